@@ -1,0 +1,43 @@
+//! The one error type: where, why, and what to do about it.
+
+use std::fmt;
+use std::path::Path;
+
+/// The result of anything that bad input can make fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A failure that a user can act on. It prints as `place: cause`, then a `help:` line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    place: Option<String>,
+    cause: String,
+    remedy: String,
+}
+
+impl Error {
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { place: None, cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// Names the place, unless a more exact one is known already.
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.place.get_or_insert_with(|| place.to_string());
+        self
+    }
+
+    /// Names a line of a file, counted from 1.
+    pub(crate) fn at_line(self, file: &Path, line: usize) -> Self {
+        self.at(format_args!("{}:{line}", file.display()))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = &self.place {
+            write!(f, "{place}: ")?;
+        }
+        write!(f, "{}\n  help: {}", self.cause, self.remedy)
+    }
+}
+
+impl std::error::Error for Error {}

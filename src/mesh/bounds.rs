@@ -1,0 +1,62 @@
+//! Axis-aligned boxes.
+
+use glam::{Vec3, Vec3A};
+
+/// An axis-aligned box; empty while `min > max`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: Vec3A,
+    pub max: Vec3A,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
+
+    pub fn of<P: Into<Vec3A>>(points: impl IntoIterator<Item = P>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.with(point.into()))
+    }
+
+    #[inline]
+    pub fn with(self, point: Vec3A) -> Self {
+        Self { min: self.min.min(point), max: self.max.max(point) }
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    #[inline]
+    pub fn grown(self, margin: f32) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    #[inline]
+    pub fn shifted(self, offset: Vec3A) -> Self {
+        Self { min: self.min + offset, max: self.max + offset }
+    }
+
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+    }
+
+    /// Zero for a point inside.
+    #[inline]
+    pub fn distance_squared(&self, point: Vec3A) -> f32 {
+        (self.min - point).max(point - self.max).max(Vec3A::ZERO).length_squared()
+    }
+
+    pub fn center(&self) -> Vec3 {
+        (0.5 * (self.min + self.max)).into()
+    }
+
+    pub fn extent(&self) -> Vec3 {
+        (self.max - self.min).into()
+    }
+
+    /// The longest side.
+    pub fn size(&self) -> f32 {
+        self.extent().max_element()
+    }
+}

@@ -1,0 +1,47 @@
+//! A bare triangle surface.
+
+use glam::Vec3;
+
+use super::Bounds;
+
+/// Vertices and the triangles between them, counter-clockwise seen from outside.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Mesh {
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        triangle.map(|vertex| self.positions[vertex as usize])
+    }
+
+    /// The box around the triangles; unused vertices do not count.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.triangles.iter().flat_map(|&triangle| self.corners(triangle)))
+    }
+
+    pub fn area(&self) -> f64 {
+        let doubled = |&triangle| {
+            let [a, b, c] = self.corners(triangle).map(Vec3::as_dvec3);
+            (b - a).cross(c - a).length()
+        };
+        self.triangles.iter().map(doubled).sum::<f64>() / 2.0
+    }
+
+    /// The signed volume, which has a meaning only if the surface is closed.
+    pub fn volume(&self) -> f64 {
+        signed_volume(&self.triangles, |vertex| self.positions[vertex as usize])
+    }
+}
+
+/// The volume inside closed `triangles`, as a sum of tetrahedra on one of their own corners.
+pub fn signed_volume(triangles: &[[u32; 3]], position: impl Fn(u32) -> Vec3) -> f64 {
+    let Some(first) = triangles.first() else { return 0.0 };
+    let apex = position(first[0]).as_dvec3();
+    let sixfold = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|vertex| position(vertex).as_dvec3() - apex);
+        a.dot(b.cross(c))
+    };
+    triangles.iter().map(sixfold).sum::<f64>() / 6.0
+}
