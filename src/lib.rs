@@ -3,6 +3,8 @@
 mod error;
 mod files;
 mod mesh;
+#[cfg(feature = "gpu")]
+mod render;
 
 pub use error::{Error, Result};
 pub use glam;

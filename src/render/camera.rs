@@ -1,0 +1,142 @@
+//! The point of view, and the ways a mouse moves it.
+
+use std::f32::consts::FRAC_PI_2;
+
+use glam::{BVec3, Mat3, Vec2, Vec3};
+
+use crate::mesh::Bounds;
+
+/// Orbiting stops this far above or below the horizon (radians), where the heading is still defined.
+const MAX_PITCH: f32 = FRAC_PI_2 - 0.01;
+
+/// A perspective camera with Y up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    pub eye: Vec3,
+    pub target: Vec3,
+    /// From the bottom of the picture to its top.
+    pub fov_degrees: f32,
+}
+
+impl Camera {
+    /// A three-quarter view from +Z, +X and a little above, which `bounds` fills. `aspect` is width / height.
+    pub fn framing(bounds: Bounds, aspect: f32) -> Self {
+        /// How much of the picture's width or height the box may take.
+        const FILL: f32 = 0.92;
+        let bounds = solid(bounds);
+        let back = heading(30f32.to_radians(), 16f32.to_radians());
+        let mut camera = Self { eye: back, target: Vec3::ZERO, fov_degrees: 35.0 };
+        let aspect = if aspect.is_normal() { aspect.abs() } else { 1.0 };
+        let (axes, slopes) = (camera.axes(), FILL * camera.slopes(aspect));
+        let half = 0.5 * bounds.extent();
+        let corners: [Vec3; 8] = std::array::from_fn(|i| {
+            axes.transpose() * Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), half, -half)
+        });
+        // In the camera's axes a corner c is in view when |c.xy - eye.xy| <= slopes (eye.z - c.z).
+        // The box's tightest corner on each side gives one inequality; opposite sides meet at the eye.
+        let high = corners.iter().map(|c| c.truncate() + slopes * c.z).fold(Vec2::MIN, Vec2::max);
+        let low = corners.iter().map(|c| c.truncate() - slopes * c.z).fold(Vec2::MAX, Vec2::min);
+        let distance = (0.5 * (high - low) / slopes).max_element();
+        camera.target = bounds.center() + axes * (0.5 * (high + low)).extend(0.0);
+        camera.eye = camera.target + distance * back;
+        camera
+    }
+
+    /// Swings the eye round the target, in radians: `yaw` to the viewer's right, `pitch` upwards.
+    pub fn orbit(&mut self, yaw: f32, pitch: f32) {
+        let back = self.axes().z_axis;
+        let pitch = (back.y.clamp(-1.0, 1.0).asin() + pitch).clamp(-MAX_PITCH, MAX_PITCH);
+        self.eye = self.target + self.distance() * heading(back.x.atan2(back.z) + yaw, pitch);
+    }
+
+    /// Slides the view so that the target follows a drag, given in picture heights with +y down.
+    pub fn pan(&mut self, drag: Vec2) {
+        let height = 2.0 * self.distance() * self.slopes(1.0).y;
+        let shift = self.axes() * Vec3::new(-drag.x, drag.y, 0.0) * height;
+        self.eye += shift;
+        self.target += shift;
+    }
+
+    /// Moves the eye so that the target looks `factor` times as large.
+    pub fn zoom(&mut self, factor: f32) {
+        if factor > 0.0 {
+            // Any nearer, and rounding would lose the direction from target to eye.
+            let nearest = 1e-4 * self.target.length().max(1.0);
+            let distance = (self.distance() / factor).min(1e6).max(nearest);
+            self.eye = self.target + distance * self.axes().z_axis;
+        }
+    }
+
+    /// From eye to target; 1 if they coincide.
+    pub fn distance(&self) -> f32 {
+        Some(self.eye.distance(self.target)).filter(|distance| distance.is_normal()).unwrap_or(1.0)
+    }
+
+    /// Right, up and back, as columns. Looking straight up or down, +X is to the right.
+    pub fn axes(&self) -> Mat3 {
+        let back = (self.eye - self.target).normalize_or(Vec3::Z);
+        let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+        Mat3::from_cols(right, back.cross(right), back)
+    }
+
+    /// The tangents of half the horizontal and half the vertical field of view.
+    pub fn slopes(&self, aspect: f32) -> Vec2 {
+        Vec2::new(aspect, 1.0) * (0.5 * self.fov_degrees.clamp(0.1, 170.0).to_radians()).tan()
+    }
+}
+
+/// The unit vector `yaw` from +Z towards +X and `pitch` above the horizon.
+fn heading(yaw: f32, pitch: f32) -> Vec3 {
+    Vec3::new(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos())
+}
+
+/// Bounds with a size to scale things by: empty, infinite or point-like ones become a 1 m cube.
+pub(super) fn solid(bounds: Bounds) -> Bounds {
+    if !bounds.extent().length().is_finite() {
+        Bounds::of([Vec3::ZERO]).grown(0.5)
+    } else if bounds.size() < 1e-9 {
+        Bounds::of([bounds.center()]).grown(0.5)
+    } else {
+        bounds
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Where a point appears: -1 to 1 across the picture, +y up.
+    fn project(camera: &Camera, aspect: f32, point: Vec3) -> Vec2 {
+        let seen = camera.axes().transpose() * (point - camera.eye);
+        seen.truncate() / (-seen.z * camera.slopes(aspect))
+    }
+
+    #[test]
+    fn framed_bounds_fill_the_picture_without_leaving_it() {
+        for extent in [Vec3::splat(0.01), Vec3::new(1000.0, 0.0, 600.0), Vec3::new(1.0, 9.0, 1.0)] {
+            for aspect in [0.5, 1.8] {
+                let camera = Camera::framing(Bounds::of([extent, 2.0 * extent]), aspect);
+                let corner = |i: u32| extent * (1 + glam::uvec3(i & 1, i >> 1 & 1, i >> 2)).as_vec3();
+                let reach = (0..8).map(|i| project(&camera, aspect, corner(i)).abs().max_element()).fold(0.0, f32::max);
+                assert!((0.85..1.0).contains(&reach), "{extent} at aspect {aspect} reaches {reach}");
+            }
+        }
+    }
+
+    #[test]
+    fn panning_keeps_the_target_under_the_cursor() {
+        let mut camera = Camera::framing(Bounds::EMPTY, 1.0);
+        let grabbed = camera.target;
+        camera.pan(Vec2::new(0.25, 0.1));
+        assert!(project(&camera, 1.0, grabbed).abs_diff_eq(Vec2::new(0.5, -0.2), 1e-5));
+    }
+
+    #[test]
+    fn orbit_and_zoom_never_pass_the_pole_or_the_target() {
+        let mut camera = Camera { eye: Vec3::new(5.0, 0.0, 2.0), target: 5.0 * Vec3::X, fov_degrees: 40.0 };
+        camera.orbit(0.0, 3.0);
+        assert!((camera.distance() - 2.0).abs() < 1e-5 && camera.eye.z > 0.0 && camera.eye.y > 1.99);
+        camera.zoom(f32::INFINITY);
+        assert!(camera.eye.y > 0.0 && camera.distance() < 1e-3);
+    }
+}

@@ -1,0 +1,52 @@
+//! Finding a graphics adapter and opening it.
+
+use crate::error::{Error, Result};
+
+const INSTALL_A_DRIVER: &str = "install or update a Vulkan, Metal or DirectX 12 driver; on Debian or Ubuntu, \
+    `sudo apt install mesa-vulkan-drivers` works even without a graphics card";
+
+/// An open graphics device. `WGPU_BACKEND` and `WGPU_POWER_PREF` in the environment steer the choice.
+pub struct Gpu {
+    pub instance: wgpu::Instance,
+    pub adapter: wgpu::Adapter,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+}
+
+impl Gpu {
+    /// A device for drawing to textures. It needs no display.
+    pub fn headless() -> Result<Self> {
+        let open = |backends| {
+            let plain = wgpu::InstanceDescriptor::new_without_display_handle();
+            let descriptor = wgpu::InstanceDescriptor { backends, flags: wgpu::InstanceFlags::empty(), ..plain };
+            Self::open(wgpu::Instance::new(descriptor.with_env()), None)
+        };
+        // OpenGL is loaded only as a last resort: merely probing it is slow and makes drivers print warnings.
+        open(wgpu::Backends::PRIMARY).or_else(|error| open(wgpu::Backends::GL).map_err(|_| error))
+    }
+
+    /// A device that can present to `surface`, which must come from `instance`.
+    pub fn for_surface(instance: wgpu::Instance, surface: &wgpu::Surface) -> Result<Self> {
+        Self::open(instance, Some(surface))
+    }
+
+    fn open(instance: wgpu::Instance, compatible_surface: Option<&wgpu::Surface>) -> Result<Self> {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
+            compatible_surface,
+            ..Default::default()
+        };
+        let adapter = pollster::block_on(instance.request_adapter(&options))
+            .map_err(|_| Error::new("found no graphics adapter to draw with", INSTALL_A_DRIVER))?;
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+            let name = adapter.get_info().name;
+            Error::new(format!("cannot open the graphics adapter `{name}`: {error}"), INSTALL_A_DRIVER)
+        })?;
+        Ok(Self { instance, adapter, device, queue })
+    }
+}

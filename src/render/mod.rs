@@ -1,0 +1,24 @@
+//! Draws a [`Picture`] to a texture, for the window and for screenshots alike.
+//!
+//! Shaders work in world axes with the eye as origin, so that `f32` is finest where the camera is.
+//! Depth is reversed and has no far plane. Every length the look depends on (near plane, shadow bias,
+//! grid, haze) is derived from the camera and the focus, so a scene looks the same at any scale.
+
+mod camera;
+mod geometry;
+mod gpu;
+mod picture;
+mod pipelines;
+mod renderer;
+mod screenshot;
+mod shaders;
+mod targets;
+#[cfg(test)]
+mod tests;
+mod uniforms;
+
+pub use camera::Camera;
+pub use gpu::Gpu;
+pub use picture::{Finish, Ground, Item, Picture};
+pub use renderer::Renderer;
+pub use screenshot::screenshot;

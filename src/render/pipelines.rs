@@ -1,0 +1,137 @@
+//! The fixed state of every draw: shaders, formats, depth tests and bindings.
+
+use wgpu::{BindingType, CompareFunction, Face, TextureFormat, TextureSampleType};
+
+use super::shaders::{GROUND, ITEM, SOURCE, VERTEX};
+use super::targets::{COLOR, DEPTH, NORMAL, OPENNESS, SAMPLES};
+
+pub(super) struct Pipelines {
+    /// Group 0 of every pipeline: the frame's uniforms.
+    pub frame_layout: wgpu::BindGroupLayout,
+    /// Group 1: the results of earlier passes, as frame.wgsl lists them.
+    pub inputs_layout: wgpu::BindGroupLayout,
+    pub shadow: wgpu::RenderPipeline,
+    pub survey_item: wgpu::RenderPipeline,
+    pub survey_ground: wgpu::RenderPipeline,
+    pub occlusion: wgpu::RenderPipeline,
+    pub blur: wgpu::RenderPipeline,
+    pub item: wgpu::RenderPipeline,
+    pub ground: wgpu::RenderPipeline,
+    pub sky: wgpu::RenderPipeline,
+    /// Back faces, then front faces.
+    pub glass: [wgpu::RenderPipeline; 2],
+    pub present: wgpu::RenderPipeline,
+}
+
+/// What one pipeline has that another has not.
+#[derive(Clone, Copy)]
+struct Recipe<'a> {
+    layout: &'a wgpu::PipelineLayout,
+    vertex: &'a str,
+    buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    fragment: Option<(&'a str, TextureFormat)>,
+    depth: Option<CompareFunction>,
+    samples: u32,
+    /// For see-through surfaces, which blend and write no depth: the side to leave out.
+    glass_cull: Option<Face>,
+}
+
+impl Pipelines {
+    pub fn new(device: &wgpu::Device, format: TextureFormat) -> Self {
+        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("render"), source });
+        let (frame_layout, inputs_layout) = bind_group_layouts(device);
+        let layout = |bind_group_layouts| {
+            device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
+        };
+        let groups = [Some(&frame_layout), Some(&inputs_layout)];
+        let (unlit, lit) = (layout(&groups[..1]), layout(&groups));
+
+        let screen = Recipe {
+            layout: &lit,
+            vertex: "screen_vertex",
+            buffers: &[],
+            fragment: None,
+            depth: None,
+            samples: 1,
+            glass_cull: None,
+        };
+        let scene = Recipe { depth: Some(CompareFunction::GreaterEqual), samples: SAMPLES, ..screen };
+        let item = Recipe { vertex: "item_vertex", buffers: &[Some(VERTEX), Some(ITEM)], ..scene };
+        let ground = Recipe { vertex: "ground_vertex", buffers: &[Some(GROUND)], ..scene };
+        let survey_item = Recipe { layout: &unlit, samples: 1, ..item };
+        let survey_ground = Recipe { layout: &unlit, samples: 1, ..ground };
+        let shadow = Recipe { vertex: "shadow_vertex", depth: Some(CompareFunction::Less), ..survey_item };
+        let build = |recipe, entry, format| Recipe { fragment: Some((entry, format)), ..recipe }.build(device, &module);
+        Self {
+            shadow: shadow.build(device, &module),
+            survey_item: build(survey_item, "item_survey", NORMAL),
+            survey_ground: build(survey_ground, "ground_survey", NORMAL),
+            occlusion: build(screen, "occlusion_fragment", OPENNESS),
+            blur: build(screen, "blur_fragment", OPENNESS),
+            item: build(item, "item_fragment", COLOR),
+            ground: build(ground, "ground_fragment", COLOR),
+            sky: build(scene, "sky_fragment", COLOR),
+            glass: [Face::Front, Face::Back]
+                .map(|side| build(Recipe { glass_cull: Some(side), ..item }, "glass_fragment", COLOR)),
+            present: build(screen, if format.is_srgb() { "present_linear" } else { "present_encoded" }, format),
+            frame_layout,
+            inputs_layout,
+        }
+    }
+}
+
+impl Recipe<'_> {
+    fn build(&self, device: &wgpu::Device, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
+        let blend = self.glass_cull.map(|_| wgpu::BlendState::ALPHA_BLENDING);
+        let targets = [self.fragment.map(|(_, format)| wgpu::ColorTargetState { blend, ..format.into() })];
+        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(self.fragment.map_or(self.vertex, |(entry, _)| entry)),
+            layout: Some(self.layout),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(self.vertex),
+                compilation_options: Default::default(),
+                buffers: self.buffers,
+            },
+            primitive: wgpu::PrimitiveState { cull_mode: self.glass_cull, ..Default::default() },
+            depth_stencil: self.depth.map(|compare| wgpu::DepthStencilState {
+                format: DEPTH,
+                depth_write_enabled: Some(blend.is_none()),
+                depth_compare: Some(compare),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: wgpu::MultisampleState { count: self.samples, ..Default::default() },
+            fragment: self.fragment.map(|(entry, _)| wgpu::FragmentState {
+                module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                targets: &targets,
+            }),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+fn bind_group_layouts(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::BindGroupLayout) {
+    let layout = |visibility, types: &[BindingType]| {
+        let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+        let entries: Vec<_> = (0..).zip(types).map(entry).collect();
+        device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+    };
+    let texture = |sample_type| BindingType::Texture {
+        sample_type,
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    };
+    let texels = texture(TextureSampleType::Float { filterable: false });
+    let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
+    let uniform =
+        BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
+    (
+        layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform]),
+        layout(wgpu::ShaderStages::FRAGMENT, &[texture(TextureSampleType::Depth), comparison, texels, texels, texels]),
+    )
+}

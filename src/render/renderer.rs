@@ -1,0 +1,215 @@
+//! The passes of one frame, in order: shadow map, ambient occlusion, the lit scene, the copy to the target.
+
+use wgpu::{BindingResource, BufferUsages, LoadOp, StoreOp, TextureView};
+
+use super::camera::Camera;
+use super::geometry::{Geometry, Stream};
+use super::gpu::Gpu;
+use super::picture::Picture;
+use super::pipelines::Pipelines;
+use super::targets::{DEPTH, Targets, attachment};
+use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
+
+/// Draws pictures, keeping textures and unchanged vertices on the device between frames.
+pub struct Renderer {
+    pipelines: Pipelines,
+    frame: wgpu::Buffer,
+    frame_group: wgpu::BindGroup,
+    shadow_map: TextureView,
+    shadow_sampler: wgpu::Sampler,
+    targets: Targets,
+    /// One for each item of the last picture.
+    geometries: Vec<Geometry>,
+    items: Stream,
+    grounds: Stream,
+    ground_count: u32,
+    /// Indices of items, nearest first, so that hidden surfaces are rejected before they are shaded.
+    opaque: Vec<u32>,
+    /// Indices of items, farthest first, as blending needs.
+    glass: Vec<u32>,
+}
+
+impl Renderer {
+    /// `format` is that of the targets to come. The picture looks the same whether it is sRGB or not.
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
+        let device = &gpu.device;
+        let pipelines = Pipelines::new(device, format);
+        let frame = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("frame"),
+            size: size_of::<Frame>() as u64,
+            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        Self {
+            frame_group: bind(gpu, &pipelines.frame_layout, [frame.as_entire_binding()]),
+            frame,
+            pipelines,
+            shadow_map: attachment(device, "shadow map", [SHADOW_SIZE; 2], DEPTH, 1),
+            shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                compare: Some(wgpu::CompareFunction::LessEqual),
+                ..Default::default()
+            }),
+            targets: Targets::new(device, [1, 1]),
+            geometries: Vec::new(),
+            items: Stream::new(gpu, BufferUsages::VERTEX),
+            grounds: Stream::new(gpu, BufferUsages::VERTEX),
+            ground_count: 0,
+            opaque: Vec::new(),
+            glass: Vec::new(),
+        }
+    }
+
+    /// Records the commands that fill `target`, which is `size` pixels and not multisampled.
+    ///
+    /// Submit `encoder` before the next call, which reuses the same buffers. A size of zero or past the
+    /// device's limit draws nothing, and an item too large for the device's buffers is left out.
+    pub fn draw(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &TextureView,
+        size: [u32; 2],
+        picture: &Picture,
+        camera: &Camera,
+    ) {
+        if size.iter().any(|&side| side == 0 || side > gpu.device.limits().max_texture_dimension_2d) {
+            return;
+        }
+        if self.targets.size != size {
+            self.targets = Targets::new(&gpu.device, size);
+        }
+        self.upload(gpu, picture, camera);
+        let Self { pipelines, targets, .. } = &*self;
+        self.draw_shadow_map(encoder);
+        self.draw_survey(encoder);
+        self.filter(gpu, encoder, &pipelines.occlusion, &targets.survey_normal, &targets.noisy_openness);
+        self.filter(gpu, encoder, &pipelines.blur, &targets.noisy_openness, &targets.openness);
+        self.draw_scene(gpu, encoder);
+        self.filter(gpu, encoder, &pipelines.present, &targets.resolved, target);
+    }
+
+    fn upload(&mut self, gpu: &Gpu, picture: &Picture, camera: &Camera) {
+        let Picture { items, grounds, focus } = picture;
+        gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&Frame::new(camera, *focus, self.targets.size)));
+
+        let grounds: Vec<_> = grounds.iter().flat_map(|plane| GroundInstance::new(plane, *focus, camera.eye)).collect();
+        self.grounds.write(gpu, &grounds);
+        self.ground_count = grounds.len() as u32;
+
+        self.items.write(gpu, &items.iter().map(|item| ItemInstance::new(item, camera.eye)).collect::<Vec<_>>());
+        self.geometries.resize_with(items.len(), || Geometry::new(gpu));
+        let mut by_distance = Vec::with_capacity(items.len());
+        for (index, (geometry, item)) in (0..).zip(self.geometries.iter_mut().zip(items)) {
+            geometry.update(gpu, item);
+            by_distance.push((item.transform.transform_point3(geometry.center).distance(camera.eye), index));
+        }
+        by_distance.sort_by(|a, b| a.0.total_cmp(&b.0));
+        (self.opaque, self.glass) =
+            by_distance.iter().map(|&(_, index)| index).partition(|&index| items[index as usize].is_opaque());
+        self.glass.reverse();
+    }
+
+    fn draw_shadow_map(&self, encoder: &mut wgpu::CommandEncoder) {
+        let mut pass = self.begin(encoder, &[], Some(depth(&self.shadow_map, 1.0, StoreOp::Store)));
+        self.draw_items(&mut pass, &self.pipelines.shadow, &self.opaque);
+    }
+
+    /// Depths and normals, from which the occlusion filter finds creases and contacts.
+    fn draw_survey(&self, encoder: &mut wgpu::CommandEncoder) {
+        let Self { pipelines, targets, .. } = self;
+        let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
+        let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
+        self.draw_items(&mut pass, &pipelines.survey_item, &self.opaque);
+        self.draw_grounds(&mut pass, &pipelines.survey_ground);
+    }
+
+    fn draw_scene(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder) {
+        let Self { pipelines, targets, .. } = self;
+        let mut color = color(&targets.color);
+        color.resolve_target = Some(&targets.resolved);
+        color.ops.store = StoreOp::Discard;
+        let mut pass = self.begin(encoder, &[Some(color)], Some(depth(&targets.depth, 0.0, StoreOp::Discard)));
+        pass.set_bind_group(1, &self.inputs(gpu, &targets.openness), &[]);
+        self.draw_items(&mut pass, &pipelines.item, &self.opaque);
+        self.draw_grounds(&mut pass, &pipelines.ground);
+        pass.set_pipeline(&pipelines.sky);
+        pass.draw(0..3, 0..1);
+        for &index in &self.glass {
+            for side in &pipelines.glass {
+                self.draw_items(&mut pass, side, &[index]);
+            }
+        }
+    }
+
+    /// Runs a fragment shader that reads `source` over the whole of `target`.
+    fn filter(
+        &self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        pipeline: &wgpu::RenderPipeline,
+        source: &TextureView,
+        target: &TextureView,
+    ) {
+        let mut pass = self.begin(encoder, &[Some(color(target))], None);
+        pass.set_bind_group(1, &self.inputs(gpu, source), &[]);
+        pass.set_pipeline(pipeline);
+        pass.draw(0..3, 0..1);
+    }
+
+    fn draw_items(&self, pass: &mut wgpu::RenderPass, pipeline: &wgpu::RenderPipeline, indices: &[u32]) {
+        pass.set_pipeline(pipeline);
+        pass.set_vertex_buffer(1, self.items.slice());
+        for &index in indices {
+            self.geometries[index as usize].draw(pass, index);
+        }
+    }
+
+    fn draw_grounds(&self, pass: &mut wgpu::RenderPass, pipeline: &wgpu::RenderPipeline) {
+        pass.set_pipeline(pipeline);
+        pass.set_vertex_buffer(0, self.grounds.slice());
+        pass.draw(0..12, 0..self.ground_count);
+    }
+
+    fn begin<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        color_attachments: &[Option<wgpu::RenderPassColorAttachment>],
+        depth_stencil_attachment: Option<wgpu::RenderPassDepthStencilAttachment>,
+    ) -> wgpu::RenderPass<'a> {
+        let descriptor =
+            wgpu::RenderPassDescriptor { color_attachments, depth_stencil_attachment, ..Default::default() };
+        let mut pass = encoder.begin_render_pass(&descriptor);
+        pass.set_bind_group(0, &self.frame_group, &[]);
+        pass
+    }
+
+    /// Group 1 of frame.wgsl.
+    fn inputs(&self, gpu: &Gpu, source: &TextureView) -> wgpu::BindGroup {
+        let resources = [
+            BindingResource::TextureView(&self.shadow_map),
+            BindingResource::Sampler(&self.shadow_sampler),
+            BindingResource::TextureView(&self.shadow_map),
+            BindingResource::TextureView(&self.targets.survey_depth),
+            BindingResource::TextureView(source),
+        ];
+        bind(gpu, &self.pipelines.inputs_layout, resources)
+    }
+}
+
+fn bind<const N: usize>(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: [BindingResource; N]) -> wgpu::BindGroup {
+    let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+    let entries: Vec<_> = (0..).zip(resources).map(entry).collect();
+    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+}
+
+fn color(view: &TextureView) -> wgpu::RenderPassColorAttachment<'_> {
+    let ops = wgpu::Operations { load: LoadOp::Clear(wgpu::Color::BLACK), store: StoreOp::Store };
+    wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops }
+}
+
+fn depth(view: &TextureView, farthest: f32, store: StoreOp) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+    let depth_ops = Some(wgpu::Operations { load: LoadOp::Clear(farthest), store });
+    wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
+}

@@ -1,0 +1,99 @@
+//! A picture drawn without a window and saved as a PNG file.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::camera::Camera;
+use super::geometry::Geometry;
+use super::gpu::Gpu;
+use super::picture::Picture;
+use super::renderer::Renderer;
+use super::targets::attachment;
+use crate::error::{Error, Result};
+use crate::files;
+
+/// Draws `picture` at `size` pixels on a device of its own, and writes it to `path` as a PNG.
+pub fn screenshot(picture: &Picture, camera: &Camera, size: [u32; 2], path: &Path) -> Result<()> {
+    let gpu = Gpu::headless()?;
+    let format = wgpu::TextureFormat::Rgba8Unorm;
+    let mut renderer = guarded(&gpu, || Ok(Renderer::new(&gpu, format)))?;
+    let pixels = capture(&gpu, &mut renderer, format, picture, camera, size)?;
+    files::write(path, |out| {
+        let mut encoder = png::Encoder::new(out, size[0], size[1]);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(pixels.as_flattened())?;
+        Ok(writer.finish()?)
+    })
+}
+
+/// The picture's sRGB pixels, row by row from the top. `format` is the renderer's, and 8-bit RGBA.
+pub(super) fn capture(
+    gpu: &Gpu,
+    renderer: &mut Renderer,
+    format: wgpu::TextureFormat,
+    picture: &Picture,
+    camera: &Camera,
+    size: [u32; 2],
+) -> Result<Vec<[u8; 3]>> {
+    check_limits(gpu, picture, size)?;
+    let [width, height] = size;
+    let row_bytes = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let buffer = guarded(gpu, || {
+        let target = attachment(&gpu.device, "screenshot", size, format, 1);
+        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("screenshot"),
+            size: u64::from(row_bytes) * u64::from(height),
+            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+            mapped_at_creation: false,
+        });
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        renderer.draw(gpu, &mut encoder, &target, size, picture, camera);
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
+        let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
+        encoder.copy_texture_to_buffer(target.texture().as_image_copy(), destination, target.texture().size());
+        gpu.queue.submit([encoder.finish()]);
+        // If mapping fails, so does `get_mapped_range`.
+        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
+        gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(device_error)?;
+        Ok(buffer)
+    })?;
+    let bytes = buffer.get_mapped_range(..).map_err(device_error)?;
+    let rows = bytes.chunks(row_bytes as usize);
+    Ok(rows.flat_map(|row| &row.as_chunks().0[..width as usize]).map(|&[r, g, b, _]| [r, g, b]).collect())
+}
+
+fn check_limits(gpu: &Gpu, picture: &Picture, [width, height]: [u32; 2]) -> Result<()> {
+    let limit = gpu.device.limits().max_texture_dimension_2d;
+    if width.min(height) == 0 || width.max(height) > limit {
+        return Err(Error::new(
+            format!("cannot draw a picture of {width}x{height} pixels"),
+            format!("this graphics adapter takes a width and a height from 1 to {limit}"),
+        ));
+    }
+    match picture.items.iter().find(|item| !Geometry::fits(gpu, item)) {
+        Some(item) => Err(Error::new(
+            format!("a mesh of {} triangles is too large for this graphics adapter", item.triangles.len()),
+            "use a simpler mesh",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Runs `work`, turning the device's complaints, which would otherwise panic, into an error.
+fn guarded<T>(gpu: &Gpu, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+    let scopes = [Validation, Internal, OutOfMemory].map(|filter| gpu.device.push_error_scope(filter));
+    let result = work();
+    // Every scope must be popped, last first. Running out of memory is reported ahead of what it causes.
+    let complaints: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+    complaints.first().map_or(result, |complaint| Err(device_error(complaint)))
+}
+
+fn device_error(cause: impl Display) -> Error {
+    Error::new(
+        format!("the graphics adapter could not draw the picture: {cause}"),
+        "try a smaller picture, or update the graphics driver",
+    )
+}
