@@ -2,12 +2,29 @@
 
 mod bounds;
 mod bvh;
+mod cage;
+#[cfg(test)]
+mod checks;
+mod drawn;
+mod groups;
+mod import;
 mod model;
 mod nearest;
+mod primitive;
+mod repair;
+mod rigid;
+mod skin;
 mod surface;
+mod topology;
 
 pub use bounds::Bounds;
 pub use bvh::Bvh;
+pub use cage::{Cage, Form, Resolution};
+pub use drawn::Drawn;
+pub use import::{EXTENSIONS, Imported, load, parse};
 pub use model::Model;
 pub use nearest::{blend, nearest_on_segment, nearest_on_triangle};
+pub use primitive::Primitive;
+pub use rigid::{Rigid, rigid};
+pub use skin::Skin;
 pub use surface::{Mesh, signed_volume};

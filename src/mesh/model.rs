@@ -1,6 +1,6 @@
 //! A model as its author made it.
 
-use glam::{Vec2, Vec3};
+use glam::{Affine3A, Mat3A, Vec2, Vec3};
 
 use super::Mesh;
 
@@ -14,4 +14,33 @@ pub struct Model {
     pub uvs: Vec<[Vec2; 3]>,
     /// sRGB from 0 to 1, one for each corner of each triangle, or empty.
     pub colors: Vec<[Vec3; 3]>,
+}
+
+impl From<Mesh> for Model {
+    fn from(mesh: Mesh) -> Self {
+        Self { mesh, ..Self::default() }
+    }
+}
+
+impl Model {
+    /// Moves the positions and normals. Faces that pointed outward still do, even after a mirroring.
+    pub fn transform(&mut self, by: Affine3A) {
+        self.mesh.positions.iter_mut().for_each(|position| *position = by.transform_point3(*position));
+        // Normals do not depend on the scale, and products of a very small one would underflow.
+        let scale = by.matrix3.to_cols_array().iter().fold(f32::MIN_POSITIVE, |most, entry| most.max(entry.abs()));
+        let linear = by.matrix3 / scale;
+        let turn = cofactor(linear) * linear.determinant().signum();
+        self.normals.as_flattened_mut().iter_mut().for_each(|normal| *normal = (turn * *normal).normalize_or_zero());
+        if linear.determinant() < 0.0 {
+            self.mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
+            self.normals.iter_mut().chain(&mut self.colors).for_each(|corners| corners.swap(1, 2));
+            self.uvs.iter_mut().for_each(|corners| corners.swap(1, 2));
+        }
+    }
+}
+
+/// What a linear map does to normals: its inverse transpose times its determinant, which always exists.
+#[inline]
+pub(super) fn cofactor(map: Mat3A) -> Mat3A {
+    Mat3A::from_cols(map.y_axis.cross(map.z_axis), map.z_axis.cross(map.x_axis), map.x_axis.cross(map.y_axis))
 }

@@ -1,8 +1,8 @@
 //! A bare triangle surface.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3, Vec3A};
 
-use super::Bounds;
+use super::{Bounds, Bvh};
 
 /// Vertices and the triangles between them, counter-clockwise seen from outside.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,11 +22,24 @@ impl Mesh {
     }
 
     pub fn area(&self) -> f64 {
-        let doubled = |&triangle| {
-            let [a, b, c] = self.corners(triangle).map(Vec3::as_dvec3);
-            (b - a).cross(c - a).length()
-        };
-        self.triangles.iter().map(doubled).sum::<f64>() / 2.0
+        self.triangles.iter().map(|&triangle| self.vector_area(triangle).length()).sum()
+    }
+
+    /// The triangle's normal times its area.
+    pub(super) fn vector_area(&self, triangle: [u32; 3]) -> DVec3 {
+        let [a, b, c] = self.corners(triangle).map(Vec3::as_dvec3);
+        0.5 * (b - a).cross(c - a)
+    }
+
+    /// The corners of the triangle with this index.
+    #[inline]
+    pub(super) fn face(&self, index: u32) -> [Vec3A; 3] {
+        self.corners(self.triangles[index as usize]).map(Vec3A::from)
+    }
+
+    /// A tree over the triangles.
+    pub(super) fn tree(&self) -> Bvh {
+        Bvh::new(self.triangles.len(), |index| Bounds::of(self.face(index)))
     }
 
     /// The signed volume, which has a meaning only if the surface is closed.

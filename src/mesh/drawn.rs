@@ -1,0 +1,88 @@
+//! A model in the form that a renderer wants: one normal, UV and colour for each vertex.
+
+use glam::{DVec3, Vec2, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::repair::Repaired;
+use super::topology::{self, next, previous};
+use super::{Mesh, Model};
+
+/// Faces that meet at more than 50° are shaded apart: the cosine of that angle.
+const CREASE: f64 = 0.643;
+
+/// The parts of a drawn mesh that never move. Vertices are split at creases and seams.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Drawn {
+    pub triangles: Vec<[u32; 3]>,
+    /// The model's vertex for each drawn one.
+    pub source: Vec<u32>,
+    /// One for each drawn vertex, or empty.
+    pub uvs: Vec<Vec2>,
+    /// sRGB from 0 to 1, one for each drawn vertex, or empty.
+    pub colors: Vec<Vec3>,
+}
+
+impl Drawn {
+    /// Shares the corners of a `shaded` model that agree in everything. Also returns each vertex's normal.
+    pub(super) fn new(model: &Model) -> (Self, Vec<Vec3>) {
+        let (mut drawn, mut normals) = (Self::default(), Vec::new());
+        drawn.triangles.clone_from(&model.mesh.triangles);
+        let by_vertex = topology::corners_by_vertex(model.mesh.positions.len(), &model.mesh.triangles);
+        let mut known = FxHashMap::default();
+        for vertex in 0..model.mesh.positions.len() as u32 {
+            known.clear();
+            known.shrink_to(16);
+            for corner in by_vertex.of(vertex).iter().map(|&corner| corner as usize) {
+                let normal = model.normals.as_flattened()[corner];
+                let uv = model.uvs.as_flattened().get(corner).copied();
+                let color = model.colors.as_flattened().get(corner).copied();
+                let bits = [normal, uv.unwrap_or_default().extend(0.0), color.unwrap_or_default()]
+                    .map(|value| value.to_array().map(f32::to_bits));
+                drawn.triangles.as_flattened_mut()[corner] = *known.entry(bits).or_insert_with(|| {
+                    normals.push(normal);
+                    drawn.source.push(vertex);
+                    drawn.uvs.extend(uv);
+                    drawn.colors.extend(color);
+                    normals.len() as u32 - 1
+                });
+            }
+        }
+        (drawn, normals)
+    }
+}
+
+/// The model with its own vertices, only the faces that repair kept, and a unit normal at every corner.
+pub(super) fn shaded(model: &Model, repaired: &Repaired) -> Model {
+    fn kept<T: Copy>(repaired: &Repaired, per_face: &[[T; 3]]) -> Vec<[T; 3]> {
+        repaired.origins.iter().take_while(|_| !per_face.is_empty()).map(|origin| origin.pick(per_face)).collect()
+    }
+    let surface = &repaired.surface;
+    let mut normals = smooth_normals(surface);
+    for ((normals, given), &triangle) in normals.iter_mut().zip(kept(repaired, &model.normals)).zip(&surface.triangles)
+    {
+        let given = given.map(Vec3::normalize_or_zero);
+        let facing = surface.vector_area(triangle).normalize_or_zero().as_vec3().dot(given.iter().sum());
+        // Normals that are missing or lie in the face are of no use; those that point inward are turned.
+        if !given.contains(&Vec3::ZERO) && facing.abs() > 0.1 {
+            *normals = given.map(|normal| normal * facing.signum());
+        }
+    }
+    let mesh = Mesh { positions: model.mesh.positions.clone(), triangles: kept(repaired, &model.mesh.triangles) };
+    Model { mesh, normals, uvs: kept(repaired, &model.uvs), colors: kept(repaired, &model.colors) }
+}
+
+/// At each corner, the mean normal of the faces between two creases, weighted by their angles there.
+fn smooth_normals(mesh: &Mesh) -> Vec<[Vec3; 3]> {
+    let faces: Vec<DVec3> = mesh.triangles.iter().map(|&face| mesh.vector_area(face).normalize_or_zero()).collect();
+    let twins = topology::twins(mesh.positions.len(), &mesh.triangles);
+    let mut fans =
+        topology::fans(&mesh.triangles, &twins, |a, b| faces[a as usize / 3].dot(faces[b as usize / 3]) > CREASE);
+    let point = |corner: u32| mesh.positions[mesh.triangles.as_flattened()[corner as usize] as usize];
+    let mut sums = vec![Vec3::ZERO; twins.len()];
+    for corner in 0..twins.len() as u32 {
+        let [a, b] = [next(corner), previous(corner)].map(|end| (point(end) - point(corner)).normalize_or(Vec3::X));
+        sums[fans.find(corner) as usize] += faces[corner as usize / 3].as_vec3() * a.angle_between(b);
+    }
+    let mut normal = |corner| sums[fans.find(corner) as usize].normalize_or(Vec3::Y);
+    (0..faces.len() as u32).map(|face| [0, 1, 2].map(|corner| normal(3 * face + corner))).collect()
+}

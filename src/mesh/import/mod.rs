@@ -1,0 +1,76 @@
+//! Reads mesh files.
+
+mod obj;
+mod polygon;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+use glam::Vec3;
+
+use super::Model;
+use crate::error::{Error, Result};
+use crate::files;
+
+/// The formats that can be read, in lower case.
+pub const EXTENSIONS: &[&str] = &["obj"];
+
+/// The colour of the faces that have none, in a model where others do.
+const PLAIN: Vec3 = Vec3::splat(0.8);
+/// The remedy for a file that breaks its format's rules.
+const EXPORT_AGAIN: &str = "the file is damaged or cut short; export or download it again";
+
+/// A model, and what was odd about its file.
+#[derive(Clone, Debug, Default)]
+pub struct Imported {
+    pub model: Model,
+    pub warnings: Vec<String>,
+}
+
+/// Reads a mesh file in the format that its extension names.
+pub fn load(path: &Path) -> Result<Imported> {
+    parse(path, &files::read(path)?)
+}
+
+/// Reads a mesh from memory. `path` gives the format, names it in errors and locates its side files.
+pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
+    let imported = match files::extension(path).as_str() {
+        "obj" => obj::parse(path, bytes),
+        _ => Err(Error::new(
+            "this is not a known mesh format",
+            format!("convert it to one of: {}", EXTENSIONS.join(", ")),
+        )),
+    };
+    imported.and_then(with_faces).map_err(|error| error.at(path.display()))
+}
+
+fn with_faces(imported: Imported) -> Result<Imported> {
+    if imported.model.mesh.triangles.is_empty() {
+        return Err(Error::new(
+            "the file has no faces",
+            "export a surface; points, lines and curves cannot be simulated",
+        ));
+    }
+    Ok(imported)
+}
+
+/// Reads a file that `model` refers to by `name`. The name is tried as a path from the model's folder, then,
+/// as files are often moved together, by its last part alone.
+fn read_side_file(model: &Path, name: &str) -> Result<Vec<u8>> {
+    let name = PathBuf::from(name.replace('\\', "/"));
+    let folder = files::folder_of(model);
+    let places = [folder.join(&name), folder.join(name.file_name().unwrap_or_default())];
+    // Only ordinary files: a device or a pipe may never end.
+    match places.iter().find(|place| place.is_file()) {
+        Some(place) => files::read(place),
+        None => Err(Error::new(format!("cannot find `{}`", name.display()), "keep that file beside the model")),
+    }
+}
+
+/// Colours are written from 0 to 1 or from 0 to 255; the brightest tells which.
+fn normalize_colors(colors: &mut [Option<Vec3>]) {
+    let full = if colors.iter().flatten().any(|color| color.max_element() >= 2.0) { 255.0 } else { 1.0 };
+    colors.iter_mut().flatten().for_each(|color| *color = (*color / full).clamp(Vec3::ZERO, Vec3::ONE));
+}
