@@ -22,9 +22,10 @@ struct Instance {
 struct ItemPoint {
     @builtin(position) pixel: vec4f,
     @location(0) position: vec3f,
-    @location(1) normal: vec3f,
+    // Taken within the triangle: at the centre of a pixel that it only clips, these would overshoot and sparkle.
+    @location(1) @interpolate(perspective, centroid) normal: vec3f,
     // Linear, and opacity.
-    @location(2) color: vec4f,
+    @location(2) @interpolate(perspective, centroid) color: vec4f,
     @location(3) @interpolate(flat, either) finish: vec4f,
 }
 
@@ -73,8 +74,7 @@ fn shade_item(point: ItemPoint, normal: vec3f, open: f32) -> vec3f {
     let reflection = point.finish.y;
     let glow = point.finish.z;
     let sheen = point.finish.w;
-    // Multisampling shades pixels whose centre is off the triangle, where colours overshoot.
-    let albedo = saturate(point.color.rgb);
+    let albedo = point.color.rgb;
     let to_eye = -normalize(point.position);
     let facing = saturate(dot(normal, to_eye));
     let sun_cosine = dot(normal, frame.sun);
@@ -89,11 +89,11 @@ fn shade_item(point: ItemPoint, normal: vec3f, open: f32) -> vec3f {
     let rim = (1.0 - facing) * (1.0 - facing);
     light += sheen * (0.3 * albedo * sun * saturate(-sun_cosine) + 0.3 * rim * sqrt(albedo) * (ambient + direct));
 
-    // Light crosses a jelly and leaves by the far side, twice tinted. The body acts as a lens,
-    // so it is brightest where the refracted view points at the sunlit ground or the sun.
-    let inward = refract(-to_eye, normal, 0.7);
-    let lens = 0.5 + 0.5 * dot(normalize(inward - 0.9 * normal + to_eye), frame.sun);
-    let inner = mix(albedo * albedo, albedo, lens) * (0.15 + 0.45 * facing + 0.9 * lens * lens) * (0.6 + 0.4 * open);
+    // A jelly is a lens: light that enters on the sun's side gathers on the other. Its rim is dark and twice tinted.
+    let across = normal - facing * to_eye;
+    let gathered = saturate(0.45 - 0.9 * dot(across, frame.sun)) * facing;
+    let tint = mix(albedo * albedo, albedo, facing);
+    let inner = tint * (0.08 + 0.3 * facing * facing + 1.1 * gathered) * (0.45 + 0.55 * open);
     light = mix(light, 0.4 * light + inner, glow);
 
     let mirror = reflection * mix(fresnel(facing), 0.04, roughness);

@@ -2,7 +2,7 @@
 // "Openness" is the share of ambient light that arrives.
 
 // How far occluders count, as a share of the picture's height.
-const OCCLUSION_REACH = 0.1;
+const OCCLUSION_REACH = 0.12;
 const OCCLUSION_TAPS = 12;
 
 fn within_survey(texel: vec2i) -> vec2i {
@@ -45,10 +45,10 @@ fn occlusion_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         let squared = dot(to_tap, to_tap) + 1e-8;
         // The sine of the tap's elevation, less an allowance for facets.
         let rise = max(dot(to_tap, normal) * inverseSqrt(squared) - 0.12, 0.0);
-        blocked += rise * saturate(1.0 - 0.35 * squared);
+        blocked += rise * saturate(1.0 - 0.2 * squared);
         direction = golden_turn(direction);
     }
-    return vec4f(saturate(1.0 - 2.2 * blocked / f32(OCCLUSION_TAPS)));
+    return vec4f(saturate(1.0 - 3.2 * blocked / f32(OCCLUSION_TAPS)));
 }
 
 // `source` holds noisy openness.

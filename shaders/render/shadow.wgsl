@@ -4,9 +4,11 @@
 const SUN_RADIUS = 0.04;
 // Limits of the penumbra's radius, in texels.
 const MIN_PENUMBRA = 1.5;
-const MAX_PENUMBRA = 16.0;
+const MAX_PENUMBRA = 12.0;
+// The search for casters reaches past the widest penumbra, whose fringe its few taps would otherwise fray.
+const SEARCH_REACH = 16.0;
 const SEARCH_TAPS = 8;
-const FILTER_TAPS = 16;
+const MAX_FILTER_TAPS = 16.0;
 
 // The share of the sun that a point sees. `normal` is on the sun's side of the surface.
 fn sunshine(position: vec3f, normal: vec3f, pixel: vec2f) -> f32 {
@@ -32,25 +34,26 @@ fn sunshine(position: vec3f, normal: vec3f, pixel: vec2f) -> f32 {
     var casters = 0.0;
     var gaps = 0.0;
     for (var i = 0; i < SEARCH_TAPS; i++) {
-        let reach = MAX_PENUMBRA * sqrt(f32(i) / f32(SEARCH_TAPS - 1));
+        let reach = SEARCH_REACH * sqrt(f32(i) / f32(SEARCH_TAPS - 1));
         let offset = reach * direction;
         let gap = start + dot(slope, offset) - slack * reach - textureLoad(shadow_depths, vec2i(center + offset), 0).r;
         casters += f32(gap > 0.0);
         gaps += max(gap, 0.0);
         direction = golden_turn(direction);
     }
-    if casters == 0.0 {
-        return 1.0;
-    }
 
-    let penumbra = clamp(SUN_RADIUS * gaps / (casters * texel_depth), MIN_PENUMBRA, MAX_PENUMBRA);
-    var lit = 0.0;
-    for (var i = 0; i < FILTER_TAPS; i++) {
-        let reach = penumbra * sqrt((f32(i) + 0.5) / f32(FILTER_TAPS));
+    let penumbra = clamp(SUN_RADIUS * gaps / (max(casters, 1.0) * texel_depth), MIN_PENUMBRA, MAX_PENUMBRA);
+    // Full sun and full shade need no filter. A loop of no turns skips it even on software adapters,
+    // which run both sides of a branch.
+    let is_plain = casters == 0.0 || casters == f32(SEARCH_TAPS);
+    let taps = select(min(ceil(2.0 + 2.0 * penumbra), MAX_FILTER_TAPS), 0.0, is_plain);
+    var lit = f32(casters == 0.0);
+    for (var i = 0.5; i < taps; i += 1.0) {
+        let reach = penumbra * sqrt(i / taps);
         let offset = reach * direction;
         let depth = start + dot(slope, offset) - slack * reach;
         lit += textureSampleCompareLevel(shadow_map, shadow_sampler, (center + offset) / texels, depth);
         direction = golden_turn(direction);
     }
-    return mix(lit / f32(FILTER_TAPS), 1.0, smoothstep(0.9, 0.98, edge));
+    return mix(lit / max(taps, 1.0), 1.0, smoothstep(0.9, 0.98, edge));
 }

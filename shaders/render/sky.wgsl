@@ -1,8 +1,8 @@
 // The sky, as a backdrop and as a source of light. Lights are scaled so that 1 makes a white surface white.
 
-const SUN_LIGHT = vec3f(0.98, 0.88, 0.74);
-const SKY_LIGHT = vec3f(0.33, 0.39, 0.50);
-const BOUNCE_LIGHT = vec3f(0.33, 0.30, 0.27);
+const SUN_LIGHT = vec3f(0.92, 0.83, 0.70);
+const SKY_LIGHT = vec3f(0.41, 0.47, 0.58);
+const BOUNCE_LIGHT = vec3f(0.40, 0.36, 0.33);
 
 const ZENITH = vec3f(0.16, 0.35, 0.74);
 const HORIZON = vec3f(0.70, 0.77, 0.85);
@@ -23,8 +23,8 @@ fn surroundings(direction: vec3f, roughness: f32) -> vec3f {
     let blur = 0.02 + roughness * roughness;
     let backdrop = mix(BOUNCE_LIGHT, sky(direction), smoothstep(-blur, blur, direction.y));
     let facing = vec2f(dot(direction, vec3f(0.86, 0.5, 0.1)), dot(direction, vec3f(-0.6, 0.42, 0.68)));
-    let clouds = smoothstep(vec2f(0.93 - blur), vec2f(0.93 + blur), facing);
-    return backdrop + dot(clouds, vec2f(0.22, 0.34)) / blur;
+    let clouds = smoothstep(vec2f(0.96 - blur), vec2f(0.96 + blur), facing);
+    return backdrop + dot(clouds, vec2f(0.5, 0.7)) / blur;
 }
 
 @fragment

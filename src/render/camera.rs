@@ -24,7 +24,9 @@ impl Camera {
         /// How much of the picture's width or height the box may take.
         const FILL: f32 = 0.92;
         let bounds = solid(bounds);
-        let back = heading(30f32.to_radians(), 16f32.to_radians());
+        // A flat scene is seen from higher up, or its near side would hide the rest.
+        let tallness = (2.0 * bounds.extent().y / bounds.size()).min(1.0);
+        let back = heading(30f32.to_radians(), (32.0 - 16.0 * tallness).to_radians());
         let mut camera = Self { eye: back, target: Vec3::ZERO, fov_degrees: 35.0 };
         let aspect = if aspect.is_normal() { aspect.abs() } else { 1.0 };
         let (axes, slopes) = (camera.axes(), FILL * camera.slopes(aspect));
@@ -37,7 +39,15 @@ impl Camera {
         let high = corners.iter().map(|c| c.truncate() + slopes * c.z).fold(Vec2::MIN, Vec2::max);
         let low = corners.iter().map(|c| c.truncate() - slopes * c.z).fold(Vec2::MAX, Vec2::min);
         let distance = (0.5 * (high - low) / slopes).max_element();
-        camera.target = bounds.center() + axes * (0.5 * (high + low)).extend(0.0);
+        // Along the axis with room to spare, even out the margins. Each turn closes about half the gap.
+        let mut aim = 0.5 * (high + low);
+        for _ in 0..8 {
+            let seen = corners.map(|c| (c.truncate() - aim) / (distance - c.z));
+            let middle =
+                seen.into_iter().fold(Vec2::MAX, Vec2::min).midpoint(seen.into_iter().fold(Vec2::MIN, Vec2::max));
+            aim += 0.5 * distance * middle;
+        }
+        camera.target = bounds.center() + axes * aim.extend(0.0);
         camera.eye = camera.target + distance * back;
         camera
     }

@@ -1,5 +1,6 @@
 //! Items' triangles and vertices on the device, kept from frame to frame.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
@@ -55,8 +56,11 @@ pub(super) struct Geometry {
     triangles: Arc<[[u32; 3]]>,
     vertex_count: usize,
     revision: u64,
+    is_closed: bool,
+    /// Closed and wound outwards.
+    is_solid: bool,
     /// Before the item's transform.
-    pub center: Vec3,
+    pub bounds: Bounds,
 }
 
 impl Geometry {
@@ -68,7 +72,9 @@ impl Geometry {
             triangles: Arc::new([]),
             vertex_count: 0,
             revision: 0,
-            center: Vec3::ZERO,
+            is_closed: false,
+            is_solid: false,
+            bounds: Bounds::EMPTY,
         }
     }
 
@@ -96,6 +102,7 @@ impl Geometry {
             let triangles: Vec<[u32; 3]> = item.triangles.iter().copied().filter(is_whole).collect();
             self.indices.write(gpu, &triangles);
             self.index_count = 3 * triangles.len() as u32;
+            self.is_closed = triangles.len() == item.triangles.len() && is_closed(&triangles);
         }
         let vertex = |(i, &position): (usize, &Vec3)| {
             let color = item.colors.get(i).unwrap_or(&Vec3::ONE).extend(1.0);
@@ -103,7 +110,18 @@ impl Geometry {
             Vertex { position, normal, color: color.to_array().map(|channel| (255.0 * channel + 0.5) as u8) }
         };
         self.vertices.write(gpu, &item.positions.iter().enumerate().map(vertex).collect::<Vec<_>>());
-        self.center = Bounds::of(item.positions.iter().copied()).center();
+        self.bounds = Bounds::of(item.positions.iter().copied());
+        let center = self.bounds.center();
+        let cone = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|i| item.positions[i as usize] - center);
+            a.dot(b.cross(c))
+        };
+        self.is_solid = self.is_closed && item.triangles.iter().map(cone).sum::<f32>() > 0.0;
+    }
+
+    /// Whether front faces hide every back face from `eye`, which is in the item's own coordinates.
+    pub fn hides_back_faces(&self, eye: Vec3) -> bool {
+        self.is_solid && self.bounds.distance_squared(eye.into()) > 0.0
     }
 
     /// Draws with the `instance`th entry of the vertex buffer in slot 1.
@@ -114,4 +132,11 @@ impl Geometry {
             pass.draw_indexed(0..self.index_count, 0, instance..instance + 1);
         }
     }
+}
+
+/// Whether every edge is run once each way, found in one pass: the hashes of the two ways cancel.
+fn is_closed(triangles: &[[u32; 3]]) -> bool {
+    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+    let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+    sides.fold(0u64, |sum, (a, b)| sum.wrapping_add(hasher.hash_one((a, b))).wrapping_sub(hasher.hash_one((b, a)))) == 0
 }

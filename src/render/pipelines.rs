@@ -11,16 +11,22 @@ pub(super) struct Pipelines {
     /// Group 1: the results of earlier passes, as frame.wgsl lists them.
     pub inputs_layout: wgpu::BindGroupLayout,
     pub shadow: wgpu::RenderPipeline,
-    pub survey_item: wgpu::RenderPipeline,
+    pub survey_item: Sided,
     pub survey_ground: wgpu::RenderPipeline,
     pub occlusion: wgpu::RenderPipeline,
     pub blur: wgpu::RenderPipeline,
-    pub item: wgpu::RenderPipeline,
+    pub item: Sided,
     pub ground: wgpu::RenderPipeline,
     pub sky: wgpu::RenderPipeline,
     /// Back faces, then front faces.
     pub glass: [wgpu::RenderPipeline; 2],
     pub present: wgpu::RenderPipeline,
+}
+
+/// A pipeline, and its twin that saves the work of shading back faces where none can be seen.
+pub(super) struct Sided {
+    pub both: wgpu::RenderPipeline,
+    pub front: wgpu::RenderPipeline,
 }
 
 /// What one pipeline has that another has not.
@@ -32,8 +38,9 @@ struct Recipe<'a> {
     fragment: Option<(&'a str, TextureFormat)>,
     depth: Option<CompareFunction>,
     samples: u32,
-    /// For see-through surfaces, which blend and write no depth: the side to leave out.
-    glass_cull: Option<Face>,
+    cull: Option<Face>,
+    /// Blended surfaces write no depth.
+    blend: Option<wgpu::BlendState>,
 }
 
 impl Pipelines {
@@ -54,7 +61,8 @@ impl Pipelines {
             fragment: None,
             depth: None,
             samples: 1,
-            glass_cull: None,
+            cull: None,
+            blend: None,
         };
         let scene = Recipe { depth: Some(CompareFunction::GreaterEqual), samples: SAMPLES, ..screen };
         let item = Recipe { vertex: "item_vertex", buffers: &[Some(VERTEX), Some(ITEM)], ..scene };
@@ -63,17 +71,22 @@ impl Pipelines {
         let survey_ground = Recipe { layout: &unlit, samples: 1, ..ground };
         let shadow = Recipe { vertex: "shadow_vertex", depth: Some(CompareFunction::Less), ..survey_item };
         let build = |recipe, entry, format| Recipe { fragment: Some((entry, format)), ..recipe }.build(device, &module);
+        let sided = |recipe, entry, format| Sided {
+            both: build(recipe, entry, format),
+            front: build(Recipe { cull: Some(Face::Back), ..recipe }, entry, format),
+        };
+        let glass = Recipe { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..item };
         Self {
             shadow: shadow.build(device, &module),
-            survey_item: build(survey_item, "item_survey", NORMAL),
+            survey_item: sided(survey_item, "item_survey", NORMAL),
             survey_ground: build(survey_ground, "ground_survey", NORMAL),
             occlusion: build(screen, "occlusion_fragment", OPENNESS),
             blur: build(screen, "blur_fragment", OPENNESS),
-            item: build(item, "item_fragment", COLOR),
+            item: sided(item, "item_fragment", COLOR),
             ground: build(ground, "ground_fragment", COLOR),
             sky: build(scene, "sky_fragment", COLOR),
             glass: [Face::Front, Face::Back]
-                .map(|side| build(Recipe { glass_cull: Some(side), ..item }, "glass_fragment", COLOR)),
+                .map(|side| build(Recipe { cull: Some(side), ..glass }, "glass_fragment", COLOR)),
             present: build(screen, if format.is_srgb() { "present_linear" } else { "present_encoded" }, format),
             frame_layout,
             inputs_layout,
@@ -83,7 +96,7 @@ impl Pipelines {
 
 impl Recipe<'_> {
     fn build(&self, device: &wgpu::Device, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
-        let blend = self.glass_cull.map(|_| wgpu::BlendState::ALPHA_BLENDING);
+        let blend = self.blend;
         let targets = [self.fragment.map(|(_, format)| wgpu::ColorTargetState { blend, ..format.into() })];
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(self.fragment.map_or(self.vertex, |(entry, _)| entry)),
@@ -94,7 +107,7 @@ impl Recipe<'_> {
                 compilation_options: Default::default(),
                 buffers: self.buffers,
             },
-            primitive: wgpu::PrimitiveState { cull_mode: self.glass_cull, ..Default::default() },
+            primitive: wgpu::PrimitiveState { cull_mode: self.cull, ..Default::default() },
             depth_stencil: self.depth.map(|compare| wgpu::DepthStencilState {
                 format: DEPTH,
                 depth_write_enabled: Some(blend.is_none()),

@@ -6,7 +6,7 @@ use super::camera::Camera;
 use super::geometry::{Geometry, Stream};
 use super::gpu::Gpu;
 use super::picture::Picture;
-use super::pipelines::Pipelines;
+use super::pipelines::{Pipelines, Sided};
 use super::targets::{DEPTH, Targets, attachment};
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
 
@@ -23,8 +23,10 @@ pub struct Renderer {
     items: Stream,
     grounds: Stream,
     ground_count: u32,
-    /// Indices of items, nearest first, so that hidden surfaces are rejected before they are shaded.
-    opaque: Vec<u32>,
+    /// Indices of opaque items that show only front faces. Nearest first, so that hidden ones are not shaded.
+    solids: Vec<u32>,
+    /// Indices of the other opaque items, nearest first.
+    sheets: Vec<u32>,
     /// Indices of items, farthest first, as blending needs.
     glass: Vec<u32>,
 }
@@ -56,7 +58,8 @@ impl Renderer {
             items: Stream::new(gpu, BufferUsages::VERTEX),
             grounds: Stream::new(gpu, BufferUsages::VERTEX),
             ground_count: 0,
-            opaque: Vec::new(),
+            solids: Vec::new(),
+            sheets: Vec::new(),
             glass: Vec::new(),
         }
     }
@@ -103,17 +106,23 @@ impl Renderer {
         let mut by_distance = Vec::with_capacity(items.len());
         for (index, (geometry, item)) in (0..).zip(self.geometries.iter_mut().zip(items)) {
             geometry.update(gpu, item);
-            by_distance.push((item.transform.transform_point3(geometry.center).distance(camera.eye), index));
+            by_distance.push((item.transform.transform_point3(geometry.bounds.center()).distance(camera.eye), index));
         }
         by_distance.sort_by(|a, b| a.0.total_cmp(&b.0));
-        (self.opaque, self.glass) =
+        let (opaque, glass): (Vec<u32>, _) =
             by_distance.iter().map(|&(_, index)| index).partition(|&index| items[index as usize].is_opaque());
+        (self.solids, self.sheets) = opaque.into_iter().partition(|&index| {
+            let eye = items[index as usize].transform.inverse().transform_point3(camera.eye);
+            self.geometries[index as usize].hides_back_faces(eye)
+        });
+        self.glass = glass;
         self.glass.reverse();
     }
 
     fn draw_shadow_map(&self, encoder: &mut wgpu::CommandEncoder) {
         let mut pass = self.begin(encoder, &[], Some(depth(&self.shadow_map, 1.0, StoreOp::Store)));
-        self.draw_items(&mut pass, &self.pipelines.shadow, &self.opaque);
+        self.draw_items(&mut pass, &self.pipelines.shadow, &self.solids);
+        self.draw_items(&mut pass, &self.pipelines.shadow, &self.sheets);
     }
 
     /// Depths and normals, from which the occlusion filter finds creases and contacts.
@@ -121,7 +130,7 @@ impl Renderer {
         let Self { pipelines, targets, .. } = self;
         let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
         let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
-        self.draw_items(&mut pass, &pipelines.survey_item, &self.opaque);
+        self.draw_opaque(&mut pass, &pipelines.survey_item);
         self.draw_grounds(&mut pass, &pipelines.survey_ground);
     }
 
@@ -132,7 +141,7 @@ impl Renderer {
         color.ops.store = StoreOp::Discard;
         let mut pass = self.begin(encoder, &[Some(color)], Some(depth(&targets.depth, 0.0, StoreOp::Discard)));
         pass.set_bind_group(1, &self.inputs(gpu, &targets.openness), &[]);
-        self.draw_items(&mut pass, &pipelines.item, &self.opaque);
+        self.draw_opaque(&mut pass, &pipelines.item);
         self.draw_grounds(&mut pass, &pipelines.ground);
         pass.set_pipeline(&pipelines.sky);
         pass.draw(0..3, 0..1);
@@ -156,6 +165,11 @@ impl Renderer {
         pass.set_bind_group(1, &self.inputs(gpu, source), &[]);
         pass.set_pipeline(pipeline);
         pass.draw(0..3, 0..1);
+    }
+
+    fn draw_opaque(&self, pass: &mut wgpu::RenderPass, pipelines: &Sided) {
+        self.draw_items(pass, &pipelines.front, &self.solids);
+        self.draw_items(pass, &pipelines.both, &self.sheets);
     }
 
     fn draw_items(&self, pass: &mut wgpu::RenderPass, pipeline: &wgpu::RenderPipeline, indices: &[u32]) {

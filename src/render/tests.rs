@@ -107,6 +107,22 @@ fn from_below_an_item_is_seen_and_the_ground_is_not() {
 }
 
 #[test]
+fn a_closed_item_is_seen_from_outside_and_inside_however_it_is_wound() {
+    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let (mut picture, above) = awning(1.0);
+    let within = Camera { eye: vec3(0.0, 0.7, 0.01), target: Vec3::Y, ..above };
+    picture.items[0].positions.push(Vec3::ZERO);
+    picture.items[0].normals.clear();
+    let pyramid = [[0, 1, 2], [0, 2, 3], [1, 0, 4], [2, 1, 4], [3, 2, 4], [0, 3, 4]];
+    for triangles in [pyramid, pyramid.map(|[a, b, c]| [a, c, b])] {
+        picture.items[0].triangles = Arc::new(triangles);
+        let [outside] = studio.probe(&picture, &above, [SQUARE]);
+        let [inside] = studio.probe(&picture, &within, [SQUARE]);
+        assert!(is_red(outside) && outside.x > 200.0 && is_red(inside), "{outside} and {inside}");
+    }
+}
+
+#[test]
 fn vertices_are_uploaded_when_the_revision_changes_and_not_before() {
     let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
     let (mut picture, camera) = awning(1.0);

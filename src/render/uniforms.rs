@@ -11,7 +11,7 @@ use crate::mesh::Bounds;
 pub(super) const SHADOW_SIZE: u32 = 2048;
 
 /// High, and to the left of the default view, so that shadows fall where they are seen.
-const TOWARDS_SUN: Vec3 = Vec3::new(-0.42, 0.78, 0.52);
+const TOWARDS_SUN: Vec3 = Vec3::new(-0.3, 0.76, 0.58);
 
 /// The shadow map's depth range over its width. It is deep enough to take in casters well outside the focus.
 const SHADOW_DEPTH: f32 = 32.0;
