@@ -16,9 +16,9 @@ const SIDE: u32 = 120;
 fn gpu_or_skip() -> Option<Gpu> {
     let skip = |error: &crate::Error| {
         assert!(std::env::var_os("SQUISHBOX_REQUIRE_GRAPHICS").is_none(), "{error}");
-        let thread = std::thread::current();
+        let line = format!("skipped {}: no graphics adapter\n", std::thread::current().name().unwrap_or("a test"));
         // `eprintln!` would be captured, and hidden when the test passes.
-        writeln!(std::io::stderr(), "skipped {}: no graphics adapter", thread.name().unwrap_or("a test")).unwrap();
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
     };
     Gpu::headless().inspect_err(skip).ok()
 }
