@@ -12,17 +12,33 @@ pub struct Error {
     place: Option<String>,
     cause: String,
     remedy: String,
+    /// The scene key at fault, by which a caller that knows the file can find the line.
+    key: Option<String>,
 }
 
 impl Error {
     pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { place: None, cause: cause.into(), remedy: remedy.into() }
+        Self { place: None, cause: cause.into(), remedy: remedy.into(), key: None }
     }
 
     /// Names the place, unless a more exact one is known already.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.place.get_or_insert_with(|| place.to_string());
         self
+    }
+
+    pub(crate) fn about(mut self, key: &str) -> Self {
+        self.key.get_or_insert_with(|| key.into());
+        self
+    }
+
+    pub(crate) fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+
+    /// Says which of several things the cause concerns.
+    pub(crate) fn within(self, subject: impl fmt::Display) -> Self {
+        Self { cause: format!("{subject}: {}", self.cause), ..self }
     }
 
     /// Names a line of a file, counted from 1.

@@ -1,10 +1,44 @@
 //! A real-time soft-body physics sandbox.
+//!
+//! A [`Scene`] describes bodies and colliders and builds a [`World`], which takes fixed steps and is
+//! changed between them by [`Command`]s. Stepping uses the rayon pool that it is called from.
+//!
+//! ```
+//! use squishbox::{Command, Scene};
+//!
+//! let mut scene = Scene::open("single-sphere")?;
+//! scene.set("body.ball.material", "foam")?;
+//! let mut world = scene.build()?;
+//! world.apply(&Command::set("body.ball.stiffness", "2")?)?;
+//! while world.time() < 3.0 {
+//!     world.step();
+//! }
+//! let ball = world.body("ball").expect("the scene has a ball").measure();
+//! assert!(ball.center.y < 0.5);
+//! # Ok::<(), squishbox::Error>(())
+//! ```
 
+// Without the window, what only it reads is left unused. The default build still finds dead code.
+#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
+
+mod backend;
+#[doc(hidden)]
+pub mod cli;
+mod collide;
 mod error;
+mod export;
 mod files;
 mod mesh;
+mod param;
 #[cfg(feature = "gpu")]
 mod render;
+mod scene;
+mod soft;
+mod world;
 
+pub use backend::Simd;
 pub use error::{Error, Result};
 pub use glam;
+pub use scene::Scene;
+pub use soft::Measurements;
+pub use world::{BodyView, Command, World};

@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `squishbox` command.
+
+fn main() -> std::process::ExitCode {
+    squishbox::cli::main()
 }

@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::{Vec3, Vec3A};
+use glam::{Affine3A, Vec3, Vec3A, Vec3Swizzles};
 
 /// An axis-aligned box; empty while `min > max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +39,23 @@ impl Bounds {
     #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+    }
+
+    /// Whether the segment between two points passes through the box.
+    #[inline]
+    pub fn meets_segment(&self, [from, to]: [Vec3A; 2]) -> bool {
+        // Separating axes: the box's own, and their cross products with the segment.
+        let (half, along) = (0.5 * (self.max - self.min), 0.5 * (to - from));
+        let (offset, span) = (from + along - (self.min + half), along.abs());
+        let across = half.yzx() * span.zxy() + half.zxy() * span.yzx();
+        (offset.abs().cmple(half + span) & offset.cross(along).abs().cmple(across)).all()
+    }
+
+    /// The box around this one after `transform`.
+    pub fn transformed(&self, transform: &Affine3A) -> Self {
+        let center = transform.transform_point3a(0.5 * (self.min + self.max));
+        let half = transform.matrix3.abs() * (0.5 * (self.max - self.min));
+        Self { min: center - half, max: center + half }
     }
 
     /// Zero for a point inside.

@@ -16,9 +16,11 @@ mod targets;
 #[cfg(test)]
 mod tests;
 mod uniforms;
+mod world;
 
 pub use camera::Camera;
 pub use gpu::Gpu;
 pub use picture::{Finish, Ground, Item, Picture};
 pub use renderer::Renderer;
 pub use screenshot::screenshot;
+pub use world::Painter;

@@ -1,0 +1,121 @@
+//! The CPU backend. It works in whichever rayon pool it is called from: across islands, across the
+//! bodies of an island and across the patches of a large body. Sums are taken in a fixed order, so
+//! the number of threads never changes a result.
+
+mod island;
+mod scalar;
+#[cfg(test)]
+mod tests;
+mod wide;
+
+use std::sync::Arc;
+
+use fearless_simd::Level;
+use rustc_hash::FxHashMap;
+
+use super::{Backend, Step};
+use crate::soft::Body;
+
+/// Which instructions the CPU backend may use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Simd {
+    /// The widest that this processor has.
+    #[default]
+    Auto,
+    /// At most AVX2, as on processors without AVX-512.
+    Avx2,
+    /// The plain scalar reference.
+    Off,
+}
+
+/// A body's integrator, with its working memory.
+enum Solver {
+    Scalar(scalar::Solver),
+    Wide(wide::Solver),
+}
+
+impl Solver {
+    /// Integrates `h` seconds, and leaves the state it started from in `body.previous`.
+    fn substep(&mut self, body: &mut Body, h: f32) {
+        match self {
+            Self::Scalar(solver) => solver.substep(body, h),
+            Self::Wide(solver) => solver.substep(body, h),
+        }
+    }
+}
+
+pub(crate) struct Cpu {
+    /// `None` for the scalar reference.
+    level: Option<Level>,
+    solvers: Vec<Solver>,
+}
+
+impl Cpu {
+    pub fn new(simd: Simd) -> Self {
+        let level = match simd {
+            Simd::Auto => Some(Level::new()),
+            Simd::Avx2 => Some(isa::without_avx512(Level::new())),
+            Simd::Off => None,
+        };
+        Self { level, solvers: Vec::new() }
+    }
+}
+
+impl Backend for Cpu {
+    fn name(&self) -> &'static str {
+        "cpu"
+    }
+
+    fn simd(&self) -> &'static str {
+        self.level.map_or("off", isa::name)
+    }
+
+    fn load(&mut self, bodies: &[Body]) {
+        let mut layouts = FxHashMap::default();
+        let solver = |body: &Body| match self.level {
+            None => Solver::Scalar(scalar::Solver::new(body)),
+            Some(level) => {
+                let layout =
+                    layouts.entry(Arc::as_ptr(&body.rest)).or_insert_with(|| Arc::new(wide::Layout::new(&body.rest)));
+                Solver::Wide(wide::Solver::new(level, layout.clone()))
+            }
+        };
+        self.solvers = bodies.iter().map(solver).collect();
+    }
+
+    fn advance(&mut self, step: Step<'_>) {
+        island::advance_all(step, &mut self.solvers);
+    }
+}
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod isa {
+    use fearless_simd::Level;
+
+    pub fn without_avx512(level: Level) -> Level {
+        level.as_avx2().map_or(level, Level::Avx2)
+    }
+
+    pub fn name(level: Level) -> &'static str {
+        match level {
+            Level::Avx512(_) => "avx512",
+            Level::Avx2(_) => "avx2",
+            _ if level.as_sse4_2().is_some() => "sse4.2",
+            _ => "sse2",
+        }
+    }
+}
+
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+mod isa {
+    use fearless_simd::Level;
+
+    pub fn without_avx512(level: Level) -> Level {
+        level
+    }
+
+    pub fn name(_: Level) -> &'static str {
+        if cfg!(target_arch = "aarch64") { "neon" } else { "portable" }
+    }
+}

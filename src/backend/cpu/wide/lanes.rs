@@ -1,0 +1,244 @@
+//! Sixteen particles at a time: vector maths, and moving between particle records and lanes.
+//!
+//! Everything here is inlined into a function compiled for one instruction set. A call that is left
+//! out of line, such as a closure passed to `array::map`, loses that and runs many times slower.
+
+use std::f32::consts::{FRAC_PI_2, PI};
+use std::ops::{Add, Mul, Sub};
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f32x16};
+use glam::{DVec3, Vec3};
+
+use crate::soft::LANES;
+
+pub type Wide<S> = f32x16<S>;
+
+/// One number for each lane, as it is stored: on one cache line.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub struct Lanes<T = f32>(pub [T; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Wide<S> {
+        Wide::load_array_ref(simd, &self.0)
+    }
+}
+
+/// Two padded vectors: a particle's position and velocity, or its force and volume gradient.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub struct Record([f32; 8]);
+
+impl Record {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> f32x8<S> {
+        f32x8::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    fn accumulate<S: Simd>(&mut self, more: f32x8<S>) {
+        (self.load(more.simd) + more).store_array(&mut self.0);
+    }
+
+    #[inline(always)]
+    pub fn absorb<S: Simd>(&mut self, simd: S, other: &Self) {
+        self.accumulate(other.load(simd));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Wide3<S: Simd> {
+    pub x: Wide<S>,
+    pub y: Wide<S>,
+    pub z: Wide<S>,
+}
+
+impl<S: Simd> Wide3<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, v: Vec3) -> Self {
+        Self { x: Wide::splat(simd, v.x), y: Wide::splat(simd, v.y), z: Wide::splat(simd, v.z) }
+    }
+
+    #[inline(always)]
+    pub fn load(simd: S, [x, y, z]: &[Lanes; 3]) -> Self {
+        Self { x: x.load(simd), y: y.load(simd), z: z.load(simd) }
+    }
+
+    #[inline(always)]
+    pub fn store(self, [x, y, z]: &mut [Lanes; 3]) {
+        self.x.store_array(&mut x.0);
+        self.y.store_array(&mut y.0);
+        self.z.store_array(&mut z.0);
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Wide<S> {
+        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self {
+            x: self.y.mul_sub(other.z, self.z * other.y),
+            y: self.z.mul_sub(other.x, self.x * other.z),
+            z: self.x.mul_sub(other.y, self.y * other.x),
+        }
+    }
+
+    /// `self × factor + more`.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl SimdInto<Wide<S>, S>, more: Self) -> Self {
+        let factor = factor.simd_into(self.x.simd);
+        Self { x: self.x.mul_add(factor, more.x), y: self.y.mul_add(factor, more.y), z: self.z.mul_add(factor, more.z) }
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> DVec3 {
+        Vec3::new(self.x.reduce_sum(), self.y.reduce_sum(), self.z.reduce_sum()).as_dvec3()
+    }
+}
+
+impl<S: Simd> Add for Wide3<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y, z: self.z + other.z }
+    }
+}
+
+impl<S: Simd> Sub for Wide3<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { x: self.x - other.x, y: self.y - other.y, z: self.z - other.z }
+    }
+}
+
+impl<S: Simd, F: SimdInto<Wide<S>, S>> Mul<F> for Wide3<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: F) -> Self {
+        let factor = factor.simd_into(self.x.simd);
+        Self { x: self.x * factor, y: self.y * factor, z: self.z * factor }
+    }
+}
+
+/// 1 where `weight` is positive, else 0.
+#[inline(always)]
+pub fn indicator<S: Simd>(weight: Wide<S>) -> Wide<S> {
+    weight.simd_gt(0.0).select(Wide::splat(weight.simd, 1.0), Wide::splat(weight.simd, 0.0))
+}
+
+/// The angle of (x, y), within 4e-7 rad, and 0 at the origin.
+#[inline(always)]
+pub fn atan2<S: Simd>(y: Wide<S>, x: Wide<S>) -> Wide<S> {
+    /// atan(t)/t on [0, 1] as a minimax polynomial in t², lowest power first.
+    const C: [f32; 8] =
+        [1.0, -0.333_316_6, 0.199_627_04, -0.139_765_81, 0.097_942_32, -0.057_773_553, 0.023_040_108, -0.004_355_398];
+    let (across, along) = (y.abs(), x.abs());
+    let t = across.min(along) / across.max(along).max(f32::MIN_POSITIVE);
+    let t2 = t * t;
+    let t4 = t2 * t2;
+    // Estrin's scheme: a shorter chain of dependent steps than Horner's.
+    let low = t2.mul_add(C[3], C[2]).mul_add(t4, t2.mul_add(C[1], C[0]));
+    let high = t2.mul_add(C[7], C[6]).mul_add(t4, t2.mul_add(C[5], C[4]));
+    let octant = high.mul_add(t4 * t4, low) * t;
+    let quadrant = across.simd_gt(along).select(Wide::splat(x.simd, FRAC_PI_2) - octant, octant);
+    x.simd_lt(0.0).select(Wide::splat(x.simd, PI) - quadrant, quadrant).copysign(y)
+}
+
+/// Sixteen records, turned so that each of their numbers fills one vector.
+#[derive(Clone, Copy)]
+pub struct Columns<S: Simd> {
+    pub first: Wide3<S>,
+    /// The number that pads `first`.
+    pub extra: Wide<S>,
+    pub second: Wide3<S>,
+}
+
+impl<S: Simd> Columns<S> {
+    /// Loading whole records and transposing them is faster than the processor's own gather.
+    #[inline(always)]
+    pub fn gather(simd: S, records: &[Record], indices: &Lanes<u32>) -> Self {
+        let mut rows = [Wide::splat(simd, 0.0); 8];
+        for (row, [a, b]) in rows.iter_mut().zip(indices.0.as_chunks().0) {
+            *row = simd.combine_f32x8(records[*a as usize].load(simd), records[*b as usize].load(simd));
+        }
+        Self::from_rows(rows)
+    }
+
+    #[inline(always)]
+    pub fn load(simd: S, records: &[Record; LANES]) -> Self {
+        let mut rows = [Wide::splat(simd, 0.0); 8];
+        for (row, pair) in rows.iter_mut().zip(bytemuck::cast_slice::<_, [f32; 16]>(records)) {
+            *row = Wide::load_array_ref(simd, pair);
+        }
+        Self::from_rows(rows)
+    }
+
+    #[inline(always)]
+    pub fn store(self, records: &mut [Record; LANES]) {
+        for (row, pair) in self.rows().iter().zip(bytemuck::cast_slice_mut::<_, [f32; 16]>(records)) {
+            row.store_array(pair);
+        }
+    }
+
+    /// Adds lane by lane, so an index may repeat.
+    #[inline(always)]
+    pub fn scatter_add(self, records: &mut [Record], indices: &Lanes<u32>) {
+        for (row, [a, b]) in self.rows().iter().zip(indices.0.as_chunks().0) {
+            let (low, high) = row.simd.split_f32x16(*row);
+            records[*a as usize].accumulate(low);
+            records[*b as usize].accumulate(high);
+        }
+    }
+
+    /// Three rounds of unzipping turn 16 × 8 numbers into 8 × 16.
+    #[inline(always)]
+    fn from_rows(mut rows: [Wide<S>; 8]) -> Self {
+        for _ in 0..3 {
+            let before = rows;
+            for i in 0..4 {
+                (rows[i], rows[i + 4]) = before[2 * i].deinterleave(before[2 * i + 1]);
+            }
+        }
+        let [x, y, z, extra, u, v, w, _] = rows;
+        Self { first: Wide3 { x, y, z }, extra, second: Wide3 { x: u, y: v, z: w } }
+    }
+
+    #[inline(always)]
+    fn rows(self) -> [Wide<S>; 8] {
+        let Self { first, extra, second } = self;
+        let mut rows = [first.x, first.y, first.z, extra, second.x, second.y, second.z, Wide::splat(extra.simd, 0.0)];
+        for _ in 0..3 {
+            let before = rows;
+            for i in 0..4 {
+                (rows[2 * i], rows[2 * i + 1]) = before[i].interleave(before[i + 4]);
+            }
+        }
+        rows
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_wide_arctangent_keeps_its_stated_accuracy_all_round_the_circle() {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => {
+            for block in 0..500 {
+                let angle = |lane: usize| (block * LANES + lane) as f32 * 7.85e-4 - PI;
+                let (y, x) = (Wide::from_fn(simd, |lane| angle(lane).sin()), Wide::from_fn(simd, |lane| angle(lane).cos()));
+                let found = atan2(y, x);
+                for lane in 0..LANES {
+                    assert!((f64::from(found[lane]) - f64::from(y[lane]).atan2(x[lane].into())).abs() < 4e-7);
+                }
+            }
+            assert_eq!(atan2(Wide::splat(simd, 0.0), Wide::splat(simd, 0.0))[0], 0.0);
+        });
+    }
+}

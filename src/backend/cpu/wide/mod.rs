@@ -1,0 +1,103 @@
+//! The SIMD solver, written once over sixteen lanes and compiled for each instruction set.
+//!
+//! A stage has two passes over the patches. The first reads any particle and writes the patch's own
+//! forces; the second collects what other patches found for it and writes its own particles.
+
+mod edges;
+mod lanes;
+mod layout;
+mod particles;
+
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use self::lanes::Record;
+pub(super) use self::layout::Layout;
+use self::particles::{Block, Drive};
+use crate::soft::{Body, LANES, Moments, RigidFit};
+
+/// One patch's working memory.
+struct Work {
+    blocks: Vec<Block>,
+    /// For the patch's own particles and then its halo. All zero between stages.
+    forces: Vec<Record>,
+    moments: Moments,
+    /// The patch's part of the volume and of its rate.
+    volume: [f64; 2],
+}
+
+pub(super) struct Solver {
+    level: Level,
+    layout: Arc<Layout>,
+    work: Vec<Work>,
+    /// Each patch's halo forces, where the other patches can read them.
+    halos: Vec<Vec<Record>>,
+}
+
+impl Solver {
+    pub fn new(level: Level, layout: Arc<Layout>) -> Self {
+        let work = layout.patches.iter().map(|patch| Work {
+            blocks: vec![Block::default(); patch.rest.len()],
+            forces: vec![Record::default(); patch.rest.len() * LANES + patch.halo],
+            moments: Moments::ZERO,
+            volume: [0.0; 2],
+        });
+        let halos = layout.patches.iter().map(|patch| vec![Record::default(); patch.halo]).collect();
+        Self { level, work: work.collect(), halos, layout }
+    }
+
+    pub fn substep(&mut self, body: &mut Body, h: f32) {
+        let (level, Layout { patch_len, patches }) = (self.level, &*self.layout);
+        let (laws, scheme) = (&body.tuning.laws, body.tuning.integrator.scheme());
+        let remembers_shape = !laws.shape.is_off();
+        let trial: &mut [Record] = bytemuck::cast_slice_mut(&mut body.particles);
+        let previous: &mut [Record] = bytemuck::cast_slice_mut(&mut body.previous);
+
+        (patches, &mut self.work, trial.par_chunks_mut(*patch_len), previous.par_chunks_mut(*patch_len))
+            .into_par_iter()
+            .for_each(|(patch, work, trial, previous)| {
+                previous.copy_from_slice(trial);
+                dispatch!(level, simd => particles::begin(simd, &mut work.blocks, trial, scheme.lead * h));
+                if remembers_shape {
+                    work.moments = moments(level, patch, &work.blocks);
+                }
+            });
+
+        for stage in scheme.stages {
+            (patches, &mut self.work, &mut self.halos).into_par_iter().for_each(|(patch, work, halo)| {
+                work.volume = dispatch!(level, simd => edges::edge_forces(simd, patch, laws, trial, &mut work.forces));
+                let found = &mut work.forces[patch.rest.len() * LANES..];
+                halo.iter_mut().zip(found).for_each(|(shared, found)| *shared = std::mem::take(found));
+            });
+
+            let [volume, rate] = [0, 1].map(|part| self.work.iter().map(|work| work.volume[part]).sum());
+            let mut drive =
+                Drive { laws, stage: stage.over(h), pressure: laws.pressure(volume, rate), fit: RigidFit::default() };
+            if remembers_shape {
+                let moments = self.work.iter().fold(Moments::ZERO, |sum, work| sum.plus(&work.moments));
+                drive.fit = RigidFit::new(&moments, &mut body.orientation);
+            }
+
+            (patches, &mut self.work, trial.par_chunks_mut(*patch_len), body.loads.par_chunks(patch_len / LANES))
+                .into_par_iter()
+                .for_each(|(patch, work, trial, loads)| {
+                    let Work { blocks, forces, .. } = work;
+                    dispatch!(level, simd => {
+                        for import in &patch.imports {
+                            forces[import.slot as usize].absorb(simd, &self.halos[import.patch as usize][import.from as usize]);
+                        }
+                        particles::integrate(simd, patch, &drive, blocks, forces, loads, trial);
+                    });
+                    if remembers_shape && stage.next.is_some() {
+                        work.moments = moments(level, patch, &work.blocks);
+                    }
+                });
+        }
+    }
+}
+
+fn moments(level: Level, patch: &layout::Patch, blocks: &[Block]) -> Moments {
+    dispatch!(level, simd => particles::moments(simd, patch, blocks))
+}

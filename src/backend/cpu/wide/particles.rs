@@ -1,0 +1,136 @@
+//! The passes over particles: the forces that act on the whole body, and the integrator's stages.
+
+use fearless_simd::prelude::*;
+use glam::{DMat3, DVec3, Vec3};
+
+use super::lanes::{Columns, Lanes, Record, Wide, Wide3, indicator};
+use super::layout::Patch;
+use crate::soft::{LANES, Laws, Moments, RigidFit, Stage};
+
+/// Sixteen particles in the course of a substep.
+#[derive(Clone, Copy, Default)]
+pub struct Block {
+    inverse_mass: Lanes,
+    start: State,
+    trial: State,
+    /// Δx and Δv, summed over the stages so far.
+    sum: State,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    x: [Lanes; 3],
+    v: [Lanes; 3],
+}
+
+/// What is the same for every particle in one stage.
+pub struct Drive<'a> {
+    pub laws: &'a Laws,
+    pub stage: Stage,
+    pub pressure: f32,
+    pub fit: RigidFit,
+}
+
+/// Sets up the first trial state, which lies `lead` seconds of drift ahead.
+#[inline(always)]
+pub fn begin<S: Simd>(simd: S, blocks: &mut [Block], particles: &mut [Record], lead: f32) {
+    for (block, records) in blocks.iter_mut().zip(particles.as_chunks_mut().0) {
+        let mut state = Columns::load(simd, records);
+        state.extra.store_array(&mut block.inverse_mass.0);
+        state.first.store(&mut block.start.x);
+        state.second.store(&mut block.start.v);
+        if lead != 0.0 {
+            state.first = state.second.mul_add(lead, state.first);
+            state.store(records);
+        }
+        state.first.store(&mut block.trial.x);
+        state.second.store(&mut block.trial.v);
+        block.sum = State::default();
+    }
+}
+
+/// Takes one stage: uses up `forces`, and leaves the next trial state, or the result, in `particles`.
+#[inline(always)]
+pub fn integrate<S: Simd>(
+    simd: S,
+    patch: &Patch,
+    drive: &Drive<'_>,
+    blocks: &mut [Block],
+    forces: &mut [Record],
+    loads: &[[[f32; LANES]; 3]],
+    particles: &mut [Record],
+) {
+    let Drive { laws, stage, fit, pressure } = drive;
+    let inputs = patch.rest.iter().zip(loads).zip(forces.as_chunks_mut().0);
+    for ((block, records), ((rest, load), found)) in blocks.iter_mut().zip(particles.as_chunks_mut().0).zip(inputs) {
+        let Columns { first: force, second: gradient, .. } = Columns::load(simd, found);
+        *found = [Record::default(); LANES];
+        let load = Wide3 {
+            x: Wide::load_array_ref(simd, &load[0]),
+            y: Wide::load_array_ref(simd, &load[1]),
+            z: Wide::load_array_ref(simd, &load[2]),
+        };
+        let (x, v) = (Wide3::load(simd, &block.trial.x), Wide3::load(simd, &block.trial.v));
+
+        // Shape memory, as an acceleration.
+        let (q, arm) = (Wide3::load(simd, &rest.position), x - Wide3::splat(simd, fit.center));
+        let goal = Wide3::splat(simd, fit.rotation.x_axis) * q.x;
+        let goal = Wide3::splat(simd, fit.rotation.y_axis).mul_add(q.y, goal);
+        let goal = Wide3::splat(simd, fit.rotation.z_axis).mul_add(q.z, goal);
+        let lag = (Wide3::splat(simd, fit.velocity) - v) + Wide3::splat(simd, fit.spin).cross(arm);
+        let outside = v.mul_add(-laws.drag, Wide3::splat(simd, laws.field));
+        let per_mass = (goal - arm).mul_add(laws.shape.stiffness, lag.mul_add(laws.shape.damping, outside));
+
+        let inverse_mass = block.inverse_mass.load(simd);
+        let a =
+            gradient.mul_add(pressure / 6.0, force + load).mul_add(inverse_mass, per_mass * indicator(inverse_mass));
+
+        let dx = v.mul_add(stage.sum[0], a.mul_add(stage.sum[1], Wide3::load(simd, &block.sum.x)));
+        let dv = a.mul_add(stage.sum[2], Wide3::load(simd, &block.sum.v));
+        dx.store(&mut block.sum.x);
+        dv.store(&mut block.sum.v);
+        let (dx, dv) = match stage.next {
+            Some(next) => (v.mul_add(next[0], a * next[1]), a * next[2]),
+            None => (dx, dv),
+        };
+        let (x, v) = (Wide3::load(simd, &block.start.x) + dx, Wide3::load(simd, &block.start.v) + dv);
+        x.store(&mut block.trial.x);
+        v.store(&mut block.trial.v);
+        Columns { first: x, extra: inverse_mass, second: v }.store(records);
+    }
+}
+
+/// The patch's part of the sums from which the trial state's rigid fit is found.
+#[inline(always)]
+pub fn moments<S: Simd>(simd: S, patch: &Patch, blocks: &[Block]) -> Moments {
+    let zero = Wide3::splat(simd, Vec3::ZERO);
+    let [mut position, mut velocity, mut angular, mut squares, mut products] = [zero; 5];
+    let mut against_rest = [zero; 3];
+    for (block, rest) in blocks.iter().zip(&patch.rest) {
+        let (x, v) = (Wide3::load(simd, &block.trial.x), Wide3::load(simd, &block.trial.v));
+        let mass = rest.mass_share.load(simd);
+        let mx = x * mass;
+        position = position + mx;
+        velocity = v.mul_add(mass, velocity);
+        angular = angular + mx.cross(v);
+        for (column, q) in against_rest.iter_mut().zip(&rest.position) {
+            *column = mx.mul_add(q.load(simd), *column);
+        }
+        squares =
+            Wide3 { x: mx.x.mul_add(x.x, squares.x), y: mx.y.mul_add(x.y, squares.y), z: mx.z.mul_add(x.z, squares.z) };
+        products = Wide3 {
+            x: mx.y.mul_add(x.z, products.x),
+            y: mx.z.mul_add(x.x, products.y),
+            z: mx.x.mul_add(x.y, products.z),
+        };
+    }
+    let (DVec3 { x: xx, y: yy, z: zz }, DVec3 { x: yz, y: zx, z: xy }) = (squares.sum(), products.sum());
+    Moments {
+        mass: patch.mass,
+        position: position.sum(),
+        velocity: velocity.sum(),
+        angular: angular.sum(),
+        against_rest: DMat3::from_cols(against_rest[0].sum(), against_rest[1].sum(), against_rest[2].sum()),
+        second: DMat3::from_cols_array(&[xx, xy, zx, xy, yy, yz, zx, yz, zz]),
+    }
+}

@@ -1,0 +1,122 @@
+//! `squishbox bench`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::{Options, output, seconds};
+use crate::error::Result;
+use crate::param::rounded;
+use crate::scene::BUILT_IN;
+use crate::{Scene, Simd, World};
+
+/// The scalar path is slow, so it is compared over no more than this many steps.
+const COMPARED_STEPS: u64 = 60;
+
+#[derive(Args)]
+pub(super) struct Bench {
+    /// Scenes to time [default: all built-in ones]
+    scenes: Vec<PathBuf>,
+    /// Simulated time in each run
+    #[arg(long, value_name = "S", default_value = "4", value_parser = seconds)]
+    seconds: f64,
+    /// Fixed steps in each run, instead of a time
+    #[arg(long, value_name = "N", conflicts_with = "seconds", value_parser = clap::value_parser!(u64).range(1..))]
+    steps: Option<u64>,
+    /// Runs of each scene; the median is reported
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..=1000))]
+    runs: u64,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+}
+
+/// Each column's heading, and its field in the JSON.
+const COLUMNS: [(&str, &str); 9] = [
+    ("scene", "scene"),
+    ("particles", "particles"),
+    ("substeps", "substeps"),
+    ("ms/step", "ms_per_step"),
+    ("× real time", "real_time_factor"),
+    ("ns/edge", "ns_per_edge"),
+    ("× scalar", "simd_speedup"),
+    ("MB", "memory_mb"),
+    ("state hash", "state_hash"),
+];
+
+impl Bench {
+    pub fn execute(&self, options: &Options) -> Result<()> {
+        let built_in: Vec<PathBuf> = BUILT_IN.iter().map(|scene| scene.name.into()).collect();
+        let sources = if self.scenes.is_empty() { &built_in } else { &self.scenes };
+        // Open them all first: a typo should not wait for the scenes before it.
+        let scenes = sources.iter().map(|source| options.scene(source)).collect::<Result<Vec<_>>>()?;
+        let results = sources.iter().zip(scenes).map(|(source, scene)| self.measure(source, scene, options));
+        let results = results.collect::<Result<Vec<_>>>()?;
+
+        let empty = options.world(&Scene::default())?;
+        let (backend, simd, threads) = (empty.backend.name(), empty.backend.simd(), rayon::current_num_threads());
+        if self.json {
+            let all = json!({ "format": 1, "backend": backend, "simd": simd, "threads": threads, "scenes": results });
+            return output::print(&format!("{all:#}"));
+        }
+        let cell = |value: &Value| match value {
+            Value::String(text) => text.clone(),
+            Value::Number(count) if count.is_u64() => count.to_string(),
+            _ => value.as_f64().map_or("-".into(), |number| rounded(number).to_string()),
+        };
+        let rows = results.iter().map(|result| COLUMNS.iter().map(|column| cell(&result[column.1])).collect());
+        let table = output::table([COLUMNS.iter().map(|column| column.0.into()).collect()].into_iter().chain(rows));
+        output::print(&format!(
+            "{table}\nbackend {backend}, simd {simd}, threads {threads}, sleep off, median of {}",
+            self.runs
+        ))
+    }
+
+    fn measure(&self, source: &Path, mut scene: Scene, options: &Options) -> Result<Value> {
+        scene.world.sleep = false;
+        let name = source.display().to_string();
+        let steps = self.steps.unwrap_or((self.seconds * f64::from(scene.world.rate)).round() as u64).max(1);
+        let bar = output::progress(&name, steps.saturating_mul(self.runs));
+        let time_step = |world: &mut World| output::timed(|| world.step()).as_secs_f64();
+
+        let mut world = options.world(&scene)?;
+        let (mut walls, mut memory) = (Vec::new(), None);
+        for run in 0..self.runs {
+            if run > 0 {
+                drop(world);
+                world = options.world(&scene)?;
+            }
+            walls.push((0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum::<f64>());
+            memory = memory.max(memory_stats::memory_stats().map(|usage| usage.physical_mem));
+        }
+        bar.finish_and_clear();
+        output::warn(world.warnings());
+        walls.sort_by(f64::total_cmp);
+        let wall = walls[walls.len() / 2];
+
+        let mut speedup = None;
+        if options.simd != Simd::Off {
+            let (mut wide, mut scalar) = (options.world(&scene)?, scene.build()?);
+            scalar.set_simd(Simd::Off);
+            // In turns, so that a busy machine slows both alike.
+            let turns = (0..steps.min(COMPARED_STEPS)).map(|_| [time_step(&mut scalar), time_step(&mut wide)]);
+            let [slow, fast] = turns.fold([0.0; 2], |sum, turn| [sum[0] + turn[0], sum[1] + turn[1]]);
+            speedup = Some(slow / fast);
+        }
+        Ok(json!({
+            "scene": name,
+            "bodies": world.bodies().len(),
+            "particles": world.bodies().map(|body| body.particles()).sum::<usize>(),
+            "substeps": world.bodies().map(|body| body.substeps()).max(),
+            "steps": steps,
+            "wall_seconds": wall,
+            "ms_per_step": 1e3 * wall / steps as f64,
+            "real_time_factor": world.time() / wall,
+            "ns_per_edge": 1e9 * wall / world.edge_evaluations as f64,
+            "simd_speedup": speedup,
+            "memory_mb": memory.map(|bytes| bytes as f64 / 1e6),
+            "state_hash": format!("{:016x}", world.state_hash()),
+        }))
+    }
+}

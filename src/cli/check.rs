@@ -1,0 +1,54 @@
+//! `squishbox check`.
+
+use std::path::Path;
+
+use super::{Options, output};
+use crate::collide::Shape;
+use crate::error::Result;
+use crate::param::{Field, Time, rounded};
+
+pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
+    let world = options.world(&options.scene(source)?)?;
+    output::warn(world.warnings());
+    let settings = &world.settings;
+    let mut lines = vec![format!("world: {} steps a second, gravity {} m/s²", settings.rate, settings.gravity.value())];
+
+    let bodies: Vec<_> = world.bodies().collect();
+    for copies in bodies.chunk_by(|a, b| a.label.table == b.label.table) {
+        let (body, label) = (copies[0].body, copies[0].label);
+        let (rest, tuning) = (&body.rest, &body.tuning);
+        let times = tuning.times.by_key().map(|(key, time)| match time {
+            Time::OFF => format!("{key} off"),
+            Time(seconds) => format!("{key} {}", rounded(seconds)),
+        });
+        let count = if copies.len() > 1 { format!("{} copies, each ", copies.len()) } else { String::new() };
+        let material = tuning.times.material.value().unquoted();
+        lines.extend([
+            format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), body.settings.mass),
+            format!("  {}", label.figure.cage.summary),
+            format!(
+                "  {} particles ({} pinned), {} struts, {} hinges; {} substeps of {}",
+                rest.particle_count(),
+                body.live().iter().filter(|particle| particle.inverse_mass == 0.0).count(),
+                rest.edges.len(),
+                rest.edges.iter().filter(|edge| edge.hinge().is_some() && !tuning.laws.hinge.is_off()).count(),
+                tuning.substeps,
+                tuning.integrator.value().unquoted(),
+            ),
+            format!("  {}", times[..4].join(", ")),
+            format!("  {}, pressure {}", times[4..].join(", "), rounded(tuning.times.pressure)),
+        ]);
+    }
+
+    for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
+        let shape = match &collider.shape {
+            Shape::Plane => "plane".into(),
+            Shape::Sphere { radius } => format!("sphere of {} m", 2.0 * radius),
+            Shape::Box { half } => format!("box of {} m", (2.0 * half).value()),
+            Shape::Mesh { mesh, .. } => format!("mesh of {} triangles", mesh.triangles.len()),
+        };
+        let motion = if collider.is_moving() { ", moving" } else { "" };
+        lines.push(format!("collider {}: {shape} at {:.3}{motion}", label.name, collider.transform(0.0).translation));
+    }
+    output::print(&lines.join("\n"))
+}

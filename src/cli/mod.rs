@@ -1,0 +1,136 @@
+//! The command line. It is public only for the binary's sake, and is not part of the library's API.
+
+mod bench;
+mod check;
+mod output;
+mod run;
+#[cfg_attr(not(feature = "gpu"), path = "no_screenshot.rs")]
+mod screenshot;
+#[cfg_attr(not(feature = "window"), path = "no_window.rs")]
+mod window;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+
+use crate::error::{Error, Result};
+use crate::scene::BUILT_IN;
+use crate::{Scene, Simd, World};
+
+const SCENE_HELP: &str = "A .toml scene, a built-in name (see `list`), or a model file to drop on a floor";
+
+/// A real-time soft-body physics sandbox. With no command, it opens a window.
+#[derive(Parser)]
+#[command(name = "squishbox", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[arg(help = SCENE_HELP)]
+    scene: Option<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate without a window
+    Run(run::Run),
+    /// Time scenes without a window, with sleep off
+    Bench(bench::Bench),
+    /// Validate a scene and describe what would be built
+    Check {
+        #[arg(help = SCENE_HELP)]
+        scene: PathBuf,
+    },
+    /// List the built-in scenes
+    List,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Simulation")]
+struct Options {
+    /// Override a key of the scene, as in body.ball.mass=2; may be repeated
+    #[arg(long, global = true, value_name = "KEY=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Where to simulate
+    #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
+    backend: BackendName,
+    /// Worker threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Which vector instructions to use
+    #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
+    simd: Simd,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum BackendName {
+    #[default]
+    Cpu,
+    #[value(hide = true)]
+    Gpu,
+}
+
+fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(key, value)| (key.into(), value.into()))
+        .ok_or("write it as KEY=VALUE, as in body.ball.mass=2")
+}
+
+fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds: &f64| (0.0..1e9).contains(seconds))
+        .ok_or("give a number of seconds, such as 2.5")
+}
+
+impl Options {
+    fn scene(&self, source: &Path) -> Result<Scene> {
+        let mut scene = Scene::open(source)?;
+        self.set.iter().try_for_each(|(key, value)| scene.set(key, value))?;
+        Ok(scene)
+    }
+
+    fn world(&self, scene: &Scene) -> Result<World> {
+        let mut world = scene.build()?;
+        world.set_simd(self.simd);
+        Ok(world)
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    match execute(&Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            // If even this cannot be written, the exit status still tells.
+            let _ = writeln!(std::io::stderr(), "error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn execute(Cli { command, scene, options }: &Cli) -> Result<()> {
+    if let (Some(_), Some(stray)) = (command, scene) {
+        let message = format!("the scene `{}` goes after the command", stray.display());
+        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
+    if let BackendName::Gpu = options.backend {
+        return Err(Error::new("this version has no GPU backend", "use `--backend cpu`"));
+    }
+    // This thread is one of the workers, so a step starts without waking another.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from)).use_current_thread();
+    pool.build_global()
+        .map_err(|error| Error::new(format!("cannot start the threads: {error}"), "lower `--threads`"))?;
+    match command {
+        Some(Command::Run(run)) => run.execute(options),
+        Some(Command::Bench(bench)) => bench.execute(options),
+        Some(Command::Check { scene }) => check::execute(scene, options),
+        Some(Command::List) => output::print(&output::table(
+            BUILT_IN.iter().map(|scene| vec![scene.name.into(), scene.description().into()]),
+        )),
+        None => window::open(scene.as_deref(), options),
+    }
+}

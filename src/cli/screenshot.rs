@@ -1,0 +1,12 @@
+//! `--screenshot`.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::render::{self, Painter};
+use crate::{Scene, World};
+
+pub(super) fn take(scene: &Scene, world: &World, size: [u32; 2], path: &Path) -> Result<()> {
+    let painter = Painter::new(world);
+    render::screenshot(painter.picture(), &painter.camera(&scene.camera, size[0] as f32 / size[1] as f32), size, path)
+}

@@ -1,0 +1,136 @@
+//! The point of a body's surface nearest to a point outside, followed from triangle to triangle.
+//!
+//! Walking instead of searching is cheap, and it keeps to the side from which a point came, even if
+//! that point has sunk past the middle of something thin.
+
+use glam::{Vec3, Vec3A};
+
+use crate::mesh::{blend, nearest_on_triangle};
+use crate::soft::{NONE, Particle, Rest};
+
+/// Only a badly crumpled surface needs more.
+const MAX_STRIDES: usize = 32;
+
+/// A body's triangles at one moment.
+#[derive(Clone, Copy)]
+pub(super) struct Surface<'a> {
+    pub rest: &'a Rest,
+    pub particles: &'a [Particle],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Foot {
+    pub face: u32,
+    pub weights: Vec3,
+    /// Positive in front of the surface.
+    pub distance: f32,
+    /// The direction in which `distance` grows; zero where the surface is crushed.
+    pub normal: Vec3A,
+    /// On the open edge of a sheet, around which a point may change sides.
+    pub on_rim: bool,
+}
+
+impl Surface<'_> {
+    #[inline]
+    pub fn corners(&self, face: u32) -> [Vec3A; 3] {
+        self.rest.surface.triangles[face as usize].map(|corner| self.particles[corner as usize].x())
+    }
+
+    #[inline]
+    fn normal(&self, face: u32) -> Vec3A {
+        let [a, b, c] = self.corners(face);
+        (b - a).cross(c - a).normalize_or_zero()
+    }
+
+    /// The nearest point of one triangle: its weights, and the vector from it to `point`.
+    #[inline]
+    pub fn nearest(&self, point: Vec3A, face: u32) -> (Vec3, Vec3A) {
+        let corners = self.corners(face);
+        let weights = nearest_on_triangle(point, corners);
+        (weights, point - blend(corners, weights))
+    }
+
+    /// The outward direction at a particle, with each triangle weighted by its angle there.
+    pub fn normal_at(&self, particle: u32) -> Vec3A {
+        let weighted = |&face: &u32| {
+            let corners = self.corners(face);
+            let corner = self.corner_of(face, particle);
+            let [u, v] = [1, 2].map(|offset| corners[(corner + offset) % 3] - corners[corner]);
+            let normal = u.cross(v).normalize_or_zero();
+            if normal == Vec3A::ZERO { normal } else { normal * u.angle_between(v) }
+        };
+        self.rest.topology.around.of(particle).iter().map(weighted).sum()
+    }
+
+    fn corner_of(&self, face: u32, particle: u32) -> usize {
+        self.rest.surface.triangles[face as usize].iter().position(|&corner| corner == particle).unwrap_or(0)
+    }
+
+    /// Walks from `face` until no neighbour is nearer to `point`. Closer than `blur`, the direction
+    /// to the point is too noisy to serve as the normal.
+    pub fn walk(&self, point: Vec3A, mut face: u32, blur: f32) -> Foot {
+        let topology = &self.rest.topology;
+        let (mut weights, mut offset) = self.nearest(point, face);
+        for _ in 0..MAX_STRIDES {
+            let across;
+            let neighbours = match Place::of(weights) {
+                Place::Inside => break,
+                Place::Edge { opposite } => {
+                    across = [topology.across(face, opposite)];
+                    &across[..]
+                }
+                Place::Corner(corner) => topology.around.of(self.rest.surface.triangles[face as usize][corner]),
+            };
+            let here = face;
+            for &other in neighbours.iter().filter(|&&other| other != NONE && other != here) {
+                let found = self.nearest(point, other);
+                // The margin keeps rounding from passing the foot to and fro over a shared edge.
+                if found.1.length_squared() < 0.9999 * offset.length_squared() {
+                    (face, (weights, offset)) = (other, found);
+                }
+            }
+            if face == here {
+                break;
+            }
+        }
+
+        let (front, on_rim) = match Place::of(weights) {
+            Place::Inside => {
+                let normal = self.normal(face);
+                return Foot { face, weights, distance: offset.dot(normal), normal, on_rim: false };
+            }
+            Place::Edge { opposite } => match topology.across(face, opposite) {
+                NONE => (self.normal(face), true),
+                other => (self.normal(face) + self.normal(other), false),
+            },
+            Place::Corner(corner) => {
+                let particle = self.rest.surface.triangles[face as usize][corner];
+                let ends_fan = |&face: &u32| topology.across(face, (self.corner_of(face, particle) + 1) % 3) == NONE;
+                (
+                    self.normal_at(particle),
+                    self.rest.volume.is_none() && topology.around.of(particle).iter().any(ends_fan),
+                )
+            }
+        };
+        let distance = offset.length().copysign(offset.dot(front));
+        let normal = if distance.abs() > blur { offset / distance } else { front.normalize_or_zero() };
+        Foot { face, weights, distance, normal, on_rim }
+    }
+}
+
+enum Place {
+    Inside,
+    Edge { opposite: usize },
+    Corner(usize),
+}
+
+impl Place {
+    #[inline]
+    fn of(weights: Vec3) -> Self {
+        match weights.cmpeq(Vec3::ZERO).bitmask().count_ones() {
+            0 => Self::Inside,
+            1 => Self::Edge { opposite: weights.min_position() },
+            _ => Self::Corner(weights.max_position()),
+        }
+    }
+}

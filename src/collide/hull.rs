@@ -1,0 +1,84 @@
+//! Where a body is and how far it may get, as of the start of a step.
+
+use glam::{Vec3, Vec3A};
+
+use crate::mesh::{Bounds, Bvh};
+use crate::soft::Body;
+
+/// Speeds change within a step, so distances reckoned from them are stretched by this.
+const HASTE: f32 = 1.25;
+
+pub(crate) struct Hull {
+    /// From the body's origin.
+    pub bounds: Bounds,
+    /// The fastest particle's speed, in m/s; not finite if any particle's state is not.
+    pub top_speed: f32,
+    /// How far any particle is likely to move in the step, in m.
+    pub reach: f32,
+    /// The part of `reach` that does not depend on speed.
+    margin: f32,
+    duration: f32,
+    tree: Bvh,
+    tree_is_current: bool,
+}
+
+impl Hull {
+    pub fn new(body: &mut Body, duration: f32) -> Self {
+        let tree = body.rest.tree.clone();
+        let mut hull = Self {
+            bounds: Bounds::EMPTY,
+            top_speed: 0.0,
+            reach: 0.0,
+            margin: 0.0,
+            duration,
+            tree,
+            tree_is_current: false,
+        };
+        hull.survey(body, duration);
+        hull
+    }
+
+    /// Looks at the body as it is now, and brings the body's origin along.
+    pub fn survey(&mut self, body: &mut Body, duration: f32) {
+        let (mut bounds, mut fastest, mut sum) = (Bounds::EMPTY, 0.0f32, Vec3A::ZERO);
+        for particle in body.live() {
+            bounds = bounds.with(particle.x());
+            let speed = particle.v().length_squared();
+            fastest = if speed > fastest { speed } else { fastest };
+            // Unlike min and max, a sum does not lose a NaN.
+            sum += particle.x() + particle.v();
+        }
+        self.top_speed = if sum.is_finite() { fastest.sqrt() } else { f32::NAN };
+        self.bounds = bounds.shifted((-body.follow(bounds.center())).into());
+        self.duration = duration;
+        self.margin = 0.006 * body.rest.size + body.tuning.laws.field.length() * duration * duration;
+        self.reach = self.reach_at(self.top_speed);
+        self.tree_is_current = false;
+    }
+
+    /// How far a particle at this speed is likely to move in the step.
+    #[inline]
+    pub(super) fn reach_at(&self, speed: f32) -> f32 {
+        HASTE * speed * self.duration + self.margin
+    }
+
+    /// The part of the world that the body is likely to stay in during the step.
+    pub fn region(&self, origin: Vec3) -> Bounds {
+        self.bounds.shifted(origin.into()).grown(self.reach)
+    }
+
+    /// Must precede any use of the tree after a survey.
+    pub fn update_tree(&mut self, body: &Body) {
+        if !std::mem::replace(&mut self.tree_is_current, true) {
+            let corners =
+                |face: u32| body.rest.surface.triangles[face as usize].map(|i| body.particles[i as usize].x());
+            self.tree.refit(|face| Bounds::of(corners(face)));
+        }
+    }
+
+    /// The triangles, from the body's origin.
+    pub(super) fn tree(&self) -> &Bvh {
+        debug_assert!(self.tree_is_current);
+        &self.tree
+    }
+}

@@ -1,0 +1,132 @@
+//! The law of one contact: no penetration, Coulomb friction and restitution.
+//!
+//! Position and velocity are corrected apart, so that pushing a particle out adds no speed. Both keep
+//! a running total, which must stay inside the friction cone.
+
+use glam::Vec3A;
+
+use crate::soft::Body;
+
+/// Lengths and speeds that scale with a body, so that it behaves alike at any size.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tolerances {
+    /// Gaps below this are f32 rounding, in m.
+    pub slop: f32,
+    /// Surfaces are kept this far apart, so that rounding never hides which side is which; in m.
+    pub skin: f32,
+    /// Overlap is undone no faster than this, and slower impacts do not bounce; in m/s.
+    pub gentle_speed: f32,
+}
+
+impl Tolerances {
+    /// Against a collider whose coordinates near the body are as large as `magnitude`.
+    pub fn against_collider(body: &Body, magnitude: f32) -> Self {
+        let slop = 4.0 * f32::EPSILON * (body.rest.size + magnitude);
+        Self { slop, skin: (0.1 * thickness(body)).max(8.0 * slop), gentle_speed: gentle_speed(body) }
+    }
+
+    pub fn between(a: &Body, b: &Body) -> Self {
+        let slop = 4.0 * f32::EPSILON * (a.rest.size + b.rest.size);
+        let skin = thickness(a).min(thickness(b)).max(8.0 * slop);
+        Self { slop, skin, gentle_speed: gentle_speed(a).min(gentle_speed(b)) }
+    }
+
+    /// How far surfaces `distance` apart may approach in a substep `h`; negative if they must part.
+    #[inline]
+    pub fn allowance(&self, distance: f32, h: f32) -> f32 {
+        let gap = distance - self.skin;
+        if gap.abs() < self.slop { 0.0 } else { gap.max(-self.gentle_speed * h) }
+    }
+}
+
+fn thickness(body: &Body) -> f32 {
+    body.rest.size * if body.rest.volume.is_some() { 0.002 } else { 0.005 }
+}
+
+/// The speed of a fall from a twentieth of the body's size.
+fn gentle_speed(body: &Body) -> f32 {
+    (0.1 * 9.81 * body.rest.size).sqrt()
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Response {
+    pub normal: Vec3A,
+    /// The position impulse so far, in kg·m.
+    pub push: Vec3A,
+    /// In N·s.
+    pub impulse: Vec3A,
+    /// See [`Tolerances::allowance`].
+    pub allowance: f32,
+    pub friction: f32,
+    /// The effective mass, in kg.
+    mass: f32,
+    slop: f32,
+    /// The speed at which to part, in m/s.
+    rebound: f32,
+    /// The normal impulse that merely turns the approach round, in N·s.
+    shock: f32,
+}
+
+impl Response {
+    /// `approach` is the relative velocity at the start of the substep.
+    #[inline]
+    pub fn new(normal: Vec3A, allowance: f32, mass: f32, approach: Vec3A, grip: Grip, tolerances: &Tolerances) -> Self {
+        let speed = (-approach.dot(normal)).max(0.0);
+        let rebound = if speed > 0.5 * tolerances.gentle_speed { grip.restitution * speed } else { 0.0 };
+        let (friction, slop, shock) = (grip.friction, tolerances.slop, mass * (speed + rebound));
+        Self { normal, allowance, friction, mass, slop, rebound, shock, ..Self::default() }
+    }
+
+    /// The further position impulse, given the relative displacement over the substep so far.
+    #[inline]
+    pub fn correct_position(&mut self, slip: Vec3A) -> Vec3A {
+        let total = self.in_cone(self.push - self.mass * (slip + self.normal * self.allowance));
+        total - std::mem::replace(&mut self.push, total)
+    }
+
+    /// The further impulse, given the relative displacement and the relative velocity now.
+    #[inline]
+    pub fn correct_velocity(&mut self, slip: Vec3A, velocity: Vec3A) -> Vec3A {
+        let touching = self.push != Vec3A::ZERO || self.allowance + slip.dot(self.normal) < self.slop;
+        let wanted = self.impulse - self.mass * (velocity - self.normal * self.rebound);
+        let total = if touching { self.in_cone(wanted) } else { Vec3A::ZERO };
+        total - std::mem::replace(&mut self.impulse, total)
+    }
+
+    /// The force to expect in the next substep: this one's, less the shock, which will not recur.
+    #[inline]
+    pub fn lasting_force(&self, h: f32) -> Vec3A {
+        let pressed = self.impulse.dot(self.normal);
+        if pressed > self.shock { self.impulse * ((1.0 - self.shock / pressed) / h) } else { Vec3A::ZERO }
+    }
+
+    #[inline]
+    fn in_cone(&self, wanted: Vec3A) -> Vec3A {
+        let pressed = wanted.dot(self.normal);
+        if pressed <= 0.0 {
+            return Vec3A::ZERO;
+        }
+        // As a ratio, since the squares of a light particle's impulses would underflow.
+        let sideways = (wanted - self.normal * pressed) / pressed.max(f32::MIN_POSITIVE);
+        let needed = sideways.length();
+        if needed <= self.friction { wanted } else { (self.normal + sideways * (self.friction / needed)) * pressed }
+    }
+}
+
+/// How two surfaces treat each other.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Grip {
+    pub friction: f32,
+    pub restitution: f32,
+}
+
+impl Grip {
+    /// The other surface's values are `None` where it leaves them to the body.
+    pub fn new(body: &Body, friction: Option<f32>, restitution: Option<f32>) -> Self {
+        let own = &body.settings;
+        Self {
+            friction: friction.map_or(own.friction, |other| (own.friction * other).sqrt()),
+            restitution: restitution.map_or(own.restitution, |other| own.restitution.max(other)),
+        }
+    }
+}

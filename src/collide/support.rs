@@ -1,0 +1,202 @@
+//! Particles against colliders.
+//!
+//! Once a step, each particle learns how far it is from everything. While it stays within that
+//! clearance a substep costs it one comparison; beyond it, its path is swept, so nothing is missed
+//! at any speed.
+
+use glam::{Vec3A, Vec4};
+
+use super::collider::View;
+use super::response::Response;
+use super::shape::Path;
+use super::{Collider, Hull, Substep};
+use crate::mesh::Bounds;
+use crate::soft::{Body, Particle};
+
+/// A particle that is wedged between more faces than this stays where it was.
+const MAX_FACES: usize = 4;
+/// Passes over the faces of a particle that has several.
+const CORNER_PASSES: usize = 8;
+/// Faces whose normals have a larger dot product count as one.
+const PARALLEL: f32 = 0.9999;
+
+pub(crate) struct Supports {
+    /// The colliders within `reach` of the body.
+    nearby: Vec<(u32, View)>,
+    reach: f32,
+    /// Where each particle was when its clearance was found, and the square of that clearance.
+    anchors: Vec<Vec4>,
+    /// What each particle bore in the last substep, in N.
+    forces: Vec<Vec3A>,
+    loaded: bool,
+}
+
+impl Supports {
+    pub(super) fn new(body: &Body, colliders: usize) -> Self {
+        let count = body.rest.particle_count();
+        let (anchors, forces) = (vec![Vec4::ZERO; count], vec![Vec3A::ZERO; count]);
+        Self { nearby: Vec::with_capacity(colliders), reach: 0.0, anchors, forces, loaded: false }
+    }
+
+    pub(super) fn bear_load(&self) -> bool {
+        self.loaded
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.forces.fill(Vec3A::ZERO);
+        self.loaded = false;
+    }
+
+    /// Finds the clearances for a step of `duration` seconds.
+    pub fn prepare(&mut self, body: &Body, hull: &Hull, colliders: &[Collider], duration: f32) {
+        self.reach = hull.reach;
+        self.find_clearances(body, body.live(), &hull.bounds, colliders, [0.0, duration]);
+    }
+
+    fn find_clearances(
+        &mut self,
+        body: &Body,
+        particles: &[Particle],
+        bounds: &Bounds,
+        colliders: &[Collider],
+        [start, end]: [f32; 2],
+    ) {
+        let region = bounds.shifted(body.origin.into()).grown(self.reach);
+        self.anchors.iter_mut().zip(particles).for_each(|(anchor, particle)| *anchor = particle.x().extend(self.reach));
+        self.nearby.clear();
+        for (collider, index) in colliders.iter().zip(0..).filter(|(collider, _)| collider.may_reach(&region, end)) {
+            let view = collider.view(body, start, 0.0);
+            let margin = 2.0 * view.tolerances.skin + collider.travel(&region, end);
+            for (anchor, force) in self.anchors.iter_mut().zip(&self.forces) {
+                anchor.w = match *force == Vec3A::ZERO {
+                    true => {
+                        let point = view.in_collider(Vec3A::from_vec4(*anchor));
+                        anchor.w.min(collider.shape.distance(point, anchor.w + margin) - margin).max(0.0)
+                    }
+                    false => 0.0,
+                };
+            }
+            self.nearby.push((index, view));
+        }
+        self.anchors.iter_mut().for_each(|anchor| anchor.w *= anchor.w);
+    }
+
+    /// Takes the particles out of the colliders, and adds the forces to expect to the body's loads.
+    pub fn resolve(&mut self, body: &mut Body, substep: &Substep<'_>) {
+        let strayed = |(anchor, particle): (&Vec4, &Particle)| particle.x().distance_squared(Vec3A::from_vec4(*anchor));
+        let farthest =
+            self.anchors.iter().zip(&body.particles).map(strayed).fold(0.0, |a, b| if b > a { b } else { a });
+        if farthest > self.reach * self.reach {
+            // Something sped the body up in mid-step.
+            self.reach = 2.0 * farthest.sqrt();
+            let before = &body.previous[..self.anchors.len()];
+            let span = [substep.start, substep.start + substep.remaining];
+            self.find_clearances(body, before, &Bounds::of(before.iter().map(Particle::x)), substep.colliders, span);
+        }
+        if self.nearby.is_empty() && !self.loaded {
+            return;
+        }
+        for (index, view) in &mut self.nearby {
+            *view = substep.colliders[*index as usize].view(body, substep.start, substep.h);
+        }
+
+        self.loaded = false;
+        let fall = body.tuning.integrator.scheme().fall;
+        for i in 0..self.anchors.len() {
+            let (anchor, particle) = (&mut self.anchors[i], &mut body.particles[i]);
+            let clear = strayed((anchor, particle)) < anchor.w && self.forces[i] == Vec3A::ZERO;
+            if clear || particle.inverse_mass == 0.0 {
+                continue;
+            }
+            // Once outside its clearance, it has to be swept until the next is found.
+            anchor.w = 0.0;
+            let force = resolve_particle(particle, &body.previous[i], self.forces[i], fall, &self.nearby, substep);
+            self.forces[i] = force;
+            if force != Vec3A::ZERO {
+                self.loaded = true;
+                body.add_load(i, force);
+            }
+        }
+    }
+}
+
+/// A face that bears on a particle.
+#[derive(Clone, Copy, Default)]
+struct Face {
+    response: Response,
+    /// How far the face itself moves in the substep.
+    motion: Vec3A,
+}
+
+/// Takes back the force that was `expected` to act, finds what really does, and returns what to
+/// expect next. At rest the two are equal, so the particle neither moves nor gains speed.
+fn resolve_particle(
+    particle: &mut Particle,
+    before: &Particle,
+    expected: Vec3A,
+    fall: f32,
+    nearby: &[(u32, View)],
+    substep: &Substep<'_>,
+) -> Vec3A {
+    let (h, inverse_mass, from) = (substep.h, particle.inverse_mass, before.x());
+    let given = expected * (inverse_mass * h);
+    let mut motion = (particle.x() - from) - given * (fall * h);
+    let mut velocity = particle.v() - given;
+
+    let mut faces = [Face::default(); MAX_FACES];
+    let mut count = 0;
+    while let Some(face) = first_face(before, motion, &faces[..count], nearby, substep) {
+        if count == MAX_FACES {
+            (motion, velocity, count) = (faces[0].motion, faces[0].motion / h, 0);
+            break;
+        }
+        faces[count] = face;
+        count += 1;
+        for _ in 0..if count == 1 { 1 } else { CORNER_PASSES } {
+            for face in &mut faces[..count] {
+                motion += face.response.correct_position(motion - face.motion) * inverse_mass;
+            }
+        }
+    }
+    for _ in 0..if count == 1 { 1 } else { CORNER_PASSES } {
+        for face in &mut faces[..count] {
+            velocity += face.response.correct_velocity(motion - face.motion, velocity - face.motion / h) * inverse_mass;
+        }
+    }
+    if count > 0 || expected != Vec3A::ZERO || velocity != particle.v() {
+        (particle.position, particle.velocity) = ((from + motion).into(), velocity.into());
+    }
+    faces[..count].iter().map(|face| face.response.lasting_force(h)).sum()
+}
+
+/// The first face that the path meets, other than those `known` and already obeyed.
+#[inline]
+fn first_face(
+    before: &Particle,
+    motion: Vec3A,
+    known: &[Face],
+    nearby: &[(u32, View)],
+    substep: &Substep<'_>,
+) -> Option<Face> {
+    let (from, h) = (before.x(), substep.h);
+    let (mut first, mut first_time) = (None, f32::INFINITY);
+    for (index, view) in nearby {
+        let carried = view.motion_at(from);
+        let slip = motion - carried;
+        let path =
+            Path { from: view.in_collider(from), motion: view.to_collider * slip, home: view.in_collider(Vec3A::ZERO) };
+        let tolerances = &view.tolerances;
+        substep.colliders[*index as usize].shape.sweep(&path, tolerances, |hit| {
+            let (normal, allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
+            let obeyed = allowance + slip.dot(normal) > -0.25 * tolerances.skin;
+            if hit.time < first_time
+                && !(obeyed && known.iter().any(|face| face.response.normal.dot(normal) > PARALLEL))
+            {
+                let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
+                let response = Response::new(normal, allowance, mass, approach, view.grip, tolerances);
+                (first, first_time) = (Some(Face { response, motion: carried }), hit.time);
+            }
+        });
+    }
+    first
+}

@@ -1,0 +1,195 @@
+//! The narrow phase: which features may meet during the coming step.
+
+use glam::Vec3A;
+
+use super::locate::{crossing, is_near_at_rest};
+use super::{Pairing, Partner, Touch, Touches};
+use crate::collide::features::Ridge;
+use crate::collide::foot::Surface;
+use crate::collide::response::Tolerances;
+use crate::collide::{Collider, Hull, Neighbours};
+use crate::mesh::Bounds;
+use crate::soft::{Activity, Body};
+
+/// The world at the start of a step. The trees of all bodies that [`Self::needs_tree`] are current.
+pub(crate) struct Surroundings<'a> {
+    pub bodies: &'a [Body],
+    pub hulls: &'a [Hull],
+    pub colliders: &'a [Collider],
+    pub neighbours: &'a Neighbours,
+    /// In seconds.
+    pub duration: f32,
+}
+
+impl Surroundings<'_> {
+    pub fn needs_tree(
+        index: u32,
+        body: &Body,
+        hull: &Hull,
+        colliders: &[Collider],
+        neighbours: &Neighbours,
+        duration: f32,
+    ) -> bool {
+        body.settings.self_collision
+            || neighbours.of(index).next().is_some()
+            || pointed_colliders(body, hull, colliders, duration).next().is_some()
+    }
+}
+
+/// The colliders that may reach a body with a ridge or a tip.
+fn pointed_colliders<'a>(
+    body: &Body,
+    hull: &Hull,
+    colliders: &'a [Collider],
+    duration: f32,
+) -> impl Iterator<Item = (&'a Collider, u32)> {
+    let region = hull.region(body.origin);
+    let pointed = |collider: &Collider| !(collider.features.ridges.is_empty() && collider.features.tips.is_empty());
+    colliders.iter().zip(0..).filter(move |(collider, _)| pointed(collider) && collider.may_reach(&region, duration))
+}
+
+impl Touches {
+    /// Renews the list for body `index`. Touches that bear a load or overlap carry on as they are.
+    pub fn find(&mut self, index: u32, world: &Surroundings<'_>) {
+        let (body, hull) = (&world.bodies[index as usize], &world.hulls[index as usize]);
+        let halted = |body: u32| world.bodies[body as usize].activity == Activity::Halted;
+        self.rows.clear();
+        if halted(index) {
+            return self.all.clear();
+        }
+        self.all.retain(|touch| match touch.key.0 {
+            Partner::Body(other) if halted(other) || (other == index && !body.settings.self_collision) => false,
+            _ => touch.is_loaded() || touch.gap < 0.0,
+        });
+
+        let mut search = Search { kept: self.all.len(), touches: &mut self.all, body, hull };
+        for other in world.neighbours.of(index) {
+            let (partner, other, other_hull) =
+                (Partner::Body(other), &world.bodies[other as usize], &world.hulls[other as usize]);
+            search.particles(partner, other, other_hull);
+            if partner > Partner::Body(index) {
+                search.creases(partner, other, other_hull);
+            }
+        }
+        if body.settings.self_collision {
+            search.particles(Partner::Body(index), body, hull);
+        }
+        for (collider, index) in pointed_colliders(body, hull, world.colliders, world.duration) {
+            search.collider(Partner::Collider(index), collider, world.duration);
+        }
+        self.all.sort_unstable_by_key(|touch| touch.key);
+        self.rows.reserve(self.all.capacity());
+    }
+}
+
+struct Search<'a> {
+    touches: &'a mut Vec<Touch>,
+    /// How many of `touches` were carried over. Those are sorted.
+    kept: usize,
+    body: &'a Body,
+    hull: &'a Hull,
+}
+
+impl Search<'_> {
+    fn is_new(&self, partner: Partner, pairing: Pairing) -> bool {
+        self.touches[..self.kept].binary_search_by_key(&(partner, pairing), |touch| touch.key).is_err()
+    }
+
+    /// This body's particles against the triangles of `other`, which may be itself.
+    fn particles(&mut self, partner: Partner, other: &Body, other_hull: &Hull) {
+        let (body, is_self) = (self.body, std::ptr::eq(self.body, other));
+        let shift = Vec3A::from(body.origin - other.origin);
+        let surface = Surface { rest: &other.rest, particles: &other.particles };
+        let skin = Tolerances::between(body, other).skin;
+        let widest = self.hull.reach + other_hull.reach + skin;
+        for (particle, index) in body.live().iter().zip(0..) {
+            let point = particle.x() + shift;
+            let outside = other_hull.bounds.distance_squared(point);
+            if outside > widest * widest {
+                continue;
+            }
+            // Speeds add, because either body may be stopped short by a third.
+            let radius = self.hull.reach_at(particle.v().length()) + other_hull.reach + skin;
+            if outside > radius * radius || !self.is_new(partner, Pairing::Particle(index)) {
+                continue;
+            }
+            let squared = |face| match is_self && is_near_at_rest(&body.rest, index, face) {
+                true => f32::INFINITY,
+                false => surface.nearest(point, face).1.length_squared(),
+            };
+            let Some((face, _)) = other_hull.tree().nearest(point, radius, squared) else { continue };
+            let two_sided = is_self || other.rest.volume.is_none();
+            let side = if two_sided { surface.walk(point, face, 0.0).distance.signum() } else { 1.0 };
+            // A closed body's inside is held apart by its own forces.
+            if side > 0.0 || other.rest.volume.is_none() {
+                self.touches.push(Touch::new(partner, Pairing::Particle(index), face, side));
+            }
+        }
+    }
+
+    /// This body's creases against those of `other`.
+    fn creases(&mut self, partner: Partner, other: &Body, other_hull: &Hull) {
+        if self.body.rest.creases.is_empty() {
+            return;
+        }
+        let shift = Vec3A::from(other.origin - self.body.origin);
+        let reach = self.hull.reach + other_hull.reach + Tolerances::between(self.body, other).skin;
+        let region = self.hull.bounds.grown(reach);
+        let position = |particle: u32| other.particles[particle as usize].x() + shift;
+        for &crease in &other.rest.creases {
+            let edge = &other.rest.edges[crease as usize];
+            if Bounds::of(edge.ends.map(position)).overlaps(&region) {
+                self.ridge(partner, crease, &Ridge::new(edge.ends, edge.wings, position), reach);
+            }
+        }
+    }
+
+    fn collider(&mut self, partner: Partner, collider: &Collider, duration: f32) {
+        let (body, hull, features) = (self.body, self.hull, &collider.features);
+        let view = collider.view(body, 0.0, 0.0);
+        let reach = hull.reach + collider.travel(&hull.region(body.origin), duration) + view.tolerances.skin;
+        let region = view.bounds_in_collider(&hull.bounds.grown(reach));
+        features.ridge_tree.visit(
+            |bounds| bounds.overlaps(&region),
+            |index| {
+                self.ridge(partner, index, &features.ridges[index as usize].map(|point| view.in_body(point)), reach)
+            },
+        );
+
+        let surface = Surface { rest: &body.rest, particles: &body.particles };
+        let visit = |index: u32| {
+            let tip = view.in_body(features.tips[index as usize]);
+            let squared = |face| surface.nearest(tip, face).1.length_squared();
+            let found = hull.tree().nearest(tip, reach + features.tip_radius, squared);
+            if let Some((face, _)) = found.filter(|_| self.is_new(partner, Pairing::Tip(index))) {
+                let side =
+                    if body.rest.volume.is_some() { 1.0 } else { surface.walk(tip, face, 0.0).distance.signum() };
+                self.touches.push(Touch::new(partner, Pairing::Tip(index), face, side));
+            }
+        };
+        features.tip_tree.visit(|bounds| bounds.overlaps(&region), visit);
+    }
+
+    /// This body's edges against one ridge. Another body's ridges meet only its creases: elsewhere
+    /// that body's particles are close enough together.
+    fn ridge(&mut self, partner: Partner, other: u32, ridge: &Ridge, reach: f32) {
+        let (body, hull) = (self.body, self.hull);
+        let topology = &body.rest.topology;
+        let visit = |face: u32| {
+            for own in topology.sides[face as usize] {
+                let edge = &body.rest.edges[own as usize];
+                let counts = matches!(partner, Partner::Collider(_)) || edge.is_crease();
+                if !counts || topology.links[own as usize].faces[0] != face {
+                    continue;
+                }
+                let ends = edge.ends.map(|end| body.particles[end as usize].x());
+                let pairing = Pairing::Edges { own, other };
+                let near = crossing(ends, ridge, reach).is_some_and(|crossing| crossing.distance.abs() < reach);
+                if near && self.is_new(partner, pairing) {
+                    self.touches.push(Touch::new(partner, pairing, face, 1.0));
+                }
+            }
+        };
+        hull.tree().visit(|bounds| bounds.grown(reach).meets_segment(ridge.ends), visit);
+    }
+}

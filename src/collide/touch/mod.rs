@@ -1,0 +1,99 @@
+//! Contacts that join several particles.
+//!
+//! Once a step, [`Touches::find`] lists the pairs of features that may meet. After each substep,
+//! [`Touches::locate`] turns those that are close into rows, and [`resolve_touches`] solves the rows.
+//! A row's normal and weights are those at the start of the substep, when the features were still
+//! apart, so the side is never in doubt however far they then moved.
+
+mod find;
+mod locate;
+mod solve;
+
+use glam::{Vec3A, Vec4};
+
+pub(crate) use self::find::Surroundings;
+use self::solve::Row;
+pub(crate) use self::solve::resolve_touches;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Partner {
+    /// Another body, or this one.
+    Body(u32),
+    Collider(u32),
+}
+
+/// A feature of this body, and what of its partner it may meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Pairing {
+    /// A particle and the nearest point of a body.
+    Particle(u32),
+    /// An edge, and a body's crease or a collider's ridge.
+    Edges { own: u32, other: u32 },
+    /// The nearest point of this body, and a collider's corner.
+    Tip(u32),
+}
+
+/// The vector from the partner's contact point to this body's, as a weighted sum of particles.
+#[derive(Clone, Copy, Debug, Default)]
+struct Stencil {
+    particles: [u32; 4],
+    weights: Vec4,
+    /// How many of `particles` are this body's; the rest are the partner's.
+    own: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Touch {
+    key: (Partner, Pairing),
+    /// Where the walk to the nearest point goes on from.
+    face: u32,
+    /// 1 if the point is in front of the surface that is walked, −1 if behind a sheet.
+    side: f32,
+    /// As last located: the stencil, its sum, and the distance less the skin.
+    stencil: Stencil,
+    separation: Vec3A,
+    gap: f32,
+    /// On this body in the last substep, in N.
+    force: Vec3A,
+}
+
+impl Touch {
+    fn new(partner: Partner, pairing: Pairing, face: u32, side: f32) -> Self {
+        let (separation, force) = (Vec3A::ZERO, Vec3A::ZERO);
+        Self { key: (partner, pairing), face, side, stencil: Stencil::default(), separation, gap: 0.0, force }
+    }
+
+    fn is_loaded(&self) -> bool {
+        self.force != Vec3A::ZERO
+    }
+}
+
+/// The touches that one body is responsible for.
+#[derive(Default)]
+pub(crate) struct Touches {
+    /// Sorted by key.
+    all: Vec<Touch>,
+    rows: Vec<Row>,
+}
+
+impl Touches {
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    /// The bodies that this one may touch.
+    pub(super) fn partners(&self) -> impl Iterator<Item = u32> + '_ {
+        self.all.chunk_by(|a, b| a.key.0 == b.key.0).filter_map(|group| match group[0].key.0 {
+            Partner::Body(body) => Some(body),
+            Partner::Collider(_) => None,
+        })
+    }
+
+    pub(super) fn bear_load(&self) -> bool {
+        self.all.iter().any(Touch::is_loaded)
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.all.iter_mut().for_each(|touch| touch.force = Vec3A::ZERO);
+    }
+}

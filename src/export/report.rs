@@ -1,0 +1,47 @@
+//! The JSON report of a run. `docs/commands.md` lists its fields.
+
+use glam::Vec3;
+use serde_json::{Map, Value, json};
+
+use crate::param::{Field, Time, shortest};
+use crate::soft::Activity;
+use crate::world::{BodyView, World};
+
+pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
+    json!({
+        "format": 1,
+        "backend": world.backend.name(),
+        "simd": world.backend.simd(),
+        "threads": rayon::current_num_threads(),
+        "steps": world.steps(),
+        "time": world.time(),
+        "wall_seconds": wall_seconds,
+        "state_hash": format!("{:016x}", world.state_hash()),
+        "warnings": world.warnings(),
+        "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
+        "terrain": null,
+        "scenery": {},
+    })
+}
+
+fn body(view: BodyView<'_>) -> Value {
+    let (measured, times) = (view.measure(), &view.body.tuning.times);
+    let vector = |vector: Vec3| vector.to_array().map(shortest);
+    let seconds = |time: Time| if time == Time::OFF { json!("off") } else { json!(shortest(time.0)) };
+    json!({
+        "particles": view.particles(),
+        "substeps": view.substeps(),
+        "center": vector(measured.center),
+        "velocity": vector(measured.velocity),
+        "angular_momentum": vector(measured.angular_momentum),
+        "volume": shortest(measured.volume),
+        "rest_volume": shortest(measured.rest_volume),
+        "shape_error": shortest(measured.shape_error),
+        "kinetic_energy": shortest(measured.kinetic_energy),
+        "asleep": view.is_asleep(),
+        "halted": view.body.activity == Activity::Halted,
+        "material": times.material.value().unquoted(),
+        "times": times.by_key().into_iter().map(|(key, time)| (key.to_owned(), seconds(time))).collect::<Map<_, _>>(),
+        "pressure": shortest(times.pressure),
+    })
+}

@@ -1,0 +1,165 @@
+//! From a world to a picture of it.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+use rayon::prelude::*;
+
+use super::{Camera, Finish, Ground, Item, Picture};
+use crate::mesh::{Bounds, Drawn};
+use crate::param::Color;
+use crate::scene::CameraSettings;
+use crate::soft::{Body, Material};
+use crate::world::World;
+
+const GROUND: Color = Color::hex(0xc9c6bd);
+const COLLIDER: Color = Color::hex(0x9aa7b4);
+
+/// A body's cage at one moment.
+#[derive(Default)]
+struct Pose {
+    origin: Vec3,
+    /// From `origin`.
+    positions: Vec<Vec3>,
+}
+
+/// Keeps the picture of one world up to date. Its items are the bodies, then the bounded colliders.
+pub struct Painter {
+    picture: Picture,
+    /// Each body before the latest step, and room for a blend of that with the present.
+    poses: Vec<(Pose, Vec<Vec3>)>,
+}
+
+impl Painter {
+    pub fn new(world: &World) -> Self {
+        let item = |drawn: &Drawn| Item {
+            triangles: drawn.triangles.as_slice().into(),
+            positions: Vec::new(),
+            normals: Vec::new(),
+            colors: Arc::default(),
+            transform: Affine3A::IDENTITY,
+            revision: 0,
+            color: Vec3::ONE,
+            finish: Finish::Matte,
+            opacity: 1.0,
+        };
+        let bodies = world.labels.iter().map(|label| item(label.figure.cage.skin.drawn()));
+        let looks = world.collider_labels.iter().filter_map(|label| label.look.as_ref());
+        let colliders = looks.map(|look| Item {
+            positions: look.positions.clone(),
+            normals: look.normals.clone(),
+            ..item(&look.drawn)
+        });
+        let picture = Picture { items: bodies.chain(colliders).collect(), grounds: Vec::new(), focus: Bounds::EMPTY };
+        let mut painter = Self { picture, poses: world.bodies.iter().map(|_| Default::default()).collect() };
+        painter.remember(world);
+        painter.paint(world, 1.0);
+        painter
+    }
+
+    /// Notes where everything is. Call it before each step.
+    pub fn remember(&mut self, world: &World) {
+        for ((pose, _), body) in self.poses.iter_mut().zip(&world.bodies) {
+            pose.origin = body.origin;
+            pose.positions.clear();
+            pose.positions.extend(body.cage_positions());
+        }
+    }
+
+    /// Shows the world `progress` of the way, from 0 to 1, from the remembered state to its own.
+    pub fn paint(&mut self, world: &World, progress: f32) {
+        let (body_items, collider_items) = self.picture.items.split_at_mut(world.bodies.len());
+        let paint_body = |(item, (before, blend), body, label): (
+            &mut Item,
+            &mut (Pose, Vec<Vec3>),
+            &Body,
+            &crate::world::BodyLabel,
+        )| {
+            let shift = before.origin - body.origin;
+            let now = before
+                .positions
+                .iter()
+                .zip(body.cage_positions())
+                .map(|(&old, new)| new + (old + shift - new) * (1.0 - progress));
+            let skin = &label.figure.cage.skin;
+            if !now.clone().eq(blend.iter().copied()) {
+                blend.clear();
+                blend.extend(now);
+                skin.pose(blend, &mut item.positions, &mut item.normals);
+                item.revision += 1;
+            }
+            item.transform = Affine3A::from_translation(body.origin);
+            item.finish = finish(body.tuning.times.material);
+            tint(item, skin.drawn(), body.settings.color, label.default_color);
+            Bounds::of(blend.iter().copied()).shifted(body.origin.into())
+        };
+        let bodies = (body_items, &mut self.poses, &world.bodies, &world.labels).into_par_iter();
+        let mut focus = bodies.map(paint_body).reduce(|| Bounds::EMPTY, Bounds::union);
+
+        // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
+        let largest = if world.bodies.is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
+        let mut collider_items = collider_items.iter_mut();
+        self.picture.grounds.clear();
+        for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
+            let (transform, settings) =
+                (collider.transform((progress - 1.0) * world.settings.step()), &collider.settings);
+            match label.look.as_ref().zip(collider.shape.bounds()) {
+                Some((look, bounds)) => {
+                    let Some(item) = collider_items.next() else { break };
+                    (item.transform, item.opacity) = (transform, settings.opacity);
+                    tint(item, &look.drawn, settings.color, COLLIDER);
+                    if bounds.size() < largest && settings.opacity > 0.0 {
+                        focus = focus.union(bounds.transformed(&transform));
+                    }
+                }
+                None if settings.opacity > 0.0 => self.picture.grounds.push(Ground {
+                    point: transform.translation.into(),
+                    normal: transform.transform_vector3(Vec3::Y),
+                    color: settings.color.unwrap_or(GROUND).0,
+                }),
+                None => {}
+            }
+        }
+        self.picture.focus = focus;
+    }
+
+    pub fn picture(&self) -> &Picture {
+        &self.picture
+    }
+
+    /// The scene's view. Left to itself, it frames everything and the ground that it will fall to.
+    pub fn camera(&self, settings: &CameraSettings, aspect: f32) -> Camera {
+        let focus = self.picture.focus;
+        let below = self
+            .picture
+            .grounds
+            .iter()
+            .map(|ground| ground.normal * (ground.point - focus.center()).dot(ground.normal));
+        let near = below.filter(|drop| drop.length() < 5.0 * focus.size());
+        let framed = Camera::framing(near.fold(focus, |all, drop| all.with((focus.center() + drop).into())), aspect);
+        let target = settings.target.unwrap_or(framed.target);
+        let half_width = |degrees: f32| (0.5 * degrees).to_radians().tan();
+        let back = (framed.eye - framed.target) * half_width(framed.fov_degrees) / half_width(settings.fov);
+        let eye = settings.position.filter(|&eye| eye != target).unwrap_or(target + back);
+        Camera { eye, target, fov_degrees: settings.fov }
+    }
+}
+
+fn finish(material: Material) -> Finish {
+    match material {
+        Material::Jelly | Material::Balloon => Finish::Glossy,
+        Material::Rubber => Finish::Satin,
+        Material::Foam => Finish::Matte,
+        Material::Cloth => Finish::Fabric,
+    }
+}
+
+/// A chosen colour wins over the model's own, and that over the default.
+fn tint(item: &mut Item, drawn: &Drawn, chosen: Option<Color>, default: Color) {
+    let own = if chosen.is_none() { drawn.colors.as_slice() } else { &[] };
+    if item.colors.len() != own.len() {
+        item.colors = own.into();
+        item.revision += 1;
+    }
+    item.color = if own.is_empty() { chosen.unwrap_or(default).0 } else { Vec3::ONE };
+}

@@ -1,0 +1,194 @@
+//! From a `[body.NAME]` table to a body and its copies.
+
+use std::sync::Arc;
+
+use glam::{Quat, UVec3, Vec3, Vec4};
+
+use super::build::{Cache, check_one_source, fit_model};
+use super::tables::BodySource;
+use super::{BodyTable, Scene};
+use crate::error::{Error, Result};
+use crate::mesh::{Cage, Form, Primitive, Resolution};
+use crate::param::{Color, Extent, rounded};
+use crate::soft::{Body, Interior, Material, Placement, Rest, rotation_from_degrees};
+use crate::world::{BodyLabel, Figure, Parts};
+
+/// In all bodies together. At about 1 KB each, more would exhaust most machines.
+const MAX_PARTICLES: u64 = 10_000_000;
+const MAX_BODIES: u64 = 100_000;
+/// A stretched primitive with fewer vertices than this keeps them; a remesh would lose its shape.
+const FEWEST_TO_REMESH: usize = 50;
+const PALETTE: [u32; 7] = [0xe8553f, 0x3f8fe8, 0xf2b632, 0x4fb868, 0x9a66d9, 0xef7fb0, 0x35b8b8];
+
+/// The keys that decide a body's rest data. Bodies that agree on them share it.
+#[derive(PartialEq)]
+struct Recipe {
+    shape: Option<Primitive>,
+    mesh: String,
+    size: Option<Extent>,
+    cage: Resolution,
+    form: Form,
+    interior: Interior,
+}
+
+pub(super) struct Blueprint {
+    recipe: Recipe,
+    figure: Arc<Figure>,
+    pub rest: Arc<Rest>,
+    /// Where the bounding box is centred when no `position` is given.
+    home: Vec3,
+    warnings: Vec<String>,
+}
+
+impl Blueprint {
+    fn new(recipe: Recipe, scene: &Scene, cache: &mut Cache) -> Result<Self> {
+        let (mut model, resolution, mut warnings) = if recipe.mesh.is_empty() {
+            let primitive = recipe.shape.unwrap_or(Primitive::Sphere);
+            let particles = particles_for(primitive, recipe.cage);
+            // Stretching a primitive spoils its triangles.
+            let stretched =
+                matches!(recipe.size, Some(Extent::Sides(sides)) if sides.min_element() < sides.max_element());
+            let remesh = stretched && recipe.cage != Resolution::Exact && particles >= FEWEST_TO_REMESH;
+            (
+                primitive.model(particles),
+                if remesh { Resolution::Particles(particles) } else { Resolution::Exact },
+                Vec::new(),
+            )
+        } else {
+            let imported = cache.model(scene, &recipe.mesh)?;
+            (imported.model.clone(), recipe.cage, imported.warnings.clone())
+        };
+        let home = fit_model(&mut model, recipe.size)?;
+        let cage = Cage::new(&model, resolution, recipe.form).map_err(|error| error.about("cage"))?;
+        warnings.extend(cage.warnings.iter().cloned());
+        let rest = Arc::new(Rest::new(&cage.surface, cage.closed, recipe.interior)?);
+        Ok(Self { recipe, figure: Arc::new(Figure { model, cage }), rest, home, warnings })
+    }
+}
+
+fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
+    match (cage, primitive) {
+        (Resolution::Particles(count), _) => count,
+        (Resolution::Exact, Primitive::Cube) => 8,
+        (Resolution::Exact, Primitive::Tetrahedron) => 4,
+        (_, Primitive::Cube) => 386,
+        (_, Primitive::Tetrahedron) => 202,
+        (_, Primitive::Cloth) => 625,
+        (_, Primitive::Sphere | Primitive::Cylinder | Primitive::Torus) => 642,
+    }
+}
+
+impl BodyTable {
+    /// Adds the table's bodies to `parts`. `index` is its place among the scene's tables.
+    pub(super) fn build(&self, index: usize, scene: &Scene, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
+        let source = &self.source;
+        let blueprint = self.blueprint(scene, cache)?;
+        let rest = &blueprint.rest;
+        parts.warnings.extend(blueprint.warnings.iter().map(|warning| format!("body `{}`: {warning}", self.name)));
+        let copies = source.copies.as_u64vec3().element_product();
+        check_limits(parts, copies, rest)?;
+
+        let default_material = if source.shape == Some(Primitive::Cloth) { Material::Cloth } else { Material::Rubber };
+        let radius = rest.surface.positions.iter().map(|&at| (at + rest.center).length()).fold(0.0, f32::max);
+        let spacing = source.spacing.unwrap_or(Vec3::splat(2.2 * radius));
+        let mut rng = fastrand::Rng::with_seed(index as u64);
+        for copy in 0..copies as u32 {
+            let UVec3 { x: across, z: deep, .. } = source.copies;
+            let offset = UVec3::new(copy % across, copy / (across * deep), copy / across % deep).as_vec3() * spacing;
+            let rotation =
+                if source.tumble { random_rotation(&mut rng) } else { rotation_from_degrees(source.rotation) };
+            let placement = Placement {
+                center: source.position.unwrap_or(blueprint.home) + offset + rotation * rest.center,
+                rotation,
+                velocity: source.velocity,
+                spin: source.spin.map(f32::to_radians),
+            };
+            let mut body = Body::new(rest.clone(), self.settings.clone(), default_material, &scene.world, &placement)
+                .map_err(|error| error.within(format_args!("body `{}`", self.name)))?;
+            pin(&mut body, source, &blueprint.figure, offset)?;
+
+            let name = if copies == 1 { self.name.clone() } else { format!("{}-{}", self.name, copy + 1) };
+            if copies > 1 && scene.bodies.iter().any(|table| table.name == name) {
+                return Err(Error::new(format!("a copy would be named `{name}`, like another body"), "rename one")
+                    .about("copies"));
+            }
+            let default_color = Color::hex(PALETTE[parts.bodies.len() % PALETTE.len()]);
+            parts.bodies.push((
+                body,
+                BodyLabel { name, table: self.name.clone(), figure: blueprint.figure.clone(), default_color },
+            ));
+        }
+        Ok(())
+    }
+
+    fn blueprint(&self, scene: &Scene, cache: &mut Cache) -> Result<Arc<Blueprint>> {
+        let source = &self.source;
+        check_one_source(source.shape.is_some(), &source.mesh)?;
+        let is_sheet = source.shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
+        let recipe = Recipe {
+            shape: source.shape,
+            mesh: source.mesh.clone(),
+            size: source.size,
+            cage: source.cage,
+            form: if is_sheet { Form::Sheet } else { Form::Solid },
+            interior: source.interior_struts,
+        };
+        if let Some(known) = cache.blueprints.iter().find(|known| known.recipe == recipe) {
+            return Ok(known.clone());
+        }
+        let blueprint = Arc::new(Blueprint::new(recipe, scene, cache)?);
+        cache.blueprints.push(blueprint.clone());
+        Ok(blueprint)
+    }
+}
+
+fn check_limits(parts: &Parts, copies: u64, rest: &Rest) -> Result<()> {
+    let before: usize = parts.bodies.iter().map(|(body, _)| body.rest.particle_count()).sum();
+    let particles = before as u64 + copies * rest.particle_count() as u64;
+    for (what, count, limit) in
+        [("bodies", parts.bodies.len() as u64 + copies, MAX_BODIES), ("particles", particles, MAX_PARTICLES)]
+    {
+        if count > limit {
+            let cause = format!("the scene would have {count} {what}, and the limit is {limit}");
+            return Err(Error::new(cause, "lower `copies` or `cage`").about("copies"));
+        }
+    }
+    Ok(())
+}
+
+/// `offset` is that of this copy from the first; the pinned region moves with it.
+fn pin(body: &mut Body, source: &BodySource, figure: &Figure, offset: Vec3) -> Result<()> {
+    for &vertex in &source.pins {
+        let Some(cage_vertex) = figure.cage.skin.particle_of(vertex as usize) else {
+            let remedy =
+                format!("give vertices from 0 to {} that are part of a face", figure.model.mesh.positions.len() - 1);
+            return Err(Error::new(format!("vertex {vertex} cannot be pinned"), remedy).about("pins"));
+        };
+        body.pin(body.rest.particle_of[cage_vertex as usize]);
+    }
+    for (part, number) in source.pin_region.0.iter().zip(1..) {
+        // A box drawn exactly along an edge should catch it, despite rounding.
+        let part = part.shifted((offset - body.origin).into()).grown(1e-4 * body.rest.size);
+        let caught: Vec<_> =
+            (0..).zip(body.live()).filter(|(_, at)| part.distance_squared(at.x()) == 0.0).map(|hit| hit.0).collect();
+        if caught.is_empty() {
+            let remedy =
+                format!("it is in world coordinates, and particles are about {} m apart", rounded(body.rest.spacing));
+            return Err(
+                Error::new(format!("box {number} of `pin_region` holds no particle"), remedy).about("pin_region")
+            );
+        }
+        caught.into_iter().for_each(|particle| body.pin(particle));
+    }
+    Ok(())
+}
+
+/// Uniform over all rotations: a point of the unit ball in four dimensions, pushed to its surface.
+fn random_rotation(rng: &mut fastrand::Rng) -> Quat {
+    loop {
+        let point = 2.0 * Vec4::new(rng.f32(), rng.f32(), rng.f32(), rng.f32()) - 1.0;
+        if (0.01..1.0).contains(&point.length_squared()) {
+            return Quat::from_vec4(point.normalize());
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! From a scene's tables to a world.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, MutexGuard, PoisonError};
+
+use glam::{Affine3A, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::bodies::Blueprint;
+use super::{Change, Scene, builtin};
+use crate::error::{Error, Result};
+use crate::mesh::{self, Imported, Model};
+use crate::param::{Extent, Parameters, Scale, Table, rounded};
+use crate::soft::Tuning;
+use crate::world::{Command, Parts, World};
+
+#[derive(Default)]
+pub(super) struct Cache {
+    models: FxHashMap<String, Arc<Imported>>,
+    /// Those of the last build.
+    pub blueprints: Vec<Arc<Blueprint>>,
+}
+
+impl Cache {
+    /// The model that a `mesh` key names.
+    pub fn model(&mut self, scene: &Scene, name: &str) -> Result<Arc<Imported>> {
+        if let Some(model) = self.models.get(name) {
+            return Ok(model.clone());
+        }
+        let imported = match builtin::asset(name).filter(|_| scene.built_in) {
+            Some(bytes) => mesh::parse(Path::new(name), bytes),
+            None => mesh::load(&scene.find_file(name)),
+        };
+        let imported = Arc::new(imported.map_err(|error| error.about("mesh"))?);
+        self.models.insert(name.into(), imported.clone());
+        Ok(imported)
+    }
+}
+
+impl Scene {
+    /// Loads the models, makes their cages and sets everything in place. Models are read from disk
+    /// once, so building again is quick.
+    pub fn build(&self) -> Result<World> {
+        let mut parts = Parts { settings: self.world.clone(), ..Parts::default() };
+        // Taken out, not locked: a thread that waits on parallel work here may pick up another build.
+        let mut cache = std::mem::take(&mut *self.cache());
+        let made = self.make_parts(&mut cache, &mut parts);
+        if made.is_ok() {
+            cache
+                .blueprints
+                .retain(|blueprint| parts.bodies.iter().any(|(body, _)| Arc::ptr_eq(&body.rest, &blueprint.rest)));
+        }
+        *self.cache() = cache;
+        made.map(|()| World::new(parts))
+    }
+
+    fn make_parts(&self, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
+        for table in &self.colliders {
+            let made = table.build(self, cache, &mut parts.warnings);
+            parts.colliders.push(made.map_err(|error| self.locate(&Table::Collider(table.name.clone()), error))?);
+        }
+        for (index, table) in self.bodies.iter().enumerate() {
+            table
+                .build(index, self, cache, parts)
+                .map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?;
+        }
+        // Try each change on a copy of the scene, so that a bad one is refused now and not in mid-run.
+        let mut later = self.clone();
+        for change in &self.changes {
+            later.rehearse(change, parts).map_err(|error| error.at(&change.place))?;
+            parts.script.push_back((change.at, Command::set_value(change.key.clone(), change.value.clone())));
+        }
+        Ok(())
+    }
+
+    fn rehearse(&mut self, Change { key, value, .. }: &Change, parts: &Parts) -> Result<()> {
+        self.assign(key, value, String::new())?;
+        let live: &dyn Parameters = match key.table {
+            Table::World | Table::Camera => &self.world,
+            Table::Body(_) => &self.bodies[0].settings,
+            Table::Collider(_) => &self.colliders[0].settings,
+        };
+        if live.get(&key.name).is_none() {
+            let known: Vec<_> = live.declared().iter().map(|parameter| parameter.key).collect();
+            return Err(Error::new(
+                format!("`{key}` cannot change during a run"),
+                format!("those that can are {}", known.join(", ")),
+            ));
+        }
+        let copies = parts.bodies.chunk_by(|a, b| a.1.table == b.1.table);
+        self.bodies.iter().zip(copies).try_for_each(|(table, copies)| {
+            let body = &copies[0].0;
+            Tuning::new(&table.settings, &self.world, &body.rest, body.default_material, Some(&key.name)).map(drop)
+        })
+    }
+
+    pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Relative to the scene file, which may have been written on Windows.
+    pub(super) fn find_file(&self, name: &str) -> PathBuf {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        Some(folder.join(name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name.replace('\\', "/")))
+    }
+}
+
+/// Refuses a table that has both a `shape` and a `mesh`.
+pub(super) fn check_one_source(has_shape: bool, mesh: &str) -> Result<()> {
+    if has_shape && !mesh.is_empty() {
+        return Err(Error::new("there is both a `shape` and a `mesh`", "remove one of them").about("mesh"));
+    }
+    Ok(())
+}
+
+/// Centres `model` on the origin and scales it to `size`. Returns where its centre would be had it
+/// been scaled about the origin of its own coordinates.
+pub(super) fn fit_model(model: &mut Model, size: Option<Extent>) -> Result<Vec3> {
+    let bounds = model.mesh.bounds();
+    let [smallest, largest] = Scale::LENGTH.allowed;
+    let is_flat = bounds.extent().cmple(Vec3::splat(1e-6 * bounds.size()));
+    let scale = match size {
+        _ if !bounds.size().is_normal() => {
+            return Err(Error::new("the model has no extent", "check that it was exported whole").about("mesh"));
+        }
+        None if !(smallest..=largest).contains(&bounds.size().into()) => {
+            let cause = format!(
+                "the model is {} m across, and {smallest} to {largest} m can be simulated",
+                rounded(bounds.size())
+            );
+            return Err(Error::new(cause, "give it a `size`").about("mesh"));
+        }
+        None => Vec3::ONE,
+        Some(Extent::Longest(side)) => Vec3::splat(side / bounds.size()),
+        Some(Extent::Sides(sides)) if (sides.cmplt(Vec3::splat(1e-5 * sides.max_element())) & !is_flat).any() => {
+            return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
+        }
+        Some(Extent::Sides(sides)) => {
+            Vec3::select(is_flat, Vec3::splat(sides.max_element() / bounds.size()), sides / bounds.extent())
+        }
+    };
+    // In two moves, so that a model far from its origin loses no digits.
+    model.transform(Affine3A::from_translation(-bounds.center()));
+    model.transform(Affine3A::from_scale(scale));
+    Ok(bounds.center() * scale)
+}

@@ -1,0 +1,169 @@
+//! Scenes: from a file, a built-in name or a bare model to a world.
+
+mod bodies;
+mod build;
+mod builtin;
+mod colliders;
+mod parse;
+#[cfg(test)]
+mod reference;
+mod tables;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+
+use self::build::Cache;
+pub(crate) use self::builtin::{BUILT_IN, DEFAULT_SCENE};
+pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable};
+use crate::error::{Error, Result};
+use crate::param::{self, Key, Parameters, Table, Value, unknown};
+use crate::soft::WorldSettings;
+use crate::{files, mesh};
+
+/// How far above the floor a bare model starts, in m.
+const DROP_HEIGHT: f32 = 0.5;
+
+/// A change that the scene makes to itself while it runs.
+#[derive(Clone, Debug)]
+struct Change {
+    /// In seconds.
+    at: f64,
+    key: Key,
+    value: Value,
+    place: String,
+}
+
+/// A description of a world. `docs/scenes.md` gives the format.
+#[derive(Clone, Default)]
+pub struct Scene {
+    /// The file, for messages and for finding models.
+    path: PathBuf,
+    built_in: bool,
+    pub(crate) world: WorldSettings,
+    pub(crate) camera: CameraSettings,
+    pub(crate) bodies: Vec<BodyTable>,
+    pub(crate) colliders: Vec<ColliderTable>,
+    changes: Vec<Change>,
+    /// Where each key was given. A table's own place is under the empty name.
+    places: FxHashMap<Key, String>,
+    /// Models and cages, kept so that building again is quick.
+    cache: Arc<Mutex<Cache>>,
+}
+
+impl Scene {
+    /// Opens a scene file, a built-in scene by name, or a model, which is scaled to 1 m and dropped
+    /// on a floor.
+    pub fn open(source: impl AsRef<Path>) -> Result<Self> {
+        let path = source.as_ref();
+        if let Some(built_in) = BUILT_IN.iter().find(|scene| path.as_os_str().eq_ignore_ascii_case(scene.name)) {
+            let scene = Self::parse(built_in.text, format!("{}.toml", built_in.name))?;
+            return Ok(Self { built_in: true, ..scene });
+        }
+        let extension = files::extension(path);
+        if extension.is_empty() && !path.exists() && path.components().count() <= 1 {
+            return Err(unknown("scene", &path.to_string_lossy(), BUILT_IN.iter().map(|scene| scene.name)));
+        }
+        if mesh::EXTENSIONS.contains(&extension.as_str()) {
+            return Self::around_model(path);
+        }
+        let parsed = Self::parse(&files::decode(&files::read(path)?), path);
+        if parsed.is_err() && !["", "toml", "txt"].contains(&extension.as_str()) {
+            let remedy = format!("give a .toml scene, or a model saved as .{}", mesh::EXTENSIONS.join(", ."));
+            return Err(Error::new(format!("cannot open a .{extension} file"), remedy).at(path.display()));
+        }
+        parsed
+    }
+
+    /// Reads a scene from TOML. `path` names it in errors, and models are found relative to it.
+    pub fn parse(text: &str, path: impl Into<PathBuf>) -> Result<Self> {
+        let mut scene = Self { path: path.into(), ..Self::default() };
+        parse::read(text, &mut scene)?;
+        Ok(scene)
+    }
+
+    fn around_model(path: &Path) -> Result<Self> {
+        let mut scene = Self { path: path.into(), ..Self::default() };
+        let mut body =
+            BodyTable { name: path.file_stem().unwrap_or_default().to_string_lossy().into(), ..Default::default() };
+        body.source.mesh = path.file_name().unwrap_or_default().to_string_lossy().into();
+        let bounds = scene.cache().model(&scene, &body.source.mesh)?.model.mesh.bounds();
+        let height = bounds.extent().y / bounds.size().max(f32::MIN_POSITIVE);
+        body.source.size = Some(param::Extent::Longest(1.0));
+        body.source.position = Some(glam::Vec3::Y * (DROP_HEIGHT + 0.5 * height));
+        scene.bodies.push(body);
+        scene.colliders.push(ColliderTable { name: "floor".into(), ..Default::default() });
+        Ok(scene)
+    }
+
+    /// Overrides a key, such as `body.ball.mass`, with a value written as in a scene file. Words need
+    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let place = format!("{key}={value}");
+        let mut value = Value::parse(value);
+        let key = Key::parse(key).map_err(|error| error.at(&place))?;
+        // A path typed at a shell may well be meant from the working folder.
+        if let (Value::Text(name), "mesh") = (&mut value, key.name.as_str())
+            && !self.find_file(name).is_file()
+            && let Some(found) = std::path::absolute(&name).ok().filter(|path| path.is_file())
+        {
+            *name = found.to_string_lossy().into();
+        }
+        self.set_value(&key, &value, place.clone()).map_err(|error| error.at(place))
+    }
+
+    /// `place` says where the value came from, for errors found later. A refused one changes nothing.
+    pub(crate) fn set_value(&mut self, key: &Key, value: &Value, place: String) -> Result<()> {
+        let mut changed = self.clone();
+        // A shape takes the place of a mesh, and the other way round.
+        for (name, rival, unset) in [("shape", "mesh", ""), ("mesh", "shape", "auto")] {
+            if key.name == name && matches!(key.table, Table::Body(_) | Table::Collider(_)) {
+                changed.add_table(&key.table);
+                changed.assign(&key.table.key(rival), &unset.into(), place.clone())?;
+            }
+        }
+        changed.assign(key, value, place)?;
+        *self = changed;
+        Ok(())
+    }
+
+    /// Adds the table if it is new.
+    fn add_table(&mut self, table: &Table) {
+        match table {
+            Table::Body(name) if self.bodies.iter().all(|body| body.name != *name) => {
+                self.bodies.push(BodyTable { name: name.clone(), ..Default::default() });
+            }
+            Table::Collider(name) if self.colliders.iter().all(|collider| collider.name != *name) => {
+                self.colliders.push(ColliderTable { name: name.clone(), ..Default::default() });
+            }
+            _ => {}
+        }
+    }
+
+    fn assign(&mut self, key: &Key, value: &Value, place: String) -> Result<()> {
+        let set = |groups: &mut [&mut dyn Parameters]| param::set(groups, &key.name, value);
+        match &key.table {
+            Table::World => set(&mut [&mut self.world]),
+            Table::Camera => set(&mut [&mut self.camera]),
+            Table::Body(name) => match self.bodies.iter_mut().rfind(|body| body.name == *name) {
+                Some(body) => set(&mut [&mut body.source, &mut body.settings]),
+                None => Err(unknown("body", name, self.bodies.iter().map(|body| body.name.as_str()))),
+            },
+            Table::Collider(name) => match self.colliders.iter_mut().rfind(|collider| collider.name == *name) {
+                Some(collider) => set(&mut [&mut collider.source, &mut collider.settings]),
+                None => Err(unknown("collider", name, self.colliders.iter().map(|collider| collider.name.as_str()))),
+            },
+        }?;
+        self.places.insert(key.clone(), place);
+        Ok(())
+    }
+
+    /// Gives an error about `table` the place of the key at fault, or failing that, of the table.
+    fn locate(&self, table: &Table, error: Error) -> Error {
+        let name = error.key().unwrap_or_default();
+        let keys = [Some(table.key(name)), error.key().map(|name| Table::World.key(name)), Some(table.key(""))];
+        let place = keys.iter().flatten().find_map(|key| self.places.get(key).cloned());
+        error.at(place.unwrap_or_else(|| self.path.display().to_string()))
+    }
+}

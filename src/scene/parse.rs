@@ -1,0 +1,146 @@
+//! From TOML text to a scene's tables, with the line of everything.
+
+use std::ops::Range;
+
+use toml_edit::{Document, Item, TableLike};
+
+use super::{Change, Scene};
+use crate::error::{Error, Result};
+use crate::param::{Key, Table, Value, unknown};
+
+/// The version of the scene format that this program reads.
+const FORMAT: f64 = 1.0;
+
+struct Reader<'a> {
+    scene: &'a mut Scene,
+    /// The offset of each line break.
+    breaks: Vec<usize>,
+}
+
+/// A key of a TOML table, what it holds, and `file:line`.
+struct Entry<'a> {
+    name: &'a str,
+    item: &'a Item,
+    place: String,
+}
+
+pub(super) fn read(text: &str, scene: &mut Scene) -> Result<()> {
+    let mut reader = Reader { scene, breaks: text.match_indices('\n').map(|(offset, _)| offset).collect() };
+    let document = Document::parse(text).map_err(|error| {
+        let remedy = "write `key = value`, with text in straight double quotes (single ones around a path with \
+                      backslashes), decimals like 0.5, and each key and table once";
+        Error::new(format!("this is not valid TOML: {}", error.message().trim()), remedy).at(reader.place(error.span()))
+    })?;
+    let mut entries = reader.entries(document.as_table());
+    // A newer format may well have keys that this one lacks, so say that first.
+    entries.sort_by_key(|entry| entry.name != "format");
+    entries.iter().try_for_each(|entry| reader.top_level(entry).map_err(|error| error.at(&entry.place)))
+}
+
+impl Reader<'_> {
+    fn place(&self, span: Option<Range<usize>>) -> String {
+        let file = self.scene.path.display();
+        span.map_or(file.to_string(), |span| {
+            format!("{file}:{}", 1 + self.breaks.partition_point(|&at| at < span.start))
+        })
+    }
+
+    fn entries<'a>(&self, table: &'a dyn TableLike) -> Vec<Entry<'a>> {
+        let span = |name, item: &Item| table.key(name).and_then(toml_edit::Key::span).or(item.span());
+        table.iter().map(|(name, item)| Entry { name, item, place: self.place(span(name, item)) }).collect()
+    }
+
+    fn top_level(&mut self, entry: &Entry<'_>) -> Result<()> {
+        match entry.name {
+            "format" => check_format(&entry.value()?),
+            "world" => self.table(Table::World, entry),
+            "camera" => self.table(Table::Camera, entry),
+            "body" => self.named_tables(Table::Body, entry),
+            "collider" => self.named_tables(Table::Collider, entry),
+            "change" => self.changes(entry),
+            name if entry.value().is_ok() => Err(Error::new(
+                format!("`{name}` stands outside any table"),
+                "put it under [world], [body.NAME] or [collider.NAME]",
+            )),
+            name => Err(unknown("table", name, Table::KINDS.into_iter().chain(["change"]))),
+        }
+    }
+
+    fn named_tables(&mut self, table: fn(String) -> Table, entry: &Entry<'_>) -> Result<()> {
+        let kind = entry.name;
+        let nameless = || Error::new(format!("a {kind} needs a name"), format!("head its keys with [{kind}.NAME]"));
+        for named in self.entries(entry.item.as_table_like().ok_or_else(nameless)?) {
+            if !named.item.is_table_like() || named.name.is_empty() {
+                return Err(nameless().at(named.place));
+            }
+            self.table(table(named.name.into()), &named)?;
+        }
+        Ok(())
+    }
+
+    fn table(&mut self, table: Table, entry: &Entry<'_>) -> Result<()> {
+        let not_a_table =
+            || Error::new(format!("`{table}` must be one table"), format!("head its keys with [{table}]"));
+        let keys = self.entries(entry.item.as_table_like().ok_or_else(not_a_table)?);
+        self.scene.add_table(&table);
+        self.scene.places.insert(table.key(""), entry.place.clone());
+        for key in keys {
+            self.scene
+                .assign(&table.key(key.name), &key.value()?, key.place.clone())
+                .map_err(|error| error.at(key.place))?;
+        }
+        Ok(())
+    }
+
+    fn changes(&mut self, entry: &Entry<'_>) -> Result<()> {
+        let remedy = "under [[change]], give `at = SECONDS`, `key = \"body.NAME.KEY\"` and `value = ...`";
+        let tables =
+            entry.item.as_array_of_tables().ok_or_else(|| Error::new("`change` must be a list of tables", remedy))?;
+        for table in tables {
+            let place = self.place(table.span());
+            let (mut at, mut key, mut value) = (None, None, None);
+            for entry in self.entries(table) {
+                match (entry.name, entry.value()?) {
+                    ("at", Value::Number(seconds)) if seconds >= 0.0 => at = Some(seconds),
+                    ("key", Value::Text(text)) => {
+                        key = Some(Key::parse(&text).map_err(|error| error.at(&entry.place))?)
+                    }
+                    ("value", given) => value = Some(given),
+                    (name @ ("at" | "key"), given) => {
+                        return Err(Error::new(format!("`{name}` cannot be {given}"), remedy).at(entry.place));
+                    }
+                    (name, _) => return Err(unknown("key", name, ["at", "key", "value"]).at(entry.place)),
+                }
+            }
+            let (Some(at), Some(key), Some(value)) = (at, key, value) else {
+                return Err(Error::new("this change is incomplete", remedy).at(place));
+            };
+            self.scene.changes.push(Change { at, key, value, place });
+        }
+        self.scene.changes.sort_by(|a, b| a.at.total_cmp(&b.at));
+        Ok(())
+    }
+}
+
+impl Entry<'_> {
+    fn value(&self) -> Result<Value> {
+        self.item.as_value().and_then(Value::from_toml).ok_or_else(|| {
+            let cause = format!("`{}` cannot be a table or a date", self.name);
+            Error::new(cause, "give a number, a list such as [0, 1, 0], text in quotes, true or false").at(&self.place)
+        })
+    }
+}
+
+fn check_format(value: &Value) -> Result<()> {
+    match *value {
+        Value::Number(FORMAT) => Ok(()),
+        Value::Number(format) if format > FORMAT => Err(Error::new(
+            format!("this scene has format {format}, and this version of Squishbox reads format {FORMAT}"),
+            "upgrade Squishbox",
+        )),
+        _ => Err(Error::new(
+            format!("`format` cannot be {value}"),
+            format!("write `format = {FORMAT}`, or leave it out"),
+        )),
+    }
+}

@@ -1,0 +1,88 @@
+//! The keys that only building a scene reads. The live ones are declared beside the physics.
+
+use glam::{UVec3, Vec3};
+
+use crate::collide::ColliderSettings;
+use crate::mesh::{Primitive, Resolution};
+use crate::param::{Extent, Region, Scale, choices, parameters};
+use crate::soft::{BodySettings, Interior};
+
+parameters! {
+    /// The keys of a `[body.NAME]` table that say what it is and how it starts.
+    BodySource {
+        /// A built-in shape. Automatic is a sphere, unless there is a `mesh`.
+        shape: Option<Primitive> = None, Scale::NONE;
+        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF.
+        mesh: String = String::new(), Scale::NONE;
+        /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
+        size: Option<Extent> = None, Scale::LENGTH;
+        /// The centre of the bounding box. Automatic is the origin, or a mesh's own coordinates.
+        position: Option<Vec3> = None, Scale::POSITION;
+        /// Turns about the world's x, then y, then z axis, through `position`.
+        rotation: Vec3 = Vec3::ZERO, Scale::ROTATION;
+        /// The velocity at the start.
+        velocity: Vec3 = Vec3::ZERO, Scale::VELOCITY;
+        /// The turning about the centre of mass at the start.
+        spin: Vec3 = Vec3::ZERO, Scale::SPIN;
+        /// The number of particles to simulate. Exact simulates the model's own vertices.
+        cage: Resolution = Resolution::Auto, Scale::new("", 4.0, 1e6).usually(100.0, 4000.0);
+        /// Struts through the inside: to the opposite particle, or between all pairs.
+        interior_struts: Interior = Interior::None, Scale::NONE;
+        /// Vertices of the model, counted from 0, whose particles do not move.
+        pins: Vec<u32> = Vec::new(), Scale::NONE;
+        /// Particles that start in these boxes, in world coordinates, do not move.
+        pin_region: Region = Region::default(), Scale::POSITION;
+        /// A grid of copies, named NAME-1, NAME-2 and so on, with the first at `position`.
+        copies: UVec3 = UVec3::ONE, Scale::new("", 1.0, 1e4).usually(1.0, 10.0);
+        /// From one copy to the next. Automatic leaves room to turn.
+        spacing: Option<Vec3> = None, Scale::POSITION;
+        /// Turn each copy at random, the same way in every run.
+        tumble: bool = false, Scale::NONE;
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ColliderKind {
+    Plane,
+    Box,
+    Sphere,
+}
+choices!(ColliderKind { Plane = "plane", Box = "box", Sphere = "sphere" });
+
+parameters! {
+    /// The keys of a `[collider.NAME]` table that say what it is.
+    ColliderSource {
+        /// A built-in shape. Automatic is an endless plane, unless there is a `mesh`.
+        shape: Option<ColliderKind> = None, Scale::NONE;
+        /// A model file, relative to the scene file. It may be open; both sides stop bodies.
+        mesh: String = String::new(), Scale::NONE;
+        /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
+        size: Option<Extent> = None, Scale::LENGTH;
+    }
+}
+
+parameters! {
+    /// The `[camera]` table: the view in the window and in screenshots.
+    CameraSettings {
+        /// Where the camera is. Automatic frames the scene.
+        position: Option<Vec3> = None, Scale::POSITION;
+        /// What it looks at. Automatic is the middle of the scene.
+        target: Option<Vec3> = None, Scale::POSITION;
+        /// The vertical field of view.
+        fov: f32 = 35.0, Scale::new("°", 1.0, 150.0).usually(15.0, 90.0);
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct BodyTable {
+    pub name: String,
+    pub source: BodySource,
+    pub settings: BodySettings,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ColliderTable {
+    pub name: String,
+    pub source: ColliderSource,
+    pub settings: ColliderSettings,
+}

@@ -1,0 +1,73 @@
+//! The coefficients that the force kernels read.
+
+use std::f32::consts::TAU;
+
+use glam::Vec3;
+
+use super::material::Oscillator;
+use super::{Rest, Times, WorldSettings};
+
+/// A stiffness and a damping coefficient.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spring {
+    pub stiffness: f32,
+    pub damping: f32,
+}
+
+impl Spring {
+    /// k = 4π² m / P² and d = 2 m / T.
+    pub(super) fn new(times: Oscillator, mass: f32) -> Self {
+        Self { stiffness: mass * (TAU / times.period).powi(2), damping: mass * 2.0 / times.decay }
+    }
+
+    pub fn is_off(self) -> bool {
+        self.stiffness == 0.0 && self.damping == 0.0
+    }
+
+    /// The force that resists a displacement and its rate.
+    #[inline]
+    pub fn resist(self, displacement: f32, rate: f32) -> f32 {
+        -(self.stiffness * displacement + self.damping * rate)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Laws {
+    /// Times an edge's `strut_weight`: N/m and N·s/m.
+    pub strut: Spring,
+    /// Times an edge's `hinge_weight`: N·m and N·m·s.
+    pub hinge: Spring,
+    /// Pa/m³ and Pa·s/m³.
+    pub volume: Spring,
+    /// Per unit of mass: 1/s² and 1/s.
+    pub shape: Spring,
+    /// In m³.
+    pub rest_volume: f32,
+    /// In Pa.
+    pub rest_pressure: f32,
+    /// Gravity and the wind's push on a particle at rest, in m/s².
+    pub field: Vec3,
+    /// In 1/s.
+    pub drag: f32,
+}
+
+impl Laws {
+    pub(super) fn new(times: &Times, mass: f32, rest: &Rest, world: &WorldSettings) -> Self {
+        Self {
+            strut: Spring::new(times.strut, mass),
+            hinge: Spring::new(times.hinge, mass),
+            // The mass that moves when the volume changes is 1 / Σ (|∂V/∂xᵢ|² / mᵢ).
+            volume: Spring::new(times.volume, rest.volume.map_or(0.0, |_| mass / rest.spectrum.volume)),
+            shape: Spring::new(times.shape, 1.0),
+            rest_volume: rest.volume.unwrap_or(0.0),
+            rest_pressure: times.pressure,
+            field: world.gravity + world.air_drag * world.wind,
+            drag: world.air_drag,
+        }
+    }
+
+    /// The pressure inside, in Pa, at a volume in m³ that grows at `rate` m³/s.
+    pub fn pressure(&self, volume: f64, rate: f64) -> f32 {
+        self.rest_pressure + self.volume.resist((volume - f64::from(self.rest_volume)) as f32, rate as f32)
+    }
+}

@@ -1,0 +1,106 @@
+//! Materials: from a name, a size and a cage to every period and decay time.
+
+use super::{BodySettings, Rest};
+use crate::param::{Time, choices};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Material {
+    Jelly,
+    Rubber,
+    Foam,
+    Balloon,
+    Cloth,
+}
+choices!(Material { Jelly = "jelly", Rubber = "rubber", Foam = "foam", Balloon = "balloon", Cloth = "cloth" });
+
+/// An undamped period and a decay time, in seconds; infinite when off.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Oscillator {
+    pub period: f32,
+    pub decay: f32,
+}
+
+/// What a material and the user's overrides come to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Times {
+    pub material: Material,
+    pub strut: Oscillator,
+    pub hinge: Oscillator,
+    pub volume: Oscillator,
+    pub shape: Oscillator,
+    /// In Pa.
+    pub pressure: f32,
+}
+
+/// A material on a body of 1 m and [`REFERENCE_PARTICLES`]. Each pair is a period in seconds and
+/// the decay time as a multiple of it.
+struct Recipe {
+    strut: (f32, f32),
+    hinge: (f32, f32),
+    volume: (f32, f32),
+    shape: (f32, f32),
+    /// The push of the pressure on the whole skin, in the body's weights.
+    inflation: f32,
+}
+
+const REFERENCE_PARTICLES: f32 = 1000.0;
+const STANDARD_GRAVITY: f32 = 9.81;
+const OFF: (f32, f32) = (f32::INFINITY, 1.0);
+
+impl Material {
+    fn recipe(self) -> Recipe {
+        let (strut, hinge, volume, shape, inflation) = match self {
+            Self::Jelly => ((0.030, 1.5), (0.10, 1.5), (0.04, 2.0), (0.30, 4.0), 0.0),
+            Self::Rubber => ((0.030, 1.0), (0.10, 1.0), (0.03, 1.0), (0.06, 1.5), 0.0),
+            Self::Foam => ((0.045, 0.6), (0.15, 0.6), OFF, (0.14, 0.2), 0.0),
+            Self::Balloon => ((0.020, 2.0), (0.20, 2.0), (0.05, 4.0), (0.40, 4.0), 20.0),
+            Self::Cloth => ((0.012, 0.8), (0.60, 0.8), OFF, OFF, 0.0),
+        };
+        Recipe { strut, hinge, volume, shape, inflation }
+    }
+}
+
+impl Times {
+    pub fn choose(settings: &BodySettings, rest: &Rest, default_material: Material) -> Self {
+        let material = settings.material.unwrap_or(default_material);
+        let recipe = material.recipe();
+        // Sag is g·P², so P ∝ √size makes a body sag by the same share of itself at any size.
+        let whole = (rest.size / settings.stiffness).sqrt();
+        // A skin's stretch stiffness is that of one strut, m/P² with m ∝ 1/N, so P ∝ 1/√N holds it.
+        let coarseness = (REFERENCE_PARTICLES / rest.particle_count() as f32).sqrt();
+        let local = whole * coarseness;
+
+        let choose = |(period, cycles): (f32, f32), scale: f32, given: Option<Time>, given_decay: Option<Time>| {
+            let period = given.map_or(period * scale, |time| time.0);
+            Oscillator { period, decay: given_decay.map_or(period * cycles, |time| time.0) }
+        };
+        let closed = rest.volume.is_some();
+        let inflated = recipe.inflation * settings.stiffness.min(1.0) * settings.mass * STANDARD_GRAVITY / rest.area;
+        Self {
+            material,
+            strut: choose(recipe.strut, local, settings.period, settings.decay),
+            hinge: choose(recipe.hinge, local, settings.hinge_period, settings.hinge_decay),
+            volume: match closed {
+                true => choose(recipe.volume, whole, settings.volume_period, settings.volume_decay),
+                false => choose(OFF, 1.0, None, None),
+            },
+            shape: choose(recipe.shape, whole, settings.shape_period, settings.shape_decay),
+            pressure: if closed { settings.pressure.unwrap_or(inflated) } else { 0.0 },
+        }
+    }
+
+    /// Each time under the key that overrides it.
+    pub fn by_key(&self) -> [(&'static str, Time); 8] {
+        [
+            ("period", self.strut.period),
+            ("decay", self.strut.decay),
+            ("hinge_period", self.hinge.period),
+            ("hinge_decay", self.hinge.decay),
+            ("volume_period", self.volume.period),
+            ("volume_decay", self.volume.decay),
+            ("shape_period", self.shape.period),
+            ("shape_decay", self.shape.decay),
+        ]
+        .map(|(key, seconds)| (key, Time(seconds)))
+    }
+}

@@ -1,0 +1,29 @@
+//! Soft bodies: their rest data, settings and running state, and the laws that move them.
+//! `docs/model.md` gives the formulas.
+
+mod body;
+mod edge;
+mod fit;
+mod integrator;
+mod laws;
+mod material;
+mod measure;
+mod order;
+mod rest;
+mod settings;
+mod spectrum;
+mod substeps;
+mod topology;
+
+pub(crate) use body::{Activity, Body, Particle, Placement, rotation_from_degrees};
+pub(crate) use edge::{Edge, HingeShape};
+pub(crate) use fit::{Moments, RigidFit};
+pub(crate) use integrator::{Integrator, Stage};
+pub(crate) use laws::Laws;
+pub(crate) use material::{Material, Times};
+pub use measure::Measurements;
+pub(crate) use order::{LANES, patch_len};
+pub(crate) use rest::{Interior, Rest};
+pub(crate) use settings::{BodySettings, WorldSettings};
+pub(crate) use substeps::Tuning;
+pub(crate) use topology::{Groups, NONE, Topology};

@@ -1,0 +1,137 @@
+//! From settings to coefficients and a number of substeps that is stable with them.
+
+use super::laws::Spring;
+use super::{BodySettings, Integrator, Laws, Material, Rest, Times, WorldSettings};
+use crate::error::{Error, Result};
+use crate::param::{Parameters, Value, rounded};
+
+/// More than this per fixed step is refused.
+pub(super) const MAX_SUBSTEPS: u32 = 4096;
+
+/// RK4 is stable for |λ|h up to 2.6 in the left half-plane. Contacts also need a steady force to
+/// speed a particle up, which for an undamped mode holds up to √6 ≈ 2.45.
+const RK4_RADIUS: f32 = 2.4;
+/// The other methods are stable up to 2; this leaves the same margin.
+const SECOND_ORDER_RADIUS: f32 = 1.7;
+/// The guard lets a crushed triangle double its hinges' stiffness.
+const CRUSHED_HINGE: f32 = 2.0;
+/// The volume force stiffens as the square of the area; this allows the area to grow by 40%.
+const STRETCHED_VOLUME: f32 = 2.0;
+/// The loss of volume at which the pressure's own stiffness is reckoned.
+const SQUEEZE: f32 = 0.25;
+
+/// Everything that follows from a body's settings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tuning {
+    pub times: Times,
+    pub laws: Laws,
+    pub integrator: Integrator,
+    pub substeps: u32,
+    /// The fewest substeps known to be stable; more than `substeps` if the user fixed too few.
+    pub stable_substeps: u32,
+}
+
+impl Tuning {
+    /// `culprit` is the key to blame first, if the body would need too many substeps.
+    pub fn new(
+        body: &BodySettings,
+        world: &WorldSettings,
+        rest: &Rest,
+        default_material: Material,
+        culprit: Option<&str>,
+    ) -> Result<Self> {
+        let tune = |body: &BodySettings, world: &WorldSettings| {
+            let times = Times::choose(body, rest, default_material);
+            let laws = Laws::new(&times, body.mass, rest, world);
+            let integrator = body.integrator.unwrap_or(world.integrator);
+            let stable_substeps = stable_substeps(&times, &laws, body.mass, rest, integrator, world.step());
+            let substeps = body.substeps.or(world.substeps).unwrap_or(stable_substeps);
+            Self { times, laws, integrator, substeps, stable_substeps }
+        };
+        let tuning = tune(body, world);
+        if tuning.substeps <= MAX_SUBSTEPS {
+            return Ok(tuning);
+        }
+        Err(refusal(body, world, culprit, |body, world| tune(body, world).substeps))
+    }
+}
+
+/// Every mode obeys λ² + cλ + ω² = 0, where ω² and c are at most the sums over all forces of their
+/// largest eigenvalues. So |λ| ≤ max(ω, c).
+fn stable_substeps(times: &Times, laws: &Laws, mass: f32, rest: &Rest, integrator: Integrator, step: f32) -> u32 {
+    let spectrum = &rest.spectrum;
+    let terms = [
+        (times.strut, spectrum.strut),
+        (times.hinge, spectrum.hinge * CRUSHED_HINGE),
+        (times.volume, STRETCHED_VOLUME),
+        (times.shape, 1.0),
+    ]
+    .map(|(times, gain)| Spring::new(times, gain));
+    let pressure = laws.pressure(f64::from((1.0 - SQUEEZE) * laws.rest_volume), 0.0);
+    let stiffness = terms.iter().map(|term| term.stiffness).sum::<f32>() + pressure / mass * spectrum.pressure;
+    let damping = terms.iter().map(|term| term.damping).sum::<f32>() + laws.drag;
+
+    let fastest = stiffness.sqrt().max(damping);
+    let per_second = match integrator {
+        Integrator::Rk4 => fastest / RK4_RADIUS,
+        Integrator::Verlet | Integrator::Leapfrog => (stiffness.sqrt() + damping) / SECOND_ORDER_RADIUS,
+        // Euler feeds a mode at the rate hω², which that mode's own damping must outdo. Where there
+        // is none, growth is held to a factor of e in two seconds.
+        Integrator::Euler => (terms.iter().map(|term| term.stiffness / (0.5 * term.damping).max(1.0)))
+            .fold(fastest / SECOND_ORDER_RADIUS, f32::max),
+    };
+    if per_second.is_nan() { u32::MAX } else { ((per_second * step).ceil() as u32).max(1) }
+}
+
+/// Names one key that can bring the substeps under the limit, and its nearest value that does.
+fn refusal(
+    body: &BodySettings,
+    world: &WorldSettings,
+    culprit: Option<&str>,
+    substeps: impl Fn(&BodySettings, &WorldSettings) -> u32,
+) -> Error {
+    let with = |key: &str, number: f64| {
+        let (mut body, mut world) = (body.clone(), world.clone());
+        let allowed = crate::param::set(&mut [&mut body, &mut world], key, &Value::Number(number)).is_ok();
+        if allowed { substeps(&body, &world) } else { u32::MAX }
+    };
+    let defaults = (BodySettings::default(), WorldSettings::default());
+    let groups: [(&dyn Parameters, &dyn Parameters); 2] = [(body, &defaults.0), (world, &defaults.1)];
+    let mut suspects = Vec::new();
+    for (group, default) in groups {
+        for parameter in group.declared() {
+            if let Some(Value::Number(given)) = group.get(parameter.key) {
+                let key = parameter.key;
+                let untouched = default.get(key) == Some(Value::Number(given));
+                let [low, high] = parameter.scale.allowed;
+                let easiest = std::cmp::min_by_key(low, high, |&end| with(key, end));
+                suspects.push(((culprit != Some(key), untouched), key, given, easiest));
+            }
+        }
+    }
+    // The mass matters only against a pressure, which is the better key to name.
+    suspects.retain(|&(_, key, ..)| key != "substeps" && (key != "mass" || culprit == Some(key)));
+    suspects.sort_by_key(|suspect| suspect.0);
+
+    let needed = match substeps(body, world) {
+        u32::MAX => "billions of".into(),
+        count => count.to_string(),
+    };
+    let cause = |what: String| format!("{what} {needed} substeps a step, and the limit is {MAX_SUBSTEPS}");
+    let Some(&(_, key, given, easiest)) = suspects.iter().find(|&&(_, key, _, end)| with(key, end) <= MAX_SUBSTEPS)
+    else {
+        return Error::new(cause("these settings need".into()), "lengthen the periods and decay times, or remove them");
+    };
+    let (mut failing, mut working) = (given, easiest);
+    for _ in 0..100 {
+        let middle = 0.5 * (failing + working);
+        *(if with(key, middle) <= MAX_SUBSTEPS { &mut working } else { &mut failing }) = middle;
+    }
+    // Step away from the limit by as much as rounding to three digits can step back.
+    let nearest = rounded(working * if easiest > given { 1.006 } else { 0.994 });
+    Error::new(
+        cause(format!("`{key}` = {} needs", Value::Number(given))),
+        format!("the nearest workable value of `{key}` is {nearest}"),
+    )
+    .about(key)
+}

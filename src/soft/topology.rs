@@ -1,0 +1,90 @@
+//! Which triangles, edges and vertices of a surface touch which.
+
+/// In place of an index: there is no such neighbour.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// A list of items for each of a range of keys, stored flat.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Groups<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy + Default> Groups<T> {
+    /// Each group keeps the order of `entries`.
+    pub fn new(keys: usize, entries: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        let mut starts = vec![0u32; keys + 1];
+        entries.clone().for_each(|(key, _)| starts[key as usize + 1] += 1);
+        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+        let mut items = vec![T::default(); starts[keys] as usize];
+        let mut next = starts.clone();
+        for (key, item) in entries {
+            items[next[key as usize] as usize] = item;
+            next[key as usize] += 1;
+        }
+        Self { starts, items }
+    }
+
+    pub fn of(&self, key: u32) -> &[T] {
+        &self.items[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
+    }
+}
+
+/// An edge and the two triangles beside it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub ends: [u32; 2],
+    /// The triangle that runs from end 0 to end 1, then the one that runs back or [`NONE`].
+    pub faces: [u32; 2],
+    /// The third corner of each of those triangles.
+    pub wings: [u32; 2],
+}
+
+/// The adjacency of a surface. Where more than two triangles share an edge, they pair off.
+#[derive(Clone, Debug)]
+pub(crate) struct Topology {
+    pub links: Vec<Link>,
+    /// For each triangle, the link opposite each corner.
+    pub sides: Vec<[u32; 3]>,
+    /// The triangles around each vertex.
+    pub around: Groups<u32>,
+}
+
+impl Topology {
+    pub fn new(vertices: usize, triangles: &[[u32; 3]]) -> Self {
+        let corners = triangles.iter().zip(0..).flat_map(|(triangle, face)| triangle.map(|vertex| (vertex, face)));
+        let around = Groups::new(vertices, corners);
+        let mut sides = vec![[NONE; 3]; triangles.len()];
+        let mut links = Vec::with_capacity(triangles.len() * 3 / 2);
+        let side = |face: u32, corner: usize| [1, 2].map(|offset| triangles[face as usize][(corner + offset) % 3]);
+        for face in 0..triangles.len() as u32 {
+            for corner in 0..3 {
+                if sides[face as usize][corner] != NONE {
+                    continue;
+                }
+                let ends = side(face, corner);
+                // Search from the quieter end: a pole may have thousands of triangles.
+                let nearby = std::cmp::min_by_key(around.of(ends[0]), around.of(ends[1]), |faces| faces.len());
+                let twin = nearby.iter().flat_map(|&other| (0..3).map(move |corner| (other, corner))).find(
+                    |&(other, corner)| {
+                        side(other, corner) == [ends[1], ends[0]] && sides[other as usize][corner] == NONE
+                    },
+                );
+                let mut link = Link { ends, faces: [NONE; 2], wings: [NONE; 2] };
+                for (slot, (face, corner)) in [(face, corner)].into_iter().chain(twin).enumerate() {
+                    sides[face as usize][corner] = links.len() as u32;
+                    link.faces[slot] = face;
+                    link.wings[slot] = triangles[face as usize][corner];
+                }
+                links.push(link);
+            }
+        }
+        Self { links, sides, around }
+    }
+
+    /// The triangle across from a corner of `face`, or [`NONE`].
+    pub fn across(&self, face: u32, corner: usize) -> u32 {
+        let [left, right] = self.links[self.sides[face as usize][corner] as usize].faces;
+        if left == face { right } else { left }
+    }
+}

@@ -1,0 +1,116 @@
+//! The one way to change a world, for sliders, scene scripts and library users alike.
+
+use super::World;
+use crate::error::{Error, Result};
+use crate::param::{self, Key, Parameters, Table, Value, unknown};
+use crate::soft::{Body, BodySettings, Tuning, WorldSettings};
+
+/// A change to a running [`World`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Command(Action);
+
+#[derive(Clone, Debug, PartialEq)]
+enum Action {
+    Set(Key, Value),
+}
+
+impl Command {
+    /// Changes a live key, such as `body.ball.stiffness`, to a value written as in a scene file.
+    /// Words need no quotes.
+    pub fn set(key: &str, value: &str) -> Result<Self> {
+        Ok(Self::set_value(Key::parse(key)?, Value::parse(value)))
+    }
+
+    pub(crate) fn set_value(key: Key, value: Value) -> Self {
+        Self(Action::Set(key, value))
+    }
+}
+
+impl World {
+    /// Carries out a command at once. A refused one changes nothing.
+    pub fn apply(&mut self, command: &Command) -> Result<()> {
+        let Action::Set(key, value) = &command.0;
+        match &key.table {
+            Table::World => {
+                let mut settings = self.settings.clone();
+                set_live(&mut settings, key, value)?;
+                self.retune(settings, &key.name, |_, body| Ok(body.settings.clone()))?;
+            }
+            Table::Body(name) => {
+                let chosen: Vec<_> =
+                    self.labels.iter().map(|label| label.table == *name || label.name == *name).collect();
+                if !chosen.contains(&true) {
+                    let mut tables: Vec<_> = self.labels.iter().map(|label| label.table.as_str()).collect();
+                    tables.dedup();
+                    return Err(unknown("body", name, tables));
+                }
+                self.retune(self.settings.clone(), &key.name, |index, body| {
+                    let mut settings = body.settings.clone();
+                    if chosen[index] {
+                        set_live(&mut settings, key, value)?;
+                    }
+                    Ok(settings)
+                })?;
+            }
+            Table::Collider(name) => {
+                let names = self.collider_labels.iter().map(|label| label.name.as_str());
+                let index =
+                    names.clone().position(|known| known == name).ok_or_else(|| unknown("collider", name, names))?;
+                set_live(&mut self.colliders[index].settings, key, value)?;
+                self.colliders[index].advance(0.0);
+            }
+            Table::Camera => return Err(Error::new("the camera is not part of a world", "set it in the scene")),
+        }
+        for (body, hull) in self.bodies.iter_mut().zip(&mut self.hulls) {
+            body.wake();
+            hull.survey(body, self.settings.step());
+        }
+        self.warn_of_few_substeps();
+        Ok(())
+    }
+
+    /// Gives every body the settings that `choose` makes for it, or else changes none.
+    fn retune(
+        &mut self,
+        world: WorldSettings,
+        key: &str,
+        choose: impl Fn(usize, &Body) -> Result<BodySettings>,
+    ) -> Result<()> {
+        let plan = |(index, body): (usize, &Body)| {
+            let settings = choose(index, body)?;
+            let tuning = Tuning::new(&settings, &world, &body.rest, body.default_material, Some(key));
+            Ok((settings, tuning.map_err(|error| error.within(format_args!("body `{}`", self.labels[index].name)))?))
+        };
+        let plans = self.bodies.iter().enumerate().map(plan).collect::<Result<Vec<_>>>()?;
+        // Forces found for one mass would throw a lighter body, or its partners, about.
+        let reweighed = plans.iter().zip(&self.bodies).any(|(plan, body)| plan.0.mass != body.settings.mass);
+        for ((body, contacts), (settings, tuning)) in self.bodies.iter_mut().zip(&mut self.contacts).zip(plans) {
+            body.retune(settings, tuning);
+            if reweighed {
+                contacts.forget(body);
+            }
+        }
+        if world.rate != self.settings.rate {
+            self.epoch = (self.steps, self.time());
+        }
+        self.settings = world;
+        Ok(())
+    }
+
+    /// Applies the scene's changes whose time is nearer to now than to the next step.
+    pub(super) fn run_script(&mut self) {
+        let due = self.time() + 0.5 * self.step_duration();
+        while let Some((at, command)) = self.script.pop_front_if(|entry| entry.0 < due) {
+            if let Err(error) = self.apply(&command) {
+                self.warn(format!("the change at {} s was refused: {error}", param::rounded(at)));
+            }
+        }
+    }
+}
+
+fn set_live(settings: &mut dyn Parameters, key: &Key, value: &Value) -> Result<()> {
+    if settings.try_set(&key.name, value)? {
+        return Ok(());
+    }
+    Err(unknown("live key", &key.name, settings.declared().iter().map(|parameter| parameter.key)))
+}

@@ -1,0 +1,161 @@
+//! The world owns the state, takes one fixed step at a time, and applies commands between steps.
+
+mod command;
+mod safety;
+mod step;
+mod view;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+pub use self::command::Command;
+use self::safety::Checkpoint;
+pub use self::view::BodyView;
+use crate::backend::{Backend, Cpu, Simd};
+use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours};
+use crate::mesh::{Cage, Model, Rigid};
+use crate::param::Color;
+use crate::soft::{Body, WorldSettings};
+
+/// A model and the cage that carries it. Copies of a body share one.
+pub(crate) struct Figure {
+    pub model: Model,
+    pub cage: Cage,
+}
+
+/// What a body is called and looks like. The physics needs neither.
+pub(crate) struct BodyLabel {
+    pub name: String,
+    /// The name of its `[body.NAME]` table, which its copies share.
+    pub table: String,
+    pub figure: Arc<Figure>,
+    /// For when neither the settings nor the model give a colour.
+    pub default_color: Color,
+}
+
+pub(crate) struct ColliderLabel {
+    pub name: String,
+    /// Its surface, in its own frame; `None` for a plane.
+    pub look: Option<Rigid>,
+}
+
+/// What a world is made from.
+#[derive(Default)]
+pub(crate) struct Parts {
+    pub settings: WorldSettings,
+    pub bodies: Vec<(Body, BodyLabel)>,
+    pub colliders: Vec<(Collider, ColliderLabel)>,
+    /// Commands, and the seconds at which to apply them, in order.
+    pub script: VecDeque<(f64, Command)>,
+    pub warnings: Vec<String>,
+}
+
+/// A running simulation, made by [`Scene::build`](crate::Scene::build).
+pub struct World {
+    pub(crate) settings: WorldSettings,
+    pub(crate) bodies: Vec<Body>,
+    pub(crate) labels: Vec<BodyLabel>,
+    pub(crate) colliders: Vec<Collider>,
+    pub(crate) collider_labels: Vec<ColliderLabel>,
+    pub(crate) backend: Box<dyn Backend>,
+    hulls: Vec<Hull>,
+    contacts: Vec<Contacts>,
+    checkpoints: Vec<Checkpoint>,
+    neighbours: Neighbours,
+    islands: Islands,
+    script: VecDeque<(f64, Command)>,
+    warnings: Vec<String>,
+    steps: u64,
+    /// The step count and the time at which the rate last changed. Counting from there keeps the
+    /// time free of summed rounding.
+    epoch: (u64, f64),
+    /// Edges times force evaluations so far: the work done, for benchmarks.
+    pub(crate) edge_evaluations: u64,
+}
+
+impl World {
+    pub(crate) fn new(parts: Parts) -> Self {
+        let (mut bodies, labels): (Vec<_>, Vec<_>) = parts.bodies.into_iter().unzip();
+        let (colliders, collider_labels): (Vec<_>, Vec<_>) = parts.colliders.into_iter().unzip();
+        let mut world = Self {
+            hulls: bodies.iter_mut().map(|body| Hull::new(body, parts.settings.step())).collect(),
+            contacts: bodies.iter().map(|body| Contacts::new(body, colliders.len())).collect(),
+            checkpoints: bodies.iter().map(Checkpoint::new).collect(),
+            neighbours: Neighbours::new(bodies.len()),
+            islands: Islands::new(bodies.len()),
+            backend: Box::new(Cpu::new(Simd::Auto)),
+            settings: parts.settings,
+            script: parts.script,
+            warnings: parts.warnings,
+            steps: 0,
+            epoch: (0, 0.0),
+            edge_evaluations: 0,
+            bodies,
+            labels,
+            colliders,
+            collider_labels,
+        };
+        world.backend.load(&world.bodies);
+        world.warn_of_few_substeps();
+        world.warn_of_overlaps();
+        world
+    }
+
+    /// Chooses the CPU's instructions from now on. The state carries over.
+    pub fn set_simd(&mut self, simd: Simd) {
+        let mut backend = Cpu::new(simd);
+        if backend.simd() != self.backend.simd() {
+            backend.load(&self.bodies);
+            self.backend = Box::new(backend);
+        }
+    }
+
+    /// The fixed steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The simulated time, in seconds.
+    pub fn time(&self) -> f64 {
+        self.epoch.1 + (self.steps - self.epoch.0) as f64 / f64::from(self.settings.rate)
+    }
+
+    /// The length of a fixed step, in seconds.
+    pub fn step_duration(&self) -> f64 {
+        f64::from(self.settings.rate).recip()
+    }
+
+    /// Whatever deserved a remark while the world was built and run, oldest first.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// All bodies, in the scene's order.
+    pub fn bodies(&self) -> impl ExactSizeIterator<Item = BodyView<'_>> {
+        self.bodies.iter().zip(&self.labels).map(|(body, label)| BodyView { body, label })
+    }
+
+    /// The body with this name.
+    pub fn body(&self, name: &str) -> Option<BodyView<'_>> {
+        self.bodies().find(|body| body.name() == name)
+    }
+
+    /// A hash of every position and velocity. Equal runs on the same instruction set give equal
+    /// hashes, whatever the number of threads.
+    pub fn state_hash(&self) -> u64 {
+        let vectors = self.bodies.iter().flat_map(|body| {
+            [body.origin]
+                .into_iter()
+                .chain(body.live().iter().flat_map(|particle| [particle.position, particle.velocity]))
+        });
+        // FNV-1a, which unlike the standard library's hash is fixed for good.
+        let bytes = vectors.flat_map(|vector| vector.to_array()).flat_map(f32::to_le_bytes);
+        bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    }
+
+    fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}

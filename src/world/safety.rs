@@ -1,0 +1,106 @@
+//! What is done when a scene asks for trouble: warnings beforehand, and a net under a body that
+//! blows up all the same.
+
+use glam::{DQuat, Vec3};
+
+use super::World;
+use crate::collide::Hull;
+use crate::param::rounded;
+use crate::soft::{Activity, Body, Particle};
+
+/// A body stretched to more than this many times its size is not worth going back to.
+const PRESENTABLE: f32 = 3.0;
+/// And one this many times its size has blown up, though its numbers may still be finite.
+const RUNAWAY: f32 = 1000.0;
+/// Overlap at the start that is worth a warning, as a share of the body's size.
+const NOTABLE_OVERLAP: f32 = 0.02;
+
+/// A body's last good state.
+pub(super) struct Checkpoint {
+    origin: Vec3,
+    orientation: DQuat,
+    positions: Vec<Vec3>,
+}
+
+impl Checkpoint {
+    pub fn new(body: &Body) -> Self {
+        let positions = body.live().iter().map(|particle| particle.position).collect();
+        Self { origin: body.origin, orientation: body.orientation, positions }
+    }
+
+    pub fn renew(&mut self, body: &Body, hull: &Hull) {
+        if is_within(body, hull, PRESENTABLE) {
+            (self.origin, self.orientation) = (body.origin, body.orientation);
+            self.positions.iter_mut().zip(&body.particles).for_each(|(kept, particle)| *kept = particle.position);
+        }
+    }
+
+    fn restore(&self, body: &mut Body) {
+        (body.origin, body.orientation) = (self.origin, self.orientation);
+        for (index, particle) in body.particles.iter_mut().enumerate() {
+            let position = self.positions.get(index).copied().unwrap_or_default();
+            *particle = Particle { position, inverse_mass: particle.inverse_mass, ..Particle::default() };
+        }
+    }
+}
+
+fn is_within(body: &Body, hull: &Hull, sizes: f32) -> bool {
+    hull.top_speed.is_finite() && body.origin.is_finite() && hull.bounds.size() < sizes * body.rest.size
+}
+
+impl World {
+    /// Puts each body that has blown up back in its last good state, and holds it there.
+    pub(super) fn halt_runaways(&mut self) {
+        for index in 0..self.bodies.len() {
+            let (body, hull) = (&mut self.bodies[index], &mut self.hulls[index]);
+            if is_within(body, hull, RUNAWAY) {
+                continue;
+            }
+            self.checkpoints[index].restore(body);
+            self.contacts[index].forget(body);
+            hull.survey(body, self.settings.step());
+            body.activity = Activity::Halted;
+            let remedy = match body.tuning.substeps < body.tuning.stable_substeps {
+                true => "set `substeps` to \"auto\"",
+                false => "raise `substeps` or `world.rate`",
+            };
+            self.warn(format!(
+                "body `{}` blew up at {} s; it is restored to its last good state and held there until a setting changes; {remedy}",
+                self.labels[index].name,
+                rounded(self.time())
+            ));
+            // Sleepers may have been resting on it.
+            self.bodies.iter_mut().filter(|body| body.activity == Activity::Asleep).for_each(Body::wake);
+        }
+    }
+
+    pub(super) fn warn_of_few_substeps(&mut self) {
+        for (body, label) in self.bodies.iter().zip(&self.labels) {
+            let needed = body.tuning.stable_substeps;
+            if body.tuning.substeps < needed {
+                // One such warning a table, however long a slider is dragged.
+                let opening = format!("body `{}` has fewer substeps than", label.table);
+                if !self.warnings.iter().any(|warning| warning.starts_with(&opening)) {
+                    self.warnings
+                        .push(format!("{opening} the {needed} that are sure to be stable; \"auto\" chooses them"));
+                }
+            }
+        }
+    }
+
+    pub(super) fn warn_of_overlaps(&mut self) {
+        for ((body, hull), label) in self.bodies.iter().zip(&self.hulls).zip(&self.labels) {
+            for (collider, name) in self.colliders.iter().zip(self.collider_labels.iter().map(|label| &label.name)) {
+                let depth =
+                    if collider.may_reach(&hull.region(body.origin), 0.0) { collider.depth_of(body) } else { 0.0 };
+                if depth > NOTABLE_OVERLAP * body.rest.size {
+                    self.warnings.push(format!(
+                        "body `{}` starts {} m inside collider `{name}` and will be pushed out; move its `position`",
+                        label.name,
+                        rounded(depth)
+                    ));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! A body as the library's users see it.
+
+use glam::Vec3;
+
+use super::BodyLabel;
+use crate::soft::{Activity, Body, Measurements};
+
+/// A read-only look at one body of a [`World`](crate::World).
+#[derive(Clone, Copy)]
+pub struct BodyView<'a> {
+    pub(crate) body: &'a Body,
+    pub(crate) label: &'a BodyLabel,
+}
+
+impl<'a> BodyView<'a> {
+    /// The name in the scene; copies add `-1`, `-2` and so on.
+    pub fn name(&self) -> &'a str {
+        &self.label.name
+    }
+
+    /// The number of simulated particles.
+    pub fn particles(&self) -> usize {
+        self.body.rest.particle_count()
+    }
+
+    /// The integrator steps that it takes in a fixed step. Bodies that touch all take the largest.
+    pub fn substeps(&self) -> u32 {
+        self.body.tuning.substeps
+    }
+
+    /// Whether it has come to rest and is left out of the simulation until disturbed.
+    pub fn is_asleep(&self) -> bool {
+        self.body.activity == Activity::Asleep
+    }
+
+    /// Measures the body, in time linear in its particles.
+    pub fn measure(&self) -> Measurements {
+        self.body.measure()
+    }
+
+    /// The vertices of the model as it is seen, in world coordinates and in the order of its file.
+    /// Vertices added so that a coarse model can bend come last.
+    pub fn vertices(&self) -> Vec<Vec3> {
+        let mut vertices = Vec::new();
+        self.label.figure.cage.skin.positions(&self.body.cage_positions().collect::<Vec<_>>(), &mut vertices);
+        vertices.iter_mut().for_each(|vertex| *vertex += self.body.origin);
+        vertices
+    }
+
+    /// The model's triangles, as indices into [`Self::vertices`].
+    pub fn triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + use<'a> {
+        let drawn = self.label.figure.cage.skin.drawn();
+        drawn.triangles.iter().map(|triangle| triangle.map(|corner| drawn.source[corner as usize]))
+    }
+}
