@@ -101,7 +101,7 @@ impl Run {
     }
 }
 
-fn check_output(path: &Path, extension: Option<&str>, scene: &Path) -> Result<()> {
+pub(super) fn check_output(path: &Path, extension: Option<&str>, scene: &Path) -> Result<()> {
     let refuse = |cause: String, remedy: String| Err(Error::new(cause, remedy).at(path.display()));
     match extension {
         Some(extension) if files::extension(path) != extension => {

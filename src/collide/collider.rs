@@ -66,6 +66,11 @@ impl Collider {
         [self.settings.velocity, self.settings.spin, self.settings.swing] != [Vec3::ZERO; 3]
     }
 
+    /// The position when the settings give none.
+    pub fn home(&self) -> Vec3 {
+        self.home
+    }
+
     /// Moves on by `seconds`, and takes up any changed setting.
     pub fn advance(&mut self, seconds: f32) {
         let (settings, seconds) = (&self.settings, f64::from(seconds));

@@ -125,6 +125,13 @@ impl World {
         f64::from(self.settings.rate).recip()
     }
 
+    /// Whether steps would change nothing but the time, until a command is applied.
+    pub(crate) fn is_at_rest(&self) -> bool {
+        self.script.is_empty()
+            && !self.bodies.iter().any(Body::is_awake)
+            && !self.colliders.iter().any(Collider::is_moving)
+    }
+
     /// Whatever deserved a remark while the world was built and run, oldest first.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
