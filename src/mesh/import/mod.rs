@@ -1,21 +1,25 @@
 //! Reads mesh files.
 
+mod gltf;
 mod obj;
+mod ply;
 mod polygon;
+mod scalar;
+mod stl;
 #[cfg(test)]
 mod tests;
 mod text;
 
 use std::path::{Path, PathBuf};
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::Model;
 use crate::error::{Error, Result};
 use crate::files;
 
 /// The formats that can be read, in lower case.
-pub const EXTENSIONS: &[&str] = &["obj"];
+pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
 
 /// The colour of the faces that have none, in a model where others do.
 const PLAIN: Vec3 = Vec3::splat(0.8);
@@ -36,24 +40,43 @@ pub fn load(path: &Path) -> Result<Imported> {
 
 /// Reads a mesh from memory. `path` gives the format, names it in errors and locates its side files.
 pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
+    let plain = |model| Imported { model, warnings: Vec::new() };
     let imported = match files::extension(path).as_str() {
         "obj" => obj::parse(path, bytes),
+        "stl" => stl::parse(path, bytes).map(Model::from).map(plain),
+        "ply" => ply::parse(path, bytes).map(plain),
+        "gltf" | "glb" => gltf::parse(path, bytes).map(plain),
         _ => Err(Error::new(
             "this is not a known mesh format",
             format!("convert it to one of: {}", EXTENSIONS.join(", ")),
         )),
     };
-    imported.and_then(with_faces).map_err(|error| error.at(path.display()))
+    imported.and_then(checked).map_err(|error| error.at(path.display()))
 }
 
-fn with_faces(imported: Imported) -> Result<Imported> {
-    if imported.model.mesh.triangles.is_empty() {
+/// Refuses a model with no usable shape, and clears the values that only spoil its looks.
+fn checked(mut imported: Imported) -> Result<Imported> {
+    let Model { mesh, normals, uvs, colors } = &mut imported.model;
+    if mesh.triangles.is_empty() {
         return Err(Error::new(
             "the file has no faces",
             "export a surface; points, lines and curves cannot be simulated",
         ));
     }
+    if let Some(vertex) = mesh.positions.iter().position(|position| !position.is_finite()) {
+        return Err(not_finite(vertex));
+    }
+    normals.as_flattened_mut().iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+    uvs.as_flattened_mut().iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
+    colors.as_flattened_mut().iter_mut().filter(|color| !color.is_finite()).for_each(|color| *color = PLAIN);
     Ok(imported)
+}
+
+fn not_finite(vertex: usize) -> Error {
+    Error::new(
+        format!("vertex {vertex} has a coordinate that is not a finite number"),
+        "correct it, or export the model again",
+    )
 }
 
 /// Reads a file that `model` refers to by `name`. The name is tried as a path from the model's folder, then,

@@ -49,3 +49,8 @@ pub fn triangulate(corners: usize, position: impl Fn(usize) -> Vec3, mut emit: i
     }
     emit([a, after[a], after[after[a]]]);
 }
+
+/// The triangles of a strip, all wound like the first.
+pub fn strip<T: Copy>(corners: &[T]) -> impl Iterator<Item = [T; 3]> {
+    corners.windows(3).enumerate().map(|(step, run)| [run[step % 2], run[1 - step % 2], run[2]])
+}
