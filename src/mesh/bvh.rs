@@ -66,13 +66,35 @@ impl Bvh {
 
     /// Visits the items of every leaf whose box, and every box above it, is `wanted`.
     #[inline]
-    pub fn visit(&self, wanted: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(u32)) {
+    pub fn visit(&self, wanted: impl Fn(&Bounds) -> bool, visit: impl FnMut(u32)) {
+        self.descend(|_, bounds| wanted(bounds), visit);
+    }
+
+    /// A value for each node: `of_leaf` from its items, or `of_branch` from its children's values.
+    pub(super) fn summarize<T: Copy + Default>(
+        &self,
+        of_leaf: impl Fn(&[u32]) -> T,
+        of_branch: impl Fn(T, T) -> T,
+    ) -> Vec<T> {
+        let mut values = vec![T::default(); self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            values[index] = match node.count {
+                0 => of_branch(values[node.first as usize], values[node.first as usize + 1]),
+                _ => of_leaf(self.items_of(node)),
+            };
+        }
+        values
+    }
+
+    /// Like [`Self::visit`], but `wanted` is also given the node's place in [`Self::summarize`].
+    #[inline]
+    pub(super) fn descend(&self, mut wanted: impl FnMut(usize, &Bounds) -> bool, mut visit: impl FnMut(u32)) {
         let mut stack = [0u32; MAX_DEPTH];
         let mut depth = usize::from(!self.nodes.is_empty());
         while depth > 0 {
             depth -= 1;
             let node = &self.nodes[stack[depth] as usize];
-            if !wanted(&node.bounds) {
+            if !wanted(stack[depth] as usize, &node.bounds) {
                 continue;
             }
             if node.count == 0 {

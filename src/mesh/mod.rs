@@ -8,6 +8,7 @@ mod checks;
 mod drawn;
 mod groups;
 mod import;
+mod locator;
 mod model;
 mod nearest;
 mod primitive;

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3, Vec3A};
 
-use super::{Bounds, Bvh};
+use super::{Bounds, topology};
 
 /// Vertices and the triangles between them, counter-clockwise seen from outside.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,9 +37,33 @@ impl Mesh {
         self.corners(self.triangles[index as usize]).map(Vec3A::from)
     }
 
-    /// A tree over the triangles.
-    pub(super) fn tree(&self) -> Bvh {
-        Bvh::new(self.triangles.len(), |index| Bounds::of(self.face(index)))
+    /// The mean length of the triangles' sides.
+    pub(super) fn mean_edge(&self) -> f32 {
+        let perimeter = |[a, b, c]: [Vec3; 3]| f64::from(a.distance(b) + b.distance(c) + c.distance(a));
+        let total: f64 = self.triangles.iter().map(|&triangle| perimeter(self.corners(triangle))).sum();
+        (total / (3 * self.triangles.len()) as f64) as f32
+    }
+
+    /// The connected pieces of a mesh with no unused vertex, numbered as by [`topology::pieces`].
+    pub(super) fn pieces(&self) -> Vec<Self> {
+        let (piece_of, count) = topology::pieces(self.positions.len(), &self.triangles);
+        let mut pieces = vec![Self::default(); count];
+        let mut renumbered = Vec::new();
+        for (&position, &piece) in self.positions.iter().zip(&piece_of) {
+            renumbered.push(pieces[piece as usize].positions.len() as u32);
+            pieces[piece as usize].positions.push(position);
+        }
+        for triangle in &self.triangles {
+            let piece = &mut pieces[piece_of[triangle[0] as usize] as usize];
+            piece.triangles.push(triangle.map(|vertex| renumbered[vertex as usize]));
+        }
+        pieces
+    }
+
+    pub(super) fn append(&mut self, other: &Self) {
+        let first = self.positions.len() as u32;
+        self.positions.extend(&other.positions);
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
     }
 
     /// The signed volume, which has a meaning only if the surface is closed.

@@ -64,3 +64,19 @@ pub fn fans(triangles: &[[u32; 3]], twins: &[u32], joined: impl Fn(u32, u32) -> 
     }
     fans
 }
+
+/// Numbers the connected pieces from 0. Returns each vertex's piece, and how many there are.
+pub fn pieces(vertices: usize, triangles: &[[u32; 3]]) -> (Vec<u32>, usize) {
+    let mut sets = Sets::new(vertices);
+    for &[a, b, c] in triangles {
+        sets.join(a, b);
+        sets.join(a, c);
+    }
+    let (mut pieces, mut count) = (Vec::with_capacity(vertices), 0);
+    for vertex in 0..vertices {
+        let first = sets.find(vertex as u32) as usize;
+        pieces.push(if first == vertex { count as u32 } else { pieces[first] });
+        count += usize::from(first == vertex);
+    }
+    (pieces, count)
+}

@@ -14,6 +14,10 @@ pub struct Manifold {
     pub corners: Vec<[u32; 3]>,
     /// Whether every edge has two faces, around a positive volume.
     pub closed: bool,
+    /// Whether some edge has only one face.
+    pub has_outline: bool,
+    /// How many vertices were added to cut the surface apart.
+    pub cuts: usize,
     /// What was done, as phrases.
     pub actions: Vec<String>,
 }
@@ -21,24 +25,24 @@ pub struct Manifold {
 impl Manifold {
     pub fn new(repaired: &Repaired) -> Self {
         let mut surface = repaired.surface.clone();
-        let mut copies = split_fans(&mut surface);
+        let mut cuts = split_fans(&mut surface);
         let mut corners = surface.triangles.clone();
         let flat = |mesh: &Mesh, triangle| is_flat(mesh, triangle, repaired.reach);
         let flat_faces = surface.triangles.iter().filter(|&&triangle| flat(&surface, triangle)).count();
         if flat_faces > 0 {
             flip_away(&mut surface, flat);
             surface.triangles = surface.triangles.iter().copied().filter(|&face| !flat(&surface, face)).collect();
-            copies += split_fans(&mut surface);
+            cuts += split_fans(&mut surface);
             let renumbered = drop_unused_vertices(&mut surface);
             corners.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = renumbered[*vertex as usize]);
         }
-        let closed = !topology::twins(surface.positions.len(), &surface.triangles).contains(&NONE)
-            && surface.volume() > f64::from(repaired.reach) * surface.area();
+        let has_outline = topology::twins(surface.positions.len(), &surface.triangles).contains(&NONE);
+        let closed = !has_outline && surface.volume() > f64::from(repaired.reach) * surface.area();
         let actions = [
             action("removed", flat_faces, "flat face", "flat faces"),
-            action("split", copies, "non-manifold vertex", "non-manifold vertices"),
+            action("split", cuts, "non-manifold vertex", "non-manifold vertices"),
         ];
-        Self { surface, corners, closed, actions: actions.into_iter().flatten().collect() }
+        Self { surface, corners, closed, has_outline, cuts, actions: actions.into_iter().flatten().collect() }
     }
 }
 

@@ -1,17 +1,33 @@
 //! Makes the user's mesh follow its cage.
+//!
+//! Each particle has a rest position `X`, a present position `x` and a deformation gradient `F`. A vertex at
+//! `p` that follows particles with weights `w` moves to
+//!
+//! ```text
+//! p' = Σ w (x − ½ F X) + (Σ w F) (p − ½ Σ w X)
+//! ```
+//!
+//! This is the mean of two estimates: blending the positions, which falls short of a bend, and extrapolating
+//! from each particle, which overshoots it by as much. Normals turn with the cofactor of `Σ w F`.
 
 mod frames;
+mod subdivide;
 #[cfg(test)]
 mod tests;
+mod weights;
 
-use glam::{Vec3, Vec3A};
+use glam::{Mat3A, Vec3, Vec3A};
 
 use self::frames::Frames;
+use self::weights::Blend;
 use super::drawn::{self, Drawn};
 use super::model::cofactor;
 use super::repair::{Manifold, Repaired};
 use super::topology::NONE;
-use super::{Bounds, Bvh, Model};
+use super::{Bounds, Bvh, Mesh, Model};
+
+/// A drawn edge is at most this many cage edges long.
+const LONGEST_DRAWN: f32 = 1.0;
 
 /// A vertex that rides on one particle: `p' = x + F · offset`.
 #[derive(Clone, Copy, Debug)]
@@ -20,11 +36,28 @@ struct Rider {
     offset: Vec3,
 }
 
-/// The user's mesh, bound to a cage at rest.
+/// What each vertex follows.
+#[derive(Clone, Debug)]
+enum Binding {
+    /// The cage is made of the model's vertices.
+    Exact(Vec<Rider>),
+    /// Rest positions are measured from the cage's centre, to keep their precision.
+    Blended { blends: Vec<Blend>, rest: Vec<Vec3> },
+}
+
+/// Which piece of a sheet everything belongs to, so that pieces which touch do not drag each other's skin.
+pub(super) struct Pieces<'a> {
+    pub manifold: &'a Manifold,
+    /// For each vertex of the manifold; `NONE` if its piece has no particles.
+    pub of_vertex: Vec<u32>,
+    pub of_particle: Vec<u32>,
+}
+
+/// The user's mesh, bound to a cage at rest. The cage may then be given in any rigid frame.
 #[derive(Clone, Debug)]
 pub struct Skin {
     frames: Frames,
-    riders: Vec<Rider>,
+    binding: Binding,
     /// For each vertex of the file, the nearest particle, or `NONE` if no face uses the vertex.
     particles: Vec<u32>,
     drawn: Drawn,
@@ -36,23 +69,7 @@ impl Skin {
     /// Binds a model to a cage made of its own vertices.
     pub(super) fn exact(model: &Model, repaired: &Repaired, cage: &Manifold) -> Self {
         let mut shaded = drawn::shaded(model, repaired);
-        let mut particles = vec![NONE; shaded.mesh.positions.len()];
-        // Where the cage was cut, the drawn mesh must come apart too.
-        let mut copies = vec![NONE; cage.surface.positions.len()];
-        for (vertex, &particle) in shaded.mesh.triangles.as_flattened_mut().iter_mut().zip(cage.corners.as_flattened())
-        {
-            if particles[*vertex as usize] == NONE {
-                particles[*vertex as usize] = particle;
-            } else if particle != NONE && particles[*vertex as usize] != particle {
-                if copies[particle as usize] == NONE {
-                    copies[particle as usize] = particles.len() as u32;
-                    particles.push(particle);
-                    shaded.mesh.positions.push(shaded.mesh.positions[*vertex as usize]);
-                }
-                *vertex = copies[particle as usize];
-            }
-        }
-
+        let particles = cut_like(&mut shaded.mesh, cage);
         let rest = &cage.surface.positions;
         let tree = Bvh::new(rest.len(), |particle| Bounds::of([rest[particle as usize]]));
         let rider = |(&point, &particle): (&Vec3, &u32)| {
@@ -66,7 +83,30 @@ impl Skin {
         let riders: Vec<_> = shaded.mesh.positions.iter().zip(&particles).map(rider).collect();
         let particles = used_only(repaired, riders.iter().map(|rider| rider.particle));
         let (drawn, normals) = Drawn::new(&shaded);
-        Self { frames: Frames::new(&cage.surface), riders, particles, drawn, normals }
+        Self { frames: Frames::new(&cage.surface), binding: Binding::Exact(riders), particles, drawn, normals }
+    }
+
+    /// Binds a model to an even cage that lies close to it. A sheet has `pieces`.
+    pub(super) fn blended(model: &Model, repaired: &Repaired, cage: &Mesh, pieces: Option<&Pieces>) -> Self {
+        let mut shaded = drawn::shaded(model, repaired);
+        let mut centered = cage.clone();
+        let center = cage.bounds().center();
+        centered.positions.iter_mut().chain(&mut shaded.mesh.positions).for_each(|point| *point -= center);
+
+        let mut piece_of_point = pieces.map_or(Vec::new(), |pieces| {
+            let piece = |vertex: u32| pieces.of_vertex.get(vertex as usize).copied().unwrap_or(NONE);
+            cut_like(&mut shaded.mesh, pieces.manifold).into_iter().map(piece).collect()
+        });
+        for parent in subdivide::subdivide(&mut shaded, LONGEST_DRAWN * cage.mean_edge()) {
+            piece_of_point.extend(piece_of_point.get(parent as usize).copied());
+        }
+        let pieces = pieces.map(|pieces| (&piece_of_point[..], &pieces.of_particle[..]));
+        let blends = weights::blends(&shaded.mesh.positions, &centered, pieces);
+
+        let particles = used_only(repaired, blends.iter().map(|blend| blend.particles[0]));
+        let (drawn, normals) = Drawn::new(&shaded);
+        let binding = Binding::Blended { blends, rest: centered.positions };
+        Self { frames: Frames::new(cage), binding, particles, drawn, normals }
     }
 
     /// The particle that is, or is nearest to, a vertex of the file; nothing if there is no such vertex or
@@ -82,35 +122,78 @@ impl Skin {
     /// Fills `out` with every vertex of the file, in its order, then those that the skin added.
     /// [`Drawn::source`] indexes this list.
     pub fn positions(&self, cage: &[Vec3], out: &mut Vec<Vec3>) {
-        let gradients = self.frames.gradients(cage);
+        let count = match &self.binding {
+            Binding::Exact(riders) => riders.len(),
+            Binding::Blended { blends, .. } => blends.len(),
+        };
         out.clear();
-        out.extend(
-            self.riders
-                .iter()
-                .map(|rider| cage[rider.particle as usize] + gradients[rider.particle as usize] * rider.offset),
-        );
+        self.follow(cage, 0..count as u32, |position, _| out.push(position));
     }
 
     /// Fills both lists with a value for each drawn vertex.
     pub fn pose(&self, cage: &[Vec3], positions: &mut Vec<Vec3>, normals: &mut Vec<Vec3>) {
-        let gradients = self.frames.gradients(cage);
         positions.clear();
         normals.clear();
-        for (&vertex, &normal) in self.drawn.source.iter().zip(&self.normals) {
-            let rider = self.riders[vertex as usize];
-            let gradient = gradients[rider.particle as usize];
-            positions.push(cage[rider.particle as usize] + gradient * rider.offset);
-            normals.push((cofactor(gradient) * Vec3A::from(normal)).normalize_or(normal.into()).into());
+        self.follow(cage, self.drawn.source.iter().copied(), |position, gradient| {
+            let rest = Vec3A::from(self.normals[normals.len()]);
+            positions.push(position);
+            normals.push((cofactor(gradient) * rest).normalize_or(rest).into());
+        });
+    }
+
+    /// Emits where each of `vertices` is now, and the deformation gradient there.
+    #[inline]
+    fn follow(&self, cage: &[Vec3], vertices: impl Iterator<Item = u32>, mut emit: impl FnMut(Vec3, Mat3A)) {
+        let gradients = self.frames.gradients(cage);
+        match &self.binding {
+            Binding::Exact(riders) => {
+                for Rider { particle, offset } in vertices.map(|vertex| riders[vertex as usize]) {
+                    let gradient = gradients[particle as usize];
+                    emit(cage[particle as usize] + gradient * offset, gradient);
+                }
+            }
+            Binding::Blended { blends, rest } => {
+                // Sums are taken relative to one particle, so that they stay precise far from the origin.
+                let origin = cage[0];
+                let shift = |((&now, &rest), &gradient): ((&Vec3, &Vec3), &Mat3A)| {
+                    Vec3A::from(now - origin - gradient * (0.5 * rest))
+                };
+                let shifts: Vec<_> = cage.iter().zip(rest).zip(&gradients).map(shift).collect();
+                for blend in vertices.map(|vertex| &blends[vertex as usize]) {
+                    let (mut gradient, mut shift) = (Mat3A::ZERO, Vec3A::ZERO);
+                    for (&particle, &weight) in blend.particles.iter().zip(&blend.weights) {
+                        gradient += gradients[particle as usize] * weight;
+                        shift += shifts[particle as usize] * weight;
+                    }
+                    emit(origin + Vec3::from(shift + gradient * Vec3A::from(blend.lever)), gradient);
+                }
+            }
         }
     }
 }
 
+/// Cuts a shaded mesh apart where the manifold was, and returns the manifold's vertex for each of its own,
+/// or `NONE`.
+fn cut_like(mesh: &mut Mesh, manifold: &Manifold) -> Vec<u32> {
+    let mut matches = vec![NONE; mesh.positions.len()];
+    let mut copies = vec![NONE; manifold.surface.positions.len()];
+    for (vertex, &wanted) in mesh.triangles.as_flattened_mut().iter_mut().zip(manifold.corners.as_flattened()) {
+        if matches[*vertex as usize] == NONE {
+            matches[*vertex as usize] = wanted;
+        } else if wanted != NONE && matches[*vertex as usize] != wanted {
+            if copies[wanted as usize] == NONE {
+                copies[wanted as usize] = matches.len() as u32;
+                matches.push(wanted);
+                mesh.positions.push(mesh.positions[*vertex as usize]);
+            }
+            *vertex = copies[wanted as usize];
+        }
+    }
+    matches
+}
+
 /// The `particles` of the file's vertices, with `NONE` for those that no face uses.
 fn used_only(repaired: &Repaired, particles: impl Iterator<Item = u32>) -> Vec<u32> {
-    repaired
-        .vertex_of
-        .iter()
-        .zip(particles)
-        .map(|(&vertex, particle)| if vertex == NONE { NONE } else { particle })
-        .collect()
+    let used = |(&vertex, particle)| if vertex == NONE { NONE } else { particle };
+    repaired.vertex_of.iter().zip(particles).map(used).collect()
 }

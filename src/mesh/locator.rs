@@ -1,0 +1,58 @@
+//! Nearest points on a whole mesh.
+
+use glam::Vec3A;
+
+use super::{Bounds, Bvh, Mesh, blend, nearest_on_triangle};
+
+/// A mesh with a tree over its triangles.
+pub struct Locator<'a> {
+    pub mesh: &'a Mesh,
+    pub tree: Bvh,
+    /// The unit normal of each triangle, or zero.
+    pub normals: Vec<Vec3A>,
+}
+
+/// A point on a mesh.
+#[derive(Clone, Copy, Debug)]
+pub struct Foot {
+    pub face: u32,
+    pub point: Vec3A,
+    /// From the point that was asked about.
+    pub distance: f32,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(mesh: &'a Mesh) -> Self {
+        let tree = Bvh::new(mesh.triangles.len(), |face| Bounds::of(mesh.face(face)));
+        let normal = |&triangle| mesh.vector_area(triangle).normalize_or_zero().as_vec3a();
+        Self { mesh, tree, normals: mesh.triangles.iter().map(normal).collect() }
+    }
+
+    /// The nearest point within `radius` on any face that is `allowed`.
+    #[inline]
+    pub fn nearest_where(&self, point: Vec3A, radius: f32, allowed: impl Fn(u32) -> bool) -> Option<Foot> {
+        let on = |face| {
+            let corners = self.mesh.face(face);
+            blend(corners, nearest_on_triangle(point, corners))
+        };
+        let distance = |face| if allowed(face) { on(face).distance_squared(point) } else { f32::INFINITY };
+        let (face, squared) = self.tree.nearest(point, radius, distance)?;
+        Some(Foot { face, point: on(face), distance: squared.sqrt() })
+    }
+
+    pub fn nearest_within(&self, point: Vec3A, radius: f32) -> Option<Foot> {
+        self.nearest_where(point, radius, |_| true)
+    }
+
+    /// The nearest point, or the mesh's first corner if all are too far for their distances to be squared.
+    pub fn nearest(&self, point: Vec3A) -> Foot {
+        let first = || Foot { face: 0, point: self.mesh.face(0)[0], distance: f32::INFINITY };
+        self.nearest_within(point, f32::INFINITY).unwrap_or_else(first)
+    }
+
+    /// How far `point` is in front of the mesh; negative behind it.
+    pub fn height(&self, point: Vec3A) -> f32 {
+        let foot = self.nearest(point);
+        foot.distance.copysign(self.normals[foot.face as usize].dot(point - foot.point))
+    }
+}
