@@ -8,6 +8,10 @@ use crate::mesh::Bounds;
 
 /// Orbiting stops this far above or below the horizon (radians), where the heading is still defined.
 const MAX_PITCH: f32 = FRAC_PI_2 - 0.01;
+/// How much of the picture's width or height a framed box may take.
+const FILL: f32 = 0.92;
+/// The shape of picture that scenes place their cameras for.
+const WIDESCREEN: f32 = 16.0 / 9.0;
 
 /// A perspective camera with Y up.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,8 +25,6 @@ pub struct Camera {
 impl Camera {
     /// A three-quarter view from +Z, +X and a little above, which `bounds` fills. `aspect` is width / height.
     pub fn framing(bounds: Bounds, aspect: f32) -> Self {
-        /// How much of the picture's width or height the box may take.
-        const FILL: f32 = 0.92;
         let bounds = solid(bounds);
         // A flat scene is seen from higher up, or its near side would hide the rest.
         let tallness = (2.0 * bounds.extent().y / bounds.size()).min(1.0);
@@ -30,10 +32,7 @@ impl Camera {
         let mut camera = Self { eye: back, target: Vec3::ZERO, fov_degrees: 35.0 };
         let aspect = if aspect.is_normal() { aspect.abs() } else { 1.0 };
         let (axes, slopes) = (camera.axes(), FILL * camera.slopes(aspect));
-        let half = 0.5 * bounds.extent();
-        let corners: [Vec3; 8] = std::array::from_fn(|i| {
-            axes.transpose() * Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), half, -half)
-        });
+        let corners = corners(bounds).map(|corner| axes.transpose() * corner);
         // In the camera's axes a corner c is in view when |c.xy - eye.xy| <= slopes (eye.z - c.z).
         // The box's tightest corner on each side gives one inequality; opposite sides meet at the eye.
         let high = corners.iter().map(|c| c.truncate() + slopes * c.z).fold(Vec2::MIN, Vec2::max);
@@ -50,6 +49,19 @@ impl Camera {
         camera.target = bounds.center() + axes * aim.extend(0.0);
         camera.eye = camera.target + distance * back;
         camera
+    }
+
+    /// Opens the field of view until a picture of `aspect` shows as much of the width of `bounds`
+    /// as a widescreen one would have.
+    pub fn widened(self, bounds: Bounds, aspect: f32) -> Self {
+        let bounds = solid(bounds);
+        let seen = corners(bounds).map(|corner| self.axes().transpose() * (bounds.center() + corner - self.eye));
+        let reach = seen.iter().map(|corner| corner.x.abs() / (-corner.z).max(0.0)).fold(0.0, f32::max);
+        let wanted = (reach / FILL).min(self.slopes(WIDESCREEN).x);
+        if wanted <= self.slopes(aspect).x {
+            return self;
+        }
+        Self { fov_degrees: 2.0 * (wanted / aspect).atan().to_degrees(), ..self }
     }
 
     /// Swings the eye round the target, in radians: `yaw` to the viewer's right, `pitch` upwards.
@@ -100,6 +112,12 @@ fn heading(yaw: f32, pitch: f32) -> Vec3 {
     Vec3::new(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos())
 }
 
+/// From the centre.
+fn corners(bounds: Bounds) -> [Vec3; 8] {
+    let half = 0.5 * bounds.extent();
+    std::array::from_fn(|i| Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), half, -half))
+}
+
 /// Bounds with a size to scale things by: empty, infinite or point-like ones become a 1 m cube.
 pub(super) fn solid(bounds: Bounds) -> Bounds {
     if !bounds.extent().length().is_finite() {
@@ -131,6 +149,15 @@ mod tests {
                 assert!((0.85..1.0).contains(&reach), "{extent} at aspect {aspect} reaches {reach}");
             }
         }
+    }
+
+    #[test]
+    fn a_narrow_picture_widens_only_to_keep_what_a_wide_one_shows() {
+        let camera = Camera { eye: 10.0 * Vec3::Z, target: Vec3::ZERO, fov_degrees: 35.0 };
+        let row = |half: f32| Bounds::of([-half * Vec3::X, half * Vec3::X]);
+        assert_eq!(camera.widened(row(1.0), 1.0), camera);
+        assert_eq!(camera.widened(row(50.0), WIDESCREEN), camera);
+        assert!((project(&camera.widened(row(4.0), 1.0), 1.0, 4.0 * Vec3::X).x - FILL).abs() < 1e-4);
     }
 
     #[test]

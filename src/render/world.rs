@@ -141,7 +141,8 @@ impl Painter {
         let half_width = |degrees: f32| (0.5 * degrees).to_radians().tan();
         let back = (framed.eye - framed.target) * half_width(framed.fov_degrees) / half_width(settings.fov);
         let eye = settings.position.filter(|&eye| eye != target).unwrap_or(target + back);
-        Camera { eye, target, fov_degrees: settings.fov }
+        let camera = Camera { eye, target, fov_degrees: settings.fov };
+        if settings.position.is_some() { camera.widened(focus, aspect) } else { camera }
     }
 }
 
@@ -162,4 +163,58 @@ fn tint(item: &mut Item, drawn: &Drawn, chosen: Option<Color>, default: Color) {
         item.revision += 1;
     }
     item.color = if own.is_empty() { chosen.unwrap_or(default).0 } else { Vec3::ONE };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Scene;
+
+    fn weightless(tables: &str) -> World {
+        Scene::parse(&format!("[world]\ngravity = [0, 0, 0]\n{tables}"), "weightless.toml").unwrap().build().unwrap()
+    }
+
+    fn vertices(painter: &Painter) -> Vec<Vec3> {
+        let placed = |item: &Item| item.positions.iter().map(|&at| item.transform.transform_point3(at)).collect();
+        painter.picture().items.iter().flat_map::<Vec<_>, _>(placed).collect()
+    }
+
+    #[test]
+    fn halfway_through_a_step_everything_is_drawn_halfway() {
+        // Fast enough that the body's origin jumps after it in some of these steps and not in others.
+        let mut world = weightless(
+            "[body.ball]\ncage = 42\nvelocity = [9, 0, 0]\n\
+             [collider.lift]\nshape = 'box'\nposition = [0, 5, 0]\nvelocity = [0, 9, 0]",
+        );
+        let mut painter = Painter::new(&world);
+        for _ in 0..5 {
+            let before = vertices(&painter);
+            painter.remember(&world);
+            world.step();
+            let [halfway, after] = [0.5, 1.0].map(|progress| {
+                painter.paint(&world, progress);
+                vertices(&painter)
+            });
+            assert!(before.len() > 42);
+            for ((before, halfway), after) in before.into_iter().zip(halfway).zip(after) {
+                assert!((before.distance(after) - 9.0 / 60.0).abs() < 1e-3, "from {before} to {after}");
+                assert!(halfway.abs_diff_eq(before.midpoint(after), 1e-4), "{halfway} between {before} and {after}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_sleeping_body_is_not_uploaded_again() {
+        let mut world =
+            weightless("[body.still]\npins = [0]\n[body.spinning]\ncage = 42\nposition = [3, 0, 0]\nspin = [0, 90, 0]");
+        (0..60).for_each(|_| world.step());
+        assert!(world.body("still").unwrap().is_asleep());
+        let mut painter = Painter::new(&world);
+        for progress in [0.3, 0.7, 1.0] {
+            painter.remember(&world);
+            world.step();
+            painter.paint(&world, progress);
+        }
+        assert_eq!(painter.picture().items.iter().map(|item| item.revision).collect::<Vec<_>>(), [1, 4]);
+    }
 }
