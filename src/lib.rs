@@ -21,6 +21,8 @@
 // Without the window, what only it reads is left unused. The default build still finds dead code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "window")]
+mod app;
 mod backend;
 #[doc(hidden)]
 pub mod cli;

@@ -29,6 +29,9 @@ struct Cli {
     command: Option<Command>,
     #[arg(help = SCENE_HELP)]
     scene: Option<PathBuf>,
+    /// Write a JSON report when the window closes; `-` is standard output
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     options: Options,
 }
@@ -112,10 +115,13 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(Cli { command, scene, options }: &Cli) -> Result<()> {
+fn execute(Cli { command, scene, report, options }: &Cli) -> Result<()> {
     if let (Some(_), Some(stray)) = (command, scene) {
         let message = format!("the scene `{}` goes after the command", stray.display());
         Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
+    if command.is_some() && report.is_some() {
+        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "`--report` goes after `run`").exit();
     }
     if let BackendName::Gpu = options.backend {
         return Err(Error::new("this version has no GPU backend", "use `--backend cpu`"));
@@ -131,6 +137,6 @@ fn execute(Cli { command, scene, options }: &Cli) -> Result<()> {
         Some(Command::List) => output::print(&output::table(
             BUILT_IN.iter().map(|scene| vec![scene.name.into(), scene.description().into()]),
         )),
-        None => window::open(scene.as_deref(), options),
+        None => window::open(scene.as_deref(), report.as_deref(), options),
     }
 }

@@ -1,10 +1,25 @@
-//! In place of the window, in a build without it.
+//! `squishbox [SCENE]`.
 
 use std::path::Path;
 
-use super::Options;
-use crate::error::{Error, Result};
+use super::{Options, output, run};
+use crate::app::{self, Sandbox, Source};
+use crate::error::Result;
+use crate::scene::DEFAULT_SCENE;
+use crate::{export, files};
 
-pub(super) fn open(_: Option<&Path>, _: &Options) -> Result<()> {
-    Err(Error::new("this build has no window", "use `squishbox run SCENE`, or build with the `window` feature"))
+pub(super) fn open(scene: Option<&Path>, report: Option<&Path>, options: &Options) -> Result<()> {
+    let path = scene.unwrap_or(Path::new(DEFAULT_SCENE));
+    let report_file = report.filter(|report| *report != Path::new("-"));
+    report_file.map_or(Ok(()), |report| run::check_output(report, None, path))?;
+
+    let source = Source { path: path.into(), overrides: options.set.clone(), simd: options.simd };
+    let Sandbox { world, stepping, .. } = app::run(Sandbox::open(source)?)?;
+
+    let text = || format!("{:#}", export::report(&world, stepping.as_secs_f64()));
+    match report_file {
+        Some(path) => files::write(path, |out| writeln!(out, "{}", text())),
+        None if report.is_some() => output::print(&text()),
+        None => Ok(()),
+    }
 }

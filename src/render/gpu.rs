@@ -16,18 +16,22 @@ pub struct Gpu {
 impl Gpu {
     /// A device for drawing to textures. It needs no display.
     pub fn headless() -> Result<Self> {
-        let open = |backends| {
-            let plain = wgpu::InstanceDescriptor::new_without_display_handle();
-            let descriptor = wgpu::InstanceDescriptor { backends, flags: wgpu::InstanceFlags::empty(), ..plain };
-            Self::open(wgpu::Instance::new(descriptor.with_env()), None)
-        };
-        // OpenGL is loaded only as a last resort: merely probing it is slow and makes drivers print warnings.
-        open(wgpu::Backends::PRIMARY).or_else(|error| open(wgpu::Backends::GL).map_err(|_| error))
+        on_any_backend(|backends| {
+            Self::open(instance(backends, wgpu::InstanceDescriptor::new_without_display_handle()), None)
+        })
     }
 
-    /// A device that can present to `surface`, which must come from `instance`.
-    pub fn for_surface(instance: wgpu::Instance, surface: &wgpu::Surface) -> Result<Self> {
-        Self::open(instance, Some(surface))
+    /// A device that can present to `window`, and the surface through which it does.
+    pub fn for_window(
+        display: impl wgpu::wgt::WgpuHasDisplayHandle + Clone,
+        window: impl Into<wgpu::SurfaceTarget<'static>> + Clone,
+    ) -> Result<(Self, wgpu::Surface<'static>)> {
+        on_any_backend(|backends| {
+            let plain = wgpu::InstanceDescriptor::new_with_display_handle(Box::new(display.clone()));
+            let instance = instance(backends, plain);
+            let surface = instance.create_surface(window.clone()).map_err(|_| no_adapter())?;
+            Ok((Self::open(instance, Some(&surface))?, surface))
+        })
     }
 
     fn open(instance: wgpu::Instance, compatible_surface: Option<&wgpu::Surface>) -> Result<Self> {
@@ -36,8 +40,7 @@ impl Gpu {
             compatible_surface,
             ..Default::default()
         };
-        let adapter = pollster::block_on(instance.request_adapter(&options))
-            .map_err(|_| Error::new("found no graphics adapter to draw with", INSTALL_A_DRIVER))?;
+        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_adapter())?;
         let descriptor = wgpu::DeviceDescriptor {
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
@@ -49,4 +52,17 @@ impl Gpu {
         })?;
         Ok(Self { instance, adapter, device, queue })
     }
+}
+
+/// OpenGL is loaded only as a last resort: merely probing it is slow and makes drivers print warnings.
+fn on_any_backend<T>(open: impl Fn(wgpu::Backends) -> Result<T>) -> Result<T> {
+    open(wgpu::Backends::PRIMARY).or_else(|error| open(wgpu::Backends::GL).map_err(|_| error))
+}
+
+fn instance(backends: wgpu::Backends, plain: wgpu::InstanceDescriptor) -> wgpu::Instance {
+    wgpu::Instance::new(wgpu::InstanceDescriptor { backends, flags: wgpu::InstanceFlags::empty(), ..plain }.with_env())
+}
+
+fn no_adapter() -> Error {
+    Error::new("found no graphics adapter to draw with", INSTALL_A_DRIVER)
 }

@@ -23,4 +23,5 @@ pub use gpu::Gpu;
 pub use picture::{Finish, Ground, Item, Picture};
 pub use renderer::Renderer;
 pub use screenshot::screenshot;
+pub use targets::attachment;
 pub use world::Painter;

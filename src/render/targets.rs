@@ -41,7 +41,7 @@ impl Targets {
 }
 
 /// A texture to draw to. Unless it is multisampled, it can also be read by shaders and copied from.
-pub(super) fn attachment(
+pub fn attachment(
     device: &wgpu::Device,
     label: &str,
     [width, height]: [u32; 2],

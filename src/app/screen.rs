@@ -1,0 +1,169 @@
+//! The window itself: input goes to egui, and egui's output, with the 3D view in it, to the display.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use egui::{TextureId, ViewportId};
+use winit::dpi::LogicalSize;
+use winit::event::WindowEvent;
+use winit::event_loop::ActiveEventLoop;
+use winit::window::Window;
+
+use super::surface::Surface;
+use super::{Sandbox, no_window};
+use crate::error::{Error, Result};
+use crate::render::{Camera, Gpu, Renderer, attachment};
+
+/// egui takes the values of a texture to be sRGB-encoded, so the format must not decode them.
+const VIEW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+pub(super) struct Screen {
+    /// First, so that it is dropped before the window, on whose connection its clipboard relies.
+    input: egui_winit::State,
+    surface: Surface,
+    window: Arc<Window>,
+    title: String,
+    is_hidden: bool,
+    gpu: Gpu,
+    /// The device's first complaint, which left to itself would be a panic.
+    fault: Arc<OnceLock<String>>,
+    interface: egui_wgpu::Renderer,
+    view: View,
+}
+
+/// The 3D view. It has a texture of its own, so a frame that changes only the panels is cheap.
+struct View {
+    renderer: Renderer,
+    texture: wgpu::TextureView,
+    id: TextureId,
+    size: [u32; 2],
+    /// From where the texture was drawn; `None` while it is blank.
+    camera: Option<Camera>,
+}
+
+impl Screen {
+    pub fn open(event_loop: &ActiveEventLoop, context: egui::Context) -> Result<Self> {
+        let attributes = Window::default_attributes()
+            .with_title("Squishbox")
+            .with_inner_size(LogicalSize::new(1280, 720))
+            .with_min_inner_size(LogicalSize::new(800, 400));
+        let created = event_loop.create_window(attributes);
+        let window = Arc::new(created.map_err(|error| no_window(format!("cannot open a window: {error}")))?);
+        let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
+        let fault = watch(&gpu.device);
+        let surface = Surface::new(&gpu, window.clone(), surface)?;
+
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let mut interface = egui_wgpu::Renderer::new(&gpu.device, surface.format(), options);
+        let texture = attachment(&gpu.device, "view", [1, 1], VIEW_FORMAT, 1);
+        let id = interface.register_native_texture(&gpu.device, &texture, wgpu::FilterMode::Nearest);
+        let view = View { renderer: Renderer::new(&gpu, VIEW_FORMAT), texture, id, size: [1, 1], camera: None };
+
+        let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
+        let input = egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(largest));
+        window.request_redraw();
+        Ok(Self { input, surface, window, title: String::new(), is_hidden: false, gpu, fault, interface, view })
+    }
+
+    pub fn handle(&mut self, event: &WindowEvent) {
+        if let WindowEvent::Occluded(is_hidden) = event {
+            self.is_hidden = *is_hidden;
+        }
+        if self.input.on_window_event(&self.window, event).repaint {
+            self.request_redraw();
+        }
+    }
+
+    pub fn request_redraw(&self) {
+        self.window.request_redraw();
+    }
+
+    pub fn set_title(&mut self, title: String) {
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+    }
+
+    /// The image to draw to, or `None` if the window cannot be seen or is not ready.
+    pub fn begin_frame(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
+        match self.fault.get() {
+            Some(fault) => Err(Error::new(
+                format!("the graphics adapter failed: {fault}"),
+                "try a smaller window, or update the graphics driver",
+            )),
+            None if self.is_hidden => Ok(None),
+            None => self.surface.acquire(&self.gpu),
+        }
+    }
+
+    /// Gives the input so far to `show`, along with the texture that will hold the 3D view.
+    pub fn lay_out(&mut self, mut show: impl FnMut(&mut egui::Ui, TextureId)) -> egui::FullOutput {
+        let mut input = self.input.take_egui_input(&self.window);
+        // A slider misses a press that is released within the frame, so each frame gets one or the other.
+        if let Some(index) = input.events.iter().position(|event| matches!(event, egui::Event::PointerButton { .. })) {
+            self.input.egui_input_mut().events = input.events.split_off(index + 1);
+            self.request_redraw();
+        }
+        self.input.egui_ctx().run_ui(input, |root| show(root, self.view.id))
+    }
+
+    /// Draws and presents. Returns how soon egui wants another frame.
+    pub fn finish_frame(
+        &mut self,
+        target: wgpu::SurfaceTexture,
+        mut output: egui::FullOutput,
+        sandbox: &mut Sandbox,
+        view_size: [u32; 2],
+    ) -> Duration {
+        self.input.handle_platform_output(&self.window, output.platform_output);
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        self.draw_view(&mut encoder, sandbox, view_size);
+
+        let Self { gpu: Gpu { device, queue, .. }, interface, .. } = self;
+        for (id, changes) in output.textures_delta.set.drain() {
+            changes.iter().for_each(|change| interface.update_texture(device, queue, id, change));
+        }
+        let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: [target.texture.width(), target.texture.height()],
+            pixels_per_point: output.pixels_per_point,
+        };
+        let uploads = interface.update_buffers(device, queue, &mut encoder, &shapes, &screen);
+        let view = &target.texture.create_view(&Default::default());
+        let color =
+            wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() };
+        let descriptor = wgpu::RenderPassDescriptor { color_attachments: &[Some(color)], ..Default::default() };
+        interface.render(&mut encoder.begin_render_pass(&descriptor).forget_lifetime(), &shapes, &screen);
+        queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        self.window.pre_present_notify();
+        queue.present(target);
+        output.textures_delta.free.drain().for_each(|id| interface.free_texture(&id));
+        output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay)
+    }
+
+    fn draw_view(&mut self, encoder: &mut wgpu::CommandEncoder, sandbox: &mut Sandbox, size: [u32; 2]) {
+        let Self { gpu, view, interface, .. } = self;
+        let size = size.map(|side| side.clamp(1, gpu.device.limits().max_texture_dimension_2d));
+        if size != view.size {
+            (view.texture, view.size, view.camera) =
+                (attachment(&gpu.device, "view", size, VIEW_FORMAT, 1), size, None);
+            let filter = wgpu::FilterMode::Nearest;
+            interface.update_egui_texture_from_wgpu_texture(&gpu.device, &view.texture, filter, view.id);
+        }
+        let camera = *sandbox.camera(size[0] as f32 / size[1] as f32);
+        let has_moved = view.camera.replace(camera) != Some(camera);
+        if sandbox.repaint() || has_moved {
+            view.renderer.draw(gpu, encoder, &view.texture, size, sandbox.painter.picture(), &camera);
+        }
+    }
+}
+
+/// Where the device's first error, or the news of its loss, will be put.
+fn watch(device: &wgpu::Device) -> Arc<OnceLock<String>> {
+    let fault = Arc::new(OnceLock::new());
+    let (on_error, on_loss) = (fault.clone(), fault.clone());
+    device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+    device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
+    fault
+}

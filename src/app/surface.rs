@@ -1,0 +1,78 @@
+//! The images that a window shows, kept usable through resizing, hiding and loss.
+
+use std::sync::Arc;
+
+use wgpu::CurrentSurfaceTexture as Current;
+use winit::dpi::PhysicalSize;
+use winit::window::Window;
+
+use super::no_window;
+use crate::error::Result;
+use crate::render::Gpu;
+
+/// After this many failures in a row, the surface is not coming back.
+const PATIENCE: u32 = 50;
+
+pub(super) struct Surface {
+    window: Arc<Window>,
+    /// `None` once lost: the old one must be gone before a window takes another.
+    surface: Option<wgpu::Surface<'static>>,
+    config: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    failures: u32,
+}
+
+impl Surface {
+    pub fn new(gpu: &Gpu, window: Arc<Window>, surface: wgpu::Surface<'static>) -> Result<Self> {
+        let unfit =
+            || no_window(format!("the graphics adapter `{}` cannot show a window", gpu.adapter.get_info().name));
+        let mut config = surface.get_default_config(&gpu.adapter, 0, 0).ok_or_else(unfit)?;
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        config.format = egui_wgpu::preferred_framebuffer_format(&formats).map_err(|_| unfit())?;
+        config.present_mode = wgpu::PresentMode::AutoVsync;
+        Ok(Self { window, surface: Some(surface), config, is_configured: false, failures: 0 })
+    }
+
+    pub fn format(&self) -> wgpu::TextureFormat {
+        self.config.format
+    }
+
+    /// The image to draw next, or `None` if there is none just now.
+    pub fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::SurfaceTexture>> {
+        let PhysicalSize { width, height } = self.window.inner_size();
+        if width == 0 || height == 0 {
+            return Ok(None);
+        }
+        let size = [width, height].map(|side| side.min(gpu.device.limits().max_texture_dimension_2d));
+        self.is_configured &= size == [self.config.width, self.config.height];
+        [self.config.width, self.config.height] = size;
+
+        // A window can change under these calls, so their complaints are no reason to stop.
+        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let current = self.configured(gpu).map_or(Current::Lost, wgpu::Surface::get_current_texture);
+        drop(scope);
+        self.is_configured &= matches!(current, Current::Success(_) | Current::Timeout | Current::Occluded);
+        match current {
+            Current::Success(image) | Current::Suboptimal(image) => {
+                self.failures = 0;
+                return Ok(Some(image));
+            }
+            Current::Timeout | Current::Occluded | Current::Outdated => {}
+            Current::Lost | Current::Validation => (self.surface, self.failures) = (None, self.failures + 1),
+        }
+        if self.failures < PATIENCE { Ok(None) } else { Err(no_window("the window can no longer be drawn to".into())) }
+    }
+
+    fn configured(&mut self, gpu: &Gpu) -> Option<&wgpu::Surface<'static>> {
+        if self.surface.is_none() {
+            self.surface = gpu.instance.create_surface(self.window.clone()).ok();
+        }
+        let surface = self.surface.as_ref()?;
+        if !self.is_configured {
+            let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+            surface.configure(&gpu.device, &self.config);
+            self.is_configured = pollster::block_on(scope.pop()).is_none();
+        }
+        self.is_configured.then_some(surface)
+    }
+}
