@@ -31,13 +31,22 @@ impl<'a> Locator<'a> {
     /// The nearest point within `radius` on any face that is `allowed`.
     #[inline]
     pub fn nearest_where(&self, point: Vec3A, radius: f32, allowed: impl Fn(u32) -> bool) -> Option<Foot> {
-        let on = |face| {
+        let mut best: Option<Foot> = None;
+        self.tree.nearest(point, radius, |face| {
             let corners = self.mesh.face(face);
-            blend(corners, nearest_on_triangle(point, corners))
-        };
-        let distance = |face| if allowed(face) { on(face).distance_squared(point) } else { f32::INFINITY };
-        let (face, squared) = self.tree.nearest(point, radius, distance)?;
-        Some(Foot { face, point: on(face), distance: squared.sqrt() })
+            // No point of a face is nearer than its plane, which is much quicker to measure to.
+            let limit = best.map_or(radius, |best| best.distance);
+            if self.normals[face as usize].dot(point - corners[0]).abs() >= limit || !allowed(face) {
+                return f32::INFINITY;
+            }
+            let foot = blend(corners, nearest_on_triangle(point, corners));
+            let squared = foot.distance_squared(point);
+            if squared < limit * limit {
+                best = Some(Foot { face, point: foot, distance: squared.sqrt() });
+            }
+            squared
+        });
+        best
     }
 
     pub fn nearest_within(&self, point: Vec3A, radius: f32) -> Option<Foot> {

@@ -12,8 +12,9 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
-        triangle.map(|vertex| self.positions[vertex as usize])
+    #[inline]
+    pub fn corners(&self, [a, b, c]: [u32; 3]) -> [Vec3; 3] {
+        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
     /// The box around the triangles; unused vertices do not count.
@@ -34,7 +35,8 @@ impl Mesh {
     /// The corners of the triangle with this index.
     #[inline]
     pub(super) fn face(&self, index: u32) -> [Vec3A; 3] {
-        self.corners(self.triangles[index as usize]).map(Vec3A::from)
+        let [a, b, c] = self.corners(self.triangles[index as usize]);
+        [a.into(), b.into(), c.into()]
     }
 
     /// The mean length of the triangles' sides.

@@ -1,15 +1,11 @@
 //! The ways to make an even surface, and the choice between them. Meshes here are of about unit size.
 
-use super::quality::{self, crosses_itself, overhang};
-use super::remesh::{Keep, edge_for, remesh};
+use super::quality::{self, EVEN, FAIR, crosses_itself, overhang};
+use super::remesh::{Keep, edge_for, hull, remesh};
 use super::solid::{Solid, Winding};
 use crate::mesh::Mesh;
 use crate::mesh::locator::Locator;
 
-/// A surface with this grade is even: its angles are 29° or more.
-const EVEN: f32 = 0.97;
-/// A grade that is worth accepting to keep the model's own creases: angles of 25° or more.
-const FAIR: f32 = 0.85;
 /// The grid's cells in one edge of the cage.
 const CELLS_PER_EDGE: f32 = 4.0;
 
@@ -36,7 +32,8 @@ impl Draft {
         if 2.0 * model.volume() / model.area() < 0.2 * f64::from(edge_for(model.area(), count)) {
             return None;
         }
-        let draft = Self::of(remesh(&Locator::new(model), count, Keep::OutlineAndCreases));
+        let locator = Locator::new(model);
+        let draft = Self::of(remesh(&locator, count, Keep::OutlineAndCreases, &hull(&locator)));
         let cage = Locator::new(&draft.surface);
         let faithful = draft.grade >= FAIR
             && draft.has_about(count)
@@ -48,23 +45,23 @@ impl Draft {
     /// Remeshes one open manifold, along its creases too if they leave room for even triangles.
     pub fn sheet(model: &Mesh, count: usize) -> Self {
         let model = Locator::new(model);
-        let creased = Self::of(remesh(&model, count, Keep::OutlineAndCreases));
+        let creased = Self::of(remesh(&model, count, Keep::OutlineAndCreases, &[]));
         if creased.grade >= FAIR {
             return creased;
         }
-        let smooth = Self::of(remesh(&model, count, Keep::Outline));
+        let smooth = Self::of(remesh(&model, count, Keep::Outline, &[]));
         if smooth.grade > creased.grade { smooth } else { creased }
     }
 
     /// Wraps any triangles in a closed surface, more loosely each time until it is even.
     pub fn wrapped(model: &Mesh, count: usize) -> Option<Self> {
         let locator = Locator::new(model);
-        let winding = Winding::new(&locator);
+        let (winding, hull) = (Winding::new(&locator), hull(&locator));
         let mut edge = edge_for(model.area(), count).clamp(2.0 / count as f32, edge_for(6.0, count));
         let mut best: Option<(f32, Self)> = None;
         for looseness in [1.0, 1.12, 1.3, 1.6, 2.0, 3.0] {
             let solid = solid_to_suit(&winding, count, looseness / CELLS_PER_EDGE, &mut edge)?;
-            let surface = remesh(&Locator::new(&solid.surface), count, Keep::Outline);
+            let surface = remesh(&Locator::new(&solid.surface), count, Keep::Outline, &hull);
             let draft = Self { thin: solid.thin, bridges: solid.bridges, ..Self::of(surface) };
             let sound = draft.has_about(count) && !crosses_itself(&Locator::new(&draft.surface));
             let merit = draft.grade * if sound { 1.0 } else { 0.5 };

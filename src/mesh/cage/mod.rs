@@ -10,6 +10,7 @@ mod tests;
 use std::ops::RangeInclusive;
 
 use self::draft::{Draft, is_about};
+use self::quality::{HOPELESS, USABLE};
 use super::locator::Locator;
 use super::repair::{Manifold, Repaired, with_commas};
 use super::skin::Pieces;
@@ -25,8 +26,6 @@ const AUTO: (usize, usize) = (1000, 2000);
 const MOSTLY_THIN: f32 = 0.3;
 /// `Auto` simulates an even mesh as it is if it has this many vertices.
 const AUTO_AS_IT_IS: RangeInclusive<usize> = 90..=2000;
-/// The grade that such a mesh must have. Below it, a cage gets a warning.
-const USABLE: f32 = 0.75;
 
 /// How many particles a cage has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -82,7 +81,7 @@ impl Cage {
         } else {
             let mut cage = source.solid(count, resolution == Resolution::Auto)?;
             if open_sheet {
-                cage.warnings.push("the mesh is in too many small pieces to be cloth, so it is one solid".into());
+                cage.warnings.push("the mesh is too broken or tangled to be cloth, so it is one solid".into());
             }
             Ok(cage)
         }
@@ -152,7 +151,7 @@ impl Source<'_> {
     }
 
     /// Remeshes each piece with its share of the count. Pieces too small for a few triangles ride on the
-    /// others; there is no result if that is much of the model.
+    /// others. There is no result if that is much of the model, or if remeshing goes badly.
     fn sheet(&self, count: usize) -> Option<Result<Cage>> {
         let whole = self.to_unit_size(&self.manifold.surface);
         let (pieces, area) = (whole.pieces(), whole.area());
@@ -166,12 +165,16 @@ impl Source<'_> {
             surface.append(&Draft::sheet(piece, (piece.area() / kept_area * count as f64).round() as usize).surface);
             of_particle.resize(surface.positions.len(), number);
         }
+        let draft = Draft::of(surface);
+        if draft.grade < HOPELESS || 10 * draft.surface.positions.len().abs_diff(count) > count {
+            return None;
+        }
         let is_kept: Vec<_> = pieces.iter().map(kept).collect();
         let mut of_vertex = topology::pieces(whole.positions.len(), &whole.triangles).0;
         of_vertex.iter_mut().filter(|piece| !is_kept[**piece as usize]).for_each(|piece| *piece = NONE);
         let pieces = Pieces { manifold: self.manifold, of_vertex, of_particle };
         let apart = is_kept.iter().filter(|&&kept| kept).count();
-        Some(self.bind(Draft::of(surface), Some(&pieces), &self.manifold.actions).map(|mut cage| {
+        Some(self.bind(draft, Some(&pieces), &self.manifold.actions).map(|mut cage| {
             cage.warnings.extend((apart > 1).then(|| format!("the cloth is in {apart} pieces that no edge joins")));
             cage
         }))

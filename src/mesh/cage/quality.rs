@@ -9,6 +9,15 @@ use crate::mesh::locator::Locator;
 use crate::mesh::topology::{self, NONE};
 use crate::mesh::{Bounds, Mesh};
 
+/// A surface with this grade is even: its angles are 29° or more.
+pub const EVEN: f32 = 0.97;
+/// A grade worth accepting to stay true to the model's shape: angles of 25° or more.
+pub const FAIR: f32 = 0.85;
+/// Below this grade, at angles of 22°, a surface is too uneven to simulate well.
+pub const USABLE: f32 = 0.75;
+/// Below this grade, at angles of 3°, it cannot be simulated in any reasonable time.
+pub const HOPELESS: f32 = 0.1;
+
 /// The sine of the least angle wanted, 30°.
 const LEAST_SINE: f32 = 0.5;
 /// The shortest and longest edges wanted, over the mean.

@@ -1,6 +1,8 @@
 //! Turns any list of triangles into a surface, moving nothing.
 
 mod manifold;
+#[cfg(test)]
+mod tests;
 mod weld;
 mod winding;
 

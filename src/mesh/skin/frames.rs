@@ -1,16 +1,29 @@
 //! How the cage has turned and stretched around each particle.
+//!
+//! The deformation gradient `F` of a particle is the least-squares fit that takes the sides `e` and the unit
+//! normals `n` of its triangles from rest to where they are now:
+//!
+//! ```text
+//! F = Σ (Σ e' eᵀ + s n' nᵀ) M⁻¹        M = Σ (Σ e eᵀ + s n nᵀ)        s = NORMAL_WEIGHT · area
+//! ```
+//!
+//! On a flat patch only the normals tell what happens across it. At an edge or a corner the sides do, and
+//! then the fit sees shear as well.
 
 use glam::{DMat3, Mat3A, Vec3, Vec3A};
 
 use crate::mesh::Mesh;
 
-/// A cage triangle at rest, with edges `e1` and `e2` from its first corner and unit normal `n`.
+/// Less sees more of the shear at creases, but mistakes more of a dent in a smooth patch for it.
+const NORMAL_WEIGHT: f64 = 0.15;
+
+/// A cage triangle, with sides `e1` and `e2` from its first corner.
 #[derive(Clone, Debug)]
 struct Facet {
     particles: [u32; 3],
-    /// `area · [e1 e2 n]⁻¹`
-    weighted_inverse: Mat3A,
-    /// A hundredth of `|e1 × e2|`. A triangle crushed below this has a normal that fades instead of spinning.
+    /// The triangle adds `[e1' e2' n'] · share` to the gradient of each of its particles.
+    shares: [Mat3A; 3],
+    /// A hundredth of `|e1 × e2|` at rest. Crushed below this, the normal fades instead of spinning.
     crushed: f32,
 }
 
@@ -18,36 +31,43 @@ struct Facet {
 #[derive(Clone, Debug)]
 pub struct Frames {
     facets: Vec<Facet>,
-    /// One over the rest area of the triangles around each particle.
-    inverse_areas: Vec<f32>,
 }
 
 impl Frames {
     pub fn new(cage: &Mesh) -> Self {
-        let mut areas = vec![0.0; cage.positions.len()];
-        let mut facet = |particles: [u32; 3]| {
-            let [a, b, c] = cage.corners(particles).map(Vec3::as_dvec3);
-            let vector_area = cage.vector_area(particles);
-            let area = vector_area.length();
-            particles.iter().for_each(|&particle| areas[particle as usize] += area);
-            let inverse = DMat3::from_cols(b - a, c - a, vector_area / area).inverse();
-            Facet { particles, weighted_inverse: (inverse * area).as_mat3().into(), crushed: (0.02 * area) as f32 }
+        // `[e1 e2 n]`, and the matrix that turns it into `Σ e eᵀ + s n nᵀ`; the third side is `e2 − e1`.
+        let basis_and_dual = |triangle: [u32; 3]| {
+            let [a, b, c] = cage.corners(triangle).map(Vec3::as_dvec3);
+            let (e1, e2, vector_area) = (b - a, c - a, cage.vector_area(triangle));
+            let dual = DMat3::from_cols(2.0 * e1 - e2, 2.0 * e2 - e1, NORMAL_WEIGHT * vector_area).transpose();
+            (DMat3::from_cols(e1, e2, vector_area.normalize()), dual)
         };
-        let facets = cage.triangles.iter().map(|&particles| facet(particles)).collect();
-        Self { facets, inverse_areas: areas.iter().map(|area| area.recip() as f32).collect() }
+        let mut moments = vec![DMat3::ZERO; cage.positions.len()];
+        for &triangle in &cage.triangles {
+            let (basis, dual) = basis_and_dual(triangle);
+            triangle.iter().for_each(|&particle| moments[particle as usize] += basis * dual);
+        }
+        let facet = |&particles: &[u32; 3]| {
+            let dual = basis_and_dual(particles).1;
+            let shares = particles.map(|particle| (dual * moments[particle as usize].inverse()).as_mat3().into());
+            Facet { particles, shares, crushed: (0.02 * cage.vector_area(particles).length()) as f32 }
+        };
+        Self { facets: cage.triangles.iter().map(facet).collect() }
     }
 
-    /// For each particle, the mean by rest area of its triangles' gradients `[e1' e2' n'] [e1 e2 n]⁻¹`.
-    /// Nothing is divided by a present length, so the result is bounded however the cage is crushed.
+    /// One for each particle. Nothing is divided by a present length, so they are bounded however the cage
+    /// is crushed.
     pub fn gradients(&self, cage: &[Vec3]) -> Vec<Mat3A> {
-        let mut sums = vec![Mat3A::ZERO; self.inverse_areas.len()];
+        let mut gradients = vec![Mat3A::ZERO; cage.len()];
         for facet in &self.facets {
-            let [a, b, c] = facet.particles.map(|particle| Vec3A::from(cage[particle as usize]));
-            let normal = (b - a).cross(c - a) / facet.crushed;
-            let gradient = Mat3A::from_cols(b - a, c - a, normal / normal.length().max(1.0)) * facet.weighted_inverse;
-            facet.particles.iter().for_each(|&particle| sums[particle as usize] += gradient);
+            let corner = |corner: usize| Vec3A::from(cage[facet.particles[corner] as usize]);
+            let (e1, e2) = (corner(1) - corner(0), corner(2) - corner(0));
+            let normal = e1.cross(e2) / facet.crushed;
+            let basis = Mat3A::from_cols(e1, e2, normal / normal.length().max(1.0));
+            for (&particle, &share) in facet.particles.iter().zip(&facet.shares) {
+                gradients[particle as usize] += basis * share;
+            }
         }
-        sums.iter_mut().zip(&self.inverse_areas).for_each(|(sum, &scale)| *sum *= scale);
-        sums
+        gradients
     }
 }

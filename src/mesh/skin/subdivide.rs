@@ -2,12 +2,13 @@
 
 use std::ops::{Add, Mul};
 
+use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use crate::mesh::Model;
 
 /// Edges are left longer than asked if the model would gain more triangles than this.
-const MOST_ADDED: f32 = 400_000.0;
+const MOST_ADDED: f32 = 200_000.0;
 
 /// Halves the edges of a `shaded` model until none is longer than `longest`. Whether an edge is cut depends
 /// on that edge alone, so neighbouring faces still meet. Returns an end of the edge of each new vertex.
@@ -16,13 +17,14 @@ pub fn subdivide(model: &mut Model, mut longest: f32) -> Vec<u32> {
         let [a, b, c] = model.mesh.corners(model.mesh.triangles[face]);
         [a.distance(b), b.distance(c), c.distance(a)]
     };
-    // A triangle ends in about three times as many pieces as its longest side does, times its shortest.
+    // Halving all sides makes four triangles, and halving only a sliver's long ones makes three: log₂ 3 = 1.6.
     let added = |longest: f32| -> f32 {
-        let pieces = |face| sides(model, face).map(|side| (side / longest).max(1.0));
-        (0..model.mesh.triangles.len())
-            .map(pieces)
-            .map(|[a, b, c]| 3.0 * (a.max(b).max(c) * a.min(b).min(c) - 1.0))
-            .sum()
+        let pieces = |face| {
+            let cuts = Vec3::from(sides(model, face)) / longest;
+            let (long, short) = (cuts.max_element(), cuts.min_element().max(1.0));
+            if long > 1.0 { 2.0 * long.powf(1.6) * short.powf(0.4) } else { 0.0 }
+        };
+        (0..model.mesh.triangles.len()).map(pieces).sum()
     };
     while added(longest) > MOST_ADDED {
         longest *= 1.25;
@@ -32,7 +34,7 @@ pub fn subdivide(model: &mut Model, mut longest: f32) -> Vec<u32> {
     let mut face = 0;
     while face < model.mesh.triangles.len() {
         let lengths = sides(model, face);
-        let side = glam::Vec3::from(lengths).max_position();
+        let side = Vec3::from(lengths).max_position();
         if lengths[side] <= longest {
             face += 1;
             continue;

@@ -6,10 +6,10 @@
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
-use crate::mesh::Mesh;
 use crate::mesh::groups::Buckets;
 use crate::mesh::locator::Locator;
 use crate::mesh::topology::NONE;
+use crate::mesh::{Bounds, Mesh};
 
 /// How many particles a vertex follows.
 const INFLUENCES: usize = 8;
@@ -44,26 +44,28 @@ pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) ->
     let by_face = Buckets::new(cage.triangles.len(), feet.iter().map(|foot| foot.face).zip(0..));
 
     let bind_face = |face: u32| {
-        let linked = if by_face.of(face).is_empty() {
-            Vec::new()
-        } else {
-            within_two_links(&links, cage.triangles[face as usize])
-        };
+        if by_face.of(face).is_empty() {
+            return Vec::new();
+        }
+        let linked = within_two_links(&links, cage.triangles[face as usize]);
+        // In this order most candidates are turned away at once.
+        let (mut nearest_first, center) =
+            (linked.clone(), cage.corners(cage.triangles[face as usize]).iter().sum::<Vec3>() / 3.0);
+        nearest_first
+            .sort_by_cached_key(|&particle| cage.positions[particle as usize].distance_squared(center).to_bits());
         let mut ranked = Vec::new();
         let bind = |&index: &u32| {
             let point = points[index as usize];
             let distance = |particle: u32| cage.positions[particle as usize].distance(point);
             ranked.clear();
-            ranked.extend(linked.iter().map(|&particle| (distance(particle), particle)));
-            keep_nearest(&mut ranked);
+            nearest_first.iter().for_each(|&particle| rank(&mut ranked, distance(particle), particle));
             let depth = (feet[index as usize].distance / edge - DEPTHS.0) / (DEPTHS.1 - DEPTHS.0);
             if depth > 0.0 && depth.is_finite() && pieces.is_none() {
                 // Other particles seem further than they are, less so with depth.
                 let share = depth.min(1.0);
                 let mut others = particles_near(&surface, point.into(), share * ranked[ranked.len() - 1].0);
                 others.retain(|particle| linked.binary_search(particle).is_err());
-                ranked.extend(others.into_iter().map(|particle| (distance(particle) / share, particle)));
-                keep_nearest(&mut ranked);
+                others.into_iter().for_each(|particle| rank(&mut ranked, distance(particle) / share, particle));
             }
             (index, weigh(point, &ranked, cage))
         };
@@ -109,7 +111,7 @@ fn within_two_links(links: &Buckets, corners: [u32; 3]) -> Vec<u32> {
 /// At least those within `radius`.
 fn particles_near(surface: &Locator, point: Vec3A, radius: f32) -> Vec<u32> {
     let mut found = Vec::new();
-    let wanted = |bounds: &crate::mesh::Bounds| bounds.distance_squared(point) <= radius * radius;
+    let wanted = |bounds: &Bounds| bounds.distance_squared(point) <= radius * radius;
     surface.tree.visit(wanted, |face| found.extend(surface.mesh.triangles[face as usize]));
     sorted_set(found)
 }
@@ -120,10 +122,17 @@ fn sorted_set(mut particles: Vec<u32>) -> Vec<u32> {
     particles
 }
 
-/// Sorts by distance, and keeps one more than a vertex follows.
-fn keep_nearest(ranked: &mut Vec<(f32, u32)>) {
-    ranked.sort_unstable_by_key(|&(distance, particle)| u64::from(distance.to_bits()) << 32 | u64::from(particle));
-    ranked.truncate(INFLUENCES + 1);
+/// Inserts a particle by its distance, keeping one more than a vertex follows.
+#[inline]
+fn rank(ranked: &mut Vec<(f32, u32)>, distance: f32, particle: u32) {
+    if ranked.len() > INFLUENCES {
+        if distance >= ranked[INFLUENCES].0 {
+            return;
+        }
+        ranked.pop();
+    }
+    let place = ranked.iter().rposition(|entry| entry.0 <= distance).map_or(0, |before| before + 1);
+    ranked.insert(place, (distance, particle));
 }
 
 fn weigh(point: Vec3, ranked: &[(f32, u32)], cage: &Mesh) -> Blend {

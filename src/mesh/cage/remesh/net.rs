@@ -87,8 +87,8 @@ impl Net {
     }
 
     #[inline]
-    pub fn corners(&self, triangle: [u32; 3]) -> [Vec3A; 3] {
-        triangle.map(|vertex| self.point(vertex))
+    pub fn corners(&self, [a, b, c]: [u32; 3]) -> [Vec3A; 3] {
+        [self.point(a), self.point(b), self.point(c)]
     }
 
     #[inline]
@@ -145,6 +145,17 @@ impl Net {
 
     pub fn on_outline(&self, vertex: u32) -> bool {
         self.creases(vertex).iter().any(|&other| self.wing(vertex, other).is_none())
+    }
+
+    /// Frees a vertex from its tip or creases, unless it is on the outline.
+    pub fn release(&mut self, vertex: u32) {
+        if !self.on_outline(vertex) {
+            self.roles[vertex as usize] = Role::Free;
+            for far in std::mem::take(&mut self.creases[vertex as usize]) {
+                self.creases[far as usize].retain(|&other| other != vertex);
+                self.renew_role(far);
+            }
+        }
     }
 
     /// Puts a new vertex in the middle of an edge.

@@ -10,6 +10,10 @@ use crate::mesh::cage::quality::{cross, hinge_grade, triangle_grade};
 
 /// Triangles with this grade are left alone: their angles are 36° or more.
 const GOOD: f32 = 1.18;
+/// Fitting the shape may lower a grade to this: angles of 33°.
+const AFFORDABLE: f32 = 1.1;
+/// A place with a lower grade after polishing is a knot.
+const KNOT: f32 = 1.01;
 /// How far a vertex is tried from its place in each round, as a share of an edge.
 const STEPS: [f32; 8] = [0.16, 0.08, 0.16, 0.08, 0.04, 0.08, 0.04, 0.02];
 
@@ -26,18 +30,26 @@ impl Remesher<'_> {
         }
     }
 
-    /// Removes a vertex from each place that polishing left below `least`, to give it a fresh start.
-    /// Returns whether there was such a place.
-    pub fn break_up_knots(&mut self, least: f32) -> bool {
+    /// Removes a vertex from each place that polishing left poor, to give it a fresh start. A `stubborn`
+    /// place loses its creases too. Returns whether there was any.
+    pub fn break_up_knots(&mut self, stubborn: bool) -> bool {
         let mut knots = self.net.vertices();
-        knots.retain(|&vertex| self.grade_at(vertex, self.net.point(vertex)) < least);
+        knots.retain(|&vertex| self.grade_at(vertex, self.net.point(vertex)) < KNOT);
         let mut disturbed = vec![false; self.net.points.len()];
         for &vertex in &knots {
             let mut around: Vec<_> = self.net.rim(vertex).flatten().collect();
             around.sort_by_key(|&other| (self.net.length([vertex, other]).to_bits(), other));
             around.dedup();
-            if self.net.role(vertex) == Role::Tip {
-                self.net.roles[vertex as usize] = Role::Free;
+            let crowds = |&other: &u32| {
+                self.net.role(other) == Role::Corner && self.net.length([vertex, other]) < 0.7 * self.edge
+            };
+            let expendable = match self.net.role(vertex) {
+                Role::Free | Role::Tip => true,
+                Role::Crease => stubborn,
+                Role::Corner => stubborn && around.iter().any(crowds),
+            };
+            if expendable {
+                self.net.release(vertex);
             }
             if !disturbed[vertex as usize]
                 && around.iter().take(2).any(|&other| self.try_collapse(vertex, other, 1.6 * self.edge))
@@ -48,9 +60,19 @@ impl Remesher<'_> {
         !knots.is_empty()
     }
 
+    /// Moves a vertex unless that makes its triangles poor, or poorer. Returns whether it did.
+    pub fn move_if_sound(&mut self, vertex: u32, place: Vec3A) -> bool {
+        let sound = self.grade_at(vertex, place) >= self.grade_at(vertex, self.net.point(vertex)).min(AFFORDABLE);
+        if sound {
+            self.net.points[vertex as usize] = place;
+        }
+        sound
+    }
+
     /// The worst grade among the triangles of `vertex` and their hinges, were it at `place`.
-    pub fn grade_at(&self, vertex: u32, place: Vec3A) -> f32 {
-        let corners = |triangle: [u32; 3]| triangle.map(|at| if at == vertex { place } else { self.net.point(at) });
+    fn grade_at(&self, vertex: u32, place: Vec3A) -> f32 {
+        let point = |at: u32| if at == vertex { place } else { self.net.point(at) };
+        let corners = |[a, b, c]: [u32; 3]| [point(a), point(b), point(c)];
         let normal = |triangle| cross(corners(triangle)).normalize_or_zero();
         let mut worst = f32::INFINITY;
         for [p, q] in self.net.rim(vertex) {
@@ -69,7 +91,7 @@ impl Remesher<'_> {
     fn nudge(&mut self, vertex: u32, step: f32, phase: f32) {
         let (point, role) = (self.net.point(vertex), self.net.role(vertex));
         let mut best = self.grade_at(vertex, point);
-        if best >= GOOD || role == Role::Corner {
+        if role == Role::Corner || best >= if role == Role::Tip { AFFORDABLE } else { GOOD } {
             return;
         }
         let normal = self.net.vertex_normal(vertex).normalize_or(Vec3A::Y);

@@ -83,11 +83,6 @@ impl Remesher<'_> {
         let mut vertices = net.vertices();
         vertices.retain(|&vertex| net.role(vertex) == Role::Free);
         let points: Vec<_> = vertices.par_iter().with_min_len(256).map(lifted).collect();
-        for (vertex, point) in vertices.into_iter().zip(points) {
-            let least = self.grade_at(vertex, self.net.point(vertex)).min(1.08);
-            if self.grade_at(vertex, point) >= least {
-                self.net.points[vertex as usize] = point;
-            }
-        }
+        vertices.into_iter().zip(points).for_each(|(vertex, point)| _ = self.move_if_sound(vertex, point));
     }
 }

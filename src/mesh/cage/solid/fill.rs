@@ -67,19 +67,14 @@ fn find_samples(field: &Field, surface: &Locator, first: IVec3, side: i32, sampl
 /// Gives each node its sign, and returns by how much the winding number exceeds [`INSIDE`] where it was
 /// needed. It is found near the triangles; other signs are guessed, and checked where neighbours disagree.
 fn sort_nodes(field: &mut Field, winding: &Winding, samples: &[Sample]) -> Vec<f32> {
-    let bounds = winding.surface.tree.bounds();
     let mut excess = vec![f32::NAN; field.values.len()];
-    let settle = |field: &mut Field, excess: &mut [f32], nodes: &[usize]| {
-        let at = |&index: &usize| {
-            let point = field.to_model(field.node(index).as_vec3a());
-            if bounds.distance_squared(point) > 0.0 { -INSIDE } else { winding.at(point).abs() - INSIDE }
-        };
-        let found: Vec<_> = nodes.par_iter().with_min_len(64).map(at).collect();
-        for (&index, found) in nodes.iter().zip(found) {
+    let settle = |field: &mut Field, excess: &mut [f32], found: Vec<(usize, f32)>| {
+        for (index, found) in found {
             (excess[index], field.values[index]) = (found, if found > 0.0 { -FAR } else { FAR });
         }
     };
-    settle(field, &mut excess, &samples.iter().map(|sample| sample.index).collect::<Vec<_>>());
+    let found = samples.par_chunks(128).flat_map_iter(|nearby| excess_near_surface(field, winding, nearby)).collect();
+    settle(field, &mut excess, found);
 
     let width = field.size.x as usize;
     for (row, excess) in field.values.chunks_mut(width).zip(excess.chunks(width)) {
@@ -95,7 +90,9 @@ fn sort_nodes(field: &mut Field, winding: &Winding, samples: &[Sample]) -> Vec<f
     let mut doubtful = field.shore();
     doubtful.retain(|&index| excess[index].is_nan());
     while !doubtful.is_empty() {
-        settle(field, &mut excess, &doubtful);
+        let found =
+            doubtful.par_iter().with_min_len(64).map(|&index| (index, excess_at(field, winding, index))).collect();
+        settle(field, &mut excess, found);
         let (field, excess) = (&*field, &excess);
         let disagreeing = |&index: &usize| {
             let disagrees =
@@ -107,4 +104,29 @@ fn sort_nodes(field: &mut Field, winding: &Winding, samples: &[Sample]) -> Vec<f
         doubtful.dedup();
     }
     excess
+}
+
+fn excess_at(field: &Field, winding: &Winding, index: usize) -> f32 {
+    let point = field.to_model(field.node(index).as_vec3a());
+    // Stacked open sheets can wind round points that are well clear of them.
+    if winding.surface.tree.bounds().distance_squared(point) > 0.0 { -INSIDE } else { winding.at(point).abs() - INSIDE }
+}
+
+/// Winding numbers are costly, so a clear one also serves the nodes nearby on its side of the same wall.
+fn excess_near_surface(field: &Field, winding: &Winding, samples: &[Sample]) -> Vec<(usize, f32)> {
+    let mut clear: Vec<(Vec3A, Vec3A, f32)> = Vec::new();
+    let excess_of = |sample: &Sample| {
+        let away = (field.node(sample.index).as_vec3a() - sample.foot).normalize_or_zero();
+        let alike = clear.iter().rev().find(|&&(foot, other_away, _)| {
+            let apart = foot - sample.foot;
+            away.dot(other_away) > 0.8 && apart.length_squared() < 8.0 && apart.dot(away + other_away).abs() < 0.4
+        });
+        let excess = alike.map(|found| found.2).unwrap_or_else(|| {
+            let excess = excess_at(field, winding, sample.index);
+            clear.extend((excess.abs() > 0.2).then_some((sample.foot, away, excess)));
+            excess
+        });
+        (sample.index, excess)
+    };
+    samples.iter().map(excess_of).collect()
 }

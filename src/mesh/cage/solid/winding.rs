@@ -9,7 +9,7 @@ use crate::mesh::cage::quality::cross;
 use crate::mesh::locator::Locator;
 
 /// A group of triangles counts as one dipole from more than this many of its radii away.
-const DISTANT: f32 = 2.0;
+const DISTANT: f32 = 1.7;
 
 /// What a group of triangles looks like from afar.
 #[derive(Clone, Copy, Default)]
@@ -57,14 +57,18 @@ impl<'a> Winding<'a> {
                 }
                 !distant
             },
-            |face| near += solid_angle(self.surface.mesh.face(face).map(|corner| corner - point)),
+            |face| near += solid_angle(self.surface.mesh.face(face), point),
         );
         (far + near) / (4.0 * PI)
     }
 }
 
-/// Of a triangle seen from the origin, by Van Oosterom and Strackee's formula.
-fn solid_angle([a, b, c]: [Vec3A; 3]) -> f32 {
-    let [la, lb, lc] = [a, b, c].map(Vec3A::length);
-    2.0 * a.dot(b.cross(c)).atan2(la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb)
+/// Of a triangle seen from `eye`, by Van Oosterom and Strackee's formula.
+#[inline]
+fn solid_angle([a, b, c]: [Vec3A; 3], eye: Vec3A) -> f32 {
+    let (a, b, c) = (a - eye, b - eye, c - eye);
+    let (la, lb, lc) = (a.length(), b.length(), c.length());
+    let (y, x) = (a.dot(b.cross(c)), la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb);
+    // Most angles are small, and then two terms of the series are good to 1e-4.
+    2.0 * if 5.0 * y.abs() < x { y / x * (1.0 - (y / x).powi(2) / 3.0) } else { y.atan2(x) }
 }

@@ -35,8 +35,13 @@ impl Body<'_> {
                 }
             }
         }
-        for (property, values) in element.properties.iter().zip(row) {
+        for (column, (property, values)) in element.properties.iter().zip(row).enumerate() {
             values.clear();
+            // Some exporters declare a list on the vertices and never write it.
+            let at_end = matches!(self, Self::Text { words, .. } if words.clone().next().is_none());
+            if at_end && column > 0 && property.length.is_some() && element.name == "vertex" {
+                continue;
+            }
             let length = property.length.map_or(Ok(1.0), |length| self.read(length, element))?;
             for _ in 0..length as usize {
                 values.push(self.read(property.value, element)?);
