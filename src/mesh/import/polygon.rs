@@ -8,11 +8,10 @@ const MOST_WORK: usize = 100_000_000;
 /// Emits `corners − 2` triangles of corner numbers, wound like the polygon, which may be concave or bent.
 /// No corner is left out, so the faces around it still meet it edge to edge.
 pub fn triangulate(corners: usize, position: impl Fn(usize) -> Vec3, mut emit: impl FnMut([usize; 3])) {
-    if corners <= 3 {
-        return if corners == 3 {
-            emit([0, 1, 2])
-        } else {
-        };
+    match corners {
+        ..3 => return,
+        3 => return emit([0, 1, 2]),
+        _ => {}
     }
     let offset = |corner| position(corner).as_dvec3() - position(0).as_dvec3();
     let normal: DVec3 = (2..corners).map(|corner| offset(corner - 1).cross(offset(corner))).sum();
