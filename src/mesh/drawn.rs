@@ -71,17 +71,20 @@ pub(super) fn shaded(model: &Model, repaired: &Repaired) -> Model {
     Model { mesh, normals, uvs: kept(repaired, &model.uvs), colors: kept(repaired, &model.colors) }
 }
 
-/// At each corner, the mean normal of the faces between two creases, weighted by their angles there.
+/// At each corner, the mean normal of the faces between two creases, weighted by their angles there and
+/// by their areas, so that a large flat face looks flat up to the fillet around it.
 fn smooth_normals(mesh: &Mesh) -> Vec<[Vec3; 3]> {
     let faces: Vec<DVec3> = mesh.triangles.iter().map(|&face| mesh.vector_area(face).normalize_or_zero()).collect();
     let twins = topology::twins(mesh.positions.len(), &mesh.triangles);
     let mut fans =
         topology::fans(&mesh.triangles, &twins, |a, b| faces[a as usize / 3].dot(faces[b as usize / 3]) > CREASE);
     let point = |corner: u32| mesh.positions[mesh.triangles.as_flattened()[corner as usize] as usize];
+    let mean_area = mesh.area() / faces.len() as f64;
     let mut sums = vec![Vec3::ZERO; twins.len()];
     for corner in 0..twins.len() as u32 {
         let [a, b] = [next(corner), previous(corner)].map(|end| (point(end) - point(corner)).normalize_or(Vec3::X));
-        sums[fans.find(corner) as usize] += faces[corner as usize / 3].as_vec3() * a.angle_between(b);
+        let vector_area = mesh.vector_area(mesh.triangles[corner as usize / 3]) / mean_area;
+        sums[fans.find(corner) as usize] += vector_area.as_vec3() * a.angle_between(b);
     }
     let mut normal = |corner| sums[fans.find(corner) as usize].normalize_or(Vec3::Y);
     (0..faces.len() as u32).map(|face| [0, 1, 2].map(|corner| normal(3 * face + corner))).collect()

@@ -59,8 +59,13 @@ impl Draft {
         let (winding, hull) = (Winding::new(&locator), hull(&locator));
         let mut edge = edge_for(model.area(), count).clamp(2.0 / count as f32, edge_for(6.0, count));
         let mut best: Option<(f32, Self)> = None;
+        let mut last_cell = 0.0;
         for looseness in [1.0, 1.12, 1.3, 1.6, 2.0, 3.0] {
             let solid = solid_to_suit(&winding, count, looseness / CELLS_PER_EDGE, &mut edge)?;
+            // At the limit of the grid's size, a looser fit may be the same solid.
+            if std::mem::replace(&mut last_cell, solid.cell) > 0.95 * solid.cell && best.is_some() {
+                continue;
+            }
             let surface = remesh(&Locator::new(&solid.surface), count, Keep::Outline, &hull);
             let draft = Self { thin: solid.thin, bridges: solid.bridges, ..Self::of(surface) };
             let sound = draft.has_about(count) && !crosses_itself(&Locator::new(&draft.surface));

@@ -95,6 +95,15 @@ fn thin_legs_are_kept_and_reach_the_floor() {
 }
 
 #[test]
+fn a_thin_handle_is_not_cut() {
+    let bars = [block([0.8, 0.3, 0.0], [0.8, 0.04, 0.04]), block([0.8, -0.3, 0.0], [0.8, 0.04, 0.04])];
+    let mug = assembly([block([0.0; 3], [1.0; 3]), block([1.18, 0.0, 0.0], [0.04, 0.6, 0.04])].into_iter().chain(bars));
+    for count in [250, 300, 350, 400] {
+        assert_eq!(holes_through(&solid(&mug, count).surface), 1, "{count}");
+    }
+}
+
+#[test]
 fn a_wide_hole_stays_open_and_a_pinhole_is_closed() {
     for (scale, holes) in [(1.0, 1), (0.02, 0)] {
         // The inner wall of the ring, at a radius of 0.2, is drawn in towards the axis.
@@ -181,8 +190,9 @@ fn every_real_model_gets_an_even_cage_that_hugs_it() {
     for file in files {
         let model = load(&folder.join(file)).unwrap().model;
         let cage = solid(&model, 1000);
-        assert!(least_angle(&cage.surface) > 30.0, "{file}: {}", least_angle(&cage.surface));
-        assert!(overhang(&model, &cage) < 0.75, "{file}: {}", overhang(&model, &cage));
+        let (angle, overhang) = (least_angle(&cage.surface), overhang(&model, &cage));
+        println!("{file}: least angle {angle:.1}°, overhang {overhang:.2} edges; {}", cage.summary);
+        assert!(angle > 30.0 && overhang < 0.75);
         let exact = Cage::new(&model, Resolution::Exact, Form::Solid).unwrap();
         assert_sound(&exact);
         assert!(!exact.closed || (cage.surface.volume() / exact.surface.volume() - 1.0).abs() < 0.03, "{file}");

@@ -15,7 +15,7 @@ use glam::{DMat3, Mat3A, Vec3, Vec3A};
 use crate::mesh::Mesh;
 
 /// Less sees more of the shear at creases, but mistakes more of a dent in a smooth patch for it.
-const NORMAL_WEIGHT: f64 = 0.15;
+const NORMAL_WEIGHT: f64 = 0.5;
 
 /// A cage triangle, with sides `e1` and `e2` from its first corner.
 #[derive(Clone, Debug)]

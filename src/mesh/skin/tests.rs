@@ -64,16 +64,20 @@ fn a_coarse_model_is_subdivided_and_follows_a_twist_closely() {
     let twist = |point: Vec3| Quat::from_rotation_y(point.y) * point;
     let (rest, bent, drawn) = (posed(&cage, |point| point), posed(&cage, twist), cage.skin.drawn());
     assert!(rest.0.len() > 600);
+    let mut normal_errors = Vec::new();
     for (vertex, &point) in rest.0.iter().enumerate() {
         // The twist curves by about 1 per unit, so within an edge `h` of the particles h² / 2 is unknowable.
         assert!(bent.0[vertex].distance(twist(point)) < 0.5 * cage.surface.mean_edge().powi(2));
         assert!(Vec2::distance(drawn.uvs[vertex], point.truncate()) < 1e-5);
         assert!(drawn.colors[vertex].distance(point + 0.5) < 1e-5);
+        let [x, y, z] = Vec3::AXES.map(|axis| (twist(point + 0.01 * axis) - twist(point - 0.01 * axis)).into());
+        let true_normal = (cofactor(Mat3A::from_cols(x, y, z)) * rest.1[vertex]).normalize();
+        normal_errors.push(bent.1[vertex].angle_between(true_normal));
     }
-    for triangle in &drawn.triangles {
-        let [a, b, c] = triangle.map(|vertex| bent.0[vertex as usize]);
-        assert!((b - a).cross(c - a).normalize().dot(bent.1[triangle[0] as usize]) > 0.99);
-    }
+    // Normals turn by up to √2 h along an edge, and at a corner all the particles are to one side.
+    let turn = 2f32.sqrt() * cage.surface.mean_edge();
+    assert!(normal_errors.iter().all(|&error| error < 1.5 * turn));
+    assert!(normal_errors.iter().sum::<f32>() < 0.25 * turn * normal_errors.len() as f32);
 }
 
 #[test]

@@ -64,6 +64,7 @@ impl Remesher<'_> {
             limit = (0.6 * limit).max(LONG * self.edge);
             self.split_long(limit);
             self.split_long(limit);
+            self.net = self.net.compacted();
             self.flip_for_angles();
             self.collapse_short(0.4 * self.edge);
         }
@@ -82,6 +83,9 @@ impl Remesher<'_> {
             if round >= 2 {
                 self.match_count();
                 self.measure_edge();
+            }
+            if round % 4 == 0 {
+                self.net = self.net.compacted();
             }
             self.flip_for_valence();
             self.relax();

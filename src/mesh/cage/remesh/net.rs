@@ -57,6 +57,21 @@ impl Net {
         mesh
     }
 
+    /// The same mesh without its removed parts, numbered so that neighbours are near in memory too.
+    pub fn compacted(&self) -> Self {
+        let mut order = self.vertices();
+        order.sort_by_cached_key(|&vertex| (64.0 * self.point(vertex)).floor().as_ivec3().to_array());
+        let mut renumbered = vec![NONE; self.points.len()];
+        (0..).zip(&order).for_each(|(new, &old)| renumbered[old as usize] = new);
+        let renumber = |vertex: u32| renumbered[vertex as usize];
+        let mut triangles: Vec<_> = self.triangles().map(|triangle| triangle.map(renumber)).collect();
+        triangles.sort_unstable();
+        let mesh = Mesh { positions: order.iter().map(|&vertex| self.point(vertex).into()).collect(), triangles };
+        let creases = self.edges().filter(|&[a, b]| self.is_crease(a, b)).map(|edge| edge.map(renumber));
+        let roles = order.iter().map(|&vertex| self.role(vertex)).collect();
+        Self { roles, ..Self::new(&mesh, &creases.collect::<Vec<_>>()) }
+    }
+
     /// The number of vertices.
     pub fn count(&self) -> usize {
         self.count
@@ -228,7 +243,7 @@ impl Net {
         }
     }
 
-    /// Removes the hole or handle that a [`Self::neck`] goes round, unless the surface would fall in two.
+    /// Closes the hole that a [`Self::neck`] goes round, unless the surface would fall in two.
     pub fn close_neck(&mut self, [a, b, c]: [u32; 3]) {
         let sides = [(a, b), (b, c), (c, a)];
         if sides.iter().all(|&(from, to)| self.wing(from, to).is_none()) {

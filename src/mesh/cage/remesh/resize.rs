@@ -11,7 +11,7 @@ use crate::mesh::{blend, nearest_on_triangle};
 const TINY: f32 = 0.45;
 /// No other collapse may move the surface by more than this share of the goal.
 const WEAR: f32 = 0.25;
-/// A hole or handle is closed if the way round it is shorter than this many edges.
+/// A hole is closed if the way round it is shorter than this many edges.
 const LEAST_GIRTH: f32 = 1.4;
 
 impl Remesher<'_> {
@@ -32,15 +32,22 @@ impl Remesher<'_> {
         collapsed
     }
 
-    /// Closes the holes and handles that are too small for the new edges to go round.
+    /// Closes the holes that are too small for the new edges to go round.
     pub fn close_necks(&mut self) {
         for [a, b] in self.edges_by_length(|length| length < TINY * self.edge) {
             let girth = |c| self.net.length([a, b]) + self.net.length([b, c]) + self.net.length([c, a]);
             let neck = self.net.neck(a, b).filter(|&c| self.net.is_edge(a, b) && girth(c) < LEAST_GIRTH * self.edge);
-            if let Some(c) = neck {
+            if let Some(c) = neck.filter(|&c| self.net.on_outline(a) || self.surrounds_air([a, b, c])) {
                 self.net.close_neck([b, a, c]);
             }
         }
+    }
+
+    /// Whether a neck goes round a hole, and not round a thin part such as a handle.
+    fn surrounds_air(&self, neck: [u32; 3]) -> bool {
+        let center = self.net.corners(neck).iter().sum::<Vec3A>() / 3.0;
+        neck.iter().map(|&vertex| self.net.vertex_normal(vertex).dot(center - self.net.point(vertex))).sum::<f32>()
+            > 0.0
     }
 
     /// Splits the longest edges or collapses the shortest, far from each other, until the count is right.
