@@ -123,7 +123,7 @@ fn summary(world: &World, wall: f64) -> String {
     let rows = world.bodies().map(|body| {
         let measured = body.measure();
         let state = match body.body.activity {
-            Activity::Awake { .. } => "awake",
+            Activity::Awake => "awake",
             Activity::Asleep => "asleep",
             Activity::Halted => "halted",
         };

@@ -28,8 +28,6 @@ parameters! {
         swing_period: f32 = 2.0, Scale::new("s", 0.01, 1e6).usually(0.2, 10.0);
         /// Combined with a body's by the geometric mean. Automatic leaves it to the body.
         friction: Option<f32> = None, Scale::FRICTION;
-        /// The larger of this and a body's counts. Automatic leaves it to the body.
-        restitution: Option<f32> = None, Scale::FRACTION;
         /// The colour, in place of the model's own.
         color: Option<Color> = None, Scale::NONE;
         /// Below 1 it is drawn see-through, and at 0 not at all.
@@ -148,7 +146,7 @@ impl Collider {
             shift: (end_position - position).as_vec3().into(),
             turned: if self.is_moving() { turned.as_mat3().into() } else { Mat3A::ZERO },
             tolerances: Tolerances::against_collider(body, magnitude),
-            grip: Grip::new(body, self.settings.friction, self.settings.restitution),
+            grip: Grip::against_collider(body, self.settings.friction),
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::soft::{NONE, Particle, Rest};
 
 /// Only a badly crumpled surface needs more.
 const MAX_STRIDES: usize = 32;
+const MAX_ADVANCES: usize = 3;
 
 /// A body's triangles at one moment.
 #[derive(Clone, Copy)]
@@ -64,6 +65,33 @@ impl Surface<'_> {
 
     fn corner_of(&self, face: u32, particle: u32) -> usize {
         self.rest.surface.triangles[face as usize].iter().position(|&corner| corner == particle).unwrap_or(0)
+    }
+
+    /// The foot for a point that is about to travel by `motion`, in `h` seconds.
+    ///
+    /// Seen from beside an edge, a point that will only skim past it seems headed into it. So the
+    /// point is advanced as far as is surely free, and the plane is taken from there.
+    pub fn approach(&self, point: Vec3A, (motion, h): (Vec3A, f32), face: u32, skin: f32) -> Foot {
+        let mut foot = self.walk(point, face, 0.25 * skin);
+        if foot.weights.min_element() > 0.0 {
+            return foot;
+        }
+        let velocities =
+            self.rest.surface.triangles[foot.face as usize].map(|corner| self.particles[corner as usize].v());
+        let motion = motion - blend(velocities, foot.weights) * h;
+        let (side, mut advanced) = (foot.distance.signum(), 0.0);
+        for _ in 0..MAX_ADVANCES {
+            let (closing, room) = (-side * motion.dot(foot.normal), foot.distance.abs() - 0.5 * skin);
+            if room < 0.1 * skin
+                || closing * (1.0 - advanced) < (room - 0.5 * skin).max(0.1 * skin)
+                || foot.weights.min_element() > 0.0
+            {
+                break;
+            }
+            advanced = (advanced + room / closing).min(1.0);
+            foot = self.walk(point + motion * advanced, foot.face, 0.25 * skin);
+        }
+        Foot { distance: foot.distance - advanced * motion.dot(foot.normal), ..foot }
     }
 
     /// Walks from `face` until no neighbour is nearer to `point`. Closer than `blur`, the direction

@@ -18,6 +18,8 @@ pub(crate) struct Hull {
     /// The part of `reach` that does not depend on speed.
     margin: f32,
     duration: f32,
+    /// The body has not taken a step yet.
+    pub(super) just_placed: bool,
     tree: Bvh,
     tree_is_current: bool,
 }
@@ -31,6 +33,7 @@ impl Hull {
             reach: 0.0,
             margin: 0.0,
             duration,
+            just_placed: true,
             tree,
             tree_is_current: false,
         };
@@ -54,6 +57,12 @@ impl Hull {
         self.margin = 0.006 * body.rest.size + body.tuning.laws.field.length() * duration * duration;
         self.reach = self.reach_at(self.top_speed);
         self.tree_is_current = false;
+    }
+
+    /// The same, after a step.
+    pub fn follow_step(&mut self, body: &mut Body) {
+        self.survey(body, self.duration);
+        self.just_placed = false;
     }
 
     /// How far a particle at this speed is likely to move in the step.

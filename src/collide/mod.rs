@@ -33,7 +33,7 @@ pub(crate) struct Contacts {
 
 impl Contacts {
     pub fn new(body: &Body, colliders: usize) -> Self {
-        Self { supports: Supports::new(body, colliders), touches: Touches::default() }
+        Self { supports: Supports::new(body, colliders), touches: Touches::new(body) }
     }
 
     /// Whether anything pushes on the body.

@@ -25,6 +25,11 @@ impl Tolerances {
         Self { slop, skin: (0.1 * thickness(body)).max(8.0 * slop), gentle_speed: gentle_speed(body) }
     }
 
+    /// Between parts of one body. The wide skin is what keeps folds from tangling.
+    pub fn within(body: &Body) -> Self {
+        Self { skin: 0.25 * body.rest.spacing, ..Self::between(body, body) }
+    }
+
     pub fn between(a: &Body, b: &Body) -> Self {
         let slop = 4.0 * f32::EPSILON * (a.rest.size + b.rest.size);
         let skin = thickness(a).min(thickness(b)).max(8.0 * slop);
@@ -121,12 +126,15 @@ pub(super) struct Grip {
 }
 
 impl Grip {
-    /// The other surface's values are `None` where it leaves them to the body.
-    pub fn new(body: &Body, friction: Option<f32>, restitution: Option<f32>) -> Self {
+    /// `friction` is `None` if the collider leaves it to the body.
+    pub fn against_collider(body: &Body, friction: Option<f32>) -> Self {
         let own = &body.settings;
-        Self {
-            friction: friction.map_or(own.friction, |other| (own.friction * other).sqrt()),
-            restitution: restitution.map_or(own.restitution, |other| own.restitution.max(other)),
-        }
+        let friction = friction.map_or(own.friction, |other| (own.friction * other).sqrt());
+        Self { friction, restitution: own.restitution.unwrap_or(0.0) }
+    }
+
+    pub fn between(a: &Body, b: &Body) -> Self {
+        let grip = Self::against_collider(a, Some(b.settings.friction));
+        Self { restitution: grip.restitution.max(b.settings.restitution.unwrap_or(0.0)), ..grip }
     }
 }

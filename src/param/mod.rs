@@ -132,7 +132,11 @@ pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item 
 /// `did you mean …? ` with a trailing space, or nothing when no candidate is close.
 fn suggestion<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let typed = typed.to_lowercase();
-    let scored = candidates.into_iter().map(|candidate| (strsim::jaro_winkler(&typed, candidate), candidate));
+    // The first measure favours a common beginning; the second forgives swapped letters in short words.
+    let likeness = |other: &str| {
+        strsim::jaro_winkler(&typed, other).max(0.2 + strsim::normalized_damerau_levenshtein(&typed, other))
+    };
+    let scored = candidates.into_iter().map(|candidate| (likeness(candidate), candidate));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((score, best)) if score > 0.8 => format!("did you mean `{best}`? If not, "),
         _ => String::new(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
-use super::{BodySettings, LANES, Material, Moments, Rest, Tuning, WorldSettings};
+use super::{BodySettings, LANES, Laws, Material, Moments, Rest, Tuning, WorldSettings};
 use crate::error::Result;
 
 /// Two `vec4<f32>`s, as a compute shader reads them.
@@ -37,10 +37,7 @@ impl Particle {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Activity {
-    /// With the seconds for which it has been nearly still.
-    Awake {
-        quiet: f32,
-    },
+    Awake,
     Asleep,
     /// It blew up, and is held in its last good state until a setting changes.
     Halted,
@@ -70,6 +67,8 @@ pub(crate) struct Body {
     /// The material when the settings name none.
     pub default_material: Material,
     pub tuning: Tuning,
+    /// The laws in force. They follow the tuning's, but stiffen gradually.
+    pub laws: Laws,
     /// Positions are kept relative to this point, which follows the body, so that f32 resolves a
     /// small body far from the world's origin.
     pub origin: Vec3,
@@ -82,6 +81,9 @@ pub(crate) struct Body {
     pub loads: Vec<[[f32; LANES]; 3]>,
     /// The rotation of the latest rigid fit, from which the next is sought.
     pub orientation: DQuat,
+    /// The net acceleration that rounding left in the latest shape-memory forces, in m/s². The next
+    /// make up for it, so that momentum does not drift.
+    pub leak: Vec3,
     pub pinned: bool,
     pub activity: Activity,
 }
@@ -108,8 +110,10 @@ impl Body {
             previous: particles.clone(),
             loads: vec![Default::default(); particles.len() / LANES],
             orientation: placement.rotation.as_dquat(),
+            leak: Vec3::ZERO,
+            laws: tuning.laws,
             pinned: false,
-            activity: Activity::Awake { quiet: 0.0 },
+            activity: Activity::Awake,
             particles,
             rest,
             settings,
@@ -140,19 +144,17 @@ impl Body {
                 particle.inverse_mass = (share * settings.mass).recip();
             }
         }
+        self.laws = self.laws.for_mass_times(settings.mass / self.settings.mass);
         (self.settings, self.tuning) = (settings, tuning);
     }
 
-    pub fn wake(&mut self) {
-        self.activity = Activity::Awake { quiet: 0.0 };
-    }
-
-    pub fn stop(&mut self) {
-        self.particles.iter_mut().for_each(|particle| particle.velocity = Vec3::ZERO);
+    /// Multiplies every velocity by `factor`.
+    pub fn slow(&mut self, factor: f32) {
+        self.particles.iter_mut().for_each(|particle| particle.velocity *= factor);
     }
 
     pub fn is_awake(&self) -> bool {
-        matches!(self.activity, Activity::Awake { .. })
+        self.activity == Activity::Awake
     }
 
     #[inline]

@@ -12,8 +12,8 @@ use glam::Vec3;
 
 use super::NONE;
 
-/// Denominators are floored at this share of their rest value, because a hinge's force grows without
-/// bound as a triangle is crushed. Squares of lengths and areas that keep 71% are untouched.
+/// A hinge starts to fade when a triangle's |n|² falls to this share of its rest value, which is at
+/// 71% of its area.
 const GUARD: f32 = 0.5;
 
 /// The rest data of one edge.
@@ -31,8 +31,8 @@ pub(crate) struct Edge {
     pub hinge_weight: f32,
     /// θ0, in radians.
     pub angle: f32,
-    /// The least |nl|² and |nr|² that a denominator takes, in m⁴.
-    pub normal_floors: [f32; 2],
+    /// Times |nl|² and |nr|² these give each triangle's fullness, in 1/m⁴. See [`Fade`].
+    pub fullness_scales: [f32; 2],
 }
 
 impl Edge {
@@ -56,7 +56,7 @@ impl Edge {
             strut_weight: mass * mean_length / length,
             hinge_weight: 0.0,
             angle: 0.0,
-            normal_floors: doubled_areas.map(|area| (GUARD * area * area).max(f32::MIN_POSITIVE)),
+            fullness_scales: doubled_areas.map(|area| (GUARD * area * area).max(f32::MIN_POSITIVE).recip()),
         };
         if let Some(particles) = edge.hinge() {
             let arm = 0.5 * (doubled_areas[0] + doubled_areas[1]) / length;
@@ -77,28 +77,51 @@ impl Edge {
     }
 }
 
+/// The guard against crushed triangles, beside which a hinge's force would grow without bound.
+///
+/// The hinge's energy is multiplied by `w = q (2 − q)` for each triangle whose fullness `q` is below
+/// 1. Fading the energy keeps the force a true gradient. Flooring the force's denominators instead
+/// does not, and lets a crumpled body drive itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Fade {
+    /// w.
+    pub strength: f32,
+    /// ∂w/∂|n|², in 1/m⁴.
+    pub slope: f32,
+}
+
+impl Fade {
+    /// Below this fullness a hinge has no strength to speak of; the floor only averts 0/0.
+    pub const EMPTY: f32 = 1e-8;
+
+    #[inline]
+    pub fn new(normal: Vec3, fullness_scale: f32) -> Self {
+        let q = (normal.length_squared() * fullness_scale).min(1.0);
+        Self { strength: q * (2.0 - q), slope: 2.0 * (1.0 - q) * fullness_scale }
+    }
+}
+
 /// A hinge's angle and how it changes with each particle's position.
 pub(crate) struct HingeShape {
     /// θ, in radians.
     pub angle: f32,
     /// ∂θ/∂xᵢ, in 1/m. They sum to zero, so a translation neither bends nor is damped.
     pub gradient: [Vec3; 4],
+    /// nl and nr.
+    pub normals: [Vec3; 2],
 }
 
 impl HingeShape {
-    /// See [`GUARD`].
-    pub const GUARD: f32 = GUARD;
-
     #[inline]
     pub fn new(edge: &Edge, [x0, x1, x2, x3]: [Vec3; 4]) -> Self {
         let (h, a, b) = (x1 - x0, x2 - x0, x3 - x0);
         let (nl, nr) = (h.cross(a), b.cross(h));
         let length = h.length();
-        let g2 = nl * (-length / nl.length_squared().max(edge.normal_floors[0]));
-        let g3 = nr * (-length / nr.length_squared().max(edge.normal_floors[1]));
-        let g1 = -(a.dot(h) * g2 + b.dot(h) * g3) / (length * length).max(GUARD * edge.length * edge.length);
+        let at_wing = |n: Vec3, scale: f32| n * (-length * scale / (n.length_squared() * scale).max(Fade::EMPTY));
+        let (g2, g3) = (at_wing(nl, edge.fullness_scales[0]), at_wing(nr, edge.fullness_scales[1]));
+        let g1 = -(a.dot(h) * g2 + b.dot(h) * g3) / (length * length).max(f32::MIN_POSITIVE);
         // (nl × nr)·u equals −L nr·a, which needs no division by a length that may be zero.
         let angle = (-length * nr.dot(a)).atan2(nl.dot(nr));
-        Self { angle, gradient: [-(g1 + g2 + g3), g1, g2, g3] }
+        Self { angle, gradient: [-(g1 + g2 + g3), g1, g2, g3], normals: [nl, nr] }
     }
 }

@@ -7,6 +7,9 @@ use glam::Vec3;
 use super::material::Oscillator;
 use super::{Rest, Times, WorldSettings};
 
+/// The time in which a stiffness that is raised in mid-run doubles, in seconds.
+const DOUBLING: f32 = 0.05;
+
 /// A stiffness and a damping coefficient.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spring {
@@ -66,8 +69,38 @@ impl Laws {
         }
     }
 
-    /// The pressure inside, in Pa, at a volume in m³ that grows at `rate` m³/s.
+    /// The same laws for a body that is `factor` times as heavy.
+    pub(super) fn for_mass_times(mut self, factor: f32) -> Self {
+        for spring in [&mut self.strut, &mut self.hinge, &mut self.volume] {
+            (spring.stiffness, spring.damping) = (factor * spring.stiffness, factor * spring.damping);
+        }
+        Self { rest_pressure: factor * self.rest_pressure, ..self }
+    }
+
+    /// Becomes `target`, except that in `seconds` no stiffness more than doubles per [`DOUBLING`].
+    /// Stiffening a deformed body at once would multiply its stored energy, and launch it.
+    pub fn approach(&mut self, target: &Self, seconds: f32) {
+        let growth = (seconds / DOUBLING).exp2();
+        // What was off has to start from something.
+        let toward =
+            |now: f32, target: f32| if now >= target { target } else { target.min(growth * now.max(1e-4 * target)) };
+        let spring =
+            |now: Spring, target: Spring| Spring { stiffness: toward(now.stiffness, target.stiffness), ..target };
+        *self = Self {
+            strut: spring(self.strut, target.strut),
+            hinge: spring(self.hinge, target.hinge),
+            volume: spring(self.volume, target.volume),
+            shape: spring(self.shape, target.shape),
+            rest_pressure: toward(self.rest_pressure, target.rest_pressure),
+            ..*target
+        };
+    }
+
+    /// The pressure inside, in Pa, at a volume in m³ that grows at `rate` m³/s. The rest pressure
+    /// falls as a gas's does when the body swells, or a soft skin could never hold it.
     pub fn pressure(&self, volume: f64, rate: f64) -> f32 {
-        self.rest_pressure + self.volume.resist((volume - f64::from(self.rest_volume)) as f32, rate as f32)
+        let swell = (volume - f64::from(self.rest_volume)) as f32;
+        let gas = if swell > 0.0 { self.rest_volume / (self.rest_volume + swell) } else { 1.0 };
+        self.rest_pressure * gas + self.volume.resist(swell, rate as f32)
     }
 }

@@ -1,5 +1,6 @@
 //! Materials: from a name, a size and a cage to every period and decay time.
 
+use super::laws::Spring;
 use super::{BodySettings, Rest};
 use crate::param::{Time, choices};
 
@@ -39,22 +40,25 @@ struct Recipe {
     hinge: (f32, f32),
     volume: (f32, f32),
     shape: (f32, f32),
-    /// The push of the pressure on the whole skin, in the body's weights.
+    /// The share by which the pressure stretches the skin.
     inflation: f32,
 }
 
 const REFERENCE_PARTICLES: f32 = 1000.0;
-const STANDARD_GRAVITY: f32 = 9.81;
 const OFF: (f32, f32) = (f32::INFINITY, 1.0);
+/// The shape memory's decay time, in periods, with which a ball rebounds at 1/e of its speed.
+const DECAY_PER_BOUNCE: f32 = 0.2;
+/// No damping takes a rebound much below this, and more would only cost substeps.
+const LEAST_REBOUND: f32 = 0.03;
 
 impl Material {
     fn recipe(self) -> Recipe {
         let (strut, hinge, volume, shape, inflation) = match self {
-            Self::Jelly => ((0.030, 1.5), (0.10, 1.5), (0.04, 2.0), (0.30, 4.0), 0.0),
-            Self::Rubber => ((0.030, 1.0), (0.10, 1.0), (0.03, 1.0), (0.06, 1.5), 0.0),
-            Self::Foam => ((0.045, 0.6), (0.15, 0.6), OFF, (0.14, 0.2), 0.0),
-            Self::Balloon => ((0.020, 2.0), (0.20, 2.0), (0.05, 4.0), (0.40, 4.0), 20.0),
-            Self::Cloth => ((0.012, 0.8), (0.60, 0.8), OFF, OFF, 0.0),
+            Self::Jelly => ((0.040, 2.0), (0.15, 4.0), (0.05, 2.0), (0.30, 4.0), 0.0),
+            Self::Rubber => ((0.040, 1.5), (0.15, 4.0), (0.04, 1.0), (0.06, 0.3), 0.0),
+            Self::Foam => ((0.060, 1.0), (0.20, 4.0), OFF, (0.14, 0.1), 0.0),
+            Self::Balloon => ((0.022, 4.0), (0.30, 4.0), (0.05, 4.0), (0.40, 4.0), 0.02),
+            Self::Cloth => ((0.016, 1.2), (0.60, 1.5), OFF, OFF, 0.0),
         };
         Recipe { strut, hinge, volume, shape, inflation }
     }
@@ -74,18 +78,26 @@ impl Times {
             let period = given.map_or(period * scale, |time| time.0);
             Oscillator { period, decay: given_decay.map_or(period * cycles, |time| time.0) }
         };
+        let strut = choose(recipe.strut, local, settings.period, settings.decay);
+        // A soft body's bounce comes from its springs, so restitution has to act through their damping.
+        // A damped half-swing keeps e = exp(−c/T) of its speed.
+        let cycles = |restitution: f32| DECAY_PER_BOUNCE / restitution.max(LEAST_REBOUND).ln().abs();
+        let shape = (recipe.shape.0, settings.restitution.map_or(recipe.shape.1, cycles));
+        // The virial theorem for a skin stretched evenly by ε: 3 p V = ε Σ k L².
+        let tension = recipe.inflation * Spring::new(strut, settings.mass).stiffness * rest.spectrum.skin;
         let closed = rest.volume.is_some();
-        let inflated = recipe.inflation * settings.stiffness.min(1.0) * settings.mass * STANDARD_GRAVITY / rest.area;
         Self {
             material,
-            strut: choose(recipe.strut, local, settings.period, settings.decay),
+            strut,
             hinge: choose(recipe.hinge, local, settings.hinge_period, settings.hinge_decay),
             volume: match closed {
                 true => choose(recipe.volume, whole, settings.volume_period, settings.volume_decay),
                 false => choose(OFF, 1.0, None, None),
             },
-            shape: choose(recipe.shape, whole, settings.shape_period, settings.shape_decay),
-            pressure: if closed { settings.pressure.unwrap_or(inflated) } else { 0.0 },
+            shape: choose(shape, whole, settings.shape_period, settings.shape_decay),
+            pressure: rest.volume.map_or(0.0, |volume| {
+                settings.pressure.unwrap_or(tension / (3.0 * volume.max(1e-3 * rest.area * rest.size)))
+            }),
         }
     }
 

@@ -16,7 +16,7 @@ mod substeps;
 mod topology;
 
 pub(crate) use body::{Activity, Body, Particle, Placement, rotation_from_degrees};
-pub(crate) use edge::{Edge, HingeShape};
+pub(crate) use edge::{Edge, Fade, HingeShape};
 pub(crate) use fit::{Moments, RigidFit};
 pub(crate) use integrator::{Integrator, Stage};
 pub(crate) use laws::Laws;

@@ -26,6 +26,8 @@ parameters! {
         wind: Vec3 = Vec3::ZERO, Scale::VELOCITY;
         /// Stop simulating bodies that have come to rest, until something disturbs them.
         sleep: bool = true, Scale::NONE;
+        /// Damp the last slow sway of bodies that rest on something and are going nowhere.
+        settle: bool = true, Scale::NONE;
     }
 }
 
@@ -47,9 +49,9 @@ parameters! {
         mass: f32 = 1.0, Scale::new("kg", 1e-6, 1e9).usually(0.01, 100.0);
         /// The Coulomb coefficient: the body holds on a slope whose tangent is below it.
         friction: f32 = 0.5, Scale::FRICTION;
-        /// The share of its approach speed with which a particle leaves an impact. The body's own
-        /// springiness comes on top.
-        restitution: f32 = 0.1, Scale::FRACTION;
+        /// Roughly the share of its speed with which it rebounds. It chooses `shape_decay`, so a low
+        /// one also damps wobble. Automatic leaves the bounce to the material.
+        restitution: Option<f32> = None, Scale::FRACTION;
         /// Keep the body from passing through itself.
         self_collision: bool = false, Scale::NONE;
         /// The undamped period of a strut. Shorter is stiffer.

@@ -21,6 +21,8 @@ pub(super) struct Spectrum {
     pub volume: f32,
     /// The same for one pascal, whose push turns and grows with the triangles; in m.
     pub pressure: f32,
+    /// Σ k L² over the struts: their stiffness against an even stretch, in m².
+    pub skin: f32,
 }
 
 impl Spectrum {
@@ -60,7 +62,9 @@ impl Spectrum {
             rows[a as usize] += coupling;
             rows[b as usize] += coupling;
         }
-        Self { strut, hinge, volume: volume as f32, pressure: rows.into_iter().fold(0.0, f32::max) }
+        let skin =
+            edges.iter().map(|edge| f64::from(edge.strut_weight * edge.length * edge.length)).sum::<f64>() as f32;
+        Self { strut, hinge, skin, volume: volume as f32, pressure: rows.into_iter().fold(0.0, f32::max) }
     }
 }
 

@@ -13,12 +13,17 @@ pub(super) const MAX_SUBSTEPS: u32 = 4096;
 const RK4_RADIUS: f32 = 2.4;
 /// The other methods are stable up to 2; this leaves the same margin.
 const SECOND_ORDER_RADIUS: f32 = 1.7;
-/// The guard lets a crushed triangle double its hinges' stiffness.
-const CRUSHED_HINGE: f32 = 2.0;
-/// The volume force stiffens as the square of the area; this allows the area to grow by 40%.
-const STRETCHED_VOLUME: f32 = 2.0;
+/// Hinges and the volume force stiffen as a body deforms. This much is allowed for beforehand;
+/// anything more is met by taking a substep again in pieces.
+const DEFORMED: f32 = 1.5;
+/// A contact moves a particle after the substep, which tightens its springs at no cost and so adds
+/// energy as (ωh)². Every particle has the shape memory's full ω, so that is counted this much more.
+const SHAPE_SURCHARGE: f32 = 3.0;
 /// The loss of volume at which the pressure's own stiffness is reckoned.
-const SQUEEZE: f32 = 0.25;
+const SQUEEZE: f32 = 0.05;
+/// [`Tuning::correction_limit`] for a body of 1 m; it scales with √size. A mode at the edge of RK4's
+/// stability reaches it at a speed of 0.2 m/s, and one that is well resolved only in a hard impact.
+const CORRECTION_LIMIT: f32 = 1.0;
 
 /// Everything that follows from a body's settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +34,9 @@ pub(crate) struct Tuning {
     pub substeps: u32,
     /// The fewest substeps known to be stable; more than `substeps` if the user fixed too few.
     pub stable_substeps: u32,
+    /// A substep whose last stage corrects a velocity by more than this is taken again in pieces, in
+    /// m/s. Infinite when the user has fixed the substeps or chosen another method than RK4.
+    pub correction_limit: f32,
 }
 
 impl Tuning {
@@ -45,8 +53,17 @@ impl Tuning {
             let laws = Laws::new(&times, body.mass, rest, world);
             let integrator = body.integrator.unwrap_or(world.integrator);
             let stable_substeps = stable_substeps(&times, &laws, body.mass, rest, integrator, world.step());
-            let substeps = body.substeps.or(world.substeps).unwrap_or(stable_substeps);
-            Self { times, laws, integrator, substeps, stable_substeps }
+            let fixed = body.substeps.or(world.substeps);
+            let adapts = fixed.is_none() && integrator == Integrator::Rk4;
+            let correction_limit = if adapts { CORRECTION_LIMIT * rest.size.sqrt() } else { f32::INFINITY };
+            Self {
+                times,
+                laws,
+                integrator,
+                substeps: fixed.unwrap_or(stable_substeps),
+                stable_substeps,
+                correction_limit,
+            }
         };
         let tuning = tune(body, world);
         if tuning.substeps <= MAX_SUBSTEPS {
@@ -62,13 +79,15 @@ fn stable_substeps(times: &Times, laws: &Laws, mass: f32, rest: &Rest, integrato
     let spectrum = &rest.spectrum;
     let terms = [
         (times.strut, spectrum.strut),
-        (times.hinge, spectrum.hinge * CRUSHED_HINGE),
-        (times.volume, STRETCHED_VOLUME),
+        (times.hinge, spectrum.hinge * DEFORMED),
+        (times.volume, DEFORMED),
         (times.shape, 1.0),
     ]
     .map(|(times, gain)| Spring::new(times, gain));
     let pressure = laws.pressure(f64::from((1.0 - SQUEEZE) * laws.rest_volume), 0.0);
-    let stiffness = terms.iter().map(|term| term.stiffness).sum::<f32>() + pressure / mass * spectrum.pressure;
+    let stiffness = terms.iter().map(|term| term.stiffness).sum::<f32>()
+        + SHAPE_SURCHARGE * laws.shape.stiffness
+        + pressure / mass * spectrum.pressure;
     let damping = terms.iter().map(|term| term.damping).sum::<f32>() + laws.drag;
 
     let fastest = stiffness.sqrt().max(damping);

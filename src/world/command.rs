@@ -3,7 +3,7 @@
 use super::World;
 use crate::error::{Error, Result};
 use crate::param::{self, Key, Parameters, Table, Value, unknown};
-use crate::soft::{Body, BodySettings, Tuning, WorldSettings};
+use crate::soft::{Activity, Body, BodySettings, Tuning, WorldSettings};
 
 /// A change to a running [`World`].
 #[derive(Clone, Debug, PartialEq)]
@@ -62,9 +62,10 @@ impl World {
             Table::Camera => return Err(Error::new("the camera is not part of a world", "set it in the scene")),
         }
         for (body, hull) in self.bodies.iter_mut().zip(&mut self.hulls) {
-            body.wake();
             hull.survey(body, self.settings.step());
         }
+        self.wake(Activity::Asleep);
+        self.wake(Activity::Halted);
         self.warn_of_few_substeps();
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod command;
 mod safety;
+mod sleep;
 mod step;
 mod view;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 pub use self::command::Command;
 use self::safety::Checkpoint;
+use self::sleep::Drowsiness;
 pub use self::view::BodyView;
 use crate::backend::{Backend, Cpu, Simd};
 use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours};
@@ -61,6 +63,7 @@ pub struct World {
     hulls: Vec<Hull>,
     contacts: Vec<Contacts>,
     checkpoints: Vec<Checkpoint>,
+    drowsiness: Vec<Drowsiness>,
     neighbours: Neighbours,
     islands: Islands,
     script: VecDeque<(f64, Command)>,
@@ -81,6 +84,7 @@ impl World {
             hulls: bodies.iter_mut().map(|body| Hull::new(body, parts.settings.step())).collect(),
             contacts: bodies.iter().map(|body| Contacts::new(body, colliders.len())).collect(),
             checkpoints: bodies.iter().map(Checkpoint::new).collect(),
+            drowsiness: vec![Drowsiness::default(); bodies.len()],
             neighbours: Neighbours::new(bodies.len()),
             islands: Islands::new(bodies.len()),
             backend: Box::new(Cpu::new(Simd::Auto)),

@@ -36,7 +36,7 @@ impl Checkpoint {
     }
 
     fn restore(&self, body: &mut Body) {
-        (body.origin, body.orientation) = (self.origin, self.orientation);
+        (body.origin, body.orientation, body.leak) = (self.origin, self.orientation, Vec3::ZERO);
         for (index, particle) in body.particles.iter_mut().enumerate() {
             let position = self.positions.get(index).copied().unwrap_or_default();
             *particle = Particle { position, inverse_mass: particle.inverse_mass, ..Particle::default() };
@@ -70,7 +70,7 @@ impl World {
                 rounded(self.time())
             ));
             // Sleepers may have been resting on it.
-            self.bodies.iter_mut().filter(|body| body.activity == Activity::Asleep).for_each(Body::wake);
+            self.wake(Activity::Asleep);
         }
     }
 

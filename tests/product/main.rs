@@ -1,5 +1,14 @@
 //! The product as its users meet it: the library's public API and the `squishbox` command. It is
 //! one binary, to link once.
 
+mod colliders;
+mod commands;
+mod heaps;
+mod materials;
+mod motion;
+mod real_files;
+mod safety;
+mod scene_files;
+mod support;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;

@@ -35,12 +35,28 @@ enum Solver {
     Wide(wide::Solver),
 }
 
+/// The most pieces into which a substep is cut when it proves too long.
+const MAX_PIECES: u32 = 64;
+
 impl Solver {
-    /// Integrates `h` seconds, and leaves the state it started from in `body.previous`.
+    /// Integrates `h` seconds, and leaves the state it started from in `body.previous`. A substep
+    /// that is too long for the body's present pose is taken again in pieces.
     fn substep(&mut self, body: &mut Body, h: f32) {
+        body.previous.copy_from_slice(&body.particles);
+        let (orientation, leak, limit) = (body.orientation, body.leak, body.tuning.correction_limit.powi(2));
+        let mut pieces = 1;
+        while !(0..pieces).all(|_| self.integrate(body, h / pieces as f32) <= limit || pieces == MAX_PIECES) {
+            body.particles.copy_from_slice(&body.previous);
+            (body.orientation, body.leak, pieces) = (orientation, leak, 2 * pieces);
+        }
+    }
+
+    /// Takes one step of the body's integrator. Returns the square of the most by which a particle's
+    /// new velocity differs from its last trial velocity, which measures the step's error.
+    fn integrate(&mut self, body: &mut Body, h: f32) -> f32 {
         match self {
-            Self::Scalar(solver) => solver.substep(body, h),
-            Self::Wide(solver) => solver.substep(body, h),
+            Self::Scalar(solver) => solver.integrate(body, h),
+            Self::Wide(solver) => solver.integrate(body, h),
         }
     }
 }

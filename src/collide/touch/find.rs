@@ -2,7 +2,8 @@
 
 use glam::Vec3A;
 
-use super::locate::{crossing, is_near_at_rest};
+use super::fold::Fold;
+use super::locate::crossing;
 use super::{Pairing, Partner, Touch, Touches};
 use crate::collide::features::Ridge;
 use crate::collide::foot::Surface;
@@ -72,13 +73,17 @@ impl Touches {
             }
         }
         if body.settings.self_collision {
-            search.particles(Partner::Body(index), body, hull);
+            let partner = Partner::Body(index);
+            Fold::find(body, hull, |fold| {
+                if search.is_new(partner, Pairing::Fold(fold)) {
+                    search.touches.push(Touch::new(partner, Pairing::Fold(fold), 0, 1.0));
+                }
+            });
         }
         for (collider, index) in pointed_colliders(body, hull, world.colliders, world.duration) {
             search.collider(Partner::Collider(index), collider, world.duration);
         }
         self.all.sort_unstable_by_key(|touch| touch.key);
-        self.rows.reserve(self.all.capacity());
     }
 }
 
@@ -95,9 +100,9 @@ impl Search<'_> {
         self.touches[..self.kept].binary_search_by_key(&(partner, pairing), |touch| touch.key).is_err()
     }
 
-    /// This body's particles against the triangles of `other`, which may be itself.
+    /// This body's particles against the triangles of `other`.
     fn particles(&mut self, partner: Partner, other: &Body, other_hull: &Hull) {
-        let (body, is_self) = (self.body, std::ptr::eq(self.body, other));
+        let body = self.body;
         let shift = Vec3A::from(body.origin - other.origin);
         let surface = Surface { rest: &other.rest, particles: &other.particles };
         let skin = Tolerances::between(body, other).skin;
@@ -109,19 +114,18 @@ impl Search<'_> {
                 continue;
             }
             // Speeds add, because either body may be stopped short by a third.
-            let radius = self.hull.reach_at(particle.v().length()) + other_hull.reach + skin;
-            if outside > radius * radius || !self.is_new(partner, Pairing::Particle(index)) {
+            let reach = self.hull.reach_at(particle.v().length()) + other_hull.reach + skin;
+            if outside > reach * reach || !self.is_new(partner, Pairing::Particle(index)) {
                 continue;
             }
-            let squared = |face| match is_self && is_near_at_rest(&body.rest, index, face) {
-                true => f32::INFINITY,
-                false => surface.nearest(point, face).1.length_squared(),
-            };
-            let Some((face, _)) = other_hull.tree().nearest(point, radius, squared) else { continue };
-            let two_sided = is_self || other.rest.volume.is_none();
-            let side = if two_sided { surface.walk(point, face, 0.0).distance.signum() } else { 1.0 };
-            // A closed body's inside is held apart by its own forces.
-            if side > 0.0 || other.rest.volume.is_none() {
+            // Only a body that was just placed can be deep inside another unnoticed.
+            let radius = if outside == 0.0 && self.hull.just_placed { f32::INFINITY } else { reach };
+            let squared = |face| surface.nearest(point, face).1.length_squared();
+            let Some((face, found)) = other_hull.tree().nearest(point, radius, squared) else { continue };
+            let in_front = || surface.walk(point, face, 0.0).distance.signum();
+            let closed = other.rest.volume.is_some();
+            if found <= reach * reach || (closed && in_front() < 0.0) {
+                let side = if closed { 1.0 } else { in_front() };
                 self.touches.push(Touch::new(partner, Pairing::Particle(index), face, side));
             }
         }

@@ -4,14 +4,13 @@ use glam::{Vec3A, Vec4};
 
 use super::solve::Row;
 use super::{Pairing, Partner, Stencil, Touch, Touches};
-use crate::collide::Substep;
+use crate::collide::collider::View;
 use crate::collide::features::Ridge;
 use crate::collide::foot::{Foot, Surface};
 use crate::collide::response::{Grip, Response, Tolerances};
-use crate::soft::{Body, Particle, Rest};
+use crate::collide::{Collider, Substep};
+use crate::soft::{Body, Particle};
 
-/// A body does not collide with its own triangles within this many edge lengths at rest.
-const SELF_BLIND_SPOT: f32 = 1.5;
 /// The sine by which a normal may lean into a face beside a ridge. An edge lying flat on that face
 /// is exactly at the limit.
 const CONE_SLACK: f32 = 0.1;
@@ -19,116 +18,119 @@ const CONE_SLACK: f32 = 0.1;
 const PARALLEL: f32 = 0.05;
 
 /// A touch at the start of the substep.
-struct Located {
-    stencil: Stencil,
+pub(super) struct Located {
+    pub stencil: Stencil,
     /// The way to push this body.
-    normal: Vec3A,
-    distance: f32,
+    pub normal: Vec3A,
+    pub distance: f32,
+}
+
+/// The two sides of a group of touches, in one substep.
+struct Meeting<'a> {
+    body: &'a Body,
+    /// The partner, or the body again if that is a collider.
+    other: &'a Body,
+    collider: Option<(&'a Collider, View)>,
+    /// From the body's origin to the other's.
+    shift: Vec3A,
+    tolerances: Tolerances,
+    grip: Grip,
+    h: f32,
 }
 
 impl Touches {
     /// Makes a row of each touch that is close or loaded. `bodies[seat]` is the owner.
     pub fn locate(&mut self, seat: usize, bodies: &[Body], substep: &Substep<'_>) {
         self.rows.clear();
-        let (body, h) = (&bodies[seat], substep.h);
-        let mut index = 0;
+        let (body, mut index) = (&bodies[seat], 0);
         for group in self.all.chunk_by_mut(|a, b| a.key.0 == b.key.0) {
             let (other_seat, collider) = match group[0].key.0 {
                 Partner::Body(other) => (substep.seats[other as usize] as usize, None),
                 Partner::Collider(other) => {
                     let collider = &substep.colliders[other as usize];
-                    (seat, Some((collider, collider.view(body, substep.start, h))))
+                    (seat, Some((collider, collider.view(body, substep.start, substep.h))))
                 }
             };
             let other = &bodies[other_seat];
             let (tolerances, grip) = match &collider {
                 Some((_, view)) => (view.tolerances, view.grip),
-                None => {
-                    let grip = Grip::new(body, Some(other.settings.friction), Some(other.settings.restitution));
-                    (Tolerances::between(body, other), grip)
-                }
+                None if other_seat == seat => (Tolerances::within(body), Grip::between(body, body)),
+                None => (Tolerances::between(body, other), Grip::between(body, other)),
             };
-            let shift = Vec3A::from(other.origin - body.origin);
-            let can_skip = collider.is_none_or(|(collider, _)| !collider.is_moving());
-
+            let meeting = Meeting {
+                body,
+                other,
+                collider,
+                shift: (other.origin - body.origin).into(),
+                tolerances,
+                grip,
+                h: substep.h,
+            };
             for touch in group {
+                if !meeting.is_surely_apart(touch) {
+                    match meeting.row(touch, other_seat as u32, index) {
+                        Some(row) => self.rows.push(row),
+                        None => touch.force = Vec3A::ZERO,
+                    }
+                }
                 index += 1;
-                // Features cannot have met if they have moved less, against each other, than the gap.
-                if can_skip && touch.gap > 0.0 && !touch.is_loaded() {
-                    let moved = touch.stencil.sum(&body.particles, &other.particles, Particle::x) - touch.separation;
-                    if moved.length_squared() < 0.5 * touch.gap * touch.gap {
-                        continue;
-                    }
-                }
-                let located = match (touch.key.1, &collider) {
-                    (Pairing::Particle(particle), _) => {
-                        touch.locate_particle(particle, body, other, shift, &tolerances)
-                    }
-                    (Pairing::Edges { own, other: crease }, None) => {
-                        let edge = &other.rest.edges[crease as usize];
-                        let ridge = Ridge::new(edge.ends, edge.wings, |i| other.previous[i as usize].x() + shift);
-                        touch.locate_edges(own, body, &ridge, Some(edge.ends), &tolerances)
-                    }
-                    (Pairing::Edges { own, other: ridge }, Some((collider, view))) => {
-                        let ridge = collider.features.ridges[ridge as usize].map(|point| view.in_body(point));
-                        touch.locate_edges(own, body, &ridge, None, &tolerances)
-                    }
-                    (Pairing::Tip(tip), Some((collider, view))) => {
-                        let point = view.in_body(collider.features.tips[tip as usize]);
-                        touch.locate_tip(point, collider.features.tip_radius, body, &tolerances)
-                    }
-                    (Pairing::Tip(_), None) => None,
-                };
-                let Some(Located { stencil, normal, distance }) = located else {
-                    (touch.force, touch.gap) = (Vec3A::ZERO, 0.0);
-                    continue;
-                };
-                let separation = stencil.sum(&body.previous, &other.previous, Particle::x);
-                (touch.stencil, touch.separation, touch.gap) = (stencil, separation, distance - tolerances.skin);
-
-                let carried = collider.as_ref().map_or(Vec3A::ZERO, |(_, view)| view.motion_at(separation));
-                let slip = stencil.sum(&body.particles, &other.particles, Particle::x) - separation - carried;
-                let inverse_mass = stencil.inverse_mass(&body.particles, &other.particles);
-                // Other rows may yet push this one shut, so a near miss counts too.
-                let close = touch.gap < slip.length() + tolerances.skin;
-                // A partner that is blowing up must not take this body with it.
-                let sane = slip.length() < 10.0 * (body.rest.size + other.rest.size);
-                if !(close || touch.is_loaded()) || !sane || inverse_mass == 0.0 {
-                    touch.force = Vec3A::ZERO;
-                    continue;
-                }
-                let approach = stencil.sum(&body.previous, &other.previous, Particle::v) - carried / h;
-                let allowance = tolerances.allowance(distance, h);
-                let mut response = Response::new(normal, allowance, inverse_mass.recip(), approach, grip, &tolerances);
-                // The integrator has already applied the force that was expected.
-                (response.impulse, response.push) = (touch.force * h, touch.force * (0.5 * h * h));
-                self.rows.push(Row {
-                    response,
-                    stencil,
-                    separation,
-                    carried,
-                    other_seat: other_seat as u32,
-                    touch: index - 1,
-                });
             }
         }
     }
 }
 
-impl Touch {
-    fn locate_particle(
-        &mut self,
-        particle: u32,
-        body: &Body,
-        other: &Body,
-        shift: Vec3A,
-        tolerances: &Tolerances,
-    ) -> Option<Located> {
-        let foot = self.follow(body.previous[particle as usize].x() - shift, other, tolerances)?;
-        if std::ptr::eq(body, other) && is_near_at_rest(&body.rest, particle, foot.face) {
+impl Meeting<'_> {
+    /// Features cannot have met if they have moved less, against each other, than their gap.
+    #[inline]
+    fn is_surely_apart(&self, touch: &Touch) -> bool {
+        if touch.gap <= 0.0 || touch.is_loaded() || self.collider.is_some_and(|(collider, _)| collider.is_moving()) {
+            return false;
+        }
+        let moved = touch.stencil.sum(&self.body.particles, &self.other.particles, Particle::x) - touch.separation;
+        moved.length_squared() < 0.5 * touch.gap * touch.gap
+    }
+
+    /// `index` is the touch's place in its list.
+    fn row(&self, touch: &mut Touch, other_seat: u32, index: u32) -> Option<Row> {
+        let &Self { body, other, ref tolerances, h, .. } = self;
+        let located = match touch.key.1 {
+            Pairing::Particle(particle) => self.particle(touch, particle),
+            Pairing::Edges { own, other } => self.edges(touch, own, other),
+            Pairing::Tip(tip) => self.tip(touch, tip),
+            Pairing::Fold(fold) => fold.locate(&body.rest, |i| body.previous[i as usize].x()),
+        };
+        touch.gap = located.as_ref().map_or(0.0, |located| located.distance - tolerances.skin);
+        let Located { stencil, normal, distance } = located?;
+        let separation = stencil.sum(&body.previous, &other.previous, Particle::x);
+        (touch.stencil, touch.separation) = (stencil, separation);
+
+        let carried = self.carried(separation);
+        let slip = (stencil.sum(&body.particles, &other.particles, Particle::x) - separation - carried).length();
+        // Other rows may yet push this one shut, so a near miss counts too.
+        let close = touch.gap < slip + tolerances.skin;
+        // A partner that is blowing up must not take this body with it.
+        let sane = slip < 10.0 * (body.rest.size + other.rest.size);
+        let inverse_mass = stencil.inverse_mass(&body.particles, &other.particles);
+        if !(close || touch.is_loaded()) || !sane || inverse_mass == 0.0 {
             return None;
         }
-        let [a, b, c] = other.rest.surface.triangles[foot.face as usize];
+        let approach = stencil.sum(&body.previous, &other.previous, Particle::v) - carried / h;
+        let allowance = tolerances.allowance(distance, h);
+        let mut response = Response::new(normal, allowance, inverse_mass.recip(), approach, self.grip, tolerances);
+        // The integrator has already applied the force that was expected.
+        (response.impulse, response.push) = (touch.force * h, touch.force * (0.5 * h * h));
+        Some(Row { response, stencil, separation, carried, other_seat, touch: index })
+    }
+
+    /// How far a collider's material at `point` moves in the substep.
+    fn carried(&self, point: Vec3A) -> Vec3A {
+        self.collider.as_ref().map_or(Vec3A::ZERO, |(_, view)| view.motion_at(point))
+    }
+
+    fn particle(&self, touch: &mut Touch, particle: u32) -> Option<Located> {
+        let before = &self.body.previous[particle as usize];
+        let foot = self.follow(touch, before.x() - self.shift, before.v() * self.h, self.other)?;
+        let [a, b, c] = self.other.rest.surface.triangles[foot.face as usize];
         let weights = Vec4::new(1.0, -foot.weights.x, -foot.weights.y, -foot.weights.z);
         Some(Located {
             stencil: Stencil { particles: [particle, a, b, c], weights, own: 1 },
@@ -137,60 +139,62 @@ impl Touch {
         })
     }
 
-    fn locate_tip(&mut self, tip: Vec3A, radius: f32, body: &Body, tolerances: &Tolerances) -> Option<Located> {
-        let foot = self.follow(tip, body, tolerances)?;
-        let [a, b, c] = body.rest.surface.triangles[foot.face as usize];
+    fn tip(&self, touch: &mut Touch, tip: u32) -> Option<Located> {
+        let (collider, view) = self.collider.as_ref()?;
+        let point = view.in_body(collider.features.tips[tip as usize]);
+        let foot = self.follow(touch, point, view.motion_at(point), self.body)?;
+        let [a, b, c] = self.body.rest.surface.triangles[foot.face as usize];
         let stencil = Stencil { particles: [a, b, c, c], weights: foot.weights.extend(0.0), own: 4 };
-        Some(Located { stencil, normal: -foot.normal, distance: foot.distance - radius })
+        Some(Located { stencil, normal: -foot.normal, distance: foot.distance - collider.features.tip_radius })
     }
 
     /// The foot of `point` on `body`, with distance and normal towards the side where it belongs.
-    fn follow(&mut self, point: Vec3A, body: &Body, tolerances: &Tolerances) -> Option<Foot> {
+    fn follow(&self, touch: &mut Touch, point: Vec3A, motion: Vec3A, body: &Body) -> Option<Foot> {
         let surface = Surface { rest: &body.rest, particles: &body.previous };
-        let foot = surface.walk(point, self.face, 0.25 * tolerances.skin);
-        self.face = foot.face;
+        let foot = surface.approach(point, (motion, self.h), touch.face, self.tolerances.skin);
+        touch.face = foot.face;
         if foot.on_rim {
-            self.side = foot.distance.signum();
+            touch.side = foot.distance.signum();
         }
-        let foot = Foot { distance: foot.distance * self.side, normal: foot.normal * self.side, ..foot };
+        let foot = Foot { distance: foot.distance * touch.side, normal: foot.normal * touch.side, ..foot };
         // A point that was clear cannot be deep inside at once: the surface has folded over there.
-        let folded = self.gap > 0.0 && foot.distance < -0.25 * body.rest.spacing;
+        let folded = touch.gap > 0.0 && foot.distance < -0.25 * body.rest.spacing;
         (foot.normal != Vec3A::ZERO && !folded).then_some(foot)
     }
 
-    /// `partner_ends` are the ridge's particles, if it belongs to a body.
-    fn locate_edges(
-        &self,
-        own: u32,
-        body: &Body,
-        ridge: &Ridge,
-        partner_ends: Option<[u32; 2]>,
-        tolerances: &Tolerances,
-    ) -> Option<Located> {
-        let [a, b] = body.rest.edges[own as usize].ends;
-        let ends = [a, b].map(|end| body.previous[end as usize].x());
-        let travel = body.particles[a as usize].x().distance(ends[0]);
-        let Crossing { along: [s, t], normal, distance } = crossing(ends, ridge, travel + tolerances.skin)?;
+    fn edges(&self, touch: &Touch, own: u32, other: u32) -> Option<Located> {
+        let [a, b] = self.body.rest.edges[own as usize].ends;
+        let before = [a, b].map(|end| &self.body.previous[end as usize]);
+        let ends = before.map(Particle::x);
+        let (ridge, ridge_motion, [c, d]) = match &self.collider {
+            Some((collider, view)) => (
+                collider.features.ridges[other as usize].map(|point| view.in_body(point)),
+                view.motion_at(ends[0]),
+                [b, b],
+            ),
+            None => {
+                let (edge, particles) = (&self.other.rest.edges[other as usize], &self.other.previous);
+                let ridge = Ridge::new(edge.ends, edge.wings, |i| particles[i as usize].x() + self.shift);
+                (ridge, particles[edge.ends[0] as usize].v() * self.h, edge.ends)
+            }
+        };
+        // Its very ends are left to its particles. The substep's own result is no guide to where the
+        // edge is heading, because colliders have yet to stop those.
+        let inset = -0.25 * self.tolerances.skin;
+        let Crossing { along: [s, t], normal, distance } = crossing(ends, &ridge, inset).or_else(|| {
+            let ahead = before.map(|end| end.x() + end.v() * self.h - ridge_motion);
+            crossing(ahead, &ridge, inset).and_then(|_| crossing(ends, &ridge, f32::INFINITY))
+        })?;
         // An edge behind the ridge is only ours if it was pressed there.
-        let side = if self.is_loaded() { self.force.dot(normal) } else { distance }.signum();
+        let side = if touch.is_loaded() { touch.force.dot(normal) } else { distance }.signum();
         let normal = normal * side;
         if ridge.slopes().iter().any(|slope| slope.dot(normal) > CONE_SLACK) {
             return None;
         }
-        let stencil = match partner_ends {
-            Some([c, d]) => Stencil { particles: [a, b, c, d], weights: Vec4::new(1.0 - s, s, t - 1.0, -t), own: 2 },
-            None => Stencil { particles: [a, b, b, b], weights: Vec4::new(1.0 - s, s, 0.0, 0.0), own: 4 },
-        };
-        Some(Located { stencil, normal, distance: distance * side })
+        let (theirs, own) = if self.collider.is_some() { (0.0, 4) } else { (1.0, 2) };
+        let weights = Vec4::new(1.0 - s, s, theirs * (t - 1.0), theirs * -t);
+        Some(Located { stencil: Stencil { particles: [a, b, c, d], weights, own }, normal, distance: distance * side })
     }
-}
-
-pub(super) fn is_near_at_rest(rest: &Rest, particle: u32, face: u32) -> bool {
-    let (at, limit) = (rest.surface.positions[particle as usize], SELF_BLIND_SPOT * rest.spacing);
-    rest.surface
-        .corners(rest.surface.triangles[face as usize])
-        .iter()
-        .any(|corner| corner.distance_squared(at) < limit * limit)
 }
 
 /// Where the lines of two edges pass each other.

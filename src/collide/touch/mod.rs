@@ -6,14 +6,17 @@
 //! apart, so the side is never in doubt however far they then moved.
 
 mod find;
+mod fold;
 mod locate;
 mod solve;
 
 use glam::{Vec3A, Vec4};
 
 pub(crate) use self::find::Surroundings;
+use self::fold::Fold;
 use self::solve::Row;
 pub(crate) use self::solve::resolve_touches;
+use crate::soft::Body;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Partner {
@@ -31,6 +34,8 @@ enum Pairing {
     Edges { own: u32, other: u32 },
     /// The nearest point of this body, and a collider's corner.
     Tip(u32),
+    /// Two features of this body.
+    Fold(Fold),
 }
 
 /// The vector from the partner's contact point to this body's, as a weighted sum of particles.
@@ -69,7 +74,6 @@ impl Touch {
 }
 
 /// The touches that one body is responsible for.
-#[derive(Default)]
 pub(crate) struct Touches {
     /// Sorted by key.
     all: Vec<Touch>,
@@ -77,6 +81,13 @@ pub(crate) struct Touches {
 }
 
 impl Touches {
+    /// Sets aside room for a body in the thick of a heap, so that steps need not allocate. Pages that
+    /// are never written cost no memory.
+    pub(super) fn new(body: &Body) -> Self {
+        let room = (6 * body.rest.particle_count()).clamp(256, 1 << 14);
+        Self { all: Vec::with_capacity(room), rows: Vec::with_capacity(room) }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.all.is_empty()
     }

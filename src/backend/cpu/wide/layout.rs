@@ -20,7 +20,7 @@ use super::lanes::Lanes;
 use crate::soft::{Edge, Groups, LANES, NONE, Rest, patch_len};
 
 /// Longer fans are rare, and would make the other lanes of their block idle.
-const MAX_SPOKES: usize = 6;
+pub const MAX_SPOKES: usize = 6;
 
 /// One particle for each lane.
 #[derive(Clone, Copy, Default)]
@@ -31,22 +31,9 @@ pub struct Corners {
     pub slots: Lanes<u32>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct FanBlock {
-    pub hub: Corners,
-    /// r0 and r1.
-    pub start: [Corners; 2],
-    /// The least |n|² of the triangle (hub, r0, r1).
-    pub normal_floor: Lanes,
-}
-
 /// One edge for each lane. A lane whose fan has ended has zero weights.
 #[derive(Clone, Copy, Default)]
 pub struct Spokes {
-    /// The ring particle after the spoke's own: the hinge's particle 2.
-    pub next: Corners,
-    /// The least |n|² of the triangle that it completes.
-    pub normal_floor: Lanes,
     pub length: Lanes,
     pub strut_weight: Lanes,
     pub hinge_weight: Lanes,
@@ -70,9 +57,12 @@ pub struct Patch {
     pub rest: Vec<RestBlock>,
     /// The patch's share of the mass.
     pub mass: f64,
-    pub fans: Vec<FanBlock>,
-    /// How many of `spokes` each block takes.
+    /// The spokes in each block of fans. A block with n takes the next n + 3 `corners` (the hub and
+    /// then the ring), n + 1 `fullness_scales` and n `spokes`.
     pub fan_lengths: Vec<u8>,
+    pub corners: Vec<Corners>,
+    /// For each triangle between two ring particles; see [`crate::soft::Fade`].
+    pub fullness_scales: Vec<Lanes>,
     pub spokes: Vec<Spokes>,
     /// How many particles of other patches the fans reach. Their slots follow the patch's own.
     pub halo: usize,
@@ -128,40 +118,40 @@ impl Layout {
 impl Patch {
     /// `fans` are longest first.
     fn add_block(&mut self, fans: &[Fan], edges: &[Edge], slots: &mut Slots) {
-        let mut block = FanBlock { normal_floor: Lanes([1.0; LANES]), ..Default::default() };
-        let idle = Spokes { normal_floor: block.normal_floor, length: Lanes([1.0; LANES]), ..Default::default() };
-        let mut rows = vec![idle; fans[0].len as usize];
+        let len = usize::from(fans[0].len);
+        let mut corners = vec![Corners::default(); len + 3];
+        let mut scales = vec![Lanes([1.0; LANES]); len + 1];
+        let mut rows = vec![Spokes { length: Lanes([1.0; LANES]), ..Default::default() }; len];
         for lane in 0..LANES {
             // Idle lanes add zeros. Giving each its own particle keeps them from queueing on one.
             let spare = Fan { hub: (slots.own.start + lane % slots.own.len()) as u32, len: 0, edges: [0; MAX_SPOKES] };
             let fan = fans.get(lane).unwrap_or(&spare);
-            let mut set = |corners: &mut Corners, particle: u32| {
-                // The hub stands in for a missing particle, which makes that triangle vanish.
-                let particle = if particle == NONE { fan.hub } else { particle };
-                (corners.particles.0[lane], corners.slots.0[lane]) = (particle, slots.of(particle));
-            };
-            let spoke = |step: usize| {
-                fan.edges[..fan.len as usize].get(step).map(|&edge| Spoke::new(&edges[edge as usize], fan.hub))
-            };
-
-            set(&mut block.hub, fan.hub);
-            set(&mut block.start[0], spoke(0).map_or(NONE, |first| first.wings[1]));
-            set(&mut block.start[1], spoke(0).map_or(NONE, |first| first.tip));
-            block.normal_floor.0[lane] = spoke(0).map_or(1.0, |first| first.normal_floors[1]);
-            for (step, row) in rows.iter_mut().enumerate() {
-                let next = spoke(step + 1).map(|next| next.tip).or(spoke(step).map(|last| last.wings[0]));
-                set(&mut row.next, next.unwrap_or(NONE));
-                if let Some(Spoke { edge, normal_floors, .. }) = spoke(step) {
-                    row.normal_floor.0[lane] = normal_floors[0];
-                    row.length.0[lane] = edge.length;
-                    row.strut_weight.0[lane] = edge.strut_weight;
-                    row.hinge_weight.0[lane] = edge.hinge_weight;
-                    (row.sin.0[lane], row.cos.0[lane]) = edge.angle.sin_cos();
+            let mut ring = [NONE; MAX_SPOKES + 2];
+            for (step, &edge) in fan.edges[..fan.len.into()].iter().enumerate() {
+                let edge = &edges[edge as usize];
+                // Swapping an edge's ends and its wings together leaves θ as it is.
+                let (left, right) = if edge.ends[0] == fan.hub { (0, 1) } else { (1, 0) };
+                ring[step + 1] = edge.ends[right];
+                for (side, place, face) in [(right, step, step), (left, step + 2, step + 1)] {
+                    if edge.wings[side] != NONE {
+                        (ring[place], scales[face].0[lane]) = (edge.wings[side], edge.fullness_scales[side]);
+                    }
                 }
+                let row = &mut rows[step];
+                row.length.0[lane] = edge.length;
+                row.strut_weight.0[lane] = edge.strut_weight;
+                row.hinge_weight.0[lane] = edge.hinge_weight;
+                (row.sin.0[lane], row.cos.0[lane]) = edge.angle.sin_cos();
+            }
+            // The hub stands in for a missing particle, which makes that triangle vanish.
+            let particles = ring.map(|particle| if particle == NONE { fan.hub } else { particle });
+            for (corners, particle) in corners.iter_mut().zip([fan.hub].into_iter().chain(particles)) {
+                (corners.particles.0[lane], corners.slots.0[lane]) = (particle, slots.of(particle));
             }
         }
-        self.fans.push(block);
-        self.fan_lengths.push(rows.len() as u8);
+        self.fan_lengths.push(fans[0].len);
+        self.corners.extend(corners);
+        self.fullness_scales.extend(scales);
         self.spokes.extend(rows);
     }
 }
@@ -182,24 +172,6 @@ impl Slots {
             self.halo.push(particle);
             (self.own.len().next_multiple_of(LANES) + self.halo.len() - 1) as u32
         })
-    }
-}
-
-/// An edge seen from one end. Swapping the ends and the wings together leaves θ as it is.
-struct Spoke<'a> {
-    edge: &'a Edge,
-    tip: u32,
-    /// The next and the previous particle around the hub.
-    wings: [u32; 2],
-    normal_floors: [f32; 2],
-}
-
-impl<'a> Spoke<'a> {
-    fn new(edge: &'a Edge, hub: u32) -> Self {
-        let order = if edge.ends[0] == hub { [0, 1] } else { [1, 0] };
-        let wings = order.map(|side| edge.wings[side]);
-        let normal_floors = order.map(|side| if edge.wings[side] == NONE { 1.0 } else { edge.normal_floors[side] });
-        Self { edge, tip: edge.ends[order[1]], wings, normal_floors }
     }
 }
 

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use self::lanes::Record;
 pub(super) use self::layout::Layout;
-use self::particles::{Block, Drive};
+use self::particles::{Block, Drive, Outcome};
 use crate::soft::{Body, LANES, Moments, RigidFit};
 
 /// One patch's working memory.
@@ -26,6 +26,7 @@ struct Work {
     moments: Moments,
     /// The patch's part of the volume and of its rate.
     volume: [f64; 2],
+    outcome: Outcome,
 }
 
 pub(super) struct Solver {
@@ -43,27 +44,25 @@ impl Solver {
             forces: vec![Record::default(); patch.rest.len() * LANES + patch.halo],
             moments: Moments::ZERO,
             volume: [0.0; 2],
+            outcome: Outcome::default(),
         });
         let halos = layout.patches.iter().map(|patch| vec![Record::default(); patch.halo]).collect();
         Self { level, work: work.collect(), halos, layout }
     }
 
-    pub fn substep(&mut self, body: &mut Body, h: f32) {
+    /// See [`super::Solver::integrate`].
+    pub fn integrate(&mut self, body: &mut Body, h: f32) -> f32 {
         let (level, Layout { patch_len, patches }) = (self.level, &*self.layout);
-        let (laws, scheme) = (&body.tuning.laws, body.tuning.integrator.scheme());
+        let (laws, scheme) = (&body.laws, body.tuning.integrator.scheme());
         let remembers_shape = !laws.shape.is_off();
         let trial: &mut [Record] = bytemuck::cast_slice_mut(&mut body.particles);
-        let previous: &mut [Record] = bytemuck::cast_slice_mut(&mut body.previous);
 
-        (patches, &mut self.work, trial.par_chunks_mut(*patch_len), previous.par_chunks_mut(*patch_len))
-            .into_par_iter()
-            .for_each(|(patch, work, trial, previous)| {
-                previous.copy_from_slice(trial);
-                dispatch!(level, simd => particles::begin(simd, &mut work.blocks, trial, scheme.lead * h));
-                if remembers_shape {
-                    work.moments = moments(level, patch, &work.blocks);
-                }
-            });
+        (patches, &mut self.work, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(|(patch, work, trial)| {
+            dispatch!(level, simd => particles::begin(simd, &mut work.blocks, trial, scheme.lead * h));
+            if remembers_shape {
+                work.moments = moments(level, patch, &work.blocks);
+            }
+        });
 
         for stage in scheme.stages {
             (patches, &mut self.work, &mut self.halos).into_par_iter().for_each(|(patch, work, halo)| {
@@ -73,8 +72,8 @@ impl Solver {
             });
 
             let [volume, rate] = [0, 1].map(|part| self.work.iter().map(|work| work.volume[part]).sum());
-            let mut drive =
-                Drive { laws, stage: stage.over(h), pressure: laws.pressure(volume, rate), fit: RigidFit::default() };
+            let (pressure, leak) = (laws.pressure(volume, rate), body.leak);
+            let mut drive = Drive { laws, stage: stage.over(h), pressure, fit: RigidFit::default(), leak };
             if remembers_shape {
                 let moments = self.work.iter().fold(Moments::ZERO, |sum, work| sum.plus(&work.moments));
                 drive.fit = RigidFit::new(&moments, &mut body.orientation);
@@ -88,13 +87,15 @@ impl Solver {
                         for import in &patch.imports {
                             forces[import.slot as usize].absorb(simd, &self.halos[import.patch as usize][import.from as usize]);
                         }
-                        particles::integrate(simd, patch, &drive, blocks, forces, loads, trial);
+                        work.outcome = particles::stage(simd, patch, &drive, blocks, forces, loads, trial);
                     });
                     if remembers_shape && stage.next.is_some() {
                         work.moments = moments(level, patch, &work.blocks);
                     }
                 });
+            body.leak = self.work.iter().map(|work| work.outcome.leak).sum();
         }
+        self.work.iter().map(|work| work.outcome.correction).fold(0.0, f32::max)
     }
 }
 

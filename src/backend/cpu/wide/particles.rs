@@ -29,6 +29,16 @@ pub struct Drive<'a> {
     pub stage: Stage,
     pub pressure: f32,
     pub fit: RigidFit,
+    /// The last stage's [`Outcome::leak`], which this one makes up for.
+    pub leak: Vec3,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    /// The patch's part of the net acceleration that rounding left in the shape memory, in m/s².
+    pub leak: Vec3,
+    /// The square of the largest change to a trial velocity.
+    pub correction: f32,
 }
 
 /// Sets up the first trial state, which lies `lead` seconds of drift ahead.
@@ -51,7 +61,7 @@ pub fn begin<S: Simd>(simd: S, blocks: &mut [Block], particles: &mut [Record], l
 
 /// Takes one stage: uses up `forces`, and leaves the next trial state, or the result, in `particles`.
 #[inline(always)]
-pub fn integrate<S: Simd>(
+pub fn stage<S: Simd>(
     simd: S,
     patch: &Patch,
     drive: &Drive<'_>,
@@ -59,8 +69,9 @@ pub fn integrate<S: Simd>(
     forces: &mut [Record],
     loads: &[[[f32; LANES]; 3]],
     particles: &mut [Record],
-) {
-    let Drive { laws, stage, fit, pressure } = drive;
+) -> Outcome {
+    let Drive { laws, stage, fit, pressure, .. } = drive;
+    let (mut leak, mut correction) = (Wide3::splat(simd, Vec3::ZERO), Wide::splat(simd, 0.0));
     let inputs = patch.rest.iter().zip(loads).zip(forces.as_chunks_mut().0);
     for ((block, records), ((rest, load), found)) in blocks.iter_mut().zip(particles.as_chunks_mut().0).zip(inputs) {
         let Columns { first: force, second: gradient, .. } = Columns::load(simd, found);
@@ -78,8 +89,9 @@ pub fn integrate<S: Simd>(
         let goal = Wide3::splat(simd, fit.rotation.y_axis).mul_add(q.y, goal);
         let goal = Wide3::splat(simd, fit.rotation.z_axis).mul_add(q.z, goal);
         let lag = (Wide3::splat(simd, fit.velocity) - v) + Wide3::splat(simd, fit.spin).cross(arm);
-        let outside = v.mul_add(-laws.drag, Wide3::splat(simd, laws.field));
-        let per_mass = (goal - arm).mul_add(laws.shape.stiffness, lag.mul_add(laws.shape.damping, outside));
+        let pull = (goal - arm).mul_add(laws.shape.stiffness, lag * laws.shape.damping);
+        leak = pull.mul_add(rest.mass_share.load(simd), leak);
+        let per_mass = pull + v.mul_add(-laws.drag, Wide3::splat(simd, laws.field - drive.leak));
 
         let inverse_mass = block.inverse_mass.load(simd);
         let a =
@@ -93,11 +105,13 @@ pub fn integrate<S: Simd>(
             Some(next) => (v.mul_add(next[0], a * next[1]), a * next[2]),
             None => (dx, dv),
         };
-        let (x, v) = (Wide3::load(simd, &block.start.x) + dx, Wide3::load(simd, &block.start.v) + dv);
+        let (tried, x, v) = (v, Wide3::load(simd, &block.start.x) + dx, Wide3::load(simd, &block.start.v) + dv);
+        correction = correction.max((v - tried).dot(v - tried));
         x.store(&mut block.trial.x);
         v.store(&mut block.trial.v);
         Columns { first: x, extra: inverse_mass, second: v }.store(records);
     }
+    Outcome { leak: leak.sum().as_vec3(), correction: correction.reduce_max() }
 }
 
 /// The patch's part of the sums from which the trial state's rigid fit is found.
