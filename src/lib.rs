@@ -36,6 +36,7 @@ mod param;
 mod render;
 mod scene;
 mod soft;
+mod wide;
 mod world;
 
 pub use backend::Simd;

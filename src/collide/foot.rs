@@ -5,12 +5,16 @@
 
 use glam::{Vec3, Vec3A};
 
-use crate::mesh::{blend, nearest_on_triangle};
+use crate::mesh::{Bvh, blend, nearest_on_triangle, segment_hit};
 use crate::soft::{NONE, Particle, Rest};
 
 /// Only a badly crumpled surface needs more.
 const MAX_STRIDES: usize = 32;
 const MAX_ADVANCES: usize = 3;
+/// Triangles within this many skins of a foot can share its load.
+const CRADLE: f32 = 3.0;
+const MAX_WALLS: usize = 8;
+const CRADLE_PASSES: usize = 6;
 
 /// A body's triangles at one moment.
 #[derive(Clone, Copy)]
@@ -38,7 +42,7 @@ impl Surface<'_> {
     }
 
     #[inline]
-    fn normal(&self, face: u32) -> Vec3A {
+    pub fn normal(&self, face: u32) -> Vec3A {
         let [a, b, c] = self.corners(face);
         (b - a).cross(c - a).normalize_or_zero()
     }
@@ -51,6 +55,11 @@ impl Surface<'_> {
         (weights, point - blend(corners, weights))
     }
 
+    /// The nearest triangle within `radius`. `tree` must be current.
+    pub fn search(&self, tree: &Bvh, point: Vec3A, radius: f32) -> Option<u32> {
+        tree.nearest(point, radius, |face| self.nearest(point, face).1.length_squared()).map(|found| found.0)
+    }
+
     /// The outward direction at a particle, with each triangle weighted by its angle there.
     pub fn normal_at(&self, particle: u32) -> Vec3A {
         let weighted = |&face: &u32| {
@@ -61,6 +70,18 @@ impl Surface<'_> {
             if normal == Vec3A::ZERO { normal } else { normal * u.angle_between(v) }
         };
         self.rest.topology.around.of(particle).iter().map(weighted).sum()
+    }
+
+    /// Whether the closed surface winds around `point`. Unlike the side of the nearest triangle, this
+    /// is right even where the surface is crumpled through itself. `tree` must be current.
+    pub fn encloses(&self, tree: &Bvh, point: Vec3A) -> bool {
+        // In no direction that a grid of particles is likely to line up with.
+        let ray = [point, point + Vec3A::new(1.0, 1.618, 0.414) * tree.bounds().size()];
+        let mut winding = 0;
+        let cross =
+            |face| winding += segment_hit(ray, self.corners(face)).map_or(0, |(_, leaves)| if leaves { 1 } else { -1 });
+        tree.visit(|bounds| bounds.meets_segment(ray), cross);
+        winding > 0
     }
 
     fn corner_of(&self, face: u32, particle: u32) -> usize {
@@ -92,6 +113,39 @@ impl Surface<'_> {
             foot = self.walk(point + motion * advanced, foot.face, 0.25 * skin);
         }
         Foot { distance: foot.distance - advanced * motion.dot(foot.normal), ..foot }
+    }
+
+    /// The normal for a point on `side` of the surface that bears `force`.
+    ///
+    /// In a dent several triangles hold a point at once, and the nearest alone would let it shoot
+    /// through the others. Together they push in any direction between their normals, so this gives
+    /// the one closest to the force.
+    pub fn cradle(&self, foot: &Foot, side: f32, force: Vec3A, skin: f32) -> Vec3A {
+        let (own, reach) = (foot.normal * side, foot.distance.abs() + CRADLE * skin);
+        if foot.weights.min_element() * self.rest.spacing > reach {
+            return own;
+        }
+        let base = blend(self.corners(foot.face), foot.weights);
+        let hub = self.rest.surface.triangles[foot.face as usize][foot.weights.max_position()];
+        let walls = self.rest.topology.around.of(hub).iter().filter(|&&face| {
+            let [a, b, c] = self.corners(face);
+            face != foot.face && (a + b + c - 3.0 * base).dot(own) > skin && self.nearest(base, face).1.length() < reach
+        });
+        let mut shares = [(own, 0.0f32); MAX_WALLS];
+        let count =
+            1 + shares[1..].iter_mut().zip(walls).map(|(share, &face)| share.0 = self.normal(face) * side).count();
+        if count == 1 {
+            return own;
+        }
+        // Non-negative least squares, one wall at a time.
+        let (wanted, mut borne) = (force / force.abs().max_element(), Vec3A::ZERO);
+        for _ in 0..CRADLE_PASSES {
+            for (normal, share) in &mut shares[..count] {
+                let more = (wanted - borne).dot(*normal).max(-*share);
+                (*share, borne) = (*share + more, borne + *normal * more);
+            }
+        }
+        borne.normalize_or(own)
     }
 
     /// Walks from `face` until no neighbour is nearer to `point`. Closer than `blur`, the direction
@@ -141,7 +195,13 @@ impl Surface<'_> {
             }
         };
         let distance = offset.length().copysign(offset.dot(front));
-        let normal = if distance.abs() > blur { offset / distance } else { front.normalize_or_zero() };
+        // From inside, the nearest edge or corner is the bottom of a dent. The way out is up its
+        // middle; heading straight for it would balance the point on a knife's edge.
+        if distance.abs() <= blur || (distance < 0.0 && self.rest.volume.is_some()) {
+            let normal = front.normalize_or_zero();
+            return Foot { face, weights, distance: offset.dot(normal), normal, on_rim };
+        }
+        let normal = offset / distance;
         Foot { face, weights, distance, normal, on_rim }
     }
 }

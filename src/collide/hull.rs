@@ -4,6 +4,7 @@ use glam::{Vec3, Vec3A};
 
 use crate::mesh::{Bounds, Bvh};
 use crate::soft::Body;
+use crate::wide::{LANES, Lanes};
 
 /// Speeds change within a step, so distances reckoned from them are stretched by this.
 const HASTE: f32 = 1.25;
@@ -16,12 +17,21 @@ pub(crate) struct Hull {
     /// How far any particle is likely to move in the step, in m.
     pub reach: f32,
     /// The part of `reach` that does not depend on speed.
-    margin: f32,
+    pub(super) margin: f32,
     duration: f32,
     /// The body has not taken a step yet.
     pub(super) just_placed: bool,
     tree: Bvh,
+    /// Sixteen particles in each; the last is filled up with repeats.
+    pub(super) paths: Vec<Paths>,
     tree_is_current: bool,
+}
+
+/// Where particles are, and how far they are likely to move in the step at their present velocity.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Paths {
+    pub start: [Lanes; 3],
+    pub motion: [Lanes; 3],
 }
 
 impl Hull {
@@ -34,6 +44,7 @@ impl Hull {
             margin: 0.0,
             duration,
             just_placed: true,
+            paths: vec![Paths::default(); body.particles.len() / LANES],
             tree,
             tree_is_current: false,
         };
@@ -76,12 +87,21 @@ impl Hull {
         self.bounds.shifted(origin.into()).grown(self.reach)
     }
 
-    /// Must precede any use of the tree after a survey.
+    /// Must precede any use of the tree or the paths after a survey.
     pub fn update_tree(&mut self, body: &Body) {
         if !std::mem::replace(&mut self.tree_is_current, true) {
             let corners =
                 |face: u32| body.rest.surface.triangles[face as usize].map(|i| body.particles[i as usize].x());
             self.tree.refit(|face| Bounds::of(corners(face)));
+            for (paths, particles) in self.paths.iter_mut().zip(body.live().chunks(LANES)) {
+                for lane in 0..LANES {
+                    let particle = particles.get(lane).unwrap_or(&particles[0]);
+                    for axis in 0..3 {
+                        paths.start[axis].0[lane] = particle.position[axis];
+                        paths.motion[axis].0[lane] = particle.velocity[axis] * (HASTE * self.duration);
+                    }
+                }
+            }
         }
     }
 

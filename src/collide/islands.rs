@@ -4,7 +4,7 @@ use super::Contacts;
 use crate::soft::Body;
 
 /// Contacts between bodies are solved in turn, and need this many rounds a step to hold a heap.
-const MIN_SUBSTEPS_IN_COMPANY: u32 = 4;
+const MIN_SUBSTEPS_IN_COMPANY: u32 = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Island {

@@ -8,6 +8,7 @@ mod features;
 mod foot;
 mod hull;
 mod islands;
+mod near;
 mod neighbours;
 mod response;
 mod shape;
@@ -19,7 +20,7 @@ pub(crate) use hull::Hull;
 pub(crate) use islands::{Island, Islands};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use shape::Shape;
-pub(crate) use touch::{Surroundings, resolve_touches};
+pub(crate) use touch::{Surroundings, Tangles, resolve_touches};
 
 use self::support::Supports;
 use self::touch::Touches;

@@ -22,7 +22,9 @@ impl Tolerances {
     /// Against a collider whose coordinates near the body are as large as `magnitude`.
     pub fn against_collider(body: &Body, magnitude: f32) -> Self {
         let slop = 4.0 * f32::EPSILON * (body.rest.size + magnitude);
-        Self { slop, skin: (0.1 * thickness(body)).max(8.0 * slop), gentle_speed: gentle_speed(body) }
+        // A sheet needs more, or a round collider would show through between its particles.
+        let skin = thickness(body) * if body.rest.volume.is_some() { 0.1 } else { 0.6 };
+        Self { slop, skin: skin.max(8.0 * slop), gentle_speed: gentle_speed(body) }
     }
 
     /// Between parts of one body. The wide skin is what keeps folds from tangling.

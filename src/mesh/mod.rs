@@ -24,7 +24,7 @@ pub use cage::{Cage, Form, Resolution};
 pub use drawn::Drawn;
 pub use import::{EXTENSIONS, Imported, load, parse};
 pub use model::Model;
-pub use nearest::{blend, nearest_on_segment, nearest_on_triangle};
+pub use nearest::{blend, nearest_on_segment, nearest_on_triangle, segment_hit};
 pub use primitive::Primitive;
 pub use rigid::{Rigid, rigid};
 pub use skin::Skin;

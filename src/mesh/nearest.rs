@@ -37,6 +37,17 @@ pub fn nearest_on_segment(point: Vec3A, from: Vec3A, to: Vec3A) -> f32 {
     ((point - from).dot(along) / along.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)
 }
 
+/// Where a segment passes through a triangle, from 0 to 1, and whether it leaves by the front.
+#[inline]
+pub fn segment_hit([from, to]: [Vec3A; 2], corners: [Vec3A; 3]) -> Option<(f32, bool)> {
+    let (along, [a, b, c]) = (to - from, corners.map(|corner| corner - from));
+    // The two triangles at an edge reckon its side from the same numbers, so exactly one is hit.
+    let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|normal| normal.dot(along));
+    let leaves = sides[0] > 0.0;
+    let at = a.dot(b.cross(c)) / (sides[0] + sides[1] + sides[2]);
+    (sides.iter().all(|&side| (side > 0.0) == leaves) && (0.0..=1.0).contains(&at)).then_some((at, leaves))
+}
+
 /// The point of a triangle with these barycentric weights.
 #[inline]
 pub fn blend([a, b, c]: [Vec3A; 3], weights: Vec3) -> Vec3A {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
-use super::{BodySettings, LANES, Laws, Material, Moments, Rest, Tuning, WorldSettings};
+use super::{BodySettings, Laws, Material, Moments, Rest, Tuning, WorldSettings};
 use crate::error::Result;
+use crate::wide::{LANES, Lanes};
 
 /// Two `vec4<f32>`s, as a compute shader reads them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -25,13 +26,13 @@ impl Particle {
     /// The position, in one aligned load.
     #[inline]
     pub fn x(&self) -> Vec3A {
-        Vec3A::from_vec4(self.position.extend(self.inverse_mass).into())
+        Vec3A::from_vec4(self.position.extend(self.inverse_mass))
     }
 
     /// The velocity, in one aligned load.
     #[inline]
     pub fn v(&self) -> Vec3A {
-        Vec3A::from_vec4(self.velocity.extend(self.unused).into())
+        Vec3A::from_vec4(self.velocity.extend(self.unused))
     }
 }
 
@@ -78,7 +79,7 @@ pub(crate) struct Body {
     pub previous: Vec<Particle>,
     /// The contact forces found in one substep, in N, which act as steady forces through the next.
     /// A block of lanes holds its x components, then y, then z.
-    pub loads: Vec<[[f32; LANES]; 3]>,
+    pub loads: Vec<[Lanes; 3]>,
     /// The rotation of the latest rigid fit, from which the next is sought.
     pub orientation: DQuat,
     /// The net acceleration that rounding left in the latest shape-memory forces, in m/s². The next
@@ -159,13 +160,13 @@ impl Body {
 
     #[inline]
     pub fn load(&self, particle: usize) -> Vec3 {
-        Vec3::from_array(std::array::from_fn(|axis| self.loads[particle / LANES][axis][particle % LANES]))
+        Vec3::from_array(std::array::from_fn(|axis| self.loads[particle / LANES][axis].0[particle % LANES]))
     }
 
     #[inline]
     pub fn add_load(&mut self, particle: usize, force: Vec3A) {
         let block = &mut self.loads[particle / LANES];
-        (0..3).for_each(|axis| block[axis][particle % LANES] += force[axis]);
+        (0..3).for_each(|axis| block[axis].0[particle % LANES] += force[axis]);
     }
 
     /// Moves the origin near `center`, given from the old origin, once the body has strayed from it.
@@ -183,14 +184,14 @@ impl Body {
         shift
     }
 
-    /// The moments of `particles`, this body's or a trial state of them, for a total mass of 1.
-    pub fn moments(rest: &Rest, particles: &[Particle]) -> Moments {
-        (particles.iter().zip(&rest.mass_shares).zip(&rest.surface.positions)).fold(
-            Moments::ZERO,
-            |sum, ((particle, &share), &at_rest)| {
-                sum.plus(&Moments::of_particle(share, particle.position, particle.velocity, at_rest))
-            },
-        )
+    /// The moments of the particles, each weighted by its share of the mass times its firmness, which
+    /// is taken as at least `least_firmness`.
+    pub fn moments(&self, least_firmness: f32) -> Moments {
+        let rest = &self.rest;
+        self.live().iter().enumerate().fold(Moments::ZERO, |sum, (i, particle)| {
+            let weight = rest.mass_shares[i] * rest.firmness[i].max(least_firmness);
+            sum.plus(&Moments::of_particle(weight, particle.position, particle.velocity, rest.surface.positions[i]))
+        })
     }
 
     /// Positions from the origin, in the order of the cage's vertices.

@@ -79,8 +79,8 @@ impl Edge {
 
 /// The guard against crushed triangles, beside which a hinge's force would grow without bound.
 ///
-/// The hinge's energy is multiplied by `w = q (2 − q)` for each triangle whose fullness `q` is below
-/// 1. Fading the energy keeps the force a true gradient. Flooring the force's denominators instead
+/// The hinge's energy is multiplied by `w = q (2 − q)` for each triangle whose fullness `q` is
+/// below 1. Fading the energy keeps the force a true gradient. Flooring the force's denominators instead
 /// does not, and lets a crumpled body drive itself.
 #[derive(Clone, Copy)]
 pub(crate) struct Fade {

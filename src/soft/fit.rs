@@ -2,12 +2,13 @@
 
 use glam::{DMat3, DQuat, DVec3, Mat3, Vec3};
 
-/// Mass-weighted sums over particles at `x`, moving at `v`, whose rest positions are `q`.
+/// Weighted sums over particles at `x`, moving at `v`, whose rest positions are `q`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moments {
     pub mass: f64,
     pub position: DVec3,
     pub velocity: DVec3,
+    pub rest: DVec3,
     /// Σ m x × v.
     pub angular: DVec3,
     /// Σ m x qᵀ.
@@ -21,6 +22,7 @@ impl Moments {
         mass: 0.0,
         position: DVec3::ZERO,
         velocity: DVec3::ZERO,
+        rest: DVec3::ZERO,
         angular: DVec3::ZERO,
         against_rest: DMat3::ZERO,
         second: DMat3::ZERO,
@@ -32,6 +34,7 @@ impl Moments {
             mass,
             position: mass * x,
             velocity: mass * v,
+            rest: mass * rest.as_dvec3(),
             angular: mass * x.cross(v),
             against_rest: outer(mass * x, rest.as_dvec3()),
             second: outer(mass * x, x),
@@ -43,6 +46,7 @@ impl Moments {
             mass: self.mass + other.mass,
             position: self.position + other.position,
             velocity: self.velocity + other.velocity,
+            rest: self.rest + other.rest,
             angular: self.angular + other.angular,
             against_rest: self.against_rest + other.against_rest,
             second: self.second + other.second,
@@ -61,6 +65,8 @@ impl Moments {
 pub(crate) struct RigidFit {
     pub center: Vec3,
     pub rotation: Mat3,
+    /// From `center` to where the origin of the rest positions belongs.
+    pub offset: Vec3,
     pub velocity: Vec3,
     /// In rad/s.
     pub spin: Vec3,
@@ -73,10 +79,12 @@ impl RigidFit {
         let spread = moments.second - outer(moments.position, center);
         // The small surplus keeps the inertia invertible when a body is crushed to a line.
         let inertia = DMat3::from_diagonal(DVec3::splat(trace(&spread) * (1.0 + 1e-9) + 1e-30)) - spread;
-        *orientation = nearest_rotation(&moments.against_rest, *orientation);
+        *orientation = nearest_rotation(&(moments.against_rest - outer(center, moments.rest)), *orientation);
+        let rotation = DMat3::from_quat(*orientation);
         Self {
             center: center.as_vec3(),
-            rotation: DMat3::from_quat(*orientation).as_mat3(),
+            rotation: rotation.as_mat3(),
+            offset: (rotation * moments.rest / -moments.mass).as_vec3(),
             velocity: (moments.velocity / moments.mass).as_vec3(),
             spin: solve(&inertia, moments.spin_momentum()).as_vec3(),
         }
@@ -84,7 +92,7 @@ impl RigidFit {
 
     /// Where the particle with this rest position belongs.
     pub fn goal(&self, rest: Vec3) -> Vec3 {
-        self.center + self.rotation * rest
+        self.center + (self.offset + self.rotation * rest)
     }
 
     pub fn velocity_at(&self, position: Vec3) -> Vec3 {

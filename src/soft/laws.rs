@@ -44,6 +44,8 @@ pub(crate) struct Laws {
     pub volume: Spring,
     /// Per unit of mass: 1/s² and 1/s.
     pub shape: Spring,
+    /// The least share of `shape` that acts on a thin part.
+    pub least_firmness: f32,
     /// In m³.
     pub rest_volume: f32,
     /// In Pa.
@@ -62,6 +64,8 @@ impl Laws {
             // The mass that moves when the volume changes is 1 / Σ (|∂V/∂xᵢ|² / mᵢ).
             volume: Spring::new(times.volume, rest.volume.map_or(0.0, |_| mass / rest.spectrum.volume)),
             shape: Spring::new(times.shape, 1.0),
+            // `min` also turns the NaN of two periods that are off into 1.
+            least_firmness: (times.shape.period / times.limb_period).powi(2).min(1.0),
             rest_volume: rest.volume.unwrap_or(0.0),
             rest_pressure: times.pressure,
             field: world.gravity + world.air_drag * world.wind,
@@ -91,6 +95,7 @@ impl Laws {
             hinge: spring(self.hinge, target.hinge),
             volume: spring(self.volume, target.volume),
             shape: spring(self.shape, target.shape),
+            least_firmness: toward(self.least_firmness, target.least_firmness),
             rest_pressure: toward(self.rest_pressure, target.rest_pressure),
             ..*target
         };

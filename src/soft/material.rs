@@ -29,6 +29,8 @@ pub(crate) struct Times {
     pub hinge: Oscillator,
     pub volume: Oscillator,
     pub shape: Oscillator,
+    /// The longest period that the shape memory has in a thin part.
+    pub limb_period: f32,
     /// In Pa.
     pub pressure: f32,
 }
@@ -45,6 +47,8 @@ struct Recipe {
 }
 
 const REFERENCE_PARTICLES: f32 = 1000.0;
+/// Soft enough for ears to sway, and firm enough for thin legs to stand.
+const LIMB_PERIOD: f32 = 0.16;
 const OFF: (f32, f32) = (f32::INFINITY, 1.0);
 /// The shape memory's decay time, in periods, with which a ball rebounds at 1/e of its speed.
 const DECAY_PER_BOUNCE: f32 = 0.2;
@@ -55,9 +59,9 @@ impl Material {
     fn recipe(self) -> Recipe {
         let (strut, hinge, volume, shape, inflation) = match self {
             Self::Jelly => ((0.040, 2.0), (0.15, 4.0), (0.05, 2.0), (0.30, 4.0), 0.0),
-            Self::Rubber => ((0.040, 1.5), (0.15, 4.0), (0.04, 1.0), (0.06, 0.3), 0.0),
+            Self::Rubber => ((0.040, 1.5), (0.15, 4.0), (0.04, 1.0), (0.05, 0.25), 0.0),
             Self::Foam => ((0.060, 1.0), (0.20, 4.0), OFF, (0.14, 0.1), 0.0),
-            Self::Balloon => ((0.022, 4.0), (0.30, 4.0), (0.05, 4.0), (0.40, 4.0), 0.02),
+            Self::Balloon => ((0.014, 10.0), (0.30, 10.0), (0.06, 10.0), (0.40, 10.0), 0.04),
             Self::Cloth => ((0.016, 1.2), (0.60, 1.5), OFF, OFF, 0.0),
         };
         Recipe { strut, hinge, volume, shape, inflation }
@@ -94,6 +98,8 @@ impl Times {
                 true => choose(recipe.volume, whole, settings.volume_period, settings.volume_decay),
                 false => choose(OFF, 1.0, None, None),
             },
+            // A given `shape_period` holds for the whole body, unless the limbs are given one too.
+            limb_period: settings.limb_period.or(settings.shape_period).map_or(LIMB_PERIOD * whole, |time| time.0),
             shape: choose(shape, whole, settings.shape_period, settings.shape_decay),
             pressure: rest.volume.map_or(0.0, |volume| {
                 settings.pressure.unwrap_or(tension / (3.0 * volume.max(1e-3 * rest.area * rest.size)))
@@ -102,7 +108,7 @@ impl Times {
     }
 
     /// Each time under the key that overrides it.
-    pub fn by_key(&self) -> [(&'static str, Time); 8] {
+    pub fn by_key(&self) -> [(&'static str, Time); 9] {
         [
             ("period", self.strut.period),
             ("decay", self.strut.decay),
@@ -112,6 +118,7 @@ impl Times {
             ("volume_decay", self.volume.decay),
             ("shape_period", self.shape.period),
             ("shape_decay", self.shape.decay),
+            ("limb_period", self.limb_period),
         ]
         .map(|(key, seconds)| (key, Time(seconds)))
     }

@@ -28,7 +28,7 @@ pub struct Measurements {
 impl Body {
     pub fn measure(&self) -> Measurements {
         let (rest, particles, mass) = (&*self.rest, self.live(), f64::from(self.settings.mass));
-        let moments = Self::moments(rest, particles);
+        let moments = self.moments(1.0);
         let fit = RigidFit::new(&moments, &mut self.orientation.clone());
         let mean = |value: &dyn Fn(usize) -> f32| -> f64 {
             rest.mass_shares.iter().enumerate().map(|(i, share)| f64::from(share * value(i))).sum()

@@ -3,6 +3,7 @@
 
 mod body;
 mod edge;
+mod firmness;
 mod fit;
 mod integrator;
 mod laws;
@@ -22,7 +23,7 @@ pub(crate) use integrator::{Integrator, Stage};
 pub(crate) use laws::Laws;
 pub(crate) use material::{Material, Times};
 pub use measure::Measurements;
-pub(crate) use order::{LANES, patch_len};
+pub(crate) use order::patch_len;
 pub(crate) use rest::{Interior, Rest};
 pub(crate) use settings::{BodySettings, WorldSettings};
 pub(crate) use substeps::Tuning;

@@ -4,9 +4,8 @@
 use glam::Vec3;
 
 use crate::mesh::Bounds;
+use crate::wide::LANES;
 
-/// Particle arrays are padded to a multiple of this, the width of the SIMD kernels.
-pub(crate) const LANES: usize = 16;
 /// Smaller patches stay in cache; larger ones share fewer particles with their neighbours.
 const MAX_PATCH: usize = 1280;
 

@@ -4,6 +4,7 @@ use std::f32::consts::PI;
 
 use glam::{DVec3, Vec3};
 
+use super::firmness::firmness;
 use super::order::spatial_order;
 use super::spectrum::Spectrum;
 use super::{Edge, NONE, Topology};
@@ -35,6 +36,8 @@ pub(crate) struct Rest {
     pub particle_of: Vec<u32>,
     /// Each particle's share of the mass.
     pub mass_shares: Vec<f32>,
+    /// The share of the shape memory that acts on each particle: less than 1 in thin parts.
+    pub firmness: Vec<f32>,
     pub topology: Topology,
     /// One for each of the topology's links, in the same order, and then the interior struts.
     pub edges: Vec<Edge>,
@@ -81,11 +84,12 @@ impl Rest {
             .map(|(ends, wings)| Edge::new(ends, wings, positions, &mass_shares, spacing))
             .collect();
 
+        let tree =
+            Bvh::new(surface.triangles.len(), |face| Bounds::of(surface.corners(surface.triangles[face as usize])));
         Ok(Self {
             spectrum: Spectrum::new(&surface, &mass_shares, &edges),
-            tree: Bvh::new(surface.triangles.len(), |face| {
-                Bounds::of(surface.corners(surface.triangles[face as usize]))
-            }),
+            firmness: if closed { firmness(&surface, &topology, &tree) } else { vec![1.0; order.len()] },
+            tree,
             creases: (0..topology.links.len() as u32).filter(|&link| edges[link as usize].is_crease()).collect(),
             volume: closed.then(|| surface.volume() as f32),
             area: surface.area() as f32,

@@ -70,6 +70,9 @@ parameters! {
         shape_period: Option<Time> = None, SECONDS;
         /// The time in which the whole body's wobble falls to 1/e. Longer is bouncier.
         shape_decay: Option<Time> = None, SECONDS;
+        /// Thin parts such as ears are pulled towards the rest shape more gently, with a period of up
+        /// to this. Longer is floppier.
+        limb_period: Option<Time> = None, SECONDS;
         /// The pressure inside a closed body at its rest volume.
         pressure: Option<f32> = None, Scale::new("Pa", 0.0, 1e12).usually(0.0, 500.0);
         /// This body's integration method, in place of the world's.

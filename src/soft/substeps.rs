@@ -19,6 +19,8 @@ const DEFORMED: f32 = 1.5;
 /// A contact moves a particle after the substep, which tightens its springs at no cost and so adds
 /// energy as (ωh)². Every particle has the shape memory's full ω, so that is counted this much more.
 const SHAPE_SURCHARGE: f32 = 3.0;
+/// The strain of a taut strut.
+const TAUT: f32 = 0.1;
 /// The loss of volume at which the pressure's own stiffness is reckoned.
 const SQUEEZE: f32 = 0.05;
 /// [`Tuning::correction_limit`] for a body of 1 m; it scales with √size. A mode at the edge of RK4's
@@ -95,9 +97,18 @@ fn stable_substeps(times: &Times, laws: &Laws, mass: f32, rest: &Rest, integrato
         Integrator::Rk4 => fastest / RK4_RADIUS,
         Integrator::Verlet | Integrator::Leapfrog => (stiffness.sqrt() + damping) / SECOND_ORDER_RADIUS,
         // Euler feeds a mode at the rate hω², which that mode's own damping must outdo. Where there
-        // is none, growth is held to a factor of e in two seconds.
-        Integrator::Euler => (terms.iter().map(|term| term.stiffness / (0.5 * term.damping).max(1.0)))
-            .fold(fastest / SECOND_ORDER_RADIUS, f32::max),
+        // is none, growth is held to a factor of e in about two seconds.
+        Integrator::Euler => {
+            let needs = |stiffness: f32, damping: f32| stiffness / (0.8 * damping).max(1.0);
+            // A taut strut is also stiff sideways, where only the shape memory and the air damp it.
+            // That is a guess at the strain, so it never leads to a refusal.
+            let sideways =
+                needs(TAUT * terms[0].stiffness, laws.shape.damping + laws.drag).min((MAX_SUBSTEPS - 1) as f32 / step);
+            terms
+                .iter()
+                .map(|term| needs(term.stiffness, term.damping))
+                .fold(sideways.max(fastest / SECOND_ORDER_RADIUS), f32::max)
+        }
     };
     if per_second.is_nan() { u32::MAX } else { ((per_second * step).ceil() as u32).max(1) }
 }

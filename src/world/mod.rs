@@ -14,7 +14,7 @@ use self::safety::Checkpoint;
 use self::sleep::Drowsiness;
 pub use self::view::BodyView;
 use crate::backend::{Backend, Cpu, Simd};
-use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours};
+use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
 use crate::mesh::{Cage, Model, Rigid};
 use crate::param::Color;
 use crate::soft::{Body, WorldSettings};
@@ -65,6 +65,7 @@ pub struct World {
     checkpoints: Vec<Checkpoint>,
     drowsiness: Vec<Drowsiness>,
     neighbours: Neighbours,
+    tangles: Tangles,
     islands: Islands,
     script: VecDeque<(f64, Command)>,
     warnings: Vec<String>,
@@ -86,6 +87,7 @@ impl World {
             checkpoints: bodies.iter().map(Checkpoint::new).collect(),
             drowsiness: vec![Drowsiness::default(); bodies.len()],
             neighbours: Neighbours::new(bodies.len()),
+            tangles: Tangles::new(bodies.len()),
             islands: Islands::new(bodies.len()),
             backend: Box::new(Cpu::new(Simd::Auto)),
             settings: parts.settings,

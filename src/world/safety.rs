@@ -8,9 +8,10 @@ use crate::collide::Hull;
 use crate::param::rounded;
 use crate::soft::{Activity, Body, Particle};
 
-/// A body stretched to more than this many times its size is not worth going back to.
-const PRESENTABLE: f32 = 3.0;
-/// And one this many times its size has blown up, though its numbers may still be finite.
+/// A body more than this many times its size is not worth going back to. Nor is one with a particle
+/// that would leave the others behind by a whole size in one step.
+const PRESENTABLE: f32 = 2.0;
+/// A body this many times its size has blown up, though its numbers may still be finite.
 const RUNAWAY: f32 = 1000.0;
 /// Overlap at the start that is worth a warning, as a share of the body's size.
 const NOTABLE_OVERLAP: f32 = 0.02;
@@ -28,8 +29,12 @@ impl Checkpoint {
         Self { origin: body.origin, orientation: body.orientation, positions }
     }
 
-    pub fn renew(&mut self, body: &Body, hull: &Hull) {
-        if is_within(body, hull, PRESENTABLE) {
+    pub fn renew(&mut self, body: &Body, hull: &Hull, duration: f32) {
+        let apart = |particle: &Particle| particle.velocity.distance_squared(body.particles[0].velocity);
+        let limit = body.rest.size / duration;
+        if is_within(body, hull, PRESENTABLE)
+            && (hull.top_speed < 0.5 * limit || body.live().iter().all(|at| apart(at) < limit * limit))
+        {
             (self.origin, self.orientation) = (body.origin, body.orientation);
             self.positions.iter_mut().zip(&body.particles).for_each(|(kept, particle)| *kept = particle.position);
         }

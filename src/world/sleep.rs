@@ -11,7 +11,7 @@ use crate::soft::{Activity, Body};
 /// A body is quiet while no particle is faster than this, in m/s.
 const QUIET_SPEED: f32 = 0.005;
 /// With nothing to hold it, it must be slower still, or sleep would stop its drift.
-const ADRIFT_SPEED: f32 = 1e-5;
+const ADRIFT_SPEED: f32 = 1e-4;
 /// An island falls asleep when all its bodies have been quiet for this many seconds.
 const QUIET_TIME: f32 = 0.5;
 

@@ -25,7 +25,7 @@ impl World {
             let all = (&mut self.bodies, &mut self.hulls, &mut self.checkpoints).into_par_iter();
             all.filter(|(body, ..)| body.is_awake()).for_each(|(body, hull, checkpoint)| {
                 hull.follow_step(body);
-                checkpoint.renew(body, hull);
+                checkpoint.renew(body, hull, duration);
             });
         });
         self.steps += 1;
@@ -35,7 +35,7 @@ impl World {
     }
 
     fn find_contacts(&mut self, duration: f32) {
-        let Self { bodies, hulls, contacts, colliders, neighbours, islands, .. } = self;
+        let Self { bodies, hulls, contacts, colliders, neighbours, tangles, islands, .. } = self;
         let taking_part =
             bodies.iter().zip(&*hulls).zip(0..).filter(|((body, _), _)| body.activity != Activity::Halted);
         neighbours.update(taking_part.map(|((body, hull), index)| (hull.region(body.origin), index)));
@@ -45,7 +45,8 @@ impl World {
                 hull.update_tree(body);
             }
         });
-        let surroundings = Surroundings { bodies, hulls, colliders, neighbours, duration };
+        tangles.update(bodies, contacts);
+        let surroundings = Surroundings { bodies, hulls, colliders, neighbours, tangles, duration };
         contacts.par_iter_mut().enumerate().for_each(|(index, contacts)| {
             // Among sleepers nothing has moved, so their lists still hold.
             let stirred = bodies[index].activity != Activity::Asleep

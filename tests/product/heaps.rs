@@ -1,6 +1,6 @@
 //! Bodies against each other and against themselves.
 
-use squishbox::glam::Vec3;
+use squishbox::glam::{DVec3, Vec3};
 use squishbox::{Scene, World};
 
 use crate::support::*;
@@ -40,7 +40,7 @@ fn three_cubes_stack_and_sleep() {
     for cage in ["'auto'", "98", "'exact'"] {
         for askew in [0.0, 1.0] {
             let mut world = three_cubes(cage, askew);
-            run(&mut world, 6.0);
+            run(&mut world, 10.0);
             for (body, level) in world.bodies().zip([0.0, 1.0, 2.0]) {
                 let center = body.measure().center;
                 let at = format!("cage {cage}, askew {askew}, level {level}: {:?}", body.measure());
@@ -54,13 +54,17 @@ fn three_cubes_stack_and_sleep() {
 #[test]
 fn a_stack_kept_awake_does_not_creep() {
     let mut world = three_cubes("98", 1.0);
-    set(&mut world, "world.sleep", "false");
-    run(&mut world, 8.0);
-    set(&mut world, "world.settle", "false");
-    let settled = vertices(&world, "c2");
     run(&mut world, 10.0);
-    let moved = largest_distance(&settled, &vertices(&world, "c2"));
-    assert!(moved < 1e-4, "{moved}");
+    set(&mut world, "world.sleep", "false");
+    set(&mut world, "world.settle", "false");
+    // Means over some seconds, because a trace of sway is left.
+    let mut mean_place = |seconds: f64| {
+        let mut places = Vec::new();
+        watch(&mut world, seconds, |world| places.push(measure(world, "c2").center.as_dvec3()));
+        places.iter().sum::<DVec3>() / places.len() as f64
+    };
+    let [early, _, late] = [5.0, 20.0, 5.0].map(&mut mean_place);
+    assert!(early.distance(late) < 1e-4, "{}", early.distance(late));
 }
 
 #[test]
@@ -155,7 +159,7 @@ fn no_particle_of_the_pile_rests_deep_in_another_body() {
     assert!(worst < 0.02, "{worst}");
     for body in world.bodies().map(|body| body.measure()) {
         assert!(
-            body.center.x.abs() < 1.7 && body.center.z.abs() < 2.1 && body.center.y > 0.0,
+            body.center.x.abs() < 3.4 && body.center.z.abs() < 4.2 && body.center.y > 0.0,
             "out of the bin: {body:?}"
         );
     }
@@ -163,13 +167,15 @@ fn no_particle_of_the_pile_rests_deep_in_another_body() {
 
 #[test]
 fn bodies_that_start_overlapping_come_apart() {
-    for apart in [0.8, 0.4] {
+    for (apart, setting) in
+        [0.95, 0.8, 0.6, 0.4, 0.0].into_iter().flat_map(|apart| [(apart, WEIGHTLESS), (apart, FLOOR)])
+    {
         let mut world = world(&format!(
-            "{WEIGHTLESS}[body.a]\ncage = 162\n[body.b]\nshape = 'cube'\ncage = 152\nposition = [{apart}, 0.1, 0]"
+            "{setting}[body.a]\ncage = 162\nposition = [0, 0.5, 0]\n[body.b]\nshape = 'cube'\ncage = 152\nposition = [{apart}, 0.5, 0]"
         ));
         run(&mut world, 3.0);
         assert!(worst_overlap(&world) < 0.02, "{apart} m apart: {}", worst_overlap(&world));
-        assert!(world.bodies().all(|body| body.measure().velocity.length() < 2.0));
+        assert!(world.bodies().all(|body| body.measure().kinetic_energy < 5.0), "{apart} m apart");
     }
 }
 

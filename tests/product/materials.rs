@@ -86,6 +86,17 @@ fn the_materials_move_differently() {
 }
 
 #[test]
+fn of_the_four_integrators_euler_bounces_its_ball_highest() {
+    let mut world = Scene::open("integrators").unwrap().build().unwrap();
+    run(&mut world, 0.6);
+    let mut highest = [0.0f32; 4];
+    watch(&mut world, 2.0, |world| {
+        highest.iter_mut().zip(world.bodies()).for_each(|(top, body)| *top = top.max(corners(world, body.name()).0.y));
+    });
+    assert!(highest[..3].iter().all(|other| highest[3] > 1.5 * other), "{highest:?}");
+}
+
+#[test]
 fn the_jelly_still_wobbles_two_seconds_after_it_lands() {
     let mut world = Scene::open("jelly").unwrap().build().unwrap();
     let at_rest = vertices(&world, "jelly");
@@ -100,8 +111,10 @@ fn the_jelly_still_wobbles_two_seconds_after_it_lands() {
 
 #[test]
 fn the_bunnys_ears_flop_and_recover() {
-    let mut world = Scene::open("bunny").unwrap().build().unwrap();
-    let at_rest = vertices(&world, "bunny");
+    let mut scene = Scene::open("bunny").unwrap();
+    let mut world = scene.build().unwrap();
+    scene.set("body.bunny.rotation", "[0, 0, 0]").unwrap();
+    let at_rest = vertices(&scene.build().unwrap(), "bunny");
     let highest_on = |side: f32| {
         let on_side = (0..at_rest.len()).filter(|&i| at_rest[i].x * side > 0.0);
         on_side.max_by(|&a, &b| at_rest[a].y.total_cmp(&at_rest[b].y)).unwrap()

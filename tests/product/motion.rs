@@ -116,6 +116,13 @@ fn a_tilted_sheet_without_gravity_stays_still() {
 }
 
 #[test]
+fn a_weightless_body_at_rest_falls_asleep() {
+    let mut world = world(&format!("{WEIGHTLESS}[body.ball]\nrotation = [10, 20, 30]"));
+    run(&mut world, 2.0);
+    assert!(world.body("ball").unwrap().is_asleep());
+}
+
+#[test]
 fn a_slow_drift_is_not_put_to_sleep() {
     let mut world = world(&format!("{WEIGHTLESS}[body.ball]\ncage = 42\nvelocity = [0.001, 0, 0]"));
     run(&mut world, 5.0);

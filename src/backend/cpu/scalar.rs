@@ -71,12 +71,13 @@ impl Solver {
 
     /// A damped pull towards the best rigid fit, less the net force that rounding leaves in it.
     fn shape(&mut self, body: &mut Body) {
-        let fit = RigidFit::new(&Body::moments(&body.rest, &body.particles), &mut body.orientation);
+        let fit = RigidFit::new(&body.moments(body.laws.least_firmness), &mut body.orientation);
         let spring = body.laws.shape;
         let pull = |i: usize| {
             let Particle { position, velocity, .. } = body.particles[i];
-            spring.stiffness * (fit.goal(body.rest.surface.positions[i]) - position)
-                + spring.damping * (fit.velocity_at(position) - velocity)
+            let (astray, lag) =
+                (fit.goal(body.rest.surface.positions[i]) - position, fit.velocity_at(position) - velocity);
+            body.rest.firmness[i].max(body.laws.least_firmness) * (spring.stiffness * astray + spring.damping * lag)
         };
         let shares = || body.rest.mass_shares.iter().copied().enumerate();
         let leak: Vec3 = shares().map(|(i, share)| share * pull(i)).sum();

@@ -47,13 +47,20 @@ fn energy(body: &Body, x: &[DVec3]) -> f64 {
             let (nl, nr) = (h.cross(x2 - x0), (x3 - x0).cross(h));
             let bend =
                 (nl.cross(nr).dot(h.normalize()).atan2(nl.dot(nr)) - f64::from(edge.angle) + PI).rem_euclid(TAU) - PI;
-            energy += 0.5 * f64::from(laws.hinge.stiffness * edge.hinge_weight) * bend * bend;
+            let guard: f64 = [nl, nr]
+                .iter()
+                .zip(edge.fullness_scales)
+                .map(|(n, scale)| (n.length_squared() * f64::from(scale)).min(1.0))
+                .map(|q| q * (2.0 - q))
+                .product();
+            energy += 0.5 * guard * f64::from(laws.hinge.stiffness * edge.hinge_weight) * bend * bend;
         }
     }
     let tetrahedron = |[a, b, c]: [DVec3; 3]| a.dot(b.cross(c)) / 6.0;
     let volume: f64 = rest.surface.triangles.iter().map(|ids| tetrahedron(ids.map(|id| x[id as usize]))).sum();
     let swell = volume - f64::from(laws.rest_volume);
-    energy += 0.5 * f64::from(laws.volume.stiffness) * swell * swell - f64::from(laws.rest_pressure) * swell;
+    energy += 0.5 * f64::from(laws.volume.stiffness) * swell * swell;
+    energy -= f64::from(laws.rest_pressure * laws.rest_volume) * (volume / f64::from(laws.rest_volume)).ln();
 
     // The best rotation is the limit of averaging the covariance with its inverse transpose.
     let each = || (0..x.len()).map(|i| (f64::from(rest.mass_shares[i]), x[i], rest.surface.positions[i].as_dvec3()));
@@ -67,16 +74,18 @@ fn energy(body: &Body, x: &[DVec3]) -> f64 {
 
 #[test]
 fn each_force_is_minus_the_gradient_of_its_energy() {
-    for force in [
-        "period = 0.1\ninterior_struts = 'across'",
-        "hinge_period = 0.1",
-        "volume_period = 0.1",
-        "pressure = 5",
-        "shape_period = 0.1",
+    // The hard shake crushes triangles, so that the hinges' guard acts.
+    for (force, shaking) in [
+        ("period = 0.1\ninterior_struts = 'across'", 0.08),
+        ("hinge_period = 0.1", 0.08),
+        ("hinge_period = 0.1", 0.5),
+        ("volume_period = 0.1", 0.08),
+        ("pressure = 5", 0.08),
+        ("shape_period = 0.1", 0.08),
     ] {
         let mut body = body(&format!("shape = 'cube'\ncage = 56\nmass = 3\nrotation = [20, 50, 0]\n{force}"));
         body.live_mut().iter_mut().for_each(|particle| particle.position *= 1.05);
-        shake(&mut body, 0.08, 0.0);
+        shake(&mut body, shaking, 0.0);
         let forces = scalar::Solver::new(&body).internal_forces(&mut body).to_vec();
         let largest = forces.iter().map(|force| force.length()).fold(0.0, f32::max);
         assert!(largest > 0.1, "{force}");
@@ -93,14 +102,24 @@ fn each_force_is_minus_the_gradient_of_its_energy() {
 }
 
 #[test]
+fn the_guard_leaves_a_hinge_alone_while_its_triangles_keep_three_quarters_of_their_area() {
+    let edge = body("cage = 12").rest.edges[0];
+    let at_rest = (2.0 / edge.fullness_scales[0]).sqrt() * Vec3::Y;
+    let fade = |area: f32| crate::soft::Fade::new(area * at_rest, edge.fullness_scales[0]);
+    assert_eq!((fade(0.75).strength, fade(0.75).slope), (1.0, 0.0));
+    assert!(fade(0.7).strength < 1.0 && fade(0.0).strength == 0.0);
+}
+
+#[test]
 fn the_wide_kernels_agree_with_the_scalar_ones() {
     let all = "period = 0.1\ndecay = 0.1\nhinge_period = 0.3\nhinge_decay = 0.2\nvolume_period = 0.1\nvolume_decay = 0.1\n\
-               shape_period = 0.1\nshape_decay = 0.1\npressure = 3\npins = [1]";
+               shape_period = 0.1\nshape_decay = 0.1\nlimb_period = 0.4\npressure = 3\npins = [1]";
     // Open and closed, fewer particles than lanes, several patches, and struts that cross them.
     for shape in [
         "shape = 'tetrahedron'\ncage = 4",
         "shape = 'cloth'\ncage = 100",
         "shape = 'torus'\ncage = 3000",
+        concat!("mesh = '", env!("CARGO_MANIFEST_DIR"), "/assets/bunny.obj'\ncage = 300"),
         "shape = 'cube'\ncage = 56\ninterior_struts = 'all'",
         "shape = 'sphere'\ncage = 1500\ninterior_struts = 'across'",
     ] {
@@ -134,7 +153,7 @@ fn the_wide_kernels_agree_with_the_scalar_ones() {
     }
 }
 
-/// The period and decay time of `signal`, from the first and the fourth of its peaks.
+/// The period and decay time of `signal`, from its second and fourth swings. The first is cut short.
 fn ring(mut body: Body, simd: Simd, signal: impl Fn(&Body) -> f32) -> (f32, f32) {
     const H: f32 = 2e-4;
     let mut solver = solver(simd, &body);
@@ -146,8 +165,8 @@ fn ring(mut body: Body, simd: Simd, signal: impl Fn(&Body) -> f32) -> (f32, f32)
     let peaks: Vec<_> = swings
         .map(|swing| (swing[swing.len() - 1].1 as f32 * H, swing.iter().fold(0.0, |top, at| at.0.max(top))))
         .collect();
-    let span = peaks[3].0 - peaks[0].0;
-    (span / 3.0, span / (peaks[0].1 / peaks[3].1).ln())
+    let span = peaks[3].0 - peaks[1].0;
+    (span / 2.0, span / (peaks[1].1 / peaks[3].1).ln())
 }
 
 #[test]
@@ -194,6 +213,6 @@ fn shape_error_ignores_rigid_motion_and_measures_a_known_stretch() {
     ball.live_mut().iter_mut().for_each(|particle| particle.position = turn * particle.position * 1.1 + Vec3::ONE);
     // Every particle is a tenth of the radius, so a twentieth of the size, from its place.
     assert!((ball.measure().shape_error - 0.05).abs() < 1e-3);
-    let fit = RigidFit::new(&Body::moments(&ball.rest, &ball.particles), &mut ball.orientation);
+    let fit = RigidFit::new(&ball.moments(1.0), &mut ball.orientation);
     assert!(fit.goal(Vec3::Y).distance(turn * Vec3::Y + Vec3::ONE) < 1e-5);
 }

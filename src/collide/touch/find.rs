@@ -4,9 +4,11 @@ use glam::Vec3A;
 
 use super::fold::Fold;
 use super::locate::crossing;
-use super::{Pairing, Partner, Touch, Touches};
+use super::tangle::{self, Tangles};
+use super::{Pairing, Partner, Stencil, Touch, Touches};
 use crate::collide::features::Ridge;
 use crate::collide::foot::Surface;
+use crate::collide::near::{Pair, near_particles};
 use crate::collide::response::Tolerances;
 use crate::collide::{Collider, Hull, Neighbours};
 use crate::mesh::Bounds;
@@ -18,6 +20,7 @@ pub(crate) struct Surroundings<'a> {
     pub hulls: &'a [Hull],
     pub colliders: &'a [Collider],
     pub neighbours: &'a Neighbours,
+    pub tangles: &'a Tangles,
     /// In seconds.
     pub duration: f32,
 }
@@ -53,18 +56,17 @@ impl Touches {
     /// Renews the list for body `index`. Touches that bear a load or overlap carry on as they are.
     pub fn find(&mut self, index: u32, world: &Surroundings<'_>) {
         let (body, hull) = (&world.bodies[index as usize], &world.hulls[index as usize]);
-        let halted = |body: u32| world.bodies[body as usize].activity == Activity::Halted;
         self.rows.clear();
-        if halted(index) {
+        if body.activity == Activity::Halted {
             return self.all.clear();
         }
-        self.all.retain(|touch| match touch.key.0 {
-            Partner::Body(other) if halted(other) || (other == index && !body.settings.self_collision) => false,
-            _ => touch.is_loaded() || touch.gap < 0.0,
-        });
+        self.all.retain_mut(|touch| touch.carries_on(index, world));
 
         let mut search = Search { kept: self.all.len(), touches: &mut self.all, body, hull };
         for other in world.neighbours.of(index) {
+            if tangle::part(index, other, world, search.touches) {
+                continue;
+            }
             let (partner, other, other_hull) =
                 (Partner::Body(other), &world.bodies[other as usize], &world.hulls[other as usize]);
             search.particles(partner, other, other_hull);
@@ -87,6 +89,32 @@ impl Touches {
     }
 }
 
+impl Touch {
+    /// Whether this touch of body `own` is kept for another step.
+    fn carries_on(&mut self, own: u32, world: &Surroundings<'_>) -> bool {
+        let (Partner::Body(index), pairing) = self.key else { return self.is_loaded() || self.gap < 0.0 };
+        let (body, other) = (&world.bodies[own as usize], &world.bodies[index as usize]);
+        self.deep_steps = if self.gap < -tangle::deep(body, other) { self.deep_steps.saturating_add(1) } else { 0 };
+        match pairing {
+            _ if other.activity == Activity::Halted || world.tangles.hold(own, index) => false,
+            _ if !self.is_loaded() && self.gap >= 0.0 => false,
+            Pairing::Sunk(_) => false,
+            Pairing::Fold(_) => body.settings.self_collision,
+            Pairing::Particle(_) if other.rest.volume.is_some() && self.side < 0.0 => false,
+            // One that only seems to be inside would be drawn to the surface, and glue the two together.
+            Pairing::Particle(particle)
+                if other.rest.volume.is_some() && self.gap < -1.25 * Tolerances::between(body, other).skin =>
+            {
+                let point = body.particles[particle as usize].x() + Vec3A::from(body.origin - other.origin);
+                let surface = Surface { rest: &other.rest, particles: &other.particles };
+                world.neighbours.of(own).any(|near| near == index)
+                    && surface.encloses(world.hulls[index as usize].tree(), point)
+            }
+            _ => true,
+        }
+    }
+}
+
 struct Search<'a> {
     touches: &'a mut Vec<Touch>,
     /// How many of `touches` were carried over. Those are sorted.
@@ -102,33 +130,29 @@ impl Search<'_> {
 
     /// This body's particles against the triangles of `other`.
     fn particles(&mut self, partner: Partner, other: &Body, other_hull: &Hull) {
-        let body = self.body;
+        let (body, hull, tree) = (self.body, self.hull, other_hull.tree());
         let shift = Vec3A::from(body.origin - other.origin);
         let surface = Surface { rest: &other.rest, particles: &other.particles };
-        let skin = Tolerances::between(body, other).skin;
-        let widest = self.hull.reach + other_hull.reach + skin;
-        for (particle, index) in body.live().iter().zip(0..) {
-            let point = particle.x() + shift;
-            let outside = other_hull.bounds.distance_squared(point);
-            if outside > widest * widest {
-                continue;
+        let (skin, closed) = (Tolerances::between(body, other).skin, other.rest.volume.is_some());
+        let point = |index: u32| body.particles[index as usize].x() + shift;
+
+        let mut add = |index: u32, face: u32| {
+            if !self.is_new(partner, Pairing::Particle(index)) {
+                return;
             }
-            // Speeds add, because either body may be stopped short by a third.
-            let reach = self.hull.reach_at(particle.v().length()) + other_hull.reach + skin;
-            if outside > reach * reach || !self.is_new(partner, Pairing::Particle(index)) {
-                continue;
-            }
-            // Only a body that was just placed can be deep inside another unnoticed.
-            let radius = if outside == 0.0 && self.hull.just_placed { f32::INFINITY } else { reach };
-            let squared = |face| surface.nearest(point, face).1.length_squared();
-            let Some((face, found)) = other_hull.tree().nearest(point, radius, squared) else { continue };
-            let in_front = || surface.walk(point, face, 0.0).distance.signum();
-            let closed = other.rest.volume.is_some();
-            if found <= reach * reach || (closed && in_front() < 0.0) {
-                let side = if closed { 1.0 } else { in_front() };
-                self.touches.push(Touch::new(partner, Pairing::Particle(index), face, side));
-            }
-        }
+            let (weights, offset) = surface.nearest(point(index), face);
+            let distance = offset.length();
+            let clearly_in_front = offset.dot(surface.normal(face)) > 0.5 * distance;
+            let in_front = clearly_in_front || surface.walk(point(index), face, 0.0).distance >= 0.0;
+            let inside = !in_front && closed && (distance < skin || surface.encloses(tree, point(index)));
+            self.touches.push(Touch {
+                stencil: Stencil::particle_on(index, other.rest.surface.triangles[face as usize], weights),
+                separation: offset - shift,
+                gap: if inside { -distance } else { distance } - skin,
+                ..Touch::new(partner, Pairing::Particle(index), face, if in_front || inside { 1.0 } else { -1.0 })
+            });
+        };
+        near_particles(Pair { hull, other_hull, surface, shift, skin }, body.rest.particle_count(), &mut add);
     }
 
     /// This body's creases against those of `other`.
@@ -163,9 +187,8 @@ impl Search<'_> {
         let surface = Surface { rest: &body.rest, particles: &body.particles };
         let visit = |index: u32| {
             let tip = view.in_body(features.tips[index as usize]);
-            let squared = |face| surface.nearest(tip, face).1.length_squared();
-            let found = hull.tree().nearest(tip, reach + features.tip_radius, squared);
-            if let Some((face, _)) = found.filter(|_| self.is_new(partner, Pairing::Tip(index))) {
+            let found = surface.search(hull.tree(), tip, reach + features.tip_radius);
+            if let Some(face) = found.filter(|_| self.is_new(partner, Pairing::Tip(index))) {
                 let side =
                     if body.rest.volume.is_some() { 1.0 } else { surface.walk(tip, face, 0.0).distance.signum() };
                 self.touches.push(Touch::new(partner, Pairing::Tip(index), face, side));

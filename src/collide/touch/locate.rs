@@ -97,6 +97,10 @@ impl Meeting<'_> {
             Pairing::Particle(particle) => self.particle(touch, particle),
             Pairing::Edges { own, other } => self.edges(touch, own, other),
             Pairing::Tip(tip) => self.tip(touch, tip),
+            // Any depth will do: overlap is undone at a set speed.
+            Pairing::Sunk(_) => {
+                Some(Located { stencil: touch.stencil, normal: touch.way_out, distance: -body.rest.size })
+            }
             Pairing::Fold(fold) => fold.locate(&body.rest, |i| body.previous[i as usize].x()),
         };
         touch.gap = located.as_ref().map_or(0.0, |located| located.distance - tolerances.skin);
@@ -117,6 +121,9 @@ impl Meeting<'_> {
         let approach = stencil.sum(&body.previous, &other.previous, Particle::v) - carried / h;
         let allowance = tolerances.allowance(distance, h);
         let mut response = Response::new(normal, allowance, inverse_mass.recip(), approach, self.grip, tolerances);
+        if let Pairing::Sunk(_) = touch.key.1 {
+            response.friction = 0.0;
+        }
         // The integrator has already applied the force that was expected.
         (response.impulse, response.push) = (touch.force * h, touch.force * (0.5 * h * h));
         Some(Row { response, stencil, separation, carried, other_seat, touch: index })
@@ -130,13 +137,9 @@ impl Meeting<'_> {
     fn particle(&self, touch: &mut Touch, particle: u32) -> Option<Located> {
         let before = &self.body.previous[particle as usize];
         let foot = self.follow(touch, before.x() - self.shift, before.v() * self.h, self.other)?;
-        let [a, b, c] = self.other.rest.surface.triangles[foot.face as usize];
-        let weights = Vec4::new(1.0, -foot.weights.x, -foot.weights.y, -foot.weights.z);
-        Some(Located {
-            stencil: Stencil { particles: [particle, a, b, c], weights, own: 1 },
-            normal: foot.normal,
-            distance: foot.distance,
-        })
+        let stencil =
+            Stencil::particle_on(particle, self.other.rest.surface.triangles[foot.face as usize], foot.weights);
+        Some(Located { stencil, normal: foot.normal, distance: foot.distance })
     }
 
     fn tip(&self, touch: &mut Touch, tip: u32) -> Option<Located> {
@@ -153,13 +156,17 @@ impl Meeting<'_> {
         let surface = Surface { rest: &body.rest, particles: &body.previous };
         let foot = surface.approach(point, (motion, self.h), touch.face, self.tolerances.skin);
         touch.face = foot.face;
-        if foot.on_rim {
+        // A point that was clear cannot be deep inside at once: the surface has folded over there.
+        let folded = touch.gap > 0.0 && foot.distance * touch.side < -0.25 * body.rest.spacing;
+        if foot.on_rim || folded {
             touch.side = foot.distance.signum();
         }
-        let foot = Foot { distance: foot.distance * touch.side, normal: foot.normal * touch.side, ..foot };
-        // A point that was clear cannot be deep inside at once: the surface has folded over there.
-        let folded = touch.gap > 0.0 && foot.distance < -0.25 * body.rest.spacing;
-        (foot.normal != Vec3A::ZERO && !folded).then_some(foot)
+        let normal = match touch.key.1 {
+            _ if !touch.is_loaded() => foot.normal * touch.side,
+            Pairing::Tip(_) => surface.cradle(&foot, touch.side, -touch.force, self.tolerances.skin),
+            _ => surface.cradle(&foot, touch.side, touch.force, self.tolerances.skin),
+        };
+        (normal != Vec3A::ZERO).then_some(Foot { distance: foot.distance * touch.side, normal, ..foot })
     }
 
     fn edges(&self, touch: &Touch, own: u32, other: u32) -> Option<Located> {
@@ -188,7 +195,12 @@ impl Meeting<'_> {
         // An edge behind the ridge is only ours if it was pressed there.
         let side = if touch.is_loaded() { touch.force.dot(normal) } else { distance }.signum();
         let normal = normal * side;
-        if ridge.slopes().iter().any(|slope| slope.dot(normal) > CONE_SLACK) {
+        let leans_into =
+            |ridge: &Ridge, normal: Vec3A| ridge.slopes().iter().any(|slope| slope.dot(normal) > CONE_SLACK);
+        // A crease must face the other too, or it could hook one that has got inside.
+        let own_ridge =
+            || Ridge::new([a, b], self.body.rest.edges[own as usize].wings, |i| self.body.previous[i as usize].x());
+        if leans_into(&ridge, normal) || (self.collider.is_none() && leans_into(&own_ridge(), -normal)) {
             return None;
         }
         let (theirs, own) = if self.collider.is_some() { (0.0, 4) } else { (1.0, 2) };

@@ -9,13 +9,15 @@ mod find;
 mod fold;
 mod locate;
 mod solve;
+mod tangle;
 
-use glam::{Vec3A, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 
 pub(crate) use self::find::Surroundings;
 use self::fold::Fold;
 use self::solve::Row;
 pub(crate) use self::solve::resolve_touches;
+pub(crate) use self::tangle::Tangles;
 use crate::soft::Body;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +36,8 @@ enum Pairing {
     Edges { own: u32, other: u32 },
     /// The nearest point of this body, and a collider's corner.
     Tip(u32),
+    /// A particle inside a body with which this one is tangled.
+    Sunk(u32),
     /// Two features of this body.
     Fold(Fold),
 }
@@ -47,12 +51,19 @@ struct Stencil {
     own: u8,
 }
 
+impl Stencil {
+    /// A particle of this body, and a point of the partner's triangle.
+    fn particle_on(particle: u32, [a, b, c]: [u32; 3], weights: Vec3) -> Self {
+        Self { particles: [particle, a, b, c], weights: Vec4::new(1.0, -weights.x, -weights.y, -weights.z), own: 1 }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Touch {
     key: (Partner, Pairing),
     /// Where the walk to the nearest point goes on from.
     face: u32,
-    /// 1 if the point is in front of the surface that is walked, −1 if behind a sheet.
+    /// 1 if the point is in front of the surface that is walked, −1 if it belongs behind.
     side: f32,
     /// As last located: the stencil, its sum, and the distance less the skin.
     stencil: Stencil,
@@ -60,12 +71,26 @@ struct Touch {
     gap: f32,
     /// On this body in the last substep, in N.
     force: Vec3A,
+    /// For how many steps its particle has been deep inside.
+    deep_steps: u8,
+    /// The way to push a sunk particle.
+    way_out: Vec3A,
 }
 
 impl Touch {
     fn new(partner: Partner, pairing: Pairing, face: u32, side: f32) -> Self {
-        let (separation, force) = (Vec3A::ZERO, Vec3A::ZERO);
-        Self { key: (partner, pairing), face, side, stencil: Stencil::default(), separation, gap: 0.0, force }
+        let [separation, force, way_out] = [Vec3A::ZERO; 3];
+        Self {
+            key: (partner, pairing),
+            face,
+            side,
+            stencil: Stencil::default(),
+            separation,
+            gap: 0.0,
+            force,
+            deep_steps: 0,
+            way_out,
+        }
     }
 
     fn is_loaded(&self) -> bool {

@@ -16,8 +16,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lanes::Lanes;
-use crate::soft::{Edge, Groups, LANES, NONE, Rest, patch_len};
+use crate::soft::{Edge, Groups, NONE, Rest, patch_len};
+use crate::wide::{LANES, Lanes};
 
 /// Longer fans are rare, and would make the other lanes of their block idle.
 pub const MAX_SPOKES: usize = 6;
@@ -55,8 +55,6 @@ pub struct Import {
 #[derive(Default)]
 pub struct Patch {
     pub rest: Vec<RestBlock>,
-    /// The patch's share of the mass.
-    pub mass: f64,
     /// The spokes in each block of fans. A block with n takes the next n + 3 `corners` (the hub and
     /// then the ring), n + 1 `fullness_scales` and n `spokes`.
     pub fan_lengths: Vec<u8>,
@@ -73,6 +71,7 @@ pub struct Patch {
 pub struct RestBlock {
     pub position: [Lanes; 3],
     pub mass_share: Lanes,
+    pub firmness: Lanes,
 }
 
 pub struct Layout {
@@ -98,7 +97,7 @@ impl Layout {
                 let (block, lane) = (&mut patch.rest[slot / LANES], slot % LANES);
                 (0..3).for_each(|axis| block.position[axis].0[lane] = rest.surface.positions[particle][axis]);
                 block.mass_share.0[lane] = rest.mass_shares[particle];
-                patch.mass += f64::from(rest.mass_shares[particle]);
+                block.firmness.0[lane] = rest.firmness[particle];
             }
 
             let mut slots = Slots { own, halo: Vec::new(), known: FxHashMap::default() };

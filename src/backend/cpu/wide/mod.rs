@@ -4,19 +4,20 @@
 //! forces; the second collects what other patches found for it and writes its own particles.
 
 mod edges;
-mod lanes;
 mod layout;
 mod particles;
+mod records;
 
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use self::lanes::Record;
 pub(super) use self::layout::Layout;
 use self::particles::{Block, Drive, Outcome};
-use crate::soft::{Body, LANES, Moments, RigidFit};
+use self::records::Record;
+use crate::soft::{Body, Laws, Moments, RigidFit};
+use crate::wide::LANES;
 
 /// One patch's working memory.
 struct Work {
@@ -60,7 +61,7 @@ impl Solver {
         (patches, &mut self.work, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(|(patch, work, trial)| {
             dispatch!(level, simd => particles::begin(simd, &mut work.blocks, trial, scheme.lead * h));
             if remembers_shape {
-                work.moments = moments(level, patch, &work.blocks);
+                work.moments = moments(level, patch, &work.blocks, laws);
             }
         });
 
@@ -90,7 +91,7 @@ impl Solver {
                         work.outcome = particles::stage(simd, patch, &drive, blocks, forces, loads, trial);
                     });
                     if remembers_shape && stage.next.is_some() {
-                        work.moments = moments(level, patch, &work.blocks);
+                        work.moments = moments(level, patch, &work.blocks, laws);
                     }
                 });
             body.leak = self.work.iter().map(|work| work.outcome.leak).sum();
@@ -99,6 +100,6 @@ impl Solver {
     }
 }
 
-fn moments(level: Level, patch: &layout::Patch, blocks: &[Block]) -> Moments {
-    dispatch!(level, simd => particles::moments(simd, patch, blocks))
+fn moments(level: Level, patch: &layout::Patch, blocks: &[Block], laws: &Laws) -> Moments {
+    dispatch!(level, simd => particles::moments(simd, patch, blocks, laws.least_firmness))
 }

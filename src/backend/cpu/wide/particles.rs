@@ -3,9 +3,10 @@
 use fearless_simd::prelude::*;
 use glam::{DMat3, DVec3, Vec3};
 
-use super::lanes::{Columns, Lanes, Record, Wide, Wide3, indicator};
 use super::layout::Patch;
-use crate::soft::{LANES, Laws, Moments, RigidFit, Stage};
+use super::records::{Columns, Record};
+use crate::soft::{Laws, Moments, RigidFit, Stage};
+use crate::wide::{LANES, Lanes, Wide, Wide3, indicator};
 
 /// Sixteen particles in the course of a substep.
 #[derive(Clone, Copy, Default)]
@@ -67,7 +68,7 @@ pub fn stage<S: Simd>(
     drive: &Drive<'_>,
     blocks: &mut [Block],
     forces: &mut [Record],
-    loads: &[[[f32; LANES]; 3]],
+    loads: &[[Lanes; 3]],
     particles: &mut [Record],
 ) -> Outcome {
     let Drive { laws, stage, fit, pressure, .. } = drive;
@@ -76,20 +77,17 @@ pub fn stage<S: Simd>(
     for ((block, records), ((rest, load), found)) in blocks.iter_mut().zip(particles.as_chunks_mut().0).zip(inputs) {
         let Columns { first: force, second: gradient, .. } = Columns::load(simd, found);
         *found = [Record::default(); LANES];
-        let load = Wide3 {
-            x: Wide::load_array_ref(simd, &load[0]),
-            y: Wide::load_array_ref(simd, &load[1]),
-            z: Wide::load_array_ref(simd, &load[2]),
-        };
+        let load = Wide3::load(simd, load);
         let (x, v) = (Wide3::load(simd, &block.trial.x), Wide3::load(simd, &block.trial.v));
 
         // Shape memory, as an acceleration.
         let (q, arm) = (Wide3::load(simd, &rest.position), x - Wide3::splat(simd, fit.center));
-        let goal = Wide3::splat(simd, fit.rotation.x_axis) * q.x;
+        let goal = Wide3::splat(simd, fit.rotation.x_axis).mul_add(q.x, Wide3::splat(simd, fit.offset));
         let goal = Wide3::splat(simd, fit.rotation.y_axis).mul_add(q.y, goal);
         let goal = Wide3::splat(simd, fit.rotation.z_axis).mul_add(q.z, goal);
         let lag = (Wide3::splat(simd, fit.velocity) - v) + Wide3::splat(simd, fit.spin).cross(arm);
-        let pull = (goal - arm).mul_add(laws.shape.stiffness, lag * laws.shape.damping);
+        let firmness = rest.firmness.load(simd).max(laws.least_firmness);
+        let pull = (goal - arm).mul_add(laws.shape.stiffness, lag * laws.shape.damping) * firmness;
         leak = pull.mul_add(rest.mass_share.load(simd), leak);
         let per_mass = pull + v.mul_add(-laws.drag, Wide3::splat(simd, laws.field - drive.leak));
 
@@ -116,13 +114,16 @@ pub fn stage<S: Simd>(
 
 /// The patch's part of the sums from which the trial state's rigid fit is found.
 #[inline(always)]
-pub fn moments<S: Simd>(simd: S, patch: &Patch, blocks: &[Block]) -> Moments {
+pub fn moments<S: Simd>(simd: S, patch: &Patch, blocks: &[Block], least_firmness: f32) -> Moments {
     let zero = Wide3::splat(simd, Vec3::ZERO);
-    let [mut position, mut velocity, mut angular, mut squares, mut products] = [zero; 5];
+    let [mut position, mut velocity, mut angular, mut squares, mut products, mut at_rest] = [zero; 6];
+    let mut total = zero.x;
     let mut against_rest = [zero; 3];
     for (block, rest) in blocks.iter().zip(&patch.rest) {
         let (x, v) = (Wide3::load(simd, &block.trial.x), Wide3::load(simd, &block.trial.v));
-        let mass = rest.mass_share.load(simd);
+        let mass = rest.mass_share.load(simd) * rest.firmness.load(simd).max(least_firmness);
+        total += mass;
+        at_rest = Wide3::load(simd, &rest.position).mul_add(mass, at_rest);
         let mx = x * mass;
         position = position + mx;
         velocity = v.mul_add(mass, velocity);
@@ -140,7 +141,8 @@ pub fn moments<S: Simd>(simd: S, patch: &Patch, blocks: &[Block]) -> Moments {
     }
     let (DVec3 { x: xx, y: yy, z: zz }, DVec3 { x: yz, y: zx, z: xy }) = (squares.sum(), products.sum());
     Moments {
-        mass: patch.mass,
+        mass: total.reduce_sum().into(),
+        rest: at_rest.sum(),
         position: position.sum(),
         velocity: velocity.sum(),
         angular: angular.sum(),
