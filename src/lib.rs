@@ -32,6 +32,7 @@ mod export;
 mod files;
 mod mesh;
 mod param;
+mod relief;
 #[cfg(feature = "gpu")]
 mod render;
 mod scene;
