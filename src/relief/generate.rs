@@ -6,11 +6,13 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3};
 
 use super::noise::Noise;
-use super::tin::stretch_heights;
+use super::tin::{corners, stretch_heights};
 use super::{DEFAULT_SIZE, Options, Relief, Tin, delaunay};
 
 /// Dunes are sampled more coarsely than asked, rather than with many more vertices than this.
 const MOST_DUNE_VERTICES: f64 = 250_000.0;
+/// The distance between the rows of a triangular lattice of unit spacing: √3 / 2.
+const ROW: f64 = 0.866_025_403_784_438_6;
 const RIDGES: f64 = 3.0;
 /// The share of a dune's length that faces the wind.
 const WINDWARD: f64 = 0.7;
@@ -22,7 +24,7 @@ const TALLEST: f64 = 0.08;
 /// A level rectangle of two triangles.
 pub(crate) fn flat(options: &Options) -> Relief {
     let size = size_of(options);
-    let points = corners(size / 2.0).map(|at| DVec3::new(at.x, options.height, at.y)).to_vec();
+    let points = corners(-size / 2.0, size / 2.0).map(|at| DVec3::new(at.x, options.height, at.y)).to_vec();
     Relief {
         tin: Tin { points, triangles: vec![[0, 1, 2], [0, 2, 3]] },
         spacing: size.min_element(),
@@ -74,7 +76,7 @@ pub(crate) fn random(options: &Options) -> Relief {
         DVec3::new(at.x, hills.at(place) + 0.2 * bumps.at(place), at.y)
     };
     let mut points = Vec::with_capacity(count);
-    let corners = corners(size / 2.0);
+    let corners = corners(-size / 2.0, size / 2.0);
     for (side, &from) in corners.iter().enumerate() {
         let along = corners[(side + 1) % 4] - from;
         let steps = ((along.length() / spacing) as usize).clamp(1, count / 2 - 1);
@@ -92,18 +94,11 @@ fn size_of(options: &Options) -> DVec2 {
     options.size.unwrap_or(DVec2::splat(DEFAULT_SIZE))
 }
 
-fn corners(half: DVec2) -> [DVec2; 4] {
-    [-half, DVec2::new(half.x, -half.y), half, DVec2::new(-half.x, half.y)]
-}
-
-/// The distance between the rows of a triangular lattice of unit spacing: √3 / 2.
-const ROW: f64 = 0.866_025_403_784_438_6;
-
 /// A triangular lattice through the origin, and border points that face each other across the rectangle.
 fn lattice(half: DVec2, spacing: f64) -> Vec<DVec2> {
     let inside = half - spacing / 2.0;
     let (columns, rows) = ((inside.x / spacing).floor() as i64, (inside.y / (spacing * ROW)).floor() as i64);
-    let mut points = corners(half).to_vec();
+    let mut points = corners(-half, half).to_vec();
     for x in (-columns..=columns).map(|column| column as f64 * spacing) {
         points.extend([DVec2::new(x, -half.y), DVec2::new(x, half.y)]);
     }
@@ -124,7 +119,6 @@ fn finish(name: &str, mut points: Vec<DVec3>, spacing: f64, options: &Options) -
     let gentle = || (TALLEST * size.max_element()).min(STEEPEST.to_radians().tan() / tin.steepest());
     let amplitude = options.amplitude.unwrap_or_else(gentle);
     tin.points.iter_mut().for_each(|point| point.y = point.y * amplitude + options.height);
-    let summary =
-        format!("{name}, {} by {} m and {amplitude:.2} m high: {} vertices", size.x, size.y, tin.points.len());
+    let summary = format!("{name}; {}", tin.describe());
     Relief { tin, spacing, summary, warnings: Vec::new() }
 }

@@ -1,19 +1,34 @@
 //! Turns a source, generated or read from a file, into a first triangulated height field.
 
+mod cover;
 mod delaunay;
+mod earth;
+mod frame;
 mod generate;
+mod grid;
+mod list;
+mod model;
 mod noise;
+mod number;
+mod scatter;
 #[cfg(test)]
 mod tests;
 mod tin;
 
+use std::path::Path;
+
 use glam::DVec2;
 
+use crate::error::{Error, Result};
+use crate::{files, mesh};
+
 pub(crate) use generate::{dunes, flat, random};
+pub(crate) use scatter::from_points;
 pub(crate) use tin::Tin;
 
 /// The width of a source that has none of its own, in m.
 const DEFAULT_SIZE: f64 = 8.0;
+const LIST_EXTENSIONS: &[&str] = &["xyz", "csv", "tsv", "txt", "pts"];
 
 /// A height field, and how it was made.
 #[derive(Clone, Debug)]
@@ -48,4 +63,41 @@ impl Default for Options {
     fn default() -> Self {
         Self { size: None, height: 0.0, amplitude: None, tolerance: None, points: 1000, seed: 0, resolution: 0.05 }
     }
+}
+
+/// Reads a point list, a mesh, an image or an elevation grid, in the format that its extension names.
+pub(crate) fn load(path: &Path, options: &Options) -> Result<Relief> {
+    let extension = files::extension(path);
+    let relief = match extension.as_str() {
+        list if LIST_EXTENSIONS.contains(&list) => list::load(path, options),
+        grid if grid::EXTENSIONS.contains(&grid) => grid::load(path, options),
+        model if mesh::EXTENSIONS.contains(&model) => model::load(path, options),
+        _ => Err(Error::new(
+            "this is not a known terrain format",
+            format!(
+                "convert it to one of: {}",
+                [LIST_EXTENSIONS, grid::EXTENSIONS, mesh::EXTENSIONS].concat().join(", ")
+            ),
+        )),
+    };
+    let mut relief = relief.map_err(|error| error.at(path.display()))?;
+    relief.summary = format!("{}: {}", path.file_name().unwrap_or_default().display(), relief.summary);
+    relief.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+    Ok(relief)
+}
+
+/// Whether a file of this name can only be terrain. A mesh can also be a body.
+pub(crate) fn is_elevation_file(path: &Path) -> bool {
+    let extension = files::extension(path);
+    LIST_EXTENSIONS.iter().chain(grid::EXTENSIONS).any(|known| *known == extension)
+}
+
+/// Warns when `size` shrinks the ground from its `own` extent so far that its heights, which stay, become spikes.
+fn squeezed(own: DVec2, options: &Options) -> Option<String> {
+    let shrunk = (own / options.size?).min_element();
+    (shrunk > 4.0 && options.amplitude.is_none()).then(|| {
+        format!(
+            "`size` makes the ground {shrunk:.0} times smaller but keeps its heights; set `amplitude` to scale them"
+        )
+    })
 }

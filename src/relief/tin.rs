@@ -33,10 +33,21 @@ impl Tin {
         Self { triangles: counting_sort(triangles, points.len() / 16 + 1, first, |_| {}), points }
     }
 
+    pub(super) fn corners_of(&self, triangle: [u32; 3]) -> [DVec3; 3] {
+        triangle.map(|corner| self.points[corner as usize])
+    }
+
+    /// The extent, heights and vertex count, for a summary.
+    pub(super) fn describe(&self) -> String {
+        let (low, high) = bounds(&self.points);
+        let [x, z, low, high] = [high.x - low.x, high.z - low.z, low.y, high.y].map(rounded);
+        format!("{x} by {z} m, heights {low} to {high} m, {} vertices", self.points.len())
+    }
+
     /// The rise over run of the steepest triangle.
     pub(super) fn steepest(&self) -> f64 {
-        let squared = self.triangles.iter().map(|triangle| {
-            let [a, b, c] = triangle.map(|corner| self.points[corner as usize]);
+        let squared = self.triangles.iter().map(|&triangle| {
+            let [a, b, c] = self.corners_of(triangle);
             let normal = (b - a).cross(c - a);
             normal.xz().length_squared() / (normal.y * normal.y)
         });
@@ -79,6 +90,22 @@ pub(super) fn bounds(points: &[DVec3]) -> (DVec3, DVec3) {
     points.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), &point| (low.min(point), high.max(point)))
 }
 
+/// Equal for points with the same x and z.
+pub(super) fn place_key(point: DVec3) -> [u64; 2] {
+    // Adding zero turns -0 into 0. Round numbers differ only in their high bits, which hash poorly.
+    [point.x, point.z].map(|along| (along + 0.0).to_bits().swap_bytes())
+}
+
+/// The corners of a rectangle, in positive [`orientation`].
+pub(super) fn corners(low: DVec2, high: DVec2) -> [DVec2; 4] {
+    [low, DVec2::new(high.x, low.y), high, DVec2::new(low.x, high.y)]
+}
+
+/// The place that is this share of the way across a rectangle in x and in z; exact on its sides.
+pub(super) fn between(low: DVec2, high: DVec2, share: DVec2) -> DVec2 {
+    low * (1.0 - share) + high * share
+}
+
 /// Twice the signed area of a triangle, with an exact sign.
 pub(super) fn orientation(corners: [DVec2; 3]) -> f64 {
     let [a, b, c] = corners.map(|corner| robust::Coord { x: corner.x, y: corner.y });
@@ -90,4 +117,10 @@ pub(super) fn stretch_heights(points: &mut [DVec3], amplitude: f64) {
     let (low, high) = bounds(points);
     let scale = if high.y > low.y { amplitude / (high.y - low.y) } else { 0.0 };
     points.iter_mut().for_each(|point| point.y = (point.y - low.y) * scale);
+}
+
+/// A length to print: to the centimetre, or to two figures if that is finer.
+pub(super) fn rounded(length: f64) -> f64 {
+    let scale = 10_f64.powf((1.0 - length.abs().log10().floor()).clamp(2.0, 9.0));
+    (length * scale).round() / scale + 0.0
 }

@@ -1,6 +1,11 @@
 //! What the tests of every source share.
 
 mod generated;
+mod grids;
+mod lists;
+mod meshes;
+mod rasters;
+mod real;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashSet;
@@ -42,4 +47,41 @@ fn height_at(tin: &Tin, x: f64, z: f64) -> f64 {
 
 fn sized(x: f64, z: f64) -> Options {
     Options { size: Some(DVec2::new(x, z)), ..Options::default() }
+}
+
+/// Loads a file of this name and content, and checks what comes of it.
+fn open_with(name: &str, content: impl AsRef<[u8]>, options: &Options) -> Result<Relief> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), content).unwrap();
+    load(&folder.path().join(name), options).inspect(|relief| check(&relief.tin))
+}
+
+fn open(name: &str, content: impl AsRef<[u8]>) -> Relief {
+    open_with(name, content, &Options::default()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+fn assert_refused(name: &str, content: impl AsRef<[u8]>, expected: &str) {
+    let message = open_with(name, content, &Options::default()).map(|relief| relief.summary).unwrap_err().to_string();
+    assert!(message.contains(name) && message.contains(expected), "{message}");
+}
+
+#[track_caller]
+fn assert_height(tin: &Tin, (x, z): (f64, f64), expected: f64) {
+    let height = height_at(tin, x, z);
+    assert!((height - expected).abs() < 1e-6, "{height} at ({x}, {z}), not {expected}");
+}
+
+fn extent(tin: &Tin) -> DVec3 {
+    let (low, high) = bounds(&tin.points);
+    high - low
+}
+
+#[test]
+fn the_extension_names_the_format() {
+    for name in ["a.ASC", "N43E007.hgt.zip", "a.tiff", "a.csv", "a.png"] {
+        assert!(is_elevation_file(Path::new(name)));
+    }
+    assert!(!is_elevation_file(Path::new("a.obj")) && !is_elevation_file(Path::new("a.toml")));
+    assert_refused("a.las", "", "convert it to one of: xyz");
 }
