@@ -1,6 +1,6 @@
-//! A real-time soft-body physics sandbox.
+//! A real-time sandbox of soft bodies and sand.
 //!
-//! A [`Scene`] describes bodies and colliders and builds a [`World`], which takes fixed steps and is
+//! A [`Scene`] describes bodies, colliders and sand, and builds a [`World`], which takes fixed steps and is
 //! changed between them by [`Command`]s. Stepping uses the rayon pool that it is called from.
 //!
 //! ```
@@ -35,14 +35,18 @@ mod param;
 mod relief;
 #[cfg(feature = "gpu")]
 mod render;
+mod sand;
 mod scene;
 mod soft;
+mod terrain;
 mod wide;
 mod world;
 
 pub use backend::Simd;
 pub use error::{Error, Result};
 pub use glam;
+pub use sand::{Process, SandMeasurements};
 pub use scene::Scene;
 pub use soft::Measurements;
+pub use terrain::{Terrain, VertexId};
 pub use world::{BodyView, Command, World};

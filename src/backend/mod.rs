@@ -5,7 +5,7 @@ mod cpu;
 pub(crate) use cpu::Cpu;
 pub use cpu::Simd;
 
-use crate::collide::{Collider, Contacts, Islands};
+use crate::collide::{Collider, Contacts, Ground, Islands};
 use crate::soft::Body;
 
 /// One fixed step's work. `bodies` and `contacts` are indexed alike.
@@ -13,6 +13,7 @@ pub(crate) struct Step<'a> {
     pub bodies: &'a mut [Body],
     pub contacts: &'a mut [Contacts],
     pub colliders: &'a [Collider],
+    pub ground: Option<Ground<'a>>,
     pub islands: &'a Islands,
     /// In seconds.
     pub duration: f32,

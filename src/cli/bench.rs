@@ -9,7 +9,7 @@ use super::{Options, output, seconds};
 use crate::error::Result;
 use crate::param::rounded;
 use crate::scene::BUILT_IN;
-use crate::{Scene, Simd, World};
+use crate::{Scene, Simd, Terrain, World};
 
 /// The scalar path is slow, so it is compared over no more than this many steps.
 const COMPARED_STEPS: u64 = 60;
@@ -96,7 +96,7 @@ impl Bench {
         let wall = walls[walls.len() / 2];
 
         let mut speedup = None;
-        if options.simd != Simd::Off {
+        if options.simd != Simd::Off && world.bodies().len() > 0 {
             let (mut wide, mut scalar) = (options.world(&scene)?, scene.build()?);
             scalar.set_simd(Simd::Off);
             // In turns, so that a busy machine slows both alike.
@@ -113,7 +113,8 @@ impl Bench {
             "wall_seconds": wall,
             "ms_per_step": 1e3 * wall / steps as f64,
             "real_time_factor": world.time() / wall,
-            "ns_per_edge": 1e9 * wall / world.edge_evaluations as f64,
+            "ns_per_edge": (world.edge_evaluations > 0).then(|| 1e9 * wall / world.edge_evaluations as f64),
+            "terrain_vertices": world.terrain().map(Terrain::vertex_count),
             "simd_speedup": speedup,
             "memory_mb": memory.map(|bytes| bytes as f64 / 1e6),
             "state_hash": format!("{:016x}", world.state_hash()),

@@ -6,6 +6,7 @@ use super::{Options, output};
 use crate::collide::Shape;
 use crate::error::Result;
 use crate::param::{Field, Time, rounded};
+use crate::sand::Emitter;
 
 pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     let world = options.world(&options.scene(source)?)?;
@@ -49,6 +50,28 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         };
         let motion = if collider.is_moving() { ", moving" } else { "" };
         lines.push(format!("collider {}: {shape} at {:.3}{motion}", label.name, collider.transform(0.0).translation));
+    }
+    if let Some(sand) = &world.sand {
+        lines.extend([
+            format!("terrain: {}", sand.summary),
+            format!(
+                "  {}, resting at {}°; resolution {} m; {} vertices, {} forced edges; stamps: {}",
+                sand.settings().material.value().unquoted(),
+                sand.soil().repose_angle,
+                rounded(sand.terrain.resolution()),
+                sand.terrain.vertex_count(),
+                sand.terrain.forced_edges().count(),
+                sand.stamps_left(),
+            ),
+        ]);
+        for Emitter { name, settings } in &sand.emitters {
+            let lasting = settings.duration.map_or("ever".into(), |seconds| format!("{seconds} s"));
+            let (name, position) = (name.as_deref().unwrap_or_default(), settings.position.value());
+            lines.push(format!(
+                "emitter {name}: {} m³/s at {position}, from {} s for {lasting}",
+                settings.rate, settings.at
+            ));
+        }
     }
     output::print(&lines.join("\n"))
 }

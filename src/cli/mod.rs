@@ -19,9 +19,10 @@ use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
 use crate::{Scene, Simd, World};
 
-const SCENE_HELP: &str = "A .toml scene, a built-in name (see `list`), or a model file to drop on a floor";
+const SCENE_HELP: &str =
+    "A .toml scene, a built-in name (see `list`), a model file to drop on a floor, or an elevation file";
 
-/// A real-time soft-body physics sandbox. With no command, it opens a window.
+/// A real-time sandbox of soft bodies and sand. With no command, it opens a window.
 #[derive(Parser)]
 #[command(name = "squishbox", version)]
 struct Cli {

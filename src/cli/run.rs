@@ -58,6 +58,9 @@ impl Run {
                 output::remark(&table.name, &label.figure.cage.summary);
             }
         }
+        if let Some(sand) = world.sand.as_ref().filter(|sand| sand.terrain.vertex_count() > 4) {
+            output::remark("terrain", &sand.summary);
+        }
         let wall = self.simulate(&mut world).as_secs_f64();
 
         // One output that fails must not cost the others.
@@ -141,6 +144,20 @@ fn summary(world: &World, wall: f64) -> String {
             state.into(),
         ]
     });
-    let table = output::table([heading.to_vec()].into_iter().chain(rows));
-    format!("{table}\n{} steps: {} s simulated in {} s", world.steps(), rounded(world.time()), rounded(wall))
+    let mut lines = Vec::new();
+    if world.bodies().len() > 0 {
+        lines.push(output::table([heading.to_vec()].into_iter().chain(rows)));
+    }
+    if let Some((terrain, sand)) = world.terrain().zip(world.measure_sand()) {
+        lines.push(format!(
+            "terrain: {} vertices, {} of them sliding; {:.6} m³ above y = 0, and {:.6} m³ in {} particles",
+            terrain.vertex_count(),
+            sand.active_vertices,
+            sand.volume,
+            sand.airborne_volume,
+            sand.particles
+        ));
+    }
+    lines.push(format!("{} steps: {} s simulated in {} s", world.steps(), rounded(world.time()), rounded(wall)));
+    lines.join("\n")
 }

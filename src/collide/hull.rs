@@ -1,8 +1,8 @@
 //! Where a body is and how far it may get, as of the start of a step.
 
-use glam::{Vec3, Vec3A};
+use glam::{Vec2, Vec3, Vec3A};
 
-use crate::mesh::{Bounds, Bvh};
+use crate::mesh::{Bounds, Bvh, segment_hit};
 use crate::soft::Body;
 use crate::wide::{LANES, Lanes};
 
@@ -103,6 +103,19 @@ impl Hull {
                 }
             }
         }
+    }
+
+    /// The lowest point of the body over this x and z, all from its origin. The tree must be current.
+    pub fn underside(&self, body: &Body, at: Vec2) -> Option<f32> {
+        let [low, high] = [self.bounds.min.y - self.margin, self.bounds.max.y + self.margin];
+        let ray = [low, high].map(|y| Vec3A::new(at.x, y, at.y));
+        let (column, mut first) = (Bounds::of(ray), None::<f32>);
+        let visit = |face: u32| {
+            let corners = body.rest.surface.triangles[face as usize].map(|i| body.particles[i as usize].x());
+            first = first.into_iter().chain(segment_hit(ray, corners).map(|hit| hit.0)).reduce(f32::min);
+        };
+        self.tree().visit(|bounds| bounds.overlaps(&column), visit);
+        first.map(|along| low + along * (high - low))
     }
 
     /// The triangles, from the body's origin.

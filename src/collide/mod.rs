@@ -1,24 +1,28 @@
 //! Contacts. `docs/model.md` explains the scheme.
 //!
-//! A *support* is a collider acting on one particle. A *touch* joins several particles: a particle
+//! A *support* is a collider or the ground acting on one particle. A *touch* joins several particles: a particle
 //! and a triangle, two edges, or a triangle and a collider's corner.
 
 mod collider;
 mod features;
 mod foot;
+mod ground;
 mod hull;
 mod islands;
 mod near;
 mod neighbours;
+mod obstacles;
 mod response;
 mod shape;
 mod support;
 mod touch;
 
 pub(crate) use collider::{Collider, ColliderSettings};
+pub(crate) use ground::{Bearing, Ground};
 pub(crate) use hull::Hull;
 pub(crate) use islands::{Island, Islands};
 pub(crate) use neighbours::Neighbours;
+pub(crate) use obstacles::Obstacles;
 pub(crate) use shape::Shape;
 pub(crate) use touch::{Surroundings, Tangles, resolve_touches};
 
@@ -53,6 +57,7 @@ impl Contacts {
 /// The substep just integrated.
 pub(crate) struct Substep<'a> {
     pub colliders: &'a [Collider],
+    pub ground: Option<Ground<'a>>,
     /// Each body's place among the members of its island.
     pub seats: &'a [u32],
     /// Seconds from the start of the fixed step to that of the substep.

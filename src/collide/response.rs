@@ -87,16 +87,28 @@ impl Response {
     /// The further position impulse, given the relative displacement over the substep so far.
     #[inline]
     pub fn correct_position(&mut self, slip: Vec3A) -> Vec3A {
-        let total = self.in_cone(self.push - self.mass * (slip + self.normal * self.allowance));
+        self.correct_position_within(slip, f32::INFINITY)
+    }
+
+    /// The same for a surface that yields to a total of more than `limit`, along the normal.
+    #[inline]
+    pub fn correct_position_within(&mut self, slip: Vec3A, limit: f32) -> Vec3A {
+        let total = self.in_cone(self.push - self.mass * (slip + self.normal * self.allowance), limit);
         total - std::mem::replace(&mut self.push, total)
     }
 
     /// The further impulse, given the relative displacement and the relative velocity now.
     #[inline]
     pub fn correct_velocity(&mut self, slip: Vec3A, velocity: Vec3A) -> Vec3A {
+        self.correct_velocity_within(slip, velocity, f32::INFINITY)
+    }
+
+    /// The same for a surface that yields.
+    #[inline]
+    pub fn correct_velocity_within(&mut self, slip: Vec3A, velocity: Vec3A, limit: f32) -> Vec3A {
         let touching = self.push != Vec3A::ZERO || self.allowance + slip.dot(self.normal) < self.slop;
         let wanted = self.impulse - self.mass * (velocity - self.normal * self.rebound);
-        let total = if touching { self.in_cone(wanted) } else { Vec3A::ZERO };
+        let total = if touching { self.in_cone(wanted, limit) } else { Vec3A::ZERO };
         total - std::mem::replace(&mut self.impulse, total)
     }
 
@@ -108,8 +120,11 @@ impl Response {
     }
 
     #[inline]
-    fn in_cone(&self, wanted: Vec3A) -> Vec3A {
-        let pressed = wanted.dot(self.normal);
+    fn in_cone(&self, mut wanted: Vec3A, limit: f32) -> Vec3A {
+        let mut pressed = wanted.dot(self.normal);
+        if pressed > limit {
+            (wanted, pressed) = (wanted - self.normal * (pressed - limit), limit);
+        }
         if pressed <= 0.0 {
             return Vec3A::ZERO;
         }

@@ -1,4 +1,4 @@
-//! Particles against colliders.
+//! Particles against colliders and the ground.
 //!
 //! Once a step, each particle learns how far it is from everything. While it stays within that
 //! clearance a substep costs it one comparison; beyond it, its path is swept, so nothing is missed
@@ -7,9 +7,10 @@
 use glam::{Vec3A, Vec4};
 
 use super::collider::View;
+use super::ground::{Footing, Sole};
 use super::response::Response;
 use super::shape::Path;
-use super::{Collider, Hull, Substep};
+use super::{Collider, Ground, Hull, Substep};
 use crate::mesh::Bounds;
 use crate::soft::{Body, Particle};
 
@@ -29,13 +30,24 @@ pub(crate) struct Supports {
     /// What each particle bore in the last substep, in N.
     forces: Vec<Vec3A>,
     loaded: bool,
+    /// Whether the ground is within `reach`.
+    is_low: bool,
+    soles: Vec<Sole>,
 }
 
 impl Supports {
     pub(super) fn new(body: &Body, colliders: usize) -> Self {
         let count = body.rest.particle_count();
         let (anchors, forces) = (vec![Vec4::ZERO; count], vec![Vec3A::ZERO; count]);
-        Self { nearby: Vec::with_capacity(colliders), reach: 0.0, anchors, forces, loaded: false }
+        Self {
+            nearby: Vec::with_capacity(colliders),
+            reach: 0.0,
+            anchors,
+            forces,
+            loaded: false,
+            is_low: false,
+            soles: Vec::new(),
+        }
     }
 
     pub(super) fn bear_load(&self) -> bool {
@@ -48,9 +60,16 @@ impl Supports {
     }
 
     /// Finds the clearances for a step of `duration` seconds.
-    pub fn prepare(&mut self, body: &Body, hull: &Hull, colliders: &[Collider], duration: f32) {
+    pub fn prepare(
+        &mut self,
+        body: &Body,
+        hull: &Hull,
+        colliders: &[Collider],
+        ground: Option<Ground<'_>>,
+        duration: f32,
+    ) {
         self.reach = hull.reach;
-        self.find_clearances(body, body.live(), &hull.bounds, colliders, [0.0, duration]);
+        self.find_clearances(body, body.live(), &hull.bounds, colliders, ground, [0.0, duration]);
     }
 
     fn find_clearances(
@@ -59,6 +78,7 @@ impl Supports {
         particles: &[Particle],
         bounds: &Bounds,
         colliders: &[Collider],
+        ground: Option<Ground<'_>>,
         [start, end]: [f32; 2],
     ) {
         let region = bounds.shifted(body.origin.into()).grown(self.reach);
@@ -78,6 +98,13 @@ impl Supports {
             }
             self.nearby.push((index, view));
         }
+        let ceiling = ground.map_or(f32::MIN, |ground| Footing::new(&ground, body).ceiling());
+        self.is_low = bounds.min.y - self.reach < ceiling;
+        if self.is_low {
+            self.soles.resize(self.anchors.len(), Sole::NEW);
+            Sole::renew_all(&mut self.soles, body);
+            self.anchors.iter_mut().for_each(|anchor| anchor.w = anchor.w.min(anchor.y - ceiling).max(0.0));
+        }
         self.anchors.iter_mut().for_each(|anchor| anchor.w *= anchor.w);
     }
 
@@ -91,9 +118,16 @@ impl Supports {
             self.reach = 2.0 * farthest.sqrt();
             let before = &body.previous[..self.anchors.len()];
             let span = [substep.start, substep.start + substep.remaining];
-            self.find_clearances(body, before, &Bounds::of(before.iter().map(Particle::x)), substep.colliders, span);
+            self.find_clearances(
+                body,
+                before,
+                &Bounds::of(before.iter().map(Particle::x)),
+                substep.colliders,
+                substep.ground,
+                span,
+            );
         }
-        if self.nearby.is_empty() && !self.loaded {
+        if self.nearby.is_empty() && !self.is_low && !self.loaded {
             return;
         }
         for (index, view) in &mut self.nearby {
@@ -102,6 +136,7 @@ impl Supports {
 
         self.loaded = false;
         let fall = body.tuning.integrator.scheme().fall;
+        let footing = substep.ground.filter(|_| self.is_low).map(|ground| Footing::new(&ground, body));
         for i in 0..self.anchors.len() {
             let (anchor, particle) = (&mut self.anchors[i], &mut body.particles[i]);
             let clear = strayed((anchor, particle)) < anchor.w && self.forces[i] == Vec3A::ZERO;
@@ -110,7 +145,9 @@ impl Supports {
             }
             // Once outside its clearance, it has to be swept until the next is found.
             anchor.w = 0.0;
-            let force = resolve_particle(particle, &body.previous[i], self.forces[i], fall, &self.nearby, substep);
+            let mut around =
+                Around { nearby: &self.nearby, ground: footing.as_ref().zip(self.soles.get_mut(i)), substep };
+            let force = resolve_particle(particle, &body.previous[i], self.forces[i], fall, &mut around);
             self.forces[i] = force;
             if force != Vec3A::ZERO {
                 self.loaded = true;
@@ -126,6 +163,28 @@ struct Face {
     response: Response,
     /// How far the face itself moves in the substep.
     motion: Vec3A,
+    /// The force to which it yields, in N.
+    strength: f32,
+}
+
+/// What one particle may meet in a substep.
+struct Around<'a> {
+    nearby: &'a [(u32, View)],
+    /// `None` once it has been met.
+    ground: Option<(&'a Footing<'a>, &'a mut Sole)>,
+    substep: &'a Substep<'a>,
+}
+
+impl Around<'_> {
+    /// The ground comes after the colliders, and only once, since it may give way.
+    #[inline]
+    fn next_face(&mut self, before: &Particle, [motion, velocity]: [Vec3A; 2], known: &[Face]) -> Option<Face> {
+        first_face(before, motion, known, self.nearby, self.substep).or_else(|| {
+            let (footing, sole) = self.ground.take()?;
+            let (response, strength) = footing.meet(sole, before, [motion, velocity], self.substep.h)?;
+            Some(Face { response, motion: Vec3A::ZERO, strength })
+        })
+    }
 }
 
 /// Takes back the force that was `expected` to act, finds what really does, and returns what to
@@ -135,17 +194,16 @@ fn resolve_particle(
     before: &Particle,
     expected: Vec3A,
     fall: f32,
-    nearby: &[(u32, View)],
-    substep: &Substep<'_>,
+    around: &mut Around<'_>,
 ) -> Vec3A {
-    let (h, inverse_mass, from) = (substep.h, particle.inverse_mass, before.x());
+    let (h, inverse_mass, from) = (around.substep.h, particle.inverse_mass, before.x());
     let given = expected * (inverse_mass * h);
     let mut motion = (particle.x() - from) - given * (fall * h);
     let mut velocity = particle.v() - given;
 
     let mut faces = [Face::default(); MAX_FACES];
     let mut count = 0;
-    while let Some(face) = first_face(before, motion, &faces[..count], nearby, substep) {
+    while let Some(face) = around.next_face(before, [motion, velocity], &faces[..count]) {
         if count == MAX_FACES {
             (motion, velocity, count) = (faces[0].motion, faces[0].motion / h, 0);
             break;
@@ -154,13 +212,15 @@ fn resolve_particle(
         count += 1;
         for _ in 0..if count == 1 { 1 } else { CORNER_PASSES } {
             for face in &mut faces[..count] {
-                motion += face.response.correct_position(motion - face.motion) * inverse_mass;
+                motion += face.response.correct_position_within(motion - face.motion, 0.5 * h * h * face.strength)
+                    * inverse_mass;
             }
         }
     }
     for _ in 0..if count == 1 { 1 } else { CORNER_PASSES } {
         for face in &mut faces[..count] {
-            velocity += face.response.correct_velocity(motion - face.motion, velocity - face.motion / h) * inverse_mass;
+            let (slip, relative) = (motion - face.motion, velocity - face.motion / h);
+            velocity += face.response.correct_velocity_within(slip, relative, h * face.strength) * inverse_mass;
         }
     }
     if count > 0 || expected != Vec3A::ZERO || velocity != particle.v() {
@@ -194,7 +254,7 @@ fn first_face(
             {
                 let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
                 let response = Response::new(normal, allowance, mass, approach, view.grip, tolerances);
-                (first, first_time) = (Some(Face { response, motion: carried }), hit.time);
+                (first, first_time) = (Some(Face { response, motion: carried, strength: f32::INFINITY }), hit.time);
             }
         });
     }

@@ -1,4 +1,4 @@
-//! Wavefront OBJ: one object for each body and collider, in world coordinates.
+//! Wavefront OBJ: one object for each body and collider and for the terrain, in world coordinates.
 
 use std::io::{self, Write};
 
@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use crate::collide::Collider;
 use crate::mesh::{Bounds, Drawn};
+use crate::terrain::Terrain;
 use crate::world::World;
 
 pub(crate) fn write_obj(world: &World, out: &mut dyn Write) -> io::Result<()> {
@@ -34,7 +35,7 @@ pub(crate) fn write_obj(world: &World, out: &mut dyn Write) -> io::Result<()> {
         let normals: Vec<_> = look.normals.iter().map(|&normal| transform.transform_vector3(normal)).collect();
         file.object(&label.name, &positions, &look.drawn, &normals)?;
     }
-    Ok(())
+    world.terrain().map_or(Ok(()), |terrain| file.terrain(terrain))
 }
 
 /// OBJ numbers its elements through the whole file, so this counts those written.
@@ -75,6 +76,20 @@ impl ObjFile<'_> {
         self.uvs += drawn.uvs.len() as u32;
         self.normals += normals.len() as u32;
         Ok(())
+    }
+
+    /// With all the digits of an f64, so that the volume of sand can be measured from the file.
+    fn terrain(&mut self, terrain: &Terrain) -> io::Result<()> {
+        writeln!(self.out, "o terrain")?;
+        let mut numbers = vec![0; terrain.net.vertex_slots()];
+        for vertex in terrain.net.vertices() {
+            let glam::DVec3 { x, y, z } = terrain.point(vertex).position();
+            writeln!(self.out, "v {x} {y} {z}")?;
+            self.vertices += 1;
+            numbers[vertex as usize] = self.vertices;
+        }
+        let mut triangles = terrain.triangles().map(|corners| corners.map(|corner| numbers[corner.index as usize]));
+        triangles.try_for_each(|[a, b, c]| writeln!(self.out, "f {a} {b} {c}"))
     }
 
     /// An endless plane is cut to a square that reaches well past `scenery`.

@@ -4,6 +4,7 @@ use glam::Vec3;
 use serde_json::{Map, Value, json};
 
 use crate::param::{Field, Time, shortest};
+use crate::sand::Sand;
 use crate::soft::Activity;
 use crate::world::{BodyView, World};
 
@@ -19,8 +20,25 @@ pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
         "state_hash": format!("{:016x}", world.state_hash()),
         "warnings": world.warnings(),
         "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
-        "terrain": null,
+        "terrain": world.sand.as_ref().map(terrain),
         "scenery": {},
+    })
+}
+
+fn terrain(sand: &Sand) -> Value {
+    let (terrain, measured) = (&sand.terrain, sand.measure());
+    json!({
+        "vertices": terrain.vertex_count(),
+        "active_vertices": measured.active_vertices,
+        "volume": measured.volume,
+        "airborne_volume": measured.airborne_volume,
+        "poured_volume": measured.poured_volume,
+        "removed_volume": measured.removed_volume,
+        "particles": measured.particles,
+        "triangles": terrain.net.face_count(),
+        "forced_edges": terrain.forced_edges().count(),
+        "resolution": terrain.resolution(),
+        "repose_angle": sand.soil().repose_angle,
     })
 }
 

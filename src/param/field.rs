@@ -1,6 +1,6 @@
 //! The types that a parameter can have.
 
-use glam::{UVec3, Vec3};
+use glam::{DVec2, UVec3, Vec3};
 
 use super::{Form, Scale, Value};
 use crate::mesh::{Bounds, Primitive, Resolution};
@@ -47,6 +47,51 @@ impl Field for f32 {
     }
     fn value(&self) -> Value {
         (*self).into()
+    }
+}
+
+impl Field for f64 {
+    const FORM: Form = Form::Number;
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        number(value, scale)
+    }
+    fn value(&self) -> Value {
+        Value::Number(*self)
+    }
+}
+
+impl Field for DVec2 {
+    const FORM: Form = Form::Pair;
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        let [x, z] = value.items()? else { return None };
+        Some(Self::new(number(x, scale)?, number(z, scale)?))
+    }
+    fn value(&self) -> Value {
+        list(&self.to_array())
+    }
+}
+
+impl Field for Vec<DVec2> {
+    const FORM: Form = Form::Pairs;
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        value.items()?.iter().map(|item| DVec2::read(item, scale)).collect()
+    }
+    fn value(&self) -> Value {
+        list(self)
+    }
+}
+
+/// The sides of a rectangle in x and z. One number makes a square.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Plan(pub DVec2);
+
+impl Field for Plan {
+    const FORM: Form = Form::Plan;
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        number(value, scale).map(DVec2::splat).or_else(|| DVec2::read(value, scale)).map(Self)
+    }
+    fn value(&self) -> Value {
+        self.0.value()
     }
 }
 

@@ -12,6 +12,10 @@ pub(crate) enum Table {
     Camera,
     Body(String),
     Collider(String),
+    Terrain,
+    Emitter(String),
+    /// Counted from 0.
+    Stamp(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,7 +25,7 @@ pub(crate) struct Key {
 }
 
 impl Table {
-    pub const KINDS: [&str; 4] = ["world", "camera", "body", "collider"];
+    pub const KINDS: [&str; 7] = ["world", "camera", "body", "collider", "terrain", "emitter", "stamp"];
 
     pub fn key(&self, name: &str) -> Key {
         Key { table: self.clone(), name: name.into() }
@@ -32,7 +36,8 @@ impl Key {
     /// A table's name may hold dots, with or without quotes around it.
     pub fn parse(text: &str) -> Result<Self> {
         let incomplete = || {
-            let remedy = "write it as world.KEY, camera.KEY, body.NAME.KEY or collider.NAME.KEY";
+            let remedy = "write it as world.KEY, camera.KEY, terrain.KEY, body.NAME.KEY, collider.NAME.KEY, \
+                          emitter.NAME.KEY or stamp.INDEX.KEY";
             Error::new(format!("`{text}` is not a full key"), remedy)
         };
         let (kind, rest) = text.trim().split_once('.').ok_or_else(incomplete)?;
@@ -46,6 +51,12 @@ impl Key {
             "camera" => Ok(Table::Camera.key(rest)),
             "body" => named(Table::Body),
             "collider" => named(Table::Collider),
+            "terrain" => Ok(Table::Terrain.key(rest)),
+            "emitter" => named(Table::Emitter),
+            "stamp" => {
+                let (index, name) = rest.split_once('.').ok_or_else(incomplete)?;
+                Ok(Table::Stamp(index.parse().map_err(|_| incomplete())?).key(name))
+            }
             _ => Err(unknown("table", kind, Table::KINDS)),
         }
     }
@@ -58,6 +69,9 @@ impl fmt::Display for Table {
             Self::Camera => write!(f, "camera"),
             Self::Body(name) => write!(f, "body.{name}"),
             Self::Collider(name) => write!(f, "collider.{name}"),
+            Self::Terrain => write!(f, "terrain"),
+            Self::Emitter(name) => write!(f, "emitter.{name}"),
+            Self::Stamp(index) => write!(f, "stamp.{index}"),
         }
     }
 }

@@ -5,7 +5,7 @@ mod field;
 mod key;
 mod value;
 
-pub(crate) use field::{Color, Extent, Field, Region, Time, choices};
+pub(crate) use field::{Color, Extent, Field, Plan, Region, Time, choices};
 pub(crate) use key::{Key, Table};
 pub(crate) use value::{Value, rounded, shortest};
 
@@ -33,6 +33,11 @@ pub(crate) enum Form {
     Counts,
     /// A number or a vector.
     Extent,
+    /// An x and a z.
+    Pair,
+    /// A number or a pair.
+    Plan,
+    Pairs,
     Indices,
     Region,
     Color,
@@ -82,6 +87,9 @@ impl Parameter {
             Form::Vector => format!("[x, y, z], each {range}"),
             Form::Counts => format!("[x, y, z], each a whole number {range}"),
             Form::Extent => format!("a number or [x, y, z], {range}"),
+            Form::Pair => format!("[x, z], each {range}"),
+            Form::Plan => format!("a number or [x, z], {range}"),
+            Form::Pairs => "a list of points [x, z]".into(),
             Form::Indices => "a list of whole numbers from 0".into(),
             Form::Region => "a list of boxes, each two corners [[x, y, z], [x, y, z]]".into(),
             Form::Color => "\"#rrggbb\" or [r, g, b] from 0 to 1".into(),

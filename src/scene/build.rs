@@ -11,8 +11,9 @@ use super::{Change, Scene, builtin};
 use crate::error::{Error, Result};
 use crate::mesh::{self, Imported, Model};
 use crate::param::{Extent, Parameters, Scale, Table, rounded};
+use crate::sand::TerrainSettings;
 use crate::soft::Tuning;
-use crate::world::{Command, Parts, World};
+use crate::world::{Command, Parts, World, fixed_stamp};
 
 #[derive(Default)]
 pub(super) struct Cache {
@@ -55,6 +56,7 @@ impl Scene {
     }
 
     fn make_parts(&self, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
+        parts.sand = self.build_sand(&mut parts.warnings)?;
         for table in &self.colliders {
             let made = table.build(self, cache, &mut parts.warnings);
             parts.colliders.push(made.map_err(|error| self.locate(&Table::Collider(table.name.clone()), error))?);
@@ -79,6 +81,9 @@ impl Scene {
             Table::World | Table::Camera => &self.world,
             Table::Body(_) => &self.bodies[0].settings,
             Table::Collider(_) => &self.colliders[0].settings,
+            Table::Terrain => &TerrainSettings::default(),
+            Table::Emitter(_) => &self.emitters[0].1,
+            Table::Stamp(_) => return Err(fixed_stamp()),
         };
         if live.get(&key.name).is_none() {
             let known: Vec<_> = live.declared().iter().map(|parameter| parameter.key).collect();
@@ -86,6 +91,9 @@ impl Scene {
                 format!("`{key}` cannot change during a run"),
                 format!("those that can are {}", known.join(", ")),
             ));
+        }
+        if let (Table::Emitter(_), Some(sand)) = (&key.table, &parts.sand) {
+            self.emitters.iter().try_for_each(|emitter| emitter.1.check(&sand.terrain))?;
         }
         let copies = parts.bodies.chunk_by(|a, b| a.1.table == b.1.table);
         self.bodies.iter().zip(copies).try_for_each(|(table, copies)| {

@@ -19,6 +19,7 @@ macro_rules! built_in {
 }
 
 pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
+    "welcome",
     "bunny",
     "jelly",
     "ramp",
@@ -29,11 +30,15 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "materials",
     "integrators",
     "cloth",
-    "pile"
+    "pile",
+    "sand",
+    "crater",
+    "dunes",
+    "rain"
 ];
 
 /// What the window opens when no scene is named.
-pub(crate) const DEFAULT_SCENE: &str = "bunny";
+pub(crate) const DEFAULT_SCENE: &str = "welcome";
 
 /// A model, by the path that the built-in scenes use for it.
 pub(super) fn asset(path: &str) -> Option<&'static [u8]> {

@@ -8,6 +8,7 @@ mod parse;
 #[cfg(test)]
 mod reference;
 mod tables;
+mod terrain;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -16,11 +17,12 @@ use rustc_hash::FxHashMap;
 
 use self::build::Cache;
 pub(crate) use self::builtin::{BUILT_IN, DEFAULT_SCENE};
-pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable};
+pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainTable};
 use crate::error::{Error, Result};
 use crate::param::{self, Key, Parameters, Table, Value, unknown};
+use crate::sand::{EmitterSettings, StampSettings};
 use crate::soft::WorldSettings;
-use crate::{files, mesh};
+use crate::{files, mesh, relief};
 
 /// How far above the floor a bare model starts, in m.
 const DROP_HEIGHT: f32 = 0.5;
@@ -45,6 +47,9 @@ pub struct Scene {
     pub(crate) camera: CameraSettings,
     pub(crate) bodies: Vec<BodyTable>,
     pub(crate) colliders: Vec<ColliderTable>,
+    terrain: Option<TerrainTable>,
+    stamps: Vec<StampSettings>,
+    emitters: Vec<(String, EmitterSettings)>,
     changes: Vec<Change>,
     /// Where each key was given. A table's own place is under the empty name.
     places: FxHashMap<Key, String>,
@@ -53,8 +58,8 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Opens a scene file, a built-in scene by name, or a model, which is scaled to 1 m and dropped
-    /// on a floor.
+    /// Opens a scene file, a built-in scene by name, an elevation file, or a model, which is scaled to
+    /// 1 m and dropped on a floor.
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
         let path = source.as_ref();
         if let Some(built_in) = BUILT_IN.iter().find(|scene| path.as_os_str().eq_ignore_ascii_case(scene.name)) {
@@ -68,9 +73,15 @@ impl Scene {
         if mesh::EXTENSIONS.contains(&extension.as_str()) {
             return Self::around_model(path);
         }
+        if extension != "txt" && relief::is_elevation_file(path) {
+            let mut terrain = TerrainTable::default();
+            terrain.source.source = path.file_name().unwrap_or_default().to_string_lossy().into();
+            return Ok(Self { path: path.into(), terrain: Some(terrain), ..Self::default() });
+        }
         let parsed = Self::parse(&files::decode(&files::read(path)?), path);
         if parsed.is_err() && !["", "toml", "txt"].contains(&extension.as_str()) {
-            let remedy = format!("give a .toml scene, or a model saved as .{}", mesh::EXTENSIONS.join(", ."));
+            let remedy =
+                format!("give a .toml scene, an elevation file, or a model saved as .{}", mesh::EXTENSIONS.join(", ."));
             return Err(Error::new(format!("cannot open a .{extension} file"), remedy).at(path.display()));
         }
         parsed
@@ -98,13 +109,14 @@ impl Scene {
     }
 
     /// Overrides a key, such as `body.ball.mass`, with a value written as in a scene file. Words need
-    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider.
+    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider; any key adds
+    /// the terrain, an emitter, or the stamp after the last.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let place = format!("{key}={value}");
         let mut value = Value::parse(value);
         let key = Key::parse(key).map_err(|error| error.at(&place))?;
         // A path typed at a shell may well be meant from the working folder.
-        if let (Value::Text(name), "mesh") = (&mut value, key.name.as_str())
+        if let (Value::Text(name), "mesh" | "source") = (&mut value, key.name.as_str())
             && !self.find_file(name).is_file()
             && let Some(found) = std::path::absolute(&name).ok().filter(|path| path.is_file())
         {
@@ -123,6 +135,9 @@ impl Scene {
                 changed.assign(&key.table.key(rival), &unset.into(), place.clone())?;
             }
         }
+        if matches!(key.table, Table::Terrain | Table::Emitter(_) | Table::Stamp(_)) {
+            changed.add_table(&key.table);
+        }
         changed.assign(key, value, place)?;
         *self = changed;
         Ok(())
@@ -137,6 +152,11 @@ impl Scene {
             Table::Collider(name) if self.colliders.iter().all(|collider| collider.name != *name) => {
                 self.colliders.push(ColliderTable { name: name.clone(), ..Default::default() });
             }
+            Table::Terrain if self.terrain.is_none() => self.terrain = Some(TerrainTable::default()),
+            Table::Emitter(name) if self.emitters.iter().all(|emitter| emitter.0 != *name) => {
+                self.emitters.push((name.clone(), EmitterSettings::default()));
+            }
+            Table::Stamp(index) if *index == self.stamps.len() => self.stamps.push(StampSettings::default()),
             _ => {}
         }
     }
@@ -153,6 +173,21 @@ impl Scene {
             Table::Collider(name) => match self.colliders.iter_mut().rfind(|collider| collider.name == *name) {
                 Some(collider) => set(&mut [&mut collider.source, &mut collider.settings]),
                 None => Err(unknown("collider", name, self.colliders.iter().map(|collider| collider.name.as_str()))),
+            },
+            Table::Terrain => match &mut self.terrain {
+                Some(terrain) => set(&mut [&mut terrain.source, &mut terrain.settings]),
+                None => Err(crate::world::no_terrain()),
+            },
+            Table::Emitter(name) => match self.emitters.iter_mut().rfind(|emitter| emitter.0 == *name) {
+                Some(emitter) => set(&mut [&mut emitter.1]),
+                None => Err(unknown("emitter", name, self.emitters.iter().map(|emitter| emitter.0.as_str()))),
+            },
+            Table::Stamp(index) => match self.stamps.get_mut(*index) {
+                Some(stamp) => set(&mut [stamp]),
+                None => Err(Error::new(
+                    format!("there is no stamp {index}"),
+                    format!("they are counted from 0, and the next new one is stamp.{}", self.stamps.len()),
+                )),
             },
         }?;
         self.places.insert(key.clone(), place);

@@ -57,10 +57,13 @@ impl Reader<'_> {
             "camera" => self.table(Table::Camera, entry),
             "body" => self.named_tables(Table::Body, entry),
             "collider" => self.named_tables(Table::Collider, entry),
+            "terrain" => self.table(Table::Terrain, entry),
+            "emitter" => self.named_tables(Table::Emitter, entry),
+            "stamp" => self.stamps(entry),
             "change" => self.changes(entry),
             name if entry.value().is_ok() => Err(Error::new(
                 format!("`{name}` stands outside any table"),
-                "put it under [world], [body.NAME] or [collider.NAME]",
+                "put it under a heading such as [world], [terrain] or [body.NAME]",
             )),
             name => Err(unknown("table", name, Table::KINDS.into_iter().chain(["change"]))),
         }
@@ -68,7 +71,7 @@ impl Reader<'_> {
 
     fn named_tables(&mut self, table: fn(String) -> Table, entry: &Entry<'_>) -> Result<()> {
         let kind = entry.name;
-        let nameless = || Error::new(format!("a {kind} needs a name"), format!("head its keys with [{kind}.NAME]"));
+        let nameless = || Error::new(format!("each {kind} needs a name"), format!("head its keys with [{kind}.NAME]"));
         for named in self.entries(entry.item.as_table_like().ok_or_else(nameless)?) {
             if !named.item.is_table_like() || named.name.is_empty() {
                 return Err(nameless().at(named.place));
@@ -81,10 +84,25 @@ impl Reader<'_> {
     fn table(&mut self, table: Table, entry: &Entry<'_>) -> Result<()> {
         let not_a_table =
             || Error::new(format!("`{table}` must be one table"), format!("head its keys with [{table}]"));
-        let keys = self.entries(entry.item.as_table_like().ok_or_else(not_a_table)?);
+        self.keys(table.clone(), entry.item.as_table_like().ok_or_else(not_a_table)?, entry.place.clone())
+    }
+
+    fn stamps(&mut self, entry: &Entry<'_>) -> Result<()> {
+        let not_a_list = || Error::new("`stamp` must be a list of tables", "head each stamp's keys with [[stamp]]");
+        let tables: Option<Vec<(&dyn TableLike, _)>> = match entry.item {
+            Item::ArrayOfTables(tables) => Some(tables.iter().map(|table| (table as _, table.span())).collect()),
+            item => item
+                .as_array()
+                .and_then(|items| items.iter().map(|item| Some((item.as_inline_table()? as _, item.span()))).collect()),
+        };
+        let mut tables = tables.ok_or_else(not_a_list)?.into_iter().enumerate();
+        tables.try_for_each(|(index, (keys, span))| self.keys(Table::Stamp(index), keys, self.place(span)))
+    }
+
+    fn keys(&mut self, table: Table, keys: &dyn TableLike, place: String) -> Result<()> {
         self.scene.add_table(&table);
-        self.scene.places.insert(table.key(""), entry.place.clone());
-        for key in keys {
+        self.scene.places.insert(table.key(""), place);
+        for key in self.entries(keys) {
             self.scene
                 .assign(&table.key(key.name), &key.value()?, key.place.clone())
                 .map_err(|error| error.at(key.place))?;

@@ -1,24 +1,32 @@
 //! Keeps `docs/keys.md` the same as the declarations of the parameters.
 
-use super::tables::{BodySource, CameraSettings, ColliderSource};
+use super::tables::{BodySource, CameraSettings, ColliderSource, TerrainSource};
 use crate::collide::ColliderSettings;
 use crate::param::Parameters;
+use crate::sand::{EmitterSettings, StampSettings, TerrainSettings};
 use crate::soft::{BodySettings, WorldSettings};
 
+fn sections() -> Vec<(&'static str, Box<dyn Parameters>)> {
+    vec![
+        ("`[world]` (live)", Box::<WorldSettings>::default()),
+        ("`[body.NAME]`: what it is", Box::<BodySource>::default()),
+        ("`[body.NAME]`: how it behaves (live)", Box::<BodySettings>::default()),
+        ("`[collider.NAME]`: what it is", Box::<ColliderSource>::default()),
+        ("`[collider.NAME]`: how it behaves (live)", Box::<ColliderSettings>::default()),
+        ("`[terrain]`: what it starts as", Box::<TerrainSource>::default()),
+        ("`[terrain]`: how it behaves (live)", Box::<TerrainSettings>::default()),
+        ("`[[stamp]]`", Box::<StampSettings>::default()),
+        ("`[emitter.NAME]` (live)", Box::<EmitterSettings>::default()),
+        ("`[camera]`", Box::<CameraSettings>::default()),
+    ]
+}
+
 fn page() -> String {
-    let sections: [(&str, &dyn Parameters); 6] = [
-        ("`[world]` (live)", &WorldSettings::default()),
-        ("`[body.NAME]`: what it is", &BodySource::default()),
-        ("`[body.NAME]`: how it behaves (live)", &BodySettings::default()),
-        ("`[collider.NAME]`: what it is", &ColliderSource::default()),
-        ("`[collider.NAME]`: how it behaves (live)", &ColliderSettings::default()),
-        ("`[camera]`", &CameraSettings::default()),
-    ];
     let mut page = "# Scene keys\n\n\
         Live keys can change during a run: in the window, by a `[[change]]` or by a `Command`.\n\
         This page is made from the declarations in the source by `SQUISHBOX_UPDATE_DOCS=1 cargo test reference`.\n"
         .to_owned();
-    for (heading, defaults) in sections {
+    for (heading, defaults) in sections() {
         page += &format!("\n## {heading}\n\n| Key | Default | Meaning | Takes |\n| --- | --- | --- | --- |\n");
         for parameter in defaults.declared() {
             let default = defaults.get(parameter.key).unwrap();
@@ -40,15 +48,7 @@ fn the_reference_page_is_current() {
 
 #[test]
 fn every_default_is_accepted_as_it_is_written() {
-    let groups: [&mut dyn Parameters; 6] = [
-        &mut WorldSettings::default(),
-        &mut BodySource::default(),
-        &mut BodySettings::default(),
-        &mut ColliderSource::default(),
-        &mut ColliderSettings::default(),
-        &mut CameraSettings::default(),
-    ];
-    for group in groups {
+    for (_, mut group) in sections() {
         for parameter in group.declared() {
             let default = group.get(parameter.key).unwrap();
             assert_eq!(group.try_set(parameter.key, &crate::param::Value::parse(&default.to_string())), Ok(true));

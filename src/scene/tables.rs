@@ -4,7 +4,8 @@ use glam::{UVec3, Vec3};
 
 use crate::collide::ColliderSettings;
 use crate::mesh::{Primitive, Resolution};
-use crate::param::{Extent, Region, Scale, choices, parameters};
+use crate::param::{Extent, Plan, Region, Scale, choices, parameters};
+use crate::sand::TerrainSettings;
 use crate::soft::{BodySettings, Interior};
 
 parameters! {
@@ -62,6 +63,30 @@ parameters! {
 }
 
 parameters! {
+    /// The keys of the `[terrain]` table that say what it starts as.
+    TerrainSource {
+        /// "flat", "dunes", "random", or a file relative to the scene file: a point list, a mesh, a greyscale
+        /// image or an elevation grid.
+        source: String = "flat".into(), Scale::NONE;
+        /// The extent, centred on the origin. Automatic is 8 m, or a file's own.
+        size: Option<Plan> = None, Scale::new("m", 0.01, 1e6);
+        /// Added to all heights.
+        height: f64 = 0.0, Scale::POSITION;
+        /// The finest spacing of vertices. Automatic is 0.05 m, unless the terrain is very small or large.
+        resolution: Option<f64> = None, Scale::new("m", 1e-5, 1e5);
+        /// From the lowest ground to the highest, or in an image from black to white. Automatic is gentle,
+        /// or a file's own heights.
+        amplitude: Option<f64> = None, Scale::new("m", 0.0, 1e5);
+        /// How far a thinned grid or image may miss a sample's height. Automatic is 1% of a cell.
+        tolerance: Option<f64> = None, Scale::new("m", 0.0, 1e5);
+        /// The number of vertices of a "random" terrain.
+        points: u32 = 1000, Scale::new("", 4.0, 4e6);
+        /// Chooses the dunes, the random points, and all chance in sand, wind and rain.
+        seed: u32 = 0, Scale::new("", 0.0, u32::MAX as f64);
+    }
+}
+
+parameters! {
     /// The `[camera]` table: the view in the window and in screenshots.
     CameraSettings {
         /// Where the camera is. Automatic frames the scene.
@@ -85,4 +110,10 @@ pub(crate) struct ColliderTable {
     pub name: String,
     pub source: ColliderSource,
     pub settings: ColliderSettings,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TerrainTable {
+    pub source: TerrainSource,
+    pub settings: TerrainSettings,
 }

@@ -1,8 +1,9 @@
 //! The one way to change a world, for sliders, scene scripts and library users alike.
 
-use super::World;
+use super::{World, fixed_stamp};
 use crate::error::{Error, Result};
 use crate::param::{self, Key, Parameters, Table, Value, unknown};
+use crate::sand::{Emitter, EmitterSettings, Hand, StampSettings};
 use crate::soft::{Activity, Body, BodySettings, Tuning, WorldSettings};
 
 /// A change to a running [`World`].
@@ -12,6 +13,9 @@ pub struct Command(Action);
 #[derive(Clone, Debug, PartialEq)]
 enum Action {
     Set(Key, Value),
+    Stamp(StampSettings),
+    Pour(EmitterSettings),
+    Hold(Hand),
 }
 
 impl Command {
@@ -19,6 +23,27 @@ impl Command {
     /// Words need no quotes.
     pub fn set(key: &str, value: &str) -> Result<Self> {
         Ok(Self::set_value(Key::parse(key)?, Value::parse(value)))
+    }
+
+    /// Stamps the terrain. The keys are those of a `[[stamp]]` table, and `at` counts from now.
+    ///
+    /// ```
+    /// squishbox::Command::stamp(&[("shape", "cone"), ("position", "[1, 0]"), ("depth", "0.2")])?;
+    /// # Ok::<(), squishbox::Error>(())
+    /// ```
+    pub fn stamp(keys: &[(&str, &str)]) -> Result<Self> {
+        table_of(keys).map(Action::Stamp).map(Self)
+    }
+
+    /// Pours sand. The keys are those of an `[emitter.NAME]` table, and `at` counts from now. Without a
+    /// `duration` it pours for one second.
+    pub fn pour(keys: &[(&str, &str)]) -> Result<Self> {
+        let settings: EmitterSettings = table_of(keys)?;
+        Ok(Self(Action::Pour(EmitterSettings { duration: settings.duration.or(Some(1.0)), ..settings })))
+    }
+
+    pub(crate) fn hold(hand: Hand) -> Self {
+        Self(Action::Hold(hand))
     }
 
     pub(crate) fn set_value(key: Key, value: Value) -> Self {
@@ -29,7 +54,19 @@ impl Command {
 impl World {
     /// Carries out a command at once. A refused one changes nothing.
     pub fn apply(&mut self, command: &Command) -> Result<()> {
-        let Action::Set(key, value) = &command.0;
+        let now = self.time();
+        match &command.0 {
+            Action::Set(key, value) => self.set(key, value),
+            Action::Stamp(stamp) => self.sand_mut()?.add_stamp(StampSettings { at: now + stamp.at, ..stamp.clone() }),
+            Action::Pour(settings) => {
+                let settings = EmitterSettings { at: now + settings.at, ..settings.clone() };
+                self.sand_mut()?.add_emitter(Emitter { name: None, settings })
+            }
+            Action::Hold(hand) => self.sand_mut()?.hold(hand),
+        }
+    }
+
+    fn set(&mut self, key: &Key, value: &Value) -> Result<()> {
         match &key.table {
             Table::World => {
                 let mut settings = self.settings.clone();
@@ -59,11 +96,29 @@ impl World {
                 set_live(&mut self.colliders[index].settings, key, value)?;
                 self.colliders[index].advance(0.0);
             }
+            Table::Terrain => {
+                let sand = self.sand_mut()?;
+                let mut settings = sand.settings().clone();
+                set_live(&mut settings, key, value)?;
+                sand.retune(settings);
+            }
+            Table::Emitter(name) => {
+                let sand = self.sand_mut()?;
+                let index = sand.emitters.iter().position(|emitter| emitter.name.as_ref() == Some(name));
+                let names = sand.emitters.iter().filter_map(|emitter| emitter.name.as_deref());
+                let index = index.ok_or_else(|| unknown("emitter", name, names))?;
+                let mut settings = sand.emitters[index].settings.clone();
+                set_live(&mut settings, key, value)?;
+                settings.check(&sand.terrain)?;
+                sand.emitters[index].settings = settings;
+            }
+            Table::Stamp(_) => return Err(fixed_stamp()),
             Table::Camera => return Err(Error::new("the camera is not part of a world", "set it in the scene")),
         }
         for (body, hull) in self.bodies.iter_mut().zip(&mut self.hulls) {
             hull.survey(body, self.settings.step());
         }
+        self.sand.iter_mut().for_each(|sand| sand.stir());
         self.wake(Activity::Asleep);
         self.wake(Activity::Halted);
         self.warn_of_few_substeps();
@@ -107,6 +162,12 @@ impl World {
             }
         }
     }
+}
+
+fn table_of<T: Parameters + Default>(keys: &[(&str, &str)]) -> Result<T> {
+    let mut table = T::default();
+    keys.iter().try_for_each(|(key, value)| param::set(&mut [&mut table], key, &Value::parse(value)))?;
+    Ok(table)
 }
 
 fn set_live(settings: &mut dyn Parameters, key: &Key, value: &Value) -> Result<()> {

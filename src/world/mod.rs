@@ -1,6 +1,7 @@
 //! The world owns the state, takes one fixed step at a time, and applies commands between steps.
 
 mod command;
+mod ground;
 mod safety;
 mod sleep;
 mod step;
@@ -10,6 +11,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub use self::command::Command;
+pub(crate) use self::ground::{fixed_stamp, no_terrain};
 use self::safety::Checkpoint;
 use self::sleep::Drowsiness;
 pub use self::view::BodyView;
@@ -17,6 +19,7 @@ use crate::backend::{Backend, Cpu, Simd};
 use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
 use crate::mesh::{Cage, Model, Rigid};
 use crate::param::Color;
+use crate::sand::Sand;
 use crate::soft::{Body, WorldSettings};
 
 /// A model and the cage that carries it. Copies of a body share one.
@@ -47,6 +50,7 @@ pub(crate) struct Parts {
     pub settings: WorldSettings,
     pub bodies: Vec<(Body, BodyLabel)>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
+    pub sand: Option<Sand>,
     /// Commands, and the seconds at which to apply them, in order.
     pub script: VecDeque<(f64, Command)>,
     pub warnings: Vec<String>,
@@ -59,6 +63,7 @@ pub struct World {
     pub(crate) labels: Vec<BodyLabel>,
     pub(crate) colliders: Vec<Collider>,
     pub(crate) collider_labels: Vec<ColliderLabel>,
+    pub(crate) sand: Option<Sand>,
     pub(crate) backend: Box<dyn Backend>,
     hulls: Vec<Hull>,
     contacts: Vec<Contacts>,
@@ -91,6 +96,7 @@ impl World {
             islands: Islands::new(bodies.len()),
             backend: Box::new(Cpu::new(Simd::Auto)),
             settings: parts.settings,
+            sand: parts.sand,
             script: parts.script,
             warnings: parts.warnings,
             steps: 0,
@@ -103,6 +109,7 @@ impl World {
         };
         world.backend.load(&world.bodies);
         world.warn_of_few_substeps();
+        world.unearth();
         world.warn_of_overlaps();
         world
     }
@@ -136,6 +143,7 @@ impl World {
         self.script.is_empty()
             && !self.bodies.iter().any(Body::is_awake)
             && !self.colliders.iter().any(Collider::is_moving)
+            && self.sand.as_ref().is_none_or(|sand| sand.is_at_rest(&self.settings, self.time()))
     }
 
     /// Whatever deserved a remark while the world was built and run, oldest first.
@@ -163,6 +171,7 @@ impl World {
         });
         // FNV-1a, which unlike the standard library's hash is fixed for good.
         let bytes = vectors.flat_map(|vector| vector.to_array()).flat_map(f32::to_le_bytes);
+        let bytes = bytes.chain(self.sand_state().flat_map(|vector| vector.to_array()).flat_map(f64::to_le_bytes));
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 

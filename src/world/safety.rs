@@ -14,7 +14,7 @@ const PRESENTABLE: f32 = 2.0;
 /// A body this many times its size has blown up, though its numbers may still be finite.
 const RUNAWAY: f32 = 1000.0;
 /// Overlap at the start that is worth a warning, as a share of the body's size.
-const NOTABLE_OVERLAP: f32 = 0.02;
+pub(super) const NOTABLE_OVERLAP: f32 = 0.02;
 
 /// A body's last good state.
 pub(super) struct Checkpoint {

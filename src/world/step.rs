@@ -1,17 +1,18 @@
-//! One fixed step: find contacts, let the backend run the substeps, then look at the result.
+//! One fixed step: find contacts, let the backend run the substeps, look at the result, then move the sand.
 
 use rayon::prelude::*;
 
 use super::World;
 use crate::backend::Step;
 use crate::collide::{Island, Surroundings};
+use crate::sand::Sand;
 use crate::soft::{Activity, Body};
 
 impl World {
     /// Advances by one fixed step.
     pub fn step(&mut self) {
         self.run_script();
-        let duration = self.settings.step();
+        let (start, duration) = (self.time(), self.settings.step());
         // Before the first step nothing is deformed, so a change can be taken whole.
         let easing = if self.steps == 0 { f32::INFINITY } else { duration };
         self.bodies.iter_mut().for_each(|body| body.laws.approach(&body.tuning.laws, easing));
@@ -19,19 +20,21 @@ impl World {
         rayon::scope(|_| {
             self.wake_for_colliders(duration);
             self.find_contacts(duration);
-            let Self { bodies, contacts, colliders, islands, .. } = self;
-            self.backend.advance(Step { bodies, contacts, colliders, islands, duration });
+            let Self { bodies, contacts, colliders, islands, sand, .. } = self;
+            let ground = sand.as_ref().map(Sand::ground);
+            self.backend.advance(Step { bodies, contacts, colliders, ground, islands, duration });
             self.colliders.iter_mut().for_each(|collider| collider.advance(duration));
             let all = (&mut self.bodies, &mut self.hulls, &mut self.checkpoints).into_par_iter();
             all.filter(|(body, ..)| body.is_awake()).for_each(|(body, hull, checkpoint)| {
                 hull.follow_step(body);
                 checkpoint.renew(body, hull, duration);
             });
+            self.steps += 1;
+            self.count_work();
+            self.halt_runaways();
+            self.step_sand(start);
+            self.let_rest(duration);
         });
-        self.steps += 1;
-        self.count_work();
-        self.halt_runaways();
-        self.let_rest(duration);
     }
 
     fn find_contacts(&mut self, duration: f32) {
@@ -60,7 +63,8 @@ impl World {
         // What is woken by a neighbour keeps its drowsiness, and may go back to sleep with it.
         islands.awake().flatten().for_each(|&index| bodies[index as usize].activity = Activity::Awake);
         let awake = (contacts, &*bodies, &*hulls).into_par_iter().filter(|(_, body, _)| body.is_awake());
-        awake.for_each(|(contacts, body, hull)| contacts.supports.prepare(body, hull, colliders, duration));
+        let ground = self.sand.as_ref().map(Sand::ground);
+        awake.for_each(|(contacts, body, hull)| contacts.supports.prepare(body, hull, colliders, ground, duration));
     }
 
     fn count_work(&mut self) {

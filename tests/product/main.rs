@@ -8,6 +8,7 @@ mod materials;
 mod motion;
 mod real_files;
 mod safety;
+mod sand;
 mod scene_files;
 mod support;
 #[cfg(all(feature = "window", target_os = "linux"))]

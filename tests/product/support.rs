@@ -122,7 +122,12 @@ pub fn skip_graphics(reason: &str) {
 
 /// The folder of real models, if there is one.
 pub fn real_meshes() -> Option<PathBuf> {
-    let folder = std::env::var_os("SQUISHBOX_DATA").map(|data| Path::new(&data).join("meshes"));
+    real_files("meshes")
+}
+
+/// A folder of real files, if there is one.
+pub fn real_files(kind: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("SQUISHBOX_DATA").map(|data| Path::new(&data).join(kind));
     if folder.is_none() {
         skip("SQUISHBOX_DATA is not set");
     }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Solver;
 use crate::backend::Step;
-use crate::collide::{Collider, Contacts, Island, Substep, resolve_touches};
+use crate::collide::{Collider, Contacts, Ground, Island, Substep, resolve_touches};
 use crate::soft::Body;
 
 /// The members of one or more whole islands.
@@ -16,16 +16,20 @@ struct Members<'a> {
 
 struct Shared<'a> {
     colliders: &'a [Collider],
+    ground: Option<Ground<'a>>,
     seats: &'a [u32],
     duration: f32,
 }
 
-pub(super) fn advance_all(Step { bodies, contacts, colliders, islands, duration }: Step<'_>, solvers: &mut [Solver]) {
+pub(super) fn advance_all(
+    Step { bodies, contacts, colliders, ground, islands, duration }: Step<'_>,
+    solvers: &mut [Solver],
+) {
     // Each island becomes one run of each slice, which a thread can then borrow alone.
     islands.gather(bodies);
     islands.gather(contacts);
     islands.gather(solvers);
-    let shared = Shared { colliders, seats: islands.seats(), duration };
+    let shared = Shared { colliders, ground, seats: islands.seats(), duration };
     divide(islands.all(), Members { bodies, contacts, solvers }, &shared);
     islands.scatter(bodies);
     islands.scatter(contacts);
@@ -54,6 +58,7 @@ fn advance(island: &Island, Members { bodies, contacts, solvers }: Members<'_>, 
     let h = shared.duration / island.substeps as f32;
     let substep = |index: u32| Substep {
         colliders: shared.colliders,
+        ground: shared.ground,
         seats: shared.seats,
         start: index as f32 * h,
         h,

@@ -1,0 +1,148 @@
+//! One step of one grain: through the air by RK4, then off whatever it meets.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::GRAVITY;
+use super::grains::{Grain, Kind, State};
+use crate::collide::Obstacles;
+use crate::terrain::Terrain;
+
+/// How quickly the air brings a grain to the wind's velocity, on top of the world's `air_drag`; in 1/s.
+pub(super) const GRAIN_DRAG: f64 = 1.0;
+/// And how quickly ploughing through the surface slows it.
+const GROUND_DRAG: f64 = 8.0;
+/// Against bodies and colliders.
+const FRICTION: f64 = 0.3;
+/// A grain that has rolled for this many seconds is caught in a hollow too steep to rest in.
+const LONGEST_ROLL: f32 = 2.0;
+
+/// What all grains meet in one step.
+pub(super) struct Flight<'a> {
+    pub terrain: &'a Terrain,
+    pub obstacles: &'a Obstacles<'a>,
+    pub gravity: DVec3,
+    pub wind: DVec3,
+    /// In 1/s.
+    pub drag: f64,
+    /// The tangent of the angle of repose.
+    pub repose: f64,
+    /// In m.
+    pub grain_size: f64,
+    pub seconds: f64,
+}
+
+impl Flight<'_> {
+    pub fn advance(&self, grain: &mut Grain) {
+        let from = grain.position;
+        let motion;
+        (motion, grain.velocity) = self.integrate(grain.velocity);
+        grain.state = State::Moving;
+        self.pass_obstacles(grain, motion);
+        self.keep_within_border(grain);
+        if grain.position.y <= self.terrain.ceiling() + self.reach() {
+            self.meet_ground(grain, from);
+        }
+    }
+
+    /// How near to the ground counts as on it. It is more than the gap that a collider keeps.
+    fn reach(&self) -> f64 {
+        2.0 * self.obstacles.skin()
+    }
+
+    /// The speed of a fall from one grain's height.
+    fn stopping_speed(&self) -> f64 {
+        (2.0 * GRAVITY * self.grain_size).sqrt().min(0.5)
+    }
+
+    /// Returns the displacement and the new velocity.
+    #[inline]
+    pub fn integrate(&self, velocity: DVec3) -> (DVec3, DVec3) {
+        let h = self.seconds;
+        // Past this RK4 would be unstable, and a grain keeps up with the wind as it is.
+        let drag = self.drag.min(2.0 / h);
+        let acceleration = |velocity: DVec3| self.gravity + (self.wind - velocity) * drag;
+        let a1 = acceleration(velocity);
+        let a2 = acceleration(velocity + a1 * (0.5 * h));
+        let a3 = acceleration(velocity + a2 * (0.5 * h));
+        let a4 = acceleration(velocity + a3 * h);
+        (velocity * h + (a1 + a2 + a3) * (h * h / 6.0), velocity + (a1 + 2.0 * (a2 + a3) + a4) * (h / 6.0))
+    }
+
+    fn pass_obstacles(&self, grain: &mut Grain, mut motion: DVec3) {
+        let mut left = self.seconds;
+        // What is left of the way after a third face is dropped.
+        for _ in 0..3 {
+            let Some(strike) = self.obstacles.strike(grain.position, motion, left) else {
+                grain.position += motion;
+                return;
+            };
+            let own = bounce(grain.velocity - strike.velocity, strike.normal, grain.restitution(), FRICTION);
+            (grain.position, grain.velocity) = (strike.point, own + strike.velocity);
+            left *= 1.0 - strike.time;
+            motion = grain.velocity * left;
+            if grain.kind == Kind::Rain {
+                grain.state = State::Spent;
+                return;
+            } else if own.length_squared() < 1e-6 {
+                grain.state = State::Perched;
+            }
+        }
+    }
+
+    fn keep_within_border(&self, grain: &mut Grain) {
+        let (at, [low, high]) = (grain.position.xz(), self.terrain.corners());
+        if self.terrain.contains(at) {
+            return;
+        }
+        let inside = self.terrain.clamp(at);
+        if grain.kind == Kind::Blown {
+            let across = low + (at - low).rem_euclid(high - low);
+            let [left, entered] = [inside, across].map(|at| self.terrain.locate(at, grain.face));
+            let step = self.terrain.height_of(&entered) - self.terrain.height_of(&left);
+            (grain.position, grain.face) = (DVec3::new(across.x, grain.position.y + step, across.y), entered.face);
+        } else {
+            let velocity = DVec2::select(inside.cmpeq(at), grain.velocity.xz(), DVec2::ZERO);
+            grain.position = DVec3::new(inside.x, grain.position.y, inside.y);
+            grain.velocity = DVec3::new(velocity.x, grain.velocity.y, velocity.y);
+        }
+    }
+
+    fn meet_ground(&self, grain: &mut Grain, from: DVec3) {
+        let terrain = self.terrain;
+        let spot = terrain.locate(grain.position.xz(), grain.face);
+        let height = terrain.height_of(&spot);
+        if grain.position.y > height + self.reach() {
+            grain.face = spot.face;
+            return;
+        }
+        grain.rolled += self.seconds as f32;
+        let is_wall = height - from.y > 3.0 * from.xz().distance(grain.position.xz()) + terrain.resolution();
+        if is_wall && from.xz() != grain.position.xz() {
+            (grain.position, grain.velocity) = (from.with_y(grain.position.y), DVec3::Y * grain.velocity.y);
+            return;
+        }
+        let normal = terrain.normal(spot.face);
+        let velocity = bounce(grain.velocity, normal, grain.restitution(), self.repose.min(2.0));
+        let away = normal * velocity.dot(normal);
+        grain.velocity = away + (velocity - away) / (1.0 + GROUND_DRAG * self.seconds);
+        (grain.position.y, grain.face) = (height, spot.face);
+        let can_rest = normal.xz().length() <= 1.1 * self.repose * normal.y;
+        if grain.kind == Kind::Rain
+            || grain.rolled > LONGEST_ROLL
+            || can_rest && grain.velocity.length() < self.stopping_speed()
+        {
+            grain.state = State::Landed;
+        }
+    }
+}
+
+/// The velocity after an impact with Coulomb friction.
+fn bounce(velocity: DVec3, normal: DVec3, restitution: f64, friction: f64) -> DVec3 {
+    let approach = -velocity.dot(normal);
+    if approach <= 0.0 {
+        return velocity;
+    }
+    let along = velocity + normal * approach;
+    let braking = friction * (1.0 + restitution) * approach;
+    along * (1.0 - braking / along.length().max(braking)) + normal * (restitution * approach)
+}

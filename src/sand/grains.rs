@@ -1,0 +1,146 @@
+//! Loose sand: particles that each carry a volume, until they stop and give it to the ground.
+
+use fastrand::Rng;
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+use super::Soil;
+use super::flight::Flight;
+use super::heap::Rim;
+use crate::terrain::{NONE, Spot, Terrain};
+
+/// Past this, new sand goes straight to the ground beneath it.
+const MAX_GRAINS: usize = 1_000_000;
+/// The most that one splash makes in a step; they are made larger instead.
+const MOST_THROWN: f64 = 1500.0;
+/// The most that a grain's rebound keeps of its speed. Most keep far less.
+const LIVELIEST: f32 = 0.35;
+/// Grains that one thread takes at a time.
+const BATCH: usize = 2048;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Sand,
+    /// Lifted by the wind. It leaves at one side of the terrain and comes back at the other.
+    Blown,
+    /// A falling raindrop. It carries nothing yet.
+    Rain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    Moving,
+    /// At rest on a body or a collider.
+    Perched,
+    Landed,
+    /// A raindrop that something other than the ground caught.
+    Spent,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grain {
+    pub position: DVec3,
+    pub velocity: DVec3,
+    /// In m³.
+    pub volume: f64,
+    pub kind: Kind,
+    pub(super) state: State,
+    /// The face that it was last over.
+    pub(super) face: u32,
+    /// From 0 to 1, drawn once: it sets how the grain bounces and looks.
+    pub luck: f32,
+    /// For how many seconds it has touched the ground.
+    pub(super) rolled: f32,
+}
+
+impl Grain {
+    pub(super) fn restitution(&self) -> f64 {
+        (LIVELIEST * self.luck.powi(4)).into()
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Grains {
+    pub all: Vec<Grain>,
+    /// The one source of chance for all sand. Only one thread draws from it.
+    pub rng: Rng,
+    /// Whether any was not perched when last seen.
+    pub are_moving: bool,
+}
+
+impl Grains {
+    pub fn new(seed: u32) -> Self {
+        Self { all: Vec::new(), rng: Rng::with_seed(seed.into()), are_moving: false }
+    }
+
+    /// A random point of the unit disc.
+    pub fn in_disc(&mut self) -> DVec2 {
+        DVec2::from_angle(std::f64::consts::TAU * self.rng.f64()) * self.rng.f64().sqrt()
+    }
+
+    pub fn add(&mut self, terrain: &mut Terrain, kind: Kind, position: DVec3, velocity: DVec3, volume: f64) {
+        if self.all.len() < MAX_GRAINS {
+            let (state, luck) = (State::Moving, self.rng.f32());
+            self.all.push(Grain { position, velocity, volume, kind, state, face: NONE, luck, rolled: 0.0 });
+            self.are_moving = true;
+        } else if volume > 0.0 {
+            let spot = terrain.fine_spot(position.xz(), NONE);
+            deposit(terrain, &spot, volume);
+        }
+    }
+
+    /// Throws `volume` up and out from the part of a hollow's rim that faces `heading`, at up to `speed`.
+    /// Returns how much was thrown.
+    pub fn throw(
+        &mut self,
+        terrain: &mut Terrain,
+        soil: &Soil,
+        rim: &[Rim],
+        heading: DVec2,
+        volume: f64,
+        speed: f64,
+    ) -> f64 {
+        let count = (volume / soil.grain_size.powi(3)).floor().min(MOST_THROWN);
+        let front: Vec<_> = rim.iter().filter(|rim| rim.outward.dot(heading) >= 0.0).collect();
+        if count < 1.0 || front.is_empty() {
+            return 0.0;
+        }
+        for _ in 0..count as u32 {
+            let Rim { vertex, outward } = *front[self.rng.usize(..front.len())];
+            let at = terrain.clamp(terrain.at(vertex) + (outward + 0.5 * self.in_disc()) * terrain.resolution());
+            let height = terrain.height_of(&terrain.locate(at, terrain.face_at(vertex))) + soil.grain_size;
+            let way = (outward + heading + 0.4 * self.in_disc()).normalize_or_zero();
+            let velocity = DVec3::new(way.x, 0.8 + 0.8 * self.rng.f64(), way.y).normalize();
+            let velocity = velocity * speed * (0.25 + 0.75 * self.rng.f64().powi(2));
+            self.add(terrain, Kind::Sand, DVec3::new(at.x, height, at.y), velocity, volume / count);
+        }
+        volume
+    }
+
+    pub fn fly(&mut self, flight: &Flight<'_>) {
+        self.all.par_chunks_mut(BATCH).for_each(|batch| batch.iter_mut().for_each(|grain| flight.advance(grain)));
+    }
+
+    /// Takes out the grains that have landed, in a fixed order, and hands each to `land`.
+    pub fn collect_landed(&mut self, mut land: impl FnMut(&Grain)) {
+        let mut index = 0;
+        self.are_moving = false;
+        while let Some(grain) = self.all.get(index) {
+            match grain.state {
+                State::Moving | State::Perched => {
+                    self.are_moving |= grain.state == State::Moving;
+                    index += 1;
+                }
+                State::Landed => land(&self.all.swap_remove(index)),
+                State::Spent => drop(self.all.swap_remove(index)),
+            }
+        }
+    }
+}
+
+/// Adds a volume to the ground, or takes it, shared among the corners of the face there.
+pub(super) fn deposit(terrain: &mut Terrain, spot: &Spot, volume: f64) {
+    let corners = terrain.net.corners(spot.face);
+    let room = spot.weights.dot(corners.map(|corner| terrain.share(corner)).into());
+    (0..3).for_each(|corner| terrain.raise(corners[corner], spot.weights[corner] * volume / room));
+}

@@ -1,0 +1,146 @@
+//! What a body does to the ground. During a step the ground only resists; afterwards it is pressed down to
+//! the body's underside, and the sand goes around it or into the air.
+
+use glam::{DVec2, Vec3, Vec3Swizzles};
+
+use super::Soil;
+use super::grains::Grains;
+use super::heap::Hollow;
+use crate::collide::Hull;
+use crate::soft::Body;
+use crate::terrain::{Mark, NONE, Terrain, VertexId};
+
+/// These two are shares of the resolution. Less than this is not pressed,
+const NEGLIGIBLE: f64 = 1e-3;
+/// and ground this near to the underside is held by the body.
+const TOUCHING: f64 = 0.02;
+/// A wider body is given vertices further apart than the resolution.
+const MOST_SPACINGS: f64 = 256.0;
+/// A body faster than this throws up sand, in m/s,
+const SPLASH_SPEED: f64 = 1.0;
+/// at most this share of what it displaces,
+const SPLASH_SHARE: f64 = 0.3;
+/// with up to this share of its speed.
+const SPLASH_PACE: f64 = 0.6;
+
+/// The ground that one body lies on.
+#[derive(Clone, Default)]
+pub(super) struct Imprint {
+    held: Vec<VertexId>,
+}
+
+/// A particle at or below the surface.
+struct Foot {
+    at: DVec2,
+    face: u32,
+    /// Below the surface as it is, and below the loose surface; in m.
+    depth: f64,
+    sinkage: f64,
+}
+
+impl Imprint {
+    pub fn renew(&mut self, terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, body: &Body, hull: &mut Hull) {
+        let before: Vec<_> = self.held.drain(..).filter_map(|vertex| terrain.index(vertex)).collect();
+        before.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
+        let feet = if soil.bearing.is_rigid() { Vec::new() } else { feet(terrain, body, hull) };
+        let deepest = feet.iter().max_by(|a, b| a.depth.total_cmp(&b.depth));
+        if let Some(deepest) =
+            deepest.filter(|foot| !before.is_empty() || foot.depth > NEGLIGIBLE * terrain.resolution())
+        {
+            hull.update_tree(body);
+            let pressed = under(terrain, body, hull, &feet, deepest);
+            self.press(terrain, grains, soil, body, pressed);
+        }
+        for vertex in before {
+            if !terrain.point(vertex).is(Mark::Held) {
+                // It may slide now.
+                terrain.moved.note(vertex);
+                terrain.touched.note(vertex);
+            }
+        }
+    }
+
+    /// `pressed` holds vertices, in rising order, and how far each is to go down.
+    fn press(
+        &mut self,
+        terrain: &mut Terrain,
+        grains: &mut Grains,
+        soil: &Soil,
+        body: &Body,
+        pressed: Vec<(u32, f64)>,
+    ) {
+        let (mut volume, mut area) = (0.0, 0.0);
+        for &(vertex, depth) in &pressed {
+            terrain.mark(vertex, Mark::Held, true);
+            self.held.push(terrain.id(vertex));
+            area += terrain.share(vertex);
+            if depth > NEGLIGIBLE * terrain.resolution() {
+                volume += depth * terrain.share(vertex);
+                terrain.press(vertex, depth);
+            }
+        }
+        if volume == 0.0 {
+            return;
+        }
+        let velocity =
+            body.live().iter().zip(&body.rest.mass_shares).map(|(particle, share)| particle.velocity * *share);
+        let velocity = velocity.sum::<Vec3>().as_dvec3();
+        let (speed, heading) = (velocity.length(), velocity.normalize_or_zero().xz());
+        let vertices: Vec<_> = pressed.iter().map(|entry| entry.0).collect();
+        let mut hollow = Hollow { vertices: &vertices, volume, heading, spread: 0.6 * area.sqrt() };
+        let rim = hollow.rim(terrain);
+        if speed > SPLASH_SPEED {
+            let thrown = SPLASH_SHARE * (1.0 - SPLASH_SPEED / speed) * volume;
+            let front = if heading.length() > 0.7 { heading } else { DVec2::ZERO };
+            hollow.volume -= grains.throw(terrain, soil, &rim, front, thrown, SPLASH_PACE * speed);
+        }
+        hollow.bank(terrain, &rim, soil.repose(), |_| true);
+    }
+}
+
+fn feet(terrain: &Terrain, body: &Body, hull: &Hull) -> Vec<Foot> {
+    let (origin, touching) = (body.origin.as_dvec3(), TOUCHING * terrain.resolution());
+    let (mut feet, mut face) = (Vec::new(), NONE);
+    if origin.y + f64::from(hull.bounds.min.y) > terrain.ceiling() + touching {
+        return feet;
+    }
+    for position in body.live().iter().map(|particle| origin + particle.position.as_dvec3()) {
+        if position.y <= terrain.ceiling() + touching && terrain.contains(position.xz()) {
+            let spot = terrain.locate(position.xz(), face);
+            let depth = terrain.height_of(&spot) - position.y;
+            face = spot.face;
+            if depth > -touching {
+                let sinkage = depth + terrain.blend(&spot, |point| point.sunk.into());
+                feet.push(Foot { at: position.xz(), face, depth, sinkage });
+            }
+        }
+    }
+    feet
+}
+
+/// The vertices that a body touches, in rising order, and how far each reaches into it.
+fn under(terrain: &mut Terrain, body: &Body, hull: &Hull, feet: &[Foot], deepest: &Foot) -> Vec<(u32, f64)> {
+    let origin = body.origin.as_dvec3();
+    let underside = |at: DVec2| hull.underside(body, (at - origin.xz()).as_vec2()).map(|y| origin.y + f64::from(y));
+    let (spacing, touching) =
+        (terrain.spacing_for(body.rest.size.into(), MOST_SPACINGS), TOUCHING * terrain.resolution());
+    let mut seeds = Vec::new();
+    for foot in feet {
+        let spot = terrain.fine_spot(foot.at, foot.face);
+        seeds.extend(terrain.net.corners(spot.face));
+    }
+    let mut found = terrain.explore(&seeds, spacing, |terrain, vertex| {
+        underside(terrain.at(vertex)).filter(|&y| y < terrain.point(vertex).height + touching)
+    });
+    found.iter_mut().for_each(|(vertex, y)| *y = terrain.point(*vertex).height - *y);
+    if f64::from(body.rest.size) < 4.0 * spacing || found.is_empty() {
+        // It may lie between vertices. The nearest one sinks as far as the body has, which leaves the
+        // surface no lower than the body.
+        let vertex = terrain.fine_vertex(deepest.at, deepest.face);
+        if found.iter().all(|entry| entry.0 != vertex) {
+            found.push((vertex, deepest.sinkage - f64::from(terrain.point(vertex).sunk)));
+        }
+    }
+    found.sort_unstable_by_key(|entry| entry.0);
+    found
+}

@@ -1,0 +1,194 @@
+//! Sand: the tools that edit the terrain, the processes that react, and loose grains. `docs/sand.md`
+//! explains the model.
+//!
+//! Sand only ever moves as a volume, in f64, from one account to another: the ground, the grains, or
+//! what is poured in and taken away.
+
+mod emitter;
+mod flight;
+mod grains;
+mod heap;
+mod imprint;
+mod process;
+mod rain;
+mod settings;
+mod slide;
+mod stamp;
+mod step;
+mod upkeep;
+mod weather;
+mod wind;
+
+use std::collections::VecDeque;
+
+pub(crate) use self::emitter::Emitter;
+use self::grains::Grains;
+pub(crate) use self::grains::{Grain, Kind};
+use self::imprint::Imprint;
+use self::process::Inbox;
+pub use self::process::Process;
+use self::rain::Runoff;
+pub(crate) use self::settings::{EmitterSettings, SandMaterial, Soil, StampSettings, StampShape, TerrainSettings};
+use self::slide::Slide;
+pub(crate) use self::stamp::Stamp;
+pub(crate) use self::step::Surroundings;
+use self::upkeep::Upkeep;
+use crate::collide::Ground;
+use crate::error::Result;
+use crate::terrain::Terrain;
+
+/// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
+const GRAVITY: f64 = 9.81;
+
+/// What the user holds over the ground.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Hand {
+    Empty,
+    /// It comes down at its `position`, and is dragged to that of each later one.
+    Tool(StampSettings),
+    Jug(EmitterSettings),
+}
+
+/// The sand of a world in a few numbers. Volumes are in m³.
+///
+/// `volume + airborne_volume` is always what it was at the start, plus `poured_volume`, less
+/// `removed_volume`, unless a [`Process`] of yours or [`Terrain::set_height`] changes it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SandMeasurements {
+    /// The vertices that are sliding.
+    pub active_vertices: usize,
+    /// Loose grains and raindrops.
+    pub particles: usize,
+    /// See [`Terrain::volume`].
+    pub volume: f64,
+    /// What the particles carry.
+    pub airborne_volume: f64,
+    /// By all emitters so far.
+    pub poured_volume: f64,
+    /// By stamps that do not displace; negative if they added more than they took.
+    pub removed_volume: f64,
+}
+
+/// The ground of a world, and all that happens to it.
+pub(crate) struct Sand {
+    pub terrain: Terrain,
+    /// One line on where it came from.
+    pub summary: String,
+    settings: TerrainSettings,
+    soil: Soil,
+    pub emitters: Vec<Emitter>,
+    /// By the time at which they start.
+    stamps: VecDeque<Stamp>,
+    held_tool: Option<Stamp>,
+    held_jug: Option<EmitterSettings>,
+    grains: Grains,
+    runoff: Vec<Runoff>,
+    /// One for each body.
+    imprints: Vec<Imprint>,
+    slide: (Slide, Inbox),
+    processes: Vec<(Box<dyn Process>, Inbox)>,
+    upkeep: Upkeep,
+    poured: f64,
+    removed: f64,
+}
+
+impl Sand {
+    pub fn new(terrain: Terrain, summary: String, settings: TerrainSettings, seed: u32) -> Self {
+        Self {
+            soil: Soil::choose(&settings, terrain.resolution()),
+            emitters: Vec::new(),
+            stamps: VecDeque::new(),
+            held_tool: None,
+            held_jug: None,
+            grains: Grains::new(seed),
+            runoff: Vec::new(),
+            imprints: Vec::new(),
+            slide: Default::default(),
+            processes: Vec::new(),
+            upkeep: Upkeep::default(),
+            poured: 0.0,
+            removed: 0.0,
+            terrain,
+            summary,
+            settings,
+        }
+    }
+
+    pub fn settings(&self) -> &TerrainSettings {
+        &self.settings
+    }
+
+    pub fn soil(&self) -> &Soil {
+        &self.soil
+    }
+
+    pub fn retune(&mut self, settings: TerrainSettings) {
+        let soil = Soil::choose(&settings, self.terrain.resolution());
+        if soil.repose_angle < self.soil.repose_angle {
+            self.slide.0.look_everywhere(&self.terrain);
+        }
+        (self.settings, self.soil) = (settings, soil);
+    }
+
+    /// As bodies meet it.
+    pub fn ground(&self) -> Ground<'_> {
+        Ground { terrain: &self.terrain, bearing: self.soil.bearing }
+    }
+
+    /// Those that start at the same time keep their order.
+    pub fn add_stamp(&mut self, settings: StampSettings) -> Result<()> {
+        let stamp = Stamp::new(settings, &self.terrain)?;
+        self.stamps.insert(self.stamps.partition_point(|other| other.start() <= stamp.start()), stamp);
+        Ok(())
+    }
+
+    pub fn stamps_left(&self) -> usize {
+        self.stamps.len()
+    }
+
+    pub fn add_emitter(&mut self, emitter: Emitter) -> Result<()> {
+        emitter.settings.check(&self.terrain)?;
+        self.emitters.push(emitter);
+        Ok(())
+    }
+
+    pub fn add_process(&mut self, process: Box<dyn Process>) {
+        self.processes.push((process, Inbox::opened_at(&self.terrain)));
+    }
+
+    pub fn hold(&mut self, hand: &Hand) -> Result<()> {
+        match (hand, &mut self.held_tool) {
+            (Hand::Empty, tool) => (*tool, self.held_jug) = (None, None),
+            (Hand::Tool(settings), Some(tool)) => tool.steer(settings.position),
+            (Hand::Tool(settings), tool) => *tool = Some(Stamp::new(settings.clone(), &self.terrain)?),
+            (Hand::Jug(settings), _) => {
+                settings.check(&self.terrain)?;
+                self.held_jug = Some(settings.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Loose grains and falling raindrops.
+    pub fn grains(&self) -> &[Grain] {
+        &self.grains.all
+    }
+
+    pub fn runoff(&self) -> &[Runoff] {
+        &self.runoff
+    }
+
+    /// It takes time in proportion to the whole mesh.
+    pub fn measure(&self) -> SandMeasurements {
+        let loads = self.grains.all.iter().map(|grain| grain.volume).chain(self.runoff.iter().map(|drop| drop.load));
+        SandMeasurements {
+            active_vertices: self.slide.0.active(),
+            particles: self.grains.all.len() + self.runoff.len(),
+            volume: self.terrain.volume(),
+            airborne_volume: loads.fold(0.0, |sum, load| sum + load),
+            poured_volume: self.poured,
+            removed_volume: self.removed,
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The sand's part of a fixed step, which follows that of the bodies.
+
+use glam::{DVec2, Vec3Swizzles};
+
+use super::flight::{Flight, GRAIN_DRAG};
+use super::grains::{Kind, deposit};
+use super::rain::Runoff;
+use super::stamp::Site;
+use super::{Sand, rain, weather, wind};
+use crate::collide::{Collider, Hull, Obstacles};
+use crate::soft::{Activity, Body, WorldSettings};
+
+/// The rest of the world, as the step has left it.
+pub(crate) struct Surroundings<'a> {
+    pub settings: &'a WorldSettings,
+    pub bodies: &'a mut [Body],
+    pub hulls: &'a mut [Hull],
+    pub colliders: &'a [Collider],
+    /// The times at which the step started and ended, in seconds.
+    pub span: [f64; 2],
+}
+
+impl Sand {
+    /// Whether steps would change nothing, if no body or collider moves.
+    pub fn is_at_rest(&self, settings: &WorldSettings, time: f64) -> bool {
+        self.stamps.is_empty()
+            && self.held_tool.is_none()
+            && self.held_jug.is_none()
+            && self.emitters.iter().all(|emitter| emitter.settings.is_dry(time))
+            && self.settings.rain == 0.0
+            && wind::wear(settings.wind.as_dvec3(), &self.soil) == 0.0
+            && !self.grains.are_moving
+            && self.runoff.is_empty()
+            && self.slide.0.is_at_rest()
+            && self.slide.1.is_empty(&self.terrain)
+            && self.processes.is_empty()
+            && self.upkeep.is_at_rest(&self.terrain)
+    }
+
+    /// Makes grains that lie on something look again whether it is still there.
+    pub fn stir(&mut self) {
+        self.grains.are_moving = !self.grains.all.is_empty();
+    }
+
+    pub fn step(&mut self, around: &mut Surroundings<'_>) {
+        let [start, end] = around.span;
+        let (seconds, before) = (end - start, self.terrain.moved.now());
+        self.imprints.resize_with(around.bodies.len(), Default::default);
+        for ((imprint, body), hull) in self.imprints.iter_mut().zip(&*around.bodies).zip(&mut *around.hulls) {
+            if body.is_awake() {
+                imprint.renew(&mut self.terrain, &mut self.grains, &self.soil, body, hull);
+            }
+        }
+        self.move_grains(around);
+        self.loosen(around);
+
+        let (slide, inbox) = &mut self.slide;
+        slide.repose_angle = self.soil.repose_angle;
+        inbox.tick(slide, &mut self.terrain, seconds);
+        let before_others = self.terrain.moved.now();
+        for (process, inbox) in &mut self.processes {
+            inbox.tick(process.as_mut(), &mut self.terrain, seconds);
+        }
+        let mut is_reshaped = self.terrain.moved.now() != before_others;
+        self.upkeep.tick(&mut self.terrain, end);
+        // Last, so that a stamp is seen for one step as it was cut.
+        let before_tools = self.terrain.moved.now();
+        self.use_tools(around.span);
+        is_reshaped |= self.terrain.moved.now() != before_tools;
+        self.wake_bodies(around, before, is_reshaped);
+    }
+
+    fn move_grains(&mut self, Surroundings { settings, bodies, hulls, colliders, span }: &mut Surroundings<'_>) {
+        let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);
+        self.runoff.retain_mut(|drop| drop.advance(terrain, soil, seconds));
+        let is_stirred = self.grains.are_moving
+            || !self.slide.1.is_empty(terrain)
+            || bodies.iter().any(Body::is_awake)
+            || colliders.iter().any(Collider::is_moving);
+        if self.grains.all.is_empty() || !is_stirred {
+            return;
+        }
+        hulls.iter_mut().zip(&**bodies).for_each(|(hull, body)| hull.update_tree(body));
+        self.grains.fly(&Flight {
+            obstacles: &Obstacles::new(bodies, hulls, colliders, 0.1 * soil.grain_size, seconds),
+            gravity: settings.gravity.as_dvec3(),
+            wind: settings.wind.as_dvec3(),
+            drag: GRAIN_DRAG + f64::from(settings.air_drag),
+            repose: soil.repose(),
+            grain_size: soil.grain_size,
+            terrain,
+            seconds,
+        });
+        self.grains.collect_landed(|grain| {
+            let spot = match grain.kind {
+                Kind::Sand => terrain.fine_spot(grain.position.xz(), grain.face),
+                Kind::Blown => weather::spot(terrain, grain.position.xz(), grain.face),
+                Kind::Rain => return self.runoff.extend(Runoff::splash(terrain, soil, grain)),
+            };
+            deposit(terrain, &spot, grain.volume);
+        });
+    }
+
+    /// Makes the new grains.
+    fn loosen(&mut self, &Surroundings { settings, span, .. }: &Surroundings<'_>) {
+        let Self { terrain, grains, soil, .. } = self;
+        for emitter in self.emitters.iter().map(|emitter| &emitter.settings).chain(&self.held_jug) {
+            self.poured += emitter.pour(terrain, grains, soil, span, settings.gravity.as_dvec3());
+        }
+        self.emitters.retain(|emitter| emitter.name.is_some() || !emitter.settings.is_dry(span[1]));
+        wind::blow(terrain, grains, soil, settings.wind.as_dvec3(), span[1] - span[0]);
+        rain::fall(terrain, grains, self.settings.rain, settings.wind.as_dvec3(), span[1] - span[0]);
+    }
+
+    fn use_tools(&mut self, [start, end]: [f64; 2]) {
+        let Self { terrain, grains, soil, removed, stamps, .. } = self;
+        let mut site = Site { terrain, grains, soil, removed };
+        // Far above the rounding of a time, and far below a step.
+        let slack = 1e-6 * (end - start);
+        let mut next = 0;
+        while let Some(stamp) = stamps.get_mut(next).filter(|stamp| stamp.start() < end - slack) {
+            if stamp.advance(&mut site, end + slack) {
+                stamps.remove(next);
+            } else {
+                next += 1;
+            }
+        }
+        if let Some(tool) = &mut self.held_tool {
+            tool.follow(&mut site, end - start);
+        }
+    }
+
+    /// Wakes the sleepers under which sand has moved since `moment`. A tool or a process may have
+    /// `reshaped` faces whose corners are far from any body.
+    fn wake_bodies(&self, around: &mut Surroundings<'_>, moment: u64, reshaped: bool) {
+        let terrain = &self.terrain;
+        if terrain.moved.now() == moment || around.bodies.iter().all(|body| body.activity != Activity::Asleep) {
+            return;
+        }
+        let moved: Vec<_> = terrain.moved.since(moment).map(|vertex| terrain.at(vertex)).collect();
+        for (body, hull) in around.bodies.iter_mut().zip(&*around.hulls) {
+            let region = hull.region(body.origin).grown(terrain.resolution() as f32);
+            let [low, high] = [region.min, region.max].map(|corner| corner.xz().as_dvec2());
+            let is_under = |at: &DVec2| (at.cmpge(low) & at.cmple(high)).all();
+            if body.activity == Activity::Asleep && (reshaped || moved.iter().any(is_under)) {
+                body.activity = Activity::Awake;
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! From the `[terrain]` table, its stamps and its emitters to sand.
+
+use glam::{DVec2, Vec3Swizzles};
+
+use super::Scene;
+use super::tables::TerrainSource;
+use crate::error::{Error, Result};
+use crate::param::{Table, rounded, unknown};
+use crate::relief::{self, Options, Relief};
+use crate::sand::{Emitter, Sand};
+use crate::terrain::Terrain;
+use crate::world::no_terrain;
+
+const GENERATED: [(&str, fn(&Options) -> Relief); 3] =
+    [("flat", relief::flat), ("dunes", relief::dunes), ("random", relief::random)];
+
+/// The automatic resolution, in m, unless the longer side would then have fewer or more cells than these.
+const RESOLUTION: f64 = 0.05;
+const CELLS: [f64; 2] = [80.0, 2000.0];
+/// With more cells than this along a side, points could not be snapped in f64.
+const MOST_CELLS: f64 = 1e8;
+
+fn automatic_resolution(size: DVec2) -> f64 {
+    RESOLUTION.clamp(size.max_element() / CELLS[1], size.max_element() / CELLS[0]).min(0.25 * size.min_element())
+}
+
+impl Scene {
+    pub(super) fn build_sand(&self, warnings: &mut Vec<String>) -> Result<Option<Sand>> {
+        let emitters = self.emitters.iter().map(|(name, settings)| (Table::Emitter(name.clone()), name, settings));
+        let Some(table) = &self.terrain else {
+            let user = (0..self.stamps.len()).map(Table::Stamp).chain(emitters.map(|emitter| emitter.0)).next();
+            return user.map_or(Ok(None), |user| Err(self.locate(&user, no_terrain())));
+        };
+        let (terrain, summary) =
+            self.build_terrain(&table.source, warnings).map_err(|error| self.locate(&Table::Terrain, error))?;
+        let mut sand = Sand::new(terrain, summary, table.settings.clone(), table.source.seed);
+        for (index, stamp) in self.stamps.iter().enumerate() {
+            sand.add_stamp(stamp.clone()).map_err(|error| self.locate(&Table::Stamp(index), error))?;
+            let resolution = sand.terrain.resolution();
+            if stamp.size.unwrap_or(1.0) < resolution {
+                warnings.push(format!(
+                    "stamp {index} is narrower than the terrain's resolution of {} m, so it will be rough; lower `terrain.resolution`",
+                    rounded(resolution)
+                ));
+            }
+        }
+        for (table, name, settings) in emitters {
+            let emitter = Emitter { name: Some(name.clone()), settings: settings.clone() };
+            sand.add_emitter(emitter).map_err(|error| self.locate(&table, error))?;
+        }
+        Ok(Some(sand))
+    }
+
+    fn build_terrain(&self, source: &TerrainSource, warnings: &mut Vec<String>) -> Result<(Terrain, String)> {
+        let &TerrainSource { height, amplitude, tolerance, points, seed, .. } = source;
+        let size = source.size.map(|size| size.0);
+        let resolution = source.resolution.unwrap_or(size.map_or(RESOLUTION, automatic_resolution));
+        let options = Options { size, height, amplitude, tolerance, points, seed, resolution };
+        let (name, path) = (source.source.trim(), self.find_file(&source.source));
+        let relief = match GENERATED.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) {
+            Some((_, generate)) => Ok(generate(&options)),
+            None if path.extension().is_none() => {
+                Err(unknown("source", name, GENERATED.map(|entry| entry.0).into_iter().chain(["the name of a file"])))
+            }
+            None => relief::load(&path, &options),
+        };
+        let Relief { tin, spacing, summary, warnings: own } = relief.map_err(|error| error.about("source"))?;
+        warnings.extend(own);
+
+        let plan = tin.points.iter().map(|point| point.xz());
+        let size = plan.clone().fold(DVec2::MIN, DVec2::max) - plan.fold(DVec2::MAX, DVec2::min);
+        let finest = size.max_element() / MOST_CELLS;
+        let resolution = source.resolution.unwrap_or(automatic_resolution(size).min(spacing).max(finest));
+        if source.resolution.is_some() && !(finest..=size.max_element()).contains(&resolution) {
+            let cause = format!(
+                "a `resolution` of {resolution} m does not suit a terrain of {} m",
+                rounded(size.max_element())
+            );
+            let remedy = format!("try {}", rounded(automatic_resolution(size)));
+            return Err(Error::new(cause, remedy).about("resolution"));
+        }
+        Ok((Terrain::new(tin, resolution), summary))
+    }
+}

@@ -1,0 +1,167 @@
+//! Finding the face under a point, by walking from a face near it.
+
+use glam::{DVec2, DVec3, UVec2};
+
+use super::{Edge, Mark, NONE, Point, Terrain};
+
+/// A point of the surface.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub face: u32,
+    /// Of the face's corners; none is negative and they sum to 1.
+    pub weights: DVec3,
+}
+
+/// A coarse grid of faces to start from. They may have been removed or reused, which only costs time.
+#[derive(Clone, Debug)]
+pub(super) struct Hints {
+    low: DVec2,
+    /// Cells in a metre.
+    density: f64,
+    cells: UVec2,
+    faces: Vec<u32>,
+}
+
+impl Hints {
+    pub fn new([low, high]: [DVec2; 2], vertices: usize) -> Self {
+        let wanted = (vertices / 8).max(4096) as f64;
+        let density = (wanted / (high - low).element_product()).sqrt().min(wanted / (high - low).max_element());
+        let cells = ((high - low) * density).as_uvec2() + 1;
+        Self { low, density, cells, faces: vec![NONE; cells.element_product() as usize] }
+    }
+
+    #[inline]
+    fn cell(&self, at: DVec2) -> usize {
+        let cell = ((at - self.low) * self.density).as_uvec2().min(self.cells - 1);
+        (cell.y * self.cells.x + cell.x) as usize
+    }
+
+    pub fn note(&mut self, at: DVec2, face: u32) {
+        let cell = self.cell(at);
+        self.faces[cell] = face;
+    }
+
+    /// Gives each cell without a face that of a cell near it.
+    pub fn fill(&mut self) {
+        let mut known = NONE;
+        for index in (0..self.faces.len()).chain((0..self.faces.len()).rev()) {
+            known = if self.faces[index] == NONE { known } else { self.faces[index] };
+            self.faces[index] = known;
+        }
+    }
+}
+
+impl Terrain {
+    /// The surface at the nearest point of the rectangle. `hint` is a face near there, or anything.
+    #[inline]
+    pub(crate) fn locate(&self, at: DVec2, hint: u32) -> Spot {
+        let at = self.clamp(at);
+        if self.net.has_face(hint) {
+            let sides = self.sides(hint, at);
+            if sides.min_element() >= 0.0 {
+                return Spot { face: hint, weights: sides / sides.element_sum() };
+            }
+        }
+        self.walk(at, hint)
+    }
+
+    /// Twice the area between `at` and the edge that faces each corner. The two faces of an edge get
+    /// exactly opposite numbers, so a walk never steps straight back.
+    #[inline]
+    fn sides(&self, face: u32, at: DVec2) -> DVec3 {
+        let [a, b, c] = self.face_points(face).map(|point| point.at - at);
+        DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b))
+    }
+
+    fn walk(&self, at: DVec2, hint: u32) -> Spot {
+        let distance = |face: u32| match self.net.has_face(face) {
+            true => self.at(self.net.corners(face)[0]).distance_squared(at),
+            false => f64::INFINITY,
+        };
+        let mut face = hint;
+        if distance(hint) * self.hints.density.powi(2) > 1.0 {
+            let cell = self.hints.cell(at);
+            let listed = self.hints.faces[cell..].iter().chain(&self.hints.faces[..cell]).copied();
+            let listed = listed.chain(0..).find(|&face| self.net.has_face(face)).unwrap_or_default();
+            face = if distance(listed) < distance(hint) { listed } else { hint };
+        }
+        // Among forced edges a fixed choice of exit can lead round in a circle, so the choice is random.
+        let mut random = 1u32;
+        for _ in 0..4 * self.net.face_slots() + 64 {
+            let sides = self.sides(face, at);
+            random = random.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
+            let exits = [0, 1, 2].map(|turn| (turn + (random >> 16) as usize) % 3);
+            let exit = |corner: usize| self.net.twin(Edge::of(face)[corner].next()).filter(|_| sides[corner] < 0.0);
+            match exits.into_iter().find_map(exit) {
+                Some(twin) => face = twin.face(),
+                None => break,
+            }
+        }
+        let sides = self.sides(face, at).max(DVec3::splat(f64::MIN_POSITIVE));
+        Spot { face, weights: sides / sides.element_sum() }
+    }
+
+    /// Interpolates from the first corner, so that equal values come back exactly.
+    #[inline]
+    pub(crate) fn blend(&self, spot: &Spot, value: impl Fn(&Point) -> f64) -> f64 {
+        let [a, b, c] = self.face_points(spot.face).map(value);
+        a + spot.weights.y * (b - a) + spot.weights.z * (c - a)
+    }
+
+    #[inline]
+    pub(crate) fn height_of(&self, spot: &Spot) -> f64 {
+        self.blend(spot, |point| point.height)
+    }
+
+    /// The upward unit normal of a face.
+    #[inline]
+    pub(crate) fn normal(&self, face: u32) -> DVec3 {
+        let slope = self.slope(face);
+        DVec3::new(-slope.x, 1.0, -slope.y).normalize_or(DVec3::Y)
+    }
+
+    /// A face at this vertex.
+    pub(crate) fn face_at(&self, vertex: u32) -> u32 {
+        self.net.fan(vertex).next().map_or(NONE, Edge::face)
+    }
+
+    /// The vertex nearest to `at`, which lies in `face`. One behind a held edge may be missed.
+    pub(crate) fn nearest_vertex(&self, at: DVec2, face: u32) -> u32 {
+        let distance = |vertex: u32| self.at(vertex).distance_squared(at);
+        let nearer = |best: u32, other: u32| if distance(other) < distance(best) { other } else { best };
+        let [a, b, c] = self.net.corners(face);
+        let mut best = nearer(nearer(a, b), c);
+        loop {
+            match self.net.neighbours(best).fold(best, nearer) {
+                same if same == best => return best,
+                other => best = other,
+            }
+        }
+    }
+
+    /// The vertices of all faces whose bounding box meets the box from `low` to `high`.
+    pub(crate) fn vertices_near(&mut self, [low, high]: [DVec2; 2]) -> Vec<u32> {
+        let mut found = self.net.corners(self.locate(low.midpoint(high), NONE).face).to_vec();
+        found.iter().for_each(|&vertex| self.mark(vertex, Mark::Seen, true));
+        let mut next = 0;
+        while let Some(&vertex) = found.get(next) {
+            for edge in self.net.fan(vertex) {
+                let corners = self.net.corners(edge.face());
+                if corners.iter().all(|&corner| self.points[corner as usize].is(Mark::Seen)) {
+                    continue;
+                }
+                let [a, b, c] = corners.map(|corner| self.points[corner as usize].at);
+                if a.min(b).min(c).cmple(high).all() && a.max(b).max(c).cmpge(low).all() {
+                    for corner in corners {
+                        let point = &mut self.points[corner as usize];
+                        found.extend((!point.is(Mark::Seen)).then_some(corner));
+                        point.marks |= Mark::Seen as u8;
+                    }
+                }
+            }
+            next += 1;
+        }
+        found.iter().for_each(|&vertex| self.mark(vertex, Mark::Seen, false));
+        found
+    }
+}

@@ -1,0 +1,290 @@
+//! Which vertices, edges and faces meet. It knows no coordinates.
+//!
+//! Indices stay valid until what they name is removed, and are then used again.
+
+use super::Ledger;
+
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// One side of a face, from one corner to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Edge(u32);
+
+impl Edge {
+    const NONE: Self = Self(NONE);
+
+    #[inline]
+    pub fn of(face: u32) -> [Self; 3] {
+        [0, 1, 2].map(|side| Self(4 * face + side))
+    }
+
+    #[inline]
+    pub fn face(self) -> u32 {
+        self.0 / 4
+    }
+
+    #[inline]
+    pub fn side(self) -> usize {
+        (self.0 % 4) as usize
+    }
+
+    #[inline]
+    pub fn next(self) -> Self {
+        Self(if self.side() == 2 { self.0 - 2 } else { self.0 + 1 })
+    }
+
+    #[inline]
+    pub fn previous(self) -> Self {
+        Self(if self.side() == 0 { self.0 + 2 } else { self.0 - 1 })
+    }
+}
+
+/// What keeps an edge from being flipped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Hold {
+    /// Nothing, so it is Delaunay.
+    #[default]
+    Free,
+    /// It is not Delaunay, but flipping it would change the surface.
+    Kept,
+    /// It is part of an outline, a ridge or a ravine.
+    Forced,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Face {
+    corners: [u32; 3],
+    twins: [Edge; 3],
+    holds: [Hold; 3],
+}
+
+impl Face {
+    const VACANT: Self = Self::new([NONE; 3]);
+
+    const fn new(corners: [u32; 3]) -> Self {
+        Self { corners, twins: [Edge::NONE; 3], holds: [Hold::Free; 3] }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Net {
+    faces: Vec<Face>,
+    /// An edge from each vertex: on the border, the one that runs along it.
+    spokes: Vec<Edge>,
+    vacant_faces: Vec<u32>,
+    vacant_vertices: Vec<u32>,
+    /// Faces whose corners or holds changed.
+    pub rewired: Ledger,
+    /// Working memory: the ends, twin and hold of each edge around the faces being replaced.
+    rim: Vec<([u32; 2], Edge, Hold)>,
+    placed: Vec<u32>,
+}
+
+impl Net {
+    /// `triangles` must be a manifold with one winding that uses every vertex.
+    pub fn new(vertices: usize, triangles: Vec<[u32; 3]>) -> Self {
+        let mut net = Self {
+            rewired: Ledger::new(triangles.len()),
+            faces: triangles.into_iter().map(Face::new).collect(),
+            spokes: vec![Edge::NONE; vertices],
+            vacant_faces: Vec::new(),
+            vacant_vertices: Vec::new(),
+            rim: Vec::new(),
+            placed: Vec::new(),
+        };
+        // Edges still without a twin wait in a list at their lower end, linked through `twins`.
+        let mut waiting = vec![Edge::NONE; vertices];
+        for edge in (0..net.faces.len() as u32).flat_map(Edge::of) {
+            let [from, to] = net.ends(edge);
+            net.spokes[from as usize] = edge;
+            let head = &mut waiting[from.min(to) as usize];
+            let (mut before, mut other) = (Edge::NONE, *head);
+            while other != Edge::NONE && net.ends(other) != [to, from] {
+                (before, other) = (other, *net.twin_mut(other));
+            }
+            if other == Edge::NONE {
+                *net.twin_mut(edge) = std::mem::replace(head, edge);
+                continue;
+            }
+            let after = std::mem::replace(net.twin_mut(other), edge);
+            *if before == Edge::NONE { head } else { net.twin_mut(before) } = after;
+            *net.twin_mut(edge) = other;
+        }
+        for mut edge in waiting {
+            while edge != Edge::NONE {
+                let from = net.ends(edge)[0];
+                net.spokes[from as usize] = edge;
+                edge = std::mem::replace(net.twin_mut(edge), Edge::NONE);
+            }
+        }
+        net
+    }
+
+    /// One more than the highest index that a vertex has had.
+    pub fn vertex_slots(&self) -> usize {
+        self.spokes.len()
+    }
+
+    /// The same for faces.
+    pub fn face_slots(&self) -> usize {
+        self.faces.len()
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.spokes.len() - self.vacant_vertices.len()
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.faces.len() - self.vacant_faces.len()
+    }
+
+    #[inline]
+    pub fn has_vertex(&self, vertex: u32) -> bool {
+        self.spokes.get(vertex as usize).is_some_and(|&spoke| spoke != Edge::NONE)
+    }
+
+    #[inline]
+    pub fn has_face(&self, face: u32) -> bool {
+        self.faces.get(face as usize).is_some_and(|face| face.corners[0] != NONE)
+    }
+
+    pub fn vertices(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..self.spokes.len() as u32).filter(|&vertex| self.has_vertex(vertex))
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..self.faces.len() as u32).filter(|&face| self.has_face(face))
+    }
+
+    #[inline]
+    pub fn corners(&self, face: u32) -> [u32; 3] {
+        self.faces[face as usize].corners
+    }
+
+    #[inline]
+    pub fn origin(&self, edge: Edge) -> u32 {
+        self.faces[edge.face() as usize].corners[edge.side()]
+    }
+
+    #[inline]
+    pub fn ends(&self, edge: Edge) -> [u32; 2] {
+        [self.origin(edge), self.origin(edge.next())]
+    }
+
+    /// The corner that faces an edge.
+    #[inline]
+    pub fn apex(&self, edge: Edge) -> u32 {
+        self.origin(edge.previous())
+    }
+
+    /// The same edge run the other way; `None` on the border.
+    #[inline]
+    pub fn twin(&self, edge: Edge) -> Option<Edge> {
+        Some(self.faces[edge.face() as usize].twins[edge.side()]).filter(|&twin| twin != Edge::NONE)
+    }
+
+    fn twin_mut(&mut self, edge: Edge) -> &mut Edge {
+        &mut self.faces[edge.face() as usize].twins[edge.side()]
+    }
+
+    #[inline]
+    pub fn hold(&self, edge: Edge) -> Hold {
+        self.faces[edge.face() as usize].holds[edge.side()]
+    }
+
+    pub fn set_hold(&mut self, edge: Edge, hold: Hold) {
+        if self.hold(edge) != hold {
+            for edge in [Some(edge), self.twin(edge)].into_iter().flatten() {
+                self.faces[edge.face() as usize].holds[edge.side()] = hold;
+                self.rewired.note(edge.face());
+            }
+        }
+    }
+
+    pub fn is_on_border(&self, vertex: u32) -> bool {
+        self.twin(self.spokes[vertex as usize]).is_none()
+    }
+
+    /// The edge from a vertex in each of its faces, in turn.
+    #[inline]
+    pub fn fan(&self, vertex: u32) -> impl Iterator<Item = Edge> + Clone + '_ {
+        let first = self.spokes[vertex as usize];
+        std::iter::successors(Some(first), move |edge| self.twin(edge.previous()).filter(|&next| next != first))
+    }
+
+    /// In the same order. On the border there is one more of them than of faces.
+    #[inline]
+    pub fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone + '_ {
+        let last = self.is_on_border(vertex).then(|| self.fan(vertex).last()).flatten();
+        self.fan(vertex).map(|edge| self.origin(edge.next())).chain(last.map(|edge| self.apex(edge)))
+    }
+
+    /// The edge between two vertices, whichever way it runs.
+    pub fn edge_between(&self, a: u32, b: u32) -> Option<Edge> {
+        self.fan(a).flat_map(|edge| [edge, edge.previous()]).find(|&edge| self.ends(edge).contains(&b))
+    }
+
+    /// An index for a vertex that the next [`Self::rewire`] will use.
+    pub(super) fn add_vertex(&mut self) -> u32 {
+        self.vacant_vertices.pop().unwrap_or_else(|| {
+            self.spokes.push(Edge::NONE);
+            self.spokes.len() as u32 - 1
+        })
+    }
+
+    /// Gives up the index of a vertex that the last [`Self::rewire`] left out.
+    pub(super) fn drop_vertex(&mut self, vertex: u32) {
+        self.vacant_vertices.push(vertex);
+    }
+
+    /// Replaces the faces `old` by `new`, which have the same rim except along the border. Edges of
+    /// the rim keep their holds; others take those in `holds`. `made` is given each new face.
+    pub(super) fn rewire(&mut self, old: &[u32], new: &[[u32; 3]], holds: &[([u32; 2], Hold)], made: impl FnMut(u32)) {
+        self.rim.clear();
+        for edge in old.iter().flat_map(|&face| Edge::of(face)) {
+            let ends = self.ends(edge);
+            if self.spokes[ends[0] as usize] == edge {
+                self.spokes[ends[0] as usize] = Edge::NONE;
+            }
+            if let Some(twin) = self.twin(edge).filter(|twin| !old.contains(&twin.face())) {
+                self.rim.push((ends, twin, self.hold(edge)));
+            }
+        }
+        for &face in old.iter().rev() {
+            self.faces[face as usize] = Face::VACANT;
+            self.vacant_faces.push(face);
+            self.rewired.note(face);
+        }
+        let mut placed = std::mem::take(&mut self.placed);
+        placed.clear();
+        for &corners in new {
+            let face = self.vacant_faces.pop().unwrap_or_else(|| {
+                self.faces.push(Face::VACANT);
+                self.faces.len() as u32 - 1
+            });
+            self.faces[face as usize] = Face::new(corners);
+            self.rewired.note(face);
+            placed.push(face);
+        }
+        for edge in placed.iter().flat_map(|&face| Edge::of(face)) {
+            let [from, to] = self.ends(edge);
+            let inside = || {
+                let runs_back = |(corners, &face): (&[u32; 3], &u32)| {
+                    (0..3).find(|&k| corners[k] == to && corners[(k + 1) % 3] == from).map(|k| Edge::of(face)[k])
+                };
+                let hold = holds.iter().find(|held| held.0 == [from, to] || held.0 == [to, from]);
+                Some((new.iter().zip(&placed).find_map(runs_back)?, hold.map_or(Hold::Free, |held| held.1)))
+            };
+            let across = self.rim.iter().find(|rim| rim.0 == [from, to]).map(|rim| (rim.1, rim.2)).or_else(inside);
+            if let Some((twin, hold)) = across {
+                (*self.twin_mut(edge), *self.twin_mut(twin)) = (twin, edge);
+                self.faces[edge.face() as usize].holds[edge.side()] = hold;
+            }
+            if across.is_none() || self.spokes[from as usize] == Edge::NONE {
+                self.spokes[from as usize] = edge;
+            }
+        }
+        placed.iter().copied().for_each(made);
+        self.placed = placed;
+    }
+}

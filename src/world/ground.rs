@@ -1,0 +1,83 @@
+//! The world's sand, as the library's users and the step see it.
+
+use glam::DVec3;
+
+use super::World;
+use super::safety::NOTABLE_OVERLAP;
+use crate::error::{Error, Result};
+use crate::param::rounded;
+use crate::sand::{Process, Sand, SandMeasurements, Surroundings};
+use crate::soft::Activity;
+use crate::terrain::Terrain;
+
+pub(crate) fn no_terrain() -> Error {
+    Error::new("there is no terrain", "add a [terrain] table to the scene")
+}
+
+pub(crate) fn fixed_stamp() -> Error {
+    Error::new("a stamp cannot change during a run", "add another stamp with a later `at`")
+}
+
+impl World {
+    /// The ground, if the scene has a `[terrain]`.
+    pub fn terrain(&self) -> Option<&Terrain> {
+        self.sand.as_ref().map(|sand| &sand.terrain)
+    }
+
+    /// The same, to edit. Sleeping bodies wake, and processes learn of the edits in the next step.
+    pub fn terrain_mut(&mut self) -> Option<&mut Terrain> {
+        self.wake(Activity::Asleep);
+        self.sand.as_mut().map(|sand| &mut sand.terrain)
+    }
+
+    /// Measures the sand, in time linear in the terrain's vertices; `None` if there is no terrain.
+    pub fn measure_sand(&self) -> Option<SandMeasurements> {
+        self.sand.as_ref().map(Sand::measure)
+    }
+
+    /// Runs a process in every step from now on, after sliding and after those added before it.
+    pub fn add_process(&mut self, process: impl Process + 'static) -> Result<()> {
+        self.sand_mut().map(|sand| sand.add_process(Box::new(process)))
+    }
+
+    pub(super) fn sand_mut(&mut self) -> Result<&mut Sand> {
+        self.sand.as_mut().ok_or_else(no_terrain)
+    }
+
+    /// The sand's part of the step that began at `start` and has just been counted.
+    pub(super) fn step_sand(&mut self, start: f64) {
+        let span = [start, self.time()];
+        let Self { sand: Some(sand), settings, bodies, hulls, colliders, warnings, .. } = self else { return };
+        let was_full = sand.terrain.is_full();
+        sand.step(&mut Surroundings { settings, bodies, hulls, colliders, span });
+        let warning = "the terrain has reached its limit of vertices and is refined no further; raise its `resolution`";
+        if !was_full && sand.terrain.is_full() && !warnings.iter().any(|known| known == warning) {
+            warnings.push(warning.into());
+        }
+    }
+
+    /// Lifts bodies that start below the surface, since sand pushes nothing out.
+    pub(super) fn unearth(&mut self) {
+        let Some(sand) = &self.sand else { return };
+        for (body, label) in self.bodies.iter_mut().zip(&self.labels).filter(|(body, _)| !body.pinned) {
+            let depth = sand.ground().depth_of(body);
+            body.origin.y += depth;
+            if depth > NOTABLE_OVERLAP * body.rest.size {
+                self.warnings.push(format!(
+                    "body `{}` starts {} m inside the terrain and is lifted onto it; move its `position`",
+                    label.name,
+                    rounded(depth)
+                ));
+            }
+        }
+    }
+
+    /// Every position and velocity in the sand.
+    pub(super) fn sand_state(&self) -> impl Iterator<Item = DVec3> + '_ {
+        self.sand.iter().flat_map(|sand| {
+            let vertices = sand.terrain.net.vertices().map(|vertex| sand.terrain.point(vertex).position());
+            let grains = sand.grains().iter().flat_map(|grain| [grain.position, grain.velocity]);
+            vertices.chain(grains).chain(sand.runoff().iter().map(|drop| drop.position))
+        })
+    }
+}
