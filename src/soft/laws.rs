@@ -9,6 +9,9 @@ use super::{Rest, Times, WorldSettings};
 
 /// The time in which a stiffness that is raised in mid-run doubles, in seconds.
 const DOUBLING: f32 = 0.05;
+/// The most pressure times volume that a body starts with, in J for each kg and each m of its size: the
+/// energy of a fall of four times that size.
+const FIRST_BREATH: f32 = 40.0;
 
 /// A stiffness and a damping coefficient.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +53,8 @@ pub(crate) struct Laws {
     pub rest_volume: f32,
     /// In Pa.
     pub rest_pressure: f32,
+    /// The rest pressure of the first step. The skin starts slack, so a high one all at once would burst it outwards.
+    pub first_pressure: f32,
     /// Gravity and the wind's push on a particle at rest, in m/s².
     pub field: Vec3,
     /// In 1/s.
@@ -68,6 +73,7 @@ impl Laws {
             least_firmness: (times.shape.period / times.limb_period).powi(2).min(1.0),
             rest_volume: rest.volume.unwrap_or(0.0),
             rest_pressure: times.pressure,
+            first_pressure: times.pressure.min(FIRST_BREATH * mass * rest.size / rest.volume.map_or(0.0, f32::abs)),
             field: world.gravity + world.air_drag * world.wind,
             drag: world.air_drag,
         }
@@ -83,11 +89,14 @@ impl Laws {
 
     /// Becomes `target`, except that in `seconds` no stiffness more than doubles per [`DOUBLING`].
     /// Stiffening a deformed body at once would multiply its stored energy, and launch it.
+    /// `seconds` is infinite before the first step.
     pub fn approach(&mut self, target: &Self, seconds: f32) {
         let growth = (seconds / DOUBLING).exp2();
         // What was off has to start from something.
-        let toward =
-            |now: f32, target: f32| if now >= target { target } else { target.min(growth * now.max(1e-4 * target)) };
+        let grow = |now: f32, target: f32, growth: f32| {
+            if now >= target { target } else { target.min(growth * now.max(1e-4 * target)) }
+        };
+        let toward = |now: f32, target: f32| grow(now, target, growth);
         let spring =
             |now: Spring, target: Spring| Spring { stiffness: toward(now.stiffness, target.stiffness), ..target };
         *self = Self {
@@ -96,7 +105,11 @@ impl Laws {
             volume: spring(self.volume, target.volume),
             shape: spring(self.shape, target.shape),
             least_firmness: toward(self.least_firmness, target.least_firmness),
-            rest_pressure: toward(self.rest_pressure, target.rest_pressure),
+            rest_pressure: match seconds.is_finite() {
+                // Half as fast: each rise is a blow to a skin that rings for long.
+                true => grow(self.rest_pressure, target.rest_pressure, growth.sqrt()),
+                false => target.first_pressure,
+            },
             ..*target
         };
     }

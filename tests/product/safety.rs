@@ -94,6 +94,18 @@ fn raising_stiffness_a_hundredfold_in_mid_impact_is_safe() {
 }
 
 #[test]
+fn a_balloon_with_a_very_stiff_skin_fills_gently() {
+    let balloon = "cage = 12\nmaterial = 'balloon'\nperiod = 0.013\nvolume_period = 'off'";
+    let mut world = world(&format!("{WEIGHTLESS}[body.b]\n{balloon}"));
+    let mut most = 0.0f32;
+    watch(&mut world, 2.0, |world| most = most.max(measure(world, "b").kinetic_energy));
+    let end = measure(&world, "b");
+    println!("{most} J, volume {}", end.volume / end.rest_volume);
+    // What its 1 kg would gain in a fall of 1 m.
+    assert!(most < 9.81 && end.volume > 1.08 * end.rest_volume, "{most} J, {end:?}");
+}
+
+#[test]
 fn a_rubber_body_squashed_to_a_tenth_of_its_height_recovers_its_shape() {
     for body in ["shape = 'sphere'", "shape = 'cube'", "mesh = '../assets/bunny.obj'"] {
         let press = "position = [0, 1.1, 0]\nrotation = [180, 0, 0]\nvelocity = [0, -1, 0]";
