@@ -96,7 +96,7 @@ impl<'a> Obstacles<'a> {
             if (!leaves || body.rest.volume.is_none())
                 && first.as_ref().is_none_or(|first| f64::from(time) < first.time)
             {
-                let normal = (b - a).cross(c - a).normalize_or_zero().as_dvec3() * if leaves { -1.0 } else { 1.0 };
+                let normal = (b - a).cross(c - a).normalize_or(Vec3A::Y).as_dvec3() * if leaves { -1.0 } else { 1.0 };
                 let velocity = particles.iter().map(|particle| particle.v()).sum::<Vec3A>().as_dvec3() / 3.0;
                 let point = from + motion * f64::from(time) + normal * self.skin();
                 first = Some(Strike { point, normal, velocity, time: time.into() });

@@ -11,8 +11,16 @@ use crate::terrain::Terrain;
 pub(super) const GRAIN_DRAG: f64 = 1.0;
 /// And how quickly ploughing through the surface slows it.
 const GROUND_DRAG: f64 = 8.0;
-/// Against bodies and colliders.
-const FRICTION: f64 = 0.3;
+/// A grain that hits the ground digs in, so it meets at least this friction.
+const IMPACT_FRICTION: f64 = 0.7;
+/// Grains cannot heap up on a body or a collider, so there they roll almost freely: with this friction,
+const FRICTION: f64 = 0.05;
+/// this drag in 1/s,
+const ROLLING_DRAG: f64 = 4.0;
+/// and a glance aside of up to this share of the speed with which they hit.
+const GLANCE: f64 = 0.1;
+/// A grain may stop on a slope this much steeper than the repose. Sliding then spreads it, and more evenly.
+const FOOTHOLD: f64 = 0.2;
 /// A grain that has rolled for this many seconds is caught in a hollow too steep to rest in.
 const LONGEST_ROLL: f32 = 2.0;
 
@@ -22,6 +30,8 @@ pub(super) struct Flight<'a> {
     pub obstacles: &'a Obstacles<'a>,
     pub gravity: DVec3,
     pub wind: DVec3,
+    /// What hopping grains feel of it.
+    pub ground_wind: DVec3,
     /// In 1/s.
     pub drag: f64,
     /// The tangent of the angle of repose.
@@ -34,8 +44,9 @@ pub(super) struct Flight<'a> {
 impl Flight<'_> {
     pub fn advance(&self, grain: &mut Grain) {
         let from = grain.position;
+        let wind = if grain.kind == Kind::Blown { self.ground_wind } else { self.wind };
         let motion;
-        (motion, grain.velocity) = self.integrate(grain.velocity);
+        (motion, grain.velocity) = self.integrate(grain.velocity, wind);
         grain.state = State::Moving;
         self.pass_obstacles(grain, motion);
         self.keep_within_border(grain);
@@ -54,13 +65,18 @@ impl Flight<'_> {
         (2.0 * GRAVITY * self.grain_size).sqrt().min(0.5)
     }
 
+    /// A slower approach is only the weight of a grain that lies or rolls there.
+    fn impact_speed(&self) -> f64 {
+        self.stopping_speed() + self.gravity.length() * self.seconds
+    }
+
     /// Returns the displacement and the new velocity.
     #[inline]
-    pub fn integrate(&self, velocity: DVec3) -> (DVec3, DVec3) {
+    fn integrate(&self, velocity: DVec3, wind: DVec3) -> (DVec3, DVec3) {
         let h = self.seconds;
         // Past this RK4 would be unstable, and a grain keeps up with the wind as it is.
         let drag = self.drag.min(2.0 / h);
-        let acceleration = |velocity: DVec3| self.gravity + (self.wind - velocity) * drag;
+        let acceleration = |velocity: DVec3| self.gravity + (wind - velocity) * drag;
         let a1 = acceleration(velocity);
         let a2 = acceleration(velocity + a1 * (0.5 * h));
         let a3 = acceleration(velocity + a2 * (0.5 * h));
@@ -76,7 +92,13 @@ impl Flight<'_> {
                 grain.position += motion;
                 return;
             };
-            let own = bounce(grain.velocity - strike.velocity, strike.normal, grain.restitution(), FRICTION);
+            let relative = grain.velocity - strike.velocity;
+            let aside = DVec2::from_angle(1e4 * f64::from(grain.luck));
+            let (first, second) = strike.normal.any_orthonormal_pair();
+            let force = (-relative.dot(strike.normal) - self.impact_speed()).max(0.0);
+            let (glance, restitution) = (GLANCE * force, if force > 0.0 { grain.restitution() } else { 0.0 });
+            let own = bounce(relative, strike.normal, restitution, FRICTION) / (1.0 + ROLLING_DRAG * left)
+                + (first * aside.x + second * aside.y) * glance;
             (grain.position, grain.velocity) = (strike.point, own + strike.velocity);
             left *= 1.0 - strike.time;
             motion = grain.velocity * left;
@@ -122,11 +144,13 @@ impl Flight<'_> {
             return;
         }
         let normal = terrain.normal(spot.face);
-        let velocity = bounce(grain.velocity, normal, grain.restitution(), self.repose.min(2.0));
+        let is_impact = -grain.velocity.dot(normal) > self.impact_speed();
+        let friction = self.repose.clamp(if is_impact { IMPACT_FRICTION } else { 0.0 }, 2.0);
+        let velocity = bounce(grain.velocity, normal, grain.restitution(), friction);
         let away = normal * velocity.dot(normal);
         grain.velocity = away + (velocity - away) / (1.0 + GROUND_DRAG * self.seconds);
         (grain.position.y, grain.face) = (height, spot.face);
-        let can_rest = normal.xz().length() <= 1.1 * self.repose * normal.y;
+        let can_rest = normal.xz().length() <= (self.repose + FOOTHOLD) * normal.y;
         if grain.kind == Kind::Rain
             || grain.rolled > LONGEST_ROLL
             || can_rest && grain.velocity.length() < self.stopping_speed()

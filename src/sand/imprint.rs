@@ -3,9 +3,9 @@
 
 use glam::{DVec2, Vec3, Vec3Swizzles};
 
-use super::Soil;
 use super::grains::Grains;
 use super::heap::Hollow;
+use super::{GRAVITY, Soil};
 use crate::collide::Hull;
 use crate::soft::Body;
 use crate::terrain::{Mark, NONE, Terrain, VertexId};
@@ -23,6 +23,9 @@ const SPLASH_SHARE: f64 = 0.3;
 /// with up to this share of its speed.
 const SPLASH_PACE: f64 = 0.6;
 
+/// Sand shears under a body that rocks or rolls. That brakes it by this times g·√(sinkage / size).
+const SHEAR: f64 = 0.15;
+
 /// The ground that one body lies on.
 #[derive(Clone, Default)]
 pub(super) struct Imprint {
@@ -39,17 +42,26 @@ struct Foot {
 }
 
 impl Imprint {
-    pub fn renew(&mut self, terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, body: &Body, hull: &mut Hull) {
+    pub fn renew(
+        &mut self,
+        terrain: &mut Terrain,
+        grains: &mut Grains,
+        soil: &Soil,
+        body: &mut Body,
+        hull: &mut Hull,
+        seconds: f64,
+    ) {
         let before: Vec<_> = self.held.drain(..).filter_map(|vertex| terrain.index(vertex)).collect();
         before.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
         let feet = if soil.bearing.is_rigid() { Vec::new() } else { feet(terrain, body, hull) };
-        let deepest = feet.iter().max_by(|a, b| a.depth.total_cmp(&b.depth));
-        if let Some(deepest) =
-            deepest.filter(|foot| !before.is_empty() || foot.depth > NEGLIGIBLE * terrain.resolution())
-        {
+        let is_in = |foot: &Foot| foot.depth > NEGLIGIBLE * terrain.resolution();
+        let deepest = feet.iter().max_by(|a, b| a.sinkage.total_cmp(&b.sinkage));
+        if let Some(deepest) = deepest.filter(|_| !before.is_empty() || feet.iter().any(is_in)) {
             hull.update_tree(body);
             let pressed = under(terrain, body, hull, &feet, deepest);
             self.press(terrain, grains, soil, body, pressed);
+            let braking = SHEAR * (deepest.sinkage.max(0.0) / f64::from(body.rest.size)).min(1.0).sqrt() * GRAVITY;
+            body.slow((1.0 - (braking * seconds) as f32 / hull.top_speed).max(0.0));
         }
         for vertex in before {
             if !terrain.point(vertex).is(Mark::Held) {
@@ -137,8 +149,10 @@ fn under(terrain: &mut Terrain, body: &Body, hull: &Hull, feet: &[Foot], deepest
         // It may lie between vertices. The nearest one sinks as far as the body has, which leaves the
         // surface no lower than the body.
         let vertex = terrain.fine_vertex(deepest.at, deepest.face);
-        if found.iter().all(|entry| entry.0 != vertex) {
-            found.push((vertex, deepest.sinkage - f64::from(terrain.point(vertex).sunk)));
+        let depth = deepest.sinkage - f64::from(terrain.point(vertex).sunk);
+        match found.iter_mut().find(|entry| entry.0 == vertex) {
+            Some(entry) => entry.1 = entry.1.max(depth),
+            None => found.push((vertex, depth)),
         }
     }
     found.sort_unstable_by_key(|entry| entry.0);

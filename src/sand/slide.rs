@@ -1,25 +1,29 @@
 //! Sliding: sand runs down faces that are steeper than the angle of repose.
 //!
 //! A rule on single edges would let a face be steeper than all three of them, and piles would come out
-//! hexagonal. So the excess is that of a face's gradient. With `g` the rate at which a corner's height
-//! steepens the face, `A` the corner's area and `n` its number of faces, a sweep moves the volume
+//! hexagonal. So the limit is on a face's gradient `G = Σ h·∇φ`, with `φ` the share of each corner. A sweep
+//! makes the least change of heights that brings each face to its limit, and takes the mean of those
+//! changes. With `A` a corner's area and `n` its number of faces, the corner gains the volume
 //!
 //! ```text
-//! ΔV = −g · excess / Σ(g²·n / A)
+//! ΔV = −λ·∇φ·G′      G′ = (1 + λ·K)⁻¹·G      K = Σ ∇φ·∇φᵀ·n / A
 //! ```
 //!
-//! at each corner. The three `g` sum to zero, so no sand is lost. All faces of a sweep read the same
-//! heights, so their order does not matter.
+//! where `λ` makes `|G′|` the limit. The three `∇φ` sum to zero, so no sand is lost. All faces of a sweep
+//! read the same heights, so their order does not matter.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat2, DVec2, DVec3};
 
 use super::{GRAVITY, Process};
-use crate::terrain::{Mark, NONE, Terrain, VertexId};
+use crate::terrain::{Edge, Mark, NONE, Terrain, VertexId};
 
 /// Sand starts to slide this many degrees above the angle of repose,
-const START: f64 = 0.4;
+const START: f64 = 0.2;
 /// and then runs towards this many below it, so that it stops in a finite time.
-const STOP: f64 = 0.4;
+const STOP: f64 = 0.5;
+/// On a curved surface, faces are by turns steeper and flatter than the surface itself. The steeper ones
+/// are allowed up to this many degrees more, or a cone would be narrower in six directions.
+const FACETING: f64 = 1.5;
 /// A face that is too steep by less than this share of the resolution, in height, is left alone.
 const NEGLIGIBLE: f64 = 1e-3;
 /// Sweeps in the time √(resolution / g). It sets how fast sand runs.
@@ -55,28 +59,28 @@ struct Slope {
     sites: [u32; 3],
     /// The gradient that a unit of height at the second and at the third corner gives.
     gradients: [DVec2; 2],
-    /// `n / A` of each corner.
-    give: DVec3,
+    /// `K`.
+    give: DMat2,
+    limit: f64,
 }
 
 impl Process for Slide {
     fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64) {
         self.queue.extend(changed.iter().map(|vertex| vertex.index));
-        if self.repose_angle + START >= 90.0 {
+        if self.repose_angle + START + FACETING >= 90.0 {
             self.queue.clear();
         }
         self.queue.sort_unstable();
         self.queue.dedup();
-        let start = (self.repose_angle + START).to_radians().tan();
+        let start = Limit::at(self.repose_angle + START);
         self.queue.retain(|&vertex| terrain.net.has_vertex(vertex) && is_unstable(terrain, vertex, start));
         if self.queue.is_empty() {
             return;
         }
         self.gather(terrain);
         let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
-        let stop = (self.repose_angle - STOP).to_radians().tan();
         for _ in 0..effort.ceil() as u32 {
-            self.sweep(stop, HASTE * effort / effort.ceil());
+            self.sweep(HASTE * effort / effort.ceil());
         }
         for (site, &height) in self.sites.iter().zip(&self.heights) {
             self.places[site.vertex as usize] = NONE;
@@ -107,7 +111,12 @@ impl Slide {
 
     /// Refines ahead of the flow, and lists the queued vertices, their neighbours, and the faces among them.
     fn gather(&mut self, terrain: &mut Terrain) {
-        let resolution = terrain.resolution();
+        let (resolution, before) = (terrain.resolution(), terrain.moved.now());
+        let stop = Limit::at(self.repose_angle - STOP);
+        // A wall that has fallen leaves pairs of vertices a hair apart.
+        self.queue.iter().for_each(|&vertex| terrain.thin_out(vertex));
+        self.queue.extend(terrain.moved.since(before));
+        self.queue.retain(|&vertex| terrain.net.has_vertex(vertex));
         self.queue.iter().for_each(|&vertex| terrain.refine_around(vertex, resolution));
         self.places.resize(terrain.net.vertex_slots(), NONE);
         self.sites.clear();
@@ -132,27 +141,37 @@ impl Slide {
                 let sites = corners.map(|corner| self.places[corner as usize]);
                 if sites[1..].iter().all(|&other| other != NONE && other > place) {
                     let gradients = [(a - c).perp() / twice, (b - a).perp() / twice];
-                    self.slopes.push(Slope { sites, gradients, give: DVec3::ZERO });
+                    self.slopes.push(Slope {
+                        sites,
+                        gradients,
+                        give: DMat2::ZERO,
+                        limit: stop.of(terrain, edge.face()),
+                    });
                 }
             }
             site.inverse_area = area.recip();
             self.heights.push(terrain.point(site.vertex).height);
         }
-        for slope in &mut self.slopes {
-            slope.give = slope.sites.map(|site| &self.sites[site as usize]).map(|s| s.faces * s.inverse_area).into();
+        for Slope { sites, gradients: [second, third], give, .. } in &mut self.slopes {
+            for (site, own) in sites.iter().zip([-*second - *third, *second, *third]) {
+                let site = &self.sites[*site as usize];
+                *give += DMat2::from_cols(own * own.x, own * own.y) * (site.faces * site.inverse_area);
+            }
         }
     }
 
-    fn sweep(&mut self, limit: f64, factor: f64) {
-        for Slope { sites, gradients: [second, third], give } in &self.slopes {
-            let [a, b, c] = sites.map(|site| self.heights[site as usize]);
+    fn sweep(&mut self, factor: f64) {
+        for slope in &self.slopes {
+            let ([a, b, c], [second, third]) = (slope.sites.map(|site| self.heights[site as usize]), slope.gradients);
             let gradient = second * (b - a) + third * (c - a);
-            if gradient.length_squared() > limit * limit {
-                // Each `g` is kept multiplied by the steepness, which saves a division.
-                let (steepness, [b, c]) = (gradient.length(), [second, third].map(|own| own.dot(gradient)));
-                let rates = DVec3::new(-b - c, b, c);
-                let volumes = rates * (factor * (steepness - limit) * steepness / (rates * rates).dot(*give));
-                (0..3).for_each(|corner| self.sites[sites[corner] as usize].inflow -= volumes[corner]);
+            if gradient.length_squared() > slope.limit * slope.limit {
+                let push = factor * slope.push(gradient);
+                let (b, c) = (second.dot(push), third.dot(push));
+                slope
+                    .sites
+                    .iter()
+                    .zip([b + c, -b, -c])
+                    .for_each(|(&site, volume)| self.sites[site as usize].inflow += volume);
             }
         }
         for (site, height) in self.sites.iter_mut().zip(&mut self.heights) {
@@ -161,18 +180,63 @@ impl Slide {
     }
 }
 
+impl Slope {
+    /// `λ·G′`, for a gradient past the limit.
+    #[inline]
+    fn push(&self, gradient: DVec2) -> DVec2 {
+        let (give, steepness) = (self.give, gradient.length());
+        if (give.x_axis.x + give.y_axis.y).powi(2) < 6.0 * give.determinant() {
+            // A plump face gives alike in all directions, so `G′` points as `G` does.
+            return gradient * ((steepness - self.limit) * steepness / gradient.dot(give * gradient));
+        }
+        // Newton's method on 1/|G′|, which rises to the root and never passes it.
+        let (mut lambda, mut eased, mut inverse) = (0.0, gradient, DMat2::IDENTITY);
+        for _ in 0..12 {
+            let length = eased.length();
+            if length - self.limit < 0.1 * (steepness - self.limit) {
+                break;
+            }
+            lambda += (length / self.limit - 1.0) * length * length / eased.dot(inverse * (give * eased));
+            inverse = (DMat2::IDENTITY + give * lambda).inverse();
+            eased = inverse * gradient;
+        }
+        Some(eased * lambda).filter(|push| push.is_finite()).unwrap_or_default()
+    }
+}
+
+/// The steepest that the surface may be, and that any one face may be; as rise over run.
+#[derive(Clone, Copy)]
+struct Limit {
+    surface: f64,
+    face: f64,
+}
+
+impl Limit {
+    fn at(degrees: f64) -> Self {
+        Self { surface: degrees.to_radians().tan(), face: (degrees + FACETING).to_radians().tan() }
+    }
+
+    /// A face is allowed as much more as it is steeper than the surface around it.
+    fn of(self, terrain: &Terrain, face: u32) -> f64 {
+        let own = terrain.slope(face).length();
+        let beside =
+            Edge::of(face).map(|edge| terrain.net.twin(edge).map_or(own, |twin| terrain.slope(twin.face()).length()));
+        (self.surface + 0.5 * (own - beside.iter().sum::<f64>() / 3.0)).clamp(self.surface, self.face)
+    }
+}
+
 /// Whether a face at this vertex, with no body on it, is steeper than `limit`.
-fn is_unstable(terrain: &Terrain, vertex: u32, limit: f64) -> bool {
+fn is_unstable(terrain: &Terrain, vertex: u32, limit: Limit) -> bool {
     terrain.net.fan(vertex).any(|edge| {
         let slope = terrain.slope(edge.face());
-        slope.length_squared() > limit * limit && {
-            let corners = terrain.face_points(edge.face());
+        slope.length_squared() > limit.surface * limit.surface && {
+            let (corners, steepness) = (terrain.face_points(edge.face()), slope.length());
+            let excess = steepness - if steepness > limit.face { limit.face } else { limit.of(terrain, edge.face()) };
             let [a, b, c] = corners.map(|corner| corner.at);
             // The run over which the excess adds up to a height: the face's width, seen along its slope.
-            let across = [b - a, c - b, a - c].map(|side| side.perp_dot(slope).abs() / slope.length());
-            let run = (b - a).perp_dot(c - a) / DVec3::from(across).max_element();
-            (slope.length() - limit) * run > NEGLIGIBLE * terrain.resolution()
-                && !corners.iter().any(|corner| corner.is(Mark::Held))
+            let across = [b - a, c - b, a - c].map(|side| side.perp_dot(slope).abs());
+            let run = (b - a).perp_dot(c - a) * steepness / DVec3::from(across).max_element();
+            excess * run > NEGLIGIBLE * terrain.resolution() && !corners.iter().any(|corner| corner.is(Mark::Held))
         }
     })
 }

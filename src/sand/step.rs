@@ -46,9 +46,9 @@ impl Sand {
         let [start, end] = around.span;
         let (seconds, before) = (end - start, self.terrain.moved.now());
         self.imprints.resize_with(around.bodies.len(), Default::default);
-        for ((imprint, body), hull) in self.imprints.iter_mut().zip(&*around.bodies).zip(&mut *around.hulls) {
+        for ((imprint, body), hull) in self.imprints.iter_mut().zip(&mut *around.bodies).zip(&mut *around.hulls) {
             if body.is_awake() {
-                imprint.renew(&mut self.terrain, &mut self.grains, &self.soil, body, hull);
+                imprint.renew(&mut self.terrain, &mut self.grains, &self.soil, body, hull, seconds);
             }
         }
         self.move_grains(around);
@@ -87,6 +87,7 @@ impl Sand {
             wind: settings.wind.as_dvec3(),
             drag: GRAIN_DRAG + f64::from(settings.air_drag),
             repose: soil.repose(),
+            ground_wind: wind::near_ground(settings.wind.as_dvec3(), terrain),
             grain_size: soil.grain_size,
             terrain,
             seconds,

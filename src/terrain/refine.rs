@@ -82,17 +82,30 @@ impl Terrain {
                     self.cover(at, spacing, self.face_at(vertex));
                 }
             }
-            for _ in 0..2 * self.net.fan(vertex).count() {
-                let Some(edge) = beyond(self, LONG).and_then(|far| self.net.edge_between(vertex, far)) else { break };
-                let ends = self.net.ends(edge);
-                let share = 1.1 * spacing / self.at(ends[0]).distance(self.at(ends[1]));
-                let Some(new) = self.split_edge(edge, if ends[0] == vertex { share } else { 1.0 - share }) else {
-                    break;
+            for _ in 0..2 * self.net.fan(vertex).count() + 2 {
+                let Some(far) = beyond(self, LONG) else { break };
+                let spoke = || {
+                    let (edge, share) =
+                        (self.net.edge_between(vertex, far)?, 1.1 * spacing / center.distance(self.at(far)));
+                    Some((edge, if self.net.origin(edge) == vertex { share } else { 1.0 - share }))
                 };
+                let cut = self.passing_edge(vertex, spacing).or_else(spoke);
+                let Some(new) = cut.and_then(|(edge, along)| self.split_edge(edge, along)) else { break };
                 self.settle_around(new);
             }
         }
         self.mark(vertex, Mark::Fine, spacing <= self.resolution);
+    }
+
+    /// An edge that passes close by a vertex and cannot flip away, and where to cut it. Left whole, it
+    /// would make slivers with everything that is added along it.
+    fn passing_edge(&self, vertex: u32, spacing: f64) -> Option<(Edge, f64)> {
+        let facing = self.net.fan(vertex).map(Edge::next);
+        facing.filter(|&edge| self.net.twin(edge).is_none() || self.net.hold(edge) != Hold::Free).find_map(|edge| {
+            let ((along, distance), [from, to]) = (self.foot_on(edge, self.at(vertex)), self.net.ends(edge));
+            let room = along.min(1.0 - along) * self.at(from).distance(self.at(to));
+            (distance < REACH * spacing && room > STAND_IN * spacing).then_some((edge, along))
+        })
     }
 
     /// A fine vertex as near to `at` as the resolution allows.

@@ -4,9 +4,9 @@
 
 use glam::DVec2;
 
-use super::{EXACT, Hold, Mark, Terrain};
+use super::{EXACT, Edge, Hold, Mark, Terrain};
 
-/// Vertices closer than this in space are one too many. Refining never puts them so close.
+/// Vertices closer than this in space are one too many, as is one a quarter as close to an edge.
 const CROWDED: f64 = 0.45;
 /// The most volume that removing a crowded vertex may shift.
 const CROWDED_VOLUME: f64 = 0.5;
@@ -51,7 +51,11 @@ impl Terrain {
         self.release(vertex);
         let (position, reach) = (self.point(vertex).position(), CROWDED * self.resolution);
         let is_close = |other: u32| self.point(other).position().distance_squared(position) < reach * reach;
-        if self.net.neighbours(vertex).any(is_close)
+        let is_cap = |edge: Edge| {
+            let [a, b] = self.net.ends(edge.next()).map(|end| self.point(end).position() - position);
+            a.dot(b) < 0.0 && a.cross(b).length_squared() < (0.25 * reach).powi(2) * a.distance_squared(b)
+        };
+        if (self.net.neighbours(vertex).any(is_close) || self.net.fan(vertex).any(is_cap))
             && self.may_remove(vertex)
             && let Some(removal) = self.plan_removal(vertex)
             && removal.gain.abs() <= CROWDED_VOLUME * self.resolution.powi(3)

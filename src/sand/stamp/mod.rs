@@ -8,7 +8,7 @@ use glam::DVec2;
 
 use self::blade::Blade;
 use self::cut::Cut;
-use super::grains::Grains;
+use super::grains::{Grains, deposit};
 use super::heap::Hollow;
 use super::{Soil, StampSettings};
 use crate::error::Result;
@@ -107,7 +107,13 @@ impl Stamp {
         let cut = Cut::make(terrain, &self.blade, [from, to], self.tip.map_or(0.0, |tip| tip.1));
         if !self.settings.displace {
             **removed += cut.volume;
-        } else if !cut.moved.is_empty() {
+        } else if cut.moved.is_empty() {
+            // Flips alone may have shifted a little.
+            if cut.volume != 0.0 {
+                let spot = terrain.fine_spot(to, NONE);
+                deposit(terrain, &spot, cut.volume);
+            }
+        } else {
             let heading = (to - from).normalize_or_zero();
             let mut hollow = Hollow { vertices: &cut.moved, volume: cut.volume, heading, spread: 0.0 };
             let rim = hollow.rim(terrain);

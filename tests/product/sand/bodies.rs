@@ -28,7 +28,7 @@ fn a_small_body_in_the_middle_of_a_large_triangle_is_carried_and_leaves_a_mark()
 
 #[test]
 fn a_plate_sinks_until_bekkers_pressure_bears_its_weight() {
-    for (mass, exponent) in [(100.0, 1.0), (400.0, 1.0), (400.0, 1.4), (2000.0, 0.7)] {
+    for (mass, exponent) in [(400.0, 1.0), (1600.0, 1.0), (400.0, 1.4), (2000.0, 0.7)] {
         // The drag lowers it gently, so that it does not overshoot.
         let keys = format!(
             "shape = 'cube'\nsize = [1, 0.2, 1]\nposition = [0, 0.1, 0]\nmass = {mass}\nfriction = 0\n[world]\nair_drag = 150"
@@ -70,12 +70,10 @@ fn a_rolling_ball_leaves_a_track_and_stops() {
     println!("it stops after {:.2} m", end + 3.0);
     assert!(is_asleep(&world) && (-1.5..7.0).contains(&end));
     for x in (1..20).map(|part| -3.0 + (end + 3.0) * f64::from(part) / 20.0) {
-        let across = || (-40..=40).map(|cm| height(&world, x, 0.01 * f64::from(cm)));
-        assert!(
-            across().any(|y| y < -0.003) && across().any(|y| y > 0.0005),
-            "at {x}: {:.4?}",
-            across().collect::<Vec<_>>()
-        );
+        let banks = [-1.0, 1.0]
+            .map(|side| (5..40).map(|cm| height(&world, x, 0.01 * side * f64::from(cm))).fold(0.0, f64::max));
+        let middle = height(&world, x, 0.0);
+        assert!(middle < 0.0 && banks.iter().all(|bank| bank - middle > 0.005), "at {x}: {middle} between {banks:?}");
     }
 }
 
@@ -92,7 +90,8 @@ fn a_drop_from_ten_metres_makes_a_crater_without_spikes() {
     for vertex in terrain.vertices() {
         let around = terrain.neighbours(vertex).map(|other| terrain.position(other).unwrap().y);
         let (at, highest) = (terrain.position(vertex).unwrap(), around.fold(f64::MIN, f64::max));
-        assert!(at.y < highest + 0.01, "a spike at {at}");
+        // A lone peak that had slid to rest would stand 34 mm above all its neighbours.
+        assert!(at.y < highest + 0.5 * 0.034, "a spike of {} m at {at}", at.y - highest);
     }
     assert!(volume(&world).abs() < 1e-12);
 }
@@ -130,20 +129,18 @@ fn a_body_that_starts_buried_is_lifted_with_a_warning() {
 
 #[test]
 fn every_material_comes_to_rest_on_dunes() {
-    for (keys, least) in ["jelly", "rubber", "foam", "balloon"]
-        .map(|material| (format!("shape = 'cube'\nmaterial = '{material}'"), 0.2))
-        .into_iter()
-        .chain([("shape = 'cloth'".into(), -0.01)])
-    {
-        let mut world =
-            ball(&format!("{keys}\nmass = 10\nposition = [0, 1, 0]\nsize = 0.8"), "source = 'dunes'\namplitude = 0.2");
+    for material in ["jelly", "rubber", "foam", "balloon", "cloth"] {
+        let shape = if material == "cloth" { "cloth" } else { "cube" };
+        let keys = format!("shape = '{shape}'\nmaterial = '{material}'\nmass = 10\nposition = [0, 1, 0]\nsize = 0.8");
+        let mut world = ball(&keys, "source = 'dunes'\namplitude = 0.2");
         run(&mut world, 12.0);
-        let under = |at: squishbox::glam::Vec3| f64::from(at.y) - height(&world, at.x.into(), at.z.into());
+        let gaps =
+            vertices(&world, "ball").into_iter().map(|at| f64::from(at.y) - height(&world, at.x.into(), at.z.into()));
+        let gap = gaps.fold(f64::MAX, f64::min);
         assert!(
-            is_asleep(&world) && under(measure(&world, "ball").center) > least,
-            "{keys}: {:?}",
+            is_asleep(&world) && (-0.04..0.005).contains(&gap),
+            "{material}: {gap} m, {:?}",
             measure(&world, "ball")
         );
-        assert!(vertices(&world, "ball").into_iter().all(|at| under(at) > -0.04), "{keys}");
     }
 }

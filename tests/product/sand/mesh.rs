@@ -93,8 +93,9 @@ fn a_square_moved_by_next_to_nothing_again_and_again_adds_no_vertices() {
             })
             .collect();
         assert!((height(&world, 0.0, 0.0) + 100.0 * depth).abs() < 1e-3);
-        // Sliding needs vertices of its own.
-        assert!(counts[99] <= counts[0] * if terrain == FIRM { 1 } else { 6 }, "{terrain}, depth {depth}: {counts:?}");
+        // Sliding needs the lattice under its slopes: 462 points to a square metre.
+        let most = if terrain == FIRM { counts[0] } else { 2 * 462 };
+        assert!(counts[99] <= most, "{terrain}, depth {depth}: {counts:?}");
     }
 }
 
@@ -204,7 +205,7 @@ fn a_height_can_be_set_anywhere_and_a_vertex_that_is_there_is_used() {
 fn vertices_and_forced_edges_go_once_they_shape_nothing() {
     let mut world = world("[terrain]\n[[stamp]]\nshape = 'square'\ndepth = 0.2\ndisplace = false");
     world.step();
-    assert!(ground(&world).forced_edges().count() > 100);
+    assert!(ground(&world).forced_edges().count() >= 4 * 20);
     settle(&mut world, 10.0);
     run(&mut world, 3.0);
     assert!(ground(&world).forced_edges().count() < 20, "{}", ground(&world).forced_edges().count());

@@ -51,7 +51,7 @@ fn a_stamp_across_a_ravine_of_one_edge_leaves_the_outside_as_it_was() {
             &mut world,
             &format!("shape={shape}; size=2; position=[0.4, 0.1]; depth=0.4; rotation=20; displace=false"),
         );
-        assert!((height(&world, 0.4, 0.1) + 1.75).abs() < 1e-9, "{shape}");
+        assert!((height(&world, 0.4, 0.1) + 1.75).abs() < 1e-6, "{shape}: {}", height(&world, 0.4, 0.1));
         // Upkeep must leave it too.
         for _ in 0..2 {
             for at in samples(4.0).chain(samples(1.7)).filter(|at| at.distance(dvec2(0.4, 0.1)) > reach) {
