@@ -68,7 +68,8 @@ fn build() -> Result<()> {
     Ok(())
 }
 
-/// A digging stamp of 1 m on fresh ground, with the bank around it. Nothing slides.
+/// A digging stamp of 1 m on fresh ground, with the bank around it, and the tidying in the 1.5 s after it.
+/// Nothing slides.
 fn stamp() -> Result<()> {
     let terrain = |points: usize| {
         let size = 0.08 * (points as f64).sqrt();
@@ -90,15 +91,17 @@ fn stamp() -> Result<()> {
                         ("depth", "0.1"),
                         ("displace", displace),
                     ])?)?;
-                    times.push(timed(|| world.step()));
+                    times.push([timed(|| world.step()), timed(|| (0..90).for_each(|_| world.step()))]);
                 }
             }
         }
-        let [small, large] = times.map(median);
-        println!(
-            "stamp   displace = {displace}: {small:.2} ms among 10,000 vertices, {large:.2} ms among {MILLION}: {:.2} times",
-            large / small
-        );
+        for (part, name) in ["stamp ", "upkeep"].into_iter().enumerate() {
+            let [small, large] = times.each_ref().map(|times| median(times.iter().map(|pair| pair[part]).collect()));
+            let ratio = large / small;
+            println!(
+                "{name}  displace = {displace}: {small:.2} ms among 10,000 vertices, {large:.2} ms among {MILLION}: {ratio:.2} times"
+            );
+        }
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ mod meter;
 mod sandbox;
 mod screen;
 mod surface;
+mod tools;
 mod ui;
 
 use std::time::{Duration, Instant};

@@ -5,9 +5,11 @@ use std::time::Duration;
 use super::Source;
 use super::clock::Clock;
 use super::meter::Meter;
+use super::tools::Tools;
 use crate::error::{Error, Result};
 use crate::param::{Key, Value};
 use crate::render::{Camera, Painter};
+use crate::sand::Hand;
 use crate::scene::CameraSettings;
 use crate::{Command, Scene, World};
 
@@ -21,6 +23,8 @@ pub(crate) struct Sandbox {
     pub(super) painter: Painter,
     /// `None` until the shape of the view is known.
     camera: Option<Camera>,
+    /// `None` if there is no terrain.
+    pub(super) tools: Option<Tools>,
     pub(super) is_paused: bool,
     clock: Clock,
     pub(super) meter: Meter,
@@ -45,6 +49,7 @@ impl Sandbox {
             painter: Painter::new(&world),
             stepping: Duration::ZERO,
             camera: None,
+            tools: world.terrain().map(Tools::new),
             is_paused: false,
             clock: Clock::STOPPED,
             meter: Meter::default(),
@@ -62,10 +67,14 @@ impl Sandbox {
         *self = Self { is_paused: self.is_paused, ..other };
     }
 
-    /// Goes back to time zero, keeping the tuning and the view.
+    /// Goes back to time zero, keeping the tuning, the tools and the view.
     pub(super) fn reset(&mut self) {
         match Self::start(self.source.clone(), self.scene.clone()) {
-            Ok(fresh) => self.replace(Self { camera: self.camera, ..fresh }),
+            Ok(mut fresh) => {
+                fresh.painter.shows_triangles = self.painter.shows_triangles;
+                let tools = self.tools.take().map(Tools::put_down);
+                self.replace(Self { camera: self.camera, tools, ..fresh });
+            }
             Err(error) => self.error = Some(error),
         }
     }
@@ -135,6 +144,18 @@ impl Sandbox {
             (self.scene, self.is_stale) = (scene, true);
         }
         self.error = result.err();
+    }
+
+    /// Puts a tool to the ground, moves it or lifts it.
+    pub(super) fn use_hand(&mut self, hand: Hand) {
+        if let Err(error) = self.world.apply(&Command::hold(hand)) {
+            self.error = Some(error);
+        }
+    }
+
+    pub(super) fn toggle_triangles(&mut self) {
+        self.painter.shows_triangles ^= true;
+        self.is_stale = true;
     }
 
     /// Brings the painter's picture up to date, and returns whether there was anything to do.

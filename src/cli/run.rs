@@ -33,6 +33,9 @@ pub(super) struct Run {
     /// The picture's size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels, requires = "screenshot")]
     resolution: [u32; 2],
+    /// Show the terrain's triangles in the picture, with forced edges in red
+    #[arg(long, requires = "screenshot")]
+    triangles: bool,
 }
 
 fn pixels(text: &str) -> std::result::Result<[u32; 2], &'static str> {
@@ -68,7 +71,9 @@ impl Run {
         [
             report_file.map(|path| files::write(path, |out| writeln!(out, "{report}"))),
             self.export.as_ref().map(|path| files::write(path, |out| export::write_obj(&world, out))),
-            self.screenshot.as_ref().map(|path| screenshot::take(&scene, &world, self.resolution, path)),
+            self.screenshot
+                .as_ref()
+                .map(|path| screenshot::take(&scene, &world, self.resolution, self.triangles, path)),
             Some(output::print(&if self.report.is_some() && report_file.is_none() {
                 report
             } else {

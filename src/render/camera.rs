@@ -101,6 +101,17 @@ impl Camera {
         Mat3::from_cols(right, back.cross(right), back)
     }
 
+    /// The unit vector from the eye through a place in the picture: -1 to 1 across it, with +y up.
+    pub fn ray(&self, place: Vec2, aspect: f32) -> Vec3 {
+        (self.axes() * (place * self.slopes(aspect)).extend(-1.0)).normalize()
+    }
+
+    /// The place in the picture at which a point appears; `None` if it is behind the eye.
+    pub fn project(&self, point: Vec3, aspect: f32) -> Option<Vec2> {
+        let seen = self.axes().transpose() * (point - self.eye);
+        (seen.z < 0.0).then(|| seen.truncate() / (-seen.z * self.slopes(aspect)))
+    }
+
     /// The tangents of half the horizontal and half the vertical field of view.
     pub fn slopes(&self, aspect: f32) -> Vec2 {
         Vec2::new(aspect, 1.0) * (0.5 * self.fov_degrees.clamp(0.1, 170.0).to_radians()).tan()
@@ -133,10 +144,16 @@ pub(super) fn solid(bounds: Bounds) -> Bounds {
 mod tests {
     use super::*;
 
-    /// Where a point appears: -1 to 1 across the picture, +y up.
     fn project(camera: &Camera, aspect: f32, point: Vec3) -> Vec2 {
-        let seen = camera.axes().transpose() * (point - camera.eye);
-        seen.truncate() / (-seen.z * camera.slopes(aspect))
+        camera.project(point, aspect).unwrap()
+    }
+
+    #[test]
+    fn the_ray_through_a_place_is_seen_at_that_place() {
+        let (camera, place) = (Camera::framing(Bounds::EMPTY, 1.5), Vec2::new(0.7, -0.4));
+        let ray = camera.ray(place, 1.5);
+        assert!(project(&camera, 1.5, camera.eye + 3.0 * ray).abs_diff_eq(place, 1e-5));
+        assert_eq!(camera.project(camera.eye - ray, 1.5), None);
     }
 
     #[test]

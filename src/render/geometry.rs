@@ -27,17 +27,13 @@ pub(super) struct Stream {
 
 impl Stream {
     pub fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
-        Self { buffer: Self::allocate(gpu, usage | wgpu::BufferUsages::COPY_DST, 256) }
-    }
-
-    fn allocate(gpu: &Gpu, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
-        gpu.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+        Self { buffer: gpu.buffer(usage | wgpu::BufferUsages::COPY_DST, 256) }
     }
 
     pub fn write<T: Pod>(&mut self, gpu: &Gpu, values: &[T]) {
         let size = size_of_val(values) as u64;
         if size > self.buffer.size() {
-            self.buffer = Self::allocate(gpu, self.buffer.usage(), size);
+            self.buffer = gpu.buffer(self.buffer.usage(), size);
         }
         gpu.queue.write_buffer(&self.buffer, 0, bytemuck::cast_slice(values));
     }

@@ -10,8 +10,10 @@ mod gpu;
 mod picture;
 mod pipelines;
 mod renderer;
+mod sand;
 mod screenshot;
 mod shaders;
+mod slots;
 mod targets;
 #[cfg(test)]
 mod tests;

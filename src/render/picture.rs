@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
+use super::sand::SandPicture;
 use crate::mesh::Bounds;
 
 /// Everything in one frame, except the camera.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Picture {
     /// An item's uploaded vertices are found again by its place in this list, so keep the order steady.
     pub items: Vec<Item>,
     pub grounds: Vec<Ground>,
+    pub sand: Option<SandPicture>,
     /// What casts shadows: the tighter, the finer they are. It also sets the scale of the grid.
     pub focus: Bounds,
 }

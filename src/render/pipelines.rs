@@ -1,12 +1,12 @@
 //! The fixed state of every draw: shaders, formats, depth tests and bindings.
 
-use wgpu::{BindingType, CompareFunction, Face, TextureFormat, TextureSampleType};
+use wgpu::{BindingType, CompareFunction, Face, PrimitiveTopology, TextureFormat, TextureSampleType};
 
-use super::shaders::{GROUND, ITEM, SOURCE, VERTEX};
+use super::shaders::{GROUND, ITEM, SAND, SOURCE, SPRITE, VERTEX};
 use super::targets::{COLOR, DEPTH, NORMAL, OPENNESS, SAMPLES};
 
 pub(super) struct Pipelines {
-    /// Group 0 of every pipeline: the frame's uniforms.
+    /// Group 0 of every pipeline: the uniforms of the frame and of the sand.
     pub frame_layout: wgpu::BindGroupLayout,
     /// Group 1: the results of earlier passes, as frame.wgsl lists them.
     pub inputs_layout: wgpu::BindGroupLayout,
@@ -21,6 +21,18 @@ pub(super) struct Pipelines {
     /// Back faces, then front faces.
     pub glass: [wgpu::RenderPipeline; 2],
     pub present: wgpu::RenderPipeline,
+    pub sand: SandPipelines,
+}
+
+pub(super) struct SandPipelines {
+    pub shadow: wgpu::RenderPipeline,
+    pub survey: wgpu::RenderPipeline,
+    pub ground: wgpu::RenderPipeline,
+    /// Free edges, then forced ones.
+    pub wires: [wgpu::RenderPipeline; 2],
+    pub grain_shadow: wgpu::RenderPipeline,
+    pub grain: wgpu::RenderPipeline,
+    pub water: wgpu::RenderPipeline,
 }
 
 /// A pipeline, and its twin that saves the work of shading back faces where none can be seen.
@@ -38,6 +50,7 @@ struct Recipe<'a> {
     fragment: Option<(&'a str, TextureFormat)>,
     depth: Option<CompareFunction>,
     samples: u32,
+    topology: PrimitiveTopology,
     cull: Option<Face>,
     /// Blended surfaces write no depth.
     blend: Option<wgpu::BlendState>,
@@ -61,6 +74,7 @@ impl Pipelines {
             fragment: None,
             depth: None,
             samples: 1,
+            topology: PrimitiveTopology::TriangleList,
             cull: None,
             blend: None,
         };
@@ -75,8 +89,23 @@ impl Pipelines {
             both: build(recipe, entry, format),
             front: build(Recipe { cull: Some(Face::Back), ..recipe }, entry, format),
         };
-        let glass = Recipe { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..item };
+        let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
+        let glass = Recipe { blend, ..item };
+        let sand = Recipe { vertex: "sand_vertex", buffers: &[Some(SAND)], cull: Some(Face::Back), ..scene };
+        let wire = Recipe { vertex: "wire_vertex", topology: PrimitiveTopology::LineList, cull: None, blend, ..sand };
+        let (topology, buffers) = (PrimitiveTopology::TriangleStrip, &[Some(SPRITE)]);
+        let sprite = Recipe { vertex: "sprite_vertex", buffers, topology, ..scene };
         Self {
+            sand: SandPipelines {
+                shadow: Recipe { vertex: "sand_shadow_vertex", buffers: sand.buffers, ..shadow }.build(device, &module),
+                survey: build(Recipe { layout: &unlit, samples: 1, ..sand }, "sand_survey", NORMAL),
+                ground: build(sand, "sand_fragment", COLOR),
+                wires: ["free_wire_fragment", "forced_wire_fragment"].map(|entry| build(wire, entry, COLOR)),
+                grain_shadow: Recipe { vertex: "sprite_shadow_vertex", buffers, topology, ..shadow }
+                    .build(device, &module),
+                grain: build(sprite, "grain_fragment", COLOR),
+                water: build(Recipe { blend, ..sprite }, "water_fragment", COLOR),
+            },
             shadow: shadow.build(device, &module),
             survey_item: sided(survey_item, "item_survey", NORMAL),
             survey_ground: build(survey_ground, "ground_survey", NORMAL),
@@ -107,7 +136,7 @@ impl Recipe<'_> {
                 compilation_options: Default::default(),
                 buffers: self.buffers,
             },
-            primitive: wgpu::PrimitiveState { cull_mode: self.cull, ..Default::default() },
+            primitive: wgpu::PrimitiveState { topology: self.topology, cull_mode: self.cull, ..Default::default() },
             depth_stencil: self.depth.map(|compare| wgpu::DepthStencilState {
                 format: DEPTH,
                 depth_write_enabled: Some(blend.is_none()),
@@ -144,7 +173,7 @@ fn bind_group_layouts(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::Bi
     let uniform =
         BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
     (
-        layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform]),
+        layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform, uniform]),
         layout(wgpu::ShaderStages::FRAGMENT, &[texture(TextureSampleType::Depth), comparison, texels, texels, texels]),
     )
 }

@@ -7,6 +7,7 @@ use super::geometry::{Geometry, Stream};
 use super::gpu::Gpu;
 use super::picture::Picture;
 use super::pipelines::{Pipelines, Sided};
+use super::sand::{SandBuffers, SandUniform};
 use super::targets::{DEPTH, Targets, attachment};
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
 
@@ -14,6 +15,7 @@ use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
 pub struct Renderer {
     pipelines: Pipelines,
     frame: wgpu::Buffer,
+    sand_uniform: wgpu::Buffer,
     frame_group: wgpu::BindGroup,
     shadow_map: TextureView,
     shadow_sampler: wgpu::Sampler,
@@ -23,6 +25,7 @@ pub struct Renderer {
     items: Stream,
     grounds: Stream,
     ground_count: u32,
+    sand: Option<SandBuffers>,
     /// Indices of opaque items that show only front faces. Nearest first, so that hidden ones are not shaded.
     solids: Vec<u32>,
     /// Indices of the other opaque items, nearest first.
@@ -36,15 +39,16 @@ impl Renderer {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let device = &gpu.device;
         let pipelines = Pipelines::new(device, format);
-        let frame = device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("frame"),
-            size: size_of::<Frame>() as u64,
-            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
+        let [frame, sand_uniform] = [size_of::<Frame>(), size_of::<SandUniform>()]
+            .map(|size| gpu.buffer(BufferUsages::UNIFORM | BufferUsages::COPY_DST, size as u64));
         Self {
-            frame_group: bind(gpu, &pipelines.frame_layout, [frame.as_entire_binding()]),
+            frame_group: bind(
+                gpu,
+                &pipelines.frame_layout,
+                [&frame, &sand_uniform].map(wgpu::Buffer::as_entire_binding),
+            ),
             frame,
+            sand_uniform,
             pipelines,
             shadow_map: attachment(device, "shadow map", [SHADOW_SIZE; 2], DEPTH, 1),
             shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
@@ -58,6 +62,7 @@ impl Renderer {
             items: Stream::new(gpu, BufferUsages::VERTEX),
             grounds: Stream::new(gpu, BufferUsages::VERTEX),
             ground_count: 0,
+            sand: None,
             solids: Vec::new(),
             sheets: Vec::new(),
             glass: Vec::new(),
@@ -94,12 +99,19 @@ impl Renderer {
     }
 
     fn upload(&mut self, gpu: &Gpu, picture: &Picture, camera: &Camera) {
-        let Picture { items, grounds, focus } = picture;
+        let Picture { items, grounds, sand, focus } = picture;
         gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&Frame::new(camera, *focus, self.targets.size)));
 
         let grounds: Vec<_> = grounds.iter().flat_map(|plane| GroundInstance::new(plane, *focus, camera.eye)).collect();
         self.grounds.write(gpu, &grounds);
         self.ground_count = grounds.len() as u32;
+
+        self.sand = sand.as_ref().map(|sand| {
+            gpu.queue.write_buffer(&self.sand_uniform, 0, bytemuck::bytes_of(&SandUniform::new(sand, camera.eye)));
+            let mut buffers = self.sand.take().unwrap_or_else(|| SandBuffers::new(gpu));
+            buffers.update(gpu, sand);
+            buffers
+        });
 
         self.items.write(gpu, &items.iter().map(|item| ItemInstance::new(item, camera.eye)).collect::<Vec<_>>());
         self.geometries.resize_with(items.len(), || Geometry::new(gpu));
@@ -123,6 +135,10 @@ impl Renderer {
         let mut pass = self.begin(encoder, &[], Some(depth(&self.shadow_map, 1.0, StoreOp::Store)));
         self.draw_items(&mut pass, &self.pipelines.shadow, &self.solids);
         self.draw_items(&mut pass, &self.pipelines.shadow, &self.sheets);
+        if let Some(sand) = &self.sand {
+            sand.draw_ground(&mut pass, &self.pipelines.sand.shadow);
+            sand.draw_grains(&mut pass, &self.pipelines.sand.grain_shadow);
+        }
     }
 
     /// Depths and normals, from which the occlusion filter finds creases and contacts.
@@ -131,6 +147,9 @@ impl Renderer {
         let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
         let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
         self.draw_opaque(&mut pass, &pipelines.survey_item);
+        if let Some(sand) = &self.sand {
+            sand.draw_ground(&mut pass, &pipelines.sand.survey);
+        }
         self.draw_grounds(&mut pass, &pipelines.survey_ground);
     }
 
@@ -142,9 +161,17 @@ impl Renderer {
         let mut pass = self.begin(encoder, &[Some(color)], Some(depth(&targets.depth, 0.0, StoreOp::Discard)));
         pass.set_bind_group(1, &self.inputs(gpu, &targets.openness), &[]);
         self.draw_opaque(&mut pass, &pipelines.item);
+        if let Some(sand) = &self.sand {
+            sand.draw_ground(&mut pass, &pipelines.sand.ground);
+            sand.draw_grains(&mut pass, &pipelines.sand.grain);
+        }
         self.draw_grounds(&mut pass, &pipelines.ground);
         pass.set_pipeline(&pipelines.sky);
         pass.draw(0..3, 0..1);
+        if let Some(sand) = &self.sand {
+            sand.draw_wires(&mut pass, &pipelines.sand.wires);
+            sand.draw_water(&mut pass, &pipelines.sand.water);
+        }
         for &index in &self.glass {
             for side in &pipelines.glass {
                 self.draw_items(&mut pass, side, &[index]);

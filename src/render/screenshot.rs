@@ -8,6 +8,7 @@ use super::geometry::Geometry;
 use super::gpu::Gpu;
 use super::picture::Picture;
 use super::renderer::Renderer;
+use super::sand::SandBuffers;
 use super::targets::attachment;
 use crate::error::{Error, Result};
 use crate::files;
@@ -42,12 +43,8 @@ pub(super) fn capture(
     let row_bytes = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let buffer = guarded(gpu, || {
         let target = attachment(&gpu.device, "screenshot", size, format, 1);
-        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("screenshot"),
-            size: u64::from(row_bytes) * u64::from(height),
-            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
-            mapped_at_creation: false,
-        });
+        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
+        let buffer = gpu.buffer(usage, u64::from(row_bytes) * u64::from(height));
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         renderer.draw(gpu, &mut encoder, &target, size, picture, camera);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
@@ -71,6 +68,9 @@ fn check_limits(gpu: &Gpu, picture: &Picture, [width, height]: [u32; 2]) -> Resu
             format!("cannot draw a picture of {width}x{height} pixels"),
             format!("this graphics adapter takes a width and a height from 1 to {limit}"),
         ));
+    }
+    if picture.sand.as_ref().is_some_and(|sand| !SandBuffers::fits(gpu, sand)) {
+        return Err(Error::new("the terrain is too large for this graphics adapter", "raise its `tolerance`"));
     }
     match picture.items.iter().find(|item| !Geometry::fits(gpu, item)) {
         Some(item) => Err(Error::new(

@@ -1,6 +1,7 @@
 //! The WGSL sources, joined into one module, and the vertex layouts that feed them.
 
 use super::geometry::Vertex;
+use super::sand::{SandVertex, Sprite};
 use super::uniforms::{GroundInstance, ItemInstance};
 
 pub(super) const SOURCE: &str = concat!(
@@ -11,6 +12,8 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/occlusion.wgsl"),
     include_str!("../../shaders/render/item.wgsl"),
     include_str!("../../shaders/render/ground.wgsl"),
+    include_str!("../../shaders/render/sand.wgsl"),
+    include_str!("../../shaders/render/sprite.wgsl"),
     include_str!("../../shaders/render/present.wgsl"),
 );
 
@@ -34,6 +37,18 @@ pub(super) const GROUND: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Float32x4],
 };
 
+pub(super) const SAND: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<SandVertex>() as u64,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Snorm16x4],
+};
+
+pub(super) const SPRITE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<Sprite>() as u64,
+    step_mode: wgpu::VertexStepMode::Instance,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Float32],
+};
+
 #[cfg(test)]
 mod tests {
     use std::mem::offset_of;
@@ -41,6 +56,7 @@ mod tests {
     use wgpu::naga;
 
     use super::*;
+    use crate::render::sand::SandUniform;
     use crate::render::uniforms::Frame;
 
     fn module() -> naga::Module {
@@ -68,12 +84,15 @@ mod tests {
     }
 
     #[test]
-    fn the_frame_uniform_is_laid_out_alike_in_rust_and_wgsl() {
-        let (members, size) = wgsl_struct("Frame");
-        let wgsl: Vec<_> = members.into_iter().map(|member| (member.name.unwrap(), member.offset as usize)).collect();
-        let rust = offsets!(Frame:
+    fn uniforms_are_laid_out_alike_in_rust_and_wgsl() {
+        let frame = offsets!(Frame:
             to_clip to_shadow right near up haze_distance forward shadow_width sun shadow_depth size slopes);
-        assert_eq!((wgsl, size), (rust, size_of::<Frame>()));
+        let sand = offsets!(SandUniform: origin grain color speckle roughness wetness);
+        for (name, rust) in [("Frame", (frame, size_of::<Frame>())), ("Sand", (sand, size_of::<SandUniform>()))] {
+            let (members, size) = wgsl_struct(name);
+            let offsets = members.into_iter().map(|member| (member.name.unwrap(), member.offset as usize));
+            assert_eq!((offsets.collect(), size), rust);
+        }
     }
 
     #[test]
@@ -82,6 +101,8 @@ mod tests {
             ("Vertex", VERTEX, offsets!(Vertex: position normal color)),
             ("Instance", ITEM, offsets!(ItemInstance: row_x row_y row_z color finish)),
             ("Plane", GROUND, offsets!(GroundInstance: normal tangent bitangent color)),
+            ("SandVertex", SAND, offsets!(SandVertex: position pressed normal)),
+            ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck)),
         ] {
             let read_from = |member: naga::StructMember| {
                 let Some(naga::Binding::Location { location, .. }) = member.binding else { panic!("no location") };

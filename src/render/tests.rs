@@ -13,7 +13,7 @@ use crate::mesh::Bounds;
 const SIDE: u32 = 120;
 
 /// A device, unless there is none and the test may be skipped.
-fn gpu_or_skip() -> Option<Gpu> {
+pub(super) fn gpu_or_skip() -> Option<Gpu> {
     let skip = |error: &crate::Error| {
         assert!(std::env::var_os("SQUISHBOX_REQUIRE_GRAPHICS").is_none(), "{error}");
         let line = format!("skipped {}: no graphics adapter\n", std::thread::current().name().unwrap_or("a test"));
@@ -38,7 +38,7 @@ fn awning(scale: f32) -> (Picture, Camera) {
         opacity: 1.0,
     };
     let floor = Ground { point: Vec3::ZERO, normal: Vec3::Y, color: Vec3::splat(0.7) };
-    let picture = Picture { items: vec![item], grounds: vec![floor], focus: Bounds::of(corners) };
+    let picture = Picture { items: vec![item], grounds: vec![floor], sand: None, focus: Bounds::of(corners) };
     (picture, Camera { eye: 8.0 * scale * Vec3::Y, target: Vec3::ZERO, fov_degrees: 30.0 })
 }
 
@@ -47,33 +47,32 @@ const SQUARE: Vec3 = Vec3::Y;
 const SHADED: Vec3 = vec3(0.75, 0.0, -0.85);
 const SUNLIT: Vec3 = vec3(-0.75, 0.0, 0.85);
 
-struct Studio {
+pub(super) struct Studio {
     gpu: Gpu,
     renderer: Renderer,
     format: TextureFormat,
 }
 
 impl Studio {
-    fn open(format: TextureFormat) -> Option<Self> {
+    pub fn open(format: TextureFormat) -> Option<Self> {
         gpu_or_skip().map(|gpu| Self { renderer: Renderer::new(&gpu, format), gpu, format })
     }
 
-    fn draw(&mut self, picture: &Picture, camera: &Camera) -> Vec<[u8; 3]> {
+    pub fn draw(&mut self, picture: &Picture, camera: &Camera) -> Vec<[u8; 3]> {
         capture(&self.gpu, &mut self.renderer, self.format, picture, camera, [SIDE; 2]).unwrap()
     }
 
     /// The colours, from 0 to 255, of the pixels in which `points` appear.
-    fn probe<const N: usize>(&mut self, picture: &Picture, camera: &Camera, points: [Vec3; N]) -> [Vec3; N] {
+    pub fn probe<const N: usize>(&mut self, picture: &Picture, camera: &Camera, points: [Vec3; N]) -> [Vec3; N] {
         let pixels = self.draw(picture, camera);
         points.map(|point| {
-            let seen = camera.axes().transpose() * (point - camera.eye);
-            let pixel = (glam::vec2(seen.x, -seen.y) / (-seen.z * camera.slopes(1.0)) + 1.0) * 0.5 * SIDE as f32;
+            let pixel = (camera.project(point, 1.0).unwrap() * glam::vec2(1.0, -1.0) + 1.0) * 0.5 * SIDE as f32;
             Vec3::from_array(pixels[(pixel.y as u32 * SIDE + pixel.x as u32) as usize].map(f32::from))
         })
     }
 }
 
-fn is_red(color: Vec3) -> bool {
+pub(super) fn is_red(color: Vec3) -> bool {
     color.x > 2.0 * color.y.max(color.z)
 }
 
@@ -148,7 +147,7 @@ fn srgb_and_plain_targets_hold_the_same_picture() {
 fn empty_and_broken_pictures_show_the_sky() {
     let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
     let camera = Camera { eye: Vec3::ZERO, target: Vec3::ZERO, fov_degrees: 60.0 };
-    let sky = studio.draw(&Picture { items: vec![], grounds: vec![], focus: Bounds::EMPTY }, &camera);
+    let sky = studio.draw(&Picture { items: vec![], grounds: vec![], sand: None, focus: Bounds::EMPTY }, &camera);
     assert!(sky[0][2] > sky[0][0] + 30, "{:?}", sky[0]);
 
     let (mut broken, _) = awning(1.0);

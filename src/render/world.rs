@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::sand::SandPicture;
 use super::{Camera, Finish, Ground, Item, Picture};
 use crate::mesh::{Bounds, Drawn};
 use crate::param::Color;
@@ -28,6 +29,8 @@ pub struct Painter {
     picture: Picture,
     /// Each body before the latest step, and room for a blend of that with the present.
     poses: Vec<(Pose, Vec<Vec3>)>,
+    /// Whether the next painting shows the terrain's edges.
+    pub shows_triangles: bool,
 }
 
 impl Painter {
@@ -50,8 +53,10 @@ impl Painter {
             normals: look.normals.clone(),
             ..item(&look.drawn)
         });
-        let picture = Picture { items: bodies.chain(colliders).collect(), grounds: Vec::new(), focus: Bounds::EMPTY };
-        let mut painter = Self { picture, poses: world.bodies.iter().map(|_| Default::default()).collect() };
+        let (items, sand) = (bodies.chain(colliders).collect(), world.sand.as_ref().map(SandPicture::new));
+        let picture = Picture { items, grounds: Vec::new(), sand, focus: Bounds::EMPTY };
+        let poses = world.bodies.iter().map(|_| Default::default()).collect();
+        let mut painter = Self { picture, poses, shows_triangles: false };
         painter.remember(world);
         painter.paint(world, 1.0);
         painter
@@ -117,6 +122,16 @@ impl Painter {
                     normal: transform.transform_vector3(Vec3::Y),
                     color: settings.color.unwrap_or(GROUND).0,
                 }),
+                None => {}
+            }
+        }
+        if let Some((picture, sand)) = self.picture.sand.as_mut().zip(world.sand.as_ref()) {
+            picture.paint(sand, (1.0 - progress) * world.settings.step(), self.shows_triangles);
+            // A terrain is there to be seen, so it has to be far larger before it counts as mere ground.
+            let center = focus.center();
+            match sand.terrain.height(center.xz().as_dvec2()) {
+                _ if picture.bounds().size() < 5.0 * largest => focus = focus.union(picture.bounds()),
+                Some(height) => focus = focus.with(center.with_y(height as f32).into()),
                 None => {}
             }
         }

@@ -8,7 +8,8 @@ use crate::terrain::{Mark, Point, Terrain};
 
 /// A bank is at least this many spacings wide, so that it is smooth.
 const NARROWEST: f64 = 3.0;
-/// A longer bank is given vertices further apart than the resolution.
+/// A wider or a longer bank is given vertices further apart than the resolution.
+const WIDEST: f64 = 8.0;
 const MOST_SPACINGS: f64 = 768.0;
 
 /// Ground that has just been lowered, or raised.
@@ -47,13 +48,13 @@ impl Hollow<'_> {
         let length = FRAC_PI_2 * (high - low).max(DVec2::splat(terrain.resolution())).element_sum();
         // A parabola of area a and width w starts at the slope 6a / w².
         let width = (6.0 * self.volume.abs() / (length * slope.min(1.0))).sqrt().max(self.spread);
-        let spacing = terrain.spacing_for(length + 6.0 * width, MOST_SPACINGS);
+        let spacing = terrain.spacing_for(length + 6.0 * width, MOST_SPACINGS).max(terrain.spacing_for(width, WIDEST));
         let width = width.max(NARROWEST * spacing);
 
+        let edge = Points::new(edge);
         let mut takers = terrain.explore(&seeds, spacing, |terrain, vertex| {
             let point = terrain.point(vertex);
-            let offsets = edge.iter().map(|&at| point.at - at);
-            let offset = offsets.reduce(|a, b| if b.length_squared() < a.length_squared() { b } else { a })?;
+            let offset = point.at - edge.nearest(point.at)?;
             let out = offset.length() / width;
             if out >= 1.0 {
                 return None;
@@ -71,5 +72,29 @@ impl Hollow<'_> {
         }
         let room: f64 = takers.iter().map(|&(vertex, weight)| weight * terrain.share(vertex)).sum();
         takers.iter().for_each(|&(vertex, weight)| terrain.raise(vertex, weight * self.volume / room));
+    }
+}
+
+/// Points in order of x, among which to find the nearest.
+struct Points(Vec<DVec2>);
+
+impl Points {
+    fn new(mut points: Vec<DVec2>) -> Self {
+        points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x));
+        Self(points)
+    }
+
+    fn nearest(&self, at: DVec2) -> Option<DVec2> {
+        let (left, right) = self.0.split_at(self.0.partition_point(|point| point.x < at.x));
+        let (mut least, mut nearest) = (f64::MAX, None);
+        let mut try_point = |point: &DVec2| {
+            if point.distance_squared(at) < least {
+                (least, nearest) = (point.distance_squared(at), Some(*point));
+            }
+            (point.x - at.x).powi(2) <= least
+        };
+        _ = right.iter().all(&mut try_point);
+        _ = left.iter().rev().all(&mut try_point);
+        nearest
     }
 }

@@ -136,11 +136,13 @@ impl Sand {
         Ground { terrain: &self.terrain, bearing: self.soil.bearing }
     }
 
-    /// Those that start at the same time keep their order.
     pub fn add_stamp(&mut self, settings: StampSettings) -> Result<()> {
-        let stamp = Stamp::new(settings, &self.terrain)?;
+        Stamp::new(settings, &self.terrain).map(|stamp| self.queue(stamp))
+    }
+
+    /// Those that start at the same time keep their order.
+    fn queue(&mut self, stamp: Stamp) {
         self.stamps.insert(self.stamps.partition_point(|other| other.start() <= stamp.start()), stamp);
-        Ok(())
     }
 
     pub fn stamps_left(&self) -> usize {
@@ -159,7 +161,12 @@ impl Sand {
 
     pub fn hold(&mut self, hand: &Hand) -> Result<()> {
         match (hand, &mut self.held_tool) {
-            (Hand::Empty, tool) => (*tool, self.held_jug) = (None, None),
+            (Hand::Empty, tool) => {
+                self.held_jug = None;
+                if let Some(tool) = tool.take() {
+                    self.queue(tool.let_go());
+                }
+            }
             (Hand::Tool(settings), Some(tool)) => tool.steer(settings.position),
             (Hand::Tool(settings), tool) => *tool = Some(Stamp::new(settings.clone(), &self.terrain)?),
             (Hand::Jug(settings), _) => {

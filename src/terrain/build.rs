@@ -1,6 +1,7 @@
 //! From a first triangulation to a terrain.
 
 use glam::{DVec2, Vec3Swizzles};
+use rayon::prelude::*;
 
 use super::{Edge, Hints, Hold, Ledger, Net, Point, Terrain};
 use crate::relief::Tin;
@@ -32,20 +33,27 @@ impl Terrain {
             terrain.hints.note(terrain.at(vertex), terrain.face_at(vertex));
         }
         terrain.hints.fill();
-        for face in 0..terrain.net.face_slots() as u32 {
-            let slope = terrain.slope(face);
-            for edge in Edge::of(face) {
-                let Some(twin) = terrain.net.twin(edge).filter(|twin| twin.face() < face) else { continue };
-                if terrain.slope(twin.face()).distance_squared(slope) > RIDGE * RIDGE {
-                    terrain.net.set_hold(edge, Hold::Forced);
-                } else if terrain.quad(edge).is_some_and(|quad| !terrain.is_delaunay(&quad)) {
-                    terrain.suspects.push(edge);
-                }
+        let faces = (0..terrain.net.face_slots() as u32).into_par_iter();
+        for (edge, is_ridge) in faces.flat_map_iter(|face| terrain.notable_edges(face)).collect::<Vec<_>>() {
+            if is_ridge {
+                terrain.net.set_hold(edge, Hold::Forced);
+            } else {
+                terrain.suspects.push(edge);
             }
         }
         // Nothing is covered yet, so only flips within a plane are made, and they gain only rounding.
         terrain.legalize();
         terrain.take_gain();
         terrain
+    }
+
+    /// The edges to earlier faces that are ridges or ravines (`true`), or else not Delaunay.
+    fn notable_edges(&self, face: u32) -> impl Iterator<Item = (Edge, bool)> {
+        let slope = self.slope(face);
+        Edge::of(face).into_iter().filter_map(move |edge| {
+            let twin = self.net.twin(edge).filter(|twin| twin.face() < face)?;
+            let is_ridge = self.slope(twin.face()).distance_squared(slope) > RIDGE * RIDGE;
+            (is_ridge || !self.is_delaunay(&self.quad(edge)?)).then_some((edge, is_ridge))
+        })
     }
 }

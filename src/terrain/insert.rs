@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Edge, Mark, Point, Spot, Terrain, is_wider};
+use super::{Edge, Mark, Point, ROUNDING, Spot, Terrain, is_wider};
 
 impl Terrain {
     /// The vertex at `at`, with the mesh Delaunay again and its volume kept.
@@ -15,7 +15,9 @@ impl Terrain {
     /// Flips what has to be flipped after an edit at `vertex`, and pays for it there.
     pub(super) fn settle_around(&mut self, vertex: u32) {
         self.legalize();
-        if self.gained != 0.0 {
+        if self.gained.abs() <= ROUNDING * self.resolution.powi(3) {
+            self.gained = 0.0;
+        } else {
             self.repay(&self.net.neighbours(vertex).chain([vertex]).collect::<Vec<_>>());
         }
     }

@@ -8,7 +8,7 @@ const LEEWAY: f64 = 0.3;
 /// The two faces of an edge from `a` to `b`: `a b c` and `b a d`.
 #[derive(Clone, Copy)]
 pub(super) struct Quad {
-    faces: [u32; 2],
+    edges: [Edge; 2],
     corners: [u32; 4],
 }
 
@@ -16,7 +16,7 @@ impl Terrain {
     #[inline]
     pub(super) fn quad(&self, edge: Edge) -> Option<Quad> {
         let ([a, b], twin) = (self.net.ends(edge), self.net.twin(edge)?);
-        Some(Quad { faces: [edge.face(), twin.face()], corners: [a, b, self.net.apex(edge), self.net.apex(twin)] })
+        Some(Quad { edges: [edge, twin], corners: [a, b, self.net.apex(edge), self.net.apex(twin)] })
     }
 
     /// Whether the angles that face the edge sum to no more than 180°. The margin is far above rounding,
@@ -35,7 +35,7 @@ impl Terrain {
     /// moved, it may shift by `leeway` resolutions.
     pub(super) fn try_flip(
         &mut self,
-        Quad { faces, corners: corners @ [a, b, c, d] }: Quad,
+        Quad { edges, corners: corners @ [a, b, c, d] }: Quad,
         width: f64,
         leeway: f64,
     ) -> bool {
@@ -55,7 +55,10 @@ impl Terrain {
                 && gain.abs() <= leeway * self.resolution.powi(3);
         if bearable {
             self.gained += gain;
-            self.rewire(&faces, &new, &[]);
+            self.suspects.extend(self.net.flip(edges[0], edges[1]));
+            // An exact flip may be made for the sake of a line, and not of the angles.
+            self.suspects.push(Edge::of(edges[0].face())[1]);
+            corners.iter().for_each(|&corner| self.touched.note(corner));
         }
         bearable
     }

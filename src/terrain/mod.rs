@@ -31,6 +31,9 @@ const SNAP: f64 = 1e-3;
 /// Heights that differ by less than this share of the resolution differ only by rounding.
 const EXACT: f64 = 1e-8;
 
+/// The same for volumes, as a share of its cube.
+const ROUNDING: f64 = 1e-13;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Point {
     pub at: DVec2,
@@ -172,7 +175,7 @@ impl Terrain {
     /// bent, so that planes stay plane.
     pub(crate) fn repay(&mut self, vertices: &[u32]) {
         let gained = self.take_gain();
-        if gained.abs() <= f64::MIN_POSITIVE {
+        if gained.abs() <= ROUNDING * self.resolution.powi(3) {
             return;
         }
         let any_covered = vertices.iter().any(|&vertex| self.point(vertex).is(Mark::Covered));

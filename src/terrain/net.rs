@@ -237,6 +237,33 @@ impl Net {
         self.vacant_vertices.push(vertex);
     }
 
+    /// Turns the faces `a b c` and `b a d` of an edge from `a` to `b` into `a d c` and `b c d`. The new edge
+    /// is free. Returns the four around it.
+    pub(super) fn flip(&mut self, edge: Edge, twin: Edge) -> [Edge; 4] {
+        let [bc, ca, ad, db] = [edge.next(), edge.previous(), twin.next(), twin.previous()];
+        let [b, c, a, d] = [bc, ca, ad, db].map(|edge| self.origin(edge));
+        let (first, second) = (Edge::of(edge.face()), Edge::of(twin.face()));
+        let moves = [(ad, first[0]), (ca, first[2]), (bc, second[0]), (db, second[2])]
+            .map(|(old, new)| (new, self.twin(old), self.hold(old)));
+        self.faces[edge.face() as usize] = Face::new([a, d, c]);
+        self.faces[twin.face() as usize] = Face::new([b, c, d]);
+        (*self.twin_mut(first[1]), *self.twin_mut(second[1])) = (second[1], first[1]);
+        for (new, across, hold) in moves {
+            self.faces[new.face() as usize].holds[new.side()] = hold;
+            if let Some(across) = across {
+                (*self.twin_mut(new), *self.twin_mut(across)) = (across, new);
+            }
+            // A spoke along the border is one of these four, and stays so.
+            let from = self.origin(new) as usize;
+            if [edge.face(), twin.face()].contains(&self.spokes[from].face()) {
+                self.spokes[from] = new;
+            }
+        }
+        self.rewired.note(edge.face());
+        self.rewired.note(twin.face());
+        moves.map(|entry| entry.0)
+    }
+
     /// Replaces the faces `old` by `new`, which have the same rim except along the border. Edges of
     /// the rim keep their holds; others take those in `holds`. `made` is given each new face.
     pub(super) fn rewire(&mut self, old: &[u32], new: &[[u32; 3]], holds: &[([u32; 2], Hold)], made: impl FnMut(u32)) {

@@ -121,6 +121,28 @@ fn the_view_is_centred_between_the_panels_and_follows_the_mouse() {
 }
 
 #[test]
+fn the_mouse_digs_a_furrow_and_pours_a_pile_and_no_sand_is_lost() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = folder.path().join("ground.toml");
+    std::fs::write(&scene, "terrain = { size = 4, material = 'wet' }\ncamera.position = [0, 6, 3]").unwrap();
+    let Some(mut desktop) = Desktop::open(&[scene.to_str().unwrap()]) else { return };
+    desktop.title_with("(at rest, 0.000 s)");
+    desktop.xdotool("mousemove 450 380 mousedown 1 mousemove 550 380 mousemove 680 380 mouseup 1");
+    let has_rested = |title: &String| title.contains("(at rest") && !title.contains(" 0.000 s");
+    desktop.poll("the furrow to settle", |desktop| desktop.title_with("Squishbox"), has_rested);
+
+    desktop.xdotool("key 4 mousemove 560 480 mousedown 1");
+    desktop.title_with("ground.toml - Squishbox");
+    desktop.xdotool("key space period period");
+    desktop.title_with("(paused, ");
+    desktop.xdotool("mouseup 1");
+    let terrain = desktop.quit()["terrain"].take();
+    let [volume, airborne, poured, vertices] =
+        ["volume", "airborne_volume", "poured_volume", "vertices"].map(|field| terrain[field].as_f64().unwrap());
+    assert!(vertices > 400.0 && poured > 0.002 && (volume + airborne - poured).abs() < 1e-9, "{terrain}");
+}
+
+#[test]
 fn another_scene_can_be_chosen_and_a_broken_one_leaves_it_running() {
     let (scene, _folder) = floating();
     let Some(mut desktop) = Desktop::open(&[&scene]) else { return };

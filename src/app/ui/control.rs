@@ -223,10 +223,17 @@ mod tests {
     use super::*;
     use crate::collide::ColliderSettings;
     use crate::param::Parameters;
+    use crate::sand::{EmitterSettings, TerrainSettings};
     use crate::soft::{BodySettings, WorldSettings};
 
-    fn live_settings() -> [Box<dyn Parameters>; 3] {
-        [Box::<WorldSettings>::default(), Box::<BodySettings>::default(), Box::<ColliderSettings>::default()]
+    fn live_settings() -> [Box<dyn Parameters>; 5] {
+        [
+            Box::<WorldSettings>::default(),
+            Box::<BodySettings>::default(),
+            Box::<ColliderSettings>::default(),
+            Box::<TerrainSettings>::default(),
+            Box::<EmitterSettings>::default(),
+        ]
     }
 
     #[test]

@@ -1,16 +1,18 @@
-//! Every live parameter of the world, its bodies and its colliders, straight from their declarations.
+//! Every live parameter of the world and of all that is in it, straight from their declarations.
 
 use egui::{CollapsingHeader, RichText, ScrollArea, Ui};
 
 use super::control::Control;
 use crate::collide::Collider;
 use crate::param::{Field, Key, Parameter, Parameters, Table, Value};
+use crate::sand::{Sand, Soil};
 use crate::soft::Activity;
 use crate::world::{BodyView, World};
 
 /// Parameters are declared with the most wanted first. This many are shown, and the rest folded away.
 const LEADING_OF_WORLD: usize = 1;
 const LEADING_OF_BODY: usize = 4;
+const LEADING_OF_TERRAIN: usize = 3;
 
 /// Returns the changes that the user has asked for.
 pub(super) fn show(ui: &mut Ui, world: &World) -> Vec<(Key, Value)> {
@@ -23,6 +25,9 @@ pub(super) fn show(ui: &mut Ui, world: &World) -> Vec<(Key, Value)> {
             let automatic = |key: &str| most_substeps.filter(|_| key == "substeps").map(|count| count.value());
             edits.controls(ui, &Table::World, &world.settings, LEADING_OF_WORLD, automatic);
         });
+        if let Some(sand) = &world.sand {
+            sand_sections(ui, sand, &mut edits);
+        }
         let bodies: Vec<_> = world.bodies().collect();
         for copies in bodies.chunk_by(|a, b| a.label.table == b.label.table) {
             let (first, name) = (copies[0], &copies[0].label.table);
@@ -42,6 +47,24 @@ pub(super) fn show(ui: &mut Ui, world: &World) -> Vec<(Key, Value)> {
         }
     });
     edits.0
+}
+
+fn sand_sections(ui: &mut Ui, sand: &Sand, edits: &mut Edits) {
+    section(ui, &Table::Terrain, "Terrain", true, |ui| {
+        let (vertices, particles) = (sand.terrain.vertex_count(), sand.grains().len() + sand.runoff().len());
+        ui.label(RichText::new(format!("{vertices} vertices · {particles} particles")).small());
+        ui.label(RichText::new(&sand.summary).small().weak());
+        let automatic = |key: &str| chosen_for_terrain(sand.soil(), key);
+        edits.controls(ui, &Table::Terrain, sand.settings(), LEADING_OF_TERRAIN, automatic);
+    });
+    for (name, settings) in sand.emitters.iter().filter_map(|emitter| Some((emitter.name.as_ref()?, &emitter.settings)))
+    {
+        let table = Table::Emitter(name.clone());
+        section(ui, &table, &format!("{name} (emitter)"), false, |ui| {
+            let automatic = |key: &str| (key == "radius").then(|| settings.stream_radius().value());
+            edits.controls(ui, &table, settings, usize::MAX, automatic);
+        });
+    }
 }
 
 fn section(ui: &mut Ui, table: &Table, title: &str, is_open: bool, contents: impl FnOnce(&mut Ui)) {
@@ -89,6 +112,17 @@ fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
         "substeps" => Some(tuning.substeps.value()),
         "color" => view.label.figure.cage.skin.drawn().colors.is_empty().then(|| view.label.default_color.value()),
         _ => tuning.times.by_key().iter().find(|(name, _)| *name == key).map(|(_, time)| time.value()),
+    }
+}
+
+fn chosen_for_terrain(soil: &Soil, key: &str) -> Option<Value> {
+    match key {
+        "repose_angle" => Some(soil.repose_angle.value()),
+        "firmness" => Some(soil.bearing.firmness.value()),
+        "cohesion" => Some(soil.bearing.cohesion.value()),
+        "grain_size" => Some(soil.grain_size.value()),
+        "color" => Some(soil.color.value()),
+        _ => None,
     }
 }
 

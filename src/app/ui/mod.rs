@@ -3,6 +3,7 @@
 mod control;
 mod inspector;
 mod notices;
+mod palette;
 mod scenes;
 mod theme;
 mod toolbar;
@@ -30,6 +31,9 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox, library: &mut Library, pi
     let frame = Frame::new().fill(ui.visuals().panel_fill).inner_margin(8);
     let fixed = |panel: Panel, size: f32| panel.frame(frame).resizable(false).exact_size(size);
     fixed(Panel::top("toolbar"), 42.0).show(ui, |ui| toolbar::show(ui, sandbox));
+    if sandbox.tools.is_some() {
+        fixed(Panel::top("palette"), 40.0).show(ui, |ui| palette::show(ui, sandbox));
+    }
     fixed(Panel::left("scenes"), 204.0).show(ui, |ui| scenes::show(ui, library, &sandbox.source));
     fixed(Panel::right("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
         for (key, value) in inspector::show(ui, &sandbox.world) {
@@ -52,6 +56,7 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox, library: &mut Library, pi
             Key::Period | Key::ArrowRight => sandbox.step_once(),
             Key::R if !repeat => sandbox.reset(),
             Key::F => sandbox.frame_everything(area.aspect_ratio()),
+            _ if !repeat => palette::press(key, sandbox),
             _ => {}
         }
     }

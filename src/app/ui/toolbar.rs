@@ -4,8 +4,9 @@ use egui::{Align, Button, Layout, RichText, Ui, vec2};
 
 use super::standstill;
 use crate::app::Sandbox;
+use crate::app::tools::Tool;
 
-const HINTS: &str = "Drag to orbit  ·  Right-drag to pan  ·  Scroll to zoom  ·  F to frame";
+const HINTS: &str = "to orbit  ·  Right-drag to pan  ·  Scroll to zoom  ·  F to frame";
 
 pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
     ui.horizontal_centered(|ui| {
@@ -21,8 +22,10 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
             sandbox.reset();
         }
         readouts(ui, sandbox);
-        if ui.available_width() > 400.0 {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.weak(HINTS));
+        if ui.available_width() > 440.0 {
+            let has_tool = sandbox.tools.as_ref().is_some_and(|tools| tools.tool != Tool::Look);
+            let hints = format!("{} {HINTS}", if has_tool { "Shift-drag" } else { "Drag" });
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.weak(hints));
         }
     });
 }

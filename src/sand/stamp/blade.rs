@@ -65,10 +65,13 @@ impl Blade {
         matches!(self.shape, StampShape::Circle | StampShape::Square | StampShape::Polygon)
     }
 
+    pub fn is_convex(&self) -> bool {
+        self.shape != StampShape::Polygon
+    }
+
     /// The ground that it covers on its way along `path`.
     pub fn outline(&self, path: [DVec2; 2]) -> Outline {
-        let is_convex = self.shape != StampShape::Polygon;
-        self.outline.as_ref().map_or_else(|| self.circle(path), |outline| outline.swept(path, is_convex))
+        self.outline.as_ref().map_or_else(|| self.circle(path), |outline| outline.swept(path, self.is_convex()))
     }
 
     /// It has a corner at each side of the way, so that a furrow has the full width.

@@ -4,7 +4,7 @@
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::blade::Blade;
-use super::outline::{Outline, clip};
+use super::outline::{Area, Outline, clip};
 use crate::terrain::{NONE, Point, Terrain};
 
 /// The width of a wall, as a share of the resolution.
@@ -22,6 +22,7 @@ pub(super) struct Cut<'a> {
     /// The height of the blade's tip.
     level: f64,
     outline: Outline,
+    area: Area,
     hair: f64,
     /// The vertices along both outlines, line by line, with `NONE` between lines.
     outer: Vec<u32>,
@@ -40,20 +41,10 @@ impl<'a> Cut<'a> {
     /// Makes the cut. Its vertices stay until it is [finished](Self::finish).
     pub fn make(terrain: &mut Terrain, blade: &'a Blade, path: [DVec2; 2], level: f64) -> Self {
         let hair = (HAIR * terrain.resolution()).min(0.05 * blade.radius).max(8.0 * terrain.snap());
+        let outline = blade.outline(path);
+        let area = outline.area(path, blade.is_convex());
         let [outer, inner, idle, sharp, moved] = Default::default();
-        let mut cut = Self {
-            blade,
-            path,
-            level,
-            outline: blade.outline(path),
-            hair,
-            outer,
-            inner,
-            idle,
-            sharp,
-            moved,
-            volume: 0.0,
-        };
+        let mut cut = Self { blade, path, level, outline, area, hair, outer, inner, idle, sharp, moved, volume: 0.0 };
         let bounds = cut.outline.bounds().map(|corner| terrain.clamp(corner));
         if bounds[0].cmpge(bounds[1]).any() {
             return cut;
@@ -77,8 +68,7 @@ impl<'a> Cut<'a> {
 
     /// Whether sand may be put here.
     pub fn leaves_free(&self, point: &Point) -> bool {
-        !self.blade.is_flat() && self.bite(point.at, point.height) < -self.hair
-            || self.outline.misses(point.at, self.hair)
+        !self.blade.is_flat() && self.bite(point.at, point.height) < -self.hair || self.area.misses(point.at, self.hair)
     }
 
     /// Forces the lines. A newer one wins over an older, so the outer outline comes last.
@@ -135,7 +125,7 @@ impl<'a> Cut<'a> {
     fn dig(&mut self, terrain: &mut Terrain, bounds: [DVec2; 2]) {
         let spacing = self.blade.spacing;
         if !self.blade.is_flat() {
-            let wanted = |at, height| self.bite(at, height) > 0.0 && self.outline.holds(at, 0.4 * spacing);
+            let wanted = |at, height| self.bite(at, height) > 0.0 && self.area.holds(at, 0.4 * spacing);
             terrain.refine_where(bounds, spacing, wanted);
         }
         let mut inside = terrain.vertices_near(bounds);
@@ -155,7 +145,7 @@ impl<'a> Cut<'a> {
     }
 
     fn is_bitten(&self, point: DVec3) -> bool {
-        self.bite(point.xz(), point.y) > LOWEST_WALL * self.hair && self.outline.holds(point.xz(), 0.4 * self.hair)
+        self.bite(point.xz(), point.y) > LOWEST_WALL * self.hair && self.area.holds(point.xz(), 0.4 * self.hair)
     }
 
     /// Brings the vertices to be moved to the tool's underside.

@@ -75,6 +75,13 @@ impl Stamp {
         self.settings.to = Some(to);
     }
 
+    /// A held tool as a stamp that does at once what it was still to do, so that no click is lost.
+    pub(super) fn let_go(mut self) -> Self {
+        let position = self.tip.map_or(self.settings.position, |tip| tip.0);
+        self.settings = StampSettings { position, at: 0.0, duration: 0.0, ..self.settings };
+        self
+    }
+
     /// Takes a held tool to where it was steered, in a step of `seconds`.
     pub(super) fn follow(&mut self, site: &mut Site<'_>, seconds: f64) {
         let from = self.come_down(site);

@@ -9,7 +9,7 @@ use i_overlay::float::simplify::SimplifyShape;
 pub(super) struct Outline(Vec<Vec<DVec2>>);
 
 fn sides(corners: &[DVec2]) -> impl Iterator<Item = [DVec2; 2]> + '_ {
-    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+    (0..corners.len()).map(|index| [corners[index], *corners.get(index + 1).unwrap_or(&corners[0])])
 }
 
 impl Outline {
@@ -78,25 +78,50 @@ impl Outline {
         Self(self.0.iter().map(inset).collect())
     }
 
+    /// `is_convex` may only be claimed of one that holds all of `spine`.
+    pub fn area(&self, spine: [DVec2; 2], is_convex: bool) -> Area {
+        let gaps = self.sides().flat_map(|side| spine.map(|end| distance_to(side, end)));
+        let inner = if is_convex { gaps.fold(f64::MAX, f64::min) } else { 0.0 };
+        let farthest = |end: DVec2| self.corners().map(|corner| corner.distance(end)).fold(0.0, f64::max);
+        Area { sides: self.sides().collect(), spine, inner, outer: farthest(spine[0]).min(farthest(spine[1])) }
+    }
+}
+
+/// The inside of an outline, ready to be asked about many points.
+pub(super) struct Area {
+    sides: Vec<[DVec2; 2]>,
+    /// All within `inner` of this segment is inside, and nothing further than `outer`.
+    spine: [DVec2; 2],
+    inner: f64,
+    outer: f64,
+}
+
+impl Area {
     /// Whether `at` is inside, and further than `margin` from every side.
     pub fn holds(&self, at: DVec2, margin: f64) -> bool {
-        self.encloses(at) && !self.passes(at, margin)
+        self.side_of(at, margin) == Some(true)
     }
 
     /// The same for outside.
     pub fn misses(&self, at: DVec2, margin: f64) -> bool {
-        !self.encloses(at) && !self.passes(at, margin)
+        self.side_of(at, margin) == Some(false)
     }
 
-    fn encloses(&self, at: DVec2) -> bool {
-        let crosses =
-            |&[a, b]: &[DVec2; 2]| (a.y > at.y) != (b.y > at.y) && ((b - a).perp_dot(at - a) > 0.0) == (b.y > a.y);
-        self.sides().filter(crosses).count() % 2 == 1
-    }
-
-    fn passes(&self, at: DVec2, margin: f64) -> bool {
-        let in_box = |&[a, b]: &[DVec2; 2]| (a.min(b).cmple(at + margin) & a.max(b).cmpge(at - margin)).all();
-        self.sides().filter(in_box).any(|side| distance_to(side, at) <= margin)
+    fn side_of(&self, at: DVec2, margin: f64) -> Option<bool> {
+        let distance = distance_to(self.spine, at);
+        if !(self.inner - margin..=self.outer + margin).contains(&distance) {
+            return Some(distance < self.inner);
+        }
+        let mut is_inside = false;
+        for &side @ [a, b] in
+            self.sides.iter().filter(|[a, b]| (a.y.min(b.y) - margin..=a.y.max(b.y) + margin).contains(&at.y))
+        {
+            if distance_to(side, at) <= margin {
+                return None;
+            }
+            is_inside ^= (a.y > at.y) != (b.y > at.y) && ((b - a).perp_dot(at - a) > 0.0) == (b.y > a.y);
+        }
+        Some(is_inside)
     }
 }
 

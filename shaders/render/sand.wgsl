@@ -1,0 +1,126 @@
+// The terrain, and the view of its triangles.
+
+struct Sand {
+    // What the positions of vertices and sprites count from.
+    origin: vec3f,
+    // The size of the finest speckles, in metres.
+    grain: f32,
+    // sRGB.
+    color: vec3f,
+    // How much the colour varies, and how bumpy the surface looks; 1 for dry sand.
+    speckle: f32,
+    roughness: f32,
+    // From 0 to 1: how much it shines.
+    wetness: f32,
+}
+
+@group(0) @binding(1) var<uniform> sand: Sand;
+
+struct SandVertex {
+    @location(0) position: vec3f,
+    // From 0 to 1: how hard something has packed it.
+    @location(1) pressed: f32,
+    // A unit normal and 1, or all zero on a crease.
+    @location(2) normal: vec4f,
+}
+
+struct SandPoint {
+    @builtin(position) pixel: vec4f,
+    // From the sand's origin.
+    @location(0) place: vec3f,
+    @location(1) @interpolate(perspective, centroid) pressed: f32,
+    @location(2) @interpolate(perspective, centroid) normal: vec4f,
+}
+
+@vertex
+fn sand_shadow_vertex(vertex: SandVertex) -> @builtin(position) vec4f {
+    return frame.to_shadow * vec4f(sand.origin + vertex.position, 1.0);
+}
+
+@vertex
+fn sand_vertex(vertex: SandVertex) -> SandPoint {
+    let pixel = frame.to_clip * vec4f(sand.origin + vertex.position, 1.0);
+    return SandPoint(pixel, vertex.position, vertex.pressed, vertex.normal);
+}
+
+// Towards a crease, the face's own normal takes the place of the smooth one.
+fn sand_normal(point: SandPoint, facet: vec3f) -> vec3f {
+    return normalize(point.normal.xyz + saturate(1.0 - point.normal.w) * facet);
+}
+
+fn sand_facet(point: SandPoint) -> vec3f {
+    return cross(normalize(dpdy(point.place)), normalize(dpdx(point.place)));
+}
+
+// Three numbers from -1 to 1 for a point of the integer lattice.
+fn lattice_noise(cell: vec2i) -> vec3f {
+    var bits = u32(cell.x) * 0x9e3779b1u + u32(cell.y) * 0x85ebca77u;
+    bits = (bits ^ (bits >> 15u)) * 0xc2b2ae3du;
+    bits = (bits ^ (bits >> 13u)) * 0x27d4eb2fu;
+    return vec3f((vec3u(bits) >> vec3u(2u, 12u, 22u)) & vec3u(1023u)) / 511.5 - 1.0;
+}
+
+// Three smooth noises with features `grain` x 2^octave wide. Each octave is turned, to hide the lattice.
+fn sand_noise(grains: vec2f, octave: f32) -> vec3f {
+    let turn = vec2f(cos(2.4 * octave + 0.5), sin(2.4 * octave + 0.5)) * exp2(-octave);
+    let place = mat2x2f(turn.x, turn.y, -turn.y, turn.x) * grains;
+    let cell = vec2i(floor(place));
+    let share = smoothstep(vec2f(0.0), vec2f(1.0), fract(place));
+    let low = mix(lattice_noise(cell), lattice_noise(cell + vec2i(1, 0)), share.x);
+    return mix(low, mix(lattice_noise(cell + vec2i(0, 1)), lattice_noise(cell + 1), share.x), share.y);
+}
+
+@fragment
+fn sand_survey(point: SandPoint) -> @location(0) vec4f {
+    return vec4f(0.5 + 0.5 * sand_normal(point, normalize(sand_facet(point))), 1.0);
+}
+
+@fragment
+fn sand_fragment(point: SandPoint) -> @location(0) vec4f {
+    let position = sand.origin + point.place;
+    let facet = normalize(sand_facet(point));
+    let smooth_normal = sand_normal(point, facet);
+
+    // The pattern lies on the plan, or on a wall's own plane. Its finest octave is just wider than a pixel.
+    let along_wall = select(point.place.xy, point.place.zy, abs(facet.x) > abs(facet.z));
+    let grains = select(along_wall, point.place.xz, facet.y > 0.4) / sand.grain;
+    let per_pixel = sqrt(length(dpdx(point.place)) * length(dpdy(point.place))) / sand.grain;
+    let level = clamp(log2(1.1 * per_pixel), 0.0, 24.0);
+    let octave = floor(level);
+    let fade = fract(level);
+    let speckles = mix(sand_noise(grains, octave), sand_noise(grains, octave + 1.0), fade)
+        * inverseSqrt((1.0 - 2.0 * fade * (1.0 - fade)) * (1.0 + level));
+    let lumps = sand_noise(grains, 3.5) * saturate(4.0 - level);
+    let patches = sand_noise(grains, 7.0) * saturate(7.0 - level);
+
+    let pressed = saturate(point.pressed);
+    let bump = sand.roughness * (0.13 * speckles.yz + 0.045 * (1.0 - 0.7 * pressed) * lumps.yz);
+    let normal = normalize(smooth_normal + vec3f(bump.x, 0.0, bump.y));
+    let shade = 1.0 + sand.speckle * (0.17 * speckles.x + 0.02 * lumps.x + 0.03 * patches.x);
+    // Packed and damp sand is darker and richer in colour.
+    let albedo = pow(decode_srgb(saturate(sand.color)), vec3f(1.0 + 0.3 * pressed)) * shade * (1.0 - 0.1 * pressed);
+
+    let open = openness(point.pixel);
+    let sun_cosine = saturate(dot(normal, frame.sun));
+    // Grains hide each other from a low sun, so sand darkens sooner than paint does.
+    let direct = SUN_LIGHT * sunshine(position, smooth_normal, point.pixel.xy) * sun_cosine * (0.5 + 0.75 * sun_cosine);
+    let ambient = 0.85 * ambient_light(normal) * mix(vec3f(open), vec3f(1.0), 0.35 * albedo);
+    let shine = sand.wetness * direct * highlight(normal, -normalize(position), 0.45);
+    return vec4f(develop(albedo * (direct + ambient) + shine, point.pixel.xy), 1.0);
+}
+
+// Drawn a little nearer than the surface that it lies on.
+@vertex
+fn wire_vertex(vertex: SandVertex) -> @builtin(position) vec4f {
+    return frame.to_clip * vec4f(0.996 * (sand.origin + vertex.position), 1.0);
+}
+
+@fragment
+fn free_wire_fragment() -> @location(0) vec4f {
+    return vec4f(0.1, 0.12, 0.2, 0.55);
+}
+
+@fragment
+fn forced_wire_fragment() -> @location(0) vec4f {
+    return vec4f(0.95, 0.0, 0.1, 1.0);
+}
