@@ -16,6 +16,8 @@ struct Sand {
 
 @group(0) @binding(1) var<uniform> sand: Sand;
 
+const RAKING_LIGHT = vec3f(-0.7, 0.55, -0.46);
+
 struct SandVertex {
     @location(0) position: vec3f,
     // From 0 to 1: how hard something has packed it.
@@ -102,9 +104,11 @@ fn sand_fragment(point: SandPoint) -> @location(0) vec4f {
 
     let open = openness(point.pixel);
     let sun_cosine = saturate(dot(normal, frame.sun));
-    // Grains hide each other from a low sun, so sand darkens sooner than paint does.
-    let direct = SUN_LIGHT * sunshine(position, smooth_normal, point.pixel.xy) * sun_cosine * (0.5 + 0.75 * sun_cosine);
-    let ambient = 0.85 * ambient_light(normal) * mix(vec3f(open), vec3f(1.0), 0.35 * albedo);
+    // With the sun behind the viewer, relief would still look flat, so part of its light rakes in from the left.
+    let strength = sun_cosine * (0.32 + 1.25 * saturate(dot(normal, RAKING_LIGHT)));
+    let direct = SUN_LIGHT * sunshine(position, smooth_normal, point.pixel.xy) * strength;
+    // Light that has come off other sand is in its colour.
+    let ambient = ambient_light(normal) * mix(vec3f(0.8 * open), albedo, 0.3);
     let shine = sand.wetness * direct * highlight(normal, -normalize(position), 0.45);
     return vec4f(develop(albedo * (direct + ambient) + shine, point.pixel.xy), 1.0);
 }

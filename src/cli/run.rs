@@ -154,12 +154,15 @@ fn summary(world: &World, wall: f64) -> String {
         lines.push(output::table([heading.to_vec()].into_iter().chain(rows)));
     }
     if let Some((terrain, sand)) = world.terrain().zip(world.measure_sand()) {
+        // Down to about one particle. Adding zero turns -0 into 0.
+        let digits = (2.0 - 3.0 * terrain.resolution().log10()).round().max(0.0);
+        let cubic = |volume: f64| (volume * 10f64.powf(digits)).round() / 10f64.powf(digits) + 0.0;
         lines.push(format!(
-            "terrain: {} vertices, {} of them sliding; {:.6} m³ above y = 0, and {:.6} m³ in {} particles",
+            "terrain: {} vertices, {} of them sliding; {} m³ above y = 0, and {} m³ in {} particles",
             terrain.vertex_count(),
             sand.active_vertices,
-            sand.volume,
-            sand.airborne_volume,
+            cubic(sand.volume),
+            cubic(sand.airborne_volume),
             sand.particles
         ));
     }

@@ -36,10 +36,16 @@ impl<T: Pod + PartialEq> Slots<T> {
         }
     }
 
+    /// Only slots that come out different count as changed.
+    pub fn replace(&mut self, values: impl Iterator<Item = T>) {
+        let count = (0..).zip(values).map(|(slot, value)| self.set(slot, value)).count();
+        self.values.truncate(count);
+    }
+
     /// Ranges that cover every change after `moment`, in rising order.
     fn changed_since(&self, moment: u64) -> Vec<Range<usize>> {
         let mut ranges: Vec<Range<usize>> = Vec::new();
-        for slot in self.changes.since(moment).map(|slot| slot as usize) {
+        for slot in self.changes.since(moment).map(|slot| slot as usize).take_while(|&slot| slot < self.values.len()) {
             match ranges.last_mut() {
                 Some(last) if (slot - last.end) * size_of::<T>() < BRIDGED_BYTES => last.end = slot + 1,
                 _ => ranges.push(slot..slot + 1),

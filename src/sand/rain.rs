@@ -22,6 +22,8 @@ const CAPACITY: f64 = 0.8;
 const PICK_UP: f64 = 24.0;
 /// and that over which it falls to that.
 const LET_GO: f64 = 4.0;
+/// The share of that which it takes from, or gives to, the cells beside it. Otherwise gullies would be one cell wide.
+const BESIDE: f64 = 0.8;
 /// It soaks in after this way, or once it is slower than the next figure, in √(g·resolution).
 const LONGEST_RUN: f64 = 80.0;
 const SLOWEST: f64 = 0.1;
@@ -70,8 +72,8 @@ impl Runoff {
         Some(Self { position: drop.position, velocity, load: 0.0, run: 0.0, face: spot.face })
     }
 
-    /// Returns whether it runs on.
-    pub(super) fn advance(&mut self, terrain: &mut Terrain, soil: &Soil, seconds: f64) -> bool {
+    /// Returns whether it runs on. `ring` is working memory.
+    pub(super) fn advance(&mut self, terrain: &mut Terrain, soil: &Soil, seconds: f64, ring: &mut Vec<u32>) -> bool {
         let (resolution, from) = (terrain.resolution(), self.position.xz());
         let here = weather::spot(terrain, from, self.face);
         let pull = -GRAVITY * terrain.slope(here.face).clamp_length_max(1.0);
@@ -97,6 +99,9 @@ impl Runoff {
             ((capacity - self.load) * way / (length * resolution)).min(0.5 * descent.max(0.0) * resolution.powi(2))
         };
         deposit(terrain, &here, -picked);
+        let vertex = terrain.net.corners(here.face)[here.weights.max_position()];
+        let own = picked * here.weights.max_element() * (terrain.share(vertex) / resolution.powi(2)).min(1.0);
+        weather::scatter(terrain, vertex, -BESIDE * own, ring);
         self.load += picked;
         !is_stopped || self.load > 0.0
     }

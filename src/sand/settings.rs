@@ -57,8 +57,8 @@ pub(crate) struct Soil {
 impl Soil {
     pub fn choose(settings: &TerrainSettings, resolution: f64) -> Self {
         let (repose_angle, firmness, cohesion, density, looseness, color) = match settings.material {
-            SandMaterial::Dry => (34.0, 4e5, 1e3, 1600.0, 1.0, 0xd9b982),
-            SandMaterial::Wet => (60.0, 1.2e6, 5e3, 1900.0, 0.5, 0x9c7c52),
+            SandMaterial::Dry => (34.0, 4e5, 1e3, 1600.0, 1.0, 0xdcbf8e),
+            SandMaterial::Wet => (60.0, 1.2e6, 5e3, 1900.0, 0.5, 0xab9069),
             SandMaterial::Snow => (45.0, 4e4, 1e3, 300.0, 1.0, 0xf0f4fa),
             SandMaterial::Gravel => (40.0, 3e6, 0.0, 1800.0, 0.1, 0x98938a),
             SandMaterial::Rock => (90.0, 1e12, 0.0, 2600.0, 0.0, 0x8a8378),

@@ -72,7 +72,8 @@ impl Sand {
 
     fn move_grains(&mut self, Surroundings { settings, bodies, hulls, colliders, span }: &mut Surroundings<'_>) {
         let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);
-        self.runoff.retain_mut(|drop| drop.advance(terrain, soil, seconds));
+        let mut ring = Vec::new();
+        self.runoff.retain_mut(|drop| drop.advance(terrain, soil, seconds, &mut ring));
         let is_stirred = self.grains.are_moving
             || !self.slide.1.is_empty(terrain)
             || bodies.iter().any(Body::is_awake)

@@ -140,7 +140,7 @@ fn check_describes_a_scene_and_bench_times_it() {
 
 #[test]
 fn wrong_usage_exits_with_two_and_other_failures_with_one() {
-    let folder = folder_with(&[("w.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"), ("photo.jpg", "ÿØÿ")]);
+    let folder = folder_with(&[("w.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"), ("model.fbx", "ÿØÿ")]);
     for (arguments, status, part) in [
         ("run", 2, "SCENE"),
         ("run cube --seconds soon", 2, "number of seconds"),
@@ -149,7 +149,7 @@ fn wrong_usage_exits_with_two_and_other_failures_with_one() {
         ("run cube --threads 0", 2, "threads"),
         ("run buny", 1, "did you mean `bunny`"),
         ("run gone.toml", 1, "gone.toml"),
-        ("run photo.jpg", 1, ".obj"),
+        ("run model.fbx", 1, ".obj"),
         ("run cube --set body.cube.mas=1", 1, "did you mean `mass`"),
         ("run cube --export out.fbx", 1, ".obj"),
         ("run cube --report nowhere/out.json", 1, "no folder"),

@@ -103,7 +103,7 @@ fn a_mistake_is_named_with_its_file_line_and_remedy_and_exit_status_one() {
         ("[body]\nmass = 1", ["s.toml:2:", "[body.NAME]"]),
         ("\n[wrold]\nrate = 30", ["s.toml:2:", "did you mean `world`"]),
         ("gravity = [0, 0, 0]", ["s.toml:1:", "[world]"]),
-        ("[terrain]\n[body.b]\n", ["s.toml:1:", "unknown table"]),
+        ("[ocean]\n[body.b]\n", ["s.toml:1:", "unknown table"]),
         ("novelty = 1\nformat = 2", ["s.toml:2:", "upgrade"]),
         ("[body.b]\n[[change]]\nat = 1\nkey = 'body.b.size'\nvalue = 2", ["s.toml:2:", "cannot change during a run"]),
         ("[body.b]\n[[change]]\nat = 1\nkey = 'body.b.stiffness'\nvalue = 1e9", ["s.toml:2:", "nearest workable"]),

@@ -50,7 +50,6 @@ impl SandPicture {
         (self.color, self.material, self.grain_size) = (soil.color.0, sand.settings().material, soil.grain_size as f32);
     }
 
-    /// Around all that the surface has been.
     pub fn bounds(&self) -> Bounds {
         self.surface.bounds.shifted(self.surface.origin.as_vec3a())
     }

@@ -9,12 +9,13 @@ use crate::mesh::Bounds;
 use crate::render::slots::Slots;
 use crate::terrain::{Edge, Hold, NONE, Terrain};
 
-/// The ground is drawn as a slab that reaches this share of its width below its lowest point.
+/// The ground is drawn as a slab that reaches this share of its width below its lowest point. It is made
+/// deeper once digging has left less than half of that.
 const SLAB: f32 = 0.05;
 /// A forced edge is drawn sharp if the cosine of its bend is less than this: 25°.
 const SHARP_IF_FORCED: f64 = 0.9;
-/// The same for any edge: 60°.
-const SHARP: f64 = 0.5;
+/// The same for any edge: 80°.
+const SHARP: f64 = 0.17;
 
 /// `SandVertex` in sand.wgsl, which documents the fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -38,6 +39,7 @@ pub(super) struct Wires {
 pub(super) struct Surface {
     /// Positions count from here, so that `f32` resolves a small terrain far from the world's origin.
     pub origin: DVec3,
+    /// Around all that the surface has been, and the slab beneath it.
     pub bounds: Bounds,
     pub vertices: Slots<SandVertex>,
     /// A vacant face has no area.
@@ -56,9 +58,11 @@ impl Surface {
         let origin = DVec3::new(low.x.midpoint(high.x), terrain.ceiling(), low.y.midpoint(high.y));
         let slots = (0..terrain.net.vertex_slots() as u32).into_par_iter();
         let vertices: Vec<_> = slots.map(|slot| vertex(terrain, origin, slot)).collect();
+        let mut bounds = Bounds::of(terrain.net.vertices().map(|slot| vertices[slot as usize].position));
+        bounds.min.y -= slab(terrain);
         let mut surface = Self {
             origin,
-            bounds: Bounds::of(terrain.net.vertices().map(|slot| vertices[slot as usize].position)),
+            bounds,
             vertices: vertices.into_iter().collect(),
             triangles: (0..terrain.net.face_slots() as u32).map(|face| triangle(terrain, face)).collect(),
             sides: Slots::default(),
@@ -88,13 +92,16 @@ impl Surface {
         stale.sort_unstable();
         stale.dedup();
 
-        let (origin, lowest) = (self.origin, self.bounds.min.y);
+        let (origin, base, slab) = (self.origin, self.bounds.min.y, slab(terrain));
         let fresh: Vec<_> = stale.par_iter().with_min_len(1024).map(|&slot| vertex(terrain, origin, slot)).collect();
         for (&slot, vertex) in stale.iter().zip(fresh) {
             self.vertices.set(slot, vertex);
             self.bounds = self.bounds.with(vertex.position.into());
+            if vertex.position.y - 0.5 * slab < self.bounds.min.y {
+                self.bounds.min.y = vertex.position.y - slab;
+            }
         }
-        if self.bounds.min.y < lowest || stale.iter().any(|&slot| net.is_on_border(slot)) {
+        if self.bounds.min.y < base || stale.iter().any(|&slot| net.is_on_border(slot)) {
             self.build_sides(terrain);
         }
     }
@@ -111,7 +118,7 @@ impl Surface {
 
     fn build_sides(&mut self, terrain: &Terrain) {
         let Bounds { min, max } = self.bounds;
-        let base = min.y - SLAB * (max.x - min.x).max(max.z - min.z);
+        let base = min.y;
         let top = |slot: u32| self.vertices.values()[slot as usize].position;
         let corner = terrain.corners()[0];
         let first = terrain.nearest_vertex(corner, terrain.locate(corner, NONE).face);
@@ -125,7 +132,7 @@ impl Surface {
         let [a, b, c, d] =
             [(min.x, min.z), (max.x, min.z), (max.x, max.z), (min.x, max.z)].map(|(x, z)| Vec3::new(x, base, z));
         let packed = |position| SandVertex { position, pressed: 0.7, normal: [0; 4] };
-        self.sides = walls.chain([[a, b, c], [a, c, d]]).map(|corners| corners.map(packed)).collect();
+        self.sides.replace([[a, b, c], [a, c, d]].into_iter().chain(walls).map(|corners| corners.map(packed)));
     }
 }
 
@@ -143,6 +150,11 @@ impl Wires {
         self.free.set(face, lines(true));
         self.forced.set(face, lines(false));
     }
+}
+
+fn slab(terrain: &Terrain) -> f32 {
+    let [low, high] = terrain.corners();
+    SLAB * (high - low).max_element() as f32
 }
 
 /// Anticlockwise seen from above.

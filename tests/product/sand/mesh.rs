@@ -101,7 +101,8 @@ fn a_square_moved_by_next_to_nothing_again_and_again_adds_no_vertices() {
 
 #[test]
 fn ten_thousand_stamps_on_the_same_ground_level_off() {
-    for (angle, more) in [(34, ""), (90, ""), (90, "; depth=0")] {
+    // The whole terrain has 2,900 points of the lattice. Walls that stand need a vertex at the top and at the foot.
+    for (angle, more, limit) in [(34, "", 2 * 2900), (90, "", 4 * 2900), (90, "; depth=0", 2 * 2900)] {
         let mut world = world(&format!("[terrain]\nsize = 4\nresolution = 0.08\nrepose_angle = {angle}"));
         let mut rng = Rng::with_seed(4);
         let most: Vec<_> = (0..5)
@@ -114,8 +115,7 @@ fn ten_thousand_stamps_on_the_same_ground_level_off() {
             })
             .collect();
         println!("{angle}°{more}: at most {most:?} vertices in each 2,000 stamps");
-        // The whole terrain has 2,900 points of the lattice.
-        assert!(most[4] < 2 * 2900 && most[4] as f64 <= 1.1 * most[2] as f64);
+        assert!(most[4] < limit && most[4] as f64 <= 1.1 * most[2] as f64);
         check(&world);
     }
 }
