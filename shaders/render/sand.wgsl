@@ -121,7 +121,7 @@ fn wire_vertex(vertex: SandVertex) -> @builtin(position) vec4f {
 
 @fragment
 fn free_wire_fragment() -> @location(0) vec4f {
-    return vec4f(0.1, 0.12, 0.2, 0.55);
+    return vec4f(0.1, 0.12, 0.2, 0.4);
 }
 
 @fragment

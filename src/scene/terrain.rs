@@ -11,7 +11,9 @@ use crate::sand::{Emitter, Sand};
 use crate::terrain::Terrain;
 use crate::world::no_terrain;
 
-const GENERATED: [(&str, fn(&Options) -> Relief); 3] =
+type Generator = fn(&Options) -> Relief;
+
+const GENERATED: [(&str, Generator); 3] =
     [("flat", relief::flat), ("dunes", relief::dunes), ("random", relief::random)];
 
 /// The automatic resolution, in m, unless the longer side would then have fewer or more cells than these.

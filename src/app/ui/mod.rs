@@ -41,10 +41,17 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox, library: &mut Library, pi
             ui.ctx().request_repaint();
         }
     });
+    // Before the view, so that a key which chooses a tool counts for a click in the same frame.
+    let is_typing = was_typing || ui.ctx().egui_wants_keyboard_input();
+    let quit = shortcuts(ui, sandbox, is_typing);
     let area = CentralPanel::no_frame().show(ui, |ui| view::show(ui, sandbox, picture)).inner;
     notices::show(ui.ctx(), area, sandbox, library.opening());
+    let pixels = (area.size() * ui.pixels_per_point()).round();
+    Outcome { view_size: [pixels.x as u32, pixels.y as u32], quit }
+}
 
-    let is_typing = was_typing || ui.ctx().egui_wants_keyboard_input();
+/// Acts on the keys pressed, and returns whether to quit.
+fn shortcuts(ui: &Ui, sandbox: &mut Sandbox, is_typing: bool) -> bool {
     let mut quit = false;
     // In order and one by one: a slow frame may bring several.
     for event in ui.input(|input| input.events.clone()) {
@@ -55,13 +62,12 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox, library: &mut Library, pi
             Key::Space if !repeat => sandbox.play_or_pause(),
             Key::Period | Key::ArrowRight => sandbox.step_once(),
             Key::R if !repeat => sandbox.reset(),
-            Key::F => sandbox.frame_everything(area.aspect_ratio()),
+            Key::F => sandbox.frame_everything(ui.available_rect_before_wrap().aspect_ratio()),
             _ if !repeat => palette::press(key, sandbox),
             _ => {}
         }
     }
-    let pixels = (area.size() * ui.pixels_per_point()).round();
-    Outcome { view_size: [pixels.x as u32, pixels.y as u32], quit }
+    quit
 }
 
 /// The window's title. It gives the time only while that stands still, to spare the task bar.
