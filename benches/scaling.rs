@@ -1,7 +1,7 @@
 //! How cost grows with the job: `cargo bench --bench scaling [-- MODEL]`.
 //!
-//! It times the `pile` scene against one with ten times the bodies, and loading a model against
-//! finer copies of it.
+//! It times the `pile` scene against ten times the bodies, in ten bins and in one, and loading a model
+//! against finer copies of it.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -47,18 +47,33 @@ fn pile(across: u32, along: u32) -> Result<World> {
     scene.build()
 }
 
+/// `pile` so many times over, side by side.
+fn bins(count: u32) -> Result<World> {
+    let pile: toml_edit::DocumentMut = include_str!("../scenes/pile.toml").parse().expect("a valid scene");
+    let mut text = "[world]\nsleep = false\n[collider.floor]\n".to_owned();
+    for (bin, kind) in (0..count).flat_map(|bin| [(bin, "body"), (bin, "collider")]) {
+        for (name, table) in pile[kind].as_table().into_iter().flatten().filter(|entry| entry.0 != "floor") {
+            let mut table = table.clone();
+            let x = table["position"][0].as_float().or(table["position"][0].as_integer().map(|x| x as f64));
+            table["position"][0] = toml_edit::value(x.expect("a position") + 10.0 * f64::from(bin));
+            writeln!(text, "[{kind}.{name}{bin}]\n{table}").unwrap();
+        }
+    }
+    Scene::parse(&text, "bins.toml")?.build()
+}
+
 fn piles() -> Result<()> {
-    let mut worlds = [pile(4, 5)?, pile(10, 20)?];
-    let mut totals = [0.0; 2];
+    let mut worlds = [pile(4, 5)?, bins(10)?, pile(10, 20)?];
+    let mut totals = [0.0; 3];
     // In turns, so that a busy machine slows both alike; long ones, so that each has the caches to itself.
     for _ in 0..STEPS / 30 {
         for (world, total) in worlds.iter_mut().zip(&mut totals) {
             *total += seconds(|| (0..30).for_each(|_| world.step()));
         }
     }
-    for (world, total) in worlds.iter().zip(totals) {
+    for ((world, total), place) in worlds.iter().zip(totals).zip(["one bin", "ten bins", "one bin"]) {
         let (bodies, ratio) = (world.bodies().len(), total / totals[0]);
-        println!("{bodies:>7} bodies     {:7.1} ms a step  {ratio:5.1} times", 1e3 * total / STEPS as f64);
+        println!("{bodies:>7} bodies in {place:<8} {:7.1} ms a step  {ratio:5.1} times", 1e3 * total / STEPS as f64);
     }
     Ok(())
 }

@@ -1,10 +1,19 @@
 //! Islands: groups of bodies that may touch, and so take their substeps and fall asleep together.
 
 use super::Contacts;
+use crate::mesh::Bounds;
 use crate::soft::Body;
 
 /// Contacts between bodies are solved in turn, and need this many rounds a step to hold a heap.
 const MIN_SUBSTEPS_IN_COMPANY: u32 = 3;
+
+/// More bodies than this are halved, again and again, so that threads can solve the halves' contacts.
+const SMALL_GROUP: usize = 16;
+
+/// Where a run of an island's members splits into two that lie apart; `None` if it is too small to split.
+pub(super) fn halfway(members: usize) -> Option<usize> {
+    (members > SMALL_GROUP).then_some(members / 2)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Island {
@@ -56,7 +65,8 @@ impl Islands {
         self.order.sort_unstable_by_key(|&body| (parents[body as usize], body));
 
         self.islands.clear();
-        for members in self.order.chunk_by(|&a, &b| parents[a as usize] == parents[b as usize]) {
+        for members in self.order.chunk_by_mut(|&a, &b| parents[a as usize] == parents[b as usize]) {
+            arrange(members, bodies);
             members.iter().zip(0..).for_each(|(&body, seat)| self.seats[body as usize] = seat);
             let members = members.iter().map(|&body| &bodies[body as usize]);
             let substeps = Island::substeps_for(members.clone());
@@ -102,6 +112,17 @@ impl Islands {
     pub fn scatter<T>(&self, items: &mut [T]) {
         self.swaps.iter().rev().for_each(|&(a, b)| items.swap(a, b));
     }
+}
+
+/// Orders an island's members so that each split at [`halfway`] is a cut across their longest extent.
+fn arrange(members: &mut [u32], bodies: &[Body]) {
+    let Some(half) = halfway(members.len()) else { return members.sort_unstable() };
+    let origin = |member: u32| bodies[member as usize].origin;
+    let axis = Bounds::of(members.iter().copied().map(origin)).extent().max_position();
+    members.select_nth_unstable_by(half, |&a, &b| origin(a)[axis].total_cmp(&origin(b)[axis]).then(a.cmp(&b)));
+    let (first, second) = members.split_at_mut(half);
+    arrange(first, bodies);
+    arrange(second, bodies);
 }
 
 fn root(parents: &mut [u32], mut body: u32) -> u32 {

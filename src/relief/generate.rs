@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 use glam::{DVec2, DVec3};
+use rayon::prelude::*;
 
 use super::noise::Noise;
 use super::tin::{corners, stretch_heights};
@@ -71,22 +72,23 @@ pub(crate) fn random(options: &Options) -> Relief {
 
     let mut rng = Rng::with_seed(options.seed.into());
     let [hills, bumps] = [2.0, 5.0].map(|cells| Noise::new(size / size.max_element() * cells, &mut rng));
-    let lift = |at: DVec2| {
-        let place = at / size + 0.5;
-        DVec3::new(at.x, hills.at(place) + 0.2 * bumps.at(place), at.y)
-    };
+    let level = |at: DVec2| DVec3::new(at.x, 0.0, at.y);
     let mut points = Vec::with_capacity(count);
     let corners = corners(-size / 2.0, size / 2.0);
     for (side, &from) in corners.iter().enumerate() {
         let along = corners[(side + 1) % 4] - from;
         let steps = ((along.length() / spacing) as usize).clamp(1, count / 2 - 1);
-        points.push(lift(from));
+        points.push(level(from));
         points
-            .extend((1..steps).map(|step| lift(from + along * (step as f64 + 0.5 * rng.f64() - 0.25) / steps as f64)));
+            .extend((1..steps).map(|step| level(from + along * (step as f64 + 0.5 * rng.f64() - 0.25) / steps as f64)));
     }
     // A point very near the border would make a steep sliver with it.
     let inside = (size - spacing).max(size / 2.0);
-    points.resize_with(count, || lift(inside * (DVec2::new(rng.f64(), rng.f64()) - 0.5)));
+    points.resize_with(count, || level(inside * (DVec2::new(rng.f64(), rng.f64()) - 0.5)));
+    points.par_iter_mut().for_each(|point| {
+        let place = DVec2::new(point.x, point.z) / size + 0.5;
+        point.y = hills.at(place) + 0.2 * bumps.at(place);
+    });
     finish("random points", points, spacing, options)
 }
 

@@ -1,6 +1,7 @@
 //! The triangulated irregular network that every source becomes.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use rayon::prelude::*;
 
 /// A triangulated height field that covers exactly an axis-aligned rectangle, with a vertex at each corner and
 /// every border vertex exactly on a side.
@@ -27,7 +28,7 @@ impl Tin {
         };
         let mut renamed = Vec::with_capacity(points.len());
         let points = counting_sort(points, 1 << (2 * bits), cell, |place| renamed.push(place));
-        triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = renamed[*corner as usize]);
+        triangles.as_flattened_mut().par_iter_mut().for_each(|corner| *corner = renamed[*corner as usize]);
         // Buckets of many points keep the counters in the cache.
         let first = |&[a, b, c]: &[u32; 3]| a.min(b).min(c) as usize / 16;
         Self { triangles: counting_sort(triangles, points.len() / 16 + 1, first, |_| {}), points }
@@ -46,12 +47,12 @@ impl Tin {
 
     /// The rise over run of the steepest triangle.
     pub(super) fn steepest(&self) -> f64 {
-        let squared = self.triangles.iter().map(|&triangle| {
+        let squared = self.triangles.par_iter().map(|&triangle| {
             let [a, b, c] = self.corners_of(triangle);
             let normal = (b - a).cross(c - a);
             normal.xz().length_squared() / (normal.y * normal.y)
         });
-        squared.fold(0.0, f64::max).sqrt()
+        squared.reduce(|| 0.0, f64::max).sqrt()
     }
 }
 

@@ -34,7 +34,8 @@ impl Terrain {
         }
         terrain.hints.fill();
         let faces = (0..terrain.net.face_slots() as u32).into_par_iter();
-        for (edge, is_ridge) in faces.flat_map_iter(|face| terrain.notable_edges(face)).collect::<Vec<_>>() {
+        let notable: Vec<_> = faces.fold(Vec::new, |found, face| terrain.add_notable_edges(face, found)).collect();
+        for (edge, is_ridge) in notable.into_iter().flatten() {
             if is_ridge {
                 terrain.net.set_hold(edge, Hold::Forced);
             } else {
@@ -47,13 +48,16 @@ impl Terrain {
         terrain
     }
 
-    /// The edges to earlier faces that are ridges or ravines (`true`), or else not Delaunay.
-    fn notable_edges(&self, face: u32) -> impl Iterator<Item = (Edge, bool)> {
+    /// Adds the edges to earlier faces that are ridges or ravines (`true`), or else not Delaunay.
+    fn add_notable_edges(&self, face: u32, mut found: Vec<(Edge, bool)>) -> Vec<(Edge, bool)> {
         let slope = self.slope(face);
-        Edge::of(face).into_iter().filter_map(move |edge| {
-            let twin = self.net.twin(edge).filter(|twin| twin.face() < face)?;
+        for edge in Edge::of(face) {
+            let Some(twin) = self.net.twin(edge).filter(|twin| twin.face() < face) else { continue };
             let is_ridge = self.slope(twin.face()).distance_squared(slope) > RIDGE * RIDGE;
-            (is_ridge || !self.is_delaunay(&self.quad(edge)?)).then_some((edge, is_ridge))
-        })
+            if is_ridge || self.quad(edge).is_some_and(|quad| !self.is_delaunay(&quad)) {
+                found.push((edge, is_ridge));
+            }
+        }
+        found
     }
 }

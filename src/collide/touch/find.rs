@@ -56,7 +56,6 @@ impl Touches {
     /// Renews the list for body `index`. Touches that bear a load or overlap carry on as they are.
     pub fn find(&mut self, index: u32, world: &Surroundings<'_>) {
         let (body, hull) = (&world.bodies[index as usize], &world.hulls[index as usize]);
-        self.rows.clear();
         if body.activity == Activity::Halted {
             return self.all.clear();
         }

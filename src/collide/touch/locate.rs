@@ -42,6 +42,7 @@ impl Touches {
     /// Makes a row of each touch that is close or loaded. `bodies[seat]` is the owner.
     pub fn locate(&mut self, seat: usize, bodies: &[Body], substep: &Substep<'_>) {
         self.rows.clear();
+        self.runs.clear();
         let (body, mut index) = (&bodies[seat], 0);
         for group in self.all.chunk_by_mut(|a, b| a.key.0 == b.key.0) {
             let (other_seat, collider) = match group[0].key.0 {
@@ -66,14 +67,18 @@ impl Touches {
                 grip,
                 h: substep.h,
             };
+            let first = self.rows.len();
             for touch in group {
                 if !meeting.is_surely_apart(touch) {
-                    match meeting.row(touch, other_seat as u32, index) {
+                    match meeting.row(touch, index) {
                         Some(row) => self.rows.push(row),
                         None => touch.force = Vec3A::ZERO,
                     }
                 }
                 index += 1;
+            }
+            if self.rows.len() > first {
+                self.runs.push((other_seat, first..self.rows.len()));
             }
         }
     }
@@ -91,7 +96,7 @@ impl Meeting<'_> {
     }
 
     /// `index` is the touch's place in its list.
-    fn row(&self, touch: &mut Touch, other_seat: u32, index: u32) -> Option<Row> {
+    fn row(&self, touch: &mut Touch, index: u32) -> Option<Row> {
         let &Self { body, other, ref tolerances, h, .. } = self;
         let located = match touch.key.1 {
             Pairing::Particle(particle) => self.particle(touch, particle),
@@ -126,7 +131,7 @@ impl Meeting<'_> {
         }
         // The integrator has already applied the force that was expected.
         (response.impulse, response.push) = (touch.force * h, touch.force * (0.5 * h * h));
-        Some(Row { response, stencil, separation, carried, other_seat, touch: index })
+        Some(Row { response, stencil, separation, carried, touch: index })
     }
 
     /// How far a collider's material at `point` moves in the substep.

@@ -11,6 +11,8 @@ mod locate;
 mod solve;
 mod tangle;
 
+use std::ops::Range;
+
 use glam::{Vec3, Vec3A, Vec4};
 
 pub(crate) use self::find::Surroundings;
@@ -103,6 +105,8 @@ pub(crate) struct Touches {
     /// Sorted by key.
     all: Vec<Touch>,
     rows: Vec<Row>,
+    /// The rows with each partner, and its seat. A collider has this body's.
+    runs: Vec<(usize, Range<usize>)>,
 }
 
 impl Touches {
@@ -110,7 +114,7 @@ impl Touches {
     /// are never written cost no memory.
     pub(super) fn new(body: &Body) -> Self {
         let room = (6 * body.rest.particle_count()).clamp(256, 1 << 14);
-        Self { all: Vec::with_capacity(room), rows: Vec::with_capacity(room) }
+        Self { all: Vec::with_capacity(room), rows: Vec::with_capacity(room), runs: Vec::with_capacity(64) }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,10 +1,11 @@
-//! Solves an island's rows one after another, in a fixed order. Every correction is equal and
-//! opposite on the two sides, so momentum is conserved.
+//! Solves an island's rows one after another, in an order that does not depend on the threads. Every
+//! correction is equal and opposite on the two sides, so momentum is conserved.
 
 use glam::Vec3A;
 
-use super::Stencil;
+use super::{Stencil, Touch};
 use crate::collide::Contacts;
+use crate::collide::islands::halfway;
 use crate::collide::response::Response;
 use crate::soft::{Body, Particle};
 
@@ -19,7 +20,6 @@ pub(super) struct Row {
     pub separation: Vec3A,
     /// How far a collider's contact point moves in the substep.
     pub carried: Vec3A,
-    pub other_seat: u32,
     pub touch: u32,
 }
 
@@ -43,43 +43,71 @@ impl Stencil {
     }
 }
 
+/// One pass over the rows.
+#[derive(Clone, Copy)]
+struct Pass {
+    h: f32,
+    is_last: bool,
+}
+
 impl Row {
     /// Calls `act` with each particle's body, its index there and its weight.
     #[inline]
-    fn each(&self, seat: usize, bodies: &mut [Body], act: impl Fn(&mut Body, usize, f32)) {
+    fn each(&self, seats: [usize; 2], bodies: &mut [Body], act: impl Fn(&mut Body, usize, f32)) {
         for i in 0..4 {
-            let seat = if i < self.stencil.own as usize { seat } else { self.other_seat as usize };
+            let seat = seats[usize::from(i >= self.stencil.own as usize)];
             act(&mut bodies[seat], self.stencil.particles[i] as usize, self.stencil.weights[i]);
+        }
+    }
+
+    /// `seats` are the places in `bodies` of the owner of `touches` and of its partner.
+    #[inline]
+    fn solve(&mut self, seats: [usize; 2], bodies: &mut [Body], touches: &mut [Touch], Pass { h, is_last }: Pass) {
+        let [own, other] = seats.map(|seat| &bodies[seat].particles);
+        let slip = self.stencil.sum(own, other, Particle::x) - self.separation - self.carried;
+        let velocity = self.stencil.sum(own, other, Particle::v) - self.carried * h.recip();
+        let push = self.response.correct_position(slip);
+        let impulse = self.response.correct_velocity(slip, velocity);
+        if push != Vec3A::ZERO || impulse != Vec3A::ZERO {
+            self.each(seats, bodies, |body, index, weight| {
+                let particle = &mut body.particles[index];
+                let share = weight * particle.inverse_mass;
+                (particle.position, particle.velocity) =
+                    ((particle.x() + push * share).into(), (particle.v() + impulse * share).into());
+            });
+        }
+        if is_last {
+            let force = self.response.lasting_force(h);
+            touches[self.touch as usize].force = force;
+            if force != Vec3A::ZERO {
+                self.each(seats, bodies, |body, index, weight| body.add_load(index, force * weight));
+            }
         }
     }
 }
 
 /// Corrects the island's particles, and adds the forces to expect to the bodies' loads.
 pub(crate) fn resolve_touches(bodies: &mut [Body], contacts: &mut [Contacts], h: f32) {
-    let rate = h.recip();
-    for pass in 1..=PASSES {
-        for (seat, Contacts { touches, .. }) in contacts.iter_mut().enumerate() {
-            for row in &mut touches.rows {
-                let (own, other) = (&bodies[seat].particles, &bodies[row.other_seat as usize].particles);
-                let slip = row.stencil.sum(own, other, Particle::x) - row.separation - row.carried;
-                let velocity = row.stencil.sum(own, other, Particle::v) - row.carried * rate;
-                let push = row.response.correct_position(slip);
-                let impulse = row.response.correct_velocity(slip, velocity);
-                if push != Vec3A::ZERO || impulse != Vec3A::ZERO {
-                    row.each(seat, bodies, |body, index, weight| {
-                        let particle = &mut body.particles[index];
-                        let share = weight * particle.inverse_mass;
-                        (particle.position, particle.velocity) =
-                            ((particle.x() + push * share).into(), (particle.v() + impulse * share).into());
-                    });
-                }
-                if pass == PASSES {
-                    let force = row.response.lasting_force(h);
-                    touches.all[row.touch as usize].force = force;
-                    if force != Vec3A::ZERO {
-                        row.each(seat, bodies, |body, index, weight| body.add_load(index, force * weight));
-                    }
-                }
+    (1..=PASSES).for_each(|pass| solve_among(0, bodies, contacts, Pass { h, is_last: pass == PASSES }));
+}
+
+/// Solves the rows among a run of members that starts at the seat `first`: those within each half of it at
+/// once, and then those between the halves.
+fn solve_among(first: usize, bodies: &mut [Body], contacts: &mut [Contacts], pass: Pass) {
+    let half = halfway(bodies.len());
+    if let Some(half) = half {
+        let (bodies, contacts) = (bodies.split_at_mut(half), contacts.split_at_mut(half));
+        rayon::join(
+            || solve_among(first, bodies.0, contacts.0, pass),
+            || solve_among(first + half, bodies.1, contacts.1, pass),
+        );
+    }
+    for (own, Contacts { touches, .. }) in contacts.iter_mut().enumerate() {
+        for (seat, rows) in &touches.runs {
+            let other = seat.wrapping_sub(first);
+            if other < bodies.len() && half.is_none_or(|half| (own < half) != (other < half)) {
+                let solve = |row: &mut Row| row.solve([own, other], bodies, &mut touches.all, pass);
+                touches.rows[rows.clone()].iter_mut().for_each(solve);
             }
         }
     }
