@@ -36,6 +36,15 @@ impl Error {
         self.key.as_deref()
     }
 
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    /// Adds another way out.
+    pub(crate) fn or_else_do(self, remedy: &str) -> Self {
+        Self { remedy: format!("{}; {remedy}", self.remedy), ..self }
+    }
+
     /// Says which of several things the cause concerns.
     pub(crate) fn within(self, subject: impl fmt::Display) -> Self {
         Self { cause: format!("{subject}: {}", self.cause), ..self }

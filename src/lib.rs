@@ -27,6 +27,8 @@ mod backend;
 #[doc(hidden)]
 pub mod cli;
 mod collide;
+#[cfg(feature = "gpu")]
+mod device;
 mod error;
 mod export;
 mod files;
@@ -42,7 +44,7 @@ mod terrain;
 mod wide;
 mod world;
 
-pub use backend::Simd;
+pub use backend::{BackendKind, Simd};
 pub use error::{Error, Result};
 pub use glam;
 pub use sand::{Process, SandMeasurements};

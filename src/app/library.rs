@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use super::Sandbox;
 use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
-use crate::{Scene, Simd};
+use crate::{BackendKind, Scene, Simd};
 
 /// All that it takes to open a scene again.
 #[derive(Clone, Default)]
@@ -16,6 +16,7 @@ pub(crate) struct Source {
     /// Keys and values, as `--set` gives them.
     pub overrides: Vec<(String, String)>,
     pub simd: Simd,
+    pub backend: BackendKind,
 }
 
 impl Source {
@@ -51,7 +52,7 @@ pub(super) struct Library {
 impl Library {
     pub fn new(first: &Source) -> Self {
         let entries = BUILT_IN.iter().map(|scene| Entry {
-            source: Source { path: scene.name.into(), overrides: Vec::new(), simd: first.simd },
+            source: Source { path: scene.name.into(), overrides: Vec::new(), ..*first },
             description: scene.description().into(),
         });
         let mut library = Self { entries: entries.collect(), opening: None, refusal: None };

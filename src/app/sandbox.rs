@@ -11,7 +11,7 @@ use crate::param::{Key, Value};
 use crate::render::{Camera, Painter};
 use crate::sand::Hand;
 use crate::scene::CameraSettings;
-use crate::{Command, Scene, World};
+use crate::{BackendKind, Command, Scene, World};
 
 pub(crate) struct Sandbox {
     pub world: World,
@@ -45,6 +45,7 @@ impl Sandbox {
     fn start(source: Source, scene: Scene) -> Result<Self> {
         let mut world = scene.build()?;
         world.set_simd(source.simd);
+        world.set_backend(source.backend)?;
         Ok(Self {
             painter: Painter::new(&world),
             stepping: Duration::ZERO,
@@ -144,6 +145,14 @@ impl Sandbox {
             (self.scene, self.is_stale) = (scene, true);
         }
         self.error = result.err();
+    }
+
+    /// It holds for a reset and for other scenes too.
+    pub(super) fn set_backend(&mut self, backend: BackendKind) {
+        self.error = self.world.set_backend(backend).err();
+        self.source.backend = self.world.backend();
+        // Opening a device takes a while.
+        self.hold();
     }
 
     /// Puts a tool to the ground, moves it or lifts it.

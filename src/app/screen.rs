@@ -11,8 +11,9 @@ use winit::window::Window;
 
 use super::surface::Surface;
 use super::{Sandbox, no_window};
+use crate::device::Gpu;
 use crate::error::{Error, Result};
-use crate::render::{Camera, Gpu, Renderer, attachment};
+use crate::render::{Camera, Renderer, attachment};
 
 /// egui takes the values of a texture to be sRGB-encoded, so the format must not decode them.
 const VIEW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
@@ -50,7 +51,7 @@ impl Screen {
         let created = event_loop.create_window(attributes);
         let window = Arc::new(created.map_err(|error| no_window(format!("cannot open a window: {error}")))?);
         let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
-        let fault = watch(&gpu.device);
+        let fault = gpu.watch();
         let surface = Surface::new(&gpu, window.clone(), surface)?;
 
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
@@ -157,13 +158,4 @@ impl Screen {
             view.renderer.draw(gpu, encoder, &view.texture, size, sandbox.painter.picture(), &camera);
         }
     }
-}
-
-/// Where the device's first error, or the news of its loss, will be put.
-fn watch(device: &wgpu::Device) -> Arc<OnceLock<String>> {
-    let fault = Arc::new(OnceLock::new());
-    let (on_error, on_loss) = (fault.clone(), fault.clone());
-    device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
-    device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
-    fault
 }

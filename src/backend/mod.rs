@@ -1,16 +1,41 @@
 //! Backends run the substeps of a fixed step. The world finds contacts and islands beforehand.
 
 mod cpu;
+#[cfg(feature = "gpu")]
+mod gpu;
 
 pub(crate) use cpu::Cpu;
 pub use cpu::Simd;
 
-use crate::collide::{Collider, Contacts, Ground, Islands};
+use crate::collide::{Collider, Contacts, Ground, Hull, Islands};
+use crate::error::Result;
 use crate::soft::Body;
+use crate::terrain::Terrain;
 
-/// One fixed step's work. `bodies` and `contacts` are indexed alike.
+/// Where the bodies' substeps run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BackendKind {
+    /// On the threads of the rayon pool that steps the world.
+    #[default]
+    Cpu,
+    /// In compute shaders. It needs the `gpu` feature and a graphics adapter.
+    Gpu,
+}
+
+impl BackendKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Cpu => "cpu",
+            Self::Gpu => "gpu",
+        }
+    }
+}
+
+/// One fixed step's work. `bodies`, `hulls` and `contacts` are indexed alike.
 pub(crate) struct Step<'a> {
     pub bodies: &'a mut [Body],
+    pub hulls: &'a [Hull],
     pub contacts: &'a mut [Contacts],
     pub colliders: &'a [Collider],
     pub ground: Option<Ground<'a>>,
@@ -19,12 +44,43 @@ pub(crate) struct Step<'a> {
     pub duration: f32,
 }
 
+/// A graphics device, and all that a backend has asked of it so far.
+#[derive(Clone, Debug)]
+pub(crate) struct DeviceUse {
+    pub adapter: String,
+    /// Whether it only imitates a graphics card on the CPU.
+    pub is_software: bool,
+    pub dispatches: u64,
+    /// In bytes.
+    pub uploaded: u64,
+    pub downloaded: u64,
+    /// By the device's own clock, if it has one.
+    pub seconds: Option<f64>,
+}
+
 pub(crate) trait Backend: Send + Sync {
-    fn name(&self) -> &'static str;
+    fn kind(&self) -> BackendKind;
     /// The instruction set in use.
     fn simd(&self) -> &'static str;
-    /// Sets aside all that stepping these bodies will need.
-    fn load(&mut self, bodies: &[Body]);
-    /// Advances every island that is awake.
-    fn advance(&mut self, step: Step<'_>);
+    /// Advances every island that is awake. If it fails, nothing has moved.
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()>;
+
+    /// Gives the world whatever state only this backend has, before another takes over.
+    fn hand_back(&mut self, _bodies: &mut [Body], _contacts: &mut [Contacts]) -> Result<()> {
+        Ok(())
+    }
+
+    fn device_use(&self) -> Option<DeviceUse> {
+        None
+    }
+}
+
+#[cfg(feature = "gpu")]
+pub(crate) fn gpu(bodies: &[Body], colliders: &[Collider], terrain: Option<&Terrain>) -> Result<Box<dyn Backend>> {
+    Ok(Box::new(gpu::Compute::new(bodies, colliders, terrain)?))
+}
+
+#[cfg(not(feature = "gpu"))]
+pub(crate) fn gpu(_: &[Body], _: &[Collider], _: Option<&Terrain>) -> Result<Box<dyn Backend>> {
+    Err(crate::Error::new("this build has no GPU backend", "build with the `gpu` feature, or use `--backend cpu`"))
 }

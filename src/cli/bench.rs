@@ -1,26 +1,27 @@
 //! `squishbox bench`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::{Options, output, seconds};
+use super::{BackendName, Options, compare, output, seconds};
 use crate::error::Result;
 use crate::param::rounded;
 use crate::scene::BUILT_IN;
-use crate::{Scene, Simd, Terrain, World};
+use crate::{BackendKind, Scene, Simd, Terrain, World};
 
 /// The scalar path is slow, so it is compared over no more than this many steps.
 const COMPARED_STEPS: u64 = 60;
+const SECONDS: f64 = 4.0;
 
 #[derive(Args)]
 pub(super) struct Bench {
-    /// Scenes to time [default: all built-in ones]
+    /// Scenes to time [default: all built-in ones; with `--backend all`, from 1,000 to 1,000,000 particles]
     scenes: Vec<PathBuf>,
-    /// Simulated time in each run
-    #[arg(long, value_name = "S", default_value = "4", value_parser = seconds)]
-    seconds: f64,
+    /// Simulated time in each run [default: 4; less with `--backend all`]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    seconds: Option<f64>,
     /// Fixed steps in each run, instead of a time
     #[arg(long, value_name = "N", conflicts_with = "seconds", value_parser = clap::value_parser!(u64).range(1..))]
     steps: Option<u64>,
@@ -47,45 +48,70 @@ const COLUMNS: [(&str, &str); 9] = [
 
 impl Bench {
     pub fn execute(&self, options: &Options) -> Result<()> {
-        let built_in: Vec<PathBuf> = BUILT_IN.iter().map(|scene| scene.name.into()).collect();
-        let sources = if self.scenes.is_empty() { &built_in } else { &self.scenes };
-        // Open them all first: a typo should not wait for the scenes before it.
-        let scenes = sources.iter().map(|source| options.scene(source)).collect::<Result<Vec<_>>>()?;
-        let results = sources.iter().zip(scenes).map(|(source, scene)| self.measure(source, scene, options));
-        let results = results.collect::<Result<Vec<_>>>()?;
+        let is_comparing = options.backend == BackendName::All;
+        let mut empty = options.world(&Scene::default())?;
+        let (simd, threads) = (empty.backend.simd(), rayon::current_num_threads());
+        if is_comparing {
+            empty.set_backend(BackendKind::Gpu)?;
+        }
+        let (backend, device) = (if is_comparing { "all" } else { empty.backend().name() }, empty.backend.device_use());
 
-        let empty = options.world(&Scene::default())?;
-        let (backend, simd, threads) = (empty.backend.name(), empty.backend.simd(), rayon::current_num_threads());
+        let measure = |(name, mut scene): (String, Scene)| {
+            scene.world.sleep = false;
+            match is_comparing {
+                true => compare::measure(
+                    &name,
+                    &scene,
+                    self.steps.or(self.seconds.map(|seconds| steps_in(seconds, &scene))),
+                    options,
+                ),
+                false => self.measure(name, &scene, options),
+            }
+        };
+        let results = self.scenes(options)?.into_iter().map(measure).collect::<Result<Vec<_>>>()?;
         if self.json {
-            let all = json!({ "format": 1, "backend": backend, "simd": simd, "threads": threads, "scenes": results });
+            let adapter = device.map(|device| json!({ "name": device.adapter, "software": device.is_software }));
+            let all = json!({
+                "format": 1, "backend": backend, "adapter": adapter, "simd": simd, "threads": threads, "scenes": results
+            });
             return output::print(&format!("{all:#}"));
         }
-        let cell = |value: &Value| match value {
-            Value::String(text) => text.clone(),
-            Value::Number(count) if count.is_u64() => count.to_string(),
-            _ => value.as_f64().map_or("-".into(), |number| rounded(number).to_string()),
-        };
-        let rows = results.iter().map(|result| COLUMNS.iter().map(|column| cell(&result[column.1])).collect());
-        let table = output::table([COLUMNS.iter().map(|column| column.0.into()).collect()].into_iter().chain(rows));
-        output::print(&format!(
-            "{table}\nbackend {backend}, simd {simd}, threads {threads}, sleep off, median of {}",
-            self.runs
-        ))
+        let mut text = table(if is_comparing { &compare::COLUMNS } else { &COLUMNS }, &results);
+        text += &format!("\nbackend {backend}, simd {simd}, threads {threads}, sleep off");
+        if !is_comparing {
+            text += &format!(", median of {}", self.runs);
+        }
+        if let Some(device) = device {
+            let caveat = " (software: it runs on the CPU, and says nothing of a graphics card's speed)";
+            text += &format!("\nadapter {}{}", device.adapter, if device.is_software { caveat } else { "" });
+        }
+        output::print(&text)
     }
 
-    fn measure(&self, source: &Path, mut scene: Scene, options: &Options) -> Result<Value> {
-        scene.world.sleep = false;
-        let name = source.display().to_string();
-        let steps = self.steps.unwrap_or((self.seconds * f64::from(scene.world.rate)).round() as u64).max(1);
+    /// All are opened first: a typo should not wait for the scenes before it.
+    fn scenes(&self, options: &Options) -> Result<Vec<(String, Scene)>> {
+        if self.scenes.is_empty() && options.backend == BackendName::All {
+            return compare::ladder()?
+                .into_iter()
+                .map(|(name, scene)| Ok((name, options.with_overrides(scene)?)))
+                .collect();
+        }
+        let built_in: Vec<PathBuf> = BUILT_IN.iter().map(|scene| scene.name.into()).collect();
+        let sources = if self.scenes.is_empty() { &built_in } else { &self.scenes };
+        sources.iter().map(|source| Ok((source.display().to_string(), options.scene(source)?))).collect()
+    }
+
+    fn measure(&self, name: String, scene: &Scene, options: &Options) -> Result<Value> {
+        let steps = self.steps.unwrap_or(steps_in(self.seconds.unwrap_or(SECONDS), scene));
         let bar = output::progress(&name, steps.saturating_mul(self.runs));
         let time_step = |world: &mut World| output::timed(|| world.step()).as_secs_f64();
 
-        let mut world = options.world(&scene)?;
+        let mut world = options.world(scene)?;
         let (mut walls, mut memory) = (Vec::new(), None);
         for run in 0..self.runs {
             if run > 0 {
                 drop(world);
-                world = options.world(&scene)?;
+                world = options.world(scene)?;
             }
             walls.push((0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum::<f64>());
             memory = memory.max(memory_stats::memory_stats().map(|usage| usage.physical_mem));
@@ -96,8 +122,8 @@ impl Bench {
         let wall = walls[walls.len() / 2];
 
         let mut speedup = None;
-        if options.simd != Simd::Off && world.bodies().len() > 0 {
-            let (mut wide, mut scalar) = (options.world(&scene)?, scene.build()?);
+        if options.simd != Simd::Off && options.backend() == BackendKind::Cpu && world.bodies().len() > 0 {
+            let (mut wide, mut scalar) = (options.world(scene)?, scene.build()?);
             scalar.set_simd(Simd::Off);
             // In turns, so that a busy machine slows both alike.
             let turns = (0..steps.min(COMPARED_STEPS)).map(|_| [time_step(&mut scalar), time_step(&mut wide)]);
@@ -120,4 +146,18 @@ impl Bench {
             "state_hash": format!("{:016x}", world.state_hash()),
         }))
     }
+}
+
+fn steps_in(seconds: f64, scene: &Scene) -> u64 {
+    ((seconds * f64::from(scene.world.rate)).round() as u64).max(1)
+}
+
+fn table(columns: &[(&str, &str)], results: &[Value]) -> String {
+    let cell = |value: &Value| match value {
+        Value::String(text) => text.clone(),
+        Value::Number(count) if count.is_u64() => count.to_string(),
+        _ => value.as_f64().map_or("-".into(), |number| rounded(number).to_string()),
+    };
+    let rows = results.iter().map(|result| columns.iter().map(|column| cell(&result[column.1])).collect());
+    output::table([columns.iter().map(|column| column.0.into()).collect()].into_iter().chain(rows))
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod compare;
 mod output;
 mod run;
 #[cfg_attr(not(feature = "gpu"), path = "no_screenshot.rs")]
@@ -17,7 +18,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
-use crate::{Scene, Simd, World};
+use crate::{BackendKind, Scene, Simd, World};
 
 const SCENE_HELP: &str =
     "A .toml scene, a built-in name (see `list`), a model file to drop on a floor, or an elevation file";
@@ -69,12 +70,15 @@ struct Options {
     simd: Simd,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum BackendName {
+    /// On the processor
     #[default]
     Cpu,
-    #[value(hide = true)]
+    /// In compute shaders
     Gpu,
+    /// Both, side by side; only for `bench`
+    All,
 }
 
 fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -92,7 +96,10 @@ fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl Options {
     fn scene(&self, source: &Path) -> Result<Scene> {
-        let mut scene = Scene::open(source)?;
+        self.with_overrides(Scene::open(source)?)
+    }
+
+    fn with_overrides(&self, mut scene: Scene) -> Result<Scene> {
         self.set.iter().try_for_each(|(key, value)| scene.set(key, value))?;
         Ok(scene)
     }
@@ -100,7 +107,12 @@ impl Options {
     fn world(&self, scene: &Scene) -> Result<World> {
         let mut world = scene.build()?;
         world.set_simd(self.simd);
+        world.set_backend(self.backend())?;
         Ok(world)
+    }
+
+    fn backend(&self) -> BackendKind {
+        if self.backend == BackendName::Gpu { BackendKind::Gpu } else { BackendKind::Cpu }
     }
 }
 
@@ -124,8 +136,8 @@ fn execute(Cli { command, scene, report, options }: &Cli) -> Result<()> {
     if command.is_some() && report.is_some() {
         Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "`--report` goes after `run`").exit();
     }
-    if let BackendName::Gpu = options.backend {
-        return Err(Error::new("this version has no GPU backend", "use `--backend cpu`"));
+    if options.backend == BackendName::All && !matches!(command, Some(Command::Bench(_))) {
+        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "`--backend all` is only for `bench`").exit();
     }
     // This thread is one of the workers, so a step starts without waking another.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from)).use_current_thread();

@@ -156,10 +156,10 @@ impl Collider {
 pub(super) struct View {
     pub to_body: Mat3A,
     pub to_collider: Mat3A,
-    pivot: Vec3A,
-    shift: Vec3A,
+    pub pivot: Vec3A,
+    pub shift: Vec3A,
     /// The rotation over the substep, less the identity.
-    turned: Mat3A,
+    pub turned: Mat3A,
     pub tolerances: Tolerances,
     pub grip: Grip,
 }

@@ -10,6 +10,7 @@
 
 use glam::{DVec3, Vec3A, Vec3Swizzles};
 
+use super::packed;
 use super::response::{Grip, Response, Tolerances};
 use crate::soft::{Body, Particle};
 use crate::terrain::{NONE, Spot, Terrain};
@@ -47,6 +48,25 @@ impl Ground<'_> {
         let positions = body.live().iter().map(|particle| body.origin.as_dvec3() + particle.position.as_dvec3());
         let depths = positions.filter_map(|at| Some(self.terrain.height(at.xz())? - at.y));
         depths.fold(0.0, f64::max) as f32
+    }
+
+    pub fn packed_for(&self, body: &Body) -> packed::Footing {
+        let (footing, Self { terrain, bearing }) = (Footing::new(self, body), self);
+        let [low, high] = terrain.corners().map(|corner| (corner - footing.origin.xz()).as_vec2());
+        packed::Footing {
+            origin: body.origin,
+            ceiling: footing.ceiling(),
+            tolerances: footing.tolerances,
+            grip: footing.grip,
+            modulus: if bearing.is_rigid() { -1.0 } else { footing.modulus as f32 },
+            exponent: bearing.exponent as f32,
+            density: bearing.density as f32,
+            face: terrain.locate(footing.origin.xz(), NONE).face,
+            face_count: terrain.net.face_slots() as u32,
+            padding: [0; 2],
+            low,
+            high,
+        }
     }
 }
 

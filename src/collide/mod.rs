@@ -12,6 +12,7 @@ mod islands;
 mod near;
 mod neighbours;
 mod obstacles;
+pub(crate) mod packed;
 mod response;
 mod shape;
 mod support;
@@ -34,20 +35,23 @@ use crate::soft::Body;
 pub(crate) struct Contacts {
     pub supports: Supports,
     pub touches: Touches,
+    /// Counts the calls to [`Self::forget`], so that a backend with its own copy of the forces can follow.
+    pub forgettings: u32,
 }
 
 impl Contacts {
     pub fn new(body: &Body, colliders: usize) -> Self {
-        Self { supports: Supports::new(body, colliders), touches: Touches::new(body) }
+        Self { supports: Supports::new(body, colliders), touches: Touches::new(body), forgettings: 0 }
     }
 
     /// Whether anything pushes on the body.
     pub fn bear_load(&self) -> bool {
-        self.supports.bear_load() || self.touches.bear_load()
+        self.supports.loaded || self.touches.bear_load()
     }
 
     /// Drops the remembered forces, which a changed mass or state makes wrong.
     pub fn forget(&mut self, body: &mut Body) {
+        self.forgettings = self.forgettings.wrapping_add(1);
         self.supports.forget();
         self.touches.forget();
         body.loads.fill(Default::default());

@@ -3,13 +3,15 @@
 //! Position and velocity are corrected apart, so that pushing a particle out adds no speed. Both keep
 //! a running total, which must stay inside the friction cone.
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3A;
 
 use crate::soft::Body;
 
 /// Lengths and speeds that scale with a body, so that it behaves alike at any size.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Tolerances {
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tolerances {
     /// Gaps below this are f32 rounding, in m.
     pub slop: f32,
     /// Surfaces are kept this far apart, so that rounding never hides which side is which; in m.
@@ -136,8 +138,9 @@ impl Response {
 }
 
 /// How two surfaces treat each other.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Grip {
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Grip {
     pub friction: f32,
     pub restitution: f32,
 }

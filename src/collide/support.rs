@@ -29,7 +29,8 @@ pub(crate) struct Supports {
     anchors: Vec<Vec4>,
     /// What each particle bore in the last substep, in N.
     forces: Vec<Vec3A>,
-    loaded: bool,
+    /// Whether any of them is not zero.
+    pub loaded: bool,
     /// Whether the ground is within `reach`.
     is_low: bool,
     soles: Vec<Sole>,
@@ -50,8 +51,12 @@ impl Supports {
         }
     }
 
-    pub(super) fn bear_load(&self) -> bool {
-        self.loaded
+    pub fn forces(&self) -> &[Vec3A] {
+        &self.forces
+    }
+
+    pub fn forces_mut(&mut self) -> &mut [Vec3A] {
+        &mut self.forces
     }
 
     pub(super) fn forget(&mut self) {

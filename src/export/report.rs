@@ -11,7 +11,8 @@ use crate::world::{BodyView, World};
 pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
     json!({
         "format": 1,
-        "backend": world.backend.name(),
+        "backend": world.backend().name(),
+        "adapter": world.backend.device_use().map(|used| used.adapter),
         "simd": world.backend.simd(),
         "threads": rayon::current_num_threads(),
         "steps": world.steps(),

@@ -70,6 +70,19 @@ impl Bvh {
         self.descend(|_, bounds| wanted(bounds), visit);
     }
 
+    /// Each node's depth, box and items, with every branch before all that is below it.
+    pub fn depth_first(&self) -> impl Iterator<Item = (usize, Bounds, &[u32])> {
+        let mut pending: Vec<_> = self.nodes.first().map(|root| (0, root)).into_iter().collect();
+        std::iter::from_fn(move || {
+            let (depth, node) = pending.pop()?;
+            if node.count > 0 {
+                return Some((depth, node.bounds, self.items_of(node)));
+            }
+            pending.extend([1, 0].map(|child| (depth + 1, &self.nodes[node.first as usize + child])));
+            Some((depth, node.bounds, &[][..]))
+        })
+    }
+
     /// A value for each node: `of_leaf` from its items, or `of_branch` from its children's values.
     pub(super) fn summarize<T: Copy + Default>(
         &self,

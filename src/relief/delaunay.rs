@@ -3,6 +3,7 @@
 //! Coordinates must be finite and below 1e60; the readers refuse far smaller ones.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, DelaunayTriangulation, HasPosition, Point2, Triangulation};
@@ -85,8 +86,10 @@ impl Growing {
     }
 }
 
-fn tin_of(mesh: impl Triangulation<Vertex = Site>) -> Tin {
-    let mut triangles = Vec::with_capacity(mesh.num_inner_faces());
-    triangles.extend(mesh.inner_faces().map(|face| face.vertices().map(|vertex| vertex.fix().index() as u32)));
+fn tin_of(mesh: impl Triangulation<Vertex = Site> + Sync) -> Tin {
+    // Nearly every corner is a cache miss, which threads can wait for side by side.
+    let faces: Vec<_> = mesh.fixed_inner_faces().collect();
+    let corners = |face| mesh.face(face).vertices().map(|vertex| vertex.fix().index() as u32);
+    let triangles = faces.into_par_iter().map(corners).collect();
     Tin { points: mesh.vertices().map(|vertex| vertex.data().0).collect(), triangles }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::gpu::Gpu;
 use super::picture::Item;
+use crate::device::Gpu;
 use crate::mesh::Bounds;
 
 /// `Vertex` in item.wgsl.

@@ -6,14 +6,12 @@
 
 mod camera;
 mod geometry;
-mod gpu;
 mod picture;
 mod pipelines;
 mod renderer;
 mod sand;
 mod screenshot;
 mod shaders;
-mod slots;
 mod targets;
 #[cfg(test)]
 mod tests;
@@ -21,7 +19,6 @@ mod uniforms;
 mod world;
 
 pub use camera::Camera;
-pub use gpu::Gpu;
 pub use picture::{Finish, Ground, Item, Picture};
 pub use renderer::Renderer;
 pub use screenshot::screenshot;

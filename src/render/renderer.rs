@@ -4,12 +4,12 @@ use wgpu::{BindingResource, BufferUsages, LoadOp, StoreOp, TextureView};
 
 use super::camera::Camera;
 use super::geometry::{Geometry, Stream};
-use super::gpu::Gpu;
 use super::picture::Picture;
 use super::pipelines::{Pipelines, Sided};
 use super::sand::{SandBuffers, SandUniform};
 use super::targets::{DEPTH, Targets, attachment};
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
+use crate::device::Gpu;
 
 /// Draws pictures, keeping textures and unchanged vertices on the device between frames.
 pub struct Renderer {

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::camera::Camera;
 use super::geometry::Geometry;
-use super::gpu::Gpu;
 use super::picture::Picture;
 use super::renderer::Renderer;
 use super::sand::SandBuffers;
 use super::targets::attachment;
+use crate::device::Gpu;
 use crate::error::{Error, Result};
 use crate::files;
 

@@ -51,48 +51,24 @@ pub(super) const SPRITE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
 
 #[cfg(test)]
 mod tests {
-    use std::mem::offset_of;
-
     use wgpu::naga;
 
     use super::*;
+    use crate::device::testing::{assert_alike, offsets, translate_everywhere, validated, wgsl_struct};
     use crate::render::sand::SandUniform;
     use crate::render::uniforms::Frame;
 
-    fn module() -> naga::Module {
-        naga::front::wgsl::parse_str(SOURCE).unwrap_or_else(|error| panic!("{}", error.emit_to_string(SOURCE)))
-    }
-
-    /// The members and size in bytes of a WGSL struct.
-    fn wgsl_struct(name: &str) -> (Vec<naga::StructMember>, usize) {
-        match module().types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).map(|(_, ty)| &ty.inner) {
-            Some(naga::TypeInner::Struct { members, span }) => (members.clone(), *span as usize),
-            _ => panic!("no struct {name} in the shaders"),
-        }
-    }
-
-    macro_rules! offsets {
-        ($type:ty: $($field:ident)*) => { vec![$((stringify!($field).to_owned(), offset_of!($type, $field))),*] };
-    }
-
     #[test]
-    fn the_shaders_are_valid_without_optional_capabilities() {
-        let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
-        if let Err(error) = validator.validate(&module()) {
-            panic!("{}", error.emit_to_string(SOURCE));
-        }
+    fn the_shaders_translate_for_vulkan_metal_and_directx() {
+        translate_everywhere(SOURCE);
     }
 
     #[test]
     fn uniforms_are_laid_out_alike_in_rust_and_wgsl() {
-        let frame = offsets!(Frame:
+        let module = &validated(SOURCE).0;
+        assert_alike!(module, "Frame", Frame:
             to_clip to_shadow right near up haze_distance forward shadow_width sun shadow_depth size slopes);
-        let sand = offsets!(SandUniform: origin grain color speckle roughness wetness);
-        for (name, rust) in [("Frame", (frame, size_of::<Frame>())), ("Sand", (sand, size_of::<SandUniform>()))] {
-            let (members, size) = wgsl_struct(name);
-            let offsets = members.into_iter().map(|member| (member.name.unwrap(), member.offset as usize));
-            assert_eq!((offsets.collect(), size), rust);
-        }
+        assert_alike!(module, "Sand", SandUniform: origin grain color speckle roughness wetness);
     }
 
     #[test]
@@ -109,7 +85,7 @@ mod tests {
                 let attribute = layout.attributes.iter().find(|found| found.shader_location == location).unwrap();
                 (member.name.unwrap(), attribute.offset as usize)
             };
-            assert_eq!(wgsl_struct(name).0.into_iter().map(read_from).collect::<Vec<_>>(), rust);
+            assert_eq!(wgsl_struct(&validated(SOURCE).0, name).0.into_iter().map(read_from).collect::<Vec<_>>(), rust);
         }
     }
 }

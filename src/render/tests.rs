@@ -1,6 +1,5 @@
 //! Claims about drawn pixels. They need a graphics adapter.
 
-use std::io::Write;
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, vec3};
@@ -8,19 +7,15 @@ use wgpu::TextureFormat::{self, Rgba8Unorm, Rgba8UnormSrgb};
 
 use super::screenshot::capture;
 use super::*;
+use crate::device::Gpu;
+use crate::device::testing::or_skip;
 use crate::mesh::Bounds;
 
 const SIDE: u32 = 120;
 
 /// A device, unless there is none and the test may be skipped.
 pub(super) fn gpu_or_skip() -> Option<Gpu> {
-    let skip = |error: &crate::Error| {
-        assert!(std::env::var_os("SQUISHBOX_REQUIRE_GRAPHICS").is_none(), "{error}");
-        let line = format!("skipped {}: no graphics adapter\n", std::thread::current().name().unwrap_or("a test"));
-        // `eprintln!` would be captured, and hidden when the test passes.
-        std::io::stderr().write_all(line.as_bytes()).unwrap();
-    };
-    Gpu::headless().inspect_err(skip).ok()
+    or_skip(Gpu::headless())
 }
 
 /// A red square `scale` wide that floats as high above a grey floor, and a camera straight above it.

@@ -48,7 +48,9 @@ impl Flight<'_> {
         let motion;
         (motion, grain.velocity) = self.integrate(grain.velocity, wind);
         grain.state = State::Moving;
+        grain.is_carried = false;
         self.pass_obstacles(grain, motion);
+        (grain.carried, grain.shove) = (grain.carried + if grain.is_carried { self.seconds as f32 } else { 0.0 }, 0.0);
         self.keep_within_border(grain);
         if grain.position.y <= self.terrain.ceiling() + self.reach() {
             self.meet_ground(grain, from);
@@ -96,10 +98,12 @@ impl Flight<'_> {
             let aside = DVec2::from_angle(1e4 * f64::from(grain.luck));
             let (first, second) = strike.normal.any_orthonormal_pair();
             let force = (-relative.dot(strike.normal) - self.impact_speed()).max(0.0);
-            let (glance, restitution) = (GLANCE * force, if force > 0.0 { grain.restitution() } else { 0.0 });
+            let glance = GLANCE * force + f64::from(std::mem::take(&mut grain.shove)) * (ROLLING_DRAG * left).min(1.0);
+            let restitution = if force > 0.0 { grain.restitution() } else { 0.0 };
             let own = bounce(relative, strike.normal, restitution, FRICTION) / (1.0 + ROLLING_DRAG * left)
                 + (first * aside.x + second * aside.y) * glance;
             (grain.position, grain.velocity) = (strike.point, own + strike.velocity);
+            grain.is_carried = true;
             left *= 1.0 - strike.time;
             motion = grain.velocity * left;
             if grain.kind == Kind::Rain {

@@ -3,10 +3,11 @@
 use fastrand::Rng;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::Soil;
 use super::flight::Flight;
 use super::heap::Rim;
+use super::{GRAVITY, Soil};
 use crate::terrain::{NONE, Spot, Terrain};
 
 /// Past this, new sand goes straight to the ground beneath it.
@@ -15,6 +16,10 @@ const MAX_GRAINS: usize = 1_000_000;
 const MOST_THROWN: f64 = 1500.0;
 /// The most that a grain's rebound keeps of its speed. Most keep far less.
 const LIVELIEST: f32 = 0.35;
+/// A crowd is counted in cubes of this many grain sizes.
+const CROWD: f64 = 6.0;
+/// A grain that is still in a crowd after this many seconds is in a bowl, and may rest.
+const LONGEST_SPREAD: f32 = 4.0;
 /// Grains that one thread takes at a time.
 const BATCH: usize = 2048;
 
@@ -51,6 +56,11 @@ pub(crate) struct Grain {
     pub luck: f32,
     /// For how many seconds it has touched the ground.
     pub(super) rolled: f32,
+    /// The same for bodies and colliders, and whether it did so in the last step.
+    pub(super) carried: f32,
+    pub(super) is_carried: bool,
+    /// How fast the grains around it there push it aside, in m/s.
+    pub(super) shove: f32,
 }
 
 impl Grain {
@@ -81,7 +91,19 @@ impl Grains {
     pub fn add(&mut self, terrain: &mut Terrain, kind: Kind, position: DVec3, velocity: DVec3, volume: f64) {
         if self.all.len() < MAX_GRAINS {
             let (state, luck) = (State::Moving, self.rng.f32());
-            self.all.push(Grain { position, velocity, volume, kind, state, face: NONE, luck, rolled: 0.0 });
+            self.all.push(Grain {
+                position,
+                velocity,
+                volume,
+                kind,
+                state,
+                face: NONE,
+                luck,
+                rolled: 0.0,
+                carried: 0.0,
+                is_carried: false,
+                shove: 0.0,
+            });
             self.are_moving = true;
         } else if volume > 0.0 {
             let spot = terrain.fine_spot(position.xz(), NONE);
@@ -115,6 +137,22 @@ impl Grains {
             self.add(terrain, Kind::Sand, DVec3::new(at.x, height, at.y), velocity, volume / count);
         }
         volume
+    }
+
+    /// Grains do not touch each other, so any number could lie on one spot of a body or a collider. Where
+    /// they would make more than a layer, they are shoved aside as fast as a heap that deep would slump.
+    pub fn spread(&mut self, grain_size: f64) {
+        let side = CROWD * grain_size;
+        let cell = |grain: &Grain| (grain.position / side).floor().as_i64vec3();
+        let mut depths = FxHashMap::default();
+        for grain in self.all.iter().filter(|grain| grain.is_carried) {
+            *depths.entry(cell(grain)).or_insert(0.0) += grain.volume / (side * side);
+        }
+        for grain in self.all.iter_mut().filter(|grain| grain.is_carried) {
+            let excess = if grain.carried < LONGEST_SPREAD { depths[&cell(grain)] - grain_size } else { 0.0 };
+            grain.shove = (2.0 * GRAVITY * excess.clamp(0.0, side)).sqrt() as f32;
+            self.are_moving |= grain.shove > 0.0;
+        }
     }
 
     pub fn fly(&mut self, flight: &Flight<'_>) {

@@ -1,6 +1,8 @@
 //! What a body does to the ground. During a step the ground only resists; afterwards it is pressed down to
 //! the body's underside, and the sand goes around it or into the air.
 
+use std::f64::consts::TAU;
+
 use glam::{DVec2, Vec3, Vec3Swizzles};
 
 use super::grains::Grains;
@@ -30,6 +32,8 @@ const SHEAR: f64 = 0.15;
 #[derive(Clone, Default)]
 pub(super) struct Imprint {
     held: Vec<VertexId>,
+    /// The body lies so deep that it holds no ground, and sand may close over it.
+    pub is_buried: bool,
 }
 
 /// A particle at or below the surface.
@@ -53,13 +57,20 @@ impl Imprint {
     ) {
         let before: Vec<_> = self.held.drain(..).filter_map(|vertex| terrain.index(vertex)).collect();
         before.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
+        let [ground, middle, top] = [surroundings(terrain, body, hull), hull.bounds.center().y, hull.bounds.max.y];
+        self.is_buried = match self.is_buried {
+            true => ground > middle,
+            false => ground > top && f64::from(hull.top_speed) < SPLASH_SPEED && body.rest.volume.is_some(),
+        };
         let feet = if soil.bearing.is_rigid() { Vec::new() } else { feet(terrain, body, hull) };
         let is_in = |foot: &Foot| foot.depth > NEGLIGIBLE * terrain.resolution();
         let deepest = feet.iter().max_by(|a, b| a.sinkage.total_cmp(&b.sinkage));
         if let Some(deepest) = deepest.filter(|_| !before.is_empty() || feet.iter().any(is_in)) {
-            hull.update_tree(body);
-            let pressed = under(terrain, body, hull, &feet, deepest);
-            self.press(terrain, grains, soil, body, pressed);
+            if !self.is_buried {
+                hull.update_tree(body);
+                let pressed = under(terrain, body, hull, &feet, deepest);
+                self.press(terrain, grains, soil, body, pressed);
+            }
             let braking = SHEAR * (deepest.sinkage.max(0.0) / f64::from(body.rest.size)).min(1.0).sqrt() * GRAVITY;
             body.slow((1.0 - (braking * seconds) as f32 / hull.top_speed).max(0.0));
         }
@@ -108,6 +119,16 @@ impl Imprint {
         }
         hollow.bank(terrain, &rim, soil.repose(), |_| true);
     }
+}
+
+/// The mean height of the ground just around a body, from its origin.
+fn surroundings(terrain: &Terrain, body: &Body, hull: &Hull) -> f32 {
+    const SAMPLES: u32 = 8;
+    let center = (body.origin + hull.bounds.center()).as_dvec3().xz();
+    let radii = 0.5 * hull.bounds.extent().xz().as_dvec2() + 1.5 * terrain.resolution();
+    let around = (0..SAMPLES).map(|turn| DVec2::from_angle(TAU * f64::from(turn) / f64::from(SAMPLES)));
+    let heights = around.map(|way| terrain.height(center + radii * way).unwrap_or(f64::NEG_INFINITY));
+    (heights.sum::<f64>() / f64::from(SAMPLES)) as f32 - body.origin.y
 }
 
 fn feet(terrain: &Terrain, body: &Body, hull: &Hull) -> Vec<Foot> {

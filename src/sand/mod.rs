@@ -126,7 +126,9 @@ impl Sand {
     pub fn retune(&mut self, settings: TerrainSettings) {
         let soil = Soil::choose(&settings, self.terrain.resolution());
         if soil.repose_angle < self.soil.repose_angle {
-            self.slide.0.look_everywhere(&self.terrain);
+            self.terrain.loosen();
+            self.slide.0.repose_angle = soil.repose_angle;
+            self.slide.0.look_at(&self.terrain, self.terrain.net.vertices());
         }
         (self.settings, self.soil) = (settings, soil);
     }

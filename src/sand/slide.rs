@@ -15,7 +15,7 @@
 use glam::{DMat2, DVec2, DVec3};
 
 use super::{GRAVITY, Process};
-use crate::terrain::{Edge, Mark, NONE, Terrain, VertexId};
+use crate::terrain::{Edge, Mark, NONE, Point, Terrain, VertexId};
 
 /// Sand starts to slide this many degrees above the angle of repose,
 const START: f64 = 0.2;
@@ -67,7 +67,7 @@ struct Slope {
 impl Process for Slide {
     fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64) {
         self.queue.extend(changed.iter().map(|vertex| vertex.index));
-        if self.repose_angle + START + FACETING >= 90.0 {
+        if !self.can_slide() {
             self.queue.clear();
         }
         self.queue.sort_unstable();
@@ -105,8 +105,16 @@ impl Slide {
         self.queue.is_empty()
     }
 
-    pub fn look_everywhere(&mut self, terrain: &Terrain) {
-        self.queue = terrain.net.vertices().collect();
+    /// Queues vertices that are unstable.
+    pub fn look_at(&mut self, terrain: &Terrain, vertices: impl Iterator<Item = u32>) {
+        let start = Limit::at(self.repose_angle + START);
+        if self.can_slide() {
+            self.queue.extend(vertices.filter(|&vertex| is_unstable(terrain, vertex, start)));
+        }
+    }
+
+    fn can_slide(&self) -> bool {
+        self.repose_angle + START + FACETING < 90.0
     }
 
     /// Refines ahead of the flow, and lists the queued vertices, their neighbours, and the faces among them.
@@ -145,7 +153,7 @@ impl Slide {
                         sites,
                         gradients,
                         give: DMat2::ZERO,
-                        limit: stop.of(terrain, edge.face()),
+                        limit: stop.on(terrain.face_points(edge.face()), -STOP).of(terrain, edge.face()),
                     });
                 }
             }
@@ -207,13 +215,22 @@ impl Slope {
 /// The steepest that the surface may be, and that any one face may be; as rise over run.
 #[derive(Clone, Copy)]
 struct Limit {
+    degrees: f64,
     surface: f64,
     face: f64,
 }
 
 impl Limit {
     fn at(degrees: f64) -> Self {
-        Self { surface: degrees.to_radians().tan(), face: (degrees + FACETING).to_radians().tan() }
+        let [surface, face] = [degrees, degrees + FACETING].map(|angle| angle.min(89.99).to_radians().tan());
+        Self { degrees, surface, face }
+    }
+
+    /// Ground that was loaded steeper has that slope in place of the angle of repose, which is `margin`
+    /// degrees below this limit.
+    fn on(self, corners: [&Point; 3], margin: f64) -> Self {
+        let loaded = f64::from(corners.iter().map(|corner| corner.stands_at).min().unwrap_or(0)) + margin;
+        if loaded > self.degrees { Self::at(loaded) } else { self }
     }
 
     /// A face is allowed as much more as it is steeper than the surface around it.
@@ -231,6 +248,7 @@ fn is_unstable(terrain: &Terrain, vertex: u32, limit: Limit) -> bool {
         let slope = terrain.slope(edge.face());
         slope.length_squared() > limit.surface * limit.surface && {
             let (corners, steepness) = (terrain.face_points(edge.face()), slope.length());
+            let limit = limit.on(corners, START);
             let excess = steepness - if steepness > limit.face { limit.face } else { limit.of(terrain, edge.face()) };
             let [a, b, c] = corners.map(|corner| corner.at);
             // The run over which the excess adds up to a height: the face's width, seen along its slope.

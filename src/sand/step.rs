@@ -62,10 +62,15 @@ impl Sand {
             inbox.tick(process.as_mut(), &mut self.terrain, seconds);
         }
         let mut is_reshaped = self.terrain.moved.now() != before_others;
-        self.upkeep.tick(&mut self.terrain, end);
+        // Paying for a flip or a removal may have left a face too steep.
+        let tidied = self.upkeep.tick(&mut self.terrain, end);
+        self.slide.0.look_at(&self.terrain, tidied.iter().copied());
         // Last, so that a stamp is seen for one step as it was cut.
         let before_tools = self.terrain.moved.now();
+        let has_tools = self.held_tool.is_some() || self.stamps.front().is_some_and(|stamp| stamp.start() < end);
+        let beneath: Vec<_> = if has_tools { self.heights_beneath(around).collect() } else { Vec::new() };
         self.use_tools(around.span);
+        self.lift_bodies(around, &beneath);
         is_reshaped |= self.terrain.moved.now() != before_tools;
         self.wake_bodies(around, before, is_reshaped);
     }
@@ -101,6 +106,7 @@ impl Sand {
             };
             deposit(terrain, &spot, grain.volume);
         });
+        self.grains.spread(soil.grain_size);
     }
 
     /// Makes the new grains.
@@ -129,6 +135,24 @@ impl Sand {
         }
         if let Some(tool) = &mut self.held_tool {
             tool.follow(&mut site, end - start);
+        }
+    }
+
+    /// The height of the ground under the middle of each body.
+    fn heights_beneath(&self, around: &Surroundings<'_>) -> impl Iterator<Item = Option<f64>> {
+        let middles = around.bodies.iter().zip(&*around.hulls).map(|(body, hull)| body.origin + hull.bounds.center());
+        middles.map(|middle| self.terrain.height(middle.xz().as_dvec2()))
+    }
+
+    /// Sand pushes nothing out, so ground that a tool has raised from the heights `before` takes bodies along.
+    fn lift_bodies(&self, around: &mut Surroundings<'_>, before: &[Option<f64>]) {
+        let rises: Vec<_> = before.iter().zip(self.heights_beneath(around)).map(|(old, new)| old.zip(new)).collect();
+        for (((body, hull), imprint), rise) in
+            around.bodies.iter_mut().zip(&*around.hulls).zip(&self.imprints).zip(rises)
+        {
+            if let Some((old, new)) = rise.filter(|_| !body.pinned && !imprint.is_buried) {
+                body.origin.y += (new - old.max((body.origin.y + hull.bounds.min.y).into())).max(0.0) as f32;
+            }
         }
     }
 

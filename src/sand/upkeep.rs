@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::terrain::Terrain;
+use crate::terrain::{Mark, Terrain};
 
 /// In seconds. Tidying sooner would remove vertices that moving sand is about to need again.
 const QUIET_TIME: f64 = 0.5;
@@ -21,7 +21,8 @@ impl Upkeep {
         self.done == terrain.touched.now()
     }
 
-    pub fn tick(&mut self, terrain: &mut Terrain, time: f64) {
+    /// Returns the vertices of moved sand that it has looked at and kept.
+    pub fn tick(&mut self, terrain: &mut Terrain, time: f64) -> &[u32] {
         let start = self.done;
         while let Some((_, moment)) = self.moments.pop_front_if(|entry| entry.0 + QUIET_TIME <= time) {
             self.done = moment;
@@ -32,5 +33,7 @@ impl Upkeep {
         if terrain.touched.now() > self.moments.back().map_or(self.done, |entry| entry.1) {
             self.moments.push_back((time, terrain.touched.now()));
         }
+        self.due.retain(|&vertex| terrain.net.has_vertex(vertex) && terrain.point(vertex).is(Mark::Covered));
+        &self.due
     }
 }

@@ -39,6 +39,11 @@ impl Scene {
         for (index, stamp) in self.stamps.iter().enumerate() {
             sand.add_stamp(stamp.clone()).map_err(|error| self.locate(&Table::Stamp(index), error))?;
             let resolution = sand.terrain.resolution();
+            let (reach, [low, high]) = (stamp.size.unwrap_or(1.0), sand.terrain.corners());
+            let (from, to) = (stamp.position, stamp.to.unwrap_or(stamp.position));
+            if stamp.points.is_empty() && (from.min(to).cmpgt(high + reach) | from.max(to).cmplt(low - reach)).any() {
+                warnings.push(format!("stamp {index} misses the terrain, whose x and z run from {low} to {high}"));
+            }
             if stamp.size.unwrap_or(1.0) < resolution {
                 warnings.push(format!(
                     "stamp {index} is narrower than the terrain's resolution of {} m, so it will be rough; lower `terrain.resolution`",

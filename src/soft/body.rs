@@ -19,7 +19,8 @@ pub(crate) struct Particle {
     pub inverse_mass: f32,
     /// In m/s.
     pub velocity: Vec3,
-    pub unused: f32,
+    /// Only compute shaders set it; it is 0 everywhere else.
+    pub is_borne: f32,
 }
 
 impl Particle {
@@ -32,7 +33,7 @@ impl Particle {
     /// The velocity, in one aligned load.
     #[inline]
     pub fn v(&self) -> Vec3A {
-        Vec3A::from_vec4(self.velocity.extend(self.unused))
+        Vec3A::from_vec4(self.velocity.extend(self.is_borne))
     }
 }
 
@@ -102,7 +103,7 @@ impl Body {
             .map(|(&at_rest, share)| {
                 let position = placement.rotation * at_rest;
                 let velocity = placement.velocity + placement.spin.cross(position);
-                Particle { position, inverse_mass: (share * settings.mass).recip(), velocity, unused: 0.0 }
+                Particle { position, inverse_mass: (share * settings.mass).recip(), velocity, is_borne: 0.0 }
             })
             .collect();
         particles.resize(particles.len().next_multiple_of(LANES), Particle::default());

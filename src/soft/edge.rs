@@ -8,6 +8,7 @@
 //!         3            θ is 0 when flat and positive when convex
 //! ```
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::NONE;
@@ -17,7 +18,8 @@ use super::NONE;
 const GUARD: f32 = 0.5;
 
 /// The rest data of one edge.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Edge {
     /// Particles 0 and 1.
     pub ends: [u32; 2],

@@ -20,7 +20,7 @@ pub(crate) use body::{Activity, Body, Particle, Placement, rotation_from_degrees
 pub(crate) use edge::{Edge, Fade, HingeShape};
 pub(crate) use fit::{Moments, RigidFit};
 pub(crate) use integrator::{Integrator, Stage};
-pub(crate) use laws::Laws;
+pub(crate) use laws::{Laws, Spring};
 pub(crate) use material::{Material, Times};
 pub use measure::Measurements;
 pub(crate) use order::patch_len;

@@ -22,7 +22,7 @@ parameters! {
         integrator: Integrator = Integrator::Rk4, Scale::NONE;
         /// How quickly the air brings things to the wind's velocity.
         air_drag: f32 = 0.0, Scale::new("1/s", 0.0, 1e6).usually(0.0, 5.0);
-        /// The velocity of the air. It acts through `air_drag`.
+        /// The velocity of the air. It moves bodies through `air_drag`, and sand by itself.
         wind: Vec3 = Vec3::ZERO, Scale::VELOCITY;
         /// Stop simulating bodies that have come to rest, until something disturbs them.
         sleep: bool = true, Scale::NONE;
@@ -45,7 +45,7 @@ parameters! {
         material: Option<Material> = None, Scale::NONE;
         /// Multiplies the material's stiffness. Times that you give are left as they are.
         stiffness: f32 = 1.0, Scale::new("", 1e-6, 1e12).usually(0.05, 20.0);
-        /// The total mass. Springs scale with it, so it tells only where bodies meet.
+        /// The total mass. Springs scale with it, so it tells only where bodies meet and in sand.
         mass: f32 = 1.0, Scale::new("kg", 1e-6, 1e9).usually(0.01, 100.0);
         /// The Coulomb coefficient: the body holds on a slope whose tangent is below it.
         friction: f32 = 0.5, Scale::FRICTION;

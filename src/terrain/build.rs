@@ -8,6 +8,18 @@ use crate::relief::Tin;
 
 /// An edge across which the slope changes by more than this is a ridge or a ravine: 20° on the level.
 const RIDGE: f64 = 0.36;
+/// A steeper face keeps its slope against sliding, or a touch would bring down a whole mountain: 30°.
+const STEEP: f64 = 0.577;
+
+enum Finding {
+    /// Or a ravine.
+    Ridge(Edge),
+    NotDelaunay(Edge),
+    Steep {
+        face: u32,
+        degrees: u8,
+    },
+}
 
 impl Terrain {
     /// Keeps the surface exactly, and forces its ridges and ravines.
@@ -34,12 +46,17 @@ impl Terrain {
         }
         terrain.hints.fill();
         let faces = (0..terrain.net.face_slots() as u32).into_par_iter();
-        let notable: Vec<_> = faces.fold(Vec::new, |found, face| terrain.add_notable_edges(face, found)).collect();
-        for (edge, is_ridge) in notable.into_iter().flatten() {
-            if is_ridge {
-                terrain.net.set_hold(edge, Hold::Forced);
-            } else {
-                terrain.suspects.push(edge);
+        let found: Vec<_> = faces.fold(Vec::new, |found, face| terrain.survey(face, found)).collect();
+        for finding in found.into_iter().flatten() {
+            match finding {
+                Finding::Ridge(edge) => terrain.net.set_hold(edge, Hold::Forced),
+                Finding::NotDelaunay(edge) => terrain.suspects.push(edge),
+                Finding::Steep { face, degrees } => {
+                    for corner in terrain.net.corners(face) {
+                        let stands_at = &mut terrain.points[corner as usize].stands_at;
+                        *stands_at = degrees.max(*stands_at);
+                    }
+                }
             }
         }
         // Nothing is covered yet, so only flips within a plane are made, and they gain only rounding.
@@ -48,14 +65,18 @@ impl Terrain {
         terrain
     }
 
-    /// Adds the edges to earlier faces that are ridges or ravines (`true`), or else not Delaunay.
-    fn add_notable_edges(&self, face: u32, mut found: Vec<(Edge, bool)>) -> Vec<(Edge, bool)> {
+    /// Adds what is notable about a face, and about its edges to earlier faces.
+    fn survey(&self, face: u32, mut found: Vec<Finding>) -> Vec<Finding> {
         let slope = self.slope(face);
+        if slope.length_squared() > STEEP * STEEP {
+            found.push(Finding::Steep { face, degrees: self.standing(face) });
+        }
         for edge in Edge::of(face) {
             let Some(twin) = self.net.twin(edge).filter(|twin| twin.face() < face) else { continue };
-            let is_ridge = self.slope(twin.face()).distance_squared(slope) > RIDGE * RIDGE;
-            if is_ridge || self.quad(edge).is_some_and(|quad| !self.is_delaunay(&quad)) {
-                found.push((edge, is_ridge));
+            if self.slope(twin.face()).distance_squared(slope) > RIDGE * RIDGE {
+                found.push(Finding::Ridge(edge));
+            } else if self.quad(edge).is_some_and(|quad| !self.is_delaunay(&quad)) {
+                found.push(Finding::NotDelaunay(edge));
             }
         }
         found

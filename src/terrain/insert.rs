@@ -59,7 +59,7 @@ impl Terrain {
         };
         let old = [edge.face(), twin.map_or(0, Edge::face)];
         let hold = self.net.hold(edge);
-        let vertex = self.add_point(point, &[a, b], bases)?;
+        let vertex = self.add_point(point, &[a, b], &old[..bases.len() / 2], bases)?;
         let new = [[c, a, vertex], [b, c, vertex], [a, d, vertex], [d, b, vertex]];
         self.rewire(&old[..bases.len() / 2], &new[..bases.len()], &[([a, vertex], hold), ([b, vertex], hold)]);
         self.hints.note(at, edge.face());
@@ -70,16 +70,21 @@ impl Terrain {
         let corners @ [a, b, c] = self.net.corners(spot.face);
         let sunk = self.blend(spot, |point| point.sunk.into()) as f32;
         let point = Point { at, height: self.height_of(spot), sunk, ..Point::default() };
-        let vertex = self.add_point(point, &corners, &[[a, b], [b, c], [c, a]])?;
+        let vertex = self.add_point(point, &corners, &[spot.face], &[[a, b], [b, c], [c, a]])?;
         self.rewire(&[spot.face], &[[a, b, vertex], [b, c, vertex], [c, a, vertex]], &[]);
         self.hints.note(at, spot.face);
         Some(vertex)
     }
 
-    /// Stores a point that lies between `parents`, if it makes a sound face with each of `bases`.
-    fn add_point(&mut self, mut point: Point, parents: &[u32], bases: &[[u32; 2]]) -> Option<u32> {
+    /// Stores a point that lies between `parents` and on `faces`, if it makes a sound face with each of `bases`.
+    fn add_point(&mut self, mut point: Point, parents: &[u32], faces: &[u32], bases: &[[u32; 2]]) -> Option<u32> {
         if !bases.iter().all(|&[a, b]| is_wider([self.at(a), self.at(b), point.at], 1e-4 * self.snap())) {
             return None;
+        }
+        point.stands_at = parents.iter().map(|&parent| self.point(parent).stands_at).min().unwrap_or(0);
+        if point.stands_at > 0 {
+            // A plain between steep slopes has only corners that are steep.
+            point.stands_at = point.stands_at.min(faces.iter().map(|&face| self.standing(face)).max().unwrap_or(0));
         }
         let vertex = self.net.add_vertex();
         if vertex as usize == self.points.len() {

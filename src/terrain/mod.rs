@@ -43,6 +43,8 @@ pub(crate) struct Point {
     /// Counts the vertices that have had this index.
     generation: u16,
     marks: u8,
+    /// The slope in degrees at which the ground here was loaded, if that was steep; otherwise 0.
+    pub stands_at: u8,
 }
 
 /// One bit of [`Point::marks`].
@@ -142,6 +144,17 @@ impl Terrain {
     #[inline]
     pub(crate) fn slope(&self, face: u32) -> DVec2 {
         slope_of(self.face_points(face))
+    }
+
+    /// A face's slope as [`Point::stands_at`] counts it. The extra degree keeps it clear of the slope at
+    /// which sliding stops.
+    fn standing(&self, face: u32) -> u8 {
+        self.slope(face).length().atan().to_degrees().ceil() as u8 + 1
+    }
+
+    /// Makes ground that was loaded steep slide like any other.
+    pub(crate) fn loosen(&mut self) {
+        self.points.iter_mut().for_each(|point| point.stands_at = 0);
     }
 
     /// Moves sand onto a vertex, or off it.

@@ -1,5 +1,6 @@
 //! The world owns the state, takes one fixed step at a time, and applies commands between steps.
 
+mod backend;
 mod command;
 mod ground;
 mod safety;
@@ -65,6 +66,8 @@ pub struct World {
     pub(crate) collider_labels: Vec<ColliderLabel>,
     pub(crate) sand: Option<Sand>,
     pub(crate) backend: Box<dyn Backend>,
+    /// What the CPU backend uses, whenever that runs.
+    simd: Simd,
     hulls: Vec<Hull>,
     contacts: Vec<Contacts>,
     checkpoints: Vec<Checkpoint>,
@@ -94,7 +97,8 @@ impl World {
             neighbours: Neighbours::new(bodies.len()),
             tangles: Tangles::new(bodies.len()),
             islands: Islands::new(bodies.len()),
-            backend: Box::new(Cpu::new(Simd::Auto)),
+            backend: Box::new(Cpu::new(Simd::Auto, &bodies)),
+            simd: Simd::Auto,
             settings: parts.settings,
             sand: parts.sand,
             script: parts.script,
@@ -107,20 +111,10 @@ impl World {
             colliders,
             collider_labels,
         };
-        world.backend.load(&world.bodies);
         world.warn_of_few_substeps();
         world.unearth();
         world.warn_of_overlaps();
         world
-    }
-
-    /// Chooses the CPU's instructions from now on. The state carries over.
-    pub fn set_simd(&mut self, simd: Simd) {
-        let mut backend = Cpu::new(simd);
-        if backend.simd() != self.backend.simd() {
-            backend.load(&self.bodies);
-            self.backend = Box::new(backend);
-        }
     }
 
     /// The fixed steps taken so far.

@@ -3,9 +3,7 @@
 use rayon::prelude::*;
 
 use super::World;
-use crate::backend::Step;
 use crate::collide::{Island, Surroundings};
-use crate::sand::Sand;
 use crate::soft::{Activity, Body};
 
 impl World {
@@ -20,9 +18,7 @@ impl World {
         rayon::scope(|_| {
             self.wake_for_colliders(duration);
             self.find_contacts(duration);
-            let Self { bodies, contacts, colliders, islands, sand, .. } = self;
-            let ground = sand.as_ref().map(Sand::ground);
-            self.backend.advance(Step { bodies, contacts, colliders, ground, islands, duration });
+            self.advance(duration);
             self.colliders.iter_mut().for_each(|collider| collider.advance(duration));
             let all = (&mut self.bodies, &mut self.hulls, &mut self.checkpoints).into_par_iter();
             all.filter(|(body, ..)| body.is_awake()).for_each(|(body, hull, checkpoint)| {
@@ -62,9 +58,6 @@ impl World {
         islands.update(bodies, contacts);
         // What is woken by a neighbour keeps its drowsiness, and may go back to sleep with it.
         islands.awake().flatten().for_each(|&index| bodies[index as usize].activity = Activity::Awake);
-        let awake = (contacts, &*bodies, &*hulls).into_par_iter().filter(|(_, body, _)| body.is_awake());
-        let ground = self.sand.as_ref().map(Sand::ground);
-        awake.for_each(|(contacts, body, hull)| contacts.supports.prepare(body, hull, colliders, ground, duration));
     }
 
     fn count_work(&mut self) {

@@ -150,7 +150,7 @@ fn a_sleeper_wakes_when_hit_and_when_a_setting_changes() {
 
 #[test]
 fn no_particle_of_the_pile_rests_deep_in_another_body() {
-    let mut world = Scene::open("pile").unwrap().build().unwrap();
+    let mut world = build(&Scene::open("pile").unwrap());
     assert_eq!(world.bodies().len(), 100);
     assert!(world.bodies().map(|body| body.particles()).sum::<usize>() >= 15_000);
     run(&mut world, 8.0);
@@ -181,7 +181,7 @@ fn bodies_that_start_overlapping_come_apart() {
 
 #[test]
 fn a_pinned_sheet_catches_a_ball() {
-    let mut world = Scene::open("cloth").unwrap().build().unwrap();
+    let mut world = build(&Scene::open("cloth").unwrap());
     let pinned = vertices(&world, "sheet")[0];
     watch(&mut world, 6.0, |world| assert!(corners(world, "ball").0.y > corners(world, "sheet").0.y - 0.02));
     assert!(corners(&world, "sheet").0.y > 0.2 && measure(&world, "ball").center.y < 1.5);

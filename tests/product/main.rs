@@ -3,6 +3,8 @@
 
 mod colliders;
 mod commands;
+#[cfg(feature = "gpu")]
+mod gpu;
 mod heaps;
 mod materials;
 mod motion;

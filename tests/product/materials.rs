@@ -8,7 +8,7 @@ use crate::support::*;
 fn resting_height(scene: &mut Scene, body: &str, keys: &[(&str, &str)]) -> f32 {
     keys.iter().for_each(|(key, value)| scene.set(&format!("body.{body}.{key}"), value).unwrap());
     scene.set("world.air_drag", "4").unwrap();
-    let mut world = scene.build().unwrap();
+    let mut world = build(scene);
     run(&mut world, 3.0);
     corners(&world, body).1.y
 }
@@ -87,7 +87,7 @@ fn the_materials_move_differently() {
 
 #[test]
 fn of_the_four_integrators_euler_bounces_its_ball_highest() {
-    let mut world = Scene::open("integrators").unwrap().build().unwrap();
+    let mut world = build(&Scene::open("integrators").unwrap());
     run(&mut world, 0.6);
     let mut highest = [0.0f32; 4];
     watch(&mut world, 2.0, |world| {
@@ -98,7 +98,7 @@ fn of_the_four_integrators_euler_bounces_its_ball_highest() {
 
 #[test]
 fn the_jelly_still_wobbles_two_seconds_after_it_lands() {
-    let mut world = Scene::open("jelly").unwrap().build().unwrap();
+    let mut world = build(&Scene::open("jelly").unwrap());
     let at_rest = vertices(&world, "jelly");
     let top = (0..at_rest.len()).max_by(|&a, &b| at_rest[a].y.total_cmp(&at_rest[b].y)).unwrap();
     run(&mut world, 2.3);
@@ -112,7 +112,7 @@ fn the_jelly_still_wobbles_two_seconds_after_it_lands() {
 #[test]
 fn the_bunnys_ears_flop_and_recover() {
     let mut scene = Scene::open("bunny").unwrap();
-    let mut world = scene.build().unwrap();
+    let mut world = build(&scene);
     scene.set("body.bunny.rotation", "[0, 0, 0]").unwrap();
     let at_rest = vertices(&scene.build().unwrap(), "bunny");
     let highest_on = |side: f32| {

@@ -7,7 +7,7 @@ use crate::support::*;
 
 const PATHS: [Simd; 3] = [Simd::Off, Simd::Avx2, Simd::Auto];
 
-fn tetrahedron(world_keys: &str, simd: Simd) -> World {
+pub fn tetrahedron(world_keys: &str, simd: Simd) -> World {
     let mesh = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
     let body = "mesh = 'four.obj'\ncage = 'exact'\npins = [2]\nperiod = 0.2\ndecay = 0.1\nhinge_period = 0.4\n\
                 hinge_decay = 0.2\nvolume_period = 'off'\nshape_period = 'off'";
@@ -16,18 +16,22 @@ fn tetrahedron(world_keys: &str, simd: Simd) -> World {
     world
 }
 
-#[test]
-fn a_pinned_tetrahedron_swings_to_the_positions_computed_in_double_precision() {
+/// How far a [`tetrahedron`] with 8 substeps is, after a second, from the positions computed in double precision.
+pub fn error_after_a_swing(mut world: World) -> f32 {
     let expected = [
         [-0.494563, 0.270776, -0.494563],
         [0.361616, -0.223929, -0.635606],
         [0.0, 1.0, 0.0],
         [-0.635606, -0.223929, 0.361616],
     ];
+    run(&mut world, 1.0);
+    largest_distance(&vertices(&world, "t"), &expected.map(Vec3::from_array))
+}
+
+#[test]
+fn a_pinned_tetrahedron_swings_to_the_positions_computed_in_double_precision() {
     for simd in PATHS {
-        let mut world = tetrahedron("substeps = 8", simd);
-        run(&mut world, 1.0);
-        let error = largest_distance(&vertices(&world, "t"), &expected.map(Vec3::from_array));
+        let error = error_after_a_swing(tetrahedron("substeps = 8", simd));
         println!("{simd:?}: {error:e} m");
         assert!(error < 1e-4, "{simd:?}: {error}");
     }

@@ -110,8 +110,7 @@ fn a_rubber_body_squashed_to_a_tenth_of_its_height_recovers_its_shape() {
     for body in ["shape = 'sphere'", "shape = 'cube'", "mesh = '../assets/bunny.obj'"] {
         let press = "position = [0, 1.1, 0]\nrotation = [180, 0, 0]\nvelocity = [0, -1, 0]";
         let text = format!("[body.b]\n{body}\nsize = 1\nposition = [0, 0.5, 0]\n[collider.press]\n{press}{FLOOR}");
-        let mut world =
-            Scene::parse(&text, concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/press.toml")).unwrap().build().unwrap();
+        let mut world = build(&Scene::parse(&text, concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/press.toml")).unwrap());
         run(&mut world, 1.0);
         set(&mut world, "collider.press.velocity", "[0, 0, 0]");
         run(&mut world, 0.5);

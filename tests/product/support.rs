@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use squishbox::glam::Vec3;
-use squishbox::{Measurements, Scene, World};
+use squishbox::{BackendKind, Measurements, Scene, World};
 use tempfile::TempDir;
 
 pub const FLOOR: &str = "\n[collider.floor]\nshape = 'plane'\n";
@@ -19,9 +19,16 @@ pub fn world(text: &str) -> World {
 /// Builds a scene that lies beside these files.
 pub fn world_with(text: &str, files: &[(&str, &str)]) -> World {
     let folder = folder_with(files);
-    Scene::parse(text, folder.path().join("test.toml"))
-        .and_then(|scene| scene.build())
-        .unwrap_or_else(|error| panic!("{error}"))
+    build(&Scene::parse(text, folder.path().join("test.toml")).unwrap_or_else(|error| panic!("{error}")))
+}
+
+/// On the CPU, unless `SQUISHBOX_BACKEND` is `gpu`.
+pub fn build(scene: &Scene) -> World {
+    let mut world = scene.build().unwrap_or_else(|error| panic!("{error}"));
+    if std::env::var("SQUISHBOX_BACKEND").is_ok_and(|backend| backend == "gpu") {
+        world.set_backend(BackendKind::Gpu).unwrap();
+    }
+    world
 }
 
 pub fn folder_with(files: &[(&str, &str)]) -> TempDir {
@@ -45,7 +52,7 @@ pub fn watch(world: &mut World, seconds: f64, mut look: impl FnMut(&World)) {
 }
 
 pub fn has_blown_up(world: &World) -> bool {
-    world.warnings().iter().any(|warning| warning.contains("blew up"))
+    world.warnings().iter().any(|warning| warning.contains("blew up") || warning.contains("adapter failed"))
 }
 
 pub fn set(world: &mut World, key: &str, value: &str) {

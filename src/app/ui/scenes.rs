@@ -20,7 +20,7 @@ pub(super) fn show(ui: &mut Ui, library: &mut Library, running: &Source) {
             for entry in &library.entries {
                 let is_running = entry.source.is_same_scene(running);
                 if ui.add(Button::selectable(is_running, caption(ui, entry, is_running)).wrap()).clicked() {
-                    chosen = Some(entry.source.clone());
+                    chosen = Some(Source { backend: running.backend, ..entry.source.clone() });
                 }
             }
         });

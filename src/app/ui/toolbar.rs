@@ -3,6 +3,7 @@
 use egui::{Align, Button, Layout, RichText, Ui, vec2};
 
 use super::standstill;
+use crate::BackendKind;
 use crate::app::Sandbox;
 use crate::app::tools::Tool;
 
@@ -20,6 +21,16 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
         }
         if button("Reset", "Start again, keeping your settings (R)") {
             sandbox.reset();
+        }
+        ui.add_space(8.0);
+        for (backend, name, help) in [
+            (BackendKind::Cpu, "CPU", "Simulate on the processor"),
+            (BackendKind::Gpu, "GPU", "Simulate the bodies in compute shaders"),
+        ] {
+            let button = Button::new(name).selected(sandbox.world.backend() == backend);
+            if ui.add_sized(vec2(44.0, 26.0), button).on_hover_text(help).clicked() {
+                sandbox.set_backend(backend);
+            }
         }
         readouts(ui, sandbox);
         if ui.available_width() > 440.0 {

@@ -21,10 +21,10 @@ struct Shared<'a> {
     duration: f32,
 }
 
-pub(super) fn advance_all(
-    Step { bodies, contacts, colliders, ground, islands, duration }: Step<'_>,
-    solvers: &mut [Solver],
-) {
+pub(super) fn advance_all(step: &mut Step<'_>, solvers: &mut [Solver]) {
+    let &mut Step { ref mut bodies, hulls, ref mut contacts, colliders, ground, islands, duration } = step;
+    let awake = (&mut **contacts, &**bodies, hulls).into_par_iter().filter(|(_, body, _)| body.is_awake());
+    awake.for_each(|(contacts, body, hull)| contacts.supports.prepare(body, hull, colliders, ground, duration));
     // Each island becomes one run of each slice, which a thread can then borrow alone.
     islands.gather(bodies);
     islands.gather(contacts);

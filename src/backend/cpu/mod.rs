@@ -13,7 +13,8 @@ use std::sync::Arc;
 use fearless_simd::Level;
 use rustc_hash::FxHashMap;
 
-use super::{Backend, Step};
+use super::{Backend, BackendKind, Step};
+use crate::error::Result;
 use crate::soft::Body;
 
 /// Which instructions the CPU backend may use.
@@ -68,28 +69,15 @@ pub(crate) struct Cpu {
 }
 
 impl Cpu {
-    pub fn new(simd: Simd) -> Self {
+    /// Sets aside all that stepping these bodies will need.
+    pub fn new(simd: Simd, bodies: &[Body]) -> Self {
         let level = match simd {
             Simd::Auto => Some(Level::new()),
             Simd::Avx2 => Some(isa::without_avx512(Level::new())),
             Simd::Off => None,
         };
-        Self { level, solvers: Vec::new() }
-    }
-}
-
-impl Backend for Cpu {
-    fn name(&self) -> &'static str {
-        "cpu"
-    }
-
-    fn simd(&self) -> &'static str {
-        self.level.map_or("off", isa::name)
-    }
-
-    fn load(&mut self, bodies: &[Body]) {
         let mut layouts = FxHashMap::default();
-        let solver = |body: &Body| match self.level {
+        let solver = |body: &Body| match level {
             None => Solver::Scalar(scalar::Solver::new(body)),
             Some(level) => {
                 let layout =
@@ -97,11 +85,22 @@ impl Backend for Cpu {
                 Solver::Wide(wide::Solver::new(level, layout.clone()))
             }
         };
-        self.solvers = bodies.iter().map(solver).collect();
+        Self { level, solvers: bodies.iter().map(solver).collect() }
+    }
+}
+
+impl Backend for Cpu {
+    fn kind(&self) -> BackendKind {
+        BackendKind::Cpu
     }
 
-    fn advance(&mut self, step: Step<'_>) {
+    fn simd(&self) -> &'static str {
+        self.level.map_or("off", isa::name)
+    }
+
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
         island::advance_all(step, &mut self.solvers);
+        Ok(())
     }
 }
 

@@ -30,9 +30,7 @@ fn shake(body: &mut Body, share: f32, speed: f32) {
 }
 
 fn solver(simd: Simd, body: &Body) -> Solver {
-    let mut cpu = Cpu::new(simd);
-    cpu.load(std::slice::from_ref(body));
-    cpu.solvers.remove(0)
+    Cpu::new(simd, std::slice::from_ref(body)).solvers.remove(0)
 }
 
 /// The potential energy in f64, written from the definitions and sharing no code with the kernels.

@@ -8,6 +8,7 @@
 mod find;
 mod fold;
 mod locate;
+mod packed;
 mod solve;
 mod tangle;
 
@@ -17,13 +18,14 @@ use glam::{Vec3, Vec3A, Vec4};
 
 pub(crate) use self::find::Surroundings;
 use self::fold::Fold;
+pub(crate) use self::packed::PackedTouch;
 use self::solve::Row;
 pub(crate) use self::solve::resolve_touches;
 pub(crate) use self::tangle::Tangles;
 use crate::soft::Body;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Partner {
+pub(crate) enum Partner {
     /// Another body, or this one.
     Body(u32),
     Collider(u32),

@@ -97,9 +97,12 @@ fn check_size(columns: usize, rows: usize) -> Result<()> {
     }
 }
 
-/// NaN for the usual marks of a void, which files often use without declaring them.
+/// The usual marks of a void, which files often use without declaring them.
+pub const VOID_MARKS: [f32; 4] = [-9999.0, -32767.0, -32768.0, -99999.0];
+
+/// NaN for a void.
 fn height_or_void(height: f32) -> f32 {
-    if height.abs() < 1e6 && ![-9999.0, -32767.0, -32768.0, -99999.0].contains(&height) { height } else { f32::NAN }
+    if height.abs() < 1e6 && !VOID_MARKS.contains(&height) { height } else { f32::NAN }
 }
 
 pub fn load(path: &Path, options: &Options) -> Result<Relief> {

@@ -6,12 +6,15 @@ use crate::relief::number::is_number;
 pub const SPACE: char = ' ';
 /// Commas come last, as they may be decimal commas.
 const SEPARATORS: [char; 5] = [';', '\t', '|', SPACE, ','];
+/// What spreadsheets write in place of a value. These begin like a comment.
+const CELL_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
 /// The text of a line that is all comment.
 pub fn comment(line: &str) -> Option<&str> {
     const MARKS: [char; 4] = ['#', '/', '%', '!'];
     let line = line.trim_start().trim_start_matches('"');
-    line.starts_with(MARKS).then(|| line.trim_start_matches(MARKS))
+    (line.starts_with(MARKS) && !CELL_ERRORS.iter().any(|error| line.starts_with(error)))
+        .then(|| line.trim_start_matches(MARKS))
 }
 
 /// The fields of a line up to any comment, without their quotes and padding, and without empty ones at the end.

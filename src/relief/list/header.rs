@@ -8,7 +8,8 @@ const NORTH: &[&str] = &["y", "north", "northing", "northings", "n", "hochwert"]
 const HEIGHT: &[&str] = &["height", "elevation", "elev", "ele", "altitude", "alt", "level", "rl", "h", "höhe", "depth"];
 const LONGITUDE: &[&str] = &["longitude", "lon", "long", "lng"];
 const LATITUDE: &[&str] = &["latitude", "lat"];
-const LABEL: &[&str] = &["id", "fid", "index", "point", "pt", "name", "no", "nr", "number"];
+const LABEL: &[&str] =
+    &["id", "fid", "oid", "objectid", "pointid", "index", "point", "pt", "name", "no", "nr", "number"];
 /// In m.
 const UNITS: &[(&str, f64)] = &[("mm", 0.001), ("cm", 0.01), ("km", 1000.0), ("ft", 0.3048), ("feet", 0.3048)];
 
@@ -69,7 +70,10 @@ impl Columns {
             let is_label = names[column].is_empty() || has(column, LABEL);
             row.is_some_and(|row| is_number(row[column])) && !is_label && !found.contains(&Some(column))
         });
-        let [east, north, up] = found.map(|column| column.or_else(|| spare.next()));
+        // A spare column before a named east is more likely a number of the row than its height.
+        let after_east = found[0].and_then(|east| spare.clone().find(|&column| column > east));
+        let [east, north] = [found[0], found[1]].map(|column| column.or_else(|| spare.next()));
+        let up = found[2].or(after_east.filter(|_| found[1].is_some())).or_else(|| spare.next());
         let places @ [east, north, up] = [east?, north?, up?];
         if east == north || east == up || north == up {
             return None;

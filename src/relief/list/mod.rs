@@ -8,6 +8,7 @@ use std::path::Path;
 use glam::{DVec3, Vec3Swizzles};
 
 use self::header::Columns;
+use super::grid::VOID_MARKS;
 use super::number::{Notation, is_number, quoted};
 use super::tin::bounds;
 use super::{Options, Relief, earth, frame, from_points};
@@ -32,6 +33,15 @@ pub fn load(path: &Path, options: &Options) -> Result<Relief> {
     let notation = Notation::of(rows.iter().flat_map(|row| row.1));
     let read = |(line, words): Row| point(words, notation, &columns).map_err(|error| error.at_line(path, line));
     let mut points = rows.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+
+    let count = points.len();
+    points.retain(|point| !VOID_MARKS.contains(&((point.y / columns.scales[2]) as f32)));
+    if points.len() < count {
+        warnings.push(format!(
+            "points whose height is a mark for no data, such as -9999, are left out: {}",
+            count - points.len()
+        ));
+    }
 
     let projection = columns.degrees.then(|| project(&mut points));
     let (low, high) = bounds(&points);
@@ -92,6 +102,11 @@ fn table<'a>(path: &Path, text: &'a str) -> Result<Table<'a>> {
             }
         }
         rows.push((number, pick(&row)));
+    }
+    // pandas heads columns that have no names with their numbers.
+    if columns.named.is_none() && separator == ',' && matches!(first_line, "0,1,2" | ",0,1,2") && text.contains('.') {
+        warnings.push(format!("line {first}: `{first_line}` is taken as a header; if it is a point, write `0.0,1,2`"));
+        rows.remove(0);
     }
     let counts_up =
         |pair: &[Row]| pair[0].1[0].parse::<u32>().is_ok_and(|id| pair[1].1[0].parse() == Ok(u64::from(id) + 1));

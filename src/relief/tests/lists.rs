@@ -33,6 +33,10 @@ fn untidy_files_load_as_the_clean_one() {
         "Point #;Northing (m);Easting (m);Note;Elevation\n".to_owned() + &each(|x, y, z| format!("7;{y};{x};;{z}")),
         "# height (m) x (m) y (m)\n".to_owned() + &each(|x, y, z| format!("{z} {x} {y}")),
         ",a,height,b\n".to_owned() + &each(|x, y, z| format!("9,{x},{z},{y}")),
+        "OBJECTID,Serial,POINT_X,POINT_Y,RASTERVALU\n".to_owned() + &each(|x, y, z| format!("1,2,{x},{y},{z}")),
+        format!("{CLEAN}2 2 -9999\n3 1 -32768\n"),
+        format!("0,1,2\n{commas}"),
+        ",0,1,2\n".to_owned() + &each(|x, y, z| format!("9,{x},{y},{z}")),
         "x,height,z\n".to_owned() + &each(|x, y, z| format!("{x},{z},-{y}")),
     ] {
         assert_eq!(open("a.csv", &text).tin, open("a.xyz", CLEAN).tin, "{text}");
@@ -43,6 +47,7 @@ fn untidy_files_load_as_the_clean_one() {
 fn bad_lists_are_refused_with_their_line() {
     for (text, expected) in [
         ("", "no points"),
+        ("0,0,1\n4,0,2\n#N/A,3,1\n0,3,0", ":3"),
         ("0 0 0\n1 1 1\n", "at least 3"),
         ("0 0 0\n0.1 0.3 1\n0.2 0.6 5\n0.3 0.9 2\n", "in a line"),
         ("0 0 0\n0 0 1\n0 0 2\n", "in a line"),

@@ -5,10 +5,12 @@ use glam::Vec3;
 use wgpu::{BufferUsages, IndexFormat, RenderPass, RenderPipeline};
 
 use super::{SandPicture, Sprite};
+use crate::device::{Gpu, Mirror};
 use crate::render::geometry::Stream;
-use crate::render::gpu::Gpu;
-use crate::render::slots::Mirror;
 use crate::sand::SandMaterial;
+
+/// Coarser grains than this, in m, stand for many, and would look like blotches beside a body.
+const COARSEST: f32 = 0.025;
 
 /// `Sand` in sand.wgsl, which documents the fields.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -35,7 +37,7 @@ impl SandUniform {
         let origin = (sand.surface.origin - eye.as_dvec3()).as_vec3();
         Self {
             origin,
-            grain: grain * sand.grain_size,
+            grain: grain * sand.grain_size.min(COARSEST),
             color: sand.color,
             speckle,
             roughness,

@@ -5,8 +5,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use crate::device::Slots;
 use crate::mesh::Bounds;
-use crate::render::slots::Slots;
 use crate::terrain::{Edge, Hold, NONE, Terrain};
 
 /// The ground is drawn as a slab that reaches this share of its width below its lowest point. It is made

@@ -144,3 +144,24 @@ fn every_material_comes_to_rest_on_dunes() {
         );
     }
 }
+
+#[test]
+fn a_body_that_sinks_out_of_sight_is_buried_and_leaves_no_shaft() {
+    for body in ["size = 0.5\nmass = 5000\nposition = [0, 1, 0]", "size = 0.1\nmass = 2\nposition = [0, 10, 0]"] {
+        let mut world = world(&format!("[terrain]\n[body.b]\ncage = 162\n{body}"));
+        run(&mut world, 4.0);
+        settle(&mut world, 10.0);
+        assert!(height(&world, 0.0, 0.0) > f64::from(corners(&world, "b").0.y) + 0.05, "{body}");
+        assert!(steepest(&world) < 34.0 + 2.0 && volume(&world).abs() < 1e-9, "{body}: {}°", steepest(&world));
+    }
+}
+
+#[test]
+fn ground_that_is_raised_under_a_body_lifts_it() {
+    let mut world = world(&format!("{FIRM}[body.b]\ncage = 162\nsize = 0.5\nposition = [0, 0.25, 0]"));
+    run(&mut world, 3.0);
+    let before = measure(&world, "b").center.y;
+    stamp(&mut world, "size=2; depth=-0.8; displace=false");
+    run(&mut world, 2.0);
+    assert!((measure(&world, "b").center.y - before - 0.8).abs() < 0.02, "{:?}", measure(&world, "b"));
+}

@@ -44,12 +44,12 @@ fn sand_runs_off_bodies_and_colliders_and_lies_on_level_ones() {
         run(&mut world, 6.0);
         assert!(volume(&world) > 0.009 && height(&world, 0.0, 0.0).abs() < 1e-4, "{roof}: {:?}", sand(&world));
     }
-    let mut world = world(&format!("{pour}[collider.a]\nshape = 'box'\nposition = [0, 1, 0]"));
-    run(&mut world, 4.0);
+    let mut world = world(&format!("{pour}[collider.a]\nshape = 'box'\nsize = [4, 1, 4]\nposition = [0, 1, 0]"));
+    run(&mut world, 7.0);
     let perched = world.state_hash();
     run(&mut world, 1.0);
     assert!(sand(&world).airborne_volume > 0.0099 && world.state_hash() == perched);
-    set(&mut world, "collider.a.position", "[3, 1, 0]");
+    set(&mut world, "collider.a.position", "[9, 1, 0]");
     settle(&mut world, 3.0);
     assert!((volume(&world) - 0.01).abs() < 1e-12);
 }
@@ -122,4 +122,15 @@ fn rain_carries_sand_from_a_hill_to_its_foot() {
     assert!((volume(&world) - before).abs() < 1e-12);
     // Level ground is only dented.
     assert!(points(&world).any(|at| at.xz().length() > 1.8 && at.y < -1e-4));
+}
+
+#[test]
+fn no_more_than_a_layer_stays_on_a_flat_top() {
+    let table = "[collider.table]\nshape = 'box'\nsize = 0.5\nposition = [0, 0.25, 0]";
+    let mut world = world(&format!("[terrain]\n{table}\n[emitter.pour]\nduration = 1"));
+    run(&mut world, 8.0);
+    let (left, rested) = (sand(&world).airborne_volume, world.state_hash());
+    world.step();
+    // A grain is 0.0125 m.
+    assert!(left < 0.5 * 0.5 * 0.0125 && world.state_hash() == rested, "{left} m³ of 0.05");
 }

@@ -15,6 +15,14 @@ fn radii(world: &World, level: f64) -> Vec<f64> {
 }
 
 #[test]
+fn a_furrow_from_border_to_border_leaves_no_face_too_steep() {
+    let mut world = world("[terrain]\n[[stamp]]\ndepth = 0.2\nposition = [-6, 0]\nto = [6, 0]");
+    run(&mut world, 2.0);
+    (0..3).for_each(|_| settle(&mut world, 20.0));
+    assert!(steepest(&world) < 34.0 + 2.0, "{}°", steepest(&world));
+}
+
+#[test]
 fn a_poured_pile_is_round_and_stands_at_the_angle_of_repose() {
     for angle in [20.0, 34.0, 45.0] {
         let mut world = world(&format!("[terrain]\nrepose_angle = {angle}\n[emitter.pour]\nduration = 4"));

@@ -139,3 +139,16 @@ fn a_polygon_may_be_concave_cross_itself_and_repeat_its_points() {
         check(&world);
     }
 }
+
+#[test]
+fn a_ridge_steeper_than_sand_can_stand_survives_a_stamp_at_its_foot() {
+    let profile = [(-4, 0), (-1, 0), (0, 2), (1, 0), (4, 0)];
+    let points: String = [-4, 4].iter().flat_map(|x| profile.map(|(z, y)| format!("{x} {z} {y}\n"))).collect();
+    let mut world = world_with("[terrain]\nsource = 'ridge.xyz'", &[("ridge.xyz", &points)]);
+    stamp(&mut world, "depth=0.2; position=[0, 1.6]; displace=false");
+    settle(&mut world, 10.0);
+    let crest = |x: f64| height(&world, x, 0.0);
+    assert!(crest(0.0) > 1.95 && (crest(3.0) - 2.0).abs() < 1e-9, "{} and {}", crest(0.0), crest(3.0));
+    // The hole's far side is on the plain, and slides as sand does.
+    assert!(height(&world, 0.0, 2.15) < -0.01);
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
-use super::gpu::Gpu;
+use super::Gpu;
 use crate::terrain::Ledger;
 
 /// Changes fewer than this many bytes apart go in one upload, since each upload has a cost of its own.
@@ -42,8 +42,13 @@ impl<T: Pod + PartialEq> Slots<T> {
         self.values.truncate(count);
     }
 
+    /// The moment of the latest change.
+    pub fn now(&self) -> u64 {
+        self.changes.now()
+    }
+
     /// Ranges that cover every change after `moment`, in rising order.
-    fn changed_since(&self, moment: u64) -> Vec<Range<usize>> {
+    pub fn changed_since(&self, moment: u64) -> Vec<Range<usize>> {
         let mut ranges: Vec<Range<usize>> = Vec::new();
         for slot in self.changes.since(moment).map(|slot| slot as usize).take_while(|&slot| slot < self.values.len()) {
             match ranges.last_mut() {
@@ -62,7 +67,7 @@ impl<T: Pod + PartialEq> FromIterator<T> for Slots<T> {
 }
 
 /// The device's copy of some [`Slots`].
-pub(super) struct Mirror {
+pub struct Mirror {
     buffer: wgpu::Buffer,
     identity: Arc<()>,
     moment: u64,
@@ -97,7 +102,7 @@ impl Mirror {
             true => slots.changed_since(self.moment),
             false => std::iter::once(0..slots.values.len()).collect(),
         };
-        (self.identity, self.moment) = (slots.identity.clone(), slots.changes.now());
+        (self.identity, self.moment) = (slots.identity.clone(), slots.now());
         self.count = slots.values.len() as u32;
         let upload = |range: Range<usize>| {
             let offset = (range.start * size_of::<T>()) as u64;

@@ -1,5 +1,12 @@
-//! Finding a graphics adapter and opening it.
+//! Finding a graphics adapter and opening it, to draw or to compute.
 
+mod slots;
+#[cfg(test)]
+pub(crate) mod testing;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use self::slots::{Mirror, Slots};
 use crate::error::{Error, Result};
 
 const INSTALL_A_DRIVER: &str = "install or update a Vulkan, Metal or DirectX 12 driver; on Debian or Ubuntu, \
@@ -16,8 +23,22 @@ pub struct Gpu {
 impl Gpu {
     /// A device for drawing to textures. It needs no display.
     pub fn headless() -> Result<Self> {
+        Self::without_display(drawing)
+    }
+
+    /// A device with WebGPU's default limits, except that buffers may be as large as the adapter allows.
+    pub fn for_compute() -> Result<Self> {
+        let needs = |adapter: &wgpu::Adapter| {
+            let wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, .. } = adapter.limits();
+            let limits = wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, ..Default::default() };
+            (adapter.features() & wgpu::Features::TIMESTAMP_QUERY, limits)
+        };
+        Self::without_display(needs).map_err(|error| error.or_else_do("`--backend cpu` works without one"))
+    }
+
+    fn without_display(needs: Needs) -> Result<Self> {
         on_any_backend(|backends| {
-            Self::open(instance(backends, wgpu::InstanceDescriptor::new_without_display_handle()), None)
+            Self::open(instance(backends, wgpu::InstanceDescriptor::new_without_display_handle()), None, needs)
         })
     }
 
@@ -30,23 +51,34 @@ impl Gpu {
             let plain = wgpu::InstanceDescriptor::new_with_display_handle(Box::new(display.clone()));
             let instance = instance(backends, plain);
             let surface = instance.create_surface(window.clone()).map_err(|_| no_adapter())?;
-            Ok((Self::open(instance, Some(&surface))?, surface))
+            Ok((Self::open(instance, Some(&surface), drawing)?, surface))
         })
     }
 
-    pub(super) fn buffer(&self, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
+    /// Where the device's first error, or the news of its loss, will be put. Left to itself, an error is a panic.
+    pub fn watch(&self) -> Arc<OnceLock<String>> {
+        let fault = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (fault.clone(), fault.clone());
+        self.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        self.device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("it was lost {message}"))));
+        fault
+    }
+
+    pub fn buffer(&self, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
         self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
 
-    fn open(instance: wgpu::Instance, compatible_surface: Option<&wgpu::Surface>) -> Result<Self> {
+    fn open(instance: wgpu::Instance, compatible_surface: Option<&wgpu::Surface>, needs: Needs) -> Result<Self> {
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
             compatible_surface,
             ..Default::default()
         };
         let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| no_adapter())?;
+        let (required_features, required_limits) = needs(&adapter);
         let descriptor = wgpu::DeviceDescriptor {
-            required_limits: adapter.limits(),
+            required_features,
+            required_limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
@@ -56,6 +88,13 @@ impl Gpu {
         })?;
         Ok(Self { instance, adapter, device, queue })
     }
+}
+
+/// What to ask of an adapter.
+type Needs = fn(&wgpu::Adapter) -> (wgpu::Features, wgpu::Limits);
+
+fn drawing(adapter: &wgpu::Adapter) -> (wgpu::Features, wgpu::Limits) {
+    (wgpu::Features::empty(), adapter.limits())
 }
 
 /// OpenGL is loaded only as a last resort: merely probing it is slow and makes drivers print warnings.
@@ -68,5 +107,5 @@ fn instance(backends: wgpu::Backends, plain: wgpu::InstanceDescriptor) -> wgpu::
 }
 
 fn no_adapter() -> Error {
-    Error::new("found no graphics adapter to draw with", INSTALL_A_DRIVER)
+    Error::new("found no graphics adapter", INSTALL_A_DRIVER)
 }

@@ -1,0 +1,150 @@
+// Particles against the terrain.
+
+// Halvings in the search for the wall that a path runs into.
+const HALVINGS = 8;
+// Only a walk that is lost needs more.
+const LONGEST_WALK = 4096;
+
+struct GroundPoint {
+    // Its position in the world is `coarse + fine`, which resolves a small body on a large terrain.
+    coarse: vec3f,
+    sunk: f32,
+    fine: vec3f,
+}
+
+struct GroundFace {
+    // `NONE` if the face is vacant.
+    corners: array<u32, 3>,
+    // The face across from each corner.
+    across: array<u32, 3>,
+}
+
+// A point of the surface.
+struct Spot {
+    face: u32,
+    height: f32,
+    sunk: f32,
+    normal: vec3f,
+}
+
+// From the body's origin, and how far it is sunk.
+fn ground_point(footing: Footing, face: u32, corner: u32) -> vec4f {
+    let point = ground_points[ground_faces[face].corners[corner]];
+    return vec4f((point.coarse - footing.origin) + point.fine, point.sunk);
+}
+
+fn is_on_terrain(footing: Footing, at: vec2f) -> bool {
+    return all((at >= footing.low) & (at <= footing.high));
+}
+
+fn perp_dot(a: vec2f, b: vec2f) -> f32 {
+    return a.x * b.y - a.y * b.x;
+}
+
+// The face to start a walk from: the `known` one, unless an edit has taken it away or put it elsewhere.
+fn starting_face(footing: Footing, at: vec2f, known: u32) -> u32 {
+    if known >= footing.face_count || ground_faces[known].corners[0] == NONE {
+        return footing.face;
+    }
+    let is_nearer = distance(ground_point(footing, known, 0u).xz, at) <= distance(ground_point(footing, footing.face, 0u).xz, at);
+    return select(footing.face, known, is_nearer);
+}
+
+fn locate_on_ground(footing: Footing, anywhere: vec2f, hint: u32) -> Spot {
+    let at = clamp(anywhere, footing.low, footing.high);
+    var face = hint;
+    var came_from = NONE;
+    var random = 1u;
+    for (var stride = 0;; stride++) {
+        let a = ground_point(footing, face, 0u);
+        let b = ground_point(footing, face, 1u);
+        let c = ground_point(footing, face, 2u);
+        let sides = vec3f(perp_dot(b.xz - at, c.xz - b.xz), perp_dot(c.xz - at, a.xz - c.xz), perp_dot(a.xz - at, b.xz - a.xz));
+        let across = vec3u(ground_faces[face].across[0], ground_faces[face].across[1], ground_faces[face].across[2]);
+        // Rounding may put a point beyond an edge from both sides, so a walk never steps straight back.
+        let exits = (sides < vec3f()) & (across != vec3u(NONE)) & (across != vec3u(came_from));
+        if !any(exits) || stride == LONGEST_WALK {
+            let shares = max(sides, vec3f(1e-30));
+            let weights = shares / (shares.x + shares.y + shares.z);
+            let blend = a.yw + weights.y * (b.yw - a.yw) + weights.z * (c.yw - a.yw);
+            return Spot(face, blend.x, blend.y, unit_or(cross(c.xyz - a.xyz, b.xyz - a.xyz), vec3f(0.0, 1.0, 0.0)));
+        }
+        random = random * 747796405u + 2891336453u;
+        let ranks = (vec3u(0u, 1u, 2u) + (random >> 16u)) % 3u;
+        came_from = face;
+        face = across[place_of_most(select(vec3f(-1.0), vec3f(ranks), exits))];
+    }
+    return Spot();
+}
+
+// A particle's share of its body's surface, as an outward vector.
+fn sole(job: Job, i: u32) -> vec3f {
+    let surface = surface_of(job);
+    var sum = vec3f();
+    let faces = group_at(job.shape.around, i);
+    for (var word = faces.x; word < faces.y; word++) {
+        let area = doubled_area(corners_of(surface, words[word])) / 6.0;
+        sum += select(area, -area, job.shape.is_closed == 0u && area.y > 0.0);
+    }
+    return sum;
+}
+
+fn strength(footing: Footing, area: f32, sinkage: f32, speed: f32, mass: f32, h: f32) -> f32 {
+    let k = footing.modulus * pow(max(sinkage + h * speed, 1e-9), footing.exponent - 1.0);
+    // Per unit of mass, or the squares of a light particle's terms would underflow.
+    let lever = h * area / mass;
+    let b = 1.0 + h * lever * k;
+    let c = max(speed - lever * k * sinkage, 0.0);
+    let left = 2.0 * c / (b + sqrt(b * b + 4.0 * lever * footing.density * c));
+    return area * (k * (sinkage + h * left) + footing.density * left * left);
+}
+
+// The face has no normal if particle `i` does not meet the ground.
+fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> Face {
+    let footing = job.footing;
+    let tolerances = footing.tolerances;
+    let start = before.position;
+    var end = start + motion;
+    if footing.face == NONE || end.y > footing.ceiling || !is_on_terrain(footing, end.xz) {
+        return Face();
+    }
+    let at = job.first_particle + i;
+    var spot = locate_on_ground(footing, end.xz, starting_face(footing, end.xz, footholds[at].face));
+    footholds[at].face = spot.face;
+    if end.y - spot.height > tolerances.skin + tolerances.slop {
+        return Face();
+    }
+    let beneath = locate_on_ground(footing, start.xz, spot.face);
+    let depth = beneath.height - start.y;
+    var above = start;
+    let meets_wall = depth <= 0.0 && spot.height - end.y > 2.0 * length(motion);
+    for (var halving = 0; halving < HALVINGS && meets_wall; halving++) {
+        let middle = 0.5 * (above + end);
+        let there = locate_on_ground(footing, middle.xz, spot.face);
+        if middle.y > there.height {
+            above = middle;
+        } else {
+            end = middle;
+            spot = there;
+        }
+    }
+    let mass = 1.0 / before.inverse_mass;
+    var normal = spot.normal;
+    var room = allowance(tolerances, dot(start - vec3f(end.x, spot.height, end.z), normal), job.h);
+    var limit = HUGE;
+    if !is_on_terrain(footing, start.xz) && depth > 0.0 {
+        // The side of the terrain, which does not yield.
+        let out = start.xz - clamp(start.xz, footing.low, footing.high);
+        normal = unit(vec3f(out.x, 0.0, out.y));
+        room = allowance(tolerances, length(out), job.h);
+    } else if footing.modulus >= 0.0 {
+        let outward = footholds[at].sole;
+        let is_buried = depth > tolerances.skin;
+        normal = select(normal, unit_or(-outward, vec3f(0.0, 1.0, 0.0)), is_buried);
+        room = select(max(room, 0.0), 0.0, is_buried);
+        let sinkage = beneath.sunk + max(depth + tolerances.skin, 0.0);
+        let area = max(-dot(outward, normal), 0.05 * length(outward));
+        limit = strength(footing, area, sinkage, max(-dot(velocity, normal), 0.0), mass, job.h);
+    }
+    return Face(respond(normal, room, mass, before.velocity, footing.grip, tolerances), vec3f(), limit);
+}

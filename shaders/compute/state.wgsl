@@ -1,0 +1,239 @@
+// What the kernels read and write. The files of this folder are joined into one module.
+// Each struct has a twin of the same name in Rust, and each function one in the CPU backend, which explains it.
+// Units are SI, and positions count from their body's origin.
+
+const NONE = 0xffffffffu;
+// The threads of a workgroup.
+const LANES = 256u;
+// The particles that one workgroup takes of a body too large for it.
+const TILE = 4u * LANES;
+
+struct Particle {
+    position: vec3f,
+    // Zero if pinned.
+    inverse_mass: f32,
+    velocity: vec3f,
+    // 1 if a collider or the ground bears on it.
+    is_borne: f32,
+}
+
+struct Edge {
+    ends: vec2u,
+    wings: vec2u,
+    length: f32,
+    strut_weight: f32,
+    hinge_weight: f32,
+    angle: f32,
+    fullness_scales: vec2f,
+}
+
+// Where a body's rest data is: its edges in `edges`, and all else in `words`.
+struct Shape {
+    particle_count: u32,
+    first_edge: u32,
+    edge_count: u32,
+    is_closed: u32,
+    // For each particle: its rest position, its share of the mass and its firmness.
+    masses: u32,
+    // Groups by particle, of twice an edge's number plus which end or wing the particle is.
+    ends: u32,
+    wings: u32,
+    // Groups by particle, of the triangles there.
+    around: u32,
+    // For each triangle: its corners, and the triangles across from them.
+    triangles: u32,
+    across: u32,
+    size: f32,
+    spacing: f32,
+}
+
+struct Tolerances {
+    slop: f32,
+    skin: f32,
+    gentle_speed: f32,
+}
+
+struct Grip {
+    friction: f32,
+    restitution: f32,
+}
+
+// The ground as one body meets it.
+struct Footing {
+    // The body's, in the world.
+    origin: vec3f,
+    // No ground is higher.
+    ceiling: f32,
+    // The terrain's corners in x and z.
+    low: vec2f,
+    high: vec2f,
+    tolerances: Tolerances,
+    grip: Grip,
+    // Negative if it does not yield.
+    modulus: f32,
+    exponent: f32,
+    density: f32,
+    // One near the body; `NONE` if there is no ground.
+    face: u32,
+    face_count: u32,
+}
+
+// One awake body's work in this step.
+struct Job {
+    footing: Footing,
+    shape: Shape,
+    field: vec3f,
+    drag: f32,
+    // Each is a stiffness and a damping.
+    strut: vec2f,
+    hinge: vec2f,
+    volume: vec2f,
+    memory: vec2f,
+    least_firmness: f32,
+    rest_volume: f32,
+    rest_pressure: f32,
+    mass: f32,
+    h: f32,
+    substeps: u32,
+    // In `words`: the lead, the fall, the number of stages, and then `sum` and `next` of each.
+    scheme: u32,
+    // The square of `Tuning::correction_limit`.
+    correction_limit: f32,
+    first_particle: u32,
+    first_force: u32,
+    first_tile: u32,
+    tile_count: u32,
+    // Of the colliders near it.
+    first_view: u32,
+    view_count: u32,
+    // Of its whole island, if it is the first member.
+    first_touch: u32,
+    touch_count: u32,
+}
+
+// What a stage needs to know of the whole body.
+struct Fit {
+    orientation: vec4f,
+    center: vec3f,
+    pressure: f32,
+    offset: vec3f,
+    velocity: vec3f,
+    spin: vec3f,
+    leak: vec3f,
+}
+
+struct Status {
+    fit: Fit,
+    // The bits of the largest squared correction so far in this substep.
+    correction: atomic<u32>,
+    // Not zero if the driver cut a loop short.
+    fault: atomic<u32>,
+}
+
+// A particle's working memory.
+struct Work {
+    start_position: vec3f,
+    start_velocity: vec3f,
+    // Summed over the stages so far.
+    dx: vec3f,
+    dv: vec3f,
+    // Of struts and hinges in a stage. After the last, it collects the forces of touches.
+    force: vec3f,
+    volume_gradient: vec3f,
+    // The acceleration by shape memory in the latest stage.
+    pull: vec3f,
+    load: vec3f,
+}
+
+// A `vec3f` without the padding.
+struct Triple {
+    x: f32,
+    y: f32,
+    z: f32,
+}
+
+// What is the same for all dispatches of a step.
+struct Plan {
+    job_count: u32,
+    tile_count: u32,
+    // Large bodies come first.
+    large_job_count: u32,
+    large_tile_count: u32,
+    touch_count: u32,
+    // Where `particles` has the state from the start of the substep.
+    previous: u32,
+}
+
+struct Turn {
+    substep: u32,
+    stage: u32,
+}
+
+@group(0) @binding(0) var<uniform> turn: Turn;
+@group(0) @binding(1) var<uniform> plan: Plan;
+@group(0) @binding(2) var<storage> jobs: array<Job>;
+@group(0) @binding(3) var<storage> words: array<u32>;
+@group(0) @binding(4) var<storage> edges: array<Edge>;
+@group(0) @binding(5) var<storage, read_write> statuses: array<Status>;
+@group(0) @binding(6) var<storage, read_write> particles: array<Particle>;
+@group(0) @binding(7) var<storage, read_write> work: array<Work>;
+// For each edge: the force on each end, and what it adds to the volume gradient of both.
+@group(0) @binding(8) var<storage, read_write> end_forces: array<Triple>;
+@group(0) @binding(9) var<storage, read_write> wing_forces: array<Triple>;
+@group(0) @binding(10) var<storage, read_write> tile_sums: array<Sums>;
+@group(0) @binding(11) var<storage> views: array<View>;
+@group(0) @binding(12) var<storage, read_write> footholds: array<Foothold>;
+@group(0) @binding(13) var<storage> ground_points: array<GroundPoint>;
+@group(0) @binding(14) var<storage> ground_faces: array<GroundFace>;
+@group(0) @binding(15) var<storage, read_write> touches: array<Touch>;
+@group(0) @binding(16) var<storage, read_write> rows: array<Row>;
+@group(0) @binding(17) var<storage, read_write> claims: array<atomic<u32>>;
+
+// Workgroups are laid out in rows, since one row may have only 65,535.
+struct Group {
+    @builtin(workgroup_id) id: vec3u,
+    @builtin(num_workgroups) counts: vec3u,
+}
+
+fn number(group: Group) -> u32 {
+    return group.id.x + group.counts.x * group.id.y;
+}
+
+fn job_of_tile(tile: u32) -> u32 {
+    var low = 0u;
+    var high = plan.job_count;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if jobs[middle].first_tile <= tile { low = middle; } else { high = middle; }
+    }
+    return low;
+}
+
+fn float_at(word: u32) -> f32 {
+    return bitcast<f32>(words[word]);
+}
+
+fn triple_at(word: u32) -> vec3u {
+    return vec3u(words[word], words[word + 1u], words[word + 2u]);
+}
+
+fn vector_at(word: u32) -> vec3f {
+    return bitcast<vec3f>(triple_at(word));
+}
+
+// Where the words of one of some `groups` start and end.
+fn group_at(groups: u32, key: u32) -> vec2u {
+    return vec2u(words[groups + key], words[groups + key + 1u]);
+}
+
+// Mesa's software adapter ends every loop once a thread has taken 65,535 turns in all, and says nothing.
+// A loop of two turns then takes only one, which gives it away.
+fn check_loops(index: u32) {
+    var turns = 0u;
+    while turns <= min(plan.job_count, 1u) {
+        turns++;
+    }
+    if turns != 2u {
+        atomicStore(&statuses[index].fault, 1u);
+    }
+}

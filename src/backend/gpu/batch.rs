@@ -1,0 +1,128 @@
+//! One step's work for all awake bodies, as the shaders read it.
+
+use bytemuck::Zeroable;
+use glam::Vec2;
+
+use super::library::Library;
+use super::records::{Fit, Job, Plan, Status, TILE};
+use crate::backend::Step;
+use crate::collide::Island;
+use crate::collide::packed::{Footing, Partner, Touch, View};
+use crate::soft::{NONE, Spring};
+
+/// A body of more tiles than this would leave most of a graphics card idle in one workgroup.
+const MOST_TILES_IN_ONE: u32 = 2;
+/// Stands for infinity, as in maths.wgsl.
+const HUGE: f32 = 1e30;
+
+#[derive(Default)]
+pub(super) struct Batch {
+    pub plan: Plan,
+    /// The body of each job.
+    pub bodies: Vec<usize>,
+    pub jobs: Vec<Job>,
+    pub statuses: Vec<Status>,
+    pub views: Vec<View>,
+    /// Island by island, and in each, member by member.
+    pub touches: Vec<Touch>,
+    /// The most substeps of any body, and of any large one.
+    pub substeps: u32,
+    pub large_substeps: u32,
+    /// The most stages in a large body's substep.
+    pub large_stages: u32,
+}
+
+impl Batch {
+    pub fn new(step: &Step<'_>, library: &Library) -> Self {
+        let mut batch = Self::default();
+        let tiles = |body: usize| library.places[body].shape.particle_count.div_ceil(TILE);
+        batch.bodies.extend(step.islands.awake().flatten().map(|&body| body as usize));
+        batch.bodies.sort_unstable_by_key(|&body| (tiles(body) <= MOST_TILES_IN_ONE, body));
+        let mut job_of = vec![NONE; step.bodies.len()];
+        batch.bodies.iter().zip(0..).for_each(|(&body, job)| job_of[body] = job);
+
+        batch.jobs.resize(batch.bodies.len(), Job::zeroed());
+        step.islands.awake().for_each(|members| batch.add_island(members, &job_of, step, library));
+
+        let plan = &mut batch.plan;
+        for (job, &body) in batch.jobs.iter_mut().zip(&batch.bodies) {
+            (job.first_tile, job.tile_count) = (plan.tile_count, tiles(body));
+            (plan.job_count, plan.tile_count) = (plan.job_count + 1, plan.tile_count + job.tile_count);
+            let body = &step.bodies[body];
+            if job.tile_count > MOST_TILES_IN_ONE {
+                (plan.large_job_count, plan.large_tile_count) = (plan.job_count, plan.tile_count);
+                batch.large_substeps = batch.large_substeps.max(job.substeps);
+                batch.large_stages = batch.large_stages.max(body.tuning.integrator.scheme().stages.len() as u32);
+            }
+            let fit = Fit { orientation: body.orientation.as_quat().into(), ..Fit::zeroed() };
+            batch.statuses.push(Status { fit, ..Status::zeroed() });
+        }
+        (plan.touch_count, plan.previous) = (batch.touches.len() as u32, library.particle_count as u32);
+        batch
+    }
+
+    fn add_island(&mut self, members: &[u32], job_of: &[u32], step: &Step<'_>, library: &Library) {
+        let indices = members.iter().map(|&member| member as usize);
+        let substeps = Island::substeps_for(indices.clone().map(|index| &step.bodies[index]));
+        let (h, first_touch) = (step.duration / substeps as f32, self.touches.len() as u32);
+        self.substeps = self.substeps.max(substeps);
+        // A body that another flings in mid-step goes at most twice as fast as that one.
+        let flung = 2.0 * indices.clone().map(|index| step.hulls[index].reach).fold(0.0, f32::max);
+
+        for index in indices {
+            let (body, place, job) = (&step.bodies[index], library.places[index], job_of[index]);
+            let add_colliders = |views: &mut Vec<View>, colliders: &[usize]| {
+                let view = |collider: usize, substep: u32| {
+                    library.shapes[collider].seen_from(body, &step.colliders[collider], substep as f32 * h, h)
+                };
+                let first = views.len();
+                views.extend(colliders.iter().map(|&collider| view(collider, 0)));
+                for (slot, &collider) in (first..).zip(colliders).filter(|entry| step.colliders[*entry.1].is_moving()) {
+                    views[slot].each_substep = views.len() as u32;
+                    views.extend((0..substeps).map(|substep| view(collider, substep)));
+                }
+                first as u32
+            };
+            let region = step.hulls[index].region(body.origin).grown(flung + body.rest.size);
+            let is_near = |&collider: &usize| step.colliders[collider].may_reach(&region, step.duration);
+            let nearby: Vec<_> = (0..step.colliders.len()).filter(is_near).collect();
+            let first_view = add_colliders(&mut self.views, &nearby);
+            step.contacts[index].touches.pack(job, &mut self.touches, |partner| match partner {
+                Partner::Collider(collider) => [job, add_colliders(&mut self.views, &[collider as usize])],
+                Partner::Body(other) => {
+                    self.views.push(View::of_body(body, &step.bodies[other as usize]));
+                    [job_of[other as usize], self.views.len() as u32 - 1]
+                }
+            });
+
+            let (laws, pair) = (&body.laws, |spring: Spring| Vec2::new(spring.stiffness, spring.damping));
+            self.jobs[job as usize] = Job {
+                footing: step
+                    .ground
+                    .map_or(Footing { face: NONE, ..Footing::zeroed() }, |ground| ground.packed_for(body)),
+                shape: place.shape,
+                field: laws.field,
+                drag: laws.drag,
+                strut: pair(laws.strut),
+                hinge: pair(laws.hinge),
+                volume: pair(laws.volume),
+                memory: pair(laws.shape),
+                least_firmness: laws.least_firmness,
+                rest_volume: laws.rest_volume,
+                rest_pressure: laws.rest_pressure,
+                mass: body.settings.mass,
+                scheme: library.scheme(body.tuning.integrator),
+                correction_limit: body.tuning.correction_limit.powi(2).min(HUGE),
+                first_particle: place.first_particle as u32,
+                first_force: place.first_force as u32,
+                view_count: nearby.len() as u32,
+                h,
+                substeps,
+                first_view,
+                ..Job::zeroed()
+            };
+        }
+        let leader = &mut self.jobs[job_of[members[0] as usize] as usize];
+        (leader.first_touch, leader.touch_count) = (first_touch, self.touches.len() as u32 - first_touch);
+    }
+}

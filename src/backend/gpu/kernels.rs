@@ -1,0 +1,142 @@
+//! The compute shaders, compiled for a device.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use wgpu::naga;
+
+use super::buffers::Binding;
+use super::records::Turn;
+use crate::device::Gpu;
+use crate::error::{Error, Result};
+
+macro_rules! joined {
+    ($($name:literal)*) => { concat!($(include_str!(concat!("../../../shaders/compute/", $name, ".wgsl"))),*) };
+}
+
+pub(super) const SOURCE: &str = joined!(
+    "state" "maths" "edge" "fit" "stage" "substep" "response" "sweep" "ground" "support" "foot" "locate" "solve"
+);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kernel {
+    BeginTiles,
+    EdgeTiles,
+    GatherTiles,
+    FitLarge,
+    StageTiles,
+    Substep,
+    Locate,
+    ResolveTouches,
+    ResolveSupports,
+}
+
+/// In the order of [`Kernel`].
+pub(super) const ENTRY_POINTS: [&str; 9] = [
+    "begin_tiles",
+    "edge_tiles",
+    "gather_tiles",
+    "fit_large",
+    "stage_tiles",
+    "substep",
+    "locate",
+    "resolve_touches",
+    "resolve_supports",
+];
+
+pub(super) struct Pipeline {
+    pub pipeline: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+    /// Only those that it uses, since a kernel may have no more than eight storage buffers.
+    pub bindings: Vec<Binding>,
+}
+
+pub(super) struct Kernels {
+    pub gpu: Gpu,
+    /// The device's first error, or the news of its loss.
+    fault: Arc<OnceLock<String>>,
+    shaders: wgpu::ShaderModule,
+    reflection: (naga::Module, naga::valid::ModuleInfo),
+    /// Each is compiled when it is first needed, which may take seconds.
+    pipelines: [OnceLock<Pipeline>; ENTRY_POINTS.len()],
+}
+
+impl Kernels {
+    /// All worlds share one device, for as long as it works.
+    pub fn shared() -> Result<Arc<Self>> {
+        static SHARED: Mutex<Option<Arc<Kernels>>> = Mutex::new(None);
+        let mut shared = SHARED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let working = shared.take().filter(|kernels| kernels.check().is_ok());
+        Ok(shared.insert(working.map_or_else(|| Self::open().map(Arc::new), Ok)?).clone())
+    }
+
+    pub fn open() -> Result<Self> {
+        let gpu = Gpu::for_compute()?;
+        let fault = gpu.watch();
+        let source = &std::env::var("WGSL").map_or(SOURCE.to_owned(), |path| std::fs::read_to_string(path).unwrap()); // TEMPORARY
+        let module = naga::front::wgsl::parse_str(source).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
+        let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
+        let info = validator.validate(&module).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
+        let descriptor =
+            wgpu::ShaderModuleDescriptor { label: Some("compute"), source: wgpu::ShaderSource::Wgsl(source.into()) };
+        let shaders = gpu.device.create_shader_module(descriptor);
+        let kernels = Self { gpu, fault, shaders, reflection: (module, info), pipelines: Default::default() };
+        kernels.check().map(|()| kernels)
+    }
+
+    /// Fails once the device has.
+    pub fn check(&self) -> Result<()> {
+        self.fault.get().map_or(Ok(()), |fault| Err(failure(fault)))
+    }
+
+    pub fn pipeline(&self, kernel: Kernel) -> &Pipeline {
+        self.pipelines[kernel as usize].get_or_init(|| self.compile(ENTRY_POINTS[kernel as usize]))
+    }
+
+    fn compile(&self, name: &str) -> Pipeline {
+        let (device, entries) = (&self.gpu.device, layout_of(&self.reflection, name));
+        let layout =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let groups = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&layout)], ..Default::default() };
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(name),
+            layout: Some(&device.create_pipeline_layout(&groups)),
+            module: &self.shaders,
+            entry_point: Some(name),
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        Pipeline {
+            pipeline,
+            layout,
+            bindings: entries.iter().map(|entry| Binding::ALL[entry.binding as usize]).collect(),
+        }
+    }
+}
+
+/// The bindings that an entry point uses, as the shaders declare them.
+pub(super) fn layout_of(
+    (module, info): &(naga::Module, naga::valid::ModuleInfo),
+    name: &str,
+) -> Vec<wgpu::BindGroupLayoutEntry> {
+    let uses = info.get_entry_point(module.entry_points.iter().position(|entry| entry.name == name).expect("a kernel"));
+    let entry = |(handle, variable): (naga::Handle<naga::GlobalVariable>, &naga::GlobalVariable)| {
+        let binding = variable.binding.filter(|_| !uses[handle].is_empty())?.binding;
+        let ty = match variable.space {
+            naga::AddressSpace::Storage { access } => {
+                wgpu::BufferBindingType::Storage { read_only: !access.contains(naga::StorageAccess::STORE) }
+            }
+            _ => wgpu::BufferBindingType::Uniform,
+        };
+        let is_turn = binding == Binding::Turn as u32;
+        let min_binding_size = wgpu::BufferSize::new(size_of::<Turn>() as u64).filter(|_| is_turn);
+        let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: is_turn, min_binding_size };
+        Some(wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None })
+    };
+    module.global_variables.iter().filter_map(entry).collect()
+}
+
+pub(super) fn failure(cause: impl std::fmt::Display) -> Error {
+    // A validation error runs over several lines.
+    let cause = cause.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    Error::new(format!("the graphics adapter failed: {cause}"), "update the graphics driver, or use `--backend cpu`")
+}

@@ -1,0 +1,221 @@
+//! The backend on compute shaders. `docs/gpu.md` says what runs where.
+//!
+//! A step is one submission. Its results are taken only once all of it has succeeded, so after any failure
+//! the world still holds the state from before the step, and the CPU can take it again.
+
+mod batch;
+mod buffers;
+mod dispatch;
+mod ground;
+mod kernels;
+mod library;
+mod records;
+mod stopwatch;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+use glam::{Quat, Vec3};
+
+use self::batch::Batch;
+use self::buffers::{Binding, Buffers, Download, bytes_of};
+use self::ground::GroundCopy;
+use self::kernels::{Kernels, failure};
+use self::library::Library;
+use self::records::{Foothold, ROW_BYTES, Status, Work};
+use self::stopwatch::Stopwatch;
+use super::{Backend, BackendKind, DeviceUse, Step};
+use crate::collide::packed::Touch;
+use crate::collide::{Collider, Contacts};
+use crate::error::Result;
+use crate::soft::{Body, NONE, Particle};
+use crate::terrain::Terrain;
+
+pub(crate) struct Compute {
+    buffers: Buffers,
+    library: Library,
+    ground: Option<GroundCopy>,
+    /// For each body that is on the device, its contacts' `forgettings` when it was put there. Its
+    /// `previous` then holds what the device has of its particles.
+    residents: Vec<Option<u32>>,
+    stopwatch: Option<Stopwatch>,
+    dispatches: u64,
+    seconds: f64,
+}
+
+impl Compute {
+    pub fn new(bodies: &[Body], colliders: &[Collider], terrain: Option<&Terrain>) -> Result<Self> {
+        Self::with(Buffers::new(Kernels::shared()?), bodies, colliders, terrain)
+    }
+
+    fn with(mut buffers: Buffers, bodies: &[Body], colliders: &[Collider], terrain: Option<&Terrain>) -> Result<Self> {
+        Ok(Self {
+            library: Library::new(bodies, colliders, &mut buffers)?,
+            // Only bodies meet it here.
+            ground: terrain
+                .filter(|_| !bodies.is_empty())
+                .map(|terrain| GroundCopy::new(terrain, &mut buffers))
+                .transpose()?,
+            residents: vec![None; bodies.len()],
+            stopwatch: Stopwatch::new(&buffers.kernels.gpu),
+            dispatches: 0,
+            seconds: 0.0,
+            buffers,
+        })
+    }
+
+    fn particles_of(&self, body: usize) -> Range<usize> {
+        let place = &self.library.places[body];
+        place.first_particle..place.first_particle + place.shape.particle_count as usize
+    }
+
+    /// Uploads whatever the world has changed of a body since the device last had it.
+    fn refresh(&mut self, index: usize, body: &Body, contacts: &Contacts) {
+        let first = self.library.places[index].first_particle;
+        let is_new = self.residents[index].replace(contacts.forgettings) != Some(contacts.forgettings);
+        if is_new || body.particles != body.previous {
+            self.buffers.write(Binding::Particles, first, body.live());
+        }
+        if is_new {
+            let work = (0..body.live().len()).map(|i| Work { load: body.load(i).extend(0.0), ..Work::zeroed() });
+            self.buffers.write(Binding::Work, first, &work.collect::<Vec<_>>());
+            let footholds = contacts.supports.forces().iter().map(|&force| Foothold {
+                force: force.into(),
+                face: NONE,
+                ..Foothold::zeroed()
+            });
+            self.buffers.write(Binding::Footholds, first, &footholds.collect::<Vec<_>>());
+        }
+    }
+
+    fn upload(&mut self, batch: &Batch, step: &Step<'_>) -> Result<()> {
+        batch.bodies.iter().for_each(|&body| self.refresh(body, &step.bodies[body], &step.contacts[body]));
+        let buffers = &mut self.buffers;
+        if let Some((copy, ground)) = self.ground.as_mut().zip(step.ground) {
+            copy.follow(ground.terrain, buffers)?;
+        }
+        buffers.fill(Binding::Plan, &[batch.plan])?;
+        buffers.fill(Binding::Jobs, &batch.jobs)?;
+        buffers.fill(Binding::Statuses, &batch.statuses)?;
+        buffers.fill(Binding::Views, &batch.views)?;
+        buffers.reserve(Binding::Rows, batch.touches.len() * ROW_BYTES)?;
+        buffers.fill(Binding::Touches, &batch.touches)
+    }
+
+    /// What [`take_results`] reads, in its order.
+    fn results(&self, batch: &Batch) -> Vec<(wgpu::Buffer, Range<usize>)> {
+        let buffer = |binding| self.buffers.get(binding).clone();
+        let mut wanted = vec![
+            (buffer(Binding::Statuses), bytes_of::<Status>(0..batch.jobs.len())),
+            (buffer(Binding::Touches), bytes_of::<Touch>(0..batch.touches.len())),
+        ];
+        // Bodies that follow each other go in one copy.
+        for run in batch.bodies.chunk_by(|a, b| a + 1 == *b) {
+            let particles = self.particles_of(run[0]).start..self.particles_of(run[run.len() - 1]).end;
+            wanted.push((buffer(Binding::Particles), bytes_of::<Particle>(particles)));
+        }
+        wanted
+    }
+
+    fn encoder(&self) -> wgpu::CommandEncoder {
+        self.buffers.kernels.gpu.device.create_command_encoder(&Default::default())
+    }
+}
+
+fn take_results(batch: &Batch, step: &mut Step<'_>, download: &mut Download<'_>) -> Result<()> {
+    let statuses = download.take::<Status>(batch.jobs.len());
+    if statuses.clone().any(|status| status.fault != 0) {
+        return Err(failure("it cut a long loop short"));
+    }
+    let mut touches = download.take(batch.touches.len());
+    step.islands.awake().flatten().for_each(|&body| step.contacts[body as usize].touches.unpack(&mut touches));
+    for (&index, status) in batch.bodies.iter().zip(statuses) {
+        let (body, mut is_borne) = (&mut step.bodies[index], false);
+        let particles = download.take::<Particle>(body.live().len());
+        for (own, particle) in body.particles.iter_mut().zip(particles) {
+            is_borne |= particle.is_borne != 0.0;
+            *own = Particle { is_borne: 0.0, ..particle };
+        }
+        body.previous.copy_from_slice(&body.particles);
+        (body.orientation, body.leak) = (Quat::from_vec4(status.fit.orientation).as_dquat().normalize(), Vec3::ZERO);
+        step.contacts[index].supports.loaded = is_borne;
+    }
+    Ok(())
+}
+
+impl Backend for Compute {
+    fn kind(&self) -> BackendKind {
+        BackendKind::Gpu
+    }
+
+    fn simd(&self) -> &'static str {
+        "none"
+    }
+
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+        let batch = Batch::new(step, &self.library);
+        if batch.jobs.is_empty() {
+            return Ok(());
+        }
+        self.buffers.kernels.check()?;
+        self.upload(&batch, step)?;
+        let mut encoder = self.encoder();
+        let timestamp_writes = self.stopwatch.as_ref().map(Stopwatch::around_pass);
+        let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
+        self.dispatches += dispatch::record(&batch, &mut self.buffers, &mut encoder.begin_compute_pass(&descriptor))?;
+
+        let mut wanted = self.results(&batch);
+        if let Some(stopwatch) = &self.stopwatch {
+            stopwatch.stop(&mut encoder);
+            wanted.push((stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
+        }
+        self.buffers.finish(encoder, &wanted, |mut download| {
+            take_results(&batch, step, &mut download)?;
+            if let Some(stopwatch) = &self.stopwatch {
+                self.seconds += download.take(1).map(|ticks| stopwatch.seconds(ticks)).sum::<f64>();
+            }
+            Ok(())
+        })
+    }
+
+    fn hand_back(&mut self, bodies: &mut [Body], contacts: &mut [Contacts]) -> Result<()> {
+        let is_current = |&body: &usize| self.residents[body] == Some(contacts[body].forgettings);
+        for index in (0..bodies.len()).filter(is_current).collect::<Vec<_>>().chunk_by(|a, b| a + 1 == *b) {
+            let all = self.particles_of(index[0]).start..self.particles_of(index[index.len() - 1]).end;
+            let wanted = [
+                (self.buffers.get(Binding::Work).clone(), bytes_of::<Work>(all.clone())),
+                (self.buffers.get(Binding::Footholds).clone(), bytes_of::<Foothold>(all.clone())),
+            ];
+            self.buffers.finish(self.encoder(), &wanted, |mut download| {
+                let (mut work, mut footholds) =
+                    (download.take::<Work>(all.len()), download.take::<Foothold>(all.len()));
+                for &index in index {
+                    let body = &mut bodies[index];
+                    body.loads.fill(Default::default());
+                    (0..body.live().len())
+                        .zip(&mut work)
+                        .for_each(|(i, work)| body.add_load(i, work.load.truncate().into()));
+                    let forces = contacts[index].supports.forces_mut().iter_mut();
+                    forces.zip(&mut footholds).for_each(|(force, foothold)| *force = foothold.force.into());
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    fn device_use(&self) -> Option<DeviceUse> {
+        let Buffers { kernels, uploaded, downloaded, .. } = &self.buffers;
+        let info = kernels.gpu.adapter.get_info();
+        Some(DeviceUse {
+            is_software: info.device_type == wgpu::DeviceType::Cpu,
+            adapter: info.name,
+            dispatches: self.dispatches,
+            uploaded: *uploaded,
+            downloaded: *downloaded,
+            seconds: self.stopwatch.as_ref().map(|_| self.seconds),
+        })
+    }
+}

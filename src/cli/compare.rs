@@ -1,0 +1,77 @@
+//! `squishbox bench --backend all`.
+
+use serde_json::{Value, json};
+
+use super::{Options, output};
+use crate::error::Result;
+use crate::{BackendKind, Scene, World};
+
+/// Each column's heading, and its field in the JSON.
+pub(super) const COLUMNS: [(&str, &str); 10] = [
+    ("scene", "scene"),
+    ("particles", "particles"),
+    ("substeps", "substeps"),
+    ("cpu ms/step", "cpu_ms_per_step"),
+    ("gpu ms/step", "gpu_ms_per_step"),
+    ("on device", "device_ms_per_step"),
+    ("gpu/cpu", "gpu_over_cpu"),
+    ("dispatches", "dispatches_per_step"),
+    ("bytes up", "uploaded_bytes_per_step"),
+    ("bytes down", "downloaded_bytes_per_step"),
+];
+
+/// Without a number of steps, a scene is given about this many particles times steps.
+const WORK: usize = 200_000;
+
+/// From a thousand particles to a million: balls that land on a floor, side by side or as one.
+pub(super) fn ladder() -> Result<Vec<(String, Scene)>> {
+    let many = [("1 ball", 1, 1), ("10 balls", 5, 2), ("100 balls", 10, 10), ("1000 balls", 40, 25)];
+    let many = many.map(|(name, x, z)| (name, format!("cage = 1000\ncopies = [{x}, 1, {z}]")));
+    let large = [("1 fine ball", "cage = 10000".into()), ("1 finer ball", "cage = 100000".into())];
+    let scene = |(name, keys): (&str, String)| {
+        let text = format!("[body.ball]\nposition = [0, 0.51, 0]\nvelocity = [0, -1, 0]\n{keys}\n[collider.floor]");
+        Ok((name.into(), Scene::parse(&text, "ladder.toml")?))
+    };
+    many.into_iter().chain(large).map(scene).collect()
+}
+
+/// Steps a scene on both backends in turns, so that a busy machine slows both alike.
+pub(super) fn measure(name: &str, scene: &Scene, steps: Option<u64>, options: &Options) -> Result<Value> {
+    let mut worlds = [options.world(scene)?, options.world(scene)?];
+    worlds[1].set_backend(BackendKind::Gpu)?;
+    let particles: usize = worlds[0].bodies().map(|body| body.particles()).sum();
+    let steps = steps.unwrap_or((WORK / particles.max(1)).clamp(2, 120) as u64);
+    let bar = output::progress(name, steps);
+    // The first step compiles shaders and fills buffers.
+    worlds.iter_mut().for_each(World::step);
+    let (before, mut walls) = (worlds[1].backend.device_use(), [0.0; 2]);
+    for _ in 0..steps {
+        walls
+            .iter_mut()
+            .zip(&mut worlds)
+            .for_each(|(wall, world)| *wall += output::timed(|| world.step()).as_secs_f64());
+        bar.inc(1);
+    }
+    bar.finish_and_clear();
+    output::warn(worlds[1].warnings());
+
+    // If the device failed on the way, the time is not its own.
+    let used = before.zip(worlds[1].backend.device_use());
+    let milliseconds = |seconds: f64| 1e3 * seconds / steps as f64;
+    let each_step =
+        |count: fn(&crate::backend::DeviceUse) -> u64| used.as_ref().map(|(a, b)| (count(b) - count(a)) / steps);
+    Ok(json!({
+        "scene": name,
+        "bodies": worlds[0].bodies().len(),
+        "particles": particles,
+        "substeps": worlds[0].bodies().map(|body| body.substeps()).max(),
+        "steps": steps,
+        "cpu_ms_per_step": milliseconds(walls[0]),
+        "gpu_ms_per_step": used.as_ref().map(|_| milliseconds(walls[1])),
+        "device_ms_per_step": used.as_ref().and_then(|(a, b)| Some(milliseconds(b.seconds? - a.seconds?))),
+        "gpu_over_cpu": used.as_ref().map(|_| walls[1] / walls[0]),
+        "dispatches_per_step": each_step(|used| used.dispatches),
+        "uploaded_bytes_per_step": each_step(|used| used.uploaded),
+        "downloaded_bytes_per_step": each_step(|used| used.downloaded),
+    }))
+}

@@ -1,0 +1,132 @@
+//! Colliders, partners and the ground as plain records for the compute shaders, which document the fields.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
+
+pub(crate) use super::response::{Grip, Tolerances};
+pub(crate) use super::touch::{PackedTouch as Touch, Partner};
+use super::{Collider, Shape};
+use crate::mesh::{Bounds, Mesh};
+use crate::soft::Body;
+
+/// As in response.wgsl.
+#[derive(Clone, Copy)]
+enum Kind {
+    Plane,
+    Sphere,
+    Box,
+    Mesh,
+    Body,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct View {
+    pub to_body: [Vec4; 3],
+    pub turned: [Vec4; 3],
+    pub pivot: Vec3,
+    pub kind: u32,
+    pub shift: Vec3,
+    pub each_substep: u32,
+    pub half: Vec3,
+    pub tip_radius: f32,
+    pub tolerances: Tolerances,
+    pub grip: Grip,
+    pub tree: u32,
+    pub ridges: u32,
+    pub tips: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Footing {
+    pub origin: Vec3,
+    pub ceiling: f32,
+    pub low: Vec2,
+    pub high: Vec2,
+    pub tolerances: Tolerances,
+    pub grip: Grip,
+    pub modulus: f32,
+    pub exponent: f32,
+    pub density: f32,
+    pub face: u32,
+    pub face_count: u32,
+    pub padding: [u32; 2],
+}
+
+impl View {
+    /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`.
+    pub fn of_shape(collider: &Collider, words: &mut Vec<u32>) -> Self {
+        let (features, tree) = (&collider.features, words.len() as u32);
+        let (kind, half) = match &collider.shape {
+            Shape::Plane => (Kind::Plane, Vec3::ZERO),
+            Shape::Sphere { radius } => (Kind::Sphere, Vec3::splat(*radius)),
+            Shape::Box { half } => (Kind::Box, *half),
+            Shape::Mesh { mesh, tree } => {
+                pack_tree(mesh, tree, words);
+                (Kind::Mesh, Vec3::ZERO)
+            }
+        };
+        let ridges = words.len() as u32;
+        add_points(words, features.ridges.iter().flat_map(|ridge| [ridge.ends, ridge.wings]).flatten());
+        let tips = words.len() as u32;
+        add_points(words, features.tips.iter().copied());
+        Self { kind: kind as u32, half, tip_radius: features.tip_radius, tree, ridges, tips, ..Self::zeroed() }
+    }
+
+    /// Completes the view [of the collider's shape](Self::of_shape), for the `h` seconds that begin `start`
+    /// seconds into this step.
+    pub fn seen_from(&self, body: &Body, collider: &Collider, start: f32, h: f32) -> Self {
+        let view = collider.view(body, start, h);
+        Self {
+            to_body: columns(view.to_body),
+            turned: columns(view.turned),
+            pivot: view.pivot.into(),
+            shift: view.shift.into(),
+            tolerances: view.tolerances,
+            grip: view.grip,
+            ..*self
+        }
+    }
+
+    /// `other` may be `body` itself.
+    pub fn of_body(body: &Body, other: &Body) -> Self {
+        Self {
+            to_body: columns(Mat3A::IDENTITY),
+            pivot: other.origin - body.origin,
+            kind: Kind::Body as u32,
+            tolerances: if std::ptr::eq(body, other) {
+                Tolerances::within(body)
+            } else {
+                Tolerances::between(body, other)
+            },
+            grip: Grip::between(body, other),
+            ..Self::zeroed()
+        }
+    }
+}
+
+fn columns(matrix: Mat3A) -> [Vec4; 3] {
+    [0, 1, 2].map(|column| matrix.col(column).extend(0.0))
+}
+
+fn add_points(words: &mut Vec<u32>, points: impl IntoIterator<Item = Vec3A>) {
+    words.extend(points.into_iter().flat_map(|point| point.to_array().map(f32::to_bits)));
+}
+
+/// In the form that `sweep_mesh` in sweep.wgsl describes.
+fn pack_tree(mesh: &Mesh, tree: &crate::mesh::Bvh, words: &mut Vec<u32>) {
+    // For each node above the present one, the word that is to say where its last descendant ends.
+    let mut open = Vec::new();
+    let close = |words: &mut Vec<u32>, open: &mut Vec<usize>, depth: usize| {
+        open.drain(depth..).for_each(|word| words[word] = words.len() as u32);
+    };
+    for (depth, Bounds { min, max }, faces) in tree.depth_first() {
+        close(words, &mut open, depth);
+        add_points(words, [min, max]);
+        open.push(words.len());
+        words.extend([0, faces.len() as u32]);
+        add_points(words, faces.iter().flat_map(|&face| mesh.corners(mesh.triangles[face as usize]).map(Vec3A::from)));
+    }
+    close(words, &mut open, 0);
+}

@@ -1,0 +1,58 @@
+//! Choosing where the substeps run, and moving there in mid-run.
+
+use super::World;
+use crate::backend::{Backend, BackendKind, Cpu, Simd, Step};
+use crate::error::Result;
+use crate::param::rounded;
+use crate::sand::Sand;
+
+impl World {
+    /// Where the bodies' substeps run. If a graphics device fails, this goes back to the CPU, with a warning.
+    pub fn backend(&self) -> BackendKind {
+        self.backend.kind()
+    }
+
+    /// Moves the simulation to another backend. The state carries over, and a refusal changes nothing.
+    pub fn set_backend(&mut self, kind: BackendKind) -> Result<()> {
+        if kind != self.backend() {
+            let backend = match kind {
+                BackendKind::Cpu => self.cpu(),
+                BackendKind::Gpu => crate::backend::gpu(&self.bodies, &self.colliders, self.terrain())?,
+            };
+            if std::mem::replace(&mut self.backend, backend).hand_back(&mut self.bodies, &mut self.contacts).is_err() {
+                self.forget_forces();
+            }
+        }
+        Ok(())
+    }
+
+    /// Chooses the CPU backend's instructions from now on. The state carries over.
+    pub fn set_simd(&mut self, simd: Simd) {
+        if std::mem::replace(&mut self.simd, simd) != simd && self.backend() == BackendKind::Cpu {
+            self.backend = self.cpu();
+        }
+    }
+
+    fn cpu(&self) -> Box<dyn Backend> {
+        Box::new(Cpu::new(self.simd, &self.bodies))
+    }
+
+    /// Takes the substeps of a step of `duration` seconds.
+    pub(super) fn advance(&mut self, duration: f32) {
+        loop {
+            let Self { bodies, hulls, contacts, colliders, islands, sand, .. } = self;
+            let ground = sand.as_ref().map(Sand::ground);
+            let mut step = Step { bodies, hulls, contacts, colliders, ground, islands, duration };
+            // Only a graphics device can fail.
+            let Err(error) = self.backend.advance(&mut step) else { return };
+            self.warn(format!("{}; from {} s the simulation goes on on the CPU", error.cause(), rounded(self.time())));
+            self.backend = self.cpu();
+            self.forget_forces();
+        }
+    }
+
+    /// The forces that contacts bore were on a device that has failed. One substep finds them again.
+    fn forget_forces(&mut self) {
+        self.contacts.iter_mut().zip(&mut self.bodies).for_each(|(contacts, body)| contacts.forget(body));
+    }
+}
