@@ -30,16 +30,17 @@ fn plus(a: Sums, b: Sums) -> Sums {
 fn total(lane: u32, own: Sums) -> Sums {
     var sums = own;
     for (var lanes = LANES; lanes > 1u;) {
-        let handed = min(lanes / 2u, TALLIES);
-        lanes -= handed;
-        if lane >= lanes && lane < lanes + handed {
-            tallies[lane - lanes] = sums;
+        // Eightfold steps need few barriers, once there is room for them.
+        let kept = select(max(lanes / 8u, 1u), lanes - TALLIES, lanes > TALLIES);
+        if lane >= kept && lane < lanes {
+            tallies[lane - kept] = sums;
         }
         workgroupBarrier();
-        if lane < handed {
-            sums = plus(sums, tallies[lane]);
+        for (var slot = lane; lane < kept && slot < lanes - kept; slot += kept) {
+            sums = plus(sums, tallies[slot]);
         }
         workgroupBarrier();
+        lanes = kept;
     }
     return sums;
 }

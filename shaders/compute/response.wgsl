@@ -17,12 +17,12 @@ struct View {
     shift: vec3f,
     // If it moves, where its views for each substep start; otherwise 0.
     each_substep: u32,
-    // A box's half sides. A sphere's radius is in x.
+    // A box's half sides. In x, a sphere's radius, or 1 for a closed body.
     half: vec3f,
     tip_radius: f32,
     tolerances: Tolerances,
     grip: Grip,
-    // In `words`. The tree's nodes are in the order of a walk through it; see `sweep_mesh`.
+    // In `words`.
     tree: u32,
     ridges: u32,
     tips: u32,

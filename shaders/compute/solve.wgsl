@@ -66,6 +66,10 @@ fn resolve_touches(group: Group, @builtin(local_invocation_index) lane: u32) {
         return;
     }
     let job = jobs[index];
+    if lane == 0u {
+        atomicStore(&waiting_lanes, 0u);
+    }
+    workgroupBarrier();
     for (var passes = 1; passes <= PASSES; passes++) {
         var waiting = NONE;
         for (var row = job.first_touch + lane; row < job.first_touch + job.touch_count; row += LANES) {

@@ -4,7 +4,7 @@
 
 const NONE = 0xffffffffu;
 // The threads of a workgroup.
-const LANES = 256u;
+const LANES = 128u;
 // The particles that one workgroup takes of a body too large for it.
 const TILE = 4u * LANES;
 
@@ -92,7 +92,6 @@ struct Job {
     least_firmness: f32,
     rest_volume: f32,
     rest_pressure: f32,
-    mass: f32,
     h: f32,
     substeps: u32,
     // In `words`: the lead, the fall, the number of stages, and then `sum` and `next` of each.
@@ -188,6 +187,13 @@ struct Turn {
 @group(0) @binding(15) var<storage, read_write> touches: array<Touch>;
 @group(0) @binding(16) var<storage, read_write> rows: array<Row>;
 @group(0) @binding(17) var<storage, read_write> claims: array<atomic<u32>>;
+@group(0) @binding(18) var<storage> flight: Flight;
+@group(0) @binding(19) var<storage, read_write> grains: array<Grain>;
+@group(0) @binding(20) var<storage> sweeping: Sweep;
+@group(0) @binding(21) var<storage> slopes: array<Slope>;
+@group(0) @binding(22) var<storage, read_write> flows: array<Flow>;
+@group(0) @binding(23) var<storage, read_write> sites: array<Site>;
+@group(0) @binding(24) var<storage> site_faces: array<u32>;
 
 // Workgroups are laid out in rows, since one row may have only 65,535.
 struct Group {

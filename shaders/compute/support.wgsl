@@ -29,8 +29,8 @@ fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f) -> Face
         let carried = motion_at(view, before.position);
         let start = in_collider(view, before.position);
         let home = in_collider(view, vec3f());
-        let path = Path(start, (motion - carried) * view.to_body, home, view.tolerances, job.h, transpose(view.to_body) * known);
-        let hit = sweep(view, path);
+        let slip = (motion - carried) * view.to_body;
+        let hit = sweep(view, Path(start, slip, home, view.tolerances, job.h, transpose(view.to_body) * known, false));
         if hit.time < first_time {
             let room = allowance(view.tolerances, hit.distance, job.h);
             let approach = before.velocity - carried / job.h;

@@ -13,6 +13,8 @@ struct Path {
     h: f32,
     // Those of the faces that the particle has met so far, as columns; the rest are zero.
     known: mat4x3f,
+    // Whether a face counts only if the path closes in on it, or starts behind it.
+    must_close: bool,
 }
 
 struct Hit {
@@ -32,7 +34,8 @@ fn try_face(first: Hit, path: Path, normal: vec3f, distance: f32, beyond: vec4f,
     let is_over = all(beyond + times.x * leaving <= vec4f()) || all(beyond + times.y * leaving <= vec4f());
     let is_obeyed = allowance(tolerances, distance, path.h) - approach > -0.25 * tolerances.skin
         && any(normal * path.known > vec4f(PARALLEL_FACES));
-    if distance - approach < tolerances.skin + tolerances.slop && is_over && !is_obeyed && times.x < first.time {
+    let counts = is_over && !is_obeyed && (!path.must_close || approach > tolerances.slop || distance < 0.0);
+    if distance - approach < tolerances.skin + tolerances.slop && counts && times.x < first.time {
         return Hit(normal, distance, times.x);
     }
     return first;
@@ -69,7 +72,10 @@ fn sweep_box(none: Hit, path: Path, half: vec3f) -> Hit {
     return first;
 }
 
-fn sweep_triangle(first: Hit, path: Path, a: vec3f, b: vec3f, c: vec3f) -> Hit {
+fn sweep_triangle(first: Hit, path: Path, corners: mat3x3f) -> Hit {
+    let a = corners[0];
+    let b = corners[1];
+    let c = corners[2];
     let front = unit(cross(b - a, c - a));
     if is_zero(front) {
         return first;
@@ -82,31 +88,12 @@ fn sweep_triangle(first: Hit, path: Path, a: vec3f, b: vec3f, c: vec3f) -> Hit {
     return try_face(first, path, front * side, height * side, vec4f(beyond - margins, 0.0), vec4f(path.motion * outward, 0.0));
 }
 
-fn overlap(low: vec3f, high: vec3f, other_low: vec3f, other_high: vec3f) -> bool {
-    return all((low <= other_high) & (other_low <= high));
-}
-
-// A node is its box, where the next node that is not below it starts, its number of triangles, and their
-// corners. Its children follow it, so a walk needs no stack.
 fn sweep_mesh(none: Hit, path: Path, tree: u32) -> Hit {
     var first = none;
-    let low = path.start + min(path.motion, vec3f()) - 2.0 * path.tolerances.skin;
-    let high = path.start + max(path.motion, vec3f()) + 2.0 * path.tolerances.skin;
-    let end = words[tree + 6u];
-    for (var node = tree; node < end;) {
-        if !overlap(low, high, vector_at(node), vector_at(node + 3u)) {
-            node = words[node + 6u];
-            continue;
-        }
-        let after = node + 8u + 9u * words[node + 7u];
-        for (node += 8u; node < after; node += 9u) {
-            let a = vector_at(node);
-            let b = vector_at(node + 3u);
-            let c = vector_at(node + 6u);
-            if overlap(low, high, min(min(a, b), c), max(max(a, b), c)) {
-                first = sweep_triangle(first, path, a, b, c);
-            }
-        }
+    let margin = 2.0 * path.tolerances.skin;
+    var search = search_in(tree, path.start + min(path.motion, vec3f()) - margin, path.start + max(path.motion, vec3f()) + margin);
+    while find_next(&search) {
+        first = sweep_triangle(first, path, search.corners);
     }
     return first;
 }

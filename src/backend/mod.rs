@@ -9,10 +9,11 @@ pub use cpu::Simd;
 
 use crate::collide::{Collider, Contacts, Ground, Hull, Islands};
 use crate::error::Result;
+use crate::sand::device::SandDevice;
 use crate::soft::Body;
 use crate::terrain::Terrain;
 
-/// Where the bodies' substeps run.
+/// Where a world is simulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BackendKind {
@@ -68,6 +69,11 @@ pub(crate) trait Backend: Send + Sync {
     /// Gives the world whatever state only this backend has, before another takes over.
     fn hand_back(&mut self, _bodies: &mut [Body], _contacts: &mut [Contacts]) -> Result<()> {
         Ok(())
+    }
+
+    /// What flies grains and slides sand, if the CPU does not.
+    fn for_sand(&mut self) -> Option<&mut dyn SandDevice> {
+        None
     }
 
     fn device_use(&self) -> Option<DeviceUse> {

@@ -51,21 +51,15 @@ impl Ground<'_> {
     }
 
     pub fn packed_for(&self, body: &Body) -> packed::Footing {
-        let (footing, Self { terrain, bearing }) = (Footing::new(self, body), self);
-        let [low, high] = terrain.corners().map(|corner| (corner - footing.origin.xz()).as_vec2());
+        let (footing, bearing) = (Footing::new(self, body), &self.bearing);
         packed::Footing {
-            origin: body.origin,
             ceiling: footing.ceiling(),
             tolerances: footing.tolerances,
             grip: footing.grip,
             modulus: if bearing.is_rigid() { -1.0 } else { footing.modulus as f32 },
             exponent: bearing.exponent as f32,
             density: bearing.density as f32,
-            face: terrain.locate(footing.origin.xz(), NONE).face,
-            face_count: terrain.net.face_slots() as u32,
-            padding: [0; 2],
-            low,
-            high,
+            ..packed::Footing::on(self.terrain, body.origin)
         }
     }
 }

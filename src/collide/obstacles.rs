@@ -1,7 +1,8 @@
 //! Bodies and colliders as loose grains meet them. Grains do not push back.
 
-use glam::{Affine3A, DVec3, Vec3A};
+use glam::{Affine3A, DVec3, Mat3A, Vec3, Vec3A};
 
+use super::packed::{View, columns};
 use super::response::Tolerances;
 use super::shape::Path;
 use super::{Collider, Hull};
@@ -69,6 +70,36 @@ impl<'a> Obstacles<'a> {
         self.skin.into()
     }
 
+    fn tolerances(&self) -> Tolerances {
+        Tolerances { slop: 0.01 * self.skin, skin: self.skin, gentle_speed: 0.0 }
+    }
+
+    /// Those that may be in `region`, seen from `origin`, and the words to put at `first_word` for them. `shapes`
+    /// has one for each collider.
+    pub fn packed(&self, origin: Vec3, region: &Bounds, shapes: &[View], first_word: usize) -> (Vec<View>, Vec<u32>) {
+        let (mut views, mut words) = (Vec::new(), Vec::new());
+        let add = |item: u32| match (item as usize).checked_sub(self.bodies.len()) {
+            None => {
+                let (body, hull) = (&self.bodies[item as usize], &self.hulls[item as usize]);
+                let is_near = hull.bounds.shifted(body.origin.into()).overlaps(region);
+                views.extend(is_near.then(|| View::of_surface(body, hull, origin, &mut words, first_word)));
+            }
+            Some(collider) => {
+                let Placed { to_world, back, .. } = self.colliders[collider];
+                views.push(View {
+                    to_body: columns(to_world.matrix3),
+                    turned: columns(Mat3A::IDENTITY - back.matrix3),
+                    pivot: Vec3::from(to_world.translation) - origin,
+                    shift: (to_world.translation - back.transform_point3a(to_world.translation)).into(),
+                    tolerances: self.tolerances(),
+                    ..shapes[collider]
+                });
+            }
+        };
+        self.tree.visit(|bounds| bounds.overlaps(region), add);
+        (views, words)
+    }
+
     /// For a grain that would move by `motion` in the last `seconds` of the step.
     #[inline]
     pub fn strike(&self, from: DVec3, motion: DVec3, seconds: f64) -> Option<Strike> {
@@ -114,7 +145,7 @@ impl<'a> Obstacles<'a> {
         let start = placed.to_own.transform_point3a(from.as_vec3a());
         let path =
             Path { from: start, motion: placed.to_own.transform_vector3a(motion.as_vec3a()), home: start + Vec3A::Y };
-        let tolerances = Tolerances { slop: 0.01 * self.skin, skin: self.skin, gentle_speed: 0.0 };
+        let tolerances = self.tolerances();
         let mut first = None::<Strike>;
         placed.collider.shape.sweep(&path, &tolerances, |hit| {
             let normal = placed.to_world.transform_vector3a(hit.normal).as_dvec3();

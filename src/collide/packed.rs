@@ -1,13 +1,14 @@
 //! Colliders, partners and the ground as plain records for the compute shaders, which document the fields.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 pub(crate) use super::response::{Grip, Tolerances};
 pub(crate) use super::touch::{PackedTouch as Touch, Partner};
-use super::{Collider, Shape};
-use crate::mesh::{Bounds, Mesh};
+use super::{Collider, Hull, Shape};
+use crate::mesh::{Bounds, Bvh};
 use crate::soft::Body;
+use crate::terrain::{NONE, Terrain};
 
 /// As in response.wgsl.
 #[derive(Clone, Copy)]
@@ -54,6 +55,16 @@ pub(crate) struct Footing {
     pub padding: [u32; 2],
 }
 
+impl Footing {
+    /// The part that tells where the terrain is, seen from `origin`.
+    pub fn on(terrain: &Terrain, origin: Vec3) -> Self {
+        let from = origin.as_dvec3();
+        let [low, high] = terrain.corners().map(|corner| (corner - from.xz()).as_vec2());
+        let (face, face_count) = (terrain.locate(from.xz(), NONE).face, terrain.net.face_slots() as u32);
+        Self { origin, ceiling: (terrain.ceiling() - from.y) as f32, low, high, face, face_count, ..Self::zeroed() }
+    }
+}
+
 impl View {
     /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`.
     pub fn of_shape(collider: &Collider, words: &mut Vec<u32>) -> Self {
@@ -63,7 +74,7 @@ impl View {
             Shape::Sphere { radius } => (Kind::Sphere, Vec3::splat(*radius)),
             Shape::Box { half } => (Kind::Box, *half),
             Shape::Mesh { mesh, tree } => {
-                pack_tree(mesh, tree, words);
+                pack_tree(tree, |face| (mesh.corners(mesh.triangles[face]).map(Vec3A::from), Vec3A::ZERO), words);
                 (Kind::Mesh, Vec3::ZERO)
             }
         };
@@ -89,6 +100,18 @@ impl View {
         }
     }
 
+    /// A body as grains meet it, seen from `origin`. Its triangles are added to `words`, which start at `first_word`.
+    pub(super) fn of_surface(body: &Body, hull: &Hull, origin: Vec3, words: &mut Vec<u32>, first_word: usize) -> Self {
+        let tree = (first_word + words.len()) as u32;
+        let triangle = |face: usize| {
+            let [a, b, c] = body.rest.surface.triangles[face].map(|corner| body.particles[corner as usize]);
+            ([a.x(), b.x(), c.x()], (a.v() + b.v() + c.v()) / 3.0)
+        };
+        pack_tree(hull.tree(), triangle, words);
+        let half = Vec3::splat(body.rest.volume.is_some().into());
+        Self { pivot: body.origin - origin, kind: Kind::Body as u32, half, tree, ..Self::zeroed() }
+    }
+
     /// `other` may be `body` itself.
     pub fn of_body(body: &Body, other: &Body) -> Self {
         Self {
@@ -106,7 +129,7 @@ impl View {
     }
 }
 
-fn columns(matrix: Mat3A) -> [Vec4; 3] {
+pub(super) fn columns(matrix: Mat3A) -> [Vec4; 3] {
     [0, 1, 2].map(|column| matrix.col(column).extend(0.0))
 }
 
@@ -114,19 +137,24 @@ fn add_points(words: &mut Vec<u32>, points: impl IntoIterator<Item = Vec3A>) {
     words.extend(points.into_iter().flat_map(|point| point.to_array().map(f32::to_bits)));
 }
 
-/// In the form that `sweep_mesh` in sweep.wgsl describes.
-fn pack_tree(mesh: &Mesh, tree: &crate::mesh::Bvh, words: &mut Vec<u32>) {
-    // For each node above the present one, the word that is to say where its last descendant ends.
+/// In the form that tree.wgsl describes. `triangle` gives a face's corners and its velocity.
+fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words: &mut Vec<u32>) {
+    // Where each node above the present one starts.
     let mut open = Vec::new();
     let close = |words: &mut Vec<u32>, open: &mut Vec<usize>, depth: usize| {
-        open.drain(depth..).for_each(|word| words[word] = words.len() as u32);
+        open.drain(depth..).for_each(|start| words[start + 6] = (words.len() - start) as u32);
     };
     for (depth, Bounds { min, max }, faces) in tree.depth_first() {
         close(words, &mut open, depth);
-        add_points(words, [min, max]);
         open.push(words.len());
+        add_points(words, [min, max]);
         words.extend([0, faces.len() as u32]);
-        add_points(words, faces.iter().flat_map(|&face| mesh.corners(mesh.triangles[face as usize]).map(Vec3A::from)));
+        add_points(words, faces.iter().map(|&face| triangle(face as usize)).flat_map(|([a, b, c], v)| [a, b, c, v]));
     }
     close(words, &mut open, 0);
+}
+
+/// The words that [`View::of_surface`] adds for a body.
+pub(crate) fn surface_words(body: &Body) -> usize {
+    body.rest.tree.depth_first().map(|(_, _, faces)| 8 + 12 * faces.len()).sum()
 }

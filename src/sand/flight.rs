@@ -1,10 +1,16 @@
 //! One step of one grain: through the air by RK4, then off whatever it meets.
 
+use bytemuck::Zeroable;
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use rayon::prelude::*;
 
 use super::GRAVITY;
+use super::device::{Around, PackedFlight, SandDevice};
 use super::grains::{Grain, Kind, State};
 use crate::collide::Obstacles;
+use crate::collide::packed::Footing;
+use crate::error::Result;
+use crate::mesh::Bounds;
 use crate::terrain::Terrain;
 
 /// How quickly the air brings a grain to the wind's velocity, on top of the world's `air_drag`; in 1/s.
@@ -50,11 +56,42 @@ impl Flight<'_> {
         grain.state = State::Moving;
         grain.is_carried = false;
         self.pass_obstacles(grain, motion);
-        (grain.carried, grain.shove) = (grain.carried + if grain.is_carried { self.seconds as f32 } else { 0.0 }, 0.0);
+        grain.count_carriage(self.seconds);
         self.keep_within_border(grain);
         if grain.position.y <= self.terrain.ceiling() + self.reach() {
             self.meet_ground(grain, from);
         }
+    }
+
+    /// The same for all grains, on a device.
+    pub fn advance_on(&self, device: &mut dyn SandDevice, grains: &mut [Grain]) -> Result<()> {
+        let (terrain, [low, high]) = (self.terrain, self.terrain.corners());
+        let origin = DVec3::new(low.x.midpoint(high.x), terrain.ceiling(), low.y.midpoint(high.y)).as_vec3();
+        let flight = PackedFlight {
+            footing: Footing::on(terrain, origin),
+            gravity: self.gravity.as_vec3(),
+            drag: self.drag as f32,
+            wind: self.wind.as_vec3(),
+            repose: self.repose.min(1e6) as f32,
+            ground_wind: self.ground_wind.as_vec3(),
+            seconds: self.seconds as f32,
+            skin: self.obstacles.skin() as f32,
+            stopping_speed: self.stopping_speed() as f32,
+            grain_count: grains.len() as u32,
+            resolution: terrain.resolution() as f32,
+            ..PackedFlight::zeroed()
+        };
+        // A grain that a body flings may go much farther than its own speed says.
+        let fastest = grains.iter().map(|grain| grain.velocity.length()).fold(self.wind.length(), f64::max);
+        let reach = 4.0 * (fastest + self.impact_speed()) * self.seconds + self.reach();
+        let region = Bounds::of(grains.iter().map(|grain| grain.position.as_vec3())).grown(reach as f32);
+        let packed: Vec<_> = grains.par_iter().map(|grain| grain.packed(terrain, origin)).collect();
+        let moved = device.fly(flight, &packed, Around { terrain, obstacles: self.obstacles, region })?;
+        for (grain, moved) in grains.iter_mut().zip(&moved) {
+            grain.unpack(moved, terrain, origin);
+            grain.count_carriage(self.seconds);
+        }
+        Ok(())
     }
 
     /// How near to the ground counts as on it. It is more than the gap that a collider keeps.
@@ -95,7 +132,7 @@ impl Flight<'_> {
                 return;
             };
             let relative = grain.velocity - strike.velocity;
-            let aside = DVec2::from_angle(1e4 * f64::from(grain.luck));
+            let aside = grain.aside();
             let (first, second) = strike.normal.any_orthonormal_pair();
             let force = (-relative.dot(strike.normal) - self.impact_speed()).max(0.0);
             let glance = GLANCE * force + f64::from(std::mem::take(&mut grain.shove)) * (ROLLING_DRAG * left).min(1.0);

@@ -1,10 +1,12 @@
 //! Loose sand: particles that each carry a volume, until they stop and give it to the ground.
 
+use bytemuck::Zeroable;
 use fastrand::Rng;
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::device::PackedGrain;
 use super::flight::Flight;
 use super::heap::Rim;
 use super::{GRAVITY, Soil};
@@ -66,6 +68,42 @@ pub(crate) struct Grain {
 impl Grain {
     pub(super) fn restitution(&self) -> f64 {
         (LIVELIEST * self.luck.powi(4)).into()
+    }
+
+    /// The way that it glances off a body or a collider, as a unit vector.
+    pub(super) fn aside(&self) -> DVec2 {
+        DVec2::from_angle(1e4 * f64::from(self.luck))
+    }
+
+    /// Notes a step of `seconds` that has just been taken.
+    pub(super) fn count_carriage(&mut self, seconds: f64) {
+        (self.carried, self.shove) = (self.carried + if self.is_carried { seconds as f32 } else { 0.0 }, 0.0);
+    }
+
+    pub(super) fn packed(&self, terrain: &Terrain, origin: Vec3) -> PackedGrain {
+        PackedGrain {
+            position: (self.position - origin.as_dvec3()).as_vec3(),
+            kind: self.kind as u32,
+            velocity: self.velocity.as_vec3(),
+            face: if terrain.net.has_face(self.face) {
+                self.face
+            } else {
+                terrain.locate(self.position.xz(), NONE).face
+            },
+            restitution: self.restitution() as f32,
+            aside: self.aside().as_vec2(),
+            rolled: self.rolled,
+            shove: self.shove,
+            ..PackedGrain::zeroed()
+        }
+    }
+
+    pub(super) fn unpack(&mut self, packed: &PackedGrain, terrain: &Terrain, origin: Vec3) {
+        let position = packed.position.as_dvec3() + origin.as_dvec3();
+        let at = terrain.clamp(position.xz());
+        (self.position, self.velocity) = (DVec3::new(at.x, position.y, at.y), packed.velocity.as_dvec3());
+        self.state = [State::Moving, State::Perched, State::Landed, State::Spent][packed.state as usize % 4];
+        (self.face, self.rolled, self.is_carried) = (packed.face, packed.rolled, packed.is_carried != 0);
     }
 }
 

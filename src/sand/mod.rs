@@ -4,6 +4,7 @@
 //! Sand only ever moves as a volume, in f64, from one account to another: the ground, the grains, or
 //! what is poured in and taken away.
 
+pub(crate) mod device;
 mod emitter;
 mod flight;
 mod grains;

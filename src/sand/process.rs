@@ -52,11 +52,11 @@ impl Inbox {
         self.seen == terrain.moved.now()
     }
 
-    pub fn tick(&mut self, process: &mut dyn Process, terrain: &mut Terrain, seconds: f64) {
+    pub fn tick(&mut self, terrain: &mut Terrain, process: impl FnOnce(&mut Terrain, &[VertexId])) {
         let changed = terrain.moved.since(self.seen).filter(|&vertex| terrain.net.has_vertex(vertex));
         self.changed.clear();
         self.changed.extend(changed.map(|vertex| terrain.id(vertex)));
-        process.tick(terrain, &self.changed, seconds);
+        process(terrain, &self.changed);
         self.seen = terrain.moved.now();
     }
 }

@@ -14,7 +14,9 @@
 
 use glam::{DMat2, DVec2, DVec3};
 
-use super::{GRAVITY, Process};
+use super::GRAVITY;
+use super::device::{Offload, PackedSlope, SandDevice};
+use crate::error::Result;
 use crate::terrain::{Edge, Mark, NONE, Point, Terrain, VertexId};
 
 /// Sand starts to slide this many degrees above the angle of repose,
@@ -64,8 +66,9 @@ struct Slope {
     limit: f64,
 }
 
-impl Process for Slide {
-    fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64) {
+impl Slide {
+    /// As [`Process::tick`](super::Process::tick).
+    pub fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64, offload: &mut Offload<'_>) {
         self.queue.extend(changed.iter().map(|vertex| vertex.index));
         if !self.can_slide() {
             self.queue.clear();
@@ -79,8 +82,9 @@ impl Process for Slide {
         }
         self.gather(terrain);
         let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
-        for _ in 0..effort.ceil() as u32 {
-            self.sweep(HASTE * effort / effort.ceil());
+        let (sweeps, factor) = (effort.ceil() as u32, HASTE * effort / effort.ceil());
+        if offload.attempt(|device| self.sweep_on(device, sweeps, factor)).is_none() {
+            (0..sweeps).for_each(|_| self.sweep(factor));
         }
         for (site, &height) in self.sites.iter().zip(&self.heights) {
             self.places[site.vertex as usize] = NONE;
@@ -90,9 +94,7 @@ impl Process for Slide {
             }
         }
     }
-}
 
-impl Slide {
     /// How many vertices are queued.
     pub fn active(&self) -> usize {
         let mut queue = self.queue.clone();
@@ -170,18 +172,28 @@ impl Slide {
 
     fn sweep(&mut self, factor: f64) {
         for slope in &self.slopes {
-            let ([a, b, c], [second, third]) = (slope.sites.map(|site| self.heights[site as usize]), slope.gradients);
-            let gradient = second * (b - a) + third * (c - a);
+            let gradient = slope.gradient(&self.heights);
             if gradient.length_squared() > slope.limit * slope.limit {
                 let push = factor * slope.push(gradient);
-                let (b, c) = (second.dot(push), third.dot(push));
-                slope
-                    .sites
-                    .iter()
-                    .zip([b + c, -b, -c])
-                    .for_each(|(&site, volume)| self.sites[site as usize].inflow += volume);
+                slope.pass(slope.gradients.map(|own| own.dot(push)), &mut self.sites);
             }
         }
+        self.settle();
+    }
+
+    fn sweep_on(&mut self, device: &mut dyn SandDevice, sweeps: u32, factor: f64) -> Result<()> {
+        let slopes: Vec<_> = self.slopes.iter().map(|slope| slope.packed(&self.heights)).collect();
+        let inverse_areas: Vec<_> = self.sites.iter().map(|site| site.inverse_area as f32).collect();
+        let flows = device.slide(&slopes, &inverse_areas, sweeps, factor as f32)?;
+        for (slope, flow) in self.slopes.iter().zip(flows).filter(|(_, flow)| flow.is_finite()) {
+            slope.pass(flow.as_dvec2().to_array(), &mut self.sites);
+        }
+        self.settle();
+        Ok(())
+    }
+
+    /// Turns the inflows into heights.
+    fn settle(&mut self) {
         for (site, height) in self.sites.iter_mut().zip(&mut self.heights) {
             *height += std::mem::take(&mut site.inflow) * site.inverse_area;
         }
@@ -189,6 +201,35 @@ impl Slide {
 }
 
 impl Slope {
+    #[inline]
+    fn gradient(&self, heights: &[f64]) -> DVec2 {
+        let ([a, b, c], [second, third]) = (self.sites.map(|site| heights[site as usize]), self.gradients);
+        second * (b - a) + third * (c - a)
+    }
+
+    /// Moves these volumes from the second and the third corner to the first.
+    #[inline]
+    fn pass(&self, [b, c]: [f64; 2], sites: &mut [Site]) {
+        self.sites.iter().zip([b + c, -b, -c]).for_each(|(&site, volume)| sites[site as usize].inflow += volume);
+    }
+
+    /// In the axes in which `give` is diagonal.
+    fn packed(&self, heights: &[f64]) -> PackedSlope {
+        let DMat2 { x_axis, y_axis } = self.give;
+        let axis = DVec2::from_angle(0.5 * (2.0 * x_axis.y).atan2(x_axis.x - y_axis.y));
+        let turned = |vector: DVec2| DVec2::new(vector.dot(axis), vector.dot(axis.perp())).as_vec2();
+        let give = DVec2::from([axis, axis.perp()].map(|axis| axis.dot(self.give * axis))).max(DVec2::ZERO).as_vec2();
+        let [second, third] = self.gradients.map(turned);
+        PackedSlope {
+            sites: self.sites,
+            limit: self.limit as f32,
+            second,
+            third,
+            gradient: turned(self.gradient(heights)),
+            give,
+        }
+    }
+
     /// `λ·G′`, for a gradient past the limit.
     #[inline]
     fn push(&self, gradient: DVec2) -> DVec2 {

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, Vec3Swizzles};
 
+use super::device::Offload;
 use super::flight::{Flight, GRAIN_DRAG};
 use super::grains::{Kind, deposit};
 use super::rain::Runoff;
@@ -42,7 +43,7 @@ impl Sand {
         self.grains.are_moving = !self.grains.all.is_empty();
     }
 
-    pub fn step(&mut self, around: &mut Surroundings<'_>) {
+    pub fn step(&mut self, around: &mut Surroundings<'_>, offload: &mut Offload<'_>) {
         let [start, end] = around.span;
         let (seconds, before) = (end - start, self.terrain.moved.now());
         self.imprints.resize_with(around.bodies.len(), Default::default);
@@ -51,15 +52,15 @@ impl Sand {
                 imprint.renew(&mut self.terrain, &mut self.grains, &self.soil, body, hull, seconds);
             }
         }
-        self.move_grains(around);
+        self.move_grains(around, offload);
         self.loosen(around);
 
         let (slide, inbox) = &mut self.slide;
         slide.repose_angle = self.soil.repose_angle;
-        inbox.tick(slide, &mut self.terrain, seconds);
+        inbox.tick(&mut self.terrain, |terrain, changed| slide.tick(terrain, changed, seconds, offload));
         let before_others = self.terrain.moved.now();
         for (process, inbox) in &mut self.processes {
-            inbox.tick(process.as_mut(), &mut self.terrain, seconds);
+            inbox.tick(&mut self.terrain, |terrain, changed| process.tick(terrain, changed, seconds));
         }
         let mut is_reshaped = self.terrain.moved.now() != before_others;
         // Paying for a flip or a removal may have left a face too steep.
@@ -75,7 +76,11 @@ impl Sand {
         self.wake_bodies(around, before, is_reshaped);
     }
 
-    fn move_grains(&mut self, Surroundings { settings, bodies, hulls, colliders, span }: &mut Surroundings<'_>) {
+    fn move_grains(
+        &mut self,
+        Surroundings { settings, bodies, hulls, colliders, span }: &mut Surroundings<'_>,
+        offload: &mut Offload<'_>,
+    ) {
         let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);
         let mut ring = Vec::new();
         self.runoff.retain_mut(|drop| drop.advance(terrain, soil, seconds, &mut ring));
@@ -87,7 +92,7 @@ impl Sand {
             return;
         }
         hulls.iter_mut().zip(&**bodies).for_each(|(hull, body)| hull.update_tree(body));
-        self.grains.fly(&Flight {
+        let flight = Flight {
             obstacles: &Obstacles::new(bodies, hulls, colliders, 0.1 * soil.grain_size, seconds),
             gravity: settings.gravity.as_dvec3(),
             wind: settings.wind.as_dvec3(),
@@ -97,7 +102,10 @@ impl Sand {
             grain_size: soil.grain_size,
             terrain,
             seconds,
-        });
+        };
+        if offload.attempt(|device| flight.advance_on(device, &mut self.grains.all)).is_none() {
+            self.grains.fly(&flight);
+        }
         self.grains.collect_landed(|grain| {
             let spot = match grain.kind {
                 Kind::Sand => terrain.fine_spot(grain.position.xz(), grain.face),

@@ -61,6 +61,9 @@ impl Terrain {
 
     /// Triangulates a polygon by cutting off its plumpest ear again and again. Returns whether it could.
     fn fill(&self, mut polygon: Vec<u32>, faces: &mut Vec<[u32; 3]>) -> bool {
+        // Vertices that have come closer than any could be inserted must not block each other's removal.
+        let sides = polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&a, &b)| self.at(a).distance(self.at(b)));
+        let width = 0.1 * sides.fold(self.snap(), f64::min);
         while polygon.len() >= 3 {
             let count = polygon.len();
             let ear = |tip: usize| [count - 1, 0, 1].map(|offset| polygon[(tip + offset) % count]);
@@ -70,12 +73,12 @@ impl Terrain {
                 let plumpness =
                     twice_area(corners) / (a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a));
                 // The margin also keeps the cut from passing through a vertex of a straight side.
-                let margin = 0.1 * self.snap() * c.distance(a);
+                let margin = width * c.distance(a);
                 let holds = |at: DVec2| {
                     twice_area([c, a, at]) > -margin && twice_area([a, b, at]) >= 0.0 && twice_area([b, c, at]) >= 0.0
                 };
                 if plumpness > best.0
-                    && is_wider(corners, 0.1 * self.snap())
+                    && is_wider(corners, width)
                     && !(2..count - 1).any(|offset| holds(self.at(polygon[(tip + offset) % count])))
                 {
                     best = (plumpness, Some(tip));

@@ -2,12 +2,12 @@
 
 use super::World;
 use crate::backend::{Backend, BackendKind, Cpu, Simd, Step};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::param::rounded;
 use crate::sand::Sand;
 
 impl World {
-    /// Where the bodies' substeps run. If a graphics device fails, this goes back to the CPU, with a warning.
+    /// Where it is simulated. If a graphics device fails, this goes back to the CPU, with a warning.
     pub fn backend(&self) -> BackendKind {
         self.backend.kind()
     }
@@ -45,10 +45,14 @@ impl World {
             let mut step = Step { bodies, hulls, contacts, colliders, ground, islands, duration };
             // Only a graphics device can fail.
             let Err(error) = self.backend.advance(&mut step) else { return };
-            self.warn(format!("{}; from {} s the simulation goes on on the CPU", error.cause(), rounded(self.time())));
-            self.backend = self.cpu();
-            self.forget_forces();
+            self.fall_back(&error);
         }
+    }
+
+    pub(super) fn fall_back(&mut self, failure: &Error) {
+        self.warn(format!("{}; from {} s the simulation goes on on the CPU", failure.cause(), rounded(self.time())));
+        self.backend = self.cpu();
+        self.forget_forces();
     }
 
     /// The forces that contacts bore were on a device that has failed. One substep finds them again.

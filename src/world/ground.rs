@@ -6,6 +6,7 @@ use super::World;
 use super::safety::NOTABLE_OVERLAP;
 use crate::error::{Error, Result};
 use crate::param::rounded;
+use crate::sand::device::Offload;
 use crate::sand::{Process, Sand, SandMeasurements, Surroundings};
 use crate::soft::Activity;
 use crate::terrain::Terrain;
@@ -47,12 +48,16 @@ impl World {
     /// The sand's part of the step that began at `start` and has just been counted.
     pub(super) fn step_sand(&mut self, start: f64) {
         let span = [start, self.time()];
-        let Self { sand: Some(sand), settings, bodies, hulls, colliders, warnings, .. } = self else { return };
+        let Self { sand: Some(sand), settings, bodies, hulls, colliders, warnings, backend, .. } = self else { return };
         let was_full = sand.terrain.is_full();
-        sand.step(&mut Surroundings { settings, bodies, hulls, colliders, span });
+        let mut offload = Offload { device: backend.for_sand(), failure: None };
+        sand.step(&mut Surroundings { settings, bodies, hulls, colliders, span }, &mut offload);
         let warning = "the terrain has reached its limit of vertices and is refined no further; raise its `resolution`";
         if !was_full && sand.terrain.is_full() && !warnings.iter().any(|known| known == warning) {
             warnings.push(warning.into());
+        }
+        if let Some(failure) = offload.failure {
+            self.fall_back(&failure);
         }
     }
 

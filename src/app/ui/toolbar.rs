@@ -25,7 +25,7 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
         ui.add_space(8.0);
         for (backend, name, help) in [
             (BackendKind::Cpu, "CPU", "Simulate on the processor"),
-            (BackendKind::Gpu, "GPU", "Simulate the bodies in compute shaders"),
+            (BackendKind::Gpu, "GPU", "Simulate in compute shaders"),
         ] {
             let button = Button::new(name).selected(sandbox.world.backend() == backend);
             if ui.add_sized(vec2(44.0, 26.0), button).on_hover_text(help).clicked() {

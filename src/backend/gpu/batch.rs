@@ -11,7 +11,7 @@ use crate::collide::packed::{Footing, Partner, Touch, View};
 use crate::soft::{NONE, Spring};
 
 /// A body of more tiles than this would leave most of a graphics card idle in one workgroup.
-const MOST_TILES_IN_ONE: u32 = 2;
+const MOST_TILES_IN_ONE: u32 = 4;
 /// Stands for infinity, as in maths.wgsl.
 const HUGE: f32 = 1e30;
 
@@ -110,7 +110,6 @@ impl Batch {
                 least_firmness: laws.least_firmness,
                 rest_volume: laws.rest_volume,
                 rest_pressure: laws.rest_pressure,
-                mass: body.settings.mass,
                 scheme: library.scheme(body.tuning.integrator),
                 correction_limit: body.tuning.correction_limit.powi(2).min(HUGE),
                 first_particle: place.first_particle as u32,

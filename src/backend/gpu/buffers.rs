@@ -27,7 +27,7 @@ macro_rules! bindings {
 
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views Footholds GroundPoints
-    GroundFaces Touches Rows Claims
+    GroundFaces Touches Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces
 );
 
 impl Binding {
@@ -41,6 +41,8 @@ impl Binding {
             Self::EndForces | Self::WingForces => "struts",
             Self::Views | Self::Touches | Self::Rows => "contacts",
             Self::GroundPoints | Self::GroundFaces => "terrain",
+            Self::Flight | Self::Grains => "loose sand",
+            Self::Sweeping | Self::Slopes | Self::Flows | Self::Sites | Self::SiteFaces => "sliding sand",
         }
     }
 }

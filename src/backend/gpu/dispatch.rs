@@ -1,4 +1,4 @@
-//! The dispatches of one step. Each covers all bodies, so their number depends only on the substeps.
+//! Dispatches. Each covers all bodies, so their number depends only on the substeps.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -17,39 +17,62 @@ const LONGEST_ROW: u32 = 65_535;
 #[repr(C)]
 struct PaddedTurn(Turn, [u32; 30], [u32; 32]);
 
-/// Records every substep, and returns the number of dispatches.
-pub(super) fn record(batch: &Batch, buffers: &mut Buffers, pass: &mut wgpu::ComputePass<'_>) -> Result<u64> {
-    if buffers.reserve(Binding::Turn, (MOST_STAGES * batch.substeps) as usize * size_of::<PaddedTurn>())? {
+/// Makes sure that every turn of so many substeps is on the device.
+pub(super) fn provide_turns(substeps: u32, buffers: &mut Buffers) -> Result<()> {
+    if buffers.reserve(Binding::Turn, (MOST_STAGES * substeps) as usize * size_of::<PaddedTurn>())? {
         let turn = |index: u32| {
             PaddedTurn(Turn { substep: index / MOST_STAGES, stage: index % MOST_STAGES }, [0; 30], [0; 32])
         };
         let room = buffers.get(Binding::Turn).size() as usize / size_of::<PaddedTurn>();
         buffers.write(Binding::Turn, 0, &(0..room as u32).map(turn).collect::<Vec<_>>());
     }
-    let (plan, mut groups, mut count) = (&batch.plan, [const { None }; ENTRY_POINTS.len()], 0);
-    for substep in 0..batch.substeps {
-        let mut run = |kernel: Kernel, stage: u32, workgroups: u32| {
-            let group = &*groups[kernel as usize].get_or_insert_with(|| buffers.bind(kernel));
-            pass.set_pipeline(&buffers.kernels.pipeline(kernel).pipeline);
-            pass.set_bind_group(0, group, &[(MOST_STAGES * substep + stage) * size_of::<PaddedTurn>() as u32]);
-            pass.dispatch_workgroups(workgroups.min(LONGEST_ROW), workgroups.div_ceil(LONGEST_ROW), 1);
-            count += 1;
-        };
-        if substep < batch.large_substeps {
-            run(Kernel::BeginTiles, 0, plan.large_tile_count);
-            for stage in 0..batch.large_stages {
-                run(Kernel::EdgeTiles, stage, plan.large_tile_count);
-                run(Kernel::GatherTiles, stage, plan.large_tile_count);
-                run(Kernel::FitLarge, stage, plan.large_job_count);
-                run(Kernel::StageTiles, stage, plan.large_tile_count);
-            }
-        }
-        run(Kernel::Substep, 0, plan.job_count);
-        if plan.touch_count > 0 {
-            run(Kernel::Locate, 0, plan.touch_count.div_ceil(LANES));
-            run(Kernel::ResolveTouches, 0, plan.job_count);
-        }
-        run(Kernel::ResolveSupports, 0, plan.tile_count * (TILE / LANES));
+    Ok(())
+}
+
+pub(super) struct Pass<'a> {
+    pass: wgpu::ComputePass<'a>,
+    buffers: &'a Buffers,
+    groups: [Option<wgpu::BindGroup>; ENTRY_POINTS.len()],
+    /// For the kernels that read it.
+    turn: Turn,
+    pub dispatches: u64,
+}
+
+impl<'a> Pass<'a> {
+    pub fn new(pass: wgpu::ComputePass<'a>, buffers: &'a Buffers) -> Self {
+        Self { pass, buffers, groups: Default::default(), turn: Turn::zeroed(), dispatches: 0 }
     }
-    Ok(count)
+
+    pub fn run(&mut self, kernel: Kernel, workgroups: u32) {
+        let pipeline = self.buffers.kernels.pipeline(kernel);
+        let group = &*self.groups[kernel as usize].get_or_insert_with(|| self.buffers.bind(kernel));
+        let offset = (MOST_STAGES * self.turn.substep + self.turn.stage) * size_of::<PaddedTurn>() as u32;
+        self.pass.set_pipeline(&pipeline.pipeline);
+        self.pass.set_bind_group(0, group, pipeline.bindings.contains(&Binding::Turn).then_some(offset).as_slice());
+        self.pass.dispatch_workgroups(workgroups.min(LONGEST_ROW), workgroups.div_ceil(LONGEST_ROW), 1);
+        self.dispatches += 1;
+    }
+
+    pub fn run_substeps(&mut self, batch: &Batch) {
+        let plan = &batch.plan;
+        for substep in 0..batch.substeps {
+            self.turn = Turn { substep, stage: 0 };
+            if substep < batch.large_substeps {
+                self.run(Kernel::BeginTiles, plan.large_tile_count);
+                for stage in 0..batch.large_stages {
+                    self.turn.stage = stage;
+                    self.run(Kernel::EdgeTiles, plan.large_tile_count);
+                    self.run(Kernel::GatherTiles, plan.large_tile_count);
+                    self.run(Kernel::FitLarge, plan.large_job_count);
+                    self.run(Kernel::StageTiles, plan.large_tile_count);
+                }
+            }
+            self.run(Kernel::Substep, plan.job_count);
+            if plan.touch_count > 0 {
+                self.run(Kernel::Locate, plan.touch_count.div_ceil(LANES));
+                self.run(Kernel::ResolveTouches, plan.job_count);
+            }
+            self.run(Kernel::ResolveSupports, plan.tile_count * (TILE / LANES));
+        }
+    }
 }

@@ -14,7 +14,8 @@ macro_rules! joined {
 }
 
 pub(super) const SOURCE: &str = joined!(
-    "state" "maths" "edge" "fit" "stage" "substep" "response" "sweep" "ground" "support" "foot" "locate" "solve"
+    "state" "maths" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "support" "foot" "locate" "solve"
+    "flight" "slide"
 );
 
 #[derive(Clone, Copy, Debug)]
@@ -28,10 +29,13 @@ pub(super) enum Kernel {
     Locate,
     ResolveTouches,
     ResolveSupports,
+    Fly,
+    SweepSlopes,
+    SweepSites,
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 9] = [
+pub(super) const ENTRY_POINTS: [&str; 12] = [
     "begin_tiles",
     "edge_tiles",
     "gather_tiles",
@@ -41,6 +45,9 @@ pub(super) const ENTRY_POINTS: [&str; 9] = [
     "locate",
     "resolve_touches",
     "resolve_supports",
+    "fly",
+    "sweep_slopes",
+    "sweep_sites",
 ];
 
 pub(super) struct Pipeline {
@@ -102,7 +109,11 @@ impl Kernels {
             layout: Some(&device.create_pipeline_layout(&groups)),
             module: &self.shaders,
             entry_point: Some(name),
-            compilation_options: Default::default(),
+            // The kernels write workgroup memory before they read it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
             cache: None,
         });
         Pipeline {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::buffers::{Binding, Buffers};
 use super::records::{Foothold, SUMS_BYTES, Shape, TILE, TRIPLE_BYTES, Work};
 use crate::collide::Collider;
-use crate::collide::packed::View;
+use crate::collide::packed::{View, surface_words};
 use crate::error::Result;
 use crate::soft::{Body, Edge, Groups, Integrator, Particle, Rest};
 
@@ -26,13 +26,15 @@ pub(super) struct Library {
     /// One for each collider.
     pub shapes: Vec<View>,
     pub particle_count: usize,
+    /// From here on, `words` has room for the bodies as grains meet them.
+    pub spare_words: usize,
     /// Where each of [`INTEGRATORS`] is in `words`.
     schemes: [u32; 4],
 }
 
 impl Library {
     /// Uploads the rest data, and sets aside the buffers whose size follows from it.
-    pub fn new(bodies: &[Body], colliders: &[Collider], buffers: &mut Buffers) -> Result<Self> {
+    pub fn new(bodies: &[Body], colliders: &[Collider], has_sand: bool, buffers: &mut Buffers) -> Result<Self> {
         let sum = |count: fn(&Rest) -> usize| bodies.iter().map(|body| count(&body.rest)).sum::<usize>();
         let (particle_count, force_count) = (sum(Rest::particle_count), sum(|rest| rest.edges.len()));
         let sizes = [
@@ -60,10 +62,12 @@ impl Library {
         let places = bodies.iter().map(place).collect();
         let shapes = colliders.iter().map(|collider| View::of_shape(collider, &mut words)).collect();
         let schemes = INTEGRATORS.map(|integrator| pack_scheme(integrator, &mut words));
-        buffers.fill(Binding::Words, &words)?;
+        let spare: usize = bodies.iter().filter(|_| has_sand).map(surface_words).sum();
+        buffers.reserve(Binding::Words, (words.len() + spare) * size_of::<u32>())?;
+        buffers.write(Binding::Words, 0, &words);
         buffers.fill(Binding::Edges, &edges)?;
         sizes.iter().try_for_each(|&(binding, bytes)| buffers.reserve(binding, bytes).map(drop))?;
-        Ok(Self { places, shapes, particle_count, schemes })
+        Ok(Self { places, shapes, particle_count, spare_words: words.len(), schemes })
     }
 
     pub fn scheme(&self, integrator: Integrator) -> u32 {

@@ -1,6 +1,6 @@
 //! The backend on compute shaders. `docs/gpu.md` says what runs where.
 //!
-//! A step is one submission. Its results are taken only once all of it has succeeded, so after any failure
+//! The substeps of a step are one submission. Its results are taken only once all of it has succeeded, so after any failure
 //! the world still holds the state from before the step, and the CPU can take it again.
 
 mod batch;
@@ -10,6 +10,7 @@ mod ground;
 mod kernels;
 mod library;
 mod records;
+mod sand;
 mod stopwatch;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ use glam::{Quat, Vec3};
 
 use self::batch::Batch;
 use self::buffers::{Binding, Buffers, Download, bytes_of};
+use self::dispatch::Pass;
 use self::ground::GroundCopy;
 use self::kernels::{Kernels, failure};
 use self::library::Library;
@@ -30,6 +32,7 @@ use super::{Backend, BackendKind, DeviceUse, Step};
 use crate::collide::packed::Touch;
 use crate::collide::{Collider, Contacts};
 use crate::error::Result;
+use crate::sand::device::SandDevice;
 use crate::soft::{Body, NONE, Particle};
 use crate::terrain::Terrain;
 
@@ -52,23 +55,14 @@ impl Compute {
 
     fn with(mut buffers: Buffers, bodies: &[Body], colliders: &[Collider], terrain: Option<&Terrain>) -> Result<Self> {
         Ok(Self {
-            library: Library::new(bodies, colliders, &mut buffers)?,
-            // Only bodies meet it here.
-            ground: terrain
-                .filter(|_| !bodies.is_empty())
-                .map(|terrain| GroundCopy::new(terrain, &mut buffers))
-                .transpose()?,
+            library: Library::new(bodies, colliders, terrain.is_some(), &mut buffers)?,
+            ground: terrain.map(|terrain| GroundCopy::new(terrain, &mut buffers)).transpose()?,
             residents: vec![None; bodies.len()],
             stopwatch: Stopwatch::new(&buffers.kernels.gpu),
             dispatches: 0,
             seconds: 0.0,
             buffers,
         })
-    }
-
-    fn particles_of(&self, body: usize) -> Range<usize> {
-        let place = &self.library.places[body];
-        place.first_particle..place.first_particle + place.shape.particle_count as usize
     }
 
     /// Uploads whatever the world has changed of a body since the device last had it.
@@ -96,6 +90,7 @@ impl Compute {
         if let Some((copy, ground)) = self.ground.as_mut().zip(step.ground) {
             copy.follow(ground.terrain, buffers)?;
         }
+        dispatch::provide_turns(batch.substeps, buffers)?;
         buffers.fill(Binding::Plan, &[batch.plan])?;
         buffers.fill(Binding::Jobs, &batch.jobs)?;
         buffers.fill(Binding::Statuses, &batch.statuses)?;
@@ -105,22 +100,55 @@ impl Compute {
     }
 
     /// What [`take_results`] reads, in its order.
-    fn results(&self, batch: &Batch) -> Vec<(wgpu::Buffer, Range<usize>)> {
-        let buffer = |binding| self.buffers.get(binding).clone();
+    fn results(&self, batch: &Batch) -> Vec<(Binding, Range<usize>)> {
         let mut wanted = vec![
-            (buffer(Binding::Statuses), bytes_of::<Status>(0..batch.jobs.len())),
-            (buffer(Binding::Touches), bytes_of::<Touch>(0..batch.touches.len())),
+            (Binding::Statuses, bytes_of::<Status>(0..batch.jobs.len())),
+            (Binding::Touches, bytes_of::<Touch>(0..batch.touches.len())),
         ];
-        // Bodies that follow each other go in one copy.
-        for run in batch.bodies.chunk_by(|a, b| a + 1 == *b) {
-            let particles = self.particles_of(run[0]).start..self.particles_of(run[run.len() - 1]).end;
-            wanted.push((buffer(Binding::Particles), bytes_of::<Particle>(particles)));
-        }
+        wanted.extend(
+            self.runs(&batch.bodies).map(|(_, particles)| (Binding::Particles, bytes_of::<Particle>(particles))),
+        );
         wanted
     }
 
-    fn encoder(&self) -> wgpu::CommandEncoder {
-        self.buffers.kernels.gpu.device.create_command_encoder(&Default::default())
+    /// Splits `bodies` into runs that follow each other on the device, each with its particles.
+    fn runs<'a>(&self, bodies: &'a [usize]) -> impl Iterator<Item = (&'a [usize], Range<usize>)> {
+        let particles = |run: &[usize]| {
+            let [first, last] = [run[0], run[run.len() - 1]].map(|body| &self.library.places[body]);
+            first.first_particle..last.first_particle + last.shape.particle_count as usize
+        };
+        bodies.chunk_by(|a, b| a + 1 == *b).map(move |run| (run, particles(run)))
+    }
+
+    /// Runs what `record` dispatches, waits for it, and gives `read` the `wanted` bytes.
+    fn submit<T>(
+        &mut self,
+        record: impl FnOnce(&mut Pass<'_>),
+        wanted: Vec<(Binding, Range<usize>)>,
+        read: impl FnOnce(&mut Download<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.buffers.kernels.check()?;
+        let mut encoder = self.buffers.kernels.gpu.device.create_command_encoder(&Default::default());
+        let timestamp_writes = self.stopwatch.as_ref().map(Stopwatch::around_pass);
+        let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
+        let mut pass = Pass::new(encoder.begin_compute_pass(&descriptor), &self.buffers);
+        record(&mut pass);
+        self.dispatches += pass.dispatches;
+        drop(pass);
+
+        let mut wanted: Vec<_> =
+            wanted.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes)).collect();
+        if let Some(stopwatch) = &self.stopwatch {
+            stopwatch.stop(&mut encoder);
+            wanted.push((stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
+        }
+        self.buffers.finish(encoder, &wanted, |mut download| {
+            let result = read(&mut download)?;
+            if let Some(stopwatch) = &self.stopwatch {
+                self.seconds += download.take(1).map(|ticks| stopwatch.seconds(ticks)).sum::<f64>();
+            }
+            Ok(result)
+        })
     }
 }
 
@@ -159,39 +187,26 @@ impl Backend for Compute {
         if batch.jobs.is_empty() {
             return Ok(());
         }
-        self.buffers.kernels.check()?;
         self.upload(&batch, step)?;
-        let mut encoder = self.encoder();
-        let timestamp_writes = self.stopwatch.as_ref().map(Stopwatch::around_pass);
-        let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
-        self.dispatches += dispatch::record(&batch, &mut self.buffers, &mut encoder.begin_compute_pass(&descriptor))?;
-
-        let mut wanted = self.results(&batch);
-        if let Some(stopwatch) = &self.stopwatch {
-            stopwatch.stop(&mut encoder);
-            wanted.push((stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
-        }
-        self.buffers.finish(encoder, &wanted, |mut download| {
-            take_results(&batch, step, &mut download)?;
-            if let Some(stopwatch) = &self.stopwatch {
-                self.seconds += download.take(1).map(|ticks| stopwatch.seconds(ticks)).sum::<f64>();
-            }
-            Ok(())
-        })
+        self.submit(
+            |pass| pass.run_substeps(&batch),
+            self.results(&batch),
+            |download| take_results(&batch, step, download),
+        )
     }
 
     fn hand_back(&mut self, bodies: &mut [Body], contacts: &mut [Contacts]) -> Result<()> {
         let is_current = |&body: &usize| self.residents[body] == Some(contacts[body].forgettings);
-        for index in (0..bodies.len()).filter(is_current).collect::<Vec<_>>().chunk_by(|a, b| a + 1 == *b) {
-            let all = self.particles_of(index[0]).start..self.particles_of(index[index.len() - 1]).end;
-            let wanted = [
-                (self.buffers.get(Binding::Work).clone(), bytes_of::<Work>(all.clone())),
-                (self.buffers.get(Binding::Footholds).clone(), bytes_of::<Foothold>(all.clone())),
+        let current: Vec<_> = (0..bodies.len()).filter(is_current).collect();
+        for (run, particles) in self.runs(&current).collect::<Vec<_>>() {
+            let wanted = vec![
+                (Binding::Work, bytes_of::<Work>(particles.clone())),
+                (Binding::Footholds, bytes_of::<Foothold>(particles.clone())),
             ];
-            self.buffers.finish(self.encoder(), &wanted, |mut download| {
-                let (mut work, mut footholds) =
-                    (download.take::<Work>(all.len()), download.take::<Foothold>(all.len()));
-                for &index in index {
+            let read = |download: &mut Download<'_>| {
+                let mut work = download.take::<Work>(particles.len());
+                let mut footholds = download.take::<Foothold>(particles.len());
+                for &index in run {
                     let body = &mut bodies[index];
                     body.loads.fill(Default::default());
                     (0..body.live().len())
@@ -201,9 +216,14 @@ impl Backend for Compute {
                     forces.zip(&mut footholds).for_each(|(force, foothold)| *force = foothold.force.into());
                 }
                 Ok(())
-            })?;
+            };
+            self.submit(|_| (), wanted, read)?;
         }
         Ok(())
+    }
+
+    fn for_sand(&mut self) -> Option<&mut dyn SandDevice> {
+        Some(self)
     }
 
     fn device_use(&self) -> Option<DeviceUse> {

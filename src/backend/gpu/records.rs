@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4};
 use crate::collide::packed::Footing;
 
 /// The threads of a workgroup.
-pub(super) const LANES: u32 = 256;
+pub(super) const LANES: u32 = 128;
 /// The particles that one workgroup takes of a body too large for it.
 pub(super) const TILE: u32 = 4 * LANES;
 
@@ -47,7 +47,6 @@ pub(super) struct Job {
     pub least_firmness: f32,
     pub rest_volume: f32,
     pub rest_pressure: f32,
-    pub mass: f32,
     pub h: f32,
     pub substeps: u32,
     pub scheme: u32,
@@ -60,6 +59,7 @@ pub(super) struct Job {
     pub view_count: u32,
     pub first_touch: u32,
     pub touch_count: u32,
+    pub padding: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -135,4 +135,27 @@ pub(super) struct Plan {
 pub(super) struct Turn {
     pub substep: u32,
     pub stage: u32,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Flow {
+    pub latest: Vec2,
+    pub total: Vec2,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Site {
+    pub rise: f32,
+    pub inverse_area: f32,
+    pub faces: [u32; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Sweep {
+    pub factor: f32,
+    pub slope_count: u32,
+    pub site_count: u32,
 }

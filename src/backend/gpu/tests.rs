@@ -7,6 +7,7 @@ use super::records::*;
 use super::*;
 use crate::collide::packed::{Footing, Grip, Tolerances, View};
 use crate::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
+use crate::sand::device::{PackedFlight, PackedGrain, PackedSlope};
 use crate::soft::Edge;
 use crate::{Scene, Simd, World};
 
@@ -46,7 +47,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Footing", Footing:
         origin ceiling low high tolerances grip modulus exponent density face face_count);
     assert_alike!(module, "Job", Job:
-        footing shape field drag strut hinge volume memory least_firmness rest_volume rest_pressure mass h substeps
+        footing shape field drag strut hinge volume memory least_firmness rest_volume rest_pressure h substeps
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_touch
         touch_count);
     assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
@@ -56,6 +57,13 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Turn", Turn: substep stage);
     assert_alike!(module, "View", View:
         to_body turned pivot kind shift each_substep half tip_radius tolerances grip tree ridges tips);
+    assert_alike!(module, "Grain", PackedGrain: position kind velocity state face restitution aside rolled shove is_carried);
+    assert_alike!(module, "Flight", PackedFlight:
+        footing gravity drag wind repose ground_wind seconds skin stopping_speed grain_count view_count resolution);
+    assert_alike!(module, "Slope", PackedSlope: sites limit second third gradient give);
+    assert_alike!(module, "Flow", Flow: latest total);
+    assert_alike!(module, "Site", Site: rise inverse_area faces);
+    assert_alike!(module, "Sweep", Sweep: factor slope_count site_count);
     assert_alike!(module, "Foothold", Foothold: force face sole);
     assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
     assert_alike!(module, "GroundFace", GroundFace: corners across);
@@ -170,15 +178,14 @@ fn a_substep_that_is_too_long_is_taken_again_in_pieces_as_on_the_cpu() {
 #[test]
 fn contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones() {
     let Some(_) = or_skip(Kernels::shared()) else { return };
-    let bunny =
-        concat!("[collider.c]\nmesh = '", env!("CARGO_MANIFEST_DIR"), "/assets/jelly.obj'\nsize = [9, 0.01, 9]");
+    let mesh = concat!("[collider.c]\nmesh = '", env!("CARGO_MANIFEST_DIR"), "/assets/jelly.obj'\nsize = [9, 0.01, 9]");
     for ground in [
         "[collider.c]\nrotation = [0, 0, 20]",
         "[collider.c]\nvelocity = [1, 0.5, 0]\nspin = [0, 90, 0]",
         "[collider.a]\nrotation = [0, 0, 40]\n[collider.b]\nrotation = [0, 0, -40]",
         "[collider.c]\nshape = 'box'\nsize = 8\nposition = [0, -4, 0]\nrotation = [0, 30, 5]",
         "[collider.c]\nshape = 'sphere'\nsize = 8\nposition = [0, -4, 0]",
-        bunny,
+        mesh,
         "[terrain]\nsource = 'dunes'\nsize = 3\nheight = -0.1",
         "[terrain]\nsinkage_exponent = 1.3",
         "[terrain]\nmaterial = 'rock'",
@@ -194,6 +201,88 @@ fn contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones(
             println!("{error:e} {ground:?}");
             assert!(error < 1e-4, "{error} after {steps} steps on\n{ground}");
         }
+    }
+}
+
+#[test]
+fn each_kind_of_touch_is_located_and_solved_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // The two solve rows in different orders, so these have few enough for that not to matter.
+    let falling = |keys: &str| format!("[world]\ngravity = [0, 0, 0]\n[body.a]\nvelocity = [0.1, -1, 0]\n{keys}");
+    let cube = "shape = 'cube'\ncage = 8\n";
+    for scene in [
+        format!("{cube}rotation = [35, 0, 45]\nposition = [0.2, 1.39, -0.1]\n[body.b]\n{cube}"),
+        format!("{cube}rotation = [45, 0, 0]\nposition = [0, 1.44, 0]\n[body.b]\n{cube}rotation = [0, 0, 45]"),
+        format!(
+            "{cube}rotation = [45, 0, 0]\nposition = [0, 1.44, 0]\n[collider.b]\nshape = 'box'\nrotation = [0, 0, 45]"
+        ),
+        format!(
+            "{cube}position = [0.3, 0.62, 0.1]\n[collider.b]\nshape = 'sphere'\nsize = 0.2\nvelocity = [0, 0.1, 0]"
+        ),
+    ] {
+        let after = |steps: u32| {
+            let mut world = world(&falling(&scene));
+            (0..steps).for_each(|_| world.step());
+            world
+        };
+        let clear = (0..20).find(|&steps| after(steps + 1).bodies[0].measure().velocity.y > -0.99).unwrap();
+        let error = disagreement(|| after(clear)).max(disagreement(|| after(clear + 1)));
+        println!("{error:e}");
+        assert!(error < 1e-4, "{error} for\n{scene}");
+    }
+}
+
+/// A scene on the CPU and on the device, after `steps` on the CPU and one on each.
+fn one_step_apart(text: &str, steps: u32) -> [World; 2] {
+    [BackendKind::Cpu, BackendKind::Gpu].map(|backend| {
+        let mut world = world(text);
+        (0..steps).for_each(|_| world.step());
+        world.set_backend(backend).unwrap();
+        world.step();
+        assert_eq!(world.backend(), backend, "{:?}", world.warnings());
+        world
+    })
+}
+
+#[test]
+fn grains_fly_bounce_and_land_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let pour =
+        "[terrain]\nsize = 3\nsource = 'dunes'\n[emitter.a]\nrate = 0.001\nradius = 0.3\nposition = [0.1, 1.5, 0]\n";
+    for scene in [
+        format!("{pour}velocity = [4, 0, 1]"),
+        format!("{pour}[collider.c]\nshape = 'sphere'\nposition = [0, 0.5, 0]\nspin = [0, 90, 0]"),
+        format!("{pour}[collider.c]\nshape = 'box'\nposition = [0, 0.5, 0]\nrotation = [10, 0, 20]"),
+        format!("{pour}[body.b]\ncage = 42\nposition = [0, 0.7, 0]\npin_region = [[-1, 0, -1], [1, 2, 1]]"),
+        "[world]\nwind = [9, 0, 2]\n[terrain]\nsize = 2\nsource = 'dunes'\nrain = 100".into(),
+    ] {
+        let [cpu, gpu] = one_step_apart(&scene, 50).map(|world| world.sand.unwrap().grains().to_vec());
+        assert!(cpu.len() > 200 && cpu.len() == gpu.len(), "{} and {} grains in\n{scene}", cpu.len(), gpu.len());
+        let apart = cpu
+            .iter()
+            .zip(&gpu)
+            .map(|(a, b)| a.position.distance(b.position).max(a.velocity.distance(b.velocity) / 60.0));
+        let apart = apart.max_by(f64::total_cmp).unwrap();
+        println!("{apart:e} m");
+        assert!(apart < 1e-5, "{apart} m in\n{scene}");
+    }
+}
+
+#[test]
+fn walls_slide_as_on_the_cpu_and_lose_no_sand() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // The first sweeps meet the wall's slivers, and later ones plump faces.
+    for steps in [1, 10] {
+        let worlds = one_step_apart("[terrain]\nheight = 900\n[[stamp]]\ndepth = 0.4", steps);
+        let [cpu, gpu] = worlds.each_ref().map(|world| world.terrain().unwrap());
+        let apart = cpu.vertices().map(|vertex| cpu.position(vertex).unwrap().distance(gpu.position(vertex).unwrap()));
+        let apart = apart.max_by(f64::total_cmp).unwrap();
+        println!("{apart:e} m");
+        assert!(
+            worlds[1].backend.device_use().unwrap().dispatches > 0 && apart < 1e-5,
+            "{apart} m after {steps} steps"
+        );
+        assert!((cpu.volume() - gpu.volume()).abs() < 1e-10);
     }
 }
 
