@@ -38,6 +38,13 @@ fn place_of_most(v: vec3f) -> u32 {
     return select(select(2u, 1u, v.y >= v.z), 0u, v.x >= max(v.y, v.z));
 }
 
+// A `vec3f` without the padding.
+struct Triple {
+    x: f32,
+    y: f32,
+    z: f32,
+}
+
 fn packed(v: vec3f) -> Triple {
     return Triple(v.x, v.y, v.z);
 }

@@ -144,13 +144,6 @@ struct Work {
     load: vec3f,
 }
 
-// A `vec3f` without the padding.
-struct Triple {
-    x: f32,
-    y: f32,
-    z: f32,
-}
-
 // What is the same for all dispatches of a step.
 struct Plan {
     job_count: u32,

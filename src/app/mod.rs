@@ -22,21 +22,23 @@ use self::library::Library;
 pub(crate) use self::library::Source;
 pub(crate) use self::sandbox::Sandbox;
 use self::screen::Screen;
+use crate::BackendKind;
 use crate::error::{Error, Result};
 
 /// How soon to try again when the window cannot be drawn to.
 const RETRY: Duration = Duration::from_millis(100);
 
 /// Shows `sandbox` until the user closes the window, and returns it as it was left.
-pub(crate) fn run(sandbox: Sandbox) -> Result<Sandbox> {
-    guard::guarded(|| run_event_loop(sandbox))
+/// It goes to `backend` once there is a window, whose device it can then share.
+pub(crate) fn run(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
+    guard::guarded(|| run_event_loop(sandbox, backend))
 }
 
-fn run_event_loop(sandbox: Sandbox) -> Result<Sandbox> {
+fn run_event_loop(sandbox: Sandbox, first_backend: BackendKind) -> Result<Sandbox> {
     // The system's own message names a line of winit's source, and tells a user nothing more.
     let event_loop = EventLoop::new().map_err(|_| no_window("found no display to open a window on".into()))?;
     let library = Library::new(&sandbox.source);
-    let mut app = App { sandbox, library, screen: None, started: Instant::now(), failure: None };
+    let mut app = App { sandbox, first_backend, library, screen: None, started: Instant::now(), failure: None };
     event_loop.run_app(&mut app).map_err(|error| no_window(format!("lost the display: {error}")))?;
     app.failure.map_or(Ok(app.sandbox), Err)
 }
@@ -47,6 +49,7 @@ fn no_window(cause: String) -> Error {
 
 struct App {
     sandbox: Sandbox,
+    first_backend: BackendKind,
     library: Library,
     screen: Option<Screen>,
     started: Instant,
@@ -94,7 +97,8 @@ impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.screen.is_none() {
             let opened = Screen::open(event_loop, ui::context()).map(|screen| self.screen = Some(screen));
-            self.exit_on_error(event_loop, opened);
+            let started = opened.and_then(|()| self.sandbox.set_backend(self.first_backend));
+            self.exit_on_error(event_loop, started);
         }
     }
 

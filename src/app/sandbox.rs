@@ -148,11 +148,12 @@ impl Sandbox {
     }
 
     /// It holds for a reset and for other scenes too.
-    pub(super) fn set_backend(&mut self, backend: BackendKind) {
-        self.error = self.world.set_backend(backend).err();
-        self.source.backend = self.world.backend();
-        // Opening a device takes a while.
+    pub(super) fn set_backend(&mut self, backend: BackendKind) -> Result<()> {
+        self.world.set_backend(backend)?;
+        (self.source.backend, self.is_stale) = (backend, true);
+        // The time that this took is not to be caught up with.
         self.hold();
+        Ok(())
     }
 
     /// Puts a tool to the ground, moves it or lifts it.

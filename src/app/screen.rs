@@ -52,6 +52,7 @@ impl Screen {
         let window = Arc::new(created.map_err(|error| no_window(format!("cannot open a window: {error}")))?);
         let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
         let fault = gpu.watch();
+        crate::backend::compute_on(&gpu, fault.clone());
         let surface = Surface::new(&gpu, window.clone(), surface)?;
 
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
@@ -152,6 +153,7 @@ impl Screen {
             let filter = wgpu::FilterMode::Nearest;
             interface.update_egui_texture_from_wgpu_texture(&gpu.device, &view.texture, filter, view.id);
         }
+        sandbox.painter.device = Some(gpu.device.clone());
         let camera = *sandbox.camera(size[0] as f32 / size[1] as f32);
         let has_moved = view.camera.replace(camera) != Some(camera);
         if sandbox.repaint() || has_moved {

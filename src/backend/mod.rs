@@ -6,6 +6,8 @@ mod gpu;
 
 pub(crate) use cpu::Cpu;
 pub use cpu::Simd;
+#[cfg(feature = "gpu")]
+pub(crate) use gpu::compute_on;
 
 use crate::collide::{Collider, Contacts, Ground, Hull, Islands};
 use crate::error::Result;
@@ -59,12 +61,28 @@ pub(crate) struct DeviceUse {
     pub seconds: Option<f64>,
 }
 
+/// The particles of all bodies on a graphics device: body after body, with no padding.
+#[cfg(feature = "gpu")]
+#[derive(Clone, Copy)]
+pub(crate) struct Resident<'a> {
+    pub gpu: &'a crate::device::Gpu,
+    pub particles: &'a wgpu::Buffer,
+}
+
 pub(crate) trait Backend: Send + Sync {
     fn kind(&self) -> BackendKind;
     /// The instruction set in use.
     fn simd(&self) -> &'static str;
     /// Advances every island that is awake. If it fails, nothing has moved.
     fn advance(&mut self, step: &mut Step<'_>) -> Result<()>;
+
+    /// Takes up whatever the world has changed of its bodies, so that [`Self::resident`] is true.
+    fn catch_up(&mut self, _bodies: &mut [Body], _contacts: &[Contacts]) {}
+
+    #[cfg(feature = "gpu")]
+    fn resident(&self) -> Option<Resident<'_>> {
+        None
+    }
 
     /// Gives the world whatever state only this backend has, before another takes over.
     fn hand_back(&mut self, _bodies: &mut [Body], _contacts: &mut [Contacts]) -> Result<()> {

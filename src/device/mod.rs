@@ -13,6 +13,7 @@ const INSTALL_A_DRIVER: &str = "install or update a Vulkan, Metal or DirectX 12 
     `sudo apt install mesa-vulkan-drivers` works even without a graphics card";
 
 /// An open graphics device. `WGPU_BACKEND` and `WGPU_POWER_PREF` in the environment steer the choice.
+#[derive(Clone)]
 pub struct Gpu {
     pub instance: wgpu::Instance,
     pub adapter: wgpu::Adapter,
@@ -64,6 +65,45 @@ impl Gpu {
         fault
     }
 
+    /// The most bytes that a shader can see in one buffer.
+    pub fn largest_storage(&self) -> u64 {
+        self.device.limits().max_storage_buffer_binding_size.min(self.device.limits().max_buffer_size)
+    }
+
+    /// Without a `layout`, it follows from the shader. The kernel must write workgroup memory before it reads it.
+    pub fn compute_pipeline(
+        &self,
+        module: &wgpu::ShaderModule,
+        name: &str,
+        layout: Option<&wgpu::PipelineLayout>,
+    ) -> wgpu::ComputePipeline {
+        let compilation_options =
+            wgpu::PipelineCompilationOptions { zero_initialize_workgroup_memory: false, ..Default::default() };
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(name),
+            entry_point: Some(name),
+            cache: None,
+            layout,
+            module,
+            compilation_options,
+        })
+    }
+
+    /// Runs the commands, and waits until the first `bytes` of `results` are mapped for reading.
+    pub fn wait_for(
+        &self,
+        encoder: wgpu::CommandEncoder,
+        results: &wgpu::Buffer,
+        bytes: u64,
+    ) -> std::result::Result<(), Box<dyn std::error::Error>> {
+        let submission_index = Some(self.queue.submit([encoder.finish()]));
+        let (tell, news) = std::sync::mpsc::channel();
+        results.map_async(wgpu::MapMode::Read, ..bytes, move |mapped| drop(tell.send(mapped)));
+        self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })?;
+        // Another thread that uses the device may be the one to deliver it.
+        Ok(news.recv()??)
+    }
+
     pub fn buffer(&self, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
         self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
@@ -88,6 +128,12 @@ impl Gpu {
         })?;
         Ok(Self { instance, adapter, device, queue })
     }
+}
+
+/// Dispatches at least so many workgroups, in rows no longer than WebGPU's default limit.
+pub fn dispatch(pass: &mut wgpu::ComputePass<'_>, workgroups: u32) {
+    const LONGEST_ROW: u32 = 65_535;
+    pass.dispatch_workgroups(workgroups.min(LONGEST_ROW), workgroups.div_ceil(LONGEST_ROW), 1);
 }
 
 /// What to ask of an adapter.

@@ -22,6 +22,11 @@ pub struct Drawn {
     pub colors: Vec<Vec3>,
 }
 
+/// A vertex's colour with full opacity; white if it has none.
+pub fn color_bytes(color: Option<&Vec3>) -> [u8; 4] {
+    color.unwrap_or(&Vec3::ONE).extend(1.0).to_array().map(|channel| (255.0 * channel + 0.5) as u8)
+}
+
 impl Drawn {
     /// Shares the corners of a `shaded` model that agree in everything. Also returns each vertex's normal.
     pub(super) fn new(model: &Model) -> (Self, Vec<Vec3>) {

@@ -21,7 +21,7 @@ mod topology;
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use cage::{Cage, Form, Resolution};
-pub use drawn::Drawn;
+pub use drawn::{Drawn, color_bytes};
 pub use import::{EXTENSIONS, Imported, load, parse};
 pub use model::Model;
 pub use nearest::{blend, nearest_on_segment, nearest_on_triangle, segment_hit};

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::picture::Item;
+use super::picture::{Item, Posed};
 use crate::device::Gpu;
-use crate::mesh::Bounds;
+use crate::mesh::{Bounds, color_bytes};
 
 /// `Vertex` in item.wgsl.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -46,6 +46,8 @@ impl Stream {
 /// The device's copy of one item.
 pub(super) struct Geometry {
     vertices: Stream,
+    /// In place of `vertices`.
+    posed: Option<Posed>,
     indices: Stream,
     index_count: u32,
     /// What was uploaded. Holding the allocation stops another from reusing its address.
@@ -63,6 +65,7 @@ impl Geometry {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             vertices: Stream::new(gpu, wgpu::BufferUsages::VERTEX),
+            posed: None,
             indices: Stream::new(gpu, wgpu::BufferUsages::INDEX),
             index_count: 0,
             triangles: Arc::new([]),
@@ -82,6 +85,12 @@ impl Geometry {
 
     /// Uploads what has changed. Triangles that name a missing vertex are left out.
     pub fn update(&mut self, gpu: &Gpu, item: &Item) {
+        self.upload(gpu, item);
+        self.posed.clone_from(&item.posed);
+        self.bounds = item.posed.as_ref().map_or(self.bounds, |posed| posed.bounds);
+    }
+
+    fn upload(&mut self, gpu: &Gpu, item: &Item) {
         let reshaped = !Arc::ptr_eq(&self.triangles, &item.triangles) || self.vertex_count != item.positions.len();
         if !reshaped && self.revision == item.revision {
             return;
@@ -101,9 +110,8 @@ impl Geometry {
             self.is_closed = triangles.len() == item.triangles.len() && is_closed(&triangles);
         }
         let vertex = |(i, &position): (usize, &Vec3)| {
-            let color = item.colors.get(i).unwrap_or(&Vec3::ONE).extend(1.0);
             let normal = item.normals.get(i).copied().filter(|normal| normal.is_finite()).unwrap_or_default();
-            Vertex { position, normal, color: color.to_array().map(|channel| (255.0 * channel + 0.5) as u8) }
+            Vertex { position, normal, color: color_bytes(item.colors.get(i)) }
         };
         self.vertices.write(gpu, &item.positions.iter().enumerate().map(vertex).collect::<Vec<_>>());
         self.bounds = Bounds::of(item.positions.iter().copied());
@@ -123,7 +131,11 @@ impl Geometry {
     /// Draws with the `instance`th entry of the vertex buffer in slot 1.
     pub fn draw(&self, pass: &mut wgpu::RenderPass, instance: u32) {
         if self.index_count > 0 {
-            pass.set_vertex_buffer(0, self.vertices.slice());
+            let posed = self
+                .posed
+                .as_ref()
+                .map(|posed| posed.vertices.slice(u64::from(posed.first_vertex) * size_of::<Vertex>() as u64..));
+            pass.set_vertex_buffer(0, posed.unwrap_or(self.vertices.slice()));
             pass.set_index_buffer(self.indices.slice(), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..self.index_count, 0, instance..instance + 1);
         }

@@ -12,6 +12,7 @@ mod renderer;
 mod sand;
 mod screenshot;
 mod shaders;
+mod skinner;
 mod targets;
 #[cfg(test)]
 mod tests;
@@ -19,7 +20,7 @@ mod uniforms;
 mod world;
 
 pub use camera::Camera;
-pub use picture::{Finish, Ground, Item, Picture};
+pub use picture::{Finish, Ground, Item, Picture, Posed};
 pub use renderer::Renderer;
 pub use screenshot::screenshot;
 pub use targets::attachment;

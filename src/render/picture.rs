@@ -28,6 +28,8 @@ pub struct Item {
     pub normals: Vec<Vec3>,
     /// sRGB, one per vertex, multiplying `color`; or empty.
     pub colors: Arc<[Vec3]>,
+    /// If it is there, the three lists above only say what the item once was.
+    pub posed: Option<Posed>,
     /// Rotation and translation only.
     pub transform: Affine3A,
     /// Vertices are uploaded only when this changes, or `triangles` is another allocation.
@@ -37,6 +39,14 @@ pub struct Item {
     pub finish: Finish,
     /// Under 1 the item is see-through and casts no shadow.
     pub opacity: f32,
+}
+
+/// Vertices that are on the device already.
+#[derive(Clone, Debug)]
+pub struct Posed {
+    pub vertices: wgpu::Buffer,
+    pub first_vertex: u32,
+    pub bounds: Bounds,
 }
 
 impl Item {

@@ -13,12 +13,11 @@ use crate::device::Gpu;
 use crate::error::{Error, Result};
 use crate::files;
 
-/// Draws `picture` at `size` pixels on a device of its own, and writes it to `path` as a PNG.
-pub fn screenshot(picture: &Picture, camera: &Camera, size: [u32; 2], path: &Path) -> Result<()> {
-    let gpu = Gpu::headless()?;
+/// Draws `picture` at `size` pixels, and writes it to `path` as a PNG.
+pub fn screenshot(gpu: &Gpu, picture: &Picture, camera: &Camera, size: [u32; 2], path: &Path) -> Result<()> {
     let format = wgpu::TextureFormat::Rgba8Unorm;
-    let mut renderer = guarded(&gpu, || Ok(Renderer::new(&gpu, format)))?;
-    let pixels = capture(&gpu, &mut renderer, format, picture, camera, size)?;
+    let mut renderer = guarded(gpu, || Ok(Renderer::new(gpu, format)))?;
+    let pixels = capture(gpu, &mut renderer, format, picture, camera, size)?;
     files::write(path, |out| {
         let mut encoder = png::Encoder::new(out, size[0], size[1]);
         encoder.set_color(png::ColorType::Rgb);
@@ -50,10 +49,7 @@ pub(super) fn capture(
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
         let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
         encoder.copy_texture_to_buffer(target.texture().as_image_copy(), destination, target.texture().size());
-        gpu.queue.submit([encoder.finish()]);
-        // If mapping fails, so does `get_mapped_range`.
-        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
-        gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(device_error)?;
+        gpu.wait_for(encoder, &buffer, buffer.size()).map_err(device_error)?;
         Ok(buffer)
     })?;
     let bytes = buffer.get_mapped_range(..).map_err(device_error)?;

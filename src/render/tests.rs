@@ -26,6 +26,7 @@ fn awning(scale: f32) -> (Picture, Camera) {
         positions: corners.to_vec(),
         normals: vec![Vec3::Y; 4],
         colors: Arc::new([]),
+        posed: None,
         transform: Affine3A::IDENTITY,
         revision: 0,
         color: vec3(0.9, 0.1, 0.1),
@@ -156,15 +157,15 @@ fn empty_and_broken_pictures_show_the_sky() {
 
 #[test]
 fn a_screenshot_is_a_png_of_the_size_asked_for_or_an_error() {
-    let Some(_) = gpu_or_skip() else { return };
+    let Some(gpu) = gpu_or_skip() else { return };
     let (picture, camera) = awning(1.0);
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shot.png");
     for size in [[0, 10], [10, u32::MAX]] {
-        let error = screenshot(&picture, &camera, size, &path).unwrap_err().to_string();
+        let error = screenshot(&gpu, &picture, &camera, size, &path).unwrap_err().to_string();
         assert!(error.contains("from 1 to") && !path.exists(), "{error}");
     }
-    screenshot(&picture, &camera, [33, 21], &path).unwrap();
+    screenshot(&gpu, &picture, &camera, [33, 21], &path).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();
     let mut pixels = [[[0; 3]; 33]; 21];
     reader.next_frame(pixels.as_flattened_mut().as_flattened_mut()).unwrap();

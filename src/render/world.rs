@@ -6,7 +6,8 @@ use glam::{Affine3A, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::sand::SandPicture;
-use super::{Camera, Finish, Ground, Item, Picture};
+use super::skinner::Skinner;
+use super::{Camera, Finish, Ground, Item, Picture, Posed};
 use crate::mesh::{Bounds, Drawn};
 use crate::param::Color;
 use crate::scene::CameraSettings;
@@ -24,6 +25,14 @@ struct Pose {
     positions: Vec<Vec3>,
 }
 
+impl Pose {
+    fn take(&mut self, body: &Body) {
+        self.origin = body.origin;
+        self.positions.clear();
+        self.positions.extend(body.cage_positions());
+    }
+}
+
 /// Keeps the picture of one world up to date. Its items are the bodies, then the bounded colliders.
 pub struct Painter {
     picture: Picture,
@@ -31,6 +40,10 @@ pub struct Painter {
     poses: Vec<(Pose, Vec<Vec3>)>,
     /// Whether the next painting shows the terrain's edges.
     pub shows_triangles: bool,
+    /// The one that draws the picture. If the world runs on it too, bodies are skinned there.
+    pub device: Option<wgpu::Device>,
+    /// The particles that a skinner was last tried for, and the skinner.
+    skinning: Option<(wgpu::Buffer, Option<Skinner>)>,
 }
 
 impl Painter {
@@ -40,6 +53,7 @@ impl Painter {
             positions: Vec::new(),
             normals: Vec::new(),
             colors: Arc::default(),
+            posed: None,
             transform: Affine3A::IDENTITY,
             revision: 0,
             color: Vec3::ONE,
@@ -56,7 +70,7 @@ impl Painter {
         let (items, sand) = (bodies.chain(colliders).collect(), world.sand.as_ref().map(SandPicture::new));
         let picture = Picture { items, grounds: Vec::new(), sand, focus: Bounds::EMPTY };
         let poses = world.bodies.iter().map(|_| Default::default()).collect();
-        let mut painter = Self { picture, poses, shows_triangles: false };
+        let mut painter = Self { picture, poses, shows_triangles: false, device: None, skinning: None };
         painter.remember(world);
         painter.paint(world, 1.0);
         painter
@@ -64,30 +78,40 @@ impl Painter {
 
     /// Notes where everything is. Call it before each step.
     pub fn remember(&mut self, world: &World) {
-        for ((pose, _), body) in self.poses.iter_mut().zip(&world.bodies) {
-            pose.origin = body.origin;
-            pose.positions.clear();
-            pose.positions.extend(body.cage_positions());
+        self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
+        self.follow_backend(world);
+        self.skinning.iter().flat_map(|skinning| &skinning.1).for_each(Skinner::remember);
+    }
+
+    /// Makes or drops the skinner, if the world has moved to another backend.
+    fn follow_backend(&mut self, world: &World) {
+        let resident = world.backend.resident().filter(|resident| Some(&resident.gpu.device) == self.device.as_ref());
+        if resident.map(|resident| resident.particles) != self.skinning.as_ref().map(|skinning| &skinning.0) {
+            self.skinning = resident.map(|resident| (resident.particles.clone(), Skinner::new(world, resident)));
+            self.poses.iter_mut().for_each(|(_, blend)| blend.clear());
+            // A new skinner knows only where the particles are now.
+            self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
         }
     }
 
-    /// Shows the world `progress` of the way, from 0 to 1, from the remembered state to its own.
-    pub fn paint(&mut self, world: &World, progress: f32) {
-        let (body_items, collider_items) = self.picture.items.split_at_mut(world.bodies.len());
-        let paint_body = |(item, (before, blend), body, label): (
-            &mut Item,
-            &mut (Pose, Vec<Vec3>),
-            &Body,
-            &crate::world::BodyLabel,
-        )| {
-            let shift = before.origin - body.origin;
-            let now = before
-                .positions
-                .iter()
-                .zip(body.cage_positions())
-                .map(|(&old, new)| new + (old + shift - new) * (1.0 - progress));
-            let skin = &label.figure.cage.skin;
-            if !now.clone().eq(blend.iter().copied()) {
+    /// Returns the box around them.
+    fn paint_bodies(&mut self, world: &World, progress: f32) -> Bounds {
+        self.follow_backend(world);
+        let skinner = self.skinning.as_mut().and_then(|skinning| skinning.1.as_mut());
+        let (items, posed_by) = (&mut self.picture.items[..world.bodies.len()], skinner.as_deref());
+        let bodies = (&mut *items, &mut self.poses, &world.bodies, &world.labels).into_par_iter().enumerate();
+        let painted = bodies.map(|(index, (item, (before, blend), body, label))| {
+            let (shift, skin) = (before.origin - body.origin, &label.figure.cage.skin);
+            let pairs = before.positions.iter().zip(body.cage_positions());
+            let now = pairs.map(|(&old, new)| new + (old + shift - new) * (1.0 - progress));
+            let bounds = Bounds::of(now.clone());
+            item.posed = posed_by.map(|skinner| Posed {
+                vertices: skinner.vertices.clone(),
+                first_vertex: skinner.first_vertex(index),
+                // The skin may stand a little outside its cage.
+                bounds: bounds.grown(body.rest.spacing),
+            });
+            if item.posed.is_none() && !now.clone().eq(blend.iter().copied()) {
                 blend.clear();
                 blend.extend(now);
                 skin.pose(blend, &mut item.positions, &mut item.normals);
@@ -96,14 +120,23 @@ impl Painter {
             item.transform = Affine3A::from_translation(body.origin);
             item.finish = finish(body.tuning.times.material);
             tint(item, skin.drawn(), body.settings.color, label.default_color);
-            Bounds::of(blend.iter().copied()).shifted(body.origin.into())
-        };
-        let bodies = (body_items, &mut self.poses, &world.bodies, &world.labels).into_par_iter();
-        let mut focus = bodies.map(paint_body).reduce(|| Bounds::EMPTY, Bounds::union);
+            bounds.shifted(body.origin.into())
+        });
+        let bounds = painted.reduce(|| Bounds::EMPTY, Bounds::union);
+        if let Some(skinner) = skinner {
+            let shifts = self.poses.iter().zip(&world.bodies).map(|((before, _), body)| before.origin - body.origin);
+            skinner.pose(progress, shifts.zip(items.iter().map(|item| !item.colors.is_empty())));
+        }
+        bounds
+    }
+
+    /// Shows the world `progress` of the way, from 0 to 1, from the remembered state to its own.
+    pub fn paint(&mut self, world: &World, progress: f32) {
+        let mut focus = self.paint_bodies(world, progress);
 
         // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
         let largest = if world.bodies.is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
-        let mut collider_items = collider_items.iter_mut();
+        let mut collider_items = self.picture.items[world.bodies.len()..].iter_mut();
         self.picture.grounds.clear();
         for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
             let (transform, settings) =

@@ -22,6 +22,7 @@ impl World {
             if std::mem::replace(&mut self.backend, backend).hand_back(&mut self.bodies, &mut self.contacts).is_err() {
                 self.forget_forces();
             }
+            self.backend.catch_up(&mut self.bodies, &self.contacts);
         }
         Ok(())
     }

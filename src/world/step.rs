@@ -30,6 +30,7 @@ impl World {
             self.halt_runaways();
             self.step_sand(start);
             self.let_rest(duration);
+            self.backend.catch_up(&mut self.bodies, &self.contacts);
         });
     }
 

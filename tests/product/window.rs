@@ -11,6 +11,8 @@ use self::desktop::{Desktop, WIDTH, squishbox};
 const PLAY: [usize; 2] = [37, 21];
 const STEP: [usize; 2] = [101, 21];
 const RESET: [usize; 2] = [165, 21];
+const CPU: [usize; 2] = [230, 21];
+const GPU: [usize; 2] = [280, 21];
 /// When it is in the list, a file comes first.
 const FIRST_SCENE: [usize; 2] = [100, 82];
 /// Whichever built-in scene is there will do.
@@ -94,6 +96,22 @@ fn a_slider_changes_the_running_simulation_and_outlasts_a_reset() {
     desktop.title_with("(paused, 0.050 s)");
     let expected = state_hash_without_a_window(&[&scene, "--steps", "3", "--set", "world.gravity=[0,-20,0]"]);
     assert_eq!(desktop.quit()["state_hash"], expected);
+}
+
+#[test]
+fn one_click_moves_the_simulation_to_the_gpu_where_it_is_drawn_from() {
+    let (scene, _folder) = floating();
+    let Some(mut desktop) = Desktop::open(&[&scene, "--backend", "gpu"]) else { return };
+    wait_for_ball(&mut desktop, "the ball afloat", |ball| ball.center.distance(VIEW_CENTER) < 10.0);
+    desktop.click(CPU);
+    assert_eq!(desktop.quit()["backend"], "cpu");
+
+    let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
+    desktop.click(GPU);
+    desktop.click(LEAST_GRAVITY_Y);
+    wait_for_ball(&mut desktop, "the ball to fall", |ball| ball.center.y > VIEW_CENTER.y + 50.0);
+    let report = desktop.quit();
+    assert!(report["backend"] == "gpu" && report["warnings"] == serde_json::json!([]), "{report}");
 }
 
 #[test]

@@ -29,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
         ] {
             let button = Button::new(name).selected(sandbox.world.backend() == backend);
             if ui.add_sized(vec2(44.0, 26.0), button).on_hover_text(help).clicked() {
-                sandbox.set_backend(backend);
+                sandbox.error = sandbox.set_backend(backend).err();
             }
         }
         readouts(ui, sandbox);

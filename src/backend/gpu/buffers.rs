@@ -62,7 +62,7 @@ pub(super) struct Buffers {
 
 impl Buffers {
     pub fn new(kernels: Arc<Kernels>) -> Self {
-        let (gpu, limits) = (&kernels.gpu, kernels.gpu.device.limits());
+        let gpu = &kernels.gpu;
         let buffer = |binding: &Binding| {
             let is_uniform = matches!(binding, Binding::Turn | Binding::Plan);
             let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE | BufferUsages::COPY_SRC };
@@ -71,7 +71,7 @@ impl Buffers {
         Self {
             all: Binding::ALL.iter().map(buffer).collect(),
             staging: gpu.buffer(BufferUsages::MAP_READ | BufferUsages::COPY_DST, LEAST_BYTES),
-            limit: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size),
+            limit: gpu.largest_storage(),
             uploaded: 0,
             downloaded: 0,
             kernels,
@@ -156,15 +156,9 @@ impl Buffers {
             encoder.copy_buffer_to_buffer(source, bytes.start as u64, &self.staging, end, bytes.len() as u64);
             end += bytes.len() as u64;
         }
-        let commands = encoder.finish();
-        self.kernels.check()?;
-        let submission_index = Some(gpu.queue.submit([commands]));
-        let (tell, news) = std::sync::mpsc::channel();
-        self.staging.map_async(wgpu::MapMode::Read, ..total.max(4), move |mapped| drop(tell.send(mapped)));
-        gpu.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }).map_err(failure)?;
-        self.kernels.check()?;
-        // Another world's thread may be the one that delivers it.
-        news.recv().map_err(failure)?.map_err(failure)?;
+        let waited = gpu.wait_for(encoder, &self.staging, total.max(4));
+        // The device's own complaint says more.
+        self.kernels.check().and(waited.map_err(failure))?;
         let result = read(Download(&self.staging.get_mapped_range(..total.max(4)).map_err(failure)?));
         self.staging.unmap();
         self.downloaded += total;

@@ -6,11 +6,10 @@ use super::batch::Batch;
 use super::buffers::{Binding, Buffers};
 use super::kernels::{ENTRY_POINTS, Kernel};
 use super::records::{LANES, TILE, Turn};
+use crate::device::dispatch;
 use crate::error::Result;
 
 const MOST_STAGES: u32 = 4;
-/// Of workgroups, by WebGPU's default limit.
-const LONGEST_ROW: u32 = 65_535;
 
 /// A dispatch chooses its turn by an offset, which must be a multiple of 256.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -49,7 +48,7 @@ impl<'a> Pass<'a> {
         let offset = (MOST_STAGES * self.turn.substep + self.turn.stage) * size_of::<PaddedTurn>() as u32;
         self.pass.set_pipeline(&pipeline.pipeline);
         self.pass.set_bind_group(0, group, pipeline.bindings.contains(&Binding::Turn).then_some(offset).as_slice());
-        self.pass.dispatch_workgroups(workgroups.min(LONGEST_ROW), workgroups.div_ceil(LONGEST_ROW), 1);
+        dispatch(&mut self.pass, workgroups);
         self.dispatches += 1;
     }
 

@@ -1,6 +1,6 @@
 //! The compute shaders, compiled for a device.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use wgpu::naga;
 
@@ -61,33 +61,35 @@ pub(super) struct Kernels {
     pub gpu: Gpu,
     /// The device's first error, or the news of its loss.
     fault: Arc<OnceLock<String>>,
-    shaders: wgpu::ShaderModule,
-    reflection: (naga::Module, naga::valid::ModuleInfo),
+    shaders: OnceLock<(wgpu::ShaderModule, (naga::Module, naga::valid::ModuleInfo))>,
     /// Each is compiled when it is first needed, which may take seconds.
     pipelines: [OnceLock<Pipeline>; ENTRY_POINTS.len()],
 }
 
+/// All worlds share one device, for as long as it works.
+static SHARED: Mutex<Option<Arc<Kernels>>> = Mutex::new(None);
+
+/// Makes worlds that go to the GPU from now on use this device, if it can compute. `fault` is from [`Gpu::watch`].
+pub(crate) fn compute_on(gpu: &Gpu, fault: Arc<OnceLock<String>>) {
+    let can_compute = gpu.adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
+    if can_compute && wgpu::Limits::default().check_limits(&gpu.device.limits()) {
+        *SHARED.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(Kernels::on(gpu.clone(), fault)));
+    }
+}
+
 impl Kernels {
-    /// All worlds share one device, for as long as it works.
     pub fn shared() -> Result<Arc<Self>> {
-        static SHARED: Mutex<Option<Arc<Kernels>>> = Mutex::new(None);
-        let mut shared = SHARED.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
         let working = shared.take().filter(|kernels| kernels.check().is_ok());
         Ok(shared.insert(working.map_or_else(|| Self::open().map(Arc::new), Ok)?).clone())
     }
 
     pub fn open() -> Result<Self> {
-        let gpu = Gpu::for_compute()?;
-        let fault = gpu.watch();
-        let source = &std::env::var("WGSL").map_or(SOURCE.to_owned(), |path| std::fs::read_to_string(path).unwrap()); // TEMPORARY
-        let module = naga::front::wgsl::parse_str(source).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
-        let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
-        let info = validator.validate(&module).unwrap_or_else(|e| panic!("{}", e.emit_to_string(source)));
-        let descriptor =
-            wgpu::ShaderModuleDescriptor { label: Some("compute"), source: wgpu::ShaderSource::Wgsl(source.into()) };
-        let shaders = gpu.device.create_shader_module(descriptor);
-        let kernels = Self { gpu, fault, shaders, reflection: (module, info), pipelines: Default::default() };
-        kernels.check().map(|()| kernels)
+        Gpu::for_compute().map(|gpu| Self::on(gpu.clone(), gpu.watch()))
+    }
+
+    fn on(gpu: Gpu, fault: Arc<OnceLock<String>>) -> Self {
+        Self { gpu, fault, shaders: OnceLock::new(), pipelines: Default::default() }
     }
 
     /// Fails once the device has.
@@ -100,22 +102,22 @@ impl Kernels {
     }
 
     fn compile(&self, name: &str) -> Pipeline {
-        let (device, entries) = (&self.gpu.device, layout_of(&self.reflection, name));
+        let device = &self.gpu.device;
+        let (shaders, reflection) = self.shaders.get_or_init(|| {
+            let module = naga::front::wgsl::parse_str(SOURCE).expect("a test parses the shaders");
+            let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
+            let info = validator.validate(&module).expect("a test validates the shaders");
+            let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+            (
+                device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("compute"), source }),
+                (module, info),
+            )
+        });
+        let entries = layout_of(reflection, name);
         let layout =
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
         let groups = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&layout)], ..Default::default() };
-        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(name),
-            layout: Some(&device.create_pipeline_layout(&groups)),
-            module: &self.shaders,
-            entry_point: Some(name),
-            // The kernels write workgroup memory before they read it.
-            compilation_options: wgpu::PipelineCompilationOptions {
-                zero_initialize_workgroup_memory: false,
-                ..Default::default()
-            },
-            cache: None,
-        });
+        let pipeline = self.gpu.compute_pipeline(shaders, name, Some(&device.create_pipeline_layout(&groups)));
         Pipeline {
             pipeline,
             layout,

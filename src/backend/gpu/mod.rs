@@ -24,11 +24,12 @@ use self::batch::Batch;
 use self::buffers::{Binding, Buffers, Download, bytes_of};
 use self::dispatch::Pass;
 use self::ground::GroundCopy;
+pub(crate) use self::kernels::compute_on;
 use self::kernels::{Kernels, failure};
 use self::library::Library;
 use self::records::{Foothold, ROW_BYTES, Status, Work};
 use self::stopwatch::Stopwatch;
-use super::{Backend, BackendKind, DeviceUse, Step};
+use super::{Backend, BackendKind, DeviceUse, Resident, Step};
 use crate::collide::packed::Touch;
 use crate::collide::{Collider, Contacts};
 use crate::error::Result;
@@ -66,11 +67,12 @@ impl Compute {
     }
 
     /// Uploads whatever the world has changed of a body since the device last had it.
-    fn refresh(&mut self, index: usize, body: &Body, contacts: &Contacts) {
+    fn refresh(&mut self, index: usize, body: &mut Body, contacts: &Contacts) {
         let first = self.library.places[index].first_particle;
         let is_new = self.residents[index].replace(contacts.forgettings) != Some(contacts.forgettings);
         if is_new || body.particles != body.previous {
             self.buffers.write(Binding::Particles, first, body.live());
+            body.previous.copy_from_slice(&body.particles);
         }
         if is_new {
             let work = (0..body.live().len()).map(|i| Work { load: body.load(i).extend(0.0), ..Work::zeroed() });
@@ -84,8 +86,8 @@ impl Compute {
         }
     }
 
-    fn upload(&mut self, batch: &Batch, step: &Step<'_>) -> Result<()> {
-        batch.bodies.iter().for_each(|&body| self.refresh(body, &step.bodies[body], &step.contacts[body]));
+    fn upload(&mut self, batch: &Batch, step: &mut Step<'_>) -> Result<()> {
+        batch.bodies.iter().for_each(|&body| self.refresh(body, &mut step.bodies[body], &step.contacts[body]));
         let buffers = &mut self.buffers;
         if let Some((copy, ground)) = self.ground.as_mut().zip(step.ground) {
             copy.follow(ground.terrain, buffers)?;
@@ -193,6 +195,18 @@ impl Backend for Compute {
             self.results(&batch),
             |download| take_results(&batch, step, download),
         )
+    }
+
+    fn catch_up(&mut self, bodies: &mut [Body], contacts: &[Contacts]) {
+        bodies
+            .iter_mut()
+            .zip(contacts)
+            .enumerate()
+            .for_each(|(index, (body, contacts))| self.refresh(index, body, contacts));
+    }
+
+    fn resident(&self) -> Option<Resident<'_>> {
+        Some(Resident { gpu: &self.buffers.kernels.gpu, particles: self.buffers.get(Binding::Particles) })
     }
 
     fn hand_back(&mut self, bodies: &mut [Body], contacts: &mut [Contacts]) -> Result<()> {

@@ -264,7 +264,8 @@ fn grains_fly_bounce_and_land_as_on_the_cpu() {
             .map(|(a, b)| a.position.distance(b.position).max(a.velocity.distance(b.velocity) / 60.0));
         let apart = apart.max_by(f64::total_cmp).unwrap();
         println!("{apart:e} m");
-        assert!(apart < 1e-5, "{apart} m in\n{scene}");
+        // A sweep takes gaps of 1.25e-5 m for none, so rounding can decide that much.
+        assert!(apart < 2.5e-5, "{apart} m in\n{scene}");
     }
 }
 

@@ -19,18 +19,18 @@ const NORMAL_WEIGHT: f64 = 0.5;
 
 /// A cage triangle, with sides `e1` and `e2` from its first corner.
 #[derive(Clone, Debug)]
-struct Facet {
-    particles: [u32; 3],
+pub(super) struct Facet {
+    pub(super) particles: [u32; 3],
     /// The triangle adds `[e1' e2' n'] · share` to the gradient of each of its particles.
-    shares: [Mat3A; 3],
+    pub(super) shares: [Mat3A; 3],
     /// A hundredth of `|e1 × e2|` at rest. Crushed below this, the normal fades instead of spinning.
-    crushed: f32,
+    pub(super) crushed: f32,
 }
 
 /// What is needed to measure the deformation gradient at each particle.
 #[derive(Clone, Debug)]
 pub struct Frames {
-    facets: Vec<Facet>,
+    pub(super) facets: Vec<Facet>,
 }
 
 impl Frames {

@@ -11,6 +11,7 @@
 //! from each particle, which overshoots it by as much. Normals turn with the cofactor of `Σ w F`.
 
 mod frames;
+mod packed;
 mod subdivide;
 #[cfg(test)]
 mod tests;
