@@ -72,7 +72,9 @@ fn on_body(view: View, position: vec3f, motion: vec3f) -> Strike {
         let hit = segment_hit(start, motion, search.corners);
         if hit.x < first.time && (hit.y < 0.0 || view.half.x == 0.0) {
             let normal = unit_or(doubled_area(search.corners), vec3f(0.0, 1.0, 0.0)) * -hit.y;
-            first = Strike(position + motion * hit.x + normal * flight.skin, normal, vector_at(search.word - 3u), hit.x);
+            first = Strike(
+                position + motion * hit.x + normal * flight.skin, normal, vector_at(search.word - 3u), hit.x,
+            );
         }
     }
     return first;
@@ -86,7 +88,9 @@ fn on_collider(view: View, position: vec3f, own_motion: vec3f, seconds: f32) -> 
     let home = inside + vec3f(0.0, 1.0, 0.0);
     let hit = sweep(view, Path(inside, motion * view.to_body, home, view.tolerances, seconds, mat4x3f(), true));
     let normal = view.to_body * hit.normal;
-    return Strike(start + motion * min(hit.time, 1.0) + normal * max(flight.skin - hit.distance, 0.0), normal, velocity, hit.time);
+    return Strike(
+        start + motion * min(hit.time, 1.0) + normal * max(flight.skin - hit.distance, 0.0), normal, velocity, hit.time,
+    );
 }
 
 fn strike(position: vec3f, motion: vec3f, seconds: f32) -> Strike {
@@ -190,7 +194,8 @@ fn meet_ground(moved: Grain, start: vec3f) -> Grain {
     grain.position.y = spot.height;
     grain.face = spot.face;
     let can_rest = length(spot.normal.xz) <= (flight.repose + FOOTHOLD) * spot.normal.y;
-    if grain.kind == RAIN || grain.rolled > LONGEST_ROLL || (can_rest && length(grain.velocity) < flight.stopping_speed) {
+    if grain.kind == RAIN || grain.rolled > LONGEST_ROLL
+        || (can_rest && length(grain.velocity) < flight.stopping_speed) {
         grain.state = LANDED;
     }
     return grain;

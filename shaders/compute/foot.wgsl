@@ -117,7 +117,9 @@ fn approach(surface: Surface, point: vec3f, own_motion: vec3f, h: f32, face: u32
         }
         if advance == 0 {
             let ids = triangle_of(surface, foot.face);
-            let velocities = mat3x3f(velocity_of(surface, ids.x), velocity_of(surface, ids.y), velocity_of(surface, ids.z));
+            let velocities = mat3x3f(
+                velocity_of(surface, ids.x), velocity_of(surface, ids.y), velocity_of(surface, ids.z),
+            );
             motion -= velocities * foot.weights * h;
             side = signum(foot.distance);
         }

@@ -46,7 +46,8 @@ fn starting_face(footing: Footing, at: vec2f, known: u32) -> u32 {
     if known >= footing.face_count || ground_faces[known].corners[0] == NONE {
         return footing.face;
     }
-    let is_nearer = distance(ground_point(footing, known, 0u).xz, at) <= distance(ground_point(footing, footing.face, 0u).xz, at);
+    let is_nearer = distance(ground_point(footing, known, 0u).xz, at)
+        <= distance(ground_point(footing, footing.face, 0u).xz, at);
     return select(footing.face, known, is_nearer);
 }
 
@@ -59,7 +60,9 @@ fn locate_on_ground(footing: Footing, anywhere: vec2f, hint: u32) -> Spot {
         let a = ground_point(footing, face, 0u);
         let b = ground_point(footing, face, 1u);
         let c = ground_point(footing, face, 2u);
-        let sides = vec3f(perp_dot(b.xz - at, c.xz - b.xz), perp_dot(c.xz - at, a.xz - c.xz), perp_dot(a.xz - at, b.xz - a.xz));
+        let sides = vec3f(
+            perp_dot(b.xz - at, c.xz - b.xz), perp_dot(c.xz - at, a.xz - c.xz), perp_dot(a.xz - at, b.xz - a.xz),
+        );
         let across = vec3u(ground_faces[face].across[0], ground_faces[face].across[1], ground_faces[face].across[2]);
         // Rounding may put a point beyond an edge from both sides, so a walk never steps straight back.
         let exits = (sides < vec3f()) & (across != vec3u(NONE)) & (across != vec3u(came_from));

@@ -118,7 +118,9 @@ fn locate_edges(meeting: Meeting, touch: Touch) -> Located {
     if !meets || leans_into(ridge, normal) || (view.kind == BODY && leans_into(own, -normal)) {
         return Located();
     }
-    let weights = vec4f(1.0 - now.along.x, now.along.x, f32(view.kind == BODY) * vec2f(now.along.y - 1.0, -now.along.y));
+    let weights = vec4f(
+        1.0 - now.along.x, now.along.x, f32(view.kind == BODY) * vec2f(now.along.y - 1.0, -now.along.y),
+    );
     return Located(vec4u(edge.ends, theirs), weights, select(4u, 2u, view.kind == BODY), normal, now.distance * side);
 }
 
@@ -173,17 +175,22 @@ fn locate_fold(body: Surface, touch: Touch) -> Located {
 }
 
 fn positions_of(at: vec4u) -> mat4x3f {
-    return mat4x3f(particles[at.x].position, particles[at.y].position, particles[at.z].position, particles[at.w].position);
+    return mat4x3f(
+        particles[at.x].position, particles[at.y].position, particles[at.z].position, particles[at.w].position,
+    );
 }
 
 fn velocities_of(at: vec4u) -> mat4x3f {
-    return mat4x3f(particles[at.x].velocity, particles[at.y].velocity, particles[at.z].velocity, particles[at.w].velocity);
+    return mat4x3f(
+        particles[at.x].velocity, particles[at.y].velocity, particles[at.z].velocity, particles[at.w].velocity,
+    );
 }
 
 // Where the particles of a touch's stencil are in `particles`.
 fn stencil_of(touch: Touch) -> vec4u {
     let is_own = vec4u(0u, 1u, 2u, 3u) < vec4u(touch.own);
-    return touch.particles + select(vec4u(jobs[touch.other_job].first_particle), vec4u(jobs[touch.job].first_particle), is_own);
+    return touch.particles
+        + select(vec4u(jobs[touch.other_job].first_particle), vec4u(jobs[touch.job].first_particle), is_own);
 }
 
 fn is_surely_apart(touch: Touch) -> bool {
@@ -201,7 +208,9 @@ fn row_of(touch: ptr<function, Touch>) -> Row {
     switch (*touch).kind {
         case PARTICLE, TIP: { located = follow(meeting, touch); }
         case EDGES: { located = locate_edges(meeting, *touch); }
-        case SUNK: { located = Located((*touch).particles, (*touch).weights, (*touch).own, (*touch).way_out, -job.shape.size); }
+        case SUNK: {
+            located = Located((*touch).particles, (*touch).weights, (*touch).own, (*touch).way_out, -job.shape.size);
+        }
         default: { located = locate_fold(meeting.body, *touch); }
     }
     if is_zero(located.normal) {
@@ -221,7 +230,8 @@ fn row_of(touch: ptr<function, Touch>) -> Row {
     let is_wanted = (*touch).gap < slip + tolerances.skin || !is_zero((*touch).force);
     let is_sane = slip < 10.0 * (job.shape.size + meeting.other.shape.size);
     let inverse_masses = vec4f(
-        particles[at.x].inverse_mass, particles[at.y].inverse_mass, particles[at.z].inverse_mass, particles[at.w].inverse_mass,
+        particles[at.x].inverse_mass, particles[at.y].inverse_mass,
+        particles[at.z].inverse_mass, particles[at.w].inverse_mass,
     );
     let inverse_mass = dot(inverse_masses, located.weights * located.weights);
     if !is_wanted || !is_sane || inverse_mass == 0.0 {
@@ -233,7 +243,7 @@ fn row_of(touch: ptr<function, Touch>) -> Row {
     response.friction = select(response.friction, 0.0, (*touch).kind == SUNK);
     response.impulse = (*touch).force * job.h;
     response.push = (*touch).force * (0.5 * job.h * job.h);
-    return Row(response, at, located.weights, separation, NONE, carried);
+    return Row(response, at, located.weights, separation, NONE, carried, 0u);
 }
 
 @compute @workgroup_size(LANES)

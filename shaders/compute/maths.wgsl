@@ -87,7 +87,9 @@ fn nearest_on_triangle(point: vec3f, corners: mat3x3f) -> vec3f {
     let others = vec2f(dot(cross(ac, a), normal), dot(cross(a, ab), normal));
     let weights = vec3f(squared(normal) - others.x - others.y, others);
 
-    let along = vec3f(nearest_on_segment(vec3f(), b, c), nearest_on_segment(vec3f(), c, a), nearest_on_segment(vec3f(), a, b));
+    let along = vec3f(
+        nearest_on_segment(vec3f(), b, c), nearest_on_segment(vec3f(), c, a), nearest_on_segment(vec3f(), a, b),
+    );
     let gaps = vec3f(squared(b + (c - b) * along.x), squared(c + (a - c) * along.y), squared(a + (b - a) * along.z));
     let side = place_of_most(-select(vec3f(HUGE), gaps, weights <= vec3f()));
     var on_side = vec3f(0.0, 1.0 - along.x, along.x);

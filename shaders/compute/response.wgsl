@@ -65,7 +65,9 @@ struct Response {
 fn respond(normal: vec3f, allowance: f32, mass: f32, approach: vec3f, grip: Grip, tolerances: Tolerances) -> Response {
     let speed = max(-dot(approach, normal), 0.0);
     let rebound = select(0.0, grip.restitution * speed, speed > 0.5 * tolerances.gentle_speed);
-    return Response(normal, allowance, vec3f(), grip.friction, vec3f(), mass, tolerances.slop, rebound, mass * (speed + rebound));
+    return Response(
+        normal, allowance, vec3f(), grip.friction, vec3f(), mass, tolerances.slop, rebound, mass * (speed + rebound),
+    );
 }
 
 fn in_cone(response: Response, asked: vec3f, limit: f32) -> vec3f {
@@ -92,5 +94,7 @@ fn correct_velocity(response: Response, slip: vec3f, velocity: vec3f, limit: f32
 
 fn lasting_force(response: Response, h: f32) -> vec3f {
     let pressed = dot(response.impulse, response.normal);
-    return select(vec3f(), response.impulse * ((1.0 - response.shock / max(pressed, TINY)) / h), pressed > response.shock);
+    return select(
+        vec3f(), response.impulse * ((1.0 - response.shock / max(pressed, TINY)) / h), pressed > response.shock,
+    );
 }

@@ -47,7 +47,11 @@ fn rig_of(index: u32, is_vertex: bool) -> u32 {
     var high = arrayLength(&rigs);
     while high - low > 1u {
         let middle = (low + high) / 2u;
-        if select(rigs[middle].first_frame, rigs[middle].first_vertex, is_vertex) <= index { low = middle; } else { high = middle; }
+        if select(rigs[middle].first_frame, rigs[middle].first_vertex, is_vertex) <= index {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     return low;
 }

@@ -43,7 +43,8 @@ fn push(slope: Slope, gradient: vec2f) -> vec2f {
     var lambda = 0.0;
     var eased = gradient;
     for (var i = 0; i < 12 && length(eased) - slope.limit >= 0.1 * (steepness - slope.limit); i++) {
-        lambda += (length(eased) / slope.limit - 1.0) * dot(eased, eased) / dot(eased, give * eased / (1.0 + give * lambda));
+        lambda += (length(eased) / slope.limit - 1.0) * dot(eased, eased)
+            / dot(eased, give * eased / (1.0 + give * lambda));
         eased = gradient / (1.0 + give * lambda);
     }
     return select(vec2f(), eased * (lambda / scale), lambda < HUGE);

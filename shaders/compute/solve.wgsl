@@ -1,11 +1,13 @@
 // The kernel that solves an island's rows, in one workgroup for each island.
 //
 // Rows that share a particle must take turns. In each round, every waiting row claims its particles with its
-// rank, and those that win all four are solved. Ranks are fixed, so the result is that of solving the rows
+// rank, and those that win all four have their turn. Ranks are fixed, so the result is that of solving the rows
 // one after another in one order, whatever the threads do. They are scrambled, or rows along a surface would
 // each wait for the last.
 
-const PASSES = 2;
+const FEWEST_PASSES = 2u;
+const VISITS = 128u;
+const MOST_PASSES = 16u;
 
 struct Row {
     response: Response,
@@ -13,9 +15,10 @@ struct Row {
     particles: vec4u,
     weights: vec4f,
     separation: vec3f,
-    // The next row in its thread's list of those that wait.
+    // The next row in one of its thread's lists.
     next: u32,
     carried: vec3f,
+    round: u32,
 }
 
 // Different for every row, and never 0.
@@ -30,18 +33,34 @@ fn claim(at: vec4u, rank: u32) {
     atomicMax(&claims[at.w], rank);
 }
 
+// If so, it gives up its claims.
 fn has_won(at: vec4u, rank: u32) -> bool {
-    let winners = vec4u(atomicLoad(&claims[at.x]), atomicLoad(&claims[at.y]), atomicLoad(&claims[at.z]), atomicLoad(&claims[at.w]));
-    return all(winners == vec4u(rank));
+    let won = atomicLoad(&claims[at.x]) == rank && atomicLoad(&claims[at.y]) == rank
+        && atomicLoad(&claims[at.z]) == rank && atomicLoad(&claims[at.w]) == rank;
+    if won {
+        atomicStore(&claims[at.x], 0u);
+        atomicStore(&claims[at.y], 0u);
+        atomicStore(&claims[at.z], 0u);
+        atomicStore(&claims[at.w], 0u);
+    }
+    return won;
 }
 
-// It gives up the row's claims.
+// Puts a row at the head of a list. Returns what came after it in its last.
+fn move_to(list: ptr<function, u32>, row: u32) -> u32 {
+    let next = rows[row].next;
+    rows[row].next = *list;
+    *list = row;
+    return next;
+}
+
 fn solve_row(index: u32, h: f32, is_last_pass: bool) {
     let row = rows[index];
     var response = row.response;
     let slip = positions_of(row.particles) * row.weights - row.separation - row.carried;
+    let velocity = velocities_of(row.particles) * row.weights - row.carried / h;
     response.push = correct_position(response, slip, HUGE);
-    response.impulse = correct_velocity(response, slip, velocities_of(row.particles) * row.weights - row.carried / h, HUGE);
+    response.impulse = correct_velocity(response, slip, velocity, HUGE);
     rows[index].response.push = response.push;
     rows[index].response.impulse = response.impulse;
     let force = select(vec3f(), lasting_force(response, h), is_last_pass);
@@ -52,12 +71,22 @@ fn solve_row(index: u32, h: f32, is_last_pass: bool) {
         particles[at].position += (response.push - row.response.push) * share;
         particles[at].velocity += (response.impulse - row.response.impulse) * share;
         work[at].force += force * row.weights[i];
-        atomicStore(&claims[at], 0u);
     }
 }
 
-var<workgroup> waiting_lanes: atomic<u32>;
-var<workgroup> is_any_waiting: bool;
+var<workgroup> running_count: atomic<u32>;
+var<workgroup> final_count: u32;
+
+// The sum of all lanes' counts. It is a barrier too.
+fn count_all(lane: u32, own: u32) -> u32 {
+    atomicAdd(&running_count, own);
+    storageBarrier();
+    workgroupBarrier();
+    if lane == 0u {
+        final_count = atomicExchange(&running_count, 0u);
+    }
+    return workgroupUniformLoad(&final_count);
+}
 
 @compute @workgroup_size(LANES)
 fn resolve_touches(group: Group, @builtin(local_invocation_index) lane: u32) {
@@ -67,43 +96,49 @@ fn resolve_touches(group: Group, @builtin(local_invocation_index) lane: u32) {
     }
     let job = jobs[index];
     if lane == 0u {
-        atomicStore(&waiting_lanes, 0u);
+        atomicStore(&running_count, 0u);
     }
     workgroupBarrier();
-    for (var passes = 1; passes <= PASSES; passes++) {
-        var waiting = NONE;
-        for (var row = job.first_touch + lane; row < job.first_touch + job.touch_count; row += LANES) {
-            if !is_zero(rows[row].response.normal) {
-                rows[row].next = waiting;
-                waiting = row;
+    var waiting = NONE;
+    var own_count = 0u;
+    for (var row = job.first_touch + lane; row < job.first_touch + job.touch_count; row += LANES) {
+        if !is_zero(rows[row].response.normal) {
+            move_to(&waiting, row);
+            own_count++;
+        }
+    }
+    let count = count_all(lane, own_count);
+
+    // Latest round first.
+    var queue = NONE;
+    var rounds = 0u;
+    for (var left = count; left > 0u; rounds++) {
+        for (var row = waiting; row != NONE; row = rows[row].next) {
+            claim(rows[row].particles, rank(row));
+        }
+        storageBarrier();
+        var row = waiting;
+        waiting = NONE;
+        while row != NONE {
+            if has_won(rows[row].particles, rank(row)) {
+                rows[row].round = rounds;
+                row = move_to(&queue, row);
+                own_count--;
+            } else {
+                row = move_to(&waiting, row);
             }
         }
-        loop {
-            for (var row = waiting; row != NONE; row = rows[row].next) {
-                claim(rows[row].particles, rank(row));
+        left = count_all(lane, own_count);
+    }
+
+    let passes = clamp(VISITS / max(count, 1u), FEWEST_PASSES, MOST_PASSES);
+    for (var done = 0u; done < passes; done++) {
+        var row = queue;
+        for (var left = rounds; left > 0u; left--) {
+            for (; row != NONE && rows[row].round == left - 1u; row = rows[row].next) {
+                solve_row(row, job.h, done + 1u == passes);
             }
             storageBarrier();
-            var row = waiting;
-            waiting = NONE;
-            while row != NONE {
-                let next = rows[row].next;
-                if has_won(rows[row].particles, rank(row)) {
-                    solve_row(row, job.h, passes == PASSES);
-                } else {
-                    rows[row].next = waiting;
-                    waiting = row;
-                }
-                row = next;
-            }
-            atomicAdd(&waiting_lanes, u32(waiting != NONE));
-            storageBarrier();
-            workgroupBarrier();
-            if lane == 0u {
-                is_any_waiting = atomicExchange(&waiting_lanes, 0u) > 0u;
-            }
-            if !workgroupUniformLoad(&is_any_waiting) {
-                break;
-            }
         }
     }
     check_loops(index);

@@ -100,7 +100,9 @@ fn large_tile(group: Group) -> Tile {
     }
     let span = number(group) - job.first_tile + vec2u(0u, 1u);
     let edges_each = job.shape.edge_count / job.tile_count + 1u;
-    return Tile(index, min(span * TILE, vec2u(job.shape.particle_count)), min(span * edges_each, vec2u(job.shape.edge_count)));
+    return Tile(
+        index, min(span * TILE, vec2u(job.shape.particle_count)), min(span * edges_each, vec2u(job.shape.edge_count)),
+    );
 }
 
 @compute @workgroup_size(LANES)

@@ -34,7 +34,9 @@ fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f) -> Face
         if hit.time < first_time {
             let room = allowance(view.tolerances, hit.distance, job.h);
             let approach = before.velocity - carried / job.h;
-            let response = respond(view.to_body * hit.normal, room, 1.0 / before.inverse_mass, approach, view.grip, view.tolerances);
+            let response = respond(
+                view.to_body * hit.normal, room, 1.0 / before.inverse_mass, approach, view.grip, view.tolerances,
+            );
             first = Face(response, carried, HUGE);
             first_time = hit.time;
         }
@@ -88,7 +90,9 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
     let visits = select(CORNER_PASSES * count, 1u, count == 1u);
     for (var visit = 0u; visit < visits; visit++) {
         var face = faces[visit % count];
-        let impulse = correct_velocity(face.response, motion - face.motion, velocity - face.motion / h, h * face.strength);
+        let impulse = correct_velocity(
+            face.response, motion - face.motion, velocity - face.motion / h, h * face.strength,
+        );
         velocity += (impulse - face.response.impulse) * particle.inverse_mass;
         face.response.impulse = impulse;
         faces[visit % count].response.impulse = impulse;

@@ -30,7 +30,9 @@ fn try_face(first: Hit, path: Path, normal: vec3f, distance: f32, beyond: vec4f,
     let tolerances = path.tolerances;
     let approach = -dot(path.motion, normal);
     let gaps = distance - vec2f(tolerances.skin, 0.0);
-    let times = select(saturate(gaps / max(approach, TINY)), vec2f(), (gaps <= vec2f(tolerances.slop)) | vec2(approach < 0.0));
+    let times = select(
+        saturate(gaps / max(approach, TINY)), vec2f(), (gaps <= vec2f(tolerances.slop)) | vec2(approach < 0.0),
+    );
     let is_over = all(beyond + times.x * leaving <= vec4f()) || all(beyond + times.y * leaving <= vec4f());
     let is_obeyed = allowance(tolerances, distance, path.h) - approach > -0.25 * tolerances.skin
         && any(normal * path.known > vec4f(PARALLEL_FACES));
@@ -84,14 +86,20 @@ fn sweep_triangle(first: Hit, path: Path, corners: mat3x3f) -> Hit {
     let side = signum(select(dot(path.home - a, front), height, abs(height) > path.tolerances.slop));
     let outward = mat3x3f(cross(b - a, front), cross(c - b, front), cross(a - c, front));
     let margins = 0.5 * path.tolerances.skin * vec3f(distance(a, b), distance(b, c), distance(c, a));
-    let beyond = vec3f(dot(path.start - a, outward[0]), dot(path.start - b, outward[1]), dot(path.start - c, outward[2]));
-    return try_face(first, path, front * side, height * side, vec4f(beyond - margins, 0.0), vec4f(path.motion * outward, 0.0));
+    let beyond = vec3f(
+        dot(path.start - a, outward[0]), dot(path.start - b, outward[1]), dot(path.start - c, outward[2]),
+    );
+    return try_face(
+        first, path, front * side, height * side, vec4f(beyond - margins, 0.0), vec4f(path.motion * outward, 0.0),
+    );
 }
 
 fn sweep_mesh(none: Hit, path: Path, tree: u32) -> Hit {
     var first = none;
     let margin = 2.0 * path.tolerances.skin;
-    var search = search_in(tree, path.start + min(path.motion, vec3f()) - margin, path.start + max(path.motion, vec3f()) + margin);
+    var search = search_in(
+        tree, path.start + min(path.motion, vec3f()) - margin, path.start + max(path.motion, vec3f()) + margin,
+    );
     while find_next(&search) {
         first = sweep_triangle(first, path, search.corners);
     }

@@ -44,7 +44,8 @@ fn sprite_vertex(sprite: Sprite, @builtin(vertex_index) index: u32) -> SpritePoi
 fn grain_fragment(point: SpritePoint) -> @location(0) vec4f {
     let albedo = decode_srgb(saturate(sand.color)) * (0.7 + 0.4 * fract(37.0 * point.luck));
     // Each grain turns another side to the sun. In a cloud of them, light gets round.
-    let sun = (0.25 + 0.75 * fract(91.0 * point.luck)) * mix(0.3, 1.0, sunshine(point.position, frame.sun, point.pixel.xy));
+    let sun = (0.25 + 0.75 * fract(91.0 * point.luck))
+        * mix(0.3, 1.0, sunshine(point.position, frame.sun, point.pixel.xy));
     return vec4f(develop(albedo * (SUN_LIGHT * sun + 0.85 * ambient_light(-frame.forward)), point.pixel.xy), 1.0);
 }
 

@@ -76,6 +76,21 @@ fn a_heap_repeats_exactly_on_one_device() {
 }
 
 #[test]
+fn a_sheet_folds_on_itself_and_overlapping_bodies_part_as_on_the_cpu() {
+    let sheet = "shape = 'cloth'\ncage = 49\nposition = [0, 0.55, 0]\nrotation = [86, 0, 10]\nself_collision = true";
+    let text = format!(
+        "[body.a]\ncage = 42\nposition = [3, 0.5, 0]\n[body.b]\ncage = 42\nposition = [3.3, 0.5, 0]\n[body.sheet]\n{sheet}{FLOOR}"
+    );
+    let Some(mut gpu) = on_gpu(world(&text)) else { return };
+    let mut cpu = world(&text);
+    [&mut gpu, &mut cpu].into_iter().for_each(|world| run(world, 1.5));
+    assert!(measure(&gpu, "a").center.distance(measure(&gpu, "b").center) > 0.9);
+    // Folds that passed through each other would lie flat.
+    let [own, expected] = [&gpu, &cpu].map(|world| measure(world, "sheet").center.y);
+    assert!(expected > 0.02 && (own / expected - 1.0).abs() < 0.3, "{own} m for {expected} m");
+}
+
+#[test]
 fn without_an_adapter_the_gpu_backend_says_what_to_install_and_the_cpu_works() {
     let run = |backend: &str| {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_squishbox"));

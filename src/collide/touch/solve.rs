@@ -10,7 +10,11 @@ use crate::collide::response::Response;
 use crate::soft::{Body, Particle};
 
 /// Each row starts from its force in the last substep, so few are needed.
-const PASSES: usize = 2;
+const FEWEST_PASSES: usize = 2;
+/// But where rows are few, each takes a large share of a blow, and the order in which they are solved would kick a
+/// body aside. So there are as many passes as make this many visits to a row, up to the next figure.
+const VISITS: usize = 128;
+const MOST_PASSES: usize = 16;
 
 /// A touch that may act in this substep.
 pub(super) struct Row {
@@ -88,7 +92,9 @@ impl Row {
 
 /// Corrects the island's particles, and adds the forces to expect to the bodies' loads.
 pub(crate) fn resolve_touches(bodies: &mut [Body], contacts: &mut [Contacts], h: f32) {
-    (1..=PASSES).for_each(|pass| solve_among(0, bodies, contacts, Pass { h, is_last: pass == PASSES }));
+    let rows: usize = contacts.iter().map(|contacts| contacts.touches.rows.len()).sum();
+    let passes = VISITS.checked_div(rows).map_or(0, |passes| passes.clamp(FEWEST_PASSES, MOST_PASSES));
+    (1..=passes).for_each(|pass| solve_among(0, bodies, contacts, Pass { h, is_last: pass == passes }));
 }
 
 /// Solves the rows among a run of members that starts at the seat `first`: those within each half of it at
