@@ -77,7 +77,7 @@ fn nearest_rotation(a: mat3x3f, guess: vec4f) -> vec4f {
             step /= max(length(step), 1.0);
         }
         // A body that is blowing up must not spoil the guess with which its substep is taken again.
-        if !(squared(step) < 2.0) {
+        if !is_finite(squared(step)) {
             break;
         }
         q = normalize(q + 0.5 * vec4f(q.w * step + cross(q.xyz, step), -dot(q.xyz, step)));

@@ -228,7 +228,7 @@ fn row_of(touch: ptr<function, Touch>) -> Row {
     let carried = motion_at(meeting.view, separation);
     let slip = length(positions_of(at) * located.weights - separation - carried);
     let is_wanted = (*touch).gap < slip + tolerances.skin || !is_zero((*touch).force);
-    let is_sane = slip < 10.0 * (job.shape.size + meeting.other.shape.size);
+    let is_sane = is_finite(slip) && slip < 10.0 * (job.shape.size + meeting.other.shape.size);
     let inverse_masses = vec4f(
         particles[at.x].inverse_mass, particles[at.y].inverse_mass,
         particles[at.z].inverse_mass, particles[at.w].inverse_mass,

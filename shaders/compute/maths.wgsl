@@ -21,6 +21,11 @@ fn is_zero(v: vec3f) -> bool {
     return all(v == vec3f());
 }
 
+// By its bits, since compilers may take it that no number is NaN.
+fn is_finite(x: f32) -> bool {
+    return (bitcast<u32>(x) & 0x7f800000u) != 0x7f800000u;
+}
+
 // Never zero.
 fn signum(x: f32) -> f32 {
     return select(-1.0, 1.0, x >= 0.0);

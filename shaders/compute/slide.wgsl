@@ -47,7 +47,7 @@ fn push(slope: Slope, gradient: vec2f) -> vec2f {
             / dot(eased, give * eased / (1.0 + give * lambda));
         eased = gradient / (1.0 + give * lambda);
     }
-    return select(vec2f(), eased * (lambda / scale), lambda < HUGE);
+    return select(vec2f(), eased * (lambda / scale), is_finite(lambda));
 }
 
 @compute @workgroup_size(LANES)

@@ -121,11 +121,14 @@ struct Fit {
     leak: vec3f,
 }
 
+// The bits of a fault.
+const LOOP_CUT_SHORT = 1u;
+const TOO_COARSE = 2u;
+
 struct Status {
     fit: Fit,
     // The bits of the largest squared correction so far in this substep.
     correction: atomic<u32>,
-    // Not zero if the driver cut a loop short.
     fault: atomic<u32>,
 }
 
@@ -233,6 +236,6 @@ fn check_loops(index: u32) {
         turns++;
     }
     if turns != 2u {
-        atomicStore(&statuses[index].fault, 1u);
+        atomicOr(&statuses[index].fault, LOOP_CUT_SHORT);
     }
 }

@@ -2,6 +2,8 @@
 // tiles, and takes four dispatches for each stage.
 
 const MAX_PIECES = 64u;
+// Of particles times pieces, in one workgroup. Past this it is quicker to take the whole step again, finer.
+const MOST_RETAKEN = 32768u;
 
 // Floats that are not negative are in the order of their bits, and NaN comes last.
 fn note_correction(index: u32, correction: f32) {
@@ -70,6 +72,10 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
         pieces = 2u;
     }
     for (var piece = 0u; piece < pieces;) {
+        if index < plan.large_job_count && pieces * (end - first) > MOST_RETAKEN {
+            atomicOr(&statuses[index].fault, TOO_COARSE);
+            return;
+        }
         for (var at = first + lane; at < end && piece == 0u && pieces > 1u; at += LANES) {
             particles[at] = particles[plan.previous + at];
             work[at].pull = vec3f();

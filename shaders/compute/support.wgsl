@@ -55,11 +55,13 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
     var velocity = particle.velocity - given;
 
     var faces: array<Face, MAX_FACES>;
-    var normals = mat4x3f();
     var count = 0u;
     var has_met_ground = false;
     var is_wedged = false;
     loop {
+        let normals = mat4x3f(
+            faces[0].response.normal, faces[1].response.normal, faces[2].response.normal, faces[3].response.normal,
+        );
         var next = first_face(job, before, motion, normals);
         // The ground comes after the colliders, and only once, since it may give way.
         if is_zero(next.response.normal) && !has_met_ground {
@@ -77,7 +79,6 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
             break;
         }
         faces[count] = next;
-        normals[count] = next.response.normal;
         count++;
         for (var visit = 0u; visit < select(CORNER_PASSES * count, 1u, count == 1u); visit++) {
             let face = faces[visit % count];

@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::{BackendName, Options, compare, output, seconds};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::param::rounded;
 use crate::scene::BUILT_IN;
 use crate::{BackendKind, Scene, Simd, Terrain, World};
@@ -114,6 +114,10 @@ impl Bench {
                 world = options.world(scene)?;
             }
             walls.push((0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum::<f64>());
+            if world.backend() != options.backend() {
+                output::warn(world.warnings());
+                return Err(Error::new(format!("`{name}` did not stay on the GPU"), "time it with `--backend cpu`"));
+            }
             memory = memory.max(memory_stats::memory_stats().map(|usage| usage.physical_mem));
         }
         bar.finish_and_clear();

@@ -42,7 +42,7 @@ pub(super) fn measure(name: &str, scene: &Scene, steps: Option<u64>, options: &O
     let particles: usize = worlds[0].bodies().map(|body| body.particles()).sum();
     let steps = steps.unwrap_or((WORK / particles.max(1)).clamp(2, 120) as u64);
     let bar = output::progress(name, steps);
-    // The first step compiles shaders and fills buffers.
+    // The first step makes the buffers.
     worlds.iter_mut().for_each(World::step);
     let (before, mut walls) = (worlds[1].backend.device_use(), [0.0; 2]);
     for _ in 0..steps {

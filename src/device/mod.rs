@@ -4,6 +4,7 @@ mod slots;
 #[cfg(test)]
 pub(crate) mod testing;
 
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::slots::{Mirror, Slots};
@@ -61,7 +62,9 @@ impl Gpu {
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (fault.clone(), fault.clone());
         self.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
-        self.device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("it was lost {message}"))));
+        self.device.set_device_lost_callback(move |_, message| {
+            drop(on_loss.set(format!("it was lost {message}").trim_end().into()))
+        });
         fault
     }
 
@@ -89,6 +92,16 @@ impl Gpu {
         })
     }
 
+    /// Runs `work`. The device's first complaint about it is returned, and reaches no other user of the device.
+    pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> std::result::Result<T, wgpu::Error> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let result = work();
+        // Every scope must be popped, last first. Running out of memory is reported ahead of what it causes.
+        let complaints: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        complaints.into_iter().next().map_or(Ok(result), Err)
+    }
+
     /// Runs the commands, and waits until the first `bytes` of `results` are mapped for reading.
     pub fn wait_for(
         &self,
@@ -96,10 +109,15 @@ impl Gpu {
         results: &wgpu::Buffer,
         bytes: u64,
     ) -> std::result::Result<(), Box<dyn std::error::Error>> {
-        let submission_index = Some(self.queue.submit([encoder.finish()]));
         let (tell, news) = std::sync::mpsc::channel();
-        results.map_async(wgpu::MapMode::Read, ..bytes, move |mapped| drop(tell.send(mapped)));
-        self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })?;
+        let submission_index = Some(self.guarded(|| {
+            let submitted = self.queue.submit([encoder.finish()]);
+            results.map_async(wgpu::MapMode::Read, ..bytes, move |mapped| drop(tell.send(mapped)));
+            submitted
+        })?);
+        // wgpu panics if the device is lost during the wait, as it is when a driver resets.
+        let wait = AssertUnwindSafe(|| self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }));
+        std::panic::catch_unwind(wait).map_err(|_| "it was lost")??;
         // Another thread that uses the device may be the one to deliver it.
         Ok(news.recv()??)
     }

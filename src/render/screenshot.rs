@@ -16,7 +16,7 @@ use crate::files;
 /// Draws `picture` at `size` pixels, and writes it to `path` as a PNG.
 pub fn screenshot(gpu: &Gpu, picture: &Picture, camera: &Camera, size: [u32; 2], path: &Path) -> Result<()> {
     let format = wgpu::TextureFormat::Rgba8Unorm;
-    let mut renderer = guarded(gpu, || Ok(Renderer::new(gpu, format)))?;
+    let mut renderer = gpu.guarded(|| Renderer::new(gpu, format)).map_err(device_error)?;
     let pixels = capture(gpu, &mut renderer, format, picture, camera, size)?;
     files::write(path, |out| {
         let mut encoder = png::Encoder::new(out, size[0], size[1]);
@@ -40,7 +40,7 @@ pub(super) fn capture(
     check_limits(gpu, picture, size)?;
     let [width, height] = size;
     let row_bytes = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-    let buffer = guarded(gpu, || {
+    let drawn = gpu.guarded(|| {
         let target = attachment(&gpu.device, "screenshot", size, format, 1);
         let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
         let buffer = gpu.buffer(usage, u64::from(row_bytes) * u64::from(height));
@@ -49,9 +49,10 @@ pub(super) fn capture(
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
         let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
         encoder.copy_texture_to_buffer(target.texture().as_image_copy(), destination, target.texture().size());
-        gpu.wait_for(encoder, &buffer, buffer.size()).map_err(device_error)?;
-        Ok(buffer)
-    })?;
+        (encoder, buffer)
+    });
+    let (encoder, buffer) = drawn.map_err(device_error)?;
+    gpu.wait_for(encoder, &buffer, buffer.size()).map_err(device_error)?;
     let bytes = buffer.get_mapped_range(..).map_err(device_error)?;
     let rows = bytes.chunks(row_bytes as usize);
     Ok(rows.flat_map(|row| &row.as_chunks().0[..width as usize]).map(|&[r, g, b, _]| [r, g, b]).collect())
@@ -75,16 +76,6 @@ fn check_limits(gpu: &Gpu, picture: &Picture, [width, height]: [u32; 2]) -> Resu
         )),
         None => Ok(()),
     }
-}
-
-/// Runs `work`, turning the device's complaints, which would otherwise panic, into an error.
-fn guarded<T>(gpu: &Gpu, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-    let scopes = [Validation, Internal, OutOfMemory].map(|filter| gpu.device.push_error_scope(filter));
-    let result = work();
-    // Every scope must be popped, last first. Running out of memory is reported ahead of what it causes.
-    let complaints: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-    complaints.first().map_or(result, |complaint| Err(device_error(complaint)))
 }
 
 fn device_error(cause: impl Display) -> Error {

@@ -74,7 +74,7 @@ impl Point {
 ///
 /// Lengths are in metres. Inserting, removing and forcing keep its volume; only setting a height
 /// changes that. Each of them takes time in proportion to what it changes, not to the whole.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Terrain {
     pub(crate) net: Net,
     points: Vec<Point>,

@@ -10,8 +10,8 @@ use crate::collide::Island;
 use crate::collide::packed::{Footing, Partner, Touch, View};
 use crate::soft::{NONE, Spring};
 
-/// A body of more tiles than this would leave most of a graphics card idle in one workgroup.
-const MOST_TILES_IN_ONE: u32 = 4;
+/// The most by which a step's substeps are multiplied; `MAX_PIECES` in substep.wgsl.
+const FINEST: u32 = 64;
 /// Stands for infinity, as in maths.wgsl.
 const HUGE: f32 = 1e30;
 
@@ -33,23 +33,24 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    pub fn new(step: &Step<'_>, library: &Library) -> Self {
+    /// Islands with a large body take `fineness` times their substeps.
+    pub fn new(step: &Step<'_>, library: &Library, fineness: u32) -> Self {
         let mut batch = Self::default();
         let tiles = |body: usize| library.places[body].shape.particle_count.div_ceil(TILE);
         batch.bodies.extend(step.islands.awake().flatten().map(|&body| body as usize));
-        batch.bodies.sort_unstable_by_key(|&body| (tiles(body) <= MOST_TILES_IN_ONE, body));
+        batch.bodies.sort_unstable_by_key(|&body| (!library.places[body].is_large(), body));
         let mut job_of = vec![NONE; step.bodies.len()];
         batch.bodies.iter().zip(0..).for_each(|(&body, job)| job_of[body] = job);
 
         batch.jobs.resize(batch.bodies.len(), Job::zeroed());
-        step.islands.awake().for_each(|members| batch.add_island(members, &job_of, step, library));
+        step.islands.awake().for_each(|members| batch.add_island(members, &job_of, step, library, fineness));
 
         let plan = &mut batch.plan;
         for (job, &body) in batch.jobs.iter_mut().zip(&batch.bodies) {
             (job.first_tile, job.tile_count) = (plan.tile_count, tiles(body));
             (plan.job_count, plan.tile_count) = (plan.job_count + 1, plan.tile_count + job.tile_count);
-            let body = &step.bodies[body];
-            if job.tile_count > MOST_TILES_IN_ONE {
+            let (is_large, body) = (library.places[body].is_large(), &step.bodies[body]);
+            if is_large {
                 (plan.large_job_count, plan.large_tile_count) = (plan.job_count, plan.tile_count);
                 batch.large_substeps = batch.large_substeps.max(job.substeps);
                 batch.large_stages = batch.large_stages.max(body.tuning.integrator.scheme().stages.len() as u32);
@@ -61,9 +62,10 @@ impl Batch {
         batch
     }
 
-    fn add_island(&mut self, members: &[u32], job_of: &[u32], step: &Step<'_>, library: &Library) {
+    fn add_island(&mut self, members: &[u32], job_of: &[u32], step: &Step<'_>, library: &Library, fineness: u32) {
         let indices = members.iter().map(|&member| member as usize);
-        let substeps = Island::substeps_for(indices.clone().map(|index| &step.bodies[index]));
+        let fineness = if indices.clone().any(|index| library.places[index].is_large()) { fineness } else { 1 };
+        let substeps = fineness * Island::substeps_for(indices.clone().map(|index| &step.bodies[index]));
         let (h, first_touch) = (step.duration / substeps as f32, self.touches.len() as u32);
         self.substeps = self.substeps.max(substeps);
         // A body that another flings in mid-step goes at most twice as fast as that one.
@@ -111,7 +113,11 @@ impl Batch {
                 rest_volume: laws.rest_volume,
                 rest_pressure: laws.rest_pressure,
                 scheme: library.scheme(body.tuning.integrator),
-                correction_limit: body.tuning.correction_limit.powi(2).min(HUGE),
+                correction_limit: if fineness == FINEST {
+                    HUGE
+                } else {
+                    body.tuning.correction_limit.powi(2).min(HUGE)
+                },
                 first_particle: place.first_particle as u32,
                 first_force: place.first_force as u32,
                 view_count: nearby.len() as u32,

@@ -105,9 +105,8 @@ impl Buffers {
         self.admit(binding, bytes)?;
         // What has grown once will grow again.
         let spare = if buffer.size() > LEAST_BYTES { bytes / 2 } else { 0 };
-        self.all[binding as usize] =
-            self.kernels.gpu.buffer(buffer.usage(), ((bytes + spare) as u64).min(self.limit) & !3);
-        self.kernels.check().map(|()| true)
+        self.all[binding as usize] = self.kernels.buffer(buffer.usage(), ((bytes + spare) as u64).min(self.limit))?;
+        Ok(true)
     }
 
     /// Writes `items` from the `first`th on. There must be room.
@@ -149,7 +148,7 @@ impl Buffers {
         let total: u64 = wanted.iter().map(|(_, bytes)| bytes.len() as u64).sum();
         if total > self.staging.size() {
             let roomy = (total + total / 4).min(gpu.device.limits().max_buffer_size).max(total);
-            self.staging = gpu.buffer(self.staging.usage(), roomy & !3);
+            self.staging = self.kernels.buffer(self.staging.usage(), roomy)?;
         }
         let mut end = 0;
         for (source, bytes) in wanted.iter().filter(|(_, bytes)| !bytes.is_empty()) {

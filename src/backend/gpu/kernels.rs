@@ -97,6 +97,16 @@ impl Kernels {
         self.fault.get().map_or(Ok(()), |fault| Err(failure(fault)))
     }
 
+    /// Compiles these now, so that no step has to wait for it and a failure is a refusal.
+    pub fn prepare(&self, kernels: &[Kernel]) -> Result<()> {
+        self.gpu.guarded(|| kernels.iter().for_each(|&kernel| _ = self.pipeline(kernel))).map_err(failure)
+    }
+
+    /// Zeroed.
+    pub fn buffer(&self, usage: wgpu::BufferUsages, bytes: u64) -> Result<wgpu::Buffer> {
+        self.gpu.guarded(|| self.gpu.buffer(usage, bytes & !3)).map_err(failure)
+    }
+
     pub fn pipeline(&self, kernel: Kernel) -> &Pipeline {
         self.pipelines[kernel as usize].get_or_init(|| self.compile(ENTRY_POINTS[kernel as usize]))
     }

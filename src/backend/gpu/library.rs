@@ -20,6 +20,13 @@ pub(super) struct Place {
     pub first_force: usize,
 }
 
+impl Place {
+    /// Whether in one workgroup it would leave most of a graphics card idle.
+    pub fn is_large(&self) -> bool {
+        self.shape.particle_count > 4 * TILE
+    }
+}
+
 pub(super) struct Library {
     /// One for each body.
     pub places: Vec<Place>,

@@ -25,9 +25,9 @@ use self::buffers::{Binding, Buffers, Download, bytes_of};
 use self::dispatch::Pass;
 use self::ground::GroundCopy;
 pub(crate) use self::kernels::compute_on;
-use self::kernels::{Kernels, failure};
-use self::library::Library;
-use self::records::{Foothold, ROW_BYTES, Status, Work};
+use self::kernels::{Kernel, Kernels, failure};
+use self::library::{Library, Place};
+use self::records::{Foothold, LOOP_CUT_SHORT, ROW_BYTES, Status, TOO_COARSE, Work};
 use self::stopwatch::Stopwatch;
 use super::{Backend, BackendKind, DeviceUse, Resident, Step};
 use crate::collide::packed::Touch;
@@ -55,8 +55,17 @@ impl Compute {
     }
 
     fn with(mut buffers: Buffers, bodies: &[Body], colliders: &[Collider], terrain: Option<&Terrain>) -> Result<Self> {
+        use Kernel::*;
+        let library = Library::new(bodies, colliders, terrain.is_some(), &mut buffers)?;
+        for (is_needed, kernels) in [
+            (!bodies.is_empty(), &[Substep, Locate, ResolveTouches, ResolveSupports][..]),
+            (library.places.iter().any(Place::is_large), &[BeginTiles, EdgeTiles, GatherTiles, FitLarge, StageTiles]),
+            (terrain.is_some(), &[Fly, SweepSlopes, SweepSites]),
+        ] {
+            buffers.kernels.prepare(if is_needed { kernels } else { &[] })?;
+        }
         Ok(Self {
-            library: Library::new(bodies, colliders, terrain.is_some(), &mut buffers)?,
+            library,
             ground: terrain.map(|terrain| GroundCopy::new(terrain, &mut buffers)).transpose()?,
             residents: vec![None; bodies.len()],
             stopwatch: Stopwatch::new(&buffers.kernels.gpu),
@@ -142,21 +151,24 @@ impl Compute {
             wanted.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes)).collect();
         if let Some(stopwatch) = &self.stopwatch {
             stopwatch.stop(&mut encoder);
-            wanted.push((stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
+            wanted.insert(0, (stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
         }
         self.buffers.finish(encoder, &wanted, |mut download| {
-            let result = read(&mut download)?;
             if let Some(stopwatch) = &self.stopwatch {
                 self.seconds += download.take(1).map(|ticks| stopwatch.seconds(ticks)).sum::<f64>();
             }
-            Ok(result)
+            read(&mut download)
         })
     }
 }
 
-fn take_results(batch: &Batch, step: &mut Step<'_>, download: &mut Download<'_>) -> Result<()> {
+/// Returns `false`, and takes nothing, if the step needs more substeps.
+fn take_results(batch: &Batch, step: &mut Step<'_>, download: &mut Download<'_>) -> Result<bool> {
     let statuses = download.take::<Status>(batch.jobs.len());
-    if statuses.clone().any(|status| status.fault != 0) {
+    let faults = statuses.clone().fold(0, |all, status| all | status.fault);
+    if faults & TOO_COARSE != 0 {
+        return Ok(false);
+    } else if faults & LOOP_CUT_SHORT != 0 {
         return Err(failure("it cut a long loop short"));
     }
     let mut touches = download.take(batch.touches.len());
@@ -172,7 +184,7 @@ fn take_results(batch: &Batch, step: &mut Step<'_>, download: &mut Download<'_>)
         (body.orientation, body.leak) = (Quat::from_vec4(status.fit.orientation).as_dquat().normalize(), Vec3::ZERO);
         step.contacts[index].supports.loaded = is_borne;
     }
-    Ok(())
+    Ok(true)
 }
 
 impl Backend for Compute {
@@ -185,16 +197,21 @@ impl Backend for Compute {
     }
 
     fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
-        let batch = Batch::new(step, &self.library);
-        if batch.jobs.is_empty() {
-            return Ok(());
+        let mut fineness = 1;
+        loop {
+            let batch = Batch::new(step, &self.library, fineness);
+            if batch.jobs.is_empty() {
+                return Ok(());
+            }
+            self.upload(&batch, step)?;
+            let read = |download: &mut Download<'_>| take_results(&batch, step, download);
+            if self.submit(|pass| pass.run_substeps(&batch), self.results(&batch), read)? {
+                return Ok(());
+            }
+            // This also has the bodies uploaded again as they were.
+            batch.bodies.iter().for_each(|&body| step.contacts[body].forget(&mut step.bodies[body]));
+            fineness *= 2;
         }
-        self.upload(&batch, step)?;
-        self.submit(
-            |pass| pass.run_substeps(&batch),
-            self.results(&batch),
-            |download| take_results(&batch, step, download),
-        )
     }
 
     fn catch_up(&mut self, bodies: &mut [Body], contacts: &[Contacts]) {

@@ -11,6 +11,10 @@ pub(super) const LANES: u32 = 128;
 /// The particles that one workgroup takes of a body too large for it.
 pub(super) const TILE: u32 = 4 * LANES;
 
+/// The bits of `Status::fault`.
+pub(super) const LOOP_CUT_SHORT: u32 = 1;
+pub(super) const TOO_COARSE: u32 = 2;
+
 /// The sizes of what only shaders look into.
 pub(super) const TRIPLE_BYTES: usize = 12;
 pub(super) const SUMS_BYTES: usize = 160;

@@ -176,6 +176,23 @@ fn a_substep_that_is_too_long_is_taken_again_in_pieces_as_on_the_cpu() {
 }
 
 #[test]
+fn a_body_too_large_for_that_takes_the_whole_step_again_with_more_substeps() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let after_a_step = |limit: f32, factor: u32| {
+        let mut world = shaken("shape = 'torus'\ncage = 20000", 0.1);
+        let tuning = &mut world.bodies[0].tuning;
+        (tuning.correction_limit, tuning.substeps) = (limit, factor * tuning.substeps);
+        world.set_backend(BackendKind::Gpu).unwrap();
+        world.step();
+        assert_eq!(world.backend(), BackendKind::Gpu, "{:?}", world.warnings());
+        world.bodies[0].live().iter().map(|particle| particle.velocity).collect::<Vec<_>>()
+    };
+    let retaken = after_a_step(0.05, 1);
+    let finer = [1, 2, 4, 8].into_iter().find(|&factor| after_a_step(f32::INFINITY, factor) == retaken);
+    assert!(finer > Some(1), "{finer:?}");
+}
+
+#[test]
 fn contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones() {
     let Some(_) = or_skip(Kernels::shared()) else { return };
     let mesh = concat!("[collider.c]\nmesh = '", env!("CARGO_MANIFEST_DIR"), "/assets/jelly.obj'\nsize = [9, 0.01, 9]");
