@@ -27,7 +27,7 @@ fn random_edit(world: &mut World, rng: &mut Rng) {
         3 => stamp(world, &format!("{}; to={}; duration=0.05", random_stamp(rng, 1.3), within(rng, 1.5))),
         4 => {
             let corners: Vec<_> = (0..rng.usize(..6)).map(|_| (on_grid(rng) * 0.5).to_string() + ",").collect();
-            let points = format!("[[0,0],[0.1,0],[0.2,0],[0.2,0],{}[0.07,0.31]]", corners.concat());
+            let points = format!("[[0,0],[0.1,0],[0.2,0],[0.2,0],{}[0.19,0.23],[0.07,0.31]]", corners.concat());
             stamp(
                 world,
                 &format!(
