@@ -65,8 +65,7 @@ impl Flight<'_> {
 
     /// The same for all grains, on a device.
     pub fn advance_on(&self, device: &mut dyn SandDevice, grains: &mut [Grain]) -> Result<()> {
-        let (terrain, [low, high]) = (self.terrain, self.terrain.corners());
-        let origin = DVec3::new(low.x.midpoint(high.x), terrain.ceiling(), low.y.midpoint(high.y)).as_vec3();
+        let (terrain, origin) = (self.terrain, self.terrain.top_center().as_vec3());
         let flight = PackedFlight {
             footing: Footing::on(terrain, origin),
             gravity: self.gravity.as_vec3(),

@@ -113,6 +113,12 @@ impl Terrain {
         self.ceiling
     }
 
+    /// Over the middle of the rectangle, at the ceiling. Counted from here, positions are at their finest in `f32`.
+    pub(crate) fn top_center(&self) -> DVec3 {
+        let middle = self.corners[0].midpoint(self.corners[1]);
+        DVec3::new(middle.x, self.ceiling, middle.y)
+    }
+
     pub(crate) fn snap(&self) -> f64 {
         SNAP * self.resolution
     }

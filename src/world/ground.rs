@@ -48,15 +48,16 @@ impl World {
     /// The sand's part of the step that began at `start` and has just been counted.
     pub(super) fn step_sand(&mut self, start: f64) {
         let span = [start, self.time()];
-        let Self { sand: Some(sand), settings, bodies, hulls, colliders, warnings, backend, .. } = self else { return };
+        let Self { sand: Some(sand), settings, bodies, hulls, colliders, backend, .. } = self else { return };
         let was_full = sand.terrain.is_full();
         let mut offload = Offload { device: backend.for_sand(), failure: None };
         sand.step(&mut Surroundings { settings, bodies, hulls, colliders, span }, &mut offload);
         let warning = "the terrain has reached its limit of vertices and is refined no further; raise its `resolution`";
-        if !was_full && sand.terrain.is_full() && !warnings.iter().any(|known| known == warning) {
-            warnings.push(warning.into());
+        let failure = offload.failure;
+        if !was_full && sand.terrain.is_full() {
+            self.warn(warning.into());
         }
-        if let Some(failure) = offload.failure {
+        if let Some(failure) = failure {
             self.fall_back(&failure);
         }
     }

@@ -1,7 +1,7 @@
 //! The backend on compute shaders. `docs/gpu.md` says what runs where.
 //!
-//! The substeps of a step are one submission. Its results are taken only once all of it has succeeded, so after any failure
-//! the world still holds the state from before the step, and the CPU can take it again.
+//! The substeps of a step are one submission. Its results are taken only once all of it has succeeded, so after
+//! any failure the world still holds the state from before the step, and the CPU can take it again.
 
 mod batch;
 mod buffers;

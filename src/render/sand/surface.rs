@@ -54,8 +54,7 @@ pub(super) struct Surface {
 
 impl Surface {
     pub fn new(terrain: &Terrain) -> Self {
-        let [low, high] = terrain.corners();
-        let origin = DVec3::new(low.x.midpoint(high.x), terrain.ceiling(), low.y.midpoint(high.y));
+        let origin = terrain.top_center();
         let slots = (0..terrain.net.vertex_slots() as u32).into_par_iter();
         let vertices: Vec<_> = slots.map(|slot| vertex(terrain, origin, slot)).collect();
         let mut bounds = Bounds::of(terrain.net.vertices().map(|slot| vertices[slot as usize].position));
