@@ -8,6 +8,10 @@ fn begin(job: Job, i: u32, h: f32) {
     work[at].start_velocity = particle.velocity;
     work[at].dx = vec3f();
     work[at].dv = vec3f();
+    // So that a step depends on nothing that a snapshot lacks.
+    if turn.substep == 0u {
+        work[at].pull = job.leak;
+    }
     particles[at].position = particle.position + float_at(job.scheme) * h * particle.velocity;
 }
 

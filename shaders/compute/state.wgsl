@@ -78,12 +78,34 @@ struct Footing {
     face_count: u32,
 }
 
+// A hand's spring, and where the patch that it holds starts and ends in `held`.
+struct Pull {
+    hand: vec3f,
+    stiffness: f32,
+    velocity: vec3f,
+    damping: f32,
+    most: f32,
+    mass: f32,
+    span: vec2u,
+}
+
+struct Held {
+    particle: u32,
+    share: f32,
+}
+
 // One awake body's work in this step.
 struct Job {
     footing: Footing,
     shape: Shape,
     field: vec3f,
     drag: f32,
+    // To be taken from every position, and to multiply every velocity, before the step.
+    shift: vec3f,
+    brake: f32,
+    // That of the last step's last stage.
+    leak: vec3f,
+    pull: Pull,
     // Each is a stiffness and a damping.
     strut: vec2f,
     hinge: vec2f,
@@ -125,11 +147,15 @@ struct Fit {
 const LOOP_CUT_SHORT = 1u;
 const TOO_COARSE = 2u;
 
+const SURVEYED = 8u;
+
 struct Status {
     fit: Fit,
     // The bits of the largest squared correction so far in this substep.
     correction: atomic<u32>,
     fault: atomic<u32>,
+    // As `survey` leaves it.
+    survey: array<atomic<u32>, SURVEYED>,
 }
 
 // A particle's working memory.
@@ -190,6 +216,7 @@ struct Turn {
 @group(0) @binding(22) var<storage, read_write> flows: array<Flow>;
 @group(0) @binding(23) var<storage, read_write> sites: array<Site>;
 @group(0) @binding(24) var<storage> site_faces: array<u32>;
+@group(0) @binding(25) var<storage> held: array<Held>;
 
 // Workgroups are laid out in rows, since one row may have only 65,535.
 struct Group {

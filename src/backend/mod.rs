@@ -38,7 +38,9 @@ impl BackendKind {
 /// One fixed step's work. `bodies`, `hulls` and `contacts` are indexed alike.
 pub(crate) struct Step<'a> {
     pub bodies: &'a mut [Body],
-    pub hulls: &'a [Hull],
+    pub hulls: &'a mut [Hull],
+    /// The bodies whose particles the world will read. A device may keep those of the others to itself.
+    pub wanted: &'a [bool],
     pub contacts: &'a mut [Contacts],
     pub colliders: &'a [Collider],
     pub ground: Option<Ground<'a>>,
@@ -84,7 +86,12 @@ pub(crate) trait Backend: Send + Sync {
         None
     }
 
-    /// Gives the world whatever state only this backend has, before another takes over.
+    /// Brings back the particles of the `wanted` bodies that are away.
+    fn recall(&mut self, _bodies: &mut [Body], _wanted: &[bool]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Gives the world the forces of contacts, if only this backend has them.
     fn hand_back(&mut self, _bodies: &mut [Body], _contacts: &mut [Contacts]) -> Result<()> {
         Ok(())
     }

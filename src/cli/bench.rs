@@ -104,7 +104,7 @@ impl Bench {
     fn measure(&self, name: String, scene: &Scene, options: &Options) -> Result<Value> {
         let steps = self.steps.unwrap_or(steps_in(self.seconds.unwrap_or(SECONDS), scene));
         let bar = output::progress(&name, steps.saturating_mul(self.runs));
-        let time_step = |world: &mut World| output::timed(|| world.step()).as_secs_f64();
+        let time_step = |world: &mut World| output::timed(|| world.step_unseen()).as_secs_f64();
 
         let mut world = options.world(scene)?;
         let (mut walls, mut memory) = (Vec::new(), None);
@@ -114,6 +114,7 @@ impl Bench {
                 world = options.world(scene)?;
             }
             walls.push((0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum::<f64>());
+            world.recall();
             if world.backend() != options.backend() {
                 output::warn(world.warnings());
                 return Err(Error::new(format!("`{name}` did not stay on the GPU"), "time it with `--backend cpu`"));

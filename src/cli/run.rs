@@ -98,10 +98,10 @@ impl Run {
                     (world.time() + 0.5 * world.step_duration() <= self.seconds).then(|| world.time() / self.seconds)
                 }
             };
-            let Some(done) = done else { return wall };
+            let Some(done) = done else { return wall + output::timed(|| world.recall()) };
             bar.set_position((done * TICKS) as u64);
             let known = world.warnings().len();
-            wall += output::timed(|| world.step());
+            wall += output::timed(|| world.step_unseen());
             if world.warnings().len() > known {
                 bar.suspend(|| output::warn(&world.warnings()[known..]));
             }

@@ -70,7 +70,7 @@ pub(super) struct Sole {
     /// Its share of the body's surface as an outward vector, in m².
     area: Vec3A,
     /// The face that it was last over.
-    face: u32,
+    pub face: u32,
 }
 
 impl Sole {

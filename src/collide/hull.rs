@@ -19,12 +19,36 @@ pub(crate) struct Hull {
     /// The part of `reach` that does not depend on speed.
     pub(super) margin: f32,
     duration: f32,
-    /// The body has not taken a step yet.
-    pub(super) just_placed: bool,
+    /// The body has not taken a step since it was put in its place.
+    pub just_placed: bool,
     tree: Bvh,
     /// Sixteen particles in each; the last is filled up with repeats.
     pub(super) paths: Vec<Paths>,
     tree_is_current: bool,
+    paths_are_current: bool,
+    /// What a backend has found at the end of the latest step, so that the particles need not be read.
+    pub reported: Option<Survey>,
+}
+
+/// The fields of a [`Hull`] that take a look at every particle.
+#[derive(Clone, Copy)]
+pub(crate) struct Survey {
+    pub bounds: Bounds,
+    pub top_speed: f32,
+}
+
+impl Survey {
+    fn of(body: &Body) -> Self {
+        let (mut bounds, mut fastest, mut sum) = (Bounds::EMPTY, 0.0f32, Vec3A::ZERO);
+        for particle in body.live() {
+            bounds = bounds.with(particle.x());
+            let speed = particle.v().length_squared();
+            fastest = if speed > fastest { speed } else { fastest };
+            // Unlike min and max, a sum does not lose a NaN.
+            sum += particle.x() + particle.v();
+        }
+        Self { bounds, top_speed: if sum.is_finite() { fastest.sqrt() } else { f32::NAN } }
+    }
 }
 
 /// Where particles are, and how far they are likely to move in the step at their present velocity.
@@ -47,6 +71,8 @@ impl Hull {
             paths: vec![Paths::default(); body.particles.len() / LANES],
             tree,
             tree_is_current: false,
+            paths_are_current: false,
+            reported: None,
         };
         hull.survey(body, duration);
         hull
@@ -54,20 +80,19 @@ impl Hull {
 
     /// Looks at the body as it is now, and brings the body's origin along.
     pub fn survey(&mut self, body: &mut Body, duration: f32) {
-        let (mut bounds, mut fastest, mut sum) = (Bounds::EMPTY, 0.0f32, Vec3A::ZERO);
-        for particle in body.live() {
-            bounds = bounds.with(particle.x());
-            let speed = particle.v().length_squared();
-            fastest = if speed > fastest { speed } else { fastest };
-            // Unlike min and max, a sum does not lose a NaN.
-            sum += particle.x() + particle.v();
-        }
-        self.top_speed = if sum.is_finite() { fastest.sqrt() } else { f32::NAN };
+        let Survey { bounds, top_speed } = self.reported.take().unwrap_or_else(|| Survey::of(body));
+        self.top_speed = top_speed;
         self.bounds = bounds.shifted((-body.follow(bounds.center())).into());
         self.duration = duration;
         self.margin = 0.006 * body.rest.size + body.tuning.laws.field.length() * duration * duration;
         self.reach = self.reach_at(self.top_speed);
-        self.tree_is_current = false;
+        (self.tree_is_current, self.paths_are_current) = (false, false);
+    }
+
+    /// Multiplies every velocity of the body by `factor`, which is at most 1.
+    pub fn slow(&mut self, body: &mut Body, factor: f32) {
+        body.slow(factor);
+        self.paths_are_current = false;
     }
 
     /// The same, after a step.
@@ -93,6 +118,8 @@ impl Hull {
             let corners =
                 |face: u32| body.rest.surface.triangles[face as usize].map(|i| body.particles[i as usize].x());
             self.tree.refit(|face| Bounds::of(corners(face)));
+        }
+        if !std::mem::replace(&mut self.paths_are_current, true) {
             for (paths, particles) in self.paths.iter_mut().zip(body.live().chunks(LANES)) {
                 for lane in 0..LANES {
                     let particle = particles.get(lane).unwrap_or(&particles[0]);

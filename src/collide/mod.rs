@@ -20,7 +20,7 @@ mod touch;
 
 pub(crate) use collider::{Collider, ColliderSettings};
 pub(crate) use ground::{Bearing, Ground};
-pub(crate) use hull::Hull;
+pub(crate) use hull::{Hull, Survey};
 pub(crate) use islands::{Island, Islands};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use obstacles::Obstacles;

@@ -4,7 +4,7 @@
 //! clearance a substep costs it one comparison; beyond it, its path is swept, so nothing is missed
 //! at any speed.
 
-use glam::{Vec3A, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 
 use super::collider::View;
 use super::ground::{Footing, Sole};
@@ -12,7 +12,7 @@ use super::response::Response;
 use super::shape::Path;
 use super::{Collider, Ground, Hull, Substep};
 use crate::mesh::Bounds;
-use crate::soft::{Body, Particle};
+use crate::soft::{Body, NONE, Particle};
 
 /// A particle that is wedged between more faces than this stays where it was.
 const MAX_FACES: usize = 4;
@@ -51,12 +51,22 @@ impl Supports {
         }
     }
 
-    pub fn forces(&self) -> &[Vec3A] {
-        &self.forces
+    /// For each particle, what it bore last and the face of the terrain that it was over.
+    pub fn footholds(&self) -> impl Iterator<Item = (Vec3, u32)> + '_ {
+        let faces = self.soles.iter().map(|sole| sole.face).chain(std::iter::repeat(NONE));
+        self.forces.iter().map(|&force| force.into()).zip(faces)
     }
 
-    pub fn forces_mut(&mut self) -> &mut [Vec3A] {
-        &mut self.forces
+    /// Takes one for each particle.
+    pub fn set_footholds(&mut self, footholds: impl Iterator<Item = (Vec3, u32)>) {
+        self.soles.clear();
+        for (index, (force, face)) in (0..self.forces.len()).zip(footholds) {
+            self.forces[index] = force.into();
+            if face != NONE {
+                self.soles.resize(self.forces.len(), Sole::NEW);
+                self.soles[index].face = face;
+            }
+        }
     }
 
     pub(super) fn forget(&mut self) {

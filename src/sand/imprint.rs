@@ -72,7 +72,7 @@ impl Imprint {
                 self.press(terrain, grains, soil, body, pressed);
             }
             let braking = SHEAR * (deepest.sinkage.max(0.0) / f64::from(body.rest.size)).min(1.0).sqrt() * GRAVITY;
-            body.slow((1.0 - (braking * seconds) as f32 / hull.top_speed).max(0.0));
+            hull.slow(body, (1.0 - (braking * seconds) as f32 / hull.top_speed).max(0.0));
         }
         for vertex in before {
             if !terrain.point(vertex).is(Mark::Held) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
-use super::{BodySettings, Laws, Material, Moments, Rest, Tuning, WorldSettings};
+use super::{BodySettings, Grab, Laws, Material, Moments, Rest, Tuning, Whereabouts, WorldSettings};
 use crate::error::Result;
 use crate::wide::{LANES, Lanes};
 
@@ -76,6 +76,7 @@ pub(crate) struct Body {
     pub origin: Vec3,
     /// Padded with motionless, massless particles to a multiple of [`LANES`].
     pub particles: Vec<Particle>,
+    pub whereabouts: Whereabouts,
     /// The particles at the start of the latest substep.
     pub previous: Vec<Particle>,
     /// The contact forces found in one substep, in N, which act as steady forces through the next.
@@ -87,6 +88,7 @@ pub(crate) struct Body {
     /// make up for it, so that momentum does not drift.
     pub leak: Vec3,
     pub pinned: bool,
+    pub grab: Option<Grab>,
     pub activity: Activity,
 }
 
@@ -115,6 +117,8 @@ impl Body {
             leak: Vec3::ZERO,
             laws: tuning.laws,
             pinned: false,
+            grab: None,
+            whereabouts: Whereabouts::Here,
             activity: Activity::Awake,
             particles,
             rest,
@@ -130,13 +134,24 @@ impl Body {
     }
 
     pub fn live_mut(&mut self) -> &mut [Particle] {
+        debug_assert!(!self.is_away());
+        self.whereabouts = Whereabouts::Here;
         &mut self.particles[..self.rest.particle_count()]
     }
 
     pub fn pin(&mut self, particle: u32) {
-        let particle = &mut self.particles[particle as usize];
+        let particle = &mut self.live_mut()[particle as usize];
         (particle.inverse_mass, particle.velocity) = (0.0, Vec3::ZERO);
         self.pinned = true;
+    }
+
+    pub fn toggle_pin(&mut self, particle: u32) {
+        let index = particle as usize;
+        if self.particles[index].inverse_mass > 0.0 {
+            return self.pin(particle);
+        }
+        self.live_mut()[index].inverse_mass = (self.rest.mass_shares[index] * self.settings.mass).recip();
+        self.pinned = self.live().iter().any(|particle| particle.inverse_mass == 0.0);
     }
 
     /// Takes on new settings and the tuning made from them.
@@ -146,13 +161,22 @@ impl Body {
                 particle.inverse_mass = (share * settings.mass).recip();
             }
         }
+        self.whereabouts = Whereabouts::Here;
         self.laws = self.laws.for_mass_times(settings.mass / self.settings.mass);
         (self.settings, self.tuning) = (settings, tuning);
     }
 
     /// Multiplies every velocity by `factor`.
     pub fn slow(&mut self, factor: f32) {
-        self.particles.iter_mut().for_each(|particle| particle.velocity *= factor);
+        match &mut self.whereabouts {
+            Whereabouts::Away(absence) => absence.brake *= factor,
+            _ => self.live_mut().iter_mut().for_each(|particle| particle.velocity *= factor),
+        }
+    }
+
+    /// Whether `particles` is out of date.
+    pub fn is_away(&self) -> bool {
+        self.whereabouts.absence().is_some()
     }
 
     pub fn is_awake(&self) -> bool {
@@ -180,7 +204,10 @@ impl Body {
         let origin = self.origin + center;
         // The shift that the rounded origin really made.
         let shift = origin - self.origin;
-        self.live_mut().iter_mut().for_each(|particle| particle.position -= shift);
+        match &mut self.whereabouts {
+            Whereabouts::Away(absence) => absence.shift += shift,
+            _ => self.live_mut().iter_mut().for_each(|particle| particle.position -= shift),
+        }
         self.origin = origin;
         shift
     }

@@ -5,6 +5,7 @@ use crate::backend::{Backend, BackendKind, Cpu, Simd, Step};
 use crate::error::{Error, Result};
 use crate::param::rounded;
 use crate::sand::Sand;
+use crate::soft::Whereabouts;
 
 impl World {
     /// Where it is simulated. If a graphics device fails, this goes back to the CPU, with a warning.
@@ -19,9 +20,8 @@ impl World {
                 BackendKind::Cpu => self.cpu(),
                 BackendKind::Gpu => crate::backend::gpu(&self.bodies, &self.colliders, self.terrain())?,
             };
-            if std::mem::replace(&mut self.backend, backend).hand_back(&mut self.bodies, &mut self.contacts).is_err() {
-                self.forget_forces();
-            }
+            self.recall_everything();
+            self.backend = backend;
             self.backend.catch_up(&mut self.bodies, &self.contacts);
         }
         Ok(())
@@ -41,11 +41,34 @@ impl World {
     /// Takes the substeps of a step of `duration` seconds.
     pub(super) fn advance(&mut self, duration: f32) {
         loop {
-            let Self { bodies, hulls, contacts, colliders, islands, sand, .. } = self;
+            let Self { bodies, hulls, contacts, colliders, islands, sand, wanted, .. } = self;
             let ground = sand.as_ref().map(Sand::ground);
-            let mut step = Step { bodies, hulls, contacts, colliders, ground, islands, duration };
+            let mut step = Step { bodies, hulls, wanted, contacts, colliders, ground, islands, duration };
             // Only a graphics device can fail.
             let Err(error) = self.backend.advance(&mut step) else { return };
+            self.fall_back(&error);
+        }
+    }
+
+    /// Brings back all particles that [`Self::step_unseen`] has left on a device.
+    pub(crate) fn recall(&mut self) {
+        self.wanted.fill(true);
+        self.recall_wanted();
+        self.backend.catch_up(&mut self.bodies, &self.contacts);
+    }
+
+    pub(super) fn recall_wanted(&mut self) {
+        if self.bodies.iter().zip(&self.wanted).any(|(body, &is_wanted)| is_wanted && body.is_away())
+            && let Err(error) = self.backend.recall(&mut self.bodies, &self.wanted)
+        {
+            self.fall_back(&error);
+        }
+    }
+
+    /// Brings back the forces of contacts too.
+    pub(super) fn recall_everything(&mut self) {
+        self.recall();
+        if let Err(error) = self.backend.hand_back(&mut self.bodies, &mut self.contacts) {
             self.fall_back(&error);
         }
     }
@@ -53,11 +76,13 @@ impl World {
     pub(super) fn fall_back(&mut self, failure: &Error) {
         self.warn(format!("{}; from {} s the simulation goes on on the CPU", failure.cause(), rounded(self.time())));
         self.backend = self.cpu();
-        self.forget_forces();
-    }
-
-    /// The forces that contacts bore were on a device that has failed. One substep finds them again.
-    fn forget_forces(&mut self) {
-        self.contacts.iter_mut().zip(&mut self.bodies).for_each(|(contacts, body)| contacts.forget(body));
+        for ((body, hull), contacts) in self.bodies.iter_mut().zip(&mut self.hulls).zip(&mut self.contacts) {
+            if let Whereabouts::Away(absence) = std::mem::replace(&mut body.whereabouts, Whereabouts::Here) {
+                body.origin = absence.seen_from;
+                hull.survey(body, self.settings.step());
+            }
+            // The forces that contacts bore were on the device. One substep finds them again.
+            contacts.forget(body);
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The one way to change a world, for sliders, scene scripts and library users alike.
 
-use super::{World, fixed_stamp};
+use glam::Vec3;
+
+use super::{Handling, World, fixed_stamp};
 use crate::error::{Error, Result};
 use crate::param::{self, Key, Parameters, Table, Value, unknown};
 use crate::sand::{Emitter, EmitterSettings, Hand, StampSettings};
@@ -16,6 +18,7 @@ enum Action {
     Stamp(StampSettings),
     Pour(EmitterSettings),
     Hold(Hand),
+    Handle(String, Handling),
 }
 
 impl Command {
@@ -42,6 +45,42 @@ impl Command {
         Ok(Self(Action::Pour(EmitterSettings { duration: settings.duration.or(Some(1.0)), ..settings })))
     }
 
+    /// Takes hold of a body, near a point of the world.
+    ///
+    /// ```
+    /// use squishbox::{Command, Scene, glam::vec3};
+    ///
+    /// let mut world = Scene::open("single-sphere")?.build()?;
+    /// let center = world.body("ball").expect("the scene has a ball").measure().center;
+    /// world.apply(&Command::grab("ball", center))?;
+    /// world.apply(&Command::drag("ball", center + vec3(2.0, 1.0, 0.0)))?;
+    /// (0..60).for_each(|_| world.step());
+    /// world.apply(&Command::throw("ball", vec3(5.0, 0.0, 0.0)))?;
+    /// # Ok::<(), squishbox::Error>(())
+    /// ```
+    pub fn grab(body: &str, at: Vec3) -> Self {
+        Self::handle(body, Handling::Grab(at))
+    }
+
+    /// Sends the point by which a body is held to another place. Without a grab it does nothing.
+    pub fn drag(body: &str, to: Vec3) -> Self {
+        Self::handle(body, Handling::Drag(to))
+    }
+
+    /// Lets go of a held body, which is then at least as fast as `velocity` in that direction.
+    pub fn throw(body: &str, velocity: Vec3) -> Self {
+        Self::handle(body, Handling::Throw(velocity))
+    }
+
+    /// Strikes a body near a point of the world: the surface there gains `velocity`.
+    pub fn poke(body: &str, at: Vec3, velocity: Vec3) -> Self {
+        Self::handle(body, Handling::Poke { at, velocity })
+    }
+
+    pub(crate) fn handle(body: &str, handling: Handling) -> Self {
+        Self(Action::Handle(body.into(), handling))
+    }
+
     pub(crate) fn hold(hand: Hand) -> Self {
         Self(Action::Hold(hand))
     }
@@ -63,10 +102,12 @@ impl World {
                 self.sand_mut()?.add_emitter(Emitter { name: None, settings })
             }
             Action::Hold(hand) => self.sand_mut()?.hold(hand),
+            Action::Handle(name, handling) => self.handle(name, handling),
         }
     }
 
     fn set(&mut self, key: &Key, value: &Value) -> Result<()> {
+        self.recall();
         match &key.table {
             Table::World => {
                 let mut settings = self.settings.clone();
@@ -122,6 +163,7 @@ impl World {
         self.wake(Activity::Asleep);
         self.wake(Activity::Halted);
         self.warn_of_few_substeps();
+        self.backend.catch_up(&mut self.bodies, &self.contacts);
         Ok(())
     }
 

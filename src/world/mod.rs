@@ -3,6 +3,7 @@
 mod backend;
 mod command;
 mod ground;
+mod handling;
 mod safety;
 mod sleep;
 mod step;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 pub use self::command::Command;
 pub(crate) use self::ground::{fixed_stamp, no_terrain};
+pub(crate) use self::handling::Handling;
 use self::safety::Checkpoint;
 use self::sleep::Drowsiness;
 pub use self::view::BodyView;
@@ -68,7 +70,9 @@ pub struct World {
     pub(crate) backend: Box<dyn Backend>,
     /// What the CPU backend uses, whenever that runs.
     simd: Simd,
-    hulls: Vec<Hull>,
+    pub(crate) hulls: Vec<Hull>,
+    /// The bodies whose particles the CPU is about to read.
+    wanted: Vec<bool>,
     contacts: Vec<Contacts>,
     checkpoints: Vec<Checkpoint>,
     drowsiness: Vec<Drowsiness>,
@@ -94,6 +98,7 @@ impl World {
             contacts: bodies.iter().map(|body| Contacts::new(body, colliders.len())).collect(),
             checkpoints: bodies.iter().map(Checkpoint::new).collect(),
             drowsiness: vec![Drowsiness::default(); bodies.len()],
+            wanted: vec![true; bodies.len()],
             neighbours: Neighbours::new(bodies.len()),
             tangles: Tangles::new(bodies.len()),
             islands: Islands::new(bodies.len()),

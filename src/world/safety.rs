@@ -6,7 +6,7 @@ use glam::{DQuat, Vec3};
 use super::World;
 use crate::collide::Hull;
 use crate::param::rounded;
-use crate::soft::{Activity, Body, Particle};
+use crate::soft::{Activity, Body, Particle, Whereabouts};
 
 /// A body more than this many times its size is not worth going back to. Nor is one with a particle
 /// that would leave the others behind by a whole size in one step.
@@ -32,7 +32,8 @@ impl Checkpoint {
     pub fn renew(&mut self, body: &Body, hull: &Hull, duration: f32) {
         let apart = |particle: &Particle| particle.velocity.distance_squared(body.particles[0].velocity);
         let limit = body.rest.size / duration;
-        if is_within(body, hull, PRESENTABLE)
+        if !body.is_away()
+            && is_within(body, hull, PRESENTABLE)
             && (hull.top_speed < 0.5 * limit || body.live().iter().all(|at| apart(at) < limit * limit))
         {
             (self.origin, self.orientation) = (body.origin, body.orientation);
@@ -42,6 +43,7 @@ impl Checkpoint {
 
     fn restore(&self, body: &mut Body) {
         (body.origin, body.orientation, body.leak) = (self.origin, self.orientation, Vec3::ZERO);
+        (body.whereabouts, body.grab) = (Whereabouts::Here, None);
         for (index, particle) in body.particles.iter_mut().enumerate() {
             let position = self.positions.get(index).copied().unwrap_or_default();
             *particle = Particle { position, inverse_mass: particle.inverse_mass, ..Particle::default() };

@@ -57,10 +57,12 @@ impl World {
             let resting =
                 members.clone().any(|i| self.contacts[i].bear_load() && self.bodies[i].laws.field != Vec3::ZERO);
             let held = resting || members.clone().any(|i| self.bodies[i].pinned);
-            let stirred =
-                members.clone().any(|i| is_in_the_way(&self.bodies[i], &self.hulls[i], &self.colliders, duration));
+            let stirred = members.clone().any(|i| {
+                self.bodies[i].grab.is_some()
+                    || is_in_the_way(&self.bodies[i], &self.hulls[i], &self.colliders, duration)
+            });
             for i in members.clone() {
-                let (body, hull, drowsiness) = (&mut self.bodies[i], &self.hulls[i], &mut self.drowsiness[i]);
+                let (body, hull, drowsiness) = (&mut self.bodies[i], &mut self.hulls[i], &mut self.drowsiness[i]);
                 let speed = if stirred { f32::INFINITY } else { hull.top_speed / body.rest.size.sqrt() };
                 let quiet =
                     if held { speed < QUIET_SPEED } else { speed < ADRIFT_SPEED && body.laws.field == Vec3::ZERO };
@@ -74,14 +76,14 @@ impl World {
                     (drowsiness.lingered, drowsiness.spot) = (0.0, center);
                 }
                 if self.settings.settle && drowsiness.lingered > LINGER_TIME {
-                    body.slow((1.0 - (SETTLING + BRAKING / hull.top_speed) * duration).max(0.0));
+                    hull.slow(body, (1.0 - (SETTLING + BRAKING / hull.top_speed) * duration).max(0.0));
                 }
             }
             if self.settings.sleep
                 && members.clone().all(|i| self.drowsiness[i].quiet >= QUIET_TIME && self.bodies[i].is_awake())
             {
                 for i in members {
-                    self.bodies[i].slow(0.0);
+                    self.hulls[i].slow(&mut self.bodies[i], 0.0);
                     self.bodies[i].activity = Activity::Asleep;
                 }
             }

@@ -6,18 +6,38 @@ use super::World;
 use crate::collide::{Island, Surroundings};
 use crate::soft::{Activity, Body};
 
+/// A body's particles are read from a device at least this often, in steps, in case the device is lost.
+const LONGEST_ABSENCE: u32 = 30;
+
 impl World {
     /// Advances by one fixed step.
     pub fn step(&mut self) {
+        self.take_step(true);
+    }
+
+    /// The same, but particles that the step itself does not need may stay on a device until [`Self::recall`].
+    pub(crate) fn step_unseen(&mut self) {
+        // Sand meets bodies on the CPU.
+        self.take_step(self.sand.is_some());
+    }
+
+    fn take_step(&mut self, reads_all: bool) {
         self.run_script();
         let (start, duration) = (self.time(), self.settings.step());
         // Before the first step nothing is deformed, so a change can be taken whole.
         let easing = if self.steps == 0 { f32::INFINITY } else { duration };
-        self.bodies.iter_mut().for_each(|body| body.laws.approach(&body.tuning.laws, easing));
+        for body in &mut self.bodies {
+            body.laws.approach(&body.tuning.laws, easing);
+            body.move_hand(duration);
+        }
         // Enter the thread pool once, not for every parallel pass.
         rayon::scope(|_| {
             self.wake_for_colliders(duration);
             self.find_contacts(duration);
+            for (body, is_wanted) in self.bodies.iter().zip(&mut self.wanted) {
+                *is_wanted |=
+                    reads_all || body.whereabouts.absence().is_some_and(|away| away.steps + 1 >= LONGEST_ABSENCE);
+            }
             self.advance(duration);
             self.colliders.iter_mut().for_each(|collider| collider.advance(duration));
             let all = (&mut self.bodies, &mut self.hulls, &mut self.checkpoints).into_par_iter();
@@ -28,6 +48,8 @@ impl World {
             self.steps += 1;
             self.count_work();
             self.halt_runaways();
+            // Sleepers took no part in the substeps.
+            self.recall_wanted();
             self.step_sand(start);
             self.let_rest(duration);
             self.backend.catch_up(&mut self.bodies, &self.contacts);
@@ -35,16 +57,24 @@ impl World {
     }
 
     fn find_contacts(&mut self, duration: f32) {
-        let Self { bodies, hulls, contacts, colliders, neighbours, tangles, islands, .. } = self;
+        let Self { bodies, hulls, colliders, neighbours, wanted, .. } = self;
         let taking_part =
             bodies.iter().zip(&*hulls).zip(0..).filter(|((body, _), _)| body.activity != Activity::Halted);
         neighbours.update(taking_part.map(|((body, hull), index)| (hull.region(body.origin), index)));
 
-        hulls.par_iter_mut().zip(&*bodies).enumerate().for_each(|(index, (hull, body))| {
-            if Surroundings::needs_tree(index as u32, body, hull, colliders, neighbours, duration) {
-                hull.update_tree(body);
-            }
+        (&*bodies, &*hulls, wanted).into_par_iter().enumerate().for_each(|(index, (body, hull, is_wanted))| {
+            *is_wanted = Surroundings::needs_tree(index as u32, body, hull, colliders, neighbours, duration);
         });
+        let backend = self.backend();
+        self.recall_wanted();
+        if self.backend() != backend {
+            // Bodies have gone back to where they were last seen.
+            return self.find_contacts(duration);
+        }
+
+        let Self { bodies, hulls, contacts, colliders, neighbours, tangles, islands, wanted, .. } = self;
+        let needy = (&mut *hulls, &*bodies, &*wanted).into_par_iter().filter(|(.., is_wanted)| **is_wanted);
+        needy.for_each(|(hull, body, _)| hull.update_tree(body));
         tangles.update(bodies, contacts);
         let surroundings = Surroundings { bodies, hulls, colliders, neighbours, tangles, duration };
         contacts.par_iter_mut().enumerate().for_each(|(index, contacts)| {

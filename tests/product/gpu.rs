@@ -115,6 +115,6 @@ fn the_report_and_the_benchmark_name_the_adapter() {
     assert!(report["backend"] == "gpu" && report["adapter"].is_string(), "{report}");
     assert!(bench["adapter"]["name"] == report["adapter"] && bench["adapter"]["software"].is_boolean(), "{bench}");
     let cube = &bench["scenes"][0];
-    assert_eq!(cube["dispatches_per_step"].as_u64(), cube["substeps"].as_u64().map(|substeps| 2 * substeps));
-    assert!(cube["downloaded_bytes_per_step"].as_u64() >= cube["particles"].as_u64().map(|count| 32 * count));
+    assert_eq!(cube["dispatches_per_step"].as_u64(), cube["substeps"].as_u64().map(|substeps| 2 * substeps + 1));
+    assert!((100..200).contains(&cube["downloaded_bytes_per_step"].as_u64().unwrap()), "{cube}");
 }

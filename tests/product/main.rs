@@ -5,6 +5,7 @@ mod colliders;
 mod commands;
 #[cfg(feature = "gpu")]
 mod gpu;
+mod handling;
 mod heaps;
 mod materials;
 mod motion;

@@ -22,8 +22,8 @@ struct Shared<'a> {
 }
 
 pub(super) fn advance_all(step: &mut Step<'_>, solvers: &mut [Solver]) {
-    let &mut Step { ref mut bodies, hulls, ref mut contacts, colliders, ground, islands, duration } = step;
-    let awake = (&mut **contacts, &**bodies, hulls).into_par_iter().filter(|(_, body, _)| body.is_awake());
+    let &mut Step { ref mut bodies, ref hulls, ref mut contacts, colliders, ground, islands, duration, .. } = step;
+    let awake = (&mut **contacts, &**bodies, &**hulls).into_par_iter().filter(|(_, body, _)| body.is_awake());
     awake.for_each(|(contacts, body, hull)| contacts.supports.prepare(body, hull, colliders, ground, duration));
     // Each island becomes one run of each slice, which a thread can then borrow alone.
     islands.gather(bodies);
@@ -70,6 +70,7 @@ fn advance(island: &Island, Members { bodies, contacts, solvers }: Members<'_>, 
         (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
             if index > 0 {
                 contacts.supports.resolve(body, &substep(index - 1));
+                body.resolve_grab(index as f32 * h, h);
             }
             if index < island.substeps {
                 solver.substep(body, h);

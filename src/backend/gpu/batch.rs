@@ -1,14 +1,14 @@
 //! One step's work for all awake bodies, as the shaders read it.
 
 use bytemuck::Zeroable;
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 use super::library::Library;
-use super::records::{Fit, Job, Plan, Status, TILE};
+use super::records::{Fit, Job, Plan, Pull, Status, TILE};
 use crate::backend::Step;
 use crate::collide::Island;
 use crate::collide::packed::{Footing, Partner, Touch, View};
-use crate::soft::{NONE, Spring};
+use crate::soft::{self, Body, Held, NONE, Spring};
 
 /// The most by which a step's substeps are multiplied; `MAX_PIECES` in substep.wgsl.
 const FINEST: u32 = 64;
@@ -25,6 +25,9 @@ pub(super) struct Batch {
     pub views: Vec<View>,
     /// Island by island, and in each, member by member.
     pub touches: Vec<Touch>,
+    pub held: Vec<Held>,
+    /// Whether any job has a shift or a brake.
+    pub needs_adjusting: bool,
     /// The most substeps of any body, and of any large one.
     pub substeps: u32,
     pub large_substeps: u32,
@@ -60,6 +63,13 @@ impl Batch {
         }
         (plan.touch_count, plan.previous) = (batch.touches.len() as u32, library.particle_count as u32);
         batch
+    }
+
+    fn add_grab(&mut self, body: &Body, h: f32) -> Pull {
+        let first = self.held.len() as u32;
+        self.held.extend(body.grab.iter().flat_map(|grab| &grab.patch));
+        let soft::Pull { hand, velocity, stiffness, damping, most, mass } = body.pull(h).unwrap_or_default();
+        Pull { hand, stiffness, velocity, damping, most, mass, span: [first, self.held.len() as u32] }
     }
 
     fn add_island(&mut self, members: &[u32], job_of: &[u32], step: &Step<'_>, library: &Library, fineness: u32) {
@@ -98,7 +108,13 @@ impl Batch {
             });
 
             let (laws, pair) = (&body.laws, |spring: Spring| Vec2::new(spring.stiffness, spring.damping));
+            let (shift, brake) = body.whereabouts.absence().map_or((Vec3::ZERO, 1.0), |owed| (owed.shift, owed.brake));
+            self.needs_adjusting |= shift != Vec3::ZERO || brake != 1.0;
             self.jobs[job as usize] = Job {
+                shift,
+                brake,
+                leak: body.leak.extend(0.0),
+                pull: self.add_grab(body, h),
                 footing: step
                     .ground
                     .map_or(Footing { face: NONE, ..Footing::zeroed() }, |ground| ground.packed_for(body)),

@@ -27,7 +27,7 @@ macro_rules! bindings {
 
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views Footholds GroundPoints
-    GroundFaces Touches Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces
+    GroundFaces Touches Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held
 );
 
 impl Binding {
@@ -37,7 +37,7 @@ impl Binding {
             Self::Turn | Self::Plan => "substeps",
             Self::Jobs | Self::Statuses => "bodies",
             Self::Words | Self::Edges => "shapes",
-            Self::Particles | Self::Work | Self::TileSums | Self::Footholds | Self::Claims => "particles",
+            Self::Particles | Self::Work | Self::TileSums | Self::Footholds | Self::Claims | Self::Held => "particles",
             Self::EndForces | Self::WingForces => "struts",
             Self::Views | Self::Touches | Self::Rows => "contacts",
             Self::GroundPoints | Self::GroundFaces => "terrain",

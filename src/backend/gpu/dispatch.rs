@@ -54,6 +54,9 @@ impl<'a> Pass<'a> {
 
     pub fn run_substeps(&mut self, batch: &Batch) {
         let plan = &batch.plan;
+        if batch.needs_adjusting {
+            self.run(Kernel::Adjust, plan.tile_count);
+        }
         for substep in 0..batch.substeps {
             self.turn = Turn { substep, stage: 0 };
             if substep < batch.large_substeps {
@@ -72,6 +75,10 @@ impl<'a> Pass<'a> {
                 self.run(Kernel::ResolveTouches, plan.job_count);
             }
             self.run(Kernel::ResolveSupports, plan.tile_count * (TILE / LANES));
+            if !batch.held.is_empty() {
+                self.run(Kernel::ResolveGrab, plan.job_count);
+            }
         }
+        self.run(Kernel::Survey, plan.tile_count);
     }
 }

@@ -15,7 +15,7 @@ macro_rules! joined {
 
 pub(super) const SOURCE: &str = joined!(
     "state" "maths" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "support" "foot" "locate" "solve"
-    "flight" "slide"
+    "flight" "slide" "survey" "grab"
 );
 
 #[derive(Clone, Copy, Debug)]
@@ -32,10 +32,13 @@ pub(super) enum Kernel {
     Fly,
     SweepSlopes,
     SweepSites,
+    Adjust,
+    Survey,
+    ResolveGrab,
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 12] = [
+pub(super) const ENTRY_POINTS: [&str; 15] = [
     "begin_tiles",
     "edge_tiles",
     "gather_tiles",
@@ -48,6 +51,9 @@ pub(super) const ENTRY_POINTS: [&str; 12] = [
     "fly",
     "sweep_slopes",
     "sweep_sites",
+    "adjust",
+    "survey",
+    "resolve_grab",
 ];
 
 pub(super) struct Pipeline {

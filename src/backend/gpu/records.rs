@@ -2,9 +2,11 @@
 //! `vec3f` and its padding.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 
+use crate::collide::Survey;
 use crate::collide::packed::Footing;
+use crate::mesh::Bounds;
 
 /// The threads of a workgroup.
 pub(super) const LANES: u32 = 128;
@@ -39,11 +41,27 @@ pub(super) struct Shape {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
+pub(super) struct Pull {
+    pub hand: Vec3,
+    pub stiffness: f32,
+    pub velocity: Vec3,
+    pub damping: f32,
+    pub most: f32,
+    pub mass: f32,
+    pub span: [u32; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Job {
     pub footing: Footing,
     pub shape: Shape,
     pub field: Vec3,
     pub drag: f32,
+    pub shift: Vec3,
+    pub brake: f32,
+    pub leak: Vec4,
+    pub pull: Pull,
     pub strut: Vec2,
     pub hinge: Vec2,
     pub volume: Vec2,
@@ -84,7 +102,18 @@ pub(super) struct Status {
     pub fit: Fit,
     pub correction: u32,
     pub fault: u32,
+    pub survey: [u32; 8],
     pub padding: [u32; 2],
+}
+
+impl Status {
+    /// What survey.wgsl found, and whether a collider or the ground bears on the body.
+    pub fn survey(&self) -> (Survey, bool) {
+        let [x, y, z, speed, minus_x, minus_y, minus_z, is_borne] = self.survey;
+        let float = |rank: u32| f32::from_bits(if rank >> 31 == 1 { rank & !(1 << 31) } else { !rank });
+        let [min, max] = [[minus_x, minus_y, minus_z], [x, y, z]].map(|ranks| Vec3A::from_array(ranks.map(float)));
+        (Survey { bounds: Bounds { min: -min, max }, top_speed: f32::from_bits(speed).sqrt() }, is_borne != 0)
+    }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

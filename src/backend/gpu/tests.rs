@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
 use super::records::*;
 use super::*;
-use crate::collide::packed::{Footing, Grip, Tolerances, View};
+use crate::collide::packed::{Footing, Grip, Tolerances, Touch, View};
 use crate::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
 use crate::sand::device::{PackedFlight, PackedGrain, PackedSlope};
-use crate::soft::Edge;
-use crate::{Scene, Simd, World};
+use crate::soft::{Edge, Held};
+use crate::{Command, Scene, Simd, World};
 
 #[test]
 fn the_shaders_translate_for_vulkan_metal_and_directx() {
@@ -47,11 +49,13 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Footing", Footing:
         origin ceiling low high tolerances grip modulus exponent density face face_count);
     assert_alike!(module, "Job", Job:
-        footing shape field drag strut hinge volume memory least_firmness rest_volume rest_pressure h substeps
+        footing shape field drag shift brake leak pull strut hinge volume memory least_firmness rest_volume rest_pressure h substeps
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_touch
         touch_count);
     assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
-    assert_alike!(module, "Status", Status: fit correction fault);
+    assert_alike!(module, "Status", Status: fit correction fault survey);
+    assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
+    assert_alike!(module, "Held", Held: particle share);
     assert_alike!(module, "Work", Work: start_position start_velocity dx dv force volume_gradient pull load);
     assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count touch_count previous);
     assert_alike!(module, "Turn", Turn: substep stage);
@@ -350,8 +354,73 @@ fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_dev
             world.step();
             world.backend.device_use().unwrap()
         });
-        assert!(after.uploaded - before.uploaded < 400 * count, "{after:?}");
+        assert!(after.uploaded - before.uploaded < 512 * count, "{after:?}");
         after.dispatches - before.dispatches
     });
     assert!(one > 0 && one == many, "{one} and {many}");
+}
+
+/// A ball that is thrown, so that its origin moves, and then settles and sleeps. It meets a cube on the way.
+const THROWN: &str = "[body.a]\ncage = 42\nposition = [0, 1, 0]\nvelocity = [6, 0, 0]\nmaterial = 'foam'\n\
+    [body.b]\nshape = 'cube'\ncage = 26\nposition = [2.5, 0.5, 0.8]\n[collider.floor]\n[world]\nair_drag = 1";
+
+#[test]
+fn particles_that_stay_on_the_device_move_exactly_as_those_read_back_in_every_step() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [mut read, mut left] = [(); 2].map(|()| world(THROWN));
+    [&mut read, &mut left].into_iter().for_each(|world| world.set_backend(BackendKind::Gpu).unwrap());
+    let mut steps_away = 0;
+    while !read.is_at_rest() {
+        read.step();
+        left.step_unseen();
+        steps_away += u64::from(left.bodies[0].is_away());
+    }
+    left.recall();
+    assert_eq!((left.state_hash(), left.is_at_rest(), left.warnings()), (read.state_hash(), true, &[][..]));
+    assert!((read.steps() / 2..read.steps() - 10).contains(&steps_away), "{steps_away} of {}", read.steps());
+}
+
+#[test]
+fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    for cage in [42, 2562] {
+        let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
+        world.set_backend(BackendKind::Gpu).unwrap();
+        let before = world.backend.device_use().unwrap().downloaded;
+        (0..3).for_each(|_| world.step_unseen());
+        assert!(world.backend.device_use().unwrap().downloaded - before <= 3 * 160);
+        let (bounds, top_speed) = (world.hulls[0].bounds, world.hulls[0].top_speed);
+        world.recall();
+        let expected = crate::collide::Hull::new(&mut world.bodies[0], 1.0);
+        assert!(bounds == expected.bounds && (top_speed / expected.top_speed - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
+    let text = "[world]\ngravity = [0, 0, 0]\n[body.b]\ncage = 42\nvelocity = [6, 0, 0]";
+    let Some((mut world, kernels, _)) = on_own_device(text, None) else { return };
+    (0..40).for_each(|_| world.step_unseen());
+    kernels.gpu.device.destroy();
+    world.step_unseen();
+    let measured = world.bodies[0].measure();
+    assert!(world.backend() == BackendKind::Cpu && world.warnings().len() == 1);
+    // It was read in step 30, and has taken one more on the CPU.
+    assert!((measured.center.x - 3.1).abs() < 1e-3 && (measured.velocity.x - 6.0).abs() < 1e-3, "{measured:?}");
+}
+
+#[test]
+fn a_hand_pulls_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // The spring is at its limit in the first, and not in the second.
+    for to in [Vec3::new(3.0, 1.0, 0.0), Vec3::new(0.02, 0.5, 0.0)] {
+        let error = disagreement(|| {
+            let mut world = world("[body.b]\ncage = 162");
+            world.apply(&Command::grab("b", 0.5 * Vec3::Y)).unwrap();
+            world.apply(&Command::drag("b", to)).unwrap();
+            (0..3).for_each(|_| world.step());
+            world
+        });
+        assert!(error < 1e-4, "{error} towards {to}");
+    }
 }

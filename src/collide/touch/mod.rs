@@ -123,8 +123,12 @@ impl Touches {
         self.all.is_empty()
     }
 
+    pub fn clear(&mut self) {
+        self.all.clear();
+    }
+
     /// The bodies that this one may touch.
-    pub(super) fn partners(&self) -> impl Iterator<Item = u32> + '_ {
+    pub fn partners(&self) -> impl Iterator<Item = u32> + '_ {
         self.all.chunk_by(|a, b| a.key.0 == b.key.0).filter_map(|group| match group[0].key.0 {
             Partner::Body(body) => Some(body),
             Partner::Collider(_) => None,

@@ -1,0 +1,55 @@
+// The kernels that let particles stay on the device: one does the world's edits before a step, and one tells
+// it what it needs to know afterwards. Each has a workgroup for each tile.
+
+// The particles of a workgroup's tile.
+fn tile_span(job: Job, group: Group) -> vec2u {
+    let span = (number(group) - job.first_tile + vec2u(0u, 1u)) * TILE;
+    return job.first_particle + min(span, vec2u(job.shape.particle_count));
+}
+
+@compute @workgroup_size(LANES)
+fn adjust(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let job = jobs[job_of_tile(number(group))];
+    let span = tile_span(job, group);
+    for (var at = span.x + lane; at < span.y; at += LANES) {
+        particles[at].position -= job.shift;
+        particles[at].velocity *= job.brake;
+    }
+}
+
+// Integers in the order of the floats, and all above zero.
+fn ranks(v: vec3f) -> vec3u {
+    let bits = bitcast<vec3u>(v);
+    return select(bits | vec3u(0x80000000u), ~bits, bits >= vec3u(0x80000000u));
+}
+
+var<workgroup> greatest: array<atomic<u32>, SURVEYED>;
+
+// Finds the greatest of each of these: the ranks of the position, the bits of the squared speed, the ranks of the
+// position's opposite, and whether something bears on the particle.
+@compute @workgroup_size(LANES)
+fn survey(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let index = job_of_tile(number(group));
+    let span = tile_span(jobs[index], group);
+    var high = vec4u();
+    var low = vec4u();
+    for (var at = span.x + lane; at < span.y; at += LANES) {
+        let particle = particles[at];
+        let is_sound = is_finite(dot(particle.position + particle.velocity, vec3f(1.0)));
+        let speed = select(0x7fffffffu, bitcast<u32>(squared(particle.velocity)), is_sound);
+        high = max(high, vec4u(ranks(particle.position), speed));
+        low = max(low, vec4u(ranks(-particle.position), u32(particle.is_borne)));
+    }
+    if lane < SURVEYED {
+        atomicStore(&greatest[lane], 0u);
+    }
+    workgroupBarrier();
+    for (var part = 0u; part < 4u; part++) {
+        atomicMax(&greatest[part], high[part]);
+        atomicMax(&greatest[4u + part], low[part]);
+    }
+    workgroupBarrier();
+    if lane < SURVEYED {
+        atomicMax(&statuses[index].survey[lane], atomicLoad(&greatest[lane]));
+    }
+}
