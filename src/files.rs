@@ -1,7 +1,7 @@
 //! All reading and writing of files, so that every format gets the same care.
 
 use std::borrow::Cow;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -62,12 +62,38 @@ pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result
         draft.persist(&path)?;
         Ok(())
     };
-    attempt().map_err(|error: io::Error| {
-        Error::new(
-            format!("cannot write `{}`: {error}", path.display()),
-            "check that the folder exists, is writable and has room",
-        )
-    })
+    attempt().map_err(|error| unwritable(path, &error))
+}
+
+pub(crate) fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::new(
+        format!("cannot write `{}`: {error}", path.display()),
+        "check that the folder exists, is writable and has room",
+    )
+}
+
+/// Holds the bulk of a file until its header can be written. What is large goes to a nameless file beside `path`.
+pub(crate) struct Spool(BufWriter<tempfile::SpooledTempFile>);
+
+impl Spool {
+    pub fn beside(path: &Path) -> Self {
+        Self(BufWriter::new(tempfile::spooled_tempfile_in(16 << 20, folder_of(path))))
+    }
+
+    pub fn add(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes)
+    }
+
+    pub fn pour_into(self, out: &mut dyn Write) -> io::Result<()> {
+        let mut held = self.0.into_inner().map_err(io::IntoInnerError::into_error)?;
+        held.rewind()?;
+        io::copy(&mut held, out).map(drop)
+    }
+}
+
+/// Whether both name one file that exists.
+pub(crate) fn are_same(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 /// The folder that holds `path`; `.` for a bare name.

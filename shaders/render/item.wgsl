@@ -27,7 +27,11 @@ struct ItemPoint {
     // Linear, and opacity.
     @location(2) @interpolate(perspective, centroid) color: vec4f,
     @location(3) @interpolate(flat, either) finish: vec4f,
+    @location(4) uv: vec2f,
 }
+
+@group(2) @binding(0) var swatch: texture_2d<f32>;
+@group(2) @binding(1) var swatch_sampler: sampler;
 
 fn placed(instance: Instance, v: vec4f) -> vec3f {
     return v * mat3x4f(instance.row_x, instance.row_y, instance.row_z);
@@ -38,12 +42,21 @@ fn shadow_vertex(vertex: Vertex, instance: Instance) -> @builtin(position) vec4f
     return frame.to_shadow * vec4f(placed(instance, vec4f(vertex.position, 1.0)), 1.0);
 }
 
-@vertex
-fn item_vertex(vertex: Vertex, instance: Instance) -> ItemPoint {
+fn item_point(vertex: Vertex, instance: Instance, uv: vec2f) -> ItemPoint {
     let position = placed(instance, vec4f(vertex.position, 1.0));
     let normal = placed(instance, vec4f(vertex.normal, 0.0));
     let color = vec4f(decode_srgb(saturate(vertex.color.rgb * instance.color.rgb)), instance.color.a);
-    return ItemPoint(frame.to_clip * vec4f(position, 1.0), position, normal, color, instance.finish);
+    return ItemPoint(frame.to_clip * vec4f(position, 1.0), position, normal, color, instance.finish, uv);
+}
+
+@vertex
+fn item_vertex(vertex: Vertex, instance: Instance) -> ItemPoint {
+    return item_point(vertex, instance, vec2f());
+}
+
+@vertex
+fn textured_vertex(vertex: Vertex, instance: Instance, @location(8) uv: vec2f) -> ItemPoint {
+    return item_point(vertex, instance, vec2f(uv.x, 1.0 - uv.y));
 }
 
 // The unit normal of the side that is seen.
@@ -109,6 +122,14 @@ fn item_survey(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @loca
 @fragment
 fn item_fragment(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let light = shade_item(point, seen_normal(point, is_front), openness(point.pixel));
+    return vec4f(develop(light, point.pixel.xy), 1.0);
+}
+
+@fragment
+fn textured_fragment(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    var painted = point;
+    painted.color *= textureSample(swatch, swatch_sampler, point.uv);
+    let light = shade_item(painted, seen_normal(point, is_front), openness(point.pixel));
     return vec4f(develop(light, point.pixel.xy), 1.0);
 }
 

@@ -47,7 +47,7 @@ impl Sandbox {
         world.set_simd(source.simd);
         world.set_backend(source.backend)?;
         Ok(Self {
-            painter: Painter::new(&world),
+            painter: Painter::new(Default::default(), None),
             stepping: Duration::ZERO,
             camera: None,
             tools: world.terrain().map(Tools::new),
@@ -72,7 +72,7 @@ impl Sandbox {
     pub(super) fn reset(&mut self) {
         match Self::start(self.source.clone(), self.scene.clone()) {
             Ok(mut fresh) => {
-                fresh.painter.shows_triangles = self.painter.shows_triangles;
+                fresh.painter.insight.triangles = self.painter.insight.triangles;
                 let tools = self.tools.take().map(Tools::put_down);
                 self.replace(Self { camera: self.camera, tools, ..fresh });
             }
@@ -164,7 +164,7 @@ impl Sandbox {
     }
 
     pub(super) fn toggle_triangles(&mut self) {
-        self.painter.shows_triangles ^= true;
+        self.painter.insight.triangles ^= true;
         self.is_stale = true;
     }
 
@@ -179,12 +179,12 @@ impl Sandbox {
 
     /// At first this is the scene's own, for a view whose width over height is `aspect`.
     pub(super) fn camera(&mut self, aspect: f32) -> &mut Camera {
-        self.camera.get_or_insert_with(|| self.painter.camera(&self.scene.camera, aspect))
+        self.camera.get_or_insert_with(|| self.painter.picture().camera(&self.scene.camera, aspect))
     }
 
     pub(super) fn frame_everything(&mut self, aspect: f32) {
         let automatic = CameraSettings { position: None, target: None, ..self.scene.camera };
-        self.camera = Some(self.painter.camera(&automatic, aspect));
+        self.camera = Some(self.painter.picture().camera(&automatic, aspect));
     }
 }
 

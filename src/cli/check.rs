@@ -30,7 +30,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             format!(
                 "  {} particles ({} pinned), {} struts, {} hinges; {} substeps of {}",
                 rest.particle_count(),
-                body.live().iter().filter(|particle| particle.inverse_mass == 0.0).count(),
+                body.pins().count(),
                 rest.edges.len(),
                 rest.edges.iter().filter(|edge| edge.hinge().is_some() && !tuning.laws.hinge.is_off()).count(),
                 tuning.substeps,
@@ -42,7 +42,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     }
 
     for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
-        let shape = match &collider.shape {
+        let shape = match &*collider.shape {
             Shape::Plane => "plane".into(),
             Shape::Sphere { radius } => format!("sphere of {} m", 2.0 * radius),
             Shape::Box { half } => format!("box of {} m", (2.0 * half).value()),

@@ -20,8 +20,7 @@ use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
 use crate::{BackendKind, Scene, Simd, World};
 
-const SCENE_HELP: &str =
-    "A .toml scene, a built-in name (see `list`), a model file to drop on a floor, or an elevation file";
+const SCENE_HELP: &str = "A .toml scene, a .snap snapshot, a built-in name (see `list`), a model file to drop on a floor, or an elevation file";
 
 /// A real-time sandbox of soft bodies and sand. With no command, it opens a window.
 #[derive(Parser)]
@@ -41,7 +40,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Simulate without a window
-    Run(run::Run),
+    Run(Box<run::Run>),
     /// Time scenes without a window, with sleep off
     Bench(bench::Bench),
     /// Validate a scene and describe what would be built
@@ -51,6 +50,8 @@ enum Command {
     },
     /// List the built-in scenes
     List,
+    /// Print the JSON Schema of scene files, for completion in editors
+    Schema,
 }
 
 #[derive(Args)]
@@ -150,6 +151,7 @@ fn execute(Cli { command, scene, report, options }: &Cli) -> Result<()> {
         Some(Command::List) => output::print(&output::table(
             BUILT_IN.iter().map(|scene| vec![scene.name.into(), scene.description().into()]),
         )),
+        Some(Command::Schema) => output::print(&format!("{:#}", crate::scene::schema())),
         None => window::open(scene.as_deref(), report.as_deref(), options),
     }
 }

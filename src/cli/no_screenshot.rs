@@ -1,10 +1,16 @@
-//! In place of `--screenshot`, in a build that cannot draw.
+//! In place of pictures, in a build that cannot draw.
 
 use std::path::Path;
 
+use super::run::Looks;
 use crate::error::{Error, Result};
+use crate::export::Recording;
 use crate::{Scene, World};
 
-pub(super) fn take(_: &Scene, _: &World, _: [u32; 2], _: bool, _: &Path) -> Result<()> {
+pub(super) fn take(scene: &Scene, world: &mut World, looks: &Looks, path: &Path) -> Result<()> {
+    film(scene, world, looks, path).map(drop)
+}
+
+pub(super) fn film(_: &Scene, _: &mut World, _: &Looks, _: &Path) -> Result<Box<dyn Recording>> {
     Err(Error::new("this build cannot draw", "build with the `gpu` feature"))
 }

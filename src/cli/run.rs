@@ -3,19 +3,21 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::Args;
+use clap::{ArgGroup, Args, ValueEnum};
 
 use super::{Options, SCENE_HELP, output, screenshot, seconds};
 use crate::error::{Error, Result};
+use crate::export::{self, Recording};
 use crate::param::rounded;
 use crate::soft::Activity;
-use crate::{World, export, files};
+use crate::{Scene, World, files};
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("pictures").multiple(true).args(["screenshot", "record"]))]
 pub(super) struct Run {
     #[arg(help = SCENE_HELP)]
     scene: PathBuf,
-    /// Simulated time
+    /// Simulated time; after a snapshot, so much more
     #[arg(long, value_name = "S", default_value = "5", value_parser = seconds)]
     seconds: f64,
     /// Fixed steps, instead of a time; 0 builds the scene and writes the outputs
@@ -24,18 +26,54 @@ pub(super) struct Run {
     /// Write a JSON report; `-` is standard output
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Write the final state
-    #[arg(long, value_name = "FILE.obj")]
+    /// Write the final state, as .obj or .glb
+    #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
+    /// Write the whole motion, as .glb, .pc2 with its .obj, .csv, or numbered .png frames; may be repeated
+    #[arg(long, value_name = "FILE")]
+    record: Vec<PathBuf>,
+    /// Record only every Nth step
+    #[arg(long, value_name = "N", default_value = "1", requires = "record", value_parser = clap::value_parser!(u64).range(1..))]
+    every: u64,
+    /// Write a snapshot, which can be run or opened as a scene
+    #[arg(long, value_name = "FILE.snap")]
+    save: Option<PathBuf>,
     /// Write a picture of the final state
     #[arg(long, value_name = "FILE.png")]
     screenshot: Option<PathBuf>,
-    /// The picture's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels, requires = "screenshot")]
-    resolution: [u32; 2],
-    /// Show the terrain's triangles in the picture, with forced edges in red
-    #[arg(long, requires = "screenshot")]
-    triangles: bool,
+    #[command(flatten)]
+    looks: Looks,
+}
+
+#[derive(Args)]
+pub(super) struct Looks {
+    /// The size of pictures, in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels, requires = "pictures")]
+    pub resolution: [u32; 2],
+    /// What else pictures show; a list with commas
+    #[arg(long, value_name = "VIEW", value_enum, value_delimiter = ',', ignore_case = true, requires = "pictures")]
+    pub show: Vec<View>,
+    /// The same as `--show triangles`
+    #[arg(long, requires = "pictures")]
+    pub triangles: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum View {
+    /// Bodies in blue where squeezed and in red where stretched
+    Strain,
+    /// Bodies in blue where bent inward and in red where bent outward
+    Bend,
+    /// The struts that are simulated
+    Cage,
+    /// Contacts and their forces
+    Contacts,
+    /// Pinned particles
+    Pins,
+    /// The terrain's mesh, with forced edges in red
+    Triangles,
+    /// The terrain's vertices that are sliding
+    Sliding,
 }
 
 fn pixels(text: &str) -> std::result::Result<[u32; 2], &'static str> {
@@ -48,13 +86,8 @@ fn pixels(text: &str) -> std::result::Result<[u32; 2], &'static str> {
 impl Run {
     pub fn execute(&self, options: &Options) -> Result<()> {
         let report_file = self.report.as_deref().filter(|path| *path != Path::new("-"));
-        // Find out before the run, not after it, that a result cannot be kept.
-        for (path, extension) in
-            [(report_file, None), (self.export.as_deref(), Some("obj")), (self.screenshot.as_deref(), Some("png"))]
-        {
-            path.map_or(Ok(()), |path| check_output(path, extension, &self.scene))?;
-        }
         let scene = options.scene(&self.scene)?;
+        self.check_targets(report_file, &scene)?;
         let mut world = options.world(&scene)?;
         for table in scene.bodies.iter().filter(|table| !table.source.mesh.is_empty()) {
             if let Some(label) = world.labels.iter().find(|label| label.table == table.name) {
@@ -64,39 +97,75 @@ impl Run {
         if let Some(sand) = world.sand.as_ref().filter(|sand| sand.terrain.vertex_count() > 4) {
             output::remark("terrain", &sand.summary);
         }
-        let wall = self.simulate(&mut world).as_secs_f64();
+        let begin = |path: &PathBuf| match files::extension(path).as_str() {
+            "png" => screenshot::film(&scene, &mut world, &self.looks, path),
+            _ => export::recording(&world, path),
+        };
+        let mut takes: Vec<_> =
+            self.record.iter().map(begin).map(|begun| Ok((begun?, Ok(())))).collect::<Result<_>>()?;
+        let wall = self.simulate(&mut world, &mut takes).as_secs_f64();
 
         // One output that fails must not cost the others.
         let report = format!("{:#}", export::report(&world, wall));
-        [
+        let recorded: Vec<_> =
+            takes.into_iter().map(|(recording, so_far)| recording.finish(&world).and(so_far)).collect();
+        let outcomes = [
+            self.save.as_ref().map(|path| scene.save_snapshot(&mut world, path)),
             report_file.map(|path| files::write(path, |out| writeln!(out, "{report}"))),
-            self.export.as_ref().map(|path| files::write(path, |out| export::write_obj(&world, out))),
-            self.screenshot
-                .as_ref()
-                .map(|path| screenshot::take(&scene, &world, self.resolution, self.triangles, path)),
+            self.export.as_ref().map(|path| export::still(&world, path)),
+            self.screenshot.as_ref().map(|path| screenshot::take(&scene, &mut world, &self.looks, path)),
             Some(output::print(&if self.report.is_some() && report_file.is_none() {
                 report
             } else {
                 summary(&world, wall)
             })),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
+        ];
+        recorded.into_iter().chain(outcomes.into_iter().flatten()).collect()
     }
 
-    /// Returns the time spent in the steps alone.
-    fn simulate(&self, world: &mut World) -> Duration {
+    fn check_targets(&self, report_file: Option<&Path>, scene: &Scene) -> Result<()> {
+        let (inputs, recordings) =
+            ([scene.files(), vec![self.scene.clone()]].concat(), [export::RECORDINGS, &["png"]].concat());
+        let single = [
+            (report_file, &[][..]),
+            (self.export.as_deref(), export::STILLS),
+            (self.screenshot.as_deref(), &["png"]),
+            (self.save.as_deref(), &["snap"]),
+        ];
+        let mut made = Vec::new();
+        for (path, extensions) in
+            single.into_iter().chain(self.record.iter().map(|path| (Some(&**path), &recordings[..])))
+        {
+            let Some(path) = path else { continue };
+            // A snapshot may take the place of the one that it goes on from.
+            export::check_target(path, extensions, if extensions == ["snap"] { &[] } else { &inputs })?;
+            for file in export::files_made(path).into_iter().filter(|file| files::extension(file) != "png") {
+                if made.contains(&file) {
+                    return Err(Error::new("two of the outputs would be written here", "give them other names")
+                        .at(file.display()));
+                }
+                made.push(file);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the time spent in the steps alone. A recording that fails gets no more frames.
+    fn simulate(&self, world: &mut World, takes: &mut [(Box<dyn Recording>, Result<()>)]) -> Duration {
         const TICKS: f64 = 1000.0;
         output::warn(world.warnings());
         let bar = output::progress("simulating", TICKS as u64);
-        let mut wall = Duration::ZERO;
+        let (first_step, start, mut wall) = (world.steps(), world.time(), Duration::ZERO);
         loop {
+            let (taken, time) = (world.steps() - first_step, world.time() - start);
+            for (recording, so_far) in
+                takes.iter_mut().filter(|take| take.1.is_ok() && taken.is_multiple_of(self.every))
+            {
+                *so_far = recording.add_frame(world);
+            }
             let done = match self.steps {
-                Some(steps) => (world.steps() < steps).then(|| world.steps() as f64 / steps as f64),
-                None => {
-                    (world.time() + 0.5 * world.step_duration() <= self.seconds).then(|| world.time() / self.seconds)
-                }
+                Some(steps) => (taken < steps).then(|| taken as f64 / steps as f64),
+                None => (time + 0.5 * world.step_duration() <= self.seconds).then(|| time / self.seconds),
             };
             let Some(done) = done else { return wall + output::timed(|| world.recall()) };
             bar.set_position((done * TICKS) as u64);
@@ -106,23 +175,6 @@ impl Run {
                 bar.suspend(|| output::warn(&world.warnings()[known..]));
             }
         }
-    }
-}
-
-pub(super) fn check_output(path: &Path, extension: Option<&str>, scene: &Path) -> Result<()> {
-    let refuse = |cause: String, remedy: String| Err(Error::new(cause, remedy).at(path.display()));
-    match extension {
-        Some(extension) if files::extension(path) != extension => {
-            refuse("this kind of file cannot be written".into(), format!("end the name in .{extension}"))
-        }
-        _ if !files::folder_of(path).is_dir() => {
-            refuse(format!("there is no folder `{}`", files::folder_of(path).display()), "create it first".into())
-        }
-        _ if path.is_dir() => refuse("this is a folder".into(), "name a file inside it".into()),
-        _ if path.canonicalize().is_ok_and(|path| scene.canonicalize().is_ok_and(|scene| scene == path)) => {
-            refuse("this would overwrite the input".into(), "choose another name".into())
-        }
-        _ => Ok(()),
     }
 }
 

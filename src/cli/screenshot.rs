@@ -1,22 +1,34 @@
-//! `--screenshot`.
+//! `--screenshot`, and `--record` to pictures.
 
 use std::path::Path;
 
-use crate::device::Gpu;
+use super::run::{Looks, View};
 use crate::error::Result;
-use crate::render::{self, Painter};
+use crate::export::Recording;
+use crate::render::{Insight, Measure, Studio};
 use crate::{Scene, World};
 
-pub(super) fn take(scene: &Scene, world: &World, size: [u32; 2], triangles: bool, path: &Path) -> Result<()> {
-    let gpu = world.backend.resident().map_or_else(Gpu::headless, |resident| Ok(resident.gpu.clone()))?;
-    let mut painter = Painter::new(world);
-    (painter.shows_triangles, painter.device) = (triangles, Some(gpu.device.clone()));
-    painter.paint(world, 1.0);
-    render::screenshot(
-        &gpu,
-        painter.picture(),
-        &painter.camera(&scene.camera, size[0] as f32 / size[1] as f32),
-        size,
-        path,
-    )
+fn studio(world: &World, looks: &Looks) -> Result<Studio> {
+    let shows = |view: View| looks.show.contains(&view);
+    let insight = Insight {
+        measure: shows(View::Strain).then_some(Measure::Strain).or(shows(View::Bend).then_some(Measure::Bend)),
+        cage: shows(View::Cage),
+        contacts: shows(View::Contacts),
+        pins: shows(View::Pins),
+        triangles: shows(View::Triangles) || looks.triangles,
+        sliding: shows(View::Sliding),
+    };
+    Studio::new(world, None, looks.resolution, insight)
+}
+
+pub(super) fn take(scene: &Scene, world: &mut World, looks: &Looks, path: &Path) -> Result<()> {
+    let mut studio = studio(world, looks)?;
+    let camera = studio.camera(world, &scene.camera);
+    studio.shoot(world, &camera, path)
+}
+
+pub(super) fn film(scene: &Scene, world: &mut World, looks: &Looks, path: &Path) -> Result<Box<dyn Recording>> {
+    let mut studio = studio(world, looks)?;
+    let camera = studio.camera(world, &scene.camera);
+    Ok(studio.film(camera, path))
 }

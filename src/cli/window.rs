@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Options, output, run};
+use super::{Options, output};
 use crate::app::{self, Sandbox, Source};
 use crate::error::Result;
 use crate::scene::DEFAULT_SCENE;
@@ -11,7 +11,7 @@ use crate::{export, files};
 pub(super) fn open(scene: Option<&Path>, report: Option<&Path>, options: &Options) -> Result<()> {
     let path = scene.unwrap_or(Path::new(DEFAULT_SCENE));
     let report_file = report.filter(|report| *report != Path::new("-"));
-    report_file.map_or(Ok(()), |report| run::check_output(report, None, path))?;
+    report_file.map_or(Ok(()), |report| export::check_target(report, &[], &[path.into()]))?;
 
     let source = Source { path: path.into(), overrides: options.set.clone(), simd: options.simd, ..Source::default() };
     let Sandbox { world, stepping, .. } = app::run(Sandbox::open(source)?, options.backend())?;

@@ -1,8 +1,10 @@
 //! Colliders: rigid shapes that stand still or move as told, and that nothing pushes back.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use glam::{Affine3A, DQuat, DVec3, Mat3A, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use super::Shape;
 use super::features::Features;
@@ -35,13 +37,9 @@ parameters! {
     }
 }
 
-#[derive(Debug)]
-pub(crate) struct Collider {
-    pub shape: Shape,
-    pub(super) features: Features,
-    pub settings: ColliderSettings,
-    /// The position when the settings give none.
-    home: Vec3,
+/// What a collider's own motion has done to it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Travel {
     /// How far it has moved, turned and swung by the start of this step.
     drift: DVec3,
     turn: DQuat,
@@ -50,12 +48,23 @@ pub(crate) struct Collider {
     pose: (DVec3, DQuat),
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct Collider {
+    pub shape: Arc<Shape>,
+    pub(super) features: Arc<Features>,
+    pub settings: ColliderSettings,
+    /// The position when the settings give none.
+    home: Vec3,
+    pub travelled: Travel,
+}
+
 impl Collider {
     /// `shape` is centred on its own origin, which is put at `home` unless the settings say otherwise.
     pub fn new(shape: Shape, home: Vec3, settings: ColliderSettings) -> Self {
-        let features = Features::of(&shape);
+        let features = Arc::new(Features::of(&shape));
         let (drift, turn) = (DVec3::ZERO, DQuat::IDENTITY);
-        let mut collider = Self { shape, features, settings, home, drift, turn, phase: 0.0, pose: (drift, turn) };
+        let travelled = Travel { drift, turn, phase: 0.0, pose: (drift, turn) };
+        let mut collider = Self { shape: Arc::new(shape), features, settings, home, travelled };
         collider.advance(0.0);
         collider
     }
@@ -72,12 +81,12 @@ impl Collider {
     /// Moves on by `seconds`, and takes up any changed setting.
     pub fn advance(&mut self, seconds: f32) {
         let (settings, seconds) = (&self.settings, f64::from(seconds));
-        self.drift += settings.velocity.as_dvec3() * seconds;
-        self.turn = (DQuat::from_scaled_axis(self.spin() * seconds) * self.turn).normalize();
-        self.phase = (self.phase + self.swing_rate() * seconds) % TAU;
-        let position = settings.position.unwrap_or(self.home).as_dvec3() + self.drift;
-        let rotation = self.turn * rotation_from_degrees(settings.rotation).as_dquat();
-        self.pose = (position + settings.swing.as_dvec3() * self.phase.sin(), rotation.normalize());
+        self.travelled.drift += settings.velocity.as_dvec3() * seconds;
+        self.travelled.turn = (DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.turn).normalize();
+        self.travelled.phase = (self.travelled.phase + self.swing_rate() * seconds) % TAU;
+        let position = settings.position.unwrap_or(self.home).as_dvec3() + self.travelled.drift;
+        let rotation = self.travelled.turn * rotation_from_degrees(settings.rotation).as_dquat();
+        self.travelled.pose = (position + settings.swing.as_dvec3() * self.travelled.phase.sin(), rotation.normalize());
     }
 
     fn spin(&self) -> DVec3 {
@@ -91,12 +100,12 @@ impl Collider {
     /// The pose `seconds` after the start of this step.
     fn pose_after(&self, seconds: f32) -> (DVec3, DQuat) {
         if !self.is_moving() {
-            return self.pose;
+            return self.travelled.pose;
         }
         let seconds = f64::from(seconds);
-        let swung = (self.phase + self.swing_rate() * seconds).sin() - self.phase.sin();
+        let swung = (self.travelled.phase + self.swing_rate() * seconds).sin() - self.travelled.phase.sin();
         let moved = self.settings.velocity.as_dvec3() * seconds + self.settings.swing.as_dvec3() * swung;
-        (self.pose.0 + moved, DQuat::from_scaled_axis(self.spin() * seconds) * self.pose.1)
+        (self.travelled.pose.0 + moved, DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.pose.1)
     }
 
     /// From its own frame to the world, `seconds` after the start of this step.
@@ -108,7 +117,7 @@ impl Collider {
     /// The most that any of its points near `region`, in the world, can move in `seconds`.
     pub fn travel(&self, region: &Bounds, seconds: f32) -> f32 {
         let settings = &self.settings;
-        let arm = region.center().distance(self.pose.0.as_vec3()) + 0.5 * region.extent().length();
+        let arm = region.center().distance(self.travelled.pose.0.as_vec3()) + 0.5 * region.extent().length();
         let speed = settings.velocity.length() + settings.swing.length() * self.swing_rate() as f32;
         (speed + arm * self.spin().length() as f32) * seconds
     }
@@ -133,7 +142,7 @@ impl Collider {
         let turned = glam::DMat3::from_quat(end_rotation * rotation.inverse()) - glam::DMat3::IDENTITY;
         let to_body = Mat3A::from_quat(rotation.as_quat());
         let to_collider = to_body.transpose();
-        let magnitude = match &self.shape {
+        let magnitude = match &*self.shape {
             // A level plane's height takes no rounding from how far along it a body has gone.
             Shape::Plane => (to_body.y_axis * pivot).abs().element_sum(),
             Shape::Mesh { tree, .. } => tree.bounds().size(),

@@ -1,6 +1,7 @@
 //! Where a body is and how far it may get, as of the start of a step.
 
 use glam::{Vec2, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use crate::mesh::{Bounds, Bvh, segment_hit};
 use crate::soft::Body;
@@ -31,10 +32,16 @@ pub(crate) struct Hull {
 }
 
 /// The fields of a [`Hull`] that take a look at every particle.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Survey {
     pub bounds: Bounds,
     pub top_speed: f32,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct StoredHull {
+    survey: Survey,
+    just_placed: bool,
 }
 
 impl Survey {
@@ -60,30 +67,47 @@ pub(super) struct Paths {
 
 impl Hull {
     pub fn new(body: &mut Body, duration: f32) -> Self {
-        let tree = body.rest.tree.clone();
-        let mut hull = Self {
+        let mut hull = Self::blank(body);
+        hull.survey(body, duration);
+        hull
+    }
+
+    fn blank(body: &Body) -> Self {
+        Self {
             bounds: Bounds::EMPTY,
             top_speed: 0.0,
             reach: 0.0,
             margin: 0.0,
-            duration,
+            duration: 0.0,
             just_placed: true,
             paths: vec![Paths::default(); body.particles.len() / LANES],
-            tree,
+            tree: body.rest.tree.clone(),
             tree_is_current: false,
             paths_are_current: false,
             reported: None,
-        };
-        hull.survey(body, duration);
+        }
+    }
+
+    pub fn stored(&self) -> StoredHull {
+        StoredHull { survey: Survey { bounds: self.bounds, top_speed: self.top_speed }, just_placed: self.just_placed }
+    }
+
+    /// As it was, which a fresh survey would not be: the body may have been braked since.
+    pub fn revive(stored: &StoredHull, body: &Body, duration: f32) -> Self {
+        let mut hull = Self { just_placed: stored.just_placed, ..Self::blank(body) };
+        hull.accept(stored.survey, body, duration);
         hull
     }
 
     /// Looks at the body as it is now, and brings the body's origin along.
     pub fn survey(&mut self, body: &mut Body, duration: f32) {
-        let Survey { bounds, top_speed } = self.reported.take().unwrap_or_else(|| Survey::of(body));
-        self.top_speed = top_speed;
-        self.bounds = bounds.shifted((-body.follow(bounds.center())).into());
-        self.duration = duration;
+        let survey = self.reported.take().unwrap_or_else(|| Survey::of(body));
+        let bounds = survey.bounds.shifted((-body.follow(survey.bounds.center())).into());
+        self.accept(Survey { bounds, ..survey }, body, duration);
+    }
+
+    fn accept(&mut self, Survey { bounds, top_speed }: Survey, body: &Body, duration: f32) {
+        (self.bounds, self.top_speed, self.duration) = (bounds, top_speed, duration);
         self.margin = 0.006 * body.rest.size + body.tuning.laws.field.length() * duration * duration;
         self.reach = self.reach_at(self.top_speed);
         (self.tree_is_current, self.paths_are_current) = (false, false);

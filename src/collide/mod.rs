@@ -18,9 +18,12 @@ mod shape;
 mod support;
 mod touch;
 
-pub(crate) use collider::{Collider, ColliderSettings};
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use collider::{Collider, ColliderSettings, Travel};
 pub(crate) use ground::{Bearing, Ground};
-pub(crate) use hull::{Hull, Survey};
+pub(crate) use hull::{Hull, StoredHull, Survey};
 pub(crate) use islands::{Island, Islands};
 pub(crate) use neighbours::Neighbours;
 pub(crate) use obstacles::Obstacles;
@@ -28,7 +31,7 @@ pub(crate) use shape::Shape;
 pub(crate) use touch::{Surroundings, Tangles, resolve_touches};
 
 use self::support::Supports;
-use self::touch::Touches;
+use self::touch::{StoredTouches, Touches};
 use crate::soft::Body;
 
 /// One body's contacts, and the forces that they bore last.
@@ -39,9 +42,42 @@ pub(crate) struct Contacts {
     pub forgettings: u32,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct StoredContacts {
+    footholds: Vec<(Vec3, u32)>,
+    is_borne: bool,
+    touches: StoredTouches,
+}
+
+impl StoredContacts {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.footholds) + self.touches.bytes()
+    }
+}
+
 impl Contacts {
     pub fn new(body: &Body, colliders: usize) -> Self {
         Self { supports: Supports::new(body, colliders), touches: Touches::new(body), forgettings: 0 }
+    }
+
+    pub fn stored(&self) -> StoredContacts {
+        let (footholds, is_borne) = (self.supports.footholds().collect(), self.supports.loaded);
+        StoredContacts { footholds, is_borne, touches: self.touches.stored() }
+    }
+
+    pub fn revive(stored: &StoredContacts, body: &Body, bodies: &[Body], colliders: &[Collider]) -> Self {
+        let mut contacts = Self::new(body, colliders.len());
+        contacts.supports.set_footholds(stored.footholds.iter().copied());
+        contacts.supports.loaded = stored.is_borne;
+        contacts.touches.revive(&stored.touches, body, bodies, colliders);
+        contacts
+    }
+
+    /// Where each contact that bears a load is, from the body's origin, and its force on the body.
+    pub fn loaded<'a>(&'a self, body: &'a Body) -> impl Iterator<Item = (Vec3, Vec3)> + 'a {
+        let supports =
+            body.live().iter().zip(self.supports.footholds()).map(|(particle, (force, _))| (particle.position, force));
+        supports.filter(|support| support.1 != Vec3::ZERO).chain(self.touches.loaded(body))
     }
 
     /// Whether anything pushes on the body.

@@ -69,7 +69,7 @@ impl View {
     /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`.
     pub fn of_shape(collider: &Collider, words: &mut Vec<u32>) -> Self {
         let (features, tree) = (&collider.features, words.len() as u32);
-        let (kind, half) = match &collider.shape {
+        let (kind, half) = match &*collider.shape {
             Shape::Plane => (Kind::Plane, Vec3::ZERO),
             Shape::Sphere { radius } => (Kind::Sphere, Vec3::splat(*radius)),
             Shape::Box { half } => (Kind::Box, *half),

@@ -1,7 +1,53 @@
-//! A world, written out.
+//! A world, written out: as it is, or as it moves.
 
+mod csv;
+mod glb;
 mod obj;
+mod pc2;
+mod piece;
 mod report;
+mod target;
 
-pub(crate) use obj::write_obj;
+use std::path::Path;
+
 pub(crate) use report::report;
+pub(crate) use target::{check_target, files_made};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::world::World;
+
+/// The extensions that [`still`] and [`recording`] take.
+pub(crate) const STILLS: &[&str] = &["glb", "obj"];
+pub(crate) const RECORDINGS: &[&str] = &["glb", "pc2", "csv"];
+
+/// Writes the world as it is.
+pub(crate) fn still(world: &World, path: &Path) -> Result<()> {
+    match files::extension(path).as_str() {
+        "obj" => files::write(path, |out| obj::write_world(world, out)),
+        "glb" => glb::write_still(world, path),
+        _ => Err(unknown_kind(path, STILLS)),
+    }
+}
+
+/// Frames of one world, which must keep its bodies, colliders and terrain throughout.
+pub(crate) trait Recording: Send {
+    /// After a failure it may still be finished, with the frames before.
+    fn add_frame(&mut self, world: &mut World) -> Result<()>;
+    fn finish(self: Box<Self>, world: &World) -> Result<()>;
+}
+
+/// It has no frame yet.
+pub(crate) fn recording(world: &World, path: &Path) -> Result<Box<dyn Recording>> {
+    Ok(match files::extension(path).as_str() {
+        "glb" => Box::new(glb::Animation::new(world, path)),
+        "pc2" => Box::new(pc2::PointCache::new(world, path)?),
+        "csv" => Box::new(csv::Table::new(path)),
+        _ => return Err(unknown_kind(path, RECORDINGS)),
+    })
+}
+
+fn unknown_kind(path: &Path, extensions: &[&str]) -> Error {
+    let remedy = format!("end the name in .{}", extensions.join(" or ."));
+    Error::new("this kind of file cannot be written", remedy).at(path.display())
+}

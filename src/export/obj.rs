@@ -4,38 +4,29 @@ use std::io::{self, Write};
 
 use glam::Vec3;
 
-use crate::collide::Collider;
-use crate::mesh::{Bounds, Drawn};
+use super::piece::{Piece, scenery};
 use crate::terrain::Terrain;
 use crate::world::World;
 
-pub(crate) fn write_obj(world: &World, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "# Squishbox, at {} s", world.time())?;
-    let mut file = ObjFile { out, vertices: 0, uvs: 0, normals: 0 };
-    let mut scenery = Bounds::of([Vec3::ZERO]);
-    for body in world.bodies() {
-        let skin = &body.label.figure.cage.skin;
-        let (mut drawn_positions, mut normals) = (Vec::new(), Vec::new());
-        skin.pose(&body.body.cage_positions().collect::<Vec<_>>(), &mut drawn_positions, &mut normals);
-        let positions = body.vertices();
-        scenery = scenery.union(Bounds::of(positions.iter().copied()));
-        file.object(body.name(), &positions, skin.drawn(), &normals)?;
-    }
+pub(super) fn write_world(world: &World, out: &mut dyn Write) -> io::Result<()> {
+    let mut file = ObjFile::begin(world, out)?;
+    world.bodies().try_for_each(|body| file.piece("o", &Piece::of_body(body), &body.vertices()))?;
     for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
-        let Some(look) = &label.look else {
-            file.plane(&label.name, collider, &scenery)?;
-            continue;
-        };
-        let transform = collider.transform(0.0);
-        let mut positions =
-            vec![transform.translation.into(); look.drawn.source.iter().max().map_or(0, |&last| last as usize + 1)];
-        for (&source, &position) in look.drawn.source.iter().zip(&look.positions) {
-            positions[source as usize] = transform.transform_point3(position);
-        }
-        let normals: Vec<_> = look.normals.iter().map(|&normal| transform.transform_vector3(normal)).collect();
-        file.object(&label.name, &positions, &look.drawn, &normals)?;
+        let (piece, transform) = (Piece::of_collider(collider, label, &scenery(world)), collider.transform(0.0));
+        let piece = piece.placed(transform);
+        let count = piece.drawn.source.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut positions = vec![transform.translation.into(); count];
+        piece.drawn.source.iter().zip(&piece.positions).for_each(|(&source, &at)| positions[source as usize] = at);
+        file.piece("o", &piece, &positions)?;
     }
     world.terrain().map_or(Ok(()), |terrain| file.terrain(terrain))
+}
+
+/// One object with a group for each body, since a point cache moves one object.
+pub(super) fn write_bodies_as_one(world: &World, out: &mut dyn Write) -> io::Result<()> {
+    let mut file = ObjFile::begin(world, out)?;
+    file.heading("o", if let [only] = &world.labels[..] { &only.name } else { "bodies" })?;
+    world.bodies().try_for_each(|body| file.piece("g", &Piece::of_body(body), &body.vertices()))
 }
 
 /// OBJ numbers its elements through the whole file, so this counts those written.
@@ -46,11 +37,24 @@ struct ObjFile<'a> {
     normals: u32,
 }
 
-impl ObjFile<'_> {
-    /// `positions` are the model's vertices; `normals` are those of the drawn ones.
-    fn object(&mut self, name: &str, positions: &[Vec3], drawn: &Drawn, normals: &[Vec3]) -> io::Result<()> {
+impl<'a> ObjFile<'a> {
+    fn begin(world: &World, out: &'a mut dyn Write) -> io::Result<Self> {
+        writeln!(out, "# Squishbox, at {} s", world.time()).map(|()| Self { out, vertices: 0, uvs: 0, normals: 0 })
+    }
+
+    fn heading(&mut self, keyword: &str, name: &str) -> io::Result<()> {
         // A name must stay on its line, and must not continue onto the next.
-        writeln!(self.out, "o {}", name.replace(|letter: char| letter.is_control() || letter == '\\', "_"))?;
+        writeln!(self.out, "{keyword} {}", name.replace(|letter: char| letter.is_control() || letter == '\\', "_"))
+    }
+
+    /// `positions` are the model's own vertices, which the drawn ones index.
+    fn piece(
+        &mut self,
+        keyword: &str,
+        Piece { name, drawn, normals, .. }: &Piece<'_>,
+        positions: &[Vec3],
+    ) -> io::Result<()> {
+        self.heading(keyword, name)?;
         let mut colors = vec![Vec3::ONE; if drawn.colors.is_empty() { 0 } else { positions.len() }];
         drawn.source.iter().zip(&drawn.colors).for_each(|(&source, &color)| colors[source as usize] = color);
         for (index, Vec3 { x, y, z }) in positions.iter().enumerate() {
@@ -90,21 +94,5 @@ impl ObjFile<'_> {
         }
         let mut triangles = terrain.triangles().map(|corners| corners.map(|corner| numbers[corner.index as usize]));
         triangles.try_for_each(|[a, b, c]| writeln!(self.out, "f {a} {b} {c}"))
-    }
-
-    /// An endless plane is cut to a square that reaches well past `scenery`.
-    fn plane(&mut self, name: &str, collider: &Collider, scenery: &Bounds) -> io::Result<()> {
-        let transform = collider.transform(0.0);
-        let middle = transform.inverse().transform_point3(scenery.center()).with_y(0.0);
-        let half = 2.0 * scenery.size().max(1e-3);
-        let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [1.0, -1.0]];
-        let positions = corners.map(|[x, z]| transform.transform_point3(middle + half * Vec3::new(x, 0.0, z)));
-        let drawn = Drawn {
-            triangles: vec![[0, 1, 2], [0, 2, 3]],
-            source: vec![0, 1, 2, 3],
-            uvs: Vec::new(),
-            colors: Vec::new(),
-        };
-        self.object(name, &positions, &drawn, &[transform.transform_vector3(Vec3::Y); 4])
     }
 }

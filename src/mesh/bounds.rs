@@ -1,9 +1,10 @@
 //! Axis-aligned boxes.
 
 use glam::{Affine3A, Vec3, Vec3A, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 /// An axis-aligned box; empty while `min > max`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     pub min: Vec3A,
     pub max: Vec3A,

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec2, Vec3};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::repair::Repaired;
 use super::topology::{self, next, previous};
@@ -11,7 +12,7 @@ use super::{Mesh, Model};
 const CREASE: f64 = 0.643;
 
 /// The parts of a drawn mesh that never move. Vertices are split at creases and seams.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Drawn {
     pub triangles: Vec<[u32; 3]>,
     /// The model's vertex for each drawn one.
@@ -20,6 +21,18 @@ pub struct Drawn {
     pub uvs: Vec<Vec2>,
     /// sRGB from 0 to 1, one for each drawn vertex, or empty.
     pub colors: Vec<Vec3>,
+    /// As [`Model::paints`]; one for each drawn vertex, or empty.
+    pub paints: Vec<u8>,
+}
+
+/// A unit normal for each vertex: the mean of its triangles', by area.
+pub fn vertex_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
+    let mut sums = vec![DVec3::ZERO; positions.len()];
+    for triangle in triangles {
+        let [a, b, c] = triangle.map(|corner| positions[corner as usize].as_dvec3());
+        triangle.iter().for_each(|&corner| sums[corner as usize] += (b - a).cross(c - a));
+    }
+    sums.into_iter().map(|sum| sum.normalize_or(DVec3::Y).as_vec3()).collect()
 }
 
 /// A vertex's colour with full opacity; white if it has none.
@@ -28,6 +41,15 @@ pub fn color_bytes(color: Option<&Vec3>) -> [u8; 4] {
 }
 
 impl Drawn {
+    /// The triangles of each paint, counted from 0 for none.
+    pub fn by_paint(&self) -> Vec<Vec<[u32; 3]>> {
+        let mut groups = vec![Vec::new(); 1 + usize::from(self.paints.iter().copied().max().unwrap_or(0))];
+        let paint =
+            |triangle: &[u32; 3]| self.paints.get(triangle[0] as usize).filter(|_| !self.uvs.is_empty()).copied();
+        self.triangles.iter().for_each(|triangle| groups[usize::from(paint(triangle).unwrap_or(0))].push(*triangle));
+        groups
+    }
+
     /// Shares the corners of a `shaded` model that agree in everything. Also returns each vertex's normal.
     pub(super) fn new(model: &Model) -> (Self, Vec<Vec3>) {
         let (mut drawn, mut normals) = (Self::default(), Vec::new());
@@ -41,13 +63,16 @@ impl Drawn {
                 let normal = model.normals.as_flattened()[corner];
                 let uv = model.uvs.as_flattened().get(corner).copied();
                 let color = model.colors.as_flattened().get(corner).copied();
-                let bits = [normal, uv.unwrap_or_default().extend(0.0), color.unwrap_or_default()]
-                    .map(|value| value.to_array().map(f32::to_bits));
+                let paint = model.paints.as_flattened().get(corner).copied();
+                let bits =
+                    [normal, uv.unwrap_or_default().extend(paint.unwrap_or(0).into()), color.unwrap_or_default()]
+                        .map(|value| value.to_array().map(f32::to_bits));
                 drawn.triangles.as_flattened_mut()[corner] = *known.entry(bits).or_insert_with(|| {
                     normals.push(normal);
                     drawn.source.push(vertex);
                     drawn.uvs.extend(uv);
                     drawn.colors.extend(color);
+                    drawn.paints.extend(paint);
                     normals.len() as u32 - 1
                 });
             }
@@ -73,7 +98,9 @@ pub(super) fn shaded(model: &Model, repaired: &Repaired) -> Model {
         }
     }
     let mesh = Mesh { positions: model.mesh.positions.clone(), triangles: kept(repaired, &model.mesh.triangles) };
-    Model { mesh, normals, uvs: kept(repaired, &model.uvs), colors: kept(repaired, &model.colors) }
+    let (uvs, colors, paints) =
+        (kept(repaired, &model.uvs), kept(repaired, &model.colors), kept(repaired, &model.paints));
+    Model { mesh, normals, uvs, colors, paints, textures: Vec::new() }
 }
 
 /// At each corner, the mean normal of the faces between two creases, weighted by their angles there and

@@ -1,11 +1,14 @@
 //! A model as its author made it.
 
-use glam::{Affine3A, Mat3A, Vec2, Vec3};
+use std::sync::Arc;
 
-use super::Mesh;
+use glam::{Affine3A, Mat3A, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
+
+use super::{Mesh, Texture};
 
 /// The user's mesh, in the file's vertex order, with what is needed to draw it.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Model {
     pub mesh: Mesh,
     /// One for each corner of each triangle, or empty.
@@ -14,6 +17,10 @@ pub struct Model {
     pub uvs: Vec<[Vec2; 3]>,
     /// sRGB from 0 to 1, one for each corner of each triangle, or empty.
     pub colors: Vec<[Vec3; 3]>,
+    /// For each corner of each triangle, which of `textures` multiplies its colour, counted from 1; 0 for none.
+    /// The three are equal. It may be empty.
+    pub paints: Vec<[u8; 3]>,
+    pub textures: Vec<Arc<Texture>>,
 }
 
 impl From<Mesh> for Model {
@@ -23,6 +30,12 @@ impl From<Mesh> for Model {
 }
 
 impl Model {
+    /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.
+    pub fn is_whole(&self) -> bool {
+        let lengths = [self.normals.len(), self.uvs.len(), self.colors.len(), self.paints.len()];
+        self.mesh.is_whole() && lengths.iter().all(|&length| length == 0 || length == self.mesh.triangles.len())
+    }
+
     /// Moves the positions and normals. Faces that pointed outward still do, even after a mirroring.
     pub fn transform(&mut self, by: Affine3A) {
         self.mesh.positions.iter_mut().for_each(|position| *position = by.transform_point3(*position));

@@ -1,11 +1,12 @@
 //! A bare triangle surface.
 
 use glam::{DVec3, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use super::{Bounds, topology};
 
 /// Vertices and the triangles between them, counter-clockwise seen from outside.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Mesh {
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
@@ -15,6 +16,13 @@ impl Mesh {
     #[inline]
     pub fn corners(&self, [a, b, c]: [u32; 3]) -> [Vec3; 3] {
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
+    }
+
+    /// Whether it has triangles, and all their corners are finite points of it.
+    pub fn is_whole(&self) -> bool {
+        !self.triangles.is_empty()
+            && self.positions.iter().all(|position| position.is_finite())
+            && self.triangles.as_flattened().iter().all(|&corner| (corner as usize) < self.positions.len())
     }
 
     /// The box around the triangles; unused vertices do not count.

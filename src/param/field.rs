@@ -1,6 +1,7 @@
 //! The types that a parameter can have.
 
 use glam::{DVec2, UVec3, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::{Form, Scale, Value};
 use crate::mesh::{Bounds, Primitive, Resolution};
@@ -212,7 +213,7 @@ impl Field for Extent {
 }
 
 /// sRGB, from 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Color(pub Vec3);
 
 impl Color {

@@ -3,6 +3,7 @@
 
 mod field;
 mod key;
+pub(crate) mod stored;
 mod value;
 
 pub(crate) use field::{Color, Extent, Field, Plan, Region, Time, choices};
@@ -115,6 +116,10 @@ pub(crate) trait Parameters {
     fn get(&self, key: &str) -> Option<Value>;
     /// Returns whether the key is one of this struct's. A refused value changes nothing.
     fn try_set(&mut self, key: &str, value: &Value) -> Result<bool>;
+
+    fn values(&self) -> Vec<(&'static Parameter, Value)> {
+        self.declared().iter().filter_map(|parameter| Some((parameter, self.get(parameter.key)?))).collect()
+    }
 }
 
 /// Sets `key` in whichever of `groups` declares it.
@@ -166,6 +171,19 @@ macro_rules! parameters {
         impl Default for $name {
             fn default() -> Self {
                 Self { $($key: $default,)+ }
+            }
+        }
+
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+                $crate::param::stored::write(self, serializer)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+                let mut read = Self::default();
+                $crate::param::stored::read(&mut read, deserializer).map(|()| read)
             }
         }
 

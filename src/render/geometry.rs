@@ -1,12 +1,14 @@
 //! Items' triangles and vertices on the device, kept from frame to frame.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::picture::{Item, Posed};
+use super::swatches::Swatches;
 use crate::device::Gpu;
 use crate::mesh::{Bounds, color_bytes};
 
@@ -50,6 +52,11 @@ pub(super) struct Geometry {
     posed: Option<Posed>,
     indices: Stream,
     index_count: u32,
+    /// Both are unused unless it has textures. Each run is of indices.
+    uvs: Stream,
+    runs: Vec<(Range<u32>, wgpu::BindGroup)>,
+    /// Whether they are to be seen: a chosen colour hides them.
+    pub is_textured: bool,
     /// What was uploaded. Holding the allocation stops another from reusing its address.
     triangles: Arc<[[u32; 3]]>,
     vertex_count: usize,
@@ -68,6 +75,9 @@ impl Geometry {
             posed: None,
             indices: Stream::new(gpu, wgpu::BufferUsages::INDEX),
             index_count: 0,
+            uvs: Stream::new(gpu, wgpu::BufferUsages::VERTEX),
+            runs: Vec::new(),
+            is_textured: false,
             triangles: Arc::new([]),
             vertex_count: 0,
             revision: 0,
@@ -84,7 +94,18 @@ impl Geometry {
     }
 
     /// Uploads what has changed. Triangles that name a missing vertex are left out.
-    pub fn update(&mut self, gpu: &Gpu, item: &Item) {
+    pub fn update(&mut self, gpu: &Gpu, item: &Item, swatches: &mut Swatches) {
+        if !Arc::ptr_eq(&self.triangles, &item.triangles) {
+            self.runs.clear();
+            for texturing in item.texturing.iter().filter(|_| Self::fits(gpu, item)) {
+                self.uvs.write(gpu, &texturing.uvs);
+                for (count, texture) in &texturing.runs {
+                    let start = self.runs.last().map_or(0, |run| run.0.end);
+                    self.runs.push((start..start + 3 * count, swatches.group(gpu, texture.as_ref())));
+                }
+            }
+        }
+        self.is_textured = !self.runs.is_empty() && !item.colors.is_empty();
         self.upload(gpu, item);
         self.posed.clone_from(&item.posed);
         self.bounds = item.posed.as_ref().map_or(self.bounds, |posed| posed.bounds);
@@ -131,14 +152,28 @@ impl Geometry {
     /// Draws with the `instance`th entry of the vertex buffer in slot 1.
     pub fn draw(&self, pass: &mut wgpu::RenderPass, instance: u32) {
         if self.index_count > 0 {
-            let posed = self
-                .posed
-                .as_ref()
-                .map(|posed| posed.vertices.slice(u64::from(posed.first_vertex) * size_of::<Vertex>() as u64..));
-            pass.set_vertex_buffer(0, posed.unwrap_or(self.vertices.slice()));
-            pass.set_index_buffer(self.indices.slice(), wgpu::IndexFormat::Uint32);
+            self.bind(pass);
             pass.draw_indexed(0..self.index_count, 0, instance..instance + 1);
         }
+    }
+
+    /// The same, for a pipeline that takes textures.
+    pub fn draw_textured(&self, pass: &mut wgpu::RenderPass, instance: u32) {
+        self.bind(pass);
+        pass.set_vertex_buffer(2, self.uvs.slice());
+        for (run, group) in self.runs.iter().filter(|(run, _)| !run.is_empty() && run.end <= self.index_count) {
+            pass.set_bind_group(2, group, &[]);
+            pass.draw_indexed(run.clone(), 0, instance..instance + 1);
+        }
+    }
+
+    fn bind(&self, pass: &mut wgpu::RenderPass) {
+        let posed = self
+            .posed
+            .as_ref()
+            .map(|posed| posed.vertices.slice(u64::from(posed.first_vertex) * size_of::<Vertex>() as u64..));
+        pass.set_vertex_buffer(0, posed.unwrap_or(self.vertices.slice()));
+        pass.set_index_buffer(self.indices.slice(), wgpu::IndexFormat::Uint32);
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod camera;
 mod geometry;
+mod insight;
 mod picture;
 mod pipelines;
 mod renderer;
@@ -13,6 +14,7 @@ mod sand;
 mod screenshot;
 mod shaders;
 mod skinner;
+mod swatches;
 mod targets;
 #[cfg(test)]
 mod tests;
@@ -20,8 +22,9 @@ mod uniforms;
 mod world;
 
 pub use camera::Camera;
-pub use picture::{Finish, Ground, Item, Picture, Posed};
+pub use insight::{Insight, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
+pub use picture::{Finish, Ground, Item, Picture, Posed, Stroke};
 pub use renderer::Renderer;
-pub use screenshot::screenshot;
+pub use screenshot::Studio;
 pub use targets::attachment;
 pub use world::Painter;

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3};
+use bytemuck::{Pod, Zeroable};
+use glam::{Affine3A, Vec2, Vec3};
 
+use super::Camera;
 use super::sand::SandPicture;
-use crate::mesh::Bounds;
+use crate::mesh::{Bounds, Drawn, Texture};
+use crate::scene::CameraSettings;
 
 /// Everything in one frame, except the camera.
 #[derive(Debug)]
@@ -14,8 +17,26 @@ pub struct Picture {
     pub items: Vec<Item>,
     pub grounds: Vec<Ground>,
     pub sand: Option<SandPicture>,
+    pub strokes: Vec<Stroke>,
     /// What casts shadows: the tighter, the finer they are. It also sets the scale of the grid.
     pub focus: Bounds,
+}
+
+impl Picture {
+    /// The scene's view. Left to itself, it frames everything and the ground that it will fall to.
+    pub fn camera(&self, settings: &CameraSettings, aspect: f32) -> Camera {
+        let focus = self.focus;
+        let below =
+            self.grounds.iter().map(|ground| ground.normal * (ground.point - focus.center()).dot(ground.normal));
+        let near = below.filter(|drop| drop.length() < 5.0 * focus.size());
+        let framed = Camera::framing(near.fold(focus, |all, drop| all.with((focus.center() + drop).into())), aspect);
+        let target = settings.target.unwrap_or(framed.target);
+        let half_width = |degrees: f32| (0.5 * degrees).to_radians().tan();
+        let back = (framed.eye - framed.target) * half_width(framed.fov_degrees) / half_width(settings.fov);
+        let eye = settings.position.filter(|&eye| eye != target).unwrap_or(target + back);
+        let camera = Camera { eye, target, fov_degrees: settings.fov };
+        if settings.position.is_some() { camera.widened(focus, aspect) } else { camera }
+    }
 }
 
 /// A triangle mesh, seen from both sides.
@@ -28,6 +49,8 @@ pub struct Item {
     pub normals: Vec<Vec3>,
     /// sRGB, one per vertex, multiplying `color`; or empty.
     pub colors: Arc<[Vec3]>,
+    /// It belongs with `triangles`, and changes only when that does.
+    pub texturing: Option<Arc<Texturing>>,
     /// If it is there, the three lists above only say what the item once was.
     pub posed: Option<Posed>,
     /// Rotation and translation only.
@@ -41,6 +64,26 @@ pub struct Item {
     pub opacity: f32,
 }
 
+#[derive(Debug)]
+pub struct Texturing {
+    /// One per vertex, with v from the bottom.
+    pub uvs: Vec<Vec2>,
+    /// How many of the triangles, one run after another, have each texture or none.
+    pub runs: Vec<(u32, Option<Arc<Texture>>)>,
+}
+
+/// An unlit line between two points of the world, with round ends. If they are equal it is a dot.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Stroke {
+    pub start: Vec3,
+    /// In pixels of a picture 720 high.
+    pub width: f32,
+    pub end: Vec3,
+    /// sRGB, and opacity.
+    pub color: [u8; 4],
+}
+
 /// Vertices that are on the device already.
 #[derive(Clone, Debug)]
 pub struct Posed {
@@ -50,6 +93,34 @@ pub struct Posed {
 }
 
 impl Item {
+    /// It has no vertices yet.
+    pub(super) fn new(triangles: &[[u32; 3]]) -> Self {
+        Self {
+            triangles: triangles.into(),
+            positions: Vec::new(),
+            normals: Vec::new(),
+            colors: Arc::default(),
+            texturing: None,
+            posed: None,
+            transform: Affine3A::IDENTITY,
+            revision: 0,
+            color: Vec3::ONE,
+            finish: Finish::Matte,
+            opacity: 1.0,
+        }
+    }
+
+    /// The same for a model, with its triangles sorted by texture.
+    pub(super) fn of_model(drawn: &Drawn, textures: &[Arc<Texture>]) -> Self {
+        if textures.is_empty() || drawn.uvs.is_empty() {
+            return Self::new(&drawn.triangles);
+        }
+        let groups = drawn.by_paint();
+        let each = [None].into_iter().chain(textures.iter().cloned().map(Some)).chain(std::iter::repeat(None));
+        let runs = groups.iter().map(|group| group.len() as u32).zip(each).collect();
+        Self { texturing: Some(Arc::new(Texturing { uvs: drawn.uvs.clone(), runs })), ..Self::new(&groups.concat()) }
+    }
+
     pub(super) fn is_opaque(&self) -> bool {
         self.opacity >= 1.0
     }

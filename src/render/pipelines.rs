@@ -2,7 +2,7 @@
 
 use wgpu::{BindingType, CompareFunction, Face, PrimitiveTopology, TextureFormat, TextureSampleType};
 
-use super::shaders::{GROUND, ITEM, SAND, SOURCE, SPRITE, VERTEX};
+use super::shaders::{GROUND, ITEM, SAND, SOURCE, SPRITE, STROKE, UV, VERTEX};
 use super::targets::{COLOR, DEPTH, NORMAL, OPENNESS, SAMPLES};
 
 pub(super) struct Pipelines {
@@ -10,12 +10,16 @@ pub(super) struct Pipelines {
     pub frame_layout: wgpu::BindGroupLayout,
     /// Group 1: the results of earlier passes, as frame.wgsl lists them.
     pub inputs_layout: wgpu::BindGroupLayout,
+    /// Group 2 of `textured`.
+    pub swatch_layout: wgpu::BindGroupLayout,
     pub shadow: wgpu::RenderPipeline,
     pub survey_item: Sided,
     pub survey_ground: wgpu::RenderPipeline,
     pub occlusion: wgpu::RenderPipeline,
     pub blur: wgpu::RenderPipeline,
     pub item: Sided,
+    pub textured: wgpu::RenderPipeline,
+    pub stroke: wgpu::RenderPipeline,
     pub ground: wgpu::RenderPipeline,
     pub sky: wgpu::RenderPipeline,
     /// Back faces, then front faces.
@@ -60,12 +64,12 @@ impl Pipelines {
     pub fn new(device: &wgpu::Device, format: TextureFormat) -> Self {
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("render"), source });
-        let (frame_layout, inputs_layout) = bind_group_layouts(device);
+        let [frame_layout, inputs_layout, swatch_layout] = bind_group_layouts(device);
         let layout = |bind_group_layouts| {
             device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
         };
-        let groups = [Some(&frame_layout), Some(&inputs_layout)];
-        let (unlit, lit) = (layout(&groups[..1]), layout(&groups));
+        let groups = [Some(&frame_layout), Some(&inputs_layout), Some(&swatch_layout)];
+        let (unlit, lit, painted) = (layout(&groups[..1]), layout(&groups[..2]), layout(&groups));
 
         let screen = Recipe {
             layout: &lit,
@@ -95,7 +99,16 @@ impl Pipelines {
         let wire = Recipe { vertex: "wire_vertex", topology: PrimitiveTopology::LineList, cull: None, blend, ..sand };
         let (topology, buffers) = (PrimitiveTopology::TriangleStrip, &[Some(SPRITE)]);
         let sprite = Recipe { vertex: "sprite_vertex", buffers, topology, ..scene };
+        let textured = Recipe {
+            layout: &painted,
+            vertex: "textured_vertex",
+            buffers: &[Some(VERTEX), Some(ITEM), Some(UV)],
+            ..scene
+        };
+        let stroke = Recipe { vertex: "stroke_vertex", buffers: &[Some(STROKE)], topology, blend, ..scene };
         Self {
+            textured: build(textured, "textured_fragment", COLOR),
+            stroke: build(stroke, "stroke_fragment", COLOR),
             sand: SandPipelines {
                 shadow: Recipe { vertex: "sand_shadow_vertex", buffers: sand.buffers, ..shadow }.build(device, &module),
                 survey: build(Recipe { layout: &unlit, samples: 1, ..sand }, "sand_survey", NORMAL),
@@ -119,6 +132,7 @@ impl Pipelines {
             present: build(screen, if format.is_srgb() { "present_linear" } else { "present_encoded" }, format),
             frame_layout,
             inputs_layout,
+            swatch_layout,
         }
     }
 }
@@ -157,7 +171,7 @@ impl Recipe<'_> {
     }
 }
 
-fn bind_group_layouts(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::BindGroupLayout) {
+fn bind_group_layouts(device: &wgpu::Device) -> [wgpu::BindGroupLayout; 3] {
     let layout = |visibility, types: &[BindingType]| {
         let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
         let entries: Vec<_> = (0..).zip(types).map(entry).collect();
@@ -172,8 +186,13 @@ fn bind_group_layouts(device: &wgpu::Device) -> (wgpu::BindGroupLayout, wgpu::Bi
     let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
     let uniform =
         BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
-    (
+    let swatch = [
+        texture(TextureSampleType::Float { filterable: true }),
+        BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+    ];
+    [
         layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform, uniform]),
         layout(wgpu::ShaderStages::FRAGMENT, &[texture(TextureSampleType::Depth), comparison, texels, texels, texels]),
-    )
+        layout(wgpu::ShaderStages::FRAGMENT, &swatch),
+    ]
 }

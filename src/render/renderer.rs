@@ -4,9 +4,10 @@ use wgpu::{BindingResource, BufferUsages, LoadOp, StoreOp, TextureView};
 
 use super::camera::Camera;
 use super::geometry::{Geometry, Stream};
-use super::picture::Picture;
+use super::picture::{Picture, Stroke};
 use super::pipelines::{Pipelines, Sided};
 use super::sand::{SandBuffers, SandUniform};
+use super::swatches::Swatches;
 use super::targets::{DEPTH, Targets, attachment};
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
 use crate::device::Gpu;
@@ -25,6 +26,9 @@ pub struct Renderer {
     items: Stream,
     grounds: Stream,
     ground_count: u32,
+    strokes: Stream,
+    stroke_count: u32,
+    swatches: Swatches,
     sand: Option<SandBuffers>,
     /// Indices of opaque items that show only front faces. Nearest first, so that hidden ones are not shaded.
     solids: Vec<u32>,
@@ -49,6 +53,7 @@ impl Renderer {
             ),
             frame,
             sand_uniform,
+            swatches: Swatches::new(gpu, &pipelines.swatch_layout),
             pipelines,
             shadow_map: attachment(device, "shadow map", [SHADOW_SIZE; 2], DEPTH, 1),
             shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
@@ -62,6 +67,8 @@ impl Renderer {
             items: Stream::new(gpu, BufferUsages::VERTEX),
             grounds: Stream::new(gpu, BufferUsages::VERTEX),
             ground_count: 0,
+            strokes: Stream::new(gpu, BufferUsages::VERTEX),
+            stroke_count: 0,
             sand: None,
             solids: Vec::new(),
             sheets: Vec::new(),
@@ -99,12 +106,19 @@ impl Renderer {
     }
 
     fn upload(&mut self, gpu: &Gpu, picture: &Picture, camera: &Camera) {
-        let Picture { items, grounds, sand, focus } = picture;
+        let Picture { items, grounds, sand, strokes, focus } = picture;
         gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&Frame::new(camera, *focus, self.targets.size)));
 
         let grounds: Vec<_> = grounds.iter().flat_map(|plane| GroundInstance::new(plane, *focus, camera.eye)).collect();
         self.grounds.write(gpu, &grounds);
         self.ground_count = grounds.len() as u32;
+
+        let seen =
+            |stroke: &Stroke| Stroke { start: stroke.start - camera.eye, end: stroke.end - camera.eye, ..*stroke };
+        let room = gpu.device.limits().max_buffer_size as usize / size_of::<Stroke>();
+        let strokes: Vec<_> = strokes.iter().take(room).map(seen).collect();
+        self.strokes.write(gpu, &strokes);
+        self.stroke_count = strokes.len() as u32;
 
         self.sand = sand.as_ref().map(|sand| {
             gpu.queue.write_buffer(&self.sand_uniform, 0, bytemuck::bytes_of(&SandUniform::new(sand, camera.eye)));
@@ -117,7 +131,7 @@ impl Renderer {
         self.geometries.resize_with(items.len(), || Geometry::new(gpu));
         let mut by_distance = Vec::with_capacity(items.len());
         for (index, (geometry, item)) in (0..).zip(self.geometries.iter_mut().zip(items)) {
-            geometry.update(gpu, item);
+            geometry.update(gpu, item, &mut self.swatches);
             by_distance.push((item.transform.transform_point3(geometry.bounds.center()).distance(camera.eye), index));
         }
         by_distance.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -146,7 +160,7 @@ impl Renderer {
         let Self { pipelines, targets, .. } = self;
         let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
         let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
-        self.draw_opaque(&mut pass, &pipelines.survey_item);
+        self.draw_opaque(&mut pass, &pipelines.survey_item, |_| true);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.survey);
         }
@@ -160,7 +174,13 @@ impl Renderer {
         color.ops.store = StoreOp::Discard;
         let mut pass = self.begin(encoder, &[Some(color)], Some(depth(&targets.depth, 0.0, StoreOp::Discard)));
         pass.set_bind_group(1, &self.inputs(gpu, &targets.openness), &[]);
-        self.draw_opaque(&mut pass, &pipelines.item);
+        self.draw_opaque(&mut pass, &pipelines.item, |geometry| !geometry.is_textured);
+        for &index in
+            self.solids.iter().chain(&self.sheets).filter(|&&index| self.geometries[index as usize].is_textured)
+        {
+            pass.set_pipeline(&pipelines.textured);
+            self.geometries[index as usize].draw_textured(&mut pass, index);
+        }
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.ground);
             sand.draw_grains(&mut pass, &pipelines.sand.grain);
@@ -176,6 +196,11 @@ impl Renderer {
             for side in &pipelines.glass {
                 self.draw_items(&mut pass, side, &[index]);
             }
+        }
+        if self.stroke_count > 0 {
+            pass.set_pipeline(&pipelines.stroke);
+            pass.set_vertex_buffer(0, self.strokes.slice());
+            pass.draw(0..4, 0..self.stroke_count);
         }
     }
 
@@ -194,12 +219,22 @@ impl Renderer {
         pass.draw(0..3, 0..1);
     }
 
-    fn draw_opaque(&self, pass: &mut wgpu::RenderPass, pipelines: &Sided) {
-        self.draw_items(pass, &pipelines.front, &self.solids);
-        self.draw_items(pass, &pipelines.both, &self.sheets);
+    fn draw_opaque(&self, pass: &mut wgpu::RenderPass, pipelines: &Sided, is_wanted: impl Fn(&Geometry) -> bool) {
+        for (pipeline, indices) in [(&pipelines.front, &self.solids), (&pipelines.both, &self.sheets)] {
+            self.draw_items(
+                pass,
+                pipeline,
+                indices.iter().filter(|&&index| is_wanted(&self.geometries[index as usize])),
+            );
+        }
     }
 
-    fn draw_items(&self, pass: &mut wgpu::RenderPass, pipeline: &wgpu::RenderPipeline, indices: &[u32]) {
+    fn draw_items<'a>(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        pipeline: &wgpu::RenderPipeline,
+        indices: impl IntoIterator<Item = &'a u32>,
+    ) {
         pass.set_pipeline(pipeline);
         pass.set_vertex_buffer(1, self.items.slice());
         for &index in indices {
@@ -239,7 +274,11 @@ impl Renderer {
     }
 }
 
-fn bind<const N: usize>(gpu: &Gpu, layout: &wgpu::BindGroupLayout, resources: [BindingResource; N]) -> wgpu::BindGroup {
+pub(super) fn bind<const N: usize>(
+    gpu: &Gpu,
+    layout: &wgpu::BindGroupLayout,
+    resources: [BindingResource; N],
+) -> wgpu::BindGroup {
     let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
     let entries: Vec<_> = (0..).zip(resources).map(entry).collect();
     gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })

@@ -1,7 +1,7 @@
-//! A picture drawn without a window and saved as a PNG file.
+//! Pictures drawn without a window and saved as PNG files.
 
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::camera::Camera;
 use super::geometry::Geometry;
@@ -9,15 +9,83 @@ use super::picture::Picture;
 use super::renderer::Renderer;
 use super::sand::SandBuffers;
 use super::targets::attachment;
+use super::{Insight, Painter};
 use crate::device::Gpu;
 use crate::error::{Error, Result};
+use crate::export::Recording;
 use crate::files;
+use crate::scene::CameraSettings;
+use crate::world::World;
 
-/// Draws `picture` at `size` pixels, and writes it to `path` as a PNG.
-pub fn screenshot(gpu: &Gpu, picture: &Picture, camera: &Camera, size: [u32; 2], path: &Path) -> Result<()> {
-    let format = wgpu::TextureFormat::Rgba8Unorm;
-    let mut renderer = gpu.guarded(|| Renderer::new(gpu, format)).map_err(device_error)?;
-    let pixels = capture(gpu, &mut renderer, format, picture, camera, size)?;
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// Takes pictures of a world.
+pub struct Studio {
+    gpu: Gpu,
+    renderer: Renderer,
+    painter: Painter,
+    /// In pixels.
+    size: [u32; 2],
+}
+
+impl Studio {
+    /// Without a `gpu` it uses the world's, or else opens one.
+    pub fn new(world: &World, gpu: Option<&Gpu>, size: [u32; 2], insight: Insight) -> Result<Self> {
+        let gpu =
+            gpu.or(world.backend.resident().map(|resident| resident.gpu)).cloned().map_or_else(Gpu::headless, Ok)?;
+        let (renderer, painter) = (
+            gpu.guarded(|| Renderer::new(&gpu, FORMAT)).map_err(device_error)?,
+            Painter::new(insight, Some(gpu.device.clone())),
+        );
+        check_limits(&gpu, painter.picture(), size)?;
+        Ok(Self { gpu, renderer, painter, size })
+    }
+
+    fn paint(&mut self, world: &mut World) {
+        self.painter.fetch(world);
+        self.painter.paint(world, 1.0);
+    }
+
+    /// The scene's view of the world as it is.
+    pub fn camera(&mut self, world: &mut World, settings: &CameraSettings) -> Camera {
+        self.paint(world);
+        self.painter.picture().camera(settings, self.size[0] as f32 / self.size[1] as f32)
+    }
+
+    /// Writes a PNG file.
+    pub fn shoot(&mut self, world: &mut World, camera: &Camera, path: &Path) -> Result<()> {
+        self.paint(world);
+        let pixels = capture(&self.gpu, &mut self.renderer, FORMAT, self.painter.picture(), camera, self.size)?;
+        write_png(&pixels, self.size, path)
+    }
+
+    /// Frames go to files that are numbered from `NAME-0000.png` on, for a `path` of `NAME.png`.
+    pub fn film(self, camera: Camera, path: &Path) -> Box<dyn Recording> {
+        Box::new(Film { studio: self, camera, path: path.into(), frames: 0 })
+    }
+}
+
+struct Film {
+    studio: Studio,
+    camera: Camera,
+    path: PathBuf,
+    frames: u64,
+}
+
+impl Recording for Film {
+    fn add_frame(&mut self, world: &mut World) -> Result<()> {
+        let mut name = self.path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{:04}.png", self.frames));
+        self.frames += 1;
+        self.studio.shoot(world, &self.camera, &self.path.with_file_name(name))
+    }
+
+    fn finish(self: Box<Self>, _: &World) -> Result<()> {
+        Ok(())
+    }
+}
+
+fn write_png(pixels: &[[u8; 3]], size: [u32; 2], path: &Path) -> Result<()> {
     files::write(path, |out| {
         let mut encoder = png::Encoder::new(out, size[0], size[1]);
         encoder.set_color(png::ColorType::Rgb);

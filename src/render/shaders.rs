@@ -1,6 +1,7 @@
 //! The WGSL sources, joined into one module, and the vertex layouts that feed them.
 
 use super::geometry::Vertex;
+use super::picture::Stroke;
 use super::sand::{SandVertex, Sprite};
 use super::uniforms::{GroundInstance, ItemInstance};
 
@@ -14,6 +15,7 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/ground.wgsl"),
     include_str!("../../shaders/render/sand.wgsl"),
     include_str!("../../shaders/render/sprite.wgsl"),
+    include_str!("../../shaders/render/stroke.wgsl"),
     include_str!("../../shaders/render/present.wgsl"),
 );
 
@@ -49,6 +51,18 @@ pub(super) const SPRITE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Float32],
 };
 
+pub(super) const UV: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<glam::Vec2>() as u64,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![8 => Float32x2],
+};
+
+pub(super) const STROKE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<Stroke>() as u64,
+    step_mode: wgpu::VertexStepMode::Instance,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Unorm8x4],
+};
+
 #[cfg(test)]
 mod tests {
     use wgpu::naga;
@@ -79,6 +93,7 @@ mod tests {
             ("Plane", GROUND, offsets!(GroundInstance: normal tangent bitangent color)),
             ("SandVertex", SAND, offsets!(SandVertex: position pressed normal)),
             ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck)),
+            ("Stroke", STROKE, offsets!(Stroke: start width end color)),
         ] {
             let read_from = |member: naga::StructMember| {
                 let Some(naga::Binding::Location { location, .. }) = member.binding else { panic!("no location") };

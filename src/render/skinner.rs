@@ -165,7 +165,7 @@ mod tests {
         let mut world = scene.build().unwrap();
         let Some(()) = or_skip(world.set_backend(BackendKind::Gpu)) else { return };
         let gpu = world.backend.resident().unwrap().gpu.clone();
-        let (mut on_cpu, mut on_device) = (Painter::new(&world), Painter::new(&world));
+        let (mut on_cpu, mut on_device) = (Painter::of(&world), Painter::of(&world));
         on_device.device = Some(gpu.device.clone());
         for step in 0..8 {
             if step > 0 {

@@ -26,6 +26,7 @@ fn awning(scale: f32) -> (Picture, Camera) {
         positions: corners.to_vec(),
         normals: vec![Vec3::Y; 4],
         colors: Arc::new([]),
+        texturing: None,
         posed: None,
         transform: Affine3A::IDENTITY,
         revision: 0,
@@ -34,7 +35,13 @@ fn awning(scale: f32) -> (Picture, Camera) {
         opacity: 1.0,
     };
     let floor = Ground { point: Vec3::ZERO, normal: Vec3::Y, color: Vec3::splat(0.7) };
-    let picture = Picture { items: vec![item], grounds: vec![floor], sand: None, focus: Bounds::of(corners) };
+    let picture = Picture {
+        items: vec![item],
+        grounds: vec![floor],
+        sand: None,
+        strokes: Vec::new(),
+        focus: Bounds::of(corners),
+    };
     (picture, Camera { eye: 8.0 * scale * Vec3::Y, target: Vec3::ZERO, fov_degrees: 30.0 })
 }
 
@@ -143,7 +150,10 @@ fn srgb_and_plain_targets_hold_the_same_picture() {
 fn empty_and_broken_pictures_show_the_sky() {
     let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
     let camera = Camera { eye: Vec3::ZERO, target: Vec3::ZERO, fov_degrees: 60.0 };
-    let sky = studio.draw(&Picture { items: vec![], grounds: vec![], sand: None, focus: Bounds::EMPTY }, &camera);
+    let sky = studio.draw(
+        &Picture { items: vec![], grounds: vec![], sand: None, strokes: Vec::new(), focus: Bounds::EMPTY },
+        &camera,
+    );
     assert!(sky[0][2] > sky[0][0] + 30, "{:?}", sky[0]);
 
     let (mut broken, _) = awning(1.0);
@@ -158,14 +168,16 @@ fn empty_and_broken_pictures_show_the_sky() {
 #[test]
 fn a_screenshot_is_a_png_of_the_size_asked_for_or_an_error() {
     let Some(gpu) = gpu_or_skip() else { return };
-    let (picture, camera) = awning(1.0);
+    let mut world = crate::Scene::parse("[body.b]\ncolor = '#e01010'", "red.toml").unwrap().build().unwrap();
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shot.png");
     for size in [[0, 10], [10, u32::MAX]] {
-        let error = screenshot(&gpu, &picture, &camera, size, &path).unwrap_err().to_string();
+        let error = super::Studio::new(&world, Some(&gpu), size, Insight::default()).err().unwrap().to_string();
         assert!(error.contains("from 1 to") && !path.exists(), "{error}");
     }
-    screenshot(&gpu, &picture, &camera, [33, 21], &path).unwrap();
+    let mut studio = super::Studio::new(&world, Some(&gpu), [33, 21], Insight::default()).unwrap();
+    let camera = studio.camera(&mut world, &Default::default());
+    studio.shoot(&mut world, &camera, &path).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();
     let mut pixels = [[[0; 3]; 33]; 21];
     reader.next_frame(pixels.as_flattened_mut().as_flattened_mut()).unwrap();

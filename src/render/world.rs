@@ -7,15 +7,14 @@ use rayon::prelude::*;
 
 use super::sand::SandPicture;
 use super::skinner::Skinner;
-use super::{Camera, Finish, Ground, Item, Picture, Posed};
+use super::{Finish, Ground, Insight, Item, Picture, Posed};
 use crate::mesh::{Bounds, Drawn};
 use crate::param::Color;
-use crate::scene::CameraSettings;
 use crate::soft::{Body, Material};
-use crate::world::World;
+use crate::world::{BodyView, World};
 
-const GROUND: Color = Color::hex(0xc9c6bd);
-const COLLIDER: Color = Color::hex(0x9aa7b4);
+/// How much of a body is drawn, so that its contacts show through it.
+const GHOSTLY: f32 = 0.3;
 
 /// A body's cage at one moment.
 #[derive(Default)]
@@ -27,10 +26,15 @@ struct Pose {
 
 impl Pose {
     fn take(&mut self, body: &Body) {
-        self.origin = body.origin;
+        self.origin = drawn_origin(body);
         self.positions.clear();
         self.positions.extend(body.cage_positions());
     }
+}
+
+/// What the body's particles count from, wherever they are.
+fn drawn_origin(body: &Body) -> Vec3 {
+    body.origin - body.whereabouts.absence().map_or(Vec3::ZERO, |owed| owed.shift)
 }
 
 /// Keeps the picture of one world up to date. Its items are the bodies, then the bounded colliders.
@@ -38,8 +42,10 @@ pub struct Painter {
     picture: Picture,
     /// Each body before the latest step, and room for a blend of that with the present.
     poses: Vec<(Pose, Vec<Vec3>)>,
-    /// Whether the next painting shows the terrain's edges.
-    pub shows_triangles: bool,
+    /// What the next painting shows.
+    pub insight: Insight,
+    /// What the items were made for: the world's edition, and whether they are cages.
+    made_for: (Arc<()>, bool),
     /// The one that draws the picture. If the world runs on it too, bodies are skinned there.
     pub device: Option<wgpu::Device>,
     /// The particles that a skinner was last tried for, and the skinner.
@@ -47,37 +53,53 @@ pub struct Painter {
 }
 
 impl Painter {
-    pub fn new(world: &World) -> Self {
-        let item = |drawn: &Drawn| Item {
-            triangles: drawn.triangles.as_slice().into(),
-            positions: Vec::new(),
-            normals: Vec::new(),
-            colors: Arc::default(),
-            posed: None,
-            transform: Affine3A::IDENTITY,
-            revision: 0,
-            color: Vec3::ONE,
-            finish: Finish::Matte,
-            opacity: 1.0,
-        };
-        let bodies = world.labels.iter().map(|label| item(label.figure.cage.skin.drawn()));
+    /// It has painted nothing yet.
+    pub fn new(insight: Insight, device: Option<wgpu::Device>) -> Self {
+        let picture =
+            Picture { items: Vec::new(), grounds: Vec::new(), sand: None, strokes: Vec::new(), focus: Bounds::EMPTY };
+        Self { picture, poses: Vec::new(), insight, made_for: Default::default(), device, skinning: None }
+    }
+
+    /// Makes the items anew, if the world has other things in it or they are to be seen another way.
+    fn follow_edition(&mut self, world: &World) {
+        let (is_same_world, as_cages) = (Arc::ptr_eq(&self.made_for.0, &world.edition), self.insight.bares_cages());
+        if is_same_world && self.made_for.1 == as_cages {
+            return;
+        }
+        let bodies = world.bodies().map(|BodyView { body, label }| match as_cages {
+            true => Item::new(&body.rest.surface.triangles),
+            false => Item::of_model(label.figure.cage.skin.drawn(), &label.figure.model.textures),
+        });
         let looks = world.collider_labels.iter().filter_map(|label| label.look.as_ref());
         let colliders = looks.map(|look| Item {
             positions: look.positions.clone(),
             normals: look.normals.clone(),
-            ..item(&look.drawn)
+            ..Item::of_model(&look.drawn, &look.textures)
         });
-        let (items, sand) = (bodies.chain(colliders).collect(), world.sand.as_ref().map(SandPicture::new));
-        let picture = Picture { items, grounds: Vec::new(), sand, focus: Bounds::EMPTY };
-        let poses = world.bodies.iter().map(|_| Default::default()).collect();
-        let mut painter = Self { picture, poses, shows_triangles: false, device: None, skinning: None };
-        painter.remember(world);
-        painter.paint(world, 1.0);
-        painter
+        self.picture.items = bodies.chain(colliders).collect();
+        if !is_same_world {
+            self.picture.sand = world.sand.as_ref().map(SandPicture::new);
+        }
+        (self.made_for, self.skinning) = ((world.edition.clone(), as_cages), None);
+        self.poses = world.bodies.iter().map(|_| Default::default()).collect();
+        self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
     }
 
-    /// Notes where everything is. Call it before each step.
+    /// Brings back from a graphics device whatever the next painting must read.
+    pub fn fetch(&mut self, world: &mut World) {
+        let is_skinned_there = Arc::ptr_eq(&self.made_for.0, &world.edition)
+            && self.made_for.1 == self.insight.bares_cages()
+            && matches!(self.skinning, Some((_, Some(_))));
+        if self.insight.contacts {
+            world.recall_everything();
+        } else if self.insight.reads_particles() || !is_skinned_there {
+            world.recall();
+        }
+    }
+
+    /// Notes where everything is. Call it before a step that is to be drawn in part.
     pub fn remember(&mut self, world: &World) {
+        self.follow_edition(world);
         self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
         self.follow_backend(world);
         self.skinning.iter().flat_map(|skinning| &skinning.1).for_each(Skinner::remember);
@@ -85,7 +107,10 @@ impl Painter {
 
     /// Makes or drops the skinner, if the world has moved to another backend.
     fn follow_backend(&mut self, world: &World) {
-        let resident = world.backend.resident().filter(|resident| Some(&resident.gpu.device) == self.device.as_ref());
+        let resident = world
+            .backend
+            .resident()
+            .filter(|resident| Some(&resident.gpu.device) == self.device.as_ref() && !self.made_for.1);
         if resident.map(|resident| resident.particles) != self.skinning.as_ref().map(|skinning| &skinning.0) {
             self.skinning = resident.map(|resident| (resident.particles.clone(), Skinner::new(world, resident)));
             self.poses.iter_mut().for_each(|(_, blend)| blend.clear());
@@ -100,31 +125,44 @@ impl Painter {
         let skinner = self.skinning.as_mut().and_then(|skinning| skinning.1.as_mut());
         let (items, posed_by) = (&mut self.picture.items[..world.bodies.len()], skinner.as_deref());
         let bodies = (&mut *items, &mut self.poses, &world.bodies, &world.labels).into_par_iter().enumerate();
+        let insight = self.insight;
         let painted = bodies.map(|(index, (item, (before, blend), body, label))| {
-            let (shift, skin) = (before.origin - body.origin, &label.figure.cage.skin);
-            let pairs = before.positions.iter().zip(body.cage_positions());
+            let (origin, skin, view) = (drawn_origin(body), &label.figure.cage.skin, BodyView { body, label });
+            let (shift, pairs) = (before.origin - origin, before.positions.iter().zip(body.cage_positions()));
             let now = pairs.map(|(&old, new)| new + (old + shift - new) * (1.0 - progress));
-            let bounds = Bounds::of(now.clone());
+            let bounds = match posed_by {
+                Some(_) => world.hulls[index].region(body.origin - origin),
+                None => Bounds::of(now.clone()),
+            };
             item.posed = posed_by.map(|skinner| Posed {
                 vertices: skinner.vertices.clone(),
                 first_vertex: skinner.first_vertex(index),
                 // The skin may stand a little outside its cage.
                 bounds: bounds.grown(body.rest.spacing),
             });
-            if item.posed.is_none() && !now.clone().eq(blend.iter().copied()) {
+            (item.transform, item.opacity) =
+                (Affine3A::from_translation(origin), if insight.contacts { GHOSTLY } else { 1.0 });
+            if insight.bares_cages() {
+                insight.paint_cage(item, body);
+                item.color =
+                    if insight.measure.is_some() { Vec3::ONE } else { view.color().unwrap_or(label.default_color).0 };
+                return bounds.shifted(origin.into());
+            }
+            // The renderer learns from the first pose whether the mesh is closed.
+            if item.positions.is_empty() || item.posed.is_none() && !now.clone().eq(blend.iter().copied()) {
                 blend.clear();
                 blend.extend(now);
                 skin.pose(blend, &mut item.positions, &mut item.normals);
                 item.revision += 1;
             }
-            item.transform = Affine3A::from_translation(body.origin);
             item.finish = finish(body.tuning.times.material);
-            tint(item, skin.drawn(), body.settings.color, label.default_color);
-            bounds.shifted(body.origin.into())
+            tint(item, skin.drawn(), view.color());
+            bounds.shifted(origin.into())
         });
         let bounds = painted.reduce(|| Bounds::EMPTY, Bounds::union);
         if let Some(skinner) = skinner {
-            let shifts = self.poses.iter().zip(&world.bodies).map(|((before, _), body)| before.origin - body.origin);
+            let shifts =
+                self.poses.iter().zip(&world.bodies).map(|((before, _), body)| before.origin - drawn_origin(body));
             skinner.pose(progress, shifts.zip(items.iter().map(|item| !item.colors.is_empty())));
         }
         bounds
@@ -132,7 +170,11 @@ impl Painter {
 
     /// Shows the world `progress` of the way, from 0 to 1, from the remembered state to its own.
     pub fn paint(&mut self, world: &World, progress: f32) {
+        self.follow_edition(world);
+        // Strokes are of the present state.
+        let progress = if self.insight.reads_particles() { 1.0 } else { progress };
         let mut focus = self.paint_bodies(world, progress);
+        self.picture.strokes = self.insight.strokes(world);
 
         // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
         let largest = if world.bodies.is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
@@ -145,7 +187,7 @@ impl Painter {
                 Some((look, bounds)) => {
                     let Some(item) = collider_items.next() else { break };
                     (item.transform, item.opacity) = (transform, settings.opacity);
-                    tint(item, &look.drawn, settings.color, COLLIDER);
+                    tint(item, &look.drawn, label.color(settings));
                     if bounds.size() < largest && settings.opacity > 0.0 {
                         focus = focus.union(bounds.transformed(&transform));
                     }
@@ -153,13 +195,13 @@ impl Painter {
                 None if settings.opacity > 0.0 => self.picture.grounds.push(Ground {
                     point: transform.translation.into(),
                     normal: transform.transform_vector3(Vec3::Y),
-                    color: settings.color.unwrap_or(GROUND).0,
+                    color: label.color(settings).map_or(Vec3::ONE, |color| color.0),
                 }),
                 None => {}
             }
         }
         if let Some((picture, sand)) = self.picture.sand.as_mut().zip(world.sand.as_ref()) {
-            picture.paint(sand, (1.0 - progress) * world.settings.step(), self.shows_triangles);
+            picture.paint(sand, (1.0 - progress) * world.settings.step(), self.insight.triangles);
             // A terrain is there to be seen, so it has to be far larger before it counts as mere ground.
             let center = focus.center();
             match sand.terrain.height(center.xz().as_dvec2()) {
@@ -175,22 +217,12 @@ impl Painter {
         &self.picture
     }
 
-    /// The scene's view. Left to itself, it frames everything and the ground that it will fall to.
-    pub fn camera(&self, settings: &CameraSettings, aspect: f32) -> Camera {
-        let focus = self.picture.focus;
-        let below = self
-            .picture
-            .grounds
-            .iter()
-            .map(|ground| ground.normal * (ground.point - focus.center()).dot(ground.normal));
-        let near = below.filter(|drop| drop.length() < 5.0 * focus.size());
-        let framed = Camera::framing(near.fold(focus, |all, drop| all.with((focus.center() + drop).into())), aspect);
-        let target = settings.target.unwrap_or(framed.target);
-        let half_width = |degrees: f32| (0.5 * degrees).to_radians().tan();
-        let back = (framed.eye - framed.target) * half_width(framed.fov_degrees) / half_width(settings.fov);
-        let eye = settings.position.filter(|&eye| eye != target).unwrap_or(target + back);
-        let camera = Camera { eye, target, fov_degrees: settings.fov };
-        if settings.position.is_some() { camera.widened(focus, aspect) } else { camera }
+    /// A painter of the plain picture, which has painted `world`.
+    #[cfg(test)]
+    pub fn of(world: &World) -> Self {
+        let mut painter = Self::new(Insight::default(), None);
+        painter.paint(world, 1.0);
+        painter
     }
 }
 
@@ -204,13 +236,13 @@ fn finish(material: Material) -> Finish {
 }
 
 /// A chosen colour wins over the model's own, and that over the default.
-fn tint(item: &mut Item, drawn: &Drawn, chosen: Option<Color>, default: Color) {
+fn tint(item: &mut Item, drawn: &Drawn, chosen: Option<Color>) {
     let own = if chosen.is_none() { drawn.colors.as_slice() } else { &[] };
     if item.colors.len() != own.len() {
         item.colors = own.into();
         item.revision += 1;
     }
-    item.color = if own.is_empty() { chosen.unwrap_or(default).0 } else { Vec3::ONE };
+    item.color = chosen.map_or(Vec3::ONE, |color| color.0);
 }
 
 #[cfg(test)]
@@ -234,7 +266,7 @@ mod tests {
             "[body.ball]\ncage = 42\nvelocity = [9, 0, 0]\n\
              [collider.lift]\nshape = 'box'\nposition = [0, 5, 0]\nvelocity = [0, 9, 0]",
         );
-        let mut painter = Painter::new(&world);
+        let mut painter = Painter::of(&world);
         for _ in 0..5 {
             let before = vertices(&painter);
             painter.remember(&world);
@@ -257,7 +289,7 @@ mod tests {
             weightless("[body.still]\npins = [0]\n[body.spinning]\ncage = 42\nposition = [3, 0, 0]\nspin = [0, 90, 0]");
         (0..60).for_each(|_| world.step());
         assert!(world.body("still").unwrap().is_asleep());
-        let mut painter = Painter::new(&world);
+        let mut painter = Painter::of(&world);
         for progress in [0.3, 0.7, 1.0] {
             painter.remember(&world);
             world.step();

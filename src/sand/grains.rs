@@ -5,6 +5,7 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::device::PackedGrain;
 use super::flight::Flight;
@@ -25,7 +26,7 @@ const LONGEST_SPREAD: f32 = 4.0;
 /// Grains that one thread takes at a time.
 const BATCH: usize = 2048;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Kind {
     Sand,
     /// Lifted by the wind. It leaves at one side of the terrain and comes back at the other.
@@ -34,7 +35,7 @@ pub(crate) enum Kind {
     Rain,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum State {
     Moving,
     /// At rest on a body or a collider.
@@ -44,7 +45,7 @@ pub(super) enum State {
     Spent,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Grain {
     pub position: DVec3,
     pub velocity: DVec3,
@@ -107,10 +108,11 @@ impl Grain {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Grains {
     pub all: Vec<Grain>,
     /// The one source of chance for all sand. Only one thread draws from it.
+    #[serde(with = "seed")]
     pub rng: Rng,
     /// Whether any was not perched when last seen.
     pub are_moving: bool,
@@ -219,4 +221,17 @@ pub(super) fn deposit(terrain: &mut Terrain, spot: &Spot, volume: f64) {
     let corners = terrain.net.corners(spot.face);
     let room = spot.weights.dot(corners.map(|corner| terrain.share(corner)).into());
     (0..3).for_each(|corner| terrain.raise(corners[corner], spot.weights[corner] * volume / room));
+}
+
+mod seed {
+    use fastrand::Rng;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(rng: &Rng, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_u64(rng.get_seed())
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Rng, D::Error> {
+        u64::deserialize(deserializer).map(Rng::with_seed)
+    }
 }

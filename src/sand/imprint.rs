@@ -4,6 +4,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, Vec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::grains::Grains;
 use super::heap::Hollow;
@@ -29,8 +30,9 @@ const SPLASH_PACE: f64 = 0.6;
 const SHEAR: f64 = 0.15;
 
 /// The ground that one body lies on.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Imprint {
+    #[serde(with = "crate::terrain::stored::vertex_ids")]
     held: Vec<VertexId>,
     /// The body lies so deep that it holds no ground, and sand may close over it.
     pub is_buried: bool,
@@ -74,13 +76,14 @@ impl Imprint {
             let braking = SHEAR * (deepest.sinkage.max(0.0) / f64::from(body.rest.size)).min(1.0).sqrt() * GRAVITY;
             hull.slow(body, (1.0 - (braking * seconds) as f32 / hull.top_speed).max(0.0));
         }
-        for vertex in before {
-            if !terrain.point(vertex).is(Mark::Held) {
-                // It may slide now.
-                terrain.moved.note(vertex);
-                terrain.touched.note(vertex);
-            }
-        }
+        loosen(terrain, before);
+    }
+
+    /// For a body that is gone.
+    pub fn lift(self, terrain: &mut Terrain) {
+        let held: Vec<_> = self.held.into_iter().filter_map(|vertex| terrain.index(vertex)).collect();
+        held.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
+        loosen(terrain, held);
     }
 
     /// `pressed` holds vertices, in rising order, and how far each is to go down.
@@ -118,6 +121,16 @@ impl Imprint {
             hollow.volume -= grains.throw(terrain, soil, &rim, front, thrown, SPLASH_PACE * speed);
         }
         hollow.bank(terrain, &rim, soil.repose(), |_| true);
+    }
+}
+
+/// Lets those of `vertices` that are no longer held slide.
+fn loosen(terrain: &mut Terrain, vertices: Vec<u32>) {
+    for vertex in vertices {
+        if !terrain.point(vertex).is(Mark::Held) {
+            terrain.moved.note(vertex);
+            terrain.touched.note(vertex);
+        }
     }
 }
 

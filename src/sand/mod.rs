@@ -22,12 +22,15 @@ mod wind;
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use self::emitter::Emitter;
 use self::grains::Grains;
 pub(crate) use self::grains::{Grain, Kind};
 use self::imprint::Imprint;
 use self::process::Inbox;
 pub use self::process::Process;
+pub(crate) use self::process::Processes;
 use self::rain::Runoff;
 pub(crate) use self::settings::{EmitterSettings, SandMaterial, Soil, StampSettings, StampShape, TerrainSettings};
 use self::slide::Slide;
@@ -37,6 +40,7 @@ use self::upkeep::Upkeep;
 use crate::collide::Ground;
 use crate::error::Result;
 use crate::terrain::Terrain;
+use crate::terrain::stored::StoredTerrain;
 
 /// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
 const GRAVITY: f64 = 9.81;
@@ -72,7 +76,9 @@ pub struct SandMeasurements {
 }
 
 /// The ground of a world, and all that happens to it.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sand {
+    #[serde(with = "StoredTerrain")]
     pub terrain: Terrain,
     /// One line on where it came from.
     pub summary: String,
@@ -88,7 +94,6 @@ pub(crate) struct Sand {
     /// One for each body.
     imprints: Vec<Imprint>,
     slide: (Slide, Inbox),
-    processes: Vec<(Box<dyn Process>, Inbox)>,
     upkeep: Upkeep,
     poured: f64,
     removed: f64,
@@ -106,7 +111,6 @@ impl Sand {
             runoff: Vec::new(),
             imprints: Vec::new(),
             slide: Default::default(),
-            processes: Vec::new(),
             upkeep: Upkeep::default(),
             poured: 0.0,
             removed: 0.0,
@@ -158,8 +162,20 @@ impl Sand {
         Ok(())
     }
 
-    pub fn add_process(&mut self, process: Box<dyn Process>) {
-        self.processes.push((process, Inbox::opened_at(&self.terrain)));
+    /// Frees the ground that bodies lie on, because they are about to be numbered anew.
+    pub fn forget_bodies(&mut self) {
+        self.imprints.drain(..).for_each(|imprint| imprint.lift(&mut self.terrain));
+        self.stir();
+    }
+
+    /// The vertices that are sliding; some may come twice.
+    pub fn sliding(&self) -> impl Iterator<Item = u32> + '_ {
+        self.slide.0.queue.iter().copied().filter(|&vertex| self.terrain.net.has_vertex(vertex))
+    }
+
+    /// The memory that a copy takes.
+    pub fn bytes(&self) -> usize {
+        self.terrain.bytes() + self.slide.0.bytes() + size_of_val(self.grains()) + size_of_val(self.runoff())
     }
 
     pub fn hold(&mut self, hand: &Hand) -> Result<()> {

@@ -1,5 +1,7 @@
 //! What reacts to edits of the ground.
 
+use serde::{Deserialize, Serialize};
+
 use crate::terrain::{Terrain, VertexId};
 
 /// Something that reshapes the ground over time, as sliding does. Add one with
@@ -35,11 +37,26 @@ pub trait Process: Send + Sync {
     fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64);
 }
 
+/// The user's own. They are code, so they are no part of the sand's state.
+#[derive(Default)]
+pub(crate) struct Processes(pub(super) Vec<(Box<dyn Process>, Inbox)>);
+
+impl Processes {
+    pub fn add(&mut self, process: Box<dyn Process>, terrain: &Terrain) {
+        self.0.push((process, Inbox::opened_at(terrain)));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
 /// What one process has been told so far.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Inbox {
     /// The terrain's `moved` at the end of its last tick, so that its own edits do not echo.
     seen: u64,
+    #[serde(skip)]
     changed: Vec<VertexId>,
 }
 

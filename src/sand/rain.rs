@@ -4,6 +4,7 @@
 //! Lengths here are in resolutions and volumes in their cubes: a drop stands for all the water on a cell.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
 
 use super::flight::GRAIN_DRAG;
 use super::grains::{Grain, Grains, Kind, deposit};
@@ -31,7 +32,7 @@ const SLOWEST: f64 = 0.1;
 const DRAG: f64 = 0.35;
 
 /// A drop that runs over the ground.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Runoff {
     pub position: DVec3,
     pub velocity: DVec2,

@@ -1,6 +1,7 @@
 //! The keys of the ground, its stamps and its emitters.
 
 use glam::{DVec2, Vec3};
+use serde::{Deserialize, Serialize};
 
 use crate::collide::Bearing;
 use crate::param::{Color, Scale, choices, parameters};
@@ -42,7 +43,7 @@ parameters! {
 }
 
 /// What a material and the user's overrides come to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Soil {
     /// In degrees.
     pub repose_angle: f64,
@@ -85,7 +86,7 @@ impl Soil {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum StampShape {
     Circle,
     Square,

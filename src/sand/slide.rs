@@ -13,6 +13,7 @@
 //! read the same heights, so their order does not matter.
 
 use glam::{DMat2, DVec2, DVec3};
+use serde::{Deserialize, Serialize};
 
 use super::GRAVITY;
 use super::device::{Offload, PackedSlope, SandDevice};
@@ -34,16 +35,20 @@ const MAX_SWEEPS: f64 = 64.0;
 /// Sweeps converge with any factor below 2.
 const HASTE: f64 = 1.6;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Slide {
     /// In degrees.
     pub repose_angle: f64,
     /// The vertices to look at in the next tick.
-    queue: Vec<u32>,
+    pub queue: Vec<u32>,
     /// This tick's vertices and faces, and each vertex's place among them.
+    #[serde(skip)]
     sites: Vec<Site>,
+    #[serde(skip)]
     heights: Vec<f64>,
+    #[serde(skip)]
     slopes: Vec<Slope>,
+    #[serde(skip)]
     places: Vec<u32>,
 }
 
@@ -101,6 +106,14 @@ impl Slide {
         queue.sort_unstable();
         queue.dedup();
         queue.len()
+    }
+
+    /// The bytes of its working memory.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.sites)
+            + size_of_val(&*self.heights)
+            + size_of_val(&*self.slopes)
+            + size_of_val(&*self.places)
     }
 
     pub fn is_at_rest(&self) -> bool {

@@ -7,7 +7,7 @@ use super::flight::{Flight, GRAIN_DRAG};
 use super::grains::{Kind, deposit};
 use super::rain::Runoff;
 use super::stamp::Site;
-use super::{Sand, rain, weather, wind};
+use super::{Processes, Sand, rain, weather, wind};
 use crate::collide::{Collider, Hull, Obstacles};
 use crate::soft::{Activity, Body, WorldSettings};
 
@@ -17,6 +17,7 @@ pub(crate) struct Surroundings<'a> {
     pub bodies: &'a mut [Body],
     pub hulls: &'a mut [Hull],
     pub colliders: &'a [Collider],
+    pub processes: &'a mut Processes,
     /// The times at which the step started and ended, in seconds.
     pub span: [f64; 2],
 }
@@ -34,7 +35,6 @@ impl Sand {
             && self.runoff.is_empty()
             && self.slide.0.is_at_rest()
             && self.slide.1.is_empty(&self.terrain)
-            && self.processes.is_empty()
             && self.upkeep.is_at_rest(&self.terrain)
     }
 
@@ -59,7 +59,7 @@ impl Sand {
         slide.repose_angle = self.soil.repose_angle;
         inbox.tick(&mut self.terrain, |terrain, changed| slide.tick(terrain, changed, seconds, offload));
         let before_others = self.terrain.moved.now();
-        for (process, inbox) in &mut self.processes {
+        for (process, inbox) in &mut around.processes.0 {
             inbox.tick(&mut self.terrain, |terrain, changed| process.tick(terrain, changed, seconds));
         }
         let mut is_reshaped = self.terrain.moved.now() != before_others;
@@ -78,7 +78,7 @@ impl Sand {
 
     fn move_grains(
         &mut self,
-        Surroundings { settings, bodies, hulls, colliders, span }: &mut Surroundings<'_>,
+        Surroundings { settings, bodies, hulls, colliders, span, .. }: &mut Surroundings<'_>,
         offload: &mut Offload<'_>,
     ) {
         let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::mesh::{Cage, Form, Primitive, Resolution};
 use crate::param::{Color, Extent, rounded};
 use crate::soft::{Body, Interior, Material, Placement, Rest, rotation_from_degrees};
-use crate::world::{BodyLabel, Figure, Parts};
+use crate::world::{BodyLabel, Figure};
 
 /// In all bodies together. At about 1 KB each, more would exhaust most machines.
 const MAX_PARTICLES: u64 = 10_000_000;
@@ -33,15 +33,23 @@ struct Recipe {
 
 pub(super) struct Blueprint {
     recipe: Recipe,
-    figure: Arc<Figure>,
+    pub figure: Arc<Figure>,
     pub rest: Arc<Rest>,
     /// Where the bounding box is centred when no `position` is given.
     home: Vec3,
     warnings: Vec<String>,
 }
 
+/// What a world has so far.
+#[derive(Default)]
+pub(super) struct Census {
+    pub bodies: u64,
+    pub particles: u64,
+}
+
 impl Blueprint {
-    fn new(recipe: Recipe, scene: &Scene, cache: &mut Cache) -> Result<Self> {
+    /// The cage is made, unless it is `known`.
+    fn new(recipe: Recipe, scene: &Scene, cache: &mut Cache, known: Option<Cage>) -> Result<Self> {
         let (mut model, resolution, mut warnings) = if recipe.mesh.is_empty() {
             let primitive = recipe.shape.unwrap_or(Primitive::Sphere);
             let particles = particles_for(primitive, recipe.cage);
@@ -59,7 +67,9 @@ impl Blueprint {
             (imported.model.clone(), recipe.cage, imported.warnings.clone())
         };
         let home = fit_model(&mut model, recipe.size)?;
-        let cage = Cage::new(&model, resolution, recipe.form).map_err(|error| error.about("cage"))?;
+        let cage = known
+            .map_or_else(|| Cage::new(&model, resolution, recipe.form), Ok)
+            .map_err(|error| error.about("cage"))?;
         warnings.extend(cage.warnings.iter().cloned());
         let rest = Arc::new(Rest::new(&cage.surface, cage.closed, recipe.interior)?);
         Ok(Self { recipe, figure: Arc::new(Figure { model, cage }), rest, home, warnings })
@@ -79,24 +89,34 @@ fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
 }
 
 impl BodyTable {
-    /// Adds the table's bodies to `parts`. `index` is its place among the scene's tables.
-    pub(super) fn build(&self, index: usize, scene: &Scene, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
+    /// The table's bodies, which are added to the `census`.
+    pub(super) fn build(
+        &self,
+        scene: &Scene,
+        cache: &mut Cache,
+        census: &mut Census,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<(Body, BodyLabel)>> {
         let source = &self.source;
-        let blueprint = self.blueprint(scene, cache)?;
+        let blueprint = self.blueprint(scene, cache, None)?;
         let rest = &blueprint.rest;
-        parts.warnings.extend(blueprint.warnings.iter().map(|warning| format!("body `{}`: {warning}", self.name)));
-        let copies = source.copies.as_u64vec3().element_product();
-        check_limits(parts, copies, rest)?;
+        warnings.extend(blueprint.warnings.iter().map(|warning| format!("body `{}`: {warning}", self.name)));
+        let (copies, earlier) = (source.copies.as_u64vec3().element_product(), census.bodies as usize);
+        census.add(copies, rest)?;
 
         let default_material = if source.shape == Some(Primitive::Cloth) { Material::Cloth } else { Material::Rubber };
         let radius = rest.surface.positions.iter().map(|&at| (at + rest.center).length()).fold(0.0, f32::max);
         let spacing = source.spacing.unwrap_or(Vec3::splat(2.2 * radius));
-        let mut rng = fastrand::Rng::with_seed(index as u64);
+        let index = scene.bodies.iter().position(|table| table.name == self.name).unwrap_or_default();
+        let (mut rng, mut made) = (fastrand::Rng::with_seed(index as u64), Vec::new());
         for copy in 0..copies as u32 {
             let UVec3 { x: across, z: deep, .. } = source.copies;
             let offset = UVec3::new(copy % across, copy / (across * deep), copy / across % deep).as_vec3() * spacing;
             let rotation =
                 if source.tumble { random_rotation(&mut rng) } else { rotation_from_degrees(source.rotation) };
+            if source.omit.contains(&(copy + 1)) {
+                continue;
+            }
             let placement = Placement {
                 center: source.position.unwrap_or(blueprint.home) + offset + rotation * rest.center,
                 rotation,
@@ -112,16 +132,19 @@ impl BodyTable {
                 return Err(Error::new(format!("a copy would be named `{name}`, like another body"), "rename one")
                     .about("copies"));
             }
-            let default_color = Color::hex(PALETTE[parts.bodies.len() % PALETTE.len()]);
-            parts.bodies.push((
+            let default_color = Color::hex(PALETTE[(earlier + copy as usize) % PALETTE.len()]);
+            made.push((
                 body,
                 BodyLabel { name, table: self.name.clone(), figure: blueprint.figure.clone(), default_color },
             ));
         }
-        Ok(())
+        if made.is_empty() {
+            return Err(Error::new("`omit` leaves out every copy", "remove the table instead").about("omit"));
+        }
+        Ok(made)
     }
 
-    fn blueprint(&self, scene: &Scene, cache: &mut Cache) -> Result<Arc<Blueprint>> {
+    pub(super) fn blueprint(&self, scene: &Scene, cache: &mut Cache, cage: Option<Cage>) -> Result<Arc<Blueprint>> {
         let source = &self.source;
         check_one_source(source.shape.is_some(), &source.mesh)?;
         let is_sheet = source.shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
@@ -133,27 +156,27 @@ impl BodyTable {
             form: if is_sheet { Form::Sheet } else { Form::Solid },
             interior: source.interior_struts,
         };
-        if let Some(known) = cache.blueprints.iter().find(|known| known.recipe == recipe) {
+        if let Some(known) = cache.blueprints.iter().find(|known| known.recipe == recipe && cage.is_none()) {
             return Ok(known.clone());
         }
-        let blueprint = Arc::new(Blueprint::new(recipe, scene, cache)?);
+        let blueprint = Arc::new(Blueprint::new(recipe, scene, cache, cage)?);
         cache.blueprints.push(blueprint.clone());
         Ok(blueprint)
     }
 }
 
-fn check_limits(parts: &Parts, copies: u64, rest: &Rest) -> Result<()> {
-    let before: usize = parts.bodies.iter().map(|(body, _)| body.rest.particle_count()).sum();
-    let particles = before as u64 + copies * rest.particle_count() as u64;
-    for (what, count, limit) in
-        [("bodies", parts.bodies.len() as u64 + copies, MAX_BODIES), ("particles", particles, MAX_PARTICLES)]
-    {
-        if count > limit {
-            let cause = format!("the scene would have {count} {what}, and the limit is {limit}");
-            return Err(Error::new(cause, "lower `copies` or `cage`").about("copies"));
+impl Census {
+    fn add(&mut self, copies: u64, rest: &Rest) -> Result<()> {
+        (self.bodies, self.particles) = (self.bodies + copies, self.particles + copies * rest.particle_count() as u64);
+        for (what, count, limit) in [("bodies", self.bodies, MAX_BODIES), ("particles", self.particles, MAX_PARTICLES)]
+        {
+            if count > limit {
+                let cause = format!("the scene would have {count} {what}, and the limit is {limit}");
+                return Err(Error::new(cause, "lower `copies` or `cage`").about("copies"));
+            }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// `offset` is that of this copy from the first; the pinned region moves with it.

@@ -6,18 +6,18 @@ use std::sync::{Arc, MutexGuard, PoisonError};
 use glam::{Affine3A, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::bodies::Blueprint;
+use super::bodies::{Blueprint, Census};
 use super::{Change, Scene, builtin};
 use crate::error::{Error, Result};
 use crate::mesh::{self, Imported, Model};
-use crate::param::{Extent, Parameters, Scale, Table, rounded};
+use crate::param::{Extent, Parameters, Scale, Table, rounded, unknown};
 use crate::sand::TerrainSettings;
 use crate::soft::Tuning;
-use crate::world::{Command, Parts, World, fixed_stamp};
+use crate::world::{Parts, World, fixed_stamp};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Cache {
-    models: FxHashMap<String, Arc<Imported>>,
+    pub models: FxHashMap<String, Arc<Imported>>,
     /// Those of the last build.
     pub blueprints: Vec<Arc<Blueprint>>,
 }
@@ -28,8 +28,11 @@ impl Cache {
         if let Some(model) = self.models.get(name) {
             return Ok(model.clone());
         }
-        let imported = match builtin::asset(name).filter(|_| scene.built_in) {
-            Some(bytes) => mesh::parse(Path::new(name), bytes),
+        let imported = match name.strip_prefix(builtin::PREFIX) {
+            Some(own) => match builtin::MODELS.iter().find(|model| model.0.eq_ignore_ascii_case(own)) {
+                Some((_, bytes)) => mesh::parse(Path::new("built-in.obj"), bytes),
+                None => Err(unknown("built-in model", own, builtin::MODELS.map(|model| model.0))),
+            },
             None => mesh::load(&scene.find_file(name)),
         };
         let imported = Arc::new(imported.map_err(|error| error.about("mesh"))?);
@@ -40,19 +43,29 @@ impl Cache {
 
 impl Scene {
     /// Loads the models, makes their cages and sets everything in place. Models are read from disk
-    /// once, so building again is quick.
+    /// once, so building again is quick. A snapshot gives the world as it was saved.
     pub fn build(&self) -> Result<World> {
-        let mut parts = Parts { settings: self.world.clone(), ..Parts::default() };
-        // Taken out, not locked: a thread that waits on parallel work here may pick up another build.
-        let mut cache = std::mem::take(&mut *self.cache());
-        let made = self.make_parts(&mut cache, &mut parts);
-        if made.is_ok() {
-            cache
-                .blueprints
-                .retain(|blueprint| parts.bodies.iter().any(|(body, _)| Arc::ptr_eq(&body.rest, &blueprint.rest)));
+        if let Some(saved) = &self.saved {
+            let mut world = World::empty();
+            world.restore(&saved.moment).map_err(|error| error.at(self.path.display()))?;
+            return self.update(&saved.scene, &mut world).map(|()| world);
         }
+        let mut parts = Parts { settings: self.world.clone(), ..Parts::default() };
+        self.with_cache(|cache| {
+            self.make_parts(cache, &mut parts)?;
+            let is_used = |rest| parts.bodies.iter().any(|(body, _)| Arc::ptr_eq(&body.rest, &rest));
+            cache.blueprints.retain(|blueprint| is_used(blueprint.rest.clone()));
+            Ok(())
+        })?;
+        Ok(World::new(parts))
+    }
+
+    pub(super) fn with_cache<T>(&self, work: impl FnOnce(&mut Cache) -> Result<T>) -> Result<T> {
+        // Copied, not locked: a thread that waits on parallel work here may pick up another build.
+        let mut cache = self.cache().clone();
+        let result = work(&mut cache);
         *self.cache() = cache;
-        made.map(|()| World::new(parts))
+        result
     }
 
     fn make_parts(&self, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
@@ -61,16 +74,16 @@ impl Scene {
             let made = table.build(self, cache, &mut parts.warnings);
             parts.colliders.push(made.map_err(|error| self.locate(&Table::Collider(table.name.clone()), error))?);
         }
-        for (index, table) in self.bodies.iter().enumerate() {
-            table
-                .build(index, self, cache, parts)
-                .map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?;
+        let mut census = Census::default();
+        for table in &self.bodies {
+            let made = table.build(self, cache, &mut census, &mut parts.warnings);
+            parts.bodies.extend(made.map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?);
         }
         // Try each change on a copy of the scene, so that a bad one is refused now and not in mid-run.
         let mut later = self.clone();
         for change in &self.changes {
             later.rehearse(change, parts).map_err(|error| error.at(&change.place))?;
-            parts.script.push_back((change.at, Command::set_value(change.key.clone(), change.value.clone())));
+            parts.script.push_back((change.at, change.key.clone(), change.value.clone()));
         }
         Ok(())
     }

@@ -40,11 +40,9 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
 /// What the window opens when no scene is named.
 pub(crate) const DEFAULT_SCENE: &str = "welcome";
 
-/// A model, by the path that the built-in scenes use for it.
-pub(super) fn asset(path: &str) -> Option<&'static [u8]> {
-    match path {
-        "../assets/bunny.obj" => Some(include_bytes!("../../assets/bunny.obj")),
-        "../assets/jelly.obj" => Some(include_bytes!("../../assets/jelly.obj")),
-        _ => None,
-    }
-}
+/// What the `mesh` of a built-in model starts with.
+pub(super) const PREFIX: &str = "built-in:";
+
+/// Each is an OBJ file.
+pub(super) const MODELS: [(&str, &[u8]); 2] =
+    [("bunny", include_bytes!("../../assets/bunny.obj")), ("jelly", include_bytes!("../../assets/jelly.obj"))];

@@ -61,6 +61,9 @@ impl ColliderTable {
                 (Shape::mesh(look.surface.clone()), home, Some(look))
             }
         };
-        Ok((Collider::new(shape, home, self.settings.clone()), ColliderLabel { name: self.name.clone(), look }))
+        Ok((
+            Collider::new(shape, home, self.settings.clone()),
+            ColliderLabel { name: self.name.clone(), look: look.map(Into::into) },
+        ))
     }
 }

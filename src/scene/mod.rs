@@ -4,11 +4,15 @@ mod bodies;
 mod build;
 mod builtin;
 mod colliders;
+mod edit;
 mod parse;
 #[cfg(test)]
 mod reference;
+mod schema;
+mod snapshot;
 mod tables;
 mod terrain;
+mod write;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -17,6 +21,8 @@ use rustc_hash::FxHashMap;
 
 use self::build::Cache;
 pub(crate) use self::builtin::{BUILT_IN, DEFAULT_SCENE};
+pub(crate) use self::schema::{groups_of_kind, schema};
+use self::snapshot::Saved;
 pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainTable};
 use crate::error::{Error, Result};
 use crate::param::{self, Key, Parameters, Table, Value, unknown};
@@ -42,7 +48,10 @@ struct Change {
 pub struct Scene {
     /// The file, for messages and for finding models.
     path: PathBuf,
-    built_in: bool,
+    /// The TOML that it was read from, whose comments and order are kept when it is saved.
+    text: Arc<str>,
+    /// If it comes from a snapshot, where its world starts.
+    saved: Option<Arc<Saved>>,
     pub(crate) world: WorldSettings,
     pub(crate) camera: CameraSettings,
     pub(crate) bodies: Vec<BodyTable>,
@@ -58,13 +67,12 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Opens a scene file, a built-in scene by name, an elevation file, or a model, which is scaled to
+    /// Opens a scene file, a snapshot, a built-in scene by name, an elevation file, or a model, which is scaled to
     /// 1 m and dropped on a floor.
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
         let path = source.as_ref();
         if let Some(built_in) = BUILT_IN.iter().find(|scene| path.as_os_str().eq_ignore_ascii_case(scene.name)) {
-            let scene = Self::parse(built_in.text, format!("{}.toml", built_in.name))?;
-            return Ok(Self { built_in: true, ..scene });
+            return Self::parse(built_in.text, format!("{}.toml", built_in.name));
         }
         let extension = files::extension(path);
         if extension.is_empty() && !path.exists() && path.components().count() <= 1 {
@@ -78,10 +86,16 @@ impl Scene {
             terrain.source.source = path.file_name().unwrap_or_default().to_string_lossy().into();
             return Ok(Self { path: path.into(), terrain: Some(terrain), ..Self::default() });
         }
-        let parsed = Self::parse(&files::decode(&files::read(path)?), path);
+        let bytes = files::read(path)?;
+        if extension == "snap" || bytes.starts_with(snapshot::MAGIC) {
+            return snapshot::read(&bytes, path);
+        }
+        let parsed = Self::parse(&files::decode(&bytes), path);
         if parsed.is_err() && !["", "toml", "txt"].contains(&extension.as_str()) {
-            let remedy =
-                format!("give a .toml scene, an elevation file, or a model saved as .{}", mesh::EXTENSIONS.join(", ."));
+            let remedy = format!(
+                "give a .toml scene, a .snap snapshot, an elevation file, or a model saved as .{}",
+                mesh::EXTENSIONS.join(", .")
+            );
             return Err(Error::new(format!("cannot open a .{extension} file"), remedy).at(path.display()));
         }
         parsed
@@ -89,7 +103,7 @@ impl Scene {
 
     /// Reads a scene from TOML. `path` names it in errors, and models are found relative to it.
     pub fn parse(text: &str, path: impl Into<PathBuf>) -> Result<Self> {
-        let mut scene = Self { path: path.into(), ..Self::default() };
+        let mut scene = Self { path: path.into(), text: text.into(), ..Self::default() };
         parse::read(text, &mut scene)?;
         Ok(scene)
     }

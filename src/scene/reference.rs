@@ -1,24 +1,23 @@
 //! Keeps `docs/keys.md` the same as the declarations of the parameters.
 
-use super::tables::{BodySource, CameraSettings, ColliderSource, TerrainSource};
-use crate::collide::ColliderSettings;
-use crate::param::Parameters;
-use crate::sand::{EmitterSettings, StampSettings, TerrainSettings};
-use crate::soft::{BodySettings, WorldSettings};
+use super::groups_of_kind;
+use crate::param::{Parameters, Table};
 
-fn sections() -> Vec<(&'static str, Box<dyn Parameters>)> {
-    vec![
-        ("`[world]` (live)", Box::<WorldSettings>::default()),
-        ("`[body.NAME]`: what it is", Box::<BodySource>::default()),
-        ("`[body.NAME]`: how it behaves (live)", Box::<BodySettings>::default()),
-        ("`[collider.NAME]`: what it is", Box::<ColliderSource>::default()),
-        ("`[collider.NAME]`: how it behaves (live)", Box::<ColliderSettings>::default()),
-        ("`[terrain]`: what it starts as", Box::<TerrainSource>::default()),
-        ("`[terrain]`: how it behaves (live)", Box::<TerrainSettings>::default()),
-        ("`[[stamp]]`", Box::<StampSettings>::default()),
-        ("`[emitter.NAME]` (live)", Box::<EmitterSettings>::default()),
-        ("`[camera]`", Box::<CameraSettings>::default()),
-    ]
+fn sections() -> Vec<(String, Box<dyn Parameters>)> {
+    let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind("NAME".into()));
+    let [body, collider, emitter] = named;
+    let mut sections = Vec::new();
+    for table in [Table::World, body, collider, Table::Terrain, Table::Stamp(0), emitter, Table::Camera] {
+        let heading = if table == Table::Stamp(0) { "`[[stamp]]`".into() } else { format!("`[{table}]`") };
+        let groups = groups_of_kind(&table);
+        let [fixed, live] = match groups.fixed.is_some() && groups.live.is_some() {
+            true => [": what it is", ": how it behaves (live)"],
+            false => ["", " (live)"],
+        };
+        sections.extend(groups.fixed.map(|group| (format!("{heading}{fixed}"), group)));
+        sections.extend(groups.live.map(|group| (format!("{heading}{live}"), group)));
+    }
+    sections
 }
 
 fn page() -> String {

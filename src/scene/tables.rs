@@ -13,7 +13,7 @@ parameters! {
     BodySource {
         /// A built-in shape. Automatic is a sphere, unless there is a `mesh`.
         shape: Option<Primitive> = None, Scale::NONE;
-        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF.
+        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF. Or "built-in:bunny" or "built-in:jelly".
         mesh: String = String::new(), Scale::NONE;
         /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
         size: Option<Extent> = None, Scale::LENGTH;
@@ -35,6 +35,8 @@ parameters! {
         pin_region: Region = Region::default(), Scale::POSITION;
         /// A grid of copies, named NAME-1, NAME-2 and so on, with the first at `position`.
         copies: UVec3 = UVec3::ONE, Scale::new("", 1.0, 1e4).usually(1.0, 10.0);
+        /// The numbers of copies to leave out.
+        omit: Vec<u32> = Vec::new(), Scale::NONE;
         /// From one copy to the next. Automatic leaves room to turn.
         spacing: Option<Vec3> = None, Scale::POSITION;
         /// Turn each copy at random, the same way in every run.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DQuat, Quat, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use super::{BodySettings, Grab, Laws, Material, Moments, Rest, Tuning, Whereabouts, WorldSettings};
 use crate::error::Result;
@@ -37,7 +38,7 @@ impl Particle {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Activity {
     Awake,
     Asleep,
@@ -145,13 +146,18 @@ impl Body {
         self.pinned = true;
     }
 
+    /// The particles that are pinned.
+    pub fn pins(&self) -> impl Iterator<Item = u32> + '_ {
+        (0..).zip(self.live()).filter(|(_, particle)| particle.inverse_mass == 0.0).map(|(index, _)| index)
+    }
+
     pub fn toggle_pin(&mut self, particle: u32) {
         let index = particle as usize;
         if self.particles[index].inverse_mass > 0.0 {
             return self.pin(particle);
         }
         self.live_mut()[index].inverse_mass = (self.rest.mass_shares[index] * self.settings.mass).recip();
-        self.pinned = self.live().iter().any(|particle| particle.inverse_mass == 0.0);
+        self.pinned = self.pins().count() > 0;
     }
 
     /// Takes on new settings and the tuning made from them.

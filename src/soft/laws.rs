@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 use super::material::Oscillator;
 use super::{Rest, Times, WorldSettings};
@@ -14,7 +15,7 @@ const DOUBLING: f32 = 0.05;
 const FIRST_BREATH: f32 = 40.0;
 
 /// A stiffness and a damping coefficient.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Spring {
     pub stiffness: f32,
     pub damping: f32,
@@ -37,7 +38,7 @@ impl Spring {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Laws {
     /// Times an edge's `strut_weight`: N/m and N·s/m.
     pub strut: Spring,

@@ -1,10 +1,12 @@
 //! Materials: from a name, a size and a cage to every period and decay time.
 
+use serde::{Deserialize, Serialize};
+
 use super::laws::Spring;
 use super::{BodySettings, Rest};
 use crate::param::{Time, choices};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Material {
     Jelly,
     Rubber,

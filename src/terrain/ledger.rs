@@ -1,9 +1,11 @@
 //! What has changed since a given moment, for any number of readers.
 
+use serde::{Deserialize, Serialize};
+
 const BLOCK: usize = 128;
 
 /// Notes when each of many items last changed. A reader keeps the [`Ledger::now`] of its last look.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Ledger {
     now: u64,
     items: Vec<u64>,
@@ -15,6 +17,14 @@ impl Ledger {
     pub fn new(items: usize) -> Self {
         let blocks = items.div_ceil(BLOCK);
         Self { now: 0, items: vec![0; blocks * BLOCK], blocks: vec![0; blocks] }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.items.len() == self.blocks.len() * BLOCK
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.items)
     }
 
     pub fn now(&self) -> u64 {

@@ -1,6 +1,7 @@
 //! Finding the face under a point, by walking from a face near it.
 
 use glam::{DVec2, DVec3, UVec2};
+use serde::{Deserialize, Serialize};
 
 use super::{Edge, Mark, NONE, Point, Terrain};
 
@@ -13,7 +14,7 @@ pub(crate) struct Spot {
 }
 
 /// A coarse grid of faces to start from. They may have been removed or reused, which only costs time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Hints {
     low: DVec2,
     /// Cells in a metre.
@@ -34,6 +35,10 @@ impl Hints {
     fn cell(&self, at: DVec2) -> usize {
         let cell = ((at - self.low) * self.density).as_uvec2().min(self.cells - 1);
         (cell.y * self.cells.x + cell.x) as usize
+    }
+
+    pub fn is_whole(&self) -> bool {
+        !self.faces.is_empty() && self.faces.len() as u64 == self.cells.as_u64vec2().element_product()
     }
 
     pub fn note(&mut self, at: DVec2, face: u32) {

@@ -16,9 +16,11 @@ mod locate;
 mod net;
 mod refine;
 mod remove;
+pub(crate) mod stored;
 mod tidy;
 
 use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
 
 pub use self::api::VertexId;
 pub(crate) use self::ledger::Ledger;
@@ -34,7 +36,7 @@ const EXACT: f64 = 1e-8;
 /// The same for volumes, as a share of its cube.
 const ROUNDING: f64 = 1e-13;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Point {
     pub at: DVec2,
     pub height: f64,
@@ -74,7 +76,7 @@ impl Point {
 ///
 /// Lengths are in metres. Inserting, removing and forcing keep its volume; only setting a height
 /// changes that. Each of them takes time in proportion to what it changes, not to the whole.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Terrain {
     pub(crate) net: Net,
     points: Vec<Point>,

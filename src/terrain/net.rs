@@ -2,12 +2,14 @@
 //!
 //! Indices stay valid until what they name is removed, and are then used again.
 
+use serde::{Deserialize, Serialize};
+
 use super::Ledger;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// One side of a face, from one corner to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Edge(u32);
 
 impl Edge {
@@ -40,7 +42,7 @@ impl Edge {
 }
 
 /// What keeps an edge from being flipped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Hold {
     /// Nothing, so it is Delaunay.
     #[default]
@@ -51,7 +53,7 @@ pub(crate) enum Hold {
     Forced,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Face {
     corners: [u32; 3],
     twins: [Edge; 3],
@@ -66,7 +68,7 @@ impl Face {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Net {
     faces: Vec<Face>,
     /// An edge from each vertex: on the border, the one that runs along it.
@@ -76,7 +78,9 @@ pub(crate) struct Net {
     /// Faces whose corners or holds changed.
     pub rewired: Ledger,
     /// Working memory: the ends, twin and hold of each edge around the faces being replaced.
+    #[serde(skip)]
     rim: Vec<([u32; 2], Edge, Hold)>,
+    #[serde(skip)]
     placed: Vec<u32>,
 }
 
@@ -118,6 +122,32 @@ impl Net {
             }
         }
         net
+    }
+
+    /// Whether all its indices lead somewhere and back, as they do unless it comes from a damaged snapshot.
+    pub(super) fn is_whole(&self) -> bool {
+        let exists = |edge: Edge| edge.side() < 3 && self.has_face(edge.face());
+        let is_joined = |edge: Edge| {
+            self.has_vertex(self.origin(edge))
+                && self.twin(edge).is_none_or(|twin| {
+                    exists(twin) && self.twin(twin) == Some(edge) && self.origin(twin.next()) == self.origin(edge)
+                })
+        };
+        let spokes = self.vertices().map(|vertex| (vertex, self.spokes[vertex as usize]));
+        self.faces().next().is_some()
+            && self.faces().flat_map(Edge::of).all(is_joined)
+            && { spokes }.all(|(vertex, spoke)| exists(spoke) && self.origin(spoke) == vertex)
+            && self.vacant_faces.iter().all(|&face| (face as usize) < self.faces.len() && !self.has_face(face))
+            && self
+                .vacant_vertices
+                .iter()
+                .all(|&vertex| (vertex as usize) < self.spokes.len() && !self.has_vertex(vertex))
+            && self.rewired.is_whole()
+    }
+
+    /// The bytes that it takes.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.faces) + size_of_val(&*self.spokes) + self.rewired.bytes()
     }
 
     /// One more than the highest index that a vertex has had.

@@ -34,7 +34,7 @@ impl World {
         }
     }
 
-    fn cpu(&self) -> Box<dyn Backend> {
+    pub(super) fn cpu(&self) -> Box<dyn Backend> {
         Box::new(Cpu::new(self.simd, &self.bodies))
     }
 
@@ -66,7 +66,7 @@ impl World {
     }
 
     /// Brings back the forces of contacts too.
-    pub(super) fn recall_everything(&mut self) {
+    pub(crate) fn recall_everything(&mut self) {
         self.recall();
         if let Err(error) = self.backend.hand_back(&mut self.bodies, &mut self.contacts) {
             self.fall_back(&error);

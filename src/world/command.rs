@@ -198,8 +198,8 @@ impl World {
     /// Applies the scene's changes whose time is nearer to now than to the next step.
     pub(super) fn run_script(&mut self) {
         let due = self.time() + 0.5 * self.step_duration();
-        while let Some((at, command)) = self.script.pop_front_if(|entry| entry.0 < due) {
-            if let Err(error) = self.apply(&command) {
+        while let Some((at, key, value)) = self.script.pop_front_if(|entry| entry.0 < due) {
+            if let Err(error) = self.set(&key, &value) {
                 self.warn(format!("the change at {} s was refused: {error}", param::rounded(at)));
             }
         }

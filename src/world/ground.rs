@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::World;
 use super::safety::NOTABLE_OVERLAP;
+use super::{BodyLabel, World};
 use crate::error::{Error, Result};
 use crate::param::rounded;
 use crate::sand::device::Offload;
@@ -38,7 +38,8 @@ impl World {
 
     /// Runs a process in every step from now on, after sliding and after those added before it.
     pub fn add_process(&mut self, process: impl Process + 'static) -> Result<()> {
-        self.sand_mut().map(|sand| sand.add_process(Box::new(process)))
+        self.processes.add(Box::new(process), &self.sand.as_ref().ok_or_else(no_terrain)?.terrain);
+        Ok(())
     }
 
     pub(super) fn sand_mut(&mut self) -> Result<&mut Sand> {
@@ -48,10 +49,12 @@ impl World {
     /// The sand's part of the step that began at `start` and has just been counted.
     pub(super) fn step_sand(&mut self, start: f64) {
         let span = [start, self.time()];
-        let Self { sand: Some(sand), settings, bodies, hulls, colliders, backend, .. } = self else { return };
+        let Self { sand: Some(sand), settings, bodies, hulls, colliders, processes, backend, .. } = self else {
+            return;
+        };
         let was_full = sand.terrain.is_full();
         let mut offload = Offload { device: backend.for_sand(), failure: None };
-        sand.step(&mut Surroundings { settings, bodies, hulls, colliders, span }, &mut offload);
+        sand.step(&mut Surroundings { settings, bodies, hulls, colliders, processes, span }, &mut offload);
         let warning = "the terrain has reached its limit of vertices and is refined no further; raise its `resolution`";
         let failure = offload.failure;
         if !was_full && sand.terrain.is_full() {
@@ -62,10 +65,12 @@ impl World {
         }
     }
 
-    /// Lifts bodies that start below the surface, since sand pushes nothing out.
-    pub(super) fn unearth(&mut self) {
+    /// Lifts those of the bodies that start below the surface, since sand pushes nothing out.
+    pub(super) fn unearth(&mut self, is_new: impl Fn(&BodyLabel) -> bool) {
         let Some(sand) = &self.sand else { return };
-        for (body, label) in self.bodies.iter_mut().zip(&self.labels).filter(|(body, _)| !body.pinned) {
+        for (body, label) in
+            self.bodies.iter_mut().zip(&self.labels).filter(|(body, label)| !body.pinned && is_new(label))
+        {
             let depth = sand.ground().depth_of(body);
             body.origin.y += depth;
             if depth > NOTABLE_OVERLAP * body.rest.size {

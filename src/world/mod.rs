@@ -4,6 +4,8 @@ mod backend;
 mod command;
 mod ground;
 mod handling;
+mod moment;
+mod recast;
 mod safety;
 mod sleep;
 mod step;
@@ -15,14 +17,17 @@ use std::sync::Arc;
 pub use self::command::Command;
 pub(crate) use self::ground::{fixed_stamp, no_terrain};
 pub(crate) use self::handling::Handling;
+pub(crate) use self::moment::{Moment, State};
+pub(crate) use self::recast::Recast;
 use self::safety::Checkpoint;
 use self::sleep::Drowsiness;
+pub(crate) use self::step::Phases;
 pub use self::view::BodyView;
 use crate::backend::{Backend, Cpu, Simd};
 use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
 use crate::mesh::{Cage, Model, Rigid};
-use crate::param::Color;
-use crate::sand::Sand;
+use crate::param::{Color, Key, Value};
+use crate::sand::{Processes, Sand};
 use crate::soft::{Body, WorldSettings};
 
 /// A model and the cage that carries it. Copies of a body share one.
@@ -32,6 +37,7 @@ pub(crate) struct Figure {
 }
 
 /// What a body is called and looks like. The physics needs neither.
+#[derive(Clone)]
 pub(crate) struct BodyLabel {
     pub name: String,
     /// The name of its `[body.NAME]` table, which its copies share.
@@ -41,11 +47,15 @@ pub(crate) struct BodyLabel {
     pub default_color: Color,
 }
 
+#[derive(Clone)]
 pub(crate) struct ColliderLabel {
     pub name: String,
     /// Its surface, in its own frame; `None` for a plane.
-    pub look: Option<Rigid>,
+    pub look: Option<Arc<Rigid>>,
 }
+
+/// The seconds at which keys are to change, and to what; in order.
+pub(crate) type Script = VecDeque<(f64, Key, Value)>;
 
 /// What a world is made from.
 #[derive(Default)]
@@ -54,8 +64,7 @@ pub(crate) struct Parts {
     pub bodies: Vec<(Body, BodyLabel)>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
     pub sand: Option<Sand>,
-    /// Commands, and the seconds at which to apply them, in order.
-    pub script: VecDeque<(f64, Command)>,
+    pub script: Script,
     pub warnings: Vec<String>,
 }
 
@@ -73,13 +82,14 @@ pub struct World {
     pub(crate) hulls: Vec<Hull>,
     /// The bodies whose particles the CPU is about to read.
     wanted: Vec<bool>,
-    contacts: Vec<Contacts>,
+    pub(crate) contacts: Vec<Contacts>,
     checkpoints: Vec<Checkpoint>,
     drowsiness: Vec<Drowsiness>,
     neighbours: Neighbours,
     tangles: Tangles,
     islands: Islands,
-    script: VecDeque<(f64, Command)>,
+    processes: Processes,
+    script: Script,
     warnings: Vec<String>,
     steps: u64,
     /// The step count and the time at which the rate last changed. Counting from there keeps the
@@ -87,39 +97,49 @@ pub struct World {
     epoch: (u64, f64),
     /// Edges times force evaluations so far: the work done, for benchmarks.
     pub(crate) edge_evaluations: u64,
+    /// The real time spent in its steps so far.
+    pub(crate) phases: Phases,
+    /// Another allocation whenever there are other things in it, or another terrain, so that a picture can tell.
+    pub(crate) edition: Arc<()>,
 }
 
 impl World {
     pub(crate) fn new(parts: Parts) -> Self {
-        let (mut bodies, labels): (Vec<_>, Vec<_>) = parts.bodies.into_iter().unzip();
-        let (colliders, collider_labels): (Vec<_>, Vec<_>) = parts.colliders.into_iter().unzip();
-        let mut world = Self {
-            hulls: bodies.iter_mut().map(|body| Hull::new(body, parts.settings.step())).collect(),
-            contacts: bodies.iter().map(|body| Contacts::new(body, colliders.len())).collect(),
-            checkpoints: bodies.iter().map(Checkpoint::new).collect(),
-            drowsiness: vec![Drowsiness::default(); bodies.len()],
-            wanted: vec![true; bodies.len()],
-            neighbours: Neighbours::new(bodies.len()),
-            tangles: Tangles::new(bodies.len()),
-            islands: Islands::new(bodies.len()),
-            backend: Box::new(Cpu::new(Simd::Auto, &bodies)),
+        let Parts { settings, bodies, colliders, sand, script, warnings } = parts;
+        let mut world = Self { settings, sand, script, warnings, ..Self::empty() };
+        (world.bodies, world.labels) = bodies.into_iter().unzip();
+        (world.colliders, world.collider_labels) = colliders.into_iter().unzip();
+        world.start_afresh(|_| true);
+        world
+    }
+
+    pub(crate) fn empty() -> Self {
+        Self {
+            settings: WorldSettings::default(),
+            bodies: Vec::new(),
+            labels: Vec::new(),
+            colliders: Vec::new(),
+            collider_labels: Vec::new(),
+            sand: None,
+            backend: Box::new(Cpu::new(Simd::Auto, &[])),
             simd: Simd::Auto,
-            settings: parts.settings,
-            sand: parts.sand,
-            script: parts.script,
-            warnings: parts.warnings,
+            hulls: Vec::new(),
+            wanted: Vec::new(),
+            contacts: Vec::new(),
+            checkpoints: Vec::new(),
+            drowsiness: Vec::new(),
+            neighbours: Neighbours::new(0),
+            tangles: Tangles::new(0),
+            islands: Islands::new(0),
+            processes: Processes::default(),
+            script: Script::new(),
+            warnings: Vec::new(),
             steps: 0,
             epoch: (0, 0.0),
             edge_evaluations: 0,
-            bodies,
-            labels,
-            colliders,
-            collider_labels,
-        };
-        world.warn_of_few_substeps();
-        world.unearth();
-        world.warn_of_overlaps();
-        world
+            phases: Phases::default(),
+            edition: Arc::default(),
+        }
     }
 
     /// The fixed steps taken so far.
@@ -140,6 +160,7 @@ impl World {
     /// Whether steps would change nothing but the time, until a command is applied.
     pub(crate) fn is_at_rest(&self) -> bool {
         self.script.is_empty()
+            && self.processes.is_empty()
             && !self.bodies.iter().any(Body::is_awake)
             && !self.colliders.iter().any(Collider::is_moving)
             && self.sand.as_ref().is_none_or(|sand| sand.is_at_rest(&self.settings, self.time()))

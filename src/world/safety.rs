@@ -2,8 +2,9 @@
 //! blows up all the same.
 
 use glam::{DQuat, Vec3};
+use serde::{Deserialize, Serialize};
 
-use super::World;
+use super::{BodyLabel, World};
 use crate::collide::Hull;
 use crate::param::rounded;
 use crate::soft::{Activity, Body, Particle, Whereabouts};
@@ -17,10 +18,11 @@ const RUNAWAY: f32 = 1000.0;
 pub(super) const NOTABLE_OVERLAP: f32 = 0.02;
 
 /// A body's last good state.
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Checkpoint {
     origin: Vec3,
     orientation: DQuat,
-    positions: Vec<Vec3>,
+    pub positions: Vec<Vec3>,
 }
 
 impl Checkpoint {
@@ -95,8 +97,10 @@ impl World {
         }
     }
 
-    pub(super) fn warn_of_overlaps(&mut self) {
-        for ((body, hull), label) in self.bodies.iter().zip(&self.hulls).zip(&self.labels) {
+    pub(super) fn warn_of_overlaps(&mut self, is_new: impl Fn(&BodyLabel) -> bool) {
+        for ((body, hull), label) in
+            self.bodies.iter().zip(&self.hulls).zip(&self.labels).filter(|entry| is_new(entry.1))
+        {
             for (collider, name) in self.colliders.iter().zip(self.collider_labels.iter().map(|label| &label.name)) {
                 let depth =
                     if collider.may_reach(&hull.region(body.origin), 0.0) { collider.depth_of(body) } else { 0.0 };

@@ -3,6 +3,7 @@
 //! Speeds here are for a body of 1 m, and scale with √size.
 
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 use super::World;
 use crate::collide::{Collider, Hull};
@@ -27,7 +28,7 @@ const SETTLING: f32 = 4.0;
 /// And a steady braking, which unlike drag stops a faceted ball from rocking along; in m/s².
 const BRAKING: f32 = 0.03;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Drowsiness {
     /// Seconds for which the body has been quiet.
     quiet: f32,

@@ -1,5 +1,7 @@
 //! One fixed step: find contacts, let the backend run the substeps, look at the result, then move the sand.
 
+use std::time::{Duration, Instant};
+
 use rayon::prelude::*;
 
 use super::World;
@@ -8,6 +10,23 @@ use crate::soft::{Activity, Body};
 
 /// A body's particles are read from a device at least this often, in steps, in case the device is lost.
 const LONGEST_ABSENCE: u32 = 30;
+
+/// Real time, by the part of a step that took it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Phases {
+    /// Finding what may touch.
+    pub contacts: Duration,
+    pub substeps: Duration,
+    pub sand: Duration,
+    /// Looking over the bodies, and letting them sleep.
+    pub upkeep: Duration,
+}
+
+impl Phases {
+    pub fn by_name(&self) -> [(&'static str, Duration); 4] {
+        [("substeps", self.substeps), ("contacts", self.contacts), ("sand", self.sand), ("upkeep", self.upkeep)]
+    }
+}
 
 impl World {
     /// Advances by one fixed step.
@@ -22,6 +41,11 @@ impl World {
     }
 
     fn take_step(&mut self, reads_all: bool) {
+        let mut last = Instant::now();
+        let mut lap = move || {
+            let now = Instant::now();
+            now - std::mem::replace(&mut last, now)
+        };
         self.run_script();
         let (start, duration) = (self.time(), self.settings.step());
         // Before the first step nothing is deformed, so a change can be taken whole.
@@ -38,7 +62,9 @@ impl World {
                 *is_wanted |=
                     reads_all || body.whereabouts.absence().is_some_and(|away| away.steps + 1 >= LONGEST_ABSENCE);
             }
+            self.phases.contacts += lap();
             self.advance(duration);
+            self.phases.substeps += lap();
             self.colliders.iter_mut().for_each(|collider| collider.advance(duration));
             let all = (&mut self.bodies, &mut self.hulls, &mut self.checkpoints).into_par_iter();
             all.filter(|(body, ..)| body.is_awake()).for_each(|(body, hull, checkpoint)| {
@@ -50,9 +76,12 @@ impl World {
             self.halt_runaways();
             // Sleepers took no part in the substeps.
             self.recall_wanted();
+            self.phases.upkeep += lap();
             self.step_sand(start);
+            self.phases.sand += lap();
             self.let_rest(duration);
             self.backend.catch_up(&mut self.bodies, &self.contacts);
+            self.phases.upkeep += lap();
         });
     }
 

@@ -1,9 +1,23 @@
-//! A body as the library's users see it.
+//! A body as the library's users see it, and the colours of things.
 
 use glam::Vec3;
 
-use super::BodyLabel;
+use super::{BodyLabel, ColliderLabel};
+use crate::collide::ColliderSettings;
+use crate::param::Color;
 use crate::soft::{Activity, Body, Measurements};
+
+const GROUND: Color = Color::hex(0xc9c6bd);
+const COLLIDER: Color = Color::hex(0x9aa7b4);
+
+impl ColliderLabel {
+    /// `None` if it shows its model's own colours.
+    pub fn color(&self, settings: &ColliderSettings) -> Option<Color> {
+        settings
+            .color
+            .or(self.look.as_ref().map_or(Some(GROUND), |look| look.drawn.colors.is_empty().then_some(COLLIDER)))
+    }
+}
 
 /// A read-only look at one body of a [`World`](crate::World).
 #[derive(Clone, Copy)]
@@ -31,6 +45,19 @@ impl<'a> BodyView<'a> {
     /// Whether it has come to rest and is left out of the simulation until disturbed.
     pub fn is_asleep(&self) -> bool {
         self.body.activity == Activity::Asleep
+    }
+
+    /// `None` if it shows its model's own colours.
+    pub(crate) fn color(&self) -> Option<Color> {
+        self.body.settings.color.or(self
+            .label
+            .figure
+            .cage
+            .skin
+            .drawn()
+            .colors
+            .is_empty()
+            .then_some(self.label.default_color))
     }
 
     /// Measures the body, in time linear in its particles.

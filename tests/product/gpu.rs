@@ -7,7 +7,7 @@ use crate::motion::{error_after_a_swing, tetrahedron};
 use crate::support::*;
 
 /// `None` if the test is skipped.
-fn on_gpu(mut world: World) -> Option<World> {
+pub fn on_gpu(mut world: World) -> Option<World> {
     match world.set_backend(Gpu) {
         Err(error) if error.to_string().contains("found no graphics adapter") => skip_graphics("no graphics adapter"),
         outcome => return outcome.map(|()| Some(world)).unwrap(),

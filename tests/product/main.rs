@@ -3,6 +3,7 @@
 
 mod colliders;
 mod commands;
+mod exports;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod handling;
@@ -13,6 +14,7 @@ mod real_files;
 mod safety;
 mod sand;
 mod scene_files;
+mod snapshots;
 mod support;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;

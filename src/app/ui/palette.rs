@@ -46,7 +46,7 @@ pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
             );
         });
         ui.add_space(8.0);
-        let mut is_shown = sandbox.painter.shows_triangles;
+        let mut is_shown = sandbox.painter.insight.triangles;
         if ui
             .checkbox(&mut is_shown, "Triangles")
             .on_hover_text("Show the mesh, with forced edges in red (T)")

@@ -5,6 +5,7 @@
 //! needs no remembering, because a wide skin keeps them from ever reaching each other.
 
 use glam::{Vec3A, Vec4};
+use serde::{Deserialize, Serialize};
 
 use super::Stencil;
 use super::locate::Located;
@@ -16,7 +17,7 @@ use crate::soft::{Body, Rest};
 /// Features closer than this many skins at rest are neighbours, and never collide.
 const NEIGHBOURS: f32 = 1.5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Fold {
     Face { particle: u32, face: u32 },
     Edges(u32, u32),

@@ -10,21 +10,24 @@ mod fold;
 mod locate;
 mod packed;
 mod solve;
+mod stored;
 mod tangle;
 
 use std::ops::Range;
 
 use glam::{Vec3, Vec3A, Vec4};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::find::Surroundings;
 use self::fold::Fold;
 pub(crate) use self::packed::PackedTouch;
 use self::solve::Row;
 pub(crate) use self::solve::resolve_touches;
+pub(crate) use self::stored::StoredTouches;
 pub(crate) use self::tangle::Tangles;
 use crate::soft::Body;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Partner {
     /// Another body, or this one.
     Body(u32),
@@ -32,7 +35,7 @@ pub(crate) enum Partner {
 }
 
 /// A feature of this body, and what of its partner it may meet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 enum Pairing {
     /// A particle and the nearest point of a body.
     Particle(u32),
@@ -47,7 +50,7 @@ enum Pairing {
 }
 
 /// The vector from the partner's contact point to this body's, as a weighted sum of particles.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Stencil {
     particles: [u32; 4],
     weights: Vec4,
@@ -62,7 +65,7 @@ impl Stencil {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Touch {
     key: (Partner, Pairing),
     /// Where the walk to the nearest point goes on from.
@@ -125,6 +128,16 @@ impl Touches {
 
     pub fn clear(&mut self) {
         self.all.clear();
+    }
+
+    /// Where each touch that bears a load is, from the body's origin, and its force on the body.
+    pub fn loaded<'a>(&'a self, body: &'a Body) -> impl Iterator<Item = (Vec3, Vec3)> + 'a {
+        self.all.iter().filter(|touch| touch.is_loaded()).map(|Touch { stencil, force, .. }| {
+            let own = (0..usize::from(stencil.own)).map(|at| (stencil.particles[at], stencil.weights[at].abs()));
+            let sum: Vec4 =
+                own.map(|(particle, weight)| weight * body.particles[particle as usize].position.extend(1.0)).sum();
+            (sum.truncate() / sum.w.max(f32::MIN_POSITIVE), (*force).into())
+        })
     }
 
     /// The bodies that this one may touch.

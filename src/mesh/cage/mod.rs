@@ -9,6 +9,8 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
+
 use self::draft::{Draft, is_about};
 use self::quality::{HOPELESS, USABLE};
 use super::locator::Locator;
@@ -47,7 +49,7 @@ pub enum Form {
 }
 
 /// A surface to simulate, and the model bound to it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Cage {
     /// Every vertex is used, no face is degenerate, and each edge has at most two faces, wound alike.
     pub surface: Mesh,
@@ -60,6 +62,11 @@ pub struct Cage {
 }
 
 impl Cage {
+    /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.
+    pub fn is_whole(&self) -> bool {
+        self.surface.is_whole() && self.skin.fits(self.surface.positions.len())
+    }
+
     /// The result depends on nothing but the arguments.
     pub fn new(model: &Model, resolution: Resolution, form: Form) -> Result<Self> {
         if let Resolution::Particles(count) = resolution

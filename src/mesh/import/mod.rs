@@ -2,6 +2,7 @@
 
 mod gltf;
 mod obj;
+mod paints;
 mod ply;
 mod polygon;
 mod scalar;
@@ -45,7 +46,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
         "obj" => obj::parse(path, bytes),
         "stl" => stl::parse(path, bytes).map(Model::from).map(plain),
         "ply" => ply::parse(path, bytes).map(plain),
-        "gltf" | "glb" => gltf::parse(path, bytes).map(plain),
+        "gltf" | "glb" => gltf::parse(path, bytes),
         _ => Err(Error::new(
             "this is not a known mesh format",
             format!("convert it to one of: {}", EXTENSIONS.join(", ")),
@@ -56,7 +57,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
 
 /// Refuses a model with no usable shape, and clears the values that only spoil its looks.
 fn checked(mut imported: Imported) -> Result<Imported> {
-    let Model { mesh, normals, uvs, colors } = &mut imported.model;
+    let Model { mesh, normals, uvs, colors, .. } = &mut imported.model;
     if mesh.triangles.is_empty() {
         return Err(Error::new(
             "the file has no faces",

@@ -11,6 +11,7 @@
 //! then the fit sees shear as well.
 
 use glam::{DMat3, Mat3A, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use crate::mesh::Mesh;
 
@@ -18,7 +19,7 @@ use crate::mesh::Mesh;
 const NORMAL_WEIGHT: f64 = 0.5;
 
 /// A cage triangle, with sides `e1` and `e2` from its first corner.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Facet {
     pub(super) particles: [u32; 3],
     /// The triangle adds `[e1' e2' n'] · share` to the gradient of each of its particles.
@@ -28,7 +29,7 @@ pub(super) struct Facet {
 }
 
 /// What is needed to measure the deformation gradient at each particle.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Frames {
     pub(super) facets: Vec<Facet>,
 }

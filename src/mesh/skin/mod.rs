@@ -18,6 +18,7 @@ mod tests;
 mod weights;
 
 use glam::{Mat3A, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
 
 use self::frames::Frames;
 use self::weights::Blend;
@@ -31,14 +32,14 @@ use super::{Bounds, Bvh, Mesh, Model};
 const LONGEST_DRAWN: f32 = 1.0;
 
 /// A vertex that rides on one particle: `p' = x + F · offset`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Rider {
     particle: u32,
     offset: Vec3,
 }
 
 /// What each vertex follows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Binding {
     /// The cage is made of the model's vertices.
     Exact(Vec<Rider>),
@@ -55,7 +56,7 @@ pub(super) struct Pieces<'a> {
 }
 
 /// The user's mesh, bound to a cage at rest. The cage may then be given in any rigid frame.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Skin {
     frames: Frames,
     binding: Binding,
@@ -114,6 +115,25 @@ impl Skin {
     /// no face uses it.
     pub fn particle_of(&self, model_vertex: usize) -> Option<u32> {
         self.particles.get(model_vertex).copied().filter(|&particle| particle != NONE)
+    }
+
+    /// Whether every index in it is in range, for a cage of so many vertices.
+    pub(super) fn fits(&self, cage: usize) -> bool {
+        let below = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
+        let (vertices, is_bound) = match &self.binding {
+            Binding::Exact(riders) => (riders.len(), riders.iter().all(|rider| below(&[rider.particle], cage))),
+            Binding::Blended { blends, rest } => {
+                (blends.len(), rest.len() == cage && blends.iter().all(|blend| below(&blend.particles, cage)))
+            }
+        };
+        let Drawn { triangles, source, uvs, colors, paints } = &self.drawn;
+        is_bound
+            && self.frames.facets.iter().all(|facet| below(&facet.particles, cage))
+            && self.particles.iter().all(|&particle| particle == NONE || below(&[particle], cage))
+            && below(source, vertices)
+            && below(triangles.as_flattened(), source.len())
+            && self.normals.len() == source.len()
+            && [uvs.len(), colors.len(), paints.len()].iter().all(|&length| length == 0 || length == source.len())
     }
 
     pub fn drawn(&self) -> &Drawn {

@@ -50,6 +50,7 @@ pub fn subdivide(model: &mut Model, mut longest: f32) -> Vec<u32> {
         halve(&mut model.normals, face, side, |a, b| mean(a, b).normalize_or(a));
         halve(&mut model.uvs, face, side, mean);
         halve(&mut model.colors, face, side, mean);
+        halve(&mut model.paints, face, side, |a, _| a);
     }
     parents
 }

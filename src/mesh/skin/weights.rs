@@ -5,6 +5,7 @@
 
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::mesh::groups::Buckets;
 use crate::mesh::locator::Locator;
@@ -20,7 +21,7 @@ const THIN: f32 = 1.6;
 const DEPTHS: (f32, f32) = (0.4, 0.8);
 
 /// A vertex that follows several particles, nearest first.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Blend {
     pub particles: [u32; INFLUENCES],
     /// They add up to 1.

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 use super::outline::{Outline, distance_to};
 use crate::error::{Error, Result};
@@ -13,7 +14,7 @@ const MAX_POINTS: usize = 1000;
 /// A wider tool is given vertices further apart than the resolution.
 const MOST_SPACINGS: f64 = 128.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Blade {
     shape: StampShape,
     /// Half its full width, in m.

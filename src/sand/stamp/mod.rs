@@ -5,6 +5,7 @@ mod cut;
 mod outline;
 
 use glam::DVec2;
+use serde::{Deserialize, Serialize};
 
 use self::blade::Blade;
 use self::cut::Cut;
@@ -32,7 +33,7 @@ pub(super) struct Site<'a> {
     pub removed: &'a mut f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Stamp {
     settings: StampSettings,
     blade: Blade,

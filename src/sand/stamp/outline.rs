@@ -3,9 +3,10 @@
 use glam::DVec2;
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
+use serde::{Deserialize, Serialize};
 
 /// Closed loops that do not cross, with the inside on the side of each edge's `perp`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Outline(Vec<Vec<DVec2>>);
 
 fn sides(corners: &[DVec2]) -> impl Iterator<Item = [DVec2; 2]> + '_ {

@@ -83,6 +83,18 @@ impl<'a> Data<'a> {
         Ok(bytes.chunks(stride).take(count).map(item).collect())
     }
 
+    /// The file that an image is.
+    pub fn image(&self, index: usize) -> Result<Vec<u8>> {
+        let image = entry(&self.document.images, index, "image")?;
+        if let Some(uri) = &image.uri {
+            return fetch(self.path, uri);
+        }
+        let no_data = || damaged(format!("image {index} has no data"));
+        let view = entry(&self.document.buffer_views, image.buffer_view.ok_or_else(no_data)?, "buffer view")?;
+        let bytes = self.buffer(view.buffer)?.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
+        bytes.map(Vec::from).ok_or_else(no_data)
+    }
+
     fn buffer(&self, index: usize) -> Result<&[u8]> {
         let uri = entry(&self.document.buffers, index, "buffer")?.uri.as_deref();
         let bytes = self.buffers[index].get_or_init(|| match uri {

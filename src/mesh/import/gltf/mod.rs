@@ -9,7 +9,8 @@ use glam::{Affine3A, DMat4, DVec3, Mat4, Quat, Vec2, Vec3};
 
 use self::data::Data;
 use self::schema::{Document, Node, Primitive};
-use super::{EXPORT_AGAIN, PLAIN, polygon};
+use super::paints::Paints;
+use super::{EXPORT_AGAIN, Imported, PLAIN, polygon};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::mesh::repair::with_commas;
@@ -24,7 +25,7 @@ const TRIANGLES: u32 = 4;
 const STRIP: u32 = 5;
 const FAN: u32 = 6;
 
-pub fn parse(path: &Path, bytes: &[u8]) -> Result<Model> {
+pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     let (json, chunk) = if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, None) };
     let document = parse_json(path, files::decode(json).trim_end_matches('\0'))?;
     let compressed =
@@ -45,10 +46,11 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Model> {
     check_size(&document, instances.iter().map(|instance| instance.0))?;
 
     let data = Data::new(path, &document, chunk);
-    let mut model = Model::default();
+    let (mut model, mut paints) = (Model::default(), Paints::default());
     for (mesh, skin, place) in instances {
         for primitive in &entry(&document.meshes, mesh, "mesh")?.primitives {
             let mut part = read_primitive(&document, &data, primitive)?;
+            paint(&mut part, &document, &data, primitive, &mut paints);
             match (skin, primitive.attributes.joints_0.zip(primitive.attributes.weights_0)) {
                 (Some(skin), Some((joints, weights))) => {
                     let palette = joint_matrices(&document, &data, skin, &places)?;
@@ -59,7 +61,21 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Model> {
             append(&mut model, part);
         }
     }
-    Ok(model)
+    let mut imported = Imported { model, warnings: Vec::new() };
+    paints.give_to(&mut imported, path);
+    Ok(imported)
+}
+
+/// Gives a part the texture of its material, if it has one.
+fn paint(part: &mut Model, document: &Document, data: &Data, primitive: &Primitive, paints: &mut Paints) {
+    let material = primitive.material.and_then(|index| document.materials.get(index));
+    let used = material.and_then(|material| material.pbr_metallic_roughness.base_color_texture.as_ref());
+    let image = used.and_then(|used| document.textures.get(used.index)?.source).filter(|_| !part.uvs.is_empty());
+    let paint = image.map_or(0, |image| paints.number(&format!("image {image}"), || data.image(image)));
+    if paint > 0 {
+        part.paints = vec![[paint; 3]; part.uvs.len()];
+        part.colors.resize(part.uvs.len(), [Vec3::ONE; 3]);
+    }
 }
 
 fn damaged(cause: String) -> Error {
@@ -237,7 +253,7 @@ fn pose(part: &mut Model, palette: &[Mat4], joints: &[[f64; 4]], weights: &[[f64
     Ok(())
 }
 
-/// Where only one of the two has normals, UVs or colours, the other's are filled in.
+/// Where only one of the two has normals, UVs, colours or paints, the other's are filled in.
 fn append(model: &mut Model, part: Model) {
     fn extend<T: Copy>(all: &mut Vec<[T; 3]>, more: Vec<[T; 3]>, faces: [usize; 2], missing: T) {
         if !all.is_empty() || !more.is_empty() {
@@ -250,5 +266,6 @@ fn append(model: &mut Model, part: Model) {
     extend(&mut model.normals, part.normals, faces, Vec3::ZERO);
     extend(&mut model.uvs, part.uvs, faces, Vec2::ZERO);
     extend(&mut model.colors, part.colors, faces, PLAIN);
+    extend(&mut model.paints, part.paints, faces, 0);
     model.mesh.append(&part.mesh);
 }

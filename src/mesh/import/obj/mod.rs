@@ -1,4 +1,4 @@
-//! Wavefront OBJ, with the diffuse colours of its material libraries.
+//! Wavefront OBJ, with the diffuse colours and textures of its material libraries.
 
 mod tidy;
 
@@ -8,6 +8,7 @@ use glam::{Vec2, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::tidy::{Tidy, without_comment};
+use super::paints::Paints;
 use super::{EXPORT_AGAIN, Imported, PLAIN, normalize_colors, polygon, read_side_file, text};
 use crate::error::{Error, Result};
 use crate::files;
@@ -20,9 +21,19 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     let read = objects.into_iter().next().map(|object| object.mesh).unwrap_or_default();
 
     let (palette, warnings) = read_libraries(path, &tidy.libraries);
-    let materials: Vec<_> = tidy.materials.iter().map(|name| palette.get(name).copied()).collect();
+    let mut paints = Paints::default();
+    let look = |name: &String| {
+        let diffuse = palette.get(name)?;
+        let file = diffuse.texture.as_ref().filter(|_| !read.texcoords.is_empty());
+        match file.map_or(0, |file| paints.number(file, || read_side_file(path, file))) {
+            0 => diffuse.color.map(|color| (color, 0)),
+            // Exporters write any colour beside a texture, even black.
+            paint => Some((Vec3::ONE, paint)),
+        }
+    };
+    let materials: Vec<_> = tidy.materials.iter().map(look).collect();
     normalize_colors(&mut tidy.colors);
-    let colored = tidy.colors.iter().chain(&materials).any(Option::is_some);
+    let colored = tidy.colors.iter().any(Option::is_some) || materials.iter().any(Option::is_some);
 
     let mut model = Model::default();
     model.mesh.positions = read.positions.chunks_exact(3).map(Vec3::from_slice).collect();
@@ -31,7 +42,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     for (index, face) in tidy.faces.iter().enumerate() {
         let count = read.face_arities.get(index + 1).map_or(3, |&count| count as usize);
         let position = |corner: usize| model.mesh.positions[read.indices[first + corner] as usize];
-        let material = face.material.and_then(|material| materials[material]).unwrap_or(PLAIN);
+        let (material, paint) = face.material.and_then(|material| materials[material]).unwrap_or((PLAIN, 0));
         polygon::triangulate(count, position, |corners| {
             let pick = |indices: &[u32]| corners.map(|corner| indices[first + corner] as usize);
             model.mesh.triangles.push(pick(&read.indices).map(|vertex| vertex as u32));
@@ -44,16 +55,26 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
                 model.normals.push(if face.has_normals { normals } else { [Vec3::ZERO; 3] });
             }
             if colored {
+                model.paints.push([paint; 3]);
                 model.colors.push(pick(&read.indices).map(|vertex| tidy.colors[vertex].unwrap_or(material)));
             }
         });
         first += count;
     }
-    Ok(Imported { model, warnings })
+    let mut imported = Imported { model, warnings };
+    paints.give_to(&mut imported, path);
+    Ok(imported)
 }
 
-/// The diffuse colour of each material, and a warning for each library that cannot be read.
-fn read_libraries(path: &Path, libraries: &[String]) -> (FxHashMap<String, Vec3>, Vec<String>) {
+#[derive(Default)]
+struct Diffuse {
+    color: Option<Vec3>,
+    /// The name of a file.
+    texture: Option<String>,
+}
+
+/// Each material, and a warning for each library that cannot be read.
+fn read_libraries(path: &Path, libraries: &[String]) -> (FxHashMap<String, Diffuse>, Vec<String>) {
     let (mut palette, mut warnings, mut seen) = (FxHashMap::default(), Vec::new(), FxHashSet::default());
     for names in libraries.iter().filter(|names| !names.is_empty() && seen.insert(*names)) {
         // One name with spaces in it, or several names.
@@ -61,7 +82,7 @@ fn read_libraries(path: &Path, libraries: &[String]) -> (FxHashMap<String, Vec3>
             .map(|bytes| vec![bytes])
             .or_else(|_| names.split_whitespace().map(|name| read_side_file(path, name)).collect());
         match found {
-            Ok(files) => files.iter().for_each(|bytes| read_diffuse_colors(&files::decode(bytes), &mut palette)),
+            Ok(files) => files.iter().for_each(|bytes| read_library(&files::decode(bytes), &mut palette)),
             Err(_) => warnings.push(format!(
                 "{}: cannot read the material library {}, so its colours are not used",
                 path.display(),
@@ -73,7 +94,7 @@ fn read_libraries(path: &Path, libraries: &[String]) -> (FxHashMap<String, Vec3>
 }
 
 /// tobj's own reader is not used: it panics on a grey written as one number, which the format allows.
-fn read_diffuse_colors(library: &str, palette: &mut FxHashMap<String, Vec3>) {
+fn read_library(library: &str, palette: &mut FxHashMap<String, Diffuse>) {
     let mut name = "";
     for (keyword, rest) in library.lines().filter_map(|line| without_comment(line).split_once(char::is_whitespace)) {
         if keyword.eq_ignore_ascii_case("newmtl") {
@@ -84,7 +105,22 @@ fn read_diffuse_colors(library: &str, palette: &mut FxHashMap<String, Vec3>) {
                 Ok(&[red, green, blue, ..]) => Vec3::new(red, green, blue),
                 _ => continue,
             };
-            palette.insert(name.to_owned(), color.clamp(Vec3::ZERO, Vec3::ONE));
+            palette.entry(name.to_owned()).or_default().color = Some(color.clamp(Vec3::ZERO, Vec3::ONE));
+        } else if keyword.eq_ignore_ascii_case("map_Kd") {
+            palette.entry(name.to_owned()).or_default().texture = Some(without_options(rest).trim_matches('"').into());
         }
     }
+}
+
+/// The file's name in `-s 1 1 1 -clamp on my wood.png`.
+fn without_options(mut statement: &str) -> &str {
+    let mut has_options = false;
+    while let Some((word, rest)) = statement.trim_start().split_once(char::is_whitespace) {
+        has_options |= word.starts_with('-');
+        if !(word.starts_with('-') || has_options && (word.parse::<f32>().is_ok() || ["on", "off"].contains(&word))) {
+            break;
+        }
+        statement = rest;
+    }
+    statement.trim()
 }

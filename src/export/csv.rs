@@ -1,0 +1,90 @@
+//! Measurements as a table, with a row for each frame.
+
+use std::path::{Path, PathBuf};
+
+use super::Recording;
+use crate::error::Result;
+use crate::files::{self, Spool};
+use crate::param::shortest;
+use crate::world::World;
+
+pub(super) struct Table {
+    path: PathBuf,
+    /// Empty until the first frame.
+    heading: String,
+    rows: Spool,
+}
+
+impl Table {
+    pub fn new(path: &Path) -> Self {
+        Self { path: path.into(), heading: String::new(), rows: Spool::beside(path) }
+    }
+}
+
+/// Gives `cell` each column's owner, its name and its value.
+fn columns(world: &World, mut cell: impl FnMut(&str, &str, f64)) {
+    cell("", "step", world.steps() as f64);
+    cell("", "time", world.time());
+    for body in world.bodies() {
+        let (measured, energy) = (body.measure(), body.body.energy(world.settings.gravity));
+        let (center, velocity) = (measured.center, measured.velocity);
+        for (name, value) in [
+            ("center_x", center.x),
+            ("center_y", center.y),
+            ("center_z", center.z),
+            ("velocity_x", velocity.x),
+            ("velocity_y", velocity.y),
+            ("velocity_z", velocity.z),
+            ("volume", measured.volume),
+            ("shape_error", measured.shape_error),
+            ("kinetic_energy", measured.kinetic_energy),
+            ("potential_energy", energy.potential as f32),
+            ("elastic_energy", energy.elastic as f32),
+        ] {
+            cell(body.name(), name, shortest(value));
+        }
+    }
+    if let Some((terrain, sand)) = world.terrain().zip(world.measure_sand()) {
+        for (name, value) in [
+            ("vertices", terrain.vertex_count() as f64),
+            ("active_vertices", sand.active_vertices as f64),
+            ("particles", sand.particles as f64),
+            ("volume", sand.volume),
+            ("airborne_volume", sand.airborne_volume),
+            ("poured_volume", sand.poured_volume),
+            ("removed_volume", sand.removed_volume),
+        ] {
+            cell("terrain", name, value);
+        }
+    }
+}
+
+/// A name stays one cell of text: it is quoted if need be, and a spreadsheet does not take it for a formula.
+fn heading(owner: &str, name: &str) -> String {
+    let guard = if owner.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    let text = if owner.is_empty() { name.into() } else { format!("{guard}{owner}.{name}") };
+    if text.contains([',', ';', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+impl Recording for Table {
+    fn add_frame(&mut self, world: &mut World) -> Result<()> {
+        world.recall();
+        let (mut names, mut values) = (Vec::new(), Vec::new());
+        columns(world, |owner, name, value| {
+            names.extend(self.heading.is_empty().then(|| heading(owner, name)));
+            // Adding zero turns -0 into 0.
+            values.push(if value == 0.0 || value.abs() >= 1e-4 {
+                format!("{}", value + 0.0)
+            } else {
+                format!("{value:e}")
+            });
+        });
+        self.heading += &names.join(",");
+        self.rows.add((values.join(",") + "\n").as_bytes()).map_err(|error| files::unwritable(&self.path, &error))
+    }
+
+    fn finish(self: Box<Self>, _: &World) -> Result<()> {
+        let Self { path, heading, rows } = *self;
+        files::write(&path, |out| writeln!(out, "{heading}").and_then(|()| rows.pour_into(out)))
+    }
+}

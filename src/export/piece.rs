@@ -1,0 +1,97 @@
+//! The things of a world as meshes to be written, whatever the format.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+
+use crate::collide::Collider;
+use crate::mesh::{Bounds, Drawn, Texture, vertex_normals};
+use crate::param::Color;
+use crate::sand::Sand;
+use crate::soft::Material;
+use crate::world::{BodyView, ColliderLabel, World};
+
+pub(super) struct Piece<'a> {
+    pub name: &'a str,
+    pub drawn: Cow<'a, Drawn>,
+    /// One of each for each drawn vertex.
+    pub positions: Vec<Vec3>,
+    pub normals: Vec<Vec3>,
+    pub textures: &'a [Arc<Texture>],
+    /// In place of its own colours and textures.
+    pub color: Option<Color>,
+    pub roughness: f32,
+    pub opacity: f32,
+}
+
+impl<'a> Piece<'a> {
+    /// In the world.
+    pub fn of_body(view: BodyView<'a>) -> Self {
+        let (figure, mut positions, mut normals) = (&view.label.figure, Vec::new(), Vec::new());
+        figure.cage.skin.pose(&view.body.cage_positions().collect::<Vec<_>>(), &mut positions, &mut normals);
+        positions.iter_mut().for_each(|position| *position += view.body.origin);
+        let roughness = match view.body.tuning.times.material {
+            Material::Jelly | Material::Balloon => 0.17,
+            Material::Rubber => 0.45,
+            Material::Foam | Material::Cloth => 0.9,
+        };
+        let (drawn, textures) = (Cow::Borrowed(figure.cage.skin.drawn()), &figure.model.textures);
+        Self { name: view.name(), drawn, positions, normals, textures, color: view.color(), roughness, opacity: 1.0 }
+    }
+
+    /// In its own frame. An endless plane is cut to a square that reaches well past `scenery`.
+    pub fn of_collider(collider: &Collider, label: &'a ColliderLabel, scenery: &Bounds) -> Self {
+        let piece = match &label.look {
+            Some(look) => Self {
+                drawn: Cow::Borrowed(&look.drawn),
+                positions: look.positions.clone(),
+                normals: look.normals.clone(),
+                textures: &look.textures,
+                ..Self::plain(Vec::new(), Vec::new())
+            },
+            None => {
+                let middle = collider.transform(0.0).inverse().transform_point3(scenery.center()).with_y(0.0);
+                let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [1.0, -1.0]];
+                let corners = corners.map(|[x, z]| middle + 2.0 * scenery.size().max(1e-3) * Vec3::new(x, 0.0, z));
+                Self::plain(corners.into(), vec![[0, 1, 2], [0, 2, 3]])
+            }
+        };
+        Self { name: &label.name, color: label.color(&collider.settings), opacity: collider.settings.opacity, ..piece }
+    }
+
+    /// In the world.
+    pub fn of_terrain(sand: &Sand) -> Self {
+        let (terrain, mut positions) = (&sand.terrain, Vec::new());
+        let mut numbers = vec![0; terrain.net.vertex_slots()];
+        for vertex in terrain.net.vertices() {
+            numbers[vertex as usize] = positions.len() as u32;
+            positions.push(terrain.point(vertex).position().as_vec3());
+        }
+        let triangles = terrain.triangles().map(|corners| corners.map(|corner| numbers[corner.index as usize]));
+        Self { name: "terrain", color: Some(sand.soil().color), ..Self::plain(positions, triangles.collect()) }
+    }
+
+    fn plain(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
+        let normals = vertex_normals(&positions, &triangles);
+        let drawn = Cow::Owned(Drawn { source: (0..positions.len() as u32).collect(), triangles, ..Drawn::default() });
+        Self { name: "", drawn, positions, normals, textures: &[], color: None, roughness: 0.9, opacity: 1.0 }
+    }
+
+    pub fn placed(mut self, transform: Affine3A) -> Self {
+        self.positions.iter_mut().for_each(|position| *position = transform.transform_point3(*position));
+        self.normals.iter_mut().for_each(|normal| *normal = transform.transform_vector3(*normal));
+        self
+    }
+}
+
+/// The box around the world's origin, its bodies and its terrain.
+pub(super) fn scenery(world: &World) -> Bounds {
+    let bodies = world.bodies.iter().zip(&world.hulls).map(|(body, hull)| hull.bounds.shifted(body.origin.into()));
+    let ground = world
+        .terrain()
+        .into_iter()
+        .flat_map(|terrain| terrain.corners())
+        .map(|at| Vec3::new(at.x as f32, 0.0, at.y as f32));
+    bodies.fold(Bounds::of(ground.chain([Vec3::ZERO])), Bounds::union)
+}

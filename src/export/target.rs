@@ -1,0 +1,34 @@
+//! Finding out before the work, not after it, that a result cannot be kept.
+
+use std::path::{Path, PathBuf};
+
+use super::unknown_kind;
+use crate::error::{Error, Result};
+use crate::files;
+
+/// The files that writing to `path` makes: a point cache comes with a mesh.
+pub(crate) fn files_made(path: &Path) -> Vec<PathBuf> {
+    [Some(path.into()), (files::extension(path) == "pc2").then(|| path.with_extension("obj"))]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+/// `extensions` are those that it may have; none means any.
+pub(crate) fn check_target(path: &Path, extensions: &[&str], inputs: &[PathBuf]) -> Result<()> {
+    if !extensions.is_empty() && !extensions.contains(&files::extension(path).as_str()) {
+        return Err(unknown_kind(path, extensions));
+    }
+    files_made(path).iter().try_for_each(|path| {
+        let refuse = |cause: String, remedy: &str| Err(Error::new(cause, remedy).at(path.display()));
+        if !files::folder_of(path).is_dir() {
+            refuse(format!("there is no folder `{}`", files::folder_of(path).display()), "create it first")
+        } else if path.is_dir() {
+            refuse("this is a folder".into(), "name a file inside it")
+        } else if inputs.iter().any(|input| files::are_same(input, path)) {
+            refuse("this would overwrite the input".into(), "choose another name")
+        } else {
+            Ok(())
+        }
+    })
+}

@@ -1,0 +1,120 @@
+//! Views of what the solver sees: strain, bend, cages, contacts, pins and sliding sand.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::{Finish, Item, Stroke};
+use crate::mesh::vertex_normals;
+use crate::param::Color;
+use crate::soft::Body;
+use crate::world::World;
+
+/// The ends of the scale of colours.
+pub const MOST_STRAIN: f32 = 0.1;
+pub const MOST_BEND_DEGREES: f32 = 20.0;
+
+const CAGE: [u8; 4] = [0x10, 0x18, 0x30, 0xb0];
+const CONTACT: [u8; 4] = [0xff, 0x20, 0x40, 0xff];
+const FORCE: [u8; 4] = [0xff, 0xd0, 0x20, 0xff];
+const SLIDING: [u8; 4] = [0x10, 0x60, 0xff, 0xff];
+const PIN: [[u8; 4]; 2] = [[0x20, 0x20, 0x28, 0xff], [0xff, 0xff, 0xff, 0xff]];
+
+/// What is shown beside the plain picture, or in its place.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Insight {
+    /// Bodies are drawn as their cages, coloured by this.
+    pub measure: Option<Measure>,
+    pub cage: bool,
+    pub contacts: bool,
+    pub pins: bool,
+    pub triangles: bool,
+    pub sliding: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    Strain,
+    Bend,
+}
+
+/// The sRGB colour for a share of the scale, from -1 to 1. A square root makes small values visible.
+pub fn scale_color(share: f32) -> Vec3 {
+    let stops = if share < 0.0 { [0xe6e6e6, 0x55b4e8, 0x1838b0] } else { [0xe6e6e6, 0xf7b030, 0xc01020] }
+        .map(|rgb| Color::hex(rgb).0);
+    let along = 2.0 * share.abs().min(1.0).sqrt();
+    if along < 1.0 { stops[0].lerp(stops[1], along) } else { stops[1].lerp(stops[2], along - 1.0) }
+}
+
+impl Insight {
+    /// Whether bodies are drawn as their cages.
+    pub(super) fn bares_cages(&self) -> bool {
+        self.measure.is_some() || self.cage
+    }
+
+    pub(super) fn reads_particles(&self) -> bool {
+        self.bares_cages() || self.contacts
+    }
+
+    /// Gives an item of a body's cage its vertices.
+    pub(super) fn paint_cage(&self, item: &mut Item, body: &Body) {
+        item.positions = body.live().iter().map(|particle| particle.position).collect();
+        (item.finish, item.revision) = (Finish::Matte, item.revision + 1);
+        (item.normals, item.colors) = match self.measure {
+            Some(measure) => (vertex_normals(&item.positions, &item.triangles), colors(body, measure)),
+            None => Default::default(),
+        };
+    }
+
+    pub(super) fn strokes(&self, world: &World) -> Vec<Stroke> {
+        let mut strokes = Vec::new();
+        let dot = |at: Vec3, width: f32, color| Stroke { start: at, width, end: at, color };
+        for (body, contacts) in world.bodies.iter().zip(&world.contacts) {
+            let at = |particle: u32| body.origin + body.particles[particle as usize].position;
+            if self.cage {
+                strokes.extend(body.rest.edges.iter().map(|edge| Stroke {
+                    start: at(edge.ends[0]),
+                    width: 1.0,
+                    end: at(edge.ends[1]),
+                    color: CAGE,
+                }));
+            }
+            for (place, force) in self.contacts.then(|| contacts.loaded(body)).into_iter().flatten() {
+                // A force of the body's weight on Earth is drawn as long as the body, and a quarter of it half as long.
+                let length = body.rest.size * (force.length() / (9.81 * body.settings.mass)).sqrt().min(1.0);
+                let start = body.origin + place;
+                strokes.push(Stroke {
+                    start,
+                    width: 2.0,
+                    end: start + length * force.normalize_or_zero(),
+                    color: FORCE,
+                });
+                strokes.push(dot(start, 6.0, CONTACT));
+            }
+            if self.pins && body.pinned {
+                strokes.extend(body.pins().flat_map(|pin| [dot(at(pin), 10.0, PIN[0]), dot(at(pin), 6.0, PIN[1])]));
+            }
+        }
+        if let Some(sand) = world.sand.as_ref().filter(|_| self.sliding) {
+            strokes.extend(
+                sand.sliding().map(|vertex| dot(sand.terrain.point(vertex).position().as_vec3(), 4.0, SLIDING)),
+            );
+        }
+        strokes
+    }
+}
+
+/// Each particle shows the one of its struts or hinges that is furthest from rest.
+fn colors(body: &Body, measure: Measure) -> Arc<[Vec3]> {
+    let mut shares = vec![0.0f32; body.live().len()];
+    for edge in &body.rest.edges {
+        let share = match measure {
+            Measure::Strain => body.strain(edge) / MOST_STRAIN,
+            Measure::Bend => body.bend(edge).map_or(0.0, |bend| bend.0.to_degrees() / MOST_BEND_DEGREES),
+        };
+        for end in edge.ends.map(|end| end as usize) {
+            shares[end] = if share.abs() > shares[end].abs() { share } else { shares[end] };
+        }
+    }
+    shares.into_iter().map(scale_color).collect()
+}

@@ -1,0 +1,172 @@
+//! How one scene differs from another, and bringing a running world in line with that.
+
+use std::path::PathBuf;
+
+use super::bodies::Census;
+use super::{Scene, builtin, groups_of_kind};
+use crate::error::Result;
+use crate::param::{Key, Parameters, Table, Value};
+use crate::sand::Emitter;
+use crate::world::{Command, Recast, World, no_terrain};
+
+/// The keys of a table that only building reads, and those that can change during a run.
+pub(crate) struct Groups<T> {
+    pub fixed: Option<T>,
+    pub live: Option<T>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Difference {
+    Removed(Table),
+    /// Its keys follow, where they differ from their defaults.
+    Added(Table),
+    Changed {
+        key: Key,
+        value: Value,
+        is_live: bool,
+    },
+}
+
+impl Scene {
+    /// In the order in which they are built.
+    pub(crate) fn tables(&self) -> Vec<Table> {
+        let mut tables = vec![Table::World, Table::Camera];
+        tables.extend(self.terrain.as_ref().map(|_| Table::Terrain));
+        tables.extend((0..self.stamps.len()).map(Table::Stamp));
+        tables.extend(self.emitters.iter().map(|emitter| Table::Emitter(emitter.0.clone())));
+        tables.extend(self.colliders.iter().map(|table| Table::Collider(table.name.clone())));
+        tables.extend(self.bodies.iter().map(|table| Table::Body(table.name.clone())));
+        tables
+    }
+
+    pub(crate) fn groups(&self, table: &Table) -> Option<Groups<&dyn Parameters>> {
+        fn both<'a>(fixed: &'a dyn Parameters, live: &'a dyn Parameters) -> Groups<&'a dyn Parameters> {
+            Groups { fixed: Some(fixed), live: Some(live) }
+        }
+        Some(match table {
+            Table::World => Groups { fixed: None, live: Some(&self.world) },
+            Table::Camera => Groups { fixed: Some(&self.camera), live: None },
+            Table::Body(name) => {
+                self.bodies.iter().find(|own| own.name == *name).map(|own| both(&own.source, &own.settings))?
+            }
+            Table::Collider(name) => {
+                self.colliders.iter().find(|own| own.name == *name).map(|own| both(&own.source, &own.settings))?
+            }
+            Table::Terrain => self.terrain.as_ref().map(|own| both(&own.source, &own.settings))?,
+            Table::Emitter(name) => {
+                Groups { fixed: None, live: Some(&self.emitters.iter().find(|own| own.0 == *name)?.1) }
+            }
+            Table::Stamp(index) => Groups { fixed: Some(self.stamps.get(*index)?), live: None },
+        })
+    }
+
+    pub(crate) fn get(&self, key: &Key) -> Option<Value> {
+        let Groups { fixed, live } = self.groups(&key.table)?;
+        fixed.into_iter().chain(live).find_map(|group| group.get(&key.name))
+    }
+
+    /// With it go the changes to it, and with the terrain its stamps and emitters.
+    pub(crate) fn remove_table(&mut self, table: &Table) {
+        match table {
+            Table::Body(name) => self.bodies.retain(|own| own.name != *name),
+            Table::Collider(name) => self.colliders.retain(|own| own.name != *name),
+            Table::Emitter(name) => self.emitters.retain(|own| own.0 != *name),
+            Table::Terrain => (self.terrain, self.stamps, self.emitters) = Default::default(),
+            Table::World | Table::Camera | Table::Stamp(_) => {}
+        }
+        let tables = self.tables();
+        self.changes.retain(|change| tables.contains(&change.key.table));
+    }
+
+    /// What turns `old` into this.
+    pub(crate) fn differences(&self, old: &Self) -> Vec<Difference> {
+        let gone = old.tables().into_iter().filter(|table| self.groups(table).is_none());
+        let mut found: Vec<_> = gone.map(Difference::Removed).collect();
+        for (table, now) in self.tables().into_iter().filter_map(|table| self.groups(&table).map(|now| (table, now))) {
+            let defaults = groups_of_kind(&table);
+            let before = old.groups(&table).unwrap_or_else(|| {
+                found.push(Difference::Added(table.clone()));
+                Groups { fixed: defaults.fixed.as_deref(), live: defaults.live.as_deref() }
+            });
+            for (pair, is_live) in [(now.fixed.zip(before.fixed), false), (now.live.zip(before.live), true)] {
+                let pairs = pair.into_iter().flat_map(|(now, before)| now.values().into_iter().zip(before.values()));
+                found.extend(pairs.filter(|(now, before)| now.1 != before.1).map(|((parameter, value), _)| {
+                    Difference::Changed { key: table.key(parameter.key), value, is_live }
+                }));
+            }
+        }
+        found
+    }
+
+    /// Changes a world that was made from `old`, with as little upheaval as may be. Live keys take effect at once.
+    /// A thing that is new, or has another of its other keys, starts afresh.
+    pub(crate) fn update(&self, old: &Self, world: &mut World) -> Result<()> {
+        let (mut recast, mut fresh, mut live) = (Recast::default(), Vec::new(), Vec::new());
+        for difference in self.differences(old) {
+            match difference {
+                Difference::Removed(table) => recast.removed.push(table),
+                Difference::Changed { key, value, is_live: true } => live.push((key, value)),
+                Difference::Changed { key: Key { table: Table::Camera, .. }, .. } => {}
+                Difference::Added(table) | Difference::Changed { key: Key { table, .. }, .. } => fresh.push(table),
+            }
+        }
+        fresh.dedup();
+        if fresh.iter().any(|table| matches!(table, Table::Terrain | Table::Stamp(_))) {
+            recast.sand = self.build_sand(&mut recast.warnings)?;
+            fresh.retain(|table| matches!(table, Table::Body(_) | Table::Collider(_)));
+            live.retain(|(key, _)| !matches!(key.table, Table::Terrain | Table::Emitter(_)));
+        }
+        live.retain(|(key, _)| !fresh.contains(&key.table));
+        let staying = world.bodies().filter(|body| !fresh.contains(&Table::Body(body.label.table.clone())));
+        let mut census =
+            Census { bodies: world.bodies.len() as u64, particles: staying.map(|body| body.particles() as u64).sum() };
+        for table in &fresh {
+            self.rebuild(table, world, &mut census, &mut recast).map_err(|error| self.locate(table, error))?;
+        }
+        for (key, value) in live {
+            let outcome = world.apply(&Command::set_value(key.clone(), value));
+            outcome.map_err(|error| self.locate(&key.table, error.about(&key.name)))?;
+        }
+        recast.removed.extend(fresh);
+        if !recast.removed.is_empty() || recast.sand.is_some() {
+            world.recast(recast);
+        }
+        Ok(())
+    }
+
+    fn rebuild(&self, table: &Table, world: &World, census: &mut Census, recast: &mut Recast) -> Result<()> {
+        // The world's own settings may have been changed by the scene's script.
+        let now = Self { world: world.settings.clone(), ..self.clone() };
+        self.with_cache(|cache| {
+            for own in self.bodies.iter().filter(|own| *table == Table::Body(own.name.clone())) {
+                recast.bodies.extend(own.build(&now, cache, census, &mut recast.warnings)?);
+            }
+            for own in self.colliders.iter().filter(|own| *table == Table::Collider(own.name.clone())) {
+                recast.colliders.push(own.build(self, cache, &mut recast.warnings)?);
+            }
+            for (name, settings) in self.emitters.iter().filter(|own| *table == Table::Emitter(own.0.clone())) {
+                settings.check(world.terrain().ok_or_else(no_terrain)?)?;
+                recast.emitters.push(Emitter { name: Some(name.clone()), settings: settings.clone() });
+            }
+            Ok(())
+        })
+    }
+
+    /// The keys that name files, and what they say.
+    pub(super) fn file_keys(&self) -> impl Iterator<Item = (Key, &str)> {
+        let bodies =
+            self.bodies.iter().map(|own| (Table::Body(own.name.clone()).key("mesh"), own.source.mesh.as_str()));
+        let colliders =
+            self.colliders.iter().map(|own| (Table::Collider(own.name.clone()).key("mesh"), own.source.mesh.as_str()));
+        let terrain = self.terrain.iter().map(|own| (Table::Terrain.key("source"), own.source.source.as_str()));
+        bodies
+            .chain(colliders)
+            .chain(terrain)
+            .filter(|(_, name)| name.contains('.') && !name.starts_with(builtin::PREFIX))
+    }
+
+    /// The models and elevation files that it names.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.file_keys().map(|(_, name)| self.find_file(name)).collect()
+    }
+}

@@ -1,0 +1,105 @@
+//! A JSON Schema for scene files, from the declarations of the parameters.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::edit::Groups;
+use super::tables::{BodySource, CameraSettings, ColliderSource, TerrainSource};
+use crate::collide::ColliderSettings;
+use crate::param::{Form, Parameter, Parameters, Table, Value};
+use crate::sand::{EmitterSettings, StampSettings, TerrainSettings};
+use crate::soft::{BodySettings, WorldSettings};
+
+/// The defaults of any table of the same kind.
+pub(crate) fn groups_of_kind(table: &Table) -> Groups<Box<dyn Parameters>> {
+    fn group<T: Parameters + Default + 'static>() -> Option<Box<dyn Parameters>> {
+        Some(Box::<T>::default())
+    }
+    let (fixed, live) = match table {
+        Table::World => (None, group::<WorldSettings>()),
+        Table::Camera => (group::<CameraSettings>(), None),
+        Table::Body(_) => (group::<BodySource>(), group::<BodySettings>()),
+        Table::Collider(_) => (group::<ColliderSource>(), group::<ColliderSettings>()),
+        Table::Terrain => (group::<TerrainSource>(), group::<TerrainSettings>()),
+        Table::Emitter(_) => (None, group::<EmitterSettings>()),
+        Table::Stamp(_) => (group::<StampSettings>(), None),
+    };
+    Groups { fixed, live }
+}
+
+pub(crate) fn schema() -> Json {
+    let named =
+        |kind: fn(String) -> Table| json!({ "type": "object", "additionalProperties": table(kind(String::new())) });
+    json!({
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "Squishbox scene",
+        "type": "object",
+        "additionalProperties": false,
+        "properties": {
+            "format": { "description": "The version of the scene format.", "const": 1 },
+            "world": table(Table::World),
+            "camera": table(Table::Camera),
+            "body": named(Table::Body),
+            "collider": named(Table::Collider),
+            "terrain": table(Table::Terrain),
+            "emitter": named(Table::Emitter),
+            "stamp": { "type": "array", "items": table(Table::Stamp(0)) },
+            "change": { "type": "array", "items": {
+                "type": "object",
+                "additionalProperties": false,
+                "required": ["at", "key", "value"],
+                "properties": {
+                    "at": { "description": "When it happens, in seconds.", "type": "number", "minimum": 0 },
+                    "key": { "description": "A live key, such as body.ball.stiffness.", "type": "string" },
+                    "value": { "description": "Its new value." },
+                },
+            } },
+        },
+    })
+}
+
+fn table(kind: Table) -> Json {
+    let Groups { fixed, live } = groups_of_kind(&kind);
+    let keys = fixed.into_iter().chain(live).flat_map(|group| group.values());
+    let properties: Map<_, _> =
+        keys.map(|(parameter, default)| (parameter.key.into(), key(parameter, &default))).collect();
+    json!({ "type": "object", "additionalProperties": false, "properties": properties })
+}
+
+fn key(parameter: &Parameter, default: &Value) -> Json {
+    let [least, most] = parameter.scale.allowed;
+    let ranged = |kind: &str, least: f64, most: f64| json!({ "type": kind, "minimum": least, "maximum": most });
+    let tuple =
+        |item: Json, count: u32| json!({ "type": "array", "items": item, "minItems": count, "maxItems": count });
+    let list = |item: Json| json!({ "type": "array", "items": item });
+    let number = || ranged("number", least, most);
+    let mut forms = match parameter.form {
+        Form::Word => vec![],
+        Form::Flag => vec![json!({ "type": "boolean" })],
+        Form::Number => vec![number()],
+        Form::Count => vec![ranged("integer", least, most)],
+        Form::Vector => vec![tuple(number(), 3)],
+        Form::Counts => vec![tuple(ranged("integer", least, most), 3)],
+        Form::Extent => vec![number(), tuple(ranged("number", 0.0, most), 3)],
+        Form::Pair => vec![tuple(number(), 2)],
+        Form::Plan => vec![number(), tuple(number(), 2)],
+        Form::Pairs => vec![list(tuple(number(), 2))],
+        Form::Indices => vec![list(ranged("integer", 0.0, u32::MAX.into()))],
+        Form::Region => vec![tuple(tuple(number(), 3), 2), list(tuple(tuple(number(), 3), 2))],
+        Form::Color => {
+            vec![json!({ "type": "string", "pattern": "^#[0-9a-fA-F]{6}$" }), tuple(ranged("number", 0.0, 1.0), 3)]
+        }
+        Form::Text => vec![json!({ "type": "string" })],
+    };
+    forms.extend((!parameter.words.is_empty()).then(|| json!({ "enum": parameter.words })));
+    json!({ "description": format!("{} Takes {}.", parameter.help, parameter.accepts()), "default": plain(default), "anyOf": forms })
+}
+
+fn plain(value: &Value) -> Json {
+    match value {
+        Value::Flag(flag) => json!(flag),
+        Value::Number(number) if number.fract() == 0.0 => json!(*number as i64),
+        Value::Number(number) => json!(number),
+        Value::Text(text) => json!(text),
+        Value::List(items) => items.iter().map(plain).collect(),
+    }
+}

@@ -1,0 +1,214 @@
+//! Snapshots: a scene, its models and cages, and its world at one moment, in one file. `docs/files.md` gives the
+//! format.
+//!
+//! The names of the fields of all types that are stored here are part of that format.
+
+use std::borrow::Cow;
+use std::io::{BufReader, BufWriter, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use flate2::read::DeflateDecoder;
+use flate2::write::DeflateEncoder;
+use serde::{Deserialize, Serialize};
+
+use super::Scene;
+use crate::collide::{ColliderSettings, Travel};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::mesh::{Cage, Imported, Model};
+use crate::param::Color;
+use crate::world::{BodyLabel, Moment, State, World};
+
+pub(super) const MAGIC: &[u8; 16] = b"\x89Squishbox\r\n\x1a\n\0\0";
+/// The version of the format that this program writes.
+const FORMAT: u32 = 1;
+/// The most that a snapshot may unpack to, in bytes.
+const MOST_UNPACKED: u64 = 8 << 30;
+
+/// What a scene from a snapshot starts from: the world, and the scene that it was made from.
+pub(super) struct Saved {
+    pub scene: Scene,
+    pub moment: Moment,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Contents<'a> {
+    /// As TOML.
+    scene: String,
+    /// Under what the `mesh` keys say.
+    models: Vec<(String, Cow<'a, Model>)>,
+    cages: Vec<StoredCage<'a>>,
+    bodies: Vec<StoredLabel>,
+    colliders: Vec<StoredCollider>,
+    state: State,
+}
+
+/// It is kept, and not made again, because another version might make another.
+#[derive(Serialize, Deserialize)]
+struct StoredCage<'a> {
+    /// A `[body.NAME]` table that it was made for.
+    table: String,
+    cage: Cow<'a, Cage>,
+    /// The place that each of its vertices has in the state.
+    particle_of: Cow<'a, [u32]>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredLabel {
+    name: String,
+    table: String,
+    cage: usize,
+    default_color: Color,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredCollider {
+    name: String,
+    settings: ColliderSettings,
+    travelled: Travel,
+}
+
+impl Scene {
+    /// Writes `world`, which must have been built from this scene, to a file that needs no other. [`Self::open`]
+    /// reads it, and the world that is then built goes on exactly as this one does. A [`Process`](crate::Process)
+    /// of yours is not saved.
+    ///
+    /// It needs `&mut` only to fetch what a graphics device holds.
+    pub fn save_snapshot(&self, world: &mut World, path: impl AsRef<Path>) -> Result<()> {
+        let Moment { bodies, colliders, state } = world.capture();
+        let is_known = bodies.iter().all(|(_, label)| self.bodies.iter().any(|table| table.name == label.table))
+            && colliders.iter().all(|(_, label)| self.colliders.iter().any(|table| table.name == label.name));
+        if !is_known {
+            return Err(Error::new(
+                "this world has things that its scene has not",
+                "save it with the scene that built it",
+            ));
+        }
+        let mut names: Vec<_> = self
+            .bodies
+            .iter()
+            .map(|own| &own.source.mesh)
+            .chain(self.colliders.iter().map(|own| &own.source.mesh))
+            .collect();
+        names.sort();
+        names.dedup();
+        names.retain(|name| !name.is_empty());
+        let models =
+            self.with_cache(|cache| names.iter().map(|name| cache.model(self, name)).collect::<Result<Vec<_>>>())?;
+
+        let (mut cages, mut labels) = (Vec::<StoredCage>::new(), Vec::new());
+        for (rest, BodyLabel { name, table, figure, default_color }) in &bodies {
+            let cage = cages.iter().position(|known| std::ptr::eq(&*known.cage, &figure.cage)).unwrap_or_else(|| {
+                cages.push(StoredCage {
+                    table: table.clone(),
+                    cage: Cow::Borrowed(&figure.cage),
+                    particle_of: Cow::Borrowed(&rest.particle_of),
+                });
+                cages.len() - 1
+            });
+            labels.push(StoredLabel { name: name.clone(), table: table.clone(), cage, default_color: *default_color });
+        }
+        let colliders = colliders.into_iter().map(|(collider, label)| StoredCollider {
+            name: label.name,
+            settings: collider.settings,
+            travelled: collider.travelled,
+        });
+        let contents = Contents {
+            scene: self.to_toml()?,
+            models: names
+                .into_iter()
+                .cloned()
+                .zip(models.iter().map(|imported| Cow::Borrowed(&imported.model)))
+                .collect(),
+            cages,
+            bodies: labels,
+            colliders: colliders.collect(),
+            state,
+        };
+        files::write(path.as_ref(), |out| {
+            let mut packer = BufWriter::new(DeflateEncoder::new(Vec::new(), flate2::Compression::fast()));
+            rmp_serde::encode::write_named(&mut packer, &contents).map_err(std::io::Error::other)?;
+            let packed = packer.into_inner()?.finish()?;
+            let length = (packed.len() as u64).to_le_bytes();
+            [&MAGIC[..], &FORMAT.to_le_bytes(), &length, &checksum(&packed), &packed]
+                .iter()
+                .try_for_each(|part| out.write_all(part))
+        })
+    }
+}
+
+fn checksum(bytes: &[u8]) -> [u8; 4] {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum().to_le_bytes()
+}
+
+fn damaged(how: impl std::fmt::Display) -> Error {
+    Error::new(format!("this snapshot is damaged: {how}"), "copy or download it again, or use an earlier one")
+}
+
+pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Scene> {
+    unpack(bytes).and_then(|contents| revive(contents, path)).map_err(|error| error.at(path.display()))
+}
+
+fn unpack(bytes: &[u8]) -> Result<Contents<'static>> {
+    let cut_short = || damaged(format!("it is cut short, after {} bytes", bytes.len()));
+    let Some(rest) = bytes.strip_prefix(MAGIC) else {
+        let remedy = "snapshots are written by `squishbox run SCENE --save FILE.snap`, and from the window";
+        return Err(if MAGIC.starts_with(bytes) { cut_short() } else { Error::new("this is not a snapshot", remedy) });
+    };
+    let (format, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    match u32::from_le_bytes(*format) {
+        FORMAT => {}
+        0 => return Err(damaged("it has no format")),
+        newer => {
+            let cause = format!(
+                "this snapshot has the newer format {newer}, and this version of Squishbox reads format {FORMAT}"
+            );
+            return Err(Error::new(cause, "upgrade Squishbox"));
+        }
+    }
+    let (length, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    let (sum, packed) = rest.split_first_chunk().ok_or_else(cut_short)?;
+    if (packed.len() as u64) < u64::from_le_bytes(*length) {
+        return Err(cut_short());
+    } else if packed.len() as u64 != u64::from_le_bytes(*length) || checksum(packed) != *sum {
+        return Err(damaged("its checksum is wrong"));
+    }
+    rmp_serde::from_read(BufReader::new(DeflateDecoder::new(packed).take(MOST_UNPACKED))).map_err(damaged)
+}
+
+fn revive(Contents { scene, models, cages, bodies, colliders, state }: Contents<'_>, path: &Path) -> Result<Scene> {
+    let scene = Scene::parse(&scene, path)?;
+    let misfit = || damaged("its parts do not fit together");
+    let moment = scene.with_cache(|cache| {
+        for (name, model) in models {
+            let model = Some(model.into_owned()).filter(Model::is_whole).ok_or_else(misfit)?;
+            cache.models.insert(name, Arc::new(Imported { model, warnings: Vec::new() }));
+        }
+        let mut blueprints = Vec::new();
+        for StoredCage { table, cage, particle_of } in cages {
+            let table =
+                scene.bodies.iter().find(|own| own.name == table).filter(|_| cage.is_whole()).ok_or_else(misfit)?;
+            let blueprint = table.blueprint(&scene, cache, Some(cage.into_owned()))?;
+            blueprints.push(
+                Some(blueprint).filter(|blueprint| blueprint.rest.particle_of == *particle_of).ok_or_else(misfit)?,
+            );
+        }
+        let body = |StoredLabel { name, table, cage, default_color }| {
+            let blueprint = blueprints.get(cage).ok_or_else(misfit)?;
+            Ok((blueprint.rest.clone(), BodyLabel { name, table, figure: blueprint.figure.clone(), default_color }))
+        };
+        let collider = |StoredCollider { name, settings, travelled }| {
+            let table = scene.colliders.iter().find(|own| own.name == name).ok_or_else(misfit)?;
+            let (mut collider, label) = table.build(&scene, cache, &mut Vec::new())?;
+            (collider.settings, collider.travelled) = (settings, travelled);
+            Ok((collider, label))
+        };
+        let bodies = bodies.into_iter().map(body).collect::<Result<_>>()?;
+        let colliders = colliders.into_iter().map(collider).collect::<Result<_>>()?;
+        Some(Moment { bodies, colliders, state }).filter(Moment::is_whole).ok_or_else(misfit)
+    })?;
+    Ok(Scene { saved: Some(Arc::new(Saved { scene: scene.clone(), moment })), ..scene })
+}

@@ -1,0 +1,145 @@
+//! From a scene back to TOML. Only what has changed is rewritten, so comments, order and spelling stay.
+
+use std::path::{Component, Path, PathBuf};
+
+use toml_edit::{ArrayOfTables, DocumentMut, Item, TableLike};
+
+use super::Scene;
+use super::edit::Difference;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::param::{Key, Table, Value};
+
+impl Scene {
+    /// Writes a scene file, which keeps the comments and the order of the one that this was read from. Paths in it
+    /// are made to lead from its own folder. It describes how a world starts; see also [`Self::save_snapshot`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, mut moved) = (path.as_ref(), self.clone());
+        let [from, to] = [&self.path, path].map(|file| files::folder_of(file).canonicalize().unwrap_or_default());
+        for (key, name) in self.file_keys() {
+            // A path that was written in the file and still works is left as it was spelt.
+            let is_as_written = self.text.contains(name) && (from == to || Path::new(name).is_absolute());
+            if let Some(file) = self.find_file(name).canonicalize().ok().filter(|_| !is_as_written) {
+                moved.assign(&key, &Value::Text(way_to(&file, &to)), String::new())?;
+            }
+        }
+        let text = moved.to_toml()?;
+        let is_from_windows = std::fs::read(path).is_ok_and(|old| old.windows(2).any(|pair| pair == b"\r\n"));
+        files::write(path, |out| {
+            out.write_all(if is_from_windows { text.replace('\n', "\r\n") } else { text }.as_bytes())
+        })
+    }
+
+    pub(super) fn to_toml(&self) -> Result<String> {
+        let original = Self::parse(&self.text, &self.path)?;
+        let unwritable = || Error::new("this scene cannot be written as TOML", "please report this as a bug");
+        let mut document: DocumentMut = self.text.parse().map_err(|_| unwritable())?;
+        for difference in self.differences(&original) {
+            match difference {
+                Difference::Removed(table) => remove(&mut document, &table),
+                Difference::Added(table) => keys_of(&mut document, &table).map(drop).ok_or_else(unwritable)?,
+                Difference::Changed { key, value, .. } => {
+                    let keys = keys_of(&mut document, &key.table).ok_or_else(unwritable)?;
+                    let mut value: toml_edit::Value = value.to_string().parse().map_err(|_| unwritable())?;
+                    match keys.get_mut(&key.name).and_then(Item::as_value_mut) {
+                        Some(old) => {
+                            *value.decor_mut() = old.decor().clone();
+                            *old = value;
+                        }
+                        None => drop(keys.insert(&key.name, Item::Value(value))),
+                    }
+                }
+            }
+        }
+        if let Some(changes) = document.get_mut("change").and_then(Item::as_array_of_tables_mut) {
+            let key = |change: &toml_edit::Table| Key::parse(change.get("key")?.as_str()?).ok();
+            changes.retain(|change| self.changes.iter().any(|kept| Some(&kept.key) == key(change).as_ref()));
+        }
+        Ok(document.to_string().trim_start_matches('\n').into())
+    }
+}
+
+/// The names that lead to a table.
+fn route(table: &Table) -> (&'static str, Option<&str>) {
+    match table {
+        Table::World => ("world", None),
+        Table::Camera => ("camera", None),
+        Table::Terrain => ("terrain", None),
+        Table::Stamp(_) => ("stamp", None),
+        Table::Body(name) => ("body", Some(name)),
+        Table::Collider(name) => ("collider", Some(name)),
+        Table::Emitter(name) => ("emitter", Some(name)),
+    }
+}
+
+/// Adds the table if it is not there.
+fn keys_of<'a>(document: &'a mut DocumentMut, table: &Table) -> Option<&'a mut dyn TableLike> {
+    let (kind, name) = route(table);
+    if let Table::Stamp(index) = *table {
+        return match document.entry(kind).or_insert(Item::ArrayOfTables(ArrayOfTables::new())) {
+            Item::ArrayOfTables(tables) => {
+                tables.extend((index == tables.len()).then(toml_edit::Table::new));
+                Some(tables.get_mut(index)?)
+            }
+            item => {
+                let tables = item.as_array_mut()?;
+                tables.extend((index == tables.len()).then(toml_edit::InlineTable::new));
+                Some(tables.get_mut(index)?.as_inline_table_mut()?)
+            }
+        };
+    }
+    let mut parent = toml_edit::Table::new();
+    parent.set_implicit(name.is_some());
+    let parent = document.entry(kind).or_insert(Item::Table(parent)).as_table_like_mut()?;
+    let Some(name) = name else { return Some(parent) };
+    if !parent.contains_key(name) {
+        parent.insert(name, toml_edit::table());
+    }
+    parent.get_mut(name)?.as_table_like_mut()
+}
+
+/// A comment right above a table goes with it. One that stands apart is about more than that, and stays.
+fn remove(document: &mut DocumentMut, table: &Table) {
+    let removed = match route(table) {
+        (kind, None) => document.remove(kind),
+        (kind, Some(name)) => document.get_mut(kind).and_then(Item::as_table_like_mut).and_then(|all| all.remove(name)),
+    };
+    let Some(Item::Table(removed)) = removed else { return };
+    let above =
+        |table: &toml_edit::Table| table.decor().prefix().and_then(|text| text.as_str()).unwrap_or_default().to_owned();
+    let Some(apart) =
+        above(&removed).rsplit_once("\n\n").map(|parts| parts.0.to_owned()).filter(|text| text.contains('#'))
+    else {
+        return;
+    };
+    let mut all = Vec::new();
+    for (_, item) in document.iter_mut() {
+        match item {
+            Item::Table(table) => match table.is_implicit() {
+                true => all.extend(table.iter_mut().filter_map(|entry| entry.1.as_table_mut())),
+                false => all.push(table),
+            },
+            Item::ArrayOfTables(tables) => all.extend(tables.iter_mut()),
+            _ => {}
+        }
+    }
+    match all.into_iter().filter(|table| table.position() > removed.position()).min_by_key(|table| table.position()) {
+        Some(next) => {
+            let text = format!("{apart}\n\n{}", above(next).trim_start_matches('\n'));
+            next.decor_mut().set_prefix(text);
+        }
+        None => document.set_trailing(format!("{apart}\n{}", document.trailing().as_str().unwrap_or_default())),
+    }
+}
+
+/// Both are absolute. It is relative, with forward slashes, unless they share no more than the root.
+fn way_to(file: &Path, folder: &Path) -> String {
+    let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b);
+    if !shared.clone().any(|(part, _)| matches!(part, Component::Normal(_))) {
+        return file.to_string_lossy().into();
+    }
+    let count = shared.count();
+    let way: PathBuf =
+        folder.components().skip(count).map(|_| Component::ParentDir).chain(file.components().skip(count)).collect();
+    way.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}

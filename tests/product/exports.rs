@@ -1,0 +1,254 @@
+//! Stills and recordings, read back by code that the product does not share.
+
+use std::path::Path;
+
+use serde_json::Value;
+use squishbox::Scene;
+use squishbox::glam::Vec3;
+
+use crate::snapshots::EVERYTHING;
+use crate::support::*;
+
+fn run_in(folder: &Path, arguments: &str) {
+    let outcome = squishbox(folder, &arguments.split(' ').collect::<Vec<_>>());
+    assert_eq!(outcome.status, Some(0), "{}", outcome.errors);
+}
+
+struct Glb {
+    root: Value,
+    numbers: Vec<u8>,
+}
+
+impl Glb {
+    fn read(path: &Path) -> Self {
+        let bytes = std::fs::read(path).unwrap();
+        let end = 20 + u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+        Self { root: serde_json::from_slice(&bytes[20..end]).unwrap(), numbers: bytes[end + 8..].into() }
+    }
+
+    fn at(&self, list: &str, index: &Value) -> &Value {
+        &self.root[list][index.as_u64().unwrap() as usize]
+    }
+
+    fn words(&self, view: &Value) -> Vec<u32> {
+        let [start, length] =
+            ["byteOffset", "byteLength"].map(|field| self.at("bufferViews", view)[field].as_u64().unwrap() as usize);
+        self.numbers[start..start + length].as_chunks().0.iter().copied().map(u32::from_le_bytes).collect()
+    }
+
+    fn floats(&self, accessor: &Value, width: usize) -> Vec<f32> {
+        let accessor = self.at("accessors", accessor);
+        let mut words = accessor
+            .get("bufferView")
+            .map_or(vec![0; width * accessor["count"].as_u64().unwrap() as usize], |view| self.words(view));
+        if let Some(sparse) = accessor.get("sparse") {
+            let [places, values] = ["indices", "values"].map(|part| self.words(&sparse[part]["bufferView"]));
+            places
+                .iter()
+                .zip(values.chunks(width))
+                .for_each(|(&place, value)| words[place as usize * width..][..width].copy_from_slice(value));
+        }
+        words.into_iter().map(f32::from_bits).collect()
+    }
+
+    /// A node's vertices at the last key that is not after `time`.
+    fn pose(&self, name: &str, time: f32) -> Vec<Vec3> {
+        let node = self.root["nodes"].as_array().unwrap().iter().position(|node| node["name"] == name).unwrap();
+        let primitive = &self.at("meshes", &self.root["nodes"][node]["mesh"])["primitives"][0];
+        let mut floats = self.floats(&primitive["attributes"]["POSITION"], 3);
+        let animation = &self.root["animations"][0];
+        let channels = animation["channels"].as_array().into_iter().flatten();
+        for channel in
+            channels.filter(|channel| channel["target"]["node"] == node && channel["target"]["path"] == "weights")
+        {
+            let (sampler, targets) = (
+                &animation["samplers"][channel["sampler"].as_u64().unwrap() as usize],
+                primitive["targets"].as_array().unwrap(),
+            );
+            let key = self.floats(&sampler["input"], 1).iter().rposition(|&key| key <= time + 1e-6).unwrap();
+            for (target, weight) in targets.iter().zip(&self.floats(&sampler["output"], 1)[key * targets.len()..]) {
+                floats
+                    .iter_mut()
+                    .zip(self.floats(&target["POSITION"], 3))
+                    .for_each(|(float, offset)| *float += weight * offset);
+            }
+        }
+        floats.chunks(3).map(Vec3::from_slice).collect()
+    }
+}
+
+#[test]
+fn every_kind_of_recording_holds_the_motion_that_was_simulated() {
+    let folder = folder_with(&[("all.toml", EVERYTHING)]);
+    run_in(
+        folder.path(),
+        "run all.toml --steps 60 --every 2 --record a.glb --record a.pc2 --record a.csv --export end.glb",
+    );
+    let [moving, still] = ["a.glb", "end.glb"].map(|name| Glb::read(&folder.path().join(name)));
+    let (cache, table) = (
+        std::fs::read(folder.path().join("a.pc2")).unwrap(),
+        std::fs::read_to_string(folder.path().join("a.csv")).unwrap(),
+    );
+    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split(',').collect()).collect();
+    let words: Vec<_> = cache[12..].as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+    let points = std::fs::read_to_string(folder.path().join("a.obj"))
+        .unwrap()
+        .lines()
+        .filter(|line| line.starts_with("v "))
+        .count();
+    assert_eq!(
+        (&cache[..12], words[1] as usize, words[4], words.len(), rows.len()),
+        (&b"POINTCACHE2\0"[..], points, 31, 5 + 31 * 3 * points, 32)
+    );
+
+    let mut world = Scene::parse(EVERYTHING, "all.toml").unwrap().build().unwrap();
+    for frame in 0..=30 {
+        let time = world.time() as f32;
+        let all: Vec<_> =
+            world.bodies().flat_map(|body| body.vertices()).flat_map(|at| at.to_array().map(f32::to_bits)).collect();
+        assert!(all == words[5 + 3 * points * frame..][..3 * points], "frame {frame}");
+        let cell = |name: &str| {
+            rows[frame + 1][rows[0].iter().position(|&heading| heading == name).unwrap()].parse::<f64>().unwrap()
+        };
+        assert_eq!((cell("time"), cell("cube-2.center_y") as f32), (world.time(), measure(&world, "cube-2").center.y));
+        assert_eq!(cell("terrain.airborne_volume"), world.measure_sand().unwrap().airborne_volume);
+        for body in world.bodies() {
+            let own = body.vertices();
+            assert!(
+                moving.pose(body.name(), time).iter().all(|at| own.iter().any(|other| other.distance(*at) < 1e-5)),
+                "frame {frame}"
+            );
+        }
+        // The terrain has a pose in every second frame.
+        for at in (frame % 2 == 0).then(|| moving.pose("terrain", time)).into_iter().flatten() {
+            let height = world.terrain().unwrap().height([at.x, at.z].map(f64::from).into()).unwrap();
+            assert!((height - f64::from(at.y)).abs() < 1e-3, "frame {frame}: {at} for {height}");
+        }
+        (0..2).for_each(|_| world.step());
+    }
+    for name in ["cube-1", "flag", "terrain"] {
+        assert!(
+            largest_distance(&moving.pose(name, 1.0), &still.pose(name, 0.0)) < 1e-5
+                && moving.pose(name, 0.0) != moving.pose(name, 1.0)
+        );
+    }
+    assert_eq!(moving.root["animations"][0]["channels"].as_array().unwrap().len(), 3 + 2 + 1);
+}
+
+/// A square whose left half is red and whose right half is blue, by a texture.
+fn textured_square() -> tempfile::TempDir {
+    let mesh = "mtllib m.mtl\nusemtl a\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
+    let scene = "camera = { position = [0, 0, 5], target = [0, 0, 0] }\n[body.b]\nmesh = 'm.obj'\nmaterial = 'cloth'\ncage = 36";
+    let folder = folder_with(&[
+        ("m.obj", mesh),
+        ("m.mtl", "newmtl a\nKd 0 0 0\nmap_Kd -s 1 1 1 my paint.png"),
+        ("s.toml", scene),
+    ]);
+    // Only its upper half has the colours, so that a picture which is upside down shows.
+    let paint = |x: u32, y: u32| {
+        image::Rgb(if y >= 8 {
+            [255; 3]
+        } else if x < 8 {
+            [255, 0, 0]
+        } else {
+            [0, 0, 255]
+        })
+    };
+    image::RgbImage::from_fn(16, 16, paint).save(folder.path().join("my paint.png")).unwrap();
+    folder
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn a_texture_is_drawn_and_outlasts_a_snapshot_and_a_glb() {
+    let Some(_) = crate::gpu::on_gpu(world("")) else { return };
+    let folder = textured_square();
+    run_in(folder.path(), "run s.toml --steps 0 --save a.snap");
+    std::fs::remove_file(folder.path().join("my paint.png")).unwrap();
+    run_in(folder.path(), "run a.snap --steps 0 --export m.glb");
+    run_in(folder.path(), "run s.toml --set body.b.mesh=m.glb --steps 1 --record f.png --resolution 100x100");
+    for frame in ["f-0000.png", "f-0001.png"] {
+        let picture = image::open(folder.path().join(frame)).unwrap().into_rgb8();
+        let [left, right, low] = [(35, 35), (65, 35), (35, 65)].map(|(x, y)| picture.get_pixel(x, y).0);
+        assert!(
+            left[0] / 3 > left[2] && right[2] / 3 > right[0] && low.iter().all(|&part| part > 150),
+            "{left:?} {right:?} {low:?}"
+        );
+    }
+    let errors = squishbox(folder.path(), &["run", "s.toml", "--steps", "0"]).errors;
+    assert!(errors.contains("my paint.png") && errors.contains("not used"), "{errors}");
+}
+
+/// Runs one of the scripts beside this file, if Node.js has the packages that they need.
+fn judge(script: &str, folder: &Path, files: &[&str]) {
+    let Some(packages) = std::env::var_os("SQUISHBOX_NODE_MODULES") else {
+        return skip("SQUISHBOX_NODE_MODULES is not set");
+    };
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/judges").join(script);
+    let output = std::process::Command::new("node")
+        .env("NODE_PATH", packages)
+        .arg(script)
+        .args(files)
+        .current_dir(folder)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{}{}",
+        String::from_utf8_lossy(&output.stdout),
+        String::from_utf8_lossy(&output.stderr)
+    );
+}
+
+#[test]
+fn the_khronos_validator_finds_no_fault_in_any_glb() {
+    let folder = textured_square();
+    std::fs::write(folder.path().join("all.toml"), EVERYTHING).unwrap();
+    std::fs::write(folder.path().join("empty.toml"), "").unwrap();
+    let mut files = Vec::new();
+    for (index, scene) in
+        ["all.toml --steps 30", "s.toml --steps 3", "empty.toml --steps 2", "welcome --steps 2", "pile --steps 0"]
+            .iter()
+            .enumerate()
+    {
+        run_in(folder.path(), &format!("run {scene} --export still-{index}.glb --record moving-{index}.glb"));
+        files.extend(["still", "moving"].map(|kind| format!("{kind}-{index}.glb")));
+    }
+    judge("gltf.js", folder.path(), &files.iter().map(String::as_str).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_schema_accepts_every_built_in_scene_and_refuses_what_the_program_does() {
+    let folder = folder_with(&[("good-all.toml", EVERYTHING)]);
+    std::fs::write(folder.path().join("schema.json"), squishbox(folder.path(), &["schema"]).out).unwrap();
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes")).unwrap().map(Result::unwrap) {
+        std::fs::copy(entry.path(), folder.path().join(format!("good-{}", entry.file_name().display()))).unwrap();
+    }
+    let faults = [
+        "body.b.mas = 1",
+        "body.b.mass = -1",
+        "body.b.material = 'steel'",
+        "world.gravity = [0, 1]",
+        "body.b.cage = 4.5",
+        "wrld.rate = 1",
+    ];
+    for (index, fault) in faults.iter().enumerate() {
+        assert!(Scene::parse(fault, "bad.toml").is_err());
+        std::fs::write(folder.path().join(format!("bad-{index}.toml")), fault).unwrap();
+    }
+    judge("schema.js", folder.path(), &[]);
+}
+
+#[test]
+fn an_output_that_would_cost_a_file_is_refused_before_the_run() {
+    let folder = textured_square();
+    for (outputs, complaint) in [
+        ("--record m.pc2", "overwrite the input"),
+        ("--record a.pc2 --export a.obj", "two of the outputs"),
+        ("--record a.mp4", ".glb or .pc2"),
+        ("--save s.toml", ".snap"),
+    ] {
+        let outcome = squishbox(folder.path(), &format!("run s.toml {outputs}").split(' ').collect::<Vec<_>>());
+        assert!(outcome.status == Some(1) && outcome.errors.contains(complaint), "{outputs}: {}", outcome.errors);
+    }
+}
