@@ -1,12 +1,12 @@
-//! The scenes on offer, and opening one without holding up the window.
+//! The scenes on offer, opening one without holding up the window, and noticing when its files change.
 
 use std::path::PathBuf;
 use std::thread::JoinHandle;
+use std::time::SystemTime;
 
-use super::Sandbox;
 use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
-use crate::{BackendKind, Scene, Simd};
+use crate::{Scene, Simd, World, files};
 
 /// All that it takes to open a scene again.
 #[derive(Clone, Default)]
@@ -16,7 +16,14 @@ pub(crate) struct Source {
     /// Keys and values, as `--set` gives them.
     pub overrides: Vec<(String, String)>,
     pub simd: Simd,
-    pub backend: BackendKind,
+}
+
+/// A scene that is ready to run.
+pub(crate) struct Opened {
+    pub(super) source: Source,
+    pub(super) scene: Scene,
+    pub(super) world: World,
+    pub(super) watch: Watch,
 }
 
 impl Source {
@@ -24,15 +31,69 @@ impl Source {
         self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into()
     }
 
-    pub(super) fn is_same_scene(&self, other: &Self) -> bool {
-        let is_built_in = BUILT_IN.iter().any(|scene| self.path.as_os_str().eq_ignore_ascii_case(scene.name));
-        self.path == other.path || is_built_in && self.path.as_os_str().eq_ignore_ascii_case(&other.path)
+    /// Another scene, with the same options for the machine.
+    pub(super) fn beside(&self, path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), overrides: Vec::new(), simd: self.simd }
     }
 
-    pub(super) fn read(&self) -> Result<Scene> {
+    fn is_built_in(&self) -> bool {
+        BUILT_IN.iter().any(|scene| self.path.as_os_str().eq_ignore_ascii_case(scene.name))
+    }
+
+    /// Whether a scene can be saved back to it.
+    pub(super) fn is_scene_file(&self) -> bool {
+        files::extension(&self.path) == "toml"
+    }
+
+    pub(super) fn is_same_scene(&self, other: &Self) -> bool {
+        self.path == other.path || self.is_built_in() && self.path.as_os_str().eq_ignore_ascii_case(&other.path)
+    }
+
+    pub fn open(self) -> Result<Opened> {
+        // Each file is looked at before it is read, so that no change slips in between.
+        let mut watch = Watch::default();
+        watch.add((!self.is_built_in()).then(|| self.path.clone()));
         let mut scene = Scene::open(&self.path)?;
         self.overrides.iter().try_for_each(|(key, value)| scene.set(key, value))?;
-        Ok(scene)
+        watch.add(scene.files().into_iter().filter(|_| !scene.is_snapshot()));
+        let mut world = scene.build()?;
+        world.set_simd(self.simd);
+        Ok(Opened { source: self, scene, world, watch })
+    }
+}
+
+/// Looks at files by name, since editors save by putting a new file in the old one's place.
+#[derive(Default)]
+pub(super) struct Watch {
+    /// With the time and length that each had at the last look.
+    files: Vec<(PathBuf, Option<(SystemTime, u64)>)>,
+    is_changing: bool,
+}
+
+impl Watch {
+    pub fn add(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        let first = self.files.len();
+        self.files.extend(paths.into_iter().map(|path| (path, None)));
+        self.look(first);
+    }
+
+    /// Returns whether any from the `first` on has changed.
+    fn look(&mut self, first: usize) -> bool {
+        self.files[first..].iter_mut().fold(false, |has_changed, (path, seen)| {
+            let now = path.metadata().and_then(|found| Ok((found.modified()?, found.len()))).ok();
+            has_changed | (std::mem::replace(seen, now) != now)
+        })
+    }
+
+    /// For after the program's own writing.
+    pub fn overlook_changes(&mut self) {
+        self.look(0);
+    }
+
+    /// Whether a file had changed by the last look, and none has since, so that it is written in full.
+    pub fn has_settled(&mut self) -> bool {
+        let is_changing = self.look(0);
+        std::mem::replace(&mut self.is_changing, is_changing) && !is_changing
     }
 }
 
@@ -44,23 +105,22 @@ pub(super) struct Entry {
 pub(super) struct Library {
     /// Files, latest first, and then the built-in scenes.
     pub entries: Vec<Entry>,
-    opening: Option<(Source, JoinHandle<Result<Sandbox>>)>,
+    opening: Option<(Source, JoinHandle<Result<Opened>>)>,
     /// Why the thread that opens a scene could not start.
     refusal: Option<Error>,
 }
 
 impl Library {
     pub fn new(first: &Source) -> Self {
-        let entries = BUILT_IN.iter().map(|scene| Entry {
-            source: Source { path: scene.name.into(), overrides: Vec::new(), ..*first },
-            description: scene.description().into(),
-        });
+        let entries = BUILT_IN
+            .iter()
+            .map(|scene| Entry { source: first.beside(scene.name), description: scene.description().into() });
         let mut library = Self { entries: entries.collect(), opening: None, refusal: None };
         library.list(first);
         library
     }
 
-    fn list(&mut self, source: &Source) {
+    pub fn list(&mut self, source: &Source) {
         match self.entries.iter_mut().find(|entry| entry.source.is_same_scene(source)) {
             Some(entry) => entry.source = source.clone(),
             None => {
@@ -73,15 +133,10 @@ impl Library {
 
     /// Starts to open `source`, in place of any that is still being opened.
     pub fn open(&mut self, source: Source) {
-        let (threads, wanted) = (rayon::current_num_threads(), source.clone());
-        let spawned = std::thread::Builder::new().spawn(move || {
-            // The window's thread is a worker of the global pool, and would be drawn into the work.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(no_threads)?;
-            pool.install(|| Sandbox::open(wanted))
-        });
-        (self.opening, self.refusal) = match spawned {
+        let wanted = source.clone();
+        (self.opening, self.refusal) = match spawn_with_pool(move || wanted.open()) {
             Ok(thread) => (Some((source, thread)), None),
-            Err(error) => (None, Some(no_threads(error))),
+            Err(error) => (None, Some(error)),
         };
     }
 
@@ -89,49 +144,42 @@ impl Library {
         self.opening.as_ref().map(|(source, _)| source)
     }
 
-    /// The result of [`Self::open`], once, when it is ready. A file that opens joins the list.
-    pub fn take_opened(&mut self) -> Option<Result<Sandbox>> {
+    /// The result of [`Self::open`], once, when it is ready.
+    pub fn take_opened(&mut self) -> Option<Result<Opened>> {
         let Some((source, thread)) = self.opening.take_if(|(_, thread)| thread.is_finished()) else {
             return self.refusal.take().map(Err);
         };
         let crashed = |_| Err(Error::new(format!("failed to open `{}`", source.name()), "please report this as a bug"));
-        Some(thread.join().unwrap_or_else(crashed).inspect(|_| self.list(&source)))
+        Some(thread.join().unwrap_or_else(crashed))
     }
 }
 
-fn no_threads(error: impl std::error::Error) -> Error {
-    Error::new(format!("cannot start a thread to open the scene: {error}"), "lower `--threads`")
+/// The window's thread is a worker of the global pool, and would be drawn into the work. So this has a pool of its own.
+pub(super) fn spawn_with_pool<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<JoinHandle<T>> {
+    let no_threads =
+        |error: &dyn std::error::Error| Error::new(format!("cannot start a thread: {error}"), "lower `--threads`");
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).stack_size(8 << 20).build();
+    let pool = pool.map_err(|error| no_threads(&error))?;
+    std::thread::Builder::new().spawn(move || pool.install(work)).map_err(|error| no_threads(&error))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn open_and_wait(library: &mut Library, path: PathBuf) -> Result<Sandbox> {
-        library.open(Source { path, ..Source::default() });
-        loop {
-            match library.take_opened() {
-                Some(opened) => return opened,
-                None => std::thread::sleep(std::time::Duration::from_millis(1)),
-            }
-        }
-    }
-
     #[test]
-    fn a_file_is_listed_once_and_only_if_it_opens() {
+    fn a_change_to_a_scene_or_its_model_is_told_once_when_it_is_complete() {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("mine.toml");
-        let mut library = Library::new(&Source { path: "Sphere".into(), ..Source::default() });
-
-        std::fs::write(&path, "[world]\ngravty = 1").unwrap();
-        let error = open_and_wait(&mut library, path.clone()).err().unwrap().to_string();
-        assert!(error.contains("mine.toml:2"), "{error}");
-        assert_eq!(library.entries.len(), BUILT_IN.len());
-
-        std::fs::write(&path, "[collider.floor]").unwrap();
-        for _ in 0..2 {
-            assert_eq!(open_and_wait(&mut library, path.clone()).unwrap().world.colliders.len(), 1);
+        let [scene, model] = ["mine.toml", "m.obj"].map(|name| folder.path().join(name));
+        std::fs::write(&scene, "collider.c.mesh = 'm.obj'").unwrap();
+        std::fs::write(&model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+        let mut watch = Source { path: scene.clone(), ..Source::default() }.open().unwrap().watch;
+        for path in [scene, model] {
+            assert!(!watch.has_settled());
+            std::fs::write(&path, "half").unwrap();
+            assert!(!watch.has_settled());
+            std::fs::write(&path, "half and half").unwrap();
+            assert_eq!([(); 3].map(|()| watch.has_settled()), [false, true, false]);
         }
-        assert_eq!((library.entries.len(), &library.entries[0].source.path), (BUILT_IN.len() + 1, &path));
     }
 }

@@ -1,27 +1,26 @@
-//! The interactive window. [`Sandbox`] is what runs, `ui` is what the user sees and handles, and
-//! `screen` puts it on the display; this file ties them to the system's events.
+//! The interactive window. [`Sandbox`] is what runs, on a thread that `link` keeps; `ui` is what the user sees and
+//! handles; `screen` puts it on the display. This file ties them to the system's events.
 
-mod clock;
 mod guard;
 mod library;
-mod meter;
+mod link;
 mod sandbox;
 mod screen;
 mod surface;
-mod tools;
 mod ui;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use winit::application::ApplicationHandler;
 use winit::event::{StartCause, WindowEvent};
-use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
-use self::library::Library;
 pub(crate) use self::library::Source;
+use self::link::Link;
 pub(crate) use self::sandbox::Sandbox;
 use self::screen::Screen;
+use self::ui::Interface;
 use crate::BackendKind;
 use crate::error::{Error, Result};
 
@@ -34,13 +33,22 @@ pub(crate) fn run(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
     guard::guarded(|| run_event_loop(sandbox, backend))
 }
 
-fn run_event_loop(sandbox: Sandbox, first_backend: BackendKind) -> Result<Sandbox> {
+fn run_event_loop(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
     // The system's own message names a line of winit's source, and tells a user nothing more.
     let event_loop = EventLoop::new().map_err(|_| no_window("found no display to open a window on".into()))?;
-    let library = Library::new(&sandbox.source);
-    let mut app = App { sandbox, first_backend, library, screen: None, started: Instant::now(), failure: None };
-    event_loop.run_app(&mut app).map_err(|error| no_window(format!("lost the display: {error}")))?;
-    app.failure.map_or(Ok(app.sandbox), Err)
+    let mut app = App {
+        waiting: Some((sandbox, backend, event_loop.create_proxy())),
+        interface: None,
+        screen: None,
+        failure: None,
+    };
+    let outcome = event_loop.run_app(&mut app).map_err(|error| no_window(format!("lost the display: {error}")));
+    let mut sandbox = app.interface.map(|interface| interface.link.finish());
+    // A recording is kept, however the window has ended.
+    let stopped = sandbox.as_mut().map_or(Ok(()), Sandbox::stop_recording);
+    outcome.and(app.failure.map_or(stopped, Err))?;
+    sandbox.iter_mut().for_each(|sandbox| sandbox.world.recall());
+    sandbox.ok_or_else(|| no_window("the window never opened".into()))
 }
 
 fn no_window(cause: String) -> Error {
@@ -48,37 +56,43 @@ fn no_window(cause: String) -> Error {
 }
 
 struct App {
-    sandbox: Sandbox,
-    first_backend: BackendKind,
-    library: Library,
+    /// Until there is a window.
+    waiting: Option<(Sandbox, BackendKind, EventLoopProxy<()>)>,
+    interface: Option<Interface>,
     screen: Option<Screen>,
-    started: Instant,
     failure: Option<Error>,
 }
 
 impl App {
-    /// Simulates and draws one frame, and says when the next is wanted.
+    fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let Some((mut sandbox, backend, proxy)) = self.waiting.take() else { return Ok(()) };
+        let screen = self.screen.insert(Screen::open(event_loop, ui::context())?);
+        sandbox.painter.lock().into_iter().for_each(|mut painter| painter.device = Some(screen.gpu.device.clone()));
+        sandbox.set_backend(backend)?;
+        let link = Link::start(sandbox, move || _ = proxy.send_event(()))?;
+        self.interface = Some(Interface::new(link, screen.gpu.clone()));
+        Ok(())
+    }
+
+    /// Draws one frame, and says when the next is wanted.
     fn frame(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let Self { sandbox, library, screen: Some(screen), started, .. } = self else { return Ok(()) };
+        let (Some(interface), Some(screen)) = (&mut self.interface, &mut self.screen) else { return Ok(()) };
         let Some(target) = screen.begin_frame()? else {
-            sandbox.hold();
+            interface.hide();
             event_loop.set_control_flow(ControlFlow::wait_duration(RETRY));
             return Ok(());
         };
-        match library.take_opened() {
-            Some(Ok(opened)) => sandbox.replace(opened),
-            Some(Err(error)) => sandbox.error = Some(error),
-            None => {}
+        let output = screen.lay_out(|root, picture| interface.show(root, picture));
+        let is_current = screen.draw_view(&interface.link.painter, interface.view.size, interface.view.camera);
+        if interface.status.is_running {
+            interface.link.ask_for_frame();
         }
-        sandbox.advance(|| started.elapsed());
-        let mut outcome = ui::Outcome::default();
-        let output = screen.lay_out(|root, picture| outcome = ui::show(root, sandbox, library, picture));
-        let wanted = screen.finish_frame(target, output, sandbox, outcome.view_size);
-        screen.set_title(ui::title(sandbox));
+        let wanted = screen.finish_frame(target, output);
+        screen.set_title(interface.title());
 
-        if outcome.quit {
+        if interface.has_quit || interface.link.has_ended() {
             event_loop.exit();
-        } else if sandbox.is_running() || wanted.is_zero() {
+        } else if wanted.is_zero() || !is_current {
             screen.request_redraw();
         }
         event_loop.set_control_flow(ControlFlow::wait_duration(wanted));
@@ -95,11 +109,8 @@ impl App {
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.screen.is_none() {
-            let opened = Screen::open(event_loop, ui::context()).map(|screen| self.screen = Some(screen));
-            let started = opened.and_then(|()| self.sandbox.set_backend(self.first_backend));
-            self.exit_on_error(event_loop, started);
-        }
+        let opened = self.open(event_loop);
+        self.exit_on_error(event_loop, opened);
     }
 
     fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
@@ -110,20 +121,28 @@ impl ApplicationHandler for App {
         }
     }
 
+    /// The simulation has something new to show.
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.screen.iter().for_each(Screen::request_redraw);
+    }
+
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(screen) = self.screen.as_mut().filter(|_| !event_loop.exiting()) else { return };
+        let (Some(interface), Some(screen), false) = (&mut self.interface, &mut self.screen, event_loop.exiting())
+        else {
+            return;
+        };
         match &event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
+            WindowEvent::Destroyed => return event_loop.exit(),
             WindowEvent::RedrawRequested => {
                 let drawn = self.frame(event_loop);
-                self.exit_on_error(event_loop, drawn);
+                return self.exit_on_error(event_loop, drawn);
             }
-            WindowEvent::DroppedFile(path) => {
-                self.library.open(Source { path: path.clone(), overrides: Vec::new(), ..self.sandbox.source });
-                screen.handle(&event);
-            }
-            _ => screen.handle(&event),
+            WindowEvent::CloseRequested if interface.ask_to_quit() => return event_loop.exit(),
+            WindowEvent::CloseRequested => screen.come_forward(),
+            WindowEvent::DroppedFile(path) => interface.take_dropped(path),
+            _ => {}
         }
+        screen.handle(&event);
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {

@@ -1,6 +1,6 @@
 //! The window itself: input goes to egui, and egui's output, with the 3D view in it, to the display.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use egui::{TextureId, ViewportId};
@@ -9,11 +9,11 @@ use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
+use super::no_window;
 use super::surface::Surface;
-use super::{Sandbox, no_window};
 use crate::device::Gpu;
 use crate::error::{Error, Result};
-use crate::render::{Camera, Renderer, attachment};
+use crate::render::{Camera, Painter, Renderer, attachment};
 
 /// egui takes the values of a texture to be sRGB-encoded, so the format must not decode them.
 const VIEW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
@@ -25,7 +25,7 @@ pub(super) struct Screen {
     window: Arc<Window>,
     title: String,
     is_hidden: bool,
-    gpu: Gpu,
+    pub gpu: Gpu,
     /// The device's first complaint, which left to itself would be a panic.
     fault: Arc<OnceLock<String>>,
     interface: egui_wgpu::Renderer,
@@ -38,8 +38,8 @@ struct View {
     texture: wgpu::TextureView,
     id: TextureId,
     size: [u32; 2],
-    /// From where the texture was drawn; `None` while it is blank.
-    camera: Option<Camera>,
+    /// From where the texture was drawn, and which painting; `None` while it is blank.
+    drawn: Option<(Camera, u64)>,
 }
 
 impl Screen {
@@ -47,7 +47,7 @@ impl Screen {
         let attributes = Window::default_attributes()
             .with_title("Squishbox")
             .with_inner_size(LogicalSize::new(1280, 720))
-            .with_min_inner_size(LogicalSize::new(800, 400));
+            .with_min_inner_size(LogicalSize::new(960, 480));
         let created = event_loop.create_window(attributes);
         let window = Arc::new(created.map_err(|error| no_window(format!("cannot open a window: {error}")))?);
         let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
@@ -59,7 +59,7 @@ impl Screen {
         let mut interface = egui_wgpu::Renderer::new(&gpu.device, surface.format(), options);
         let texture = attachment(&gpu.device, "view", [1, 1], VIEW_FORMAT, 1);
         let id = interface.register_native_texture(&gpu.device, &texture, wgpu::FilterMode::Nearest);
-        let view = View { renderer: Renderer::new(&gpu, VIEW_FORMAT), texture, id, size: [1, 1], camera: None };
+        let view = View { renderer: Renderer::new(&gpu, VIEW_FORMAT), texture, id, size: [1, 1], drawn: None };
 
         let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
         let input = egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(largest));
@@ -78,6 +78,12 @@ impl Screen {
 
     pub fn request_redraw(&self) {
         self.window.request_redraw();
+    }
+
+    /// For a question that must be seen.
+    pub fn come_forward(&self) {
+        self.window.set_minimized(false);
+        self.request_redraw();
     }
 
     pub fn set_title(&mut self, title: String) {
@@ -111,16 +117,9 @@ impl Screen {
     }
 
     /// Draws and presents. Returns how soon egui wants another frame.
-    pub fn finish_frame(
-        &mut self,
-        target: wgpu::SurfaceTexture,
-        mut output: egui::FullOutput,
-        sandbox: &mut Sandbox,
-        view_size: [u32; 2],
-    ) -> Duration {
+    pub fn finish_frame(&mut self, target: wgpu::SurfaceTexture, mut output: egui::FullOutput) -> Duration {
         self.input.handle_platform_output(&self.window, output.platform_output);
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        self.draw_view(&mut encoder, sandbox, view_size);
 
         let Self { gpu: Gpu { device, queue, .. }, interface, .. } = self;
         for (id, changes) in output.textures_delta.set.drain() {
@@ -144,20 +143,22 @@ impl Screen {
         output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay)
     }
 
-    fn draw_view(&mut self, encoder: &mut wgpu::CommandEncoder, sandbox: &mut Sandbox, size: [u32; 2]) {
+    /// Returns `false`, and leaves the view as it was, if the picture is being painted just now.
+    pub fn draw_view(&mut self, painter: &Mutex<Painter>, size: [u32; 2], camera: Camera) -> bool {
         let Self { gpu, view, interface, .. } = self;
+        let Ok(painter) = painter.try_lock() else { return false };
         let size = size.map(|side| side.clamp(1, gpu.device.limits().max_texture_dimension_2d));
         if size != view.size {
-            (view.texture, view.size, view.camera) =
-                (attachment(&gpu.device, "view", size, VIEW_FORMAT, 1), size, None);
+            (view.texture, view.size, view.drawn) = (attachment(&gpu.device, "view", size, VIEW_FORMAT, 1), size, None);
             let filter = wgpu::FilterMode::Nearest;
             interface.update_egui_texture_from_wgpu_texture(&gpu.device, &view.texture, filter, view.id);
         }
-        sandbox.painter.device = Some(gpu.device.clone());
-        let camera = *sandbox.camera(size[0] as f32 / size[1] as f32);
-        let has_moved = view.camera.replace(camera) != Some(camera);
-        if sandbox.repaint() || has_moved {
-            view.renderer.draw(gpu, encoder, &view.texture, size, sandbox.painter.picture(), &camera);
+        if view.drawn.replace((camera, painter.paintings)) != Some((camera, painter.paintings)) {
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            view.renderer.draw(gpu, &mut encoder, &view.texture, size, painter.picture(), &camera);
+            // While the picture is still locked, or its skinned vertices could be those of the next.
+            gpu.queue.submit([encoder.finish()]);
         }
+        true
     }
 }

@@ -13,8 +13,8 @@ pub(super) fn open(scene: Option<&Path>, report: Option<&Path>, options: &Option
     let report_file = report.filter(|report| *report != Path::new("-"));
     report_file.map_or(Ok(()), |report| export::check_target(report, &[], &[path.into()]))?;
 
-    let source = Source { path: path.into(), overrides: options.set.clone(), simd: options.simd, ..Source::default() };
-    let Sandbox { world, stepping, .. } = app::run(Sandbox::open(source)?, options.backend())?;
+    let source = Source { path: path.into(), overrides: options.set.clone(), simd: options.simd };
+    let Sandbox { world, stepping, .. } = app::run(Sandbox::new(source.open()?), options.backend())?;
 
     let text = || format!("{:#}", export::report(&world, stepping.as_secs_f64()));
     match report_file {

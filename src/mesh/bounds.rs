@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use glam::{Affine3A, Vec3, Vec3A, Vec3Swizzles};
+use glam::{Affine3A, BVec3, Vec3, Vec3A, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
 /// An axis-aligned box; empty while `min > max`.
@@ -63,6 +63,12 @@ impl Bounds {
     #[inline]
     pub fn distance_squared(&self, point: Vec3A) -> f32 {
         (self.min - point).max(point - self.max).max(Vec3A::ZERO).length_squared()
+    }
+
+    /// From the centre. Bits 0, 1 and 2 of a corner's index tell whether it is on the high side in x, y and z.
+    pub fn corners(&self) -> [Vec3; 8] {
+        let half = 0.5 * self.extent();
+        std::array::from_fn(|i| Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), half, -half))
     }
 
     pub fn center(&self) -> Vec3 {

@@ -88,8 +88,12 @@ pub(crate) fn load(path: &Path, options: &Options) -> Result<Relief> {
 
 /// Whether a file of this name can only be terrain. A mesh can also be a body.
 pub(crate) fn is_elevation_file(path: &Path) -> bool {
-    let extension = files::extension(path);
-    LIST_EXTENSIONS.iter().chain(grid::EXTENSIONS).any(|known| *known == extension)
+    extensions().contains(&files::extension(path).as_str())
+}
+
+/// Those of such files.
+pub(crate) fn extensions() -> Vec<&'static str> {
+    [LIST_EXTENSIONS, grid::EXTENSIONS].concat()
 }
 
 /// Warns when `size` shrinks the ground from its `own` extent so far that its heights, which stay, become spikes.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use glam::{BVec3, Mat3, Vec2, Vec3};
+use glam::{Mat3, Vec2, Vec3};
 
 use crate::mesh::Bounds;
 
@@ -32,7 +32,7 @@ impl Camera {
         let mut camera = Self { eye: back, target: Vec3::ZERO, fov_degrees: 35.0 };
         let aspect = if aspect.is_normal() { aspect.abs() } else { 1.0 };
         let (axes, slopes) = (camera.axes(), FILL * camera.slopes(aspect));
-        let corners = corners(bounds).map(|corner| axes.transpose() * corner);
+        let corners = bounds.corners().map(|corner| axes.transpose() * corner);
         // In the camera's axes a corner c is in view when |c.xy - eye.xy| <= slopes (eye.z - c.z).
         // The box's tightest corner on each side gives one inequality; opposite sides meet at the eye.
         let high = corners.iter().map(|c| c.truncate() + slopes * c.z).fold(Vec2::MIN, Vec2::max);
@@ -51,11 +51,18 @@ impl Camera {
         camera
     }
 
+    /// From the same direction, so that a sphere around `bounds` takes most of the picture.
+    pub fn closing_in(self, bounds: Bounds, aspect: f32) -> Self {
+        let bounds = solid(bounds);
+        let distance = 0.65 * bounds.extent().length() / self.slopes(aspect).min_element();
+        Self { eye: bounds.center() + distance * self.axes().z_axis, target: bounds.center(), ..self }
+    }
+
     /// Opens the field of view until a picture of `aspect` shows as much of the width of `bounds`
     /// as a widescreen one would have.
     pub fn widened(self, bounds: Bounds, aspect: f32) -> Self {
         let bounds = solid(bounds);
-        let seen = corners(bounds).map(|corner| self.axes().transpose() * (bounds.center() + corner - self.eye));
+        let seen = bounds.corners().map(|corner| self.axes().transpose() * (bounds.center() + corner - self.eye));
         let reach = seen.iter().map(|corner| corner.x.abs() / (-corner.z).max(0.0)).fold(0.0, f32::max);
         let wanted = (reach / FILL).min(self.slopes(WIDESCREEN).x);
         if wanted <= self.slopes(aspect).x {
@@ -121,12 +128,6 @@ impl Camera {
 /// The unit vector `yaw` from +Z towards +X and `pitch` above the horizon.
 fn heading(yaw: f32, pitch: f32) -> Vec3 {
     Vec3::new(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos())
-}
-
-/// From the centre.
-fn corners(bounds: Bounds) -> [Vec3; 8] {
-    let half = 0.5 * bounds.extent();
-    std::array::from_fn(|i| Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), half, -half))
 }
 
 /// Bounds with a size to scale things by: empty, infinite or point-like ones become a 1 m cube.

@@ -22,7 +22,18 @@ pub struct Picture {
     pub focus: Bounds,
 }
 
+impl Default for Picture {
+    fn default() -> Self {
+        Self { items: Vec::new(), grounds: Vec::new(), sand: None, strokes: Vec::new(), focus: Bounds::EMPTY }
+    }
+}
+
 impl Picture {
+    /// Only what [`Self::camera`] needs.
+    pub fn stage(&self) -> Self {
+        Self { grounds: self.grounds.clone(), focus: self.focus, ..Self::default() }
+    }
+
     /// The scene's view. Left to itself, it frames everything and the ground that it will fall to.
     pub fn camera(&self, settings: &CameraSettings, aspect: f32) -> Camera {
         let focus = self.focus;

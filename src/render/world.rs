@@ -44,6 +44,8 @@ pub struct Painter {
     poses: Vec<(Pose, Vec<Vec3>)>,
     /// What the next painting shows.
     pub insight: Insight,
+    /// How often it has painted.
+    pub paintings: u64,
     /// What the items were made for: the world's edition, and whether they are cages.
     made_for: (Arc<()>, bool),
     /// The one that draws the picture. If the world runs on it too, bodies are skinned there.
@@ -55,15 +57,18 @@ pub struct Painter {
 impl Painter {
     /// It has painted nothing yet.
     pub fn new(insight: Insight, device: Option<wgpu::Device>) -> Self {
-        let picture =
-            Picture { items: Vec::new(), grounds: Vec::new(), sand: None, strokes: Vec::new(), focus: Bounds::EMPTY };
-        Self { picture, poses: Vec::new(), insight, made_for: Default::default(), device, skinning: None }
+        let picture = Picture::default();
+        Self { picture, poses: Vec::new(), insight, paintings: 0, made_for: Default::default(), device, skinning: None }
+    }
+
+    fn is_made_for(&self, world: &World) -> bool {
+        Arc::ptr_eq(&self.made_for.0, &world.edition) && self.made_for.1 == self.insight.bares_cages()
     }
 
     /// Makes the items anew, if the world has other things in it or they are to be seen another way.
     fn follow_edition(&mut self, world: &World) {
         let (is_same_world, as_cages) = (Arc::ptr_eq(&self.made_for.0, &world.edition), self.insight.bares_cages());
-        if is_same_world && self.made_for.1 == as_cages {
+        if self.is_made_for(world) {
             return;
         }
         let bodies = world.bodies().map(|BodyView { body, label }| match as_cages {
@@ -87,9 +92,7 @@ impl Painter {
 
     /// Brings back from a graphics device whatever the next painting must read.
     pub fn fetch(&mut self, world: &mut World) {
-        let is_skinned_there = Arc::ptr_eq(&self.made_for.0, &world.edition)
-            && self.made_for.1 == self.insight.bares_cages()
-            && matches!(self.skinning, Some((_, Some(_))));
+        let is_skinned_there = self.is_made_for(world) && matches!(self.skinning, Some((_, Some(_))));
         if self.insight.contacts {
             world.recall_everything();
         } else if self.insight.reads_particles() || !is_skinned_there {
@@ -99,7 +102,9 @@ impl Painter {
 
     /// Notes where everything is. Call it before a step that is to be drawn in part.
     pub fn remember(&mut self, world: &World) {
-        self.follow_edition(world);
+        if !self.is_made_for(world) {
+            self.paint(world, 1.0);
+        }
         self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
         self.follow_backend(world);
         self.skinning.iter().flat_map(|skinning| &skinning.1).for_each(Skinner::remember);
@@ -211,6 +216,7 @@ impl Painter {
             }
         }
         self.picture.focus = focus;
+        self.paintings += 1;
     }
 
     pub fn picture(&self) -> &Picture {

@@ -36,7 +36,7 @@ pub(super) struct Blueprint {
     pub figure: Arc<Figure>,
     pub rest: Arc<Rest>,
     /// Where the bounding box is centred when no `position` is given.
-    home: Vec3,
+    pub home: Vec3,
     warnings: Vec<String>,
 }
 

@@ -1,6 +1,7 @@
 //! How one scene differs from another, and bringing a running world in line with that.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::bodies::Census;
 use super::{Scene, builtin, groups_of_kind};
@@ -138,6 +139,8 @@ impl Scene {
         // The world's own settings may have been changed by the scene's script.
         let now = Self { world: world.settings.clone(), ..self.clone() };
         self.with_cache(|cache| {
+            // A slider on a size makes many, of which only the last is used.
+            cache.blueprints.retain(|blueprint| Arc::strong_count(&blueprint.rest) > 1);
             for own in self.bodies.iter().filter(|own| *table == Table::Body(own.name.clone())) {
                 recast.bodies.extend(own.build(&now, cache, census, &mut recast.warnings)?);
             }

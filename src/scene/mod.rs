@@ -6,6 +6,7 @@ mod builtin;
 mod colliders;
 mod edit;
 mod parse;
+mod placing;
 #[cfg(test)]
 mod reference;
 mod schema;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 use self::build::Cache;
 pub(crate) use self::builtin::{BUILT_IN, DEFAULT_SCENE};
+pub(crate) use self::edit::Difference;
 pub(crate) use self::schema::{groups_of_kind, schema};
 use self::snapshot::Saved;
 pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainTable};
@@ -106,6 +108,10 @@ impl Scene {
         let mut scene = Self { path: path.into(), text: text.into(), ..Self::default() };
         parse::read(text, &mut scene)?;
         Ok(scene)
+    }
+
+    pub(crate) fn is_snapshot(&self) -> bool {
+        self.saved.is_some()
     }
 
     fn around_model(path: &Path) -> Result<Self> {

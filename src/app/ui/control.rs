@@ -1,8 +1,8 @@
 //! The widgets for one parameter, chosen by its declaration.
 
 use egui::{
-    Align, Button, Color32, ComboBox, DragValue, Label, Layout, Popup, PopupCloseBehavior, Slider, SliderClamping, Ui,
-    vec2,
+    Align, Button, Color32, ComboBox, DragValue, Label, Layout, Popup, PopupCloseBehavior, Sense, Slider,
+    SliderClamping, Stroke, Ui, vec2,
 };
 
 use super::theme::{GAP, ROW_HEIGHT};
@@ -11,6 +11,7 @@ use crate::param::{Color, Field, Form, Parameter, Scale, Value, rounded};
 const LABEL_WIDTH: f32 = 88.0;
 const WORDS_WIDTH: f32 = 60.0;
 const NUMBER_WIDTH: f32 = 74.0;
+const RESET_WIDTH: f32 = 12.0;
 /// Listed after a parameter's words, for a value of the user's own.
 const OWN: &str = "set";
 /// A slider whose ends are further apart than this ratio is logarithmic.
@@ -20,17 +21,18 @@ pub(super) struct Control {
     parameter: &'static Parameter,
     /// As the settings have it.
     value: Value,
+    default: Value,
     /// What that comes to, which differs if it is "auto" and the choice made is known.
     effective: Value,
 }
 
 impl Control {
-    pub fn new(parameter: &'static Parameter, value: Value, automatic: impl FnOnce() -> Option<Value>) -> Self {
-        let effective = match value.is_word("auto").then(automatic).flatten() {
-            Some(Value::Number(number)) if parameter.form == Form::Number => rounded(number),
+    pub fn new(parameter: &'static Parameter, value: Value, default: Value, automatic: Option<Value>) -> Self {
+        let effective = match automatic.filter(|_| value.is_word("auto")) {
+            Some(Value::Number(number)) if parameter.form != Form::Count => rounded(number),
             chosen => chosen.unwrap_or_else(|| value.clone()),
         };
-        Self { parameter, value, effective }
+        Self { parameter, value, default, effective }
     }
 
     /// Returns the new value, if the user has changed it.
@@ -39,11 +41,12 @@ impl Control {
             (Form::Flag, &Value::Flag(mut flag)) => {
                 self.row(ui, "", |ui| ui.checkbox(&mut flag, "").changed().then_some(Value::Flag(flag)))
             }
+            (Form::Word, _) if self.parameter.key == "material" => self.row(ui, "", |ui| self.presets(ui)),
             (Form::Word, _) => self.row(ui, "", |ui| self.words(ui, ui.available_width())),
-            (Form::Number | Form::Count, number) => {
+            (Form::Number | Form::Count, number) | (Form::Extent, number @ Value::Number(_)) => {
                 self.row(ui, "", |ui| self.word_or(ui, |ui| self.number(ui, number)))
             }
-            (Form::Vector | Form::Counts, Value::List(items)) => self.vector(ui, items),
+            (Form::Vector | Form::Counts | Form::Extent, Value::List(items)) => self.vector(ui, items),
             (Form::Color, _) => self.row(ui, "", |ui| self.word_or(ui, |ui| self.color(ui))),
             (_, other) => self.row(ui, "", |ui| self.word_or(ui, |ui| text(ui, other))),
         };
@@ -60,9 +63,36 @@ impl Control {
                     ui.weak(format!("`{key}` takes {}.", self.parameter.accepts()));
                 });
             });
-            widgets(ui)
+            let size = vec2(ui.available_width() - RESET_WIDTH - GAP, ROW_HEIGHT);
+            let filled = |ui: &mut Ui| {
+                ui.set_min_width(size.x);
+                widgets(ui)
+            };
+            let edit = ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), filled).inner;
+            let can_reset = self.value != self.default && ["", " x"].contains(&axis);
+            edit.or((can_reset && self.reset_button(ui)).then(|| self.default.clone()))
         };
         ui.horizontal(contents).inner
+    }
+
+    /// An arrow that turns back on itself. The program's fonts have none.
+    fn reset_button(&self, ui: &mut Ui) -> bool {
+        let (area, response) = ui.allocate_exact_size(vec2(RESET_WIDTH, ROW_HEIGHT), Sense::click());
+        let color = if response.hovered() { ui.visuals().strong_text_color() } else { ui.visuals().weak_text_color() };
+        let at = |turn: f32| area.center() + 4.5 * egui::Vec2::angled(turn);
+        ui.painter().line((0..=14).map(|step| at(-2.5 + 0.36 * step as f32)).collect(), Stroke::new(1.3, color));
+        let head = [vec2(-1.6, -3.0), vec2(3.0, 1.6), vec2(-1.6, 1.6)].map(|corner| at(-2.5) + corner);
+        ui.painter().add(egui::Shape::convex_polygon(head.into(), color, Stroke::NONE));
+        response.on_hover_text(format!("Back to {}", self.default.unquoted())).clicked()
+    }
+
+    /// A button for each word, so that one click tries another.
+    fn presets(&self, ui: &mut Ui) -> Option<Value> {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 5.0);
+        let words = self.parameter.words.iter().filter(|&&word| word != "auto");
+        words.fold(None, |chosen, &word| {
+            ui.add(Button::new(word).selected(self.effective.is_word(word))).clicked().then(|| word.into()).or(chosen)
+        })
     }
 
     /// The parameter's words, if it has any, and then `own`, which is faint while a word is in force.
@@ -221,27 +251,20 @@ fn middle(scale: &Scale) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::collide::ColliderSettings;
-    use crate::param::Parameters;
-    use crate::sand::{EmitterSettings, TerrainSettings};
-    use crate::soft::{BodySettings, WorldSettings};
+    use crate::param::{Parameters, Table};
 
-    fn live_settings() -> [Box<dyn Parameters>; 5] {
-        [
-            Box::<WorldSettings>::default(),
-            Box::<BodySettings>::default(),
-            Box::<ColliderSettings>::default(),
-            Box::<TerrainSettings>::default(),
-            Box::<EmitterSettings>::default(),
-        ]
+    fn all_settings() -> Vec<Box<dyn Parameters>> {
+        let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind(String::new()));
+        let groups = named.iter().chain(&[Table::World, Table::Terrain]).map(crate::scene::groups_of_kind);
+        groups.flat_map(|groups| groups.fixed.into_iter().chain(groups.live)).collect()
     }
 
     #[test]
     fn every_word_can_be_left_for_a_value_that_is_accepted() {
-        for mut settings in live_settings() {
+        for mut settings in all_settings() {
             for parameter in settings.declared().iter().filter(|parameter| parameter.form != Form::Word) {
                 for &word in parameter.words {
-                    let own = Control::new(parameter, word.into(), || None).first_own_value();
+                    let own = Control::new(parameter, word.into(), word.into(), None).first_own_value();
                     assert_eq!(settings.try_set(parameter.key, &own), Ok(true));
                     assert_ne!(settings.get(parameter.key), Some(word.into()));
                 }
@@ -252,11 +275,16 @@ mod tests {
     #[test]
     fn a_control_left_alone_changes_nothing_even_past_the_end_of_its_slider() {
         let mut output = crate::app::ui::context().run_ui(Default::default(), |ui| {
-            for settings in live_settings() {
+            for settings in all_settings() {
                 for parameter in settings.declared() {
                     let beyond = (parameter.form == Form::Number).then(|| parameter.scale.allowed.map(Value::Number));
                     for value in settings.get(parameter.key).into_iter().chain(beyond.into_iter().flatten()) {
-                        assert_eq!(Control::new(parameter, value, || None).show(ui), None, "{}", parameter.key);
+                        assert_eq!(
+                            Control::new(parameter, value, "auto".into(), None).show(ui),
+                            None,
+                            "{}",
+                            parameter.key
+                        );
                     }
                 }
             }

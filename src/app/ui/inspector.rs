@@ -1,151 +1,106 @@
-//! Every live parameter of the world and of all that is in it, straight from their declarations.
+//! The list of what is in the scene, and every parameter of the selected thing, straight from its declaration.
 
-use egui::{CollapsingHeader, RichText, ScrollArea, Ui};
+use egui::{Button, CollapsingHeader, RichText, ScrollArea, Ui};
 
+use super::Interface;
+use super::action::Action;
 use super::control::Control;
-use crate::collide::Collider;
-use crate::param::{Field, Key, Parameter, Parameters, Table, Value};
-use crate::sand::{Sand, Soil};
-use crate::soft::Activity;
-use crate::world::{BodyView, World};
+use crate::app::link::Topic;
+use crate::app::sandbox::{Row, Thing};
+use crate::param::Table;
 
-/// Parameters are declared with the most wanted first. This many are shown, and the rest folded away.
-const LEADING_OF_WORLD: usize = 1;
-const LEADING_OF_BODY: usize = 4;
-const LEADING_OF_TERRAIN: usize = 3;
+/// Parameters are declared with the most wanted first. Of a long list this many are shown, and the rest folded away.
+const LEADING: usize = 6;
+const LONG: usize = 10;
+/// The list scrolls if it needs more than this.
+const LIST_HEIGHT: f32 = 100.0;
 
-/// Returns the changes that the user has asked for.
-pub(super) fn show(ui: &mut Ui, world: &World) -> Vec<(Key, Value)> {
-    let mut edits = Edits::default();
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        // Clear of the scroll bar, whether or not there is one, so that nothing shifts when it appears.
-        ui.set_max_width(super::INSPECTOR_WIDTH - 28.0);
-        section(ui, &Table::World, "World", true, |ui| {
-            let most_substeps = world.bodies().map(|body| body.substeps()).max();
-            let automatic = |key: &str| most_substeps.filter(|_| key == "substeps").map(|count| count.value());
-            edits.controls(ui, &Table::World, &world.settings, LEADING_OF_WORLD, automatic);
-        });
-        if let Some(sand) = &world.sand {
-            sand_sections(ui, sand, &mut edits);
-        }
-        let bodies: Vec<_> = world.bodies().collect();
-        for copies in bodies.chunk_by(|a, b| a.label.table == b.label.table) {
-            let (first, name) = (copies[0], &copies[0].label.table);
-            let table = Table::Body(name.clone());
-            let title = if copies.len() == 1 { name.clone() } else { format!("{name} × {}", copies.len()) };
-            section(ui, &table, &title, true, |ui| {
-                ui.label(RichText::new(status(copies)).small());
-                ui.label(RichText::new(&first.label.figure.cage.summary).small().weak());
-                edits.controls(ui, &table, &first.body.settings, LEADING_OF_BODY, |key| chosen_for_body(first, key));
-            });
-        }
-        for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
-            let table = Table::Collider(label.name.clone());
-            section(ui, &table, &format!("{} (collider)", label.name), false, |ui| {
-                edits.controls(ui, &table, &collider.settings, usize::MAX, |key| chosen_for_collider(collider, key));
-            });
-        }
-    });
-    edits.0
-}
-
-fn sand_sections(ui: &mut Ui, sand: &Sand, edits: &mut Edits) {
-    section(ui, &Table::Terrain, "Terrain", true, |ui| {
-        let (vertices, particles) = (sand.terrain.vertex_count(), sand.grains().len() + sand.runoff().len());
-        ui.label(RichText::new(format!("{vertices} vertices · {particles} particles")).small());
-        ui.label(RichText::new(&sand.summary).small().weak());
-        let automatic = |key: &str| chosen_for_terrain(sand.soil(), key);
-        edits.controls(ui, &Table::Terrain, sand.settings(), LEADING_OF_TERRAIN, automatic);
-    });
-    for (name, settings) in sand.emitters.iter().filter_map(|emitter| Some((emitter.name.as_ref()?, &emitter.settings)))
-    {
-        let table = Table::Emitter(name.clone());
-        section(ui, &table, &format!("{name} (emitter)"), false, |ui| {
-            let automatic = |key: &str| (key == "radius").then(|| settings.stream_radius().value());
-            edits.controls(ui, &table, settings, usize::MAX, automatic);
-        });
-    }
-}
-
-fn section(ui: &mut Ui, table: &Table, title: &str, is_open: bool, contents: impl FnOnce(&mut Ui)) {
-    let header = CollapsingHeader::new(RichText::new(title).heading()).id_salt(table).default_open(is_open);
-    header.wrap_mode(egui::TextWrapMode::Truncate).show_unindented(ui, |ui| ui.push_id(table, contents));
-    ui.separator();
-}
-
-#[derive(Default)]
-struct Edits(Vec<(Key, Value)>);
-
-impl Edits {
-    /// `automatic` tells what "auto" comes to for a key, where that is known.
-    fn controls(
-        &mut self,
-        ui: &mut Ui,
-        table: &Table,
-        settings: &dyn Parameters,
-        leading: usize,
-        automatic: impl Fn(&str) -> Option<Value>,
-    ) {
-        let mut show = |ui: &mut Ui, parameters: &'static [Parameter]| {
-            for parameter in parameters {
-                let Some(value) = settings.get(parameter.key) else { continue };
-                let control = Control::new(parameter, value, || automatic(parameter.key));
-                let edit = ui.push_id(parameter.key, |ui| control.show(ui)).inner;
-                self.0.extend(edit.map(|value| (table.key(parameter.key), value)));
-            }
+impl Interface {
+    pub(super) fn inspector(&mut self, ui: &mut Ui) {
+        self.things(ui);
+        ui.separator();
+        let status = self.status.clone();
+        let (selection, inspection) = (&status.selection, &status.inspection);
+        let heading = RichText::new(self.caption(&selection.table)).heading();
+        let delete = |ui: &mut Ui| {
+            selection.is_removable()
+                && ui.small_button("Delete").on_hover_text(format!("Delete {}", selection.name())).clicked()
         };
-        let (first, rest) = settings.declared().split_at(leading.min(settings.declared().len()));
-        show(ui, first);
-        if !rest.is_empty() {
-            let more = RichText::new(format!("{} more", rest.len())).weak();
-            CollapsingHeader::new(more).show_unindented(ui, |ui| show(ui, rest));
+        if egui::Sides::new().shrink_left().truncate().show(ui, |ui| ui.label(heading), delete).1 {
+            self.act(Action::Delete);
+        }
+        ScrollArea::vertical().id_salt(&selection.table).auto_shrink(false).show(ui, |ui| {
+            // Clear of the scroll bar, whether or not there is one, so that nothing shifts when it appears.
+            ui.set_max_width(super::INSPECTOR_WIDTH - 28.0);
+            inspection.remarks.iter().for_each(|remark| _ = ui.label(RichText::new(remark).small().weak()));
+            ui.add_space(2.0);
+            let (first, rest) =
+                inspection.live.split_at(if inspection.live.len() > LONG { LEADING } else { inspection.live.len() });
+            self.rows(ui, &selection.table, first);
+            let restarts = if selection.table == Table::Terrain { "levels the sand" } else { "starts it afresh" };
+            for (title, rows) in [
+                (format!("{} more", rest.len()), rest),
+                (format!("What it is (a change {restarts})"), &inspection.fixed),
+            ] {
+                if !rows.is_empty() {
+                    CollapsingHeader::new(RichText::new(title).weak())
+                        .show_unindented(ui, |ui| self.rows(ui, &selection.table, rows));
+                }
+            }
+        });
+    }
+
+    fn caption(&self, table: &Table) -> String {
+        let copies = |name: &str| {
+            let source = &self.status.scene.bodies.iter().find(|own| own.name == name)?.source;
+            Some(source.copies.as_u64vec3().element_product().saturating_sub(source.omit.len() as u64))
+                .filter(|&count| count > 1)
+        };
+        match table {
+            Table::World => "World".into(),
+            Table::Terrain => "Sand".into(),
+            Table::Body(name) => copies(name).map_or(name.clone(), |count| format!("{name} × {count}")),
+            other => Thing::of_table(other.clone()).name(),
         }
     }
-}
 
-fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
-    let tuning = &view.body.tuning;
-    match key {
-        "material" => Some(tuning.times.material.value()),
-        "pressure" => Some(tuning.times.pressure.value()),
-        "integrator" => Some(tuning.integrator.value()),
-        "substeps" => Some(tuning.substeps.value()),
-        "color" => view.label.figure.cage.skin.drawn().colors.is_empty().then(|| view.label.default_color.value()),
-        _ => tuning.times.by_key().iter().find(|(name, _)| *name == key).map(|(_, time)| time.value()),
+    fn things(&mut self, ui: &mut Ui) {
+        let mut tables = self.status.scene.tables();
+        tables.retain(|table| !matches!(table, Table::Camera | Table::Stamp(_)));
+        let kind = |table: &Table| match table {
+            Table::Body(_) => (2, "A body"),
+            Table::Emitter(_) => (3, "A stream of sand"),
+            Table::Collider(_) => (4, "A collider"),
+            Table::Terrain => (1, "The terrain"),
+            _ => (0, "Gravity, wind, the step and the integrator"),
+        };
+        tables.sort_by_key(|table| kind(table).0);
+        ScrollArea::vertical().id_salt("things").max_height(LIST_HEIGHT).auto_shrink([false, true]).show(ui, |ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.spacing_mut().item_spacing = egui::Vec2::splat(4.0);
+                for table in tables {
+                    let caption: String = self.caption(&table).chars().take(32).collect();
+                    let button = Button::new(caption)
+                        .selected(table == self.status.selection.table)
+                        .min_size(egui::vec2(0.0, 22.0));
+                    if ui.add(button.wrap_mode(egui::TextWrapMode::Extend)).on_hover_text(kind(&table).1).clicked() {
+                        self.link.ask(move |sandbox| sandbox.selection = Thing::of_table(table));
+                    }
+                }
+            });
+        });
     }
-}
 
-fn chosen_for_terrain(soil: &Soil, key: &str) -> Option<Value> {
-    match key {
-        "repose_angle" => Some(soil.repose_angle.value()),
-        "firmness" => Some(soil.bearing.firmness.value()),
-        "cohesion" => Some(soil.bearing.cohesion.value()),
-        "grain_size" => Some(soil.grain_size.value()),
-        "color" => Some(soil.color.value()),
-        _ => None,
+    fn rows(&mut self, ui: &mut Ui, table: &Table, rows: &[Row]) {
+        for Row { parameter, value, default, automatic } in rows {
+            let key = table.key(parameter.key);
+            let value = self.pending.iter().rfind(|entry| entry.0 == key).map_or(value, |entry| &entry.1);
+            let control = Control::new(parameter, value.clone(), default.clone(), automatic.clone());
+            if let Some(value) = ui.push_id(&key, |ui| control.show(ui)).inner {
+                let (keys, gesture) = ([(key.clone(), value.clone())], self.gestures);
+                self.link.attempt(Some(Topic::Setting(key.clone())), move |sandbox| sandbox.set(&keys, Some(gesture)));
+                self.pending.push((key, value, self.link.sent));
+            }
+        }
     }
-}
-
-fn chosen_for_collider(collider: &Collider, key: &str) -> Option<Value> {
-    (key == "position").then(|| collider.home().value())
-}
-
-/// Such as `642 particles · 4 substeps · 99.5% volume · awake`. The volume is that of all `copies`.
-fn status(copies: &[BodyView<'_>]) -> String {
-    let counted = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    let mut parts = vec![counted(copies[0].particles(), "particle"), counted(copies[0].substeps() as usize, "substep")];
-    let measured = copies.iter().map(BodyView::measure);
-    let (volume, at_rest) = measured.fold((0.0, 0.0), |sum, body| (sum.0 + body.volume, sum.1 + body.rest_volume));
-    if at_rest > 0.0 {
-        parts.push(format!("{:.1}% volume", 100.0 * volume / at_rest));
-    }
-    let count = |activity: Activity| copies.iter().filter(|view| view.body.activity == activity).count();
-    parts.push(match (count(Activity::Halted), count(Activity::Asleep)) {
-        (0, 0) => "awake".into(),
-        (0, asleep) if asleep == copies.len() => "asleep".into(),
-        (0, asleep) => format!("{asleep} asleep"),
-        (halted, _) if halted == copies.len() => "halted".into(),
-        (halted, _) => format!("{halted} halted"),
-    });
-    parts.join(" · ")
 }

@@ -1,85 +1,188 @@
-//! What the user sees and handles: a toolbar, the scene list, the inspector and the 3D view between.
+//! What the user sees and handles: bars above and below the 3D view, and the inspector beside it.
 
+mod action;
+mod chooser;
 mod control;
+mod help;
 mod inspector;
+mod leaving;
+mod menus;
 mod notices;
 mod palette;
-mod scenes;
+mod plots;
 mod theme;
-mod toolbar;
+mod transport;
 mod view;
 
-use egui::{CentralPanel, Event, Frame, Key, Panel, TextureId, Ui};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
+use egui::{CentralPanel, Event, Frame, Panel, TextureId, Ui};
+
+use self::chooser::Chooser;
+use self::leaving::Leaving;
+use self::notices::Notices;
 pub(super) use self::theme::context;
-use super::Sandbox;
+use self::view::View;
 use super::library::Library;
+use super::link::Link;
+use super::sandbox::{Sandbox, Status, Supply, Toolbox};
+use crate::device::Gpu;
+use crate::param::{Key, Value};
+use crate::render::Insight;
+use crate::{files, mesh};
 
-const INSPECTOR_WIDTH: f32 = 360.0;
+const INSPECTOR_WIDTH: f32 = 368.0;
+/// How often to look whether work on another thread is done.
+const POLL: Duration = Duration::from_millis(50);
 
-/// What a frame of the interface asks of the window.
-#[derive(Default)]
-pub(super) struct Outcome {
-    /// The pixels that the panels leave for the 3D view.
-    pub view_size: [u32; 2],
-    pub quit: bool,
+pub(super) struct Interface {
+    pub link: Link,
+    /// As of the start of this frame.
+    pub status: Arc<Status>,
+    pub view: View,
+    pub has_quit: bool,
+    gpu: Gpu,
+    library: Library,
+    /// Whether what the library is opening is the running scene, read again.
+    is_reloading: bool,
+    toolbox: Toolbox,
+    /// The user's own models, which the Add tool offers.
+    models: Vec<Supply>,
+    insight: Insight,
+    speed: f64,
+    shows_plots: bool,
+    shows_help: bool,
+    /// Values that have been sent and not yet confirmed, with the number of each request. A slider shows them.
+    pending: Vec<(Key, Value, u64)>,
+    /// Counts presses of buttons and keys. All that one press changes is undone together.
+    gestures: u64,
+    chooser: Option<Chooser>,
+    leaving: Option<Leaving>,
+    notices: Notices,
+    is_hidden: bool,
 }
 
-/// `picture` is the texture that will hold the 3D view.
-pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox, library: &mut Library, picture: TextureId) -> Outcome {
-    let was_typing = ui.ctx().egui_wants_keyboard_input();
-    let frame = Frame::new().fill(ui.visuals().panel_fill).inner_margin(8);
-    let fixed = |panel: Panel, size: f32| panel.frame(frame).resizable(false).exact_size(size);
-    fixed(Panel::top("toolbar"), 42.0).show(ui, |ui| toolbar::show(ui, sandbox));
-    if sandbox.tools.is_some() {
-        fixed(Panel::top("palette"), 40.0).show(ui, |ui| palette::show(ui, sandbox));
-    }
-    fixed(Panel::left("scenes"), 204.0).show(ui, |ui| scenes::show(ui, library, &sandbox.source));
-    fixed(Panel::right("inspector"), INSPECTOR_WIDTH).show(ui, |ui| {
-        for (key, value) in inspector::show(ui, &sandbox.world) {
-            sandbox.set(&key, &value);
-            ui.ctx().request_repaint();
+impl Interface {
+    pub fn new(mut link: Link, gpu: Gpu) -> Self {
+        let status = link.status();
+        Self {
+            view: View::default(),
+            has_quit: false,
+            library: Library::new(&status.source),
+            is_reloading: false,
+            toolbox: Toolbox::new(status.body_size, status.tool_sizes),
+            models: Vec::new(),
+            insight: Insight { pins: true, ..Insight::default() },
+            speed: 1.0,
+            shows_plots: false,
+            shows_help: false,
+            pending: Vec::new(),
+            gestures: 0,
+            chooser: None,
+            leaving: None,
+            notices: Notices::default(),
+            is_hidden: false,
+            link,
+            status,
+            gpu,
         }
-    });
-    // Before the view, so that a key which chooses a tool counts for a click in the same frame.
-    let is_typing = was_typing || ui.ctx().egui_wants_keyboard_input();
-    let quit = shortcuts(ui, sandbox, is_typing);
-    let area = CentralPanel::no_frame().show(ui, |ui| view::show(ui, sandbox, picture)).inner;
-    notices::show(ui.ctx(), area, sandbox, library.opening());
-    let pixels = (area.size() * ui.pixels_per_point()).round();
-    Outcome { view_size: [pixels.x as u32, pixels.y as u32], quit }
-}
+    }
 
-/// Acts on the keys pressed, and returns whether to quit.
-fn shortcuts(ui: &Ui, sandbox: &mut Sandbox, is_typing: bool) -> bool {
-    let mut quit = false;
-    // In order and one by one: a slow frame may bring several.
-    for event in ui.input(|input| input.events.clone()) {
-        let Event::Key { key, pressed: true, repeat, modifiers, .. } = event else { continue };
-        match key {
-            Key::Q if modifiers.command => quit = true,
-            _ if is_typing || modifiers.command || modifiers.alt => {}
-            Key::Space if !repeat => sandbox.play_or_pause(),
-            Key::Period | Key::ArrowRight => sandbox.step_once(),
-            Key::R if !repeat => sandbox.reset(),
-            Key::F => sandbox.frame_everything(ui.available_rect_before_wrap().aspect_ratio()),
-            _ if !repeat => palette::press(key, sandbox),
-            _ => {}
+    /// `picture` is the texture that will hold the 3D view.
+    pub fn show(&mut self, ui: &mut Ui, picture: TextureId) {
+        self.catch_up();
+        let is_press = |event: &Event| {
+            matches!(
+                event,
+                Event::PointerButton { pressed: true, .. } | Event::Key { pressed: true, repeat: false, .. }
+            )
+        };
+        self.gestures += u64::from(ui.input(|input| input.events.iter().any(is_press)));
+        let was_typing = ui.ctx().egui_wants_keyboard_input() || self.chooser.is_some() || self.leaving.is_some();
+
+        let frame = Frame::new().fill(ui.visuals().panel_fill).inner_margin(8);
+        let fixed = |panel: Panel, size: f32| panel.frame(frame).resizable(false).exact_size(size);
+        fixed(Panel::top("menus"), 40.0).show(ui, |ui| self.menus(ui));
+        fixed(Panel::top("palette"), 42.0).show(ui, |ui| self.palette(ui));
+        fixed(Panel::right("inspector"), INSPECTOR_WIDTH).show(ui, |ui| self.inspector(ui));
+        fixed(Panel::bottom("transport"), 42.0).show(ui, |ui| self.transport(ui));
+        if self.shows_plots {
+            fixed(Panel::bottom("plots"), 170.0).show(ui, |ui| plots::show(ui, &self.status.samples, self.status.time));
+        }
+        // Before the view, so that a key which chooses a tool counts for a click in the same frame.
+        self.shortcuts(ui, was_typing || ui.ctx().egui_wants_keyboard_input());
+        let area = CentralPanel::no_frame().show(ui, |ui| self.view(ui, picture)).inner;
+        self.notices(ui.ctx(), area);
+        self.shows_help = self.shows_help && help::show(ui.ctx());
+        self.choose_file(ui.ctx());
+        self.leave(ui.ctx());
+        if self.library.opening().is_some() || !self.link.is_up_to_date() {
+            ui.ctx().request_repaint_after(POLL);
         }
     }
-    quit
-}
 
-/// The window's title. It gives the time only while that stands still, to spare the task bar.
-pub(super) fn title(sandbox: &Sandbox) -> String {
-    let name = sandbox.source.name();
-    match standstill(sandbox) {
-        Some(reason) => format!("{name} ({reason}, {:.3} s) - Squishbox", sandbox.world.time()),
-        None => format!("{name} - Squishbox"),
+    /// Takes in what other threads have done.
+    fn catch_up(&mut self) {
+        let (before, status) = (std::mem::replace(&mut self.status, self.link.status()), self.status.clone());
+        self.is_hidden = false;
+        self.pending.retain(|&(_, _, request)| request > self.link.done);
+        let fresh = Toolbox::new(status.body_size, status.tool_sizes);
+        if status.views != before.views {
+            self.view.is_placed = false;
+            self.toolbox.supply_size = fresh.supply_size;
+        }
+        if status.tool_sizes != before.tool_sizes {
+            self.toolbox.size = fresh.size;
+        }
+        if status.tool_sizes.is_none() && self.toolbox.tool.needs_sand() {
+            self.toolbox.tool = fresh.tool;
+        }
+        if !status.source.is_same_scene(&before.source) {
+            self.library.list(&status.source);
+        }
+        if status.changes_on_disk != before.changes_on_disk && (self.is_reloading || self.library.opening().is_none()) {
+            self.is_reloading = true;
+            self.library.open(status.source.clone());
+        }
+        if let Some(opened) = self.library.take_opened() {
+            let take = if self.is_reloading { Sandbox::reload } else { Sandbox::replace };
+            self.link.attempt(None, move |sandbox| take(sandbox, opened?));
+        }
     }
-}
 
-/// Why time stands still, if it does.
-fn standstill(sandbox: &Sandbox) -> Option<&'static str> {
-    (!sandbox.is_running()).then_some(if sandbox.is_paused { "paused" } else { "at rest" })
+    /// The window cannot be seen, and no time is to pass until it can.
+    pub fn hide(&mut self) {
+        if !std::mem::replace(&mut self.is_hidden, true) {
+            self.link.ask(Sandbox::hold);
+        }
+    }
+
+    /// A model joins the scene, and anything else takes its place.
+    pub fn take_dropped(&mut self, path: &Path) {
+        match mesh::EXTENSIONS.contains(&files::extension(path).as_str()) {
+            true => self.add_model(path),
+            false => self.leaving = Some(Leaving::Open(self.status.source.beside(path))),
+        }
+    }
+
+    fn add_model(&mut self, path: &Path) {
+        self.toolbox.supply = Supply::Model(std::path::absolute(path).unwrap_or_else(|_| path.into()));
+        if !self.models.contains(&self.toolbox.supply) {
+            self.models.push(self.toolbox.supply.clone());
+        }
+        let (toolbox, middle, target) =
+            (self.toolbox.clone(), self.view.ray(glam::Vec2::ZERO), self.view.camera.target);
+        self.link.attempt(None, move |sandbox| sandbox.drop_in(&toolbox, middle, target));
+    }
+
+    /// It gives the time only while that stands still, to spare the task bar.
+    pub fn title(&self) -> String {
+        let (name, mark) = (self.status.source.name(), if self.status.has_unsaved_edits() { "*" } else { "" });
+        match self.status.standstill() {
+            Some(reason) => format!("{mark}{name} ({reason}, {:.3} s) - Squishbox", self.status.time),
+            None => format!("{mark}{name} - Squishbox"),
+        }
+    }
 }

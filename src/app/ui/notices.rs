@@ -1,40 +1,92 @@
 //! Errors, warnings and news, on cards over the foot of the 3D view.
 
+use std::time::Duration;
+
 use egui::{Align2, Area, Color32, Context, Frame, Id, Rect, RichText, ScrollArea, Stroke, Ui, vec2};
 
-use crate::app::{Sandbox, Source};
+use super::Interface;
+use crate::app::sandbox::Notice;
 
 const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 560.0;
 /// Text that needs more height than this scrolls.
 const TALLEST_TEXT: f32 = 110.0;
+/// News is shown for so many seconds, and a little more for each letter.
+const NEWS_TIME: [f64; 2] = [2.0, 0.04];
+/// A request that takes longer than this is owned up to.
+const PATIENCE: Duration = Duration::from_millis(600);
 
-/// `opening` is the scene that is being opened, if any.
-pub(super) fn show(context: &Context, view: Rect, sandbox: &mut Sandbox, opening: Option<&Source>) {
-    let news = match opening {
-        _ if context.input(|input| !input.raw.hovered_files.is_empty()) => Some("Drop the file to open it".into()),
-        source => source.map(|source| format!("Opening {}…", source.name())),
-    };
-    let warnings = &sandbox.world.warnings()[sandbox.warnings_read..];
-    if news.is_none() && warnings.is_empty() && sandbox.error.is_none() {
-        return;
-    }
-    let corner = view.left_bottom() + vec2(MARGIN, -MARGIN);
-    let area = Area::new(Id::unique("notices")).pivot(Align2::LEFT_BOTTOM).fixed_pos(corner).fade_in(false);
-    area.show(context, |ui| {
-        ui.set_width((view.width() - 2.0 * MARGIN).clamp(100.0, WIDEST));
-        let (error_color, warning_color) = (ui.visuals().error_fg_color, ui.visuals().warn_fg_color);
-        if !warnings.is_empty() {
-            let heading = if warnings.len() == 1 { "Warning".into() } else { format!("{} warnings", warnings.len()) };
-            if card(ui, &heading, warning_color, warnings) {
-                sandbox.warnings_read += warnings.len();
+#[derive(Default)]
+pub(super) struct Notices {
+    /// The warnings that the user has closed.
+    read: Vec<String>,
+    /// The news that is shown, and when it is to go.
+    news: Option<(String, f64)>,
+}
+
+impl Interface {
+    pub(super) fn notices(&mut self, context: &Context, view: Rect) {
+        let status = self.status.clone();
+        let news = self.current_news(context);
+        let news = match (self.library.opening(), news) {
+            _ if context.input(|input| !input.raw.hovered_files.is_empty()) => {
+                Some("Drop a model to add it, or a scene to open it".into())
             }
+            (Some(source), _) => Some(format!("Opening {}…", source.name())),
+            _ if self.link.waiting_for() > PATIENCE => Some("Working…".into()),
+            (None, news) => news,
+        };
+        let warnings: Vec<_> =
+            status.warnings.iter().filter(|warning| !self.notices.read.contains(warning)).cloned().collect();
+        let error = if let Some(Notice::Error(error)) = &status.notice {
+            Some(error.to_string().replace("\n  ", "\n"))
+        } else {
+            None
+        };
+        if news.is_none() && warnings.is_empty() && error.is_none() {
+            return;
         }
-        sandbox.error.take_if(|error| card(ui, "Error", error_color, &[error.to_string().replace("\n  ", "\n")]));
-        if let Some(news) = news {
-            Frame::popup(ui.style()).show(ui, |ui| ui.label(news));
+        let corner = view.left_bottom() + vec2(MARGIN, -MARGIN);
+        // Above any card that waits for an answer, which may be about this error.
+        let order = if self.leaving.is_some() { egui::Order::Tooltip } else { egui::Order::Middle };
+        let area =
+            Area::new(Id::unique("notices")).order(order).pivot(Align2::LEFT_BOTTOM).fixed_pos(corner).fade_in(false);
+        area.interactable(!warnings.is_empty() || error.is_some()).show(context, |ui| {
+            ui.set_width((view.width() - 2.0 * MARGIN).clamp(100.0, WIDEST));
+            let (error_color, warning_color) = (ui.visuals().error_fg_color, ui.visuals().warn_fg_color);
+            let heading = if warnings.len() == 1 { "Warning".into() } else { format!("{} warnings", warnings.len()) };
+            if !warnings.is_empty() && card(ui, &heading, warning_color, &warnings) {
+                self.notices.read.clone_from(&status.warnings);
+            }
+            if error.is_some_and(|error| card(ui, "Error", error_color, &[error])) {
+                self.dismiss_notice();
+            }
+            if let Some(news) = news {
+                Frame::popup(ui.style()).show(ui, |ui| ui.label(news));
+            }
+        });
+    }
+
+    fn current_news(&mut self, context: &Context) -> Option<String> {
+        let (now, shown) = (context.input(|input| input.time), self.notices.news.take());
+        let Some(Notice::News(text)) = self.status.notice.clone() else { return None };
+        let mut end = shown
+            .filter(|shown| shown.0 == text)
+            .map_or(now + NEWS_TIME[0] + NEWS_TIME[1] * text.len() as f64, |shown| shown.1);
+        if now < end {
+            context.request_repaint_after(Duration::from_secs_f64(end - now));
+        } else if end > 0.0 {
+            self.dismiss_notice();
+            end = 0.0;
         }
-    });
+        self.notices.news = Some((text.clone(), end));
+        (now < end).then_some(text)
+    }
+
+    fn dismiss_notice(&mut self) {
+        let seen = self.status.notice.clone();
+        self.link.ask(move |sandbox| _ = sandbox.notice.take_if(|notice| Some(&*notice) == seen.as_ref()));
+    }
 }
 
 /// Returns whether the user has closed it.

@@ -1,70 +1,123 @@
-//! The row of tools for the ground.
+//! The row of tools, and the settings of the chosen one.
 
 use egui::{Button, ComboBox, Key, Slider, Ui, vec2};
 
-use crate::app::Sandbox;
-use crate::app::tools::{Tool, Tools};
+use super::Interface;
+use super::action::Action;
+use super::chooser::Purpose;
+use crate::app::sandbox::{Supply, Tool};
 use crate::param::{Field, rounded};
-use crate::sand::StampShape::{self, Circle, Cone, Pyramid, Sphere, Square};
+use crate::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
+use crate::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
 
-const TOOLS: [(Tool, &str, Key, &str); 4] = [
-    (Tool::Look, "Look", Key::Num1, "Drag to orbit"),
-    (Tool::Dig, "Dig", Key::Num2, "Click to dig a hole, or drag to plough a furrow"),
-    (Tool::Raise, "Raise", Key::Num3, "Click or drag to heap up the sand from round about"),
-    (Tool::Pour, "Pour", Key::Num4, "Hold to pour new sand"),
+/// Their keys are the digits from 1.
+pub(super) const TOOLS: [(Tool, &str, &str); 9] = [
+    (Tool::Grab, "Grab", "Drag a body, and let go on the move to throw it"),
+    (Tool::Pin, "Pin", "Click a body to pin it there, or a pin to pull it out"),
+    (Tool::Poke, "Poke", "Click a body to strike it"),
+    (Tool::Add, "Add", "Click where something new is to land"),
+    (Tool::Move, "Move", "Drag a body or a collider along the ground; with Ctrl, up and down"),
+    (Tool::Delete, "Delete", "Click a body or a collider to take it away"),
+    (Tool::Dig, "Dig", "Click to dig a hole, or drag to plough a furrow"),
+    (Tool::Raise, "Raise", "Click or drag to heap up the sand from round about"),
+    (Tool::Pour, "Pour", "Hold to pour new sand"),
 ];
-const SHAPES: [StampShape; 5] = [Sphere, Circle, Square, Cone, Pyramid];
+const SHAPES: [StampShape; 6] = [Sphere, Circle, Square, Cone, Pyramid, Polygon];
+const MATERIALS: [Option<Material>; 6] = [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth)];
 /// What `[` and `]` multiply the size by.
 const RESIZE: f64 = 1.25;
 
-pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox) {
-    ui.horizontal_centered(|ui| {
-        let Some((tools, terrain)) = sandbox.tools.as_mut().zip(sandbox.world.terrain()) else { return };
-        for (tool, name, key, help) in TOOLS {
-            let button = ui.add_sized(vec2(58.0, 24.0), Button::new(name).selected(tools.tool == tool));
-            if button.on_hover_text(format!("{help} ({})", key.name())).clicked() {
-                tools.tool = tool;
+impl Interface {
+    pub(super) fn palette(&mut self, ui: &mut Ui) {
+        ui.horizontal_centered(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            for ((tool, name, help), digit) in TOOLS.into_iter().zip(1..) {
+                if tool == Tool::Dig {
+                    ui.add_space(8.0);
+                }
+                let button = Button::new(name).selected(self.toolbox.tool == tool);
+                let button = ui.add_enabled_ui(self.offers(tool), |ui| ui.add_sized(vec2(52.0, 26.0), button)).inner;
+                if button
+                    .on_hover_text(format!("{help} ({digit})"))
+                    .on_disabled_hover_text("This scene has no sand; Edit can add some")
+                    .clicked()
+                {
+                    self.toolbox.tool = tool;
+                }
             }
+            ui.add_space(12.0);
+            ui.spacing_mut().slider_width = (0.2 * ui.available_width() - 30.0).clamp(40.0, 110.0);
+            self.tool_settings(ui);
+        });
+    }
+
+    fn offers(&self, tool: Tool) -> bool {
+        !tool.needs_sand() || self.status.tool_sizes.is_some()
+    }
+
+    /// The size that the chosen tool has, if it has one, and its range.
+    fn tool_size(&mut self) -> Option<(&mut f64, [f64; 2])> {
+        match self.toolbox.tool {
+            Tool::Add => Some((&mut self.toolbox.supply_size, [0.2, 5.0].map(|times| times * self.status.body_size))),
+            tool if tool.needs_sand() => Some((&mut self.toolbox.size, self.status.tool_sizes?)),
+            _ => None,
         }
-        ui.spacing_mut().slider_width = 70.0;
-        ui.add_enabled_ui(tools.tool != Tool::Look, |ui| {
-            let [least, most] = Tools::sizes(terrain);
-            let slider = Slider::new(&mut tools.size, least..=most).logarithmic(true).suffix(" m");
-            ui.label("  size");
+    }
+
+    fn tool_settings(&mut self, ui: &mut Ui) {
+        match self.toolbox.tool {
+            Tool::Poke => {
+                ui.label("strength");
+                ui.add(Slider::new(&mut self.toolbox.strength, 2.0..=30.0).fixed_decimals(0).suffix(" m/s"));
+            }
+            Tool::Add => {
+                ComboBox::from_id_salt("supply")
+                    .width(84.0)
+                    .truncate()
+                    .height(400.0)
+                    .selected_text(self.toolbox.supply.name())
+                    .show_ui(ui, |ui| {
+                        for supply in Supply::BUILT_IN.iter().chain(&self.models) {
+                            ui.selectable_value(&mut self.toolbox.supply, supply.clone(), supply.name());
+                        }
+                        if ui.button("your model…").clicked() {
+                            self.act(Action::Choose(Purpose::AddModel));
+                        }
+                    });
+                if self.toolbox.supply != Supply::Block {
+                    choice(ui, "material", &mut self.toolbox.material, &MATERIALS);
+                }
+            }
+            Tool::Dig | Tool::Raise => {
+                choice(ui, "shape", &mut self.toolbox.shape, &SHAPES);
+                ui.label(" depth");
+                ui.add(Slider::new(&mut self.toolbox.depth, 0.02..=1.0).fixed_decimals(2))
+                    .on_hover_text("As a share of the size");
+            }
+            _ => {}
+        }
+        if let Some((size, [least, most])) = self.tool_size() {
+            let slider =
+                Slider::new(size, least..=most).logarithmic(true).suffix(" m").clamping(egui::SliderClamping::Edits);
+            ui.label(" size");
             ui.add(slider.custom_formatter(|size, _| rounded(size).to_string())).on_hover_text("Also [ and ]");
-        });
-        ui.add_enabled_ui(matches!(tools.tool, Tool::Dig | Tool::Raise), |ui| {
-            ui.label("  depth");
-            ui.add(Slider::new(&mut tools.depth, 0.02..=1.0).fixed_decimals(2)).on_hover_text("As a share of the size");
-            ComboBox::from_id_salt("shape").width(72.0).selected_text(tools.shape.value().unquoted()).show_ui(
-                ui,
-                |ui| {
-                    for shape in SHAPES {
-                        ui.selectable_value(&mut tools.shape, shape, shape.value().unquoted());
-                    }
-                },
-            );
-        });
-        ui.add_space(8.0);
-        let mut is_shown = sandbox.painter.insight.triangles;
-        if ui
-            .checkbox(&mut is_shown, "Triangles")
-            .on_hover_text("Show the mesh, with forced edges in red (T)")
-            .changed()
-        {
-            sandbox.toggle_triangles();
         }
-    });
+    }
+
+    pub(super) fn press_for_tools(&mut self, key: Key, physical_key: Option<Key>) {
+        if let (Key::OpenBracket | Key::CloseBracket, Some((size, [least, most]))) = (key, self.tool_size()) {
+            *size = (*size * if key == Key::OpenBracket { RESIZE.recip() } else { RESIZE }).clamp(least, most);
+        }
+        let digit = [Some(key), physical_key].into_iter().flatten().find_map(|key| key.name().parse::<usize>().ok());
+        let tool = digit.and_then(|digit| TOOLS.get(digit.checked_sub(1)?)).map(|entry| entry.0);
+        self.toolbox.tool =
+            tool.filter(|&tool| self.offers(tool) && !self.view.is_using_tool()).unwrap_or(self.toolbox.tool);
+    }
 }
 
-pub(super) fn press(key: Key, sandbox: &mut Sandbox) {
-    let Some((tools, terrain)) = sandbox.tools.as_mut().zip(sandbox.world.terrain()) else { return };
-    let [least, most] = Tools::sizes(terrain);
-    match key {
-        Key::T => sandbox.toggle_triangles(),
-        Key::OpenBracket => tools.size = (tools.size / RESIZE).max(least),
-        Key::CloseBracket => tools.size = (tools.size * RESIZE).min(most),
-        _ if tools.is_down() => {}
-        _ => tools.tool = TOOLS.iter().find(|entry| entry.2 == key).map_or(tools.tool, |entry| entry.0),
-    }
+fn choice<T: Field + Copy + PartialEq>(ui: &mut Ui, name: &str, chosen: &mut T, all: &[T]) {
+    let menu = ComboBox::from_id_salt(name).width(76.0).selected_text(chosen.value().unquoted());
+    menu.show_ui(ui, |ui| all.iter().for_each(|&one| _ = ui.selectable_value(chosen, one, one.value().unquoted())))
+        .response
+        .on_hover_text(format!("The {name}"));
 }

@@ -1,75 +1,245 @@
-//! The 3D view, and the mouse's hold on its camera and on the ground.
+//! The 3D view, and the mouse's hold on its camera and on what is in it.
 
 use egui::emath::GuiRounding;
-use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, Shape, Stroke, TextureId, Ui, pos2};
+use egui::{
+    Align2, Color32, CursorIcon, FontId, PointerButton, Pos2, Rect, Response, Sense, Shape, Stroke, TextureId, Ui,
+    pos2, vec2,
+};
+use glam::{Vec2, Vec3};
 
-use crate::app::Sandbox;
-use crate::app::tools::Ray;
+use super::Interface;
+use super::palette::TOOLS;
+use crate::app::link::Topic;
+use crate::app::sandbox::{Pointer, Ray, Status, Tool};
+use crate::mesh::Bounds;
+use crate::render::{Camera, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
+use crate::scene::CameraSettings;
 
 /// Radians for each point dragged.
 const ORBIT_RATE: f32 = 0.006;
 /// Scrolling by this many points zooms by a factor of e.
 const ZOOM_DISTANCE: f32 = 300.0;
+/// A throw is judged by the pointer's way in this many seconds.
+const WAKE: f32 = 0.05;
 
-/// Fills what is left of `ui`, and returns that area.
-pub(super) fn show(ui: &mut Ui, sandbox: &mut Sandbox, picture: TextureId) -> Rect {
-    let free = ui.available_rect_before_wrap();
-    let area = Rect::from_min_size(free.min, free.size().max(egui::Vec2::splat(1.0)));
-    let area = area.round_to_pixels(ui.pixels_per_point());
-    // Not focusable, or it could keep the keys from their shortcuts.
-    let response = ui.allocate_rect(area, Sense::DRAG);
-    ui.painter().image(picture, area, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
-
-    let is_working = work_the_ground(ui, &response, sandbox);
-    let camera = sandbox.camera(area.aspect_ratio());
-    let drag = glam::vec2(response.drag_delta().x, response.drag_delta().y);
-    if drag != glam::Vec2::ZERO && !is_working {
-        if response.dragged_by(PointerButton::Primary) {
-            camera.orbit(-ORBIT_RATE * drag.x, ORBIT_RATE * drag.y);
-        } else {
-            camera.pan(drag / area.height());
-        }
-    }
-    let zoom = ui.input(|input| (input.smooth_scroll_delta().y / ZOOM_DISTANCE).exp() * input.zoom_delta());
-    if response.hovered() && zoom != 1.0 {
-        camera.zoom(zoom);
-    }
-    area
+/// Whose the left button is.
+#[derive(Clone, Copy, PartialEq)]
+enum Drag {
+    Camera,
+    /// The sandbox has yet to carry out this request, and so to tell whether the tool took hold. The drag so far
+    /// is kept for the camera.
+    Undecided(u64, Vec2),
+    Tool,
 }
 
-/// Gives the mouse to the chosen tool, and outlines where that would act. Returns whether it is in use.
-fn work_the_ground(ui: &Ui, response: &Response, sandbox: &mut Sandbox) -> bool {
-    let (area, aspect) = (response.rect, response.rect.aspect_ratio());
-    let camera = *sandbox.camera(aspect);
-    let Some((tools, terrain)) = sandbox.tools.as_mut().zip(sandbox.world.terrain()) else { return false };
-    let to_points = glam::vec2(0.5 * area.width(), -0.5 * area.height());
-    let ray = |pointer: Pos2| {
-        let place = glam::vec2(pointer.x - area.center().x, pointer.y - area.center().y) / to_points;
-        Ray { from: camera.eye.as_dvec3(), along: camera.ray(place, aspect).as_dvec3() }
-    };
-    let (pointer, is_orbiting) = ui.input(|input| (input.pointer.clone(), input.modifiers.shift));
-    let was_working = tools.is_down();
-    let hands = [
-        match pointer.press_origin() {
-            Some(origin) if response.drag_started_by(PointerButton::Primary) && !is_orbiting => {
-                tools.press(terrain, ray(origin))
-            }
-            _ => None,
-        },
-        pointer.latest_pos().and_then(|pointer| tools.drag(terrain, ray(pointer))),
-        if pointer.primary_down() { None } else { tools.release() },
-    ];
+pub(in crate::app) struct View {
+    pub camera: Camera,
+    /// In pixels.
+    pub size: [u32; 2],
+    /// Whether the camera has been given the scene's own view.
+    pub(super) is_placed: bool,
+    drag: Drag,
+    /// What the sandbox was last told.
+    pointer: Option<Pointer>,
+}
 
-    let is_aiming = tools.is_down() || response.hovered() && !response.dragged() && !is_orbiting;
-    let outline = pointer.latest_pos().filter(|_| is_aiming).map(|pointer| tools.outline(terrain, ray(pointer)));
-    let places = outline.into_iter().flatten().map(|point| camera.project(point.as_vec3(), aspect));
-    let points = places.map(|place| Some(area.center() + egui::Vec2::from((place? * to_points).to_array())));
-    if let Some(points) = points.collect::<Option<Vec<_>>>().filter(|points| !points.is_empty()) {
-        for (width, color) in [(3.5, Color32::from_black_alpha(90)), (1.5, Color32::WHITE)] {
-            ui.painter_at(area).add(Shape::closed_line(points.clone(), Stroke::new(width, color)));
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            camera: Camera::framing(Bounds::EMPTY, 1.0),
+            size: [1, 1],
+            is_placed: false,
+            drag: Drag::Camera,
+            pointer: None,
         }
     }
-    let is_working = was_working || tools.is_down();
-    hands.into_iter().flatten().for_each(|hand| sandbox.use_hand(hand));
-    is_working
+}
+
+impl View {
+    fn aspect(&self) -> f32 {
+        self.size[0] as f32 / self.size[1] as f32
+    }
+
+    /// Through a place from -1 to 1 across the view, with +y up.
+    pub(super) fn ray(&self, place: Vec2) -> Ray {
+        Ray { from: self.camera.eye.as_dvec3(), along: self.camera.ray(place, self.aspect()).as_dvec3() }
+    }
+
+    pub(super) fn is_using_tool(&self) -> bool {
+        self.drag != Drag::Camera
+    }
+
+    /// Without `bounds` it frames everything.
+    pub(super) fn frame(&mut self, status: &Status, bounds: Option<Bounds>) {
+        let automatic = CameraSettings { position: None, target: None, ..status.scene.camera };
+        self.camera = bounds.map_or_else(
+            || status.stage.camera(&automatic, self.aspect()),
+            |bounds| self.camera.closing_in(bounds, self.aspect()),
+        );
+    }
+}
+
+fn half_size(area: Rect) -> Vec2 {
+    Vec2::new(0.5 * area.width(), -0.5 * area.height())
+}
+
+impl Interface {
+    /// Fills what is left of `ui`, and returns that area.
+    pub(super) fn view(&mut self, ui: &mut Ui, picture: TextureId) -> Rect {
+        let free = ui.available_rect_before_wrap();
+        let area = Rect::from_min_size(free.min, free.size().max(egui::Vec2::splat(1.0)))
+            .round_to_pixels(ui.pixels_per_point());
+        // Not focusable, or it could keep the keys from their shortcuts.
+        let response = ui.allocate_rect(area, Sense::DRAG);
+        ui.painter().image(picture, area, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
+        self.view.size =
+            <[f32; 2]>::from((area.size() * ui.pixels_per_point()).round()).map(|side| (side as u32).max(1));
+        if !std::mem::replace(&mut self.view.is_placed, true) {
+            self.view.camera = self.status.stage.camera(&self.status.scene.camera, self.view.aspect());
+        }
+        self.use_tool(ui, &response);
+        self.move_camera(ui, &response);
+        self.draw_marks(ui, area);
+        self.draw_captions(ui, area);
+        area
+    }
+
+    fn use_tool(&mut self, ui: &Ui, response: &Response) {
+        let (area, (mouse, modifiers)) = (response.rect, ui.input(|input| (input.pointer.clone(), input.modifiers)));
+        let ray = |view: &View, at: Pos2| {
+            view.ray(Vec2::new(at.x - area.center().x, at.y - area.center().y) / half_size(area))
+        };
+        let pointer = |own: &Self, at: Pos2| Pointer {
+            ray: ray(&own.view, at),
+            toolbox: own.toolbox.clone(),
+            is_lifting: modifiers.command,
+        };
+        if let Some(origin) =
+            mouse.press_origin().filter(|_| response.drag_started_by(PointerButton::Primary) && !modifiers.shift)
+        {
+            let pressed = pointer(self, origin);
+            self.view.pointer = Some(pressed.clone());
+            self.link.attempt(None, move |sandbox| sandbox.press(pressed));
+            self.view.drag = Drag::Undecided(self.link.sent, Vec2::ZERO);
+        }
+        let is_aiming = self.view.is_using_tool() || response.hovered() && !response.dragged() && !modifiers.shift;
+        let aimed = mouse.latest_pos().filter(|_| is_aiming).map(|at| pointer(self, at));
+        if aimed != self.view.pointer {
+            self.view.pointer = aimed.clone();
+            self.link.attempt(Some(Topic::Pointer), move |sandbox| sandbox.aim(aimed));
+        }
+        if self.view.is_using_tool() && !mouse.primary_down() {
+            let wake = mouse.latest_pos().map(|at| (ray(&self.view, at - WAKE * mouse.velocity()), WAKE));
+            self.link.attempt(None, move |sandbox| sandbox.release(wake));
+            self.view.drag = Drag::Camera;
+        }
+        if is_aiming && !self.status.preview.is_empty() {
+            ui.ctx().set_cursor_icon(match self.toolbox.tool {
+                Tool::Grab if self.status.has_grip => CursorIcon::Grabbing,
+                Tool::Grab => CursorIcon::Grab,
+                Tool::Move => CursorIcon::Move,
+                _ => CursorIcon::Crosshair,
+            });
+        }
+    }
+
+    fn move_camera(&mut self, ui: &Ui, response: &Response) {
+        let (view, mut drag) = (&mut self.view, Vec2::new(response.drag_delta().x, response.drag_delta().y));
+        if let Drag::Undecided(request, so_far) = view.drag {
+            drag += so_far;
+            view.drag = match (self.link.done >= request, self.status.has_grip) {
+                (false, _) => Drag::Undecided(request, drag),
+                (true, true) => Drag::Tool,
+                (true, false) => Drag::Camera,
+            };
+        }
+        if drag != Vec2::ZERO && view.drag == Drag::Camera {
+            if response.dragged_by(PointerButton::Primary) {
+                view.camera.orbit(-ORBIT_RATE * drag.x, ORBIT_RATE * drag.y);
+            } else {
+                view.camera.pan(drag / response.rect.height());
+            }
+        }
+        let zoom = ui.input(|input| (input.smooth_scroll_delta().y / ZOOM_DISTANCE).exp() * input.zoom_delta());
+        if response.hovered() && zoom != 1.0 {
+            view.camera.zoom(zoom);
+        }
+    }
+
+    /// The tool's preview, and the corners of the box around the selection.
+    fn draw_marks(&self, ui: &Ui, area: Rect) {
+        let draw = |line: &[Vec3], color: Color32, width: f32| {
+            let place = |&point: &Vec3| {
+                Some(
+                    area.center()
+                        + egui::Vec2::from(
+                            (self.view.camera.project(point, self.view.aspect())? * half_size(area)).to_array(),
+                        ),
+                )
+            };
+            let Some(points) = line.iter().map(place).collect::<Option<Vec<_>>>() else { return };
+            for stroke in
+                [Stroke::new(width + 2.0, Color32::from_black_alpha(color.a() / 3)), Stroke::new(width, color)]
+            {
+                ui.painter_at(area).add(Shape::line(points.clone(), stroke));
+            }
+        };
+        let color =
+            if self.toolbox.tool == Tool::Delete { Color32::from_rgb(0xff, 0x50, 0x40) } else { Color32::WHITE };
+        self.status.preview.iter().filter(|_| self.view.pointer.is_some()).for_each(|line| draw(line, color, 1.5));
+        if let Some(bounds) =
+            self.status.selected_bounds.filter(|_| !self.status.has_grip && self.status.scene.tables().len() > 4)
+        {
+            let corners = bounds.corners().map(|corner| bounds.center() + corner);
+            for (from, to) in (0..8).flat_map(|from| [1, 2, 4].map(|axis| (corners[from], corners[from ^ axis]))) {
+                draw(&[from, from.lerp(to, 0.1)], Color32::from_white_alpha(150), 1.0);
+            }
+        }
+    }
+
+    /// What the tool does, and what the colours mean.
+    fn draw_captions(&self, ui: &Ui, area: Rect) {
+        let (painter, font, backdrop) =
+            (ui.painter_at(area), FontId::proportional(12.5), Color32::from_black_alpha(130));
+        let help = TOOLS.iter().find(|entry| entry.0 == self.toolbox.tool).map_or("", |entry| entry.2);
+        let more = match self.toolbox.tool {
+            Tool::Grab if self.status.undo.is_none() => "Drop a model file here to add it.",
+            tool if tool.needs_sand() || tool == Tool::Add => "Shift-drag to orbit.",
+            _ => "Drag elsewhere to orbit.",
+        };
+        let hint = painter.layout(format!("{help}. {more}"), font.clone(), Color32::WHITE, area.width() - 40.0);
+        let corner = area.min + vec2(18.0, 14.0);
+        painter.rect_filled(Rect::from_min_size(corner, hint.size()).expand2(vec2(8.0, 4.0)), 5.0, backdrop);
+        painter.galley(corner, hint, Color32::WHITE);
+
+        let Some(measure) = self.insight.measure else { return };
+        let (title, most, unit) = match measure {
+            Measure::Strain => ("Strain: squeezed to stretched", 100.0 * MOST_STRAIN, "%"),
+            Measure::Bend => ("Hinge bend: inward to outward", MOST_BEND_DEGREES, "°"),
+        };
+        let bar = Rect::from_min_size(area.right_bottom() - vec2(250.0, 44.0), vec2(220.0, 10.0));
+        painter.rect_filled(bar.expand2(vec2(20.0, 24.0)), 5.0, Color32::from_black_alpha(170));
+        painter.text(bar.center_top() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, title, font.clone(), Color32::WHITE);
+        // The bar is even in the square root, as the colours are.
+        let share = |along: f32| (2.0 * along - 1.0) * (2.0 * along - 1.0).abs();
+        for step in 0..44 {
+            let [red, green, blue] =
+                scale_color(share((step as f32 + 0.5) / 44.0)).to_array().map(|part| (255.0 * part) as u8);
+            painter.rect_filled(
+                Rect::from_min_size(bar.min + vec2(5.0 * step as f32, 0.0), vec2(5.0, 10.0)),
+                0.0,
+                Color32::from_rgb(red, green, blue),
+            );
+        }
+        for along in [0.0, 0.25, 0.5, 0.75, 1.0] {
+            let at = bar.left_bottom() + vec2(along * bar.width(), 4.0);
+            painter.text(
+                at,
+                Align2::CENTER_TOP,
+                format!("{}{unit}", most * share(along) + 0.0),
+                font.clone(),
+                Color32::WHITE,
+            );
+        }
+    }
 }

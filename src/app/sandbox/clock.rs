@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-/// A frame stops stepping once it has spent this long on it, so that the window stays responsive.
-/// Where drawing alone is slower than this, stepping gets half of the frame instead.
+/// A frame stops stepping once it has spent this long on it, so that the picture keeps moving.
+/// Where drawing is slower than this, stepping gets nine tenths of the frame instead.
 const BUDGET: Duration = Duration::from_millis(30);
 /// A longer gap between frames is a stall, and only this much of it is simulated.
 const LONGEST_FRAME: Duration = Duration::from_millis(250);
@@ -28,7 +28,7 @@ impl Clock {
         let elapsed = self.frame_start.replace(now).map_or(Duration::ZERO, |before| now.saturating_sub(before));
         let counted = elapsed.min(LONGEST_FRAME);
         self.progress += counted.as_secs_f64() / step;
-        self.deadline = now + BUDGET.max(counted / 2);
+        self.deadline = now + BUDGET.max(counted * 9 / 10);
         self.has_stepped = false;
         elapsed
     }
@@ -81,15 +81,15 @@ mod tests {
     fn a_slow_machine_keeps_to_the_budget_and_owes_nothing_afterwards() {
         let mut clock = Clock::STOPPED;
         frame(&mut clock, 0, 0);
-        assert_eq!(frame(&mut clock, 55, 12), 3);
+        assert_eq!(frame(&mut clock, 55, 20), 3);
         assert_eq!(clock.progress(), 1.0);
         assert_eq!(frame(&mut clock, 100, 0), 5);
     }
 
     #[test]
-    fn slow_drawing_shares_the_frame_with_stepping() {
+    fn stepping_goes_on_for_as_long_as_slow_drawing_does() {
         let mut clock = Clock::STOPPED;
-        assert_eq!([0, 200, 5000].map(|start| frame(&mut clock, start, 25)), [0, 4, 5]);
+        assert_eq!([0, 200, 5000].map(|start| frame(&mut clock, start, 25)), [0, 8, 9]);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::time::Duration;
 const SPAN: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Reading {
+pub(in crate::app) struct Reading {
     /// Simulated time over real time.
     pub speed: f64,
     pub step_cost: Duration,

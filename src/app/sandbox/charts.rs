@@ -1,0 +1,69 @@
+//! The measurements that are plotted.
+
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+
+use crate::soft::Energy;
+use crate::world::{Phases, World};
+
+/// How long they are kept, and the least time between two; in simulated seconds.
+const SPAN: f64 = 10.0;
+const INTERVAL: f64 = 0.03;
+
+#[derive(Clone, Copy)]
+pub(in crate::app) struct Sample {
+    pub time: f64,
+    /// Of all bodies.
+    pub energy: Energy,
+    /// Over the rest volume: that of all closed bodies, and that of the most squeezed one.
+    pub volume: Option<[f64; 2]>,
+    /// Of one step since the sample before.
+    pub milliseconds: [(&'static str, f64); 4],
+}
+
+#[derive(Default)]
+pub(super) struct Charts {
+    pub samples: VecDeque<Sample>,
+    /// The world's steps and phases at the latest sample.
+    last: Option<(u64, Phases)>,
+}
+
+impl Charts {
+    /// Forgets all after `time`.
+    pub fn cut_at(&mut self, time: f64) {
+        self.samples.retain(|sample| sample.time <= time);
+        self.last = None;
+    }
+
+    /// Call it after each step.
+    pub fn note(&mut self, world: &mut World) {
+        let time = world.time();
+        if self.samples.back().is_some_and(|last| last.time >= time) {
+            self.cut_at(time - world.step_duration());
+        }
+        let (steps, before) = *self.last.get_or_insert((world.steps(), world.phases));
+        if steps >= world.steps() || self.samples.back().is_some_and(|last| time < last.time + INTERVAL) {
+            return;
+        }
+        world.recall();
+        let gravity = world.settings.gravity;
+        let each: Vec<_> = world.bodies.par_iter().map(|body| (body.energy(gravity), body.measure())).collect();
+        let closed = each
+            .iter()
+            .filter(|entry| entry.1.rest_volume > 0.0)
+            .map(|entry| [entry.1.volume, entry.1.rest_volume].map(f64::from));
+        let sums = closed.clone().fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+        let (now, before, count) = (world.phases.by_name(), before.by_name(), (world.steps() - steps) as f64);
+        self.samples.push_back(Sample {
+            time,
+            energy: each.iter().map(|entry| entry.0).sum(),
+            volume: closed.map(|own| own[0] / own[1]).reduce(f64::min).map(|least| [sums[0] / sums[1], least]),
+            milliseconds: std::array::from_fn(|phase| {
+                (now[phase].0, 1e3 * now[phase].1.saturating_sub(before[phase].1).as_secs_f64() / count)
+            }),
+        });
+        self.last = Some((world.steps(), world.phases));
+        while self.samples.pop_front_if(|first| first.time < time - SPAN).is_some() {}
+    }
+}

@@ -1,0 +1,199 @@
+//! Edits, which change the scene and its running world together, and their undoing.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::history::{Entry, Past};
+use super::{Notice, Sandbox, Thing};
+use crate::app::library::Opened;
+use crate::error::Result;
+use crate::param::{Key, Table, Value};
+use crate::sand::Hand;
+use crate::scene::Difference;
+use crate::world::Recast;
+use crate::{Command, Scene, World};
+
+impl Sandbox {
+    pub(super) fn present(&mut self, with_world: bool) -> Past {
+        Past {
+            scene: self.scene.clone(),
+            moment: with_world.then(|| Arc::new(self.world.capture())),
+            is_dug: self.is_dug,
+        }
+    }
+
+    /// Notes that an edit has been made, and how things were before it.
+    pub(super) fn remember(&mut self, label: &str, gesture: Option<u64>, past: Past) {
+        if past.moment.is_some() {
+            self.timeline.cut_at(self.world.time());
+        }
+        self.history.push(Entry { label: label.into(), gesture, past });
+        (self.notice, self.is_stale) = (None, true);
+    }
+
+    /// Notes that an edit of the world is about to be made.
+    pub(super) fn begin_edit(&mut self, label: &str) {
+        let past = self.present(true);
+        self.remember(label, None, past);
+    }
+
+    /// Changes the scene and brings the world in line, or else changes neither.
+    pub(super) fn edit(
+        &mut self,
+        label: &str,
+        gesture: Option<u64>,
+        change: impl FnOnce(&mut Scene) -> Result<()>,
+    ) -> Result<()> {
+        let mut scene = (*self.scene).clone();
+        change(&mut scene)?;
+        let differences = scene.differences(&self.scene);
+        let is_gentle = |difference: &Difference| matches!(difference, Difference::Changed { key, is_live, .. } if *is_live || key.table == Table::Camera);
+        let recasts = !differences.iter().all(is_gentle);
+        let is_new = !differences.is_empty() && !self.history.is_continued_by(label, gesture);
+        let past = is_new.then(|| self.present(recasts));
+        if recasts {
+            self.stop_recording()?;
+        }
+        scene.update(&self.scene, &mut self.world)?;
+        (self.scene, self.is_stale) = (Arc::new(scene), true);
+        self.notice.take_if(|notice| matches!(notice, Notice::Error(_)));
+        past.into_iter().for_each(|past| self.remember(label, gesture, past));
+        if recasts {
+            self.after_jump();
+        }
+        Ok(())
+    }
+
+    pub(in crate::app) fn set(&mut self, keys: &[(Key, Value)], gesture: Option<u64>) -> Result<()> {
+        let Some((first, value)) = keys.first() else { return Ok(()) };
+        if keys.len() == 1 && self.scene.get(first).as_ref() == Some(value) && self.is_live(first) {
+            // The scene's own script has changed it in the world since.
+            return self.world.apply(&Command::set_value(first.clone(), value.clone()));
+        }
+        let label = format!("changing {}", first.name.replace('_', " "));
+        self.edit(&label, gesture, |scene| {
+            keys.iter().try_for_each(|(key, value)| scene.set_value(key, value, format!("{key}={value}")))
+        })
+    }
+
+    fn is_live(&self, key: &Key) -> bool {
+        self.scene.groups(&key.table).and_then(|groups| groups.live?.get(&key.name)).is_some()
+    }
+
+    pub(in crate::app) fn delete(&mut self, thing: &Thing) -> Result<()> {
+        if !thing.is_removable() {
+            return Ok(());
+        }
+        let label = format!("deleting {}", thing.name());
+        let Some(body) = thing.body.as_deref().and_then(|name| self.world.body(name)) else {
+            return self.edit(&label, None, |scene| {
+                scene.remove_table(&thing.table);
+                Ok(())
+            });
+        };
+        // Its copies must not start afresh, as they would for any other change to their table.
+        let mut scene = (*self.scene).clone();
+        scene.remove_body(body, self.world.labels.iter().filter(|label| label.table == body.label.table).count() == 1);
+        let removed = vec![Table::Body(body.name().into())];
+        self.stop_recording()?;
+        self.begin_edit(&label);
+        self.world.recast(Recast { removed, ..Recast::default() });
+        self.scene = Arc::new(scene);
+        self.after_jump();
+        Ok(())
+    }
+
+    /// Goes back to the start, keeping the edits to the scene.
+    pub(in crate::app) fn reset(&mut self) -> Result<()> {
+        let world = self.scene.build()?;
+        self.start_over("the reset", world)
+    }
+
+    /// Takes on the same scene, read again.
+    pub(in crate::app) fn reload(&mut self, Opened { scene, world, watch, .. }: Opened) -> Result<()> {
+        let (had_edits, is_same_view) = (self.has_unsaved_edits(), scene.camera == self.saved.camera);
+        let outcome = self.start_over("the reload", world);
+        (self.scene, self.watch) = (Arc::new(scene), watch);
+        (self.saved, self.views) = (self.scene.clone(), self.views + u64::from(!is_same_view));
+        let more = if had_edits { " Undo brings back your edits." } else { "" };
+        self.notice = Some(Notice::News(format!("Read {} again.{more}", self.source.name())));
+        self.after_jump();
+        outcome
+    }
+
+    fn start_over(&mut self, label: &str, mut world: World) -> Result<()> {
+        let (stopped, backend) = (self.stop_recording(), self.world.backend());
+        self.begin_edit(label);
+        world.set_simd(self.source.simd);
+        (self.world, self.is_dug, self.stepping) = (world, false, Default::default());
+        self.cut_past_at(f64::MIN);
+        self.after_jump();
+        stopped.and(self.set_backend(backend))
+    }
+
+    pub(in crate::app) fn undo(&mut self) -> Result<()> {
+        self.retrace(true)
+    }
+
+    pub(in crate::app) fn redo(&mut self) -> Result<()> {
+        self.retrace(false)
+    }
+
+    fn retrace(&mut self, is_undoing: bool) -> Result<()> {
+        let source = if is_undoing { &mut self.history.done } else { &mut self.history.undone };
+        let Some(Entry { label, past, .. }) = source.pop_back() else { return Ok(()) };
+        let (present, time) = (self.present(past.moment.is_some()), self.world.time());
+        let outcome = self.go_to(&past);
+        if past.moment.is_some() {
+            // A later time was not reached by the way that is on the timeline, unless that was only being looked at.
+            self.cut_past_at(if self.world.time() <= time || self.timeline.is_scrubbing {
+                self.world.time()
+            } else {
+                f64::MIN
+            });
+        }
+        self.notice = Some(Notice::News(format!("{} {label}.", if is_undoing { "Undid" } else { "Redid" })));
+        let target = if is_undoing { &mut self.history.undone } else { &mut self.history.done };
+        target.push_back(Entry { label, gesture: None, past: present });
+        self.history.trim();
+        outcome
+    }
+
+    fn cut_past_at(&mut self, time: f64) {
+        self.timeline.cut_at(time);
+        self.charts.iter_mut().for_each(|charts| charts.cut_at(time));
+    }
+
+    pub(super) fn go_to(&mut self, past: &Past) -> Result<()> {
+        match &past.moment {
+            Some(moment) => {
+                self.attempt(Self::stop_recording);
+                self.world.restore(moment)?;
+                self.is_dug = past.is_dug;
+            }
+            None => past.scene.update(&self.scene, &mut self.world)?,
+        }
+        self.scene = past.scene.clone();
+        self.after_jump();
+        Ok(())
+    }
+
+    /// The world may have other things in it, and none of them is in the user's hand.
+    pub(super) fn after_jump(&mut self) {
+        let held = self
+            .world
+            .bodies()
+            .filter(|body| body.body.grab.is_some())
+            .map(|body| Command::throw(body.name(), Vec3::ZERO));
+        for command in held.chain(self.world.terrain().map(|_| Command::hold(Hand::Empty))).collect::<Vec<_>>() {
+            self.attempt(|sandbox| sandbox.world.apply(&command));
+        }
+        self.selection.body.take_if(|name| self.world.body(name).is_none());
+        if self.scene.groups(&self.selection.table).is_none() {
+            self.selection = Thing::of_table(Table::World);
+        }
+        (self.grip, self.is_stale) = (None, true);
+        self.hold();
+    }
+}

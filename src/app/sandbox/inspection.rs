@@ -1,0 +1,130 @@
+//! What the inspector shows of the selected thing.
+
+use super::Sandbox;
+use crate::param::{Field, Parameter, Parameters, Table, Value};
+use crate::sand::Soil;
+use crate::scene::groups_of_kind;
+use crate::soft::Activity;
+use crate::world::BodyView;
+
+pub(in crate::app) struct Inspection {
+    /// A line each.
+    pub remarks: Vec<String>,
+    /// The keys that take effect at once, and those that start the thing afresh.
+    pub live: Vec<Row>,
+    pub fixed: Vec<Row>,
+}
+
+pub(in crate::app) struct Row {
+    pub parameter: &'static Parameter,
+    pub value: Value,
+    pub default: Value,
+    /// What "auto" comes to, where that is known.
+    pub automatic: Option<Value>,
+}
+
+impl Sandbox {
+    pub(super) fn inspect(&self) -> Inspection {
+        let (world, table) = (&self.world, &self.selection.table);
+        let copies: Vec<_> =
+            world.bodies().filter(|body| matches!(table, Table::Body(name) if *name == body.label.table)).collect();
+        let collider = world
+            .colliders
+            .iter()
+            .zip(&world.collider_labels)
+            .find(|entry| *table == Table::Collider(entry.1.name.clone()));
+        let sand = world.sand.as_ref();
+        let emitter = sand.and_then(|sand| {
+            sand.emitters.iter().find(|emitter| emitter.name.clone().map(Table::Emitter).as_ref() == Some(table))
+        });
+        let sand = sand.filter(|_| *table == Table::Terrain);
+
+        // Live keys are read from the world, where the scene's script may have changed them.
+        let live: Option<&dyn Parameters> = (copies.first().map(|first| &first.body.settings as &dyn Parameters))
+            .or(collider.map(|entry| &entry.0.settings as _))
+            .or(emitter.map(|emitter| &emitter.settings as _))
+            .or(sand.map(|sand| sand.settings() as _))
+            .or((*table == Table::World).then_some(&world.settings as _));
+        let automatic = |key: &str| match (copies.first(), collider, emitter, sand, key) {
+            (Some(first), .., "position") => self.scene.start_of(&first.label.table).map(|start| start.value()),
+            (Some(&first), ..) => chosen_for_body(first, key),
+            (_, Some((collider, _)), .., "position") => Some(collider.home().value()),
+            (_, Some((collider, _)), .., "size") => collider.shape.bounds().map(|bounds| bounds.size().value()),
+            (_, Some((collider, label)), .., "color") => label.color(&collider.settings).map(|color| color.value()),
+            (_, _, Some(emitter), _, "radius") => Some(emitter.settings.stream_radius().value()),
+            (.., Some(sand), "resolution") => Some(sand.terrain.resolution().value()),
+            (.., Some(sand), "size") => Some((sand.terrain.corners()[1] - sand.terrain.corners()[0]).value()),
+            (.., Some(sand), _) => chosen_for_terrain(sand.soil(), key),
+            (.., "substeps") => world.bodies().map(|body| body.substeps()).max().map(|count| count.value()),
+            _ => None,
+        };
+        let rows = |group: Option<&dyn Parameters>, defaults: Option<Box<dyn Parameters>>| {
+            let pairs = group
+                .zip(defaults)
+                .into_iter()
+                .flat_map(|(group, defaults)| group.values().into_iter().zip(defaults.values()));
+            let row = |((parameter, value), (_, default)): ((&'static Parameter, Value), (_, Value))| Row {
+                automatic: value.is_word("auto").then(|| automatic(parameter.key)).flatten(),
+                parameter,
+                value,
+                default,
+            };
+            pairs.map(row).collect()
+        };
+        let remarks = match (copies.first(), sand) {
+            (Some(first), _) => vec![state_of(&copies), first.label.figure.cage.summary.clone()],
+            (_, Some(sand)) => {
+                let particles = sand.grains().len() + sand.runoff().len();
+                vec![format!("{} vertices · {particles} particles", sand.terrain.vertex_count()), sand.summary.clone()]
+            }
+            _ => Vec::new(),
+        };
+        let (defaults, fixed) = (groups_of_kind(table), self.scene.groups(table).and_then(|groups| groups.fixed));
+        Inspection { remarks, live: rows(live, defaults.live), fixed: rows(fixed, defaults.fixed) }
+    }
+}
+
+fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
+    let tuning = &view.body.tuning;
+    match key {
+        "material" => Some(tuning.times.material.value()),
+        "pressure" => Some(tuning.times.pressure.value()),
+        "integrator" => Some(tuning.integrator.value()),
+        "substeps" => Some(tuning.substeps.value()),
+        "color" => view.color().map(|color| color.value()),
+        "size" => Some(view.body.rest.size.value()),
+        "cage" => Some((view.particles() as u32).value()),
+        _ => tuning.times.by_key().iter().find(|(name, _)| *name == key).map(|(_, time)| time.value()),
+    }
+}
+
+fn chosen_for_terrain(soil: &Soil, key: &str) -> Option<Value> {
+    match key {
+        "repose_angle" => Some(soil.repose_angle.value()),
+        "firmness" => Some(soil.bearing.firmness.value()),
+        "cohesion" => Some(soil.bearing.cohesion.value()),
+        "grain_size" => Some(soil.grain_size.value()),
+        "color" => Some(soil.color.value()),
+        _ => None,
+    }
+}
+
+/// Such as `642 particles · 4 substeps · 99.5% volume · awake`. The volume is that of all `copies`.
+fn state_of(copies: &[BodyView<'_>]) -> String {
+    let counted = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
+    let mut parts = vec![counted(copies[0].particles(), "particle"), counted(copies[0].substeps() as usize, "substep")];
+    let measured = copies.iter().map(BodyView::measure);
+    let (volume, at_rest) = measured.fold((0.0, 0.0), |sum, body| (sum.0 + body.volume, sum.1 + body.rest_volume));
+    if at_rest > 0.0 {
+        parts.push(format!("{:.1}% volume", 100.0 * volume / at_rest));
+    }
+    let count = |activity: Activity| copies.iter().filter(|view| view.body.activity == activity).count();
+    parts.push(match (count(Activity::Halted), count(Activity::Asleep)) {
+        (0, 0) => "awake".into(),
+        (0, asleep) if asleep == copies.len() => "asleep".into(),
+        (0, asleep) => format!("{asleep} asleep"),
+        (halted, _) if halted == copies.len() => "halted".into(),
+        (halted, _) => format!("{halted} halted"),
+    });
+    parts.join(" · ")
+}

@@ -1,0 +1,214 @@
+//! An open scene, and all that the user can do to it. It knows no window.
+
+mod charts;
+mod clock;
+mod edits;
+mod history;
+mod inspection;
+mod meter;
+mod pick;
+mod preview;
+mod saving;
+mod spawn;
+mod status;
+#[cfg(test)]
+pub(super) mod tests;
+mod timeline;
+mod toolbox;
+mod tools;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use self::charts::Charts;
+pub(super) use self::charts::Sample;
+use self::clock::Clock;
+use self::history::History;
+pub(super) use self::inspection::{Inspection, Row};
+use self::meter::Meter;
+pub(super) use self::pick::{Ray, Thing};
+pub(super) use self::saving::Shot;
+use self::saving::Take;
+pub(super) use self::spawn::{Fixture, Supply};
+pub(super) use self::status::{Notice, Status};
+use self::timeline::Timeline;
+pub(super) use self::toolbox::{Pointer, Tool, Toolbox};
+use self::tools::Grip;
+use super::library::{Opened, Source, Watch};
+use crate::error::Result;
+use crate::param::Table;
+use crate::render::{Insight, Painter};
+use crate::{BackendKind, Scene, World};
+
+pub(crate) struct Sandbox {
+    pub world: World,
+    /// The time spent in the steps of this scene.
+    pub stepping: Duration,
+    source: Source,
+    /// What a reset goes back to. It follows the user's edits.
+    scene: Arc<Scene>,
+    /// The same, as it was when opened or last saved.
+    saved: Arc<Scene>,
+    /// Whether the sand has been worked by hand since then. Only a snapshot keeps that.
+    is_dug: bool,
+    watch: Watch,
+    /// Counts the changes to its files, and the scenes or cameras that it has been given.
+    changes_on_disk: u64,
+    views: u64,
+    history: History,
+    timeline: Timeline,
+    /// `None` while they are not shown.
+    charts: Option<Charts>,
+    take: Option<Take>,
+    pub(super) selection: Thing,
+    /// Where the mouse is, if it is over the view.
+    pointer: Option<Pointer>,
+    grip: Option<Grip>,
+    pub(super) painter: Arc<Mutex<Painter>>,
+    /// Whether the painter's picture is behind the world.
+    is_stale: bool,
+    is_paused: bool,
+    /// Simulated time over real time, as asked for.
+    pub(super) speed: f64,
+    clock: Clock,
+    meter: Meter,
+    /// What came of the latest thing asked for, if there is something to say.
+    pub(super) notice: Option<Notice>,
+}
+
+impl Sandbox {
+    pub fn new(Opened { source, scene, world, watch }: Opened) -> Self {
+        let scene = Arc::new(scene);
+        let mut sandbox = Self {
+            stepping: Duration::ZERO,
+            saved: scene.clone(),
+            is_dug: false,
+            changes_on_disk: 0,
+            views: 0,
+            history: History::default(),
+            timeline: Timeline::default(),
+            charts: None,
+            take: None,
+            selection: Thing::of_table(if let [only] = &scene.bodies[..] {
+                Table::Body(only.name.clone())
+            } else {
+                Table::World
+            }),
+            pointer: None,
+            grip: None,
+            painter: Arc::new(Mutex::new(Painter::new(Insight { pins: true, ..Insight::default() }, None))),
+            is_stale: true,
+            is_paused: false,
+            speed: 1.0,
+            clock: Clock::STOPPED,
+            meter: Meter::default(),
+            notice: None,
+            world,
+            source,
+            scene,
+            watch,
+        };
+        sandbox.after_jump();
+        sandbox
+    }
+
+    /// Gives way to another scene, and keeps how it is run and seen.
+    pub(super) fn replace(&mut self, opened: Opened) -> Result<()> {
+        let (stopped, backend) = (self.stop_recording(), self.world.backend());
+        let Self { is_paused, speed, changes_on_disk, views, .. } = *self;
+        let (painter, charts) = (self.painter.clone(), self.charts.as_ref().map(|_| Charts::default()));
+        *self = Self { is_paused, speed, changes_on_disk, views: views + 1, painter, charts, ..Self::new(opened) };
+        stopped.and(self.set_backend(backend))
+    }
+
+    pub(super) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
+        if let Err(error) = work(self) {
+            self.notice = Some(Notice::Error(error));
+        }
+    }
+
+    /// Whether time passes. It stands still while nothing could move, and while something is being put in place.
+    fn is_running(&self) -> bool {
+        !self.is_paused && !self.world.is_at_rest() && !matches!(self.grip, Some(Grip::Moving { .. }))
+    }
+
+    pub(super) fn play_or_pause(&mut self) {
+        self.is_paused = !self.is_paused;
+        self.hold();
+    }
+
+    /// Pauses, and takes one step.
+    pub(super) fn step_once(&mut self) {
+        self.is_paused = true;
+        self.hold();
+        self.step();
+    }
+
+    /// Leaves the real time from now to the next [`Self::advance`] unsimulated.
+    pub(super) fn hold(&mut self) {
+        self.is_stale |= self.clock.progress() < 1.0;
+        self.clock = Clock::STOPPED;
+    }
+
+    /// Takes the steps that are due in this frame. `now` reads the real time.
+    pub(super) fn advance(&mut self, now: impl Fn() -> Duration) {
+        if self.is_running() {
+            let drawn_before = self.time_drawn();
+            let elapsed = self.clock.begin_frame(now(), self.world.step_duration() / self.speed);
+            while self.is_running() && self.clock.take_step(now()) {
+                self.step();
+            }
+            self.meter.count_frame(elapsed, self.time_drawn() - drawn_before);
+            self.is_stale = true;
+        }
+        if !self.is_running() {
+            self.hold();
+        }
+    }
+
+    fn step(&mut self) {
+        self.note_on_timeline();
+        lock(&self.painter).remember(&self.world);
+        let start = Instant::now();
+        self.world.step_unseen();
+        let cost = start.elapsed();
+        self.stepping += cost;
+        self.meter.count_step(cost);
+        self.charts.iter_mut().for_each(|charts| charts.note(&mut self.world));
+        self.attempt(Self::record_frame);
+        self.is_stale = true;
+    }
+
+    fn time_drawn(&self) -> f64 {
+        self.world.time() - f64::from(1.0 - self.clock.progress()) * self.world.step_duration()
+    }
+
+    /// It holds for a reset and for other scenes too.
+    pub(super) fn set_backend(&mut self, backend: BackendKind) -> Result<()> {
+        self.world.set_backend(backend)?;
+        self.is_stale = true;
+        // The time that this took is not to be caught up with.
+        self.hold();
+        Ok(())
+    }
+
+    pub(super) fn set_insight(&mut self, insight: Insight) {
+        lock(&self.painter).insight = insight;
+        self.is_stale = true;
+    }
+
+    pub(super) fn show_charts(&mut self, are_shown: bool) {
+        self.charts = are_shown.then(|| self.charts.take().unwrap_or_default());
+    }
+
+    /// Returns whether one of the scene's files has changed.
+    pub(super) fn watch_files(&mut self) -> bool {
+        let has_changed = self.watch.has_settled();
+        self.changes_on_disk += u64::from(has_changed);
+        has_changed
+    }
+}
+
+fn lock(painter: &Mutex<Painter>) -> MutexGuard<'_, Painter> {
+    painter.lock().unwrap_or_else(PoisonError::into_inner)
+}

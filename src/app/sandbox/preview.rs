@@ -1,0 +1,86 @@
+//! Lines that show what the tool under the pointer would do.
+
+use std::f32::consts::TAU;
+
+use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
+
+use super::pick::Hit;
+use super::tools::{Grip, particle_to_pin};
+use super::{Pointer, Sandbox, Supply, Tool, Toolbox};
+use crate::mesh::Bounds;
+use crate::sand::StampShape;
+use crate::terrain::Terrain;
+
+/// Divisible by 4, 6 and 8, so that polygons keep their corners.
+const RING_POINTS: u32 = 48;
+
+/// Points of the world, joined in turn.
+pub(super) type Line = Vec<Vec3>;
+
+impl Sandbox {
+    pub(super) fn preview(&mut self) -> Vec<Line> {
+        let Some(Pointer { ray, toolbox, .. }) = self.pointer.clone() else { return Vec::new() };
+        let along = ray.along.as_vec3();
+        // So many hundredths of a radian in radius, as it is seen.
+        let mark = |at: Vec3, angle: f32| ring(at, along, 0.01 * angle * at.distance(ray.from.as_vec3()));
+        if let Some(terrain) = self.world.terrain().filter(|_| toolbox.tool.needs_sand()) {
+            let center = if let Some(Grip::Ground(point)) = self.grip { Some(point) } else { ray.hit_ground(terrain) };
+            return center.map(|center| footprint(&toolbox, terrain, center.xz())).into_iter().collect();
+        }
+        match &self.grip {
+            Some(Grip::Body { point, .. }) => return vec![mark(*point, 0.6)],
+            Some(Grip::Moving { thing, .. }) => return thing.bounds(&self.world).map(edges).unwrap_or_default(),
+            _ => {}
+        }
+        let Some(Hit { thing, point }) = ray.hit(&mut self.world) else { return Vec::new() };
+        let body = thing.body.as_deref().and_then(|name| self.world.body(name)).map(|view| view.body);
+        match (toolbox.tool, body) {
+            (Tool::Grab, Some(_)) => vec![mark(point, 1.0)],
+            (Tool::Poke, Some(_)) => vec![mark(point, 0.3), mark(point, 1.4)],
+            (Tool::Pin, Some(body)) => {
+                vec![mark(body.origin + body.particles[particle_to_pin(body, point) as usize].position, 0.8)]
+            }
+            (Tool::Move | Tool::Delete, _) => thing.bounds(&self.world).map(edges).unwrap_or_default(),
+            (Tool::Add, _) => {
+                let (center, radius) = (self.place_for(&toolbox, point), 0.5 * toolbox.supply_size as f32);
+                let outline = match toolbox.supply {
+                    Supply::Cube | Supply::Block => edges(Bounds::of([center]).grown(radius)),
+                    _ => vec![ring(center, (center - ray.from.as_vec3()).normalize_or(Vec3::Z), radius)],
+                };
+                [outline, vec![ring(point, Vec3::Y, radius), vec![point, center - radius * Vec3::Y]]].concat()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn turns() -> impl Iterator<Item = f32> {
+    (0..=RING_POINTS).map(|index| TAU * index as f32 / RING_POINTS as f32)
+}
+
+fn ring(center: Vec3, normal: Vec3, radius: f32) -> Line {
+    let (x, y) = normal.normalize_or(Vec3::Y).any_orthonormal_pair();
+    turns().map(|turn| center + radius * (turn.cos() * x + turn.sin() * y)).collect()
+}
+
+fn edges(bounds: Bounds) -> Vec<Line> {
+    let corners = bounds.corners().map(|corner| bounds.center() + corner);
+    let pairs = (0..8).flat_map(|from| [1, 2, 4].map(|axis| (from, from | axis))).filter(|(from, to)| from != to);
+    pairs.map(|(from, to)| vec![corners[from], corners[to]]).collect()
+}
+
+/// The outline of a tool for sand, on the ground.
+fn footprint(toolbox: &Toolbox, terrain: &Terrain, center: DVec2) -> Line {
+    let point = |turn: f32| {
+        let (way, sector) = (Vec2::from_angle(turn), TAU / 6.0);
+        let reach = match toolbox.shape {
+            _ if toolbox.tool == Tool::Pour => 1.0,
+            StampShape::Square | StampShape::Pyramid => way.abs().max_element().recip(),
+            StampShape::Polygon => (0.5 * sector).cos() / (turn % sector - 0.5 * sector).cos(),
+            StampShape::Circle | StampShape::Sphere | StampShape::Cone => 1.0,
+        };
+        let at = terrain.clamp(center + 0.5 * toolbox.size * (reach * way).as_dvec2());
+        Vec3::new(at.x as f32, terrain.height(at).unwrap_or_default() as f32, at.y as f32)
+    };
+    turns().map(point).collect()
+}

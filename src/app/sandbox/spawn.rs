@@ -1,0 +1,171 @@
+//! Adding things to a running scene.
+
+use std::path::PathBuf;
+
+use glam::Vec3;
+
+use super::{Ray, Sandbox, Thing, Toolbox};
+use crate::error::Result;
+use crate::mesh::Bounds;
+use crate::param::{Field, Table, Value, rounded};
+use crate::world::no_terrain;
+
+/// The mass of a new body of 1 m on sand, in kg. A light one would leave no mark.
+const MASS_ON_SAND: f64 = 60.0;
+
+/// What the Add tool adds.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::app) enum Supply {
+    Ball,
+    Cube,
+    Torus,
+    Cylinder,
+    Cloth,
+    Bunny,
+    Jelly,
+    /// A collider.
+    Block,
+    /// The path is absolute.
+    Model(PathBuf),
+}
+
+impl Supply {
+    pub const BUILT_IN: [Self; 8] =
+        [Self::Ball, Self::Cube, Self::Torus, Self::Cylinder, Self::Cloth, Self::Bunny, Self::Jelly, Self::Block];
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::Model(path) => path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            other => format!("{other:?}").to_lowercase(),
+        }
+    }
+
+    /// The key that says what it is, and its value.
+    fn source(&self) -> (&'static str, Value) {
+        match self {
+            Self::Ball => ("shape", "sphere".into()),
+            Self::Block => ("shape", "box".into()),
+            Self::Bunny | Self::Jelly => ("mesh", Value::Text(format!("built-in:{}", self.name()))),
+            Self::Model(path) => ("mesh", Value::Text(path.to_string_lossy().into())),
+            other => ("shape", Value::Text(other.name())),
+        }
+    }
+}
+
+/// What a scene has once, or needs no place for.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::app) enum Fixture {
+    Sand,
+    Floor,
+    Emitter,
+}
+
+impl Sandbox {
+    /// The size of a usual body here, in m.
+    pub(super) fn body_size(&self) -> f64 {
+        let mut sizes: Vec<_> = self.world.bodies.iter().map(|body| f64::from(body.rest.size)).collect();
+        sizes.sort_by(f64::total_cmp);
+        let by_ground =
+            self.world.terrain().map(|terrain| (terrain.corners()[1] - terrain.corners()[0]).max_element() / 8.0);
+        let Value::Number(size) = rounded(sizes.get(sizes.len() / 2).copied().or(by_ground).unwrap_or(1.0)) else {
+            return 1.0;
+        };
+        size
+    }
+
+    /// The middle of what would be added over `point`: a body falls a little way, and is clear of the others.
+    pub(super) fn place_for(&self, toolbox: &Toolbox, point: Vec3) -> Vec3 {
+        let size = toolbox.supply_size as f32;
+        if toolbox.supply == Supply::Block {
+            return point + 0.5 * size * Vec3::Y;
+        }
+        let mut others: Vec<_> = self
+            .world
+            .bodies
+            .iter()
+            .zip(&self.world.hulls)
+            .map(|(body, hull)| hull.bounds.shifted(body.origin.into()))
+            .collect();
+        others.sort_by(|a, b| a.min.y.total_cmp(&b.min.y));
+        others.iter().fold(point + size * Vec3::Y, |center, other| {
+            if other.overlaps(&Bounds::of([center]).grown(0.55 * size)) {
+                center.with_y(other.max.y + 0.6 * size)
+            } else {
+                center
+            }
+        })
+    }
+
+    pub(super) fn spawn(&mut self, toolbox: &Toolbox, point: Vec3) -> Result<()> {
+        let (size, name) = (toolbox.supply_size, self.scene.free_name(&toolbox.supply.name()));
+        let step = 10f64.powf((1e-2 * size).log10().floor()).recip() as f32;
+        let position = (self.place_for(toolbox, point) * step).round() / step;
+        let mut keys = vec![toolbox.supply.source(), ("size", rounded(size)), ("position", position.value())];
+        if toolbox.supply == Supply::Block {
+            return self.add(Table::Collider(name), keys);
+        }
+        // Bodies of very different weights crush each other.
+        let like_others = self.world.bodies.first().map(|body| f64::from(body.settings.mass / body.rest.size.powi(3)));
+        let heft = like_others.unwrap_or(if self.world.sand.is_some() { MASS_ON_SAND } else { 1.0 });
+        let is_cloth = toolbox.supply == Supply::Cloth;
+        keys.push(("mass", rounded((heft * size.powi(3) * if is_cloth { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));
+        keys.extend(
+            toolbox
+                .material
+                .map(|own| own.value())
+                .or((toolbox.supply == Supply::Jelly).then(|| "jelly".into()))
+                .map(|own| ("material", own)),
+        );
+        self.add(Table::Body(name), keys)
+    }
+
+    /// Adds it on whatever is in the middle of the view, or else at `target`.
+    pub(in crate::app) fn drop_in(&mut self, toolbox: &Toolbox, middle: Ray, target: Vec3) -> Result<()> {
+        let reach = 2.0 * middle.from.as_vec3().distance(target);
+        let hit = middle
+            .hit(&mut self.world)
+            .map(|hit| hit.point)
+            .filter(|point| point.distance(middle.from.as_vec3()) < reach);
+        self.is_paused = false;
+        self.spawn(toolbox, hit.unwrap_or(target))
+    }
+
+    pub(in crate::app) fn add_fixture(&mut self, fixture: Fixture) -> Result<()> {
+        let size = self.body_size();
+        match fixture {
+            // It lies on the floor, if there is one, deep enough to be dug.
+            Fixture::Sand => self.add(
+                Table::Terrain,
+                vec![
+                    ("size", rounded(8.0 * size)),
+                    ("height", rounded(if self.world.colliders.is_empty() { 0.0 } else { 0.3 * size })),
+                ],
+            ),
+            Fixture::Floor => {
+                let height = self.world.terrain().map_or(0.0, |terrain| terrain.ceiling() - 0.5 * size);
+                let keys = vec![
+                    ("shape", "plane".into()),
+                    ("position", Value::List(vec![0f32.into(), rounded(height), 0f32.into()])),
+                ];
+                self.add(Table::Collider(self.scene.free_name("floor")), keys)
+            }
+            Fixture::Emitter => {
+                let top = self.world.terrain().ok_or_else(no_terrain)?.top_center();
+                let position = Value::List(vec![top.x.value(), rounded(top.y + 2.0 * size), top.z.value()]);
+                self.add(
+                    Table::Emitter(self.scene.free_name("pour")),
+                    vec![("position", position), ("rate", rounded(0.03 * size.powi(3)))],
+                )
+            }
+        }
+    }
+
+    fn add(&mut self, table: Table, keys: Vec<(&str, Value)>) -> Result<()> {
+        let thing = Thing::of_table(table.clone());
+        self.edit(&format!("adding {}", thing.name()), None, |scene| {
+            keys.iter().try_for_each(|(name, value)| scene.set_value(&table.key(name), value, table.to_string()))
+        })?;
+        self.selection = thing;
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! The tools, and how each is set.
+
+use glam::{DVec2, DVec3};
+
+use super::Ray;
+use super::spawn::Supply;
+use crate::sand::{EmitterSettings, Hand, StampSettings, StampShape};
+use crate::soft::Material;
+use crate::terrain::Terrain;
+
+/// The jug is held this many tool sizes above the ground,
+const JUG_HEIGHT: f64 = 2.0;
+/// and pours this many cubes of that size in a second.
+const JUG_RATE: f64 = 0.4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::app) enum Tool {
+    Grab,
+    Pin,
+    Poke,
+    Add,
+    Move,
+    Delete,
+    Dig,
+    Raise,
+    Pour,
+}
+
+impl Tool {
+    pub fn needs_sand(self) -> bool {
+        matches!(self, Self::Dig | Self::Raise | Self::Pour)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::app) struct Toolbox {
+    pub tool: Tool,
+    /// Of a poke at a body of 1 m, in m/s.
+    pub strength: f32,
+    pub supply: Supply,
+    /// `None` is the supply's own.
+    pub material: Option<Material>,
+    /// Of what is added, in m.
+    pub supply_size: f64,
+    pub shape: StampShape,
+    /// Of the tools for sand, in m.
+    pub size: f64,
+    /// As a share of the size, so that a larger tool is the same tool.
+    pub depth: f64,
+}
+
+/// The mouse over the view.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::app) struct Pointer {
+    pub ray: Ray,
+    pub toolbox: Toolbox,
+    /// Whether a thing is to be moved up and down, and not along the ground.
+    pub is_lifting: bool,
+}
+
+impl Toolbox {
+    /// `body_size` is that of a usual body of the scene, and `sizes` are [`Self::sizes`].
+    pub fn new(body_size: f64, sizes: Option<[f64; 2]>) -> Self {
+        let size = sizes.map_or(1.0, |[least, most]| (4.0 * least).max(0.1 * most).clamp(least, most));
+        Self {
+            tool: Tool::Grab,
+            strength: 12.0,
+            supply: Supply::Ball,
+            material: None,
+            supply_size: body_size,
+            shape: StampShape::Sphere,
+            size,
+            depth: 0.25,
+        }
+    }
+
+    /// The smallest and the largest tool that suit a terrain.
+    pub(super) fn sizes(terrain: &Terrain) -> [f64; 2] {
+        let [low, high] = terrain.corners();
+        let most = (high - low).max_element() / 3.0;
+        [(3.0 * terrain.resolution()).min(0.5 * most), most]
+    }
+
+    /// What a tool for sand does at this x and z.
+    pub(super) fn hand(&self, terrain: &Terrain, position: DVec2) -> Hand {
+        let size = self.size;
+        let stamp =
+            |depth| StampSettings { shape: self.shape, position, size: Some(size), depth, ..Default::default() };
+        match (self.tool, terrain.height(position)) {
+            (Tool::Dig, _) => Hand::Tool(stamp(self.depth * size)),
+            (Tool::Raise, _) => Hand::Tool(stamp(-self.depth * size)),
+            (Tool::Pour, Some(height)) => Hand::Jug(EmitterSettings {
+                position: DVec3::new(position.x, height + JUG_HEIGHT * size, position.y).as_vec3(),
+                rate: JUG_RATE * size.powi(3),
+                radius: Some(0.15 * size),
+                ..Default::default()
+            }),
+            _ => Hand::Empty,
+        }
+    }
+}

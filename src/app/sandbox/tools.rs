@@ -1,0 +1,177 @@
+//! What a press, a drag and a release of the mouse do with each tool.
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3, Vec3Swizzles};
+
+use super::pick::Hit;
+use super::{Pointer, Ray, Sandbox, Thing, Tool};
+use crate::Command;
+use crate::error::Result;
+use crate::param::{Field, Table};
+use crate::sand::Hand;
+use crate::soft::Body;
+use crate::world::Handling;
+
+/// The fastest throw of a body of 1 m, in m/s. It scales with √size, as falling does.
+const HARDEST_THROW: f32 = 15.0;
+/// Seen at a flatter angle than this, as a sine, the level plane is too sensitive to drag things in.
+const GRAZING: f64 = 0.12;
+
+/// What a held button holds.
+pub(super) enum Grip {
+    /// Its click has done all that it does.
+    Spent,
+    /// It is dragged in the plane that faced the eye.
+    Body { name: String, point: Vec3, normal: Vec3 },
+    /// `point` is where it is held, and `start` is where its middle was.
+    Moving { thing: Thing, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
+    /// It keeps the height at which it was pressed: following the ground that it is changing would make it jump.
+    Ground(DVec3),
+}
+
+/// The particle that a click at `point` pins or frees. A pin nearby is easier to hit than a particle.
+pub(super) fn particle_to_pin(body: &Body, point: Vec3) -> u32 {
+    let distance = |&pin: &u32| (body.origin + body.particles[pin as usize].position).distance(point);
+    let near = body.pins().filter(|pin| distance(pin) < 0.04 * body.rest.size);
+    near.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_else(|| body.nearest_particle(point))
+}
+
+impl Sandbox {
+    /// If the tool takes no hold, the drag is the camera's.
+    pub(in crate::app) fn press(&mut self, pointer: Pointer) -> Result<()> {
+        self.release(None)?;
+        let Pointer { ray, toolbox, is_lifting } = self.pointer.insert(pointer).clone();
+        if toolbox.tool.needs_sand() {
+            let Some(point) = self.world.terrain().and_then(|terrain| ray.hit_ground(terrain)) else { return Ok(()) };
+            self.begin_edit(if toolbox.tool == Tool::Pour {
+                "pouring"
+            } else if toolbox.tool == Tool::Dig {
+                "digging"
+            } else {
+                "raising"
+            });
+            (self.grip, self.is_dug, self.is_paused) = (Some(Grip::Ground(point)), true, false);
+            return self.drag();
+        }
+        let Some(Hit { thing, point }) = ray.hit(&mut self.world) else { return Ok(()) };
+        let bounds = thing.bounds(&self.world);
+        let grip = match (toolbox.tool, thing.body.clone(), bounds) {
+            (Tool::Add, ..) => self.spawn(&toolbox, point).map(|()| Grip::Spent)?,
+            (Tool::Delete, _, Some(_)) => self.delete(&thing).map(|()| Grip::Spent)?,
+            (Tool::Move, _, Some(bounds)) => {
+                self.selection = thing.clone();
+                Grip::Moving { thing, point, start: bounds.center(), moved: None, is_lifting }
+            }
+            (tool, Some(name), _) => {
+                self.selection = thing;
+                self.touch(tool, name, point, ray.along.as_vec3(), toolbox.strength)?
+            }
+            _ => return Ok(()),
+        };
+        self.grip = Some(grip);
+        Ok(())
+    }
+
+    fn touch(&mut self, tool: Tool, name: String, point: Vec3, along: Vec3, strength: f32) -> Result<Grip> {
+        let index = self.world.index_of(&name)?;
+        if tool == Tool::Pin {
+            let particle = particle_to_pin(&self.world.bodies[index], point);
+            self.begin_edit(&format!("a pin in {name}"));
+            self.world.apply(&Command::handle(&name, Handling::TogglePin(particle)))?;
+            self.world.body(&name).into_iter().for_each(|body| Arc::make_mut(&mut self.scene).note_pin(body, particle));
+            return Ok(Grip::Spent);
+        }
+        self.is_paused = false;
+        if tool == Tool::Poke {
+            self.begin_edit(&format!("poking {name}"));
+            let velocity = strength * self.world.bodies[index].rest.size.sqrt() * along;
+            return self.world.apply(&Command::poke(&name, point, velocity)).map(|()| Grip::Spent);
+        }
+        self.begin_edit(&format!("grabbing {name}"));
+        self.world.apply(&Command::grab(&name, point)).map(|()| Grip::Body { name, point, normal: along })
+    }
+
+    /// The mouse has moved, or left the view.
+    pub(in crate::app) fn aim(&mut self, pointer: Option<Pointer>) -> Result<()> {
+        self.pointer = pointer;
+        self.drag()
+    }
+
+    fn drag(&mut self) -> Result<()> {
+        let Some(Pointer { ray, toolbox, .. }) = &self.pointer else { return Ok(()) };
+        match (&mut self.grip, self.world.terrain()) {
+            (Some(Grip::Body { name, point, normal }), _) => {
+                *point = ray.hit_plane(*point, *normal).unwrap_or(*point);
+                self.world.apply(&Command::drag(name, *point))
+            }
+            (Some(Grip::Ground(point)), Some(terrain)) => {
+                let at = terrain
+                    .clamp(ray.hit_plane(point.as_vec3(), Vec3::Y).map_or(point.xz(), |hit| hit.xz().as_dvec2()));
+                (point.x, point.z) = (at.x, at.y);
+                self.world.apply(&Command::hold(toolbox.hand(terrain, at)))
+            }
+            (Some(Grip::Moving { .. }), _) => self.carry(*ray),
+            _ => Ok(()),
+        }
+    }
+
+    fn carry(&mut self, ray: Ray) -> Result<()> {
+        let Some(Grip::Moving { thing, point, start, moved, is_lifting }) = self.grip.take() else { return Ok(()) };
+        let is_level =
+            !is_lifting && (ray.from.y - f64::from(point.y)).abs() > GRAZING * ray.from.distance(point.as_dvec3());
+        let normal = if is_level { Vec3::Y } else { (point - ray.from.as_vec3()).with_y(0.0).normalize_or(Vec3::Z) };
+        let axes = if is_lifting { Vec3::Y } else { Vec3::new(1.0, 0.0, 1.0) };
+        let by = ray.hit_plane(point, normal).map(|hit| (hit - point) * axes);
+        // A click that only selects is no edit.
+        let by = by.filter(|by| moved.is_some() || by.length() > 1e-3 * ray.from.as_vec3().distance(point));
+        let mut outcome = Ok(());
+        if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)) {
+            if moved.is_none() {
+                self.begin_edit(&format!("moving {}", thing.name()));
+            }
+            outcome = self.shift(&thing, start + by - bounds.center());
+        }
+        self.grip = Some(Grip::Moving { thing, point, start, moved: by.or(moved), is_lifting });
+        self.is_stale = true;
+        outcome
+    }
+
+    fn shift(&mut self, thing: &Thing, by: Vec3) -> Result<()> {
+        if let Some(name) = &thing.body {
+            return self.world.apply(&Command::handle(name, Handling::Shift(by)));
+        }
+        let named = self
+            .world
+            .colliders
+            .iter()
+            .zip(&self.world.collider_labels)
+            .find(|entry| thing.table == Table::Collider(entry.1.name.clone()));
+        let Some((collider, _)) = named else { return Ok(()) };
+        let position = collider.settings.position.unwrap_or(collider.home()) + by;
+        let tidy = |part: f32| if position.abs().max_element() < 100.0 { (1e3 * part).round() / 1e3 } else { part };
+        let (key, value) = (thing.table.key("position"), position.map(tidy).value());
+        self.world.apply(&Command::set_value(key.clone(), value.clone()))?;
+        Arc::make_mut(&mut self.scene).set_value(&key, &value, format!("{key}={value}"))
+    }
+
+    /// `wake` is where the pointer was, and how many real seconds ago, if it is still moving.
+    pub(in crate::app) fn release(&mut self, wake: Option<(Ray, f32)>) -> Result<()> {
+        match self.grip.take() {
+            Some(Grip::Body { name, point, normal }) => {
+                let velocity = wake.and_then(|(ray, seconds)| Some((point - ray.hit_plane(point, normal)?) / seconds));
+                let most = HARDEST_THROW * self.world.bodies[self.world.index_of(&name)?].rest.size.sqrt();
+                self.world.apply(&Command::throw(&name, velocity.unwrap_or_default().clamp_length_max(most)))
+            }
+            Some(Grip::Moving { thing, moved: Some(by), .. }) => {
+                let body = thing.body.as_deref().and_then(|name| self.world.body(name));
+                if let Some((body, bounds)) = body.zip(thing.bounds(&self.world)) {
+                    Arc::make_mut(&mut self.scene).note_move(body, by, bounds.center());
+                }
+                Ok(())
+            }
+            Some(Grip::Ground(_)) => self.world.apply(&Command::hold(Hand::Empty)),
+            _ => Ok(()),
+        }
+    }
+}

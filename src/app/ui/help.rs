@@ -1,0 +1,90 @@
+//! The card that F1 shows.
+
+use egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
+
+use super::action::Action;
+use super::chooser::Purpose;
+use super::palette::TOOLS;
+use crate::render::Measure;
+
+/// Returns whether it is still open.
+pub(super) fn show(context: &Context) -> bool {
+    let card = Modal::new(Id::unique("help")).frame(super::theme::card(context)).show(context, |ui| {
+        let is_closed = egui::Sides::new()
+            .show(ui, |ui| ui.heading("Drop a model on the window, and throw it about"), |ui| ui.button("Close"))
+            .1
+            .clicked();
+        ScrollArea::vertical()
+            .max_height(context.content_rect().height() - 110.0)
+            .show(ui, |ui| ui.horizontal_top(columns));
+        is_closed
+    });
+    !(card.inner || card.should_close())
+}
+
+fn columns(ui: &mut Ui) {
+    let keys = |ui: &Ui, actions: &[(Action, &'static str)]| {
+        actions.iter().map(|&(action, text)| (action.shortcut(ui), text.into())).collect::<Vec<_>>()
+    };
+    ui.vertical(|ui| {
+        let tools = TOOLS.iter().zip(1..).map(|((_, name, help), digit)| (format!("{digit}  {name}"), (*help).into()));
+        section(ui, "Tools", tools.chain([("[  ]".into(), "A smaller or a larger tool".into())]).collect());
+        let mouse = [
+            ("Shift-drag", "Orbit; so does a drag beside what the tool works on"),
+            ("Right-drag", "Pan"),
+            ("Wheel", "Zoom"),
+        ];
+        let framing = keys(ui, &[(Action::Frame, "Frame the selection"), (Action::FrameAll, "Frame everything")]);
+        section(
+            ui,
+            "Camera",
+            mouse.map(|(input, text)| (input.into(), text.into())).into_iter().chain(framing).collect(),
+        );
+        let time = [
+            (Action::PlayOrPause, "Play or pause"),
+            (Action::Step, "One step on"),
+            (Action::StepBack, "Back along the timeline"),
+            (Action::Reset, "Start again"),
+        ];
+        section(ui, "Time", keys(ui, &time));
+    });
+    ui.add_space(20.0);
+    ui.vertical(|ui| {
+        let views = [
+            (Action::Show(Measure::Strain), "Strain"),
+            (Action::Show(Measure::Bend), "Hinge bend"),
+            (Action::Cage, "Cages"),
+            (Action::Contacts, "Contacts"),
+            (Action::Triangles, "The terrain's triangles"),
+            (Action::Sliding, "Active sand"),
+            (Action::Plots, "Plots"),
+        ];
+        section(ui, "Views", keys(ui, &views));
+        let files = [
+            (Action::Undo, "Undo"),
+            (Action::Redo, "Redo"),
+            (Action::Delete, "Delete the selection"),
+            (Action::Choose(Purpose::Open), "Open"),
+            (Action::Choose(Purpose::AddModel), "Add a model"),
+            (Action::Save, "Save the scene"),
+            (Action::Choose(Purpose::SaveSnapshot), "Save a snapshot"),
+            (Action::Choose(Purpose::Export("glb")), "Export as glTF"),
+            (Action::Choose(Purpose::Record("glb")), "Record, or stop"),
+            (Action::Choose(Purpose::Export("png")), "Take a picture"),
+            (Action::Quit, "Quit"),
+        ];
+        section(ui, "Edits and files", keys(ui, &files));
+    });
+}
+
+fn section(ui: &mut Ui, title: &str, rows: Vec<(String, String)>) {
+    ui.add_space(8.0);
+    ui.label(RichText::new(title).weak());
+    Grid::new(title).min_col_width(84.0).min_row_height(17.0).show(ui, |ui| {
+        for (input, meaning) in rows {
+            ui.label(RichText::new(input).strong());
+            ui.label(meaning);
+            ui.end_row();
+        }
+    });
+}

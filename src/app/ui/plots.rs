@@ -1,0 +1,83 @@
+//! Plots of energy, volume and the time that a step takes.
+
+use egui::{Color32, RichText, Ui};
+use egui_plot::{Line, Plot, PlotPoints, VLine};
+
+use crate::app::sandbox::Sample;
+
+const COLORS: [Color32; 4] = [
+    Color32::from_rgb(0x5a, 0xa9, 0xff),
+    Color32::from_rgb(0xf5, 0xb0, 0x41),
+    Color32::from_rgb(0x6f, 0xd0, 0x8c),
+    Color32::from_rgb(0xe4, 0xe7, 0xec),
+];
+
+/// A name, and the value that it has in a sample.
+type Series<'a> = (&'a str, &'a dyn Fn(&Sample) -> Option<f64>);
+
+/// `now` is marked, if it lies before the latest sample.
+pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
+    let Some(last) = samples.last() else {
+        ui.centered_and_justified(|ui| ui.weak("The plots begin when time passes."));
+        return;
+    };
+    let plot = |ui: &mut Ui, title: &str, included: f64, all: &[Series<'_>]| {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 5.0;
+            ui.label(RichText::new(title).small().strong());
+            all.iter().zip(COLORS).for_each(|((name, _), color)| {
+                _ = ui.add(egui::Label::new(RichText::new(*name).small().color(color)).truncate())
+            });
+        });
+        let plot = Plot::new(title)
+            .allow_drag(false)
+            .allow_zoom(false)
+            .allow_scroll(false)
+            .allow_boxed_zoom(false)
+            .allow_axis_zoom_drag(false);
+        let plot = plot
+            .include_y(included)
+            .y_axis_min_width(30.0)
+            .grid_spacing(14.0..=120.0)
+            .x_axis_formatter(|mark, _| format!("{} s", crate::param::rounded(mark.value)));
+        plot.show(ui, |plot| {
+            for ((name, value), color) in all.iter().zip(COLORS) {
+                let points: PlotPoints =
+                    samples.iter().filter_map(|sample| Some([sample.time, value(sample)?])).collect();
+                plot.line(Line::new(*name, points).color(color).width(1.3_f32));
+            }
+            if now < last.time && now >= samples[0].time {
+                plot.vline(VLine::new("now", now).color(Color32::GRAY));
+            }
+        });
+    };
+    ui.columns_const(|[energy, volume, time]| {
+        plot(
+            energy,
+            "Energy, J",
+            0.0,
+            &[
+                ("kinetic", &|sample| Some(sample.energy.kinetic)),
+                ("potential", &|sample| Some(sample.energy.potential)),
+                ("elastic", &|sample| Some(sample.energy.elastic)),
+                ("total", &|sample| Some(sample.energy.total())),
+            ],
+        );
+        plot(
+            volume,
+            "Volume, % of rest",
+            100.0,
+            &[
+                ("all bodies", &|sample| Some(100.0 * sample.volume?[0])),
+                ("the least", &|sample| Some(100.0 * sample.volume?[1])),
+            ],
+        );
+        let phases = [0, 1, 2, 3].map(|phase| move |sample: &Sample| Some(sample.milliseconds[phase].1));
+        plot(
+            time,
+            "Step, ms",
+            0.0,
+            &std::array::from_fn::<Series<'_>, 4, _>(|phase| (last.milliseconds[phase].0, &phases[phase] as _)),
+        );
+    });
+}

@@ -1,0 +1,77 @@
+//! What the mouse does to a running body, written into its scene, so that it outlasts a reset and can be saved.
+//!
+//! Copies share one table, so moving or pinning one of them has no place in a scene.
+
+use glam::Vec3;
+
+use super::{BodyTable, Scene};
+use crate::mesh::Bounds;
+use crate::param::Table;
+use crate::soft::rotation_from_degrees;
+use crate::world::BodyView;
+
+impl Scene {
+    /// `stem`, with a number after it if that name is taken.
+    pub(crate) fn free_name(&self, stem: &str) -> String {
+        let is_taken = |name: &String| {
+            [Table::Body, Table::Collider, Table::Emitter].iter().any(|kind| self.groups(&kind(name.clone())).is_some())
+        };
+        let names = std::iter::once(stem.into()).chain((2..).map(|number| format!("{stem}_{number}")));
+        { names }.find(|name| !is_taken(name)).unwrap_or_default()
+    }
+
+    /// Where a body's table puts it.
+    pub(crate) fn start_of(&self, table: &str) -> Option<Vec3> {
+        let table = self.bodies.iter().find(|own| own.name == table)?;
+        let home = || self.with_cache(|cache| table.blueprint(self, cache, None)).map(|blueprint| blueprint.home).ok();
+        table.source.position.or_else(home)
+    }
+
+    /// The table of a body that has no copies, and where that puts it.
+    fn only(&mut self, body: BodyView<'_>) -> Option<(&mut BodyTable, Vec3)> {
+        let start = self.start_of(&body.label.table)?;
+        Some((self.bodies.iter_mut().find(|table| table.name == body.name() && table.name == body.label.table)?, start))
+    }
+
+    /// The body has been moved `by` so much, and its middle is now at `center`.
+    pub(crate) fn note_move(&mut self, body: BodyView<'_>, by: Vec3, center: Vec3) {
+        let Some((table, start)) = self.only(body) else { return };
+        // A free body starts over where it is now, and falls as far as before.
+        let position = if body.body.pinned { start + by } else { center.with_y(center.y.max(start.y + by.y)) };
+        let step = 10f32.powf((1e-3 * body.body.rest.size).log10().floor()).recip();
+        let position = (position * step).round() / step;
+        table.source.position = Some(position);
+        table.source.pin_region.0.iter_mut().for_each(|part| *part = part.shifted((position - start).into()));
+    }
+
+    /// The particle has just been pinned or freed.
+    pub(crate) fn note_pin(&mut self, body: BodyView<'_>, particle: u32) {
+        let Some((BodyTable { source, .. }, start)) = self.only(body) else { return };
+        let (rest, figure) = (&body.body.rest, &body.label.figure);
+        let follows = |vertex: u32| {
+            figure.cage.skin.particle_of(vertex as usize).is_some_and(|own| rest.particle_of[own as usize] == particle)
+        };
+        let at =
+            start + rotation_from_degrees(source.rotation) * (rest.center + rest.surface.positions[particle as usize]);
+        if body.body.particles[particle as usize].inverse_mass > 0.0 {
+            source.pins.retain(|&vertex| !follows(vertex));
+            source.pin_region.0.retain(|part| part.size() > rest.spacing || part.distance_squared(at.into()) > 0.0);
+        } else if let Some(vertex) = (0..figure.model.mesh.positions.len() as u32).find(|&vertex| follows(vertex)) {
+            source.pins.push(vertex);
+        } else if !source.tumble {
+            // A coarse model has no vertex there.
+            source.pin_region.0.push(Bounds::of([at]).grown(0.1 * rest.spacing));
+        }
+    }
+
+    /// Takes out one body, which may be a copy.
+    pub(crate) fn remove_body(&mut self, body: BodyView<'_>, is_last_of_table: bool) {
+        let table = &body.label.table;
+        let number =
+            body.name().rsplit_once('-').and_then(|(_, number)| number.parse().ok()).filter(|_| !is_last_of_table);
+        match (number, self.bodies.iter_mut().find(|own| own.name == *table)) {
+            (Some(number), Some(own)) => own.source.omit.push(number),
+            _ => self.remove_table(&Table::Body(table.clone())),
+        }
+    }
+}
