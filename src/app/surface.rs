@@ -11,7 +11,7 @@ use crate::device::Gpu;
 use crate::error::Result;
 
 /// After this many failures in a row, the surface is not coming back.
-const PATIENCE: u32 = 50;
+const PATIENCE: u32 = 100;
 
 pub(super) struct Surface {
     window: Arc<Window>,
@@ -40,7 +40,8 @@ impl Surface {
     /// The image to draw next, or `None` if there is none just now.
     pub fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::SurfaceTexture>> {
         let PhysicalSize { width, height } = self.window.inner_size();
-        if width == 0 || height == 0 {
+        let staged = staged_fault();
+        if width == 0 || height == 0 || staged == "zero size" {
             return Ok(None);
         }
         let size = [width, height].map(|side| side.min(gpu.device.limits().max_texture_dimension_2d));
@@ -49,7 +50,11 @@ impl Surface {
 
         // A window can change under these calls, so their complaints are no reason to stop.
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let current = self.configured(gpu).map_or(Current::Lost, wgpu::Surface::get_current_texture);
+        let current = match (self.configured(gpu), staged.as_str()) {
+            (None, _) | (_, "lost") => Current::Lost,
+            (_, "outdated") => Current::Outdated,
+            (Some(surface), _) => surface.get_current_texture(),
+        };
         drop(scope);
         self.is_configured &= matches!(current, Current::Success(_) | Current::Timeout | Current::Occluded);
         match current {
@@ -75,4 +80,11 @@ impl Surface {
         }
         self.is_configured.then_some(surface)
     }
+}
+
+/// A virtual display never minimises a window or loses its surface. So in a debug build, a test can stage that by
+/// writing it in a file.
+fn staged_fault() -> String {
+    let file = cfg!(debug_assertions).then(|| std::env::var_os("SQUISHBOX_SURFACE_FAULT")).flatten();
+    file.and_then(|file| std::fs::read_to_string(file).ok()).unwrap_or_default()
 }

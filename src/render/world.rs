@@ -149,8 +149,11 @@ impl Painter {
                 (Affine3A::from_translation(origin), if insight.contacts { GHOSTLY } else { 1.0 });
             if insight.bares_cages() {
                 insight.paint_cage(item, body);
-                item.color =
-                    if insight.measure.is_some() { Vec3::ONE } else { view.color().unwrap_or(label.default_color).0 };
+                item.color = if insight.measure.is_some() {
+                    Vec3::ONE
+                } else {
+                    view.color().map_or(Vec3::ONE, |color| color.0).midpoint(Vec3::splat(0.85))
+                };
                 return bounds.shifted(origin.into());
             }
             // The renderer learns from the first pose whether the mesh is closed.

@@ -1,6 +1,10 @@
 //! The window, on a virtual display. Tests see it as a user does: by its title, its pixels and its report.
 
 mod desktop;
+mod drop;
+mod editing;
+
+use std::time::{Duration, Instant};
 
 use squishbox::glam::{Vec2, vec2};
 use tempfile::TempDir;
@@ -8,32 +12,56 @@ use tempfile::TempDir;
 use self::desktop::{Desktop, WIDTH, squishbox};
 
 // Where things are in a window of 1280 × 720.
-const PLAY: [usize; 2] = [37, 21];
-const STEP: [usize; 2] = [101, 21];
-const RESET: [usize; 2] = [165, 21];
-const CPU: [usize; 2] = [230, 21];
-const GPU: [usize; 2] = [280, 21];
-/// When it is in the list, a file comes first.
-const FIRST_SCENE: [usize; 2] = [100, 82];
+const PLAY: [usize; 2] = [34, 700];
+const STEP: [usize; 2] = [92, 700];
+const RESET: [usize; 2] = [150, 700];
+const MIDDLE_OF_TIMELINE: [usize; 2] = [462, 700];
+const CPU: [usize; 2] = [1197, 20];
+const GPU: [usize; 2] = [1249, 20];
+const SCENES: [usize; 2] = [36, 20];
 /// Whichever built-in scene is there will do.
-const AMID_THE_SCENES: [usize; 2] = [100, 290];
-const LEAST_GRAVITY_Y: [usize; 2] = [1024, 107];
-const VIEW_CENTER: Vec2 = vec2(562.0, 381.0);
+const AMID_THE_SCENES: [usize; 2] = [100, 230];
+const WORLD: [usize; 2] = [928, 94];
+const LEAST_GRAVITY_Y: [usize; 2] = [1016, 182];
+const VIEW_CENTER: Vec2 = vec2(456.0, 380.0);
+const SELECTED: [u8; 3] = [0x2f, 0x62, 0x9e];
 
 /// A green ball that floats in the middle of the view, a little above a floor.
-const FLOATING: &str = r##"
-world.gravity = [0, 0, 0]
+const FLOATING: &str = r##"# Afloat
+world.gravity = [0, 0, 0]  # for now
 camera = { position = [0, 1.5, 7], target = [0, 1.5, 0] }
 body.ball = { position = [0, 1.5, 0], cage = 42, material = "foam", color = "#00c000" }
 collider.floor = { shape = "plane" }
 "##;
 
 /// The path of the scene, which lasts as long as the folder.
-fn floating() -> (String, TempDir) {
+fn scene_file(text: &str) -> (String, TempDir) {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("floating.toml");
-    std::fs::write(&path, FLOATING).unwrap();
+    let path = folder.path().join("mine.toml");
+    std::fs::write(&path, text).unwrap();
     (path.to_str().unwrap().into(), folder)
+}
+
+fn floating() -> (String, TempDir) {
+    scene_file(FLOATING)
+}
+
+fn select_world(desktop: &mut Desktop) {
+    desktop.click(WORLD);
+    desktop.xdotool("mousemove 1100 600");
+    desktop.poll(
+        "the world's keys",
+        |desktop| desktop.pixels()[WORLD[1] * WIDTH + WORLD[0]],
+        |&color| color == SELECTED,
+    );
+}
+
+fn seconds_in(title: &str) -> f64 {
+    title.split(' ').find_map(|word| word.parse().ok()).unwrap()
+}
+
+fn is_at(place: Vec2) -> impl Fn(&Ball) -> bool {
+    move |ball| ball.center.distance(place) < 10.0
 }
 
 /// The green pixels.
@@ -66,8 +94,8 @@ fn keys_and_buttons_play_pause_step_and_reset() {
         desktop.xdotool("key space");
         let title = desktop.title_with("(paused, ");
         desktop.click(PLAY);
-        desktop.title_with("floating.toml - Squishbox");
-        title.split(' ').find_map(|word| word.parse::<f64>().ok()).unwrap()
+        desktop.title_with("mine.toml - Squishbox");
+        seconds_in(&title)
     };
     desktop.poll("time to pass", pause_and_play, |&seconds| seconds > 0.2);
 
@@ -86,19 +114,6 @@ fn keys_and_buttons_play_pause_step_and_reset() {
 }
 
 #[test]
-fn a_slider_changes_the_running_simulation_and_outlasts_a_reset() {
-    let (scene, _folder) = floating();
-    let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
-    wait_for_ball(&mut desktop, "the ball afloat", |ball| ball.center.distance(VIEW_CENTER) < 10.0);
-    desktop.click(LEAST_GRAVITY_Y);
-    wait_for_ball(&mut desktop, "the ball to fall", |ball| ball.center.y > VIEW_CENTER.y + 50.0);
-    desktop.xdotool("key space r period period period");
-    desktop.title_with("(paused, 0.050 s)");
-    let expected = state_hash_without_a_window(&[&scene, "--steps", "3", "--set", "world.gravity=[0,-20,0]"]);
-    assert_eq!(desktop.quit()["state_hash"], expected);
-}
-
-#[test]
 fn one_click_moves_the_simulation_to_the_gpu_where_it_is_drawn_from() {
     let (scene, _folder) = floating();
     let Some(mut desktop) = Desktop::open(&[&scene, "--backend", "gpu"]) else { return };
@@ -108,9 +123,10 @@ fn one_click_moves_the_simulation_to_the_gpu_where_it_is_drawn_from() {
 
     let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
     desktop.click(GPU);
+    select_world(&mut desktop);
     desktop.click(LEAST_GRAVITY_Y);
     wait_for_ball(&mut desktop, "the ball to fall", |ball| ball.center.y > VIEW_CENTER.y + 50.0);
-    let report = desktop.quit();
+    let report = desktop.quit_and_discard();
     assert!(report["backend"] == "gpu" && report["warnings"] == serde_json::json!([]), "{report}");
 }
 
@@ -120,7 +136,6 @@ fn the_view_is_centred_between_the_panels_and_follows_the_mouse() {
     let Some(mut desktop) = Desktop::open(&[&scene, "--set", "body.ball.pins=[0]"]) else { return };
     // From here on, only input asks for frames.
     desktop.title_with("(at rest, ");
-    let is_at = |place: Vec2| move |ball: &Ball| ball.center.distance(place) < 10.0;
     let first = wait_for_ball(&mut desktop, "the ball in the middle", is_at(VIEW_CENTER));
 
     desktop.resize(1, 1);
@@ -139,45 +154,54 @@ fn the_view_is_centred_between_the_panels_and_follows_the_mouse() {
 }
 
 #[test]
-fn the_mouse_digs_a_furrow_and_pours_a_pile_and_no_sand_is_lost() {
-    let folder = tempfile::tempdir().unwrap();
-    let scene = folder.path().join("ground.toml");
-    std::fs::write(&scene, "terrain = { size = 4, material = 'wet' }\ncamera.position = [0, 6, 3]").unwrap();
-    let Some(mut desktop) = Desktop::open(&[scene.to_str().unwrap()]) else { return };
-    desktop.title_with("(at rest, 0.000 s)");
-    desktop.xdotool("mousemove 450 380 mousedown 1 mousemove 550 380 mousemove 680 380 mouseup 1");
-    let has_rested = |title: &String| title.contains("(at rest") && !title.contains(" 0.000 s");
-    desktop.poll("the furrow to settle", |desktop| desktop.title_with("Squishbox"), has_rested);
-
-    desktop.xdotool("key 4 mousemove 560 480 mousedown 1");
-    desktop.title_with("ground.toml - Squishbox");
-    desktop.xdotool("key space period period");
-    desktop.title_with("(paused, ");
-    desktop.xdotool("mouseup 1");
-    let terrain = desktop.quit()["terrain"].take();
-    let [volume, airborne, poured, vertices] =
-        ["volume", "airborne_volume", "poured_volume", "vertices"].map(|field| terrain[field].as_f64().unwrap());
-    assert!(vertices > 400.0 && poured > 0.002 && (volume + airborne - poured).abs() < 1e-9, "{terrain}");
-}
-
-#[test]
-fn another_scene_can_be_chosen_and_a_broken_one_leaves_it_running() {
+fn another_scene_can_be_chosen() {
     let (scene, _folder) = floating();
     let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
     desktop.xdotool("key space");
     desktop.title_with("(paused, ");
+    desktop.click(SCENES);
+    desktop.poll("the menu", |desktop| desktop.pixels()[45 * WIDTH + 250], |&color| color == SELECTED);
     desktop.click(AMID_THE_SCENES);
-    let title = |desktop: &mut Desktop| desktop.title_with("(paused, ");
-    let chosen = desktop.poll("another scene", title, |title| !title.starts_with("floating"));
-    assert!(chosen.contains("0.000 s"), "{chosen}");
+    let chosen =
+        desktop.poll("another scene", |desktop| desktop.title_with("(paused, "), |title| !title.starts_with("mine"));
+    let name = chosen.split(' ').next().unwrap();
+    assert_eq!(desktop.quit()["state_hash"], state_hash_without_a_window(&[name, "--steps", "0"]));
+}
 
-    std::fs::write(&scene, "[body.ball]\nmass = -1").unwrap();
-    desktop.click(FIRST_SCENE);
-    let red_outline = |desktop: &mut Desktop| desktop.pixels().iter().filter(|&&rgb| rgb == [0xff, 0x85, 0x7a]).count();
-    desktop.poll("an error card", red_outline, |&pixels| pixels > 500);
-    desktop.xdotool("key period");
-    let name = desktop.title_with("(paused, 0.017 s)").split(' ').next().unwrap().to_owned();
-    assert_eq!(desktop.quit()["state_hash"], state_hash_without_a_window(&[&name, "--steps", "1"]));
+#[test]
+fn no_time_passes_while_the_window_cannot_be_drawn_to_and_then_it_goes_on() {
+    const GAP: Duration = Duration::from_secs(2);
+    let (scene, _folder) = floating();
+    let Some(mut desktop) = Desktop::open(&[&scene, "--set", "body.ball.spin=[0,90,0]"]) else { return };
+    // Wider than any adapter's textures.
+    for (width, height) in [(32_500, 130), (1, 1), (1000, 600)] {
+        desktop.resize(width, height);
+        desktop.xdotool("key space r");
+        desktop.title_with("(paused, 0.000 s)");
+        desktop.xdotool("key space");
+        desktop.title_with("mine.toml - Squishbox");
+    }
+    desktop.resize(WIDTH, 720);
+    // Only a debug build can stage a fault.
+    for fault in ["zero size", "outdated", "lost"].into_iter().filter(|_| cfg!(debug_assertions)) {
+        desktop.xdotool("key space r");
+        desktop.title_with("(paused, 0.000 s)");
+        let start = Instant::now();
+        desktop.xdotool("key space");
+        desktop.title_with("mine.toml - Squishbox");
+        desktop.stage_fault(fault);
+        std::thread::sleep(GAP);
+        desktop.stage_fault("");
+        wait_for_ball(&mut desktop, "the ball", is_at(VIEW_CENTER));
+        desktop.xdotool("key space");
+        // However slow the machine is, it simulates no more than the real time outside the gap, and the frame
+        // that was begun.
+        let seconds = seconds_in(&desktop.title_with("(paused, "));
+        assert!(seconds < (start.elapsed() - GAP).as_secs_f64() + 0.25, "{seconds} s with a {fault} surface");
+        desktop.xdotool("key space");
+        desktop.title_with("mine.toml - Squishbox");
+    }
+    desktop.quit();
 }
 
 #[test]

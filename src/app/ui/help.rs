@@ -14,9 +14,8 @@ pub(super) fn show(context: &Context) -> bool {
             .show(ui, |ui| ui.heading("Drop a model on the window, and throw it about"), |ui| ui.button("Close"))
             .1
             .clicked();
-        ScrollArea::vertical()
-            .max_height(context.content_rect().height() - 110.0)
-            .show(ui, |ui| ui.horizontal_top(columns));
+        let room = context.content_rect().height() - 110.0;
+        ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| ui.horizontal_top(columns));
         is_closed
     });
     !(card.inner || card.should_close())

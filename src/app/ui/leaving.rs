@@ -20,11 +20,13 @@ impl Interface {
     }
 
     pub(super) fn leave(&mut self, context: &Context) {
-        // An edit or a save may still be on its way.
-        if self.leaving.is_none() || self.chooser.is_some() || !self.link.is_up_to_date() {
+        if self.leaving.is_none() || self.chooser.is_some() {
             return;
         }
-        if self.status.has_unsaved_edits() && !self.ask_about_edits(context) {
+        // An edit may still be on its way.
+        let may_leave =
+            if self.status.has_unsaved_edits() { self.ask_about_edits(context) } else { self.link.is_up_to_date() };
+        if !may_leave {
             return;
         }
         match self.leaving.take() {

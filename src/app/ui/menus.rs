@@ -40,7 +40,8 @@ impl Interface {
 
     fn scenes(&mut self, ui: &mut Ui) {
         ui.set_width(560.0);
-        ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 70.0).show(ui, |ui| {
+        let room = ui.ctx().content_rect().height() - 70.0;
+        ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
             for pair in self.library.entries.chunks(2) {
                 ui.columns(2, |columns| {
                     for (ui, entry) in columns.iter_mut().zip(pair) {

@@ -1,9 +1,10 @@
 //! Plots of energy, volume and the time that a step takes.
 
 use egui::{Color32, RichText, Ui};
-use egui_plot::{Line, Plot, PlotPoints, VLine};
+use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoints, VLine};
 
 use crate::app::sandbox::Sample;
+use crate::param::rounded;
 
 const COLORS: [Color32; 4] = [
     Color32::from_rgb(0x5a, 0xa9, 0xff),
@@ -35,11 +36,15 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
             .allow_scroll(false)
             .allow_boxed_zoom(false)
             .allow_axis_zoom_drag(false);
+        let time =
+            AxisHints::new_x().label_spacing(20.0..=24.0).formatter(|mark, _| format!("{} s", rounded(mark.value)));
+        let value = AxisHints::new_y().label_spacing(12.0..=14.0).min_thickness(34.0);
+        let plot = plot.include_y(included).custom_x_axes(vec![time]).custom_y_axes(vec![value]);
         let plot = plot
-            .include_y(included)
-            .y_axis_min_width(30.0)
-            .grid_spacing(14.0..=120.0)
-            .x_axis_formatter(|mark, _| format!("{} s", crate::param::rounded(mark.value)));
+            .x_grid_spacer(round_marks)
+            .y_grid_spacer(round_marks)
+            .grid_color(Color32::from_gray(70))
+            .grid_spacing(4.0..=20.0);
         plot.show(ui, |plot| {
             for ((name, value), color) in all.iter().zip(COLORS) {
                 let points: PlotPoints =
@@ -80,4 +85,14 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
             &std::array::from_fn::<Series<'_>, 4, _>(|phase| (last.milliseconds[phase].0, &phases[phase] as _)),
         );
     });
+}
+
+/// Two to five, at multiples of 1, 2 or 5 times a power of ten.
+fn round_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
+    let least = (high - low) / 5.0;
+    let steps = [1.0, 2.0, 5.0, 10.0].map(|times| times * 10f64.powf(least.log10().floor()));
+    let Some(step_size) = steps.into_iter().find(|&step| step >= least && step.is_normal()) else { return Vec::new() };
+    let marks = (0..6)
+        .map(|index| GridMark { value: ((low / step_size).ceil() + f64::from(index)) * step_size + 0.0, step_size });
+    marks.filter(|mark| mark.value <= high).collect()
 }

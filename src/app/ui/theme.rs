@@ -20,6 +20,8 @@ pub(in crate::app) fn context() -> Context {
         style.spacing.tooltip_width = 320.0;
         // A bar that shows only under the pointer would hide that there is more to see.
         style.spacing.scroll = egui::style::ScrollStyle::thin();
+        // On a slow adapter a fade would hold a card back for frames.
+        style.animation_time = 0.0;
         style.interaction.selectable_labels = false;
 
         let visuals = &mut style.visuals;

@@ -155,7 +155,13 @@ impl Interface {
         }
         if drag != Vec2::ZERO && view.drag == Drag::Camera {
             if response.dragged_by(PointerButton::Primary) {
-                view.camera.orbit(-ORBIT_RATE * drag.x, ORBIT_RATE * drag.y);
+                // From under a terrain there is nothing to see.
+                let room = if self.status.tool_sizes.is_some() {
+                    view.camera.axes().z_axis.y.asin().max(0.0)
+                } else {
+                    f32::MAX
+                };
+                view.camera.orbit(-ORBIT_RATE * drag.x, (ORBIT_RATE * drag.y).max(-room));
             } else {
                 view.camera.pan(drag / response.rect.height());
             }
@@ -166,7 +172,7 @@ impl Interface {
         }
     }
 
-    /// The tool's preview, and the corners of the box around the selection.
+    /// The tool's preview, and the corners of the box around the selection while the pointer is in the inspector.
     fn draw_marks(&self, ui: &Ui, area: Rect) {
         let draw = |line: &[Vec3], color: Color32, width: f32| {
             let place = |&point: &Vec3| {
@@ -187,12 +193,12 @@ impl Interface {
         let color =
             if self.toolbox.tool == Tool::Delete { Color32::from_rgb(0xff, 0x50, 0x40) } else { Color32::WHITE };
         self.status.preview.iter().filter(|_| self.view.pointer.is_some()).for_each(|line| draw(line, color, 1.5));
-        if let Some(bounds) =
-            self.status.selected_bounds.filter(|_| !self.status.has_grip && self.status.scene.tables().len() > 4)
-        {
+        let is_inspecting =
+            ui.input(|input| input.pointer.hover_pos()).is_some_and(|at| at.x > area.right() && at.y > area.top());
+        if let Some(bounds) = self.status.selected_bounds.filter(|_| is_inspecting) {
             let corners = bounds.corners().map(|corner| bounds.center() + corner);
             for (from, to) in (0..8).flat_map(|from| [1, 2, 4].map(|axis| (corners[from], corners[from ^ axis]))) {
-                draw(&[from, from.lerp(to, 0.1)], Color32::from_white_alpha(150), 1.0);
+                draw(&[from, from.lerp(to, 0.15)], Color32::WHITE, 1.2);
             }
         }
     }

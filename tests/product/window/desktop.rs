@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -39,8 +40,8 @@ impl Drop for Process {
 pub struct Desktop {
     program: Process,
     _server: Process,
-    display: String,
-    window: String,
+    pub display: String,
+    pub window: String,
     folder: TempDir,
 }
 
@@ -66,6 +67,9 @@ impl Desktop {
         let mut program = squishbox();
         program.args(arguments).arg("--report").arg(folder.path().join("report.json"));
         program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1");
+        // With neither a session bus nor zenity, files are chosen on the program's own card.
+        program.env_remove("DBUS_SESSION_BUS_ADDRESS").env("PATH", folder.path());
+        program.env("SQUISHBOX_SURFACE_FAULT", folder.path().join("fault"));
         let program = Process(program.stderr(File::create(folder.path().join("stderr")).unwrap()).spawn().unwrap());
         let mut desktop = Self { program, _server: server, display, window: String::new(), folder };
 
@@ -91,6 +95,32 @@ impl Desktop {
 
     pub fn resize(&self, width: usize, height: usize) {
         self.xdotool(&format!("windowsize {} {width} {height}", self.window));
+    }
+
+    /// Makes the program's surface seem `lost`, `outdated` or of `zero size`, until this is called with nothing.
+    pub fn stage_fault(&self, fault: &str) {
+        std::fs::write(self.folder.path().join("fault"), fault).unwrap();
+    }
+
+    /// Waits until a card dims the window, or none does.
+    pub fn wait_for_card(&mut self, is_wanted: bool) {
+        self.poll(
+            "a card",
+            |desktop| desktop.pixels()[2 * WIDTH + WIDTH / 2][0] < 0x18,
+            |&is_there| is_there == is_wanted,
+        );
+    }
+
+    /// Presses keys that ask for a file, and names one.
+    pub fn choose_file(&mut self, keys: &str, path: &Path) {
+        self.xdotool(&format!("key {keys}"));
+        let has_field = |desktop: &mut Self| {
+            desktop.pixels().chunks(WIDTH).any(|row| row.iter().filter(|&&rgb| rgb == [0xff; 3]).count() > 400)
+        };
+        self.poll("a field to type in", has_field, |&has_field| has_field);
+        self.xdotool(&format!("type --delay 0 {}", path.display()));
+        self.xdotool("key Return");
+        self.wait_for_card(false);
     }
 
     /// Waits for a title that holds `text`, and returns it.
@@ -119,9 +149,22 @@ impl Desktop {
         }
     }
 
-    /// Quits, which must succeed, and returns the report.
-    pub fn quit(mut self) -> serde_json::Value {
+    /// Quits, which must succeed with no question, and returns the report.
+    pub fn quit(self) -> serde_json::Value {
         self.xdotool("key ctrl+q");
+        self.report()
+    }
+
+    /// The same, but it must ask about edits.
+    pub fn quit_and_discard(mut self) -> serde_json::Value {
+        self.xdotool("key ctrl+q");
+        self.wait_for_card(true);
+        self.xdotool("key d");
+        self.report()
+    }
+
+    /// Waits for the program to end well.
+    pub fn report(mut self) -> serde_json::Value {
         self.poll("the program to end", Self::has_exited, |&has_exited| has_exited);
         assert_eq!(self.program.0.wait().unwrap().code(), Some(0), "{}", self.stderr());
         serde_json::from_slice(&std::fs::read(self.folder.path().join("report.json")).unwrap()).unwrap()
