@@ -74,6 +74,16 @@ impl<'a> BodyView<'a> {
         vertices
     }
 
+    /// The particles, in world coordinates. They are the vertices of the cage, which the model follows.
+    pub fn cage_vertices(&self) -> Vec<Vec3> {
+        self.body.cage_positions().map(|position| self.body.origin + position).collect()
+    }
+
+    /// The cage's triangles, as indices into [`Self::cage_vertices`].
+    pub fn cage_triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + use<'a> {
+        self.label.figure.cage.surface.triangles.iter().copied()
+    }
+
     /// The model's triangles, as indices into [`Self::vertices`].
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + use<'a> {
         let drawn = self.label.figure.cage.skin.drawn();

@@ -1,0 +1,109 @@
+//! Times Squishbox beside Jolt, Rapier and Bullet. `docs/performance.md` gives the method and the results.
+
+mod chart;
+mod engines;
+mod gate;
+mod race;
+mod report;
+mod search;
+mod setting;
+mod trial;
+mod work;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+use crate::engines::{Contest, ENGINES};
+use crate::race::{Entries, Race};
+use crate::work::Work;
+
+/// Searches each engine's settings for the cheapest that keep a dropped body's shape, and times those side by side.
+#[derive(Parser)]
+struct Options {
+    /// Keenan Crane's cow, as a further job on its own 2,930 vertices
+    #[arg(long, value_name = "spot.obj")]
+    spot: Option<PathBuf>,
+    /// Keep what the search finds in this file, and do not search for what is there already
+    #[arg(long, value_name = "FILE.json")]
+    settings: Option<PathBuf>,
+    /// The numbers of threads to time with
+    #[arg(long, value_name = "N", value_delimiter = ',', default_value = "1,2")]
+    threads: Vec<usize>,
+    /// Draw the times on one thread
+    #[arg(long, value_name = "FILE.svg")]
+    chart: Option<PathBuf>,
+}
+
+const CONTESTS: [Contest; 2] = [Contest::Full, Contest::Open];
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let spot = options.spot.as_deref().map(Work::spot).transpose()?;
+    let works: Vec<_> = [Work::ball()?, Work::bunny()?].into_iter().chain(spot).chain([Work::balls()?]).collect();
+    let found = with_threads(1, || find_entries(&works, &options))?;
+
+    let mut panels = Vec::new();
+    for contest in CONTESTS {
+        for &threads in &options.threads {
+            let race = |work: &Work| {
+                let entries = found.iter().find(|entries| (&*entries.work, entries.contest) == (work.name, contest));
+                Race::run(work, entries.context("the settings are incomplete; delete their file")?)
+            };
+            let races = with_threads(threads, || works.iter().map(race).collect::<Result<Vec<_>>>())?;
+            report::print_times(&races);
+            if threads == 1 {
+                report::print_settings(&races);
+                panels.push(races);
+            }
+        }
+    }
+    if let Some(path) = &options.chart {
+        let chart = chart::svg(&panels.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        std::fs::write(path, chart).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(())
+}
+
+fn with_threads<T: Send>(threads: usize, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(job)
+}
+
+fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
+    let mut found: Vec<Entries> = match options.settings.as_ref().filter(|path| path.exists()) {
+        Some(path) => serde_json::from_slice(&std::fs::read(path)?).with_context(|| path.display().to_string())?,
+        None => Vec::new(),
+    };
+    for work in works {
+        if found.iter().any(|entries| entries.work == work.name) {
+            continue;
+        }
+        // Copies that do not touch take the settings of one alone. The race judges them again.
+        let alone = works.iter().find(|other| other.places.len() < work.places.len() && other.positions == work.positions);
+        let mut entries = match alone {
+            Some(alone) => found.iter().filter(|entries| entries.work == alone.name).cloned().collect(),
+            None => search_all(work)?,
+        };
+        entries.iter_mut().for_each(|entries| entries.work = work.name.into());
+        found.extend(entries);
+        if let Some(path) = &options.settings {
+            std::fs::write(path, serde_json::to_string_pretty(&found)?).with_context(|| path.display().to_string())?;
+        }
+    }
+    Ok(found)
+}
+
+fn search_all(work: &Work) -> Result<Vec<Entries>> {
+    let mut all = CONTESTS.map(|contest| Entries { work: work.name.into(), contest, settings: Vec::new() });
+    for engine in ENGINES {
+        eprintln!("searching the settings of {} for the {}", engine.name(), work.name);
+        // The full contest's winner is the one to beat in the open contest.
+        let mut best = None;
+        for entries in &mut all {
+            best = search::cheapest(engine, work, engine.families(entries.contest), best)?;
+            entries.settings.push(best.clone().map(|best| best.setting));
+        }
+    }
+    Ok(all.into())
+}
