@@ -1,6 +1,6 @@
 //! The scenes on offer, opening one without holding up the window, and noticing when its files change.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
@@ -68,21 +68,28 @@ pub(super) struct Watch {
     /// With the time and length that each had at the last look.
     files: Vec<(PathBuf, Option<(SystemTime, u64)>)>,
     is_changing: bool,
+    /// Those that have changed since they were read.
+    pub changed: Vec<PathBuf>,
 }
 
 impl Watch {
     pub fn add(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
         let first = self.files.len();
-        self.files.extend(paths.into_iter().map(|path| (path, None)));
+        for path in paths {
+            if self.files.iter().all(|known| known.0 != path) {
+                self.files.push((path, None));
+            }
+        }
         self.look(first);
     }
 
-    /// Returns whether any from the `first` on has changed.
-    fn look(&mut self, first: usize) -> bool {
-        self.files[first..].iter_mut().fold(false, |has_changed, (path, seen)| {
+    /// Returns those from the `first` on that have changed since the last look.
+    fn look(&mut self, first: usize) -> Vec<PathBuf> {
+        let changed = self.files[first..].iter_mut().filter_map(|(path, seen)| {
             let now = path.metadata().and_then(|found| Ok((found.modified()?, found.len()))).ok();
-            has_changed | (std::mem::replace(seen, now) != now)
-        })
+            (std::mem::replace(seen, now) != now).then(|| path.clone())
+        });
+        changed.collect()
     }
 
     /// For after the program's own writing.
@@ -90,9 +97,22 @@ impl Watch {
         self.look(0);
     }
 
+    /// Whether `path` is one of its files, and no longer what was read.
+    pub fn has_changed(&mut self, path: &Path) -> bool {
+        self.is_changing |= self.note_changes();
+        path.exists() && self.changed.iter().any(|changed| files::are_same(changed, path))
+    }
+
+    fn note_changes(&mut self) -> bool {
+        let changed = self.look(0);
+        self.changed.retain(|known| !changed.contains(known));
+        self.changed.extend_from_slice(&changed);
+        !changed.is_empty()
+    }
+
     /// Whether a file had changed by the last look, and none has since, so that it is written in full.
     pub fn has_settled(&mut self) -> bool {
-        let is_changing = self.look(0);
+        let is_changing = self.note_changes();
         std::mem::replace(&mut self.is_changing, is_changing) && !is_changing
     }
 }

@@ -30,6 +30,8 @@ type Work = Box<dyn FnOnce(&mut Sandbox) -> Result<()> + Send>;
 enum Message {
     Request(Option<Topic>, Work),
     Frame,
+    /// The frames that have been asked for will not be seen.
+    Hold,
 }
 
 pub(super) struct Link {
@@ -89,6 +91,11 @@ impl Link {
         let _ = self.sender.send(Message::Frame);
     }
 
+    /// No time is to pass until the next frame is asked for.
+    pub fn hold(&self) {
+        let _ = self.sender.send(Message::Hold);
+    }
+
     /// Whether the status shows all that has been asked for.
     pub fn is_up_to_date(&self) -> bool {
         self.done == self.sent
@@ -121,6 +128,10 @@ fn serve(mut sandbox: Sandbox, receiver: &Receiver<Message>, publish: impl Fn((u
         for message in first.into_iter().chain(receiver.try_iter()) {
             match message {
                 Message::Frame => wants_frame = true,
+                Message::Hold => {
+                    wants_frame = false;
+                    sandbox.hold();
+                }
                 Message::Request(topic, work) => {
                     requests.pop_if(|(last, _)| topic.is_some() && *last == topic);
                     requests.push((topic, work));

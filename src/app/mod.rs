@@ -46,7 +46,12 @@ fn run_event_loop(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
     let mut sandbox = app.interface.map(|interface| interface.link.finish());
     // A recording is kept, however the window has ended.
     let stopped = sandbox.as_mut().map_or(Ok(()), Sandbox::stop_recording);
-    outcome.and(app.failure.map_or(stopped, Err))?;
+    outcome.and(app.failure.map_or(stopped, Err)).map_err(|error| {
+        match sandbox.as_mut().and_then(Sandbox::rescue) {
+            Some(path) => error.or_else_do(&format!("open {}, which has your unsaved edits", path.display())),
+            None => error,
+        }
+    })?;
     sandbox.iter_mut().for_each(|sandbox| sandbox.world.recall());
     sandbox.ok_or_else(|| no_window("the window never opened".into()))
 }
@@ -139,7 +144,7 @@ impl ApplicationHandler for App {
             }
             WindowEvent::CloseRequested if interface.ask_to_quit() => return event_loop.exit(),
             WindowEvent::CloseRequested => screen.come_forward(),
-            WindowEvent::DroppedFile(path) => interface.take_dropped(path),
+            WindowEvent::DroppedFile(path) => interface.dropped.push(path.clone()),
             _ => {}
         }
         screen.handle(&event);

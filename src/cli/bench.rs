@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
+use super::baseline::{self, Baseline};
 use super::{BackendName, Options, compare, output, seconds};
 use crate::error::{Error, Result};
 use crate::param::rounded;
 use crate::scene::BUILT_IN;
+use crate::world::Phases;
 use crate::{BackendKind, Scene, Simd, Terrain, World};
 
 /// The scalar path is slow, so it is compared over no more than this many steps.
@@ -31,14 +33,18 @@ pub(super) struct Bench {
     /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
+    /// Set the times and states beside those in a saved `--json` result
+    #[arg(long, value_name = "FILE.json")]
+    compare: Option<PathBuf>,
 }
 
 /// Each column's heading, and its field in the JSON.
-const COLUMNS: [(&str, &str); 9] = [
+const COLUMNS: [(&str, &str); 10] = [
     ("scene", "scene"),
     ("particles", "particles"),
     ("substeps", "substeps"),
     ("ms/step", "ms_per_step"),
+    ("± %", "spread_percent"),
     ("× real time", "real_time_factor"),
     ("ns/edge", "ns_per_edge"),
     ("× scalar", "simd_speedup"),
@@ -49,6 +55,10 @@ const COLUMNS: [(&str, &str); 9] = [
 impl Bench {
     pub fn execute(&self, options: &Options) -> Result<()> {
         let is_comparing = options.backend == BackendName::All;
+        if is_comparing && self.compare.is_some() {
+            return Err(Error::new("`--compare` needs one backend", "give `--backend cpu` or `--backend gpu`"));
+        }
+        let saved = self.compare.as_deref().map(Baseline::read).transpose()?;
         let mut empty = options.world(&Scene::default())?;
         let (simd, threads) = (empty.backend.simd(), rayon::current_num_threads());
         if is_comparing {
@@ -68,7 +78,11 @@ impl Bench {
                 false => self.measure(name, &scene, options),
             }
         };
-        let results = self.scenes(options)?.into_iter().map(measure).collect::<Result<Vec<_>>>()?;
+        let mut results = self.scenes(options)?.into_iter().map(measure).collect::<Result<Vec<_>>>()?;
+        if let Some(saved) = &saved {
+            saved.warn_if_unlike((backend, simd, threads));
+            results.iter_mut().for_each(|result| saved.annotate(result));
+        }
         if self.json {
             let adapter = device.map(|device| json!({ "name": device.adapter, "software": device.is_software }));
             let all = json!({
@@ -76,7 +90,13 @@ impl Bench {
             });
             return output::print(&format!("{all:#}"));
         }
-        let mut text = table(if is_comparing { &compare::COLUMNS } else { &COLUMNS }, &results);
+        let mut text = match is_comparing {
+            true => table(&compare::COLUMNS, &results),
+            false => {
+                let columns = [&COLUMNS[..], if saved.is_some() { &baseline::COLUMNS } else { &[] }].concat();
+                format!("{}\n\n{}\n", table(&columns, &results), phase_table(&results))
+            }
+        };
         text += &format!("\nbackend {backend}, simd {simd}, threads {threads}, sleep off");
         if !is_comparing {
             text += &format!(", median of {}", self.runs);
@@ -107,13 +127,14 @@ impl Bench {
         let time_step = |world: &mut World| output::timed(|| world.step_unseen()).as_secs_f64();
 
         let mut world = options.world(scene)?;
-        let (mut walls, mut memory) = (Vec::new(), None);
+        let (mut runs, mut memory) = (Vec::new(), None);
         for run in 0..self.runs {
             if run > 0 {
                 drop(world);
                 world = options.world(scene)?;
             }
-            walls.push((0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum::<f64>());
+            let wall: f64 = (0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum();
+            runs.push((wall, world.phases));
             world.recall();
             if world.backend() != options.backend() {
                 output::warn(world.warnings());
@@ -123,8 +144,9 @@ impl Bench {
         }
         bar.finish_and_clear();
         output::warn(world.warnings());
-        walls.sort_by(f64::total_cmp);
-        let wall = walls[walls.len() / 2];
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let ((wall, phases), range) = (runs[runs.len() / 2], runs[runs.len() - 1].0 - runs[0].0);
+        let phases = phases.by_name().map(|(name, time)| (name.into(), json!(1e3 * time.as_secs_f64() / steps as f64)));
 
         let mut speedup = None;
         if options.simd != Simd::Off && options.backend() == BackendKind::Cpu && world.bodies().len() > 0 {
@@ -143,6 +165,8 @@ impl Bench {
             "steps": steps,
             "wall_seconds": wall,
             "ms_per_step": 1e3 * wall / steps as f64,
+            "spread_percent": (self.runs > 1).then_some(50.0 * range / wall),
+            "phase_ms_per_step": serde_json::Map::from_iter(phases),
             "real_time_factor": world.time() / wall,
             "ns_per_edge": (world.edge_evaluations > 0).then(|| 1e9 * wall / world.edge_evaluations as f64),
             "terrain_vertices": world.terrain().map(Terrain::vertex_count),
@@ -157,12 +181,26 @@ fn steps_in(seconds: f64, scene: &Scene) -> u64 {
     ((seconds * f64::from(scene.world.rate)).round() as u64).max(1)
 }
 
-fn table(columns: &[(&str, &str)], results: &[Value]) -> String {
-    let cell = |value: &Value| match value {
+fn cell(value: &Value) -> String {
+    match value {
         Value::String(text) => text.clone(),
+        Value::Bool(is_so) => if *is_so { "yes" } else { "no" }.into(),
         Value::Number(count) if count.is_u64() => count.to_string(),
         _ => value.as_f64().map_or("-".into(), |number| rounded(number).to_string()),
+    }
+}
+
+fn phase_table(results: &[Value]) -> String {
+    let names = Phases::default().by_name().map(|phase| phase.0);
+    let row = |result: &Value| {
+        let times = names.map(|name| format!("{:.3}", result["phase_ms_per_step"][name].as_f64().unwrap_or_default()));
+        [cell(&result["scene"])].into_iter().chain(times).collect()
     };
+    let headings = ["ms/step in"].into_iter().chain(names).map(String::from).collect();
+    output::table([headings].into_iter().chain(results.iter().map(row)))
+}
+
+fn table(columns: &[(&str, &str)], results: &[Value]) -> String {
     let rows = results.iter().map(|result| columns.iter().map(|column| cell(&result[column.1])).collect());
     output::table([columns.iter().map(|column| column.0.into()).collect()].into_iter().chain(rows))
 }

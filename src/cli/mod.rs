@@ -1,5 +1,6 @@
 //! The command line. It is public only for the binary's sake, and is not part of the library's API.
 
+mod baseline;
 mod bench;
 mod check;
 mod compare;

@@ -1,11 +1,13 @@
 //! Where a body is and how far it may get, as of the start of a step.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec3A};
 use serde::{Deserialize, Serialize};
 
 use crate::mesh::{Bounds, Bvh, segment_hit};
-use crate::soft::Body;
-use crate::wide::{LANES, Lanes};
+use crate::soft::{Body, Particle};
+use crate::wide::{Columns, LANES, Lanes, Wide, Wide3};
 
 /// Speeds change within a step, so distances reckoned from them are stretched by this.
 const HASTE: f32 = 1.25;
@@ -45,16 +47,19 @@ pub(crate) struct StoredHull {
 }
 
 impl Survey {
-    fn of(body: &Body) -> Self {
-        let (mut bounds, mut fastest, mut sum) = (Bounds::EMPTY, 0.0f32, Vec3A::ZERO);
-        for particle in body.live() {
-            bounds = bounds.with(particle.x());
-            let speed = particle.v().length_squared();
-            fastest = if speed > fastest { speed } else { fastest };
+    #[inline(always)]
+    fn of<S: Simd>(simd: S, body: &Body) -> Self {
+        let (mut low, mut high) = (Wide3::splat(simd, Vec3::MAX), Wide3::splat(simd, Vec3::MIN));
+        let (mut fastest, mut sum) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+        for block in Particle::blocks(body.live()) {
+            let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);
+            let speed = v.dot(v);
+            (low, high, fastest) = (low.min(x), high.max(x), fastest.max(speed));
             // Unlike min and max, a sum does not lose a NaN.
-            sum += particle.x() + particle.v();
+            sum += (x.x + x.y) + (x.z + speed);
         }
-        Self { bounds, top_speed: if sum.is_finite() { fastest.sqrt() } else { f32::NAN } }
+        let bounds = Bounds { min: low.corners()[0].into(), max: high.corners()[1].into() };
+        Self { bounds, top_speed: if sum.reduce_sum().is_finite() { fastest.reduce_max().sqrt() } else { f32::NAN } }
     }
 }
 
@@ -101,7 +106,7 @@ impl Hull {
 
     /// Looks at the body as it is now, and brings the body's origin along.
     pub fn survey(&mut self, body: &mut Body, duration: f32) {
-        let survey = self.reported.take().unwrap_or_else(|| Survey::of(body));
+        let survey = self.reported.take().unwrap_or_else(|| dispatch!(Level::new(), simd => Survey::of(simd, body)));
         let bounds = survey.bounds.shifted((-body.follow(survey.bounds.center())).into());
         self.accept(Survey { bounds, ..survey }, body, duration);
     }
@@ -144,15 +149,13 @@ impl Hull {
             self.tree.refit(|face| Bounds::of(corners(face)));
         }
         if !std::mem::replace(&mut self.paths_are_current, true) {
-            for (paths, particles) in self.paths.iter_mut().zip(body.live().chunks(LANES)) {
-                for lane in 0..LANES {
-                    let particle = particles.get(lane).unwrap_or(&particles[0]);
-                    for axis in 0..3 {
-                        paths.start[axis].0[lane] = particle.position[axis];
-                        paths.motion[axis].0[lane] = particle.velocity[axis] * (HASTE * self.duration);
-                    }
+            dispatch!(Level::new(), simd => {
+                for (paths, block) in self.paths.iter_mut().zip(Particle::blocks(body.live())) {
+                    let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);
+                    x.store(&mut paths.start);
+                    (v * (HASTE * self.duration)).store(&mut paths.motion);
                 }
-            }
+            });
         }
     }
 

@@ -3,6 +3,7 @@
 //! A *support* is a collider or the ground acting on one particle. A *touch* joins several particles: a particle
 //! and a triangle, two edges, or a triangle and a collider's corner.
 
+mod clearance;
 mod collider;
 mod features;
 mod foot;

@@ -4,8 +4,9 @@
 //! clearance a substep costs it one comparison; beyond it, its path is swept, so nothing is missed
 //! at any speed.
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3, Vec3A};
 
+use super::clearance::Clearances;
 use super::collider::View;
 use super::ground::{Footing, Sole};
 use super::response::Response;
@@ -13,6 +14,7 @@ use super::shape::Path;
 use super::{Collider, Ground, Hull, Substep};
 use crate::mesh::Bounds;
 use crate::soft::{Body, NONE, Particle};
+use crate::wide::LANES;
 
 /// A particle that is wedged between more faces than this stays where it was.
 const MAX_FACES: usize = 4;
@@ -25,10 +27,11 @@ pub(crate) struct Supports {
     /// The colliders within `reach` of the body.
     nearby: Vec<(u32, View)>,
     reach: f32,
-    /// Where each particle was when its clearance was found, and the square of that clearance.
-    anchors: Vec<Vec4>,
+    clearances: Clearances,
     /// What each particle bore in the last substep, in N.
     forces: Vec<Vec3A>,
+    /// A bit for each of them that is not zero, in blocks of [`LANES`].
+    borne: Vec<u16>,
     /// Whether any of them is not zero.
     pub loaded: bool,
     /// Whether the ground is within `reach`.
@@ -39,12 +42,12 @@ pub(crate) struct Supports {
 impl Supports {
     pub(super) fn new(body: &Body, colliders: usize) -> Self {
         let count = body.rest.particle_count();
-        let (anchors, forces) = (vec![Vec4::ZERO; count], vec![Vec3A::ZERO; count]);
         Self {
             nearby: Vec::with_capacity(colliders),
             reach: 0.0,
-            anchors,
-            forces,
+            clearances: Clearances::new(count),
+            forces: vec![Vec3A::ZERO; count],
+            borne: vec![0; count.div_ceil(LANES)],
             loaded: false,
             is_low: false,
             soles: Vec::new(),
@@ -60,8 +63,10 @@ impl Supports {
     /// Takes one for each particle.
     pub fn set_footholds(&mut self, footholds: impl Iterator<Item = (Vec3, u32)>) {
         self.soles.clear();
+        self.borne.fill(0);
         for (index, (force, face)) in (0..self.forces.len()).zip(footholds) {
             self.forces[index] = force.into();
+            self.borne[index / LANES] |= u16::from(force != Vec3::ZERO) << (index % LANES);
             if face != NONE {
                 self.soles.resize(self.forces.len(), Sole::NEW);
                 self.soles[index].face = face;
@@ -71,6 +76,7 @@ impl Supports {
 
     pub(super) fn forget(&mut self) {
         self.forces.fill(Vec3A::ZERO);
+        self.borne.fill(0);
         self.loaded = false;
     }
 
@@ -97,50 +103,34 @@ impl Supports {
         [start, end]: [f32; 2],
     ) {
         let region = bounds.shifted(body.origin.into()).grown(self.reach);
-        self.anchors.iter_mut().zip(particles).for_each(|(anchor, particle)| *anchor = particle.x().extend(self.reach));
+        self.clearances.anchor(particles, self.reach);
         self.nearby.clear();
         for (collider, index) in colliders.iter().zip(0..).filter(|(collider, _)| collider.may_reach(&region, end)) {
             let view = collider.view(body, start, 0.0);
             let margin = 2.0 * view.tolerances.skin + collider.travel(&region, end);
-            for (anchor, force) in self.anchors.iter_mut().zip(&self.forces) {
-                anchor.w = match *force == Vec3A::ZERO {
-                    true => {
-                        let point = view.in_collider(Vec3A::from_vec4(*anchor));
-                        anchor.w.min(collider.shape.distance(point, anchor.w + margin) - margin).max(0.0)
-                    }
-                    false => 0.0,
-                };
-            }
+            self.clearances.avoid(&collider.shape, &view, margin);
             self.nearby.push((index, view));
         }
         let ceiling = ground.map_or(f32::MIN, |ground| Footing::new(&ground, body).ceiling());
         self.is_low = bounds.min.y - self.reach < ceiling;
         if self.is_low {
-            self.soles.resize(self.anchors.len(), Sole::NEW);
+            self.soles.resize(self.forces.len(), Sole::NEW);
             Sole::renew_all(&mut self.soles, body);
-            self.anchors.iter_mut().for_each(|anchor| anchor.w = anchor.w.min(anchor.y - ceiling).max(0.0));
+            self.clearances.stay_above(ceiling);
         }
-        self.anchors.iter_mut().for_each(|anchor| anchor.w *= anchor.w);
     }
 
     /// Takes the particles out of the colliders, and adds the forces to expect to the body's loads.
     pub fn resolve(&mut self, body: &mut Body, substep: &Substep<'_>) {
-        let strayed = |(anchor, particle): (&Vec4, &Particle)| particle.x().distance_squared(Vec3A::from_vec4(*anchor));
-        let farthest =
-            self.anchors.iter().zip(&body.particles).map(strayed).fold(0.0, |a, b| if b > a { b } else { a });
-        if farthest > self.reach * self.reach {
+        let farthest = self.clearances.look(body.live());
+        if farthest > self.reach {
             // Something sped the body up in mid-step.
-            self.reach = 2.0 * farthest.sqrt();
-            let before = &body.previous[..self.anchors.len()];
+            self.reach = 2.0 * farthest;
+            let before = &body.previous[..self.forces.len()];
+            let bounds = Bounds::of(before.iter().map(Particle::x));
             let span = [substep.start, substep.start + substep.remaining];
-            self.find_clearances(
-                body,
-                before,
-                &Bounds::of(before.iter().map(Particle::x)),
-                substep.colliders,
-                substep.ground,
-                span,
-            );
+            self.find_clearances(body, before, &bounds, substep.colliders, substep.ground, span);
+            self.clearances.look(body.live());
         }
         if self.nearby.is_empty() && !self.is_low && !self.loaded {
             return;
@@ -152,21 +142,23 @@ impl Supports {
         self.loaded = false;
         let fall = body.tuning.integrator.scheme().fall;
         let footing = substep.ground.filter(|_| self.is_low).map(|ground| Footing::new(&ground, body));
-        for i in 0..self.anchors.len() {
-            let (anchor, particle) = (&mut self.anchors[i], &mut body.particles[i]);
-            let clear = strayed((anchor, particle)) < anchor.w && self.forces[i] == Vec3A::ZERO;
-            if clear || particle.inverse_mass == 0.0 {
-                continue;
-            }
-            // Once outside its clearance, it has to be swept until the next is found.
-            anchor.w = 0.0;
-            let mut around =
-                Around { nearby: &self.nearby, ground: footing.as_ref().zip(self.soles.get_mut(i)), substep };
-            let force = resolve_particle(particle, &body.previous[i], self.forces[i], fall, &mut around);
-            self.forces[i] = force;
-            if force != Vec3A::ZERO {
-                self.loaded = true;
-                body.add_load(i, force);
+        for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
+            let mut lanes = std::mem::take(borne) | suspects;
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize;
+                lanes &= lanes - 1;
+                let i = block * LANES + lane;
+                let (particle, force) = (&mut body.particles[i], &mut self.forces[i]);
+                let mut around =
+                    Around { nearby: &self.nearby, ground: footing.as_ref().zip(self.soles.get_mut(i)), substep };
+                *force = match particle.inverse_mass == 0.0 {
+                    true => Vec3A::ZERO,
+                    false => resolve_particle(particle, &body.previous[i], *force, fall, &mut around),
+                };
+                if *force != Vec3A::ZERO {
+                    (self.loaded, *borne) = (true, *borne | 1 << lane);
+                    body.add_load(i, *force);
+                }
             }
         }
     }

@@ -63,6 +63,12 @@ impl Studio {
     pub fn film(self, camera: Camera, path: &Path) -> Box<dyn Recording> {
         Box::new(Film { studio: self, camera, path: path.into(), frames: 0 })
     }
+
+    pub fn frame_path(path: &Path, frame: u64) -> PathBuf {
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{frame:04}.png"));
+        path.with_file_name(name)
+    }
 }
 
 struct Film {
@@ -74,10 +80,8 @@ struct Film {
 
 impl Recording for Film {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
-        let mut name = self.path.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("-{:04}.png", self.frames));
         self.frames += 1;
-        self.studio.shoot(world, &self.camera, &self.path.with_file_name(name))
+        self.studio.shoot(world, &self.camera, &Studio::frame_path(&self.path, self.frames - 1))
     }
 
     fn finish(self: Box<Self>, _: &World) -> Result<()> {

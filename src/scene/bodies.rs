@@ -40,6 +40,22 @@ pub(super) struct Blueprint {
     warnings: Vec<String>,
 }
 
+/// A cage that was made earlier, and the particle that each of its vertices became.
+pub(super) struct KnownCage {
+    cage: Cage,
+    particle_of: Vec<u32>,
+}
+
+impl KnownCage {
+    /// `None` if the two do not fit together.
+    pub fn new(cage: Cage, particle_of: Vec<u32>) -> Option<Self> {
+        let mut sorted = particle_of.clone();
+        sorted.sort_unstable();
+        let is_permutation = sorted.into_iter().eq(0..cage.surface.positions.len() as u32);
+        (is_permutation && cage.is_whole()).then_some(Self { cage, particle_of })
+    }
+}
+
 /// What a world has so far.
 #[derive(Default)]
 pub(super) struct Census {
@@ -48,8 +64,12 @@ pub(super) struct Census {
 }
 
 impl Blueprint {
+    pub fn is_made_of(&self, mesh: &str) -> bool {
+        self.recipe.mesh == mesh
+    }
+
     /// The cage is made, unless it is `known`.
-    fn new(recipe: Recipe, scene: &Scene, cache: &mut Cache, known: Option<Cage>) -> Result<Self> {
+    fn new(recipe: Recipe, scene: &Scene, cache: &mut Cache, known: Option<KnownCage>) -> Result<Self> {
         let (mut model, resolution, mut warnings) = if recipe.mesh.is_empty() {
             let primitive = recipe.shape.unwrap_or(Primitive::Sphere);
             let particles = particles_for(primitive, recipe.cage);
@@ -67,11 +87,12 @@ impl Blueprint {
             (imported.model.clone(), recipe.cage, imported.warnings.clone())
         };
         let home = fit_model(&mut model, recipe.size)?;
-        let cage = known
-            .map_or_else(|| Cage::new(&model, resolution, recipe.form), Ok)
-            .map_err(|error| error.about("cage"))?;
+        let (cage, particle_of) = match known {
+            Some(KnownCage { cage, particle_of }) => (cage, Some(particle_of)),
+            None => (Cage::new(&model, resolution, recipe.form).map_err(|error| error.about("cage"))?, None),
+        };
         warnings.extend(cage.warnings.iter().cloned());
-        let rest = Arc::new(Rest::new(&cage.surface, cage.closed, recipe.interior)?);
+        let rest = Arc::new(Rest::new(&cage.surface, cage.closed, recipe.interior, particle_of)?);
         Ok(Self { recipe, figure: Arc::new(Figure { model, cage }), rest, home, warnings })
     }
 }
@@ -144,7 +165,12 @@ impl BodyTable {
         Ok(made)
     }
 
-    pub(super) fn blueprint(&self, scene: &Scene, cache: &mut Cache, cage: Option<Cage>) -> Result<Arc<Blueprint>> {
+    pub(super) fn blueprint(
+        &self,
+        scene: &Scene,
+        cache: &mut Cache,
+        cage: Option<KnownCage>,
+    ) -> Result<Arc<Blueprint>> {
         let source = &self.source;
         check_one_source(source.shape.is_some(), &source.mesh)?;
         let is_sheet = source.shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);

@@ -99,9 +99,49 @@ impl Scene {
         found
     }
 
+    /// This scene, which is a later version of `base`, and what `edited` has changed in that and this has not.
+    pub(crate) fn with_edits(&self, base: &Self, edited: &Self) -> Self {
+        let mut merged = self.clone();
+        for difference in edited.differences(base) {
+            match difference {
+                Difference::Removed(table) => merged.remove_table(&table),
+                Difference::Added(table) => merged.add_table(&table),
+                Difference::Changed { key, value, .. } if self.get(&key) == base.get(&key) => {
+                    // It fails only if the table has gone from the later version.
+                    let _ = merged.assign(&key, &value, format!("{key}={value}"));
+                }
+                Difference::Changed { .. } => {}
+            }
+        }
+        merged
+    }
+
+    pub(crate) fn has_script_of(&self, other: &Self) -> bool {
+        let [own, other] =
+            [self, other].map(|scene| scene.changes.iter().map(|change| (change.at, &change.key, &change.value)));
+        own.eq(other)
+    }
+
+    /// The same keys as a scene file, with the comments and the order of `other`.
+    pub(crate) fn written_like(&self, other: &Self) -> Self {
+        Self { text: other.text.clone(), saved: None, ..self.clone() }
+    }
+
+    /// Makes the next thing that is built from this model read it again.
+    pub(crate) fn forget_model(&self, name: &str) {
+        let mut cache = self.cache();
+        cache.models.remove(name);
+        cache.blueprints.retain(|blueprint| !blueprint.is_made_of(name));
+    }
+
     /// Changes a world that was made from `old`, with as little upheaval as may be. Live keys take effect at once.
     /// A thing that is new, or has another of its other keys, starts afresh.
     pub(crate) fn update(&self, old: &Self, world: &mut World) -> Result<()> {
+        self.update_with_files(old, &[], world)
+    }
+
+    /// The same, and things whose file is among the `changed` start afresh too.
+    pub(crate) fn update_with_files(&self, old: &Self, changed: &[PathBuf], world: &mut World) -> Result<()> {
         let (mut recast, mut fresh, mut live) = (Recast::default(), Vec::new(), Vec::new());
         for difference in self.differences(old) {
             match difference {
@@ -111,7 +151,10 @@ impl Scene {
                 Difference::Added(table) | Difference::Changed { key: Key { table, .. }, .. } => fresh.push(table),
             }
         }
-        fresh.dedup();
+        fresh.extend(
+            self.file_keys().filter(|(_, name)| changed.contains(&self.find_file(name))).map(|own| own.0.table),
+        );
+        let mut fresh: Vec<_> = self.tables().into_iter().filter(|table| fresh.contains(table)).collect();
         if fresh.iter().any(|table| matches!(table, Table::Terrain | Table::Stamp(_))) {
             recast.sand = self.build_sand(&mut recast.warnings)?;
             fresh.retain(|table| matches!(table, Table::Body(_) | Table::Collider(_)));
@@ -124,15 +167,26 @@ impl Scene {
         for table in &fresh {
             self.rebuild(table, world, &mut census, &mut recast).map_err(|error| self.locate(table, error))?;
         }
-        for (key, value) in live {
-            let outcome = world.apply(&Command::set_value(key.clone(), value));
-            outcome.map_err(|error| self.locate(&key.table, error.about(&key.name)))?;
-        }
+        self.set_live(live, world)?;
         recast.removed.extend(fresh);
         if !recast.removed.is_empty() || recast.sand.is_some() {
             world.recast(recast);
         }
         Ok(())
+    }
+
+    /// One key may be refused until another has changed, as a low rate is while a body is stiff.
+    fn set_live(&self, mut keys: Vec<(Key, Value)>, world: &mut World) -> Result<()> {
+        loop {
+            let (count, mut refusal) = (keys.len(), None);
+            keys.retain(|(key, value)| {
+                let outcome = world.apply(&Command::set_value(key.clone(), value.clone()));
+                outcome.map_err(|error| refusal = Some(self.locate(&key.table, error.about(&key.name)))).is_err()
+            });
+            if keys.len() == count {
+                return refusal.map_or(Ok(()), Err);
+            }
+        }
     }
 
     fn rebuild(&self, table: &Table, world: &World, census: &mut Census, recast: &mut Recast) -> Result<()> {

@@ -13,6 +13,7 @@ use flate2::write::DeflateEncoder;
 use serde::{Deserialize, Serialize};
 
 use super::Scene;
+use super::bodies::KnownCage;
 use crate::collide::{ColliderSettings, Travel};
 use crate::error::{Error, Result};
 use crate::files;
@@ -189,12 +190,9 @@ fn revive(Contents { scene, models, cages, bodies, colliders, state }: Contents<
         }
         let mut blueprints = Vec::new();
         for StoredCage { table, cage, particle_of } in cages {
-            let table =
-                scene.bodies.iter().find(|own| own.name == table).filter(|_| cage.is_whole()).ok_or_else(misfit)?;
-            let blueprint = table.blueprint(&scene, cache, Some(cage.into_owned()))?;
-            blueprints.push(
-                Some(blueprint).filter(|blueprint| blueprint.rest.particle_of == *particle_of).ok_or_else(misfit)?,
-            );
+            let table = scene.bodies.iter().find(|own| own.name == table).ok_or_else(misfit)?;
+            let cage = KnownCage::new(cage.into_owned(), particle_of.into_owned()).ok_or_else(misfit)?;
+            blueprints.push(table.blueprint(&scene, cache, Some(cage))?);
         }
         let body = |StoredLabel { name, table, cage, default_color }| {
             let blueprint = blueprints.get(cage).ok_or_else(misfit)?;

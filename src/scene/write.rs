@@ -34,9 +34,10 @@ impl Scene {
         let original = Self::parse(&self.text, &self.path)?;
         let unwritable = || Error::new("this scene cannot be written as TOML", "please report this as a bug");
         let mut document: DocumentMut = self.text.parse().map_err(|_| unwritable())?;
+        let mut removed = Vec::new();
         for difference in self.differences(&original) {
             match difference {
-                Difference::Removed(table) => remove(&mut document, &table),
+                Difference::Removed(table) => removed.push(table),
                 Difference::Added(table) => keys_of(&mut document, &table).map(drop).ok_or_else(unwritable)?,
                 Difference::Changed { key, value, .. } => {
                     let keys = keys_of(&mut document, &key.table).ok_or_else(unwritable)?;
@@ -51,6 +52,9 @@ impl Scene {
                 }
             }
         }
+        // Read again, so that new tables too have their places, and can take over a comment.
+        document = document.to_string().parse().map_err(|_| unwritable())?;
+        removed.iter().rev().for_each(|table| remove(&mut document, table));
         if let Some(changes) = document.get_mut("change").and_then(Item::as_array_of_tables_mut) {
             let key = |change: &toml_edit::Table| Key::parse(change.get("key")?.as_str()?).ok();
             changes.retain(|change| self.changes.iter().any(|kept| Some(&kept.key) == key(change).as_ref()));

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{BodySettings, Grab, Laws, Material, Moments, Rest, Tuning, Whereabouts, WorldSettings};
 use crate::error::Result;
-use crate::wide::{LANES, Lanes};
+use crate::wide::{LANES, Lanes, Record};
 
 /// Two `vec4<f32>`s, as a compute shader reads them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -25,6 +25,12 @@ pub(crate) struct Particle {
 }
 
 impl Particle {
+    /// Sixteen at a time, as [`crate::wide::Columns`] loads them; the last block may be short.
+    #[inline]
+    pub fn blocks(particles: &[Self]) -> std::slice::Chunks<'_, Record> {
+        bytemuck::cast_slice(particles).chunks(LANES)
+    }
+
     /// The position, in one aligned load.
     #[inline]
     pub fn x(&self) -> Vec3A {

@@ -80,6 +80,11 @@ impl Laws {
         }
     }
 
+    /// Whether any force needs the edges or the triangles between them.
+    pub fn act_through_edges(&self) -> bool {
+        !(self.strut.is_off() && self.hinge.is_off() && self.volume.is_off() && self.rest_pressure == 0.0)
+    }
+
     /// The same laws for a body that is `factor` times as heavy.
     pub(super) fn for_mass_times(mut self, factor: f32) -> Self {
         for spring in [&mut self.strut, &mut self.hinge, &mut self.volume] {

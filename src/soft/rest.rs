@@ -58,10 +58,10 @@ pub(crate) struct Rest {
 
 impl Rest {
     /// `cage` must be manifold at its edges, with no unused vertex and no degenerate face.
-    pub fn new(cage: &Mesh, closed: bool, interior: Interior) -> Result<Self> {
-        let order = spatial_order(&cage.positions);
-        let mut particle_of = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&vertex, particle)| particle_of[vertex as usize] = particle);
+    /// `particle_of` is chosen, unless it is given as a permutation of the cage's vertices.
+    pub fn new(cage: &Mesh, closed: bool, interior: Interior, particle_of: Option<Vec<u32>>) -> Result<Self> {
+        let particle_of = particle_of.unwrap_or_else(|| inverse(&spatial_order(&cage.positions)));
+        let order = inverse(&particle_of);
         let mut surface = Mesh {
             positions: order.iter().map(|&vertex| cage.positions[vertex as usize]).collect(),
             triangles: cage.triangles.iter().map(|face| face.map(|vertex| particle_of[vertex as usize])).collect(),
@@ -107,6 +107,12 @@ impl Rest {
     pub fn particle_count(&self) -> usize {
         self.mass_shares.len()
     }
+}
+
+fn inverse(permutation: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; permutation.len()];
+    permutation.iter().zip(0..).for_each(|(&to, from)| inverse[to as usize] = from);
+    inverse
 }
 
 /// A triangle gives each corner `area × corner angle / π`; the shares are scaled to sum to 1.

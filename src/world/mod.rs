@@ -36,6 +36,14 @@ pub(crate) struct Figure {
     pub cage: Cage,
 }
 
+impl Figure {
+    /// Roughly, with the model as it was read and the rest data of its bodies.
+    pub fn bytes(&self) -> usize {
+        let textures: usize = self.model.textures.iter().map(|texture| texture.file.len()).sum();
+        textures + 300 * self.model.mesh.triangles.len() + 500 * self.cage.surface.positions.len()
+    }
+}
+
 /// What a body is called and looks like. The physics needs neither.
 #[derive(Clone)]
 pub(crate) struct BodyLabel {

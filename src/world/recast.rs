@@ -24,10 +24,14 @@ pub(crate) struct Recast {
 
 impl World {
     /// All else stays as it is, and wakes. It takes time in proportion to all bodies.
-    pub(crate) fn recast(&mut self, Recast { removed, bodies, colliders, sand, emitters, warnings }: Recast) {
+    pub(crate) fn recast(&mut self, Recast { removed, mut bodies, colliders, sand, emitters, warnings }: Recast) {
         self.recall();
         let is_removed = |table: fn(String) -> Table, name: &str| removed.contains(&table(name.into()));
         let fresh: Vec<_> = bodies.iter().map(|(_, label)| label.table.clone()).collect();
+        for (_, label) in &mut bodies {
+            let replaced = self.labels.iter().find(|old| old.name == label.name);
+            label.default_color = replaced.map_or(label.default_color, |old| old.default_color);
+        }
         let old = self.bodies.drain(..).zip(self.labels.drain(..));
         let kept =
             old.filter(|(_, label)| !is_removed(Table::Body, &label.table) && !is_removed(Table::Body, &label.name));

@@ -139,6 +139,28 @@ fn check_describes_a_scene_and_bench_times_it() {
 }
 
 #[test]
+fn bench_splits_its_time_by_phase_and_compares_with_a_saved_result() {
+    let folder = folder_with(&[("other.json", "{}")]);
+    let bench = |more: &str| squishbox(folder.path(), &format!("bench cube {more}").split(' ').collect::<Vec<_>>());
+    let first = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap()["scenes"][0].take();
+    let saved = bench("--steps 30 --json").out;
+    std::fs::write(folder.path().join("saved.json"), &saved).unwrap();
+
+    let (saved, now) = (first(&saved), first(&bench("--steps 30 --json --compare saved.json").out));
+    let number = |value: &serde_json::Value| value.as_f64().unwrap();
+    let in_phases: f64 = now["phase_ms_per_step"].as_object().unwrap().values().map(number).sum();
+    assert!(0.0 < in_phases && in_phases <= number(&now["ms_per_step"]) && number(&now["spread_percent"]) >= 0.0);
+    let ratio = number(&saved["ms_per_step"]) / number(&now["ms_per_step"]);
+    assert!((number(&now["speedup_over_saved"]) / ratio - 1.0).abs() < 1e-9 && now["same_state"] == true, "{now}");
+
+    let changed = bench("--steps 30 --compare saved.json --set world.gravity=[0,-1,0]").out;
+    assert!(changed.lines().nth(1).unwrap().ends_with(" no") && changed.contains("contacts"), "{changed}");
+    assert!(bench("--steps 20 --compare saved.json").errors.contains("no run of \"cube\" with 20 steps"));
+    let refused = bench("--compare other.json");
+    assert!(refused.status == Some(1) && refused.errors.contains("other.json"), "{}", refused.errors);
+}
+
+#[test]
 fn wrong_usage_exits_with_two_and_other_failures_with_one() {
     let folder = folder_with(&[("w.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"), ("model.fbx", "ÿØÿ")]);
     for (arguments, status, part) in [

@@ -103,6 +103,22 @@ fn so_does_one_on_the_gpu() {
     });
 }
 
+/// The fixture is `EVERYTHING` after half a second, and its report. It must never be written again.
+#[test]
+fn a_snapshot_in_format_1_opens_as_it_was_saved_and_goes_on() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    let report = |bytes: &[u8]| serde_json::from_slice::<serde_json::Value>(bytes).unwrap();
+    let saved = report(&std::fs::read(fixtures.join("format-1.json")).unwrap());
+    let opened =
+        report(squishbox(&fixtures, &["run", "format-1.snap", "--steps", "0", "--report", "-"]).out.as_bytes());
+    for field in ["/steps", "/state_hash", "/terrain/vertices", "/terrain/particles", "/bodies/flag/particles"] {
+        assert!(saved.pointer(field).is_some() && saved.pointer(field) == opened.pointer(field), "{field}");
+    }
+    let mut world = build(&Scene::open(fixtures.join("format-1.snap")).unwrap());
+    run(&mut world, 1.0);
+    assert!(measure(&world, "cube-2").center.y > 0.0 && world.warnings().is_empty(), "{:?}", world.warnings());
+}
+
 #[test]
 fn a_snapshot_needs_no_other_file_and_keeps_what_commands_have_done() {
     let tetrahedron = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";

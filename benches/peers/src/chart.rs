@@ -12,7 +12,8 @@ const ROW: f64 = 44.0;
 
 /// `panels` each hold the races of one contest.
 pub fn svg(panels: &[&[Race]]) -> String {
-    let times = panels.iter().copied().flatten().flat_map(|race| race.laps.iter().flatten()).map(|lap| lap.ms_per_frame);
+    let times =
+        panels.iter().copied().flatten().flat_map(|race| race.laps.iter().flatten()).map(|lap| lap.ms_per_frame);
     let (least, most) = (times.clone().fold(f64::MAX, f64::min), times.fold(0.0, f64::max));
     let (first, last) = (least.log10().floor(), most.log10().ceil());
     let x_of = |ms: f64| MARGIN + (WIDTH - MARGIN - 30.0) * (ms.log10() - first) / (last - first);
@@ -25,7 +26,8 @@ pub fn svg(panels: &[&[Race]]) -> String {
     }
     for races in panels.iter().filter(|races| !races.is_empty()) {
         y += 34.0;
-        let heading = format!("{}: ms a frame on one thread, and times that of Squishbox", title(races[0].entries.contest));
+        let heading =
+            format!("{}: ms a frame on one thread, and times that of Squishbox", title(races[0].entries.contest));
         parts.push(text(10.0, y, "font-weight='bold'", &heading));
         let (top, bottom) = (y + 10.0, y + 10.0 + ROW * races.len() as f64);
         for ms in (first as i32..=last as i32).map(|power| 10f64.powi(power)) {
@@ -35,7 +37,8 @@ pub fn svg(panels: &[&[Race]]) -> String {
         for (race, row) in races.iter().zip(0..) {
             let middle = top + ROW * (f64::from(row) + 0.5);
             parts.push(text(10.0, middle + 4.0, "", &race.entries.work));
-            let mut dots: Vec<_> = race.laps.iter().enumerate().filter_map(|(i, lap)| Some((i, lap.as_ref()?))).collect();
+            let mut dots: Vec<_> =
+                race.laps.iter().enumerate().filter_map(|(i, lap)| Some((i, lap.as_ref()?))).collect();
             dots.sort_by(|a, b| a.1.ms_per_frame.total_cmp(&b.1.ms_per_frame));
             // Labels go above and below in turn, clear of their neighbours.
             for ((engine, lap), offset) in dots.into_iter().zip([0.0, -9.0, 17.0, -9.0]) {

@@ -35,9 +35,8 @@ impl Quality {
         if !positions.iter().all(|at| at.abs().max_element() < 1e3 && at.is_finite()) {
             return Self::RUINED;
         }
-        let [rest, now] = [&work.positions[..], positions].map(|all| {
-            all.iter().map(|at| Vector3::from(at.as_dvec3().to_array())).collect::<Vec<_>>()
-        });
+        let [rest, now] = [&work.positions[..], positions]
+            .map(|all| all.iter().map(|at| Vector3::from(at.as_dvec3().to_array())).collect::<Vec<_>>());
         let lowest = now.iter().map(|at| at.y).fold(f64::MAX, f64::min);
         Self {
             volume: volume(&work.triangles, &now) / volume(&work.triangles, &rest),

@@ -80,7 +80,8 @@ fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
             continue;
         }
         // Copies that do not touch take the settings of one alone. The race judges them again.
-        let alone = works.iter().find(|other| other.places.len() < work.places.len() && other.positions == work.positions);
+        let alone =
+            works.iter().find(|other| other.places.len() < work.places.len() && other.positions == work.positions);
         let mut entries = match alone {
             Some(alone) => found.iter().filter(|entries| entries.work == alone.name).cloned().collect(),
             None => search_all(work)?,

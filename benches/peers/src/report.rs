@@ -18,7 +18,11 @@ pub fn figure(number: f64) -> String {
 /// `races` are of one contest and one thread count.
 pub fn print_times(races: &[Race]) {
     let Some(first) = races.first() else { return };
-    println!("\n{}, threads: {}. In ms a frame, and times that of Squishbox.\n", title(first.entries.contest), first.threads);
+    println!(
+        "\n{}, threads: {}. In ms a frame, and times that of Squishbox.\n",
+        title(first.entries.contest),
+        first.threads
+    );
     println!("| Work | {} |\n|{}", ENGINES.map(|engine| engine.name()).join(" | "), " --- |".repeat(ENGINES.len() + 1));
     for race in races {
         let cell = |engine: usize| {

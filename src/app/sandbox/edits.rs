@@ -6,7 +6,6 @@ use glam::Vec3;
 
 use super::history::{Entry, Past};
 use super::{Notice, Sandbox, Thing};
-use crate::app::library::Opened;
 use crate::error::Result;
 use crate::param::{Key, Table, Value};
 use crate::sand::Hand;
@@ -29,7 +28,8 @@ impl Sandbox {
             self.timeline.cut_at(self.world.time());
         }
         self.history.push(Entry { label: label.into(), gesture, past });
-        (self.notice, self.is_stale) = (None, true);
+        self.notice.take_if(|notice| matches!(notice, Notice::Error(_)));
+        self.is_stale = true;
     }
 
     /// Notes that an edit of the world is about to be made.
@@ -56,6 +56,8 @@ impl Sandbox {
             self.stop_recording()?;
         }
         scene.update(&self.scene, &mut self.world)?;
+        self.views += u64::from(scene.camera != self.scene.camera);
+        self.watch.add(scene.files().into_iter().filter(|_| !scene.is_snapshot()));
         (self.scene, self.is_stale) = (Arc::new(scene), true);
         self.notice.take_if(|notice| matches!(notice, Notice::Error(_)));
         past.into_iter().for_each(|past| self.remember(label, gesture, past));
@@ -110,19 +112,7 @@ impl Sandbox {
         self.start_over("the reset", world)
     }
 
-    /// Takes on the same scene, read again.
-    pub(in crate::app) fn reload(&mut self, Opened { scene, world, watch, .. }: Opened) -> Result<()> {
-        let (had_edits, is_same_view) = (self.has_unsaved_edits(), scene.camera == self.saved.camera);
-        let outcome = self.start_over("the reload", world);
-        (self.scene, self.watch) = (Arc::new(scene), watch);
-        (self.saved, self.views) = (self.scene.clone(), self.views + u64::from(!is_same_view));
-        let more = if had_edits { " Undo brings back your edits." } else { "" };
-        self.notice = Some(Notice::News(format!("Read {} again.{more}", self.source.name())));
-        self.after_jump();
-        outcome
-    }
-
-    fn start_over(&mut self, label: &str, mut world: World) -> Result<()> {
+    pub(super) fn start_over(&mut self, label: &str, mut world: World) -> Result<()> {
         let (stopped, backend) = (self.stop_recording(), self.world.backend());
         self.begin_edit(label);
         world.set_simd(self.source.simd);
@@ -189,8 +179,8 @@ impl Sandbox {
         for command in held.chain(self.world.terrain().map(|_| Command::hold(Hand::Empty))).collect::<Vec<_>>() {
             self.attempt(|sandbox| sandbox.world.apply(&command));
         }
-        self.selection.body.take_if(|name| self.world.body(name).is_none());
-        if self.scene.groups(&self.selection.table).is_none() {
+        let has_gone = self.selection.body.as_ref().is_some_and(|name| self.world.body(name).is_none());
+        if has_gone || self.scene.groups(&self.selection.table).is_none() {
             self.selection = Thing::of_table(Table::World);
         }
         (self.grip, self.is_stale) = (None, true);

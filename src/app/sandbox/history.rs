@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::Scene;
 use crate::world::Moment;
 
@@ -52,9 +54,21 @@ impl History {
         self.trim();
     }
 
+    /// Models count once, and not at all if the latest entry has them, since the world most likely does too.
+    fn bytes(&self) -> usize {
+        let (mut seen, mut bytes) = (FxHashSet::default(), 0);
+        for (age, Entry { past, .. }) in
+            self.done.iter().rev().chain(&self.undone).filter(|entry| entry.past.moment.is_some()).enumerate()
+        {
+            let figures = past.moment.iter().flat_map(|moment| &moment.bodies).map(|(_, label)| &label.figure);
+            let own = figures.filter(|figure| seen.insert(Arc::as_ptr(figure)) && age > 0);
+            bytes += past.bytes() + own.map(|figure| figure.bytes()).sum::<usize>();
+        }
+        bytes
+    }
+
     pub fn trim(&mut self) {
-        let bytes = |entries: &VecDeque<Entry>| entries.iter().map(|entry| entry.past.bytes()).sum::<usize>();
-        while self.done.len() > MOST_ENTRIES || bytes(&self.done) + bytes(&self.undone) > MOST_BYTES {
+        while self.done.len() > MOST_ENTRIES || self.bytes() > MOST_BYTES {
             let Some(longer) = [&mut self.done, &mut self.undone].into_iter().find(|entries| entries.len() > 1) else {
                 break;
             };

@@ -8,6 +8,7 @@ mod inspection;
 mod meter;
 mod pick;
 mod preview;
+mod reload;
 mod saving;
 mod spawn;
 mod status;
@@ -47,8 +48,10 @@ pub(crate) struct Sandbox {
     source: Source,
     /// What a reset goes back to. It follows the user's edits.
     scene: Arc<Scene>,
-    /// The same, as it was when opened or last saved.
+    /// The same, as it was when opened or last saved, be it in a snapshot.
     saved: Arc<Scene>,
+    /// The same, as its own file has it.
+    on_disk: Arc<Scene>,
     /// Whether the sand has been worked by hand since then. Only a snapshot keeps that.
     is_dug: bool,
     watch: Watch,
@@ -82,6 +85,7 @@ impl Sandbox {
         let mut sandbox = Self {
             stepping: Duration::ZERO,
             saved: scene.clone(),
+            on_disk: scene.clone(),
             is_dug: false,
             changes_on_disk: 0,
             views: 0,
@@ -199,13 +203,6 @@ impl Sandbox {
 
     pub(super) fn show_charts(&mut self, are_shown: bool) {
         self.charts = are_shown.then(|| self.charts.take().unwrap_or_default());
-    }
-
-    /// Returns whether one of the scene's files has changed.
-    pub(super) fn watch_files(&mut self) -> bool {
-        let has_changed = self.watch.has_settled();
-        self.changes_on_disk += u64::from(has_changed);
-        has_changed
     }
 }
 

@@ -1,10 +1,11 @@
 //! Taking results away: scenes, snapshots, stills, pictures and recordings.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{Notice, Sandbox, lock};
 use crate::device::Gpu;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::export::{self, Recording};
 use crate::files;
 use crate::render::{Camera, Studio};
@@ -30,12 +31,18 @@ impl Sandbox {
     }
 
     pub(super) fn has_unsaved_keys(&self) -> bool {
-        !std::sync::Arc::ptr_eq(&self.scene, &self.saved) && !self.scene.differences(&self.saved).is_empty()
+        !Arc::ptr_eq(&self.scene, &self.saved) && !self.scene.differences(&self.saved).is_empty()
     }
 
     pub(in crate::app) fn save_scene(&mut self, path: &Path) -> Result<()> {
-        self.scene.save(path)?;
-        (self.saved, self.source, self.watch) = (self.scene.clone(), self.source.beside(path), Default::default());
+        if self.watch.has_changed(path) {
+            let cause = "this file has changed on disk, and those changes have not been read";
+            return Err(Error::new(cause, "mend the file, or save under another name").at(path.display()));
+        }
+        let scene = Arc::new(self.scene.written_like(&self.on_disk));
+        scene.save(path)?;
+        (self.scene, self.saved, self.on_disk) = (scene.clone(), scene.clone(), scene);
+        (self.source, self.watch) = (self.source.beside(path), Default::default());
         self.watch.add([path.into()].into_iter().chain(self.scene.files()));
         let missing = self.scene.files().into_iter().find(|file| !file.is_file());
         self.tell_of(
@@ -57,6 +64,12 @@ impl Sandbox {
         self.watch.overlook_changes();
         self.tell_of(path, "");
         Ok(())
+    }
+
+    /// For when the window fails: keeps unsaved edits in a snapshot, and returns where.
+    pub(in crate::app) fn rescue(&mut self) -> Option<PathBuf> {
+        let path = std::env::temp_dir().join(format!("squishbox-{}.snap", std::process::id()));
+        (self.has_unsaved_edits() && self.save_snapshot(&path).is_ok()).then_some(path)
     }
 
     fn tell_of(&mut self, path: &Path, more: &str) {
@@ -84,6 +97,12 @@ impl Sandbox {
     pub(in crate::app) fn start_recording(&mut self, path: &Path, shot: &Shot) -> Result<()> {
         self.stop_recording()?;
         export::check_target(path, &[], &self.scene.files())?;
+        // The user has been asked about the file that they named, and no other.
+        let first_picture = (files::extension(path) == "png").then(|| Studio::frame_path(path, 0));
+        let companions = export::files_made(path).into_iter().filter(|_| !path.exists());
+        if let Some(taken) = companions.chain(first_picture).find(|other| other.exists()) {
+            return Err(Error::new("recording would replace this file", "choose another name").at(taken.display()));
+        }
         let recording = match files::extension(path).as_str() {
             "png" => self.studio(shot)?.film(shot.camera, path),
             _ => export::recording(&self.world, path)?,
@@ -95,8 +114,13 @@ impl Sandbox {
 
     pub(super) fn record_frame(&mut self) -> Result<()> {
         let Some(take) = &mut self.take else { return Ok(()) };
-        take.frames += 1;
-        take.recording.add_frame(&mut self.world).or_else(|error| self.stop_recording().and(Err(error)))
+        let Err(error) = take.recording.add_frame(&mut self.world) else {
+            take.frames += 1;
+            return Ok(());
+        };
+        let (cause, remedy) = (format!("the recording has ended: {}", error.cause()), take.path.display());
+        let ended = Error::new(cause, format!("its first {} frames are saved as {remedy}", take.frames));
+        self.stop_recording().and(Err(ended))
     }
 
     pub(crate) fn stop_recording(&mut self) -> Result<()> {

@@ -127,6 +127,8 @@ impl Sandbox {
             .map(|hit| hit.point)
             .filter(|point| point.distance(middle.from.as_vec3()) < reach);
         self.is_paused = false;
+        // It may have been exported again since it was last dropped.
+        self.scene.forget_model(&toolbox.supply.source().1.unquoted());
         self.spawn(toolbox, hit.unwrap_or(target))
     }
 

@@ -209,7 +209,7 @@ fn what_the_tools_do_to_the_scene_is_saved_and_outlasts_a_reset() {
         assert!(ball(sandbox).distance(moved) < 1e-3 && pins(sandbox) == pinned);
     }
     sandbox.delete(&Thing::of_table(Table::Body("cube".into()))).unwrap();
-    assert!(saved_text(&mut sandbox).starts_with("# Mine\n\n[terrain]"), "{}", saved_text(&mut sandbox));
+    assert!(saved_text(&mut sandbox).starts_with("# Mine\n\n[body.ball]"), "{}", saved_text(&mut sandbox));
 }
 
 #[test]
@@ -256,4 +256,58 @@ fn a_recording_ends_whole_before_the_world_gets_other_things() {
     stroke(&mut sandbox, Tool::Add, -Vec3::X, -Vec3::X);
     steps(&mut sandbox, 3);
     assert_eq!(std::fs::read_to_string(folder.path().join("a.csv")).unwrap().lines().count(), 5);
+}
+
+#[test]
+fn a_reload_keeps_the_run_and_the_edits_and_saving_never_loses_what_was_typed() {
+    let folder = tempfile::tempdir().unwrap();
+    let [path, model] = ["mine.toml", "m.obj"].map(|name| folder.path().join(name));
+    let text = "[terrain]\nsize = 4\n[collider.c]\nmesh = 'm.obj'\n[body.b]\ncage = 42\nposition = [0, 2, 0]\n";
+    std::fs::write(&path, text).unwrap();
+    std::fs::write(&model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+    let source = Source { path: path.clone(), ..Source::default() };
+    let mut sandbox = Sandbox::new(source.clone().open().unwrap());
+    let change = |sandbox: &mut Sandbox, path: &std::path::Path, text: &str| {
+        std::fs::write(path, text).unwrap();
+        assert_eq!([(); 2].map(|()| sandbox.watch_files()), [false, true]);
+        source.clone().open().and_then(|opened| sandbox.reload(opened))
+    };
+    stroke(&mut sandbox, Tool::Dig, -Vec3::X, Vec3::Z);
+    set(&mut sandbox, "body.b.mass", "3", None).unwrap();
+    set(&mut sandbox, "body.b.friction", "0.1", None).unwrap();
+    steps(&mut sandbox, 5);
+    let state = sandbox.world.state_hash();
+
+    change(&mut sandbox, &path, &format!("# Typed\n{text}friction = 0.9\n")).unwrap();
+    change(&mut sandbox, &model, "v 0 0 0\nv 2.0 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+    let settings = &sandbox.world.bodies[0].settings;
+    assert_eq!((sandbox.world.state_hash(), settings.mass, settings.friction), (state, 3.0, 0.9));
+    assert!(sandbox.world.colliders[0].shape.bounds().unwrap().size() == 2.0 && sandbox.has_unsaved_keys());
+
+    (0..2).for_each(|_| sandbox.undo().unwrap());
+    sandbox.save_scene(&path).unwrap();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), format!("# Typed\n{text}friction = 0.1\nmass = 3\n"));
+    assert!(change(&mut sandbox, &path, "a long edit with a typo").is_err() && sandbox.save_scene(&path).is_err());
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "a long edit with a typo");
+}
+
+#[test]
+fn a_click_that_selects_is_no_edit_and_deleting_twice_takes_one_copy() {
+    let mut sandbox = row();
+    steps(&mut sandbox, 1);
+    stroke(&mut sandbox, Tool::Grab, vec3(1.0, 0.4, 0.0), vec3(1.0, 0.4, 0.0));
+    assert!(sandbox.is_paused && sandbox.history.done.is_empty() && sandbox.selection.name() == "cube-2");
+    (0..2).for_each(|_| sandbox.delete(&sandbox.selection.clone()).unwrap());
+    assert_eq!(sandbox.world.bodies.len(), 2);
+}
+
+#[test]
+fn keys_that_work_only_together_survive_going_back() {
+    let mut sandbox = floating("period = 1e-4\ndecay = 1\n");
+    steps(&mut sandbox, 2);
+    assert!(set(&mut sandbox, "world.rate", "5", None).is_err());
+    set(&mut sandbox, "body.ball.period", "0.1", None).unwrap();
+    set(&mut sandbox, "world.rate", "5", None).unwrap();
+    sandbox.scrub(0.0).unwrap();
+    assert_eq!((sandbox.world.steps(), sandbox.world.settings.rate), (0, 5.0));
 }

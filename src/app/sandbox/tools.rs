@@ -17,11 +17,15 @@ use crate::world::Handling;
 const HARDEST_THROW: f32 = 15.0;
 /// Seen at a flatter angle than this, as a sine, the level plane is too sensitive to drag things in.
 const GRAZING: f64 = 0.12;
+/// A mouse that turns its ray by less than this, in radians, has only clicked.
+const STEADY: f64 = 1e-3;
 
 /// What a held button holds.
 pub(super) enum Grip {
     /// Its click has done all that it does.
     Spent,
+    /// A body of a still world that has been clicked. That only selects it, until the mouse moves.
+    Touching { name: String, point: Vec3, ray: Ray },
     /// It is dragged in the plane that faced the eye.
     Body { name: String, point: Vec3, normal: Vec3 },
     /// `point` is where it is held, and `start` is where its middle was.
@@ -63,9 +67,17 @@ impl Sandbox {
                 self.selection = thing.clone();
                 Grip::Moving { thing, point, start: bounds.center(), moved: None, is_lifting }
             }
+            (Tool::Grab, Some(name), _) if !self.is_running() => {
+                self.selection = thing;
+                Grip::Touching { name, point, ray }
+            }
             (tool, Some(name), _) => {
                 self.selection = thing;
                 self.touch(tool, name, point, ray.along.as_vec3(), toolbox.strength)?
+            }
+            (_, _, Some(_)) => {
+                self.selection = thing;
+                return Ok(());
             }
             _ => return Ok(()),
         };
@@ -112,6 +124,11 @@ impl Sandbox {
                 self.world.apply(&Command::hold(toolbox.hand(terrain, at)))
             }
             (Some(Grip::Moving { .. }), _) => self.carry(*ray),
+            (Some(Grip::Touching { name, point, ray: first }), _) if first.along.distance(ray.along) > STEADY => {
+                let (name, point, along) = (name.clone(), *point, first.along.as_vec3());
+                self.grip = Some(self.touch(Tool::Grab, name, point, along, 0.0)?);
+                self.drag()
+            }
             _ => Ok(()),
         }
     }
@@ -124,7 +141,7 @@ impl Sandbox {
         let axes = if is_lifting { Vec3::Y } else { Vec3::new(1.0, 0.0, 1.0) };
         let by = ray.hit_plane(point, normal).map(|hit| (hit - point) * axes);
         // A click that only selects is no edit.
-        let by = by.filter(|by| moved.is_some() || by.length() > 1e-3 * ray.from.as_vec3().distance(point));
+        let by = by.filter(|by| moved.is_some() || by.length() > STEADY as f32 * ray.from.as_vec3().distance(point));
         let mut outcome = Ok(());
         if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)) {
             if moved.is_none() {

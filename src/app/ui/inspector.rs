@@ -37,13 +37,18 @@ impl Interface {
             let (first, rest) =
                 inspection.live.split_at(if inspection.live.len() > LONG { LEADING } else { inspection.live.len() });
             self.rows(ui, &selection.table, first);
-            let restarts = if selection.table == Table::Terrain { "levels the sand" } else { "starts it afresh" };
+            let restarts = match selection.table {
+                Table::Terrain | Table::Stamp(_) => "levels the sand",
+                Table::Camera => "moves the view",
+                _ => "starts it afresh",
+            };
             for (title, rows) in [
                 (format!("{} more", rest.len()), rest),
                 (format!("What it is (a change {restarts})"), &inspection.fixed),
             ] {
                 if !rows.is_empty() {
                     CollapsingHeader::new(RichText::new(title).weak())
+                        .default_open(inspection.live.is_empty())
                         .show_unindented(ui, |ui| self.rows(ui, &selection.table, rows));
                 }
             }
@@ -59,6 +64,7 @@ impl Interface {
         match table {
             Table::World => "World".into(),
             Table::Terrain => "Sand".into(),
+            Table::Camera => "Camera".into(),
             Table::Body(name) => copies(name).map_or(name.clone(), |count| format!("{name} × {count}")),
             other => Thing::of_table(other.clone()).name(),
         }
@@ -66,13 +72,14 @@ impl Interface {
 
     fn things(&mut self, ui: &mut Ui) {
         let mut tables = self.status.scene.tables();
-        tables.retain(|table| !matches!(table, Table::Camera | Table::Stamp(_)));
         let kind = |table: &Table| match table {
             Table::Body(_) => (2, "A body"),
             Table::Emitter(_) => (3, "A stream of sand"),
             Table::Collider(_) => (4, "A collider"),
             Table::Terrain => (1, "The terrain"),
-            _ => (0, "Gravity, wind, the step and the integrator"),
+            Table::Stamp(_) => (5, "A tool that the scene presses into the sand"),
+            Table::Camera => (6, "The view that the scene starts with"),
+            Table::World => (0, "Gravity, wind, the step and the integrator"),
         };
         tables.sort_by_key(|table| kind(table).0);
         ScrollArea::vertical().id_salt("things").max_height(LIST_HEIGHT).auto_shrink([false, true]).show(ui, |ui| {

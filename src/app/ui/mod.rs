@@ -14,7 +14,7 @@ mod theme;
 mod transport;
 mod view;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -43,6 +43,8 @@ pub(super) struct Interface {
     pub status: Arc<Status>,
     pub view: View,
     pub has_quit: bool,
+    /// The files that have been dropped on the window since the last frame.
+    pub dropped: Vec<PathBuf>,
     gpu: Gpu,
     library: Library,
     /// Whether what the library is opening is the running scene, read again.
@@ -70,6 +72,7 @@ impl Interface {
         Self {
             view: View::default(),
             has_quit: false,
+            dropped: Vec::new(),
             library: Library::new(&status.source),
             is_reloading: false,
             toolbox: Toolbox::new(status.body_size, status.tool_sizes),
@@ -93,6 +96,7 @@ impl Interface {
     /// `picture` is the texture that will hold the 3D view.
     pub fn show(&mut self, ui: &mut Ui, picture: TextureId) {
         self.catch_up();
+        self.take_dropped();
         let is_press = |event: &Event| {
             matches!(
                 event,
@@ -155,15 +159,18 @@ impl Interface {
     /// The window cannot be seen, and no time is to pass until it can.
     pub fn hide(&mut self) {
         if !std::mem::replace(&mut self.is_hidden, true) {
-            self.link.ask(Sandbox::hold);
+            self.link.hold();
         }
     }
 
-    /// A model joins the scene, and anything else takes its place.
-    pub fn take_dropped(&mut self, path: &Path) {
-        match mesh::EXTENSIONS.contains(&files::extension(path).as_str()) {
-            true => self.add_model(path),
-            false => self.leaving = Some(Leaving::Open(self.status.source.beside(path))),
+    /// Models join the scene, and what comes with them is taken for their textures. Anything else takes its place.
+    fn take_dropped(&mut self) {
+        let dropped = std::mem::take(&mut self.dropped).into_iter();
+        let (models, others): (Vec<_>, Vec<_>) =
+            dropped.partition(|path| mesh::EXTENSIONS.contains(&files::extension(path).as_str()));
+        models.iter().for_each(|path| self.add_model(path));
+        if let Some(path) = others.first().filter(|_| models.is_empty()) {
+            self.leaving = Some(Leaving::Open(self.status.source.beside(path)));
         }
     }
 

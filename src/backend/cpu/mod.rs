@@ -11,6 +11,7 @@ mod wide;
 use std::sync::Arc;
 
 use fearless_simd::Level;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Backend, BackendKind, Step};
@@ -38,12 +39,15 @@ enum Solver {
 
 /// The most pieces into which a substep is cut when it proves too long.
 const MAX_PIECES: u32 = 64;
+/// Fewer particles than this are not worth a second thread's copying.
+const COPIED_AT_ONCE: usize = 8192;
 
 impl Solver {
     /// Integrates `h` seconds, and leaves the state it started from in `body.previous`. A substep
     /// that is too long for the body's present pose is taken again in pieces.
     fn substep(&mut self, body: &mut Body, h: f32) {
-        body.previous.copy_from_slice(&body.particles);
+        let shares = (body.previous.par_chunks_mut(COPIED_AT_ONCE), body.particles.par_chunks(COPIED_AT_ONCE));
+        shares.into_par_iter().for_each(|(previous, particles)| previous.copy_from_slice(particles));
         let (orientation, leak, limit) = (body.orientation, body.leak, body.tuning.correction_limit.powi(2));
         let mut pieces = 1;
         while !(0..pieces).all(|_| self.integrate(body, h / pieces as f32) <= limit || pieces == MAX_PIECES) {

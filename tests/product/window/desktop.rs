@@ -106,7 +106,7 @@ impl Desktop {
     pub fn wait_for_card(&mut self, is_wanted: bool) {
         self.poll(
             "a card",
-            |desktop| desktop.pixels()[2 * WIDTH + WIDTH / 2][0] < 0x18,
+            |desktop| !desktop.has_exited() && desktop.pixels()[2 * WIDTH + WIDTH / 2][0] < 0x18,
             |&is_there| is_there == is_wanted,
         );
     }

@@ -42,7 +42,8 @@ impl Engine for Rapier {
         parameters.num_solver_iterations = setting.number("iterations").unwrap_or(1.0) as usize;
         // These would add to the cost at the landing, and the gate does not need them.
         parameters.soft_bodies.max_extra_substeps = 0;
-        world.insert_collider(ColliderBuilder::cuboid(50.0, 1.0, 50.0).translation(-Vector::Y).friction(FRICTION), None);
+        world
+            .insert_collider(ColliderBuilder::cuboid(50.0, 1.0, 50.0).translation(-Vector::Y).friction(FRICTION), None);
 
         let vector = |at: &Vec3| Vector::from_array(at.to_array());
         let softness = |key| SpringCoefficients::new(setting.number(key).unwrap_or(1.0), 1.0);

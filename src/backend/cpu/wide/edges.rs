@@ -10,9 +10,8 @@ use fearless_simd::prelude::*;
 use glam::Vec3;
 
 use super::layout::{Corners, MAX_SPOKES, Patch, Spokes};
-use super::records::{Columns, Record};
 use crate::soft::{Fade, Laws};
-use crate::wide::{Lanes, Wide, Wide3, atan2, indicator};
+use crate::wide::{Columns, Lanes, Record, Wide, Wide3, atan2, indicator};
 
 /// A ring particle's position and velocity, both relative to the hub.
 #[derive(Clone, Copy)]

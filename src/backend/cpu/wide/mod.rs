@@ -6,7 +6,6 @@
 mod edges;
 mod layout;
 mod particles;
-mod records;
 
 use std::sync::Arc;
 
@@ -15,9 +14,8 @@ use rayon::prelude::*;
 
 pub(super) use self::layout::Layout;
 use self::particles::{Block, Drive, Outcome};
-use self::records::Record;
 use crate::soft::{Body, Laws, Moments, RigidFit};
-use crate::wide::LANES;
+use crate::wide::{LANES, Record};
 
 /// One patch's working memory.
 struct Work {
@@ -67,7 +65,10 @@ impl Solver {
 
         for stage in scheme.stages {
             (patches, &mut self.work, &mut self.halos).into_par_iter().for_each(|(patch, work, halo)| {
-                work.volume = dispatch!(level, simd => edges::edge_forces(simd, patch, laws, trial, &mut work.forces));
+                work.volume = match laws.act_through_edges() {
+                    true => dispatch!(level, simd => edges::edge_forces(simd, patch, laws, trial, &mut work.forces)),
+                    false => [0.0; 2],
+                };
                 let found = &mut work.forces[patch.rest.len() * LANES..];
                 halo.iter_mut().zip(found).for_each(|(shared, found)| *shared = std::mem::take(found));
             });

@@ -4,9 +4,8 @@ use fearless_simd::prelude::*;
 use glam::{DMat3, DVec3, Vec3};
 
 use super::layout::Patch;
-use super::records::{Columns, Record};
 use crate::soft::{Laws, Moments, RigidFit, Stage};
-use crate::wide::{LANES, Lanes, Wide, Wide3, indicator};
+use crate::wide::{Columns, LANES, Lanes, Record, Wide, Wide3, indicator};
 
 /// Sixteen particles in the course of a substep.
 #[derive(Clone, Copy, Default)]

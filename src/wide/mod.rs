@@ -3,12 +3,16 @@
 //! Everything here is inlined into a function compiled for one instruction set. A call that is left
 //! out of line, such as a closure passed to `array::map`, loses that and runs many times slower.
 
+mod records;
+
 use std::f32::consts::{FRAC_PI_2, PI};
 use std::ops::{Add, Mul, Sub};
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Mat3A, Vec3};
+
+pub use self::records::{Columns, Record};
 
 pub const LANES: usize = 16;
 
@@ -70,6 +74,35 @@ impl<S: Simd> Wide3<S> {
     pub fn mul_add(self, factor: impl SimdInto<Wide<S>, S>, more: Self) -> Self {
         let factor = factor.simd_into(self.x.simd);
         Self { x: self.x.mul_add(factor, more.x), y: self.y.mul_add(factor, more.y), z: self.z.mul_add(factor, more.z) }
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self { x: self.x.min(other.x), y: self.y.min(other.y), z: self.z.min(other.z) }
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self { x: self.x.max(other.x), y: self.y.max(other.y), z: self.z.max(other.z) }
+    }
+
+    /// `matrix × self`.
+    #[inline(always)]
+    pub fn turned(self, matrix: &Mat3A) -> Self {
+        let simd = self.x.simd;
+        let sum = Self::splat(simd, matrix.x_axis.into()) * self.x;
+        let sum = Self::splat(simd, matrix.y_axis.into()).mul_add(self.y, sum);
+        Self::splat(simd, matrix.z_axis.into()).mul_add(self.z, sum)
+    }
+
+    /// The lowest and the highest coordinates in any lane.
+    #[inline(always)]
+    pub fn corners(self) -> [Vec3; 2] {
+        let Self { x, y, z } = self;
+        [
+            Vec3::new(x.reduce_min(), y.reduce_min(), z.reduce_min()),
+            Vec3::new(x.reduce_max(), y.reduce_max(), z.reduce_max()),
+        ]
     }
 
     #[inline(always)]

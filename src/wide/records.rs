@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
-use crate::wide::{LANES, Lanes, Wide, Wide3};
+use super::{LANES, Lanes, Wide, Wide3};
 
 /// Two padded vectors: a particle's position and velocity, or its force and volume gradient.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -55,6 +55,21 @@ impl<S: Simd> Columns<S> {
             *row = Wide::load_array_ref(simd, pair);
         }
         Self::from_rows(rows)
+    }
+
+    /// One to sixteen records. The first stands in for those that are missing.
+    #[inline(always)]
+    pub fn load_some(simd: S, records: &[Record]) -> Self {
+        let mut filled;
+        let whole = match records.first_chunk() {
+            Some(whole) => whole,
+            None => {
+                filled = [records[0]; LANES];
+                filled[..records.len()].copy_from_slice(records);
+                &filled
+            }
+        };
+        Self::load(simd, whole)
     }
 
     #[inline(always)]
