@@ -1,9 +1,10 @@
-//! How the solver scales with threads and with particles: `cargo bench --bench solver`.
+//! How the solver scales with particles and with threads, and the cost of its kernel: `cargo bench --bench solver`.
 
+use std::hint::black_box;
 use std::time::Instant;
 
 use rayon::ThreadPool;
-use squishbox::{Result, Scene, World};
+use squishbox::{Command, Result, Scene, World};
 
 /// These are stable in four substeps on a ball of any fineness.
 const EQUAL_SUBSTEPS: &str =
@@ -15,6 +16,7 @@ fn main() -> Result<()> {
     let pools = [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads"));
     // First, while the process has no freed memory to use again.
     growth(&pools[0])?;
+    kernel(&pools[0])?;
     threads(&pools)
 }
 
@@ -71,6 +73,33 @@ fn growth(pool: &ThreadPool) -> Result<()> {
         let (bodies, count) = (world.bodies().len(), particles(world));
         println!("{count:>8} particles in {bodies:>4}: {cost:.0} ns each a step on one thread, {ratio:.2} times");
     }
+    Ok(())
+}
+
+/// From a chain of steps that each wait for the last and take one cycle.
+fn cycles_per_second() -> f64 {
+    const ROUNDS: u64 = 2_000_000;
+    let (start, [mut state, mask]) = (Instant::now(), black_box([1u64, 0x55]));
+    (0..ROUNDS).for_each(|round| state = state.wrapping_add(round) ^ mask);
+    black_box(state);
+    2.0 * ROUNDS as f64 / start.elapsed().as_secs_f64()
+}
+
+/// The pass over the edges is what a ball costs more than one that has only its shape memory.
+fn kernel(pool: &ThreadPool) -> Result<()> {
+    let mut worlds = [balls(1, 642, EQUAL_SUBSTEPS)?, balls(1, 642, EQUAL_SUBSTEPS)?];
+    for key in ["period", "hinge_period", "volume_period"] {
+        worlds[1].apply(&Command::set(&format!("body.ball.{key}"), "off")?)?;
+    }
+    // A closed surface has 3 N − 6 edges, and a step 4 substeps of 4 stages.
+    let evaluations = 16.0 * (3 * particles(&worlds[0]) - 6) as f64;
+    let turn = |_| {
+        let [with, without] = worlds.each_mut().map(|world| seconds_per_step(pool, world, 20));
+        [(with - without) / evaluations, cycles_per_second()]
+    };
+    let turns: Vec<_> = (0..10 * TURNS).map(turn).collect();
+    let [seconds, clock] = [0, 1].map(|part| median(turns.iter().map(|turn| turn[part])));
+    println!("an edge: {:.1} ns, or {:.1} cycles at {:.2} GHz", 1e9 * seconds, seconds * clock, 1e-9 * clock);
     Ok(())
 }
 

@@ -11,6 +11,8 @@ fn main() -> Result<()> {
     // As one unit, the compiler sees all of Jolt at once, and reads its headers once.
     let mut sources = Vec::new();
     collect_sources(&jolt.join("Jolt"), &mut sources)?;
+    // Characters are not needed, and their private names clash with those of ragdolls.
+    sources.retain(|source| !source.ends_with("Character.cpp"));
     sources.sort();
     let unit: String = sources.iter().map(|source| format!("#include {source:?}\n")).collect();
     std::fs::write(out.join("all_of_jolt.cpp"), unit)?;

@@ -85,8 +85,9 @@ impl Hull {
             margin: 0.0,
             duration: 0.0,
             just_placed: true,
-            paths: vec![Paths::default(); body.particles.len() / LANES],
-            tree: body.rest.tree.clone(),
+            // A body that meets nothing but planes never fills these, and unwritten pages cost no memory.
+            paths: Vec::with_capacity(body.particles.len() / LANES),
+            tree: body.rest.tree.room_for_copy(),
             tree_is_current: false,
             paths_are_current: false,
             reported: None,
@@ -146,9 +147,11 @@ impl Hull {
         if !std::mem::replace(&mut self.tree_is_current, true) {
             let corners =
                 |face: u32| body.rest.surface.triangles[face as usize].map(|i| body.particles[i as usize].x());
+            self.tree.copy_if_empty(&body.rest.tree);
             self.tree.refit(|face| Bounds::of(corners(face)));
         }
         if !std::mem::replace(&mut self.paths_are_current, true) {
+            self.paths.resize(body.particles.len() / LANES, Paths::default());
             dispatch!(Level::new(), simd => {
                 for (paths, block) in self.paths.iter_mut().zip(Particle::blocks(body.live())) {
                     let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);

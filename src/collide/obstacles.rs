@@ -17,7 +17,8 @@ pub(crate) struct Obstacles<'a> {
     bodies: &'a [Body],
     hulls: &'a [Hull],
     colliders: Vec<Placed<'a>>,
-    /// Over the bodies, and then the colliders.
+    /// Around the bodies, and then the colliders.
+    boxes: Vec<Bounds>,
     tree: Bvh,
     /// The gap that grains keep, in m.
     skin: f32,
@@ -30,6 +31,20 @@ struct Placed<'a> {
     /// From where a point of it is to where that was a step ago, and the length of the step.
     back: Affine3A,
     seconds: f32,
+}
+
+impl Placed<'_> {
+    /// Around all that it has covered in the step.
+    fn bounds(&self) -> Bounds {
+        let endless = Bounds::of([Vec3A::ZERO]).grown(ENDLESS);
+        match self.collider.shape.bounds().map(|own| own.transformed(&self.to_world)) {
+            Some(now) => now.union(now.transformed(&self.back)),
+            None if self.to_world.y_axis == Vec3A::Y && !self.collider.is_moving() => {
+                Bounds { max: endless.max.with_y(self.to_world.translation.y), ..endless }
+            }
+            None => endless,
+        }
+    }
 }
 
 /// Where a path first meets something.
@@ -52,18 +67,11 @@ impl<'a> Obstacles<'a> {
             Placed { collider, to_world, to_own, back, seconds }
         };
         let colliders: Vec<_> = colliders.iter().map(place).collect();
-        let tree = Bvh::new(bodies.len() + colliders.len(), |item| {
-            match colliders.get((item as usize).wrapping_sub(bodies.len())) {
-                None => hulls[item as usize].bounds.shifted(bodies[item as usize].origin.into()).grown(2.0 * skin),
-                Some(placed) => {
-                    placed.collider.shape.bounds().map_or(Bounds::of([Vec3A::ZERO]).grown(ENDLESS), |own| {
-                        let now = own.transformed(&placed.to_world);
-                        now.union(now.transformed(&placed.back)).grown(2.0 * skin)
-                    })
-                }
-            }
-        });
-        Self { bodies, hulls, colliders, tree, skin }
+        let of_bodies = hulls.iter().zip(bodies).map(|(hull, body)| hull.bounds.shifted(body.origin.into()));
+        let boxes: Vec<_> =
+            of_bodies.chain(colliders.iter().map(Placed::bounds)).map(|bounds| bounds.grown(2.0 * skin)).collect();
+        let tree = Bvh::new(boxes.len(), |item| boxes[item as usize]);
+        Self { bodies, hulls, colliders, boxes, tree, skin }
     }
 
     pub fn skin(&self) -> f64 {
@@ -106,6 +114,7 @@ impl<'a> Obstacles<'a> {
         let (swept, mut first) = (Bounds::of([from.as_vec3a(), (from + motion).as_vec3a()]), None::<Strike>);
         let visit = |item: u32| {
             let strike = match (item as usize).checked_sub(self.bodies.len()) {
+                _ if !self.boxes[item as usize].overlaps(&swept) => return,
                 None => self.on_body(item as usize, from, motion),
                 Some(collider) => self.on_collider(&self.colliders[collider], from, motion, seconds as f32),
             };

@@ -49,6 +49,18 @@ impl Bvh {
         tree
     }
 
+    /// An empty tree that can become a copy of this one without allocating.
+    pub fn room_for_copy(&self) -> Self {
+        Self { nodes: Vec::with_capacity(self.nodes.len()), items: Vec::with_capacity(self.items.len()) }
+    }
+
+    pub fn copy_if_empty(&mut self, original: &Self) {
+        if self.nodes.is_empty() {
+            self.nodes.extend_from_slice(&original.nodes);
+            self.items.extend_from_slice(&original.items);
+        }
+    }
+
     /// Moves the boxes to where the items are now, in O(n).
     pub fn refit(&mut self, bounds_of: impl Fn(u32) -> Bounds) {
         for index in (0..self.nodes.len()).rev() {

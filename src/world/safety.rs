@@ -14,6 +14,8 @@ use crate::soft::{Activity, Body, Particle, Whereabouts};
 const PRESENTABLE: f32 = 2.0;
 /// A body this many times its size has blown up, though its numbers may still be finite.
 const RUNAWAY: f32 = 1000.0;
+/// With too few substeps it is stopped at this, before it sweeps through every other body at great cost.
+const RUNAWAY_IF_UNSTABLE: f32 = 5.0;
 /// Overlap at the start that is worth a warning, as a share of the body's size.
 pub(super) const NOTABLE_OVERLAP: f32 = 0.02;
 
@@ -62,14 +64,15 @@ impl World {
     pub(super) fn halt_runaways(&mut self) {
         for index in 0..self.bodies.len() {
             let (body, hull) = (&mut self.bodies[index], &mut self.hulls[index]);
-            if is_within(body, hull, RUNAWAY) {
+            let is_unstable = body.tuning.substeps < body.tuning.stable_substeps;
+            if is_within(body, hull, if is_unstable { RUNAWAY_IF_UNSTABLE } else { RUNAWAY }) {
                 continue;
             }
             self.checkpoints[index].restore(body);
             self.contacts[index].forget(body);
             hull.survey(body, self.settings.step());
             body.activity = Activity::Halted;
-            let remedy = match body.tuning.substeps < body.tuning.stable_substeps {
+            let remedy = match is_unstable {
                 true => "set `substeps` to \"auto\"",
                 false => "raise `substeps` or `world.rate`",
             };

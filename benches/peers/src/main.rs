@@ -25,7 +25,7 @@ struct Options {
     /// Keenan Crane's cow, as a further job on its own 2,930 vertices
     #[arg(long, value_name = "spot.obj")]
     spot: Option<PathBuf>,
-    /// Keep what the search finds in this file, and do not search for what is there already
+    /// Keep what the search finds in this file, and take the peers' settings from it if it is there
     #[arg(long, value_name = "FILE.json")]
     settings: Option<PathBuf>,
     /// The numbers of threads to time with
@@ -71,40 +71,40 @@ fn with_threads<T: Send>(threads: usize, job: impl FnOnce() -> Result<T> + Send)
 }
 
 fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
-    let mut found: Vec<Entries> = match options.settings.as_ref().filter(|path| path.exists()) {
+    let saved: Vec<Entries> = match options.settings.as_ref().filter(|path| path.exists()) {
         Some(path) => serde_json::from_slice(&std::fs::read(path)?).with_context(|| path.display().to_string())?,
         None => Vec::new(),
     };
+    let mut found: Vec<Entries> = Vec::new();
     for work in works {
-        if found.iter().any(|entries| entries.work == work.name) {
-            continue;
-        }
-        // Copies that do not touch take the settings of one alone. The race judges them again.
         let alone =
             works.iter().find(|other| other.places.len() < work.places.len() && other.positions == work.positions);
-        let mut entries = match alone {
-            Some(alone) => found.iter().filter(|entries| entries.work == alone.name).cloned().collect(),
-            None => search_all(work)?,
-        };
-        entries.iter_mut().for_each(|entries| entries.work = work.name.into());
-        found.extend(entries);
-        if let Some(path) = &options.settings {
-            std::fs::write(path, serde_json::to_string_pretty(&found)?).with_context(|| path.display().to_string())?;
+        let mut all = CONTESTS.map(|contest| Entries { work: work.name.into(), contest, settings: Vec::new() });
+        for (index, engine) in ENGINES.into_iter().enumerate() {
+            // The full contest's winner is the one to beat in the open contest.
+            let mut best = None;
+            for entries in &mut all {
+                let among = |list: &[Entries], name: &str| {
+                    let same = list.iter().find(|other| (&*other.work, other.contest) == (name, entries.contest));
+                    same?.settings.get(index).cloned()
+                };
+                // Squishbox is what changes between runs, and is quick to search.
+                let setting = match (among(&saved, work.name).filter(|_| index > 0), alone) {
+                    (Some(saved), _) => saved,
+                    (None, Some(alone)) => search::for_copies(engine, work, among(&found, alone.name).flatten())?,
+                    (None, None) => {
+                        eprintln!("searching the settings of {} for the {}", engine.name(), work.name);
+                        best = search::cheapest(engine, work, engine.families(entries.contest), best)?;
+                        best.clone().map(|best| best.setting)
+                    }
+                };
+                entries.settings.push(setting);
+            }
         }
+        found.extend(all);
+    }
+    if let Some(path) = &options.settings {
+        std::fs::write(path, serde_json::to_string_pretty(&found)?).with_context(|| path.display().to_string())?;
     }
     Ok(found)
-}
-
-fn search_all(work: &Work) -> Result<Vec<Entries>> {
-    let mut all = CONTESTS.map(|contest| Entries { work: work.name.into(), contest, settings: Vec::new() });
-    for engine in ENGINES {
-        eprintln!("searching the settings of {} for the {}", engine.name(), work.name);
-        // The full contest's winner is the one to beat in the open contest.
-        let mut best = None;
-        for entries in &mut all {
-            best = search::cheapest(engine, work, engine.families(entries.contest), best)?;
-            entries.settings.push(best.clone().map(|best| best.setting));
-        }
-    }
-    Ok(all.into())
 }

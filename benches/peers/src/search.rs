@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::engines::Engine;
 use crate::setting::Setting;
 use crate::trial::Trial;
-use crate::work::Work;
+use crate::work::{FRAMES, Work};
 
 const EFFORTS: [u32; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 42, 54, 70];
 /// A trial is given up once it has cost this many times the best; the margin is for noise.
@@ -49,4 +49,18 @@ pub fn cheapest(
         }
     }
     Ok(best)
+}
+
+/// Copies that do not touch take the setting of one alone, with more iterations if rounding fails any of them.
+pub fn for_copies(engine: &dyn Engine, work: &Work, alone: Option<Setting>) -> Result<Option<Setting>> {
+    let Some(alone) = alone else { return Ok(None) };
+    let more = alone.number("iterations").into_iter().flat_map(|least| (1..=3).map(move |more| least as u32 + more));
+    for setting in [alone.clone()].into_iter().chain(more.map(|effort| engine.with_effort(&alone, effort))) {
+        let mut trial = Trial::new(engine, work, &setting)?;
+        trial.advance(FRAMES);
+        if trial.quality.passes() {
+            return Ok(Some(setting));
+        }
+    }
+    Ok(None)
 }

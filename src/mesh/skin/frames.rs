@@ -10,6 +10,8 @@
 //! On a flat patch only the normals tell what happens across it. At an edge or a corner the sides do, and
 //! then the fit sees shear as well.
 
+use std::sync::OnceLock;
+
 use glam::{DMat3, Mat3A, Vec3, Vec3A};
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +21,7 @@ use crate::mesh::Mesh;
 const NORMAL_WEIGHT: f64 = 0.5;
 
 /// A cage triangle, with sides `e1` and `e2` from its first corner.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(super) struct Facet {
     pub(super) particles: [u32; 3],
     /// The triangle adds `[e1' e2' n'] · share` to the gradient of each of its particles.
@@ -31,11 +33,23 @@ pub(super) struct Facet {
 /// What is needed to measure the deformation gradient at each particle.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Frames {
-    pub(super) facets: Vec<Facet>,
+    /// At rest.
+    pub(super) cage: Mesh,
+    /// They take 350 bytes a particle, so they wait until the body is drawn or exported.
+    #[serde(skip)]
+    facets: OnceLock<Vec<Facet>>,
 }
 
 impl Frames {
     pub fn new(cage: &Mesh) -> Self {
+        Self { cage: cage.clone(), facets: OnceLock::new() }
+    }
+
+    pub(super) fn facets(&self) -> &[Facet] {
+        self.facets.get_or_init(|| Self::facets_of(&self.cage))
+    }
+
+    fn facets_of(cage: &Mesh) -> Vec<Facet> {
         // `[e1 e2 n]`, and the matrix that turns it into `Σ e eᵀ + s n nᵀ`; the third side is `e2 − e1`.
         let basis_and_dual = |triangle: [u32; 3]| {
             let [a, b, c] = cage.corners(triangle).map(Vec3::as_dvec3);
@@ -53,14 +67,14 @@ impl Frames {
             let shares = particles.map(|particle| (dual * moments[particle as usize].inverse()).as_mat3().into());
             Facet { particles, shares, crushed: (0.02 * cage.vector_area(particles).length()) as f32 }
         };
-        Self { facets: cage.triangles.iter().map(facet).collect() }
+        cage.triangles.iter().map(facet).collect()
     }
 
     /// One for each particle. Nothing is divided by a present length, so they are bounded however the cage
     /// is crushed.
     pub fn gradients(&self, cage: &[Vec3]) -> Vec<Mat3A> {
         let mut gradients = vec![Mat3A::ZERO; cage.len()];
-        for facet in &self.facets {
+        for facet in self.facets() {
             let corner = |corner: usize| Vec3A::from(cage[facet.particles[corner] as usize]);
             let (e1, e2) = (corner(1) - corner(0), corner(2) - corner(0));
             let normal = e1.cross(e2) / facet.crushed;

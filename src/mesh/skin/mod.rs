@@ -128,7 +128,8 @@ impl Skin {
         };
         let Drawn { triangles, source, uvs, colors, paints } = &self.drawn;
         is_bound
-            && self.frames.facets.iter().all(|facet| below(&facet.particles, cage))
+            && self.frames.cage.is_whole()
+            && self.frames.cage.positions.len() == cage
             && self.particles.iter().all(|&particle| particle == NONE || below(&[particle], cage))
             && below(source, vertices)
             && below(triangles.as_flattened(), source.len())

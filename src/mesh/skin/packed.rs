@@ -10,7 +10,7 @@ impl Skin {
     /// Returns where the cage and the blends start in `words`. `particle_of` renumbers the cage's vertices.
     pub fn pack(&self, particle_of: &[u32], words: &mut Vec<u32>) -> [u32; 2] {
         let bits = |vector: Vec3| vector.to_array().map(f32::to_bits);
-        let facets = &self.frames.facets;
+        let facets = self.frames.facets();
         let corners = Buckets::new(particle_of.len(), facets.iter().flat_map(|facet| facet.particles).zip(0..));
         let mut entries = Vec::with_capacity(5 * particle_of.len() + 1);
         for (vertex, &particle) in particle_of.iter().enumerate() {

@@ -17,24 +17,24 @@ impl Engine for Squishbox {
 
     /// Times are those for one substep.
     fn families(&self, contest: Contest) -> Vec<Setting> {
-        let shape = ("shape_period", &["0.13", "0.11", "0.095", "0.08", "0.065"][..]);
+        let shape = ("shape_period", &["0.16", "0.13", "0.11", "0.095", "0.08", "0.065"][..]);
         match contest {
             Contest::Full => {
-                let skins = [("0.25", "1.2"), ("0.4", "2"), ("0.6", "4"), ("1", "12")];
+                let skins = [("0.25", "1.2"), ("0.6", "4"), ("1", "12"), ("2", "40")];
                 let on_skin = |(strut, hinge)| {
                     Setting::grid(&[
                         shape,
                         ("shape_decay", &["0.03"]),
                         ("period", &[strut]),
                         ("hinge_period", &[hinge]),
-                        ("volume_period", &["0.2"]),
+                        ("volume_period", &["0.2", "0.1", "0.075"]),
                     ])
                 };
                 skins.into_iter().flat_map(on_skin).collect()
             }
             Contest::Open => Setting::grid(&[
                 shape,
-                ("shape_decay", &["0.03", "0.06", "0.12"]),
+                ("shape_decay", &["0.02", "0.03", "0.06", "0.12"]),
                 ("integrator", &["leapfrog", "rk4"]),
                 ("substeps", &["1"]),
                 ("period", &["off"]),
@@ -65,6 +65,9 @@ impl Simulation for World {
     }
 
     fn positions(&self, copy: usize) -> Vec<Vec3> {
-        self.bodies().nth(copy).map(|body| body.cage_vertices()).unwrap_or_default()
+        // A body that blows up is put back in a good state and held there, which must not pass for a result.
+        let has_blown_up = self.warnings().iter().any(|warning| warning.contains("blew up"));
+        let vertices = self.bodies().nth(copy).map(|body| body.cage_vertices()).unwrap_or_default();
+        if has_blown_up { vec![Vec3::NAN; vertices.len()] } else { vertices }
     }
 }

@@ -14,13 +14,13 @@ use rayon::prelude::*;
 
 pub(super) use self::layout::Layout;
 use self::particles::{Block, Drive, Outcome};
-use crate::soft::{Body, Laws, Moments, RigidFit};
+use crate::soft::{Body, Moments, RigidFit};
 use crate::wide::{LANES, Record};
 
 /// One patch's working memory.
 struct Work {
     blocks: Vec<Block>,
-    /// For the patch's own particles and then its halo. All zero between stages.
+    /// For the patch's own particles and then its halo.
     forces: Vec<Record>,
     moments: Moments,
     /// The patch's part of the volume and of its rate.
@@ -56,26 +56,32 @@ impl Solver {
         let remembers_shape = !laws.shape.is_off();
         let trial: &mut [Record] = bytemuck::cast_slice_mut(&mut body.particles);
 
-        (patches, &mut self.work, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(|(patch, work, trial)| {
-            dispatch!(level, simd => particles::begin(simd, &mut work.blocks, trial, scheme.lead * h));
-            if remembers_shape {
-                work.moments = moments(level, patch, &work.blocks, laws);
-            }
-        });
+        if scheme.lead != 0.0 {
+            (&mut self.work, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(|(work, trial)| {
+                dispatch!(level, simd => particles::drift(simd, &mut work.blocks, trial, scheme.lead * h));
+            });
+        }
 
-        for stage in scheme.stages {
-            (patches, &mut self.work, &mut self.halos).into_par_iter().for_each(|(patch, work, halo)| {
+        for (index, stage) in scheme.stages.iter().enumerate() {
+            let all = (patches, &mut self.work, &mut self.halos, trial.par_chunks(*patch_len));
+            all.into_par_iter().for_each(|(patch, work, halo, own)| {
+                // These two run through the patch's memory in order, which brings it into the cache far faster
+                // than the edges' scattered reads would.
+                work.forces.fill(Record::default());
+                if remembers_shape {
+                    work.moments = dispatch!(level, simd => particles::moments(simd, patch, own, laws.least_firmness));
+                }
                 work.volume = match laws.act_through_edges() {
                     true => dispatch!(level, simd => edges::edge_forces(simd, patch, laws, trial, &mut work.forces)),
                     false => [0.0; 2],
                 };
-                let found = &mut work.forces[patch.rest.len() * LANES..];
-                halo.iter_mut().zip(found).for_each(|(shared, found)| *shared = std::mem::take(found));
+                halo.copy_from_slice(&work.forces[patch.rest.len() * LANES..]);
             });
 
             let [volume, rate] = [0, 1].map(|part| self.work.iter().map(|work| work.volume[part]).sum());
             let (pressure, leak) = (laws.pressure(volume, rate), body.leak);
-            let mut drive = Drive { laws, stage: stage.over(h), pressure, fit: RigidFit::default(), leak };
+            let begins = index == 0 && scheme.lead == 0.0;
+            let mut drive = Drive { laws, stage: stage.over(h), begins, pressure, fit: RigidFit::default(), leak };
             if remembers_shape {
                 let moments = self.work.iter().fold(Moments::ZERO, |sum, work| sum.plus(&work.moments));
                 drive.fit = RigidFit::new(&moments, &mut body.orientation);
@@ -91,16 +97,9 @@ impl Solver {
                         }
                         work.outcome = particles::stage(simd, patch, &drive, blocks, forces, loads, trial);
                     });
-                    if remembers_shape && stage.next.is_some() {
-                        work.moments = moments(level, patch, &work.blocks, laws);
-                    }
                 });
             body.leak = self.work.iter().map(|work| work.outcome.leak).sum();
         }
         self.work.iter().map(|work| work.outcome.correction).fold(0.0, f32::max)
     }
-}
-
-fn moments(level: Level, patch: &layout::Patch, blocks: &[Block], laws: &Laws) -> Moments {
-    dispatch!(level, simd => particles::moments(simd, patch, blocks, laws.least_firmness))
 }

@@ -5,14 +5,12 @@ use glam::{DMat3, DVec3, Vec3};
 
 use super::layout::Patch;
 use crate::soft::{Laws, Moments, RigidFit, Stage};
-use crate::wide::{Columns, LANES, Lanes, Record, Wide, Wide3, indicator};
+use crate::wide::{Columns, Lanes, Record, Wide, Wide3, indicator};
 
 /// Sixteen particles in the course of a substep.
 #[derive(Clone, Copy, Default)]
 pub struct Block {
-    inverse_mass: Lanes,
     start: State,
-    trial: State,
     /// Δx and Δv, summed over the stages so far.
     sum: State,
 }
@@ -27,6 +25,8 @@ struct State {
 pub struct Drive<'a> {
     pub laws: &'a Laws,
     pub stage: Stage,
+    /// Whether the trial state is the one that the substep starts from, and the blocks have yet to be filled.
+    pub begins: bool,
     pub pressure: f32,
     pub fit: RigidFit,
     /// The last stage's [`Outcome::leak`], which this one makes up for.
@@ -41,43 +41,46 @@ pub struct Outcome {
     pub correction: f32,
 }
 
-/// Sets up the first trial state, which lies `lead` seconds of drift ahead.
-#[inline(always)]
-pub fn begin<S: Simd>(simd: S, blocks: &mut [Block], particles: &mut [Record], lead: f32) {
-    for (block, records) in blocks.iter_mut().zip(particles.as_chunks_mut().0) {
-        let mut state = Columns::load(simd, records);
-        state.extra.store_array(&mut block.inverse_mass.0);
-        state.first.store(&mut block.start.x);
-        state.second.store(&mut block.start.v);
-        if lead != 0.0 {
-            state.first = state.second.mul_add(lead, state.first);
-            state.store(records);
-        }
-        state.first.store(&mut block.trial.x);
-        state.second.store(&mut block.trial.v);
-        block.sum = State::default();
+impl Block {
+    #[inline(always)]
+    fn begin<S: Simd>(&mut self, state: &Columns<S>) {
+        state.first.store(&mut self.start.x);
+        state.second.store(&mut self.start.v);
+        self.sum = State::default();
     }
 }
 
-/// Takes one stage: uses up `forces`, and leaves the next trial state, or the result, in `particles`.
+/// Begins a substep whose first trial state lies `lead` seconds of drift ahead.
+#[inline(always)]
+pub fn drift<S: Simd>(simd: S, blocks: &mut [Block], particles: &mut [Record], lead: f32) {
+    for (block, records) in blocks.iter_mut().zip(particles.as_chunks_mut().0) {
+        let state = Columns::load(simd, records);
+        block.begin(&state);
+        Columns { first: state.second.mul_add(lead, state.first), ..state }.store(records);
+    }
+}
+
+/// Takes one stage, from the trial state in `particles` to the next one or to the result.
 #[inline(always)]
 pub fn stage<S: Simd>(
     simd: S,
     patch: &Patch,
     drive: &Drive<'_>,
     blocks: &mut [Block],
-    forces: &mut [Record],
+    forces: &[Record],
     loads: &[[Lanes; 3]],
     particles: &mut [Record],
 ) -> Outcome {
     let Drive { laws, stage, fit, pressure, .. } = drive;
     let (mut leak, mut correction) = (Wide3::splat(simd, Vec3::ZERO), Wide::splat(simd, 0.0));
-    let inputs = patch.rest.iter().zip(loads).zip(forces.as_chunks_mut().0);
+    let inputs = patch.rest.iter().zip(loads).zip(forces.as_chunks().0);
     for ((block, records), ((rest, load), found)) in blocks.iter_mut().zip(particles.as_chunks_mut().0).zip(inputs) {
         let Columns { first: force, second: gradient, .. } = Columns::load(simd, found);
-        *found = [Record::default(); LANES];
         let load = Wide3::load(simd, load);
-        let (x, v) = (Wide3::load(simd, &block.trial.x), Wide3::load(simd, &block.trial.v));
+        let trial @ Columns { first: x, extra: inverse_mass, second: v } = Columns::load(simd, records);
+        if drive.begins {
+            block.begin(&trial);
+        }
 
         // Shape memory, as an acceleration.
         let (q, arm) = (Wide3::load(simd, &rest.position), x - Wide3::splat(simd, fit.center));
@@ -90,22 +93,21 @@ pub fn stage<S: Simd>(
         leak = pull.mul_add(rest.mass_share.load(simd), leak);
         let per_mass = pull + v.mul_add(-laws.drag, Wide3::splat(simd, laws.field - drive.leak));
 
-        let inverse_mass = block.inverse_mass.load(simd);
         let a =
             gradient.mul_add(pressure / 6.0, force + load).mul_add(inverse_mass, per_mass * indicator(inverse_mass));
 
         let dx = v.mul_add(stage.sum[0], a.mul_add(stage.sum[1], Wide3::load(simd, &block.sum.x)));
         let dv = a.mul_add(stage.sum[2], Wide3::load(simd, &block.sum.v));
-        dx.store(&mut block.sum.x);
-        dv.store(&mut block.sum.v);
         let (dx, dv) = match stage.next {
-            Some(next) => (v.mul_add(next[0], a * next[1]), a * next[2]),
+            Some(next) => {
+                dx.store(&mut block.sum.x);
+                dv.store(&mut block.sum.v);
+                (v.mul_add(next[0], a * next[1]), a * next[2])
+            }
             None => (dx, dv),
         };
         let (tried, x, v) = (v, Wide3::load(simd, &block.start.x) + dx, Wide3::load(simd, &block.start.v) + dv);
         correction = correction.max((v - tried).dot(v - tried));
-        x.store(&mut block.trial.x);
-        v.store(&mut block.trial.v);
         Columns { first: x, extra: inverse_mass, second: v }.store(records);
     }
     Outcome { leak: leak.sum().as_vec3(), correction: correction.reduce_max() }
@@ -113,13 +115,13 @@ pub fn stage<S: Simd>(
 
 /// The patch's part of the sums from which the trial state's rigid fit is found.
 #[inline(always)]
-pub fn moments<S: Simd>(simd: S, patch: &Patch, blocks: &[Block], least_firmness: f32) -> Moments {
+pub fn moments<S: Simd>(simd: S, patch: &Patch, particles: &[Record], least_firmness: f32) -> Moments {
     let zero = Wide3::splat(simd, Vec3::ZERO);
     let [mut position, mut velocity, mut angular, mut squares, mut products, mut at_rest] = [zero; 6];
     let mut total = zero.x;
     let mut against_rest = [zero; 3];
-    for (block, rest) in blocks.iter().zip(&patch.rest) {
-        let (x, v) = (Wide3::load(simd, &block.trial.x), Wide3::load(simd, &block.trial.v));
+    for (records, rest) in particles.as_chunks().0.iter().zip(&patch.rest) {
+        let Columns { first: x, second: v, .. } = Columns::load(simd, records);
         let mass = rest.mass_share.load(simd) * rest.firmness.load(simd).max(least_firmness);
         total += mass;
         at_rest = Wide3::load(simd, &rest.position).mul_add(mass, at_rest);
