@@ -39,6 +39,7 @@ mod relief;
 mod render;
 mod sand;
 mod scene;
+mod scenery;
 mod soft;
 mod terrain;
 mod wide;

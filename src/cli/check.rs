@@ -51,6 +51,9 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         let motion = if collider.is_moving() { ", moving" } else { "" };
         lines.push(format!("collider {}: {shape} at {:.3}{motion}", label.name, collider.transform(0.0).translation));
     }
+    lines.extend(
+        world.scenery.iter().map(|own| format!("{} {}: {}", own.site.kind.name(), own.site.name, own.model.summary())),
+    );
     if let Some(sand) = &world.sand {
         lines.extend([
             format!("terrain: {}", sand.summary),

@@ -29,6 +29,9 @@ pub(super) struct Run {
     /// Write the final state, as .obj or .glb
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
+    /// In an exported .glb, write out every brick, for programs that do not read instances
+    #[arg(long, requires = "export")]
+    merge: bool,
     /// Write the whole motion, as .glb, .pc2 with its .obj, .csv, or numbered .png frames; may be repeated
     #[arg(long, value_name = "FILE")]
     record: Vec<PathBuf>,
@@ -112,7 +115,7 @@ impl Run {
         let outcomes = [
             self.save.as_ref().map(|path| scene.save_snapshot(&mut world, path)),
             report_file.map(|path| files::write(path, |out| writeln!(out, "{report}"))),
-            self.export.as_ref().map(|path| export::still(&world, path)),
+            self.export.as_ref().map(|path| export::still(&world, path, self.merge)),
             self.screenshot.as_ref().map(|path| screenshot::take(&scene, &mut world, &self.looks, path)),
             Some(output::print(&if self.report.is_some() && report_file.is_none() {
                 report

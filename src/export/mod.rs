@@ -1,8 +1,10 @@
 //! A world, written out: as it is, or as it moves.
 
 mod csv;
+mod finish;
 mod glb;
 mod obj;
+mod pattern;
 mod pc2;
 mod piece;
 mod report;
@@ -21,11 +23,11 @@ use crate::world::World;
 pub(crate) const STILLS: &[&str] = &["glb", "obj"];
 pub(crate) const RECORDINGS: &[&str] = &["glb", "pc2", "csv"];
 
-/// Writes the world as it is.
-pub(crate) fn still(world: &World, path: &Path) -> Result<()> {
+/// Writes the world as it is. If it `merges`, glTF has scenery as plain meshes and not as instances.
+pub(crate) fn still(world: &World, path: &Path, merges: bool) -> Result<()> {
     match files::extension(path).as_str() {
-        "obj" => files::write(path, |out| obj::write_world(world, out)),
-        "glb" => glb::write_still(world, path),
+        "obj" => obj::write_world(world, path),
+        "glb" => glb::write_still(world, path, merges),
         _ => Err(unknown_kind(path, STILLS)),
     }
 }

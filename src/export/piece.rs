@@ -40,8 +40,8 @@ impl<'a> Piece<'a> {
         Self { name: view.name(), drawn, positions, normals, textures, color: view.color(), roughness, opacity: 1.0 }
     }
 
-    /// In its own frame. An endless plane is cut to a square that reaches well past `scenery`.
-    pub fn of_collider(collider: &Collider, label: &'a ColliderLabel, scenery: &Bounds) -> Self {
+    /// In its own frame. An endless plane is cut to a square that reaches well past `stage`.
+    pub fn of_collider(collider: &Collider, label: &'a ColliderLabel, stage: &Bounds) -> Self {
         let piece = match &label.look {
             Some(look) => Self {
                 drawn: Cow::Borrowed(&look.drawn),
@@ -51,9 +51,9 @@ impl<'a> Piece<'a> {
                 ..Self::plain(Vec::new(), Vec::new())
             },
             None => {
-                let middle = collider.transform(0.0).inverse().transform_point3(scenery.center()).with_y(0.0);
+                let middle = collider.transform(0.0).inverse().transform_point3(stage.center()).with_y(0.0);
                 let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [1.0, -1.0]];
-                let corners = corners.map(|[x, z]| middle + 2.0 * scenery.size().max(1e-3) * Vec3::new(x, 0.0, z));
+                let corners = corners.map(|[x, z]| middle + 2.0 * stage.size().max(1e-3) * Vec3::new(x, 0.0, z));
                 Self::plain(corners.into(), vec![[0, 1, 2], [0, 2, 3]])
             }
         };
@@ -85,13 +85,14 @@ impl<'a> Piece<'a> {
     }
 }
 
-/// The box around the world's origin, its bodies and its terrain.
-pub(super) fn scenery(world: &World) -> Bounds {
+/// The box around the world's origin, its bodies, its scenery and its terrain.
+pub(super) fn stage(world: &World) -> Bounds {
     let bodies = world.bodies.iter().zip(&world.hulls).map(|(body, hull)| hull.bounds.shifted(body.origin.into()));
     let ground = world
         .terrain()
         .into_iter()
         .flat_map(|terrain| terrain.corners())
         .map(|at| Vec3::new(at.x as f32, 0.0, at.y as f32));
-    bodies.fold(Bounds::of(ground.chain([Vec3::ZERO])), Bounds::union)
+    let scenery = world.scenery.iter().map(|structure| structure.model.bounds());
+    bodies.chain(scenery).fold(Bounds::of(ground.chain([Vec3::ZERO])), Bounds::union)
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::param::{Field, Time, shortest};
 use crate::sand::Sand;
 use crate::soft::Activity;
-use crate::world::{BodyView, World};
+use crate::world::{BodyView, Structure, World};
 
 pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
     json!({
@@ -22,8 +22,13 @@ pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
         "warnings": world.warnings(),
         "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
         "terrain": world.sand.as_ref().map(terrain),
-        "scenery": {},
+        "scenery": world.scenery.iter().map(|own| (own.name.clone(), structure(own))).collect::<Map<_, _>>(),
     })
+}
+
+fn structure(Structure { site, model, .. }: &Structure) -> Value {
+    let corners = [model.bounds().min, model.bounds().max].map(|corner| corner.to_array().map(shortest));
+    json!({ "kind": site.kind.name(), "counts": model.counts(), "bounds": corners })
 }
 
 fn terrain(sand: &Sand) -> Value {

@@ -23,6 +23,7 @@ pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use cage::{Cage, Form, Resolution};
 pub use drawn::{Drawn, color_bytes, vertex_normals};
+pub use import::polygon::triangulate;
 pub use import::{EXTENSIONS, Imported, load, parse};
 pub use model::Model;
 pub use nearest::{blend, nearest_on_segment, nearest_on_triangle, segment_hit};

@@ -18,7 +18,7 @@ pub struct Texture {
 }
 
 impl Texture {
-    pub(super) fn new(file: Vec<u8>) -> Result<Self> {
+    pub fn new(file: Vec<u8>) -> Result<Self> {
         let texture = Self { file };
         match ImageReader::with_format(Cursor::new(&texture.file), texture.format()).into_dimensions() {
             Ok(_) => Ok(texture),

@@ -116,6 +116,16 @@ impl Field for Vec3 {
     }
 }
 
+impl Field for Vec<Vec3> {
+    const FORM: Form = Form::Points;
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        value.items()?.iter().map(|item| Vec3::read(item, scale)).collect()
+    }
+    fn value(&self) -> Value {
+        list(self)
+    }
+}
+
 impl Field for UVec3 {
     const FORM: Form = Form::Counts;
     fn read(value: &Value, scale: &Scale) -> Option<Self> {

@@ -18,6 +18,68 @@ pub(crate) enum Table {
     Emitter(String),
     /// Counted from 0.
     Stamp(usize),
+    Scenery(Site),
+}
+
+/// A kind of scenery.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Kind {
+    Bridge,
+    Wall,
+    Keep,
+    Gate,
+}
+
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Bridge, Self::Wall, Self::Keep, Self::Gate];
+
+    pub fn name(self) -> &'static str {
+        ["bridge", "wall", "keep", "gate"][self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The own table of the one with this name.
+    pub fn site(self, name: &str) -> Site {
+        Site { kind: self, name: name.into(), group: String::new() }
+    }
+}
+
+/// One of the tables of a piece of scenery.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Site {
+    pub kind: Kind,
+    pub name: String,
+    /// Such as `towers.roof` or `sections.0`; empty for its own table.
+    pub group: String,
+}
+
+impl Site {
+    pub fn whole(&self) -> Self {
+        self.kind.site(&self.name)
+    }
+
+    /// A table inside this one.
+    pub fn within(&self, group: &str) -> Self {
+        let group = format!("{}.{group}", self.group).trim_matches('.').into();
+        Self { group, ..self.whole() }
+    }
+
+    /// `path` is a key's name, with the tables that lead to it from this one.
+    pub fn key(&self, path: &str) -> Key {
+        let (group, name) = path.rsplit_once('.').unwrap_or(("", path));
+        Table::Scenery(self.within(group)).key(name)
+    }
+
+    pub fn section(&self) -> Option<usize> {
+        self.group.strip_prefix("sections.")?.parse().ok()
+    }
+
+    pub fn is_part_of(&self, whole: &Self) -> bool {
+        (self.kind, &self.name) == (whole.kind, &whole.name)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -27,7 +89,8 @@ pub(crate) struct Key {
 }
 
 impl Table {
-    pub const KINDS: [&str; 7] = ["world", "camera", "body", "collider", "terrain", "emitter", "stamp"];
+    pub const KINDS: [&str; 11] =
+        ["world", "camera", "body", "collider", "terrain", "emitter", "stamp", "bridge", "wall", "keep", "gate"];
 
     pub fn key(&self, name: &str) -> Key {
         Key { table: self.clone(), name: name.into() }
@@ -35,11 +98,11 @@ impl Table {
 }
 
 impl Key {
-    /// A table's name may hold dots, with or without quotes around it.
+    /// A table's name may hold dots, with or without quotes around it; but scenery needs the quotes.
     pub fn parse(text: &str) -> Result<Self> {
         let incomplete = || {
             let remedy = "write it as world.KEY, camera.KEY, terrain.KEY, body.NAME.KEY, collider.NAME.KEY, \
-                          emitter.NAME.KEY or stamp.INDEX.KEY";
+                          emitter.NAME.KEY, stamp.INDEX.KEY, or like bridge.NAME.KEY and bridge.NAME.sections.0.KEY";
             Error::new(format!("`{text}` is not a full key"), remedy)
         };
         let (kind, rest) = text.trim().split_once('.').ok_or_else(incomplete)?;
@@ -59,7 +122,12 @@ impl Key {
                 let (index, name) = rest.split_once('.').ok_or_else(incomplete)?;
                 Ok(Table::Stamp(index.parse().map_err(|_| incomplete())?).key(name))
             }
-            _ => Err(unknown("table", kind, Table::KINDS)),
+            _ => {
+                let kind = Kind::named(kind).ok_or_else(|| unknown("table", kind, Table::KINDS))?;
+                let quoted = rest.strip_prefix('"').and_then(|rest| rest.split_once("\"."));
+                let (name, path) = quoted.or(rest.split_once('.')).ok_or_else(incomplete)?;
+                Ok(kind.site(name).key(path))
+            }
         }
     }
 }
@@ -74,6 +142,8 @@ impl fmt::Display for Table {
             Self::Terrain => write!(f, "terrain"),
             Self::Emitter(name) => write!(f, "emitter.{name}"),
             Self::Stamp(index) => write!(f, "stamp.{index}"),
+            Self::Scenery(Site { kind, name, group }) if group.is_empty() => write!(f, "{}.{name}", kind.name()),
+            Self::Scenery(Site { kind, name, group }) => write!(f, "{}.{name}.{group}", kind.name()),
         }
     }
 }

@@ -7,7 +7,7 @@ pub(crate) mod stored;
 mod value;
 
 pub(crate) use field::{Color, Extent, Field, Plan, Region, Time, choices};
-pub(crate) use key::{Key, Table};
+pub(crate) use key::{Key, Kind, Site, Table};
 pub(crate) use value::{Value, rounded, shortest};
 
 use crate::error::{Error, Result};
@@ -39,6 +39,7 @@ pub(crate) enum Form {
     /// A number or a pair.
     Plan,
     Pairs,
+    Points,
     Indices,
     Region,
     Color,
@@ -91,6 +92,7 @@ impl Parameter {
             Form::Pair => format!("[x, z], each {range}"),
             Form::Plan => format!("a number or [x, z], {range}"),
             Form::Pairs => "a list of points [x, z]".into(),
+            Form::Points => format!("a list of points [x, y, z], {range}"),
             Form::Indices => "a list of whole numbers from 0".into(),
             Form::Region => "a list of boxes, each two corners [[x, y, z], [x, y, z]]".into(),
             Form::Color => "\"#rrggbb\" or [r, g, b] from 0 to 1".into(),
@@ -116,6 +118,7 @@ pub(crate) trait Parameters {
     fn get(&self, key: &str) -> Option<Value>;
     /// Returns whether the key is one of this struct's. A refused value changes nothing.
     fn try_set(&mut self, key: &str, value: &Value) -> Result<bool>;
+    fn boxed(&self) -> Box<dyn Parameters>;
 
     fn values(&self) -> Vec<(&'static Parameter, Value)> {
         self.declared().iter().filter_map(|parameter| Some((parameter, self.get(parameter.key)?))).collect()
@@ -156,6 +159,11 @@ fn suggestion<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
 }
 
+/// A field's name as a key: `r#type` is `type`.
+pub(crate) const fn unraw(name: &str) -> &str {
+    if let [b'r', b'#', ..] = name.as_bytes() { name.split_at(2).1 } else { name }
+}
+
 /// Declares a struct of parameters. Each field is `key: Type = default, scale;` under a doc comment,
 /// which is also its help text.
 macro_rules! parameters {
@@ -190,7 +198,7 @@ macro_rules! parameters {
         impl $crate::param::Parameters for $name {
             fn declared(&self) -> &'static [$crate::param::Parameter] {
                 const DECLARED: &[$crate::param::Parameter] = &[$($crate::param::Parameter {
-                    key: stringify!($key),
+                    key: $crate::param::unraw(stringify!($key)),
                     help: concat!($($help),+).trim_ascii(),
                     form: <$type as $crate::param::Field>::FORM,
                     words: <$type as $crate::param::Field>::WORDS,
@@ -201,17 +209,21 @@ macro_rules! parameters {
 
             fn get(&self, key: &str) -> Option<$crate::param::Value> {
                 match key {
-                    $(stringify!($key) => Some($crate::param::Field::value(&self.$key)),)+
+                    $(_ if key == $crate::param::unraw(stringify!($key)) => Some($crate::param::Field::value(&self.$key)),)+
                     _ => None,
                 }
             }
 
             fn try_set(&mut self, key: &str, value: &$crate::param::Value) -> $crate::error::Result<bool> {
                 match self.declared().iter().find(|parameter| parameter.key == key) {
-                    $(Some(parameter) if key == stringify!($key) => self.$key = parameter.read(value)?,)+
+                    $(Some(parameter) if key == $crate::param::unraw(stringify!($key)) => self.$key = parameter.read(value)?,)+
                     _ => return Ok(false),
                 }
                 Ok(true)
+            }
+
+            fn boxed(&self) -> Box<dyn $crate::param::Parameters> {
+                Box::new(self.clone())
             }
         }
     };

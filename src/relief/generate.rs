@@ -14,6 +14,8 @@ use super::{DEFAULT_SIZE, Options, Relief, Tin, delaunay};
 const MOST_DUNE_VERTICES: f64 = 250_000.0;
 /// The distance between the rows of a triangular lattice of unit spacing: √3 / 2.
 const ROW: f64 = 0.866_025_403_784_438_6;
+/// Along the longer side of a hill or a valley.
+const LANDFORM_CELLS: f64 = 90.0;
 const RIDGES: f64 = 3.0;
 /// The share of a dune's length that faces the wind.
 const WINDWARD: f64 = 0.7;
@@ -61,6 +63,31 @@ pub(crate) fn dunes(options: &Options) -> Relief {
     };
     let points = lattice(size / 2.0, spacing).into_iter().map(|at| DVec3::new(at.x, height(at), at.y)).collect();
     finish("dunes", points, spacing, options)
+}
+
+/// A level top, which covers nearly half of the width, and slopes all round it.
+pub(crate) fn hill(options: &Options) -> Relief {
+    landform("hill", options, |place| (0.98 - place.length()) / 0.52)
+}
+
+/// Level banks at both ends of x, and a level bed that runs along z between them.
+pub(crate) fn valley(options: &Options) -> Relief {
+    landform("valley", options, |place| (place.x.abs() - 0.3) / 0.4)
+}
+
+/// `rise` is given a place from −1 to 1 each way. The ground climbs smoothly as that goes from 0 to 1.
+fn landform(name: &str, options: &Options, rise: impl Fn(DVec2) -> f64) -> Relief {
+    let size = size_of(options);
+    let spacing = options.resolution.max(size.max_element() / LANDFORM_CELLS).min(size.min_element() / 4.0);
+    let spacing = spacing.max(size.max_element() / 20_000.0);
+    let bumps = Noise::new(size / size.max_element() * 7.0, &mut Rng::with_seed(options.seed.into()));
+    let height = |at: DVec2| {
+        let share = rise(2.0 * at / size).clamp(0.0, 1.0);
+        let share = share + 0.7 * share * (1.0 - share) * bumps.at(at / size + 0.5);
+        share * share * (3.0 - 2.0 * share)
+    };
+    let points = lattice(size / 2.0, spacing).into_iter().map(|at| DVec3::new(at.x, height(at), at.y)).collect();
+    finish(name, points, spacing, options)
 }
 
 /// Exactly `options.points` vertices, scattered over rolling ground.

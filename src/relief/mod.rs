@@ -22,7 +22,8 @@ use glam::DVec2;
 use crate::error::{Error, Result};
 use crate::{files, mesh};
 
-pub(crate) use generate::{dunes, flat, random};
+pub(crate) use delaunay::triangulate_around;
+pub(crate) use generate::{dunes, flat, hill, random, valley};
 pub(crate) use scatter::from_points;
 pub(crate) use tin::Tin;
 

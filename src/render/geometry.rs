@@ -32,6 +32,12 @@ impl Stream {
         Self { buffer: gpu.buffer(usage | wgpu::BufferUsages::COPY_DST, 256) }
     }
 
+    pub fn holding<T: Pod>(gpu: &Gpu, usage: wgpu::BufferUsages, values: &[T]) -> Self {
+        let mut stream = Self::new(gpu, usage);
+        stream.write(gpu, values);
+        stream
+    }
+
     pub fn write<T: Pod>(&mut self, gpu: &Gpu, values: &[T]) {
         let size = size_of_val(values) as u64;
         if size > self.buffer.size() {

@@ -11,6 +11,7 @@ mod picture;
 mod pipelines;
 mod renderer;
 mod sand;
+mod scenery;
 mod screenshot;
 mod shaders;
 mod skinner;

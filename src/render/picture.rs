@@ -7,6 +7,7 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::Camera;
 use super::sand::SandPicture;
+use super::scenery::Furnishing;
 use crate::mesh::{Bounds, Drawn, Texture};
 use crate::scene::CameraSettings;
 
@@ -15,6 +16,7 @@ use crate::scene::CameraSettings;
 pub struct Picture {
     /// An item's uploaded vertices are found again by its place in this list, so keep the order steady.
     pub items: Vec<Item>,
+    pub scenery: Vec<Furnishing>,
     pub grounds: Vec<Ground>,
     pub sand: Option<SandPicture>,
     pub strokes: Vec<Stroke>,
@@ -24,7 +26,8 @@ pub struct Picture {
 
 impl Default for Picture {
     fn default() -> Self {
-        Self { items: Vec::new(), grounds: Vec::new(), sand: None, strokes: Vec::new(), focus: Bounds::EMPTY }
+        let (items, scenery, grounds, sand, strokes) = Default::default();
+        Self { items, scenery, grounds, sand, strokes, focus: Bounds::EMPTY }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use wgpu::{BindingType, CompareFunction, Face, PrimitiveTopology, TextureFormat, TextureSampleType};
 
-use super::shaders::{GROUND, ITEM, SAND, SOURCE, SPRITE, STROKE, UV, VERTEX};
+use super::shaders::{GROUND, ITEM, SAND, SCENERY, SOURCE, SPRITE, STROKE, UV, VERTEX};
 use super::targets::{COLOR, DEPTH, NORMAL, OPENNESS, SAMPLES};
 
 pub(super) struct Pipelines {
@@ -26,6 +26,13 @@ pub(super) struct Pipelines {
     pub glass: [wgpu::RenderPipeline; 2],
     pub present: wgpu::RenderPipeline,
     pub sand: SandPipelines,
+    pub scenery: SceneryPipelines,
+}
+
+pub(super) struct SceneryPipelines {
+    pub shadow: wgpu::RenderPipeline,
+    pub survey: wgpu::RenderPipeline,
+    pub lit: wgpu::RenderPipeline,
 }
 
 pub(super) struct SandPipelines {
@@ -106,7 +113,13 @@ impl Pipelines {
             ..scene
         };
         let stroke = Recipe { vertex: "stroke_vertex", buffers: &[Some(STROKE)], topology, blend, ..scene };
+        let scenery = Recipe { layout: &painted, vertex: "scenery_vertex", buffers: SCENERY, ..scene };
         Self {
+            scenery: SceneryPipelines {
+                shadow: Recipe { vertex: "scenery_shadow_vertex", buffers: SCENERY, ..shadow }.build(device, &module),
+                survey: build(Recipe { layout: &unlit, samples: 1, ..scenery }, "scenery_survey", NORMAL),
+                lit: build(scenery, "scenery_fragment", COLOR),
+            },
             textured: build(textured, "textured_fragment", COLOR),
             stroke: build(stroke, "stroke_fragment", COLOR),
             sand: SandPipelines {

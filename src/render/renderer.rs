@@ -7,6 +7,7 @@ use super::geometry::{Geometry, Stream};
 use super::picture::{Picture, Stroke};
 use super::pipelines::{Pipelines, Sided};
 use super::sand::{SandBuffers, SandUniform};
+use super::scenery::{Pass, SceneryBuffers};
 use super::swatches::Swatches;
 use super::targets::{DEPTH, Targets, attachment};
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
@@ -30,6 +31,7 @@ pub struct Renderer {
     stroke_count: u32,
     swatches: Swatches,
     sand: Option<SandBuffers>,
+    scenery: SceneryBuffers,
     /// Indices of opaque items that show only front faces. Nearest first, so that hidden ones are not shaded.
     solids: Vec<u32>,
     /// Indices of the other opaque items, nearest first.
@@ -70,6 +72,7 @@ impl Renderer {
             strokes: Stream::new(gpu, BufferUsages::VERTEX),
             stroke_count: 0,
             sand: None,
+            scenery: SceneryBuffers::new(gpu),
             solids: Vec::new(),
             sheets: Vec::new(),
             glass: Vec::new(),
@@ -106,8 +109,10 @@ impl Renderer {
     }
 
     fn upload(&mut self, gpu: &Gpu, picture: &Picture, camera: &Camera) {
-        let Picture { items, grounds, sand, strokes, focus } = picture;
-        gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&Frame::new(camera, *focus, self.targets.size)));
+        let Picture { items, scenery, grounds, sand, strokes, focus } = picture;
+        let frame = Frame::new(camera, *focus, self.targets.size);
+        gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&frame));
+        self.scenery.update(gpu, scenery, &frame, camera.eye, &mut self.swatches);
 
         let grounds: Vec<_> = grounds.iter().flat_map(|plane| GroundInstance::new(plane, *focus, camera.eye)).collect();
         self.grounds.write(gpu, &grounds);
@@ -149,6 +154,7 @@ impl Renderer {
         let mut pass = self.begin(encoder, &[], Some(depth(&self.shadow_map, 1.0, StoreOp::Store)));
         self.draw_items(&mut pass, &self.pipelines.shadow, &self.solids);
         self.draw_items(&mut pass, &self.pipelines.shadow, &self.sheets);
+        self.scenery.draw(&mut pass, &self.pipelines.scenery.shadow, Pass::Shadow);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &self.pipelines.sand.shadow);
             sand.draw_grains(&mut pass, &self.pipelines.sand.grain_shadow);
@@ -161,6 +167,7 @@ impl Renderer {
         let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
         let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
         self.draw_opaque(&mut pass, &pipelines.survey_item, |_| true);
+        self.scenery.draw(&mut pass, &pipelines.scenery.survey, Pass::Survey);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.survey);
         }
@@ -181,6 +188,7 @@ impl Renderer {
             pass.set_pipeline(&pipelines.textured);
             self.geometries[index as usize].draw_textured(&mut pass, index);
         }
+        self.scenery.draw(&mut pass, &pipelines.scenery.lit, Pass::Lit);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.ground);
             sand.draw_grains(&mut pass, &pipelines.sand.grain);

@@ -4,6 +4,7 @@ use super::geometry::Vertex;
 use super::picture::Stroke;
 use super::sand::{SandVertex, Sprite};
 use super::uniforms::{GroundInstance, ItemInstance};
+use crate::scenery::{self, Placement};
 
 pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/frame.wgsl"),
@@ -14,6 +15,8 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/item.wgsl"),
     include_str!("../../shaders/render/ground.wgsl"),
     include_str!("../../shaders/render/sand.wgsl"),
+    include_str!("../../shaders/render/substance.wgsl"),
+    include_str!("../../shaders/render/scenery.wgsl"),
     include_str!("../../shaders/render/sprite.wgsl"),
     include_str!("../../shaders/render/stroke.wgsl"),
     include_str!("../../shaders/render/present.wgsl"),
@@ -63,6 +66,25 @@ pub(super) const STROKE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Unorm8x4],
 };
 
+/// A mesh, its instances, and one record that they all share.
+pub(super) const SCENERY: &[Option<wgpu::VertexBufferLayout>] = &[
+    Some(wgpu::VertexBufferLayout {
+        array_stride: size_of::<scenery::Vertex>() as u64,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2],
+    }),
+    Some(wgpu::VertexBufferLayout {
+        array_stride: size_of::<Placement>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![3 => Float32x3, 4 => Snorm16x4, 5 => Float32x3],
+    }),
+    Some(wgpu::VertexBufferLayout {
+        array_stride: 0,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![6 => Float32x3, 7 => Float32, 8 => Float32x3, 9 => Float32x2, 10 => Uint32x3],
+    }),
+];
+
 #[cfg(test)]
 mod tests {
     use wgpu::naga;
@@ -70,6 +92,7 @@ mod tests {
     use super::*;
     use crate::device::testing::{assert_alike, offsets, translate_everywhere, validated, wgsl_struct};
     use crate::render::sand::SandUniform;
+    use crate::render::scenery::Coating;
     use crate::render::uniforms::Frame;
 
     #[test]
@@ -93,6 +116,9 @@ mod tests {
             ("Plane", GROUND, offsets!(GroundInstance: normal tangent bitangent color)),
             ("SandVertex", SAND, offsets!(SandVertex: position pressed normal)),
             ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck)),
+            ("Stud", SCENERY[0].clone().unwrap(), offsets!(scenery::Vertex: position normal uv)),
+            ("Placement", SCENERY[1].clone().unwrap(), offsets!(Placement: position turn scale)),
+            ("Coating", SCENERY[2].clone().unwrap(), offsets!(Coating: shift roughness color tile kind)),
             ("Stroke", STROKE, offsets!(Stroke: start width end color)),
         ] {
             let read_from = |member: naga::StructMember| {

@@ -36,6 +36,7 @@ fn awning(scale: f32) -> (Picture, Camera) {
     };
     let floor = Ground { point: Vec3::ZERO, normal: Vec3::Y, color: Vec3::splat(0.7) };
     let picture = Picture {
+        scenery: Vec::new(),
         items: vec![item],
         grounds: vec![floor],
         sand: None,
@@ -150,10 +151,7 @@ fn srgb_and_plain_targets_hold_the_same_picture() {
 fn empty_and_broken_pictures_show_the_sky() {
     let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
     let camera = Camera { eye: Vec3::ZERO, target: Vec3::ZERO, fov_degrees: 60.0 };
-    let sky = studio.draw(
-        &Picture { items: vec![], grounds: vec![], sand: None, strokes: Vec::new(), focus: Bounds::EMPTY },
-        &camera,
-    );
+    let sky = studio.draw(&Picture::default(), &camera);
     assert!(sky[0][2] > sky[0][0] + 30, "{:?}", sky[0]);
 
     let (mut broken, _) = awning(1.0);

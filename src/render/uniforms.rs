@@ -16,6 +16,9 @@ const TOWARDS_SUN: Vec3 = Vec3::new(-0.3, 0.76, 0.58);
 /// The shadow map's depth range over its width. It is deep enough to take in casters well outside the focus.
 const SHADOW_DEPTH: f32 = 32.0;
 
+/// Shadows reach at least this far from the camera's target, as a multiple of its distance.
+const SHADED_REACH: f32 = 1.5;
+
 /// `Frame` in frame.wgsl, which documents the fields.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -43,7 +46,7 @@ impl Frame {
         // Depth is near / distance ahead: 1 at the near plane and 0 at infinity.
         let projection = Mat4::from_cols(Vec4::X / slopes.x, Vec4::Y / slopes.y, Vec4::NEG_W, near * Vec4::Z);
         let sun = TOWARDS_SUN.normalize();
-        let (to_shadow, shadow_width) = fit_shadow(sun, focus, camera.eye);
+        let (to_shadow, shadow_width) = fit_shadow(sun, shaded_part(focus, camera), camera.eye);
         Self {
             to_clip: projection * Mat4::from_mat3(axes.transpose()),
             to_shadow,
@@ -58,6 +61,24 @@ impl Frame {
             size,
             slopes,
         }
+    }
+
+    /// Whether any of a box, given from the eye, may be in the picture.
+    pub fn sees(&self, bounds: &Bounds) -> bool {
+        let (center, half) = (bounds.center(), 0.5 * bounds.extent());
+        let sides = [(self.right, self.slopes.x), (self.up, self.slopes.y)];
+        let inward = sides.into_iter().flat_map(|(axis, slope)| [axis, -axis].map(|axis| slope * self.forward + axis));
+        { inward }.all(|normal| center.dot(normal) + half.dot(normal.abs()) >= 0.0)
+    }
+}
+
+/// From close by, the shadow map is spent on what is near the camera's target, and not on all of a large scene.
+fn shaded_part(focus: Bounds, camera: &Camera) -> Bounds {
+    let near = Bounds::of([camera.target]).grown(SHADED_REACH * camera.distance());
+    if near.overlaps(&focus) {
+        solid(Bounds { min: near.min.max(focus.min), max: near.max.min(focus.max) })
+    } else {
+        focus
     }
 }
 

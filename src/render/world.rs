@@ -6,12 +6,13 @@ use glam::{Affine3A, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::sand::SandPicture;
+use super::scenery::Furnishing;
 use super::skinner::Skinner;
 use super::{Finish, Ground, Insight, Item, Picture, Posed};
 use crate::mesh::{Bounds, Drawn};
 use crate::param::Color;
 use crate::soft::{Body, Material};
-use crate::world::{BodyView, World};
+use crate::world::{BodyView, Structure, World};
 
 /// How much of a body is drawn, so that its contacts show through it.
 const GHOSTLY: f32 = 0.3;
@@ -184,8 +185,12 @@ impl Painter {
         let mut focus = self.paint_bodies(world, progress);
         self.picture.strokes = self.insight.strokes(world);
 
+        self.picture.scenery = world.scenery.iter().flat_map(Structure::shown).map(Furnishing::new).collect();
+        focus = world.scenery.iter().fold(focus, |focus, structure| focus.union(structure.model.bounds()));
+
         // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
-        let largest = if world.bodies.is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
+        let largest =
+            if world.bodies.is_empty() && world.scenery.is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
         let mut collider_items = self.picture.items[world.bodies.len()..].iter_mut();
         self.picture.grounds.clear();
         for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {

@@ -8,7 +8,7 @@ use super::build::{Cache, check_one_source, fit_model};
 use super::tables::BodySource;
 use super::{BodyTable, Scene};
 use crate::error::{Error, Result};
-use crate::mesh::{Cage, Form, Primitive, Resolution};
+use crate::mesh::{Cage, Form, Model, Primitive, Resolution};
 use crate::param::{Color, Extent, rounded};
 use crate::soft::{Body, Interior, Material, Placement, Rest, rotation_from_degrees};
 use crate::world::{BodyLabel, Figure};
@@ -53,6 +53,12 @@ impl KnownCage {
         sorted.sort_unstable();
         let is_permutation = sorted.into_iter().eq(0..cage.surface.positions.len() as u32);
         (is_permutation && cage.is_whole()).then_some(Self { cage, particle_of })
+    }
+
+    /// For a body that has no table.
+    pub fn with_model(self, model: Model) -> Result<(Arc<Rest>, Arc<Figure>)> {
+        let rest = Rest::new(&self.cage.surface, self.cage.closed, Interior::None, Some(self.particle_of))?;
+        Ok((rest.into(), Figure { model, cage: self.cage }.into()))
     }
 }
 
@@ -156,7 +162,13 @@ impl BodyTable {
             let default_color = Color::hex(PALETTE[(earlier + copy as usize) % PALETTE.len()]);
             made.push((
                 body,
-                BodyLabel { name, table: self.name.clone(), figure: blueprint.figure.clone(), default_color },
+                BodyLabel {
+                    name,
+                    table: self.name.clone(),
+                    figure: blueprint.figure.clone(),
+                    default_color,
+                    site: None,
+                },
             ));
         }
         if made.is_empty() {

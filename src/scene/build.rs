@@ -12,14 +12,16 @@ use crate::error::{Error, Result};
 use crate::mesh::{self, Imported, Model};
 use crate::param::{Extent, Parameters, Scale, Table, rounded, unknown};
 use crate::sand::TerrainSettings;
+use crate::scenery::Supplies;
 use crate::soft::Tuning;
-use crate::world::{Parts, World, fixed_stamp};
+use crate::world::{Parts, World, fixed_scenery, fixed_stamp};
 
 #[derive(Clone, Default)]
 pub(super) struct Cache {
     pub models: FxHashMap<String, Arc<Imported>>,
     /// Those of the last build.
     pub blueprints: Vec<Arc<Blueprint>>,
+    pub supplies: Supplies,
 }
 
 impl Cache {
@@ -79,6 +81,11 @@ impl Scene {
             let made = table.build(self, cache, &mut census, &mut parts.warnings);
             parts.bodies.extend(made.map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?);
         }
+        parts.scenery = self.build_scenery(cache, parts.sand.as_ref().map(|sand| &sand.terrain), &[])?;
+        for structure in &parts.scenery {
+            let made = structure.bodies(&self.world, |_| true);
+            parts.bodies.extend(made.map_err(|error| self.locate(&Table::Scenery(structure.site.clone()), error))?);
+        }
         // Try each change on a copy of the scene, so that a bad one is refused now and not in mid-run.
         let mut later = self.clone();
         for change in &self.changes {
@@ -90,13 +97,16 @@ impl Scene {
 
     fn rehearse(&mut self, Change { key, value, .. }: &Change, parts: &Parts) -> Result<()> {
         self.assign(key, value, String::new())?;
-        let live: &dyn Parameters = match key.table {
+        let live: &dyn Parameters = match &key.table {
             Table::World | Table::Camera => &self.world,
             Table::Body(_) => &self.bodies[0].settings,
             Table::Collider(_) => &self.colliders[0].settings,
             Table::Terrain => &TerrainSettings::default(),
             Table::Emitter(_) => &self.emitters[0].1,
             Table::Stamp(_) => return Err(fixed_stamp()),
+            Table::Scenery(site) => {
+                self.design(site).and_then(|own| own.live_group(site)).ok_or_else(|| fixed_scenery(key))?
+            }
         };
         if live.get(&key.name).is_none() {
             let known: Vec<_> = live.declared().iter().map(|parameter| parameter.key).collect();

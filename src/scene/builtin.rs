@@ -34,7 +34,12 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "sand",
     "crater",
     "dunes",
-    "rain"
+    "rain",
+    "bridges",
+    "rope-bridge",
+    "castle",
+    "fortress",
+    "ruin"
 ];
 
 /// What the window opens when no scene is named.

@@ -8,7 +8,8 @@ use super::{Scene, builtin, groups_of_kind};
 use crate::error::Result;
 use crate::param::{Key, Parameters, Table, Value};
 use crate::sand::Emitter;
-use crate::world::{Command, Recast, World, no_terrain};
+use crate::scenery::Design;
+use crate::world::{Command, Recast, Structure, World, no_terrain};
 
 /// The keys of a table that only building reads, and those that can change during a run.
 pub(crate) struct Groups<T> {
@@ -37,6 +38,7 @@ impl Scene {
         tables.extend(self.emitters.iter().map(|emitter| Table::Emitter(emitter.0.clone())));
         tables.extend(self.colliders.iter().map(|table| Table::Collider(table.name.clone())));
         tables.extend(self.bodies.iter().map(|table| Table::Body(table.name.clone())));
+        tables.extend(self.scenery.iter().flat_map(Design::sites).map(Table::Scenery));
         tables
     }
 
@@ -58,6 +60,10 @@ impl Scene {
                 Groups { fixed: None, live: Some(&self.emitters.iter().find(|own| own.0 == *name)?.1) }
             }
             Table::Stamp(index) => Groups { fixed: Some(self.stamps.get(*index)?), live: None },
+            Table::Scenery(site) => {
+                let design = self.design(site)?;
+                Groups { fixed: Some(design.group(site)?), live: design.live_group(site).map(|live| live as _) }
+            }
         })
     }
 
@@ -73,6 +79,10 @@ impl Scene {
             Table::Collider(name) => self.colliders.retain(|own| own.name != *name),
             Table::Emitter(name) => self.emitters.retain(|own| own.0 != *name),
             Table::Terrain => (self.terrain, self.stamps, self.emitters) = Default::default(),
+            Table::Scenery(site) => match (site.section(), self.design_mut(site).ok().and_then(Design::sections_mut)) {
+                (Some(index), Some(sections)) if index < sections.len() => drop(sections.remove(index)),
+                _ => self.scenery.retain(|design| design.site != *site),
+            },
             Table::World | Table::Camera | Table::Stamp(_) => {}
         }
         let tables = self.tables();
@@ -81,14 +91,19 @@ impl Scene {
 
     /// What turns `old` into this.
     pub(crate) fn differences(&self, old: &Self) -> Vec<Difference> {
-        let gone = old.tables().into_iter().filter(|table| self.groups(table).is_none());
+        // From the last, so that taking out a section does not renumber those still to go.
+        let gone = old.tables().into_iter().rev().filter(|table| self.groups(table).is_none());
         let mut found: Vec<_> = gone.map(Difference::Removed).collect();
         for (table, now) in self.tables().into_iter().filter_map(|table| self.groups(&table).map(|now| (table, now))) {
-            let defaults = groups_of_kind(&table);
-            let before = old.groups(&table).unwrap_or_else(|| {
-                found.push(Difference::Added(table.clone()));
-                Groups { fixed: defaults.fixed.as_deref(), live: defaults.live.as_deref() }
-            });
+            let defaults;
+            let before = match old.groups(&table) {
+                Some(before) => before,
+                None => {
+                    found.push(Difference::Added(table.clone()));
+                    defaults = groups_of_kind(&table);
+                    Groups { fixed: defaults.fixed.as_deref(), live: defaults.live.as_deref() }
+                }
+            };
             for (pair, is_live) in [(now.fixed.zip(before.fixed), false), (now.live.zip(before.live), true)] {
                 let pairs = pair.into_iter().flat_map(|(now, before)| now.values().into_iter().zip(before.values()));
                 found.extend(pairs.filter(|(now, before)| now.1 != before.1).map(|((parameter, value), _)| {
@@ -131,6 +146,7 @@ impl Scene {
     pub(crate) fn forget_model(&self, name: &str) {
         let mut cache = self.cache();
         cache.models.remove(name);
+        cache.supplies.pieces.remove(name);
         cache.blueprints.retain(|blueprint| !blueprint.is_made_of(name));
     }
 
@@ -143,11 +159,13 @@ impl Scene {
     /// The same, and things whose file is among the `changed` start afresh too.
     pub(crate) fn update_with_files(&self, old: &Self, changed: &[PathBuf], world: &mut World) -> Result<()> {
         let (mut recast, mut fresh, mut live) = (Recast::default(), Vec::new(), Vec::new());
+        let mut is_redesigned = self.floor() != old.floor();
         for difference in self.differences(old) {
             match difference {
                 Difference::Removed(table) => recast.removed.push(table),
                 Difference::Changed { key, value, is_live: true } => live.push((key, value)),
                 Difference::Changed { key: Key { table: Table::Camera, .. }, .. } => {}
+                Difference::Changed { key: Key { table: Table::Scenery(_), .. }, .. } => is_redesigned = true,
                 Difference::Added(table) | Difference::Changed { key: Key { table, .. }, .. } => fresh.push(table),
             }
         }
@@ -155,9 +173,11 @@ impl Scene {
             self.file_keys().filter(|(_, name)| changed.contains(&self.find_file(name))).map(|own| own.0.table),
         );
         let mut fresh: Vec<_> = self.tables().into_iter().filter(|table| fresh.contains(table)).collect();
+        is_redesigned |=
+            fresh.iter().chain(&recast.removed).any(|table| matches!(table, Table::Scenery(_) | Table::Terrain));
         if fresh.iter().any(|table| matches!(table, Table::Terrain | Table::Stamp(_))) {
             recast.sand = self.build_sand(&mut recast.warnings)?;
-            fresh.retain(|table| matches!(table, Table::Body(_) | Table::Collider(_)));
+            fresh.retain(|table| matches!(table, Table::Body(_) | Table::Collider(_) | Table::Scenery(_)));
             live.retain(|(key, _)| !matches!(key.table, Table::Terrain | Table::Emitter(_)));
         }
         live.retain(|(key, _)| !fresh.contains(&key.table));
@@ -167,11 +187,29 @@ impl Scene {
         for table in &fresh {
             self.rebuild(table, world, &mut census, &mut recast).map_err(|error| self.locate(table, error))?;
         }
+        if is_redesigned && !(self.scenery.is_empty() && world.scenery.is_empty()) {
+            self.redesign(world, &mut recast)?;
+        }
         self.set_live(live, world)?;
         recast.removed.extend(fresh);
-        if !recast.removed.is_empty() || recast.sand.is_some() {
+        if !recast.removed.is_empty() || recast.sand.is_some() || recast.scenery.is_some() {
             world.recast(recast);
         }
+        Ok(())
+    }
+
+    fn redesign(&self, world: &World, recast: &mut Recast) -> Result<()> {
+        let terrain =
+            recast.sand.as_ref().map(|sand| &sand.terrain).or(world.terrain()).filter(|_| self.terrain.is_some());
+        let scenery = self.with_cache(|cache| self.build_scenery(cache, terrain, &world.scenery))?;
+        let later = |old: &Structure| scenery.iter().find(|new| new.site == old.site);
+        let stale: Vec<_> = world.scenery.iter().flat_map(|old| old.stale_bodies(later(old))).collect();
+        for structure in &scenery {
+            let is_wanted = |name: &str| world.body(name).is_none() || stale.iter().any(|stale| stale == name);
+            recast.bodies.extend(structure.bodies(&world.settings, is_wanted)?);
+        }
+        recast.removed.extend(stale.into_iter().map(Table::Body));
+        recast.scenery = Some(scenery);
         Ok(())
     }
 
@@ -210,20 +248,18 @@ impl Scene {
     }
 
     /// The keys that name files, and what they say.
-    pub(super) fn file_keys(&self) -> impl Iterator<Item = (Key, &str)> {
-        let bodies =
-            self.bodies.iter().map(|own| (Table::Body(own.name.clone()).key("mesh"), own.source.mesh.as_str()));
+    pub(super) fn file_keys(&self) -> impl Iterator<Item = (Key, String)> {
+        let bodies = self.bodies.iter().map(|own| (Table::Body(own.name.clone()).key("mesh"), own.source.mesh.clone()));
         let colliders =
-            self.colliders.iter().map(|own| (Table::Collider(own.name.clone()).key("mesh"), own.source.mesh.as_str()));
-        let terrain = self.terrain.iter().map(|own| (Table::Terrain.key("source"), own.source.source.as_str()));
-        bodies
-            .chain(colliders)
-            .chain(terrain)
-            .filter(|(_, name)| name.contains('.') && !name.starts_with(builtin::PREFIX))
+            self.colliders.iter().map(|own| (Table::Collider(own.name.clone()).key("mesh"), own.source.mesh.clone()));
+        let terrain = self.terrain.iter().map(|own| (Table::Terrain.key("source"), own.source.source.clone()));
+        let scenery = self.scenery.iter().flat_map(Design::files).map(|(site, key, name)| (site.key(key), name));
+        let all = bodies.chain(colliders).chain(terrain).chain(scenery);
+        all.filter(|(_, name)| name.contains('.') && !name.starts_with(builtin::PREFIX))
     }
 
     /// The models and elevation files that it names.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
-        self.file_keys().map(|(_, name)| self.find_file(name)).collect()
+        self.file_keys().map(|(_, name)| self.find_file(&name)).collect()
     }
 }

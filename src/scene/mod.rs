@@ -9,6 +9,8 @@ mod parse;
 mod placing;
 #[cfg(test)]
 mod reference;
+mod ropes;
+mod scenery;
 mod schema;
 mod snapshot;
 mod tables;
@@ -29,6 +31,7 @@ pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainT
 use crate::error::{Error, Result};
 use crate::param::{self, Key, Parameters, Table, Value, unknown};
 use crate::sand::{EmitterSettings, StampSettings};
+use crate::scenery::Design;
 use crate::soft::WorldSettings;
 use crate::{files, mesh, relief};
 
@@ -58,6 +61,7 @@ pub struct Scene {
     pub(crate) camera: CameraSettings,
     pub(crate) bodies: Vec<BodyTable>,
     pub(crate) colliders: Vec<ColliderTable>,
+    pub(crate) scenery: Vec<Design>,
     terrain: Option<TerrainTable>,
     stamps: Vec<StampSettings>,
     emitters: Vec<(String, EmitterSettings)>,
@@ -129,14 +133,15 @@ impl Scene {
     }
 
     /// Overrides a key, such as `body.ball.mass`, with a value written as in a scene file. Words need
-    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider; any key adds
-    /// the terrain, an emitter, or the stamp after the last.
+    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider, and `path` or a gate's
+    /// `position` adds scenery; any key adds the terrain, an emitter, or the stamp or section after the last.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let place = format!("{key}={value}");
         let mut value = Value::parse(value);
         let key = Key::parse(key).map_err(|error| error.at(&place))?;
         // A path typed at a shell may well be meant from the working folder.
-        if let (Value::Text(name), "mesh" | "source") = (&mut value, key.name.as_str())
+        if let Value::Text(name) = &mut value
+            && ["mesh", "source", "texture"].iter().any(|ending| key.name.ends_with(ending))
             && !self.find_file(name).is_file()
             && let Some(found) = std::path::absolute(&name).ok().filter(|path| path.is_file())
         {
@@ -155,7 +160,11 @@ impl Scene {
                 changed.assign(&key.table.key(rival), &unset.into(), place.clone())?;
             }
         }
-        if matches!(key.table, Table::Terrain | Table::Emitter(_) | Table::Stamp(_)) {
+        let adds_table = match &key.table {
+            Table::Scenery(site) => self.design(site).is_some() || ["path", "position"].contains(&key.name.as_str()),
+            table => matches!(table, Table::Terrain | Table::Emitter(_) | Table::Stamp(_)),
+        };
+        if adds_table {
             changed.add_table(&key.table);
         }
         changed.assign(key, value, place)?;
@@ -177,6 +186,10 @@ impl Scene {
                 self.emitters.push((name.clone(), EmitterSettings::default()));
             }
             Table::Stamp(index) if *index == self.stamps.len() => self.stamps.push(StampSettings::default()),
+            Table::Scenery(site) => {
+                self.scenery.extend(self.design(site).is_none().then(|| Design::new(site)));
+                self.design_mut(site).into_iter().for_each(|design| design.add_group(site));
+            }
             _ => {}
         }
     }
@@ -209,6 +222,7 @@ impl Scene {
                     format!("they are counted from 0, and the next new one is stamp.{}", self.stamps.len()),
                 )),
             },
+            Table::Scenery(site) => self.design_mut(site)?.set(site, &key.name, value),
         }?;
         self.places.insert(key.clone(), place);
         Ok(())
@@ -217,7 +231,9 @@ impl Scene {
     /// Gives an error about `table` the place of the key at fault, or failing that, of the table.
     fn locate(&self, table: &Table, error: Error) -> Error {
         let name = error.key().unwrap_or_default();
-        let keys = [Some(table.key(name)), error.key().map(|name| Table::World.key(name)), Some(table.key(""))];
+        let own = if let Table::Scenery(site) = table { site.key(name) } else { table.key(name) };
+        let world = error.key().map(|name| Table::World.key(name));
+        let keys = [Some(own.clone()), world, Some(own.table.key("")), Some(table.key(""))];
         let place = keys.iter().flatten().find_map(|key| self.places.get(key).cloned());
         error.at(place.unwrap_or_else(|| self.path.display().to_string()))
     }

@@ -6,7 +6,7 @@ use toml_edit::{Document, Item, TableLike};
 
 use super::{Change, Scene};
 use crate::error::{Error, Result};
-use crate::param::{Key, Table, Value, unknown};
+use crate::param::{Key, Kind, Site, Table, Value, unknown};
 
 /// The version of the scene format that this program reads.
 const FORMAT: f64 = 1.0;
@@ -51,6 +51,9 @@ impl Reader<'_> {
     }
 
     fn top_level(&mut self, entry: &Entry<'_>) -> Result<()> {
+        if let Some(kind) = Kind::named(entry.name) {
+            return self.named_tables(|name| Table::Scenery(kind.site(&name)), entry);
+        }
         match entry.name {
             "format" => check_format(&entry.value()?),
             "world" => self.table(Table::World, entry),
@@ -59,7 +62,7 @@ impl Reader<'_> {
             "collider" => self.named_tables(Table::Collider, entry),
             "terrain" => self.table(Table::Terrain, entry),
             "emitter" => self.named_tables(Table::Emitter, entry),
-            "stamp" => self.stamps(entry),
+            "stamp" => self.list(Table::Stamp, "stamp", entry),
             "change" => self.changes(entry),
             name if entry.value().is_ok() => Err(Error::new(
                 format!("`{name}` stands outside any table"),
@@ -69,7 +72,7 @@ impl Reader<'_> {
         }
     }
 
-    fn named_tables(&mut self, table: fn(String) -> Table, entry: &Entry<'_>) -> Result<()> {
+    fn named_tables(&mut self, table: impl Fn(String) -> Table, entry: &Entry<'_>) -> Result<()> {
         let kind = entry.name;
         let nameless = || Error::new(format!("each {kind} needs a name"), format!("head its keys with [{kind}.NAME]"));
         for named in self.entries(entry.item.as_table_like().ok_or_else(nameless)?) {
@@ -87,8 +90,14 @@ impl Reader<'_> {
         self.keys(table.clone(), entry.item.as_table_like().ok_or_else(not_a_table)?, entry.place.clone())
     }
 
-    fn stamps(&mut self, entry: &Entry<'_>) -> Result<()> {
-        let not_a_list = || Error::new("`stamp` must be a list of tables", "head each stamp's keys with [[stamp]]");
+    /// `heading` is what each table of the list has between its double brackets.
+    fn list(&mut self, table: impl Fn(usize) -> Table, heading: &str, entry: &Entry<'_>) -> Result<()> {
+        let not_a_list = || {
+            Error::new(
+                format!("`{}` must be a list of tables", entry.name),
+                format!("head the keys of each with [[{heading}]]"),
+            )
+        };
         let tables: Option<Vec<(&dyn TableLike, _)>> = match entry.item {
             Item::ArrayOfTables(tables) => Some(tables.iter().map(|table| (table as _, table.span())).collect()),
             item => item
@@ -96,18 +105,36 @@ impl Reader<'_> {
                 .and_then(|items| items.iter().map(|item| Some((item.as_inline_table()? as _, item.span()))).collect()),
         };
         let mut tables = tables.ok_or_else(not_a_list)?.into_iter().enumerate();
-        tables.try_for_each(|(index, (keys, span))| self.keys(Table::Stamp(index), keys, self.place(span)))
+        tables.try_for_each(|(index, (keys, span))| self.keys(table(index), keys, self.place(span)))
     }
 
     fn keys(&mut self, table: Table, keys: &dyn TableLike, place: String) -> Result<()> {
         self.scene.add_table(&table);
+        if let Table::Scenery(site) = &table
+            && site.group != "parts"
+        {
+            self.scene.design_mut(site)?.check_group(site).map_err(|error| error.at(&place))?;
+        }
         self.scene.places.insert(table.key(""), place);
         for key in self.entries(keys) {
-            self.scene
-                .assign(&table.key(key.name), &key.value()?, key.place.clone())
-                .map_err(|error| error.at(key.place))?;
+            match &table {
+                Table::Scenery(site) if key.name == "sections" || key.value().is_err() => self.inner_table(site, &key),
+                _ => self.scene.assign(&table.key(key.name), &key.value()?, key.place.clone()),
+            }
+            .map_err(|error| error.at(key.place))?;
         }
         Ok(())
+    }
+
+    /// Only scenery has tables inside its own.
+    fn inner_table(&mut self, site: &Site, entry: &Entry<'_>) -> Result<()> {
+        let (inner, table) = (site.within(entry.name), Table::Scenery(site.within(entry.name)));
+        if (site.kind, inner.group.as_str()) == (Kind::Bridge, "sections") {
+            return self.list(|index| Table::Scenery(inner.within(&index.to_string())), &table.to_string(), entry);
+        } else if !entry.item.is_table_like() {
+            self.scene.design_mut(site)?.check_group(&inner)?;
+        }
+        self.table(table, entry)
     }
 
     fn changes(&mut self, entry: &Entry<'_>) -> Result<()> {

@@ -15,6 +15,7 @@ impl Scene {
     pub(crate) fn free_name(&self, stem: &str) -> String {
         let is_taken = |name: &String| {
             [Table::Body, Table::Collider, Table::Emitter].iter().any(|kind| self.groups(&kind(name.clone())).is_some())
+                || self.scenery.iter().any(|design| design.site.name == *name)
         };
         let names = std::iter::once(stem.into()).chain((2..).map(|number| format!("{stem}_{number}")));
         { names }.find(|name| !is_taken(name)).unwrap_or_default()

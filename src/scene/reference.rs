@@ -1,7 +1,7 @@
 //! Keeps `docs/keys.md` the same as the declarations of the parameters.
 
 use super::groups_of_kind;
-use crate::param::{Parameters, Table};
+use crate::param::{Kind, Parameters, Table};
 
 fn sections() -> Vec<(String, Box<dyn Parameters>)> {
     let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind("NAME".into()));
@@ -16,6 +16,24 @@ fn sections() -> Vec<(String, Box<dyn Parameters>)> {
         };
         sections.extend(groups.fixed.map(|group| (format!("{heading}{fixed}"), group)));
         sections.extend(groups.live.map(|group| (format!("{heading}{live}"), group)));
+    }
+    for (heading, kind, group) in [
+        ("`[bridge.NAME]`", Kind::Bridge, ""),
+        ("`[[bridge.NAME.sections]]`", Kind::Bridge, "sections.0"),
+        ("`[bridge.NAME.railing]`", Kind::Bridge, "railing"),
+        ("`[bridge.NAME.guardrail]`", Kind::Bridge, "guardrail"),
+        ("`[wall.NAME]`", Kind::Wall, ""),
+        ("`[keep.NAME]`", Kind::Keep, ""),
+        ("`[gate.NAME]`", Kind::Gate, ""),
+        ("`battlements`, of a wall, a keep, a gate or `towers`", Kind::Wall, "battlements"),
+        ("`hoardings`, of a wall", Kind::Wall, "hoardings"),
+        ("`towers`, of a wall or of a keep, whose `radius` is 2", Kind::Wall, "towers"),
+        ("`roof`, of a keep, `towers` or `hoardings`", Kind::Keep, "roof"),
+        ("`parts.PART`, of any scenery", Kind::Wall, "parts.wall"),
+    ] {
+        let groups = groups_of_kind(&Table::Scenery(kind.site("").within(group)));
+        sections.extend(groups.fixed.map(|group| (heading.into(), group)));
+        sections.extend(groups.live.map(|group| (format!("{heading} (live)"), group)));
     }
     sections
 }

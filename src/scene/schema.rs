@@ -5,8 +5,9 @@ use serde_json::{Map, Value as Json, json};
 use super::edit::Groups;
 use super::tables::{BodySource, CameraSettings, ColliderSource, TerrainSource};
 use crate::collide::ColliderSettings;
-use crate::param::{Form, Parameter, Parameters, Table, Value};
+use crate::param::{Form, Kind, Parameter, Parameters, Table, Value};
 use crate::sand::{EmitterSettings, StampSettings, TerrainSettings};
+use crate::scenery::{Design, SectionSettings};
 use crate::soft::{BodySettings, WorldSettings};
 
 /// The defaults of any table of the same kind.
@@ -22,6 +23,11 @@ pub(crate) fn groups_of_kind(table: &Table) -> Groups<Box<dyn Parameters>> {
         Table::Terrain => (group::<TerrainSource>(), group::<TerrainSettings>()),
         Table::Emitter(_) => (None, group::<EmitterSettings>()),
         Table::Stamp(_) => (group::<StampSettings>(), None),
+        Table::Scenery(site) if site.section().is_some() => (group::<SectionSettings>(), None),
+        Table::Scenery(site) => {
+            let design = Design::new(site);
+            (design.group(site).map(Parameters::boxed), design.live_group(site).map(Parameters::boxed))
+        }
     };
     Groups { fixed, live }
 }
@@ -42,6 +48,10 @@ pub(crate) fn schema() -> Json {
             "collider": named(Table::Collider),
             "terrain": table(Table::Terrain),
             "emitter": named(Table::Emitter),
+            "bridge": scenery(Kind::Bridge),
+            "wall": scenery(Kind::Wall),
+            "keep": scenery(Kind::Keep),
+            "gate": scenery(Kind::Gate),
             "stamp": { "type": "array", "items": table(Table::Stamp(0)) },
             "change": { "type": "array", "items": {
                 "type": "object",
@@ -55,6 +65,23 @@ pub(crate) fn schema() -> Json {
             } },
         },
     })
+}
+
+/// All of a kind, by name.
+fn scenery(kind: Kind) -> Json {
+    let (whole, mut own) = (kind.site(""), Json::Null);
+    for site in Design::new(&whole).sites() {
+        if site.group.starts_with("parts.") && own["properties"]["parts"].is_null() {
+            own["properties"]["parts"] = json!({ "type": "object", "additionalProperties": false });
+        }
+        let place = site.group.split_terminator('.').fold(&mut own, |outer, name| &mut outer["properties"][name]);
+        *place = table(Table::Scenery(site.clone()));
+    }
+    if kind == Kind::Bridge {
+        own["properties"]["sections"] =
+            json!({ "type": "array", "items": table(Table::Scenery(whole.within("sections.0"))) });
+    }
+    json!({ "type": "object", "additionalProperties": own })
 }
 
 fn table(kind: Table) -> Json {
@@ -83,6 +110,7 @@ fn key(parameter: &Parameter, default: &Value) -> Json {
         Form::Pair => vec![tuple(number(), 2)],
         Form::Plan => vec![number(), tuple(number(), 2)],
         Form::Pairs => vec![list(tuple(number(), 2))],
+        Form::Points => vec![list(tuple(number(), 3))],
         Form::Indices => vec![list(ranged("integer", 0.0, u32::MAX.into()))],
         Form::Region => vec![tuple(tuple(number(), 3), 2), list(tuple(tuple(number(), 3), 2))],
         Form::Color => {

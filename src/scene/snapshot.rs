@@ -17,9 +17,10 @@ use super::bodies::KnownCage;
 use crate::collide::{ColliderSettings, Travel};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::mesh::{Cage, Imported, Model};
-use crate::param::Color;
-use crate::world::{BodyLabel, Moment, State, World};
+use crate::mesh::{Cage, Imported, Model, Texture};
+use crate::param::{Color, Site};
+use crate::scenery::{self, Design, GateState};
+use crate::world::{BodyLabel, Moment, State, Structure, World};
 
 pub(super) const MAGIC: &[u8; 16] = b"\x89Squishbox\r\n\x1a\n\0\0";
 /// The version of the format that this program writes.
@@ -43,6 +44,20 @@ struct Contents<'a> {
     bodies: Vec<StoredLabel>,
     colliders: Vec<StoredCollider>,
     state: State,
+    #[serde(default)]
+    scenery: Vec<StoredStructure>,
+    /// Of scenery, under what the `texture` keys say.
+    #[serde(default)]
+    textures: Vec<(String, Arc<Texture>)>,
+}
+
+/// Like a cage, it is kept because another version might make another.
+#[derive(Serialize, Deserialize)]
+struct StoredStructure {
+    site: Site,
+    name: String,
+    model: Arc<scenery::Model>,
+    state: GateState,
 }
 
 /// It is kept, and not made again, because another version might make another.
@@ -53,6 +68,9 @@ struct StoredCage<'a> {
     cage: Cow<'a, Cage>,
     /// The place that each of its vertices has in the state.
     particle_of: Cow<'a, [u32]>,
+    /// Only for a body of scenery, which has no table.
+    #[serde(default)]
+    model: Option<Cow<'a, Model>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,6 +79,8 @@ struct StoredLabel {
     table: String,
     cage: usize,
     default_color: Color,
+    #[serde(default)]
+    site: Option<Site>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -77,8 +97,10 @@ impl Scene {
     ///
     /// It needs `&mut` only to fetch what a graphics device holds.
     pub fn save_snapshot(&self, world: &mut World, path: impl AsRef<Path>) -> Result<()> {
-        let Moment { bodies, colliders, state } = world.capture();
-        let is_known = bodies.iter().all(|(_, label)| self.bodies.iter().any(|table| table.name == label.table))
+        let Moment { bodies, colliders, scenery, state } = world.capture();
+        let is_known = bodies
+            .iter()
+            .all(|(_, label)| label.site.is_some() || self.bodies.iter().any(|table| table.name == label.table))
             && colliders.iter().all(|(_, label)| self.colliders.iter().any(|table| table.name == label.name));
         if !is_known {
             return Err(Error::new(
@@ -86,12 +108,14 @@ impl Scene {
                 "save it with the scene that built it",
             ));
         }
-        let mut names: Vec<_> = self
-            .bodies
-            .iter()
-            .map(|own| &own.source.mesh)
-            .chain(self.colliders.iter().map(|own| &own.source.mesh))
-            .collect();
+        let (textures, pieces): (Vec<_>, Vec<_>) =
+            self.scenery.iter().flat_map(Design::files).partition(|(_, key, _)| *key == "texture");
+        let textures = textures
+            .into_iter()
+            .filter_map(|(.., name)| Some((name.clone(), self.cache().supplies.textures.get(&name)?.clone())));
+        let meshes =
+            self.bodies.iter().map(|own| &own.source.mesh).chain(self.colliders.iter().map(|own| &own.source.mesh));
+        let mut names: Vec<_> = meshes.chain(pieces.iter().map(|(.., name)| name)).collect();
         names.sort();
         names.dedup();
         names.retain(|name| !name.is_empty());
@@ -99,16 +123,23 @@ impl Scene {
             self.with_cache(|cache| names.iter().map(|name| cache.model(self, name)).collect::<Result<Vec<_>>>())?;
 
         let (mut cages, mut labels) = (Vec::<StoredCage>::new(), Vec::new());
-        for (rest, BodyLabel { name, table, figure, default_color }) in &bodies {
+        for (rest, BodyLabel { name, table, figure, default_color, site }) in &bodies {
             let cage = cages.iter().position(|known| std::ptr::eq(&*known.cage, &figure.cage)).unwrap_or_else(|| {
                 cages.push(StoredCage {
                     table: table.clone(),
                     cage: Cow::Borrowed(&figure.cage),
                     particle_of: Cow::Borrowed(&rest.particle_of),
+                    model: site.as_ref().map(|_| Cow::Borrowed(&figure.model)),
                 });
                 cages.len() - 1
             });
-            labels.push(StoredLabel { name: name.clone(), table: table.clone(), cage, default_color: *default_color });
+            labels.push(StoredLabel {
+                name: name.clone(),
+                table: table.clone(),
+                cage,
+                default_color: *default_color,
+                site: site.clone(),
+            });
         }
         let colliders = colliders.into_iter().map(|(collider, label)| StoredCollider {
             name: label.name,
@@ -126,6 +157,11 @@ impl Scene {
             bodies: labels,
             colliders: colliders.collect(),
             state,
+            scenery: scenery
+                .into_iter()
+                .map(|Structure { site, name, model, state, .. }| StoredStructure { site, name, model, state })
+                .collect(),
+            textures: textures.collect(),
         };
         files::write(path.as_ref(), |out| {
             let mut packer = BufWriter::new(DeflateEncoder::new(Vec::new(), flate2::Compression::fast()));
@@ -180,7 +216,8 @@ fn unpack(bytes: &[u8]) -> Result<Contents<'static>> {
     rmp_serde::from_read(BufReader::new(DeflateDecoder::new(packed).take(MOST_UNPACKED))).map_err(damaged)
 }
 
-fn revive(Contents { scene, models, cages, bodies, colliders, state }: Contents<'_>, path: &Path) -> Result<Scene> {
+fn revive(contents: Contents<'_>, path: &Path) -> Result<Scene> {
+    let Contents { scene, models, cages, bodies, colliders, state, scenery, textures } = contents;
     let scene = Scene::parse(&scene, path)?;
     let misfit = || damaged("its parts do not fit together");
     let moment = scene.with_cache(|cache| {
@@ -188,16 +225,27 @@ fn revive(Contents { scene, models, cages, bodies, colliders, state }: Contents<
             let model = Some(model.into_owned()).filter(Model::is_whole).ok_or_else(misfit)?;
             cache.models.insert(name, Arc::new(Imported { model, warnings: Vec::new() }));
         }
-        let mut blueprints = Vec::new();
-        for StoredCage { table, cage, particle_of } in cages {
-            let table = scene.bodies.iter().find(|own| own.name == table).ok_or_else(misfit)?;
+        cache.supplies.textures.extend(textures);
+        let mut shapes = Vec::new();
+        for StoredCage { table, cage, particle_of, model } in cages {
             let cage = KnownCage::new(cage.into_owned(), particle_of.into_owned()).ok_or_else(misfit)?;
-            blueprints.push(table.blueprint(&scene, cache, Some(cage))?);
+            shapes.push(match model {
+                Some(model) => cage.with_model(Some(model.into_owned()).filter(Model::is_whole).ok_or_else(misfit)?)?,
+                None => {
+                    let table = scene.bodies.iter().find(|own| own.name == table).ok_or_else(misfit)?;
+                    let blueprint = table.blueprint(&scene, cache, Some(cage))?;
+                    (blueprint.rest.clone(), blueprint.figure.clone())
+                }
+            });
         }
-        let body = |StoredLabel { name, table, cage, default_color }| {
-            let blueprint = blueprints.get(cage).ok_or_else(misfit)?;
-            Ok((blueprint.rest.clone(), BodyLabel { name, table, figure: blueprint.figure.clone(), default_color }))
+        let body = |StoredLabel { name, table, cage, default_color, site }| {
+            let (rest, figure) = shapes.get(cage).cloned().ok_or_else(misfit)?;
+            Ok((rest, BodyLabel { name, table, figure, default_color, site }))
         };
+        let structure = |StoredStructure { site, name, model, state }| {
+            model.is_whole().then(|| Structure::new(site, name, model, state, None)).ok_or_else(misfit)
+        };
+        let scenery = scenery.into_iter().map(structure).collect::<Result<_>>()?;
         let collider = |StoredCollider { name, settings, travelled }| {
             let table = scene.colliders.iter().find(|own| own.name == name).ok_or_else(misfit)?;
             let (mut collider, label) = table.build(&scene, cache, &mut Vec::new())?;
@@ -206,7 +254,7 @@ fn revive(Contents { scene, models, cages, bodies, colliders, state }: Contents<
         };
         let bodies = bodies.into_iter().map(body).collect::<Result<_>>()?;
         let colliders = colliders.into_iter().map(collider).collect::<Result<_>>()?;
-        Some(Moment { bodies, colliders, state }).filter(Moment::is_whole).ok_or_else(misfit)
+        Some(Moment { bodies, colliders, scenery, state }).filter(Moment::is_whole).ok_or_else(misfit)
     })?;
     Ok(Scene { saved: Some(Arc::new(Saved { scene: scene.clone(), moment })), ..scene })
 }

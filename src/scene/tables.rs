@@ -67,8 +67,8 @@ parameters! {
 parameters! {
     /// The keys of the `[terrain]` table that say what it starts as.
     TerrainSource {
-        /// "flat", "dunes", "random", or a file relative to the scene file: a point list, a mesh, a greyscale
-        /// image or an elevation grid.
+        /// "flat", "dunes", "hill", "valley", "random", or a file relative to the scene file: a point list, a mesh,
+        /// a greyscale image or an elevation grid.
         source: String = "flat".into(), Scale::NONE;
         /// The extent, centred on the origin. Automatic is 8 m, or a file's own.
         size: Option<Plan> = None, Scale::new("m", 0.01, 1e6);

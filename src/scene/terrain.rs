@@ -13,8 +13,13 @@ use crate::world::no_terrain;
 
 type Generator = fn(&Options) -> Relief;
 
-const GENERATED: [(&str, Generator); 3] =
-    [("flat", relief::flat), ("dunes", relief::dunes), ("random", relief::random)];
+const GENERATED: [(&str, Generator); 5] = [
+    ("flat", relief::flat),
+    ("dunes", relief::dunes),
+    ("hill", relief::hill),
+    ("valley", relief::valley),
+    ("random", relief::random),
+];
 
 /// The automatic resolution, in m, unless the longer side would then have fewer or more cells than these.
 const RESOLUTION: f64 = 0.05;

@@ -18,8 +18,8 @@ impl Scene {
         let [from, to] = [&self.path, path].map(|file| files::folder_of(file).canonicalize().unwrap_or_default());
         for (key, name) in self.file_keys() {
             // A path that was written in the file and still works is left as it was spelt.
-            let is_as_written = self.text.contains(name) && (from == to || Path::new(name).is_absolute());
-            if let Some(file) = self.find_file(name).canonicalize().ok().filter(|_| !is_as_written) {
+            let is_as_written = self.text.contains(&name) && (from == to || Path::new(&name).is_absolute());
+            if let Some(file) = self.find_file(&name).canonicalize().ok().filter(|_| !is_as_written) {
                 moved.assign(&key, &Value::Text(way_to(&file, &to)), String::new())?;
             }
         }
@@ -38,6 +38,8 @@ impl Scene {
         for difference in self.differences(&original) {
             match difference {
                 Difference::Removed(table) => removed.push(table),
+                // Scenery has these whether they are written or not.
+                Difference::Added(Table::Scenery(site)) if !site.group.is_empty() && site.section().is_none() => {}
                 Difference::Added(table) => keys_of(&mut document, &table).map(drop).ok_or_else(unwritable)?,
                 Difference::Changed { key, value, .. } => {
                     let keys = keys_of(&mut document, &key.table).ok_or_else(unwritable)?;
@@ -54,7 +56,7 @@ impl Scene {
         }
         // Read again, so that new tables too have their places, and can take over a comment.
         document = document.to_string().parse().map_err(|_| unwritable())?;
-        removed.iter().rev().for_each(|table| remove(&mut document, table));
+        removed.iter().for_each(|table| remove(&mut document, table));
         if let Some(changes) = document.get_mut("change").and_then(Item::as_array_of_tables_mut) {
             let key = |change: &toml_edit::Table| Key::parse(change.get("key")?.as_str()?).ok();
             changes.retain(|change| self.changes.iter().any(|kept| Some(&kept.key) == key(change).as_ref()));
@@ -63,51 +65,70 @@ impl Scene {
     }
 }
 
-/// The names that lead to a table.
-fn route(table: &Table) -> (&'static str, Option<&str>) {
-    match table {
-        Table::World => ("world", None),
-        Table::Camera => ("camera", None),
-        Table::Terrain => ("terrain", None),
-        Table::Stamp(_) => ("stamp", None),
-        Table::Body(name) => ("body", Some(name)),
-        Table::Collider(name) => ("collider", Some(name)),
-        Table::Emitter(name) => ("emitter", Some(name)),
-    }
+/// The names that lead to a table, and its place if the last is that of a list.
+fn route(table: &Table) -> (Vec<&str>, Option<usize>) {
+    let names = match table {
+        Table::World => vec!["world"],
+        Table::Camera => vec!["camera"],
+        Table::Terrain => vec!["terrain"],
+        Table::Stamp(index) => return (vec!["stamp"], Some(*index)),
+        Table::Body(name) => vec!["body", name],
+        Table::Collider(name) => vec!["collider", name],
+        Table::Emitter(name) => vec!["emitter", name],
+        Table::Scenery(site) if site.section().is_some() => {
+            return (vec![site.kind.name(), &site.name, "sections"], site.section());
+        }
+        Table::Scenery(site) => {
+            [site.kind.name(), &site.name].into_iter().chain(site.group.split_terminator('.')).collect()
+        }
+    };
+    (names, None)
 }
 
 /// Adds the table if it is not there.
 fn keys_of<'a>(document: &'a mut DocumentMut, table: &Table) -> Option<&'a mut dyn TableLike> {
-    let (kind, name) = route(table);
-    if let Table::Stamp(index) = *table {
-        return match document.entry(kind).or_insert(Item::ArrayOfTables(ArrayOfTables::new())) {
-            Item::ArrayOfTables(tables) => {
-                tables.extend((index == tables.len()).then(toml_edit::Table::new));
-                Some(tables.get_mut(index)?)
-            }
-            item => {
-                let tables = item.as_array_mut()?;
-                tables.extend((index == tables.len()).then(toml_edit::InlineTable::new));
-                Some(tables.get_mut(index)?.as_inline_table_mut()?)
-            }
-        };
+    let ((names, index), mut item) = (route(table), document.as_item_mut());
+    for (depth, name) in names.iter().enumerate() {
+        let (parent, is_last) = (item.as_table_like_mut()?, depth + 1 == names.len());
+        if !parent.contains_key(name) {
+            let mut new = toml_edit::Table::new();
+            new.set_implicit(!is_last);
+            parent.insert(name, if is_last && index.is_some() { ArrayOfTables::new().into() } else { new.into() });
+        }
+        item = parent.get_mut(name)?;
     }
-    let mut parent = toml_edit::Table::new();
-    parent.set_implicit(name.is_some());
-    let parent = document.entry(kind).or_insert(Item::Table(parent)).as_table_like_mut()?;
-    let Some(name) = name else { return Some(parent) };
-    if !parent.contains_key(name) {
-        parent.insert(name, toml_edit::table());
+    match (index, item) {
+        (None, item) => item.as_table_like_mut(),
+        (Some(index), Item::ArrayOfTables(tables)) => {
+            tables.extend((index == tables.len()).then(toml_edit::Table::new));
+            Some(tables.get_mut(index)?)
+        }
+        (Some(index), item) => {
+            let tables = item.as_array_mut()?;
+            tables.extend((index == tables.len()).then(toml_edit::InlineTable::new));
+            Some(tables.get_mut(index)?.as_inline_table_mut()?)
+        }
     }
-    parent.get_mut(name)?.as_table_like_mut()
+}
+
+/// Returns the table, unless it was in a list or not there.
+fn take_out(document: &mut DocumentMut, table: &Table) -> Option<Item> {
+    let (names, index) = route(table);
+    let (last, way) = names.split_last()?;
+    let parent = way.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |parent, name| {
+        parent.get_mut(name)?.as_table_like_mut()
+    })?;
+    match (index, parent.get_mut(last)?) {
+        (None, _) => return parent.remove(last),
+        (Some(index), Item::ArrayOfTables(tables)) => drop((index < tables.len()).then(|| tables.remove(index))),
+        (Some(index), item) => drop(item.as_array_mut().filter(|tables| index < tables.len())?.remove(index)),
+    }
+    None
 }
 
 /// A comment right above a table goes with it. One that stands apart is about more than that, and stays.
 fn remove(document: &mut DocumentMut, table: &Table) {
-    let removed = match route(table) {
-        (kind, None) => document.remove(kind),
-        (kind, Some(name)) => document.get_mut(kind).and_then(Item::as_table_like_mut).and_then(|all| all.remove(name)),
-    };
+    let removed = take_out(document, table);
     let Some(Item::Table(removed)) = removed else { return };
     let above =
         |table: &toml_edit::Table| table.decor().prefix().and_then(|text| text.as_str()).unwrap_or_default().to_owned();

@@ -2,9 +2,9 @@
 
 use glam::Vec3;
 
-use super::{Handling, World, fixed_stamp};
+use super::{Handling, World, fixed_scenery, fixed_stamp};
 use crate::error::{Error, Result};
-use crate::param::{self, Key, Parameters, Table, Value, unknown};
+use crate::param::{self, Key, Kind, Parameters, Table, Value, unknown};
 use crate::sand::{Emitter, EmitterSettings, Hand, StampSettings};
 use crate::soft::{Activity, Body, BodySettings, Tuning, WorldSettings};
 
@@ -152,6 +152,13 @@ impl World {
                 set_live(&mut settings, key, value)?;
                 settings.check(&sand.terrain)?;
                 sand.emitters[index].settings = settings;
+            }
+            Table::Scenery(site) => {
+                let state = &mut self.structure_mut(site)?.state;
+                if site.kind != Kind::Gate || !site.group.is_empty() || !state.try_set(&key.name, value)? {
+                    return Err(fixed_scenery(key));
+                }
+                self.place_scenery();
             }
             Table::Stamp(_) => return Err(fixed_stamp()),
             Table::Camera => return Err(Error::new("the camera is not part of a world", "set it in the scene")),

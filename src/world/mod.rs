@@ -7,6 +7,7 @@ mod handling;
 mod moment;
 mod recast;
 mod safety;
+mod scenery;
 mod sleep;
 mod step;
 mod view;
@@ -20,13 +21,14 @@ pub(crate) use self::handling::Handling;
 pub(crate) use self::moment::{Moment, State};
 pub(crate) use self::recast::Recast;
 use self::safety::Checkpoint;
+pub(crate) use self::scenery::{Structure, fixed_scenery};
 use self::sleep::Drowsiness;
 pub(crate) use self::step::Phases;
 pub use self::view::BodyView;
 use crate::backend::{Backend, Cpu, Simd};
 use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
 use crate::mesh::{Cage, Model, Rigid};
-use crate::param::{Color, Key, Value};
+use crate::param::{Color, Key, Site, Value};
 use crate::sand::{Processes, Sand};
 use crate::soft::{Body, WorldSettings};
 
@@ -53,6 +55,8 @@ pub(crate) struct BodyLabel {
     pub figure: Arc<Figure>,
     /// For when neither the settings nor the model give a colour.
     pub default_color: Color,
+    /// The scenery that it is a part of, in place of a table of its own.
+    pub site: Option<Site>,
 }
 
 #[derive(Clone)]
@@ -71,6 +75,7 @@ pub(crate) struct Parts {
     pub settings: WorldSettings,
     pub bodies: Vec<(Body, BodyLabel)>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
+    pub scenery: Vec<Structure>,
     pub sand: Option<Sand>,
     pub script: Script,
     pub warnings: Vec<String>,
@@ -81,8 +86,10 @@ pub struct World {
     pub(crate) settings: WorldSettings,
     pub(crate) bodies: Vec<Body>,
     pub(crate) labels: Vec<BodyLabel>,
+    /// Those that have labels, and then those of the scenery.
     pub(crate) colliders: Vec<Collider>,
     pub(crate) collider_labels: Vec<ColliderLabel>,
+    pub(crate) scenery: Vec<Structure>,
     pub(crate) sand: Option<Sand>,
     pub(crate) backend: Box<dyn Backend>,
     /// What the CPU backend uses, whenever that runs.
@@ -113,10 +120,11 @@ pub struct World {
 
 impl World {
     pub(crate) fn new(parts: Parts) -> Self {
-        let Parts { settings, bodies, colliders, sand, script, warnings } = parts;
+        let Parts { settings, bodies, colliders, scenery, sand, script, warnings } = parts;
         let mut world = Self { settings, sand, script, warnings, ..Self::empty() };
         (world.bodies, world.labels) = bodies.into_iter().unzip();
         (world.colliders, world.collider_labels) = colliders.into_iter().unzip();
+        world.replace_scenery(scenery);
         world.start_afresh(|_| true);
         world
     }
@@ -128,6 +136,7 @@ impl World {
             labels: Vec::new(),
             colliders: Vec::new(),
             collider_labels: Vec::new(),
+            scenery: Vec::new(),
             sand: None,
             backend: Box::new(Cpu::new(Simd::Auto, &[])),
             simd: Simd::Auto,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::safety::Checkpoint;
 use super::sleep::Drowsiness;
-use super::{BodyLabel, ColliderLabel, Script, World};
+use super::{BodyLabel, ColliderLabel, Script, Structure, World};
 use crate::collide::{Collider, Contacts, Hull, StoredContacts, StoredHull};
 use crate::error::Result;
 use crate::sand::Sand;
@@ -17,6 +17,7 @@ pub(crate) struct Moment {
     /// What never changes is shared with the world.
     pub bodies: Vec<(Arc<Rest>, BodyLabel)>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
+    pub scenery: Vec<Structure>,
     pub state: State,
 }
 
@@ -80,6 +81,7 @@ impl World {
         Moment {
             bodies: self.bodies.iter().map(|body| body.rest.clone()).zip(self.labels.iter().cloned()).collect(),
             colliders: self.colliders.iter().cloned().zip(self.collider_labels.iter().cloned()).collect(),
+            scenery: self.scenery.clone(),
             state: State {
                 settings: self.settings.clone(),
                 steps: self.steps,
@@ -93,12 +95,14 @@ impl World {
     }
 
     /// Becomes as it was, on the backend that it is on. A refusal changes nothing.
-    pub(crate) fn restore(&mut self, Moment { bodies, colliders, state }: &Moment) -> Result<()> {
+    pub(crate) fn restore(&mut self, Moment { bodies, colliders, scenery, state }: &Moment) -> Result<()> {
         let revived =
             state.bodies.iter().zip(bodies).map(|(own, (rest, _))| own.body.revive(rest.clone(), &state.settings));
         self.bodies = revived.collect::<Result<_>>()?;
         self.labels = bodies.iter().map(|(_, label)| label.clone()).collect();
         (self.colliders, self.collider_labels) = colliders.iter().cloned().unzip();
+        self.scenery.clone_from(scenery);
+        self.place_scenery();
         (self.settings, self.steps, self.epoch) = (state.settings.clone(), state.steps, state.epoch);
         (self.sand, self.script, self.warnings) = (state.sand.clone(), state.script.clone(), state.warnings.clone());
 

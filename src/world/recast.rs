@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::safety::Checkpoint;
-use super::{BodyLabel, ColliderLabel, World};
+use super::{BodyLabel, ColliderLabel, Structure, World};
 use crate::backend::BackendKind;
 use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
 use crate::param::Table;
@@ -17,6 +17,8 @@ pub(crate) struct Recast {
     pub removed: Vec<Table>,
     pub bodies: Vec<(Body, BodyLabel)>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
+    /// All of it, if any has changed.
+    pub scenery: Option<Vec<Structure>>,
     pub sand: Option<Sand>,
     pub emitters: Vec<Emitter>,
     pub warnings: Vec<String>,
@@ -24,7 +26,10 @@ pub(crate) struct Recast {
 
 impl World {
     /// All else stays as it is, and wakes. It takes time in proportion to all bodies.
-    pub(crate) fn recast(&mut self, Recast { removed, mut bodies, colliders, sand, emitters, warnings }: Recast) {
+    pub(crate) fn recast(
+        &mut self,
+        Recast { removed, mut bodies, colliders, scenery, sand, emitters, warnings }: Recast,
+    ) {
         self.recall();
         let is_removed = |table: fn(String) -> Table, name: &str| removed.contains(&table(name.into()));
         let fresh: Vec<_> = bodies.iter().map(|(_, label)| label.table.clone()).collect();
@@ -39,6 +44,8 @@ impl World {
         let old = self.colliders.drain(..).zip(self.collider_labels.drain(..));
         (self.colliders, self.collider_labels) =
             old.filter(|(_, label)| !is_removed(Table::Collider, &label.name)).chain(colliders).unzip();
+
+        scenery.into_iter().for_each(|scenery| self.replace_scenery(scenery));
 
         let is_new_ground = sand.is_some();
         self.sand = sand.or(self.sand.take().filter(|_| !removed.contains(&Table::Terrain)));
@@ -63,12 +70,14 @@ impl World {
                 self.sand.iter().flat_map(|sand| &sand.emitters).any(|emitter| emitter.name.as_ref() == Some(name))
             }
             Table::Terrain => self.sand.is_some(),
+            Table::Scenery(site) => self.structure(site).is_some(),
             Table::Camera | Table::Stamp(_) => false,
         }
     }
 
     /// Makes all that follows from the bodies, as if none had touched anything yet.
     pub(super) fn start_afresh(&mut self, is_new: impl Fn(&BodyLabel) -> bool) {
+        self.place_scenery();
         self.warn_of_few_substeps();
         self.unearth(&is_new);
         self.bodies.iter_mut().for_each(|body| body.loads.fill(Default::default()));

@@ -14,6 +14,7 @@ mod real_files;
 mod safety;
 mod sand;
 mod scene_files;
+mod scenery;
 mod snapshots;
 mod support;
 #[cfg(all(feature = "window", target_os = "linux"))]

@@ -36,8 +36,6 @@ struct Options {
     chart: Option<PathBuf>,
 }
 
-const CONTESTS: [Contest; 2] = [Contest::Full, Contest::Open];
-
 fn main() -> Result<()> {
     let options = Options::parse();
     let spot = options.spot.as_deref().map(Work::spot).transpose()?;
@@ -45,7 +43,7 @@ fn main() -> Result<()> {
     let found = with_threads(1, || find_entries(&works, &options))?;
 
     let mut panels = Vec::new();
-    for contest in CONTESTS {
+    for contest in [Contest::Full, Contest::Preset, Contest::Open] {
         for &threads in &options.threads {
             let race = |work: &Work| {
                 let entries = found.iter().find(|entries| (&*entries.work, entries.contest) == (work.name, contest));
@@ -79,7 +77,11 @@ fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
     for work in works {
         let alone =
             works.iter().find(|other| other.places.len() < work.places.len() && other.positions == work.positions);
-        let mut all = CONTESTS.map(|contest| Entries { work: work.name.into(), contest, settings: Vec::new() });
+        let mut all = [Contest::Full, Contest::Open].map(|contest| Entries {
+            work: work.name.into(),
+            contest,
+            settings: Vec::new(),
+        });
         for (index, engine) in ENGINES.into_iter().enumerate() {
             // The full contest's winner is the one to beat in the open contest.
             let mut best = None;
@@ -88,11 +90,12 @@ fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
                     let same = list.iter().find(|other| (&*other.work, other.contest) == (name, entries.contest));
                     same?.settings.get(index).cloned()
                 };
-                // Squishbox is what changes between runs, and is quick to search.
-                let setting = match (among(&saved, work.name).filter(|_| index > 0), alone) {
-                    (Some(saved), _) => saved,
-                    (None, Some(alone)) => search::for_copies(engine, work, among(&found, alone.name).flatten())?,
-                    (None, None) => {
+                // Squishbox is what changes between runs, and is quick to search. Copies that do not touch take the
+                // setting of one alone, unless rounding fails any of them.
+                let of_one = || among(&found, alone?.name)?.filter(|setting| search::passes(engine, work, setting));
+                let setting = match among(&saved, work.name).filter(|_| index > 0).flatten().or_else(of_one) {
+                    Some(known) => Some(known),
+                    None => {
                         eprintln!("searching the settings of {} for the {}", engine.name(), work.name);
                         best = search::cheapest(engine, work, engine.families(entries.contest), best)?;
                         best.clone().map(|best| best.setting)
@@ -101,7 +104,10 @@ fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
                 entries.settings.push(setting);
             }
         }
-        found.extend(all);
+        let mut preset = Entries { contest: Contest::Preset, ..all[0].clone() };
+        preset.settings[0] =
+            search::cheapest(ENGINES[0], work, ENGINES[0].families(Contest::Preset), None)?.map(|best| best.setting);
+        found.extend(all.into_iter().chain([preset]));
     }
     if let Some(path) = &options.settings {
         std::fs::write(path, serde_json::to_string_pretty(&found)?).with_context(|| path.display().to_string())?;

@@ -51,16 +51,9 @@ pub fn cheapest(
     Ok(best)
 }
 
-/// Copies that do not touch take the setting of one alone, with more iterations if rounding fails any of them.
-pub fn for_copies(engine: &dyn Engine, work: &Work, alone: Option<Setting>) -> Result<Option<Setting>> {
-    let Some(alone) = alone else { return Ok(None) };
-    let more = alone.number("iterations").into_iter().flat_map(|least| (1..=3).map(move |more| least as u32 + more));
-    for setting in [alone.clone()].into_iter().chain(more.map(|effort| engine.with_effort(&alone, effort))) {
-        let mut trial = Trial::new(engine, work, &setting)?;
+pub fn passes(engine: &dyn Engine, work: &Work, setting: &Setting) -> bool {
+    Trial::new(engine, work, setting).is_ok_and(|mut trial| {
         trial.advance(FRAMES);
-        if trial.quality.passes() {
-            return Ok(Some(setting));
-        }
-    }
-    Ok(None)
+        trial.quality.passes()
+    })
 }

@@ -88,6 +88,12 @@ impl Sandbox {
             return Ok(());
         }
         let label = format!("deleting {}", thing.name());
+        // Of scenery, any part stands for the whole.
+        let thing = &if let Table::Scenery(site) = &thing.table {
+            Thing::of_table(Table::Scenery(site.whole()))
+        } else {
+            thing.clone()
+        };
         let Some(body) = thing.body.as_deref().and_then(|name| self.world.body(name)) else {
             return self.edit(&label, None, |scene| {
                 scene.remove_table(&thing.table);
@@ -183,6 +189,7 @@ impl Sandbox {
         if has_gone || self.scene.groups(&self.selection.table).is_none() {
             self.selection = Thing::of_table(Table::World);
         }
+        self.sketch.take_if(|sketch| sketch.site.as_ref().is_some_and(|site| self.scene.design(site).is_none()));
         (self.grip, self.is_stale) = (None, true);
         self.hold();
     }

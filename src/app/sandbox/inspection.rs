@@ -1,9 +1,12 @@
 //! What the inspector shows of the selected thing.
 
+use std::collections::BTreeMap;
+
 use super::Sandbox;
-use crate::param::{Field, Parameter, Parameters, Table, Value};
+use crate::param::{Field, Parameter, Parameters, Site, Table, Value};
 use crate::sand::Soil;
 use crate::scene::groups_of_kind;
+use crate::scenery::part_named;
 use crate::soft::Activity;
 use crate::world::BodyView;
 
@@ -13,6 +16,13 @@ pub(in crate::app) struct Inspection {
     /// The keys that take effect at once, and those that start the thing afresh.
     pub live: Vec<Row>,
     pub fixed: Vec<Row>,
+    /// Of scenery, all its tables, in place of those two lists.
+    pub groups: Vec<Group>,
+}
+
+pub(in crate::app) struct Group {
+    pub site: Site,
+    pub rows: Vec<Row>,
 }
 
 pub(in crate::app) struct Row {
@@ -26,6 +36,9 @@ pub(in crate::app) struct Row {
 impl Sandbox {
     pub(super) fn inspect(&self) -> Inspection {
         let (world, table) = (&self.world, &self.selection.table);
+        if let Table::Scenery(site) = table {
+            return self.inspect_scenery(site);
+        }
         let copies: Vec<_> =
             world.bodies().filter(|body| matches!(table, Table::Body(name) if *name == body.label.table)).collect();
         let collider = world
@@ -58,19 +71,6 @@ impl Sandbox {
             (.., "substeps") => world.bodies().map(|body| body.substeps()).max().map(|count| count.value()),
             _ => None,
         };
-        let rows = |group: Option<&dyn Parameters>, defaults: Option<Box<dyn Parameters>>| {
-            let pairs = group
-                .zip(defaults)
-                .into_iter()
-                .flat_map(|(group, defaults)| group.values().into_iter().zip(defaults.values()));
-            let row = |((parameter, value), (_, default)): ((&'static Parameter, Value), (_, Value))| Row {
-                automatic: value.is_word("auto").then(|| automatic(parameter.key)).flatten(),
-                parameter,
-                value,
-                default,
-            };
-            pairs.map(row).collect()
-        };
         let remarks = match (copies.first(), sand) {
             (Some(first), _) => vec![state_of(&copies), first.label.figure.cage.summary.clone()],
             (_, Some(sand)) => {
@@ -80,8 +80,50 @@ impl Sandbox {
             _ => Vec::new(),
         };
         let (defaults, fixed) = (groups_of_kind(table), self.scene.groups(table).and_then(|groups| groups.fixed));
-        Inspection { remarks, live: rows(live, defaults.live), fixed: rows(fixed, defaults.fixed) }
+        let (live, fixed) = (rows(live, defaults.live, automatic), rows(fixed, defaults.fixed, automatic));
+        Inspection { remarks, live, fixed, groups: Vec::new() }
     }
+
+    /// It leaves out the parts that the model does not have, and the keys that would do nothing.
+    fn inspect_scenery(&self, site: &Site) -> Inspection {
+        let mut inspection =
+            Inspection { remarks: Vec::new(), live: Vec::new(), fixed: Vec::new(), groups: Vec::new() };
+        let Some((design, structure)) = self.scene.design(site).zip(self.world.structure(site)) else {
+            return inspection;
+        };
+        let batches = structure.model.assemblies.iter().flat_map(|assembly| structure.model.dress(assembly, 0.0));
+        let stuffs: BTreeMap<_, _> = batches.map(|shown| (shown.stuff.part, shown.stuff)).collect();
+        inspection.remarks.push(structure.model.summary());
+        for site in design.sites() {
+            let (defaults, part) = (groups_of_kind(&Table::Scenery(site.clone())), part_named(&site.group));
+            let stuff = part.and_then(|part| stuffs.get(&part));
+            let automatic = |key: &str| {
+                stuff.map(|stuff| if key == "color" { stuff.color.value() } else { stuff.substance.value() })
+            };
+            let mut all = rows(design.live_group(&site).map(|_| &structure.state as _), defaults.live, automatic);
+            all.extend(rows(design.group(&site), defaults.fixed, automatic));
+            let section = site.section().and_then(|index| design.sections().get(index));
+            all.retain(|row| section.is_none_or(|section| section.heeds(row.parameter.help)));
+            inspection.groups.extend((part.is_none() || stuff.is_some()).then_some(Group { site, rows: all }));
+        }
+        inspection
+    }
+}
+
+fn rows(
+    group: Option<&dyn Parameters>,
+    defaults: Option<Box<dyn Parameters>>,
+    automatic: impl Fn(&str) -> Option<Value>,
+) -> Vec<Row> {
+    let pairs =
+        group.zip(defaults).into_iter().flat_map(|(group, defaults)| group.values().into_iter().zip(defaults.values()));
+    let row = |((parameter, value), (_, default)): ((&'static Parameter, Value), (_, Value))| Row {
+        automatic: value.is_word("auto").then(|| automatic(parameter.key)).flatten(),
+        parameter,
+        value,
+        default,
+    };
+    pairs.map(row).collect()
 }
 
 fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {

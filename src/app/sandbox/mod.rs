@@ -1,11 +1,13 @@
 //! An open scene, and all that the user can do to it. It knows no window.
 
+mod building;
 mod charts;
 mod clock;
 mod edits;
 mod history;
 mod inspection;
 mod meter;
+mod paths;
 mod pick;
 mod preview;
 mod reload;
@@ -21,11 +23,13 @@ mod tools;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+pub(super) use self::building::Plan;
+use self::building::Sketch;
 use self::charts::Charts;
 pub(super) use self::charts::Sample;
 use self::clock::Clock;
 use self::history::History;
-pub(super) use self::inspection::{Inspection, Row};
+pub(super) use self::inspection::{Group, Inspection, Row};
 use self::meter::Meter;
 pub(super) use self::pick::{Ray, Thing};
 pub(super) use self::saving::Shot;
@@ -64,6 +68,9 @@ pub(crate) struct Sandbox {
     charts: Option<Charts>,
     take: Option<Take>,
     pub(super) selection: Thing,
+    /// The chosen point of the selected scenery's path, and a path that is being drawn.
+    point: Option<usize>,
+    sketch: Option<Sketch>,
     /// Where the mouse is, if it is over the view.
     pointer: Option<Pointer>,
     grip: Option<Grip>,
@@ -98,6 +105,8 @@ impl Sandbox {
             } else {
                 Table::World
             }),
+            point: None,
+            sketch: None,
             pointer: None,
             grip: None,
             painter: Arc::new(Mutex::new(Painter::new(Insight { pins: true, ..Insight::default() }, None))),
@@ -125,6 +134,10 @@ impl Sandbox {
         stopped.and(self.set_backend(backend))
     }
 
+    pub(super) fn select(&mut self, table: Table) {
+        (self.selection, self.point, self.sketch) = (Thing::of_table(table), None, None);
+    }
+
     pub(super) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
         if let Err(error) = work(self) {
             self.notice = Some(Notice::Error(error));
@@ -133,7 +146,9 @@ impl Sandbox {
 
     /// Whether time passes. It stands still while nothing could move, and while something is being put in place.
     fn is_running(&self) -> bool {
-        !self.is_paused && !self.world.is_at_rest() && !matches!(self.grip, Some(Grip::Moving { .. }))
+        !self.is_paused
+            && !self.world.is_at_rest()
+            && !matches!(self.grip, Some(Grip::Moving { .. } | Grip::Point { .. }))
     }
 
     pub(super) fn play_or_pause(&mut self) {

@@ -1,16 +1,21 @@
 //! What is under the pointer.
 
-use glam::{DVec3, Vec3, Vec3A, Vec3Swizzles};
+use glam::{Affine3A, DVec3, Vec3, Vec3A, Vec3Swizzles};
 
 use crate::collide::Collider;
 use crate::mesh::{Bounds, segment_hit};
 use crate::param::Table;
+use crate::scenery::{RUN, Shown};
 use crate::terrain::Terrain;
-use crate::world::{ColliderLabel, World};
+use crate::world::{ColliderLabel, Structure, World};
 
 /// A ray looks for the ground in this many strides, and then halves the last as often as the next figure.
 const STRIDES: u32 = 2000;
 const HALVINGS: u32 = 30;
+/// Seen at a flatter angle than this, as a sine, the level plane is too sensitive to drag things in.
+const GRAZING: f64 = 0.12;
+/// A mouse that turns its ray by less than this, in radians, has only clicked.
+const STEADY: f64 = 1e-3;
 
 /// Something in a scene.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +36,7 @@ impl Thing {
 
     pub fn name(&self) -> String {
         match (&self.body, &self.table) {
+            (_, Table::Scenery(site)) => site.name.clone(),
             (Some(name), _) | (_, Table::Body(name) | Table::Collider(name) | Table::Emitter(name)) => name.clone(),
             (_, table) => table.to_string(),
         }
@@ -55,6 +61,7 @@ impl Thing {
                     world.sand.as_ref()?.emitters.iter().find(|emitter| emitter.name.as_ref() == Some(name))?;
                 Some(Bounds::of([emitter.settings.position]).grown(3.0 * emitter.settings.stream_radius() as f32))
             }
+            Table::Scenery(site) => Some(world.structure(site)?.model.bounds()),
             _ => None,
         }
     }
@@ -83,6 +90,19 @@ impl Ray {
         (distance > 0.0 && distance < 1e5).then(|| self.at(distance).as_vec3())
     }
 
+    pub(super) fn is_near(&self, other: &Self) -> bool {
+        self.along.distance(other.along) < STEADY
+    }
+
+    /// How far something at `point` is carried as this ray becomes the `later` one: along the ground, or up and down.
+    pub(super) fn carry(&self, later: &Self, point: Vec3, is_lifting: bool) -> Option<Vec3> {
+        let is_level =
+            !is_lifting && (self.from.y - f64::from(point.y)).abs() > GRAZING * self.from.distance(point.as_dvec3());
+        let normal = if is_level { Vec3::Y } else { (point - self.from.as_vec3()).with_y(0.0).normalize_or(Vec3::Z) };
+        let axes = if is_lifting { Vec3::Y } else { Vec3::new(1.0, 0.0, 1.0) };
+        Some((later.hit_plane(point, normal)? - self.hit_plane(point, normal)?) * axes)
+    }
+
     /// The nearest thing that it meets. It passes through colliders that can be seen through.
     pub(super) fn hit(&self, world: &mut World) -> Option<Hit> {
         let is_met = |(body, hull): (&crate::soft::Body, &crate::collide::Hull)| {
@@ -94,7 +114,8 @@ impl Ray {
         let bodies = world.bodies().zip(&world.hulls).filter_map(|(view, hull)| {
             let (body, ends) = (view.body, self.across(hull.bounds.shifted(view.body.origin.into()))?);
             let corner = |index: u32| body.particles[index as usize].x() + Vec3A::from(body.origin);
-            let thing = Thing { table: Table::Body(view.label.table.clone()), body: Some(view.name().into()) };
+            let table = view.label.site.clone().map_or_else(|| Table::Body(view.label.table.clone()), Table::Scenery);
+            let thing = Thing { table, body: Some(view.name().into()) };
             Some(Hit { point: first_hit(ends, &body.rest.surface.triangles, corner)?, thing })
         });
         let solid =
@@ -108,7 +129,8 @@ impl Ray {
         let ground = world.terrain().and_then(|terrain| self.hit_ground(terrain));
         let ground = ground.map(|point| Hit { point: point.as_vec3(), thing: Thing::of_table(Table::Terrain) });
         let distance = |hit: &Hit| hit.point.as_dvec3().distance(self.from);
-        bodies.chain(colliders).chain(ground).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        let scenery = world.scenery.iter().flat_map(|structure| self.hit_parts(structure));
+        bodies.chain(colliders).chain(scenery).chain(ground).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// A stretch of it that passes right through `bounds`, if it meets them.
@@ -130,6 +152,33 @@ impl Ray {
         let ends = self.across(bounds.transformed(&transform))?.map(|end| transform.inverse().transform_point3a(end));
         let corner = |index: u32| look.surface.positions[index as usize].into();
         Some(transform.transform_point3(first_hit(ends, &look.surface.triangles, corner)?))
+    }
+
+    /// Bricks and shingles are passed over, since their cores are of the same parts.
+    fn hit_parts<'a>(&'a self, structure: &'a Structure) -> impl Iterator<Item = Hit> + 'a {
+        structure.shown().filter(|shown| !shown.stuff.is_cladding).filter_map(
+            |Shown { batch, stuff, shift, .. }| {
+                let (own, corner) =
+                    (batch.surface.bounds(), |index: u32| batch.surface.vertices[index as usize].position.into());
+                let runs = batch.runs.iter().zip(batch.placements.chunks(RUN));
+                let met = runs.filter_map(|(bounds, run)| Some((self.across(bounds.shifted(shift.into()))?, run)));
+                let hits = met.flat_map(|(ends, run)| {
+                    run.iter().filter_map(move |placement| {
+                        let transform = Affine3A::from_translation(shift) * placement.transform();
+                        let ends = ends.map(|end| transform.inverse().transform_point3a(end));
+                        let point = own
+                            .grown(1e-4 * own.size())
+                            .meets_segment(ends)
+                            .then(|| first_hit(ends, &batch.surface.triangles, corner))??;
+                        Some(transform.transform_point3(point))
+                    })
+                });
+                let point =
+                    hits.min_by(|a, b| a.distance(self.from.as_vec3()).total_cmp(&b.distance(self.from.as_vec3())))?;
+                let site = structure.site.within(&format!("parts.{}", stuff.part.name()));
+                Some(Hit { point, thing: Thing::of_table(Table::Scenery(site)) })
+            },
+        )
     }
 
     /// Where it first goes from above the surface to below it.

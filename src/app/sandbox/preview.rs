@@ -6,7 +6,7 @@ use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::pick::Hit;
 use super::tools::{Grip, particle_to_pin};
-use super::{Pointer, Sandbox, Supply, Tool, Toolbox};
+use super::{Pointer, Ray, Sandbox, Supply, Tool, Toolbox};
 use crate::mesh::Bounds;
 use crate::sand::StampShape;
 use crate::terrain::Terrain;
@@ -26,6 +26,9 @@ impl Sandbox {
         if let Some(terrain) = self.world.terrain().filter(|_| toolbox.tool.needs_sand()) {
             let center = if let Some(Grip::Ground(point)) = self.grip { Some(point) } else { ray.hit_ground(terrain) };
             return center.map(|center| footprint(&toolbox, terrain, center.xz())).into_iter().collect();
+        }
+        if toolbox.tool == Tool::Path {
+            return self.path_marks(&ray, mark);
         }
         match &self.grip {
             Some(Grip::Body { point, .. }) => return vec![mark(*point, 0.6)],
@@ -51,6 +54,29 @@ impl Sandbox {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// The path and its handles, and where a click would add a point.
+    fn path_marks(&self, ray: &Ray, mark: impl Fn(Vec3, f32) -> Line) -> Vec<Line> {
+        let (handles, under) = (self.handles(), self.handle_under(ray));
+        let mut path: Line = handles.iter().filter(|handle| !handle.is_new).map(|handle| handle.place).collect();
+        let mut lines = Vec::new();
+        if let Some(sketch) = &self.sketch {
+            path = if sketch.site.is_some() { path } else { sketch.points.clone() };
+            path.extend(self.on_ground(ray));
+            return path.iter().map(|&point| mark(point, 0.8)).chain([path.clone()]).collect();
+        }
+        for handle in &handles {
+            let is_under = under.is_some_and(|under| (under.index, under.is_new) == (handle.index, handle.is_new));
+            lines.push(mark(handle.place, if handle.is_new { 0.4 } else { 0.9 } + 0.3 * f32::from(is_under)));
+            if self.point == Some(handle.index) && !handle.is_new {
+                lines.extend([0.2, 0.4, 0.6].map(|angle| mark(handle.place, angle)));
+            }
+        }
+        let is_closed =
+            self.selected_site().and_then(|site| self.scene.design(&site)).is_some_and(|design| design.points().1);
+        path.extend(path.first().copied().filter(|_| is_closed));
+        lines.into_iter().chain([path]).collect()
     }
 }
 

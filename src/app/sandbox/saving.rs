@@ -23,6 +23,8 @@ pub(in crate::app) struct Shot {
     pub camera: Camera,
     /// In pixels.
     pub size: [u32; 2],
+    /// Whether glTF is to have scenery as plain meshes, and not as instances.
+    pub merges: bool,
 }
 
 impl Sandbox {
@@ -86,7 +88,7 @@ impl Sandbox {
         self.world.recall();
         match files::extension(path).as_str() {
             "png" => self.studio(shot)?.shoot(&mut self.world, &shot.camera, path),
-            _ => export::still(&self.world, path),
+            _ => export::still(&self.world, path, shot.merges),
         }?;
         self.tell_of(path, "");
         self.hold();

@@ -140,7 +140,7 @@ impl Sandbox {
                 Table::Terrain,
                 vec![
                     ("size", rounded(8.0 * size)),
-                    ("height", rounded(if self.world.colliders.is_empty() { 0.0 } else { 0.3 * size })),
+                    ("height", rounded(if self.world.collider_labels.is_empty() { 0.0 } else { 0.3 * size })),
                 ],
             ),
             Fixture::Floor => {

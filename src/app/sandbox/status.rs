@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::meter::Reading;
 use super::preview::Line;
-use super::{Inspection, Sample, Sandbox, Thing, Toolbox, lock};
+use super::{Inspection, Sample, Sandbox, Sketch, Thing, Toolbox, lock};
 use crate::app::Source;
 use crate::error::Error;
 use crate::mesh::Bounds;
@@ -48,6 +48,8 @@ pub(in crate::app) struct Status {
     /// Whether a tool has the mouse.
     pub has_grip: bool,
     pub preview: Vec<Line>,
+    /// What a click does, while a path is being drawn.
+    pub sketch_hint: Option<&'static str>,
     /// For [`Toolbox::new`].
     pub body_size: f64,
     pub tool_sizes: Option<[f64; 2]>,
@@ -101,6 +103,7 @@ impl Sandbox {
             samples: self.charts.iter().flat_map(|charts| &charts.samples).copied().collect(),
             has_grip: self.grip.is_some(),
             preview: self.preview(),
+            sketch_hint: self.sketch.as_ref().map(Sketch::hint),
             body_size: self.body_size(),
             tool_sizes: self.world.terrain().map(Toolbox::sizes),
             notice: self.notice.clone(),

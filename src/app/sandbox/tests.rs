@@ -4,6 +4,7 @@ use glam::{DVec3, Vec3, dvec2, dvec3, vec3};
 
 use super::*;
 use crate::param::{Key, Value};
+use crate::scenery::{Part, SectionKind};
 
 fn open(text: &str) -> Sandbox {
     let scene = Scene::parse(text, "test.toml").unwrap();
@@ -250,7 +251,7 @@ fn the_timeline_of_a_large_world_keeps_its_span_within_its_memory() {
 fn a_recording_ends_whole_before_the_world_gets_other_things() {
     let (mut sandbox, folder) = (row(), tempfile::tempdir().unwrap());
     let Some(gpu) = crate::device::testing::or_skip(crate::device::Gpu::headless()) else { return };
-    let shot = Shot { gpu, camera: sandbox.show().stage.camera(&Default::default(), 1.0), size: [8, 8] };
+    let shot = Shot { gpu, camera: sandbox.show().stage.camera(&Default::default(), 1.0), size: [8, 8], merges: false };
     sandbox.start_recording(&folder.path().join("a.csv"), &shot).unwrap();
     steps(&mut sandbox, 3);
     stroke(&mut sandbox, Tool::Add, -Vec3::X, -Vec3::X);
@@ -310,4 +311,73 @@ fn keys_that_work_only_together_survive_going_back() {
     set(&mut sandbox, "world.rate", "5", None).unwrap();
     sandbox.scrub(0.0).unwrap();
     assert_eq!((sandbox.world.steps(), sandbox.world.settings.rate), (0, 5.0));
+}
+
+/// A click of the Path tool from high above, dragged to another place.
+fn draw(sandbox: &mut Sandbox, from: Vec3, to: Vec3) -> Result<()> {
+    let above = |at: Vec3| {
+        let eye = dvec3(0.0, 80.0, 60.0);
+        Pointer { ray: Ray { from: eye, along: (at.as_dvec3() - eye).normalize() }, ..pointer(Tool::Path, at) }
+    };
+    let outcome = sandbox.press(above(from)).and_then(|()| sandbox.aim(Some(above(to))));
+    sandbox.release(None).and(outcome)
+}
+
+#[test]
+fn a_wall_is_drawn_reshaped_opened_and_saved_and_stays_editable() {
+    let mut sandbox = open("# Mine\n[collider.floor]\n");
+    let corners = [vec3(-20.0, 0.0, 20.0), vec3(20.0, 0.0, 20.0), vec3(0.0, 0.0, -20.0)];
+    sandbox.start_sketch(Some(Plan::Wall));
+    corners.iter().chain(&corners[..1]).for_each(|&corner| draw(&mut sandbox, corner, corner).unwrap());
+    let path = |sandbox: &Sandbox| sandbox.scene.scenery[0].points().0.to_vec();
+    assert!(sandbox.scene.scenery[0].points() == (&corners[..], true) && sandbox.sketch.is_none());
+
+    let (moved, inserted) = (vec3(5.0, 0.0, -25.0), vec3(25.0, 0.0, -5.0));
+    draw(&mut sandbox, corners[2], moved).unwrap();
+    draw(&mut sandbox, corners[1].midpoint(moved), inserted).unwrap();
+    assert_eq!(path(&sandbox), [corners[0], corners[1], inserted, moved]);
+    // A shape that is refused leaves the last good one.
+    assert!(draw(&mut sandbox, inserted, vec3(-19.0, 0.0, 19.9)).is_err() && path(&sandbox)[2] == inserted);
+    sandbox.delete_chosen().unwrap();
+    assert_eq!(path(&sandbox), [corners[0], corners[1], moved]);
+    assert_eq!(sandbox.world.scenery[0].model.counts()["towers"], 3);
+
+    let bricks = sandbox.world.scenery[0].model.counts()["bricks"];
+    sandbox.start_sketch(Some(Plan::Gate));
+    draw(&mut sandbox, vec3(0.0, 6.0, 20.0), Vec3::ZERO).unwrap();
+    assert!(sandbox.world.scenery[0].model.counts()["bricks"] < bricks);
+    draw(&mut sandbox, vec3(-20.0, 13.0, 20.0), Vec3::ZERO).unwrap();
+    assert_eq!(sandbox.selection.table.to_string(), "wall.wall.parts.roof");
+    set(&mut sandbox, "wall.wall.parts.roof.material", "steel", None).unwrap();
+
+    let text = saved_text(&mut sandbox);
+    assert!(text.contains("[wall.wall.parts.roof]\nmaterial = \"steel\"") && text.matches('[').count() == 9, "{text}");
+    assert_eq!(open(&text).world.scenery[0].model.counts(), sandbox.world.scenery[0].model.counts());
+    (0..20).for_each(|_| sandbox.undo().unwrap());
+    assert!(sandbox.world.scenery.is_empty() && sandbox.world.colliders.len() == 1);
+}
+
+#[test]
+fn sections_come_and_go_and_a_changed_railing_leaves_the_deck_and_a_swinging_rope_alone() {
+    let mut sandbox = open("[collider.floor]");
+    sandbox.start_sketch(Some(Plan::Bridge(SectionKind::Vault)));
+    [-30.0, 30.0].into_iter().for_each(|x| draw(&mut sandbox, x * Vec3::X, x * Vec3::X).unwrap());
+    let site = sandbox.selected_site().unwrap();
+    sandbox.add_section(&site).unwrap();
+    for (key, value) in [("type", "rope"), ("start", "0.8"), ("simulate", "true")] {
+        set(&mut sandbox, &format!("bridge.bridge.sections.1.{key}"), value, None).unwrap();
+    }
+    steps(&mut sandbox, 3);
+    let (before, state) = (sandbox.world.scenery[0].model.clone(), sandbox.world.state_hash());
+    set(&mut sandbox, "bridge.bridge.railing.height", "1.5", None).unwrap();
+    for (old, new) in before.assemblies.iter().zip(&sandbox.world.scenery[0].model.assemblies) {
+        let is_railing = new.batches.iter().any(|batch| batch.stuff.part == Part::Railing);
+        assert_eq!(Arc::ptr_eq(old, new), !is_railing);
+    }
+    assert!(sandbox.world.body("bridge.rope").is_some() && sandbox.world.state_hash() == state);
+
+    assert_eq!(open(&saved_text(&mut sandbox)).scene.scenery[0].sections(), sandbox.scene.scenery[0].sections());
+    let mut reopened = open(&saved_text(&mut sandbox));
+    reopened.remove_section(&Table::Scenery(site.within("sections.1"))).unwrap();
+    assert!(reopened.world.bodies.is_empty() && saved_text(&mut reopened).matches("sections").count() == 1);
 }

@@ -24,6 +24,7 @@ pub(in crate::app) enum Tool {
     Dig,
     Raise,
     Pour,
+    Path,
 }
 
 impl Tool {

@@ -4,21 +4,18 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3, Vec3Swizzles};
 
+use super::building::tidy;
 use super::pick::Hit;
 use super::{Pointer, Ray, Sandbox, Thing, Tool};
 use crate::Command;
 use crate::error::Result;
-use crate::param::{Field, Table};
+use crate::param::{Field, Site, Table};
 use crate::sand::Hand;
 use crate::soft::Body;
 use crate::world::Handling;
 
 /// The fastest throw of a body of 1 m, in m/s. It scales with √size, as falling does.
 const HARDEST_THROW: f32 = 15.0;
-/// Seen at a flatter angle than this, as a sine, the level plane is too sensitive to drag things in.
-const GRAZING: f64 = 0.12;
-/// A mouse that turns its ray by less than this, in radians, has only clicked.
-const STEADY: f64 = 1e-3;
 
 /// What a held button holds.
 pub(super) enum Grip {
@@ -29,7 +26,9 @@ pub(super) enum Grip {
     /// It is dragged in the plane that faced the eye.
     Body { name: String, point: Vec3, normal: Vec3 },
     /// `point` is where it is held, and `start` is where its middle was.
-    Moving { thing: Thing, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
+    Moving { thing: Thing, first: Ray, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
+    /// A point of a path, where it was, and the ray that took hold of it.
+    Point { site: Site, index: usize, place: Vec3, first: Ray, is_edit: bool },
     /// It keeps the height at which it was pressed: following the ground that it is changing would make it jump.
     Ground(DVec3),
 }
@@ -46,6 +45,10 @@ impl Sandbox {
     pub(in crate::app) fn press(&mut self, pointer: Pointer) -> Result<()> {
         self.release(None)?;
         let Pointer { ray, toolbox, is_lifting } = self.pointer.insert(pointer).clone();
+        if toolbox.tool == Tool::Path {
+            return self.press_on_path(&ray).map(|grip| self.grip = grip);
+        }
+        self.point = None;
         if toolbox.tool.needs_sand() {
             let Some(point) = self.world.terrain().and_then(|terrain| ray.hit_ground(terrain)) else { return Ok(()) };
             self.begin_edit(if toolbox.tool == Tool::Pour {
@@ -65,7 +68,7 @@ impl Sandbox {
             (Tool::Delete, _, Some(_)) => self.delete(&thing).map(|()| Grip::Spent)?,
             (Tool::Move, _, Some(bounds)) => {
                 self.selection = thing.clone();
-                Grip::Moving { thing, point, start: bounds.center(), moved: None, is_lifting }
+                Grip::Moving { thing, first: ray, point, start: bounds.center(), moved: None, is_lifting }
             }
             (Tool::Grab, Some(name), _) if !self.is_running() => {
                 self.selection = thing;
@@ -111,7 +114,7 @@ impl Sandbox {
     }
 
     fn drag(&mut self) -> Result<()> {
-        let Some(Pointer { ray, toolbox, .. }) = &self.pointer else { return Ok(()) };
+        let Some(Pointer { ray, toolbox, is_lifting }) = &self.pointer else { return Ok(()) };
         match (&mut self.grip, self.world.terrain()) {
             (Some(Grip::Body { name, point, normal }), _) => {
                 *point = ray.hit_plane(*point, *normal).unwrap_or(*point);
@@ -124,7 +127,8 @@ impl Sandbox {
                 self.world.apply(&Command::hold(toolbox.hand(terrain, at)))
             }
             (Some(Grip::Moving { .. }), _) => self.carry(*ray),
-            (Some(Grip::Touching { name, point, ray: first }), _) if first.along.distance(ray.along) > STEADY => {
+            (Some(Grip::Point { .. }), _) => self.drag_point(*ray, *is_lifting),
+            (Some(Grip::Touching { name, point, ray: first }), _) if !first.is_near(ray) => {
                 let (name, point, along) = (name.clone(), *point, first.along.as_vec3());
                 self.grip = Some(self.touch(Tool::Grab, name, point, along, 0.0)?);
                 self.drag()
@@ -134,22 +138,28 @@ impl Sandbox {
     }
 
     fn carry(&mut self, ray: Ray) -> Result<()> {
-        let Some(Grip::Moving { thing, point, start, moved, is_lifting }) = self.grip.take() else { return Ok(()) };
-        let is_level =
-            !is_lifting && (ray.from.y - f64::from(point.y)).abs() > GRAZING * ray.from.distance(point.as_dvec3());
-        let normal = if is_level { Vec3::Y } else { (point - ray.from.as_vec3()).with_y(0.0).normalize_or(Vec3::Z) };
-        let axes = if is_lifting { Vec3::Y } else { Vec3::new(1.0, 0.0, 1.0) };
-        let by = ray.hit_plane(point, normal).map(|hit| (hit - point) * axes);
+        let Some(Grip::Moving { thing, first, point, start, moved, is_lifting }) = self.grip.take() else {
+            return Ok(());
+        };
         // A click that only selects is no edit.
-        let by = by.filter(|by| moved.is_some() || by.length() > STEADY as f32 * ray.from.as_vec3().distance(point));
+        let by = first.carry(&ray, point, is_lifting).filter(|_| moved.is_some() || !first.is_near(&ray));
         let mut outcome = Ok(());
         if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)) {
             if moved.is_none() {
                 self.begin_edit(&format!("moving {}", thing.name()));
             }
-            outcome = self.shift(&thing, start + by - bounds.center());
+            outcome = match &thing.table {
+                Table::Scenery(site) => {
+                    let more = tidy(by) - tidy(moved.unwrap_or_default());
+                    self.reshape(
+                        site,
+                        &self.points_of(site).iter().map(|&point| tidy(point + more)).collect::<Vec<_>>(),
+                    )
+                }
+                _ => self.shift(&thing, start + by - bounds.center()),
+            };
         }
-        self.grip = Some(Grip::Moving { thing, point, start, moved: by.or(moved), is_lifting });
+        self.grip = Some(Grip::Moving { thing, first, point, start, moved: by.or(moved), is_lifting });
         self.is_stale = true;
         outcome
     }
@@ -166,8 +176,8 @@ impl Sandbox {
             .find(|entry| thing.table == Table::Collider(entry.1.name.clone()));
         let Some((collider, _)) = named else { return Ok(()) };
         let position = collider.settings.position.unwrap_or(collider.home()) + by;
-        let tidy = |part: f32| if position.abs().max_element() < 100.0 { (1e3 * part).round() / 1e3 } else { part };
-        let (key, value) = (thing.table.key("position"), position.map(tidy).value());
+        let rounded = |part: f32| if position.abs().max_element() < 100.0 { (1e3 * part).round() / 1e3 } else { part };
+        let (key, value) = (thing.table.key("position"), position.map(rounded).value());
         self.world.apply(&Command::set_value(key.clone(), value.clone()))?;
         Arc::make_mut(&mut self.scene).set_value(&key, &value, format!("{key}={value}"))
     }

@@ -5,7 +5,7 @@ use egui::{Event, Key, KeyboardShortcut, Modifiers, Ui};
 use super::Interface;
 use super::chooser::{Chooser, Purpose};
 use super::leaving::Leaving;
-use crate::app::sandbox::{Fixture, Sandbox, Thing};
+use crate::app::sandbox::{Fixture, Sandbox};
 use crate::param::{Field, Table};
 use crate::render::Measure;
 
@@ -127,8 +127,8 @@ impl Interface {
             Action::Quit => self.leaving = Some(Leaving::Quit),
             Action::Undo => link.attempt(None, Sandbox::undo),
             Action::Redo => link.attempt(None, Sandbox::redo),
-            Action::Delete => link.attempt(None, |sandbox| sandbox.delete(&sandbox.selection.clone())),
-            Action::Deselect => link.ask(|sandbox| sandbox.selection = Thing::of_table(Table::World)),
+            Action::Delete => link.attempt(None, Sandbox::delete_chosen),
+            Action::Deselect => link.ask(Sandbox::deselect),
             Action::Add(fixture) => link.attempt(None, move |sandbox| sandbox.add_fixture(fixture)),
             Action::PlayOrPause => link.ask(Sandbox::play_or_pause),
             Action::Step => link.ask(Sandbox::step_once),

@@ -221,7 +221,7 @@ impl Interface {
     }
 
     pub(super) fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
-        let shot = Shot { gpu: self.gpu.clone(), camera: self.view.camera, size: self.view.size };
+        let shot = Shot { gpu: self.gpu.clone(), camera: self.view.camera, size: self.view.size, merges: self.merges };
         match purpose {
             Purpose::Open => self.leaving = Some(Leaving::Open(self.status.source.beside(path))),
             Purpose::AddModel => self.add_model(&path),

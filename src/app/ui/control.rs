@@ -1,7 +1,7 @@
 //! The widgets for one parameter, chosen by its declaration.
 
 use egui::{
-    Align, Button, Color32, ComboBox, DragValue, Label, Layout, Popup, PopupCloseBehavior, Sense, Slider,
+    Align, Button, Color32, ComboBox, DragValue, Label, Layout, Popup, PopupCloseBehavior, RichText, Sense, Slider,
     SliderClamping, Stroke, Ui, vec2,
 };
 
@@ -12,6 +12,9 @@ const LABEL_WIDTH: f32 = 88.0;
 const WORDS_WIDTH: f32 = 60.0;
 const NUMBER_WIDTH: f32 = 74.0;
 const RESET_WIDTH: f32 = 12.0;
+/// More words than this do not fit side by side, and a longer name does not fit at full size.
+const MOST_PRESETS: usize = 6;
+const LONG_NAME: usize = 13;
 /// Listed after a parameter's words, for a value of the user's own.
 const OWN: &str = "set";
 /// A slider whose ends are further apart than this ratio is logarithmic.
@@ -41,7 +44,9 @@ impl Control {
             (Form::Flag, &Value::Flag(mut flag)) => {
                 self.row(ui, "", |ui| ui.checkbox(&mut flag, "").changed().then_some(Value::Flag(flag)))
             }
-            (Form::Word, _) if self.parameter.key == "material" => self.row(ui, "", |ui| self.presets(ui)),
+            (Form::Word, _) if self.parameter.key == "material" && self.parameter.words.len() <= MOST_PRESETS => {
+                self.row(ui, "", |ui| self.presets(ui))
+            }
             (Form::Word, _) => self.row(ui, "", |ui| self.words(ui, ui.available_width())),
             (Form::Number | Form::Count, number) | (Form::Extent, number @ Value::Number(_)) => {
                 self.row(ui, "", |ui| self.word_or(ui, |ui| self.number(ui, number)))
@@ -58,10 +63,12 @@ impl Control {
         let contents = |ui: &mut Ui| {
             ui.allocate_ui_with_layout(vec2(LABEL_WIDTH, ROW_HEIGHT), Layout::left_to_right(Align::Center), |ui| {
                 ui.set_min_width(LABEL_WIDTH);
-                ui.add(Label::new(key.replace('_', " ") + axis).truncate()).on_hover_ui(|ui| {
-                    ui.label(*help);
-                    ui.weak(format!("`{key}` takes {}.", self.parameter.accepts()));
-                });
+                let name = RichText::new(key.replace('_', " ") + axis);
+                ui.add(Label::new(if name.text().len() > LONG_NAME { name.small() } else { name }).truncate())
+                    .on_hover_ui(|ui| {
+                        ui.label(*help);
+                        ui.weak(format!("`{key}` takes {}.", self.parameter.accepts()));
+                    });
             });
             let size = vec2(ui.available_width() - RESET_WIDTH - GAP, ROW_HEIGHT);
             let filled = |ui: &mut Ui| {

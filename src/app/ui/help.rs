@@ -26,7 +26,10 @@ fn columns(ui: &mut Ui) {
         actions.iter().map(|&(action, text)| (action.shortcut(ui), text.into())).collect::<Vec<_>>()
     };
     ui.vertical(|ui| {
-        let tools = TOOLS.iter().zip(1..).map(|((_, name, help), digit)| (format!("{digit}  {name}"), (*help).into()));
+        let tools = TOOLS
+            .iter()
+            .zip((1..10).chain([0]))
+            .map(|((_, name, help), digit)| (format!("{digit}  {name}"), (*help).into()));
         section(ui, "Tools", tools.chain([("[  ]".into(), "A smaller or a larger tool".into())]).collect());
         let mouse = [
             ("Shift-drag", "Orbit; so does a drag beside what the tool works on"),

@@ -3,7 +3,6 @@
 use egui::{Button, CollapsingHeader, RichText, ScrollArea, Ui};
 
 use super::Interface;
-use super::action::Action;
 use super::control::Control;
 use crate::app::link::Topic;
 use crate::app::sandbox::{Row, Thing};
@@ -27,13 +26,16 @@ impl Interface {
                 && ui.small_button("Delete").on_hover_text(format!("Delete {}", selection.name())).clicked()
         };
         if egui::Sides::new().shrink_left().truncate().show(ui, |ui| ui.label(heading), delete).1 {
-            self.act(Action::Delete);
+            self.link.attempt(None, |sandbox| sandbox.delete(&sandbox.selection.clone()));
         }
         ScrollArea::vertical().id_salt(&selection.table).auto_shrink(false).show(ui, |ui| {
             // Clear of the scroll bar, whether or not there is one, so that nothing shifts when it appears.
             ui.set_max_width(super::INSPECTOR_WIDTH - 28.0);
             inspection.remarks.iter().for_each(|remark| _ = ui.label(RichText::new(remark).small().weak()));
             ui.add_space(2.0);
+            if let Table::Scenery(site) = &selection.table {
+                return self.scenery_groups(ui, site, &inspection.groups);
+            }
             let (first, rest) =
                 inspection.live.split_at(if inspection.live.len() > LONG { LEADING } else { inspection.live.len() });
             self.rows(ui, &selection.table, first);
@@ -72,11 +74,17 @@ impl Interface {
 
     fn things(&mut self, ui: &mut Ui) {
         let mut tables = self.status.scene.tables();
+        tables.retain(|table| !matches!(table, Table::Scenery(site) if !site.group.is_empty()));
+        let selected = match &self.status.selection.table {
+            Table::Scenery(site) => Table::Scenery(site.whole()),
+            other => other.clone(),
+        };
         let kind = |table: &Table| match table {
             Table::Body(_) => (2, "A body"),
             Table::Emitter(_) => (3, "A stream of sand"),
             Table::Collider(_) => (4, "A collider"),
             Table::Terrain => (1, "The terrain"),
+            Table::Scenery(_) => (3, "Scenery"),
             Table::Stamp(_) => (5, "A tool that the scene presses into the sand"),
             Table::Camera => (6, "The view that the scene starts with"),
             Table::World => (0, "Gravity, wind, the step and the integrator"),
@@ -87,18 +95,16 @@ impl Interface {
                 ui.spacing_mut().item_spacing = egui::Vec2::splat(4.0);
                 for table in tables {
                     let caption: String = self.caption(&table).chars().take(32).collect();
-                    let button = Button::new(caption)
-                        .selected(table == self.status.selection.table)
-                        .min_size(egui::vec2(0.0, 22.0));
+                    let button = Button::new(caption).selected(table == selected).min_size(egui::vec2(0.0, 22.0));
                     if ui.add(button.wrap_mode(egui::TextWrapMode::Extend)).on_hover_text(kind(&table).1).clicked() {
-                        self.link.ask(move |sandbox| sandbox.selection = Thing::of_table(table));
+                        self.link.ask(move |sandbox| sandbox.select(table));
                     }
                 }
             });
         });
     }
 
-    fn rows(&mut self, ui: &mut Ui, table: &Table, rows: &[Row]) {
+    pub(super) fn rows(&mut self, ui: &mut Ui, table: &Table, rows: &[Row]) {
         for Row { parameter, value, default, automatic } in rows {
             let key = table.key(parameter.key);
             let value = self.pending.iter().rfind(|entry| entry.0 == key).map_or(value, |entry| &entry.1);

@@ -20,6 +20,7 @@ impl Interface {
             ui.menu_button("Scenes", |ui| self.scenes(ui));
             ui.menu_button("File", |ui| self.file_menu(ui));
             ui.menu_button("Edit", |ui| self.edit_menu(ui));
+            ui.menu_button("Build", |ui| self.build_menu(ui));
             ui.menu_button("View", |ui| self.view_menu(ui));
             if ui.button("Help").on_hover_text("The mouse and the keys (F1)").clicked() {
                 self.act(Action::Help);
@@ -77,6 +78,10 @@ impl Interface {
         for (text, extension) in [("Export as glTF…", "glb"), ("Export as OBJ…", "obj"), ("Take a picture…", "png")]
         {
             choose(self, ui, text, Purpose::Export(extension));
+        }
+        if !self.status.scene.scenery.is_empty() {
+            let help = "Write out every brick, for programs that do not read instances";
+            ui.checkbox(&mut self.merges, "Merge scenery in glTF").on_hover_text(help);
         }
         ui.separator();
         if self.status.recorded.is_some() {

@@ -10,6 +10,7 @@ mod menus;
 mod notices;
 mod palette;
 mod plots;
+mod scenery;
 mod theme;
 mod transport;
 mod view;
@@ -54,6 +55,8 @@ pub(super) struct Interface {
     models: Vec<Supply>,
     insight: Insight,
     speed: f64,
+    /// See [`super::sandbox::Shot::merges`].
+    merges: bool,
     shows_plots: bool,
     shows_help: bool,
     /// Values that have been sent and not yet confirmed, with the number of each request. A slider shows them.
@@ -79,6 +82,7 @@ impl Interface {
             models: Vec::new(),
             insight: Insight { pins: true, ..Insight::default() },
             speed: 1.0,
+            merges: false,
             shows_plots: false,
             shows_help: false,
             pending: Vec::new(),

@@ -10,17 +10,18 @@ use crate::param::{Field, rounded};
 use crate::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
 use crate::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
 
-/// Their keys are the digits from 1.
-pub(super) const TOOLS: [(Tool, &str, &str); 9] = [
+/// Their keys are the digits from 1, and then 0.
+pub(super) const TOOLS: [(Tool, &str, &str); 10] = [
     (Tool::Grab, "Grab", "Drag a body, and let go on the move to throw it"),
     (Tool::Pin, "Pin", "Click a body to pin it there, or a pin to pull it out"),
     (Tool::Poke, "Poke", "Click a body to strike it"),
     (Tool::Add, "Add", "Click where something new is to land"),
-    (Tool::Move, "Move", "Drag a body or a collider along the ground; with Ctrl, up and down"),
-    (Tool::Delete, "Delete", "Click a body or a collider to take it away"),
+    (Tool::Move, "Move", "Drag a thing along the ground; with Ctrl, up and down"),
+    (Tool::Delete, "Delete", "Click a thing to take it away"),
     (Tool::Dig, "Dig", "Click to dig a hole, or drag to plough a furrow"),
     (Tool::Raise, "Raise", "Click or drag to heap up the sand from round about"),
     (Tool::Pour, "Pour", "Hold to pour new sand"),
+    (Tool::Path, "Path", "Click scenery, then drag its points; a small ring adds one, and Delete removes one"),
 ];
 const SHAPES: [StampShape; 6] = [Sphere, Circle, Square, Cone, Pyramid, Polygon];
 const MATERIALS: [Option<Material>; 6] = [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth)];
@@ -31,12 +32,12 @@ impl Interface {
     pub(super) fn palette(&mut self, ui: &mut Ui) {
         ui.horizontal_centered(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            for ((tool, name, help), digit) in TOOLS.into_iter().zip(1..) {
-                if tool == Tool::Dig {
+            for ((tool, name, help), digit) in TOOLS.into_iter().zip((1..10).chain([0])) {
+                if matches!(tool, Tool::Dig | Tool::Path) {
                     ui.add_space(8.0);
                 }
                 let button = Button::new(name).selected(self.toolbox.tool == tool);
-                let button = ui.add_enabled_ui(self.offers(tool), |ui| ui.add_sized(vec2(52.0, 26.0), button)).inner;
+                let button = ui.add_enabled_ui(self.offers(tool), |ui| ui.add_sized(vec2(48.0, 26.0), button)).inner;
                 if button
                     .on_hover_text(format!("{help} ({digit})"))
                     .on_disabled_hover_text("This scene has no sand; Edit can add some")
@@ -44,6 +45,9 @@ impl Interface {
                 {
                     self.toolbox.tool = tool;
                 }
+            }
+            if self.toolbox.tool != Tool::Path && self.status.sketch_hint.is_some() && self.link.is_up_to_date() {
+                self.link.ask(|sandbox| sandbox.start_sketch(None));
             }
             ui.add_space(12.0);
             ui.spacing_mut().slider_width = (0.2 * ui.available_width() - 30.0).clamp(40.0, 110.0);
@@ -109,7 +113,7 @@ impl Interface {
             *size = (*size * if key == Key::OpenBracket { RESIZE.recip() } else { RESIZE }).clamp(least, most);
         }
         let digit = [Some(key), physical_key].into_iter().flatten().find_map(|key| key.name().parse::<usize>().ok());
-        let tool = digit.and_then(|digit| TOOLS.get(digit.checked_sub(1)?)).map(|entry| entry.0);
+        let tool = digit.and_then(|digit| TOOLS.get((digit + 9) % 10)).map(|entry| entry.0);
         self.toolbox.tool =
             tool.filter(|&tool| self.offers(tool) && !self.view.is_using_tool()).unwrap_or(self.toolbox.tool);
     }

@@ -208,7 +208,10 @@ impl Interface {
         let (painter, font, backdrop) =
             (ui.painter_at(area), FontId::proportional(12.5), Color32::from_black_alpha(130));
         let help = TOOLS.iter().find(|entry| entry.0 == self.toolbox.tool).map_or("", |entry| entry.2);
+        let help = self.status.sketch_hint.unwrap_or(help);
         let more = match self.toolbox.tool {
+            Tool::Path if self.status.sketch_hint.is_some() => "Shift-drag to orbit.",
+            Tool::Path => "Ctrl lifts a bridge.",
             Tool::Grab if self.status.undo.is_none() => "Drop a model file here to add it.",
             tool if tool.needs_sand() || tool == Tool::Add => "Shift-drag to orbit.",
             _ => "Drag elsewhere to orbit.",

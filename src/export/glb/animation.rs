@@ -10,7 +10,7 @@ use super::document::Document;
 use super::ground::GroundLog;
 use crate::error::Result;
 use crate::export::Recording;
-use crate::export::piece::{Piece, scenery};
+use crate::export::piece::{Piece, stage};
 use crate::mesh::Bounds;
 use crate::world::World;
 
@@ -28,7 +28,7 @@ pub(in crate::export) struct Animation {
     /// Each collider's pose in each frame.
     colliders: Vec<Vec<(Vec3, Quat)>>,
     ground: Option<GroundLog>,
-    scenery: Bounds,
+    stage: Bounds,
 }
 
 /// A node that changes its shape.
@@ -116,9 +116,9 @@ impl Animation {
             start: world.time(),
             times: Vec::new(),
             bodies: Vec::new(),
-            colliders: vec![Vec::new(); world.colliders.len()],
+            colliders: vec![Vec::new(); world.collider_labels.len()],
             ground: world.terrain().map(GroundLog::new),
-            scenery: Bounds::EMPTY,
+            stage: Bounds::EMPTY,
         }
     }
 }
@@ -145,17 +145,17 @@ impl Recording for Animation {
             poses.push((position, if is_flipped { -rotation } else { rotation }.normalize()));
         }
         self.ground.iter_mut().zip(world.terrain()).for_each(|(log, terrain)| log.note(time, terrain));
-        self.scenery = self.scenery.union(scenery(world));
+        self.stage = self.stage.union(stage(world));
         self.times.push(time);
         Ok(())
     }
 
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
-        let Self { mut document, times, mut bodies, colliders, ground, scenery, .. } = *self;
+        let Self { mut document, times, mut bodies, colliders, ground, stage, .. } = *self;
         let mut tracks = Tracks::default();
         for (poses, (collider, label)) in colliders.into_iter().zip(world.colliders.iter().zip(&world.collider_labels))
         {
-            let piece = Piece::of_collider(collider, label, &scenery);
+            let piece = Piece::of_collider(collider, label, &stage);
             if poses.windows(2).all(|pair| pair[0] == pair[1]) {
                 document.add_node(&piece.placed(collider.transform(0.0)))?;
                 continue;
@@ -178,6 +178,7 @@ impl Recording for Animation {
                 json!({ "name": "simulation", "channels": tracks.channels, "samplers": tracks.samplers }),
             );
         }
+        document.add_scenery(world, false)?;
         document.write()
     }
 }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bytemuck::Pod;
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
+use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
 use crate::error::{Error, Result};
@@ -29,11 +30,14 @@ pub(super) struct Document {
     lists: Map<String, Value>,
     /// Those that have been added, in order.
     textures: Vec<Arc<Texture>>,
+    /// The nodes that are children of others.
+    pub inner_nodes: FxHashSet<usize>,
 }
 
 impl Document {
     pub fn new(path: &Path) -> Self {
-        Self { path: path.into(), numbers: Spool::beside(path), length: 0, lists: Map::new(), textures: Vec::new() }
+        let (length, lists, textures, inner_nodes) = Default::default();
+        Self { path: path.into(), numbers: Spool::beside(path), length, lists, textures, inner_nodes }
     }
 
     pub fn too_large(&self) -> Error {
@@ -108,15 +112,34 @@ impl Document {
         (accessor["min"], accessor["max"]) = (min.into(), max.into());
     }
 
+    pub fn use_extension(&mut self, name: &str) {
+        self.lists.insert("extensionsUsed".into(), json!([name]));
+    }
+
+    /// There may be no `uvs`.
+    pub fn attributes(&mut self, positions: &[Vec3], normals: &[Vec3], uvs: &[Vec2]) -> Result<Value> {
+        let mut attributes =
+            json!({ "POSITION": self.vectors(positions, false)?, "NORMAL": self.floats(normals, "VEC3", true)? });
+        if !uvs.is_empty() {
+            // glTF counts v from the top of the image.
+            let uvs: Vec<_> = uvs.iter().map(|uv| Vec2::new(uv.x, 1.0 - uv.y)).collect();
+            attributes["TEXCOORD_0"] = self.floats(&uvs, "VEC2", true)?.into();
+        }
+        Ok(attributes)
+    }
+
+    pub fn indices(&mut self, triangles: &[[u32; 3]]) -> Result<usize> {
+        let (view, count) = (self.view(triangles, Some(INDICES))?, 3 * triangles.len());
+        Ok(self.push(
+            "accessors",
+            json!({ "bufferView": view, "componentType": UNSIGNED_INT, "count": count, "type": "SCALAR" }),
+        ))
+    }
+
     /// Returns the index of the node, which is also that of its mesh.
     pub fn add_node(&mut self, piece: &Piece<'_>) -> Result<usize> {
         let (drawn, has_own_colors) = (&piece.drawn, piece.color.is_none());
-        let mut attributes = json!({ "POSITION": self.vectors(&piece.positions, false)?, "NORMAL": self.floats(&piece.normals, "VEC3", true)? });
-        if !drawn.uvs.is_empty() {
-            // glTF counts v from the top of the image.
-            let uvs: Vec<_> = drawn.uvs.iter().map(|uv| Vec2::new(uv.x, 1.0 - uv.y)).collect();
-            attributes["TEXCOORD_0"] = self.floats(&uvs, "VEC2", true)?.into();
-        }
+        let mut attributes = self.attributes(&piece.positions, &piece.normals, &drawn.uvs)?;
         if has_own_colors && drawn.colors.iter().any(|&color| color != Vec3::ONE) {
             let colors: Vec<_> = drawn.colors.iter().copied().map(to_linear).collect();
             attributes["COLOR_0"] = self.floats(&colors, "VEC3", true)?.into();
@@ -124,28 +147,33 @@ impl Document {
         let groups = if has_own_colors { drawn.by_paint() } else { vec![drawn.triangles.clone()] };
         let mut primitives = Vec::new();
         for (paint, triangles) in groups.iter().enumerate().filter(|group| !group.1.is_empty()) {
-            let view = self.view(triangles, Some(INDICES))?;
-            let indices = json!({ "bufferView": view, "componentType": UNSIGNED_INT, "count": 3 * triangles.len(), "type": "SCALAR" });
-            let material =
-                self.add_material(piece, paint.checked_sub(1).and_then(|index| piece.textures.get(index)))?;
-            primitives.push(
-                json!({ "attributes": attributes, "indices": self.push("accessors", indices), "material": material }),
-            );
+            let color = piece.color.map_or(Vec3::ONE, |color| color.0).extend(piece.opacity);
+            let texture = paint.checked_sub(1).and_then(|index| piece.textures.get(index));
+            let material = self.add_material(piece.name, color, [piece.roughness, 0.0], texture)?;
+            primitives
+                .push(json!({ "attributes": attributes, "indices": self.indices(triangles)?, "material": material }));
         }
         let mesh = self.push("meshes", json!({ "name": piece.name, "primitives": primitives }));
         Ok(self.push("nodes", json!({ "name": piece.name, "mesh": mesh })))
     }
 
-    fn add_material(&mut self, piece: &Piece<'_>, texture: Option<&Arc<Texture>>) -> Result<usize> {
-        let color = piece.color.map_or(Vec3::ONE, |color| to_linear(color.0)).extend(piece.opacity).to_array();
-        let mut surface = json!({ "baseColorFactor": color, "metallicFactor": 0, "roughnessFactor": piece.roughness });
+    /// `color` is sRGB and opacity.
+    pub fn add_material(
+        &mut self,
+        name: &str,
+        color: Vec4,
+        [roughness, metal]: [f32; 2],
+        texture: Option<&Arc<Texture>>,
+    ) -> Result<usize> {
+        let linear = to_linear(color.truncate()).extend(color.w).to_array();
+        let mut surface = json!({ "baseColorFactor": linear, "metallicFactor": metal, "roughnessFactor": roughness });
         if let Some(texture) = texture {
             surface["baseColorTexture"] = json!({ "index": self.add_texture(texture)? });
         }
-        let mode = if piece.opacity < 1.0 { "BLEND" } else { "OPAQUE" };
+        let mode = if color.w < 1.0 { "BLEND" } else { "OPAQUE" };
         Ok(self.push(
             "materials",
-            json!({ "name": piece.name, "pbrMetallicRoughness": surface, "alphaMode": mode, "doubleSided": true }),
+            json!({ "name": name, "pbrMetallicRoughness": surface, "alphaMode": mode, "doubleSided": true }),
         ))
     }
 
@@ -161,7 +189,8 @@ impl Document {
     }
 
     pub fn write(mut self) -> Result<()> {
-        let nodes: Vec<_> = (0..self.lists.get("nodes").and_then(Value::as_array).map_or(0, Vec::len)).collect();
+        let count = self.lists.get("nodes").and_then(Value::as_array).map_or(0, Vec::len);
+        let nodes: Vec<_> = (0..count).filter(|node| !self.inner_nodes.contains(node)).collect();
         self.push("scenes", if nodes.is_empty() { json!({}) } else { json!({ "nodes": nodes }) });
         if self.length > 0 {
             self.push("buffers", json!({ "byteLength": self.length }));

@@ -1,25 +1,27 @@
-//! Binary glTF 2.0: a node for each body and collider and for the terrain.
+//! Binary glTF 2.0: a node for each body, collider and piece of scenery, and for the terrain.
 
 mod animation;
 mod document;
 mod ground;
+mod scenery;
 
 use std::path::Path;
 
 pub(super) use self::animation::Animation;
 use self::document::Document;
-use super::piece::{Piece, scenery};
+use super::piece::{Piece, stage};
 use crate::error::Result;
 use crate::world::World;
 
 /// Every node is in world coordinates.
-pub(super) fn write_still(world: &World, path: &Path) -> Result<()> {
-    let (mut document, scenery) = (Document::new(path), scenery(world));
+pub(super) fn write_still(world: &World, path: &Path, merges: bool) -> Result<()> {
+    let (mut document, stage) = (Document::new(path), stage(world));
     let colliders = world.colliders.iter().zip(&world.collider_labels);
-    let colliders = colliders
-        .map(|(collider, label)| Piece::of_collider(collider, label, &scenery).placed(collider.transform(0.0)));
+    let colliders =
+        colliders.map(|(collider, label)| Piece::of_collider(collider, label, &stage).placed(collider.transform(0.0)));
     for piece in world.bodies().map(Piece::of_body).chain(colliders).chain(world.sand.iter().map(Piece::of_terrain)) {
         document.add_node(&piece)?;
     }
+    document.add_scenery(world, merges)?;
     document.write()
 }

@@ -67,6 +67,13 @@ impl Cage {
         self.surface.is_whole() && self.skin.fits(self.surface.positions.len())
     }
 
+    /// Binds a model to an open `surface` that was made for it.
+    pub fn of_sheet(model: &Model, surface: Mesh) -> Result<Self> {
+        let skin = Skin::blended(model, &Repaired::new(&model.mesh)?, &surface, None);
+        let summary = format!("open cage of {} particles", with_commas(surface.positions.len()));
+        Ok(Self { surface, closed: false, skin, summary, warnings: Vec::new() })
+    }
+
     /// The result depends on nothing but the arguments.
     pub fn new(model: &Model, resolution: Resolution, form: Form) -> Result<Self> {
         if let Resolution::Particles(count) = resolution

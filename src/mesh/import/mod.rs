@@ -4,7 +4,7 @@ mod gltf;
 mod obj;
 mod paints;
 mod ply;
-mod polygon;
+pub(super) mod polygon;
 mod scalar;
 mod stl;
 #[cfg(test)]

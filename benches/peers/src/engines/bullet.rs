@@ -35,7 +35,7 @@ impl Engine for Bullet {
 
     fn families(&self, contest: Contest) -> Vec<Setting> {
         Setting::grid(&[
-            ("bend", if contest == Contest::Full { &["links"] } else { &["none"] }),
+            ("bend", if contest != Contest::Open { &["links"] } else { &["none"] }),
             ("pose_matching", &["0", "0.2", "0.5", "0.8", "1"]),
             ("pressure", &["0", "10", "100"]),
         ])

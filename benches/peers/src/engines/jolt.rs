@@ -36,7 +36,7 @@ impl Engine for Jolt {
     fn families(&self, contest: Contest) -> Vec<Setting> {
         let pressure = ("pressure", &["0", "1", "3", "10", "30", "100"][..]);
         match contest {
-            Contest::Full => {
+            Contest::Full | Contest::Preset => {
                 Setting::grid(&[("bend", &["dihedral"]), ("bend_compliance", &["0", "0.03", "1"]), pressure])
             }
             Contest::Open => Setting::grid(&[("bend", &["none", "distance"]), pressure]),

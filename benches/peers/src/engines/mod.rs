@@ -21,6 +21,8 @@ pub const ENGINES: [&dyn Engine; 4] = [&ours::Squishbox, &jolt::Jolt, &rapier::R
 pub enum Contest {
     /// Edges and bending stay on. Squishbox also keeps RK4, all its forces and automatic substeps.
     Full,
+    /// The peers as in the full contest, and Squishbox with its default material, made only as stiff as the gate asks.
+    Preset,
     /// Anything that passes the gate.
     Open,
 }

@@ -32,6 +32,7 @@ impl Engine for Squishbox {
                 };
                 skins.into_iter().flat_map(on_skin).collect()
             }
+            Contest::Preset => Setting::grid(&[("stiffness", &["1"])]),
             Contest::Open => Setting::grid(&[
                 shape,
                 ("shape_decay", &["0.02", "0.03", "0.06", "0.12"]),
@@ -46,7 +47,7 @@ impl Engine for Squishbox {
 
     fn with_effort(&self, family: &Setting, effort: u32) -> Setting {
         family.0.keys().fold(family.clone(), |setting, key| match family.number(key) {
-            Some(_) if key == "substeps" => setting.with(key, effort),
+            Some(_) if key == "substeps" || key == "stiffness" => setting.with(key, effort),
             Some(seconds) => setting.with(key, (1e4 * seconds / effort as f32).round() / 1e4),
             None => setting,
         })

@@ -23,7 +23,7 @@ impl Engine for Rapier {
     /// The numbers are natural frequencies, in Hz.
     fn families(&self, contest: Contest) -> Vec<Setting> {
         let (edges, bend): (&[&str], _) = match contest {
-            Contest::Full => (&["30"], "10"),
+            Contest::Full | Contest::Preset => (&["30"], "10"),
             Contest::Open => (&["off", "30"], "off"),
         };
         Setting::grid(&[

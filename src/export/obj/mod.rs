@@ -1,18 +1,36 @@
-//! Wavefront OBJ: one object for each body and collider and for the terrain, in world coordinates.
+//! Wavefront OBJ: one object for each body, collider and piece of scenery, and for the terrain, in world coordinates.
+
+mod scenery;
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use glam::Vec3;
 
-use super::piece::{Piece, scenery};
+use super::finish::Finishes;
+use super::piece::{Piece, stage};
+use crate::error::Result;
+use crate::files;
 use crate::terrain::Terrain;
 use crate::world::World;
 
-pub(super) fn write_world(world: &World, out: &mut dyn Write) -> io::Result<()> {
-    let mut file = ObjFile::begin(world, out)?;
+pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {
+    let mut finishes = Finishes::default();
+    let scenery: Vec<_> = world.scenery.iter().map(|structure| (&structure.name, finishes.of(structure))).collect();
+    let library = scenery::write_materials(scenery.iter().flat_map(|own| &own.1), path)?;
+    files::write(path, |out| {
+        let mut file = ObjFile::begin(world, out)?;
+        library.iter().try_for_each(|library| file.heading("mtllib", library))?;
+        write_pieces(world, &mut file)?;
+        // Last, since a material holds until the next is named.
+        scenery.iter().try_for_each(|(name, finishes)| file.structure(name, finishes))
+    })
+}
+
+fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
     world.bodies().try_for_each(|body| file.piece("o", &Piece::of_body(body), &body.vertices()))?;
     for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
-        let (piece, transform) = (Piece::of_collider(collider, label, &scenery(world)), collider.transform(0.0));
+        let (piece, transform) = (Piece::of_collider(collider, label, &stage(world)), collider.transform(0.0));
         let piece = piece.placed(transform);
         let count = piece.drawn.source.iter().max().map_or(0, |&last| last as usize + 1);
         let mut positions = vec![transform.translation.into(); count];

@@ -1,0 +1,89 @@
+//! The materials of scenery, and the UVs that go with them, whatever the format.
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3, vec2};
+use rustc_hash::FxHashMap;
+
+use super::pattern::{CELLS, DASH, Pattern, ROAD};
+use crate::mesh::Texture;
+use crate::param::Field;
+use crate::scenery::{Shown, Substance, Surface, Vertex};
+use crate::world::Structure;
+
+/// A material, and the batches that have it.
+pub(super) struct Finish<'a> {
+    /// Such as `outer.wall`. A part that is of several things has a finish for each.
+    pub name: String,
+    /// sRGB. It multiplies the texture.
+    pub color: Vec3,
+    pub substance: Substance,
+    pub texture: Option<Arc<Texture>>,
+    /// Each with its surface, whose UVs suit the texture.
+    pub batches: Vec<(Shown<'a>, Surface)>,
+}
+
+/// The patterns that have been drawn.
+#[derive(Default)]
+pub(super) struct Finishes(FxHashMap<Pattern, Arc<Texture>>);
+
+impl Finishes {
+    pub fn of<'a>(&mut self, structure: &'a Structure) -> Vec<Finish<'a>> {
+        let mut finishes: Vec<Finish<'a>> = Vec::new();
+        for shown in structure.shown() {
+            let (stuff, pattern) = (shown.stuff, pattern_of(&shown));
+            let mut surface = Surface::default();
+            surface.add(&shown.batch.surface, |vertex| Vertex { uv: mapped(vertex.uv, &shown, pattern), ..vertex });
+            let is_alike = |other: &Shown<'_>| {
+                (other.stuff.part, other.stuff.substance, other.stuff.color)
+                    == (stuff.part, stuff.substance, stuff.color)
+            };
+            if let Some(known) = finishes.iter_mut().find(|known| is_alike(&known.batches[0].0)) {
+                known.batches.push((shown, surface));
+                continue;
+            }
+            let plain = format!("{}.{}", structure.name, stuff.part.name());
+            let names = [plain.clone(), format!("{plain}.{}", stuff.substance.value().unquoted())];
+            let name = names
+                .into_iter()
+                .chain((2..).map(|number| format!("{plain}.{number}")))
+                .find(|name| finishes.iter().all(|known| known.name != *name));
+            let drawn =
+                pattern.map(|pattern| self.0.entry(pattern).or_insert_with(|| pattern.texture().into()).clone());
+            let color = if let Some(Pattern::Road(_)) = pattern {
+                (stuff.color.0 / ROAD).min(Vec3::ONE)
+            } else {
+                stuff.color.0
+            };
+            let texture = shown.texture.cloned().or(drawn);
+            finishes.push(Finish {
+                name: name.unwrap_or(plain),
+                color,
+                substance: stuff.substance,
+                texture,
+                batches: vec![(shown, surface)],
+            });
+        }
+        finishes
+    }
+}
+
+fn pattern_of(Shown { stuff, .. }: &Shown<'_>) -> Option<Pattern> {
+    match stuff.substance {
+        Substance::Masonry => Some(Pattern::Courses),
+        Substance::Shingles => Some(Pattern::Shingles),
+        _ => (stuff.has_lanes() && stuff.tile.y > 0.0).then_some(Pattern::Road(stuff.tile.y as u32)),
+    }
+}
+
+/// With no pattern and no texture, a UV stays in metres.
+fn mapped(uv: Vec2, Shown { batch, stuff, texture, .. }: &Shown<'_>, pattern: Option<Pattern>) -> Vec2 {
+    match pattern {
+        Some(Pattern::Road(_)) => uv / vec2(DASH, stuff.tile.element_product()),
+        // A single brick shows the inside of one in the texture, so that it can share its core's material.
+        Some(_) if batch.is_unit => (0.15 + 0.7 * uv) / CELLS,
+        Some(_) => uv / (CELLS * stuff.tile),
+        None if texture.is_some() && !batch.is_unit => uv / stuff.tile,
+        None => uv,
+    }
+}

@@ -1,0 +1,90 @@
+//! Scenery in glTF: a node for each piece of it, with its parts as children.
+
+use glam::{Vec2, Vec3};
+use serde_json::{Value, json};
+
+use super::document::Document;
+use crate::error::Result;
+use crate::export::finish::{Finish, Finishes};
+use crate::scenery::{Placement, Substance, Surface};
+use crate::world::World;
+
+const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+/// Merged instances are written in runs of about so many vertices, so that memory stays small.
+const MOST_MERGED: usize = 1 << 20;
+
+impl Document {
+    /// It must come after all that [`Self::add_node`] adds.
+    pub fn add_scenery(&mut self, world: &World, merges: bool) -> Result<()> {
+        let mut finishes = Finishes::default();
+        for structure in &world.scenery {
+            let mut children = Vec::new();
+            for finish in finishes.of(structure) {
+                self.add_finish(&finish, merges, &mut children)?;
+            }
+            let mut node = json!({ "name": structure.name });
+            if !children.is_empty() {
+                node["children"] = json!(children);
+            }
+            self.push("nodes", node);
+            self.inner_nodes.extend(children);
+        }
+        Ok(())
+    }
+
+    fn add_finish(&mut self, finish: &Finish<'_>, merges: bool, nodes: &mut Vec<usize>) -> Result<()> {
+        let (name, metal) = (&finish.name, f32::from(finish.substance == Substance::Steel) * 0.3);
+        let material = self.add_material(
+            name,
+            finish.color.extend(1.0),
+            [finish.substance.roughness(), metal],
+            finish.texture.as_ref(),
+        )?;
+        let (mut merged, mut primitives) = (Surface::default(), Vec::new());
+        let mut instanced: Vec<(&Surface, Vec<Placement>)> = Vec::new();
+        for (shown, surface) in &finish.batches {
+            let placements =
+                shown.batch.placements.iter().map(|own| Placement { position: own.position + shown.shift, ..*own });
+            if merges || !shown.batch.is_unit && placements.len() == 1 {
+                for placement in placements {
+                    merged.add_moved(surface, placement.transform());
+                    if merged.vertices.len() > MOST_MERGED {
+                        primitives.push(self.primitive(&std::mem::take(&mut merged), material)?);
+                    }
+                }
+            } else if let Some(known) = instanced.iter_mut().find(|known| known.0 == surface) {
+                known.1.extend(placements);
+            } else {
+                instanced.push((surface, placements.collect()));
+            }
+        }
+        if !merged.triangles.is_empty() {
+            primitives.push(self.primitive(&merged, material)?);
+        }
+        if !primitives.is_empty() {
+            let mesh = self.push("meshes", json!({ "name": name, "primitives": primitives }));
+            nodes.push(self.push("nodes", json!({ "name": name, "mesh": mesh })));
+        }
+        for (surface, placements) in instanced {
+            let primitives = [self.primitive(surface, material)?];
+            let mesh = self.push("meshes", json!({ "name": name, "primitives": primitives }));
+            let attributes = json!({
+                "TRANSLATION": self.floats(&placements.iter().map(|own| own.position).collect::<Vec<_>>(), "VEC3", false)?,
+                "ROTATION": self.floats(&placements.iter().map(|own| own.rotation().to_array()).collect::<Vec<_>>(), "VEC4", false)?,
+                "SCALE": self.floats(&placements.iter().map(|own| own.scale).collect::<Vec<_>>(), "VEC3", false)?,
+            });
+            self.use_extension(INSTANCING);
+            let extensions = json!({ INSTANCING: { "attributes": attributes } });
+            nodes.push(self.push("nodes", json!({ "name": name, "mesh": mesh, "extensions": extensions })));
+        }
+        Ok(())
+    }
+
+    fn primitive(&mut self, Surface { vertices, triangles }: &Surface, material: usize) -> Result<Value> {
+        let (positions, normals): (Vec<Vec3>, Vec<Vec3>) =
+            vertices.iter().map(|own| (own.position, own.normal)).unzip();
+        let uvs: Vec<Vec2> = vertices.iter().map(|own| own.uv).collect();
+        let attributes = self.attributes(&positions, &normals, &uvs)?;
+        Ok(json!({ "attributes": attributes, "indices": self.indices(triangles)?, "material": material }))
+    }
+}

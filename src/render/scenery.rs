@@ -1,0 +1,171 @@
+//! Scenery's batches on the device. A batch is uploaded once, and kept for as long as its assembly is shown.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3};
+use rustc_hash::FxHashMap;
+use wgpu::BufferUsages;
+
+use super::geometry::Stream;
+use super::swatches::Swatches;
+use super::uniforms::Frame;
+use crate::device::Gpu;
+use crate::mesh::{Bounds, Texture};
+use crate::scenery::{Assembly, Batch, Placement, RUN, Shown, Stuff};
+
+/// Cladding whose courses are thinner than this many pixels is left to the pattern of its core.
+const FINEST: f32 = 3.0;
+
+/// One batch in a picture.
+#[derive(Clone, Debug)]
+pub struct Furnishing {
+    assembly: Arc<Assembly>,
+    index: usize,
+    stuff: Stuff,
+    texture: Option<Arc<Texture>>,
+    shift: Vec3,
+}
+
+impl Furnishing {
+    pub(super) fn new(Shown { assembly, index, stuff, texture, shift, .. }: Shown<'_>) -> Self {
+        Self { assembly: assembly.clone(), index, stuff, texture: texture.cloned(), shift }
+    }
+
+    fn batch(&self) -> &Batch {
+        &self.assembly.batches[self.index]
+    }
+}
+
+/// `Coating` in scenery.wgsl, which documents the fields.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Coating {
+    pub shift: Vec3,
+    pub roughness: f32,
+    pub color: Vec3,
+    pub tile: Vec2,
+    pub kind: [u32; 3],
+}
+
+struct Uploaded {
+    /// Holding it stops another from reusing its address.
+    _assembly: Arc<Assembly>,
+    vertices: Stream,
+    indices: Stream,
+    index_count: u32,
+    /// Each holds whole runs, and no more than the device allows.
+    placements: Vec<Stream>,
+}
+
+/// Which instances of a batch each pass draws.
+struct Draw {
+    key: (usize, usize),
+    swatch: wgpu::BindGroup,
+    is_cladding: bool,
+    seen: Vec<Range<usize>>,
+    all: Range<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pass {
+    /// These two leave cladding out: its core is as good.
+    Shadow,
+    Survey,
+    Lit,
+}
+
+pub(super) struct SceneryBuffers {
+    uploaded: FxHashMap<(usize, usize), Uploaded>,
+    coatings: Stream,
+    draws: Vec<Draw>,
+    /// The instances that one buffer holds.
+    room: usize,
+}
+
+impl SceneryBuffers {
+    pub fn new(gpu: &Gpu) -> Self {
+        let room = gpu.device.limits().max_buffer_size.min(1 << 28) as usize / size_of::<Placement>() / RUN * RUN;
+        Self {
+            uploaded: FxHashMap::default(),
+            coatings: Stream::new(gpu, BufferUsages::VERTEX),
+            draws: Vec::new(),
+            room,
+        }
+    }
+
+    pub fn update(&mut self, gpu: &Gpu, scenery: &[Furnishing], frame: &Frame, eye: Vec3, swatches: &mut Swatches) {
+        let (mut before, mut coatings) = (std::mem::take(&mut self.uploaded), Vec::new());
+        self.draws.clear();
+        let fits = |own: &&Furnishing| {
+            size_of_val(&*own.batch().surface.vertices) as u64 <= gpu.device.limits().max_buffer_size
+        };
+        for own in scenery.iter().filter(fits) {
+            let (key, batch, stuff) = ((Arc::as_ptr(&own.assembly) as usize, own.index), own.batch(), &own.stuff);
+            let uploaded = before.remove(&key).unwrap_or_else(|| self.upload(gpu, own));
+            self.uploaded.insert(key, uploaded);
+
+            let farthest = batch.stuff.tile.y * frame.size.y / (2.0 * frame.slopes.y * FINEST);
+            let is_seen = |bounds: Bounds| {
+                frame.sees(&bounds)
+                    && (!stuff.is_cladding || bounds.distance_squared(Vec3::ZERO.into()) < farthest * farthest)
+            };
+            let mut seen: Vec<Range<usize>> = Vec::new();
+            for (run, _) in
+                batch.runs.iter().enumerate().filter(|(_, bounds)| is_seen(bounds.shifted((own.shift - eye).into())))
+            {
+                let start = seen.pop_if(|last| last.end == run * RUN).map_or(run * RUN, |last| last.start);
+                seen.push(start..batch.placements.len().min((run + 1) * RUN));
+            }
+            let (swatch, all) = (swatches.group(gpu, own.texture.as_ref()), 0..batch.placements.len());
+            self.draws.push(Draw { key, swatch, is_cladding: stuff.is_cladding, seen, all });
+            coatings.push(Coating {
+                shift: own.shift - eye,
+                roughness: stuff.substance.roughness(),
+                color: stuff.color.0,
+                tile: stuff.tile,
+                kind: [stuff.substance as u32, batch.is_unit.into(), stuff.has_lanes().into()],
+            });
+        }
+        self.coatings.write(gpu, &coatings);
+    }
+
+    fn upload(&self, gpu: &Gpu, own: &Furnishing) -> Uploaded {
+        let Batch { surface, placements, .. } = own.batch();
+        Uploaded {
+            _assembly: own.assembly.clone(),
+            vertices: Stream::holding(gpu, BufferUsages::VERTEX, &surface.vertices),
+            indices: Stream::holding(gpu, BufferUsages::INDEX, &surface.triangles),
+            index_count: 3 * surface.triangles.len() as u32,
+            placements: placements
+                .chunks(self.room)
+                .map(|part| Stream::holding(gpu, BufferUsages::VERTEX, part))
+                .collect(),
+        }
+    }
+
+    pub fn draw(&self, pass: &mut wgpu::RenderPass, pipeline: &wgpu::RenderPipeline, which: Pass) {
+        pass.set_pipeline(pipeline);
+        // Cladding first, so that the cores that it hides are not shaded.
+        let draws =
+            |is_cladding: bool| self.draws.iter().enumerate().filter(move |(_, draw)| draw.is_cladding == is_cladding);
+        for (index, draw) in draws(true).filter(|_| which == Pass::Lit).chain(draws(false)) {
+            let own = &self.uploaded[&draw.key];
+            pass.set_vertex_buffer(0, own.vertices.slice());
+            pass.set_vertex_buffer(2, self.coatings.slice().slice((index * size_of::<Coating>()) as u64..));
+            pass.set_index_buffer(own.indices.slice(), wgpu::IndexFormat::Uint32);
+            if which == Pass::Lit {
+                pass.set_bind_group(2, &draw.swatch, &[]);
+            }
+            for (buffer, first) in own.placements.iter().zip((0..).step_by(self.room)) {
+                pass.set_vertex_buffer(1, buffer.slice());
+                for range in if which == Pass::Shadow { std::slice::from_ref(&draw.all) } else { &draw.seen } {
+                    let [start, end] =
+                        [range.start, range.end].map(|at| at.saturating_sub(first).min(self.room) as u32);
+                    pass.draw_indexed(0..own.index_count, 0, start..end);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The parts of scenery that are simulated, as soft bodies.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::mesh::{self, Cage};
+use crate::param::{Color, Time};
+use crate::scenery::{Assembly, Sheet, Shown};
+use crate::soft::{Body, BodySettings, Interior, Material, Placement, Rest, WorldSettings};
+use crate::world::{BodyLabel, Figure, Structure};
+
+impl Structure {
+    /// Each with the name of its body.
+    fn sheets(&self) -> impl Iterator<Item = (String, &Arc<Assembly>, &Sheet)> {
+        let sheets = self.model.assemblies.iter().filter_map(|assembly| Some((assembly, assembly.sheet.as_ref()?)));
+        sheets.zip(1..).map(|((assembly, sheet), number)| {
+            (
+                if number == 1 { format!("{}.rope", self.name) } else { format!("{}.rope-{number}", self.name) },
+                assembly,
+                sheet,
+            )
+        })
+    }
+
+    /// The names of its bodies that a `later` version of it has no use for as they are.
+    pub(super) fn stale_bodies(&self, later: Option<&Self>) -> Vec<String> {
+        let colors = |owner: &Self, assembly: &Arc<Assembly>| {
+            owner.model.dress(assembly, 0.0).map(|shown| shown.stuff.color).collect::<Vec<_>>()
+        };
+        let lives_on = |(name, assembly, _): &(String, &Arc<Assembly>, _)| {
+            later.is_some_and(|later| {
+                later.sheets().any(|own| own.0 == *name && Arc::ptr_eq(own.1, assembly))
+                    && colors(self, assembly) == colors(later, assembly)
+            })
+        };
+        self.sheets().filter(|sheet| !lives_on(sheet)).map(|sheet| sheet.0).collect()
+    }
+
+    /// Those whose names are `wanted`.
+    pub(super) fn bodies(
+        &self,
+        world: &WorldSettings,
+        wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<(Body, BodyLabel)>> {
+        let body = |(name, assembly, sheet): (String, _, &Sheet)| {
+            let model = painted(self.model.dress(assembly, 0.0));
+            let cage = Cage::of_sheet(&model, sheet.mesh.clone())?;
+            let rest = Arc::new(Rest::new(&cage.surface, false, Interior::None, None)?);
+            let [period, decay, hinge_period, hinge_decay] =
+                [1.0, 1.0, 8.0, 8.0].map(|times| Some(Time(times * sheet.period)));
+            let settings =
+                BodySettings { mass: sheet.mass, period, decay, hinge_period, hinge_decay, ..BodySettings::default() };
+            let placement = Placement { center: rest.center, ..Placement::default() };
+            let mut body = Body::new(rest.clone(), settings, Material::Cloth, world, &placement)
+                .map_err(|error| error.within(format_args!("body `{name}`")))?;
+            sheet.pins.iter().for_each(|&vertex| body.pin(rest.particle_of[vertex as usize]));
+            let (figure, site) = (Arc::new(Figure { model, cage }), Some(self.site.clone()));
+            Ok((body, BodyLabel { table: name.clone(), name, figure, default_color: Color::hex(0x8a6540), site }))
+        };
+        self.sheets().filter(|sheet| wanted(&sheet.0)).map(body).collect()
+    }
+}
+
+/// One mesh of all the instances, each in a shade of its own.
+fn painted<'a>(batches: impl Iterator<Item = Shown<'a>>) -> mesh::Model {
+    let (mut model, mut rng) = (mesh::Model::default(), fastrand::Rng::with_seed(0));
+    for Shown { batch, stuff, .. } in batches {
+        for transform in batch.placements.iter().map(|placement| placement.transform()) {
+            let (first, color) = (model.mesh.positions.len() as u32, stuff.color.0 * (0.85 + 0.15 * rng.f32()));
+            model
+                .mesh
+                .positions
+                .extend(batch.surface.vertices.iter().map(|vertex| transform.transform_point3(vertex.position)));
+            model
+                .mesh
+                .triangles
+                .extend(batch.surface.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
+            model.colors.resize(model.mesh.triangles.len(), [color; 3]);
+        }
+    }
+    model
+}

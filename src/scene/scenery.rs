@@ -1,0 +1,87 @@
+//! From the tables of bridges, walls, keeps and gates to scenery.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::Scene;
+use super::build::Cache;
+use super::tables::ColliderKind;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::mesh::Texture;
+use crate::param::{Site, Table, unknown};
+use crate::scenery::{Design, Ground, MOST_INSTANCES, Model, Piece, Workshop};
+use crate::terrain::Terrain;
+use crate::world::Structure;
+
+impl Scene {
+    pub(crate) fn design(&self, site: &Site) -> Option<&Design> {
+        self.scenery.iter().find(|design| site.is_part_of(&design.site))
+    }
+
+    pub(crate) fn design_mut(&mut self, site: &Site) -> Result<&mut Design> {
+        match self.scenery.iter().position(|design| site.is_part_of(&design.site)) {
+            Some(index) => Ok(&mut self.scenery[index]),
+            None => {
+                let alike = self.scenery.iter().filter(|other| other.site.kind == site.kind);
+                Err(unknown(site.kind.name(), &site.name, alike.map(|other| other.site.name.as_str())))
+            }
+        }
+    }
+
+    /// The height of the highest plane that is level.
+    pub(crate) fn floor(&self) -> Option<f32> {
+        let planes = self.colliders.iter().filter(|own| {
+            own.source.mesh.is_empty() && own.source.shape.is_none_or(|shape| shape == ColliderKind::Plane)
+        });
+        let level = planes.filter(|own| own.settings.rotation.with_y(0.0) == Vec3::ZERO);
+        level.map(|own| own.settings.position.unwrap_or_default().y).reduce(f32::max)
+    }
+
+    /// Of the `earlier` scenery it keeps every assembly that still holds.
+    pub(super) fn build_scenery(
+        &self,
+        cache: &mut Cache,
+        terrain: Option<&Terrain>,
+        earlier: &[Structure],
+    ) -> Result<Vec<Structure>> {
+        let (ground, mut room) = (Ground { terrain, floor: self.floor() }, MOST_INSTANCES);
+        let build = |design: &Design| {
+            let Site { kind, name, .. } = &design.site;
+            let earlier = earlier.iter().find(|structure| structure.site == design.site);
+            let made = cache.supply(self, design).and_then(|()| {
+                let earlier = earlier.map_or(&[][..], |earlier| &earlier.model.assemblies);
+                let mut shop = Workshop { ground, supplies: &cache.supplies, earlier, room, model: Model::default() };
+                design.generate(&mut shop, &self.scenery)?;
+                room = shop.room;
+                Ok(shop.model)
+            });
+            let blame = |error: Error| error.within(format_args!("{} `{name}`", kind.name()));
+            let model = made.map_err(|error| self.locate(&Table::Scenery(design.site.clone()), blame(error)))?;
+            let is_shared = self.scenery.iter().any(|other| other.site.name == *name && other.site.kind != *kind);
+            let label = if is_shared { format!("{}.{name}", kind.name()) } else { name.clone() };
+            let state = design.live_group(&design.site).cloned().unwrap_or_default();
+            Ok(Structure::new(design.site.clone(), label, Arc::new(model), state, earlier))
+        };
+        self.scenery.iter().map(build).collect()
+    }
+}
+
+impl Cache {
+    /// Reads the files that a design names.
+    fn supply(&mut self, scene: &Scene, design: &Design) -> Result<()> {
+        for (site, key, name) in design.files() {
+            let path = format!("{}.{key}", site.group);
+            if key == "texture" && !self.supplies.textures.contains_key(&name) {
+                let file = scene.find_file(&name);
+                let texture = files::read(&file).and_then(Texture::new).map_err(|error| error.at(file.display()));
+                self.supplies.textures.insert(name, texture.map_err(|error| error.about(&path))?.into());
+            } else if key != "texture" && !self.supplies.pieces.contains_key(&name) {
+                let piece = self.model(scene, &name).and_then(|imported| Piece::new(&imported.model));
+                self.supplies.pieces.insert(name, piece.map_err(|error| error.about(&path))?.into());
+            }
+        }
+        Ok(())
+    }
+}

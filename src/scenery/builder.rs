@@ -1,0 +1,248 @@
+//! One assembly under construction.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec2, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::curve::{Station, plan_distance};
+use super::model::{Assembly, Batch, Placement};
+use super::piece::Piece;
+use super::stuff::Stuff;
+use super::surface::{BLOCK, ROD, Surface, planar_uv, triangles_of};
+use super::workshop::{Ground, MOST_INSTANCES, Sounding, Soundings};
+use crate::error::{Error, Result};
+
+/// Whether faces are seen, stop bodies, or both.
+#[derive(Clone, Copy)]
+pub struct Coat {
+    pub stuff: Option<Stuff>,
+    pub is_solid: bool,
+}
+
+impl Coat {
+    pub const UNSEEN: Self = Self { stuff: None, is_solid: true };
+}
+
+impl Stuff {
+    pub fn solid(self) -> Coat {
+        Coat { stuff: Some(self), is_solid: true }
+    }
+
+    /// Seen, but bodies pass through it.
+    pub fn airy(self) -> Coat {
+        Coat { stuff: Some(self), is_solid: false }
+    }
+}
+
+/// A cut across a wall or a beam. Each side has its bottom and then its top.
+#[derive(Clone, Copy)]
+pub struct Slice {
+    pub left: [Vec3; 2],
+    pub right: [Vec3; 2],
+}
+
+impl Slice {
+    /// Between two offsets, and two heights of the world.
+    pub fn new(station: &Station, laterals: [f32; 2], heights: [f32; 2]) -> Self {
+        let [left, right] = laterals.map(|lateral| heights.map(|y| station.level(lateral, y)));
+        Self { left, right }
+    }
+
+    /// The same with heights from the station's own.
+    pub fn beside(station: &Station, laterals: [f32; 2], heights: [f32; 2]) -> Self {
+        Self::new(station, laterals, heights.map(|height| station.point.y + height))
+    }
+
+    /// Seen from ahead, anticlockwise.
+    fn outline(&self) -> [Vec3; 4] {
+        [self.left[1], self.right[1], self.right[0], self.left[0]]
+    }
+}
+
+pub struct Builder<'a> {
+    pub assembly: Assembly,
+    /// Those that are not instanced.
+    surfaces: Vec<(Stuff, Surface)>,
+    welds: FxHashMap<[u32; 3], u32>,
+    ground: Ground<'a>,
+    soundings: Soundings,
+    room: f64,
+    refusal: Option<Error>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(ground: Ground<'a>, room: usize) -> Self {
+        let (assembly, surfaces, welds, soundings, refusal) = Default::default();
+        Self { assembly, surfaces, welds, ground, soundings, room: room as f64, refusal }
+    }
+
+    /// Also returns what was asked of the ground, and its answers.
+    pub fn finish(self) -> Result<(Assembly, Soundings)> {
+        let Self { mut assembly, surfaces, soundings, refusal, .. } = self;
+        assembly.batches.extend(surfaces.into_iter().map(|(stuff, surface)| Batch {
+            stuff,
+            surface: surface.into(),
+            is_unit: false,
+            placements: vec![Placement::AS_IT_IS],
+            runs: Vec::new(),
+        }));
+        assembly.batches.retain(|batch| !batch.placements.is_empty() && !batch.surface.triangles.is_empty());
+        assembly.batches.iter_mut().for_each(Batch::find_runs);
+        refusal.map_or(Ok((assembly, soundings)), Err)
+    }
+
+    pub fn refuse(&mut self, error: Error) {
+        self.refusal.get_or_insert(error);
+    }
+
+    /// Asks for about so many instances before they are made. If there is no room, `key` takes the blame.
+    pub fn affords(&mut self, count: f32, key: &str) -> bool {
+        self.room -= f64::from(count);
+        if self.room < 0.0 {
+            let cause = format!("with this `{key}` and `path` the scene would have more than {MOST_INSTANCES} pieces");
+            self.refuse(
+                Error::new(cause, "use larger pieces or less of a path; or set `detail = \"low\"` for masonry")
+                    .about(key),
+            );
+        }
+        self.refusal.is_none()
+    }
+
+    pub fn count(&mut self, things: &str, count: usize) {
+        match self.assembly.counts.get_mut(things) {
+            Some(so_far) => *so_far += count as u64,
+            None => _ = self.assembly.counts.insert(things.into(), count as u64),
+        }
+    }
+
+    pub fn sound(&mut self, point: Vec3) -> Option<Sounding> {
+        let found = self.ground.sound(point);
+        self.soundings.push((point, found));
+        found
+    }
+
+    /// The height to which a foundation under all these points has to reach; `None` if there is no ground.
+    pub fn footing(&mut self, points: impl IntoIterator<Item = Vec3>) -> Option<f32> {
+        points.into_iter().filter_map(|point| Some(self.sound(point)?.footing)).reduce(f32::min)
+    }
+
+    pub fn instances(&mut self, stuff: Stuff, surface: &Arc<Surface>, is_unit: bool) -> &mut Vec<Placement> {
+        let batches = &mut self.assembly.batches;
+        let known = batches.iter().position(|batch| batch.stuff == stuff && Arc::ptr_eq(&batch.surface, surface));
+        let index = known.unwrap_or_else(|| {
+            batches.push(Batch { stuff, surface: surface.clone(), is_unit, placements: Vec::new(), runs: Vec::new() });
+            batches.len() - 1
+        });
+        &mut batches[index].placements
+    }
+
+    pub fn blocks(&mut self, stuff: Stuff) -> &mut Vec<Placement> {
+        self.instances(stuff, &BLOCK, true)
+    }
+
+    /// Instances of the user's piece, stretched as blocks would be; or else of `built_in`.
+    pub fn pieces(&mut self, stuff: Stuff, own: Option<&Arc<Piece>>, built_in: &Arc<Surface>) -> &mut Vec<Placement> {
+        self.instances(stuff, own.map_or(built_in, |own| &own.unit), own.is_none())
+    }
+
+    pub fn rod(&mut self, stuff: Stuff, ends: [Vec3; 2], thickness: f32) {
+        self.instances(stuff, &ROD, true).push(Placement::rod(ends, thickness));
+    }
+
+    /// One that is drawn with the others of its stuff, and not as an instance.
+    pub fn surface(&mut self, stuff: Stuff) -> &mut Surface {
+        let index = self.surfaces.iter().position(|known| known.0 == stuff).unwrap_or_else(|| {
+            self.surfaces.push((stuff, Surface::default()));
+            self.surfaces.len() - 1
+        });
+        &mut self.surfaces[index].1
+    }
+
+    /// Adds to the collider alone. Corners that are exactly equal are joined.
+    pub fn barrier(&mut self, corners: &[Vec3]) {
+        let (mesh, welds) = (&mut self.assembly.collider, &mut self.welds);
+        triangles_of(corners, |triangle| {
+            let triangle = triangle.map(|corner| corners[corner] + 0.0).map(|point| {
+                *welds.entry(point.to_array().map(f32::to_bits)).or_insert_with(|| {
+                    mesh.positions.push(point);
+                    mesh.positions.len() as u32 - 1
+                })
+            });
+            mesh.triangles.push(triangle);
+        });
+    }
+
+    pub fn barrier_of(&mut self, surface: &Surface, transform: Affine3A) {
+        surface.corners().for_each(|corners| self.barrier(&corners.map(|corner| transform.transform_point3(corner))));
+    }
+
+    fn mapped_polygon(&mut self, coat: Coat, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
+        if let Some(stuff) = coat.stuff {
+            self.surface(stuff).add_polygon(corners, uv);
+        }
+        if coat.is_solid {
+            self.barrier(corners);
+        }
+    }
+
+    /// Anticlockwise from outside.
+    pub fn polygon(&mut self, coat: Coat, corners: &[Vec3]) {
+        self.mapped_polygon(coat, corners, |corner, normal| planar_uv(corners[corner], normal));
+    }
+
+    /// A box that is part of a surface, so that its pattern keeps its size.
+    pub fn cuboid(&mut self, coat: Coat, placement: Placement) {
+        let transform = placement.transform();
+        for face in BLOCK.vertices.as_chunks::<4>().0 {
+            self.polygon(coat, &face.map(|vertex| transform.transform_point3(vertex.position)));
+        }
+    }
+
+    /// The face between two lines. To someone who walks along on it, the first of each pair is on the left.
+    pub fn band(&mut self, coat: Coat, rungs: impl IntoIterator<Item = [Vec3; 2]>) {
+        let (mut rungs, mut along) = (rungs.into_iter(), 0.0);
+        let Some(mut last) = rungs.next() else { return };
+        for next in rungs {
+            let corners = [last[0], last[1], next[1], next[0]];
+            let step = plan_distance(last[0].midpoint(last[1]), next[0].midpoint(next[1]));
+            let ahead = (next[0] - last[0]).normalize_or_zero();
+            self.mapped_polygon(coat, &corners, |corner, normal| {
+                let across = (corners[corner] - last[0]).reject_from_normalized(ahead).length();
+                let u = along + if corner < 2 { 0.0 } else { step };
+                match normal.y.abs() < 0.7 {
+                    true if normal.dot(ahead.with_y(0.0)).abs() > 0.1 || step < 1e-3 => {
+                        planar_uv(corners[corner], normal)
+                    }
+                    true => Vec2::new(u, corners[corner].y),
+                    false => Vec2::new(u, across),
+                }
+            });
+            (last, along) = (next, along + step);
+        }
+    }
+
+    /// A wall or a beam through these slices. It has ends unless the last slice is the first again.
+    pub fn strip(&mut self, [sides, top, underside]: [Coat; 3], slices: &[Slice]) {
+        for (edge, coat) in [top, sides, underside, sides].into_iter().enumerate() {
+            self.band(coat, slices.iter().map(|slice| [slice.outline()[edge], slice.outline()[(edge + 1) % 4]]));
+        }
+        if let Some((first, last)) = ends_of(slices) {
+            let mut start = first.outline();
+            start.reverse();
+            self.polygon(sides, &start);
+            self.polygon(sides, &last.outline());
+        }
+    }
+
+    /// The same, of one rectangle that follows the stations.
+    pub fn sweep(&mut self, coat: Coat, stations: &[Station], laterals: [f32; 2], heights: [f32; 2]) {
+        let slices: Vec<_> = stations.iter().map(|station| Slice::beside(station, laterals, heights)).collect();
+        self.strip([coat; 3], &slices);
+    }
+}
+
+/// `None` if they go right round.
+pub fn ends_of(slices: &[Slice]) -> Option<(&Slice, &Slice)> {
+    slices.first().zip(slices.last()).filter(|(first, last)| plan_distance(first.right[1], last.right[1]) > 1e-3)
+}

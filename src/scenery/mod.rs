@@ -1,0 +1,32 @@
+//! Generated bridges and castles: parameters in, models out. It knows no physics. `docs/scenery.md` describes them.
+//!
+//! A [`Design`] hands jobs to a [`Workshop`], which makes an [`Assembly`] for each, unless it has one from the same
+//! job and the same ground.
+
+mod arch;
+mod bridge;
+mod builder;
+mod castle;
+mod curve;
+mod design;
+mod groups;
+mod model;
+mod outline;
+mod path;
+mod piece;
+mod stuff;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod workshop;
+
+pub(crate) use self::bridge::{SectionKind, SectionSettings};
+pub(crate) use self::castle::GateState;
+pub(crate) use self::design::{Design, part_named};
+pub(crate) use self::model::{Assembly, Batch, Model, Placement, RUN, Sheet, Shown};
+pub(crate) use self::piece::{Piece, Supplies};
+#[cfg(test)]
+pub(crate) use self::stuff::Part;
+pub(crate) use self::stuff::{Stuff, Substance};
+pub(crate) use self::surface::{Surface, Vertex};
+pub(crate) use self::workshop::{Ground, MOST_INSTANCES, Workshop};

@@ -1,0 +1,60 @@
+//! A user's own mesh, in place of a built-in piece. Its x runs along the path, and its z to the right.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::surface::{Surface, Vertex, planar_uv};
+use crate::error::Result;
+use crate::mesh::{self, Bounds, Texture};
+
+#[derive(Debug, PartialEq)]
+pub struct Piece {
+    pub surface: Arc<Surface>,
+    /// The same, stretched to fill the cube of side 1 about the origin.
+    pub unit: Arc<Surface>,
+    pub bounds: Bounds,
+    /// The vertices that no face uses. They mark where a tower's stays attach.
+    pub marks: Vec<Vec3>,
+}
+
+/// The files that scenery names, by those names.
+#[derive(Clone, Default)]
+pub struct Supplies {
+    pub pieces: FxHashMap<String, Arc<Piece>>,
+    pub textures: FxHashMap<String, Arc<Texture>>,
+}
+
+impl Supplies {
+    /// `None` for an empty name.
+    pub fn piece(&self, name: &str) -> Option<Arc<Piece>> {
+        self.pieces.get(name).cloned()
+    }
+}
+
+impl Piece {
+    pub fn new(model: &mesh::Model) -> Result<Self> {
+        let mesh::Rigid { drawn, positions, normals, .. } = mesh::rigid(model)?;
+        let vertex = |(index, (&position, &normal)): (usize, (&Vec3, &Vec3))| Vertex {
+            position,
+            normal,
+            uv: drawn.uvs.get(index).copied().unwrap_or_else(|| planar_uv(position, normal)),
+        };
+        let vertices = positions.iter().zip(&normals).enumerate().map(vertex).collect();
+        let surface = Surface { vertices, triangles: drawn.triangles.clone() };
+
+        let (bounds, mut unit) = (surface.bounds(), Surface::default());
+        let stretch = Affine3A::from_scale(bounds.extent().max(Vec3::splat(1e-3 * bounds.size())).recip());
+        unit.add_moved(&surface, stretch * Affine3A::from_translation(-bounds.center()));
+
+        let mut marks: Vec<_> = model.mesh.positions.iter().copied().map(Some).collect();
+        model.mesh.triangles.as_flattened().iter().for_each(|&corner| marks[corner as usize] = None);
+        Ok(Self { surface: surface.into(), unit: unit.into(), bounds, marks: marks.into_iter().flatten().collect() })
+    }
+
+    /// Its sides, of which none is zero.
+    pub fn extent(&self) -> Vec3 {
+        self.bounds.extent().max(Vec3::splat(1e-3 * self.bounds.size()))
+    }
+}

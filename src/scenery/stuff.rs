@@ -1,0 +1,200 @@
+//! The named parts of scenery, and what they are made of.
+
+use std::sync::Arc;
+
+use glam::Vec2;
+use serde::{Deserialize, Serialize};
+
+use crate::mesh::Texture;
+use crate::param::{Color, Field, Scale, choices, parameters};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Part {
+    Deck,
+    Road,
+    Pavement,
+    Kerb,
+    PavementSide,
+    Beam,
+    Pillar,
+    Tower,
+    Cable,
+    Hanger,
+    Arch,
+    Cutwater,
+    Railing,
+    Post,
+    Guardrail,
+    DeckAnchor,
+    TowerAnchor,
+    Wall,
+    Walkway,
+    Battlement,
+    Corbel,
+    Hoarding,
+    Roof,
+    Window,
+    Door,
+    Trim,
+    Portcullis,
+    Courtyard,
+    Rubble,
+}
+choices!(Part {
+    Deck = "deck",
+    Road = "road",
+    Pavement = "pavement",
+    Kerb = "kerb",
+    PavementSide = "pavement_side",
+    Beam = "beam",
+    Pillar = "pillar",
+    Tower = "tower",
+    Cable = "cable",
+    Hanger = "hanger",
+    Arch = "arch",
+    Cutwater = "cutwater",
+    Railing = "railing",
+    Post = "post",
+    Guardrail = "guardrail",
+    DeckAnchor = "deck_anchor",
+    TowerAnchor = "tower_anchor",
+    Wall = "wall",
+    Walkway = "walkway",
+    Battlement = "battlement",
+    Corbel = "corbel",
+    Hoarding = "hoarding",
+    Roof = "roof",
+    Window = "window",
+    Door = "door",
+    Trim = "trim",
+    Portcullis = "portcullis",
+    Courtyard = "courtyard",
+    Rubble = "rubble",
+});
+
+impl Part {
+    pub fn name(self) -> String {
+        self.value().unquoted()
+    }
+
+    /// It has the substance's own colour and pattern.
+    pub fn of(self, substance: Substance) -> Stuff {
+        Stuff { part: self, substance, color: substance.color(), tile: Vec2::new(0.8, 0.4), is_cladding: false }
+    }
+}
+
+/// `substance.wgsl` numbers them in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Substance {
+    Plain,
+    Stone,
+    /// Stone in courses.
+    Masonry,
+    Shingles,
+    Concrete,
+    Wood,
+    Asphalt,
+    Steel,
+    Glass,
+}
+choices!(Substance {
+    Plain = "plain",
+    Stone = "stone",
+    Masonry = "masonry",
+    Shingles = "shingles",
+    Concrete = "concrete",
+    Wood = "wood",
+    Asphalt = "asphalt",
+    Steel = "steel",
+    Glass = "glass",
+});
+
+impl Substance {
+    pub fn color(self) -> Color {
+        Color::hex(match self {
+            Self::Plain => 0xc8c8c8,
+            Self::Stone | Self::Masonry => 0xb0a898,
+            Self::Shingles => 0x9c4a34,
+            Self::Concrete => 0xc4c2bc,
+            Self::Wood => 0x8a6540,
+            Self::Asphalt => 0x505256,
+            Self::Steel => 0x8c949c,
+            Self::Glass => 0x161c24,
+        })
+    }
+
+    pub fn roughness(self) -> f32 {
+        match self {
+            Self::Glass => 0.2,
+            Self::Steel => 0.45,
+            _ => 0.9,
+        }
+    }
+}
+
+/// What a generator makes a part of.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stuff {
+    pub part: Part,
+    pub substance: Substance,
+    pub color: Color,
+    /// The length and height of a brick or a shingle, in m. For a road, the width of a lane and the number of lanes.
+    pub tile: Vec2,
+    /// Bricks and shingles lie on a core that has their pattern, so from afar they can be left out.
+    pub is_cladding: bool,
+}
+
+impl Stuff {
+    pub fn colored(self, rgb: u32) -> Self {
+        Self { color: Color::hex(rgb), ..self }
+    }
+
+    pub fn tiled(self, length: f32, height: f32) -> Self {
+        Self { tile: Vec2::new(length, height), ..self }
+    }
+
+    pub fn cladding(self) -> Self {
+        Self { is_cladding: true, ..self }
+    }
+
+    pub fn has_lanes(&self) -> bool {
+        (self.part, self.substance) == (Part::Road, Substance::Asphalt)
+    }
+}
+
+parameters! {
+    /// The keys of a `parts.PART` table.
+    LookSettings {
+        /// What it is made of. Automatic suits the part.
+        material: Option<Substance> = None, Scale::NONE;
+        /// Automatic is the material's own, or white under a texture.
+        color: Option<Color> = None, Scale::NONE;
+        /// A PNG or JPEG file, relative to the scene file, in place of the material's pattern.
+        texture: String = String::new(), Scale::NONE;
+        /// The side of the square that the texture covers before it repeats.
+        texture_size: f32 = 2.0, Scale::LENGTH;
+    }
+}
+
+/// What the user has chosen for a part.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Look {
+    pub settings: LookSettings,
+    pub texture: Option<Arc<Texture>>,
+}
+
+impl Look {
+    pub fn applied_to(&self, stuff: Stuff) -> Stuff {
+        let LookSettings { material, color, texture_size, .. } = self.settings;
+        let stuff = match material {
+            _ if self.texture.is_some() => {
+                Stuff { substance: Substance::Plain, ..stuff }.colored(0xffffff).tiled(texture_size, texture_size)
+            }
+            // A road's tile is no brick's.
+            Some(substance) if stuff.has_lanes() && substance != stuff.substance => stuff.part.of(substance),
+            Some(substance) => Stuff { substance, color: substance.color(), ..stuff },
+            None => stuff,
+        };
+        Stuff { color: color.unwrap_or(stuff.color), ..stuff }
+    }
+}

@@ -1,0 +1,91 @@
+//! Making a model an assembly at a time, and keeping those that a change has not touched.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use glam::{Vec3, Vec3Swizzles};
+
+use super::builder::Builder;
+use super::model::{Assembly, Model};
+use super::piece::Supplies;
+use crate::error::Result;
+use crate::terrain::Terrain;
+
+/// In all the scenery of a scene. Each takes 32 bytes.
+pub const MOST_INSTANCES: usize = 10_000_000;
+/// Foundations go this far into a terrain, whose sand may shift; in m.
+const BURIAL: f32 = 1.0;
+
+/// What scenery stands on.
+#[derive(Clone, Copy, Default)]
+pub struct Ground<'a> {
+    pub terrain: Option<&'a Terrain>,
+    /// The height of a level floor, which counts where there is no terrain.
+    pub floor: Option<f32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sounding {
+    pub surface: f32,
+    /// The height to which a foundation has to reach.
+    pub footing: f32,
+}
+
+/// Places, and the ground that was found at each.
+pub type Soundings = Vec<(Vec3, Option<Sounding>)>;
+
+impl Ground<'_> {
+    pub fn terrain_at(&self, point: Vec3) -> Option<f32> {
+        Some(self.terrain?.height(point.xz().as_dvec2())? as f32)
+    }
+
+    pub fn sound(&self, point: Vec3) -> Option<Sounding> {
+        let on_terrain = self.terrain_at(point).map(|surface| Sounding { surface, footing: surface - BURIAL });
+        on_terrain.or(self.floor.map(|surface| Sounding { surface, footing: surface }))
+    }
+}
+
+/// All that one assembly depends on, but for the ground.
+pub trait Job: PartialEq + Send + Sync + 'static {
+    fn build(&self, out: &mut Builder<'_>);
+}
+
+/// What an assembly was made from: its job, and all that it asked of the ground.
+#[derive(Debug)]
+pub struct Recipe {
+    job: Box<dyn Any + Send + Sync>,
+    soundings: Soundings,
+}
+
+pub struct Workshop<'a> {
+    pub ground: Ground<'a>,
+    pub supplies: &'a Supplies,
+    /// The assemblies of the same model, before the change.
+    pub earlier: &'a [Arc<Assembly>],
+    /// How many more instances the scene may have.
+    pub room: usize,
+    pub model: Model,
+}
+
+impl Workshop<'_> {
+    pub fn make<J: Job>(&mut self, job: J) -> Result<()> {
+        let still_holds = |recipe: &Recipe| {
+            recipe.job.downcast_ref() == Some(&job)
+                && recipe.soundings.iter().all(|&(point, found)| self.ground.sound(point) == found)
+        };
+        let kept = self.earlier.iter().find(|own| own.recipe.as_ref().is_some_and(still_holds));
+        let assembly = match kept.filter(|kept| kept.instances() <= self.room) {
+            Some(kept) => kept.clone(),
+            None => {
+                let mut builder = Builder::new(self.ground, self.room);
+                job.build(&mut builder);
+                let (assembly, soundings) = builder.finish()?;
+                Arc::new(Assembly { recipe: Some(Recipe { job: Box::new(job), soundings }), ..assembly })
+            }
+        };
+        self.room = self.room.saturating_sub(assembly.instances());
+        self.model.warnings.extend(assembly.warnings.iter().cloned());
+        self.model.assemblies.push(assembly);
+        Ok(())
+    }
+}

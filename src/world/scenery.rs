@@ -1,0 +1,105 @@
+//! Scenery in a world: its models, and the colliders that stand for them.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::World;
+use crate::collide::{Collider, ColliderSettings, Shape};
+use crate::error::{Error, Result};
+use crate::mesh::Mesh;
+use crate::param::{Key, Site, unknown};
+use crate::scenery::{Assembly, GateState, Model, Shown};
+
+/// A bridge, a wall, a keep or a gate.
+#[derive(Clone)]
+pub(crate) struct Structure {
+    pub site: Site,
+    /// What reports and exports call it.
+    pub name: String,
+    pub model: Arc<Model>,
+    pub state: GateState,
+    /// For each assembly that has one.
+    colliders: Vec<(Arc<Assembly>, Collider)>,
+}
+
+impl Structure {
+    /// It shares with an `earlier` one the colliders of the assemblies that they share.
+    pub fn new(site: Site, name: String, model: Arc<Model>, state: GateState, earlier: Option<&Self>) -> Self {
+        let known = earlier.map_or(&[][..], |earlier| &earlier.colliders);
+        let collider = |assembly: &Arc<Assembly>| {
+            let kept = known.iter().find(|known| Arc::ptr_eq(&known.0, assembly));
+            kept.cloned().unwrap_or_else(|| (assembly.clone(), collider_of(&assembly.collider)))
+        };
+        let colliders =
+            model.assemblies.iter().filter(|own| !own.collider.triangles.is_empty()).map(collider).collect();
+        Self { site, name, model, state, colliders }
+    }
+
+    pub fn shown(&self) -> impl Iterator<Item = Shown<'_>> {
+        self.model.shown(self.state.open)
+    }
+
+    /// How each of its warnings begins.
+    fn subject(&self) -> String {
+        format!("{} `{}`: ", self.site.kind.name(), self.site.name)
+    }
+}
+
+/// About its own middle, where `f32` is finest.
+fn collider_of(mesh: &Mesh) -> Collider {
+    let center = mesh.bounds().center();
+    let positions = mesh.positions.iter().map(|&position| position - center).collect();
+    Collider::new(
+        Shape::mesh(Mesh { positions, triangles: mesh.triangles.clone() }),
+        center,
+        ColliderSettings::default(),
+    )
+}
+
+impl World {
+    /// A gate that was there before stays as open as it was.
+    pub(super) fn replace_scenery(&mut self, mut scenery: Vec<Structure>) {
+        for old in std::mem::take(&mut self.scenery) {
+            self.warnings.retain(|warning| !warning.starts_with(&old.subject()));
+            scenery.iter_mut().filter(|new| new.site == old.site).for_each(|new| new.state = old.state.clone());
+        }
+        for structure in &scenery {
+            structure.model.warnings.iter().for_each(|warning| self.warn(structure.subject() + warning));
+        }
+        self.scenery = scenery;
+    }
+
+    /// The colliders of scenery come after all that have labels.
+    pub(super) fn place_scenery(&mut self) {
+        self.colliders.truncate(self.collider_labels.len());
+        for Structure { colliders, state, .. } in &self.scenery {
+            self.colliders.extend(colliders.iter().cloned().map(|(assembly, mut collider)| {
+                collider.settings.position = Some(collider.home() + state.open * assembly.travel * Vec3::Y);
+                collider.advance(0.0);
+                collider
+            }));
+        }
+    }
+
+    pub(crate) fn structure(&self, site: &Site) -> Option<&Structure> {
+        self.scenery.iter().find(|structure| site.is_part_of(&structure.site))
+    }
+
+    pub(super) fn structure_mut(&mut self, site: &Site) -> Result<&mut Structure> {
+        match self.scenery.iter().position(|structure| site.is_part_of(&structure.site)) {
+            Some(index) => Ok(&mut self.scenery[index]),
+            None => {
+                let alike = self.scenery.iter().filter(|other| other.site.kind == site.kind);
+                Err(unknown(site.kind.name(), &site.name, alike.map(|other| other.site.name.as_str())))
+            }
+        }
+    }
+}
+
+pub(crate) fn fixed_scenery(key: &Key) -> Error {
+    Error::new(
+        format!("`{key}` cannot change during a run"),
+        "of scenery, only a gate's `open` can; set the others in the scene",
+    )
+}
