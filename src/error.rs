@@ -32,6 +32,11 @@ impl Error {
         self
     }
 
+    /// The same, in place of any key that was blamed before.
+    pub(crate) fn instead_about(self, key: &str) -> Self {
+        Self { key: Some(key.into()), ..self }
+    }
+
     pub(crate) fn key(&self) -> Option<&str> {
         self.key.as_deref()
     }

@@ -30,9 +30,9 @@ parameters! {
         /// Multiplies how much sand wind and rain carry off.
         erosion: f64 = 1.0, Scale::new("", 0.0, 100.0).usually(0.0, 5.0);
         /// Bekker's kφ: the pressure that sinks a wide plate by 1 m. From 1e11 on, the ground does not yield.
-        firmness: Option<f64> = None, Scale::new("Pa/mⁿ", 1.0, 1e12).usually(1e4, 1e7);
+        firmness: Option<f64> = None, Scale::new("Pa/m^n", 1.0, 1e12).usually(1e4, 1e7);
         /// Bekker's kc, which bears a narrow body better than a wide one.
-        cohesion: Option<f64> = None, Scale::new("Pa/mⁿ⁻¹", 0.0, 1e12).usually(0.0, 2e4);
+        cohesion: Option<f64> = None, Scale::new("Pa/m^(n-1)", 0.0, 1e12).usually(0.0, 2e4);
         /// Bekker's n: pressure grows with this power of the sinkage.
         sinkage_exponent: f64 = 1.0, Scale::new("", 0.1, 3.0).usually(0.5, 1.6);
         /// The side of the cube of sand that one particle carries. Automatic is a quarter of the resolution.

@@ -120,6 +120,9 @@ impl Scene {
         for difference in edited.differences(base) {
             match difference {
                 Difference::Removed(table) => merged.remove_table(&table),
+                // A section of a bridge that has gone must not bring it back.
+                Difference::Added(Table::Scenery(site)) if !site.group.is_empty() && merged.design(&site).is_none() => {
+                }
                 Difference::Added(table) => merged.add_table(&table),
                 Difference::Changed { key, value, .. } if self.get(&key) == base.get(&key) => {
                     // It fails only if the table has gone from the later version.

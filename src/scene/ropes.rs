@@ -24,13 +24,18 @@ impl Structure {
 
     /// The names of its bodies that a `later` version of it has no use for as they are.
     pub(super) fn stale_bodies(&self, later: Option<&Self>) -> Vec<String> {
-        let colors = |owner: &Self, assembly: &Arc<Assembly>| {
-            owner.model.dress(assembly, 0.0).map(|shown| shown.stuff.color).collect::<Vec<_>>()
+        let looks = |owner: &Self, assembly: &Arc<Assembly>| {
+            owner
+                .model
+                .dress(assembly, 0.0)
+                .map(|own| (own.stuff.color, own.batch.placements.clone()))
+                .collect::<Vec<_>>()
         };
-        let lives_on = |(name, assembly, _): &(String, &Arc<Assembly>, _)| {
+        let lives_on = |(name, assembly, sheet): &(String, &Arc<Assembly>, &Sheet)| {
             later.is_some_and(|later| {
-                later.sheets().any(|own| own.0 == *name && Arc::ptr_eq(own.1, assembly))
-                    && colors(self, assembly) == colors(later, assembly)
+                later
+                    .sheets()
+                    .any(|own| (&own.0, own.2) == (name, sheet) && looks(later, own.1) == looks(self, assembly))
             })
         };
         self.sheets().filter(|sheet| !lives_on(sheet)).map(|sheet| sheet.0).collect()
@@ -75,6 +80,13 @@ fn painted<'a>(batches: impl Iterator<Item = Shown<'a>>) -> mesh::Model {
                 .mesh
                 .triangles
                 .extend(batch.surface.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
+            model.uvs.extend(
+                batch
+                    .surface
+                    .triangles
+                    .iter()
+                    .map(|triangle| triangle.map(|at| batch.surface.vertices[at as usize].uv)),
+            );
             model.colors.resize(model.mesh.triangles.len(), [color; 3]);
         }
     }

@@ -79,7 +79,7 @@ impl Cache {
                 self.supplies.textures.insert(name, texture.map_err(|error| error.about(&path))?.into());
             } else if key != "texture" && !self.supplies.pieces.contains_key(&name) {
                 let piece = self.model(scene, &name).and_then(|imported| Piece::new(&imported.model));
-                self.supplies.pieces.insert(name, piece.map_err(|error| error.about(&path))?.into());
+                self.supplies.pieces.insert(name, piece.map_err(|error| error.instead_about(&path))?.into());
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Round arches through masonry, for a bridge's vaults and a gate's passage.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
 use glam::{Vec2, Vec3};
 
@@ -27,14 +28,20 @@ impl Arch {
         Vec2::new(self.center - radius * angle.cos(), self.spring + radius * angle.sin())
     }
 
-    /// The masonry over it, up to the height that `top` gives.
-    pub fn slices(&self, curve: &Curve, laterals: [f32; 2], top: impl Fn(&Station) -> f32) -> Vec<Slice> {
+    /// The masonry over a `range` of it, up to the height that `top` gives.
+    pub fn slices(
+        &self,
+        curve: &Curve,
+        range: Range<f32>,
+        laterals: [f32; 2],
+        top: impl Fn(&Station) -> f32,
+    ) -> Vec<Slice> {
         let facets = split(0.0..PI, FACETS).map(|angle| self.point(angle, self.radius).x);
         let slice = |station: &Station| {
             let rise = (self.radius.powi(2) - (station.along - self.center).powi(2)).max(0.0).sqrt();
             Slice::new(station, laterals, [self.spring + rise, top(station)])
         };
-        curve.stations(self.center - self.radius..self.center + self.radius, facets).iter().map(slice).collect()
+        curve.stations(range, facets).iter().map(slice).collect()
     }
 
     /// A ring of stones of this `size` at each of the `layers`, which are ranges of offsets. They stand a little into
@@ -52,7 +59,12 @@ impl Arch {
             };
             let outward = place(middle(&stone), radius + 1.0) - place(middle(&stone), radius);
             let ends = [stone.start, stone.end].map(|angle| place(angle, radius));
-            out.blocks(stuff).push(Placement::beam(ends, outward, size.y, right - left));
+            let mut block = Placement::beam(ends, outward, size.y, right - left);
+            // It stands for a wedge, so it is as long as the ring's outer edge asks, and overlaps its neighbours
+            // within. Every second one is a little wider, or their faces would flicker there.
+            block.scale.x *= 1.0 + 0.45 * size.y / radius;
+            block.scale.z += 0.02 * ((middle(&stone) / PI * count as f32) as u32 % 2) as f32;
+            out.blocks(stuff).push(block);
         }
     }
 }

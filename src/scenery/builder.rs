@@ -96,7 +96,7 @@ impl<'a> Builder<'a> {
         self.refusal.get_or_insert(error);
     }
 
-    /// Asks for about so many instances before they are made. If there is no room, `key` takes the blame.
+    /// Asks for about so many instances, or for faces that cost as much, before they are made. If there is no room, `key` takes the blame.
     pub fn affords(&mut self, count: f32, key: &str) -> bool {
         self.room -= f64::from(count);
         if self.room < 0.0 {
@@ -211,7 +211,7 @@ impl<'a> Builder<'a> {
                 let across = (corners[corner] - last[0]).reject_from_normalized(ahead).length();
                 let u = along + if corner < 2 { 0.0 } else { step };
                 match normal.y.abs() < 0.7 {
-                    true if normal.dot(ahead.with_y(0.0)).abs() > 0.1 || step < 1e-3 => {
+                    true if normal.dot(ahead.with_y(0.0).normalize_or_zero()).abs() > 0.1 || step < 1e-3 => {
                         planar_uv(corners[corner], normal)
                     }
                     true => Vec2::new(u, corners[corner].y),

@@ -115,14 +115,14 @@ pub struct Assembly {
     pub warnings: Vec<String>,
     /// How far it rises as its gate opens, in m.
     pub travel: f32,
-    /// If it is to be simulated, the sheet that carries it. It is then neither drawn nor met as scenery.
+    /// If it is to be simulated, the sheet that carries it. It is then drawn as a body, and not as scenery.
     pub sheet: Option<Sheet>,
     #[serde(skip)]
     pub(super) recipe: Option<Recipe>,
 }
 
 /// An open surface that hangs from some of its vertices.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sheet {
     pub mesh: Mesh,
     pub pins: Vec<u32>,
@@ -133,6 +133,12 @@ pub struct Sheet {
 }
 
 impl Assembly {
+    /// Roughly, with the trees that a world makes of its collider.
+    pub fn bytes(&self) -> usize {
+        let batch = |batch: &Batch| size_of_val(&*batch.placements) + 40 * batch.surface.vertices.len();
+        self.batches.iter().map(batch).sum::<usize>() + 200 * self.collider.triangles.len()
+    }
+
     pub fn instances(&self) -> usize {
         self.batches.iter().map(|batch| batch.placements.len()).sum()
     }
@@ -200,7 +206,15 @@ impl Model {
     /// Its counts, as a phrase.
     pub fn summary(&self) -> String {
         let counts = self.counts().into_iter().filter(|&(_, count)| count > 0);
-        counts.map(|(things, count)| format!("{} {count}", things.replace('_', " "))).collect::<Vec<_>>().join(", ")
+        counts
+            .map(|(things, count)| {
+                format!(
+                    "{count} {}",
+                    things[..things.len() - usize::from(count == 1 && things.ends_with('s'))].replace('_', " ")
+                )
+            })
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.

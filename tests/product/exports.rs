@@ -218,6 +218,37 @@ fn the_khronos_validator_finds_no_fault_in_any_glb() {
 }
 
 #[test]
+fn scenery_is_valid_gltf_with_the_same_triangles_whether_instanced_or_merged() {
+    let (folder, textured) = (crate::scenery::own_pieces(), textured_square());
+    let picture = textured.path().read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let picture = { picture }.find(|path| path.extension().is_some_and(|extension| extension == "png")).unwrap();
+    std::fs::copy(picture, folder.path().join("t.png")).unwrap();
+    let mut files = Vec::new();
+    for (index, scene) in ["bridges", "ruin", "own.toml --set bridge.b.parts.road.texture=t.png"].iter().enumerate() {
+        let names = ["instanced", "merged", "moving"].map(|kind| format!("{kind}-{index}.glb"));
+        run_in(folder.path(), &format!("run {scene} --steps 1 --export {} --record {}", names[0], names[2]));
+        run_in(folder.path(), &format!("run {scene} --steps 1 --export {} --merge", names[1]));
+        let [instanced, merged] = [&names[0], &names[1]].map(|name| Glb::read(&folder.path().join(name)));
+        let triangles = |glb: &Glb| -> u64 {
+            let count = |accessor: &Value| glb.at("accessors", accessor)["count"].as_u64().unwrap();
+            let of_node = |node: &Value| {
+                let copies = node.pointer("/extensions/EXT_mesh_gpu_instancing/attributes/SCALE").map_or(1, count);
+                let parts = glb.at("meshes", &node["mesh"])["primitives"].as_array().unwrap();
+                copies * parts.iter().map(|part| count(&part["indices"]) / 3).sum::<u64>()
+            };
+            glb.root["nodes"].as_array().unwrap().iter().filter(|node| node["mesh"].is_u64()).map(of_node).sum()
+        };
+        assert!(
+            triangles(&instanced) == triangles(&merged) && instanced.numbers.len() < merged.numbers.len(),
+            "{scene}"
+        );
+        assert!(merged.root["extensionsUsed"].is_null() && instanced.root["materials"] == merged.root["materials"]);
+        files.extend(names);
+    }
+    judge("gltf.js", folder.path(), &files.iter().map(String::as_str).collect::<Vec<_>>());
+}
+
+#[test]
 fn the_schema_accepts_every_built_in_scene_and_refuses_what_the_program_does() {
     let folder = folder_with(&[("good-all.toml", EVERYTHING)]);
     std::fs::write(folder.path().join("schema.json"), squishbox(folder.path(), &["schema"]).out).unwrap();
@@ -231,6 +262,9 @@ fn the_schema_accepts_every_built_in_scene_and_refuses_what_the_program_does() {
         "world.gravity = [0, 1]",
         "body.b.cage = 4.5",
         "wrld.rate = 1",
+        "bridge.b.sections = [{ type = 'tunnel' }]",
+        "wall.w.towers.roof.hight = 3",
+        "gate.g.parts.road.color = '#000000'",
     ];
     for (index, fault) in faults.iter().enumerate() {
         assert!(Scene::parse(fault, "bad.toml").is_err());

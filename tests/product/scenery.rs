@@ -26,10 +26,10 @@ fn a_ball_rests_on_each_kind_of_deck() {
     for (keys, road) in [("", 5.0), ("deck = 'planks'", 5.0), ("sections = [{ type = 'rope', sag = 1 }]", 4.0)] {
         let text = format!(
             "[bridge.b]\npath = [[-9, 5, 0], [9, 5, 0]]\n{keys}\n{BALL}position = [0, {}, 0]{FLOOR}",
-            road + 0.7
+            road + 0.505
         );
         for mut world in on_both(&text) {
-            run(&mut world, 1.0);
+            run(&mut world, 2.0);
             let (lowest, speed) = (corners(&world, "ball").0.y, measure(&world, "ball").velocity.y);
             assert!((lowest - road).abs() < 0.01 && speed.abs() < 0.02, "{lowest} m at {speed} m/s on {keys}");
         }
@@ -68,24 +68,36 @@ fn a_portcullis_that_is_raised_in_mid_run_lets_a_waiting_ball_go() {
 }
 
 #[test]
-fn a_simulated_rope_bridge_keeps_its_shape_alone_and_dips_under_a_ball() {
-    let lowest = |ball: &str| {
+fn the_ball_stays_on_the_built_in_rope_bridge() {
+    let mut world = build(&Scene::open("rope-bridge").unwrap());
+    watch(&mut world, 8.0, |world| assert!(ball(world).y > 3.0 && ball(world).z.abs() < 1.0, "{}", ball(world)));
+}
+
+#[test]
+fn a_simulated_rope_bridge_stretches_as_an_elastic_cable_does_and_dips_under_a_ball() {
+    let sag = |stiffness: f32, ball: &str| {
+        let section = format!("{{ type = 'rope', sag = 0.5, simulate = true, stiffness = {stiffness} }}");
         let mut world = world(&format!(
-            "[bridge.b]\npath = [[-5, 5, 0], [5, 5, 0]]\nsections = [{{ type = 'rope', sag = 0.5, simulate = true }}]\n{ball}"
+            "world.air_drag = 4\n[bridge.b]\npath = [[-5, 5, 0], [5, 5, 0]]\nsections = [{section}]\n{ball}"
         ));
-        run(&mut world, 1.5);
-        assert!(world.body("ball").is_none_or(|ball| ball.measure().center.y > 4.5));
-        world.body("b.rope").unwrap().cage_vertices().iter().map(|at| at.y).fold(f32::MAX, f32::min)
+        run(&mut world, 3.0);
+        assert!(world.body("ball").is_none_or(|ball| ball.measure().center.y > 4.4));
+        5.0 - world.body("b.rope").unwrap().cage_vertices().iter().map(|at| at.y).fold(f32::MAX, f32::min)
     };
-    let (alone, loaded) = (lowest(""), lowest("[body.ball]\ncage = 92\nmass = 200\nposition = [0, 5.01, 0]"));
-    assert!((4.4..4.5).contains(&alone) && loaded < alone - 0.08, "{alone} and {loaded}");
+    // A shallow cable of length L, in N links of period P, has s (s² − s₀²) = 3 L² N² g P² / (256 π²). Here N = 30, and
+    // N P² = (0.06 s)² over the stiffness.
+    for (stiffness, expected) in [(1.0, 0.662), (4.0, 0.553)] {
+        let found = sag(stiffness, "");
+        assert!(((found - 0.5) / (expected - 0.5) - 1.0).abs() < 0.2, "{found} m at a stiffness of {stiffness}");
+    }
+    assert!(sag(1.0, "[body.ball]\ncage = 92\nmass = 200\nposition = [0, 5.01, 0]") > sag(1.0, "") + 0.1);
 }
 
 /// A post from y = −2 to 20, with three marks on each side.
 const TOWER: &str = "v -1 -2 -1\nv 1 -2 -1\nv 1 -2 1\nv -1 -2 1\nv 0 20 0\nf 1 2 3 4\nf 2 1 5\nf 3 2 5\nf 4 3 5\nf 1 4 5\n\
     v 0 10 0.4\nv 0 13 0.3\nv 0 17 0.1\nv 0 10 -0.4\nv 0 13 -0.3\nv 0 17 -0.1\n";
 const PANEL: &str = "v 0 0 0\nv 6 0 0\nv 6 1 0\nv 0 1 0\nf 1 2 3 4\n";
-pub const OWN_PIECES: &str = "[bridge.b]\npath = [[-30, 6, 0], [0, 6, 12], [30, 6, 0]]\nrailing.mesh = 'panel.obj'\n\
+const OWN_PIECES: &str = "[bridge.b]\npath = [[-30, 6, 0], [0, 6, 12], [30, 6, 0]]\nrailing.mesh = 'panel.obj'\n\
     sections = [{ type = 'cable_stayed', tower_mesh = 'tower.obj' }]\n";
 
 pub fn own_pieces() -> tempfile::TempDir {

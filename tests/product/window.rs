@@ -19,6 +19,8 @@ const MIDDLE_OF_TIMELINE: [usize; 2] = [462, 700];
 const CPU: [usize; 2] = [1197, 20];
 const GPU: [usize; 2] = [1249, 20];
 const SCENES: [usize; 2] = [36, 20];
+const BUILD: [usize; 2] = [190, 20];
+const FIRST_PLAN: [usize; 2] = [230, 52];
 /// Whichever built-in scene is there will do.
 const AMID_THE_SCENES: [usize; 2] = [100, 230];
 const WORLD: [usize; 2] = [928, 94];

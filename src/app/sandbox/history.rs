@@ -54,15 +54,18 @@ impl History {
         self.trim();
     }
 
-    /// Models count once, and not at all if the latest entry has them, since the world most likely does too.
+    /// Models and scenery count once, and not at all if the latest entry has them, since the world most likely does too.
     fn bytes(&self) -> usize {
         let (mut seen, mut bytes) = (FxHashSet::default(), 0);
         for (age, Entry { past, .. }) in
             self.done.iter().rev().chain(&self.undone).filter(|entry| entry.past.moment.is_some()).enumerate()
         {
             let figures = past.moment.iter().flat_map(|moment| &moment.bodies).map(|(_, label)| &label.figure);
-            let own = figures.filter(|figure| seen.insert(Arc::as_ptr(figure)) && age > 0);
-            bytes += past.bytes() + own.map(|figure| figure.bytes()).sum::<usize>();
+            let figures = figures.map(|figure| (Arc::as_ptr(figure).addr(), figure.bytes()));
+            let assemblies =
+                past.moment.iter().flat_map(|moment| &moment.scenery).flat_map(|own| &own.model.assemblies);
+            let shared = figures.chain(assemblies.map(|assembly| (Arc::as_ptr(assembly).addr(), assembly.bytes())));
+            bytes += past.bytes() + shared.filter(|own| seen.insert(own.0) && age > 0).map(|own| own.1).sum::<usize>();
         }
         bytes
     }

@@ -142,6 +142,7 @@ impl Control {
             _ if !self.parameter.words.iter().any(|word| self.effective.is_word(word)) => self.effective.clone(),
             Form::Color => Color::hex(0xb0b0b0).value(),
             Form::Vector | Form::Counts => Value::List(vec![self.tidy(middle(scale)); 3]),
+            Form::Pair => Value::List(vec![self.tidy(middle(scale)); 2]),
             _ => self.tidy(middle(scale)),
         }
     }
@@ -240,9 +241,13 @@ fn text(ui: &mut Ui, value: &Value) -> Option<Value> {
     edit.filter(|typed| typed != value)
 }
 
-/// A unit as it follows a number: `60 /s`, since `60 1/s` reads as two numbers.
+/// A unit as it follows a number: `60 /s`, since `60 1/s` reads as two numbers. A long one is left to the tooltip.
 fn suffix(unit: &str) -> String {
-    if unit.is_empty() { String::new() } else { format!(" {}", unit.trim_start_matches('1')) }
+    if unit.is_empty() || unit.chars().count() > 5 {
+        String::new()
+    } else {
+        format!(" {}", unit.trim_start_matches('1'))
+    }
 }
 
 fn is_logarithmic(&Scale { usual: [low, high], .. }: &Scale) -> bool {
@@ -258,11 +263,15 @@ fn middle(scale: &Scale) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::param::{Parameters, Table};
+    use crate::param::{Kind, Parameters, Table};
 
     fn all_settings() -> Vec<Box<dyn Parameters>> {
         let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind(String::new()));
-        let groups = named.iter().chain(&[Table::World, Table::Terrain]).map(crate::scene::groups_of_kind);
+        let designs = Kind::ALL.map(|kind| crate::scenery::Design::new(&kind.site("")));
+        let scenery =
+            designs.iter().flat_map(|design| design.sites()).chain([Kind::Bridge.site("").within("sections.0")]);
+        let tables = named.into_iter().chain([Table::World, Table::Terrain, Table::Camera, Table::Stamp(0)]);
+        let groups = tables.chain(scenery.map(Table::Scenery)).map(|table| crate::scene::groups_of_kind(&table));
         groups.flat_map(|groups| groups.fixed.into_iter().chain(groups.live)).collect()
     }
 
@@ -277,6 +286,17 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_font_has_every_sign_in_the_units_and_the_help() {
+        let mut output = crate::app::ui::context().run_ui(Default::default(), |ui| {
+            for parameter in all_settings().iter().flat_map(|settings| settings.declared()) {
+                let (text, font) = (parameter.accepts() + parameter.help, egui::FontId::proportional(12.0));
+                assert!(ui.fonts_mut(|fonts| fonts.has_glyphs(&font, &text)), "{text}");
+            }
+        });
+        output.textures_delta.clear();
     }
 
     #[test]

@@ -39,6 +39,7 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
         let time =
             AxisHints::new_x().label_spacing(20.0..=24.0).formatter(|mark, _| format!("{} s", rounded(mark.value)));
         let value = AxisHints::new_y().label_spacing(12.0..=14.0).min_thickness(34.0);
+        let plot = plot.include_x(last.time).include_x(samples[0].time.min(last.time - 1.0));
         let plot = plot.include_y(included).custom_x_axes(vec![time]).custom_y_axes(vec![value]);
         let plot = plot
             .x_grid_spacer(round_marks)

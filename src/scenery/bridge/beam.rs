@@ -29,7 +29,7 @@ impl Span {
         }
         let cuts = deck.cuts(self.range.clone(), spacing);
         let goes_round = deck.curve.is_closed && self.range == deck.curve.whole();
-        if out.affords(50.0 * (cuts.len() as u32 * self.settings.columns) as f32, &self.key("spacing")) {
+        if out.affords(500.0 * (cuts.len() as u32 * self.settings.columns) as f32, &self.key("spacing")) {
             let inner = &cuts[usize::from(!goes_round)..cuts.len() - 1];
             inner.iter().for_each(|&along| self.pillar(out, &deck.curve.at(along), depth));
         }

@@ -35,7 +35,7 @@ impl Span {
                 let points = tower.attachments(edge.side, settings.stays.unwrap_or(fitting.clamp(1.0, 500.0) as u32));
                 let [first, here, last] = [bay.start, middle(&bay), bay.end].map(|along| edge.distance_at(along));
                 let room = 0.96 * (here - first).min(last - here) - offset;
-                let spacing = settings.spacing.unwrap_or(room / (points.len().max(2) - 1) as f32);
+                let spacing = settings.spacing.unwrap_or(room.max(0.0) / (points.len().max(2) - 1) as f32);
                 for ((level, &on_tower), way) in
                     points.iter().enumerate().flat_map(|point| [(point, -1.0), (point, 1.0)])
                 {
@@ -52,7 +52,10 @@ impl Span {
             }
         }
         if missed > 0 {
-            self.warn(out, format!("{missed} stays would pass its ends and are left out; lower `stays` or `spacing`"));
+            self.warn(
+                out,
+                format!("{missed} stays would pass its ends and are left out; lower `offset`, `stays` or `spacing`"),
+            );
         }
     }
 
@@ -62,6 +65,9 @@ impl Span {
         let count = settings.towers.unwrap_or(2);
         let height = self.tower_height((self.length() / 7.0).max(2.5 * deck.half));
         let sag = settings.sag.unwrap_or(0.88 * height);
+        if sag >= height {
+            self.warn(out, "its cables hang below the deck; lower `sag`, or raise `tower_height`".into());
+        }
         let main = self.length() / (count as f32 - 1.0 + 2.0 * SIDE_SPAN);
         let towers: Vec<_> = (0..count).map(|index| self.range.start + main * (SIDE_SPAN + index as f32)).collect();
         let red = |part: Part| part.of(Substance::Steel).colored(0xb5402c);

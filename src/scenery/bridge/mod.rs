@@ -24,6 +24,7 @@ use super::path::Path;
 use super::stuff::{Part, Substance};
 use super::workshop::Workshop;
 use crate::error::{Error, Result};
+use crate::param::{Field, Parameter, Parameters};
 
 /// A section or a gap shorter than this is left out, in m.
 const SHORTEST: f32 = 0.25;
@@ -125,6 +126,15 @@ impl Bridge {
                 );
                 return Err(Error::new(cause, "give each its own part of the length, from 0 to 1")
                     .about(&format!("{prefix}start")));
+            }
+            let given = section
+                .values()
+                .into_iter()
+                .zip(SectionSettings::default().values())
+                .filter(|(own, usual)| own.1 != usual.1);
+            for ((Parameter { key, .. }, _), _) in given.filter(|(own, _)| !section.heeds(own.0.help)) {
+                let kind = section.r#type.value();
+                shop.model.warnings.push(format!("`{key}` does nothing in section {index}, whose `type` is {kind}"));
             }
             if (end - start) * length < SHORTEST {
                 shop.model

@@ -4,10 +4,11 @@ use glam::Vec3;
 
 use super::deck::{Deck, PLANK_THICKNESS};
 use super::span::{Span, footing};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::Mesh;
+use crate::param::rounded;
 use crate::scenery::builder::{Builder, Coat};
-use crate::scenery::curve::{Curve, divide, split};
+use crate::scenery::curve::{Curve, divide, middle, split};
 use crate::scenery::model::{Placement, Sheet};
 use crate::scenery::stuff::{Part, Substance};
 use crate::scenery::surface::ROD;
@@ -37,10 +38,10 @@ pub fn catenary(length: f32, rise: f32, sag: f32) -> impl Fn(f32) -> f32 {
 
 impl Span {
     /// The line of its planks, which starts at 0.
-    fn hanging_line(&self) -> Curve {
+    fn hanging_line(&self, sag: f32) -> Curve {
         let line = self.deck.curve.part(self.range.clone());
         let rise = line.at(line.length()).point.y - line.at(0.0).point.y;
-        let drop = catenary(line.length(), rise, self.settings.sag.unwrap_or(self.length() / 18.0));
+        let drop = catenary(line.length(), rise, sag);
         line.draped((self.length() / 32.0).min(1.0), |station| station.point.y - drop(station.along))
     }
 
@@ -49,7 +50,18 @@ impl Span {
     }
 
     pub(super) fn rope(&self, out: &mut Builder<'_>) {
-        let (deck, line, thickness) = (&self.deck, self.hanging_line(), self.rope_thickness());
+        let center = self.deck.curve.at(middle(&self.range)).point;
+        let clearance = out.sound(center).map_or(f32::INFINITY, |found| center.y - found.surface);
+        let sag = self.settings.sag.unwrap_or((self.length() / 18.0).min(0.6 * clearance).max(0.01));
+        if sag > self.length() {
+            let cause = format!("a `sag` of {sag} m is more than the section's length");
+            return out.refuse(
+                Error::new(cause, format!("give at most {} m", rounded(0.99 * self.length()))).about(&self.key("sag")),
+            );
+        } else if sag > clearance {
+            self.warn(out, "its planks hang into the ground; raise the `path`, or lower `sag`".into());
+        }
+        let (deck, line, thickness) = (&self.deck, self.hanging_line(sag), self.rope_thickness());
         deck.lay_planks(out, &line, line.whole(), self.planks.unwrap_or([0.25, 0.04]));
         let (edge, under) = (deck.cable_line(), -PLANK_THICKNESS - 0.5 * thickness);
         let [rope, tie] = [Part::Cable, Part::Hanger].map(|part| part.of(Substance::Plain).colored(0xb99b6b));
@@ -62,9 +74,10 @@ impl Span {
                 out.rod(tie, [under, HAND_HEIGHT].map(|height| station.at(lateral, height)), 0.5 * thickness);
                 out.count("hangers", 1);
             }
-            if !self.settings.simulate {
-                out.sweep(Coat::UNSEEN, line.knots(), [lateral - 0.03, lateral + 0.03], [0.0, HAND_HEIGHT]);
-            }
+            // Hand ropes bear no load, so they stop a body where they hang. A simulated deck swings clear under them.
+            let (beside, foot) =
+                if self.settings.simulate { (lateral.signum() * (deck.half + 0.1), 0.12) } else { (lateral, 0.0) };
+            out.sweep(Coat::UNSEEN, line.knots(), [beside - 0.03, beside + 0.03], [foot, HAND_HEIGHT]);
         }
         match self.settings.simulate {
             true => out.assembly.sheet = Some(self.sheet(&line)),
@@ -91,8 +104,8 @@ impl Span {
         }
         let pins = (0..=columns).flat_map(|column| [column, rows * (columns + 1) + column]).collect();
         // A strut's stiffness goes as its mass over P², and the stretch under the deck's own weight as rows · P².
-        let period = 0.03 / (rows as f32 * self.settings.stiffness).sqrt();
-        Sheet { mesh, pins, mass: self.settings.mass * 2.0 * half * line.length(), period }
+        let period = 0.06 / (rows as f32 * self.settings.stiffness).sqrt();
+        Sheet { mesh, pins, mass: (self.settings.mass * 20.0 * half * line.length()).ceil() / 10.0, period }
     }
 
     /// They stand still even if the planks do not.

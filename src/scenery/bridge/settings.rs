@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::param::{Scale, choices, parameters};
+use crate::param::{Field, Scale, choices, parameters};
 use crate::scenery::path::PLACE;
 
 const SPACING: Scale = Scale::new("m", 0.2, 2000.0).usually(1.0, 60.0);
@@ -141,7 +141,6 @@ parameters! {
 impl SectionSettings {
     /// Whether a key means anything for its type, as the key's help says before a colon.
     pub fn heeds(&self, help: &str) -> bool {
-        use crate::param::Field;
         let own = self.r#type.value().unquoted().replace('_', "-");
         let mut lists = help.split(". ").filter_map(|sentence| sentence.split_once(':')).peekable();
         lists.peek().is_none() || lists.any(|(types, _)| types.to_lowercase().split(", ").any(|name| name == own))

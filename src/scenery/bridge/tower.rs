@@ -111,7 +111,7 @@ impl<'a> Tower<'a> {
             };
             let rings = [((foot - station.point.y).min(-0.05), 1.1), (0.0, 1.05), (self.height, 0.75)].map(ring);
             for corner in 0..4 {
-                out.band(stuff.solid(), rings.map(|ring| [ring[(corner + 1) % 4], ring[corner]]));
+                out.band(stuff.solid(), rings.map(|ring| [ring[corner], ring[(corner + 1) % 4]]));
             }
             out.polygon(stuff.solid(), &rings[2]);
         }

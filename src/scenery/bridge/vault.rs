@@ -35,7 +35,12 @@ impl Span {
                 footing(out, &curve.at(middle(&pier)), [0.5 * (pier.end - pier.start), 1.5 * half]).min(lowest);
             slices.extend(stations.iter().map(|station| Slice::new(station, [-half, half], [bottom, top(station)])));
             if let Some(arch) = after {
-                slices.extend(arch.slices(curve, [-half, half], top));
+                slices.extend(arch.slices(
+                    curve,
+                    arch.center - arch.radius..arch.center + arch.radius,
+                    [-half, half],
+                    top,
+                ));
                 let size = Vec2::new(0.15 * arch.radius, ring_depth(arch.radius)).max(Vec2::splat(0.15));
                 let layers = [[-half - 0.07, -half + 0.5 * size.y], [half - 0.5 * size.y, half + 0.07]];
                 arch.ring(out, Part::Arch.of(Substance::Stone).colored(0xc9c1ae), curve, size, &layers);
@@ -69,7 +74,7 @@ impl Span {
             out.refuse(Error::new(cause, remedy).about(&self.key("spacing")));
         }
         let count = (self.length() / spacing + 0.01).floor().max(1.0);
-        out.affords(300.0 * count, &self.key("spacing")).then_some(())?;
+        out.affords(3000.0 * count, &self.key("spacing")).then_some(())?;
         let first = center.along - 0.5 * (count - 1.0) * spacing + settings.offset.unwrap_or(0.0) % spacing;
         let fits = |center: &f32| {
             self.range.start + 0.5 * LEAST_PIER < center - radius && center + radius < self.range.end - 0.5 * LEAST_PIER

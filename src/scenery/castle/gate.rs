@@ -66,7 +66,7 @@ impl Gate {
         let (center, along_wall, thickness) = seated.unwrap_or((settings.position, Vec3::X, 2.0));
         let ahead =
             settings.heading.map_or(along_wall, |degrees| Quat::from_rotation_y(degrees.to_radians()) * Vec3::X);
-        let level = shop.ground.terrain_at(center).filter(|_| settings.follow_terrain).unwrap_or(settings.position.y);
+        let level = shop.ground.terrain_at(center).filter(|_| settings.follow_terrain).unwrap_or(center.y);
         let line =
             Curve::polyline(&[-0.5, 0.5].map(|side| center.with_y(level) + side * settings.width * ahead), false);
 
@@ -121,9 +121,22 @@ impl Job for Gatehouse {
         let ends = [line.at(0.0), line.at(line.length())];
         let plan = [(0, 1), (1, 1), (1, 0), (0, 0)].map(|(end, side)| ends[end].at(laterals[side], 0.0));
         let bottom = out.footing(plan).map_or(foot, |footing| footing.min(foot)).min(arch.spring);
-        let pier = |range: [f32; 2]| range.map(|along| Slice::new(&line.at(along), laterals, [bottom, foot + height]));
-        let piers = [pier([0.0, arch.center - arch.radius]), pier([arch.center + arch.radius, line.length()])];
-        let slices = [&piers[0][..], &arch.slices(line, laterals, |_| foot + height), &piers[1]].concat();
+        // However ruined it is, it keeps its arch.
+        let (losses, least) = (masonry.losses(line), arch.spring + arch.radius + LEAST_STONE);
+        let (opening, mut slices) = (arch.center - arch.radius..arch.center + arch.radius, Vec::new());
+        for zone in [0.0..opening.start, opening.clone(), opening.end..line.length()] {
+            for (range, loss) in &losses {
+                let (range, top) =
+                    (range.start.max(zone.start)..range.end.min(zone.end), (foot + height * (1.0 - loss)).max(least));
+                match zone == opening {
+                    _ if range.is_empty() => {}
+                    true => slices.extend(arch.slices(line, range, laterals, |_| top)),
+                    false => slices.extend(
+                        [range.start, range.end].map(|along| Slice::new(&line.at(along), laterals, [bottom, top])),
+                    ),
+                }
+            }
+        }
         masonry.build(out, [Part::Wall, Part::Walkway], &slices, true);
 
         for (along, sides) in [(arch.center - arch.radius, [1, 0]), (arch.center + arch.radius, [0, 1])] {
@@ -140,9 +153,10 @@ impl Job for Gatehouse {
             Vec2::new(1.6 * masonry.brick.y, (1.2 * masonry.brick.x).min(foot + height - arch.spring - arch.radius));
         arch.ring(out, masonry.stuff(Part::Trim), line, stone, &layers);
 
-        for edge in masonry.standing(&Curve::polyline(&plan, true)) {
-            self.battlements.build(out, masonry, &edge.offset(0.0, *height), "battlements");
+        if losses.iter().any(|(_, loss)| *loss > 0.0) {
+            return masonry.scatter_rubble(out, line, 0.5 * depth);
         }
+        self.battlements.build(out, masonry, &Curve::polyline(&plan, true).offset(0.0, *height), "battlements");
         let sill = arch.spring + arch.radius + stone.y + 0.7;
         for (side, ahead) in
             [(1, ends[0].ahead()), (0, -ends[0].ahead())].into_iter().filter(|_| sill + 2.6 < foot + height)

@@ -6,9 +6,9 @@ use glam::{Vec3, Vec3Swizzles};
 
 use super::settings::{Detail, Masonry, RoofSettings};
 use crate::scenery::builder::Builder;
-use crate::scenery::curve::{bearing, divide, parts};
+use crate::scenery::curve::{CORNER, bearing, divide, parts};
 use crate::scenery::model::Placement;
-use crate::scenery::outline::{Outline, cover, sides};
+use crate::scenery::outline::{Outline, cover, encloses, sides};
 use crate::scenery::piece::Piece;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 use crate::scenery::surface::BLOCK;
@@ -43,11 +43,26 @@ impl Roof {
         for [a, b, c] in cover(&rings[0], &[]) {
             out.polygon(Part::Roof.of(Substance::Wood).solid(), &[a, c, b]);
         }
+        let (step, climb) = (run / count, rise / count);
         for (index, loops) in rings[..count as usize].iter().enumerate() {
             let left = slant * (1.0 - index as f32 / count);
-            for side in loops.iter().flat_map(|corners| sides(corners)) {
-                let up = (Vec3::Y.cross(bearing(side[0], side[1])) * run + Vec3::Y * rise) / slant;
-                self.lay_row(out, masonry, side, up * (slant / count * (1.0 + self.settings.overlap)).min(left), index);
+            for corners in loops {
+                let travels: Vec<_> = (0..corners.len()).map(|corner| hip(corners, corner) * step).collect();
+                for (corner, [from, to]) in sides(corners).enumerate() {
+                    let (ahead, next) = (bearing(from, to), travels[(corner + 1) % corners.len()]);
+                    let inward = Vec3::Y.cross(ahead);
+                    // Under a lower ridge there is no next ring, and a whole shingle would stick out beyond it.
+                    let goes_on = encloses(&rings[index + 1], from.midpoint(to) + 1.02 * step * inward);
+                    let length = (slant / count * if goes_on { 1.0 + self.settings.overlap } else { 0.7 }).min(left);
+                    let ends = [from + ahead * 0.7 * ahead.dot(travels[corner]), to + ahead * 0.7 * ahead.dot(next)];
+                    if (ends[1] - ends[0]).dot(ahead) > 0.0 {
+                        self.lay_row(out, masonry, ends, (inward * run + Vec3::Y * rise) * length / slant, index);
+                    }
+                    if masonry.detail == Detail::High && travels[corner] != Vec3::ZERO {
+                        let ends = [from, from + 1.15 * (travels[corner] + climb * Vec3::Y)];
+                        out.rod(self.stuff().cladding(), ends, 0.9 * self.settings.shingle_width);
+                    }
+                }
             }
         }
         low + rise
@@ -77,4 +92,12 @@ impl Roof {
         }
         out.count("shingles", last + row % 2);
     }
+}
+
+/// How far a corner of a ring moves for each metre that the ring shrinks, if it is a hip; else zero.
+fn hip(corners: &[Vec3], index: usize) -> Vec3 {
+    let at = |index: usize| corners[index % corners.len()];
+    let (from, to) = (bearing(at(index + corners.len() - 1), at(index)), bearing(at(index), at(index + 1)));
+    let is_hip = from.cross(to).y > 0.0 && (-0.9..CORNER).contains(&from.dot(to));
+    if is_hip { Vec3::Y.cross(from + to) / (1.0 + from.dot(to)) } else { Vec3::ZERO }
 }

@@ -75,7 +75,11 @@ impl Wall {
         };
         let (gallery_roof, tower_roof) = (roof(&self.hoarding_roof), roof(&self.tower_roof));
 
-        for stretch in between(&line, gaps.clone()).into_iter().map(|range| line.part(range)) {
+        let stretches = between(&line, gaps.clone());
+        if stretches.is_empty() {
+            return Err(Error::new("a gate takes up the whole of this wall", "make its `path` longer").about("path"));
+        }
+        for stretch in stretches.into_iter().map(|range| line.part(range)) {
             for standing in masonry.standing(&stretch) {
                 let edge = |line: &Curve| line.offset(0.5 * thickness, height);
                 let inner = (settings.battlements_on == Sides::Both).then(|| edge(&standing.reversed()));

@@ -129,3 +129,17 @@ fn a_spline_passes_through_its_points_and_is_measured_by_its_length_in_plan() {
     assert!(points.iter().all(|&point| circle.nearest(point).point.distance(point) < 1e-4));
     assert!(circle.offset(2.0, 1.0).points().all(|point| (point.xz().length() - 12.0).abs() < 0.03 && point.y == 1.0));
 }
+
+#[test]
+fn keys_that_do_nothing_or_hang_things_too_low_are_warned_of() {
+    for (section, warning) in [
+        ("sag = 3", "`sag` does nothing"),
+        ("type = 'rope'\nsag = 9", "into the ground"),
+        ("type = 'suspension'\nsag = 30", "below the deck"),
+        ("type = 'cable_stayed'\noffset = 50", "lower `offset`"),
+    ] {
+        assert!(matches!(&bridge(PATHS[0], "", section).warnings[..], [only] if only.contains(warning)), "{section}");
+    }
+    let low = bridge("path = [[-60, 4, 0], [60, 4, 0]]", "", "type = 'rope'");
+    assert!(low.warnings.is_empty() && placements(&low, Part::Deck).all(|plank| plank.position.y > 1.0));
+}

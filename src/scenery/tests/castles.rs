@@ -78,7 +78,9 @@ fn foundations_reach_a_terrain_and_a_wall_keeps_its_height_above_it() {
     let wall = triangles(&world.scenery[0].model, &[Part::Wall, Part::Walkway]);
     for at in (1..48).map(|x| Vec3::new(x as f32, 0.0, 0.1)) {
         let [top, bottom] = [50.0, -50.0].map(|y| first_hit(&wall, at.with_y(y), at.with_y(-y)).unwrap().0.y);
-        assert!((top - ground(at) - 6.0).abs() < 0.3 && bottom < ground(at), "{bottom} to {top} at {at}");
+        // Heights are means over ±3 m, and straight for 3 m between. That misses by 4.1 m² times the curvature, which on
+        // this hill is up to 0.14 / m.
+        assert!((top - ground(at) - 6.0).abs() < 0.58 && bottom < ground(at), "{bottom} to {top} at {at}");
     }
     // Seen from below, all that is a pillar starts under the ground, but for the caps and the ends of beams.
     let pillars = triangles(&world.scenery[1].model, &[Part::Pillar]);
@@ -95,4 +97,13 @@ fn low_detail_has_the_same_collider_and_a_small_share_of_the_triangles() {
         ["high", "low"].map(|detail| models(&format!("[wall.w]\n{}\ndetail = '{detail}'", PATHS[3])).remove(0));
     assert!(high.assemblies.iter().zip(&low.assemblies).all(|(high, low)| high.collider == low.collider));
     assert!(!low.counts().contains_key("bricks") && 10 * low.counts()["triangles"] < high.counts()["triangles"]);
+}
+
+#[test]
+fn a_gate_stands_as_high_as_its_wall_and_falls_with_its_ruin() {
+    let gate = |keys: &str| models(&format!("[wall.w]\npath = [[-20, 4, 0], [20, 16, 0]]\n[gate.g]\n{keys}")).remove(1);
+    let [whole, ruined] = ["", "ruin = 1"].map(gate);
+    let [low, high] = [whole.bounds().min.y, whole.bounds().max.y];
+    assert!((9.5..10.01).contains(&low) && high > 20.0 && ruined.bounds().max.y < high - 3.0, "{low} to {high}");
+    assert_sound(&ruined, "a ruined gate");
 }

@@ -9,7 +9,7 @@ use glam::{Vec3, Vec3A};
 
 use super::{Model, Part, Placement};
 use crate::Scene;
-use crate::mesh::{blend, nearest_on_triangle, segment_hit};
+use crate::mesh::{blend, nearest_on_triangle};
 
 /// Straight, curved, climbing, with corners, and closed.
 const PATHS: [&str; 5] = [
@@ -58,8 +58,17 @@ fn distance(triangles: &[[Vec3A; 3]], point: Vec3) -> f32 {
 
 /// Where a segment first meets them, and whether that is from behind.
 fn first_hit(triangles: &[[Vec3A; 3]], from: Vec3, to: Vec3) -> Option<(Vec3, bool)> {
-    let hits = triangles.iter().filter_map(|&corners| segment_hit([from.into(), to.into()], corners));
-    hits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(share, is_from_behind)| (from.lerp(to, share), is_from_behind))
+    // In double precision, since the triangles are small and the segments long.
+    let (start, along) = (from.as_dvec3(), to.as_dvec3() - from.as_dvec3());
+    let hit = |corners: &[Vec3A; 3]| {
+        let [a, b, c] = corners.map(|corner| corner.as_dvec3() - start);
+        let sides = glam::DVec3::from_array([a.cross(b), b.cross(c), c.cross(a)].map(|normal| normal.dot(along)));
+        let share = a.dot(b.cross(c)) / sides.element_sum();
+        let is_within = sides.min_element() >= 0.0 || sides.max_element() <= 0.0;
+        (is_within && (0.0..=1.0).contains(&share)).then_some((share, sides.element_sum() > 0.0))
+    };
+    let first = triangles.iter().filter_map(hit).min_by(|a, b| a.0.total_cmp(&b.0));
+    first.map(|(share, is_from_behind)| ((start + share * along).as_vec3(), is_from_behind))
 }
 
 /// Every number is finite, every face agrees with its normals, and no ray from outside meets the back of one.

@@ -133,3 +133,27 @@ fn an_edit_on_disk_is_taken_up_and_a_broken_one_leaves_the_scene_running() {
     desktop.poll("the card to go", red_outline, |&pixels| pixels == 0);
     assert_eq!(desktop.quit()["state_hash"], state_hash_without_a_window(&[&scene, "--steps", "0"]));
 }
+
+#[test]
+fn a_bridge_is_drawn_from_the_menu_and_a_point_of_it_is_dragged_and_saved() {
+    let (scene, _folder) = scene_file("camera = { position = [0, 60, 60], target = [0, 0, 0] }\n[collider.floor]\n");
+    let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
+    desktop.click(BUILD);
+    let has_menu = |desktop: &mut Desktop| desktop.pixels()[200 * WIDTH + 330][0] < 0x60;
+    desktop.poll("the menu", has_menu, |&has_menu| has_menu);
+    desktop.click(FIRST_PLAN);
+    desktop.poll("the menu to close", has_menu, |&has_menu| !has_menu);
+    [[250, 380], [660, 380]].into_iter().for_each(|place| desktop.click(place));
+    desktop.title_with("*mine.toml");
+    // With the camera where it is, the ring at the middle of the deck is 46 pixels above the ground that was clicked.
+    desktop
+        .xdotool("key Escape mousemove 454 334 mousedown 1 mousemove 456 280 mousemove 456 250 mouseup 1 key ctrl+s");
+    let saved = |_: &mut Desktop| std::fs::read_to_string(&scene).unwrap();
+    let text = desktop.poll("the scene to be saved", saved, |text| text.contains("[[bridge.bridge.sections]]"));
+    assert_eq!(text.lines().find(|line| line.starts_with("path")).unwrap().matches('[').count(), 4, "{text}");
+    let bridge = desktop.quit()["scenery"]["bridge"].take();
+    assert!(
+        bridge["bounds"][0][2].as_f64() < Some(-10.0) && bridge["counts"]["pillars"].as_u64() > Some(0),
+        "{bridge}"
+    );
+}
