@@ -85,8 +85,9 @@ fn a_simulated_rope_bridge_stretches_as_an_elastic_cable_does_and_dips_under_a_b
         5.0 - world.body("b.rope").unwrap().cage_vertices().iter().map(|at| at.y).fold(f32::MAX, f32::min)
     };
     // A shallow cable of length L, in N links of period P, has s (s² − s₀²) = 3 L² N² g P² / (256 π²). Here N = 30, and
-    // N P² = (0.06 s)² over the stiffness.
-    for (stiffness, expected) in [(1.0, 0.662), (4.0, 0.553)] {
+    // N P² = (0.06 s)² over the stiffness. A strut is stiffer by the mean length over its own, which with diagonals
+    // is 1.14.
+    for (stiffness, expected) in [(1.0, 0.647), (4.0, 0.547)] {
         let found = sag(stiffness, "");
         assert!(((found - 0.5) / (expected - 0.5) - 1.0).abs() < 0.2, "{found} m at a stiffness of {stiffness}");
     }
