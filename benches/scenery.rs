@@ -7,15 +7,17 @@ use squishbox::{Result, Scene};
 const RUNS: usize = 9;
 
 fn main() -> Result<()> {
-    let wall = |length: u32, height: u32| format!("[wall.it]\npath = [[0, 0, 0], [{length}, 0, 0]]\nheight = {height}");
+    let wall = |length: u32, height: u32| {
+        format!("[wall.it]\npath = [[0, 0, 0], [{length}, 0, 0]]\nheight = {height}\ntowers.enabled = false")
+    };
     let vaults = "[collider.floor]\n[bridge.it]\npath = [[0, 10, 0], [125, 14, 20], [250, 10, 0]]\n\
                   sections = [{ type = 'vault', radius = 4, spacing = 10 }]";
     // The largest is first, while the process has no freed memory to use again.
     for (name, text) in [
-        ("a wall of 1,800 by 40 m", wall(1800, 40)),
-        ("a wall of 180 by 40 m", wall(180, 40)),
-        ("a wall of 8,200 by 6 m", wall(8200, 6)),
-        ("a wall of 820 by 6 m", wall(820, 6)),
+        ("a wall of 1,830 by 40 m", wall(1830, 40)),
+        ("a wall of 183 by 40 m", wall(183, 40)),
+        ("a wall of 9,250 by 6 m", wall(9250, 6)),
+        ("a wall of 925 by 6 m", wall(925, 6)),
         ("a bridge of 25 vaults", vaults.into()),
         ("the fortress", include_str!("../scenes/fortress.toml").into()),
     ] {

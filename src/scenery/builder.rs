@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec2, Vec3};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::curve::{Station, plan_distance};
-use super::model::{Assembly, Batch, Placement};
+use super::model::{Assembly, Batch, Placement, RUN};
 use super::piece::Piece;
 use super::stuff::Stuff;
 use super::surface::{BLOCK, ROD, Surface, planar_uv, triangles_of};
@@ -88,7 +89,7 @@ impl<'a> Builder<'a> {
             runs: Vec::new(),
         }));
         assembly.batches.retain(|batch| !batch.placements.is_empty() && !batch.surface.triangles.is_empty());
-        assembly.batches.iter_mut().for_each(Batch::find_runs);
+        assembly.batches.par_iter_mut().for_each(Batch::find_runs);
         refusal.map_or(Ok((assembly, soundings)), Err)
     }
 
@@ -139,6 +140,20 @@ impl<'a> Builder<'a> {
 
     pub fn blocks(&mut self, stuff: Stuff) -> &mut Vec<Placement> {
         self.instances(stuff, &BLOCK, true)
+    }
+
+    /// Many make a batch of their own, so that they need not be copied.
+    pub fn add_blocks(&mut self, stuff: Stuff, placements: Vec<Placement>) {
+        if placements.len() < 8 * RUN {
+            return self.blocks(stuff).extend(placements);
+        }
+        self.assembly.batches.push(Batch {
+            stuff,
+            surface: BLOCK.clone(),
+            is_unit: true,
+            placements,
+            runs: Vec::new(),
+        });
     }
 
     /// Instances of the user's piece, stretched as blocks would be; or else of `built_in`.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use glam::{FloatExt, Quat, Vec3};
+use rayon::prelude::*;
 
 use super::settings::{Detail, Masonry};
 use crate::scenery::builder::{Builder, Coat, Slice, ends_of};
@@ -15,6 +16,8 @@ use crate::scenery::stuff::{Part, Stuff, Substance};
 /// As shares of a brick's height: the joint, and how far a brick stands out.
 const JOINT: f32 = 0.06;
 const PROUD: f32 = 0.08;
+/// A large face is shared among threads, in parts of up to so many bricks.
+const SHARE: f32 = 50_000.0;
 
 /// A part of a band that has no corner.
 struct Run {
@@ -94,22 +97,30 @@ impl Masonry {
         if self.detail == Detail::Low || !out.affords(expected, "brick") {
             return;
         }
-        let (depth, bricks) = (self.brick.z.min(0.5 * room), out.blocks(self.stuff(part).cladding()));
-        let (before, goes_round) = (bricks.len(), plan_distance(rungs[0][1], rungs[rungs.len() - 1][1]) < 1e-3);
-        bricks.reserve((1.1 * expected) as usize);
+        let (depth, mut columns) = (self.brick.z.min(0.5 * room), Vec::new());
+        let goes_round = plan_distance(rungs[0][1], rungs[rungs.len() - 1][1]) < 1e-3;
         for (index, run) in runs.iter().enumerate() {
             let previous = (index > 0 || goes_round).then(|| runs[(index + runs.len() - 1) % runs.len()].ways[1]);
             let next = (index + 1 < runs.len() || goes_round).then(|| runs[(index + 1) % runs.len()].ways[0]);
             for parity in 0..2 {
                 let start = previous.map_or(0.0, |way| self.setback([way, run.ways[0]], depth, parity == 0));
                 let end = next.map_or(0.0, |way| self.setback([run.ways[1], way], depth, parity == 1));
-                for column in self.bond(start..run.length - end, parity) {
-                    self.lay_column(bricks, run, column, parity, depth);
-                }
+                columns.extend(self.bond(start..run.length - end, parity).map(|column| (run, column, parity)));
             }
         }
-        let laid = bricks.len() - before;
-        out.count("bricks", laid);
+        let shares = (expected / SHARE).ceil().max(1.0);
+        let lay = |columns: &[(&Run, Range<f32>, i32)]| {
+            let mut bricks = Vec::with_capacity((1.1 * expected / shares) as usize);
+            for (run, column, parity) in columns {
+                self.lay_column(&mut bricks, run, column.clone(), *parity, depth);
+            }
+            bricks
+        };
+        let laid: Vec<_> = columns.par_chunks(columns.len().div_ceil(shares as usize).max(1)).map(lay).collect();
+        for bricks in laid {
+            out.count("bricks", bricks.len());
+            out.add_blocks(self.stuff(part).cladding(), bricks);
+        }
     }
 
     /// How far short of a corner a course stops. At a square one, the two faces take turns to run through.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{Vec3, Vec3Swizzles};
+use rayon::prelude::*;
 
 use super::settings::{Detail, Masonry, RoofSettings};
 use crate::scenery::builder::Builder;
@@ -37,7 +38,7 @@ impl Roof {
         let (low, slant) = (corners[0].y - (0.6 * eaves * rise / run).min(0.5), run.hypot(rise));
         let count = (slant / self.settings.shingle_length).round().clamp(1.0, MOST_RINGS);
         let ring = |index: u32| outline.shrunk(run * index as f32 / count - eaves, low + rise * index as f32 / count);
-        let rings: Vec<_> = (0..=count as u32).map(ring).collect();
+        let rings: Vec<_> = (0..=count as u32).into_par_iter().map(ring).collect();
 
         cover(&rings[0], &rings[1..].concat()).iter().for_each(|corners| out.polygon(self.stuff().solid(), corners));
         for [a, b, c] in cover(&rings[0], &[]) {
