@@ -41,7 +41,7 @@ pub fn svg(panels: &[&[Race]]) -> String {
                 race.laps.iter().enumerate().filter_map(|(i, lap)| Some((i, lap.as_ref()?))).collect();
             dots.sort_by(|a, b| a.1.ms_per_frame.total_cmp(&b.1.ms_per_frame));
             // Labels go above and below in turn, clear of their neighbours.
-            for ((engine, lap), offset) in dots.into_iter().zip([0.0, -9.0, 17.0, -9.0]) {
+            for ((engine, lap), offset) in dots.into_iter().zip([-9.0, 17.0, -9.0, 17.0]) {
                 let (x, color) = (x_of(lap.ms_per_frame), COLORS[engine]);
                 parts.push(format!("<circle cx='{x:.0}' cy='{middle}' r='5' fill='{color}'/>"));
                 let style = format!("text-anchor='middle' font-size='11' fill='{color}'");
