@@ -10,14 +10,21 @@ use crate::error::{Error, Result};
 
 /// Reads a whole file.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|error| {
-        let remedy = match error.kind() {
-            ErrorKind::NotFound => "check the spelling; a path in a scene is relative to the scene file",
-            ErrorKind::IsADirectory => "name a file inside that folder",
-            _ => "check that you are allowed to read it",
-        };
-        Error::new(format!("cannot read `{}`: {error}", path.display()), remedy)
-    })
+    std::fs::read(path).map_err(|error| unreadable(path, &error))
+}
+
+/// Opens a file that may be too large to read whole.
+pub(crate) fn open(path: &Path) -> Result<std::fs::File> {
+    std::fs::File::open(path).map_err(|error| unreadable(path, &error))
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    let remedy = match error.kind() {
+        ErrorKind::NotFound => "check the spelling; a path in a scene is relative to the scene file",
+        ErrorKind::IsADirectory => "name a file inside that folder",
+        _ => "check that you are allowed to read it",
+    };
+    Error::new(format!("cannot read `{}`: {error}", path.display()), remedy)
 }
 
 /// Text as editors save it: UTF-8 or UTF-16 with or without a byte-order mark, else Windows-1252.

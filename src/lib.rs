@@ -32,6 +32,7 @@ mod device;
 mod error;
 mod export;
 mod files;
+mod geo;
 mod mesh;
 mod param;
 mod relief;

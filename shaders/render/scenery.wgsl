@@ -88,7 +88,8 @@ fn scenery_survey(point: SceneryPoint, @builtin(front_facing) is_front: bool) ->
 fn scenery_fragment(point: SceneryPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let is_piece = point.kind.y != 0u;
     let spot = Spot(point.uv, fwidth(point.uv) + 1e-6, point.sizes.xy, select(vec2f(0.0), point.sizes.zw, is_piece), point.luck);
-    let on_texture = point.uv / point.sizes.xy + select(vec2f(0.0), point.luck.xy, is_piece);
+    // An unmarked road has no lanes to divide by.
+    let on_texture = point.uv / max(point.sizes.xy, vec2f(1e-3)) + select(vec2f(0.0), point.luck.xy, is_piece);
     let texel = textureSample(swatch, swatch_sampler, vec2f(on_texture.x, -on_texture.y)).rgb;
     var albedo = point.color.rgb * texel * pattern(point.kind.x, spot);
     if point.kind.z != 0u {

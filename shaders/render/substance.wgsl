@@ -8,6 +8,8 @@ const CONCRETE = 4u;
 const WOOD = 5u;
 const ASPHALT = 6u;
 const STEEL = 7u;
+const TURF = 9u;
+const FACADE = 10u;
 
 // From one dash on a road to the next, in metres.
 const DASH = 9.0;
@@ -60,7 +62,11 @@ fn pattern(substance: u32, spot: Spot) -> vec3f {
         case STONE, MASONRY, SHINGLES: {
             strengths = vec2f(0.3, 0.22);
         }
-        case CONCRETE: {
+        case TURF: {
+            sizes = array(vec2f(11.0), vec2f(0.5));
+            strengths = vec2f(0.22, 0.25);
+        }
+        case CONCRETE, FACADE: {
             sizes[0] = vec2f(1.1, 2.3);
             strengths = vec2f(0.14, 0.08);
         }
@@ -93,6 +99,14 @@ fn pattern(substance: u32, spot: Spot) -> vec3f {
         let joints = stripes(place, blur + 1e-3, 0.09 * spot.tile.y / spot.tile);
         shade = mix(one_of_many(chances(vec2i(floor(place)))), vec3f(0.945), saturate(max(blur.x, blur.y) - 0.4));
         shade *= (1.0 - 0.5 * joints.x) * (1.0 - 0.5 * joints.y);
+    } else if substance == FACADE {
+        // Below the ground floor there is a darker plinth.
+        let place = spot.uv / spot.tile - vec2f(0.5, 0.56);
+        let blur = spot.blur / spot.tile + 1e-3;
+        let frame = stripes(place, blur, vec2f(0.44, 0.54));
+        let glass = stripes(place, blur, vec2f(0.39, 0.49)) * vec2f(1.0 - stripes(place, blur, vec2f(0.02)).x, 1.0);
+        let wall = 1.0 + 0.2 * frame.x * frame.y;
+        shade = select(mix(vec3f(wall), vec3f(0.07, 0.1, 0.15), glass.x * glass.y), vec3f(0.7), spot.uv.y < 0.0);
     }
     return shade * (1.0 + dot(strengths, vec2f(blotches(spot, sizes[0]), blotches(spot, sizes[1]))));
 }

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
+use indicatif::{ProgressBar, ProgressDrawTarget};
+
 use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
 use crate::{Scene, Simd, World, files};
@@ -49,14 +51,14 @@ impl Source {
         self.path == other.path || self.is_built_in() && self.path.as_os_str().eq_ignore_ascii_case(&other.path)
     }
 
-    pub fn open(self) -> Result<Opened> {
+    pub fn open(self, bar: ProgressBar) -> Result<Opened> {
         // Each file is looked at before it is read, so that no change slips in between.
         let mut watch = Watch::default();
         watch.add((!self.is_built_in()).then(|| self.path.clone()));
         let mut scene = Scene::open(&self.path)?;
         self.overrides.iter().try_for_each(|(key, value)| scene.set(key, value))?;
         watch.add(scene.files().into_iter().filter(|_| !scene.is_snapshot()));
-        let mut world = scene.build()?;
+        let mut world = scene.build_with_bar(bar)?;
         world.set_simd(self.simd);
         Ok(Opened { source: self, scene, world, watch })
     }
@@ -126,6 +128,8 @@ pub(super) struct Library {
     /// Files, latest first, and then the built-in scenes.
     pub entries: Vec<Entry>,
     opening: Option<(Source, JoinHandle<Result<Opened>>)>,
+    /// How far that has got.
+    progress: ProgressBar,
     /// Why the thread that opens a scene could not start.
     refusal: Option<Error>,
 }
@@ -135,7 +139,8 @@ impl Library {
         let entries = BUILT_IN
             .iter()
             .map(|scene| Entry { source: first.beside(scene.name), description: scene.description().into() });
-        let mut library = Self { entries: entries.collect(), opening: None, refusal: None };
+        let mut library =
+            Self { entries: entries.collect(), opening: None, progress: ProgressBar::hidden(), refusal: None };
         library.list(first);
         library
     }
@@ -153,8 +158,9 @@ impl Library {
 
     /// Starts to open `source`, in place of any that is still being opened.
     pub fn open(&mut self, source: Source) {
-        let wanted = source.clone();
-        (self.opening, self.refusal) = match spawn_with_pool(move || wanted.open()) {
+        self.progress = ProgressBar::with_draw_target(Some(100), ProgressDrawTarget::hidden());
+        let (wanted, bar) = (source.clone(), self.progress.clone());
+        (self.opening, self.refusal) = match spawn_with_pool(move || wanted.open(bar)) {
             Ok(thread) => (Some((source, thread)), None),
             Err(error) => (None, Some(error)),
         };
@@ -162,6 +168,11 @@ impl Library {
 
     pub fn opening(&self) -> Option<&Source> {
         self.opening.as_ref().map(|(source, _)| source)
+    }
+
+    /// Of the one that is being opened, if it tells.
+    pub fn percent_done(&self) -> Option<u64> {
+        Some(self.progress.position()).filter(|&percent| percent > 0)
     }
 
     /// The result of [`Self::open`], once, when it is ready.
@@ -193,7 +204,7 @@ mod tests {
         let [scene, model] = ["mine.toml", "m.obj"].map(|name| folder.path().join(name));
         std::fs::write(&scene, "collider.c.mesh = 'm.obj'").unwrap();
         std::fs::write(&model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
-        let mut watch = Source { path: scene.clone(), ..Source::default() }.open().unwrap().watch;
+        let mut watch = Source { path: scene.clone(), ..Source::default() }.open(ProgressBar::hidden()).unwrap().watch;
         for path in [scene, model] {
             assert!(!watch.has_settled());
             std::fs::write(&path, "half").unwrap();

@@ -107,7 +107,7 @@ impl Options {
     }
 
     fn world(&self, scene: &Scene) -> Result<World> {
-        let mut world = scene.build()?;
+        let mut world = scene.build_with_bar(output::progress("building", 100))?;
         world.set_simd(self.simd);
         world.set_backend(self.backend())?;
         Ok(world)

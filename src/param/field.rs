@@ -156,6 +156,17 @@ impl Field for String {
     }
 }
 
+impl Field for Vec<String> {
+    const FORM: Form = Form::Texts;
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        let items = value.items().unwrap_or(std::slice::from_ref(value));
+        items.iter().map(|item| String::read(item, scale)).filter(|text| text.as_deref() != Some("")).collect()
+    }
+    fn value(&self) -> Value {
+        list(self)
+    }
+}
+
 /// `None` is written `"auto"`.
 impl<T: Field> Field for Option<T> {
     const FORM: Form = T::FORM;

@@ -28,13 +28,14 @@ pub(crate) enum Kind {
     Wall,
     Keep,
     Gate,
+    City,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Bridge, Self::Wall, Self::Keep, Self::Gate];
+    pub const ALL: [Self; 5] = [Self::Bridge, Self::Wall, Self::Keep, Self::Gate, Self::City];
 
     pub fn name(self) -> &'static str {
-        ["bridge", "wall", "keep", "gate"][self as usize]
+        ["bridge", "wall", "keep", "gate", "city"][self as usize]
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -89,8 +90,9 @@ pub(crate) struct Key {
 }
 
 impl Table {
-    pub const KINDS: [&str; 11] =
-        ["world", "camera", "body", "collider", "terrain", "emitter", "stamp", "bridge", "wall", "keep", "gate"];
+    pub const KINDS: [&str; 12] = [
+        "world", "camera", "body", "collider", "terrain", "emitter", "stamp", "bridge", "wall", "keep", "gate", "city",
+    ];
 
     pub fn key(&self, name: &str) -> Key {
         Key { table: self.clone(), name: name.into() }

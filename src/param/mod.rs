@@ -44,6 +44,10 @@ pub(crate) enum Form {
     Region,
     Color,
     Text,
+    /// One text, or a list.
+    Texts,
+    /// West, south, east and north.
+    Sides,
 }
 
 /// The unit and range of a parameter's numbers.
@@ -97,6 +101,8 @@ impl Parameter {
             Form::Region => "a list of boxes, each two corners [[x, y, z], [x, y, z]]".into(),
             Form::Color => "\"#rrggbb\" or [r, g, b] from 0 to 1".into(),
             Form::Text => "text in quotes".into(),
+            Form::Texts => "a list of texts in quotes".into(),
+            Form::Sides => "[west, south, east, north] in degrees".into(),
         };
         if words.is_empty() { form } else { format!("{form}, or {words}") }
     }

@@ -14,6 +14,15 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    /// Its text, or each in its list.
+    pub fn change_texts(&mut self, change: &mut dyn FnMut(&mut String)) {
+        match self {
+            Self::Text(text) => change(text),
+            Self::List(items) => items.iter_mut().for_each(|item| item.change_texts(change)),
+            _ => {}
+        }
+    }
+
     /// Reads TOML, or else takes the text as it stands, so that a shell user need not quote words.
     pub fn parse(text: &str) -> Self {
         let text = text.trim();

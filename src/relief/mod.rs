@@ -12,7 +12,7 @@ mod noise;
 mod number;
 mod scatter;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tin;
 
 use std::path::Path;
@@ -23,7 +23,9 @@ use crate::error::{Error, Result};
 use crate::{files, mesh};
 
 pub(crate) use delaunay::triangulate_around;
+pub(crate) use earth::metres_per_degree;
 pub(crate) use generate::{dunes, flat, hill, random, valley};
+pub(crate) use grid::{Georeference, Grid, Unit};
 pub(crate) use scatter::from_points;
 pub(crate) use tin::Tin;
 

@@ -15,7 +15,8 @@ use crate::device::Gpu;
 use crate::mesh::{Bounds, Texture};
 use crate::scenery::{Assembly, Batch, Placement, RUN, Shown, Stuff};
 
-/// Cladding whose courses are thinner than this many pixels is left to the pattern of its core.
+/// Cladding whose courses are thinner than this many pixels is left to the pattern of its core, and so small a detail
+/// is left out.
 const FINEST: f32 = 3.0;
 
 /// One batch in a picture.
@@ -106,11 +107,12 @@ impl SceneryBuffers {
             let uploaded = before.remove(&key).unwrap_or_else(|| self.upload(gpu, own));
             self.uploaded.insert(key, uploaded);
 
-            let farthest = batch.stuff.tile.y * frame.size.y / (2.0 * frame.slopes.y * FINEST);
-            let is_seen = |bounds: Bounds| {
-                frame.sees(&bounds)
-                    && (!stuff.is_cladding || bounds.distance_squared(Vec3::ZERO.into()) < farthest * farthest)
-            };
+            let length = if stuff.is_cladding { batch.stuff.tile.y } else { batch.stuff.detail };
+            let farthest = length * frame.size.y / (2.0 * frame.slopes.y * FINEST);
+            let is_near =
+                |bounds: &Bounds| length == 0.0 || bounds.distance_squared(Vec3::ZERO.into()) < farthest * farthest;
+            let is_seen = |bounds: Bounds| frame.sees(&bounds) && is_near(&bounds);
+            let casts_shadow = is_near(&batch.bounds().shifted((own.shift - eye).into()));
             let mut seen: Vec<Range<usize>> = Vec::new();
             for (run, _) in
                 batch.runs.iter().enumerate().filter(|(_, bounds)| is_seen(bounds.shifted((own.shift - eye).into())))
@@ -118,7 +120,8 @@ impl SceneryBuffers {
                 let start = seen.pop_if(|last| last.end == run * RUN).map_or(run * RUN, |last| last.start);
                 seen.push(start..batch.placements.len().min((run + 1) * RUN));
             }
-            let (swatch, all) = (swatches.group(gpu, own.texture.as_ref()), 0..batch.placements.len());
+            let (swatch, all) =
+                (swatches.group(gpu, own.texture.as_ref()), 0..batch.placements.len() * usize::from(casts_shadow));
             self.draws.push(Draw { key, swatch, is_cladding: stuff.is_cladding, seen, all });
             coatings.push(Coating {
                 shift: own.shift - eye,
@@ -151,6 +154,10 @@ impl SceneryBuffers {
         let draws =
             |is_cladding: bool| self.draws.iter().enumerate().filter(move |(_, draw)| draw.is_cladding == is_cladding);
         for (index, draw) in draws(true).filter(|_| which == Pass::Lit).chain(draws(false)) {
+            let ranges = if which == Pass::Shadow { std::slice::from_ref(&draw.all) } else { &draw.seen };
+            if ranges.iter().all(Range::is_empty) {
+                continue;
+            }
             let own = &self.uploaded[&draw.key];
             pass.set_vertex_buffer(0, own.vertices.slice());
             pass.set_vertex_buffer(2, self.coatings.slice().slice((index * size_of::<Coating>()) as u64..));
@@ -160,7 +167,7 @@ impl SceneryBuffers {
             }
             for (buffer, first) in own.placements.iter().zip((0..).step_by(self.room)) {
                 pass.set_vertex_buffer(1, buffer.slice());
-                for range in if which == Pass::Shadow { std::slice::from_ref(&draw.all) } else { &draw.seen } {
+                for range in ranges {
                     let [start, end] =
                         [range.start, range.end].map(|at| at.saturating_sub(first).min(self.room) as u32);
                     pass.draw_indexed(0..own.index_count, 0, start..end);

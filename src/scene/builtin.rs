@@ -39,7 +39,8 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "rope-bridge",
     "castle",
     "fortress",
-    "ruin"
+    "ruin",
+    "town"
 ];
 
 /// What the window opens when no scene is named.
@@ -51,3 +52,7 @@ pub(super) const PREFIX: &str = "built-in:";
 /// Each is an OBJ file.
 pub(super) const MODELS: [(&str, &[u8]); 2] =
     [("bunny", include_bytes!("../../assets/bunny.obj")), ("jelly", include_bytes!("../../assets/jelly.obj"))];
+
+/// The `map` of a small invented town.
+pub(super) const TOWN: &str = "built-in:town";
+pub(super) const TOWN_MAP: &[u8] = include_bytes!("../../assets/town.osm");

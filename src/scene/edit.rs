@@ -150,6 +150,7 @@ impl Scene {
         let mut cache = self.cache();
         cache.models.remove(name);
         cache.supplies.pieces.remove(name);
+        cache.supplies.towns.retain(|_, town| town.settings.map != name);
         cache.blueprints.retain(|blueprint| !blueprint.is_made_of(name));
     }
 
@@ -175,6 +176,12 @@ impl Scene {
         fresh.extend(
             self.file_keys().filter(|(_, name)| changed.contains(&self.find_file(name))).map(|own| own.0.table),
         );
+        let is_reread = |(key, name): (Key, String)| {
+            ["map", "elevation"].contains(&key.name.as_str()) && changed.contains(&self.find_file(&name))
+        };
+        let is_replanned = old.city().is_some_and(|before| self.city().is_none_or(|now| !now.1.has_plan_of(before.1)))
+            || self.file_keys().any(is_reread);
+        fresh.extend((is_replanned && self.has_sandy_town()).then_some(Table::Terrain));
         let mut fresh: Vec<_> = self.tables().into_iter().filter(|table| fresh.contains(table)).collect();
         is_redesigned |=
             fresh.iter().chain(&recast.removed).any(|table| matches!(table, Table::Scenery(_) | Table::Terrain));

@@ -3,6 +3,7 @@
 mod bodies;
 mod build;
 mod builtin;
+mod city;
 mod colliders;
 mod edit;
 mod parse;
@@ -70,10 +71,12 @@ pub struct Scene {
     places: FxHashMap<Key, String>,
     /// Models and cages, kept so that building again is quick.
     cache: Arc<Mutex<Cache>>,
+    /// Shows how far a build has got.
+    bar: Option<indicatif::ProgressBar>,
 }
 
 impl Scene {
-    /// Opens a scene file, a snapshot, a built-in scene by name, an elevation file, or a model, which is scaled to
+    /// Opens a scene file, a snapshot, a built-in scene by name, a map, an elevation file, or a model, which is scaled to
     /// 1 m and dropped on a floor.
     pub fn open(source: impl AsRef<Path>) -> Result<Self> {
         let path = source.as_ref();
@@ -87,6 +90,9 @@ impl Scene {
         if mesh::EXTENSIONS.contains(&extension.as_str()) {
             return Self::around_model(path);
         }
+        if crate::geo::osm::is_map(path) {
+            return Self::around_map(path);
+        }
         if extension != "txt" && relief::is_elevation_file(path) {
             let mut terrain = TerrainTable::default();
             terrain.source.source = path.file_name().unwrap_or_default().to_string_lossy().into();
@@ -99,7 +105,7 @@ impl Scene {
         let parsed = Self::parse(&files::decode(&bytes), path);
         if parsed.is_err() && !["", "toml", "txt"].contains(&extension.as_str()) {
             let remedy = format!(
-                "give a .toml scene, a .snap snapshot, an elevation file, or a model saved as .{}",
+                "give a .toml scene, a .snap snapshot, a map, an elevation file, or a model saved as .{}",
                 mesh::EXTENSIONS.join(", .")
             );
             return Err(Error::new(format!("cannot open a .{extension} file"), remedy).at(path.display()));
@@ -133,19 +139,19 @@ impl Scene {
     }
 
     /// Overrides a key, such as `body.ball.mass`, with a value written as in a scene file. Words need
-    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider, and `path` or a gate's
+    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider, and `path`, `map` or a gate's
     /// `position` adds scenery; any key adds the terrain, an emitter, or the stamp or section after the last.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let place = format!("{key}={value}");
         let mut value = Value::parse(value);
         let key = Key::parse(key).map_err(|error| error.at(&place))?;
         // A path typed at a shell may well be meant from the working folder.
-        if let Value::Text(name) = &mut value
-            && ["mesh", "source", "texture"].iter().any(|ending| key.name.ends_with(ending))
-            && !self.find_file(name).is_file()
-            && let Some(found) = std::path::absolute(&name).ok().filter(|path| path.is_file())
-        {
-            *name = found.to_string_lossy().into();
+        if ["mesh", "source", "texture", "map", "elevation", "image"].iter().any(|ending| key.name.ends_with(ending)) {
+            value.change_texts(&mut |name| {
+                let found =
+                    std::path::absolute(&name).ok().filter(|path| path.is_file() && !self.find_file(name).is_file());
+                found.into_iter().for_each(|found| *name = found.to_string_lossy().into());
+            });
         }
         self.set_value(&key, &value, place.clone()).map_err(|error| error.at(place))
     }
@@ -161,7 +167,9 @@ impl Scene {
             }
         }
         let adds_table = match &key.table {
-            Table::Scenery(site) => self.design(site).is_some() || ["path", "position"].contains(&key.name.as_str()),
+            Table::Scenery(site) => {
+                self.design(site).is_some() || ["path", "position", "map"].contains(&key.name.as_str())
+            }
             table => matches!(table, Table::Terrain | Table::Emitter(_) | Table::Stamp(_)),
         };
         if adds_table {

@@ -25,6 +25,7 @@ fn sections() -> Vec<(String, Box<dyn Parameters>)> {
         ("`[wall.NAME]`", Kind::Wall, ""),
         ("`[keep.NAME]`", Kind::Keep, ""),
         ("`[gate.NAME]`", Kind::Gate, ""),
+        ("`[city.NAME]`", Kind::City, ""),
         ("`battlements`, of a wall, a keep, a gate or `towers`", Kind::Wall, "battlements"),
         ("`hoardings`, of a wall", Kind::Wall, "hoardings"),
         ("`towers`, of a wall or of a keep, whose `radius` is 2", Kind::Wall, "towers"),

@@ -1,4 +1,4 @@
-//! From the tables of bridges, walls, keeps and gates to scenery.
+//! From the tables of bridges, walls, keeps, gates and towns to scenery.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use super::tables::ColliderKind;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::mesh::Texture;
-use crate::param::{Site, Table, unknown};
+use crate::param::{Kind, Site, Table, unknown};
 use crate::scenery::{Design, Ground, MOST_INSTANCES, Model, Piece, Workshop};
 use crate::terrain::Terrain;
 use crate::world::Structure;
@@ -52,6 +52,14 @@ impl Scene {
             let earlier = earlier.iter().find(|structure| structure.site == design.site);
             let made = cache.supply(self, design).and_then(|()| {
                 let earlier = earlier.map_or(&[][..], |earlier| &earlier.model.assemblies);
+                // A town has its own ground, unless that is the terrain.
+                let ground = if *kind == Kind::City
+                    && !(self.has_sandy_town() && self.city().is_some_and(|first| first.0 == name))
+                {
+                    Ground::default()
+                } else {
+                    ground
+                };
                 let mut shop = Workshop { ground, supplies: &cache.supplies, earlier, room, model: Model::default() };
                 design.generate(&mut shop, &self.scenery)?;
                 room = shop.room;
@@ -71,13 +79,16 @@ impl Scene {
 impl Cache {
     /// Reads the files that a design names.
     fn supply(&mut self, scene: &Scene, design: &Design) -> Result<()> {
+        if let Some(settings) = design.city() {
+            self.town(scene, &design.site.name, settings)?;
+        }
         for (site, key, name) in design.files() {
             let path = format!("{}.{key}", site.group);
             if key == "texture" && !self.supplies.textures.contains_key(&name) {
                 let file = scene.find_file(&name);
                 let texture = files::read(&file).and_then(Texture::new).map_err(|error| error.at(file.display()));
                 self.supplies.textures.insert(name, texture.map_err(|error| error.about(&path))?.into());
-            } else if key != "texture" && !self.supplies.pieces.contains_key(&name) {
+            } else if key.ends_with("mesh") && !self.supplies.pieces.contains_key(&name) {
                 let piece = self.model(scene, &name).and_then(|imported| Piece::new(&imported.model));
                 self.supplies.pieces.insert(name, piece.map_err(|error| error.instead_about(&path))?.into());
             }

@@ -52,6 +52,7 @@ pub(crate) fn schema() -> Json {
             "wall": scenery(Kind::Wall),
             "keep": scenery(Kind::Keep),
             "gate": scenery(Kind::Gate),
+            "city": scenery(Kind::City),
             "stamp": { "type": "array", "items": table(Table::Stamp(0)) },
             "change": { "type": "array", "items": {
                 "type": "object",
@@ -117,6 +118,8 @@ fn key(parameter: &Parameter, default: &Value) -> Json {
             vec![json!({ "type": "string", "pattern": "^#[0-9a-fA-F]{6}$" }), tuple(ranged("number", 0.0, 1.0), 3)]
         }
         Form::Text => vec![json!({ "type": "string" })],
+        Form::Texts => vec![json!({ "type": "string" }), list(json!({ "type": "string" }))],
+        Form::Sides => vec![tuple(number(), 4)],
     };
     forms.extend((!parameter.words.is_empty()).then(|| json!({ "enum": parameter.words })));
     json!({ "description": format!("{} Takes {}.", parameter.help, parameter.accepts()), "default": plain(default), "anyOf": forms })

@@ -67,7 +67,7 @@ parameters! {
 parameters! {
     /// The keys of the `[terrain]` table that say what it starts as.
     TerrainSource {
-        /// "flat", "dunes", "hill", "valley", "random", or a file relative to the scene file: a point list, a mesh,
+        /// "flat", "dunes", "hill", "valley", "random", "city" for a town's ground, or a file relative to the scene file: a point list, a mesh,
         /// a greyscale image or an elevation grid.
         source: String = "flat".into(), Scale::NONE;
         /// The extent, centred on the origin. Automatic is 8 m, or a file's own.

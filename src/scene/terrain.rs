@@ -21,6 +21,9 @@ const GENERATED: [(&str, Generator); 5] = [
     ("random", relief::random),
 ];
 
+/// The `source` that makes a town's ground sand.
+const CITY: &str = "city";
+
 /// The automatic resolution, in m, unless the longer side would then have fewer or more cells than these.
 const RESOLUTION: f64 = 0.05;
 const CELLS: [f64; 2] = [80.0, 2000.0];
@@ -63,6 +66,16 @@ impl Scene {
         Ok(Some(sand))
     }
 
+    pub(super) fn has_sandy_town(&self) -> bool {
+        self.terrain.as_ref().is_some_and(|table| table.source.source.trim().eq_ignore_ascii_case(CITY))
+    }
+
+    fn ground_of_town(&self) -> Result<Relief> {
+        let (name, settings) = self.city().ok_or_else(|| Error::new("there is no town", "add a [city.NAME] table"))?;
+        let tin = self.with_cache(|cache| cache.town(self, name, settings))?.tin();
+        Ok(Relief { tin, spacing: f64::MAX, summary: format!("the ground of `{name}`"), warnings: Vec::new() })
+    }
+
     fn build_terrain(&self, source: &TerrainSource, warnings: &mut Vec<String>) -> Result<(Terrain, String)> {
         let &TerrainSource { height, amplitude, tolerance, points, seed, .. } = source;
         let size = source.size.map(|size| size.0);
@@ -71,9 +84,12 @@ impl Scene {
         let (name, path) = (source.source.trim(), self.find_file(&source.source));
         let relief = match GENERATED.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) {
             Some((_, generate)) => Ok(generate(&options)),
-            None if path.extension().is_none() => {
-                Err(unknown("source", name, GENERATED.map(|entry| entry.0).into_iter().chain(["the name of a file"])))
-            }
+            None if name.eq_ignore_ascii_case(CITY) => self.ground_of_town(),
+            None if path.extension().is_none() => Err(unknown(
+                "source",
+                name,
+                GENERATED.map(|entry| entry.0).into_iter().chain([CITY, "the name of a file"]),
+            )),
             None => relief::load(&path, &options),
         };
         let Relief { tin, spacing, summary, warnings: own } = relief.map_err(|error| error.about("source"))?;

@@ -8,7 +8,7 @@ use super::Scene;
 use super::edit::Difference;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::param::{Key, Table, Value};
+use crate::param::{Key, Table};
 
 impl Scene {
     /// Writes a scene file, which keeps the comments and the order of the one that this was read from. Paths in it
@@ -20,7 +20,13 @@ impl Scene {
             // A path that was written in the file and still works is left as it was spelt.
             let is_as_written = self.text.contains(&name) && (from == to || Path::new(&name).is_absolute());
             if let Some(file) = self.find_file(&name).canonicalize().ok().filter(|_| !is_as_written) {
-                moved.assign(&key, &Value::Text(way_to(&file, &to)), String::new())?;
+                let Some(mut value) = moved.get(&key) else { continue };
+                value.change_texts(&mut |own| {
+                    if *own == name {
+                        *own = way_to(&file, &to);
+                    }
+                });
+                moved.assign(&key, &value, String::new())?;
             }
         }
         let text = moved.to_toml()?;

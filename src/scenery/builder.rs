@@ -192,7 +192,8 @@ impl<'a> Builder<'a> {
         surface.corners().for_each(|corners| self.barrier(&corners.map(|corner| transform.transform_point3(corner))));
     }
 
-    fn mapped_polygon(&mut self, coat: Coat, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
+    /// `uv` is given the index of a corner and the normal.
+    pub fn mapped_polygon(&mut self, coat: Coat, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
         if let Some(stuff) = coat.stuff {
             self.surface(stuff).add_polygon(corners, uv);
         }

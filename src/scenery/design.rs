@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use super::bridge::{Bridge, SectionSettings};
 use super::castle::{Gate, GateState, Keep, Wall};
+use super::city::{City, CitySettings};
 use super::groups::Groups;
 use super::stuff::{Look, LookSettings, Part};
 use super::workshop::Workshop;
@@ -20,6 +21,7 @@ enum Form {
     Wall(Wall),
     Keep(Keep),
     Gate(Gate),
+    City(City),
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +60,10 @@ fn parts_of(kind: Kind) -> &'static [Part] {
         }
         Kind::Keep => &[Wall, Walkway, Battlement, Corbel, Tower, Roof, Window, Door, Trim, Rubble],
         Kind::Gate => &[Wall, Walkway, Battlement, Corbel, Window, Trim, Portcullis],
+        Kind::City => &[
+            Wall, Roof, Road, Pavement, Kerb, Ground, Grass, Woods, Field, Water, Path, Railway, CarPark, Marking, Car,
+            Lamp, Tree, Bench, Figure, Deck, Railing, Pillar,
+        ],
     }
 }
 
@@ -72,6 +78,7 @@ impl Design {
             Kind::Wall => Form::Wall(Wall::default()),
             Kind::Keep => Form::Keep(Keep::default()),
             Kind::Gate => Form::Gate(Gate::default()),
+            Kind::City => Form::City(City::default()),
         };
         let looks = parts_of(site.kind).iter().map(|&part| (part, LookSettings::default())).collect();
         Self { site: site.whole(), form, looks }
@@ -83,7 +90,12 @@ impl Design {
             Form::Wall(own) => own,
             Form::Keep(own) => own,
             Form::Gate(own) => own,
+            Form::City(own) => own,
         }
+    }
+
+    pub fn city(&self) -> Option<&CitySettings> {
+        if let Form::City(city) = &self.form { Some(&city.settings) } else { None }
     }
 
     pub fn sections(&self) -> &[SectionSettings] {
@@ -164,6 +176,7 @@ impl Design {
             (Form::Bridge(own), ..) => own.group_mut(&site.group).into_iter().collect(),
             (Form::Wall(own), ..) => own.group_mut(&site.group).into_iter().collect(),
             (Form::Keep(own), ..) => own.group_mut(&site.group).into_iter().collect(),
+            (Form::City(own), ..) => own.group_mut(&site.group).into_iter().collect(),
             (Form::Gate(own), ..) => own.group_mut(&site.group).into_iter().collect(),
         };
         crate::param::set(&mut groups, key, value)
@@ -174,11 +187,12 @@ impl Design {
         let mut files = Vec::new();
         for site in self.sites() {
             let Some(group) = self.group(&site) else { continue };
-            for key in
-                group.declared().iter().map(|own| own.key).filter(|key| key.ends_with("mesh") || *key == "texture")
+            let is_file = |key: &&str| key.ends_with("mesh") || ["texture", "map", "elevation", "image"].contains(key);
+            for (key, value) in
+                group.declared().iter().map(|own| own.key).filter(is_file).map(|key| (key, group.get(key)))
             {
-                let name = group.get(key).map(|name| name.unquoted()).filter(|name| !name.is_empty());
-                files.extend(name.map(|name| (site.clone(), key, name)));
+                let names = value.and_then(|value| Vec::<String>::read(&value, &Scale::NONE));
+                files.extend(names.into_iter().flatten().map(|name| (site.clone(), key, name)));
             }
         }
         files
@@ -191,6 +205,7 @@ impl Design {
             Form::Wall(own) => (&own.settings.path, own.settings.closed),
             Form::Keep(own) => (&own.settings.path, true),
             Form::Gate(own) => (std::slice::from_ref(&own.settings.position), false),
+            Form::City(_) => (&[], false),
         }
     }
 
@@ -201,6 +216,7 @@ impl Design {
             Form::Wall(own) => own.settings.path = points.into(),
             Form::Keep(own) => own.settings.path = points.into(),
             Form::Gate(own) => own.settings.position = points.first().copied().unwrap_or_default(),
+            Form::City(_) => {}
         }
     }
 
@@ -219,6 +235,9 @@ impl Design {
             Form::Wall(wall) => wall.generate(shop, &gates.collect::<Vec<_>>()),
             Form::Keep(keep) => keep.generate(shop),
             Form::Gate(gate) => gate.generate(shop, &walls.collect::<Vec<_>>()),
+            Form::City(city) => {
+                shop.supplies.towns.get(&self.site.name).map_or(Ok(()), |town| city.generate(shop, town))
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Generated bridges and castles: parameters in, models out. It knows no physics. `docs/scenery.md` describes them.
+//! Generated bridges, castles and towns: parameters in, models out. It knows no physics. `docs/scenery.md` describes them.
 //!
 //! A [`Design`] hands jobs to a [`Workshop`], which makes an [`Assembly`] for each, unless it has one from the same
 //! job and the same ground.
@@ -7,6 +7,7 @@ mod arch;
 mod bridge;
 mod builder;
 mod castle;
+mod city;
 mod curve;
 mod design;
 mod groups;
@@ -22,6 +23,7 @@ mod workshop;
 
 pub(crate) use self::bridge::{SectionKind, SectionSettings};
 pub(crate) use self::castle::GateState;
+pub(crate) use self::city::{CitySettings, Town};
 pub(crate) use self::design::{Design, part_named};
 pub(crate) use self::model::{Assembly, Batch, Model, Placement, RUN, Sheet, Shown};
 pub(crate) use self::piece::{Piece, Supplies};

@@ -144,12 +144,15 @@ impl Assembly {
     }
 }
 
-/// A bridge, a wall, a keep or a gate.
+/// A bridge, a wall, a keep, a gate or a town.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Model {
     pub assemblies: Vec<Arc<Assembly>>,
     pub looks: BTreeMap<Part, Look>,
     pub warnings: Vec<String>,
+    /// Of things that belong to no one assembly.
+    #[serde(default)]
+    pub counts: BTreeMap<String, u64>,
 }
 
 /// A batch as it is to be seen.
@@ -187,7 +190,7 @@ impl Model {
 
     /// Those of its assemblies, and its `instances`, `triangles` and `collider_triangles`.
     pub fn counts(&self) -> BTreeMap<&str, u64> {
-        let mut counts = BTreeMap::new();
+        let mut counts: BTreeMap<_, _> = self.counts.iter().map(|(name, &count)| (name.as_str(), count)).collect();
         for assembly in &self.assemblies {
             let triangles = assembly.batches.iter().map(|batch| batch.placements.len() * batch.surface.triangles.len());
             let totals = [
@@ -208,10 +211,8 @@ impl Model {
         let counts = self.counts().into_iter().filter(|&(_, count)| count > 0);
         counts
             .map(|(things, count)| {
-                format!(
-                    "{count} {}",
-                    things[..things.len() - usize::from(count == 1 && things.ends_with('s'))].replace('_', " ")
-                )
+                let one = if things == "benches" { "bench" } else { things.trim_end_matches('s') };
+                format!("{count} {}", if count == 1 { one } else { things }.replace('_', " "))
             })
             .collect::<Vec<_>>()
             .join(", ")

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::city::Town;
 use super::surface::{Surface, Vertex, planar_uv};
 use crate::error::Result;
 use crate::mesh::{self, Bounds, Texture};
@@ -24,6 +25,8 @@ pub struct Piece {
 pub struct Supplies {
     pub pieces: FxHashMap<String, Arc<Piece>>,
     pub textures: FxHashMap<String, Arc<Texture>>,
+    /// By the name of its table.
+    pub towns: FxHashMap<String, Arc<Town>>,
 }
 
 impl Supplies {

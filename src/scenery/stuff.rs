@@ -39,6 +39,21 @@ pub enum Part {
     Portcullis,
     Courtyard,
     Rubble,
+    Ground,
+    Grass,
+    Woods,
+    Field,
+    Water,
+    Path,
+    Railway,
+    CarPark,
+    Marking,
+    Car,
+    Lamp,
+    Tree,
+    Bench,
+    Figure,
+    Aerial,
 }
 choices!(Part {
     Deck = "deck",
@@ -70,6 +85,21 @@ choices!(Part {
     Portcullis = "portcullis",
     Courtyard = "courtyard",
     Rubble = "rubble",
+    Ground = "ground",
+    Grass = "grass",
+    Woods = "woods",
+    Field = "field",
+    Water = "water",
+    Path = "path",
+    Railway = "railway",
+    CarPark = "car_park",
+    Marking = "marking",
+    Car = "car",
+    Lamp = "lamp",
+    Tree = "tree",
+    Bench = "bench",
+    Figure = "figure",
+    Aerial = "aerial",
 });
 
 impl Part {
@@ -79,7 +109,14 @@ impl Part {
 
     /// It has the substance's own colour and pattern.
     pub fn of(self, substance: Substance) -> Stuff {
-        Stuff { part: self, substance, color: substance.color(), tile: Vec2::new(0.8, 0.4), is_cladding: false }
+        Stuff {
+            part: self,
+            substance,
+            color: substance.color(),
+            tile: Vec2::new(0.8, 0.4),
+            is_cladding: false,
+            detail: 0.0,
+        }
     }
 }
 
@@ -96,6 +133,10 @@ pub enum Substance {
     Asphalt,
     Steel,
     Glass,
+    /// Grass, leaves or soil.
+    Turf,
+    /// Plaster with a window in each tile.
+    Facade,
 }
 choices!(Substance {
     Plain = "plain",
@@ -107,6 +148,8 @@ choices!(Substance {
     Asphalt = "asphalt",
     Steel = "steel",
     Glass = "glass",
+    Turf = "turf",
+    Facade = "facade",
 });
 
 impl Substance {
@@ -120,6 +163,8 @@ impl Substance {
             Self::Asphalt => 0x505256,
             Self::Steel => 0x8c949c,
             Self::Glass => 0x161c24,
+            Self::Turf => 0x6c9048,
+            Self::Facade => 0xe2dccc,
         })
     }
 
@@ -142,6 +187,9 @@ pub struct Stuff {
     pub tile: Vec2,
     /// Bricks and shingles lie on a core that has their pattern, so from afar they can be left out.
     pub is_cladding: bool,
+    /// It is left out from where this length, in m, is only a few pixels. At 0 it is always drawn.
+    #[serde(default)]
+    pub detail: f32,
 }
 
 impl Stuff {

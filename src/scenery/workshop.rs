@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec3Swizzles};
 
+use rayon::prelude::*;
+
 use super::builder::Builder;
 use super::model::{Assembly, Model};
 use super::piece::Supplies;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::terrain::Terrain;
 
 /// In all the scenery of a scene. Each takes 32 bytes.
@@ -69,23 +71,38 @@ pub struct Workshop<'a> {
 
 impl Workshop<'_> {
     pub fn make<J: Job>(&mut self, job: J) -> Result<()> {
+        self.assembly(job).map(|assembly| self.add(assembly))
+    }
+
+    /// In parallel.
+    pub fn make_all<J: Job>(&mut self, jobs: Vec<J>) -> Result<()> {
+        let made = jobs.into_par_iter().map(|job| self.assembly(job)).collect::<Result<Vec<_>>>()?;
+        if made.iter().map(|assembly| assembly.instances()).sum::<usize>() > self.room {
+            let cause = format!("the scene would have more than {MOST_INSTANCES} pieces");
+            return Err(Error::new(cause, "raise `tree_spacing`, or narrow `bounds`"));
+        }
+        made.into_iter().for_each(|assembly| self.add(assembly));
+        Ok(())
+    }
+
+    fn assembly<J: Job>(&self, job: J) -> Result<Arc<Assembly>> {
         let still_holds = |recipe: &Recipe| {
             recipe.job.downcast_ref() == Some(&job)
                 && recipe.soundings.iter().all(|&(point, found)| self.ground.sound(point) == found)
         };
         let kept = self.earlier.iter().find(|own| own.recipe.as_ref().is_some_and(still_holds));
-        let assembly = match kept.filter(|kept| kept.instances() <= self.room) {
-            Some(kept) => kept.clone(),
-            None => {
-                let mut builder = Builder::new(self.ground, self.room);
-                job.build(&mut builder);
-                let (assembly, soundings) = builder.finish()?;
-                Arc::new(Assembly { recipe: Some(Recipe { job: Box::new(job), soundings }), ..assembly })
-            }
-        };
+        if let Some(kept) = kept.filter(|kept| kept.instances() <= self.room) {
+            return Ok(kept.clone());
+        }
+        let mut builder = Builder::new(self.ground, self.room);
+        job.build(&mut builder);
+        let (assembly, soundings) = builder.finish()?;
+        Ok(Arc::new(Assembly { recipe: Some(Recipe { job: Box::new(job), soundings }), ..assembly }))
+    }
+
+    fn add(&mut self, assembly: Arc<Assembly>) {
         self.room = self.room.saturating_sub(assembly.instances());
         self.model.warnings.extend(assembly.warnings.iter().cloned());
         self.model.assemblies.push(assembly);
-        Ok(())
     }
 }

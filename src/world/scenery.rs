@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::World;
 use crate::collide::{Collider, ColliderSettings, Shape};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
-use crate::param::{Key, Site, unknown};
+use crate::param::{Key, Kind, Site, unknown};
 use crate::scenery::{Assembly, GateState, Model, Shown};
 
-/// A bridge, a wall, a keep or a gate.
+/// A bridge, a wall, a keep, a gate or a town.
 #[derive(Clone)]
 pub(crate) struct Structure {
     pub site: Site,
@@ -32,7 +33,7 @@ impl Structure {
             kept.cloned().unwrap_or_else(|| (assembly.clone(), collider_of(&assembly.collider)))
         };
         let colliders =
-            model.assemblies.iter().filter(|own| !own.collider.triangles.is_empty()).map(collider).collect();
+            model.assemblies.par_iter().filter(|own| !own.collider.triangles.is_empty()).map(collider).collect();
         Self { site, name, model, state, colliders }
     }
 
@@ -80,6 +81,11 @@ impl World {
                 collider
             }));
         }
+    }
+
+    /// What a picture or an export of it has to say of its sources.
+    pub(crate) fn credit(&self) -> Option<&'static str> {
+        self.scenery.iter().any(|structure| structure.site.kind == Kind::City).then_some(crate::geo::osm::CREDIT)
     }
 
     pub(crate) fn structure(&self, site: &Site) -> Option<&Structure> {

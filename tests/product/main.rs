@@ -17,5 +17,6 @@ mod scene_files;
 mod scenery;
 mod snapshots;
 mod support;
+mod towns;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;

@@ -13,14 +13,6 @@ fn ball(world: &World) -> Vec3 {
     measure(world, "ball").center
 }
 
-/// The world on the CPU, and on the GPU if there is one.
-fn on_both(text: &str) -> Vec<World> {
-    #[cfg(feature = "gpu")]
-    return [Some(world(text)), crate::gpu::on_gpu(world(text))].into_iter().flatten().collect();
-    #[cfg(not(feature = "gpu"))]
-    vec![world(text)]
-}
-
 #[test]
 fn a_ball_rests_on_each_kind_of_deck() {
     for (keys, road) in [("", 5.0), ("deck = 'planks'", 5.0), ("sections = [{ type = 'rope', sag = 1 }]", 4.0)] {

@@ -140,3 +140,11 @@ pub fn real_files(kind: &str) -> Option<PathBuf> {
     }
     folder
 }
+
+/// The world on the CPU, and on the GPU if there is one.
+pub fn on_both(text: &str) -> Vec<World> {
+    #[cfg(feature = "gpu")]
+    return [Some(world(text)), crate::gpu::on_gpu(world(text))].into_iter().flatten().collect();
+    #[cfg(not(feature = "gpu"))]
+    vec![world(text)]
+}

@@ -98,7 +98,9 @@ impl Sandbox {
             let (defaults, part) = (groups_of_kind(&Table::Scenery(site.clone())), part_named(&site.group));
             let stuff = part.and_then(|part| stuffs.get(&part));
             let automatic = |key: &str| {
-                stuff.map(|stuff| if key == "color" { stuff.color.value() } else { stuff.substance.value() })
+                let of_part =
+                    stuff.map(|stuff| if key == "color" { stuff.color.value() } else { stuff.substance.value() });
+                if key == "bounds" { self.scene.bounds_of_town(&site.name) } else { of_part }
             };
             let mut all = rows(design.live_group(&site).map(|_| &structure.state as _), defaults.live, automatic);
             all.extend(rows(design.group(&site), defaults.fixed, automatic));

@@ -111,7 +111,7 @@ impl Sandbox {
 
     /// Deletes the chosen point if there is one, and else the selection.
     pub(in crate::app) fn delete_chosen(&mut self) -> Result<()> {
-        let site = self.selected_site().filter(|site| site.kind != Kind::Gate);
+        let site = self.selected_site().filter(|site| ![Kind::Gate, Kind::City].contains(&site.kind));
         match (site.as_ref().map(|site| (site, self.points_of(site))), self.point.take()) {
             (Some((site, mut points)), Some(index)) if index < points.len() => {
                 points.remove(index);

@@ -56,6 +56,7 @@ pub(in crate::app) struct Status {
 
     pub notice: Option<Notice>,
     pub warnings: Vec<String>,
+    pub credit: Option<&'static str>,
 }
 
 impl Status {
@@ -108,6 +109,7 @@ impl Sandbox {
             tool_sizes: self.world.terrain().map(Toolbox::sizes),
             notice: self.notice.clone(),
             warnings: self.world.warnings().into(),
+            credit: self.world.credit(),
         }
     }
 }

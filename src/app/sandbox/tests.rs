@@ -267,11 +267,11 @@ fn a_reload_keeps_the_run_and_the_edits_and_saving_never_loses_what_was_typed() 
     std::fs::write(&path, text).unwrap();
     std::fs::write(&model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
     let source = Source { path: path.clone(), ..Source::default() };
-    let mut sandbox = Sandbox::new(source.clone().open().unwrap());
+    let mut sandbox = Sandbox::new(source.clone().open(indicatif::ProgressBar::hidden()).unwrap());
     let change = |sandbox: &mut Sandbox, path: &std::path::Path, text: &str| {
         std::fs::write(path, text).unwrap();
         assert_eq!([(); 2].map(|()| sandbox.watch_files()), [false, true]);
-        source.clone().open().and_then(|opened| sandbox.reload(opened))
+        source.clone().open(indicatif::ProgressBar::hidden()).and_then(|opened| sandbox.reload(opened))
     };
     stroke(&mut sandbox, Tool::Dig, -Vec3::X, Vec3::Z);
     set(&mut sandbox, "body.b.mass", "3", None).unwrap();

@@ -144,7 +144,8 @@ impl Sandbox {
         // A click that only selects is no edit.
         let by = first.carry(&ray, point, is_lifting).filter(|_| moved.is_some() || !first.is_near(&ray));
         let mut outcome = Ok(());
-        if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)) {
+        let is_town = matches!(&thing.table, Table::Scenery(site) if site.kind == crate::param::Kind::City);
+        if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)).filter(|_| !is_town) {
             if moved.is_none() {
                 self.begin_edit(&format!("moving {}", thing.name()));
             }

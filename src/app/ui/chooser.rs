@@ -54,7 +54,7 @@ impl Purpose {
         match (self, self.written_as()) {
             (_, Some(extension)) => vec![extension],
             (Self::AddModel, _) => mesh::EXTENSIONS.into(),
-            _ => [&["toml", "snap"], mesh::EXTENSIONS, &relief::extensions()].concat(),
+            _ => [&["toml", "snap"], mesh::EXTENSIONS, crate::geo::osm::EXTENSIONS, &relief::extensions()].concat(),
         }
     }
 

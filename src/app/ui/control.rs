@@ -142,6 +142,8 @@ impl Control {
             _ if !self.parameter.words.iter().any(|word| self.effective.is_word(word)) => self.effective.clone(),
             Form::Color => Color::hex(0xb0b0b0).value(),
             Form::Vector | Form::Counts => Value::List(vec![self.tidy(middle(scale)); 3]),
+            Form::Sides if self.effective.items().is_some() => self.effective.clone(),
+            Form::Sides => Value::List([-0.01, -0.01, 0.01, 0.01].map(Value::Number).into()),
             Form::Pair => Value::List(vec![self.tidy(middle(scale)); 2]),
             _ => self.tidy(middle(scale)),
         }

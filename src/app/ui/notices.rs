@@ -27,12 +27,21 @@ pub(super) struct Notices {
 impl Interface {
     pub(super) fn notices(&mut self, context: &Context, view: Rect) {
         let status = self.status.clone();
+        if let Some(credit) = status.credit {
+            let area = Area::new(Id::unique("credit")).pivot(Align2::RIGHT_BOTTOM).fixed_pos(view.right_bottom());
+            let text =
+                RichText::new(credit).small().color(Color32::WHITE).background_color(Color32::from_black_alpha(150));
+            area.interactable(false).show(context, |ui| ui.add(egui::Label::new(text).extend()));
+        }
         let news = self.current_news(context);
         let news = match (self.library.opening(), news) {
             _ if context.input(|input| !input.raw.hovered_files.is_empty()) => {
                 Some("Drop a model to add it, or a scene to open it".into())
             }
-            (Some(source), _) => Some(format!("Opening {}…", source.name())),
+            (Some(source), _) => {
+                let done = self.library.percent_done().map(|percent| format!(" {percent}%"));
+                Some(format!("Opening {}…{}", source.name(), done.unwrap_or_default()))
+            }
             _ if self.link.waiting_for() > PATIENCE => Some("Working…".into()),
             (None, news) => news,
         };

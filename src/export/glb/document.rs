@@ -32,12 +32,13 @@ pub(super) struct Document {
     textures: Vec<Arc<Texture>>,
     /// The nodes that are children of others.
     pub inner_nodes: FxHashSet<usize>,
+    pub copyright: Option<&'static str>,
 }
 
 impl Document {
     pub fn new(path: &Path) -> Self {
-        let (length, lists, textures, inner_nodes) = Default::default();
-        Self { path: path.into(), numbers: Spool::beside(path), length, lists, textures, inner_nodes }
+        let (length, lists, textures, inner_nodes, copyright) = Default::default();
+        Self { path: path.into(), numbers: Spool::beside(path), length, lists, textures, inner_nodes, copyright }
     }
 
     pub fn too_large(&self) -> Error {
@@ -200,6 +201,7 @@ impl Document {
             ("asset".into(), json!({ "version": "2.0", "generator": generator })),
             ("scene".into(), 0.into()),
         ]);
+        self.copyright.into_iter().for_each(|credit| root["asset"]["copyright"] = credit.into());
         root.append(&mut self.lists);
         let mut text = Value::Object(root).to_string().into_bytes();
         text.resize(text.len().next_multiple_of(4), b' ');

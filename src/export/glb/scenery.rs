@@ -16,6 +16,7 @@ const MOST_MERGED: usize = 1 << 20;
 impl Document {
     /// It must come after all that [`Self::add_node`] adds.
     pub fn add_scenery(&mut self, world: &World, merges: bool) -> Result<()> {
+        self.copyright = world.credit();
         let mut finishes = Finishes::default();
         for structure in &world.scenery {
             let mut children = Vec::new();

@@ -57,7 +57,9 @@ struct ObjFile<'a> {
 
 impl<'a> ObjFile<'a> {
     fn begin(world: &World, out: &'a mut dyn Write) -> io::Result<Self> {
-        writeln!(out, "# Squishbox, at {} s", world.time()).map(|()| Self { out, vertices: 0, uvs: 0, normals: 0 })
+        writeln!(out, "# Squishbox, at {} s", world.time())?;
+        world.credit().iter().try_for_each(|credit| writeln!(out, "# {credit}"))?;
+        Ok(Self { out, vertices: 0, uvs: 0, normals: 0 })
     }
 
     fn heading(&mut self, keyword: &str, name: &str) -> io::Result<()> {

@@ -5,7 +5,7 @@ mod grids;
 mod lists;
 mod meshes;
 mod rasters;
-mod real;
+pub mod real;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashSet;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::*;
 use crate::relief::grid::Grid;
 
-fn data(folder: &str) -> Option<PathBuf> {
+pub fn data(folder: &str) -> Option<PathBuf> {
     let data = std::env::var_os("SQUISHBOX_DATA");
     if data.is_none() {
         // Past the harness, which hides what passing tests print.

@@ -1,0 +1,68 @@
+//! From a `[city.NAME]` table, or a bare map, to the plan of a town.
+
+use std::io::BufReader;
+use std::path::Path;
+use std::sync::Arc;
+
+use indicatif::ProgressBar;
+
+use super::build::Cache;
+use super::{Scene, builtin};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::param::{Field, Kind, Value};
+use crate::scenery::{CitySettings, Town};
+use crate::world::World;
+
+/// The share of a town's building that its plan takes.
+const PLANNING: f64 = 0.6;
+
+impl Scene {
+    /// The same as [`Self::build`], with a bar that only a town moves.
+    pub(crate) fn build_with_bar(&self, bar: ProgressBar) -> Result<World> {
+        Self { bar: Some(bar), ..self.clone() }.build()
+    }
+
+    fn report(&self, done: f64) {
+        self.bar.iter().for_each(|bar| bar.set_position((done * bar.length().unwrap_or(0) as f64) as u64));
+    }
+
+    pub(super) fn around_map(path: &Path) -> Result<Self> {
+        let mut scene = Self { path: path.into(), ..Self::default() };
+        let file = Value::Text(path.file_name().unwrap_or_default().to_string_lossy().into());
+        scene.set_value(&Kind::City.site("town").key("map"), &file, path.display().to_string())?;
+        Ok(scene)
+    }
+
+    /// Those that it was last built with.
+    pub(crate) fn bounds_of_town(&self, name: &str) -> Option<Value> {
+        self.cache().supplies.towns.get(name).map(|town| town.bounds.value())
+    }
+
+    /// The name and the keys of the first.
+    pub(super) fn city(&self) -> Option<(&str, &CitySettings)> {
+        self.scenery.iter().find_map(|design| Some((design.site.name.as_str(), design.city()?)))
+    }
+}
+
+impl Cache {
+    pub(super) fn town(&mut self, scene: &Scene, name: &str, settings: &CitySettings) -> Result<Arc<Town>> {
+        if let Some(known) = self.supplies.towns.get(name).filter(|known| known.settings.has_plan_of(settings)) {
+            return Ok(known.clone());
+        }
+        let find = |name: &str| scene.find_file(name);
+        let progress = |done: f64| scene.report(PLANNING * done);
+        let town = Arc::new(match settings.map.as_str() {
+            "" => Err(Error::new("there is no `map`", "name an OpenStreetMap file, as in map = \"town.osm.pbf\"")),
+            builtin::TOWN => Town::read(settings, builtin::TOWN_MAP, find, progress),
+            file => Town::read(
+                settings,
+                BufReader::new(files::open(&find(file)).map_err(|own| own.about("map"))?),
+                find,
+                progress,
+            ),
+        }?);
+        self.supplies.towns.insert(name.into(), town.clone());
+        Ok(town)
+    }
+}

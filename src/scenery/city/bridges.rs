@@ -1,0 +1,82 @@
+//! A town's bridges, handed to the bridge generator.
+
+use glam::{DVec2, FloatExt, Vec3, Vec3Swizzles};
+
+use super::features::{Flaw, Flaws};
+use super::land::Cover;
+use super::plane::{lifted, segments, steps};
+use super::roads::Road;
+use super::spans::Span;
+use super::town::Town;
+use crate::scenery::bridge::{Bridge, SectionKind, SectionSettings};
+use crate::scenery::workshop::{Ground, Workshop};
+
+/// The deck is this far above the road that it meets, so that neither flickers through the other; in m.
+const LIP: f64 = 0.03;
+/// The deck's height is set at points this far apart, in m.
+const STEP: f64 = 10.0;
+/// A shorter bridge is left to the ground, in m.
+const SHORTEST: f64 = 1.0;
+/// A longer one has pillars, in m.
+const CLEAR_SPAN: f64 = 36.0;
+
+/// Straight from end to end in height, but never under the ground.
+fn profile(town: &Town, span: &Span) -> Vec<Vec3> {
+    let mut points: Vec<_> = segments(&span.road.line).flat_map(|own| steps(own, STEP)).collect();
+    points.dedup();
+    let length: f64 = segments(&points).map(|[from, to]| from.distance(to)).sum();
+    let [start, end] =
+        [(0, points[0]), (1, points[points.len() - 1])].map(|(end, at)| span.aloft[end].unwrap_or(town.height(at)));
+    let (mut along, mut last) = (0.0, points[0]);
+    let on_deck = |point: DVec2| {
+        along += std::mem::replace(&mut last, point).distance(point);
+        lifted(point, start.lerp(end, along / length).max(town.height(point)) + LIP)
+    };
+    points
+        .into_iter()
+        .map(on_deck)
+        .filter(|point| town.rect.grown(0.5 * STEP).contains(point.xz().as_dvec2()))
+        .collect()
+}
+
+fn design(span: &Road, path: Vec<Vec3>, length: f64) -> Bridge {
+    let mut bridge = Bridge::default();
+    let pavement = if span.cover == Cover::Road { span.pavement.clamp(0.5, 1.5) } else { 0.2 };
+    let settings = &mut bridge.settings;
+    (settings.path, settings.smooth, settings.abutments, settings.lanes) = (path, false, false, Some(0));
+    (settings.width, settings.pavement) = (Some((span.width + 2.0 * pavement) as f32), Some(pavement as f32));
+    let kind = if length > CLEAR_SPAN { SectionKind::Beam } else { SectionKind::None };
+    let columns = if span.width > 5.0 { 2 } else { 1 };
+    bridge.sections.push(SectionSettings { r#type: kind, spacing: Some(22.0), columns, ..SectionSettings::default() });
+    bridge
+}
+
+/// One that bends too sharply for its width is built straight from end to end.
+pub fn generate(shop: &mut Workshop<'_>, town: &Town, flaws: &mut Flaws) -> usize {
+    let (ground, warnings, mut built) = (shop.ground, std::mem::take(&mut shop.model.warnings), 0);
+    for span in &town.spans {
+        let path = profile(town, span);
+        let line: Vec<_> = path.iter().map(|point| point.xz().as_dvec2()).collect();
+        let length: f64 = segments(&line).map(|[from, to]| from.distance(to)).sum();
+        if length < SHORTEST {
+            continue;
+        }
+        let under = segments(&line).flat_map(|own| steps(own, 5.0)).map(|point| town.height(point));
+        shop.ground = Ground { terrain: None, floor: Some(under.fold(f64::MAX, f64::min) as f32 - 1.0) };
+        let mut attempt = |path: &[Vec3]| {
+            let before = shop.model.assemblies.len();
+            let made = design(&span.road, path.into(), length).generate(shop);
+            made.inspect_err(|_| shop.model.assemblies.truncate(before)).is_ok()
+        };
+        if attempt(&path) {
+            built += 1;
+        } else if attempt(&[path[0], path[path.len() - 1]]) {
+            built += 1;
+            flaws.note(Flaw::Mended("a sharp bend on a bridge"), span.road.id);
+        } else {
+            flaws.note(Flaw::Skipped("a sharp bend on a bridge"), span.road.id);
+        }
+    }
+    (shop.ground, shop.model.warnings) = (ground, warnings);
+    built
+}

@@ -1,0 +1,81 @@
+//! Towns from maps. A [`Town`] is the plan, which is slow to make and is kept; each of its tiles is built in three
+//! layers, so that a change of the cars leaves the ground and the buildings alone.
+
+mod bridges;
+mod buildings;
+mod coast;
+mod features;
+mod furniture;
+mod grade;
+mod ground;
+mod houses;
+mod land;
+mod measures;
+mod parking;
+mod plane;
+mod props;
+mod roads;
+mod roof;
+mod settings;
+mod spans;
+#[cfg(test)]
+mod tests;
+mod town;
+
+use std::sync::Arc;
+
+use self::furniture::Furniture;
+use self::ground::Ground;
+use self::houses::Houses;
+pub(crate) use self::settings::CitySettings;
+pub(crate) use self::town::Town;
+use super::groups::groups;
+use super::stuff::{Look, LookSettings, Part};
+use super::workshop::{MOST_INSTANCES, Workshop};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Debug, Default)]
+pub struct City {
+    pub settings: CitySettings,
+}
+groups!(City { "" => settings });
+
+/// One tile of a town. A town equals only itself.
+#[derive(Clone)]
+struct Tile {
+    town: Arc<Town>,
+    number: usize,
+}
+
+impl PartialEq for Tile {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.town, &other.town) && self.number == other.number
+    }
+}
+
+impl City {
+    pub fn generate(&self, shop: &mut Workshop<'_>, town: &Arc<Town>) -> Result<()> {
+        let tiles = || (0..town.lands.len()).map(|number| Tile { town: town.clone(), number });
+        if town.wooded_area() / self.settings.tree_spacing.powi(2) > 0.5 * shop.room as f64 {
+            let cause = format!("with this `tree_spacing` the scene would have more than {MOST_INSTANCES} pieces");
+            return Err(Error::new(cause, "raise it, or narrow `bounds`").about("tree_spacing"));
+        }
+        let is_on_sand = shop.ground.terrain.is_some();
+        shop.make_all(tiles().map(|tile| Ground { tile, is_on_sand }).collect())?;
+        shop.make_all(tiles().map(|tile| Houses { tile, storey: self.settings.storey }).collect())?;
+        shop.make_all(tiles().map(|tile| Furniture { tile, settings: self.settings.clone() }).collect())?;
+        let mut flaws = town.flaws.clone();
+        let bridges = bridges::generate(shop, town, &mut flaws);
+        shop.model.counts = town
+            .counts()
+            .chain([("bridges", bridges), ("skipped", flaws.skipped())])
+            .map(|own| (own.0.into(), own.1 as u64))
+            .collect();
+        shop.model.warnings.extend(town.warnings.iter().cloned().chain(flaws.summary()));
+        if let Some(aerial) = &town.aerial {
+            let settings = LookSettings { texture_size: 1.0, ..LookSettings::default() };
+            shop.model.looks.insert(Part::Aerial, Look { settings, texture: Some(aerial.texture.clone()) });
+        }
+        Ok(())
+    }
+}
