@@ -23,6 +23,7 @@ use self::screen::Screen;
 use self::ui::Interface;
 use crate::BackendKind;
 use crate::error::{Error, Result};
+use crate::files::interrupt;
 
 /// How soon to try again when the window cannot be drawn to.
 const RETRY: Duration = Duration::from_millis(100);
@@ -35,7 +36,14 @@ pub(crate) fn run(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
 
 fn run_event_loop(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
     // The system's own message names a line of winit's source, and tells a user nothing more.
-    let event_loop = EventLoop::new().map_err(|_| no_window("found no display to open a window on".into()))?;
+    let event_loop =
+        EventLoop::with_user_event().build().map_err(|_| no_window("found no display to open a window on".into()))?;
+    // Ctrl-C ends the window as a failure does, so that a recording and unsaved edits are kept.
+    let (delay, proxy) = (interrupt::Delay::new(), event_loop.create_proxy());
+    let _ = std::thread::Builder::new().spawn(move || {
+        delay.wait_and_take_over();
+        proxy.send_event(Wake::Interrupted)
+    });
     let mut app = App {
         waiting: Some((sandbox, backend, event_loop.create_proxy())),
         interface: None,
@@ -60,9 +68,15 @@ fn no_window(cause: String) -> Error {
     Error::new(cause, "`squishbox run SCENE` simulates without a window, and its `--screenshot` takes a picture")
 }
 
+enum Wake {
+    /// The simulation has something new to show.
+    News,
+    Interrupted,
+}
+
 struct App {
     /// Until there is a window.
-    waiting: Option<(Sandbox, BackendKind, EventLoopProxy<()>)>,
+    waiting: Option<(Sandbox, BackendKind, EventLoopProxy<Wake>)>,
     interface: Option<Interface>,
     screen: Option<Screen>,
     failure: Option<Error>,
@@ -74,7 +88,7 @@ impl App {
         let screen = self.screen.insert(Screen::open(event_loop, ui::context())?);
         sandbox.painter.lock().into_iter().for_each(|mut painter| painter.device = Some(screen.gpu.device.clone()));
         sandbox.set_backend(backend)?;
-        let link = Link::start(sandbox, move || _ = proxy.send_event(()))?;
+        let link = Link::start(sandbox, move || _ = proxy.send_event(Wake::News))?;
         self.interface = Some(Interface::new(link, screen.gpu.clone()));
         Ok(())
     }
@@ -112,7 +126,7 @@ impl App {
     }
 }
 
-impl ApplicationHandler for App {
+impl ApplicationHandler<Wake> for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let opened = self.open(event_loop);
         self.exit_on_error(event_loop, opened);
@@ -126,9 +140,13 @@ impl ApplicationHandler for App {
         }
     }
 
-    /// The simulation has something new to show.
-    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
-        self.screen.iter().for_each(Screen::request_redraw);
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, wake: Wake) {
+        match wake {
+            Wake::News => self.screen.iter().for_each(Screen::request_redraw),
+            Wake::Interrupted => {
+                self.exit_on_error(event_loop, Err(Error::new("interrupted", "to quit, close the window")))
+            }
+        }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {

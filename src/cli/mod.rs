@@ -19,9 +19,9 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::{Error, Result};
 use crate::scene::BUILT_IN;
-use crate::{BackendKind, Scene, Simd, World};
+use crate::{BackendKind, Scene, Simd, World, files};
 
-const SCENE_HELP: &str = "A .toml scene, a .snap snapshot, a built-in name (see `list`), a model file to drop on a floor, or an elevation file";
+const SCENE_HELP: &str = "A .toml scene, a .snap snapshot, a built-in name (see `list`), a model file to drop on a floor, a map or an elevation file";
 
 /// A real-time sandbox of soft bodies and sand. With no command, it opens a window.
 #[derive(Parser)]
@@ -53,6 +53,11 @@ enum Command {
     List,
     /// Print the JSON Schema of scene files, for completion in editors
     Schema,
+    /// Print a script that completes commands and options in a shell
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -120,6 +125,7 @@ impl Options {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    files::interrupt::listen();
     match execute(&Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -153,6 +159,11 @@ fn execute(Cli { command, scene, report, options }: &Cli) -> Result<()> {
             BUILT_IN.iter().map(|scene| vec![scene.name.into(), scene.description().into()]),
         )),
         Some(Command::Schema) => output::print(&format!("{:#}", crate::scene::schema())),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "squishbox", &mut script);
+            output::print(String::from_utf8_lossy(&script).trim_end())
+        }
         None => window::open(scene.as_deref(), report.as_deref(), options),
     }
 }

@@ -1,11 +1,9 @@
 //! An aerial image, and where its world file says it lies.
 
-use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, Vec2};
-use image::ImageReader;
 
 use super::projection::System;
 use crate::error::{Error, Result};
@@ -22,11 +20,8 @@ pub struct Aerial {
 impl Aerial {
     pub fn read(path: &Path, epsg: u32) -> Result<Self> {
         let texture = files::read(path).and_then(Texture::new).map_err(|error| error.at(path.display()))?;
-        let size = ImageReader::with_format(Cursor::new(&texture.file), texture.format()).into_dimensions();
-        let size = size.map_or(DVec2::ONE, |(width, height)| DVec2::new(width.into(), height.into()));
-        let endings = ["jgw", "pgw", "wld", "JGW", "PGW", "WLD"];
-        let world = endings.map(|ending| path.with_extension(ending)).into_iter().find(|file| file.is_file());
-        let world = world.ok_or_else(|| {
+        let size = texture.size()?.as_dvec2();
+        let world = files::beside(path, &["jgw", "pgw", "wld"]).ok_or_else(|| {
             let remedy = "put one beside it, with the same name but ending in .jgw, .pgw or .wld";
             Error::new(format!("`{}` has no world file", path.display()), remedy)
         })?;

@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 
+use glam::UVec2;
 use image::{ImageFormat, ImageReader, RgbaImage};
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ use crate::error::{Error, Result};
 
 /// A model may have this many, so that a byte can name one or none.
 pub(super) const MOST_TEXTURES: usize = 255;
+const MOST_PIXELS: u64 = 16_384 * 16_384;
 
 /// A PNG or JPEG file. It stays packed until it is drawn, which most runs never do.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -20,18 +22,35 @@ pub struct Texture {
 impl Texture {
     pub fn new(file: Vec<u8>) -> Result<Self> {
         let texture = Self { file };
-        match ImageReader::with_format(Cursor::new(&texture.file), texture.format()).into_dimensions() {
-            Ok(_) => Ok(texture),
-            Err(_) => Err(Error::new("it is not a PNG or JPEG image", "convert it")),
-        }
+        texture.size()?;
+        Ok(texture)
     }
 
     pub fn format(&self) -> ImageFormat {
         if self.file.starts_with(b"\x89PNG") { ImageFormat::Png } else { ImageFormat::Jpeg }
     }
 
-    /// `None` if it is damaged past its header.
+    /// In pixels, from the header alone.
+    pub fn size(&self) -> Result<UVec2> {
+        let size = self.reader().into_dimensions().map(UVec2::from);
+        let size = size.map_err(|_| Error::new("it is not a PNG or JPEG image", "convert it"))?;
+        if size.as_u64vec2().element_product() > MOST_PIXELS {
+            let cause = format!("it has {} by {} pixels, and the limit is {MOST_PIXELS} in all", size.x, size.y);
+            return Err(Error::new(cause, "scale it down, or crop it"));
+        }
+        Ok(size)
+    }
+
+    /// `None` if it is damaged.
     pub fn pixels(&self) -> Option<RgbaImage> {
-        image::load_from_memory_with_format(&self.file, self.format()).ok().map(|image| image.into_rgba8())
+        self.size().ok()?;
+        let mut reader = self.reader();
+        // Its own would refuse some images that are within ours.
+        reader.no_limits();
+        reader.decode().ok().map(|image| image.into_rgba8())
+    }
+
+    fn reader(&self) -> ImageReader<Cursor<&[u8]>> {
+        ImageReader::with_format(Cursor::new(&self.file), self.format())
     }
 }

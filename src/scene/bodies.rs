@@ -116,6 +116,20 @@ fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
 }
 
 impl BodyTable {
+    fn copies(&self) -> u64 {
+        self.source.copies.as_u64vec3().element_product()
+    }
+
+    /// Adds what the table asks for to the `census`, as far as that is known without making a cage.
+    pub(super) fn announce(&self, census: &mut Census) -> Result<()> {
+        let particles = match self.source.cage {
+            Resolution::Particles(count) => count,
+            cage if self.source.mesh.is_empty() => particles_for(self.source.shape.unwrap_or(Primitive::Sphere), cage),
+            _ => 0,
+        };
+        census.add(self.copies(), particles)
+    }
+
     /// The table's bodies, which are added to the `census`.
     pub(super) fn build(
         &self,
@@ -128,8 +142,8 @@ impl BodyTable {
         let blueprint = self.blueprint(scene, cache, None)?;
         let rest = &blueprint.rest;
         warnings.extend(blueprint.warnings.iter().map(|warning| format!("body `{}`: {warning}", self.name)));
-        let (copies, earlier) = (source.copies.as_u64vec3().element_product(), census.bodies as usize);
-        census.add(copies, rest)?;
+        let (copies, earlier) = (self.copies(), census.bodies as usize);
+        census.add(copies, rest.particle_count())?;
 
         let default_material = if source.shape == Some(Primitive::Cloth) { Material::Cloth } else { Material::Rubber };
         let radius = rest.surface.positions.iter().map(|&at| (at + rest.center).length()).fold(0.0, f32::max);
@@ -204,8 +218,8 @@ impl BodyTable {
 }
 
 impl Census {
-    fn add(&mut self, copies: u64, rest: &Rest) -> Result<()> {
-        (self.bodies, self.particles) = (self.bodies + copies, self.particles + copies * rest.particle_count() as u64);
+    fn add(&mut self, copies: u64, particles: usize) -> Result<()> {
+        (self.bodies, self.particles) = (self.bodies + copies, self.particles + copies * particles as u64);
         for (what, count, limit) in [("bodies", self.bodies, MAX_BODIES), ("particles", self.particles, MAX_PARTICLES)]
         {
             if count > limit {

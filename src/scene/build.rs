@@ -71,6 +71,10 @@ impl Scene {
     }
 
     fn make_parts(&self, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
+        let mut asked = Census::default();
+        for table in &self.bodies {
+            table.announce(&mut asked).map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?;
+        }
         parts.sand = self.build_sand(&mut parts.warnings)?;
         for table in &self.colliders {
             let made = table.build(self, cache, &mut parts.warnings);
@@ -129,10 +133,9 @@ impl Scene {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Relative to the scene file, which may have been written on Windows.
+    /// Relative to the scene file.
     pub(super) fn find_file(&self, name: &str) -> PathBuf {
-        let folder = self.path.parent().unwrap_or(Path::new(""));
-        Some(folder.join(name)).filter(|path| path.exists()).unwrap_or_else(|| folder.join(name.replace('\\', "/")))
+        crate::files::find(self.path.parent().unwrap_or(Path::new("")), name)
     }
 }
 

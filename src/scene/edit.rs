@@ -150,7 +150,7 @@ impl Scene {
         let mut cache = self.cache();
         cache.models.remove(name);
         cache.supplies.pieces.remove(name);
-        cache.supplies.towns.retain(|_, town| town.settings.map != name);
+        cache.supplies.towns.retain(|_, town| !town.settings.reads(name));
         cache.blueprints.retain(|blueprint| !blueprint.is_made_of(name));
     }
 

@@ -36,6 +36,8 @@ use crate::scenery::Design;
 use crate::soft::WorldSettings;
 use crate::{files, mesh, relief};
 
+/// Of a scene file. Parsed, it takes up to a hundred times as much.
+const MOST_BYTES: u64 = 16 << 20;
 /// How far above the floor a bare model starts, in m.
 const DROP_HEIGHT: f32 = 0.5;
 
@@ -98,12 +100,16 @@ impl Scene {
             terrain.source.source = path.file_name().unwrap_or_default().to_string_lossy().into();
             return Ok(Self { path: path.into(), terrain: Some(terrain), ..Self::default() });
         }
-        let bytes = files::read(path)?;
-        if extension == "snap" || bytes.starts_with(snapshot::MAGIC) {
-            return snapshot::read(&bytes, path);
+        if extension == "snap" || files::begins_with(path, snapshot::MAGIC) {
+            return snapshot::read(&files::read(path)?, path);
         }
-        let parsed = Self::parse(&files::decode(&bytes), path);
-        if parsed.is_err() && !["", "toml", "txt"].contains(&extension.as_str()) {
+        let bytes = files::read_at_most(path, MOST_BYTES, "keep meshes and lists of points in files of their own");
+        let parsed = bytes.and_then(|bytes| match bytes.starts_with(snapshot::MAGIC) {
+            // From a pipe.
+            true => snapshot::read(&bytes, path),
+            false => Self::parse(&files::decode(&bytes), path),
+        });
+        if parsed.is_err() && path.is_file() && !["", "toml", "txt"].contains(&extension.as_str()) {
             let remedy = format!(
                 "give a .toml scene, a .snap snapshot, a map, an elevation file, or a model saved as .{}",
                 mesh::EXTENSIONS.join(", .")

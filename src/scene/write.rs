@@ -30,7 +30,8 @@ impl Scene {
             }
         }
         let text = moved.to_toml()?;
-        let is_from_windows = std::fs::read(path).is_ok_and(|old| old.windows(2).any(|pair| pair == b"\r\n"));
+        let old = path.is_file().then(|| files::read(path).ok()).flatten().unwrap_or_default();
+        let is_from_windows = old.windows(2).any(|pair| pair == b"\r\n");
         files::write(path, |out| {
             out.write_all(if is_from_windows { text.replace('\n', "\r\n") } else { text }.as_bytes())
         })

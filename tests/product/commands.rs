@@ -1,5 +1,7 @@
 //! The `squishbox` command.
 
+use std::path::Path;
+
 use serde_json::Value;
 use squishbox::Scene;
 use squishbox::glam::Vec3;
@@ -158,6 +160,14 @@ fn bench_splits_its_time_by_phase_and_compares_with_a_saved_result() {
     assert!(bench("--steps 20 --compare saved.json").errors.contains("no run of \"cube\" with 20 steps"));
     let refused = bench("--compare other.json");
     assert!(refused.status == Some(1) && refused.errors.contains("other.json"), "{}", refused.errors);
+}
+
+#[test]
+fn completions_know_the_commands_and_their_options() {
+    for shell in ["bash", "zsh", "fish", "PowerShell", "elvish"] {
+        let script = squishbox(Path::new("."), &["completions", shell]).out;
+        assert!(["bench", "screenshot", "backend"].iter().all(|word| script.contains(word)), "{shell}: {script}");
+    }
 }
 
 #[test]

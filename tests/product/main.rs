@@ -3,13 +3,19 @@
 
 mod colliders;
 mod commands;
+#[cfg(unix)]
+mod endings;
 mod exports;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod handling;
 mod heaps;
+#[cfg(target_os = "linux")]
+mod limits;
+mod manual;
 mod materials;
 mod motion;
+mod ordinary_files;
 mod real_files;
 mod safety;
 mod sand;

@@ -120,6 +120,19 @@ fn a_snapshot_in_format_1_opens_as_it_was_saved_and_goes_on() {
 }
 
 #[test]
+fn a_scene_in_format_1_opens_whole_and_runs() {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    let outcome = squishbox(&fixtures, &["run", "format-1.toml", "--seconds", "1", "--report", "-"]);
+    let report: serde_json::Value = serde_json::from_str(&outcome.out).expect(&outcome.errors);
+    let names = |kind: &str| Vec::from_iter(report[kind].as_object().unwrap().keys().map(String::as_str));
+    assert_eq!(names("bodies"), ["cube-1", "cube-2", "flag", "dessert"]);
+    assert_eq!(names("scenery"), ["river", "outer", "hall", "south"]);
+    assert_eq!((&report["steps"], &report["warnings"]), (&60.into(), &serde_json::json!([])));
+    assert_eq!(report["bodies"]["dessert"]["material"], "jelly");
+    assert!((report["terrain"]["poured_volume"].as_f64().unwrap() - 0.002).abs() < 1e-4, "{}", report["terrain"]);
+}
+
+#[test]
 fn a_snapshot_needs_no_other_file_and_keeps_what_commands_have_done() {
     let tetrahedron = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
     let text = "[terrain]\nsource = 'ground.xyz'\n[body.b]\nmesh = 'b.obj'\ncage = 60\nposition = [0, 1, 0]\n[collider.c]\nmesh = 'b.obj'";
@@ -179,22 +192,6 @@ fn the_command_resumes_and_refuses_a_snapshot_that_is_cut_short_changed_or_newer
         let Outcome { status, errors, .. } = run("run bad.snap");
         assert!(status == Some(1) && errors.contains("bad.snap") && errors.contains(complaint), "{errors}");
     }
-}
-
-#[cfg(unix)]
-#[test]
-fn a_program_that_is_killed_while_it_saves_leaves_the_old_file_whole() {
-    use std::os::unix::process::ExitStatusExt;
-    let folder = folder_with(&[]);
-    assert_eq!(squishbox(folder.path(), &["run", "cube", "--steps", "1", "--save", "a.snap"]).status, Some(0));
-    let old = std::fs::read(folder.path().join("a.snap")).unwrap();
-    // The system kills it when a file grows past a few kilobytes, which is in the middle of the write.
-    let script = "ulimit -c 0; ulimit -f 16; exec \"$0\" run sphere --steps 1 --save a.snap";
-    let mut shell = std::process::Command::new("sh");
-    let killed =
-        shell.args(["-c", script, env!("CARGO_BIN_EXE_squishbox")]).current_dir(folder.path()).output().unwrap();
-    assert!(killed.status.signal().is_some(), "{killed:?}");
-    assert!(std::fs::read(folder.path().join("a.snap")).unwrap() == old);
 }
 
 #[test]

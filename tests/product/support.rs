@@ -108,9 +108,28 @@ pub struct Outcome {
     pub errors: String,
 }
 
+pub const BINARY: &str = env!("CARGO_BIN_EXE_squishbox");
+
 /// Runs the binary in `folder`.
 pub fn squishbox(folder: &Path, arguments: &[&str]) -> Outcome {
-    let output = Command::new(env!("CARGO_BIN_EXE_squishbox")).args(arguments).current_dir(folder).output().unwrap();
+    outcome_of(Command::new(BINARY).args(arguments).current_dir(folder))
+}
+
+/// The same, under a `ulimit` for each of `caps`.
+#[cfg(unix)]
+pub fn squishbox_under(caps: &[&str], folder: &Path, arguments: &[&str]) -> Outcome {
+    let script = caps.iter().map(|cap| format!("ulimit {cap} && ")).collect::<String>() + "exec \"$@\"";
+    outcome_of(Command::new("sh").args(["-c", &script, "sh", BINARY]).args(arguments).current_dir(folder))
+}
+
+/// `name` is as `kill` takes it.
+#[cfg(unix)]
+pub fn send_signal(name: &str, to: &std::process::Child) -> bool {
+    Command::new("sh").arg("-c").arg(format!("kill -s {name} {}", to.id())).status().is_ok_and(|own| own.success())
+}
+
+pub fn outcome_of(command: &mut Command) -> Outcome {
+    let output = command.output().unwrap();
     let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
     Outcome { status: output.status.code(), out: text(output.stdout), errors: text(output.stderr) }
 }

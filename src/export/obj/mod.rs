@@ -17,14 +17,16 @@ use crate::world::World;
 pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {
     let mut finishes = Finishes::default();
     let scenery: Vec<_> = world.scenery.iter().map(|structure| (&structure.name, finishes.of(structure))).collect();
-    let library = scenery::write_materials(scenery.iter().flat_map(|own| &own.1), path)?;
+    let library = scenery::Library::of(scenery.iter().flat_map(|own| &own.1), path);
     files::write(path, |out| {
         let mut file = ObjFile::begin(world, out)?;
-        library.iter().try_for_each(|library| file.heading("mtllib", library))?;
+        library.iter().try_for_each(|library| file.heading("mtllib", &library.name))?;
         write_pieces(world, &mut file)?;
         // Last, since a material holds until the next is named.
         scenery.iter().try_for_each(|(name, finishes)| file.structure(name, finishes))
-    })
+    })?;
+    // After the long part, so that a failure there leaves an older export with its own materials.
+    library.map_or(Ok(()), |library| library.write_beside(path))
 }
 
 fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
@@ -63,8 +65,10 @@ impl<'a> ObjFile<'a> {
     }
 
     fn heading(&mut self, keyword: &str, name: &str) -> io::Result<()> {
-        // A name must stay on its line, and must not continue onto the next.
-        writeln!(self.out, "{keyword} {}", name.replace(|letter: char| letter.is_control() || letter == '\\', "_"))
+        // OBJ has no quotes, so a name must not end its line, continue it, or start a comment.
+        let is_syntax = |letter: char| letter.is_control() || "\\#\u{2028}\u{2029}".contains(letter);
+        let name = name.replace(is_syntax, "_");
+        writeln!(self.out, "{keyword} {}", if name.trim().is_empty() { "_" } else { &name })
     }
 
     /// `positions` are the model's own vertices, which the drawn ones index.

@@ -20,29 +20,35 @@ fn word(name: &str) -> String {
     name.replace(|letter: char| letter.is_whitespace() || letter.is_control() || "\\#".contains(letter), "_")
 }
 
-/// Writes `NAME.obj.mtl` and its textures beside `NAME.obj`, and returns its name; or nothing if there is no finish.
-pub(super) fn write_materials<'a>(
-    finishes: impl Iterator<Item = &'a Finish<'a>>,
-    path: &Path,
-) -> Result<Option<String>> {
-    let stem = word(&path.file_name().unwrap_or_default().to_string_lossy());
-    let (mut text, mut textures) = (String::new(), Vec::<&Arc<Texture>>::new());
-    for Finish { name, color, texture, .. } in finishes {
-        text += &format!("newmtl {}\nKd {:.3} {:.3} {:.3}\n", word(name), color.x, color.y, color.z);
-        let Some(texture) = texture else { continue };
-        let known = textures.iter().position(|known| Arc::ptr_eq(known, texture));
-        let file = format!("{stem}.{}.{}", known.unwrap_or(textures.len()) + 1, texture.format().extensions_str()[0]);
-        if known.is_none() {
-            files::write(&path.with_file_name(&file), |out| out.write_all(&texture.file))?;
-            textures.push(texture);
+/// `NAME.obj.mtl` and its textures, which lie beside `NAME.obj`.
+pub(super) struct Library<'a> {
+    pub name: String,
+    text: String,
+    textures: Vec<(String, &'a Arc<Texture>)>,
+}
+
+impl<'a> Library<'a> {
+    /// `None` if there is no finish.
+    pub fn of(finishes: impl Iterator<Item = &'a Finish<'a>>, path: &Path) -> Option<Self> {
+        let stem = word(&path.file_name().unwrap_or_default().to_string_lossy());
+        let (mut text, mut textures) = (String::new(), Vec::<(String, &Arc<Texture>)>::new());
+        for Finish { name, color, texture, .. } in finishes {
+            text += &format!("newmtl {}\nKd {:.3} {:.3} {:.3}\n", word(name), color.x, color.y, color.z);
+            let Some(texture) = texture else { continue };
+            let known = textures.iter().position(|known| Arc::ptr_eq(known.1, texture));
+            let file =
+                format!("{stem}.{}.{}", known.unwrap_or(textures.len()) + 1, texture.format().extensions_str()[0]);
+            text += &format!("map_Kd {file}\n");
+            textures.extend(known.is_none().then_some((file, texture)));
         }
-        text += &format!("map_Kd {file}\n");
+        (!text.is_empty()).then(|| Self { name: format!("{stem}.mtl"), text, textures })
     }
-    let library = (!text.is_empty()).then(|| format!("{stem}.mtl"));
-    library
-        .iter()
-        .try_for_each(|name| files::write(&path.with_file_name(name), |out| out.write_all(text.as_bytes())))?;
-    Ok(library)
+
+    pub fn write_beside(&self, path: &Path) -> Result<()> {
+        let textures = self.textures.iter().map(|(name, texture)| (name, &texture.file[..]));
+        let mut all = textures.chain([(&self.name, self.text.as_bytes())]);
+        all.try_for_each(|(name, bytes)| files::write(&path.with_file_name(name), |out| out.write_all(bytes)))
+    }
 }
 
 /// Each distinct value once, and the place among those of each of the `values`.

@@ -7,7 +7,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use glam::DVec2;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Rect;
 use crate::error::{Error, Result};
@@ -20,6 +20,10 @@ pub const CREDIT: &str = "Map data © OpenStreetMap contributors";
 /// The longer side of a town, in m.
 const WIDEST: f64 = 25_000.0;
 const MOST_NODES: usize = 5_000_000;
+/// Ways, relations, their members and all tags, of what is kept.
+const MOST_ENTRIES: usize = 25_000_000;
+/// OpenStreetMap's own limit on a tag's value, in characters.
+const LONGEST_VALUE: usize = 255;
 /// Nodes this far outside `bounds` are kept, for the ways that cross them; in m.
 const MARGIN: f64 = 2000.0;
 const DOWNLOAD_AGAIN: &str = "it may be damaged or cut short; download or export it again";
@@ -44,6 +48,14 @@ impl Tags {
         self.0.iter().find(|tag| tag.0 == key).map_or("", |tag| &tag.1)
     }
 
+    /// Of two with one key, the first counts.
+    fn add(&mut self, key: &str, value: &str) {
+        let key = known_key(key).filter(|key| self.0.iter().all(|tag| tag.0 != *key));
+        let value = value.trim();
+        let end = value.char_indices().nth(LONGEST_VALUE).map_or(value.len(), |(end, _)| end);
+        self.0.extend(key.map(|key| (key, value[..end].into())));
+    }
+
     /// Whether there is such a tag, and it does not say no.
     pub fn has(&self, key: &str) -> bool {
         !["", "no", "false", "0"].contains(&self.get(key))
@@ -52,7 +64,9 @@ impl Tags {
 
 impl<'a> FromIterator<(&'a str, &'a str)> for Tags {
     fn from_iter<I: IntoIterator<Item = (&'a str, &'a str)>>(tags: I) -> Self {
-        Self(tags.into_iter().filter_map(|(key, value)| Some((known_key(key)?, value.trim().into()))).collect())
+        let mut all = Self::default();
+        tags.into_iter().for_each(|(key, value)| all.add(key, value));
+        all
     }
 }
 
@@ -84,6 +98,9 @@ pub struct Map {
     /// Whether ways may come before their nodes, as they do from Overpass.
     is_unsorted: bool,
     has_met_nodes: bool,
+    /// Of the ways that are kept, if there is a window.
+    way_ids: FxHashSet<i64>,
+    entries: usize,
 }
 
 /// Refuses an area that is more than a town.
@@ -140,23 +157,52 @@ impl Map {
         self.has_met_nodes = true;
         if place.abs().cmple(DVec2::new(180.0, 90.0)).all() && self.window.is_none_or(|window| window.contains(place)) {
             self.nodes.insert(id, place);
-            self.marks.extend((!tags.0.is_empty()).then_some((id, tags)));
+            if !tags.0.is_empty() {
+                self.count(tags.0.len())?;
+                self.marks.push((id, tags));
+            }
         }
-        if self.nodes.len() > MOST_NODES {
-            let cause = format!("the map has more than {MOST_NODES} nodes");
-            return Err(Error::new(cause, "choose a smaller part with `bounds`").about("bounds"));
+        check_count(self.nodes.len(), MOST_NODES, "nodes")
+    }
+
+    fn add_way(&mut self, way: Way) -> Result<()> {
+        let cannot_tell = self.window.is_none() || self.is_unsorted || !self.has_met_nodes;
+        if cannot_tell || way.nodes.iter().any(|id| self.nodes.contains_key(id)) {
+            self.count(1 + way.nodes.len() + way.tags.0.len())?;
+            self.way_ids.extend(self.window.map(|_| way.id));
+            self.ways.push(way);
         }
         Ok(())
     }
 
-    fn add_way(&mut self, way: Way) {
-        let cannot_tell = self.window.is_none() || self.is_unsorted || !self.has_met_nodes;
-        if cannot_tell || way.nodes.iter().any(|id| self.nodes.contains_key(id)) {
-            self.ways.push(way);
+    fn add_relation(&mut self, relation: Relation) -> Result<()> {
+        // A country has millions of areas, and a part of it needs only those that have a way in it.
+        if relation.tags.get("type") == "multipolygon" && self.may_hold_any(relation.ways.iter().flatten()) {
+            self.count(1 + relation.ways.iter().map(Vec::len).sum::<usize>() + relation.tags.0.len())?;
+            self.relations.push(relation);
         }
+        Ok(())
     }
 
-    fn add_relation(&mut self, relation: Relation) {
-        self.relations.extend((relation.tags.get("type") == "multipolygon").then_some(relation));
+    /// Whether any of these ways is kept, or may yet be.
+    fn may_hold_any<'a>(&self, mut ids: impl Iterator<Item = &'a i64>) -> bool {
+        self.window.is_none() || self.is_unsorted || self.way_ids.is_empty() || ids.any(|id| self.way_ids.contains(id))
     }
+
+    fn count(&mut self, entries: usize) -> Result<()> {
+        self.entries += entries;
+        check_entries(self.entries)
+    }
+}
+
+fn check_entries(count: usize) -> Result<()> {
+    check_count(count, MOST_ENTRIES, "ways, members and tags")
+}
+
+fn check_count(count: usize, most: usize, what: &str) -> Result<()> {
+    if count > most {
+        let cause = format!("the map has more than {most} {what}");
+        return Err(Error::new(cause, "choose a smaller part with `bounds`").about("bounds"));
+    }
+    Ok(())
 }

@@ -144,7 +144,7 @@ fn block(Block { words, groups, granularity, lat_offset, lon_offset }: Block, ma
             map.add_node(id, place(lon, lat), own.collect())?;
         }
         for way in ways {
-            map.add_way(Way { id: way.id, nodes: summed(&way.nodes).collect(), tags: tags(&way.keys, &way.values) });
+            map.add_way(Way { id: way.id, nodes: summed(&way.nodes).collect(), tags: tags(&way.keys, &way.values) })?;
         }
         for own in relations {
             let mut ways = [Vec::new(), Vec::new()];
@@ -153,7 +153,7 @@ fn block(Block { words, groups, granularity, lat_offset, lon_offset }: Block, ma
             {
                 ways[usize::from(word(role) == "inner")].push(id);
             }
-            map.add_relation(Relation { id: own.id, ways, tags: tags(&own.keys, &own.values) });
+            map.add_relation(Relation { id: own.id, ways, tags: tags(&own.keys, &own.values) })?;
         }
     }
     Ok(())

@@ -6,13 +6,16 @@ use glam::DVec2;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Map, Relation, Tags, Way, damaged, known_key};
+use super::{Map, Relation, Tags, Way, check_entries, damaged};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::geo::Rect;
 
 /// A file that is not UTF-8 is decoded in memory, up to this size.
 const MOST_DECODED: u64 = 1 << 30;
+/// Of one element, or of the text between two; in bytes.
+const LONGEST_PIECE: u64 = 16 << 20;
+const MOST_NESTING: usize = 64;
 
 /// A node, a way or a relation whose end has not come yet.
 #[derive(Default)]
@@ -31,18 +34,30 @@ pub fn read(source: &mut dyn BufRead, map: &mut Map) -> Result<()> {
     let heading = String::from_utf8_lossy(&start[..start.len().min(80)]).to_lowercase();
     if heading.contains('\0') || heading.contains("iso-8859") || heading.contains("windows-12") {
         let mut bytes = Vec::new();
-        source.take(MOST_DECODED).read_to_end(&mut bytes).map_err(damaged)?;
+        if source.take(MOST_DECODED + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 > MOST_DECODED {
+            let cause = format!("this map is not in UTF-8, and is over {}", files::size_in_words(MOST_DECODED));
+            return Err(Error::new(cause, "save it in UTF-8, or as PBF"));
+        }
         return elements(&mut files::decode(&bytes).as_bytes(), map);
     }
     elements(source, map)
 }
 
 fn elements(source: &mut dyn BufRead, map: &mut Map) -> Result<()> {
-    let (mut reader, mut buffer, mut open) = (Reader::from_reader(source), Vec::new(), Open::default());
-    let mut has_begun = false;
+    let (mut reader, mut buffer, mut open) = (Reader::from_reader(source.take(0)), Vec::new(), Open::default());
+    let (mut has_begun, mut depth) = (false, 0);
     loop {
         buffer.clear();
+        reader.get_mut().set_limit(LONGEST_PIECE);
         let event = reader.read_event_into(&mut buffer);
+        if reader.get_ref().limit() == 0 {
+            return Err(damaged(format_args!("an element is over {}", files::size_in_words(LONGEST_PIECE))));
+        }
+        depth += usize::from(matches!(event, Ok(Event::Start(_))));
+        depth -= usize::from(matches!(event, Ok(Event::End(_))));
+        if depth > MOST_NESTING {
+            return Err(damaged(format_args!("its elements are nested more than {MOST_NESTING} deep")));
+        }
         match event.map_err(|error| damaged(format_args!("{error}, at byte {}", reader.error_position())))? {
             Event::Start(element) if element.name().0 == "osm" => {
                 has_begun = true;
@@ -105,9 +120,7 @@ fn begin(element: &BytesStart<'_>, open: &mut Open, map: &mut Map) -> Result<()>
         }
         "tag" => {
             let [key, value] = values(element, ["k", "v"]);
-            if let Some(key) = known_key(&key) {
-                open.tags.0.push((key, quick_xml::escape::unescape(&value).as_deref().unwrap_or(&value).trim().into()));
-            }
+            open.tags.add(&key, quick_xml::escape::unescape(&value).as_deref().unwrap_or(&value));
         }
         "bounds" if open.id.is_none() => {
             let sides = values(element, ["minlon", "minlat", "maxlon", "maxlat"]).map(|text| number(&text));
@@ -118,7 +131,7 @@ fn begin(element: &BytesStart<'_>, open: &mut Open, map: &mut Map) -> Result<()>
         }
         _ => {}
     }
-    Ok(())
+    check_entries(open.members.len() + open.inner_members.len())
 }
 
 fn end(name: &str, open: &mut Open, map: &mut Map) -> Result<()> {
@@ -131,8 +144,8 @@ fn end(name: &str, open: &mut Open, map: &mut Map) -> Result<()> {
     match name {
         _ if is_deleted => {}
         "node" => map.add_node(id, place, tags)?,
-        "way" => map.add_way(Way { id, nodes: members, tags }),
-        _ => map.add_relation(Relation { id, ways: [members, inner_members], tags }),
+        "way" => map.add_way(Way { id, nodes: members, tags })?,
+        _ => map.add_relation(Relation { id, ways: [members, inner_members], tags })?,
     }
     Ok(())
 }

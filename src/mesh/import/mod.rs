@@ -11,7 +11,7 @@ mod stl;
 mod tests;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::{Vec2, Vec3};
 
@@ -83,13 +83,12 @@ fn not_finite(vertex: usize) -> Error {
 /// Reads a file that `model` refers to by `name`. The name is tried as a path from the model's folder, then,
 /// as files are often moved together, by its last part alone.
 fn read_side_file(model: &Path, name: &str) -> Result<Vec<u8>> {
-    let name = PathBuf::from(name.replace('\\', "/"));
-    let folder = files::folder_of(model);
-    let places = [folder.join(&name), folder.join(name.file_name().unwrap_or_default())];
+    let last_part = name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let places = [name, last_part].map(|name| files::find(files::folder_of(model), name));
     // Only ordinary files: a device or a pipe may never end.
     match places.iter().find(|place| place.is_file()) {
         Some(place) => files::read(place),
-        None => Err(Error::new(format!("cannot find `{}`", name.display()), "keep that file beside the model")),
+        None => Err(Error::new(format!("cannot find `{name}`"), "keep that file beside the model")),
     }
 }
 

@@ -80,7 +80,7 @@ pub fn parse(path: &Path, bytes: &[u8], warnings: &mut Vec<String>) -> Result<Gr
 
 /// The unit of the `.prj` file that may lie beside a grid.
 fn unit_beside(path: &Path) -> Option<Unit> {
-    let side_file = ["prj", "PRJ"].map(|extension| path.with_extension(extension)).into_iter().find(|p| p.is_file())?;
+    let side_file = files::beside(path, &["prj"])?;
     let text = files::decode(&files::read(&side_file).ok()?).trim().to_uppercase();
     if text.starts_with("GEOG") {
         return Some(Unit::Degree);

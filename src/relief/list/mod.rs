@@ -15,6 +15,8 @@ use super::{Options, Relief, earth, frame, from_points};
 use crate::error::{Error, Result};
 use crate::files;
 
+/// Points, at about 200 bytes each once they are terrain.
+const MOST_LINES: usize = 20_000_000;
 const THREE_NUMBERS: &str = "give each point a line of three numbers: east, north and height";
 
 /// A line's number, and its east, north and height as written.
@@ -29,6 +31,9 @@ struct Table<'a> {
 pub fn load(path: &Path, options: &Options) -> Result<Relief> {
     let bytes = files::read(path)?;
     let text = files::decode(&bytes);
+    if text.bytes().filter(|&byte| byte == b'\n').count() > MOST_LINES {
+        return Err(Error::new(format!("the list has more than {MOST_LINES} lines"), "thin it, or crop it"));
+    }
     let Table { columns, rows, mut warnings } = table(path, &text)?;
     let notation = Notation::of(rows.iter().flat_map(|row| row.1));
     let read = |(line, words): Row| point(words, notation, &columns).map_err(|error| error.at_line(path, line));

@@ -17,6 +17,8 @@ const TALLEST: f64 = 1000.0;
 const NEIGHBOURHOOD: f64 = 80.0;
 /// Parts take the place of a building of which they cover this share.
 const COVERED: f64 = 0.9;
+/// In a town's centre, buildings cover this share of the ground.
+const DENSE: f64 = 0.33;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Height {
@@ -111,6 +113,17 @@ impl Building {
     /// Points spread over its footprint.
     fn samples(&self) -> Vec<DVec2> {
         self.area.samples(self.area.rect.size().max_element() / 12.0).collect()
+    }
+
+    /// Whether it is a large building that is hemmed in by others.
+    pub fn is_downtown(&self, all: &Index<Self>) -> bool {
+        if self.is_part || ![Use::Block, Use::Hall, Use::Church].contains(&self.kind) {
+            return false;
+        }
+        let around = Area::new(vec![self.area.rect.grown(0.5 * NEIGHBOURHOOD).corners().into()]);
+        let samples: Vec<_> = around.samples(around.rect.size().max_element() / 12.0).collect();
+        let built = samples.iter().filter(|&&point| all.at(point).any(|other| other.area.contains(point))).count();
+        built as f64 > DENSE * samples.len() as f64
     }
 
     /// The median height of those nearby that are of its use and of about its size.

@@ -23,6 +23,8 @@ const FREEBOARD: f64 = 0.8;
 const SNAP: f64 = 64.0;
 /// With no relief to follow, vertices are this far apart; in m.
 const COARSEST: f64 = 100.0;
+/// In a town's centre the ground is paved this far from a building, in m.
+const APRON: f64 = 14.0;
 /// Round ends and bends have a side for each such angle, in radians.
 const ROUNDNESS: f64 = 0.7;
 
@@ -41,7 +43,7 @@ pub enum Cover {
     Park,
     Grass,
     Field,
-    /// Round shops and works.
+    /// Round shops and works, and in a town's centre.
     Yard,
     Open,
 }
@@ -80,6 +82,12 @@ pub fn strips(road: &Road) -> Vec<(Cover, Rect, Vec<Ring>)> {
     };
     let pavements = (road.pavement > 0.0).then(|| strip(Cover::Pavement, road.width + 2.0 * road.pavement));
     [strip(road.cover, road.width)].into_iter().chain(pavements).collect()
+}
+
+/// The paved ground round a building.
+pub fn apron(building: &Area) -> (Cover, Rect, Vec<Ring>) {
+    let rect = building.rect.grown(APRON);
+    (Cover::Yard, rect, vec![rect.corners().into()])
 }
 
 /// All that shapes the ground.
@@ -148,8 +156,9 @@ impl Land {
             (!rings.is_empty()).then(|| (cover, Area::new(simplified(&rings, FillRule::NonZero).concat())))
         };
         let paved = [Cover::Road, Cover::Pavement, Cover::Railway, Cover::Path, Cover::Water].map(merged);
+        let aprons = merged(Cover::Yard);
         let mut layers: Vec<_> =
-            paved.iter().flatten().chain(areas.iter()).filter(|own| own.1.rect.overlaps(rect)).collect();
+            paved.iter().flatten().chain(areas.iter()).chain(&aprons).filter(|own| own.1.rect.overlaps(rect)).collect();
         layers.sort_by_key(|layer| layer.0.min(Cover::Sand));
         let (shore, spacing) = (coast.shore(rect), grade.elevation.spacing.min(COARSEST));
 

@@ -51,6 +51,10 @@ parameters! {
 }
 
 impl CitySettings {
+    pub fn reads(&self, file: &str) -> bool {
+        self.elevation.iter().chain([&self.map, &self.image]).any(|own| own == file)
+    }
+
     /// Whether both give the same plan, which is slow to make.
     pub fn has_plan_of(&self, other: &Self) -> bool {
         (&self.map, &self.elevation, self.bounds, &self.image, self.epsg, self.pavement)

@@ -12,7 +12,7 @@ use super::buildings::{self, Building};
 use super::coast::Coast;
 use super::features::{Feature, Flaw, Flaws, Sheet};
 use super::grade::Grade;
-use super::land::{Cover, Face, KERB, Land, Layers, strips};
+use super::land::{Cover, Face, KERB, Land, Layers, apron, strips};
 use super::parking::{self, Lot};
 use super::plane::{Area, Index, signed_area, stations};
 use super::roads::{self, Level, Road, Traffic};
@@ -135,7 +135,9 @@ impl Town {
         areas.retain(|own| own.1.rect.overlaps(rect));
         areas.sort_by_cached_key(|own| own.1.size().to_bits());
 
-        let strips = roads.par_iter().filter(|road| road.level == Level::Ground).flat_map_iter(strips).collect();
+        let strips = roads.par_iter().filter(|road| road.level == Level::Ground).flat_map_iter(strips);
+        let aprons = buildings.items.par_iter().filter(|own| own.is_downtown(&buildings)).map(|own| apron(&own.area));
+        let strips = strips.chain(aprons).collect();
         let layers = Layers { strips, areas: &areas, coast: Coast::read(&sheet), grade: &grade };
         let count = (rect.size() / TILE).ceil();
         let side = (rect.size() / count).ceil();

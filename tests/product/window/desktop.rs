@@ -9,6 +9,8 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
+use crate::support::send_signal;
+
 pub const WIDTH: usize = 1280;
 const HEIGHT: usize = 720;
 /// Only a failing test waits this long.
@@ -28,8 +30,7 @@ impl Drop for Process {
     fn drop(&mut self) {
         if let Ok(None) = self.0.try_wait() {
             // Asked and not killed, the X server removes its socket.
-            let asked = Command::new("sh").arg("-c").arg(format!("kill {}", self.0.id())).status();
-            if !asked.is_ok_and(|status| status.success()) {
+            if !send_signal("TERM", &self.0) {
                 let _ = self.0.kill();
             }
             let _ = self.0.wait();
@@ -69,7 +70,7 @@ impl Desktop {
         program.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1");
         // With neither a session bus nor zenity, files are chosen on the program's own card.
         program.env_remove("DBUS_SESSION_BUS_ADDRESS").env("PATH", folder.path());
-        program.env("SQUISHBOX_SURFACE_FAULT", folder.path().join("fault"));
+        program.env("SQUISHBOX_SURFACE_FAULT", folder.path().join("fault")).env("TMPDIR", folder.path());
         let program = Process(program.stderr(File::create(folder.path().join("stderr")).unwrap()).spawn().unwrap());
         let mut desktop = Self { program, _server: server, display, window: String::new(), folder };
 
@@ -168,6 +169,13 @@ impl Desktop {
         self.poll("the program to end", Self::has_exited, |&has_exited| has_exited);
         assert_eq!(self.program.0.wait().unwrap().code(), Some(0), "{}", self.stderr());
         serde_json::from_slice(&std::fs::read(self.folder.path().join("report.json")).unwrap()).unwrap()
+    }
+
+    /// Presses Ctrl-C in its terminal, and returns its last words.
+    pub fn interrupt(&mut self) -> String {
+        assert!(send_signal("INT", &self.program.0));
+        self.poll("the program to end", Self::has_exited, |&has_exited| has_exited);
+        self.stderr()
     }
 
     fn has_exited(&mut self) -> bool {

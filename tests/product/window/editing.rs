@@ -83,6 +83,19 @@ fn a_slider_is_undone_and_saved_and_the_file_keeps_its_comments() {
 }
 
 #[test]
+fn ctrl_c_in_the_terminal_keeps_unsaved_edits_in_a_snapshot() {
+    let (scene, _folder) = floating();
+    let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
+    select_world(&mut desktop);
+    desktop.click(LEAST_GRAVITY_Y);
+    desktop.title_with("*mine.toml");
+    let words = desktop.interrupt();
+    let snapshot = words.split([' ', ',']).find(|word| word.ends_with(".snap")).expect(&words);
+    squishbox::Scene::open(snapshot).unwrap().save(&scene).unwrap();
+    assert!(std::fs::read_to_string(&scene).unwrap().contains("[0, -20, 0]"));
+}
+
+#[test]
 fn a_dropped_model_joins_the_scene_and_is_exported_with_it() {
     let (scene, folder) = scene_file(SAND);
     let model = folder.path().join("wedge.obj");

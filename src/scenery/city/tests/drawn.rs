@@ -5,6 +5,7 @@ use std::io::Write as _;
 
 use super::*;
 use crate::geo::Projection;
+use crate::scenery::city::land::Cover;
 
 /// In Prague.
 const CENTER: DVec2 = DVec2::new(14.38755, 50.10468);
@@ -119,6 +120,16 @@ fn a_multipolygon_of_several_ways_has_its_courtyard() {
         xml(&[(&SQUARE[..3], ""), (&[SQUARE[0], SQUARE[3], SQUARE[2]], ""), (&yard, "")]).replace("</osm>", &relation),
     );
     assert!((built.area(Part::Roof) - 300.0).abs() < 0.1 && built.model.warnings.is_empty());
+}
+
+#[test]
+fn the_ground_is_paved_between_close_blocks_but_not_round_a_lone_one_or_in_a_park() {
+    let close = [[-42.0, -42.0], [2.0, -42.0], [-42.0, 2.0], [2.0, 2.0]].map(|at| rectangle(at, [40.0; 2]));
+    let (lone, park) = (rectangle([100.0, 150.0], [30.0, 12.0]), rectangle([44.0, 0.0], [30.0; 2]));
+    let blocks = close.iter().chain([&lone]).map(|outline| (&outline[..], "building=apartments"));
+    let town = drawn(&Vec::from_iter(blocks.chain([(&park[..], "leisure=park")]))).town;
+    let covers = [[0.0, 20.0], [-50.0, 0.0], [50.0, 10.0], [98.0, 155.0]].map(|at| town.sound(at.into()).1);
+    assert_eq!(covers, [Cover::Yard, Cover::Yard, Cover::Park, Cover::Open]);
 }
 
 #[test]

@@ -3,30 +3,24 @@
 //!
 //! The names of the fields of all types that are stored here are part of that format.
 
+mod envelope;
+
 use std::borrow::Cow;
-use std::io::{BufReader, BufWriter, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use flate2::read::DeflateDecoder;
-use flate2::write::DeflateEncoder;
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::envelope::MAGIC;
+use self::envelope::damaged;
 use super::Scene;
 use super::bodies::KnownCage;
 use crate::collide::{ColliderSettings, Travel};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::mesh::{Cage, Imported, Model, Texture};
 use crate::param::{Color, Site};
 use crate::scenery::{self, Design, GateState};
 use crate::world::{BodyLabel, Moment, State, Structure, World};
-
-pub(super) const MAGIC: &[u8; 16] = b"\x89Squishbox\r\n\x1a\n\0\0";
-/// The version of the format that this program writes.
-const FORMAT: u32 = 1;
-/// The most that a snapshot may unpack to, in bytes.
-const MOST_UNPACKED: u64 = 8 << 30;
 
 /// What a scene from a snapshot starts from: the world, and the scene that it was made from.
 pub(super) struct Saved {
@@ -108,14 +102,14 @@ impl Scene {
                 "save it with the scene that built it",
             ));
         }
-        let (textures, pieces): (Vec<_>, Vec<_>) =
-            self.scenery.iter().flat_map(Design::files).partition(|(_, key, _)| *key == "texture");
-        let textures = textures
-            .into_iter()
-            .filter_map(|(.., name)| Some((name.clone(), self.cache().supplies.textures.get(&name)?.clone())));
+        let files: Vec<_> = self.scenery.iter().flat_map(Design::files).collect();
+        let textures = files.iter().filter(|(_, key, _)| *key == "texture");
+        let textures =
+            textures.filter_map(|(.., name)| Some((name.clone(), self.cache().supplies.textures.get(name)?.clone())));
+        let pieces = files.iter().filter(|(_, key, _)| key.ends_with("mesh"));
         let meshes =
             self.bodies.iter().map(|own| &own.source.mesh).chain(self.colliders.iter().map(|own| &own.source.mesh));
-        let mut names: Vec<_> = meshes.chain(pieces.iter().map(|(.., name)| name)).collect();
+        let mut names: Vec<_> = meshes.chain(pieces.map(|(.., name)| name)).collect();
         names.sort();
         names.dedup();
         names.retain(|name| !name.is_empty());
@@ -163,57 +157,12 @@ impl Scene {
                 .collect(),
             textures: textures.collect(),
         };
-        files::write(path.as_ref(), |out| {
-            let mut packer = BufWriter::new(DeflateEncoder::new(Vec::new(), flate2::Compression::fast()));
-            rmp_serde::encode::write_named(&mut packer, &contents).map_err(std::io::Error::other)?;
-            let packed = packer.into_inner()?.finish()?;
-            let length = (packed.len() as u64).to_le_bytes();
-            [&MAGIC[..], &FORMAT.to_le_bytes(), &length, &checksum(&packed), &packed]
-                .iter()
-                .try_for_each(|part| out.write_all(part))
-        })
+        envelope::write(&contents, path.as_ref())
     }
-}
-
-fn checksum(bytes: &[u8]) -> [u8; 4] {
-    let mut crc = flate2::Crc::new();
-    crc.update(bytes);
-    crc.sum().to_le_bytes()
-}
-
-fn damaged(how: impl std::fmt::Display) -> Error {
-    Error::new(format!("this snapshot is damaged: {how}"), "copy or download it again, or use an earlier one")
 }
 
 pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Scene> {
-    unpack(bytes).and_then(|contents| revive(contents, path)).map_err(|error| error.at(path.display()))
-}
-
-fn unpack(bytes: &[u8]) -> Result<Contents<'static>> {
-    let cut_short = || damaged(format!("it is cut short, after {} bytes", bytes.len()));
-    let Some(rest) = bytes.strip_prefix(MAGIC) else {
-        let remedy = "snapshots are written by `squishbox run SCENE --save FILE.snap`, and from the window";
-        return Err(if MAGIC.starts_with(bytes) { cut_short() } else { Error::new("this is not a snapshot", remedy) });
-    };
-    let (format, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
-    match u32::from_le_bytes(*format) {
-        FORMAT => {}
-        0 => return Err(damaged("it has no format")),
-        newer => {
-            let cause = format!(
-                "this snapshot has the newer format {newer}, and this version of Squishbox reads format {FORMAT}"
-            );
-            return Err(Error::new(cause, "upgrade Squishbox"));
-        }
-    }
-    let (length, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
-    let (sum, packed) = rest.split_first_chunk().ok_or_else(cut_short)?;
-    if (packed.len() as u64) < u64::from_le_bytes(*length) {
-        return Err(cut_short());
-    } else if packed.len() as u64 != u64::from_le_bytes(*length) || checksum(packed) != *sum {
-        return Err(damaged("its checksum is wrong"));
-    }
-    rmp_serde::from_read(BufReader::new(DeflateDecoder::new(packed).take(MOST_UNPACKED))).map_err(damaged)
+    envelope::unpack(bytes).and_then(|contents| revive(contents, path)).map_err(|error| error.at(path.display()))
 }
 
 fn revive(contents: Contents<'_>, path: &Path) -> Result<Scene> {
