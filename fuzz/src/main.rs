@@ -29,13 +29,16 @@ fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-fuzz_mutator!(|bytes: &mut [u8], length: usize, most: usize, _seed: u32| {
+fuzz_mutator!(|bytes: &mut [u8], length: usize, most: usize, seed: u32| {
     // Changed where it is packed, a snapshot would never get past its checksum.
     let Some(mut contents) = snapshot::unpack(&bytes[..length]) else { return fuzzer_mutate(bytes, length, most) };
-    let (own, roomy) = (contents.len(), contents.len() + 16);
-    contents.resize(roomy, 0);
-    let own = fuzzer_mutate(&mut contents, own, roomy);
-    let packed = snapshot::pack(&bytes[..length], &contents[..own]);
+    if seed.is_multiple_of(4) || snapshot::change_a_value(&mut contents, seed).is_none() {
+        let (own, roomy) = (contents.len(), contents.len() + 16);
+        contents.resize(roomy, 0);
+        let own = fuzzer_mutate(&mut contents, own, roomy);
+        contents.truncate(own);
+    }
+    let packed = snapshot::pack(&bytes[..length], &contents);
     if packed.len() > most {
         return length;
     }

@@ -5,11 +5,13 @@ use std::path::Path;
 use super::{Options, output};
 use crate::collide::Shape;
 use crate::error::Result;
-use crate::param::{Field, Time, rounded};
+use crate::param::{Field, Kind, Time, rounded};
 use crate::sand::Emitter;
+use crate::world::Structure;
 
 pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
-    let world = options.world(&options.scene(source)?)?;
+    let scene = options.scene(source)?;
+    let world = options.world(&scene)?;
     output::warn(world.warnings());
     let settings = &world.settings;
     let mut lines = vec![format!("world: {} steps a second, gravity {} m/s²", settings.rate, settings.gravity.value())];
@@ -51,9 +53,11 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         let motion = if collider.is_moving() { ", moving" } else { "" };
         lines.push(format!("collider {}: {shape} at {:.3}{motion}", label.name, collider.transform(0.0).translation));
     }
-    lines.extend(
-        world.scenery.iter().map(|own| format!("{} {}: {}", own.site.kind.name(), own.site.name, own.model.summary())),
-    );
+    for Structure { site, model, .. } in &world.scenery {
+        lines.push(format!("{} {}: {}", site.kind.name(), site.name, model.summary()));
+        let bearings = scene.bearings_of_town(&site.name).filter(|_| site.kind == Kind::City);
+        lines.extend(bearings.iter().flat_map(|text| text.lines()).map(|line| format!("  {line}")));
+    }
     if let Some(sand) = &world.sand {
         lines.extend([
             format!("terrain: {}", sand.summary),

@@ -15,6 +15,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use crate::error::{Error, Result};
@@ -126,7 +127,7 @@ impl Options {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     files::interrupt::listen();
-    match execute(&Cli::parse()) {
+    match execute(&Cli::try_parse().unwrap_or_else(|error| explained(error).exit())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // If even this cannot be written, the exit status still tells.
@@ -136,16 +137,34 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// Any first word may be a scene, so clap cannot tell that a command is missing or misspelt.
+fn explained(error: clap::Error) -> clap::Error {
+    let (cli, words) = (Cli::command(), Vec::from_iter(std::env::args_os().skip(1)));
+    let first = words.first().map(|word| word.to_string_lossy()).unwrap_or_default();
+    if error.kind() != ErrorKind::UnknownArgument || cli.find_subcommand(&*first).is_some() {
+        return error;
+    }
+    let mut commands = cli.get_subcommands().map(clap::Command::get_name);
+    let message = if Cli::try_parse_from(["squishbox".into(), "run".into()].iter().chain(&words)).is_ok() {
+        "those options are for a run without a window: begin with `squishbox run`".into()
+    } else if let Some(meant) = commands.find(|command| strsim::damerau_levenshtein(command, &first) == 1) {
+        format!("unknown command `{first}`; did you mean `{meant}`?")
+    } else {
+        return error;
+    };
+    Cli::command().error(ErrorKind::UnknownArgument, message)
+}
+
 fn execute(Cli { command, scene, report, options }: &Cli) -> Result<()> {
     if let (Some(_), Some(stray)) = (command, scene) {
         let message = format!("the scene `{}` goes after the command", stray.display());
-        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+        Cli::command().error(ErrorKind::ArgumentConflict, message).exit();
     }
     if command.is_some() && report.is_some() {
-        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "`--report` goes after `run`").exit();
+        Cli::command().error(ErrorKind::ArgumentConflict, "`--report` goes after `run`").exit();
     }
     if options.backend == BackendName::All && !matches!(command, Some(Command::Bench(_))) {
-        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, "`--backend all` is only for `bench`").exit();
+        Cli::command().error(ErrorKind::ArgumentConflict, "`--backend all` is only for `bench`").exit();
     }
     // This thread is one of the workers, so a step starts without waking another.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from)).use_current_thread();

@@ -14,6 +14,7 @@ use crate::{Scene, World, files};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("pictures").multiple(true).args(["screenshot", "record"]))]
+#[command(group = ArgGroup::new("models").multiple(true).args(["export", "record"]))]
 pub(super) struct Run {
     #[arg(help = SCENE_HELP)]
     scene: PathBuf,
@@ -29,8 +30,8 @@ pub(super) struct Run {
     /// Write the final state, as .obj or .glb
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
-    /// In an exported .glb, write out every brick, for programs that do not read instances
-    #[arg(long, requires = "export")]
+    /// In a .glb, write out every brick, for programs that do not read instances
+    #[arg(long, requires = "models")]
     merge: bool,
     /// Write the whole motion, as .glb, .pc2 with its .obj, .csv, or numbered .png frames; may be repeated
     #[arg(long, value_name = "FILE")]
@@ -102,7 +103,7 @@ impl Run {
         }
         let begin = |path: &PathBuf| match files::extension(path).as_str() {
             "png" => screenshot::film(&scene, &mut world, &self.looks, path),
-            _ => export::recording(&world, path),
+            _ => export::recording(&world, path, self.merge),
         };
         let mut takes: Vec<_> =
             self.record.iter().map(begin).map(|begun| Ok((begun?, Ok(())))).collect::<Result<_>>()?;
@@ -221,6 +222,7 @@ fn summary(world: &World, wall: f64) -> String {
             sand.particles
         ));
     }
-    lines.push(format!("{} steps: {} s simulated in {} s", world.steps(), rounded(world.time()), rounded(wall)));
+    let steps = if world.steps() == 1 { "1 step".into() } else { format!("{} steps", world.steps()) };
+    lines.push(format!("{steps}: {} s simulated in {wall:.3} s", rounded(world.time())));
     lines.join("\n")
 }

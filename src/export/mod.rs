@@ -39,10 +39,10 @@ pub(crate) trait Recording: Send {
     fn finish(self: Box<Self>, world: &World) -> Result<()>;
 }
 
-/// It has no frame yet.
-pub(crate) fn recording(world: &World, path: &Path) -> Result<Box<dyn Recording>> {
+/// It has no frame yet. It `merges` as a [`still`] does.
+pub(crate) fn recording(world: &World, path: &Path, merges: bool) -> Result<Box<dyn Recording>> {
     Ok(match files::extension(path).as_str() {
-        "glb" => Box::new(glb::Animation::new(world, path)),
+        "glb" => Box::new(glb::Animation::new(world, path, merges)),
         "pc2" => Box::new(pc2::PointCache::new(world, path)?),
         "csv" => Box::new(csv::Table::new(path)),
         _ => return Err(unknown_kind(path, RECORDINGS)),

@@ -39,6 +39,11 @@ impl Scene {
         self.cache().supplies.towns.get(name).map(|town| town.bounds.value())
     }
 
+    /// Lines that say where one of its towns lies, once it is built.
+    pub(crate) fn bearings_of_town(&self, name: &str) -> Option<String> {
+        self.cache().supplies.towns.get(name).map(|town| town.bearings())
+    }
+
     /// The name and the keys of the first.
     pub(super) fn city(&self) -> Option<(&str, &CitySettings)> {
         self.scenery.iter().find_map(|design| Some((design.site.name.as_str(), design.city()?)))

@@ -87,12 +87,16 @@ impl Scene {
         }
         let extension = files::extension(path);
         if extension.is_empty() && !path.exists() && path.components().count() <= 1 {
-            return Err(unknown("scene", &path.to_string_lossy(), BUILT_IN.iter().map(|scene| scene.name)));
+            let file = files::beside(path, &["toml"]).map(|file| file.to_string_lossy().into_owned());
+            let known = file.as_deref().into_iter().chain(BUILT_IN.iter().map(|scene| scene.name));
+            return Err(unknown("scene", &path.to_string_lossy(), known));
         }
         if mesh::EXTENSIONS.contains(&extension.as_str()) {
             return Self::around_model(path);
         }
-        if crate::geo::osm::is_map(path) {
+        // Overpass names its export `map`, and no TOML begins as XML does.
+        let is_xml = ["", "xml"].contains(&extension.as_str()) && files::begins_with(path, b"<");
+        if is_xml || crate::geo::osm::is_map(path) {
             return Self::around_map(path);
         }
         if extension != "txt" && relief::is_elevation_file(path) {
@@ -111,7 +115,7 @@ impl Scene {
         });
         if parsed.is_err() && path.is_file() && !["", "toml", "txt"].contains(&extension.as_str()) {
             let remedy = format!(
-                "give a .toml scene, a .snap snapshot, a map, an elevation file, or a model saved as .{}",
+                "give a .toml scene, a .snap snapshot, an .osm or .osm.pbf map, an elevation file, or a model saved as .{}",
                 mesh::EXTENSIONS.join(", .")
             );
             return Err(Error::new(format!("cannot open a .{extension} file"), remedy).at(path.display()));

@@ -84,7 +84,13 @@ impl Scene {
         let (name, path) = (source.source.trim(), self.find_file(&source.source));
         let relief = match GENERATED.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) {
             Some((_, generate)) => Ok(generate(&options)),
-            None if name.eq_ignore_ascii_case(CITY) => self.ground_of_town(),
+            None if name.eq_ignore_ascii_case(CITY) => {
+                let is_reshaped = size.is_some() || height != 0.0 || amplitude.is_some();
+                let warning =
+                    "a town's ground keeps its shape, so the terrain's `size`, `height` and `amplitude` are not used";
+                warnings.extend(is_reshaped.then(|| warning.into()));
+                self.ground_of_town()
+            }
             None if path.extension().is_none() => Err(unknown(
                 "source",
                 name,

@@ -14,9 +14,20 @@ impl Scene {
     /// Writes a scene file, which keeps the comments and the order of the one that this was read from. Paths in it
     /// are made to lead from its own folder. It describes how a world starts; see also [`Self::save_snapshot`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, mut moved) = (path.as_ref(), self.clone());
+        let path = path.as_ref();
+        let text = self.seen_from(path, |_| true)?.to_toml()?;
+        let old = path.is_file().then(|| files::read(path).ok()).flatten().unwrap_or_default();
+        let is_from_windows = old.windows(2).any(|pair| pair == b"\r\n");
+        files::write(path, |out| {
+            out.write_all(if is_from_windows { text.replace('\n', "\r\n") } else { text }.as_bytes())
+        })
+    }
+
+    /// With the paths of the chosen keys made to lead from the folder of `path`.
+    pub(super) fn seen_from(&self, path: &Path, is_chosen: impl Fn(&Key) -> bool) -> Result<Self> {
+        let mut moved = self.clone();
         let [from, to] = [&self.path, path].map(|file| files::folder_of(file).canonicalize().unwrap_or_default());
-        for (key, name) in self.file_keys() {
+        for (key, name) in self.file_keys().filter(|own| is_chosen(&own.0)) {
             // A path that was written in the file and still works is left as it was spelt.
             let is_as_written = self.text.contains(&name) && (from == to || Path::new(&name).is_absolute());
             if let Some(file) = self.find_file(&name).canonicalize().ok().filter(|_| !is_as_written) {
@@ -29,12 +40,7 @@ impl Scene {
                 moved.assign(&key, &value, String::new())?;
             }
         }
-        let text = moved.to_toml()?;
-        let old = path.is_file().then(|| files::read(path).ok()).flatten().unwrap_or_default();
-        let is_from_windows = old.windows(2).any(|pair| pair == b"\r\n");
-        files::write(path, |out| {
-            out.write_all(if is_from_windows { text.replace('\n', "\r\n") } else { text }.as_bytes())
-        })
+        Ok(moved)
     }
 
     pub(super) fn to_toml(&self) -> Result<String> {

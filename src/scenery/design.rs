@@ -13,6 +13,8 @@ use super::workshop::Workshop;
 use crate::error::{Error, Result};
 use crate::param::{Field, Kind, Parameters, Scale, Site, Value, unknown};
 
+/// The keys that name what a town is made from.
+pub const TOWN_FILES: [&str; 3] = ["map", "elevation", "image"];
 const MOST_SECTIONS: usize = 200;
 
 #[derive(Clone, Debug)]
@@ -61,8 +63,32 @@ fn parts_of(kind: Kind) -> &'static [Part] {
         Kind::Keep => &[Wall, Walkway, Battlement, Corbel, Tower, Roof, Window, Door, Trim, Rubble],
         Kind::Gate => &[Wall, Walkway, Battlement, Corbel, Window, Trim, Portcullis],
         Kind::City => &[
-            Wall, Roof, Road, Pavement, Kerb, Ground, Grass, Woods, Field, Water, Path, Railway, CarPark, Marking, Car,
-            Lamp, Tree, Bench, Figure, Deck, Railing, Pillar,
+            Wall,
+            Roof,
+            Road,
+            Pavement,
+            Kerb,
+            Ground,
+            Grass,
+            Woods,
+            Field,
+            Water,
+            Path,
+            Railway,
+            CarPark,
+            Marking,
+            Car,
+            Lamp,
+            Tree,
+            Bench,
+            Figure,
+            Deck,
+            Railing,
+            Pillar,
+            Beam,
+            Post,
+            PavementSide,
+            Guardrail,
         ],
     }
 }
@@ -187,7 +213,7 @@ impl Design {
         let mut files = Vec::new();
         for site in self.sites() {
             let Some(group) = self.group(&site) else { continue };
-            let is_file = |key: &&str| key.ends_with("mesh") || ["texture", "map", "elevation", "image"].contains(key);
+            let is_file = |key: &&str| key.ends_with("mesh") || *key == "texture" || TOWN_FILES.contains(key);
             for (key, value) in
                 group.declared().iter().map(|own| own.key).filter(is_file).map(|key| (key, group.get(key)))
             {

@@ -24,7 +24,7 @@ mod workshop;
 pub(crate) use self::bridge::{SectionKind, SectionSettings};
 pub(crate) use self::castle::GateState;
 pub(crate) use self::city::{CitySettings, Town};
-pub(crate) use self::design::{Design, part_named};
+pub(crate) use self::design::{Design, TOWN_FILES, part_named};
 pub(crate) use self::model::{Assembly, Batch, Model, Placement, RUN, Sheet, Shown};
 pub(crate) use self::piece::{Piece, Supplies};
 #[cfg(test)]

@@ -5,10 +5,10 @@ use glam::DVec3;
 use super::safety::NOTABLE_OVERLAP;
 use super::{BodyLabel, World};
 use crate::error::{Error, Result};
-use crate::param::rounded;
+use crate::param::{Kind, rounded};
 use crate::sand::device::Offload;
 use crate::sand::{Process, Sand, SandMeasurements, Surroundings};
-use crate::soft::Activity;
+use crate::soft::{Activity, Body};
 use crate::terrain::Terrain;
 
 pub(crate) fn no_terrain() -> Error {
@@ -65,21 +65,25 @@ impl World {
         }
     }
 
-    /// Lifts those of the bodies that start below the surface, since sand pushes nothing out.
+    /// Lifts those of the bodies that start in sand or in a town, since neither pushes anything out.
     pub(super) fn unearth(&mut self, is_new: impl Fn(&BodyLabel) -> bool) {
-        let Some(sand) = &self.sand else { return };
         for (body, label) in
             self.bodies.iter_mut().zip(&self.labels).filter(|(body, label)| !body.pinned && is_new(label))
         {
-            let depth = sand.ground().depth_of(body);
-            body.origin.y += depth;
-            if depth > NOTABLE_OVERLAP * body.rest.size {
-                self.warnings.push(format!(
-                    "body `{}` starts {} m inside the terrain and is lifted onto it; move its `position`",
-                    label.name,
-                    rounded(depth)
-                ));
-            }
+            let mut lift = |depth_of: &dyn Fn(&Body) -> f32, what: &str| {
+                let depth = depth_of(body);
+                body.origin.y += depth;
+                if depth > NOTABLE_OVERLAP * body.rest.size {
+                    self.warnings.push(format!(
+                        "body `{}` starts {} m inside {what} and is lifted onto it; move its `position`",
+                        label.name,
+                        rounded(depth)
+                    ));
+                }
+            };
+            self.sand.iter().for_each(|sand| lift(&|body| sand.ground().depth_of(body), "the terrain"));
+            let towns = self.scenery.iter().filter(|structure| structure.site.kind == Kind::City);
+            towns.for_each(|town| lift(&|body| town.depth_of(body), "the town"));
         }
     }
 

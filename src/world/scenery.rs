@@ -2,15 +2,22 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::World;
 use crate::collide::{Collider, ColliderSettings, Shape};
 use crate::error::{Error, Result};
-use crate::mesh::Mesh;
+use crate::mesh::{Bounds, Mesh, segment_hit};
 use crate::param::{Key, Kind, Site, unknown};
 use crate::scenery::{Assembly, GateState, Model, Shown};
+use crate::soft::Body;
+
+const MOST_LIFTS: usize = 16;
+/// A lifted body is left this far above what it was in, to be surely on the right side; in m.
+const CLEARANCE: f32 = 0.005;
+/// Keeps a ray from the corners and seams of a town's tiles, which lie on round numbers.
+const OFF_THE_GRID: Vec3A = Vec3A::new(0.0013, 0.0, 0.0007);
 
 /// A bridge, a wall, a keep, a gate or a town.
 #[derive(Clone)]
@@ -41,10 +48,50 @@ impl Structure {
         self.model.shown(self.state.open)
     }
 
+    /// How far a body has to rise to be above a town's ground and out of its buildings, in m.
+    pub(super) fn depth_of(&self, body: &Body) -> f32 {
+        let points = || body.live().iter().map(|particle| body.origin + particle.position);
+        let around = Bounds::of(points());
+        let column = Bounds { min: around.min, max: around.max.with_y(f32::MAX) }.grown(1.0);
+        let is_over =
+            |own: &&Collider| own.shape.bounds().is_some_and(|all| all.shifted(own.home().into()).overlaps(&column));
+        let near: Vec<_> = self.colliders.iter().map(|own| &own.1).filter(is_over).collect();
+        let mut lift = 0.0;
+        // Out of the ground, it may be in a house.
+        for _ in 0..MOST_LIFTS {
+            let more = points().map(|point| depth_under(&near, point + lift * Vec3::Y)).fold(0.0, f32::max);
+            if more == 0.0 {
+                break;
+            }
+            lift += more + CLEARANCE;
+        }
+        lift
+    }
+
     /// How each of its warnings begins.
     fn subject(&self) -> String {
         format!("{} `{}`: ", self.site.kind.name(), self.site.name)
     }
+}
+
+/// The way up to the nearest face that looks up, if the point is inside: if it has more of those over it than faces that
+/// look down, as that of a bridge does.
+fn depth_under(colliders: &[&Collider], point: Vec3) -> f32 {
+    let (mut balance, mut nearest) = (0, f32::MAX);
+    for collider in colliders {
+        let Shape::Mesh { mesh, tree } = &*collider.shape else { continue };
+        let from = Vec3A::from(point - collider.home()) + OFF_THE_GRID;
+        let ray = [from, from.with_y(tree.bounds().max.y.max(from.y) + 1.0)];
+        tree.visit(
+            |bounds| bounds.overlaps(&Bounds::of(ray)),
+            |face| match segment_hit(ray, mesh.corners(mesh.triangles[face as usize]).map(Vec3A::from)) {
+                Some((share, true)) => (balance, nearest) = (balance + 1, nearest.min(share * (ray[1].y - from.y))),
+                Some((_, false)) => balance -= 1,
+                None => {}
+            },
+        );
+    }
+    if balance > 0 { nearest } else { 0.0 }
 }
 
 /// About its own middle, where `f32` is finest.

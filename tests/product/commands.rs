@@ -179,6 +179,8 @@ fn wrong_usage_exits_with_two_and_other_failures_with_one() {
         ("run cube --seconds 1 --steps 1", 2, "cannot be used"),
         ("run cube --set mass", 2, "KEY=VALUE"),
         ("run cube --threads 0", 2, "threads"),
+        ("cube --seconds 1", 2, "begin with `squishbox run`"),
+        ("chek cube", 2, "did you mean `check`"),
         ("run buny", 1, "did you mean `bunny`"),
         ("run gone.toml", 1, "gone.toml"),
         ("run model.fbx", 1, ".obj"),

@@ -107,7 +107,7 @@ impl Sandbox {
         }
         let recording = match files::extension(path).as_str() {
             "png" => self.studio(shot)?.film(shot.camera, path),
-            _ => export::recording(&self.world, path)?,
+            _ => export::recording(&self.world, path, false)?,
         };
         (self.take, self.is_paused) = (Some(Take { recording, path: path.into(), frames: 0 }), false);
         self.hold();

@@ -29,6 +29,7 @@ pub(in crate::export) struct Animation {
     colliders: Vec<Vec<(Vec3, Quat)>>,
     ground: Option<GroundLog>,
     stage: Bounds,
+    merges: bool,
 }
 
 /// A node that changes its shape.
@@ -110,7 +111,7 @@ impl Tracks {
 }
 
 impl Animation {
-    pub fn new(world: &World, path: &Path) -> Self {
+    pub fn new(world: &World, path: &Path, merges: bool) -> Self {
         Self {
             document: Document::new(path),
             start: world.time(),
@@ -119,6 +120,7 @@ impl Animation {
             colliders: vec![Vec::new(); world.collider_labels.len()],
             ground: world.terrain().map(GroundLog::new),
             stage: Bounds::EMPTY,
+            merges,
         }
     }
 }
@@ -178,7 +180,7 @@ impl Recording for Animation {
                 json!({ "name": "simulation", "channels": tracks.channels, "samplers": tracks.samplers }),
             );
         }
-        document.add_scenery(world, false)?;
+        document.add_scenery(world, self.merges)?;
         document.write()
     }
 }

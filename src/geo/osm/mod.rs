@@ -97,7 +97,8 @@ pub struct Map {
     window: Option<Rect>,
     /// Whether ways may come before their nodes, as they do from Overpass.
     is_unsorted: bool,
-    has_met_nodes: bool,
+    /// Around all nodes so far, kept or not.
+    extent: Option<Rect>,
     /// Of the ways that are kept, if there is a window.
     way_ids: FxHashSet<i64>,
     entries: usize,
@@ -144,6 +145,13 @@ impl Map {
             [0, 0, ..] => pbf::read(&mut source, &mut map),
             _ => xml::read(&mut source, &mut map),
         }?;
+        if let Some(Rect { low, high }) = map.extent.filter(|_| map.nodes.is_empty()) {
+            let remedy = format!(
+                "they are west, south, east and north, and the map lies within [{:.4}, {:.4}, {:.4}, {:.4}]",
+                low.x, low.y, high.x, high.y
+            );
+            return Err(Error::new("`bounds` hold nothing of the map", remedy).about("bounds"));
+        }
         Ok(map)
     }
 
@@ -154,8 +162,11 @@ impl Map {
     }
 
     fn add_node(&mut self, id: i64, place: DVec2, tags: Tags) -> Result<()> {
-        self.has_met_nodes = true;
-        if place.abs().cmple(DVec2::new(180.0, 90.0)).all() && self.window.is_none_or(|window| window.contains(place)) {
+        if !place.abs().cmple(DVec2::new(180.0, 90.0)).all() {
+            return Ok(());
+        }
+        self.extent = Some(self.extent.unwrap_or(Rect::EMPTY).union(Rect::of([place])));
+        if self.window.is_none_or(|window| window.contains(place)) {
             self.nodes.insert(id, place);
             if !tags.0.is_empty() {
                 self.count(tags.0.len())?;
@@ -166,7 +177,7 @@ impl Map {
     }
 
     fn add_way(&mut self, way: Way) -> Result<()> {
-        let cannot_tell = self.window.is_none() || self.is_unsorted || !self.has_met_nodes;
+        let cannot_tell = self.window.is_none() || self.is_unsorted || self.extent.is_none();
         if cannot_tell || way.nodes.iter().any(|id| self.nodes.contains_key(id)) {
             self.count(1 + way.nodes.len() + way.tags.0.len())?;
             self.way_ids.extend(self.window.map(|_| way.id));

@@ -19,7 +19,7 @@ use crate::collide::{ColliderSettings, Travel};
 use crate::error::{Error, Result};
 use crate::mesh::{Cage, Imported, Model, Texture};
 use crate::param::{Color, Site};
-use crate::scenery::{self, Design, GateState};
+use crate::scenery::{self, Design, GateState, TOWN_FILES};
 use crate::world::{BodyLabel, Moment, State, Structure, World};
 
 /// What a scene from a snapshot starts from: the world, and the scene that it was made from.
@@ -141,7 +141,8 @@ impl Scene {
             travelled: collider.travelled,
         });
         let contents = Contents {
-            scene: self.to_toml()?,
+            // What a town is made from is not kept, and is read again if it is edited.
+            scene: self.seen_from(path.as_ref(), |key| TOWN_FILES.contains(&key.name.as_str()))?.to_toml()?,
             models: names
                 .into_iter()
                 .cloned()

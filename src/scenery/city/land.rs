@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::mesh::float::stroke::offset::StrokeOffset;
 use i_overlay::mesh::float::style::{LineCap, LineJoin, StrokeStyle};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coast::Coast;
 use super::grade::{Grade, STEP};
@@ -72,12 +72,16 @@ impl Cover {
     }
 }
 
-/// The outlines of a road and of its pavements.
-pub fn strips(road: &Road) -> Vec<(Cover, Rect, Vec<Ring>)> {
+/// The outlines of a road and of its pavements. These close round its ends, except at the nodes where bridges begin.
+pub fn strips(road: &Road, bridge_nodes: &FxHashSet<i64>) -> Vec<(Cover, Rect, Vec<Ring>)> {
     let line: Vec<_> = road.line.iter().map(DVec2::to_array).collect();
     let strip = |cover: Cover, width: f64| {
-        let cap = || if road.cover == Cover::Road { LineCap::Round(ROUNDNESS) } else { LineCap::Square };
-        let style = StrokeStyle::new(width).line_join(LineJoin::Round(ROUNDNESS)).start_cap(cap()).end_cap(cap());
+        let [start, end] = [road.nodes.first(), road.nodes.last()].map(|node| match road.cover {
+            _ if cover == Cover::Pavement && node.is_some_and(|node| bridge_nodes.contains(node)) => LineCap::Butt,
+            Cover::Road => LineCap::Round(ROUNDNESS),
+            _ => LineCap::Square,
+        });
+        let style = StrokeStyle::new(width).line_join(LineJoin::Round(ROUNDNESS)).start_cap(start).end_cap(end);
         (cover, road.rect().grown(width), from_shapes(line.stroke(style, false)).concat())
     };
     let pavements = (road.pavement > 0.0).then(|| strip(Cover::Pavement, road.width + 2.0 * road.pavement));

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::buildings::{self, Building};
 use super::coast::Coast;
@@ -31,6 +31,8 @@ const VERGE: f64 = 5.0;
 const OUTSKIRTS: f64 = 150.0;
 /// The ground's sides go this far below its lowest point, in m.
 const SKIRT: f64 = 2.0;
+/// As sand, the sea is that deep this far from its shore, in m.
+const SHELF: f64 = 0.5;
 
 /// Something that the map places with a single node.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,6 +75,20 @@ fn extent_of(map: &Map) -> Result<Rect> {
     found.ok_or_else(|| Error::new("the map has no ways", "export an area with streets or buildings, and their nodes"))
 }
 
+/// Of the buildings and their parts.
+fn outlines_near<'a>(sheet: &Sheet<'a>, rect: Rect, flaws: &mut Flaws) -> Vec<Feature<'a>> {
+    let mut outlines = sheet.features(|tags| tags.has("building") || tags.has("building:part"), flaws);
+    outlines.retain(|own| {
+        let is_inside = rect.grown(OUTSKIRTS).overlaps(own.rect()) && own.rect().size().max_element() < 10.0 * TILE;
+        let reason = match own.tags.get("location") {
+            "underground" => Some("being underground"),
+            _ => (!is_inside).then_some("lying outside the bounds"),
+        };
+        reason.inspect(|reason| flaws.note(Flaw::Skipped(reason), own.id)).is_none()
+    });
+    outlines
+}
+
 impl Town {
     /// `find` gives the path of a file that a key names, and `progress` is told how much is done, from 0 to 1.
     pub fn read(
@@ -92,21 +108,19 @@ impl Town {
         let places = map.nodes.par_iter().map(|(&id, &degrees)| (id, projection.local(degrees)));
         // Far round the Earth the projection fails.
         let places = places.filter(|own| own.1.abs().cmplt(DVec2::splat(1e6)).all()).collect();
-        let sheet = Sheet { map: &map, places, chosen: settings.bounds.map(|_| rect) };
+        let mut sheet = Sheet { map: &map, places, chosen: settings.bounds.map(|_| rect) };
 
         let (mut flaws, mut warnings) = (Flaws::default(), Vec::new());
-        let mut outlines = sheet.features(|tags| tags.has("building") || tags.has("building:part"), &mut flaws);
-        outlines.retain(|own| {
-            let is_inside = rect.grown(OUTSKIRTS).overlaps(own.rect()) && own.rect().size().max_element() < 10.0 * TILE;
-            let reason = match own.tags.get("location") {
-                "underground" => Some("being underground"),
-                _ => (!is_inside).then_some("lying outside the bounds"),
-            };
-            reason.inspect(|reason| flaws.note(Flaw::Skipped(reason), own.id)).is_none()
-        });
+        let mut outlines = outlines_near(&sheet, rect, &mut flaws);
         let needed = rect;
         rect = outlines.iter().map(Feature::rect).fold(rect, Rect::union).grown(VERGE);
         rect = Rect { low: rect.low.floor(), high: rect.high.ceil() };
+        if sheet.chosen.is_some() {
+            // The ground has grown to carry the buildings that `bounds` cut, and is to have all that stands on it.
+            (sheet.chosen, flaws) = (Some(rect), Flaws::default());
+            outlines = outlines_near(&sheet, rect, &mut flaws);
+            outlines.retain(|own| rect.union(own.rect()) == rect);
+        }
 
         let files: Vec<_> = settings.elevation.iter().map(|name| find(name)).collect();
         let elevation = Elevation::read(&files, &projection, [rect, needed], &mut warnings)
@@ -116,7 +130,9 @@ impl Town {
         if let Some(aerial) = &aerial {
             let seen = Rect::of(rect.corners().map(|corner| aerial.uv(projection.degrees(corner)).as_dvec2()));
             let misses = !seen.overlaps(Rect { low: DVec2::ZERO, high: DVec2::ONE });
-            warnings.extend(misses.then(|| format!("`image` lies outside the map; is its `epsg` {}?", settings.epsg)));
+            let advice = "set `epsg` to the code of its world file's coordinates";
+            warnings
+                .extend(misses.then(|| format!("in EPSG:{}, `image` lies outside the map; {advice}", settings.epsg)));
         }
 
         progress(0.4);
@@ -135,7 +151,10 @@ impl Town {
         areas.retain(|own| own.1.rect.overlaps(rect));
         areas.sort_by_cached_key(|own| own.1.size().to_bits());
 
-        let strips = roads.par_iter().filter(|road| road.level == Level::Ground).flat_map_iter(strips);
+        let bridges = roads.iter().filter(|road| road.level == Level::Bridge && road.cover == Cover::Road);
+        let bridge_nodes = bridges.flat_map(|road| road.nodes.iter().copied()).collect();
+        let on_ground = roads.par_iter().filter(|road| road.level == Level::Ground);
+        let strips = on_ground.flat_map_iter(|road| strips(road, &bridge_nodes));
         let aprons = buildings.items.par_iter().filter(|own| own.is_downtown(&buildings)).map(|own| apron(&own.area));
         let strips = strips.chain(aprons).collect();
         let layers = Layers { strips, areas: &areas, coast: Coast::read(&sheet), grade: &grade };
@@ -172,6 +191,23 @@ impl Town {
             flaws,
             warnings,
         })
+    }
+
+    /// What a user needs to put something at a place of the map.
+    pub fn bearings(&self) -> String {
+        let (origin, Rect { low, high }) = (self.bounds.center(), self.rect);
+        let [east, north] = DVec2::AXES.map(|way| self.projection.local(origin + 0.001 * way).length());
+        format!(
+            "the origin is at longitude {:.6}, latitude {:.6}, where the ground is {:.1} m high\n\
+             x runs from {} to {} m, and z from {} to {} m; 0.001° is {east:.1} m of x eastward, or -{north:.1} m of z northward",
+            origin.x,
+            origin.y,
+            self.height(DVec2::ZERO),
+            low.x,
+            high.x,
+            low.y,
+            high.y
+        )
     }
 
     /// The tile that holds a point, or the nearest.
@@ -215,15 +251,35 @@ impl Town {
 
     /// The ground as one mesh, for sand. It is a kerb lower, so that what is paved lies on it.
     pub fn tin(&self) -> Tin {
-        let mut points = Vec::new();
-        for (land, face) in self.lands.iter().flat_map(|land| land.faces.items.iter().map(move |face| (land, face))) {
-            let (cover, depth) = if face.cover == Cover::Sea { (Cover::Sea, SKIRT) } else { (Cover::Open, KERB) };
-            points.extend(face.corners.map(|corner| land.corner(corner, cover) - depth * DVec3::Y));
+        let faces = || self.lands.iter().flat_map(|land| land.faces.items.iter().map(move |face| (land, face)));
+        let (mut points, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut number = |point: DVec3| {
+            *numbers.entry(point.xz().to_array().map(|along| (along + 0.0).to_bits())).or_insert_with(|| {
+                points.push(point);
+                points.len() as u32 - 1
+            })
+        };
+        let sides = |[a, b, c]: [u32; 3]| [[a, b], [b, c], [c, a]].map(|[from, to]| [from.min(to), from.max(to)]);
+        // The land keeps its edges, or it would rise through what is paved. It is first, so that it has the shore.
+        let dry = faces().filter(|own| own.1.cover != Cover::Sea).flat_map(|(land, face)| {
+            sides(face.corners.map(|corner| number(land.corner(corner, Cover::Open) - KERB * DVec3::Y)))
+        });
+        let mut edges: Vec<_> = dry.collect();
+        edges.sort_unstable();
+        edges.dedup();
+        for (land, face) in faces().filter(|own| own.1.cover == Cover::Sea) {
+            let [a, b, c] = face.corners.map(|corner| land.corner(corner, Cover::Sea) - SKIRT * DVec3::Y);
+            // The bed drops right at the shore, or an edge from one pier to another would be a causeway.
+            for [from, to] in [[a, b], [b, c], [c, a]] {
+                let ends = [number(from), number(to)];
+                if edges.binary_search(&[ends[0].min(ends[1]), ends[0].max(ends[1])]).is_err() {
+                    let shelf = (0.25 * from.distance(to)).min(SHELF);
+                    number(from.move_towards(to, shelf));
+                    number(to.move_towards(from, shelf));
+                }
+            }
         }
-        // On the shore the land, which is the higher, counts.
-        points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.z.total_cmp(&b.z)).then(b.y.total_cmp(&a.y)));
-        points.dedup_by_key(|point| point.xz());
-        triangulate_around(&points, &[])
+        triangulate_around(&points, &edges)
     }
 }
 

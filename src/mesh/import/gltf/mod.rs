@@ -1,6 +1,7 @@
 //! glTF 2.0, as JSON or GLB: every mesh of the default scene, where its node or its joints put it.
 
 mod data;
+mod instances;
 mod schema;
 
 use std::path::Path;
@@ -8,6 +9,7 @@ use std::path::Path;
 use glam::{Affine3A, DMat4, DVec3, Mat4, Quat, Vec2, Vec3};
 
 use self::data::Data;
+use self::instances::Instances;
 use self::schema::{Document, Node, Primitive};
 use super::paints::Paints;
 use super::{EXPORT_AGAIN, Imported, PLAIN, polygon};
@@ -37,17 +39,18 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
         ));
     }
     let places = place_nodes(&document)?;
-    let mut instances: Vec<_> = (document.nodes.iter().zip(&places))
-        .filter_map(|(node, &place)| Some((node.mesh?, node.skin, place?)))
+    let mut uses: Vec<_> = (document.nodes.iter().zip(&places))
+        .filter_map(|(node, &place)| Some((node.mesh?, node.skin, place?, Instances::of(node, &document))))
         .collect();
     if document.nodes.is_empty() {
-        instances.extend((0..document.meshes.len()).map(|mesh| (mesh, None, Affine3A::IDENTITY)));
+        uses.extend((0..document.meshes.len()).map(|mesh| (mesh, None, Affine3A::IDENTITY, Instances::ONE)));
     }
-    check_size(&document, instances.iter().map(|instance| instance.0))?;
+    check_size(&document, uses.iter().map(|own| (own.0, own.3.count)))?;
 
     let data = Data::new(path, &document, chunk);
     let (mut model, mut paints) = (Model::default(), Paints::default());
-    for (mesh, skin, place) in instances {
+    for (mesh, skin, place, instances) in uses {
+        let instances = instances.read(&data)?;
         for primitive in &entry(&document.meshes, mesh, "mesh")?.primitives {
             let mut part = read_primitive(&document, &data, primitive)?;
             paint(&mut part, &document, &data, primitive, &mut paints);
@@ -55,10 +58,15 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
                 (Some(skin), Some((joints, weights))) => {
                     let palette = joint_matrices(&document, &data, skin, &places)?;
                     pose(&mut part, &palette, &data.read(joints)?, &data.read(weights)?)?;
+                    append(&mut model, part);
                 }
-                _ => part.transform(place),
+                _ => {
+                    for (&instance, mut copy) in instances.iter().zip(std::iter::repeat_n(part, instances.len())) {
+                        copy.transform(place * instance);
+                        append(&mut model, copy);
+                    }
+                }
             }
-            append(&mut model, part);
         }
     }
     let mut imported = Imported { model, warnings: Vec::new() };
@@ -148,8 +156,8 @@ fn local_transform(node: &Node) -> Affine3A {
     Affine3A::from_scale_rotation_translation(scale, rotation, node.translation.into())
 }
 
-/// Refuses a scene that would be too large, before any of it is read.
-fn check_size(document: &Document, instances: impl Iterator<Item = usize>) -> Result<()> {
+/// Refuses a scene that would be too large, before any of it is read. `uses` are a mesh and how many copies of it.
+fn check_size(document: &Document, uses: impl Iterator<Item = (usize, usize)>) -> Result<()> {
     let count = |accessor: Option<usize>| {
         accessor.and_then(|index| document.accessors.get(index)).map_or(0.0, |found| found.count as f64)
     };
@@ -158,7 +166,9 @@ fn check_size(document: &Document, instances: impl Iterator<Item = usize>) -> Re
         1.0 + count(primitive.attributes.position) + indices * if primitive.mode > Some(TRIANGLES) { 3.0 } else { 1.0 }
     };
     let sizes: Vec<f64> = document.meshes.iter().map(|mesh| mesh.primitives.iter().map(corners).sum()).collect();
-    if instances.filter_map(|mesh| sizes.get(mesh)).sum::<f64>() > MOST_CORNERS as f64 {
+    if uses.map(|(mesh, copies)| sizes.get(mesh).map_or(1.0, |size| size.max(1.0)) * copies as f64).sum::<f64>()
+        > MOST_CORNERS as f64
+    {
         let cause = format!("the scene has more than {} vertices and triangle corners", with_commas(MOST_CORNERS));
         return Err(Error::new(cause, "export only the part that you need, or simplify it"));
     }

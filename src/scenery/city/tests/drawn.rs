@@ -195,6 +195,15 @@ fn a_bridge_clears_the_road_under_it_and_a_tunnel_is_out_of_sight() {
 }
 
 #[test]
+fn no_pavement_lies_across_the_way_onto_a_bridge() {
+    let [west, over, east] = [[-60.0, -10.0], [-10.0, 10.0], [10.0, 60.0]].map(|ends| ends.map(|x| [x, 0.0]));
+    let street = "highway=tertiary;sidewalk=both";
+    let town = drawn(&[(&west, street), (&over, "highway=tertiary;bridge=yes"), (&east, street)]).town;
+    assert!((-59..60).all(|x| town.sound(DVec2::new(x.into(), 0.1)).1 != Cover::Pavement));
+    assert_eq!(town.sound(DVec2::new(-11.0, 4.0)).1, Cover::Pavement);
+}
+
+#[test]
 fn a_flyover_that_leaves_the_map_stays_in_the_air() {
     let flyover = (&[[-900.0, 0.0], [900.0, 0.0]][..], "highway=motorway;bridge=yes");
     let built = drawn(&[flyover, (&[[0.0, -100.0], [0.0, 100.0]], "highway=secondary")]);

@@ -76,6 +76,38 @@ fn monaco_stands_on_its_hills() {
 }
 
 #[test]
+fn a_part_of_monaco_has_all_that_stands_on_it_and_as_sand_stays_under_its_roads_and_its_sea() {
+    let Some((maps, grids)) = data("osm").zip(data("dem")) else { return };
+    let part = |[west, south, east, north]: [f64; 4]| {
+        let bounds = Some(crate::geo::Rect { low: DVec2::new(west, south), high: DVec2::new(east, north) });
+        let settings = CitySettings { bounds, elevation: vec!["N43E007.hgt.zip".into()], ..CitySettings::default() };
+        build(&std::fs::read(maps.join("monaco.osm.pbf")).unwrap(), settings, &grids).unwrap().town
+    };
+    let (town, wider) = (part([7.418, 43.732, 7.424, 43.737]), part([7.411, 43.727, 7.431, 43.742]));
+    let inside = wider.buildings.items.iter().filter(|own| town.rect.union(own.area.rect) == town.rect);
+    assert_eq!(town.buildings.items.len(), inside.count());
+
+    let sand = crate::terrain::Terrain::new(town.tin(), 1.0);
+    for land in &town.lands {
+        for face in land.faces.items.iter().filter(|face| face.cover <= Cover::Sea) {
+            let middle = face.corners.map(|corner| land.corner(corner, face.cover)).iter().sum::<glam::DVec3>() / 3.0;
+            let above = sand.height(middle.xz()).unwrap() - middle.y;
+            // The sea's bed rises to its shore.
+            let is_offshore = || {
+                DVec2::AXES
+                    .iter()
+                    .all(|&way| [-8.0, 8.0].iter().all(|&far| town.sound(middle.xz() + far * way).1 == Cover::Sea))
+            };
+            assert!(
+                above < 0.0 || face.cover == Cover::Sea && !is_offshore(),
+                "{above} m over {:?} at {middle}",
+                face.cover
+            );
+        }
+    }
+}
+
+#[test]
 fn a_missing_tile_is_named_and_a_cut_file_is_refused() {
     let Some((maps, grids)) = data("osm").zip(data("dem")) else { return };
     let read = |map: &str| std::fs::read(maps.join(map)).unwrap();
