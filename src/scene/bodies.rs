@@ -127,6 +127,7 @@ impl BodyTable {
             cage if self.source.mesh.is_empty() => particles_for(self.source.shape.unwrap_or(Primitive::Sphere), cage),
             _ => 0,
         };
+        self.source.interior_struts.check(particles)?;
         census.add(self.copies(), particles)
     }
 

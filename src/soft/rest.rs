@@ -26,6 +26,17 @@ pub(crate) enum Interior {
 }
 choices!(Interior { None = "none", Across = "across", All = "all" });
 
+impl Interior {
+    pub fn check(self, particles: usize) -> Result<()> {
+        if self == Self::All && particles > MAX_PARTICLES_FOR_ALL_PAIRS {
+            let cause = format!("`interior_struts` cannot join every pair of {particles} particles");
+            let remedy = format!("set `cage` to {MAX_PARTICLES_FOR_ALL_PAIRS} or less, or use \"across\"");
+            return Err(Error::new(cause, remedy).about("interior_struts"));
+        }
+        Ok(())
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Rest {
     /// In storage order, with the centre of mass at the origin.
@@ -131,17 +142,11 @@ fn mass_shares(surface: &Mesh) -> Vec<f32> {
 }
 
 fn interior_struts(positions: &[Vec3], topology: &Topology, interior: Interior) -> Result<Vec<[u32; 2]>> {
+    interior.check(positions.len())?;
     let count = positions.len() as u32;
     let ascending = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
     let mut pairs: Vec<[u32; 2]> = match interior {
         Interior::None => return Ok(Vec::new()),
-        Interior::All if positions.len() > MAX_PARTICLES_FOR_ALL_PAIRS => {
-            return Err(Error::new(
-                format!("`interior_struts` cannot join every pair of {count} particles"),
-                format!("set `cage` to {MAX_PARTICLES_FOR_ALL_PAIRS} or less, or use \"across\""),
-            )
-            .about("interior_struts"));
-        }
         Interior::All => (0..count).flat_map(|b| (0..b).map(move |a| [a, b])).collect(),
         Interior::Across => {
             let at = |particle: u32| positions[particle as usize];

@@ -56,7 +56,7 @@ fn a_scene_that_asks_for_too_much_is_not_built() {
         (many(4, "copies = [70, 1, 70]"), "12583200 particles"),
         ("[body.b]\nmesh = 'built-in:bunny'\ncopies = [110, 1, 110]".into(), "particles, and the limit is 10000000"),
         ("[body.b]\ncopies = [10000, 10000, 10000]".into(), "bodies, and the limit is 100000"),
-        ("[body.b]\ninterior_struts = 'all'\ncage = 20000".into(), "400"),
+        ("[body.b]\ninterior_struts = 'all'\ncage = 1000000".into(), "400"),
         ("[body.b]\nperiod = 1e-5".into(), "4096"),
         ("[world]\nsubsteps = 4097".into(), "4096"),
         ("[terrain]\nsource = 'random'\npoints = 4000001".into(), "`points`"),
