@@ -39,7 +39,11 @@ impl Scene {
         let emitters = self.emitters.iter().map(|(name, settings)| (Table::Emitter(name.clone()), name, settings));
         let Some(table) = &self.terrain else {
             let user = (0..self.stamps.len()).map(Table::Stamp).chain(emitters.map(|emitter| emitter.0)).next();
-            return user.map_or(Ok(None), |user| Err(self.locate(&user, no_terrain())));
+            let missing = match self.city() {
+                Some(_) => Error::new("the town's ground is not sand", "add a [terrain] table with source = \"city\""),
+                None => no_terrain(),
+            };
+            return user.map_or(Ok(None), |user| Err(self.locate(&user, missing)));
         };
         let (terrain, summary) =
             self.build_terrain(&table.source, warnings).map_err(|error| self.locate(&Table::Terrain, error))?;

@@ -28,6 +28,8 @@ fn its_ground_can_be_sand() {
     run(&mut world, 1.0);
     let lowest = corners(&world, "ball").0.y;
     assert!(world.terrain().is_some() && (-0.4..-0.1).contains(&lowest), "{lowest} m");
+    let pouring = Scene::parse(&format!("{TOWN}[emitter.tap]"), "town.toml").unwrap();
+    assert!(pouring.build().is_err_and(|error| error.to_string().contains("source = \"city\"")));
 }
 
 #[test]
