@@ -31,8 +31,17 @@ impl Span {
         let goes_round = deck.curve.is_closed && self.range == deck.curve.whole();
         if out.affords(500.0 * (cuts.len() as u32 * self.settings.columns) as f32, &self.key("spacing")) {
             let inner = &cuts[usize::from(!goes_round)..cuts.len() - 1];
-            inner.iter().for_each(|&along| self.pillar(out, &deck.curve.at(along), depth));
+            let mut places: Vec<_> = inner.iter().filter_map(|&along| self.beside_underpass(along)).collect();
+            places.dedup_by(|next, last| !self.underpasses.is_empty() && *next - *last < 0.25 * spacing);
+            places.into_iter().for_each(|along| self.pillar(out, &deck.curve.at(along), depth));
         }
+    }
+
+    /// The nearest place where a pillar may stand, unless that is an end of the section.
+    fn beside_underpass(&self, along: f32) -> Option<f32> {
+        let Some(gap) = self.underpasses.iter().find(|gap| gap.contains(&along)) else { return Some(along) };
+        let side = if along - gap.start < gap.end - along { gap.start } else { gap.end };
+        (self.range.start < side && side < self.range.end).then_some(side)
     }
 
     /// Its top is `depth` below the deck.

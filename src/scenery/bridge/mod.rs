@@ -35,13 +35,16 @@ pub struct Bridge {
     pub railing: RailSettings,
     pub guardrail: RailSettings,
     pub sections: Vec<SectionSettings>,
+    /// Where something passes under it, so that no pillar may stand; from 0 to 1 along its length. Only towns set these.
+    pub underpasses: Vec<Range<f32>>,
 }
 groups!(Bridge { "" => settings, "railing" => railing, "guardrail" => guardrail });
 
 impl Default for Bridge {
     fn default() -> Self {
         let guardrail = RailSettings { lines: Lines::None, height: 0.75, ..RailSettings::default() };
-        Self { settings: BridgeSettings::default(), railing: RailSettings::default(), guardrail, sections: Vec::new() }
+        let (settings, railing) = Default::default();
+        Self { settings, railing, guardrail, sections: Vec::new(), underpasses: Vec::new() }
     }
 }
 
@@ -105,6 +108,7 @@ impl Bridge {
             deck: deck.clone(),
             range,
             prefix,
+            underpasses: self.underpasses.iter().map(|own| own.start * length..own.end * length).collect(),
             pillar: supplies.piece(&settings.pillar_mesh),
             tower: supplies.piece(&settings.tower_mesh),
             anchor: supplies.piece(&settings.anchor_mesh),

@@ -22,6 +22,8 @@ pub struct Span {
     pub settings: SectionSettings,
     /// The name of its table and a dot, for errors.
     pub prefix: String,
+    /// Stretches of the deck under which no pillar stands.
+    pub underpasses: Vec<Range<f32>>,
     pub pillar: Option<Arc<Piece>>,
     pub tower: Option<Arc<Piece>>,
     pub anchor: Option<Arc<Piece>>,

@@ -1,10 +1,12 @@
 //! A town's bridges, handed to the bridge generator.
 
+use std::ops::Range;
+
 use glam::{DVec2, FloatExt, Vec3, Vec3Swizzles};
 
 use super::features::{Flaw, Flaws};
 use super::land::Cover;
-use super::plane::{lifted, segments, steps};
+use super::plane::{lifted, segments, stations, steps};
 use super::roads::Road;
 use super::spans::Span;
 use super::town::Town;
@@ -19,6 +21,10 @@ const STEP: f64 = 10.0;
 const SHORTEST: f64 = 1.0;
 /// A longer one has pillars, in m.
 const CLEAR_SPAN: f64 = 36.0;
+/// Pillars keep this far from a road or a railway, along the bridge; in whole metres.
+const PILLAR_MARGIN: usize = 3;
+/// A bridge that follows a road for longer than this has to stand on it, in m.
+const LONGEST_UNDERPASS: usize = 70;
 
 /// Straight from end to end in height, but never under the ground.
 fn profile(town: &Town, span: &Span) -> Vec<Vec3> {
@@ -39,12 +45,36 @@ fn profile(town: &Town, span: &Span) -> Vec<Vec3> {
         .collect()
 }
 
-fn design(span: &Road, path: Vec<Vec3>, length: f64) -> Bridge {
-    let mut bridge = Bridge::default();
+/// Where a road or a railway runs under a deck of this width, from 0 to 1 along it.
+fn underpasses(town: &Town, path: &[Vec3], width: f64) -> Vec<Range<f32>> {
+    let is_over_traffic = |(middle, ahead): (DVec2, DVec2)| {
+        let mut across = steps([-0.5, 0.5].map(|side| middle + side * width * ahead.perp()), 1.0);
+        across.any(|point| [Cover::Road, Cover::Railway].contains(&town.sound(point).1))
+    };
+    let metres: Vec<_> = stations(&plan(path), 1.0).into_iter().map(is_over_traffic).collect();
+    let mut found = Vec::<Range<usize>>::new();
+    for metre in (0..metres.len()).filter(|&metre| metres[metre]) {
+        let around = metre.saturating_sub(PILLAR_MARGIN)..metre + 1 + PILLAR_MARGIN;
+        match found.last_mut().filter(|last| last.end >= around.start) {
+            Some(last) => last.end = around.end,
+            None => found.push(around),
+        }
+    }
+    let share = |metre: usize| metre as f32 / metres.len() as f32;
+    found.into_iter().filter(|own| own.len() <= LONGEST_UNDERPASS).map(|own| share(own.start)..share(own.end)).collect()
+}
+
+fn plan(path: &[Vec3]) -> Vec<DVec2> {
+    path.iter().map(|point| point.xz().as_dvec2()).collect()
+}
+
+fn design(town: &Town, span: &Road, path: Vec<Vec3>, length: f64) -> Bridge {
     let pavement = if span.cover == Cover::Road { span.pavement.clamp(0.5, 1.5) } else { 0.2 };
+    let width = span.width + 2.0 * pavement;
+    let mut bridge = Bridge { underpasses: underpasses(town, &path, width), ..Bridge::default() };
     let settings = &mut bridge.settings;
     (settings.path, settings.smooth, settings.abutments, settings.lanes) = (path, false, false, Some(0));
-    (settings.width, settings.pavement) = (Some((span.width + 2.0 * pavement) as f32), Some(pavement as f32));
+    (settings.width, settings.pavement) = (Some(width as f32), Some(pavement as f32));
     let kind = if length > CLEAR_SPAN { SectionKind::Beam } else { SectionKind::None };
     let columns = if span.width > 5.0 { 2 } else { 1 };
     bridge.sections.push(SectionSettings { r#type: kind, spacing: Some(22.0), columns, ..SectionSettings::default() });
@@ -56,7 +86,7 @@ pub fn generate(shop: &mut Workshop<'_>, town: &Town, flaws: &mut Flaws) -> usiz
     let (ground, warnings, mut built) = (shop.ground, std::mem::take(&mut shop.model.warnings), 0);
     for span in &town.spans {
         let path = profile(town, span);
-        let line: Vec<_> = path.iter().map(|point| point.xz().as_dvec2()).collect();
+        let line = plan(&path);
         let length: f64 = segments(&line).map(|[from, to]| from.distance(to)).sum();
         if length < SHORTEST {
             continue;
@@ -65,7 +95,7 @@ pub fn generate(shop: &mut Workshop<'_>, town: &Town, flaws: &mut Flaws) -> usiz
         shop.ground = Ground { terrain: None, floor: Some(under.fold(f64::MAX, f64::min) as f32 - 1.0) };
         let mut attempt = |path: &[Vec3]| {
             let before = shop.model.assemblies.len();
-            let made = design(&span.road, path.into(), length).generate(shop);
+            let made = design(town, &span.road, path.into(), length).generate(shop);
             made.inspect_err(|_| shop.model.assemblies.truncate(before)).is_ok()
         };
         if attempt(&path) {

@@ -267,15 +267,14 @@ impl Town {
         let mut edges: Vec<_> = dry.collect();
         edges.sort_unstable();
         edges.dedup();
+        let last_on_land = edges.iter().map(|edge| edge[1]).max();
         for (land, face) in faces().filter(|own| own.1.cover == Cover::Sea) {
-            let [a, b, c] = face.corners.map(|corner| land.corner(corner, Cover::Sea) - SKIRT * DVec3::Y);
-            // The bed drops right at the shore, or an edge from one pier to another would be a causeway.
-            for [from, to] in [[a, b], [b, c], [c, a]] {
-                let ends = [number(from), number(to)];
-                if edges.binary_search(&[ends[0].min(ends[1]), ends[0].max(ends[1])]).is_err() {
-                    let shelf = (0.25 * from.distance(to)).min(SHELF);
-                    number(from.move_towards(to, shelf));
-                    number(to.move_towards(from, shelf));
+            let corners = face.corners.map(|corner| land.corner(corner, Cover::Sea) - SKIRT * DVec3::Y);
+            let middle = corners.iter().sum::<DVec3>() / 3.0;
+            for corner in corners {
+                // The bed drops right at the shore, or an edge from one pier to another would be a causeway.
+                if Some(number(corner)) <= last_on_land {
+                    number(corner.move_towards(middle, SHELF));
                 }
             }
         }

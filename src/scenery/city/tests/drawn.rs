@@ -211,6 +211,18 @@ fn a_flyover_that_leaves_the_map_stays_in_the_air() {
 }
 
 #[test]
+fn pillars_stand_beside_the_roads_under_a_bridge() {
+    let flyover = (&[[-900.0, 0.0], [900.0, 0.0]][..], "highway=motorway;bridge=yes");
+    // Pillars are 22 m apart, so one of these would meet one.
+    for (x, slant) in (0..5).flat_map(|step| [0.0, 80.0].map(|slant| (5.0 * f64::from(step), slant))) {
+        let built = drawn(&[flyover, (&[[x - slant, -100.0], [x + slant, 100.0]], "highway=primary")]);
+        let feet: Vec<_> = built.triangles(Part::Pillar).flatten().filter(|corner| corner.y < -1.0).collect();
+        assert!(feet.iter().all(|foot| built.town.sound(foot.xz().as_dvec2()).1 != Cover::Road), "at {x}, {slant}");
+        assert!(!feet.is_empty() && built.count("pillars") > 10);
+    }
+}
+
+#[test]
 fn a_clearing_whose_forest_is_not_in_the_file_is_no_forest() {
     let members = "<member type='way' ref='9' role='outer'/><member type='way' ref='1' role='inner'/>";
     let relation = format!(
@@ -242,7 +254,9 @@ fn the_sea_is_on_the_right_of_the_coast() {
     let built = drawn(&[(&[[-300.0, 50.0], [300.0, 50.0]], "natural=coastline")]);
     let sea = built.bounds(Part::Water);
     assert!((sea.min.z - 50.0).abs() < 0.02 && f64::from(sea.max.z) == built.town.rect.high.y && sea.max.y < 0.0);
-    assert!(built.town.tin().points.iter().all(|point| (point.z > 50.1) == (point.y < sea.max.y.into())));
+    for point in built.town.tin().points {
+        assert_eq!(point.z > 50.02, point.y < sea.max.y.into(), "{point}");
+    }
 }
 
 #[test]
