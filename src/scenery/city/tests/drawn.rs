@@ -216,7 +216,7 @@ fn pillars_stand_beside_the_roads_under_a_bridge() {
     // Pillars are 22 m apart, so one of these would meet one.
     for (x, slant) in (0..5).flat_map(|step| [0.0, 80.0].map(|slant| (5.0 * f64::from(step), slant))) {
         let built = drawn(&[flyover, (&[[x - slant, -100.0], [x + slant, 100.0]], "highway=primary")]);
-        let feet: Vec<_> = built.triangles(Part::Pillar).flatten().filter(|corner| corner.y < -1.0).collect();
+        let feet: Vec<_> = built.triangles(Part::Pillar).flatten().filter(|corner| corner.y < 0.0).collect();
         assert!(feet.iter().all(|foot| built.town.sound(foot.xz().as_dvec2()).1 != Cover::Road), "at {x}, {slant}");
         assert!(!feet.is_empty() && built.count("pillars") > 10);
     }

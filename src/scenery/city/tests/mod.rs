@@ -47,7 +47,11 @@ impl Built {
     }
 
     fn triangles(&self, part: Part) -> impl Iterator<Item = [Vec3; 3]> {
-        self.batches(part).flat_map(|batch| batch.surface.corners())
+        let copies = self.batches(part).flat_map(|batch| batch.placements.iter().map(|own| (&batch.surface, own)));
+        copies.flat_map(|(surface, own)| {
+            let transform = own.transform();
+            surface.corners().map(move |corners| corners.map(|corner| transform.transform_point3(corner)))
+        })
     }
 
     /// In plan, with faces that look down counted against it.
