@@ -23,34 +23,24 @@
 
 #[cfg(feature = "window")]
 mod app;
-mod backend;
+mod base;
 #[doc(hidden)]
 pub mod cli;
-mod collide;
-#[cfg(feature = "gpu")]
-mod device;
-mod error;
 mod export;
-mod files;
-mod geo;
-mod mesh;
-mod param;
-mod relief;
+mod formats;
+mod geometry;
+mod physics;
 #[cfg(feature = "gpu")]
 mod render;
-mod sand;
 mod scene;
 mod scenery;
-mod soft;
-mod terrain;
-mod wide;
 mod world;
 
-pub use backend::{BackendKind, Simd};
-pub use error::{Error, Result};
+pub use base::error::{Error, ErrorKind, Result};
+pub use geometry::terrain::{Terrain, VertexId};
 pub use glam;
-pub use sand::{Process, SandMeasurements};
+pub use physics::backend::{BackendKind, Simd};
+pub use physics::sand::{Process, SandMeasurements};
+pub use physics::soft::Measurements;
 pub use scene::Scene;
-pub use soft::Measurements;
-pub use terrain::{Terrain, VertexId};
 pub use world::{BodyView, Command, World};

@@ -31,7 +31,7 @@ struct Grain {
 
 // What all grains meet in one step. The obstacles are the first `view_count` of `views`.
 struct Flight {
-    footing: Footing,
+    footing: GroundFrame,
     gravity: vec3f,
     drag: f32,
     wind: vec3f,
@@ -64,7 +64,7 @@ fn segment_hit(start: vec3f, along: vec3f, corners: mat3x3f) -> vec2f {
     return vec2f(select(HUGE, time, hits), select(-1.0, 1.0, sides.x > 0.0));
 }
 
-fn on_body(view: View, position: vec3f, motion: vec3f) -> Strike {
+fn on_body(view: ColliderFrame, position: vec3f, motion: vec3f) -> Strike {
     var first = Strike(vec3f(), vec3f(), vec3f(), HUGE);
     let start = position - view.pivot;
     var search = search_in(view.tree, start + min(motion, vec3f()), start + max(motion, vec3f()));
@@ -80,7 +80,7 @@ fn on_body(view: View, position: vec3f, motion: vec3f) -> Strike {
     return first;
 }
 
-fn on_collider(view: View, position: vec3f, own_motion: vec3f, seconds: f32) -> Strike {
+fn on_collider(view: ColliderFrame, position: vec3f, own_motion: vec3f, seconds: f32) -> Strike {
     let velocity = motion_at(view, position) / flight.seconds;
     let start = position + velocity * seconds;
     let motion = own_motion - velocity * seconds;

@@ -28,12 +28,12 @@ struct Spot {
 }
 
 // From the body's origin, and how far it is sunk.
-fn ground_point(footing: Footing, face: u32, corner: u32) -> vec4f {
+fn ground_point(footing: GroundFrame, face: u32, corner: u32) -> vec4f {
     let point = ground_points[ground_faces[face].corners[corner]];
     return vec4f((point.coarse - footing.origin) + point.fine, point.sunk);
 }
 
-fn is_on_terrain(footing: Footing, at: vec2f) -> bool {
+fn is_on_terrain(footing: GroundFrame, at: vec2f) -> bool {
     return all((at >= footing.low) & (at <= footing.high));
 }
 
@@ -42,7 +42,7 @@ fn perp_dot(a: vec2f, b: vec2f) -> f32 {
 }
 
 // The face to start a walk from: the `known` one, unless an edit has taken it away or put it elsewhere.
-fn starting_face(footing: Footing, at: vec2f, known: u32) -> u32 {
+fn starting_face(footing: GroundFrame, at: vec2f, known: u32) -> u32 {
     if known >= footing.face_count || ground_faces[known].corners[0] == NONE {
         return footing.face;
     }
@@ -51,7 +51,7 @@ fn starting_face(footing: Footing, at: vec2f, known: u32) -> u32 {
     return select(footing.face, known, is_nearer);
 }
 
-fn locate_on_ground(footing: Footing, anywhere: vec2f, hint: u32) -> Spot {
+fn locate_on_ground(footing: GroundFrame, anywhere: vec2f, hint: u32) -> Spot {
     let at = clamp(anywhere, footing.low, footing.high);
     var face = hint;
     var came_from = NONE;
@@ -92,7 +92,7 @@ fn sole(job: Job, i: u32) -> vec3f {
     return sum;
 }
 
-fn strength(footing: Footing, area: f32, sinkage: f32, speed: f32, mass: f32, h: f32) -> f32 {
+fn strength(footing: GroundFrame, area: f32, sinkage: f32, speed: f32, mass: f32, h: f32) -> f32 {
     let k = footing.modulus * pow(max(sinkage + h * speed, 1e-9), footing.exponent - 1.0);
     // Per unit of mass, or the squares of a light particle's terms would underflow.
     let lever = h * area / mass;
@@ -112,8 +112,8 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
         return Face();
     }
     let at = job.first_particle + i;
-    var spot = locate_on_ground(footing, end.xz, starting_face(footing, end.xz, footholds[at].face));
-    footholds[at].face = spot.face;
+    var spot = locate_on_ground(footing, end.xz, starting_face(footing, end.xz, warm_starts[at].face));
+    warm_starts[at].face = spot.face;
     if end.y - spot.height > tolerances.skin + tolerances.slop {
         return Face();
     }
@@ -141,7 +141,7 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
         normal = unit(vec3f(out.x, 0.0, out.y));
         room = allowance(tolerances, length(out), job.h);
     } else if footing.modulus >= 0.0 {
-        let outward = footholds[at].sole;
+        let outward = warm_starts[at].sole;
         let is_buried = depth > tolerances.skin;
         normal = select(normal, unit_or(-outward, vec3f(0.0, 1.0, 0.0)), is_buried);
         room = select(max(room, 0.0), 0.0, is_buried);
@@ -149,5 +149,5 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
         let area = max(-dot(outward, normal), 0.05 * length(outward));
         limit = strength(footing, area, sinkage, max(-dot(velocity, normal), 0.0), mass, job.h);
     }
-    return Face(respond(normal, room, mass, before.velocity, footing.grip, tolerances), vec3f(), limit);
+    return Face(respond(normal, room, mass, before.velocity, footing.material, tolerances), vec3f(), limit);
 }

@@ -11,7 +11,7 @@ const FOLDED_EDGES = 5u;
 const CONE_SLACK = 0.1;
 const PARALLEL_EDGES = 0.05;
 
-struct Touch {
+struct BodyContact {
     // Its stencil: the first `own` particles are this body's, and the rest the partner's.
     particles: vec4u,
     weights: vec4f,
@@ -44,7 +44,7 @@ struct Located {
 struct Meeting {
     body: Surface,
     other: Surface,
-    view: View,
+    view: ColliderFrame,
     h: f32,
 }
 
@@ -90,20 +90,20 @@ fn crossing(start: vec3f, end: vec3f, ridge: Ridge, margin: f32) -> Crossing {
     return Crossing(saturate(along), normal, dot(offset, normal), all(abs(along - 0.5) <= 0.5 + margin / lengths));
 }
 
-fn locate_edges(meeting: Meeting, touch: Touch) -> Located {
+fn locate_edges(meeting: Meeting, contact: BodyContact) -> Located {
     let view = meeting.view;
-    let edge = edges[meeting.body.shape.first_edge + touch.first];
+    let edge = edges[meeting.body.shape.first_edge + contact.first];
     let own = ridge_of(meeting.body, edge);
     var ridge: Ridge;
     var ridge_motion = motion_at(view, own[0]);
     var theirs = edge.ends.yy;
     if view.kind == BODY {
-        let other = edges[meeting.other.shape.first_edge + touch.second];
+        let other = edges[meeting.other.shape.first_edge + contact.second];
         ridge = ridge_of(meeting.other, other);
         ridge_motion = velocity_of(meeting.other, other.ends.x) * meeting.h;
         theirs = other.ends;
     } else {
-        let word = view.ridges + 12u * touch.second;
+        let word = view.ridges + 12u * contact.second;
         ridge = Ridge(vector_at(word), vector_at(word + 3u), vector_at(word + 6u), vector_at(word + 9u));
     }
     ridge = view.to_body * ridge + Ridge(view.pivot, view.pivot, view.pivot, view.pivot);
@@ -112,7 +112,7 @@ fn locate_edges(meeting: Meeting, touch: Touch) -> Located {
     let now = crossing(own[0], own[1], ridge, inset);
     let start = own[0] + velocity_of(meeting.body, edge.ends.x) * meeting.h - ridge_motion;
     let end = own[1] + velocity_of(meeting.body, edge.ends.y) * meeting.h - ridge_motion;
-    let side = signum(select(dot(touch.force, now.normal), now.distance, is_zero(touch.force)));
+    let side = signum(select(dot(contact.force, now.normal), now.distance, is_zero(contact.force)));
     let normal = now.normal * side;
     let meets = now.is_within || crossing(start, end, ridge, inset).is_within;
     if !meets || leans_into(ridge, normal) || (view.kind == BODY && leans_into(own, -normal)) {
@@ -125,10 +125,10 @@ fn locate_edges(meeting: Meeting, touch: Touch) -> Located {
 }
 
 // A particle on the partner's surface, or a collider's tip on this body's.
-fn follow(meeting: Meeting, touch: ptr<function, Touch>) -> Located {
+fn follow(meeting: Meeting, contact: ptr<function, BodyContact>) -> Located {
     let view = meeting.view;
-    let first = (*touch).first;
-    let is_tip = (*touch).kind == TIP;
+    let first = (*contact).first;
+    let is_tip = (*contact).kind == TIP;
     var point: vec3f;
     var motion: vec3f;
     if is_tip {
@@ -139,18 +139,18 @@ fn follow(meeting: Meeting, touch: ptr<function, Touch>) -> Located {
         motion = velocity_of(meeting.body, first) * meeting.h;
     }
     let surface = meeting.other;
-    let foot = approach(surface, point, motion, meeting.h, (*touch).face, view.tolerances.skin);
-    (*touch).face = foot.face;
-    if foot.on_rim || ((*touch).gap > 0.0 && foot.distance * (*touch).side < -0.25 * surface.shape.spacing) {
-        (*touch).side = signum(foot.distance);
+    let closest = approach(surface, point, motion, meeting.h, (*contact).face, view.tolerances.skin);
+    (*contact).face = closest.face;
+    if closest.on_rim || ((*contact).gap > 0.0 && closest.distance * (*contact).side < -0.25 * surface.shape.spacing) {
+        (*contact).side = signum(closest.distance);
     }
-    let side = (*touch).side;
-    let normal = cradle(surface, foot, side, select((*touch).force, -(*touch).force, is_tip), view.tolerances.skin);
-    let ids = triangle_of(surface, foot.face);
+    let side = (*contact).side;
+    let normal = cradle(surface, closest, side, select((*contact).force, -(*contact).force, is_tip), view.tolerances.skin);
+    let ids = triangle_of(surface, closest.face);
     if is_tip {
-        return Located(ids.xyzz, vec4f(foot.weights, 0.0), 4u, -normal, foot.distance * side - view.tip_radius);
+        return Located(ids.xyzz, vec4f(closest.weights, 0.0), 4u, -normal, closest.distance * side - view.tip_radius);
     }
-    return Located(vec4u(first, ids), vec4f(1.0, -foot.weights), 1u, normal, foot.distance * side);
+    return Located(vec4u(first, ids), vec4f(1.0, -closest.weights), 1u, normal, closest.distance * side);
 }
 
 fn nearest_between(x: mat4x3f) -> vec2f {
@@ -160,17 +160,17 @@ fn nearest_between(x: mat4x3f) -> vec2f {
     return vec2f(nearest_on_segment(mix(x[2], x[3], t), x[0], x[1]), t);
 }
 
-fn locate_fold(body: Surface, touch: Touch) -> Located {
+fn locate_fold(body: Surface, contact: BodyContact) -> Located {
     var ids: vec4u;
-    if touch.kind == FOLDED_FACE {
-        ids = vec4u(touch.first, triangle_of(body, touch.second));
+    if contact.kind == FOLDED_FACE {
+        ids = vec4u(contact.first, triangle_of(body, contact.second));
     } else {
-        ids = vec4u(edges[body.shape.first_edge + touch.first].ends, edges[body.shape.first_edge + touch.second].ends);
+        ids = vec4u(edges[body.shape.first_edge + contact.first].ends, edges[body.shape.first_edge + contact.second].ends);
     }
     let x = positions_of(body.first_particle + ids);
     let along = nearest_between(x);
     let on_face = vec4f(1.0, -nearest_on_triangle(x[0], mat3x3f(x[1], x[2], x[3])));
-    let weights = select(vec4f(1.0 - along.x, along.x, along.y - 1.0, -along.y), on_face, touch.kind == FOLDED_FACE);
+    let weights = select(vec4f(1.0 - along.x, along.x, along.y - 1.0, -along.y), on_face, contact.kind == FOLDED_FACE);
     return Located(ids, weights, 4u, unit(x * weights), length(x * weights));
 }
 
@@ -187,47 +187,47 @@ fn velocities_of(at: vec4u) -> mat4x3f {
 }
 
 // Where the particles of a touch's stencil are in `particles`.
-fn stencil_of(touch: Touch) -> vec4u {
-    let is_own = vec4u(0u, 1u, 2u, 3u) < vec4u(touch.own);
-    return touch.particles
-        + select(vec4u(jobs[touch.other_job].first_particle), vec4u(jobs[touch.job].first_particle), is_own);
+fn stencil_of(contact: BodyContact) -> vec4u {
+    let is_own = vec4u(0u, 1u, 2u, 3u) < vec4u(contact.own);
+    return contact.particles
+        + select(vec4u(jobs[contact.other_job].first_particle), vec4u(jobs[contact.job].first_particle), is_own);
 }
 
-fn is_surely_apart(touch: Touch) -> bool {
-    let moved = positions_of(stencil_of(touch)) * touch.weights - touch.separation;
-    let is_still = views[touch.view].each_substep == 0u;
-    return touch.gap > 0.0 && is_zero(touch.force) && is_still && squared(moved) < 0.5 * touch.gap * touch.gap;
+fn is_surely_apart(contact: BodyContact) -> bool {
+    let moved = positions_of(stencil_of(contact)) * contact.weights - contact.separation;
+    let is_still = views[contact.view].each_substep == 0u;
+    return contact.gap > 0.0 && is_zero(contact.force) && is_still && squared(moved) < 0.5 * contact.gap * contact.gap;
 }
 
 // The row has no normal if the touch cannot act in this substep.
-fn row_of(touch: ptr<function, Touch>) -> Row {
-    let job = jobs[(*touch).job];
-    let meeting = Meeting(surface_of(job), surface_of(jobs[(*touch).other_job]), view_now((*touch).view), job.h);
+fn row_of(contact: ptr<function, BodyContact>) -> Row {
+    let job = jobs[(*contact).job];
+    let meeting = Meeting(surface_of(job), surface_of(jobs[(*contact).other_job]), view_now((*contact).view), job.h);
     let tolerances = meeting.view.tolerances;
     var located: Located;
-    switch (*touch).kind {
-        case PARTICLE, TIP: { located = follow(meeting, touch); }
-        case EDGES: { located = locate_edges(meeting, *touch); }
+    switch (*contact).kind {
+        case PARTICLE, TIP: { located = follow(meeting, contact); }
+        case EDGES: { located = locate_edges(meeting, *contact); }
         case SUNK: {
-            located = Located((*touch).particles, (*touch).weights, (*touch).own, (*touch).way_out, -job.shape.size);
+            located = Located((*contact).particles, (*contact).weights, (*contact).own, (*contact).way_out, -job.shape.size);
         }
-        default: { located = locate_fold(meeting.body, *touch); }
+        default: { located = locate_fold(meeting.body, *contact); }
     }
     if is_zero(located.normal) {
-        (*touch).gap = 0.0;
+        (*contact).gap = 0.0;
         return Row();
     }
-    (*touch).gap = located.distance - tolerances.skin;
-    (*touch).particles = located.particles;
-    (*touch).weights = located.weights;
-    (*touch).own = located.own;
-    let at = stencil_of(*touch);
+    (*contact).gap = located.distance - tolerances.skin;
+    (*contact).particles = located.particles;
+    (*contact).weights = located.weights;
+    (*contact).own = located.own;
+    let at = stencil_of(*contact);
     let separation = positions_of(plan.previous + at) * located.weights;
-    (*touch).separation = separation;
+    (*contact).separation = separation;
 
     let carried = motion_at(meeting.view, separation);
     let slip = length(positions_of(at) * located.weights - separation - carried);
-    let is_wanted = (*touch).gap < slip + tolerances.skin || !is_zero((*touch).force);
+    let is_wanted = (*contact).gap < slip + tolerances.skin || !is_zero((*contact).force);
     let is_sane = is_finite(slip) && slip < 10.0 * (job.shape.size + meeting.other.shape.size);
     let inverse_masses = vec4f(
         particles[at.x].inverse_mass, particles[at.y].inverse_mass,
@@ -239,26 +239,26 @@ fn row_of(touch: ptr<function, Touch>) -> Row {
     }
     let closing = velocities_of(plan.previous + at) * located.weights - carried / job.h;
     let room = allowance(tolerances, located.distance, job.h);
-    var response = respond(located.normal, room, 1.0 / inverse_mass, closing, meeting.view.grip, tolerances);
-    response.friction = select(response.friction, 0.0, (*touch).kind == SUNK);
-    response.impulse = (*touch).force * job.h;
-    response.push = (*touch).force * (0.5 * job.h * job.h);
+    var response = respond(located.normal, room, 1.0 / inverse_mass, closing, meeting.view.material, tolerances);
+    response.friction = select(response.friction, 0.0, (*contact).kind == SUNK);
+    response.impulse = (*contact).force * job.h;
+    response.push = (*contact).force * (0.5 * job.h * job.h);
     return Row(response, at, located.weights, separation, NONE, carried, 0u);
 }
 
 @compute @workgroup_size(LANES)
 fn locate(group: Group, @builtin(local_invocation_index) lane: u32) {
     let index = number(group) * LANES + lane;
-    if index >= plan.touch_count || turn.substep >= jobs[touches[index].job].substeps {
+    if index >= plan.contact_count || turn.substep >= jobs[body_contacts[index].job].substeps {
         return;
     }
-    var touch = touches[index];
-    if is_surely_apart(touch) {
+    var contact = body_contacts[index];
+    if is_surely_apart(contact) {
         rows[index].response.normal = vec3f();
         return;
     }
-    let row = row_of(&touch);
-    touch.force = select(touch.force, vec3f(), is_zero(row.response.normal));
-    touches[index] = touch;
+    let row = row_of(&contact);
+    contact.force = select(contact.force, vec3f(), is_zero(row.response.normal));
+    body_contacts[index] = contact;
     rows[index] = row;
 }

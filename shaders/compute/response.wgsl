@@ -7,7 +7,7 @@ const MESH = 3u;
 const BODY = 4u;
 
 // A collider over one substep, or another body.
-struct View {
+struct ColliderFrame {
     to_body: mat3x3f,
     // The rotation over the substep, less the identity.
     turned: mat3x3f,
@@ -21,27 +21,27 @@ struct View {
     half: vec3f,
     tip_radius: f32,
     tolerances: Tolerances,
-    grip: Grip,
+    material: ContactMaterial,
     // In `words`.
     tree: u32,
     ridges: u32,
     tips: u32,
 }
 
-fn view_now(index: u32) -> View {
+fn view_now(index: u32) -> ColliderFrame {
     let each_substep = views[index].each_substep;
     return views[select(index, each_substep + turn.substep, each_substep != 0u)];
 }
 
-fn in_collider(view: View, point: vec3f) -> vec3f {
+fn in_collider(view: ColliderFrame, point: vec3f) -> vec3f {
     return (point - view.pivot) * view.to_body;
 }
 
-fn in_body(view: View, point: vec3f) -> vec3f {
+fn in_body(view: ColliderFrame, point: vec3f) -> vec3f {
     return view.to_body * point + view.pivot;
 }
 
-fn motion_at(view: View, point: vec3f) -> vec3f {
+fn motion_at(view: ColliderFrame, point: vec3f) -> vec3f {
     return view.shift + view.turned * (point - view.pivot);
 }
 
@@ -62,11 +62,11 @@ struct Response {
     shock: f32,
 }
 
-fn respond(normal: vec3f, allowance: f32, mass: f32, approach: vec3f, grip: Grip, tolerances: Tolerances) -> Response {
+fn respond(normal: vec3f, allowance: f32, mass: f32, approach: vec3f, material: ContactMaterial, tolerances: Tolerances) -> Response {
     let speed = max(-dot(approach, normal), 0.0);
-    let rebound = select(0.0, grip.restitution * speed, speed > 0.5 * tolerances.gentle_speed);
+    let rebound = select(0.0, material.restitution * speed, speed > 0.5 * tolerances.gentle_speed);
     return Response(
-        normal, allowance, vec3f(), grip.friction, vec3f(), mass, tolerances.slop, rebound, mass * (speed + rebound),
+        normal, allowance, vec3f(), material.friction, vec3f(), mass, tolerances.slop, rebound, mass * (speed + rebound),
     );
 }
 

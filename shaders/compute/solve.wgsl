@@ -64,7 +64,7 @@ fn solve_row(index: u32, h: f32, is_last_pass: bool) {
     rows[index].response.push = response.push;
     rows[index].response.impulse = response.impulse;
     let force = select(vec3f(), lasting_force(response, h), is_last_pass);
-    touches[index].force = force;
+    body_contacts[index].force = force;
     for (var i = 0; i < 4; i++) {
         let at = row.particles[i];
         let share = row.weights[i] * particles[at].inverse_mass;
@@ -89,9 +89,9 @@ fn count_all(lane: u32, own: u32) -> u32 {
 }
 
 @compute @workgroup_size(LANES)
-fn resolve_touches(group: Group, @builtin(local_invocation_index) lane: u32) {
+fn resolve_body_contacts(group: Group, @builtin(local_invocation_index) lane: u32) {
     let index = number(group);
-    if index >= plan.job_count || jobs[index].touch_count == 0u || turn.substep >= jobs[index].substeps {
+    if index >= plan.job_count || jobs[index].contact_count == 0u || turn.substep >= jobs[index].substeps {
         return;
     }
     let job = jobs[index];
@@ -101,7 +101,7 @@ fn resolve_touches(group: Group, @builtin(local_invocation_index) lane: u32) {
     workgroupBarrier();
     var waiting = NONE;
     var own_count = 0u;
-    for (var row = job.first_touch + lane; row < job.first_touch + job.touch_count; row += LANES) {
+    for (var row = job.first_contact + lane; row < job.first_contact + job.contact_count; row += LANES) {
         if !is_zero(rows[row].response.normal) {
             move_to(&waiting, row);
             own_count++;

@@ -53,13 +53,13 @@ struct Tolerances {
     gentle_speed: f32,
 }
 
-struct Grip {
+struct ContactMaterial {
     friction: f32,
     restitution: f32,
 }
 
 // The ground as one body meets it.
-struct Footing {
+struct GroundFrame {
     // The body's, in the world.
     origin: vec3f,
     // No ground is higher.
@@ -68,7 +68,7 @@ struct Footing {
     low: vec2f,
     high: vec2f,
     tolerances: Tolerances,
-    grip: Grip,
+    material: ContactMaterial,
     // Negative if it does not yield.
     modulus: f32,
     exponent: f32,
@@ -96,7 +96,7 @@ struct Held {
 
 // One awake body's work in this step.
 struct Job {
-    footing: Footing,
+    footing: GroundFrame,
     shape: Shape,
     field: vec3f,
     drag: f32,
@@ -128,8 +128,8 @@ struct Job {
     first_view: u32,
     view_count: u32,
     // Of its whole island, if it is the first member.
-    first_touch: u32,
-    touch_count: u32,
+    first_contact: u32,
+    contact_count: u32,
 }
 
 // What a stage needs to know of the whole body.
@@ -180,7 +180,7 @@ struct Plan {
     // Large bodies come first.
     large_job_count: u32,
     large_tile_count: u32,
-    touch_count: u32,
+    contact_count: u32,
     // Where `particles` has the state from the start of the substep.
     previous: u32,
 }
@@ -202,11 +202,11 @@ struct Turn {
 @group(0) @binding(8) var<storage, read_write> end_forces: array<Triple>;
 @group(0) @binding(9) var<storage, read_write> wing_forces: array<Triple>;
 @group(0) @binding(10) var<storage, read_write> tile_sums: array<Sums>;
-@group(0) @binding(11) var<storage> views: array<View>;
-@group(0) @binding(12) var<storage, read_write> footholds: array<Foothold>;
+@group(0) @binding(11) var<storage> views: array<ColliderFrame>;
+@group(0) @binding(12) var<storage, read_write> warm_starts: array<WarmStart>;
 @group(0) @binding(13) var<storage> ground_points: array<GroundPoint>;
 @group(0) @binding(14) var<storage> ground_faces: array<GroundFace>;
-@group(0) @binding(15) var<storage, read_write> touches: array<Touch>;
+@group(0) @binding(15) var<storage, read_write> body_contacts: array<BodyContact>;
 @group(0) @binding(16) var<storage, read_write> rows: array<Row>;
 @group(0) @binding(17) var<storage, read_write> claims: array<atomic<u32>>;
 @group(0) @binding(18) var<storage> flight: Flight;

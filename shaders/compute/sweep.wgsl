@@ -106,7 +106,7 @@ fn sweep_mesh(none: Hit, path: Path, tree: u32) -> Hit {
     return first;
 }
 
-fn sweep(view: View, path: Path) -> Hit {
+fn sweep(view: ColliderFrame, path: Path) -> Hit {
     let none = Hit(vec3f(), 0.0, HUGE);
     switch view.kind {
         case PLANE: { return try_face(none, path, vec3f(0.0, 1.0, 0.0), path.start.y, vec4f(), vec4f()); }

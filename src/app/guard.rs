@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use super::no_window;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// The crates that talk to the window system, as their folders begin.
 const WINDOW_SYSTEM: [&str; 2] = ["winit-", "xkbcommon-dl-"];

@@ -6,9 +6,10 @@ use std::time::SystemTime;
 
 use indicatif::{ProgressBar, ProgressDrawTarget};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::formats::files;
 use crate::scene::BUILT_IN;
-use crate::{Scene, Simd, World, files};
+use crate::{Scene, Simd, World};
 
 /// All that it takes to open a scene again.
 #[derive(Clone, Default)]

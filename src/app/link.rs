@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 
 use super::library::spawn_with_pool;
 use super::sandbox::{Sandbox, Status};
-use crate::error::Result;
-use crate::param::Key;
+use crate::base::error::Result;
 use crate::render::Painter;
+use crate::scene::Key;
 
 /// How often the scene's files are looked at.
 const WATCHING: Duration = Duration::from_millis(300);

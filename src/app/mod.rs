@@ -22,8 +22,8 @@ pub(crate) use self::sandbox::Sandbox;
 use self::screen::Screen;
 use self::ui::Interface;
 use crate::BackendKind;
-use crate::error::{Error, Result};
-use crate::files::interrupt;
+use crate::base::error::{Error, Result};
+use crate::formats::files::interrupt;
 
 /// How soon to try again when the window cannot be drawn to.
 const RETRY: Duration = Duration::from_millis(100);

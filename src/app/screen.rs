@@ -11,8 +11,8 @@ use winit::window::Window;
 
 use super::no_window;
 use super::surface::Surface;
-use crate::device::Gpu;
-use crate::error::{Error, Result};
+use crate::base::device::Gpu;
+use crate::base::error::{Error, Result};
 use crate::render::{Camera, Painter, Renderer, attachment};
 
 /// egui takes the values of a texture to be sRGB-encoded, so the format must not decode them.
@@ -52,7 +52,7 @@ impl Screen {
         let window = Arc::new(created.map_err(|error| no_window(format!("cannot open a window: {error}")))?);
         let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
         let fault = gpu.watch();
-        crate::backend::compute_on(&gpu, fault.clone());
+        crate::physics::backend::compute_on(&gpu, fault.clone());
         let surface = Surface::new(&gpu, window.clone(), surface)?;
 
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };

@@ -7,8 +7,8 @@ use winit::dpi::PhysicalSize;
 use winit::window::Window;
 
 use super::no_window;
-use crate::device::Gpu;
-use crate::error::Result;
+use crate::base::device::Gpu;
+use crate::base::error::Result;
 
 /// After this many failures in a row, the surface is not coming back.
 const PATIENCE: u32 = 100;

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::output;
-use crate::error::{Error, Result};
-use crate::files;
+use crate::base::error::{Error, Result};
+use crate::formats::files;
 
 /// Each column's heading, and its field in the JSON.
 pub(super) const COLUMNS: [(&str, &str); 3] =

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::baseline::{self, Baseline};
 use super::{BackendName, Options, compare, output, seconds};
-use crate::error::{Error, Result};
-use crate::param::rounded;
+use crate::base::error::{Error, Result};
+use crate::base::param::rounded;
 use crate::scene::BUILT_IN;
 use crate::world::Phases;
 use crate::{BackendKind, Scene, Simd, Terrain, World};

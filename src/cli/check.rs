@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::{Options, output};
-use crate::collide::Shape;
-use crate::error::Result;
-use crate::param::{Field, Kind, Time, rounded};
-use crate::sand::Emitter;
+use crate::base::error::Result;
+use crate::base::param::{Field, Time, rounded};
+use crate::physics::contact::Shape;
+use crate::physics::sand::Emitter;
+use crate::scenery::Kind;
 use crate::world::Structure;
 
 pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
@@ -34,7 +35,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
                 rest.particle_count(),
                 body.pins().count(),
                 rest.edges.len(),
-                rest.edges.iter().filter(|edge| edge.hinge().is_some() && !tuning.laws.hinge.is_off()).count(),
+                rest.edges.iter().filter(|edge| edge.hinge().is_some() && !tuning.coefficients.hinge.is_off()).count(),
                 tuning.substeps,
                 tuning.integrator.value().unquoted(),
             ),

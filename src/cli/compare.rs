@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Options, output};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::{BackendKind, Scene, World};
 
 /// Each column's heading, and its field in the JSON.
@@ -58,8 +58,9 @@ pub(super) fn measure(name: &str, scene: &Scene, steps: Option<u64>, options: &O
     // If the device failed on the way, the time is not its own.
     let used = before.zip(worlds[1].backend.device_use());
     let milliseconds = |seconds: f64| 1e3 * seconds / steps as f64;
-    let each_step =
-        |count: fn(&crate::backend::DeviceUse) -> u64| used.as_ref().map(|(a, b)| (count(b) - count(a)) / steps);
+    let each_step = |count: fn(&crate::physics::backend::DeviceUse) -> u64| {
+        used.as_ref().map(|(a, b)| (count(b) - count(a)) / steps)
+    };
     Ok(json!({
         "scene": name,
         "bodies": worlds[0].bodies().len(),

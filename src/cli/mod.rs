@@ -18,9 +18,10 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::formats::files;
 use crate::scene::BUILT_IN;
-use crate::{BackendKind, Scene, Simd, World, files};
+use crate::{BackendKind, Scene, Simd, World};
 
 const SCENE_HELP: &str = "A .toml scene, a .snap snapshot, a built-in name (see `list`), a model file to drop on a floor, a map or an elevation file";
 

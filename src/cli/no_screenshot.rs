@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::run::Looks;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::export::Recording;
 use crate::{Scene, World};
 

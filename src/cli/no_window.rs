@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Options;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) fn open(_: Option<&Path>, _: Option<&Path>, _: &Options) -> Result<()> {
     Err(Error::new("this build has no window", "use `squishbox run SCENE`, or build with the `window` feature"))

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A reader that has gone away, as `head` does, is no failure.
 pub(super) fn print(text: &str) -> Result<()> {

@@ -6,11 +6,12 @@ use std::time::Duration;
 use clap::{ArgGroup, Args, ValueEnum};
 
 use super::{Options, SCENE_HELP, output, screenshot, seconds};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::param::rounded;
 use crate::export::{self, Recording};
-use crate::param::rounded;
-use crate::soft::Activity;
-use crate::{Scene, World, files};
+use crate::formats::files;
+use crate::physics::soft::Activity;
+use crate::{Scene, World};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("pictures").multiple(true).args(["screenshot", "record"]))]

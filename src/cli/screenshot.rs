@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::run::{Looks, View};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::export::Recording;
 use crate::render::{Insight, Measure, Studio};
 use crate::{Scene, World};

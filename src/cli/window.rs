@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::{Options, output};
 use crate::app::{self, Sandbox, Source};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::export;
+use crate::formats::files;
 use crate::scene::DEFAULT_SCENE;
-use crate::{export, files};
 
 pub(super) fn open(scene: Option<&Path>, report: Option<&Path>, options: &Options) -> Result<()> {
     let path = scene.unwrap_or(Path::new(DEFAULT_SCENE));

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Recording;
-use crate::error::Result;
-use crate::files::{self, Spool};
-use crate::param::shortest;
+use crate::base::error::Result;
+use crate::base::param::shortest;
+use crate::formats::files::{self, Spool};
 use crate::world::World;
 
 pub(super) struct Table {

@@ -6,8 +6,8 @@ use glam::{Vec2, Vec3, vec2};
 use rustc_hash::FxHashMap;
 
 use super::pattern::{CELLS, DASH, Pattern, ROAD};
-use crate::mesh::Texture;
-use crate::param::Field;
+use crate::base::param::Field;
+use crate::geometry::mesh::Texture;
 use crate::scenery::{Shown, Substance, Surface, Vertex};
 use crate::world::Structure;
 

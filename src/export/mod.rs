@@ -15,8 +15,8 @@ use std::path::Path;
 pub(crate) use report::report;
 pub(crate) use target::{check_target, files_made};
 
-use crate::error::{Error, Result};
-use crate::files;
+use crate::base::error::{Error, Result};
+use crate::formats::files;
 use crate::world::World;
 
 /// The extensions that [`still`] and [`recording`] take.

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use image::{GrayImage, ImageFormat, Luma};
 
-use crate::mesh::Texture;
+use crate::geometry::mesh::Texture;
 
 /// Bricks or shingles along each side of their texture.
 pub(super) const CELLS: f32 = 8.0;

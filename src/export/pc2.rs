@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{Recording, obj};
-use crate::error::{Error, Result};
-use crate::files::{self, Spool};
+use crate::base::error::{Error, Result};
+use crate::formats::files::{self, Spool};
 use crate::world::World;
 
 pub(super) struct PointCache {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
-use crate::collide::Collider;
-use crate::mesh::{Bounds, Drawn, Texture, vertex_normals};
-use crate::param::Color;
-use crate::sand::Sand;
-use crate::soft::Material;
+use crate::base::param::Color;
+use crate::geometry::mesh::{Bounds, Drawn, Texture, vertex_normals};
+use crate::physics::contact::Collider;
+use crate::physics::sand::Sand;
+use crate::physics::soft::Material;
 use crate::world::{BodyView, ColliderLabel, World};
 
 pub(super) struct Piece<'a> {

@@ -3,9 +3,9 @@
 use glam::Vec3;
 use serde_json::{Map, Value, json};
 
-use crate::param::{Field, Time, shortest};
-use crate::sand::Sand;
-use crate::soft::Activity;
+use crate::base::param::{Field, Time, shortest};
+use crate::physics::sand::Sand;
+use crate::physics::soft::Activity;
 use crate::world::{BodyView, Structure, World};
 
 pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {

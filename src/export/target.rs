@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::unknown_kind;
-use crate::error::{Error, Result};
-use crate::files;
+use crate::base::error::{Error, Result};
+use crate::formats::files;
 
 /// The files that writing to `path` makes: a point cache comes with a mesh.
 pub(crate) fn files_made(path: &Path) -> Vec<PathBuf> {

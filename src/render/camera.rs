@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_PI_2;
 
 use glam::{Mat3, Vec2, Vec3};
 
-use crate::mesh::Bounds;
+use crate::geometry::mesh::Bounds;
 
 /// Orbiting stops this far above or below the horizon (radians), where the heading is still defined.
 const MAX_PITCH: f32 = FRAC_PI_2 - 0.01;

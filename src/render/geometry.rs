@@ -9,8 +9,8 @@ use glam::Vec3;
 
 use super::picture::{Item, Posed};
 use super::swatches::Swatches;
-use crate::device::Gpu;
-use crate::mesh::{Bounds, color_bytes};
+use crate::base::device::Gpu;
+use crate::geometry::mesh::{Bounds, color_bytes};
 
 /// `Vertex` in item.wgsl.
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::{Finish, Item, Stroke};
-use crate::mesh::vertex_normals;
-use crate::param::Color;
-use crate::soft::Body;
+use crate::base::param::Color;
+use crate::geometry::mesh::vertex_normals;
+use crate::physics::soft::Body;
 use crate::world::World;
 
 /// The ends of the scale of colours.

@@ -8,7 +8,7 @@ use glam::{Affine3A, Vec2, Vec3};
 use super::Camera;
 use super::sand::SandPicture;
 use super::scenery::Furnishing;
-use crate::mesh::{Bounds, Drawn, Texture};
+use crate::geometry::mesh::{Bounds, Drawn, Texture};
 use crate::scene::CameraSettings;
 
 /// Everything in one frame, except the camera.

@@ -11,7 +11,7 @@ use super::scenery::{Pass, SceneryBuffers};
 use super::swatches::Swatches;
 use super::targets::{DEPTH, Targets, attachment};
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
-use crate::device::Gpu;
+use crate::base::device::Gpu;
 
 /// Draws pictures, keeping textures and unchanged vertices on the device between frames.
 pub struct Renderer {

@@ -11,8 +11,8 @@ use wgpu::BufferUsages;
 use super::geometry::Stream;
 use super::swatches::Swatches;
 use super::uniforms::Frame;
-use crate::device::Gpu;
-use crate::mesh::{Bounds, Texture};
+use crate::base::device::Gpu;
+use crate::geometry::mesh::{Bounds, Texture};
 use crate::scenery::{Assembly, Batch, Placement, RUN, Shown, Stuff};
 
 /// Cladding whose courses are thinner than this many pixels is left to the pattern of its core, and so small a detail

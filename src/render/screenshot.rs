@@ -10,10 +10,10 @@ use super::renderer::Renderer;
 use super::sand::SandBuffers;
 use super::targets::attachment;
 use super::{Insight, Painter};
-use crate::device::Gpu;
-use crate::error::{Error, Result};
+use crate::base::device::Gpu;
+use crate::base::error::{Error, Result};
 use crate::export::Recording;
-use crate::files;
+use crate::formats::files;
 use crate::scene::CameraSettings;
 use crate::world::World;
 

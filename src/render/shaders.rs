@@ -90,7 +90,7 @@ mod tests {
     use wgpu::naga;
 
     use super::*;
-    use crate::device::testing::{assert_alike, offsets, translate_everywhere, validated, wgsl_struct};
+    use crate::base::device::testing::{assert_alike, offsets, translate_everywhere, validated, wgsl_struct};
     use crate::render::sand::SandUniform;
     use crate::render::scenery::Coating;
     use crate::render::uniforms::Frame;

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
 use super::geometry::Vertex;
-use crate::backend::Resident;
-use crate::device::{Gpu, dispatch};
-use crate::soft::Particle;
+use crate::base::device::{Gpu, dispatch};
+use crate::physics::backend::Resident;
+use crate::physics::soft::Particle;
 use crate::world::World;
 
 const SOURCE: &str =
@@ -127,7 +127,7 @@ impl Skinner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
+    use crate::base::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
     use crate::render::Painter;
     use crate::{BackendKind, Scene};
 
@@ -179,7 +179,7 @@ mod tests {
                 for (index, vertex) in found.iter().enumerate().take(expected.positions.len()) {
                     assert!(vertex.position.distance(expected.positions[index]) < 1e-5, "step {step}, vertex {index}");
                     assert!(vertex.normal.distance(expected.normals[index]) < 1e-4, "step {step}, vertex {index}");
-                    assert_eq!(vertex.color, crate::mesh::color_bytes(expected.colors.get(index)));
+                    assert_eq!(vertex.color, crate::geometry::mesh::color_bytes(expected.colors.get(index)));
                 }
             }
         }

@@ -6,8 +6,8 @@ use image::RgbaImage;
 use image::imageops::{FilterType, resize};
 use wgpu::util::DeviceExt;
 
-use crate::device::Gpu;
-use crate::mesh::Texture;
+use crate::base::device::Gpu;
+use crate::geometry::mesh::Texture;
 
 /// A larger texture is scaled down to this many texels a side.
 const LARGEST: u32 = 4096;

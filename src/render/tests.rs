@@ -7,9 +7,9 @@ use wgpu::TextureFormat::{self, Rgba8Unorm, Rgba8UnormSrgb};
 
 use super::screenshot::capture;
 use super::*;
-use crate::device::Gpu;
-use crate::device::testing::or_skip;
-use crate::mesh::Bounds;
+use crate::base::device::Gpu;
+use crate::base::device::testing::or_skip;
+use crate::geometry::mesh::Bounds;
 
 const SIDE: u32 = 120;
 

@@ -5,7 +5,7 @@ use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
 use super::camera::{Camera, solid};
 use super::picture::{Finish, Ground, Item};
-use crate::mesh::Bounds;
+use crate::geometry::mesh::Bounds;
 
 /// The side of the shadow map, in texels.
 pub(super) const SHADOW_SIZE: u32 = 2048;

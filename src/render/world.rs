@@ -9,9 +9,9 @@ use super::sand::SandPicture;
 use super::scenery::Furnishing;
 use super::skinner::Skinner;
 use super::{Finish, Ground, Insight, Item, Picture, Posed};
-use crate::mesh::{Bounds, Drawn};
-use crate::param::Color;
-use crate::soft::{Body, Material};
+use crate::base::param::Color;
+use crate::geometry::mesh::{Bounds, Drawn};
+use crate::physics::soft::{Body, Material};
 use crate::world::{BodyView, Structure, World};
 
 /// How much of a body is drawn, so that its contacts show through it.

@@ -7,10 +7,10 @@ use glam::{Quat, UVec3, Vec3, Vec4};
 use super::build::{Cache, check_one_source, fit_model};
 use super::tables::BodySource;
 use super::{BodyTable, Scene};
-use crate::error::{Error, Result};
-use crate::mesh::{Cage, Form, Model, Primitive, Resolution};
-use crate::param::{Color, Extent, rounded};
-use crate::soft::{Body, Interior, Material, Placement, Rest, rotation_from_degrees};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Color, Extent, rounded};
+use crate::geometry::mesh::{Cage, Form, Model, Primitive, Resolution};
+use crate::physics::soft::{Body, Interior, Material, Placement, Rest, rotation_from_degrees};
 use crate::world::{BodyLabel, Figure};
 
 /// In all bodies together. At about 1 KB each, more would exhaust most machines.

@@ -8,12 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::bodies::{Blueprint, Census};
 use super::{Change, Scene, builtin};
-use crate::error::{Error, Result};
-use crate::mesh::{self, Imported, Model};
-use crate::param::{Extent, Parameters, Scale, Table, rounded, unknown};
-use crate::sand::TerrainSettings;
+use crate::base::error::{Error, Result};
+use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
+use crate::formats::model::Imported;
+use crate::geometry::mesh::Model;
+use crate::physics::sand::TerrainSettings;
+use crate::physics::soft::Tuning;
+use crate::scene::Table;
 use crate::scenery::Supplies;
-use crate::soft::Tuning;
 use crate::world::{Parts, World, fixed_scenery, fixed_stamp};
 
 #[derive(Clone, Default)]
@@ -32,10 +34,10 @@ impl Cache {
         }
         let imported = match name.strip_prefix(builtin::PREFIX) {
             Some(own) => match builtin::MODELS.iter().find(|model| model.0.eq_ignore_ascii_case(own)) {
-                Some((_, bytes)) => mesh::parse(Path::new("built-in.obj"), bytes),
+                Some((_, bytes)) => crate::formats::model::parse(Path::new("built-in.obj"), bytes),
                 None => Err(unknown("built-in model", own, builtin::MODELS.map(|model| model.0))),
             },
-            None => mesh::load(&scene.find_file(name)),
+            None => crate::formats::model::load(&scene.find_file(name)),
         };
         let imported = Arc::new(imported.map_err(|error| error.about("mesh"))?);
         self.models.insert(name.into(), imported.clone());
@@ -135,7 +137,7 @@ impl Scene {
 
     /// Relative to the scene file.
     pub(super) fn find_file(&self, name: &str) -> PathBuf {
-        crate::files::find(self.path.parent().unwrap_or(Path::new("")), name)
+        crate::formats::files::find(self.path.parent().unwrap_or(Path::new("")), name)
     }
 }
 

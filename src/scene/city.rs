@@ -8,9 +8,10 @@ use indicatif::ProgressBar;
 
 use super::build::Cache;
 use super::{Scene, builtin};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::param::{Field, Kind, Value};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Field, Value};
+use crate::formats::files;
+use crate::scenery::Kind;
 use crate::scenery::{CitySettings, Town};
 use crate::world::World;
 

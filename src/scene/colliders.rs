@@ -5,10 +5,10 @@ use glam::Vec3;
 use super::build::{Cache, check_one_source, fit_model};
 use super::tables::ColliderKind;
 use super::{ColliderTable, Scene};
-use crate::collide::{Collider, Shape};
-use crate::error::{Error, Result};
-use crate::mesh::{self, Primitive};
-use crate::param::Extent;
+use crate::base::error::{Error, Result};
+use crate::base::param::Extent;
+use crate::geometry::mesh::{self, Primitive};
+use crate::physics::contact::{Collider, Shape};
 use crate::world::ColliderLabel;
 
 /// Of the mesh by which a sphere is drawn and exported. It collides as a true sphere.

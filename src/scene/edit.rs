@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::bodies::Census;
 use super::{Scene, builtin, groups_of_kind};
-use crate::error::Result;
-use crate::param::{Key, Parameters, Table, Value};
-use crate::sand::Emitter;
+use crate::base::error::Result;
+use crate::base::param::{Parameters, Value};
+use crate::physics::sand::Emitter;
+use crate::scene::{Key, Table};
 use crate::scenery::Design;
 use crate::world::{Command, Recast, Structure, World, no_terrain};
 

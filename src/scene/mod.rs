@@ -6,6 +6,7 @@ mod builtin;
 mod city;
 mod colliders;
 mod edit;
+mod key;
 mod parse;
 mod placing;
 #[cfg(test)]
@@ -26,15 +27,17 @@ use rustc_hash::FxHashMap;
 use self::build::Cache;
 pub(crate) use self::builtin::{BUILT_IN, DEFAULT_SCENE};
 pub(crate) use self::edit::Difference;
+pub(crate) use self::key::{Key, Table};
 pub(crate) use self::schema::{groups_of_kind, schema};
 use self::snapshot::Saved;
 pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainTable};
-use crate::error::{Error, Result};
-use crate::param::{self, Key, Parameters, Table, Value, unknown};
-use crate::sand::{EmitterSettings, StampSettings};
+use crate::base::error::{Error, Result};
+use crate::base::param::{self, Parameters, Value, unknown};
+use crate::formats::files;
+use crate::formats::height_field;
+use crate::physics::sand::{EmitterSettings, StampSettings};
+use crate::physics::soft::WorldSettings;
 use crate::scenery::Design;
-use crate::soft::WorldSettings;
-use crate::{files, mesh, relief};
 
 /// Of a scene file. Parsed, it takes up to a hundred times as much.
 const MOST_BYTES: u64 = 16 << 20;
@@ -91,15 +94,15 @@ impl Scene {
             let known = file.as_deref().into_iter().chain(BUILT_IN.iter().map(|scene| scene.name));
             return Err(unknown("scene", &path.to_string_lossy(), known));
         }
-        if mesh::EXTENSIONS.contains(&extension.as_str()) {
+        if crate::formats::model::EXTENSIONS.contains(&extension.as_str()) {
             return Self::around_model(path);
         }
         // Overpass names its export `map`, and no TOML begins as XML does.
         let is_xml = ["", "xml"].contains(&extension.as_str()) && files::begins_with(path, b"<");
-        if is_xml || crate::geo::osm::is_map(path) {
+        if is_xml || crate::formats::geo::osm::is_map(path) {
             return Self::around_map(path);
         }
-        if extension != "txt" && relief::is_elevation_file(path) {
+        if extension != "txt" && height_field::is_elevation_file(path) {
             let mut terrain = TerrainTable::default();
             terrain.source.source = path.file_name().unwrap_or_default().to_string_lossy().into();
             return Ok(Self { path: path.into(), terrain: Some(terrain), ..Self::default() });
@@ -116,7 +119,7 @@ impl Scene {
         if parsed.is_err() && path.is_file() && !["", "toml", "txt"].contains(&extension.as_str()) {
             let remedy = format!(
                 "give a .toml scene, a .snap snapshot, an .osm or .osm.pbf map, an elevation file, or a model saved as .{}",
-                mesh::EXTENSIONS.join(", .")
+                crate::formats::model::EXTENSIONS.join(", .")
             );
             return Err(Error::new(format!("cannot open a .{extension} file"), remedy).at(path.display()));
         }

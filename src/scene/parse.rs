@@ -5,8 +5,10 @@ use std::ops::Range;
 use toml_edit::{Document, Item, TableLike};
 
 use super::{Change, Scene};
-use crate::error::{Error, Result};
-use crate::param::{Key, Kind, Site, Table, Value, unknown};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Value, unknown};
+use crate::scene::{Key, Table};
+use crate::scenery::{Kind, Site};
 
 /// The version of the scene format that this program reads.
 const FORMAT: f64 = 1.0;

@@ -5,9 +5,9 @@
 use glam::Vec3;
 
 use super::{BodyTable, Scene};
-use crate::mesh::Bounds;
-use crate::param::Table;
-use crate::soft::rotation_from_degrees;
+use crate::geometry::mesh::Bounds;
+use crate::physics::soft::rotation_from_degrees;
+use crate::scene::Table;
 use crate::world::BodyView;
 
 impl Scene {

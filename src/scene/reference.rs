@@ -1,7 +1,9 @@
 //! Keeps `docs/keys.md` the same as the declarations of the parameters.
 
 use super::groups_of_kind;
-use crate::param::{Kind, Parameters, Table};
+use crate::base::param::Parameters;
+use crate::scene::Table;
+use crate::scenery::Kind;
 
 fn sections() -> Vec<(String, Box<dyn Parameters>)> {
     let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind("NAME".into()));
@@ -61,7 +63,7 @@ fn the_reference_page_is_current() {
         std::fs::write(path, page()).unwrap();
     }
     let written = std::fs::read(path).unwrap();
-    assert!(crate::files::decode(&written) == page(), "run `SQUISHBOX_UPDATE_DOCS=1 cargo test reference`");
+    assert!(crate::formats::files::decode(&written) == page(), "run `SQUISHBOX_UPDATE_DOCS=1 cargo test reference`");
 }
 
 #[test]
@@ -69,7 +71,7 @@ fn every_default_is_accepted_as_it_is_written() {
     for (_, mut group) in sections() {
         for parameter in group.declared() {
             let default = group.get(parameter.key).unwrap();
-            assert_eq!(group.try_set(parameter.key, &crate::param::Value::parse(&default.to_string())), Ok(true));
+            assert_eq!(group.try_set(parameter.key, &crate::base::param::Value::parse(&default.to_string())), Ok(true));
             assert_eq!(group.get(parameter.key), Some(default));
         }
     }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::error::Result;
-use crate::mesh::{self, Cage};
-use crate::param::{Color, Time};
+use crate::base::error::Result;
+use crate::base::param::{Color, Time};
+use crate::geometry::mesh::{self, Cage};
+use crate::physics::soft::{Body, BodySettings, Interior, Material, Placement, Rest, WorldSettings};
 use crate::scenery::{Assembly, Sheet, Shown};
-use crate::soft::{Body, BodySettings, Interior, Material, Placement, Rest, WorldSettings};
 use crate::world::{BodyLabel, Figure, Structure};
 
 impl Structure {

@@ -7,12 +7,14 @@ use glam::Vec3;
 use super::Scene;
 use super::build::Cache;
 use super::tables::ColliderKind;
-use crate::error::{Error, Result};
-use crate::files;
-use crate::mesh::Texture;
-use crate::param::{Kind, Site, Table, unknown};
+use crate::base::error::{Error, Result};
+use crate::base::param::unknown;
+use crate::formats::files;
+use crate::geometry::mesh::Texture;
+use crate::geometry::terrain::Terrain;
+use crate::scene::Table;
 use crate::scenery::{Design, Ground, MOST_INSTANCES, Model, Piece, Workshop};
-use crate::terrain::Terrain;
+use crate::scenery::{Kind, Site};
 use crate::world::Structure;
 
 impl Scene {

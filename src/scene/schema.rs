@@ -4,11 +4,13 @@ use serde_json::{Map, Value as Json, json};
 
 use super::edit::Groups;
 use super::tables::{BodySource, CameraSettings, ColliderSource, TerrainSource};
-use crate::collide::ColliderSettings;
-use crate::param::{Form, Kind, Parameter, Parameters, Table, Value};
-use crate::sand::{EmitterSettings, StampSettings, TerrainSettings};
+use crate::base::param::{Form, Parameter, Parameters, Value};
+use crate::physics::contact::ColliderSettings;
+use crate::physics::sand::{EmitterSettings, StampSettings, TerrainSettings};
+use crate::physics::soft::{BodySettings, WorldSettings};
+use crate::scene::Table;
+use crate::scenery::Kind;
 use crate::scenery::{Design, SectionSettings};
-use crate::soft::{BodySettings, WorldSettings};
 
 /// The defaults of any table of the same kind.
 pub(crate) fn groups_of_kind(table: &Table) -> Groups<Box<dyn Parameters>> {

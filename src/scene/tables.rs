@@ -2,11 +2,11 @@
 
 use glam::{UVec3, Vec3};
 
-use crate::collide::ColliderSettings;
-use crate::mesh::{Primitive, Resolution};
-use crate::param::{Extent, Plan, Region, Scale, choices, parameters};
-use crate::sand::TerrainSettings;
-use crate::soft::{BodySettings, Interior};
+use crate::base::param::{Extent, Plan, Scale, choices, parameters};
+use crate::geometry::mesh::{Primitive, Region, Resolution};
+use crate::physics::contact::ColliderSettings;
+use crate::physics::sand::TerrainSettings;
+use crate::physics::soft::{BodySettings, Interior};
 
 parameters! {
     /// The keys of a `[body.NAME]` table that say what it is and how it starts.

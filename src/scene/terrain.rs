@@ -4,21 +4,22 @@ use glam::{DVec2, Vec3Swizzles};
 
 use super::Scene;
 use super::tables::TerrainSource;
-use crate::error::{Error, Result};
-use crate::param::{Table, rounded, unknown};
-use crate::relief::{self, Options, Relief};
-use crate::sand::{Emitter, Sand};
-use crate::terrain::Terrain;
+use crate::base::error::{Error, Result};
+use crate::base::param::{rounded, unknown};
+use crate::formats::height_field::{self, HeightField, Options};
+use crate::geometry::terrain::Terrain;
+use crate::physics::sand::{Emitter, Sand};
+use crate::scene::Table;
 use crate::world::no_terrain;
 
-type Generator = fn(&Options) -> Relief;
+type Generator = fn(&Options) -> HeightField;
 
 const GENERATED: [(&str, Generator); 5] = [
-    ("flat", relief::flat),
-    ("dunes", relief::dunes),
-    ("hill", relief::hill),
-    ("valley", relief::valley),
-    ("random", relief::random),
+    ("flat", height_field::flat),
+    ("dunes", height_field::dunes),
+    ("hill", height_field::hill),
+    ("valley", height_field::valley),
+    ("random", height_field::random),
 ];
 
 /// The `source` that makes a town's ground sand.
@@ -74,10 +75,10 @@ impl Scene {
         self.terrain.as_ref().is_some_and(|table| table.source.source.trim().eq_ignore_ascii_case(CITY))
     }
 
-    fn ground_of_town(&self) -> Result<Relief> {
+    fn ground_of_town(&self) -> Result<HeightField> {
         let (name, settings) = self.city().ok_or_else(|| Error::new("there is no town", "add a [city.NAME] table"))?;
         let tin = self.with_cache(|cache| cache.town(self, name, settings))?.tin();
-        Ok(Relief { tin, spacing: f64::MAX, summary: format!("the ground of `{name}`"), warnings: Vec::new() })
+        Ok(HeightField { tin, spacing: f64::MAX, summary: format!("the ground of `{name}`"), warnings: Vec::new() })
     }
 
     fn build_terrain(&self, source: &TerrainSource, warnings: &mut Vec<String>) -> Result<(Terrain, String)> {
@@ -100,9 +101,9 @@ impl Scene {
                 name,
                 GENERATED.map(|entry| entry.0).into_iter().chain([CITY, "the name of a file"]),
             )),
-            None => relief::load(&path, &options),
+            None => height_field::load(&path, &options),
         };
-        let Relief { tin, spacing, summary, warnings: own } = relief.map_err(|error| error.about("source"))?;
+        let HeightField { tin, spacing, summary, warnings: own } = relief.map_err(|error| error.about("source"))?;
         warnings.extend(own);
 
         let plan = tin.points.iter().map(|point| point.xz());

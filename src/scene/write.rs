@@ -6,9 +6,9 @@ use toml_edit::{ArrayOfTables, DocumentMut, Item, TableLike};
 
 use super::Scene;
 use super::edit::Difference;
-use crate::error::{Error, Result};
-use crate::files;
-use crate::param::{Key, Table};
+use crate::base::error::{Error, Result};
+use crate::formats::files;
+use crate::scene::{Key, Table};
 
 impl Scene {
     /// Writes a scene file, which keeps the comments and the order of the one that this was read from. Paths in it

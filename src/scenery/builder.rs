@@ -12,7 +12,7 @@ use super::piece::Piece;
 use super::stuff::Stuff;
 use super::surface::{BLOCK, ROD, Surface, planar_uv, triangles_of};
 use super::workshop::{Ground, MOST_INSTANCES, Sounding, Soundings};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Whether faces are seen, stop bodies, or both.
 #[derive(Clone, Copy)]

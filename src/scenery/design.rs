@@ -10,8 +10,9 @@ use super::city::{City, CitySettings};
 use super::groups::Groups;
 use super::stuff::{Look, LookSettings, Part};
 use super::workshop::Workshop;
-use crate::error::{Error, Result};
-use crate::param::{Field, Kind, Parameters, Scale, Site, Value, unknown};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Field, Parameters, Scale, Value, unknown};
+use crate::scenery::{Kind, Site};
 
 /// The keys that name what a town is made from.
 pub const TOWN_FILES: [&str; 3] = ["map", "elevation", "image"];
@@ -205,7 +206,7 @@ impl Design {
             (Form::City(own), ..) => own.group_mut(&site.group).into_iter().collect(),
             (Form::Gate(own), ..) => own.group_mut(&site.group).into_iter().collect(),
         };
-        crate::param::set(&mut groups, key, value)
+        crate::base::param::set(&mut groups, key, value)
     }
 
     /// The keys that name files, and what they say.

@@ -1,6 +1,6 @@
 //! The tables of keys that a design is made of.
 
-use crate::param::Parameters;
+use crate::base::param::Parameters;
 
 pub trait Groups {
     /// Each as it follows the design's own name in a scene file. The first is empty, and is the design's own table.
@@ -17,14 +17,14 @@ macro_rules! groups {
                 &[$($name),+]
             }
 
-            fn group(&self, name: &str) -> Option<&dyn $crate::param::Parameters> {
+            fn group(&self, name: &str) -> Option<&dyn $crate::base::param::Parameters> {
                 match name {
                     $($name => Some(&self.$field),)+
                     _ => None,
                 }
             }
 
-            fn group_mut(&mut self, name: &str) -> Option<&mut dyn $crate::param::Parameters> {
+            fn group_mut(&mut self, name: &str) -> Option<&mut dyn $crate::base::param::Parameters> {
                 match name {
                     $($name => Some(&mut self.$field),)+
                     _ => None,

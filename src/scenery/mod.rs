@@ -3,6 +3,7 @@
 //! A [`Design`] hands jobs to a [`Workshop`], which makes an [`Assembly`] for each, unless it has one from the same
 //! job and the same ground.
 
+mod address;
 mod arch;
 mod bridge;
 mod builder;
@@ -21,6 +22,7 @@ mod surface;
 mod tests;
 mod workshop;
 
+pub(crate) use self::address::{Kind, Site};
 pub(crate) use self::bridge::{SectionKind, SectionSettings};
 pub(crate) use self::castle::GateState;
 pub(crate) use self::city::{CitySettings, Town};

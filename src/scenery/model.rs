@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::stuff::{Look, Part, Stuff};
 use super::surface::Surface;
 use super::workshop::Recipe;
-use crate::mesh::{Bounds, Mesh, Texture};
+use crate::geometry::mesh::{Bounds, Mesh, Texture};
 
 /// Instances are bounded in runs of this many, for culling and picking.
 pub const RUN: usize = 2048;

@@ -7,7 +7,7 @@ use i_overlay::mesh::float::outline::offset::OutlineOffset;
 use i_overlay::mesh::float::style::{LineJoin, OutlineStyle};
 use rustc_hash::FxHashMap;
 
-use crate::relief::triangulate_around;
+use crate::geometry::delaunay::triangulate_around;
 
 /// Closed loops, each with the outside on its right.
 pub type Loops = Vec<Vec<Vec3>>;

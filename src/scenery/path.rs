@@ -3,8 +3,8 @@
 use glam::Vec3;
 
 use super::curve::{Curve, distinct, plan_distance};
-use crate::error::{Error, Result};
-use crate::param::{Scale, rounded};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Scale, rounded};
 
 /// Further out, `f32` could not keep the joints between bricks.
 pub const PLACE: Scale = Scale::new("m", -5e4, 5e4).usually(-50.0, 50.0);

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::city::Town;
 use super::surface::{Surface, Vertex, planar_uv};
-use crate::error::Result;
-use crate::mesh::{self, Bounds, Texture};
+use crate::base::error::Result;
+use crate::geometry::mesh::{self, Bounds, Texture};
 
 #[derive(Debug, PartialEq)]
 pub struct Piece {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
-use crate::mesh::Texture;
-use crate::param::{Color, Field, Scale, choices, parameters};
+use crate::base::param::{Color, Field, Scale, choices, parameters};
+use crate::geometry::mesh::Texture;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Part {

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::mesh::{Bounds, triangulate};
+use crate::geometry::mesh::{Bounds, triangulate};
 
 /// A triangle that is thinner than this, in m, is left out.
 const SLIVER: f32 = 1e-4;

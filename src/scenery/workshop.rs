@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::builder::Builder;
 use super::model::{Assembly, Model};
 use super::piece::Supplies;
-use crate::error::{Error, Result};
-use crate::terrain::Terrain;
+use crate::base::error::{Error, Result};
+use crate::geometry::terrain::Terrain;
 
 /// In all the scenery of a scene. Each takes 32 bytes.
 pub const MOST_INSTANCES: usize = 10_000_000;

@@ -1,11 +1,11 @@
 //! Choosing where the substeps run, and moving there in mid-run.
 
 use super::World;
-use crate::backend::{Backend, BackendKind, Cpu, Simd, Step};
-use crate::error::{Error, Result};
-use crate::param::rounded;
-use crate::sand::Sand;
-use crate::soft::Whereabouts;
+use crate::base::error::{Error, Result};
+use crate::base::param::rounded;
+use crate::physics::backend::{Backend, BackendKind, Cpu, Simd, Step};
+use crate::physics::sand::Sand;
+use crate::physics::soft::Whereabouts;
 
 impl World {
     /// Where it is simulated. If a graphics device fails, this goes back to the CPU, with a warning.
@@ -18,7 +18,7 @@ impl World {
         if kind != self.backend() {
             let backend = match kind {
                 BackendKind::Cpu => self.cpu(),
-                BackendKind::Gpu => crate::backend::gpu(&self.bodies, &self.colliders, self.terrain())?,
+                BackendKind::Gpu => crate::physics::backend::gpu(&self.bodies, &self.colliders, self.terrain())?,
             };
             self.recall_everything();
             self.backend = backend;

@@ -3,10 +3,12 @@
 use glam::Vec3;
 
 use super::{Handling, World, fixed_scenery, fixed_stamp};
-use crate::error::{Error, Result};
-use crate::param::{self, Key, Kind, Parameters, Table, Value, unknown};
-use crate::sand::{Emitter, EmitterSettings, Hand, StampSettings};
-use crate::soft::{Activity, Body, BodySettings, Tuning, WorldSettings};
+use crate::base::error::{Error, Result};
+use crate::base::param::{self, Parameters, Value, unknown};
+use crate::physics::sand::{Emitter, EmitterSettings, Hand, StampSettings};
+use crate::physics::soft::{Activity, Body, BodySettings, Tuning, WorldSettings};
+use crate::scene::{Key, Table};
+use crate::scenery::Kind;
 
 /// A change to a running [`World`].
 #[derive(Clone, Debug, PartialEq)]

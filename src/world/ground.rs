@@ -4,12 +4,13 @@ use glam::DVec3;
 
 use super::safety::NOTABLE_OVERLAP;
 use super::{BodyLabel, World};
-use crate::error::{Error, Result};
-use crate::param::{Kind, rounded};
-use crate::sand::device::Offload;
-use crate::sand::{Process, Sand, SandMeasurements, Surroundings};
-use crate::soft::{Activity, Body};
-use crate::terrain::Terrain;
+use crate::base::error::{Error, Result};
+use crate::base::param::rounded;
+use crate::geometry::terrain::Terrain;
+use crate::physics::sand::device::Offload;
+use crate::physics::sand::{Process, Sand, SandMeasurements, Surroundings};
+use crate::physics::soft::{Activity, Body};
+use crate::scenery::Kind;
 
 pub(crate) fn no_terrain() -> Error {
     Error::new("there is no terrain", "add a [terrain] table to the scene")

@@ -3,9 +3,9 @@
 use glam::Vec3;
 
 use super::World;
-use crate::error::{Error, Result};
-use crate::param::{Scale, unknown};
-use crate::soft::Activity;
+use crate::base::error::{Error, Result};
+use crate::base::param::{Scale, unknown};
+use crate::physics::soft::Activity;
 
 /// Points are in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,8 +88,8 @@ impl World {
     /// Ends the contacts of a body that has jumped, and wakes whatever may have lain on it.
     fn part_from(&mut self, index: usize) {
         for (other, (contacts, body)) in self.contacts.iter_mut().zip(&mut self.bodies).enumerate() {
-            if other == index || contacts.touches.partners().any(|partner| partner as usize == index) {
-                contacts.touches.clear();
+            if other == index || contacts.body_contacts.partners().any(|partner| partner as usize == index) {
+                contacts.body_contacts.clear();
                 contacts.forget(body);
             }
         }

@@ -18,19 +18,21 @@ use std::sync::Arc;
 pub use self::command::Command;
 pub(crate) use self::ground::{fixed_stamp, no_terrain};
 pub(crate) use self::handling::Handling;
-pub(crate) use self::moment::{Moment, State};
+pub(crate) use self::moment::{State, WorldState};
 pub(crate) use self::recast::Recast;
 use self::safety::Checkpoint;
 pub(crate) use self::scenery::{Structure, fixed_scenery};
-use self::sleep::Drowsiness;
+use self::sleep::SleepTimer;
 pub(crate) use self::step::Phases;
 pub use self::view::BodyView;
-use crate::backend::{Backend, Cpu, Simd};
-use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
-use crate::mesh::{Cage, Model, Rigid};
-use crate::param::{Color, Key, Site, Value};
-use crate::sand::{Processes, Sand};
-use crate::soft::{Body, WorldSettings};
+use crate::base::param::{Color, Value};
+use crate::geometry::mesh::{Cage, Model, Rigid};
+use crate::physics::backend::{Backend, Cpu, Simd};
+use crate::physics::contact::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
+use crate::physics::sand::{Processes, Sand};
+use crate::physics::soft::{Body, WorldSettings};
+use crate::scene::Key;
+use crate::scenery::Site;
 
 /// A model and the cage that carries it. Copies of a body share one.
 pub(crate) struct Figure {
@@ -99,7 +101,7 @@ pub struct World {
     wanted: Vec<bool>,
     pub(crate) contacts: Vec<Contacts>,
     checkpoints: Vec<Checkpoint>,
-    drowsiness: Vec<Drowsiness>,
+    drowsiness: Vec<SleepTimer>,
     neighbours: Neighbours,
     tangles: Tangles,
     islands: Islands,

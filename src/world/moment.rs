@@ -6,14 +6,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::safety::Checkpoint;
-use super::sleep::Drowsiness;
+use super::sleep::SleepTimer;
 use super::{BodyLabel, ColliderLabel, Script, Structure, World};
-use crate::collide::{Collider, Contacts, Hull, StoredContacts, StoredHull};
-use crate::error::Result;
-use crate::sand::Sand;
-use crate::soft::{Rest, StoredBody, WorldSettings};
+use crate::base::error::Result;
+use crate::physics::contact::{Collider, Contacts, Hull, StoredContacts, StoredHull};
+use crate::physics::sand::Sand;
+use crate::physics::soft::{Rest, StoredBody, WorldSettings};
 
-pub(crate) struct Moment {
+pub(crate) struct WorldState {
     /// What never changes is shared with the world.
     pub bodies: Vec<(Arc<Rest>, BodyLabel)>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
@@ -38,10 +38,10 @@ struct BodyState {
     hull: StoredHull,
     contacts: StoredContacts,
     checkpoint: Checkpoint,
-    drowsiness: Drowsiness,
+    drowsiness: SleepTimer,
 }
 
-impl Moment {
+impl WorldState {
     /// About the memory that it does not share.
     pub fn bytes(&self) -> usize {
         let body = |state: &BodyState| {
@@ -69,7 +69,7 @@ impl Moment {
 
 impl World {
     /// It needs `&mut` only to fetch what a graphics device holds.
-    pub(crate) fn capture(&mut self) -> Moment {
+    pub(crate) fn capture(&mut self) -> WorldState {
         self.recall_everything();
         let body = |index: usize| BodyState {
             body: StoredBody::of(&self.bodies[index]),
@@ -78,7 +78,7 @@ impl World {
             checkpoint: self.checkpoints[index].clone(),
             drowsiness: self.drowsiness[index],
         };
-        Moment {
+        WorldState {
             bodies: self.bodies.iter().map(|body| body.rest.clone()).zip(self.labels.iter().cloned()).collect(),
             colliders: self.colliders.iter().cloned().zip(self.collider_labels.iter().cloned()).collect(),
             scenery: self.scenery.clone(),
@@ -95,7 +95,7 @@ impl World {
     }
 
     /// Becomes as it was, on the backend that it is on. A refusal changes nothing.
-    pub(crate) fn restore(&mut self, Moment { bodies, colliders, scenery, state }: &Moment) -> Result<()> {
+    pub(crate) fn restore(&mut self, WorldState { bodies, colliders, scenery, state }: &WorldState) -> Result<()> {
         let revived =
             state.bodies.iter().zip(bodies).map(|(own, (rest, _))| own.body.revive(rest.clone(), &state.settings));
         self.bodies = revived.collect::<Result<_>>()?;

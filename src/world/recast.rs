@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::safety::Checkpoint;
 use super::{BodyLabel, ColliderLabel, Structure, World};
-use crate::backend::BackendKind;
-use crate::collide::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
-use crate::param::Table;
-use crate::sand::{Emitter, Sand};
-use crate::soft::{Activity, Body};
+use crate::physics::backend::BackendKind;
+use crate::physics::contact::{Collider, Contacts, Hull, Islands, Neighbours, Tangles};
+use crate::physics::sand::{Emitter, Sand};
+use crate::physics::soft::{Activity, Body};
+use crate::scene::Table;
 
 /// Things to take out, and then things to put in.
 #[derive(Default)]

@@ -5,9 +5,9 @@ use glam::{DQuat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::{BodyLabel, World};
-use crate::collide::Hull;
-use crate::param::rounded;
-use crate::soft::{Activity, Body, Particle, Whereabouts};
+use crate::base::param::rounded;
+use crate::physics::contact::Hull;
+use crate::physics::soft::{Activity, Body, Particle, Whereabouts};
 
 /// A body more than this many times its size is not worth going back to. Nor is one with a particle
 /// that would leave the others behind by a whole size in one step.

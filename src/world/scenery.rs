@@ -6,12 +6,14 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::World;
-use crate::collide::{Collider, ColliderSettings, Shape};
-use crate::error::{Error, Result};
-use crate::mesh::{Bounds, Mesh, segment_hit};
-use crate::param::{Key, Kind, Site, unknown};
+use crate::base::error::{Error, Result};
+use crate::base::param::unknown;
+use crate::geometry::mesh::{Bounds, Mesh, segment_hit};
+use crate::physics::contact::{Collider, ColliderSettings, Shape};
+use crate::physics::soft::Body;
+use crate::scene::Key;
 use crate::scenery::{Assembly, GateState, Model, Shown};
-use crate::soft::Body;
+use crate::scenery::{Kind, Site};
 
 const MOST_LIFTS: usize = 16;
 /// A lifted body is left this far above what it was in, to be surely on the right side; in m.
@@ -132,7 +134,10 @@ impl World {
 
     /// What a picture or an export of it has to say of its sources.
     pub(crate) fn credit(&self) -> Option<&'static str> {
-        self.scenery.iter().any(|structure| structure.site.kind == Kind::City).then_some(crate::geo::osm::CREDIT)
+        self.scenery
+            .iter()
+            .any(|structure| structure.site.kind == Kind::City)
+            .then_some(crate::formats::geo::osm::CREDIT)
     }
 
     pub(crate) fn structure(&self, site: &Site) -> Option<&Structure> {

@@ -6,8 +6,8 @@ use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::World;
-use crate::collide::{Collider, Hull};
-use crate::soft::{Activity, Body};
+use crate::physics::contact::{Collider, Hull};
+use crate::physics::soft::{Activity, Body};
 
 /// A body is quiet while no particle is faster than this, in m/s.
 const QUIET_SPEED: f32 = 0.005;
@@ -29,7 +29,7 @@ const SETTLING: f32 = 4.0;
 const BRAKING: f32 = 0.03;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Drowsiness {
+pub(super) struct SleepTimer {
     /// Seconds for which the body has been quiet.
     quiet: f32,
     /// Seconds for which it has lingered near `spot`.
@@ -41,7 +41,7 @@ impl World {
     /// Wakes every body in this state, and makes all start to tire anew.
     pub(super) fn wake(&mut self, from: Activity) {
         self.bodies.iter_mut().filter(|body| body.activity == from).for_each(|body| body.activity = Activity::Awake);
-        self.drowsiness.fill(Drowsiness::default());
+        self.drowsiness.fill(SleepTimer::default());
     }
 
     pub(super) fn wake_for_colliders(&mut self, duration: f32) {
@@ -55,8 +55,9 @@ impl World {
     pub(super) fn let_rest(&mut self, duration: f32) {
         for members in self.islands.awake() {
             let members = members.iter().map(|&index| index as usize);
-            let resting =
-                members.clone().any(|i| self.contacts[i].bear_load() && self.bodies[i].laws.field != Vec3::ZERO);
+            let resting = members
+                .clone()
+                .any(|i| self.contacts[i].bear_load() && self.bodies[i].coefficients.field != Vec3::ZERO);
             let held = resting || members.clone().any(|i| self.bodies[i].pinned);
             let stirred = members.clone().any(|i| {
                 self.bodies[i].grab.is_some()
@@ -65,8 +66,11 @@ impl World {
             for i in members.clone() {
                 let (body, hull, drowsiness) = (&mut self.bodies[i], &mut self.hulls[i], &mut self.drowsiness[i]);
                 let speed = if stirred { f32::INFINITY } else { hull.top_speed / body.rest.size.sqrt() };
-                let quiet =
-                    if held { speed < QUIET_SPEED } else { speed < ADRIFT_SPEED && body.laws.field == Vec3::ZERO };
+                let quiet = if held {
+                    speed < QUIET_SPEED
+                } else {
+                    speed < ADRIFT_SPEED && body.coefficients.field == Vec3::ZERO
+                };
                 drowsiness.quiet = if quiet { drowsiness.quiet + duration } else { 0.0 };
 
                 let center = body.origin + hull.bounds.center();

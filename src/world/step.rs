@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::World;
-use crate::collide::{Island, Surroundings};
-use crate::soft::{Activity, Body};
+use crate::physics::contact::{Island, Surroundings};
+use crate::physics::soft::{Activity, Body};
 
 /// A body's particles are read from a device at least this often, in steps, in case the device is lost.
 const LONGEST_ABSENCE: u32 = 30;
@@ -51,7 +51,7 @@ impl World {
         // Before the first step nothing is deformed, so a change can be taken whole.
         let easing = if self.steps == 0 { f32::INFINITY } else { duration };
         for body in &mut self.bodies {
-            body.laws.approach(&body.tuning.laws, easing);
+            body.coefficients.approach(&body.tuning.coefficients, easing);
             body.move_hand(duration);
         }
         // Enter the thread pool once, not for every parallel pass.
@@ -111,7 +111,7 @@ impl World {
             let stirred = bodies[index].activity != Activity::Asleep
                 || neighbours.of(index as u32).any(|other| bodies[other as usize].is_awake());
             if stirred {
-                contacts.touches.find(index as u32, &surroundings);
+                contacts.body_contacts.find(index as u32, &surroundings);
             }
         });
 

@@ -3,9 +3,9 @@
 use glam::Vec3;
 
 use super::{BodyLabel, ColliderLabel};
-use crate::collide::ColliderSettings;
-use crate::param::Color;
-use crate::soft::{Activity, Body, Measurements};
+use crate::base::param::Color;
+use crate::physics::contact::ColliderSettings;
+use crate::physics::soft::{Activity, Body, Measurements};
 
 const GROUND: Color = Color::hex(0xc9c6bd);
 const COLLIDER: Color = Color::hex(0x9aa7b4);

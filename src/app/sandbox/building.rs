@@ -4,9 +4,11 @@ use glam::{Vec3, Vec3Swizzles};
 
 use super::{Ray, Sandbox, Thing};
 use crate::Scene;
-use crate::error::Result;
-use crate::param::{Field, Kind, Site, Table, Value, rounded};
+use crate::base::error::Result;
+use crate::base::param::{Field, Value, rounded};
+use crate::scene::Table;
 use crate::scenery::{Ground, SectionKind, SectionSettings};
+use crate::scenery::{Kind, Site};
 
 /// What the Build menu offers.
 #[derive(Clone, Copy, Debug, PartialEq)]

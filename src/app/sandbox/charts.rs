@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use crate::soft::Energy;
+use crate::physics::soft::Energy;
 use crate::world::{Phases, World};
 
 /// How long they are kept, and the least time between two; in simulated seconds.

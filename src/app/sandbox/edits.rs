@@ -6,10 +6,11 @@ use glam::Vec3;
 
 use super::history::{Entry, Past};
 use super::{Notice, Sandbox, Thing};
-use crate::error::Result;
-use crate::param::{Key, Table, Value};
-use crate::sand::Hand;
+use crate::base::error::Result;
+use crate::base::param::Value;
+use crate::physics::sand::Hand;
 use crate::scene::Difference;
+use crate::scene::{Key, Table};
 use crate::world::Recast;
 use crate::{Command, Scene, World};
 

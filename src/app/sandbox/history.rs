@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::Scene;
-use crate::world::Moment;
+use crate::world::WorldState;
 
 /// Past either of these the oldest are forgotten, though never the latest.
 const MOST_ENTRIES: usize = 200;
@@ -17,13 +17,13 @@ const MOST_BYTES: usize = 256 << 20;
 pub(super) struct Past {
     pub scene: Arc<Scene>,
     /// `None` if only live keys have changed since. Those can be set back while the world runs on.
-    pub moment: Option<Arc<Moment>>,
+    pub moment: Option<Arc<WorldState>>,
     pub is_dug: bool,
 }
 
 impl Past {
     pub fn bytes(&self) -> usize {
-        self.moment.as_deref().map_or(0, Moment::bytes)
+        self.moment.as_deref().map_or(0, WorldState::bytes)
     }
 }
 

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::Sandbox;
-use crate::param::{Field, Parameter, Parameters, Site, Table, Value};
-use crate::sand::Soil;
+use crate::base::param::{Field, Parameter, Parameters, Value};
+use crate::physics::sand::Soil;
+use crate::physics::soft::Activity;
+use crate::scene::Table;
 use crate::scene::groups_of_kind;
+use crate::scenery::Site;
 use crate::scenery::part_named;
-use crate::soft::Activity;
 use crate::world::BodyView;
 
 pub(in crate::app) struct Inspection {

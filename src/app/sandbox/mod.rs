@@ -38,11 +38,11 @@ pub(super) use self::spawn::{Fixture, Supply};
 pub(super) use self::status::{Notice, Status};
 use self::timeline::Timeline;
 pub(super) use self::toolbox::{Pointer, Tool, Toolbox};
-use self::tools::Grip;
+use self::tools::Drag;
 use super::library::{Opened, Source, Watch};
-use crate::error::Result;
-use crate::param::Table;
+use crate::base::error::Result;
 use crate::render::{Insight, Painter};
+use crate::scene::Table;
 use crate::{BackendKind, Scene, World};
 
 pub(crate) struct Sandbox {
@@ -73,7 +73,7 @@ pub(crate) struct Sandbox {
     sketch: Option<Sketch>,
     /// Where the mouse is, if it is over the view.
     pointer: Option<Pointer>,
-    grip: Option<Grip>,
+    grip: Option<Drag>,
     pub(super) painter: Arc<Mutex<Painter>>,
     /// Whether the painter's picture is behind the world.
     is_stale: bool,
@@ -148,7 +148,7 @@ impl Sandbox {
     fn is_running(&self) -> bool {
         !self.is_paused
             && !self.world.is_at_rest()
-            && !matches!(self.grip, Some(Grip::Moving { .. } | Grip::Point { .. }))
+            && !matches!(self.grip, Some(Drag::Moving { .. } | Drag::Point { .. }))
     }
 
     pub(super) fn play_or_pause(&mut self) {

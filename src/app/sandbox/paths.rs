@@ -5,10 +5,12 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::building::tidy;
-use super::tools::Grip;
+use super::tools::Drag;
 use super::{Notice, Ray, Sandbox, Thing};
-use crate::error::Result;
-use crate::param::{Field, Kind, Site, Table};
+use crate::base::error::Result;
+use crate::base::param::Field;
+use crate::scene::Table;
+use crate::scenery::{Kind, Site};
 
 /// A handle is hit within this angle of its middle, in radians.
 const REACH: f32 = 0.014;
@@ -58,10 +60,10 @@ impl Sandbox {
     }
 
     /// `None` if the drag is the camera's.
-    pub(super) fn press_on_path(&mut self, ray: &Ray) -> Result<Option<Grip>> {
+    pub(super) fn press_on_path(&mut self, ray: &Ray) -> Result<Option<Drag>> {
         let handle = self.handle_under(ray);
         if self.sketch.is_some() {
-            return self.sketch_point(ray, handle.is_some_and(|handle| handle.index == 0)).map(|()| Some(Grip::Spent));
+            return self.sketch_point(ray, handle.is_some_and(|handle| handle.index == 0)).map(|()| Some(Drag::Spent));
         }
         self.point = handle.map(|handle| handle.index);
         let Some((Handle { place, index, is_new }, site)) = handle.zip(self.selected_site()) else {
@@ -75,11 +77,11 @@ impl Sandbox {
             self.set(&[(site.key("path"), points.value())], None)?;
         }
         // Inserting a point and dragging it are undone together.
-        Ok(Some(Grip::Point { site, index, place, first: *ray, is_edit: is_new }))
+        Ok(Some(Drag::Point { site, index, place, first: *ray, is_edit: is_new }))
     }
 
     pub(super) fn drag_point(&mut self, ray: Ray, is_lifting: bool) -> Result<()> {
-        let Some(Grip::Point { site, index, place, first, is_edit }) = &mut self.grip else { return Ok(()) };
+        let Some(Drag::Point { site, index, place, first, is_edit }) = &mut self.grip else { return Ok(()) };
         if !*is_edit && first.is_near(&ray) {
             return Ok(());
         }

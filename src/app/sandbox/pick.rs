@@ -2,11 +2,11 @@
 
 use glam::{Affine3A, DVec3, Vec3, Vec3A, Vec3Swizzles};
 
-use crate::collide::Collider;
-use crate::mesh::{Bounds, segment_hit};
-use crate::param::Table;
+use crate::geometry::mesh::{Bounds, segment_hit};
+use crate::geometry::terrain::Terrain;
+use crate::physics::contact::Collider;
+use crate::scene::Table;
 use crate::scenery::{RUN, Shown};
-use crate::terrain::Terrain;
 use crate::world::{ColliderLabel, Structure, World};
 
 /// A ray looks for the ground in this many strides, and then halves the last as often as the next figure.
@@ -105,7 +105,7 @@ impl Ray {
 
     /// The nearest thing that it meets. It passes through colliders that can be seen through.
     pub(super) fn hit(&self, world: &mut World) -> Option<Hit> {
-        let is_met = |(body, hull): (&crate::soft::Body, &crate::collide::Hull)| {
+        let is_met = |(body, hull): (&crate::physics::soft::Body, &crate::physics::contact::Hull)| {
             self.across(hull.bounds.shifted(body.origin.into())).is_some()
         };
         if world.bodies.iter().zip(&world.hulls).any(|entry| entry.0.is_away() && is_met(entry)) {

@@ -5,11 +5,11 @@ use std::f32::consts::TAU;
 use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::pick::Hit;
-use super::tools::{Grip, particle_to_pin};
+use super::tools::{Drag, particle_to_pin};
 use super::{Pointer, Ray, Sandbox, Supply, Tool, Toolbox};
-use crate::mesh::Bounds;
-use crate::sand::StampShape;
-use crate::terrain::Terrain;
+use crate::geometry::mesh::Bounds;
+use crate::geometry::terrain::Terrain;
+use crate::physics::sand::StampShape;
 
 /// Divisible by 4, 6 and 8, so that polygons keep their corners.
 const RING_POINTS: u32 = 48;
@@ -24,15 +24,15 @@ impl Sandbox {
         // So many hundredths of a radian in radius, as it is seen.
         let mark = |at: Vec3, angle: f32| ring(at, along, 0.01 * angle * at.distance(ray.from.as_vec3()));
         if let Some(terrain) = self.world.terrain().filter(|_| toolbox.tool.needs_sand()) {
-            let center = if let Some(Grip::Ground(point)) = self.grip { Some(point) } else { ray.hit_ground(terrain) };
+            let center = if let Some(Drag::Ground(point)) = self.grip { Some(point) } else { ray.hit_ground(terrain) };
             return center.map(|center| footprint(&toolbox, terrain, center.xz())).into_iter().collect();
         }
         if toolbox.tool == Tool::Path {
             return self.path_marks(&ray, mark);
         }
         match &self.grip {
-            Some(Grip::Body { point, .. }) => return vec![mark(*point, 0.6)],
-            Some(Grip::Moving { thing, .. }) => return thing.bounds(&self.world).map(edges).unwrap_or_default(),
+            Some(Drag::Body { point, .. }) => return vec![mark(*point, 0.6)],
+            Some(Drag::Moving { thing, .. }) => return thing.bounds(&self.world).map(edges).unwrap_or_default(),
             _ => {}
         }
         let Some(Hit { thing, point }) = ray.hit(&mut self.world) else { return Vec::new() };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Notice, Sandbox};
 use crate::app::library::Opened;
-use crate::error::Result;
+use crate::base::error::Result;
 
 impl Sandbox {
     /// Returns whether one of the scene's files has changed.

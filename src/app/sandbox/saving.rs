@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Notice, Sandbox, lock};
-use crate::device::Gpu;
-use crate::error::{Error, Result};
+use crate::base::device::Gpu;
+use crate::base::error::{Error, Result};
 use crate::export::{self, Recording};
-use crate::files;
+use crate::formats::files;
 use crate::render::{Camera, Studio};
 
 /// A recording in progress.

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use glam::Vec3;
 
 use super::{Ray, Sandbox, Thing, Toolbox};
-use crate::error::Result;
-use crate::mesh::Bounds;
-use crate::param::{Field, Table, Value, rounded};
+use crate::base::error::Result;
+use crate::base::param::{Field, Value, rounded};
+use crate::geometry::mesh::Bounds;
+use crate::scene::Table;
 use crate::world::no_terrain;
 
 /// The mass of a new body of 1 m on sand, in kg. A light one would leave no mark.

@@ -6,8 +6,8 @@ use super::meter::Reading;
 use super::preview::Line;
 use super::{Inspection, Sample, Sandbox, Sketch, Thing, Toolbox, lock};
 use crate::app::Source;
-use crate::error::Error;
-use crate::mesh::Bounds;
+use crate::base::error::Error;
+use crate::geometry::mesh::Bounds;
 use crate::render::Picture;
 use crate::{BackendKind, Scene};
 

@@ -3,7 +3,8 @@
 use glam::{DVec3, Vec3, dvec2, dvec3, vec3};
 
 use super::*;
-use crate::param::{Key, Value};
+use crate::base::param::Value;
+use crate::scene::Key;
 use crate::scenery::{Part, SectionKind};
 
 fn open(text: &str) -> Sandbox {
@@ -250,7 +251,7 @@ fn the_timeline_of_a_large_world_keeps_its_span_within_its_memory() {
 #[test]
 fn a_recording_ends_whole_before_the_world_gets_other_things() {
     let (mut sandbox, folder) = (row(), tempfile::tempdir().unwrap());
-    let Some(gpu) = crate::device::testing::or_skip(crate::device::Gpu::headless()) else { return };
+    let Some(gpu) = crate::base::device::testing::or_skip(crate::base::device::Gpu::headless()) else { return };
     let shot = Shot { gpu, camera: sandbox.show().stage.camera(&Default::default(), 1.0), size: [8, 8], merges: false };
     sandbox.start_recording(&folder.path().join("a.csv"), &shot).unwrap();
     steps(&mut sandbox, 3);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Sandbox;
 use super::history::Past;
 use crate::BackendKind;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::scene::Difference;
 
 /// In simulated seconds.
@@ -83,7 +83,7 @@ impl Sandbox {
         let mut tuned = (*past.scene).clone();
         for difference in self.scene.differences(&past.scene) {
             if let Difference::Changed { key, value, is_live } = difference
-                && (is_live || key.table == crate::param::Table::Camera)
+                && (is_live || key.table == crate::scene::Table::Camera)
                 && tuned.groups(&key.table).is_some()
             {
                 tuned.set_value(&key, &value, format!("{key}={value}"))?;

@@ -4,9 +4,9 @@ use glam::{DVec2, DVec3};
 
 use super::Ray;
 use super::spawn::Supply;
-use crate::sand::{EmitterSettings, Hand, StampSettings, StampShape};
-use crate::soft::Material;
-use crate::terrain::Terrain;
+use crate::geometry::terrain::Terrain;
+use crate::physics::sand::{EmitterSettings, Hand, StampSettings, StampShape};
+use crate::physics::soft::Material;
 
 /// The jug is held this many tool sizes above the ground,
 const JUG_HEIGHT: f64 = 2.0;

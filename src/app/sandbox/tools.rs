@@ -8,17 +8,19 @@ use super::building::tidy;
 use super::pick::Hit;
 use super::{Pointer, Ray, Sandbox, Thing, Tool};
 use crate::Command;
-use crate::error::Result;
-use crate::param::{Field, Site, Table};
-use crate::sand::Hand;
-use crate::soft::Body;
+use crate::base::error::Result;
+use crate::base::param::Field;
+use crate::physics::sand::Hand;
+use crate::physics::soft::Body;
+use crate::scene::Table;
+use crate::scenery::Site;
 use crate::world::Handling;
 
 /// The fastest throw of a body of 1 m, in m/s. It scales with √size, as falling does.
 const HARDEST_THROW: f32 = 15.0;
 
 /// What a held button holds.
-pub(super) enum Grip {
+pub(super) enum Drag {
     /// Its click has done all that it does.
     Spent,
     /// A body of a still world that has been clicked. That only selects it, until the mouse moves.
@@ -58,21 +60,21 @@ impl Sandbox {
             } else {
                 "raising"
             });
-            (self.grip, self.is_dug, self.is_paused) = (Some(Grip::Ground(point)), true, false);
+            (self.grip, self.is_dug, self.is_paused) = (Some(Drag::Ground(point)), true, false);
             return self.drag();
         }
         let Some(Hit { thing, point }) = ray.hit(&mut self.world) else { return Ok(()) };
         let bounds = thing.bounds(&self.world);
         let grip = match (toolbox.tool, thing.body.clone(), bounds) {
-            (Tool::Add, ..) => self.spawn(&toolbox, point).map(|()| Grip::Spent)?,
-            (Tool::Delete, _, Some(_)) => self.delete(&thing).map(|()| Grip::Spent)?,
+            (Tool::Add, ..) => self.spawn(&toolbox, point).map(|()| Drag::Spent)?,
+            (Tool::Delete, _, Some(_)) => self.delete(&thing).map(|()| Drag::Spent)?,
             (Tool::Move, _, Some(bounds)) => {
                 self.selection = thing.clone();
-                Grip::Moving { thing, first: ray, point, start: bounds.center(), moved: None, is_lifting }
+                Drag::Moving { thing, first: ray, point, start: bounds.center(), moved: None, is_lifting }
             }
             (Tool::Grab, Some(name), _) if !self.is_running() => {
                 self.selection = thing;
-                Grip::Touching { name, point, ray }
+                Drag::Touching { name, point, ray }
             }
             (tool, Some(name), _) => {
                 self.selection = thing;
@@ -88,23 +90,23 @@ impl Sandbox {
         Ok(())
     }
 
-    fn touch(&mut self, tool: Tool, name: String, point: Vec3, along: Vec3, strength: f32) -> Result<Grip> {
+    fn touch(&mut self, tool: Tool, name: String, point: Vec3, along: Vec3, strength: f32) -> Result<Drag> {
         let index = self.world.index_of(&name)?;
         if tool == Tool::Pin {
             let particle = particle_to_pin(&self.world.bodies[index], point);
             self.begin_edit(&format!("a pin in {name}"));
             self.world.apply(&Command::handle(&name, Handling::TogglePin(particle)))?;
             self.world.body(&name).into_iter().for_each(|body| Arc::make_mut(&mut self.scene).note_pin(body, particle));
-            return Ok(Grip::Spent);
+            return Ok(Drag::Spent);
         }
         self.is_paused = false;
         if tool == Tool::Poke {
             self.begin_edit(&format!("poking {name}"));
             let velocity = strength * self.world.bodies[index].rest.size.sqrt() * along;
-            return self.world.apply(&Command::poke(&name, point, velocity)).map(|()| Grip::Spent);
+            return self.world.apply(&Command::poke(&name, point, velocity)).map(|()| Drag::Spent);
         }
         self.begin_edit(&format!("grabbing {name}"));
-        self.world.apply(&Command::grab(&name, point)).map(|()| Grip::Body { name, point, normal: along })
+        self.world.apply(&Command::grab(&name, point)).map(|()| Drag::Body { name, point, normal: along })
     }
 
     /// The mouse has moved, or left the view.
@@ -116,19 +118,19 @@ impl Sandbox {
     fn drag(&mut self) -> Result<()> {
         let Some(Pointer { ray, toolbox, is_lifting }) = &self.pointer else { return Ok(()) };
         match (&mut self.grip, self.world.terrain()) {
-            (Some(Grip::Body { name, point, normal }), _) => {
+            (Some(Drag::Body { name, point, normal }), _) => {
                 *point = ray.hit_plane(*point, *normal).unwrap_or(*point);
                 self.world.apply(&Command::drag(name, *point))
             }
-            (Some(Grip::Ground(point)), Some(terrain)) => {
+            (Some(Drag::Ground(point)), Some(terrain)) => {
                 let at = terrain
                     .clamp(ray.hit_plane(point.as_vec3(), Vec3::Y).map_or(point.xz(), |hit| hit.xz().as_dvec2()));
                 (point.x, point.z) = (at.x, at.y);
                 self.world.apply(&Command::hold(toolbox.hand(terrain, at)))
             }
-            (Some(Grip::Moving { .. }), _) => self.carry(*ray),
-            (Some(Grip::Point { .. }), _) => self.drag_point(*ray, *is_lifting),
-            (Some(Grip::Touching { name, point, ray: first }), _) if !first.is_near(ray) => {
+            (Some(Drag::Moving { .. }), _) => self.carry(*ray),
+            (Some(Drag::Point { .. }), _) => self.drag_point(*ray, *is_lifting),
+            (Some(Drag::Touching { name, point, ray: first }), _) if !first.is_near(ray) => {
                 let (name, point, along) = (name.clone(), *point, first.along.as_vec3());
                 self.grip = Some(self.touch(Tool::Grab, name, point, along, 0.0)?);
                 self.drag()
@@ -138,13 +140,13 @@ impl Sandbox {
     }
 
     fn carry(&mut self, ray: Ray) -> Result<()> {
-        let Some(Grip::Moving { thing, first, point, start, moved, is_lifting }) = self.grip.take() else {
+        let Some(Drag::Moving { thing, first, point, start, moved, is_lifting }) = self.grip.take() else {
             return Ok(());
         };
         // A click that only selects is no edit.
         let by = first.carry(&ray, point, is_lifting).filter(|_| moved.is_some() || !first.is_near(&ray));
         let mut outcome = Ok(());
-        let is_town = matches!(&thing.table, Table::Scenery(site) if site.kind == crate::param::Kind::City);
+        let is_town = matches!(&thing.table, Table::Scenery(site) if site.kind == crate::scenery::Kind::City);
         if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)).filter(|_| !is_town) {
             if moved.is_none() {
                 self.begin_edit(&format!("moving {}", thing.name()));
@@ -160,7 +162,7 @@ impl Sandbox {
                 _ => self.shift(&thing, start + by - bounds.center()),
             };
         }
-        self.grip = Some(Grip::Moving { thing, first, point, start, moved: by.or(moved), is_lifting });
+        self.grip = Some(Drag::Moving { thing, first, point, start, moved: by.or(moved), is_lifting });
         self.is_stale = true;
         outcome
     }
@@ -186,19 +188,19 @@ impl Sandbox {
     /// `wake` is where the pointer was, and how many real seconds ago, if it is still moving.
     pub(in crate::app) fn release(&mut self, wake: Option<(Ray, f32)>) -> Result<()> {
         match self.grip.take() {
-            Some(Grip::Body { name, point, normal }) => {
+            Some(Drag::Body { name, point, normal }) => {
                 let velocity = wake.and_then(|(ray, seconds)| Some((point - ray.hit_plane(point, normal)?) / seconds));
                 let most = HARDEST_THROW * self.world.bodies[self.world.index_of(&name)?].rest.size.sqrt();
                 self.world.apply(&Command::throw(&name, velocity.unwrap_or_default().clamp_length_max(most)))
             }
-            Some(Grip::Moving { thing, moved: Some(by), .. }) => {
+            Some(Drag::Moving { thing, moved: Some(by), .. }) => {
                 let body = thing.body.as_deref().and_then(|name| self.world.body(name));
                 if let Some((body, bounds)) = body.zip(thing.bounds(&self.world)) {
                     Arc::make_mut(&mut self.scene).note_move(body, by, bounds.center());
                 }
                 Ok(())
             }
-            Some(Grip::Ground(_)) => self.world.apply(&Command::hold(Hand::Empty)),
+            Some(Drag::Ground(_)) => self.world.apply(&Command::hold(Hand::Empty)),
             _ => Ok(()),
         }
     }

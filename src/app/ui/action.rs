@@ -6,8 +6,9 @@ use super::Interface;
 use super::chooser::{Chooser, Purpose};
 use super::leaving::Leaving;
 use crate::app::sandbox::{Fixture, Sandbox};
-use crate::param::{Field, Table};
+use crate::base::param::Field;
 use crate::render::Measure;
+use crate::scene::Table;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {

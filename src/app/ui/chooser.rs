@@ -10,7 +10,8 @@ use super::Interface;
 use super::leaving::Leaving;
 use crate::app::Source;
 use crate::app::sandbox::Shot;
-use crate::{files, mesh, relief};
+use crate::formats::files;
+use crate::formats::height_field;
 
 /// rfd does not tell a dialog that could not open from one that was cancelled, but nobody cancels this soon.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(400);
@@ -53,8 +54,14 @@ impl Purpose {
     fn extensions(self) -> Vec<&'static str> {
         match (self, self.written_as()) {
             (_, Some(extension)) => vec![extension],
-            (Self::AddModel, _) => mesh::EXTENSIONS.into(),
-            _ => [&["toml", "snap"], mesh::EXTENSIONS, crate::geo::osm::EXTENSIONS, &relief::extensions()].concat(),
+            (Self::AddModel, _) => crate::formats::model::EXTENSIONS.into(),
+            _ => [
+                &["toml", "snap"],
+                crate::formats::model::EXTENSIONS,
+                crate::formats::geo::osm::EXTENSIONS,
+                &height_field::extensions(),
+            ]
+            .concat(),
         }
     }
 

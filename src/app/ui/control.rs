@@ -6,7 +6,7 @@ use egui::{
 };
 
 use super::theme::{GAP, ROW_HEIGHT};
-use crate::param::{Color, Field, Form, Parameter, Scale, Value, rounded};
+use crate::base::param::{Color, Field, Form, Parameter, Scale, Value, rounded};
 
 const LABEL_WIDTH: f32 = 88.0;
 const WORDS_WIDTH: f32 = 60.0;
@@ -265,7 +265,9 @@ fn middle(scale: &Scale) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::param::{Kind, Parameters, Table};
+    use crate::base::param::Parameters;
+    use crate::scene::Table;
+    use crate::scenery::Kind;
 
     fn all_settings() -> Vec<Box<dyn Parameters>> {
         let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind(String::new()));

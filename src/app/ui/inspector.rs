@@ -6,7 +6,7 @@ use super::Interface;
 use super::control::Control;
 use crate::app::link::Topic;
 use crate::app::sandbox::{Row, Thing};
-use crate::param::Table;
+use crate::scene::Table;
 
 /// Parameters are declared with the most wanted first. Of a long list this many are shown, and the rest folded away.
 const LEADING: usize = 6;

@@ -29,10 +29,11 @@ use self::view::View;
 use super::library::Library;
 use super::link::Link;
 use super::sandbox::{Sandbox, Status, Supply, Toolbox};
-use crate::device::Gpu;
-use crate::param::{Key, Value};
+use crate::base::device::Gpu;
+use crate::base::param::Value;
+use crate::formats::files;
 use crate::render::Insight;
-use crate::{files, mesh};
+use crate::scene::Key;
 
 const INSPECTOR_WIDTH: f32 = 368.0;
 /// How often to look whether work on another thread is done.
@@ -171,7 +172,7 @@ impl Interface {
     fn take_dropped(&mut self) {
         let dropped = std::mem::take(&mut self.dropped).into_iter();
         let (models, others): (Vec<_>, Vec<_>) =
-            dropped.partition(|path| mesh::EXTENSIONS.contains(&files::extension(path).as_str()));
+            dropped.partition(|path| crate::formats::model::EXTENSIONS.contains(&files::extension(path).as_str()));
         models.iter().for_each(|path| self.add_model(path));
         if let Some(path) = others.first().filter(|_| models.is_empty()) {
             self.leaving = Some(Leaving::Open(self.status.source.beside(path)));

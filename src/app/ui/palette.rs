@@ -6,9 +6,9 @@ use super::Interface;
 use super::action::Action;
 use super::chooser::Purpose;
 use crate::app::sandbox::{Supply, Tool};
-use crate::param::{Field, rounded};
-use crate::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
-use crate::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
+use crate::base::param::{Field, rounded};
+use crate::physics::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
+use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
 
 /// Their keys are the digits from 1, and then 0.
 pub(super) const TOOLS: [(Tool, &str, &str); 10] = [

@@ -4,7 +4,7 @@ use egui::{Color32, RichText, Ui};
 use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoints, VLine};
 
 use crate::app::sandbox::Sample;
-use crate::param::rounded;
+use crate::base::param::rounded;
 
 const COLORS: [Color32; 4] = [
     Color32::from_rgb(0x5a, 0xa9, 0xff),

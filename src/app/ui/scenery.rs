@@ -4,8 +4,9 @@ use egui::{CollapsingHeader, RichText, Ui};
 
 use super::Interface;
 use crate::app::sandbox::{Group, Plan, Tool};
-use crate::mesh::Bounds;
-use crate::param::{Kind, Site, Table};
+use crate::geometry::mesh::Bounds;
+use crate::scene::Table;
+use crate::scenery::{Kind, Site};
 use crate::scenery::{SectionKind, part_named};
 
 /// Scenery is tens of metres across, so a closer camera backs off to show at least this much; in m.

@@ -11,7 +11,7 @@ use super::Interface;
 use super::palette::TOOLS;
 use crate::app::link::Topic;
 use crate::app::sandbox::{Pointer, Ray, Status, Tool};
-use crate::mesh::Bounds;
+use crate::geometry::mesh::Bounds;
 use crate::render::{Camera, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
 use crate::scene::CameraSettings;
 

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 
 use super::document::Document;
 use super::ground::GroundLog;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::export::Recording;
 use crate::export::piece::{Piece, stage};
-use crate::mesh::Bounds;
+use crate::geometry::mesh::Bounds;
 use crate::world::World;
 
 /// A reader unpacks a weight for every target in every frame, so its memory grows as the square of this.

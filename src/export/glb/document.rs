@@ -8,10 +8,10 @@ use glam::{Vec2, Vec3, Vec4};
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::export::piece::Piece;
-use crate::files::{self, Spool};
-use crate::mesh::{Bounds, Texture};
+use crate::formats::files::{self, Spool};
+use crate::geometry::mesh::{Bounds, Texture};
 
 /// The values of `componentType` and of a view's `target`.
 const UNSIGNED_INT: u32 = 5125;

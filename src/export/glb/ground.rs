@@ -5,11 +5,11 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::animation::Morph;
 use super::document::Document;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::export::piece::Piece;
-use crate::mesh::{Bounds, Bvh, vertex_normals};
-use crate::sand::Sand;
-use crate::terrain::Terrain;
+use crate::geometry::mesh::{Bounds, Bvh, vertex_normals};
+use crate::geometry::terrain::Terrain;
+use crate::physics::sand::Sand;
 
 /// The least time between two poses, in seconds. Each is about as large as a fine body's.
 const INTERVAL: f32 = 0.06;

@@ -10,7 +10,7 @@ use std::path::Path;
 pub(super) use self::animation::Animation;
 use self::document::Document;
 use super::piece::{Piece, stage};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::world::World;
 
 /// Every node is in world coordinates.

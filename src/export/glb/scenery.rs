@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3};
 use serde_json::{Value, json};
 
 use super::document::Document;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::export::finish::{Finish, Finishes};
 use crate::scenery::{Placement, Substance, Surface};
 use crate::world::World;

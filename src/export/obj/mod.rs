@@ -9,9 +9,9 @@ use glam::Vec3;
 
 use super::finish::Finishes;
 use super::piece::{Piece, stage};
-use crate::error::Result;
-use crate::files;
-use crate::terrain::Terrain;
+use crate::base::error::Result;
+use crate::formats::files;
+use crate::geometry::terrain::Terrain;
 use crate::world::World;
 
 pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {

@@ -9,10 +9,10 @@ use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::ObjFile;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::export::finish::Finish;
-use crate::files;
-use crate::mesh::Texture;
+use crate::formats::files;
+use crate::geometry::mesh::Texture;
 use crate::scenery::{Shown, Surface};
 
 /// A name that stays one word.

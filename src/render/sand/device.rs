@@ -5,9 +5,9 @@ use glam::Vec3;
 use wgpu::{BufferUsages, IndexFormat, RenderPass, RenderPipeline};
 
 use super::{SandPicture, Sprite};
-use crate::device::{Gpu, Mirror};
+use crate::base::device::{Gpu, Mirror};
+use crate::physics::sand::SandMaterial;
 use crate::render::geometry::Stream;
-use crate::sand::SandMaterial;
 
 /// Coarser grains than this, in m, stand for many, and would look like blotches beside a body.
 const COARSEST: f32 = 0.025;

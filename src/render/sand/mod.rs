@@ -12,8 +12,8 @@ pub(super) use self::device::{SandBuffers, SandUniform};
 pub(super) use self::sprites::Sprite;
 pub(super) use self::surface::SandVertex;
 use self::surface::Surface;
-use crate::mesh::Bounds;
-use crate::sand::{Sand, SandMaterial};
+use crate::geometry::mesh::Bounds;
+use crate::physics::sand::{Sand, SandMaterial};
 
 #[derive(Debug)]
 pub struct SandPicture {

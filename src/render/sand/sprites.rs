@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
-use crate::sand::{Grain, Kind, Sand};
+use crate::physics::sand::{Grain, Kind, Sand};
 
 /// Moving things are drawn over the way that they go in this many seconds, as a camera's shutter would.
 const SAND_SHUTTER: f32 = 0.002;

@@ -5,9 +5,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::device::Slots;
-use crate::mesh::Bounds;
-use crate::terrain::{Edge, Hold, NONE, Terrain};
+use crate::base::device::Slots;
+use crate::geometry::mesh::Bounds;
+use crate::geometry::terrain::{Edge, Hold, NONE, Terrain};
 
 /// The ground is drawn as a slab that reaches this share of its width below its lowest point. It is made
 /// deeper once digging has left less than half of that.

@@ -8,8 +8,8 @@ use flate2::write::DeflateEncoder;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::{Error, Result};
-use crate::files;
+use crate::base::error::{Error, Result};
+use crate::formats::files;
 
 pub const MAGIC: &[u8; 16] = b"\x89Squishbox\r\n\x1a\n\0\0";
 /// The version of the format that this program writes.

@@ -15,17 +15,19 @@ pub(super) use self::envelope::MAGIC;
 use self::envelope::damaged;
 use super::Scene;
 use super::bodies::KnownCage;
-use crate::collide::{ColliderSettings, Travel};
-use crate::error::{Error, Result};
-use crate::mesh::{Cage, Imported, Model, Texture};
-use crate::param::{Color, Site};
+use crate::base::error::{Error, Result};
+use crate::base::param::Color;
+use crate::formats::model::Imported;
+use crate::geometry::mesh::{Cage, Model, Texture};
+use crate::physics::contact::{ColliderSettings, Travel};
+use crate::scenery::Site;
 use crate::scenery::{self, Design, GateState, TOWN_FILES};
-use crate::world::{BodyLabel, Moment, State, Structure, World};
+use crate::world::{BodyLabel, State, Structure, World, WorldState};
 
 /// What a scene from a snapshot starts from: the world, and the scene that it was made from.
 pub(super) struct Saved {
     pub scene: Scene,
-    pub moment: Moment,
+    pub moment: WorldState,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,7 +93,7 @@ impl Scene {
     ///
     /// It needs `&mut` only to fetch what a graphics device holds.
     pub fn save_snapshot(&self, world: &mut World, path: impl AsRef<Path>) -> Result<()> {
-        let Moment { bodies, colliders, scenery, state } = world.capture();
+        let WorldState { bodies, colliders, scenery, state } = world.capture();
         let is_known = bodies
             .iter()
             .all(|(_, label)| label.site.is_some() || self.bodies.iter().any(|table| table.name == label.table))
@@ -204,7 +206,7 @@ fn revive(contents: Contents<'_>, path: &Path) -> Result<Scene> {
         };
         let bodies = bodies.into_iter().map(body).collect::<Result<_>>()?;
         let colliders = colliders.into_iter().map(collider).collect::<Result<_>>()?;
-        Some(Moment { bodies, colliders, scenery, state }).filter(Moment::is_whole).ok_or_else(misfit)
+        Some(WorldState { bodies, colliders, scenery, state }).filter(WorldState::is_whole).ok_or_else(misfit)
     })?;
     Ok(Scene { saved: Some(Arc::new(Saved { scene: scene.clone(), moment })), ..scene })
 }

@@ -6,7 +6,7 @@ use glam::{FloatExt, Vec3};
 
 use super::span::Span;
 use super::tower::Tower;
-use crate::param::rounded;
+use crate::base::param::rounded;
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{bearing, divide, middle, parts, plan_distance, split};
 use crate::scenery::stuff::{Part, Substance};

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3, vec2};
 
 use super::settings::{BridgeSettings, DeckKind, Fit};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::scenery::builder::{Builder, Coat};
 use crate::scenery::curve::{Curve, Station, divide, parts};
 use crate::scenery::model::Placement;

@@ -23,8 +23,8 @@ use super::groups::groups;
 use super::path::Path;
 use super::stuff::{Part, Substance};
 use super::workshop::Workshop;
-use crate::error::{Error, Result};
-use crate::param::{Field, Parameter, Parameters};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Field, Parameter, Parameters};
 
 /// A section or a gap shorter than this is left out, in m.
 const SHORTEST: f32 = 0.25;

@@ -4,9 +4,9 @@ use glam::Vec3;
 
 use super::deck::{Deck, PLANK_THICKNESS};
 use super::span::{Span, footing};
-use crate::error::{Error, Result};
-use crate::mesh::Mesh;
-use crate::param::rounded;
+use crate::base::error::{Error, Result};
+use crate::base::param::rounded;
+use crate::geometry::mesh::Mesh;
 use crate::scenery::builder::{Builder, Coat};
 use crate::scenery::curve::{Curve, divide, middle, split};
 use crate::scenery::model::{Placement, Sheet};

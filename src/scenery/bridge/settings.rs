@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::param::{Field, Scale, choices, parameters};
+use crate::base::param::{Field, Scale, choices, parameters};
 use crate::scenery::path::PLACE;
 
 const SPACING: Scale = Scale::new("m", 0.2, 2000.0).usually(1.0, 60.0);

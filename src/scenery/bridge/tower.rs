@@ -3,7 +3,7 @@
 use glam::{Affine3A, FloatExt, Vec3};
 
 use super::span::{Span, footing};
-use crate::mesh::{blend, nearest_on_triangle};
+use crate::geometry::mesh::{blend, nearest_on_triangle};
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{Station, split};
 use crate::scenery::model::Placement;

@@ -5,8 +5,8 @@ use std::ops::Range;
 use glam::Vec2;
 
 use super::span::{Span, footing};
-use crate::error::Error;
-use crate::param::rounded;
+use crate::base::error::Error;
+use crate::base::param::rounded;
 use crate::scenery::arch::Arch;
 use crate::scenery::builder::{Builder, Coat, Slice};
 use crate::scenery::curve::{Station, middle, split};

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::settings::{BattlementSettings, Masonry};
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::scenery::builder::{Builder, Coat, Slice};
 use crate::scenery::curve::{Curve, distinct, divide, middle, parts};
 use crate::scenery::model::Placement;

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::settings::{Detail, Masonry};
-use crate::mesh::Bounds;
+use crate::geometry::mesh::Bounds;
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{Curve, divide, parts, plan_distance};
 use crate::scenery::outline::{cover, encloses};

@@ -6,7 +6,7 @@ use super::fittings::Opening;
 use super::roof::Roof;
 use super::settings::{BattlementSettings, KeepSettings, Masonry, RoofSettings, TowerSettings};
 use super::tower::{Crown, Mass, Tower};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{CORNER, Curve, Station, bearing, divide, middle, parts, plan_distance};
 use crate::scenery::groups::groups;

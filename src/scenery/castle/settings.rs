@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::param::{Scale, choices, parameters};
+use crate::base::param::{Scale, choices, parameters};
 use crate::scenery::path::PLACE;
 
 const HEIGHT: Scale = Scale::new("m", 0.5, 500.0).usually(2.0, 30.0);

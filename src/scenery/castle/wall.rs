@@ -12,7 +12,7 @@ use super::settings::{
     BattlementSettings, HoardingSettings, Masonry, RoofSettings, Sides, TowerSettings, WallSettings,
 };
 use super::tower::{Crown, Tower};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::scenery::builder::{Builder, Slice, ends_of};
 use crate::scenery::curve::{Curve, Station, plan_distance};
 use crate::scenery::groups::groups;

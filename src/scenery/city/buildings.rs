@@ -8,9 +8,9 @@ use super::measures::{color, count, length};
 use super::plane::{Area, Index};
 use super::roads::{CELL, REACH};
 use super::roof::Shape;
-use crate::geo::Rect;
-use crate::geo::osm::Tags;
-use crate::param::Color;
+use crate::base::param::Color;
+use crate::formats::geo::Rect;
+use crate::formats::geo::osm::Tags;
 
 /// In m.
 const TALLEST: f64 = 1000.0;

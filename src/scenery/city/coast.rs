@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::features::Sheet;
 use super::plane::{Segment, crossing, nearest, segments};
-use crate::geo::Rect;
+use crate::formats::geo::Rect;
 
 #[derive(Default)]
 pub struct Coast(pub Vec<Segment>);

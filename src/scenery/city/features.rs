@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plane::{Area, Ring, crossing, sides, signed_area, simplified};
-use crate::geo::Rect;
-use crate::geo::osm::{Map, Tags, Way};
+use crate::formats::geo::Rect;
+use crate::formats::geo::osm::{Map, Tags, Way};
 
 /// An outline that encloses less is left out, in m².
 const SMALLEST: f64 = 0.05;

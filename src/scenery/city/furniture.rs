@@ -12,7 +12,7 @@ use super::props::{BENCH, BROADLEAF, CAR, CONIFER, FIGURE, LAMP, PARKED_CAR, Pro
 use super::roads::{Level, REACH, Road};
 use super::settings::CitySettings;
 use super::town::{Mark, Town};
-use crate::geo::Rect;
+use crate::formats::geo::Rect;
 use crate::scenery::builder::Builder;
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Stuff, Substance};

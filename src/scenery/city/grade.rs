@@ -11,7 +11,7 @@ use super::land::Cover;
 use super::plane::{Index, Segment, nearest, segments, steps};
 use super::roads::{CELL, Level, Road};
 use super::spans::Span;
-use crate::geo::{Elevation, Rect};
+use crate::formats::geo::{Elevation, Rect};
 
 /// Rise over run on the way up to a bridge, for vehicles and on foot.
 const RAMPS: [f64; 2] = [0.07, 0.25];

@@ -7,7 +7,7 @@ use super::buildings::{Building, Height, Use};
 use super::plane::{Area, Ring, Segment, lifted, luck, sides, steps};
 use super::roof::{Frame, Roof, Shape};
 use super::town::Town;
-use crate::param::Color;
+use crate::base::param::Color;
 use crate::scenery::builder::Builder;
 use crate::scenery::model::Placement;
 use crate::scenery::outline::cover;

@@ -11,9 +11,9 @@ use super::coast::Coast;
 use super::grade::{Grade, STEP};
 use super::plane::{Area, Index, Ring, Segment, crossing, from_shapes, segments, sides, simplified, steps};
 use super::roads::Road;
-use crate::geo::Rect;
-use crate::geo::osm::Tags;
-use crate::relief::triangulate_around;
+use crate::formats::geo::Rect;
+use crate::formats::geo::osm::Tags;
+use crate::geometry::delaunay::triangulate_around;
 
 /// In m.
 pub const KERB: f64 = 0.12;

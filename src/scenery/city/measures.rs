@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::param::{Color, Field, Scale, Value};
+use crate::base::param::{Color, Field, Scale, Value};
 
 const FOOT: f64 = 0.3048;
 

@@ -32,7 +32,7 @@ pub(crate) use self::town::Town;
 use super::groups::groups;
 use super::stuff::{Look, LookSettings, Part};
 use super::workshop::{MOST_INSTANCES, Workshop};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct City {

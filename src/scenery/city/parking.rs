@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::buildings::Building;
 use super::plane::{Area, Index, Segment};
 use super::roads::{Road, Traffic};
-use crate::geo::Rect;
+use crate::formats::geo::Rect;
 
 /// In m.
 pub const STALL: DVec2 = DVec2::new(2.5, 5.0);

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, Vec3};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
 
-use crate::geo::Rect;
+use crate::formats::geo::Rect;
 
 pub type Ring = Vec<DVec2>;
 pub type Segment = [DVec2; 2];

@@ -7,8 +7,8 @@ use super::features::{Flaw, Flaws, Id, MISSING_NODES, Sheet};
 use super::land::Cover;
 use super::measures;
 use super::plane::{Index, Segment, nearest, segments};
-use crate::geo::Rect;
-use crate::geo::osm::Tags;
+use crate::formats::geo::Rect;
+use crate::formats::geo::osm::Tags;
 
 /// A carriageway is this much wider than its lanes, in m.
 const GUTTERS: f64 = 0.5;

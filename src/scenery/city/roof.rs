@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_4;
 use glam::{DMat2, DVec2};
 
 use super::plane::{Area, Ring, Segment, sides};
-use crate::geo::Rect;
+use crate::formats::geo::Rect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {

@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use crate::geo::Rect;
-use crate::param::{Field, Form, Scale, Value, parameters};
+use crate::base::param::{Field, Form, Scale, Value, parameters};
+use crate::formats::geo::Rect;
 
 impl Field for Rect {
     const FORM: Form = Form::Sides;

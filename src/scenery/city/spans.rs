@@ -7,7 +7,7 @@ use super::features::{Sheet, joined};
 use super::land::Cover;
 use super::plane::{crossing, nearest, segments};
 use super::roads::{Level, Road};
-use crate::geo::{Elevation, Rect};
+use crate::formats::geo::{Elevation, Rect};
 
 /// From a road up to the road over it, in m.
 const HEADROOM: f64 = 5.8;

@@ -18,10 +18,11 @@ use super::plane::{Area, Index, signed_area, stations};
 use super::roads::{self, Level, Road, Traffic};
 use super::settings::CitySettings;
 use super::spans::{self, Span};
-use crate::error::{Error, Result};
-use crate::geo::osm::{self, Map};
-use crate::geo::{Aerial, Elevation, Projection, Rect};
-use crate::relief::{Tin, triangulate_around};
+use crate::base::error::{Error, Result};
+use crate::formats::geo::osm::{self, Map};
+use crate::formats::geo::{Aerial, Elevation, Projection, Rect};
+use crate::geometry::delaunay::triangulate_around;
+use crate::geometry::tin::Tin;
 
 /// The longest side of a tile, in m.
 const TILE: f64 = 400.0;

@@ -9,7 +9,7 @@ use glam::{Vec3, Vec3A};
 
 use super::{Model, Part, Placement};
 use crate::Scene;
-use crate::mesh::{blend, nearest_on_triangle};
+use crate::geometry::mesh::{blend, nearest_on_triangle};
 
 /// Straight, curved, climbing, with corners, and closed.
 const PATHS: [&str; 5] = [
@@ -124,7 +124,8 @@ fn every_built_in_model_is_sound() {
 /// Any keys within their sliders' ranges give a model or a refusal that names a key.
 #[test]
 fn random_keys_never_give_a_broken_model() {
-    use crate::param::{Form, Table, Value};
+    use crate::base::param::{Form, Value};
+    use crate::scene::Table;
     let cases = std::env::var("SQUISHBOX_CASES").map_or(60, |cases| cases.parse().unwrap());
     for case in 0..cases {
         let mut rng = fastrand::Rng::with_seed(case);

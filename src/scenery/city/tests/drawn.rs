@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 
 use super::*;
-use crate::geo::Projection;
+use crate::formats::geo::Projection;
 use crate::scenery::city::land::Cover;
 
 /// In Prague.
@@ -241,7 +241,7 @@ fn overpass_may_give_places_inside_a_way_or_after_it() {
     });
     let start = "<osm generator='Overpass API'><node id='7' lon='0' lat='0'/><way id='1'><tag k='building' v='yes'/>\
                  <bounds minlon='0' minlat='0' maxlon='9' maxlat='9'/>";
-    for bounds in [None, Some(crate::geo::Rect::of([DVec2::ZERO]).grown(0.001))] {
+    for bounds in [None, Some(crate::formats::geo::Rect::of([DVec2::ZERO]).grown(0.001))] {
         for map in [format!("{start}{inside}</way></osm>"), format!("{start}{refs}</way>{nodes}</osm>")] {
             let built = build(map.as_bytes(), CitySettings { bounds, ..CitySettings::default() }, Path::new(""));
             assert_eq!(built.unwrap().count("buildings"), 1);

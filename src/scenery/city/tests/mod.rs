@@ -10,8 +10,8 @@ use glam::{DVec2, Vec3, Vec3Swizzles};
 
 use super::plane::{Area, crossing, sides};
 use super::{City, CitySettings, Town};
-use crate::error::Result;
-use crate::mesh::Bounds;
+use crate::base::error::Result;
+use crate::geometry::mesh::Bounds;
 use crate::scenery::stuff::Part;
 use crate::scenery::{Ground, MOST_INSTANCES, Model, Supplies, Workshop};
 

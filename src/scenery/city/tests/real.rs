@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::*;
-use crate::relief::tests::real::data;
+use crate::formats::height_field::tests::real::data;
 use crate::scenery::city::land::Cover;
 
 fn real(map: &str, tiles: &[&str]) -> Option<Built> {
@@ -79,7 +79,7 @@ fn monaco_stands_on_its_hills() {
 fn a_part_of_monaco_has_all_that_stands_on_it_and_as_sand_stays_under_its_roads_and_its_sea() {
     let Some((maps, grids)) = data("osm").zip(data("dem")) else { return };
     let part = |[west, south, east, north]: [f64; 4]| {
-        let bounds = Some(crate::geo::Rect { low: DVec2::new(west, south), high: DVec2::new(east, north) });
+        let bounds = Some(crate::formats::geo::Rect { low: DVec2::new(west, south), high: DVec2::new(east, north) });
         let settings = CitySettings { bounds, elevation: vec!["N43E007.hgt.zip".into()], ..CitySettings::default() };
         build(&std::fs::read(maps.join("monaco.osm.pbf")).unwrap(), settings, &grids).unwrap().town
     };
@@ -87,7 +87,7 @@ fn a_part_of_monaco_has_all_that_stands_on_it_and_as_sand_stays_under_its_roads_
     let inside = wider.buildings.items.iter().filter(|own| town.rect.union(own.area.rect) == town.rect);
     assert_eq!(town.buildings.items.len(), inside.count());
 
-    let sand = crate::terrain::Terrain::new(town.tin(), 1.0);
+    let sand = crate::geometry::terrain::Terrain::new(town.tin(), 1.0);
     for land in &town.lands {
         for face in land.faces.items.iter().filter(|face| face.cover <= Cover::Sea) {
             let middle = face.corners.map(|corner| land.corner(corner, face.cover)).iter().sum::<glam::DVec3>() / 3.0;

@@ -1,0 +1,127 @@
+// The kernel that takes particles out of colliders and the ground, one thread for each.
+
+// A particle that is wedged between more faces than this stays where it was.
+const MAX_FACES = 4u;
+// Passes over the faces of a particle that has several.
+const CORNER_PASSES = 8u;
+
+struct WarmStart {
+    // What the particle bore in the last substep.
+    force: vec3f,
+    // The face of the terrain that it was last over.
+    face: u32,
+    // Its share of the surface as an outward vector, at the start of the step.
+    sole: vec3f,
+}
+
+struct Face {
+    response: Response,
+    motion: vec3f,
+    strength: f32,
+}
+
+// The face has no normal if there is none. `known` holds the normals of those met so far.
+fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f) -> Face {
+    var first = Face();
+    var first_time = HUGE;
+    for (var index = 0u; index < job.view_count; index++) {
+        let view = view_now(job.first_view + index);
+        let carried = motion_at(view, before.position);
+        let start = in_collider(view, before.position);
+        let home = in_collider(view, vec3f());
+        let slip = (motion - carried) * view.to_body;
+        let hit = sweep(view, Path(start, slip, home, view.tolerances, job.h, transpose(view.to_body) * known, false));
+        if hit.time < first_time {
+            let room = allowance(view.tolerances, hit.distance, job.h);
+            let approach = before.velocity - carried / job.h;
+            let response = respond(
+                view.to_body * hit.normal, room, 1.0 / before.inverse_mass, approach, view.material, view.tolerances,
+            );
+            first = Face(response, carried, HUGE);
+            first_time = hit.time;
+        }
+    }
+    return first;
+}
+
+// Returns the force to expect in the next substep.
+fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
+    let at = job.first_particle + i;
+    let particle = particles[at];
+    let before = particles[plan.previous + at];
+    let h = job.h;
+    let given = expected * (particle.inverse_mass * h);
+    var motion = (particle.position - before.position) - given * (float_at(job.scheme + 1u) * h);
+    var velocity = particle.velocity - given;
+
+    var faces: array<Face, MAX_FACES>;
+    var count = 0u;
+    var has_met_ground = false;
+    var is_wedged = false;
+    loop {
+        let normals = mat4x3f(
+            faces[0].response.normal, faces[1].response.normal, faces[2].response.normal, faces[3].response.normal,
+        );
+        var next = first_face(job, before, motion, normals);
+        // The ground comes after the colliders, and only once, since it may give way.
+        if is_zero(next.response.normal) && !has_met_ground {
+            has_met_ground = true;
+            next = meet(job, i, before, motion, velocity);
+        }
+        if is_zero(next.response.normal) {
+            break;
+        }
+        if count == MAX_FACES {
+            motion = faces[0].motion;
+            velocity = motion / h;
+            is_wedged = true;
+            count = 0u;
+            break;
+        }
+        faces[count] = next;
+        count++;
+        for (var visit = 0u; visit < select(CORNER_PASSES * count, 1u, count == 1u); visit++) {
+            let face = faces[visit % count];
+            let push = correct_position(face.response, motion - face.motion, 0.5 * h * h * face.strength);
+            motion += (push - face.response.push) * particle.inverse_mass;
+            faces[visit % count].response.push = push;
+        }
+    }
+    var force = vec3f();
+    let visits = select(CORNER_PASSES * count, 1u, count == 1u);
+    for (var visit = 0u; visit < visits; visit++) {
+        var face = faces[visit % count];
+        let impulse = correct_velocity(
+            face.response, motion - face.motion, velocity - face.motion / h, h * face.strength,
+        );
+        velocity += (impulse - face.response.impulse) * particle.inverse_mass;
+        face.response.impulse = impulse;
+        faces[visit % count].response.impulse = impulse;
+        force += select(vec3f(), lasting_force(face.response, h), visit + count >= visits);
+    }
+    if count > 0u || is_wedged || !is_zero(expected) {
+        particles[at].position = before.position + motion;
+        particles[at].velocity = velocity;
+    }
+    return force;
+}
+
+@compute @workgroup_size(LANES)
+fn resolve_collider_contacts(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let job = jobs[job_of_tile(number(group) / (TILE / LANES))];
+    let i = number(group) * LANES + lane - job.first_tile * TILE;
+    if i >= job.shape.particle_count || turn.substep >= job.substeps {
+        return;
+    }
+    let at = job.first_particle + i;
+    if turn.substep == 0u && job.footing.face != NONE {
+        warm_starts[at].sole = sole(job, i);
+    }
+    var force = vec3f();
+    if particles[at].inverse_mass != 0.0 {
+        force = resolve_particle(job, i, warm_starts[at].force);
+    }
+    warm_starts[at].force = force;
+    particles[at].is_borne = f32(!is_zero(force));
+    work[at].load = work[at].force + force;
+}

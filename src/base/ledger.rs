@@ -1,0 +1,59 @@
+//! What has changed since a given moment, for any number of readers.
+
+use serde::{Deserialize, Serialize};
+
+const BLOCK: usize = 128;
+
+/// Notes when each of many items last changed. A reader keeps the [`Ledger::now`] of its last look.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Ledger {
+    now: u64,
+    items: Vec<u64>,
+    /// The latest in each block of items, so that a look skips what is quiet.
+    blocks: Vec<u64>,
+}
+
+impl Ledger {
+    pub fn new(items: usize) -> Self {
+        let blocks = items.div_ceil(BLOCK);
+        Self { now: 0, items: vec![0; blocks * BLOCK], blocks: vec![0; blocks] }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.items.len() == self.blocks.len() * BLOCK
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.items)
+    }
+
+    pub fn now(&self) -> u64 {
+        self.now
+    }
+
+    #[inline]
+    pub fn note(&mut self, item: u32) {
+        let item = item as usize;
+        if item >= self.items.len() {
+            self.blocks.resize(item / BLOCK + 1, 0);
+            self.items.resize(self.blocks.len() * BLOCK, 0);
+        }
+        self.now += 1;
+        (self.items[item], self.blocks[item / BLOCK]) = (self.now, self.now);
+    }
+
+    /// In rising order.
+    pub fn since(&self, moment: u64) -> impl Iterator<Item = u32> + '_ {
+        self.between(moment, self.now)
+    }
+
+    /// The items whose latest change came after `start` and no later than `end`, in rising order.
+    pub fn between(&self, start: u64, end: u64) -> impl Iterator<Item = u32> + '_ {
+        let blocks = if start < end { &self.blocks[..] } else { &[] };
+        let stirred = blocks.iter().enumerate().filter(move |(_, latest)| **latest > start);
+        stirred
+            .flat_map(|(block, _)| block * BLOCK..(block + 1) * BLOCK)
+            .filter(move |&item| (start + 1..=end).contains(&self.items[item]))
+            .map(|item| item as u32)
+    }
+}

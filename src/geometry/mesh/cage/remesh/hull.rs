@@ -1,0 +1,78 @@
+//! Makes the cage reach as far as the model does, so that the model cannot sink into a floor that its cage
+//! rests on.
+
+use glam::Vec3A;
+
+use super::Remesher;
+use super::net::Role;
+use crate::geometry::mesh::Primitive;
+use crate::geometry::mesh::locator::Locator;
+
+/// The point of a model that is furthest in some direction.
+pub struct Extreme {
+    direction: Vec3A,
+    point: Vec3A,
+}
+
+/// The model's extremes in directions spread evenly over a sphere.
+pub fn hull(model: &Locator) -> Vec<Extreme> {
+    let extreme = |direction: Vec3A| {
+        let point = std::cell::Cell::new(model.mesh.face(0)[0]);
+        let further = |other: Vec3A| (other - point.get()).dot(direction) > 0.0;
+        model.tree.visit(
+            |bounds| further(Vec3A::select(direction.cmpgt(Vec3A::ZERO), bounds.max, bounds.min)),
+            |face| {
+                model.mesh.face(face).into_iter().filter(|&corner| further(corner)).for_each(|corner| point.set(corner))
+            },
+        );
+        Extreme { direction, point: point.get() }
+    };
+    let directions = Primitive::Sphere.model(162).mesh.positions;
+    directions.into_iter().map(|direction| extreme(direction.normalize().into())).collect()
+}
+
+impl Remesher<'_> {
+    /// Puts a tip on each extreme that the mesh falls well short of; later rounds even out the triangles.
+    pub fn anchor_on_hull(&mut self) {
+        let vertices = self.net.vertices();
+        for extreme in self.hull {
+            if let Some(vertex) = self.falls_short(&vertices, extreme, 0.12)
+                && self.net.role(vertex) <= Role::Tip
+            {
+                (self.net.points[vertex as usize], self.net.roles[vertex as usize]) = (extreme.point, Role::Tip);
+            }
+        }
+    }
+
+    /// Draws a vertex towards each extreme that the mesh falls short of, as far as its triangles allow.
+    pub fn reach_for_hull(&mut self) {
+        let vertices = self.net.vertices();
+        for extreme in self.hull {
+            if let Some(vertex) = self.falls_short(&vertices, extreme, 0.03)
+                && self.net.role(vertex) != Role::Corner
+            {
+                let from = self.net.point(vertex);
+                [1.0, 0.7, 0.4].into_iter().any(|share| self.move_if_sound(vertex, from.lerp(extreme.point, share)));
+            }
+        }
+    }
+
+    /// The most, in edges, by which the mesh falls short of an extreme.
+    pub fn shortfall(&self) -> f32 {
+        let vertices = self.net.vertices();
+        let short_by = |extreme: &Extreme| {
+            let behind = |&vertex: &u32| (extreme.point - self.net.point(vertex)).dot(extreme.direction);
+            vertices.iter().map(behind).fold(f32::INFINITY, f32::min)
+        };
+        self.hull.iter().map(short_by).fold(0.0, f32::max) / self.edge
+    }
+
+    /// The vertex nearest to an extreme, if none comes within `slack` edges of reaching as far.
+    fn falls_short(&self, vertices: &[u32], extreme: &Extreme, slack: f32) -> Option<u32> {
+        let offset = |vertex: u32| extreme.point - self.net.point(vertex);
+        if vertices.iter().any(|&vertex| offset(vertex).dot(extreme.direction) < slack * self.edge) {
+            return None;
+        }
+        vertices.iter().copied().min_by_key(|&vertex| offset(vertex).length_squared().to_bits())
+    }
+}

@@ -1,0 +1,41 @@
+//! Wraps any triangles in one closed surface, by way of a distance field.
+
+mod bridge;
+mod contour;
+mod field;
+mod fill;
+mod thicken;
+mod winding;
+
+pub use self::winding::Winding;
+
+use self::field::Field;
+use crate::geometry::mesh::Mesh;
+
+/// The solid that a model stands for.
+pub struct Solid {
+    /// One closed, outward manifold, with uneven triangles.
+    pub surface: Mesh,
+    /// The side of the cells that were used.
+    pub cell: f32,
+    /// The share of the model's surface that was thickened.
+    pub thin: f32,
+    /// How many rods join separate parts.
+    pub bridges: usize,
+}
+
+impl Solid {
+    /// Holes are capped, hollows and gaps under two cells wide are filled, parts under about three cells
+    /// thick are thickened to that, and separate parts are joined. Elsewhere the surface is the model's.
+    pub fn new(model: &Winding, cell: f32) -> Self {
+        let mut field = Field::new(model.surface.tree.bounds(), cell);
+        let samples = fill::fill(&mut field, model);
+        let thin = thicken::thicken(&mut field, &samples);
+        let bridges = bridge::bridge(&mut field);
+        thicken::fill_gaps(&mut field);
+        // The other pieces are the walls of hollows.
+        let pieces = contour::contour(&field).pieces().into_iter().map(|piece| (piece.volume(), piece));
+        let surface = pieces.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
+        Self { surface, cell: field.cell, thin, bridges }
+    }
+}

@@ -1,0 +1,35 @@
+//! Triangle meshes: import, repair, primitives and cages.
+
+mod bounds;
+mod bvh;
+mod cage;
+#[cfg(test)]
+mod checks;
+mod drawn;
+mod groups;
+mod keys;
+mod locator;
+mod model;
+mod nearest;
+pub(crate) mod polygon;
+mod primitive;
+pub(crate) mod repair;
+mod rigid;
+mod skin;
+mod surface;
+pub(crate) mod texture;
+mod topology;
+
+pub use bounds::Bounds;
+pub use bvh::Bvh;
+pub use cage::{Cage, Form, Resolution};
+pub use drawn::{Drawn, color_bytes, vertex_normals};
+pub(crate) use keys::Region;
+pub use model::Model;
+pub use nearest::{blend, nearest_on_segment, nearest_on_triangle, segment_hit};
+pub use polygon::triangulate;
+pub use primitive::Primitive;
+pub use rigid::{Rigid, rigid};
+pub use skin::Skin;
+pub use surface::{Mesh, signed_volume};
+pub use texture::Texture;

@@ -1,0 +1,56 @@
+//! The pictures that a model is painted with.
+
+use std::io::Cursor;
+
+use glam::UVec2;
+use image::{ImageFormat, ImageReader, RgbaImage};
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Error, Result};
+
+/// A model may have this many, so that a byte can name one or none.
+pub const MOST_TEXTURES: usize = 255;
+const MOST_PIXELS: u64 = 16_384 * 16_384;
+
+/// A PNG or JPEG file. It stays packed until it is drawn, which most runs never do.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Texture {
+    #[serde(with = "serde_bytes")]
+    pub file: Vec<u8>,
+}
+
+impl Texture {
+    pub fn new(file: Vec<u8>) -> Result<Self> {
+        let texture = Self { file };
+        texture.size()?;
+        Ok(texture)
+    }
+
+    pub fn format(&self) -> ImageFormat {
+        if self.file.starts_with(b"\x89PNG") { ImageFormat::Png } else { ImageFormat::Jpeg }
+    }
+
+    /// In pixels, from the header alone.
+    pub fn size(&self) -> Result<UVec2> {
+        let size = self.reader().into_dimensions().map(UVec2::from);
+        let size = size.map_err(|_| Error::new("it is not a PNG or JPEG image", "convert it"))?;
+        if size.as_u64vec2().element_product() > MOST_PIXELS {
+            let cause = format!("it has {} by {} pixels, and the limit is {MOST_PIXELS} in all", size.x, size.y);
+            return Err(Error::new(cause, "scale it down, or crop it"));
+        }
+        Ok(size)
+    }
+
+    /// `None` if it is damaged.
+    pub fn pixels(&self) -> Option<RgbaImage> {
+        self.size().ok()?;
+        let mut reader = self.reader();
+        // Its own would refuse some images that are within ours.
+        reader.no_limits();
+        reader.decode().ok().map(|image| image.into_rgba8())
+    }
+
+    fn reader(&self) -> ImageReader<Cursor<&[u8]>> {
+        ImageReader::with_format(Cursor::new(&self.file), self.format())
+    }
+}

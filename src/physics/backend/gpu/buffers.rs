@@ -1,0 +1,182 @@
+//! The buffers that the shaders see, and the copies to and from them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use wgpu::BufferUsages;
+
+use super::kernels::{Kernel, Kernels, failure};
+use super::records::Turn;
+use crate::base::error::{Error, Result};
+
+/// Enough for one item of any buffer.
+const LEAST_BYTES: u64 = 256;
+
+macro_rules! bindings {
+    ($($name:ident)*) => {
+        /// Named and numbered as in state.wgsl.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(super) enum Binding { $($name),* }
+
+        impl Binding {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+        }
+    };
+}
+
+bindings!(
+    Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
+    GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held
+);
+
+impl Binding {
+    /// What a user would call the things that make it grow.
+    fn subject(self) -> &'static str {
+        match self {
+            Self::Turn | Self::Plan => "substeps",
+            Self::Jobs | Self::Statuses => "bodies",
+            Self::Words | Self::Edges => "shapes",
+            Self::Particles | Self::Work | Self::TileSums | Self::WarmStarts | Self::Claims | Self::Held => "particles",
+            Self::EndForces | Self::WingForces => "struts",
+            Self::Views | Self::BodyContacts | Self::Rows => "contacts",
+            Self::GroundPoints | Self::GroundFaces => "terrain",
+            Self::Flight | Self::Grains => "loose sand",
+            Self::Sweeping | Self::Slopes | Self::Flows | Self::Sites | Self::SiteFaces => "sliding sand",
+        }
+    }
+}
+
+pub(super) struct Buffers {
+    pub kernels: Arc<Kernels>,
+    /// In the order of [`Binding`].
+    all: Vec<wgpu::Buffer>,
+    /// What the CPU can read.
+    staging: wgpu::Buffer,
+    /// The most bytes that one may have.
+    pub limit: u64,
+    /// All bytes so far, to the device and from it.
+    pub uploaded: u64,
+    pub downloaded: u64,
+}
+
+impl Buffers {
+    pub fn new(kernels: Arc<Kernels>) -> Self {
+        let gpu = &kernels.gpu;
+        let buffer = |binding: &Binding| {
+            let is_uniform = matches!(binding, Binding::Turn | Binding::Plan);
+            let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE | BufferUsages::COPY_SRC };
+            gpu.buffer(usage | BufferUsages::COPY_DST, LEAST_BYTES)
+        };
+        Self {
+            all: Binding::ALL.iter().map(buffer).collect(),
+            staging: gpu.buffer(BufferUsages::MAP_READ | BufferUsages::COPY_DST, LEAST_BYTES),
+            limit: gpu.largest_storage(),
+            uploaded: 0,
+            downloaded: 0,
+            kernels,
+        }
+    }
+
+    pub fn get(&self, binding: Binding) -> &wgpu::Buffer {
+        &self.all[binding as usize]
+    }
+
+    /// Fails if a buffer could not have this many bytes.
+    pub fn admit(&self, binding: Binding, bytes: usize) -> Result<()> {
+        let [needed, limit] = [bytes as u64, self.limit].map(|bytes| crate::base::param::rounded(bytes as f64 / 1e6));
+        let cause = format!(
+            "this scene needs a buffer of {needed} MB for its {}, and the graphics adapter allows {limit} MB",
+            binding.subject()
+        );
+        if bytes as u64 > self.limit {
+            Err(Error::new(cause, "make the scene smaller, or use `--backend cpu`"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Makes room for `bytes`. Returns whether that took a new buffer, which holds zeros.
+    pub fn reserve(&mut self, binding: Binding, bytes: usize) -> Result<bool> {
+        let buffer = self.get(binding);
+        if bytes as u64 <= buffer.size() {
+            return Ok(false);
+        }
+        self.admit(binding, bytes)?;
+        // What has grown once will grow again.
+        let spare = if buffer.size() > LEAST_BYTES { bytes / 2 } else { 0 };
+        self.all[binding as usize] = self.kernels.buffer(buffer.usage(), ((bytes + spare) as u64).min(self.limit))?;
+        Ok(true)
+    }
+
+    /// Writes `items` from the `first`th on. There must be room.
+    pub fn write<T: Pod>(&mut self, binding: Binding, first: usize, items: &[T]) {
+        self.kernels.gpu.queue.write_buffer(
+            self.get(binding),
+            (first * size_of::<T>()) as u64,
+            bytemuck::cast_slice(items),
+        );
+        self.uploaded += size_of_val(items) as u64;
+    }
+
+    /// Replaces all that a buffer holds.
+    pub fn fill<T: Pod>(&mut self, binding: Binding, items: &[T]) -> Result<()> {
+        self.reserve(binding, size_of_val(items)).map(|_| self.write(binding, 0, items))
+    }
+
+    pub fn bind(&self, kernel: Kernel) -> wgpu::BindGroup {
+        let pipeline = self.kernels.pipeline(kernel);
+        let entry = |&binding: &Binding| {
+            let size = wgpu::BufferSize::new(size_of::<Turn>() as u64).filter(|_| binding == Binding::Turn);
+            let resource =
+                wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: self.get(binding), offset: 0, size });
+            wgpu::BindGroupEntry { binding: binding as u32, resource }
+        };
+        let entries: Vec<_> = pipeline.bindings.iter().map(entry).collect();
+        let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.layout, entries: &entries };
+        self.kernels.gpu.device.create_bind_group(&descriptor)
+    }
+
+    /// Runs what `encoder` holds, waits for it, and gives `read` the `wanted` bytes, one range after another.
+    pub fn finish<T>(
+        &mut self,
+        mut encoder: wgpu::CommandEncoder,
+        wanted: &[(wgpu::Buffer, Range<usize>)],
+        read: impl FnOnce(Download<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let gpu = &self.kernels.gpu;
+        let total: u64 = wanted.iter().map(|(_, bytes)| bytes.len() as u64).sum();
+        if total > self.staging.size() {
+            let roomy = (total + total / 4).min(gpu.device.limits().max_buffer_size).max(total);
+            self.staging = self.kernels.buffer(self.staging.usage(), roomy)?;
+        }
+        let mut end = 0;
+        for (source, bytes) in wanted.iter().filter(|(_, bytes)| !bytes.is_empty()) {
+            encoder.copy_buffer_to_buffer(source, bytes.start as u64, &self.staging, end, bytes.len() as u64);
+            end += bytes.len() as u64;
+        }
+        let waited = gpu.wait_for(encoder, &self.staging, total.max(4));
+        // The device's own complaint says more.
+        self.kernels.check().and(waited.map_err(failure))?;
+        let result = read(Download(&self.staging.get_mapped_range(..total.max(4)).map_err(failure)?));
+        self.staging.unmap();
+        self.downloaded += total;
+        result
+    }
+}
+
+/// Bytes from the device, to be taken from the front.
+pub(super) struct Download<'a>(&'a [u8]);
+
+impl<'a> Download<'a> {
+    pub fn take<T: Pod>(&mut self, count: usize) -> impl Iterator<Item = T> + Clone + use<'a, T> {
+        let taken;
+        (taken, self.0) = self.0.split_at(count * size_of::<T>());
+        taken.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
+    }
+}
+
+/// Where a run of items is in a buffer of them.
+pub(super) fn bytes_of<T>(items: Range<usize>) -> Range<usize> {
+    items.start * size_of::<T>()..items.end * size_of::<T>()
+}

@@ -1,0 +1,171 @@
+//! The compute shaders, compiled for a device.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use wgpu::naga;
+
+use super::buffers::Binding;
+use super::records::Turn;
+use crate::base::device::Gpu;
+use crate::base::error::{Error, Result};
+
+macro_rules! joined {
+    ($($name:literal)*) => { concat!($(include_str!(concat!("../../../../shaders/compute/", $name, ".wgsl"))),*) };
+}
+
+pub(super) const SOURCE: &str = joined!(
+    "state" "maths" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point" "locate" "solve"
+    "flight" "slide" "survey" "grab"
+);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kernel {
+    BeginTiles,
+    EdgeTiles,
+    GatherTiles,
+    FitLarge,
+    StageTiles,
+    Substep,
+    Locate,
+    ResolveBodyContacts,
+    ResolveColliderContacts,
+    Fly,
+    SweepSlopes,
+    SweepSites,
+    Adjust,
+    Survey,
+    ResolveGrab,
+}
+
+/// In the order of [`Kernel`].
+pub(super) const ENTRY_POINTS: [&str; 15] = [
+    "begin_tiles",
+    "edge_tiles",
+    "gather_tiles",
+    "fit_large",
+    "stage_tiles",
+    "substep",
+    "locate",
+    "resolve_body_contacts",
+    "resolve_collider_contacts",
+    "fly",
+    "sweep_slopes",
+    "sweep_sites",
+    "adjust",
+    "survey",
+    "resolve_grab",
+];
+
+pub(super) struct Pipeline {
+    pub pipeline: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+    /// Only those that it uses, since a kernel may have no more than eight storage buffers.
+    pub bindings: Vec<Binding>,
+}
+
+pub(super) struct Kernels {
+    pub gpu: Gpu,
+    /// The device's first error, or the news of its loss.
+    fault: Arc<OnceLock<String>>,
+    shaders: OnceLock<(wgpu::ShaderModule, (naga::Module, naga::valid::ModuleInfo))>,
+    /// Each is compiled when it is first needed, which may take seconds.
+    pipelines: [OnceLock<Pipeline>; ENTRY_POINTS.len()],
+}
+
+/// All worlds share one device, for as long as it works.
+static SHARED: Mutex<Option<Arc<Kernels>>> = Mutex::new(None);
+
+/// Makes worlds that go to the GPU from now on use this device, if it can compute. `fault` is from [`Gpu::watch`].
+pub(crate) fn compute_on(gpu: &Gpu, fault: Arc<OnceLock<String>>) {
+    let can_compute = gpu.adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
+    if can_compute && wgpu::Limits::default().check_limits(&gpu.device.limits()) {
+        *SHARED.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(Kernels::on(gpu.clone(), fault)));
+    }
+}
+
+impl Kernels {
+    pub fn shared() -> Result<Arc<Self>> {
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        let working = shared.take().filter(|kernels| kernels.check().is_ok());
+        Ok(shared.insert(working.map_or_else(|| Self::open().map(Arc::new), Ok)?).clone())
+    }
+
+    pub fn open() -> Result<Self> {
+        Gpu::for_compute().map(|gpu| Self::on(gpu.clone(), gpu.watch()))
+    }
+
+    fn on(gpu: Gpu, fault: Arc<OnceLock<String>>) -> Self {
+        Self { gpu, fault, shaders: OnceLock::new(), pipelines: Default::default() }
+    }
+
+    /// Fails once the device has.
+    pub fn check(&self) -> Result<()> {
+        self.fault.get().map_or(Ok(()), |fault| Err(failure(fault)))
+    }
+
+    /// Compiles these now, so that no step has to wait for it and a failure is a refusal.
+    pub fn prepare(&self, kernels: &[Kernel]) -> Result<()> {
+        self.gpu.guarded(|| kernels.iter().for_each(|&kernel| _ = self.pipeline(kernel))).map_err(failure)
+    }
+
+    /// Zeroed.
+    pub fn buffer(&self, usage: wgpu::BufferUsages, bytes: u64) -> Result<wgpu::Buffer> {
+        self.gpu.guarded(|| self.gpu.buffer(usage, bytes & !3)).map_err(failure)
+    }
+
+    pub fn pipeline(&self, kernel: Kernel) -> &Pipeline {
+        self.pipelines[kernel as usize].get_or_init(|| self.compile(ENTRY_POINTS[kernel as usize]))
+    }
+
+    fn compile(&self, name: &str) -> Pipeline {
+        let device = &self.gpu.device;
+        let (shaders, reflection) = self.shaders.get_or_init(|| {
+            let module = naga::front::wgsl::parse_str(SOURCE).expect("a test parses the shaders");
+            let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
+            let info = validator.validate(&module).expect("a test validates the shaders");
+            let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+            (
+                device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("compute"), source }),
+                (module, info),
+            )
+        });
+        let entries = layout_of(reflection, name);
+        let layout =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let groups = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&layout)], ..Default::default() };
+        let pipeline = self.gpu.compute_pipeline(shaders, name, Some(&device.create_pipeline_layout(&groups)));
+        Pipeline {
+            pipeline,
+            layout,
+            bindings: entries.iter().map(|entry| Binding::ALL[entry.binding as usize]).collect(),
+        }
+    }
+}
+
+/// The bindings that an entry point uses, as the shaders declare them.
+pub(super) fn layout_of(
+    (module, info): &(naga::Module, naga::valid::ModuleInfo),
+    name: &str,
+) -> Vec<wgpu::BindGroupLayoutEntry> {
+    let uses = info.get_entry_point(module.entry_points.iter().position(|entry| entry.name == name).expect("a kernel"));
+    let entry = |(handle, variable): (naga::Handle<naga::GlobalVariable>, &naga::GlobalVariable)| {
+        let binding = variable.binding.filter(|_| !uses[handle].is_empty())?.binding;
+        let ty = match variable.space {
+            naga::AddressSpace::Storage { access } => {
+                wgpu::BufferBindingType::Storage { read_only: !access.contains(naga::StorageAccess::STORE) }
+            }
+            _ => wgpu::BufferBindingType::Uniform,
+        };
+        let is_turn = binding == Binding::Turn as u32;
+        let min_binding_size = wgpu::BufferSize::new(size_of::<Turn>() as u64).filter(|_| is_turn);
+        let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: is_turn, min_binding_size };
+        Some(wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None })
+    };
+    module.global_variables.iter().filter_map(entry).collect()
+}
+
+pub(super) fn failure(cause: impl std::fmt::Display) -> Error {
+    // A validation error runs over several lines.
+    let cause = cause.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    Error::new(format!("the graphics adapter failed: {cause}"), "update the graphics driver, or use `--backend cpu`")
+}

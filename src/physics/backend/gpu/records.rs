@@ -1,0 +1,194 @@
+//! The twins of the structs in state.wgsl and its neighbours, which document the fields. A `Vec4` stands for a
+//! `vec3f` and its padding.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
+
+use crate::geometry::mesh::Bounds;
+use crate::physics::contact::Survey;
+use crate::physics::contact::packed::GroundFrame;
+
+/// The threads of a workgroup.
+pub(super) const LANES: u32 = 128;
+/// The particles that one workgroup takes of a body too large for it.
+pub(super) const TILE: u32 = 4 * LANES;
+
+/// The bits of `Status::fault`.
+pub(super) const LOOP_CUT_SHORT: u32 = 1;
+pub(super) const TOO_COARSE: u32 = 2;
+
+/// The sizes of what only shaders look into.
+pub(super) const TRIPLE_BYTES: usize = 12;
+pub(super) const SUMS_BYTES: usize = 160;
+pub(super) const ROW_BYTES: usize = 128;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Shape {
+    pub particle_count: u32,
+    pub first_edge: u32,
+    pub edge_count: u32,
+    pub is_closed: u32,
+    pub masses: u32,
+    pub ends: u32,
+    pub wings: u32,
+    pub around: u32,
+    pub triangles: u32,
+    pub across: u32,
+    pub size: f32,
+    pub spacing: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Pull {
+    pub hand: Vec3,
+    pub stiffness: f32,
+    pub velocity: Vec3,
+    pub damping: f32,
+    pub most: f32,
+    pub mass: f32,
+    pub span: [u32; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Job {
+    pub footing: GroundFrame,
+    pub shape: Shape,
+    pub field: Vec3,
+    pub drag: f32,
+    pub shift: Vec3,
+    pub brake: f32,
+    pub leak: Vec4,
+    pub pull: Pull,
+    pub strut: Vec2,
+    pub hinge: Vec2,
+    pub volume: Vec2,
+    pub memory: Vec2,
+    pub least_firmness: f32,
+    pub rest_volume: f32,
+    pub rest_pressure: f32,
+    pub h: f32,
+    pub substeps: u32,
+    pub scheme: u32,
+    pub correction_limit: f32,
+    pub first_particle: u32,
+    pub first_force: u32,
+    pub first_tile: u32,
+    pub tile_count: u32,
+    pub first_view: u32,
+    pub view_count: u32,
+    pub first_contact: u32,
+    pub contact_count: u32,
+    pub padding: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Fit {
+    pub orientation: Vec4,
+    pub center: Vec3,
+    pub pressure: f32,
+    pub offset: Vec4,
+    pub velocity: Vec4,
+    pub spin: Vec4,
+    pub leak: Vec4,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Status {
+    pub fit: Fit,
+    pub correction: u32,
+    pub fault: u32,
+    pub survey: [u32; 8],
+    pub padding: [u32; 2],
+}
+
+impl Status {
+    /// What survey.wgsl found, and whether a collider or the ground bears on the body.
+    pub fn survey(&self) -> (Survey, bool) {
+        let [x, y, z, speed, minus_x, minus_y, minus_z, is_borne] = self.survey;
+        let float = |rank: u32| f32::from_bits(if rank >> 31 == 1 { rank & !(1 << 31) } else { !rank });
+        let [min, max] = [[minus_x, minus_y, minus_z], [x, y, z]].map(|ranks| Vec3A::from_array(ranks.map(float)));
+        (Survey { bounds: Bounds { min: -min, max }, top_speed: f32::from_bits(speed).sqrt() }, is_borne != 0)
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Work {
+    pub start_position: Vec4,
+    pub start_velocity: Vec4,
+    pub dx: Vec4,
+    pub dv: Vec4,
+    pub force: Vec4,
+    pub volume_gradient: Vec4,
+    pub pull: Vec4,
+    pub load: Vec4,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct WarmStart {
+    pub force: Vec3,
+    pub face: u32,
+    pub sole: Vec4,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct GroundPoint {
+    pub coarse: Vec3,
+    pub sunk: f32,
+    pub fine: Vec4,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct GroundFace {
+    pub corners: [u32; 3],
+    pub across: [u32; 3],
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Plan {
+    pub job_count: u32,
+    pub tile_count: u32,
+    pub large_job_count: u32,
+    pub large_tile_count: u32,
+    pub contact_count: u32,
+    pub previous: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Turn {
+    pub substep: u32,
+    pub stage: u32,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Flow {
+    pub latest: Vec2,
+    pub total: Vec2,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Site {
+    pub rise: f32,
+    pub inverse_area: f32,
+    pub faces: [u32; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Sweep {
+    pub factor: f32,
+    pub slope_count: u32,
+    pub site_count: u32,
+}

@@ -1,0 +1,58 @@
+//! Grains and sliding on the device. Each goes there and back once a step, since the mesh is edited between.
+
+use glam::Vec2;
+
+use super::Compute;
+use super::buffers::{Binding, bytes_of};
+use super::kernels::Kernel;
+use super::records::{Flow, LANES, Site, Sweep};
+use crate::base::error::Result;
+use crate::physics::sand::device::{Around, PackedFlight, PackedGrain, PackedSlope, SandDevice};
+use crate::physics::soft::Groups;
+
+impl SandDevice for Compute {
+    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], around: Around<'_>) -> Result<Vec<PackedGrain>> {
+        let (library, buffers) = (&self.library, &mut self.buffers);
+        self.ground.iter_mut().try_for_each(|copy| copy.follow(around.terrain, buffers))?;
+        let (views, trees) =
+            around.obstacles.packed(flight.footing.origin, &around.region, &library.shapes, library.spare_words);
+        buffers.write(Binding::Words, library.spare_words, &trees);
+        buffers.fill(Binding::Views, &views)?;
+        buffers.fill(Binding::Flight, &[PackedFlight { view_count: views.len() as u32, ..flight }])?;
+        buffers.fill(Binding::Grains, grains)?;
+        let wanted = vec![(Binding::Grains, bytes_of::<PackedGrain>(0..grains.len()))];
+        self.submit(
+            |pass| pass.run(Kernel::Fly, (grains.len() as u32).div_ceil(LANES)),
+            wanted,
+            |download| Ok(download.take(grains.len()).collect()),
+        )
+    }
+
+    fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>> {
+        let corners = slopes.iter().flat_map(|slope| slope.sites).zip(0..);
+        let (groups, mut site_faces) = (Groups::new(inverse_areas.len(), corners), Vec::<u32>::new());
+        let site = |(index, &inverse_area): (u32, &f32)| {
+            let first = site_faces.len() as u32;
+            site_faces.extend(groups.of(index));
+            Site { rise: 0.0, inverse_area, faces: [first, site_faces.len() as u32] }
+        };
+        let sites: Vec<_> = (0..).zip(inverse_areas).map(site).collect();
+        let sweep = Sweep { factor, slope_count: slopes.len() as u32, site_count: sites.len() as u32 };
+        let buffers = &mut self.buffers;
+        buffers.fill(Binding::Sweeping, &[sweep])?;
+        buffers.fill(Binding::Slopes, slopes)?;
+        buffers.fill(Binding::Sites, &sites)?;
+        buffers.fill(Binding::SiteFaces, &site_faces)?;
+        buffers.fill(Binding::Flows, &vec![Flow::default(); slopes.len()])?;
+        self.submit(
+            |pass| {
+                for _ in 0..sweeps {
+                    pass.run(Kernel::SweepSlopes, sweep.slope_count.div_ceil(LANES));
+                    pass.run(Kernel::SweepSites, sweep.site_count.div_ceil(LANES));
+                }
+            },
+            vec![(Binding::Flows, bytes_of::<Flow>(0..slopes.len()))],
+            |download| Ok(download.take::<Flow>(slopes.len()).map(|flow| flow.total).collect()),
+        )
+    }
+}

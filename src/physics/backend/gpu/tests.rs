@@ -1,0 +1,426 @@
+//! The shaders against the rules of every platform, and each kernel against its scalar twin.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
+use super::records::*;
+use super::*;
+use crate::base::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
+use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
+use crate::physics::sand::device::{PackedFlight, PackedGrain, PackedSlope};
+use crate::physics::soft::{Edge, Held};
+use crate::{Command, Scene, Simd, World};
+
+#[test]
+fn the_shaders_translate_for_vulkan_metal_and_directx() {
+    translate_everywhere(SOURCE);
+}
+
+#[test]
+fn every_kernel_keeps_within_the_default_limits_of_webgpu() {
+    let (reflection, limits) = (validated(SOURCE), wgpu::Limits::default());
+    let (module, info) = &reflection;
+    assert_eq!(module.entry_points.len(), ENTRY_POINTS.len());
+    for (index, entry) in module.entry_points.iter().enumerate() {
+        assert!(ENTRY_POINTS.contains(&entry.name.as_str()) && entry.workgroup_size == [LANES, 1, 1], "{}", entry.name);
+        let storage =
+            layout_of(&reflection, &entry.name).into_iter().filter(|bound| bound.binding > Binding::Plan as u32);
+        assert!(storage.count() as u32 <= limits.max_storage_buffers_per_shader_stage, "{}", entry.name);
+        let shared = module.global_variables.iter().filter(|(handle, variable)| {
+            variable.space == wgpu::naga::AddressSpace::WorkGroup && !info.get_entry_point(index)[*handle].is_empty()
+        });
+        let bytes: u32 = shared.map(|(_, variable)| module.types[variable.ty].inner.size(module.to_ctx())).sum();
+        assert!(bytes <= limits.max_compute_workgroup_storage_size, "{}: {bytes} bytes", entry.name);
+    }
+    assert!(LANES <= limits.max_compute_invocations_per_workgroup);
+}
+
+#[test]
+fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
+    let module = &validated(SOURCE).0;
+    assert_alike!(module, "Particle", Particle: position inverse_mass velocity is_borne);
+    assert_alike!(module, "Edge", Edge: ends wings length strut_weight hinge_weight angle fullness_scales);
+    assert_alike!(module, "Shape", Shape:
+        particle_count first_edge edge_count is_closed masses ends wings around triangles across size spacing);
+    assert_alike!(module, "Tolerances", Tolerances: slop skin gentle_speed);
+    assert_alike!(module, "ContactMaterial", ContactMaterial: friction restitution);
+    assert_alike!(module, "GroundFrame", GroundFrame:
+        origin ceiling low high tolerances material modulus exponent density face face_count);
+    assert_alike!(module, "Job", Job:
+        footing shape field drag shift brake leak pull strut hinge volume memory least_firmness rest_volume rest_pressure h substeps
+        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact
+        contact_count);
+    assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
+    assert_alike!(module, "Status", Status: fit correction fault survey);
+    assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
+    assert_alike!(module, "Held", Held: particle share);
+    assert_alike!(module, "Work", Work: start_position start_velocity dx dv force volume_gradient pull load);
+    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count contact_count previous);
+    assert_alike!(module, "Turn", Turn: substep stage);
+    assert_alike!(module, "ColliderFrame", ColliderFrame:
+        to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips);
+    assert_alike!(module, "Grain", PackedGrain: position kind velocity state face restitution aside rolled shove is_carried);
+    assert_alike!(module, "Flight", PackedFlight:
+        footing gravity drag wind repose ground_wind seconds skin stopping_speed grain_count view_count resolution);
+    assert_alike!(module, "Slope", PackedSlope: sites limit second third gradient give);
+    assert_alike!(module, "Flow", Flow: latest total);
+    assert_alike!(module, "Site", Site: rise inverse_area faces);
+    assert_alike!(module, "Sweep", Sweep: factor slope_count site_count);
+    assert_alike!(module, "WarmStart", WarmStart: force face sole);
+    assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
+    assert_alike!(module, "GroundFace", GroundFace: corners across);
+    assert_alike!(module, "BodyContact", BodyContact:
+        particles weights separation gap force side way_out own kind first second face job other_job view);
+    assert_eq!(
+        ["Triple", "Sums", "Row"].map(|name| wgsl_struct(module, name).1),
+        [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES]
+    );
+
+    let bound = module.global_variables.iter().filter_map(|(_, variable)| variable.binding.zip(variable.name.as_ref()));
+    let wgsl: Vec<_> = bound.map(|(at, name)| (at.binding, name.replace('_', ""))).collect();
+    let rust: Vec<_> = Binding::ALL.iter().map(|&at| (at as u32, format!("{at:?}").to_lowercase())).collect();
+    assert_eq!(wgsl, rust);
+}
+
+fn world(text: &str) -> World {
+    let mut world =
+        Scene::parse(text, "test.toml").and_then(|scene| scene.build()).unwrap_or_else(|error| panic!("{error}"));
+    world.set_simd(Simd::Off);
+    world
+}
+
+/// Takes the world that `make` gives one step further on each backend. Returns the largest difference of a
+/// particle's velocity between them, over the largest change of one in that step.
+fn disagreement(make: impl Fn() -> World) -> f32 {
+    let (mut cpu, mut gpu) = (make(), make());
+    let velocities = |world: &World| -> Vec<Vec3> {
+        world.bodies.iter().flat_map(Body::live).map(|particle| particle.velocity).collect()
+    };
+    let largest = |a: &[Vec3], b: &[Vec3]| a.iter().zip(b).map(|(a, b)| a.distance(*b)).max_by(f32::total_cmp).unwrap();
+    let before = velocities(&cpu);
+    gpu.set_backend(BackendKind::Gpu).unwrap();
+    cpu.step();
+    gpu.step();
+    assert_eq!(gpu.backend(), BackendKind::Gpu, "{:?}", gpu.warnings());
+    for (cpu, gpu) in cpu.bodies.iter().zip(&gpu.bodies) {
+        let apart =
+            cpu.cage_positions().zip(gpu.cage_positions()).map(|(a, b)| (a - b + (cpu.origin - gpu.origin)).length());
+        let apart = apart.max_by(f32::total_cmp).unwrap();
+        assert!(apart < 1e-5 * cpu.rest.size, "{apart} m apart");
+    }
+    largest(&velocities(&cpu), &velocities(&gpu)) / largest(&velocities(&cpu), &before)
+}
+
+/// A weightless, swollen body, each of whose particles is moved at random by up to `share` of an edge.
+fn shaken(keys: &str, share: f32) -> World {
+    let mut world = world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\n{keys}"));
+    let (mut rng, body) = (fastrand::Rng::with_seed(4), &mut world.bodies[0]);
+    let mut random = || 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
+    let reach = share * body.rest.spacing;
+    for particle in body.live_mut().iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
+        (particle.position, particle.velocity) = (1.1 * particle.position + reach * random(), random());
+    }
+    world
+}
+
+#[test]
+fn each_force_and_each_integrator_agrees_with_the_scalar_one() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let forces = ["", "hinge_", "volume_", "shape_"];
+    // Open and closed, in one workgroup and in tiles, with thin parts and with interior struts.
+    for shape in [
+        "shape = 'tetrahedron'\ncage = 4",
+        "shape = 'cloth'\ncage = 100",
+        "shape = 'torus'\ncage = 3000",
+        concat!("mesh = '", env!("CARGO_MANIFEST_DIR"), "/assets/bunny.obj'\ncage = 300\nlimb_period = 0.4"),
+        "shape = 'cube'\ncage = 56\ninterior_struts = 'all'\npressure = 3",
+    ] {
+        for (on, integrator) in
+            (0..4).map(|on| (on..on + 1, "rk4")).chain(["rk4", "euler", "verlet", "leapfrog"].map(|name| (0..4, name)))
+        {
+            if shape.contains("cloth") && on == (2..3) {
+                continue;
+            }
+            let time = |(index, force): (usize, &&str)| {
+                let time = if on.contains(&index) { "0.1" } else { "'off'" };
+                format!("{force}period = {time}\n{force}decay = {time}\n")
+            };
+            let times: String = forces.iter().enumerate().map(time).collect();
+            let keys = format!("{shape}\n{times}integrator = '{integrator}'\nsubsteps = 2\npins = [1]");
+            // The larger shake crushes and folds triangles, so that the guards act.
+            for share in [0.1, 0.7] {
+                let error = disagreement(|| shaken(&keys, share));
+                println!("{error:e}");
+                assert!(error < 1e-4, "{error} for a shake of {share} and\n{keys}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_substep_that_is_too_long_is_taken_again_in_pieces_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    for cage in [200, 3000] {
+        let make = |limit: f32| {
+            let mut world = shaken(&format!("shape = 'torus'\ncage = {cage}"), 0.3);
+            world.bodies[0].tuning.correction_limit = limit;
+            world
+        };
+        let [whole, pieces] = [f32::INFINITY, 0.002].map(|limit| {
+            let mut world = make(limit);
+            world.step();
+            world.state_hash()
+        });
+        let error = disagreement(|| make(0.002));
+        println!("{error:e}");
+        assert!(whole != pieces && error < 1e-4, "{cage} particles: {error}");
+    }
+}
+
+#[test]
+fn a_body_too_large_for_that_takes_the_whole_step_again_with_more_substeps() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let after_a_step = |limit: f32, factor: u32| {
+        let mut world = shaken("shape = 'torus'\ncage = 20000", 0.1);
+        let tuning = &mut world.bodies[0].tuning;
+        (tuning.correction_limit, tuning.substeps) = (limit, factor * tuning.substeps);
+        world.set_backend(BackendKind::Gpu).unwrap();
+        world.step();
+        assert_eq!(world.backend(), BackendKind::Gpu, "{:?}", world.warnings());
+        world.bodies[0].live().iter().map(|particle| particle.velocity).collect::<Vec<_>>()
+    };
+    let retaken = after_a_step(0.05, 1);
+    let finer = [1, 2, 4, 8].into_iter().find(|&factor| after_a_step(f32::INFINITY, factor) == retaken);
+    assert!(finer > Some(1), "{finer:?}");
+}
+
+#[test]
+fn contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let mesh = concat!("[collider.c]\nmesh = '", env!("CARGO_MANIFEST_DIR"), "/assets/jelly.obj'\nsize = [9, 0.01, 9]");
+    for ground in [
+        "[collider.c]\nrotation = [0, 0, 20]",
+        "[collider.c]\nvelocity = [1, 0.5, 0]\nspin = [0, 90, 0]",
+        "[collider.a]\nrotation = [0, 0, 40]\n[collider.b]\nrotation = [0, 0, -40]",
+        "[collider.c]\nshape = 'box'\nsize = 8\nposition = [0, -4, 0]\nrotation = [0, 30, 5]",
+        "[collider.c]\nshape = 'sphere'\nsize = 8\nposition = [0, -4, 0]",
+        mesh,
+        "[terrain]\nsource = 'dunes'\nsize = 3\nheight = -0.1",
+        "[terrain]\nsinkage_exponent = 1.3",
+        "[terrain]\nmaterial = 'rock'",
+    ] {
+        let text = format!("[body.b]\ncage = 162\nmass = 50\nposition = [0, 0.7, 0]\nvelocity = [1, -3, 0]\n{ground}");
+        for steps in [5, 6] {
+            let make = || {
+                let mut world = world(&text);
+                (0..steps).for_each(|_| world.step());
+                world
+            };
+            let error = disagreement(make);
+            println!("{error:e} {ground:?}");
+            assert!(error < 1e-4, "{error} after {steps} steps on\n{ground}");
+        }
+    }
+}
+
+#[test]
+fn each_kind_of_touch_is_located_and_solved_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // The two solve rows in different orders, so these have few enough for that not to matter.
+    let falling = |keys: &str| format!("[world]\ngravity = [0, 0, 0]\n[body.a]\nvelocity = [0.1, -1, 0]\n{keys}");
+    let cube = "shape = 'cube'\ncage = 8\n";
+    for scene in [
+        format!("{cube}rotation = [35, 0, 45]\nposition = [0.2, 1.39, -0.1]\n[body.b]\n{cube}"),
+        format!("{cube}rotation = [45, 0, 0]\nposition = [0, 1.44, 0]\n[body.b]\n{cube}rotation = [0, 0, 45]"),
+        format!(
+            "{cube}rotation = [45, 0, 0]\nposition = [0, 1.44, 0]\n[collider.b]\nshape = 'box'\nrotation = [0, 0, 45]"
+        ),
+        format!(
+            "{cube}position = [0.3, 0.62, 0.1]\n[collider.b]\nshape = 'sphere'\nsize = 0.2\nvelocity = [0, 0.1, 0]"
+        ),
+    ] {
+        let after = |steps: u32| {
+            let mut world = world(&falling(&scene));
+            (0..steps).for_each(|_| world.step());
+            world
+        };
+        let clear = (0..20).find(|&steps| after(steps + 1).bodies[0].measure().velocity.y > -0.99).unwrap();
+        let error = disagreement(|| after(clear)).max(disagreement(|| after(clear + 1)));
+        println!("{error:e}");
+        assert!(error < 1e-4, "{error} for\n{scene}");
+    }
+}
+
+/// A scene on the CPU and on the device, after `steps` on the CPU and one on each.
+fn one_step_apart(text: &str, steps: u32) -> [World; 2] {
+    [BackendKind::Cpu, BackendKind::Gpu].map(|backend| {
+        let mut world = world(text);
+        (0..steps).for_each(|_| world.step());
+        world.set_backend(backend).unwrap();
+        world.step();
+        assert_eq!(world.backend(), backend, "{:?}", world.warnings());
+        world
+    })
+}
+
+#[test]
+fn grains_fly_bounce_and_land_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let pour =
+        "[terrain]\nsize = 3\nsource = 'dunes'\n[emitter.a]\nrate = 0.001\nradius = 0.3\nposition = [0.1, 1.5, 0]\n";
+    for scene in [
+        format!("{pour}velocity = [4, 0, 1]"),
+        format!("{pour}[collider.c]\nshape = 'sphere'\nposition = [0, 0.5, 0]\nspin = [0, 90, 0]"),
+        format!("{pour}[collider.c]\nshape = 'box'\nposition = [0, 0.5, 0]\nrotation = [10, 0, 20]"),
+        format!("{pour}[body.b]\ncage = 42\nposition = [0, 0.7, 0]\npin_region = [[-1, 0, -1], [1, 2, 1]]"),
+        "[world]\nwind = [9, 0, 2]\n[terrain]\nsize = 2\nsource = 'dunes'\nrain = 100".into(),
+    ] {
+        let [cpu, gpu] = one_step_apart(&scene, 50).map(|world| world.sand.unwrap().grains().to_vec());
+        assert!(cpu.len() > 200 && cpu.len() == gpu.len(), "{} and {} grains in\n{scene}", cpu.len(), gpu.len());
+        let apart = cpu
+            .iter()
+            .zip(&gpu)
+            .map(|(a, b)| a.position.distance(b.position).max(a.velocity.distance(b.velocity) / 60.0));
+        let apart = apart.max_by(f64::total_cmp).unwrap();
+        println!("{apart:e} m");
+        // A sweep takes gaps of 1.25e-5 m for none, so rounding can decide that much.
+        assert!(apart < 2.5e-5, "{apart} m in\n{scene}");
+    }
+}
+
+#[test]
+fn walls_slide_as_on_the_cpu_and_lose_no_sand() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // The first sweeps meet the wall's slivers, and later ones plump faces.
+    for steps in [1, 10] {
+        let worlds = one_step_apart("[terrain]\nheight = 900\n[[stamp]]\ndepth = 0.4", steps);
+        let [cpu, gpu] = worlds.each_ref().map(|world| world.terrain().unwrap());
+        let apart = cpu.vertices().map(|vertex| cpu.position(vertex).unwrap().distance(gpu.position(vertex).unwrap()));
+        let apart = apart.max_by(f64::total_cmp).unwrap();
+        println!("{apart:e} m");
+        assert!(
+            worlds[1].backend.device_use().unwrap().dispatches > 0 && apart < 1e-5,
+            "{apart} m after {steps} steps"
+        );
+        assert!((cpu.volume() - gpu.volume()).abs() < 1e-10);
+    }
+}
+
+/// A world on a device that no other test uses.
+fn on_own_device(text: &str, limit: Option<u64>) -> Option<(World, Arc<Kernels>, Result<()>)> {
+    let (kernels, mut world) = (Arc::new(or_skip(Kernels::open())?), world(text));
+    let mut buffers = Buffers::new(kernels.clone());
+    buffers.limit = limit.unwrap_or(buffers.limit);
+    let backend = Compute::with(buffers, &world.bodies, &world.colliders, None);
+    let outcome = backend.map(|backend| world.backend = Box::new(backend));
+    Some((world, kernels, outcome))
+}
+
+#[test]
+fn a_lost_device_leaves_the_cpu_to_go_on_from_the_last_step() {
+    let text = "[body.b]\ncage = 42\nposition = [0, 0.6, 0]\n[collider.floor]";
+    let Some((mut gpu, kernels, _)) = on_own_device(text, None) else { return };
+    let mut cpu = world(text);
+    for step in 0..120 {
+        assert_eq!(gpu.backend() == BackendKind::Gpu, step <= 5);
+        if step == 5 {
+            kernels.gpu.device.destroy();
+        }
+        cpu.step();
+        gpu.step();
+        assert!(cpu.bodies[0].measure().center.distance(gpu.bodies[0].measure().center) < 1e-4, "step {step}");
+    }
+    let [warning] = gpu.warnings() else { panic!("{:?}", gpu.warnings()) };
+    assert!(warning.contains("graphics adapter failed") && warning.contains("goes on on the CPU"), "{warning}");
+}
+
+#[test]
+fn a_scene_past_a_limit_of_the_device_is_refused_with_both_sizes() {
+    let Some((world, _, outcome)) = on_own_device("[body.b]\ncopies = [4, 1, 4]", Some(1_000_000)) else { return };
+    let error = outcome.unwrap_err().to_string();
+    assert!(error.contains("1.31 MB for its particles") && error.contains("allows 1 MB"), "{error}");
+    assert_eq!(world.backend(), BackendKind::Cpu);
+}
+
+#[test]
+fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_device() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [one, many] = [1, 8].map(|count| {
+        let mut world = world(&format!("[body.b]\npins = [0]\ncopies = [{count}, 1, 1]"));
+        world.set_backend(BackendKind::Gpu).unwrap();
+        let [before, after] = [(); 2].map(|()| {
+            world.step();
+            world.backend.device_use().unwrap()
+        });
+        assert!(after.uploaded - before.uploaded < 512 * count, "{after:?}");
+        after.dispatches - before.dispatches
+    });
+    assert!(one > 0 && one == many, "{one} and {many}");
+}
+
+/// A ball that is thrown, so that its origin moves, and then settles and sleeps. It meets a cube on the way.
+const THROWN: &str = "[body.a]\ncage = 42\nposition = [0, 1, 0]\nvelocity = [6, 0, 0]\nmaterial = 'foam'\n\
+    [body.b]\nshape = 'cube'\ncage = 26\nposition = [2.5, 0.5, 0.8]\n[collider.floor]\n[world]\nair_drag = 1";
+
+#[test]
+fn particles_that_stay_on_the_device_move_exactly_as_those_read_back_in_every_step() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [mut read, mut left] = [(); 2].map(|()| world(THROWN));
+    [&mut read, &mut left].into_iter().for_each(|world| world.set_backend(BackendKind::Gpu).unwrap());
+    let mut steps_away = 0;
+    while !read.is_at_rest() {
+        read.step();
+        left.step_unseen();
+        steps_away += u64::from(left.bodies[0].is_away());
+    }
+    left.recall();
+    assert_eq!((left.state_hash(), left.is_at_rest(), left.warnings()), (read.state_hash(), true, &[][..]));
+    assert!((read.steps() / 2..read.steps() - 10).contains(&steps_away), "{steps_away} of {}", read.steps());
+}
+
+#[test]
+fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    for cage in [42, 2562] {
+        let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
+        world.set_backend(BackendKind::Gpu).unwrap();
+        let before = world.backend.device_use().unwrap().downloaded;
+        (0..3).for_each(|_| world.step_unseen());
+        assert!(world.backend.device_use().unwrap().downloaded - before <= 3 * 160);
+        let (bounds, top_speed) = (world.hulls[0].bounds, world.hulls[0].top_speed);
+        world.recall();
+        let expected = crate::physics::contact::Hull::new(&mut world.bodies[0], 1.0);
+        assert!(bounds == expected.bounds && (top_speed / expected.top_speed - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
+    let text = "[world]\ngravity = [0, 0, 0]\n[body.b]\ncage = 42\nvelocity = [6, 0, 0]";
+    let Some((mut world, kernels, _)) = on_own_device(text, None) else { return };
+    (0..40).for_each(|_| world.step_unseen());
+    kernels.gpu.device.destroy();
+    world.step_unseen();
+    let measured = world.bodies[0].measure();
+    assert!(world.backend() == BackendKind::Cpu && world.warnings().len() == 1);
+    // It was read in step 30, and has taken one more on the CPU.
+    assert!((measured.center.x - 3.1).abs() < 1e-3 && (measured.velocity.x - 6.0).abs() < 1e-3, "{measured:?}");
+}
+
+#[test]
+fn a_hand_pulls_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // The spring is at its limit in the first, and not in the second.
+    for to in [Vec3::new(3.0, 1.0, 0.0), Vec3::new(0.02, 0.5, 0.0)] {
+        let error = disagreement(|| {
+            let mut world = world("[body.b]\ncage = 162");
+            world.apply(&Command::grab("b", 0.5 * Vec3::Y)).unwrap();
+            world.apply(&Command::drag("b", to)).unwrap();
+            (0..3).for_each(|_| world.step());
+            world
+        });
+        assert!(error < 1e-4, "{error} towards {to}");
+    }
+}

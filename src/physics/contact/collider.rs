@@ -1,0 +1,196 @@
+//! Colliders: rigid shapes that stand still or move as told, and that nothing pushes back.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use glam::{Affine3A, DQuat, DVec3, Mat3A, Vec3, Vec3A};
+use serde::{Deserialize, Serialize};
+
+use super::Shape;
+use super::features::Features;
+use super::response::{ContactMaterial, Tolerances};
+use crate::base::param::{Color, Scale, parameters};
+use crate::geometry::mesh::Bounds;
+use crate::physics::soft::{Body, rotation_from_degrees};
+
+parameters! {
+    /// The keys of a `[collider.NAME]` table that take effect at once.
+    ColliderSettings {
+        /// The centre of the bounding box, or a point of a plane. A mesh without it keeps its coordinates.
+        position: Option<Vec3> = None, Scale::POSITION;
+        /// Turns about the world's x, then y, then z axis. An unturned plane faces up.
+        rotation: Vec3 = Vec3::ZERO, Scale::ROTATION;
+        /// Steady motion.
+        velocity: Vec3 = Vec3::ZERO, Scale::VELOCITY;
+        /// Steady turning about the world's axes.
+        spin: Vec3 = Vec3::ZERO, Scale::SPIN;
+        /// The amplitude of a sine motion to and fro.
+        swing: Vec3 = Vec3::ZERO, Scale::POSITION.usually(-2.0, 2.0);
+        /// The period of that motion.
+        swing_period: f32 = 2.0, Scale::new("s", 0.01, 1e6).usually(0.2, 10.0);
+        /// Combined with a body's by the geometric mean. Automatic leaves it to the body.
+        friction: Option<f32> = None, Scale::FRICTION;
+        /// The colour, in place of the model's own.
+        color: Option<Color> = None, Scale::NONE;
+        /// Below 1 it is drawn see-through, and at 0 not at all.
+        opacity: f32 = 1.0, Scale::FRACTION;
+    }
+}
+
+/// What a collider's own motion has done to it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Travel {
+    /// How far it has moved, turned and swung by the start of this step.
+    drift: DVec3,
+    turn: DQuat,
+    phase: f64,
+    /// The pose at the start of this step.
+    pose: (DVec3, DQuat),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Collider {
+    pub shape: Arc<Shape>,
+    pub(super) features: Arc<Features>,
+    pub settings: ColliderSettings,
+    /// The position when the settings give none.
+    home: Vec3,
+    pub travelled: Travel,
+}
+
+impl Collider {
+    /// `shape` is centred on its own origin, which is put at `home` unless the settings say otherwise.
+    pub fn new(shape: Shape, home: Vec3, settings: ColliderSettings) -> Self {
+        let features = Arc::new(Features::of(&shape));
+        let (drift, turn) = (DVec3::ZERO, DQuat::IDENTITY);
+        let travelled = Travel { drift, turn, phase: 0.0, pose: (drift, turn) };
+        let mut collider = Self { shape: Arc::new(shape), features, settings, home, travelled };
+        collider.advance(0.0);
+        collider
+    }
+
+    pub fn is_moving(&self) -> bool {
+        [self.settings.velocity, self.settings.spin, self.settings.swing] != [Vec3::ZERO; 3]
+    }
+
+    /// The position when the settings give none.
+    pub fn home(&self) -> Vec3 {
+        self.home
+    }
+
+    /// Moves on by `seconds`, and takes up any changed setting.
+    pub fn advance(&mut self, seconds: f32) {
+        let (settings, seconds) = (&self.settings, f64::from(seconds));
+        self.travelled.drift += settings.velocity.as_dvec3() * seconds;
+        self.travelled.turn = (DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.turn).normalize();
+        self.travelled.phase = (self.travelled.phase + self.swing_rate() * seconds) % TAU;
+        let position = settings.position.unwrap_or(self.home).as_dvec3() + self.travelled.drift;
+        let rotation = self.travelled.turn * rotation_from_degrees(settings.rotation).as_dquat();
+        self.travelled.pose = (position + settings.swing.as_dvec3() * self.travelled.phase.sin(), rotation.normalize());
+    }
+
+    fn spin(&self) -> DVec3 {
+        self.settings.spin.as_dvec3() * (TAU / 360.0)
+    }
+
+    fn swing_rate(&self) -> f64 {
+        TAU / f64::from(self.settings.swing_period)
+    }
+
+    /// The pose `seconds` after the start of this step.
+    fn pose_after(&self, seconds: f32) -> (DVec3, DQuat) {
+        if !self.is_moving() {
+            return self.travelled.pose;
+        }
+        let seconds = f64::from(seconds);
+        let swung = (self.travelled.phase + self.swing_rate() * seconds).sin() - self.travelled.phase.sin();
+        let moved = self.settings.velocity.as_dvec3() * seconds + self.settings.swing.as_dvec3() * swung;
+        (self.travelled.pose.0 + moved, DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.pose.1)
+    }
+
+    /// From its own frame to the world, `seconds` after the start of this step.
+    pub fn transform(&self, seconds: f32) -> Affine3A {
+        let (position, rotation) = self.pose_after(seconds);
+        Affine3A::from_rotation_translation(rotation.as_quat(), position.as_vec3())
+    }
+
+    /// The most that any of its points near `region`, in the world, can move in `seconds`.
+    pub fn travel(&self, region: &Bounds, seconds: f32) -> f32 {
+        let settings = &self.settings;
+        let arm = region.center().distance(self.travelled.pose.0.as_vec3()) + 0.5 * region.extent().length();
+        let speed = settings.velocity.length() + settings.swing.length() * self.swing_rate() as f32;
+        (speed + arm * self.spin().length() as f32) * seconds
+    }
+
+    /// Whether it may come into `region`, in the world, within `seconds`.
+    pub fn may_reach(&self, region: &Bounds, seconds: f32) -> bool {
+        let region = region.grown(self.travel(region, seconds)).transformed(&self.transform(0.0).inverse());
+        self.shape.bounds().map_or(region.min.y <= 0.0, |bounds| bounds.overlaps(&region))
+    }
+
+    /// How deep the body's deepest particle lies inside this collider, if it is solid; in m.
+    pub fn depth_of(&self, body: &Body) -> f32 {
+        let view = self.view(body, 0.0, 0.0);
+        body.live().iter().map(|particle| -self.shape.distance(view.in_collider(particle.x()), 0.0)).fold(0.0, f32::max)
+    }
+
+    /// How it looks from a body during the `h` seconds that begin `start` seconds into this step.
+    pub(super) fn view(&self, body: &Body, start: f32, h: f32) -> ColliderFrame {
+        let (position, rotation) = self.pose_after(start);
+        let (end_position, end_rotation) = self.pose_after(start + h);
+        let pivot = Vec3A::from((position - body.origin.as_dvec3()).as_vec3());
+        let turned = glam::DMat3::from_quat(end_rotation * rotation.inverse()) - glam::DMat3::IDENTITY;
+        let to_body = Mat3A::from_quat(rotation.as_quat());
+        let to_collider = to_body.transpose();
+        let magnitude = match &*self.shape {
+            // A level plane's height takes no rounding from how far along it a body has gone.
+            Shape::Plane => (to_body.y_axis * pivot).abs().element_sum(),
+            Shape::Mesh { tree, .. } => tree.bounds().size(),
+            _ => pivot.length(),
+        };
+        ColliderFrame {
+            to_body,
+            to_collider,
+            pivot,
+            shift: (end_position - position).as_vec3().into(),
+            turned: if self.is_moving() { turned.as_mat3().into() } else { Mat3A::ZERO },
+            tolerances: Tolerances::against_collider(body, magnitude),
+            material: ContactMaterial::against_collider(body, self.settings.friction),
+        }
+    }
+}
+
+/// A collider over one substep, in coordinates from a body's origin.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ColliderFrame {
+    pub to_body: Mat3A,
+    pub to_collider: Mat3A,
+    pub pivot: Vec3A,
+    pub shift: Vec3A,
+    /// The rotation over the substep, less the identity.
+    pub turned: Mat3A,
+    pub tolerances: Tolerances,
+    pub material: ContactMaterial,
+}
+
+impl ColliderFrame {
+    #[inline]
+    pub fn in_collider(&self, point: Vec3A) -> Vec3A {
+        self.to_collider * (point - self.pivot)
+    }
+
+    #[inline]
+    pub fn in_body(&self, point: Vec3A) -> Vec3A {
+        self.to_body * point + self.pivot
+    }
+
+    pub fn bounds_in_collider(&self, bounds: &Bounds) -> Bounds {
+        bounds.shifted(-self.pivot).transformed(&Affine3A::from_mat3(self.to_collider.into()))
+    }
+
+    /// How far the collider's material at `point` moves in the substep.
+    #[inline]
+    pub fn motion_at(&self, point: Vec3A) -> Vec3A {
+        self.shift + self.turned * (point - self.pivot)
+    }
+}

@@ -1,0 +1,197 @@
+//! Particles against the terrain. Sand resists like a collider, but only up to a pressure, and it pushes
+//! nothing back out:
+//!
+//! ```text
+//! p = (kc / b + kφ) · zⁿ + ρ · v²
+//! ```
+//!
+//! `z` is the sinkage below the loose surface, `b` half the body's size and `v` the speed of sinking. The
+//! first term is Bekker's; the second is the inertia of the sand that has to make way.
+
+use glam::{DVec3, Vec3A, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
+
+use super::packed;
+use super::response::{ContactMaterial, Response, Tolerances};
+use crate::geometry::terrain::{NONE, Spot, Terrain};
+use crate::physics::soft::{Body, Particle};
+
+/// From this `firmness` on, the ground is a collider like any other.
+const RIGID: f64 = 1e11;
+/// Halvings in the search for the wall that a path runs into.
+const HALVINGS: usize = 8;
+
+/// How ground bears a load, in SI units.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Bearing {
+    pub firmness: f64,
+    pub cohesion: f64,
+    pub exponent: f64,
+    pub density: f64,
+    pub friction: f64,
+}
+
+impl Bearing {
+    pub fn is_rigid(&self) -> bool {
+        self.firmness >= RIGID
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Ground<'a> {
+    pub terrain: &'a Terrain,
+    pub bearing: Bearing,
+}
+
+impl Ground<'_> {
+    /// How deep the body's deepest particle lies below the surface, in m.
+    pub fn depth_of(&self, body: &Body) -> f32 {
+        let positions = body.live().iter().map(|particle| body.origin.as_dvec3() + particle.position.as_dvec3());
+        let depths = positions.filter_map(|at| Some(self.terrain.height(at.xz())? - at.y));
+        depths.fold(0.0, f64::max) as f32
+    }
+
+    pub fn packed_for(&self, body: &Body) -> packed::GroundFrame {
+        let (footing, bearing) = (GroundFrame::new(self, body), &self.bearing);
+        packed::GroundFrame {
+            ceiling: footing.ceiling(),
+            tolerances: footing.tolerances,
+            material: footing.material,
+            modulus: if bearing.is_rigid() { -1.0 } else { footing.modulus as f32 },
+            exponent: bearing.exponent as f32,
+            density: bearing.density as f32,
+            ..packed::GroundFrame::on(self.terrain, body.origin)
+        }
+    }
+}
+
+/// What one particle knows of the ground.
+#[derive(Clone, Copy)]
+pub(super) struct GroundProbe {
+    /// Its share of the body's surface as an outward vector, in m².
+    area: Vec3A,
+    /// The face that it was last over.
+    pub face: u32,
+}
+
+impl GroundProbe {
+    pub const NEW: Self = Self { area: Vec3A::ZERO, face: NONE };
+
+    pub fn renew_all(soles: &mut [Self], body: &Body) {
+        soles.iter_mut().for_each(|sole| sole.area = Vec3A::ZERO);
+        for triangle in &body.rest.surface.triangles {
+            let [a, b, c] = triangle.map(|corner| body.particles[corner as usize].x());
+            let area = (b - a).cross(c - a) / 6.0;
+            // Either side of a sheet may be the one that lies on the ground.
+            let area = if body.rest.volume.is_none() && area.y > 0.0 { -area } else { area };
+            triangle.iter().for_each(|&corner| soles[corner as usize].area += area);
+        }
+    }
+}
+
+/// The ground as one body meets it in a substep.
+pub(super) struct GroundFrame<'a> {
+    terrain: &'a Terrain,
+    bearing: Bearing,
+    origin: DVec3,
+    /// `kc / b + kφ`.
+    modulus: f64,
+    pub tolerances: Tolerances,
+    material: ContactMaterial,
+}
+
+impl<'a> GroundFrame<'a> {
+    pub fn new(&Ground { terrain, bearing }: &Ground<'a>, body: &Body) -> Self {
+        Self {
+            terrain,
+            bearing,
+            origin: body.origin.as_dvec3(),
+            modulus: bearing.firmness + bearing.cohesion / f64::from(0.5 * body.rest.size),
+            // The terrain is in f64, so its coordinates add no rounding.
+            tolerances: Tolerances::against_collider(body, 0.0),
+            material: ContactMaterial::against_collider(body, Some(bearing.friction as f32)),
+        }
+    }
+
+    /// No ground is higher than this above the body's origin, skin included.
+    pub fn ceiling(&self) -> f32 {
+        (self.terrain.ceiling() - self.origin.y) as f32 + 2.0 * self.tolerances.skin
+    }
+
+    /// The contact of a particle that would move by `motion` and end with `velocity`, and the most force
+    /// that it can give, in N.
+    pub fn meet(
+        &self,
+        sole: &mut GroundProbe,
+        before: &Particle,
+        [motion, velocity]: [Vec3A; 2],
+        h: f32,
+    ) -> Option<(Response, f32)> {
+        let (terrain, tolerances, skin) = (self.terrain, &self.tolerances, f64::from(self.tolerances.skin));
+        let from = self.origin + before.position.as_dvec3();
+        let to = from + motion.as_dvec3();
+        if !terrain.contains(to.xz()) {
+            return None;
+        }
+        let mut spot = terrain.locate(to.xz(), sole.face);
+        sole.face = spot.face;
+        if to.y - terrain.height_of(&spot) > skin + f64::from(tolerances.slop) {
+            return None;
+        }
+        let mass = before.inverse_mass.recip();
+        let respond = |normal: Vec3A, allowance: f32| {
+            Response::new(normal, allowance, mass, before.v(), self.material, tolerances)
+        };
+        let start = terrain.locate(from.xz(), spot.face);
+        let depth = terrain.height_of(&start) - from.y;
+        if !terrain.contains(from.xz()) && depth > 0.0 {
+            // The side of the terrain, which does not yield.
+            let out = from.xz() - terrain.clamp(from.xz());
+            let normal = DVec3::new(out.x, 0.0, out.y).normalize().as_vec3a();
+            return Some((respond(normal, tolerances.allowance(out.length() as f32, h)), f32::INFINITY));
+        }
+        let mut point = to;
+        if depth <= 0.0 && terrain.height_of(&spot) - to.y > 2.0 * from.distance(to) {
+            (spot, point) = self.wall_between(from, to, spot);
+        }
+        let up = terrain.normal(spot.face);
+        let distance = (from - point.with_y(terrain.height_of(&spot))).dot(up) as f32;
+        if self.bearing.is_rigid() {
+            return Some((respond(up.as_vec3a(), tolerances.allowance(distance, h)), f32::INFINITY));
+        }
+        // Under the surface, sand presses square on the body's own skin.
+        let is_buried = depth > skin;
+        let normal = if is_buried { (-sole.area).normalize_or(Vec3A::Y) } else { up.as_vec3a() };
+        let allowance = if is_buried { 0.0 } else { tolerances.allowance(distance, h).max(0.0) };
+        let sinkage = terrain.blend(&start, |point| point.sunk.into()) + (depth + skin).max(0.0);
+        // An edge or a sheet that meets the ground end on still has some thickness.
+        let area = (-sole.area.dot(normal)).max(0.05 * sole.area.length());
+        let speed = (-velocity.dot(normal)).max(0.0);
+        Some((respond(normal, allowance), self.strength(area.into(), sinkage, speed.into(), mass.into(), h.into())))
+    }
+
+    /// The first ground on a path that starts above the surface and ends below it, at `spot`.
+    fn wall_between(&self, mut above: DVec3, mut below: DVec3, mut spot: Spot) -> (Spot, DVec3) {
+        for _ in 0..HALVINGS {
+            let middle = above.midpoint(below);
+            let there = self.terrain.locate(middle.xz(), spot.face);
+            if middle.y > self.terrain.height_of(&there) {
+                above = middle;
+            } else {
+                (below, spot) = (middle, there);
+            }
+        }
+        (spot, below)
+    }
+
+    /// The force at which the sand yields, for the speed `u` that is left at the end of the substep:
+    /// m·(speed − u) = h·area·(k·(sinkage + h·u) + ρ·u²), with `k` the secant of Bekker's law.
+    fn strength(&self, area: f64, sinkage: f64, speed: f64, mass: f64, h: f64) -> f32 {
+        let Bearing { exponent, density, .. } = self.bearing;
+        let deepest = (sinkage + h * speed).max(1e-9);
+        let k = if exponent == 1.0 { self.modulus } else { self.modulus * deepest.powf(exponent - 1.0) };
+        let (a, b, c) = (h * area * density, mass + h * h * area * k, (mass * speed - h * area * k * sinkage).max(0.0));
+        let left = 2.0 * c / (b + (b * b + 4.0 * a * c).sqrt());
+        (area * (k * (sinkage + h * left) + density * left * left)) as f32
+    }
+}

@@ -1,0 +1,160 @@
+//! Colliders, partners and the ground as plain records for the compute shaders, which document the fields.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
+
+pub(crate) use super::body_contact::{PackedBodyContact as BodyContact, Partner};
+pub(crate) use super::response::{ContactMaterial, Tolerances};
+use super::{Collider, Hull, Shape};
+use crate::geometry::mesh::{Bounds, Bvh};
+use crate::geometry::terrain::{NONE, Terrain};
+use crate::physics::soft::Body;
+
+/// As in response.wgsl.
+#[derive(Clone, Copy)]
+enum Kind {
+    Plane,
+    Sphere,
+    Box,
+    Mesh,
+    Body,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ColliderFrame {
+    pub to_body: [Vec4; 3],
+    pub turned: [Vec4; 3],
+    pub pivot: Vec3,
+    pub kind: u32,
+    pub shift: Vec3,
+    pub each_substep: u32,
+    pub half: Vec3,
+    pub tip_radius: f32,
+    pub tolerances: Tolerances,
+    pub material: ContactMaterial,
+    pub tree: u32,
+    pub ridges: u32,
+    pub tips: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct GroundFrame {
+    pub origin: Vec3,
+    pub ceiling: f32,
+    pub low: Vec2,
+    pub high: Vec2,
+    pub tolerances: Tolerances,
+    pub material: ContactMaterial,
+    pub modulus: f32,
+    pub exponent: f32,
+    pub density: f32,
+    pub face: u32,
+    pub face_count: u32,
+    pub padding: [u32; 2],
+}
+
+impl GroundFrame {
+    /// The part that tells where the terrain is, seen from `origin`.
+    pub fn on(terrain: &Terrain, origin: Vec3) -> Self {
+        let from = origin.as_dvec3();
+        let [low, high] = terrain.corners().map(|corner| (corner - from.xz()).as_vec2());
+        let (face, face_count) = (terrain.locate(from.xz(), NONE).face, terrain.net.face_slots() as u32);
+        Self { origin, ceiling: (terrain.ceiling() - from.y) as f32, low, high, face, face_count, ..Self::zeroed() }
+    }
+}
+
+impl ColliderFrame {
+    /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`.
+    pub fn of_shape(collider: &Collider, words: &mut Vec<u32>) -> Self {
+        let (features, tree) = (&collider.features, words.len() as u32);
+        let (kind, half) = match &*collider.shape {
+            Shape::Plane => (Kind::Plane, Vec3::ZERO),
+            Shape::Sphere { radius } => (Kind::Sphere, Vec3::splat(*radius)),
+            Shape::Box { half } => (Kind::Box, *half),
+            Shape::Mesh { mesh, tree } => {
+                pack_tree(tree, |face| (mesh.corners(mesh.triangles[face]).map(Vec3A::from), Vec3A::ZERO), words);
+                (Kind::Mesh, Vec3::ZERO)
+            }
+        };
+        let ridges = words.len() as u32;
+        add_points(words, features.ridges.iter().flat_map(|ridge| [ridge.ends, ridge.wings]).flatten());
+        let tips = words.len() as u32;
+        add_points(words, features.tips.iter().copied());
+        Self { kind: kind as u32, half, tip_radius: features.tip_radius, tree, ridges, tips, ..Self::zeroed() }
+    }
+
+    /// Completes the view [of the collider's shape](Self::of_shape), for the `h` seconds that begin `start`
+    /// seconds into this step.
+    pub fn seen_from(&self, body: &Body, collider: &Collider, start: f32, h: f32) -> Self {
+        let view = collider.view(body, start, h);
+        Self {
+            to_body: columns(view.to_body),
+            turned: columns(view.turned),
+            pivot: view.pivot.into(),
+            shift: view.shift.into(),
+            tolerances: view.tolerances,
+            material: view.material,
+            ..*self
+        }
+    }
+
+    /// A body as grains meet it, seen from `origin`. Its triangles are added to `words`, which start at `first_word`.
+    pub(super) fn of_surface(body: &Body, hull: &Hull, origin: Vec3, words: &mut Vec<u32>, first_word: usize) -> Self {
+        let tree = (first_word + words.len()) as u32;
+        let triangle = |face: usize| {
+            let [a, b, c] = body.rest.surface.triangles[face].map(|corner| body.particles[corner as usize]);
+            ([a.x(), b.x(), c.x()], (a.v() + b.v() + c.v()) / 3.0)
+        };
+        pack_tree(hull.tree(), triangle, words);
+        let half = Vec3::splat(body.rest.volume.is_some().into());
+        Self { pivot: body.origin - origin, kind: Kind::Body as u32, half, tree, ..Self::zeroed() }
+    }
+
+    /// `other` may be `body` itself.
+    pub fn of_body(body: &Body, other: &Body) -> Self {
+        Self {
+            to_body: columns(Mat3A::IDENTITY),
+            pivot: other.origin - body.origin,
+            kind: Kind::Body as u32,
+            tolerances: if std::ptr::eq(body, other) {
+                Tolerances::within(body)
+            } else {
+                Tolerances::between(body, other)
+            },
+            material: ContactMaterial::between(body, other),
+            ..Self::zeroed()
+        }
+    }
+}
+
+pub(super) fn columns(matrix: Mat3A) -> [Vec4; 3] {
+    [0, 1, 2].map(|column| matrix.col(column).extend(0.0))
+}
+
+fn add_points(words: &mut Vec<u32>, points: impl IntoIterator<Item = Vec3A>) {
+    words.extend(points.into_iter().flat_map(|point| point.to_array().map(f32::to_bits)));
+}
+
+/// In the form that tree.wgsl describes. `triangle` gives a face's corners and its velocity.
+fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words: &mut Vec<u32>) {
+    // Where each node above the present one starts.
+    let mut open = Vec::new();
+    let close = |words: &mut Vec<u32>, open: &mut Vec<usize>, depth: usize| {
+        open.drain(depth..).for_each(|start| words[start + 6] = (words.len() - start) as u32);
+    };
+    for (depth, Bounds { min, max }, faces) in tree.depth_first() {
+        close(words, &mut open, depth);
+        open.push(words.len());
+        add_points(words, [min, max]);
+        words.extend([0, faces.len() as u32]);
+        add_points(words, faces.iter().map(|&face| triangle(face as usize)).flat_map(|([a, b, c], v)| [a, b, c, v]));
+    }
+    close(words, &mut open, 0);
+}
+
+/// The words that [`View::of_surface`] adds for a body.
+pub(crate) fn surface_words(body: &Body) -> usize {
+    body.rest.tree.depth_first().map(|(_, _, faces)| 8 + 12 * faces.len()).sum()
+}

@@ -1,0 +1,167 @@
+//! The law of one contact: no penetration, Coulomb friction and restitution.
+//!
+//! Position and velocity are corrected apart, so that pushing a particle out adds no speed. Both keep
+//! a running total, which must stay inside the friction cone.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3A;
+
+use crate::physics::soft::Body;
+
+/// Lengths and speeds that scale with a body, so that it behaves alike at any size.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tolerances {
+    /// Gaps below this are f32 rounding, in m.
+    pub slop: f32,
+    /// Surfaces are kept this far apart, so that rounding never hides which side is which; in m.
+    pub skin: f32,
+    /// Overlap is undone no faster than this, and slower impacts do not bounce; in m/s.
+    pub gentle_speed: f32,
+}
+
+impl Tolerances {
+    /// Against a collider whose coordinates near the body are as large as `magnitude`.
+    pub fn against_collider(body: &Body, magnitude: f32) -> Self {
+        let slop = 4.0 * f32::EPSILON * (body.rest.size + magnitude);
+        // A sheet needs more, or a round collider would show through between its particles.
+        let skin = thickness(body) * if body.rest.volume.is_some() { 0.1 } else { 0.6 };
+        Self { slop, skin: skin.max(8.0 * slop), gentle_speed: gentle_speed(body) }
+    }
+
+    /// Between parts of one body. The wide skin is what keeps folds from tangling.
+    pub fn within(body: &Body) -> Self {
+        Self { skin: 0.25 * body.rest.spacing, ..Self::between(body, body) }
+    }
+
+    pub fn between(a: &Body, b: &Body) -> Self {
+        let slop = 4.0 * f32::EPSILON * (a.rest.size + b.rest.size);
+        let skin = thickness(a).min(thickness(b)).max(8.0 * slop);
+        Self { slop, skin, gentle_speed: gentle_speed(a).min(gentle_speed(b)) }
+    }
+
+    /// How far surfaces `distance` apart may approach in a substep `h`; negative if they must part.
+    #[inline]
+    pub fn allowance(&self, distance: f32, h: f32) -> f32 {
+        let gap = distance - self.skin;
+        if gap.abs() < self.slop { 0.0 } else { gap.max(-self.gentle_speed * h) }
+    }
+}
+
+fn thickness(body: &Body) -> f32 {
+    body.rest.size * if body.rest.volume.is_some() { 0.002 } else { 0.005 }
+}
+
+/// The speed of a fall from a twentieth of the body's size.
+fn gentle_speed(body: &Body) -> f32 {
+    (0.1 * 9.81 * body.rest.size).sqrt()
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Response {
+    pub normal: Vec3A,
+    /// The position impulse so far, in kg·m.
+    pub push: Vec3A,
+    /// In N·s.
+    pub impulse: Vec3A,
+    /// See [`Tolerances::allowance`].
+    pub allowance: f32,
+    pub friction: f32,
+    /// The effective mass, in kg.
+    mass: f32,
+    slop: f32,
+    /// The speed at which to part, in m/s.
+    rebound: f32,
+    /// The normal impulse that merely turns the approach round, in N·s.
+    shock: f32,
+}
+
+impl Response {
+    /// `approach` is the relative velocity at the start of the substep.
+    #[inline]
+    pub fn new(
+        normal: Vec3A,
+        allowance: f32,
+        mass: f32,
+        approach: Vec3A,
+        material: ContactMaterial,
+        tolerances: &Tolerances,
+    ) -> Self {
+        let speed = (-approach.dot(normal)).max(0.0);
+        let rebound = if speed > 0.5 * tolerances.gentle_speed { material.restitution * speed } else { 0.0 };
+        let (friction, slop, shock) = (material.friction, tolerances.slop, mass * (speed + rebound));
+        Self { normal, allowance, friction, mass, slop, rebound, shock, ..Self::default() }
+    }
+
+    /// The further position impulse, given the relative displacement over the substep so far.
+    #[inline]
+    pub fn correct_position(&mut self, slip: Vec3A) -> Vec3A {
+        self.correct_position_within(slip, f32::INFINITY)
+    }
+
+    /// The same for a surface that yields to a total of more than `limit`, along the normal.
+    #[inline]
+    pub fn correct_position_within(&mut self, slip: Vec3A, limit: f32) -> Vec3A {
+        let total = self.in_cone(self.push - self.mass * (slip + self.normal * self.allowance), limit);
+        total - std::mem::replace(&mut self.push, total)
+    }
+
+    /// The further impulse, given the relative displacement and the relative velocity now.
+    #[inline]
+    pub fn correct_velocity(&mut self, slip: Vec3A, velocity: Vec3A) -> Vec3A {
+        self.correct_velocity_within(slip, velocity, f32::INFINITY)
+    }
+
+    /// The same for a surface that yields.
+    #[inline]
+    pub fn correct_velocity_within(&mut self, slip: Vec3A, velocity: Vec3A, limit: f32) -> Vec3A {
+        let touching = self.push != Vec3A::ZERO || self.allowance + slip.dot(self.normal) < self.slop;
+        let wanted = self.impulse - self.mass * (velocity - self.normal * self.rebound);
+        let total = if touching { self.in_cone(wanted, limit) } else { Vec3A::ZERO };
+        total - std::mem::replace(&mut self.impulse, total)
+    }
+
+    /// The force to expect in the next substep: this one's, less the shock, which will not recur.
+    #[inline]
+    pub fn lasting_force(&self, h: f32) -> Vec3A {
+        let pressed = self.impulse.dot(self.normal);
+        if pressed > self.shock { self.impulse * ((1.0 - self.shock / pressed) / h) } else { Vec3A::ZERO }
+    }
+
+    #[inline]
+    fn in_cone(&self, mut wanted: Vec3A, limit: f32) -> Vec3A {
+        let mut pressed = wanted.dot(self.normal);
+        if pressed > limit {
+            (wanted, pressed) = (wanted - self.normal * (pressed - limit), limit);
+        }
+        if pressed <= 0.0 {
+            return Vec3A::ZERO;
+        }
+        // As a ratio, since the squares of a light particle's impulses would underflow.
+        let sideways = (wanted - self.normal * pressed) / pressed.max(f32::MIN_POSITIVE);
+        let needed = sideways.length();
+        if needed <= self.friction { wanted } else { (self.normal + sideways * (self.friction / needed)) * pressed }
+    }
+}
+
+/// How two surfaces treat each other.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ContactMaterial {
+    pub friction: f32,
+    pub restitution: f32,
+}
+
+impl ContactMaterial {
+    /// `friction` is `None` if the collider leaves it to the body.
+    pub fn against_collider(body: &Body, friction: Option<f32>) -> Self {
+        let own = &body.settings;
+        let friction = friction.map_or(own.friction, |other| (own.friction * other).sqrt());
+        Self { friction, restitution: own.restitution.unwrap_or(0.0) }
+    }
+
+    pub fn between(a: &Body, b: &Body) -> Self {
+        let material = Self::against_collider(a, Some(b.settings.friction));
+        Self { restitution: material.restitution.max(b.settings.restitution.unwrap_or(0.0)), ..material }
+    }
+}

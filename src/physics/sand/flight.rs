@@ -1,0 +1,212 @@
+//! One step of one grain: through the air by RK4, then off whatever it meets.
+
+use bytemuck::Zeroable;
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use rayon::prelude::*;
+
+use super::GRAVITY;
+use super::device::{Around, PackedFlight, SandDevice};
+use super::grains::{Grain, Kind, State};
+use crate::base::error::Result;
+use crate::geometry::mesh::Bounds;
+use crate::geometry::terrain::Terrain;
+use crate::physics::contact::Obstacles;
+use crate::physics::contact::packed::GroundFrame;
+
+/// How quickly the air brings a grain to the wind's velocity, on top of the world's `air_drag`; in 1/s.
+pub(super) const GRAIN_DRAG: f64 = 1.0;
+/// And how quickly ploughing through the surface slows it.
+const GROUND_DRAG: f64 = 8.0;
+/// A grain that hits the ground digs in, so it meets at least this friction.
+const IMPACT_FRICTION: f64 = 0.7;
+/// Grains cannot heap up on a body or a collider, so there they roll almost freely: with this friction,
+const FRICTION: f64 = 0.05;
+/// this drag in 1/s,
+const ROLLING_DRAG: f64 = 4.0;
+/// and a glance aside of up to this share of the speed with which they hit.
+const GLANCE: f64 = 0.1;
+/// A grain may stop on a slope this much steeper than the repose. Sliding then spreads it, and more evenly.
+const FOOTHOLD: f64 = 0.2;
+/// A grain that has rolled for this many seconds is caught in a hollow too steep to rest in.
+const LONGEST_ROLL: f32 = 2.0;
+
+/// What all grains meet in one step.
+pub(super) struct Flight<'a> {
+    pub terrain: &'a Terrain,
+    pub obstacles: &'a Obstacles<'a>,
+    pub gravity: DVec3,
+    pub wind: DVec3,
+    /// What hopping grains feel of it.
+    pub ground_wind: DVec3,
+    /// In 1/s.
+    pub drag: f64,
+    /// The tangent of the angle of repose.
+    pub repose: f64,
+    /// In m.
+    pub grain_size: f64,
+    pub seconds: f64,
+}
+
+impl Flight<'_> {
+    pub fn advance(&self, grain: &mut Grain) {
+        let from = grain.position;
+        let wind = if grain.kind == Kind::Blown { self.ground_wind } else { self.wind };
+        let motion;
+        (motion, grain.velocity) = self.integrate(grain.velocity, wind);
+        grain.state = State::Moving;
+        grain.is_carried = false;
+        self.pass_obstacles(grain, motion);
+        grain.count_carriage(self.seconds);
+        self.keep_within_border(grain);
+        if grain.position.y <= self.terrain.ceiling() + self.reach() {
+            self.meet_ground(grain, from);
+        }
+    }
+
+    /// The same for all grains, on a device.
+    pub fn advance_on(&self, device: &mut dyn SandDevice, grains: &mut [Grain]) -> Result<()> {
+        let (terrain, origin) = (self.terrain, self.terrain.top_center().as_vec3());
+        let flight = PackedFlight {
+            footing: GroundFrame::on(terrain, origin),
+            gravity: self.gravity.as_vec3(),
+            drag: self.drag as f32,
+            wind: self.wind.as_vec3(),
+            repose: self.repose.min(1e6) as f32,
+            ground_wind: self.ground_wind.as_vec3(),
+            seconds: self.seconds as f32,
+            skin: self.obstacles.skin() as f32,
+            stopping_speed: self.stopping_speed() as f32,
+            grain_count: grains.len() as u32,
+            resolution: terrain.resolution() as f32,
+            ..PackedFlight::zeroed()
+        };
+        // A grain that a body flings may go much farther than its own speed says.
+        let fastest = grains.iter().map(|grain| grain.velocity.length()).fold(self.wind.length(), f64::max);
+        let reach = 4.0 * (fastest + self.impact_speed()) * self.seconds + self.reach();
+        let region = Bounds::of(grains.iter().map(|grain| grain.position.as_vec3())).grown(reach as f32);
+        let packed: Vec<_> = grains.par_iter().map(|grain| grain.packed(terrain, origin)).collect();
+        let moved = device.fly(flight, &packed, Around { terrain, obstacles: self.obstacles, region })?;
+        for (grain, moved) in grains.iter_mut().zip(&moved) {
+            grain.unpack(moved, terrain, origin);
+            grain.count_carriage(self.seconds);
+        }
+        Ok(())
+    }
+
+    /// How near to the ground counts as on it. It is more than the gap that a collider keeps.
+    fn reach(&self) -> f64 {
+        2.0 * self.obstacles.skin()
+    }
+
+    /// The speed of a fall from one grain's height.
+    fn stopping_speed(&self) -> f64 {
+        (2.0 * GRAVITY * self.grain_size).sqrt().min(0.5)
+    }
+
+    /// A slower approach is only the weight of a grain that lies or rolls there.
+    fn impact_speed(&self) -> f64 {
+        self.stopping_speed() + self.gravity.length() * self.seconds
+    }
+
+    /// Returns the displacement and the new velocity.
+    #[inline]
+    fn integrate(&self, velocity: DVec3, wind: DVec3) -> (DVec3, DVec3) {
+        let h = self.seconds;
+        // Past this RK4 would be unstable, and a grain keeps up with the wind as it is.
+        let drag = self.drag.min(2.0 / h);
+        let acceleration = |velocity: DVec3| self.gravity + (wind - velocity) * drag;
+        let a1 = acceleration(velocity);
+        let a2 = acceleration(velocity + a1 * (0.5 * h));
+        let a3 = acceleration(velocity + a2 * (0.5 * h));
+        let a4 = acceleration(velocity + a3 * h);
+        (velocity * h + (a1 + a2 + a3) * (h * h / 6.0), velocity + (a1 + 2.0 * (a2 + a3) + a4) * (h / 6.0))
+    }
+
+    fn pass_obstacles(&self, grain: &mut Grain, mut motion: DVec3) {
+        let mut left = self.seconds;
+        // What is left of the way after a third face is dropped.
+        for _ in 0..3 {
+            let Some(strike) = self.obstacles.strike(grain.position, motion, left) else {
+                grain.position += motion;
+                return;
+            };
+            let relative = grain.velocity - strike.velocity;
+            let aside = grain.aside();
+            let (first, second) = strike.normal.any_orthonormal_pair();
+            let force = (-relative.dot(strike.normal) - self.impact_speed()).max(0.0);
+            let glance = GLANCE * force + f64::from(std::mem::take(&mut grain.shove)) * (ROLLING_DRAG * left).min(1.0);
+            let restitution = if force > 0.0 { grain.restitution() } else { 0.0 };
+            let own = bounce(relative, strike.normal, restitution, FRICTION) / (1.0 + ROLLING_DRAG * left)
+                + (first * aside.x + second * aside.y) * glance;
+            (grain.position, grain.velocity) = (strike.point, own + strike.velocity);
+            grain.is_carried = true;
+            left *= 1.0 - strike.time;
+            motion = grain.velocity * left;
+            if grain.kind == Kind::Rain {
+                grain.state = State::Spent;
+                return;
+            } else if own.length_squared() < 1e-6 {
+                grain.state = State::Perched;
+            }
+        }
+    }
+
+    fn keep_within_border(&self, grain: &mut Grain) {
+        let (at, [low, high]) = (grain.position.xz(), self.terrain.corners());
+        if self.terrain.contains(at) {
+            return;
+        }
+        let inside = self.terrain.clamp(at);
+        if grain.kind == Kind::Blown {
+            let across = low + (at - low).rem_euclid(high - low);
+            let [left, entered] = [inside, across].map(|at| self.terrain.locate(at, grain.face));
+            let step = self.terrain.height_of(&entered) - self.terrain.height_of(&left);
+            (grain.position, grain.face) = (DVec3::new(across.x, grain.position.y + step, across.y), entered.face);
+        } else {
+            let velocity = DVec2::select(inside.cmpeq(at), grain.velocity.xz(), DVec2::ZERO);
+            grain.position = DVec3::new(inside.x, grain.position.y, inside.y);
+            grain.velocity = DVec3::new(velocity.x, grain.velocity.y, velocity.y);
+        }
+    }
+
+    fn meet_ground(&self, grain: &mut Grain, from: DVec3) {
+        let terrain = self.terrain;
+        let spot = terrain.locate(grain.position.xz(), grain.face);
+        let height = terrain.height_of(&spot);
+        if grain.position.y > height + self.reach() {
+            grain.face = spot.face;
+            return;
+        }
+        grain.rolled += self.seconds as f32;
+        let is_wall = height - from.y > 3.0 * from.xz().distance(grain.position.xz()) + terrain.resolution();
+        if is_wall && from.xz() != grain.position.xz() {
+            (grain.position, grain.velocity) = (from.with_y(grain.position.y), DVec3::Y * grain.velocity.y);
+            return;
+        }
+        let normal = terrain.normal(spot.face);
+        let is_impact = -grain.velocity.dot(normal) > self.impact_speed();
+        let friction = self.repose.clamp(if is_impact { IMPACT_FRICTION } else { 0.0 }, 2.0);
+        let velocity = bounce(grain.velocity, normal, grain.restitution(), friction);
+        let away = normal * velocity.dot(normal);
+        grain.velocity = away + (velocity - away) / (1.0 + GROUND_DRAG * self.seconds);
+        (grain.position.y, grain.face) = (height, spot.face);
+        let can_rest = normal.xz().length() <= (self.repose + FOOTHOLD) * normal.y;
+        if grain.kind == Kind::Rain
+            || grain.rolled > LONGEST_ROLL
+            || can_rest && grain.velocity.length() < self.stopping_speed()
+        {
+            grain.state = State::Landed;
+        }
+    }
+}
+
+/// The velocity after an impact with Coulomb friction.
+fn bounce(velocity: DVec3, normal: DVec3, restitution: f64, friction: f64) -> DVec3 {
+    let approach = -velocity.dot(normal);
+    if approach <= 0.0 {
+        return velocity;
+    }
+    let along = velocity + normal * approach;
+    let braking = friction * (1.0 + restitution) * approach;
+    along * (1.0 - braking / along.length().max(braking)) + normal * (restitution * approach)
+}

@@ -1,0 +1,220 @@
+//! Sand: the tools that edit the terrain, the processes that react, and loose grains. `docs/sand.md`
+//! explains the model.
+//!
+//! Sand only ever moves as a volume, in f64, from one account to another: the ground, the grains, or
+//! what is poured in and taken away.
+
+pub(crate) mod device;
+mod emitter;
+mod flight;
+mod grains;
+mod heap;
+mod imprint;
+mod process;
+mod rain;
+mod settings;
+mod slide;
+mod stamp;
+mod step;
+mod upkeep;
+mod weather;
+mod wind;
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::emitter::Emitter;
+use self::grains::Grains;
+pub(crate) use self::grains::{Grain, Kind};
+use self::imprint::Imprint;
+use self::process::Inbox;
+pub use self::process::Process;
+pub(crate) use self::process::Processes;
+use self::rain::Runoff;
+pub(crate) use self::settings::{EmitterSettings, SandMaterial, Soil, StampSettings, StampShape, TerrainSettings};
+use self::slide::Slide;
+pub(crate) use self::stamp::Stamp;
+pub(crate) use self::step::Surroundings;
+use self::upkeep::Upkeep;
+use crate::base::error::Result;
+use crate::geometry::terrain::Terrain;
+use crate::geometry::terrain::stored::StoredTerrain;
+use crate::physics::contact::Ground;
+
+/// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
+const GRAVITY: f64 = 9.81;
+
+/// What the user holds over the ground.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Hand {
+    Empty,
+    /// It comes down at its `position`, and is dragged to that of each later one.
+    Tool(StampSettings),
+    Jug(EmitterSettings),
+}
+
+/// The sand of a world in a few numbers. Volumes are in m³.
+///
+/// `volume + airborne_volume` is always what it was at the start, plus `poured_volume`, less
+/// `removed_volume`, unless a [`Process`] of yours or [`Terrain::set_height`] changes it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SandMeasurements {
+    /// The vertices that are sliding.
+    pub active_vertices: usize,
+    /// Loose grains and raindrops.
+    pub particles: usize,
+    /// See [`Terrain::volume`].
+    pub volume: f64,
+    /// What the particles carry.
+    pub airborne_volume: f64,
+    /// By all emitters so far.
+    pub poured_volume: f64,
+    /// By stamps that do not displace; negative if they added more than they took.
+    pub removed_volume: f64,
+}
+
+/// The ground of a world, and all that happens to it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Sand {
+    #[serde(with = "StoredTerrain")]
+    pub terrain: Terrain,
+    /// One line on where it came from.
+    pub summary: String,
+    settings: TerrainSettings,
+    soil: Soil,
+    pub emitters: Vec<Emitter>,
+    /// By the time at which they start.
+    stamps: VecDeque<Stamp>,
+    held_tool: Option<Stamp>,
+    held_jug: Option<EmitterSettings>,
+    grains: Grains,
+    runoff: Vec<Runoff>,
+    /// One for each body.
+    imprints: Vec<Imprint>,
+    slide: (Slide, Inbox),
+    upkeep: Upkeep,
+    poured: f64,
+    removed: f64,
+}
+
+impl Sand {
+    pub fn new(terrain: Terrain, summary: String, settings: TerrainSettings, seed: u32) -> Self {
+        Self {
+            soil: Soil::choose(&settings, terrain.resolution()),
+            emitters: Vec::new(),
+            stamps: VecDeque::new(),
+            held_tool: None,
+            held_jug: None,
+            grains: Grains::new(seed),
+            runoff: Vec::new(),
+            imprints: Vec::new(),
+            slide: Default::default(),
+            upkeep: Upkeep::default(),
+            poured: 0.0,
+            removed: 0.0,
+            terrain,
+            summary,
+            settings,
+        }
+    }
+
+    pub fn settings(&self) -> &TerrainSettings {
+        &self.settings
+    }
+
+    pub fn soil(&self) -> &Soil {
+        &self.soil
+    }
+
+    pub fn retune(&mut self, settings: TerrainSettings) {
+        let soil = Soil::choose(&settings, self.terrain.resolution());
+        if soil.repose_angle < self.soil.repose_angle {
+            self.terrain.loosen();
+            self.slide.0.repose_angle = soil.repose_angle;
+            self.slide.0.look_at(&self.terrain, self.terrain.net.vertices());
+        }
+        (self.settings, self.soil) = (settings, soil);
+    }
+
+    /// As bodies meet it.
+    pub fn ground(&self) -> Ground<'_> {
+        Ground { terrain: &self.terrain, bearing: self.soil.bearing }
+    }
+
+    pub fn add_stamp(&mut self, settings: StampSettings) -> Result<()> {
+        Stamp::new(settings, &self.terrain).map(|stamp| self.queue(stamp))
+    }
+
+    /// Those that start at the same time keep their order.
+    fn queue(&mut self, stamp: Stamp) {
+        self.stamps.insert(self.stamps.partition_point(|other| other.start() <= stamp.start()), stamp);
+    }
+
+    pub fn stamps_left(&self) -> usize {
+        self.stamps.len()
+    }
+
+    pub fn add_emitter(&mut self, emitter: Emitter) -> Result<()> {
+        emitter.settings.check(&self.terrain)?;
+        self.emitters.push(emitter);
+        Ok(())
+    }
+
+    /// Frees the ground that bodies lie on, because they are about to be numbered anew.
+    pub fn forget_bodies(&mut self) {
+        self.imprints.drain(..).for_each(|imprint| imprint.lift(&mut self.terrain));
+        self.stir();
+    }
+
+    /// The vertices that are sliding; some may come twice.
+    pub fn sliding(&self) -> impl Iterator<Item = u32> + '_ {
+        self.slide.0.queue.iter().copied().filter(|&vertex| self.terrain.net.has_vertex(vertex))
+    }
+
+    /// The memory that a copy takes.
+    pub fn bytes(&self) -> usize {
+        self.terrain.bytes() + self.slide.0.bytes() + size_of_val(self.grains()) + size_of_val(self.runoff())
+    }
+
+    pub fn hold(&mut self, hand: &Hand) -> Result<()> {
+        match (hand, &mut self.held_tool) {
+            (Hand::Empty, tool) => {
+                self.held_jug = None;
+                if let Some(tool) = tool.take() {
+                    self.queue(tool.let_go());
+                }
+            }
+            (Hand::Tool(settings), Some(tool)) => tool.steer(settings.position),
+            (Hand::Tool(settings), tool) => *tool = Some(Stamp::new(settings.clone(), &self.terrain)?),
+            (Hand::Jug(settings), _) => {
+                settings.check(&self.terrain)?;
+                self.held_jug = Some(settings.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Loose grains and falling raindrops.
+    pub fn grains(&self) -> &[Grain] {
+        &self.grains.all
+    }
+
+    pub fn runoff(&self) -> &[Runoff] {
+        &self.runoff
+    }
+
+    /// It takes time in proportion to the whole mesh.
+    pub fn measure(&self) -> SandMeasurements {
+        let loads = self.grains.all.iter().map(|grain| grain.volume).chain(self.runoff.iter().map(|drop| drop.load));
+        SandMeasurements {
+            active_vertices: self.slide.0.active(),
+            particles: self.grains.all.len() + self.runoff.len(),
+            volume: self.terrain.volume(),
+            airborne_volume: loads.fold(0.0, |sum, load| sum + load),
+            poured_volume: self.poured,
+            removed_volume: self.removed,
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Rain. A drop dents the ground where it lands and runs downhill. It picks up sand while the way is
+//! steep, and leaves it where the way levels out.
+//!
+//! Lengths here are in resolutions and volumes in their cubes: a drop stands for all the water on a cell.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+use serde::{Deserialize, Serialize};
+
+use super::flight::GRAIN_DRAG;
+use super::grains::{Grain, Grains, Kind, deposit};
+use super::{GRAVITY, Soil, weather};
+use crate::geometry::terrain::{Mark, Terrain};
+
+/// Drops in a second, over the whole terrain.
+const MOST_DROPS: f64 = 6000.0;
+/// They start this far above the highest ground, as a share of the terrain's width.
+const CLOUD: f64 = 0.4;
+/// What a drop knocks aside.
+const DENT: f64 = 0.02;
+/// What it can carry down a slope of 1.
+const CAPACITY: f64 = 0.8;
+/// The way over which its load grows to what it can carry,
+const PICK_UP: f64 = 24.0;
+/// and that over which it falls to that.
+const LET_GO: f64 = 4.0;
+/// The share of that which it takes from, or gives to, the cells beside it. Otherwise gullies would be one cell wide.
+const BESIDE: f64 = 0.8;
+/// It soaks in after this way, or once it is slower than the next figure, in √(g·resolution).
+const LONGEST_RUN: f64 = 80.0;
+const SLOWEST: f64 = 0.1;
+/// The drag on running water, in √(g / resolution).
+const DRAG: f64 = 0.35;
+
+/// A drop that runs over the ground.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Runoff {
+    pub position: DVec3,
+    pub velocity: DVec2,
+    /// The sand that it carries, in m³.
+    pub load: f64,
+    /// How far it has run, in m.
+    run: f64,
+    face: u32,
+}
+
+pub(super) fn fall(terrain: &mut Terrain, grains: &mut Grains, rain: f64, wind: DVec3, seconds: f64) {
+    if rain == 0.0 {
+        return;
+    }
+    let [low, high] = terrain.corners();
+    let velocity = wind - DVec3::Y * (GRAVITY / GRAIN_DRAG);
+    let height = (CLOUD * (high - low).max_element()).min(30.0);
+    for _ in 0..weather::about((rain * weather::area(terrain)).min(MOST_DROPS) * seconds, &mut grains.rng) {
+        let at = weather::anywhere(terrain, &mut grains.rng);
+        let position = DVec3::new(at.x, terrain.ceiling() + height + velocity.y * seconds * grains.rng.f64(), at.y);
+        grains.add(terrain, Kind::Rain, position, velocity, 0.0);
+    }
+}
+
+impl Runoff {
+    pub(super) fn splash(terrain: &mut Terrain, soil: &Soil, drop: &Grain) -> Option<Self> {
+        if soil.erosion == 0.0 {
+            return None;
+        }
+        let spot = weather::spot(terrain, drop.position.xz(), drop.face);
+        let vertex = terrain.net.corners(spot.face)[spot.weights.max_position()];
+        let dent = DENT
+            * soil.erosion.min(2.0)
+            * terrain.resolution()
+            * terrain.share(vertex).min(terrain.resolution().powi(2));
+        weather::scatter(terrain, vertex, dent, &mut Vec::new());
+        let velocity = -terrain.slope(spot.face).clamp_length_max(1.0) * (GRAVITY * terrain.resolution()).sqrt();
+        Some(Self { position: drop.position, velocity, load: 0.0, run: 0.0, face: spot.face })
+    }
+
+    /// Returns whether it runs on. `ring` is working memory.
+    pub(super) fn advance(&mut self, terrain: &mut Terrain, soil: &Soil, seconds: f64, ring: &mut Vec<u32>) -> bool {
+        let (resolution, from) = (terrain.resolution(), self.position.xz());
+        let here = weather::spot(terrain, from, self.face);
+        let pull = -GRAVITY * terrain.slope(here.face).clamp_length_max(1.0);
+        self.velocity = (self.velocity + pull * seconds) / (1.0 + DRAG * (GRAVITY / resolution).sqrt() * seconds);
+        // It must not skip a cell, or it would not feel the way.
+        let to = terrain.clamp(from + (self.velocity * seconds).clamp_length_max(resolution));
+        let (way, there) = (from.distance(to), terrain.locate(to, here.face));
+        let descent = terrain.height_of(&here) - terrain.height_of(&there);
+        (self.position, self.face) = (DVec3::new(to.x, terrain.height_of(&there), to.y), there.face);
+        self.run += way;
+
+        let slowest = (SLOWEST * (GRAVITY * resolution).sqrt() * seconds).min(0.5 * resolution);
+        let is_blocked = terrain.face_points(there.face).iter().any(|corner| corner.is(Mark::Held));
+        let fresh = 1.0 - self.run / (LONGEST_RUN * resolution);
+        // A stopped drop stays until it has let go of nearly all, so that it leaves no spike.
+        let is_stopped = way < slowest || is_blocked || fresh <= 0.0;
+        let cube = resolution.powi(3);
+        let picked = if is_stopped {
+            -self.load.min(0.05 * cube)
+        } else {
+            let capacity = CAPACITY * soil.erosion * cube * (descent / way).clamp(0.0, 1.0) * fresh.sqrt();
+            let length = if capacity > self.load { PICK_UP } else { LET_GO };
+            ((capacity - self.load) * way / (length * resolution)).min(0.5 * descent.max(0.0) * resolution.powi(2))
+        };
+        deposit(terrain, &here, -picked);
+        let vertex = terrain.net.corners(here.face)[here.weights.max_position()];
+        let own = picked * here.weights.max_element() * (terrain.share(vertex) / resolution.powi(2)).min(1.0);
+        weather::scatter(terrain, vertex, -BESIDE * own, ring);
+        self.load += picked;
+        !is_stopped || self.load > 0.0
+    }
+}

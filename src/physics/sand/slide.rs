@@ -1,0 +1,314 @@
+//! Sliding: sand runs down faces that are steeper than the angle of repose.
+//!
+//! A rule on single edges would let a face be steeper than all three of them, and piles would come out
+//! hexagonal. So the limit is on a face's gradient `G = Σ h·∇φ`, with `φ` the share of each corner. A sweep
+//! makes the least change of heights that brings each face to its limit, and takes the mean of those
+//! changes. With `A` a corner's area and `n` its number of faces, the corner gains the volume
+//!
+//! ```text
+//! ΔV = −λ·∇φ·G′      G′ = (1 + λ·K)⁻¹·G      K = Σ ∇φ·∇φᵀ·n / A
+//! ```
+//!
+//! where `λ` makes `|G′|` the limit. The three `∇φ` sum to zero, so no sand is lost. All faces of a sweep
+//! read the same heights, so their order does not matter.
+
+use glam::{DMat2, DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+use super::GRAVITY;
+use super::device::{Offload, PackedSlope, SandDevice};
+use crate::base::error::Result;
+use crate::geometry::terrain::{Edge, Mark, NONE, Point, Terrain, VertexId};
+
+/// Sand starts to slide this many degrees above the angle of repose,
+const START: f64 = 0.2;
+/// and then runs towards this many below it, so that it stops in a finite time.
+const STOP: f64 = 0.5;
+/// On a curved surface, faces are by turns steeper and flatter than the surface itself. The steeper ones
+/// are allowed up to this many degrees more, or a cone would be narrower in six directions.
+const FACETING: f64 = 1.5;
+/// A face that is too steep by less than this share of the resolution, in height, is left alone.
+const NEGLIGIBLE: f64 = 1e-3;
+/// Sweeps in the time √(resolution / g). It sets how fast sand runs.
+const PACE: f64 = 32.0;
+const MAX_SWEEPS: f64 = 64.0;
+/// Sweeps converge with any factor below 2.
+const HASTE: f64 = 1.6;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Slide {
+    /// In degrees.
+    pub repose_angle: f64,
+    /// The vertices to look at in the next tick.
+    pub queue: Vec<u32>,
+    /// This tick's vertices and faces, and each vertex's place among them.
+    #[serde(skip)]
+    sites: Vec<Site>,
+    #[serde(skip)]
+    heights: Vec<f64>,
+    #[serde(skip)]
+    slopes: Vec<Slope>,
+    #[serde(skip)]
+    places: Vec<u32>,
+}
+
+#[derive(Clone)]
+struct Site {
+    vertex: u32,
+    inverse_area: f64,
+    faces: f64,
+    /// The volume that this sweep brings.
+    inflow: f64,
+}
+
+#[derive(Clone)]
+struct Slope {
+    sites: [u32; 3],
+    /// The gradient that a unit of height at the second and at the third corner gives.
+    gradients: [DVec2; 2],
+    /// `K`.
+    give: DMat2,
+    limit: f64,
+}
+
+impl Slide {
+    /// As [`Process::tick`](super::Process::tick).
+    pub fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64, offload: &mut Offload<'_>) {
+        self.queue.extend(changed.iter().map(|vertex| vertex.index));
+        if !self.can_slide() {
+            self.queue.clear();
+        }
+        self.queue.sort_unstable();
+        self.queue.dedup();
+        let start = Limit::at(self.repose_angle + START);
+        self.queue.retain(|&vertex| terrain.net.has_vertex(vertex) && is_unstable(terrain, vertex, start));
+        if self.queue.is_empty() {
+            return;
+        }
+        self.gather(terrain);
+        let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
+        let (sweeps, factor) = (effort.ceil() as u32, HASTE * effort / effort.ceil());
+        if offload.attempt(|device| self.sweep_on(device, sweeps, factor)).is_none() {
+            (0..sweeps).for_each(|_| self.sweep(factor));
+        }
+        for (site, &height) in self.sites.iter().zip(&self.heights) {
+            self.places[site.vertex as usize] = NONE;
+            if height != terrain.point(site.vertex).height {
+                terrain.place_at(site.vertex, height);
+                self.queue.push(site.vertex);
+            }
+        }
+    }
+
+    /// How many vertices are queued.
+    pub fn active(&self) -> usize {
+        let mut queue = self.queue.clone();
+        queue.sort_unstable();
+        queue.dedup();
+        queue.len()
+    }
+
+    /// The bytes of its working memory.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.sites)
+            + size_of_val(&*self.heights)
+            + size_of_val(&*self.slopes)
+            + size_of_val(&*self.places)
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Queues vertices that are unstable.
+    pub fn look_at(&mut self, terrain: &Terrain, vertices: impl Iterator<Item = u32>) {
+        let start = Limit::at(self.repose_angle + START);
+        if self.can_slide() {
+            self.queue.extend(vertices.filter(|&vertex| is_unstable(terrain, vertex, start)));
+        }
+    }
+
+    fn can_slide(&self) -> bool {
+        self.repose_angle + START + FACETING < 90.0
+    }
+
+    /// Refines ahead of the flow, and lists the queued vertices, their neighbours, and the faces among them.
+    fn gather(&mut self, terrain: &mut Terrain) {
+        let (resolution, before) = (terrain.resolution(), terrain.moved.now());
+        let stop = Limit::at(self.repose_angle - STOP);
+        // A wall that has fallen leaves pairs of vertices a hair apart.
+        self.queue.iter().for_each(|&vertex| terrain.thin_out(vertex));
+        self.queue.extend(terrain.moved.since(before));
+        self.queue.retain(|&vertex| terrain.net.has_vertex(vertex));
+        self.queue.iter().for_each(|&vertex| terrain.refine_around(vertex, resolution));
+        self.places.resize(terrain.net.vertex_slots(), NONE);
+        self.sites.clear();
+        for vertex in self.queue.iter().flat_map(|&vertex| terrain.net.neighbours(vertex).chain([vertex])) {
+            if self.places[vertex as usize] == NONE && !terrain.point(vertex).is(Mark::Held) {
+                self.places[vertex as usize] = self.sites.len() as u32;
+                self.sites.push(Site { vertex, inverse_area: 0.0, faces: 0.0, inflow: 0.0 });
+            }
+        }
+        self.sites.iter().for_each(|site| terrain.refine_around(site.vertex, resolution));
+        self.places.resize(terrain.net.vertex_slots(), NONE);
+
+        self.slopes.clear();
+        self.heights.clear();
+        for (site, place) in self.sites.iter_mut().zip(0..) {
+            let mut area = 0.0;
+            for edge in terrain.net.fan(site.vertex) {
+                let corners = [edge, edge.next(), edge.previous()].map(|edge| terrain.net.origin(edge));
+                let [a, b, c] = corners.map(|corner| terrain.at(corner));
+                let twice = (b - a).perp_dot(c - a);
+                (area, site.faces) = (area + twice / 6.0, site.faces + 1.0);
+                let sites = corners.map(|corner| self.places[corner as usize]);
+                if sites[1..].iter().all(|&other| other != NONE && other > place) {
+                    let gradients = [(a - c).perp() / twice, (b - a).perp() / twice];
+                    self.slopes.push(Slope {
+                        sites,
+                        gradients,
+                        give: DMat2::ZERO,
+                        limit: stop.on(terrain.face_points(edge.face()), -STOP).of(terrain, edge.face()),
+                    });
+                }
+            }
+            site.inverse_area = area.recip();
+            self.heights.push(terrain.point(site.vertex).height);
+        }
+        for Slope { sites, gradients: [second, third], give, .. } in &mut self.slopes {
+            for (site, own) in sites.iter().zip([-*second - *third, *second, *third]) {
+                let site = &self.sites[*site as usize];
+                *give += DMat2::from_cols(own * own.x, own * own.y) * (site.faces * site.inverse_area);
+            }
+        }
+    }
+
+    fn sweep(&mut self, factor: f64) {
+        for slope in &self.slopes {
+            let gradient = slope.gradient(&self.heights);
+            if gradient.length_squared() > slope.limit * slope.limit {
+                let push = factor * slope.push(gradient);
+                slope.pass(slope.gradients.map(|own| own.dot(push)), &mut self.sites);
+            }
+        }
+        self.settle();
+    }
+
+    fn sweep_on(&mut self, device: &mut dyn SandDevice, sweeps: u32, factor: f64) -> Result<()> {
+        let slopes: Vec<_> = self.slopes.iter().map(|slope| slope.packed(&self.heights)).collect();
+        let inverse_areas: Vec<_> = self.sites.iter().map(|site| site.inverse_area as f32).collect();
+        let flows = device.slide(&slopes, &inverse_areas, sweeps, factor as f32)?;
+        for (slope, flow) in self.slopes.iter().zip(flows).filter(|(_, flow)| flow.is_finite()) {
+            slope.pass(flow.as_dvec2().to_array(), &mut self.sites);
+        }
+        self.settle();
+        Ok(())
+    }
+
+    /// Turns the inflows into heights.
+    fn settle(&mut self) {
+        for (site, height) in self.sites.iter_mut().zip(&mut self.heights) {
+            *height += std::mem::take(&mut site.inflow) * site.inverse_area;
+        }
+    }
+}
+
+impl Slope {
+    #[inline]
+    fn gradient(&self, heights: &[f64]) -> DVec2 {
+        let ([a, b, c], [second, third]) = (self.sites.map(|site| heights[site as usize]), self.gradients);
+        second * (b - a) + third * (c - a)
+    }
+
+    /// Moves these volumes from the second and the third corner to the first.
+    #[inline]
+    fn pass(&self, [b, c]: [f64; 2], sites: &mut [Site]) {
+        self.sites.iter().zip([b + c, -b, -c]).for_each(|(&site, volume)| sites[site as usize].inflow += volume);
+    }
+
+    /// In the axes in which `give` is diagonal.
+    fn packed(&self, heights: &[f64]) -> PackedSlope {
+        let DMat2 { x_axis, y_axis } = self.give;
+        let axis = DVec2::from_angle(0.5 * (2.0 * x_axis.y).atan2(x_axis.x - y_axis.y));
+        let turned = |vector: DVec2| DVec2::new(vector.dot(axis), vector.dot(axis.perp())).as_vec2();
+        let give = DVec2::from([axis, axis.perp()].map(|axis| axis.dot(self.give * axis))).max(DVec2::ZERO).as_vec2();
+        let [second, third] = self.gradients.map(turned);
+        PackedSlope {
+            sites: self.sites,
+            limit: self.limit as f32,
+            second,
+            third,
+            gradient: turned(self.gradient(heights)),
+            give,
+        }
+    }
+
+    /// `λ·G′`, for a gradient past the limit.
+    #[inline]
+    fn push(&self, gradient: DVec2) -> DVec2 {
+        let (give, steepness) = (self.give, gradient.length());
+        if (give.x_axis.x + give.y_axis.y).powi(2) < 6.0 * give.determinant() {
+            // A plump face gives alike in all directions, so `G′` points as `G` does.
+            return gradient * ((steepness - self.limit) * steepness / gradient.dot(give * gradient));
+        }
+        // Newton's method on 1/|G′|, which rises to the root and never passes it.
+        let (mut lambda, mut eased, mut inverse) = (0.0, gradient, DMat2::IDENTITY);
+        for _ in 0..12 {
+            let length = eased.length();
+            if length - self.limit < 0.1 * (steepness - self.limit) {
+                break;
+            }
+            lambda += (length / self.limit - 1.0) * length * length / eased.dot(inverse * (give * eased));
+            inverse = (DMat2::IDENTITY + give * lambda).inverse();
+            eased = inverse * gradient;
+        }
+        Some(eased * lambda).filter(|push| push.is_finite()).unwrap_or_default()
+    }
+}
+
+/// The steepest that the surface may be, and that any one face may be; as rise over run.
+#[derive(Clone, Copy)]
+struct Limit {
+    degrees: f64,
+    surface: f64,
+    face: f64,
+}
+
+impl Limit {
+    fn at(degrees: f64) -> Self {
+        let [surface, face] = [degrees, degrees + FACETING].map(|angle| angle.min(89.99).to_radians().tan());
+        Self { degrees, surface, face }
+    }
+
+    /// Ground that was loaded steeper has that slope in place of the angle of repose, which is `margin`
+    /// degrees below this limit.
+    fn on(self, corners: [&Point; 3], margin: f64) -> Self {
+        let loaded = f64::from(corners.iter().map(|corner| corner.stands_at).min().unwrap_or(0)) + margin;
+        if loaded > self.degrees { Self::at(loaded) } else { self }
+    }
+
+    /// A face is allowed as much more as it is steeper than the surface around it.
+    fn of(self, terrain: &Terrain, face: u32) -> f64 {
+        let own = terrain.slope(face).length();
+        let beside =
+            Edge::of(face).map(|edge| terrain.net.twin(edge).map_or(own, |twin| terrain.slope(twin.face()).length()));
+        (self.surface + 0.5 * (own - beside.iter().sum::<f64>() / 3.0)).clamp(self.surface, self.face)
+    }
+}
+
+/// Whether a face at this vertex, with no body on it, is steeper than `limit`.
+fn is_unstable(terrain: &Terrain, vertex: u32, limit: Limit) -> bool {
+    terrain.net.fan(vertex).any(|edge| {
+        let slope = terrain.slope(edge.face());
+        slope.length_squared() > limit.surface * limit.surface && {
+            let (corners, steepness) = (terrain.face_points(edge.face()), slope.length());
+            let limit = limit.on(corners, START);
+            let excess = steepness - if steepness > limit.face { limit.face } else { limit.of(terrain, edge.face()) };
+            let [a, b, c] = corners.map(|corner| corner.at);
+            // The run over which the excess adds up to a height: the face's width, seen along its slope.
+            let across = [b - a, c - b, a - c].map(|side| side.perp_dot(slope).abs());
+            let run = (b - a).perp_dot(c - a) * steepness / DVec3::from(across).max_element();
+            excess * run > NEGLIGIBLE * terrain.resolution() && !corners.iter().any(|corner| corner.is(Mark::Held))
+        }
+    })
+}

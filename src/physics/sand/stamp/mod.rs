@@ -1,0 +1,136 @@
+//! Stamps: tools that come down on the ground, and may be dragged through it.
+
+mod blade;
+mod cut;
+mod outline;
+
+use glam::DVec2;
+use serde::{Deserialize, Serialize};
+
+use self::blade::Blade;
+use self::cut::Cut;
+use super::grains::{Grains, deposit};
+use super::heap::Hollow;
+use super::{Soil, StampSettings};
+use crate::base::error::Result;
+use crate::geometry::terrain::{NONE, Terrain};
+
+/// A longer drag is cut in longer strides.
+const MOST_STRIDES: f64 = 1000.0;
+/// The same for what a held tool does in one step.
+const MOST_STRIDES_BY_HAND: f64 = 4.0;
+/// A drag faster than this, in m/s, throws up sand,
+const SPRAY_SPEED: f64 = 0.5;
+/// and at most this share of what it cuts.
+const SPRAY_SHARE: f64 = 0.02;
+
+/// What a tool works on.
+pub(super) struct Site<'a> {
+    pub terrain: &'a mut Terrain,
+    pub grains: &'a mut Grains,
+    pub soil: &'a Soil,
+    /// The sand that tools have taken away for good, in m³.
+    pub removed: &'a mut f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stamp {
+    settings: StampSettings,
+    blade: Blade,
+    /// Where its tip last cut, and at what height; `None` until it has come down.
+    tip: Option<(DVec2, f64)>,
+    strides_done: u32,
+}
+
+impl Stamp {
+    pub fn new(settings: StampSettings, terrain: &Terrain) -> Result<Self> {
+        Ok(Self { blade: Blade::new(&settings, terrain)?, settings, tip: None, strides_done: 0 })
+    }
+
+    /// When it comes down, in seconds.
+    pub(super) fn start(&self) -> f64 {
+        self.settings.at
+    }
+
+    /// Does all that is due by `time`, and returns whether that was all. A drag is cut in strides that do
+    /// not depend on the step, so neither does its furrow.
+    pub(super) fn advance(&mut self, site: &mut Site<'_>, time: f64) -> bool {
+        let StampSettings { position: from, to, at, duration, .. } = self.settings;
+        let to = to.unwrap_or(from);
+        if self.blade.depth == 0.0 {
+            self.cut(site, from, to, 0.0);
+            return true;
+        }
+        self.come_down(site);
+        let strides = (from.distance(to) / self.blade.spacing).ceil().min(MOST_STRIDES);
+        let due = if time >= at + duration { strides } else { (strides * (time - at) / duration).floor() };
+        while f64::from(self.strides_done) < due {
+            self.strides_done += 1;
+            self.drag(site, from.lerp(to, f64::from(self.strides_done) / strides), from.distance(to) / duration);
+        }
+        due == strides
+    }
+
+    /// Sends a held tool towards `to`.
+    pub(super) fn steer(&mut self, to: DVec2) {
+        self.settings.to = Some(to);
+    }
+
+    /// A held tool as a stamp that does at once what it was still to do, so that no click is lost.
+    pub(super) fn let_go(mut self) -> Self {
+        let position = self.tip.map_or(self.settings.position, |tip| tip.0);
+        self.settings = StampSettings { position, at: 0.0, duration: 0.0, ..self.settings };
+        self
+    }
+
+    /// Takes a held tool to where it was steered, in a step of `seconds`.
+    pub(super) fn follow(&mut self, site: &mut Site<'_>, seconds: f64) {
+        let from = self.come_down(site);
+        let to = self.settings.to.unwrap_or(from);
+        let strides = (from.distance(to) / self.blade.spacing).floor().min(MOST_STRIDES_BY_HAND);
+        for stride in 1..=strides as u32 {
+            self.drag(site, from.lerp(to, f64::from(stride) / strides), from.distance(to) / seconds);
+        }
+    }
+
+    /// Makes the first cut, unless that is done. Returns where the tip is.
+    fn come_down(&mut self, site: &mut Site<'_>) -> DVec2 {
+        let position = self.settings.position;
+        if self.tip.is_none() {
+            self.tip =
+                Some((position, site.terrain.height_of(&site.terrain.locate(position, NONE)) - self.blade.depth));
+            self.cut(site, position, position, 0.0);
+        }
+        self.tip.map_or(position, |tip| tip.0)
+    }
+
+    fn drag(&mut self, site: &mut Site<'_>, to: DVec2, speed: f64) {
+        if let Some((from, level)) = self.tip {
+            self.cut(site, from, to, speed);
+            self.tip = Some((to, level));
+        }
+    }
+
+    fn cut(&self, Site { terrain, grains, soil, removed }: &mut Site<'_>, from: DVec2, to: DVec2, speed: f64) {
+        let cut = Cut::make(terrain, &self.blade, [from, to], self.tip.map_or(0.0, |tip| tip.1));
+        if !self.settings.displace {
+            **removed += cut.volume;
+        } else if cut.moved.is_empty() {
+            // Flips alone may have shifted a little.
+            if cut.volume != 0.0 {
+                let spot = terrain.fine_spot(to, NONE);
+                deposit(terrain, &spot, cut.volume);
+            }
+        } else {
+            let heading = (to - from).normalize_or_zero();
+            let mut hollow = Hollow { vertices: &cut.moved, volume: cut.volume, heading, spread: 0.0 };
+            let rim = hollow.rim(terrain);
+            if speed.is_finite() && speed > SPRAY_SPEED {
+                let volume = SPRAY_SHARE * (1.0 - SPRAY_SPEED / speed) * cut.volume;
+                hollow.volume -= grains.throw(terrain, soil, &rim, heading, volume, (1.5 * speed).min(4.0));
+            }
+            hollow.bank(terrain, &rim, soil.repose(), |point| cut.leaves_free(point));
+        }
+        cut.finish(terrain);
+    }
+}

@@ -1,0 +1,48 @@
+//! What can be measured on a body.
+
+use glam::Vec3;
+
+use super::{Body, RigidFit};
+use crate::geometry::mesh::signed_volume;
+
+/// A body's state in a few numbers, in SI units and world coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measurements {
+    /// The centre of mass.
+    pub center: Vec3,
+    /// The velocity of the centre of mass.
+    pub velocity: Vec3,
+    /// About the centre of mass.
+    pub angular_momentum: Vec3,
+    /// The volume inside the cage; zero for an open sheet.
+    pub volume: f32,
+    /// The same at rest.
+    pub rest_volume: f32,
+    /// The mass-weighted RMS distance from the best rigid fit of the rest shape, over the body's size.
+    pub shape_error: f32,
+    /// Of all particles, so wobble counts.
+    pub kinetic_energy: f32,
+}
+
+impl Body {
+    pub fn measure(&self) -> Measurements {
+        let (rest, particles, mass) = (&*self.rest, self.live(), f64::from(self.settings.mass));
+        let moments = self.moments(1.0);
+        let fit = RigidFit::new(&moments, &mut self.orientation.clone());
+        let mean = |value: &dyn Fn(usize) -> f32| -> f64 {
+            rest.mass_shares.iter().enumerate().map(|(i, share)| f64::from(share * value(i))).sum()
+        };
+        let misfit = mean(&|i| particles[i].position.distance_squared(fit.goal(rest.surface.positions[i])));
+        let volume = |_| signed_volume(&rest.surface.triangles, |i| particles[i as usize].position) as f32;
+        Measurements {
+            center: self.origin + fit.center,
+            velocity: fit.velocity,
+            angular_momentum: (mass * moments.spin_momentum()).as_vec3(),
+            volume: rest.volume.map_or(0.0, volume),
+            rest_volume: rest.volume.unwrap_or(0.0),
+            shape_error: misfit.sqrt() as f32 / rest.size,
+            kinetic_energy: (0.5 * mass * mean(&|i| particles[i].velocity.length_squared())) as f32,
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The rest data of a body: everything that follows from its shape alone, shared by its copies.
+
+use std::f32::consts::PI;
+
+use glam::{DVec3, Vec3};
+
+use super::firmness::firmness;
+use super::order::spatial_order;
+use super::spectrum::Spectrum;
+use super::{Edge, NONE, Topology};
+use crate::base::error::{Error, Result};
+use crate::base::param::choices;
+use crate::geometry::mesh::{Bounds, Bvh, Mesh};
+
+/// Their number grows as the square of the particles'.
+const MAX_PARTICLES_FOR_ALL_PAIRS: usize = 400;
+
+/// Which struts run through the inside of a body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Interior {
+    None,
+    /// From each particle to the one nearest its mirror image through the centre of mass.
+    Across,
+    /// Between every pair of particles.
+    All,
+}
+choices!(Interior { None = "none", Across = "across", All = "all" });
+
+impl Interior {
+    pub fn check(self, particles: usize) -> Result<()> {
+        if self == Self::All && particles > MAX_PARTICLES_FOR_ALL_PAIRS {
+            let cause = format!("`interior_struts` cannot join every pair of {particles} particles");
+            let remedy = format!("set `cage` to {MAX_PARTICLES_FOR_ALL_PAIRS} or less, or use \"across\"");
+            return Err(Error::new(cause, remedy).about("interior_struts"));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Rest {
+    /// In storage order, with the centre of mass at the origin.
+    pub surface: Mesh,
+    /// Where the centre of mass lies in the cage's own coordinates.
+    pub center: Vec3,
+    /// The particle that each vertex of the cage became.
+    pub particle_of: Vec<u32>,
+    /// Each particle's share of the mass.
+    pub mass_shares: Vec<f32>,
+    /// The share of the shape memory that acts on each particle: less than 1 in thin parts.
+    pub firmness: Vec<f32>,
+    pub topology: Topology,
+    /// One for each of the topology's links, in the same order, and then the interior struts.
+    pub edges: Vec<Edge>,
+    /// In m³; `None` for an open surface.
+    pub volume: Option<f32>,
+    /// In m².
+    pub area: f32,
+    /// The longest side of the bounding box, in m.
+    pub size: f32,
+    /// The mean length of the surface's edges, in m.
+    pub spacing: f32,
+    /// Over the triangles. Each body refits a copy.
+    pub tree: Bvh,
+    /// The edges that are sharp or on a rim.
+    pub creases: Vec<u32>,
+    pub(super) spectrum: Spectrum,
+}
+
+impl Rest {
+    /// `cage` must be manifold at its edges, with no unused vertex and no degenerate face.
+    /// `particle_of` is chosen, unless it is given as a permutation of the cage's vertices.
+    pub fn new(cage: &Mesh, closed: bool, interior: Interior, particle_of: Option<Vec<u32>>) -> Result<Self> {
+        let particle_of = particle_of.unwrap_or_else(|| inverse(&spatial_order(&cage.positions)));
+        let order = inverse(&particle_of);
+        let mut surface = Mesh {
+            positions: order.iter().map(|&vertex| cage.positions[vertex as usize]).collect(),
+            triangles: cage.triangles.iter().map(|face| face.map(|vertex| particle_of[vertex as usize])).collect(),
+        };
+        surface.triangles.sort_by_key(|triangle| triangle.iter().copied().min());
+
+        let mass_shares = mass_shares(&surface);
+        let weighted = surface.positions.iter().zip(&mass_shares).map(|(x, &m)| x.as_dvec3() * f64::from(m));
+        let center = weighted.sum::<DVec3>().as_vec3();
+        surface.positions.iter_mut().for_each(|position| *position -= center);
+
+        let positions = &surface.positions;
+        let topology = Topology::new(positions.len(), &surface.triangles);
+        let length = |[a, b]: [u32; 2]| f64::from(positions[a as usize].distance(positions[b as usize]));
+        let spacing = topology.links.iter().map(|link| length(link.ends)).sum::<f64>() / topology.links.len() as f64;
+        let spacing = spacing as f32;
+        let inside = interior_struts(positions, &topology, interior)?;
+        let edges: Vec<_> = (topology.links.iter().map(|link| (link.ends, link.wings)))
+            .chain(inside.into_iter().filter(|&ends| length(ends) > 0.0).map(|ends| (ends, [NONE; 2])))
+            .map(|(ends, wings)| Edge::new(ends, wings, positions, &mass_shares, spacing))
+            .collect();
+
+        let tree =
+            Bvh::new(surface.triangles.len(), |face| Bounds::of(surface.corners(surface.triangles[face as usize])));
+        Ok(Self {
+            spectrum: Spectrum::new(&surface, &mass_shares, &edges),
+            firmness: if closed { firmness(&surface, &topology, &tree) } else { vec![1.0; order.len()] },
+            tree,
+            creases: (0..topology.links.len() as u32).filter(|&link| edges[link as usize].is_crease()).collect(),
+            volume: closed.then(|| surface.volume() as f32),
+            area: surface.area() as f32,
+            size: surface.bounds().size(),
+            surface,
+            center,
+            particle_of,
+            mass_shares,
+            topology,
+            edges,
+            spacing,
+        })
+    }
+
+    pub fn particle_count(&self) -> usize {
+        self.mass_shares.len()
+    }
+}
+
+fn inverse(permutation: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; permutation.len()];
+    permutation.iter().zip(0..).for_each(|(&to, from)| inverse[to as usize] = from);
+    inverse
+}
+
+/// A triangle gives each corner `area × corner angle / π`; the shares are scaled to sum to 1.
+fn mass_shares(surface: &Mesh) -> Vec<f32> {
+    let mut shares = vec![0.0f64; surface.positions.len()];
+    for &triangle in &surface.triangles {
+        let corners = surface.corners(triangle).map(Vec3::as_dvec3);
+        for corner in 0..3 {
+            let [u, v] = [1, 2].map(|offset| corners[(corner + offset) % 3] - corners[corner]);
+            let doubled_area = u.cross(v).length();
+            shares[triangle[corner] as usize] += 0.5 * doubled_area * doubled_area.atan2(u.dot(v)) / f64::from(PI);
+        }
+    }
+    let total: f64 = shares.iter().sum();
+    shares.into_iter().map(|share| (share / total) as f32).collect()
+}
+
+fn interior_struts(positions: &[Vec3], topology: &Topology, interior: Interior) -> Result<Vec<[u32; 2]>> {
+    interior.check(positions.len())?;
+    let count = positions.len() as u32;
+    let ascending = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
+    let mut pairs: Vec<[u32; 2]> = match interior {
+        Interior::None => return Ok(Vec::new()),
+        Interior::All => (0..count).flat_map(|b| (0..b).map(move |a| [a, b])).collect(),
+        Interior::Across => {
+            let at = |particle: u32| positions[particle as usize];
+            let tree = Bvh::new(positions.len(), |particle| Bounds::of([at(particle)]));
+            let opposite = |a: u32| tree.nearest((-at(a)).into(), f32::INFINITY, |b| (at(a) + at(b)).length_squared());
+            (0..count).filter_map(|a| opposite(a).map(|(b, _)| ascending([a, b]))).collect()
+        }
+    };
+    pairs.sort_unstable();
+    pairs.dedup();
+    let on_surface: rustc_hash::FxHashSet<_> = topology.links.iter().map(|link| ascending(link.ends)).collect();
+    pairs.retain(|pair| !on_surface.contains(pair));
+    Ok(pairs)
+}

@@ -1,0 +1,85 @@
+//! What can be changed while a simulation runs.
+
+use glam::Vec3;
+
+use super::substeps::MAX_SUBSTEPS;
+use super::{Integrator, Material};
+use crate::base::param::{Color, Scale, Time, parameters};
+
+const SUBSTEPS: Scale = Scale::new("", 1.0, MAX_SUBSTEPS as f64).usually(1.0, 64.0);
+const SECONDS: Scale = Scale::new("s", 1e-7, 1e9).usually(0.002, 2.0);
+
+parameters! {
+    /// The `[world]` table: what all bodies share.
+    WorldSettings {
+        /// The acceleration of free fall.
+        gravity: Vec3 = Vec3::new(0.0, -9.81, 0.0), Scale::new("m/s²", -1e4, 1e4).usually(-20.0, 20.0);
+        /// Fixed steps per second.
+        rate: f32 = 60.0, Scale::new("1/s", 1.0, 1e6).usually(30.0, 240.0);
+        /// Integrator steps per fixed step. Automatic is the fewest that are stable for each body.
+        substeps: Option<u32> = None, SUBSTEPS;
+        /// The integration method. All but RK4 are there for comparison.
+        integrator: Integrator = Integrator::Rk4, Scale::NONE;
+        /// How quickly the air brings things to the wind's velocity.
+        air_drag: f32 = 0.0, Scale::new("1/s", 0.0, 1e6).usually(0.0, 5.0);
+        /// The velocity of the air. It moves bodies through `air_drag`, and sand by itself.
+        wind: Vec3 = Vec3::ZERO, Scale::VELOCITY;
+        /// Stop simulating bodies that have come to rest, until something disturbs them.
+        sleep: bool = true, Scale::NONE;
+        /// Damp the last slow sway of bodies that rest on something and are going nowhere.
+        settle: bool = true, Scale::NONE;
+    }
+}
+
+impl WorldSettings {
+    /// The fixed step, in seconds.
+    pub fn step(&self) -> f32 {
+        self.rate.recip()
+    }
+}
+
+parameters! {
+    /// The keys of a `[body.NAME]` table that take effect at once.
+    BodySettings {
+        /// What the body feels like. With its size and cage, this chooses every automatic time.
+        material: Option<Material> = None, Scale::NONE;
+        /// Multiplies the material's stiffness. Times that you give are left as they are.
+        stiffness: f32 = 1.0, Scale::new("", 1e-6, 1e12).usually(0.05, 20.0);
+        /// The total mass. Springs scale with it, so it tells only where bodies meet and in sand.
+        mass: f32 = 1.0, Scale::new("kg", 1e-6, 1e9).usually(0.01, 100.0);
+        /// The Coulomb coefficient: the body holds on a slope whose tangent is below it.
+        friction: f32 = 0.5, Scale::FRICTION;
+        /// Roughly the share of its speed with which it rebounds. It chooses `shape_decay`, so a low
+        /// one also damps wobble. Automatic leaves the bounce to the material.
+        restitution: Option<f32> = None, Scale::FRACTION;
+        /// Keep the body from passing through itself.
+        self_collision: bool = false, Scale::NONE;
+        /// The undamped period of a strut. Shorter is stiffer.
+        period: Option<Time> = None, SECONDS;
+        /// The time in which a strut's vibration falls to 1/e.
+        decay: Option<Time> = None, SECONDS;
+        /// The undamped period of a hinge, which resists bending.
+        hinge_period: Option<Time> = None, SECONDS;
+        /// The time in which a hinge's vibration falls to 1/e.
+        hinge_decay: Option<Time> = None, SECONDS;
+        /// The undamped period with which a closed body would breathe under its volume force alone.
+        volume_period: Option<Time> = None, SECONDS;
+        /// The time in which that breathing falls to 1/e.
+        volume_decay: Option<Time> = None, SECONDS;
+        /// The undamped period of the pull towards the rest shape.
+        shape_period: Option<Time> = None, SECONDS;
+        /// The time in which the whole body's wobble falls to 1/e. Longer is bouncier.
+        shape_decay: Option<Time> = None, SECONDS;
+        /// Thin parts such as ears are pulled towards the rest shape more gently, with a period of up
+        /// to this. Longer is floppier.
+        limb_period: Option<Time> = None, SECONDS;
+        /// The pressure inside a closed body at its rest volume.
+        pressure: Option<f32> = None, Scale::new("Pa", 0.0, 1e12).usually(0.0, 500.0);
+        /// This body's integration method, in place of the world's.
+        integrator: Option<Integrator> = None, Scale::NONE;
+        /// This body's substeps, in place of the world's.
+        substeps: Option<u32> = None, SUBSTEPS;
+        /// The colour, in place of the model's own.
+        color: Option<Color> = None, Scale::NONE;
+    }
+}

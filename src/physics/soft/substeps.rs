@@ -1,0 +1,174 @@
+//! From settings to coefficients and a number of substeps that is stable with them.
+
+use super::coefficients::Spring;
+use super::{BodySettings, Coefficients, Integrator, Material, Rest, Times, WorldSettings};
+use crate::base::error::{Error, Result};
+use crate::base::param::{Parameters, Value, rounded};
+
+/// More than this per fixed step is refused.
+pub(super) const MAX_SUBSTEPS: u32 = 4096;
+
+/// RK4 is stable for |λ|h up to 2.6 in the left half-plane. Contacts also need a steady force to
+/// speed a particle up, which for an undamped mode holds up to √6 ≈ 2.45.
+const RK4_RADIUS: f32 = 2.4;
+/// The other methods are stable up to 2; this leaves the same margin.
+const SECOND_ORDER_RADIUS: f32 = 1.7;
+/// Hinges and the volume force stiffen as a body deforms. This much is allowed for beforehand;
+/// anything more is met by taking a substep again in pieces.
+const DEFORMED: f32 = 1.5;
+/// A contact moves a particle after the substep, which tightens its springs at no cost and so adds
+/// energy as (ωh)². Every particle has the shape memory's full ω, so that is counted this much more.
+const SHAPE_SURCHARGE: f32 = 3.0;
+/// The strain of a taut strut.
+const TAUT: f32 = 0.1;
+/// The loss of volume at which the pressure's own stiffness is reckoned.
+const SQUEEZE: f32 = 0.05;
+/// [`Tuning::correction_limit`] for a body of 1 m; it scales with √size. A mode at the edge of RK4's
+/// stability reaches it at a speed of 0.2 m/s, and one that is well resolved only in a hard impact.
+const CORRECTION_LIMIT: f32 = 1.0;
+
+/// Everything that follows from a body's settings.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tuning {
+    pub times: Times,
+    pub coefficients: Coefficients,
+    pub integrator: Integrator,
+    pub substeps: u32,
+    /// The fewest substeps known to be stable; more than `substeps` if the user fixed too few.
+    pub stable_substeps: u32,
+    /// A substep whose last stage corrects a velocity by more than this is taken again in pieces, in
+    /// m/s. Infinite when the user has fixed the substeps or chosen another method than RK4.
+    pub correction_limit: f32,
+}
+
+impl Tuning {
+    /// `culprit` is the key to blame first, if the body would need too many substeps.
+    pub fn new(
+        body: &BodySettings,
+        world: &WorldSettings,
+        rest: &Rest,
+        default_material: Material,
+        culprit: Option<&str>,
+    ) -> Result<Self> {
+        let tune = |body: &BodySettings, world: &WorldSettings| {
+            let times = Times::choose(body, rest, default_material);
+            let coefficients = Coefficients::new(&times, body.mass, rest, world);
+            let integrator = body.integrator.unwrap_or(world.integrator);
+            let stable_substeps = stable_substeps(&times, &coefficients, body.mass, rest, integrator, world.step());
+            let fixed = body.substeps.or(world.substeps);
+            let adapts = fixed.is_none() && integrator == Integrator::Rk4;
+            let correction_limit = if adapts { CORRECTION_LIMIT * rest.size.sqrt() } else { f32::INFINITY };
+            Self {
+                times,
+                coefficients,
+                integrator,
+                substeps: fixed.unwrap_or(stable_substeps),
+                stable_substeps,
+                correction_limit,
+            }
+        };
+        let tuning = tune(body, world);
+        if tuning.substeps <= MAX_SUBSTEPS {
+            return Ok(tuning);
+        }
+        Err(refusal(body, world, culprit, |body, world| tune(body, world).substeps))
+    }
+}
+
+/// Every mode obeys λ² + cλ + ω² = 0, where ω² and c are at most the sums over all forces of their
+/// largest eigenvalues. So |λ| ≤ max(ω, c).
+fn stable_substeps(
+    times: &Times,
+    coefficients: &Coefficients,
+    mass: f32,
+    rest: &Rest,
+    integrator: Integrator,
+    step: f32,
+) -> u32 {
+    let spectrum = &rest.spectrum;
+    let terms = [
+        (times.strut, spectrum.strut),
+        (times.hinge, spectrum.hinge * DEFORMED),
+        (times.volume, DEFORMED),
+        (times.shape, 1.0),
+    ]
+    .map(|(times, gain)| Spring::new(times, gain));
+    let pressure = coefficients.pressure(f64::from((1.0 - SQUEEZE) * coefficients.rest_volume), 0.0);
+    let stiffness = terms.iter().map(|term| term.stiffness).sum::<f32>()
+        + SHAPE_SURCHARGE * coefficients.shape.stiffness
+        + pressure / mass * spectrum.pressure;
+    let damping = terms.iter().map(|term| term.damping).sum::<f32>() + coefficients.drag;
+
+    let fastest = stiffness.sqrt().max(damping);
+    let per_second = match integrator {
+        Integrator::Rk4 => fastest / RK4_RADIUS,
+        Integrator::Verlet | Integrator::Leapfrog => (stiffness.sqrt() + damping) / SECOND_ORDER_RADIUS,
+        // Euler feeds a mode at the rate hω², which that mode's own damping must outdo. Where there
+        // is none, growth is held to a factor of e in about two seconds.
+        Integrator::Euler => {
+            let needs = |stiffness: f32, damping: f32| stiffness / (0.8 * damping).max(1.0);
+            // A taut strut is also stiff sideways, where only the shape memory and the air damp it.
+            // That is a guess at the strain, so it never leads to a refusal.
+            let sideways = needs(TAUT * terms[0].stiffness, coefficients.shape.damping + coefficients.drag)
+                .min((MAX_SUBSTEPS - 1) as f32 / step);
+            terms
+                .iter()
+                .map(|term| needs(term.stiffness, term.damping))
+                .fold(sideways.max(fastest / SECOND_ORDER_RADIUS), f32::max)
+        }
+    };
+    if per_second.is_nan() { u32::MAX } else { ((per_second * step).ceil() as u32).max(1) }
+}
+
+/// Names one key that can bring the substeps under the limit, and its nearest value that does.
+fn refusal(
+    body: &BodySettings,
+    world: &WorldSettings,
+    culprit: Option<&str>,
+    substeps: impl Fn(&BodySettings, &WorldSettings) -> u32,
+) -> Error {
+    let with = |key: &str, number: f64| {
+        let (mut body, mut world) = (body.clone(), world.clone());
+        let allowed = crate::base::param::set(&mut [&mut body, &mut world], key, &Value::Number(number)).is_ok();
+        if allowed { substeps(&body, &world) } else { u32::MAX }
+    };
+    let defaults = (BodySettings::default(), WorldSettings::default());
+    let groups: [(&dyn Parameters, &dyn Parameters); 2] = [(body, &defaults.0), (world, &defaults.1)];
+    let mut suspects = Vec::new();
+    for (group, default) in groups {
+        for parameter in group.declared() {
+            if let Some(Value::Number(given)) = group.get(parameter.key) {
+                let key = parameter.key;
+                let untouched = default.get(key) == Some(Value::Number(given));
+                let [low, high] = parameter.scale.allowed;
+                let easiest = std::cmp::min_by_key(low, high, |&end| with(key, end));
+                suspects.push(((culprit != Some(key), untouched), key, given, easiest));
+            }
+        }
+    }
+    // The mass matters only against a pressure, which is the better key to name.
+    suspects.retain(|&(_, key, ..)| key != "substeps" && (key != "mass" || culprit == Some(key)));
+    suspects.sort_by_key(|suspect| suspect.0);
+
+    let needed = match substeps(body, world) {
+        u32::MAX => "billions of".into(),
+        count => count.to_string(),
+    };
+    let cause = |what: String| format!("{what} {needed} substeps a step, and the limit is {MAX_SUBSTEPS}");
+    let Some(&(_, key, given, easiest)) = suspects.iter().find(|&&(_, key, _, end)| with(key, end) <= MAX_SUBSTEPS)
+    else {
+        return Error::new(cause("these settings need".into()), "lengthen the periods and decay times, or remove them");
+    };
+    let (mut failing, mut working) = (given, easiest);
+    for _ in 0..100 {
+        let middle = 0.5 * (failing + working);
+        *(if with(key, middle) <= MAX_SUBSTEPS { &mut working } else { &mut failing }) = middle;
+    }
+    // Step away from the limit by as much as rounding to three digits can step back.
+    let nearest = rounded(working * if easiest > given { 1.006 } else { 0.994 });
+    Error::new(
+        cause(format!("`{key}` = {} needs", Value::Number(given))),
+        format!("the nearest workable value of `{key}` is {nearest}"),
+    )
+    .about(key)
+}

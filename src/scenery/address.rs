@@ -1,0 +1,59 @@
+//! Which piece of scenery, and which of its tables, is meant.
+
+use serde::{Deserialize, Serialize};
+
+/// A kind of scenery.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Kind {
+    Bridge,
+    Wall,
+    Keep,
+    Gate,
+    City,
+}
+
+impl Kind {
+    pub const ALL: [Self; 5] = [Self::Bridge, Self::Wall, Self::Keep, Self::Gate, Self::City];
+
+    pub fn name(self) -> &'static str {
+        ["bridge", "wall", "keep", "gate", "city"][self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The own table of the one with this name.
+    pub fn site(self, name: &str) -> Site {
+        Site { kind: self, name: name.into(), group: String::new() }
+    }
+}
+
+/// One of the tables of a piece of scenery.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Site {
+    pub kind: Kind,
+    pub name: String,
+    /// Such as `towers.roof` or `sections.0`; empty for its own table.
+    pub group: String,
+}
+
+impl Site {
+    pub fn whole(&self) -> Self {
+        self.kind.site(&self.name)
+    }
+
+    /// A table inside this one.
+    pub fn within(&self, group: &str) -> Self {
+        let group = format!("{}.{group}", self.group).trim_matches('.').into();
+        Self { group, ..self.whole() }
+    }
+
+    pub fn section(&self) -> Option<usize> {
+        self.group.strip_prefix("sections.")?.parse().ok()
+    }
+
+    pub fn is_part_of(&self, whole: &Self) -> bool {
+        (self.kind, &self.name) == (whole.kind, &whole.name)
+    }
+}
