@@ -10,6 +10,7 @@ mod exports;
 mod gpu;
 mod handling;
 mod heaps;
+mod layers;
 #[cfg(target_os = "linux")]
 mod limits;
 mod manual;
