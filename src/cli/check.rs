@@ -5,7 +5,6 @@ use std::path::Path;
 use super::{Options, output};
 use crate::base::error::Result;
 use crate::base::param::{Field, Time, rounded};
-use crate::physics::contact::Shape;
 use crate::physics::sand::Emitter;
 use crate::scenery::Kind;
 use crate::world::Structure;
@@ -45,12 +44,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     }
 
     for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
-        let shape = match &*collider.shape {
-            Shape::Plane => "plane".into(),
-            Shape::Sphere { radius } => format!("sphere of {} m", 2.0 * radius),
-            Shape::Box { half } => format!("box of {} m", (2.0 * half).value()),
-            Shape::Mesh { mesh, .. } => format!("mesh of {} triangles", mesh.triangles.len()),
-        };
+        let shape = &collider.shape;
         let motion = if collider.is_moving() { ", moving" } else { "" };
         lines.push(format!("collider {}: {shape} at {:.3}{motion}", label.name, collider.transform(0.0).translation));
     }

@@ -61,7 +61,7 @@ pub(crate) struct Collider {
 impl Collider {
     /// `shape` is centred on its own origin, which is put at `home` unless the settings say otherwise.
     pub fn new(shape: Shape, home: Vec3, settings: ColliderSettings) -> Self {
-        let features = Arc::new(Features::of(&shape));
+        let features = Arc::new(shape.features());
         let (drift, turn) = (DVec3::ZERO, DQuat::IDENTITY);
         let travelled = Travel { drift, turn, phase: 0.0, pose: (drift, turn) };
         let mut collider = Self { shape: Arc::new(shape), features, settings, home, travelled };
@@ -142,12 +142,7 @@ impl Collider {
         let turned = glam::DMat3::from_quat(end_rotation * rotation.inverse()) - glam::DMat3::IDENTITY;
         let to_body = Mat3A::from_quat(rotation.as_quat());
         let to_collider = to_body.transpose();
-        let magnitude = match &*self.shape {
-            // A level plane's height takes no rounding from how far along it a body has gone.
-            Shape::Plane => (to_body.y_axis * pivot).abs().element_sum(),
-            Shape::Mesh { tree, .. } => tree.bounds().size(),
-            _ => pivot.length(),
-        };
+        let magnitude = self.shape.rounding_scale(pivot, to_body.y_axis);
         ColliderFrame {
             to_body,
             to_collider,

@@ -4,8 +4,7 @@ use std::f32::consts::TAU;
 
 use glam::{Vec3, Vec3A};
 
-use super::Shape;
-use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive};
+use crate::geometry::mesh::{Bounds, Bvh, Mesh};
 use crate::physics::soft::{NONE, Topology};
 
 /// Two faces within 1° of one plane make no ridge.
@@ -47,20 +46,7 @@ pub(super) struct Features {
 }
 
 impl Features {
-    pub fn of(shape: &Shape) -> Self {
-        match shape {
-            Shape::Plane => Self::default(),
-            Shape::Sphere { radius } => Self::new(Vec::new(), vec![Vec3A::ZERO], *radius),
-            Shape::Box { half } => {
-                let mut mesh = Primitive::Cube.model(8).mesh;
-                mesh.positions.iter_mut().for_each(|corner| *corner = corner.signum() * *half);
-                Self::of_mesh(&mesh)
-            }
-            Shape::Mesh { mesh, .. } => Self::of_mesh(mesh),
-        }
-    }
-
-    fn of_mesh(mesh: &Mesh) -> Self {
+    pub fn of_mesh(mesh: &Mesh) -> Self {
         let topology = Topology::new(mesh.positions.len(), &mesh.triangles);
         let position = |vertex: u32| Vec3A::from(mesh.positions[vertex as usize]);
         let ridges = topology.links.iter().map(|link| Ridge::new(link.ends, link.wings, position)).filter(|ridge| {
@@ -80,7 +66,7 @@ impl Features {
         Self::new(ridges.collect(), tips.collect(), 0.0)
     }
 
-    fn new(ridges: Vec<Ridge>, tips: Vec<Vec3A>, tip_radius: f32) -> Self {
+    pub fn new(ridges: Vec<Ridge>, tips: Vec<Vec3A>, tip_radius: f32) -> Self {
         Self {
             ridge_tree: Bvh::new(ridges.len(), |ridge| Bounds::of(ridges[ridge as usize].ends)),
             tip_tree: Bvh::new(tips.len(), |tip| Bounds::of([tips[tip as usize]]).grown(tip_radius)),

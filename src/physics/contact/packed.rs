@@ -5,20 +5,11 @@ use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 pub(crate) use super::body_contact::{PackedBodyContact as BodyContact, Partner};
 pub(crate) use super::response::{ContactMaterial, Tolerances};
-use super::{Collider, Hull, Shape};
+pub(crate) use super::shape::ShapeKind;
+use super::{Collider, Hull};
 use crate::geometry::mesh::{Bounds, Bvh};
 use crate::geometry::terrain::{NONE, Terrain};
 use crate::physics::soft::Body;
-
-/// As in response.wgsl.
-#[derive(Clone, Copy)]
-enum Kind {
-    Plane,
-    Sphere,
-    Box,
-    Mesh,
-    Body,
-}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -69,15 +60,10 @@ impl ColliderFrame {
     /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`.
     pub fn of_shape(collider: &Collider, words: &mut Vec<u32>) -> Self {
         let (features, tree) = (&collider.features, words.len() as u32);
-        let (kind, half) = match &*collider.shape {
-            Shape::Plane => (Kind::Plane, Vec3::ZERO),
-            Shape::Sphere { radius } => (Kind::Sphere, Vec3::splat(*radius)),
-            Shape::Box { half } => (Kind::Box, *half),
-            Shape::Mesh { mesh, tree } => {
-                pack_tree(tree, |face| (mesh.corners(mesh.triangles[face]).map(Vec3A::from), Vec3A::ZERO), words);
-                (Kind::Mesh, Vec3::ZERO)
-            }
-        };
+        let (kind, half, triangles) = collider.shape.packed();
+        if let Some((mesh, tree)) = triangles {
+            pack_tree(tree, |face| (mesh.corners(mesh.triangles[face]).map(Vec3A::from), Vec3A::ZERO), words);
+        }
         let ridges = words.len() as u32;
         add_points(words, features.ridges.iter().flat_map(|ridge| [ridge.ends, ridge.wings]).flatten());
         let tips = words.len() as u32;
@@ -109,7 +95,7 @@ impl ColliderFrame {
         };
         pack_tree(hull.tree(), triangle, words);
         let half = Vec3::splat(body.rest.volume.is_some().into());
-        Self { pivot: body.origin - origin, kind: Kind::Body as u32, half, tree, ..Self::zeroed() }
+        Self { pivot: body.origin - origin, kind: ShapeKind::Body as u32, half, tree, ..Self::zeroed() }
     }
 
     /// `other` may be `body` itself.
@@ -117,7 +103,7 @@ impl ColliderFrame {
         Self {
             to_body: columns(Mat3A::IDENTITY),
             pivot: other.origin - body.origin,
-            kind: Kind::Body as u32,
+            kind: ShapeKind::Body as u32,
             tolerances: if std::ptr::eq(body, other) {
                 Tolerances::within(body)
             } else {
@@ -154,7 +140,7 @@ fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words:
     close(words, &mut open, 0);
 }
 
-/// The words that [`View::of_surface`] adds for a body.
+/// The words that [`ColliderFrame::of_surface`] adds for a body.
 pub(crate) fn surface_words(body: &Body) -> usize {
     body.rest.tree.depth_first().map(|(_, _, faces)| 8 + 12 * faces.len()).sum()
 }

@@ -1,9 +1,20 @@
-//! The shapes of colliders, and a moving point against each, in the collider's own frame.
+//! The shapes of colliders and every query on them, in the collider's own frame.
+//!
+//! Each match here names every shape, so the compiler lists what a new one lacks.
 
-use glam::{Vec3, Vec3A};
+use std::fmt;
 
+use fearless_simd::prelude::*;
+use glam::{Affine3A, Vec3, Vec3A};
+
+use super::features::Features;
 use super::response::Tolerances;
-use crate::geometry::mesh::{Bounds, Bvh, Mesh, blend, nearest_on_triangle};
+use crate::base::param::Field;
+use crate::base::wide::{LANES, Lanes, Wide, Wide3};
+use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, Rigid, blend, nearest_on_triangle, rigid, segment_hit};
+
+/// Of the mesh by which a sphere is drawn and exported. It collides as a true sphere.
+const SPHERE_VERTICES: usize = 2562;
 
 #[derive(Debug)]
 pub(crate) enum Shape {
@@ -20,6 +31,17 @@ pub(crate) enum Shape {
         mesh: Mesh,
         tree: Bvh,
     },
+}
+
+/// A shape's number in the compute shaders.
+#[derive(Clone, Copy)]
+pub(crate) enum ShapeKind {
+    Plane,
+    Sphere,
+    Box,
+    Mesh,
+    /// The surface of a soft body.
+    Body,
 }
 
 /// A particle's straight path over one substep.
@@ -46,7 +68,7 @@ impl Shape {
         Self::Mesh { mesh, tree }
     }
 
-    /// `None` for an endless shape.
+    /// `None` for the plane, which is endless.
     pub fn bounds(&self) -> Option<Bounds> {
         match self {
             Self::Plane => None,
@@ -73,6 +95,127 @@ impl Shape {
                 };
                 tree.nearest(point, limit, squared).map_or(limit, |(_, squared)| squared.sqrt())
             }
+        }
+    }
+
+    /// [`Self::distance`] for sixteen neighbouring points, except that it may be zero inside a solid.
+    #[inline(always)]
+    pub(super) fn wide_distances<S: Simd>(&self, points: Wide3<S>, limits: Wide<S>) -> Wide<S> {
+        let simd = limits.simd;
+        match self {
+            Self::Plane => points.y,
+            Self::Sphere { radius } => points.dot(points).sqrt() - *radius,
+            Self::Box { half } => {
+                let folded = Wide3 { x: points.x.abs(), y: points.y.abs(), z: points.z.abs() };
+                let beyond = (folded - Wide3::splat(simd, *half)).max(Wide3::splat(simd, Vec3::ZERO));
+                beyond.dot(beyond).sqrt()
+            }
+            Self::Mesh { .. } => {
+                let (mut lanes, mut found) = ([Lanes::default(); 3], limits.to_array());
+                points.store(&mut lanes);
+                self.lower_to_distances(&lanes, &Bounds::of(points.corners()), &mut found);
+                Wide::load_array(simd, found)
+            }
+        }
+    }
+
+    /// Lowers each of the `limits` to its point's distance. One query from the centre of `around` rules most out.
+    fn lower_to_distances(&self, [x, y, z]: &[Lanes; 3], around: &Bounds, limits: &mut [f32; LANES]) {
+        let (center, spread) = (Vec3A::from(around.center()), 0.5 * around.extent().length());
+        let from_center = self.distance(center, limits.iter().copied().fold(0.0, f32::max) + 1.01 * spread);
+        for (lane, limit) in limits.iter_mut().enumerate() {
+            let point = Vec3A::new(x.0[lane], y.0[lane], z.0[lane]);
+            if from_center - point.distance(center) < *limit {
+                *limit = self.distance(point, *limit);
+            }
+        }
+    }
+
+    /// The distance to a ray's first hit within `max`, and the unit normal there, which faces the ray.
+    /// `direction` is a unit vector and `max` may be infinite. A ray that starts inside a solid does not hit it.
+    pub fn ray_cast(&self, origin: Vec3A, direction: Vec3A, max: f32) -> Option<(f32, Vec3A)> {
+        let hit = match self {
+            Self::Plane => (origin.y >= 0.0 && direction.y < 0.0).then(|| (origin.y / -direction.y, Vec3A::Y)),
+            Self::Sphere { radius } => {
+                // Measured from the ray's closest point to the centre, so that a distant origin does not cancel.
+                let along = -origin.dot(direction);
+                let closest = origin + along * direction;
+                let half_chord = (radius * radius - closest.length_squared()).sqrt();
+                let normal = (closest - half_chord * direction).normalize_or(-direction);
+                (along >= half_chord).then_some((along - half_chord, normal))
+            }
+            Self::Box { half } => {
+                let (entry, axis, exit) = clip_ray(&Bounds::of([*half, -*half]), origin, direction);
+                (0.0..=exit).contains(&entry).then(|| (entry, Vec3A::AXES[axis] * -direction[axis].signum()))
+            }
+            Self::Mesh { mesh, tree } => {
+                // Only the part of the ray near the mesh is tested, which keeps the segment short and precise.
+                let margin = 1e-3 * tree.bounds().size();
+                let (entry, _, exit) = clip_ray(&tree.bounds().grown(margin), origin, direction);
+                let (start, end) = (entry.max(0.0), exit.min(max));
+                let segment = [start, end].map(|distance| origin + distance * direction);
+                let mut first: Option<(f32, Vec3A)> = None;
+                let visit = |face| {
+                    let corners @ [a, b, c] = corners(mesh, face);
+                    let Some((share, leaves)) = segment_hit(segment, corners) else { return };
+                    let distance = start + share * (end - start);
+                    if first.is_none_or(|(nearest, _)| distance < nearest) {
+                        let normal = (b - a).cross(c - a) * if leaves { -1.0 } else { 1.0 };
+                        first = Some((distance, normal.normalize_or(-direction)));
+                    }
+                };
+                tree.visit(|bounds| start <= end && bounds.grown(margin).meets_segment(segment), visit);
+                first
+            }
+        };
+        hit.filter(|&(distance, _)| distance.is_finite() && distance <= max)
+    }
+
+    /// The mesh by which a built-in shape is drawn. The plane has none, and a mesh is drawn from its model.
+    pub fn look(&self) -> Option<Rigid> {
+        let (mut model, sides) = match self {
+            Self::Plane | Self::Mesh { .. } => return None,
+            Self::Sphere { radius } => (Primitive::Sphere.model(SPHERE_VERTICES), Vec3::splat(2.0 * radius)),
+            Self::Box { half } => (Primitive::Cube.model(8), 2.0 * half),
+        };
+        model.transform(Affine3A::from_scale(sides));
+        rigid(&model).ok()
+    }
+
+    /// Its sharp edges and corners.
+    pub(super) fn features(&self) -> Features {
+        match self {
+            Self::Plane => Features::default(),
+            Self::Sphere { radius } => Features::new(Vec::new(), vec![Vec3A::ZERO], *radius),
+            Self::Box { half } => {
+                let mut mesh = Primitive::Cube.model(8).mesh;
+                for corner in &mut mesh.positions {
+                    *corner = corner.signum() * *half;
+                }
+                Features::of_mesh(&mesh)
+            }
+            Self::Mesh { mesh, .. } => Features::of_mesh(mesh),
+        }
+    }
+
+    /// The size of the coordinates whose rounding affects its distance from a body, in m. `pivot` is its
+    /// origin and `up` its y axis, both as seen from the body.
+    pub(super) fn rounding_scale(&self, pivot: Vec3A, up: Vec3A) -> f32 {
+        match self {
+            // A level plane's height takes no rounding from how far along it a body has gone.
+            Self::Plane => (up * pivot).abs().element_sum(),
+            Self::Sphere { .. } | Self::Box { .. } => pivot.length(),
+            Self::Mesh { tree, .. } => tree.bounds().size(),
+        }
+    }
+
+    /// What the compute shaders read: its kind, three dimensions in m, and its triangles if it has any.
+    pub(super) fn packed(&self) -> (ShapeKind, Vec3, Option<(&Mesh, &Bvh)>) {
+        match self {
+            Self::Plane => (ShapeKind::Plane, Vec3::ZERO, None),
+            Self::Sphere { radius } => (ShapeKind::Sphere, Vec3::splat(*radius), None),
+            Self::Box { half } => (ShapeKind::Box, *half, None),
+            Self::Mesh { mesh, tree } => (ShapeKind::Mesh, Vec3::ZERO, Some((mesh, tree))),
         }
     }
 
@@ -135,6 +278,33 @@ impl Shape {
     }
 }
 
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Plane => write!(f, "plane"),
+            Self::Sphere { radius } => write!(f, "sphere of {} m", 2.0 * radius),
+            Self::Box { half } => write!(f, "box of {} m", (2.0 * half).value()),
+            Self::Mesh { mesh, .. } => write!(f, "mesh of {} triangles", mesh.triangles.len()),
+        }
+    }
+}
+
+/// The slab test: the distance at which a line enters a box, the axis of that face, and the distance at which
+/// it leaves. It misses if it leaves first.
+fn clip_ray(bounds: &Bounds, origin: Vec3A, direction: Vec3A) -> (f32, usize, f32) {
+    let (mut entry, mut face, mut exit) = (f32::NEG_INFINITY, 0, f32::INFINITY);
+    for axis in 0..3 {
+        let [low, high] = [bounds.min, bounds.max].map(|side| (side[axis] - origin[axis]) / direction[axis]);
+        let (near, far) = if direction[axis].is_sign_negative() { (high, low) } else { (low, high) };
+        // A line in the plane of a face gives NaN, which both of these ignore.
+        if near > entry {
+            (entry, face) = (near, axis);
+        }
+        exit = exit.min(far);
+    }
+    (entry, face, exit)
+}
+
 #[inline]
 fn corners(mesh: &Mesh, face: u32) -> [Vec3A; 3] {
     mesh.corners(mesh.triangles[face as usize]).map(Vec3A::from)
@@ -150,4 +320,76 @@ fn entry_into_sphere(path: &Path, radius: f32) -> Option<f32> {
     // The smaller root of |from + t·motion|² = radius², in the form that does not cancel.
     let time = outside / (towards + (towards * towards - outside * path.motion.length_squared()).sqrt());
     (0.0..=1.0).contains(&time).then_some(time)
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    fn shapes() -> [Shape; 4] {
+        let torus = Shape::mesh(Primitive::Torus.model(100).mesh);
+        [Shape::Plane, Shape::Sphere { radius: 0.4 }, Shape::Box { half: Vec3::new(0.1, 0.5, 0.3) }, torus]
+    }
+
+    #[test]
+    fn wide_distances_match_scalar_ones_up_to_their_limits() {
+        let mut rng = fastrand::Rng::with_seed(9);
+        let mut random = || Vec3A::new(rng.f32(), rng.f32(), rng.f32()) - 0.5;
+        for shape in shapes() {
+            for _ in 0..200 {
+                let (center, limit) = (2.0 * random(), random().length());
+                let points: [Vec3A; LANES] = std::array::from_fn(|_| center + 0.3 * random());
+                let lanes = [0, 1, 2].map(|axis| Lanes(points.map(|point| point[axis])));
+                let found = dispatch!(Level::new(), simd => {
+                    shape.wide_distances(Wide3::load(simd, &lanes), Wide::splat(simd, limit)).to_array()
+                });
+                for (point, found) in points.into_iter().zip(found) {
+                    assert!((found.clamp(0.0, limit) - shape.distance(point, limit).clamp(0.0, limit)).abs() < 1e-6);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_ray_hits_where_the_distance_first_falls_to_zero() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        let mut random = || Vec3A::new(rng.f32(), rng.f32(), rng.f32()) - 0.5;
+        for shape in shapes() {
+            let mut hits = 0;
+            for case in 0..400 {
+                let origin = 1.6 * random();
+                let along_axis = Vec3A::AXES[case % 3] * -origin[case % 3].signum();
+                let direction = if case % 4 == 0 { along_axis } else { (random() - origin).normalize() };
+                let clearance = |distance: f32| shape.distance(origin + distance * direction, 9.0);
+                let hit = shape.ray_cast(origin, direction, 3.0);
+                if clearance(0.0) < 0.0 {
+                    assert_eq!(hit, None, "{shape}");
+                    continue;
+                }
+                // Sphere tracing cannot pass a surface, so it must get as far as the hit.
+                let end = hit.map_or(3.0, |hit| hit.0);
+                let traced = (0..2000).fold(0.0f32, |at, _| if at < end { at + clearance(at) } else { at });
+                assert!(traced > end - 1e-3, "{shape}, ray {case}: a surface at {traced}, before {end}");
+                let Some((distance, normal)) = hit else { continue };
+                hits += 1;
+                assert!(clearance(distance).abs() < 1e-5 && normal.is_normalized() && normal.dot(direction) <= 0.0);
+                let above = shape.distance(origin + distance * direction + 1e-3 * normal, 9.0);
+                assert!((above - 1e-3).abs() < 1e-4, "{shape}, ray {case}: {above}");
+                assert_eq!(shape.ray_cast(origin, direction, 0.99 * distance), None);
+                assert!((shape.ray_cast(origin, direction, f32::INFINITY).unwrap().0 - distance).abs() < 1e-5);
+            }
+            assert!(hits > 50, "{shape}: {hits}");
+        }
+    }
+
+    #[test]
+    fn a_shape_is_drawn_on_its_surface() {
+        for shape in shapes() {
+            for &vertex in shape.look().iter().flat_map(|look| &look.positions) {
+                assert!(shape.distance(vertex.into(), 1.0).abs() < 1e-6, "{shape}");
+            }
+        }
+    }
 }
