@@ -1,16 +1,14 @@
 //! What has changed since a given moment, for any number of readers.
 
-use serde::{Deserialize, Serialize};
-
 const BLOCK: usize = 128;
 
 /// Notes when each of many items last changed. A reader keeps the [`Ledger::now`] of its last look.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Ledger {
-    now: u64,
-    items: Vec<u64>,
+    pub now: u64,
+    pub items: Vec<u64>,
     /// The latest in each block of items, so that a look skips what is quiet.
-    blocks: Vec<u64>,
+    pub blocks: Vec<u64>,
 }
 
 impl Ledger {

@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::error::{Error, Result};
 use crate::base::param::unknown;
 use crate::scenery::{Kind, Site};
 
 /// A table of a scene.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Table {
     World,
     Camera,
@@ -30,7 +28,7 @@ impl Site {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Key {
     pub table: Table,
     pub name: String,

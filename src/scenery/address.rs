@@ -1,9 +1,7 @@
 //! Which piece of scenery, and which of its tables, is meant.
 
-use serde::{Deserialize, Serialize};
-
 /// A kind of scenery.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     Bridge,
     Wall,
@@ -30,7 +28,7 @@ impl Kind {
 }
 
 /// One of the tables of a piece of scenery.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Site {
     pub kind: Kind,
     pub name: String,

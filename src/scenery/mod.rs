@@ -29,8 +29,6 @@ pub(crate) use self::city::{CitySettings, Town};
 pub(crate) use self::design::{Design, TOWN_FILES, part_named};
 pub(crate) use self::model::{Assembly, Batch, Model, Placement, RUN, Sheet, Shown};
 pub(crate) use self::piece::{Piece, Supplies};
-#[cfg(test)]
-pub(crate) use self::stuff::Part;
-pub(crate) use self::stuff::{Stuff, Substance};
+pub(crate) use self::stuff::{Look, Part, Stuff, Substance};
 pub(crate) use self::surface::{Surface, Vertex};
 pub(crate) use self::workshop::{Ground, MOST_INSTANCES, Workshop};

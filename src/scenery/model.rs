@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec3A, Vec4};
-use serde::{Deserialize, Serialize};
 
 use super::stuff::{Look, Part, Stuff};
 use super::surface::Surface;
@@ -16,7 +15,7 @@ use crate::geometry::mesh::{Bounds, Mesh, Texture};
 pub const RUN: usize = 2048;
 
 /// Where one instance is: scaled, then turned, then moved.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Placement {
     pub position: Vec3,
@@ -63,7 +62,7 @@ impl Placement {
     }
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub struct Batch {
     pub stuff: Stuff,
     pub surface: Arc<Surface>,
@@ -105,7 +104,7 @@ impl Batch {
 }
 
 /// A part of a model that is made in one go, and kept for as long as nothing that it depends on changes.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 pub struct Assembly {
     pub batches: Vec<Batch>,
     /// It may have no triangles.
@@ -117,12 +116,11 @@ pub struct Assembly {
     pub travel: f32,
     /// If it is to be simulated, the sheet that carries it. It is then drawn as a body, and not as scenery.
     pub sheet: Option<Sheet>,
-    #[serde(skip)]
-    pub(super) recipe: Option<Recipe>,
+    pub(crate) recipe: Option<Recipe>,
 }
 
 /// An open surface that hangs from some of its vertices.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Sheet {
     pub mesh: Mesh,
     pub pins: Vec<u32>,
@@ -145,13 +143,12 @@ impl Assembly {
 }
 
 /// A bridge, a wall, a keep, a gate or a town.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Model {
     pub assemblies: Vec<Arc<Assembly>>,
     pub looks: BTreeMap<Part, Look>,
     pub warnings: Vec<String>,
     /// Of things that belong to no one assembly.
-    #[serde(default)]
     pub counts: BTreeMap<String, u64>,
 }
 

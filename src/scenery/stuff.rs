@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use glam::Vec2;
-use serde::{Deserialize, Serialize};
 
 use crate::base::param::{Color, Field, Scale, choices, parameters};
 use crate::geometry::mesh::Texture;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Part {
     Deck,
     Road,
@@ -121,7 +120,7 @@ impl Part {
 }
 
 /// `substance.wgsl` numbers them in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Substance {
     Plain,
     Stone,
@@ -178,7 +177,7 @@ impl Substance {
 }
 
 /// What a generator makes a part of.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stuff {
     pub part: Part,
     pub substance: Substance,
@@ -188,7 +187,6 @@ pub struct Stuff {
     /// Bricks and shingles lie on a core that has their pattern, so from afar they can be left out.
     pub is_cladding: bool,
     /// It is left out from where this length, in m, is only a few pixels. At 0 it is always drawn.
-    #[serde(default)]
     pub detail: f32,
 }
 
@@ -225,7 +223,7 @@ parameters! {
 }
 
 /// What the user has chosen for a part.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Look {
     pub settings: LookSettings,
     pub texture: Option<Arc<Texture>>,

@@ -5,14 +5,13 @@ use std::sync::{Arc, LazyLock};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
 use crate::geometry::mesh::{Bounds, triangulate};
 
 /// A triangle that is thinner than this, in m, is left out.
 const SLIVER: f32 = 1e-4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Vertex {
     pub position: Vec3,
@@ -21,7 +20,7 @@ pub struct Vertex {
     pub uv: Vec2,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Surface {
     pub vertices: Vec<Vertex>,
     /// Anticlockwise from outside.

@@ -4,11 +4,11 @@ mod backend;
 mod command;
 mod ground;
 mod handling;
-mod moment;
+pub(crate) mod moment;
 mod recast;
-mod safety;
+pub(crate) mod safety;
 mod scenery;
-mod sleep;
+pub(crate) mod sleep;
 mod step;
 mod view;
 

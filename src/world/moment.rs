@@ -3,8 +3,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::safety::Checkpoint;
 use super::sleep::SleepTimer;
 use super::{BodyLabel, ColliderLabel, Script, Structure, World};
@@ -21,24 +19,22 @@ pub(crate) struct WorldState {
     pub state: State,
 }
 
-#[derive(Serialize, Deserialize)]
 pub(crate) struct State {
-    settings: WorldSettings,
-    steps: u64,
-    epoch: (u64, f64),
-    bodies: Vec<BodyState>,
-    sand: Option<Sand>,
-    script: Script,
-    warnings: Vec<String>,
+    pub settings: WorldSettings,
+    pub steps: u64,
+    pub epoch: (u64, f64),
+    pub bodies: Vec<BodyState>,
+    pub sand: Option<Sand>,
+    pub script: Script,
+    pub warnings: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct BodyState {
-    body: StoredBody,
-    hull: StoredHull,
-    contacts: StoredContacts,
-    checkpoint: Checkpoint,
-    drowsiness: SleepTimer,
+pub(crate) struct BodyState {
+    pub body: StoredBody,
+    pub hull: StoredHull,
+    pub contacts: StoredContacts,
+    pub checkpoint: Checkpoint,
+    pub drowsiness: SleepTimer,
 }
 
 impl WorldState {

@@ -2,7 +2,6 @@
 //! blows up all the same.
 
 use glam::{DQuat, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::{BodyLabel, World};
 use crate::base::param::rounded;
@@ -20,10 +19,10 @@ const RUNAWAY_IF_UNSTABLE: f32 = 5.0;
 pub(super) const NOTABLE_OVERLAP: f32 = 0.02;
 
 /// A body's last good state.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Checkpoint {
-    origin: Vec3,
-    orientation: DQuat,
+#[derive(Clone)]
+pub(crate) struct Checkpoint {
+    pub origin: Vec3,
+    pub orientation: DQuat,
     pub positions: Vec<Vec3>,
 }
 

@@ -3,7 +3,6 @@
 //! Speeds here are for a body of 1 m, and scale with √size.
 
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
 use super::World;
 use crate::physics::contact::{Collider, Hull};
@@ -28,13 +27,13 @@ const SETTLING: f32 = 4.0;
 /// And a steady braking, which unlike drag stops a faceted ball from rocking along; in m/s².
 const BRAKING: f32 = 0.03;
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct SleepTimer {
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SleepTimer {
     /// Seconds for which the body has been quiet.
-    quiet: f32,
+    pub quiet: f32,
     /// Seconds for which it has lingered near `spot`.
-    lingered: f32,
-    spot: Vec3,
+    pub lingered: f32,
+    pub spot: Vec3,
 }
 
 impl World {

@@ -1,7 +1,6 @@
 //! The types that a parameter can have.
 
 use glam::{DVec2, UVec3, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Form, Scale, Value};
 
@@ -233,7 +232,7 @@ impl Field for Extent {
 }
 
 /// sRGB, from 0 to 1.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Color(pub Vec3);
 
 impl Color {

@@ -2,7 +2,6 @@
 //! that declaration.
 
 mod field;
-pub(crate) mod stored;
 mod value;
 
 pub(crate) use field::{Color, Extent, Field, Plan, Time, choices, list};
@@ -183,19 +182,6 @@ macro_rules! parameters {
         impl Default for $name {
             fn default() -> Self {
                 Self { $($key: $default,)+ }
-            }
-        }
-
-        impl serde::Serialize for $name {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-                $crate::base::param::stored::write(self, serializer)
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $name {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-                let mut read = Self::default();
-                $crate::base::param::stored::read(&mut read, deserializer).map(|()| read)
             }
         }
 

@@ -1,10 +1,9 @@
 //! Axis-aligned boxes.
 
 use glam::{Affine3A, BVec3, Vec3, Vec3A, Vec3Swizzles};
-use serde::{Deserialize, Serialize};
 
 /// An axis-aligned box; empty while `min > max`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: Vec3A,
     pub max: Vec3A,

@@ -2,7 +2,6 @@
 
 use glam::{DVec3, Vec2, Vec3};
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::repair::Repaired;
 use super::topology::{self, next, previous};
@@ -12,7 +11,7 @@ use super::{Mesh, Model};
 const CREASE: f64 = 0.643;
 
 /// The parts of a drawn mesh that never move. Vertices are split at creases and seams.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Drawn {
     pub triangles: Vec<[u32; 3]>,
     /// The model's vertex for each drawn one.

@@ -15,7 +15,7 @@ pub(crate) mod polygon;
 mod primitive;
 pub(crate) mod repair;
 mod rigid;
-mod skin;
+pub(crate) mod skin;
 mod surface;
 pub(crate) mod texture;
 mod topology;

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use glam::{Affine3A, Mat3A, Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Mesh, Texture};
 
 /// The user's mesh, in the file's vertex order, with what is needed to draw it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Model {
     pub mesh: Mesh,
     /// One for each corner of each triangle, or empty.

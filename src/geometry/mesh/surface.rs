@@ -1,12 +1,11 @@
 //! A bare triangle surface.
 
 use glam::{DVec3, Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use super::{Bounds, topology};
 
 /// Vertices and the triangles between them, counter-clockwise seen from outside.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mesh {
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,

@@ -4,7 +4,6 @@ use std::io::Cursor;
 
 use glam::UVec2;
 use image::{ImageFormat, ImageReader, RgbaImage};
-use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
 
@@ -13,9 +12,8 @@ pub const MOST_TEXTURES: usize = 255;
 const MOST_PIXELS: u64 = 16_384 * 16_384;
 
 /// A PNG or JPEG file. It stays packed until it is drawn, which most runs never do.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq)]
 pub struct Texture {
-    #[serde(with = "serde_bytes")]
     pub file: Vec<u8>,
 }
 

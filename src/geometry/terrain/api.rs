@@ -12,7 +12,7 @@ const MAX_HEIGHT: f64 = 1e6;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VertexId {
     pub(crate) index: u32,
-    pub(super) generation: u16,
+    pub(crate) generation: u16,
 }
 
 impl Terrain {

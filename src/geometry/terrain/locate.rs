@@ -1,7 +1,6 @@
 //! Finding the face under a point, by walking from a face near it.
 
 use glam::{DVec2, DVec3, UVec2};
-use serde::{Deserialize, Serialize};
 
 use super::{Edge, Mark, NONE, Point, Terrain};
 
@@ -14,13 +13,13 @@ pub(crate) struct Spot {
 }
 
 /// A coarse grid of faces to start from. They may have been removed or reused, which only costs time.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Hints {
-    low: DVec2,
+#[derive(Clone, Debug)]
+pub(crate) struct Hints {
+    pub low: DVec2,
     /// Cells in a metre.
-    density: f64,
-    cells: UVec2,
-    faces: Vec<u32>,
+    pub density: f64,
+    pub cells: UVec2,
+    pub faces: Vec<u32>,
 }
 
 impl Hints {

@@ -11,15 +11,14 @@ mod check;
 mod force;
 mod insert;
 mod legalize;
-mod locate;
-mod net;
+pub(crate) mod locate;
+pub(crate) mod net;
 mod refine;
 mod remove;
-pub(crate) mod stored;
+mod stored;
 mod tidy;
 
 use glam::{DVec2, DVec3};
-use serde::{Deserialize, Serialize};
 
 pub use self::api::VertexId;
 use self::locate::Hints;
@@ -35,15 +34,15 @@ const EXACT: f64 = 1e-8;
 /// The same for volumes, as a share of its cube.
 const ROUNDING: f64 = 1e-13;
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Point {
     pub at: DVec2,
     pub height: f64,
     /// How far bodies have pressed it below the loose surface, in m. Pressed sand bears more.
     pub sunk: f32,
     /// Counts the vertices that have had this index.
-    generation: u16,
-    marks: u8,
+    pub generation: u16,
+    pub marks: u8,
     /// The slope in degrees at which the ground here was loaded, if that was steep; otherwise 0.
     pub stands_at: u8,
 }
@@ -78,20 +77,20 @@ impl Point {
 #[derive(Debug, Clone)]
 pub struct Terrain {
     pub(crate) net: Net,
-    points: Vec<Point>,
-    corners: [DVec2; 2],
-    resolution: f64,
+    pub(crate) points: Vec<Point>,
+    pub(crate) corners: [DVec2; 2],
+    pub(crate) resolution: f64,
     /// No vertex is higher.
-    ceiling: f64,
-    hints: Hints,
+    pub(crate) ceiling: f64,
+    pub(crate) hints: Hints,
     /// Vertices whose height was changed on purpose. Processes are told of these.
     pub(crate) moved: Ledger,
     /// Vertices at which anything changed, upkeep included.
     pub(crate) touched: Ledger,
     /// Edges that may no longer be Delaunay.
-    suspects: Vec<Edge>,
+    pub(crate) suspects: Vec<Edge>,
     /// The volume that flips and removals have added since it was last taken, in m³.
-    gained: f64,
+    pub(crate) gained: f64,
 }
 
 impl Terrain {

@@ -2,15 +2,13 @@
 //!
 //! Indices stay valid until what they name is removed, and are then used again.
 
-use serde::{Deserialize, Serialize};
-
 use super::Ledger;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// One side of a face, from one corner to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Edge(u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Edge(pub u32);
 
 impl Edge {
     const NONE: Self = Self(NONE);
@@ -42,7 +40,7 @@ impl Edge {
 }
 
 /// What keeps an edge from being flipped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Hold {
     /// Nothing, so it is Delaunay.
     #[default]
@@ -53,11 +51,11 @@ pub(crate) enum Hold {
     Forced,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Face {
-    corners: [u32; 3],
-    twins: [Edge; 3],
-    holds: [Hold; 3],
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Face {
+    pub corners: [u32; 3],
+    pub twins: [Edge; 3],
+    pub holds: [Hold; 3],
 }
 
 impl Face {
@@ -68,20 +66,18 @@ impl Face {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Net {
-    faces: Vec<Face>,
+    pub faces: Vec<Face>,
     /// An edge from each vertex: on the border, the one that runs along it.
-    spokes: Vec<Edge>,
-    vacant_faces: Vec<u32>,
-    vacant_vertices: Vec<u32>,
+    pub spokes: Vec<Edge>,
+    pub vacant_faces: Vec<u32>,
+    pub vacant_vertices: Vec<u32>,
     /// Faces whose corners or holds changed.
     pub rewired: Ledger,
     /// Working memory: the ends, twin and hold of each edge around the faces being replaced.
-    #[serde(skip)]
-    rim: Vec<([u32; 2], Edge, Hold)>,
-    #[serde(skip)]
-    placed: Vec<u32>,
+    pub rim: Vec<([u32; 2], Edge, Hold)>,
+    pub placed: Vec<u32>,
 }
 
 impl Net {

@@ -4,7 +4,6 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use glam::{Affine3A, DQuat, DVec3, Mat3A, Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use super::Shape;
 use super::features::Features;
@@ -38,14 +37,14 @@ parameters! {
 }
 
 /// What a collider's own motion has done to it.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Travel {
     /// How far it has moved, turned and swung by the start of this step.
-    drift: DVec3,
-    turn: DQuat,
-    phase: f64,
+    pub drift: DVec3,
+    pub turn: DQuat,
+    pub phase: f64,
     /// The pose at the start of this step.
-    pose: (DVec3, DQuat),
+    pub pose: (DVec3, DQuat),
 }
 
 #[derive(Clone, Debug)]

@@ -9,7 +9,6 @@
 //! first term is Bekker's; the second is the inertia of the sand that has to make way.
 
 use glam::{DVec3, Vec3A, Vec3Swizzles};
-use serde::{Deserialize, Serialize};
 
 use super::packed;
 use super::response::{ContactMaterial, Response, Tolerances};
@@ -22,7 +21,7 @@ const RIGID: f64 = 1e11;
 const HALVINGS: usize = 8;
 
 /// How ground bears a load, in SI units.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Bearing {
     pub firmness: f64,
     pub cohesion: f64,

@@ -3,7 +3,6 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use crate::base::wide::{Columns, LANES, Lanes, Wide, Wide3};
 use crate::geometry::mesh::{Bounds, Bvh, segment_hit};
@@ -34,16 +33,16 @@ pub(crate) struct Hull {
 }
 
 /// The fields of a [`Hull`] that take a look at every particle.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct Survey {
     pub bounds: Bounds,
     pub top_speed: f32,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct StoredHull {
-    survey: Survey,
-    just_placed: bool,
+    pub survey: Survey,
+    pub just_placed: bool,
 }
 
 impl Survey {

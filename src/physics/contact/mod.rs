@@ -3,7 +3,7 @@
 //! A *support* is a collider or the ground acting on one particle. A *touch* joins several particles: a particle
 //! and a triangle, two edges, or a triangle and a collider's corner.
 
-mod body_contact;
+pub(crate) mod body_contact;
 mod broad_phase;
 mod clearance;
 mod closest_point;
@@ -20,7 +20,6 @@ mod response;
 mod shape;
 
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
 pub(crate) use body_contact::{Surroundings, Tangles, resolve_body_contacts};
 pub(crate) use broad_phase::Neighbours;
@@ -43,13 +42,11 @@ pub(crate) struct Contacts {
     pub forgettings: u32,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct StoredContacts {
-    #[serde(rename = "footholds")]
-    warm_starts: Vec<(Vec3, u32)>,
-    is_borne: bool,
-    #[serde(rename = "touches")]
-    body_contacts: StoredBodyContacts,
+    pub warm_starts: Vec<(Vec3, u32)>,
+    pub is_borne: bool,
+    pub body_contacts: StoredBodyContacts,
 }
 
 impl StoredContacts {

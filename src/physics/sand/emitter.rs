@@ -1,7 +1,6 @@
 //! Emitters, which pour sand.
 
 use glam::{DVec3, Vec3Swizzles};
-use serde::{Deserialize, Serialize};
 
 use super::grains::{Grains, Kind};
 use super::{EmitterSettings, Soil};
@@ -15,7 +14,7 @@ const STREAM_SPEED: f64 = 3.0;
 /// Grains leave in all directions with up to this speed, in m/s.
 const SCATTER: f64 = 0.08;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Emitter {
     /// `None` for one that a command made, which is forgotten once it has run dry.
     pub name: Option<String>,

@@ -5,7 +5,6 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::device::PackedGrain;
 use super::flight::Flight;
@@ -26,7 +25,7 @@ const LONGEST_SPREAD: f32 = 4.0;
 /// Grains that one thread takes at a time.
 const BATCH: usize = 2048;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Sand,
     /// Lifted by the wind. It leaves at one side of the terrain and comes back at the other.
@@ -35,8 +34,8 @@ pub(crate) enum Kind {
     Rain,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum State {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
     Moving,
     /// At rest on a body or a collider.
     Perched,
@@ -45,25 +44,25 @@ pub(super) enum State {
     Spent,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Grain {
     pub position: DVec3,
     pub velocity: DVec3,
     /// In m³.
     pub volume: f64,
     pub kind: Kind,
-    pub(super) state: State,
+    pub state: State,
     /// The face that it was last over.
-    pub(super) face: u32,
+    pub face: u32,
     /// From 0 to 1, drawn once: it sets how the grain bounces and looks.
     pub luck: f32,
     /// For how many seconds it has touched the ground.
-    pub(super) rolled: f32,
+    pub rolled: f32,
     /// The same for bodies and colliders, and whether it did so in the last step.
-    pub(super) carried: f32,
-    pub(super) is_carried: bool,
+    pub carried: f32,
+    pub is_carried: bool,
     /// How fast the grains around it there push it aside, in m/s.
-    pub(super) shove: f32,
+    pub shove: f32,
 }
 
 impl Grain {
@@ -108,11 +107,10 @@ impl Grain {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Grains {
+#[derive(Clone)]
+pub(crate) struct Grains {
     pub all: Vec<Grain>,
     /// The one source of chance for all sand. Only one thread draws from it.
-    #[serde(with = "seed")]
     pub rng: Rng,
     /// Whether any was not perched when last seen.
     pub are_moving: bool,
@@ -153,7 +151,7 @@ impl Grains {
 
     /// Throws `volume` up and out from the part of a hollow's rim that faces `heading`, at up to `speed`.
     /// Returns how much was thrown.
-    pub fn throw(
+    pub(super) fn throw(
         &mut self,
         terrain: &mut Terrain,
         soil: &Soil,
@@ -195,7 +193,7 @@ impl Grains {
         }
     }
 
-    pub fn fly(&mut self, flight: &Flight<'_>) {
+    pub(super) fn fly(&mut self, flight: &Flight<'_>) {
         self.all.par_chunks_mut(BATCH).for_each(|batch| batch.iter_mut().for_each(|grain| flight.advance(grain)));
     }
 
@@ -221,17 +219,4 @@ pub(super) fn deposit(terrain: &mut Terrain, spot: &Spot, volume: f64) {
     let corners = terrain.net.corners(spot.face);
     let room = spot.weights.dot(corners.map(|corner| terrain.share(corner)).into());
     (0..3).for_each(|corner| terrain.raise(corners[corner], spot.weights[corner] * volume / room));
-}
-
-mod seed {
-    use fastrand::Rng;
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<S: Serializer>(rng: &Rng, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_u64(rng.get_seed())
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Rng, D::Error> {
-        u64::deserialize(deserializer).map(Rng::with_seed)
-    }
 }

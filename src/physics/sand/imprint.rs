@@ -4,7 +4,6 @@
 use std::f64::consts::TAU;
 
 use glam::{DVec2, Vec3, Vec3Swizzles};
-use serde::{Deserialize, Serialize};
 
 use super::grains::Grains;
 use super::heap::Hollow;
@@ -30,10 +29,9 @@ const SPLASH_PACE: f64 = 0.6;
 const SHEAR: f64 = 0.15;
 
 /// The ground that one body lies on.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Imprint {
-    #[serde(with = "crate::geometry::terrain::stored::vertex_ids")]
-    held: Vec<VertexId>,
+#[derive(Clone, Default)]
+pub(crate) struct Imprint {
+    pub held: Vec<VertexId>,
     /// The body lies so deep that it holds no ground, and sand may close over it.
     pub is_buried: bool,
 }

@@ -7,22 +7,20 @@
 pub(crate) mod device;
 mod emitter;
 mod flight;
-mod grains;
+pub(crate) mod grains;
 mod heap;
-mod imprint;
-mod process;
-mod rain;
+pub(crate) mod imprint;
+pub(crate) mod process;
+pub(crate) mod rain;
 mod settings;
-mod slide;
-mod stamp;
+pub(crate) mod slide;
+pub(crate) mod stamp;
 mod step;
-mod upkeep;
+pub(crate) mod upkeep;
 mod weather;
 mod wind;
 
 use std::collections::VecDeque;
-
-use serde::{Deserialize, Serialize};
 
 pub(crate) use self::emitter::Emitter;
 use self::grains::Grains;
@@ -39,7 +37,6 @@ pub(crate) use self::step::Surroundings;
 use self::upkeep::Upkeep;
 use crate::base::error::Result;
 use crate::geometry::terrain::Terrain;
-use crate::geometry::terrain::stored::StoredTerrain;
 use crate::physics::contact::Ground;
 
 /// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
@@ -76,27 +73,26 @@ pub struct SandMeasurements {
 }
 
 /// The ground of a world, and all that happens to it.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Sand {
-    #[serde(with = "StoredTerrain")]
     pub terrain: Terrain,
     /// One line on where it came from.
     pub summary: String,
-    settings: TerrainSettings,
-    soil: Soil,
+    pub settings: TerrainSettings,
+    pub soil: Soil,
     pub emitters: Vec<Emitter>,
     /// By the time at which they start.
-    stamps: VecDeque<Stamp>,
-    held_tool: Option<Stamp>,
-    held_jug: Option<EmitterSettings>,
-    grains: Grains,
-    runoff: Vec<Runoff>,
+    pub stamps: VecDeque<Stamp>,
+    pub held_tool: Option<Stamp>,
+    pub held_jug: Option<EmitterSettings>,
+    pub grains: Grains,
+    pub runoff: Vec<Runoff>,
     /// One for each body.
-    imprints: Vec<Imprint>,
-    slide: (Slide, Inbox),
-    upkeep: Upkeep,
-    poured: f64,
-    removed: f64,
+    pub imprints: Vec<Imprint>,
+    pub slide: (Slide, Inbox),
+    pub upkeep: Upkeep,
+    pub poured: f64,
+    pub removed: f64,
 }
 
 impl Sand {

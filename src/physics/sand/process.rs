@@ -1,7 +1,5 @@
 //! What reacts to edits of the ground.
 
-use serde::{Deserialize, Serialize};
-
 use crate::geometry::terrain::{Terrain, VertexId};
 
 /// Something that reshapes the ground over time, as sliding does. Add one with
@@ -52,12 +50,11 @@ impl Processes {
 }
 
 /// What one process has been told so far.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Inbox {
+#[derive(Clone, Default)]
+pub(crate) struct Inbox {
     /// The terrain's `moved` at the end of its last tick, so that its own edits do not echo.
-    seen: u64,
-    #[serde(skip)]
-    changed: Vec<VertexId>,
+    pub seen: u64,
+    pub changed: Vec<VertexId>,
 }
 
 impl Inbox {

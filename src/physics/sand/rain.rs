@@ -4,7 +4,6 @@
 //! Lengths here are in resolutions and volumes in their cubes: a drop stands for all the water on a cell.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
-use serde::{Deserialize, Serialize};
 
 use super::flight::GRAIN_DRAG;
 use super::grains::{Grain, Grains, Kind, deposit};
@@ -32,15 +31,15 @@ const SLOWEST: f64 = 0.1;
 const DRAG: f64 = 0.35;
 
 /// A drop that runs over the ground.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Runoff {
     pub position: DVec3,
     pub velocity: DVec2,
     /// The sand that it carries, in m³.
     pub load: f64,
     /// How far it has run, in m.
-    run: f64,
-    face: u32,
+    pub run: f64,
+    pub face: u32,
 }
 
 pub(super) fn fall(terrain: &mut Terrain, grains: &mut Grains, rain: f64, wind: DVec3, seconds: f64) {

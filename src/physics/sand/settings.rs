@@ -1,7 +1,6 @@
 //! The keys of the ground, its stamps and its emitters.
 
 use glam::{DVec2, Vec3};
-use serde::{Deserialize, Serialize};
 
 use crate::base::param::{Color, Scale, choices, parameters};
 use crate::physics::contact::Bearing;
@@ -43,7 +42,7 @@ parameters! {
 }
 
 /// What a material and the user's overrides come to.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Soil {
     /// In degrees.
     pub repose_angle: f64,
@@ -86,7 +85,7 @@ impl Soil {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StampShape {
     Circle,
     Square,

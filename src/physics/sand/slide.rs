@@ -13,7 +13,6 @@
 //! read the same heights, so their order does not matter.
 
 use glam::{DMat2, DVec2, DVec3};
-use serde::{Deserialize, Serialize};
 
 use super::GRAVITY;
 use super::device::{Offload, PackedSlope, SandDevice};
@@ -35,25 +34,21 @@ const MAX_SWEEPS: f64 = 64.0;
 /// Sweeps converge with any factor below 2.
 const HASTE: f64 = 1.6;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Slide {
+#[derive(Clone, Default)]
+pub(crate) struct Slide {
     /// In degrees.
     pub repose_angle: f64,
     /// The vertices to look at in the next tick.
     pub queue: Vec<u32>,
     /// This tick's vertices and faces, and each vertex's place among them.
-    #[serde(skip)]
-    sites: Vec<Site>,
-    #[serde(skip)]
-    heights: Vec<f64>,
-    #[serde(skip)]
-    slopes: Vec<Slope>,
-    #[serde(skip)]
-    places: Vec<u32>,
+    pub sites: Vec<Site>,
+    pub heights: Vec<f64>,
+    pub slopes: Vec<Slope>,
+    pub places: Vec<u32>,
 }
 
 #[derive(Clone)]
-struct Site {
+pub(crate) struct Site {
     vertex: u32,
     inverse_area: f64,
     faces: f64,
@@ -62,7 +57,7 @@ struct Site {
 }
 
 #[derive(Clone)]
-struct Slope {
+pub(crate) struct Slope {
     sites: [u32; 3],
     /// The gradient that a unit of height at the second and at the third corner gives.
     gradients: [DVec2; 2],

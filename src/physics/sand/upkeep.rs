@@ -2,21 +2,18 @@
 
 use std::collections::VecDeque;
 
-use serde::{Deserialize, Serialize};
-
 use crate::geometry::terrain::{Mark, Terrain};
 
 /// In seconds. Tidying sooner would remove vertices that moving sand is about to need again.
 const QUIET_TIME: f64 = 0.5;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Upkeep {
+#[derive(Clone, Default)]
+pub(crate) struct Upkeep {
     /// The time and the terrain's `touched` after each recent step that changed it.
-    moments: VecDeque<(f64, u64)>,
+    pub moments: VecDeque<(f64, u64)>,
     /// Vertices last touched up to this have been tidied.
-    done: u64,
-    #[serde(skip)]
-    due: Vec<u32>,
+    pub done: u64,
+    pub due: Vec<u32>,
 }
 
 impl Upkeep {

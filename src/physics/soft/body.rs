@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DQuat, Quat, Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use super::{BodySettings, Coefficients, Grab, Material, Moments, Rest, Tuning, Whereabouts, WorldSettings};
 use crate::base::error::Result;
@@ -44,7 +43,7 @@ impl Particle {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Activity {
     Awake,
     Asleep,

@@ -3,7 +3,6 @@
 use std::f32::consts::TAU;
 
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
 use super::material::Oscillator;
 use super::{Rest, Times, WorldSettings};
@@ -15,7 +14,7 @@ const DOUBLING: f32 = 0.05;
 const INITIAL_PRESSURE_LIMIT: f32 = 40.0;
 
 /// A stiffness and a damping coefficient.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spring {
     pub stiffness: f32,
     pub damping: f32,
@@ -38,7 +37,7 @@ impl Spring {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Coefficients {
     /// Times an edge's `strut_weight`: N/m and N·s/m.
     pub strut: Spring,
@@ -55,7 +54,6 @@ pub(crate) struct Coefficients {
     /// In Pa.
     pub rest_pressure: f32,
     /// The rest pressure of the first step. The skin starts slack, so a high one all at once would burst it outwards.
-    #[serde(rename = "first_pressure")]
     pub initial_pressure: f32,
     /// Gravity and the wind's push on a particle at rest, in m/s².
     pub field: Vec3,

@@ -6,7 +6,6 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use super::Body;
 
@@ -24,7 +23,7 @@ const STRENGTH: f32 = 45.0;
 const STEADYING: f32 = 3.0;
 
 /// A particle of a patch.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Held {
     pub particle: u32,
@@ -32,18 +31,18 @@ pub(crate) struct Held {
     pub share: f32,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Grab {
     pub patch: Vec<Held>,
     /// `Σ m w` over the body's mass.
-    weight: f32,
+    pub weight: f32,
     /// From the point that was grabbed to the patch's mean.
-    offset: Vec3,
+    pub offset: Vec3,
     /// Where the mean is wanted at the start of this step, and in the end; in the world.
-    hand: Vec3,
-    target: Vec3,
+    pub hand: Vec3,
+    pub target: Vec3,
     /// Of the hand, through this step.
-    velocity: Vec3,
+    pub velocity: Vec3,
 }
 
 /// A grab's spring in one step. `A = stiffness·(hand − x̄) + damping·(velocity − v̄)`, and at most `most`.

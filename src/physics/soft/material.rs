@@ -1,12 +1,10 @@
 //! Materials: from a name, a size and a cage to every period and decay time.
 
-use serde::{Deserialize, Serialize};
-
 use super::coefficients::Spring;
 use super::{BodySettings, Rest};
 use crate::base::param::{Time, choices};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Material {
     Jelly,
     Rubber,

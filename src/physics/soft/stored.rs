@@ -3,25 +3,23 @@
 use std::sync::Arc;
 
 use glam::{DQuat, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Activity, Body, BodySettings, Coefficients, Grab, Material, Placement, Rest, WorldSettings};
 use crate::base::error::Result;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct StoredBody {
-    settings: BodySettings,
-    default_material: Material,
-    #[serde(rename = "laws")]
-    coefficients: Coefficients,
-    origin: Vec3,
+    pub settings: BodySettings,
+    pub default_material: Material,
+    pub coefficients: Coefficients,
+    pub origin: Vec3,
     /// The position, the velocity and the load of each particle.
-    particles: Vec<[Vec3; 3]>,
-    pins: Vec<u32>,
-    orientation: DQuat,
-    leak: Vec3,
-    grab: Option<Grab>,
-    activity: Activity,
+    pub particles: Vec<[Vec3; 3]>,
+    pub pins: Vec<u32>,
+    pub orientation: DQuat,
+    pub leak: Vec3,
+    pub grab: Option<Grab>,
+    pub activity: Activity,
 }
 
 impl StoredBody {

@@ -8,7 +8,7 @@ use flate2::write::DeflateEncoder;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 
 pub const MAGIC: &[u8; 16] = b"\x89Squishbox\r\n\x1a\n\0\0";
@@ -32,7 +32,9 @@ pub fn write(contents: &impl Serialize, path: &Path) -> Result<()> {
     let parts = [&MAGIC[..], &FORMAT.to_le_bytes(), &length.to_le_bytes(), &checksum(&packed), &packed];
     if unpacked > MOST_UNPACKED || parts.iter().map(|part| part.len() as u64).sum::<u64>() > files::MOST_BYTES {
         let cause = "this world is too large for a snapshot, which could not be opened again";
-        return Err(Error::new(cause, "save the scene, and export the result").at(path.display()));
+        return Err(Error::new(cause, "save the scene, and export the result")
+            .of_kind(ErrorKind::Limit)
+            .at(path.display()));
     }
     files::write(path, |out| parts.iter().try_for_each(|part| out.write_all(part)))
 }
@@ -41,7 +43,11 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let cut_short = || damaged(format!("it is cut short, after {} bytes", bytes.len()));
     let Some(rest) = bytes.strip_prefix(MAGIC) else {
         let remedy = "snapshots are written by `squishbox run SCENE --save FILE.snap`, and from the window";
-        return Err(if MAGIC.starts_with(bytes) { cut_short() } else { Error::new("this is not a snapshot", remedy) });
+        return Err(if MAGIC.starts_with(bytes) {
+            cut_short()
+        } else {
+            Error::new("this is not a snapshot", remedy).of_kind(ErrorKind::Format)
+        });
     };
     let (format, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
     match u32::from_le_bytes(*format) {
@@ -51,7 +57,7 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
             let cause = format!(
                 "this snapshot has the newer format {newer}, and this version of Squishbox reads format {FORMAT}"
             );
-            return Err(Error::new(cause, "upgrade Squishbox"));
+            return Err(Error::new(cause, "upgrade Squishbox").of_kind(ErrorKind::Format));
         }
     }
     let (length, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
@@ -65,7 +71,8 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     if packed.len() as u64 * BEST_RATIO > MOST_UNPACKED {
         let unpacked = io::copy(&mut DeflateDecoder::new(packed).take(MOST_UNPACKED + 1), &mut io::sink());
         if unpacked.map_err(damaged)? > MOST_UNPACKED {
-            return Err(damaged(format!("it unpacks to over the limit of {}", files::size_in_words(MOST_UNPACKED))));
+            let cause = format!("this snapshot unpacks to over the limit of {}", files::size_in_words(MOST_UNPACKED));
+            return Err(Error::new(cause, "use a snapshot of a smaller world").of_kind(ErrorKind::Limit));
         }
     }
     let mut reader = rmp_serde::Deserializer::new(BufReader::new(DeflateDecoder::new(packed)));
@@ -81,4 +88,10 @@ fn checksum(bytes: &[u8]) -> [u8; 4] {
 
 pub fn damaged(how: impl std::fmt::Display) -> Error {
     Error::new(format!("this snapshot is damaged: {how}"), "copy or download it again, or use an earlier one")
+        .of_kind(ErrorKind::Format)
+}
+
+/// The error for contents that can be read, but contradict each other.
+pub fn misfit() -> Error {
+    damaged("its parts do not fit together")
 }

@@ -9,8 +9,6 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
-use serde::{Deserialize, Serialize};
-
 use self::draft::{Draft, is_about};
 use self::quality::{HOPELESS, USABLE};
 use super::locator::Locator;
@@ -49,7 +47,7 @@ pub enum Form {
 }
 
 /// A surface to simulate, and the model bound to it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Cage {
     /// Every vertex is used, no face is degenerate, and each edge has at most two faces, wound alike.
     pub surface: Mesh,

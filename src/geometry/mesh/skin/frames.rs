@@ -13,7 +13,6 @@
 use std::sync::OnceLock;
 
 use glam::{DMat3, Mat3A, Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use crate::geometry::mesh::Mesh;
 
@@ -22,7 +21,7 @@ const NORMAL_WEIGHT: f64 = 0.5;
 
 /// A cage triangle, with sides `e1` and `e2` from its first corner.
 #[derive(Clone, Debug)]
-pub(super) struct Facet {
+pub(crate) struct Facet {
     pub(super) particles: [u32; 3],
     /// The triangle adds `[e1' e2' n'] · share` to the gradient of each of its particles.
     pub(super) shares: [Mat3A; 3],
@@ -31,13 +30,12 @@ pub(super) struct Facet {
 }
 
 /// What is needed to measure the deformation gradient at each particle.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Frames {
     /// At rest.
-    pub(super) cage: Mesh,
+    pub(crate) cage: Mesh,
     /// They take 350 bytes a particle, so they wait until the body is drawn or exported.
-    #[serde(skip)]
-    facets: OnceLock<Vec<Facet>>,
+    pub(crate) facets: OnceLock<Vec<Facet>>,
 }
 
 impl Frames {

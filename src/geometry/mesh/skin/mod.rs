@@ -10,15 +10,14 @@
 //! This is the mean of two estimates: blending the positions, which falls short of a bend, and extrapolating
 //! from each particle, which overshoots it by as much. Normals turn with the cofactor of `Σ w F`.
 
-mod frames;
+pub(crate) mod frames;
 mod packed;
 mod subdivide;
 #[cfg(test)]
 mod tests;
-mod weights;
+pub(crate) mod weights;
 
 use glam::{Mat3A, Vec3, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use self::frames::Frames;
 use self::weights::Blend;
@@ -32,15 +31,15 @@ use super::{Bounds, Bvh, Mesh, Model};
 const LONGEST_DRAWN: f32 = 1.0;
 
 /// A vertex that rides on one particle: `p' = x + F · offset`.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Rider {
-    particle: u32,
-    offset: Vec3,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rider {
+    pub particle: u32,
+    pub offset: Vec3,
 }
 
 /// What each vertex follows.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-enum Binding {
+#[derive(Clone, Debug)]
+pub(crate) enum Binding {
     /// The cage is made of the model's vertices.
     Exact(Vec<Rider>),
     /// Rest positions are measured from the cage's centre, to keep their precision.
@@ -56,15 +55,15 @@ pub(super) struct Pieces<'a> {
 }
 
 /// The user's mesh, bound to a cage at rest. The cage may then be given in any rigid frame.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Skin {
-    frames: Frames,
-    binding: Binding,
+    pub(crate) frames: Frames,
+    pub(crate) binding: Binding,
     /// For each vertex of the file, the nearest particle, or `NONE` if no face uses the vertex.
-    particles: Vec<u32>,
-    drawn: Drawn,
+    pub(crate) particles: Vec<u32>,
+    pub(crate) drawn: Drawn,
     /// At rest, one for each drawn vertex.
-    normals: Vec<Vec3>,
+    pub(crate) normals: Vec<Vec3>,
 }
 
 impl Skin {

@@ -5,7 +5,6 @@
 
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::geometry::mesh::groups::Buckets;
 use crate::geometry::mesh::locator::Locator;
@@ -21,7 +20,7 @@ const THIN: f32 = 1.6;
 const DEPTHS: (f32, f32) = (0.4, 0.8);
 
 /// A vertex that follows several particles, nearest first.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Blend {
     pub particles: [u32; INFLUENCES],
     /// They add up to 1.

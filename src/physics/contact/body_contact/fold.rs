@@ -5,7 +5,6 @@
 //! needs no remembering, because a wide skin keeps them from ever reaching each other.
 
 use glam::{Vec3A, Vec4};
-use serde::{Deserialize, Serialize};
 
 use super::Stencil;
 use super::locate::Located;
@@ -17,8 +16,8 @@ use crate::physics::soft::{Body, Rest};
 /// Features closer than this many skins at rest are neighbours, and never collide.
 const NEIGHBOURS: f32 = 1.5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Fold {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fold {
     Face { particle: u32, face: u32 },
     Edges(u32, u32),
 }
@@ -74,7 +73,7 @@ impl Fold {
     }
 
     /// The nearest points of the two features; `None` if they coincide.
-    pub fn locate(self, rest: &Rest, position: impl Fn(u32) -> Vec3A + Copy) -> Option<Located> {
+    pub(super) fn locate(self, rest: &Rest, position: impl Fn(u32) -> Vec3A + Copy) -> Option<Located> {
         let (particles, weights) = match self {
             Self::Face { particle, face } => {
                 let corners @ [a, b, c] = rest.surface.triangles[face as usize];

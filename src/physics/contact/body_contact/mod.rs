@@ -6,7 +6,7 @@
 //! apart, so the side is never in doubt however far they then moved.
 
 mod find;
-mod fold;
+pub(crate) mod fold;
 mod locate;
 mod packed;
 mod solve;
@@ -16,7 +16,6 @@ mod tangle;
 use std::ops::Range;
 
 use glam::{Vec3, Vec3A, Vec4};
-use serde::{Deserialize, Serialize};
 
 pub(crate) use self::find::Surroundings;
 use self::fold::Fold;
@@ -27,7 +26,7 @@ pub(crate) use self::stored::StoredBodyContacts;
 pub(crate) use self::tangle::Tangles;
 use crate::physics::soft::Body;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Partner {
     /// Another body, or this one.
     Body(u32),
@@ -35,8 +34,8 @@ pub(crate) enum Partner {
 }
 
 /// A feature of this body, and what of its partner it may meet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-enum Pairing {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pairing {
     /// A particle and the nearest point of a body.
     Particle(u32),
     /// An edge, and a body's crease or a collider's ridge.
@@ -50,12 +49,12 @@ enum Pairing {
 }
 
 /// The vector from the partner's contact point to this body's, as a weighted sum of particles.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-struct Stencil {
-    particles: [u32; 4],
-    weights: Vec4,
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stencil {
+    pub particles: [u32; 4],
+    pub weights: Vec4,
     /// How many of `particles` are this body's; the rest are the partner's.
-    own: u8,
+    pub own: u8,
 }
 
 impl Stencil {
@@ -65,23 +64,23 @@ impl Stencil {
     }
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct BodyContact {
-    key: (Partner, Pairing),
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BodyContact {
+    pub key: (Partner, Pairing),
     /// Where the walk to the nearest point goes on from.
-    face: u32,
+    pub face: u32,
     /// 1 if the point is in front of the surface that is walked, −1 if it belongs behind.
-    side: f32,
+    pub side: f32,
     /// As last located: the stencil, its sum, and the distance less the skin.
-    stencil: Stencil,
-    separation: Vec3A,
-    gap: f32,
+    pub stencil: Stencil,
+    pub separation: Vec3A,
+    pub gap: f32,
     /// On this body in the last substep, in N.
-    force: Vec3A,
+    pub force: Vec3A,
     /// For how many steps its particle has been deep inside.
-    deep_steps: u8,
+    pub deep_steps: u8,
     /// The way to push a sunk particle.
-    way_out: Vec3A,
+    pub way_out: Vec3A,
 }
 
 impl BodyContact {

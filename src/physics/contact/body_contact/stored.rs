@@ -1,13 +1,11 @@
 //! Touches in a snapshot.
 
-use serde::{Deserialize, Serialize};
-
 use super::{BodyContact, BodyContacts, Fold, Pairing, Partner};
 use crate::physics::contact::Collider;
 use crate::physics::soft::Body;
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct StoredBodyContacts(Vec<BodyContact>);
+#[derive(Clone)]
+pub(crate) struct StoredBodyContacts(pub Vec<BodyContact>);
 
 impl StoredBodyContacts {
     pub fn bytes(&self) -> usize {

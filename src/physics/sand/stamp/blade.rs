@@ -3,7 +3,6 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use glam::DVec2;
-use serde::{Deserialize, Serialize};
 
 use super::outline::{Outline, distance_to};
 use crate::base::error::{Error, Result};
@@ -14,9 +13,9 @@ const MAX_POINTS: usize = 1000;
 /// A wider tool is given vertices further apart than the resolution.
 const MOST_SPACINGS: f64 = 128.0;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Blade {
-    shape: StampShape,
+#[derive(Clone, Debug)]
+pub(crate) struct Blade {
+    pub shape: StampShape,
     /// Half its full width, in m.
     pub radius: f64,
     /// Of the stamp: negative if it raises the ground.
@@ -24,9 +23,9 @@ pub(super) struct Blade {
     /// The distance between the vertices that it makes, in m.
     pub spacing: f64,
     /// Its own x axis.
-    axis: DVec2,
+    pub axis: DVec2,
     /// `None` for a round one, whose corners depend on the way it moves.
-    outline: Option<Outline>,
+    pub outline: Option<Outline>,
 }
 
 impl Blade {

@@ -1,11 +1,10 @@
 //! Stamps: tools that come down on the ground, and may be dragged through it.
 
-mod blade;
+pub(crate) mod blade;
 mod cut;
-mod outline;
+pub(crate) mod outline;
 
 use glam::DVec2;
-use serde::{Deserialize, Serialize};
 
 use self::blade::Blade;
 use self::cut::Cut;
@@ -33,13 +32,13 @@ pub(super) struct Site<'a> {
     pub removed: &'a mut f64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Stamp {
-    settings: StampSettings,
-    blade: Blade,
+    pub settings: StampSettings,
+    pub blade: Blade,
     /// Where its tip last cut, and at what height; `None` until it has come down.
-    tip: Option<(DVec2, f64)>,
-    strides_done: u32,
+    pub tip: Option<(DVec2, f64)>,
+    pub strides_done: u32,
 }
 
 impl Stamp {

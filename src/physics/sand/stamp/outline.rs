@@ -3,11 +3,10 @@
 use glam::DVec2;
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
-use serde::{Deserialize, Serialize};
 
 /// Closed loops that do not cross, with the inside on the side of each edge's `perp`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Outline(Vec<Vec<DVec2>>);
+#[derive(Clone, Debug)]
+pub(crate) struct Outline(pub Vec<Vec<DVec2>>);
 
 fn sides(corners: &[DVec2]) -> impl Iterator<Item = [DVec2; 2]> + '_ {
     (0..corners.len()).map(|index| [corners[index], *corners.get(index + 1).unwrap_or(&corners[0])])
@@ -80,7 +79,7 @@ impl Outline {
     }
 
     /// `is_convex` may only be claimed of one that holds all of `spine`.
-    pub fn area(&self, spine: [DVec2; 2], is_convex: bool) -> Area {
+    pub(super) fn area(&self, spine: [DVec2; 2], is_convex: bool) -> Area {
         let gaps = self.sides().flat_map(|side| spine.map(|end| distance_to(side, end)));
         let inner = if is_convex { gaps.fold(f64::MAX, f64::min) } else { 0.0 };
         let farthest = |end: DVec2| self.corners().map(|corner| corner.distance(end)).fold(0.0, f64::max);

@@ -1,0 +1,153 @@
+//! Which live type each record of the [`schema`](super::schema) stands for.
+
+use fastrand::Rng;
+
+use super::convert::{Stored, enums, newtypes, structs};
+use super::envelope::damaged;
+use super::schema::{geometry, sand, scenery, terrain, values};
+use crate::base::error::Result;
+use crate::base::ledger::Ledger;
+use crate::base::param::{self, Color, Parameters, Value};
+use crate::geometry::mesh::{self, skin};
+use crate::geometry::terrain::{Edge, Hold, Net, Point, Terrain, VertexId, locate, net};
+use crate::physics::contact::Bearing;
+use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
+use crate::scene::key::{Key, Table};
+use crate::scenery::{
+    Assembly, Batch, Kind, Look, Model, Part, Placement, Sheet, Site, Stuff, Substance, Surface, Vertex,
+};
+
+// Settings and keys.
+
+impl<P: Parameters + Default> Stored<values::Settings> for P {
+    fn store(&self) -> values::Settings {
+        let entries = self.values().into_iter().map(|(parameter, value)| (parameter.key.into(), value.store()));
+        values::Settings(entries.collect())
+    }
+
+    fn load(record: values::Settings) -> Result<Self> {
+        let mut settings = Self::default();
+        for (key, value) in record.0 {
+            param::set(&mut [&mut settings], &key, &Value::load(value)?).map_err(|error| damaged(error.cause()))?;
+        }
+        Ok(settings)
+    }
+}
+
+newtypes! { Color => values::Color; }
+structs! {
+    Key => values::Key { table, name };
+    Site => values::Site { kind, name, group };
+}
+enums! {
+    Value => values::Value { Flag(flag), Number(number), Text(text), List(items) };
+    Table => values::Table {
+        World, Camera, Body(name), Collider(name), Terrain, Emitter(name), Stamp(index), Scenery(site)
+    };
+    Kind => values::SceneryKind { Bridge, Wall, Keep, Gate, City };
+}
+
+// Models, cages and skins. A cage is checked together with the order of its particles, by `KnownCage::new`.
+
+structs! {
+    mesh::Bounds => geometry::Bounds { min, max };
+    mesh::Mesh => geometry::Mesh { positions, triangles };
+    mesh::Texture => geometry::Texture { file };
+    mesh::Model => geometry::Model { mesh, normals, uvs, colors, paints, textures } if mesh::Model::is_whole;
+    mesh::Cage => geometry::Cage { surface, closed, skin, summary, warnings };
+    mesh::Drawn => geometry::Drawn { triangles, source, uvs, colors, paints };
+    skin::Skin => geometry::Skin { frames, binding, particles, drawn, normals };
+    skin::Rider => geometry::Rider { particle, offset };
+    skin::frames::Frames => geometry::Frames { cage } skip { facets };
+    skin::weights::Blend => geometry::Blend { particles, weights, lever };
+}
+enums! { skin::Binding => geometry::Binding { Exact(riders), Blended { blends, rest } }; }
+
+// The terrain.
+
+newtypes! { Edge => terrain::Edge; }
+structs! {
+    Terrain => terrain::Terrain { net, points, corners, resolution, ceiling, hints, moved, touched, gained }
+        skip { suspects } if Terrain::is_whole;
+    Point => terrain::Point { at, height, sunk, generation, marks, stands_at };
+    Net => terrain::Net { faces, spokes, vacant_faces, vacant_vertices, rewired } skip { rim, placed };
+    net::Face => terrain::Face { corners, twins, holds };
+    locate::Hints => terrain::Hints { low, density, cells, faces };
+    Ledger => terrain::Ledger { now, items, blocks };
+}
+enums! { Hold => terrain::Hold { Free, Kept, Forced }; }
+
+impl Stored<terrain::VertexId> for VertexId {
+    fn store(&self) -> terrain::VertexId {
+        let Self { index, generation } = *self;
+        (index, generation)
+    }
+
+    fn load((index, generation): terrain::VertexId) -> Result<Self> {
+        Ok(Self { index, generation })
+    }
+}
+
+// Sand.
+
+newtypes! { stamp::outline::Outline => Vec<Vec<glam::DVec2>>; }
+structs! {
+    Sand => sand::Sand {
+        terrain, summary, settings, soil, emitters, stamps, held_tool, held_jug, grains, runoff, imprints, slide,
+        upkeep, poured, removed
+    };
+    Soil => sand::Soil { repose_angle, bearing, erosion, grain_size, color };
+    Bearing => sand::Bearing { firmness, cohesion, exponent, density, friction };
+    Emitter => sand::Emitter { name, settings };
+    stamp::Stamp => sand::Stamp { settings, blade, tip, strides_done };
+    stamp::blade::Blade => sand::Blade { shape, radius, depth, spacing, axis, outline };
+    grains::Grains => sand::Grains { all, rng, are_moving };
+    grains::Grain => sand::Grain {
+        position, velocity, volume, kind, state, face, luck, rolled, carried, is_carried, shove
+    };
+    rain::Runoff => sand::Runoff { position, velocity, load, run, face };
+    imprint::Imprint => sand::Imprint { held, is_buried };
+    slide::Slide => sand::Slide { repose_angle, queue } skip { sites, heights, slopes, places };
+    process::Inbox => sand::Inbox { seen } skip { changed };
+    upkeep::Upkeep => sand::Upkeep { moments, done } skip { due };
+}
+enums! {
+    StampShape => sand::StampShape { Circle, Square, Sphere, Cone, Pyramid, Polygon };
+    grains::Kind => sand::GrainKind { Sand, Blown, Rain };
+    grains::State => sand::GrainState { Moving, Perched, Landed, Spent };
+}
+
+impl Stored<u64> for Rng {
+    fn store(&self) -> u64 {
+        self.get_seed()
+    }
+
+    fn load(record: u64) -> Result<Self> {
+        Ok(Self::with_seed(record))
+    }
+}
+
+// Scenery.
+
+structs! {
+    Model => scenery::Model { assemblies, looks, warnings, counts } if Model::is_whole;
+    Assembly => scenery::Assembly { batches, collider, counts, warnings, travel, sheet } skip { recipe };
+    Sheet => scenery::Sheet { mesh, pins, mass, period };
+    Batch => scenery::Batch { stuff, surface, is_unit, placements, runs };
+    Placement => scenery::Placement { position, turn, scale };
+    Surface => scenery::Surface { vertices, triangles };
+    Vertex => scenery::Vertex { position, normal, uv };
+    Stuff => scenery::Stuff { part, substance, color, tile, is_cladding, detail };
+    Look => scenery::Look { settings, texture };
+}
+enums! {
+    Substance => scenery::Substance {
+        Plain, Stone, Masonry, Shingles, Concrete, Wood, Asphalt, Steel, Glass, Turf, Facade
+    };
+    Part => scenery::Part {
+        Deck, Road, Pavement, Kerb, PavementSide, Beam, Pillar, Tower, Cable, Hanger, Arch, Cutwater, Railing, Post,
+        Guardrail, DeckAnchor, TowerAnchor, Wall, Walkway, Battlement, Corbel, Hoarding, Roof, Window, Door, Trim,
+        Portcullis, Courtyard, Rubble, Ground, Grass, Woods, Field, Water, Path, Railway, CarPark, Marking, Car, Lamp,
+        Tree, Bench, Figure, Aerial
+    };
+}
