@@ -1,4 +1,4 @@
-// Between light, which is linear and unbounded, and the sRGB values of a screen.
+// Conversion from linear, unbounded radiance to a screen's sRGB values.
 
 fn decode_srgb(color: vec3f) -> vec3f {
     return select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color < vec3f(0.04045));

@@ -31,7 +31,7 @@ struct Frame {
 // The shadow map again, to be read rather than compared.
 @group(1) @binding(2) var shadow_depths: texture_2d<f32>;
 @group(1) @binding(3) var survey_depths: texture_2d<f32>;
-// What the pass before this one drew.
+// The output of the previous pass.
 @group(1) @binding(4) var source: texture_2d<f32>;
 
 const PI = 3.14159265;

@@ -66,7 +66,7 @@ fn blur_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 // For a fragment of the full-size picture, from the four nearest texels of `source` that are on its surface.
 fn openness(pixel: vec4f) -> f32 {
     let place = pixel.xy / frame.size * vec2f(textureDimensions(survey_depths)) - 0.5;
-    // A surface too thin for the survey to have seen counts as open.
+    // A surface too thin to show in the prepass counts as unoccluded.
     var sum = vec2f(1e-3);
     for (var i = 0; i < 4; i++) {
         let corner = floor(place) + vec2f(vec2i(i & 1, i >> 1u));

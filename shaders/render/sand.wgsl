@@ -1,7 +1,7 @@
 // The terrain, and the view of its triangles.
 
 struct Sand {
-    // What the positions of vertices and sprites count from.
+    // The origin of the positions of vertices and sprites.
     origin: vec3f,
     // The size of the finest speckles, in metres.
     grain: f32,
@@ -104,10 +104,10 @@ fn sand_fragment(point: SandPoint) -> @location(0) vec4f {
 
     let open = openness(point.pixel);
     let sun_cosine = saturate(dot(normal, frame.sun));
-    // With the sun behind the viewer, relief would still look flat, so part of its light rakes in from the left.
+    // With the sun behind the viewer, slopes would look flat, so part of its light comes in low from the left.
     let strength = sun_cosine * (0.32 + 1.25 * saturate(dot(normal, RAKING_LIGHT)));
     let direct = SUN_LIGHT * sunshine(position, smooth_normal, point.pixel.xy) * strength;
-    // Light that has come off other sand is in its colour.
+    // Light that bounces off other sand has the sand's colour.
     let ambient = ambient_light(normal) * mix(vec3f(0.8 * open), albedo, 0.3);
     let shine = sand.wetness * direct * highlight(normal, -normalize(position), 0.45);
     return vec4f(develop(albedo * (direct + ambient) + shine, point.pixel.xy), 1.0);

@@ -3,7 +3,7 @@
 struct Stud {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
-    // In metres; but from 0 to 1 on a mesh that its instances size.
+    // In metres; from 0 to 1 on a unit mesh that is scaled per instance.
     @location(2) uv: vec2f,
 }
 

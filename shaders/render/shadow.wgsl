@@ -43,7 +43,7 @@ fn sunshine(position: vec3f, normal: vec3f, pixel: vec2f) -> f32 {
     }
 
     let penumbra = clamp(SUN_RADIUS * gaps / (max(casters, 1.0) * texel_depth), MIN_PENUMBRA, MAX_PENUMBRA);
-    // Full sun and full shade need no filter. A loop of no turns skips it even on software adapters,
+    // Fully lit and fully shadowed points need no filter. A loop of zero iterations skips it even on software adapters,
     // which run both sides of a branch.
     let is_plain = casters == 0.0 || casters == f32(SEARCH_TAPS);
     let taps = select(min(ceil(2.0 + 2.0 * penumbra), MAX_FILTER_TAPS), 0.0, is_plain);

@@ -1,12 +1,12 @@
-// Loose grains and raindrops: each a small diamond that faces the eye, drawn out along its way.
+// Loose grains and raindrops: camera-facing diamonds, stretched along their motion.
 
 struct Sprite {
     // From the sand's origin.
     @location(0) position: vec3f,
     @location(1) radius: f32,
-    // The way that it goes while the shutter is open.
+    // Its displacement during the exposure.
     @location(2) streak: vec3f,
-    // From 0 to 1, and its own for life.
+    // A random number from 0 to 1, fixed for its lifetime.
     @location(3) luck: f32,
 }
 
@@ -43,7 +43,7 @@ fn sprite_vertex(sprite: Sprite, @builtin(vertex_index) index: u32) -> SpritePoi
 @fragment
 fn grain_fragment(point: SpritePoint) -> @location(0) vec4f {
     let albedo = decode_srgb(saturate(sand.color)) * (0.7 + 0.4 * fract(37.0 * point.luck));
-    // Each grain turns another side to the sun. In a cloud of them, light gets round.
+    // Each grain gets a different normal. Light scatters within a cloud of them.
     let sun = (0.25 + 0.75 * fract(91.0 * point.luck))
         * mix(0.3, 1.0, sunshine(point.position, frame.sun, point.pixel.xy));
     return vec4f(develop(albedo * (SUN_LIGHT * sun + 0.85 * ambient_light(-frame.forward)), point.pixel.xy), 1.0);

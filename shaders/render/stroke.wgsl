@@ -17,7 +17,7 @@ struct StrokePoint {
     @location(2) @interpolate(flat, either) radius: f32,
 }
 
-// The part of the way to `other` that is behind the near plane is left out.
+// Clips the segment to `other` against the near plane.
 fn ahead_of_eye(own: vec4f, other: vec4f) -> vec4f {
     return mix(own, other, select(0.0, saturate((frame.near - own.w) / (other.w - own.w)), own.w < frame.near));
 }

@@ -1,11 +1,10 @@
-//! winit panics when its display goes away under it, or when a system library that it loads is
-//! missing. Neither is a bug, so a user is owed an error.
+//! Turns winit's panics into errors. It panics when its display goes away, or when a system library that it loads is
+//! missing, and neither is a bug.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, OnceLock};
 
-use super::no_window;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 
 /// The crates that talk to the window system, as their folders begin.
 const WINDOW_SYSTEM: [&str; 2] = ["winit-", "xkbcommon-dl-"];
@@ -26,4 +25,8 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         Some(complaint) => Err(no_window(format!("the window system failed: {complaint}"))),
         None => panic::resume_unwind(payload),
     })
+}
+
+pub(super) fn no_window(cause: String) -> Error {
+    Error::new(cause, "`squishbox run SCENE` simulates without a window, and its `--screenshot` takes a picture")
 }

@@ -1,4 +1,4 @@
-//! The scenes on offer, opening one without holding up the window, and noticing when its files change.
+//! The list of scenes, loading one in the background, and watching its files for changes.
 
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
@@ -65,10 +65,10 @@ impl Source {
     }
 }
 
-/// Looks at files by name, since editors save by putting a new file in the old one's place.
+/// Polls files by path, since editors save by replacing the file.
 #[derive(Default)]
 pub(super) struct Watch {
-    /// With the time and length that each had at the last look.
+    /// Each with its modification time and length at the last poll.
     files: Vec<(PathBuf, Option<(SystemTime, u64)>)>,
     is_changing: bool,
     /// Those that have changed since they were read.
@@ -86,7 +86,7 @@ impl Watch {
         self.look(first);
     }
 
-    /// Returns those from the `first` on that have changed since the last look.
+    /// Polls the files from index `first` on, and returns those that have changed.
     fn look(&mut self, first: usize) -> Vec<PathBuf> {
         let changed = self.files[first..].iter_mut().filter_map(|(path, seen)| {
             let now = path.metadata().and_then(|found| Ok((found.modified()?, found.len()))).ok();
@@ -95,7 +95,7 @@ impl Watch {
         changed.collect()
     }
 
-    /// For after the program's own writing.
+    /// Forgets changes so far. Call it after the program has written the files itself.
     pub fn overlook_changes(&mut self) {
         self.look(0);
     }
@@ -113,7 +113,7 @@ impl Watch {
         !changed.is_empty()
     }
 
-    /// Whether a file had changed by the last look, and none has since, so that it is written in full.
+    /// Whether a file has changed and then stayed the same for one poll, so that it is completely written.
     pub fn has_settled(&mut self) -> bool {
         let is_changing = self.note_changes();
         std::mem::replace(&mut self.is_changing, is_changing) && !is_changing
@@ -129,7 +129,7 @@ pub(super) struct Library {
     /// Files, latest first, and then the built-in scenes.
     pub entries: Vec<Entry>,
     opening: Option<(Source, JoinHandle<Result<Opened>>)>,
-    /// How far that has got.
+    /// The progress of the scene that is loading.
     progress: ProgressBar,
     /// Why the thread that opens a scene could not start.
     refusal: Option<Error>,
@@ -171,7 +171,7 @@ impl Library {
         self.opening.as_ref().map(|(source, _)| source)
     }
 
-    /// Of the one that is being opened, if it tells.
+    /// The progress of the scene that is loading, if it reports any.
     pub fn percent_done(&self) -> Option<u64> {
         Some(self.progress.position()).filter(|&percent| percent > 0)
     }

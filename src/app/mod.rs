@@ -1,5 +1,5 @@
-//! The interactive window. [`Sandbox`] is what runs, on a thread that `link` keeps; `ui` is what the user sees and
-//! handles; `screen` puts it on the display. This file ties them to the system's events.
+//! The interactive window. [`Sandbox`] holds the simulation, on a thread that `link` manages; `ui` is the user
+//! interface; `screen` presents it. This file connects them to the system's events.
 
 mod guard;
 mod library;
@@ -16,6 +16,7 @@ use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
+use self::guard::no_window;
 pub(crate) use self::library::Source;
 use self::link::Link;
 pub(crate) use self::sandbox::Sandbox;
@@ -62,10 +63,6 @@ fn run_event_loop(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
     })?;
     sandbox.iter_mut().for_each(|sandbox| sandbox.world.recall());
     sandbox.ok_or_else(|| no_window("the window never opened".into()))
-}
-
-fn no_window(cause: String) -> Error {
-    Error::new(cause, "`squishbox run SCENE` simulates without a window, and its `--screenshot` takes a picture")
 }
 
 enum Wake {

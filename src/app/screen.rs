@@ -9,10 +9,10 @@ use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
-use super::no_window;
+use super::guard::no_window;
 use super::surface::Surface;
 use crate::base::device::Gpu;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::render::{Camera, Painter, Renderer, attachment};
 
 /// egui takes the values of a texture to be sRGB-encoded, so the format must not decode them.
@@ -26,7 +26,7 @@ pub(super) struct Screen {
     title: String,
     is_hidden: bool,
     pub gpu: Gpu,
-    /// The device's first complaint, which left to itself would be a panic.
+    /// The device's first error, which would otherwise be a panic.
     fault: Arc<OnceLock<String>>,
     interface: egui_wgpu::Renderer,
     view: View,
@@ -38,7 +38,7 @@ struct View {
     texture: wgpu::TextureView,
     id: TextureId,
     size: [u32; 2],
-    /// From where the texture was drawn, and which painting; `None` while it is blank.
+    /// The camera and the picture's revision that the texture shows; `None` while it is blank.
     drawn: Option<(Camera, u64)>,
 }
 
@@ -80,7 +80,7 @@ impl Screen {
         self.window.request_redraw();
     }
 
-    /// For a question that must be seen.
+    /// Raises the window, for a prompt that must be seen.
     pub fn come_forward(&self) {
         self.window.set_minimized(false);
         self.request_redraw();
@@ -99,7 +99,8 @@ impl Screen {
             Some(fault) => Err(Error::new(
                 format!("the graphics adapter failed: {fault}"),
                 "try a smaller window, or update the graphics driver",
-            )),
+            )
+            .of_kind(ErrorKind::Device)),
             None if self.is_hidden => Ok(None),
             None => self.surface.acquire(&self.gpu),
         }

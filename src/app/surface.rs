@@ -1,4 +1,4 @@
-//! The images that a window shows, kept usable through resizing, hiding and loss.
+//! The window's swap chain, kept usable through resizing, hiding and loss.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use wgpu::CurrentSurfaceTexture as Current;
 use winit::dpi::PhysicalSize;
 use winit::window::Window;
 
-use super::no_window;
+use super::guard::no_window;
 use crate::base::device::Gpu;
 use crate::base::error::Result;
 
@@ -48,7 +48,7 @@ impl Surface {
         self.is_configured &= size == [self.config.width, self.config.height];
         [self.config.width, self.config.height] = size;
 
-        // A window can change under these calls, so their complaints are no reason to stop.
+        // A window can change during these calls, so their errors are ignored.
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let current = match (self.configured(gpu), staged.as_str()) {
             (None, _) | (_, "lost") => Current::Lost,
@@ -82,8 +82,8 @@ impl Surface {
     }
 }
 
-/// A virtual display never minimises a window or loses its surface. So in a debug build, a test can stage that by
-/// writing it in a file.
+/// Fault injection for debug builds: a test names a fault in a file, since a virtual display never minimises a window
+/// or loses its surface.
 fn staged_fault() -> String {
     let file = cfg!(debug_assertions).then(|| std::env::var_os("SQUISHBOX_SURFACE_FAULT")).flatten();
     file.and_then(|file| std::fs::read_to_string(file).ok()).unwrap_or_default()

@@ -1,13 +1,13 @@
-//! What has changed since a given moment, for any number of readers.
+//! Change tracking for any number of readers.
 
 const BLOCK: usize = 128;
 
-/// Notes when each of many items last changed. A reader keeps the [`Ledger::now`] of its last look.
+/// Records the version at which each item last changed. A reader remembers the [`Ledger::now`] at which it last read.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ledger {
     pub now: u64,
     pub items: Vec<u64>,
-    /// The latest in each block of items, so that a look skips what is quiet.
+    /// The latest version in each block of items, so that a reader skips unchanged blocks.
     pub blocks: Vec<u64>,
 }
 
@@ -40,7 +40,7 @@ impl Ledger {
         (self.items[item], self.blocks[item / BLOCK]) = (self.now, self.now);
     }
 
-    /// In rising order.
+    /// The items that have changed since a version, in ascending order.
     pub fn since(&self, moment: u64) -> impl Iterator<Item = u32> + '_ {
         self.between(moment, self.now)
     }

@@ -1,4 +1,4 @@
-//! Delaunay triangulation over (x, z). Only this file knows spade.
+//! Delaunay triangulation over (x, z). Only this file uses spade.
 //!
 //! Coordinates must be finite and below 1e60; the readers refuse far smaller ones.
 
@@ -37,7 +37,8 @@ pub fn triangulate(points: Vec<DVec3>) -> Tin {
     tin_of(DelaunayTriangulation::<Site>::bulk_load(sites).expect(IN_RANGE))
 }
 
-/// The same for distinct points, with `edges` between them forced in order. One that would cross another is left out.
+/// The constrained Delaunay triangulation of distinct `points`. `edges` are inserted in order, and one that would cross
+/// an earlier one is left out.
 pub fn triangulate_around(points: &[DVec3], edges: &[[u32; 2]]) -> Tin {
     let sites = points.iter().copied().map(Site::new).collect();
     let mut mesh = ConstrainedDelaunayTriangulation::<Site>::bulk_load(sites).expect(IN_RANGE);
@@ -53,12 +54,12 @@ pub fn triangulate_around(points: &[DVec3], edges: &[[u32; 2]]) -> Tin {
     tin_of(mesh)
 }
 
-/// A triangulation that takes points one at a time, and numbers them in that order.
+/// An incremental triangulation, whose points are numbered in the order of insertion.
 #[derive(Default)]
 pub struct Growing(DelaunayTriangulation<Site>);
 
 impl Growing {
-    /// Quick when `point` is near the one before. Returns whether its place was free.
+    /// Inserts a point, quickly if it is near the last one. Returns false if its position was taken.
     pub fn insert(&mut self, point: DVec3) -> bool {
         let count = self.0.num_vertices();
         self.0.insert(Site::new(point)).expect(IN_RANGE).index() == count
@@ -86,7 +87,7 @@ impl Growing {
 }
 
 fn tin_of(mesh: impl Triangulation<Vertex = Site> + Sync) -> Tin {
-    // Nearly every corner is a cache miss, which threads can wait for side by side.
+    // Nearly every corner is a cache miss, so threads are used to overlap the waits.
     let faces: Vec<_> = mesh.fixed_inner_faces().collect();
     let corners = |face| mesh.face(face).vertices().map(|vertex| vertex.fix().index() as u32);
     let triangles = faces.into_par_iter().map(corners).collect();

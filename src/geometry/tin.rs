@@ -91,7 +91,7 @@ pub fn bounds(points: &[DVec3]) -> (DVec3, DVec3) {
     points.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), &point| (low.min(point), high.max(point)))
 }
 
-/// Equal for points with the same x and z.
+/// A hash key that is equal for points with the same x and z.
 pub fn place_key(point: DVec3) -> [u64; 2] {
     // Adding zero turns -0 into 0. Round numbers differ only in their high bits, which hash poorly.
     [point.x, point.z].map(|along| (along + 0.0).to_bits().swap_bytes())

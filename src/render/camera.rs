@@ -51,7 +51,7 @@ impl Camera {
         camera
     }
 
-    /// From the same direction, so that a sphere around `bounds` takes most of the picture.
+    /// Keeps the view direction, and moves so that the bounding sphere of `bounds` fills most of the picture.
     pub fn closing_in(self, bounds: Bounds, aspect: f32) -> Self {
         let bounds = solid(bounds);
         let distance = 0.65 * bounds.extent().length() / self.slopes(aspect).min_element();
@@ -130,7 +130,7 @@ fn heading(yaw: f32, pitch: f32) -> Vec3 {
     Vec3::new(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos())
 }
 
-/// Bounds with a size to scale things by: empty, infinite or point-like ones become a 1 m cube.
+/// Replaces empty, infinite or point-like bounds by a 1 m cube, so that they have a size to scale by.
 pub(super) fn solid(bounds: Bounds) -> Bounds {
     if !bounds.extent().length().is_finite() {
         Bounds::of([Vec3::ZERO]).grown(0.5)

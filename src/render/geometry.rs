@@ -7,6 +7,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+use super::buffer::Stream;
 use super::picture::{Item, Posed};
 use super::swatches::Swatches;
 use crate::base::device::Gpu;
@@ -22,46 +23,17 @@ pub(super) struct Vertex {
     pub color: [u8; 4],
 }
 
-/// A device buffer that grows to fit what is written to it.
-pub(super) struct Stream {
-    buffer: wgpu::Buffer,
-}
-
-impl Stream {
-    pub fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
-        Self { buffer: gpu.buffer(usage | wgpu::BufferUsages::COPY_DST, 256) }
-    }
-
-    pub fn holding<T: Pod>(gpu: &Gpu, usage: wgpu::BufferUsages, values: &[T]) -> Self {
-        let mut stream = Self::new(gpu, usage);
-        stream.write(gpu, values);
-        stream
-    }
-
-    pub fn write<T: Pod>(&mut self, gpu: &Gpu, values: &[T]) {
-        let size = size_of_val(values) as u64;
-        if size > self.buffer.size() {
-            self.buffer = gpu.buffer(self.buffer.usage(), size);
-        }
-        gpu.queue.write_buffer(&self.buffer, 0, bytemuck::cast_slice(values));
-    }
-
-    pub fn slice(&self) -> wgpu::BufferSlice<'_> {
-        self.buffer.slice(..)
-    }
-}
-
 /// The device's copy of one item.
 pub(super) struct Geometry {
     vertices: Stream,
-    /// In place of `vertices`.
+    /// Vertices skinned on the device, which are drawn in place of `vertices`.
     posed: Option<Posed>,
     indices: Stream,
     index_count: u32,
-    /// Both are unused unless it has textures. Each run is of indices.
+    /// The UVs, and the index range and bind group of each texture. Both are unused without textures.
     uvs: Stream,
     runs: Vec<(Range<u32>, wgpu::BindGroup)>,
-    /// Whether they are to be seen: a chosen colour hides them.
+    /// Whether textures are drawn. A colour set by the user hides them.
     pub is_textured: bool,
     /// What was uploaded. Holding the allocation stops another from reusing its address.
     triangles: Arc<[[u32; 3]]>,
@@ -163,7 +135,7 @@ impl Geometry {
         }
     }
 
-    /// The same, for a pipeline that takes textures.
+    /// Like [`Self::draw`], for a pipeline that samples textures.
     pub fn draw_textured(&self, pass: &mut wgpu::RenderPass, instance: u32) {
         self.bind(pass);
         pass.set_vertex_buffer(2, self.uvs.slice());
@@ -183,7 +155,7 @@ impl Geometry {
     }
 }
 
-/// Whether every edge is run once each way, found in one pass: the hashes of the two ways cancel.
+/// Whether every edge is used once in each direction. It takes one pass: the hashes of the two directions cancel.
 fn is_closed(triangles: &[[u32; 3]]) -> bool {
     let hasher = BuildHasherDefault::<DefaultHasher>::new();
     let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);

@@ -4,6 +4,7 @@
 //! Depth is reversed and has no far plane. Every length the look depends on (near plane, shadow bias,
 //! grid, haze) is derived from the camera and the focus, so a scene looks the same at any scale.
 
+mod buffer;
 mod camera;
 mod geometry;
 mod insight;

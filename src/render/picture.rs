@@ -7,20 +7,20 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::Camera;
 use super::sand::SandPicture;
-use super::scenery::Furnishing;
 use crate::geometry::mesh::{Bounds, Drawn, Texture};
 use crate::scene::CameraSettings;
+use crate::scenery::{Assembly, Batch, Shown, Stuff};
 
 /// Everything in one frame, except the camera.
 #[derive(Debug)]
 pub struct Picture {
-    /// An item's uploaded vertices are found again by its place in this list, so keep the order steady.
+    /// Uploaded vertices are cached by an item's index in this list, so keep the order stable.
     pub items: Vec<Item>,
     pub scenery: Vec<Furnishing>,
     pub grounds: Vec<Ground>,
     pub sand: Option<SandPicture>,
     pub strokes: Vec<Stroke>,
-    /// What casts shadows: the tighter, the finer they are. It also sets the scale of the grid.
+    /// The bounds of the shadow casters: the tighter, the finer the shadows. It also sets the scale of the grid.
     pub focus: Bounds,
 }
 
@@ -32,12 +32,12 @@ impl Default for Picture {
 }
 
 impl Picture {
-    /// Only what [`Self::camera`] needs.
+    /// A copy with only what [`Self::camera`] needs.
     pub fn stage(&self) -> Self {
         Self { grounds: self.grounds.clone(), focus: self.focus, ..Self::default() }
     }
 
-    /// The scene's view. Left to itself, it frames everything and the ground that it will fall to.
+    /// The scene's camera. Without a position or a target, it frames everything and the ground below it.
     pub fn camera(&self, settings: &CameraSettings, aspect: f32) -> Camera {
         let focus = self.focus;
         let below =
@@ -65,7 +65,7 @@ pub struct Item {
     pub colors: Arc<[Vec3]>,
     /// It belongs with `triangles`, and changes only when that does.
     pub texturing: Option<Arc<Texturing>>,
-    /// If it is there, the three lists above only say what the item once was.
+    /// Vertices skinned on the device. If present, `positions`, `normals` and `colors` are stale.
     pub posed: Option<Posed>,
     /// Rotation and translation only.
     pub transform: Affine3A,
@@ -82,7 +82,7 @@ pub struct Item {
 pub struct Texturing {
     /// One per vertex, with v from the bottom.
     pub uvs: Vec<Vec2>,
-    /// How many of the triangles, one run after another, have each texture or none.
+    /// Consecutive runs of triangles: how many there are in each, and their texture if any.
     pub runs: Vec<(u32, Option<Arc<Texture>>)>,
 }
 
@@ -107,7 +107,7 @@ pub struct Posed {
 }
 
 impl Item {
-    /// It has no vertices yet.
+    /// An item with these triangles and no vertices yet.
     pub(super) fn new(triangles: &[[u32; 3]]) -> Self {
         Self {
             triangles: triangles.into(),
@@ -124,7 +124,7 @@ impl Item {
         }
     }
 
-    /// The same for a model, with its triangles sorted by texture.
+    /// An item for a model, with its triangles sorted by texture and no vertices yet.
     pub(super) fn of_model(drawn: &Drawn, textures: &[Arc<Texture>]) -> Self {
         if textures.is_empty() || drawn.uvs.is_empty() {
             return Self::new(&drawn.triangles);
@@ -140,7 +140,7 @@ impl Item {
     }
 }
 
-/// How a surface takes the light.
+/// A shading preset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Finish {
     /// Foam, plaster, stone.
@@ -161,4 +161,24 @@ pub struct Ground {
     pub normal: Vec3,
     /// sRGB.
     pub color: Vec3,
+}
+
+/// The draw data of one batch of scenery.
+#[derive(Clone, Debug)]
+pub struct Furnishing {
+    pub(super) assembly: Arc<Assembly>,
+    pub(super) index: usize,
+    pub(super) stuff: Stuff,
+    pub(super) texture: Option<Arc<Texture>>,
+    pub(super) shift: Vec3,
+}
+
+impl Furnishing {
+    pub(super) fn new(Shown { assembly, index, stuff, texture, shift, .. }: Shown<'_>) -> Self {
+        Self { assembly: assembly.clone(), index, stuff, texture: texture.cloned(), shift }
+    }
+
+    pub(super) fn batch(&self) -> &Batch {
+        &self.assembly.batches[self.index]
+    }
 }

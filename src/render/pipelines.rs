@@ -46,13 +46,13 @@ pub(super) struct SandPipelines {
     pub water: wgpu::RenderPipeline,
 }
 
-/// A pipeline, and its twin that saves the work of shading back faces where none can be seen.
+/// A two-sided pipeline, and its variant that culls back faces.
 pub(super) struct Sided {
     pub both: wgpu::RenderPipeline,
     pub front: wgpu::RenderPipeline,
 }
 
-/// What one pipeline has that another has not.
+/// The state in which pipelines differ.
 #[derive(Clone, Copy)]
 struct Recipe<'a> {
     layout: &'a wgpu::PipelineLayout,

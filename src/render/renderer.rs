@@ -2,8 +2,9 @@
 
 use wgpu::{BindingResource, BufferUsages, LoadOp, StoreOp, TextureView};
 
+use super::buffer::{Stream, bind};
 use super::camera::Camera;
-use super::geometry::{Geometry, Stream};
+use super::geometry::Geometry;
 use super::picture::{Picture, Stroke};
 use super::pipelines::{Pipelines, Sided};
 use super::sand::{SandBuffers, SandUniform};
@@ -161,7 +162,7 @@ impl Renderer {
         }
     }
 
-    /// Depths and normals, from which the occlusion filter finds creases and contacts.
+    /// The depth and normal prepass, which ambient occlusion reads.
     fn draw_survey(&self, encoder: &mut wgpu::CommandEncoder) {
         let Self { pipelines, targets, .. } = self;
         let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
@@ -280,16 +281,6 @@ impl Renderer {
         ];
         bind(gpu, &self.pipelines.inputs_layout, resources)
     }
-}
-
-pub(super) fn bind<const N: usize>(
-    gpu: &Gpu,
-    layout: &wgpu::BindGroupLayout,
-    resources: [BindingResource; N],
-) -> wgpu::BindGroup {
-    let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
-    let entries: Vec<_> = (0..).zip(resources).map(entry).collect();
-    gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }
 
 fn color(view: &TextureView) -> wgpu::RenderPassColorAttachment<'_> {

@@ -8,36 +8,17 @@ use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
-use super::geometry::Stream;
+use super::buffer::Stream;
+use super::picture::Furnishing;
 use super::swatches::Swatches;
 use super::uniforms::Frame;
 use crate::base::device::Gpu;
-use crate::geometry::mesh::{Bounds, Texture};
-use crate::scenery::{Assembly, Batch, Placement, RUN, Shown, Stuff};
+use crate::geometry::mesh::Bounds;
+use crate::scenery::{Assembly, Batch, Placement, RUN};
 
-/// Cladding whose courses are thinner than this many pixels is left to the pattern of its core, and so small a detail
-/// is left out.
+/// The level-of-detail threshold, in pixels. Smaller details are culled, as is cladding with thinner courses, whose
+/// core has the same pattern.
 const FINEST: f32 = 3.0;
-
-/// One batch in a picture.
-#[derive(Clone, Debug)]
-pub struct Furnishing {
-    assembly: Arc<Assembly>,
-    index: usize,
-    stuff: Stuff,
-    texture: Option<Arc<Texture>>,
-    shift: Vec3,
-}
-
-impl Furnishing {
-    pub(super) fn new(Shown { assembly, index, stuff, texture, shift, .. }: Shown<'_>) -> Self {
-        Self { assembly: assembly.clone(), index, stuff, texture: texture.cloned(), shift }
-    }
-
-    fn batch(&self) -> &Batch {
-        &self.assembly.batches[self.index]
-    }
-}
 
 /// `Coating` in scenery.wgsl, which documents the fields.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -71,7 +52,7 @@ struct Draw {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Pass {
-    /// These two leave cladding out: its core is as good.
+    /// The shadow pass and the prepass skip cladding, since its core has nearly the same shape.
     Shadow,
     Survey,
     Lit,

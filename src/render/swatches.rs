@@ -1,4 +1,4 @@
-//! Models' textures on the device.
+//! The cache of models' textures on the device.
 
 use std::sync::Arc;
 
@@ -6,6 +6,7 @@ use image::RgbaImage;
 use image::imageops::{FilterType, resize};
 use wgpu::util::DeviceExt;
 
+use super::buffer::bind;
 use crate::base::device::Gpu;
 use crate::geometry::mesh::Texture;
 
@@ -33,7 +34,7 @@ impl Swatches {
         Self { layout: layout.clone(), sampler, white, known: Vec::new() }
     }
 
-    /// Group 2 of item.wgsl. No texture, or a damaged one, is white.
+    /// The bind group of a texture, for group 2 of item.wgsl. A missing or damaged texture is white.
     pub fn group(&mut self, gpu: &Gpu, texture: Option<&Arc<Texture>>) -> wgpu::BindGroup {
         let Some(texture) = texture else { return self.white.clone() };
         self.known.retain(|(known, _)| Arc::strong_count(known) > 1);
@@ -71,9 +72,5 @@ fn upload(gpu: &Gpu, layout: &wgpu::BindGroupLayout, sampler: &wgpu::Sampler, pi
         .device
         .create_texture_with_data(&gpu.queue, &descriptor, Default::default(), &bytes)
         .create_view(&Default::default());
-    super::renderer::bind(
-        gpu,
-        layout,
-        [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(sampler)],
-    )
+    bind(gpu, layout, [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(sampler)])
 }

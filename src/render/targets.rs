@@ -1,4 +1,4 @@
-//! The textures that one pass draws and a later one reads.
+//! The intermediate render targets.
 
 use wgpu::TextureFormat;
 
@@ -9,7 +9,7 @@ pub(super) const COLOR: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const NORMAL: TextureFormat = TextureFormat::Rgb10a2Unorm;
 pub(super) const OPENNESS: TextureFormat = TextureFormat::R8Unorm;
 
-/// Everything whose size follows the picture's.
+/// The render targets whose size follows the picture's.
 pub(super) struct Targets {
     pub size: [u32; 2],
     /// Multisampled.

@@ -1,4 +1,4 @@
-//! Claims about drawn pixels. They need a graphics adapter.
+//! Tests of drawn pixels. They need a graphics adapter.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! The numbers that shaders read, and how they follow from the camera and the picture.
+//! The shaders' uniforms and instance data, derived from the camera and the picture.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
@@ -63,7 +63,7 @@ impl Frame {
         }
     }
 
-    /// Whether any of a box, given from the eye, may be in the picture.
+    /// Frustum test of a box that is given relative to the eye.
     pub fn sees(&self, bounds: &Bounds) -> bool {
         let (center, half) = (bounds.center(), 0.5 * bounds.extent());
         let sides = [(self.right, self.slopes.x), (self.up, self.slopes.y)];
@@ -72,7 +72,7 @@ impl Frame {
     }
 }
 
-/// From close by, the shadow map is spent on what is near the camera's target, and not on all of a large scene.
+/// The part of `focus` that the shadow map covers. From close by, that is only what is near the camera's target.
 fn shaded_part(focus: Bounds, camera: &Camera) -> Bounds {
     let near = Bounds::of([camera.target]).grown(SHADED_REACH * camera.distance());
     if near.overlaps(&focus) {

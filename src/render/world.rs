@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::picture::Furnishing;
 use super::sand::SandPicture;
-use super::scenery::Furnishing;
 use super::skinner::Skinner;
 use super::{Finish, Ground, Insight, Item, Picture, Posed};
 use crate::base::param::Color;

@@ -1,4 +1,4 @@
-//! Which piece of scenery, and which of its tables, is meant.
+//! Addresses of the tables of keys that make up a piece of scenery.
 
 /// A kind of scenery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,18 +21,18 @@ impl Kind {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
     }
 
-    /// The own table of the one with this name.
+    /// The address of the top-level table of the scenery with this name.
     pub fn site(self, name: &str) -> Site {
         Site { kind: self, name: name.into(), group: String::new() }
     }
 }
 
-/// One of the tables of a piece of scenery.
+/// The address of one table of a piece of scenery.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Site {
     pub kind: Kind,
     pub name: String,
-    /// Such as `towers.roof` or `sections.0`; empty for its own table.
+    /// Such as `towers.roof` or `sections.0`; empty for the top-level table.
     pub group: String,
 }
 

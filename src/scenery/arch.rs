@@ -18,12 +18,12 @@ pub struct Arch {
     /// Along the curve.
     pub center: f32,
     pub radius: f32,
-    /// The height of the world at which it springs.
+    /// The world height of its springing line.
     pub spring: f32,
 }
 
 impl Arch {
-    /// Along the curve, and up the world.
+    /// A point of the arch, as a distance along the curve and a world height.
     fn point(&self, angle: f32, radius: f32) -> Vec2 {
         Vec2::new(self.center - radius * angle.cos(), self.spring + radius * angle.sin())
     }
@@ -60,8 +60,8 @@ impl Arch {
             let outward = place(middle(&stone), radius + 1.0) - place(middle(&stone), radius);
             let ends = [stone.start, stone.end].map(|angle| place(angle, radius));
             let mut block = Placement::beam(ends, outward, size.y, right - left);
-            // It stands for a wedge, so it is as long as the ring's outer edge asks, and overlaps its neighbours
-            // within. Every second one is a little wider, or their faces would flicker there.
+            // Each block stands in for a wedge, so it is as long as the ring's outer edge needs and overlaps its
+            // neighbours on the inside. Every second one is a little wider, to avoid z-fighting.
             block.scale.x *= 1.0 + 0.45 * size.y / radius;
             block.scale.z += 0.02 * ((middle(&stone) / PI * count as f32) as u32 % 2) as f32;
             out.blocks(stuff).push(block);

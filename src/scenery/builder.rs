@@ -1,4 +1,4 @@
-//! One assembly under construction.
+//! The builder of one assembly.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use super::surface::{BLOCK, ROD, Surface, planar_uv, triangles_of};
 use super::workshop::{Ground, MOST_INSTANCES, Sounding, Soundings};
 use crate::base::error::{Error, Result};
 
-/// Whether faces are seen, stop bodies, or both.
+/// How faces are added: the material that they are drawn with, if any, and whether they collide.
 #[derive(Clone, Copy)]
 pub struct Coat {
     pub stuff: Option<Stuff>,
@@ -30,13 +30,13 @@ impl Stuff {
         Coat { stuff: Some(self), is_solid: true }
     }
 
-    /// Seen, but bodies pass through it.
+    /// Faces of this material that are drawn but do not collide.
     pub fn airy(self) -> Coat {
         Coat { stuff: Some(self), is_solid: false }
     }
 }
 
-/// A cut across a wall or a beam. Each side has its bottom and then its top.
+/// A cross-section of a wall or a beam. Each side has its bottom and then its top.
 #[derive(Clone, Copy)]
 pub struct Slice {
     pub left: [Vec3; 2],
@@ -44,13 +44,13 @@ pub struct Slice {
 }
 
 impl Slice {
-    /// Between two offsets, and two heights of the world.
+    /// A cross-section between two lateral offsets and two world heights.
     pub fn new(station: &Station, laterals: [f32; 2], heights: [f32; 2]) -> Self {
         let [left, right] = laterals.map(|lateral| heights.map(|y| station.level(lateral, y)));
         Self { left, right }
     }
 
-    /// The same with heights from the station's own.
+    /// A cross-section between two lateral offsets, and two heights relative to the station.
     pub fn beside(station: &Station, laterals: [f32; 2], heights: [f32; 2]) -> Self {
         Self::new(station, laterals, heights.map(|height| station.point.y + height))
     }
@@ -63,7 +63,7 @@ impl Slice {
 
 pub struct Builder<'a> {
     pub assembly: Assembly,
-    /// Those that are not instanced.
+    /// The geometry that is not instanced, by material.
     surfaces: Vec<(Stuff, Surface)>,
     welds: FxHashMap<[u32; 3], u32>,
     ground: Ground<'a>,
@@ -78,7 +78,7 @@ impl<'a> Builder<'a> {
         Self { assembly, surfaces, welds, ground, soundings, room: room as f64, refusal }
     }
 
-    /// Also returns what was asked of the ground, and its answers.
+    /// Returns the assembly, and the ground queries that it depends on with their results.
     pub fn finish(self) -> Result<(Assembly, Soundings)> {
         let Self { mut assembly, surfaces, soundings, refusal, .. } = self;
         assembly.batches.extend(surfaces.into_iter().map(|(stuff, surface)| Batch {
@@ -97,7 +97,8 @@ impl<'a> Builder<'a> {
         self.refusal.get_or_insert(error);
     }
 
-    /// Asks for about so many instances, or for faces that cost as much, before they are made. If there is no room, `key` takes the blame.
+    /// Reserves about `count` instances, or faces that cost as much, before they are made. Past the limit it records an
+    /// error about `key` and returns false.
     pub fn affords(&mut self, count: f32, key: &str) -> bool {
         self.room -= f64::from(count);
         if self.room < 0.0 {
@@ -142,7 +143,7 @@ impl<'a> Builder<'a> {
         self.instances(stuff, &BLOCK, true)
     }
 
-    /// Many make a batch of their own, so that they need not be copied.
+    /// Adds instances of the unit block. A large list becomes a batch of its own, so that it is not copied.
     pub fn add_blocks(&mut self, stuff: Stuff, placements: Vec<Placement>) {
         if placements.len() < 8 * RUN {
             return self.blocks(stuff).extend(placements);
@@ -165,7 +166,7 @@ impl<'a> Builder<'a> {
         self.instances(stuff, &ROD, true).push(Placement::rod(ends, thickness));
     }
 
-    /// One that is drawn with the others of its stuff, and not as an instance.
+    /// The mesh that collects the non-instanced geometry of this material.
     pub fn surface(&mut self, stuff: Stuff) -> &mut Surface {
         let index = self.surfaces.iter().position(|known| known.0 == stuff).unwrap_or_else(|| {
             self.surfaces.push((stuff, Surface::default()));
@@ -174,7 +175,7 @@ impl<'a> Builder<'a> {
         &mut self.surfaces[index].1
     }
 
-    /// Adds to the collider alone. Corners that are exactly equal are joined.
+    /// Adds a polygon to the collider only. Corners that are exactly equal are welded.
     pub fn barrier(&mut self, corners: &[Vec3]) {
         let (mesh, welds) = (&mut self.assembly.collider, &mut self.welds);
         triangles_of(corners, |triangle| {
@@ -215,7 +216,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The face between two lines. To someone who walks along on it, the first of each pair is on the left.
+    /// Adds a quad strip between two lines. Looking along it from above, the first of each pair is on the left.
     pub fn band(&mut self, coat: Coat, rungs: impl IntoIterator<Item = [Vec3; 2]>) {
         let (mut rungs, mut along) = (rungs.into_iter(), 0.0);
         let Some(mut last) = rungs.next() else { return };
@@ -238,7 +239,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// A wall or a beam through these slices. It has ends unless the last slice is the first again.
+    /// Lofts a wall or a beam through these slices. It has end caps unless the last slice repeats the first.
     pub fn strip(&mut self, [sides, top, underside]: [Coat; 3], slices: &[Slice]) {
         for (edge, coat) in [top, sides, underside, sides].into_iter().enumerate() {
             self.band(coat, slices.iter().map(|slice| [slice.outline()[edge], slice.outline()[(edge + 1) % 4]]));
@@ -251,14 +252,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The same, of one rectangle that follows the stations.
+    /// Sweeps one rectangle along the stations.
     pub fn sweep(&mut self, coat: Coat, stations: &[Station], laterals: [f32; 2], heights: [f32; 2]) {
         let slices: Vec<_> = stations.iter().map(|station| Slice::beside(station, laterals, heights)).collect();
         self.strip([coat; 3], &slices);
     }
 }
 
-/// `None` if they go right round.
+/// The first and the last slice; `None` if they form a closed loop.
 pub fn ends_of(slices: &[Slice]) -> Option<(&Slice, &Slice)> {
     slices.first().zip(slices.last()).filter(|(first, last)| plan_distance(first.right[1], last.right[1]) > 1e-3)
 }

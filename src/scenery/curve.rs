@@ -32,7 +32,7 @@ impl Station {
         self.point + lateral * self.side + height * Vec3::Y
     }
 
-    /// The same at the world's height `y`.
+    /// The point at a lateral offset and the world height `y`.
     pub fn level(&self, lateral: f32, y: f32) -> Vec3 {
         self.at(lateral, 0.0).with_y(y)
     }

@@ -29,7 +29,7 @@ enum Form {
 
 #[derive(Clone, Debug)]
 pub struct Design {
-    /// Of its own table.
+    /// The address of its top-level table.
     pub site: Site,
     form: Form,
     looks: BTreeMap<Part, LookSettings>,

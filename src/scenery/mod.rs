@@ -1,7 +1,8 @@
-//! Generated bridges, castles and towns: parameters in, models out. It knows no physics. `docs/scenery.md` describes them.
+//! Generated bridges, castles and towns: parameters in, models out. It uses no physics. `docs/scenery.md` describes
+//! them.
 //!
-//! A [`Design`] hands jobs to a [`Workshop`], which makes an [`Assembly`] for each, unless it has one from the same
-//! job and the same ground.
+//! Scenery is built in parts. A [`Design`] gives the inputs of each [`Assembly`] to a [`Workshop`], which rebuilds the
+//! assembly only if those inputs or the ground under it have changed.
 
 mod address;
 mod arch;

@@ -14,7 +14,7 @@ use crate::geometry::mesh::{Bounds, Mesh, Texture};
 /// Instances are bounded in runs of this many, for culling and picking.
 pub const RUN: usize = 2048;
 
-/// Where one instance is: scaled, then turned, then moved.
+/// The transform of one instance: scale, then rotation, then translation.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Placement {
@@ -69,7 +69,7 @@ pub struct Batch {
     /// Whether the surface fills the cube of side 1, with UVs from 0 to 1, and is sized by its instances.
     pub is_unit: bool,
     pub placements: Vec<Placement>,
-    /// Around each [`RUN`] of them.
+    /// The bounds of each run of [`RUN`] placements.
     pub runs: Vec<Bounds>,
 }
 
@@ -79,7 +79,7 @@ impl Batch {
         let tight = |run: &[Placement]| {
             run.iter().map(|placement| own.transformed(&placement.transform())).fold(Bounds::EMPTY, Bounds::union)
         };
-        // Bricks are many and small, so a box that does not ask how each is turned will do.
+        // Bricks are many and small, so a loose box that ignores their rotations will do.
         let loose = |run: &[Placement]| {
             let (mut bounds, mut largest) = (Bounds::EMPTY, Vec3A::ZERO);
             for placement in run {
@@ -103,7 +103,7 @@ impl Batch {
     }
 }
 
-/// A part of a model that is made in one go, and kept for as long as nothing that it depends on changes.
+/// A part of a model that is built as a unit, and cached until its inputs change.
 #[derive(Debug, Default)]
 pub struct Assembly {
     pub batches: Vec<Batch>,
@@ -131,7 +131,7 @@ pub struct Sheet {
 }
 
 impl Assembly {
-    /// Roughly, with the trees that a world makes of its collider.
+    /// Its approximate size in memory, including the BVH of its collider.
     pub fn bytes(&self) -> usize {
         let batch = |batch: &Batch| size_of_val(&*batch.placements) + 40 * batch.surface.vertices.len();
         self.batches.iter().map(batch).sum::<usize>() + 200 * self.collider.triangles.len()
@@ -148,20 +148,20 @@ pub struct Model {
     pub assemblies: Vec<Arc<Assembly>>,
     pub looks: BTreeMap<Part, Look>,
     pub warnings: Vec<String>,
-    /// Of things that belong to no one assembly.
+    /// Counts of things that belong to no single assembly.
     pub counts: BTreeMap<String, u64>,
 }
 
-/// A batch as it is to be seen.
+/// A batch with the user's material and the gate's travel applied, ready to draw or export.
 pub struct Shown<'a> {
     pub assembly: &'a Arc<Assembly>,
     /// Among the assembly's batches.
     pub index: usize,
     pub batch: &'a Batch,
-    /// With the user's choices.
+    /// The batch's material, with the user's overrides.
     pub stuff: Stuff,
     pub texture: Option<&'a Arc<Texture>>,
-    /// It is moved by this.
+    /// A translation of the whole batch.
     pub shift: Vec3,
 }
 
@@ -176,7 +176,7 @@ impl Model {
         })
     }
 
-    /// All that is not simulated.
+    /// The batches of all assemblies that are not simulated.
     pub fn shown(&self, open: f32) -> impl Iterator<Item = Shown<'_>> {
         self.assemblies.iter().filter(|own| own.sheet.is_none()).flat_map(move |own| self.dress(own, open))
     }
@@ -185,7 +185,7 @@ impl Model {
         self.assemblies.iter().flat_map(|own| &own.batches).map(Batch::bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
-    /// Those of its assemblies, and its `instances`, `triangles` and `collider_triangles`.
+    /// The counts of all its assemblies, and its totals of `instances`, `triangles` and `collider_triangles`.
     pub fn counts(&self) -> BTreeMap<&str, u64> {
         let mut counts: BTreeMap<_, _> = self.counts.iter().map(|(name, &count)| (name.as_str(), count)).collect();
         for assembly in &self.assemblies {

@@ -1,4 +1,4 @@
-//! From the points that a user gives to a sound curve.
+//! Validates a user's points, and makes a curve of them.
 
 use glam::Vec3;
 

@@ -13,14 +13,14 @@ use crate::geometry::mesh::{self, Bounds, Texture};
 #[derive(Debug, PartialEq)]
 pub struct Piece {
     pub surface: Arc<Surface>,
-    /// The same, stretched to fill the cube of side 1 about the origin.
+    /// `surface`, stretched to fill the unit cube about the origin.
     pub unit: Arc<Surface>,
     pub bounds: Bounds,
     /// The vertices that no face uses. They mark where a tower's stays attach.
     pub marks: Vec<Vec3>,
 }
 
-/// The files that scenery names, by those names.
+/// The loaded files that scenery refers to, by name.
 #[derive(Clone, Default)]
 pub struct Supplies {
     pub pieces: FxHashMap<String, Arc<Piece>>,

@@ -1,4 +1,4 @@
-//! The named parts of scenery, and what they are made of.
+//! The named parts of scenery, and their materials.
 
 use std::sync::Arc;
 
@@ -106,7 +106,7 @@ impl Part {
         self.value().unquoted()
     }
 
-    /// It has the substance's own colour and pattern.
+    /// A material for this part, with the substance's default colour and pattern.
     pub fn of(self, substance: Substance) -> Stuff {
         Stuff {
             part: self,
@@ -176,7 +176,7 @@ impl Substance {
     }
 }
 
-/// What a generator makes a part of.
+/// The material of one part: its substance, colour and pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stuff {
     pub part: Part,
@@ -186,7 +186,7 @@ pub struct Stuff {
     pub tile: Vec2,
     /// Bricks and shingles lie on a core that has their pattern, so from afar they can be left out.
     pub is_cladding: bool,
-    /// It is left out from where this length, in m, is only a few pixels. At 0 it is always drawn.
+    /// It is culled where this length, in m, covers only a few pixels. At 0 it is always drawn.
     pub detail: f32,
 }
 
@@ -222,7 +222,7 @@ parameters! {
     }
 }
 
-/// What the user has chosen for a part.
+/// The user's overrides of a part's material.
 #[derive(Clone, Debug)]
 pub struct Look {
     pub settings: LookSettings,
@@ -236,7 +236,7 @@ impl Look {
             _ if self.texture.is_some() => {
                 Stuff { substance: Substance::Plain, ..stuff }.colored(0xffffff).tiled(texture_size, texture_size)
             }
-            // A road's tile is no brick's.
+            // A road's `tile` holds its lanes, so it cannot serve as a brick's size.
             Some(substance) if stuff.has_lanes() && substance != stuff.substance => stuff.part.of(substance),
             Some(substance) => Stuff { substance, color: substance.color(), ..stuff },
             None => stuff,

@@ -41,7 +41,7 @@ pub static BLOCK: LazyLock<Arc<Surface>> = LazyLock::new(|| {
 
 /// A cylinder that fits [`BLOCK`], along Y.
 pub static ROD: LazyLock<Arc<Surface>> = LazyLock::new(|| Arc::new(Surface::cylinder(8)));
-/// The same, for things that are thick enough to show its sides.
+/// A [`ROD`] with more sides, for things that are thick enough to show them.
 pub static COLUMN: LazyLock<Arc<Surface>> = LazyLock::new(|| Arc::new(Surface::cylinder(20)));
 
 /// Twice the vector area.

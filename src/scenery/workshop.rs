@@ -1,4 +1,4 @@
-//! Making a model an assembly at a time, and keeping those that a change has not touched.
+//! The build cache: a model is built one assembly at a time, and an assembly is reused if its inputs have not changed.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use super::piece::Supplies;
 use crate::base::error::{Error, Result};
 use crate::geometry::terrain::Terrain;
 
-/// In all the scenery of a scene. Each takes 32 bytes.
+/// The limit on instances in all the scenery of a scene. Each takes 32 bytes.
 pub const MOST_INSTANCES: usize = 10_000_000;
 /// Foundations go this far into a terrain, whose sand may shift; in m.
 const BURIAL: f32 = 1.0;
@@ -33,7 +33,7 @@ pub struct Sounding {
     pub footing: f32,
 }
 
-/// Places, and the ground that was found at each.
+/// The points at which the ground was sampled, and the results.
 pub type Soundings = Vec<(Vec3, Option<Sounding>)>;
 
 impl Ground<'_> {
@@ -47,12 +47,12 @@ impl Ground<'_> {
     }
 }
 
-/// All that one assembly depends on, but for the ground.
+/// The inputs of one assembly, apart from the ground. Equal inputs build equal assemblies.
 pub trait Job: PartialEq + Send + Sync + 'static {
     fn build(&self, out: &mut Builder<'_>);
 }
 
-/// What an assembly was made from: its job, and all that it asked of the ground.
+/// An assembly's cache key: its inputs, and the ground samples that it used.
 #[derive(Debug)]
 pub struct Recipe {
     job: Box<dyn Any + Send + Sync>,
@@ -62,7 +62,7 @@ pub struct Recipe {
 pub struct Workshop<'a> {
     pub ground: Ground<'a>,
     pub supplies: &'a Supplies,
-    /// The assemblies of the same model, before the change.
+    /// The assemblies of the previous build of this model, which may be reused.
     pub earlier: &'a [Arc<Assembly>],
     /// How many more instances the scene may have.
     pub room: usize,
@@ -74,7 +74,7 @@ impl Workshop<'_> {
         self.assembly(job).map(|assembly| self.add(assembly))
     }
 
-    /// In parallel.
+    /// Builds or reuses an assembly for each of `jobs`, in parallel.
     pub fn make_all<J: Job>(&mut self, jobs: Vec<J>) -> Result<()> {
         let made = jobs.into_par_iter().map(|job| self.assembly(job)).collect::<Result<Vec<_>>>()?;
         if made.iter().map(|assembly| assembly.instances()).sum::<usize>() > self.room {

@@ -1,4 +1,4 @@
-//! Runs that end badly: Ctrl-C, a kill, a full disk, a closed pipe.
+//! Runs that are cut short: Ctrl-C, a kill, a full disk, a closed pipe.
 
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
@@ -16,7 +16,7 @@ fn holds_only_the_old(folder: &Path, name: &str) -> bool {
     names_in(folder) == [name] && std::fs::read(folder.join(name)).unwrap() == OLD.as_bytes()
 }
 
-/// Starts an export of hundreds of megabytes, and returns once its draft is there.
+/// Starts an export of hundreds of megabytes, and returns once its temporary file exists.
 fn in_mid_write(folder: &Path) -> Child {
     let wall = ["run", "cube", "--set", "wall.w.path=[[0, 0, 9], [4000, 0, 9]]", "--steps", "0", "--export", "a.obj"];
     let mut child = Command::new(BINARY).args(wall).current_dir(folder).stdout(Stdio::null()).spawn().unwrap();

@@ -1,4 +1,4 @@
-//! Stills and recordings, read back by code that the product does not share.
+//! Exports and recordings, read back by code that the product does not share.
 
 use std::path::Path;
 
@@ -179,9 +179,10 @@ fn a_texture_is_drawn_and_outlasts_a_snapshot_and_a_glb() {
     assert!(errors.contains("my paint.png") && errors.contains("not used"), "{errors}");
 }
 
-/// Runs one of the scripts beside this file, if Node.js has the packages that they need.
+/// Runs a validator script of `tests/judges/`. Without its npm packages the check is skipped, or in CI fails.
 fn judge(script: &str, folder: &Path, files: &[&str]) {
     let Some(packages) = std::env::var_os("SQUISHBOX_NODE_MODULES") else {
+        assert!(std::env::var_os("SQUISHBOX_REQUIRE_VALIDATORS").is_none(), "the validators are not installed");
         return skip("SQUISHBOX_NODE_MODULES is not set");
     };
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/judges").join(script);

@@ -37,13 +37,13 @@ fn compare(name: &str, keys: &[(&str, &str)], steps: u32) {
     for (world, what) in [(&gpu, "on the GPU"), (&mixed, "in turns")] {
         assert_eq!(world.warnings(), cpu.warnings(), "{name} {what}");
         assert!((sand(world) - sand(&cpu)).abs() < 1e-9, "{name} {what}: {} m³ for {}", sand(world), sand(&cpu));
-        let (mut height, mut volume) = (0.0f32, 0.0f32);
+        let (mut offset, mut volume) = (0.0f32, 0.0f32);
         for (own, expected) in world.bodies().zip(cpu.bodies()).map(|(a, b)| (a.measure(), b.measure())) {
-            height = height.max((own.center.y - expected.center.y).abs());
+            offset = offset.max((own.center - expected.center).abs().max_element());
             volume = volume.max((own.volume - expected.volume).abs() / expected.rest_volume.max(1e-9));
         }
-        println!("{name} {what}: heights within {height:e} m, volumes within {volume:e}");
-        assert!(height < 0.005 && volume < 0.005, "{name} {what}: {height} m, and {volume} of a volume");
+        println!("{name} {what}: x, y and z within {offset:e} m, volumes within {volume:e}");
+        assert!(offset < 0.005 && volume < 0.005, "{name} {what}: {offset} m, and {volume} of a volume");
     }
 }
 

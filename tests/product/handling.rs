@@ -1,4 +1,4 @@
-//! A hand on a body.
+//! Grabbing, poking and pinning bodies.
 
 use squishbox::glam::{Vec3, vec3};
 use squishbox::{Command, World};

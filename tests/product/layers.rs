@@ -179,7 +179,7 @@ impl Crate<'_> {
                     self.modules[index].defined.insert(cursor.peek().into());
                 }
                 // A field, a method or an associated item.
-                "." | "::" if is_word(cursor.peek()) && !cursor.0.get(1).is_some_and(|next| next.0 == "::") => {
+                "." | "::" if is_word(cursor.peek()) && cursor.0.get(1).is_none_or(|next| next.0 != "::") => {
                     cursor.take();
                 }
                 word if is_word(word) => {

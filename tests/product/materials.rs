@@ -1,4 +1,4 @@
-//! What the materials promise.
+//! The behaviour that the manual promises for each material.
 
 use squishbox::Scene;
 

@@ -1,4 +1,4 @@
-//! Files as people save them, and names as people give them.
+//! Text encodings, line endings, paths and unusual names.
 
 use squishbox::Scene;
 

@@ -1,4 +1,4 @@
-//! Nothing explodes; and what happens when a user insists.
+//! Stability under extreme settings, and the recovery of a body that blows up.
 
 use squishbox::{Command, Scene, World};
 

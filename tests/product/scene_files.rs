@@ -1,4 +1,4 @@
-//! What the keys of a scene mean, and what is said about a wrong one.
+//! The meaning of scene keys, and the errors for wrong ones.
 
 use squishbox::Scene;
 use squishbox::glam::Vec3;

@@ -37,12 +37,12 @@ pub fn folder_with(files: &[(&str, &str)]) -> TempDir {
     folder
 }
 
-/// Runs for this much longer, and fails if the safety net was needed.
+/// Runs for `seconds` more, and fails if a body blows up or the adapter fails.
 pub fn run(world: &mut World, seconds: f64) {
     watch(world, seconds, |_| {});
 }
 
-/// The same, with a look after every step.
+/// Like [`run`], and calls `look` after every step.
 pub fn watch(world: &mut World, seconds: f64, mut look: impl FnMut(&World)) {
     for _ in 0..(seconds / world.step_duration()).round() as u64 {
         world.step();
@@ -115,7 +115,7 @@ pub fn squishbox(folder: &Path, arguments: &[&str]) -> Outcome {
     outcome_of(Command::new(BINARY).args(arguments).current_dir(folder))
 }
 
-/// The same, under a `ulimit` for each of `caps`.
+/// Runs the binary in `folder`, under a `ulimit` for each of `caps`.
 #[cfg(unix)]
 pub fn squishbox_under(caps: &[&str], folder: &Path, arguments: &[&str]) -> Outcome {
     let script = caps.iter().map(|cap| format!("ulimit {cap} && ")).collect::<String>() + "exec \"$@\"";

@@ -1,90 +1,15 @@
-//! All that a menu, a button or a key can ask for, and the keys that do.
+//! Carries out what menus, buttons, keys and the file chooser ask for.
 
-use egui::{Event, Key, KeyboardShortcut, Modifiers, Ui};
+use std::path::PathBuf;
 
-use super::Interface;
+use egui::{Context, Event, Modifiers, Ui};
+
 use super::chooser::{Chooser, Purpose};
-use super::leaving::Leaving;
-use crate::app::sandbox::{Fixture, Sandbox};
+use super::shortcuts::{Action, SHORTCUTS};
+use super::{Interface, Leaving};
+use crate::app::sandbox::{Sandbox, Shot};
 use crate::base::param::Field;
-use crate::render::Measure;
 use crate::scene::Table;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Action {
-    Choose(Purpose),
-    Save,
-    Quit,
-    Undo,
-    Redo,
-    Delete,
-    Deselect,
-    Add(Fixture),
-    PlayOrPause,
-    Step,
-    StepBack,
-    Reset,
-    Frame,
-    FrameAll,
-    KeepView,
-    Show(Measure),
-    Cage,
-    Contacts,
-    Triangles,
-    Sliding,
-    Pins,
-    Plots,
-    Help,
-}
-
-const COMMAND: Modifiers = Modifiers::COMMAND;
-const COMMAND_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
-const PLAIN: Modifiers = Modifiers::NONE;
-
-/// The first for an action is the one that menus name.
-const SHORTCUTS: &[(Modifiers, Key, Action)] = &[
-    (COMMAND, Key::O, Action::Choose(Purpose::Open)),
-    (COMMAND, Key::I, Action::Choose(Purpose::AddModel)),
-    (COMMAND, Key::S, Action::Save),
-    (COMMAND_SHIFT, Key::S, Action::Choose(Purpose::SaveScene)),
-    (COMMAND, Key::K, Action::Choose(Purpose::SaveSnapshot)),
-    (COMMAND, Key::E, Action::Choose(Purpose::Export("glb"))),
-    (COMMAND, Key::R, Action::Choose(Purpose::Record("glb"))),
-    (PLAIN, Key::F12, Action::Choose(Purpose::Export("png"))),
-    (COMMAND, Key::Q, Action::Quit),
-    (COMMAND, Key::Z, Action::Undo),
-    (COMMAND_SHIFT, Key::Z, Action::Redo),
-    (COMMAND, Key::Y, Action::Redo),
-    (PLAIN, Key::Delete, Action::Delete),
-    (PLAIN, Key::Backspace, Action::Delete),
-    (PLAIN, Key::Escape, Action::Deselect),
-    (PLAIN, Key::Space, Action::PlayOrPause),
-    (PLAIN, Key::ArrowRight, Action::Step),
-    (PLAIN, Key::Period, Action::Step),
-    (PLAIN, Key::ArrowLeft, Action::StepBack),
-    (PLAIN, Key::Comma, Action::StepBack),
-    (PLAIN, Key::R, Action::Reset),
-    (PLAIN, Key::F, Action::Frame),
-    (PLAIN, Key::Home, Action::FrameAll),
-    (PLAIN, Key::S, Action::Show(Measure::Strain)),
-    (PLAIN, Key::B, Action::Show(Measure::Bend)),
-    (PLAIN, Key::G, Action::Cage),
-    (PLAIN, Key::C, Action::Contacts),
-    (PLAIN, Key::T, Action::Triangles),
-    (PLAIN, Key::A, Action::Sliding),
-    (PLAIN, Key::P, Action::Plots),
-    (PLAIN, Key::F1, Action::Help),
-];
-
-impl Action {
-    /// Such as `Ctrl+S`; empty if it has none.
-    pub fn shortcut(self, ui: &Ui) -> String {
-        let found = SHORTCUTS.iter().find(|entry| entry.2 == self);
-        found
-            .map(|&(modifiers, key, _)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)))
-            .unwrap_or_default()
-    }
-}
 
 impl Interface {
     pub(super) fn shortcuts(&mut self, ui: &Ui, is_typing: bool) {
@@ -163,6 +88,31 @@ impl Interface {
         if self.insight != insight {
             let insight = self.insight;
             self.link.ask(move |sandbox| sandbox.set_insight(insight));
+        }
+    }
+}
+
+impl Interface {
+    pub(super) fn choose_file(&mut self, context: &Context) {
+        let Some((purpose, answer)) =
+            self.chooser.as_mut().and_then(|chooser| Some((chooser.purpose, chooser.answer(context)?)))
+        else {
+            return;
+        };
+        self.chooser = None;
+        answer.into_iter().for_each(|path| self.use_file(purpose, path));
+        context.request_repaint();
+    }
+
+    pub(super) fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
+        let shot = Shot { gpu: self.gpu.clone(), camera: self.view.camera, size: self.view.size, merges: self.merges };
+        match purpose {
+            Purpose::Open => self.leaving = Some(Leaving::Open(self.status.source.beside(path))),
+            Purpose::AddModel => self.add_model(&path),
+            Purpose::SaveScene => self.link.attempt(None, move |sandbox| sandbox.save_scene(&path)),
+            Purpose::SaveSnapshot => self.link.attempt(None, move |sandbox| sandbox.save_snapshot(&path)),
+            Purpose::Export(_) => self.link.attempt(None, move |sandbox| sandbox.export(&path, &shot)),
+            Purpose::Record(_) => self.link.attempt(None, move |sandbox| sandbox.start_recording(&path, &shot)),
         }
     }
 }

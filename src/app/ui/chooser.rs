@@ -1,4 +1,4 @@
-//! Choosing a file: in the system's dialog, or on a card of our own where the system has none.
+//! Choosing a file: in the system's dialog, or in a modal of our own where the system has none.
 
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
@@ -6,16 +6,13 @@ use std::time::{Duration, Instant};
 
 use egui::{Button, Context, Id, Key, Modal, ScrollArea, TextEdit, Ui};
 
-use super::Interface;
-use super::leaving::Leaving;
 use crate::app::Source;
-use crate::app::sandbox::Shot;
 use crate::formats::files;
 use crate::formats::height_field;
 
 /// rfd does not tell a dialog that could not open from one that was cancelled, but nobody cancels this soon.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(400);
-/// Of a folder, only so many names are listed.
+/// The limit on the entries listed for a folder.
 const MOST_LISTED: usize = 500;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +21,7 @@ pub(super) enum Purpose {
     AddModel,
     SaveScene,
     SaveSnapshot,
-    /// With this extension.
+    /// Holds the file's extension.
     Export(&'static str),
     Record(&'static str),
 }
@@ -41,7 +38,7 @@ impl Purpose {
         }
     }
 
-    /// `None` if the file is to be read.
+    /// The extension of the file to write; `None` if the file is to be read.
     fn written_as(self) -> Option<&'static str> {
         match self {
             Self::Open | Self::AddModel => None,
@@ -65,7 +62,7 @@ impl Purpose {
         }
     }
 
-    /// With the extension that it needs.
+    /// Appends the required extension if it is missing.
     fn complete(self, mut path: PathBuf) -> PathBuf {
         if let Some(extension) = self.written_as().filter(|&extension| files::extension(&path) != extension) {
             path.as_mut_os_string().push(format!(".{extension}"));
@@ -75,10 +72,10 @@ impl Purpose {
 }
 
 pub(super) struct Chooser {
-    purpose: Purpose,
+    pub(super) purpose: Purpose,
     /// The system's dialog. It gives what was chosen, or `None` if it never opened.
     dialog: Option<JoinHandle<Option<Option<PathBuf>>>>,
-    /// For the card.
+    /// The folder that the fallback modal shows.
     folder: PathBuf,
     name: String,
     listing: Option<Vec<(bool, String)>>,
@@ -106,7 +103,7 @@ impl Chooser {
     }
 
     /// `None` until the user has answered.
-    fn answer(&mut self, context: &Context) -> Option<Option<PathBuf>> {
+    pub(super) fn answer(&mut self, context: &Context) -> Option<Option<PathBuf>> {
         if let Some(answer) =
             self.dialog.take_if(|dialog| dialog.is_finished()).and_then(|dialog| dialog.join().ok()?)
         {
@@ -118,7 +115,7 @@ impl Chooser {
             // The dialog has not asked about replacing this one.
             (self.folder, self.name) = (files::folder_of(&whole).into(), whole.file_name()?.to_string_lossy().into());
         } else if self.dialog.is_some() {
-            context.request_repaint_after(super::POLL);
+            context.request_repaint_after(POLL);
             return None;
         }
         let card =
@@ -189,7 +186,7 @@ impl Chooser {
     }
 }
 
-/// On Linux they come from a portal on the session's bus, or from zenity.
+/// Whether the system may have file dialogs. On Linux they come from a portal on the session bus, or from zenity.
 fn may_have_dialogs() -> bool {
     let has_zenity = || {
         std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
@@ -215,27 +212,5 @@ fn list(folder: &Path, extensions: &[&str]) -> Vec<(bool, String)> {
     entries
 }
 
-impl Interface {
-    pub(super) fn choose_file(&mut self, context: &Context) {
-        let Some((purpose, answer)) =
-            self.chooser.as_mut().and_then(|chooser| Some((chooser.purpose, chooser.answer(context)?)))
-        else {
-            return;
-        };
-        self.chooser = None;
-        answer.into_iter().for_each(|path| self.use_file(purpose, path));
-        context.request_repaint();
-    }
-
-    pub(super) fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
-        let shot = Shot { gpu: self.gpu.clone(), camera: self.view.camera, size: self.view.size, merges: self.merges };
-        match purpose {
-            Purpose::Open => self.leaving = Some(Leaving::Open(self.status.source.beside(path))),
-            Purpose::AddModel => self.add_model(&path),
-            Purpose::SaveScene => self.link.attempt(None, move |sandbox| sandbox.save_scene(&path)),
-            Purpose::SaveSnapshot => self.link.attempt(None, move |sandbox| sandbox.save_snapshot(&path)),
-            Purpose::Export(_) => self.link.attempt(None, move |sandbox| sandbox.export(&path, &shot)),
-            Purpose::Record(_) => self.link.attempt(None, move |sandbox| sandbox.start_recording(&path, &shot)),
-        }
-    }
-}
+/// How often to poll work on another thread.
+pub(super) const POLL: Duration = Duration::from_millis(50);

@@ -15,17 +15,17 @@ const RESET_WIDTH: f32 = 12.0;
 /// More words than this do not fit side by side, and a longer name does not fit at full size.
 const MOST_PRESETS: usize = 6;
 const LONG_NAME: usize = 13;
-/// Listed after a parameter's words, for a value of the user's own.
+/// The entry after a parameter's presets that selects a custom value.
 const OWN: &str = "set";
 /// A slider whose ends are further apart than this ratio is logarithmic.
 const WIDE_RATIO: f64 = 30.0;
 
 pub(super) struct Control {
     parameter: &'static Parameter,
-    /// As the settings have it.
+    /// The value as it is set.
     value: Value,
     default: Value,
-    /// What that comes to, which differs if it is "auto" and the choice made is known.
+    /// The value in effect, which differs if `value` is "auto" and has been resolved.
     effective: Value,
 }
 
@@ -102,7 +102,7 @@ impl Control {
         })
     }
 
-    /// The parameter's words, if it has any, and then `own`, which is faint while a word is in force.
+    /// The parameter's presets, if any, followed by the widget `own`, which is dimmed while a preset is selected.
     fn word_or(&self, ui: &mut Ui, own: impl FnOnce(&mut Ui) -> Option<Value>) -> Option<Value> {
         let word = if self.parameter.words.is_empty() { None } else { self.words(ui, WORDS_WIDTH) };
         self.fade_if_word(ui);
@@ -135,7 +135,7 @@ impl Control {
         (chosen != current).then(|| if chosen == OWN { self.first_own_value() } else { chosen.into() })
     }
 
-    /// What is in force, if that can be written out, so that leaving "auto" changes nothing by itself.
+    /// The initial custom value: the one in effect if possible, so that leaving "auto" changes nothing by itself.
     fn first_own_value(&self) -> Value {
         let scale = &self.parameter.scale;
         match self.parameter.form {
@@ -210,7 +210,7 @@ impl Control {
         matches!(self.parameter.form, Form::Count | Form::Counts)
     }
 
-    /// Without the digits that a mouse cannot mean.
+    /// Rounds off the digits that are finer than a mouse drag.
     fn tidy(&self, number: f64) -> Value {
         if self.is_whole() { Value::Number(number.round()) } else { rounded(number) }
     }

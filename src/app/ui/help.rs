@@ -1,10 +1,10 @@
-//! The card that F1 shows.
+//! The help dialog that F1 shows.
 
 use egui::{Context, Grid, Id, Modal, RichText, ScrollArea, Ui};
 
-use super::action::Action;
 use super::chooser::Purpose;
-use super::palette::TOOLS;
+use super::shortcuts::Action;
+use crate::app::sandbox::Tool;
 use crate::render::Measure;
 
 /// Returns whether it is still open.
@@ -90,3 +90,17 @@ fn section(ui: &mut Ui, title: &str, rows: Vec<(String, String)>) {
         }
     });
 }
+
+/// The tools, with their names and hints. Their keys are the digits from 1, and then 0.
+pub(super) const TOOLS: [(Tool, &str, &str); 10] = [
+    (Tool::Grab, "Grab", "Drag a body, and let go on the move to throw it"),
+    (Tool::Pin, "Pin", "Click a body to pin it there, or a pin to pull it out"),
+    (Tool::Poke, "Poke", "Click a body to strike it"),
+    (Tool::Add, "Add", "Click where something new is to land"),
+    (Tool::Move, "Move", "Drag a thing along the ground; with Ctrl, up and down"),
+    (Tool::Delete, "Delete", "Click a thing to take it away"),
+    (Tool::Dig, "Dig", "Click to dig a hole, or drag to plough a furrow"),
+    (Tool::Raise, "Raise", "Click or drag to heap up the sand from round about"),
+    (Tool::Pour, "Pour", "Hold to pour new sand"),
+    (Tool::Path, "Path", "Click scenery, then drag its points; a small ring adds one, and Delete removes one"),
+];

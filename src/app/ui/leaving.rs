@@ -1,16 +1,10 @@
-//! Quitting, or opening another scene, and the question that unsaved edits raise.
+//! Quitting or opening another scene, and the prompt about unsaved edits.
 
 use egui::{Context, Id, Key, Modal, Modifiers};
 
-use super::Interface;
-use super::action::Action;
 use super::chooser::Purpose;
-use crate::app::Source;
-
-pub(super) enum Leaving {
-    Quit,
-    Open(Source),
-}
+use super::shortcuts::Action;
+use super::{Interface, Leaving};
 
 impl Interface {
     /// Returns whether there is nothing to ask, so that the window can close at once.

@@ -4,10 +4,9 @@ use egui::containers::menu::MenuBar;
 use egui::text::LayoutJob;
 use egui::{Align, Button, Layout, RichText, ScrollArea, TextFormat, TextStyle, Ui, vec2};
 
-use super::Interface;
-use super::action::Action;
 use super::chooser::Purpose;
-use super::leaving::Leaving;
+use super::shortcuts::Action;
+use super::{Interface, Leaving};
 use crate::BackendKind;
 use crate::app::library::Entry;
 use crate::app::sandbox::Fixture;
@@ -134,7 +133,7 @@ impl Interface {
         self.item(ui, "Make this the scene's view", Action::KeepView, true);
     }
 
-    /// From right to left.
+    /// The backend buttons, laid out from right to left.
     fn backends(&mut self, ui: &mut Ui) {
         for (backend, name, help) in [
             (BackendKind::Gpu, "GPU", "Simulate in compute shaders"),
@@ -147,7 +146,7 @@ impl Interface {
         }
     }
 
-    /// From right to left.
+    /// The performance readouts, laid out from right to left.
     fn readouts(&mut self, ui: &mut Ui) {
         let mut readout = |text: String, help: &str| {
             ui.add_space(10.0);

@@ -1,4 +1,4 @@
-//! What the user sees and handles: bars above and below the 3D view, and the inspector beside it.
+//! The user interface: bars above and below the 3D view, and the inspector beside it.
 
 mod action;
 mod chooser;
@@ -11,21 +11,21 @@ mod notices;
 mod palette;
 mod plots;
 mod scenery;
+mod shortcuts;
 mod theme;
 mod transport;
 mod view;
+mod viewport;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use egui::{CentralPanel, Event, Frame, Panel, TextureId, Ui};
 
-use self::chooser::Chooser;
-use self::leaving::Leaving;
-use self::notices::Notices;
+use self::chooser::{Chooser, POLL};
 pub(super) use self::theme::context;
-use self::view::View;
+use self::viewport::View;
+use super::Source;
 use super::library::Library;
 use super::link::Link;
 use super::sandbox::{Sandbox, Status, Supply, Toolbox};
@@ -36,8 +36,6 @@ use crate::render::Insight;
 use crate::scene::Key;
 
 const INSPECTOR_WIDTH: f32 = 368.0;
-/// How often to look whether work on another thread is done.
-const POLL: Duration = Duration::from_millis(50);
 
 pub(super) struct Interface {
     pub link: Link,
@@ -132,7 +130,7 @@ impl Interface {
         }
     }
 
-    /// Takes in what other threads have done.
+    /// Picks up results from other threads.
     fn catch_up(&mut self) {
         let (before, status) = (std::mem::replace(&mut self.status, self.link.status()), self.status.clone());
         self.is_hidden = false;
@@ -161,14 +159,15 @@ impl Interface {
         }
     }
 
-    /// The window cannot be seen, and no time is to pass until it can.
+    /// Pauses the simulation until the window is visible again.
     pub fn hide(&mut self) {
         if !std::mem::replace(&mut self.is_hidden, true) {
             self.link.hold();
         }
     }
 
-    /// Models join the scene, and what comes with them is taken for their textures. Anything else takes its place.
+    /// Adds dropped models to the scene, taking other files dropped with them to be their textures. Any other file is
+    /// opened in place of the scene.
     fn take_dropped(&mut self) {
         let dropped = std::mem::take(&mut self.dropped).into_iter();
         let (models, others): (Vec<_>, Vec<_>) =
@@ -189,7 +188,7 @@ impl Interface {
         self.link.attempt(None, move |sandbox| sandbox.drop_in(&toolbox, middle, target));
     }
 
-    /// It gives the time only while that stands still, to spare the task bar.
+    /// The window's title. It shows the time only while that is stopped, so that the task bar is not redrawn.
     pub fn title(&self) -> String {
         let (name, mark) = (self.status.source.name(), if self.status.has_unsaved_edits() { "*" } else { "" });
         match self.status.standstill() {
@@ -197,4 +196,17 @@ impl Interface {
             None => format!("{mark}{name} - Squishbox"),
         }
     }
+}
+
+pub(super) enum Leaving {
+    Quit,
+    Open(Source),
+}
+
+#[derive(Default)]
+struct Notices {
+    /// The warnings that the user has closed.
+    read: Vec<String>,
+    /// The transient message that is shown, and the time at which it expires.
+    news: Option<(String, f64)>,
 }

@@ -1,4 +1,4 @@
-//! Errors, warnings and news, on cards over the foot of the 3D view.
+//! Errors, warnings and transient messages, at the bottom of the 3D view.
 
 use std::time::Duration;
 
@@ -11,18 +11,10 @@ const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 560.0;
 /// Text that needs more height than this scrolls.
 const TALLEST_TEXT: f32 = 110.0;
-/// News is shown for so many seconds, and a little more for each letter.
+/// A transient message is shown for the first number of seconds, plus the second for each letter.
 const NEWS_TIME: [f64; 2] = [2.0, 0.04];
-/// A request that takes longer than this is owned up to.
+/// A request that takes longer than this shows "Working…".
 const PATIENCE: Duration = Duration::from_millis(600);
-
-#[derive(Default)]
-pub(super) struct Notices {
-    /// The warnings that the user has closed.
-    read: Vec<String>,
-    /// The news that is shown, and when it is to go.
-    news: Option<(String, f64)>,
-}
 
 impl Interface {
     pub(super) fn notices(&mut self, context: &Context, view: Rect) {
@@ -56,7 +48,7 @@ impl Interface {
             return;
         }
         let corner = view.left_bottom() + vec2(MARGIN, -MARGIN);
-        // Above any card that waits for an answer, which may be about this error.
+        // Above any modal, which may be about this error.
         let order = if self.leaving.is_some() { egui::Order::Tooltip } else { egui::Order::Middle };
         let area =
             Area::new(Id::unique("notices")).order(order).pivot(Align2::LEFT_BOTTOM).fixed_pos(corner).fade_in(false);

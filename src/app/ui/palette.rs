@@ -3,26 +3,14 @@
 use egui::{Button, ComboBox, Key, Slider, Ui, vec2};
 
 use super::Interface;
-use super::action::Action;
 use super::chooser::Purpose;
+use super::help::TOOLS;
+use super::shortcuts::Action;
 use crate::app::sandbox::{Supply, Tool};
 use crate::base::param::{Field, rounded};
 use crate::physics::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
 use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
 
-/// Their keys are the digits from 1, and then 0.
-pub(super) const TOOLS: [(Tool, &str, &str); 10] = [
-    (Tool::Grab, "Grab", "Drag a body, and let go on the move to throw it"),
-    (Tool::Pin, "Pin", "Click a body to pin it there, or a pin to pull it out"),
-    (Tool::Poke, "Poke", "Click a body to strike it"),
-    (Tool::Add, "Add", "Click where something new is to land"),
-    (Tool::Move, "Move", "Drag a thing along the ground; with Ctrl, up and down"),
-    (Tool::Delete, "Delete", "Click a thing to take it away"),
-    (Tool::Dig, "Dig", "Click to dig a hole, or drag to plough a furrow"),
-    (Tool::Raise, "Raise", "Click or drag to heap up the sand from round about"),
-    (Tool::Pour, "Pour", "Hold to pour new sand"),
-    (Tool::Path, "Path", "Click scenery, then drag its points; a small ring adds one, and Delete removes one"),
-];
 const SHAPES: [StampShape; 6] = [Sphere, Circle, Square, Cone, Pyramid, Polygon];
 const MATERIALS: [Option<Material>; 6] = [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth)];
 /// What `[` and `]` multiply the size by.

@@ -88,7 +88,7 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
     });
 }
 
-/// Two to five, at multiples of 1, 2 or 5 times a power of ten.
+/// Two to five tick marks, at multiples of 1, 2 or 5 times a power of ten.
 fn round_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
     let least = (high - low) / 5.0;
     let steps = [1.0, 2.0, 5.0, 10.0].map(|times| times * 10f64.powf(least.log10().floor()));

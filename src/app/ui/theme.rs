@@ -44,7 +44,7 @@ pub(in crate::app) fn context() -> Context {
     context
 }
 
-/// The frame of a card that waits for an answer.
+/// The frame of a modal dialog.
 pub(super) fn card(context: &Context) -> egui::Frame {
     egui::Frame::popup(&context.global_style()).inner_margin(16)
 }

@@ -3,7 +3,7 @@
 use egui::{Button, ComboBox, RichText, Slider, SliderClamping, Ui, vec2};
 
 use super::Interface;
-use super::action::Action;
+use super::shortcuts::Action;
 use crate::app::link::Topic;
 
 const SPEEDS: [f64; 7] = [0.02, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0];

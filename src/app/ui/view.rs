@@ -1,4 +1,4 @@
-//! The 3D view, and the mouse's hold on its camera and on what is in it.
+//! The 3D view: mouse control of the camera and the tools, and the overlays.
 
 use egui::emath::GuiRounding;
 use egui::{
@@ -8,76 +8,18 @@ use egui::{
 use glam::{Vec2, Vec3};
 
 use super::Interface;
-use super::palette::TOOLS;
+use super::help::TOOLS;
+use super::viewport::{Drag, View};
 use crate::app::link::Topic;
-use crate::app::sandbox::{Pointer, Ray, Status, Tool};
-use crate::geometry::mesh::Bounds;
-use crate::render::{Camera, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
-use crate::scene::CameraSettings;
+use crate::app::sandbox::{Pointer, Tool};
+use crate::render::{MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
 
 /// Radians for each point dragged.
 const ORBIT_RATE: f32 = 0.006;
 /// Scrolling by this many points zooms by a factor of e.
 const ZOOM_DISTANCE: f32 = 300.0;
-/// A throw is judged by the pointer's way in this many seconds.
+/// A throw's velocity is measured over this many seconds of pointer motion.
 const WAKE: f32 = 0.05;
-
-/// Whose the left button is.
-#[derive(Clone, Copy, PartialEq)]
-enum Drag {
-    Camera,
-    /// The sandbox has yet to carry out this request, and so to tell whether the tool took hold. The drag so far
-    /// is kept for the camera.
-    Undecided(u64, Vec2),
-    Tool,
-}
-
-pub(in crate::app) struct View {
-    pub camera: Camera,
-    /// In pixels.
-    pub size: [u32; 2],
-    /// Whether the camera has been given the scene's own view.
-    pub(super) is_placed: bool,
-    drag: Drag,
-    /// What the sandbox was last told.
-    pointer: Option<Pointer>,
-}
-
-impl Default for View {
-    fn default() -> Self {
-        Self {
-            camera: Camera::framing(Bounds::EMPTY, 1.0),
-            size: [1, 1],
-            is_placed: false,
-            drag: Drag::Camera,
-            pointer: None,
-        }
-    }
-}
-
-impl View {
-    fn aspect(&self) -> f32 {
-        self.size[0] as f32 / self.size[1] as f32
-    }
-
-    /// Through a place from -1 to 1 across the view, with +y up.
-    pub(super) fn ray(&self, place: Vec2) -> Ray {
-        Ray { from: self.camera.eye.as_dvec3(), along: self.camera.ray(place, self.aspect()).as_dvec3() }
-    }
-
-    pub(super) fn is_using_tool(&self) -> bool {
-        self.drag != Drag::Camera
-    }
-
-    /// Without `bounds` it frames everything.
-    pub(super) fn frame(&mut self, status: &Status, bounds: Option<Bounds>) {
-        let automatic = CameraSettings { position: None, target: None, ..status.scene.camera };
-        self.camera = bounds.map_or_else(
-            || status.stage.camera(&automatic, self.aspect()),
-            |bounds| self.camera.closing_in(bounds, self.aspect()),
-        );
-    }
-}
 
 fn half_size(area: Rect) -> Vec2 {
     Vec2::new(0.5 * area.width(), -0.5 * area.height())

@@ -8,7 +8,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::slots::{Mirror, Slots};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 const INSTALL_A_DRIVER: &str = "install or update a Vulkan, Metal or DirectX 12 driver; on Debian or Ubuntu, \
     `sudo apt install mesa-vulkan-drivers` works even without a graphics card";
@@ -57,7 +57,7 @@ impl Gpu {
         })
     }
 
-    /// Where the device's first error, or the news of its loss, will be put. Left to itself, an error is a panic.
+    /// Returns a cell that receives the device's first error or its loss. An uncaptured error would otherwise panic.
     pub fn watch(&self) -> Arc<OnceLock<String>> {
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (fault.clone(), fault.clone());
@@ -92,7 +92,7 @@ impl Gpu {
         })
     }
 
-    /// Runs `work`. The device's first complaint about it is returned, and reaches no other user of the device.
+    /// Runs `work` inside error scopes, and returns the first device error that it causes.
     pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> std::result::Result<T, wgpu::Error> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
@@ -143,6 +143,7 @@ impl Gpu {
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
             let name = adapter.get_info().name;
             Error::new(format!("cannot open the graphics adapter `{name}`: {error}"), INSTALL_A_DRIVER)
+                .of_kind(ErrorKind::Device)
         })?;
         Ok(Self { instance, adapter, device, queue })
     }
@@ -171,5 +172,5 @@ fn instance(backends: wgpu::Backends, plain: wgpu::InstanceDescriptor) -> wgpu::
 }
 
 fn no_adapter() -> Error {
-    Error::new("found no graphics adapter", INSTALL_A_DRIVER)
+    Error::new("found no graphics adapter", INSTALL_A_DRIVER).of_kind(ErrorKind::Device)
 }

@@ -1,4 +1,4 @@
-//! Long arrays of which little changes at a time, and their copies on the device.
+//! Arrays with change tracking, and their incrementally updated copies on the device.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ const BRIDGED_BYTES: usize = 2048;
 pub struct Slots<T> {
     values: Vec<T>,
     changes: Ledger,
-    /// Tells it from every other array, for as long as a copy holds on to this.
+    /// Identifies this array for as long as a [`Mirror`] holds a clone of it.
     identity: Arc<()>,
 }
 
@@ -42,7 +42,7 @@ impl<T: Pod + PartialEq> Slots<T> {
         self.values.truncate(count);
     }
 
-    /// The moment of the latest change.
+    /// The version of the latest change.
     pub fn now(&self) -> u64 {
         self.changes.now()
     }
@@ -85,7 +85,7 @@ impl Mirror {
         size_of_val(&*slots.values) as u64 <= gpu.device.limits().max_buffer_size
     }
 
-    /// Catches up with `slots`, and returns the bytes that this took.
+    /// Uploads what has changed in `slots`, and returns the number of bytes.
     pub fn update<T: Pod + PartialEq>(&mut self, gpu: &Gpu, slots: &Slots<T>) -> usize {
         if !Self::fits(gpu, slots) {
             self.count = 0;
@@ -94,7 +94,7 @@ impl Mirror {
         let size = size_of_val(slots.values()) as u64;
         let has_outgrown = size > self.buffer.size();
         if has_outgrown {
-            // The room to spare makes copying it all a rare thing.
+            // Spare capacity makes a full upload rare.
             let roomy = (size + size / 2).min(gpu.device.limits().max_buffer_size);
             self.buffer = gpu.buffer(self.buffer.usage(), roomy & !3);
         }

@@ -6,7 +6,7 @@ use wgpu::naga;
 
 use crate::base::error::Result;
 
-/// What needs a graphics adapter, unless there is none and the test may be skipped.
+/// Unwraps `opened`. With no graphics adapter it skips the test, unless graphics are required.
 pub fn or_skip<T>(opened: Result<T>) -> Option<T> {
     let skip = |error: &crate::Error| {
         assert!(std::env::var_os("SQUISHBOX_REQUIRE_GRAPHICS").is_none(), "{error}");

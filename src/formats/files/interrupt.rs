@@ -1,4 +1,4 @@
-//! Ctrl-C, and a request to terminate. Either ends the command at once, unless there is something to tidy first.
+//! Handling of SIGINT and SIGTERM. Either ends the command at once, unless a [`Delay`] is waiting to clean up first.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -8,14 +8,14 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
 static DELAYS: Mutex<usize> = Mutex::new(0);
-/// Whether there is no delay, for the handlers, which cannot lock.
+/// True while no [`Delay`] exists. It is an atomic because signal handlers cannot lock.
 static IS_FREE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
 /// The signal that waits for the delays to end, or 0.
 static PENDING: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-/// Only for the command: a program that uses the library keeps its own handling of signals.
+/// Installs the signal handlers. Only the command calls it, so a program that uses the library keeps its own.
 pub(crate) fn listen() {
-    // If the system refuses, a signal still ends the program, and at worst leaves a draft behind.
+    // If this fails, a signal still ends the program, and at worst leaves a temporary file behind.
     for signal in [SIGINT, SIGTERM] {
         let _ = flag::register_conditional_default(signal, IS_FREE.clone())
             .and_then(|_| flag::register_usize(signal, PENDING.clone(), signal as usize));
@@ -29,7 +29,7 @@ pub(crate) fn is_pending() -> bool {
     PENDING.load(SeqCst) != 0
 }
 
-/// While one lives, a signal waits. It ends the program when the last is dropped.
+/// Defers signals for as long as it lives. A deferred signal ends the program when the last `Delay` is dropped.
 pub(crate) struct Delay(());
 
 impl Delay {

@@ -1,4 +1,4 @@
-//! All finding, reading and writing of files, so that every format gets the same care.
+//! All finding, reading and writing of files, so that every format gets the same limits and errors.
 
 pub(crate) mod interrupt;
 mod paths;

@@ -1,16 +1,16 @@
-//! Paths, and finding the file that one means when it was written on another system.
+//! Path helpers, including resolving paths that were written on another operating system.
 
 use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-/// What TOML and JSON make of `\b` in `"models\bunny.obj"`, and the like.
+/// The control characters that TOML and JSON make of `\b` in `"models\bunny.obj"` and the like, and what was meant.
 const ESCAPES: [(&str, &str); 6] =
     [("\x08", "/b"), ("\x1b", "/e"), ("\x0c", "/f"), ("\n", "/n"), ("\r", "/r"), ("\t", "/t")];
 
-/// The file that `name` means from `folder`. If there is none as it is spelt, backslashes part folders, letter case
-/// and the form of accents do not count, and a path on a Windows drive means the file of that name in `folder`.
-/// If there is still none, it is the path to name in an error.
+/// Resolves `name` against `folder`. If no file has that exact spelling, backslashes count as separators, letter case
+/// and Unicode normalisation are ignored, and a path on a Windows drive is reduced to its file name. If that finds
+/// nothing either, returns the path to show in an error.
 pub(crate) fn find(folder: &Path, name: &str) -> PathBuf {
     if folder.join(name).exists() {
         return folder.join(name);
@@ -22,12 +22,12 @@ pub(crate) fn find(folder: &Path, name: &str) -> PathBuf {
     found.unwrap_or_else(|| folder.join(name))
 }
 
-/// The file that goes with `path`: it has the same name, and one of these extensions.
+/// Finds the sidecar file of `path`: the one with the same stem and one of these extensions.
 pub(crate) fn beside(path: &Path, extensions: &[&str]) -> Option<PathBuf> {
     extensions.iter().filter_map(|extension| respelt(&path.with_extension(extension))).find(|file| file.is_file())
 }
 
-/// `path` if it exists, or else the only one that Windows or macOS would take it for.
+/// Returns `path` if it exists, or else its only match when letter case and Unicode normalisation are ignored.
 fn respelt(path: &Path) -> Option<PathBuf> {
     if path.exists() {
         return Some(path.into());

@@ -1,4 +1,4 @@
-//! From bytes to text.
+//! Detecting a text's encoding, and decoding it.
 
 use std::borrow::Cow;
 

@@ -1,13 +1,13 @@
-//! Writing files whole.
+//! Atomic file writes.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 use super::{folder_of, interrupt};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
-/// Writes a file that appears whole or not at all: it is built beside `path`, then renamed.
+/// Writes a file atomically: to a temporary file beside `path`, which is then renamed.
 pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let attempt = || {
         // Follow links, so that the file is replaced and the link kept.
@@ -50,9 +50,10 @@ pub(crate) fn unwritable(path: &Path, error: &io::Error) -> Error {
         format!("cannot write `{}`: {error}", path.display()),
         "check that the folder exists, is writable and has room",
     )
+    .of_kind(ErrorKind::Io)
 }
 
-/// Holds the bulk of a file until its header can be written. What is large goes to a nameless file beside `path`.
+/// Buffers the body of a file until its header can be written. Past 16 MiB it spills to a temporary file beside `path`.
 pub(crate) struct Spool(BufWriter<tempfile::SpooledTempFile>);
 
 impl Spool {

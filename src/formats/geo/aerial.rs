@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2, Vec2};
 
 use super::projection::System;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 use crate::geometry::mesh::Texture;
 
@@ -23,7 +23,7 @@ impl Aerial {
         let size = texture.size()?.as_dvec2();
         let world = files::beside(path, &["jgw", "pgw", "wld"]).ok_or_else(|| {
             let remedy = "put one beside it, with the same name but ending in .jgw, .pgw or .wld";
-            Error::new(format!("`{}` has no world file", path.display()), remedy)
+            Error::new(format!("`{}` has no world file", path.display()), remedy).of_kind(ErrorKind::Io)
         })?;
         let from_pixel = parse(&files::decode(&files::read(&world)?)).map_err(|error| error.at(world.display()))?;
         // A world file gives the middle of the first pixel.
@@ -45,6 +45,6 @@ fn parse(text: &str) -> Result<DAffine2> {
     affine.filter(|affine| affine.is_finite() && affine.matrix2.determinant().is_normal()).ok_or_else(|| {
         let remedy = "it needs six numbers: a pixel's step east and north along a row, the same down a column, and the \
                       first pixel's place";
-        Error::new("this is not a world file", remedy)
+        Error::new("this is not a world file", remedy).of_kind(ErrorKind::Format)
     })
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::projection::System;
 use super::{Projection, Rect};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::height_field::{Georeference, Grid, Unit};
 
 const MOST_SAMPLES: f64 = 500_000.0;
@@ -28,7 +28,7 @@ pub struct Elevation {
 struct Source {
     grid: Grid,
     place: Georeference,
-    /// `None` for degrees.
+    /// The grid's projected coordinate system; `None` if it is in degrees.
     system: Option<System>,
 }
 
@@ -36,7 +36,7 @@ fn last_of(grid: &Grid) -> DVec2 {
     DVec2::new(grid.columns as f64, grid.rows as f64) - 1.0
 }
 
-/// Bilinear, at a column and row. It is NaN beside a void.
+/// Bilinear interpolation at a column and row. It is NaN beside a void.
 fn sample(grid: &Grid, place: DVec2) -> f64 {
     let place = place.clamp(DVec2::ZERO, last_of(grid));
     let cell = place.floor().min(last_of(grid) - 1.0);
@@ -51,7 +51,9 @@ impl Source {
         let grid = Grid::read(path, &mut warnings)?;
         let nowhere = || {
             let remedy = "use an SRTM tile, a GeoTIFF with an EPSG code, or an .asc grid in degrees";
-            Error::new("this file does not say where on Earth it lies", remedy).at(path.display())
+            Error::new("this file does not say where on Earth it lies", remedy)
+                .of_kind(ErrorKind::Format)
+                .at(path.display())
         };
         let place = grid.georeference.ok_or_else(nowhere)?;
         let system = match place.unit {
@@ -82,8 +84,8 @@ fn tile_name(degrees: DVec2) -> String {
 }
 
 impl Elevation {
-    /// With no files the ground is flat, at 0. Where files overlap the finest counts. They must cover the part of
-    /// `rect` that is `needed`; beyond that, the heights at their edges go on.
+    /// Reads and resamples `files` over `rect`. With no files the ground is flat at 0, and where files overlap the
+    /// finest wins. They must cover `needed`; outside it, the heights at their edges are extended.
     pub fn read(
         files: &[PathBuf],
         projection: &Projection,

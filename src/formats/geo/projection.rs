@@ -1,4 +1,4 @@
-//! Between longitude and latitude on WGS 84 and flat coordinates. Only this file knows proj4rs.
+//! Map projections to and from longitude and latitude on WGS 84. Only this file uses proj4rs.
 
 use glam::DVec2;
 use proj4rs::Proj;
@@ -12,7 +12,7 @@ const S_JTSK: [&str; 2] = ["+towgs84=589,76,480,0,0,0,0", "+towgs84=570.8,85.7,4
 /// North is up in a projection, and −z in the world.
 const FLIP: DVec2 = DVec2::new(1.0, -1.0);
 
-/// A coordinate system. A place that it cannot hold comes out as NaN.
+/// A coordinate reference system. A point outside its domain transforms to NaN.
 pub struct System {
     earth: Proj,
     own: Proj,

@@ -1,4 +1,4 @@
-//! A rectangle along the axes: in metres of x and z, or in degrees of longitude and latitude.
+//! An axis-aligned rectangle, in metres of x and z or in degrees of longitude and latitude.
 
 use glam::DVec2;
 

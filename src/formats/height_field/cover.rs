@@ -1,8 +1,8 @@
-//! The highest of a set of triangles over any place.
+//! A uniform grid of triangles, for finding the highest one above a point.
 
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
 
-use super::tin::{bounds, orientation};
+use crate::geometry::tin::{bounds, orientation};
 
 pub struct Cover<'a> {
     points: &'a [DVec3],

@@ -1,4 +1,4 @@
-//! Degrees as metres.
+//! The length of a degree on the WGS 84 ellipsoid.
 
 use glam::DVec2;
 

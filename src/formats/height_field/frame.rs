@@ -1,15 +1,16 @@
-//! Fits loose points to the options, and fills the ground out to their rectangle.
+//! Scales scattered points as the options ask, and extends their triangulation to its bounding rectangle.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
-use super::tin::{bounds, corners, place_key, stretch_heights};
-use super::{Options, Tin, delaunay, squeezed};
+use super::field::{Options, squeezed};
 use crate::base::error::{Error, Result};
+use crate::geometry::delaunay;
+use crate::geometry::tin::{Tin, bounds, corners, place_key, stretch_heights};
 
 /// The largest coordinate, in m.
 pub const FARTHEST: f64 = 1e9;
-/// What is closer than this share of the extent is taken to be rounding.
+/// Distances below this fraction of the extent count as rounding error.
 pub const ROUNDING: f64 = 1e-6;
 
 pub fn is_in_range(coordinate: f64) -> bool {
@@ -95,7 +96,7 @@ pub fn fill_out(mut points: Vec<DVec3>, outline: &[[u32; 2]], forced: &[[u32; 2]
             point[along] = place;
             point.xz()
         };
-        // A point just inside the side would make a steep sliver with it, unless it has a stop opposite.
+        // A point just inside the side would make a steep sliver with it, unless the side has a vertex opposite.
         let gaps = outline.as_flattened().iter().map(|point| ((point[across] - side[across]).abs(), point[along]));
         let mut close: Vec<_> = gaps.filter(|&(gap, _)| gap > 0.0 && gap < step / 2.0).collect();
         close.sort_by(|a, b| a.0.total_cmp(&b.0));

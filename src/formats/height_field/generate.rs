@@ -1,4 +1,4 @@
-//! The sources that need no file.
+//! Procedural height fields.
 
 use std::f64::consts::TAU;
 
@@ -6,9 +6,10 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
+use super::field::{DEFAULT_SIZE, HeightField, Options};
 use super::noise::Noise;
-use super::tin::{corners, stretch_heights};
-use super::{DEFAULT_SIZE, HeightField, Options, Tin, delaunay};
+use crate::geometry::delaunay;
+use crate::geometry::tin::{Tin, corners, stretch_heights};
 
 /// Dunes are sampled more coarsely than asked, rather than with many more vertices than this.
 const MOST_DUNE_VERTICES: f64 = 250_000.0;

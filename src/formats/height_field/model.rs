@@ -5,16 +5,17 @@ use std::path::Path;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::cover::Cover;
+use super::field::{HeightField, Options};
+use super::frame;
 use super::grid::Grid;
-use super::tin::{between, bounds, orientation};
-use super::{HeightField, Options, Tin, frame};
 use crate::base::error::{Error, Result};
+use crate::geometry::tin::{Tin, between, bounds, orientation};
 
-/// The cells along the longer side of a mesh whose own triangles cannot be kept.
+/// The grid cells along the longer side, when a mesh has to be resampled.
 const CELLS: f64 = 512.0;
 /// Heights agree within this share of the mesh's size: `f32` rounding, on a steep slope.
 const AGREEMENT: f64 = 1e-5;
-/// The share of the area that may be lost, as slivers that rounding has turned over are.
+/// The fraction of the area that may be lost, such as slivers that rounding has flipped.
 const NEGLIGIBLE: f64 = 1e-4;
 
 pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
@@ -51,7 +52,7 @@ pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
     Ok(HeightField { tin, spacing, summary, warnings })
 }
 
-/// The triangles with only the points that they use. They need not keep the promises of a [`Tin`].
+/// Drops the points that no triangle uses. The result need not hold the invariants of a [`Tin`].
 fn compact(points: &[DVec3], triangles: &[[u32; 3]]) -> Tin {
     let (mut used, mut renamed) = (Vec::new(), vec![None; points.len()]);
     let mut rename = |corner: u32| {
@@ -63,7 +64,7 @@ fn compact(points: &[DVec3], triangles: &[[u32; 3]]) -> Tin {
     Tin { triangles: triangles.iter().map(|triangle| triangle.map(&mut rename)).collect(), points: used }
 }
 
-/// Seen from above.
+/// A triangle's area in plan.
 fn area(mesh: &Tin, triangle: [u32; 3]) -> f64 {
     orientation(mesh.corners_of(triangle).map(|corner| corner.xz())).abs() / 2.0
 }
@@ -75,7 +76,7 @@ fn probes(mesh: &Tin, triangle: [u32; 3]) -> impl Iterator<Item = DVec3> {
     [middle, a, b, c].into_iter().map(move |corner| corner.lerp(middle, 0.1))
 }
 
-/// The ground that has every one of these triangles, and their spacing, unless they are no height field.
+/// A terrain that keeps all these triangles, and their spacing; `None` if they are not a height field.
 fn keep(mesh: &Tin, slack: f64) -> Option<(Tin, f64)> {
     if mesh.triangles.is_empty() {
         return None;
@@ -102,7 +103,7 @@ fn keep(mesh: &Tin, slack: f64) -> Option<(Tin, f64)> {
     (lost <= NEGLIGIBLE * whole).then_some((tin, spacing))
 }
 
-/// Looks down on the mesh through a grid, and thins that.
+/// Samples the mesh from above on a grid, and simplifies that.
 fn sample(cover: &Cover, low: DVec2, high: DVec2, options: &Options) -> Result<(Tin, f64)> {
     let cells = ((high - low) / (high - low).max_element() * CELLS).ceil();
     let (columns, rows) = (cells.x as usize + 1, cells.y as usize + 1);

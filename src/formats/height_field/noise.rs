@@ -13,7 +13,7 @@ pub struct Noise {
 }
 
 impl Noise {
-    /// About `cells` bumps each way: a whole number, so that it tiles.
+    /// Noise with about `cells` cells each way, rounded to whole numbers so that it tiles.
     pub fn new(cells: DVec2, rng: &mut Rng) -> Self {
         let cells @ [across, down] = cells.to_array().map(|count| (count.round() as usize).clamp(1, 256));
         let tile: Vec<_> = (0..across * down).map(|_| DVec2::from_angle(rng.f64() * TAU)).collect();

@@ -8,7 +8,8 @@ use crate::base::error::{Error, Result};
 const SPACERS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’'];
 const MARKS: [char; 2] = ['.', ','];
 
-/// What a file's clear numbers say about its unclear ones, such as `1,250`. Each pair is for [`MARKS`].
+/// Which of [`MARKS`] a file's unambiguous numbers use as decimal and thousands separators. That decides ambiguous
+/// ones, such as `1,250`.
 #[derive(Clone, Copy, Default)]
 pub struct Notation {
     decimal: [bool; 2],
@@ -21,7 +22,7 @@ enum Reading {
         decimal: Option<usize>,
         grouping: Option<usize>,
     },
-    /// The one mark may be either kind.
+    /// Its only separator may be a decimal or a thousands separator.
     Unclear {
         mark: usize,
         decimal: f64,
@@ -48,7 +49,7 @@ impl Notation {
             Some(Reading::Unclear { mark, decimal, grouped }) => match (self.decimal[mark], self.grouping[mark]) {
                 (true, false) => Ok(decimal),
                 (false, true) => Ok(grouped),
-                // In a file with no decimal commas, a point is what it seems.
+                // In a file with no decimal commas, a point is a decimal point.
                 (false, false) if mark == 0 && !self.decimal[1] => Ok(decimal),
                 _ => Err(Error::new(
                     format!("{} could be {decimal} or {grouped}", quoted(word)),

@@ -3,13 +3,15 @@
 use glam::{DVec3, Vec3Swizzles};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tin::{bounds, rounded};
-use super::{HeightField, Options, Tin, delaunay, frame};
+use super::field::{HeightField, Options};
+use super::frame;
 use crate::base::error::{Error, Result};
+use crate::geometry::delaunay;
+use crate::geometry::tin::{Tin, bounds, rounded};
 
 /// Points are centred if the origin is farther from them than this many times their extent, and than [`NEAR`].
 const FAR: f64 = 2.0;
-/// In m.
+/// Points within this distance of the origin are never centred, in m.
 const NEAR: f64 = 100.0;
 /// A triangle on the hull is a sliver if the cosine of its inner angle is below this: 150°.
 const SLIVER: f64 = -0.866;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Imported, text};
+use super::imported::Imported;
+use super::text;
 use crate::base::error::Result;
 use crate::geometry::mesh::Texture;
 use crate::geometry::mesh::texture::MOST_TEXTURES;
@@ -18,7 +19,7 @@ pub(super) struct Paints {
 }
 
 impl Paints {
-    /// The number of the texture called `name`, or 0 if it cannot be used. Each is read once.
+    /// Returns the 1-based index of the texture called `name`, or 0 if it cannot be used. Each is read once.
     pub fn number(&mut self, name: &str, read: impl FnOnce() -> Result<Vec<u8>>) -> u8 {
         if let Some(&number) = self.known.get(name) {
             return number;

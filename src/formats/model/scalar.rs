@@ -1,4 +1,4 @@
-//! The kinds of number that binary formats store.
+//! The scalar types of binary formats.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::{EXPORT_AGAIN, polygon, text};
+use super::imported::EXPORT_AGAIN;
+use super::{polygon, text};
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::geometry::mesh::Mesh;

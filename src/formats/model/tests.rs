@@ -1,6 +1,8 @@
 use base64::Engine;
+use glam::{Vec2, Vec3};
 use serde_json::{Value, json};
 
+use super::imported::PLAIN;
 use super::*;
 use crate::geometry::mesh::{Mesh, rigid};
 
@@ -95,7 +97,7 @@ fn glb() -> Vec<u8> {
     [b"glTF", &2u32.to_le_bytes()[..], &(12 + chunks.len() as u32).to_le_bytes(), &chunks].concat()
 }
 
-/// The same tetrahedron in every format.
+/// One tetrahedron, in every format.
 fn samples() -> [(&'static str, Vec<u8>); 8] {
     [
         ("a.obj", OBJ.into()),

@@ -51,7 +51,7 @@ impl Bounds {
         (offset.abs().cmple(half + span) & offset.cross(along).abs().cmple(across)).all()
     }
 
-    /// The box around this one after `transform`.
+    /// The bounds of this box after `transform`.
     pub fn transformed(&self, transform: &Affine3A) -> Self {
         let center = transform.transform_point3a(0.5 * (self.min + self.max));
         let half = transform.matrix3.abs() * (0.5 * (self.max - self.min));

@@ -1,4 +1,4 @@
-//! A bounding-volume hierarchy whose shape is built once and whose boxes can follow moving items.
+//! A bounding-volume hierarchy that is built once and refitted as its items move.
 
 use glam::Vec3A;
 
@@ -61,7 +61,7 @@ impl Bvh {
         }
     }
 
-    /// Moves the boxes to where the items are now, in O(n).
+    /// Updates the boxes to the items' current bounds, in O(n).
     pub fn refit(&mut self, bounds_of: impl Fn(u32) -> Bounds) {
         for index in (0..self.nodes.len()).rev() {
             let node = self.nodes[index];

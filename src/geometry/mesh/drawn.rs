@@ -7,10 +7,10 @@ use super::repair::Repaired;
 use super::topology::{self, next, previous};
 use super::{Mesh, Model};
 
-/// Faces that meet at more than 50° are shaded apart: the cosine of that angle.
+/// The cosine of the crease angle, 50°. Normals are not smoothed across sharper edges.
 const CREASE: f64 = 0.643;
 
-/// The parts of a drawn mesh that never move. Vertices are split at creases and seams.
+/// The static attributes of a render mesh. Vertices are split at creases and seams.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Drawn {
     pub triangles: Vec<[u32; 3]>,
@@ -40,7 +40,7 @@ pub fn color_bytes(color: Option<&Vec3>) -> [u8; 4] {
 }
 
 impl Drawn {
-    /// The triangles of each paint, counted from 0 for none.
+    /// The triangles grouped by texture. Group 0 has none.
     pub fn by_paint(&self) -> Vec<Vec<[u32; 3]>> {
         let mut groups = vec![Vec::new(); 1 + usize::from(self.paints.iter().copied().max().unwrap_or(0))];
         let paint =
@@ -49,7 +49,7 @@ impl Drawn {
         groups
     }
 
-    /// Shares the corners of a `shaded` model that agree in everything. Also returns each vertex's normal.
+    /// Merges the corners of a `shaded` model that agree in every attribute. Also returns each vertex's normal.
     pub(super) fn new(model: &Model) -> (Self, Vec<Vec3>) {
         let (mut drawn, mut normals) = (Self::default(), Vec::new());
         drawn.triangles.clone_from(&model.mesh.triangles);
@@ -91,7 +91,7 @@ pub(super) fn shaded(model: &Model, repaired: &Repaired) -> Model {
     {
         let given = given.map(Vec3::normalize_or_zero);
         let facing = surface.vector_area(triangle).normalize_or_zero().as_vec3().dot(given.iter().sum());
-        // Normals that are missing or lie in the face are of no use; those that point inward are turned.
+        // Normals that are missing or lie in the face are discarded; those that point inward are flipped.
         if !given.contains(&Vec3::ZERO) && facing.abs() > 0.1 {
             *normals = given.map(|normal| normal * facing.signum());
         }

@@ -1,4 +1,4 @@
-//! Two ways to group numbered items: by a key, and by joining pairs.
+//! Grouping of indexed items: by a counting sort, and by union-find.
 
 /// Items sorted under keys counted from 0, in one allocation.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ impl Buckets {
     }
 }
 
-/// Disjoint sets, each known by its lowest member.
+/// Union-find. The representative of a set is its lowest member.
 pub struct Sets(Vec<u32>);
 
 impl Sets {
@@ -45,7 +45,7 @@ impl Sets {
         item
     }
 
-    /// Returns whether the two were apart.
+    /// Unites two sets, and returns whether they were distinct.
     pub fn join(&mut self, a: u32, b: u32) -> bool {
         let (a, b) = (self.find(a), self.find(b));
         self.0[a.max(b) as usize] = a.min(b);

@@ -1,10 +1,10 @@
-//! Nearest points on a whole mesh.
+//! Closest-point queries on a mesh.
 
 use glam::Vec3A;
 
 use super::{Bounds, Bvh, Mesh, blend, nearest_on_triangle};
 
-/// A mesh with a tree over its triangles.
+/// A mesh with a BVH over its triangles.
 pub struct Locator<'a> {
     pub mesh: &'a Mesh,
     pub tree: Bvh,
@@ -12,12 +12,12 @@ pub struct Locator<'a> {
     pub normals: Vec<Vec3A>,
 }
 
-/// A point on a mesh.
+/// The closest point on a mesh to a query point.
 #[derive(Clone, Copy, Debug)]
 pub struct Foot {
     pub face: u32,
     pub point: Vec3A,
-    /// From the point that was asked about.
+    /// The distance from the query point.
     pub distance: f32,
 }
 
@@ -59,7 +59,7 @@ impl<'a> Locator<'a> {
         self.nearest_within(point, f32::INFINITY).unwrap_or_else(first)
     }
 
-    /// How far `point` is in front of the mesh; negative behind it.
+    /// The signed distance of `point` from the mesh: positive in front.
     pub fn height(&self, point: Vec3A) -> f32 {
         let foot = self.nearest(point);
         foot.distance.copysign(self.normals[foot.face as usize].dot(point - foot.point))

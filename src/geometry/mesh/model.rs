@@ -1,4 +1,4 @@
-//! A model as its author made it.
+//! A mesh with its shading attributes, as imported.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Nearest points on simple shapes.
+//! Closest points on segments and triangles, and segment-triangle intersection.
 
 use glam::{Vec3, Vec3A};
 
@@ -41,7 +41,7 @@ pub fn nearest_on_segment(point: Vec3A, from: Vec3A, to: Vec3A) -> f32 {
 #[inline]
 pub fn segment_hit([from, to]: [Vec3A; 2], corners: [Vec3A; 3]) -> Option<(f32, bool)> {
     let (along, [a, b, c]) = (to - from, corners.map(|corner| corner - from));
-    // The two triangles at an edge reckon its side from the same numbers, so exactly one is hit.
+    // The two triangles at an edge compute its side from the same numbers, so exactly one is hit.
     let sides = [a.cross(b), b.cross(c), c.cross(a)].map(|normal| normal.dot(along));
     let leaves = sides[0] > 0.0;
     let at = a.dot(b.cross(c)) / (sides[0] + sides[1] + sides[2]);

@@ -1,8 +1,8 @@
-//! Cuts polygons into triangles.
+//! Polygon triangulation by ear clipping.
 
 use glam::{DVec2, DVec3, Vec3};
 
-/// Finding ears costs corners times concave corners; above this product a polygon becomes a fan.
+/// Ear clipping costs corners times concave corners. Above this product a polygon becomes a fan.
 const MOST_WORK: usize = 100_000_000;
 
 /// Emits `corners − 2` triangles of corner numbers, wound like the polygon, which may be concave or bent.

@@ -60,7 +60,7 @@ impl Primitive {
     }
 }
 
-/// A mesh whose vertices are found again by an exact key.
+/// A mesh under construction, whose vertices are deduplicated by an exact key.
 #[derive(Default)]
 struct Lattice<K> {
     mesh: Mesh,

@@ -1,4 +1,4 @@
-//! Models that never bend: what to collide with, and what to draw.
+//! Rigid models: a collision mesh and a render mesh.
 
 use std::sync::Arc;
 

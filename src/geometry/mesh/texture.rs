@@ -1,4 +1,4 @@
-//! The pictures that a model is painted with.
+//! Models' textures.
 
 use std::io::Cursor;
 
@@ -7,11 +7,11 @@ use image::{ImageFormat, ImageReader, RgbaImage};
 
 use crate::base::error::{Error, Result};
 
-/// A model may have this many, so that a byte can name one or none.
+/// The limit on a model's textures, so that a byte can index one or none.
 pub const MOST_TEXTURES: usize = 255;
 const MOST_PIXELS: u64 = 16_384 * 16_384;
 
-/// A PNG or JPEG file. It stays packed until it is drawn, which most runs never do.
+/// A PNG or JPEG file. It is decoded only when it is drawn, which most runs never do.
 #[derive(Debug, PartialEq)]
 pub struct Texture {
     pub file: Vec<u8>,
@@ -43,7 +43,7 @@ impl Texture {
     pub fn pixels(&self) -> Option<RgbaImage> {
         self.size().ok()?;
         let mut reader = self.reader();
-        // Its own would refuse some images that are within ours.
+        // The decoder's own limits would refuse some images that are within ours.
         reader.no_limits();
         reader.decode().ok().map(|image| image.into_rgba8())
     }

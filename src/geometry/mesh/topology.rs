@@ -1,7 +1,7 @@
-//! Which triangles meet where.
+//! Triangle adjacency.
 //!
-//! Corner `3t + k` is vertex `k` of triangle `t`. The same number names the side that runs from that corner
-//! to the next.
+//! Corner `3t + k` is vertex `k` of triangle `t`. The same index names the half-edge, or side, from that corner to the
+//! next.
 
 use super::groups::{Buckets, Sets};
 

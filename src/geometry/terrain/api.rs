@@ -1,4 +1,4 @@
-//! The terrain as the library's users see it.
+//! The terrain's public API.
 
 use glam::{DVec2, DVec3};
 

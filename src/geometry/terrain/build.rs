@@ -1,4 +1,4 @@
-//! From a first triangulation to a terrain.
+//! Builds a terrain from a TIN.
 
 use glam::{DVec2, Vec3Swizzles};
 use rayon::prelude::*;
@@ -59,7 +59,7 @@ impl Terrain {
                 }
             }
         }
-        // Nothing is covered yet, so only flips within a plane are made, and they gain only rounding.
+        // No sand has moved yet, so only flips within a plane are made, and they change the volume only by rounding.
         terrain.legalize();
         terrain.take_gain();
         terrain

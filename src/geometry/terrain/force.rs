@@ -1,5 +1,5 @@
-//! Forcing a line into the mesh. Every edge that it crosses is cut there, or flipped if that changes
-//! nothing, so the line follows the old surface. An older forced edge gives way like any other.
+//! Inserting constraint edges. Every edge that the line crosses is split there, or flipped if that leaves the surface
+//! unchanged, so the line follows the old surface. An older forced edge gives way like any other.
 
 use super::{Edge, Hold, Mark, Terrain};
 

@@ -1,4 +1,4 @@
-//! New vertices. They are put on the surface, so until edges are flipped it stays exactly as it was.
+//! Vertex insertion. A new vertex lies on the surface, which therefore stays exactly as it was until edges are flipped.
 
 use glam::DVec2;
 
@@ -12,7 +12,7 @@ impl Terrain {
         vertex
     }
 
-    /// Flips what has to be flipped after an edit at `vertex`, and pays for it there.
+    /// Restores the Delaunay property after an edit at `vertex`, and corrects the volume there.
     pub(super) fn settle_around(&mut self, vertex: u32) {
         self.legalize();
         if self.gained.abs() <= ROUNDING * self.resolution.powi(3) {

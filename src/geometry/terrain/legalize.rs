@@ -63,7 +63,7 @@ impl Terrain {
         bearable
     }
 
-    /// Makes every suspect edge Delaunay, or else marks it as kept. The caller takes the gain.
+    /// Makes every suspect edge Delaunay, or else marks it as kept. The caller must account for [`Self::take_gain`].
     pub(crate) fn legalize(&mut self) {
         while let Some(edge) = self.suspects.pop() {
             if !self.net.has_face(edge.face()) || self.net.hold(edge) == Hold::Forced {

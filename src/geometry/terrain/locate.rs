@@ -1,18 +1,18 @@
-//! Finding the face under a point, by walking from a face near it.
+//! Point location, by walking from a nearby face.
 
 use glam::{DVec2, DVec3, UVec2};
 
 use super::{Edge, Mark, NONE, Point, Terrain};
 
-/// A point of the surface.
+/// A point on the terrain, as a face and barycentric weights.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spot {
     pub face: u32,
-    /// Of the face's corners; none is negative and they sum to 1.
+    /// The weights of the face's corners. None is negative, and they sum to 1.
     pub weights: DVec3,
 }
 
-/// A coarse grid of faces to start from. They may have been removed or reused, which only costs time.
+/// A coarse grid of faces from which to start a walk. A stale entry only costs time.
 #[derive(Clone, Debug)]
 pub(crate) struct Hints {
     pub low: DVec2,

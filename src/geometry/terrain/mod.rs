@@ -1,7 +1,7 @@
 //! The ground's mesh: a height field on a constrained Delaunay triangulation of a rectangle.
 //!
-//! It is edited here and not in a triangulation library, because every flip changes the surface and
-//! the volume of sand. Each has to be weighed first, and refused or paid for.
+//! It is edited here and not in a triangulation library, because every flip changes the surface and the volume of sand.
+//! Each flip's change is computed first, and the flip is then refused or the volume corrected.
 //!
 //! Plan coordinates are a `DVec2` of the world's x and z.
 
@@ -31,7 +31,7 @@ const SNAP: f64 = 1e-3;
 /// Heights that differ by less than this share of the resolution differ only by rounding.
 const EXACT: f64 = 1e-8;
 
-/// The same for volumes, as a share of its cube.
+/// Volumes below this fraction of the resolution cubed are rounding error.
 const ROUNDING: f64 = 1e-13;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -80,7 +80,7 @@ pub struct Terrain {
     pub(crate) points: Vec<Point>,
     pub(crate) corners: [DVec2; 2],
     pub(crate) resolution: f64,
-    /// No vertex is higher.
+    /// An upper bound on the heights.
     pub(crate) ceiling: f64,
     pub(crate) hints: Hints,
     /// Vertices whose height was changed on purpose. Processes are told of these.
@@ -113,7 +113,8 @@ impl Terrain {
         self.ceiling
     }
 
-    /// Over the middle of the rectangle, at the ceiling. Counted from here, positions are at their finest in `f32`.
+    /// The middle of the rectangle, at the height of the ceiling: the origin that gives `f32` positions the most
+    /// precision.
     pub(crate) fn top_center(&self) -> DVec3 {
         let middle = self.corners[0].midpoint(self.corners[1]);
         DVec3::new(middle.x, self.ceiling, middle.y)
@@ -169,7 +170,7 @@ impl Terrain {
         self.place_at(vertex, self.point(vertex).height + by);
     }
 
-    /// The same, to an exact height.
+    /// Sets a vertex's height, and marks that sand has moved there.
     pub(crate) fn place_at(&mut self, vertex: u32, height: f64) {
         let point = &mut self.points[vertex as usize];
         point.sunk = (point.sunk - (height - point.height).max(0.0) as f32).max(0.0);
@@ -190,8 +191,8 @@ impl Terrain {
         std::mem::take(&mut self.gained)
     }
 
-    /// Takes that volume back from the covered ones of `vertices`, most from where the ground is most
-    /// bent, so that planes stay plane.
+    /// Cancels the volume of [`Self::take_gain`] by moving those of `vertices` where sand has moved. Each moves in
+    /// proportion to how bent the ground is there, so that planes stay flat.
     pub(crate) fn repay(&mut self, vertices: &[u32]) {
         let gained = self.take_gain();
         if gained.abs() <= ROUNDING * self.resolution.powi(3) {
@@ -202,7 +203,7 @@ impl Terrain {
         let mut payers: Vec<_> = payers.map(|&vertex| (vertex, self.share(vertex), self.bend(vertex))).collect();
         let most = payers.iter().fold(0.0, |most, payer| payer.2.max(most));
         if payers.iter().map(|payer| payer.1 * payer.2).sum::<f64>() <= 0.3 * self.resolution.powi(2) * most {
-            // Too small an area would have to pay it, with a spike.
+            // The correction would fall on too small an area, and make a spike.
             payers.iter_mut().for_each(|payer| payer.2 = 1.0);
         }
         let total: f64 = payers.iter().map(|payer| payer.1 * payer.2).sum();

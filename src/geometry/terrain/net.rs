@@ -1,12 +1,12 @@
-//! Which vertices, edges and faces meet. It knows no coordinates.
+//! The terrain's half-edge connectivity, without coordinates.
 //!
-//! Indices stay valid until what they name is removed, and are then used again.
+//! Indices stay valid until what they name is removed, and are then reused.
 
 use super::Ledger;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// One side of a face, from one corner to the next.
+/// A half-edge: one side of a face, from one corner to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Edge(pub u32);
 
@@ -39,10 +39,10 @@ impl Edge {
     }
 }
 
-/// What keeps an edge from being flipped.
+/// The constraint on an edge, which keeps it from being flipped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Hold {
-    /// Nothing, so it is Delaunay.
+    /// Unconstrained, and so Delaunay.
     #[default]
     Free,
     /// It is not Delaunay, but flipping it would change the surface.
@@ -151,7 +151,7 @@ impl Net {
         self.spokes.len()
     }
 
-    /// The same for faces.
+    /// One more than the highest index that a face has had.
     pub fn face_slots(&self) -> usize {
         self.faces.len()
     }
@@ -197,13 +197,13 @@ impl Net {
         [self.origin(edge), self.origin(edge.next())]
     }
 
-    /// The corner that faces an edge.
+    /// The vertex opposite a half-edge in its face.
     #[inline]
     pub fn apex(&self, edge: Edge) -> u32 {
         self.origin(edge.previous())
     }
 
-    /// The same edge run the other way; `None` on the border.
+    /// The opposite half-edge; `None` on the border.
     #[inline]
     pub fn twin(&self, edge: Edge) -> Option<Edge> {
         Some(self.faces[edge.face() as usize].twins[edge.side()]).filter(|&twin| twin != Edge::NONE)
@@ -231,14 +231,14 @@ impl Net {
         self.twin(self.spokes[vertex as usize]).is_none()
     }
 
-    /// The edge from a vertex in each of its faces, in turn.
+    /// The outgoing half-edge of a vertex in each of its faces, in order.
     #[inline]
     pub fn fan(&self, vertex: u32) -> impl Iterator<Item = Edge> + Clone + '_ {
         let first = self.spokes[vertex as usize];
         std::iter::successors(Some(first), move |edge| self.twin(edge.previous()).filter(|&next| next != first))
     }
 
-    /// In the same order. On the border there is one more of them than of faces.
+    /// A vertex's neighbours, in the order of [`Self::fan`]. On the border there is one more than there are faces.
     #[inline]
     pub fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone + '_ {
         let last = self.is_on_border(vertex).then(|| self.fan(vertex).last()).flatten();
@@ -258,7 +258,7 @@ impl Net {
         })
     }
 
-    /// Gives up the index of a vertex that the last [`Self::rewire`] left out.
+    /// Frees the index of a vertex that the last [`Self::rewire`] left out.
     pub(super) fn drop_vertex(&mut self, vertex: u32) {
         self.vacant_vertices.push(vertex);
     }

@@ -1,10 +1,10 @@
-//! Taking a vertex out, and closing the hole.
+//! Vertex removal, and the triangulation of the hole.
 
 use glam::DVec2;
 
 use super::{Hold, Mark, Terrain, is_wider, slope_of, twice_area, volume_under};
 
-/// What removing a vertex would come to.
+/// A planned removal of a vertex, and its effects.
 pub(super) struct Removal {
     vertex: u32,
     pub ring: Vec<u32>,
@@ -59,7 +59,7 @@ impl Terrain {
         Some(Removal { vertex, ring, faces, bridge, keeps_lines, gain: new - old, shift })
     }
 
-    /// Triangulates a polygon by cutting off its plumpest ear again and again. Returns whether it could.
+    /// Triangulates a polygon by ear clipping, best-shaped ear first. Returns whether it succeeded.
     fn fill(&self, mut polygon: Vec<u32>, faces: &mut Vec<[u32; 3]>) -> bool {
         // Vertices that have come closer than any could be inserted must not block each other's removal.
         let sides = polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&a, &b)| self.at(a).distance(self.at(b)));

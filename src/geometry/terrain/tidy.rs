@@ -1,18 +1,19 @@
-//! Upkeep: releasing covered edges, and removing vertices that no longer shape the surface.
+//! Mesh maintenance: releasing forced edges where sand has moved, and removing vertices that no longer shape the
+//! surface.
 //!
-//! Lengths here are shares of the resolution, and volumes shares of its cube.
+//! Lengths here are fractions of the resolution, and volumes fractions of its cube.
 
 use glam::DVec2;
 
 use super::{EXACT, Edge, Hold, Mark, Terrain};
 
-/// Vertices closer than this in space are one too many, as is one a quarter as close to an edge.
+/// A vertex is crowded if it is closer than this to another, or a quarter of this to an edge.
 const CROWDED: f64 = 0.45;
 /// The most volume that removing a crowded vertex may shift.
 const CROWDED_VOLUME: f64 = 0.5;
 /// Where sand has moved, a vertex is needless if the surface and the volume would shift by less.
 const NEEDLESS: f64 = 0.005;
-/// Outlines have piled up where there are more vertices than this to a square. The lattice has 1.15.
+/// Stamp outlines have piled up where a square of one resolution has more vertices than this. The lattice has 1.15.
 const OVERFULL: f64 = 2.5;
 /// Closing a larger hole takes long, and its vertex is soon left with fewer neighbours.
 const MAX_NEIGHBOURS: usize = 24;

@@ -1,4 +1,4 @@
-//! The sand on the device, and the draws that show it.
+//! The sand's device buffers and draw calls.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -7,9 +7,9 @@ use wgpu::{BufferUsages, IndexFormat, RenderPass, RenderPipeline};
 use super::{SandPicture, Sprite};
 use crate::base::device::{Gpu, Mirror};
 use crate::physics::sand::SandMaterial;
-use crate::render::geometry::Stream;
+use crate::render::buffer::Stream;
 
-/// Coarser grains than this, in m, stand for many, and would look like blotches beside a body.
+/// The largest grain that is drawn, in m. Coarser ones would look like blotches beside a body.
 const COARSEST: f32 = 0.025;
 
 /// `Sand` in sand.wgsl, which documents the fields.
@@ -55,7 +55,7 @@ pub(in crate::render) struct SandBuffers {
     wires: [Mirror; 2],
     /// The grains and the water, and how many there are of each.
     sprites: [(Stream, u32); 2],
-    /// The bytes of the surface that the latest update took.
+    /// The bytes of terrain that the latest update uploaded.
     pub uploaded: usize,
 }
 

@@ -40,8 +40,8 @@ impl SandPicture {
         }
     }
 
-    /// Catches up with `sand`, which must be the one it was made from. Particles are shown where they
-    /// were `lag` seconds ago.
+    /// Updates from `sand`, which must be the one it was made from. Particles are drawn where they were `lag` seconds
+    /// ago.
     pub(crate) fn paint(&mut self, sand: &Sand, lag: f32, shows_triangles: bool) {
         self.surface.follow(&sand.terrain);
         self.surface.show_wires(&sand.terrain, shows_triangles);

@@ -1,11 +1,11 @@
-//! Grains and raindrops as small flat things that face the eye.
+//! Grains and raindrops as camera-facing sprites.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use crate::physics::sand::{Grain, Kind, Sand};
 
-/// Moving things are drawn over the way that they go in this many seconds, as a camera's shutter would.
+/// The exposure time of the motion blur, in s.
 const SAND_SHUTTER: f32 = 0.002;
 const WATER_SHUTTER: f32 = 0.025;
 /// The width of a raindrop, as a share of the resolution.
@@ -31,7 +31,7 @@ pub(super) fn paint(sand: &Sand, origin: DVec3, lag: f32, grains: &mut Vec<Sprit
         if kind == Kind::Rain {
             water.push(Sprite { position, radius: 0.5 * drop, streak: WATER_SHUTTER * velocity, luck });
         } else {
-            // One that carries more than usual stands for a cloud of them, and is not drawn as a boulder.
+            // A grain of more than the usual volume stands for a cloud of grains, so it is not drawn larger.
             let radius = (volume as f32).cbrt().min(grain as f32) * (0.25 + 0.3 * luck);
             grains.push(Sprite { position, radius, streak: SAND_SHUTTER * velocity, luck });
         }

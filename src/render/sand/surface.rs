@@ -14,7 +14,7 @@ use crate::geometry::terrain::{Edge, Hold, NONE, Terrain};
 const SLAB: f32 = 0.05;
 /// A forced edge is drawn sharp if the cosine of its bend is less than this: 25°.
 const SHARP_IF_FORCED: f64 = 0.9;
-/// The same for any edge: 80°.
+/// Any edge is drawn sharp if the cosine of its bend is less than this: 80°.
 const SHARP: f64 = 0.17;
 
 /// `SandVertex` in sand.wgsl, which documents the fields.
@@ -39,7 +39,7 @@ pub(super) struct Wires {
 pub(super) struct Surface {
     /// Positions count from here, so that `f32` resolves a small terrain far from the world's origin.
     pub origin: DVec3,
-    /// Around all that the surface has been, and the slab beneath it.
+    /// The bounds of the surface over its whole history, and of the slab beneath it.
     pub bounds: Bounds,
     pub vertices: Slots<SandVertex>,
     /// A vacant face has no area.
@@ -48,7 +48,7 @@ pub(super) struct Surface {
     pub sides: Slots<[SandVertex; 3]>,
     /// Kept only while they are shown.
     pub wires: Option<Wires>,
-    /// The terrain's ledgers of vertices and of faces, at the last look.
+    /// The versions of the terrain's vertex and face change logs at the last update.
     seen: [u64; 2],
 }
 
@@ -72,7 +72,7 @@ impl Surface {
         surface
     }
 
-    /// It takes time in proportion to what has changed.
+    /// Updates from `terrain`, in time proportional to what has changed.
     pub fn follow(&mut self, terrain: &Terrain) {
         let net = &terrain.net;
         let [vertices_seen, faces_seen] = std::mem::replace(&mut self.seen, [terrain.touched.now(), net.rewired.now()]);
@@ -187,7 +187,7 @@ fn smooth_normal(terrain: &Terrain, slot: u32) -> Option<DVec3> {
         if across.is_some_and(|across| across.dot(normal) < limit) {
             return None;
         }
-        // Large faces must win by far, or a small dent would streak the plain around it.
+        // Weight large faces heavily, or a small dent would streak the flat ground around it.
         sum += normal * area.y * area.y;
     }
     sum.try_normalize()

@@ -1,4 +1,4 @@
-//! Claims about the picture of the sand. Those about pixels need a graphics adapter.
+//! Tests of the sand's draw data. Those about pixels need a graphics adapter.
 
 use glam::{Vec3, vec3};
 use wgpu::TextureFormat::Rgba8Unorm;

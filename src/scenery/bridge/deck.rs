@@ -27,7 +27,7 @@ const KERB_WIDTH: f32 = 0.2;
 pub const PLANK_THICKNESS: f32 = 0.07;
 const LANE: f32 = 3.0;
 
-/// What the things that stand on a deck or carry it need to know of it.
+/// The dimensions of a deck, for the parts that stand on it or carry it.
 #[derive(Clone, PartialEq)]
 pub struct Deck {
     pub curve: Arc<Curve>,
@@ -67,7 +67,7 @@ impl Deck {
         self.half - (0.1 * self.half).clamp(0.1, 0.4)
     }
 
-    /// The height of the world at which its underside is.
+    /// The world height of its underside.
     pub fn underside(&self, station: &Station) -> f32 {
         station.point.y - self.thickness
     }
@@ -142,7 +142,8 @@ impl Job for Stretch {
 }
 
 impl Stretch {
-    /// Offsets and heights, from the road's left edge round to the right; each with the stuff of the face that follows.
+    /// The cross-section, from the road's left edge round to the right: each point's offset and height, and the
+    /// material of the face that follows it.
     fn profile(&self) -> Vec<(Vec2, Stuff)> {
         let Deck { half, road, thickness, edge, .. } = self.deck;
         let lanes = self.lanes.unwrap_or((2.0 * road / LANE).round().max(1.0) as u32) as f32;

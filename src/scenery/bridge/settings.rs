@@ -139,7 +139,7 @@ parameters! {
 }
 
 impl SectionSettings {
-    /// Whether a key means anything for its type, as the key's help says before a colon.
+    /// Whether a key applies to this type of section. The key's help lists its types before a colon.
     pub fn heeds(&self, help: &str) -> bool {
         let own = self.r#type.value().unquoted().replace('_', "-");
         let mut lists = help.split(". ").filter_map(|sentence| sentence.split_once(':')).peekable();

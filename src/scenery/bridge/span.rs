@@ -1,4 +1,4 @@
-//! One section of a bridge, as its generator sees it.
+//! The inputs from which one section of a bridge is generated.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -42,7 +42,7 @@ impl BattlementSettings {
         }
         let foot = if self.overhang > 0.0 { sill } else { 0.0 };
         masonry.build(out, [Part::Battlement; 2], &slices(&stations, laterals, [foot, self.parapet]), false);
-        // No body that is worth simulating fits between two merlons.
+        // The collider is one unbroken parapet, since no body that is worth simulating fits between two merlons.
         let top = self.parapet + self.merlon_height;
         out.sweep(Coat::UNSEEN, &stations, laterals, [foot, top]);
 

@@ -20,7 +20,7 @@ pub struct Opening {
 }
 
 impl Opening {
-    /// From along, up and out.
+    /// A point from its coordinates along the face, up, and outward.
     fn point(&self, x: f32, y: f32, z: f32) -> Vec3 {
         self.foot + x * self.ahead + y * Vec3::Y + z * self.ahead.cross(Vec3::Y)
     }

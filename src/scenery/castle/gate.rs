@@ -91,7 +91,7 @@ impl Gate {
 struct Passage {
     /// Across the gate, through the middle of its foot.
     line: Curve,
-    /// Its radius, and the height of the world at which it springs.
+    /// Its radius, and the world height of its springing line.
     arch: [f32; 2],
     depth: f32,
 }

@@ -16,7 +16,7 @@ use crate::scenery::stuff::{Part, Stuff, Substance};
 /// As shares of a brick's height: the joint, and how far a brick stands out.
 const JOINT: f32 = 0.06;
 const PROUD: f32 = 0.08;
-/// A large face is shared among threads, in parts of up to so many bricks.
+/// A large face is split among threads, in parts of up to this many bricks.
 const SHARE: f32 = 50_000.0;
 
 /// A part of a band that has no corner.
@@ -63,7 +63,7 @@ impl Masonry {
         }
     }
 
-    /// The same for the same place and seed, whatever else there is.
+    /// A random generator that depends only on the position and the seed.
     pub fn chance(&self, place: Vec3) -> Rng {
         let bits = place.to_array().map(|part| u64::from(part.to_bits()));
         Rng::with_seed(bits.iter().fold(self.seed.into(), |seed: u64, part| {
@@ -88,7 +88,8 @@ impl Masonry {
         self.pave(out, top, &slices.iter().map(|slice| [slice.left[1], slice.right[1]]).collect::<Vec<_>>());
     }
 
-    /// Lays bricks on a face that looks to the right. Each rung is its bottom and its top; `room` is behind it, in m.
+    /// Lays bricks on a face whose outside is on the right. Each rung is its bottom and its top. `room` is the depth
+    /// available behind it, in m.
     pub fn clad(&self, out: &mut Builder<'_>, part: Part, rungs: &[[Vec3; 2]], room: f32) {
         let runs = Run::all(rungs);
         let pieces = runs.iter().flat_map(|run| &run.pieces);

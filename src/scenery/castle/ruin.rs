@@ -1,4 +1,4 @@
-//! What time has taken from the top of a wall.
+//! Ruins: broken wall tops and rubble.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ const STEP: f32 = 0.8;
 const BREACHES: f32 = 8.0;
 
 impl Masonry {
-    /// From 0 to 1, and smooth.
+    /// Smooth noise from 0 to 1, which sets how much of a wall has fallen.
     fn weakness(&self, point: Vec3) -> f32 {
         let (cell, within) = ((point.xz() / BREACHES).floor(), (point.xz() / BREACHES).fract_gl());
         let at = |corner: Vec2| self.chance((cell + corner).extend(0.0)).f32();
@@ -47,8 +47,8 @@ impl Masonry {
         whole.map(|(range, _)| line.part(range)).collect()
     }
 
-    /// The stations of a wall that rises `height` above its line, each with the height of the world that is left there.
-    /// It is left at least `least` high.
+    /// The stations of a wall that rises `height` above its line, each with the world height of its broken top. At
+    /// least `least` of the height is left.
     pub fn skyline(&self, line: &Curve, [least, height]: [f32; 2]) -> Vec<(Station, f32)> {
         let stretch = |(range, loss): (Range<f32>, f32)| {
             let broken = line.at(middle(&range)).point.y + (height * (1.0 - loss)).max(least);

@@ -16,7 +16,7 @@ use crate::scenery::workshop::Job;
 /// From one row of windows to the next, in m.
 const STOREY: f32 = 3.6;
 
-/// Solid stone within a level outline.
+/// A solid prism of stone on a level outline.
 pub struct Mass<'a> {
     pub masonry: &'a Masonry,
     pub part: Part,

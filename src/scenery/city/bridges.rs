@@ -13,7 +13,7 @@ use super::town::Town;
 use crate::scenery::bridge::{Bridge, SectionKind, SectionSettings};
 use crate::scenery::workshop::{Ground, Workshop};
 
-/// The deck is this far above the road that it meets, so that neither flickers through the other; in m.
+/// The deck is this far above the road that it meets, to avoid z-fighting; in m.
 const LIP: f64 = 0.03;
 /// The deck's height is set at points this far apart, in m.
 const STEP: f64 = 10.0;

@@ -1,4 +1,4 @@
-//! What the map says of each building, and what follows from its type and its neighbours where it says nothing.
+//! Buildings from the map's tags. What a tag does not give is estimated from the type and the neighbours.
 
 use glam::DVec2;
 use rayon::prelude::*;

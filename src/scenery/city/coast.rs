@@ -1,4 +1,4 @@
-//! The sea, which a map gives only as lines with the water on their right.
+//! The sea, which a map gives only as coastlines with the water on their right.
 
 use glam::DVec2;
 

@@ -1,4 +1,4 @@
-//! From ways and relations to outlines in metres. A bad one is mended or left out, and noted.
+//! Converts ways and relations to outlines in metres. A bad outline is repaired or skipped, and reported.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -86,11 +86,11 @@ impl Feature<'_> {
     }
 }
 
-/// A map whose nodes are in metres.
+/// A map whose nodes have been projected to metres.
 pub struct Sheet<'a> {
     pub map: &'a Map,
     pub places: FxHashMap<i64, DVec2>,
-    /// With `bounds`, the map has been cut to them; what is wholly outside has no flaw.
+    /// The `bounds` that the map was cut to, if any. Flaws wholly outside them are not reported.
     pub chosen: Option<Rect>,
 }
 

@@ -63,7 +63,7 @@ impl Furnisher<'_, '_> {
         self.town.rect.contains(point) && self.town.tile_at(point) == self.number
     }
 
-    /// Each use has a `salt` of its own.
+    /// A random number from 0 to 1 for a point. Each use passes its own `salt`.
     fn luck(&self, point: DVec2, salt: u64) -> f64 {
         luck(point, u64::from(self.settings.seed) << 8 | salt)
     }

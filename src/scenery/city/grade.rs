@@ -46,7 +46,7 @@ fn lifts(sheet: &Sheet<'_>, roads: &[Road], spans: &[Span]) -> FxHashMap<i64, f6
             [0, 1].into_iter().for_each(|end| links.entry(pair[end]).or_default().push((pair[1 - end], fall)));
         }
     }
-    // Positive numbers have the order of their bits.
+    // Positive floats sort in the order of their bits.
     let mut pending: BinaryHeap<_> =
         spans.iter().flat_map(|span| span.ends().map(|node| (span.rise.to_bits(), Reverse(node)))).collect();
     let mut lifts = FxHashMap::default();
@@ -96,7 +96,7 @@ impl Grade {
         for bed in self.beds.at(point) {
             let (share, distance) = nearest(bed.ends, point);
             let closeness = 1.0 - ((distance - bed.half) / BANK).clamp(0.0, 1.0);
-            // The nearest centre line all but decides, and yet the ground has no step between two.
+            // The nearest centre line dominates the blend, yet the ground has no step between two roads.
             let weight = closeness / (1.0 + distance * distance).powi(3);
             sum += weight * bed.heights[0].lerp(bed.heights[1], share);
             (weights, graded) = (weights + weight, graded.max(closeness));

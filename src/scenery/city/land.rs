@@ -21,14 +21,14 @@ pub const KERB: f64 = 0.12;
 const FREEBOARD: f64 = 0.8;
 /// Vertices are on a grid of so many to the metre, which `f32` holds exactly.
 const SNAP: f64 = 64.0;
-/// With no relief to follow, vertices are this far apart; in m.
+/// The spacing of vertices on flat ground, in m.
 const COARSEST: f64 = 100.0;
 /// In a town's centre the ground is paved this far from a building, in m.
 const APRON: f64 = 14.0;
 /// Round ends and bends have a side for each such angle, in radians.
 const ROUNDNESS: f64 = 0.7;
 
-/// What the ground is covered with. Of two, the earlier lies over the later.
+/// Land cover. Where two overlap, the earlier variant wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cover {
     Road,
@@ -208,7 +208,7 @@ impl Land {
         }
     }
 
-    /// The height and the cover at a point of the tile.
+    /// The height and the land cover at a point of the tile.
     pub fn sound(&self, point: DVec2) -> Option<(f64, Cover)> {
         self.faces.at(point).find_map(|face| {
             let [a, b, c] = face.corners.map(|corner| self.corner(corner, face.cover));

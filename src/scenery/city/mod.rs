@@ -1,5 +1,5 @@
-//! Towns from maps. A [`Town`] is the plan, which is slow to make and is kept; each of its tiles is built in three
-//! layers, so that a change of the cars leaves the ground and the buildings alone.
+//! Towns from maps. A [`Town`] is the layout, which is slow to make and is cached. Each of its tiles is built in three
+//! layers, so that changing the cars does not rebuild the ground or the buildings.
 
 mod bridges;
 mod buildings;
@@ -40,7 +40,7 @@ pub struct City {
 }
 groups!(City { "" => settings });
 
-/// One tile of a town. A town equals only itself.
+/// One tile of a town. Towns are compared by identity.
 #[derive(Clone)]
 struct Tile {
     town: Arc<Town>,

@@ -20,7 +20,7 @@ const SHALLOW: [[f64; 2]; 4] = [[5.0, PLAY], [4.8, 0.1], [4.3, 0.2], [3.9, 0.05]
 /// How many of a lot's sides are tried, and how many directions it may have.
 const SIDES_TRIED: usize = 8;
 const PASSES: usize = 4;
-/// A lot with a longer side is a slip of the mapper's, and gets no stalls; in m.
+/// A lot with a longer side is taken for a mapping error, and gets no stalls; in m.
 const LONGEST: f64 = 1500.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -46,13 +46,13 @@ pub struct Lot {
     pub stalls: Vec<Stall>,
 }
 
-/// A lot, and what is in the way.
+/// A lot, and the obstacles in it.
 struct Yard<'a> {
     lot: &'a Area,
     obstacles: Vec<Area>,
 }
 
-/// A yard seen from one of its sides, which runs along x and has the lot at positive y.
+/// A lot in the frame of one of its sides, which runs along x with the lot at positive y.
 struct View<'a> {
     yard: &'a Yard<'a>,
     to_plan: DAffine2,

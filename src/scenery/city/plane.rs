@@ -74,7 +74,7 @@ pub fn from_shapes(shapes: Vec<Vec<Vec<[f64; 2]>>>) -> Vec<Vec<Ring>> {
     shapes.into_iter().map(|shape| shape.into_iter().map(ring).collect()).collect()
 }
 
-/// What an odd number of rings enclose.
+/// A polygon with holes, by the even-odd rule.
 #[derive(Clone)]
 pub struct Area {
     pub rings: Vec<Ring>,
@@ -138,7 +138,7 @@ impl Area {
     }
 }
 
-/// Things, each listed in every cell of a grid that its rectangle meets.
+/// A uniform grid that lists each item in every cell that its rectangle overlaps.
 pub struct Index<T> {
     pub items: Vec<T>,
     rect: Rect,
@@ -173,13 +173,13 @@ impl<T> Index<T> {
             .flat_map(move |row| (low.x..=high.x).map(move |column| row as usize * columns + column as usize))
     }
 
-    /// The numbers of those that may meet a rectangle. One may come more than once.
+    /// The indices of the items that may overlap a rectangle, possibly with repeats.
     pub fn numbers(&self, rect: Rect) -> impl Iterator<Item = usize> + '_ {
         let members = |cell: usize| &self.members[self.starts[cell] as usize..self.starts[cell + 1] as usize];
         self.cells(rect).flat_map(members).map(|&number| number as usize)
     }
 
-    /// Each once, in their order.
+    /// The items that may overlap a rectangle, each once and in order.
     pub fn within(&self, rect: Rect) -> impl Iterator<Item = &T> {
         let mut numbers: Vec<_> = self.numbers(rect).collect();
         numbers.sort_unstable();
@@ -187,13 +187,13 @@ impl<T> Index<T> {
         numbers.into_iter().map(|number| &self.items[number])
     }
 
-    /// Those that may hold a point, in their order.
+    /// The items that may contain a point, in order.
     pub fn at(&self, point: DVec2) -> impl Iterator<Item = &T> {
         self.numbers(Rect { low: point, high: point }).map(|number| &self.items[number])
     }
 }
 
-/// From 0 to 1, and always the same for a place and a `salt`.
+/// A hash of a point and a `salt`, from 0 to 1.
 pub fn luck(point: DVec2, salt: u64) -> f64 {
     let [x, z] = (16.0 * point).round().to_array().map(|along| along as i64 as u64);
     fastrand::Rng::with_seed(x.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ z.rotate_left(29) ^ salt.rotate_left(47)).f64()

@@ -1,4 +1,4 @@
-//! The small things of a town. Each stands on y = 0 and faces along x, in metres.
+//! Props: the small meshes of a town. Each stands on y = 0 and faces along x, in metres.
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 use std::sync::{Arc, LazyLock};
@@ -18,9 +18,9 @@ type Piece = (Arc<Surface>, Substance, &'static [u32]);
 
 pub struct Prop {
     part: Part,
-    /// What the report counts it among.
+    /// The name under which the report counts it.
     things: &'static str,
-    /// It is not drawn from where this length is a few pixels, in m.
+    /// It is culled where this length, in m, covers only a few pixels.
     size: f32,
     pieces: Vec<Piece>,
 }

@@ -140,7 +140,7 @@ pub struct Stretch {
     pub road: usize,
 }
 
-/// Where traffic goes, and nothing may stand.
+/// The carriageways and junctions, on which no prop may stand.
 pub struct Traffic {
     stretches: Index<Stretch>,
     /// The middle and the radius of each.

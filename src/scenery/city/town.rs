@@ -194,7 +194,7 @@ impl Town {
         })
     }
 
-    /// What a user needs to put something at a place of the map.
+    /// Describes the origin and the scale, so that a user can place things by longitude and latitude.
     pub fn bearings(&self) -> String {
         let (origin, Rect { low, high }) = (self.bounds.center(), self.rect);
         let [east, north] = DVec2::AXES.map(|way| self.projection.local(origin + 0.001 * way).length());

@@ -1,4 +1,4 @@
-//! The mesh stays sound, bounded and true to its volume, whatever is done to it.
+//! The terrain's mesh stays valid and bounded, and keeps its volume, under any edit.
 
 use super::*;
 

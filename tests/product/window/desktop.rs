@@ -156,7 +156,7 @@ impl Desktop {
         self.report()
     }
 
-    /// The same, but it must ask about edits.
+    /// Quits, expects the prompt about unsaved edits, discards them, and returns the report.
     pub fn quit_and_discard(mut self) -> serde_json::Value {
         self.xdotool("key ctrl+q");
         self.wait_for_card(true);
@@ -171,7 +171,7 @@ impl Desktop {
         serde_json::from_slice(&std::fs::read(self.folder.path().join("report.json")).unwrap()).unwrap()
     }
 
-    /// Presses Ctrl-C in its terminal, and returns its last words.
+    /// Sends SIGINT, and returns what the program wrote to standard error.
     pub fn interrupt(&mut self) -> String {
         assert!(send_signal("INT", &self.program.0));
         self.poll("the program to end", Self::has_exited, |&has_exited| has_exited);

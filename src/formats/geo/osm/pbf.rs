@@ -1,11 +1,11 @@
-//! The PBF format: blocks of protocol buffers, each behind its length. Only the fields that are used are declared.
+//! The PBF format: length-prefixed blocks of protocol buffers. Only the fields that are used are declared.
 
 use std::io::{BufRead, Read};
 
 use glam::DVec2;
 use prost::Message;
 
-use super::{Map, Relation, Tags, Way, damaged};
+use super::map::{Map, Relation, Tags, Way, damaged};
 use crate::base::error::{Error, Result};
 use crate::formats::geo::Rect;
 
@@ -117,7 +117,7 @@ fn header(Header { sides, needs }: Header, map: &mut Map) -> Result<()> {
     bounds.filter(|bounds| bounds.size().min_element() > 0.0).map_or(Ok(()), |bounds| map.add_bounds(bounds))
 }
 
-/// Lists hold the difference from each number to the next.
+/// Decodes a delta-coded list.
 fn summed(steps: &[i64]) -> impl Iterator<Item = i64> + '_ {
     steps.iter().scan(0_i64, |sum, &step| {
         *sum = sum.wrapping_add(step);

@@ -6,21 +6,21 @@ use glam::DVec2;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Map, Relation, Tags, Way, check_entries, damaged};
-use crate::base::error::{Error, Result};
+use super::map::{Map, Relation, Tags, Way, check_entries, damaged};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 use crate::formats::geo::Rect;
 
 /// A file that is not UTF-8 is decoded in memory, up to this size.
 const MOST_DECODED: u64 = 1 << 30;
-/// Of one element, or of the text between two; in bytes.
+/// The size limit of one element, or of the text between two, in bytes.
 const LONGEST_PIECE: u64 = 16 << 20;
 const MOST_NESTING: usize = 64;
 
-/// A node, a way or a relation whose end has not come yet.
+/// The node, way or relation that is being parsed.
 #[derive(Default)]
 struct Open {
-    /// `None` between them.
+    /// `None` between elements.
     id: Option<i64>,
     place: DVec2,
     is_deleted: bool,
@@ -36,7 +36,7 @@ pub fn read(source: &mut dyn BufRead, map: &mut Map) -> Result<()> {
         let mut bytes = Vec::new();
         if source.take(MOST_DECODED + 1).read_to_end(&mut bytes).map_err(damaged)? as u64 > MOST_DECODED {
             let cause = format!("this map is not in UTF-8, and is over {}", files::size_in_words(MOST_DECODED));
-            return Err(Error::new(cause, "save it in UTF-8, or as PBF"));
+            return Err(Error::new(cause, "save it in UTF-8, or as PBF").of_kind(ErrorKind::Limit));
         }
         return elements(&mut files::decode(&bytes).as_bytes(), map);
     }
@@ -51,12 +51,14 @@ fn elements(source: &mut dyn BufRead, map: &mut Map) -> Result<()> {
         reader.get_mut().set_limit(LONGEST_PIECE);
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
-            return Err(damaged(format_args!("an element is over {}", files::size_in_words(LONGEST_PIECE))));
+            return Err(damaged(format_args!("an element is over {}", files::size_in_words(LONGEST_PIECE)))
+                .of_kind(ErrorKind::Limit));
         }
         depth += usize::from(matches!(event, Ok(Event::Start(_))));
         depth -= usize::from(matches!(event, Ok(Event::End(_))));
         if depth > MOST_NESTING {
-            return Err(damaged(format_args!("its elements are nested more than {MOST_NESTING} deep")));
+            return Err(damaged(format_args!("its elements are nested more than {MOST_NESTING} deep"))
+                .of_kind(ErrorKind::Limit));
         }
         match event.map_err(|error| damaged(format_args!("{error}, at byte {}", reader.error_position())))? {
             Event::Start(element) if element.name().0 == "osm" => {

@@ -5,7 +5,8 @@ use std::path::Path;
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
-use super::{DOWNLOAD_AGAIN, Georeference, Grid, Unit, check_size, height_or_void};
+use super::samples::{DOWNLOAD_AGAIN, Grid, check_size, height_or_void};
+use super::{Georeference, Unit};
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::formats::height_field::number::{Notation, is_number, quoted};

@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use crate::base::error::{Error, Result};
-use crate::formats::height_field::tin::rounded;
 use crate::formats::height_field::{earth, frame};
+use crate::geometry::tin::rounded;
 
 const WEB_MERCATOR: u16 = 3857;
 
@@ -38,7 +38,7 @@ impl Georeference {
         let north = self.centre(cells).y;
         match self.unit {
             Unit::Degree => self.cell * earth::metres_per_degree(north),
-            // Its metres are true only at the equator.
+            // Web Mercator's metres are true only at the equator.
             Unit::Length(_) if self.crs == Some(WEB_MERCATOR) => self.cell / (north / earth::RADIUS).cosh(),
             Unit::Length(metres) => self.cell * metres,
         }
@@ -58,7 +58,7 @@ impl Georeference {
         Ok(())
     }
 
-    /// The end of a summary.
+    /// Describes the grid's location, for the end of a summary.
     pub(super) fn describe(&self, cells: DVec2) -> String {
         let DVec2 { x, y } = self.centre(cells);
         let crs = self.crs.map(|code| format!(" (EPSG:{code})")).unwrap_or_default();

@@ -7,7 +7,8 @@ use tiff::decoder::{DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-use super::{Georeference, Grid, MOST_SAMPLES, Unit, check_size, height_or_void, picture};
+use super::samples::{DOWNLOAD_AGAIN, Grid, MOST_SAMPLES, check_size, height_or_void};
+use super::{Georeference, Unit, picture};
 use crate::base::error::{Error, Result};
 
 type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
@@ -74,7 +75,7 @@ fn unreadable(error: TiffError) -> Error {
     let remedy = match error {
         TiffError::UnsupportedError(_) => "convert it with `gdal_translate -b 1 -co COMPRESS=DEFLATE`",
         TiffError::LimitsExceeded => "crop it, or keep only the band of heights",
-        _ => super::DOWNLOAD_AGAIN,
+        _ => DOWNLOAD_AGAIN,
     };
     Error::new(format!("cannot read the TIFF: {error}"), remedy)
 }

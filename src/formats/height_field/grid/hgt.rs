@@ -5,10 +5,11 @@ use std::io::{Cursor, Read};
 
 use glam::DVec2;
 
-use super::{DOWNLOAD_AGAIN, Georeference, Grid, Unit, height_or_void};
+use super::samples::{DOWNLOAD_AGAIN, Grid, height_or_void};
+use super::{Georeference, Unit};
 use crate::base::error::{Error, Result};
 
-/// For samples three seconds of arc apart, and one.
+/// The samples along a side, at a spacing of three arc seconds and of one.
 const SIDES: [usize; 2] = [1201, 3601];
 const WGS_84: u16 = 4326;
 

@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageDecoder, ImageReader};
 
-use super::{Grid, check_size};
+use super::samples::{Grid, check_size};
 use crate::base::error::{Error, Result};
 
 pub fn parse(bytes: &[u8]) -> Result<Grid> {

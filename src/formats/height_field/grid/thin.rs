@@ -1,15 +1,14 @@
-//! Thins a grid by greedy insertion: in rounds, each triangle that misses badly takes its worst sample.
+//! Simplifies a grid by greedy insertion: in each round, every triangle with a large error gains its worst sample.
 
 use glam::{DVec2, DVec3, I64Vec2, U16Vec2};
 
-use super::Grid;
-use crate::formats::height_field::delaunay::Growing;
-use crate::formats::height_field::tin::{between, z_order};
-use crate::geometry::tin::Tin;
+use super::samples::Grid;
+use crate::geometry::delaunay::Growing;
+use crate::geometry::tin::{Tin, between, z_order};
 
 /// The error stops shrinking at this many vertices. A whole 1201² tile fits.
 pub const MOST_VERTICES: usize = 1_500_000;
-/// How the error that counts as bad shrinks each round. Nearer 1 gives fewer vertices, in more rounds.
+/// The factor on the error threshold in each round. Nearer to 1 gives fewer vertices, in more rounds.
 const SHRINK: f64 = 0.7;
 
 /// A triangle's worst sample.
@@ -109,7 +108,7 @@ impl Grid {
     }
 }
 
-/// The samples that are missed by more than `level`, each near the one before.
+/// The samples whose error is over `level`, in spatial order.
 fn worse_than(misses: &[Miss], level: f64) -> Vec<U16Vec2> {
     let bad = misses.iter().filter(|miss| f64::from(miss.error) > level);
     let mut keyed: Vec<_> =

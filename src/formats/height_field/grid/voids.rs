@@ -1,15 +1,15 @@
 //! Fills the voids of a grid.
 
-use super::Grid;
+use super::samples::Grid;
 use crate::base::error::{Error, Result};
 
-/// Sweeps at each scale: enough to smooth away the blocks of the coarser one.
+/// Relaxation sweeps at each level: enough to smooth away the blocks of the coarser one.
 const SWEEPS: usize = 32;
 /// Sweeps overshoot by this factor, which carries a correction across a wide void many times faster.
 const OVER_RELAXATION: f32 = 1.8;
 
 impl Grid {
-    /// Stretches a membrane over the voids, and counts them. It stays within the range of the known heights.
+    /// Fills the voids by harmonic interpolation, within the range of the known heights. Returns how many there were.
     pub fn fill_voids(&mut self) -> Result<usize> {
         let voids = self.heights.iter().filter(|height| height.is_nan()).count();
         if voids == self.heights.len() {

@@ -41,7 +41,7 @@ pub fn split(line: &str, separator: char) -> Vec<&str> {
     fields
 }
 
-/// The separator with which `line` reads best as a row of numbers, unless it reads as a title or a header.
+/// The separator with which `line` parses best as a row of numbers; `None` if it looks like a title or a header.
 pub fn separator_of(line: &str) -> Option<char> {
     let score = |separator: char| {
         let numeric: Vec<_> = split(line, separator).into_iter().map(is_number).collect();
@@ -62,7 +62,7 @@ pub fn separator_of(line: &str) -> Option<char> {
         .map(|best| best.1)
 }
 
-/// The ways to split a header, starting with that of its rows.
+/// The separators to try on a header, starting with that of the rows.
 pub fn separators(first: char) -> impl Iterator<Item = char> {
     [first, ';', '\t', '|', ',', SPACE].into_iter()
 }

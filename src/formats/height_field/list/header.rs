@@ -13,11 +13,11 @@ const LABEL: &[&str] =
 /// In m.
 const UNITS: &[(&str, f64)] = &[("mm", 0.001), ("cm", 0.01), ("km", 1000.0), ("ft", 0.3048), ("feet", 0.3048)];
 
-/// Where a row holds east, north and height.
+/// Which columns hold east, north and height.
 #[derive(Clone, Copy)]
 pub struct Columns {
     pub places: [usize; 3],
-    /// Turns each into metres east, north and up.
+    /// The factors that convert those columns to metres east, north and up.
     pub scales: [f64; 3],
     /// East and north are longitude and latitude.
     pub degrees: bool,
@@ -32,8 +32,8 @@ impl Columns {
         Self { places: [first, first + 1, first + 2], scales: [1.0; 3], degrees: false, named: None }
     }
 
-    /// Reads `line` as a header. It may leave some of the three unnamed only if it has a name for each field of
-    /// `row`; a comment, which may be prose, must do both.
+    /// Parses `line` as a header. It must name east, north and height, or else have a name for each field of `row`. A
+    /// comment, which may be prose, must do both.
     pub fn named(line: &str, separator: char, row: &[&str]) -> Option<Self> {
         let comment = fields::comment(line);
         fields::separators(separator).find_map(|split_at| {

@@ -8,14 +8,15 @@ use std::path::Path;
 use glam::{DVec3, Vec3Swizzles};
 
 use self::header::Columns;
+use super::field::{HeightField, Options};
 use super::grid::VOID_MARKS;
 use super::number::{Notation, is_number, quoted};
-use super::tin::bounds;
-use super::{HeightField, Options, earth, frame, from_points};
-use crate::base::error::{Error, Result};
+use super::{earth, frame, from_points};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
+use crate::geometry::tin::bounds;
 
-/// Points, at about 200 bytes each once they are terrain.
+/// The limit on a list's lines. Each point takes about 200 bytes as terrain.
 const MOST_LINES: usize = 20_000_000;
 const THREE_NUMBERS: &str = "give each point a line of three numbers: east, north and height";
 
@@ -32,12 +33,14 @@ pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
     let bytes = files::read(path)?;
     let text = files::decode(&bytes);
     if text.bytes().filter(|&byte| byte == b'\n').count() > MOST_LINES {
-        return Err(Error::new(format!("the list has more than {MOST_LINES} lines"), "thin it, or crop it"));
+        return Err(Error::new(format!("the list has more than {MOST_LINES} lines"), "thin it, or crop it")
+            .of_kind(ErrorKind::Limit));
     }
-    let Table { columns, rows, mut warnings } = table(path, &text)?;
+    let malformed = |error: Error| error.of_kind(ErrorKind::Format);
+    let Table { columns, rows, mut warnings } = table(path, &text).map_err(malformed)?;
     let notation = Notation::of(rows.iter().flat_map(|row| row.1));
     let read = |(line, words): Row| point(words, notation, &columns).map_err(|error| error.at_line(path, line));
-    let mut points = rows.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+    let mut points = rows.into_iter().map(read).collect::<Result<Vec<_>>>().map_err(malformed)?;
 
     let count = points.len();
     points.retain(|point| !VOID_MARKS.contains(&((point.y / columns.scales[2]) as f32)));
@@ -71,7 +74,7 @@ fn table<'a>(path: &Path, text: &'a str) -> Result<Table<'a>> {
     let headers = lines().take(first - 1).filter_map(|(number, line)| {
         Some((fields::comment(line).is_none(), number, line, Columns::named(line, separator, &sample)?))
     });
-    // The header that names the most, and is not a comment, and then the last.
+    // Prefer the header that names the most columns, then one that is not a comment, then the last.
     let header =
         headers.max_by_key(|&(plain, number, line, _)| (Columns::named(line, separator, &[]).is_some(), plain, number));
     // Runs of tabs align the columns, unless some row has fewer values than another: then they are empty cells.
@@ -123,7 +126,7 @@ fn table<'a>(path: &Path, text: &'a str) -> Result<Table<'a>> {
     Ok(Table { columns, rows, warnings })
 }
 
-/// World axes, but still in degrees if the columns are.
+/// Parses a row into world axes. x and z stay in degrees if the columns are.
 fn point(words: [&str; 3], notation: Notation, columns: &Columns) -> Result<DVec3> {
     let mut values = [0.0; 3];
     for (axis, name) in ["east", "north", "height"].into_iter().enumerate() {
@@ -146,7 +149,7 @@ fn point(words: [&str; 3], notation: Notation, columns: &Columns) -> Result<DVec
     Ok(DVec3::new(east, height, 0.0 - north))
 }
 
-/// Turns degrees into metres from the middle of the points, and says where that is.
+/// Converts degrees to metres from the middle of the points. Returns a description of that origin.
 fn project(points: &mut [DVec3]) -> String {
     // The points may lie on both sides of the date line.
     let reference = points.first().map_or(0.0, |point| point.x);

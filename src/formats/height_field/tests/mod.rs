@@ -10,10 +10,10 @@ pub mod real;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashSet;
 
-use super::tin::{bounds, orientation};
 use super::*;
+use crate::geometry::tin::{Tin, bounds, orientation};
 
-/// Fails unless `tin` keeps every promise of its type.
+/// Asserts the invariants of a [`Tin`].
 fn check(tin: &Tin) {
     let (low, high) = bounds(&tin.points);
     let at = |corner: u32| tin.points[corner as usize].xz();

@@ -1,4 +1,4 @@
-//! The numbers of a glTF file: buffers, views into them, and accessors.
+//! The binary data of a glTF file: buffers, buffer views and accessors.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -8,10 +8,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::schema::Document;
-use super::{damaged, entry};
 use crate::base::error::{Error, Result};
+use crate::formats::model::imported::{EXPORT_AGAIN, read_side_file};
 use crate::formats::model::scalar::Scalar;
-use crate::formats::model::{read_side_file, text};
+use crate::formats::model::text;
 
 /// Reads each buffer when it is first needed, so one that holds only animation may be missing.
 pub struct Data<'a> {
@@ -61,7 +61,7 @@ impl<'a> Data<'a> {
         Ok(items)
     }
 
-    /// `count` items of `width` numbers each. Their bytes are found before any memory is taken.
+    /// Reads `count` items of `width` numbers each. The view's length is checked before anything is allocated.
     fn items<const N: usize>(
         &self,
         view: usize,
@@ -83,7 +83,7 @@ impl<'a> Data<'a> {
         Ok(bytes.chunks(stride).take(count).map(item).collect())
     }
 
-    /// The file that an image is.
+    /// The encoded bytes of an image.
     pub fn image(&self, index: usize) -> Result<Vec<u8>> {
         let image = entry(&self.document.images, index, "image")?;
         if let Some(uri) = &image.uri {
@@ -142,4 +142,12 @@ fn unescape(uri: &str) -> String {
         }
     }
     String::from_utf8_lossy(&bytes).into_owned()
+}
+
+pub(super) fn damaged(cause: String) -> Error {
+    Error::new(cause, EXPORT_AGAIN)
+}
+
+pub(super) fn entry<'a, T>(list: &'a [T], index: usize, name: &str) -> Result<&'a T> {
+    list.get(index).ok_or_else(|| damaged(format!("{name} {index} is used, but there are only {}", list.len())))
 }

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 
 pub struct Instances {
     pub count: usize,
-    /// Of the translations, the rotations and the scales.
+    /// The accessors of the translations, the rotations and the scales.
     accessors: [Option<usize>; 3],
 }
 
@@ -23,7 +23,7 @@ impl Instances {
         Self { count: counts.max().unwrap_or(1), accessors }
     }
 
-    /// Each one's place in its node.
+    /// Each instance's transform, relative to its node.
     pub fn read(&self, data: &Data) -> Result<Vec<Affine3A>> {
         let [translations, rotations, scales] = self.accessors;
         let vectors = |accessor: Option<usize>| accessor.map_or(Ok(Vec::new()), |index| data.read::<3>(index));

@@ -8,12 +8,13 @@ use std::path::Path;
 
 use glam::{Affine3A, DMat4, DVec3, Mat4, Quat, Vec2, Vec3};
 
-use self::data::Data;
+use self::data::{Data, damaged, entry};
 use self::instances::Instances;
 use self::schema::{Document, Node, Primitive};
+use super::imported::{Imported, PLAIN};
 use super::paints::Paints;
-use super::{EXPORT_AGAIN, Imported, PLAIN, polygon};
-use crate::base::error::{Error, Result};
+use super::polygon;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 use crate::geometry::mesh::repair::with_commas;
 use crate::geometry::mesh::{Mesh, Model};
@@ -84,14 +85,6 @@ fn paint(part: &mut Model, document: &Document, data: &Data, primitive: &Primiti
         part.paints = vec![[paint; 3]; part.uvs.len()];
         part.colors.resize(part.uvs.len(), [Vec3::ONE; 3]);
     }
-}
-
-fn damaged(cause: String) -> Error {
-    Error::new(cause, EXPORT_AGAIN)
-}
-
-fn entry<'a, T>(list: &'a [T], index: usize, name: &str) -> Result<&'a T> {
-    list.get(index).ok_or_else(|| damaged(format!("{name} {index} is used, but there are only {}", list.len())))
 }
 
 fn old_version() -> Error {
@@ -170,7 +163,7 @@ fn check_size(document: &Document, uses: impl Iterator<Item = (usize, usize)>) -
         > MOST_CORNERS as f64
     {
         let cause = format!("the scene has more than {} vertices and triangle corners", with_commas(MOST_CORNERS));
-        return Err(Error::new(cause, "export only the part that you need, or simplify it"));
+        return Err(Error::new(cause, "export only the part that you need, or simplify it").of_kind(ErrorKind::Limit));
     }
     Ok(())
 }
@@ -221,7 +214,7 @@ fn read_primitive(document: &Document, data: &Data, primitive: &Primitive) -> Re
     Ok(model)
 }
 
-/// Each corner's item, unless one is missing.
+/// Looks up a vertex attribute for each triangle corner; `None` if an index is out of range.
 fn by_corner<I: Copy, T>(triangles: &[[u32; 3]], items: &[I], convert: impl Fn(I) -> T) -> Option<Vec<[T; 3]>> {
     let at = |vertex: u32| items.get(vertex as usize).map(|&item| convert(item));
     triangles.iter().map(|&[a, b, c]| Some([at(a)?, at(b)?, at(c)?])).collect()
@@ -232,7 +225,7 @@ fn to_srgb(linear: Vec3) -> Vec3 {
     linear.map(|value| encode(value).clamp(0.0, 1.0))
 }
 
-/// What each joint of a skin does to the vertices bound to it.
+/// The skinning matrix of each joint.
 fn joint_matrices(document: &Document, data: &Data, skin: usize, places: &[Option<Affine3A>]) -> Result<Vec<Mat4>> {
     let skin = entry(&document.skins, skin, "skin")?;
     let unbind = skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| data.read(accessor))?;
@@ -263,7 +256,7 @@ fn pose(part: &mut Model, palette: &[Mat4], joints: &[[f64; 4]], weights: &[[f64
     Ok(())
 }
 
-/// Where only one of the two has normals, UVs, colours or paints, the other's are filled in.
+/// Appends `part` to `model`. An attribute that only one of them has is padded with defaults for the other.
 fn append(model: &mut Model, part: Model) {
     fn extend<T: Copy>(all: &mut Vec<[T; 3]>, more: Vec<[T; 3]>, faces: [usize; 2], missing: T) {
         if !all.is_empty() || !more.is_empty() {

@@ -8,8 +8,9 @@ use glam::{Vec2, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::tidy::{Tidy, without_comment};
+use super::imported::{EXPORT_AGAIN, Imported, PLAIN, normalize_colors, read_side_file};
 use super::paints::Paints;
-use super::{EXPORT_AGAIN, Imported, PLAIN, normalize_colors, polygon, read_side_file, text};
+use super::{polygon, text};
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::geometry::mesh::Model;

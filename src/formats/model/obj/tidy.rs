@@ -14,7 +14,7 @@ use crate::formats::model::text::{number, quoted};
 /// The three lists that a face's corner indexes: the keyword, and the name of an entry.
 const LISTS: [(&str, &str); 3] = [("v", "vertex"), ("vt", "texture coordinate"), ("vn", "normal")];
 
-/// What tobj does not tell about a face.
+/// The properties of a face that tobj does not report.
 pub struct Face {
     /// An index into [`Tidy::materials`].
     pub material: Option<usize>,
@@ -36,7 +36,7 @@ pub struct Tidy {
     pub libraries: Vec<String>,
     /// The length of each list so far.
     counts: [usize; 3],
-    /// For each list, the indices that pointed past its end when they were read, and their lines.
+    /// For each list, the forward references (indices past its end when they were read), and their lines.
     ahead: [Vec<(usize, usize)>; 3],
 }
 

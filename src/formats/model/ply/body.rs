@@ -5,8 +5,9 @@ use std::str::{Lines, SplitWhitespace};
 
 use super::header::Element;
 use crate::base::error::{Error, Result};
+use crate::formats::model::imported::EXPORT_AGAIN;
 use crate::formats::model::scalar::Scalar;
-use crate::formats::model::{EXPORT_AGAIN, text};
+use crate::formats::model::text;
 
 pub enum Body<'a> {
     /// `words` is the rest of line number `line`.

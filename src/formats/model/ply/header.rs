@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
-use crate::formats::model::EXPORT_AGAIN;
+use crate::formats::model::imported::EXPORT_AGAIN;
 use crate::formats::model::scalar::Scalar;
 use crate::formats::model::text::quoted;
 

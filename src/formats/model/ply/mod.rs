@@ -9,7 +9,8 @@ use glam::{Vec2, Vec3};
 
 use self::body::Body;
 use self::header::{END, Element, Encoding, Header};
-use super::{EXPORT_AGAIN, PLAIN, normalize_colors, polygon};
+use super::imported::{EXPORT_AGAIN, PLAIN, normalize_colors, not_finite};
+use super::polygon;
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::geometry::mesh::Model;
@@ -125,7 +126,7 @@ impl Tables {
     fn add_vertex(&mut self, columns: &Columns, row: &[Vec<f64>]) -> Result<()> {
         let position = Vec3::from(pick(columns.position, row).ok_or_else(no_position)?);
         if !position.is_finite() {
-            return Err(super::not_finite(self.positions.len()));
+            return Err(not_finite(self.positions.len()));
         }
         self.positions.push(position);
         self.normals.extend(pick(columns.normal, row).map(Vec3::from));
@@ -134,7 +135,7 @@ impl Tables {
         Ok(())
     }
 
-    /// Adds a polygon, or the triangles of strips that are parted by −1.
+    /// Adds a polygon, or the triangles of strips that are separated by −1.
     fn add_faces(&mut self, columns: &Columns, row: &[Vec<f64>], strips: bool, vertex_count: usize) -> Result<()> {
         let missing = || Error::new("the faces lack a `vertex_indices` property", EXPORT_AGAIN);
         let indices = &row[columns.corners.ok_or_else(missing)?];

@@ -1,4 +1,4 @@
-//! The ways to make an even surface, and the choice between them. Meshes here are of about unit size.
+//! Candidate cages, by remeshing or wrapping, and the choice between them. Meshes here are of about unit size.
 
 use super::quality::{self, EVEN, FAIR, crosses_itself, overhang};
 use super::remesh::{Keep, edge_for, hull, remesh};
@@ -6,7 +6,7 @@ use super::solid::{Solid, Winding};
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::locator::Locator;
 
-/// The grid's cells in one edge of the cage.
+/// Grid cells per cage edge.
 const CELLS_PER_EDGE: f32 = 4.0;
 
 /// A candidate for the cage.
@@ -73,7 +73,7 @@ impl Draft {
             if draft.surface.volume() > 0.0 && best.as_ref().is_none_or(|best| merit > best.0) {
                 best = Some((merit, draft));
             }
-            // A looser fit is a cost too, so less is asked of the triangles as it grows.
+            // A looser fit has a cost too, so the required triangle quality falls as the fit loosens.
             if best.as_ref().is_some_and(|best| best.0 >= if looseness < 1.5 { EVEN } else { FAIR }) {
                 break;
             }

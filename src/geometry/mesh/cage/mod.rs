@@ -1,4 +1,4 @@
-//! The surface that is simulated in a model's place.
+//! The cage: the surface that is simulated in a model's place.
 
 mod draft;
 mod quality;
@@ -37,7 +37,7 @@ pub enum Resolution {
     Particles(usize),
 }
 
-/// What an open surface stands for.
+/// How an open surface is interpreted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
     /// A body, to be closed or thickened.
@@ -109,7 +109,7 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// Whether the model is in one piece that needed no cutting.
+    /// Whether the model is one connected piece that needed no cutting.
     fn is_whole(&self) -> bool {
         let surface = &self.manifold.surface;
         self.manifold.cuts == 0 && topology::pieces(surface.positions.len(), &surface.triangles).1 == 1
@@ -162,8 +162,8 @@ impl Source<'_> {
         self.bind(draft, None, &actions.into_iter().flatten().collect::<Vec<_>>())
     }
 
-    /// Remeshes each piece with its share of the count. Pieces too small for a few triangles ride on the
-    /// others. There is no result if that is much of the model, or if remeshing goes badly.
+    /// Remeshes each piece with its part of `count`. Pieces too small for a few triangles are skinned to the others.
+    /// `None` if those are much of the model, or if remeshing fails.
     fn sheet(&self, count: usize) -> Option<Result<Cage>> {
         let whole = self.to_unit_size(&self.manifold.surface);
         let (pieces, area) = (whole.pieces(), whole.area());

@@ -1,4 +1,4 @@
-//! How fit a surface is to be simulated.
+//! Mesh quality for simulation.
 //!
 //! A grade is 1 at the limit of what is wanted, and falls to 0 for a degenerate triangle or a closed hinge.
 

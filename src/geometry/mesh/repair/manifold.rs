@@ -6,7 +6,7 @@ use super::{Repaired, action, drop_unused_vertices, is_flat};
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::topology::{self, NONE, ends, next, previous};
 
-/// A surface with no flat face, whose every edge has at most two faces, wound alike.
+/// A surface with no zero-area face, whose every edge has at most two faces, wound consistently.
 pub struct Manifold {
     pub surface: Mesh,
     /// For each triangle of the repaired surface, this surface's vertices at its corners. One that only

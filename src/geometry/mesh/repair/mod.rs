@@ -1,4 +1,4 @@
-//! Turns any list of triangles into a surface, moving nothing.
+//! Mesh repair: welding, dropping degenerate faces and making the winding consistent. No vertex is moved.
 
 mod manifold;
 #[cfg(test)]
@@ -14,7 +14,7 @@ use super::Mesh;
 use super::topology::NONE;
 use crate::base::error::{Error, Result};
 
-/// Points nearer than this share of the model's size are the same point.
+/// The welding tolerance, as a fraction of the model's size.
 const CRACK: f32 = 4e-6;
 /// Sizes, in the model's units, whose squares and cubes single precision can hold.
 const SIZES: std::ops::RangeInclusive<f32> = 1e-9..=1e9;
@@ -29,7 +29,7 @@ pub struct Repaired {
     pub origins: Vec<Origin>,
     /// What was done, as phrases such as "welded 12 vertices".
     pub actions: Vec<String>,
-    /// The distance below which points were taken to be the same.
+    /// The welding tolerance that was used.
     reach: f32,
 }
 
@@ -119,7 +119,7 @@ fn no_area() -> Error {
     Error::new("the mesh has no face with any area", "export a surface, not only points or lines")
 }
 
-/// Whether a triangle is lower, over its longest side, than a small part of the welding `reach`.
+/// Whether a triangle's height over its longest side is far below the welding tolerance `reach`.
 fn is_flat(mesh: &Mesh, triangle: [u32; 3], reach: f32) -> bool {
     let [a, b, c] = mesh.corners(triangle);
     let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt();

@@ -1,4 +1,4 @@
-//! Joins vertices that are in the same place.
+//! Vertex welding.
 
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;

@@ -1,12 +1,12 @@
-//! Decides which faces to turn over.
+//! Makes the winding of faces consistent.
 
 use glam::DVec3;
 
 use crate::geometry::mesh::topology::{self, NONE};
 use crate::geometry::mesh::{Bounds, Mesh};
 
-/// Which triangles must be turned for neighbours to agree. A patch that encloses a volume then faces
-/// outward; any other faces the way that most of it did.
+/// Which triangles must be flipped to agree with their neighbours. A patch that encloses a volume then faces outward;
+/// any other faces the way that most of it did.
 pub fn faces_to_turn(mesh: &Mesh) -> Vec<bool> {
     let twins = topology::twins(mesh.positions.len(), &mesh.triangles);
     let mut turned = vec![false; mesh.triangles.len()];

@@ -34,7 +34,7 @@ pub(crate) struct Facet {
 pub struct Frames {
     /// At rest.
     pub(crate) cage: Mesh,
-    /// They take 350 bytes a particle, so they wait until the body is drawn or exported.
+    /// They take 350 bytes a particle, so they are built only when the body is drawn or exported.
     pub(crate) facets: OnceLock<Vec<Facet>>,
 }
 

@@ -30,7 +30,7 @@ use super::{Bounds, Bvh, Mesh, Model};
 /// A drawn edge is at most this many cage edges long.
 const LONGEST_DRAWN: f32 = 1.0;
 
-/// A vertex that rides on one particle: `p' = x + F · offset`.
+/// A vertex that is bound to one particle: `p' = x + F · offset`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rider {
     pub particle: u32,
@@ -46,7 +46,8 @@ pub(crate) enum Binding {
     Blended { blends: Vec<Blend>, rest: Vec<Vec3> },
 }
 
-/// Which piece of a sheet everything belongs to, so that pieces which touch do not drag each other's skin.
+/// The connected piece of a sheet that each vertex and particle belongs to, so that pieces which touch do not drag each
+/// other's skin.
 pub(super) struct Pieces<'a> {
     pub manifold: &'a Manifold,
     /// For each vertex of the manifold; `NONE` if its piece has no particles.

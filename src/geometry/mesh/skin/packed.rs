@@ -1,4 +1,4 @@
-//! A skin as words for skin.wgsl, which describes them.
+//! Packs a skin into the buffer layout that skin.wgsl describes.
 
 use glam::Vec3;
 

@@ -48,7 +48,7 @@ pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) ->
             return Vec::new();
         }
         let linked = within_two_links(&links, cage.triangles[face as usize]);
-        // In this order most candidates are turned away at once.
+        // In this order most candidates are rejected at once.
         let (mut nearest_first, center) =
             (linked.clone(), cage.corners(cage.triangles[face as usize]).iter().sum::<Vec3>() / 3.0);
         nearest_first

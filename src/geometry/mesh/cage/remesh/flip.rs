@@ -12,16 +12,16 @@ use super::Remesher;
 use super::net::Role;
 use crate::geometry::mesh::cage::quality::least_sine;
 
-/// The sine of 36°: triangles this good can afford to be turned for the sake of the shape.
+/// The sine of 36°. Triangles this good may be flipped to follow the shape better.
 const GOOD_SINE: f32 = 0.59;
 
 impl Remesher<'_> {
-    /// Widens the least angles.
+    /// Flips edges to raise the minimum angles.
     pub fn flip_for_angles(&mut self) {
         self.flip_where(|this, [a, b, c, d]| this.least_sine([c, d, b, a]) > 1.001 * this.least_sine([a, b, c, d]));
     }
 
-    /// Brings each vertex nearer to six triangles, which relaxing then makes equilateral.
+    /// Flips edges to bring each vertex's valence nearer to six.
     pub fn flip_for_valence(&mut self) {
         self.flip_where(|this, [a, b, c, d]| {
             let [at_a, at_b, at_c, at_d] = [a, b, c, d].map(|vertex| this.spare_triangles(vertex));

@@ -8,13 +8,13 @@ use super::net::Role;
 use crate::geometry::mesh::Primitive;
 use crate::geometry::mesh::locator::Locator;
 
-/// The point of a model that is furthest in some direction.
+/// A support point: the point of a model that is furthest in some direction.
 pub struct Extreme {
     direction: Vec3A,
     point: Vec3A,
 }
 
-/// The model's extremes in directions spread evenly over a sphere.
+/// The model's support points in directions spread evenly over a sphere.
 pub fn hull(model: &Locator) -> Vec<Extreme> {
     let extreme = |direction: Vec3A| {
         let point = std::cell::Cell::new(model.mesh.face(0)[0]);
@@ -32,7 +32,8 @@ pub fn hull(model: &Locator) -> Vec<Extreme> {
 }
 
 impl Remesher<'_> {
-    /// Puts a tip on each extreme that the mesh falls well short of; later rounds even out the triangles.
+    /// Moves a vertex to each support point that the mesh falls well short of, as a [`Role::Tip`]. Later rounds even
+    /// out the triangles.
     pub fn anchor_on_hull(&mut self) {
         let vertices = self.net.vertices();
         for extreme in self.hull {

@@ -18,10 +18,10 @@ use super::quality;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::locator::Locator;
 
-/// The longest and shortest edges that are left alone, over the goal. Halves of the one are near the other.
+/// Edges are split above `LONG` and collapsed below `SHORT` times the target length. Half of `LONG` is near `SHORT`.
 const LONG: f32 = 1.36;
 const SHORT: f32 = 0.74;
-/// How far the model may reach beyond the mesh, in edges, before that counts against a try.
+/// How far the model may reach beyond the mesh, in edges, before an attempt is penalised.
 const SINKING: f32 = 0.25;
 
 struct Remesher<'a> {
@@ -100,7 +100,7 @@ impl Remesher<'_> {
         }
     }
 
-    /// Polishes, and returns the best of a few tries.
+    /// Polishes the mesh, and returns the best of a few attempts.
     fn finish(mut self) -> Mesh {
         let mut best = (f32::NEG_INFINITY, Mesh::default());
         for attempt in 0..6 {

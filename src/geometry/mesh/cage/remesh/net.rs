@@ -1,4 +1,4 @@
-//! A manifold triangle mesh that can be edited. The edits here change connections and judge no geometry.
+//! An editable manifold triangle mesh. Its edits are topological, and do not check the geometry.
 
 use glam::Vec3A;
 
@@ -11,7 +11,7 @@ use crate::geometry::mesh::topology::NONE;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Free,
-    /// Holds the surface out at a bulge that smoothing would wear away.
+    /// Fixed at a bulge that smoothing would otherwise flatten.
     Tip,
     /// Slides along a crease or the outline.
     Crease,
@@ -25,7 +25,7 @@ pub struct Wing {
     pub apex: u32,
 }
 
-/// Removed vertices and triangles keep their numbers.
+/// An editable manifold triangle mesh. Removed vertices and triangles keep their indices.
 pub struct Net {
     pub points: Vec<Vec3A>,
     pub roles: Vec<Role>,
@@ -57,7 +57,7 @@ impl Net {
         mesh
     }
 
-    /// The same mesh without its removed parts, numbered so that neighbours are near in memory too.
+    /// A copy without the removed vertices and triangles, renumbered so that neighbours are near in memory.
     pub fn compacted(&self) -> Self {
         let mut order = self.vertices();
         order.sort_by_cached_key(|&vertex| (64.0 * self.point(vertex)).floor().as_ivec3().to_array());
@@ -138,7 +138,7 @@ impl Net {
     /// The triangle that has the side from `a` to `b`.
     #[inline]
     pub fn wing(&self, a: u32, b: u32) -> Option<Wing> {
-        // A hub may have thousands of triangles, so search from the other end.
+        // A vertex may have thousands of triangles, so search from the other end.
         if self.fan(a).len() <= self.fan(b).len() {
             self.rim(a).zip(self.fan(a)).find(|(rim, _)| rim[0] == b).map(|(rim, &face)| Wing { face, apex: rim[1] })
         } else {
@@ -192,7 +192,7 @@ impl Net {
         middle
     }
 
-    /// A vertex that makes a loop of three edges with `a` and `b`, with no triangle in it.
+    /// The third vertex of a neck: a loop of three edges through `a` and `b` that bounds no triangle.
     pub fn neck(&self, a: u32, b: u32) -> Option<u32> {
         let apexes = [self.wing(a, b), self.wing(b, a)].map(|wing| wing.map(|wing| wing.apex));
         let mut neighbours = self.rim(a).map(|rim| rim[0]).chain(self.creases(a).iter().copied());
@@ -229,7 +229,7 @@ impl Net {
         self.count -= 1;
     }
 
-    /// The apexes of an edge's left and right wings, if the edge can be turned to join them.
+    /// The opposite vertices of an edge's left and right triangles, if the edge can be flipped to join them.
     pub fn flipped(&self, a: u32, b: u32) -> Option<[u32; 2]> {
         let (c, d) = (self.wing(a, b)?.apex, self.wing(b, a)?.apex);
         (!self.is_crease(a, b) && c != d && !self.is_edge(c, d)).then_some([c, d])
@@ -243,7 +243,7 @@ impl Net {
         }
     }
 
-    /// Closes the hole that a [`Self::neck`] goes round, unless the surface would fall in two.
+    /// Closes the tunnel that a [`Self::neck`] encircles, unless that would disconnect the surface.
     pub fn close_neck(&mut self, [a, b, c]: [u32; 3]) {
         let sides = [(a, b), (b, c), (c, a)];
         if sides.iter().all(|&(from, to)| self.wing(from, to).is_none()) {
@@ -276,7 +276,7 @@ impl Net {
         let (Some(left), Some(right)) = (self.wing(neck[0], neck[1]), self.wing(neck[1], neck[0])) else {
             return false;
         };
-        // Both sides grow in turn, so that a short stump is found out quickly.
+        // Both sides are searched in turn, so that a small side is exhausted quickly.
         let mut side_of: rustc_hash::FxHashMap<u32, usize> = [(left.apex, 0), (right.apex, 1)].into_iter().collect();
         let mut fronts = [left.apex, right.apex].map(|apex| std::collections::VecDeque::from([apex]));
         for side in [0, 1].into_iter().cycle() {

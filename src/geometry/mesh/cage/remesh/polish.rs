@@ -1,4 +1,4 @@
-//! Mends the worst triangles one by one, since the worst one sets the solver's time step.
+//! Improves the worst triangles one by one, since the worst one sets the solver's time step.
 
 use std::f32::consts::TAU;
 

@@ -1,4 +1,4 @@
-//! Moves vertices: apart from each other, and onto the target.
+//! Tangential relaxation of vertices, and their projection onto the target.
 
 use glam::Vec3A;
 use rayon::prelude::*;

@@ -7,9 +7,9 @@ use super::net::Role;
 use crate::geometry::mesh::cage::quality::cross;
 use crate::geometry::mesh::{blend, nearest_on_triangle};
 
-/// An edge shorter than this share of the goal is collapsed even if that costs a corner or a tip.
+/// An edge shorter than this fraction of the target length is collapsed even if that loses a corner or a tip.
 const TINY: f32 = 0.45;
-/// No other collapse may move the surface by more than this share of the goal.
+/// No other collapse may move the surface by more than this fraction of the target length.
 const WEAR: f32 = 0.25;
 /// A hole is closed if the way round it is shorter than this many edges.
 const LEAST_GIRTH: f32 = 1.4;
@@ -43,7 +43,7 @@ impl Remesher<'_> {
         }
     }
 
-    /// Whether a neck goes round a hole, and not round a thin part such as a handle.
+    /// Whether a neck encircles a tunnel, and not a thin part such as a handle.
     fn surrounds_air(&self, neck: [u32; 3]) -> bool {
         let center = self.net.corners(neck).iter().sum::<Vec3A>() / 3.0;
         neck.iter().map(|&vertex| self.net.vertex_normal(vertex).dot(center - self.net.point(vertex))).sum::<f32>()

@@ -9,7 +9,7 @@ use super::thicken::RADIUS;
 use crate::geometry::mesh::groups::Sets;
 use crate::geometry::mesh::topology::NONE;
 
-/// Parts count as joined only through nodes this deep, in cells; a mere touch gets a bridge too.
+/// Parts count as connected only through nodes this deep, in cells, so parts that merely touch are bridged too.
 const FIRM: f32 = 0.4;
 
 /// Adds the shortest rods that join all parts, and returns how many of them cross open space.

@@ -1,4 +1,4 @@
-//! Signed distances on a grid.
+//! A signed distance field on a grid.
 
 use glam::{IVec3, Vec3A};
 
@@ -71,7 +71,7 @@ impl Field {
         self.values[index] < 0.0
     }
 
-    /// The nodes with a neighbour on the other side of the surface.
+    /// The interface nodes: those with a neighbour on the other side of the surface.
     pub fn shore(&self) -> Vec<usize> {
         let layer = self.strides()[2];
         let differs =
@@ -102,7 +102,7 @@ impl Field {
         }
     }
 
-    /// Keeps the distances of the shore, and works the others out from them by solving `|∇φ| = 1`.
+    /// Redistancing: keeps the distances at the interface, and finds the others by solving `|∇φ| = 1`.
     pub fn spread_distances(&mut self) {
         let mut band = self.shore();
         let shore = band.len();

@@ -40,7 +40,7 @@ pub fn fill(field: &mut Field, winding: &Winding) -> Vec<Sample> {
     samples.iter().for_each(|sample| distances[sample.index] = sample.distance);
     for index in field.shore() {
         let towards = |other: usize| {
-            // Either a triangle lies between the two nodes, or the lid that the winding number puts on a hole.
+            // Either a triangle lies between the two nodes, or the cap that the winding number puts on a hole.
             let triangle_between = distances[index] + distances[other] < 1.01;
             if triangle_between { distances[index] } else { excess[index] / (excess[index] - excess[other]) }
         };

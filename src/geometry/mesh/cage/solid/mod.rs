@@ -12,7 +12,7 @@ pub use self::winding::Winding;
 use self::field::Field;
 use crate::geometry::mesh::Mesh;
 
-/// The solid that a model stands for.
+/// The solid that approximates a model.
 pub struct Solid {
     /// One closed, outward manifold, with uneven triangles.
     pub surface: Mesh,

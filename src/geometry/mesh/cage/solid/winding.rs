@@ -11,7 +11,7 @@ use crate::geometry::mesh::locator::Locator;
 /// A group of triangles counts as one dipole from more than this many of its radii away.
 const DISTANT: f32 = 1.7;
 
-/// What a group of triangles looks like from afar.
+/// The far-field approximation of a group of triangles.
 #[derive(Clone, Copy, Default)]
 struct Dipole {
     center: Vec3A,
@@ -43,7 +43,7 @@ impl<'a> Winding<'a> {
         Self { surface, dipoles: surface.tree.summarize(of_leaf, Dipole::merged) }
     }
 
-    /// Good to a few hundredths, in O(log n).
+    /// The winding number at `point`, to a few hundredths, in O(log n).
     pub fn at(&self, point: Vec3A) -> f32 {
         let (mut far, mut near) = (0.0, 0.0);
         self.surface.tree.descend(
@@ -63,7 +63,7 @@ impl<'a> Winding<'a> {
     }
 }
 
-/// Of a triangle seen from `eye`, by Van Oosterom and Strackee's formula.
+/// The signed solid angle of a triangle seen from `eye`, by Van Oosterom and Strackee's formula.
 #[inline]
 fn solid_angle([a, b, c]: [Vec3A; 3], eye: Vec3A) -> f32 {
     let (a, b, c) = (a - eye, b - eye, c - eye);

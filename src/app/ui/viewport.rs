@@ -1,0 +1,65 @@
+//! The state of the 3D view: its camera, its size and the drag in progress.
+
+use glam::Vec2;
+
+use crate::app::sandbox::{Pointer, Ray, Status};
+use crate::geometry::mesh::Bounds;
+use crate::render::Camera;
+use crate::scene::CameraSettings;
+
+/// What a drag with the left button controls.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Drag {
+    Camera,
+    /// The sandbox has not yet answered this request, so it is unknown whether the tool hit anything. The drag so far
+    /// is kept in case it goes to the camera.
+    Undecided(u64, Vec2),
+    Tool,
+}
+
+pub(in crate::app) struct View {
+    pub camera: Camera,
+    /// In pixels.
+    pub size: [u32; 2],
+    /// Whether the camera has been given the scene's own view.
+    pub(super) is_placed: bool,
+    pub(super) drag: Drag,
+    /// What the sandbox was last told.
+    pub(super) pointer: Option<Pointer>,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            camera: Camera::framing(Bounds::EMPTY, 1.0),
+            size: [1, 1],
+            is_placed: false,
+            drag: Drag::Camera,
+            pointer: None,
+        }
+    }
+}
+
+impl View {
+    pub(super) fn aspect(&self) -> f32 {
+        self.size[0] as f32 / self.size[1] as f32
+    }
+
+    /// The ray through a point of the view, from -1 to 1 each way with +y up.
+    pub(super) fn ray(&self, place: Vec2) -> Ray {
+        Ray { from: self.camera.eye.as_dvec3(), along: self.camera.ray(place, self.aspect()).as_dvec3() }
+    }
+
+    pub(super) fn is_using_tool(&self) -> bool {
+        self.drag != Drag::Camera
+    }
+
+    /// Frames `bounds`, or everything.
+    pub(super) fn frame(&mut self, status: &Status, bounds: Option<Bounds>) {
+        let automatic = CameraSettings { position: None, target: None, ..status.scene.camera };
+        self.camera = bounds.map_or_else(
+            || status.stage.camera(&automatic, self.aspect()),
+            |bounds| self.camera.closing_in(bounds, self.aspect()),
+        );
+    }
+}
