@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::curve::{Station, plan_distance};
-use super::model::{Assembly, Batch, Placement, RUN};
+use super::ground::{Ground, Sounding, Soundings};
+use super::model::{Assembly, Batch, MOST_INSTANCES, Placement, RUN};
 use super::piece::Piece;
 use super::stuff::Stuff;
 use super::surface::{BLOCK, ROD, Surface, planar_uv, triangles_of};
-use super::workshop::{Ground, MOST_INSTANCES, Sounding, Soundings};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// How faces are added: the material that they are drawn with, if any, and whether they collide.
 #[derive(Clone, Copy)]
@@ -105,6 +105,7 @@ impl<'a> Builder<'a> {
             let cause = format!("with this `{key}` and `path` the scene would have more than {MOST_INSTANCES} pieces");
             self.refuse(
                 Error::new(cause, "use larger pieces or less of a path; or set `detail = \"low\"` for masonry")
+                    .of_kind(ErrorKind::Limit)
                     .about(key),
             );
         }

@@ -10,7 +10,7 @@ use super::city::{City, CitySettings};
 use super::groups::Groups;
 use super::stuff::{Look, LookSettings, Part};
 use super::workshop::Workshop;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Field, Parameters, Scale, Value, unknown};
 use crate::scenery::{Kind, Site};
 
@@ -177,7 +177,7 @@ impl Design {
                 let next = self.sections().len();
                 let remedy =
                     format!("they are counted from 0, there may be {MOST_SECTIONS}, and the next new one is {next}");
-                Err(Error::new(format!("there is no section {index}"), remedy))
+                Err(Error::new(format!("there is no section {index}"), remedy).of_kind(ErrorKind::NotFound))
             }
             (.., Some(part)) => {
                 let known: Vec<_> = self.looks.keys().map(|part| part.name()).collect();
@@ -261,7 +261,10 @@ impl Design {
             Form::Bridge(bridge) => bridge.generate(shop),
             Form::Wall(wall) => wall.generate(shop, &gates.collect::<Vec<_>>()),
             Form::Keep(keep) => keep.generate(shop),
-            Form::Gate(gate) => gate.generate(shop, &walls.collect::<Vec<_>>()),
+            Form::Gate(gate) => gate.generate(
+                shop,
+                walls.filter_map(|wall| Some((wall.line(&mut Vec::new()).ok()?.0, wall.settings.thickness))),
+            ),
             Form::City(city) => {
                 shop.supplies.towns.get(&self.site.name).map_or(Ok(()), |town| city.generate(shop, town))
             }

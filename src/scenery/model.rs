@@ -1,14 +1,15 @@
 //! What generators make: instances of meshes, each of a named part, and a simple collider.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec3A, Vec4};
 
+use super::ground::Soundings;
 use super::stuff::{Look, Part, Stuff};
 use super::surface::Surface;
-use super::workshop::Recipe;
 use crate::geometry::mesh::{Bounds, Mesh, Texture};
 
 /// Instances are bounded in runs of this many, for culling and picking.
@@ -215,10 +216,20 @@ impl Model {
             .join(", ")
     }
 
-    /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.
+    /// Whether its lengths and indices are consistent. Only a damaged snapshot can make this false.
     pub fn is_whole(&self) -> bool {
         self.assemblies.iter().map(|own| &**own).all(|Assembly { batches, collider, .. }| {
             batches.iter().all(Batch::is_whole) && (collider.triangles.is_empty() || collider.is_whole())
         })
     }
+}
+
+/// The limit on instances in all the scenery of a scene. Each takes 32 bytes.
+pub const MOST_INSTANCES: usize = 10_000_000;
+
+/// An assembly's cache key: its inputs, and the ground samples that it used.
+#[derive(Debug)]
+pub struct Recipe {
+    pub(super) job: Box<dyn Any + Send + Sync>,
+    pub(super) soundings: Soundings,
 }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::curve::{Curve, distinct, plan_distance};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Scale, rounded};
 
 /// Further out, `f32` could not keep the joints between bricks.
@@ -34,7 +34,8 @@ impl Path<'_> {
         let (count, fewest) = (points.len(), if self.is_closed { 3 } else { 2 });
         if !(fewest..=MOST_POINTS).contains(&count) {
             let cause = format!("`path` needs {fewest} to {MOST_POINTS} points that differ in plan, and has {count}");
-            return Err(refusal(cause, "write it like [[0, 0, 0], [20, 0, 0], [20, 0, 20]]"));
+            let kind = if count > MOST_POINTS { ErrorKind::Limit } else { ErrorKind::InvalidInput };
+            return Err(refusal(cause, "write it like [[0, 0, 0], [20, 0, 0], [20, 0, 20]]").of_kind(kind));
         }
         // Many people close an outline by giving its first point again.
         let closes_itself = self.is_closed && self.points.first() == self.points.last();
@@ -44,7 +45,8 @@ impl Path<'_> {
         let length: f32 = points.windows(2).map(|pair| plan_distance(pair[0], pair[1])).sum();
         if !(SHORTEST..=LONGEST).contains(&length) {
             let cause = format!("`path` is {} m long", rounded(length));
-            return Err(refusal(cause, format!("make it {SHORTEST} to {LONGEST} m; its points are in metres")));
+            return Err(refusal(cause, format!("make it {SHORTEST} to {LONGEST} m; its points are in metres"))
+                .of_kind(ErrorKind::Limit));
         }
         let curve = if self.is_smooth { Curve::spline } else { Curve::polyline }(&points, self.is_closed);
         let curve = if self.faces_out { curve.facing_out() } else { curve }.squared(self.reach[1].max(-self.reach[0]));

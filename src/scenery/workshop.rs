@@ -1,62 +1,18 @@
 //! The build cache: a model is built one assembly at a time, and an assembly is reused if its inputs have not changed.
 
-use std::any::Any;
 use std::sync::Arc;
-
-use glam::{Vec3, Vec3Swizzles};
 
 use rayon::prelude::*;
 
 use super::builder::Builder;
-use super::model::{Assembly, Model};
+use super::ground::Ground;
+use super::model::{Assembly, MOST_INSTANCES, Model, Recipe};
 use super::piece::Supplies;
-use crate::base::error::{Error, Result};
-use crate::geometry::terrain::Terrain;
-
-/// The limit on instances in all the scenery of a scene. Each takes 32 bytes.
-pub const MOST_INSTANCES: usize = 10_000_000;
-/// Foundations go this far into a terrain, whose sand may shift; in m.
-const BURIAL: f32 = 1.0;
-
-/// What scenery stands on.
-#[derive(Clone, Copy, Default)]
-pub struct Ground<'a> {
-    pub terrain: Option<&'a Terrain>,
-    /// The height of a level floor, which counts where there is no terrain.
-    pub floor: Option<f32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sounding {
-    pub surface: f32,
-    /// The height to which a foundation has to reach.
-    pub footing: f32,
-}
-
-/// The points at which the ground was sampled, and the results.
-pub type Soundings = Vec<(Vec3, Option<Sounding>)>;
-
-impl Ground<'_> {
-    pub fn terrain_at(&self, point: Vec3) -> Option<f32> {
-        Some(self.terrain?.height(point.xz().as_dvec2())? as f32)
-    }
-
-    pub fn sound(&self, point: Vec3) -> Option<Sounding> {
-        let on_terrain = self.terrain_at(point).map(|surface| Sounding { surface, footing: surface - BURIAL });
-        on_terrain.or(self.floor.map(|surface| Sounding { surface, footing: surface }))
-    }
-}
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// The inputs of one assembly, apart from the ground. Equal inputs build equal assemblies.
 pub trait Job: PartialEq + Send + Sync + 'static {
     fn build(&self, out: &mut Builder<'_>);
-}
-
-/// An assembly's cache key: its inputs, and the ground samples that it used.
-#[derive(Debug)]
-pub struct Recipe {
-    job: Box<dyn Any + Send + Sync>,
-    soundings: Soundings,
 }
 
 pub struct Workshop<'a> {
@@ -79,7 +35,7 @@ impl Workshop<'_> {
         let made = jobs.into_par_iter().map(|job| self.assembly(job)).collect::<Result<Vec<_>>>()?;
         if made.iter().map(|assembly| assembly.instances()).sum::<usize>() > self.room {
             let cause = format!("the scene would have more than {MOST_INSTANCES} pieces");
-            return Err(Error::new(cause, "raise `tree_spacing`, or narrow `bounds`"));
+            return Err(Error::new(cause, "raise `tree_spacing`, or narrow `bounds`").of_kind(ErrorKind::Limit));
         }
         made.into_iter().for_each(|assembly| self.add(assembly));
         Ok(())

@@ -5,6 +5,7 @@ mod colliders;
 mod commands;
 #[cfg(unix)]
 mod endings;
+mod error_kinds;
 mod exports;
 #[cfg(feature = "gpu")]
 mod gpu;

@@ -29,7 +29,7 @@ impl From<Mesh> for Model {
 }
 
 impl Model {
-    /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.
+    /// Whether its lengths and indices are consistent. Only a damaged snapshot can make this false.
     pub fn is_whole(&self) -> bool {
         let lengths = [self.normals.len(), self.uvs.len(), self.colors.len(), self.paints.len()];
         self.mesh.is_whole() && lengths.iter().all(|&length| length == 0 || length == self.mesh.triangles.len())

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use glam::UVec2;
 use image::{ImageFormat, ImageReader, RgbaImage};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// The limit on a model's textures, so that a byte can index one or none.
 pub const MOST_TEXTURES: usize = 255;
@@ -31,10 +31,11 @@ impl Texture {
     /// In pixels, from the header alone.
     pub fn size(&self) -> Result<UVec2> {
         let size = self.reader().into_dimensions().map(UVec2::from);
-        let size = size.map_err(|_| Error::new("it is not a PNG or JPEG image", "convert it"))?;
+        let size =
+            size.map_err(|_| Error::new("it is not a PNG or JPEG image", "convert it").of_kind(ErrorKind::Format))?;
         if size.as_u64vec2().element_product() > MOST_PIXELS {
             let cause = format!("it has {} by {} pixels, and the limit is {MOST_PIXELS} in all", size.x, size.y);
-            return Err(Error::new(cause, "scale it down, or crop it"));
+            return Err(Error::new(cause, "scale it down, or crop it").of_kind(ErrorKind::Limit));
         }
         Ok(size)
     }

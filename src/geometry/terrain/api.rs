@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::{Edge, Hold, NONE, Terrain, volume_under};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// Heights are refused beyond this, in m.
 const MAX_HEIGHT: f64 = 1e6;
@@ -25,7 +25,9 @@ impl Terrain {
     }
 
     fn known(&self, vertex: VertexId) -> Result<u32> {
-        self.index(vertex).ok_or_else(|| Error::new("this vertex has been removed", "find it again by its position"))
+        self.index(vertex).ok_or_else(|| {
+            Error::new("this vertex has been removed", "find it again by its position").of_kind(ErrorKind::NotFound)
+        })
     }
 
     /// The lowest and the highest x and z.

@@ -120,7 +120,7 @@ impl Net {
         net
     }
 
-    /// Whether all its indices lead somewhere and back, as they do unless it comes from a damaged snapshot.
+    /// Whether all its indices are in range and agree with each other. Only a damaged snapshot can make this false.
     pub(super) fn is_whole(&self) -> bool {
         let exists = |edge: Edge| edge.side() < 3 && self.has_face(edge.face());
         let is_joined = |edge: Edge| {

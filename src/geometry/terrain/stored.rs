@@ -3,7 +3,7 @@
 use super::Terrain;
 
 impl Terrain {
-    /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.
+    /// Whether its lengths and indices are consistent. Only a damaged snapshot can make this false.
     pub(crate) fn is_whole(&self) -> bool {
         self.points.len() >= self.net.vertex_slots()
             && self.net.is_whole()

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::ledger::Ledger;
 use crate::base::param::{self, Color, Parameters, Value};
 use crate::geometry::mesh::{self, skin};
-use crate::geometry::terrain::{Edge, Hold, Net, Point, Terrain, VertexId, locate, net};
+use crate::geometry::terrain::{Edge, Hold, Net, Point, Terrain, VertexId, hints, net};
 use crate::physics::contact::Bearing;
 use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
 use crate::scene::key::{Key, Table};
@@ -72,7 +72,7 @@ structs! {
     Point => terrain::Point { at, height, sunk, generation, marks, stands_at };
     Net => terrain::Net { faces, spokes, vacant_faces, vacant_vertices, rewired } skip { rim, placed };
     net::Face => terrain::Face { corners, twins, holds };
-    locate::Hints => terrain::Hints { low, density, cells, faces };
+    hints::Hints => terrain::Hints { low, density, cells, faces };
     Ledger => terrain::Ledger { now, items, blocks };
 }
 enums! { Hold => terrain::Hold { Free, Kept, Forced }; }

@@ -6,7 +6,6 @@ use glam::{Quat, Vec2, Vec3};
 
 use super::fittings::Opening;
 use super::settings::{BattlementSettings, Detail, GateSettings, GateState, Masonry};
-use super::wall::Wall;
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::scenery::arch::Arch;
@@ -46,8 +45,9 @@ impl Gate {
         self.seat_on(line, thickness).map(|seat| seat.along - half..seat.along + half)
     }
 
-    /// `walls` are all those of the scene. It lines up with the first that it stands on.
-    pub fn generate(&self, shop: &mut Workshop<'_>, walls: &[&Wall]) -> Result<()> {
+    /// `walls` are the middle line and the thickness of each wall of the scene. It lines up with the first that it
+    /// stands on.
+    pub fn generate(&self, shop: &mut Workshop<'_>, mut walls: impl Iterator<Item = (Curve, f32)>) -> Result<()> {
         let settings = &self.settings;
         for (key, size, whole, limit) in [
             ("passage_width", settings.passage_width, "width", settings.width - 2.0 * LEAST_STONE),
@@ -58,8 +58,7 @@ impl Gate {
                 return Err(Error::new(format!("a `{key}` of {size} m leaves no stone around it"), remedy).about(key));
             }
         }
-        let seated = walls.iter().find_map(|wall| {
-            let (line, thickness) = (wall.line(&mut Vec::new()).ok()?.0, wall.settings.thickness);
+        let seated = walls.find_map(|(line, thickness)| {
             let (seat, gap) = (self.seat_on(&line, thickness)?, self.gap_in(&line, thickness)?);
             Some((seat.point, bearing(line.at(gap.start).point, line.at(gap.end).point), thickness))
         });

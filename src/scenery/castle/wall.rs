@@ -15,10 +15,11 @@ use super::tower::{Crown, Tower};
 use crate::base::error::{Error, Result};
 use crate::scenery::builder::{Builder, Slice, ends_of};
 use crate::scenery::curve::{Curve, Station, plan_distance};
+use crate::scenery::ground::Ground;
 use crate::scenery::groups::groups;
 use crate::scenery::path::Path;
 use crate::scenery::stuff::Part;
-use crate::scenery::workshop::{Ground, Job, Workshop};
+use crate::scenery::workshop::{Job, Workshop};
 
 /// On a terrain, the foot has a height every so many metres, which is the mean of the ground that far to either side.
 const DRAPE: f32 = 3.0;

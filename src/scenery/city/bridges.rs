@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use glam::{DVec2, FloatExt, Vec3, Vec3Swizzles};
 
+use super::cover::Cover;
 use super::features::{Flaw, Flaws};
-use super::land::Cover;
 use super::plane::{lifted, segments, stations, steps};
 use super::roads::Road;
 use super::spans::Span;
 use super::town::Town;
 use crate::scenery::bridge::{Bridge, SectionKind, SectionSettings};
-use crate::scenery::workshop::{Ground, Workshop};
+use crate::scenery::ground::Ground;
+use crate::scenery::workshop::Workshop;
 
 /// The deck is this far above the road that it meets, to avoid z-fighting; in m.
 const LIP: f64 = 0.03;

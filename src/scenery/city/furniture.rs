@@ -4,14 +4,13 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, Mat3, Quat, Vec3};
 
-use super::Tile;
-use super::land::Cover;
+use super::cover::Cover;
 use super::parking::{Lot, Stall};
 use super::plane::{lifted, luck, nearest, stations};
 use super::props::{BENCH, BROADLEAF, CAR, CONIFER, FIGURE, LAMP, PARKED_CAR, Prop};
 use super::roads::{Level, REACH, Road};
 use super::settings::CitySettings;
-use super::town::{Mark, Town};
+use super::town::{Mark, Tile, Town};
 use crate::formats::geo::Rect;
 use crate::scenery::builder::Builder;
 use crate::scenery::model::Placement;

@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use glam::{DVec2, FloatExt};
 use rustc_hash::FxHashMap;
 
+use super::cover::Cover;
 use super::features::Sheet;
-use super::land::Cover;
 use super::plane::{Index, Segment, nearest, segments, steps};
 use super::roads::{CELL, Level, Road};
 use super::spans::Span;

@@ -3,8 +3,9 @@
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
-use super::Tile;
-use super::land::{Cover, Face, Land};
+use super::cover::Cover;
+use super::land::{Face, Land};
+use super::town::Tile;
 use crate::scenery::builder::Builder;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 use crate::scenery::surface::{Surface, Vertex};

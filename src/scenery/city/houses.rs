@@ -2,11 +2,10 @@
 
 use glam::{DVec2, Quat, Vec2, Vec3, Vec3Swizzles};
 
-use super::Tile;
 use super::buildings::{Building, Height, Use};
 use super::plane::{Area, Ring, Segment, lifted, luck, sides, steps};
 use super::roof::{Frame, Roof, Shape};
-use super::town::Town;
+use super::town::{Tile, Town};
 use crate::base::param::Color;
 use crate::scenery::builder::Builder;
 use crate::scenery::model::Placement;

@@ -8,11 +8,11 @@ use i_overlay::mesh::float::style::{LineCap, LineJoin, StrokeStyle};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::coast::Coast;
+use super::cover::Cover;
 use super::grade::{Grade, STEP};
 use super::plane::{Area, Index, Ring, Segment, crossing, from_shapes, segments, sides, simplified, steps};
 use super::roads::Road;
 use crate::formats::geo::Rect;
-use crate::formats::geo::osm::Tags;
 use crate::geometry::delaunay::triangulate_around;
 
 /// In m.
@@ -27,50 +27,6 @@ const COARSEST: f64 = 100.0;
 const APRON: f64 = 14.0;
 /// Round ends and bends have a side for each such angle, in radians.
 const ROUNDNESS: f64 = 0.7;
-
-/// Land cover. Where two overlap, the earlier variant wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Cover {
-    Road,
-    CarPark,
-    Pavement,
-    Railway,
-    Path,
-    Water,
-    Sea,
-    Sand,
-    Woods,
-    Park,
-    Grass,
-    Field,
-    /// Round shops and works, and in a town's centre.
-    Yard,
-    Open,
-}
-
-impl Cover {
-    pub fn of(tags: &Tags) -> Option<Self> {
-        let is_open_air =
-            ["", "surface", "street_side", "lane"].contains(&tags.get("parking")) && !tags.has("building");
-        Some(match (tags.get("natural"), tags.get("landuse"), tags.get("leisure")) {
-            _ if tags.get("location") == "underground" || tags.get("layer").starts_with('-') => return None,
-            _ if tags.get("amenity") == "parking" && is_open_air => Self::CarPark,
-            _ if tags.has("highway") && (tags.has("area") || tags.has("type")) => Self::Path,
-            _ if tags.get("waterway") == "riverbank" => Self::Water,
-            ("water", ..) | (_, "reservoir" | "basin", _) | (.., "swimming_pool") => Self::Water,
-            ("beach" | "sand", ..) => Self::Sand,
-            ("wood", ..) | (_, "forest", _) => Self::Woods,
-            (_, "cemetery" | "orchard", _) | (.., "park" | "garden") => Self::Park,
-            ("grassland" | "scrub" | "heath", ..) | (.., "pitch" | "golf_course" | "playground") => Self::Grass,
-            (_, "grass" | "meadow" | "village_green" | "recreation_ground" | "allotments" | "vineyard", _) => {
-                Self::Grass
-            }
-            (_, "farmland" | "farm", _) => Self::Field,
-            (_, "commercial" | "retail" | "industrial" | "railway" | "garages" | "construction", _) => Self::Yard,
-            _ => return None,
-        })
-    }
-}
 
 /// The outlines of a road and of its pavements. These close round its ends, except at the nodes where bridges begin.
 pub fn strips(road: &Road, bridge_nodes: &FxHashSet<i64>) -> Vec<(Cover, Rect, Vec<Ring>)> {

@@ -4,6 +4,7 @@
 mod bridges;
 mod buildings;
 mod coast;
+mod cover;
 mod features;
 mod furniture;
 mod grade;
@@ -28,11 +29,13 @@ use self::furniture::Furniture;
 use self::ground::Ground;
 use self::houses::Houses;
 pub(crate) use self::settings::CitySettings;
+use self::town::Tile;
 pub(crate) use self::town::Town;
 use super::groups::groups;
+use super::model::MOST_INSTANCES;
 use super::stuff::{Look, LookSettings, Part};
-use super::workshop::{MOST_INSTANCES, Workshop};
-use crate::base::error::{Error, Result};
+use super::workshop::Workshop;
+use crate::base::error::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct City {
@@ -40,25 +43,14 @@ pub struct City {
 }
 groups!(City { "" => settings });
 
-/// One tile of a town. Towns are compared by identity.
-#[derive(Clone)]
-struct Tile {
-    town: Arc<Town>,
-    number: usize,
-}
-
-impl PartialEq for Tile {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.town, &other.town) && self.number == other.number
-    }
-}
-
 impl City {
     pub fn generate(&self, shop: &mut Workshop<'_>, town: &Arc<Town>) -> Result<()> {
         let tiles = || (0..town.lands.len()).map(|number| Tile { town: town.clone(), number });
         if town.wooded_area() / self.settings.tree_spacing.powi(2) > 0.5 * shop.room as f64 {
             let cause = format!("with this `tree_spacing` the scene would have more than {MOST_INSTANCES} pieces");
-            return Err(Error::new(cause, "raise it, or narrow `bounds`").about("tree_spacing"));
+            return Err(Error::new(cause, "raise it, or narrow `bounds`")
+                .of_kind(ErrorKind::Limit)
+                .about("tree_spacing"));
         }
         let is_on_sand = shop.ground.terrain.is_some();
         shop.make_all(tiles().map(|tile| Ground { tile, is_on_sand }).collect())?;

@@ -3,8 +3,8 @@
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
+use super::cover::Cover;
 use super::features::{Flaw, Flaws, Id, MISSING_NODES, Sheet};
-use super::land::Cover;
 use super::measures;
 use super::plane::{Index, Segment, nearest, segments};
 use crate::formats::geo::Rect;

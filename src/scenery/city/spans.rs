@@ -3,8 +3,8 @@
 use glam::{DVec2, FloatExt};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cover::Cover;
 use super::features::{Sheet, joined};
-use super::land::Cover;
 use super::plane::{crossing, nearest, segments};
 use super::roads::{Level, Road};
 use crate::formats::geo::{Elevation, Rect};

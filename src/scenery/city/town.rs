@@ -2,6 +2,7 @@
 
 use std::io::BufRead;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -10,9 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::buildings::{self, Building};
 use super::coast::Coast;
+use super::cover::Cover;
 use super::features::{Feature, Flaw, Flaws, Sheet};
 use super::grade::Grade;
-use super::land::{Cover, Face, KERB, Land, Layers, apron, strips};
+use super::land::{Face, KERB, Land, Layers, apron, strips};
 use super::parking::{self, Lot};
 use super::plane::{Area, Index, signed_area, stations};
 use super::roads::{self, Level, Road, Traffic};
@@ -297,4 +299,17 @@ fn marks(sheet: &Sheet<'_>) -> Vec<(DVec2, Mark)> {
         sheet.map.ways.iter().filter(|way| way.tags.get("natural") == "tree_row").flat_map(|way| sheet.runs(way));
     let in_rows = rows.flat_map(|run| stations(&sheet.line(run), 8.0)).map(|own| (own.0, Mark::Tree));
     sheet.map.marks.iter().filter_map(mark).chain(in_rows).collect()
+}
+
+/// One tile of a town. Towns are compared by identity.
+#[derive(Clone)]
+pub(super) struct Tile {
+    pub(super) town: Arc<Town>,
+    pub(super) number: usize,
+}
+
+impl PartialEq for Tile {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.town, &other.town) && self.number == other.number
+    }
 }

@@ -16,7 +16,7 @@ use super::repair::{Manifold, Repaired, with_commas};
 use super::skin::Pieces;
 use super::topology::{self, NONE};
 use super::{Bounds, Mesh, Model, Skin};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// The particle counts that can be asked for.
 const COUNTS: RangeInclusive<usize> = 20..=1_000_000;
@@ -60,7 +60,7 @@ pub struct Cage {
 }
 
 impl Cage {
-    /// Whether its lists fit together, as they do unless it comes from a damaged snapshot.
+    /// Whether its lengths and indices are consistent. Only a damaged snapshot can make this false.
     pub fn is_whole(&self) -> bool {
         self.surface.is_whole() && self.skin.fits(self.surface.positions.len())
     }
@@ -79,7 +79,9 @@ impl Cage {
         {
             let [count, least, most] = [count, *COUNTS.start(), *COUNTS.end()].map(with_commas);
             let remedy = format!("ask for {least} to {most}, or for \"auto\" or \"exact\"");
-            return Err(Error::new(format!("cannot make a cage of {count} particles"), remedy));
+            return Err(
+                Error::new(format!("cannot make a cage of {count} particles"), remedy).of_kind(ErrorKind::Limit)
+            );
         }
         let repaired = Repaired::new(&model.mesh)?;
         let manifold = Manifold::new(&repaired);
@@ -199,7 +201,9 @@ impl Source<'_> {
         let grade = quality::grade(&self.to_unit_size(&surface));
         if grade <= 0.5 * draft.grade {
             let cause = "the mesh is too far from the origin, for its size, to hold a cage this fine";
-            return Err(Error::new(cause, "move it nearer to the origin, or ask for fewer particles"));
+            return Err(
+                Error::new(cause, "move it nearer to the origin, or ask for fewer particles").of_kind(ErrorKind::Limit)
+            );
         }
         let mut warnings = Vec::new();
         if grade < USABLE {

@@ -12,7 +12,7 @@ pub use manifold::Manifold;
 
 use super::Mesh;
 use super::topology::NONE;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// The welding tolerance, as a fraction of the model's size.
 const CRACK: f32 = 4e-6;
@@ -109,7 +109,7 @@ fn checked_size(mesh: &Mesh) -> Result<f32> {
         Err(no_area())
     } else if !SIZES.contains(&size) {
         let remedy = format!("scale it to between {:e} and {:e}", SIZES.start(), SIZES.end());
-        Err(Error::new(format!("the mesh is {size:e} units across"), remedy))
+        Err(Error::new(format!("the mesh is {size:e} units across"), remedy).of_kind(ErrorKind::Limit))
     } else {
         Ok(size)
     }

@@ -5,7 +5,7 @@ use std::io::Write as _;
 
 use super::*;
 use crate::formats::geo::Projection;
-use crate::scenery::city::land::Cover;
+use crate::scenery::city::cover::Cover;
 
 /// In Prague.
 const CENTER: DVec2 = DVec2::new(14.38755, 50.10468);

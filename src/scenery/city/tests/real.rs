@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::*;
 use crate::formats::height_field::tests::real::data;
-use crate::scenery::city::land::Cover;
+use crate::scenery::city::cover::Cover;
 
 fn real(map: &str, tiles: &[&str]) -> Option<Built> {
     let (maps, grids) = (data("osm")?, data("dem")?);

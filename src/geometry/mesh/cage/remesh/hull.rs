@@ -1,35 +1,9 @@
 //! Makes the cage reach as far as the model does, so that the model cannot sink into a floor that its cage
 //! rests on.
 
-use glam::Vec3A;
-
 use super::Remesher;
 use super::net::Role;
-use crate::geometry::mesh::Primitive;
-use crate::geometry::mesh::locator::Locator;
-
-/// A support point: the point of a model that is furthest in some direction.
-pub struct Extreme {
-    direction: Vec3A,
-    point: Vec3A,
-}
-
-/// The model's support points in directions spread evenly over a sphere.
-pub fn hull(model: &Locator) -> Vec<Extreme> {
-    let extreme = |direction: Vec3A| {
-        let point = std::cell::Cell::new(model.mesh.face(0)[0]);
-        let further = |other: Vec3A| (other - point.get()).dot(direction) > 0.0;
-        model.tree.visit(
-            |bounds| further(Vec3A::select(direction.cmpgt(Vec3A::ZERO), bounds.max, bounds.min)),
-            |face| {
-                model.mesh.face(face).into_iter().filter(|&corner| further(corner)).for_each(|corner| point.set(corner))
-            },
-        );
-        Extreme { direction, point: point.get() }
-    };
-    let directions = Primitive::Sphere.model(162).mesh.positions;
-    directions.into_iter().map(|direction| extreme(direction.normalize().into())).collect()
-}
+use super::support::Extreme;
 
 impl Remesher<'_> {
     /// Moves a vertex to each support point that the mesh falls well short of, as a [`Role::Tip`]. Later rounds even

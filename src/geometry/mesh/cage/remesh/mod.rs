@@ -7,12 +7,13 @@ mod net;
 mod polish;
 mod relax;
 mod resize;
+mod support;
 mod target;
 
-pub use self::hull::{Extreme, hull};
 pub use self::target::Keep;
 
 use self::net::Net;
+pub use self::support::{Extreme, hull};
 use self::target::Target;
 use super::quality;
 use crate::geometry::mesh::Mesh;
