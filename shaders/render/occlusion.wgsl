@@ -1,7 +1,7 @@
 // Screen-space ambient occlusion at half resolution: the dimming in creases and where bodies touch.
-// "Openness" is the share of ambient light that arrives.
+// "Openness" is the fraction of ambient light that arrives.
 
-// How far occluders count, as a share of the picture's height.
+// How far occluders count, as a fraction of the picture's height.
 const OCCLUSION_REACH = 0.12;
 const OCCLUSION_TAPS = 12;
 
@@ -9,13 +9,13 @@ fn within_survey(texel: vec2i) -> vec2i {
     return clamp(texel, vec2i(0), vec2i(textureDimensions(survey_depths)) - 1);
 }
 
-fn survey_depth(texel: vec2i) -> f32 {
+fn prepass_depth(texel: vec2i) -> f32 {
     return textureLoad(survey_depths, texel, 0).r;
 }
 
 fn survey_position(texel: vec2i) -> vec3f {
     let uv = (vec2f(texel) + 0.5) / vec2f(textureDimensions(survey_depths));
-    return view_ray(uv) * frame.near / max(survey_depth(texel), 1e-9);
+    return view_ray(uv) * frame.near / max(prepass_depth(texel), 1e-9);
 }
 
 // Near 1 for two depths on the same surface, near 0 across a silhouette.
@@ -54,11 +54,11 @@ fn occlusion_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 // `source` holds noisy openness.
 @fragment
 fn blur_fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let depth = survey_depth(vec2i(pixel.xy));
+    let depth = prepass_depth(vec2i(pixel.xy));
     var sum = vec2f(0.0);
     for (var i = 0; i < 9; i++) {
         let texel = within_survey(vec2i(pixel.xy) + vec2i(i % 3, i / 3) - 1);
-        sum += likeness(depth, survey_depth(texel)) * vec2f(textureLoad(source, texel, 0).r, 1.0);
+        sum += likeness(depth, prepass_depth(texel)) * vec2f(textureLoad(source, texel, 0).r, 1.0);
     }
     return vec4f(sum.x / sum.y);
 }
@@ -72,7 +72,7 @@ fn openness(pixel: vec4f) -> f32 {
         let corner = floor(place) + vec2f(vec2i(i & 1, i >> 1u));
         let share = 1.0 - abs(place - corner);
         let texel = within_survey(vec2i(corner));
-        sum += share.x * share.y * likeness(pixel.z, survey_depth(texel)) * vec2f(textureLoad(source, texel, 0).r, 1.0);
+        sum += share.x * share.y * likeness(pixel.z, prepass_depth(texel)) * vec2f(textureLoad(source, texel, 0).r, 1.0);
     }
     return sum.x / sum.y;
 }

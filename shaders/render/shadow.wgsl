@@ -10,7 +10,7 @@ const SEARCH_REACH = 16.0;
 const SEARCH_TAPS = 8;
 const MAX_FILTER_TAPS = 16.0;
 
-// The share of the sun that a point sees. `normal` is on the sun's side of the surface.
+// The fraction of the sun that a point sees. `normal` is on the sun's side of the surface.
 fn sunshine(position: vec3f, normal: vec3f, pixel: vec2f) -> f32 {
     let texels = f32(textureDimensions(shadow_depths).x);
     let texel = frame.shadow_width / texels;

@@ -61,7 +61,9 @@ fn run_event_loop(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
             None => error,
         }
     })?;
-    sandbox.iter_mut().for_each(|sandbox| sandbox.world.recall());
+    if let Some(sandbox) = &mut sandbox {
+        sandbox.world.recall();
+    }
     sandbox.ok_or_else(|| no_window("the window never opened".into()))
 }
 
@@ -83,7 +85,9 @@ impl App {
     fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let Some((mut sandbox, backend, proxy)) = self.waiting.take() else { return Ok(()) };
         let screen = self.screen.insert(Screen::open(event_loop, ui::context())?);
-        sandbox.painter.lock().into_iter().for_each(|mut painter| painter.device = Some(screen.gpu.device.clone()));
+        if let Ok(mut painter) = sandbox.painter.lock() {
+            painter.device = Some(screen.gpu.device.clone());
+        }
         sandbox.set_backend(backend)?;
         let link = Link::start(sandbox, move || _ = proxy.send_event(Wake::News))?;
         self.interface = Some(Interface::new(link, screen.gpu.clone()));
@@ -139,7 +143,11 @@ impl ApplicationHandler<Wake> for App {
 
     fn user_event(&mut self, event_loop: &ActiveEventLoop, wake: Wake) {
         match wake {
-            Wake::News => self.screen.iter().for_each(Screen::request_redraw),
+            Wake::News => {
+                if let Some(screen) = &self.screen {
+                    screen.request_redraw();
+                }
+            }
             Wake::Interrupted => {
                 self.exit_on_error(event_loop, Err(Error::new("interrupted", "to quit, close the window")))
             }

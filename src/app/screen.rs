@@ -10,7 +10,7 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::guard::no_window;
-use super::surface::Surface;
+use super::surface::SwapChain;
 use crate::base::device::Gpu;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::render::{Camera, Painter, Renderer, attachment};
@@ -21,7 +21,7 @@ const VIEW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 pub(super) struct Screen {
     /// First, so that it is dropped before the window, on whose connection its clipboard relies.
     input: egui_winit::State,
-    surface: Surface,
+    surface: SwapChain,
     window: Arc<Window>,
     title: String,
     is_hidden: bool,
@@ -29,11 +29,11 @@ pub(super) struct Screen {
     /// The device's first error, which would otherwise be a panic.
     fault: Arc<OnceLock<String>>,
     interface: egui_wgpu::Renderer,
-    view: View,
+    view: ViewTexture,
 }
 
 /// The 3D view. It has a texture of its own, so a frame that changes only the panels is cheap.
-struct View {
+struct ViewTexture {
     renderer: Renderer,
     texture: wgpu::TextureView,
     id: TextureId,
@@ -53,13 +53,13 @@ impl Screen {
         let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
         let fault = gpu.watch();
         crate::physics::backend::compute_on(&gpu, fault.clone());
-        let surface = Surface::new(&gpu, window.clone(), surface)?;
+        let surface = SwapChain::new(&gpu, window.clone(), surface)?;
 
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let mut interface = egui_wgpu::Renderer::new(&gpu.device, surface.format(), options);
         let texture = attachment(&gpu.device, "view", [1, 1], VIEW_FORMAT, 1);
         let id = interface.register_native_texture(&gpu.device, &texture, wgpu::FilterMode::Nearest);
-        let view = View { renderer: Renderer::new(&gpu, VIEW_FORMAT), texture, id, size: [1, 1], drawn: None };
+        let view = ViewTexture { renderer: Renderer::new(&gpu, VIEW_FORMAT), texture, id, size: [1, 1], drawn: None };
 
         let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
         let input = egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(largest));
@@ -124,7 +124,9 @@ impl Screen {
 
         let Self { gpu: Gpu { device, queue, .. }, interface, .. } = self;
         for (id, changes) in output.textures_delta.set.drain() {
-            changes.iter().for_each(|change| interface.update_texture(device, queue, id, change));
+            for change in &changes {
+                interface.update_texture(device, queue, id, change);
+            }
         }
         let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
         let screen = egui_wgpu::ScreenDescriptor {
@@ -140,7 +142,9 @@ impl Screen {
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         self.window.pre_present_notify();
         queue.present(target);
-        output.textures_delta.free.drain().for_each(|id| interface.free_texture(&id));
+        for id in output.textures_delta.free.drain() {
+            interface.free_texture(&id);
+        }
         output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay)
     }
 

@@ -13,7 +13,7 @@ use crate::base::error::Result;
 /// After this many failures in a row, the surface is not coming back.
 const PATIENCE: u32 = 100;
 
-pub(super) struct Surface {
+pub(super) struct SwapChain {
     window: Arc<Window>,
     /// `None` once lost: the old one must be gone before a window takes another.
     surface: Option<wgpu::Surface<'static>>,
@@ -22,7 +22,7 @@ pub(super) struct Surface {
     failures: u32,
 }
 
-impl Surface {
+impl SwapChain {
     pub fn new(gpu: &Gpu, window: Arc<Window>, surface: wgpu::Surface<'static>) -> Result<Self> {
         let unfit =
             || no_window(format!("the graphics adapter `{}` cannot show a window", gpu.adapter.get_info().name));

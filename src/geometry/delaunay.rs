@@ -13,9 +13,9 @@ use super::tin::{Tin, place_key};
 const IN_RANGE: &str = "coordinates are checked before they are triangulated";
 
 #[derive(Clone, Copy)]
-struct Site(DVec3);
+struct DelaunayVertex(DVec3);
 
-impl Site {
+impl DelaunayVertex {
     fn new(point: DVec3) -> Self {
         // spade refuses coordinates so small that its predicates would underflow.
         let Point2 { x, y: z } = spade::mitigate_underflow(Point2::new(point.x, point.z));
@@ -23,7 +23,7 @@ impl Site {
     }
 }
 
-impl HasPosition for Site {
+impl HasPosition for DelaunayVertex {
     type Scalar = f64;
 
     fn position(&self) -> Point2<f64> {
@@ -33,18 +33,18 @@ impl HasPosition for Site {
 
 /// Triangulates the convex hull of `points`, in no useful order. Points in a line give no triangles.
 pub fn triangulate(points: Vec<DVec3>) -> Tin {
-    let sites = points.into_iter().map(Site::new).collect();
-    tin_of(DelaunayTriangulation::<Site>::bulk_load(sites).expect(IN_RANGE))
+    let sites = points.into_iter().map(DelaunayVertex::new).collect();
+    tin_of(DelaunayTriangulation::<DelaunayVertex>::bulk_load(sites).expect(IN_RANGE))
 }
 
 /// The constrained Delaunay triangulation of distinct `points`. `edges` are inserted in order, and one that would cross
 /// an earlier one is left out.
 pub fn triangulate_around(points: &[DVec3], edges: &[[u32; 2]]) -> Tin {
-    let sites = points.iter().copied().map(Site::new).collect();
-    let mut mesh = ConstrainedDelaunayTriangulation::<Site>::bulk_load(sites).expect(IN_RANGE);
+    let sites = points.iter().copied().map(DelaunayVertex::new).collect();
+    let mut mesh = ConstrainedDelaunayTriangulation::<DelaunayVertex>::bulk_load(sites).expect(IN_RANGE);
     // Loading reorders the vertices.
     let by_place: FxHashMap<_, _> = mesh.vertices().map(|vertex| (place_key(vertex.data().0), vertex.fix())).collect();
-    let handles: Vec<_> = points.iter().map(|&point| by_place[&place_key(Site::new(point).0)]).collect();
+    let handles: Vec<_> = points.iter().map(|&point| by_place[&place_key(DelaunayVertex::new(point).0)]).collect();
     for edge in edges {
         let [from, to] = edge.map(|end| handles[end as usize]);
         if from != to {
@@ -56,13 +56,13 @@ pub fn triangulate_around(points: &[DVec3], edges: &[[u32; 2]]) -> Tin {
 
 /// An incremental triangulation, whose points are numbered in the order of insertion.
 #[derive(Default)]
-pub struct Growing(DelaunayTriangulation<Site>);
+pub struct IncrementalDelaunay(DelaunayTriangulation<DelaunayVertex>);
 
-impl Growing {
+impl IncrementalDelaunay {
     /// Inserts a point, quickly if it is near the last one. Returns false if its position was taken.
     pub fn insert(&mut self, point: DVec3) -> bool {
         let count = self.0.num_vertices();
-        self.0.insert(Site::new(point)).expect(IN_RANGE).index() == count
+        self.0.insert(DelaunayVertex::new(point)).expect(IN_RANGE).index() == count
     }
 
     /// Triangles are numbered below this. A triangle keeps its number for as long as it lasts.
@@ -86,7 +86,7 @@ impl Growing {
     }
 }
 
-fn tin_of(mesh: impl Triangulation<Vertex = Site> + Sync) -> Tin {
+fn tin_of(mesh: impl Triangulation<Vertex = DelaunayVertex> + Sync) -> Tin {
     // Nearly every corner is a cache miss, so threads are used to overlap the waits.
     let faces: Vec<_> = mesh.fixed_inner_faces().collect();
     let corners = |face| mesh.face(face).vertices().map(|vertex| vertex.fix().index() as u32);

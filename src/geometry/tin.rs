@@ -64,8 +64,12 @@ fn counting_sort<T: Copy + Default>(
     mut moved: impl FnMut(u32),
 ) -> Vec<T> {
     let mut next = vec![0_u32; keys + 1];
-    items.iter().for_each(|item| next[key(item) + 1] += 1);
-    (1..keys).for_each(|key| next[key] += next[key - 1]);
+    for item in &items {
+        next[key(item) + 1] += 1;
+    }
+    for key in 1..keys {
+        next[key] += next[key - 1];
+    }
     let mut sorted = vec![T::default(); items.len()];
     for item in items {
         let place = &mut next[key(&item)];
@@ -102,7 +106,7 @@ pub fn corners(low: DVec2, high: DVec2) -> [DVec2; 4] {
     [low, DVec2::new(high.x, low.y), high, DVec2::new(low.x, high.y)]
 }
 
-/// The place that is this share of the way across a rectangle in x and in z; exact on its sides.
+/// The place that is this fraction of the way across a rectangle in x and in z; exact on its sides.
 pub fn between(low: DVec2, high: DVec2, share: DVec2) -> DVec2 {
     low * (1.0 - share) + high * share
 }
@@ -117,7 +121,9 @@ pub fn orientation(corners: [DVec2; 3]) -> f64 {
 pub fn stretch_heights(points: &mut [DVec3], amplitude: f64) {
     let (low, high) = bounds(points);
     let scale = if high.y > low.y { amplitude / (high.y - low.y) } else { 0.0 };
-    points.iter_mut().for_each(|point| point.y = (point.y - low.y) * scale);
+    for point in points.iter_mut() {
+        point.y = (point.y - low.y) * scale;
+    }
 }
 
 /// A length to print: to the centimetre, or to two figures if that is finer.

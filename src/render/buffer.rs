@@ -6,11 +6,11 @@ use wgpu::BindingResource;
 use crate::base::device::Gpu;
 
 /// A device buffer that grows to fit what is written to it.
-pub(super) struct Stream {
+pub(super) struct GrowableBuffer {
     buffer: wgpu::Buffer,
 }
 
-impl Stream {
+impl GrowableBuffer {
     pub fn new(gpu: &Gpu, usage: wgpu::BufferUsages) -> Self {
         Self { buffer: gpu.buffer(usage | wgpu::BufferUsages::COPY_DST, 256) }
     }

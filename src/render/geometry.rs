@@ -7,9 +7,9 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::buffer::Stream;
+use super::buffer::GrowableBuffer;
 use super::picture::{Item, Posed};
-use super::swatches::Swatches;
+use super::texture_cache::TextureCache;
 use crate::base::device::Gpu;
 use crate::geometry::mesh::{Bounds, color_bytes};
 
@@ -25,13 +25,13 @@ pub(super) struct Vertex {
 
 /// The device's copy of one item.
 pub(super) struct Geometry {
-    vertices: Stream,
+    vertices: GrowableBuffer,
     /// Vertices skinned on the device, which are drawn in place of `vertices`.
     posed: Option<Posed>,
-    indices: Stream,
+    indices: GrowableBuffer,
     index_count: u32,
     /// The UVs, and the index range and bind group of each texture. Both are unused without textures.
-    uvs: Stream,
+    uvs: GrowableBuffer,
     runs: Vec<(Range<u32>, wgpu::BindGroup)>,
     /// Whether textures are drawn. A colour set by the user hides them.
     pub is_textured: bool,
@@ -49,11 +49,11 @@ pub(super) struct Geometry {
 impl Geometry {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
-            vertices: Stream::new(gpu, wgpu::BufferUsages::VERTEX),
+            vertices: GrowableBuffer::new(gpu, wgpu::BufferUsages::VERTEX),
             posed: None,
-            indices: Stream::new(gpu, wgpu::BufferUsages::INDEX),
+            indices: GrowableBuffer::new(gpu, wgpu::BufferUsages::INDEX),
             index_count: 0,
-            uvs: Stream::new(gpu, wgpu::BufferUsages::VERTEX),
+            uvs: GrowableBuffer::new(gpu, wgpu::BufferUsages::VERTEX),
             runs: Vec::new(),
             is_textured: false,
             triangles: Arc::new([]),
@@ -72,14 +72,16 @@ impl Geometry {
     }
 
     /// Uploads what has changed. Triangles that name a missing vertex are left out.
-    pub fn update(&mut self, gpu: &Gpu, item: &Item, swatches: &mut Swatches) {
+    pub fn update(&mut self, gpu: &Gpu, item: &Item, texture_cache: &mut TextureCache) {
         if !Arc::ptr_eq(&self.triangles, &item.triangles) {
             self.runs.clear();
-            for texturing in item.texturing.iter().filter(|_| Self::fits(gpu, item)) {
+            if let Some(texturing) = &item.texturing
+                && Self::fits(gpu, item)
+            {
                 self.uvs.write(gpu, &texturing.uvs);
                 for (count, texture) in &texturing.runs {
                     let start = self.runs.last().map_or(0, |run| run.0.end);
-                    self.runs.push((start..start + 3 * count, swatches.group(gpu, texture.as_ref())));
+                    self.runs.push((start..start + 3 * count, texture_cache.group(gpu, texture.as_ref())));
                 }
             }
         }

@@ -16,10 +16,10 @@ mod scenery;
 mod screenshot;
 mod shaders;
 mod skinner;
-mod swatches;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod texture_cache;
 mod uniforms;
 mod world;
 

@@ -11,7 +11,7 @@ pub(super) struct Pipelines {
     /// Group 1: the results of earlier passes, as frame.wgsl lists them.
     pub inputs_layout: wgpu::BindGroupLayout,
     /// Group 2 of `textured`.
-    pub swatch_layout: wgpu::BindGroupLayout,
+    pub texture_layout: wgpu::BindGroupLayout,
     pub shadow: wgpu::RenderPipeline,
     pub survey_item: Sided,
     pub survey_ground: wgpu::RenderPipeline,
@@ -31,13 +31,13 @@ pub(super) struct Pipelines {
 
 pub(super) struct SceneryPipelines {
     pub shadow: wgpu::RenderPipeline,
-    pub survey: wgpu::RenderPipeline,
+    pub prepass: wgpu::RenderPipeline,
     pub lit: wgpu::RenderPipeline,
 }
 
 pub(super) struct SandPipelines {
     pub shadow: wgpu::RenderPipeline,
-    pub survey: wgpu::RenderPipeline,
+    pub prepass: wgpu::RenderPipeline,
     pub ground: wgpu::RenderPipeline,
     /// Free edges, then forced ones.
     pub wires: [wgpu::RenderPipeline; 2],
@@ -54,7 +54,7 @@ pub(super) struct Sided {
 
 /// The state in which pipelines differ.
 #[derive(Clone, Copy)]
-struct Recipe<'a> {
+struct PipelineState<'a> {
     layout: &'a wgpu::PipelineLayout,
     vertex: &'a str,
     buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
@@ -71,14 +71,14 @@ impl Pipelines {
     pub fn new(device: &wgpu::Device, format: TextureFormat) -> Self {
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("render"), source });
-        let [frame_layout, inputs_layout, swatch_layout] = bind_group_layouts(device);
+        let [frame_layout, inputs_layout, texture_layout] = bind_group_layouts(device);
         let layout = |bind_group_layouts| {
             device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
         };
-        let groups = [Some(&frame_layout), Some(&inputs_layout), Some(&swatch_layout)];
+        let groups = [Some(&frame_layout), Some(&inputs_layout), Some(&texture_layout)];
         let (unlit, lit, painted) = (layout(&groups[..1]), layout(&groups[..2]), layout(&groups));
 
-        let screen = Recipe {
+        let screen = PipelineState {
             layout: &lit,
             vertex: "screen_vertex",
             buffers: &[],
@@ -89,48 +89,52 @@ impl Pipelines {
             cull: None,
             blend: None,
         };
-        let scene = Recipe { depth: Some(CompareFunction::GreaterEqual), samples: SAMPLES, ..screen };
-        let item = Recipe { vertex: "item_vertex", buffers: &[Some(VERTEX), Some(ITEM)], ..scene };
-        let ground = Recipe { vertex: "ground_vertex", buffers: &[Some(GROUND)], ..scene };
-        let survey_item = Recipe { layout: &unlit, samples: 1, ..item };
-        let survey_ground = Recipe { layout: &unlit, samples: 1, ..ground };
-        let shadow = Recipe { vertex: "shadow_vertex", depth: Some(CompareFunction::Less), ..survey_item };
-        let build = |recipe, entry, format| Recipe { fragment: Some((entry, format)), ..recipe }.build(device, &module);
+        let scene = PipelineState { depth: Some(CompareFunction::GreaterEqual), samples: SAMPLES, ..screen };
+        let item = PipelineState { vertex: "item_vertex", buffers: &[Some(VERTEX), Some(ITEM)], ..scene };
+        let ground = PipelineState { vertex: "ground_vertex", buffers: &[Some(GROUND)], ..scene };
+        let survey_item = PipelineState { layout: &unlit, samples: 1, ..item };
+        let survey_ground = PipelineState { layout: &unlit, samples: 1, ..ground };
+        let shadow = PipelineState { vertex: "shadow_vertex", depth: Some(CompareFunction::Less), ..survey_item };
+        let build =
+            |recipe, entry, format| PipelineState { fragment: Some((entry, format)), ..recipe }.build(device, &module);
         let sided = |recipe, entry, format| Sided {
             both: build(recipe, entry, format),
-            front: build(Recipe { cull: Some(Face::Back), ..recipe }, entry, format),
+            front: build(PipelineState { cull: Some(Face::Back), ..recipe }, entry, format),
         };
         let blend = Some(wgpu::BlendState::ALPHA_BLENDING);
-        let glass = Recipe { blend, ..item };
-        let sand = Recipe { vertex: "sand_vertex", buffers: &[Some(SAND)], cull: Some(Face::Back), ..scene };
-        let wire = Recipe { vertex: "wire_vertex", topology: PrimitiveTopology::LineList, cull: None, blend, ..sand };
+        let glass = PipelineState { blend, ..item };
+        let sand = PipelineState { vertex: "sand_vertex", buffers: &[Some(SAND)], cull: Some(Face::Back), ..scene };
+        let wire =
+            PipelineState { vertex: "wire_vertex", topology: PrimitiveTopology::LineList, cull: None, blend, ..sand };
         let (topology, buffers) = (PrimitiveTopology::TriangleStrip, &[Some(SPRITE)]);
-        let sprite = Recipe { vertex: "sprite_vertex", buffers, topology, ..scene };
-        let textured = Recipe {
+        let sprite = PipelineState { vertex: "sprite_vertex", buffers, topology, ..scene };
+        let textured = PipelineState {
             layout: &painted,
             vertex: "textured_vertex",
             buffers: &[Some(VERTEX), Some(ITEM), Some(UV)],
             ..scene
         };
-        let stroke = Recipe { vertex: "stroke_vertex", buffers: &[Some(STROKE)], topology, blend, ..scene };
-        let scenery = Recipe { layout: &painted, vertex: "scenery_vertex", buffers: SCENERY, ..scene };
+        let stroke = PipelineState { vertex: "stroke_vertex", buffers: &[Some(STROKE)], topology, blend, ..scene };
+        let scenery = PipelineState { layout: &painted, vertex: "scenery_vertex", buffers: SCENERY, ..scene };
         Self {
             scenery: SceneryPipelines {
-                shadow: Recipe { vertex: "scenery_shadow_vertex", buffers: SCENERY, ..shadow }.build(device, &module),
-                survey: build(Recipe { layout: &unlit, samples: 1, ..scenery }, "scenery_survey", NORMAL),
+                shadow: PipelineState { vertex: "scenery_shadow_vertex", buffers: SCENERY, ..shadow }
+                    .build(device, &module),
+                prepass: build(PipelineState { layout: &unlit, samples: 1, ..scenery }, "scenery_survey", NORMAL),
                 lit: build(scenery, "scenery_fragment", COLOR),
             },
             textured: build(textured, "textured_fragment", COLOR),
             stroke: build(stroke, "stroke_fragment", COLOR),
             sand: SandPipelines {
-                shadow: Recipe { vertex: "sand_shadow_vertex", buffers: sand.buffers, ..shadow }.build(device, &module),
-                survey: build(Recipe { layout: &unlit, samples: 1, ..sand }, "sand_survey", NORMAL),
+                shadow: PipelineState { vertex: "sand_shadow_vertex", buffers: sand.buffers, ..shadow }
+                    .build(device, &module),
+                prepass: build(PipelineState { layout: &unlit, samples: 1, ..sand }, "sand_survey", NORMAL),
                 ground: build(sand, "sand_fragment", COLOR),
                 wires: ["free_wire_fragment", "forced_wire_fragment"].map(|entry| build(wire, entry, COLOR)),
-                grain_shadow: Recipe { vertex: "sprite_shadow_vertex", buffers, topology, ..shadow }
+                grain_shadow: PipelineState { vertex: "sprite_shadow_vertex", buffers, topology, ..shadow }
                     .build(device, &module),
                 grain: build(sprite, "grain_fragment", COLOR),
-                water: build(Recipe { blend, ..sprite }, "water_fragment", COLOR),
+                water: build(PipelineState { blend, ..sprite }, "water_fragment", COLOR),
             },
             shadow: shadow.build(device, &module),
             survey_item: sided(survey_item, "item_survey", NORMAL),
@@ -141,16 +145,16 @@ impl Pipelines {
             ground: build(ground, "ground_fragment", COLOR),
             sky: build(scene, "sky_fragment", COLOR),
             glass: [Face::Front, Face::Back]
-                .map(|side| build(Recipe { cull: Some(side), ..glass }, "glass_fragment", COLOR)),
+                .map(|side| build(PipelineState { cull: Some(side), ..glass }, "glass_fragment", COLOR)),
             present: build(screen, if format.is_srgb() { "present_linear" } else { "present_encoded" }, format),
             frame_layout,
             inputs_layout,
-            swatch_layout,
+            texture_layout,
         }
     }
 }
 
-impl Recipe<'_> {
+impl PipelineState<'_> {
     fn build(&self, device: &wgpu::Device, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
         let blend = self.blend;
         let targets = [self.fragment.map(|(_, format)| wgpu::ColorTargetState { blend, ..format.into() })];
@@ -199,13 +203,13 @@ fn bind_group_layouts(device: &wgpu::Device) -> [wgpu::BindGroupLayout; 3] {
     let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
     let uniform =
         BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
-    let swatch = [
+    let texture_group = [
         texture(TextureSampleType::Float { filterable: true }),
         BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
     ];
     [
         layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform, uniform]),
         layout(wgpu::ShaderStages::FRAGMENT, &[texture(TextureSampleType::Depth), comparison, texels, texels, texels]),
-        layout(wgpu::ShaderStages::FRAGMENT, &swatch),
+        layout(wgpu::ShaderStages::FRAGMENT, &texture_group),
     ]
 }

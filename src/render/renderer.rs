@@ -2,15 +2,15 @@
 
 use wgpu::{BindingResource, BufferUsages, LoadOp, StoreOp, TextureView};
 
-use super::buffer::{Stream, bind};
+use super::buffer::{GrowableBuffer, bind};
 use super::camera::Camera;
 use super::geometry::Geometry;
 use super::picture::{Picture, Stroke};
 use super::pipelines::{Pipelines, Sided};
 use super::sand::{SandBuffers, SandUniform};
 use super::scenery::{Pass, SceneryBuffers};
-use super::swatches::Swatches;
 use super::targets::{DEPTH, Targets, attachment};
+use super::texture_cache::TextureCache;
 use super::uniforms::{Frame, GroundInstance, ItemInstance, SHADOW_SIZE};
 use crate::base::device::Gpu;
 
@@ -25,12 +25,12 @@ pub struct Renderer {
     targets: Targets,
     /// One for each item of the last picture.
     geometries: Vec<Geometry>,
-    items: Stream,
-    grounds: Stream,
+    items: GrowableBuffer,
+    grounds: GrowableBuffer,
     ground_count: u32,
-    strokes: Stream,
+    strokes: GrowableBuffer,
     stroke_count: u32,
-    swatches: Swatches,
+    texture_cache: TextureCache,
     sand: Option<SandBuffers>,
     scenery: SceneryBuffers,
     /// Indices of opaque items that show only front faces. Nearest first, so that hidden ones are not shaded.
@@ -56,7 +56,7 @@ impl Renderer {
             ),
             frame,
             sand_uniform,
-            swatches: Swatches::new(gpu, &pipelines.swatch_layout),
+            texture_cache: TextureCache::new(gpu, &pipelines.texture_layout),
             pipelines,
             shadow_map: attachment(device, "shadow map", [SHADOW_SIZE; 2], DEPTH, 1),
             shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
@@ -67,10 +67,10 @@ impl Renderer {
             }),
             targets: Targets::new(device, [1, 1]),
             geometries: Vec::new(),
-            items: Stream::new(gpu, BufferUsages::VERTEX),
-            grounds: Stream::new(gpu, BufferUsages::VERTEX),
+            items: GrowableBuffer::new(gpu, BufferUsages::VERTEX),
+            grounds: GrowableBuffer::new(gpu, BufferUsages::VERTEX),
             ground_count: 0,
-            strokes: Stream::new(gpu, BufferUsages::VERTEX),
+            strokes: GrowableBuffer::new(gpu, BufferUsages::VERTEX),
             stroke_count: 0,
             sand: None,
             scenery: SceneryBuffers::new(gpu),
@@ -102,7 +102,7 @@ impl Renderer {
         self.upload(gpu, picture, camera);
         let Self { pipelines, targets, .. } = &*self;
         self.draw_shadow_map(encoder);
-        self.draw_survey(encoder);
+        self.draw_prepass(encoder);
         self.filter(gpu, encoder, &pipelines.occlusion, &targets.survey_normal, &targets.noisy_openness);
         self.filter(gpu, encoder, &pipelines.blur, &targets.noisy_openness, &targets.openness);
         self.draw_scene(gpu, encoder);
@@ -113,7 +113,7 @@ impl Renderer {
         let Picture { items, scenery, grounds, sand, strokes, focus } = picture;
         let frame = Frame::new(camera, *focus, self.targets.size);
         gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&frame));
-        self.scenery.update(gpu, scenery, &frame, camera.eye, &mut self.swatches);
+        self.scenery.update(gpu, scenery, &frame, camera.eye, &mut self.texture_cache);
 
         let grounds: Vec<_> = grounds.iter().flat_map(|plane| GroundInstance::new(plane, *focus, camera.eye)).collect();
         self.grounds.write(gpu, &grounds);
@@ -137,7 +137,7 @@ impl Renderer {
         self.geometries.resize_with(items.len(), || Geometry::new(gpu));
         let mut by_distance = Vec::with_capacity(items.len());
         for (index, (geometry, item)) in (0..).zip(self.geometries.iter_mut().zip(items)) {
-            geometry.update(gpu, item, &mut self.swatches);
+            geometry.update(gpu, item, &mut self.texture_cache);
             by_distance.push((item.transform.transform_point3(geometry.bounds.center()).distance(camera.eye), index));
         }
         by_distance.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -163,14 +163,14 @@ impl Renderer {
     }
 
     /// The depth and normal prepass, which ambient occlusion reads.
-    fn draw_survey(&self, encoder: &mut wgpu::CommandEncoder) {
+    fn draw_prepass(&self, encoder: &mut wgpu::CommandEncoder) {
         let Self { pipelines, targets, .. } = self;
-        let depth = depth(&targets.survey_depth, 0.0, StoreOp::Store);
+        let depth = depth(&targets.prepass_depth, 0.0, StoreOp::Store);
         let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
         self.draw_opaque(&mut pass, &pipelines.survey_item, |_| true);
-        self.scenery.draw(&mut pass, &pipelines.scenery.survey, Pass::Survey);
+        self.scenery.draw(&mut pass, &pipelines.scenery.prepass, Pass::Prepass);
         if let Some(sand) = &self.sand {
-            sand.draw_ground(&mut pass, &pipelines.sand.survey);
+            sand.draw_ground(&mut pass, &pipelines.sand.prepass);
         }
         self.draw_grounds(&mut pass, &pipelines.survey_ground);
     }
@@ -276,7 +276,7 @@ impl Renderer {
             BindingResource::TextureView(&self.shadow_map),
             BindingResource::Sampler(&self.shadow_sampler),
             BindingResource::TextureView(&self.shadow_map),
-            BindingResource::TextureView(&self.targets.survey_depth),
+            BindingResource::TextureView(&self.targets.prepass_depth),
             BindingResource::TextureView(source),
         ];
         bind(gpu, &self.pipelines.inputs_layout, resources)

@@ -8,9 +8,9 @@ use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
-use super::buffer::Stream;
+use super::buffer::GrowableBuffer;
 use super::picture::Furnishing;
-use super::swatches::Swatches;
+use super::texture_cache::TextureCache;
 use super::uniforms::Frame;
 use crate::base::device::Gpu;
 use crate::geometry::mesh::Bounds;
@@ -34,17 +34,17 @@ pub(super) struct Coating {
 struct Uploaded {
     /// Holding it stops another from reusing its address.
     _assembly: Arc<Assembly>,
-    vertices: Stream,
-    indices: Stream,
+    vertices: GrowableBuffer,
+    indices: GrowableBuffer,
     index_count: u32,
     /// Each holds whole runs, and no more than the device allows.
-    placements: Vec<Stream>,
+    placements: Vec<GrowableBuffer>,
 }
 
 /// Which instances of a batch each pass draws.
 struct Draw {
     key: (usize, usize),
-    swatch: wgpu::BindGroup,
+    texture_group: wgpu::BindGroup,
     is_cladding: bool,
     seen: Vec<Range<usize>>,
     all: Range<usize>,
@@ -54,13 +54,13 @@ struct Draw {
 pub(super) enum Pass {
     /// The shadow pass and the prepass skip cladding, since its core has nearly the same shape.
     Shadow,
-    Survey,
+    Prepass,
     Lit,
 }
 
 pub(super) struct SceneryBuffers {
     uploaded: FxHashMap<(usize, usize), Uploaded>,
-    coatings: Stream,
+    coatings: GrowableBuffer,
     draws: Vec<Draw>,
     /// The instances that one buffer holds.
     room: usize,
@@ -71,13 +71,20 @@ impl SceneryBuffers {
         let room = gpu.device.limits().max_buffer_size.min(1 << 28) as usize / size_of::<Placement>() / RUN * RUN;
         Self {
             uploaded: FxHashMap::default(),
-            coatings: Stream::new(gpu, BufferUsages::VERTEX),
+            coatings: GrowableBuffer::new(gpu, BufferUsages::VERTEX),
             draws: Vec::new(),
             room,
         }
     }
 
-    pub fn update(&mut self, gpu: &Gpu, scenery: &[Furnishing], frame: &Frame, eye: Vec3, swatches: &mut Swatches) {
+    pub fn update(
+        &mut self,
+        gpu: &Gpu,
+        scenery: &[Furnishing],
+        frame: &Frame,
+        eye: Vec3,
+        texture_cache: &mut TextureCache,
+    ) {
         let (mut before, mut coatings) = (std::mem::take(&mut self.uploaded), Vec::new());
         self.draws.clear();
         let fits = |own: &&Furnishing| {
@@ -101,9 +108,9 @@ impl SceneryBuffers {
                 let start = seen.pop_if(|last| last.end == run * RUN).map_or(run * RUN, |last| last.start);
                 seen.push(start..batch.placements.len().min((run + 1) * RUN));
             }
-            let (swatch, all) =
-                (swatches.group(gpu, own.texture.as_ref()), 0..batch.placements.len() * usize::from(casts_shadow));
-            self.draws.push(Draw { key, swatch, is_cladding: stuff.is_cladding, seen, all });
+            let (texture_group, all) =
+                (texture_cache.group(gpu, own.texture.as_ref()), 0..batch.placements.len() * usize::from(casts_shadow));
+            self.draws.push(Draw { key, texture_group, is_cladding: stuff.is_cladding, seen, all });
             coatings.push(Coating {
                 shift: own.shift - eye,
                 roughness: stuff.substance.roughness(),
@@ -119,12 +126,12 @@ impl SceneryBuffers {
         let Batch { surface, placements, .. } = own.batch();
         Uploaded {
             _assembly: own.assembly.clone(),
-            vertices: Stream::holding(gpu, BufferUsages::VERTEX, &surface.vertices),
-            indices: Stream::holding(gpu, BufferUsages::INDEX, &surface.triangles),
+            vertices: GrowableBuffer::holding(gpu, BufferUsages::VERTEX, &surface.vertices),
+            indices: GrowableBuffer::holding(gpu, BufferUsages::INDEX, &surface.triangles),
             index_count: 3 * surface.triangles.len() as u32,
             placements: placements
                 .chunks(self.room)
-                .map(|part| Stream::holding(gpu, BufferUsages::VERTEX, part))
+                .map(|part| GrowableBuffer::holding(gpu, BufferUsages::VERTEX, part))
                 .collect(),
         }
     }
@@ -144,7 +151,7 @@ impl SceneryBuffers {
             pass.set_vertex_buffer(2, self.coatings.slice().slice((index * size_of::<Coating>()) as u64..));
             pass.set_index_buffer(own.indices.slice(), wgpu::IndexFormat::Uint32);
             if which == Pass::Lit {
-                pass.set_bind_group(2, &draw.swatch, &[]);
+                pass.set_bind_group(2, &draw.texture_group, &[]);
             }
             for (buffer, first) in own.placements.iter().zip((0..).step_by(self.room)) {
                 pass.set_vertex_buffer(1, buffer.slice());

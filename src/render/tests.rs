@@ -51,13 +51,13 @@ const SQUARE: Vec3 = Vec3::Y;
 const SHADED: Vec3 = vec3(0.75, 0.0, -0.85);
 const SUNLIT: Vec3 = vec3(-0.75, 0.0, 0.85);
 
-pub(super) struct Studio {
+pub(super) struct TestRenderer {
     gpu: Gpu,
     renderer: Renderer,
     format: TextureFormat,
 }
 
-impl Studio {
+impl TestRenderer {
     pub fn open(format: TextureFormat) -> Option<Self> {
         gpu_or_skip().map(|gpu| Self { renderer: Renderer::new(&gpu, format), gpu, format })
     }
@@ -82,7 +82,7 @@ pub(super) fn is_red(color: Vec3) -> bool {
 
 #[test]
 fn an_item_and_its_shadow_are_drawn_from_a_centimetre_to_a_kilometre() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     for scale in [0.01, 1.0, 1000.0] {
         let (picture, camera) = awning(scale);
         let [square, shaded, sunlit] = studio.probe(&picture, &camera, [SQUARE, SHADED, SUNLIT].map(|p| scale * p));
@@ -93,7 +93,7 @@ fn an_item_and_its_shadow_are_drawn_from_a_centimetre_to_a_kilometre() {
 
 #[test]
 fn glass_tints_what_is_behind_it_and_casts_no_shadow() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let (mut picture, camera) = awning(1.0);
     picture.items[0].opacity = 0.3;
     let [square, shaded, sunlit] = studio.probe(&picture, &camera, [SQUARE, SHADED, SUNLIT]);
@@ -103,7 +103,7 @@ fn glass_tints_what_is_behind_it_and_casts_no_shadow() {
 
 #[test]
 fn from_below_an_item_is_seen_and_the_ground_is_not() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let (picture, above) = awning(1.0);
     let [square, sky] = studio.probe(&picture, &Camera { eye: -above.eye, ..above }, [SQUARE, SUNLIT]);
     assert!(is_red(square) && sky.z > sky.x + 30.0, "{square} against {sky}");
@@ -111,7 +111,7 @@ fn from_below_an_item_is_seen_and_the_ground_is_not() {
 
 #[test]
 fn a_closed_item_is_seen_from_outside_and_inside_however_it_is_wound() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let (mut picture, above) = awning(1.0);
     let within = Camera { eye: vec3(0.0, 0.7, 0.01), target: Vec3::Y, ..above };
     picture.items[0].positions.push(Vec3::ZERO);
@@ -127,10 +127,12 @@ fn a_closed_item_is_seen_from_outside_and_inside_however_it_is_wound() {
 
 #[test]
 fn vertices_are_uploaded_when_the_revision_changes_and_not_before() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let (mut picture, camera) = awning(1.0);
     let before = studio.draw(&picture, &camera);
-    picture.items[0].positions.iter_mut().for_each(|position| position.x += 1.0);
+    for position in &mut picture.items[0].positions {
+        position.x += 1.0;
+    }
     assert!(studio.draw(&picture, &camera) == before);
     picture.items[0].revision += 1;
     assert_eq!(studio.probe(&picture, &camera, [SQUARE, SQUARE + Vec3::X]).map(is_red), [false, true]);
@@ -138,8 +140,8 @@ fn vertices_are_uploaded_when_the_revision_changes_and_not_before() {
 
 #[test]
 fn srgb_and_plain_targets_hold_the_same_picture() {
-    let Some(mut plain) = Studio::open(Rgba8Unorm) else { return };
-    let Some(mut srgb) = Studio::open(Rgba8UnormSrgb) else { return };
+    let Some(mut plain) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut srgb) = TestRenderer::open(Rgba8UnormSrgb) else { return };
     let (mut picture, camera) = awning(1.0);
     picture.items[0].opacity = 0.5;
     let (plain, srgb) = (plain.draw(&picture, &camera), srgb.draw(&picture, &camera));
@@ -149,7 +151,7 @@ fn srgb_and_plain_targets_hold_the_same_picture() {
 
 #[test]
 fn empty_and_broken_pictures_show_the_sky() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let camera = Camera { eye: Vec3::ZERO, target: Vec3::ZERO, fov_degrees: 60.0 };
     let sky = studio.draw(&Picture::default(), &camera);
     assert!(sky[0][2] > sky[0][0] + 30, "{:?}", sky[0]);

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::curve::{Station, plan_distance};
-use super::ground::{Ground, Sounding, Soundings};
+use super::ground::{Ground, GroundSample, GroundSamples};
 use super::model::{Assembly, Batch, MOST_INSTANCES, Placement, RUN};
 use super::piece::Piece;
 use super::stuff::Stuff;
@@ -16,23 +16,23 @@ use crate::base::error::{Error, ErrorKind, Result};
 
 /// How faces are added: the material that they are drawn with, if any, and whether they collide.
 #[derive(Clone, Copy)]
-pub struct Coat {
+pub struct FaceStyle {
     pub stuff: Option<Stuff>,
     pub is_solid: bool,
 }
 
-impl Coat {
+impl FaceStyle {
     pub const UNSEEN: Self = Self { stuff: None, is_solid: true };
 }
 
 impl Stuff {
-    pub fn solid(self) -> Coat {
-        Coat { stuff: Some(self), is_solid: true }
+    pub fn solid(self) -> FaceStyle {
+        FaceStyle { stuff: Some(self), is_solid: true }
     }
 
     /// Faces of this material that are drawn but do not collide.
-    pub fn airy(self) -> Coat {
-        Coat { stuff: Some(self), is_solid: false }
+    pub fn non_solid(self) -> FaceStyle {
+        FaceStyle { stuff: Some(self), is_solid: false }
     }
 }
 
@@ -67,30 +67,30 @@ pub struct Builder<'a> {
     surfaces: Vec<(Stuff, Surface)>,
     welds: FxHashMap<[u32; 3], u32>,
     ground: Ground<'a>,
-    soundings: Soundings,
+    ground_samples: GroundSamples,
     room: f64,
     refusal: Option<Error>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(ground: Ground<'a>, room: usize) -> Self {
-        let (assembly, surfaces, welds, soundings, refusal) = Default::default();
-        Self { assembly, surfaces, welds, ground, soundings, room: room as f64, refusal }
+        let (assembly, surfaces, welds, ground_samples, refusal) = Default::default();
+        Self { assembly, surfaces, welds, ground, ground_samples, room: room as f64, refusal }
     }
 
     /// Returns the assembly, and the ground queries that it depends on with their results.
-    pub fn finish(self) -> Result<(Assembly, Soundings)> {
-        let Self { mut assembly, surfaces, soundings, refusal, .. } = self;
+    pub fn finish(self) -> Result<(Assembly, GroundSamples)> {
+        let Self { mut assembly, surfaces, ground_samples, refusal, .. } = self;
         assembly.batches.extend(surfaces.into_iter().map(|(stuff, surface)| Batch {
             stuff,
             surface: surface.into(),
             is_unit: false,
-            placements: vec![Placement::AS_IT_IS],
+            placements: vec![Placement::IDENTITY],
             runs: Vec::new(),
         }));
         assembly.batches.retain(|batch| !batch.placements.is_empty() && !batch.surface.triangles.is_empty());
         assembly.batches.par_iter_mut().for_each(Batch::find_runs);
-        refusal.map_or(Ok((assembly, soundings)), Err)
+        refusal.map_or(Ok((assembly, ground_samples)), Err)
     }
 
     pub fn refuse(&mut self, error: Error) {
@@ -119,15 +119,15 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn sound(&mut self, point: Vec3) -> Option<Sounding> {
-        let found = self.ground.sound(point);
-        self.soundings.push((point, found));
+    pub fn sample(&mut self, point: Vec3) -> Option<GroundSample> {
+        let found = self.ground.sample(point);
+        self.ground_samples.push((point, found));
         found
     }
 
     /// The height to which a foundation under all these points has to reach; `None` if there is no ground.
     pub fn footing(&mut self, points: impl IntoIterator<Item = Vec3>) -> Option<f32> {
-        points.into_iter().filter_map(|point| Some(self.sound(point)?.footing)).reduce(f32::min)
+        points.into_iter().filter_map(|point| Some(self.sample(point)?.footing)).reduce(f32::min)
     }
 
     pub fn instances(&mut self, stuff: Stuff, surface: &Arc<Surface>, is_unit: bool) -> &mut Vec<Placement> {
@@ -191,41 +191,43 @@ impl<'a> Builder<'a> {
     }
 
     pub fn barrier_of(&mut self, surface: &Surface, transform: Affine3A) {
-        surface.corners().for_each(|corners| self.barrier(&corners.map(|corner| transform.transform_point3(corner))));
+        for corners in surface.corners() {
+            self.barrier(&corners.map(|corner| transform.transform_point3(corner)));
+        }
     }
 
     /// `uv` is given the index of a corner and the normal.
-    pub fn mapped_polygon(&mut self, coat: Coat, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
-        if let Some(stuff) = coat.stuff {
+    pub fn mapped_polygon(&mut self, style: FaceStyle, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
+        if let Some(stuff) = style.stuff {
             self.surface(stuff).add_polygon(corners, uv);
         }
-        if coat.is_solid {
+        if style.is_solid {
             self.barrier(corners);
         }
     }
 
     /// Anticlockwise from outside.
-    pub fn polygon(&mut self, coat: Coat, corners: &[Vec3]) {
-        self.mapped_polygon(coat, corners, |corner, normal| planar_uv(corners[corner], normal));
+    pub fn polygon(&mut self, style: FaceStyle, corners: &[Vec3]) {
+        self.mapped_polygon(style, corners, |corner, normal| planar_uv(corners[corner], normal));
     }
 
     /// A box that is part of a surface, so that its pattern keeps its size.
-    pub fn cuboid(&mut self, coat: Coat, placement: Placement) {
+    pub fn cuboid(&mut self, style: FaceStyle, placement: Placement) {
         let transform = placement.transform();
         for face in BLOCK.vertices.as_chunks::<4>().0 {
-            self.polygon(coat, &face.map(|vertex| transform.transform_point3(vertex.position)));
+            self.polygon(style, &face.map(|vertex| transform.transform_point3(vertex.position)));
         }
     }
 
     /// Adds a quad strip between two lines. Looking along it from above, the first of each pair is on the left.
-    pub fn band(&mut self, coat: Coat, rungs: impl IntoIterator<Item = [Vec3; 2]>) {
+    pub fn band(&mut self, style: FaceStyle, rungs: impl IntoIterator<Item = [Vec3; 2]>) {
         let (mut rungs, mut along) = (rungs.into_iter(), 0.0);
         let Some(mut last) = rungs.next() else { return };
         for next in rungs {
             let corners = [last[0], last[1], next[1], next[0]];
             let step = plan_distance(last[0].midpoint(last[1]), next[0].midpoint(next[1]));
             let ahead = (next[0] - last[0]).normalize_or_zero();
-            self.mapped_polygon(coat, &corners, |corner, normal| {
+            self.mapped_polygon(style, &corners, |corner, normal| {
                 let across = (corners[corner] - last[0]).reject_from_normalized(ahead).length();
                 let u = along + if corner < 2 { 0.0 } else { step };
                 match normal.y.abs() < 0.7 {
@@ -241,9 +243,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Lofts a wall or a beam through these slices. It has end caps unless the last slice repeats the first.
-    pub fn strip(&mut self, [sides, top, underside]: [Coat; 3], slices: &[Slice]) {
-        for (edge, coat) in [top, sides, underside, sides].into_iter().enumerate() {
-            self.band(coat, slices.iter().map(|slice| [slice.outline()[edge], slice.outline()[(edge + 1) % 4]]));
+    pub fn strip(&mut self, [sides, top, underside]: [FaceStyle; 3], slices: &[Slice]) {
+        for (edge, style) in [top, sides, underside, sides].into_iter().enumerate() {
+            self.band(style, slices.iter().map(|slice| [slice.outline()[edge], slice.outline()[(edge + 1) % 4]]));
         }
         if let Some((first, last)) = ends_of(slices) {
             let mut start = first.outline();
@@ -254,9 +256,9 @@ impl<'a> Builder<'a> {
     }
 
     /// Sweeps one rectangle along the stations.
-    pub fn sweep(&mut self, coat: Coat, stations: &[Station], laterals: [f32; 2], heights: [f32; 2]) {
+    pub fn sweep(&mut self, style: FaceStyle, stations: &[Station], laterals: [f32; 2], heights: [f32; 2]) {
         let slices: Vec<_> = stations.iter().map(|station| Slice::beside(station, laterals, heights)).collect();
-        self.strip([coat; 3], &slices);
+        self.strip([style; 3], &slices);
     }
 }
 

@@ -120,7 +120,9 @@ impl Curve {
                 from + length * t * (way + (1.0 - t) * swerve)
             }));
         }
-        samples.extend((!is_closed).then_some(points[count - 1]));
+        if !is_closed {
+            samples.push(points[count - 1]);
+        }
         Self::polyline(&distinct(&samples, is_closed), is_closed)
     }
 
@@ -198,9 +200,13 @@ impl Curve {
             let [before, after] = [run.start, run.end].map(zone).map(|zone| if zone > APART { zone } else { 0.0 });
             if run.start + before + 2.0 * APART < run.end - after {
                 let inner = self.stations(run.start + before..run.end - after, []);
-                knots.extend((before > 0.0).then(|| square(run.start + before)));
+                if before > 0.0 {
+                    knots.push(square(run.start + before));
+                }
                 knots.extend(&inner[1..inner.len() - 1]);
-                knots.extend((after > 0.0).then(|| square(run.end - after)));
+                if after > 0.0 {
+                    knots.push(square(run.end - after));
+                }
             }
         }
         knots.push(self.knots[self.knots.len() - 1]);

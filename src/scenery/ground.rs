@@ -16,22 +16,22 @@ pub struct Ground<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sounding {
+pub struct GroundSample {
     pub surface: f32,
     /// The height to which a foundation has to reach.
     pub footing: f32,
 }
 
 /// The points at which the ground was sampled, and the results.
-pub type Soundings = Vec<(Vec3, Option<Sounding>)>;
+pub type GroundSamples = Vec<(Vec3, Option<GroundSample>)>;
 
 impl Ground<'_> {
     pub fn terrain_at(&self, point: Vec3) -> Option<f32> {
         Some(self.terrain?.height(point.xz().as_dvec2())? as f32)
     }
 
-    pub fn sound(&self, point: Vec3) -> Option<Sounding> {
-        let on_terrain = self.terrain_at(point).map(|surface| Sounding { surface, footing: surface - BURIAL });
-        on_terrain.or(self.floor.map(|surface| Sounding { surface, footing: surface }))
+    pub fn sample(&self, point: Vec3) -> Option<GroundSample> {
+        let on_terrain = self.terrain_at(point).map(|surface| GroundSample { surface, footing: surface - BURIAL });
+        on_terrain.or(self.floor.map(|surface| GroundSample { surface, footing: surface }))
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec3A, Vec4};
 
-use super::ground::Soundings;
+use super::ground::GroundSamples;
 use super::stuff::{Look, Part, Stuff};
 use super::surface::Surface;
 use crate::geometry::mesh::{Bounds, Mesh, Texture};
@@ -26,7 +26,7 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub const AS_IT_IS: Self = Self { position: Vec3::ZERO, turn: [0, 0, 0, i16::MAX], scale: Vec3::ONE };
+    pub const IDENTITY: Self = Self { position: Vec3::ZERO, turn: [0, 0, 0, i16::MAX], scale: Vec3::ONE };
 
     #[inline]
     pub fn new(position: Vec3, turn: Quat, scale: Vec3) -> Self {
@@ -117,7 +117,7 @@ pub struct Assembly {
     pub travel: f32,
     /// If it is to be simulated, the sheet that carries it. It is then drawn as a body, and not as scenery.
     pub sheet: Option<Sheet>,
-    pub(crate) recipe: Option<Recipe>,
+    pub(crate) cache_key: Option<CacheKey>,
 }
 
 /// An open surface that hangs from some of its vertices.
@@ -229,7 +229,7 @@ pub const MOST_INSTANCES: usize = 10_000_000;
 
 /// An assembly's cache key: its inputs, and the ground samples that it used.
 #[derive(Debug)]
-pub struct Recipe {
-    pub(super) job: Box<dyn Any + Send + Sync>,
-    pub(super) soundings: Soundings,
+pub struct CacheKey {
+    pub(super) inputs: Box<dyn Any + Send + Sync>,
+    pub(super) ground_samples: GroundSamples,
 }

@@ -52,7 +52,9 @@ impl Piece {
         unit.add_moved(&surface, stretch * Affine3A::from_translation(-bounds.center()));
 
         let mut marks: Vec<_> = model.mesh.positions.iter().copied().map(Some).collect();
-        model.mesh.triangles.as_flattened().iter().for_each(|&corner| marks[corner as usize] = None);
+        for &corner in model.mesh.triangles.as_flattened() {
+            marks[corner as usize] = None;
+        }
         Ok(Self { surface: surface.into(), unit: unit.into(), bounds, marks: marks.into_iter().flatten().collect() })
     }
 

@@ -58,12 +58,18 @@ pub fn triangles_of(corners: &[Vec3], mut emit: impl FnMut([usize; 3])) {
         (b - a).cross(c - a).dot(normal) > SLIVER * longest
     };
     if corners.len() == 4 && is_sound([0, 1, 2]) && is_sound([0, 2, 3]) {
-        return [[0, 1, 2], [0, 2, 3]].into_iter().for_each(emit);
+        emit([0, 1, 2]);
+        emit([0, 2, 3]);
+        return;
     }
     triangulate(
         corners.len(),
         |corner| corners[corner],
-        |triangle| Some(triangle).filter(|&triangle| is_sound(triangle)).into_iter().for_each(&mut emit),
+        |triangle| {
+            if is_sound(triangle) {
+                emit(triangle);
+            }
+        },
     );
 }
 
@@ -162,7 +168,9 @@ fn clipped(polygon: &[Vertex], x: f32, side: f32) -> Vec<Vertex> {
     let mut kept = Vec::new();
     for (from, to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
         let [start, end] = [from, to].map(|vertex| side * (vertex.position.x - x));
-        kept.extend((start >= 0.0).then_some(*from));
+        if start >= 0.0 {
+            kept.push(*from);
+        }
         if start * end < 0.0 {
             let share = start / (start - end);
             let normal = from.normal.lerp(to.normal, share).normalize_or(from.normal);

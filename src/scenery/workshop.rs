@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::builder::Builder;
 use super::ground::Ground;
-use super::model::{Assembly, MOST_INSTANCES, Model, Recipe};
+use super::model::{Assembly, CacheKey, MOST_INSTANCES, Model};
 use super::piece::Supplies;
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// The inputs of one assembly, apart from the ground. Equal inputs build equal assemblies.
-pub trait Job: PartialEq + Send + Sync + 'static {
+pub trait AssemblyInputs: PartialEq + Send + Sync + 'static {
     fn build(&self, out: &mut Builder<'_>);
 }
 
@@ -26,34 +26,36 @@ pub struct Workshop<'a> {
 }
 
 impl Workshop<'_> {
-    pub fn make<J: Job>(&mut self, job: J) -> Result<()> {
-        self.assembly(job).map(|assembly| self.add(assembly))
+    pub fn make<J: AssemblyInputs>(&mut self, inputs: J) -> Result<()> {
+        self.assembly(inputs).map(|assembly| self.add(assembly))
     }
 
-    /// Builds or reuses an assembly for each of `jobs`, in parallel.
-    pub fn make_all<J: Job>(&mut self, jobs: Vec<J>) -> Result<()> {
-        let made = jobs.into_par_iter().map(|job| self.assembly(job)).collect::<Result<Vec<_>>>()?;
+    /// Builds or reuses an assembly for each of `all_inputs`, in parallel.
+    pub fn make_all<J: AssemblyInputs>(&mut self, all_inputs: Vec<J>) -> Result<()> {
+        let made = all_inputs.into_par_iter().map(|inputs| self.assembly(inputs)).collect::<Result<Vec<_>>>()?;
         if made.iter().map(|assembly| assembly.instances()).sum::<usize>() > self.room {
             let cause = format!("the scene would have more than {MOST_INSTANCES} pieces");
             return Err(Error::new(cause, "raise `tree_spacing`, or narrow `bounds`").of_kind(ErrorKind::Limit));
         }
-        made.into_iter().for_each(|assembly| self.add(assembly));
+        for assembly in made {
+            self.add(assembly);
+        }
         Ok(())
     }
 
-    fn assembly<J: Job>(&self, job: J) -> Result<Arc<Assembly>> {
-        let still_holds = |recipe: &Recipe| {
-            recipe.job.downcast_ref() == Some(&job)
-                && recipe.soundings.iter().all(|&(point, found)| self.ground.sound(point) == found)
+    fn assembly<J: AssemblyInputs>(&self, inputs: J) -> Result<Arc<Assembly>> {
+        let still_holds = |cache_key: &CacheKey| {
+            cache_key.inputs.downcast_ref() == Some(&inputs)
+                && cache_key.ground_samples.iter().all(|&(point, found)| self.ground.sample(point) == found)
         };
-        let kept = self.earlier.iter().find(|own| own.recipe.as_ref().is_some_and(still_holds));
+        let kept = self.earlier.iter().find(|own| own.cache_key.as_ref().is_some_and(still_holds));
         if let Some(kept) = kept.filter(|kept| kept.instances() <= self.room) {
             return Ok(kept.clone());
         }
         let mut builder = Builder::new(self.ground, self.room);
-        job.build(&mut builder);
-        let (assembly, soundings) = builder.finish()?;
-        Ok(Arc::new(Assembly { recipe: Some(Recipe { job: Box::new(job), soundings }), ..assembly }))
+        inputs.build(&mut builder);
+        let (assembly, ground_samples) = builder.finish()?;
+        Ok(Arc::new(Assembly { cache_key: Some(CacheKey { inputs: Box::new(inputs), ground_samples }), ..assembly }))
     }
 
     fn add(&mut self, assembly: Arc<Assembly>) {

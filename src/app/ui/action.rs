@@ -100,7 +100,9 @@ impl Interface {
             return;
         };
         self.chooser = None;
-        answer.into_iter().for_each(|path| self.use_file(purpose, path));
+        if let Some(path) = answer {
+            self.use_file(purpose, path);
+        }
         context.request_repaint();
     }
 

@@ -148,7 +148,9 @@ impl Chooser {
                 });
             });
         });
-        entered.into_iter().for_each(|folder| self.enter(folder));
+        if let Some(folder) = entered {
+            self.enter(folder);
+        }
         ui.add_space(6.0);
         let mut field = TextEdit::singleline(&mut self.name)
             .hint_text("A name, or a whole path")

@@ -31,7 +31,9 @@ impl Interface {
         ScrollArea::vertical().id_salt(&selection.table).auto_shrink(false).show(ui, |ui| {
             // Clear of the scroll bar, whether or not there is one, so that nothing shifts when it appears.
             ui.set_max_width(super::INSPECTOR_WIDTH - 28.0);
-            inspection.remarks.iter().for_each(|remark| _ = ui.label(RichText::new(remark).small().weak()));
+            for remark in &inspection.remarks {
+                _ = ui.label(RichText::new(remark).small().weak());
+            }
             ui.add_space(2.0);
             if let Table::Scenery(site) = &selection.table {
                 return self.scenery_groups(ui, site, &inspection.groups);

@@ -24,7 +24,7 @@ use egui::{CentralPanel, Event, Frame, Panel, TextureId, Ui};
 
 use self::chooser::{Chooser, POLL};
 pub(super) use self::theme::context;
-use self::viewport::View;
+use self::viewport::Viewport;
 use super::Source;
 use super::library::Library;
 use super::link::Link;
@@ -41,7 +41,7 @@ pub(super) struct Interface {
     pub link: Link,
     /// As of the start of this frame.
     pub status: Arc<Status>,
-    pub view: View,
+    pub view: Viewport,
     pub has_quit: bool,
     /// The files that have been dropped on the window since the last frame.
     pub dropped: Vec<PathBuf>,
@@ -72,7 +72,7 @@ impl Interface {
     pub fn new(mut link: Link, gpu: Gpu) -> Self {
         let status = link.status();
         Self {
-            view: View::default(),
+            view: Viewport::default(),
             has_quit: false,
             dropped: Vec::new(),
             library: Library::new(&status.source),
@@ -172,7 +172,9 @@ impl Interface {
         let dropped = std::mem::take(&mut self.dropped).into_iter();
         let (models, others): (Vec<_>, Vec<_>) =
             dropped.partition(|path| crate::formats::model::EXTENSIONS.contains(&files::extension(path).as_str()));
-        models.iter().for_each(|path| self.add_model(path));
+        for path in &models {
+            self.add_model(path);
+        }
         if let Some(path) = others.first().filter(|_| models.is_empty()) {
             self.leaving = Some(Leaving::Open(self.status.source.beside(path)));
         }

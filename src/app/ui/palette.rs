@@ -109,7 +109,11 @@ impl Interface {
 
 fn choice<T: Field + Copy + PartialEq>(ui: &mut Ui, name: &str, chosen: &mut T, all: &[T]) {
     let menu = ComboBox::from_id_salt(name).width(76.0).selected_text(chosen.value().unquoted());
-    menu.show_ui(ui, |ui| all.iter().for_each(|&one| _ = ui.selectable_value(chosen, one, one.value().unquoted())))
-        .response
-        .on_hover_text(format!("The {name}"));
+    menu.show_ui(ui, |ui| {
+        for &one in all {
+            ui.selectable_value(chosen, one, one.value().unquoted());
+        }
+    })
+    .response
+    .on_hover_text(format!("The {name}"));
 }

@@ -26,9 +26,9 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 5.0;
             ui.label(RichText::new(title).small().strong());
-            all.iter().zip(COLORS).for_each(|((name, _), color)| {
+            for ((name, _), color) in all.iter().zip(COLORS) {
                 _ = ui.add(egui::Label::new(RichText::new(*name).small().color(color)).truncate())
-            });
+            }
         });
         let plot = Plot::new(title)
             .allow_drag(false)

@@ -65,8 +65,11 @@ impl Interface {
                 self.link.attempt(None, move |sandbox| sandbox.add_section(&site));
             }
         }
-        CollapsingHeader::new("parts and their materials")
-            .show_unindented(ui, |ui| parts.iter().for_each(|part| self.group(ui, part)));
+        CollapsingHeader::new("parts and their materials").show_unindented(ui, |ui| {
+            for part in &parts {
+                self.group(ui, part);
+            }
+        });
     }
 
     fn group(&mut self, ui: &mut Ui, Group { site, rows }: &Group) {

@@ -36,9 +36,9 @@ impl Interface {
             let before = self.speed;
             let menu = ComboBox::from_id_salt("speed").width(66.0).selected_text(format!("{before}×"));
             let menu = menu.show_ui(ui, |ui| {
-                SPEEDS
-                    .into_iter()
-                    .for_each(|speed| _ = ui.selectable_value(&mut self.speed, speed, format!("{speed}×")))
+                for speed in SPEEDS {
+                    _ = ui.selectable_value(&mut self.speed, speed, format!("{speed}×"));
+                }
             });
             menu.response.on_hover_text("The time scale");
             if let Some(speed) = Some(self.speed).filter(|&speed| speed != before) {

@@ -9,7 +9,7 @@ use glam::{Vec2, Vec3};
 
 use super::Interface;
 use super::help::TOOLS;
-use super::viewport::{Drag, View};
+use super::viewport::{Drag, Viewport};
 use crate::app::link::Topic;
 use crate::app::sandbox::{Pointer, Tool};
 use crate::render::{MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
@@ -48,7 +48,7 @@ impl Interface {
 
     fn use_tool(&mut self, ui: &Ui, response: &Response) {
         let (area, (mouse, modifiers)) = (response.rect, ui.input(|input| (input.pointer.clone(), input.modifiers)));
-        let ray = |view: &View, at: Pos2| {
+        let ray = |view: &Viewport, at: Pos2| {
             view.ray(Vec2::new(at.x - area.center().x, at.y - area.center().y) / half_size(area))
         };
         let pointer = |own: &Self, at: Pos2| Pointer {
@@ -134,7 +134,9 @@ impl Interface {
         };
         let color =
             if self.toolbox.tool == Tool::Delete { Color32::from_rgb(0xff, 0x50, 0x40) } else { Color32::WHITE };
-        self.status.preview.iter().filter(|_| self.view.pointer.is_some()).for_each(|line| draw(line, color, 1.5));
+        for line in self.status.preview.iter().filter(|_| self.view.pointer.is_some()) {
+            draw(line, color, 1.5);
+        }
         let is_inspecting =
             ui.input(|input| input.pointer.hover_pos()).is_some_and(|at| at.x > area.right() && at.y > area.top());
         if let Some(bounds) = self.status.selected_bounds.filter(|_| is_inspecting) {

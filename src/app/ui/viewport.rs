@@ -17,7 +17,7 @@ pub(super) enum Drag {
     Tool,
 }
 
-pub(in crate::app) struct View {
+pub(in crate::app) struct Viewport {
     pub camera: Camera,
     /// In pixels.
     pub size: [u32; 2],
@@ -28,7 +28,7 @@ pub(in crate::app) struct View {
     pub(super) pointer: Option<Pointer>,
 }
 
-impl Default for View {
+impl Default for Viewport {
     fn default() -> Self {
         Self {
             camera: Camera::framing(Bounds::EMPTY, 1.0),
@@ -40,7 +40,7 @@ impl Default for View {
     }
 }
 
-impl View {
+impl Viewport {
     pub(super) fn aspect(&self) -> f32 {
         self.size[0] as f32 / self.size[1] as f32
     }

@@ -149,7 +149,7 @@ impl Gpu {
     }
 }
 
-/// Dispatches at least so many workgroups, in rows no longer than WebGPU's default limit.
+/// Dispatches at least this many workgroups, in rows no longer than WebGPU's default limit.
 pub fn dispatch(pass: &mut wgpu::ComputePass<'_>, workgroups: u32) {
     const LONGEST_ROW: u32 = 65_535;
     pass.dispatch_workgroups(workgroups.min(LONGEST_ROW), workgroups.div_ceil(LONGEST_ROW), 1);

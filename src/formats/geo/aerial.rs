@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DVec2, Vec2};
 
-use super::projection::System;
+use super::projection::Crs;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 use crate::geometry::mesh::Texture;
 
 pub struct Aerial {
     pub texture: Arc<Texture>,
-    system: System,
+    system: Crs,
     /// From the system's coordinates to shares of the width and of the height, from the top left.
     to_image: DAffine2,
 }
@@ -28,7 +28,7 @@ impl Aerial {
         let from_pixel = parse(&files::decode(&files::read(&world)?)).map_err(|error| error.at(world.display()))?;
         // A world file gives the middle of the first pixel.
         let to_image = DAffine2::from_scale(size.recip()) * DAffine2::from_translation(DVec2::splat(0.5));
-        let system = System::from_epsg(epsg).map_err(|error| error.about("epsg"))?;
+        let system = Crs::from_epsg(epsg).map_err(|error| error.about("epsg"))?;
         Ok(Self { texture: texture.into(), system, to_image: to_image * from_pixel.inverse() })
     }
 

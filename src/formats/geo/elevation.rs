@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::projection::System;
+use super::projection::Crs;
 use super::{Projection, Rect};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::height_field::{Georeference, Grid, Unit};
@@ -29,7 +29,7 @@ struct Source {
     grid: Grid,
     place: Georeference,
     /// The grid's projected coordinate system; `None` if it is in degrees.
-    system: Option<System>,
+    system: Option<Crs>,
 }
 
 fn last_of(grid: &Grid) -> DVec2 {
@@ -59,14 +59,14 @@ impl Source {
         let system = match place.unit {
             Unit::Degree => None,
             Unit::Length(_) => {
-                Some(System::from_epsg(place.crs.ok_or_else(nowhere)?.into()).map_err(|own| own.at(path.display()))?)
+                Some(Crs::from_epsg(place.crs.ok_or_else(nowhere)?.into()).map_err(|own| own.at(path.display()))?)
             }
         };
         Ok((Self { grid, place, system }, warnings))
     }
 
     /// How far outside the grid a longitude and latitude is, in m, and the height there or at the nearest edge.
-    fn sound(&self, degrees: DVec2, cell: DVec2) -> (f64, f64) {
+    fn probe(&self, degrees: DVec2, cell: DVec2) -> (f64, f64) {
         let flat = self.system.as_ref().map_or(degrees, |system| system.forward(degrees));
         let place = (flat - self.place.origin) / self.place.cell * DVec2::new(1.0, -1.0);
         if !place.is_finite() {
@@ -108,7 +108,7 @@ impl Elevation {
         let height = |index: usize| {
             let place = rect.low + spacing * DVec2::new((index % columns) as f64, (index / columns) as f64);
             let degrees = projection.degrees(place);
-            let found = sources.iter().map(|(cell, source)| source.sound(degrees, *cell));
+            let found = sources.iter().map(|(cell, source)| source.probe(degrees, *cell));
             let near = found.filter(|found| found.0 <= OVERHANG || found.0.is_finite() && !needed.contains(place));
             let best = near.min_by(|a, b| a.1.is_nan().cmp(&b.1.is_nan()).then(a.0.total_cmp(&b.0)));
             best.map(|best| best.1 as f32).ok_or(degrees)

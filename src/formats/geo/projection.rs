@@ -13,12 +13,12 @@ const S_JTSK: [&str; 2] = ["+towgs84=589,76,480,0,0,0,0", "+towgs84=570.8,85.7,4
 const FLIP: DVec2 = DVec2::new(1.0, -1.0);
 
 /// A coordinate reference system. A point outside its domain transforms to NaN.
-pub struct System {
+pub struct Crs {
     earth: Proj,
     own: Proj,
 }
 
-impl System {
+impl Crs {
     fn new(definition: &str) -> Option<Self> {
         Some(Self { earth: Proj::from_proj_string(WGS_84).ok()?, own: Proj::from_proj_string(definition).ok()? })
     }
@@ -46,13 +46,13 @@ impl System {
 
 /// A transverse Mercator about a town's centre, with x east and z south in m. Its scale is out by x² / 2R², which is
 /// 2e-6 at 12 km.
-pub struct Projection(System);
+pub struct Projection(Crs);
 
 impl Projection {
     pub fn about(center: DVec2) -> Result<Self> {
         let definition = format!("+proj=etmerc +lon_0={} +lat_0={} +datum=WGS84", center.x, center.y);
         let off_earth = || Error::new(format!("{center} is not on Earth"), "give longitudes and latitudes in degrees");
-        System::new(&definition).map(Self).ok_or_else(off_earth)
+        Crs::new(&definition).map(Self).ok_or_else(off_earth)
     }
 
     pub fn local(&self, degrees: DVec2) -> DVec2 {
@@ -84,7 +84,7 @@ mod tests {
     #[test]
     fn krovak_has_its_datum_shift() {
         let known = DVec2::new(14.38755, 50.10468);
-        let found = System::from_epsg(5514).unwrap().back(DVec2::new(-744_936.86, -1_040_786.41));
+        let found = Crs::from_epsg(5514).unwrap().back(DVec2::new(-744_936.86, -1_040_786.41));
         let miss = Projection::about(known).unwrap().local(found);
         assert!(miss.length() < 2.0, "{miss}");
     }

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
 
 use crate::geometry::tin::{bounds, orientation};
 
-pub struct Cover<'a> {
+pub struct TriangleGrid<'a> {
     points: &'a [DVec3],
     low: DVec2,
     /// Cells per metre.
@@ -14,7 +14,7 @@ pub struct Cover<'a> {
     cells: Vec<Vec<[u32; 3]>>,
 }
 
-impl<'a> Cover<'a> {
+impl<'a> TriangleGrid<'a> {
     /// The triangles may face either way, but none may be vertical.
     pub fn new(points: &'a [DVec3], triangles: &[[u32; 3]]) -> Self {
         let (low, high) = bounds(points);
@@ -38,7 +38,9 @@ impl<'a> Cover<'a> {
         for &triangle in triangles {
             let (first, last) = cover.cells_under(triangle);
             for row in first.y..=last.y {
-                (first.x..=last.x).for_each(|column| cover.cells[(row * cover.side + column) as usize].push(triangle));
+                for column in first.x..=last.x {
+                    cover.cells[(row * cover.side + column) as usize].push(triangle);
+                }
             }
         }
         cover

@@ -82,7 +82,9 @@ pub fn fill_out(mut points: Vec<DVec3>, outline: &[[u32; 2]], forced: &[[u32; 2]
     let most_steps = (50_000_000 / outline.len().max(1)).clamp(1, 2048);
     let mut added = Vec::new();
     for corner in corners(low.xz(), high.xz()) {
-        added.extend(points.iter().all(|point| point.xz() != corner).then_some(corner));
+        if points.iter().all(|point| point.xz() != corner) {
+            added.push(corner);
+        }
     }
     for (along, across, side) in [(0, 2, low), (0, 2, high), (2, 0, low), (2, 0, high)] {
         let on_side = |point: &&DVec3| point[across] == side[across];

@@ -18,11 +18,11 @@ const ROW: f64 = 0.866_025_403_784_438_6;
 /// Along the longer side of a hill or a valley.
 const LANDFORM_CELLS: f64 = 90.0;
 const RIDGES: f64 = 3.0;
-/// The share of a dune's length that faces the wind.
+/// The fraction of a dune's length that faces the wind.
 const WINDWARD: f64 = 0.7;
 /// The steepest slope at the automatic amplitude, in degrees: dry sand rests on it.
 const STEEPEST: f64 = 29.0;
-/// The largest automatic amplitude, as a share of the longer side.
+/// The largest automatic amplitude, as a fraction of the longer side.
 const TALLEST: f64 = 0.08;
 
 /// A level rectangle of two triangles.
@@ -148,7 +148,9 @@ fn finish(name: &str, mut points: Vec<DVec3>, spacing: f64, options: &Options) -
     let mut tin = delaunay::triangulate(points).in_spatial_order();
     let gentle = || (TALLEST * size.max_element()).min(STEEPEST.to_radians().tan() / tin.steepest());
     let amplitude = options.amplitude.unwrap_or_else(gentle);
-    tin.points.iter_mut().for_each(|point| point.y = point.y * amplitude + options.height);
+    for point in &mut tin.points {
+        point.y = point.y * amplitude + options.height;
+    }
     let summary = format!("{name}; {}", tin.describe());
     HeightField { tin, spacing, summary, warnings: Vec::new() }
 }

@@ -45,7 +45,9 @@ pub(crate) fn load(path: &Path, options: &Options) -> Result<HeightField> {
     };
     let mut field = field.map_err(|error| error.at(path.display()))?;
     field.summary = format!("{}: {}", path.file_name().unwrap_or_default().display(), field.summary);
-    field.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+    for warning in &mut field.warnings {
+        *warning = format!("{}: {warning}", path.display());
+    }
     Ok(field)
 }
 

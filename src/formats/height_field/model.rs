@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::cover::Cover;
+use super::cover::TriangleGrid;
 use super::field::{HeightField, Options};
 use super::frame;
 use super::grid::Grid;
@@ -13,7 +13,7 @@ use crate::geometry::tin::{Tin, between, bounds, orientation};
 
 /// The grid cells along the longer side, when a mesh has to be resampled.
 const CELLS: f64 = 512.0;
-/// Heights agree within this share of the mesh's size: `f32` rounding, on a steep slope.
+/// Heights agree within this fraction of the mesh's size: `f32` rounding, on a steep slope.
 const AGREEMENT: f64 = 1e-5;
 /// The fraction of the area that may be lost, such as slivers that rounding has flipped.
 const NEGLIGIBLE: f64 = 1e-4;
@@ -33,7 +33,7 @@ pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
     if covered <= frame::ROUNDING * (high - low).xz().element_product() {
         return Err(Error::new("seen from above, the mesh has no area", "export it with Y up"));
     }
-    let cover = Cover::new(&all.points, &sloped);
+    let cover = TriangleGrid::new(&all.points, &sloped);
     let shows = |probe: DVec3| cover.height(probe.xz()).is_none_or(|top| top <= probe.y + slack);
     let visible: Vec<_> = sloped.iter().copied().filter(|&triangle| probes(&all, triangle).any(shows)).collect();
     let is_wall = |&triangle: &[u32; 3]| {
@@ -83,7 +83,9 @@ fn keep(mesh: &Tin, slack: f64) -> Option<(Tin, f64)> {
     }
     let (points, renamed) = frame::weld(&mesh.points);
     let mut faces: Vec<_> = mesh.triangles.iter().map(|triangle| triangle.map(|at| renamed[at as usize])).collect();
-    faces.iter_mut().for_each(|face| face.sort_unstable());
+    for face in &mut faces {
+        face.sort_unstable();
+    }
     faces.sort_unstable();
     faces.dedup();
     let mut edges: Vec<_> = faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [a, c]]).collect();
@@ -93,7 +95,7 @@ fn keep(mesh: &Tin, slack: f64) -> Option<(Tin, f64)> {
     let spacing = frame::spacing(mesh);
     let tin = frame::fill_out(points, &outline, &edges, spacing);
 
-    let cover = Cover::new(&tin.points, &tin.triangles);
+    let cover = TriangleGrid::new(&tin.points, &tin.triangles);
     let agrees = |probe: DVec3| cover.height(probe.xz()).is_some_and(|height| (height - probe.y).abs() <= slack);
     let (mut lost, mut whole) = (0.0, 0.0);
     for &triangle in &mesh.triangles {
@@ -104,7 +106,7 @@ fn keep(mesh: &Tin, slack: f64) -> Option<(Tin, f64)> {
 }
 
 /// Samples the mesh from above on a grid, and simplifies that.
-fn sample(cover: &Cover, low: DVec2, high: DVec2, options: &Options) -> Result<(Tin, f64)> {
+fn sample(cover: &TriangleGrid, low: DVec2, high: DVec2, options: &Options) -> Result<(Tin, f64)> {
     let cells = ((high - low) / (high - low).max_element() * CELLS).ceil();
     let (columns, rows) = (cells.x as usize + 1, cells.y as usize + 1);
     let heights = (0..columns * rows).map(|index| {

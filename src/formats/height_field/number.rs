@@ -35,8 +35,12 @@ impl Notation {
         let mut notation = Self::default();
         for reading in words.filter_map(read) {
             if let Reading::Clear { decimal, grouping, .. } = reading {
-                decimal.into_iter().for_each(|mark| notation.decimal[mark] = true);
-                grouping.into_iter().for_each(|mark| notation.grouping[mark] = true);
+                if let Some(mark) = decimal {
+                    notation.decimal[mark] = true;
+                }
+                if let Some(mark) = grouping {
+                    notation.grouping[mark] = true;
+                }
             }
         }
         notation

@@ -29,7 +29,9 @@ pub(crate) fn from_points(mut points: Vec<DVec3>, options: &Options) -> Result<H
     frame::fit(&mut points, options, &mut warnings)?;
     let middle = low.midpoint(high).with_y(0.0);
     if is_far && options.size.is_none() {
-        points.iter_mut().for_each(|point| *point -= middle);
+        for point in &mut points {
+            *point -= middle;
+        }
     }
 
     let (mut distinct, renamed) = frame::weld(&points);

@@ -32,9 +32,15 @@ pub(super) fn checked(mut imported: Imported) -> Result<Imported> {
     if let Some(vertex) = mesh.positions.iter().position(|position| !position.is_finite()) {
         return Err(not_finite(vertex));
     }
-    normals.as_flattened_mut().iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
-    uvs.as_flattened_mut().iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Vec2::ZERO);
-    colors.as_flattened_mut().iter_mut().filter(|color| !color.is_finite()).for_each(|color| *color = PLAIN);
+    for normal in normals.as_flattened_mut().iter_mut() {
+        *normal = normal.normalize_or_zero();
+    }
+    for uv in uvs.as_flattened_mut().iter_mut().filter(|uv| !uv.is_finite()) {
+        *uv = Vec2::ZERO;
+    }
+    for color in colors.as_flattened_mut().iter_mut().filter(|color| !color.is_finite()) {
+        *color = PLAIN;
+    }
     Ok(imported)
 }
 
@@ -62,5 +68,7 @@ pub(super) fn read_side_file(model: &Path, name: &str) -> Result<Vec<u8>> {
 /// Colours are written from 0 to 1 or from 0 to 255; the brightest tells which.
 pub(super) fn normalize_colors(colors: &mut [Option<Vec3>]) {
     let full = if colors.iter().flatten().any(|color| color.max_element() >= 2.0) { 255.0 } else { 1.0 };
-    colors.iter_mut().flatten().for_each(|color| *color = (*color / full).clamp(Vec3::ZERO, Vec3::ONE));
+    for color in colors.iter_mut().flatten() {
+        *color = (*color / full).clamp(Vec3::ZERO, Vec3::ONE);
+    }
 }

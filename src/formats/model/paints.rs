@@ -12,13 +12,13 @@ use crate::geometry::mesh::Texture;
 use crate::geometry::mesh::texture::MOST_TEXTURES;
 
 #[derive(Default)]
-pub(super) struct Paints {
+pub(super) struct TextureSet {
     known: FxHashMap<String, u8>,
     textures: Vec<Arc<Texture>>,
     complaints: Vec<String>,
 }
 
-impl Paints {
+impl TextureSet {
     /// Returns the 1-based index of the texture called `name`, or 0 if it cannot be used. Each is read once.
     pub fn number(&mut self, name: &str, read: impl FnOnce() -> Result<Vec<u8>>) -> u8 {
         if let Some(&number) = self.known.get(name) {

@@ -127,7 +127,9 @@ impl Bvh {
                 stack[depth + 1] = node.first;
                 depth += 2;
             } else {
-                self.items_of(node).iter().for_each(|&item| visit(item));
+                for &item in self.items_of(node) {
+                    visit(item);
+                }
             }
         }
     }
@@ -184,7 +186,9 @@ mod tests {
         for count in [0, 1, 4, 5, 9, 300] {
             let mut points: Vec<_> = (0..count).map(|_| random()).collect();
             let mut tree = Bvh::new(count, |item| Bounds::of([points[item as usize]]));
-            points.iter_mut().for_each(|point| *point += 0.3 * random());
+            for point in &mut points {
+                *point += 0.3 * random();
+            }
             tree.refit(|item| Bounds::of([points[item as usize]]));
             for _ in 0..50 {
                 let probe = random();

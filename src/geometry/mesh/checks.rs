@@ -39,7 +39,9 @@ pub fn block(center: [f32; 3], sides: [f32; 3]) -> Mesh {
 /// All the meshes as one model, not welded.
 pub fn assembly(meshes: impl IntoIterator<Item = Mesh>) -> Model {
     let mut all = Mesh::default();
-    meshes.into_iter().for_each(|mesh| all.append(&mesh));
+    for mesh in meshes {
+        all.append(&mesh);
+    }
     all.into()
 }
 

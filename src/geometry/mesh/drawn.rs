@@ -29,7 +29,9 @@ pub fn vertex_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
     let mut sums = vec![DVec3::ZERO; positions.len()];
     for triangle in triangles {
         let [a, b, c] = triangle.map(|corner| positions[corner as usize].as_dvec3());
-        triangle.iter().for_each(|&corner| sums[corner as usize] += (b - a).cross(c - a));
+        for &corner in triangle {
+            sums[corner as usize] += (b - a).cross(c - a);
+        }
     }
     sums.into_iter().map(|sum| sum.normalize_or(DVec3::Y).as_vec3()).collect()
 }
@@ -45,7 +47,9 @@ impl Drawn {
         let mut groups = vec![Vec::new(); 1 + usize::from(self.paints.iter().copied().max().unwrap_or(0))];
         let paint =
             |triangle: &[u32; 3]| self.paints.get(triangle[0] as usize).filter(|_| !self.uvs.is_empty()).copied();
-        self.triangles.iter().for_each(|triangle| groups[usize::from(paint(triangle).unwrap_or(0))].push(*triangle));
+        for triangle in &self.triangles {
+            groups[usize::from(paint(triangle).unwrap_or(0))].push(*triangle);
+        }
         groups
     }
 

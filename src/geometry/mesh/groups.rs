@@ -11,8 +11,12 @@ impl Buckets {
     /// A counting sort of `(key, item)` pairs; the items of a key keep their order.
     pub fn new(keys: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let mut starts = vec![0; keys + 2];
-        pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
-        (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+        for (key, _) in pairs.clone() {
+            starts[key as usize + 2] += 1;
+        }
+        for key in 1..starts.len() {
+            starts[key] += starts[key - 1];
+        }
         let mut items = vec![0; starts[keys + 1] as usize];
         for (key, item) in pairs {
             let slot = &mut starts[key as usize + 1];
@@ -29,9 +33,9 @@ impl Buckets {
 }
 
 /// Union-find. The representative of a set is its lowest member.
-pub struct Sets(Vec<u32>);
+pub struct UnionFind(Vec<u32>);
 
-impl Sets {
+impl UnionFind {
     pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
     }

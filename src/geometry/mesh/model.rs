@@ -37,16 +37,26 @@ impl Model {
 
     /// Moves the positions and normals. Faces that pointed outward still do, even after a mirroring.
     pub fn transform(&mut self, by: Affine3A) {
-        self.mesh.positions.iter_mut().for_each(|position| *position = by.transform_point3(*position));
+        for position in &mut self.mesh.positions {
+            *position = by.transform_point3(*position);
+        }
         // Normals do not depend on the scale, and products of a very small one would underflow.
         let scale = by.matrix3.to_cols_array().iter().fold(f32::MIN_POSITIVE, |most, entry| most.max(entry.abs()));
         let linear = by.matrix3 / scale;
         let turn = cofactor(linear) * linear.determinant().signum();
-        self.normals.as_flattened_mut().iter_mut().for_each(|normal| *normal = (turn * *normal).normalize_or_zero());
+        for normal in self.normals.as_flattened_mut().iter_mut() {
+            *normal = (turn * *normal).normalize_or_zero();
+        }
         if linear.determinant() < 0.0 {
-            self.mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
-            self.normals.iter_mut().chain(&mut self.colors).for_each(|corners| corners.swap(1, 2));
-            self.uvs.iter_mut().for_each(|corners| corners.swap(1, 2));
+            for corners in &mut self.mesh.triangles {
+                corners.swap(1, 2);
+            }
+            for corners in self.normals.iter_mut().chain(&mut self.colors) {
+                corners.swap(1, 2);
+            }
+            for corners in &mut self.uvs {
+                corners.swap(1, 2);
+            }
         }
     }
 }

@@ -49,7 +49,9 @@ impl Primitive {
             Self::Cloth => cloth(level(1, &|n| (n + 1) * (n + 1))),
         };
         let bounds = mesh.bounds();
-        mesh.positions.iter_mut().for_each(|position| *position = (*position - bounds.center()) / bounds.size());
+        for position in &mut mesh.positions {
+            *position = (*position - bounds.center()) / bounds.size();
+        }
         let mut model = Model::from(mesh);
         if self == Self::Torus {
             // A coarse tube bends by more than the crease angle from face to face.
@@ -91,7 +93,9 @@ fn sphere(frequency: usize) -> Mesh {
         triangles: (0..10).step_by(2).flat_map(gore).collect(),
     };
     let mut mesh = subdivided(&icosahedron, frequency);
-    mesh.positions.iter_mut().for_each(|position| *position = position.normalize());
+    for position in &mut mesh.positions {
+        *position = position.normalize();
+    }
     mesh
 }
 

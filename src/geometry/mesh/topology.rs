@@ -3,7 +3,7 @@
 //! Corner `3t + k` is vertex `k` of triangle `t`. The same index names the half-edge, or side, from that corner to the
 //! next.
 
-use super::groups::{Buckets, Sets};
+use super::groups::{Buckets, UnionFind};
 
 /// Stands for a missing index.
 pub const NONE: u32 = u32::MAX;
@@ -54,8 +54,8 @@ pub fn twins(vertices: usize, triangles: &[[u32; 3]]) -> Vec<u32> {
 
 /// Groups the corners at each vertex into fans: runs of triangles that are wound alike across edges
 /// that are `joined`, which is asked about a side and its twin.
-pub fn fans(triangles: &[[u32; 3]], twins: &[u32], joined: impl Fn(u32, u32) -> bool) -> Sets {
-    let mut fans = Sets::new(twins.len());
+pub fn fans(triangles: &[[u32; 3]], twins: &[u32], joined: impl Fn(u32, u32) -> bool) -> UnionFind {
+    let mut fans = UnionFind::new(twins.len());
     for (side, &twin) in (0..).zip(twins) {
         if twin < side && ends(triangles, side)[0] == ends(triangles, twin)[1] && joined(side, twin) {
             fans.join(side, next(twin));
@@ -67,7 +67,7 @@ pub fn fans(triangles: &[[u32; 3]], twins: &[u32], joined: impl Fn(u32, u32) -> 
 
 /// Numbers the connected pieces from 0. Returns each vertex's piece, and how many there are.
 pub fn pieces(vertices: usize, triangles: &[[u32; 3]]) -> (Vec<u32>, usize) {
-    let mut sets = Sets::new(vertices);
+    let mut sets = UnionFind::new(vertices);
     for &[a, b, c] in triangles {
         sets.join(a, b);
         sets.join(a, c);

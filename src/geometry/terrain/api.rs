@@ -123,7 +123,9 @@ impl Terrain {
         let refusal = || Error::new("this vertex is a corner, or only slivers could replace it", "leave it in place");
         let removal = self.plan_removal(self.known(vertex)?).ok_or_else(refusal)?;
         self.carry_out(&removal);
-        removal.ring.iter().for_each(|&neighbour| self.moved.note(neighbour));
+        for &neighbour in &removal.ring {
+            self.moved.note(neighbour);
+        }
         Ok(())
     }
 

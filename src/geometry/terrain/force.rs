@@ -39,7 +39,9 @@ impl Terrain {
 
     /// Forced edges last until sand has moved at both their ends, counting from this call.
     pub(crate) fn uncover(&mut self, chain: &[u32]) {
-        chain.iter().for_each(|&vertex| self.mark(vertex, Mark::Covered, false));
+        for &vertex in chain {
+            self.mark(vertex, Mark::Covered, false);
+        }
     }
 
     /// Stops forcing the edge between two vertices, if there is one. It is left to [`Self::legalize`].

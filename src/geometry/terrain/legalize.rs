@@ -2,7 +2,7 @@
 
 use super::{EXACT, Edge, Hold, Mark, Terrain, is_wider, twice_area, volume_under};
 
-/// Where sand has moved, a flip may shift the surface by this share of the resolution.
+/// Where sand has moved, a flip may shift the surface by this fraction of the resolution.
 const LEEWAY: f64 = 0.3;
 
 /// The two faces of an edge from `a` to `b`: `a b c` and `b a d`.
@@ -58,7 +58,9 @@ impl Terrain {
             self.suspects.extend(self.net.flip(edges[0], edges[1]));
             // An exact flip may be made for the sake of a line, and not of the angles.
             self.suspects.push(Edge::of(edges[0].face())[1]);
-            corners.iter().for_each(|&corner| self.touched.note(corner));
+            for &corner in &corners {
+                self.touched.note(corner);
+            }
         }
         bearable
     }

@@ -103,7 +103,9 @@ impl Terrain {
     /// The vertices of all faces whose bounding box meets the box from `low` to `high`.
     pub(crate) fn vertices_near(&mut self, [low, high]: [DVec2; 2]) -> Vec<u32> {
         let mut found = self.net.corners(self.locate(low.midpoint(high), NONE).face).to_vec();
-        found.iter().for_each(|&vertex| self.mark(vertex, Mark::Seen, true));
+        for &vertex in &found {
+            self.mark(vertex, Mark::Seen, true);
+        }
         let mut next = 0;
         while let Some(&vertex) = found.get(next) {
             for edge in self.net.fan(vertex) {
@@ -115,14 +117,18 @@ impl Terrain {
                 if a.min(b).min(c).cmple(high).all() && a.max(b).max(c).cmpge(low).all() {
                     for corner in corners {
                         let point = &mut self.points[corner as usize];
-                        found.extend((!point.is(Mark::Seen)).then_some(corner));
+                        if !point.is(Mark::Seen) {
+                            found.push(corner);
+                        }
                         point.marks |= Mark::Seen as u8;
                     }
                 }
             }
             next += 1;
         }
-        found.iter().for_each(|&vertex| self.mark(vertex, Mark::Seen, false));
+        for &vertex in &found {
+            self.mark(vertex, Mark::Seen, false);
+        }
         found
     }
 }

@@ -27,9 +27,9 @@ pub(crate) use self::locate::Spot;
 pub(crate) use self::net::{Edge, Hold, NONE, Net};
 use crate::base::ledger::Ledger;
 
-/// Points closer than this share of the resolution to a vertex or an edge are moved onto it.
+/// Points closer than this fraction of the resolution to a vertex or an edge are moved onto it.
 const SNAP: f64 = 1e-3;
-/// Heights that differ by less than this share of the resolution differ only by rounding.
+/// Heights that differ by less than this fraction of the resolution differ only by rounding.
 const EXACT: f64 = 1e-8;
 
 /// Volumes below this fraction of the resolution cubed are rounding error.
@@ -162,7 +162,9 @@ impl Terrain {
 
     /// Makes ground that was loaded steep slide like any other.
     pub(crate) fn loosen(&mut self) {
-        self.points.iter_mut().for_each(|point| point.stands_at = 0);
+        for point in &mut self.points {
+            point.stands_at = 0;
+        }
     }
 
     /// Moves sand onto a vertex, or off it.
@@ -205,7 +207,9 @@ impl Terrain {
         let most = payers.iter().fold(0.0, |most, payer| payer.2.max(most));
         if payers.iter().map(|payer| payer.1 * payer.2).sum::<f64>() <= 0.3 * self.resolution.powi(2) * most {
             // The correction would fall on too small an area, and make a spike.
-            payers.iter_mut().for_each(|payer| payer.2 = 1.0);
+            for payer in &mut payers {
+                payer.2 = 1.0;
+            }
         }
         let total: f64 = payers.iter().map(|payer| payer.1 * payer.2).sum();
         for (vertex, _, weight) in payers {
@@ -227,7 +231,9 @@ impl Terrain {
     fn rewire(&mut self, old: &[u32], new: &[[u32; 3]], holds: &[([u32; 2], Hold)]) {
         let Self { net, suspects, touched, .. } = self;
         net.rewire(old, new, holds, |face| suspects.extend(Edge::of(face)));
-        new.as_flattened().iter().for_each(|&vertex| touched.note(vertex));
+        for &vertex in new.as_flattened() {
+            touched.note(vertex);
+        }
     }
 }
 

@@ -292,7 +292,13 @@ impl Net {
 
     /// Replaces the faces `old` by `new`, which have the same rim except along the border. Edges of
     /// the rim keep their holds; others take those in `holds`. `made` is given each new face.
-    pub(super) fn rewire(&mut self, old: &[u32], new: &[[u32; 3]], holds: &[([u32; 2], Hold)], made: impl FnMut(u32)) {
+    pub(super) fn rewire(
+        &mut self,
+        old: &[u32],
+        new: &[[u32; 3]],
+        holds: &[([u32; 2], Hold)],
+        mut made: impl FnMut(u32),
+    ) {
         self.rim.clear();
         for edge in old.iter().flat_map(|&face| Edge::of(face)) {
             let ends = self.ends(edge);
@@ -337,7 +343,9 @@ impl Net {
                 self.spokes[from as usize] = edge;
             }
         }
-        placed.iter().copied().for_each(made);
+        for &face in &placed {
+            made(face);
+        }
         self.placed = placed;
     }
 }

@@ -8,7 +8,7 @@ use super::{Edge, Hold, Mark, NONE, Spot, Terrain};
 /// Past this the mesh is refined no further.
 const MAX_VERTICES: usize = 4_000_000;
 
-/// The distance between the lattice's rows. This and the next three are shares of its spacing.
+/// The distance between the lattice's rows. This and the next three are fractions of its spacing.
 const ROW: f64 = 0.866_025_403_784_438_6;
 /// A vertex this near to a point of the lattice stands in for it.
 const STAND_IN: f64 = 0.55;
@@ -131,7 +131,9 @@ impl Terrain {
             } else if round == 0 {
                 self.fine_vertex(at, spot.face);
             } else {
-                corners.iter().for_each(|&corner| self.refine_around(corner, self.resolution));
+                for &corner in &corners {
+                    self.refine_around(corner, self.resolution);
+                }
             }
             spot = self.locate(at, spot.face);
         }
@@ -163,16 +165,22 @@ impl Terrain {
                 queue.push(vertex);
             }
         };
-        seeds.iter().for_each(|&seed| reach(&mut self.points, &mut queue, seed));
+        for &seed in seeds {
+            reach(&mut self.points, &mut queue, seed);
+        }
         while let Some(&vertex) = queue.get(next) {
             if let Some(value) = wanted(self, vertex) {
                 self.refine_around(vertex, spacing);
-                self.net.neighbours(vertex).for_each(|other| reach(&mut self.points, &mut queue, other));
+                for other in self.net.neighbours(vertex) {
+                    reach(&mut self.points, &mut queue, other);
+                }
                 found.push((vertex, value));
             }
             next += 1;
         }
-        queue.iter().for_each(|&vertex| self.mark(vertex, Mark::Seen, false));
+        for &vertex in &queue {
+            self.mark(vertex, Mark::Seen, false);
+        }
         found
     }
 }

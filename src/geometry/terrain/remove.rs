@@ -103,7 +103,9 @@ impl Terrain {
         self.rewire(&old, &removal.faces, removal.bridge.as_slice());
         self.net.drop_vertex(removal.vertex);
         self.hints.note(self.at(removal.vertex), self.face_at(removal.ring[0]));
-        removal.ring.iter().for_each(|&neighbour| self.mark(neighbour, Mark::Fine, false));
+        for &neighbour in &removal.ring {
+            self.mark(neighbour, Mark::Fine, false);
+        }
         self.gained += removal.gain;
         self.legalize();
         self.repay(&removal.ring);

@@ -32,8 +32,12 @@ impl Terrain {
         vertices.retain(|&vertex| (self.at(vertex).cmpge(low) & self.at(vertex).cmple(high)).all());
         let cells = (self.clamp(high) - self.clamp(low)) / self.resolution + 4.0;
         if vertices.len() as f64 > OVERFULL * cells.element_product() {
-            vertices.iter().for_each(|&vertex| self.mark(vertex, Mark::Covered, true));
-            vertices.iter().for_each(|&vertex| self.tidy(vertex));
+            for &vertex in &vertices {
+                self.mark(vertex, Mark::Covered, true);
+            }
+            for &vertex in &vertices {
+                self.tidy(vertex);
+            }
         }
     }
 
@@ -63,7 +67,9 @@ impl Terrain {
         {
             self.carry_out(&removal);
             // It may have left a slope too steep.
-            removal.ring.iter().for_each(|&neighbour| self.moved.note(neighbour));
+            for &neighbour in &removal.ring {
+                self.moved.note(neighbour);
+            }
         }
     }
 
@@ -75,12 +81,16 @@ impl Terrain {
             return;
         }
         let (ring, before): (Vec<_>, _) = (self.net.neighbours(vertex).chain([vertex]).collect(), self.touched.now());
-        held.iter().for_each(|&edge| self.net.set_hold(edge, Hold::Kept));
+        for &edge in &held {
+            self.net.set_hold(edge, Hold::Kept);
+        }
         self.suspects.extend(held);
         self.legalize();
         if self.touched.now() != before {
             self.repay(&ring);
-            ring.iter().for_each(|&neighbour| self.moved.note(neighbour));
+            for &neighbour in &ring {
+                self.moved.note(neighbour);
+            }
         }
     }
 

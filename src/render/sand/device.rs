@@ -7,7 +7,7 @@ use wgpu::{BufferUsages, IndexFormat, RenderPass, RenderPipeline};
 use super::{SandPicture, Sprite};
 use crate::base::device::{Gpu, Mirror};
 use crate::physics::sand::SandMaterial;
-use crate::render::buffer::Stream;
+use crate::render::buffer::GrowableBuffer;
 
 /// The largest grain that is drawn, in m. Coarser ones would look like blotches beside a body.
 const COARSEST: f32 = 0.025;
@@ -54,7 +54,7 @@ pub(in crate::render) struct SandBuffers {
     /// The free edges and the forced ones.
     wires: [Mirror; 2],
     /// The grains and the water, and how many there are of each.
-    sprites: [(Stream, u32); 2],
+    sprites: [(GrowableBuffer, u32); 2],
     /// The bytes of terrain that the latest update uploaded.
     pub uploaded: usize,
 }
@@ -66,7 +66,7 @@ impl SandBuffers {
             triangles: Mirror::new(gpu, BufferUsages::INDEX),
             sides: Mirror::new(gpu, BufferUsages::VERTEX),
             wires: [(); 2].map(|()| Mirror::new(gpu, BufferUsages::INDEX)),
-            sprites: [(); 2].map(|()| (Stream::new(gpu, BufferUsages::VERTEX), 0)),
+            sprites: [(); 2].map(|()| (GrowableBuffer::new(gpu, BufferUsages::VERTEX), 0)),
             uploaded: 0,
         }
     }
@@ -97,7 +97,9 @@ impl SandBuffers {
     }
 
     pub fn draw_wires(&self, pass: &mut RenderPass, pipelines: &[RenderPipeline; 2]) {
-        self.wires.iter().zip(pipelines).for_each(|(lines, pipeline)| self.draw_indexed(pass, pipeline, lines, 6));
+        for (lines, pipeline) in self.wires.iter().zip(pipelines) {
+            self.draw_indexed(pass, pipeline, lines, 6);
+        }
     }
 
     pub fn draw_grains(&self, pass: &mut RenderPass, pipeline: &RenderPipeline) {
@@ -118,7 +120,7 @@ impl SandBuffers {
     }
 }
 
-fn draw_sprites(pass: &mut RenderPass, pipeline: &RenderPipeline, (stream, count): &(Stream, u32)) {
+fn draw_sprites(pass: &mut RenderPass, pipeline: &RenderPipeline, (stream, count): &(GrowableBuffer, u32)) {
     if *count > 0 {
         pass.set_pipeline(pipeline);
         pass.set_vertex_buffer(0, stream.slice());

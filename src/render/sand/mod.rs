@@ -11,13 +11,13 @@ use glam::Vec3;
 pub(super) use self::device::{SandBuffers, SandUniform};
 pub(super) use self::sprites::Sprite;
 pub(super) use self::surface::SandVertex;
-use self::surface::Surface;
+use self::surface::TerrainMesh;
 use crate::geometry::mesh::Bounds;
 use crate::physics::sand::{Sand, SandMaterial};
 
 #[derive(Debug)]
 pub struct SandPicture {
-    surface: Surface,
+    surface: TerrainMesh,
     grains: Vec<Sprite>,
     /// Falling and running raindrops.
     water: Vec<Sprite>,
@@ -31,7 +31,7 @@ pub struct SandPicture {
 impl SandPicture {
     pub(crate) fn new(sand: &Sand) -> Self {
         Self {
-            surface: Surface::new(&sand.terrain),
+            surface: TerrainMesh::new(&sand.terrain),
             grains: Vec::new(),
             water: Vec::new(),
             color: Vec3::ONE,

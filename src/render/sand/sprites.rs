@@ -8,7 +8,7 @@ use crate::physics::sand::{Grain, Kind, Sand};
 /// The exposure time of the motion blur, in s.
 const SAND_SHUTTER: f32 = 0.002;
 const WATER_SHUTTER: f32 = 0.025;
-/// The width of a raindrop, as a share of the resolution.
+/// The width of a raindrop, as a fraction of the resolution.
 const DROP: f32 = 0.06;
 
 /// `Sprite` in sprite.wgsl, which documents the fields.

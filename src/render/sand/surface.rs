@@ -9,7 +9,7 @@ use crate::base::device::Slots;
 use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::{Edge, Hold, NONE, Terrain};
 
-/// The ground is drawn as a slab that reaches this share of its width below its lowest point. It is made
+/// The ground is drawn as a slab that reaches this fraction of its width below its lowest point. It is made
 /// deeper once digging has left less than half of that.
 const SLAB: f32 = 0.05;
 /// A forced edge is drawn sharp if the cosine of its bend is less than this: 25°.
@@ -36,7 +36,7 @@ pub(super) struct Wires {
 }
 
 #[derive(Debug)]
-pub(super) struct Surface {
+pub(super) struct TerrainMesh {
     /// Positions count from here, so that `f32` resolves a small terrain far from the world's origin.
     pub origin: DVec3,
     /// The bounds of the surface over its whole history, and of the slab beneath it.
@@ -52,7 +52,7 @@ pub(super) struct Surface {
     seen: [u64; 2],
 }
 
-impl Surface {
+impl TerrainMesh {
     pub fn new(terrain: &Terrain) -> Self {
         let origin = terrain.top_center();
         let slots = (0..terrain.net.vertex_slots() as u32).into_par_iter();
@@ -109,7 +109,9 @@ impl Surface {
         if are_shown != self.wires.is_some() {
             self.wires = are_shown.then(|| {
                 let mut wires = Wires::default();
-                terrain.net.faces().for_each(|face| wires.set(terrain, face));
+                for face in terrain.net.faces() {
+                    wires.set(terrain, face);
+                }
                 wires
             });
         }

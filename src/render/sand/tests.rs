@@ -4,7 +4,7 @@ use glam::{Vec3, vec3};
 use wgpu::TextureFormat::Rgba8Unorm;
 
 use super::*;
-use crate::render::tests::{Studio, gpu_or_skip, is_red};
+use crate::render::tests::{TestRenderer, gpu_or_skip, is_red};
 use crate::render::{Camera, Painter};
 use crate::{Command, Scene, World};
 
@@ -39,12 +39,16 @@ fn a_picture_that_follows_the_edits_is_the_one_made_afresh() {
     for position in ["[0.7, 0.7]", "[-1.5, 0]", "[0.9, 0.6]", "[1.4, -1.4]"] {
         stamp(&mut world, position, "0.5");
         for steps in [0, 1, 7, 50] {
-            (0..steps).for_each(|_| world.step());
+            for _ in 0..steps {
+                world.step();
+            }
             let sand = world.sand.as_ref().unwrap();
             let mut fresh = SandPicture::new(sand);
-            [&mut picture, &mut fresh].into_iter().for_each(|picture| picture.paint(sand, 0.0, true));
+            for picture in [&mut picture, &mut fresh] {
+                picture.paint(sand, 0.0, true);
+            }
             assert!(drawn(&picture) == drawn(&fresh), "{steps} steps after {position}");
-            let Surface { vertices, origin, sides, .. } = &picture.surface;
+            let TerrainMesh { vertices, origin, sides, .. } = &picture.surface;
             for slot in sand.terrain.net.vertices() {
                 let position = origin + vertices.values()[slot as usize].position.as_dvec3();
                 assert!(position.abs_diff_eq(sand.terrain.point(slot).position(), 1e-6));
@@ -76,13 +80,15 @@ fn only_what_changed_is_uploaded() {
 
 #[test]
 fn the_device_shows_what_a_fresh_one_would_after_edits_and_after_another_terrain() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let mut world = world("source = 'dunes'\nsize = 3");
     let mut painter = Painter::of(&world);
     let before = studio.draw(painter.picture(), &ABOVE);
     for position in ["[0.5, 0.5]", "[-0.4, 0.2]"] {
         stamp(&mut world, position, "0.6");
-        (0..40).for_each(|_| world.step());
+        for _ in 0..40 {
+            world.step();
+        }
         painter.paint(&world, 1.0);
         studio.draw(painter.picture(), &ABOVE);
     }
@@ -93,7 +99,7 @@ fn the_device_shows_what_a_fresh_one_would_after_edits_and_after_another_terrain
 
 #[test]
 fn sand_has_its_colour_and_forced_edges_are_red_when_triangles_are_shown() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let mut world = world("size = 4\n[[stamp]]\nshape = 'square'\nsize = 1");
     world.step();
     let mut painter = Painter::of(&world);
@@ -111,9 +117,11 @@ fn sand_has_its_colour_and_forced_edges_are_red_when_triangles_are_shown() {
 
 #[test]
 fn a_falling_stream_is_seen_against_the_sky() {
-    let Some(mut studio) = Studio::open(Rgba8Unorm) else { return };
+    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
     let mut world = world("size = 4\n[emitter.pour]\nposition = [0, 3, 0]");
-    (0..30).for_each(|_| world.step());
+    for _ in 0..30 {
+        world.step();
+    }
     let camera = Camera { eye: vec3(0.0, 2.5, 3.0), target: vec3(0.0, 2.5, 0.0), fov_degrees: 20.0 };
     let [stream, sky] = studio.probe(Painter::of(&world).picture(), &camera, [camera.target, vec3(0.4, 2.5, 0.0)]);
     assert!(stream.x > stream.z + 20.0 && sky.z > sky.x, "{stream} against {sky}");

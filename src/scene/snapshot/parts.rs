@@ -131,7 +131,7 @@ impl Stored<u64> for Rng {
 
 structs! {
     Model => scenery::Model { assemblies, looks, warnings, counts } if Model::is_whole;
-    Assembly => scenery::Assembly { batches, collider, counts, warnings, travel, sheet } skip { recipe };
+    Assembly => scenery::Assembly { batches, collider, counts, warnings, travel, sheet } skip { cache_key };
     Sheet => scenery::Sheet { mesh, pins, mass, period };
     Batch => scenery::Batch { stuff, surface, is_unit, placements, runs };
     Placement => scenery::Placement { position, turn, scale };

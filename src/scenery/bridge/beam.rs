@@ -10,7 +10,7 @@ use crate::scenery::curve::{Station, split};
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Stuff};
 use crate::scenery::surface::{BLOCK, COLUMN, ROD};
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// A pillar shorter than this is left out, in m.
 const SHORTEST: f32 = 0.2;
@@ -33,7 +33,9 @@ impl Span {
             let inner = &cuts[usize::from(!goes_round)..cuts.len() - 1];
             let mut places: Vec<_> = inner.iter().filter_map(|&along| self.beside_underpass(along)).collect();
             places.dedup_by(|next, last| !self.underpasses.is_empty() && *next - *last < 0.25 * spacing);
-            places.into_iter().for_each(|along| self.pillar(out, &deck.curve.at(along), depth));
+            for along in places {
+                self.pillar(out, &deck.curve.at(along), depth);
+            }
         }
     }
 
@@ -50,7 +52,7 @@ impl Span {
         let girth = self.settings.thickness.unwrap_or((0.25 * deck.half).min(2.0));
         let reach = self.settings.spread * deck.half * f32::from(self.settings.columns > 1);
         let (top, bottom) = (deck.underside(station) - depth, footing(out, station, [girth, reach + girth]));
-        let ground = out.sound(station.point).map_or(bottom, |found| found.surface);
+        let ground = out.sample(station.point).map_or(bottom, |found| found.surface);
         if top - ground < SHORTEST {
             return;
         }
@@ -88,7 +90,7 @@ pub struct Pier {
     pub stuff: Stuff,
 }
 
-impl Job for Pier {
+impl AssemblyInputs for Pier {
     fn build(&self, out: &mut Builder<'_>) {
         let (deck, curve) = (&self.deck, &self.deck.curve);
         let half = (0.15 * deck.half + 0.2).min(0.1 * curve.length());

@@ -11,7 +11,7 @@ use crate::scenery::builder::Builder;
 use crate::scenery::curve::{bearing, divide, middle, parts, plan_distance, split};
 use crate::scenery::stuff::{Part, Substance};
 
-/// A side span's length, as a share of that between two towers.
+/// A side span's length, as a fraction of that between two towers.
 const SIDE_SPAN: f32 = 0.4;
 
 impl Span {
@@ -96,7 +96,9 @@ impl Span {
                 };
                 let joints = deck.curve.stations(bay.clone(), hangers.clone().chain(split(bay.clone(), 8)));
                 let points: Vec<_> = joints.iter().map(|joint| on_cable(joint.along)).collect();
-                points.windows(2).for_each(|pair| out.rod(red(Part::Cable), [pair[0], pair[1]], 3.0 * thickness));
+                for pair in points.windows(2) {
+                    out.rod(red(Part::Cable), [pair[0], pair[1]], 3.0 * thickness);
+                }
                 let tips = [[points[0], points[1]], [points[points.len() - 1], points[points.len() - 2]]];
                 for (tip, is_on_tower) in tips.into_iter().zip(on_tower) {
                     self.anchor(

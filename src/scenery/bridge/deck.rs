@@ -16,11 +16,11 @@ use glam::{Vec2, Vec3, vec2};
 
 use super::settings::{BridgeSettings, DeckKind, Fit};
 use crate::base::error::{Error, Result};
-use crate::scenery::builder::{Builder, Coat};
+use crate::scenery::builder::{Builder, FaceStyle};
 use crate::scenery::curve::{Curve, Station, divide, parts};
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Stuff, Substance};
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// In m.
 const KERB_WIDTH: f32 = 0.2;
@@ -112,16 +112,16 @@ pub struct Stretch {
     pub planks: [f32; 2],
 }
 
-impl Job for Stretch {
+impl AssemblyInputs for Stretch {
     fn build(&self, out: &mut Builder<'_>) {
         let (deck, range) = (&self.deck, self.range.clone());
         let knots = deck.curve.stations(range.clone(), []);
         if deck.kind == DeckKind::Planks {
             deck.lay_planks(out, &deck.curve, range, self.planks);
-            out.sweep(Coat::UNSEEN, &knots, [-deck.half, deck.half], [-deck.thickness, 0.0]);
+            out.sweep(FaceStyle::UNSEEN, &knots, [-deck.half, deck.half], [-deck.thickness, 0.0]);
             for middle in [-0.65, 0.65].map(|share| share * deck.half) {
                 let heights = [-deck.thickness, -PLANK_THICKNESS];
-                out.sweep(deck.support(Part::Beam).airy(), &knots, [middle - 0.13, middle + 0.13], heights);
+                out.sweep(deck.support(Part::Beam).non_solid(), &knots, [middle - 0.13, middle + 0.13], heights);
             }
             return;
         }
@@ -130,8 +130,8 @@ impl Job for Stretch {
         let (stations, profile) = (deck.curve.stations(range.clone(), cuts), self.profile());
         for (&(from, stuff), &(to, _)) in profile.iter().zip(profile.iter().cycle().skip(1)) {
             let rung = |station: &Station| [from, to].map(|point| station.at(point.x, point.y));
-            out.band(stuff.airy(), stations.iter().map(rung));
-            out.band(Coat::UNSEEN, knots.iter().map(rung));
+            out.band(stuff.non_solid(), stations.iter().map(rung));
+            out.band(FaceStyle::UNSEEN, knots.iter().map(rung));
         }
         if !deck.curve.is_closed || range != deck.curve.whole() {
             let outline = |along: f32| profile.iter().map(move |(point, _)| deck.curve.at(along).at(point.x, point.y));

@@ -35,7 +35,8 @@ pub struct Bridge {
     pub railing: RailSettings,
     pub guardrail: RailSettings,
     pub sections: Vec<SectionSettings>,
-    /// Where something passes under it, so that no pillar may stand; from 0 to 1 along its length. Only towns set these.
+    /// Where something passes under it, so that no pillar may stand; from 0 to 1 along its length. Only towns set
+    /// these.
     pub underpasses: Vec<Range<f32>>,
 }
 groups!(Bridge { "" => settings, "railing" => railing, "guardrail" => guardrail });
@@ -154,9 +155,13 @@ impl Bridge {
                 ));
             }
             let end = if (1.0 - end) * length < SHORTEST { length } else { end * length };
-            spans.extend((reached < end).then(|| span(std::mem::replace(&mut reached, end)..end, section, prefix)));
+            if reached < end {
+                spans.push(span(std::mem::replace(&mut reached, end)..end, section, prefix));
+            }
         }
-        spans.extend((reached < length).then(|| span(reached..length, &SectionSettings::default(), String::new())));
+        if reached < length {
+            spans.push(span(reached..length, &SectionSettings::default(), String::new()));
+        }
         Ok(spans)
     }
 

@@ -7,13 +7,13 @@ use glam::{Quat, Vec3};
 
 use super::deck::Deck;
 use super::settings::{RailSettings, RailStyle};
-use crate::scenery::builder::{Builder, Coat};
+use crate::scenery::builder::{Builder, FaceStyle};
 use crate::scenery::curve::{divide, middle, parts};
 use crate::scenery::model::Placement;
 use crate::scenery::piece::Piece;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 use crate::scenery::surface::{BLOCK, Surface, Vertex};
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// Between upright bars, in m.
 const BARS: f32 = 0.16;
@@ -33,7 +33,7 @@ pub struct Rail {
     pub post: Option<Arc<Piece>>,
 }
 
-impl Job for Rail {
+impl AssemblyInputs for Rail {
     fn build(&self, out: &mut Builder<'_>) {
         let (curve, [lateral, foot], height) = (&self.deck.curve, self.place, self.settings.height);
         let own_length = self.panel.as_ref().map(|panel| (height * panel.extent().x / panel.extent().y).max(0.1));
@@ -45,7 +45,7 @@ impl Job for Rail {
         }
         let half = if self.style == RailStyle::Wall { 0.2 } else { 0.05 };
         let stations = curve.stations(self.range.clone(), []);
-        out.sweep(Coat::UNSEEN, &stations, [lateral - half, lateral + half], [foot, foot + height]);
+        out.sweep(FaceStyle::UNSEEN, &stations, [lateral - half, lateral + half], [foot, foot + height]);
 
         let mut built_in = self.range.clone();
         for (index, panel) in parts(cuts.iter().copied()).enumerate() {
@@ -61,7 +61,9 @@ impl Job for Rail {
         }
         out.count("panels", count);
         let posts = (0..count + usize::from(has_ends)).filter(|&joint| self.has_post(joint, count));
-        posts.for_each(|joint| self.post(out, cuts[joint]));
+        for joint in posts {
+            self.post(out, cuts[joint]);
+        }
     }
 }
 
@@ -108,7 +110,7 @@ impl Rail {
     fn panels(&self, out: &mut Builder<'_>, range: Range<f32>) {
         let (curve, [lateral, foot], height) = (&self.deck.curve, self.place, self.settings.height);
         let (stations, stuff) = (curve.stations(range.clone(), []), self.stuff(self.part));
-        // Half the width of each rail, and its bottom and top as shares of the height.
+        // Half the width of each rail, and its bottom and top as fractions of the height.
         let rails: &[(f32, f32, f32)] = match self.style {
             RailStyle::Bars => &[(0.035, 0.95, 1.0), (0.02, 0.1, 0.14)],
             RailStyle::Wood => &[(0.045, 0.91, 1.0), (0.025, 0.55, 0.64), (0.025, 0.22, 0.31)],
@@ -117,7 +119,7 @@ impl Rail {
         };
         for &(half, low, high) in rails {
             out.sweep(
-                stuff.airy(),
+                stuff.non_solid(),
                 &stations,
                 [lateral - half, lateral + half],
                 [low, high].map(|share| foot + share * height),
@@ -143,7 +145,9 @@ impl Rail {
             uv,
         });
         if flips.element_product() < 0.0 {
-            sized.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+            for triangle in &mut sized.triangles {
+                triangle.swap(1, 2);
+            }
         }
         let stations = curve.stations(range, []);
         let planes: Vec<_> = stations[1..stations.len() - 1].iter().map(|station| station.along - center).collect();

@@ -19,7 +19,7 @@ impl Span {
         let girth = settings.thickness.unwrap_or((self.length() / 70.0).clamp(0.2, 2.5));
         let [start, center, end] = [self.range.start, middle(&self.range), self.range.end].map(|along| curve.at(along));
         let [first, last] =
-            [start, end].map(|foot| foot.point.y - out.sound(foot.point).map_or(0.0, |found| found.surface));
+            [start, end].map(|foot| foot.point.y - out.sample(foot.point).map_or(0.0, |found| found.surface));
         let clearance = first.max(last) - deck.thickness - girth;
         let natural = self.length() / 4.5;
         // How far the crown rises, and how far below the deck's ends the feet are.

@@ -7,12 +7,12 @@ use super::span::{Span, footing};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::geometry::mesh::Mesh;
-use crate::scenery::builder::{Builder, Coat};
+use crate::scenery::builder::{Builder, FaceStyle};
 use crate::scenery::curve::{Curve, divide, middle, split};
 use crate::scenery::model::{Placement, Sheet};
 use crate::scenery::stuff::{Part, Substance};
 use crate::scenery::surface::ROD;
-use crate::scenery::workshop::{Job, Workshop};
+use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// Of the hand ropes above the planks, in m.
 const HAND_HEIGHT: f32 = 1.0;
@@ -51,7 +51,7 @@ impl Span {
 
     pub(super) fn rope(&self, out: &mut Builder<'_>) {
         let center = self.deck.curve.at(middle(&self.range)).point;
-        let clearance = out.sound(center).map_or(f32::INFINITY, |found| center.y - found.surface);
+        let clearance = out.sample(center).map_or(f32::INFINITY, |found| center.y - found.surface);
         let sag = self.settings.sag.unwrap_or((self.length() / 18.0).min(0.6 * clearance).max(0.01));
         if sag > self.length() {
             let cause = format!("a `sag` of {sag} m is more than the section's length");
@@ -77,11 +77,11 @@ impl Span {
             // Hand ropes bear no load, so they stop a body where they hang. A simulated deck swings clear under them.
             let (beside, foot) =
                 if self.settings.simulate { (lateral.signum() * (deck.half + 0.1), 0.12) } else { (lateral, 0.0) };
-            out.sweep(Coat::UNSEEN, line.knots(), [beside - 0.03, beside + 0.03], [foot, HAND_HEIGHT]);
+            out.sweep(FaceStyle::UNSEEN, line.knots(), [beside - 0.03, beside + 0.03], [foot, HAND_HEIGHT]);
         }
         match self.settings.simulate {
             true => out.assembly.sheet = Some(self.sheet(&line)),
-            false => out.sweep(Coat::UNSEEN, line.knots(), [-deck.half, deck.half], [-PLANK_THICKNESS, 0.0]),
+            false => out.sweep(FaceStyle::UNSEEN, line.knots(), [-deck.half, deck.half], [-PLANK_THICKNESS, 0.0]),
         }
     }
 
@@ -122,7 +122,7 @@ struct Posts {
     along: f32,
 }
 
-impl Job for Posts {
+impl AssemblyInputs for Posts {
     fn build(&self, out: &mut Builder<'_>) {
         let station = self.deck.curve.at(self.along);
         let bottom = footing(out, &station, [0.2, self.deck.half]).min(station.point.y - 0.3);

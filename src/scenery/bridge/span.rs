@@ -13,7 +13,7 @@ use crate::scenery::model::Placement;
 use crate::scenery::piece::Piece;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 use crate::scenery::surface::ROD;
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 #[derive(PartialEq)]
 pub struct Span {
@@ -31,7 +31,7 @@ pub struct Span {
     pub planks: Option<[f32; 2]>,
 }
 
-impl Job for Span {
+impl AssemblyInputs for Span {
     fn build(&self, out: &mut Builder<'_>) {
         match self.settings.r#type {
             SectionKind::Beam => self.beam(out),

@@ -10,7 +10,7 @@ use crate::scenery::model::Placement;
 use crate::scenery::piece::Piece;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 
-/// The shares of its height between which stays attach.
+/// The fractions of its height between which stays attach.
 const LEVELS: [f32; 2] = [0.55, 0.95];
 
 pub struct Tower<'a> {
@@ -76,7 +76,7 @@ impl<'a> Tower<'a> {
         heights.map(|height| nearest(self.station.at(side * self.legs[0], height))).collect()
     }
 
-    /// `braces` are the shares of its height at which beams join the legs.
+    /// `braces` are the fractions of its height at which beams join the legs.
     pub fn build(&self, out: &mut Builder<'_>, stuff: Stuff, braces: &[f32]) {
         let (station, girth, deck) = (&self.station, self.girth, &self.span.deck);
         let own = self.span.tower.as_ref().map(|own| (own, self.placing(own)));
@@ -85,7 +85,7 @@ impl<'a> Tower<'a> {
             [reach.x, reach.z]
         });
         let bottom = footing(out, station, [along, across]);
-        let ground = out.sound(station.point).map_or(bottom, |found| found.surface);
+        let ground = out.sample(station.point).map_or(bottom, |found| found.surface);
         out.count("towers", 1);
         let base = |out: &mut Builder<'_>, top: f32| {
             let size = Vec3::new(2.0 * along, top - bottom, 2.0 * across);

@@ -8,13 +8,13 @@ use super::span::{Span, footing};
 use crate::base::error::Error;
 use crate::base::param::rounded;
 use crate::scenery::arch::Arch;
-use crate::scenery::builder::{Builder, Coat, Slice};
+use crate::scenery::builder::{Builder, FaceStyle, Slice};
 use crate::scenery::curve::{Station, middle, split};
 use crate::scenery::stuff::{Part, Substance};
 
 /// The thinnest pier, in m.
 const LEAST_PIER: f32 = 0.1;
-/// The automatic radius, as a share of the spacing.
+/// The automatic radius, as a fraction of the spacing.
 const OPENING: f32 = 0.4;
 
 impl Span {
@@ -50,7 +50,7 @@ impl Span {
             }
         }
         // Its top is inside the deck.
-        let unseen = Coat { stuff: None, is_solid: false };
+        let unseen = FaceStyle { stuff: None, is_solid: false };
         out.strip([stone.solid(), unseen, Part::Arch.of(Substance::Masonry).solid()], &slices);
         out.count("vaults", arches.len());
         if arches.is_empty() {
@@ -62,7 +62,7 @@ impl Span {
     fn arches(&self, out: &mut Builder<'_>) -> Option<Vec<Arch>> {
         let (deck, settings) = (&self.deck, &self.settings);
         let center = deck.curve.at(middle(&self.range));
-        let clearance = deck.underside(&center) - out.sound(center.point).map_or(0.0, |found| found.surface);
+        let clearance = deck.underside(&center) - out.sample(center.point).map_or(0.0, |found| found.surface);
         let wanted = settings.radius.map_or((1.4 * clearance).clamp(3.0, 18.0), |radius| radius / OPENING);
         let evenly = self.length()
             / (self.length() / wanted + if settings.radius.is_some() { 0.2 } else { 0.5 }).floor().max(1.0);
@@ -94,7 +94,7 @@ impl Span {
 
     /// A prow with a sloping top on each side of a pier.
     fn cutwaters(&self, out: &mut Builder<'_>, pier: Range<f32>, half: f32, [bottom, top]: [f32; 2]) {
-        let (curve, coat) = (&self.deck.curve, Part::Cutwater.of(Substance::Masonry).solid());
+        let (curve, style) = (&self.deck.curve, Part::Cutwater.of(Substance::Masonry).solid());
         let reach = (0.7 * (pier.end - pier.start)).min(half);
         for (side, [from, to]) in
             [(1.0, [pier.start, pier.end]), (-1.0, [pier.end, pier.start])].into_iter().filter(|_| top > bottom)
@@ -106,10 +106,10 @@ impl Span {
                 curve.at(to).at(side * half, 0.0),
             ];
             let [a, tip, b] = plan.map(|corner| corner.with_y(top));
-            out.band(coat, plan.map(|corner| [corner.with_y(top), corner.with_y(bottom)]));
+            out.band(style, plan.map(|corner| [corner.with_y(top), corner.with_y(bottom)]));
             let peak = center.level(side * half, (top + 0.8 * reach).min(self.deck.underside(&center)).max(top));
-            out.polygon(coat, &[a, tip, peak]);
-            out.polygon(coat, &[tip, b, peak]);
+            out.polygon(style, &[a, tip, peak]);
+            out.polygon(style, &[tip, b, peak]);
         }
     }
 }

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::settings::{BattlementSettings, Masonry};
 use crate::base::error::Error;
-use crate::scenery::builder::{Builder, Coat, Slice};
+use crate::scenery::builder::{Builder, FaceStyle, Slice};
 use crate::scenery::curve::{Curve, distinct, divide, middle, parts};
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::Part;
@@ -44,7 +44,7 @@ impl BattlementSettings {
         masonry.build(out, [Part::Battlement; 2], &slices(&stations, laterals, [foot, self.parapet]), false);
         // The collider is one unbroken parapet, since no body that is worth simulating fits between two merlons.
         let top = self.parapet + self.merlon_height;
-        out.sweep(Coat::UNSEEN, &stations, laterals, [foot, top]);
+        out.sweep(FaceStyle::UNSEEN, &stations, laterals, [foot, top]);
 
         let pitch = self.merlon_width + self.merlon_spacing;
         if self.merlon_height > 0.0 && out.affords(4.0 * edge.length() / pitch, &format!("{group}.merlon_width")) {

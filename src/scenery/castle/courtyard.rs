@@ -8,11 +8,11 @@ use crate::scenery::builder::Builder;
 use crate::scenery::curve::{Curve, divide, parts, plan_distance};
 use crate::scenery::outline::{cover, encloses};
 use crate::scenery::stuff::Part;
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// It lies this far above the ground, in m, which a ball rolls over.
 const RAISED: f32 = 0.04;
-/// On a terrain it has at most so many heights along a side.
+/// On a terrain it has at most this many heights along a side.
 const FINEST: f32 = 40.0;
 
 #[derive(PartialEq)]
@@ -23,11 +23,11 @@ pub struct Courtyard {
     pub follows_terrain: bool,
 }
 
-impl Job for Courtyard {
+impl AssemblyInputs for Courtyard {
     fn build(&self, out: &mut Builder<'_>) {
         let (bounds, stuff) = (Bounds::of(self.outline.points()), self.masonry.stuff(Part::Courtyard));
         let lifted = |out: &mut Builder<'_>, point: Vec3| {
-            let ground = self.follows_terrain.then(|| out.sound(point)).flatten();
+            let ground = self.follows_terrain.then(|| out.sample(point)).flatten();
             point.with_y(ground.map_or(point.y, |found| found.surface) + RAISED)
         };
         let rim = [self.outline.points().map(|point| lifted(out, point)).collect::<Vec<_>>()];
@@ -40,7 +40,9 @@ impl Job for Courtyard {
             }
         }
         let triangles = cover(&rim, &inner);
-        triangles.iter().for_each(|corners| out.polygon(stuff.solid(), corners));
+        for corners in &triangles {
+            out.polygon(stuff.solid(), corners);
+        }
 
         let (tile, extent) = (stuff.tile, bounds.extent());
         if self.masonry.detail == Detail::Low || !out.affords(extent.x * extent.z / tile.element_product(), "brick") {

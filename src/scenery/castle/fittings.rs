@@ -54,7 +54,7 @@ impl Opening {
         let half = 0.5 * self.size.x;
         let pane = [(-half, 0.0), (half, 0.0), (half, self.size.y), (0.0, self.head(0.0)), (-half, self.size.y)];
         out.polygon(
-            Part::Window.of(Substance::Glass).airy(),
+            Part::Window.of(Substance::Glass).non_solid(),
             &pane.map(|(x, y)| self.point(x, y, Self::clear_of(masonry))),
         );
         self.frame(out, masonry);

@@ -9,12 +9,12 @@ use super::settings::{BattlementSettings, Detail, GateSettings, GateState, Mason
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::scenery::arch::Arch;
-use crate::scenery::builder::{Builder, Coat, Slice};
+use crate::scenery::builder::{Builder, FaceStyle, Slice};
 use crate::scenery::curve::{Curve, Station, bearing, divide, parts, plan_distance};
 use crate::scenery::groups::groups;
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Substance};
-use crate::scenery::workshop::{Job, Workshop};
+use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// The least stone beside and over the passage, in m.
 const LEAST_STONE: f32 = 0.4;
@@ -113,7 +113,7 @@ struct Gatehouse {
     masonry: Masonry,
 }
 
-impl Job for Gatehouse {
+impl AssemblyInputs for Gatehouse {
     fn build(&self, out: &mut Builder<'_>) {
         let Self { passage: Passage { line, depth, .. }, height, masonry, .. } = self;
         let (arch, foot, laterals) = (self.passage.arch(), self.passage.foot(), [-0.5 * depth, 0.5 * depth]);
@@ -176,7 +176,7 @@ struct Portcullis {
     thickness: f32,
 }
 
-impl Job for Portcullis {
+impl AssemblyInputs for Portcullis {
     fn build(&self, out: &mut Builder<'_>) {
         let (Passage { line, depth, .. }, arch, foot) = (&self.passage, self.passage.arch(), self.passage.foot());
         let (lateral, top) = ((0.5 * depth - 0.8).max(0.0), arch.spring + arch.radius);
@@ -191,7 +191,7 @@ impl Job for Portcullis {
             out.blocks(iron).push(Placement::beam(ends, Vec3::Y, self.thickness, 1.4 * self.thickness));
         }
         let half = 0.7 * self.thickness;
-        out.sweep(Coat::UNSEEN, &line.stations(across, []), [lateral - half, lateral + half], [0.0, top - foot]);
+        out.sweep(FaceStyle::UNSEEN, &line.stations(across, []), [lateral - half, lateral + half], [0.0, top - foot]);
         // Its teeth still show when it is open.
         out.assembly.travel = 0.92 * (top - foot);
     }

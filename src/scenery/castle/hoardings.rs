@@ -5,11 +5,11 @@ use glam::{Quat, Vec3};
 use super::battlements::edge_for;
 use super::roof::Roof;
 use super::settings::{HoardingSettings, Masonry};
-use crate::scenery::builder::{Builder, Coat, Slice};
+use crate::scenery::builder::{Builder, FaceStyle, Slice};
 use crate::scenery::curve::{Curve, Station, divide, heading, middle, parts, plan_distance};
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Substance};
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// The rise of its roof for each metre inwards.
 const PITCH: f32 = 0.55;
@@ -23,7 +23,7 @@ pub struct Hoardings {
     pub masonry: Masonry,
 }
 
-impl Job for Hoardings {
+impl AssemblyInputs for Hoardings {
     fn build(&self, out: &mut Builder<'_>) {
         let HoardingSettings { depth, height, plank_width, plank_thickness, roof_depth, .. } = self.settings;
         let eaves = depth + self.roof.settings.eaves;
@@ -31,7 +31,7 @@ impl Job for Hoardings {
         if !out.affords(3.0 * edge.length() / plank_width, "hoardings.plank_width") {
             return;
         }
-        out.sweep(Coat::UNSEEN, edge.knots(), [0.0, depth], [-plank_thickness, height]);
+        out.sweep(FaceStyle::UNSEEN, edge.knots(), [0.0, depth], [-plank_thickness, height]);
         let (wood, front) = (Part::Hoarding.of(Substance::Wood), edge.offset(depth, 0.0));
         for plank in edge.runs().into_iter().flat_map(|run| parts(divide(run, plank_width))) {
             let station = edge.at(middle(&plank));

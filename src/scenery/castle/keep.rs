@@ -5,7 +5,7 @@ use glam::{Vec2, Vec3};
 use super::fittings::Opening;
 use super::roof::Roof;
 use super::settings::{BattlementSettings, KeepSettings, Masonry, RoofSettings, TowerSettings};
-use super::tower::{Crown, Mass, Tower};
+use super::tower::{Crown, Prism, Tower};
 use crate::base::error::{Error, Result};
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{CORNER, Curve, Station, bearing, divide, middle, parts, plan_distance};
@@ -13,7 +13,7 @@ use crate::scenery::groups::groups;
 use crate::scenery::outline::Outline;
 use crate::scenery::path::Path;
 use crate::scenery::stuff::Part;
-use crate::scenery::workshop::{Job, Workshop};
+use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// Between columns of windows, in m.
 const BAY: f32 = 3.0;
@@ -115,10 +115,10 @@ struct Hall {
     towers: Vec<(Vec3, f32)>,
 }
 
-impl Job for Hall {
+impl AssemblyInputs for Hall {
     fn build(&self, out: &mut Builder<'_>) {
         let Self { outline, height, masonry, .. } = self;
-        let mass = Mass { masonry, part: Part::Wall, outline, height: *height, depth: 0.0 };
+        let mass = Prism { masonry, part: Part::Wall, outline, height: *height, depth: 0.0 };
         mass.build(out);
         mass.finish(out, &self.crown, 1.1, "battlements");
 
@@ -134,7 +134,7 @@ impl Job for Hall {
         let door = door.filter(|_| self.door && *height > 3.5 && masonry.ruin < 0.5);
         if let Some(bay) = door {
             let foot =
-                out.sound(bay.point).map_or(bay.point, |found| bay.point.with_y(found.surface.max(bay.point.y - 2.0)));
+                out.sample(bay.point).map_or(bay.point, |found| bay.point.with_y(found.surface.max(bay.point.y - 2.0)));
             let ahead = bearing(bay.point, outline.at(bay.along + 0.05).point);
             Opening { foot, ahead, size: Vec2::new(1.5, 2.2) }.door(out, masonry);
         }

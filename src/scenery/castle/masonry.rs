@@ -8,12 +8,12 @@ use glam::{FloatExt, Quat, Vec3};
 use rayon::prelude::*;
 
 use super::settings::{Detail, Masonry};
-use crate::scenery::builder::{Builder, Coat, Slice, ends_of};
+use crate::scenery::builder::{Builder, FaceStyle, Slice, ends_of};
 use crate::scenery::curve::{CORNER, bearing, divide, heading, middle, parts, plan_distance};
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 
-/// As shares of a brick's height: the joint, and how far a brick stands out.
+/// As fractions of a brick's height: the joint, and how far a brick stands out.
 const JOINT: f32 = 0.06;
 const PROUD: f32 = 0.08;
 /// A large face is split among threads, in parts of up to this many bricks.
@@ -73,8 +73,8 @@ impl Masonry {
 
     /// A wall through these slices, with its faces clad and its `top` paved.
     pub fn build(&self, out: &mut Builder<'_>, [sides, top]: [Part; 2], slices: &[Slice], is_solid: bool) {
-        let coat = |part: Part| Coat { stuff: Some(self.stuff(part)), is_solid };
-        out.strip([coat(sides), coat(top), coat(sides)], slices);
+        let style = |part: Part| FaceStyle { stuff: Some(self.stuff(part)), is_solid };
+        out.strip([style(sides), style(top), style(sides)], slices);
         let thickness =
             slices.iter().map(|slice| plan_distance(slice.left[1], slice.right[1])).fold(f32::MAX, f32::min);
         let mut faces: Vec<Vec<_>> = vec![
@@ -84,7 +84,9 @@ impl Masonry {
         if let Some((first, _)) = ends_of(slices) {
             faces = vec![[&faces[0][..], &faces[1], &[first.right]].concat()];
         }
-        faces.iter().for_each(|rungs| self.clad(out, sides, rungs, thickness));
+        for rungs in &faces {
+            self.clad(out, sides, rungs, thickness);
+        }
         self.pave(out, top, &slices.iter().map(|slice| [slice.left[1], slice.right[1]]).collect::<Vec<_>>());
     }
 

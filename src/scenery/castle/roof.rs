@@ -40,7 +40,9 @@ impl Roof {
         let ring = |index: u32| outline.shrunk(run * index as f32 / count - eaves, low + rise * index as f32 / count);
         let rings: Vec<_> = (0..=count as u32).into_par_iter().map(ring).collect();
 
-        cover(&rings[0], &rings[1..].concat()).iter().for_each(|corners| out.polygon(self.stuff().solid(), corners));
+        for corners in &cover(&rings[0], &rings[1..].concat()) {
+            out.polygon(self.stuff().solid(), corners);
+        }
         for [a, b, c] in cover(&rings[0], &[]) {
             out.polygon(Part::Roof.of(Substance::Wood).solid(), &[a, c, b]);
         }

@@ -23,7 +23,7 @@ impl Masonry {
         at(Vec2::ZERO).lerp(at(Vec2::X), ease.x).lerp(at(Vec2::Y).lerp(at(Vec2::ONE), ease.x), ease.y)
     }
 
-    /// The stretches of a wall, each with the share of its height that it has lost.
+    /// The stretches of a wall, each with the fraction of its height that it has lost.
     pub fn losses(&self, line: &Curve) -> Vec<(Range<f32>, f32)> {
         if self.ruin == 0.0 {
             return vec![(line.whole(), 0.0)];
@@ -67,7 +67,7 @@ impl Masonry {
                 let side = if rng.bool() { 1.0 } else { -1.0 };
                 let spot =
                     line.at(range.start.lerp(range.end, rng.f32())).at(side * (reach + 3.0 * rng.f32().powi(2)), 0.0);
-                let ground = out.sound(spot).map_or(spot.y, |found| found.surface);
+                let ground = out.sample(spot).map_or(spot.y, |found| found.surface);
                 let turn = Quat::from_rotation_y(6.3 * rng.f32()) * Quat::from_rotation_z(rng.f32() - 0.5);
                 let stone =
                     Placement::new(spot.with_y(ground + 0.3 * self.brick.y), turn, self.brick * (0.6 + rng.f32()));

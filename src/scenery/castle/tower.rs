@@ -11,13 +11,13 @@ use crate::scenery::builder::{Builder, Slice};
 use crate::scenery::curve::{Curve, Station, bearing, divide, middle, parts};
 use crate::scenery::outline::{cover, sides};
 use crate::scenery::stuff::{Part, Substance};
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// From one row of windows to the next, in m.
 const STOREY: f32 = 3.6;
 
 /// A solid prism of stone on a level outline.
-pub struct Mass<'a> {
+pub struct Prism<'a> {
     pub masonry: &'a Masonry,
     pub part: Part,
     /// At the foot, with the outside on its right.
@@ -27,7 +27,7 @@ pub struct Mass<'a> {
     pub depth: f32,
 }
 
-impl Mass<'_> {
+impl Prism<'_> {
     pub fn is_ruined(&self) -> bool {
         self.masonry.losses(self.outline).iter().any(|(_, loss)| *loss > 0.0)
     }
@@ -125,13 +125,13 @@ pub struct Tower {
     pub doors: Vec<Vec3>,
 }
 
-impl Job for Tower {
+impl AssemblyInputs for Tower {
     fn build(&self, out: &mut Builder<'_>) {
         let TowerSettings { radius, sides: count, depth, windows, .. } = self.settings;
         let corner = |index: u32| Quat::from_rotation_y(TAU * (index as f32 - 0.5) / count as f32) * self.outward;
         let corners: Vec<_> = (0..count).map(|index| self.foot + radius * corner(index)).collect();
         let outline = Curve::polyline(&corners, true);
-        let mass = Mass { masonry: &self.masonry, part: Part::Tower, outline: &outline, height: self.height, depth };
+        let mass = Prism { masonry: &self.masonry, part: Part::Tower, outline: &outline, height: self.height, depth };
         mass.build(out);
         mass.finish(out, &self.crown, 1.7, "towers.battlements");
         out.count("towers", 1);

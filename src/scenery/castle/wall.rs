@@ -19,7 +19,7 @@ use crate::scenery::ground::Ground;
 use crate::scenery::groups::groups;
 use crate::scenery::path::Path;
 use crate::scenery::stuff::Part;
-use crate::scenery::workshop::{Job, Workshop};
+use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// On a terrain, the foot has a height every so many metres, which is the mean of the ground that far to either side.
 const DRAPE: f32 = 3.0;
@@ -151,7 +151,7 @@ struct Parapet {
     masonry: Masonry,
 }
 
-impl Job for Parapet {
+impl AssemblyInputs for Parapet {
     fn build(&self, out: &mut Builder<'_>) {
         self.settings.build(out, &self.masonry, &self.edge, "battlements");
     }
@@ -168,7 +168,7 @@ struct Curtain {
     masonry: Masonry,
 }
 
-impl Job for Curtain {
+impl AssemblyInputs for Curtain {
     fn build(&self, out: &mut Builder<'_>) {
         let Self { ref line, height, thickness, batter: [lean, rise], ref masonry } = *self;
         let half = 0.5 * thickness;
@@ -191,11 +191,11 @@ impl Job for Curtain {
             Slice { left: [station.level(half, low), top], right: [station.level(half + lean, low), top] }
         };
         let wedges: Vec<_> = line.knots().iter().map(wedge).collect();
-        let coat = masonry.stuff(Part::Wall).solid();
-        out.band(coat, wedges.iter().map(|wedge| [wedge.right[1], wedge.right[0]]));
+        let style = masonry.stuff(Part::Wall).solid();
+        out.band(style, wedges.iter().map(|wedge| [wedge.right[1], wedge.right[0]]));
         if let Some((first, last)) = ends_of(&wedges) {
-            out.polygon(coat, &[first.left[0], first.right[0], first.right[1]]);
-            out.polygon(coat, &[last.right[0], last.left[0], last.right[1]]);
+            out.polygon(style, &[first.left[0], first.right[0], first.right[1]]);
+            out.polygon(style, &[last.right[0], last.left[0], last.right[1]]);
         }
         masonry.clad(out, Part::Wall, &wedges.iter().map(|wedge| wedge.right).collect::<Vec<_>>(), thickness);
     }

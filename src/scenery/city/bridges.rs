@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec2, FloatExt, Vec3, Vec3Swizzles};
 
-use super::cover::Cover;
+use super::cover::LandCover;
 use super::features::{Flaw, Flaws};
 use super::plane::{lifted, segments, stations, steps};
 use super::roads::Road;
@@ -50,7 +50,7 @@ fn profile(town: &Town, span: &Span) -> Vec<Vec3> {
 fn underpasses(town: &Town, path: &[Vec3], width: f64) -> Vec<Range<f32>> {
     let is_over_traffic = |(middle, ahead): (DVec2, DVec2)| {
         let mut across = steps([-0.5, 0.5].map(|side| middle + side * width * ahead.perp()), 1.0);
-        across.any(|point| [Cover::Road, Cover::Railway].contains(&town.sound(point).1))
+        across.any(|point| [LandCover::Road, LandCover::Railway].contains(&town.sample(point).1))
     };
     let metres: Vec<_> = stations(&plan(path), 1.0).into_iter().map(is_over_traffic).collect();
     let mut found = Vec::<Range<usize>>::new();
@@ -70,7 +70,7 @@ fn plan(path: &[Vec3]) -> Vec<DVec2> {
 }
 
 fn design(town: &Town, span: &Road, path: Vec<Vec3>, length: f64) -> Bridge {
-    let pavement = if span.cover == Cover::Road { span.pavement.clamp(0.5, 1.5) } else { 0.2 };
+    let pavement = if span.cover == LandCover::Road { span.pavement.clamp(0.5, 1.5) } else { 0.2 };
     let width = span.width + 2.0 * pavement;
     let mut bridge = Bridge { underpasses: underpasses(town, &path, width), ..Bridge::default() };
     let settings = &mut bridge.settings;

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::features::Feature;
 use super::measures::{color, count, length};
-use super::plane::{Area, Index};
+use super::plane::{Area, GridIndex};
 use super::roads::{CELL, REACH};
 use super::roof::Shape;
 use crate::base::param::Color;
@@ -17,7 +17,7 @@ const TALLEST: f64 = 1000.0;
 const NEIGHBOURHOOD: f64 = 80.0;
 /// Parts take the place of a building of which they cover this share.
 const COVERED: f64 = 0.9;
-/// In a town's centre, buildings cover this share of the ground.
+/// In a town's centre, buildings cover this fraction of the ground.
 const DENSE: f64 = 0.33;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,7 +116,7 @@ impl Building {
     }
 
     /// Whether it is a large building that is hemmed in by others.
-    pub fn is_downtown(&self, all: &Index<Self>) -> bool {
+    pub fn is_downtown(&self, all: &GridIndex<Self>) -> bool {
         if self.is_part || ![Use::Block, Use::Hall, Use::Church].contains(&self.kind) {
             return false;
         }
@@ -127,7 +127,7 @@ impl Building {
     }
 
     /// The median height of those nearby that are of its use and of about its size.
-    fn like_its_neighbours(&self, all: &Index<Self>) -> Option<Height> {
+    fn like_its_neighbours(&self, all: &GridIndex<Self>) -> Option<Height> {
         let is_alike = |other: &&Self| {
             other.is_measured
                 && !other.is_part
@@ -150,11 +150,11 @@ impl Height {
     }
 }
 
-pub fn read(outlines: Vec<Feature<'_>>, rect: Rect) -> Index<Building> {
+pub fn read(outlines: Vec<Feature<'_>>, rect: Rect) -> GridIndex<Building> {
     let pieces = outlines.into_iter().flat_map(|Feature { tags, pieces, .. }| {
         pieces.into_iter().enumerate().map(|(index, area)| Building::new(area, tags, index == 0))
     });
-    let mut all = Index::new(pieces.collect(), rect, CELL, |own| own.area.rect.grown(REACH));
+    let mut all = GridIndex::new(pieces.collect(), rect, CELL, |own| own.area.rect.grown(REACH));
     let infer = |own: &Building| {
         let parts: Vec<_> = all.within(own.area.rect).filter(|other| other.is_part).collect();
         let samples = if parts.is_empty() { Vec::new() } else { own.samples() };

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::features::Sheet;
+use super::features::ProjectedMap;
 use super::plane::{Segment, crossing, nearest, segments};
 use crate::formats::geo::Rect;
 
@@ -17,9 +17,13 @@ pub struct Shore {
 }
 
 impl Coast {
-    pub fn read(sheet: &Sheet<'_>) -> Self {
-        let ways = sheet.map.ways.iter().filter(|way| way.tags.get("natural") == "coastline");
-        Self(ways.flat_map(|way| sheet.runs(way)).flat_map(|run| Vec::from_iter(segments(&sheet.line(run)))).collect())
+    pub fn read(projected: &ProjectedMap<'_>) -> Self {
+        let ways = projected.map.ways.iter().filter(|way| way.tags.get("natural") == "coastline");
+        Self(
+            ways.flat_map(|way| projected.runs(way))
+                .flat_map(|run| Vec::from_iter(segments(&projected.line(run))))
+                .collect(),
+        )
     }
 
     /// By the side of the nearest line; at a corner, by the one of its two that the point faces more squarely.

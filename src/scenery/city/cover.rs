@@ -4,7 +4,7 @@ use crate::formats::geo::osm::Tags;
 
 /// Land cover. Where two overlap, the earlier variant wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Cover {
+pub enum LandCover {
     Road,
     CarPark,
     Pavement,
@@ -22,7 +22,7 @@ pub enum Cover {
     Open,
 }
 
-impl Cover {
+impl LandCover {
     pub fn of(tags: &Tags) -> Option<Self> {
         let is_open_air =
             ["", "surface", "street_side", "lane"].contains(&tags.get("parking")) && !tags.has("building");

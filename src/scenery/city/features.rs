@@ -87,7 +87,7 @@ impl Feature<'_> {
 }
 
 /// A map whose nodes have been projected to metres.
-pub struct Sheet<'a> {
+pub struct ProjectedMap<'a> {
     pub map: &'a Map,
     pub places: FxHashMap<i64, DVec2>,
     /// The `bounds` that the map was cut to, if any. Flaws wholly outside them are not reported.
@@ -99,7 +99,9 @@ pub fn joined(mut lines: Vec<Vec<i64>>) -> Vec<Vec<i64>> {
     lines.retain(|line| line.len() > 1);
     let mut ends = FxHashMap::<i64, Vec<usize>>::default();
     for (index, line) in lines.iter().enumerate() {
-        [line[0], line[line.len() - 1]].into_iter().for_each(|end| ends.entry(end).or_default().push(index));
+        for end in [line[0], line[line.len() - 1]] {
+            ends.entry(end).or_default().push(index);
+        }
     }
     for index in 0..lines.len() {
         let mut line = std::mem::take(&mut lines[index]);
@@ -127,7 +129,7 @@ fn crosses_itself(ring: &[DVec2]) -> bool {
         .any(|(index, side)| sides(ring).skip(index + 2).any(|other| crossing(side, other).is_some()))
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> ProjectedMap<'a> {
     /// The stretches of a way between its missing nodes.
     pub fn runs(&self, way: &'a Way) -> impl Iterator<Item = &'a [i64]> {
         way.nodes.split(|id| !self.places.contains_key(id)).filter(|run| run.len() > 1)
@@ -164,8 +166,12 @@ impl<'a> Sheet<'a> {
         for ((id, tags, lines, _), (pieces, flaw)) in drafts.into_iter().zip(made) {
             let places = lines.iter().flatten().filter_map(|id| self.places.get(id).copied());
             if self.chosen.is_none_or(|chosen| chosen.overlaps(Rect::of(places))) {
-                flaw.into_iter().for_each(|flaw| flaws.note(flaw, id));
-                features.extend((!pieces.is_empty()).then_some(Feature { id, tags, pieces }));
+                if let Some(flaw) = flaw {
+                    flaws.note(flaw, id);
+                }
+                if !pieces.is_empty() {
+                    features.push(Feature { id, tags, pieces });
+                }
             }
         }
         features
@@ -174,7 +180,9 @@ impl<'a> Sheet<'a> {
     /// `is_cut` says that some of its ways are missing.
     fn enclose(&self, lines: &[Vec<i64>], is_cut: bool) -> (Vec<Area>, Option<Flaw>) {
         let mut rings: Vec<_> = lines.iter().map(|line| self.line(line)).collect();
-        rings.iter_mut().filter(|ring| ring.len() > 1 && ring.first() == ring.last()).for_each(|ring| _ = ring.pop());
+        for ring in rings.iter_mut().filter(|ring| ring.len() > 1 && ring.first() == ring.last()) {
+            _ = ring.pop();
+        }
         rings.retain(|ring| ring.len() > 2);
         let is_crossed = rings.iter().any(|ring| ring.len() <= FEW_CORNERS && crosses_itself(ring));
         let shapes = match &mut rings[..] {

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, Mat3, Quat, Vec3};
 
-use super::cover::Cover;
+use super::cover::LandCover;
 use super::parking::{Lot, Stall};
-use super::plane::{lifted, luck, nearest, stations};
+use super::plane::{lifted, nearest, random, stations};
 use super::props::{BENCH, BROADLEAF, CAR, CONIFER, FIGURE, LAMP, PARKED_CAR, Prop};
 use super::roads::{Level, REACH, Road};
 use super::settings::CitySettings;
@@ -15,7 +15,7 @@ use crate::formats::geo::Rect;
 use crate::scenery::builder::Builder;
 use crate::scenery::model::Placement;
 use crate::scenery::stuff::{Part, Stuff, Substance};
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// From the kerb to a lamp, in m.
 const SETBACK: f64 = 0.6;
@@ -26,7 +26,7 @@ const DASH: f64 = 9.0;
 const ROOM_FOR_CARS: [f64; 2] = [7.5, 4.5];
 
 #[derive(PartialEq)]
-pub struct Furniture {
+pub struct PropLayer {
     pub tile: Tile,
     pub settings: CitySettings,
 }
@@ -38,21 +38,27 @@ struct Furnisher<'a, 'b> {
     out: &'a mut Builder<'b>,
 }
 
-impl Job for Furniture {
+impl AssemblyInputs for PropLayer {
     fn build(&self, out: &mut Builder<'_>) {
         let Tile { town, number } = &self.tile;
         let (rect, mut furnisher) =
             (town.lands[*number].rect, Furnisher { town, number: *number, settings: &self.settings, out });
-        town.lots.iter().filter(|lot| lot.area.rect.overlaps(rect)).for_each(|lot| furnisher.car_park(lot));
-        for road in
-            town.roads.within(rect.grown(REACH)).filter(|road| (road.cover, road.level) == (Cover::Road, Level::Ground))
+        for lot in town.lots.iter().filter(|lot| lot.area.rect.overlaps(rect)) {
+            furnisher.car_park(lot);
+        }
+        for road in town
+            .roads
+            .within(rect.grown(REACH))
+            .filter(|road| (road.cover, road.level) == (LandCover::Road, Level::Ground))
         {
             furnisher.lamps(road);
             furnisher.kerbside_cars(road);
             furnisher.figures(road);
             furnisher.dashes(road);
         }
-        town.marks.within(rect.grown(REACH)).for_each(|&(point, mark)| furnisher.mapped(point, mark));
+        for &(point, mark) in town.marks.within(rect.grown(REACH)) {
+            furnisher.mapped(point, mark);
+        }
         furnisher.woods(rect);
     }
 }
@@ -63,8 +69,8 @@ impl Furnisher<'_, '_> {
     }
 
     /// A random number from 0 to 1 for a point. Each use passes its own `salt`.
-    fn luck(&self, point: DVec2, salt: u64) -> f64 {
-        luck(point, u64::from(self.settings.seed) << 8 | salt)
+    fn random(&self, point: DVec2, salt: u64) -> f64 {
+        random(point, u64::from(self.settings.seed) << 8 | salt)
     }
 
     fn is_indoors(&self, point: DVec2, margin: f64) -> bool {
@@ -81,13 +87,13 @@ impl Furnisher<'_, '_> {
     }
 
     fn stand(&mut self, prop: &Prop, point: DVec2, facing: DVec2, scale: f64) {
-        let (height, cover) = self.town.sound(point);
-        if ![Cover::Road, Cover::Railway, Cover::Water, Cover::Sea].contains(&cover) {
+        let (height, cover) = self.town.sample(point);
+        if ![LandCover::Road, LandCover::Railway, LandCover::Water, LandCover::Sea].contains(&cover) {
             let turn = Quat::from_rotation_y(-facing.to_angle() as f32);
             prop.place(
                 self.out,
                 Placement::new(lifted(point, height), turn, Vec3::splat(scale as f32)),
-                self.luck(point, 1),
+                self.random(point, 1),
             );
         }
     }
@@ -104,7 +110,7 @@ impl Furnisher<'_, '_> {
 
     fn car(&mut self, point: DVec2, facing: DVec2, scale: f32) {
         let (position, turn) = self.lying(point, facing, [2.6, 1.4]);
-        PARKED_CAR.place(self.out, Placement::new(position, turn, Vec3::splat(scale)), self.luck(point, 2));
+        PARKED_CAR.place(self.out, Placement::new(position, turn, Vec3::splat(scale)), self.random(point, 2));
     }
 
     fn paint(&mut self, point: DVec2, along: DVec2, length: f64) {
@@ -116,11 +122,11 @@ impl Furnisher<'_, '_> {
     fn car_park(&mut self, lot: &Lot) {
         let is_clear = |stall: &&Stall| !self.town.traffic.is_junction(stall.center, 0.5 * f64::from(CAR.x));
         let mut taken: Vec<_> = lot.stalls.iter().filter(is_clear).collect();
-        taken.sort_by_cached_key(|stall| self.luck(stall.center, 3).to_bits());
+        taken.sort_by_cached_key(|stall| self.random(stall.center, 3).to_bits());
         taken.truncate((self.settings.occupancy * lot.stalls.len() as f64).round() as usize);
         taken.retain(|stall| self.is_mine(stall.center));
         for stall in taken {
-            let facing = if self.luck(stall.center, 4) < 0.25 { stall.out } else { -stall.out };
+            let facing = if self.random(stall.center, 4) < 0.25 { stall.out } else { -stall.out };
             self.car(stall.center, facing, ((stall.depth as f32 - 0.1) / CAR.x).min(1.0));
         }
         for stall in &lot.stalls {
@@ -143,7 +149,7 @@ impl Furnisher<'_, '_> {
             sides.flat_map(|side| stations(&road.line, BERTH).into_iter().map(move |own| (side, own)))
         {
             let point = middle + side * (0.5 * road.width - half.y - 0.15) * ahead.perp();
-            if !self.is_mine(point) || self.luck(point, 5) >= self.settings.street_occupancy {
+            if !self.is_mine(point) || self.random(point, 5) >= self.settings.street_occupancy {
                 continue;
             }
             // Where the road bends or another joins it, two cars could touch.
@@ -151,7 +157,7 @@ impl Furnisher<'_, '_> {
                 let along = (own.ends[1] - own.ends[0]).normalize();
                 town.roads.items[own.road].id == road.id && along.dot(ahead) > 0.96
             });
-            let is_clear = |end: DVec2| !self.is_indoors(end, half.y + 0.4) && town.sound(end).1 == Cover::Road;
+            let is_clear = |end: DVec2| !self.is_indoors(end, half.y + 0.4) && town.sample(end).1 == LandCover::Road;
             if is_straight
                 && !town.traffic.is_junction(point, half.x + 1.0)
                 && [-1.0, 0.0, 1.0].iter().all(|end| is_clear(point + end * half.x * ahead))
@@ -177,12 +183,12 @@ impl Furnisher<'_, '_> {
         for (middle, ahead) in if road.pavement >= 1.0 { stations(&road.line, 2.0) } else { Vec::new() } {
             for out in [ahead.perp(), -ahead.perp()] {
                 let point = middle + (0.5 * road.width + 0.65 * road.pavement) * out;
-                if self.luck(point, 6) < 0.02 * self.settings.people && self.is_free(point, 0.4) {
+                if self.random(point, 6) < 0.02 * self.settings.people && self.is_free(point, 0.4) {
                     self.stand(
                         &FIGURE,
                         point,
-                        DVec2::from_angle(TAU * self.luck(point, 7)),
-                        0.92 + 0.14 * self.luck(point, 8),
+                        DVec2::from_angle(TAU * self.random(point, 7)),
+                        0.92 + 0.14 * self.random(point, 8),
                     );
                 }
             }
@@ -222,27 +228,27 @@ impl Furnisher<'_, '_> {
         self.stand(
             prop,
             point,
-            DVec2::from_angle(TAU * self.luck(point, 9)),
-            size * (0.75 + 0.5 * self.luck(point, 10)),
+            DVec2::from_angle(TAU * self.random(point, 9)),
+            size * (0.75 + 0.5 * self.random(point, 10)),
         );
     }
 
     /// A tree somewhere in each cell of a grid.
     fn woods(&mut self, rect: Rect) {
         let (spacing, land) = (self.settings.tree_spacing, &self.town.lands[self.number]);
-        if land.faces.items.iter().all(|face| ![Cover::Woods, Cover::Park].contains(&face.cover)) {
+        if land.faces.items.iter().all(|face| ![LandCover::Woods, LandCover::Park].contains(&face.cover)) {
             return;
         }
         let [low, high] = [rect.low, rect.high].map(|corner| (corner / spacing).floor().as_ivec2());
         for cell in
             (low.y..=high.y).flat_map(|row| (low.x..=high.x).map(move |column| DVec2::new(column.into(), row.into())))
         {
-            let point = (cell + 0.1 + 0.8 * DVec2::new(self.luck(cell, 11), self.luck(cell, 12))) * spacing;
-            match Some(point).filter(|&point| self.is_mine(point)).and_then(|point| land.sound(point)) {
-                Some((_, Cover::Woods)) if self.is_free(point, 3.0) => {
-                    self.tree(if self.luck(cell, 13) < 0.4 { &CONIFER } else { &BROADLEAF }, point, 1.7);
+            let point = (cell + 0.1 + 0.8 * DVec2::new(self.random(cell, 11), self.random(cell, 12))) * spacing;
+            match Some(point).filter(|&point| self.is_mine(point)).and_then(|point| land.sample(point)) {
+                Some((_, LandCover::Woods)) if self.is_free(point, 3.0) => {
+                    self.tree(if self.random(cell, 13) < 0.4 { &CONIFER } else { &BROADLEAF }, point, 1.7);
                 }
-                Some((_, Cover::Park)) if self.luck(cell, 13) < 0.25 && self.is_free(point, 3.0) => {
+                Some((_, LandCover::Park)) if self.random(cell, 13) < 0.25 && self.is_free(point, 3.0) => {
                     self.tree(&BROADLEAF, point, 1.1)
                 }
                 _ => {}

@@ -6,9 +6,9 @@ use std::collections::BinaryHeap;
 use glam::{DVec2, FloatExt};
 use rustc_hash::FxHashMap;
 
-use super::cover::Cover;
-use super::features::Sheet;
-use super::plane::{Index, Segment, nearest, segments, steps};
+use super::cover::LandCover;
+use super::features::ProjectedMap;
+use super::plane::{GridIndex, Segment, nearest, segments, steps};
 use super::roads::{CELL, Level, Road};
 use super::spans::Span;
 use crate::formats::geo::{Elevation, Rect};
@@ -30,20 +30,22 @@ struct Bed {
 
 pub struct Grade {
     pub elevation: Elevation,
-    beds: Index<Bed>,
+    beds: GridIndex<Bed>,
 }
 
 fn ramp(road: &Road) -> f64 {
-    RAMPS[usize::from(road.cover == Cover::Path)]
+    RAMPS[usize::from(road.cover == LandCover::Path)]
 }
 
 /// How far above the elevation the nodes near bridges are. It falls off along the roads that lead away.
-fn lifts(sheet: &Sheet<'_>, roads: &[Road], spans: &[Span]) -> FxHashMap<i64, f64> {
+fn lifts(projected: &ProjectedMap<'_>, roads: &[Road], spans: &[Span]) -> FxHashMap<i64, f64> {
     let mut links = FxHashMap::<i64, Vec<(i64, f64)>>::default();
-    for road in roads.iter().filter(|road| road.level == Level::Ground && road.cover != Cover::Water) {
+    for road in roads.iter().filter(|road| road.level == Level::Ground && road.cover != LandCover::Water) {
         for pair in road.nodes.windows(2) {
-            let fall = ramp(road) * sheet.places[&pair[0]].distance(sheet.places[&pair[1]]);
-            [0, 1].into_iter().for_each(|end| links.entry(pair[end]).or_default().push((pair[1 - end], fall)));
+            let fall = ramp(road) * projected.places[&pair[0]].distance(projected.places[&pair[1]]);
+            for end in [0, 1] {
+                links.entry(pair[end]).or_default().push((pair[1 - end], fall));
+            }
         }
     }
     // Positive floats sort in the order of their bits.
@@ -61,13 +63,13 @@ fn lifts(sheet: &Sheet<'_>, roads: &[Road], spans: &[Span]) -> FxHashMap<i64, f6
 }
 
 impl Grade {
-    pub fn new(sheet: &Sheet<'_>, roads: &[Road], spans: &[Span], elevation: Elevation, rect: Rect) -> Self {
-        let (lifts, mut beds) = (lifts(sheet, roads, spans), Vec::new());
-        for road in roads.iter().filter(|road| road.level == Level::Ground && road.cover != Cover::Water) {
+    pub fn new(projected: &ProjectedMap<'_>, roads: &[Road], spans: &[Span], elevation: Elevation, rect: Rect) -> Self {
+        let (lifts, mut beds) = (lifts(projected, roads, spans), Vec::new());
+        for road in roads.iter().filter(|road| road.level == Level::Ground && road.cover != LandCover::Water) {
             for pair in road.nodes.windows(2) {
                 let ends =
-                    [pair[0], pair[1]].map(|node| (sheet.places[&node], lifts.get(&node).copied().unwrap_or(0.0)));
-                if road.cover == Cover::Path && ends.iter().all(|end| end.1 == 0.0) {
+                    [pair[0], pair[1]].map(|node| (projected.places[&node], lifts.get(&node).copied().unwrap_or(0.0)));
+                if road.cover == LandCover::Path && ends.iter().all(|end| end.1 == 0.0) {
                     continue;
                 }
                 let height = |point: DVec2| {
@@ -84,7 +86,7 @@ impl Grade {
                 beds.extend(segments(&points).map(|ends| Bed { ends, heights: ends.map(height), half }));
             }
         }
-        Self { elevation, beds: Index::new(beds, rect, CELL, |bed| Rect::of(bed.ends).grown(bed.half + BANK)) }
+        Self { elevation, beds: GridIndex::new(beds, rect, CELL, |bed| Rect::of(bed.ends).grown(bed.half + BANK)) }
     }
 
     pub fn is_graded(&self, point: DVec2) -> bool {

@@ -3,7 +3,7 @@
 use glam::{DVec2, Quat, Vec2, Vec3, Vec3Swizzles};
 
 use super::buildings::{Building, Height, Use};
-use super::plane::{Area, Ring, Segment, lifted, luck, sides, steps};
+use super::plane::{Area, Ring, Segment, lifted, random, sides, steps};
 use super::roof::{Frame, Roof, Shape};
 use super::town::{Tile, Town};
 use crate::base::param::Color;
@@ -12,7 +12,7 @@ use crate::scenery::model::Placement;
 use crate::scenery::outline::cover;
 use crate::scenery::stuff::{Part, Stuff, Substance};
 use crate::scenery::surface::triangles_of;
-use crate::scenery::workshop::Job;
+use crate::scenery::workshop::AssemblyInputs;
 
 /// Walls go this far into the ground, and the eaves are at least this far above it; in m.
 const FOOTING: f64 = 1.0;
@@ -23,7 +23,7 @@ const PLASTERS: [u32; 6] = [0xe2dccc, 0xdcc9a4, 0xd0c8bc, 0xd8b8a0, 0xe8e4dc, 0x
 const TILES: [u32; 3] = [0xa85a40, 0x94503c, 0x6a625e];
 
 #[derive(PartialEq)]
-pub struct Houses {
+pub struct BuildingLayer {
     pub tile: Tile,
     /// In m.
     pub storey: f64,
@@ -73,7 +73,7 @@ fn roof_of(building: &Building, frame: &Frame) -> (Shape, f64) {
     (shape, building.roof_height.unwrap_or(usual))
 }
 
-impl Job for Houses {
+impl AssemblyInputs for BuildingLayer {
     fn build(&self, out: &mut Builder<'_>) {
         let Tile { town, number } = &self.tile;
         for building in town.buildings.within(town.lands[*number].rect) {
@@ -87,7 +87,7 @@ impl Job for Houses {
     }
 }
 
-impl Houses {
+impl BuildingLayer {
     fn house(&self, building: &Building, out: &mut Builder<'_>) {
         let (town, area, frame) = (&self.tile.town, &building.area, Frame::around(&building.area));
         let whole = building.whole.map_or(building, |number| &town.buildings.items[number]);
@@ -112,7 +112,7 @@ impl Houses {
         let floor = start.map(|start| (level + start).min(eaves)).or(is_canopy.then_some(eaves - 0.3));
 
         let pick =
-            |colors: &[u32]| Color::hex(colors[(luck(whole.area.rect.center(), 0) * colors.len() as f64) as usize]);
+            |colors: &[u32]| Color::hex(colors[(random(whole.area.rect.center(), 0) * colors.len() as f64) as usize]);
         let plaster =
             Stuff { color: building.colors[0].unwrap_or(pick(&PLASTERS)), ..Part::Wall.of(Substance::Concrete) };
         let covering = if rise > 0.0 {

@@ -25,9 +25,9 @@ mod town;
 
 use std::sync::Arc;
 
-use self::furniture::Furniture;
-use self::ground::Ground;
-use self::houses::Houses;
+use self::furniture::PropLayer;
+use self::ground::GroundLayer;
+use self::houses::BuildingLayer;
 pub(crate) use self::settings::CitySettings;
 use self::town::Tile;
 pub(crate) use self::town::Town;
@@ -53,9 +53,9 @@ impl City {
                 .about("tree_spacing"));
         }
         let is_on_sand = shop.ground.terrain.is_some();
-        shop.make_all(tiles().map(|tile| Ground { tile, is_on_sand }).collect())?;
-        shop.make_all(tiles().map(|tile| Houses { tile, storey: self.settings.storey }).collect())?;
-        shop.make_all(tiles().map(|tile| Furniture { tile, settings: self.settings.clone() }).collect())?;
+        shop.make_all(tiles().map(|tile| GroundLayer { tile, is_on_sand }).collect())?;
+        shop.make_all(tiles().map(|tile| BuildingLayer { tile, storey: self.settings.storey }).collect())?;
+        shop.make_all(tiles().map(|tile| PropLayer { tile, settings: self.settings.clone() }).collect())?;
         let mut flaws = town.flaws.clone();
         let bridges = bridges::generate(shop, town, &mut flaws);
         shop.model.counts = town

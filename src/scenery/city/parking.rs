@@ -5,7 +5,7 @@ use glam::{DAffine2, DVec2};
 use rayon::prelude::*;
 
 use super::buildings::Building;
-use super::plane::{Area, Index, Segment};
+use super::plane::{Area, GridIndex, Segment};
 use super::roads::{Road, Traffic};
 use crate::formats::geo::Rect;
 
@@ -53,7 +53,7 @@ struct Yard<'a> {
 }
 
 /// A lot in the frame of one of its sides, which runs along x with the lot at positive y.
-struct View<'a> {
+struct LotFrame<'a> {
     yard: &'a Yard<'a>,
     to_plan: DAffine2,
     sides: Vec<Segment>,
@@ -63,7 +63,7 @@ struct View<'a> {
 /// The stalls of one row that stand side by side.
 type Run = Vec<Stall>;
 
-impl<'a> View<'a> {
+impl<'a> LotFrame<'a> {
     fn new(yard: &'a Yard<'a>, [from, to]: Segment) -> Self {
         let to_plan = DAffine2::from_angle_translation((to - from).to_angle(), from);
         let from_plan = to_plan.inverse();
@@ -106,7 +106,9 @@ impl<'a> View<'a> {
         let mut runs = self.row(gap, 1.0, depth, 0.0);
         let is_shallow =
             |stall: &Stall| !self.yard.lot.contains(stall.center + 0.5 * (stall.depth + AISLE) * stall.out);
-        runs.iter_mut().for_each(|run| run.retain(is_shallow));
+        for run in &mut runs {
+            run.retain(is_shallow);
+        }
         runs
     }
 }
@@ -119,7 +121,7 @@ impl Yard<'_> {
         let mut stalls = Vec::new();
         for _ in (0..PASSES).filter(|_| self.lot.rect.size().max_element() < LONGEST) {
             let mut tried = Vec::new();
-            for view in sides.iter().map(|&side| View::new(&self, side)) {
+            for view in sides.iter().map(|&side| LotFrame::new(&self, side)) {
                 tried.extend([0.0, 0.5, -STALL.y].map(|shift| (view.modules(shift), 0.5 * AISLE)));
                 tried.extend(SHALLOW.map(|size| (view.single_row(size), 0.0)));
             }
@@ -145,7 +147,7 @@ impl Yard<'_> {
 pub fn lay_out(
     areas: Vec<&Area>,
     rect: Rect,
-    buildings: &Index<Building>,
+    buildings: &GridIndex<Building>,
     roads: &[Road],
     traffic: &Traffic,
 ) -> Vec<Lot> {

@@ -91,7 +91,9 @@ impl Area {
             let mut bands = vec![Vec::new(); count];
             for side in area.sides() {
                 let [a, b] = side.map(|end| area.band(end, count));
-                bands[a.min(b)..=a.max(b)].iter_mut().for_each(|band| band.push(side));
+                for band in &mut bands[a.min(b)..=a.max(b)] {
+                    band.push(side);
+                }
             }
             area.bands = bands;
         }
@@ -139,7 +141,7 @@ impl Area {
 }
 
 /// A uniform grid that lists each item in every cell that its rectangle overlaps.
-pub struct Index<T> {
+pub struct GridIndex<T> {
     pub items: Vec<T>,
     rect: Rect,
     cell: f64,
@@ -149,15 +151,19 @@ pub struct Index<T> {
     members: Vec<u32>,
 }
 
-impl<T> Index<T> {
+impl<T> GridIndex<T> {
     pub fn new(items: Vec<T>, rect: Rect, cell: f64, rect_of: impl Fn(&T) -> Rect) -> Self {
         let [columns, rows] = (rect.size() / cell).to_array().map(|cells| cells as usize + 1);
         let mut index = Self { items, rect, cell, columns, starts: Vec::new(), members: Vec::new() };
         let rects = index.items.iter().map(rect_of).zip(0..).filter(|own| own.0.overlaps(rect));
         let entries: Vec<_> = rects.flat_map(|(own, item)| index.cells(own).map(move |cell| (cell, item))).collect();
         let mut ends = vec![0_u32; columns * rows + 1];
-        entries.iter().for_each(|entry| ends[entry.0] += 1);
-        (1..ends.len()).for_each(|cell| ends[cell] += ends[cell - 1]);
+        for entry in &entries {
+            ends[entry.0] += 1;
+        }
+        for cell in 1..ends.len() {
+            ends[cell] += ends[cell - 1];
+        }
         index.members = vec![0; entries.len()];
         for &(cell, item) in entries.iter().rev() {
             ends[cell] -= 1;
@@ -194,7 +200,7 @@ impl<T> Index<T> {
 }
 
 /// A hash of a point and a `salt`, from 0 to 1.
-pub fn luck(point: DVec2, salt: u64) -> f64 {
+pub fn random(point: DVec2, salt: u64) -> f64 {
     let [x, z] = (16.0 * point).round().to_array().map(|along| along as i64 as u64);
     fastrand::Rng::with_seed(x.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ z.rotate_left(29) ^ salt.rotate_left(47)).f64()
 }

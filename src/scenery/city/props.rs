@@ -14,7 +14,7 @@ use crate::scenery::surface::{BLOCK, ROD, Surface, planar_uv};
 pub const CAR: Vec2 = Vec2::new(4.2, 1.75);
 
 /// A surface, and the colours that it comes in.
-type Piece = (Arc<Surface>, Substance, &'static [u32]);
+type PropMesh = (Arc<Surface>, Substance, &'static [u32]);
 
 pub struct Prop {
     part: Part,
@@ -22,15 +22,15 @@ pub struct Prop {
     things: &'static str,
     /// It is culled where this length, in m, covers only a few pixels.
     size: f32,
-    pieces: Vec<Piece>,
+    pieces: Vec<PropMesh>,
 }
 
 impl Prop {
-    /// `luck` is from 0 to 1, and chooses its colours.
-    pub fn place(&self, out: &mut Builder<'_>, placement: Placement, luck: f64) {
+    /// `random` is from 0 to 1, and chooses its colours.
+    pub fn place(&self, out: &mut Builder<'_>, placement: Placement, random: f64) {
         out.count(self.things, 1);
         for (surface, substance, colors) in &self.pieces {
-            let stuff = self.part.of(*substance).colored(colors[(luck * colors.len() as f64) as usize]);
+            let stuff = self.part.of(*substance).colored(colors[(random * colors.len() as f64) as usize]);
             out.instances(Stuff { detail: self.size, ..stuff }, surface, false).push(placement);
         }
     }
@@ -131,13 +131,13 @@ pub static BENCH: LazyLock<Prop> = LazyLock::new(|| {
 pub static FIGURE: LazyLock<Prop> = LazyLock::new(|| {
     let legs = boxes(&[-0.17, 0.02].map(|z| [[-0.08, -0.1, z], [0.08, 0.88, z + 0.15]]));
     let [left, right] = [-0.29, 0.21].map(|z| [[-0.05, 0.82, z], [0.05, 1.44, z + 0.08]]);
-    let coat = boxes(&[[[-0.11, 0.85, -0.2], [0.11, 1.47, 0.2]], left, right]);
+    let style = boxes(&[[[-0.11, 0.85, -0.2], [0.11, 1.47, 0.2]], left, right]);
     let head = lathed(Surface::default(), 6, &[[0.04, 1.46], [0.11, 1.58], [0.1, 1.7], [0.0, 1.75]]);
     let plain = Substance::Plain;
     prop(
         Part::Figure,
         "people",
         0.7,
-        [(legs, plain, &[0x2c3448]), (coat, plain, &[0xb83c34, 0x3c70a8, 0xd8b848]), (head, plain, &[0xb88a68])],
+        [(legs, plain, &[0x2c3448]), (style, plain, &[0xb83c34, 0x3c70a8, 0xd8b848]), (head, plain, &[0xb88a68])],
     )
 });

@@ -3,10 +3,10 @@
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
-use super::cover::Cover;
-use super::features::{Flaw, Flaws, Id, MISSING_NODES, Sheet};
+use super::cover::LandCover;
+use super::features::{Flaw, Flaws, Id, MISSING_NODES, ProjectedMap};
 use super::measures;
-use super::plane::{Index, Segment, nearest, segments};
+use super::plane::{GridIndex, Segment, nearest, segments};
 use crate::formats::geo::Rect;
 use crate::formats::geo::osm::Tags;
 
@@ -30,7 +30,7 @@ pub struct Road {
     pub id: Id,
     pub nodes: Vec<i64>,
     pub line: Vec<DVec2>,
-    pub cover: Cover,
+    pub cover: LandCover,
     pub level: Level,
     pub layer: i32,
     /// From kerb to kerb, and of each pavement; in m.
@@ -46,7 +46,7 @@ pub struct Road {
 
 impl Road {
     pub fn is_carriageway(&self) -> bool {
-        self.cover == Cover::Road && self.level != Level::Tunnel
+        self.cover == LandCover::Road && self.level != Level::Tunnel
     }
 
     pub fn rect(&self) -> Rect {
@@ -55,8 +55,8 @@ impl Road {
 }
 
 /// What a way is covered with, and its width in m.
-pub fn cross_section(tags: &Tags) -> Option<(Cover, f64)> {
-    let carriageway = |lane: f64| (Cover::Road, lanes(tags) * lane + GUTTERS);
+pub fn cross_section(tags: &Tags) -> Option<(LandCover, f64)> {
+    let carriageway = |lane: f64| (LandCover::Road, lanes(tags) * lane + GUTTERS);
     let (cover, usual) =
         match (tags.get("highway").trim_end_matches("_link"), tags.get("railway"), tags.get("waterway")) {
             ("motorway" | "trunk" | "primary", ..) => carriageway(3.5),
@@ -65,12 +65,12 @@ pub fn cross_section(tags: &Tags) -> Option<(Cover, f64)> {
             ("residential" | "unclassified" | "living_street" | "service" | "road" | "busway" | "raceway", ..) => {
                 carriageway(2.5)
             }
-            ("pedestrian", ..) => (Cover::Path, 5.0),
-            ("track", ..) => (Cover::Path, 2.5),
-            ("footway" | "path" | "cycleway" | "steps" | "bridleway", ..) => (Cover::Path, 1.8),
-            (_, "rail" | "light_rail" | "narrow_gauge", _) => (Cover::Railway, 3.5),
-            (.., "river" | "canal") => (Cover::Water, 8.0),
-            (.., "stream") => (Cover::Water, 1.5),
+            ("pedestrian", ..) => (LandCover::Path, 5.0),
+            ("track", ..) => (LandCover::Path, 2.5),
+            ("footway" | "path" | "cycleway" | "steps" | "bridleway", ..) => (LandCover::Path, 1.8),
+            (_, "rail" | "light_rail" | "narrow_gauge", _) => (LandCover::Railway, 3.5),
+            (.., "river" | "canal") => (LandCover::Water, 8.0),
+            (.., "stream") => (LandCover::Water, 1.5),
             _ => return None,
         };
     Some((cover, measures::length(tags.get("width"), 60.0).map_or(usual, |width| width.max(0.5))))
@@ -83,34 +83,36 @@ fn lanes(tags: &Tags) -> f64 {
 
 /// `is_built_up` tells where a road has pavements though the map does not say so.
 pub fn read(
-    sheet: &Sheet<'_>,
+    projected: &ProjectedMap<'_>,
     rect: Rect,
     pavement: f64,
     is_built_up: impl Fn(DVec2) -> bool,
     flaws: &mut Flaws,
 ) -> Vec<Road> {
     let mut roads = Vec::new();
-    for way in sheet.map.ways.iter().filter(|way| !way.tags.has("area")) {
+    for way in projected.map.ways.iter().filter(|way| !way.tags.has("area")) {
         let (tags, id, kind) = (&way.tags, Id::Way(way.id), way.tags.get("highway"));
         let Some((cover, width)) = cross_section(tags) else { continue };
-        let runs: Vec<_> = sheet.runs(way).map(|run| (run, sheet.line(run))).filter(|run| run.1.len() > 1).collect();
-        if sheet.chosen.is_none() && runs.is_empty() {
+        let runs: Vec<_> =
+            projected.runs(way).map(|run| (run, projected.line(run))).filter(|run| run.1.len() > 1).collect();
+        if projected.chosen.is_none() && runs.is_empty() {
             flaws.note(Flaw::Skipped(MISSING_NODES), id);
-        } else if sheet.chosen.is_none() && runs[0].0.len() < way.nodes.len() {
+        } else if projected.chosen.is_none() && runs[0].0.len() < way.nodes.len() {
             flaws.note(Flaw::Mended(MISSING_NODES), id);
         }
         let level = match tags.get("tunnel") {
-            _ if tags.has("bridge") && cover != Cover::Water => Level::Bridge,
+            _ if tags.has("bridge") && cover != LandCover::Water => Level::Bridge,
             "" | "no" | "building_passage" => Level::Ground,
             _ => Level::Tunnel,
         };
-        let is_street = cover == Cover::Road && !["motorway", "motorway_link", "service", "raceway"].contains(&kind);
+        let is_street =
+            cover == LandCover::Road && !["motorway", "motorway_link", "service", "raceway"].contains(&kind);
         let is_marked =
             is_street && !["residential", "unclassified", "living_street"].contains(&kind) || kind == "motorway";
         for (nodes, line) in runs {
             let has_pavement = match tags.get("sidewalk") {
                 "" => is_street && 3 * line.iter().filter(|&&point| is_built_up(point)).count() >= line.len(),
-                said => cover == Cover::Road && !["no", "none"].contains(&said),
+                said => cover == LandCover::Road && !["no", "none"].contains(&said),
             };
             let road = Road {
                 id,
@@ -122,11 +124,14 @@ pub fn read(
                 width,
                 pavement: if has_pavement { pavement } else { 0.0 },
                 lanes: if is_marked { lanes(tags) as u32 } else { 0 },
-                is_lit: cover == Cover::Road && if tags.get("lit").is_empty() { has_pavement } else { tags.has("lit") },
+                is_lit: cover == LandCover::Road
+                    && if tags.get("lit").is_empty() { has_pavement } else { tags.has("lit") },
                 is_residential: kind == "residential",
                 is_service: kind == "service",
             };
-            roads.extend(road.rect().overlaps(rect).then_some(road));
+            if road.rect().overlaps(rect) {
+                roads.push(road);
+            }
         }
     }
     roads
@@ -142,13 +147,13 @@ pub struct Stretch {
 
 /// The carriageways and junctions, on which no prop may stand.
 pub struct Traffic {
-    stretches: Index<Stretch>,
+    stretches: GridIndex<Stretch>,
     /// The middle and the radius of each.
-    junctions: Index<(DVec2, f64)>,
+    junctions: GridIndex<(DVec2, f64)>,
 }
 
 impl Traffic {
-    pub fn new(sheet: &Sheet<'_>, roads: &[Road], rect: Rect) -> Self {
+    pub fn new(projected: &ProjectedMap<'_>, roads: &[Road], rect: Rect) -> Self {
         let (mut stretches, mut arms) = (Vec::new(), FxHashMap::<i64, (u32, f64)>::default());
         for (number, road) in roads.iter().enumerate().filter(|own| own.1.is_carriageway()) {
             let half = 0.5 * road.width;
@@ -159,10 +164,10 @@ impl Traffic {
             }
         }
         let junctions =
-            arms.iter().filter(|own| own.1.0 > 2).map(|(id, own)| (sheet.places[id], own.1 + JUNCTION_MARGIN));
+            arms.iter().filter(|own| own.1.0 > 2).map(|(id, own)| (projected.places[id], own.1 + JUNCTION_MARGIN));
         Self {
-            stretches: Index::new(stretches, rect, CELL, |own| Rect::of(own.ends).grown(own.half + REACH)),
-            junctions: Index::new(junctions.collect(), rect, CELL, |own| Rect::of([own.0]).grown(own.1 + REACH)),
+            stretches: GridIndex::new(stretches, rect, CELL, |own| Rect::of(own.ends).grown(own.half + REACH)),
+            junctions: GridIndex::new(junctions.collect(), rect, CELL, |own| Rect::of([own.0]).grown(own.1 + REACH)),
         }
     }
 

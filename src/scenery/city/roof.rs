@@ -122,8 +122,12 @@ impl Roof {
                 let mut kept = Vec::new();
                 for [from, to] in sides(&polygon) {
                     let [start, end] = [from, to].map(|point| self.over(other, point) - self.over(own, point));
-                    kept.extend((start >= 0.0).then_some(from));
-                    kept.extend((start * end < 0.0).then(|| from.lerp(to, start / (start - end))));
+                    if start >= 0.0 {
+                        kept.push(from);
+                    }
+                    if start * end < 0.0 {
+                        kept.push(from.lerp(to, start / (start - end)));
+                    }
                 }
                 kept
             })

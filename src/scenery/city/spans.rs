@@ -3,8 +3,8 @@
 use glam::{DVec2, FloatExt};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cover::Cover;
-use super::features::{Sheet, joined};
+use super::cover::LandCover;
+use super::features::{ProjectedMap, joined};
 use super::plane::{crossing, nearest, segments};
 use super::roads::{Level, Road};
 use crate::formats::geo::{Elevation, Rect};
@@ -26,17 +26,17 @@ impl Span {
     }
 
     /// Near enough, on its deck.
-    fn height(&self, point: DVec2, sheet: &Sheet<'_>, elevation: &Elevation) -> f64 {
-        let ends = self.ends().map(|node| sheet.places[&node]);
+    fn height(&self, point: DVec2, projected: &ProjectedMap<'_>, elevation: &Elevation) -> f64 {
+        let ends = self.ends().map(|node| projected.places[&node]);
         let [start, end] = [0, 1].map(|end| self.aloft[end].unwrap_or(elevation.at(ends[end]) + self.rise));
         start.lerp(end, nearest(ends, point).0)
     }
 }
 
-pub fn read(sheet: &Sheet<'_>, roads: &[Road], elevation: &Elevation, rect: Rect) -> Vec<Span> {
+pub fn read(projected: &ProjectedMap<'_>, roads: &[Road], elevation: &Elevation, rect: Rect) -> Vec<Span> {
     let boxed: Vec<_> = roads.iter().map(|road| (road.rect(), road)).collect();
     let span = |road: Road| Span { rise: rise(&road, &boxed, elevation), road, aloft: [None; 2] };
-    let mut spans: Vec<_> = chains(sheet, roads).into_iter().map(span).collect();
+    let mut spans: Vec<_> = chains(projected, roads).into_iter().map(span).collect();
     let grounded: FxHashSet<_> =
         roads.iter().filter(|road| road.level != Level::Bridge).flat_map(|road| &road.nodes).collect();
     // Twice, since the span that one leans on may itself be raised later.
@@ -44,17 +44,17 @@ pub fn read(sheet: &Sheet<'_>, roads: &[Road], elevation: &Elevation, rect: Rect
         (0..2).flat_map(|_| 0..spans.len()).flat_map(|index| [(index, 0), (index, 1)]).collect::<Vec<_>>()
     {
         let node = spans[index].ends()[end];
-        let place = sheet.places[&node];
+        let place = projected.places[&node];
         if !(grounded.contains(&node) && rect.contains(place)) {
             let meeting = spans.iter().filter(|other| other.road.nodes.contains(&node));
-            spans[index].aloft[end] = meeting.map(|other| other.height(place, sheet, elevation)).reduce(f64::max);
+            spans[index].aloft[end] = meeting.map(|other| other.height(place, projected, elevation)).reduce(f64::max);
         }
     }
     spans
 }
 
 /// Ways on bridges, with those that are alike and follow each other made one.
-fn chains(sheet: &Sheet<'_>, roads: &[Road]) -> Vec<Road> {
+fn chains(projected: &ProjectedMap<'_>, roads: &[Road]) -> Vec<Road> {
     let mut bridges: Vec<_> = roads.iter().filter(|road| road.level == Level::Bridge).collect();
     bridges.sort_by_key(|road| (road.cover, road.layer));
     let mut spans = Vec::new();
@@ -63,7 +63,7 @@ fn chains(sheet: &Sheet<'_>, roads: &[Road]) -> Vec<Road> {
         for nodes in joined(alike.iter().map(|road| road.nodes.clone()).collect()) {
             let pairs = nodes.windows(2).flat_map(|pair| [[pair[0], pair[1]], [pair[1], pair[0]]]);
             let widest = pairs.filter_map(|pair| by_start.get(&pair)).max_by(|a, b| a.width.total_cmp(&b.width));
-            spans.extend(widest.map(|&widest| Road { line: sheet.line(&nodes), nodes, ..widest.clone() }));
+            spans.extend(widest.map(|&widest| Road { line: projected.line(&nodes), nodes, ..widest.clone() }));
         }
     }
     spans
@@ -72,7 +72,7 @@ fn chains(sheet: &Sheet<'_>, roads: &[Road]) -> Vec<Road> {
 fn rise(span: &Road, roads: &[(Rect, &Road)], elevation: &Elevation) -> f64 {
     let (first, last, rect) = (span.line[0], span.line[span.line.len() - 1], span.rect());
     let passes_under = |other: &&Road| {
-        [Cover::Road, Cover::Railway].contains(&other.cover)
+        [LandCover::Road, LandCover::Railway].contains(&other.cover)
             && other.level != Level::Tunnel
             && (other.level == Level::Ground || other.layer < span.layer)
     };

@@ -11,12 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::buildings::{self, Building};
 use super::coast::Coast;
-use super::cover::Cover;
-use super::features::{Feature, Flaw, Flaws, Sheet};
+use super::cover::LandCover;
+use super::features::{Feature, Flaw, Flaws, ProjectedMap};
 use super::grade::Grade;
-use super::land::{Face, KERB, Land, Layers, apron, strips};
+use super::land::{KERB, Land, LandFace, Layers, apron, strips};
 use super::parking::{self, Lot};
-use super::plane::{Area, Index, signed_area, stations};
+use super::plane::{Area, GridIndex, signed_area, stations};
 use super::roads::{self, Level, Road, Traffic};
 use super::settings::CitySettings;
 use super::spans::{self, Span};
@@ -57,12 +57,12 @@ pub struct Town {
     tiles: [DVec2; 2],
     /// The height at which the ground's sides end.
     pub(super) bottom: f64,
-    pub(super) buildings: Index<Building>,
-    pub(super) roads: Index<Road>,
+    pub(super) buildings: GridIndex<Building>,
+    pub(super) roads: GridIndex<Road>,
     pub(super) spans: Vec<Span>,
     pub(super) traffic: Traffic,
     pub(super) lots: Vec<Lot>,
-    pub(super) marks: Index<(DVec2, Mark)>,
+    pub(super) marks: GridIndex<(DVec2, Mark)>,
     pub(super) aerial: Option<Aerial>,
     pub(super) flaws: Flaws,
     pub(super) warnings: Vec<String>,
@@ -79,8 +79,8 @@ fn extent_of(map: &Map) -> Result<Rect> {
 }
 
 /// Of the buildings and their parts.
-fn outlines_near<'a>(sheet: &Sheet<'a>, rect: Rect, flaws: &mut Flaws) -> Vec<Feature<'a>> {
-    let mut outlines = sheet.features(|tags| tags.has("building") || tags.has("building:part"), flaws);
+fn outlines_near<'a>(projected: &ProjectedMap<'a>, rect: Rect, flaws: &mut Flaws) -> Vec<Feature<'a>> {
+    let mut outlines = projected.features(|tags| tags.has("building") || tags.has("building:part"), flaws);
     outlines.retain(|own| {
         let is_inside = rect.grown(OUTSKIRTS).overlaps(own.rect()) && own.rect().size().max_element() < 10.0 * TILE;
         let reason = match own.tags.get("location") {
@@ -111,17 +111,17 @@ impl Town {
         let places = map.nodes.par_iter().map(|(&id, &degrees)| (id, projection.local(degrees)));
         // Far round the Earth the projection fails.
         let places = places.filter(|own| own.1.abs().cmplt(DVec2::splat(1e6)).all()).collect();
-        let mut sheet = Sheet { map: &map, places, chosen: settings.bounds.map(|_| rect) };
+        let mut projected = ProjectedMap { map: &map, places, chosen: settings.bounds.map(|_| rect) };
 
         let (mut flaws, mut warnings) = (Flaws::default(), Vec::new());
-        let mut outlines = outlines_near(&sheet, rect, &mut flaws);
+        let mut outlines = outlines_near(&projected, rect, &mut flaws);
         let needed = rect;
         rect = outlines.iter().map(Feature::rect).fold(rect, Rect::union).grown(VERGE);
         rect = Rect { low: rect.low.floor(), high: rect.high.ceil() };
-        if sheet.chosen.is_some() {
+        if projected.chosen.is_some() {
             // The ground has grown to carry the buildings that `bounds` cut, and is to have all that stands on it.
-            (sheet.chosen, flaws) = (Some(rect), Flaws::default());
-            outlines = outlines_near(&sheet, rect, &mut flaws);
+            (projected.chosen, flaws) = (Some(rect), Flaws::default());
+            outlines = outlines_near(&projected, rect, &mut flaws);
             outlines.retain(|own| rect.union(own.rect()) == rect);
         }
 
@@ -134,33 +134,35 @@ impl Town {
             let seen = Rect::of(rect.corners().map(|corner| aerial.uv(projection.degrees(corner)).as_dvec2()));
             let misses = !seen.overlaps(Rect { low: DVec2::ZERO, high: DVec2::ONE });
             let advice = "set `epsg` to the code of its world file's coordinates";
-            warnings
-                .extend(misses.then(|| format!("in EPSG:{}, `image` lies outside the map; {advice}", settings.epsg)));
+            if misses {
+                warnings.push(format!("in EPSG:{}, `image` lies outside the map; {advice}", settings.epsg));
+            }
         }
 
         progress(0.4);
         let buildings = buildings::read(outlines, rect);
         let roads =
-            roads::read(&sheet, rect, settings.pavement, |point| buildings.at(point).next().is_some(), &mut flaws);
+            roads::read(&projected, rect, settings.pavement, |point| buildings.at(point).next().is_some(), &mut flaws);
         if buildings.items.is_empty() && roads.is_empty() {
             warnings.push("there is no building and no road; `bounds` are west, south, east and north".into());
         }
-        let (spans, traffic) = (spans::read(&sheet, &roads, &elevation, rect), Traffic::new(&sheet, &roads, rect));
-        let grade = Grade::new(&sheet, &roads, &spans, elevation, rect);
-        let covered = sheet.features(|tags| Cover::of(tags).is_some(), &mut flaws);
-        let covered = covered.into_iter().filter_map(|own| Some((Cover::of(own.tags)?, own.pieces)));
-        let mut areas: Vec<(Cover, Area)> =
+        let (spans, traffic) =
+            (spans::read(&projected, &roads, &elevation, rect), Traffic::new(&projected, &roads, rect));
+        let grade = Grade::new(&projected, &roads, &spans, elevation, rect);
+        let covered = projected.features(|tags| LandCover::of(tags).is_some(), &mut flaws);
+        let covered = covered.into_iter().filter_map(|own| Some((LandCover::of(own.tags)?, own.pieces)));
+        let mut areas: Vec<(LandCover, Area)> =
             covered.flat_map(|(cover, pieces)| pieces.into_iter().map(move |piece| (cover, piece))).collect();
         areas.retain(|own| own.1.rect.overlaps(rect));
         areas.sort_by_cached_key(|own| own.1.size().to_bits());
 
-        let bridges = roads.iter().filter(|road| road.level == Level::Bridge && road.cover == Cover::Road);
+        let bridges = roads.iter().filter(|road| road.level == Level::Bridge && road.cover == LandCover::Road);
         let bridge_nodes = bridges.flat_map(|road| road.nodes.iter().copied()).collect();
         let on_ground = roads.par_iter().filter(|road| road.level == Level::Ground);
         let strips = on_ground.flat_map_iter(|road| strips(road, &bridge_nodes));
         let aprons = buildings.items.par_iter().filter(|own| own.is_downtown(&buildings)).map(|own| apron(&own.area));
         let strips = strips.chain(aprons).collect();
-        let layers = Layers { strips, areas: &areas, coast: Coast::read(&sheet), grade: &grade };
+        let layers = Layers { strips, areas: &areas, coast: Coast::read(&projected), grade: &grade };
         let count = (rect.size() / TILE).ceil();
         let side = (rect.size() / count).ceil();
         let begun = AtomicU32::new(0);
@@ -175,13 +177,13 @@ impl Town {
                 land.faces.items.iter().flat_map(|face| face.corners.map(|corner| land.corner(corner, face.cover).y));
             corners.fold(f64::MAX, f64::min)
         };
-        let lots = areas.iter().filter(|own| own.0 == Cover::CarPark).map(|own| &own.1).collect();
+        let lots = areas.iter().filter(|own| own.0 == LandCover::CarPark).map(|own| &own.1).collect();
         Ok(Self {
             settings: settings.clone(),
             bottom: lands.iter().map(lowest).fold(f64::MAX, f64::min) - SKIRT,
             lots: parking::lay_out(lots, rect, &buildings, &roads, &traffic),
-            marks: Index::new(marks(&sheet), rect, roads::CELL, |own| Rect::of([own.0])),
-            roads: Index::new(roads, rect, TILE, Road::rect),
+            marks: GridIndex::new(marks(&projected), rect, roads::CELL, |own| Rect::of([own.0])),
+            roads: GridIndex::new(roads, rect, TILE, Road::rect),
             tiles: [count, side],
             bounds,
             projection,
@@ -221,21 +223,21 @@ impl Town {
     }
 
     /// The height and the cover of the ground at a point, or at the nearest that it has.
-    pub(super) fn sound(&self, point: DVec2) -> (f64, Cover) {
-        let found = self.lands[self.tile_at(point)].sound(point.clamp(self.rect.low, self.rect.high));
-        found.unwrap_or((self.bottom + SKIRT, Cover::Open))
+    pub(super) fn sample(&self, point: DVec2) -> (f64, LandCover) {
+        let found = self.lands[self.tile_at(point)].sample(point.clamp(self.rect.low, self.rect.high));
+        found.unwrap_or((self.bottom + SKIRT, LandCover::Open))
     }
 
     pub(super) fn height(&self, point: DVec2) -> f64 {
-        self.sound(point).0
+        self.sample(point).0
     }
 
     /// In m², with parks at a quarter.
     pub(super) fn wooded_area(&self) -> f64 {
-        let wooded = |land: &Land, face: &Face| {
+        let wooded = |land: &Land, face: &LandFace| {
             let share = match face.cover {
-                Cover::Woods => 1.0,
-                Cover::Park => 0.25,
+                LandCover::Woods => 1.0,
+                LandCover::Park => 0.25,
                 _ => return 0.0,
             };
             share * signed_area(&face.corners.map(|corner| land.points[corner as usize].xz()))
@@ -245,7 +247,7 @@ impl Town {
 
     /// The things that are counted, with those of the plan. The tiles add the rest.
     pub(super) fn counts(&self) -> impl Iterator<Item = (&'static str, usize)> {
-        let is_road = |road: &&Road| [Cover::Road, Cover::Path].contains(&road.cover);
+        let is_road = |road: &&Road| [LandCover::Road, LandCover::Path].contains(&road.cover);
         let roads: FxHashSet<_> = self.roads.items.iter().filter(is_road).map(|road| road.id).collect();
         let stalls = self.lots.iter().map(|lot| lot.stalls.len()).sum();
         let others = ["buildings", "cars", "lamps", "trees", "benches", "people"].map(|things| (things, 0));
@@ -264,15 +266,15 @@ impl Town {
         };
         let sides = |[a, b, c]: [u32; 3]| [[a, b], [b, c], [c, a]].map(|[from, to]| [from.min(to), from.max(to)]);
         // The land keeps its edges, or it would rise through what is paved. It is first, so that it has the shore.
-        let dry = faces().filter(|own| own.1.cover != Cover::Sea).flat_map(|(land, face)| {
-            sides(face.corners.map(|corner| number(land.corner(corner, Cover::Open) - KERB * DVec3::Y)))
+        let dry = faces().filter(|own| own.1.cover != LandCover::Sea).flat_map(|(land, face)| {
+            sides(face.corners.map(|corner| number(land.corner(corner, LandCover::Open) - KERB * DVec3::Y)))
         });
         let mut edges: Vec<_> = dry.collect();
         edges.sort_unstable();
         edges.dedup();
         let last_on_land = edges.iter().map(|edge| edge[1]).max();
-        for (land, face) in faces().filter(|own| own.1.cover == Cover::Sea) {
-            let corners = face.corners.map(|corner| land.corner(corner, Cover::Sea) - SKIRT * DVec3::Y);
+        for (land, face) in faces().filter(|own| own.1.cover == LandCover::Sea) {
+            let corners = face.corners.map(|corner| land.corner(corner, LandCover::Sea) - SKIRT * DVec3::Y);
             let middle = corners.iter().sum::<DVec3>() / 3.0;
             for corner in corners {
                 // The bed drops right at the shore, or an edge from one pier to another would be a causeway.
@@ -285,7 +287,7 @@ impl Town {
     }
 }
 
-fn marks(sheet: &Sheet<'_>) -> Vec<(DVec2, Mark)> {
+fn marks(projected: &ProjectedMap<'_>) -> Vec<(DVec2, Mark)> {
     let mark = |(id, tags): &(i64, osm::Tags)| {
         let mark = match (tags.get("natural"), tags.get("highway"), tags.get("amenity")) {
             ("tree", ..) => Mark::Tree,
@@ -293,12 +295,16 @@ fn marks(sheet: &Sheet<'_>) -> Vec<(DVec2, Mark)> {
             (.., "bench") => Mark::Bench,
             _ => return None,
         };
-        Some((*sheet.places.get(id)?, mark))
+        Some((*projected.places.get(id)?, mark))
     };
-    let rows =
-        sheet.map.ways.iter().filter(|way| way.tags.get("natural") == "tree_row").flat_map(|way| sheet.runs(way));
-    let in_rows = rows.flat_map(|run| stations(&sheet.line(run), 8.0)).map(|own| (own.0, Mark::Tree));
-    sheet.map.marks.iter().filter_map(mark).chain(in_rows).collect()
+    let rows = projected
+        .map
+        .ways
+        .iter()
+        .filter(|way| way.tags.get("natural") == "tree_row")
+        .flat_map(|way| projected.runs(way));
+    let in_rows = rows.flat_map(|run| stations(&projected.line(run), 8.0)).map(|own| (own.0, Mark::Tree));
+    projected.map.marks.iter().filter_map(mark).chain(in_rows).collect()
 }
 
 /// One tile of a town. Towns are compared by identity.

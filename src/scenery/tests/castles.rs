@@ -78,8 +78,8 @@ fn foundations_reach_a_terrain_and_a_wall_keeps_its_height_above_it() {
     let wall = triangles(&world.scenery[0].model, &[Part::Wall, Part::Walkway]);
     for at in (1..48).map(|x| Vec3::new(x as f32, 0.0, 0.1)) {
         let [top, bottom] = [50.0, -50.0].map(|y| first_hit(&wall, at.with_y(y), at.with_y(-y)).unwrap().0.y);
-        // Heights are means over ±3 m, and straight for 3 m between. That misses by 4.1 m² times the curvature, which on
-        // this hill is up to 0.14 / m.
+        // Heights are means over ±3 m, and straight for 3 m between. That misses by 4.1 m² times the curvature, which
+        // on this hill is up to 0.14 / m.
         assert!((top - ground(at) - 6.0).abs() < 0.58 && bottom < ground(at), "{bottom} to {top} at {at}");
     }
     // Seen from below, all that is a pillar starts under the ground, but for the caps and the ends of beams.

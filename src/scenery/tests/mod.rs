@@ -117,7 +117,9 @@ fn the_same_seed_gives_the_same_model_and_another_seed_another() {
 #[test]
 fn every_built_in_model_is_sound() {
     for scene in crate::scene::BUILT_IN.iter().filter(|scene| scene.text.contains("path =")) {
-        models(scene.text).iter().for_each(|model| assert_sound(model, scene.name));
+        for model in &models(scene.text) {
+            assert_sound(model, scene.name);
+        }
     }
 }
 

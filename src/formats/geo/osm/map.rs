@@ -54,7 +54,9 @@ impl Tags {
 impl<'a> FromIterator<(&'a str, &'a str)> for Tags {
     fn from_iter<I: IntoIterator<Item = (&'a str, &'a str)>>(tags: I) -> Self {
         let mut all = Self::default();
-        tags.into_iter().for_each(|(key, value)| all.add(key, value));
+        for (key, value) in tags {
+            all.add(key, value);
+        }
         all
     }
 }

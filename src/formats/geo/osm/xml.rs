@@ -19,7 +19,7 @@ const MOST_NESTING: usize = 64;
 
 /// The node, way or relation that is being parsed.
 #[derive(Default)]
-struct Open {
+struct OpenElement {
     /// `None` between elements.
     id: Option<i64>,
     place: DVec2,
@@ -44,7 +44,7 @@ pub fn read(source: &mut dyn BufRead, map: &mut Map) -> Result<()> {
 }
 
 fn elements(source: &mut dyn BufRead, map: &mut Map) -> Result<()> {
-    let (mut reader, mut buffer, mut open) = (Reader::from_reader(source.take(0)), Vec::new(), Open::default());
+    let (mut reader, mut buffer, mut open) = (Reader::from_reader(source.take(0)), Vec::new(), OpenElement::default());
     let (mut has_begun, mut depth) = (false, 0);
     loop {
         buffer.clear();
@@ -95,7 +95,7 @@ fn values<'a, const N: usize>(element: &'a BytesStart<'_>, keys: [&str; N]) -> [
     found
 }
 
-fn begin(element: &BytesStart<'_>, open: &mut Open, map: &mut Map) -> Result<()> {
+fn begin(element: &BytesStart<'_>, open: &mut OpenElement, map: &mut Map) -> Result<()> {
     let number = |text: &str| text.trim().parse().unwrap_or(f64::NAN);
     match element.name().0 {
         "node" | "way" | "relation" => {
@@ -104,7 +104,7 @@ fn begin(element: &BytesStart<'_>, open: &mut Open, map: &mut Map) -> Result<()>
                 id.trim().parse().map_err(|_| damaged(format_args!("a {} has the id `{id}`", element.name().0)))?;
             let (place, is_deleted) =
                 (DVec2::new(number(&lon), number(&lat)), action == "delete" || visible == "false");
-            *open = Open { id: Some(id), place, is_deleted, ..Open::default() };
+            *open = OpenElement { id: Some(id), place, is_deleted, ..OpenElement::default() };
         }
         "nd" => {
             let [id, lon, lat] = values(element, ["ref", "lon", "lat"]);
@@ -136,11 +136,11 @@ fn begin(element: &BytesStart<'_>, open: &mut Open, map: &mut Map) -> Result<()>
     check_entries(open.members.len() + open.inner_members.len())
 }
 
-fn end(name: &str, open: &mut Open, map: &mut Map) -> Result<()> {
+fn end(name: &str, open: &mut OpenElement, map: &mut Map) -> Result<()> {
     if !["node", "way", "relation"].contains(&name) {
         return Ok(());
     }
-    let Open { id: Some(id), place, is_deleted, members, inner_members, tags } = std::mem::take(open) else {
+    let OpenElement { id: Some(id), place, is_deleted, members, inner_members, tags } = std::mem::take(open) else {
         return Ok(());
     };
     match name {

@@ -58,14 +58,18 @@ pub fn parse(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Grid> {
     match placement(&mut decoder)? {
         Some((corner, step)) => {
             locate(&mut grid, corner, step, &keys(&mut decoder), warnings);
-            warnings.extend(is_color.then(|| "this is a colour map, so its brightness is taken as metres".into()));
+            if is_color {
+                warnings.push("this is a colour map, so its brightness is taken as metres".into());
+            }
         }
         None => {
             // Signed and floating-point samples have no black and white of their own, unless they run from 0 to 1.
             let (low, high) = grid.range();
             let own = if low >= 0.0 && high <= 1.0 { (0.0, 1.0) } else { (low as f32, (high - low).max(1e-30) as f32) };
             let (black, span) = white.map_or(own, |white| (0.0, white));
-            grid.heights.iter_mut().for_each(|height| *height = (*height - black) / span);
+            for height in &mut grid.heights {
+                *height = (*height - black) / span;
+            }
         }
     }
     Ok(grid)
@@ -139,13 +143,17 @@ fn locate(grid: &mut Grid, corner: DVec2, step: DVec2, keys: &[(u16, u16)], warn
         _ => (Unit::Length(metres(LINEAR_UNIT)), key(PROJECTED_CRS)),
     };
     let vertical = metres(VERTICAL_UNIT) as f32;
-    grid.heights.iter_mut().for_each(|height| *height *= vertical);
+    for height in &mut grid.heights {
+        *height *= vertical;
+    }
     // Reversing everything turns the rows over and mirrors each.
     if step.y > 0.0 {
         grid.heights.reverse();
     }
     if (step.y > 0.0) != (step.x < 0.0) {
-        grid.heights.chunks_exact_mut(grid.columns).for_each(<[f32]>::reverse);
+        for row in grid.heights.chunks_exact_mut(grid.columns) {
+            row.reverse();
+        }
     }
     let first = if key(RASTER_TYPE) == Some(PIXEL_IS_POINT) { corner } else { corner + step / 2.0 };
     let last = first + step * grid.cells();

@@ -21,9 +21,9 @@ use crate::geometry::tin::rounded;
 /// The formats that can be read, in lower case.
 pub const EXTENSIONS: &[&str] = &["asc", "hgt", "zip", "tif", "tiff", "png", "jpg", "jpeg"];
 
-/// An image's automatic amplitude, as a share of its longer side.
+/// An image's automatic amplitude, as a fraction of its longer side.
 const IMAGE_AMPLITUDE: f64 = 0.125;
-/// The automatic tolerance, as a share of the cell size.
+/// The automatic tolerance, as a fraction of the cell size.
 const TOLERANCE: f64 = 0.01;
 
 impl Grid {
@@ -63,7 +63,9 @@ pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
     let cell = size / cells;
     let tolerance = options.tolerance.unwrap_or(TOLERANCE * cell.min_element());
     let (mut tin, missed) = grid.thin(-size / 2.0, size / 2.0, if scale > 0.0 { tolerance / scale } else { f64::MAX });
-    tin.points.iter_mut().for_each(|point| point.y = (point.y - zero) * scale + options.height);
+    for point in &mut tin.points {
+        point.y = (point.y - zero) * scale + options.height;
+    }
 
     let error = rounded(missed.map_or(tolerance, |error| error * scale));
     if missed.is_some() {
@@ -74,7 +76,9 @@ pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
         ));
     }
     let mut summary = format!("{} by {} samples", grid.columns, grid.rows);
-    summary.extend((voids > 0).then(|| format!(", {voids} voids filled")));
+    if voids > 0 {
+        summary += &format!(", {voids} voids filled");
+    }
     summary += &format!(", thinned to within {error} m; {}", tin.describe());
     summary.extend(grid.georeference.map(|place| place.describe(cells)));
     Ok(HeightField { tin, spacing: cell.element_product().sqrt(), summary, warnings })

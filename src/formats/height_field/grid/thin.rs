@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, I64Vec2, U16Vec2};
 
 use super::samples::Grid;
-use crate::geometry::delaunay::Growing;
+use crate::geometry::delaunay::IncrementalDelaunay;
 use crate::geometry::tin::{Tin, between, z_order};
 
 /// The error stops shrinking at this many vertices. A whole 1201² tile fits.
@@ -29,7 +29,7 @@ impl Grid {
         let (lowest, highest) = self.range();
         // Heights are `f32`, so a finer tolerance would chase their rounding.
         let tolerance = tolerance.max(1e-7 * (highest - lowest)).max(1e-30);
-        let (mut mesh, mut samples, mut misses) = (Growing::default(), Vec::new(), Vec::new());
+        let (mut mesh, mut samples, mut misses) = (IncrementalDelaunay::default(), Vec::new(), Vec::new());
         let (mut batch, mut level) = (self.landmarks(), (highest - lowest).max(tolerance));
         loop {
             let before = samples.len();

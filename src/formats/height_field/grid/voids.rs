@@ -17,7 +17,9 @@ impl Grid {
         }
         let (low, high) = self.range();
         fill(&mut self.heights, self.columns, self.rows);
-        self.heights.iter_mut().for_each(|height| *height = height.clamp(low as f32, high as f32));
+        for height in &mut self.heights {
+            *height = height.clamp(low as f32, high as f32);
+        }
         Ok(voids)
     }
 }
@@ -39,7 +41,9 @@ fn fill(heights: &mut [f32], columns: usize, rows: usize) {
     };
     let mut coarse: Vec<_> = (0..across * down).map(block).collect();
     fill(&mut coarse, across, down);
-    voids().for_each(|(column, row)| heights[row * columns + column] = coarse[row / 2 * across + column / 2]);
+    for (column, row) in voids() {
+        heights[row * columns + column] = coarse[row / 2 * across + column / 2];
+    }
     for _ in 0..SWEEPS {
         for (column, row) in voids() {
             let (east, south) = ((column + 1).min(columns - 1), (row + 1).min(rows - 1));

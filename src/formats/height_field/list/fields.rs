@@ -36,7 +36,9 @@ pub fn split(line: &str, separator: char) -> Vec<&str> {
     if separator == SPACE {
         fields.retain(|field| !field.is_empty());
     }
-    fields.iter_mut().for_each(|field| *field = field.trim().trim_matches(['"', '\'']).trim());
+    for field in &mut fields {
+        *field = field.trim().trim_matches(['"', '\'']).trim();
+    }
     while fields.pop_if(|field| field.is_empty()).is_some() {}
     fields
 }

@@ -153,10 +153,14 @@ fn point(words: [&str; 3], notation: Notation, columns: &Columns) -> Result<DVec
 fn project(points: &mut [DVec3]) -> String {
     // The points may lie on both sides of the date line.
     let reference = points.first().map_or(0.0, |point| point.x);
-    points.iter_mut().for_each(|point| point.x -= 360.0 * ((point.x - reference) / 360.0).round());
+    for point in points.iter_mut() {
+        point.x -= 360.0 * ((point.x - reference) / 360.0).round();
+    }
     let (low, high) = bounds(points);
     let middle = low.midpoint(high).with_y(0.0);
     let scale = earth::metres_per_degree(-middle.z);
-    points.iter_mut().for_each(|point| *point = (*point - middle) * DVec3::new(scale.x, 1.0, scale.y));
+    for point in points.iter_mut() {
+        *point = (*point - middle) * DVec3::new(scale.x, 1.0, scale.y);
+    }
     format!("; the origin is at longitude {:.6}, latitude {:.6}", middle.x, -middle.z)
 }

@@ -22,7 +22,9 @@ fn geotiff(tags: &[(Tag, &[f64])], keys: &[[u16; 2]]) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     let mut encoder = TiffEncoder::new(&mut bytes).unwrap();
     let mut image = encoder.new_image::<colortype::GrayI16>(3, 2).unwrap();
-    tags.iter().for_each(|&(tag, numbers)| image.encoder().write_tag(tag, numbers).unwrap());
+    for &(tag, numbers) in tags {
+        image.encoder().write_tag(tag, numbers).unwrap();
+    }
     let entries = keys.iter().flat_map(|&[key, value]| [key, 0, 1, value]);
     let directory: Vec<_> = [1, 1, 0, keys.len() as u16].into_iter().chain(entries).collect();
     image.encoder().write_tag(Tag::GeoKeyDirectoryTag, &directory[..]).unwrap();

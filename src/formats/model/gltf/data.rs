@@ -56,7 +56,9 @@ impl<'a> Data<'a> {
                 value;
         }
         if accessor.normalized {
-            items.as_flattened_mut().iter_mut().for_each(|value| *value = (*value / scalar.full()).max(-1.0));
+            for value in items.as_flattened_mut().iter_mut() {
+                *value = (*value / scalar.full()).max(-1.0);
+            }
         }
         Ok(items)
     }

@@ -12,7 +12,7 @@ use self::data::{Data, damaged, entry};
 use self::instances::Instances;
 use self::schema::{Document, Node, Primitive};
 use super::imported::{Imported, PLAIN};
-use super::paints::Paints;
+use super::paints::TextureSet;
 use super::polygon;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
@@ -49,7 +49,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     check_size(&document, uses.iter().map(|own| (own.0, own.3.count)))?;
 
     let data = Data::new(path, &document, chunk);
-    let (mut model, mut paints) = (Model::default(), Paints::default());
+    let (mut model, mut paints) = (Model::default(), TextureSet::default());
     for (mesh, skin, place, instances) in uses {
         let instances = instances.read(&data)?;
         for primitive in &entry(&document.meshes, mesh, "mesh")?.primitives {
@@ -76,7 +76,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
 }
 
 /// Gives a part the texture of its material, if it has one.
-fn paint(part: &mut Model, document: &Document, data: &Data, primitive: &Primitive, paints: &mut Paints) {
+fn paint(part: &mut Model, document: &Document, data: &Data, primitive: &Primitive, paints: &mut TextureSet) {
     let material = primitive.material.and_then(|index| document.materials.get(index));
     let used = material.and_then(|material| material.pbr_metallic_roughness.base_color_texture.as_ref());
     let image = used.and_then(|used| document.textures.get(used.index)?.source).filter(|_| !part.uvs.is_empty());

@@ -15,7 +15,7 @@ pub struct Document {
     pub textures: Vec<Texture>,
     pub images: Vec<Image>,
     pub accessors: Vec<Accessor>,
-    pub buffer_views: Vec<View>,
+    pub buffer_views: Vec<BufferView>,
     pub buffers: Vec<Buffer>,
     pub skins: Vec<Skin>,
 }
@@ -94,12 +94,12 @@ pub struct Attributes {
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Material {
-    pub pbr_metallic_roughness: Surface,
+    pub pbr_metallic_roughness: PbrMetallicRoughness,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub struct Surface {
+pub struct PbrMetallicRoughness {
     pub base_color_factor: Option<[f32; 4]>,
     pub base_color_texture: Option<TextureUse>,
 }
@@ -155,7 +155,7 @@ pub struct SparseList {
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub struct View {
+pub struct BufferView {
     pub buffer: usize,
     pub byte_offset: usize,
     pub byte_length: usize,

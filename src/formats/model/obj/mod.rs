@@ -7,22 +7,22 @@ use std::path::Path;
 use glam::{Vec2, Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::tidy::{Tidy, without_comment};
+use self::tidy::{NormalizedObj, without_comment};
 use super::imported::{EXPORT_AGAIN, Imported, PLAIN, normalize_colors, read_side_file};
-use super::paints::Paints;
+use super::paints::TextureSet;
 use super::{polygon, text};
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::geometry::mesh::Model;
 
 pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
-    let mut tidy = Tidy::new(path, &files::decode(bytes))?;
+    let mut tidy = NormalizedObj::new(path, &files::decode(bytes))?;
     let (objects, _) = tobj::load_obj_buf(&mut tidy.text.as_bytes(), &Default::default(), |_| Ok(Default::default()))
         .map_err(|error| Error::new(error.to_string(), EXPORT_AGAIN))?;
     let read = objects.into_iter().next().map(|object| object.mesh).unwrap_or_default();
 
     let (palette, warnings) = read_libraries(path, &tidy.libraries);
-    let mut paints = Paints::default();
+    let mut paints = TextureSet::default();
     let look = |name: &String| {
         let diffuse = palette.get(name)?;
         let file = diffuse.texture.as_ref().filter(|_| !read.texcoords.is_empty());
@@ -83,7 +83,11 @@ fn read_libraries(path: &Path, libraries: &[String]) -> (FxHashMap<String, Diffu
             .map(|bytes| vec![bytes])
             .or_else(|_| names.split_whitespace().map(|name| read_side_file(path, name)).collect());
         match found {
-            Ok(files) => files.iter().for_each(|bytes| read_library(&files::decode(bytes), &mut palette)),
+            Ok(files) => {
+                for bytes in &files {
+                    read_library(&files::decode(bytes), &mut palette);
+                }
+            }
             Err(_) => warnings.push(format!(
                 "{}: cannot read the material library {}, so its colours are not used",
                 path.display(),

@@ -15,19 +15,19 @@ use crate::formats::model::text::{number, quoted};
 const LISTS: [(&str, &str); 3] = [("v", "vertex"), ("vt", "texture coordinate"), ("vn", "normal")];
 
 /// The properties of a face that tobj does not report.
-pub struct Face {
-    /// An index into [`Tidy::materials`].
+pub struct FaceInfo {
+    /// An index into [`NormalizedObj::materials`].
     pub material: Option<usize>,
     pub has_uvs: bool,
     pub has_normals: bool,
 }
 
 #[derive(Default)]
-pub struct Tidy {
+pub struct NormalizedObj {
     /// Only `v`, `vt`, `vn` and `f` statements, all valid.
     pub text: String,
     /// Without the face that lists the vertices.
-    pub faces: Vec<Face>,
+    pub faces: Vec<FaceInfo>,
     /// One for each vertex.
     pub colors: Vec<Option<Vec3>>,
     /// The argument of each `usemtl`.
@@ -40,7 +40,7 @@ pub struct Tidy {
     ahead: [Vec<(usize, usize)>; 3],
 }
 
-impl Tidy {
+impl NormalizedObj {
     pub fn new(path: &Path, text: &str) -> Result<Self> {
         let mut tidy = Self::default();
         let mut lines = (1..).zip(text.lines());
@@ -63,7 +63,9 @@ impl Tidy {
             }
         }
         let mut roll_call = String::from("f");
-        (1..=tidy.counts[0]).for_each(|vertex| _ = write!(roll_call, " {vertex}"));
+        for vertex in 1..=tidy.counts[0] {
+            _ = write!(roll_call, " {vertex}");
+        }
         tidy.text.insert_str(0, &(roll_call + "\n"));
         Ok(tidy)
     }
@@ -138,7 +140,7 @@ impl Tidy {
         if count >= 3 {
             self.text.extend(["f ", corners, "\n"]);
             let material = self.materials.len().checked_sub(1);
-            self.faces.push(Face { material, has_uvs: given[1] == count, has_normals: given[2] == count });
+            self.faces.push(FaceInfo { material, has_uvs: given[1] == count, has_normals: given[2] == count });
         }
         Ok(())
     }

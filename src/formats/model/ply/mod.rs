@@ -155,7 +155,9 @@ impl Tables {
             self.face_colors.push(columns.color(row));
         };
         if strips {
-            indices.split(|&index| index < 0.0).flat_map(polygon::strip).for_each(|triangle| add(&triangle));
+            for triangle in indices.split(|&index| index < 0.0).flat_map(polygon::strip) {
+                add(&triangle);
+            }
         } else {
             add(indices);
         }

@@ -2,26 +2,26 @@
 
 use super::quality::{self, EVEN, FAIR, crosses_itself, overhang};
 use super::remesh::{Keep, edge_for, hull, remesh};
-use super::solid::{Solid, Winding};
+use super::solid::{Solid, WindingNumber};
 use crate::geometry::mesh::Mesh;
-use crate::geometry::mesh::locator::Locator;
+use crate::geometry::mesh::locator::MeshBvh;
 
 /// Grid cells per cage edge.
 const CELLS_PER_EDGE: f32 = 4.0;
 
 /// A candidate for the cage.
 #[derive(Default)]
-pub struct Draft {
+pub struct Candidate {
     pub surface: Mesh,
     /// See [`quality::grade`].
     pub grade: f32,
-    /// The share of the model's surface that was thickened.
+    /// The fraction of the model's surface that was thickened.
     pub thin: f32,
     /// How many rods join separate parts.
     pub bridges: usize,
 }
 
-impl Draft {
+impl Candidate {
     pub fn of(surface: Mesh) -> Self {
         Self { grade: quality::grade(&surface), surface, ..Self::default() }
     }
@@ -32,9 +32,9 @@ impl Draft {
         if 2.0 * model.volume() / model.area() < 0.2 * f64::from(edge_for(model.area(), count)) {
             return None;
         }
-        let locator = Locator::new(model);
+        let locator = MeshBvh::new(model);
         let draft = Self::of(remesh(&locator, count, Keep::OutlineAndCreases, &hull(&locator)));
-        let cage = Locator::new(&draft.surface);
+        let cage = MeshBvh::new(&draft.surface);
         let faithful = draft.grade >= FAIR
             && draft.has_about(count)
             && overhang(model, &cage) < 0.5 * draft.surface.mean_edge()
@@ -44,7 +44,7 @@ impl Draft {
 
     /// Remeshes one open manifold, along its creases too if they leave room for even triangles.
     pub fn sheet(model: &Mesh, count: usize) -> Self {
-        let model = Locator::new(model);
+        let model = MeshBvh::new(model);
         let creased = Self::of(remesh(&model, count, Keep::OutlineAndCreases, &[]));
         if creased.grade >= FAIR {
             return creased;
@@ -55,8 +55,8 @@ impl Draft {
 
     /// Wraps any triangles in a closed surface, more loosely each time until it is even.
     pub fn wrapped(model: &Mesh, count: usize) -> Option<Self> {
-        let locator = Locator::new(model);
-        let (winding, hull) = (Winding::new(&locator), hull(&locator));
+        let locator = MeshBvh::new(model);
+        let (winding, hull) = (WindingNumber::new(&locator), hull(&locator));
         let mut edge = edge_for(model.area(), count).clamp(2.0 / count as f32, edge_for(6.0, count));
         let mut best: Option<(f32, Self)> = None;
         let mut last_cell = 0.0;
@@ -66,9 +66,9 @@ impl Draft {
             if std::mem::replace(&mut last_cell, solid.cell) > 0.95 * solid.cell && best.is_some() {
                 continue;
             }
-            let surface = remesh(&Locator::new(&solid.surface), count, Keep::Outline, &hull);
+            let surface = remesh(&MeshBvh::new(&solid.surface), count, Keep::Outline, &hull);
             let draft = Self { thin: solid.thin, bridges: solid.bridges, ..Self::of(surface) };
-            let sound = draft.has_about(count) && !crosses_itself(&Locator::new(&draft.surface));
+            let sound = draft.has_about(count) && !crosses_itself(&MeshBvh::new(&draft.surface));
             let merit = draft.grade * if sound { 1.0 } else { 0.5 };
             if draft.surface.volume() > 0.0 && best.as_ref().is_none_or(|best| merit > best.0) {
                 best = Some((merit, draft));
@@ -93,7 +93,7 @@ pub fn is_about(found: usize, wanted: usize) -> bool {
 
 /// The solid whose cells are `share` of the edge that `count` vertices have on it. The edge depends on the
 /// solid's area, and that on the cells, so the guess in `edge` is improved until the two agree.
-fn solid_to_suit(model: &Winding, count: usize, share: f32, edge: &mut f32) -> Option<Solid> {
+fn solid_to_suit(model: &WindingNumber, count: usize, share: f32, edge: &mut f32) -> Option<Solid> {
     let mut tries = 1..;
     loop {
         let cell = share * *edge;

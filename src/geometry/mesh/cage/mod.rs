@@ -9,9 +9,9 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
-use self::draft::{Draft, is_about};
+use self::draft::{Candidate, is_about};
 use self::quality::{HOPELESS, USABLE};
-use super::locator::Locator;
+use super::locator::MeshBvh;
 use super::repair::{Manifold, Repaired, with_commas};
 use super::skin::Pieces;
 use super::topology::{self, NONE};
@@ -22,7 +22,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 const COUNTS: RangeInclusive<usize> = 20..=1_000_000;
 /// The count that `Auto` chooses: usually, and for a model that is mostly thin parts.
 const AUTO: (usize, usize) = (1000, 2000);
-/// The share of a surface that must be thin for the higher count.
+/// The fraction of a surface that must be thin for the higher count.
 const MOSTLY_THIN: f32 = 0.3;
 /// `Auto` simulates an even mesh as it is if it has this many vertices.
 const AUTO_AS_IT_IS: RangeInclusive<usize> = 90..=2000;
@@ -126,7 +126,7 @@ impl Source<'_> {
         };
         right_size && (self.manifold.closed || open_sheet) && self.is_whole() && {
             let surface = self.to_unit_size(&self.manifold.surface);
-            quality::grade(&surface) >= USABLE && !quality::crosses_itself(&Locator::new(&surface))
+            quality::grade(&surface) >= USABLE && !quality::crosses_itself(&MeshBvh::new(&surface))
         }
     }
 
@@ -149,8 +149,8 @@ impl Source<'_> {
     fn solid(&self, count: usize, may_add: bool) -> Result<Cage> {
         let clean = (self.manifold.closed && self.is_whole()).then(|| self.to_unit_size(&self.manifold.surface));
         let attempt = |count| {
-            let remeshed = clean.as_ref().and_then(|clean| Draft::remeshed(clean, count));
-            remeshed.or_else(|| Draft::wrapped(&self.to_unit_size(&self.repaired.surface), count))
+            let remeshed = clean.as_ref().and_then(|clean| Candidate::remeshed(clean, count));
+            remeshed.or_else(|| Candidate::wrapped(&self.to_unit_size(&self.repaired.surface), count))
         };
         let mut draft = attempt(count)
             .ok_or_else(|| Error::new("no cage fits this mesh", "ask for another number of particles"))?;
@@ -176,28 +176,35 @@ impl Source<'_> {
         }
         let (mut surface, mut of_particle) = (Mesh::default(), Vec::new());
         for (number, piece) in (0..).zip(&pieces).filter(|(_, piece)| kept(piece)) {
-            surface.append(&Draft::sheet(piece, (piece.area() / kept_area * count as f64).round() as usize).surface);
+            surface
+                .append(&Candidate::sheet(piece, (piece.area() / kept_area * count as f64).round() as usize).surface);
             of_particle.resize(surface.positions.len(), number);
         }
-        let draft = Draft::of(surface);
+        let draft = Candidate::of(surface);
         if draft.grade < HOPELESS || 10 * draft.surface.positions.len().abs_diff(count) > count {
             return None;
         }
         let is_kept: Vec<_> = pieces.iter().map(kept).collect();
         let mut of_vertex = topology::pieces(whole.positions.len(), &whole.triangles).0;
-        of_vertex.iter_mut().filter(|piece| !is_kept[**piece as usize]).for_each(|piece| *piece = NONE);
+        for piece in of_vertex.iter_mut().filter(|piece| !is_kept[**piece as usize]) {
+            *piece = NONE;
+        }
         let pieces = Pieces { manifold: self.manifold, of_vertex, of_particle };
         let apart = is_kept.iter().filter(|&&kept| kept).count();
         Some(self.bind(draft, Some(&pieces), &self.manifold.actions).map(|mut cage| {
-            cage.warnings.extend((apart > 1).then(|| format!("the cloth is in {apart} pieces that no edge joins")));
+            if apart > 1 {
+                cage.warnings.push(format!("the cloth is in {apart} pieces that no edge joins"));
+            }
             cage
         }))
     }
 
     /// Moves a draft to where the model is, and binds the model to it.
-    fn bind(&self, draft: Draft, pieces: Option<&Pieces>, actions: &[String]) -> Result<Cage> {
+    fn bind(&self, draft: Candidate, pieces: Option<&Pieces>, actions: &[String]) -> Result<Cage> {
         let mut surface = draft.surface;
-        surface.positions.iter_mut().for_each(|point| *point = *point * self.bounds.size() + self.bounds.center());
+        for point in &mut surface.positions {
+            *point = *point * self.bounds.size() + self.bounds.center();
+        }
         let grade = quality::grade(&self.to_unit_size(&surface));
         if grade <= 0.5 * draft.grade {
             let cause = "the mesh is too far from the origin, for its size, to hold a cage this fine";

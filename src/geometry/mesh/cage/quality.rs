@@ -5,7 +5,7 @@
 use glam::Vec3A;
 use rayon::prelude::*;
 
-use crate::geometry::mesh::locator::Locator;
+use crate::geometry::mesh::locator::MeshBvh;
 use crate::geometry::mesh::topology::{self, NONE};
 use crate::geometry::mesh::{Bounds, Mesh};
 
@@ -62,7 +62,7 @@ pub fn grade(mesh: &Mesh) -> f32 {
 }
 
 /// Whether an edge passes through a face that it does not touch.
-pub fn crosses_itself(surface: &Locator) -> bool {
+pub fn crosses_itself(surface: &MeshBvh) -> bool {
     let mesh = surface.mesh;
     (0..3 * mesh.triangles.len() as u32).into_par_iter().any(|side| {
         let ends = topology::ends(&mesh.triangles, side);
@@ -83,6 +83,6 @@ pub fn crosses_itself(surface: &Locator) -> bool {
 }
 
 /// How far the furthest vertex of `model` lies outside the `cage`.
-pub fn overhang(model: &Mesh, cage: &Locator) -> f32 {
+pub fn overhang(model: &Mesh, cage: &MeshBvh) -> f32 {
     model.positions.par_iter().map(|&point| cage.height(point.into())).reduce(|| 0.0, f32::max)
 }

@@ -22,7 +22,7 @@ fn solid(model: &Model, count: usize) -> Cage {
 /// How far the model stands out of its cage, in edges.
 fn overhang(model: &Model, cage: &Cage) -> f32 {
     let used = Repaired::new(&model.mesh).unwrap().surface;
-    quality::overhang(&used, &Locator::new(&cage.surface)) / cage.surface.mean_edge()
+    quality::overhang(&used, &MeshBvh::new(&cage.surface)) / cage.surface.mean_edge()
 }
 
 fn holes_through(surface: &Mesh) -> usize {
@@ -90,7 +90,7 @@ fn thin_legs_are_kept_and_reach_the_floor() {
     let leg = |(x, z): (f32, f32)| block([x, 0.3, z], [0.01, 0.6, 0.01]);
     let cage = solid(&assembly(legs.map(leg).into_iter().chain([block([0.0, 0.6, 0.0], [1.0, 0.1, 0.6])])), 600);
     for (x, z) in legs {
-        let foot = Locator::new(&cage.surface).height([x, 0.0, z].into());
+        let foot = MeshBvh::new(&cage.surface).height([x, 0.0, z].into());
         assert!(foot < 0.5 * cage.surface.mean_edge(), "a leg is {foot} short");
     }
 }

@@ -34,7 +34,9 @@ impl Manifold {
             surface.triangles = surface.triangles.iter().copied().filter(|&face| !flat(&surface, face)).collect();
             cuts += split_fans(&mut surface);
             let renumbered = drop_unused_vertices(&mut surface);
-            corners.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = renumbered[*vertex as usize]);
+            for vertex in corners.as_flattened_mut().iter_mut() {
+                *vertex = renumbered[*vertex as usize];
+            }
         }
         let has_outline = topology::twins(surface.positions.len(), &surface.triangles).contains(&NONE);
         let closed = !has_outline && surface.volume() > f64::from(repaired.reach) * surface.area();

@@ -15,7 +15,7 @@ use super::topology::NONE;
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// The welding tolerance, as a fraction of the model's size.
-const CRACK: f32 = 4e-6;
+const WELD_TOLERANCE: f32 = 4e-6;
 /// Sizes, in the model's units, whose squares and cubes single precision can hold.
 const SIZES: std::ops::RangeInclusive<f32> = 1e-9..=1e9;
 
@@ -50,7 +50,7 @@ impl Origin {
 
 impl Repaired {
     pub fn new(mesh: &Mesh) -> Result<Self> {
-        let reach = CRACK * checked_size(mesh)?;
+        let reach = WELD_TOLERANCE * checked_size(mesh)?;
         let welded = weld::weld(mesh, reach);
         let mut surface = Mesh { positions: mesh.positions.clone(), triangles: Vec::new() };
         let mut faces = Vec::new();
@@ -129,7 +129,9 @@ fn is_flat(mesh: &Mesh, triangle: [u32; 3], reach: f32) -> bool {
 /// Keeps the order of the rest, and returns each old vertex's new index or `NONE`.
 pub fn drop_unused_vertices(mesh: &mut Mesh) -> Vec<u32> {
     let mut renumbered = vec![NONE; mesh.positions.len()];
-    mesh.triangles.as_flattened().iter().for_each(|&vertex| renumbered[vertex as usize] = 0);
+    for &vertex in mesh.triangles.as_flattened() {
+        renumbered[vertex as usize] = 0;
+    }
     let mut kept = 0;
     for (old, new) in renumbered.iter_mut().enumerate().filter(|(_, new)| **new != NONE) {
         mesh.positions[kept] = mesh.positions[old];
@@ -137,7 +139,9 @@ pub fn drop_unused_vertices(mesh: &mut Mesh) -> Vec<u32> {
         kept += 1;
     }
     mesh.positions.truncate(kept);
-    mesh.triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = renumbered[*vertex as usize]);
+    for vertex in mesh.triangles.as_flattened_mut().iter_mut() {
+        *vertex = renumbered[*vertex as usize];
+    }
     renumbered
 }
 

@@ -22,7 +22,9 @@ fn a_clean_mesh_comes_through_untouched() {
 #[test]
 fn cracks_are_welded_and_the_summary_counts_every_fault() {
     let (mut mesh, mut rng) = (unshared_cube().mesh, fastrand::Rng::with_seed(1));
-    mesh.positions.iter_mut().for_each(|point| *point += 1e-6 * Vec3::new(rng.f32(), rng.f32(), rng.f32()));
+    for point in &mut mesh.positions {
+        *point += 1e-6 * Vec3::new(rng.f32(), rng.f32(), rng.f32());
+    }
     mesh.positions.push(Vec3::splat(50.0));
     mesh.triangles[3].swap(0, 1);
     mesh.triangles.extend([[2, 1, 0], [0, 1, 2], [4, 4, 5]]);
@@ -39,7 +41,9 @@ fn an_inside_out_mesh_is_turned_even_with_a_hole_in_it() {
         let mut mesh = Primitive::Sphere.model(92).mesh;
         mesh.triangles.drain(..missing);
         let outward = mesh.triangles.clone();
-        mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        for triangle in &mut mesh.triangles {
+            triangle.swap(1, 2);
+        }
         let cage = exact(&mesh.into());
         assert_eq!(cage.surface.triangles, outward);
         assert_eq!((cage.closed, cage.warnings.is_empty()), (missing == 0, missing == 0));

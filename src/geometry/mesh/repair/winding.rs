@@ -33,7 +33,9 @@ pub fn faces_to_turn(mesh: &Mesh) -> Vec<bool> {
             }
         }
         if is_backwards(mesh, &patch, &turned, closed) {
-            patch.iter().for_each(|&face| turned[face] = !turned[face]);
+            for &face in &patch {
+                turned[face] = !turned[face];
+            }
         }
     }
     turned

@@ -58,7 +58,9 @@ impl Frames {
         let mut moments = vec![DMat3::ZERO; cage.positions.len()];
         for &triangle in &cage.triangles {
             let (basis, dual) = basis_and_dual(triangle);
-            triangle.iter().for_each(|&particle| moments[particle as usize] += basis * dual);
+            for &particle in &triangle {
+                moments[particle as usize] += basis * dual;
+            }
         }
         let facet = |&particles: &[u32; 3]| {
             let dual = basis_and_dual(particles).1;

@@ -93,7 +93,9 @@ impl Skin {
         let mut shaded = drawn::shaded(model, repaired);
         let mut centered = cage.clone();
         let center = cage.bounds().center();
-        centered.positions.iter_mut().chain(&mut shaded.mesh.positions).for_each(|point| *point -= center);
+        for point in centered.positions.iter_mut().chain(&mut shaded.mesh.positions) {
+            *point -= center;
+        }
 
         let mut piece_of_point = pieces.map_or(Vec::new(), |pieces| {
             let piece = |vertex: u32| pieces.of_vertex.get(vertex as usize).copied().unwrap_or(NONE);
@@ -117,7 +119,7 @@ impl Skin {
         self.particles.get(model_vertex).copied().filter(|&particle| particle != NONE)
     }
 
-    /// Whether every index in it is in range, for a cage of so many vertices.
+    /// Whether every index in it is in range, for a cage of this many vertices.
     pub(super) fn fits(&self, cage: usize) -> bool {
         let below = |indices: &[u32], count: usize| indices.iter().all(|&index| (index as usize) < count);
         let (vertices, is_bound) = match &self.binding {

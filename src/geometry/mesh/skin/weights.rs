@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::geometry::mesh::groups::Buckets;
-use crate::geometry::mesh::locator::Locator;
+use crate::geometry::mesh::locator::MeshBvh;
 use crate::geometry::mesh::topology::NONE;
 use crate::geometry::mesh::{Bounds, Mesh};
 
@@ -31,7 +31,7 @@ pub struct Blend {
 
 /// Binds `points` to a cage. If the cage is a sheet, `pieces` has the piece of each point and each particle.
 pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) -> Vec<Blend> {
-    let (surface, edge) = (Locator::new(cage), cage.mean_edge());
+    let (surface, edge) = (MeshBvh::new(cage), cage.mean_edge());
     let links = links(&surface, if pieces.is_some() { 0.0 } else { THIN * edge });
     let foot = |(index, &point): (usize, &Vec3)| {
         let own_piece = pieces.filter(|pieces| pieces.0[index] != NONE).and_then(|(of_point, of_particle)| {
@@ -58,14 +58,18 @@ pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) ->
             let point = points[index as usize];
             let distance = |particle: u32| cage.positions[particle as usize].distance(point);
             ranked.clear();
-            nearest_first.iter().for_each(|&particle| rank(&mut ranked, distance(particle), particle));
+            for &particle in &nearest_first {
+                rank(&mut ranked, distance(particle), particle);
+            }
             let depth = (feet[index as usize].distance / edge - DEPTHS.0) / (DEPTHS.1 - DEPTHS.0);
             if depth > 0.0 && depth.is_finite() && pieces.is_none() {
                 // Other particles seem further than they are, less so with depth.
                 let share = depth.min(1.0);
                 let mut others = particles_near(&surface, point.into(), share * ranked[ranked.len() - 1].0);
                 others.retain(|particle| linked.binary_search(particle).is_err());
-                others.into_iter().for_each(|particle| rank(&mut ranked, distance(particle) / share, particle));
+                for particle in others {
+                    rank(&mut ranked, distance(particle) / share, particle);
+                }
             }
             (index, weigh(point, &ranked, cage))
         };
@@ -73,16 +77,20 @@ pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) ->
     };
     let bound: Vec<_> = (0..cage.triangles.len() as u32).into_par_iter().map(bind_face).collect();
     let mut blends = vec![Blend::default(); points.len()];
-    bound.into_iter().flatten().for_each(|(index, blend)| blends[index as usize] = blend);
+    for (index, blend) in bound.into_iter().flatten() {
+        blends[index as usize] = blend;
+    }
     blends
 }
 
 /// The neighbours of each particle: along edges, and through the body where it is under `thickness`.
-fn links(surface: &Locator, thickness: f32) -> Buckets {
+fn links(surface: &MeshBvh, thickness: f32) -> Buckets {
     let cage = surface.mesh;
     let mut normals = vec![Vec3A::ZERO; cage.positions.len()];
     for (triangle, &normal) in cage.triangles.iter().zip(&surface.normals) {
-        triangle.iter().for_each(|&particle| normals[particle as usize] += normal);
+        for &particle in triangle {
+            normals[particle as usize] += normal;
+        }
     }
     let through = |particle: u32| {
         let (point, normal) = (Vec3A::from(cage.positions[particle as usize]), normals[particle as usize]);
@@ -109,7 +117,7 @@ fn within_two_links(links: &Buckets, corners: [u32; 3]) -> Vec<u32> {
 }
 
 /// At least those within `radius`.
-fn particles_near(surface: &Locator, point: Vec3A, radius: f32) -> Vec<u32> {
+fn particles_near(surface: &MeshBvh, point: Vec3A, radius: f32) -> Vec<u32> {
     let mut found = Vec::new();
     let wanted = |bounds: &Bounds| bounds.distance_squared(point) <= radius * radius;
     surface.tree.visit(wanted, |face| found.extend(surface.mesh.triangles[face as usize]));

@@ -5,7 +5,7 @@ use std::io::Write as _;
 
 use super::*;
 use crate::formats::geo::Projection;
-use crate::scenery::city::cover::Cover;
+use crate::scenery::city::cover::LandCover;
 
 /// In Prague.
 const CENTER: DVec2 = DVec2::new(14.38755, 50.10468);
@@ -128,8 +128,8 @@ fn the_ground_is_paved_between_close_blocks_but_not_round_a_lone_one_or_in_a_par
     let (lone, park) = (rectangle([100.0, 150.0], [30.0, 12.0]), rectangle([44.0, 0.0], [30.0; 2]));
     let blocks = close.iter().chain([&lone]).map(|outline| (&outline[..], "building=apartments"));
     let town = drawn(&Vec::from_iter(blocks.chain([(&park[..], "leisure=park")]))).town;
-    let covers = [[0.0, 20.0], [-50.0, 0.0], [50.0, 10.0], [98.0, 155.0]].map(|at| town.sound(at.into()).1);
-    assert_eq!(covers, [Cover::Yard, Cover::Yard, Cover::Park, Cover::Open]);
+    let covers = [[0.0, 20.0], [-50.0, 0.0], [50.0, 10.0], [98.0, 155.0]].map(|at| town.sample(at.into()).1);
+    assert_eq!(covers, [LandCover::Yard, LandCover::Yard, LandCover::Park, LandCover::Open]);
 }
 
 #[test]
@@ -199,8 +199,8 @@ fn no_pavement_lies_across_the_way_onto_a_bridge() {
     let [west, over, east] = [[-60.0, -10.0], [-10.0, 10.0], [10.0, 60.0]].map(|ends| ends.map(|x| [x, 0.0]));
     let street = "highway=tertiary;sidewalk=both";
     let town = drawn(&[(&west, street), (&over, "highway=tertiary;bridge=yes"), (&east, street)]).town;
-    assert!((-59..60).all(|x| town.sound(DVec2::new(x.into(), 0.1)).1 != Cover::Pavement));
-    assert_eq!(town.sound(DVec2::new(-11.0, 4.0)).1, Cover::Pavement);
+    assert!((-59..60).all(|x| town.sample(DVec2::new(x.into(), 0.1)).1 != LandCover::Pavement));
+    assert_eq!(town.sample(DVec2::new(-11.0, 4.0)).1, LandCover::Pavement);
 }
 
 #[test]
@@ -217,7 +217,10 @@ fn pillars_stand_beside_the_roads_under_a_bridge() {
     for (x, slant) in (0..5).flat_map(|step| [0.0, 80.0].map(|slant| (5.0 * f64::from(step), slant))) {
         let built = drawn(&[flyover, (&[[x - slant, -100.0], [x + slant, 100.0]], "highway=primary")]);
         let feet: Vec<_> = built.triangles(Part::Pillar).flatten().filter(|corner| corner.y < 0.0).collect();
-        assert!(feet.iter().all(|foot| built.town.sound(foot.xz().as_dvec2()).1 != Cover::Road), "at {x}, {slant}");
+        assert!(
+            feet.iter().all(|foot| built.town.sample(foot.xz().as_dvec2()).1 != LandCover::Road),
+            "at {x}, {slant}"
+        );
         assert!(!feet.is_empty() && built.count("pillars") > 10);
     }
 }

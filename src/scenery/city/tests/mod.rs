@@ -85,7 +85,7 @@ impl Built {
                 assert!(town.buildings.at(place).all(|own| !own.area.contains(place)), "{part:?} indoors at {place}");
                 assert!(!town.traffic.is_junction(place, -0.01), "{part:?} in a junction at {place}");
                 assert!(
-                    part == Part::Car || town.sound(place).1 != super::cover::Cover::Road,
+                    part == Part::Car || town.sample(place).1 != super::cover::LandCover::Road,
                     "{part:?} on a road at {place}"
                 );
             }

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::*;
 use crate::formats::height_field::tests::real::data;
-use crate::scenery::city::cover::Cover;
+use crate::scenery::city::cover::LandCover;
 
 fn real(map: &str, tiles: &[&str]) -> Option<Built> {
     let (maps, grids) = (data("osm")?, data("dem")?);
@@ -69,9 +69,9 @@ fn monaco_stands_on_its_hills() {
         .roads
         .items
         .iter()
-        .filter(|own| (own.cover, own.level) == (Cover::Road, super::super::roads::Level::Ground));
+        .filter(|own| (own.cover, own.level) == (LandCover::Road, super::super::roads::Level::Ground));
     for &point in on_ground.flat_map(|road| &road.line).filter(|&&point| town.rect.contains(point)) {
-        assert_eq!(town.sound(point).1, Cover::Road, "at {point}");
+        assert_eq!(town.sample(point).1, LandCover::Road, "at {point}");
     }
 }
 
@@ -89,17 +89,17 @@ fn a_part_of_monaco_has_all_that_stands_on_it_and_as_sand_stays_under_its_roads_
 
     let sand = crate::geometry::terrain::Terrain::new(town.tin(), 1.0);
     for land in &town.lands {
-        for face in land.faces.items.iter().filter(|face| face.cover <= Cover::Sea) {
+        for face in land.faces.items.iter().filter(|face| face.cover <= LandCover::Sea) {
             let middle = face.corners.map(|corner| land.corner(corner, face.cover)).iter().sum::<glam::DVec3>() / 3.0;
             let above = sand.height(middle.xz()).unwrap() - middle.y;
             // The sea's bed rises to its shore.
             let is_offshore = || {
                 DVec2::AXES
                     .iter()
-                    .all(|&way| [-8.0, 8.0].iter().all(|&far| town.sound(middle.xz() + far * way).1 == Cover::Sea))
+                    .all(|&way| [-8.0, 8.0].iter().all(|&far| town.sample(middle.xz() + far * way).1 == LandCover::Sea))
             };
             assert!(
-                above < 0.0 || face.cover == Cover::Sea && !is_offshore(),
+                above < 0.0 || face.cover == LandCover::Sea && !is_offshore(),
                 "{above} m over {:?} at {middle}",
                 face.cover
             );

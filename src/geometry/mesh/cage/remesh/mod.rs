@@ -1,9 +1,9 @@
 //! Isotropic remeshing: long edges are split, short ones collapsed, others flipped, and vertices relaxed
 //! on the old surface, after Botsch and Kobbelt.
 
+mod editable;
 mod flip;
 mod hull;
-mod net;
 mod polish;
 mod relax;
 mod resize;
@@ -12,12 +12,12 @@ mod target;
 
 pub use self::target::Keep;
 
-use self::net::Net;
-pub use self::support::{Extreme, hull};
+use self::editable::EditableMesh;
+pub use self::support::{SupportPoint, hull};
 use self::target::Target;
 use super::quality;
 use crate::geometry::mesh::Mesh;
-use crate::geometry::mesh::locator::Locator;
+use crate::geometry::mesh::locator::MeshBvh;
 
 /// Edges are split above `LONG` and collapsed below `SHORT` times the target length. Half of `LONG` is near `SHORT`.
 const LONG: f32 = 1.36;
@@ -26,9 +26,9 @@ const SHORT: f32 = 0.74;
 const SINKING: f32 = 0.25;
 
 struct Remesher<'a> {
-    net: Net,
+    editable: EditableMesh,
     target: Target<'a>,
-    hull: &'a [Extreme],
+    hull: &'a [SupportPoint],
     /// The number of vertices wanted.
     count: usize,
     /// The edge length that gives that count.
@@ -43,11 +43,11 @@ pub fn edge_for(area: f64, count: usize) -> f32 {
 /// An even mesh of `count` vertices over a manifold `surface` of about unit size. It is always a manifold,
 /// but it is even only if the surface has no part much thinner than an edge. Where it can, it
 /// reaches as far as the points of `hull`.
-pub fn remesh(surface: &Locator, count: usize, keep: Keep, hull: &[Extreme]) -> Mesh {
+pub fn remesh(surface: &MeshBvh, count: usize, keep: Keep, hull: &[SupportPoint]) -> Mesh {
     // Edges are never so short that following a wire or a ribbon takes many times the count.
     let edge = edge_for(surface.mesh.area(), count).max(1.0 / count as f32);
     let target = Target::new(surface, keep, edge);
-    let mut remesher = Remesher { net: target.net(), target, hull, count, edge };
+    let mut remesher = Remesher { editable: target.editable(), target, hull, count, edge };
     remesher.rough_out();
     remesher.even_out();
     remesher.finish()
@@ -57,15 +57,15 @@ impl Remesher<'_> {
     /// Brings the edges to about the right length, in steps, so that no region runs ahead.
     fn rough_out(&mut self) {
         for share in [0.2, 0.4] {
-            while self.collapse_short(share * self.edge) > self.net.count() / 16 {}
+            while self.collapse_short(share * self.edge) > self.editable.count() / 16 {}
         }
         // Splitting slivers makes more slivers, unless they are cleared away between one halving and the next.
-        let mut limit = self.net.edges().map(|edge| self.net.length(edge)).fold(0.0, f32::max);
+        let mut limit = self.editable.edges().map(|edge| self.editable.length(edge)).fold(0.0, f32::max);
         while limit > LONG * self.edge {
             limit = (0.6 * limit).max(LONG * self.edge);
             self.split_long(limit);
             self.split_long(limit);
-            self.net = self.net.compacted();
+            self.editable = self.editable.compacted();
             self.flip_for_angles();
             self.collapse_short(0.4 * self.edge);
         }
@@ -86,14 +86,14 @@ impl Remesher<'_> {
                 self.measure_edge();
             }
             if round % 4 == 0 {
-                self.net = self.net.compacted();
+                self.editable = self.editable.compacted();
             }
             self.flip_for_valence();
             self.relax();
             if round % 3 == 0 && round < 9 {
                 self.reach_for_tips();
             } else if round % 3 == 1 || round == 8 {
-                self.anchor_on_hull();
+                self.anchor_on_support();
             }
             self.flip_for_angles();
             self.flip_for_shape();
@@ -107,10 +107,10 @@ impl Remesher<'_> {
         for attempt in 0..6 {
             self.measure_edge();
             self.polish();
-            let on_target = self.net.points.clone();
+            let on_target = self.editable.points.clone();
             self.straddle();
-            self.reach_for_hull();
-            let mesh = self.net.to_mesh();
+            self.reach_for_support();
+            let mesh = self.editable.to_mesh();
             let (grade, sinking) = (quality::grade(&mesh), (self.shortfall() - SINKING).max(0.0));
             let merit = grade.min(1.1) - 0.25 * sinking.min(0.5);
             // Creases are given up only where that costs little of the shape.
@@ -118,12 +118,12 @@ impl Remesher<'_> {
             if merit > best.0 && !worn {
                 best = (merit, mesh);
             }
-            self.net.points = on_target;
+            self.editable.points = on_target;
             if !self.break_up_knots(attempt >= 2) && (sinking == 0.0 || attempt >= 3) {
                 break;
             }
             if attempt < 3 {
-                self.anchor_on_hull();
+                self.anchor_on_support();
             }
             self.close_necks();
             self.split_long(1.5 * self.edge);
@@ -137,9 +137,9 @@ impl Remesher<'_> {
 
     fn measure_edge(&mut self) {
         let (total, edges) = self
-            .net
+            .editable
             .edges()
-            .fold((0.0, 0.0), |(sum, count), edge| (sum + f64::from(self.net.length(edge)), count + 1.0));
-        self.edge = (total / edges * (self.net.count() as f64 / self.count as f64).sqrt()) as f32;
+            .fold((0.0, 0.0), |(sum, count), edge| (sum + f64::from(self.editable.length(edge)), count + 1.0));
+        self.edge = (total / edges * (self.editable.count() as f64 / self.count as f64).sqrt()) as f32;
     }
 }

@@ -3,9 +3,9 @@
 use glam::Vec3A;
 use rustc_hash::FxHashSet;
 
-use super::net::{Net, Role};
-use crate::geometry::mesh::groups::Sets;
-use crate::geometry::mesh::locator::Locator;
+use super::editable::{EditableMesh, Role};
+use crate::geometry::mesh::groups::UnionFind;
+use crate::geometry::mesh::locator::MeshBvh;
 use crate::geometry::mesh::topology::{self, NONE};
 use crate::geometry::mesh::{Bounds, Bvh, nearest_on_segment};
 
@@ -20,7 +20,7 @@ pub enum Keep {
 }
 
 pub struct Target<'a> {
-    pub surface: &'a Locator<'a>,
+    pub surface: &'a MeshBvh<'a>,
     creases: Vec<[u32; 2]>,
     crease_tree: Bvh,
     /// Vertices of the surface, thinned out to a few for each new one.
@@ -30,7 +30,7 @@ pub struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(surface: &'a Locator<'a>, keep: Keep, edge: f32) -> Self {
+    pub fn new(surface: &'a MeshBvh<'a>, keep: Keep, edge: f32) -> Self {
         let mesh = surface.mesh;
         let creases = find_creases(surface, keep, edge);
         let ends = |crease: u32| creases[crease as usize].map(|vertex| mesh.positions[vertex as usize]);
@@ -42,17 +42,17 @@ impl<'a> Target<'a> {
     }
 
     /// The surface itself, ready for editing.
-    pub fn net(&self) -> Net {
-        let mut net = Net::new(self.surface.mesh, &self.creases);
+    pub fn editable(&self) -> EditableMesh {
+        let mut editable = EditableMesh::new(self.surface.mesh, &self.creases);
         for &vertex in self.creases.as_flattened() {
-            if let [before, after] = *net.creases(vertex) {
-                let heading = |from, to| (net.point(to) - net.point(from)).normalize_or_zero();
+            if let [before, after] = *editable.creases(vertex) {
+                let heading = |from, to| (editable.point(to) - editable.point(from)).normalize_or_zero();
                 if heading(before, vertex).dot(heading(vertex, after)) < SHARP {
-                    net.roles[vertex as usize] = Role::Corner;
+                    editable.roles[vertex as usize] = Role::Corner;
                 }
             }
         }
-        net
+        editable
     }
 
     /// The nearest place for a vertex with this role. Its `normal` keeps it on its own side of a thin part.
@@ -70,7 +70,7 @@ impl<'a> Target<'a> {
     }
 }
 
-fn find_creases(surface: &Locator, keep: Keep, edge: f32) -> Vec<[u32; 2]> {
+fn find_creases(surface: &MeshBvh, keep: Keep, edge: f32) -> Vec<[u32; 2]> {
     let mesh = surface.mesh;
     let normal = |side: u32| surface.normals[side as usize / 3];
     let (mut outline, mut creases) = (Vec::new(), Vec::new());
@@ -82,8 +82,10 @@ fn find_creases(surface: &Locator, keep: Keep, edge: f32) -> Vec<[u32; 2]> {
         }
     }
     // A network of creases that is only a few new edges long is noise, or a detail too small to keep.
-    let mut networks = Sets::new(mesh.positions.len());
-    creases.iter().for_each(|&[a, b]| _ = networks.join(a, b));
+    let mut networks = UnionFind::new(mesh.positions.len());
+    for &[a, b] in &creases {
+        _ = networks.join(a, b);
+    }
     let mut lengths = vec![0.0; mesh.positions.len()];
     for &[a, b] in &creases {
         lengths[networks.find(a) as usize] += mesh.positions[a as usize].distance(mesh.positions[b as usize]);

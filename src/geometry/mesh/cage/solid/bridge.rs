@@ -4,21 +4,23 @@ use std::collections::VecDeque;
 
 use glam::IVec3;
 
-use super::field::Field;
+use super::field::DistanceField;
 use super::thicken::RADIUS;
-use crate::geometry::mesh::groups::Sets;
+use crate::geometry::mesh::groups::UnionFind;
 use crate::geometry::mesh::topology::NONE;
 
 /// Parts count as connected only through nodes this deep, in cells, so parts that merely touch are bridged too.
 const FIRM: f32 = 0.4;
 
 /// Adds the shortest rods that join all parts, and returns how many of them cross open space.
-pub fn bridge(field: &mut Field) -> usize {
+pub fn bridge(field: &mut DistanceField) -> usize {
     let cores: Vec<_> = (0..field.values.len()).filter(|&index| field.values[index] < -FIRM).collect();
     // Each node is claimed by the nearest core node; two parts are bridged where their claims first meet.
     let mut owners = vec![NONE; field.values.len()];
-    (0..).zip(&cores).for_each(|(core, &index)| owners[index] = core);
-    let (mut parts, mut apart) = (Sets::new(cores.len()), cores.len());
+    for (core, &index) in (0..).zip(&cores) {
+        owners[index] = core;
+    }
+    let (mut parts, mut apart) = (UnionFind::new(cores.len()), cores.len());
     for &index in &cores {
         for other in field.strides().map(|step| owners[index + step]) {
             apart -= usize::from(other != NONE && parts.join(owners[index], other));
@@ -44,7 +46,9 @@ pub fn bridge(field: &mut Field) -> usize {
     }
     for &[from, to] in &rods {
         let balls = (2.0 * from.distance(to)).ceil();
-        (0..=balls as usize).for_each(|ball| field.add_ball(from.lerp(to, ball as f32 / balls), 1.1 * RADIUS));
+        for ball in 0..=balls as usize {
+            field.add_ball(from.lerp(to, ball as f32 / balls), 1.1 * RADIUS);
+        }
     }
     rods.iter().filter(|[from, to]| from.distance(*to) > 2.0 * RADIUS).count()
 }

@@ -3,7 +3,7 @@
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::field::Field;
+use super::field::DistanceField;
 use crate::geometry::mesh::Mesh;
 
 /// The corners of each face of a cell, counter-clockwise from outside. A corner's bits are its z, y and x.
@@ -13,7 +13,7 @@ const FACES: [[usize; 4]; 6] = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6,
 type Crossing = [usize; 2];
 
 /// A closed, outward manifold, which may have several pieces.
-pub fn contour(field: &Field) -> Mesh {
+pub fn contour(field: &DistanceField) -> Mesh {
     let cases: Vec<_> = (0..256).map(loops).collect();
     let steps: [usize; 8] =
         std::array::from_fn(|bits| field.index(IVec3::new(bits as i32 & 1, bits as i32 >> 1 & 1, bits as i32 >> 2)));

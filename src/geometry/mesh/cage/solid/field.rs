@@ -12,7 +12,7 @@ const MARGIN: i32 = 9;
 const MOST_NODES: f32 = 12e6;
 
 /// The distance to a solid at each node of a grid, in cells; negative inside.
-pub struct Field {
+pub struct DistanceField {
     pub values: Vec<f32>,
     pub size: IVec3,
     origin: Vec3A,
@@ -20,7 +20,7 @@ pub struct Field {
     pub cell: f32,
 }
 
-impl Field {
+impl DistanceField {
     /// An empty field around `bounds`, with cells of side `cell`, or larger if there would be too many.
     pub fn new(bounds: Bounds, mut cell: f32) -> Self {
         let nodes = |cell: f32| ((bounds.max - bounds.min) / cell).ceil() + (2 * MARGIN + 2) as f32;
@@ -72,7 +72,7 @@ impl Field {
     }
 
     /// The interface nodes: those with a neighbour on the other side of the surface.
-    pub fn shore(&self) -> Vec<usize> {
+    pub fn interface(&self) -> Vec<usize> {
         let layer = self.strides()[2];
         let differs =
             |&index: &usize| self.beside(index).iter().any(|&other| self.is_inside(other) != self.is_inside(index));
@@ -103,19 +103,19 @@ impl Field {
     }
 
     /// Redistancing: keeps the distances at the interface, and finds the others by solving `|∇φ| = 1`.
-    pub fn spread_distances(&mut self) {
-        let mut band = self.shore();
-        let shore = band.len();
+    pub fn redistance(&mut self) {
+        let mut band = self.interface();
+        let interface = band.len();
         let mut listed = vec![false; self.values.len()];
-        band.iter().for_each(|&index| listed[index] = true);
-        self.values
-            .iter_mut()
-            .zip(&listed)
-            .filter(|entry| !entry.1)
-            .for_each(|(value, _)| *value = FAR.copysign(*value));
+        for &index in &band {
+            listed[index] = true;
+        }
+        for (value, _) in self.values.iter_mut().zip(&listed).filter(|entry| !entry.1) {
+            *value = FAR.copysign(*value);
+        }
         let mut visited = 0;
         while let Some(&index) = band.get(visited) {
-            if visited >= shore {
+            if visited >= interface {
                 self.renew_distance(index);
             }
             if self.values[index].abs() < FAR - 0.6 {
@@ -125,7 +125,9 @@ impl Field {
             }
             visited += 1;
         }
-        band[shore..].iter().for_each(|&index| self.renew_distance(index));
+        for &index in &band[interface..] {
+            self.renew_distance(index);
+        }
     }
 
     /// Godunov's upwind update: the `d` for which `Σ max(d − nearer neighbour, 0)² = 1` over the axes.

@@ -3,9 +3,9 @@
 use glam::{IVec3, Vec3A};
 use rayon::prelude::*;
 
-use super::field::{FAR, Field};
-use super::winding::Winding;
-use crate::geometry::mesh::locator::Locator;
+use super::field::{DistanceField, FAR};
+use super::winding::WindingNumber;
+use crate::geometry::mesh::locator::MeshBvh;
 
 /// The winding number above which a point is inside. A flat sheet reaches a half and must enclose nothing.
 const INSIDE: f32 = 0.54;
@@ -22,7 +22,7 @@ pub struct Sample {
 }
 
 /// Sets an empty field to the distance from the model's solid, and returns the nodes near its triangles.
-pub fn fill(field: &mut Field, winding: &Winding) -> Vec<Sample> {
+pub fn fill(field: &mut DistanceField, winding: &WindingNumber) -> Vec<Sample> {
     let starts = |length: i32| (0..length).step_by(BLOCK as usize);
     let size = field.size;
     let blocks: Vec<_> = starts(size.z)
@@ -37,8 +37,10 @@ pub fn fill(field: &mut Field, winding: &Winding) -> Vec<Sample> {
     let excess = sort_nodes(field, winding, &samples);
 
     let mut distances = vec![FAR; field.values.len()];
-    samples.iter().for_each(|sample| distances[sample.index] = sample.distance);
-    for index in field.shore() {
+    for sample in &samples {
+        distances[sample.index] = sample.distance;
+    }
+    for index in field.interface() {
         let towards = |other: usize| {
             // Either a triangle lies between the two nodes, or the cap that the winding number puts on a hole.
             let triangle_between = distances[index] + distances[other] < 1.01;
@@ -47,11 +49,11 @@ pub fn fill(field: &mut Field, winding: &Winding) -> Vec<Sample> {
         let across = field.beside(index).into_iter().filter(|&other| field.is_inside(other) != field.is_inside(index));
         field.values[index] = across.map(towards).fold(1.0, f32::min).max(1e-4).copysign(field.values[index]);
     }
-    field.spread_distances();
+    field.redistance();
     samples
 }
 
-fn find_samples(field: &Field, surface: &Locator, first: IVec3, side: i32, samples: &mut Vec<Sample>) {
+fn find_samples(field: &DistanceField, surface: &MeshBvh, first: IVec3, side: i32, samples: &mut Vec<Sample>) {
     let half = 0.5 * (side - 1) as f32;
     let (center, radius) = (field.to_model(first.as_vec3a() + half), (1.0 + 3f32.sqrt() * half) * field.cell);
     let Some(foot) = surface.nearest_within(center, radius) else { return };
@@ -66,9 +68,9 @@ fn find_samples(field: &Field, surface: &Locator, first: IVec3, side: i32, sampl
 
 /// Gives each node its sign, and returns by how much the winding number exceeds [`INSIDE`] where it was
 /// needed. It is found near the triangles; other signs are guessed, and checked where neighbours disagree.
-fn sort_nodes(field: &mut Field, winding: &Winding, samples: &[Sample]) -> Vec<f32> {
+fn sort_nodes(field: &mut DistanceField, winding: &WindingNumber, samples: &[Sample]) -> Vec<f32> {
     let mut excess = vec![f32::NAN; field.values.len()];
-    let settle = |field: &mut Field, excess: &mut [f32], found: Vec<(usize, f32)>| {
+    let settle = |field: &mut DistanceField, excess: &mut [f32], found: Vec<(usize, f32)>| {
         for (index, found) in found {
             (excess[index], field.values[index]) = (found, if found > 0.0 { -FAR } else { FAR });
         }
@@ -87,7 +89,7 @@ fn sort_nodes(field: &mut Field, winding: &Winding, samples: &[Sample]) -> Vec<f
         }
     }
 
-    let mut doubtful = field.shore();
+    let mut doubtful = field.interface();
     doubtful.retain(|&index| excess[index].is_nan());
     while !doubtful.is_empty() {
         let found =
@@ -106,14 +108,14 @@ fn sort_nodes(field: &mut Field, winding: &Winding, samples: &[Sample]) -> Vec<f
     excess
 }
 
-fn excess_at(field: &Field, winding: &Winding, index: usize) -> f32 {
+fn excess_at(field: &DistanceField, winding: &WindingNumber, index: usize) -> f32 {
     let point = field.to_model(field.node(index).as_vec3a());
     // Stacked open sheets can wind round points that are well clear of them.
     if winding.surface.tree.bounds().distance_squared(point) > 0.0 { -INSIDE } else { winding.at(point).abs() - INSIDE }
 }
 
 /// Winding numbers are costly, so a clear one also serves the nodes nearby on its side of the same wall.
-fn excess_near_surface(field: &Field, winding: &Winding, samples: &[Sample]) -> Vec<(usize, f32)> {
+fn excess_near_surface(field: &DistanceField, winding: &WindingNumber, samples: &[Sample]) -> Vec<(usize, f32)> {
     let mut clear: Vec<(Vec3A, Vec3A, f32)> = Vec::new();
     let excess_of = |sample: &Sample| {
         let away = (field.node(sample.index).as_vec3a() - sample.foot).normalize_or_zero();
@@ -123,7 +125,9 @@ fn excess_near_surface(field: &Field, winding: &Winding, samples: &[Sample]) -> 
         });
         let excess = alike.map(|found| found.2).unwrap_or_else(|| {
             let excess = excess_at(field, winding, sample.index);
-            clear.extend((excess.abs() > 0.2).then_some((sample.foot, away, excess)));
+            if excess.abs() > 0.2 {
+                clear.push((sample.foot, away, excess));
+            }
             excess
         });
         (sample.index, excess)

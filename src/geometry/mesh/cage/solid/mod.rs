@@ -7,9 +7,9 @@ mod fill;
 mod thicken;
 mod winding;
 
-pub use self::winding::Winding;
+pub use self::winding::WindingNumber;
 
-use self::field::Field;
+use self::field::DistanceField;
 use crate::geometry::mesh::Mesh;
 
 /// The solid that approximates a model.
@@ -18,7 +18,7 @@ pub struct Solid {
     pub surface: Mesh,
     /// The side of the cells that were used.
     pub cell: f32,
-    /// The share of the model's surface that was thickened.
+    /// The fraction of the model's surface that was thickened.
     pub thin: f32,
     /// How many rods join separate parts.
     pub bridges: usize,
@@ -27,8 +27,8 @@ pub struct Solid {
 impl Solid {
     /// Holes are capped, hollows and gaps under two cells wide are filled, parts under about three cells
     /// thick are thickened to that, and separate parts are joined. Elsewhere the surface is the model's.
-    pub fn new(model: &Winding, cell: f32) -> Self {
-        let mut field = Field::new(model.surface.tree.bounds(), cell);
+    pub fn new(model: &WindingNumber, cell: f32) -> Self {
+        let mut field = DistanceField::new(model.surface.tree.bounds(), cell);
         let samples = fill::fill(&mut field, model);
         let thin = thicken::thicken(&mut field, &samples);
         let bridges = bridge::bridge(&mut field);

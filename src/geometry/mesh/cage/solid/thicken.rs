@@ -3,7 +3,7 @@
 use glam::Vec3A;
 use rayon::prelude::*;
 
-use super::field::{FAR, Field};
+use super::field::{DistanceField, FAR};
 use super::fill::Sample;
 use crate::geometry::mesh::topology::NONE;
 
@@ -16,13 +16,15 @@ const CORE_REACH: f32 = 3.6;
 /// Half the width of the widest gap that is filled.
 const GAP: f32 = 1.0;
 
-/// Puts balls along the middle of each thin part, and leaves thick parts as they are. Returns the share of
+/// Puts balls along the middle of each thin part, and leaves thick parts as they are. Returns the fraction of
 /// the surface that was thin.
-pub fn thicken(field: &mut Field, samples: &[Sample]) -> f32 {
+pub fn thicken(field: &mut DistanceField, samples: &[Sample]) -> f32 {
     // Every point of the surface is within half a cell's diagonal of a node.
     let samples: Vec<_> = samples.iter().filter(|sample| sample.distance < 0.87).collect();
     let mut sample_at = vec![NONE; field.values.len()];
-    (0..).zip(&samples).for_each(|(number, sample)| sample_at[sample.index] = number);
+    for (number, sample) in (0..).zip(&samples) {
+        sample_at[sample.index] = number;
+    }
     let (wide, narrow) = (field.stencil(CORE_REACH + 0.5), field.stencil(2.0 * RADIUS + 0.5));
 
     let is_thin = |sample: &&&Sample| {
@@ -48,15 +50,17 @@ pub fn thicken(field: &mut Field, samples: &[Sample]) -> f32 {
         center
     };
     let centers: Vec<Vec3A> = samples.par_iter().with_min_len(256).filter(is_thin).map(middle).collect();
-    centers.iter().for_each(|&center| field.add_ball(center, RADIUS));
+    for &center in &centers {
+        field.add_ball(center, RADIUS);
+    }
     centers.len() as f32 / samples.len().max(1) as f32
 }
 
 /// Fills whatever a ball of radius [`GAP`] cannot reach from outside.
-pub fn fill_gaps(field: &mut Field) {
+pub fn fill_gaps(field: &mut DistanceField) {
     // Balls stand only on nodes, so between them they fall short of a flat surface by up to this.
     const SLACK: f32 = 0.25;
-    field.spread_distances();
+    field.redistance();
     let stencil = field.stencil(FAR - 0.4);
     let filled = |index: usize| {
         let (own, mut swept) = (field.values[index], -1.0f32);
@@ -73,5 +77,7 @@ pub fn fill_gaps(field: &mut Field) {
     };
     let near: Vec<_> = (0..field.values.len()).filter(|&index| (-1.0..GAP).contains(&field.values[index])).collect();
     let changes: Vec<_> = near.into_par_iter().with_min_len(256).filter_map(filled).collect();
-    changes.into_iter().for_each(|(index, value)| field.values[index] = value);
+    for (index, value) in changes {
+        field.values[index] = value;
+    }
 }

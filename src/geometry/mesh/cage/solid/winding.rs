@@ -6,7 +6,7 @@ use std::f32::consts::PI;
 use glam::Vec3A;
 
 use crate::geometry::mesh::cage::quality::cross;
-use crate::geometry::mesh::locator::Locator;
+use crate::geometry::mesh::locator::MeshBvh;
 
 /// A group of triangles counts as one dipole from more than this many of its radii away.
 const DISTANT: f32 = 1.7;
@@ -27,13 +27,13 @@ impl Dipole {
     }
 }
 
-pub struct Winding<'a> {
-    pub surface: &'a Locator<'a>,
+pub struct WindingNumber<'a> {
+    pub surface: &'a MeshBvh<'a>,
     dipoles: Vec<Dipole>,
 }
 
-impl<'a> Winding<'a> {
-    pub fn new(surface: &'a Locator<'a>) -> Self {
+impl<'a> WindingNumber<'a> {
+    pub fn new(surface: &'a MeshBvh<'a>) -> Self {
         let of_face = |&face: &u32| {
             let corners = surface.mesh.face(face);
             let vector_area = 0.5 * cross(corners);

@@ -26,7 +26,7 @@ pub struct Wing {
 }
 
 /// An editable manifold triangle mesh. Removed vertices and triangles keep their indices.
-pub struct Net {
+pub struct EditableMesh {
     pub points: Vec<Vec3A>,
     pub roles: Vec<Role>,
     /// `NONE` in a removed triangle.
@@ -38,16 +38,24 @@ pub struct Net {
     count: usize,
 }
 
-impl Net {
+impl EditableMesh {
     /// Every vertex of `mesh` must be used. A vertex on more than two `creases` is a corner.
     pub fn new(mesh: &Mesh, creases: &[[u32; 2]]) -> Self {
         let (points, roles, triangles) = (Vec::new(), Vec::new(), Vec::new());
-        let mut net = Self { points, roles, triangles, fans: Vec::new(), creases: Vec::new(), count: 0 };
-        mesh.positions.iter().for_each(|&point| _ = net.add_vertex(point.into()));
-        mesh.triangles.iter().for_each(|&triangle| net.add_triangle(triangle));
-        creases.iter().for_each(|&[a, b]| net.add_crease(a, b));
-        creases.as_flattened().iter().for_each(|&vertex| net.renew_role(vertex));
-        net
+        let mut editable = Self { points, roles, triangles, fans: Vec::new(), creases: Vec::new(), count: 0 };
+        for &point in &mesh.positions {
+            _ = editable.add_vertex(point.into());
+        }
+        for &triangle in &mesh.triangles {
+            editable.add_triangle(triangle);
+        }
+        for &[a, b] in creases {
+            editable.add_crease(a, b);
+        }
+        for &vertex in creases.as_flattened() {
+            editable.renew_role(vertex);
+        }
+        editable
     }
 
     pub fn to_mesh(&self) -> Mesh {
@@ -62,7 +70,9 @@ impl Net {
         let mut order = self.vertices();
         order.sort_by_cached_key(|&vertex| (64.0 * self.point(vertex)).floor().as_ivec3().to_array());
         let mut renumbered = vec![NONE; self.points.len()];
-        (0..).zip(&order).for_each(|(new, &old)| renumbered[old as usize] = new);
+        for (new, &old) in (0..).zip(&order) {
+            renumbered[old as usize] = new;
+        }
         let renumber = |vertex: u32| renumbered[vertex as usize];
         let mut triangles: Vec<_> = self.triangles().map(|triangle| triangle.map(renumber)).collect();
         triangles.sort_unstable();
@@ -225,7 +235,9 @@ impl Net {
                 self.add_crease(kept, far);
             }
         }
-        far_ends.iter().chain([&kept]).for_each(|&vertex| self.renew_role(vertex));
+        for &vertex in far_ends.iter().chain([&kept]) {
+            self.renew_role(vertex);
+        }
         self.count -= 1;
     }
 
@@ -252,7 +264,10 @@ impl Net {
                 self.creases[from as usize].retain(|&far| far != to);
                 self.creases[to as usize].retain(|&far| far != from);
             }
-            return [a, b, c].into_iter().for_each(|vertex| self.renew_role(vertex));
+            for vertex in [a, b, c] {
+                self.renew_role(vertex);
+            }
+            return;
         }
         if [a, b, c].iter().any(|&vertex| !self.creases(vertex).is_empty()) || !self.is_handle([a, b, c]) {
             return;
@@ -264,7 +279,9 @@ impl Net {
         let halves = [(a, left_of(a, b, c)), (c, left_of(c, a, b)), (b, left_of(b, c, a))];
         let copies = halves.map(|(vertex, faces)| {
             let copy = self.add_vertex(self.point(vertex));
-            faces.into_iter().for_each(|face| self.replace_corner(face, vertex, copy));
+            for face in faces {
+                self.replace_corner(face, vertex, copy);
+            }
             copy
         });
         self.add_triangle(copies);
@@ -302,7 +319,9 @@ impl Net {
     }
 
     fn add_triangle(&mut self, triangle: [u32; 3]) {
-        triangle.iter().for_each(|&corner| self.fans[corner as usize].push(self.triangles.len() as u32));
+        for &corner in &triangle {
+            self.fans[corner as usize].push(self.triangles.len() as u32);
+        }
         self.triangles.push(triangle);
     }
 

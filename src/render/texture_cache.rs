@@ -13,14 +13,14 @@ use crate::geometry::mesh::Texture;
 /// A larger texture is scaled down to this many texels a side.
 const LARGEST: u32 = 4096;
 
-pub(super) struct Swatches {
+pub(super) struct TextureCache {
     layout: wgpu::BindGroupLayout,
     sampler: wgpu::Sampler,
     white: wgpu::BindGroup,
     known: Vec<(Arc<Texture>, wgpu::BindGroup)>,
 }
 
-impl Swatches {
+impl TextureCache {
     pub fn new(gpu: &Gpu, layout: &wgpu::BindGroupLayout) -> Self {
         let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u: wgpu::AddressMode::Repeat,
