@@ -88,12 +88,6 @@ fn nearest_rotation(a: mat3x3f, guess: vec4f) -> vec4f {
     return q;
 }
 
-fn pressure(job: Job, volume: f32, rate: f32) -> f32 {
-    let swell = volume - job.rest_volume;
-    let gas = job.rest_volume / max(max(volume, job.rest_volume), TINY);
-    return select(0.0, job.rest_pressure * gas + resist(job.volume, swell, rate), job.shape.is_closed != 0u);
-}
-
 fn rigid_fit(job: Job, sums: Sums, guess: vec4f) -> Fit {
     let m = sums.against_rest;
     let mass = m[3].w;

@@ -19,10 +19,6 @@ fn stage_count(job: Job) -> u32 {
     return words[job.scheme + 2u];
 }
 
-fn firmness(job: Job, i: u32) -> f32 {
-    return max(float_at(job.shape.masses + 5u * i + 4u), job.least_firmness);
-}
-
 // Collects the forces of its edges, and returns its part of the body's sums.
 fn gather(job: Job, i: u32) -> Sums {
     var force = vec3f();
@@ -53,20 +49,12 @@ fn gather(job: Job, i: u32) -> Sums {
     );
 }
 
-// The acceleration by shape memory.
-fn shape(job: Job, fit: Fit, i: u32, particle: Particle) -> vec3f {
-    let arm = particle.position - fit.center;
-    let astray = fit.offset + rotated(fit.orientation, vector_at(job.shape.masses + 5u * i)) - arm;
-    let lag = fit.velocity + cross(fit.spin, arm) - particle.velocity;
-    return select(firmness(job, i) * (job.memory.x * astray + job.memory.y * lag), vec3f(), all(job.memory == vec2f()));
-}
-
 // Returns the square of the change to its trial velocity.
 fn stage(job: Job, fit: Fit, i: u32, index: u32, h: f32) -> f32 {
     let at = job.first_particle + i;
     let particle = particles[at];
     let own = work[at];
-    let pull = shape(job, fit, i, particle);
+    let pull = shape_memory(job, fit, i, particle);
     work[at].pull = pull;
     work[at].force = vec3f();
     if particle.inverse_mass == 0.0 {

@@ -6,6 +6,7 @@ use super::{Options, output};
 use crate::base::error::Result;
 use crate::base::param::{Field, Time, rounded};
 use crate::physics::sand::Emitter;
+use crate::physics::soft::Element;
 use crate::scenery::Kind;
 use crate::world::Structure;
 

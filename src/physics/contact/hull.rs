@@ -155,7 +155,7 @@ impl Hull {
                 for (paths, block) in self.paths.iter_mut().zip(Particle::blocks(body.live())) {
                     let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);
                     x.store(&mut paths.start);
-                    (v * (HASTE * self.duration)).store(&mut paths.motion);
+                    (v * Wide::splat(simd, HASTE * self.duration)).store(&mut paths.motion);
                 }
             });
         }

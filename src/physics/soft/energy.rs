@@ -1,11 +1,13 @@
 //! The energy that a body holds, and how it is strained.
 
-use std::f32::consts::TAU;
 use std::iter::Sum;
 
 use glam::Vec3;
 
-use super::{Body, Edge, Fade, HingeShape, RigidFit};
+use super::elements::element::{Element, Pose};
+use super::elements::hinge::Hinge;
+use super::elements::strut::Strut;
+use super::{Body, Coefficients, Edge, RigidFit};
 
 /// In J.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,47 +36,36 @@ impl Sum for Energy {
 }
 
 impl Body {
+    #[deny(unused_variables)]
     pub fn energy(&self, gravity: Vec3) -> Energy {
-        let (rest, coefficients, measured, mass) =
-            (&*self.rest, &self.coefficients, self.measure(), f64::from(self.settings.mass));
-        let doubled = |edge: &Edge| {
-            let (bend, strength) = self.bend(edge).unwrap_or_default();
-            let strut = edge.strut_weight * coefficients.strut.stiffness * (self.strain(edge) * edge.length).powi(2);
-            f64::from(strut + strength * edge.hinge_weight * coefficients.hinge.stiffness * bend * bend)
+        // The field's potential is taken from `gravity`, which leaves the wind out. Drag stores nothing.
+        let Coefficients { strut, hinge, volume, shape, field: _, drag: _ } = self.coefficients;
+        let (rest, measured) = (&*self.rest, self.measure());
+        let pose = Pose {
+            particles: bytemuck::cast_slice(&self.particles),
+            edges: &rest.edges,
+            rest_positions: &rest.surface.positions,
+            mass_shares: &rest.mass_shares,
+            firmness: &rest.firmness,
+            mass: self.settings.mass,
+            volume: measured.volume,
+            fit: RigidFit::new(&self.moments(shape.least_firmness), &mut self.orientation.clone()),
         };
-        let fit = RigidFit::new(&self.moments(coefficients.least_firmness), &mut self.orientation.clone());
-        let astray = |(i, particle): (usize, &super::Particle)| {
-            let weight = rest.mass_shares[i] * rest.firmness[i].max(coefficients.least_firmness);
-            f64::from(weight * particle.position.distance_squared(fit.goal(rest.surface.positions[i])))
-        };
-        let shape =
-            mass * f64::from(coefficients.shape.stiffness) * self.live().iter().enumerate().map(astray).sum::<f64>();
-        let (at_rest, swell) = (f64::from(measured.rest_volume), f64::from(measured.volume - measured.rest_volume));
-        // The work of the gas, whose pressure falls as the body swells.
-        let gas = f64::from(coefficients.rest_pressure)
-            * if swell > 0.0 { at_rest * (swell / at_rest).ln_1p() } else { swell };
-        let springs = rest.edges.iter().map(doubled).sum::<f64>()
-            + shape
-            + f64::from(coefficients.volume.stiffness) * swell * swell;
         Energy {
             kinetic: measured.kinetic_energy.into(),
-            potential: -mass * f64::from(gravity.dot(measured.center)),
-            elastic: 0.5 * springs - gas,
+            potential: -f64::from(pose.mass) * f64::from(gravity.dot(measured.center)),
+            elastic: strut.energy(&pose) + hinge.energy(&pose) + volume.energy(&pose) + shape.energy(&pose),
         }
     }
 
     /// A strut's change of length, over its rest length.
     pub fn strain(&self, edge: &Edge) -> f32 {
-        let [from, to] = edge.ends.map(|end| self.particles[end as usize].position);
-        from.distance(to) / edge.length - 1.0
+        Strut::strain(edge, |particle| self.particles[particle as usize].position)
     }
 
     /// A hinge's turn from its rest angle in radians, and the share of its strength that it has not lost to fading.
     pub fn bend(&self, edge: &Edge) -> Option<(f32, f32)> {
-        let shape = HingeShape::new(edge, edge.hinge()?.map(|id| self.particles[id as usize].position));
-        let [left, right] = [0, 1].map(|side| Fade::new(shape.normals[side], edge.fullness_scales[side]).strength);
-        let bend = shape.angle - edge.angle;
-        Some((bend - TAU * (bend / TAU).round(), left * right))
+        Hinge::bend(edge, |particle| self.particles[particle as usize].position)
     }
 }
 

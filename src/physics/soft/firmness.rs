@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::Topology;
 use crate::geometry::mesh::{Bvh, Mesh, segment_hit};
 
-/// The bulk is as thick as this share of the particles do not exceed.
+/// The thickness of the bulk is this quantile of the particles' thicknesses.
 const BULK_QUANTILE: f32 = 0.7;
 /// Parts at least this thick, as a share of the bulk, are fully firm.
 const FIRM_FROM: f32 = 0.7;

@@ -2,6 +2,9 @@
 
 use crate::base::param::choices;
 
+/// The most pieces into which a substep is cut when it proves too long.
+pub(crate) const MAX_PIECES: u32 = 64;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Integrator {
     /// Classic fourth-order Runge-Kutta.

@@ -17,7 +17,7 @@ pub struct Measurements {
     pub angular_momentum: Vec3,
     /// The volume inside the cage; zero for an open sheet.
     pub volume: f32,
-    /// The same at rest.
+    /// The volume inside the cage at rest.
     pub rest_volume: f32,
     /// The mass-weighted RMS distance from the best rigid fit of the rest shape, over the body's size.
     pub shape_error: f32,

@@ -1,10 +1,16 @@
 //! The rest data of a body: everything that follows from its shape alone, shared by its copies.
 
 use std::f32::consts::PI;
+use std::sync::OnceLock;
 
+use bytemuck::Zeroable;
 use glam::{DVec3, Vec3};
 
+use super::elements::hinge::Hinge;
+use super::elements::strut::Strut;
+use super::elements::volume::Volume;
 use super::firmness::firmness;
+use super::layout::Layout;
 use super::order::spatial_order;
 use super::spectrum::Spectrum;
 use super::{Edge, NONE, Topology};
@@ -65,6 +71,7 @@ pub(crate) struct Rest {
     /// The edges that are sharp or on a rim.
     pub creases: Vec<u32>,
     pub(super) spectrum: Spectrum,
+    layout: OnceLock<Layout>,
 }
 
 impl Rest {
@@ -82,7 +89,9 @@ impl Rest {
         let mass_shares = mass_shares(&surface);
         let weighted = surface.positions.iter().zip(&mass_shares).map(|(x, &m)| x.as_dvec3() * f64::from(m));
         let center = weighted.sum::<DVec3>().as_vec3();
-        surface.positions.iter_mut().for_each(|position| *position -= center);
+        for position in &mut surface.positions {
+            *position -= center;
+        }
 
         let positions = &surface.positions;
         let topology = Topology::new(positions.len(), &surface.triangles);
@@ -90,15 +99,26 @@ impl Rest {
         let spacing = topology.links.iter().map(|link| length(link.ends)).sum::<f64>() / topology.links.len() as f64;
         let spacing = spacing as f32;
         let inside = interior_struts(positions, &topology, interior)?;
-        let edges: Vec<_> = (topology.links.iter().map(|link| (link.ends, link.wings)))
+        let mut edges: Vec<_> = (topology.links.iter().map(|link| (link.ends, link.wings)))
             .chain(inside.into_iter().filter(|&ends| length(ends) > 0.0).map(|ends| (ends, [NONE; 2])))
-            .map(|(ends, wings)| Edge::new(ends, wings, positions, &mass_shares, spacing))
+            .map(|(ends, wings)| Edge { ends, wings, ..Edge::zeroed() })
             .collect();
+        for edge in &mut edges {
+            Strut::set_rest(edge, positions, &mass_shares, spacing);
+            Hinge::set_rest(edge, positions, &mass_shares);
+        }
 
         let tree =
             Bvh::new(surface.triangles.len(), |face| Bounds::of(surface.corners(surface.triangles[face as usize])));
         Ok(Self {
-            spectrum: Spectrum::new(&surface, &mass_shares, &edges),
+            spectrum: Spectrum {
+                strut: Strut::eigenvalue(&edges, &mass_shares),
+                skin: Strut::stretch_stiffness(&edges),
+                hinge: Hinge::eigenvalue(&edges, positions, &mass_shares),
+                volume: Volume::inverse_mass(&surface, &mass_shares),
+                pressure: Volume::pressure_eigenvalue(&edges, positions, &mass_shares),
+            },
+            layout: OnceLock::new(),
             firmness: if closed { firmness(&surface, &topology, &tree) } else { vec![1.0; order.len()] },
             tree,
             creases: (0..topology.links.len() as u32).filter(|&link| edges[link as usize].is_crease()).collect(),
@@ -115,6 +135,12 @@ impl Rest {
         })
     }
 
+    /// The same data as the CPU kernels read it. It is built on first use.
+    pub fn layout(&self) -> &Layout {
+        let Self { surface, mass_shares, firmness, topology, edges, .. } = self;
+        self.layout.get_or_init(|| Layout::new(&surface.positions, mass_shares, firmness, topology, edges))
+    }
+
     pub fn particle_count(&self) -> usize {
         self.mass_shares.len()
     }
@@ -122,7 +148,9 @@ impl Rest {
 
 fn inverse(permutation: &[u32]) -> Vec<u32> {
     let mut inverse = vec![0; permutation.len()];
-    permutation.iter().zip(0..).for_each(|(&to, from)| inverse[to as usize] = from);
+    for (&to, from) in permutation.iter().zip(0..) {
+        inverse[to as usize] = from;
+    }
     inverse
 }
 

@@ -3,73 +3,27 @@
 
 use glam::Vec3;
 
-use super::{Edge, HingeShape};
-use crate::geometry::mesh::Mesh;
-
 /// Lanczos approaches the largest eigenvalue from below; this many rounds get within [`SHORTFALL`].
 const ROUNDS: usize = 24;
 const SHORTFALL: f32 = 1.02;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spectrum {
+pub(crate) struct Spectrum {
     /// The largest eigenvalue of M⁻¹K for the struts, as if each were stiff in every direction.
     /// That covers any pose, and the sideways stiffness of a taut strut.
     pub strut: f32,
-    /// The same for the hinges, in the rest pose.
+    /// The largest eigenvalue of M⁻¹K for the hinges, in the rest pose.
     pub hinge: f32,
-    /// Σ |∂V/∂xᵢ|² / mᵢ in the rest pose, in m⁴.
+    /// Σ |∂V/∂xᵢ|² / mᵢ in the rest pose, in m⁴: the inverse of the mass that moves when the volume changes.
     pub volume: f32,
-    /// The same for one pascal, whose push turns and grows with the triangles; in m.
+    /// A bound on the eigenvalues of the geometric stiffness of one pascal, in m.
     pub pressure: f32,
     /// Σ k L² over the struts: their stiffness against an even stretch, in m².
     pub skin: f32,
 }
 
-impl Spectrum {
-    pub fn new(surface: &Mesh, mass_shares: &[f32], edges: &[Edge]) -> Self {
-        let at = |particle: u32| surface.positions[particle as usize];
-        let strut = largest_eigenvalue(mass_shares, |x, kx| {
-            for edge in edges {
-                let [a, b] = edge.ends.map(|end| end as usize);
-                let pull = edge.strut_weight * (x[a] - x[b]);
-                kx[a] += pull;
-                kx[b] -= pull;
-            }
-        });
-
-        let hinges: Vec<_> = (edges.iter().filter_map(|edge| Some((edge, edge.hinge()?))))
-            .map(|(edge, ids)| (ids, HingeShape::new(edge, ids.map(at)).gradient.map(|g| g * edge.hinge_weight.sqrt())))
-            .collect();
-        let hinge = largest_eigenvalue(mass_shares, |x, kx| {
-            for (ids, gradient) in &hinges {
-                let bend: f32 = (0..4).map(|i| gradient[i].dot(x[ids[i] as usize])).sum();
-                (0..4).for_each(|i| kx[ids[i] as usize] += bend * gradient[i]);
-            }
-        });
-
-        let mut gradient = vec![Vec3::ZERO; mass_shares.len()];
-        for &triangle in &surface.triangles {
-            let [a, b, c] = surface.corners(triangle);
-            triangle.iter().for_each(|&corner| gradient[corner as usize] += (b - a).cross(c - a) / 6.0);
-        }
-        let volume = gradient.iter().zip(mass_shares).map(|(g, m)| f64::from(g.length_squared() / m)).sum::<f64>();
-
-        // ∂²V/∂xi∂xj is a cross product with (wing − other wing)/6; Gershgorin's row sums bound it.
-        let mut rows = vec![0.0; mass_shares.len()];
-        for [a, b, left, right] in edges.iter().filter_map(Edge::hinge) {
-            let coupling =
-                at(left).distance(at(right)) / 6.0 / (mass_shares[a as usize] * mass_shares[b as usize]).sqrt();
-            rows[a as usize] += coupling;
-            rows[b as usize] += coupling;
-        }
-        let skin =
-            edges.iter().map(|edge| f64::from(edge.strut_weight * edge.length * edge.length)).sum::<f64>() as f32;
-        Self { strut, hinge, skin, volume: volume as f32, pressure: rows.into_iter().fold(0.0, f32::max) }
-    }
-}
-
 /// The largest eigenvalue of M⁻¹K by the Lanczos method. `add_product(x, kx)` adds K x to `kx`.
-fn largest_eigenvalue(masses: &[f32], add_product: impl Fn(&[Vec3], &mut [Vec3])) -> f32 {
+pub(super) fn largest_eigenvalue(masses: &[f32], add_product: impl Fn(&[Vec3], &mut [Vec3])) -> f32 {
     let norm = |x: &[Vec3]| {
         x.iter().zip(masses).map(|(x, &m)| x.as_dvec3().length_squared() * f64::from(m)).sum::<f64>().sqrt()
     };
@@ -85,7 +39,9 @@ fn largest_eigenvalue(masses: &[f32], add_product: impl Fn(&[Vec3], &mut [Vec3])
             break;
         }
         std::mem::swap(&mut before, &mut current);
-        current.iter_mut().zip(&mut next).for_each(|(x, next)| *x = std::mem::take(next) / beta as f32);
+        for (x, next) in current.iter_mut().zip(&mut next) {
+            *x = std::mem::take(next) / beta as f32;
+        }
         add_product(&current, &mut next);
         let alpha: f64 = current.iter().zip(&next).map(|(x, kx)| f64::from(x.dot(*kx))).sum();
         for i in 0..masses.len() {

@@ -1,8 +1,8 @@
 //! From settings to coefficients and a number of substeps that is stable with them.
 
-use super::coefficients::Spring;
+use super::elements::element::Element;
 use super::{BodySettings, Coefficients, Integrator, Material, Rest, Times, WorldSettings};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Parameters, Value, rounded};
 
 /// More than this per fixed step is refused.
@@ -13,16 +13,8 @@ pub(super) const MAX_SUBSTEPS: u32 = 4096;
 const RK4_RADIUS: f32 = 2.4;
 /// The other methods are stable up to 2; this leaves the same margin.
 const SECOND_ORDER_RADIUS: f32 = 1.7;
-/// Hinges and the volume force stiffen as a body deforms. This much is allowed for beforehand;
-/// anything more is met by taking a substep again in pieces.
-const DEFORMED: f32 = 1.5;
-/// A contact moves a particle after the substep, which tightens its springs at no cost and so adds
-/// energy as (ωh)². Every particle has the shape memory's full ω, so that is counted this much more.
-const SHAPE_SURCHARGE: f32 = 3.0;
 /// The strain of a taut strut.
 const TAUT: f32 = 0.1;
-/// The loss of volume at which the pressure's own stiffness is reckoned.
-const SQUEEZE: f32 = 0.05;
 /// [`Tuning::correction_limit`] for a body of 1 m; it scales with √size. A mode at the edge of RK4's
 /// stability reaches it at a speed of 0.2 m/s, and one that is well resolved only in a hard impact.
 const CORRECTION_LIMIT: f32 = 1.0;
@@ -71,12 +63,13 @@ impl Tuning {
         if tuning.substeps <= MAX_SUBSTEPS {
             return Ok(tuning);
         }
-        Err(refusal(body, world, culprit, |body, world| tune(body, world).substeps))
+        Err(refusal(body, world, culprit, |body, world| tune(body, world).substeps).of_kind(ErrorKind::Limit))
     }
 }
 
 /// Every mode obeys λ² + cλ + ω² = 0, where ω² and c are at most the sums over all forces of their
 /// largest eigenvalues. So |λ| ≤ max(ω, c).
+#[deny(unused_variables)]
 fn stable_substeps(
     times: &Times,
     coefficients: &Coefficients,
@@ -85,19 +78,15 @@ fn stable_substeps(
     integrator: Integrator,
     step: f32,
 ) -> u32 {
-    let spectrum = &rest.spectrum;
-    let terms = [
-        (times.strut, spectrum.strut),
-        (times.hinge, spectrum.hinge * DEFORMED),
-        (times.volume, DEFORMED),
-        (times.shape, 1.0),
-    ]
-    .map(|(times, gain)| Spring::new(times, gain));
-    let pressure = coefficients.pressure(f64::from((1.0 - SQUEEZE) * coefficients.rest_volume), 0.0);
-    let stiffness = terms.iter().map(|term| term.stiffness).sum::<f32>()
-        + SHAPE_SURCHARGE * coefficients.shape.stiffness
-        + pressure / mass * spectrum.pressure;
-    let damping = terms.iter().map(|term| term.damping).sum::<f32>() + coefficients.drag;
+    let Coefficients { strut, hinge, volume, shape, field: _, drag } = *coefficients;
+    let bounds @ [struts, ..] = [
+        strut.bound(times.strut, mass, &rest.spectrum),
+        hinge.bound(times.hinge, mass, &rest.spectrum),
+        volume.bound(times.volume, mass, &rest.spectrum),
+        shape.bound(times.shape, mass, &rest.spectrum),
+    ];
+    let stiffness = bounds.iter().map(|bound| bound.mode.stiffness + bound.extra_stiffness).sum::<f32>();
+    let damping = bounds.iter().map(|bound| bound.mode.damping).sum::<f32>() + drag;
 
     let fastest = stiffness.sqrt().max(damping);
     let per_second = match integrator {
@@ -109,11 +98,11 @@ fn stable_substeps(
             let needs = |stiffness: f32, damping: f32| stiffness / (0.8 * damping).max(1.0);
             // A taut strut is also stiff sideways, where only the shape memory and the air damp it.
             // That is a guess at the strain, so it never leads to a refusal.
-            let sideways = needs(TAUT * terms[0].stiffness, coefficients.shape.damping + coefficients.drag)
-                .min((MAX_SUBSTEPS - 1) as f32 / step);
-            terms
+            let sideways =
+                needs(TAUT * struts.mode.stiffness, shape.spring.damping + drag).min((MAX_SUBSTEPS - 1) as f32 / step);
+            bounds
                 .iter()
-                .map(|term| needs(term.stiffness, term.damping))
+                .map(|bound| needs(bound.mode.stiffness, bound.mode.damping))
                 .fold(sideways.max(fastest / SECOND_ORDER_RADIUS), f32::max)
         }
     };

@@ -14,8 +14,12 @@ impl<T: Copy + Default> Groups<T> {
     /// Each group keeps the order of `entries`.
     pub fn new(keys: usize, entries: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut starts = vec![0u32; keys + 1];
-        entries.clone().for_each(|(key, _)| starts[key as usize + 1] += 1);
-        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+        for (key, _) in entries.clone() {
+            starts[key as usize + 1] += 1;
+        }
+        for key in 0..keys {
+            starts[key + 1] += starts[key];
+        }
         let mut items = vec![T::default(); starts[keys] as usize];
         let mut next = starts.clone();
         for (key, item) in entries {
@@ -63,7 +67,7 @@ impl Topology {
                     continue;
                 }
                 let ends = side(face, corner);
-                // Search from the quieter end: a pole may have thousands of triangles.
+                // Search from the end with fewer triangles: a pole may have thousands of triangles.
                 let nearby = std::cmp::min_by_key(around.of(ends[0]), around.of(ends[1]), |faces| faces.len());
                 let twin = nearby.iter().flat_map(|&other| (0..3).map(move |corner| (other, corner))).find(
                     |&(other, corner)| {

@@ -12,6 +12,7 @@ use crate::geometry::mesh::Cage;
 use crate::physics::contact::body_contact::fold::Fold;
 use crate::physics::contact::body_contact::{BodyContact, Pairing, Partner, Stencil, StoredBodyContacts};
 use crate::physics::contact::{StoredContacts, StoredHull, Survey, Travel};
+use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
 use crate::physics::soft::{Activity, Coefficients, Grab, Held, Material, Spring, StoredBody};
 use crate::scene::Scene;
 use crate::scene::bodies::KnownCage;
@@ -27,10 +28,6 @@ structs! {
     BodyState => format1::BodyState { body, hull, contacts, checkpoint, drowsiness };
     StoredBody => format1::Body {
         settings, default_material, coefficients as laws, origin, particles, pins, orientation, leak, grab, activity
-    };
-    Coefficients => format1::Coefficients {
-        strut, hinge, volume, shape, least_firmness, rest_volume, rest_pressure, initial_pressure as first_pressure,
-        field, drag
     };
     Spring => format1::Spring { stiffness, damping };
     Grab => format1::Grab { patch, weight, offset, hand, target, velocity };
@@ -50,6 +47,38 @@ enums! {
     Partner => format1::Partner { Body(index), Collider(index) };
     Pairing => format1::Pairing { Particle(particle), Edges { own, other }, Tip(tip), Sunk(particle), Fold(fold) };
     Fold => format1::Fold { Face { particle, face }, Edges(first, second) };
+}
+
+impl Stored<format1::Coefficients> for Coefficients {
+    #[deny(unused_variables)]
+    fn store(&self) -> format1::Coefficients {
+        let Self { strut, hinge, volume, shape, field, drag } = *self;
+        let Volume { rest_volume, rest_pressure, initial_pressure: first_pressure, spring } = volume;
+        format1::Coefficients {
+            strut: strut.spring.store(),
+            hinge: hinge.spring.store(),
+            volume: spring.store(),
+            shape: shape.spring.store(),
+            least_firmness: shape.least_firmness,
+            rest_volume,
+            rest_pressure,
+            first_pressure,
+            field,
+            drag,
+        }
+    }
+
+    fn load(record: format1::Coefficients) -> Result<Self> {
+        let format1::Coefficients { rest_volume, rest_pressure, first_pressure: initial_pressure, .. } = record;
+        Ok(Self {
+            strut: Strut { spring: Stored::load(record.strut)? },
+            hinge: Hinge { spring: Stored::load(record.hinge)? },
+            volume: Volume { spring: Stored::load(record.volume)?, rest_volume, rest_pressure, initial_pressure },
+            shape: ShapeMemory { spring: Stored::load(record.shape)?, least_firmness: record.least_firmness },
+            field: record.field,
+            drag: record.drag,
+        })
+    }
 }
 
 /// The contents of a snapshot at `path` of `world`, which was built from `scene`.

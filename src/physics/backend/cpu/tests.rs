@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat3, DQuat, DVec3, Vec3};
 
-use super::*;
+use super::{Simd, Solver};
 use crate::Scene;
-use crate::physics::soft::RigidFit;
+use crate::physics::soft::{Body, Integrator, RigidFit};
 
 const FORCES: [&str; 4] = ["", "hinge_", "volume_", "shape_"];
 
@@ -30,7 +30,15 @@ fn shake(body: &mut Body, share: f32, speed: f32) {
 }
 
 fn solver(simd: Simd, body: &Body) -> Solver {
-    Cpu::new(simd, std::slice::from_ref(body)).solvers.remove(0)
+    Solver::new(simd, &body.rest)
+}
+
+/// The force on each particle of a body at rest, from the velocity that one Euler step of 1 s gives it.
+fn forces(simd: Simd, body: &Body) -> Vec<Vec3> {
+    let mut body = body.clone();
+    (body.tuning.integrator, body.tuning.correction_limit) = (Integrator::Euler, f32::INFINITY);
+    solver(simd, &body).substep(&mut body, 1.0);
+    body.live().iter().map(|particle| particle.velocity / particle.inverse_mass).collect()
 }
 
 /// The potential energy in f64, written from the definitions and sharing no code with the kernels.
@@ -40,27 +48,27 @@ fn energy(body: &Body, x: &[DVec3]) -> f64 {
     for edge in &rest.edges {
         let h = x[edge.ends[1] as usize] - x[edge.ends[0] as usize];
         energy += 0.5
-            * f64::from(coefficients.strut.stiffness * edge.strut_weight)
+            * f64::from(coefficients.strut.spring.stiffness * edge.strut_weight)
             * (h.length() - f64::from(edge.length)).powi(2);
         if let Some([x0, _, x2, x3]) = edge.hinge().map(|ids| ids.map(|id| x[id as usize])) {
             let (nl, nr) = (h.cross(x2 - x0), (x3 - x0).cross(h));
             let bend =
                 (nl.cross(nr).dot(h.normalize()).atan2(nl.dot(nr)) - f64::from(edge.angle) + PI).rem_euclid(TAU) - PI;
-            let guard: f64 = [nl, nr]
+            let fade: f64 = [nl, nr]
                 .iter()
                 .zip(edge.fullness_scales)
                 .map(|(n, scale)| (n.length_squared() * f64::from(scale)).min(1.0))
                 .map(|q| q * (2.0 - q))
                 .product();
-            energy += 0.5 * guard * f64::from(coefficients.hinge.stiffness * edge.hinge_weight) * bend * bend;
+            energy += 0.5 * fade * f64::from(coefficients.hinge.spring.stiffness * edge.hinge_weight) * bend * bend;
         }
     }
     let tetrahedron = |[a, b, c]: [DVec3; 3]| a.dot(b.cross(c)) / 6.0;
     let volume: f64 = rest.surface.triangles.iter().map(|ids| tetrahedron(ids.map(|id| x[id as usize]))).sum();
-    let swell = volume - f64::from(coefficients.rest_volume);
-    energy += 0.5 * f64::from(coefficients.volume.stiffness) * swell * swell;
-    energy -= f64::from(coefficients.rest_pressure * coefficients.rest_volume)
-        * (volume / f64::from(coefficients.rest_volume)).ln();
+    let swell = volume - f64::from(coefficients.volume.rest_volume);
+    energy += 0.5 * f64::from(coefficients.volume.spring.stiffness) * swell * swell;
+    energy -= f64::from(coefficients.volume.rest_pressure * coefficients.volume.rest_volume)
+        * (volume / f64::from(coefficients.volume.rest_volume)).ln();
 
     // The best rotation is the limit of averaging the covariance with its inverse transpose.
     let each = || (0..x.len()).map(|i| (f64::from(rest.mass_shares[i]), x[i], rest.surface.positions[i].as_dvec3()));
@@ -69,12 +77,12 @@ fn energy(body: &Body, x: &[DVec3]) -> f64 {
         each().map(|(m, x, q)| DMat3::from_cols(q.x * (x - center), q.y * (x - center), q.z * (x - center)) * m).sum();
     let rotation = (0..30).fold(covariance, |r: DMat3, _| (r + r.inverse().transpose()) * 0.5);
     let misfit: f64 = each().map(|(m, x, q)| m * (x - center).distance_squared(rotation * q)).sum();
-    energy + 0.5 * f64::from(coefficients.shape.stiffness * body.settings.mass) * misfit
+    energy + 0.5 * f64::from(coefficients.shape.spring.stiffness * body.settings.mass) * misfit
 }
 
 #[test]
 fn each_force_is_minus_the_gradient_of_its_energy() {
-    // The hard shake crushes triangles, so that the hinges' guard acts.
+    // The hard shake crushes triangles, so that the hinges fade.
     for (force, shaking) in [
         ("period = 0.1\ninterior_struts = 'across'", 0.08),
         ("hinge_period = 0.1", 0.08),
@@ -86,32 +94,41 @@ fn each_force_is_minus_the_gradient_of_its_energy() {
         let mut body = body(&format!("shape = 'cube'\ncage = 56\nmass = 3\nrotation = [20, 50, 0]\n{force}"));
         body.live_mut().iter_mut().for_each(|particle| particle.position *= 1.05);
         shake(&mut body, shaking, 0.0);
-        let forces = scalar::Solver::new(&body).internal_forces(&mut body).to_vec();
-        let largest = forces.iter().map(|force| force.length()).fold(0.0, f32::max);
+        let found = [Simd::Off, Simd::Auto].map(|simd| forces(simd, &body));
+        let largest = found[0].iter().map(|force| force.length()).fold(0.0, f32::max);
         assert!(largest > 0.1, "{force}");
         let mut x: Vec<_> = body.live().iter().map(|particle| particle.position.as_dvec3()).collect();
+        let (reported, expected) = (body.energy(Vec3::ZERO).elastic, energy(&body, &x));
+        assert!((reported / expected - 1.0).abs() < 1e-4, "{force}: {reported} J for {expected}");
         for (i, axis) in (0..x.len()).flat_map(|i| (0..3).map(move |axis| (i, axis))) {
             let [ahead, behind, _] = [1e-6, -2e-6, 1e-6].map(|nudge| {
                 x[i][axis] += nudge;
                 energy(&body, &x)
             });
-            let error = (forces[i][axis] + ((ahead - behind) / 2e-6) as f32).abs();
-            assert!(error < 1e-4 * largest, "{force}: off by {error} of {largest} N");
+            for forces in &found {
+                let error = (forces[i][axis] + ((ahead - behind) / 2e-6) as f32).abs();
+                assert!(error < 1e-4 * largest, "{force}: off by {error} of {largest} N");
+            }
         }
     }
 }
 
 #[test]
-fn the_guard_leaves_a_hinge_alone_while_its_triangles_keep_three_quarters_of_their_area() {
-    let edge = body("cage = 12").rest.edges[0];
-    let at_rest = (2.0 / edge.fullness_scales[0]).sqrt() * Vec3::Y;
-    let fade = |area: f32| crate::physics::soft::Fade::new(area * at_rest, edge.fullness_scales[0]);
-    assert_eq!((fade(0.75).strength, fade(0.75).slope), (1.0, 0.0));
-    assert!(fade(0.7).strength < 1.0 && fade(0.0).strength == 0.0);
+fn the_fade_leaves_a_hinge_alone_while_its_triangles_keep_three_quarters_of_their_area() {
+    let ball = body("cage = 12");
+    let fade = |area: f32| {
+        let mut shrunk = ball.clone();
+        for particle in shrunk.live_mut() {
+            particle.position *= area.sqrt();
+        }
+        shrunk.bend(&ball.rest.edges[0]).unwrap().1
+    };
+    assert_eq!((fade(1.0), fade(0.75)), (1.0, 1.0));
+    assert!(fade(0.7) < 1.0 && fade(0.0) == 0.0);
 }
 
 #[test]
-fn the_wide_kernels_agree_with_the_scalar_ones() {
+fn sixteen_lanes_agree_with_one() {
     let all = "period = 0.1\ndecay = 0.1\nhinge_period = 0.3\nhinge_decay = 0.2\nvolume_period = 0.1\nvolume_decay = 0.1\n\
                shape_period = 0.1\nshape_decay = 0.1\nlimb_period = 0.4\npressure = 3\npins = [1]";
     // Open and closed, fewer particles than lanes, several patches, and struts that cross them.
@@ -124,7 +141,7 @@ fn the_wide_kernels_agree_with_the_scalar_ones() {
         "shape = 'sphere'\ncage = 1500\ninterior_struts = 'across'",
     ] {
         for integrator in ["rk4", "euler", "verlet", "leapfrog"] {
-            // The larger shake crushes and folds triangles, so that the guards act.
+            // The larger shake crushes and folds triangles, so that the hinges fade.
             for share in [0.1, 0.7] {
                 let mut start = body(&format!("{shape}\n{all}\nintegrator = '{integrator}'\nsubsteps = 4000"));
                 shake(&mut start, share, 1.0);

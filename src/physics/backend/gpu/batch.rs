@@ -1,14 +1,14 @@
 //! One step's work for all awake bodies, as the shaders read it.
 
 use bytemuck::Zeroable;
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 
 use super::library::Library;
 use super::records::{Fit, Job, Plan, Pull, Status, TILE};
 use crate::physics::backend::Step;
 use crate::physics::contact::Island;
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame, Partner};
-use crate::physics::soft::{self, Body, Held, NONE, Spring};
+use crate::physics::soft::{self, Body, Held, NONE};
 
 /// The most by which a step's substeps are multiplied; `MAX_PIECES` in substep.wgsl.
 const FINEST: u32 = 64;
@@ -107,8 +107,6 @@ impl Batch {
                 }
             });
 
-            let (coefficients, pair) =
-                (&body.coefficients, |spring: Spring| Vec2::new(spring.stiffness, spring.damping));
             let (shift, brake) = body.whereabouts.absence().map_or((Vec3::ZERO, 1.0), |owed| (owed.shift, owed.brake));
             self.needs_adjusting |= shift != Vec3::ZERO || brake != 1.0;
             self.jobs[job as usize] = Job {
@@ -120,15 +118,6 @@ impl Batch {
                     .ground
                     .map_or(GroundFrame { face: NONE, ..GroundFrame::zeroed() }, |ground| ground.packed_for(body)),
                 shape: place.shape,
-                field: coefficients.field,
-                drag: coefficients.drag,
-                strut: pair(coefficients.strut),
-                hinge: pair(coefficients.hinge),
-                volume: pair(coefficients.volume),
-                memory: pair(coefficients.shape),
-                least_firmness: coefficients.least_firmness,
-                rest_volume: coefficients.rest_volume,
-                rest_pressure: coefficients.rest_pressure,
                 scheme: library.scheme(body.tuning.integrator),
                 correction_limit: if fineness == FINEST {
                     HUGE
@@ -141,7 +130,7 @@ impl Batch {
                 h,
                 substeps,
                 first_view,
-                ..Job::zeroed()
+                ..Job::with_coefficients(&body.coefficients)
             };
         }
         let leader = &mut self.jobs[job_of[members[0] as usize] as usize];

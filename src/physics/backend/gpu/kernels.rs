@@ -14,7 +14,7 @@ macro_rules! joined {
 }
 
 pub(super) const SOURCE: &str = joined!(
-    "state" "maths" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point" "locate" "solve"
+    "state" "maths" "strut" "hinge" "volume" "shape_memory" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point" "locate" "solve"
     "flight" "slide" "survey" "grab"
 );
 

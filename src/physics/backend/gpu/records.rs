@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3, Vec3A, Vec4};
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::Survey;
 use crate::physics::contact::packed::GroundFrame;
+use crate::physics::soft::{Coefficients, Spring};
 
 /// The threads of a workgroup.
 pub(super) const LANES: u32 = 128;
@@ -82,6 +83,27 @@ pub(super) struct Job {
     pub first_contact: u32,
     pub contact_count: u32,
     pub padding: u32,
+}
+
+impl Job {
+    /// A job with these coefficients, and zero in every other field.
+    #[deny(unused_variables)]
+    pub fn with_coefficients(coefficients: &Coefficients) -> Self {
+        let Coefficients { strut, hinge, volume, shape, field, drag } = *coefficients;
+        let pair = |spring: Spring| Vec2::new(spring.stiffness, spring.damping);
+        Self {
+            strut: pair(strut.spring),
+            hinge: pair(hinge.spring),
+            volume: pair(volume.spring),
+            rest_volume: volume.rest_volume,
+            rest_pressure: volume.rest_pressure,
+            memory: pair(shape.spring),
+            least_firmness: shape.least_firmness,
+            field,
+            drag,
+            ..Self::zeroed()
+        }
+    }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -1,49 +1,27 @@
-//! Rest data rearranged for the wide kernels.
-//!
-//! Moving particles in and out of lanes costs more than the arithmetic on them. So edges are grouped
-//! into fans, runs of neighbouring spokes about one hub, where each further edge needs one new
-//! particle and one new triangle instead of four and two:
-//!
-//! ```text
-//!       r3───r2           spokes   hub-r1, hub-r2, hub-r3
-//!      /  \  / \          r0 and r4 serve only as the outer hinges' wings
-//!    r4────hub──r1
-//!             \ /
-//!              r0
-//! ```
-//!
-//! Each lane walks one fan; sixteen fans of similar length make a block.
+//! Rest data rearranged for the CPU kernels: particles in blocks of lanes, edges in [fans](super::elements::fan),
+//! and both in patches that threads can work on apart.
 
+use glam::Vec3;
 use rustc_hash::FxHashMap;
 
+use super::edge::Edge;
+use super::elements::fan::{Corners, MAX_SPOKES};
+use super::elements::hinge::HingeLanes;
+use super::elements::shape_memory::ShapeMemoryLanes;
+use super::elements::strut::StrutLanes;
+use super::order::patch_len;
+use super::topology::{Groups, NONE, Topology};
 use crate::base::wide::{LANES, Lanes};
-use crate::physics::soft::{Edge, Groups, NONE, Rest, patch_len};
-
-/// Longer fans are rare, and would make the other lanes of their block idle.
-pub const MAX_SPOKES: usize = 6;
-
-/// One particle for each lane.
-#[derive(Clone, Copy, Default)]
-pub struct Corners {
-    /// In the body.
-    pub particles: Lanes<u32>,
-    /// In the patch's forces.
-    pub slots: Lanes<u32>,
-}
 
 /// One edge for each lane. A lane whose fan has ended has zero weights.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Spokes {
-    pub length: Lanes,
-    pub strut_weight: Lanes,
-    pub hinge_weight: Lanes,
-    /// Of θ0.
-    pub cos: Lanes,
-    pub sin: Lanes,
+    pub strut: StrutLanes,
+    pub hinge: HingeLanes,
 }
 
 /// A force that another patch found for one of this patch's particles.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Import {
     pub patch: u32,
     /// In that patch's halo.
@@ -52,14 +30,16 @@ pub struct Import {
 }
 
 /// A run of particles and the fans whose hubs they are.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Patch {
-    pub rest: Vec<RestBlock>,
-    /// The spokes in each block of fans. A block with n takes the next n + 3 `corners` (the hub and
-    /// then the ring), n + 1 `fullness_scales` and n `spokes`.
-    pub fan_lengths: Vec<u8>,
+    pub rest: Vec<ShapeMemoryLanes>,
+    /// The lanes from this one up hold neither a particle nor a fan.
+    pub lanes_used: usize,
+    /// The spokes of each fan in each block, longest first. A block whose longest has n takes the next n + 3
+    /// `corners` (the hub and then the ring), n + 1 `fullness_scales` and n `spokes`.
+    pub fan_lengths: Vec<[u8; LANES]>,
     pub corners: Vec<Corners>,
-    /// For each triangle between two ring particles; see [`crate::physics::soft::Fade`].
+    /// For each triangle between two ring particles; see [`Edge::fullness_scales`].
     pub fullness_scales: Vec<Lanes>,
     pub spokes: Vec<Spokes>,
     /// How many particles of other patches the fans reach. Their slots follow the patch's own.
@@ -67,43 +47,42 @@ pub struct Patch {
     pub imports: Vec<Import>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct RestBlock {
-    pub position: [Lanes; 3],
-    pub mass_share: Lanes,
-    pub firmness: Lanes,
-}
-
+#[derive(Debug)]
 pub struct Layout {
     pub patch_len: usize,
     pub patches: Vec<Patch>,
 }
 
 impl Layout {
-    pub fn new(rest: &Rest) -> Self {
-        let count = rest.particle_count();
+    pub fn new(positions: &[Vec3], mass_shares: &[f32], firmness: &[f32], topology: &Topology, edges: &[Edge]) -> Self {
+        let count = positions.len();
         let patch_len = patch_len(count);
         let mut patches: Vec<_> = (0..count.div_ceil(patch_len)).map(|_| Patch::default()).collect();
-        let mut fans = find_fans(rest);
-        let patch_of = |fan: &Fan| fan.hub as usize / patch_len;
+        let mut fans = find_fans(count, topology, edges);
+        let patch_of = |fan: &FanEdges| fan.hub as usize / patch_len;
         fans.sort_unstable_by_key(|fan| (patch_of(fan), std::cmp::Reverse(fan.len), fan.hub, fan.edges));
 
         let mut fans = &fans[..];
         for index in 0..patches.len() {
             let own = index * patch_len..count.min((index + 1) * patch_len);
             let patch = &mut patches[index];
-            patch.rest = vec![RestBlock::default(); own.len().div_ceil(LANES)];
+            patch.rest = vec![ShapeMemoryLanes::default(); own.len().div_ceil(LANES)];
             for (slot, particle) in own.clone().enumerate() {
-                let (block, lane) = (&mut patch.rest[slot / LANES], slot % LANES);
-                (0..3).for_each(|axis| block.position[axis].0[lane] = rest.surface.positions[particle][axis]);
-                block.mass_share.0[lane] = rest.mass_shares[particle];
-                block.firmness.0[lane] = rest.firmness[particle];
+                patch.rest[slot / LANES].set(
+                    slot % LANES,
+                    positions[particle],
+                    mass_shares[particle],
+                    firmness[particle],
+                );
             }
 
             let mut slots = Slots { own, halo: Vec::new(), known: FxHashMap::default() };
             let patch_fans;
             (patch_fans, fans) = fans.split_at(fans.partition_point(|fan| patch_of(fan) == index));
-            patch_fans.chunks(LANES).for_each(|block| patch.add_block(block, &rest.edges, &mut slots));
+            for block in patch_fans.chunks(LANES) {
+                patch.add_block(block, edges, &mut slots);
+            }
+            patch.lanes_used = slots.own.len().max(patch_fans.len()).min(LANES);
             patch.halo = slots.halo.len();
             for (particle, from) in slots.halo.into_iter().zip(0..) {
                 let import = Import { patch: index as u32, from, slot: particle % patch_len as u32 };
@@ -116,14 +95,15 @@ impl Layout {
 
 impl Patch {
     /// `fans` are longest first.
-    fn add_block(&mut self, fans: &[Fan], edges: &[Edge], slots: &mut Slots) {
+    fn add_block(&mut self, fans: &[FanEdges], edges: &[Edge], slots: &mut Slots) {
         let len = usize::from(fans[0].len);
         let mut corners = vec![Corners::default(); len + 3];
         let mut scales = vec![Lanes([1.0; LANES]); len + 1];
-        let mut rows = vec![Spokes { length: Lanes([1.0; LANES]), ..Default::default() }; len];
+        let mut rows = vec![Spokes::default(); len];
         for lane in 0..LANES {
             // Idle lanes add zeros. Giving each its own particle keeps them from queueing on one.
-            let spare = Fan { hub: (slots.own.start + lane % slots.own.len()) as u32, len: 0, edges: [0; MAX_SPOKES] };
+            let spare =
+                FanEdges { hub: (slots.own.start + lane % slots.own.len()) as u32, len: 0, edges: [0; MAX_SPOKES] };
             let fan = fans.get(lane).unwrap_or(&spare);
             let mut ring = [NONE; MAX_SPOKES + 2];
             for (step, &edge) in fan.edges[..fan.len.into()].iter().enumerate() {
@@ -136,11 +116,8 @@ impl Patch {
                         (ring[place], scales[face].0[lane]) = (edge.wings[side], edge.fullness_scales[side]);
                     }
                 }
-                let row = &mut rows[step];
-                row.length.0[lane] = edge.length;
-                row.strut_weight.0[lane] = edge.strut_weight;
-                row.hinge_weight.0[lane] = edge.hinge_weight;
-                (row.sin.0[lane], row.cos.0[lane]) = edge.angle.sin_cos();
+                rows[step].strut.set(lane, edge);
+                rows[step].hinge.set(lane, edge);
             }
             // The hub stands in for a missing particle, which makes that triangle vanish.
             let particles = ring.map(|particle| if particle == NONE { fan.hub } else { particle });
@@ -148,7 +125,7 @@ impl Patch {
                 (corners.particles.0[lane], corners.slots.0[lane]) = (particle, slots.of(particle));
             }
         }
-        self.fan_lengths.push(fans[0].len);
+        self.fan_lengths.push(std::array::from_fn(|lane| fans.get(lane).map_or(0, |fan| fan.len)));
         self.corners.extend(corners);
         self.fullness_scales.extend(scales);
         self.spokes.extend(rows);
@@ -174,32 +151,32 @@ impl Slots {
     }
 }
 
-struct Fan {
+struct FanEdges {
     hub: u32,
     len: u8,
     edges: [u32; MAX_SPOKES],
 }
 
 /// Covers every edge exactly once, taking the longest fans first.
-fn find_fans(rest: &Rest) -> Vec<Fan> {
-    let (edges, links) = (&rest.edges, &rest.topology.links);
+fn find_fans(particles: usize, topology: &Topology, edges: &[Edge]) -> Vec<FanEdges> {
+    let links = &topology.links;
     let ends = edges.iter().zip(0..).flat_map(|(edge, index)| edge.ends.map(|end| (end, index)));
-    let edges_at = Groups::new(rest.particle_count(), ends);
+    let edges_at = Groups::new(particles, ends);
     // The next spoke is the other edge at the hub of the triangle on this one's left.
     let following = |hub: u32, edge: u32| {
         let link = links.get(edge as usize)?;
         let side = usize::from(link.ends[0] != hub);
-        let sides = rest.topology.sides.get(link.faces[side] as usize)?;
+        let sides = topology.sides.get(link.faces[side] as usize)?;
         sides.iter().copied().find(|&other| other != edge && edges[other as usize].ends.contains(&hub))
     };
 
     let mut taken = vec![false; edges.len()];
     let mut fans = Vec::new();
     for len in (1..=MAX_SPOKES).rev() {
-        for hub in 0..rest.particle_count() as u32 {
+        for hub in 0..particles as u32 {
             let around = edges_at.of(hub);
             for (place, &first) in around.iter().enumerate() {
-                let mut fan = Fan { hub, len: 0, edges: [NONE; MAX_SPOKES] };
+                let mut fan = FanEdges { hub, len: 0, edges: [NONE; MAX_SPOKES] };
                 let mut next = Some(first);
                 while let Some(edge) = next.filter(|&edge| !taken[edge as usize] && !fan.edges.contains(&edge)) {
                     fan.edges[fan.len as usize] = edge;
@@ -212,7 +189,9 @@ fn find_fans(rest: &Rest) -> Vec<Fan> {
                     };
                 }
                 if fan.len as usize == len {
-                    fan.edges[..len].iter().for_each(|&edge| taken[edge as usize] = true);
+                    for &edge in &fan.edges[..len] {
+                        taken[edge as usize] = true;
+                    }
                     fans.push(fan);
                 }
             }

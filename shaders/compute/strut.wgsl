@@ -1,0 +1,7 @@
+// Struts. `strut.rs` has the formulas.
+
+// The force on end 1.
+fn strut(edge: Edge, spring: vec2f, h: vec3f, velocity: vec3f) -> vec3f {
+    let u = unit(h);
+    return edge.strut_weight * resist(spring, length(h) - edge.length, dot(velocity, u)) * u;
+}
