@@ -1,12 +1,5 @@
 // The point of a body's surface nearest to a point outside, followed from triangle to triangle.
 
-const MAX_STRIDES = 32;
-const MAX_ADVANCES = 3;
-// Triangles within this many skins of a foot can share its load.
-const CRADLE = 3.0;
-const MAX_WALLS = 8u;
-const CRADLE_PASSES = 6u;
-
 // A body's triangles at the start of the substep.
 struct Surface {
     shape: Shape,
@@ -57,7 +50,7 @@ fn walk(surface: Surface, point: vec3f, start: u32, blur: f32) -> ClosestPoint {
     var weights = nearest_on_triangle(point, corners);
     var offset = point - corners * weights;
     var beside = vec2u();
-    for (var stride = 0; stride <= MAX_STRIDES; stride++) {
+    for (var stride = 0u; stride <= MAX_STRIDES; stride++) {
         let here = face;
         beside = faces_beside(surface, face, weights);
         for (var word = beside.x; word < beside.y && stride < MAX_STRIDES; word++) {
@@ -110,7 +103,7 @@ fn approach(surface: Surface, point: vec3f, own_motion: vec3f, h: f32, face: u32
     var motion = own_motion;
     var side = 1.0;
     var advanced = 0.0;
-    for (var advance = 0;; advance++) {
+    for (var advance = 0u;; advance++) {
         closest = walk(surface, point + motion * advanced, closest.face, 0.25 * skin);
         if least(closest.weights) > 0.0 || advance == MAX_ADVANCES {
             break;

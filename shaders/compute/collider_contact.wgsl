@@ -1,10 +1,5 @@
 // The kernel that takes particles out of colliders and the ground, one thread for each.
 
-// A particle that is wedged between more faces than this stays where it was.
-const MAX_FACES = 4u;
-// Passes over the faces of a particle that has several.
-const CORNER_PASSES = 8u;
-
 struct WarmStart {
     // What the particle bore in the last substep.
     force: vec3f,

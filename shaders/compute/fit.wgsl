@@ -63,7 +63,6 @@ fn solve(m: mat3x3f, right: vec3f) -> vec3f {
 }
 
 fn nearest_rotation(a: mat3x3f, guess: vec4f) -> vec4f {
-    const SETTLED = 2e-4;
     var q = guess;
     for (var i = 0; i < 32; i++) {
         let back = vec4f(-q.xyz, q.w);
@@ -81,7 +80,7 @@ fn nearest_rotation(a: mat3x3f, guess: vec4f) -> vec4f {
             break;
         }
         q = normalize(q + 0.5 * vec4f(q.w * step + cross(q.xyz, step), -dot(q.xyz, step)));
-        if squared(step) < SETTLED * SETTLED {
+        if squared(step) < ROTATION_TOLERANCE * ROTATION_TOLERANCE {
             break;
         }
     }

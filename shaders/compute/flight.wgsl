@@ -1,20 +1,5 @@
 // The kernel that takes a step of every grain, one thread for each. Positions count from the terrain's middle.
 
-const GROUND_DRAG = 8.0;
-const IMPACT_FRICTION = 0.7;
-const FRICTION = 0.05;
-const ROLLING_DRAG = 4.0;
-const GLANCE = 0.1;
-const FOOTHOLD = 0.2;
-const LONGEST_ROLL = 2.0;
-
-// The kinds of grain besides plain sand, and the states besides moving.
-const BLOWN = 1u;
-const RAIN = 2u;
-const PERCHED = 1u;
-const LANDED = 2u;
-const SPENT = 3u;
-
 struct Grain {
     position: vec3f,
     kind: u32,

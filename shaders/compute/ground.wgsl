@@ -1,7 +1,5 @@
 // Particles against the terrain.
 
-// Halvings in the search for the wall that a path runs into.
-const HALVINGS = 8;
 // Only a walk that is lost needs more.
 const LONGEST_WALK = 4096;
 
@@ -121,7 +119,7 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
     let depth = beneath.height - start.y;
     var above = start;
     let meets_wall = depth <= 0.0 && spot.height - end.y > 2.0 * length(motion);
-    for (var halving = 0; halving < HALVINGS && meets_wall; halving++) {
+    for (var halving = 0u; halving < HALVINGS && meets_wall; halving++) {
         let middle = 0.5 * (above + end);
         let there = locate_on_ground(footing, middle.xz, spot.face);
         if middle.y > there.height {

@@ -1,7 +1,5 @@
 // Hinges. `hinge.rs` draws the four particles and has the formulas.
 
-const EMPTY = 1e-8;
-
 // The forces on particles 1 to 3, as columns. Their positions `x` and velocities `v` count from particle 0's.
 fn hinge(edge: Edge, spring: vec2f, x: mat3x3f, v: mat3x3f) -> mat3x3f {
     let h = x[0];
@@ -11,7 +9,7 @@ fn hinge(edge: Edge, spring: vec2f, x: mat3x3f, v: mat3x3f) -> mat3x3f {
     let right = cross(b, h);
     let span = length(h);
     let fullness = vec2f(squared(left), squared(right)) * edge.fullness_scales;
-    let scales = -span / max(fullness, vec2f(EMPTY));
+    let scales = -span / max(fullness, vec2f(MIN_FULLNESS));
     let g2 = left * edge.fullness_scales.x * scales.x;
     let g3 = right * edge.fullness_scales.y * scales.y;
     let g1 = -(dot(a, h) * g2 + dot(b, h) * g3) / max(span * span, TINY);

@@ -1,16 +1,5 @@
 // The kernel that finds where exactly each touch is in one substep, one thread for each.
 
-// The kinds of touch. `first` and `second` number their features.
-const PARTICLE = 0u;
-const TIP = 1u;
-const EDGES = 2u;
-const SUNK = 3u;
-const FOLDED_FACE = 4u;
-const FOLDED_EDGES = 5u;
-
-const CONE_SLACK = 0.1;
-const PARALLEL_EDGES = 0.05;
-
 struct BodyContact {
     // Its stencil: the first `own` particles are this body's, and the rest the partner's.
     particles: vec4u,
@@ -21,6 +10,7 @@ struct BodyContact {
     side: f32,
     way_out: vec3f,
     own: u32,
+    // A `ContactKind`. `first` and `second` number its features.
     kind: u32,
     first: u32,
     second: u32,
@@ -211,7 +201,7 @@ fn row_of(contact: ptr<function, BodyContact>) -> Row {
         case SUNK: {
             located = Located((*contact).particles, (*contact).weights, (*contact).own, (*contact).way_out, -job.shape.size);
         }
-        default: { located = locate_fold(meeting.body, *contact); }
+        case FOLDED_FACE, FOLDED_EDGES, default: { located = locate_fold(meeting.body, *contact); }
     }
     if is_zero(located.normal) {
         (*contact).gap = 0.0;

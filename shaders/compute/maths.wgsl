@@ -1,10 +1,5 @@
 // Vectors, angles and nearest points.
 
-const PI = 3.14159265;
-const TINY = 1.1754944e-38;
-// Stands for infinity, which shaders need not have.
-const HUGE = 1e30;
-
 fn squared(v: vec3f) -> f32 {
     return dot(v, v);
 }

@@ -1,11 +1,5 @@
 // The law of one contact, and a partner as a body sees it.
 
-const PLANE = 0u;
-const SPHERE = 1u;
-const BOX = 2u;
-const MESH = 3u;
-const BODY = 4u;
-
 // A collider over one substep, or another body.
 struct ColliderFrame {
     to_body: mat3x3f,

@@ -1,13 +1,6 @@
 // Poses users' meshes from the particles where the GPU backend keeps them, into the vertices that are drawn.
 // It is a module of its own, with maths.wgsl. `mesh/skin/mod.rs` has the formulas.
 
-const LANES = 128u;
-// A facet is its three particles, its `crushed`, and its share as three columns.
-const FACET_WORDS = 13u;
-// A blend is eight vertices of the cage, their weights, the lever, the normal at rest and the colour.
-const BLEND_WORDS = 23u;
-const INFLUENCES = 8u;
-
 struct Rig {
     // From the body's origin now to where that was before the latest step.
     shift: vec3f,

@@ -5,10 +5,6 @@
 // one after another in one order, whatever the threads do. They are scrambled, or rows along a surface would
 // each wait for the last.
 
-const FEWEST_PASSES = 2u;
-const VISITS = 128u;
-const MOST_PASSES = 16u;
-
 struct Row {
     response: Response,
     // Its stencil, as places in `particles`.

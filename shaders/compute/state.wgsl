@@ -1,12 +1,7 @@
 // What the kernels read and write. The files of this folder are joined into one module.
 // Each struct has a twin of the same name in Rust, and each function one in the CPU backend, which explains it.
+// Constants that Rust also has are prepended by `gpu/constants.rs`.
 // Units are SI, and positions count from their body's origin.
-
-const NONE = 0xffffffffu;
-// The threads of a workgroup.
-const LANES = 128u;
-// The particles that one workgroup takes of a body too large for it.
-const TILE = 4u * LANES;
 
 struct Particle {
     position: vec3f,
@@ -142,12 +137,6 @@ struct Fit {
     spin: vec3f,
     leak: vec3f,
 }
-
-// The bits of a fault.
-const LOOP_CUT_SHORT = 1u;
-const TOO_COARSE = 2u;
-
-const SURVEYED = 8u;
 
 struct Status {
     fit: Fit,

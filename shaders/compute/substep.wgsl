@@ -1,7 +1,6 @@
 // The kernels that integrate. A small body takes a whole substep in one workgroup. A large one is cut into
 // tiles, and takes four dispatches for each stage.
 
-const MAX_PIECES = 64u;
 // Of particles times pieces, in one workgroup. Past this it is quicker to take the whole step again, finer.
 const MOST_RETAKEN = 32768u;
 

@@ -1,8 +1,5 @@
 // A particle's path against the shapes of colliders.
 
-// Faces whose normals have a larger dot product count as one.
-const PARALLEL_FACES = 0.9999;
-
 // In the collider's own frame.
 struct Path {
     start: vec3f,
@@ -112,6 +109,7 @@ fn sweep(view: ColliderFrame, path: Path) -> Hit {
         case PLANE: { return try_face(none, path, vec3f(0.0, 1.0, 0.0), path.start.y, vec4f(), vec4f()); }
         case SPHERE: { return sweep_sphere(none, path, view.half.x); }
         case BOX: { return sweep_box(none, path, view.half); }
-        default: { return sweep_mesh(none, path, view.tree); }
+        case MESH: { return sweep_mesh(none, path, view.tree); }
+        case BODY, default: { return none; }
     }
 }

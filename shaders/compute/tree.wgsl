@@ -1,9 +1,6 @@
 // Trees of triangles in `words`. A node is its box, the number of words that it and all below it take, its number
 // of triangles, and each one's corners and velocity. Its children follow it, so a search needs no stack.
 
-const NODE_WORDS = 8u;
-const TRIANGLE_WORDS = 12u;
-
 // For the triangles whose boxes overlap one box.
 struct Search {
     low: vec3f,

@@ -34,8 +34,6 @@ struct Frame {
 // The output of the previous pass.
 @group(1) @binding(4) var source: texture_2d<f32>;
 
-const PI = 3.14159265;
-
 // From the eye through a place in the picture (0 to 1, from the top left) to one metre ahead.
 fn view_ray(uv: vec2f) -> vec3f {
     let side = (2.0 * uv - 1.0) * frame.slopes;

@@ -1,19 +1,5 @@
 // Stone, wood, asphalt and the rest, as factors on a colour. Whatever is finer than a pixel fades to its mean.
 
-// `Substance` in stuff.rs, in order.
-const STONE = 1u;
-const MASONRY = 2u;
-const SHINGLES = 3u;
-const CONCRETE = 4u;
-const WOOD = 5u;
-const ASPHALT = 6u;
-const STEEL = 7u;
-const TURF = 9u;
-const FACADE = 10u;
-
-// From one dash on a road to the next, in metres.
-const DASH = 9.0;
-
 // A place on a face. Lengths are in metres.
 struct Spot {
     uv: vec2f,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3, vec2};
 use rustc_hash::FxHashMap;
 
-use super::pattern::{CELLS, DASH, Pattern, ROAD};
+use super::pattern::{CELLS, Pattern, ROAD};
 use crate::base::param::Field;
 use crate::geometry::mesh::Texture;
-use crate::scenery::{Shown, Substance, Surface, Vertex};
+use crate::scenery::{DASH, Shown, Substance, Surface, Vertex};
 use crate::world::Structure;
 
 /// A material, and the batches that have it.

@@ -8,8 +8,6 @@ use crate::geometry::mesh::Texture;
 
 /// Bricks or shingles along each side of their texture.
 pub(super) const CELLS: f32 = 8.0;
-/// From one dash on a road to the next, in m. `substance.wgsl` has the same.
-pub(super) const DASH: f32 = 9.0;
 /// How light a road is beside its markings, in sRGB.
 pub(super) const ROAD: f32 = 0.34;
 

@@ -69,7 +69,7 @@ struct PipelineState<'a> {
 
 impl Pipelines {
     pub fn new(device: &wgpu::Device, format: TextureFormat) -> Self {
-        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+        let source = wgpu::ShaderSource::Wgsl(SOURCE.as_str().into());
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("render"), source });
         let [frame_layout, inputs_layout, texture_layout] = bind_group_layouts(device);
         let layout = |bind_group_layouts| {

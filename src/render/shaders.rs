@@ -1,12 +1,25 @@
 //! The WGSL sources, joined into one module, and the vertex layouts that feed them.
 
+use std::sync::LazyLock;
+
 use super::geometry::Vertex;
 use super::picture::Stroke;
 use super::sand::{SandVertex, Sprite};
 use super::uniforms::{GroundInstance, ItemInstance};
-use crate::scenery::{self, Placement};
+use crate::base::device::wgsl::constants;
+use crate::scenery::{self, DASH, Placement, Substance};
 
-pub(super) const SOURCE: &str = concat!(
+pub(super) static SOURCE: LazyLock<String> = LazyLock::new(|| {
+    use Substance::*;
+    let constants = constants! {
+        u32: STONE = Stone, MASONRY = Masonry, SHINGLES = Shingles, CONCRETE = Concrete, WOOD = Wood;
+        u32: ASPHALT = Asphalt, STEEL = Steel, TURF = Turf, FACADE = Facade;
+        f32: DASH, PI = std::f32::consts::PI;
+    };
+    constants + FILES
+});
+
+const FILES: &str = concat!(
     include_str!("../../shaders/render/frame.wgsl"),
     include_str!("../../shaders/render/color.wgsl"),
     include_str!("../../shaders/render/sky.wgsl"),
@@ -97,12 +110,12 @@ mod tests {
 
     #[test]
     fn the_shaders_translate_for_vulkan_metal_and_directx() {
-        translate_everywhere(SOURCE);
+        translate_everywhere(&SOURCE);
     }
 
     #[test]
     fn uniforms_are_laid_out_alike_in_rust_and_wgsl() {
-        let module = &validated(SOURCE).0;
+        let module = &validated(&SOURCE).0;
         assert_alike!(module, "Frame", Frame:
             to_clip to_shadow right near up haze_distance forward shadow_width sun shadow_depth size slopes);
         assert_alike!(module, "Sand", SandUniform: origin grain color speckle roughness wetness);
@@ -126,7 +139,7 @@ mod tests {
                 let attribute = layout.attributes.iter().find(|found| found.shader_location == location).unwrap();
                 (member.name.unwrap(), attribute.offset as usize)
             };
-            assert_eq!(wgsl_struct(&validated(SOURCE).0, name).0.into_iter().map(read_from).collect::<Vec<_>>(), rust);
+            assert_eq!(wgsl_struct(&validated(&SOURCE).0, name).0.into_iter().map(read_from).collect::<Vec<_>>(), rust);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Skinning on the device, from the buffer in which the GPU backend keeps the particles.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -8,13 +8,16 @@ use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
 use super::geometry::Vertex;
-use crate::base::device::{Gpu, dispatch};
+use crate::base::device::{Gpu, dispatch, wgsl};
+use crate::geometry::mesh::{BLEND_WORDS, FACET_WORDS, INFLUENCES};
 use crate::physics::backend::Resident;
 use crate::physics::soft::Particle;
 use crate::world::World;
 
-const SOURCE: &str =
-    concat!(include_str!("../../shaders/compute/maths.wgsl"), include_str!("../../shaders/compute/skin.wgsl"));
+static SOURCE: LazyLock<String> = LazyLock::new(|| {
+    let constants = wgsl::constants! { u32: LANES, FACET_WORDS, BLEND_WORDS, INFLUENCES; };
+    constants + &wgsl::maths() + include_str!("../../shaders/compute/skin.wgsl")
+});
 const LANES: u32 = 128;
 const FRAME_BYTES: usize = 64;
 
@@ -73,7 +76,7 @@ impl Skinner {
         let [rig_buffer, word_buffer, before, frames, vertices] = sizes.map(|size| gpu.buffer(usage, size as u64));
         gpu.queue.write_buffer(&word_buffer, 0, bytemuck::cast_slice(&words));
 
-        let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+        let source = wgpu::ShaderSource::Wgsl(SOURCE.as_str().into());
         let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("skin"), source });
         let buffers = [&rig_buffer, &word_buffer, particles, &before, &frames, &vertices];
         let kernel = |(name, bindings): (&str, &[u32])| {
@@ -133,8 +136,8 @@ mod tests {
 
     #[test]
     fn the_shader_translates_everywhere_and_its_structs_are_laid_out_alike() {
-        translate_everywhere(SOURCE);
-        let module = &validated(SOURCE).0;
+        translate_everywhere(&SOURCE);
+        let module = &validated(&SOURCE).0;
         assert_alike!(module, "Rig", Rig: shift progress first_particle first_frame first_vertex has_colors cage blends);
         assert_eq!(wgsl_struct(module, "Frame").1, FRAME_BYTES);
     }

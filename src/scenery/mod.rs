@@ -32,6 +32,6 @@ pub(crate) use self::design::{Design, TOWN_FILES, part_named};
 pub(crate) use self::ground::Ground;
 pub(crate) use self::model::{Assembly, Batch, MOST_INSTANCES, Model, Placement, RUN, Sheet, Shown};
 pub(crate) use self::piece::{Piece, Supplies};
-pub(crate) use self::stuff::{Look, Part, Stuff, Substance};
+pub(crate) use self::stuff::{DASH, Look, Part, Stuff, Substance};
 pub(crate) use self::surface::{Surface, Vertex};
 pub(crate) use self::workshop::Workshop;

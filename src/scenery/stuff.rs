@@ -119,7 +119,10 @@ impl Part {
     }
 }
 
-/// `substance.wgsl` numbers them in this order.
+/// From one dash on a road to the next, in m.
+pub(crate) const DASH: f32 = 9.0;
+
+/// What a surface is made of, which decides its pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Substance {
     Plain,

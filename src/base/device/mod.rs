@@ -3,6 +3,7 @@
 mod slots;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod wgsl;
 
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};

@@ -31,5 +31,7 @@ pub use polygon::triangulate;
 pub use primitive::Primitive;
 pub use rigid::{Rigid, rigid};
 pub use skin::Skin;
+pub(crate) use skin::packed::{BLEND_WORDS, FACET_WORDS};
+pub(crate) use skin::weights::INFLUENCES;
 pub use surface::{Mesh, signed_volume};
 pub use texture::Texture;

@@ -9,12 +9,12 @@ use crate::geometry::mesh::{Bvh, blend, nearest_on_triangle, segment_hit};
 use crate::physics::soft::{NONE, Particle, Rest};
 
 /// Only a badly crumpled surface needs more.
-const MAX_STRIDES: usize = 32;
-const MAX_ADVANCES: usize = 3;
+pub(crate) const MAX_STRIDES: usize = 32;
+pub(crate) const MAX_ADVANCES: usize = 3;
 /// Triangles within this many skins of a foot can share its load.
-const CRADLE: f32 = 3.0;
-const MAX_WALLS: usize = 8;
-const CRADLE_PASSES: usize = 6;
+pub(crate) const CRADLE: f32 = 3.0;
+pub(crate) const MAX_WALLS: usize = 8;
+pub(crate) const CRADLE_PASSES: usize = 6;
 
 /// A body's triangles at one moment.
 #[derive(Clone, Copy)]

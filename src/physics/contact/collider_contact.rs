@@ -17,11 +17,11 @@ use crate::geometry::mesh::Bounds;
 use crate::physics::soft::{Body, NONE, Particle};
 
 /// A particle that is wedged between more faces than this stays where it was.
-const MAX_FACES: usize = 4;
+pub(crate) const MAX_FACES: usize = 4;
 /// Passes over the faces of a particle that has several.
-const CORNER_PASSES: usize = 8;
+pub(crate) const CORNER_PASSES: usize = 8;
 /// Faces whose normals have a larger dot product count as one.
-const PARALLEL: f32 = 0.9999;
+pub(crate) const PARALLEL_FACES: f32 = 0.9999;
 
 pub(crate) struct ColliderContacts {
     /// The colliders within `reach` of the body.
@@ -257,7 +257,7 @@ fn first_face(
             let (normal, allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
             let obeyed = allowance + slip.dot(normal) > -0.25 * tolerances.skin;
             if hit.time < first_time
-                && !(obeyed && known.iter().any(|face| face.response.normal.dot(normal) > PARALLEL))
+                && !(obeyed && known.iter().any(|face| face.response.normal.dot(normal) > PARALLEL_FACES))
             {
                 let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
                 let response = Response::new(normal, allowance, mass, approach, view.material, tolerances);

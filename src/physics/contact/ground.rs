@@ -18,7 +18,7 @@ use crate::physics::soft::{Body, Particle};
 /// From this `firmness` on, the ground is a collider like any other.
 const RIGID: f64 = 1e11;
 /// Halvings in the search for the wall that a path runs into.
-const HALVINGS: usize = 8;
+pub(crate) const HALVINGS: usize = 8;
 
 /// How ground bears a load, in SI units.
 #[derive(Clone, Copy, Debug)]

@@ -6,11 +6,11 @@
 pub(crate) mod body_contact;
 mod broad_phase;
 mod clearance;
-mod closest_point;
+pub(crate) mod closest_point;
 mod collider;
-mod collider_contact;
+pub(crate) mod collider_contact;
 mod features;
-mod ground;
+pub(crate) mod ground;
 mod hull;
 mod islands;
 mod near;

@@ -11,6 +11,10 @@ use crate::geometry::mesh::{Bounds, Bvh};
 use crate::geometry::terrain::{NONE, Terrain};
 use crate::physics::soft::Body;
 
+/// The sizes of a node and of a triangle in a [packed tree](pack_tree).
+pub(crate) const NODE_WORDS: usize = 8;
+pub(crate) const TRIANGLE_WORDS: usize = 12;
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct ColliderFrame {
@@ -142,5 +146,5 @@ fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words:
 
 /// The words that [`ColliderFrame::of_surface`] adds for a body.
 pub(crate) fn surface_words(body: &Body) -> usize {
-    body.rest.tree.depth_first().map(|(_, _, faces)| 8 + 12 * faces.len()).sum()
+    body.rest.tree.depth_first().map(|(_, _, faces)| NODE_WORDS + TRIANGLE_WORDS * faces.len()).sum()
 }

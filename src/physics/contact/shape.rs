@@ -33,16 +33,19 @@ pub(crate) enum Shape {
     },
 }
 
-/// A shape's number in the compute shaders.
-#[derive(Clone, Copy)]
-pub(crate) enum ShapeKind {
-    Plane,
-    Sphere,
-    Box,
-    Mesh,
-    /// The surface of a soft body.
-    Body,
+macro_rules! shape_kinds {
+    ($($kind:ident),+) => {
+        /// A shape's number in the compute shaders, which know it by its name in capitals.
+        #[derive(Clone, Copy)]
+        pub(crate) enum ShapeKind { $($kind),+ }
+
+        impl ShapeKind {
+            pub const ALL: &[(&str, Self)] = &[$((stringify!($kind), Self::$kind)),+];
+        }
+    };
 }
+// `Body` is the surface of a soft body.
+shape_kinds!(Plane, Sphere, Box, Mesh, Body);
 
 /// A particle's straight path over one substep.
 pub(super) struct Path {

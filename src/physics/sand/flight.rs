@@ -16,19 +16,19 @@ use crate::physics::contact::packed::GroundFrame;
 /// How quickly the air brings a grain to the wind's velocity, on top of the world's `air_drag`; in 1/s.
 pub(super) const GRAIN_DRAG: f64 = 1.0;
 /// And how quickly ploughing through the surface slows it.
-const GROUND_DRAG: f64 = 8.0;
+pub(crate) const GROUND_DRAG: f64 = 8.0;
 /// A grain that hits the ground digs in, so it meets at least this friction.
-const IMPACT_FRICTION: f64 = 0.7;
+pub(crate) const IMPACT_FRICTION: f64 = 0.7;
 /// Grains cannot heap up on a body or a collider, so there they roll almost freely: with this friction,
-const FRICTION: f64 = 0.05;
+pub(crate) const FRICTION: f64 = 0.05;
 /// this drag in 1/s,
-const ROLLING_DRAG: f64 = 4.0;
+pub(crate) const ROLLING_DRAG: f64 = 4.0;
 /// and a glance aside of up to this share of the speed with which they hit.
-const GLANCE: f64 = 0.1;
+pub(crate) const GLANCE: f64 = 0.1;
 /// A grain may stop on a slope this much steeper than the repose. Sliding then spreads it, and more evenly.
-const FOOTHOLD: f64 = 0.2;
+pub(crate) const FOOTHOLD: f64 = 0.2;
 /// A grain that has rolled for this many seconds is caught in a hollow too steep to rest in.
-const LONGEST_ROLL: f32 = 2.0;
+pub(crate) const LONGEST_ROLL: f32 = 2.0;
 
 /// What all grains meet in one step.
 pub(super) struct Flight<'a> {

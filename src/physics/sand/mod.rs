@@ -6,7 +6,7 @@
 
 pub(crate) mod device;
 mod emitter;
-mod flight;
+pub(crate) mod flight;
 pub(crate) mod grains;
 mod heap;
 pub(crate) mod imprint;

@@ -2,6 +2,10 @@
 
 use glam::{DMat3, DQuat, DVec3, Mat3, Vec3};
 
+/// The search for a rotation ends after a turn this small, in radians. Convergence is quadratic, so the error is then
+/// below f32 rounding.
+pub(crate) const ROTATION_TOLERANCE: f64 = 2e-4;
+
 /// Weighted sums over particles at `x`, moving at `v`, whose rest positions are `q`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moments {
@@ -94,17 +98,11 @@ impl RigidFit {
     pub fn goal(&self, rest: Vec3) -> Vec3 {
         self.center + (self.offset + self.rotation * rest)
     }
-
-    pub fn velocity_at(&self, position: Vec3) -> Vec3 {
-        self.velocity + self.spin.cross(position - self.center)
-    }
 }
 
 /// The rotation R that maximises tr(Rᵀ A), by Newton's method on the rotation vector. Unlike a
 /// polar decomposition it never returns a reflection, so a body turned inside out turns back.
 fn nearest_rotation(a: &DMat3, mut rotation: DQuat) -> DQuat {
-    /// Convergence is quadratic, so after a turn this small the error is below f32 rounding.
-    const SETTLED: f64 = 2e-4;
     for _ in 0..32 {
         let b = DMat3::from_quat(rotation).transpose() * *a;
         let slope = DVec3::new(b.y_axis.z - b.z_axis.y, b.z_axis.x - b.x_axis.z, b.x_axis.y - b.y_axis.x);
@@ -114,7 +112,7 @@ fn nearest_rotation(a: &DMat3, mut rotation: DQuat) -> DQuat {
         let turn =
             if concave { solve(&curvature, slope).clamp_length_max(1.0) } else { 0.7 * slope.normalize_or_zero() };
         rotation = (rotation * DQuat::from_vec4((0.5 * turn).extend(1.0))).normalize();
-        if turn.length_squared() < SETTLED * SETTLED || turn.is_nan() {
+        if turn.length_squared() < ROTATION_TOLERANCE * ROTATION_TOLERANCE || turn.is_nan() {
             break;
         }
     }

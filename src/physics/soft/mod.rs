@@ -28,7 +28,7 @@ pub(crate) use coefficients::Coefficients;
 pub(crate) use edge::Edge;
 pub(crate) use elements::element::{Element, Spring};
 pub(crate) use energy::Energy;
-pub(crate) use fit::{Moments, RigidFit};
+pub(crate) use fit::{Moments, ROTATION_TOLERANCE, RigidFit};
 pub(crate) use grab::{Grab, Held, Pull};
 pub(crate) use integrator::{Integrator, MAX_PIECES, Stage};
 pub(crate) use layout::{Import, Layout, Patch};

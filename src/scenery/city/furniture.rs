@@ -14,14 +14,13 @@ use super::town::{Mark, Tile, Town};
 use crate::formats::geo::Rect;
 use crate::scenery::builder::Builder;
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Stuff, Substance};
+use crate::scenery::stuff::{DASH, Part, Stuff, Substance};
 use crate::scenery::workshop::AssemblyInputs;
 
 /// From the kerb to a lamp, in m.
 const SETBACK: f64 = 0.6;
 /// Along the kerb, for each parked car; and from one dash to the next. In m.
 const BERTH: f64 = 5.8;
-const DASH: f64 = 9.0;
 /// A narrower road has cars on one side only, and one narrower still has none; in m.
 const ROOM_FOR_CARS: [f64; 2] = [7.5, 4.5];
 
@@ -197,11 +196,11 @@ impl Furnisher<'_, '_> {
 
     fn dashes(&mut self, road: &Road) {
         for (lane, (middle, ahead)) in
-            (1..road.lanes).flat_map(|lane| stations(&road.line, DASH).into_iter().map(move |own| (lane, own)))
+            (1..road.lanes).flat_map(|lane| stations(&road.line, DASH.into()).into_iter().map(move |own| (lane, own)))
         {
             let point = middle + (f64::from(lane) / f64::from(road.lanes) - 0.5) * (road.width - 0.5) * ahead.perp();
             if self.is_mine(point) && !self.town.traffic.is_junction(point, 0.0) {
-                self.paint(point, ahead, DASH / 3.0);
+                self.paint(point, ahead, f64::from(DASH) / 3.0);
             }
         }
     }

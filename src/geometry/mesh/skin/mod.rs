@@ -11,7 +11,7 @@
 //! from each particle, which overshoots it by as much. Normals turn with the cofactor of `Σ w F`.
 
 pub(crate) mod frames;
-mod packed;
+pub(crate) mod packed;
 mod subdivide;
 #[cfg(test)]
 mod tests;

@@ -2,9 +2,14 @@
 
 use glam::Vec3;
 
-use super::weights::Blend;
+use super::weights::{Blend, INFLUENCES};
 use super::{Binding, Skin};
 use crate::geometry::mesh::groups::Buckets;
+
+/// A facet is its three particles, its `crushed`, and its share as three columns.
+pub(crate) const FACET_WORDS: usize = 3 + 1 + 9;
+/// A blend is its vertices of the cage, their weights, the lever, the normal at rest and the colour.
+pub(crate) const BLEND_WORDS: usize = 2 * INFLUENCES + 3 + 3 + 1;
 
 impl Skin {
     /// Returns where the cage and the blends start in `words`. `particle_of` renumbers the cage's vertices.

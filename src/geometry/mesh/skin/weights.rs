@@ -12,7 +12,7 @@ use crate::geometry::mesh::topology::NONE;
 use crate::geometry::mesh::{Bounds, Mesh};
 
 /// How many particles a vertex follows.
-const INFLUENCES: usize = 8;
+pub(crate) const INFLUENCES: usize = 8;
 /// The two sides of a part are neighbours if it is thinner than this many edges.
 const THIN: f32 = 1.6;
 /// Up to the first depth under the cage, in edges, a vertex follows only the part that it is on, and not a

@@ -5,15 +5,11 @@ use glam::Vec3;
 
 use super::library::Library;
 use super::records::{Fit, Job, Plan, Pull, Status, TILE};
+use crate::base::device::wgsl::HUGE;
 use crate::physics::backend::Step;
 use crate::physics::contact::Island;
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame, Partner};
-use crate::physics::soft::{self, Body, Held, NONE};
-
-/// The most by which a step's substeps are multiplied; `MAX_PIECES` in substep.wgsl.
-const FINEST: u32 = 64;
-/// Stands for infinity, as in maths.wgsl.
-const HUGE: f32 = 1e30;
+use crate::physics::soft::{self, Body, Held, MAX_PIECES, NONE};
 
 #[derive(Default)]
 pub(super) struct Batch {
@@ -119,7 +115,7 @@ impl Batch {
                     .map_or(GroundFrame { face: NONE, ..GroundFrame::zeroed() }, |ground| ground.packed_for(body)),
                 shape: place.shape,
                 scheme: library.scheme(body.tuning.integrator),
-                correction_limit: if fineness == FINEST {
+                correction_limit: if fineness == MAX_PIECES {
                     HUGE
                 } else {
                     body.tuning.correction_limit.powi(2).min(HUGE)

@@ -1,22 +1,25 @@
 //! The compute shaders, compiled for a device.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use wgpu::naga;
 
 use super::buffers::Binding;
+use super::constants;
 use super::records::Turn;
-use crate::base::device::Gpu;
+use crate::base::device::{Gpu, wgsl};
 use crate::base::error::{Error, Result};
 
 macro_rules! joined {
     ($($name:literal)*) => { concat!($(include_str!(concat!("../../../../shaders/compute/", $name, ".wgsl"))),*) };
 }
 
-pub(super) const SOURCE: &str = joined!(
-    "state" "maths" "strut" "hinge" "volume" "shape_memory" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point" "locate" "solve"
+const FILES: &str = joined!(
+    "state" "strut" "hinge" "volume" "shape_memory" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point" "locate" "solve"
     "flight" "slide" "survey" "grab"
 );
+
+pub(super) static SOURCE: LazyLock<String> = LazyLock::new(|| constants::declarations() + &wgsl::maths() + FILES);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kernel {
@@ -120,10 +123,10 @@ impl Kernels {
     fn compile(&self, name: &str) -> Pipeline {
         let device = &self.gpu.device;
         let (shaders, reflection) = self.shaders.get_or_init(|| {
-            let module = naga::front::wgsl::parse_str(SOURCE).expect("a test parses the shaders");
+            let module = naga::front::wgsl::parse_str(&SOURCE).expect("a test parses the shaders");
             let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
             let info = validator.validate(&module).expect("a test validates the shaders");
-            let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+            let source = wgpu::ShaderSource::Wgsl(SOURCE.as_str().into());
             (
                 device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("compute"), source }),
                 (module, info),

@@ -5,6 +5,7 @@
 
 mod batch;
 mod buffers;
+mod constants;
 mod dispatch;
 mod ground;
 mod kernels;

@@ -18,6 +18,9 @@ pub(super) const TILE: u32 = 4 * LANES;
 pub(super) const LOOP_CUT_SHORT: u32 = 1;
 pub(super) const TOO_COARSE: u32 = 2;
 
+/// The words of `Status::survey`.
+pub(super) const SURVEYED: usize = 8;
+
 /// The sizes of what only shaders look into.
 pub(super) const TRIPLE_BYTES: usize = 12;
 pub(super) const SUMS_BYTES: usize = 160;
@@ -124,7 +127,7 @@ pub(super) struct Status {
     pub fit: Fit,
     pub correction: u32,
     pub fault: u32,
-    pub survey: [u32; 8],
+    pub survey: [u32; SURVEYED],
     pub padding: [u32; 2],
 }
 

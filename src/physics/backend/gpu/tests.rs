@@ -15,12 +15,12 @@ use crate::{Command, Scene, Simd, World};
 
 #[test]
 fn the_shaders_translate_for_vulkan_metal_and_directx() {
-    translate_everywhere(SOURCE);
+    translate_everywhere(&SOURCE);
 }
 
 #[test]
 fn every_kernel_keeps_within_the_default_limits_of_webgpu() {
-    let (reflection, limits) = (validated(SOURCE), wgpu::Limits::default());
+    let (reflection, limits) = (validated(&SOURCE), wgpu::Limits::default());
     let (module, info) = &reflection;
     assert_eq!(module.entry_points.len(), ENTRY_POINTS.len());
     for (index, entry) in module.entry_points.iter().enumerate() {
@@ -39,7 +39,7 @@ fn every_kernel_keeps_within_the_default_limits_of_webgpu() {
 
 #[test]
 fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
-    let module = &validated(SOURCE).0;
+    let module = &validated(&SOURCE).0;
     assert_alike!(module, "Particle", Particle: position inverse_mass velocity is_borne);
     assert_alike!(module, "Edge", Edge: ends wings length strut_weight hinge_weight angle fullness_scales);
     assert_alike!(module, "Shape", Shape:

@@ -13,9 +13,9 @@ use crate::physics::soft::{Body, Particle};
 
 /// The sine by which a normal may lean into a face beside a ridge. An edge lying flat on that face
 /// is exactly at the limit.
-const CONE_SLACK: f32 = 0.1;
+pub(crate) const CONE_SLACK: f32 = 0.1;
 /// Edges closer than this sine to parallel have no clear normal; their particles hold them.
-const PARALLEL: f32 = 0.05;
+pub(crate) const PARALLEL_EDGES: f32 = 0.05;
 
 /// A touch at the start of the substep.
 pub(super) struct Located {
@@ -231,7 +231,7 @@ pub(super) fn crossing([from, to]: [Vec3A; 2], ridge: &Ridge, margin: f32) -> Op
     let (u, v, offset) = (to - from, ridge.ends[1] - ridge.ends[0], from - ridge.ends[0]);
     let across = u.cross(v);
     let (area, lengths) = (across.length(), [u.length(), v.length()]);
-    if area <= PARALLEL * lengths[0] * lengths[1] {
+    if area <= PARALLEL_EDGES * lengths[0] * lengths[1] {
         return None;
     }
     let normal = across / area;

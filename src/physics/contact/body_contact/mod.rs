@@ -7,9 +7,9 @@
 
 mod find;
 pub(crate) mod fold;
-mod locate;
-mod packed;
-mod solve;
+pub(crate) mod locate;
+pub(crate) mod packed;
+pub(crate) mod solve;
 mod stored;
 mod tangle;
 

@@ -5,6 +5,16 @@ use glam::{Vec3, Vec4};
 
 use super::{BodyContacts, Fold, Pairing, Partner, Stencil};
 
+/// A [`Pairing`]'s number in the compute shaders.
+pub(crate) enum ContactKind {
+    Particle,
+    Tip,
+    Edges,
+    Sunk,
+    FoldedFace,
+    FoldedEdges,
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct PackedBodyContact {
@@ -32,14 +42,13 @@ impl BodyContacts {
         for group in self.all.chunk_by(|a, b| a.key.0 == b.key.0) {
             let [other_job, view] = meet(group[0].key.0);
             packed.extend(group.iter().map(|contact| {
-                // The kinds are numbered as in locate.wgsl.
-                let [kind, first, second] = match contact.key.1 {
-                    Pairing::Particle(particle) => [0, particle, 0],
-                    Pairing::Tip(tip) => [1, tip, 0],
-                    Pairing::Edges { own, other } => [2, own, other],
-                    Pairing::Sunk(particle) => [3, particle, 0],
-                    Pairing::Fold(Fold::Face { particle, face }) => [4, particle, face],
-                    Pairing::Fold(Fold::Edges(first, second)) => [5, first, second],
+                let (kind, first, second) = match contact.key.1 {
+                    Pairing::Particle(particle) => (ContactKind::Particle, particle, 0),
+                    Pairing::Tip(tip) => (ContactKind::Tip, tip, 0),
+                    Pairing::Edges { own, other } => (ContactKind::Edges, own, other),
+                    Pairing::Sunk(particle) => (ContactKind::Sunk, particle, 0),
+                    Pairing::Fold(Fold::Face { particle, face }) => (ContactKind::FoldedFace, particle, face),
+                    Pairing::Fold(Fold::Edges(first, second)) => (ContactKind::FoldedEdges, first, second),
                 };
                 PackedBodyContact {
                     particles: contact.stencil.particles,
@@ -52,7 +61,7 @@ impl BodyContacts {
                     own: contact.stencil.own.into(),
                     face: contact.face,
                     padding: 0,
-                    kind,
+                    kind: kind as u32,
                     first,
                     second,
                     job,

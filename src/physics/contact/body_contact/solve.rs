@@ -10,11 +10,11 @@ use crate::physics::contact::response::Response;
 use crate::physics::soft::{Body, Particle};
 
 /// Each row starts from its force in the last substep, so few are needed.
-const FEWEST_PASSES: usize = 2;
+pub(crate) const FEWEST_PASSES: usize = 2;
 /// But where rows are few, each takes a large share of a blow, and the order in which they are solved would kick a
 /// body aside. So there are as many passes as make this many visits to a row, up to the next figure.
-const VISITS: usize = 128;
-const MOST_PASSES: usize = 16;
+pub(crate) const VISITS: usize = 128;
+pub(crate) const MOST_PASSES: usize = 16;
 
 /// A touch that may act in this substep.
 pub(super) struct Row {

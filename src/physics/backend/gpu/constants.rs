@@ -1,0 +1,54 @@
+//! Every constant that the compute shaders share with Rust, which documents them.
+
+use super::records::{LANES, LOOP_CUT_SHORT, SURVEYED, TILE, TOO_COARSE};
+use crate::base::device::wgsl::constants;
+use crate::physics::contact::body_contact::locate::{CONE_SLACK, PARALLEL_EDGES};
+use crate::physics::contact::body_contact::packed::ContactKind;
+use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, VISITS};
+use crate::physics::contact::closest_point::{CRADLE, CRADLE_PASSES, MAX_ADVANCES, MAX_STRIDES, MAX_WALLS};
+use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
+use crate::physics::contact::ground::HALVINGS;
+use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
+use crate::physics::sand::flight::{
+    FOOTHOLD, FRICTION, GLANCE, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL, ROLLING_DRAG,
+};
+use crate::physics::sand::grains::{Kind, State};
+use crate::physics::soft::elements::fan::MIN_FULLNESS;
+use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
+
+pub(super) fn declarations() -> String {
+    let mut wgsl = constants! {
+        u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
+        // Bodies.
+        u32: MAX_PIECES;
+        f32: MIN_FULLNESS, ROTATION_TOLERANCE;
+        // Contacts.
+        u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, CRADLE_PASSES;
+        u32: FEWEST_PASSES, MOST_PASSES, VISITS;
+        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, CRADLE;
+        u32: PARTICLE = ContactKind::Particle, TIP = ContactKind::Tip, EDGES = ContactKind::Edges;
+        u32: SUNK = ContactKind::Sunk, FOLDED_FACE = ContactKind::FoldedFace, FOLDED_EDGES = ContactKind::FoldedEdges;
+        // Grains.
+        f32: GROUND_DRAG, IMPACT_FRICTION, FRICTION, ROLLING_DRAG, GLANCE, FOOTHOLD, LONGEST_ROLL;
+        u32: BLOWN = Kind::Blown, RAIN = Kind::Rain;
+        u32: PERCHED = State::Perched, LANDED = State::Landed, SPENT = State::Spent;
+    };
+    for &(name, kind) in ShapeKind::ALL {
+        wgsl += &format!("const {} = {}u;\n", name.to_uppercase(), kind as u32);
+    }
+    wgsl
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// WGSL demands a `default` in every switch, so its compiler cannot find a missing case.
+    #[test]
+    fn every_collider_shape_has_a_case_in_the_sweep_shader() {
+        let sweep = include_str!("../../../../shaders/compute/sweep.wgsl");
+        for (name, _) in ShapeKind::ALL {
+            assert!(sweep.contains(&format!("case {}", name.to_uppercase())), "sweep.wgsl has no case for {name}");
+        }
+    }
+}
