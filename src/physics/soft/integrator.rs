@@ -2,6 +2,8 @@
 
 use crate::base::param::choices;
 
+/// More substeps than this in a fixed step are refused.
+pub(super) const MAX_SUBSTEPS: u32 = 4096;
 /// The most pieces into which a substep is cut when it proves too long.
 pub(crate) const MAX_PIECES: u32 = 64;
 

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::substeps::MAX_SUBSTEPS;
+use super::integrator::MAX_SUBSTEPS;
 use super::{Integrator, Material};
 use crate::base::param::{Color, Scale, Time, parameters};
 

@@ -1,12 +1,10 @@
 //! From settings to coefficients and a number of substeps that is stable with them.
 
 use super::elements::element::Element;
+use super::integrator::MAX_SUBSTEPS;
 use super::{BodySettings, Coefficients, Integrator, Material, Rest, Times, WorldSettings};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Parameters, Value, rounded};
-
-/// More than this per fixed step is refused.
-pub(super) const MAX_SUBSTEPS: u32 = 4096;
 
 /// RK4 is stable for |λ|h up to 2.6 in the left half-plane. Contacts also need a steady force to
 /// speed a particle up, which for an undamped mode holds up to √6 ≈ 2.45.

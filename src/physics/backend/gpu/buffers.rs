@@ -7,28 +7,12 @@ use bytemuck::Pod;
 use wgpu::BufferUsages;
 
 use super::kernels::{Kernel, Kernels, failure};
+pub(super) use super::records::Binding;
 use super::records::Turn;
 use crate::base::error::{Error, Result};
 
 /// Enough for one item of any buffer.
 const LEAST_BYTES: u64 = 256;
-
-macro_rules! bindings {
-    ($($name:ident)*) => {
-        /// Named and numbered as in state.wgsl.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(super) enum Binding { $($name),* }
-
-        impl Binding {
-            pub const ALL: &[Self] = &[$(Self::$name),*];
-        }
-    };
-}
-
-bindings!(
-    Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
-    GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held
-);
 
 impl Binding {
     /// What a user would call the things that make it grow.

@@ -4,9 +4,8 @@ use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use wgpu::naga;
 
-use super::buffers::Binding;
 use super::constants;
-use super::records::Turn;
+use super::records::{Binding, Turn};
 use crate::base::device::{Gpu, wgsl};
 use crate::base::error::{Error, Result};
 

@@ -26,6 +26,23 @@ pub(super) const TRIPLE_BYTES: usize = 12;
 pub(super) const SUMS_BYTES: usize = 160;
 pub(super) const ROW_BYTES: usize = 128;
 
+macro_rules! bindings {
+    ($($name:ident)*) => {
+        /// Named and numbered as in state.wgsl.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(super) enum Binding { $($name),* }
+
+        impl Binding {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+        }
+    };
+}
+
+bindings!(
+    Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
+    GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held
+);
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Shape {
