@@ -1,22 +1,25 @@
 //! A real-time sandbox of soft bodies and sand.
 //!
-//! A [`Scene`] describes bodies, colliders and sand, and builds a [`World`], which takes fixed steps and is
-//! changed between them by [`Command`]s. Stepping uses the rayon pool that it is called from.
+//! A [`World`] holds bodies, colliders and sand, and takes fixed steps on the rayon pool that it is called from.
+//! Between steps a program adds, changes and removes things by their handles, casts rays and reads contacts.
 //!
 //! ```
-//! use squishbox::{Command, Scene};
+//! use squishbox::{BodyDef, ColliderDef, Material, Primitive, ShapeDef, World, glam::vec3};
 //!
-//! let mut scene = Scene::open("single-sphere")?;
-//! scene.set("body.ball.material", "foam")?;
-//! let mut world = scene.build()?;
-//! world.apply(&Command::set("body.ball.stiffness", "2")?)?;
-//! while world.time() < 3.0 {
+//! let mut world = World::default();
+//! world.add_collider(&ColliderDef::plane())?;
+//! let mut def = BodyDef::new(&ShapeDef::primitive(Primitive::Sphere).build()?, vec3(0.0, 2.0, 0.0));
+//! def.settings.material = Some(Material::Foam);
+//! let ball = world.add_body(&def)?;
+//! while world.contacts().is_empty() {
 //!     world.step();
 //! }
-//! let ball = world.body("ball").expect("the scene has a ball").measure();
-//! assert!(ball.center.y < 0.5);
+//! world.body_mut(ball)?.apply_impulse(vec3(0.0, 8.0, 0.0))?;
 //! # Ok::<(), squishbox::Error>(())
 //! ```
+//!
+//! A [`Scene`] builds a world from a file, with terrain and scenery too, and a [`Command`] changes one in the words of
+//! such a file. Units are SI and y is up.
 
 // Without the window, what only it reads is left unused. The default build still finds dead code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
@@ -34,13 +37,25 @@ mod physics;
 mod render;
 mod scene;
 mod scenery;
-mod world;
 
 pub use base::error::{Error, ErrorKind, Result};
+pub use base::param::{Color, Extent, Time};
+pub use export::Recorder;
+pub use geometry::mesh::{Primitive, Resolution};
 pub use geometry::terrain::{Terrain, VertexId};
 pub use glam;
-pub use physics::backend::{BackendKind, Simd};
-pub use physics::sand::{Process, SandMeasurements};
-pub use physics::soft::Measurements;
-pub use scene::Scene;
-pub use world::{BodyView, Command, World};
+pub use physics::backend::BackendKind;
+pub use physics::contact::ColliderSettings;
+pub use physics::events::{ContactEvent, ContactPhase};
+pub use physics::id::{BodyId, ColliderId, Object};
+pub use physics::sand::{
+    EmitterSettings, Process, SandMaterial, SandMeasurements, StampSettings, StampShape, TerrainSettings,
+};
+pub use physics::simulation::RayHit;
+pub use physics::soft::{
+    BodySettings, Integrator, InteriorStruts, Material, Measurements, SelfCollision, Simd, WorldSettings,
+};
+pub use scene::{
+    BodyDef, BodyMut, BodyView, ColliderDef, ColliderMut, ColliderView, Command, Scene, Shape, ShapeDef, Warning,
+    WarningKind, World,
+};

@@ -7,6 +7,26 @@ struct WarmStart {
     face: u32,
     // Its share of the surface as an outward vector, at the start of the step.
     sole: vec3f,
+    // What it has received in this step, from each source.
+    impulses: array<ImpulseSum, MAX_FACES>,
+}
+
+struct ImpulseSum {
+    impulse: vec3f,
+    // Which of the job's colliders, counted from 0; `NONE` for the ground.
+    source: u32,
+}
+
+// The sums are filled in order, and the last takes whatever has no room.
+fn add_impulse(at: u32, source: u32, impulse: vec3f) {
+    var index = 0u;
+    while index + 1u < MAX_FACES && warm_starts[at].impulses[index].source != source
+        && !is_zero(warm_starts[at].impulses[index].impulse) {
+        index++;
+    }
+    if !is_zero(impulse) {
+        warm_starts[at].impulses[index] = ImpulseSum(warm_starts[at].impulses[index].impulse + impulse, source);
+    }
 }
 
 struct Face {
@@ -15,8 +35,9 @@ struct Face {
     strength: f32,
 }
 
-// The face has no normal if there is none. `known` holds the normals of those met so far.
-fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f) -> Face {
+// The face has no normal if there is none. `known` holds the normals of those met so far. Which collider it
+// belongs to is left in `source`.
+fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f, source: ptr<function, u32>) -> Face {
     var first = Face();
     var first_time = HUGE;
     for (var index = 0u; index < job.view_count; index++) {
@@ -34,6 +55,7 @@ fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f) -> Face
             );
             first = Face(response, carried, HUGE);
             first_time = hit.time;
+            *source = index;
         }
     }
     return first;
@@ -50,6 +72,7 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
     var velocity = particle.velocity - given;
 
     var faces: array<Face, MAX_FACES>;
+    var sources = vec4u();
     var count = 0u;
     var has_met_ground = false;
     var is_wedged = false;
@@ -57,7 +80,8 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
         let normals = mat4x3f(
             faces[0].response.normal, faces[1].response.normal, faces[2].response.normal, faces[3].response.normal,
         );
-        var next = first_face(job, before, motion, normals);
+        var source = NONE;
+        var next = first_face(job, before, motion, normals, &source);
         // The ground comes after the colliders, and only once, since it may give way.
         if is_zero(next.response.normal) && !has_met_ground {
             has_met_ground = true;
@@ -68,12 +92,14 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
         }
         if count == MAX_FACES {
             motion = faces[0].motion;
+            add_impulse(at, sources[0], (motion / h - velocity) / particle.inverse_mass);
             velocity = motion / h;
             is_wedged = true;
             count = 0u;
             break;
         }
         faces[count] = next;
+        sources[count] = source;
         count++;
         for (var visit = 0u; visit < select(CORNER_PASSES * count, 1u, count == 1u); visit++) {
             let face = faces[visit % count];
@@ -94,6 +120,9 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
         faces[visit % count].response.impulse = impulse;
         force += select(vec3f(), lasting_force(face.response, h), visit + count >= visits);
     }
+    for (var index = 0u; index < count; index++) {
+        add_impulse(at, sources[index], faces[index].response.impulse);
+    }
     if count > 0u || is_wedged || !is_zero(expected) {
         particles[at].position = before.position + motion;
         particles[at].velocity = velocity;
@@ -109,6 +138,9 @@ fn resolve_collider_contacts(group: Group, @builtin(local_invocation_index) lane
         return;
     }
     let at = job.first_particle + i;
+    if turn.substep == 0u {
+        warm_starts[at].impulses = array<ImpulseSum, MAX_FACES>();
+    }
     if turn.substep == 0u && job.footing.face != NONE {
         warm_starts[at].sole = sole(job, i);
     }

@@ -1,7 +1,25 @@
-// The kernel that adds a hand's force to the loads, with one workgroup for each body.
+// The kernels that add outside forces to the loads: those that a program has applied, and a hand's.
+
+struct AppliedForce {
+    force: vec3f,
+    // Its place in `particles`.
+    particle: u32,
+    // Of its body.
+    substeps: u32,
+}
+
+// One thread for each, before a substep.
+@compute @workgroup_size(LANES)
+fn apply_forces(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let index = number(group) * LANES + lane;
+    if index < plan.applied_count && turn.substep < applied[index].substeps {
+        work[applied[index].particle].load += applied[index].force;
+    }
+}
 
 var<workgroup> hand_force: vec3f;
 
+// One workgroup for each body.
 @compute @workgroup_size(LANES)
 fn resolve_grab(group: Group, @builtin(local_invocation_index) lane: u32) {
     let job = jobs[number(group)];

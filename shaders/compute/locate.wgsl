@@ -10,6 +10,8 @@ struct BodyContact {
     side: f32,
     way_out: vec3f,
     own: u32,
+    // Summed over the substeps so far, in N·s.
+    impulse: vec3f,
     // A `ContactKind`. `first` and `second` number its features.
     kind: u32,
     first: u32,
@@ -248,7 +250,11 @@ fn locate(group: Group, @builtin(local_invocation_index) lane: u32) {
         return;
     }
     let row = row_of(&contact);
-    contact.force = select(contact.force, vec3f(), is_zero(row.response.normal));
+    if is_zero(row.response.normal) {
+        // The integrator has applied this force, and no row takes it back.
+        contact.impulse += contact.force * jobs[contact.job].h;
+        contact.force = vec3f();
+    }
     body_contacts[index] = contact;
     rows[index] = row;
 }

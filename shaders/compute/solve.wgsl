@@ -61,6 +61,7 @@ fn solve_row(index: u32, h: f32, is_last_pass: bool) {
     rows[index].response.impulse = response.impulse;
     let force = select(vec3f(), lasting_force(response, h), is_last_pass);
     body_contacts[index].force = force;
+    body_contacts[index].impulse += select(vec3f(), response.impulse, is_last_pass);
     for (var i = 0; i < 4; i++) {
         let at = row.particles[i];
         let share = row.weights[i] * particles[at].inverse_mass;

@@ -172,6 +172,7 @@ struct Plan {
     contact_count: u32,
     // Where `particles` has the state from the start of the substep.
     previous: u32,
+    applied_count: u32,
 }
 
 struct Turn {
@@ -206,6 +207,7 @@ struct Turn {
 @group(0) @binding(23) var<storage, read_write> sites: array<Site>;
 @group(0) @binding(24) var<storage> site_faces: array<u32>;
 @group(0) @binding(25) var<storage> held: array<Held>;
+@group(0) @binding(26) var<storage> applied: array<AppliedForce>;
 
 // Workgroups are laid out in rows, since one row may have only 65,535.
 struct Group {

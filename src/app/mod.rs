@@ -62,7 +62,7 @@ fn run_event_loop(sandbox: Sandbox, backend: BackendKind) -> Result<Sandbox> {
         }
     })?;
     if let Some(sandbox) = &mut sandbox {
-        sandbox.world.recall();
+        sandbox.world.download();
     }
     sandbox.ok_or_else(|| no_window("the window never opened".into()))
 }

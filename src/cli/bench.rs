@@ -10,7 +10,7 @@ use super::{BackendName, Options, compare, output, seconds};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::scene::BUILT_IN;
-use crate::world::Phases;
+use crate::scene::PhaseTimes;
 use crate::{BackendKind, Scene, Simd, Terrain, World};
 
 /// The scalar path is slow, so it is compared over no more than this many steps.
@@ -60,11 +60,12 @@ impl Bench {
         }
         let saved = self.compare.as_deref().map(Baseline::read).transpose()?;
         let mut empty = options.world(&Scene::default())?;
-        let (simd, threads) = (empty.backend.simd(), rayon::current_num_threads());
+        let (simd, threads) = (empty.simd_name(), rayon::current_num_threads());
         if is_comparing {
             empty.set_backend(BackendKind::Gpu)?;
         }
-        let (backend, device) = (if is_comparing { "all" } else { empty.backend().name() }, empty.backend.device_use());
+        let (backend, device) =
+            (if is_comparing { "all" } else { empty.backend().name() }, empty.simulation().backend().device_use());
 
         let measure = |(name, mut scene): (String, Scene)| {
             scene.world.sleep = false;
@@ -124,7 +125,7 @@ impl Bench {
     fn measure(&self, name: String, scene: &Scene, options: &Options) -> Result<Value> {
         let steps = self.steps.unwrap_or(steps_in(self.seconds.unwrap_or(SECONDS), scene));
         let bar = output::progress(&name, steps.saturating_mul(self.runs));
-        let time_step = |world: &mut World| output::timed(|| world.step_unseen()).as_secs_f64();
+        let time_step = |world: &mut World| output::timed(|| world.step_without_readback()).as_secs_f64();
 
         let mut world = options.world(scene)?;
         let (mut runs, mut memory) = (Vec::new(), None);
@@ -134,8 +135,8 @@ impl Bench {
                 world = options.world(scene)?;
             }
             let wall: f64 = (0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum();
-            runs.push((wall, world.phases));
-            world.recall();
+            runs.push((wall, world.phase_times()));
+            world.download();
             if world.backend() != options.backend() {
                 output::warn(world.warnings());
                 return Err(Error::new(format!("`{name}` did not stay on the GPU"), "time it with `--backend cpu`"));
@@ -168,7 +169,7 @@ impl Bench {
             "spread_percent": (self.runs > 1).then_some(50.0 * range / wall),
             "phase_ms_per_step": serde_json::Map::from_iter(phases),
             "real_time_factor": world.time() / wall,
-            "ns_per_edge": (world.edge_evaluations > 0).then(|| 1e9 * wall / world.edge_evaluations as f64),
+            "ns_per_edge": (world.simulation().edge_evaluations > 0).then(|| 1e9 * wall / world.simulation().edge_evaluations as f64),
             "terrain_vertices": world.terrain().map(Terrain::vertex_count),
             "simd_speedup": speedup,
             "memory_mb": memory.map(|bytes| bytes as f64 / 1e6),
@@ -191,7 +192,7 @@ fn cell(value: &Value) -> String {
 }
 
 fn phase_table(results: &[Value]) -> String {
-    let names = Phases::default().by_name().map(|phase| phase.0);
+    let names = PhaseTimes::default().by_name().map(|phase| phase.0);
     let row = |result: &Value| {
         let times = names.map(|name| format!("{:.3}", result["phase_ms_per_step"][name].as_f64().unwrap_or_default()));
         [cell(&result["scene"])].into_iter().chain(times).collect()

@@ -7,14 +7,14 @@ use crate::base::error::Result;
 use crate::base::param::{Field, Time, rounded};
 use crate::physics::sand::Emitter;
 use crate::physics::soft::Element;
+use crate::scene::{ColliderView, Structure};
 use crate::scenery::Kind;
-use crate::world::Structure;
 
 pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     let scene = options.scene(source)?;
     let world = options.world(&scene)?;
     output::warn(world.warnings());
-    let settings = &world.settings;
+    let settings = world.settings();
     let mut lines = vec![format!("world: {} steps a second, gravity {} m/s²", settings.rate, settings.gravity.value())];
 
     let bodies: Vec<_> = world.bodies().collect();
@@ -29,7 +29,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         let material = tuning.times.material.value().unquoted();
         lines.extend([
             format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), body.settings.mass),
-            format!("  {}", label.figure.cage.summary),
+            format!("  {}", label.shape.cage.summary),
             format!(
                 "  {} particles ({} pinned), {} struts, {} hinges; {} substeps of {}",
                 rest.particle_count(),
@@ -44,17 +44,17 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         ]);
     }
 
-    for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
+    for ColliderView { name, collider, .. } in world.colliders() {
         let shape = &collider.shape;
         let motion = if collider.is_moving() { ", moving" } else { "" };
-        lines.push(format!("collider {}: {shape} at {:.3}{motion}", label.name, collider.transform(0.0).translation));
+        lines.push(format!("collider {name}:  {shape} at {:.3}{motion}", collider.transform(0.0).translation));
     }
-    for Structure { site, model, .. } in &world.scenery {
+    for Structure { site, model, .. } in world.scenery() {
         lines.push(format!("{} {}: {}", site.kind.name(), site.name, model.summary()));
         let bearings = scene.bearings_of_town(&site.name).filter(|_| site.kind == Kind::City);
         lines.extend(bearings.iter().flat_map(|text| text.lines()).map(|line| format!("  {line}")));
     }
-    if let Some(sand) = &world.sand {
+    if let Some(sand) = world.sand() {
         lines.extend([
             format!("terrain: {}", sand.summary),
             format!(

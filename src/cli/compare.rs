@@ -43,20 +43,20 @@ pub(super) fn measure(name: &str, scene: &Scene, steps: Option<u64>, options: &O
     let steps = steps.unwrap_or((WORK / particles.max(1)).clamp(2, 120) as u64);
     let bar = output::progress(name, steps);
     // The first step makes the buffers.
-    worlds.iter_mut().for_each(World::step_unseen);
-    let (before, mut walls) = (worlds[1].backend.device_use(), [0.0; 2]);
+    worlds.iter_mut().for_each(World::step_without_readback);
+    let (before, mut walls) = (worlds[1].simulation().backend().device_use(), [0.0; 2]);
     for _ in 0..steps {
         walls
             .iter_mut()
             .zip(&mut worlds)
-            .for_each(|(wall, world)| *wall += output::timed(|| world.step_unseen()).as_secs_f64());
+            .for_each(|(wall, world)| *wall += output::timed(|| world.step_without_readback()).as_secs_f64());
         bar.inc(1);
     }
     bar.finish_and_clear();
     output::warn(worlds[1].warnings());
 
     // If the device failed on the way, the time is not its own.
-    let used = before.zip(worlds[1].backend.device_use());
+    let used = before.zip(worlds[1].simulation().backend().device_use());
     let milliseconds = |seconds: f64| 1e3 * seconds / steps as f64;
     let each_step = |count: fn(&crate::physics::backend::DeviceUse) -> u64| {
         used.as_ref().map(|(a, b)| (count(b) - count(a)) / steps)

@@ -94,12 +94,12 @@ impl Run {
         let scene = options.scene(&self.scene)?;
         self.check_targets(report_file, &scene)?;
         let mut world = options.world(&scene)?;
-        for table in scene.bodies.iter().filter(|table| !table.source.mesh.is_empty()) {
-            if let Some(label) = world.labels.iter().find(|label| label.table == table.name) {
-                output::remark(&table.name, &label.figure.cage.summary);
+        for table in scene.bodies.values().filter(|table| !table.source.mesh.is_empty()) {
+            if let Some(body) = world.bodies_called(&table.name).next() {
+                output::remark(&table.name, &body.label.shape.cage.summary);
             }
         }
-        if let Some(sand) = world.sand.as_ref().filter(|sand| sand.terrain.vertex_count() > 4) {
+        if let Some(sand) = world.sand().filter(|sand| sand.terrain.vertex_count() > 4) {
             output::remark("terrain", &sand.summary);
         }
         let begin = |path: &PathBuf| match files::extension(path).as_str() {
@@ -172,10 +172,10 @@ impl Run {
                 Some(steps) => (taken < steps).then(|| taken as f64 / steps as f64),
                 None => (time + 0.5 * world.step_duration() <= self.seconds).then(|| time / self.seconds),
             };
-            let Some(done) = done else { return wall + output::timed(|| world.recall()) };
+            let Some(done) = done else { return wall + output::timed(|| world.download()) };
             bar.set_position((done * TICKS) as u64);
             let known = world.warnings().len();
-            wall += output::timed(|| world.step_unseen());
+            wall += output::timed(|| world.step_without_readback());
             if world.warnings().len() > known {
                 bar.suspend(|| output::warn(&world.warnings()[known..]));
             }

@@ -6,7 +6,7 @@ use super::Recording;
 use crate::base::error::Result;
 use crate::base::param::shortest;
 use crate::formats::files::{self, Spool};
-use crate::world::World;
+use crate::scene::World;
 
 pub(super) struct Table {
     path: PathBuf,
@@ -26,7 +26,7 @@ fn columns(world: &World, mut cell: impl FnMut(&str, &str, f64)) {
     cell("", "step", world.steps() as f64);
     cell("", "time", world.time());
     for body in world.bodies() {
-        let (measured, energy) = (body.measure(), body.body.energy(world.settings.gravity));
+        let (measured, energy) = (body.measure(), body.body.energy(world.settings().gravity));
         let (center, velocity) = (measured.center, measured.velocity);
         for (name, value) in [
             ("center_x", center.x),
@@ -68,7 +68,7 @@ fn heading(owner: &str, name: &str) -> String {
 
 impl Recording for Table {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
-        world.recall();
+        world.download();
         let (mut names, mut values) = (Vec::new(), Vec::new());
         columns(world, |owner, name, value| {
             names.extend(self.heading.is_empty().then(|| heading(owner, name)));

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::pattern::{CELLS, Pattern, ROAD};
 use crate::base::param::Field;
 use crate::geometry::mesh::Texture;
+use crate::scene::Structure;
 use crate::scenery::{DASH, Shown, Substance, Surface, Vertex};
-use crate::world::Structure;
 
 /// A material, and the batches that have it.
 pub(super) struct Finish<'a> {

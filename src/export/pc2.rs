@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Recording, obj};
 use crate::base::error::{Error, Result};
 use crate::formats::files::{self, Spool};
-use crate::world::World;
+use crate::scene::World;
 
 pub(super) struct PointCache {
     path: PathBuf,
@@ -18,7 +18,7 @@ pub(super) struct PointCache {
 
 impl PointCache {
     pub fn new(world: &World, path: &Path) -> Result<Self> {
-        if world.bodies.is_empty() {
+        if world.bodies().len() == 0 {
             return Err(Error::new("a point cache holds only bodies, and there are none", "record to a .glb file")
                 .at(path.display()));
         }
@@ -28,7 +28,7 @@ impl PointCache {
 
 impl Recording for PointCache {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
-        world.recall();
+        world.download();
         let points: Vec<_> = world.bodies().flat_map(|body| body.vertices()).collect();
         let bytes: Vec<_> = points.iter().flat_map(|point| point.to_array()).flat_map(f32::to_le_bytes).collect();
         let meshed = if self.frames == 0 { obj::write_bodies_as_one(world, &mut self.mesh) } else { Ok(()) };

@@ -7,10 +7,10 @@ use glam::{Affine3A, Vec3};
 
 use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, Drawn, Texture, vertex_normals};
-use crate::physics::contact::Collider;
+
 use crate::physics::sand::Sand;
 use crate::physics::soft::Material;
-use crate::world::{BodyView, ColliderLabel, World};
+use crate::scene::{BodyView, ColliderView, World};
 
 pub(super) struct Piece<'a> {
     pub name: &'a str,
@@ -28,21 +28,21 @@ pub(super) struct Piece<'a> {
 impl<'a> Piece<'a> {
     /// In the world.
     pub fn of_body(view: BodyView<'a>) -> Self {
-        let (figure, mut positions, mut normals) = (&view.label.figure, Vec::new(), Vec::new());
-        figure.cage.skin.pose(&view.body.cage_positions().collect::<Vec<_>>(), &mut positions, &mut normals);
+        let (shape, mut positions, mut normals) = (&view.label.shape, Vec::new(), Vec::new());
+        shape.cage.skin.pose(&view.body.cage_positions().collect::<Vec<_>>(), &mut positions, &mut normals);
         positions.iter_mut().for_each(|position| *position += view.body.origin);
         let roughness = match view.body.tuning.times.material {
             Material::Jelly | Material::Balloon => 0.17,
             Material::Rubber => 0.45,
             Material::Foam | Material::Cloth => 0.9,
         };
-        let (drawn, textures) = (Cow::Borrowed(figure.cage.skin.drawn()), &figure.model.textures);
+        let (drawn, textures) = (Cow::Borrowed(shape.cage.skin.drawn()), &shape.model.textures);
         Self { name: view.name(), drawn, positions, normals, textures, color: view.color(), roughness, opacity: 1.0 }
     }
 
     /// In its own frame. An endless plane is cut to a square that reaches well past `stage`.
-    pub fn of_collider(collider: &Collider, label: &'a ColliderLabel, stage: &Bounds) -> Self {
-        let piece = match &label.look {
+    pub fn of_collider(view: ColliderView<'a>, stage: &Bounds) -> Self {
+        let piece = match view.look {
             Some(look) => Self {
                 drawn: Cow::Borrowed(&look.drawn),
                 positions: look.positions.clone(),
@@ -51,13 +51,13 @@ impl<'a> Piece<'a> {
                 ..Self::plain(Vec::new(), Vec::new())
             },
             None => {
-                let middle = collider.transform(0.0).inverse().transform_point3(stage.center()).with_y(0.0);
+                let middle = view.collider.transform(0.0).inverse().transform_point3(stage.center()).with_y(0.0);
                 let corners = [[-1.0, -1.0], [-1.0, 1.0], [1.0, 1.0], [1.0, -1.0]];
                 let corners = corners.map(|[x, z]| middle + 2.0 * stage.size().max(1e-3) * Vec3::new(x, 0.0, z));
                 Self::plain(corners.into(), vec![[0, 1, 2], [0, 2, 3]])
             }
         };
-        Self { name: &label.name, color: label.color(&collider.settings), opacity: collider.settings.opacity, ..piece }
+        Self { name: view.name, color: view.color(), opacity: view.settings().opacity, ..piece }
     }
 
     /// In the world.
@@ -87,12 +87,12 @@ impl<'a> Piece<'a> {
 
 /// The box around the world's origin, its bodies, its scenery and its terrain.
 pub(super) fn stage(world: &World) -> Bounds {
-    let bodies = world.bodies.iter().zip(&world.hulls).map(|(body, hull)| hull.bounds.shifted(body.origin.into()));
+    let bodies = world.bodies().map(|view| view.body.world_bounds());
     let ground = world
         .terrain()
         .into_iter()
         .flat_map(|terrain| terrain.corners())
         .map(|at| Vec3::new(at.x as f32, 0.0, at.y as f32));
-    let scenery = world.scenery.iter().map(|structure| structure.model.bounds());
+    let scenery = world.scenery().iter().map(|structure| structure.model.bounds());
     bodies.chain(scenery).fold(Bounds::of(ground.chain([Vec3::ZERO])), Bounds::union)
 }

@@ -6,14 +6,14 @@ use serde_json::{Map, Value, json};
 use crate::base::param::{Field, Time, shortest};
 use crate::physics::sand::Sand;
 use crate::physics::soft::Activity;
-use crate::world::{BodyView, Structure, World};
+use crate::scene::{BodyView, Structure, World};
 
 pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
     json!({
         "format": 1,
         "backend": world.backend().name(),
-        "adapter": world.backend.device_use().map(|used| used.adapter),
-        "simd": world.backend.simd(),
+        "adapter": world.simulation().backend().device_use().map(|used| used.adapter),
+        "simd": world.simd_name(),
         "threads": rayon::current_num_threads(),
         "steps": world.steps(),
         "time": world.time(),
@@ -21,8 +21,8 @@ pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
         "state_hash": format!("{:016x}", world.state_hash()),
         "warnings": world.warnings(),
         "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
-        "terrain": world.sand.as_ref().map(terrain),
-        "scenery": world.scenery.iter().map(|own| (own.name.clone(), structure(own))).collect::<Map<_, _>>(),
+        "terrain": world.sand().map(terrain),
+        "scenery": world.scenery().iter().map(|own| (own.name.clone(), structure(own))).collect::<Map<_, _>>(),
     })
 }
 

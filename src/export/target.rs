@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::unknown_kind;
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 
@@ -31,4 +30,9 @@ pub(crate) fn check_target(path: &Path, extensions: &[&str], inputs: &[PathBuf])
             Ok(())
         }
     })
+}
+
+pub(super) fn unknown_kind(path: &Path, extensions: &[&str]) -> Error {
+    let remedy = format!("end the name in .{}", extensions.join(" or ."));
+    Error::new("this kind of file cannot be written", remedy).at(path.display())
 }

@@ -1,6 +1,12 @@
 //! The simulation. It knows no files, clock, names or scenery, and starts no threads.
 
 pub(crate) mod backend;
+pub(crate) mod bodies;
+mod broad_phase;
 pub(crate) mod contact;
+pub(crate) mod events;
+pub(crate) mod id;
+mod islands;
 pub(crate) mod sand;
+pub(crate) mod simulation;
 pub(crate) mod soft;

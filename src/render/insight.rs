@@ -8,7 +8,7 @@ use super::{Finish, Item, Stroke};
 use crate::base::param::Color;
 use crate::geometry::mesh::vertex_normals;
 use crate::physics::soft::Body;
-use crate::world::World;
+use crate::scene::World;
 
 /// The ends of the scale of colours.
 pub const MOST_STRAIN: f32 = 0.1;
@@ -69,7 +69,8 @@ impl Insight {
     pub(super) fn strokes(&self, world: &World) -> Vec<Stroke> {
         let mut strokes = Vec::new();
         let dot = |at: Vec3, width: f32, color| Stroke { start: at, width, end: at, color };
-        for (body, contacts) in world.bodies.iter().zip(&world.contacts) {
+        let bodies = world.simulation().bodies();
+        for (body, contacts) in bodies.states.iter().zip(&bodies.contacts) {
             let at = |particle: u32| body.origin + body.particles[particle as usize].position;
             if self.cage {
                 strokes.extend(body.rest.edges.iter().map(|edge| Stroke {
@@ -95,7 +96,7 @@ impl Insight {
                 strokes.extend(body.pins().flat_map(|pin| [dot(at(pin), 10.0, PIN[0]), dot(at(pin), 6.0, PIN[1])]));
             }
         }
-        if let Some(sand) = world.sand.as_ref().filter(|_| self.sliding) {
+        if let Some(sand) = world.sand().filter(|_| self.sliding) {
             strokes.extend(
                 sand.sliding().map(|vertex| dot(sand.terrain.point(vertex).position().as_vec3(), 4.0, SLIDING)),
             );

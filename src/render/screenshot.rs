@@ -15,7 +15,7 @@ use crate::base::error::{Error, Result};
 use crate::export::Recording;
 use crate::formats::files;
 use crate::scene::CameraSettings;
-use crate::world::World;
+use crate::scene::World;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
@@ -31,8 +31,10 @@ pub struct Studio {
 impl Studio {
     /// Without a `gpu` it uses the world's, or else opens one.
     pub fn new(world: &World, gpu: Option<&Gpu>, size: [u32; 2], insight: Insight) -> Result<Self> {
-        let gpu =
-            gpu.or(world.backend.resident().map(|resident| resident.gpu)).cloned().map_or_else(Gpu::headless, Ok)?;
+        let gpu = gpu
+            .or(world.simulation().backend().resident().map(|resident| resident.gpu))
+            .cloned()
+            .map_or_else(Gpu::headless, Ok)?;
         let (renderer, painter) = (
             gpu.guarded(|| Renderer::new(&gpu, FORMAT)).map_err(device_error)?,
             Painter::new(insight, Some(gpu.device.clone())),

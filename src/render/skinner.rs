@@ -11,8 +11,8 @@ use super::geometry::Vertex;
 use crate::base::device::{Gpu, dispatch, wgsl};
 use crate::geometry::mesh::{BLEND_WORDS, FACET_WORDS, INFLUENCES};
 use crate::physics::backend::Resident;
-use crate::physics::soft::Particle;
-use crate::world::World;
+
+use crate::scene::{BodyView, World};
 
 static SOURCE: LazyLock<String> = LazyLock::new(|| {
     let constants = wgsl::constants! { u32: LANES, FACET_WORDS, BLEND_WORDS, INFLUENCES; };
@@ -51,21 +51,20 @@ pub(super) struct Skinner {
 
 impl Skinner {
     /// `None` if there are no bodies, or the device's buffers are too small for their skins.
-    pub fn new(world: &World, Resident { gpu, particles }: Resident<'_>) -> Option<Self> {
+    pub fn new(world: &World, Resident { gpu, particles, first_particles }: Resident<'_>) -> Option<Self> {
         let (mut words, mut known, mut rigs, mut next) = (Vec::new(), FxHashMap::default(), Vec::new(), Rig::default());
-        for (body, label) in world.bodies.iter().zip(&world.labels) {
-            let (skin, key) = (&label.figure.cage.skin, (Arc::as_ptr(&label.figure), Arc::as_ptr(&body.rest)));
+        for BodyView { body, label } in world.bodies() {
+            let (skin, key) = (&label.shape.cage.skin, Arc::as_ptr(&label.shape));
             let [cage, blends] = *known.entry(key).or_insert_with(|| skin.pack(&body.rest.particle_of, &mut words));
-            rigs.push(Rig { cage, blends, ..next });
-            next.first_particle += body.rest.particle_count() as u32;
-            next.first_frame = next.first_particle;
+            rigs.push(Rig { cage, blends, first_particle: first_particles[body.id.slot() as usize], ..next });
+            next.first_frame += body.rest.particle_count() as u32;
             next.first_vertex = next.first_vertex.checked_add(skin.drawn().source.len() as u32)?;
         }
         rigs.push(next);
         let sizes = [
             size_of_val(&*rigs),
             size_of_val(&*words),
-            next.first_particle as usize * size_of::<Particle>(),
+            particles.size() as usize / 2,
             next.first_frame as usize * FRAME_BYTES,
             next.first_vertex as usize * size_of::<Vertex>(),
         ];
@@ -167,7 +166,7 @@ mod tests {
         }
         let mut world = scene.build().unwrap();
         let Some(()) = or_skip(world.set_backend(BackendKind::Gpu)) else { return };
-        let gpu = world.backend.resident().unwrap().gpu.clone();
+        let gpu = world.simulation().backend().resident().unwrap().gpu.clone();
         let (mut on_cpu, mut on_device) = (Painter::of(&world), Painter::of(&world));
         on_device.device = Some(gpu.device.clone());
         for step in 0..8 {

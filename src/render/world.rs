@@ -11,8 +11,9 @@ use super::skinner::Skinner;
 use super::{Finish, Ground, Insight, Item, Picture, Posed};
 use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, Drawn};
+use crate::physics::backend::Download;
 use crate::physics::soft::{Body, Material};
-use crate::world::{BodyView, Structure, World};
+use crate::scene::{BodyView, Structure, World};
 
 /// How much of a body is drawn, so that its contacts show through it.
 const GHOSTLY: f32 = 0.3;
@@ -35,7 +36,7 @@ impl Pose {
 
 /// What the body's particles count from, wherever they are.
 fn drawn_origin(body: &Body) -> Vec3 {
-    body.origin - body.whereabouts.absence().map_or(Vec3::ZERO, |owed| owed.shift)
+    body.origin - body.adjustment.shift
 }
 
 /// Keeps the picture of one world up to date. Its items are the bodies, then the bounded colliders.
@@ -63,20 +64,20 @@ impl Painter {
     }
 
     fn is_made_for(&self, world: &World) -> bool {
-        Arc::ptr_eq(&self.made_for.0, &world.edition) && self.made_for.1 == self.insight.bares_cages()
+        Arc::ptr_eq(&self.made_for.0, world.edition()) && self.made_for.1 == self.insight.bares_cages()
     }
 
     /// Makes the items anew, if the world has other things in it or they are to be seen another way.
     fn follow_edition(&mut self, world: &World) {
-        let (is_same_world, as_cages) = (Arc::ptr_eq(&self.made_for.0, &world.edition), self.insight.bares_cages());
+        let (is_same_world, as_cages) = (Arc::ptr_eq(&self.made_for.0, world.edition()), self.insight.bares_cages());
         if self.is_made_for(world) {
             return;
         }
         let bodies = world.bodies().map(|BodyView { body, label }| match as_cages {
             true => Item::new(&body.rest.surface.triangles),
-            false => Item::of_model(label.figure.cage.skin.drawn(), &label.figure.model.textures),
+            false => Item::of_model(label.shape.cage.skin.drawn(), &label.shape.model.textures),
         });
-        let looks = world.collider_labels.iter().filter_map(|label| label.look.as_ref());
+        let looks = world.colliders().filter_map(|view| view.look);
         let colliders = looks.map(|look| Item {
             positions: look.positions.clone(),
             normals: look.normals.clone(),
@@ -84,20 +85,26 @@ impl Painter {
         });
         self.picture.items = bodies.chain(colliders).collect();
         if !is_same_world {
-            self.picture.sand = world.sand.as_ref().map(SandPicture::new);
+            self.picture.sand = world.sand().map(SandPicture::new);
         }
-        (self.made_for, self.skinning) = ((world.edition.clone(), as_cages), None);
-        self.poses = world.bodies.iter().map(|_| Default::default()).collect();
-        self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
+        (self.made_for, self.skinning) = ((world.edition().clone(), as_cages), None);
+        self.poses = world.bodies().map(|_| Default::default()).collect();
+        self.take_poses(world);
+    }
+
+    fn take_poses(&mut self, world: &World) {
+        for ((pose, _), view) in self.poses.iter_mut().zip(world.bodies()) {
+            pose.take(view.body);
+        }
     }
 
     /// Brings back from a graphics device whatever the next painting must read.
     pub fn fetch(&mut self, world: &mut World) {
         let is_skinned_there = self.is_made_for(world) && matches!(self.skinning, Some((_, Some(_))));
         if self.insight.contacts {
-            world.recall_everything();
+            world.simulate(|simulation| simulation.download(Download::Everything));
         } else if self.insight.reads_particles() || !is_skinned_there {
-            world.recall();
+            world.download();
         }
     }
 
@@ -106,7 +113,7 @@ impl Painter {
         if !self.is_made_for(world) {
             self.paint(world, 1.0);
         }
-        self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
+        self.take_poses(world);
         self.follow_backend(world);
         self.skinning.iter().flat_map(|skinning| &skinning.1).for_each(Skinner::remember);
     }
@@ -114,14 +121,15 @@ impl Painter {
     /// Makes or drops the skinner, if the world has moved to another backend.
     fn follow_backend(&mut self, world: &World) {
         let resident = world
-            .backend
+            .simulation()
+            .backend()
             .resident()
             .filter(|resident| Some(&resident.gpu.device) == self.device.as_ref() && !self.made_for.1);
         if resident.map(|resident| resident.particles) != self.skinning.as_ref().map(|skinning| &skinning.0) {
             self.skinning = resident.map(|resident| (resident.particles.clone(), Skinner::new(world, resident)));
             self.poses.iter_mut().for_each(|(_, blend)| blend.clear());
             // A new skinner knows only where the particles are now.
-            self.poses.iter_mut().zip(&world.bodies).for_each(|((pose, _), body)| pose.take(body));
+            self.take_poses(world);
         }
     }
 
@@ -129,15 +137,16 @@ impl Painter {
     fn paint_bodies(&mut self, world: &World, progress: f32) -> Bounds {
         self.follow_backend(world);
         let skinner = self.skinning.as_mut().and_then(|skinning| skinning.1.as_mut());
-        let (items, posed_by) = (&mut self.picture.items[..world.bodies.len()], skinner.as_deref());
-        let bodies = (&mut *items, &mut self.poses, &world.bodies, &world.labels).into_par_iter().enumerate();
+        let (items, posed_by) = (&mut self.picture.items[..world.bodies().len()], skinner.as_deref());
+        let views: Vec<_> = world.bodies().collect();
+        let bodies = (&mut *items, &mut self.poses, &views).into_par_iter().enumerate();
         let insight = self.insight;
-        let painted = bodies.map(|(index, (item, (before, blend), body, label))| {
-            let (origin, skin, view) = (drawn_origin(body), &label.figure.cage.skin, BodyView { body, label });
+        let painted = bodies.map(|(index, (item, (before, blend), &view))| {
+            let (body, skin, origin) = (view.body, &view.label.shape.cage.skin, drawn_origin(view.body));
             let (shift, pairs) = (before.origin - origin, before.positions.iter().zip(body.cage_positions()));
             let now = pairs.map(|(&old, new)| new + (old + shift - new) * (1.0 - progress));
             let bounds = match posed_by {
-                Some(_) => world.hulls[index].region(body.origin - origin),
+                Some(_) => body.region().shifted((-origin).into()),
                 None => Bounds::of(now.clone()),
             };
             item.posed = posed_by.map(|skinner| Posed {
@@ -171,7 +180,7 @@ impl Painter {
         let bounds = painted.reduce(|| Bounds::EMPTY, Bounds::union);
         if let Some(skinner) = skinner {
             let shifts =
-                self.poses.iter().zip(&world.bodies).map(|((before, _), body)| before.origin - drawn_origin(body));
+                self.poses.iter().zip(&views).map(|((before, _), view)| before.origin - drawn_origin(view.body));
             skinner.pose(progress, shifts.zip(items.iter().map(|item| !item.colors.is_empty())));
         }
         bounds
@@ -185,22 +194,23 @@ impl Painter {
         let mut focus = self.paint_bodies(world, progress);
         self.picture.strokes = self.insight.strokes(world);
 
-        self.picture.scenery = world.scenery.iter().flat_map(Structure::shown).map(Furnishing::new).collect();
-        focus = world.scenery.iter().fold(focus, |focus, structure| focus.union(structure.model.bounds()));
+        self.picture.scenery = world.scenery().iter().flat_map(Structure::shown).map(Furnishing::new).collect();
+        focus = world.scenery().iter().fold(focus, |focus, structure| focus.union(structure.model.bounds()));
 
         // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
         let largest =
-            if world.bodies.is_empty() && world.scenery.is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
-        let mut collider_items = self.picture.items[world.bodies.len()..].iter_mut();
+            if world.bodies().len() == 0 && world.scenery().is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
+        let mut collider_items = self.picture.items[world.bodies().len()..].iter_mut();
         self.picture.grounds.clear();
-        for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
+        for view in world.colliders() {
+            let collider = view.collider;
             let (transform, settings) =
-                (collider.transform((progress - 1.0) * world.settings.step()), &collider.settings);
-            match label.look.as_ref().zip(collider.shape.bounds()) {
+                (collider.transform((progress - 1.0) * world.settings().step()), &collider.settings);
+            match view.look.zip(collider.shape.bounds()) {
                 Some((look, bounds)) => {
                     let Some(item) = collider_items.next() else { break };
                     (item.transform, item.opacity) = (transform, settings.opacity);
-                    tint(item, &look.drawn, label.color(settings));
+                    tint(item, &look.drawn, view.color());
                     if bounds.size() < largest && settings.opacity > 0.0 {
                         focus = focus.union(bounds.transformed(&transform));
                     }
@@ -208,13 +218,13 @@ impl Painter {
                 None if settings.opacity > 0.0 => self.picture.grounds.push(Ground {
                     point: transform.translation.into(),
                     normal: transform.transform_vector3(Vec3::Y),
-                    color: label.color(settings).map_or(Vec3::ONE, |color| color.0),
+                    color: view.color().map_or(Vec3::ONE, |color| color.0),
                 }),
                 None => {}
             }
         }
-        if let Some((picture, sand)) = self.picture.sand.as_mut().zip(world.sand.as_ref()) {
-            picture.paint(sand, (1.0 - progress) * world.settings.step(), self.insight.triangles);
+        if let Some((picture, sand)) = self.picture.sand.as_mut().zip(world.sand()) {
+            picture.paint(sand, (1.0 - progress) * world.settings().step(), self.insight.triangles);
             // A terrain is there to be seen, so it has to be far larger before it counts as mere ground.
             let center = focus.center();
             match sand.terrain.height(center.xz().as_dvec2()) {

@@ -1,182 +1,137 @@
 //! From a scene's tables to a world.
 
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, MutexGuard, PoisonError};
+#![deny(clippy::wildcard_enum_match_arm)]
 
-use glam::{Affine3A, Vec3};
+use std::sync::Arc;
+
+use indicatif::ProgressBar;
 use rustc_hash::FxHashMap;
 
-use super::bodies::{Blueprint, Census};
-use super::{Change, Scene, builtin};
-use crate::base::error::{Error, Result};
-use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
-use crate::formats::model::Imported;
-use crate::geometry::mesh::Model;
-use crate::physics::sand::TerrainSettings;
-use crate::physics::soft::Tuning;
-use crate::scene::Table;
-use crate::scenery::Supplies;
-use crate::world::{Parts, World, fixed_scenery, fixed_stamp};
-
-#[derive(Clone, Default)]
-pub(super) struct Cache {
-    pub models: FxHashMap<String, Arc<Imported>>,
-    /// Those of the last build.
-    pub blueprints: Vec<Arc<Blueprint>>,
-    pub supplies: Supplies,
-}
-
-impl Cache {
-    /// The model that a `mesh` key names.
-    pub fn model(&mut self, scene: &Scene, name: &str) -> Result<Arc<Imported>> {
-        if let Some(model) = self.models.get(name) {
-            return Ok(model.clone());
-        }
-        let imported = match name.strip_prefix(builtin::PREFIX) {
-            Some(own) => match builtin::MODELS.iter().find(|model| model.0.eq_ignore_ascii_case(own)) {
-                Some((_, bytes)) => crate::formats::model::parse(Path::new("built-in.obj"), bytes),
-                None => Err(unknown("built-in model", own, builtin::MODELS.map(|model| model.0))),
-            },
-            None => crate::formats::model::load(&scene.find_file(name)),
-        };
-        let imported = Arc::new(imported.map_err(|error| error.about("mesh"))?);
-        self.models.insert(name.into(), imported.clone());
-        Ok(imported)
-    }
-}
+use super::bodies::Census;
+use super::cache::Cache;
+use super::description::Change;
+use super::state::Script;
+use super::world::{Edit, not_live};
+use super::{Scene, Table, Warning, WarningKind, World, no_terrain};
+use crate::base::error::Result;
+use crate::physics::sand::Emitter;
+use crate::physics::simulation::Simulation;
+use crate::physics::soft::Body;
 
 impl Scene {
     /// Loads the models, makes their cages and sets everything in place. Models are read from disk
     /// once, so building again is quick. A snapshot gives the world as it was saved.
     pub fn build(&self) -> Result<World> {
+        let mut world = World::of(Self { saved: None, bar: None, ..self.clone() });
         if let Some(saved) = &self.saved {
-            let mut world = World::empty();
-            world.restore(&saved.moment).map_err(|error| error.at(self.path.display()))?;
+            world.restore(&saved.state).map_err(|error| error.at(self.path.display()))?;
             return self.update(&saved.scene, &mut world).map(|()| world);
         }
-        let mut parts = Parts { settings: self.world.clone(), ..Parts::default() };
-        self.with_cache(|cache| {
-            self.make_parts(cache, &mut parts)?;
-            let is_used = |rest| parts.bodies.iter().any(|(body, _)| Arc::ptr_eq(&body.rest, &rest));
-            cache.blueprints.retain(|blueprint| is_used(blueprint.rest.clone()));
-            Ok(())
-        })?;
-        Ok(World::new(parts))
-    }
-
-    pub(super) fn with_cache<T>(&self, work: impl FnOnce(&mut Cache) -> Result<T>) -> Result<T> {
-        // Copied, not locked: a thread that waits on parallel work here may pick up another build.
-        let mut cache = self.cache().clone();
-        let result = work(&mut cache);
-        *self.cache() = cache;
-        result
-    }
-
-    fn make_parts(&self, cache: &mut Cache, parts: &mut Parts) -> Result<()> {
         let mut asked = Census::default();
-        for table in &self.bodies {
+        for table in self.bodies.values() {
             table.announce(&mut asked).map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?;
         }
-        parts.sand = self.build_sand(&mut parts.warnings)?;
-        for table in &self.colliders {
-            let made = table.build(self, cache, &mut parts.warnings);
-            parts.colliders.push(made.map_err(|error| self.locate(&Table::Collider(table.name.clone()), error))?);
-        }
-        let mut census = Census::default();
-        for table in &self.bodies {
-            let made = table.build(self, cache, &mut census, &mut parts.warnings);
-            parts.bodies.extend(made.map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?);
-        }
-        parts.scenery = self.build_scenery(cache, parts.sand.as_ref().map(|sand| &sand.terrain), &[])?;
-        for structure in &parts.scenery {
-            let made = structure.bodies(&self.world, |_| true);
-            parts.bodies.extend(made.map_err(|error| self.locate(&Table::Scenery(structure.site.clone()), error))?);
-        }
-        // Try each change on a copy of the scene, so that a bad one is refused now and not in mid-run.
-        let mut later = self.clone();
-        for change in &self.changes {
-            later.rehearse(change, parts).map_err(|error| error.at(&change.place))?;
-            parts.script.push_back((change.at, change.key.clone(), change.value.clone()));
+        let mut edit = Edit::default();
+        self.add_sand(&mut edit)?;
+        let things = self.tables().into_iter().filter(|table| !matches!(table, Table::Emitter(_)));
+        self.with_cache(|cache| {
+            self.add_things(things, &world, cache, Census::default(), &mut edit)?;
+            let scenery = self.build_scenery(cache, edit.sand.as_ref().map(|sand| &sand.terrain), &[])?;
+            for structure in &scenery {
+                let made = structure.bodies(&self.world, |_| true);
+                edit.bodies.extend(made.map_err(|error| self.locate(&Table::Scenery(structure.site.clone()), error))?);
+            }
+            edit.scenery = Some(scenery);
+            Ok(())
+        })?;
+        self.forget_unused_shapes();
+        world.set_script(self.rehearse(&edit)?);
+        world.edit(edit);
+        Ok(world)
+    }
+
+    /// [`Self::build`], with a bar that only a town moves.
+    pub(crate) fn build_with_bar(&self, bar: ProgressBar) -> Result<World> {
+        Self { bar: Some(bar), ..self.clone() }.build()
+    }
+
+    /// Drops the shapes that no body has. A slider on a size makes many.
+    pub(super) fn forget_unused_shapes(&self) {
+        self.cache().shapes.retain(|_, shape| Arc::strong_count(&shape.0) > 1);
+    }
+
+    /// Adds the terrain, with its stamps and emitters, to an edit.
+    pub(super) fn add_sand(&self, edit: &mut Edit) -> Result<()> {
+        let mut warnings = Vec::new();
+        edit.sand = self.build_sand(&mut warnings)?;
+        edit.warnings.extend(warnings.into_iter().map(|message| Warning::new(WarningKind::Terrain, message)));
+        Ok(())
+    }
+
+    /// Adds to an edit of `world` what each of `tables` makes by itself.
+    pub(super) fn add_things(
+        &self,
+        tables: impl Iterator<Item = Table>,
+        world: &World,
+        cache: &mut Cache,
+        mut census: Census,
+        edit: &mut Edit,
+    ) -> Result<()> {
+        for table in tables {
+            let outcome = match &table {
+                Table::Body(name) => {
+                    // The world's own settings may have been changed by the scene's script.
+                    let made = self.bodies[name].build(self, world.settings(), cache, &mut census, &mut edit.warnings);
+                    made.map(|bodies| edit.bodies.extend(bodies))
+                }
+                Table::Collider(name) => {
+                    self.colliders[name].build(self, cache, &mut edit.warnings).map(|made| edit.colliders.push(made))
+                }
+                Table::Emitter(name) => {
+                    let emitter = Emitter { name: Some(name.clone()), settings: self.emitters[name].clone() };
+                    let checked = world.terrain().ok_or_else(no_terrain).and_then(|on| emitter.settings.check(on));
+                    checked.map(|()| edit.emitters.push(emitter))
+                }
+                // The ground and scenery are each built as a whole.
+                Table::Terrain | Table::Stamp(_) | Table::Scenery(_) => Ok(()),
+                Table::World | Table::Camera => Ok(()),
+            };
+            outcome.map_err(|error| self.locate(&table, error))?;
         }
         Ok(())
     }
 
-    fn rehearse(&mut self, Change { key, value, .. }: &Change, parts: &Parts) -> Result<()> {
+    /// Tries each change on a copy of the scene, so that a bad one is refused now and not in mid-run.
+    fn rehearse(&self, made: &Edit) -> Result<Script> {
+        let bodies: FxHashMap<_, _> = made.bodies.iter().map(|(body, label)| (label.table.as_str(), body)).collect();
+        let (mut later, mut script) = (self.clone(), Script::new());
+        for change in &self.changes {
+            later.try_change(change, &bodies, made).map_err(|error| error.at(&change.place))?;
+            script.push_back((change.at, change.key.clone(), change.value.clone()));
+        }
+        Ok(script)
+    }
+
+    /// `bodies` has one for each table.
+    fn try_change(
+        &mut self,
+        Change { key, value, .. }: &Change,
+        bodies: &FxHashMap<&str, &Body>,
+        made: &Edit,
+    ) -> Result<()> {
         self.assign(key, value, String::new())?;
-        let live: &dyn Parameters = match &key.table {
-            Table::World | Table::Camera => &self.world,
-            Table::Body(_) => &self.bodies[0].settings,
-            Table::Collider(_) => &self.colliders[0].settings,
-            Table::Terrain => &TerrainSettings::default(),
-            Table::Emitter(_) => &self.emitters[0].1,
-            Table::Stamp(_) => return Err(fixed_stamp()),
-            Table::Scenery(site) => {
-                self.design(site).and_then(|own| own.live_group(site)).ok_or_else(|| fixed_scenery(key))?
-            }
+        let live = self.groups(&key.table).and_then(|groups| groups.live);
+        if live.is_none_or(|live| live.get(&key.name).is_none()) {
+            return Err(not_live(key, live));
+        }
+        let tune = |name: &String| {
+            Simulation::tune(bodies[name.as_str()], &self.bodies[name].settings, &self.world, Some(&key.name)).map(drop)
         };
-        if live.get(&key.name).is_none() {
-            let known: Vec<_> = live.declared().iter().map(|parameter| parameter.key).collect();
-            return Err(Error::new(
-                format!("`{key}` cannot change during a run"),
-                format!("those that can are {}", known.join(", ")),
-            ));
+        match (&key.table, &made.sand) {
+            (Table::World, _) => self.bodies.keys().try_for_each(tune),
+            (Table::Body(name), _) => tune(name),
+            (Table::Emitter(name), Some(sand)) => self.emitters[name].check(&sand.terrain),
+            _ => Ok(()),
         }
-        if let (Table::Emitter(_), Some(sand)) = (&key.table, &parts.sand) {
-            self.emitters.iter().try_for_each(|emitter| emitter.1.check(&sand.terrain))?;
-        }
-        let copies = parts.bodies.chunk_by(|a, b| a.1.table == b.1.table);
-        self.bodies.iter().zip(copies).try_for_each(|(table, copies)| {
-            let body = &copies[0].0;
-            Tuning::new(&table.settings, &self.world, &body.rest, body.default_material, Some(&key.name)).map(drop)
-        })
     }
-
-    pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {
-        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Relative to the scene file.
-    pub(super) fn find_file(&self, name: &str) -> PathBuf {
-        crate::formats::files::find(self.path.parent().unwrap_or(Path::new("")), name)
-    }
-}
-
-/// Refuses a table that has both a `shape` and a `mesh`.
-pub(super) fn check_one_source(has_shape: bool, mesh: &str) -> Result<()> {
-    if has_shape && !mesh.is_empty() {
-        return Err(Error::new("there is both a `shape` and a `mesh`", "remove one of them").about("mesh"));
-    }
-    Ok(())
-}
-
-/// Centres `model` on the origin and scales it to `size`. Returns where its centre would be had it
-/// been scaled about the origin of its own coordinates.
-pub(super) fn fit_model(model: &mut Model, size: Option<Extent>) -> Result<Vec3> {
-    let bounds = model.mesh.bounds();
-    let [smallest, largest] = Scale::LENGTH.allowed;
-    let is_flat = bounds.extent().cmple(Vec3::splat(1e-6 * bounds.size()));
-    let scale = match size {
-        _ if !bounds.size().is_normal() => {
-            return Err(Error::new("the model has no extent", "check that it was exported whole").about("mesh"));
-        }
-        None if !(smallest..=largest).contains(&bounds.size().into()) => {
-            let cause = format!(
-                "the model is {} m across, and {smallest} to {largest} m can be simulated",
-                rounded(bounds.size())
-            );
-            return Err(Error::new(cause, "give it a `size`").about("mesh"));
-        }
-        None => Vec3::ONE,
-        Some(Extent::Longest(side)) => Vec3::splat(side / bounds.size()),
-        Some(Extent::Sides(sides)) if (sides.cmplt(Vec3::splat(1e-5 * sides.max_element())) & !is_flat).any() => {
-            return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
-        }
-        Some(Extent::Sides(sides)) => {
-            Vec3::select(is_flat, Vec3::splat(sides.max_element() / bounds.size()), sides / bounds.extent())
-        }
-    };
-    // In two moves, so that a model far from its origin loses no digits.
-    model.transform(Affine3A::from_translation(-bounds.center()));
-    model.transform(Affine3A::from_scale(scale));
-    Ok(bounds.center() * scale)
 }

@@ -4,26 +4,18 @@ use std::io::BufReader;
 use std::path::Path;
 use std::sync::Arc;
 
-use indicatif::ProgressBar;
-
-use super::build::Cache;
+use super::cache::Cache;
 use super::{Scene, builtin};
 use crate::base::error::{Error, Result};
 use crate::base::param::{Field, Value};
 use crate::formats::files;
 use crate::scenery::Kind;
 use crate::scenery::{CitySettings, Town};
-use crate::world::World;
 
 /// The share of a town's building that its plan takes.
 const PLANNING: f64 = 0.6;
 
 impl Scene {
-    /// The same as [`Self::build`], with a bar that only a town moves.
-    pub(crate) fn build_with_bar(&self, bar: ProgressBar) -> Result<World> {
-        Self { bar: Some(bar), ..self.clone() }.build()
-    }
-
     fn report(&self, done: f64) {
         self.bar.iter().for_each(|bar| bar.set_position((done * bar.length().unwrap_or(0) as f64) as u64));
     }

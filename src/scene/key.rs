@@ -6,18 +6,71 @@ use crate::base::error::{Error, Result};
 use crate::base::param::unknown;
 use crate::scenery::{Kind, Site};
 
-/// A table of a scene.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Table {
-    World,
-    Camera,
-    Body(String),
-    Collider(String),
-    Terrain,
-    Emitter(String),
+/// Declares [`Table`] and lists its sections, so that parsing, saving, the schema and the manual know them all.
+macro_rules! sections {
+    ($($(#[$meta:meta])* $variant:ident $(($id:ty))? = $arity:ident($name:literal),)+) => {
+        /// A table of a scene.
+        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum Table {
+            $($(#[$meta])* $variant $(($id))?,)+
+            Scenery(Site),
+        }
+
+        impl Section {
+            /// Each under its name in a scene file.
+            pub fn all() -> impl Iterator<Item = (&'static str, Self)> {
+                let scenery = Kind::ALL.map(|kind| (kind.name(), Self::Scenery(kind)));
+                [$(($name, Self::$arity(Table::$variant))),+].into_iter().chain(scenery)
+            }
+        }
+
+        impl Table {
+            pub fn section_name(&self) -> &'static str {
+                match self {
+                    $(Self::$variant { .. } => $name,)+
+                    Self::Scenery(site) => site.kind.name(),
+                }
+            }
+        }
+    };
+}
+
+sections! {
+    World = Single("world"),
+    Body(String) = Named("body"),
+    Collider(String) = Named("collider"),
+    Terrain = Single("terrain"),
     /// Counted from 0.
-    Stamp(usize),
-    Scenery(Site),
+    Stamp(usize) = Listed("stamp"),
+    Emitter(String) = Named("emitter"),
+    Camera = Single("camera"),
+}
+
+/// A kind of table, and how a scene file tells those of that kind apart.
+pub(crate) enum Section {
+    /// As `[world]`.
+    Single(Table),
+    /// As `[body.NAME]`.
+    Named(fn(String) -> Table),
+    /// As `[[stamp]]`.
+    Listed(fn(usize) -> Table),
+    Scenery(Kind),
+}
+
+impl Section {
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|section| section.0 == name).map(|section| section.1)
+    }
+
+    /// One table of this kind: the first, or the one called NAME.
+    pub fn example(&self) -> Table {
+        match self {
+            Self::Single(table) => table.clone(),
+            Self::Named(table) => table("NAME".into()),
+            Self::Listed(table) => table(0),
+            Self::Scenery(kind) => Table::Scenery(kind.site("NAME")),
+        }
+    }
 }
 
 impl Site {
@@ -35,9 +88,19 @@ pub(crate) struct Key {
 }
 
 impl Table {
-    pub const KINDS: [&str; 12] = [
-        "world", "camera", "body", "collider", "terrain", "emitter", "stamp", "bridge", "wall", "keep", "gate", "city",
-    ];
+    /// The names that lead to it in a scene file, and its index if the last is that of a list.
+    pub fn route(&self) -> (Vec<&str>, Option<usize>) {
+        let section = self.section_name();
+        match self {
+            Self::World | Self::Terrain | Self::Camera => (vec![section], None),
+            Self::Body(name) | Self::Collider(name) | Self::Emitter(name) => (vec![section, name], None),
+            Self::Stamp(index) => (vec![section], Some(*index)),
+            Self::Scenery(site) if site.section().is_some() => (vec![section, &site.name, "sections"], site.section()),
+            Self::Scenery(site) => {
+                ([section, &site.name].into_iter().chain(site.group.split_terminator('.')).collect(), None)
+            }
+        }
+    }
 
     pub fn key(&self, name: &str) -> Key {
         Key { table: self.clone(), name: name.into() }
@@ -53,24 +116,18 @@ impl Key {
             Error::new(format!("`{text}` is not a full key"), remedy)
         };
         let (kind, rest) = text.trim().split_once('.').ok_or_else(incomplete)?;
-        let named = |table: fn(String) -> Table| {
-            let (owner, name) = rest.rsplit_once('.').ok_or_else(incomplete)?;
-            let unquoted = owner.strip_prefix('"').and_then(|owner| owner.strip_suffix('"'));
-            Ok(table(unquoted.unwrap_or(owner).into()).key(name))
-        };
-        match kind {
-            "world" => Ok(Table::World.key(rest)),
-            "camera" => Ok(Table::Camera.key(rest)),
-            "body" => named(Table::Body),
-            "collider" => named(Table::Collider),
-            "terrain" => Ok(Table::Terrain.key(rest)),
-            "emitter" => named(Table::Emitter),
-            "stamp" => {
-                let (index, name) = rest.split_once('.').ok_or_else(incomplete)?;
-                Ok(Table::Stamp(index.parse().map_err(|_| incomplete())?).key(name))
+        match Section::named(kind).ok_or_else(|| unknown("table", kind, Section::all().map(|section| section.0)))? {
+            Section::Single(table) => Ok(table.key(rest)),
+            Section::Named(table) => {
+                let (owner, name) = rest.rsplit_once('.').ok_or_else(incomplete)?;
+                let unquoted = owner.strip_prefix('"').and_then(|owner| owner.strip_suffix('"'));
+                Ok(table(unquoted.unwrap_or(owner).into()).key(name))
             }
-            _ => {
-                let kind = Kind::named(kind).ok_or_else(|| unknown("table", kind, Table::KINDS))?;
+            Section::Listed(table) => {
+                let (index, name) = rest.split_once('.').ok_or_else(incomplete)?;
+                Ok(table(index.parse().map_err(|_| incomplete())?).key(name))
+            }
+            Section::Scenery(kind) => {
                 let quoted = rest.strip_prefix('"').and_then(|rest| rest.split_once("\"."));
                 let (name, path) = quoted.or(rest.split_once('.')).ok_or_else(incomplete)?;
                 Ok(kind.site(name).key(path))
@@ -81,17 +138,9 @@ impl Key {
 
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::World => write!(f, "world"),
-            Self::Camera => write!(f, "camera"),
-            Self::Body(name) => write!(f, "body.{name}"),
-            Self::Collider(name) => write!(f, "collider.{name}"),
-            Self::Terrain => write!(f, "terrain"),
-            Self::Emitter(name) => write!(f, "emitter.{name}"),
-            Self::Stamp(index) => write!(f, "stamp.{index}"),
-            Self::Scenery(Site { kind, name, group }) if group.is_empty() => write!(f, "{}.{name}", kind.name()),
-            Self::Scenery(Site { kind, name, group }) => write!(f, "{}.{name}.{group}", kind.name()),
-        }
+        let (names, index) = self.route();
+        write!(f, "{}", names.join("."))?;
+        index.map_or(Ok(()), |index| write!(f, ".{index}"))
     }
 }
 

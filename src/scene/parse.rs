@@ -1,11 +1,13 @@
 //! From TOML text to a scene's tables, with the line of everything.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use toml_edit::{Document, Item, TableLike};
 
-use super::{Change, Scene};
-use crate::base::error::{Error, Result};
+use super::description::Change;
+use super::{Scene, Section};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Value, unknown};
 use crate::scene::{Key, Table};
 use crate::scenery::{Kind, Site};
@@ -26,12 +28,22 @@ struct Entry<'a> {
     place: String,
 }
 
-pub(super) fn read(text: &str, scene: &mut Scene) -> Result<()> {
+impl Scene {
+    /// Reads a scene from TOML. `path` names it in errors, and models are found relative to it.
+    pub fn parse(text: &str, path: impl Into<PathBuf>) -> Result<Self> {
+        let mut scene = Self { path: path.into(), text: text.into(), ..Self::default() };
+        read(text, &mut scene).map(|()| scene)
+    }
+}
+
+fn read(text: &str, scene: &mut Scene) -> Result<()> {
     let mut reader = Reader { scene, breaks: text.match_indices('\n').map(|(offset, _)| offset).collect() };
     let document = Document::parse(text).map_err(|error| {
         let remedy = "write `key = value`, with text in straight double quotes (single ones around a path with \
                       backslashes), decimals like 0.5, and each key and table once";
-        Error::new(format!("this is not valid TOML: {}", error.message().trim()), remedy).at(reader.place(error.span()))
+        Error::new(format!("this is not valid TOML: {}", error.message().trim()), remedy)
+            .of_kind(ErrorKind::Format)
+            .at(reader.place(error.span()))
     })?;
     let mut entries = reader.entries(document.as_table());
     // A newer format may well have keys that this one lacks, so say that first.
@@ -53,24 +65,18 @@ impl Reader<'_> {
     }
 
     fn top_level(&mut self, entry: &Entry<'_>) -> Result<()> {
-        if let Some(kind) = Kind::named(entry.name) {
-            return self.named_tables(|name| Table::Scenery(kind.site(&name)), entry);
-        }
-        match entry.name {
-            "format" => check_format(&entry.value()?),
-            "world" => self.table(Table::World, entry),
-            "camera" => self.table(Table::Camera, entry),
-            "body" => self.named_tables(Table::Body, entry),
-            "collider" => self.named_tables(Table::Collider, entry),
-            "terrain" => self.table(Table::Terrain, entry),
-            "emitter" => self.named_tables(Table::Emitter, entry),
-            "stamp" => self.list(Table::Stamp, "stamp", entry),
-            "change" => self.changes(entry),
-            name if entry.value().is_ok() => Err(Error::new(
+        match (entry.name, Section::named(entry.name)) {
+            (_, Some(Section::Single(table))) => self.table(table, entry),
+            (_, Some(Section::Named(table))) => self.named_tables(table, entry),
+            (name, Some(Section::Listed(table))) => self.list(table, name, entry),
+            (_, Some(Section::Scenery(kind))) => self.named_tables(|name| Table::Scenery(kind.site(&name)), entry),
+            ("format", None) => check_format(&entry.value()?),
+            ("change", None) => self.changes(entry),
+            (name, None) if entry.value().is_ok() => Err(Error::new(
                 format!("`{name}` stands outside any table"),
                 "put it under a heading such as [world], [terrain] or [body.NAME]",
             )),
-            name => Err(unknown("table", name, Table::KINDS.into_iter().chain(["change"]))),
+            (name, None) => Err(unknown("table", name, Section::all().map(|section| section.0).chain(["change"]))),
         }
     }
 
@@ -184,7 +190,8 @@ fn check_format(value: &Value) -> Result<()> {
         Value::Number(format) if format > FORMAT => Err(Error::new(
             format!("this scene has format {format}, and this version of Squishbox reads format {FORMAT}"),
             "upgrade Squishbox",
-        )),
+        )
+        .of_kind(ErrorKind::Format)),
         _ => Err(Error::new(
             format!("`format` cannot be {value}"),
             format!("write `format = {FORMAT}`, or leave it out"),

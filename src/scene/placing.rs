@@ -4,11 +4,11 @@
 
 use glam::Vec3;
 
+use super::BodyView;
 use super::{BodyTable, Scene};
 use crate::geometry::mesh::Bounds;
 use crate::physics::soft::rotation_from_degrees;
 use crate::scene::Table;
-use crate::world::BodyView;
 
 impl Scene {
     /// `stem`, with a number after it if that name is taken.
@@ -23,15 +23,15 @@ impl Scene {
 
     /// Where a body's table puts it.
     pub(crate) fn start_of(&self, table: &str) -> Option<Vec3> {
-        let table = self.bodies.iter().find(|own| own.name == table)?;
-        let home = || self.with_cache(|cache| table.blueprint(self, cache, None)).map(|blueprint| blueprint.home).ok();
+        let table = self.bodies.get(table)?;
+        let home = || self.with_cache(|cache| table.shape(self, cache, None)).map(|shape| shape.0.home).ok();
         table.source.position.or_else(home)
     }
 
     /// The table of a body that has no copies, and where that puts it.
     fn only(&mut self, body: BodyView<'_>) -> Option<(&mut BodyTable, Vec3)> {
         let start = self.start_of(&body.label.table)?;
-        Some((self.bodies.iter_mut().find(|table| table.name == body.name() && table.name == body.label.table)?, start))
+        Some((self.bodies.get_mut(body.name()).filter(|table| table.name == body.label.table)?, start))
     }
 
     /// The body has been moved `by` so much, and its middle is now at `center`.
@@ -48,16 +48,14 @@ impl Scene {
     /// The particle has just been pinned or freed.
     pub(crate) fn note_pin(&mut self, body: BodyView<'_>, particle: u32) {
         let Some((BodyTable { source, .. }, start)) = self.only(body) else { return };
-        let (rest, figure) = (&body.body.rest, &body.label.figure);
-        let follows = |vertex: u32| {
-            figure.cage.skin.particle_of(vertex as usize).is_some_and(|own| rest.particle_of[own as usize] == particle)
-        };
+        let (rest, shape) = (&body.body.rest, &body.label.shape);
+        let follows = |vertex: u32| shape.particle_of(vertex as usize) == Ok(particle);
         let at =
             start + rotation_from_degrees(source.rotation) * (rest.center + rest.surface.positions[particle as usize]);
-        if body.body.particles[particle as usize].inverse_mass > 0.0 {
+        if !body.body.is_pinned(particle) {
             source.pins.retain(|&vertex| !follows(vertex));
             source.pin_region.0.retain(|part| part.size() > rest.spacing || part.distance_squared(at.into()) > 0.0);
-        } else if let Some(vertex) = (0..figure.model.mesh.positions.len() as u32).find(|&vertex| follows(vertex)) {
+        } else if let Some(vertex) = (0..shape.model.mesh.positions.len() as u32).find(|&vertex| follows(vertex)) {
             source.pins.push(vertex);
         } else if !source.tumble {
             // A coarse model has no vertex there.
@@ -70,7 +68,7 @@ impl Scene {
         let table = &body.label.table;
         let number =
             body.name().rsplit_once('-').and_then(|(_, number)| number.parse().ok()).filter(|_| !is_last_of_table);
-        match (number, self.bodies.iter_mut().find(|own| own.name == *table)) {
+        match (number, self.bodies.get_mut(table)) {
             (Some(number), Some(own)) => own.source.omit.push(number),
             _ => self.remove_table(&Table::Body(table.clone())),
         }

@@ -1,16 +1,19 @@
 //! Keeps `docs/keys.md` the same as the declarations of the parameters.
 
-use super::groups_of_kind;
+use super::{Section, groups_of_kind};
 use crate::base::param::Parameters;
 use crate::scene::Table;
 use crate::scenery::Kind;
 
 fn sections() -> Vec<(String, Box<dyn Parameters>)> {
-    let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind("NAME".into()));
-    let [body, collider, emitter] = named;
     let mut sections = Vec::new();
-    for table in [Table::World, body, collider, Table::Terrain, Table::Stamp(0), emitter, Table::Camera] {
-        let heading = if table == Table::Stamp(0) { "`[[stamp]]`".into() } else { format!("`[{table}]`") };
+    for (name, section) in Section::all() {
+        let table = section.example();
+        let heading = match section {
+            Section::Single(_) | Section::Named(_) => format!("`[{table}]`"),
+            Section::Listed(_) => format!("`[[{name}]]`"),
+            Section::Scenery(_) => continue,
+        };
         let groups = groups_of_kind(&table);
         let [fixed, live] = match groups.fixed.is_some() && groups.live.is_some() {
             true => [": what it is", ": how it behaves (live)"],

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::labels::Maker;
+use super::shape::ShapeData;
+use super::{BodyLabel, Structure};
 use crate::base::error::Result;
 use crate::base::param::{Color, Time};
 use crate::geometry::mesh::{self, Cage};
-use crate::physics::soft::{Body, BodySettings, Interior, Material, Placement, Rest, WorldSettings};
+use crate::physics::soft::{Body, BodySettings, Material, Placement, WorldSettings};
 use crate::scenery::{Assembly, Sheet, Shown};
-use crate::world::{BodyLabel, Figure, Structure};
 
 impl Structure {
     /// Each with the name of its body.
@@ -50,7 +52,8 @@ impl Structure {
         let body = |(name, assembly, sheet): (String, _, &Sheet)| {
             let model = painted(self.model.dress(assembly, 0.0));
             let cage = Cage::of_sheet(&model, sheet.mesh.clone())?;
-            let rest = Arc::new(Rest::new(&cage.surface, false, Interior::None, None)?);
+            let shape = ShapeData::in_place(model, cage, None)?;
+            let rest = &shape.rest;
             let [period, decay, hinge_period, hinge_decay] =
                 [1.0, 1.0, 8.0, 8.0].map(|times| Some(Time(times * sheet.period)));
             let settings =
@@ -59,8 +62,8 @@ impl Structure {
             let mut body = Body::new(rest.clone(), settings, Material::Cloth, world, &placement)
                 .map_err(|error| error.within(format_args!("body `{name}`")))?;
             sheet.pins.iter().for_each(|&vertex| body.pin(rest.particle_of[vertex as usize]));
-            let (figure, site) = (Arc::new(Figure { model, cage }), Some(self.site.clone()));
-            Ok((body, BodyLabel { table: name.clone(), name, figure, default_color: Color::hex(0x8a6540), site }))
+            let maker = Maker::Scenery(self.site.clone());
+            Ok((body, BodyLabel { table: name.clone(), name, shape, default_color: Color::hex(0x8a6540), maker }))
         };
         self.sheets().filter(|sheet| wanted(&sheet.0)).map(body).collect()
     }

@@ -5,36 +5,22 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::Scene;
-use super::build::Cache;
+use super::cache::Cache;
 use super::tables::ColliderKind;
 use crate::base::error::{Error, Result};
-use crate::base::param::unknown;
+
+use super::Structure;
 use crate::formats::files;
 use crate::geometry::mesh::Texture;
 use crate::geometry::terrain::Terrain;
 use crate::scene::Table;
 use crate::scenery::{Design, Ground, MOST_INSTANCES, Model, Piece, Workshop};
 use crate::scenery::{Kind, Site};
-use crate::world::Structure;
 
 impl Scene {
-    pub(crate) fn design(&self, site: &Site) -> Option<&Design> {
-        self.scenery.iter().find(|design| site.is_part_of(&design.site))
-    }
-
-    pub(crate) fn design_mut(&mut self, site: &Site) -> Result<&mut Design> {
-        match self.scenery.iter().position(|design| site.is_part_of(&design.site)) {
-            Some(index) => Ok(&mut self.scenery[index]),
-            None => {
-                let alike = self.scenery.iter().filter(|other| other.site.kind == site.kind);
-                Err(unknown(site.kind.name(), &site.name, alike.map(|other| other.site.name.as_str())))
-            }
-        }
-    }
-
     /// The height of the highest plane that is level.
     pub(crate) fn floor(&self) -> Option<f32> {
-        let planes = self.colliders.iter().filter(|own| {
+        let planes = self.colliders.values().filter(|own| {
             own.source.mesh.is_empty() && own.source.shape.is_none_or(|shape| shape == ColliderKind::Plane)
         });
         let level = planes.filter(|own| own.settings.rotation.with_y(0.0) == Vec3::ZERO);
@@ -91,7 +77,7 @@ impl Cache {
                 let texture = files::read(&file).and_then(Texture::new).map_err(|error| error.at(file.display()));
                 self.supplies.textures.insert(name, texture.map_err(|error| error.about(&path))?.into());
             } else if key.ends_with("mesh") && !self.supplies.pieces.contains_key(&name) {
-                let piece = self.model(scene, &name).and_then(|imported| Piece::new(&imported.model));
+                let piece = self.model(&scene.path, &name).and_then(|imported| Piece::new(&imported.model));
                 self.supplies.pieces.insert(name, piece.map_err(|error| error.instead_about(&path))?.into());
             }
         }

@@ -2,71 +2,39 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::edit::Groups;
-use super::tables::{BodySource, CameraSettings, ColliderSource, TerrainSource};
-use crate::base::param::{Form, Parameter, Parameters, Value};
-use crate::physics::contact::ColliderSettings;
-use crate::physics::sand::{EmitterSettings, StampSettings, TerrainSettings};
-use crate::physics::soft::{BodySettings, WorldSettings};
-use crate::scene::Table;
-use crate::scenery::Kind;
-use crate::scenery::{Design, SectionSettings};
-
-/// The defaults of any table of the same kind.
-pub(crate) fn groups_of_kind(table: &Table) -> Groups<Box<dyn Parameters>> {
-    fn group<T: Parameters + Default + 'static>() -> Option<Box<dyn Parameters>> {
-        Some(Box::<T>::default())
-    }
-    let (fixed, live) = match table {
-        Table::World => (None, group::<WorldSettings>()),
-        Table::Camera => (group::<CameraSettings>(), None),
-        Table::Body(_) => (group::<BodySource>(), group::<BodySettings>()),
-        Table::Collider(_) => (group::<ColliderSource>(), group::<ColliderSettings>()),
-        Table::Terrain => (group::<TerrainSource>(), group::<TerrainSettings>()),
-        Table::Emitter(_) => (None, group::<EmitterSettings>()),
-        Table::Stamp(_) => (group::<StampSettings>(), None),
-        Table::Scenery(site) if site.section().is_some() => (group::<SectionSettings>(), None),
-        Table::Scenery(site) => {
-            let design = Design::new(site);
-            (design.group(site).map(Parameters::boxed), design.live_group(site).map(Parameters::boxed))
-        }
-    };
-    Groups { fixed, live }
-}
+use super::{Groups, Section, Table, groups_of_kind};
+use crate::base::param::{Form, Parameter, Value};
+use crate::scenery::{Design, Kind};
 
 pub(crate) fn schema() -> Json {
-    let named =
-        |kind: fn(String) -> Table| json!({ "type": "object", "additionalProperties": table(kind(String::new())) });
+    let mut properties = Map::new();
+    properties.insert("format".into(), json!({ "description": "The version of the scene format.", "const": 1 }));
+    for (name, section) in Section::all() {
+        let own = match section {
+            Section::Single(only) => table(only),
+            Section::Named(_) => json!({ "type": "object", "additionalProperties": table(section.example()) }),
+            Section::Listed(_) => json!({ "type": "array", "items": table(section.example()) }),
+            Section::Scenery(kind) => scenery(kind),
+        };
+        properties.insert(name.into(), own);
+    }
+    let change = json!({
+        "type": "object",
+        "additionalProperties": false,
+        "required": ["at", "key", "value"],
+        "properties": {
+            "at": { "description": "When it happens, in seconds.", "type": "number", "minimum": 0 },
+            "key": { "description": "A live key, such as body.ball.stiffness.", "type": "string" },
+            "value": { "description": "Its new value." },
+        },
+    });
+    properties.insert("change".into(), json!({ "type": "array", "items": change }));
     json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "Squishbox scene",
         "type": "object",
         "additionalProperties": false,
-        "properties": {
-            "format": { "description": "The version of the scene format.", "const": 1 },
-            "world": table(Table::World),
-            "camera": table(Table::Camera),
-            "body": named(Table::Body),
-            "collider": named(Table::Collider),
-            "terrain": table(Table::Terrain),
-            "emitter": named(Table::Emitter),
-            "bridge": scenery(Kind::Bridge),
-            "wall": scenery(Kind::Wall),
-            "keep": scenery(Kind::Keep),
-            "gate": scenery(Kind::Gate),
-            "city": scenery(Kind::City),
-            "stamp": { "type": "array", "items": table(Table::Stamp(0)) },
-            "change": { "type": "array", "items": {
-                "type": "object",
-                "additionalProperties": false,
-                "required": ["at", "key", "value"],
-                "properties": {
-                    "at": { "description": "When it happens, in seconds.", "type": "number", "minimum": 0 },
-                    "key": { "description": "A live key, such as body.ball.stiffness.", "type": "string" },
-                    "value": { "description": "Its new value." },
-                },
-            } },
-        },
+        "properties": properties,
     })
 }
 

@@ -2,11 +2,12 @@
 
 use glam::{UVec3, Vec3};
 
+use crate::base::error::{Error, Result};
 use crate::base::param::{Extent, Plan, Scale, choices, parameters};
 use crate::geometry::mesh::{Primitive, Region, Resolution};
 use crate::physics::contact::ColliderSettings;
 use crate::physics::sand::TerrainSettings;
-use crate::physics::soft::{BodySettings, Interior};
+use crate::physics::soft::{BodySettings, InteriorStruts};
 
 parameters! {
     /// The keys of a `[body.NAME]` table that say what it is and how it starts.
@@ -28,7 +29,7 @@ parameters! {
         /// The number of particles to simulate. Exact simulates the model's own vertices.
         cage: Resolution = Resolution::Auto, Scale::new("", 4.0, 1e6).usually(100.0, 4000.0);
         /// Struts through the inside: to the opposite particle, or between all pairs.
-        interior_struts: Interior = Interior::None, Scale::NONE;
+        interior_struts: InteriorStruts = InteriorStruts::None, Scale::NONE;
         /// Vertices of the model, counted from 0, whose particles do not move.
         pins: Vec<u32> = Vec::new(), Scale::NONE;
         /// Particles that start in these boxes, in world coordinates, do not move.
@@ -118,4 +119,12 @@ pub(crate) struct ColliderTable {
 pub(crate) struct TerrainTable {
     pub source: TerrainSource,
     pub settings: TerrainSettings,
+}
+
+/// Refuses a table that has both a `shape` and a `mesh`.
+pub(super) fn check_one_source(has_shape: bool, mesh: &str) -> Result<()> {
+    if has_shape && !mesh.is_empty() {
+        return Err(Error::new("there is both a `shape` and a `mesh`", "remove one of them").about("mesh"));
+    }
+    Ok(())
 }

@@ -3,6 +3,7 @@
 use glam::{DVec2, Vec3Swizzles};
 
 use super::Scene;
+use super::no_terrain;
 use super::tables::TerrainSource;
 use crate::base::error::{Error, Result};
 use crate::base::param::{rounded, unknown};
@@ -10,7 +11,6 @@ use crate::formats::height_field::{self, HeightField, Options};
 use crate::geometry::terrain::Terrain;
 use crate::physics::sand::{Emitter, Sand};
 use crate::scene::Table;
-use crate::world::no_terrain;
 
 type Generator = fn(&Options) -> HeightField;
 

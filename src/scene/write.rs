@@ -2,10 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use toml_edit::{ArrayOfTables, DocumentMut, Item, TableLike};
 
+use super::Difference;
 use super::Scene;
-use super::edit::Difference;
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::scene::{Key, Table};
@@ -72,35 +73,16 @@ impl Scene {
         removed.iter().for_each(|table| remove(&mut document, table));
         if let Some(changes) = document.get_mut("change").and_then(Item::as_array_of_tables_mut) {
             let key = |change: &toml_edit::Table| Key::parse(change.get("key")?.as_str()?).ok();
-            changes.retain(|change| self.changes.iter().any(|kept| Some(&kept.key) == key(change).as_ref()));
+            let kept: FxHashSet<_> = self.changes.iter().map(|change| &change.key).collect();
+            changes.retain(|change| key(change).is_some_and(|key| kept.contains(&key)));
         }
         Ok(document.to_string().trim_start_matches('\n').into())
     }
 }
 
-/// The names that lead to a table, and its place if the last is that of a list.
-fn route(table: &Table) -> (Vec<&str>, Option<usize>) {
-    let names = match table {
-        Table::World => vec!["world"],
-        Table::Camera => vec!["camera"],
-        Table::Terrain => vec!["terrain"],
-        Table::Stamp(index) => return (vec!["stamp"], Some(*index)),
-        Table::Body(name) => vec!["body", name],
-        Table::Collider(name) => vec!["collider", name],
-        Table::Emitter(name) => vec!["emitter", name],
-        Table::Scenery(site) if site.section().is_some() => {
-            return (vec![site.kind.name(), &site.name, "sections"], site.section());
-        }
-        Table::Scenery(site) => {
-            [site.kind.name(), &site.name].into_iter().chain(site.group.split_terminator('.')).collect()
-        }
-    };
-    (names, None)
-}
-
 /// Adds the table if it is not there.
 fn keys_of<'a>(document: &'a mut DocumentMut, table: &Table) -> Option<&'a mut dyn TableLike> {
-    let ((names, index), mut item) = (route(table), document.as_item_mut());
+    let ((names, index), mut item) = (table.route(), document.as_item_mut());
     for (depth, name) in names.iter().enumerate() {
         let (parent, is_last) = (item.as_table_like_mut()?, depth + 1 == names.len());
         if !parent.contains_key(name) {
@@ -126,7 +108,7 @@ fn keys_of<'a>(document: &'a mut DocumentMut, table: &Table) -> Option<&'a mut d
 
 /// Returns the table, unless it was in a list or not there.
 fn take_out(document: &mut DocumentMut, table: &Table) -> Option<Item> {
-    let (names, index) = route(table);
+    let (names, index) = table.route();
     let (last, way) = names.split_last()?;
     let parent = way.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |parent, name| {
         parent.get_mut(name)?.as_table_like_mut()

@@ -17,10 +17,6 @@ impl Kind {
         ["bridge", "wall", "keep", "gate", "city"][self as usize]
     }
 
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.name() == name)
-    }
-
     /// The address of the top-level table of the scenery with this name.
     pub fn site(self, name: &str) -> Site {
         Site { kind: self, name: name.into(), group: String::new() }

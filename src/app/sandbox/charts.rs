@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use crate::physics::soft::Energy;
-use crate::world::{Phases, World};
+use crate::scene::{PhaseTimes, World};
 
 /// How long they are kept, and the least time between two; in simulated seconds.
 const SPAN: f64 = 10.0;
@@ -26,7 +26,7 @@ pub(in crate::app) struct Sample {
 pub(super) struct Charts {
     pub samples: VecDeque<Sample>,
     /// The world's steps and phases at the latest sample.
-    last: Option<(u64, Phases)>,
+    last: Option<(u64, PhaseTimes)>,
 }
 
 impl Charts {
@@ -42,19 +42,26 @@ impl Charts {
         if self.samples.back().is_some_and(|last| last.time >= time) {
             self.cut_at(time - world.step_duration());
         }
-        let (steps, before) = *self.last.get_or_insert((world.steps(), world.phases));
+        let (steps, before) = *self.last.get_or_insert((world.steps(), world.phase_times()));
         if steps >= world.steps() || self.samples.back().is_some_and(|last| time < last.time + INTERVAL) {
             return;
         }
-        world.recall();
-        let gravity = world.settings.gravity;
-        let each: Vec<_> = world.bodies.par_iter().map(|body| (body.energy(gravity), body.measure())).collect();
+        world.download();
+        let gravity = world.settings().gravity;
+        let each: Vec<_> = world
+            .simulation()
+            .bodies()
+            .iter()
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(|body| (body.energy(gravity), body.measure()))
+            .collect();
         let closed = each
             .iter()
             .filter(|entry| entry.1.rest_volume > 0.0)
             .map(|entry| [entry.1.volume, entry.1.rest_volume].map(f64::from));
         let sums = closed.clone().fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
-        let (now, before, count) = (world.phases.by_name(), before.by_name(), (world.steps() - steps) as f64);
+        let (now, before, count) = (world.phase_times().by_name(), before.by_name(), (world.steps() - steps) as f64);
         self.samples.push_back(Sample {
             time,
             energy: each.iter().map(|entry| entry.0).sum(),
@@ -63,7 +70,7 @@ impl Charts {
                 (now[phase].0, 1e3 * now[phase].1.saturating_sub(before[phase].1).as_secs_f64() / count)
             }),
         });
-        self.last = Some((world.steps(), world.phases));
+        self.last = Some((world.steps(), world.phase_times()));
         while self.samples.pop_front_if(|first| first.time < time - SPAN).is_some() {}
     }
 }

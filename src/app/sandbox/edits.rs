@@ -11,8 +11,8 @@ use crate::base::param::Value;
 use crate::physics::sand::Hand;
 use crate::scene::Difference;
 use crate::scene::{Key, Table};
-use crate::world::Recast;
-use crate::{Command, Scene, World};
+
+use crate::{Scene, World};
 
 impl Sandbox {
     pub(super) fn present(&mut self, with_world: bool) -> Past {
@@ -50,10 +50,10 @@ impl Sandbox {
         change(&mut scene)?;
         let differences = scene.differences(&self.scene);
         let is_gentle = |difference: &Difference| matches!(difference, Difference::Changed { key, is_live, .. } if *is_live || key.table == Table::Camera);
-        let recasts = !differences.iter().all(is_gentle);
+        let rebuilds = !differences.iter().all(is_gentle);
         let is_new = !differences.is_empty() && !self.history.is_continued_by(label, gesture);
-        let past = is_new.then(|| self.present(recasts));
-        if recasts {
+        let past = is_new.then(|| self.present(rebuilds));
+        if rebuilds {
             self.stop_recording()?;
         }
         scene.update(&self.scene, &mut self.world)?;
@@ -62,7 +62,7 @@ impl Sandbox {
         (self.scene, self.is_stale) = (Arc::new(scene), true);
         self.notice.take_if(|notice| matches!(notice, Notice::Error(_)));
         past.into_iter().for_each(|past| self.remember(label, gesture, past));
-        if recasts {
+        if rebuilds {
             self.after_jump();
         }
         Ok(())
@@ -72,7 +72,7 @@ impl Sandbox {
         let Some((first, value)) = keys.first() else { return Ok(()) };
         if keys.len() == 1 && self.scene.get(first).as_ref() == Some(value) && self.is_live(first) {
             // The scene's own script has changed it in the world since.
-            return self.world.apply(&Command::set_value(first.clone(), value.clone()));
+            return self.world.set_key(first, value);
         }
         let label = format!("changing {}", first.name.replace('_', " "));
         self.edit(&label, gesture, |scene| {
@@ -103,11 +103,11 @@ impl Sandbox {
         };
         // Its copies must not start afresh, as they would for any other change to their table.
         let mut scene = (*self.scene).clone();
-        scene.remove_body(body, self.world.labels.iter().filter(|label| label.table == body.label.table).count() == 1);
-        let removed = vec![Table::Body(body.name().into())];
+        scene.remove_body(body, self.world.bodies_called(&body.label.table).count() == 1);
+        let id = body.id();
         self.stop_recording()?;
         self.begin_edit(&label);
-        self.world.recast(Recast { removed, ..Recast::default() });
+        self.world.remove_body(id)?;
         self.scene = Arc::new(scene);
         self.after_jump();
         Ok(())
@@ -178,13 +178,12 @@ impl Sandbox {
 
     /// The world may have other things in it, and none of them is in the user's hand.
     pub(super) fn after_jump(&mut self) {
-        let held = self
-            .world
-            .bodies()
-            .filter(|body| body.body.grab.is_some())
-            .map(|body| Command::throw(body.name(), Vec3::ZERO));
-        for command in held.chain(self.world.terrain().map(|_| Command::hold(Hand::Empty))).collect::<Vec<_>>() {
-            self.attempt(|sandbox| sandbox.world.apply(&command));
+        let held: Vec<_> = self.world.bodies().filter(|view| view.body.grab.is_some()).map(|view| view.id()).collect();
+        for id in held {
+            self.attempt(|sandbox| sandbox.world.body_mut(id)?.release(Vec3::ZERO));
+        }
+        if self.world.terrain().is_some() {
+            self.attempt(|sandbox| sandbox.world.hold(&Hand::Empty));
         }
         let has_gone = self.selection.body.as_ref().is_some_and(|name| self.world.body(name).is_none());
         if has_gone || self.scene.groups(&self.selection.table).is_none() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::Scene;
-use crate::world::WorldState;
+use crate::scene::WorldState;
 
 /// Past either of these the oldest are forgotten, though never the latest.
 const MOST_ENTRIES: usize = 200;
@@ -60,11 +60,11 @@ impl History {
         for (age, Entry { past, .. }) in
             self.done.iter().rev().chain(&self.undone).filter(|entry| entry.past.moment.is_some()).enumerate()
         {
-            let figures = past.moment.iter().flat_map(|moment| &moment.bodies).map(|(_, label)| &label.figure);
-            let figures = figures.map(|figure| (Arc::as_ptr(figure).addr(), figure.bytes()));
+            let shapes = past.moment.iter().flat_map(|moment| moment.labels.bodies.values()).map(|label| &label.shape);
+            let shapes = shapes.map(|shape| (Arc::as_ptr(shape).addr(), shape.bytes()));
             let assemblies =
                 past.moment.iter().flat_map(|moment| &moment.scenery).flat_map(|own| &own.model.assemblies);
-            let shared = figures.chain(assemblies.map(|assembly| (Arc::as_ptr(assembly).addr(), assembly.bytes())));
+            let shared = shapes.chain(assemblies.map(|assembly| (Arc::as_ptr(assembly).addr(), assembly.bytes())));
             bytes += past.bytes() + shared.filter(|own| seen.insert(own.0) && age > 0).map(|own| own.1).sum::<usize>();
         }
         bytes

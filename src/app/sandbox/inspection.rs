@@ -6,11 +6,11 @@ use super::Sandbox;
 use crate::base::param::{Field, Parameter, Parameters, Value};
 use crate::physics::sand::Soil;
 use crate::physics::soft::Activity;
+use crate::scene::BodyView;
 use crate::scene::Table;
 use crate::scene::groups_of_kind;
 use crate::scenery::Site;
 use crate::scenery::part_named;
-use crate::world::BodyView;
 
 pub(in crate::app) struct Inspection {
     /// A line each.
@@ -41,32 +41,28 @@ impl Sandbox {
         if let Table::Scenery(site) = table {
             return self.inspect_scenery(site);
         }
-        let copies: Vec<_> =
-            world.bodies().filter(|body| matches!(table, Table::Body(name) if *name == body.label.table)).collect();
-        let collider = world
-            .colliders
-            .iter()
-            .zip(&world.collider_labels)
-            .find(|entry| *table == Table::Collider(entry.1.name.clone()));
-        let sand = world.sand.as_ref();
-        let emitter = sand.and_then(|sand| {
-            sand.emitters.iter().find(|emitter| emitter.name.clone().map(Table::Emitter).as_ref() == Some(table))
-        });
-        let sand = sand.filter(|_| *table == Table::Terrain);
+        let (mut copies, mut collider, mut emitter) = (Vec::new(), None, None);
+        match table {
+            Table::Body(name) => copies.extend(world.bodies_called(name)),
+            Table::Collider(name) => collider = world.collider(name),
+            Table::Emitter(name) => emitter = world.emitter(name),
+            _ => {}
+        }
+        let sand = world.sand().filter(|_| *table == Table::Terrain);
 
         // Live keys are read from the world, where the scene's script may have changed them.
         let live: Option<&dyn Parameters> = (copies.first().map(|first| &first.body.settings as &dyn Parameters))
-            .or(collider.map(|entry| &entry.0.settings as _))
-            .or(emitter.map(|emitter| &emitter.settings as _))
+            .or(collider.map(|view| view.settings() as _))
+            .or(emitter.map(|emitter| emitter as _))
             .or(sand.map(|sand| sand.settings() as _))
-            .or((*table == Table::World).then_some(&world.settings as _));
+            .or((*table == Table::World).then_some(world.settings() as _));
         let automatic = |key: &str| match (copies.first(), collider, emitter, sand, key) {
             (Some(first), .., "position") => self.scene.start_of(&first.label.table).map(|start| start.value()),
             (Some(&first), ..) => chosen_for_body(first, key),
-            (_, Some((collider, _)), .., "position") => Some(collider.home().value()),
-            (_, Some((collider, _)), .., "size") => collider.shape.bounds().map(|bounds| bounds.size().value()),
-            (_, Some((collider, label)), .., "color") => label.color(&collider.settings).map(|color| color.value()),
-            (_, _, Some(emitter), _, "radius") => Some(emitter.settings.stream_radius().value()),
+            (_, Some(view), .., "position") => Some(view.collider.home().value()),
+            (_, Some(view), .., "size") => view.collider.shape.bounds().map(|bounds| bounds.size().value()),
+            (_, Some(view), .., "color") => view.color().map(|color| color.value()),
+            (_, _, Some(emitter), _, "radius") => Some(emitter.stream_radius().value()),
             (.., Some(sand), "resolution") => Some(sand.terrain.resolution().value()),
             (.., Some(sand), "size") => Some((sand.terrain.corners()[1] - sand.terrain.corners()[0]).value()),
             (.., Some(sand), _) => chosen_for_terrain(sand.soil(), key),
@@ -74,7 +70,7 @@ impl Sandbox {
             _ => None,
         };
         let remarks = match (copies.first(), sand) {
-            (Some(first), _) => vec![state_of(&copies), first.label.figure.cage.summary.clone()],
+            (Some(first), _) => vec![state_of(&copies), first.label.shape.cage.summary.clone()],
             (_, Some(sand)) => {
                 let particles = sand.grains().len() + sand.runoff().len();
                 vec![format!("{} vertices · {particles} particles", sand.terrain.vertex_count()), sand.summary.clone()]

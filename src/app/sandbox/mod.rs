@@ -100,11 +100,15 @@ impl Sandbox {
             timeline: Timeline::default(),
             charts: None,
             take: None,
-            selection: Thing::of_table(if let [only] = &scene.bodies[..] {
-                Table::Body(only.name.clone())
-            } else {
-                Table::World
-            }),
+            selection: Thing::of_table(
+                scene
+                    .bodies
+                    .keys()
+                    .next()
+                    .filter(|_| scene.bodies.len() == 1)
+                    .cloned()
+                    .map_or(Table::World, Table::Body),
+            ),
             point: None,
             sketch: None,
             pointer: None,
@@ -189,7 +193,7 @@ impl Sandbox {
         self.note_on_timeline();
         lock(&self.painter).remember(&self.world);
         let start = Instant::now();
-        self.world.step_unseen();
+        self.world.step_without_readback();
         let cost = start.elapsed();
         self.stepping += cost;
         self.meter.count_step(cost);

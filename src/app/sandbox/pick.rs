@@ -4,14 +4,14 @@ use glam::{Affine3A, DVec3, Vec3, Vec3A, Vec3Swizzles};
 
 use crate::geometry::mesh::{Bounds, segment_hit};
 use crate::geometry::terrain::Terrain;
-use crate::physics::contact::Collider;
-use crate::scene::Table;
-use crate::scenery::{RUN, Shown};
-use crate::world::{ColliderLabel, Structure, World};
+use crate::physics::id::Object;
 
-/// A ray looks for the ground in this many strides, and then halves the last as often as the next figure.
-const STRIDES: u32 = 2000;
-const HALVINGS: u32 = 30;
+use crate::scene::Table;
+use crate::scene::{Structure, World};
+use crate::scenery::{RUN, Shown};
+
+/// A ray meets nothing beyond this, in m.
+const FARTHEST: f64 = 1e5;
 /// Seen at a flatter angle than this, as a sine, the level plane is too sensitive to drag things in.
 const GRAZING: f64 = 0.12;
 /// A mouse that turns its ray by less than this, in radians, has only clicked.
@@ -46,20 +46,13 @@ impl Thing {
     pub(super) fn bounds(&self, world: &World) -> Option<Bounds> {
         match &self.table {
             Table::Body(table) => {
-                let all = world.bodies().zip(&world.hulls).filter(|(view, _)| {
-                    view.label.table == *table && self.body.as_deref().is_none_or(|name| name == view.name())
-                });
-                all.map(|(view, hull)| hull.bounds.shifted(view.body.origin.into())).reduce(Bounds::union)
+                let all = world.bodies_called(self.body.as_ref().unwrap_or(table));
+                all.map(|view| view.body.world_bounds()).reduce(Bounds::union)
             }
-            Table::Collider(name) => {
-                let (collider, _) =
-                    world.colliders.iter().zip(&world.collider_labels).find(|entry| entry.1.name == *name)?;
-                Some(collider.shape.bounds()?.transformed(&collider.transform(0.0)))
-            }
+            Table::Collider(name) => world.collider(name)?.bounds(),
             Table::Emitter(name) => {
-                let emitter =
-                    world.sand.as_ref()?.emitters.iter().find(|emitter| emitter.name.as_ref() == Some(name))?;
-                Some(Bounds::of([emitter.settings.position]).grown(3.0 * emitter.settings.stream_radius() as f32))
+                let emitter = world.emitter(name)?;
+                Some(Bounds::of([emitter.position]).grown(3.0 * emitter.stream_radius() as f32))
             }
             Table::Scenery(site) => Some(world.structure(site)?.model.bounds()),
             _ => None,
@@ -87,7 +80,7 @@ impl Ray {
     /// `None` if the plane is not ahead.
     pub(super) fn hit_plane(&self, point: Vec3, normal: Vec3) -> Option<Vec3> {
         let distance = (point.as_dvec3() - self.from).dot(normal.as_dvec3()) / self.along.dot(normal.as_dvec3());
-        (distance > 0.0 && distance < 1e5).then(|| self.at(distance).as_vec3())
+        (distance > 0.0 && distance < FARTHEST).then(|| self.at(distance).as_vec3())
     }
 
     pub(super) fn is_near(&self, other: &Self) -> bool {
@@ -105,32 +98,30 @@ impl Ray {
 
     /// The nearest thing that it meets. It passes through colliders that can be seen through.
     pub(super) fn hit(&self, world: &mut World) -> Option<Hit> {
-        let is_met = |(body, hull): (&crate::physics::soft::Body, &crate::physics::contact::Hull)| {
-            self.across(hull.bounds.shifted(body.origin.into())).is_some()
-        };
-        if world.bodies.iter().zip(&world.hulls).any(|entry| entry.0.is_away() && is_met(entry)) {
-            world.recall();
-        }
-        let bodies = world.bodies().zip(&world.hulls).filter_map(|(view, hull)| {
-            let (body, ends) = (view.body, self.across(hull.bounds.shifted(view.body.origin.into()))?);
-            let corner = |index: u32| body.particles[index as usize].x() + Vec3A::from(body.origin);
-            let table = view.label.site.clone().map_or_else(|| Table::Body(view.label.table.clone()), Table::Scenery);
-            let thing = Thing { table, body: Some(view.name().into()) };
-            Some(Hit { point: first_hit(ends, &body.rest.surface.triangles, corner)?, thing })
-        });
-        let solid =
-            world.colliders.iter().zip(&world.collider_labels).filter(|(collider, _)| collider.settings.opacity >= 1.0);
-        let colliders = solid.filter_map(|(collider, label)| {
-            Some(Hit {
-                point: self.hit_collider(collider, label)?,
-                thing: Thing::of_table(Table::Collider(label.name.clone())),
+        let (from, along) = (self.from.as_vec3(), self.along.as_vec3());
+        world.simulate(|simulation| simulation.download_along(from, along));
+        // Scenery is met by its drawn parts, which tell more than its colliders.
+        let is_solid = |id| {
+            world.get_collider(id).is_ok_and(|own| {
+                own.settings().opacity >= 1.0 && world.collider(own.name()).is_some_and(|named| named.id() == id)
             })
+        };
+        let is_wanted = |object| if let Object::Collider(id) = object { is_solid(id) } else { true };
+        let simulated = world.cast_ray_where(from, along, FARTHEST as f32, is_wanted).and_then(|hit| {
+            let thing = match hit.object {
+                Object::Body(id) => {
+                    let label = world.get_body(id).ok()?.label;
+                    let table = label.site().cloned().map_or_else(|| Table::Body(label.table.clone()), Table::Scenery);
+                    Thing { table, body: Some(label.name.clone()) }
+                }
+                Object::Collider(id) => Thing::of_table(Table::Collider(world.get_collider(id).ok()?.name().into())),
+                Object::Terrain => Thing::of_table(Table::Terrain),
+            };
+            Some(Hit { thing, point: hit.point })
         });
-        let ground = world.terrain().and_then(|terrain| self.hit_ground(terrain));
-        let ground = ground.map(|point| Hit { point: point.as_vec3(), thing: Thing::of_table(Table::Terrain) });
         let distance = |hit: &Hit| hit.point.as_dvec3().distance(self.from);
-        let scenery = world.scenery.iter().flat_map(|structure| self.hit_parts(structure));
-        bodies.chain(colliders).chain(scenery).chain(ground).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        let scenery = world.scenery().iter().flat_map(|structure| self.hit_parts(structure));
+        simulated.into_iter().chain(scenery).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// A stretch of it that passes right through `bounds`, if it meets them.
@@ -139,19 +130,6 @@ impl Ray {
             ((bounds.center().as_dvec3() - self.from).dot(self.along), f64::from(bounds.extent().length()));
         let ends = [middle - reach, middle + reach].map(|distance| self.at(distance.max(0.0)).as_vec3a());
         bounds.grown(1e-4 * bounds.size()).meets_segment(ends).then_some(ends)
-    }
-
-    fn hit_collider(&self, collider: &Collider, label: &ColliderLabel) -> Option<Vec3> {
-        let transform = collider.transform(0.0);
-        let Some((look, bounds)) = label.look.as_ref().zip(collider.shape.bounds()) else {
-            let normal = transform.transform_vector3(Vec3::Y);
-            return self
-                .hit_plane(transform.translation.into(), normal)
-                .filter(|_| normal.as_dvec3().dot(self.along) < 0.0);
-        };
-        let ends = self.across(bounds.transformed(&transform))?.map(|end| transform.inverse().transform_point3a(end));
-        let corner = |index: u32| look.surface.positions[index as usize].into();
-        Some(transform.transform_point3(first_hit(ends, &look.surface.triangles, corner)?))
     }
 
     /// Bricks and shingles are passed over, since their cores are of the same parts.
@@ -183,27 +161,7 @@ impl Ray {
 
     /// Where it first goes from above the surface to below it.
     pub(super) fn hit_ground(&self, terrain: &Terrain) -> Option<DVec3> {
-        let [a, b] = terrain.corners().map(|corner| (corner - self.from.xz()) / self.along.xz());
-        let start = a.min(b).max_element().max(0.0);
-        // A steep ray might never leave the rectangle.
-        let [low, high] = terrain.corners();
-        let deepest = (self.from.y - terrain.ceiling()).abs() + 2.0 * (high - low).length();
-        let end = a.max(b).min_element().min(start + deepest);
-        let is_under = |distance: f64| {
-            let point = self.at(distance);
-            terrain.height(terrain.clamp(point.xz())).is_some_and(|height| point.y <= height)
-        };
-        if start >= end || is_under(start) {
-            return None;
-        }
-        let stride = (end - start) / f64::from(STRIDES);
-        let mut under = (1..=STRIDES).map(|count| start + stride * f64::from(count)).find(|&at| is_under(at))?;
-        let mut over = under - stride;
-        for _ in 0..HALVINGS {
-            let middle = over.midpoint(under);
-            *if is_under(middle) { &mut under } else { &mut over } = middle;
-        }
-        let point = self.at(under);
+        let point = self.at(terrain.cast_ray(self.from, self.along, f64::INFINITY)?.0);
         let at = terrain.clamp(point.xz());
         Some(DVec3::new(at.x, point.y, at.y))
     }

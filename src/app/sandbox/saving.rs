@@ -85,7 +85,7 @@ impl Sandbox {
     /// A mesh or a picture, by the extension.
     pub(in crate::app) fn export(&mut self, path: &Path, shot: &Shot) -> Result<()> {
         export::check_target(path, &[], &self.scene.files())?;
-        self.world.recall();
+        self.world.download();
         match files::extension(path).as_str() {
             "png" => self.studio(shot)?.shoot(&mut self.world, &shot.camera, path),
             _ => export::still(&self.world, path, shot.merges),

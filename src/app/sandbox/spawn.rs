@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::param::{Field, Value, rounded};
 use crate::geometry::mesh::Bounds;
 use crate::scene::Table;
-use crate::world::no_terrain;
+use crate::scene::no_terrain;
 
 /// The mass of a new body of 1 m on sand, in kg. A light one would leave no mark.
 const MASS_ON_SAND: f64 = 60.0;
@@ -64,7 +64,7 @@ pub(in crate::app) enum Fixture {
 impl Sandbox {
     /// The size of a usual body here, in m.
     pub(super) fn body_size(&self) -> f64 {
-        let mut sizes: Vec<_> = self.world.bodies.iter().map(|body| f64::from(body.rest.size)).collect();
+        let mut sizes: Vec<_> = self.world.bodies().map(|view| f64::from(view.body.rest.size)).collect();
         sizes.sort_by(f64::total_cmp);
         let by_ground =
             self.world.terrain().map(|terrain| (terrain.corners()[1] - terrain.corners()[0]).max_element() / 8.0);
@@ -80,13 +80,7 @@ impl Sandbox {
         if toolbox.supply == Supply::Block {
             return point + 0.5 * size * Vec3::Y;
         }
-        let mut others: Vec<_> = self
-            .world
-            .bodies
-            .iter()
-            .zip(&self.world.hulls)
-            .map(|(body, hull)| hull.bounds.shifted(body.origin.into()))
-            .collect();
+        let mut others: Vec<_> = self.world.bodies().map(|view| view.body.world_bounds()).collect();
         others.sort_by(|a, b| a.min.y.total_cmp(&b.min.y));
         others.iter().fold(point + size * Vec3::Y, |center, other| {
             if other.overlaps(&Bounds::of([center]).grown(0.55 * size)) {
@@ -106,8 +100,9 @@ impl Sandbox {
             return self.add(Table::Collider(name), keys);
         }
         // Bodies of very different weights crush each other.
-        let like_others = self.world.bodies.first().map(|body| f64::from(body.settings.mass / body.rest.size.powi(3)));
-        let heft = like_others.unwrap_or(if self.world.sand.is_some() { MASS_ON_SAND } else { 1.0 });
+        let like_others =
+            self.world.bodies().next().map(|view| f64::from(view.settings().mass / view.body.rest.size.powi(3)));
+        let heft = like_others.unwrap_or(if self.world.sand().is_some() { MASS_ON_SAND } else { 1.0 });
         let is_cloth = toolbox.supply == Supply::Cloth;
         keys.push(("mass", rounded((heft * size.powi(3) * if is_cloth { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));
         keys.extend(
@@ -141,7 +136,7 @@ impl Sandbox {
                 Table::Terrain,
                 vec![
                     ("size", rounded(8.0 * size)),
-                    ("height", rounded(if self.world.collider_labels.is_empty() { 0.0 } else { 0.3 * size })),
+                    ("height", rounded(if self.world.colliders().len() == 0 { 0.0 } else { 0.3 * size })),
                 ],
             ),
             Fixture::Floor => {

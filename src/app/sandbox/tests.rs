@@ -73,10 +73,13 @@ fn a_reset_keeps_accepted_changes_and_knows_nothing_of_refused_ones() {
             .contains("nearest workable value")
     );
     assert!(set(&mut sandbox, "body.ball.mesh", "no.obj", None).is_err());
-    assert_eq!((sandbox.world.bodies[0].settings.stiffness, sandbox.history.done.len()), (4.0, 1));
+    assert_eq!((sandbox.world.simulation().bodies()[0].settings.stiffness, sandbox.history.done.len()), (4.0, 1));
     sandbox.step_once();
     sandbox.reset().unwrap();
-    assert_eq!((sandbox.world.steps(), sandbox.world.bodies[0].settings.stiffness, sandbox.is_paused), (0, 4.0, true));
+    assert_eq!(
+        (sandbox.world.steps(), sandbox.world.simulation().bodies()[0].settings.stiffness, sandbox.is_paused),
+        (0, 4.0, true)
+    );
 }
 
 #[test]
@@ -176,7 +179,7 @@ fn one_drag_of_a_slider_is_one_edit_and_undoing_it_leaves_time_alone() {
     }
     for expected in [3.0, 1.0, 1.0] {
         sandbox.undo().unwrap();
-        assert_eq!((sandbox.world.bodies[0].settings.mass, sandbox.world.steps()), (expected, 4));
+        assert_eq!((sandbox.world.simulation().bodies()[0].settings.mass, sandbox.world.steps()), (expected, 4));
     }
     assert!(!sandbox.has_unsaved_edits());
 }
@@ -231,7 +234,7 @@ fn the_timeline_goes_back_and_carries_on_as_before_or_as_tuned_since() {
 
     set(&mut sandbox, "body.cube.mass", "9", None).unwrap();
     sandbox.scrub(0.0).unwrap();
-    assert_eq!((sandbox.world.steps(), sandbox.world.bodies[0].settings.mass), (0, 9.0));
+    assert_eq!((sandbox.world.steps(), sandbox.world.simulation().bodies()[0].settings.mass), (0, 9.0));
     sandbox.undo().unwrap();
     assert_eq!(sandbox.world.state_hash(), end);
 }
@@ -282,9 +285,11 @@ fn a_reload_keeps_the_run_and_the_edits_and_saving_never_loses_what_was_typed() 
 
     change(&mut sandbox, &path, &format!("# Typed\n{text}friction = 0.9\n")).unwrap();
     change(&mut sandbox, &model, "v 0 0 0\nv 2.0 0 0\nv 0 1 0\nf 1 2 3").unwrap();
-    let settings = &sandbox.world.bodies[0].settings;
+    let settings = &sandbox.world.simulation().bodies()[0].settings;
     assert_eq!((sandbox.world.state_hash(), settings.mass, settings.friction), (state, 3.0, 0.9));
-    assert!(sandbox.world.colliders[0].shape.bounds().unwrap().size() == 2.0 && sandbox.has_unsaved_keys());
+    assert!(
+        sandbox.world.simulation().colliders()[0].shape.bounds().unwrap().size() == 2.0 && sandbox.has_unsaved_keys()
+    );
 
     (0..2).for_each(|_| sandbox.undo().unwrap());
     sandbox.save_scene(&path).unwrap();
@@ -300,7 +305,7 @@ fn a_click_that_selects_is_no_edit_and_deleting_twice_takes_one_copy() {
     stroke(&mut sandbox, Tool::Grab, vec3(1.0, 0.4, 0.0), vec3(1.0, 0.4, 0.0));
     assert!(sandbox.is_paused && sandbox.history.done.is_empty() && sandbox.selection.name() == "cube-2");
     (0..2).for_each(|_| sandbox.delete(&sandbox.selection.clone()).unwrap());
-    assert_eq!(sandbox.world.bodies.len(), 2);
+    assert_eq!(sandbox.world.bodies().len(), 2);
 }
 
 #[test]
@@ -311,7 +316,7 @@ fn keys_that_work_only_together_survive_going_back() {
     set(&mut sandbox, "body.ball.period", "0.1", None).unwrap();
     set(&mut sandbox, "world.rate", "5", None).unwrap();
     sandbox.scrub(0.0).unwrap();
-    assert_eq!((sandbox.world.steps(), sandbox.world.settings.rate), (0, 5.0));
+    assert_eq!((sandbox.world.steps(), sandbox.world.settings().rate), (0, 5.0));
 }
 
 /// A click of the Path tool from high above, dragged to another place.
@@ -341,21 +346,21 @@ fn a_wall_is_drawn_reshaped_opened_and_saved_and_stays_editable() {
     assert!(draw(&mut sandbox, inserted, vec3(-19.0, 0.0, 19.9)).is_err() && path(&sandbox)[2] == inserted);
     sandbox.delete_chosen().unwrap();
     assert_eq!(path(&sandbox), [corners[0], corners[1], moved]);
-    assert_eq!(sandbox.world.scenery[0].model.counts()["towers"], 3);
+    assert_eq!(sandbox.world.scenery()[0].model.counts()["towers"], 3);
 
-    let bricks = sandbox.world.scenery[0].model.counts()["bricks"];
+    let bricks = sandbox.world.scenery()[0].model.counts()["bricks"];
     sandbox.start_sketch(Some(Plan::Gate));
     draw(&mut sandbox, vec3(0.0, 6.0, 20.0), Vec3::ZERO).unwrap();
-    assert!(sandbox.world.scenery[0].model.counts()["bricks"] < bricks);
+    assert!(sandbox.world.scenery()[0].model.counts()["bricks"] < bricks);
     draw(&mut sandbox, vec3(-20.0, 13.0, 20.0), Vec3::ZERO).unwrap();
     assert_eq!(sandbox.selection.table.to_string(), "wall.wall.parts.roof");
     set(&mut sandbox, "wall.wall.parts.roof.material", "steel", None).unwrap();
 
     let text = saved_text(&mut sandbox);
     assert!(text.contains("[wall.wall.parts.roof]\nmaterial = \"steel\"") && text.matches('[').count() == 9, "{text}");
-    assert_eq!(open(&text).world.scenery[0].model.counts(), sandbox.world.scenery[0].model.counts());
+    assert_eq!(open(&text).world.scenery()[0].model.counts(), sandbox.world.scenery()[0].model.counts());
     (0..20).for_each(|_| sandbox.undo().unwrap());
-    assert!(sandbox.world.scenery.is_empty() && sandbox.world.colliders.len() == 1);
+    assert!(sandbox.world.scenery().is_empty() && sandbox.world.simulation().colliders().len() == 1);
 }
 
 #[test]
@@ -369,9 +374,9 @@ fn sections_come_and_go_and_a_changed_railing_leaves_the_deck_and_a_swinging_rop
         set(&mut sandbox, &format!("bridge.bridge.sections.1.{key}"), value, None).unwrap();
     }
     steps(&mut sandbox, 3);
-    let (before, state) = (sandbox.world.scenery[0].model.clone(), sandbox.world.state_hash());
+    let (before, state) = (sandbox.world.scenery()[0].model.clone(), sandbox.world.state_hash());
     set(&mut sandbox, "bridge.bridge.railing.height", "1.5", None).unwrap();
-    for (old, new) in before.assemblies.iter().zip(&sandbox.world.scenery[0].model.assemblies) {
+    for (old, new) in before.assemblies.iter().zip(&sandbox.world.scenery()[0].model.assemblies) {
         let is_railing = new.batches.iter().any(|batch| batch.stuff.part == Part::Railing);
         assert_eq!(Arc::ptr_eq(old, new), !is_railing);
     }
@@ -380,5 +385,5 @@ fn sections_come_and_go_and_a_changed_railing_leaves_the_deck_and_a_swinging_rop
     assert_eq!(open(&saved_text(&mut sandbox)).scene.scenery[0].sections(), sandbox.scene.scenery[0].sections());
     let mut reopened = open(&saved_text(&mut sandbox));
     reopened.remove_section(&Table::Scenery(site.within("sections.1"))).unwrap();
-    assert!(reopened.world.bodies.is_empty() && saved_text(&mut reopened).matches("sections").count() == 1);
+    assert!(reopened.world.bodies().len() == 0 && saved_text(&mut reopened).matches("sections").count() == 1);
 }

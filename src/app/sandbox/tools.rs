@@ -7,14 +7,14 @@ use glam::{DVec3, Vec3, Vec3Swizzles};
 use super::building::tidy;
 use super::pick::Hit;
 use super::{Pointer, Ray, Sandbox, Thing, Tool};
-use crate::Command;
+use crate::physics::id::BodyId;
+
 use crate::base::error::Result;
 use crate::base::param::Field;
 use crate::physics::sand::Hand;
 use crate::physics::soft::Body;
 use crate::scene::Table;
 use crate::scenery::Site;
-use crate::world::Handling;
 
 /// The fastest throw of a body of 1 m, in m/s. It scales with √size, as falling does.
 const HARDEST_THROW: f32 = 15.0;
@@ -26,7 +26,7 @@ pub(super) enum Drag {
     /// A body of a still world that has been clicked. That only selects it, until the mouse moves.
     Touching { name: String, point: Vec3, ray: Ray },
     /// It is dragged in the plane that faced the eye.
-    Body { name: String, point: Vec3, normal: Vec3 },
+    Body { id: BodyId, point: Vec3, normal: Vec3 },
     /// `point` is where it is held, and `start` is where its middle was.
     Moving { thing: Thing, first: Ray, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
     /// A point of a path, where it was, and the ray that took hold of it.
@@ -91,22 +91,25 @@ impl Sandbox {
     }
 
     fn touch(&mut self, tool: Tool, name: String, point: Vec3, along: Vec3, strength: f32) -> Result<Drag> {
-        let index = self.world.index_of(&name)?;
+        let id = self.world.body_id(&name)?;
+        let body = self.world.get_body(id)?.body;
         if tool == Tool::Pin {
-            let particle = particle_to_pin(&self.world.bodies[index], point);
+            let particle = particle_to_pin(body, point);
+            let is_pinned = body.is_pinned(particle);
             self.begin_edit(&format!("a pin in {name}"));
-            self.world.apply(&Command::handle(&name, Handling::TogglePin(particle)))?;
-            self.world.body(&name).into_iter().for_each(|body| Arc::make_mut(&mut self.scene).note_pin(body, particle));
+            self.world.body_mut(id)?.set_particle_pin(particle, !is_pinned);
+            Arc::make_mut(&mut self.scene).note_pin(self.world.get_body(id)?, particle);
             return Ok(Drag::Spent);
         }
+        let velocity = strength * body.rest.size.sqrt() * along;
         self.is_paused = false;
         if tool == Tool::Poke {
             self.begin_edit(&format!("poking {name}"));
-            let velocity = strength * self.world.bodies[index].rest.size.sqrt() * along;
-            return self.world.apply(&Command::poke(&name, point, velocity)).map(|()| Drag::Spent);
+
+            return self.world.body_mut(id)?.poke(point, velocity).map(|()| Drag::Spent);
         }
         self.begin_edit(&format!("grabbing {name}"));
-        self.world.apply(&Command::grab(&name, point)).map(|()| Drag::Body { name, point, normal: along })
+        self.world.body_mut(id)?.grab(point).map(|()| Drag::Body { id, point, normal: along })
     }
 
     /// The mouse has moved, or left the view.
@@ -118,15 +121,15 @@ impl Sandbox {
     fn drag(&mut self) -> Result<()> {
         let Some(Pointer { ray, toolbox, is_lifting }) = &self.pointer else { return Ok(()) };
         match (&mut self.grip, self.world.terrain()) {
-            (Some(Drag::Body { name, point, normal }), _) => {
+            (Some(Drag::Body { id, point, normal }), _) => {
                 *point = ray.hit_plane(*point, *normal).unwrap_or(*point);
-                self.world.apply(&Command::drag(name, *point))
+                self.world.body_mut(*id)?.drag(*point)
             }
             (Some(Drag::Ground(point)), Some(terrain)) => {
                 let at = terrain
                     .clamp(ray.hit_plane(point.as_vec3(), Vec3::Y).map_or(point.xz(), |hit| hit.xz().as_dvec2()));
                 (point.x, point.z) = (at.x, at.y);
-                self.world.apply(&Command::hold(toolbox.hand(terrain, at)))
+                self.world.hold(&toolbox.hand(terrain, at))
             }
             (Some(Drag::Moving { .. }), _) => self.carry(*ray),
             (Some(Drag::Point { .. }), _) => self.drag_point(*ray, *is_lifting),
@@ -169,29 +172,25 @@ impl Sandbox {
 
     fn shift(&mut self, thing: &Thing, by: Vec3) -> Result<()> {
         if let Some(name) = &thing.body {
-            return self.world.apply(&Command::handle(name, Handling::Shift(by)));
+            let mut body = self.world.body_mut(self.world.body_id(name)?)?;
+            return body.translate(by).and_then(|()| body.set_velocity(Vec3::ZERO));
         }
-        let named = self
-            .world
-            .colliders
-            .iter()
-            .zip(&self.world.collider_labels)
-            .find(|entry| thing.table == Table::Collider(entry.1.name.clone()));
-        let Some((collider, _)) = named else { return Ok(()) };
+        let Table::Collider(name) = &thing.table else { return Ok(()) };
+        let Some(collider) = self.world.collider(name).map(|view| view.collider) else { return Ok(()) };
         let position = collider.settings.position.unwrap_or(collider.home()) + by;
         let rounded = |part: f32| if position.abs().max_element() < 100.0 { (1e3 * part).round() / 1e3 } else { part };
         let (key, value) = (thing.table.key("position"), position.map(rounded).value());
-        self.world.apply(&Command::set_value(key.clone(), value.clone()))?;
+        self.world.set_key(&key, &value)?;
         Arc::make_mut(&mut self.scene).set_value(&key, &value, format!("{key}={value}"))
     }
 
     /// `wake` is where the pointer was, and how many real seconds ago, if it is still moving.
     pub(in crate::app) fn release(&mut self, wake: Option<(Ray, f32)>) -> Result<()> {
         match self.grip.take() {
-            Some(Drag::Body { name, point, normal }) => {
+            Some(Drag::Body { id, point, normal }) => {
                 let velocity = wake.and_then(|(ray, seconds)| Some((point - ray.hit_plane(point, normal)?) / seconds));
-                let most = HARDEST_THROW * self.world.bodies[self.world.index_of(&name)?].rest.size.sqrt();
-                self.world.apply(&Command::throw(&name, velocity.unwrap_or_default().clamp_length_max(most)))
+                let most = HARDEST_THROW * self.world.get_body(id)?.body.rest.size.sqrt();
+                self.world.body_mut(id)?.release(velocity.unwrap_or_default().clamp_length_max(most))
             }
             Some(Drag::Moving { thing, moved: Some(by), .. }) => {
                 let body = thing.body.as_deref().and_then(|name| self.world.body(name));
@@ -200,7 +199,7 @@ impl Sandbox {
                 }
                 Ok(())
             }
-            Some(Drag::Ground(_)) => self.world.apply(&Command::hold(Hand::Empty)),
+            Some(Drag::Ground(_)) => self.world.hold(&Hand::Empty),
             _ => Ok(()),
         }
     }

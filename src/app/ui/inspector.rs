@@ -61,7 +61,7 @@ impl Interface {
 
     fn caption(&self, table: &Table) -> String {
         let copies = |name: &str| {
-            let source = &self.status.scene.bodies.iter().find(|own| own.name == name)?.source;
+            let source = &self.status.scene.bodies.values().find(|own| own.name == name)?.source;
             Some(source.copies.as_u64vec3().element_product().saturating_sub(source.omit.len() as u64))
                 .filter(|&count| count > 1)
         };

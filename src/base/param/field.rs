@@ -190,9 +190,10 @@ impl<T: Field> AutoAnd<T> {
 
 /// A period or decay time in seconds. `"off"` is an endless one, which leaves no force.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Time(pub f32);
+pub struct Time(pub f32);
 
 impl Time {
+    /// Turns the force off.
     pub const OFF: Self = Self(f32::INFINITY);
 }
 
@@ -209,7 +210,8 @@ impl Field for Time {
 
 /// The size of a bounding box.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Extent {
+#[non_exhaustive]
+pub enum Extent {
     /// The longest side; the proportions are kept.
     Longest(f32),
     /// A side may be zero, for a shape that is flat that way.
@@ -231,11 +233,17 @@ impl Field for Extent {
     }
 }
 
-/// sRGB, from 0 to 1.
+/// A colour in sRGB.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Color(pub Vec3);
+pub struct Color(pub(crate) Vec3);
 
 impl Color {
+    /// Red, green and blue, each from 0 to 1.
+    pub fn to_rgb(self) -> [f32; 3] {
+        self.0.into()
+    }
+
+    /// From a number such as `0xff8000`.
     pub const fn hex(rgb: u32) -> Self {
         let [_, r, g, b] = rgb.to_be_bytes();
         Self(Vec3::new(r as f32 / 255.0, g as f32 / 255.0, b as f32 / 255.0))

@@ -4,7 +4,8 @@
 mod field;
 mod value;
 
-pub(crate) use field::{Color, Extent, Field, Plan, Time, choices, list};
+pub use field::{Color, Extent, Time};
+pub(crate) use field::{Field, Plan, choices, list};
 pub(crate) use value::{Value, rounded, shortest};
 
 use crate::base::error::{Error, ErrorKind, Result};
@@ -123,6 +124,12 @@ pub(crate) trait Parameters {
     fn try_set(&mut self, key: &str, value: &Value) -> Result<bool>;
     fn boxed(&self) -> Box<dyn Parameters>;
 
+    /// Refuses a value that a program has put in a field, if a scene file could not have it.
+    fn validate(&self) -> Result<()> {
+        let mut copy = self.boxed();
+        self.values().iter().try_for_each(|(parameter, value)| copy.try_set(parameter.key, value).map(drop))
+    }
+
     fn values(&self) -> Vec<(&'static Parameter, Value)> {
         self.declared().iter().filter_map(|parameter| Some((parameter, self.get(parameter.key)?))).collect()
     }
@@ -140,10 +147,14 @@ pub(crate) fn set(groups: &mut [&mut dyn Parameters], key: &str, value: &Value) 
 
 /// The error for a name that is not among the `known` ones.
 pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    const MOST_LISTED: usize = 60;
     let known: Vec<_> = known.into_iter().collect();
     let choices = match known.as_slice() {
         [] => format!("there is no {what} here"),
-        _ => format!("choose from {}", known.join(", ")),
+        all if all.len() > MOST_LISTED => {
+            format!("choose from {} and {} more", all[..MOST_LISTED].join(", "), all.len() - MOST_LISTED)
+        }
+        all => format!("choose from {}", all.join(", ")),
     };
     Error::new(format!("unknown {what} `{name}`"), suggestion(name, known) + &choices).of_kind(ErrorKind::NotFound)
 }
@@ -168,14 +179,20 @@ pub(crate) const fn unraw(name: &str) -> &str {
 }
 
 /// Declares a struct of parameters. Each field is `key: Type = default, scale;` under a doc comment,
-/// which is also its help text.
+/// which is also its help text. A `pub` one is part of the typed API, and may gain fields.
 macro_rules! parameters {
-    ($(#[$meta:meta])* $name:ident {
+    ($(#[$meta:meta])* pub $name:ident $fields:tt) => {
+        $crate::base::param::parameters!(@declare $(#[$meta])* #[non_exhaustive] pub $name $fields);
+    };
+    ($(#[$meta:meta])* $name:ident $fields:tt) => {
+        $crate::base::param::parameters!(@declare $(#[$meta])* pub(crate) $name $fields);
+    };
+    (@declare $(#[$meta:meta])* $visibility:vis $name:ident {
         $($(#[doc = $help:literal])+ $key:ident: $type:ty = $default:expr, $scale:expr;)+
     }) => {
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq)]
-        pub(crate) struct $name {
+        $visibility struct $name {
             $($(#[doc = $help])+ pub $key: $type,)+
         }
 

@@ -2,6 +2,7 @@
 //! weight. Colliders move as nodes.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::{Quat, Vec3};
 use serde_json::{Value, json};
@@ -11,8 +12,10 @@ use super::ground::GroundLog;
 use crate::base::error::Result;
 use crate::export::Recording;
 use crate::export::piece::{Piece, stage};
-use crate::geometry::mesh::Bounds;
-use crate::world::World;
+use crate::geometry::mesh::{Bounds, Rigid};
+use crate::physics::contact::Collider;
+use crate::physics::id::ColliderId;
+use crate::scene::{ColliderView, World};
 
 /// A reader unpacks a weight for every target in every frame, so its memory grows as the square of this.
 const MOST_FRAMES: usize = 7201;
@@ -25,11 +28,19 @@ pub(in crate::export) struct Animation {
     start: f64,
     times: Vec<f32>,
     bodies: Vec<Morph>,
-    /// Each collider's pose in each frame.
-    colliders: Vec<Vec<(Vec3, Quat)>>,
+    colliders: Vec<ColliderTrack>,
     ground: Option<GroundLog>,
     stage: Bounds,
     merges: bool,
+}
+
+/// A collider as it was in the first frame, since the world may lose it, and its pose in each frame.
+struct ColliderTrack {
+    id: ColliderId,
+    name: String,
+    collider: Collider,
+    look: Option<Arc<Rigid>>,
+    poses: Vec<(Vec3, Quat)>,
 }
 
 /// A node that changes its shape.
@@ -117,7 +128,16 @@ impl Animation {
             start: world.time(),
             times: Vec::new(),
             bodies: Vec::new(),
-            colliders: vec![Vec::new(); world.collider_labels.len()],
+            colliders: world
+                .colliders()
+                .map(|ColliderView { id, name, collider, look }| ColliderTrack {
+                    id,
+                    name: name.into(),
+                    collider: collider.clone(),
+                    look: look.cloned(),
+                    poses: Vec::new(),
+                })
+                .collect(),
             ground: world.terrain().map(GroundLog::new),
             stage: Bounds::EMPTY,
             merges,
@@ -133,14 +153,16 @@ impl Recording for Animation {
         } else if self.times.last().is_some_and(|&last| time <= last) {
             return Ok(());
         }
-        world.recall();
+        world.download();
         for (index, piece) in world.bodies().map(Piece::of_body).enumerate() {
             if index == self.bodies.len() {
                 self.bodies.push(Morph::new(&mut self.document, &piece)?);
             }
             self.bodies[index].add_key(&mut self.document, time, &piece)?;
         }
-        for (poses, collider) in self.colliders.iter_mut().zip(&world.colliders) {
+        for (ColliderTrack { poses, .. }, ColliderView { collider, .. }) in
+            self.colliders.iter_mut().zip(world.colliders())
+        {
             let (_, rotation, position) = collider.transform(0.0).to_scale_rotation_translation();
             // A rotation and its negative are the same, but the way from one to the other is not.
             let is_flipped = poses.last().is_some_and(|last| last.1.dot(rotation) < 0.0);
@@ -155,9 +177,9 @@ impl Recording for Animation {
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
         let Self { mut document, times, mut bodies, colliders, ground, stage, .. } = *self;
         let mut tracks = Tracks::default();
-        for (poses, (collider, label)) in colliders.into_iter().zip(world.colliders.iter().zip(&world.collider_labels))
-        {
-            let piece = Piece::of_collider(collider, label, &stage);
+        for ColliderTrack { id, name, collider, look, poses } in colliders {
+            let piece =
+                Piece::of_collider(ColliderView { id, name: &name, collider: &collider, look: look.as_ref() }, &stage);
             if poses.windows(2).all(|pair| pair[0] == pair[1]) {
                 document.add_node(&piece.placed(collider.transform(0.0)))?;
                 continue;
@@ -170,7 +192,7 @@ impl Recording for Animation {
             tracks.add(&mut document, node, "translation", &times, outputs[0])?;
             tracks.add(&mut document, node, "rotation", &times, outputs[1])?;
         }
-        if let Some((log, sand)) = ground.zip(world.sand.as_ref()) {
+        if let Some((log, sand)) = ground.zip(world.sand()) {
             bodies.push(log.into_morph(&mut document, sand, times.last().copied().unwrap_or_default())?);
         }
         bodies.into_iter().try_for_each(|morph| morph.finish(&mut document, &mut tracks))?;

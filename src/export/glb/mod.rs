@@ -11,15 +11,15 @@ pub(super) use self::animation::Animation;
 use self::document::Document;
 use super::piece::{Piece, stage};
 use crate::base::error::Result;
-use crate::world::World;
+use crate::scene::World;
 
 /// Every node is in world coordinates.
 pub(super) fn write_still(world: &World, path: &Path, merges: bool) -> Result<()> {
     let (mut document, stage) = (Document::new(path), stage(world));
-    let colliders = world.colliders.iter().zip(&world.collider_labels);
-    let colliders =
-        colliders.map(|(collider, label)| Piece::of_collider(collider, label, &stage).placed(collider.transform(0.0)));
-    for piece in world.bodies().map(Piece::of_body).chain(colliders).chain(world.sand.iter().map(Piece::of_terrain)) {
+    let colliders = world.colliders().map(|view| Piece::of_collider(view, &stage).placed(view.collider.transform(0.0)));
+    for piece in
+        world.bodies().map(Piece::of_body).chain(colliders).chain(world.sand().into_iter().map(Piece::of_terrain))
+    {
         document.add_node(&piece)?;
     }
     document.add_scenery(world, merges)?;

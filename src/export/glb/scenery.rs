@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use super::document::Document;
 use crate::base::error::Result;
 use crate::export::finish::{Finish, Finishes};
+use crate::scene::World;
 use crate::scenery::{Placement, Substance, Surface};
-use crate::world::World;
 
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 /// Merged instances are written in runs of about so many vertices, so that memory stays small.
@@ -18,7 +18,7 @@ impl Document {
     pub fn add_scenery(&mut self, world: &World, merges: bool) -> Result<()> {
         self.copyright = world.credit();
         let mut finishes = Finishes::default();
-        for structure in &world.scenery {
+        for structure in world.scenery() {
             let mut children = Vec::new();
             for finish in finishes.of(structure) {
                 self.add_finish(&finish, merges, &mut children)?;

@@ -12,11 +12,11 @@ use super::piece::{Piece, stage};
 use crate::base::error::Result;
 use crate::formats::files;
 use crate::geometry::terrain::Terrain;
-use crate::world::World;
+use crate::scene::World;
 
 pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {
     let mut finishes = Finishes::default();
-    let scenery: Vec<_> = world.scenery.iter().map(|structure| (&structure.name, finishes.of(structure))).collect();
+    let scenery: Vec<_> = world.scenery().iter().map(|structure| (&structure.name, finishes.of(structure))).collect();
     let library = scenery::Library::of(scenery.iter().flat_map(|own| &own.1), path);
     files::write(path, |out| {
         let mut file = ObjFile::begin(world, out)?;
@@ -31,8 +31,9 @@ pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {
 
 fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
     world.bodies().try_for_each(|body| file.piece("o", &Piece::of_body(body), &body.vertices()))?;
-    for (collider, label) in world.colliders.iter().zip(&world.collider_labels) {
-        let (piece, transform) = (Piece::of_collider(collider, label, &stage(world)), collider.transform(0.0));
+    let stage = stage(world);
+    for view in world.colliders() {
+        let (piece, transform) = (Piece::of_collider(view, &stage), view.collider.transform(0.0));
         let piece = piece.placed(transform);
         let count = piece.drawn.source.iter().max().map_or(0, |&last| last as usize + 1);
         let mut positions = vec![transform.translation.into(); count];
@@ -45,7 +46,10 @@ fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
 /// One object with a group for each body, since a point cache moves one object.
 pub(super) fn write_bodies_as_one(world: &World, out: &mut dyn Write) -> io::Result<()> {
     let mut file = ObjFile::begin(world, out)?;
-    file.heading("o", if let [only] = &world.labels[..] { &only.name } else { "bodies" })?;
+    file.heading(
+        "o",
+        world.bodies().next().filter(|_| world.bodies().len() == 1).map_or("bodies", |only| only.name()),
+    )?;
     world.bodies().try_for_each(|body| file.piece("g", &Piece::of_body(body), &body.vertices()))
 }
 

@@ -15,6 +15,7 @@ const TORUS: (f32, f32) = (0.35, 0.15);
 
 /// A built-in shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Primitive {
     /// Geodesic, with vertex 0 at the top: 12, 42, 92, 162, ... vertices.
     Sphere,
@@ -33,7 +34,7 @@ pub enum Primitive {
 impl Primitive {
     /// The shape with the vertex count nearest to `particles` that it can have. Its box is centred on the
     /// origin, and the longest side is 1.
-    pub fn model(self, particles: usize) -> Model {
+    pub(crate) fn model(self, particles: usize) -> Model {
         // The level of detail from `least` up whose count is nearest.
         let level = |least: usize, count: &dyn Fn(usize) -> usize| {
             let above = (least..).find(|&level| count(level) >= particles).unwrap_or(least);

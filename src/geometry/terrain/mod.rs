@@ -14,6 +14,7 @@ mod insert;
 mod legalize;
 mod locate;
 pub(crate) mod net;
+mod ray;
 mod refine;
 mod remove;
 mod stored;

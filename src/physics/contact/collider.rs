@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use glam::{Affine3A, DQuat, DVec3, Mat3A, Vec3, Vec3A};
+use glam::{Affine3A, DQuat, DVec3, EulerRot, Mat3A, Quat, Vec3, Vec3A};
 
 use super::Shape;
 use super::features::Features;
@@ -13,8 +13,9 @@ use crate::geometry::mesh::Bounds;
 use crate::physics::soft::{Body, rotation_from_degrees};
 
 parameters! {
-    /// The keys of a `[collider.NAME]` table that take effect at once.
-    ColliderSettings {
+    /// The keys of a `[collider.NAME]` table that take effect at once. `None` is "auto".
+    /// [`ColliderDef`](crate::ColliderDef) has an example.
+    pub ColliderSettings {
         /// The centre of the bounding box, or a point of a plane. A mesh without it keeps its coordinates.
         position: Option<Vec3> = None, Scale::POSITION;
         /// Turns about the world's x, then y, then z axis. An unturned plane faces up.
@@ -55,6 +56,10 @@ pub(crate) struct Collider {
     /// The position when the settings give none.
     home: Vec3,
     pub travelled: Travel,
+    /// The pose that it is to have at the end of the next step.
+    pub target: Option<(Vec3, Quat)>,
+    /// The velocity and the spin, in rad/s, that take it to a target. For that step they replace its own motion.
+    steering: Option<[DVec3; 2]>,
 }
 
 impl Collider {
@@ -63,13 +68,41 @@ impl Collider {
         let features = Arc::new(shape.features());
         let (drift, turn) = (DVec3::ZERO, DQuat::IDENTITY);
         let travelled = Travel { drift, turn, phase: 0.0, pose: (drift, turn) };
-        let mut collider = Self { shape: Arc::new(shape), features, settings, home, travelled };
+        let mut collider =
+            Self { shape: Arc::new(shape), features, settings, home, travelled, target: None, steering: None };
         collider.advance(0.0);
         collider
     }
 
     pub fn is_moving(&self) -> bool {
-        [self.settings.velocity, self.settings.spin, self.settings.swing] != [Vec3::ZERO; 3]
+        match self.steering {
+            Some(steering) => steering != [DVec3::ZERO; 2],
+            None => [self.settings.velocity, self.settings.spin, self.settings.swing] != [Vec3::ZERO; 3],
+        }
+    }
+
+    /// Chooses its motion through a step of `seconds`.
+    pub fn begin_step(&mut self, seconds: f32) {
+        let (from, turned) = self.travelled.pose;
+        self.steering = self.target.map(|(position, rotation)| {
+            let turn = rotation.as_dquat().normalize() * turned.inverse();
+            let turn = if turn.w < 0.0 { -turn } else { turn };
+            // One that is sent to where it is must not keep bodies awake by its rounding.
+            let angles = if turn.xyz().length() < 1e-9 { DVec3::ZERO } else { turn.to_scaled_axis() };
+            [position.as_dvec3() - from, angles].map(|change| change / f64::from(seconds))
+        });
+    }
+
+    /// Moves on by a step of `seconds`. A target that is reached becomes the `position` and `rotation` of the settings.
+    pub fn end_step(&mut self, seconds: f32) {
+        let Some((position, rotation)) = self.target.take() else { return self.advance(seconds) };
+        let (z, y, x) = rotation.to_euler(EulerRot::ZYX);
+        (self.settings.position, self.settings.rotation) = (Some(position), Vec3::new(x, y, z).map(f32::to_degrees));
+        // What rounding has left out of those angles.
+        let turn = rotation.as_dquat().normalize()
+            * rotation_from_degrees(self.settings.rotation).as_dquat().normalize().inverse();
+        self.travelled = Travel { drift: DVec3::ZERO, turn, phase: 0.0, ..self.travelled };
+        self.advance(0.0);
     }
 
     /// The position when the settings give none.
@@ -102,6 +135,10 @@ impl Collider {
             return self.travelled.pose;
         }
         let seconds = f64::from(seconds);
+        if let Some([velocity, spin]) = self.steering {
+            let (position, rotation) = self.travelled.pose;
+            return (position + velocity * seconds, DQuat::from_scaled_axis(spin * seconds) * rotation);
+        }
         let swung = (self.travelled.phase + self.swing_rate() * seconds).sin() - self.travelled.phase.sin();
         let moved = self.settings.velocity.as_dvec3() * seconds + self.settings.swing.as_dvec3() * swung;
         (self.travelled.pose.0 + moved, DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.pose.1)
@@ -117,6 +154,9 @@ impl Collider {
     pub fn travel(&self, region: &Bounds, seconds: f32) -> f32 {
         let settings = &self.settings;
         let arm = region.center().distance(self.travelled.pose.0.as_vec3()) + 0.5 * region.extent().length();
+        if let Some([velocity, spin]) = self.steering {
+            return (velocity.length() as f32 + arm * spin.length() as f32) * seconds;
+        }
         let speed = settings.velocity.length() + settings.swing.length() * self.swing_rate() as f32;
         (speed + arm * self.spin().length() as f32) * seconds
     }

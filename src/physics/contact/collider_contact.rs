@@ -9,9 +9,11 @@ use glam::{Vec3, Vec3A};
 use super::clearance::Clearances;
 use super::collider::ColliderFrame;
 use super::ground::{GroundFrame, GroundProbe};
+use super::impulses::{Impulses, Partner};
 use super::response::Response;
 use super::shape::Path;
-use super::{Collider, Ground, Hull, Substep};
+use super::{Collider, Ground, Substep};
+use crate::base::arena::Arena;
 use crate::base::wide::LANES;
 use crate::geometry::mesh::Bounds;
 use crate::physics::soft::{Body, NONE, Particle};
@@ -36,10 +38,12 @@ pub(crate) struct ColliderContacts {
     pub loaded: bool,
     /// Whether the ground is within `reach`.
     is_low: bool,
-    soles: Vec<GroundProbe>,
+    probes: Vec<GroundProbe>,
+    pub impulses: Impulses,
 }
 
 impl ColliderContacts {
+    /// It has room to be near so many `colliders`.
     pub(super) fn new(body: &Body, colliders: usize) -> Self {
         let count = body.rest.particle_count();
         Self {
@@ -50,47 +54,41 @@ impl ColliderContacts {
             borne: vec![0; count.div_ceil(LANES)],
             loaded: false,
             is_low: false,
-            soles: Vec::new(),
+            probes: Vec::new(),
+            impulses: Impulses(Vec::with_capacity(colliders)),
         }
     }
 
     /// For each particle, what it bore last and the face of the terrain that it was over.
     pub fn warm_starts(&self) -> impl Iterator<Item = (Vec3, u32)> + '_ {
-        let faces = self.soles.iter().map(|sole| sole.face).chain(std::iter::repeat(NONE));
+        let faces = self.probes.iter().map(|sole| sole.face).chain(std::iter::repeat(NONE));
         self.forces.iter().map(|&force| force.into()).zip(faces)
     }
 
     /// Takes one for each particle.
     pub fn set_warm_starts(&mut self, warm_starts: impl Iterator<Item = (Vec3, u32)>) {
-        self.soles.clear();
+        self.probes.clear();
         self.borne.fill(0);
         for (index, (force, face)) in (0..self.forces.len()).zip(warm_starts) {
             self.forces[index] = force.into();
             self.borne[index / LANES] |= u16::from(force != Vec3::ZERO) << (index % LANES);
             if face != NONE {
-                self.soles.resize(self.forces.len(), GroundProbe::NEW);
-                self.soles[index].face = face;
+                self.probes.resize(self.forces.len(), GroundProbe::NEW);
+                self.probes[index].face = face;
             }
         }
     }
 
-    pub(super) fn forget(&mut self) {
+    pub(super) fn clear_forces(&mut self) {
         self.forces.fill(Vec3A::ZERO);
         self.borne.fill(0);
         self.loaded = false;
     }
 
     /// Finds the clearances for a step of `duration` seconds.
-    pub fn prepare(
-        &mut self,
-        body: &Body,
-        hull: &Hull,
-        colliders: &[Collider],
-        ground: Option<Ground<'_>>,
-        duration: f32,
-    ) {
-        self.reach = hull.reach;
-        self.find_clearances(body, body.live(), &hull.bounds, colliders, ground, [0.0, duration]);
+    pub fn prepare(&mut self, body: &Body, colliders: &Arena<Collider>, ground: Option<Ground<'_>>, duration: f32) {
+        self.reach = body.bounds.reach;
+        self.find_clearances(body, body.live(), &body.bounds.local, colliders, ground, [0.0, duration]);
     }
 
     fn find_clearances(
@@ -98,24 +96,24 @@ impl ColliderContacts {
         body: &Body,
         particles: &[Particle],
         bounds: &Bounds,
-        colliders: &[Collider],
+        colliders: &Arena<Collider>,
         ground: Option<Ground<'_>>,
         [start, end]: [f32; 2],
     ) {
         let region = bounds.shifted(body.origin.into()).grown(self.reach);
         self.clearances.anchor(particles, self.reach);
         self.nearby.clear();
-        for (collider, index) in colliders.iter().zip(0..).filter(|(collider, _)| collider.may_reach(&region, end)) {
+        for (handle, collider) in colliders.iter().filter(|(_, collider)| collider.may_reach(&region, end)) {
             let view = collider.view(body, start, 0.0);
             let margin = 2.0 * view.tolerances.skin + collider.travel(&region, end);
             self.clearances.avoid(&collider.shape, &view, margin);
-            self.nearby.push((index, view));
+            self.nearby.push((handle.slot, view));
         }
         let ceiling = ground.map_or(f32::MIN, |ground| GroundFrame::new(&ground, body).ceiling());
         self.is_low = bounds.min.y - self.reach < ceiling;
         if self.is_low {
-            self.soles.resize(self.forces.len(), GroundProbe::NEW);
-            GroundProbe::renew_all(&mut self.soles, body);
+            self.probes.resize(self.forces.len(), GroundProbe::NEW);
+            GroundProbe::renew_all(&mut self.probes, body);
             self.clearances.stay_above(ceiling);
         }
     }
@@ -136,7 +134,7 @@ impl ColliderContacts {
             return;
         }
         for (index, view) in &mut self.nearby {
-            *view = substep.colliders[*index as usize].view(body, substep.start, substep.h);
+            *view = substep.colliders[*index].view(body, substep.start, substep.h);
         }
 
         self.loaded = false;
@@ -149,8 +147,12 @@ impl ColliderContacts {
                 lanes &= lanes - 1;
                 let i = block * LANES + lane;
                 let (particle, force) = (&mut body.particles[i], &mut self.forces[i]);
-                let mut around =
-                    Around { nearby: &self.nearby, ground: footing.as_ref().zip(self.soles.get_mut(i)), substep };
+                let mut around = Around {
+                    nearby: &self.nearby,
+                    ground: footing.as_ref().zip(self.probes.get_mut(i)),
+                    substep,
+                    impulses: &mut self.impulses,
+                };
                 *force = match particle.inverse_mass == 0.0 {
                     true => Vec3A::ZERO,
                     false => resolve_particle(particle, &body.previous[i], *force, fall, &mut around),
@@ -166,12 +168,14 @@ impl ColliderContacts {
 
 /// A face that bears on a particle.
 #[derive(Clone, Copy, Default)]
-struct Face {
+struct ContactPlane {
     response: Response,
     /// How far the face itself moves in the substep.
     motion: Vec3A,
     /// The force to which it yields, in N.
     strength: f32,
+    /// The slot of its collider; `None` for the ground.
+    collider: Option<u32>,
 }
 
 /// What one particle may meet in a substep.
@@ -180,16 +184,22 @@ struct Around<'a> {
     /// `None` once it has been met.
     ground: Option<(&'a GroundFrame<'a>, &'a mut GroundProbe)>,
     substep: &'a Substep<'a>,
+    impulses: &'a mut Impulses,
 }
 
 impl Around<'_> {
     /// The ground comes after the colliders, and only once, since it may give way.
     #[inline]
-    fn next_face(&mut self, before: &Particle, [motion, velocity]: [Vec3A; 2], known: &[Face]) -> Option<Face> {
+    fn next_face(
+        &mut self,
+        before: &Particle,
+        [motion, velocity]: [Vec3A; 2],
+        known: &[ContactPlane],
+    ) -> Option<ContactPlane> {
         first_face(before, motion, known, self.nearby, self.substep).or_else(|| {
             let (footing, sole) = self.ground.take()?;
             let (response, strength) = footing.meet(sole, before, [motion, velocity], self.substep.h)?;
-            Some(Face { response, motion: Vec3A::ZERO, strength })
+            Some(ContactPlane { response, motion: Vec3A::ZERO, strength, collider: None })
         })
     }
 }
@@ -208,10 +218,14 @@ fn resolve_particle(
     let mut motion = (particle.x() - from) - given * (fall * h);
     let mut velocity = particle.v() - given;
 
-    let mut faces = [Face::default(); MAX_FACES];
+    let mut faces = [ContactPlane::default(); MAX_FACES];
     let mut count = 0;
     while let Some(face) = around.next_face(before, [motion, velocity], &faces[..count]) {
         if count == MAX_FACES {
+            if around.substep.sums_impulses {
+                let impulse = (faces[0].motion / h - velocity) / inverse_mass;
+                around.impulses.add(faces[0].collider.map(Partner::Collider), impulse, from);
+            }
             (motion, velocity, count) = (faces[0].motion, faces[0].motion / h, 0);
             break;
         }
@@ -233,6 +247,11 @@ fn resolve_particle(
     if count > 0 || expected != Vec3A::ZERO || velocity != particle.v() {
         (particle.position, particle.velocity) = ((from + motion).into(), velocity.into());
     }
+    if around.substep.sums_impulses {
+        for face in &faces[..count] {
+            around.impulses.add(face.collider.map(Partner::Collider), face.response.impulse, particle.x());
+        }
+    }
     faces[..count].iter().map(|face| face.response.lasting_force(h)).sum()
 }
 
@@ -241,10 +260,10 @@ fn resolve_particle(
 fn first_face(
     before: &Particle,
     motion: Vec3A,
-    known: &[Face],
+    known: &[ContactPlane],
     nearby: &[(u32, ColliderFrame)],
     substep: &Substep<'_>,
-) -> Option<Face> {
+) -> Option<ContactPlane> {
     let (from, h) = (before.x(), substep.h);
     let (mut first, mut first_time) = (None, f32::INFINITY);
     for (index, view) in nearby {
@@ -253,7 +272,7 @@ fn first_face(
         let path =
             Path { from: view.in_collider(from), motion: view.to_collider * slip, home: view.in_collider(Vec3A::ZERO) };
         let tolerances = &view.tolerances;
-        substep.colliders[*index as usize].shape.sweep(&path, tolerances, |hit| {
+        substep.colliders[*index].shape.sweep(&path, tolerances, |hit| {
             let (normal, allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
             let obeyed = allowance + slip.dot(normal) > -0.25 * tolerances.skin;
             if hit.time < first_time
@@ -261,7 +280,10 @@ fn first_face(
             {
                 let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
                 let response = Response::new(normal, allowance, mass, approach, view.material, tolerances);
-                (first, first_time) = (Some(Face { response, motion: carried, strength: f32::INFINITY }), hit.time);
+                (first, first_time) = (
+                    Some(ContactPlane { response, motion: carried, strength: f32::INFINITY, collider: Some(*index) }),
+                    hit.time,
+                );
             }
         });
     }

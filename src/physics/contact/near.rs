@@ -4,20 +4,19 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u32x16};
 use glam::{Vec3, Vec3A};
 
-use super::Hull;
 use super::closest_point::DeformedSurface;
 use crate::base::wide::{LANES, Lanes, Wide, Wide3};
 use crate::geometry::mesh::Bounds;
-use crate::physics::soft::NONE;
+use crate::physics::soft::{BodyBounds, NONE};
 
 /// The share of their reach by which bodies may turn towards each other within a step.
 const SWERVE: f32 = 0.3;
 
-/// A body and one that it may meet. Both hulls' trees are current.
+/// A body and one that it may meet. Both trees are current.
 #[derive(Clone, Copy)]
 pub(super) struct Pair<'a> {
-    pub hull: &'a Hull,
-    pub other_hull: &'a Hull,
+    pub own: &'a BodyBounds,
+    pub other: &'a BodyBounds,
     /// The other body's.
     pub surface: DeformedSurface<'a>,
     /// From the other body's origin to this one's.
@@ -56,21 +55,21 @@ pub(super) fn near_particles(pair: Pair<'_>, count: usize, report: &mut dyn FnMu
 
 #[inline(always)]
 fn sift<S: Simd>(simd: S, pair: &Pair<'_>, count: usize, report: &mut dyn FnMut(u32, u32)) {
-    let &Pair { hull, other_hull, shift, skin, .. } = pair;
+    let &Pair { own, other, shift, skin, .. } = pair;
     // Boxes overlap far more often than bodies. A plane square to the line between the two rules out
     // most particles.
-    let axis = (Vec3A::from(hull.bounds.center() - other_hull.bounds.center()) + shift).normalize_or(Vec3A::Y);
+    let axis = (Vec3A::from(own.local.center() - other.local.center()) + shift).normalize_or(Vec3A::Y);
     let along = Wide3::splat(simd, axis.into());
     let mut front = Wide::splat(simd, f32::MIN);
-    for paths in &other_hull.paths {
+    for paths in &other.paths {
         front = front
             .max(Wide3::load(simd, &paths.start).dot(along) + Wide3::load(simd, &paths.motion).dot(along).max(0.0));
     }
-    let slack = skin + hull.margin + other_hull.margin;
-    let front = front.reduce_max() - shift.dot(axis) + slack + SWERVE * (hull.reach + other_hull.reach);
+    let slack = skin + own.margin + other.margin;
+    let front = front.reduce_max() - shift.dot(axis) + slack + SWERVE * (own.reach + other.reach);
 
     let mut packet = Packet::EMPTY;
-    for (block, paths) in hull.paths.iter().enumerate() {
+    for (block, paths) in own.paths.iter().enumerate() {
         let (start, motion) = (Wide3::load(simd, &paths.start), Wide3::load(simd, &paths.motion));
         let mut lanes = (start.dot(along) + motion.dot(along).min(0.0)).simd_le(front).to_bitmask();
         while lanes != 0 {
@@ -78,11 +77,9 @@ fn sift<S: Simd>(simd: S, pair: &Pair<'_>, count: usize, report: &mut dyn FnMut(
             lanes &= lanes - 1;
             let in_lane = |[x, y, z]: &[Lanes; 3]| Vec3A::new(x.0[lane], y.0[lane], z.0[lane]);
             // Speeds add, because either body may be stopped short by a third.
-            let (point, reach) = (
-                in_lane(&paths.start) + shift,
-                in_lane(&paths.motion).length() + hull.margin + other_hull.reach + skin,
-            );
-            if block * LANES + lane >= count || other_hull.bounds.distance_squared(point) > reach * reach {
+            let (point, reach) =
+                (in_lane(&paths.start) + shift, in_lane(&paths.motion).length() + own.margin + other.reach + skin);
+            if block * LANES + lane >= count || other.local.distance_squared(point) > reach * reach {
                 continue;
             }
             (0..3).for_each(|coordinate| packet.points[coordinate].0[packet.len] = point[coordinate]);
@@ -108,7 +105,7 @@ fn search(pair: &Pair<'_>, axis: Vec3A, packet: &Packet, report: &mut dyn FnMut(
         bounds.overlaps(&packet.bounds) & ((bounds.min * axis).max(bounds.max * axis).element_sum() >= packet.floor)
     };
     let (mut batch, mut len) = ([0; 32], 0);
-    pair.other_hull.tree().visit(wanted, |face| {
+    pair.other.tree().visit(wanted, |face| {
         let [a, b, c] = pair.surface.corners(face);
         batch[len] = face;
         len += usize::from(a.dot(axis).max(b.dot(axis)).max(c.dot(axis)) >= packet.floor);

@@ -2,20 +2,20 @@
 
 use glam::{Affine3A, DVec3, Mat3A, Vec3, Vec3A};
 
+use super::Collider;
 use super::packed::{ColliderFrame, columns};
 use super::response::Tolerances;
 use super::shape::Path;
-use super::{Collider, Hull};
+use crate::base::arena::{Arena, Handle};
 use crate::geometry::mesh::{Bounds, Bvh, segment_hit};
 use crate::physics::soft::Body;
 
 /// Stands for the extent of a plane, in m.
 const ENDLESS: f32 = 1e9;
 
-/// Everything as it is at the end of a step. The hulls' trees are current.
+/// Everything as it is at the end of a step. The bodies' trees are current.
 pub(crate) struct Obstacles<'a> {
-    bodies: &'a [Body],
-    hulls: &'a [Hull],
+    bodies: Vec<&'a Body>,
     colliders: Vec<Placed<'a>>,
     /// Around the bodies, and then the colliders.
     boxes: Vec<Bounds>,
@@ -25,6 +25,7 @@ pub(crate) struct Obstacles<'a> {
 }
 
 struct Placed<'a> {
+    slot: u32,
     collider: &'a Collider,
     to_world: Affine3A,
     to_own: Affine3A,
@@ -58,20 +59,20 @@ pub(crate) struct Strike {
 }
 
 impl<'a> Obstacles<'a> {
-    pub fn new(bodies: &'a [Body], hulls: &'a [Hull], colliders: &'a [Collider], skin: f64, seconds: f64) -> Self {
+    pub fn new(bodies: Vec<&'a Body>, colliders: &'a Arena<Collider>, skin: f64, seconds: f64) -> Self {
         let (skin, seconds) = (skin as f32, seconds as f32);
-        let place = |collider: &'a Collider| {
+        let place = |(handle, collider): (Handle, &'a Collider)| {
             let to_world = collider.transform(0.0);
             let to_own = to_world.inverse();
             let back = if collider.is_moving() { collider.transform(-seconds) * to_own } else { Affine3A::IDENTITY };
-            Placed { collider, to_world, to_own, back, seconds }
+            Placed { slot: handle.slot, collider, to_world, to_own, back, seconds }
         };
         let colliders: Vec<_> = colliders.iter().map(place).collect();
-        let of_bodies = hulls.iter().zip(bodies).map(|(hull, body)| hull.bounds.shifted(body.origin.into()));
+        let of_bodies = bodies.iter().map(|body| body.world_bounds());
         let boxes: Vec<_> =
             of_bodies.chain(colliders.iter().map(Placed::bounds)).map(|bounds| bounds.grown(2.0 * skin)).collect();
         let tree = Bvh::new(boxes.len(), |item| boxes[item as usize]);
-        Self { bodies, hulls, colliders, boxes, tree, skin }
+        Self { bodies, colliders, boxes, tree, skin }
     }
 
     pub fn skin(&self) -> f64 {
@@ -83,30 +84,30 @@ impl<'a> Obstacles<'a> {
     }
 
     /// Those that may be in `region`, seen from `origin`, and the words to put at `first_word` for them. `shapes`
-    /// has one for each collider.
+    /// gives one for the slot of each collider.
     pub fn packed(
         &self,
         origin: Vec3,
         region: &Bounds,
-        shapes: &[ColliderFrame],
+        shapes: impl Fn(u32) -> ColliderFrame,
         first_word: usize,
     ) -> (Vec<ColliderFrame>, Vec<u32>) {
         let (mut views, mut words) = (Vec::new(), Vec::new());
         let add = |item: u32| match (item as usize).checked_sub(self.bodies.len()) {
             None => {
-                let (body, hull) = (&self.bodies[item as usize], &self.hulls[item as usize]);
-                let is_near = hull.bounds.shifted(body.origin.into()).overlaps(region);
-                views.extend(is_near.then(|| ColliderFrame::of_surface(body, hull, origin, &mut words, first_word)));
+                let body = self.bodies[item as usize];
+                let is_near = body.world_bounds().overlaps(region);
+                views.extend(is_near.then(|| ColliderFrame::of_surface(body, origin, &mut words, first_word)));
             }
             Some(collider) => {
-                let Placed { to_world, back, .. } = self.colliders[collider];
+                let Placed { slot, to_world, back, .. } = self.colliders[collider];
                 views.push(ColliderFrame {
                     to_body: columns(to_world.matrix3),
                     turned: columns(Mat3A::IDENTITY - back.matrix3),
                     pivot: Vec3::from(to_world.translation) - origin,
                     shift: (to_world.translation - back.transform_point3a(to_world.translation)).into(),
                     tolerances: self.tolerances(),
-                    ..shapes[collider]
+                    ..shapes(slot)
                 });
             }
         };
@@ -148,7 +149,7 @@ impl<'a> Obstacles<'a> {
                 first = Some(Strike { point, normal, velocity, time: time.into() });
             }
         };
-        self.hulls[index].tree().visit(|bounds| bounds.overlaps(&swept), visit);
+        body.bounds.tree().visit(|bounds| bounds.overlaps(&swept), visit);
         first
     }
 

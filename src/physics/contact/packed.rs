@@ -3,10 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
-pub(crate) use super::body_contact::{PackedBodyContact as BodyContact, Partner};
+use super::Collider;
+pub(crate) use super::body_contact::PackedBodyContact as BodyContact;
 pub(crate) use super::response::{ContactMaterial, Tolerances};
 pub(crate) use super::shape::ShapeKind;
-use super::{Collider, Hull};
 use crate::geometry::mesh::{Bounds, Bvh};
 use crate::geometry::terrain::{NONE, Terrain};
 use crate::physics::soft::Body;
@@ -61,7 +61,8 @@ impl GroundFrame {
 }
 
 impl ColliderFrame {
-    /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`.
+    /// The part of a view that never changes. The collider's triangles, ridges and tips are added to `words`,
+    /// and its offsets count from the start of those.
     pub fn of_shape(collider: &Collider, words: &mut Vec<u32>) -> Self {
         let (features, tree) = (&collider.features, words.len() as u32);
         let (kind, half, triangles) = collider.shape.packed();
@@ -91,13 +92,13 @@ impl ColliderFrame {
     }
 
     /// A body as grains meet it, seen from `origin`. Its triangles are added to `words`, which start at `first_word`.
-    pub(super) fn of_surface(body: &Body, hull: &Hull, origin: Vec3, words: &mut Vec<u32>, first_word: usize) -> Self {
+    pub(super) fn of_surface(body: &Body, origin: Vec3, words: &mut Vec<u32>, first_word: usize) -> Self {
         let tree = (first_word + words.len()) as u32;
         let triangle = |face: usize| {
             let [a, b, c] = body.rest.surface.triangles[face].map(|corner| body.particles[corner as usize]);
             ([a.x(), b.x(), c.x()], (a.v() + b.v() + c.v()) / 3.0)
         };
-        pack_tree(hull.tree(), triangle, words);
+        pack_tree(body.bounds.tree(), triangle, words);
         let half = Vec3::splat(body.rest.volume.is_some().into());
         Self { pivot: body.origin - origin, kind: ShapeKind::Body as u32, half, tree, ..Self::zeroed() }
     }
@@ -142,9 +143,4 @@ fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words:
         add_points(words, faces.iter().map(|&face| triangle(face as usize)).flat_map(|([a, b, c], v)| [a, b, c, v]));
     }
     close(words, &mut open, 0);
-}
-
-/// The words that [`ColliderFrame::of_surface`] adds for a body.
-pub(crate) fn surface_words(body: &Body) -> usize {
-    body.rest.tree.depth_first().map(|(_, _, faces)| NODE_WORDS + TRIANGLE_WORDS * faces.len()).sum()
 }

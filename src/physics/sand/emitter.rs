@@ -22,7 +22,7 @@ pub(crate) struct Emitter {
 }
 
 impl EmitterSettings {
-    pub fn check(&self, terrain: &Terrain) -> Result<()> {
+    pub(crate) fn check(&self, terrain: &Terrain) -> Result<()> {
         let [low, high] = terrain.corners();
         // The position is an f32, so one meant to be on the border may round to just beyond it.
         let at = self.position.xz();
@@ -33,7 +33,7 @@ impl EmitterSettings {
         Ok(())
     }
 
-    pub fn stream_radius(&self) -> f64 {
+    pub(crate) fn stream_radius(&self) -> f64 {
         self.radius.unwrap_or((self.rate / (std::f64::consts::PI * STREAM_SPEED)).sqrt())
     }
 

@@ -9,7 +9,7 @@ use super::grains::Grains;
 use super::heap::Hollow;
 use super::{GRAVITY, Soil};
 use crate::geometry::terrain::{Mark, NONE, Terrain, VertexId};
-use crate::physics::contact::Hull;
+
 use crate::physics::soft::Body;
 
 /// These two are shares of the resolution. Less than this is not pressed,
@@ -46,33 +46,26 @@ struct GroundPoint {
 }
 
 impl Imprint {
-    pub fn renew(
-        &mut self,
-        terrain: &mut Terrain,
-        grains: &mut Grains,
-        soil: &Soil,
-        body: &mut Body,
-        hull: &mut Hull,
-        seconds: f64,
-    ) {
+    pub fn renew(&mut self, terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, body: &mut Body, seconds: f64) {
         let before: Vec<_> = self.held.drain(..).filter_map(|vertex| terrain.index(vertex)).collect();
         before.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
-        let [ground, middle, top] = [surroundings(terrain, body, hull), hull.bounds.center().y, hull.bounds.max.y];
+        let [ground, middle, top] =
+            [surroundings(terrain, body), body.bounds.local.center().y, body.bounds.local.max.y];
         self.is_buried = match self.is_buried {
             true => ground > middle,
-            false => ground > top && f64::from(hull.top_speed) < SPLASH_SPEED && body.rest.volume.is_some(),
+            false => ground > top && f64::from(body.bounds.top_speed) < SPLASH_SPEED && body.rest.volume.is_some(),
         };
-        let feet = if soil.bearing.is_rigid() { Vec::new() } else { feet(terrain, body, hull) };
+        let feet = if soil.bearing.is_rigid() { Vec::new() } else { feet(terrain, body) };
         let is_in = |foot: &GroundPoint| foot.depth > NEGLIGIBLE * terrain.resolution();
         let deepest = feet.iter().max_by(|a, b| a.sinkage.total_cmp(&b.sinkage));
         if let Some(deepest) = deepest.filter(|_| !before.is_empty() || feet.iter().any(is_in)) {
             if !self.is_buried {
-                hull.update_tree(body);
-                let pressed = under(terrain, body, hull, &feet, deepest);
+                body.update_tree();
+                let pressed = under(terrain, body, &feet, deepest);
                 self.press(terrain, grains, soil, body, pressed);
             }
             let braking = SHEAR * (deepest.sinkage.max(0.0) / f64::from(body.rest.size)).min(1.0).sqrt() * GRAVITY;
-            hull.slow(body, (1.0 - (braking * seconds) as f32 / hull.top_speed).max(0.0));
+            body.slow((1.0 - (braking * seconds) as f32 / body.bounds.top_speed).max(0.0));
         }
         loosen(terrain, before);
     }
@@ -133,19 +126,19 @@ fn loosen(terrain: &mut Terrain, vertices: Vec<u32>) {
 }
 
 /// The mean height of the ground just around a body, from its origin.
-fn surroundings(terrain: &Terrain, body: &Body, hull: &Hull) -> f32 {
+fn surroundings(terrain: &Terrain, body: &Body) -> f32 {
     const SAMPLES: u32 = 8;
-    let center = (body.origin + hull.bounds.center()).as_dvec3().xz();
-    let radii = 0.5 * hull.bounds.extent().xz().as_dvec2() + 1.5 * terrain.resolution();
+    let center = (body.origin + body.bounds.local.center()).as_dvec3().xz();
+    let radii = 0.5 * body.bounds.local.extent().xz().as_dvec2() + 1.5 * terrain.resolution();
     let around = (0..SAMPLES).map(|turn| DVec2::from_angle(TAU * f64::from(turn) / f64::from(SAMPLES)));
     let heights = around.map(|way| terrain.height(center + radii * way).unwrap_or(f64::NEG_INFINITY));
     (heights.sum::<f64>() / f64::from(SAMPLES)) as f32 - body.origin.y
 }
 
-fn feet(terrain: &Terrain, body: &Body, hull: &Hull) -> Vec<GroundPoint> {
+fn feet(terrain: &Terrain, body: &Body) -> Vec<GroundPoint> {
     let (origin, touching) = (body.origin.as_dvec3(), TOUCHING * terrain.resolution());
     let (mut feet, mut face) = (Vec::new(), NONE);
-    if origin.y + f64::from(hull.bounds.min.y) > terrain.ceiling() + touching {
+    if origin.y + f64::from(body.bounds.local.min.y) > terrain.ceiling() + touching {
         return feet;
     }
     for position in body.live().iter().map(|particle| origin + particle.position.as_dvec3()) {
@@ -163,15 +156,9 @@ fn feet(terrain: &Terrain, body: &Body, hull: &Hull) -> Vec<GroundPoint> {
 }
 
 /// The vertices that a body touches, in rising order, and how far each reaches into it.
-fn under(
-    terrain: &mut Terrain,
-    body: &Body,
-    hull: &Hull,
-    feet: &[GroundPoint],
-    deepest: &GroundPoint,
-) -> Vec<(u32, f64)> {
+fn under(terrain: &mut Terrain, body: &Body, feet: &[GroundPoint], deepest: &GroundPoint) -> Vec<(u32, f64)> {
     let origin = body.origin.as_dvec3();
-    let underside = |at: DVec2| hull.underside(body, (at - origin.xz()).as_vec2()).map(|y| origin.y + f64::from(y));
+    let underside = |at: DVec2| body.underside((at - origin.xz()).as_vec2()).map(|y| origin.y + f64::from(y));
     let (spacing, touching) =
         (terrain.spacing_for(body.rest.size.into(), MOST_SPACINGS), TOUCHING * terrain.resolution());
     let mut seeds = Vec::new();

@@ -30,7 +30,8 @@ use self::process::Inbox;
 pub use self::process::Process;
 pub(crate) use self::process::Processes;
 use self::rain::Runoff;
-pub(crate) use self::settings::{EmitterSettings, SandMaterial, Soil, StampSettings, StampShape, TerrainSettings};
+pub(crate) use self::settings::Soil;
+pub use self::settings::{EmitterSettings, SandMaterial, StampSettings, StampShape, TerrainSettings};
 use self::slide::Slide;
 pub(crate) use self::stamp::Stamp;
 pub(crate) use self::step::Surroundings;
@@ -87,7 +88,7 @@ pub(crate) struct Sand {
     pub held_jug: Option<EmitterSettings>,
     pub grains: Grains,
     pub runoff: Vec<Runoff>,
-    /// One for each body.
+    /// By the slots of the bodies.
     pub imprints: Vec<Imprint>,
     pub slide: (Slide, Inbox),
     pub upkeep: Upkeep,
@@ -158,9 +159,11 @@ impl Sand {
         Ok(())
     }
 
-    /// Frees the ground that bodies lie on, because they are about to be numbered anew.
-    pub fn forget_bodies(&mut self) {
-        self.imprints.drain(..).for_each(|imprint| imprint.lift(&mut self.terrain));
+    /// Frees the ground under the body in a slot, which is being removed, and lets grains fall off it.
+    pub fn forget_body(&mut self, slot: u32) {
+        if let Some(imprint) = self.imprints.get_mut(slot as usize) {
+            std::mem::take(imprint).lift(&mut self.terrain);
+        }
         self.stir();
     }
 

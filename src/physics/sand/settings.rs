@@ -7,19 +7,26 @@ use crate::physics::contact::Bearing;
 
 const SECONDS: Scale = Scale::new("s", 0.0, 1e9).usually(0.0, 20.0);
 
+/// What the ground is made of. `docs/sand.md` gives the figures of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SandMaterial {
+#[non_exhaustive]
+pub enum SandMaterial {
+    /// Dry sand.
     Dry,
+    /// Wet sand, which stands steeper.
     Wet,
+    /// Light and soft.
     Snow,
+    /// Firm, and hardly moved by wind.
     Gravel,
+    /// It neither yields nor slides.
     Rock,
 }
 choices!(SandMaterial { Dry = "dry", Wet = "wet", Snow = "snow", Gravel = "gravel", Rock = "rock" });
 
 parameters! {
     /// The keys of the `[terrain]` table that take effect at once.
-    TerrainSettings {
+    pub TerrainSettings {
         /// What the ground is made of. It chooses every automatic value here.
         material: SandMaterial = SandMaterial::Dry, Scale::NONE;
         /// The steepest slope on which the sand rests. At 90 nothing slides.
@@ -85,13 +92,21 @@ impl Soil {
     }
 }
 
+/// The tool of a stamp.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum StampShape {
+#[non_exhaustive]
+pub enum StampShape {
+    /// A disc.
     Circle,
+    /// A square plate.
     Square,
+    /// A ball.
     Sphere,
+    /// A cone, tip down.
     Cone,
+    /// A square pyramid, tip down.
     Pyramid,
+    /// A plate with the outline of the stamp's `points`.
     Polygon,
 }
 choices!(StampShape {
@@ -105,7 +120,7 @@ choices!(StampShape {
 
 parameters! {
     /// The keys of a `[[stamp]]` table.
-    StampSettings {
+    pub StampSettings {
         /// The tool. A circle, a square and a polygon have a flat bottom.
         shape: StampShape = StampShape::Circle, Scale::NONE;
         /// The x and z of its middle.
@@ -132,7 +147,7 @@ parameters! {
 
 parameters! {
     /// The keys of an `[emitter.NAME]` table.
-    EmitterSettings {
+    pub EmitterSettings {
         /// How much sand it pours.
         rate: f64 = 0.05, Scale::new("m³/s", 0.0, 1e6).usually(0.0, 0.2);
         /// Where the sand comes out.

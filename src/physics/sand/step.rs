@@ -8,15 +8,16 @@ use super::grains::{Kind, deposit};
 use super::rain::Runoff;
 use super::stamp::Site;
 use super::{Processes, Sand, rain, weather, wind};
-use crate::physics::contact::{Collider, Hull, Obstacles};
-use crate::physics::soft::{Activity, Body, WorldSettings};
+use crate::base::arena::Arena;
+use crate::physics::bodies::Bodies;
+use crate::physics::contact::{Collider, Obstacles};
+use crate::physics::soft::{Activity, WorldSettings};
 
 /// The rest of the world, as the step has left it.
 pub(crate) struct Surroundings<'a> {
     pub settings: &'a WorldSettings,
-    pub bodies: &'a mut [Body],
-    pub hulls: &'a mut [Hull],
-    pub colliders: &'a [Collider],
+    pub bodies: &'a mut Bodies,
+    pub colliders: &'a Arena<Collider>,
     pub processes: &'a mut Processes,
     /// The times at which the step started and ended, in seconds.
     pub span: [f64; 2],
@@ -46,11 +47,12 @@ impl Sand {
     pub fn step(&mut self, around: &mut Surroundings<'_>, offload: &mut Offload<'_>) {
         let [start, end] = around.span;
         let (seconds, before) = (end - start, self.terrain.moved.now());
-        self.imprints.resize_with(around.bodies.len(), Default::default);
-        for ((imprint, body), hull) in self.imprints.iter_mut().zip(&mut *around.bodies).zip(&mut *around.hulls) {
-            if body.is_awake() {
-                imprint.renew(&mut self.terrain, &mut self.grains, &self.soil, body, hull, seconds);
-            }
+        let mut awake: Vec<_> = around.bodies.awake().map(|body| body.id.slot()).collect();
+        awake.sort_unstable();
+        for slot in awake {
+            self.imprints.resize_with(self.imprints.len().max(slot as usize + 1), Default::default);
+            let body = &mut around.bodies[slot];
+            self.imprints[slot as usize].renew(&mut self.terrain, &mut self.grains, &self.soil, body, seconds);
         }
         self.move_grains(around, offload);
         self.loosen(around);
@@ -78,7 +80,7 @@ impl Sand {
 
     fn move_grains(
         &mut self,
-        Surroundings { settings, bodies, hulls, colliders, span, .. }: &mut Surroundings<'_>,
+        Surroundings { settings, bodies, colliders, span, .. }: &mut Surroundings<'_>,
         offload: &mut Offload<'_>,
     ) {
         let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);
@@ -86,14 +88,16 @@ impl Sand {
         self.runoff.retain_mut(|drop| drop.advance(terrain, soil, seconds, &mut ring));
         let is_stirred = self.grains.are_moving
             || !self.slide.1.is_empty(terrain)
-            || bodies.iter().any(Body::is_awake)
-            || colliders.iter().any(Collider::is_moving);
+            || bodies.awake().next().is_some()
+            || colliders.values().any(Collider::is_moving);
         if self.grains.all.is_empty() || !is_stirred {
             return;
         }
-        hulls.iter_mut().zip(&**bodies).for_each(|(hull, body)| hull.update_tree(body));
+        for body in &mut bodies.states {
+            body.update_tree();
+        }
         let flight = Flight {
-            obstacles: &Obstacles::new(bodies, hulls, colliders, 0.1 * soil.grain_size, seconds),
+            obstacles: &Obstacles::new(bodies.iter().collect(), colliders, 0.1 * soil.grain_size, seconds),
             gravity: settings.gravity.as_dvec3(),
             wind: settings.wind.as_dvec3(),
             drag: GRAIN_DRAG + f64::from(settings.air_drag),
@@ -148,18 +152,17 @@ impl Sand {
 
     /// The height of the ground under the middle of each body.
     fn heights_beneath(&self, around: &Surroundings<'_>) -> impl Iterator<Item = Option<f64>> {
-        let middles = around.bodies.iter().zip(&*around.hulls).map(|(body, hull)| body.origin + hull.bounds.center());
+        let middles = around.bodies.states.iter().map(|body| body.origin + body.bounds.local.center());
         middles.map(|middle| self.terrain.height(middle.xz().as_dvec2()))
     }
 
     /// Sand pushes nothing out, so ground that a tool has raised from the heights `before` takes bodies along.
     fn lift_bodies(&self, around: &mut Surroundings<'_>, before: &[Option<f64>]) {
         let rises: Vec<_> = before.iter().zip(self.heights_beneath(around)).map(|(old, new)| old.zip(new)).collect();
-        for (((body, hull), imprint), rise) in
-            around.bodies.iter_mut().zip(&*around.hulls).zip(&self.imprints).zip(rises)
-        {
-            if let Some((old, new)) = rise.filter(|_| !body.pinned && !imprint.is_buried) {
-                body.origin.y += (new - old.max((body.origin.y + hull.bounds.min.y).into())).max(0.0) as f32;
+        for (body, rise) in around.bodies.states.iter_mut().zip(rises) {
+            let is_buried = self.imprints.get(body.id.slot() as usize).is_some_and(|imprint| imprint.is_buried);
+            if let Some((old, new)) = rise.filter(|_| !body.pinned && !is_buried) {
+                body.origin.y += (new - old.max((body.origin.y + body.bounds.local.min.y).into())).max(0.0) as f32;
             }
         }
     }
@@ -168,16 +171,18 @@ impl Sand {
     /// `reshaped` faces whose corners are far from any body.
     fn wake_bodies(&self, around: &mut Surroundings<'_>, moment: u64, reshaped: bool) {
         let terrain = &self.terrain;
-        if terrain.moved.now() == moment || around.bodies.iter().all(|body| body.activity != Activity::Asleep) {
+        if terrain.moved.now() == moment || around.bodies.states.iter().all(|body| body.activity != Activity::Asleep) {
             return;
         }
         let moved: Vec<_> = terrain.moved.since(moment).map(|vertex| terrain.at(vertex)).collect();
-        for (body, hull) in around.bodies.iter_mut().zip(&*around.hulls) {
-            let region = hull.region(body.origin).grown(terrain.resolution() as f32);
+        // Waking a body moves it to an earlier place, in exchange for one that has been looked at.
+        for place in 0..around.bodies.len() {
+            let body = &around.bodies.states[place];
+            let region = body.region().grown(terrain.resolution() as f32);
             let [low, high] = [region.min, region.max].map(|corner| corner.xz().as_dvec2());
             let is_under = |at: &DVec2| (at.cmpge(low) & at.cmple(high)).all();
             if body.activity == Activity::Asleep && (reshaped || moved.iter().any(is_under)) {
-                body.activity = Activity::Awake;
+                around.bodies.rouse(body.id.slot());
             }
         }
     }

@@ -2,46 +2,16 @@
 
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
-use super::{BodySettings, Coefficients, Grab, Material, Moments, Rest, Tuning, Whereabouts, WorldSettings};
+use super::{
+    Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Grab, Material, Moments, Particle, Rest,
+    SleepTimer, Tuning, WorldSettings,
+};
+use crate::base::arena::Handle;
 use crate::base::error::Result;
-use crate::base::wide::{LANES, Lanes, Record};
-
-/// Two `vec4<f32>`s, as a compute shader reads them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C, align(32))]
-pub(crate) struct Particle {
-    /// From the body's origin, in m.
-    pub position: Vec3,
-    /// In 1/kg; zero if pinned.
-    pub inverse_mass: f32,
-    /// In m/s.
-    pub velocity: Vec3,
-    /// Only compute shaders set it; it is 0 everywhere else.
-    pub is_borne: f32,
-}
-
-impl Particle {
-    /// Sixteen at a time, as [`crate::base::wide::Columns`] loads them; the last block may be short.
-    #[inline]
-    pub fn blocks(particles: &[Self]) -> std::slice::Chunks<'_, Record> {
-        bytemuck::cast_slice(particles).chunks(LANES)
-    }
-
-    /// The position, in one aligned load.
-    #[inline]
-    pub fn x(&self) -> Vec3A {
-        Vec3A::from_vec4(self.position.extend(self.inverse_mass))
-    }
-
-    /// The velocity, in one aligned load.
-    #[inline]
-    pub fn v(&self) -> Vec3A {
-        Vec3A::from_vec4(self.velocity.extend(self.is_borne))
-    }
-}
+use crate::base::wide::{LANES, Lanes};
+use crate::physics::id::BodyId;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Activity {
@@ -70,6 +40,8 @@ pub(crate) fn rotation_from_degrees(angles: Vec3) -> Quat {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Body {
+    /// It has a meaning once the body has been added to a simulation.
+    pub id: BodyId,
     pub rest: Arc<Rest>,
     pub settings: BodySettings,
     /// The material when the settings name none.
@@ -82,12 +54,14 @@ pub(crate) struct Body {
     pub origin: Vec3,
     /// Padded with motionless, massless particles to a multiple of [`LANES`].
     pub particles: Vec<Particle>,
-    pub whereabouts: Whereabouts,
+    pub adjustment: Adjustment,
     /// The particles at the start of the latest substep.
     pub previous: Vec<Particle>,
     /// The contact forces found in one substep, in N, which act as steady forces through the next.
     /// A block of lanes holds its x components, then y, then z.
     pub loads: Vec<[Lanes; 3]>,
+    /// The force that a program has applied to each particle for the next step, in N; or empty.
+    pub applied: Vec<Vec3>,
     /// The rotation of the latest rigid fit, from which the next is sought.
     pub orientation: DQuat,
     /// The net acceleration that rounding left in the latest shape-memory forces, in m/s². The next
@@ -96,6 +70,9 @@ pub(crate) struct Body {
     pub pinned: bool,
     pub grab: Option<Grab>,
     pub activity: Activity,
+    pub bounds: BodyBounds,
+    pub sleep_timer: SleepTimer,
+    pub checkpoint: Checkpoint,
 }
 
 impl Body {
@@ -124,7 +101,12 @@ impl Body {
             coefficients: tuning.coefficients,
             pinned: false,
             grab: None,
-            whereabouts: Whereabouts::Here,
+            id: BodyId(Handle::default()),
+            adjustment: Adjustment::NONE,
+            applied: Vec::new(),
+            bounds: BodyBounds::new(particles.len() / LANES, &rest.tree),
+            sleep_timer: SleepTimer::default(),
+            checkpoint: Checkpoint::default(),
             activity: Activity::Awake,
             particles,
             rest,
@@ -140,8 +122,6 @@ impl Body {
     }
 
     pub fn live_mut(&mut self) -> &mut [Particle] {
-        debug_assert!(!self.is_away());
-        self.whereabouts = Whereabouts::Here;
         &mut self.particles[..self.rest.particle_count()]
     }
 
@@ -156,12 +136,13 @@ impl Body {
         (0..).zip(self.live()).filter(|(_, particle)| particle.inverse_mass == 0.0).map(|(index, _)| index)
     }
 
-    pub fn toggle_pin(&mut self, particle: u32) {
+    pub fn is_pinned(&self, particle: u32) -> bool {
+        self.particles[particle as usize].inverse_mass == 0.0
+    }
+
+    pub fn unpin(&mut self, particle: u32) {
         let index = particle as usize;
-        if self.particles[index].inverse_mass > 0.0 {
-            return self.pin(particle);
-        }
-        self.live_mut()[index].inverse_mass = (self.rest.mass_shares[index] * self.settings.mass).recip();
+        self.particles[index].inverse_mass = (self.rest.mass_shares[index] * self.settings.mass).recip();
         self.pinned = self.pins().count() > 0;
     }
 
@@ -172,22 +153,9 @@ impl Body {
                 particle.inverse_mass = (share * settings.mass).recip();
             }
         }
-        self.whereabouts = Whereabouts::Here;
+
         self.coefficients = self.coefficients.for_mass_times(settings.mass / self.settings.mass);
         (self.settings, self.tuning) = (settings, tuning);
-    }
-
-    /// Multiplies every velocity by `factor`.
-    pub fn slow(&mut self, factor: f32) {
-        match &mut self.whereabouts {
-            Whereabouts::Away(absence) => absence.brake *= factor,
-            _ => self.live_mut().iter_mut().for_each(|particle| particle.velocity *= factor),
-        }
-    }
-
-    /// Whether `particles` is out of date.
-    pub fn is_away(&self) -> bool {
-        self.whereabouts.absence().is_some()
     }
 
     pub fn is_awake(&self) -> bool {
@@ -203,24 +171,6 @@ impl Body {
     pub fn add_load(&mut self, particle: usize, force: Vec3A) {
         let block = &mut self.loads[particle / LANES];
         (0..3).for_each(|axis| block[axis].0[particle % LANES] += force[axis]);
-    }
-
-    /// Moves the origin near `center`, given from the old origin, once the body has strayed from it.
-    /// Returns how far the origin moved.
-    pub fn follow(&mut self, center: Vec3) -> Vec3 {
-        // Rounding would nudge pins, and a pinned body stays near anyway.
-        if self.pinned || center.abs().max_element() < 0.25 * self.rest.size {
-            return Vec3::ZERO;
-        }
-        let origin = self.origin + center;
-        // The shift that the rounded origin really made.
-        let shift = origin - self.origin;
-        match &mut self.whereabouts {
-            Whereabouts::Away(absence) => absence.shift += shift,
-            _ => self.live_mut().iter_mut().for_each(|particle| particle.position -= shift),
-        }
-        self.origin = origin;
-        shift
     }
 
     /// The moments of the particles, each weighted by its share of the mass times its firmness, which

@@ -81,7 +81,7 @@ mod tests {
         let mut world = Scene::parse(&text, "ringing.toml").unwrap().build().unwrap();
         world.step();
         world.apply(&Command::poke("b", glam::Vec3::X, -9.0 * glam::Vec3::X)).unwrap();
-        let energy = |world: &crate::World| world.bodies[0].energy(world.settings.gravity);
+        let energy = |world: &crate::World| world.simulation().bodies()[0].energy(world.settings().gravity);
         let (first, mut most_elastic) = (energy(&world), 0.0f64);
         for _ in 0..20 {
             world.step();

@@ -1,26 +1,11 @@
-//! A hand on a body: holding a patch of it, or striking one.
+//! The state of a grab: a spring from a hand to a patch of a body.
 //!
 //! A held patch is drawn to the hand by one spring on its weighted mean `x̄ = Σ m w x / Σ m w`. Each particle gets
 //! the acceleration `w·A`, so the spring is conservative and leaves the patch free to turn. It is a force and not a
 //! moving pin, so it cannot drag a body through a wall.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec3A};
-
-use super::Body;
-
-/// The radius of a patch, as a share of the body's size.
-const REACH: f32 = 0.28;
-/// The hand takes about this many seconds to get to where it is sent, which smooths a mouse's jumps.
-const LAG: f32 = 0.04;
-/// The whole body would swing on the spring at this rate, in rad/s, if its substeps are short enough.
-const PACE: f32 = 25.0;
-/// The most stiffness over damping, in 1/s.
-const LIVELIEST: f32 = 30.0;
-/// The most that a hand accelerates a body of 1 m or more, beyond bearing its weight; in m/s².
-const STRENGTH: f32 = 45.0;
-/// Draws all of a held body to the hand's velocity, so that it does not swing for long; in 1/s.
-const STEADYING: f32 = 3.0;
+use glam::Vec3;
 
 /// A particle of a patch.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -61,101 +46,5 @@ pub(crate) struct Pull {
 impl Grab {
     pub fn send_to(&mut self, point: Vec3) {
         self.target = point + self.offset;
-    }
-}
-
-impl Body {
-    /// The particle that is nearest to a point of the world.
-    pub fn nearest_particle(&self, point: Vec3) -> u32 {
-        let distances = self.live().iter().map(|particle| particle.position.distance_squared(point - self.origin));
-        distances.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |nearest| nearest.1)
-    }
-
-    /// The free particles around a point of the world, and a weight `w` for each that falls from 1 to 0.
-    fn patch(&self, point: Vec3) -> impl Iterator<Item = (usize, f32)> + '_ {
-        let at_rest = &self.rest.surface.positions;
-        let (center, reach) = (at_rest[self.nearest_particle(point) as usize], REACH * self.rest.size);
-        let weights = at_rest.iter().map(move |at| 1.0 - at.distance_squared(center) / (reach * reach)).enumerate();
-        weights.filter(|&(index, weight)| weight > 0.0 && self.particles[index].inverse_mass > 0.0)
-    }
-
-    /// Takes hold near a point of the world, unless all there is pinned.
-    pub fn grab_at(&mut self, point: Vec3) {
-        let held = |(index, weight): (usize, f32)| Held {
-            particle: index as u32,
-            share: weight * self.rest.mass_shares[index],
-        };
-        let mut patch: Vec<_> = self.patch(point).map(held).collect();
-        let weight: f32 = patch.iter().map(|held| held.share).sum();
-        patch.iter_mut().for_each(|held| held.share /= weight);
-        let hand = self.origin + Vec3::from(self.mean_of(&patch)[0]);
-        self.grab = (weight > 0.0).then(|| Grab {
-            patch,
-            weight,
-            offset: hand - point,
-            hand,
-            target: hand,
-            velocity: Vec3::ZERO,
-        });
-    }
-
-    /// Lets go. Along `throw` the body is then at least that fast, which a hand that lags could not promise.
-    pub fn let_go(&mut self, throw: Vec3) {
-        let (way, speed) = throw.normalize_and_length();
-        if self.grab.take().is_some() && speed > 0.0 && !self.pinned {
-            let lacking = (speed - self.measure().velocity.dot(way)).max(0.0);
-            self.live_mut().iter_mut().for_each(|particle| particle.velocity += lacking * way);
-        }
-    }
-
-    /// Adds `velocity` at a point of the world, and less of it around there.
-    pub fn poke(&mut self, point: Vec3, velocity: Vec3) {
-        for (index, weight) in self.patch(point).collect::<Vec<_>>() {
-            self.live_mut()[index].velocity += weight * velocity;
-        }
-    }
-
-    /// Plans the hand's way through a step of `duration` seconds. The coefficients must be those of this step.
-    pub fn move_hand(&mut self, duration: f32) {
-        let Some(grab) = &mut self.grab else { return };
-        grab.hand += grab.velocity * duration;
-        grab.velocity = (grab.target - grab.hand) / LAG.max(duration);
-        let drag = STEADYING.min(duration.recip());
-        let wind = grab.velocity.clamp_length_max(STRENGTH / STEADYING * self.rest.size.sqrt());
-        (self.coefficients.field, self.coefficients.drag) =
-            (self.coefficients.field + drag * wind, self.coefficients.drag + drag);
-    }
-
-    /// The spring for substeps of `h` seconds. A force that is held through a substep is stable with these limits.
-    pub fn pull(&self, h: f32) -> Option<Pull> {
-        let Grab { weight, hand, velocity, .. } = *self.grab.as_ref()?;
-        let damping = (2.0 * PACE / weight).min(0.7 / h);
-        Some(Pull {
-            stiffness: (PACE * PACE / weight).min(0.25 / (h * h)).min(LIVELIEST * damping),
-            most: (self.tuning.coefficients.field.length() + STRENGTH * self.rest.size.min(1.0).sqrt()) / weight,
-            hand: hand - self.origin,
-            mass: weight * self.settings.mass,
-            velocity,
-            damping,
-        })
-    }
-
-    /// Adds the hand's force to the loads, `elapsed` seconds into the step.
-    pub fn resolve_grab(&mut self, elapsed: f32, h: f32) {
-        let (Some(pull), Some(grab)) = (self.pull(h), self.grab.take()) else { return };
-        let [position, velocity] = self.mean_of(&grab.patch);
-        let (astray, lag) =
-            (Vec3A::from(pull.hand + pull.velocity * elapsed) - position, Vec3A::from(pull.velocity) - velocity);
-        let force = pull.mass * (pull.stiffness * astray + pull.damping * lag).clamp_length_max(pull.most);
-        grab.patch.iter().for_each(|held| self.add_load(held.particle as usize, held.share * force));
-        self.grab = Some(grab);
-    }
-
-    /// A patch's position and velocity.
-    fn mean_of(&self, patch: &[Held]) -> [Vec3A; 2] {
-        patch.iter().fold([Vec3A::ZERO; 2], |[x, v], held| {
-            let particle = &self.particles[held.particle as usize];
-            [x + held.share * particle.x(), v + held.share * particle.v()]
-        })
     }
 }

@@ -7,8 +7,10 @@ pub(super) const MAX_SUBSTEPS: u32 = 4096;
 /// The most pieces into which a substep is cut when it proves too long.
 pub(crate) const MAX_PIECES: u32 = 64;
 
+/// A method of integration. All but RK4 are there for comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Integrator {
+#[non_exhaustive]
+pub enum Integrator {
     /// Classic fourth-order Runge-Kutta.
     Rk4,
     /// Explicit Euler: first order, and gains energy.
@@ -52,7 +54,7 @@ pub(crate) struct Scheme {
 }
 
 impl Integrator {
-    pub fn scheme(self) -> Scheme {
+    pub(crate) fn scheme(self) -> Scheme {
         const SIXTH: [f32; 3] = [1.0 / 6.0, 0.0, 1.0 / 6.0];
         const THIRD: [f32; 3] = [1.0 / 3.0, 0.0, 1.0 / 3.0];
         match self {

@@ -2,12 +2,19 @@
 
 use crate::base::param::choices;
 
+/// What a body feels like. With its size and cage, it chooses every period and decay time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Material {
+#[non_exhaustive]
+pub enum Material {
+    /// Soft, and wobbles for long.
     Jelly,
+    /// Firm and bouncy.
     Rubber,
+    /// Crushes easily, and hardly bounces.
     Foam,
+    /// A skin under pressure.
     Balloon,
+    /// A sheet that hardly resists bending.
     Cloth,
 }
 choices!(Material { Jelly = "jelly", Rubber = "rubber", Foam = "foam", Balloon = "balloon", Cloth = "cloth" });

@@ -23,17 +23,19 @@ const MAX_PARTICLES_FOR_ALL_PAIRS: usize = 400;
 
 /// Which struts run through the inside of a body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Interior {
+#[non_exhaustive]
+pub enum InteriorStruts {
+    /// The body is a shell.
     None,
     /// From each particle to the one nearest its mirror image through the centre of mass.
     Across,
     /// Between every pair of particles.
     All,
 }
-choices!(Interior { None = "none", Across = "across", All = "all" });
+choices!(InteriorStruts { None = "none", Across = "across", All = "all" });
 
-impl Interior {
-    pub fn check(self, particles: usize) -> Result<()> {
+impl InteriorStruts {
+    pub(crate) fn check(self, particles: usize) -> Result<()> {
         if self == Self::All && particles > MAX_PARTICLES_FOR_ALL_PAIRS {
             let cause = format!("`interior_struts` cannot join every pair of {particles} particles");
             let remedy = format!("set `cage` to {MAX_PARTICLES_FOR_ALL_PAIRS} or less, or use \"across\"");
@@ -77,7 +79,7 @@ pub(crate) struct Rest {
 impl Rest {
     /// `cage` must be manifold at its edges, with no unused vertex and no degenerate face.
     /// `particle_of` is chosen, unless it is given as a permutation of the cage's vertices.
-    pub fn new(cage: &Mesh, closed: bool, interior: Interior, particle_of: Option<Vec<u32>>) -> Result<Self> {
+    pub fn new(cage: &Mesh, closed: bool, interior: InteriorStruts, particle_of: Option<Vec<u32>>) -> Result<Self> {
         let particle_of = particle_of.unwrap_or_else(|| inverse(&spatial_order(&cage.positions)));
         let order = inverse(&particle_of);
         let mut surface = Mesh {
@@ -169,14 +171,14 @@ fn mass_shares(surface: &Mesh) -> Vec<f32> {
     shares.into_iter().map(|share| (share / total) as f32).collect()
 }
 
-fn interior_struts(positions: &[Vec3], topology: &Topology, interior: Interior) -> Result<Vec<[u32; 2]>> {
+fn interior_struts(positions: &[Vec3], topology: &Topology, interior: InteriorStruts) -> Result<Vec<[u32; 2]>> {
     interior.check(positions.len())?;
     let count = positions.len() as u32;
     let ascending = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
     let mut pairs: Vec<[u32; 2]> = match interior {
-        Interior::None => return Ok(Vec::new()),
-        Interior::All => (0..count).flat_map(|b| (0..b).map(move |a| [a, b])).collect(),
-        Interior::Across => {
+        InteriorStruts::None => return Ok(Vec::new()),
+        InteriorStruts::All => (0..count).flat_map(|b| (0..b).map(move |a| [a, b])).collect(),
+        InteriorStruts::Across => {
             let at = |particle: u32| positions[particle as usize];
             let tree = Bvh::new(positions.len(), |particle| Bounds::of([at(particle)]));
             let opposite = |a: u32| tree.nearest((-at(a)).into(), f32::INFINITY, |b| (at(a) + at(b)).length_squared());

@@ -4,14 +4,23 @@ use glam::Vec3;
 
 use super::integrator::MAX_SUBSTEPS;
 use super::{Integrator, Material};
-use crate::base::param::{Color, Scale, Time, parameters};
+use crate::base::param::{Color, Field, Form, Scale, Time, Value, parameters};
 
 const SUBSTEPS: Scale = Scale::new("", 1.0, MAX_SUBSTEPS as f64).usually(1.0, 64.0);
 const SECONDS: Scale = Scale::new("s", 1e-7, 1e9).usually(0.002, 2.0);
 
 parameters! {
     /// The `[world]` table: what all bodies share.
-    WorldSettings {
+    ///
+    /// ```
+    /// use squishbox::{World, WorldSettings, glam::Vec3};
+    ///
+    /// let mut moon = WorldSettings::default();
+    /// moon.gravity = Vec3::new(0.0, -1.62, 0.0);
+    /// let world = World::new(moon)?;
+    /// # Ok::<(), squishbox::Error>(())
+    /// ```
+    pub WorldSettings {
         /// The acceleration of free fall.
         gravity: Vec3 = Vec3::new(0.0, -9.81, 0.0), Scale::new("m/s²", -1e4, 1e4).usually(-20.0, 20.0);
         /// Fixed steps per second.
@@ -33,14 +42,15 @@ parameters! {
 
 impl WorldSettings {
     /// The fixed step, in seconds.
-    pub fn step(&self) -> f32 {
+    pub(crate) fn step(&self) -> f32 {
         self.rate.recip()
     }
 }
 
 parameters! {
-    /// The keys of a `[body.NAME]` table that take effect at once.
-    BodySettings {
+    /// The keys of a `[body.NAME]` table that take effect at once. `None` is "auto".
+    /// [`BodyMut`](crate::BodyMut) has an example.
+    pub BodySettings {
         /// What the body feels like. With its size and cage, this chooses every automatic time.
         material: Option<Material> = None, Scale::NONE;
         /// Multiplies the material's stiffness. Times that you give are left as they are.
@@ -53,7 +63,7 @@ parameters! {
         /// one also damps wobble. Automatic leaves the bounce to the material.
         restitution: Option<f32> = None, Scale::FRACTION;
         /// Keep the body from passing through itself.
-        self_collision: bool = false, Scale::NONE;
+        self_collision: SelfCollision = SelfCollision::Off, Scale::NONE;
         /// The undamped period of a strut. Shorter is stiffer.
         period: Option<Time> = None, SECONDS;
         /// The time in which a strut's vibration falls to 1/e.
@@ -81,5 +91,33 @@ parameters! {
         substeps: Option<u32> = None, SUBSTEPS;
         /// The colour, in place of the model's own.
         color: Option<Color> = None, Scale::NONE;
+    }
+}
+
+/// Whether a body is kept from passing through itself. A scene file says `true` or `false`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SelfCollision {
+    /// Its parts pass through each other.
+    Off,
+    /// They collide.
+    On,
+}
+
+impl SelfCollision {
+    pub(crate) fn is_on(self) -> bool {
+        self == Self::On
+    }
+}
+
+impl Field for SelfCollision {
+    const FORM: Form = Form::Flag;
+
+    fn read(value: &Value, scale: &Scale) -> Option<Self> {
+        bool::read(value, scale).map(|is_on| if is_on { Self::On } else { Self::Off })
+    }
+
+    fn value(&self) -> Value {
+        self.is_on().value()
     }
 }

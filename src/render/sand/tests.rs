@@ -35,14 +35,14 @@ fn drawn(SandPicture { surface, .. }: &SandPicture) -> (Vec<[SandVertex; 3]>, Ve
 #[test]
 fn a_picture_that_follows_the_edits_is_the_one_made_afresh() {
     let mut world = world("size = 3\n[body.ball]\ncage = 42\nsize = 0.5\nmass = 40\nposition = [0, 0.6, 0]");
-    let mut picture = SandPicture::new(world.sand.as_ref().unwrap());
+    let mut picture = SandPicture::new(world.sand().unwrap());
     for position in ["[0.7, 0.7]", "[-1.5, 0]", "[0.9, 0.6]", "[1.4, -1.4]"] {
         stamp(&mut world, position, "0.5");
         for steps in [0, 1, 7, 50] {
             for _ in 0..steps {
                 world.step();
             }
-            let sand = world.sand.as_ref().unwrap();
+            let sand = world.sand().unwrap();
             let mut fresh = SandPicture::new(sand);
             for picture in [&mut picture, &mut fresh] {
                 picture.paint(sand, 0.0, true);
@@ -63,10 +63,10 @@ fn a_picture_that_follows_the_edits_is_the_one_made_afresh() {
 fn only_what_changed_is_uploaded() {
     let Some(gpu) = gpu_or_skip() else { return };
     let mut world = world("source = 'dunes'\nsize = 12");
-    let mut picture = SandPicture::new(world.sand.as_ref().unwrap());
+    let mut picture = SandPicture::new(world.sand().unwrap());
     let mut buffers = SandBuffers::new(&gpu);
     let mut upload = |world: &World| {
-        picture.paint(world.sand.as_ref().unwrap(), 0.0, false);
+        picture.paint(world.sand().unwrap(), 0.0, false);
         buffers.update(&gpu, &picture);
         buffers.uploaded
     };

@@ -13,7 +13,7 @@ use crate::formats::files;
 
 pub const MAGIC: &[u8; 16] = b"\x89Squishbox\r\n\x1a\n\0\0";
 /// The version of the format that this program writes.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 /// In bytes.
 const MOST_UNPACKED: u64 = 4 << 30;
 /// Deflate packs no tighter than this.
@@ -39,7 +39,8 @@ pub fn write(contents: &impl Serialize, path: &Path) -> Result<()> {
     files::write(path, |out| parts.iter().try_for_each(|part| out.write_all(part)))
 }
 
-pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+/// The format of a file, and its contents, still packed.
+pub fn open(bytes: &[u8]) -> Result<(u32, &[u8])> {
     let cut_short = || damaged(format!("it is cut short, after {} bytes", bytes.len()));
     let Some(rest) = bytes.strip_prefix(MAGIC) else {
         let remedy = "snapshots are written by `squishbox run SCENE --save FILE.snap`, and from the window";
@@ -50,12 +51,13 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
         });
     };
     let (format, rest) = rest.split_first_chunk().ok_or_else(cut_short)?;
-    match u32::from_le_bytes(*format) {
-        FORMAT => {}
+    let format = u32::from_le_bytes(*format);
+    match format {
+        1..=FORMAT => {}
         0 => return Err(damaged("it has no format")),
         newer => {
             let cause = format!(
-                "this snapshot has the newer format {newer}, and this version of Squishbox reads format {FORMAT}"
+                "this snapshot has the newer format {newer}, and this version of Squishbox reads formats 1 to {FORMAT}"
             );
             return Err(Error::new(cause, "upgrade Squishbox").of_kind(ErrorKind::Format));
         }
@@ -75,6 +77,10 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
             return Err(Error::new(cause, "use a snapshot of a smaller world").of_kind(ErrorKind::Limit));
         }
     }
+    Ok((format, packed))
+}
+
+pub fn unpack<T: DeserializeOwned>(packed: &[u8]) -> Result<T> {
     let mut reader = rmp_serde::Deserializer::new(BufReader::new(DeflateDecoder::new(packed)));
     reader.set_max_depth(MOST_NESTING);
     T::deserialize(&mut reader).map_err(damaged)

@@ -5,14 +5,21 @@ use fastrand::Rng;
 use super::convert::{Stored, enums, newtypes, structs};
 use super::envelope::damaged;
 use super::schema::{geometry, sand, scenery, terrain, values};
+use super::schema::{physics, world};
+use crate::base::arena::Handle;
 use crate::base::error::Result;
 use crate::base::ledger::Ledger;
 use crate::base::param::{self, Color, Parameters, Value};
 use crate::geometry::mesh::{self, skin};
 use crate::geometry::terrain::{Edge, Hold, Net, Point, Terrain, VertexId, hints, net};
 use crate::physics::contact::Bearing;
+use crate::physics::contact::{BodyContact, ContactsState, Fold, Pairing, Partner, Stencil, Travel};
+use crate::physics::id::{BodyId, ColliderId, Object};
 use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
+use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
+use crate::physics::soft::{Activity, Checkpoint, Coefficients, Grab, Held, Material, SleepTimer, Spring, Survey};
 use crate::scene::key::{Key, Table};
+use crate::scene::{Warning, WarningKind};
 use crate::scenery::{
     Assembly, Batch, Kind, Look, Model, Part, Placement, Sheet, Site, Stuff, Substance, Surface, Vertex,
 };
@@ -150,4 +157,66 @@ enums! {
         Portcullis, Courtyard, Rubble, Ground, Grass, Woods, Field, Water, Path, Railway, CarPark, Marking, Car, Lamp,
         Tree, Bench, Figure, Aerial
     };
+}
+
+// Bodies, contacts and colliders.
+
+newtypes! {
+    BodyId => world::Id;
+    ColliderId => world::Id;
+}
+structs! {
+    Handle => world::Id { slot, generation };
+    Spring => physics::Spring { stiffness, damping };
+    Grab => physics::Grab { patch, weight, offset, hand, target, velocity };
+    Held => physics::Held { particle, share };
+    Survey => physics::Survey { bounds, top_speed };
+    ContactsState => world::Contacts { warm_starts, is_borne, body_contacts, touching };
+    BodyContact => physics::BodyContact { key, face, side, stencil, separation, gap, force, deep_steps, way_out };
+    Stencil => physics::Stencil { particles, weights, own };
+    Checkpoint => physics::Checkpoint { origin, orientation, positions };
+    SleepTimer => physics::SleepTimer { quiet, lingered, spot };
+    Travel => physics::Travel { drift, turn, phase, pose };
+    Warning => world::Warning { kind, message, subject };
+}
+enums! {
+    Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth };
+    Activity => physics::Activity { Awake, Asleep, Halted };
+    Object => world::Object { Body(id), Collider(id), Terrain };
+    Partner => physics::Partner { Body(slot), Collider(slot) };
+    Pairing => physics::Pairing { Particle(particle), Edges { own, other }, Tip(tip), Sunk(particle), Fold(fold) };
+    Fold => physics::Fold { Face { particle, face }, Edges(first, second) };
+    WarningKind => world::WarningKind { Model, Overlap, FewSubsteps, BlewUp, Device, Terrain, Scenery, Setting, Other };
+}
+
+impl Stored<physics::Coefficients> for Coefficients {
+    #[deny(unused_variables)]
+    fn store(&self) -> physics::Coefficients {
+        let Self { strut, hinge, volume, shape, field, drag } = *self;
+        let Volume { rest_volume, rest_pressure, initial_pressure: first_pressure, spring } = volume;
+        physics::Coefficients {
+            strut: strut.spring.store(),
+            hinge: hinge.spring.store(),
+            volume: spring.store(),
+            shape: shape.spring.store(),
+            least_firmness: shape.least_firmness,
+            rest_volume,
+            rest_pressure,
+            first_pressure,
+            field,
+            drag,
+        }
+    }
+
+    fn load(record: physics::Coefficients) -> Result<Self> {
+        let physics::Coefficients { rest_volume, rest_pressure, first_pressure: initial_pressure, .. } = record;
+        Ok(Self {
+            strut: Strut { spring: Stored::load(record.strut)? },
+            hinge: Hinge { spring: Stored::load(record.hinge)? },
+            volume: Volume { spring: Stored::load(record.volume)?, rest_volume, rest_pressure, initial_pressure },
+            shape: ShapeMemory { spring: Stored::load(record.shape)?, least_firmness: record.least_firmness },
+            field: record.field,
+            drag: record.drag,
+        })
+    }
 }

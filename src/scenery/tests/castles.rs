@@ -75,7 +75,7 @@ fn foundations_reach_a_terrain_and_a_wall_keeps_its_height_above_it() {
         [bridge.b]\npath = [[-45, 20, 9], [45, 20, 9]]\nsections = [{ type = 'vault', end = 0.3 }, { type = 'suspension', start = 0.6 }]";
     let world = Scene::parse(text, "test.toml").unwrap().build().unwrap();
     let ground = |at: Vec3| world.terrain().unwrap().height(at.xz().as_dvec2()).unwrap() as f32;
-    let wall = triangles(&world.scenery[0].model, &[Part::Wall, Part::Walkway]);
+    let wall = triangles(&world.scenery()[0].model, &[Part::Wall, Part::Walkway]);
     for at in (1..48).map(|x| Vec3::new(x as f32, 0.0, 0.1)) {
         let [top, bottom] = [50.0, -50.0].map(|y| first_hit(&wall, at.with_y(y), at.with_y(-y)).unwrap().0.y);
         // Heights are means over ±3 m, and straight for 3 m between. That misses by 4.1 m² times the curvature, which
@@ -83,7 +83,7 @@ fn foundations_reach_a_terrain_and_a_wall_keeps_its_height_above_it() {
         assert!((top - ground(at) - 6.0).abs() < 0.58 && bottom < ground(at), "{bottom} to {top} at {at}");
     }
     // Seen from below, all that is a pillar starts under the ground, but for the caps and the ends of beams.
-    let pillars = triangles(&world.scenery[1].model, &[Part::Pillar]);
+    let pillars = triangles(&world.scenery()[1].model, &[Part::Pillar]);
     let feet = (-449..450)
         .map(|x| Vec3::new(0.1 * x as f32, -50.0, 9.1))
         .filter_map(|at| first_hit(&pillars, at, at.with_y(50.0)));

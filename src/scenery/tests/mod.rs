@@ -22,7 +22,7 @@ const PATHS: [&str; 5] = [
 
 fn models(text: &str) -> Vec<Arc<Model>> {
     let world = Scene::parse(text, "test.toml").and_then(|scene| scene.build());
-    world.unwrap_or_else(|error| panic!("{error}\n{text}")).scenery.into_iter().map(|own| own.model).collect()
+    world.unwrap_or_else(|error| panic!("{error}\n{text}")).scenery().iter().map(|own| own.model.clone()).collect()
 }
 
 fn placements(model: &Model, part: Part) -> impl Iterator<Item = &Placement> {
@@ -158,7 +158,7 @@ fn random_keys_never_give_a_broken_model() {
             .build()
             .inspect_err(|error| assert!(error.key().is_some(), "{error}"))
             .iter()
-            .flat_map(|world| &world.scenery)
+            .flat_map(|world| world.scenery().to_vec())
         {
             let is_sound = |own: &Placement| own.transform().is_finite() && own.scale.min_element() > 0.0;
             for shown in structure.shown() {

@@ -29,11 +29,13 @@ const AUTO_AS_IT_IS: RangeInclusive<usize> = 90..=2000;
 
 /// How many particles a cage has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Resolution {
     /// The model's own vertices.
     Exact,
     /// About a thousand, or twice that for a thin model. An even mesh of such a size is used as it is.
     Auto,
+    /// About so many.
     Particles(usize),
 }
 

@@ -143,15 +143,19 @@ impl Skin {
         &self.drawn
     }
 
+    /// The length of [`Self::positions`].
+    pub fn vertex_count(&self) -> usize {
+        match &self.binding {
+            Binding::Exact(exact) => exact.len(),
+            Binding::Blended { blends, .. } => blends.len(),
+        }
+    }
+
     /// Fills `out` with every vertex of the file, in its order, then those that the skin added.
     /// [`Drawn::source`] indexes this list.
     pub fn positions(&self, cage: &[Vec3], out: &mut Vec<Vec3>) {
-        let count = match &self.binding {
-            Binding::Exact(riders) => riders.len(),
-            Binding::Blended { blends, .. } => blends.len(),
-        };
         out.clear();
-        self.follow(cage, 0..count as u32, |position, _| out.push(position));
+        self.follow(cage, 0..self.vertex_count() as u32, |position, _| out.push(position));
     }
 
     /// Fills both lists with a value for each drawn vertex.

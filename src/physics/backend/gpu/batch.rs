@@ -1,27 +1,29 @@
 //! One step's work for all awake bodies, as the shaders read it.
 
 use bytemuck::Zeroable;
-use glam::Vec3;
 
 use super::library::Library;
-use super::records::{Fit, Job, Plan, Pull, Status, TILE};
+use super::records::{AppliedForce, Fit, Job, Plan, Pull, Status, TILE};
 use crate::base::device::wgsl::HUGE;
 use crate::physics::backend::Step;
-use crate::physics::contact::Island;
-use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame, Partner};
-use crate::physics::soft::{self, Body, Held, MAX_PIECES, NONE};
+use crate::physics::contact::Partner;
+use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame};
+use crate::physics::islands::Island;
+use crate::physics::soft::{self, Adjustment, Body, Held, MAX_PIECES, NONE};
 
 #[derive(Default)]
 pub(super) struct Batch {
     pub plan: Plan,
-    /// The body of each job.
+    /// The place of each job's body, and the slots of the colliders near it.
     pub bodies: Vec<usize>,
+    pub nearby: Vec<Vec<u32>>,
     pub jobs: Vec<Job>,
     pub statuses: Vec<Status>,
     pub views: Vec<ColliderFrame>,
     /// Island by island, and in each, member by member.
     pub body_contacts: Vec<BodyContact>,
     pub held: Vec<Held>,
+    pub applied: Vec<AppliedForce>,
     /// Whether any job has a shift or a brake.
     pub needs_adjusting: bool,
     /// The most substeps of any body, and of any large one.
@@ -35,20 +37,26 @@ impl Batch {
     /// Islands with a large body take `fineness` times their substeps.
     pub fn new(step: &Step<'_>, library: &Library, fineness: u32) -> Self {
         let mut batch = Self::default();
-        let tiles = |body: usize| library.places[body].shape.particle_count.div_ceil(TILE);
-        batch.bodies.extend(step.islands.awake().flatten().map(|&body| body as usize));
-        batch.bodies.sort_unstable_by_key(|&body| (!library.places[body].is_large(), body));
-        let mut job_of = vec![NONE; step.bodies.len()];
-        batch.bodies.iter().zip(0..).for_each(|(&body, job)| job_of[body] = job);
-
+        let states = &step.bodies.states;
+        let place = |body: usize| library.place(states[body].id.slot());
+        let tiles = |body: usize| place(body).shape.particle_count.div_ceil(TILE);
+        batch.bodies.extend(step.islands.members());
+        batch.bodies.sort_by_cached_key(|&body| (!place(body).is_large(), states[body].id));
+        let mut job_of = vec![NONE; step.bodies.active];
+        for (&body, job) in batch.bodies.iter().zip(0..) {
+            job_of[body] = job;
+        }
         batch.jobs.resize(batch.bodies.len(), Job::zeroed());
-        step.islands.awake().for_each(|members| batch.add_island(members, &job_of, step, library, fineness));
+        batch.nearby.resize(batch.bodies.len(), Vec::new());
+        for island in &step.islands.awake {
+            batch.add_island(island, &job_of, step, library, fineness);
+        }
 
         let plan = &mut batch.plan;
         for (job, &body) in batch.jobs.iter_mut().zip(&batch.bodies) {
             (job.first_tile, job.tile_count) = (plan.tile_count, tiles(body));
             (plan.job_count, plan.tile_count) = (plan.job_count + 1, plan.tile_count + job.tile_count);
-            let (is_large, body) = (library.places[body].is_large(), &step.bodies[body]);
+            let (is_large, body) = (place(body).is_large(), &states[body]);
             if is_large {
                 (plan.large_job_count, plan.large_tile_count) = (plan.job_count, plan.tile_count);
                 batch.large_substeps = batch.large_substeps.max(job.substeps);
@@ -57,7 +65,8 @@ impl Batch {
             let fit = Fit { orientation: body.orientation.as_quat().into(), ..Fit::zeroed() };
             batch.statuses.push(Status { fit, ..Status::zeroed() });
         }
-        (plan.contact_count, plan.previous) = (batch.body_contacts.len() as u32, library.particle_count as u32);
+        (plan.contact_count, plan.previous) = (batch.body_contacts.len() as u32, library.particle_capacity() as u32);
+        plan.applied_count = batch.applied.len() as u32;
         batch
     }
 
@@ -68,20 +77,20 @@ impl Batch {
         Pull { hand, stiffness, velocity, damping, most, mass, span: [first, self.held.len() as u32] }
     }
 
-    fn add_island(&mut self, members: &[u32], job_of: &[u32], step: &Step<'_>, library: &Library, fineness: u32) {
-        let indices = members.iter().map(|&member| member as usize);
-        let fineness = if indices.clone().any(|index| library.places[index].is_large()) { fineness } else { 1 };
-        let substeps = fineness * Island::substeps_for(indices.clone().map(|index| &step.bodies[index]));
+    fn add_island(&mut self, island: &Island, job_of: &[u32], step: &Step<'_>, library: &Library, fineness: u32) {
+        let members = &step.bodies.states[island.places.clone()];
+        let fineness = if members.iter().any(|body| library.place(body.id.slot()).is_large()) { fineness } else { 1 };
+        let substeps = fineness * island.substeps;
         let (h, first_contact) = (step.duration / substeps as f32, self.body_contacts.len() as u32);
         self.substeps = self.substeps.max(substeps);
         // A body that another flings in mid-step goes at most twice as fast as that one.
-        let flung = 2.0 * indices.clone().map(|index| step.hulls[index].reach).fold(0.0, f32::max);
+        let flung = 2.0 * members.iter().map(|body| body.bounds.reach).fold(0.0, f32::max);
 
-        for index in indices {
-            let (body, place, job) = (&step.bodies[index], library.places[index], job_of[index]);
-            let add_colliders = |views: &mut Vec<ColliderFrame>, colliders: &[usize]| {
-                let view = |collider: usize, substep: u32| {
-                    library.shapes[collider].seen_from(body, &step.colliders[collider], substep as f32 * h, h)
+        for (index, body) in island.places.clone().zip(members) {
+            let (place, job) = (library.place(body.id.slot()), job_of[index]);
+            let add_colliders = |views: &mut Vec<ColliderFrame>, colliders: &[u32]| {
+                let view = |collider: u32, substep: u32| {
+                    library.collider(collider).seen_from(body, &step.colliders[collider], substep as f32 * h, h)
                 };
                 let first = views.len();
                 views.extend(colliders.iter().map(|&collider| view(collider, 0)));
@@ -91,20 +100,27 @@ impl Batch {
                 }
                 first as u32
             };
-            let region = step.hulls[index].region(body.origin).grown(flung + body.rest.size);
-            let is_near = |&collider: &usize| step.colliders[collider].may_reach(&region, step.duration);
-            let nearby: Vec<_> = (0..step.colliders.len()).filter(is_near).collect();
+            let region = body.region().grown(flung + body.rest.size);
+            let near = step.colliders.iter().filter(|(_, collider)| collider.may_reach(&region, step.duration));
+            let nearby: Vec<_> = near.map(|(handle, _)| handle.slot).collect();
             let first_view = add_colliders(&mut self.views, &nearby);
-            step.contacts[index].body_contacts.pack(job, &mut self.body_contacts, |partner| match partner {
-                Partner::Collider(collider) => [job, add_colliders(&mut self.views, &[collider as usize])],
+            step.bodies.contacts[index].body_contacts.pack(job, &mut self.body_contacts, |partner| match partner {
+                Partner::Collider(collider) => [job, add_colliders(&mut self.views, &[collider])],
                 Partner::Body(other) => {
-                    self.views.push(ColliderFrame::of_body(body, &step.bodies[other as usize]));
-                    [job_of[other as usize], self.views.len() as u32 - 1]
+                    self.views.push(ColliderFrame::of_body(body, &step.bodies[other]));
+                    [job_of[step.bodies.place(other)], self.views.len() as u32 - 1]
                 }
             });
 
-            let (shift, brake) = body.whereabouts.absence().map_or((Vec3::ZERO, 1.0), |owed| (owed.shift, owed.brake));
-            self.needs_adjusting |= shift != Vec3::ZERO || brake != 1.0;
+            let Adjustment { shift, brake } = body.adjustment;
+            self.needs_adjusting |= body.adjustment != Adjustment::NONE;
+            let applied = body.applied.iter().zip(place.particles.start as u32..);
+            self.applied.extend(applied.map(|(&force, particle)| AppliedForce {
+                force,
+                particle,
+                substeps,
+                padding: [0; 3],
+            }));
             self.jobs[job as usize] = Job {
                 shift,
                 brake,
@@ -120,16 +136,17 @@ impl Batch {
                 } else {
                     body.tuning.correction_limit.powi(2).min(HUGE)
                 },
-                first_particle: place.first_particle as u32,
-                first_force: place.first_force as u32,
+                first_particle: place.particles.start as u32,
+                first_force: place.forces.start as u32,
                 view_count: nearby.len() as u32,
                 h,
                 substeps,
                 first_view,
                 ..Job::with_coefficients(&body.coefficients)
             };
+            self.nearby[job as usize] = nearby;
         }
-        let leader = &mut self.jobs[job_of[members[0] as usize] as usize];
+        let leader = &mut self.jobs[job_of[island.places.start] as usize];
         (leader.first_contact, leader.contact_count) = (first_contact, self.body_contacts.len() as u32 - first_contact);
     }
 }

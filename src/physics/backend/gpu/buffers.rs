@@ -9,7 +9,7 @@ use wgpu::BufferUsages;
 use super::kernels::{Kernel, Kernels, failure};
 pub(super) use super::records::Binding;
 use super::records::Turn;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// Enough for one item of any buffer.
 const LEAST_BYTES: u64 = 256;
@@ -21,7 +21,13 @@ impl Binding {
             Self::Turn | Self::Plan => "substeps",
             Self::Jobs | Self::Statuses => "bodies",
             Self::Words | Self::Edges => "shapes",
-            Self::Particles | Self::Work | Self::TileSums | Self::WarmStarts | Self::Claims | Self::Held => "particles",
+            Self::Particles
+            | Self::Work
+            | Self::TileSums
+            | Self::WarmStarts
+            | Self::Claims
+            | Self::Held
+            | Self::Applied => "particles",
             Self::EndForces | Self::WingForces => "struts",
             Self::Views | Self::BodyContacts | Self::Rows => "contacts",
             Self::GroundPoints | Self::GroundFaces => "terrain",
@@ -74,7 +80,7 @@ impl Buffers {
             binding.subject()
         );
         if bytes as u64 > self.limit {
-            Err(Error::new(cause, "make the scene smaller, or use `--backend cpu`"))
+            Err(Error::new(cause, "make the scene smaller, or use `--backend cpu`").of_kind(ErrorKind::Limit))
         } else {
             Ok(())
         }
@@ -91,6 +97,25 @@ impl Buffers {
         let spare = if buffer.size() > LEAST_BYTES { bytes / 2 } else { 0 };
         self.all[binding as usize] = self.kernels.buffer(buffer.usage(), ((bytes + spare) as u64).min(self.limit))?;
         Ok(true)
+    }
+
+    /// Makes room for `bytes`, and keeps what the buffer holds.
+    pub fn grow(&mut self, binding: Binding, bytes: usize) -> Result<()> {
+        let old = self.get(binding).clone();
+        if bytes as u64 > old.size() {
+            self.admit(binding, bytes)?;
+            self.all[binding as usize] = self.kernels.buffer(old.usage(), bytes as u64)?;
+            self.copy(&old, self.get(binding), old.size())?;
+        }
+        Ok(())
+    }
+
+    /// Copies the first `bytes` of one buffer to another, on the device.
+    pub fn copy(&self, from: &wgpu::Buffer, to: &wgpu::Buffer, bytes: u64) -> Result<()> {
+        let gpu = &self.kernels.gpu;
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(from, 0, to, 0, bytes);
+        gpu.guarded(|| _ = gpu.queue.submit([encoder.finish()])).map_err(failure)
     }
 
     /// Writes `items` from the `first`th on. There must be room.
@@ -126,7 +151,7 @@ impl Buffers {
         &mut self,
         mut encoder: wgpu::CommandEncoder,
         wanted: &[(wgpu::Buffer, Range<usize>)],
-        read: impl FnOnce(Download<'_>) -> Result<T>,
+        read: impl FnOnce(Readback<'_>) -> Result<T>,
     ) -> Result<T> {
         let gpu = &self.kernels.gpu;
         let total: u64 = wanted.iter().map(|(_, bytes)| bytes.len() as u64).sum();
@@ -142,7 +167,7 @@ impl Buffers {
         let waited = gpu.wait_for(encoder, &self.staging, total.max(4));
         // The device's own complaint says more.
         self.kernels.check().and(waited.map_err(failure))?;
-        let result = read(Download(&self.staging.get_mapped_range(..total.max(4)).map_err(failure)?));
+        let result = read(Readback(&self.staging.get_mapped_range(..total.max(4)).map_err(failure)?));
         self.staging.unmap();
         self.downloaded += total;
         result
@@ -150,9 +175,9 @@ impl Buffers {
 }
 
 /// Bytes from the device, to be taken from the front.
-pub(super) struct Download<'a>(&'a [u8]);
+pub(super) struct Readback<'a>(&'a [u8]);
 
-impl<'a> Download<'a> {
+impl<'a> Readback<'a> {
     pub fn take<T: Pod>(&mut self, count: usize) -> impl Iterator<Item = T> + Clone + use<'a, T> {
         let taken;
         (taken, self.0) = self.0.split_at(count * size_of::<T>());

@@ -3,8 +3,9 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::batch::Batch;
-use super::buffers::{Binding, Buffers};
+use super::buffers::Buffers;
 use super::kernels::{ENTRY_POINTS, Kernel};
+use super::records::Binding;
 use super::records::{LANES, TILE, Turn};
 use crate::base::device::dispatch;
 use crate::base::error::Result;
@@ -59,6 +60,9 @@ impl<'a> Pass<'a> {
         }
         for substep in 0..batch.substeps {
             self.turn = Turn { substep, stage: 0 };
+            if plan.applied_count > 0 {
+                self.run(Kernel::ApplyForces, plan.applied_count.div_ceil(LANES));
+            }
             if substep < batch.large_substeps {
                 self.run(Kernel::BeginTiles, plan.large_tile_count);
                 for stage in 0..batch.large_stages {

@@ -2,7 +2,8 @@
 
 use bytemuck::Pod;
 
-use super::buffers::{Binding, Buffers};
+use super::buffers::Buffers;
+use super::records::Binding;
 use super::records::{GroundFace, GroundPoint};
 use crate::base::device::Slots;
 use crate::base::error::Result;

@@ -7,7 +7,7 @@ use wgpu::naga;
 use super::constants;
 use super::records::{Binding, Turn};
 use crate::base::device::{Gpu, wgsl};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 macro_rules! joined {
     ($($name:literal)*) => { concat!($(include_str!(concat!("../../../../shaders/compute/", $name, ".wgsl"))),*) };
@@ -37,10 +37,11 @@ pub(super) enum Kernel {
     Adjust,
     Survey,
     ResolveGrab,
+    ApplyForces,
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 15] = [
+pub(super) const ENTRY_POINTS: [&str; 16] = [
     "begin_tiles",
     "edge_tiles",
     "gather_tiles",
@@ -56,6 +57,7 @@ pub(super) const ENTRY_POINTS: [&str; 15] = [
     "adjust",
     "survey",
     "resolve_grab",
+    "apply_forces",
 ];
 
 pub(super) struct Pipeline {
@@ -107,6 +109,9 @@ impl Kernels {
 
     /// Compiles these now, so that no step has to wait for it and a failure is a refusal.
     pub fn prepare(&self, kernels: &[Kernel]) -> Result<()> {
+        if kernels.iter().all(|&kernel| self.pipelines[kernel as usize].get().is_some()) {
+            return Ok(());
+        }
         self.gpu.guarded(|| kernels.iter().for_each(|&kernel| _ = self.pipeline(kernel))).map_err(failure)
     }
 
@@ -170,4 +175,5 @@ pub(super) fn failure(cause: impl std::fmt::Display) -> Error {
     // A validation error runs over several lines.
     let cause = cause.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
     Error::new(format!("the graphics adapter failed: {cause}"), "update the graphics driver, or use `--backend cpu`")
+        .of_kind(ErrorKind::Device)
 }

@@ -5,8 +5,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use crate::geometry::mesh::Bounds;
-use crate::physics::contact::Survey;
 use crate::physics::contact::packed::GroundFrame;
+use crate::physics::soft::Survey;
 use crate::physics::soft::{Coefficients, Spring};
 
 /// The threads of a workgroup.
@@ -40,7 +40,7 @@ macro_rules! bindings {
 
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
-    GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held
+    GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
 );
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -177,6 +177,23 @@ pub(super) struct WarmStart {
     pub force: Vec3,
     pub face: u32,
     pub sole: Vec4,
+    pub impulses: [ImpulseSum; 4],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct ImpulseSum {
+    pub impulse: Vec3,
+    pub source: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct AppliedForce {
+    pub force: Vec3,
+    pub particle: u32,
+    pub substeps: u32,
+    pub padding: [u32; 3],
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
@@ -203,6 +220,7 @@ pub(super) struct Plan {
     pub large_tile_count: u32,
     pub contact_count: u32,
     pub previous: u32,
+    pub applied_count: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

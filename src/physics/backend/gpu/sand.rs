@@ -2,9 +2,10 @@
 
 use glam::Vec2;
 
-use super::Compute;
-use super::buffers::{Binding, bytes_of};
+use super::buffers::bytes_of;
+use super::compute::Compute;
 use super::kernels::Kernel;
+use super::records::Binding;
 use super::records::{Flow, LANES, Site, Sweep};
 use crate::base::error::Result;
 use crate::physics::sand::device::{Around, PackedFlight, PackedGrain, PackedSlope, SandDevice};
@@ -14,9 +15,14 @@ impl SandDevice for Compute {
     fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], around: Around<'_>) -> Result<Vec<PackedGrain>> {
         let (library, buffers) = (&self.library, &mut self.buffers);
         self.ground.iter_mut().try_for_each(|copy| copy.follow(around.terrain, buffers))?;
-        let (views, trees) =
-            around.obstacles.packed(flight.footing.origin, &around.region, &library.shapes, library.spare_words);
-        buffers.write(Binding::Words, library.spare_words, &trees);
+        let (views, trees) = around.obstacles.packed(
+            flight.footing.origin,
+            &around.region,
+            |slot| library.collider(slot),
+            library.spare_words(),
+        );
+        buffers.grow(Binding::Words, size_of::<u32>() * (library.spare_words() + trees.len()))?;
+        buffers.write(Binding::Words, library.spare_words(), &trees);
         buffers.fill(Binding::Views, &views)?;
         buffers.fill(Binding::Flight, &[PackedFlight { view_count: views.len() as u32, ..flight }])?;
         buffers.fill(Binding::Grains, grains)?;
@@ -24,7 +30,7 @@ impl SandDevice for Compute {
         self.submit(
             |pass| pass.run(Kernel::Fly, (grains.len() as u32).div_ceil(LANES)),
             wanted,
-            |download| Ok(download.take(grains.len()).collect()),
+            |readback| Ok(readback.take(grains.len()).collect()),
         )
     }
 
@@ -52,7 +58,7 @@ impl SandDevice for Compute {
                 }
             },
             vec![(Binding::Flows, bytes_of::<Flow>(0..slopes.len()))],
-            |download| Ok(download.take::<Flow>(slopes.len()).map(|flow| flow.total).collect()),
+            |readback| Ok(readback.take::<Flow>(slopes.len()).map(|flow| flow.total).collect()),
         )
     }
 }

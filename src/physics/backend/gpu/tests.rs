@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use super::Compute;
+use super::buffers::Buffers;
+use super::kernels::Kernels;
 use super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
 use super::records::*;
-use super::*;
 use crate::base::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
 use crate::physics::sand::device::{PackedFlight, PackedGrain, PackedSlope};
-use crate::physics::soft::{Edge, Held};
-use crate::{Command, Scene, Simd, World};
+use crate::physics::soft::{Body, Edge, Held, Particle};
+use crate::{BackendKind, Command, Result, Scene, Simd, World};
 
 #[test]
 fn the_shaders_translate_for_vulkan_metal_and_directx() {
@@ -57,7 +59,9 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
     assert_alike!(module, "Held", Held: particle share);
     assert_alike!(module, "Work", Work: start_position start_velocity dx dv force volume_gradient pull load);
-    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count contact_count previous);
+    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count contact_count previous applied_count);
+    assert_alike!(module, "AppliedForce", AppliedForce: force particle substeps);
+    assert_alike!(module, "ImpulseSum", ImpulseSum: impulse source);
     assert_alike!(module, "Turn", Turn: substep stage);
     assert_alike!(module, "ColliderFrame", ColliderFrame:
         to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips);
@@ -68,11 +72,11 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Flow", Flow: latest total);
     assert_alike!(module, "Site", Site: rise inverse_area faces);
     assert_alike!(module, "Sweep", Sweep: factor slope_count site_count);
-    assert_alike!(module, "WarmStart", WarmStart: force face sole);
+    assert_alike!(module, "WarmStart", WarmStart: force face sole impulses);
     assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
     assert_alike!(module, "GroundFace", GroundFace: corners across);
     assert_alike!(module, "BodyContact", BodyContact:
-        particles weights separation gap force side way_out own kind first second face job other_job view);
+        particles weights separation gap force side way_out own impulse kind first second face job other_job view);
     assert_eq!(
         ["Triple", "Sums", "Row"].map(|name| wgsl_struct(module, name).1),
         [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES]
@@ -91,12 +95,20 @@ fn world(text: &str) -> World {
     world
 }
 
+fn first(world: &World) -> &Body {
+    &world.simulation().bodies()[0]
+}
+
+fn edit(world: &mut World, change: impl FnOnce(&mut Body)) {
+    world.simulate(|simulation| simulation.edit_body(0, change));
+}
+
 /// Takes the world that `make` gives one step further on each backend. Returns the largest difference of a
 /// particle's velocity between them, over the largest change of one in that step.
 fn disagreement(make: impl Fn() -> World) -> f32 {
     let (mut cpu, mut gpu) = (make(), make());
     let velocities = |world: &World| -> Vec<Vec3> {
-        world.bodies.iter().flat_map(Body::live).map(|particle| particle.velocity).collect()
+        world.simulation().bodies().iter().flat_map(Body::live).map(|particle| particle.velocity).collect()
     };
     let largest = |a: &[Vec3], b: &[Vec3]| a.iter().zip(b).map(|(a, b)| a.distance(*b)).max_by(f32::total_cmp).unwrap();
     let before = velocities(&cpu);
@@ -104,7 +116,7 @@ fn disagreement(make: impl Fn() -> World) -> f32 {
     cpu.step();
     gpu.step();
     assert_eq!(gpu.backend(), BackendKind::Gpu, "{:?}", gpu.warnings());
-    for (cpu, gpu) in cpu.bodies.iter().zip(&gpu.bodies) {
+    for (cpu, gpu) in cpu.simulation().bodies().iter().zip(gpu.simulation().bodies().iter()) {
         let apart =
             cpu.cage_positions().zip(gpu.cage_positions()).map(|(a, b)| (a - b + (cpu.origin - gpu.origin)).length());
         let apart = apart.max_by(f32::total_cmp).unwrap();
@@ -116,12 +128,14 @@ fn disagreement(make: impl Fn() -> World) -> f32 {
 /// A weightless, swollen body, each of whose particles is moved at random by up to `share` of an edge.
 fn shaken(keys: &str, share: f32) -> World {
     let mut world = world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\n{keys}"));
-    let (mut rng, body) = (fastrand::Rng::with_seed(4), &mut world.bodies[0]);
+    let mut rng = fastrand::Rng::with_seed(4);
     let mut random = || 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
-    let reach = share * body.rest.spacing;
-    for particle in body.live_mut().iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
-        (particle.position, particle.velocity) = (1.1 * particle.position + reach * random(), random());
-    }
+    edit(&mut world, |body| {
+        let reach = share * body.rest.spacing;
+        for particle in body.live_mut().iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
+            (particle.position, particle.velocity) = (1.1 * particle.position + reach * random(), random());
+        }
+    });
     world
 }
 
@@ -165,7 +179,7 @@ fn a_substep_that_is_too_long_is_taken_again_in_pieces_as_on_the_cpu() {
     for cage in [200, 3000] {
         let make = |limit: f32| {
             let mut world = shaken(&format!("shape = 'torus'\ncage = {cage}"), 0.3);
-            world.bodies[0].tuning.correction_limit = limit;
+            edit(&mut world, |body| body.tuning.correction_limit = limit);
             world
         };
         let [whole, pieces] = [f32::INFINITY, 0.002].map(|limit| {
@@ -184,12 +198,13 @@ fn a_body_too_large_for_that_takes_the_whole_step_again_with_more_substeps() {
     let Some(_) = or_skip(Kernels::shared()) else { return };
     let after_a_step = |limit: f32, factor: u32| {
         let mut world = shaken("shape = 'torus'\ncage = 20000", 0.1);
-        let tuning = &mut world.bodies[0].tuning;
-        (tuning.correction_limit, tuning.substeps) = (limit, factor * tuning.substeps);
+        edit(&mut world, |Body { tuning, .. }| {
+            (tuning.correction_limit, tuning.substeps) = (limit, factor * tuning.substeps)
+        });
         world.set_backend(BackendKind::Gpu).unwrap();
         world.step();
         assert_eq!(world.backend(), BackendKind::Gpu, "{:?}", world.warnings());
-        world.bodies[0].live().iter().map(|particle| particle.velocity).collect::<Vec<_>>()
+        first(&world).live().iter().map(|particle| particle.velocity).collect::<Vec<_>>()
     };
     let retaken = after_a_step(0.05, 1);
     let finer = [1, 2, 4, 8].into_iter().find(|&factor| after_a_step(f32::INFINITY, factor) == retaken);
@@ -246,7 +261,7 @@ fn each_kind_of_touch_is_located_and_solved_as_on_the_cpu() {
             (0..steps).for_each(|_| world.step());
             world
         };
-        let clear = (0..20).find(|&steps| after(steps + 1).bodies[0].measure().velocity.y > -0.99).unwrap();
+        let clear = (0..20).find(|&steps| first(&after(steps + 1)).measure().velocity.y > -0.99).unwrap();
         let error = disagreement(|| after(clear)).max(disagreement(|| after(clear + 1)));
         println!("{error:e}");
         assert!(error < 1e-4, "{error} for\n{scene}");
@@ -277,7 +292,7 @@ fn grains_fly_bounce_and_land_as_on_the_cpu() {
         format!("{pour}[body.b]\ncage = 42\nposition = [0, 0.7, 0]\npin_region = [[-1, 0, -1], [1, 2, 1]]"),
         "[world]\nwind = [9, 0, 2]\n[terrain]\nsize = 2\nsource = 'dunes'\nrain = 100".into(),
     ] {
-        let [cpu, gpu] = one_step_apart(&scene, 50).map(|world| world.sand.unwrap().grains().to_vec());
+        let [cpu, gpu] = one_step_apart(&scene, 50).map(|world| world.sand().unwrap().grains().to_vec());
         assert!(cpu.len() > 200 && cpu.len() == gpu.len(), "{} and {} grains in\n{scene}", cpu.len(), gpu.len());
         let apart = cpu
             .iter()
@@ -301,7 +316,7 @@ fn walls_slide_as_on_the_cpu_and_lose_no_sand() {
         let apart = apart.max_by(f64::total_cmp).unwrap();
         println!("{apart:e} m");
         assert!(
-            worlds[1].backend.device_use().unwrap().dispatches > 0 && apart < 1e-5,
+            worlds[1].simulation().backend().device_use().unwrap().dispatches > 0 && apart < 1e-5,
             "{apart} m after {steps} steps"
         );
         assert!((cpu.volume() - gpu.volume()).abs() < 1e-10);
@@ -313,8 +328,7 @@ fn on_own_device(text: &str, limit: Option<u64>) -> Option<(World, Arc<Kernels>,
     let (kernels, mut world) = (Arc::new(or_skip(Kernels::open())?), world(text));
     let mut buffers = Buffers::new(kernels.clone());
     buffers.limit = limit.unwrap_or(buffers.limit);
-    let backend = Compute::with(buffers, &world.bodies, &world.colliders, None);
-    let outcome = backend.map(|backend| world.backend = Box::new(backend));
+    let outcome = world.simulate(|simulation| simulation.move_to(Box::new(Compute::new(buffers)?)));
     Some((world, kernels, outcome))
 }
 
@@ -330,7 +344,7 @@ fn a_lost_device_leaves_the_cpu_to_go_on_from_the_last_step() {
         }
         cpu.step();
         gpu.step();
-        assert!(cpu.bodies[0].measure().center.distance(gpu.bodies[0].measure().center) < 1e-4, "step {step}");
+        assert!(first(&cpu).measure().center.distance(first(&gpu).measure().center) < 1e-4, "step {step}");
     }
     let [warning] = gpu.warnings() else { panic!("{:?}", gpu.warnings()) };
     assert!(warning.contains("graphics adapter failed") && warning.contains("goes on on the CPU"), "{warning}");
@@ -352,7 +366,7 @@ fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_dev
         world.set_backend(BackendKind::Gpu).unwrap();
         let [before, after] = [(); 2].map(|()| {
             world.step();
-            world.backend.device_use().unwrap()
+            world.simulation().backend().device_use().unwrap()
         });
         assert!(after.uploaded - before.uploaded < 512 * count, "{after:?}");
         after.dispatches - before.dispatches
@@ -372,10 +386,10 @@ fn particles_that_stay_on_the_device_move_exactly_as_those_read_back_in_every_st
     let mut steps_away = 0;
     while !read.is_at_rest() {
         read.step();
-        left.step_unseen();
-        steps_away += u64::from(left.bodies[0].is_away());
+        left.step_without_readback();
+        steps_away += u64::from(!left.simulation().backend().is_current(0));
     }
-    left.recall();
+    left.download();
     assert_eq!((left.state_hash(), left.is_at_rest(), left.warnings()), (read.state_hash(), true, &[][..]));
     assert!((read.steps() / 2..read.steps() - 10).contains(&steps_away), "{steps_away} of {}", read.steps());
 }
@@ -386,13 +400,13 @@ fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
     for cage in [42, 2562] {
         let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
         world.set_backend(BackendKind::Gpu).unwrap();
-        let before = world.backend.device_use().unwrap().downloaded;
-        (0..3).for_each(|_| world.step_unseen());
-        assert!(world.backend.device_use().unwrap().downloaded - before <= 3 * 160);
-        let (bounds, top_speed) = (world.hulls[0].bounds, world.hulls[0].top_speed);
-        world.recall();
-        let expected = crate::physics::contact::Hull::new(&mut world.bodies[0], 1.0);
-        assert!(bounds == expected.bounds && (top_speed / expected.top_speed - 1.0).abs() < 1e-6);
+        let before = world.simulation().backend().device_use().unwrap().downloaded;
+        (0..3).for_each(|_| world.step_without_readback());
+        assert!(world.simulation().backend().device_use().unwrap().downloaded - before <= 3 * 160);
+        let (bounds, top_speed) = (first(&world).bounds.local, first(&world).bounds.top_speed);
+        edit(&mut world, |_| ());
+        let expected = &first(&world).bounds;
+        assert!(bounds == expected.local && (top_speed / expected.top_speed - 1.0).abs() < 1e-6);
     }
 }
 
@@ -400,10 +414,10 @@ fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
 fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
     let text = "[world]\ngravity = [0, 0, 0]\n[body.b]\ncage = 42\nvelocity = [6, 0, 0]";
     let Some((mut world, kernels, _)) = on_own_device(text, None) else { return };
-    (0..40).for_each(|_| world.step_unseen());
+    (0..40).for_each(|_| world.step_without_readback());
     kernels.gpu.device.destroy();
-    world.step_unseen();
-    let measured = world.bodies[0].measure();
+    world.step_without_readback();
+    let measured = first(&world).measure();
     assert!(world.backend() == BackendKind::Cpu && world.warnings().len() == 1);
     // It was read in step 30, and has taken one more on the CPU.
     assert!((measured.center.x - 3.1).abs() < 1e-3 && (measured.velocity.x - 6.0).abs() < 1e-3, "{measured:?}");

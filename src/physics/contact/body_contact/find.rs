@@ -2,86 +2,43 @@
 
 use glam::Vec3A;
 
-use super::fold::Fold;
 use super::locate::crossing;
-use super::tangle::{self, Tangles};
-use super::{BodyContact, BodyContacts, Pairing, Partner, Stencil};
+use super::surroundings::pointed_colliders;
+use super::{BodyContact, BodyContacts, Pairing, Stencil};
+use super::{Fold, Surroundings, tangle};
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::closest_point::DeformedSurface;
 use crate::physics::contact::features::Ridge;
 use crate::physics::contact::near::{Pair, near_particles};
 use crate::physics::contact::response::Tolerances;
-use crate::physics::contact::{Collider, Hull, Neighbours};
-use crate::physics::soft::{Activity, Body};
-
-/// The world at the start of a step. The trees of all bodies that [`Self::needs_tree`] are current.
-pub(crate) struct Surroundings<'a> {
-    pub bodies: &'a [Body],
-    pub hulls: &'a [Hull],
-    pub colliders: &'a [Collider],
-    pub neighbours: &'a Neighbours,
-    pub tangles: &'a Tangles,
-    /// In seconds.
-    pub duration: f32,
-}
-
-impl Surroundings<'_> {
-    pub fn needs_tree(
-        index: u32,
-        body: &Body,
-        hull: &Hull,
-        colliders: &[Collider],
-        neighbours: &Neighbours,
-        duration: f32,
-    ) -> bool {
-        body.settings.self_collision
-            || neighbours.of(index).next().is_some()
-            || pointed_colliders(body, hull, colliders, duration).next().is_some()
-    }
-}
-
-/// The colliders that may reach a body with a ridge or a tip.
-fn pointed_colliders<'a>(
-    body: &Body,
-    hull: &Hull,
-    colliders: &'a [Collider],
-    duration: f32,
-) -> impl Iterator<Item = (&'a Collider, u32)> {
-    let region = hull.region(body.origin);
-    let pointed = |collider: &Collider| !(collider.features.ridges.is_empty() && collider.features.tips.is_empty());
-    colliders.iter().zip(0..).filter(move |(collider, _)| pointed(collider) && collider.may_reach(&region, duration))
-}
+use crate::physics::contact::{Collider, Partner};
+use crate::physics::soft::Body;
 
 impl BodyContacts {
-    /// Renews the list for body `index`. BodyContacts that bear a load or overlap carry on as they are.
-    pub fn find(&mut self, index: u32, world: &Surroundings<'_>) {
-        let (body, hull) = (&world.bodies[index as usize], &world.hulls[index as usize]);
-        if body.activity == Activity::Halted {
-            return self.all.clear();
-        }
-        self.all.retain_mut(|contact| contact.carries_on(index, world));
-
-        let mut search = Search { kept: self.all.len(), body_contacts: &mut self.all, body, hull };
-        for other in world.neighbours.of(index) {
+    /// Renews the list of the body in slot `index`. Contacts that bear a load or overlap carry on as they are.
+    pub fn find(&mut self, index: u32, neighbours: &[u32], world: &Surroundings<'_>) {
+        let body = world.body(index);
+        self.all.retain_mut(|contact| contact.carries_on(index, neighbours, world));
+        let mut search = Search { kept: self.all.len(), body_contacts: &mut self.all, body };
+        for &other in neighbours {
             if tangle::part(index, other, world, search.body_contacts) {
                 continue;
             }
-            let (partner, other, other_hull) =
-                (Partner::Body(other), &world.bodies[other as usize], &world.hulls[other as usize]);
-            search.particles(partner, other, other_hull);
+            let (partner, other) = (Partner::Body(other), world.body(other));
+            search.particles(partner, other);
             if partner > Partner::Body(index) {
-                search.creases(partner, other, other_hull);
+                search.creases(partner, other);
             }
         }
-        if body.settings.self_collision {
+        if body.settings.self_collision.is_on() {
             let partner = Partner::Body(index);
-            Fold::find(body, hull, |fold| {
+            Fold::find(body, |fold| {
                 if search.is_new(partner, Pairing::Fold(fold)) {
                     search.body_contacts.push(BodyContact::new(partner, Pairing::Fold(fold), 0, 1.0));
                 }
             });
         }
-        for (collider, index) in pointed_colliders(body, hull, world.colliders, world.duration) {
+        for (collider, index) in pointed_colliders(body, world.colliders, world.duration) {
             search.collider(Partner::Collider(index), collider, world.duration);
         }
         self.all.sort_unstable_by_key(|contact| contact.key);
@@ -90,15 +47,15 @@ impl BodyContacts {
 
 impl BodyContact {
     /// Whether this touch of body `own` is kept for another step.
-    fn carries_on(&mut self, own: u32, world: &Surroundings<'_>) -> bool {
+    fn carries_on(&mut self, own: u32, neighbours: &[u32], world: &Surroundings<'_>) -> bool {
         let (Partner::Body(index), pairing) = self.key else { return self.is_loaded() || self.gap < 0.0 };
-        let (body, other) = (&world.bodies[own as usize], &world.bodies[index as usize]);
+        let (body, other) = (world.body(own), world.body(index));
         self.deep_steps = if self.gap < -tangle::deep(body, other) { self.deep_steps.saturating_add(1) } else { 0 };
         match pairing {
-            _ if other.activity == Activity::Halted || world.tangles.hold(own, index) => false,
+            _ if world.tangles.contains(own, index) => false,
             _ if !self.is_loaded() && self.gap >= 0.0 => false,
             Pairing::Sunk(_) => false,
-            Pairing::Fold(_) => body.settings.self_collision,
+            Pairing::Fold(_) => body.settings.self_collision.is_on(),
             Pairing::Particle(_) if other.rest.volume.is_some() && self.side < 0.0 => false,
             // One that only seems to be inside would be drawn to the surface, and glue the two together.
             Pairing::Particle(particle)
@@ -106,8 +63,7 @@ impl BodyContact {
             {
                 let point = body.particles[particle as usize].x() + Vec3A::from(body.origin - other.origin);
                 let surface = DeformedSurface { rest: &other.rest, particles: &other.particles };
-                world.neighbours.of(own).any(|near| near == index)
-                    && surface.encloses(world.hulls[index as usize].tree(), point)
+                neighbours.contains(&index) && surface.encloses(other.bounds.tree(), point)
             }
             _ => true,
         }
@@ -119,7 +75,6 @@ struct Search<'a> {
     /// How many of `touches` were carried over. Those are sorted.
     kept: usize,
     body: &'a Body,
-    hull: &'a Hull,
 }
 
 impl Search<'_> {
@@ -128,8 +83,8 @@ impl Search<'_> {
     }
 
     /// This body's particles against the triangles of `other`.
-    fn particles(&mut self, partner: Partner, other: &Body, other_hull: &Hull) {
-        let (body, hull, tree) = (self.body, self.hull, other_hull.tree());
+    fn particles(&mut self, partner: Partner, other: &Body) {
+        let (body, tree) = (self.body, other.bounds.tree());
         let shift = Vec3A::from(body.origin - other.origin);
         let surface = DeformedSurface { rest: &other.rest, particles: &other.particles };
         let (skin, closed) = (Tolerances::between(body, other).skin, other.rest.volume.is_some());
@@ -151,17 +106,21 @@ impl Search<'_> {
                 ..BodyContact::new(partner, Pairing::Particle(index), face, if in_front || inside { 1.0 } else { -1.0 })
             });
         };
-        near_particles(Pair { hull, other_hull, surface, shift, skin }, body.rest.particle_count(), &mut add);
+        near_particles(
+            Pair { own: &body.bounds, other: &other.bounds, surface, shift, skin },
+            body.rest.particle_count(),
+            &mut add,
+        );
     }
 
     /// This body's creases against those of `other`.
-    fn creases(&mut self, partner: Partner, other: &Body, other_hull: &Hull) {
+    fn creases(&mut self, partner: Partner, other: &Body) {
         if self.body.rest.creases.is_empty() {
             return;
         }
         let shift = Vec3A::from(other.origin - self.body.origin);
-        let reach = self.hull.reach + other_hull.reach + Tolerances::between(self.body, other).skin;
-        let region = self.hull.bounds.grown(reach);
+        let reach = self.body.bounds.reach + other.bounds.reach + Tolerances::between(self.body, other).skin;
+        let region = self.body.bounds.local.grown(reach);
         let position = |particle: u32| other.particles[particle as usize].x() + shift;
         for &crease in &other.rest.creases {
             let edge = &other.rest.edges[crease as usize];
@@ -172,10 +131,10 @@ impl Search<'_> {
     }
 
     fn collider(&mut self, partner: Partner, collider: &Collider, duration: f32) {
-        let (body, hull, features) = (self.body, self.hull, &collider.features);
+        let (body, features) = (self.body, &collider.features);
         let view = collider.view(body, 0.0, 0.0);
-        let reach = hull.reach + collider.travel(&hull.region(body.origin), duration) + view.tolerances.skin;
-        let region = view.bounds_in_collider(&hull.bounds.grown(reach));
+        let reach = body.bounds.reach + collider.travel(&body.region(), duration) + view.tolerances.skin;
+        let region = view.bounds_in_collider(&body.bounds.local.grown(reach));
         features.ridge_tree.visit(
             |bounds| bounds.overlaps(&region),
             |index| {
@@ -186,7 +145,7 @@ impl Search<'_> {
         let surface = DeformedSurface { rest: &body.rest, particles: &body.particles };
         let visit = |index: u32| {
             let tip = view.in_body(features.tips[index as usize]);
-            let found = surface.search(hull.tree(), tip, reach + features.tip_radius);
+            let found = surface.search(body.bounds.tree(), tip, reach + features.tip_radius);
             if let Some(face) = found.filter(|_| self.is_new(partner, Pairing::Tip(index))) {
                 let side =
                     if body.rest.volume.is_some() { 1.0 } else { surface.walk(tip, face, 0.0).distance.signum() };
@@ -199,7 +158,7 @@ impl Search<'_> {
     /// This body's edges against one ridge. Another body's ridges meet only its creases: elsewhere
     /// that body's particles are close enough together.
     fn ridge(&mut self, partner: Partner, other: u32, ridge: &Ridge, reach: f32) {
-        let (body, hull) = (self.body, self.hull);
+        let body = self.body;
         let topology = &body.rest.topology;
         let visit = |face: u32| {
             for own in topology.sides[face as usize] {
@@ -216,6 +175,6 @@ impl Search<'_> {
                 }
             }
         };
-        hull.tree().visit(|bounds| bounds.grown(reach).meets_segment(ridge.ends), visit);
+        body.bounds.tree().visit(|bounds| bounds.grown(reach).meets_segment(ridge.ends), visit);
     }
 }

@@ -6,30 +6,22 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::Stencil;
-use super::locate::Located;
+use super::{Fold, Located, Stencil};
 use crate::geometry::mesh::{Bounds, nearest_on_segment, nearest_on_triangle};
-use crate::physics::contact::Hull;
 use crate::physics::contact::response::Tolerances;
 use crate::physics::soft::{Body, Rest};
 
 /// Features closer than this many skins at rest are neighbours, and never collide.
 const NEIGHBOURS: f32 = 1.5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Fold {
-    Face { particle: u32, face: u32 },
-    Edges(u32, u32),
-}
-
 impl Fold {
     /// Reports the pairs that may come within a skin of each other in this step.
-    pub fn find(body: &Body, hull: &Hull, mut report: impl FnMut(Self)) {
+    pub fn find(body: &Body, mut report: impl FnMut(Self)) {
         let (rest, skin) = (&*body.rest, Tolerances::within(body).skin);
         let (now, at_rest) =
             (|i: u32| body.particles[i as usize].x(), |i: u32| rest.surface.positions[i as usize].into());
         // The spare skin is for parts that fall together until one of them lands.
-        let reach = |relative_speed: f32| 2.0 * skin + hull.reach_at(relative_speed);
+        let reach = |relative_speed: f32| 2.0 * skin + body.bounds.reach_at(relative_speed);
         let mean = body.live().iter().map(|particle| particle.v()).sum::<Vec3A>() / rest.particle_count() as f32;
         let widest = reach(2.0 * body.live().iter().map(|particle| particle.v().distance(mean)).fold(0.0, f32::max));
         let mut consider = |fold: Self| {
@@ -48,7 +40,7 @@ impl Fold {
 
         for particle in 0..rest.particle_count() as u32 {
             let near = |bounds: &Bounds| bounds.distance_squared(now(particle)) < widest * widest;
-            hull.tree().visit(near, |face| {
+            body.bounds.tree().visit(near, |face| {
                 let corners = rest.surface.triangles[face as usize];
                 if !corners.contains(&particle) && near(&Bounds::of(corners.map(now))) {
                     consider(Self::Face { particle, face });
@@ -68,7 +60,7 @@ impl Fold {
                     }
                 }
             };
-            hull.tree().visit(|bounds| bounds.overlaps(&region), visit);
+            body.bounds.tree().visit(|bounds| bounds.overlaps(&region), visit);
         }
     }
 

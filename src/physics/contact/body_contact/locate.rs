@@ -2,8 +2,9 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::solve::Row;
-use super::{BodyContact, BodyContacts, Pairing, Partner, Stencil};
+use super::{BodyContact, BodyContacts, Pairing, Stencil};
+use super::{Located, Row};
+use crate::physics::contact::Partner;
 use crate::physics::contact::closest_point::{ClosestPoint, DeformedSurface};
 use crate::physics::contact::collider::ColliderFrame;
 use crate::physics::contact::features::Ridge;
@@ -16,14 +17,6 @@ use crate::physics::soft::{Body, Particle};
 pub(crate) const CONE_SLACK: f32 = 0.1;
 /// Edges closer than this sine to parallel have no clear normal; their particles hold them.
 pub(crate) const PARALLEL_EDGES: f32 = 0.05;
-
-/// A touch at the start of the substep.
-pub(super) struct Located {
-    pub stencil: Stencil,
-    /// The way to push this body.
-    pub normal: Vec3A,
-    pub distance: f32,
-}
 
 /// The two sides of a group of touches, in one substep.
 struct Meeting<'a> {
@@ -46,9 +39,9 @@ impl BodyContacts {
         let (body, mut index) = (&bodies[seat], 0);
         for group in self.all.chunk_by_mut(|a, b| a.key.0 == b.key.0) {
             let (other_seat, collider) = match group[0].key.0 {
-                Partner::Body(other) => (substep.seats[other as usize] as usize, None),
+                Partner::Body(other) => (substep.places[other] as usize - substep.first_place, None),
                 Partner::Collider(other) => {
-                    let collider = &substep.colliders[other as usize];
+                    let collider = &substep.colliders[other];
                     (seat, Some((collider, collider.view(body, substep.start, substep.h))))
                 }
             };
@@ -72,7 +65,13 @@ impl BodyContacts {
                 if !meeting.is_surely_apart(contact) {
                     match meeting.row(contact, index) {
                         Some(row) => self.rows.push(row),
-                        None => contact.force = Vec3A::ZERO,
+                        None => {
+                            // The integrator has applied this force, and no row takes it back.
+                            let impulse = std::mem::take(&mut contact.force) * substep.h;
+                            if substep.sums_impulses {
+                                self.impulses.add(Some(contact.key.0), impulse, contact.stencil.point(body));
+                            }
+                        }
                     }
                 }
                 index += 1;

@@ -3,7 +3,9 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
-use super::{BodyContacts, Fold, Pairing, Partner, Stencil};
+use super::{BodyContacts, Fold, Pairing, Stencil};
+use crate::physics::contact::Partner;
+use crate::physics::soft::Body;
 
 /// A [`Pairing`]'s number in the compute shaders.
 pub(crate) enum ContactKind {
@@ -26,6 +28,7 @@ pub(crate) struct PackedBodyContact {
     pub side: f32,
     pub way_out: Vec3,
     pub own: u32,
+    pub impulse: Vec3,
     pub kind: u32,
     pub first: u32,
     pub second: u32,
@@ -33,7 +36,7 @@ pub(crate) struct PackedBodyContact {
     pub job: u32,
     pub other_job: u32,
     pub view: u32,
-    pub padding: u32,
+    pub padding: [u32; 2],
 }
 
 impl BodyContacts {
@@ -60,7 +63,8 @@ impl BodyContacts {
                     way_out: contact.way_out.into(),
                     own: contact.stencil.own.into(),
                     face: contact.face,
-                    padding: 0,
+                    impulse: Vec3::ZERO,
+                    padding: [0; 2],
                     kind: kind as u32,
                     first,
                     second,
@@ -72,12 +76,16 @@ impl BodyContacts {
         }
     }
 
-    /// Takes as many from `packed` as [`Self::pack`] gave, now that they have been through a step.
-    pub fn unpack(&mut self, packed: &mut impl Iterator<Item = PackedBodyContact>) {
+    /// Takes as many from `packed` as [`Self::pack`] gave, now that they have been through a step. Impulses are
+    /// summed if the `owner` is given, with its particles up to date.
+    pub fn unpack(&mut self, owner: Option<&Body>, packed: &mut impl Iterator<Item = PackedBodyContact>) {
         for (contact, packed) in self.all.iter_mut().zip(packed) {
             contact.stencil = Stencil { particles: packed.particles, weights: packed.weights, own: packed.own as u8 };
             (contact.separation, contact.force) = (packed.separation.into(), packed.force.into());
             (contact.gap, contact.side, contact.face) = (packed.gap, packed.side, packed.face);
+            if let Some(body) = owner {
+                self.impulses.add(Some(contact.key.0), packed.impulse.into(), contact.stencil.point(body));
+            }
         }
     }
 }

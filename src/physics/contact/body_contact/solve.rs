@@ -3,10 +3,8 @@
 
 use glam::Vec3A;
 
-use super::{BodyContact, Stencil};
-use crate::physics::contact::Contacts;
-use crate::physics::contact::islands::halfway;
-use crate::physics::contact::response::Response;
+use super::{BodyContact, BodyContacts, Row};
+
 use crate::physics::soft::{Body, Particle};
 
 /// Each row starts from its force in the last substep, so few are needed.
@@ -16,35 +14,12 @@ pub(crate) const FEWEST_PASSES: usize = 2;
 pub(crate) const VISITS: usize = 128;
 pub(crate) const MOST_PASSES: usize = 16;
 
-/// A touch that may act in this substep.
-pub(super) struct Row {
-    pub response: Response,
-    pub stencil: Stencil,
-    /// The stencil's sum at the start of the substep.
-    pub separation: Vec3A,
-    /// How far a collider's contact point moves in the substep.
-    pub carried: Vec3A,
-    pub contact: u32,
-}
+/// More bodies than this are halved, again and again, so that threads can solve the halves' contacts.
+const SMALL_GROUP: usize = 16;
 
-impl Stencil {
-    #[inline]
-    fn entries<'a>(&'a self, own: &'a [Particle], other: &'a [Particle]) -> impl Iterator<Item = (&'a Particle, f32)> {
-        (0..4).map(move |i| {
-            (&(if i < self.own as usize { own } else { other })[self.particles[i] as usize], self.weights[i])
-        })
-    }
-
-    #[inline]
-    pub(super) fn sum(&self, own: &[Particle], other: &[Particle], part: impl Fn(&Particle) -> Vec3A) -> Vec3A {
-        self.entries(own, other).fold(Vec3A::ZERO, |sum, (particle, weight)| sum + part(particle) * weight)
-    }
-
-    /// Σ wᵢ²/mᵢ: how far the contact points part for a unit push.
-    #[inline]
-    pub(super) fn inverse_mass(&self, own: &[Particle], other: &[Particle]) -> f32 {
-        self.entries(own, other).map(|(particle, weight)| particle.inverse_mass * weight * weight).sum()
-    }
+/// Where a run of an island's members splits into two that lie apart; `None` if it is too small to split.
+pub(crate) fn halfway(members: usize) -> Option<usize> {
+    (members > SMALL_GROUP).then_some(members / 2)
 }
 
 /// One pass over the rows.
@@ -97,15 +72,15 @@ impl Row {
 }
 
 /// Corrects the island's particles, and adds the forces to expect to the bodies' loads.
-pub(crate) fn resolve_body_contacts(bodies: &mut [Body], contacts: &mut [Contacts], h: f32) {
-    let rows: usize = contacts.iter().map(|contacts| contacts.body_contacts.rows.len()).sum();
+pub(crate) fn resolve_body_contacts(bodies: &mut [Body], contacts: &mut [impl AsMut<BodyContacts> + Send], h: f32) {
+    let rows: usize = contacts.iter_mut().map(|own| own.as_mut().rows.len()).sum();
     let passes = VISITS.checked_div(rows).map_or(0, |passes| passes.clamp(FEWEST_PASSES, MOST_PASSES));
     (1..=passes).for_each(|pass| solve_among(0, bodies, contacts, Pass { h, is_last: pass == passes }));
 }
 
 /// Solves the rows among a run of members that starts at the seat `first`: those within each half of it at
 /// once, and then those between the halves.
-fn solve_among(first: usize, bodies: &mut [Body], contacts: &mut [Contacts], pass: Pass) {
+fn solve_among(first: usize, bodies: &mut [Body], contacts: &mut [impl AsMut<BodyContacts> + Send], pass: Pass) {
     let half = halfway(bodies.len());
     if let Some(half) = half {
         let (bodies, contacts) = (bodies.split_at_mut(half), contacts.split_at_mut(half));
@@ -114,7 +89,7 @@ fn solve_among(first: usize, bodies: &mut [Body], contacts: &mut [Contacts], pas
             || solve_among(first + half, bodies.1, contacts.1, pass),
         );
     }
-    for (own, Contacts { body_contacts, .. }) in contacts.iter_mut().enumerate() {
+    for (own, body_contacts) in contacts.iter_mut().map(AsMut::as_mut).enumerate() {
         for (seat, rows) in &body_contacts.runs {
             let other = seat.wrapping_sub(first);
             if other < bodies.len() && half.is_none_or(|half| (own < half) != (other < half)) {

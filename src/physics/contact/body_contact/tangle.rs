@@ -6,8 +6,8 @@
 
 use glam::Vec3A;
 
-use super::{BodyContact, Pairing, Partner, Stencil, Surroundings};
-use crate::physics::contact::Contacts;
+use super::{BodyContact, BodyContacts, Pairing, Stencil, Surroundings, Tangles};
+use crate::physics::contact::Partner;
 use crate::physics::contact::closest_point::DeformedSurface;
 use crate::physics::soft::Body;
 
@@ -20,60 +20,47 @@ pub(super) fn deep(a: &Body, b: &Body) -> f32 {
     DEEP * a.rest.size.min(b.rest.size)
 }
 
-/// The pairs of closed bodies that are tangled. Both of a pair must agree, or one would hold on.
-pub(crate) struct Tangles(Vec<[u32; 2]>);
-
 impl Tangles {
-    pub fn new(bodies: usize) -> Self {
-        Self(Vec::with_capacity(8 * bodies))
-    }
-
-    pub fn update(&mut self, bodies: &[Body], contacts: &[Contacts]) {
-        let closed = |body: u32| bodies[body as usize].rest.volume.is_some();
+    /// Finds those among the `active` bodies. `body_in` looks into a slot.
+    pub fn update<'a>(
+        &mut self,
+        active: impl Iterator<Item = (&'a Body, &'a BodyContacts)>,
+        body_in: impl Fn(u32) -> &'a Body,
+    ) {
         self.0.clear();
-        for (contacts, own) in contacts.iter().zip(0..).filter(|(_, own)| closed(*own)) {
-            for contact in contacts.body_contacts.all.iter().filter(|contact| contact.deep_steps > PATIENCE) {
-                if let Partner::Body(other) = contact.key.0
-                    && closed(other)
-                    && self.0.last() != Some(&pair(own, other))
-                {
-                    self.0.push(pair(own, other));
+        for (body, contacts) in active.filter(|(body, _)| body.rest.volume.is_some()) {
+            for contact in contacts.all.iter().filter(|contact| contact.deep_steps > PATIENCE) {
+                let Partner::Body(other) = contact.key.0 else { continue };
+                let pair = [body.id.slot().min(other), body.id.slot().max(other)];
+                if body_in(other).rest.volume.is_some() && self.0.last() != Some(&pair) {
+                    self.0.push(pair);
                 }
             }
         }
         self.0.sort_unstable();
     }
-
-    pub(super) fn hold(&self, a: u32, b: u32) -> bool {
-        self.0.binary_search(&pair(a, b)).is_ok()
-    }
-}
-
-fn pair(a: u32, b: u32) -> [u32; 2] {
-    [a.min(b), a.max(b)]
 }
 
 /// If the bodies are tangled, or `own` was just placed deep in `other`, adds a touch for each of its
 /// particles inside `other` and returns true.
 pub(super) fn part(own: u32, other: u32, world: &Surroundings<'_>, body_contacts: &mut Vec<BodyContact>) -> bool {
-    let [(body, hull), (other_body, other_hull)] =
-        [own, other].map(|i| (&world.bodies[i as usize], &world.hulls[i as usize]));
-    let mut tangled = world.tangles.hold(own, other);
-    if !(tangled || hull.just_placed && body.rest.volume.is_some() && other_body.rest.volume.is_some()) {
+    let (body, other_body) = (world.body(own), world.body(other));
+    let mut tangled = world.tangles.contains(own, other);
+    if !(tangled || body.bounds.just_placed && body.rest.volume.is_some() && other_body.rest.volume.is_some()) {
         return false;
     }
     let shift = Vec3A::from(body.origin - other_body.origin);
     let (surface, tree) =
-        (DeformedSurface { rest: &other_body.rest, particles: &other_body.particles }, other_hull.tree());
+        (DeformedSurface { rest: &other_body.rest, particles: &other_body.particles }, other_body.bounds.tree());
     // The later body goes up, if their places give no hint.
     let hint = Vec3A::Y * deep(body, other_body) * if own > other { 1.0 } else { -1.0 };
-    let way_out =
-        (Vec3A::from(hull.bounds.center() - other_hull.bounds.center()) + shift + hint).normalize_or(hint.normalize());
+    let way_out = (Vec3A::from(body.bounds.local.center() - other_body.bounds.local.center()) + shift + hint)
+        .normalize_or(hint.normalize());
 
     let first = body_contacts.len();
     for (particle, index) in body.live().iter().zip(0..) {
         let point = particle.x() + shift;
-        if other_hull.bounds.distance_squared(point) == 0.0
+        if other_body.bounds.local.distance_squared(point) == 0.0
             && surface.encloses(tree, point)
             && let Some(face) = surface.search(tree, point, f32::INFINITY)
         {

@@ -1,4 +1,4 @@
-//! The records that snapshots are made of. These files are the format's documentation.
+//! The records that snapshots are made of. These files are the format's documentation, from [`world::Contents`] down.
 //!
 //! A record is written as a MessagePack map from its field names, in the order declared. A variant is its name, or a
 //! map from its name to its data. Tuples, vectors and quaternions (x, y, z, w) are arrays, and `None` is nil. Units
@@ -9,7 +9,9 @@
 //! ones stay for reading old files.
 
 pub mod geometry;
+pub mod physics;
 pub mod sand;
 pub mod scenery;
 pub mod terrain;
 pub mod values;
+pub mod world;

@@ -1,0 +1,144 @@
+//! What the GPU backend does when a simulation asks.
+
+use bytemuck::Zeroable;
+
+use super::batch::Batch;
+use super::buffers::Buffers;
+use super::compute::Compute;
+use super::ground::GroundCopy;
+use super::kernels::Kernel;
+use super::records::Binding;
+use super::records::{WarmStart, Work};
+use crate::base::error::Result;
+use crate::geometry::terrain::Terrain;
+use crate::physics::backend::{Backend, BackendKind, DeviceUse, Download, Resident, Step};
+use crate::physics::bodies::Bodies;
+use crate::physics::contact::{Collider, Contacts};
+use crate::physics::sand::device::SandDevice;
+use crate::physics::soft::Body;
+
+impl Backend for Compute {
+    fn kind(&self) -> BackendKind {
+        BackendKind::Gpu
+    }
+
+    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+        let mut fineness = 1;
+        loop {
+            let batch = Batch::new(step, &self.library, fineness);
+            if batch.jobs.is_empty() {
+                return Ok(());
+            }
+            self.upload_batch(&batch, step)?;
+            if batch.plan.large_job_count > 0 {
+                if fineness == 1 { self.keep_backup() } else { self.restore_backup() }?;
+            }
+            if self.run_batch(&batch, step)? {
+                return Ok(());
+            }
+            for &place in &batch.bodies {
+                let (body, contacts) = (&mut step.bodies.states[place], &mut step.bodies.contacts[place]);
+                contacts.clear_forces(body);
+                self.upload_forces(body, contacts);
+            }
+            fineness *= 2;
+        }
+    }
+
+    fn reserve(&mut self, bodies: &Bodies) -> Result<()> {
+        self.library.reserve(bodies.particles, bodies.iter().map(|body| body.rest.edges.len()).sum(), &mut self.buffers)
+    }
+
+    fn add_body(&mut self, body: &Body, contacts: &Contacts) -> Result<()> {
+        use Kernel::*;
+        if self.library.add_body(body, &mut self.buffers)?.is_large() {
+            self.buffers.kernels.prepare(&[BeginTiles, EdgeTiles, GatherTiles, FitLarge, StageTiles])?;
+        }
+        self.buffers.kernels.prepare(&[
+            Substep,
+            Locate,
+            ResolveBodyContacts,
+            ResolveColliderContacts,
+            Adjust,
+            Survey,
+        ])?;
+        self.upload(body);
+        self.upload_forces(body, contacts);
+        Ok(())
+    }
+
+    fn remove_body(&mut self, slot: u32) {
+        self.stale.remove(&slot);
+        self.library.remove_body(slot);
+    }
+
+    fn add_collider(&mut self, slot: u32, collider: &Collider) -> Result<()> {
+        self.library.add_collider(slot, collider, &mut self.buffers)
+    }
+
+    fn remove_collider(&mut self, slot: u32) {
+        self.library.remove_collider(slot);
+    }
+
+    fn set_terrain(&mut self, terrain: Option<&Terrain>) -> Result<()> {
+        if terrain.is_some() {
+            self.buffers.kernels.prepare(&[Kernel::Fly, Kernel::SweepSlopes, Kernel::SweepSites])?;
+        }
+        self.ground = terrain.map(|terrain| GroundCopy::new(terrain, &mut self.buffers)).transpose()?;
+        Ok(())
+    }
+
+    fn is_current(&self, slot: u32) -> bool {
+        !self.stale.contains_key(&slot)
+    }
+
+    fn download(&mut self, bodies: &mut Bodies, what: Download) -> Result<()> {
+        let mut slots: Vec<_> = match what {
+            Download::Body(slot) => vec![slot],
+            Download::ForContacts => {
+                let active = bodies.states.iter().zip(&bodies.contacts).take(bodies.active);
+                active.filter(|(_, contacts)| contacts.reads_particles).map(|(body, _)| body.id.slot()).collect()
+            }
+            Download::AllParticles | Download::Everything => self.stale.keys().copied().collect(),
+        };
+        slots.retain(|&slot| !self.is_current(slot));
+        self.download_particles(bodies, &slots)?;
+        if what == Download::Everything { self.download_forces(bodies) } else { Ok(()) }
+    }
+
+    fn upload(&mut self, body: &Body) {
+        self.stale.remove(&body.id.slot());
+        self.buffers.write(Binding::Particles, self.library.place(body.id.slot()).particles.start, body.live());
+    }
+
+    fn upload_forces(&mut self, body: &Body, contacts: &Contacts) {
+        let first = self.library.place(body.id.slot()).particles.start;
+        let work = (0..body.live().len()).map(|i| Work { load: body.load(i).extend(0.0), ..Work::zeroed() });
+        self.buffers.write(Binding::Work, first, &work.collect::<Vec<_>>());
+        let warm_starts = contacts.collider_contacts.warm_starts();
+        let warm_starts = warm_starts.map(|(force, face)| WarmStart { force, face, ..WarmStart::zeroed() });
+        self.buffers.write(Binding::WarmStarts, first, &warm_starts.collect::<Vec<_>>());
+    }
+
+    fn resident(&self) -> Option<Resident<'_>> {
+        let (gpu, particles) = (&self.buffers.kernels.gpu, self.buffers.get(Binding::Particles));
+        Some(Resident { gpu, particles, first_particles: &self.library.first_particles })
+    }
+
+    fn for_sand(&mut self) -> Option<&mut dyn SandDevice> {
+        Some(self)
+    }
+
+    fn device_use(&self) -> Option<DeviceUse> {
+        let Buffers { kernels, uploaded, downloaded, .. } = &self.buffers;
+        let info = kernels.gpu.adapter.get_info();
+        Some(DeviceUse {
+            is_software: info.device_type == wgpu::DeviceType::Cpu,
+            adapter: info.name,
+            dispatches: self.dispatches,
+            uploaded: *uploaded,
+            downloaded: *downloaded,
+            seconds: self.stopwatch.as_ref().map(|_| self.seconds),
+        })
+    }
+}

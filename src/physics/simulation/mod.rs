@@ -1,0 +1,14 @@
+//! A simulation owns bodies, colliders and sand, takes one fixed step at a time, and is edited between steps.
+
+mod edit;
+mod ray;
+mod residency;
+mod sleep;
+mod state;
+mod step;
+mod storage;
+
+pub use self::ray::RayHit;
+pub(crate) use self::state::{BodyState, SimulationState};
+pub(crate) use self::step::{Phase, Results};
+pub(crate) use self::storage::{Clock, Incident, Simulation, check_limits};

@@ -1,0 +1,74 @@
+//! Choosing where the substeps run, and keeping the bodies and the backend in line with each other.
+
+use super::{Incident, Simulation};
+use crate::base::error::{Error, Result};
+use crate::physics::backend::{Backend, BackendKind, Cpu, Download};
+use crate::physics::soft::{Adjustment, Simd, Solver};
+
+impl Simulation {
+    /// The state carries over, and a refusal changes nothing.
+    pub fn set_backend(&mut self, kind: BackendKind) -> Result<()> {
+        if kind == self.backend.kind() { Ok(()) } else { self.move_to(kind.open()?) }
+    }
+
+    /// `backend` must hold nothing yet.
+    pub fn move_to(&mut self, mut backend: Box<dyn Backend>) -> Result<()> {
+        self.download(Download::Everything);
+        backend.reserve(&self.bodies)?;
+        for body in self.bodies.iter() {
+            backend.add_body(body, &self.bodies.contacts[self.bodies.place(body.id.slot())])?;
+        }
+        for (handle, collider) in self.colliders.iter() {
+            backend.add_collider(handle.slot, collider)?;
+        }
+        backend.set_terrain(self.sand.as_ref().map(|sand| &sand.terrain))?;
+        self.backend = backend;
+        Ok(())
+    }
+
+    pub fn set_simd(&mut self, simd: Simd) {
+        if std::mem::replace(&mut self.simd, simd) != simd {
+            self.bodies.solvers = self.bodies.states.iter().map(|body| Solver::new(simd, &body.rest)).collect();
+        }
+    }
+
+    /// Makes the bodies' own copies current.
+    pub fn download(&mut self, what: Download) {
+        let outcome = self.backend.download(&mut self.bodies, what);
+        self.fall_back_after(outcome);
+    }
+
+    /// Gives the backend a body's particles, which must be current, after they have been changed.
+    pub(super) fn upload(&mut self, slot: u32) {
+        self.bodies[slot].adjustment = Adjustment::NONE;
+        self.backend.upload(&self.bodies[slot]);
+    }
+
+    /// Drops a body's warm starts, wherever they are.
+    pub(super) fn clear_forces(&mut self, slot: u32) {
+        let (body, contacts) = self.bodies.with_contacts(slot);
+        contacts.clear_forces(body);
+        self.backend.upload_forces(body, contacts);
+    }
+
+    pub(super) fn fall_back_after(&mut self, outcome: Result<()>) {
+        if let Err(failure) = outcome {
+            self.fall_back(failure);
+        }
+    }
+
+    /// Goes on on the CPU. Stale bodies go on from their last download.
+    pub(super) fn fall_back(&mut self, failure: Error) {
+        self.report(Incident::DeviceFailed(failure));
+        let lost = std::mem::replace(&mut self.backend, Box::new(Cpu));
+        for (body, contacts) in self.bodies.states.iter_mut().zip(&mut self.bodies.contacts) {
+            if !lost.is_current(body.id.slot()) {
+                body.survey(self.settings.step());
+                self.broad_phase.follow(body);
+            }
+            body.adjustment = Adjustment::NONE;
+            // The warm starts were on the device. One substep finds them again.
+            contacts.clear_forces(body);
+        }
+    }
+}

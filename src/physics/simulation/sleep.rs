@@ -1,0 +1,110 @@
+//! Coming to rest: settling, and sleep, which leaves a body out until something disturbs it.
+//!
+//! Speeds here are for a body of 1 m, and scale with √size.
+
+use super::Simulation;
+use crate::geometry::mesh::Bounds;
+use crate::physics::contact::Collider;
+use crate::physics::soft::{Activity, Body, SleepTimer};
+use glam::Vec3;
+
+/// A body is quiet while no particle is faster than this, in m/s.
+const QUIET_SPEED: f32 = 0.005;
+/// With nothing to hold it, it must be slower still, or sleep would stop its drift.
+const ADRIFT_SPEED: f32 = 1e-4;
+/// An island falls asleep when all its bodies have been quiet for this many seconds.
+const QUIET_TIME: f32 = 0.5;
+
+/// Springs hardly damp the slow sway of a stack. So a body that rests on something, is slower than
+/// this, and has stayed within [`LINGER_RADIUS`] for [`LINGER_TIME`], is helped to settle.
+const LINGER_SPEED: f32 = 0.2;
+/// As a share of the body's size.
+const LINGER_RADIUS: f32 = 0.03;
+/// In seconds.
+const LINGER_TIME: f32 = 1.0;
+/// The drag that settles it, in 1/s.
+const SETTLING: f32 = 4.0;
+/// And a steady braking, which unlike drag stops a faceted ball from rocking along; in m/s².
+const BRAKING: f32 = 0.03;
+
+impl Simulation {
+    /// Wakes the body in a slot, even if it is halted, and restarts its sleep timer. The next step wakes its island.
+    pub fn wake(&mut self, slot: u32) {
+        let body = &mut self.bodies[slot];
+        (body.activity, body.sleep_timer) = (Activity::Awake, SleepTimer::default());
+        self.bodies.activate(slot);
+    }
+
+    /// Wakes a body that something else has disturbed. One that is halted stays so.
+    pub(super) fn disturb(&mut self, slot: u32) {
+        if self.bodies[slot].activity != Activity::Halted {
+            self.wake(slot);
+        }
+    }
+
+    pub(super) fn disturb_all(&mut self) {
+        for place in 0..self.bodies.len() {
+            // It moves to an earlier place, if at all.
+            self.disturb(self.bodies.states[place].id.slot());
+        }
+    }
+
+    /// Disturbs the bodies that the collider in a slot may reach where it is now.
+    pub(super) fn disturb_near(&mut self, slot: u32) {
+        let (collider, mut near) = (&self.colliders[slot], Vec::new());
+        self.broad_phase.tree.visit(|bounds| collider.may_reach(bounds, 0.0), |slot| near.push(slot));
+        near.retain(|&slot| collider.may_reach(&self.bodies[slot].region(), 0.0));
+        for slot in near {
+            self.disturb(slot);
+        }
+    }
+
+    pub(super) fn wake_for_colliders(&mut self, duration: f32) {
+        for collider in self.colliders.values().filter(|collider| collider.is_moving()) {
+            let is_in_the_way = |bounds: &Bounds| collider.may_reach(bounds, duration);
+            self.broad_phase.tree.visit(is_in_the_way, |slot| {
+                if self.bodies[slot].activity == Activity::Asleep && is_in_the_way(&self.bodies[slot].region()) {
+                    self.bodies.rouse(slot);
+                }
+            });
+        }
+    }
+
+    /// Runs the sleep timers of the islands that have taken this step, and settles them or puts them to sleep.
+    pub(super) fn update_sleep(&mut self, duration: f32) {
+        for island in &self.islands.awake {
+            let (members, contacts) =
+                (&mut self.bodies.states[island.places.clone()], &self.bodies.contacts[island.places.clone()]);
+            let has_weight = |body: &Body| body.coefficients.field != Vec3::ZERO;
+            let resting = members.iter().zip(contacts).any(|(body, contacts)| contacts.bear_load() && has_weight(body));
+            let held = resting || members.iter().any(|body| body.pinned);
+            let is_stirred = |body: &Body| {
+                let nears = |collider: &Collider| collider.is_moving() && collider.may_reach(&body.region(), duration);
+                body.grab.is_some() || !body.applied.is_empty() || self.colliders.values().any(nears)
+            };
+            let stirred = members.iter().any(is_stirred);
+            for body in &mut *members {
+                let (top_speed, center) = (body.bounds.top_speed, body.origin + body.bounds.local.center());
+                let speed = if stirred { f32::INFINITY } else { top_speed / body.rest.size.sqrt() };
+                let quiet = if held { speed < QUIET_SPEED } else { speed < ADRIFT_SPEED && !has_weight(body) };
+                let timer = &mut body.sleep_timer;
+                timer.quiet = if quiet { timer.quiet + duration } else { 0.0 };
+                if resting && speed < LINGER_SPEED && center.distance(timer.spot) < LINGER_RADIUS * body.rest.size {
+                    timer.lingered += duration;
+                } else {
+                    (timer.lingered, timer.spot) = (0.0, center);
+                }
+                if self.settings.settle && timer.lingered > LINGER_TIME {
+                    body.slow((1.0 - (SETTLING + BRAKING / top_speed) * duration).max(0.0));
+                }
+            }
+            if self.settings.sleep && members.iter().all(|body| body.sleep_timer.quiet >= QUIET_TIME && body.is_awake())
+            {
+                for body in members {
+                    body.slow(0.0);
+                    body.activity = Activity::Asleep;
+                }
+            }
+        }
+    }
+}

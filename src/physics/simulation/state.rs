@@ -1,0 +1,191 @@
+//! A copy of a simulation at one moment. One that goes on from it does exactly what the original did.
+
+use std::sync::Arc;
+
+use glam::{DQuat, Vec3};
+
+use super::{Clock, Simulation};
+use crate::base::arena::Arena;
+use crate::base::error::Result;
+use crate::physics::backend::{BackendKind, Download};
+use crate::physics::contact::{Collider, ContactsState};
+use crate::physics::id::{BodyId, Object};
+use crate::physics::sand::Sand;
+use crate::physics::soft::{
+    Activity, Body, BodySettings, Checkpoint, Coefficients, Grab, Material, Placement, Rest, SleepTimer, Survey,
+    WorldSettings,
+};
+
+pub(crate) struct SimulationState {
+    pub settings: WorldSettings,
+    pub clock: Clock,
+    pub bodies: Arena<BodyState>,
+    pub colliders: Arena<Collider>,
+    pub sand: Option<Sand>,
+    /// Pairs that a removal has ended since the latest step.
+    pub ended_contacts: Vec<(BodyId, Object)>,
+}
+
+/// A [`Body`], which documents the fields, without its working memory and what follows from its settings.
+pub(crate) struct BodyState {
+    pub rest: Arc<Rest>,
+    pub settings: BodySettings,
+    pub default_material: Material,
+    pub coefficients: Coefficients,
+    pub origin: Vec3,
+    /// The position, the velocity and the load of each.
+    pub particles: Vec<[Vec3; 3]>,
+    pub applied: Vec<Vec3>,
+    pub pins: Vec<u32>,
+    pub orientation: DQuat,
+    pub leak: Vec3,
+    pub grab: Option<Grab>,
+    pub activity: Activity,
+    /// As it was found, which a fresh one would not be: the body may have been braked since.
+    pub survey: Survey,
+    pub just_placed: bool,
+    pub sleep_timer: SleepTimer,
+    pub checkpoint: Checkpoint,
+    pub contacts: ContactsState,
+}
+
+impl BodyState {
+    fn of(body: &Body, contacts: ContactsState) -> Self {
+        let particles = body.live().iter().enumerate();
+        Self {
+            rest: body.rest.clone(),
+            settings: body.settings.clone(),
+            default_material: body.default_material,
+            coefficients: body.coefficients,
+            origin: body.origin,
+            particles: particles.map(|(i, particle)| [particle.position, particle.velocity, body.load(i)]).collect(),
+            applied: body.applied.clone(),
+            pins: body.pins().collect(),
+            orientation: body.orientation,
+            leak: body.leak,
+            grab: body.grab.clone(),
+            activity: body.activity,
+            survey: Survey { bounds: body.bounds.local, top_speed: body.bounds.top_speed },
+            just_placed: body.bounds.just_placed,
+            sleep_timer: body.sleep_timer,
+            checkpoint: body.checkpoint.clone(),
+            contacts,
+        }
+    }
+
+    fn body(&self, id: BodyId, world: &WorldSettings) -> Result<Body> {
+        let mut body =
+            Body::new(self.rest.clone(), self.settings.clone(), self.default_material, world, &Placement::default())?;
+        for &particle in &self.pins {
+            body.pin(particle);
+        }
+        for (index, &[position, velocity, load]) in self.particles.iter().enumerate() {
+            (body.particles[index].position, body.particles[index].velocity) = (position, velocity);
+            body.add_load(index, load.into());
+        }
+        body.accept_survey(self.survey, world.step());
+        body.bounds.just_placed = self.just_placed;
+        let Self { coefficients, origin, orientation, leak, activity, sleep_timer, .. } = *self;
+        let (applied, grab, checkpoint) = (self.applied.clone(), self.grab.clone(), self.checkpoint.clone());
+        Ok(Body {
+            id,
+            coefficients,
+            origin,
+            applied,
+            orientation,
+            leak,
+            grab,
+            activity,
+            sleep_timer,
+            checkpoint,
+            ..body
+        })
+    }
+
+    fn is_whole(&self) -> bool {
+        let count = self.rest.particle_count();
+        let held = self.grab.iter().flat_map(|grab| &grab.patch).map(|held| &held.particle);
+        self.particles.len() == count
+            && [0, count].contains(&self.applied.len())
+            && self.particles.as_flattened().iter().chain(&self.applied).all(|vector| vector.is_finite())
+            && self.origin.is_finite()
+            && self.pins.iter().chain(held).all(|&particle| (particle as usize) < count)
+    }
+}
+
+impl SimulationState {
+    /// About the memory that it does not share with the simulation.
+    pub fn bytes(&self) -> usize {
+        let body = |own: &BodyState| {
+            size_of::<BodyState>()
+                + size_of_val(&*own.particles)
+                + size_of_val(&*own.checkpoint.positions)
+                + size_of_val(&*own.contacts.warm_starts)
+                + size_of_val(&*own.contacts.body_contacts)
+        };
+        size_of::<Self>()
+            + self.colliders.len() * size_of::<Collider>()
+            + self.bodies.values().map(body).sum::<usize>()
+            + self.sand.as_ref().map_or(0, Sand::bytes)
+    }
+
+    /// Whether its parts fit together, as they do unless it comes from a damaged snapshot.
+    pub fn is_whole(&self) -> bool {
+        let Clock { steps, epoch } = self.clock;
+        self.bodies.values().all(BodyState::is_whole) && (epoch.0..u64::MAX / 2).contains(&steps) && epoch.1.is_finite()
+    }
+}
+
+impl Simulation {
+    /// It needs `&mut` only to download what a graphics device holds.
+    pub fn capture(&mut self) -> SimulationState {
+        self.download(Download::Everything);
+        let mut bodies = Arena::starting_at(self.bodies.places.next_generation());
+        for (handle, &place) in self.bodies.places.iter() {
+            let place = place as usize;
+            bodies.put(handle, BodyState::of(&self.bodies.states[place], self.bodies.contacts[place].state()));
+        }
+        SimulationState {
+            settings: self.settings.clone(),
+            clock: self.clock,
+            bodies,
+            colliders: self.colliders.clone(),
+            sand: self.sand.clone(),
+            ended_contacts: self.events.ended.clone(),
+        }
+    }
+
+    /// Becomes as it was, on the backend that it is on. A refusal changes nothing.
+    pub fn restore(&mut self, state: &SimulationState) -> Result<()> {
+        let mut new = Self { clock: state.clock, simd: self.simd, ..Self::new(state.settings.clone()) };
+        (new.colliders, new.sand) = (state.colliders.clone(), state.sand.clone());
+        new.events.ended.clone_from(&state.ended_contacts);
+        new.bodies.places = Arena::starting_at(state.bodies.next_generation());
+        for (handle, own) in state.bodies.iter() {
+            new.insert_body(own.body(BodyId(handle), &state.settings)?);
+            let (_, contacts) = new.bodies.with_contacts(handle.slot);
+            contacts.restore(&own.contacts);
+            // Any that a damaged snapshot has spoilt are found again in the next step.
+            let partner = |slot| state.bodies.at(slot).map(|(_, other)| other);
+            let rest_of =
+                |slot| partner(slot).filter(|other| other.activity != Activity::Halted).map(|other| &*other.rest);
+            let all = &mut contacts.body_contacts.all;
+            all.retain(|contact| {
+                own.activity != Activity::Halted
+                    && contact.fits(&own.rest, rest_of, |slot| state.colliders.at(slot).map(|found| found.1))
+            });
+            all.sort_by_key(|contact| contact.key);
+        }
+        new.islands.update(&mut new.bodies);
+        let old = std::mem::replace(self, new);
+        (self.processes, self.incidents) = (old.processes, old.incidents);
+        if old.backend.kind() != BackendKind::Cpu {
+            let kind = old.backend.kind();
+            // Its buffers go first.
+            drop(old.backend);
+            let outcome = self.set_backend(kind);
+            self.fall_back_after(outcome);
+        }
+        Ok(())
+    }
+}

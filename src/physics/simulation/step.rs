@@ -1,0 +1,172 @@
+//! One fixed step: find contacts, let the backend run the substeps, look at the result, then move the sand.
+
+use rayon::prelude::*;
+
+use super::{Incident, Simulation};
+use crate::physics::backend::{Download, Step};
+use crate::physics::bodies::Bodies;
+use crate::physics::contact::Surroundings;
+use crate::physics::sand::device::Offload;
+use crate::physics::sand::{self, Sand};
+use crate::physics::soft::{Activity, Adjustment};
+
+/// The parts of a step, for profiling.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Phase {
+    Substeps,
+    /// Finding what may touch.
+    Contacts,
+    Sand,
+    /// Bounds, recovery and sleep.
+    Upkeep,
+}
+
+/// What a step is to leave for its caller to read.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Results {
+    /// Every body's particles, and contact events.
+    All,
+    /// Only bounds and sleep. Particles that the step itself does not need may stay on a device.
+    Bounds,
+}
+
+impl Simulation {
+    /// `end_phase` is called at the end of each part.
+    pub fn step(&mut self, results: Results, end_phase: &mut (dyn FnMut(Phase) + Send)) {
+        let (start, duration) = (self.time(), self.settings.step());
+        // Sand meets bodies on the CPU.
+        let downloads_all = results == Results::All || self.sand.is_some();
+        // Enter the thread pool once, not for every parallel pass.
+        rayon::scope(|_| {
+            for collider in self.colliders.values_mut() {
+                collider.begin_step(duration);
+            }
+            self.wake_for_colliders(duration);
+            self.find_contacts(duration, if downloads_all { Download::AllParticles } else { Download::ForContacts });
+            end_phase(Phase::Contacts);
+            self.take_substeps(duration, downloads_all, results == Results::All);
+            end_phase(Phase::Substeps);
+            self.survey_bodies(duration);
+            end_phase(Phase::Upkeep);
+            self.step_sand(start);
+            end_phase(Phase::Sand);
+            self.update_sleep(duration);
+            self.finish_step();
+            end_phase(Phase::Upkeep);
+        });
+    }
+
+    /// Renews the lists of contacts near whatever is awake, and from them the islands.
+    fn find_contacts(&mut self, duration: f32, download: Download) {
+        let searching = self.broad_phase.activate_neighbours(&mut self.bodies);
+        let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
+        (&states[..*active], &mut contacts[..*active]).into_par_iter().enumerate().for_each(|(place, (body, own))| {
+            own.reads_particles =
+                place >= searching || Surroundings::needs_tree(body, &own.neighbours, colliders, duration);
+        });
+        let backend = self.backend.kind();
+        self.download(download);
+        if self.backend.kind() != backend {
+            // The device has failed, and bodies have gone back to their last download.
+            return self.find_contacts(duration, download);
+        }
+
+        let Self { bodies, colliders, tangles, .. } = self;
+        let Bodies { places, states, contacts, active, .. } = bodies;
+        let contacts = &mut contacts[..*active];
+        let reading = (&mut states[..*active], &*contacts).into_par_iter().filter(|(_, own)| own.reads_particles);
+        reading.for_each(|(body, _)| body.update_tree());
+        let lists = states.iter().zip(contacts.iter().map(|own| &own.body_contacts));
+        tangles.update(lists, |slot| &states[places[slot] as usize]);
+        let surroundings = Surroundings { places, bodies: states, colliders, tangles, duration };
+        (&mut contacts[..searching], &states[..searching]).into_par_iter().for_each(|(own, body)| {
+            own.body_contacts.find(body.id.slot(), &own.neighbours, &surroundings);
+        });
+        self.islands.update(&mut self.bodies);
+    }
+
+    fn take_substeps(&mut self, duration: f32, downloads_all: bool, sums_impulses: bool) {
+        // Before the first step nothing is deformed, so a change of stiffness can be taken whole.
+        let easing = if self.clock.steps == 0 { f32::INFINITY } else { duration };
+        for island in &self.islands.awake {
+            for place in island.places.clone() {
+                let body = &mut self.bodies.states[place];
+                // What is woken by a neighbour keeps its sleep timer, and may go back to sleep with it.
+                body.activity = Activity::Awake;
+                body.coefficients.approach(&body.tuning.coefficients, easing);
+                body.move_hand(duration);
+                let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(island.substeps);
+                self.edge_evaluations += body.rest.edges.len() as u64 * evaluations;
+                self.bodies.contacts[place].begin_step();
+            }
+        }
+        loop {
+            let Self { bodies, colliders, islands, sand, .. } = self;
+            let ground = sand.as_ref().map(Sand::ground);
+            let mut step = Step { bodies, colliders, ground, islands, duration, downloads_all, sums_impulses };
+            // Only a graphics device can fail.
+            let Err(failure) = self.backend.advance(&mut step) else { break };
+            self.fall_back(failure);
+        }
+        match sums_impulses {
+            true => self.events.collect(&mut self.bodies, &self.islands, &self.colliders, duration),
+            false => self.events.ended.clear(),
+        }
+        for collider in self.colliders.values_mut() {
+            collider.end_step(duration);
+        }
+        self.clock.steps += 1;
+    }
+
+    /// Renews the bounds of the bodies that have moved, and halts those that have blown up.
+    fn survey_bodies(&mut self, duration: f32) {
+        let (backend, active) = (&self.backend, self.bodies.active);
+        self.bodies.states[..active].par_iter_mut().filter(|body| body.is_awake()).for_each(|body| {
+            body.survey(duration);
+            body.bounds.just_placed = false;
+            if backend.is_current(body.id.slot()) {
+                body.renew_checkpoint();
+            }
+        });
+        for place in 0..active {
+            let body = &mut self.bodies.states[place];
+            if body.is_awake() && body.has_blown_up() {
+                let id = body.id;
+                body.halt();
+                body.survey(duration);
+                self.upload(id.slot());
+                self.part_from_bodies(id.slot());
+                self.report(Incident::BlewUp(id));
+            }
+        }
+    }
+
+    /// The sand's part of the step that began at `start` and has just been counted.
+    fn step_sand(&mut self, start: f64) {
+        let span = [start, self.time()];
+        let Self { sand: Some(sand), settings, bodies, colliders, processes, backend, .. } = self else { return };
+        let was_full = sand.terrain.is_full();
+        let mut offload = Offload { device: backend.for_sand(), failure: None };
+        sand.step(&mut sand::Surroundings { settings, bodies, colliders, processes, span }, &mut offload);
+        let failure = offload.failure;
+        if !was_full && sand.terrain.is_full() {
+            self.report(Incident::TerrainFull);
+        }
+        if let Some(failure) = failure {
+            self.fall_back(failure);
+        }
+    }
+
+    /// Tells the broad phase and the backend what has been done to the bodies since the substeps.
+    fn finish_step(&mut self) {
+        for place in 0..self.bodies.active {
+            let body = &mut self.bodies.states[place];
+            let slot = body.id.slot();
+            body.applied.clear();
+            self.broad_phase.follow(body);
+            if body.adjustment != Adjustment::NONE && self.backend.is_current(slot) {
+                self.upload(slot);
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Bringing a body's bounds, tree and origin in line with its particles.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use glam::{Vec2, Vec3, Vec3A};
+
+use super::upkeep::Paths;
+use super::{Body, BodyBounds, Particle, Survey};
+use crate::base::wide::{Columns, LANES, Wide, Wide3};
+use crate::geometry::mesh::{Bounds, segment_hit};
+
+#[inline(always)]
+fn survey<S: Simd>(simd: S, particles: &[Particle]) -> Survey {
+    let (mut low, mut high) = (Wide3::splat(simd, Vec3::MAX), Wide3::splat(simd, Vec3::MIN));
+    let (mut fastest, mut sum) = (Wide::splat(simd, 0.0), Wide::splat(simd, 0.0));
+    for block in Particle::blocks(particles) {
+        let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);
+        let speed = v.dot(v);
+        (low, high, fastest) = (low.min(x), high.max(x), fastest.max(speed));
+        // Unlike min and max, a sum does not lose a NaN.
+        sum += (x.x + x.y) + (x.z + speed);
+    }
+    let bounds = Bounds { min: low.corners()[0].into(), max: high.corners()[1].into() };
+    Survey { bounds, top_speed: if sum.reduce_sum().is_finite() { fastest.reduce_max().sqrt() } else { f32::NAN } }
+}
+
+impl Body {
+    /// Renews the bounds for a step of `duration` seconds, and brings the origin along.
+    pub fn survey(&mut self, duration: f32) {
+        let found = self.bounds.reported.take();
+        let found = found.unwrap_or_else(|| dispatch!(Level::new(), simd => survey(simd, self.live())));
+        let bounds = found.bounds.shifted((-self.move_origin(found.bounds.center())).into());
+        self.accept_survey(Survey { bounds, ..found }, duration);
+    }
+
+    pub fn accept_survey(&mut self, Survey { bounds, top_speed }: Survey, duration: f32) {
+        let own = &mut self.bounds;
+        (own.local, own.top_speed, own.duration) = (bounds, top_speed, duration);
+        own.margin = 0.006 * self.rest.size + self.tuning.coefficients.field.length() * duration * duration;
+        own.reach = own.reach_at(top_speed);
+        (own.tree_is_current, own.paths_are_current) = (false, false);
+    }
+
+    /// Moves the origin near `center`, given from the old origin, once the body has strayed from it.
+    /// Returns how far the origin moved.
+    fn move_origin(&mut self, center: Vec3) -> Vec3 {
+        // Rounding would nudge pins, and a pinned body stays near anyway.
+        if self.pinned || center.abs().max_element() < 0.25 * self.rest.size {
+            return Vec3::ZERO;
+        }
+        let origin = self.origin + center;
+        // The shift that the rounded origin really made.
+        let shift = origin - self.origin;
+        for particle in self.live_mut() {
+            particle.position -= shift;
+        }
+        self.adjustment.shift += shift;
+        self.origin = origin;
+        shift
+    }
+
+    /// Multiplies every velocity by `factor`, which is at most 1.
+    pub fn slow(&mut self, factor: f32) {
+        for particle in self.live_mut() {
+            particle.velocity *= factor;
+        }
+        self.adjustment.brake *= factor;
+        self.bounds.paths_are_current = false;
+    }
+
+    /// The box around the particles, in the world.
+    pub fn world_bounds(&self) -> Bounds {
+        self.bounds.local.shifted(self.origin.into())
+    }
+
+    /// The part of the world that the body is likely to stay in during the step.
+    pub fn region(&self) -> Bounds {
+        self.world_bounds().grown(self.bounds.reach)
+    }
+
+    /// Must precede any use of the tree or the paths after a survey.
+    pub fn update_tree(&mut self) {
+        let Self { bounds, rest, particles, .. } = self;
+        if !std::mem::replace(&mut bounds.tree_is_current, true) {
+            let corners = |face: u32| rest.surface.triangles[face as usize].map(|i| particles[i as usize].x());
+            bounds.tree.copy_if_empty(&rest.tree);
+            bounds.tree.refit(|face| Bounds::of(corners(face)));
+        }
+        if !std::mem::replace(&mut bounds.paths_are_current, true) {
+            bounds.paths.resize(particles.len() / LANES, Paths::default());
+            dispatch!(Level::new(), simd => {
+                for (paths, block) in bounds.paths.iter_mut().zip(Particle::blocks(&particles[..rest.particle_count()])) {
+                    let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);
+                    x.store(&mut paths.start);
+                    (v * Wide::splat(simd, BodyBounds::SPEED_MARGIN * bounds.duration)).store(&mut paths.motion);
+                }
+            });
+        }
+    }
+
+    /// The corners of a triangle, from the origin.
+    pub fn corners(&self, face: u32) -> [Vec3A; 3] {
+        self.rest.surface.triangles[face as usize].map(|i| self.particles[i as usize].x())
+    }
+
+    /// The lowest point of the body over this x and z, all from its origin. The tree must be current.
+    pub fn underside(&self, at: Vec2) -> Option<f32> {
+        let BodyBounds { local, margin, .. } = self.bounds;
+        let [low, high] = [local.min.y - margin, local.max.y + margin];
+        let ray = [low, high].map(|y| Vec3A::new(at.x, y, at.y));
+        let (column, mut first) = (Bounds::of(ray), None::<f32>);
+        let visit = |face: u32| {
+            if let Some((along, _)) = segment_hit(ray, self.corners(face)) {
+                first = Some(first.map_or(along, |first| first.min(along)));
+            }
+        };
+        self.bounds.tree().visit(|bounds| bounds.overlaps(&column), visit);
+        first.map(|along| low + along * (high - low))
+    }
+}

@@ -1,0 +1,116 @@
+//! What a body keeps for the passes around the substeps: its bounds, its sleep timer and its last good state.
+
+use glam::{DQuat, Vec3};
+
+use crate::base::wide::Lanes;
+use crate::geometry::mesh::{Bounds, Bvh};
+
+/// What a pass over all of a body's particles finds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Survey {
+    /// From the body's origin.
+    pub bounds: Bounds,
+    /// The fastest particle's speed, in m/s; not finite if any particle's state is not.
+    pub top_speed: f32,
+}
+
+/// Where a body is and how far it may get, as of the start of a step.
+#[derive(Clone, Debug)]
+pub(crate) struct BodyBounds {
+    /// From the body's origin.
+    pub local: Bounds,
+    /// As in [`Survey`].
+    pub top_speed: f32,
+    /// How far any particle is likely to move in the step, in m.
+    pub reach: f32,
+    /// The part of `reach` that does not depend on speed.
+    pub margin: f32,
+    /// Of the step, in seconds.
+    pub duration: f32,
+    /// The body has not taken a step since it was put in its place.
+    pub just_placed: bool,
+    /// Over the triangles, from the body's origin.
+    pub(super) tree: Bvh,
+    /// Sixteen particles in each; the last is filled up with repeats.
+    pub paths: Vec<Paths>,
+    pub(super) tree_is_current: bool,
+    pub(super) paths_are_current: bool,
+    /// What a backend has found at the end of the latest step, so that the particles need not be read.
+    pub reported: Option<Survey>,
+}
+
+/// Where particles are, and how far they are likely to move in the step at their present velocity.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Paths {
+    pub start: [Lanes; 3],
+    pub motion: [Lanes; 3],
+}
+
+impl BodyBounds {
+    /// Speeds change within a step, so distances reckoned from them are multiplied by this.
+    pub(super) const SPEED_MARGIN: f32 = 1.25;
+
+    /// For a body of so many blocks of particles, with this tree at rest. It has yet to be surveyed.
+    pub(super) fn new(blocks: usize, tree: &Bvh) -> Self {
+        Self {
+            local: Bounds::EMPTY,
+            top_speed: 0.0,
+            reach: 0.0,
+            margin: 0.0,
+            duration: 0.0,
+            just_placed: true,
+            // A body that meets nothing but planes never fills these, and unwritten pages cost no memory.
+            paths: Vec::with_capacity(blocks),
+            tree: tree.room_for_copy(),
+            tree_is_current: false,
+            paths_are_current: false,
+            reported: None,
+        }
+    }
+
+    /// How far a particle at this speed is likely to move in the step.
+    #[inline]
+    pub fn reach_at(&self, speed: f32) -> f32 {
+        Self::SPEED_MARGIN * speed * self.duration + self.margin
+    }
+
+    /// The tree over the triangles, which must have been brought up to date.
+    pub fn tree(&self) -> &Bvh {
+        debug_assert!(self.tree_is_current);
+        &self.tree
+    }
+
+    pub fn current_tree(&self) -> Option<&Bvh> {
+        self.tree_is_current.then_some(&self.tree)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SleepTimer {
+    /// Seconds for which the body has been quiet.
+    pub quiet: f32,
+    /// Seconds for which it has lingered near `spot`.
+    pub lingered: f32,
+    pub spot: Vec3,
+}
+
+/// A body's last good state, to which it goes back if it blows up.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Checkpoint {
+    pub origin: Vec3,
+    pub orientation: DQuat,
+    pub positions: Vec<Vec3>,
+}
+
+/// What has been done to all of a body's particles since a backend last took them up: `shift` was taken from every
+/// position, and every velocity multiplied by `brake`. A backend with particles of its own repeats that, and so need
+/// not send them to and fro.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Adjustment {
+    pub shift: Vec3,
+    pub brake: f32,
+}
+
+impl Adjustment {
+    pub const NONE: Self = Self { shift: Vec3::ZERO, brake: 1.0 };
+}

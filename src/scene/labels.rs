@@ -1,0 +1,131 @@
+//! What bodies and colliders are called and look like. The physics needs neither.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::shape::ShapeData;
+use super::tables::ColliderSource;
+use crate::base::arena::Arena;
+use crate::base::param::Color;
+use crate::formats::model::Imported;
+use crate::geometry::mesh::Rigid;
+use crate::physics::id::{BodyId, ColliderId};
+use crate::scenery::Site;
+
+const PALETTE: [u32; 7] = [0xe8553f, 0x3f8fe8, 0xf2b632, 0x4fb868, 0x9a66d9, 0xef7fb0, 0x35b8b8];
+
+/// The default colour of the body that comes after so many others.
+pub(super) fn palette_color(earlier: usize) -> Color {
+    Color::hex(PALETTE[earlier % PALETTE.len()])
+}
+
+/// What made a body.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Maker {
+    Table,
+    /// It is a part of this scenery, and has no table of its own.
+    Scenery(Site),
+    /// [`World::add_body`](crate::World::add_body).
+    Program,
+}
+
+#[derive(Clone)]
+pub(crate) struct BodyLabel {
+    pub name: String,
+    /// The name of its `[body.NAME]` table, which its copies share; or else its own.
+    pub table: String,
+    pub shape: Arc<ShapeData>,
+    /// For when neither the settings nor the model give a colour.
+    pub default_color: Color,
+    pub maker: Maker,
+}
+
+impl BodyLabel {
+    /// The scenery that it is a part of.
+    pub fn site(&self) -> Option<&Site> {
+        if let Maker::Scenery(site) = &self.maker { Some(site) } else { None }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct ColliderLabel {
+    pub name: String,
+    /// Its surface, in its own frame; `None` for a plane.
+    pub look: Option<Arc<Rigid>>,
+    /// If a program has added it, the keys and the model that a table would have had.
+    pub(super) added_from: Option<(ColliderSource, Option<Arc<Imported>>)>,
+}
+
+/// Under the same handles as the things themselves. The colliders of scenery have none.
+#[derive(Clone, Default)]
+pub(crate) struct Labels {
+    pub bodies: Arena<BodyLabel>,
+    pub colliders: Arena<ColliderLabel>,
+}
+
+/// Labels, and finding things by their names.
+#[derive(Default)]
+pub(super) struct Directory {
+    pub all: Labels,
+    bodies: FxHashMap<String, BodyId>,
+    tables: FxHashMap<String, BTreeSet<BodyId>>,
+    colliders: FxHashMap<String, ColliderId>,
+}
+
+impl Directory {
+    pub fn of(labels: &Labels) -> Self {
+        let mut directory = Self::default();
+        for (handle, label) in labels.bodies.iter() {
+            directory.add_body(BodyId(handle), label.clone());
+        }
+        for (handle, label) in labels.colliders.iter() {
+            directory.add_collider(ColliderId(handle), label.clone());
+        }
+        directory
+    }
+
+    pub fn body(&self, name: &str) -> Option<BodyId> {
+        self.bodies.get(name).copied()
+    }
+
+    /// The copies that a table has made, and that are still there.
+    pub fn bodies_of(&self, table: &str) -> impl Iterator<Item = BodyId> + use<'_> {
+        self.tables.get(table).into_iter().flatten().copied()
+    }
+
+    pub fn collider(&self, name: &str) -> Option<ColliderId> {
+        self.colliders.get(name).copied()
+    }
+
+    pub fn add_body(&mut self, id: BodyId, label: BodyLabel) {
+        self.bodies.entry(label.name.clone()).or_insert(id);
+        self.tables.entry(label.table.clone()).or_default().insert(id);
+        self.all.bodies.put(id.0, label);
+    }
+
+    pub fn remove_body(&mut self, id: BodyId) {
+        let Some(label) = self.all.bodies.remove(id.0) else { return };
+        if self.body(&label.name) == Some(id) {
+            self.bodies.remove(&label.name);
+        }
+        if let Some(copies) = self.tables.get_mut(&label.table)
+            && copies.remove(&id)
+            && copies.is_empty()
+        {
+            self.tables.remove(&label.table);
+        }
+    }
+
+    pub fn add_collider(&mut self, id: ColliderId, label: ColliderLabel) {
+        self.colliders.insert(label.name.clone(), id);
+        self.all.colliders.put(id.0, label);
+    }
+
+    pub fn remove_collider(&mut self, id: ColliderId) {
+        if let Some(label) = self.all.colliders.remove(id.0) {
+            self.colliders.remove(&label.name);
+        }
+    }
+}

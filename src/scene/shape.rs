@@ -1,0 +1,252 @@
+//! The shapes of bodies: a model, the cage that carries it, and the rest data of that cage.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+
+use super::builtin;
+use super::tables::BodySource;
+use crate::base::error::{Error, Result};
+use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
+use crate::formats::files;
+use crate::formats::model::{self, Imported};
+use crate::geometry::mesh::{Cage, Form, Mesh, Model, Primitive, Resolution};
+use crate::physics::soft::{InteriorStruts, Rest};
+
+/// A stretched primitive with fewer vertices than this keeps them; a remesh would lose its shape.
+const FEWEST_TO_REMESH: usize = 50;
+
+#[derive(Clone)]
+pub(super) enum Geometry {
+    Primitive(Primitive),
+    Model(Arc<Imported>),
+}
+
+/// What a [`Shape`] is made from. The mesh needs no repair: it may be open, unwelded or wound either way.
+///
+/// ```
+/// use squishbox::{Extent, Primitive, Resolution, ShapeDef};
+///
+/// let mut ball = ShapeDef::primitive(Primitive::Sphere);
+/// (ball.size, ball.cage) = (Some(Extent::Longest(0.5)), Resolution::Particles(162));
+/// let ball = ball.build()?;
+///
+/// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+/// let mut wedge = ShapeDef::from_triangles(&corners, &[[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]])?;
+/// wedge.cage = Resolution::Exact;
+/// let wedge = wedge.build()?;
+/// # Ok::<(), squishbox::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct ShapeDef {
+    pub(super) geometry: Geometry,
+    /// Of the bounding box. `None` is 1 m for a primitive, and a mesh's own units.
+    pub size: Option<Extent>,
+    /// How many particles are simulated.
+    pub cage: Resolution,
+    /// Whether an open mesh is cloth and stays open. Otherwise it is closed, or given a thickness.
+    pub is_sheet: bool,
+    /// Struts through the inside.
+    pub interior_struts: InteriorStruts,
+}
+
+impl ShapeDef {
+    /// A built-in shape.
+    pub fn primitive(primitive: Primitive) -> Self {
+        Self { is_sheet: primitive == Primitive::Cloth, ..Self::of(Geometry::Primitive(primitive)) }
+    }
+
+    /// Reads an OBJ, STL, PLY or glTF file, or takes `"built-in:bunny"` or `"built-in:jelly"`.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let imported = path.to_str().map_or_else(|| model::load(path), |name| load_model(Path::new(""), name))?;
+        Ok(Self::of(Geometry::Model(imported.into())))
+    }
+
+    /// Copies a program's own mesh. The vertices keep their order in [`BodyView`](crate::BodyView).
+    pub fn from_triangles(vertices: &[impl Into<Vec3> + Copy], triangles: &[[u32; 3]]) -> Result<Self> {
+        let positions: Vec<Vec3> = vertices.iter().map(|&vertex| vertex.into()).collect();
+        let is_missing = |corner: &u32| *corner as usize >= positions.len();
+        if triangles.is_empty() {
+            return Err(Error::new("the mesh has no triangles", "give at least one"));
+        } else if let Some(index) = triangles.iter().position(|triangle| triangle.iter().any(is_missing)) {
+            let cause =
+                format!("triangle {index} is {:?}, and there are {} vertices", triangles[index], positions.len());
+            return Err(Error::new(cause, "count the vertices from 0"));
+        } else if let Some(index) = positions.iter().position(|position| !position.is_finite()) {
+            return Err(Error::new(format!("vertex {index} is at {}", positions[index]), "give finite coordinates"));
+        }
+        let model = Mesh { positions, triangles: triangles.into() }.into();
+        Ok(Self::of(Geometry::Model(Imported { model, warnings: Vec::new() }.into())))
+    }
+
+    pub(super) fn of(geometry: Geometry) -> Self {
+        Self { geometry, size: None, cage: Resolution::Auto, is_sheet: false, interior_struts: InteriorStruts::None }
+    }
+
+    /// Makes the cage, which for a mesh takes some tenths of a second. So build a shape once, and add many bodies.
+    pub fn build(&self) -> Result<Shape> {
+        self.keys().validate()?;
+        self.build_with(None)
+    }
+
+    /// As the keys of a table, but for its `mesh`.
+    pub(super) fn keys(&self) -> BodySource {
+        let shape = if let Geometry::Primitive(primitive) = self.geometry { Some(primitive) } else { None };
+        BodySource {
+            shape,
+            size: self.size,
+            cage: self.cage,
+            interior_struts: self.interior_struts,
+            ..Default::default()
+        }
+    }
+
+    /// The cage is made, unless it is `known`.
+    pub(super) fn build_with(&self, known: Option<KnownCage>) -> Result<Shape> {
+        let (mut model, resolution, mut warnings) = match &self.geometry {
+            &Geometry::Primitive(primitive) => {
+                let particles = particles_for(primitive, self.cage);
+                self.interior_struts.check(particles)?;
+                // Stretching a primitive spoils its triangles.
+                let stretched =
+                    matches!(self.size, Some(Extent::Sides(sides)) if sides.min_element() < sides.max_element());
+                let remesh = stretched && self.cage != Resolution::Exact && particles >= FEWEST_TO_REMESH;
+                let resolution = if remesh { Resolution::Particles(particles) } else { Resolution::Exact };
+                (primitive.model(particles), resolution, Vec::new())
+            }
+            Geometry::Model(imported) => (imported.model.clone(), self.cage, imported.warnings.clone()),
+        };
+        let home = fit_model(&mut model, self.size)?;
+        let form = if self.is_sheet { Form::Sheet } else { Form::Solid };
+        let (cage, particle_of) = match known {
+            Some(KnownCage { cage, particle_of }) => (cage, Some(particle_of)),
+            None => (Cage::new(&model, resolution, form).map_err(|error| error.about("cage"))?, None),
+        };
+        warnings.extend(cage.warnings.iter().cloned());
+        let rest = Rest::new(&cage.surface, cage.closed, self.interior_struts, particle_of)?.into();
+        Ok(Shape(Arc::new(ShapeData { def: Some(self.clone()), model, cage, rest, home, warnings })))
+    }
+}
+
+/// All that bodies of one shape share, from [`ShapeDef::build`]. Cloning it is cheap, and any world can use it.
+#[derive(Clone)]
+pub struct Shape(pub(crate) Arc<ShapeData>);
+
+pub(crate) struct ShapeData {
+    /// `None` for a part of scenery.
+    pub(super) def: Option<ShapeDef>,
+    /// Centred, and scaled to its size.
+    pub model: Model,
+    pub cage: Cage,
+    pub rest: Arc<Rest>,
+    /// Where the bounding box is centred when no position is given.
+    pub home: Vec3,
+    pub warnings: Vec<String>,
+}
+
+impl ShapeData {
+    /// For a part of scenery, whose model stands where it is. `particle_of` is as in [`Rest::new`].
+    pub(super) fn in_place(model: Model, cage: Cage, particle_of: Option<Vec<u32>>) -> Result<Arc<Self>> {
+        let rest = Rest::new(&cage.surface, cage.closed, InteriorStruts::None, particle_of)?.into();
+        Ok(Arc::new(Self { def: None, model, cage, rest, home: Vec3::ZERO, warnings: Vec::new() }))
+    }
+
+    /// The particle that a vertex of the model follows most closely.
+    pub(super) fn particle_of(&self, vertex: usize) -> Result<u32> {
+        let found = self.cage.skin.particle_of(vertex).map(|own| self.rest.particle_of[own as usize]);
+        found.ok_or_else(|| {
+            let remedy =
+                format!("give vertices from 0 to {} that are part of a face", self.model.mesh.positions.len() - 1);
+            Error::new(format!("vertex {vertex} cannot be pinned"), remedy).about("pins")
+        })
+    }
+
+    /// Roughly, with the model as it was read.
+    pub fn bytes(&self) -> usize {
+        let textures: usize = self.model.textures.iter().map(|texture| texture.file.len()).sum();
+        textures + 300 * self.model.mesh.triangles.len() + 500 * self.cage.surface.positions.len()
+    }
+}
+
+impl fmt::Debug for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Shape").field(&self.0.cage.summary).finish()
+    }
+}
+
+impl fmt::Debug for ShapeDef {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ShapeDef").field("size", &self.size).field("cage", &self.cage).finish_non_exhaustive()
+    }
+}
+
+/// A cage from a snapshot, and the particle that each of its vertices became.
+pub(super) struct KnownCage {
+    pub cage: Cage,
+    pub particle_of: Vec<u32>,
+}
+
+impl KnownCage {
+    /// Whether the two fit together.
+    pub fn is_whole(&self) -> bool {
+        let mut sorted = self.particle_of.clone();
+        sorted.sort_unstable();
+        sorted.into_iter().eq(0..self.cage.surface.positions.len() as u32) && self.cage.is_whole()
+    }
+}
+
+/// Reads a built-in model, or a file whose `name` leads from `folder`.
+pub(super) fn load_model(folder: &Path, name: &str) -> Result<Imported> {
+    let Some(own) = name.strip_prefix(builtin::PREFIX) else { return model::load(&files::find(folder, name)) };
+    match builtin::MODELS.iter().find(|model| model.0.eq_ignore_ascii_case(own)) {
+        Some((_, bytes)) => model::parse(Path::new("built-in.obj"), bytes),
+        None => Err(unknown("built-in model", own, builtin::MODELS.map(|model| model.0))),
+    }
+}
+
+pub(super) fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
+    match (cage, primitive) {
+        (Resolution::Particles(count), _) => count,
+        (Resolution::Exact, Primitive::Cube) => 8,
+        (Resolution::Exact, Primitive::Tetrahedron) => 4,
+        (_, Primitive::Cube) => 386,
+        (_, Primitive::Tetrahedron) => 202,
+        (_, Primitive::Cloth) => 625,
+        (_, Primitive::Sphere | Primitive::Cylinder | Primitive::Torus) => 642,
+    }
+}
+
+/// Centres `model` on the origin and scales it to `size`. Returns where its centre would be had it
+/// been scaled about the origin of its own coordinates.
+pub(super) fn fit_model(model: &mut Model, size: Option<Extent>) -> Result<Vec3> {
+    let bounds = model.mesh.bounds();
+    let [smallest, largest] = Scale::LENGTH.allowed;
+    let is_flat = bounds.extent().cmple(Vec3::splat(1e-6 * bounds.size()));
+    let scale = match size {
+        _ if !bounds.size().is_normal() => {
+            return Err(Error::new("the model has no extent", "check that it was exported whole").about("mesh"));
+        }
+        None if !(smallest..=largest).contains(&bounds.size().into()) => {
+            let cause = format!(
+                "the model is {} m across, and {smallest} to {largest} m can be simulated",
+                rounded(bounds.size())
+            );
+            return Err(Error::new(cause, "give it a `size`").about("mesh"));
+        }
+        None => Vec3::ONE,
+        Some(Extent::Longest(side)) => Vec3::splat(side / bounds.size()),
+        Some(Extent::Sides(sides)) if (sides.cmplt(Vec3::splat(1e-5 * sides.max_element())) & !is_flat).any() => {
+            return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
+        }
+        Some(Extent::Sides(sides)) => {
+            Vec3::select(is_flat, Vec3::splat(sides.max_element() / bounds.size()), sides / bounds.extent())
+        }
+    };
+    // In two moves, so that a model far from its origin loses no digits.
+    model.transform(Affine3A::from_translation(-bounds.center()));
+    model.transform(Affine3A::from_scale(scale));
+    Ok(bounds.center() * scale)
+}

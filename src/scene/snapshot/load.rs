@@ -1,0 +1,130 @@
+//! From a snapshot to a scene, and the state that its world starts from.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::convert::Stored;
+use super::envelope::{self, misfit};
+use super::format1;
+use super::schema::{physics, world};
+use crate::base::arena::{Arena, Handle};
+use crate::base::error::{Error, Result};
+use crate::formats::model::Imported;
+use crate::physics::id::ColliderId;
+use crate::physics::simulation::{BodyState, Clock, SimulationState};
+use crate::scene::cache::Cache;
+use crate::scene::description::Saved;
+use crate::scene::labels::{Labels, Maker};
+use crate::scene::shape::{KnownCage, ShapeData};
+use crate::scene::{BodyLabel, Scene, Structure, WorldState};
+
+/// No world has a slot this high. Making room for a damaged one could take all memory.
+const MAX_SLOT: u32 = 1 << 20;
+
+pub(in crate::scene) fn read(bytes: &[u8], path: &Path) -> Result<Scene> {
+    let load = || {
+        let contents: world::Contents = match envelope::open(bytes)? {
+            (1, packed) => envelope::unpack::<format1::Contents>(packed)?.upgrade()?,
+            (_, packed) => envelope::unpack(packed)?,
+        };
+        let scene = Scene::parse(&contents.scene, path)?;
+        let state = scene.with_cache(|cache| state_of(contents, &scene, cache))?;
+        Ok(Scene { saved: Some(Arc::new(Saved { scene: scene.clone(), state })), ..scene })
+    };
+    load().map_err(|error: Error| error.at(path.display()))
+}
+
+fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Result<WorldState> {
+    for (name, model) in contents.models {
+        cache.models.insert(name, Arc::new(Imported { model: Stored::load(model)?, warnings: Vec::new() }));
+    }
+    for (name, texture) in contents.textures {
+        cache.supplies.textures.insert(name, Stored::load(texture)?);
+    }
+    let shapes = contents.cages.into_iter().map(|cage| shape_of(cage, scene, cache)).collect::<Result<Vec<_>>>()?;
+
+    let (mut labels, generations) = (Labels::default(), contents.next_generations);
+    let (mut bodies, mut colliders) = (Arena::starting_at(generations.0), Arena::starting_at(generations.1));
+    for record in contents.bodies {
+        let (handle, shape) = (vacant(&record.id, &bodies)?, shapes.get(record.cage).ok_or_else(misfit)?);
+        let (label, body) = body_of(record, shape.clone())?;
+        labels.bodies.put(handle, label);
+        bodies.put(handle, body);
+    }
+    for world::Collider { id, name, settings, travelled, target } in contents.colliders {
+        let (handle, table) = (vacant(&id, &colliders)?, scene.colliders.get(&name).ok_or_else(misfit)?);
+        let (mut collider, label) = table.build(scene, cache, &mut Vec::new())?;
+        (collider.settings, collider.travelled, collider.target) = Stored::load((settings, travelled, target))?;
+        labels.colliders.put(handle, label);
+        colliders.put(handle, collider);
+    }
+    let mut scenery = Vec::new();
+    for world::Structure { site, name, model, state, colliders: ids } in contents.scenery {
+        let mut structure = Structure::new(Stored::load(site)?, name, Stored::load(model)?, Stored::load(state)?, None);
+        if ids.len() != structure.colliders.len() {
+            return Err(misfit());
+        }
+        for (part, id) in structure.colliders.iter_mut().zip(ids) {
+            let handle = vacant(&id, &colliders)?;
+            colliders.put(handle, part.placed(&structure.state));
+            part.id = Some(ColliderId(handle));
+        }
+        scenery.push(structure);
+    }
+    let simulation = SimulationState {
+        settings: Stored::load(contents.settings)?,
+        clock: Clock { steps: contents.steps, epoch: contents.epoch },
+        sand: Stored::load(contents.sand)?,
+        ended_contacts: Stored::load(contents.ended_contacts)?,
+        bodies,
+        colliders,
+    };
+    if !simulation.is_whole() {
+        return Err(misfit());
+    }
+    let (script, warnings) = Stored::load((contents.script, contents.warnings))?;
+    Ok(WorldState { simulation, labels, scenery, script, warnings })
+}
+
+/// The handle that a record has, if it can be given to something new.
+fn vacant<T>(&world::Id { slot, generation }: &world::Id, arena: &Arena<T>) -> Result<Handle> {
+    if slot < MAX_SLOT && arena.at(slot).is_none() { Ok(Handle { slot, generation }) } else { Err(misfit()) }
+}
+
+fn shape_of(
+    physics::SharedCage { table, cage, particle_of, model }: physics::SharedCage,
+    scene: &Scene,
+    cache: &mut Cache,
+) -> Result<Arc<ShapeData>> {
+    let known =
+        Some(KnownCage { cage: Stored::load(cage)?, particle_of }).filter(KnownCage::is_whole).ok_or_else(misfit)?;
+    match model {
+        Some(model) => ShapeData::in_place(Stored::load(model)?, known.cage, Some(known.particle_of)),
+        None => Ok(scene.bodies.get(&table).ok_or_else(misfit)?.shape(scene, cache, Some(known))?.0),
+    }
+}
+
+fn body_of(record: world::Body, shape: Arc<ShapeData>) -> Result<(BodyLabel, BodyState)> {
+    let body = BodyState {
+        rest: shape.rest.clone(),
+        settings: Stored::load(record.settings)?,
+        default_material: Stored::load(record.default_material)?,
+        coefficients: Stored::load(record.coefficients)?,
+        origin: record.origin,
+        particles: record.particles,
+        applied: record.applied,
+        pins: record.pins,
+        orientation: record.orientation,
+        leak: record.leak,
+        grab: Stored::load(record.grab)?,
+        activity: Stored::load(record.activity)?,
+        survey: Stored::load(record.survey)?,
+        just_placed: record.just_placed,
+        sleep_timer: Stored::load(record.sleep_timer)?,
+        checkpoint: Stored::load(record.checkpoint)?,
+        contacts: Stored::load(record.contacts)?,
+    };
+    let maker = record.site.map(Stored::load).transpose()?.map_or(Maker::Table, Maker::Scenery);
+    let default_color = Stored::load(record.default_color)?;
+    Ok((BodyLabel { name: record.name, table: record.table, shape, default_color, maker }, body))
+}

@@ -1,0 +1,186 @@
+//! From a world to a snapshot.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use glam::Vec3;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::convert::Stored;
+use super::envelope;
+use super::schema::{physics, world};
+use crate::base::error::{Error, Result};
+use crate::base::param::Scale;
+use crate::formats::model::Imported;
+use crate::physics::simulation::{BodyState, Clock, SimulationState};
+use crate::physics::soft::Material;
+use crate::scene::labels::Maker;
+use crate::scene::shape::Geometry;
+use crate::scene::tables::{BodySource, ColliderSource};
+use crate::scene::{BodyLabel, BodyTable, ColliderTable, Scene, Structure, World, WorldState};
+use crate::scenery::{Design, TOWN_FILES};
+
+impl World {
+    /// Writes the world to a file that needs no other. The world that [`Scene::open`] and [`Scene::build`] make of it
+    /// goes on exactly as this one does, and has the same handles. A [`Process`](crate::Process) of yours is not saved.
+    ///
+    /// It needs `&mut` only to fetch what a graphics device holds.
+    ///
+    /// ```
+    /// use squishbox::Scene;
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("later.snap");
+    /// let mut world = Scene::open("cube")?.build()?;
+    /// world.step();
+    /// world.save_snapshot(&path)?;
+    /// assert_eq!(Scene::open(&path)?.build()?.state_hash(), world.state_hash());
+    /// # Ok::<(), squishbox::Error>(())
+    /// ```
+    pub fn save_snapshot(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.scene.clone().save_snapshot(self, path)
+    }
+}
+
+impl Scene {
+    /// [`World::save_snapshot`], with this scene in the file. It must have the tables that the world was built from.
+    pub fn save_snapshot(&self, world: &mut World, path: impl AsRef<Path>) -> Result<()> {
+        let (state, path) = (world.capture(), path.as_ref());
+        envelope::write(&contents(&self.describing(&state)?, &state, path)?, path)
+    }
+
+    /// A copy with tables for the bodies and colliders that a program has added, and none for those that it has
+    /// removed. So whatever opens the snapshot can inspect, edit and reset them like any others.
+    fn describing(&self, WorldState { simulation, labels, .. }: &WorldState) -> Result<Self> {
+        let bodies = labels.bodies.values().filter(|label| label.maker == Maker::Table);
+        let bodies: FxHashSet<_> = bodies.map(|label| &label.table).collect();
+        let colliders = labels.colliders.values().filter(|label| label.added_from.is_none());
+        let colliders: FxHashSet<_> = colliders.map(|label| &label.name).collect();
+        let (mut scene, mut cache) = (self.clone(), self.cache().clone());
+        scene.bodies.retain(|name, _| bodies.contains(name));
+        scene.colliders.retain(|name, _| colliders.contains(name));
+        if (scene.bodies.len(), scene.colliders.len()) != (bodies.len(), colliders.len()) {
+            return Err(Error::new(
+                "this world has things that its scene has not",
+                "save it with the scene that built it",
+            ));
+        }
+        scene.drop_idle_changes();
+
+        let (mut names, mut numbers) = (FxHashMap::default(), 1..);
+        let mut embed = |model: &Arc<Imported>| {
+            let name = names.entry(Arc::as_ptr(model)).or_insert_with(|| {
+                let mut all = numbers.by_ref().map(|number| format!("embedded-{number}.obj"));
+                all.find(|name| !cache.models.contains_key(name)).unwrap_or_default()
+            });
+            cache.models.insert(name.clone(), model.clone());
+            name.clone()
+        };
+        for (label, body) in labels.bodies.values().zip(simulation.bodies.values()) {
+            let (Maker::Program, Some(def)) = (&label.maker, &label.shape.def) else { continue };
+            let mesh = if let Geometry::Model(model) = &def.geometry { embed(model) } else { String::new() };
+            let farthest = Vec3::splat(Scale::POSITION.allowed[1] as f32);
+            let position = Some((body.origin + body.survey.bounds.center()).clamp(-farthest, farthest));
+            let mut settings = body.settings.clone();
+            // That is how a table keeps a mesh open.
+            settings.material = settings.material.or(def.is_sheet.then_some(Material::Cloth));
+            let table =
+                BodyTable { name: label.name.clone(), source: BodySource { mesh, position, ..def.keys() }, settings };
+            scene.bodies.insert(label.name.clone(), table);
+        }
+        for (handle, label) in labels.colliders.iter() {
+            let Some((source, model)) = &label.added_from else { continue };
+            let source = ColliderSource { mesh: model.as_ref().map(&mut embed).unwrap_or_default(), ..source.clone() };
+            let (name, settings) = (label.name.clone(), simulation.colliders[handle.slot].settings.clone());
+            scene.colliders.insert(name.clone(), ColliderTable { name, source, settings });
+        }
+        Ok(Self { cache: Arc::new(Mutex::new(cache)), ..scene })
+    }
+}
+
+/// The records of a snapshot at `path`.
+fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Contents> {
+    let WorldState { simulation, labels, scenery, script, warnings } = state;
+    let SimulationState { settings, clock: Clock { steps, epoch }, bodies, colliders, sand, ended_contacts } =
+        simulation;
+
+    let files: Vec<_> = scene.scenery.iter().flat_map(Design::files).collect();
+    let textures = files.iter().filter(|(_, key, _)| *key == "texture");
+    let textures =
+        textures.filter_map(|(.., name)| Some((name.clone(), scene.cache().supplies.textures.get(name)?.store())));
+    let pieces = files.iter().filter(|(_, key, _)| key.ends_with("mesh")).map(|(.., name)| name);
+    let meshes =
+        scene.bodies.values().map(|own| &own.source.mesh).chain(scene.colliders.values().map(|own| &own.source.mesh));
+    let names: BTreeSet<_> = meshes.chain(pieces).filter(|name| !name.is_empty()).collect();
+    let model = |name: &String| Ok((name.clone(), scene.cache().model(&scene.path, name)?.model.store()));
+
+    let (mut known, mut cages) = (FxHashMap::default(), Vec::new());
+    let stored_bodies = labels.bodies.iter().zip(bodies.values()).map(|((handle, label), body)| {
+        let shape = &label.shape;
+        let cage = *known.entry(Arc::as_ptr(shape)).or_insert_with(|| {
+            let (table, particle_of) = (label.table.clone(), shape.rest.particle_of.clone());
+            let model = label.site().map(|_| shape.model.store());
+            cages.push(physics::SharedCage { table, cage: shape.cage.store(), particle_of, model });
+            cages.len() - 1
+        });
+        body_record(handle.store(), label, cage, body)
+    });
+    let stored_colliders = labels.colliders.iter().map(|(handle, label)| {
+        let own = &colliders[handle.slot];
+        let (settings, travelled, target) = (own.settings.store(), own.travelled.store(), own.target);
+        world::Collider { id: handle.store(), name: label.name.clone(), settings, travelled, target }
+    });
+    let structure = |Structure { site, name, model, state, colliders }: &Structure| world::Structure {
+        site: site.store(),
+        name: name.clone(),
+        model: model.store(),
+        state: state.store(),
+        colliders: colliders.iter().filter_map(|part| part.id.store()).collect(),
+    };
+    Ok(world::Contents {
+        // What a town is made from is not kept, and is read again if it is edited.
+        scene: scene.seen_from(path, |key| TOWN_FILES.contains(&key.name.as_str()))?.to_toml()?,
+        models: names.into_iter().map(model).collect::<Result<_>>()?,
+        textures: textures.collect(),
+        bodies: stored_bodies.collect(),
+        cages,
+        settings: settings.store(),
+        steps: *steps,
+        epoch: *epoch,
+        next_generations: (bodies.next_generation(), colliders.next_generation()),
+        colliders: stored_colliders.collect(),
+        scenery: scenery.iter().map(structure).collect(),
+        sand: sand.store(),
+        script: script.store(),
+        warnings: warnings.store(),
+        ended_contacts: ended_contacts.store(),
+    })
+}
+
+fn body_record(id: world::Id, label: &BodyLabel, cage: usize, body: &BodyState) -> world::Body {
+    world::Body {
+        id,
+        name: label.name.clone(),
+        table: label.table.clone(),
+        cage,
+        default_color: label.default_color.store(),
+        site: label.site().map(Stored::store),
+        settings: body.settings.store(),
+        default_material: body.default_material.store(),
+        coefficients: body.coefficients.store(),
+        origin: body.origin.store(),
+        particles: body.particles.store(),
+        applied: body.applied.store(),
+        pins: body.pins.store(),
+        orientation: body.orientation.store(),
+        leak: body.leak.store(),
+        grab: body.grab.store(),
+        activity: body.activity.store(),
+        survey: body.survey.store(),
+        just_placed: body.just_placed.store(),
+        sleep_timer: body.sleep_timer.store(),
+        checkpoint: body.checkpoint.store(),
+        contacts: body.contacts.store(),
+    }
+}

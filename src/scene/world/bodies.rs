@@ -1,0 +1,244 @@
+//! Adding, finding and removing bodies.
+
+use std::sync::Arc;
+
+use glam::{Quat, Vec3};
+
+use super::{BodyView, World};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::param::{Parameters, Scale, rounded, unknown};
+use crate::physics::id::BodyId;
+use crate::physics::simulation::{Simulation, check_limits};
+use crate::physics::soft::{Body, BodySettings, Material, Placement};
+use crate::scene::labels::{Maker, palette_color};
+use crate::scene::{BodyLabel, Shape, Warning, WarningKind};
+use crate::scenery::Kind;
+
+/// Overlap at the start that is worth a warning, as a share of the body's size.
+const NOTABLE_OVERLAP: f32 = 0.02;
+
+/// What [`World::add_body`] makes a body from. One definition can make many.
+///
+/// ```
+/// use squishbox::{BodyDef, Material, Primitive, ShapeDef, World, glam::vec3};
+///
+/// let cube = ShapeDef::primitive(Primitive::Cube).build()?;
+/// let mut def = BodyDef::new(&cube, vec3(0.0, 2.0, 0.0));
+/// def.velocity = vec3(3.0, 0.0, 0.0);
+/// def.settings.material = Some(Material::Jelly);
+/// def.settings.mass = 5.0;
+/// let id = World::default().add_body(&def)?;
+/// # Ok::<(), squishbox::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BodyDef {
+    /// Its model and cage.
+    pub shape: Shape,
+    /// For reports, exports and commands. `None` chooses one such as `body-7`.
+    pub name: Option<String>,
+    /// The centre of the bounding box, in m. `None` leaves a mesh at its own coordinates.
+    pub position: Option<Vec3>,
+    /// Through `position`.
+    pub rotation: Quat,
+    /// In m/s.
+    pub velocity: Vec3,
+    /// About the centre of mass, in rad/s.
+    pub angular_velocity: Vec3,
+    /// Its material, mass, friction and the rest.
+    pub settings: BodySettings,
+}
+
+impl BodyDef {
+    /// At rest, unturned, and with the default settings: 1 kg of rubber, or of cloth if the shape is a sheet.
+    pub fn new(shape: &Shape, position: Vec3) -> Self {
+        Self {
+            shape: shape.clone(),
+            name: None,
+            position: Some(position),
+            rotation: Quat::IDENTITY,
+            velocity: Vec3::ZERO,
+            angular_velocity: Vec3::ZERO,
+            settings: BodySettings::default(),
+        }
+    }
+}
+
+/// Refuses a vector that is not finite, or that a scene file could not have. `what` names it.
+pub(super) fn check_vector(what: &str, vector: Vec3, Scale { unit, allowed: [least, most], .. }: Scale) -> Result<()> {
+    if vector.abs().cmple(Vec3::splat(most as f32)).all() {
+        return Ok(());
+    }
+    Err(Error::new(
+        format!("{what} of {vector} {unit} is out of range"),
+        format!("give numbers from {least} to {most}"),
+    ))
+}
+
+/// The unit quaternion that a program means.
+pub(super) fn checked_rotation(rotation: Quat) -> Result<Quat> {
+    if (rotation.length() - 1.0).abs() < 0.01 {
+        return Ok(rotation.normalize());
+    }
+    Err(Error::new(format!("{rotation} is not a rotation"), "give a quaternion of length 1"))
+}
+
+/// The name that a program has `given`, if it is free; or else a free one that starts with `kind`.
+pub(super) fn free_name(
+    kind: &str,
+    given: Option<&str>,
+    first_number: u32,
+    is_taken: impl Fn(&str) -> bool,
+) -> Result<String> {
+    match given {
+        Some("") => Err(Error::new(format!("a {kind}'s name cannot be empty"), "give `None` to have one chosen")),
+        Some(name) if is_taken(name) => {
+            Err(Error::new(format!("there is a {kind} named `{name}` already"), "give another name, or `None`"))
+        }
+        Some(name) => Ok(name.into()),
+        None => {
+            let mut names = (u64::from(first_number)..).map(|number| format!("{kind}-{number}"));
+            Ok(names.find(|name| !is_taken(name)).unwrap_or_default())
+        }
+    }
+}
+
+/// The error for a handle of something that is not there.
+pub(super) fn stale_handle(kind: &str) -> Error {
+    let remedy = "drop a handle when its thing is removed, and use it only with the world that gave it";
+    Error::new(format!("this {kind} is not in the world"), remedy).of_kind(ErrorKind::NotFound)
+}
+
+impl World {
+    /// Adds a body, in time that does not depend on the others. One that starts in the terrain is lifted onto it.
+    pub fn add_body(&mut self, def: &BodyDef) -> Result<BodyId> {
+        let (shape, bodies) = (&def.shape.0, self.simulation.bodies());
+        let (position, rotation) = (def.position.unwrap_or(shape.home), checked_rotation(def.rotation)?);
+        check_vector("a position", position, Scale::POSITION)?;
+        check_vector("a velocity", def.velocity, Scale::VELOCITY)?;
+        check_vector("a spin", def.angular_velocity.map(f32::to_degrees), Scale::SPIN)?;
+        def.settings.validate()?;
+        let particles = bodies.particles + shape.rest.particle_count();
+        check_limits(bodies.len() as u64 + 1, particles as u64, "remove some bodies first")?;
+        let number = bodies.places.next_generation();
+        let is_taken = |name: &str| self.bodies_called(name).next().is_some();
+        let name = free_name("body", def.name.as_deref(), number.wrapping_add(1), is_taken)?;
+
+        let center = position + rotation * shape.rest.center;
+        let placement = Placement { center, rotation, velocity: def.velocity, spin: def.angular_velocity };
+        let is_sheet = shape.def.as_ref().is_some_and(|def| def.is_sheet);
+        let material = if is_sheet { Material::Cloth } else { Material::Rubber };
+        let body = Body::new(shape.rest.clone(), def.settings.clone(), material, self.settings(), &placement)?;
+        for warning in &shape.warnings {
+            self.warnings.add(Warning::new(WarningKind::Model, warning));
+        }
+        let (table, default_color) = (name.clone(), palette_color(number as usize));
+        Ok(self
+            .insert_body(body, BodyLabel { name, table, shape: shape.clone(), default_color, maker: Maker::Program }))
+    }
+
+    /// Adds a body that has been checked, and warns of what is wrong with where it starts.
+    pub(super) fn insert_body(&mut self, mut body: Body, label: BodyLabel) -> BodyId {
+        self.unearth(&mut body, &label.name);
+        let id = self.simulate(|simulation| simulation.add_body(body));
+        self.labels.add_body(id, label);
+        self.edition = Arc::default();
+        self.warn_of_few_substeps(id);
+        let (body, name) = (&self.simulation.bodies()[id.slot()], &self.labels.all.bodies[id.slot()].name);
+        for (handle, label) in self.labels.all.colliders.iter() {
+            let collider = &self.simulation.colliders()[handle.slot];
+            let depth = if collider.may_reach(&body.region(), 0.0) { collider.depth_of(body) } else { 0.0 };
+            if depth > NOTABLE_OVERLAP * body.rest.size {
+                let start = format!("body `{name}` starts {} m inside collider `{}`", rounded(depth), label.name);
+                let message = format!("{start} and will be pushed out; move its `position`");
+                self.warnings.add(Warning::new(WarningKind::Overlap, message));
+            }
+        }
+        id
+    }
+
+    /// Lifts a body out of the sand and of any town, since neither pushes anything out.
+    pub(super) fn unearth(&mut self, body: &mut Body, name: &str) {
+        let mut lift = |body: &mut Body, depth: f32, what: &str| {
+            body.origin.y += depth;
+            if depth > NOTABLE_OVERLAP * body.rest.size {
+                let start = format!("body `{name}` starts {} m inside {what}", rounded(depth));
+                let message = format!("{start} and is lifted onto it; move its `position`");
+                self.warnings.add(Warning::new(WarningKind::Overlap, message));
+            }
+        };
+        if body.pinned {
+            return;
+        }
+        if let Some(sand) = self.simulation.sand() {
+            lift(body, sand.ground().depth_of(body), "the terrain");
+        }
+        for town in self.scenery.iter().filter(|structure| structure.site.kind == Kind::City) {
+            lift(body, town.depth_of(body), "the town");
+        }
+    }
+
+    pub(super) fn warn_of_few_substeps(&mut self, id: BodyId) {
+        let (body, table) = (&self.simulation.bodies()[id.slot()], &self.labels.all.bodies[id.slot()].table);
+        if body.has_few_substeps() {
+            let needed = body.tuning.stable_substeps;
+            let message = format!(
+                "body `{table}` has fewer substeps than the {needed} that are sure to be stable; \"auto\" chooses them"
+            );
+            self.warnings.add(Warning::new(WarningKind::FewSubsteps, message).about(table));
+        }
+    }
+
+    /// Removes a body, and wakes only what was pressing on it.
+    pub fn remove_body(&mut self, id: BodyId) -> Result<()> {
+        self.get_body(id)?;
+        self.simulate(|simulation| simulation.remove_body(id));
+        self.labels.remove_body(id);
+        self.edition = Arc::default();
+        Ok(())
+    }
+
+    /// All bodies, in the scene's order. One that is added later takes the first place that a removal has left.
+    pub fn bodies(&self) -> impl ExactSizeIterator<Item = BodyView<'_>> {
+        self.simulation.bodies().iter().map(|body| self.view(body))
+    }
+
+    fn view<'a>(&'a self, body: &'a Body) -> BodyView<'a> {
+        BodyView { body, label: &self.labels.all.bodies[body.id.slot()] }
+    }
+
+    /// The body with this name.
+    pub fn body(&self, name: &str) -> Option<BodyView<'_>> {
+        self.get_body(self.labels.body(name)?).ok()
+    }
+
+    /// The body with this handle. It fails if that has been removed.
+    pub fn get_body(&self, id: BodyId) -> Result<BodyView<'_>> {
+        self.simulation.bodies().get(id).map(|body| self.view(body)).ok_or_else(|| stale_handle("body"))
+    }
+
+    pub(crate) fn body_id(&self, name: &str) -> Result<BodyId> {
+        self.labels.body(name).ok_or_else(|| unknown("body", name, self.bodies().map(|body| body.name())))
+    }
+
+    /// The copies that the table with this name has made, or else the one copy with this name.
+    pub(crate) fn bodies_called<'a>(&'a self, name: &str) -> impl Iterator<Item = BodyView<'a>> + use<'a> {
+        let copy = self.body(name).filter(|body| body.label.table != name);
+        self.labels.bodies_of(name).map(|id| self.view(&self.simulation.bodies()[id.slot()])).chain(copy)
+    }
+
+    /// Gives bodies other settings, or else changes none. `culprit` is the key to blame first for a refusal.
+    pub(super) fn retune_bodies(&mut self, changes: Vec<(BodyId, BodySettings)>, culprit: Option<&str>) -> Result<()> {
+        let tune = |(id, settings): &(BodyId, BodySettings)| {
+            let view = self.get_body(*id)?;
+            let tuning = Simulation::tune(view.body, settings, self.settings(), culprit);
+            tuning.map_err(|error| error.within(format_args!("body `{}`", view.name())))
+        };
+        let tunings = changes.iter().map(tune).collect::<Result<Vec<_>>>()?;
+        for ((id, settings), tuning) in changes.into_iter().zip(tunings) {
+            self.simulate(|simulation| simulation.set_body_settings(id.slot(), settings, tuning));
+            self.warn_of_few_substeps(id);
+        }
+        Ok(())
+    }
+}

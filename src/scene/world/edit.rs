@@ -1,0 +1,102 @@
+//! Carrying out what an edit of a scene comes to.
+
+#![deny(clippy::wildcard_enum_match_arm)]
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::World;
+use crate::physics::contact::Collider;
+use crate::physics::sand::{Emitter, Sand};
+use crate::physics::soft::Body;
+use crate::scene::{BodyLabel, ColliderLabel, Structure, Table, Warning};
+
+/// Things to take out of a world, and then things to put in. All have been made and checked, so it cannot fail.
+#[derive(Default)]
+pub(in crate::scene) struct Edit {
+    pub removed: Vec<Table>,
+    pub bodies: Vec<(Body, BodyLabel)>,
+    pub colliders: Vec<(Collider, ColliderLabel)>,
+    /// All of it, if any has changed.
+    pub scenery: Option<Vec<Structure>>,
+    pub sand: Option<Sand>,
+    pub emitters: Vec<Emitter>,
+    pub warnings: Vec<Warning>,
+}
+
+impl World {
+    pub(in crate::scene) fn edit(
+        &mut self,
+        Edit { removed, mut bodies, colliders, scenery, sand, emitters, warnings }: Edit,
+    ) {
+        for (_, label) in &mut bodies {
+            label.default_color = self.body(&label.name).map_or(label.default_color, |old| old.label.default_color);
+        }
+        for table in &removed {
+            self.remove_things(table);
+        }
+        for warning in warnings {
+            self.warnings.add(warning);
+        }
+        for (collider, label) in colliders {
+            self.insert_collider(collider, label);
+        }
+        if let Some(scenery) = scenery {
+            self.replace_scenery(scenery);
+        }
+        if sand.is_some() {
+            self.replace_ground(sand);
+        }
+        if let Some(sand) = self.simulation.sand_mut() {
+            sand.emitters.extend(emitters);
+        }
+        for (body, label) in bodies {
+            self.insert_body(body, label);
+        }
+        let script = std::mem::take(&mut self.script);
+        self.script = script.into_iter().filter(|(_, key, _)| self.has(&key.table)).collect();
+        self.edition = Arc::default();
+        self.warn_of_incidents();
+    }
+
+    /// Removes what a table has made, if anything.
+    fn remove_things(&mut self, table: &Table) {
+        match table {
+            Table::Body(name) => {
+                for id in self.labels.bodies_of(name).collect::<Vec<_>>() {
+                    self.simulation.remove_body(id);
+                    self.labels.remove_body(id);
+                }
+            }
+            Table::Collider(name) => {
+                if let Some(id) = self.labels.collider(name) {
+                    self.simulation.remove_collider(id);
+                    self.labels.remove_collider(id);
+                }
+            }
+            Table::Terrain => self.simulation.set_sand(None),
+            Table::Emitter(name) => {
+                if let Some(sand) = self.simulation.sand_mut() {
+                    sand.emitters.retain(|emitter| emitter.name.as_ref() != Some(name));
+                }
+            }
+            // Scenery is replaced as a whole, and a stamp's mark stays.
+            Table::Scenery(_) | Table::Stamp(_) | Table::World | Table::Camera => {}
+        }
+    }
+
+    /// Bodies that the new ground would bury are lifted onto it.
+    fn replace_ground(&mut self, sand: Option<Sand>) {
+        self.simulation.set_sand(sand);
+        for id in self.bodies().map(|body| body.id()).collect::<Vec<_>>() {
+            let (mut body, name) =
+                (self.simulation.bodies()[id.slot()].clone(), self.labels.all.bodies[id.slot()].name.clone());
+            let height = body.origin.y;
+            self.unearth(&mut body, &name);
+            if body.origin.y > height {
+                self.simulation.translate(id.slot(), (body.origin.y - height) * Vec3::Y);
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The world: a simulation with names, scenery and a script, behind the typed API.
+
+mod bodies;
+mod body_mut;
+mod colliders;
+mod command;
+mod edit;
+mod ground;
+mod running;
+mod scenery;
+mod view;
+
+pub use self::bodies::BodyDef;
+pub use self::body_mut::BodyMut;
+pub use self::colliders::ColliderMut;
+pub use self::command::Command;
+pub(super) use self::command::not_live;
+pub(super) use self::edit::Edit;
+pub(crate) use self::running::PhaseTimes;
+pub use self::running::World;
+pub use self::view::{BodyView, ColliderView};
