@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::param::Extent;
 use crate::formats::model::Imported;
 use crate::geometry::mesh;
-use crate::physics::contact::{Collider, ColliderSettings, Shape};
+use crate::physics::contact::{Collider, ColliderGeometry, ColliderSettings};
 
 /// What [`World::add_collider`](crate::World::add_collider) makes a collider from: a rigid shape that moves only as
 /// it is told.
@@ -82,13 +82,13 @@ impl ColliderDef {
             (Some(ColliderKind::Box), _) if sides.min_element() < 1e-5 * sides.max_element() => {
                 return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
             }
-            (Some(ColliderKind::Box), _) => (Shape::Box { half: 0.5 * sides }, Vec3::ZERO, None),
+            (Some(ColliderKind::Box), _) => (ColliderGeometry::Box { half: 0.5 * sides }, Vec3::ZERO, None),
             (Some(ColliderKind::Sphere), _) if sides.min_element() < sides.max_element() => {
                 return Err(
                     Error::new("a sphere's sides cannot differ", "give its diameter as one number").about("size")
                 );
             }
-            (Some(ColliderKind::Sphere), _) => (Shape::Sphere { radius: 0.5 * sides.x }, Vec3::ZERO, None),
+            (Some(ColliderKind::Sphere), _) => (ColliderGeometry::Sphere { radius: 0.5 * sides.x }, Vec3::ZERO, None),
             (None, Some(imported)) => {
                 let about_collider =
                     |warning| Warning::new(WarningKind::Model, format!("collider `{name}`: {warning}"));
@@ -96,7 +96,7 @@ impl ColliderDef {
                 let mut model = imported.model.clone();
                 let home = fit_model(&mut model, source.size)?;
                 let look = mesh::rigid(&model).map_err(|error| error.about("mesh"))?;
-                (Shape::mesh(look.surface.clone()), home, Some(look))
+                (ColliderGeometry::mesh(look.surface.clone()), home, Some(look))
             }
             (Some(ColliderKind::Plane), _) | (None, None) => {
                 if source.size.is_some() {
@@ -104,7 +104,7 @@ impl ColliderDef {
                         format!("collider `{name}` is an endless plane, so `size` does nothing; a \"box\" has ends");
                     warnings.push(Warning::new(WarningKind::Setting, message));
                 }
-                (Shape::Plane, Vec3::ZERO, None)
+                (ColliderGeometry::Plane, Vec3::ZERO, None)
             }
         };
         let look = model_look.or_else(|| shape.look());

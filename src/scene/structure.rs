@@ -6,7 +6,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::geometry::mesh::{Bounds, Mesh, segment_hit};
-use crate::physics::contact::{Collider, ColliderSettings, Shape};
+use crate::physics::contact::{Collider, ColliderGeometry, ColliderSettings};
 use crate::physics::id::ColliderId;
 use crate::physics::soft::Body;
 use crate::scenery::{Assembly, GateState, Model, Shown, Site};
@@ -95,7 +95,7 @@ impl Structure {
 fn depth_under(colliders: &[&Collider], point: Vec3) -> f32 {
     let (mut balance, mut nearest) = (0, f32::MAX);
     for collider in colliders {
-        let Shape::Mesh { mesh, tree } = &*collider.shape else { continue };
+        let ColliderGeometry::Mesh { mesh, tree } = &*collider.shape else { continue };
         let from = Vec3A::from(point - collider.home()) + OFF_THE_GRID;
         let ray = [from, from.with_y(tree.bounds().max.y.max(from.y) + 1.0)];
         tree.visit(
@@ -115,7 +115,7 @@ fn collider_of(mesh: &Mesh) -> Collider {
     let center = mesh.bounds().center();
     let positions = mesh.positions.iter().map(|&position| position - center).collect();
     Collider::new(
-        Shape::mesh(Mesh { positions, triangles: mesh.triangles.clone() }),
+        ColliderGeometry::mesh(Mesh { positions, triangles: mesh.triangles.clone() }),
         center,
         ColliderSettings::default(),
     )

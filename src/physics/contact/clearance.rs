@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::collider::ColliderFrame;
-use super::shape::Shape;
+use super::shape::ColliderGeometry;
 use crate::base::wide::{Columns, LANES, Lanes, Wide, Wide3};
 use crate::physics::soft::Particle;
 
@@ -39,7 +39,7 @@ impl Clearances {
     }
 
     /// Keeps that room `margin` away from a collider.
-    pub fn avoid(&mut self, shape: &Shape, view: &ColliderFrame, margin: f32) {
+    pub fn avoid(&mut self, shape: &ColliderGeometry, view: &ColliderFrame, margin: f32) {
         dispatch!(Level::new(), simd => {
             for block in &mut self.blocks {
                 let points = Wide3::load(simd, &block.anchors) - Wide3::splat(simd, view.pivot.into());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, DQuat, DVec3, EulerRot, Mat3A, Quat, Vec3, Vec3A};
 
-use super::Shape;
+use super::ColliderGeometry;
 use super::features::Features;
 use super::response::{ContactMaterial, Tolerances};
 use crate::base::param::{Color, Scale, parameters};
@@ -50,7 +50,7 @@ pub(crate) struct Travel {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Collider {
-    pub shape: Arc<Shape>,
+    pub shape: Arc<ColliderGeometry>,
     pub(super) features: Arc<Features>,
     pub settings: ColliderSettings,
     /// The position when the settings give none.
@@ -64,7 +64,7 @@ pub(crate) struct Collider {
 
 impl Collider {
     /// `shape` is centred on its own origin, which is put at `home` unless the settings say otherwise.
-    pub fn new(shape: Shape, home: Vec3, settings: ColliderSettings) -> Self {
+    pub fn new(shape: ColliderGeometry, home: Vec3, settings: ColliderSettings) -> Self {
         let features = Arc::new(shape.features());
         let (drift, turn) = (DVec3::ZERO, DQuat::IDENTITY);
         let travelled = Travel { drift, turn, phase: 0.0, pose: (drift, turn) };

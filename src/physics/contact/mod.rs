@@ -28,5 +28,5 @@ pub(crate) use contacts::{Contacts, ContactsState};
 pub(crate) use ground::{Bearing, Ground};
 pub(crate) use impulses::{ImpulseSum, Partner};
 pub(crate) use obstacles::Obstacles;
-pub(crate) use shape::Shape;
+pub(crate) use shape::ColliderGeometry;
 pub(crate) use substep::Substep;

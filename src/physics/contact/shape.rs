@@ -17,7 +17,7 @@ use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, Rigid, blend, nearest_
 const SPHERE_VERTICES: usize = 2562;
 
 #[derive(Debug)]
-pub(crate) enum Shape {
+pub(crate) enum ColliderGeometry {
     /// Solid below y = 0.
     Plane,
     Sphere {
@@ -65,7 +65,7 @@ pub(super) struct Hit {
     pub time: f32,
 }
 
-impl Shape {
+impl ColliderGeometry {
     pub fn mesh(mesh: Mesh) -> Self {
         let tree = Bvh::new(mesh.triangles.len(), |face| Bounds::of(mesh.corners(mesh.triangles[face as usize])));
         Self::Mesh { mesh, tree }
@@ -281,7 +281,7 @@ impl Shape {
     }
 }
 
-impl fmt::Display for Shape {
+impl fmt::Display for ColliderGeometry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Plane => write!(f, "plane"),
@@ -331,9 +331,14 @@ mod tests {
 
     use super::*;
 
-    fn shapes() -> [Shape; 4] {
-        let torus = Shape::mesh(Primitive::Torus.model(100).mesh);
-        [Shape::Plane, Shape::Sphere { radius: 0.4 }, Shape::Box { half: Vec3::new(0.1, 0.5, 0.3) }, torus]
+    fn shapes() -> [ColliderGeometry; 4] {
+        let torus = ColliderGeometry::mesh(Primitive::Torus.model(100).mesh);
+        [
+            ColliderGeometry::Plane,
+            ColliderGeometry::Sphere { radius: 0.4 },
+            ColliderGeometry::Box { half: Vec3::new(0.1, 0.5, 0.3) },
+            torus,
+        ]
     }
 
     #[test]
