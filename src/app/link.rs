@@ -1,5 +1,5 @@
-//! The simulation's own thread, and the window's line to it. The window never waits for it: it sends requests,
-//! and shows the latest status and picture that there are.
+//! The simulation's thread, and the window's channel to it. The window never waits for it: it sends requests, and shows
+//! the latest status and picture.
 //!
 //! Time passes a frame at a time. The window asks for the next as it starts to draw one, so the two overlap.
 
@@ -70,7 +70,7 @@ impl Link {
         self.status.clone()
     }
 
-    /// A failure is shown to the user.
+    /// Sends a request whose failure is shown to the user.
     pub fn attempt(&mut self, topic: Option<Topic>, work: impl FnOnce(&mut Sandbox) -> Result<()> + Send + 'static) {
         if self.is_up_to_date() {
             self.asked_at = Instant::now();

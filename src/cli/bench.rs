@@ -6,7 +6,8 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::baseline::{self, Baseline};
-use super::{BackendName, Options, compare, output, seconds};
+use super::options::{BackendName, Options, seconds};
+use super::{compare, output};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::scene::BUILT_IN;

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Options, output};
+use super::options::Options;
+use super::output;
 use crate::base::error::Result;
 use crate::{BackendKind, Scene, World};
 

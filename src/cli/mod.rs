@@ -4,6 +4,7 @@ mod baseline;
 mod bench;
 mod check;
 mod compare;
+mod options;
 mod output;
 mod run;
 #[cfg_attr(not(feature = "gpu"), path = "no_screenshot.rs")]
@@ -12,18 +13,16 @@ mod screenshot;
 mod window;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use self::options::{BackendName, Options, SCENE_HELP};
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::scene::BUILT_IN;
-use crate::{BackendKind, Scene, Simd, World};
-
-const SCENE_HELP: &str = "A .toml scene, a .snap snapshot, a built-in name (see `list`), a model file to drop on a floor, a map or an elevation file";
 
 /// A real-time sandbox of soft bodies and sand. With no command, it opens a window.
 #[derive(Parser)]
@@ -60,69 +59,6 @@ enum Command {
         #[arg(ignore_case = true)]
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Simulation")]
-struct Options {
-    /// Override a key of the scene, as in body.ball.mass=2; may be repeated
-    #[arg(long, global = true, value_name = "KEY=VALUE", value_parser = assignment)]
-    set: Vec<(String, String)>,
-    /// Where to simulate
-    #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
-    backend: BackendName,
-    /// Worker threads [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    /// Which vector instructions to use
-    #[arg(long, global = true, value_enum, ignore_case = true, default_value_t)]
-    simd: Simd,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-enum BackendName {
-    /// On the processor
-    #[default]
-    Cpu,
-    /// In compute shaders
-    Gpu,
-    /// Both, side by side; only for `bench`
-    All,
-}
-
-fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(key, value)| (key.into(), value.into()))
-        .ok_or("write it as KEY=VALUE, as in body.ball.mass=2")
-}
-
-fn seconds(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|seconds: &f64| (0.0..1e9).contains(seconds))
-        .ok_or("give a number of seconds, such as 2.5")
-}
-
-impl Options {
-    fn scene(&self, source: &Path) -> Result<Scene> {
-        self.with_overrides(Scene::open(source)?)
-    }
-
-    fn with_overrides(&self, mut scene: Scene) -> Result<Scene> {
-        self.set.iter().try_for_each(|(key, value)| scene.set(key, value))?;
-        Ok(scene)
-    }
-
-    fn world(&self, scene: &Scene) -> Result<World> {
-        let mut world = scene.build_with_bar(output::progress("building", 100))?;
-        world.set_simd(self.simd);
-        world.set_backend(self.backend())?;
-        Ok(world)
-    }
-
-    fn backend(&self) -> BackendKind {
-        if self.backend == BackendName::Gpu { BackendKind::Gpu } else { BackendKind::Cpu }
-    }
 }
 
 /// Runs the command that the process was started with.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::run::Looks;
+use super::options::Looks;
 use crate::base::error::{Error, Result};
 use crate::export::Recording;
 use crate::{Scene, World};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Options;
+use super::options::Options;
 use crate::base::error::{Error, Result};
 
 pub(super) fn open(_: Option<&Path>, _: Option<&Path>, _: &Options) -> Result<()> {

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{ArgGroup, Args, ValueEnum};
+use clap::{ArgGroup, Args};
 
-use super::{Options, SCENE_HELP, output, screenshot, seconds};
+use super::options::{Looks, Options, SCENE_HELP, seconds};
+use super::{output, screenshot};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::export::{self, Recording};
@@ -50,44 +51,6 @@ pub(super) struct Run {
     looks: Looks,
 }
 
-#[derive(Args)]
-pub(super) struct Looks {
-    /// The size of pictures, in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels, requires = "pictures")]
-    pub resolution: [u32; 2],
-    /// What else pictures show; a list with commas
-    #[arg(long, value_name = "VIEW", value_enum, value_delimiter = ',', ignore_case = true, requires = "pictures")]
-    pub show: Vec<View>,
-    /// The same as `--show triangles`
-    #[arg(long, requires = "pictures")]
-    pub triangles: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum View {
-    /// Bodies in blue where squeezed and in red where stretched
-    Strain,
-    /// Bodies in blue where bent inward and in red where bent outward
-    Bend,
-    /// The struts that are simulated
-    Cage,
-    /// Contacts and their forces
-    Contacts,
-    /// Pinned particles
-    Pins,
-    /// The terrain's mesh, with forced edges in red
-    Triangles,
-    /// The terrain's vertices that are sliding
-    Sliding,
-}
-
-fn pixels(text: &str) -> std::result::Result<[u32; 2], &'static str> {
-    let side = |text: &str| text.parse().ok().filter(|&side| side > 0);
-    text.split_once(['x', 'X'])
-        .and_then(|(width, height)| Some([side(width)?, side(height)?]))
-        .ok_or("write it like 1280x720")
-}
-
 impl Run {
     pub fn execute(&self, options: &Options) -> Result<()> {
         let report_file = self.report.as_deref().filter(|path| *path != Path::new("-"));
@@ -110,7 +73,7 @@ impl Run {
             self.record.iter().map(begin).map(|begun| Ok((begun?, Ok(())))).collect::<Result<_>>()?;
         let wall = self.simulate(&mut world, &mut takes).as_secs_f64();
 
-        // One output that fails must not cost the others.
+        // One output that fails must not prevent the others.
         let report = format!("{:#}", export::report(&world, wall));
         let recorded: Vec<_> =
             takes.into_iter().map(|(recording, so_far)| recording.finish(&world).and(so_far)).collect();

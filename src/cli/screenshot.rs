@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::run::{Looks, View};
+use super::options::{Looks, View};
 use crate::base::error::Result;
 use crate::export::Recording;
 use crate::render::{Insight, Measure, Studio};

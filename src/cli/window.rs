@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{Options, output};
+use super::options::Options;
+use super::output;
 use crate::app::{self, Sandbox, Source};
 use crate::base::error::Result;
 use crate::export;

@@ -13,7 +13,7 @@ use crate::scenery::{DASH, Shown, Substance, Surface, Vertex};
 
 /// A material, and the batches that have it.
 pub(super) struct Finish<'a> {
-    /// Such as `outer.wall`. A part that is of several things has a finish for each.
+    /// Such as `outer.wall`. A part with several materials has one entry for each.
     pub name: String,
     /// sRGB. It multiplies the texture.
     pub color: Vec3,
@@ -23,7 +23,7 @@ pub(super) struct Finish<'a> {
     pub batches: Vec<(Shown<'a>, Surface)>,
 }
 
-/// The patterns that have been drawn.
+/// A cache of the textures that have been generated for patterns.
 #[derive(Default)]
 pub(super) struct Finishes(FxHashMap<Pattern, Arc<Texture>>);
 

@@ -1,4 +1,4 @@
-//! A world, written out: as it is, or as it moves.
+//! Exports of a world: stills and recordings.
 
 mod csv;
 mod finish;

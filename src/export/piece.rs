@@ -1,4 +1,4 @@
-//! The things of a world as meshes to be written, whatever the format.
+//! A world's bodies, colliders and terrain as meshes, for any export format.
 
 use std::borrow::Cow;
 use std::sync::Arc;

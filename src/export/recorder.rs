@@ -22,7 +22,7 @@ pub(crate) fn still(world: &World, path: &Path, merges: bool) -> Result<()> {
     }
 }
 
-/// It has no frame yet. It `merges` as a [`still`] does.
+/// Starts a recording with no frames. `merges` is as for [`still`].
 pub(crate) fn recording(world: &World, path: &Path, merges: bool) -> Result<Box<dyn Recording>> {
     Ok(match files::extension(path).as_str() {
         "glb" => Box::new(glb::Animation::new(world, path, merges)),

@@ -1,4 +1,4 @@
-//! Finding out before the work, not after it, that a result cannot be kept.
+//! Checks that an output can be written, before the work is done.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! Views of what the solver sees: strain, bend, cages, contacts, pins and sliding sand.
+//! Debug views of what the solver sees: strain, bend, cages, contacts, pins and sliding sand.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ const FORCE: [u8; 4] = [0xff, 0xd0, 0x20, 0xff];
 const SLIDING: [u8; 4] = [0x10, 0x60, 0xff, 0xff];
 const PIN: [[u8; 4]; 2] = [[0x20, 0x20, 0x28, 0xff], [0xff, 0xff, 0xff, 0xff]];
 
-/// What is shown beside the plain picture, or in its place.
+/// The debug views that are shown beside the plain picture, or in its place.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Insight {
     /// Bodies are drawn as their cages, coloured by this.

@@ -19,7 +19,7 @@ use crate::scene::World;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
-/// Takes pictures of a world.
+/// Renders a world without a window.
 pub struct Studio {
     gpu: Gpu,
     renderer: Renderer,

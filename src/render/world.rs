@@ -1,4 +1,4 @@
-//! From a world to a picture of it.
+//! Builds the picture of a world.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::physics::backend::Download;
 use crate::physics::soft::{Body, Material};
 use crate::scene::{BodyView, Structure, World};
 
-/// How much of a body is drawn, so that its contacts show through it.
+/// The opacity of bodies while contacts are shown through them.
 const GHOSTLY: f32 = 0.3;
 
 /// A body's cage at one moment.
@@ -98,7 +98,7 @@ impl Painter {
         }
     }
 
-    /// Brings back from a graphics device whatever the next painting must read.
+    /// Downloads from the GPU whatever the next painting must read.
     pub fn fetch(&mut self, world: &mut World) {
         let is_skinned_there = self.is_made_for(world) && matches!(self.skinning, Some((_, Some(_))));
         if self.insight.contacts {

@@ -2,6 +2,7 @@
 
 use glam::{Vec3, Vec3Swizzles};
 
+use super::state::{Plan, Sketch};
 use super::{Ray, Sandbox, Thing};
 use crate::Scene;
 use crate::base::error::Result;
@@ -10,43 +11,9 @@ use crate::scene::Table;
 use crate::scenery::{Ground, SectionKind, SectionSettings};
 use crate::scenery::{Kind, Site};
 
-/// What the Build menu offers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::app) enum Plan {
-    Bridge(SectionKind),
-    Wall,
-    Keep,
-    Gate,
-    /// All the scenery of a built-in scene.
-    Castle(&'static str),
-}
-
-/// A path that is being drawn.
-pub(super) struct Sketch {
-    plan: Plan,
-    /// Until there are enough of them to build from.
-    pub points: Vec<Vec3>,
-    /// What has been built, to which further clicks add.
-    pub site: Option<Site>,
-}
-
-/// To the centimetre, which is as much as a mouse can mean.
+/// Rounds to the centimetre, which is as precise as a mouse is.
 pub(super) fn tidy(point: Vec3) -> Vec3 {
     (100.0 * point).round() / 100.0
-}
-
-impl Sketch {
-    /// What the next click does.
-    pub fn hint(&self) -> &'static str {
-        match (self.plan, &self.site) {
-            (Plan::Gate, _) => "Click on a wall, or on the ground, to place the gate",
-            (Plan::Castle(_), _) => "Click where the castle is to stand",
-            (Plan::Wall, Some(_)) => "Click to carry the wall on, or its first point to close it. Esc finishes",
-            (_, Some(_)) => "Click to add a point. Esc finishes",
-            (Plan::Keep, None) => "Click the corners of the keep on the ground",
-            (_, None) => "Click points on the ground, some tens of metres apart",
-        }
-    }
 }
 
 impl Sandbox {

@@ -1,4 +1,4 @@
-//! Edits, which change the scene and its running world together, and their undoing.
+//! Edits, which change the scene and its running world together, and undo.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ impl Sandbox {
         }
     }
 
-    /// Notes that an edit has been made, and how things were before it.
+    /// Records an edit for undo, with the state before it.
     pub(super) fn remember(&mut self, label: &str, gesture: Option<u64>, past: Past) {
         if past.moment.is_some() {
             self.timeline.cut_at(self.world.time());
@@ -143,7 +143,7 @@ impl Sandbox {
         let (present, time) = (self.present(past.moment.is_some()), self.world.time());
         let outcome = self.go_to(&past);
         if past.moment.is_some() {
-            // A later time was not reached by the way that is on the timeline, unless that was only being looked at.
+            // A later time was not reached along the timeline's history, unless the user was only scrubbing.
             self.cut_past_at(if self.world.time() <= time || self.timeline.is_scrubbing {
                 self.world.time()
             } else {
@@ -176,7 +176,7 @@ impl Sandbox {
         Ok(())
     }
 
-    /// The world may have other things in it, and none of them is in the user's hand.
+    /// Resets the selection and any drag, since the world may now hold other things.
     pub(super) fn after_jump(&mut self) {
         let held: Vec<_> = self.world.bodies().filter(|view| view.body.grab.is_some()).map(|view| view.id()).collect();
         for id in held {

@@ -1,4 +1,4 @@
-//! What can be undone and redone, in bounded memory.
+//! The undo and redo stacks, in bounded memory.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use crate::scene::WorldState;
 const MOST_ENTRIES: usize = 200;
 const MOST_BYTES: usize = 256 << 20;
 
-/// How things were.
+/// The state that an undo restores.
 #[derive(Clone)]
 pub(super) struct Past {
     pub scene: Arc<Scene>,

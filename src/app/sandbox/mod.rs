@@ -1,4 +1,4 @@
-//! An open scene, and all that the user can do to it. It knows no window.
+//! An open scene, and all that the user can do to it. It does not depend on the window.
 
 mod building;
 mod charts;
@@ -12,7 +12,9 @@ mod pick;
 mod preview;
 mod reload;
 mod saving;
+mod scrubbing;
 mod spawn;
+mod state;
 mod status;
 #[cfg(test)]
 pub(super) mod tests;
@@ -23,8 +25,6 @@ mod tools;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub(super) use self::building::Plan;
-use self::building::Sketch;
 use self::charts::Charts;
 pub(super) use self::charts::Sample;
 use self::clock::Clock;
@@ -33,12 +33,12 @@ pub(super) use self::inspection::{Group, Inspection, Row};
 use self::meter::Meter;
 pub(super) use self::pick::{Ray, Thing};
 pub(super) use self::saving::Shot;
-use self::saving::Take;
-pub(super) use self::spawn::{Fixture, Supply};
-pub(super) use self::status::{Notice, Status};
+pub(super) use self::spawn::Fixture;
+use self::state::{Drag, Sketch, Take};
+pub(super) use self::state::{Notice, Plan};
+pub(super) use self::status::Status;
 use self::timeline::Timeline;
-pub(super) use self::toolbox::{Pointer, Tool, Toolbox};
-use self::tools::Drag;
+pub(super) use self::toolbox::{Pointer, Supply, Tool, Toolbox};
 use super::library::{Opened, Source, Watch};
 use crate::base::error::Result;
 use crate::render::{Insight, Painter};
@@ -52,9 +52,9 @@ pub(crate) struct Sandbox {
     source: Source,
     /// What a reset goes back to. It follows the user's edits.
     scene: Arc<Scene>,
-    /// The same, as it was when opened or last saved, be it in a snapshot.
+    /// The scene as it was when opened or last saved, also in a snapshot.
     saved: Arc<Scene>,
-    /// The same, as its own file has it.
+    /// The scene as its own file has it.
     on_disk: Arc<Scene>,
     /// Whether the sand has been worked by hand since then. Only a snapshot keeps that.
     is_dug: bool,
@@ -82,7 +82,7 @@ pub(crate) struct Sandbox {
     pub(super) speed: f64,
     clock: Clock,
     meter: Meter,
-    /// What came of the latest thing asked for, if there is something to say.
+    /// The message or error from the latest request, if any.
     pub(super) notice: Option<Notice>,
 }
 
@@ -129,7 +129,7 @@ impl Sandbox {
         sandbox
     }
 
-    /// Gives way to another scene, and keeps how it is run and seen.
+    /// Replaces the scene, and keeps the backend, speed and view settings.
     pub(super) fn replace(&mut self, opened: Opened) -> Result<()> {
         let (stopped, backend) = (self.stop_recording(), self.world.backend());
         let Self { is_paused, speed, changes_on_disk, views, .. } = *self;
@@ -210,7 +210,7 @@ impl Sandbox {
     pub(super) fn set_backend(&mut self, backend: BackendKind) -> Result<()> {
         self.world.set_backend(backend)?;
         self.is_stale = true;
-        // The time that this took is not to be caught up with.
+        // The clock must not try to catch up on the time that this took.
         self.hold();
         Ok(())
     }

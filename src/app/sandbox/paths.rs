@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::building::tidy;
-use super::tools::Drag;
+use super::state::Drag;
 use super::{Notice, Ray, Sandbox, Thing};
 use crate::base::error::Result;
 use crate::base::param::Field;
@@ -15,7 +15,7 @@ use crate::scenery::{Kind, Site};
 /// A handle is hit within this angle of its middle, in radians.
 const REACH: f32 = 0.014;
 
-/// Something to take hold of.
+/// A draggable point.
 #[derive(Clone, Copy)]
 pub(super) struct Handle {
     /// Where it is shown. The points of all but a bridge are shown on the ground.

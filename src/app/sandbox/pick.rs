@@ -1,4 +1,4 @@
-//! What is under the pointer.
+//! Picking: finding what is under the pointer.
 
 use glam::{Affine3A, DVec3, Vec3, Vec3A, Vec3Swizzles};
 
@@ -17,7 +17,7 @@ const GRAZING: f64 = 0.12;
 /// A mouse that turns its ray by less than this, in radians, has only clicked.
 const STEADY: f64 = 1e-3;
 
-/// Something in a scene.
+/// A selectable item of a scene.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::app) struct Thing {
     pub table: Table,

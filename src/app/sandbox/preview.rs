@@ -5,7 +5,8 @@ use std::f32::consts::TAU;
 use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::pick::Hit;
-use super::tools::{Drag, particle_to_pin};
+use super::state::Drag;
+use super::tools::particle_to_pin;
 use super::{Pointer, Ray, Sandbox, Supply, Tool, Toolbox};
 use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::Terrain;

@@ -1,23 +1,17 @@
-//! Taking results away: scenes, snapshots, stills, pictures and recordings.
+//! Saving scenes, snapshots, stills, pictures and recordings.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::state::Take;
 use super::{Notice, Sandbox, lock};
 use crate::base::device::Gpu;
 use crate::base::error::{Error, Result};
-use crate::export::{self, Recording};
+use crate::export::{self};
 use crate::formats::files;
 use crate::render::{Camera, Studio};
 
-/// A recording in progress.
-pub(super) struct Take {
-    recording: Box<dyn Recording>,
-    path: PathBuf,
-    pub frames: u64,
-}
-
-/// How the window shows the world.
+/// The window's settings for pictures and exports.
 pub(in crate::app) struct Shot {
     pub gpu: Gpu,
     pub camera: Camera,

@@ -1,9 +1,8 @@
 //! Adding things to a running scene.
 
-use std::path::PathBuf;
-
 use glam::Vec3;
 
+use super::toolbox::Supply;
 use super::{Ray, Sandbox, Thing, Toolbox};
 use crate::base::error::Result;
 use crate::base::param::{Field, Value, rounded};
@@ -13,45 +12,6 @@ use crate::scene::no_terrain;
 
 /// The mass of a new body of 1 m on sand, in kg. A light one would leave no mark.
 const MASS_ON_SAND: f64 = 60.0;
-
-/// What the Add tool adds.
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::app) enum Supply {
-    Ball,
-    Cube,
-    Torus,
-    Cylinder,
-    Cloth,
-    Bunny,
-    Jelly,
-    /// A collider.
-    Block,
-    /// The path is absolute.
-    Model(PathBuf),
-}
-
-impl Supply {
-    pub const BUILT_IN: [Self; 8] =
-        [Self::Ball, Self::Cube, Self::Torus, Self::Cylinder, Self::Cloth, Self::Bunny, Self::Jelly, Self::Block];
-
-    pub fn name(&self) -> String {
-        match self {
-            Self::Model(path) => path.file_stem().unwrap_or_default().to_string_lossy().into(),
-            other => format!("{other:?}").to_lowercase(),
-        }
-    }
-
-    /// The key that says what it is, and its value.
-    fn source(&self) -> (&'static str, Value) {
-        match self {
-            Self::Ball => ("shape", "sphere".into()),
-            Self::Block => ("shape", "box".into()),
-            Self::Bunny | Self::Jelly => ("mesh", Value::Text(format!("built-in:{}", self.name()))),
-            Self::Model(path) => ("mesh", Value::Text(path.to_string_lossy().into())),
-            other => ("shape", Value::Text(other.name())),
-        }
-    }
-}
 
 /// What a scene has once, or needs no place for.
 #[derive(Clone, Copy, PartialEq)]

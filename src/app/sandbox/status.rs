@@ -1,21 +1,15 @@
-//! All that the window shows of a sandbox, but for its picture.
+//! The sandbox's state as the interface shows it, apart from the picture.
 
 use std::sync::Arc;
 
 use super::meter::Reading;
 use super::preview::Line;
+use super::state::Notice;
 use super::{Inspection, Sample, Sandbox, Sketch, Thing, Toolbox, lock};
 use crate::app::Source;
-use crate::base::error::Error;
 use crate::geometry::mesh::Bounds;
 use crate::render::Picture;
 use crate::{BackendKind, Scene};
-
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::app) enum Notice {
-    News(String),
-    Error(Error),
-}
 
 pub(in crate::app) struct Status {
     pub source: Source,

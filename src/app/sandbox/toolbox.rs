@@ -1,16 +1,18 @@
 //! The tools, and how each is set.
 
+use std::path::PathBuf;
+
 use glam::{DVec2, DVec3};
 
 use super::Ray;
-use super::spawn::Supply;
+use crate::base::param::Value;
 use crate::geometry::terrain::Terrain;
 use crate::physics::sand::{EmitterSettings, Hand, StampSettings, StampShape};
 use crate::physics::soft::Material;
 
-/// The jug is held this many tool sizes above the ground,
+/// Sand is poured from this many tool sizes above the ground.
 const JUG_HEIGHT: f64 = 2.0;
-/// and pours this many cubes of that size in a second.
+/// The rate of pouring, in cubes of the tool's size per second.
 const JUG_RATE: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +99,45 @@ impl Toolbox {
                 ..Default::default()
             }),
             _ => Hand::Empty,
+        }
+    }
+}
+
+/// What the Add tool adds.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::app) enum Supply {
+    Ball,
+    Cube,
+    Torus,
+    Cylinder,
+    Cloth,
+    Bunny,
+    Jelly,
+    /// A collider.
+    Block,
+    /// The path is absolute.
+    Model(PathBuf),
+}
+
+impl Supply {
+    pub const BUILT_IN: [Self; 8] =
+        [Self::Ball, Self::Cube, Self::Torus, Self::Cylinder, Self::Cloth, Self::Bunny, Self::Jelly, Self::Block];
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::Model(path) => path.file_stem().unwrap_or_default().to_string_lossy().into(),
+            other => format!("{other:?}").to_lowercase(),
+        }
+    }
+
+    /// The key that says what it is, and its value.
+    pub fn source(&self) -> (&'static str, Value) {
+        match self {
+            Self::Ball => ("shape", "sphere".into()),
+            Self::Block => ("shape", "box".into()),
+            Self::Bunny | Self::Jelly => ("mesh", Value::Text(format!("built-in:{}", self.name()))),
+            Self::Model(path) => ("mesh", Value::Text(path.to_string_lossy().into())),
+            other => ("shape", Value::Text(other.name())),
         }
     }
 }

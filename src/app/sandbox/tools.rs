@@ -2,38 +2,21 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3, Vec3Swizzles};
+use glam::{Vec3, Vec3Swizzles};
 
 use super::building::tidy;
 use super::pick::Hit;
 use super::{Pointer, Ray, Sandbox, Thing, Tool};
-use crate::physics::id::BodyId;
 
+use super::state::Drag;
 use crate::base::error::Result;
 use crate::base::param::Field;
 use crate::physics::sand::Hand;
 use crate::physics::soft::Body;
 use crate::scene::Table;
-use crate::scenery::Site;
 
 /// The fastest throw of a body of 1 m, in m/s. It scales with √size, as falling does.
 const HARDEST_THROW: f32 = 15.0;
-
-/// What a held button holds.
-pub(super) enum Drag {
-    /// Its click has done all that it does.
-    Spent,
-    /// A body of a still world that has been clicked. That only selects it, until the mouse moves.
-    Touching { name: String, point: Vec3, ray: Ray },
-    /// It is dragged in the plane that faced the eye.
-    Body { id: BodyId, point: Vec3, normal: Vec3 },
-    /// `point` is where it is held, and `start` is where its middle was.
-    Moving { thing: Thing, first: Ray, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
-    /// A point of a path, where it was, and the ray that took hold of it.
-    Point { site: Site, index: usize, place: Vec3, first: Ray, is_edit: bool },
-    /// It keeps the height at which it was pressed: following the ground that it is changing would make it jump.
-    Ground(DVec3),
-}
 
 /// The particle that a click at `point` pins or frees. A pin nearby is easier to hit than a particle.
 pub(super) fn particle_to_pin(body: &Body, point: Vec3) -> u32 {

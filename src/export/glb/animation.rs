@@ -17,7 +17,7 @@ use crate::physics::contact::Collider;
 use crate::physics::id::ColliderId;
 use crate::scene::{ColliderView, World};
 
-/// A reader unpacks a weight for every target in every frame, so its memory grows as the square of this.
+/// A reader unpacks a weight for every target in every frame, so its memory grows as the square of this limit.
 const MOST_FRAMES: usize = 7201;
 /// No frame is begun past this many bytes, which leaves room for the terrain.
 const MOST_BYTES: usize = 3_000_000_000;
@@ -164,7 +164,7 @@ impl Recording for Animation {
             self.colliders.iter_mut().zip(world.colliders())
         {
             let (_, rotation, position) = collider.transform(0.0).to_scale_rotation_translation();
-            // A rotation and its negative are the same, but the way from one to the other is not.
+            // A quaternion and its negative are the same rotation, but interpolating between them is not.
             let is_flipped = poses.last().is_some_and(|last| last.1.dot(rotation) < 0.0);
             poses.push((position, if is_flipped { -rotation } else { rotation }.normalize()));
         }

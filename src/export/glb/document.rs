@@ -1,4 +1,4 @@
-//! A glTF file under construction: its JSON in memory, and its numbers in a spool.
+//! A glTF file under construction: its JSON in memory, and its binary data in a spool.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -82,7 +82,7 @@ impl Document {
         ))
     }
 
-    /// The same for `count` items that are zero, except at `places`, which rise.
+    /// A sparse accessor of `count` items that are zero except at `places`, which must ascend.
     pub fn sparse<T: Pod>(&mut self, count: usize, places: &[u32], items: &[T], kind: &str) -> Result<usize> {
         let mut accessor = json!({ "componentType": FLOAT, "count": count, "type": kind });
         if !places.is_empty() {

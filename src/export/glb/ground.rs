@@ -18,7 +18,7 @@ pub(super) struct GroundLog {
     first: Terrain,
     /// The faces that have changed by each time.
     changes: Vec<(f32, Vec<[Vec3; 3]>)>,
-    /// The terrain's ledgers of vertices and of faces, at the last look.
+    /// The versions of the terrain's vertex and face change logs at the last frame.
     seen: [u64; 2],
 }
 

@@ -1,5 +1,4 @@
-//! The work that sand may hand to a graphics device, and the plain records in which it goes there. The
-//! shaders document their fields.
+//! The interface through which sand offloads work to the GPU, and its records. The shaders document their fields.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
@@ -9,7 +8,7 @@ use crate::geometry::terrain::Terrain;
 use crate::physics::contact::Obstacles;
 use crate::physics::contact::packed::GroundFrame;
 
-/// Its methods change nothing but the device.
+/// The GPU kernels of sand. They change no state but the device's.
 pub(crate) trait SandDevice {
     /// Takes a step of every grain.
     fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], around: Around<'_>) -> Result<Vec<PackedGrain>>;
@@ -17,15 +16,15 @@ pub(crate) trait SandDevice {
     fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>>;
 }
 
-/// What grains may meet.
+/// What grains can collide with.
 pub(crate) struct Around<'a> {
     pub terrain: &'a Terrain,
     pub obstacles: &'a Obstacles<'a>,
-    /// They stay within this, in the world.
+    /// World bounds that the grains stay within during the step.
     pub region: crate::geometry::mesh::Bounds,
 }
 
-/// A device, until it fails.
+/// The device, which is dropped in favour of the CPU if it fails.
 #[derive(Default)]
 pub(crate) struct Offload<'a> {
     pub device: Option<&'a mut dyn SandDevice>,

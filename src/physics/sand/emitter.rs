@@ -63,7 +63,7 @@ impl EmitterSettings {
         for _ in 0..count as u32 {
             let [offset, scatter] =
                 [radius, SCATTER].map(|most| most * grains.in_disc()).map(|at| DVec3::new(at.x, 0.0, at.y));
-            // Each left at its own moment of the step, or the stream would fall in layers.
+            // Each is emitted at its own time within the step, or the stream would fall in layers.
             let (age, velocity) = (seconds * grains.rng.f64(), self.velocity.as_dvec3() + scatter);
             let position = self.position.as_dvec3() + offset + (velocity + 0.5 * age * gravity) * age;
             grains.add(terrain, Kind::Sand, position, velocity + age * gravity, volume / count);

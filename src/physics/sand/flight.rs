@@ -1,4 +1,4 @@
-//! One step of one grain: through the air by RK4, then off whatever it meets.
+//! One step of one grain: RK4 through the air, then collision response.
 
 use bytemuck::Zeroable;
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -15,28 +15,28 @@ use crate::physics::contact::packed::GroundFrame;
 
 /// How quickly the air brings a grain to the wind's velocity, on top of the world's `air_drag`; in 1/s.
 pub(super) const GRAIN_DRAG: f64 = 1.0;
-/// And how quickly ploughing through the surface slows it.
+/// The drag on a grain that ploughs through the surface, in 1/s.
 pub(crate) const GROUND_DRAG: f64 = 8.0;
 /// A grain that hits the ground digs in, so it meets at least this friction.
 pub(crate) const IMPACT_FRICTION: f64 = 0.7;
-/// Grains cannot heap up on a body or a collider, so there they roll almost freely: with this friction,
+/// The friction of grains on bodies and colliders. It is low, since they cannot heap up there.
 pub(crate) const FRICTION: f64 = 0.05;
-/// this drag in 1/s,
+/// The drag on a grain that rolls on a body or a collider, in 1/s.
 pub(crate) const ROLLING_DRAG: f64 = 4.0;
-/// and a glance aside of up to this share of the speed with which they hit.
+/// The largest sideways deflection off a body or a collider, as a fraction of the impact speed.
 pub(crate) const GLANCE: f64 = 0.1;
 /// A grain may stop on a slope this much steeper than the repose. Sliding then spreads it, and more evenly.
 pub(crate) const FOOTHOLD: f64 = 0.2;
 /// A grain that has rolled for this many seconds is caught in a hollow too steep to rest in.
 pub(crate) const LONGEST_ROLL: f32 = 2.0;
 
-/// What all grains meet in one step.
+/// The conditions that all grains share in one step.
 pub(super) struct Flight<'a> {
     pub terrain: &'a Terrain,
     pub obstacles: &'a Obstacles<'a>,
     pub gravity: DVec3,
     pub wind: DVec3,
-    /// What hopping grains feel of it.
+    /// The wind near the ground, which saltating grains feel.
     pub ground_wind: DVec3,
     /// In 1/s.
     pub drag: f64,
@@ -63,7 +63,7 @@ impl Flight<'_> {
         }
     }
 
-    /// The same for all grains, on a device.
+    /// Advances all grains by one step, on a device.
     pub fn advance_on(&self, device: &mut dyn SandDevice, grains: &mut [Grain]) -> Result<()> {
         let (terrain, origin) = (self.terrain, self.terrain.top_center().as_vec3());
         let flight = PackedFlight {
@@ -124,7 +124,7 @@ impl Flight<'_> {
 
     fn pass_obstacles(&self, grain: &mut Grain, mut motion: DVec3) {
         let mut left = self.seconds;
-        // What is left of the way after a third face is dropped.
+        // Any motion that is left after a third collision is dropped.
         for _ in 0..3 {
             let Some(strike) = self.obstacles.strike(grain.position, motion, left) else {
                 grain.position += motion;

@@ -1,4 +1,4 @@
-//! Loose sand: particles that each carry a volume, until they stop and give it to the ground.
+//! Loose sand: particles that each carry a volume, which they deposit where they stop.
 
 use bytemuck::Zeroable;
 use fastrand::Rng;
@@ -16,9 +16,9 @@ use crate::geometry::terrain::{NONE, Spot, Terrain};
 const MAX_GRAINS: usize = 1_000_000;
 /// The most that one splash makes in a step; they are made larger instead.
 const MOST_THROWN: f64 = 1500.0;
-/// The most that a grain's rebound keeps of its speed. Most keep far less.
+/// The highest restitution of a grain. Most have far less.
 const LIVELIEST: f32 = 0.35;
-/// A crowd is counted in cubes of this many grain sizes.
+/// Grains are counted for crowding in cubes of this many grain sizes.
 const CROWD: f64 = 6.0;
 /// A grain that is still in a crowd after this many seconds is in a bowl, and may rest.
 const LONGEST_SPREAD: f32 = 4.0;
@@ -54,14 +54,14 @@ pub(crate) struct Grain {
     pub state: State,
     /// The face that it was last over.
     pub face: u32,
-    /// From 0 to 1, drawn once: it sets how the grain bounces and looks.
+    /// A random number from 0 to 1, fixed for its lifetime. It sets how the grain bounces and looks.
     pub luck: f32,
     /// For how many seconds it has touched the ground.
     pub rolled: f32,
-    /// The same for bodies and colliders, and whether it did so in the last step.
+    /// For how many seconds it has touched bodies or colliders, and whether it did so in the last step.
     pub carried: f32,
     pub is_carried: bool,
-    /// How fast the grains around it there push it aside, in m/s.
+    /// The speed at which the grains crowding it push it aside, in m/s.
     pub shove: f32,
 }
 
@@ -75,7 +75,7 @@ impl Grain {
         DVec2::from_angle(1e4 * f64::from(self.luck))
     }
 
-    /// Notes a step of `seconds` that has just been taken.
+    /// Adds a step of `seconds` to its time on bodies and colliders, and clears its `shove`.
     pub(super) fn count_carriage(&mut self, seconds: f64) {
         (self.carried, self.shove) = (self.carried + if self.is_carried { seconds as f32 } else { 0.0 }, 0.0);
     }
@@ -110,7 +110,7 @@ impl Grain {
 #[derive(Clone)]
 pub(crate) struct Grains {
     pub all: Vec<Grain>,
-    /// The one source of chance for all sand. Only one thread draws from it.
+    /// The random generator of all sand. Only one thread draws from it.
     pub rng: Rng,
     /// Whether any was not perched when last seen.
     pub are_moving: bool,

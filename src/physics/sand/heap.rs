@@ -75,7 +75,7 @@ impl Hollow<'_> {
     }
 }
 
-/// Points in order of x, among which to find the nearest.
+/// Points sorted by x, for nearest-neighbour queries.
 struct Points(Vec<DVec2>);
 
 impl Points {

@@ -12,17 +12,17 @@ use crate::geometry::terrain::{Mark, NONE, Terrain, VertexId};
 
 use crate::physics::soft::Body;
 
-/// These two are shares of the resolution. Less than this is not pressed,
+/// A smaller depth is not pressed, as a fraction of the resolution.
 const NEGLIGIBLE: f64 = 1e-3;
-/// and ground this near to the underside is held by the body.
+/// Ground this near to the underside is held by the body, as a fraction of the resolution.
 const TOUCHING: f64 = 0.02;
 /// A wider body is given vertices further apart than the resolution.
 const MOST_SPACINGS: f64 = 256.0;
-/// A body faster than this throws up sand, in m/s,
+/// A body faster than this throws up sand, in m/s.
 const SPLASH_SPEED: f64 = 1.0;
-/// at most this share of what it displaces,
+/// The largest fraction of the displaced sand that is thrown.
 const SPLASH_SHARE: f64 = 0.3;
-/// with up to this share of its speed.
+/// The top speed of thrown sand, as a fraction of the body's.
 const SPLASH_PACE: f64 = 0.6;
 
 /// Sand shears under a body that rocks or rolls. That brakes it by this times g·√(sinkage / size).
@@ -70,7 +70,7 @@ impl Imprint {
         loosen(terrain, before);
     }
 
-    /// For a body that is gone.
+    /// Releases the ground that a removed body held.
     pub fn lift(self, terrain: &mut Terrain) {
         let held: Vec<_> = self.held.into_iter().filter_map(|vertex| terrain.index(vertex)).collect();
         held.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));

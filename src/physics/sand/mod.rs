@@ -1,8 +1,7 @@
-//! Sand: the tools that edit the terrain, the processes that react, and loose grains. `docs/sand.md`
-//! explains the model.
+//! Sand: the tools that edit the terrain, the processes that react, and loose grains. `docs/sand.md` explains the
+//! model.
 //!
-//! Sand only ever moves as a volume, in f64, from one account to another: the ground, the grains, or
-//! what is poured in and taken away.
+//! Sand is conserved: it only moves as an f64 volume between the ground, the grains, and the totals poured and removed.
 
 pub(crate) mod device;
 mod emitter;
@@ -43,7 +42,7 @@ use crate::physics::contact::Ground;
 /// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
 const GRAVITY: f64 = 9.81;
 
-/// What the user holds over the ground.
+/// The tool that the user holds over the ground.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Hand {
     Empty,
@@ -135,7 +134,7 @@ impl Sand {
         (self.settings, self.soil) = (settings, soil);
     }
 
-    /// As bodies meet it.
+    /// The ground as a collider for bodies.
     pub fn ground(&self) -> Ground<'_> {
         Ground { terrain: &self.terrain, bearing: self.soil.bearing }
     }

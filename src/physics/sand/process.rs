@@ -35,7 +35,7 @@ pub trait Process: Send + Sync {
     fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64);
 }
 
-/// The user's own. They are code, so they are no part of the sand's state.
+/// The user's processes. They are code, so they are not part of the sand's saved state.
 #[derive(Default)]
 pub(crate) struct Processes(pub(super) Vec<(Box<dyn Process>, Inbox)>);
 
@@ -49,10 +49,10 @@ impl Processes {
     }
 }
 
-/// What one process has been told so far.
+/// A process's position in the terrain's change log.
 #[derive(Clone, Default)]
 pub(crate) struct Inbox {
-    /// The terrain's `moved` at the end of its last tick, so that its own edits do not echo.
+    /// The version of the terrain's `moved` after its last tick, so that it is not told of its own edits.
     pub seen: u64,
     pub changed: Vec<VertexId>,
 }

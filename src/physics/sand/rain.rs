@@ -1,5 +1,5 @@
-//! Rain. A drop dents the ground where it lands and runs downhill. It picks up sand while the way is
-//! steep, and leaves it where the way levels out.
+//! Hydraulic erosion by raindrops. A drop dents the ground where it lands and runs downhill. It erodes sand on steep
+//! ground, and deposits it where the ground levels out.
 //!
 //! Lengths here are in resolutions and volumes in their cubes: a drop stands for all the water on a cell.
 
@@ -14,17 +14,18 @@ use crate::geometry::terrain::{Mark, Terrain};
 const MOST_DROPS: f64 = 6000.0;
 /// They start this far above the highest ground, as a share of the terrain's width.
 const CLOUD: f64 = 0.4;
-/// What a drop knocks aside.
+/// The volume that a drop's impact displaces.
 const DENT: f64 = 0.02;
-/// What it can carry down a slope of 1.
+/// A drop's sediment capacity on a slope of 1.
 const CAPACITY: f64 = 0.8;
-/// The way over which its load grows to what it can carry,
+/// The distance over which a drop's load rises to its capacity.
 const PICK_UP: f64 = 24.0;
-/// and that over which it falls to that.
+/// The distance over which a drop's load falls to its capacity.
 const LET_GO: f64 = 4.0;
-/// The share of that which it takes from, or gives to, the cells beside it. Otherwise gullies would be one cell wide.
+/// The fraction of erosion and deposition that goes to the neighbouring cells. Without it gullies would be one cell
+/// wide.
 const BESIDE: f64 = 0.8;
-/// It soaks in after this way, or once it is slower than the next figure, in √(g·resolution).
+/// A drop soaks in after this distance, or once it is slower than the next constant, in √(g·resolution).
 const LONGEST_RUN: f64 = 80.0;
 const SLOWEST: f64 = 0.1;
 /// The drag on running water, in √(g / resolution).
@@ -72,13 +73,13 @@ impl Runoff {
         Some(Self { position: drop.position, velocity, load: 0.0, run: 0.0, face: spot.face })
     }
 
-    /// Returns whether it runs on. `ring` is working memory.
+    /// Moves the drop, and returns whether it is still running. `ring` is scratch space.
     pub(super) fn advance(&mut self, terrain: &mut Terrain, soil: &Soil, seconds: f64, ring: &mut Vec<u32>) -> bool {
         let (resolution, from) = (terrain.resolution(), self.position.xz());
         let here = weather::spot(terrain, from, self.face);
         let pull = -GRAVITY * terrain.slope(here.face).clamp_length_max(1.0);
         self.velocity = (self.velocity + pull * seconds) / (1.0 + DRAG * (GRAVITY / resolution).sqrt() * seconds);
-        // It must not skip a cell, or it would not feel the way.
+        // It must not skip a cell, or it would miss the slope there.
         let to = terrain.clamp(from + (self.velocity * seconds).clamp_length_max(resolution));
         let (way, there) = (from.distance(to), terrain.locate(to, here.face));
         let descent = terrain.height_of(&here) - terrain.height_of(&there);
@@ -88,7 +89,7 @@ impl Runoff {
         let slowest = (SLOWEST * (GRAVITY * resolution).sqrt() * seconds).min(0.5 * resolution);
         let is_blocked = terrain.face_points(there.face).iter().any(|corner| corner.is(Mark::Held));
         let fresh = 1.0 - self.run / (LONGEST_RUN * resolution);
-        // A stopped drop stays until it has let go of nearly all, so that it leaves no spike.
+        // A stopped drop stays until it has deposited nearly all its load, so that it leaves no spike.
         let is_stopped = way < slowest || is_blocked || fresh <= 0.0;
         let cube = resolution.powi(3);
         let picked = if is_stopped {

@@ -48,7 +48,7 @@ parameters! {
     }
 }
 
-/// What a material and the user's overrides come to.
+/// The soil's properties: a material with the user's overrides applied.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Soil {
     /// In degrees.

@@ -19,9 +19,9 @@ use super::device::{Offload, PackedSlope, SandDevice};
 use crate::base::error::Result;
 use crate::geometry::terrain::{Edge, Mark, NONE, Point, Terrain, VertexId};
 
-/// Sand starts to slide this many degrees above the angle of repose,
+/// Sand starts to slide this many degrees above the angle of repose.
 const START: f64 = 0.2;
-/// and then runs towards this many below it, so that it stops in a finite time.
+/// Sliding aims at this many degrees below the angle of repose, so that it stops in a finite time.
 const STOP: f64 = 0.5;
 /// On a curved surface, faces are by turns steeper and flatter than the surface itself. The steeper ones
 /// are allowed up to this many degrees more, or a cone would be narrower in six directions.
@@ -31,7 +31,7 @@ const NEGLIGIBLE: f64 = 1e-3;
 /// Sweeps in the time √(resolution / g). It sets how fast sand runs.
 const PACE: f64 = 32.0;
 const MAX_SWEEPS: f64 = 64.0;
-/// Sweeps converge with any factor below 2.
+/// The over-relaxation of the sweeps, which converge with any factor below 2.
 const HASTE: f64 = 1.6;
 
 #[derive(Clone, Default)]
@@ -61,7 +61,7 @@ pub(crate) struct Slope {
     sites: [u32; 3],
     /// The gradient that a unit of height at the second and at the third corner gives.
     gradients: [DVec2; 2],
-    /// `K`.
+    /// The compliance `K` of the module's formula.
     give: DMat2,
     limit: f64,
 }
@@ -243,7 +243,7 @@ impl Slope {
     fn push(&self, gradient: DVec2) -> DVec2 {
         let (give, steepness) = (self.give, gradient.length());
         if (give.x_axis.x + give.y_axis.y).powi(2) < 6.0 * give.determinant() {
-            // A plump face gives alike in all directions, so `G′` points as `G` does.
+            // A well-shaped face is equally compliant in all directions, so `G′` is parallel to `G`.
             return gradient * ((steepness - self.limit) * steepness / gradient.dot(give * gradient));
         }
         // Newton's method on 1/|G′|, which rises to the root and never passes it.

@@ -39,7 +39,7 @@ impl Sand {
             && self.upkeep.is_at_rest(&self.terrain)
     }
 
-    /// Makes grains that lie on something look again whether it is still there.
+    /// Makes grains that rest on a body or a collider check again whether it is still there.
     pub fn stir(&mut self) {
         self.grains.are_moving = !self.grains.all.is_empty();
     }
@@ -65,7 +65,7 @@ impl Sand {
             inbox.tick(&mut self.terrain, |terrain, changed| process.tick(terrain, changed, seconds));
         }
         let mut is_reshaped = self.terrain.moved.now() != before_others;
-        // Paying for a flip or a removal may have left a face too steep.
+        // The volume correction for a flip or a removal may have left a face too steep.
         let tidied = self.upkeep.tick(&mut self.terrain, end);
         self.slide.0.look_at(&self.terrain, tidied.iter().copied());
         // Last, so that a stamp is seen for one step as it was cut.
@@ -156,7 +156,8 @@ impl Sand {
         middles.map(|middle| self.terrain.height(middle.xz().as_dvec2()))
     }
 
-    /// Sand pushes nothing out, so ground that a tool has raised from the heights `before` takes bodies along.
+    /// Lifts the bodies under which a tool has raised the ground from the heights `before`, since sand pushes nothing
+    /// up.
     fn lift_bodies(&self, around: &mut Surroundings<'_>, before: &[Option<f64>]) {
         let rises: Vec<_> = before.iter().zip(self.heights_beneath(around)).map(|(old, new)| old.zip(new)).collect();
         for (body, rise) in around.bodies.states.iter_mut().zip(rises) {

@@ -1,4 +1,4 @@
-//! Tidying the mesh where the ground has been quiet for a while.
+//! Mesh maintenance where the ground has not changed for a while.
 
 use std::collections::VecDeque;
 

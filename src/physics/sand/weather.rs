@@ -18,7 +18,7 @@ pub(super) fn anywhere(terrain: &Terrain, rng: &mut Rng) -> DVec2 {
     low + (high - low) * DVec2::new(rng.f64(), rng.f64())
 }
 
-/// A whole number whose mean is `mean`.
+/// Rounds `mean` up or down at random, without bias.
 pub(super) fn about(mean: f64, rng: &mut Rng) -> u32 {
     (mean + rng.f64()) as u32
 }

@@ -1,5 +1,5 @@
-//! Wind lifts grains from exposed ground, and they hop downwind. None are lifted in the lee of a crest, so
-//! sand gathers there and dunes travel.
+//! Saltation: wind lifts grains from exposed ground, and they hop downwind. None are lifted in the lee of a crest, so
+//! sand gathers there and dunes migrate.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -13,15 +13,15 @@ const THRESHOLD: f64 = 4.0;
 const WEAR: f64 = 0.008;
 /// The lee reaches down from a crest at this slope: 15°.
 const SHELTER: f64 = 0.268;
-/// Grains lifted in a second. With more sand to move they are made larger,
+/// The most grains that are lifted in a second. With more sand to move they are made larger.
 const MOST_GRAINS: f64 = 60_000.0;
-/// up to this share of the resolution's cube, past which they would leave pits.
+/// The largest grain, as a fraction of the resolution cubed. Larger ones would leave pits.
 const LARGEST: f64 = 0.06;
 /// The height of a typical hop, in resolutions. Hops much longer than a few of them would level the dunes.
 const HOP: f64 = 0.6;
-/// The wind among the hopping grains, as a share of the wind above them,
+/// The wind among the hopping grains, as a fraction of the wind above them.
 const NEAR_GROUND: f64 = 0.1;
-/// and its limit in √(g·resolution), which keeps hops short.
+/// The limit on the wind among the hopping grains, in √(g·resolution). It keeps hops short.
 const FASTEST: f64 = 1.25;
 /// How far upwind to look for crests and troughs, in resolutions.
 const LOOKS: [f64; 5] = [2.0, 5.0, 10.0, 20.0, 40.0];

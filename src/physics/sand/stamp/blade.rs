@@ -96,7 +96,7 @@ impl Blade {
             StampShape::Pyramid => {
                 let own = |vector: DVec2| DVec2::new(vector.dot(self.axis), vector.dot(self.axis.perp()));
                 let (at, way) = (own(at - from), own(to - from));
-                // It is lowest at an end of the way, or where one of its ridges passes over.
+                // It is lowest at an end of the path, or where one of its ridges passes over.
                 let ridges = [1.0, -1.0].map(|side| (at.x + side * at.y) / (way.x + side * way.y));
                 let times = ridges.into_iter().filter(|time| (0.0..1.0).contains(time)).chain([0.0, 1.0]);
                 slope * times.map(|time| (at - way * time).abs().max_element()).fold(f64::MAX, f64::min)

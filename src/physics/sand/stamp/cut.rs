@@ -57,7 +57,7 @@ impl<'a> Cut<'a> {
         cut
     }
 
-    /// How far the ground reaches into the tool at a point.
+    /// The depth to which the ground penetrates the tool at a point.
     fn bite(&self, at: DVec2, height: f64) -> f64 {
         self.blade.depth.signum() * (height - self.level) - self.blade.rise(at, self.path)
     }

@@ -16,14 +16,14 @@ use crate::geometry::terrain::{NONE, Terrain};
 
 /// A longer drag is cut in longer strides.
 const MOST_STRIDES: f64 = 1000.0;
-/// The same for what a held tool does in one step.
+/// The limit on a held tool's strides in one step.
 const MOST_STRIDES_BY_HAND: f64 = 4.0;
-/// A drag faster than this, in m/s, throws up sand,
+/// A drag faster than this throws up sand, in m/s.
 const SPRAY_SPEED: f64 = 0.5;
-/// and at most this share of what it cuts.
+/// The largest fraction of the cut sand that a drag throws.
 const SPRAY_SHARE: f64 = 0.02;
 
-/// What a tool works on.
+/// The state that a stamp changes.
 pub(super) struct Site<'a> {
     pub terrain: &'a mut Terrain,
     pub grains: &'a mut Grains,
@@ -75,7 +75,7 @@ impl Stamp {
         self.settings.to = Some(to);
     }
 
-    /// A held tool as a stamp that does at once what it was still to do, so that no click is lost.
+    /// Converts a held tool into a stamp that does its remaining work at once, so that no click is lost.
     pub(super) fn let_go(mut self) -> Self {
         let position = self.tip.map_or(self.settings.position, |tip| tip.0);
         self.settings = StampSettings { position, at: 0.0, duration: 0.0, ..self.settings };

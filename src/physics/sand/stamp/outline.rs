@@ -102,7 +102,7 @@ impl Area {
         self.side_of(at, margin) == Some(true)
     }
 
-    /// The same for outside.
+    /// Whether `at` is outside, and further than `margin` from every side.
     pub fn misses(&self, at: DVec2, margin: f64) -> bool {
         self.side_of(at, margin) == Some(false)
     }
