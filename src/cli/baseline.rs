@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::output;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 
 /// Each column's heading, and its field in the JSON.
@@ -33,7 +33,9 @@ impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
         serde_json::from_str(&files::decode(&files::read(path)?)).map_err(|error| {
             let remedy = "save one with `squishbox bench --json > FILE`, on one backend";
-            Error::new(format!("this is not a result of `squishbox bench`: {error}"), remedy).at(path.display())
+            Error::new(format!("this is not a result of `squishbox bench`: {error}"), remedy)
+                .of_kind(ErrorKind::Format)
+                .at(path.display())
         })
     }
 

@@ -9,7 +9,7 @@ use crate::base::param::{Field, Time, rounded};
 use crate::physics::sand::Emitter;
 use crate::physics::soft::Element;
 use crate::scene::{ColliderView, Structure};
-use crate::scenery::Kind;
+use crate::scenery::SceneryKind;
 
 pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     let scene = options.scene(source)?;
@@ -52,7 +52,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     }
     for Structure { site, model, .. } in world.scenery() {
         lines.push(format!("{} {}: {}", site.kind.name(), site.name, model.summary()));
-        let bearings = scene.bearings_of_town(&site.name).filter(|_| site.kind == Kind::City);
+        let bearings = scene.bearings_of_town(&site.name).filter(|_| site.kind == SceneryKind::City);
         lines.extend(bearings.iter().flat_map(|text| text.lines()).map(|line| format!("  {line}")));
     }
     if let Some(sand) = world.sand() {

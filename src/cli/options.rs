@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 
+use super::output;
 use crate::base::error::Result;
 use crate::{BackendKind, Scene, Simd, World};
 
@@ -73,20 +74,20 @@ impl Options {
 }
 
 #[derive(Args)]
-pub(super) struct Looks {
+pub(super) struct PictureOptions {
     /// The size of pictures, in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pixels, requires = "pictures")]
     pub resolution: [u32; 2],
     /// What else pictures show; a list with commas
     #[arg(long, value_name = "VIEW", value_enum, value_delimiter = ',', ignore_case = true, requires = "pictures")]
-    pub show: Vec<View>,
+    pub show: Vec<ShowOption>,
     /// The same as `--show triangles`
     #[arg(long, requires = "pictures")]
     pub triangles: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum View {
+pub(super) enum ShowOption {
     /// Bodies in blue where squeezed and in red where stretched
     Strain,
     /// Bodies in blue where bent inward and in red where bent outward

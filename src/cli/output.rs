@@ -1,17 +1,18 @@
 //! Results go to standard output; remarks and progress go to standard error.
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// A reader that has gone away, as `head` does, is no failure.
 pub(super) fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write to standard output: {error}"), "check where it is redirected"))
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write to standard output: {error}"), "check where it is redirected")
+                .of_kind(ErrorKind::Io))
         }
         _ => Ok(()),
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args};
 
-use super::options::{Looks, Options, SCENE_HELP, seconds};
+use super::options::{Options, PictureOptions, SCENE_HELP, seconds};
 use super::{output, screenshot};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
@@ -48,7 +48,7 @@ pub(super) struct Run {
     #[arg(long, value_name = "FILE.png")]
     screenshot: Option<PathBuf>,
     #[command(flatten)]
-    looks: Looks,
+    looks: PictureOptions,
 }
 
 impl Run {

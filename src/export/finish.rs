@@ -9,10 +9,10 @@ use super::pattern::{CELLS, Pattern, ROAD};
 use crate::base::param::Field;
 use crate::geometry::mesh::Texture;
 use crate::scene::Structure;
-use crate::scenery::{DASH, Shown, Substance, Surface, Vertex};
+use crate::scenery::{DASH, ResolvedBatch, SceneryMesh, SceneryVertex, Substance};
 
 /// A material, and the batches that have it.
-pub(super) struct Finish<'a> {
+pub(super) struct ExportMaterial<'a> {
     /// Such as `outer.wall`. A part with several materials has one entry for each.
     pub name: String,
     /// sRGB. It multiplies the texture.
@@ -20,30 +20,31 @@ pub(super) struct Finish<'a> {
     pub substance: Substance,
     pub texture: Option<Arc<Texture>>,
     /// Each with its surface, whose UVs suit the texture.
-    pub batches: Vec<(Shown<'a>, Surface)>,
+    pub batches: Vec<(ResolvedBatch<'a>, SceneryMesh)>,
 }
 
 /// A cache of the textures that have been generated for patterns.
 #[derive(Default)]
-pub(super) struct Finishes(FxHashMap<Pattern, Arc<Texture>>);
+pub(super) struct PatternCache(FxHashMap<Pattern, Arc<Texture>>);
 
-impl Finishes {
-    pub fn of<'a>(&mut self, structure: &'a Structure) -> Vec<Finish<'a>> {
-        let mut finishes: Vec<Finish<'a>> = Vec::new();
+impl PatternCache {
+    pub fn of<'a>(&mut self, structure: &'a Structure) -> Vec<ExportMaterial<'a>> {
+        let mut finishes: Vec<ExportMaterial<'a>> = Vec::new();
         for shown in structure.shown() {
-            let (stuff, pattern) = (shown.stuff, pattern_of(&shown));
-            let mut surface = Surface::default();
-            surface.add(&shown.batch.surface, |vertex| Vertex { uv: mapped(vertex.uv, &shown, pattern), ..vertex });
-            let is_alike = |other: &Shown<'_>| {
-                (other.stuff.part, other.stuff.substance, other.stuff.color)
-                    == (stuff.part, stuff.substance, stuff.color)
+            let (material, pattern) = (shown.material, pattern_of(&shown));
+            let mut surface = SceneryMesh::default();
+            surface
+                .add(&shown.batch.surface, |vertex| SceneryVertex { uv: mapped(vertex.uv, &shown, pattern), ..vertex });
+            let is_alike = |other: &ResolvedBatch<'_>| {
+                (other.material.part, other.material.substance, other.material.color)
+                    == (material.part, material.substance, material.color)
             };
             if let Some(known) = finishes.iter_mut().find(|known| is_alike(&known.batches[0].0)) {
                 known.batches.push((shown, surface));
                 continue;
             }
-            let plain = format!("{}.{}", structure.name, stuff.part.name());
-            let names = [plain.clone(), format!("{plain}.{}", stuff.substance.value().unquoted())];
+            let plain = format!("{}.{}", structure.name, material.part.name());
+            let names = [plain.clone(), format!("{plain}.{}", material.substance.value().unquoted())];
             let name = names
                 .into_iter()
                 .chain((2..).map(|number| format!("{plain}.{number}")))
@@ -51,15 +52,15 @@ impl Finishes {
             let drawn =
                 pattern.map(|pattern| self.0.entry(pattern).or_insert_with(|| pattern.texture().into()).clone());
             let color = if let Some(Pattern::Road(_)) = pattern {
-                (stuff.color.0 / ROAD).min(Vec3::ONE)
+                (material.color.0 / ROAD).min(Vec3::ONE)
             } else {
-                stuff.color.0
+                material.color.0
             };
             let texture = shown.texture.cloned().or(drawn);
-            finishes.push(Finish {
+            finishes.push(ExportMaterial {
                 name: name.unwrap_or(plain),
                 color,
-                substance: stuff.substance,
+                substance: material.substance,
                 texture,
                 batches: vec![(shown, surface)],
             });
@@ -68,22 +69,26 @@ impl Finishes {
     }
 }
 
-fn pattern_of(Shown { stuff, .. }: &Shown<'_>) -> Option<Pattern> {
-    match stuff.substance {
+fn pattern_of(ResolvedBatch { material, .. }: &ResolvedBatch<'_>) -> Option<Pattern> {
+    match material.substance {
         Substance::Masonry => Some(Pattern::Courses),
         Substance::Shingles => Some(Pattern::Shingles),
-        _ => (stuff.has_lanes() && stuff.tile.y > 0.0).then_some(Pattern::Road(stuff.tile.y as u32)),
+        _ => (material.has_lanes() && material.tile.y > 0.0).then_some(Pattern::Road(material.tile.y as u32)),
     }
 }
 
 /// With no pattern and no texture, a UV stays in metres.
-fn mapped(uv: Vec2, Shown { batch, stuff, texture, .. }: &Shown<'_>, pattern: Option<Pattern>) -> Vec2 {
+fn mapped(
+    uv: Vec2,
+    ResolvedBatch { batch, material, texture, .. }: &ResolvedBatch<'_>,
+    pattern: Option<Pattern>,
+) -> Vec2 {
     match pattern {
-        Some(Pattern::Road(_)) => uv / vec2(DASH, stuff.tile.element_product()),
+        Some(Pattern::Road(_)) => uv / vec2(DASH, material.tile.element_product()),
         // A single brick shows the inside of one in the texture, so that it can share its core's material.
         Some(_) if batch.is_unit => (0.15 + 0.7 * uv) / CELLS,
-        Some(_) => uv / (CELLS * stuff.tile),
-        None if texture.is_some() && !batch.is_unit => uv / stuff.tile,
+        Some(_) => uv / (CELLS * material.tile),
+        None if texture.is_some() && !batch.is_unit => uv / material.tile,
         None => uv,
     }
 }

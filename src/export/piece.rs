@@ -6,15 +6,15 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 
 use crate::base::param::Color;
-use crate::geometry::mesh::{Bounds, Drawn, Texture, vertex_normals};
+use crate::geometry::mesh::{Bounds, RenderMesh, Texture, vertex_normals};
 
 use crate::physics::sand::Sand;
 use crate::physics::soft::Material;
 use crate::scene::{BodyView, ColliderView, World};
 
-pub(super) struct Piece<'a> {
+pub(super) struct ExportMesh<'a> {
     pub name: &'a str,
-    pub drawn: Cow<'a, Drawn>,
+    pub drawn: Cow<'a, RenderMesh>,
     /// One of each for each drawn vertex.
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
@@ -25,7 +25,7 @@ pub(super) struct Piece<'a> {
     pub opacity: f32,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> ExportMesh<'a> {
     /// In the world.
     pub fn of_body(view: BodyView<'a>) -> Self {
         let (shape, mut positions, mut normals) = (&view.label.shape, Vec::new(), Vec::new());
@@ -74,7 +74,11 @@ impl<'a> Piece<'a> {
 
     fn plain(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
         let normals = vertex_normals(&positions, &triangles);
-        let drawn = Cow::Owned(Drawn { source: (0..positions.len() as u32).collect(), triangles, ..Drawn::default() });
+        let drawn = Cow::Owned(RenderMesh {
+            source: (0..positions.len() as u32).collect(),
+            triangles,
+            ..RenderMesh::default()
+        });
         Self { name: "", drawn, positions, normals, textures: &[], color: None, roughness: 0.9, opacity: 1.0 }
     }
 

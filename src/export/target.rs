@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 
 /// The files that writing to `path` makes: a point cache comes with a mesh.
@@ -19,13 +19,18 @@ pub(crate) fn check_target(path: &Path, extensions: &[&str], inputs: &[PathBuf])
         return Err(unknown_kind(path, extensions));
     }
     files_made(path).iter().try_for_each(|path| {
-        let refuse = |cause: String, remedy: &str| Err(Error::new(cause, remedy).at(path.display()));
+        let refuse =
+            |kind, cause: String, remedy: &str| Err(Error::new(cause, remedy).of_kind(kind).at(path.display()));
         if !files::folder_of(path).is_dir() {
-            refuse(format!("there is no folder `{}`", files::folder_of(path).display()), "create it first")
+            refuse(
+                ErrorKind::Io,
+                format!("there is no folder `{}`", files::folder_of(path).display()),
+                "create it first",
+            )
         } else if path.is_dir() {
-            refuse("this is a folder".into(), "name a file inside it")
+            refuse(ErrorKind::Io, "this is a folder".into(), "name a file inside it")
         } else if inputs.iter().any(|input| files::are_same(input, path)) {
-            refuse("this would overwrite the input".into(), "choose another name")
+            refuse(ErrorKind::InvalidInput, "this would overwrite the input".into(), "choose another name")
         } else {
             Ok(())
         }
@@ -34,5 +39,5 @@ pub(crate) fn check_target(path: &Path, extensions: &[&str], inputs: &[PathBuf])
 
 pub(super) fn unknown_kind(path: &Path, extensions: &[&str]) -> Error {
     let remedy = format!("end the name in .{}", extensions.join(" or ."));
-    Error::new("this kind of file cannot be written", remedy).at(path.display())
+    Error::new("this kind of file cannot be written", remedy).of_kind(ErrorKind::Format).at(path.display())
 }

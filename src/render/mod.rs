@@ -6,8 +6,8 @@
 
 mod buffer;
 mod camera;
+mod debug_view;
 mod geometry;
-mod insight;
 mod picture;
 mod pipelines;
 mod renderer;
@@ -24,9 +24,9 @@ mod uniforms;
 mod world;
 
 pub use camera::Camera;
-pub use insight::{Insight, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
+pub use debug_view::{DebugView, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
 pub use picture::{Finish, Ground, Item, Picture, Posed, Stroke};
 pub use renderer::Renderer;
-pub use screenshot::Studio;
+pub use screenshot::OffscreenRenderer;
 pub use targets::attachment;
 pub use world::Painter;

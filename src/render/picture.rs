@@ -7,16 +7,16 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::Camera;
 use super::sand::SandPicture;
-use crate::geometry::mesh::{Bounds, Drawn, Texture};
+use crate::geometry::mesh::{Bounds, RenderMesh, Texture};
 use crate::scene::CameraSettings;
-use crate::scenery::{Assembly, Batch, Shown, Stuff};
+use crate::scenery::{Assembly, Batch, PartMaterial, ResolvedBatch};
 
 /// Everything in one frame, except the camera.
 #[derive(Debug)]
 pub struct Picture {
     /// Uploaded vertices are cached by an item's index in this list, so keep the order stable.
     pub items: Vec<Item>,
-    pub scenery: Vec<Furnishing>,
+    pub scenery: Vec<SceneryDraw>,
     pub grounds: Vec<Ground>,
     pub sand: Option<SandPicture>,
     pub strokes: Vec<Stroke>,
@@ -125,7 +125,7 @@ impl Item {
     }
 
     /// An item for a model, with its triangles sorted by texture and no vertices yet.
-    pub(super) fn of_model(drawn: &Drawn, textures: &[Arc<Texture>]) -> Self {
+    pub(super) fn of_model(drawn: &RenderMesh, textures: &[Arc<Texture>]) -> Self {
         if textures.is_empty() || drawn.uvs.is_empty() {
             return Self::new(&drawn.triangles);
         }
@@ -165,17 +165,17 @@ pub struct Ground {
 
 /// The draw data of one batch of scenery.
 #[derive(Clone, Debug)]
-pub struct Furnishing {
+pub struct SceneryDraw {
     pub(super) assembly: Arc<Assembly>,
     pub(super) index: usize,
-    pub(super) stuff: Stuff,
+    pub(super) material: PartMaterial,
     pub(super) texture: Option<Arc<Texture>>,
     pub(super) shift: Vec3,
 }
 
-impl Furnishing {
-    pub(super) fn new(Shown { assembly, index, stuff, texture, shift, .. }: Shown<'_>) -> Self {
-        Self { assembly: assembly.clone(), index, stuff, texture: texture.cloned(), shift }
+impl SceneryDraw {
+    pub(super) fn new(ResolvedBatch { assembly, index, material, texture, shift, .. }: ResolvedBatch<'_>) -> Self {
+        Self { assembly: assembly.clone(), index, material, texture: texture.cloned(), shift }
     }
 
     pub(super) fn batch(&self) -> &Batch {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
 use super::buffer::GrowableBuffer;
-use super::picture::Furnishing;
+use super::picture::SceneryDraw;
 use super::texture_cache::TextureCache;
 use super::uniforms::Frame;
 use crate::base::device::Gpu;
@@ -80,22 +80,22 @@ impl SceneryBuffers {
     pub fn update(
         &mut self,
         gpu: &Gpu,
-        scenery: &[Furnishing],
+        scenery: &[SceneryDraw],
         frame: &Frame,
         eye: Vec3,
         texture_cache: &mut TextureCache,
     ) {
         let (mut before, mut coatings) = (std::mem::take(&mut self.uploaded), Vec::new());
         self.draws.clear();
-        let fits = |own: &&Furnishing| {
+        let fits = |own: &&SceneryDraw| {
             size_of_val(&*own.batch().surface.vertices) as u64 <= gpu.device.limits().max_buffer_size
         };
         for own in scenery.iter().filter(fits) {
-            let (key, batch, stuff) = ((Arc::as_ptr(&own.assembly) as usize, own.index), own.batch(), &own.stuff);
+            let (key, batch, material) = ((Arc::as_ptr(&own.assembly) as usize, own.index), own.batch(), &own.material);
             let uploaded = before.remove(&key).unwrap_or_else(|| self.upload(gpu, own));
             self.uploaded.insert(key, uploaded);
 
-            let length = if stuff.is_cladding { batch.stuff.tile.y } else { batch.stuff.detail };
+            let length = if material.is_cladding { batch.material.tile.y } else { batch.material.detail };
             let farthest = length * frame.size.y / (2.0 * frame.slopes.y * FINEST);
             let is_near =
                 |bounds: &Bounds| length == 0.0 || bounds.distance_squared(Vec3::ZERO.into()) < farthest * farthest;
@@ -110,19 +110,19 @@ impl SceneryBuffers {
             }
             let (texture_group, all) =
                 (texture_cache.group(gpu, own.texture.as_ref()), 0..batch.placements.len() * usize::from(casts_shadow));
-            self.draws.push(Draw { key, texture_group, is_cladding: stuff.is_cladding, seen, all });
+            self.draws.push(Draw { key, texture_group, is_cladding: material.is_cladding, seen, all });
             coatings.push(Coating {
                 shift: own.shift - eye,
-                roughness: stuff.substance.roughness(),
-                color: stuff.color.0,
-                tile: stuff.tile,
-                kind: [stuff.substance as u32, batch.is_unit.into(), stuff.has_lanes().into()],
+                roughness: material.substance.roughness(),
+                color: material.color.0,
+                tile: material.tile,
+                kind: [material.substance as u32, batch.is_unit.into(), material.has_lanes().into()],
             });
         }
         self.coatings.write(gpu, &coatings);
     }
 
-    fn upload(&self, gpu: &Gpu, own: &Furnishing) -> Uploaded {
+    fn upload(&self, gpu: &Gpu, own: &SceneryDraw) -> Uploaded {
         let Batch { surface, placements, .. } = own.batch();
         Uploaded {
             _assembly: own.assembly.clone(),

@@ -9,9 +9,9 @@ use super::picture::Picture;
 use super::renderer::Renderer;
 use super::sand::SandBuffers;
 use super::targets::attachment;
-use super::{Insight, Painter};
+use super::{DebugView, Painter};
 use crate::base::device::Gpu;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::export::Recording;
 use crate::formats::files;
 use crate::scene::CameraSettings;
@@ -20,7 +20,7 @@ use crate::scene::World;
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 /// Renders a world without a window.
-pub struct Studio {
+pub struct OffscreenRenderer {
     gpu: Gpu,
     renderer: Renderer,
     painter: Painter,
@@ -28,16 +28,16 @@ pub struct Studio {
     size: [u32; 2],
 }
 
-impl Studio {
+impl OffscreenRenderer {
     /// Without a `gpu` it uses the world's, or else opens one.
-    pub fn new(world: &World, gpu: Option<&Gpu>, size: [u32; 2], insight: Insight) -> Result<Self> {
+    pub fn new(world: &World, gpu: Option<&Gpu>, size: [u32; 2], debug_view: DebugView) -> Result<Self> {
         let gpu = gpu
             .or(world.simulation().backend().resident().map(|resident| resident.gpu))
             .cloned()
             .map_or_else(Gpu::headless, Ok)?;
         let (renderer, painter) = (
             gpu.guarded(|| Renderer::new(&gpu, FORMAT)).map_err(device_error)?,
-            Painter::new(insight, Some(gpu.device.clone())),
+            Painter::new(debug_view, Some(gpu.device.clone())),
         );
         check_limits(&gpu, painter.picture(), size)?;
         Ok(Self { gpu, renderer, painter, size })
@@ -63,7 +63,7 @@ impl Studio {
 
     /// Frames go to files that are numbered from `NAME-0000.png` on, for a `path` of `NAME.png`.
     pub fn film(self, camera: Camera, path: &Path) -> Box<dyn Recording> {
-        Box::new(Film { studio: self, camera, path: path.into(), frames: 0 })
+        Box::new(FrameSequence { studio: self, camera, path: path.into(), frames: 0 })
     }
 
     pub fn frame_path(path: &Path, frame: u64) -> PathBuf {
@@ -73,17 +73,17 @@ impl Studio {
     }
 }
 
-struct Film {
-    studio: Studio,
+struct FrameSequence {
+    studio: OffscreenRenderer,
     camera: Camera,
     path: PathBuf,
     frames: u64,
 }
 
-impl Recording for Film {
+impl Recording for FrameSequence {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
         self.frames += 1;
-        self.studio.shoot(world, &self.camera, &Studio::frame_path(&self.path, self.frames - 1))
+        self.studio.shoot(world, &self.camera, &OffscreenRenderer::frame_path(&self.path, self.frames - 1))
     }
 
     fn finish(self: Box<Self>, _: &World) -> Result<()> {
@@ -138,16 +138,19 @@ fn check_limits(gpu: &Gpu, picture: &Picture, [width, height]: [u32; 2]) -> Resu
         return Err(Error::new(
             format!("cannot draw a picture of {width}x{height} pixels"),
             format!("this graphics adapter takes a width and a height from 1 to {limit}"),
-        ));
+        )
+        .of_kind(ErrorKind::Limit));
     }
     if picture.sand.as_ref().is_some_and(|sand| !SandBuffers::fits(gpu, sand)) {
-        return Err(Error::new("the terrain is too large for this graphics adapter", "raise its `tolerance`"));
+        return Err(Error::new("the terrain is too large for this graphics adapter", "raise its `tolerance`")
+            .of_kind(ErrorKind::Limit));
     }
     match picture.items.iter().find(|item| !Geometry::fits(gpu, item)) {
         Some(item) => Err(Error::new(
             format!("a mesh of {} triangles is too large for this graphics adapter", item.triangles.len()),
             "use a simpler mesh",
-        )),
+        )
+        .of_kind(ErrorKind::Limit)),
         None => Ok(()),
     }
 }
@@ -157,4 +160,5 @@ fn device_error(cause: impl Display) -> Error {
         format!("the graphics adapter could not draw the picture: {cause}"),
         "try a smaller picture, or update the graphics driver",
     )
+    .of_kind(ErrorKind::Device)
 }

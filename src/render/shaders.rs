@@ -82,7 +82,7 @@ pub(super) const STROKE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
 /// A mesh, its instances, and one record that they all share.
 pub(super) const SCENERY: &[Option<wgpu::VertexBufferLayout>] = &[
     Some(wgpu::VertexBufferLayout {
-        array_stride: size_of::<scenery::Vertex>() as u64,
+        array_stride: size_of::<scenery::SceneryVertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
         attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2],
     }),
@@ -129,7 +129,7 @@ mod tests {
             ("Plane", GROUND, offsets!(GroundInstance: normal tangent bitangent color)),
             ("SandVertex", SAND, offsets!(SandVertex: position pressed normal)),
             ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck)),
-            ("Stud", SCENERY[0].clone().unwrap(), offsets!(scenery::Vertex: position normal uv)),
+            ("Stud", SCENERY[0].clone().unwrap(), offsets!(scenery::SceneryVertex: position normal uv)),
             ("Placement", SCENERY[1].clone().unwrap(), offsets!(Placement: position turn scale)),
             ("Coating", SCENERY[2].clone().unwrap(), offsets!(Coating: shift roughness color tile kind)),
             ("Stroke", STROKE, offsets!(Stroke: start width end color)),

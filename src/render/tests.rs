@@ -172,10 +172,11 @@ fn a_screenshot_is_a_png_of_the_size_asked_for_or_an_error() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shot.png");
     for size in [[0, 10], [10, u32::MAX]] {
-        let error = super::Studio::new(&world, Some(&gpu), size, Insight::default()).err().unwrap().to_string();
+        let error =
+            super::OffscreenRenderer::new(&world, Some(&gpu), size, DebugView::default()).err().unwrap().to_string();
         assert!(error.contains("from 1 to") && !path.exists(), "{error}");
     }
-    let mut studio = super::Studio::new(&world, Some(&gpu), [33, 21], Insight::default()).unwrap();
+    let mut studio = super::OffscreenRenderer::new(&world, Some(&gpu), [33, 21], DebugView::default()).unwrap();
     let camera = studio.camera(&mut world, &Default::default());
     studio.shoot(&mut world, &camera, &path).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();

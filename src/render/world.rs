@@ -5,12 +5,12 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::picture::Furnishing;
+use super::picture::SceneryDraw;
 use super::sand::SandPicture;
 use super::skinner::Skinner;
-use super::{Finish, Ground, Insight, Item, Picture, Posed};
+use super::{DebugView, Finish, Ground, Item, Picture, Posed};
 use crate::base::param::Color;
-use crate::geometry::mesh::{Bounds, Drawn};
+use crate::geometry::mesh::{Bounds, RenderMesh};
 use crate::physics::backend::Download;
 use crate::physics::soft::{Body, Material};
 use crate::scene::{BodyView, Structure, World};
@@ -45,7 +45,7 @@ pub struct Painter {
     /// Each body before the latest step, and room for a blend of that with the present.
     poses: Vec<(Pose, Vec<Vec3>)>,
     /// What the next painting shows.
-    pub insight: Insight,
+    pub debug_view: DebugView,
     /// How often it has painted.
     pub paintings: u64,
     /// What the items were made for: the world's edition, and whether they are cages.
@@ -58,18 +58,26 @@ pub struct Painter {
 
 impl Painter {
     /// It has painted nothing yet.
-    pub fn new(insight: Insight, device: Option<wgpu::Device>) -> Self {
+    pub fn new(debug_view: DebugView, device: Option<wgpu::Device>) -> Self {
         let picture = Picture::default();
-        Self { picture, poses: Vec::new(), insight, paintings: 0, made_for: Default::default(), device, skinning: None }
+        Self {
+            picture,
+            poses: Vec::new(),
+            debug_view,
+            paintings: 0,
+            made_for: Default::default(),
+            device,
+            skinning: None,
+        }
     }
 
     fn is_made_for(&self, world: &World) -> bool {
-        Arc::ptr_eq(&self.made_for.0, world.edition()) && self.made_for.1 == self.insight.bares_cages()
+        Arc::ptr_eq(&self.made_for.0, world.edition()) && self.made_for.1 == self.debug_view.bares_cages()
     }
 
     /// Makes the items anew, if the world has other things in it or they are to be seen another way.
     fn follow_edition(&mut self, world: &World) {
-        let (is_same_world, as_cages) = (Arc::ptr_eq(&self.made_for.0, world.edition()), self.insight.bares_cages());
+        let (is_same_world, as_cages) = (Arc::ptr_eq(&self.made_for.0, world.edition()), self.debug_view.bares_cages());
         if self.is_made_for(world) {
             return;
         }
@@ -101,9 +109,9 @@ impl Painter {
     /// Downloads from the GPU whatever the next painting must read.
     pub fn fetch(&mut self, world: &mut World) {
         let is_skinned_there = self.is_made_for(world) && matches!(self.skinning, Some((_, Some(_))));
-        if self.insight.contacts {
+        if self.debug_view.contacts {
             world.simulate(|simulation| simulation.download(Download::Everything));
-        } else if self.insight.reads_particles() || !is_skinned_there {
+        } else if self.debug_view.reads_particles() || !is_skinned_there {
             world.download();
         }
     }
@@ -140,7 +148,7 @@ impl Painter {
         let (items, posed_by) = (&mut self.picture.items[..world.bodies().len()], skinner.as_deref());
         let views: Vec<_> = world.bodies().collect();
         let bodies = (&mut *items, &mut self.poses, &views).into_par_iter().enumerate();
-        let insight = self.insight;
+        let debug_view = self.debug_view;
         let painted = bodies.map(|(index, (item, (before, blend), &view))| {
             let (body, skin, origin) = (view.body, &view.label.shape.cage.skin, drawn_origin(view.body));
             let (shift, pairs) = (before.origin - origin, before.positions.iter().zip(body.cage_positions()));
@@ -156,10 +164,10 @@ impl Painter {
                 bounds: bounds.grown(body.rest.spacing),
             });
             (item.transform, item.opacity) =
-                (Affine3A::from_translation(origin), if insight.contacts { GHOSTLY } else { 1.0 });
-            if insight.bares_cages() {
-                insight.paint_cage(item, body);
-                item.color = if insight.measure.is_some() {
+                (Affine3A::from_translation(origin), if debug_view.contacts { GHOSTLY } else { 1.0 });
+            if debug_view.bares_cages() {
+                debug_view.paint_cage(item, body);
+                item.color = if debug_view.measure.is_some() {
                     Vec3::ONE
                 } else {
                     view.color().map_or(Vec3::ONE, |color| color.0).midpoint(Vec3::splat(0.85))
@@ -190,11 +198,11 @@ impl Painter {
     pub fn paint(&mut self, world: &World, progress: f32) {
         self.follow_edition(world);
         // Strokes are of the present state.
-        let progress = if self.insight.reads_particles() { 1.0 } else { progress };
+        let progress = if self.debug_view.reads_particles() { 1.0 } else { progress };
         let mut focus = self.paint_bodies(world, progress);
-        self.picture.strokes = self.insight.strokes(world);
+        self.picture.strokes = self.debug_view.strokes(world);
 
-        self.picture.scenery = world.scenery().iter().flat_map(Structure::shown).map(Furnishing::new).collect();
+        self.picture.scenery = world.scenery().iter().flat_map(Structure::shown).map(SceneryDraw::new).collect();
         focus = world.scenery().iter().fold(focus, |focus, structure| focus.union(structure.model.bounds()));
 
         // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
@@ -224,7 +232,7 @@ impl Painter {
             }
         }
         if let Some((picture, sand)) = self.picture.sand.as_mut().zip(world.sand()) {
-            picture.paint(sand, (1.0 - progress) * world.settings().step(), self.insight.triangles);
+            picture.paint(sand, (1.0 - progress) * world.settings().step(), self.debug_view.triangles);
             // A terrain is there to be seen, so it has to be far larger before it counts as mere ground.
             let center = focus.center();
             match sand.terrain.height(center.xz().as_dvec2()) {
@@ -244,7 +252,7 @@ impl Painter {
     /// A painter of the plain picture, which has painted `world`.
     #[cfg(test)]
     pub fn of(world: &World) -> Self {
-        let mut painter = Self::new(Insight::default(), None);
+        let mut painter = Self::new(DebugView::default(), None);
         painter.paint(world, 1.0);
         painter
     }
@@ -260,7 +268,7 @@ fn finish(material: Material) -> Finish {
 }
 
 /// A chosen colour wins over the model's own, and that over the default.
-fn tint(item: &mut Item, drawn: &Drawn, chosen: Option<Color>) {
+fn tint(item: &mut Item, drawn: &RenderMesh, chosen: Option<Color>) {
     let own = if chosen.is_none() { drawn.colors.as_slice() } else { &[] };
     if item.colors.len() != own.len() {
         item.colors = own.into();

@@ -9,7 +9,7 @@ use super::Shape;
 use super::shape::load_model;
 use crate::base::error::Result;
 use crate::formats::model::Imported;
-use crate::scenery::Supplies;
+use crate::scenery::SceneryAssets;
 
 #[derive(Clone, Default)]
 pub(super) struct Cache {
@@ -17,7 +17,7 @@ pub(super) struct Cache {
     pub models: FxHashMap<String, Arc<Imported>>,
     /// By the `mesh` key, and the other keys that decide a shape, as text.
     pub shapes: FxHashMap<(String, String), Shape>,
-    pub supplies: Supplies,
+    pub assets: SceneryAssets,
 }
 
 impl Cache {

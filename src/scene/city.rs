@@ -9,7 +9,7 @@ use super::{Scene, builtin};
 use crate::base::error::{Error, Result};
 use crate::base::param::{Field, Value};
 use crate::formats::files;
-use crate::scenery::Kind;
+use crate::scenery::SceneryKind;
 use crate::scenery::{CitySettings, Town};
 
 /// The share of a town's building that its plan takes.
@@ -23,18 +23,18 @@ impl Scene {
     pub(super) fn around_map(path: &Path) -> Result<Self> {
         let mut scene = Self { path: path.into(), ..Self::default() };
         let file = Value::Text(path.file_name().unwrap_or_default().to_string_lossy().into());
-        scene.set_value(&Kind::City.site("town").key("map"), &file, path.display().to_string())?;
+        scene.set_value(&SceneryKind::City.site("town").key("map"), &file, path.display().to_string())?;
         Ok(scene)
     }
 
     /// Those that it was last built with.
     pub(crate) fn bounds_of_town(&self, name: &str) -> Option<Value> {
-        self.cache().supplies.towns.get(name).map(|town| town.bounds.value())
+        self.cache().assets.towns.get(name).map(|town| town.bounds.value())
     }
 
     /// Lines that say where one of its towns lies, once it is built.
     pub(crate) fn bearings_of_town(&self, name: &str) -> Option<String> {
-        self.cache().supplies.towns.get(name).map(|town| town.bearings())
+        self.cache().assets.towns.get(name).map(|town| town.bearings())
     }
 
     /// The name and the keys of the first.
@@ -45,7 +45,7 @@ impl Scene {
 
 impl Cache {
     pub(super) fn town(&mut self, scene: &Scene, name: &str, settings: &CitySettings) -> Result<Arc<Town>> {
-        if let Some(known) = self.supplies.towns.get(name).filter(|known| known.settings.has_plan_of(settings)) {
+        if let Some(known) = self.assets.towns.get(name).filter(|known| known.settings.has_plan_of(settings)) {
             return Ok(known.clone());
         }
         let find = |name: &str| scene.find_file(name);
@@ -60,7 +60,7 @@ impl Cache {
                 progress,
             ),
         }?);
-        self.supplies.towns.insert(name.into(), town.clone());
+        self.assets.towns.insert(name.into(), town.clone());
         Ok(town)
     }
 }

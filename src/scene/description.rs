@@ -17,7 +17,7 @@ use crate::base::param::{self, Parameters, Value, unknown};
 use crate::formats::files;
 use crate::physics::sand::{EmitterSettings, StampSettings};
 use crate::physics::soft::WorldSettings;
-use crate::scenery::{Design, SectionSettings, Site};
+use crate::scenery::{Design, SceneryAddress, SectionSettings};
 
 /// A change that the scene makes to itself while it runs.
 #[derive(Clone, Debug)]
@@ -274,11 +274,11 @@ impl Scene {
         }
     }
 
-    pub(crate) fn design(&self, site: &Site) -> Option<&Design> {
+    pub(crate) fn design(&self, site: &SceneryAddress) -> Option<&Design> {
         self.scenery.iter().find(|design| site.is_part_of(&design.site))
     }
 
-    pub(crate) fn design_mut(&mut self, site: &Site) -> Result<&mut Design> {
+    pub(crate) fn design_mut(&mut self, site: &SceneryAddress) -> Result<&mut Design> {
         match self.scenery.iter().position(|design| site.is_part_of(&design.site)) {
             Some(index) => Ok(&mut self.scenery[index]),
             None => {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::base::error::{Error, Result};
 use crate::base::param::unknown;
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 /// Declares [`Table`] and lists its sections, so that parsing, saving, the schema and the manual know them all.
 macro_rules! sections {
@@ -13,13 +13,13 @@ macro_rules! sections {
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Table {
             $($(#[$meta])* $variant $(($id))?,)+
-            Scenery(Site),
+            Scenery(SceneryAddress),
         }
 
         impl Section {
             /// Each under its name in a scene file.
             pub fn all() -> impl Iterator<Item = (&'static str, Self)> {
-                let scenery = Kind::ALL.map(|kind| (kind.name(), Self::Scenery(kind)));
+                let scenery = SceneryKind::ALL.map(|kind| (kind.name(), Self::Scenery(kind)));
                 [$(($name, Self::$arity(Table::$variant))),+].into_iter().chain(scenery)
             }
         }
@@ -54,7 +54,7 @@ pub(crate) enum Section {
     Named(fn(String) -> Table),
     /// As `[[stamp]]`.
     Listed(fn(usize) -> Table),
-    Scenery(Kind),
+    Scenery(SceneryKind),
 }
 
 impl Section {
@@ -73,7 +73,7 @@ impl Section {
     }
 }
 
-impl Site {
+impl SceneryAddress {
     /// `path` is a key's name, with the tables that lead to it from this one.
     pub fn key(&self, path: &str) -> Key {
         let (group, name) = path.rsplit_once('.').unwrap_or(("", path));

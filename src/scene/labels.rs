@@ -10,9 +10,9 @@ use super::tables::ColliderSource;
 use crate::base::arena::Arena;
 use crate::base::param::Color;
 use crate::formats::model::Imported;
-use crate::geometry::mesh::Rigid;
+use crate::geometry::mesh::RigidModel;
 use crate::physics::id::{BodyId, ColliderId};
-use crate::scenery::Site;
+use crate::scenery::SceneryAddress;
 
 const PALETTE: [u32; 7] = [0xe8553f, 0x3f8fe8, 0xf2b632, 0x4fb868, 0x9a66d9, 0xef7fb0, 0x35b8b8];
 
@@ -26,7 +26,7 @@ pub(super) fn palette_color(earlier: usize) -> Color {
 pub(crate) enum Maker {
     Table,
     /// It is a part of this scenery, and has no table of its own.
-    Scenery(Site),
+    Scenery(SceneryAddress),
     /// [`World::add_body`](crate::World::add_body).
     Program,
 }
@@ -44,7 +44,7 @@ pub(crate) struct BodyLabel {
 
 impl BodyLabel {
     /// The scenery that it is a part of.
-    pub fn site(&self) -> Option<&Site> {
+    pub fn site(&self) -> Option<&SceneryAddress> {
         if let Maker::Scenery(site) = &self.maker { Some(site) } else { None }
     }
 }
@@ -53,7 +53,7 @@ impl BodyLabel {
 pub(crate) struct ColliderLabel {
     pub name: String,
     /// Its surface, in its own frame; `None` for a plane.
-    pub look: Option<Arc<Rigid>>,
+    pub look: Option<Arc<RigidModel>>,
     /// If a program has added it, the keys and the model that a table would have had.
     pub(super) added_from: Option<(ColliderSource, Option<Arc<Imported>>)>,
 }

@@ -10,7 +10,7 @@ use super::{Scene, Section};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Value, unknown};
 use crate::scene::{Key, Table};
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 /// The version of the scene format that this program reads.
 const FORMAT: f64 = 1.0;
@@ -135,9 +135,9 @@ impl Reader<'_> {
     }
 
     /// Only scenery has tables inside its own.
-    fn inner_table(&mut self, site: &Site, entry: &Entry<'_>) -> Result<()> {
+    fn inner_table(&mut self, site: &SceneryAddress, entry: &Entry<'_>) -> Result<()> {
         let (inner, table) = (site.within(entry.name), Table::Scenery(site.within(entry.name)));
-        if (site.kind, inner.group.as_str()) == (Kind::Bridge, "sections") {
+        if (site.kind, inner.group.as_str()) == (SceneryKind::Bridge, "sections") {
             return self.list(|index| Table::Scenery(inner.within(&index.to_string())), &table.to_string(), entry);
         } else if !entry.item.is_table_like() {
             self.scene.design_mut(site)?.check_group(&inner)?;

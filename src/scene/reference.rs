@@ -3,7 +3,7 @@
 use super::{Section, groups_of_kind};
 use crate::base::param::Parameters;
 use crate::scene::Table;
-use crate::scenery::Kind;
+use crate::scenery::SceneryKind;
 
 fn sections() -> Vec<(String, Box<dyn Parameters>)> {
     let mut sections = Vec::new();
@@ -23,19 +23,19 @@ fn sections() -> Vec<(String, Box<dyn Parameters>)> {
         sections.extend(groups.live.map(|group| (format!("{heading}{live}"), group)));
     }
     for (heading, kind, group) in [
-        ("`[bridge.NAME]`", Kind::Bridge, ""),
-        ("`[[bridge.NAME.sections]]`", Kind::Bridge, "sections.0"),
-        ("`[bridge.NAME.railing]`", Kind::Bridge, "railing"),
-        ("`[bridge.NAME.guardrail]`", Kind::Bridge, "guardrail"),
-        ("`[wall.NAME]`", Kind::Wall, ""),
-        ("`[keep.NAME]`", Kind::Keep, ""),
-        ("`[gate.NAME]`", Kind::Gate, ""),
-        ("`[city.NAME]`", Kind::City, ""),
-        ("`battlements`, of a wall, a keep, a gate or `towers`", Kind::Wall, "battlements"),
-        ("`hoardings`, of a wall", Kind::Wall, "hoardings"),
-        ("`towers`, of a wall or of a keep, whose `radius` is 2", Kind::Wall, "towers"),
-        ("`roof`, of a keep, `towers` or `hoardings`", Kind::Keep, "roof"),
-        ("`parts.PART`, of any scenery", Kind::Wall, "parts.wall"),
+        ("`[bridge.NAME]`", SceneryKind::Bridge, ""),
+        ("`[[bridge.NAME.sections]]`", SceneryKind::Bridge, "sections.0"),
+        ("`[bridge.NAME.railing]`", SceneryKind::Bridge, "railing"),
+        ("`[bridge.NAME.guardrail]`", SceneryKind::Bridge, "guardrail"),
+        ("`[wall.NAME]`", SceneryKind::Wall, ""),
+        ("`[keep.NAME]`", SceneryKind::Keep, ""),
+        ("`[gate.NAME]`", SceneryKind::Gate, ""),
+        ("`[city.NAME]`", SceneryKind::City, ""),
+        ("`battlements`, of a wall, a keep, a gate or `towers`", SceneryKind::Wall, "battlements"),
+        ("`hoardings`, of a wall", SceneryKind::Wall, "hoardings"),
+        ("`towers`, of a wall or of a keep, whose `radius` is 2", SceneryKind::Wall, "towers"),
+        ("`roof`, of a keep, `towers` or `hoardings`", SceneryKind::Keep, "roof"),
+        ("`parts.PART`, of any scenery", SceneryKind::Wall, "parts.wall"),
     ] {
         let groups = groups_of_kind(&Table::Scenery(kind.site("").within(group)));
         sections.extend(groups.fixed.map(|group| (heading.into(), group)));

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::param::{Color, Time};
 use crate::geometry::mesh::{self, Cage};
 use crate::physics::soft::{Body, BodySettings, Material, Placement, WorldSettings};
-use crate::scenery::{Assembly, Sheet, Shown};
+use crate::scenery::{Assembly, ResolvedBatch, Sheet};
 
 impl Structure {
     /// Each with the name of its body.
@@ -30,7 +30,7 @@ impl Structure {
             owner
                 .model
                 .dress(assembly, 0.0)
-                .map(|own| (own.stuff.color, own.batch.placements.clone()))
+                .map(|own| (own.material.color, own.batch.placements.clone()))
                 .collect::<Vec<_>>()
         };
         let lives_on = |(name, assembly, sheet): &(String, &Arc<Assembly>, &Sheet)| {
@@ -70,11 +70,11 @@ impl Structure {
 }
 
 /// One mesh of all the instances, each in a shade of its own.
-fn painted<'a>(batches: impl Iterator<Item = Shown<'a>>) -> mesh::Model {
-    let (mut model, mut rng) = (mesh::Model::default(), fastrand::Rng::with_seed(0));
-    for Shown { batch, stuff, .. } in batches {
+fn painted<'a>(batches: impl Iterator<Item = ResolvedBatch<'a>>) -> mesh::MeshModel {
+    let (mut model, mut rng) = (mesh::MeshModel::default(), fastrand::Rng::with_seed(0));
+    for ResolvedBatch { batch, material, .. } in batches {
         for transform in batch.placements.iter().map(|placement| placement.transform()) {
-            let (first, color) = (model.mesh.positions.len() as u32, stuff.color.0 * (0.85 + 0.15 * rng.f32()));
+            let (first, color) = (model.mesh.positions.len() as u32, material.color.0 * (0.85 + 0.15 * rng.f32()));
             model
                 .mesh
                 .positions

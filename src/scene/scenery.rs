@@ -14,8 +14,8 @@ use crate::formats::files;
 use crate::geometry::mesh::Texture;
 use crate::geometry::terrain::Terrain;
 use crate::scene::Table;
-use crate::scenery::{Design, Ground, MOST_INSTANCES, Model, Piece, Workshop};
-use crate::scenery::{Kind, Site};
+use crate::scenery::{BuildCache, CustomPiece, Design, Ground, MOST_INSTANCES, SceneryModel};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 impl Scene {
     /// The height of the highest plane that is level.
@@ -36,22 +36,23 @@ impl Scene {
     ) -> Result<Vec<Structure>> {
         let (ground, mut room) = (Ground { terrain, floor: self.floor() }, MOST_INSTANCES);
         let build = |design: &Design| {
-            let Site { kind, name, .. } = &design.site;
+            let SceneryAddress { kind, name, .. } = &design.site;
             let earlier = earlier.iter().find(|structure| structure.site == design.site);
             let made = cache.supply(self, design).and_then(|()| {
                 let earlier = earlier.map_or(&[][..], |earlier| &earlier.model.assemblies);
                 // A town has its own ground, unless that is the terrain.
-                let ground = if *kind == Kind::City
+                let ground = if *kind == SceneryKind::City
                     && !(self.has_sandy_town() && self.city().is_some_and(|first| first.0 == name))
                 {
                     Ground::default()
                 } else {
                     ground
                 };
-                let mut shop = Workshop { ground, supplies: &cache.supplies, earlier, room, model: Model::default() };
-                design.generate(&mut shop, &self.scenery)?;
-                room = shop.room;
-                Ok(shop.model)
+                let mut build_cache =
+                    BuildCache { ground, assets: &cache.assets, earlier, room, model: SceneryModel::default() };
+                design.generate(&mut build_cache, &self.scenery)?;
+                room = build_cache.room;
+                Ok(build_cache.model)
             });
             let blame = |error: Error| error.within(format_args!("{} `{name}`", kind.name()));
             let model = made.map_err(|error| self.locate(&Table::Scenery(design.site.clone()), blame(error)))?;
@@ -72,13 +73,13 @@ impl Cache {
         }
         for (site, key, name) in design.files() {
             let path = format!("{}.{key}", site.group);
-            if key == "texture" && !self.supplies.textures.contains_key(&name) {
+            if key == "texture" && !self.assets.textures.contains_key(&name) {
                 let file = scene.find_file(&name);
                 let texture = files::read(&file).and_then(Texture::new).map_err(|error| error.at(file.display()));
-                self.supplies.textures.insert(name, texture.map_err(|error| error.about(&path))?.into());
-            } else if key.ends_with("mesh") && !self.supplies.pieces.contains_key(&name) {
-                let piece = self.model(&scene.path, &name).and_then(|imported| Piece::new(&imported.model));
-                self.supplies.pieces.insert(name, piece.map_err(|error| error.instead_about(&path))?.into());
+                self.assets.textures.insert(name, texture.map_err(|error| error.about(&path))?.into());
+            } else if key.ends_with("mesh") && !self.assets.pieces.contains_key(&name) {
+                let piece = self.model(&scene.path, &name).and_then(|imported| CustomPiece::new(&imported.model));
+                self.assets.pieces.insert(name, piece.map_err(|error| error.instead_about(&path))?.into());
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::{Groups, Section, Table, groups_of_kind};
 use crate::base::param::{Form, Parameter, Value};
-use crate::scenery::{Design, Kind};
+use crate::scenery::{Design, SceneryKind};
 
 pub(crate) fn schema() -> Json {
     let mut properties = Map::new();
@@ -39,7 +39,7 @@ pub(crate) fn schema() -> Json {
 }
 
 /// All of a kind, by name.
-fn scenery(kind: Kind) -> Json {
+fn scenery(kind: SceneryKind) -> Json {
     let (whole, mut own) = (kind.site(""), Json::Null);
     for site in Design::new(&whole).sites() {
         if site.group.starts_with("parts.") && own["properties"]["parts"].is_null() {
@@ -48,7 +48,7 @@ fn scenery(kind: Kind) -> Json {
         let place = site.group.split_terminator('.').fold(&mut own, |outer, name| &mut outer["properties"][name]);
         *place = table(Table::Scenery(site.clone()));
     }
-    if kind == Kind::Bridge {
+    if kind == SceneryKind::Bridge {
         own["properties"]["sections"] =
             json!({ "type": "array", "items": table(Table::Scenery(whole.within("sections.0"))) });
     }

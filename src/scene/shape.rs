@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
 use crate::formats::files;
 use crate::formats::model::{self, Imported};
-use crate::geometry::mesh::{Cage, Form, Mesh, Model, Primitive, Resolution};
+use crate::geometry::mesh::{Cage, CageForm, Mesh, MeshModel, Primitive, Resolution};
 use crate::physics::soft::{InteriorStruts, Rest};
 
 /// A stretched primitive with fewer vertices than this keeps them; a remesh would lose its shape.
@@ -120,7 +120,7 @@ impl ShapeDef {
             Geometry::Model(imported) => (imported.model.clone(), self.cage, imported.warnings.clone()),
         };
         let home = fit_model(&mut model, self.size)?;
-        let form = if self.is_sheet { Form::Sheet } else { Form::Solid };
+        let form = if self.is_sheet { CageForm::Sheet } else { CageForm::Solid };
         let (cage, particle_of) = match known {
             Some(KnownCage { cage, particle_of }) => (cage, Some(particle_of)),
             None => (Cage::new(&model, resolution, form).map_err(|error| error.about("cage"))?, None),
@@ -139,7 +139,7 @@ pub(crate) struct ShapeData {
     /// `None` for a part of scenery.
     pub(super) def: Option<ShapeDef>,
     /// Centred, and scaled to its size.
-    pub model: Model,
+    pub model: MeshModel,
     pub cage: Cage,
     pub rest: Arc<Rest>,
     /// Where the bounding box is centred when no position is given.
@@ -149,7 +149,7 @@ pub(crate) struct ShapeData {
 
 impl ShapeData {
     /// For a part of scenery, whose model stands where it is. `particle_of` is as in [`Rest::new`].
-    pub(super) fn in_place(model: Model, cage: Cage, particle_of: Option<Vec<u32>>) -> Result<Arc<Self>> {
+    pub(super) fn in_place(model: MeshModel, cage: Cage, particle_of: Option<Vec<u32>>) -> Result<Arc<Self>> {
         let rest = Rest::new(&cage.surface, cage.closed, InteriorStruts::None, particle_of)?.into();
         Ok(Arc::new(Self { def: None, model, cage, rest, home: Vec3::ZERO, warnings: Vec::new() }))
     }
@@ -221,7 +221,7 @@ pub(super) fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
 
 /// Centres `model` on the origin and scales it to `size`. Returns where its centre would be had it
 /// been scaled about the origin of its own coordinates.
-pub(super) fn fit_model(model: &mut Model, size: Option<Extent>) -> Result<Vec3> {
+pub(super) fn fit_model(model: &mut MeshModel, size: Option<Extent>) -> Result<Vec3> {
     let bounds = model.mesh.bounds();
     let [smallest, largest] = Scale::LENGTH.allowed;
     let is_flat = bounds.extent().cmple(Vec3::splat(1e-6 * bounds.size()));

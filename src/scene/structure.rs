@@ -9,7 +9,7 @@ use crate::geometry::mesh::{Bounds, Mesh, segment_hit};
 use crate::physics::contact::{Collider, ColliderGeometry, ColliderSettings};
 use crate::physics::id::ColliderId;
 use crate::physics::soft::Body;
-use crate::scenery::{Assembly, GateState, Model, Shown, Site};
+use crate::scenery::{Assembly, GateState, ResolvedBatch, SceneryAddress, SceneryModel};
 
 const MOST_LIFTS: usize = 16;
 /// A lifted body is left this far above what it was in, to be surely on the right side; in m.
@@ -20,10 +20,10 @@ const OFF_THE_GRID: Vec3A = Vec3A::new(0.0013, 0.0, 0.0007);
 /// A bridge, a wall, a keep, a gate or a town.
 #[derive(Clone)]
 pub(crate) struct Structure {
-    pub site: Site,
+    pub site: SceneryAddress,
     /// What reports and exports call it.
     pub name: String,
-    pub model: Arc<Model>,
+    pub model: Arc<SceneryModel>,
     pub state: GateState,
     /// For each assembly that has one.
     pub(super) colliders: Vec<AssemblyCollider>,
@@ -50,7 +50,13 @@ impl AssemblyCollider {
 
 impl Structure {
     /// It shares with an `earlier` one the colliders of the assemblies that they share.
-    pub fn new(site: Site, name: String, model: Arc<Model>, state: GateState, earlier: Option<&Self>) -> Self {
+    pub fn new(
+        site: SceneryAddress,
+        name: String,
+        model: Arc<SceneryModel>,
+        state: GateState,
+        earlier: Option<&Self>,
+    ) -> Self {
         let known = earlier.map_or(&[][..], |earlier| &earlier.colliders);
         let collider = |assembly: &Arc<Assembly>| {
             let kept = known.iter().find(|known| Arc::ptr_eq(&known.assembly, assembly));
@@ -65,7 +71,7 @@ impl Structure {
         Self { site, name, model, state, colliders }
     }
 
-    pub fn shown(&self) -> impl Iterator<Item = Shown<'_>> {
+    pub fn shown(&self) -> impl Iterator<Item = ResolvedBatch<'_>> {
         self.model.shown(self.state.open)
     }
 

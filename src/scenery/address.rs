@@ -2,7 +2,7 @@
 
 /// A kind of scenery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
+pub(crate) enum SceneryKind {
     Bridge,
     Wall,
     Keep,
@@ -10,7 +10,7 @@ pub(crate) enum Kind {
     City,
 }
 
-impl Kind {
+impl SceneryKind {
     pub const ALL: [Self; 5] = [Self::Bridge, Self::Wall, Self::Keep, Self::Gate, Self::City];
 
     pub fn name(self) -> &'static str {
@@ -18,21 +18,21 @@ impl Kind {
     }
 
     /// The address of the top-level table of the scenery with this name.
-    pub fn site(self, name: &str) -> Site {
-        Site { kind: self, name: name.into(), group: String::new() }
+    pub fn site(self, name: &str) -> SceneryAddress {
+        SceneryAddress { kind: self, name: name.into(), group: String::new() }
     }
 }
 
 /// The address of one table of a piece of scenery.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Site {
-    pub kind: Kind,
+pub(crate) struct SceneryAddress {
+    pub kind: SceneryKind,
     pub name: String,
     /// Such as `towers.roof` or `sections.0`; empty for the top-level table.
     pub group: String,
 }
 
-impl Site {
+impl SceneryAddress {
     pub fn whole(&self) -> Self {
         self.kind.site(&self.name)
     }

@@ -7,8 +7,8 @@ use glam::{Vec2, Vec3};
 
 use super::builder::{Builder, Slice};
 use super::curve::{Curve, Station, middle, parts, split};
+use super::material::PartMaterial;
 use super::model::Placement;
-use super::stuff::Stuff;
 
 const FACETS: u32 = 16;
 
@@ -46,7 +46,7 @@ impl Arch {
 
     /// A ring of stones of this `size` at each of the `layers`, which are ranges of offsets. They stand a little into
     /// the opening, and so hide its facets.
-    pub fn ring(&self, out: &mut Builder<'_>, stuff: Stuff, curve: &Curve, size: Vec2, layers: &[[f32; 2]]) {
+    pub fn ring(&self, out: &mut Builder<'_>, material: PartMaterial, curve: &Curve, size: Vec2, layers: &[[f32; 2]]) {
         // An odd number, so that one is the keystone.
         let count = 2 * (0.5 * PI * self.radius / size.x).clamp(2.0, 200.0) as u32 + 1;
         let radius = self.radius + 0.5 * size.y - 0.02 * self.radius.min(3.0);
@@ -64,7 +64,7 @@ impl Arch {
             // neighbours on the inside. Every second one is a little wider, to avoid z-fighting.
             block.scale.x *= 1.0 + 0.45 * size.y / radius;
             block.scale.z += 0.02 * ((middle(&stone) / PI * count as f32) as u32 % 2) as f32;
-            out.blocks(stuff).push(block);
+            out.blocks(material).push(block);
         }
     }
 }

@@ -8,31 +8,31 @@ use rustc_hash::FxHashMap;
 
 use super::curve::{Station, plan_distance};
 use super::ground::{Ground, GroundSample, GroundSamples};
+use super::material::PartMaterial;
 use super::model::{Assembly, Batch, MOST_INSTANCES, Placement, RUN};
-use super::piece::Piece;
-use super::stuff::Stuff;
-use super::surface::{BLOCK, ROD, Surface, planar_uv, triangles_of};
+use super::piece::CustomPiece;
+use super::surface::{BLOCK, ROD, SceneryMesh, planar_uv, triangles_of};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// How faces are added: the material that they are drawn with, if any, and whether they collide.
 #[derive(Clone, Copy)]
 pub struct FaceStyle {
-    pub stuff: Option<Stuff>,
+    pub material: Option<PartMaterial>,
     pub is_solid: bool,
 }
 
 impl FaceStyle {
-    pub const UNSEEN: Self = Self { stuff: None, is_solid: true };
+    pub const UNSEEN: Self = Self { material: None, is_solid: true };
 }
 
-impl Stuff {
+impl PartMaterial {
     pub fn solid(self) -> FaceStyle {
-        FaceStyle { stuff: Some(self), is_solid: true }
+        FaceStyle { material: Some(self), is_solid: true }
     }
 
     /// Faces of this material that are drawn but do not collide.
     pub fn non_solid(self) -> FaceStyle {
-        FaceStyle { stuff: Some(self), is_solid: false }
+        FaceStyle { material: Some(self), is_solid: false }
     }
 }
 
@@ -64,7 +64,7 @@ impl Slice {
 pub struct Builder<'a> {
     pub assembly: Assembly,
     /// The geometry that is not instanced, by material.
-    surfaces: Vec<(Stuff, Surface)>,
+    surfaces: Vec<(PartMaterial, SceneryMesh)>,
     welds: FxHashMap<[u32; 3], u32>,
     ground: Ground<'a>,
     ground_samples: GroundSamples,
@@ -81,8 +81,8 @@ impl<'a> Builder<'a> {
     /// Returns the assembly, and the ground queries that it depends on with their results.
     pub fn finish(self) -> Result<(Assembly, GroundSamples)> {
         let Self { mut assembly, surfaces, ground_samples, refusal, .. } = self;
-        assembly.batches.extend(surfaces.into_iter().map(|(stuff, surface)| Batch {
-            stuff,
+        assembly.batches.extend(surfaces.into_iter().map(|(material, surface)| Batch {
+            material,
             surface: surface.into(),
             is_unit: false,
             placements: vec![Placement::IDENTITY],
@@ -130,27 +130,38 @@ impl<'a> Builder<'a> {
         points.into_iter().filter_map(|point| Some(self.sample(point)?.footing)).reduce(f32::min)
     }
 
-    pub fn instances(&mut self, stuff: Stuff, surface: &Arc<Surface>, is_unit: bool) -> &mut Vec<Placement> {
+    pub fn instances(
+        &mut self,
+        material: PartMaterial,
+        surface: &Arc<SceneryMesh>,
+        is_unit: bool,
+    ) -> &mut Vec<Placement> {
         let batches = &mut self.assembly.batches;
-        let known = batches.iter().position(|batch| batch.stuff == stuff && Arc::ptr_eq(&batch.surface, surface));
+        let known = batches.iter().position(|batch| batch.material == material && Arc::ptr_eq(&batch.surface, surface));
         let index = known.unwrap_or_else(|| {
-            batches.push(Batch { stuff, surface: surface.clone(), is_unit, placements: Vec::new(), runs: Vec::new() });
+            batches.push(Batch {
+                material,
+                surface: surface.clone(),
+                is_unit,
+                placements: Vec::new(),
+                runs: Vec::new(),
+            });
             batches.len() - 1
         });
         &mut batches[index].placements
     }
 
-    pub fn blocks(&mut self, stuff: Stuff) -> &mut Vec<Placement> {
-        self.instances(stuff, &BLOCK, true)
+    pub fn blocks(&mut self, material: PartMaterial) -> &mut Vec<Placement> {
+        self.instances(material, &BLOCK, true)
     }
 
     /// Adds instances of the unit block. A large list becomes a batch of its own, so that it is not copied.
-    pub fn add_blocks(&mut self, stuff: Stuff, placements: Vec<Placement>) {
+    pub fn add_blocks(&mut self, material: PartMaterial, placements: Vec<Placement>) {
         if placements.len() < 8 * RUN {
-            return self.blocks(stuff).extend(placements);
+            return self.blocks(material).extend(placements);
         }
         self.assembly.batches.push(Batch {
-            stuff,
+            material,
             surface: BLOCK.clone(),
             is_unit: true,
             placements,
@@ -159,18 +170,23 @@ impl<'a> Builder<'a> {
     }
 
     /// Instances of the user's piece, stretched as blocks would be; or else of `built_in`.
-    pub fn pieces(&mut self, stuff: Stuff, own: Option<&Arc<Piece>>, built_in: &Arc<Surface>) -> &mut Vec<Placement> {
-        self.instances(stuff, own.map_or(built_in, |own| &own.unit), own.is_none())
+    pub fn pieces(
+        &mut self,
+        material: PartMaterial,
+        own: Option<&Arc<CustomPiece>>,
+        built_in: &Arc<SceneryMesh>,
+    ) -> &mut Vec<Placement> {
+        self.instances(material, own.map_or(built_in, |own| &own.unit), own.is_none())
     }
 
-    pub fn rod(&mut self, stuff: Stuff, ends: [Vec3; 2], thickness: f32) {
-        self.instances(stuff, &ROD, true).push(Placement::rod(ends, thickness));
+    pub fn rod(&mut self, material: PartMaterial, ends: [Vec3; 2], thickness: f32) {
+        self.instances(material, &ROD, true).push(Placement::rod(ends, thickness));
     }
 
     /// The mesh that collects the non-instanced geometry of this material.
-    pub fn surface(&mut self, stuff: Stuff) -> &mut Surface {
-        let index = self.surfaces.iter().position(|known| known.0 == stuff).unwrap_or_else(|| {
-            self.surfaces.push((stuff, Surface::default()));
+    pub fn surface(&mut self, material: PartMaterial) -> &mut SceneryMesh {
+        let index = self.surfaces.iter().position(|known| known.0 == material).unwrap_or_else(|| {
+            self.surfaces.push((material, SceneryMesh::default()));
             self.surfaces.len() - 1
         });
         &mut self.surfaces[index].1
@@ -190,7 +206,7 @@ impl<'a> Builder<'a> {
         });
     }
 
-    pub fn barrier_of(&mut self, surface: &Surface, transform: Affine3A) {
+    pub fn barrier_of(&mut self, surface: &SceneryMesh, transform: Affine3A) {
         for corners in surface.corners() {
             self.barrier(&corners.map(|corner| transform.transform_point3(corner)));
         }
@@ -198,8 +214,8 @@ impl<'a> Builder<'a> {
 
     /// `uv` is given the index of a corner and the normal.
     pub fn mapped_polygon(&mut self, style: FaceStyle, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
-        if let Some(stuff) = style.stuff {
-            self.surface(stuff).add_polygon(corners, uv);
+        if let Some(material) = style.material {
+            self.surface(material).add_polygon(corners, uv);
         }
         if style.is_solid {
             self.barrier(corners);

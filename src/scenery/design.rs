@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use glam::Vec3;
 
 use super::bridge::{Bridge, SectionSettings};
+use super::cache::BuildCache;
 use super::castle::{Gate, GateState, Keep, Wall};
 use super::city::{City, CitySettings};
 use super::groups::Groups;
-use super::stuff::{Look, LookSettings, Part};
-use super::workshop::Workshop;
+use super::material::{LookSettings, MaterialOverride, Part};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Field, Parameters, Scale, Value, unknown};
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 /// The keys that name what a town is made from.
 pub const TOWN_FILES: [&str; 3] = ["map", "elevation", "image"];
@@ -30,16 +30,16 @@ enum Form {
 #[derive(Clone, Debug)]
 pub struct Design {
     /// The address of its top-level table.
-    pub site: Site,
+    pub site: SceneryAddress,
     form: Form,
     looks: BTreeMap<Part, LookSettings>,
 }
 
 /// The parts that a kind may have.
-fn parts_of(kind: Kind) -> &'static [Part] {
+fn parts_of(kind: SceneryKind) -> &'static [Part] {
     use Part::*;
     match kind {
-        Kind::Bridge => &[
+        SceneryKind::Bridge => &[
             Deck,
             Road,
             Pavement,
@@ -58,12 +58,12 @@ fn parts_of(kind: Kind) -> &'static [Part] {
             DeckAnchor,
             TowerAnchor,
         ],
-        Kind::Wall => {
+        SceneryKind::Wall => {
             &[Wall, Walkway, Battlement, Corbel, Hoarding, Tower, Roof, Window, Door, Trim, Courtyard, Rubble]
         }
-        Kind::Keep => &[Wall, Walkway, Battlement, Corbel, Tower, Roof, Window, Door, Trim, Rubble],
-        Kind::Gate => &[Wall, Walkway, Battlement, Corbel, Window, Trim, Portcullis],
-        Kind::City => &[
+        SceneryKind::Keep => &[Wall, Walkway, Battlement, Corbel, Tower, Roof, Window, Door, Trim, Rubble],
+        SceneryKind::Gate => &[Wall, Walkway, Battlement, Corbel, Window, Trim, Portcullis],
+        SceneryKind::City => &[
             Wall,
             Roof,
             Road,
@@ -99,13 +99,13 @@ pub fn part_named(group: &str) -> Option<Part> {
 }
 
 impl Design {
-    pub fn new(site: &Site) -> Self {
+    pub fn new(site: &SceneryAddress) -> Self {
         let form = match site.kind {
-            Kind::Bridge => Form::Bridge(Bridge::default()),
-            Kind::Wall => Form::Wall(Wall::default()),
-            Kind::Keep => Form::Keep(Keep::default()),
-            Kind::Gate => Form::Gate(Gate::default()),
-            Kind::City => Form::City(City::default()),
+            SceneryKind::Bridge => Form::Bridge(Bridge::default()),
+            SceneryKind::Wall => Form::Wall(Wall::default()),
+            SceneryKind::Keep => Form::Keep(Keep::default()),
+            SceneryKind::Gate => Form::Gate(Gate::default()),
+            SceneryKind::City => Form::City(City::default()),
         };
         let looks = parts_of(site.kind).iter().map(|&part| (part, LookSettings::default())).collect();
         Self { site: site.whole(), form, looks }
@@ -134,7 +134,7 @@ impl Design {
     }
 
     /// Its tables: its own, its sections, those of its features, and those of its parts.
-    pub fn sites(&self) -> Vec<Site> {
+    pub fn sites(&self) -> Vec<SceneryAddress> {
         let sections = (0..self.sections().len()).map(|index| format!("sections.{index}"));
         let features = self.own().names()[1..].iter().map(|&name| name.into());
         let parts = self.looks.keys().map(|part| format!("parts.{}", part.name()));
@@ -147,7 +147,7 @@ impl Design {
             .collect()
     }
 
-    pub fn group(&self, site: &Site) -> Option<&dyn Parameters> {
+    pub fn group(&self, site: &SceneryAddress) -> Option<&dyn Parameters> {
         match (site.section(), part_named(&site.group)) {
             (Some(index), _) => Some(self.sections().get(index)?),
             (_, Some(part)) => Some(self.looks.get(&part)?),
@@ -156,12 +156,12 @@ impl Design {
     }
 
     /// The keys of a table that can change during a run.
-    pub fn live_group(&self, site: &Site) -> Option<&GateState> {
+    pub fn live_group(&self, site: &SceneryAddress) -> Option<&GateState> {
         if let (Form::Gate(gate), "") = (&self.form, site.group.as_str()) { Some(&gate.state) } else { None }
     }
 
     /// Adds the table if it is the section after the last.
-    pub fn add_group(&mut self, site: &Site) {
+    pub fn add_group(&mut self, site: &SceneryAddress) {
         if let Some(sections) =
             self.sections_mut().filter(|all| site.section() == Some(all.len()) && all.len() < MOST_SECTIONS)
         {
@@ -170,10 +170,10 @@ impl Design {
     }
 
     /// Refuses a table that it does not have.
-    pub fn check_group(&self, site: &Site) -> Result<()> {
+    pub fn check_group(&self, site: &SceneryAddress) -> Result<()> {
         match (self.group(site), site.section(), site.group.strip_prefix("parts.")) {
             (Some(_), ..) => Ok(()),
-            (_, Some(index), _) if site.kind == Kind::Bridge => {
+            (_, Some(index), _) if site.kind == SceneryKind::Bridge => {
                 let next = self.sections().len();
                 let remedy =
                     format!("they are counted from 0, there may be {MOST_SECTIONS}, and the next new one is {next}");
@@ -184,7 +184,7 @@ impl Design {
                 Err(unknown("part", part, known.iter().map(String::as_str)))
             }
             _ => {
-                let sections = (site.kind == Kind::Bridge).then_some("sections");
+                let sections = (site.kind == SceneryKind::Bridge).then_some("sections");
                 Err(unknown(
                     "table",
                     &site.group,
@@ -194,7 +194,7 @@ impl Design {
         }
     }
 
-    pub fn set(&mut self, site: &Site, key: &str, value: &Value) -> Result<()> {
+    pub fn set(&mut self, site: &SceneryAddress, key: &str, value: &Value) -> Result<()> {
         self.check_group(site)?;
         let mut groups: Vec<&mut dyn Parameters> = match (&mut self.form, site.section(), part_named(&site.group)) {
             (Form::Bridge(bridge), Some(index), _) => vec![&mut bridge.sections[index]],
@@ -210,7 +210,7 @@ impl Design {
     }
 
     /// The keys that name files, and what they say.
-    pub fn files(&self) -> Vec<(Site, &'static str, String)> {
+    pub fn files(&self) -> Vec<(SceneryAddress, &'static str, String)> {
         let mut files = Vec::new();
         for site in self.sites() {
             let Some(group) = self.group(&site) else { continue };
@@ -248,25 +248,25 @@ impl Design {
     }
 
     /// `all` are the scene's designs, since gates and walls fit each other.
-    pub fn generate(&self, shop: &mut Workshop<'_>, all: &[Self]) -> Result<()> {
+    pub fn generate(&self, cache: &mut BuildCache<'_>, all: &[Self]) -> Result<()> {
         let chosen = self.looks.iter().filter(|(_, settings)| **settings != LookSettings::default());
-        let look = |settings: &LookSettings| Look {
+        let look = |settings: &LookSettings| MaterialOverride {
             settings: settings.clone(),
-            texture: shop.supplies.textures.get(&settings.texture).cloned(),
+            texture: cache.assets.textures.get(&settings.texture).cloned(),
         };
-        shop.model.looks = chosen.map(|(&part, settings)| (part, look(settings))).collect();
+        cache.model.looks = chosen.map(|(&part, settings)| (part, look(settings))).collect();
         let gates = all.iter().filter_map(|other| if let Form::Gate(gate) = &other.form { Some(gate) } else { None });
         let walls = all.iter().filter_map(|other| if let Form::Wall(wall) = &other.form { Some(wall) } else { None });
         match &self.form {
-            Form::Bridge(bridge) => bridge.generate(shop),
-            Form::Wall(wall) => wall.generate(shop, &gates.collect::<Vec<_>>()),
-            Form::Keep(keep) => keep.generate(shop),
+            Form::Bridge(bridge) => bridge.generate(cache),
+            Form::Wall(wall) => wall.generate(cache, &gates.collect::<Vec<_>>()),
+            Form::Keep(keep) => keep.generate(cache),
             Form::Gate(gate) => gate.generate(
-                shop,
+                cache,
                 walls.filter_map(|wall| Some((wall.line(&mut Vec::new()).ok()?.0, wall.settings.thickness))),
             ),
             Form::City(city) => {
-                shop.supplies.towns.get(&self.site.name).map_or(Ok(()), |town| city.generate(shop, town))
+                cache.assets.towns.get(&self.site.name).map_or(Ok(()), |town| city.generate(cache, town))
             }
         }
     }

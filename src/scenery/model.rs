@@ -8,8 +8,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Mat3, Quat, Vec3, Vec3A, Vec4};
 
 use super::ground::GroundSamples;
-use super::stuff::{Look, Part, Stuff};
-use super::surface::Surface;
+use super::material::{MaterialOverride, Part, PartMaterial};
+use super::surface::SceneryMesh;
 use crate::geometry::mesh::{Bounds, Mesh, Texture};
 
 /// Instances are bounded in runs of this many, for culling and picking.
@@ -65,8 +65,8 @@ impl Placement {
 
 #[derive(Debug)]
 pub struct Batch {
-    pub stuff: Stuff,
-    pub surface: Arc<Surface>,
+    pub material: PartMaterial,
+    pub surface: Arc<SceneryMesh>,
     /// Whether the surface fills the cube of side 1, with UVs from 0 to 1, and is sized by its instances.
     pub is_unit: bool,
     pub placements: Vec<Placement>,
@@ -88,7 +88,7 @@ impl Batch {
             }
             bounds.grown(0.5 * largest.length())
         };
-        let is_cladding = self.stuff.is_cladding;
+        let is_cladding = self.material.is_cladding;
         self.runs = self.placements.chunks(RUN).map(|run| if is_cladding { loose(run) } else { tight(run) }).collect();
     }
 
@@ -97,7 +97,7 @@ impl Batch {
     }
 
     fn is_whole(&self) -> bool {
-        let Surface { vertices, triangles } = &*self.surface;
+        let SceneryMesh { vertices, triangles } = &*self.surface;
         self.runs.len() == self.placements.len().div_ceil(RUN)
             && !self.placements.is_empty()
             && triangles.as_flattened().iter().all(|&corner| (corner as usize) < vertices.len())
@@ -145,40 +145,40 @@ impl Assembly {
 
 /// A bridge, a wall, a keep, a gate or a town.
 #[derive(Clone, Debug, Default)]
-pub struct Model {
+pub struct SceneryModel {
     pub assemblies: Vec<Arc<Assembly>>,
-    pub looks: BTreeMap<Part, Look>,
+    pub looks: BTreeMap<Part, MaterialOverride>,
     pub warnings: Vec<String>,
     /// Counts of things that belong to no single assembly.
     pub counts: BTreeMap<String, u64>,
 }
 
 /// A batch with the user's material and the gate's travel applied, ready to draw or export.
-pub struct Shown<'a> {
+pub struct ResolvedBatch<'a> {
     pub assembly: &'a Arc<Assembly>,
     /// Among the assembly's batches.
     pub index: usize,
     pub batch: &'a Batch,
     /// The batch's material, with the user's overrides.
-    pub stuff: Stuff,
+    pub material: PartMaterial,
     pub texture: Option<&'a Arc<Texture>>,
     /// A translation of the whole batch.
     pub shift: Vec3,
 }
 
-impl Model {
+impl SceneryModel {
     /// The batches of one of its assemblies, when its gate is so far `open`.
-    pub fn dress<'a>(&'a self, assembly: &'a Arc<Assembly>, open: f32) -> impl Iterator<Item = Shown<'a>> {
+    pub fn dress<'a>(&'a self, assembly: &'a Arc<Assembly>, open: f32) -> impl Iterator<Item = ResolvedBatch<'a>> {
         assembly.batches.iter().enumerate().map(move |(index, batch)| {
-            let look = self.looks.get(&batch.stuff.part);
-            let stuff = look.map_or(batch.stuff, |look| look.applied_to(batch.stuff));
+            let look = self.looks.get(&batch.material.part);
+            let material = look.map_or(batch.material, |look| look.applied_to(batch.material));
             let texture = look.and_then(|look| look.texture.as_ref());
-            Shown { assembly, index, batch, stuff, texture, shift: open * assembly.travel * Vec3::Y }
+            ResolvedBatch { assembly, index, batch, material, texture, shift: open * assembly.travel * Vec3::Y }
         })
     }
 
     /// The batches of all assemblies that are not simulated.
-    pub fn shown(&self, open: f32) -> impl Iterator<Item = Shown<'_>> {
+    pub fn shown(&self, open: f32) -> impl Iterator<Item = ResolvedBatch<'_>> {
         self.assemblies.iter().filter(|own| own.sheet.is_none()).flat_map(move |own| self.dress(own, open))
     }
 

@@ -13,7 +13,7 @@ const SLIVER: f32 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub struct Vertex {
+pub struct SceneryVertex {
     pub position: Vec3,
     pub normal: Vec3,
     /// In m. `u` runs along a road or a wall, and `v` across the one and up the other.
@@ -21,15 +21,15 @@ pub struct Vertex {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Surface {
-    pub vertices: Vec<Vertex>,
+pub struct SceneryMesh {
+    pub vertices: Vec<SceneryVertex>,
     /// Anticlockwise from outside.
     pub triangles: Vec<[u32; 3]>,
 }
 
 /// The cube of side 1 about the origin: a brick, a plank or a shingle, as it is scaled.
-pub static BLOCK: LazyLock<Arc<Surface>> = LazyLock::new(|| {
-    let mut block = Surface::default();
+pub static BLOCK: LazyLock<Arc<SceneryMesh>> = LazyLock::new(|| {
+    let mut block = SceneryMesh::default();
     for normal in Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
         let up = if normal.y == 0.0 { Vec3::Y } else { Vec3::Z * -normal.y };
         let uvs = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
@@ -40,9 +40,9 @@ pub static BLOCK: LazyLock<Arc<Surface>> = LazyLock::new(|| {
 });
 
 /// A cylinder that fits [`BLOCK`], along Y.
-pub static ROD: LazyLock<Arc<Surface>> = LazyLock::new(|| Arc::new(Surface::cylinder(8)));
+pub static ROD: LazyLock<Arc<SceneryMesh>> = LazyLock::new(|| Arc::new(SceneryMesh::cylinder(8)));
 /// A [`ROD`] with more sides, for things that are thick enough to show them.
-pub static COLUMN: LazyLock<Arc<Surface>> = LazyLock::new(|| Arc::new(Surface::cylinder(20)));
+pub static COLUMN: LazyLock<Arc<SceneryMesh>> = LazyLock::new(|| Arc::new(SceneryMesh::cylinder(20)));
 
 /// Twice the vector area.
 pub fn area_of(corners: &[Vec3]) -> Vec3 {
@@ -81,14 +81,14 @@ pub fn planar_uv(point: Vec3, normal: Vec3) -> Vec2 {
     }
 }
 
-impl Surface {
+impl SceneryMesh {
     /// It is shaded flat. `uv` is given the index of a corner and the normal.
     pub fn add_polygon(&mut self, corners: &[Vec3], uv: impl Fn(usize, Vec3) -> Vec2) {
         let (first, before) = (self.vertices.len(), self.triangles.len());
         triangles_of(corners, |triangle| self.triangles.push(triangle.map(|corner| (first + corner) as u32)));
         if self.triangles.len() > before {
             let normal = area_of(corners).normalize();
-            let vertex = |(corner, &position)| Vertex { position, normal, uv: uv(corner, normal) };
+            let vertex = |(corner, &position)| SceneryVertex { position, normal, uv: uv(corner, normal) };
             self.vertices.extend(corners.iter().enumerate().map(vertex));
         }
     }
@@ -99,7 +99,7 @@ impl Surface {
         let out = |side: u32| Vec3::new(out(side).x, 0.0, out(side).y);
         for (side, y) in (0..=sides).flat_map(|side| [(side, -0.5), (side, 0.5)]) {
             let uv = Vec2::new(side as f32 / sides as f32, y + 0.5);
-            cylinder.vertices.push(Vertex { position: (0.5 * out(side)).with_y(y), normal: out(side), uv });
+            cylinder.vertices.push(SceneryVertex { position: (0.5 * out(side)).with_y(y), normal: out(side), uv });
         }
         let quad = |first: u32| [[first, first + 2, first + 3], [first, first + 3, first + 1]];
         cylinder.triangles.extend((0..sides).flat_map(|side| quad(2 * side)));
@@ -120,7 +120,7 @@ impl Surface {
     }
 
     /// Adds a copy of `other`, with each vertex changed.
-    pub fn add(&mut self, other: &Self, change: impl Fn(Vertex) -> Vertex) {
+    pub fn add(&mut self, other: &Self, change: impl Fn(SceneryVertex) -> SceneryVertex) {
         let first = self.vertices.len() as u32;
         self.vertices.extend(other.vertices.iter().copied().map(change));
         self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
@@ -129,7 +129,7 @@ impl Surface {
     /// `transform` must not mirror.
     pub fn add_moved(&mut self, other: &Self, transform: Affine3A) {
         let turn = transform.matrix3.inverse().transpose();
-        self.add(other, |Vertex { position, normal, uv }| Vertex {
+        self.add(other, |SceneryVertex { position, normal, uv }| SceneryVertex {
             position: transform.transform_point3(position),
             normal: (turn * normal).normalize_or(Vec3::Y),
             uv,
@@ -139,7 +139,7 @@ impl Surface {
     /// Cut where it crosses each of the planes at these `x`, which rise, so that it can bend there.
     pub fn sliced(&self, planes: &[f32]) -> Self {
         let mut sliced = Self::default();
-        let mut add = |polygon: &[Vertex]| {
+        let mut add = |polygon: &[SceneryVertex]| {
             let (first, corners) =
                 (sliced.vertices.len(), polygon.iter().map(|vertex| vertex.position).collect::<Vec<_>>());
             if corners.len() > 2 {
@@ -164,7 +164,7 @@ impl Surface {
 }
 
 /// The part of a convex polygon on one `side` of a plane of x.
-fn clipped(polygon: &[Vertex], x: f32, side: f32) -> Vec<Vertex> {
+fn clipped(polygon: &[SceneryVertex], x: f32, side: f32) -> Vec<SceneryVertex> {
     let mut kept = Vec::new();
     for (from, to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
         let [start, end] = [from, to].map(|vertex| side * (vertex.position.x - x));
@@ -174,7 +174,7 @@ fn clipped(polygon: &[Vertex], x: f32, side: f32) -> Vec<Vertex> {
         if start * end < 0.0 {
             let share = start / (start - end);
             let normal = from.normal.lerp(to.normal, share).normalize_or(from.normal);
-            kept.push(Vertex {
+            kept.push(SceneryVertex {
                 position: from.position.lerp(to.position, share),
                 normal,
                 uv: from.uv.lerp(to.uv, share),

@@ -307,8 +307,7 @@ fn sibling_folders<'a>(a: &'a str, b: &'a str) -> Option<(&'a str, &'a str)> {
 
 /// The top-level folder of a file. `None` for the crate's root.
 fn layer(file: &str) -> Option<&str> {
-    let folder = file.split(['/', '.']).next().filter(|&folder| folder != "lib")?;
-    Some(if folder == "world" { "scene" } else { folder })
+    file.split(['/', '.']).next().filter(|&folder| folder != "lib")
 }
 
 /// Every breach of the rules in the crate whose files `read` returns.
@@ -353,7 +352,6 @@ fn violations(read: &dyn Fn(&str) -> Option<String>) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "the source does not pass yet"]
 fn the_source_keeps_to_its_layers() {
     let found = violations(&|file| std::fs::read_to_string(format!("src/{file}")).ok());
     assert!(found.is_empty(), "{} violations:\n{}", found.len(), found.join("\n"));

@@ -3,13 +3,13 @@
 use glam::{Vec3, Vec3Swizzles};
 
 use super::state::{Plan, Sketch};
-use super::{Ray, Sandbox, Thing};
+use super::{Ray, Sandbox, SceneItem};
 use crate::Scene;
 use crate::base::error::Result;
 use crate::base::param::{Field, Value, rounded};
 use crate::scene::Table;
 use crate::scenery::{Ground, SectionKind, SectionSettings};
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 /// Rounds to the centimetre, which is as precise as a mouse is.
 pub(super) fn tidy(point: Vec3) -> Vec3 {
@@ -35,7 +35,7 @@ impl Sandbox {
     pub(super) fn sketch_point(&mut self, ray: &Ray, is_on_first: bool) -> Result<()> {
         let on_wall = ray
             .hit(&mut self.world)
-            .filter(|hit| matches!(&hit.thing.table, Table::Scenery(site) if site.kind == Kind::Wall));
+            .filter(|hit| matches!(&hit.thing.table, Table::Scenery(site) if site.kind == SceneryKind::Wall));
         let (ground, Some(sketch)) = (self.on_ground(ray), &mut self.sketch) else { return Ok(()) };
         let on_wall =
             on_wall.filter(|_| sketch.plan == Plan::Gate).map(|hit| hit.point.with_y(ground.map_or(0.0, |at| at.y)));
@@ -57,29 +57,31 @@ impl Sandbox {
         self.edit("building", None, |scene| add(scene, plan, &points).map(|site| first = site))?;
         self.sketch =
             first.clone().filter(|_| needed > 1).map(|site| Sketch { plan, points: Vec::new(), site: Some(site) });
-        self.selection = Thing::of_table(first.map_or(Table::World, Table::Scenery));
+        self.selection = SceneItem::of_table(first.map_or(Table::World, Table::Scenery));
         Ok(())
     }
 
-    fn extend(&mut self, site: &Site, point: Vec3, is_on_first: bool) -> Result<()> {
+    fn extend(&mut self, site: &SceneryAddress, point: Vec3, is_on_first: bool) -> Result<()> {
         let mut points = self.scene.design(site).map_or(Vec::new(), |design| design.points().0.to_vec());
         if is_on_first && points.len() > 2 {
             self.sketch = None;
-            return if site.kind == Kind::Keep {
+            return if site.kind == SceneryKind::Keep {
                 Ok(())
             } else {
                 self.set(&[(site.key("closed"), Value::Flag(true))], None)
             };
         }
         // A deck stays level, unless the ground rises over it.
-        let level =
-            points.last().filter(|_| site.kind == Kind::Bridge).map_or(point.y, |last| last.y.max(point.y + 0.2));
+        let level = points
+            .last()
+            .filter(|_| site.kind == SceneryKind::Bridge)
+            .map_or(point.y, |last| last.y.max(point.y + 0.2));
         points.push(tidy(point.with_y(level)));
         self.set(&[(site.key("path"), points.value())], None)
     }
 
     /// Gives a new section the later half of a bridge's last one.
-    pub(in crate::app) fn add_section(&mut self, site: &Site) -> Result<()> {
+    pub(in crate::app) fn add_section(&mut self, site: &SceneryAddress) -> Result<()> {
         self.edit("adding a section", None, |scene| {
             let Some(sections) = scene.design_mut(site)?.sections_mut() else { return Ok(()) };
             let start = match sections.iter_mut().max_by(|a, b| a.end.total_cmp(&b.end)) {
@@ -103,7 +105,7 @@ impl Sandbox {
 }
 
 /// Returns the first thing that it has added.
-fn add(scene: &mut Scene, plan: Plan, points: &[Vec3]) -> Result<Option<Site>> {
+fn add(scene: &mut Scene, plan: Plan, points: &[Vec3]) -> Result<Option<SceneryAddress>> {
     let (kind, keys) = match plan {
         Plan::Castle(name) => {
             let first = scene.scenery.len();
@@ -126,13 +128,13 @@ fn add(scene: &mut Scene, plan: Plan, points: &[Vec3]) -> Result<Option<Site>> {
             let narrow =
                 (length < 40.0 && kind != SectionKind::Rope).then(|| ("width", rounded((0.2 * length).max(1.5))));
             (
-                Kind::Bridge,
+                SceneryKind::Bridge,
                 [("path", path.value()), ("sections.0.type", kind.value())].into_iter().chain(narrow).collect(),
             )
         }
-        Plan::Wall => (Kind::Wall, vec![("path", points.to_vec().value())]),
-        Plan::Keep => (Kind::Keep, vec![("path", points.to_vec().value())]),
-        Plan::Gate => (Kind::Gate, vec![("position", points[0].value())]),
+        Plan::Wall => (SceneryKind::Wall, vec![("path", points.to_vec().value())]),
+        Plan::Keep => (SceneryKind::Keep, vec![("path", points.to_vec().value())]),
+        Plan::Gate => (SceneryKind::Gate, vec![("position", points[0].value())]),
     };
     let site = kind.site(&scene.free_name(kind.name()));
     keys.iter().try_for_each(|(key, value)| scene.set_value(&site.key(key), value, site.name.clone()))?;

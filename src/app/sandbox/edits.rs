@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::history::{Entry, Past};
-use super::{Notice, Sandbox, Thing};
+use super::history::{Entry, UndoState};
+use super::{Notice, Sandbox, SceneItem};
 use crate::base::error::Result;
 use crate::base::param::Value;
-use crate::physics::sand::Hand;
+use crate::physics::sand::HeldTool;
 use crate::scene::Difference;
 use crate::scene::{Key, Table};
 
 use crate::{Scene, World};
 
 impl Sandbox {
-    pub(super) fn present(&mut self, with_world: bool) -> Past {
-        Past {
+    pub(super) fn present(&mut self, with_world: bool) -> UndoState {
+        UndoState {
             scene: self.scene.clone(),
             moment: with_world.then(|| Arc::new(self.world.capture())),
             is_dug: self.is_dug,
@@ -24,7 +24,7 @@ impl Sandbox {
     }
 
     /// Records an edit for undo, with the state before it.
-    pub(super) fn remember(&mut self, label: &str, gesture: Option<u64>, past: Past) {
+    pub(super) fn remember(&mut self, label: &str, gesture: Option<u64>, past: UndoState) {
         if past.moment.is_some() {
             self.timeline.cut_at(self.world.time());
         }
@@ -84,14 +84,14 @@ impl Sandbox {
         self.scene.groups(&key.table).and_then(|groups| groups.live?.get(&key.name)).is_some()
     }
 
-    pub(in crate::app) fn delete(&mut self, thing: &Thing) -> Result<()> {
+    pub(in crate::app) fn delete(&mut self, thing: &SceneItem) -> Result<()> {
         if !thing.is_removable() {
             return Ok(());
         }
         let label = format!("deleting {}", thing.name());
         // Of scenery, any part stands for the whole.
         let thing = &if let Table::Scenery(site) = &thing.table {
-            Thing::of_table(Table::Scenery(site.whole()))
+            SceneItem::of_table(Table::Scenery(site.whole()))
         } else {
             thing.clone()
         };
@@ -162,7 +162,7 @@ impl Sandbox {
         self.charts.iter_mut().for_each(|charts| charts.cut_at(time));
     }
 
-    pub(super) fn go_to(&mut self, past: &Past) -> Result<()> {
+    pub(super) fn go_to(&mut self, past: &UndoState) -> Result<()> {
         match &past.moment {
             Some(moment) => {
                 self.attempt(Self::stop_recording);
@@ -183,11 +183,11 @@ impl Sandbox {
             self.attempt(|sandbox| sandbox.world.body_mut(id)?.release(Vec3::ZERO));
         }
         if self.world.terrain().is_some() {
-            self.attempt(|sandbox| sandbox.world.hold(&Hand::Empty));
+            self.attempt(|sandbox| sandbox.world.hold(&HeldTool::Empty));
         }
         let has_gone = self.selection.body.as_ref().is_some_and(|name| self.world.body(name).is_none());
         if has_gone || self.scene.groups(&self.selection.table).is_none() {
-            self.selection = Thing::of_table(Table::World);
+            self.selection = SceneItem::of_table(Table::World);
         }
         self.sketch.take_if(|sketch| sketch.site.as_ref().is_some_and(|site| self.scene.design(site).is_none()));
         (self.grip, self.is_stale) = (None, true);

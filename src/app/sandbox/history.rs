@@ -14,14 +14,14 @@ const MOST_BYTES: usize = 256 << 20;
 
 /// The state that an undo restores.
 #[derive(Clone)]
-pub(super) struct Past {
+pub(super) struct UndoState {
     pub scene: Arc<Scene>,
     /// `None` if only live keys have changed since. Those can be set back while the world runs on.
     pub moment: Option<Arc<WorldState>>,
     pub is_dug: bool,
 }
 
-impl Past {
+impl UndoState {
     pub fn bytes(&self) -> usize {
         self.moment.as_deref().map_or(0, WorldState::bytes)
     }
@@ -32,7 +32,7 @@ pub(super) struct Entry {
     pub label: String,
     /// Edits with the same label and gesture are one, as all that one drag of a slider does.
     pub gesture: Option<u64>,
-    pub past: Past,
+    pub past: UndoState,
 }
 
 #[derive(Default)]

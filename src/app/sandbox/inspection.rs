@@ -9,7 +9,7 @@ use crate::physics::soft::Activity;
 use crate::scene::BodyView;
 use crate::scene::Table;
 use crate::scene::groups_of_kind;
-use crate::scenery::Site;
+use crate::scenery::SceneryAddress;
 use crate::scenery::part_named;
 
 pub(in crate::app) struct Inspection {
@@ -23,7 +23,7 @@ pub(in crate::app) struct Inspection {
 }
 
 pub(in crate::app) struct Group {
-    pub site: Site,
+    pub site: SceneryAddress,
     pub rows: Vec<Row>,
 }
 
@@ -83,28 +83,28 @@ impl Sandbox {
     }
 
     /// It leaves out the parts that the model does not have, and the keys that would do nothing.
-    fn inspect_scenery(&self, site: &Site) -> Inspection {
+    fn inspect_scenery(&self, site: &SceneryAddress) -> Inspection {
         let mut inspection =
             Inspection { remarks: Vec::new(), live: Vec::new(), fixed: Vec::new(), groups: Vec::new() };
         let Some((design, structure)) = self.scene.design(site).zip(self.world.structure(site)) else {
             return inspection;
         };
         let batches = structure.model.assemblies.iter().flat_map(|assembly| structure.model.dress(assembly, 0.0));
-        let stuffs: BTreeMap<_, _> = batches.map(|shown| (shown.stuff.part, shown.stuff)).collect();
+        let materials: BTreeMap<_, _> = batches.map(|shown| (shown.material.part, shown.material)).collect();
         inspection.remarks.push(structure.model.summary());
         for site in design.sites() {
             let (defaults, part) = (groups_of_kind(&Table::Scenery(site.clone())), part_named(&site.group));
-            let stuff = part.and_then(|part| stuffs.get(&part));
+            let material = part.and_then(|part| materials.get(&part));
             let automatic = |key: &str| {
-                let of_part =
-                    stuff.map(|stuff| if key == "color" { stuff.color.value() } else { stuff.substance.value() });
+                let of_part = material
+                    .map(|material| if key == "color" { material.color.value() } else { material.substance.value() });
                 if key == "bounds" { self.scene.bounds_of_town(&site.name) } else { of_part }
             };
             let mut all = rows(design.live_group(&site).map(|_| &structure.state as _), defaults.live, automatic);
             all.extend(rows(design.group(&site), defaults.fixed, automatic));
             let section = site.section().and_then(|index| design.sections().get(index));
             all.retain(|row| section.is_none_or(|section| section.heeds(row.parameter.help)));
-            inspection.groups.extend((part.is_none() || stuff.is_some()).then_some(Group { site, rows: all }));
+            inspection.groups.extend((part.is_none() || material.is_some()).then_some(Group { site, rows: all }));
         }
         inspection
     }

@@ -31,17 +31,17 @@ use self::clock::Clock;
 use self::history::History;
 pub(super) use self::inspection::{Group, Inspection, Row};
 use self::meter::Meter;
-pub(super) use self::pick::{Ray, Thing};
-pub(super) use self::saving::Shot;
+pub(super) use self::pick::{Ray, SceneItem};
+pub(super) use self::saving::CaptureSettings;
 pub(super) use self::spawn::Fixture;
-use self::state::{Drag, Sketch, Take};
+use self::state::{ActiveRecording, Drag, Sketch};
 pub(super) use self::state::{Notice, Plan};
 pub(super) use self::status::Status;
 use self::timeline::Timeline;
-pub(super) use self::toolbox::{Pointer, Supply, Tool, Toolbox};
+pub(super) use self::toolbox::{Pointer, Spawnable, Tool, Toolbox};
 use super::library::{Opened, Source, Watch};
 use crate::base::error::Result;
-use crate::render::{Insight, Painter};
+use crate::render::{DebugView, Painter};
 use crate::scene::Table;
 use crate::{BackendKind, Scene, World};
 
@@ -66,8 +66,8 @@ pub(crate) struct Sandbox {
     timeline: Timeline,
     /// `None` while they are not shown.
     charts: Option<Charts>,
-    take: Option<Take>,
-    pub(super) selection: Thing,
+    take: Option<ActiveRecording>,
+    pub(super) selection: SceneItem,
     /// The chosen point of the selected scenery's path, and a path that is being drawn.
     point: Option<usize>,
     sketch: Option<Sketch>,
@@ -100,7 +100,7 @@ impl Sandbox {
             timeline: Timeline::default(),
             charts: None,
             take: None,
-            selection: Thing::of_table(
+            selection: SceneItem::of_table(
                 scene
                     .bodies
                     .keys()
@@ -113,7 +113,7 @@ impl Sandbox {
             sketch: None,
             pointer: None,
             grip: None,
-            painter: Arc::new(Mutex::new(Painter::new(Insight { pins: true, ..Insight::default() }, None))),
+            painter: Arc::new(Mutex::new(Painter::new(DebugView { pins: true, ..DebugView::default() }, None))),
             is_stale: true,
             is_paused: false,
             speed: 1.0,
@@ -139,7 +139,7 @@ impl Sandbox {
     }
 
     pub(super) fn select(&mut self, table: Table) {
-        (self.selection, self.point, self.sketch) = (Thing::of_table(table), None, None);
+        (self.selection, self.point, self.sketch) = (SceneItem::of_table(table), None, None);
     }
 
     pub(super) fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
@@ -215,8 +215,8 @@ impl Sandbox {
         Ok(())
     }
 
-    pub(super) fn set_insight(&mut self, insight: Insight) {
-        lock(&self.painter).insight = insight;
+    pub(super) fn set_debug_view(&mut self, debug_view: DebugView) {
+        lock(&self.painter).debug_view = debug_view;
         self.is_stale = true;
     }
 

@@ -6,11 +6,11 @@ use glam::Vec3;
 
 use super::building::tidy;
 use super::state::Drag;
-use super::{Notice, Ray, Sandbox, Thing};
+use super::{Notice, Ray, Sandbox, SceneItem};
 use crate::base::error::Result;
 use crate::base::param::Field;
 use crate::scene::Table;
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 /// A handle is hit within this angle of its middle, in radians.
 const REACH: f32 = 0.014;
@@ -27,18 +27,18 @@ pub(super) struct Handle {
 
 impl Sandbox {
     /// The selected scenery's own table.
-    pub(super) fn selected_site(&self) -> Option<Site> {
+    pub(super) fn selected_site(&self) -> Option<SceneryAddress> {
         if let Table::Scenery(site) = &self.selection.table { Some(site.whole()) } else { None }
     }
 
-    pub(super) fn points_of(&self, site: &Site) -> Vec<Vec3> {
+    pub(super) fn points_of(&self, site: &SceneryAddress) -> Vec<Vec3> {
         self.scene.design(site).map_or(Vec::new(), |design| design.points().0.to_vec())
     }
 
     /// One on each point, one between each two, and one past each end.
     pub(super) fn handles(&self) -> Vec<Handle> {
         let Some(design) = self.selected_site().and_then(|site| self.scene.design(&site)) else { return Vec::new() };
-        let ((points, is_closed), is_bridge) = (design.points(), design.site.kind == Kind::Bridge);
+        let ((points, is_closed), is_bridge) = (design.points(), design.site.kind == SceneryKind::Bridge);
         let mut places: Vec<_> = points.iter().copied().zip(0..).map(|(point, index)| (point, index, false)).collect();
         if let ([first, second, ..], [.., before, last], None) = (points, points, &self.sketch) {
             places.extend(points.windows(2).zip(1..).map(|(pair, index)| (pair[0].midpoint(pair[1]), index, true)));
@@ -91,7 +91,7 @@ impl Sandbox {
             self.begin_edit(&format!("moving a point of {}", site.name));
         }
         let target = match site.kind {
-            Kind::Bridge => first.carry(&ray, place, is_lifting).map(|by| place + by),
+            SceneryKind::Bridge => first.carry(&ray, place, is_lifting).map(|by| place + by),
             _ => self.on_ground(&ray),
         };
         let mut points = self.points_of(&site);
@@ -101,7 +101,7 @@ impl Sandbox {
     }
 
     /// Moves the points as a part of an edit that has begun. If that is refused, the last good shape stays.
-    pub(super) fn reshape(&mut self, site: &Site, points: &[Vec3]) -> Result<()> {
+    pub(super) fn reshape(&mut self, site: &SceneryAddress, points: &[Vec3]) -> Result<()> {
         let mut scene = (*self.scene).clone();
         scene.design_mut(site)?.set_points(points);
         self.stop_recording()?;
@@ -113,7 +113,7 @@ impl Sandbox {
 
     /// Deletes the chosen point if there is one, and else the selection.
     pub(in crate::app) fn delete_chosen(&mut self) -> Result<()> {
-        let site = self.selected_site().filter(|site| ![Kind::Gate, Kind::City].contains(&site.kind));
+        let site = self.selected_site().filter(|site| ![SceneryKind::Gate, SceneryKind::City].contains(&site.kind));
         match (site.as_ref().map(|site| (site, self.points_of(site))), self.point.take()) {
             (Some((site, mut points)), Some(index)) if index < points.len() => {
                 points.remove(index);
@@ -126,7 +126,7 @@ impl Sandbox {
     /// Lets go of the path that is being drawn, or else of the chosen point, or else of the selection.
     pub(in crate::app) fn deselect(&mut self) {
         if self.sketch.take().is_none() && self.point.take().is_none() {
-            self.selection = Thing::of_table(Table::World);
+            self.selection = SceneItem::of_table(Table::World);
         }
     }
 }

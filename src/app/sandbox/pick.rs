@@ -8,7 +8,7 @@ use crate::physics::id::Object;
 
 use crate::scene::Table;
 use crate::scene::{Structure, World};
-use crate::scenery::{RUN, Shown};
+use crate::scenery::{RUN, ResolvedBatch};
 
 /// A ray meets nothing beyond this, in m.
 const FARTHEST: f64 = 1e5;
@@ -19,13 +19,13 @@ const STEADY: f64 = 1e-3;
 
 /// A selectable item of a scene.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::app) struct Thing {
+pub(in crate::app) struct SceneItem {
     pub table: Table,
     /// One body of that table; `None` for all that it has.
     pub body: Option<String>,
 }
 
-impl Thing {
+impl SceneItem {
     pub fn of_table(table: Table) -> Self {
         Self { table, body: None }
     }
@@ -68,7 +68,7 @@ pub(in crate::app) struct Ray {
 }
 
 pub(super) struct Hit {
-    pub thing: Thing,
+    pub thing: SceneItem,
     pub point: Vec3,
 }
 
@@ -112,10 +112,12 @@ impl Ray {
                 Object::Body(id) => {
                     let label = world.get_body(id).ok()?.label;
                     let table = label.site().cloned().map_or_else(|| Table::Body(label.table.clone()), Table::Scenery);
-                    Thing { table, body: Some(label.name.clone()) }
+                    SceneItem { table, body: Some(label.name.clone()) }
                 }
-                Object::Collider(id) => Thing::of_table(Table::Collider(world.get_collider(id).ok()?.name().into())),
-                Object::Terrain => Thing::of_table(Table::Terrain),
+                Object::Collider(id) => {
+                    SceneItem::of_table(Table::Collider(world.get_collider(id).ok()?.name().into()))
+                }
+                Object::Terrain => SceneItem::of_table(Table::Terrain),
             };
             Some(Hit { thing, point: hit.point })
         });
@@ -134,8 +136,8 @@ impl Ray {
 
     /// Bricks and shingles are passed over, since their cores are of the same parts.
     fn hit_parts<'a>(&'a self, structure: &'a Structure) -> impl Iterator<Item = Hit> + 'a {
-        structure.shown().filter(|shown| !shown.stuff.is_cladding).filter_map(
-            |Shown { batch, stuff, shift, .. }| {
+        structure.shown().filter(|shown| !shown.material.is_cladding).filter_map(
+            |ResolvedBatch { batch, material, shift, .. }| {
                 let (own, corner) =
                     (batch.surface.bounds(), |index: u32| batch.surface.vertices[index as usize].position.into());
                 let runs = batch.runs.iter().zip(batch.placements.chunks(RUN));
@@ -153,8 +155,8 @@ impl Ray {
                 });
                 let point =
                     hits.min_by(|a, b| a.distance(self.from.as_vec3()).total_cmp(&b.distance(self.from.as_vec3())))?;
-                let site = structure.site.within(&format!("parts.{}", stuff.part.name()));
-                Some(Hit { point, thing: Thing::of_table(Table::Scenery(site)) })
+                let site = structure.site.within(&format!("parts.{}", material.part.name()));
+                Some(Hit { point, thing: SceneItem::of_table(Table::Scenery(site)) })
             },
         )
     }

@@ -7,7 +7,7 @@ use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 use super::pick::Hit;
 use super::state::Drag;
 use super::tools::particle_to_pin;
-use super::{Pointer, Ray, Sandbox, Supply, Tool, Toolbox};
+use super::{Pointer, Ray, Sandbox, Spawnable, Tool, Toolbox};
 use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::Terrain;
 use crate::physics::sand::StampShape;
@@ -48,7 +48,7 @@ impl Sandbox {
             (Tool::Add, _) => {
                 let (center, radius) = (self.place_for(&toolbox, point), 0.5 * toolbox.supply_size as f32);
                 let outline = match toolbox.supply {
-                    Supply::Cube | Supply::Block => edges(Bounds::of([center]).grown(radius)),
+                    Spawnable::Cube | Spawnable::Block => edges(Bounds::of([center]).grown(radius)),
                     _ => vec![ring(center, (center - ray.from.as_vec3()).normalize_or(Vec3::Z), radius)],
                 };
                 [outline, vec![ring(point, Vec3::Y, radius), vec![point, center - radius * Vec3::Y]]].concat()

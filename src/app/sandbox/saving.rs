@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::state::Take;
+use super::state::ActiveRecording;
 use super::{Notice, Sandbox, lock};
 use crate::base::device::Gpu;
 use crate::base::error::{Error, Result};
 use crate::export::{self};
 use crate::formats::files;
-use crate::render::{Camera, Studio};
+use crate::render::{Camera, OffscreenRenderer};
 
 /// The window's settings for pictures and exports.
-pub(in crate::app) struct Shot {
+pub(in crate::app) struct CaptureSettings {
     pub gpu: Gpu,
     pub camera: Camera,
     /// In pixels.
@@ -72,12 +72,12 @@ impl Sandbox {
         self.notice = Some(Notice::News(format!("Saved {}.{more}", path.display())));
     }
 
-    fn studio(&self, shot: &Shot) -> Result<Studio> {
-        Studio::new(&self.world, Some(&shot.gpu), shot.size, lock(&self.painter).insight)
+    fn studio(&self, shot: &CaptureSettings) -> Result<OffscreenRenderer> {
+        OffscreenRenderer::new(&self.world, Some(&shot.gpu), shot.size, lock(&self.painter).debug_view)
     }
 
     /// A mesh or a picture, by the extension.
-    pub(in crate::app) fn export(&mut self, path: &Path, shot: &Shot) -> Result<()> {
+    pub(in crate::app) fn export(&mut self, path: &Path, shot: &CaptureSettings) -> Result<()> {
         export::check_target(path, &[], &self.scene.files())?;
         self.world.download();
         match files::extension(path).as_str() {
@@ -90,11 +90,11 @@ impl Sandbox {
     }
 
     /// Plays, and records every step until it is stopped or the world gets other things in it.
-    pub(in crate::app) fn start_recording(&mut self, path: &Path, shot: &Shot) -> Result<()> {
+    pub(in crate::app) fn start_recording(&mut self, path: &Path, shot: &CaptureSettings) -> Result<()> {
         self.stop_recording()?;
         export::check_target(path, &[], &self.scene.files())?;
         // The user has been asked about the file that they named, and no other.
-        let first_picture = (files::extension(path) == "png").then(|| Studio::frame_path(path, 0));
+        let first_picture = (files::extension(path) == "png").then(|| OffscreenRenderer::frame_path(path, 0));
         let companions = export::files_made(path).into_iter().filter(|_| !path.exists());
         if let Some(taken) = companions.chain(first_picture).find(|other| other.exists()) {
             return Err(Error::new("recording would replace this file", "choose another name").at(taken.display()));
@@ -103,7 +103,7 @@ impl Sandbox {
             "png" => self.studio(shot)?.film(shot.camera, path),
             _ => export::recording(&self.world, path, false)?,
         };
-        (self.take, self.is_paused) = (Some(Take { recording, path: path.into(), frames: 0 }), false);
+        (self.take, self.is_paused) = (Some(ActiveRecording { recording, path: path.into(), frames: 0 }), false);
         self.hold();
         self.record_frame()
     }
@@ -120,7 +120,7 @@ impl Sandbox {
     }
 
     pub(crate) fn stop_recording(&mut self) -> Result<()> {
-        let Some(Take { recording, path, frames }) = self.take.take() else { return Ok(()) };
+        let Some(ActiveRecording { recording, path, frames }) = self.take.take() else { return Ok(()) };
         recording.finish(&self.world)?;
         self.tell_of(&path, &format!(" It has {frames} frames."));
         self.hold();

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::toolbox::Supply;
-use super::{Ray, Sandbox, Thing, Toolbox};
+use super::toolbox::Spawnable;
+use super::{Ray, Sandbox, SceneItem, Toolbox};
 use crate::base::error::Result;
 use crate::base::param::{Field, Value, rounded};
 use crate::geometry::mesh::Bounds;
@@ -37,7 +37,7 @@ impl Sandbox {
     /// The middle of what would be added over `point`: a body falls a little way, and is clear of the others.
     pub(super) fn place_for(&self, toolbox: &Toolbox, point: Vec3) -> Vec3 {
         let size = toolbox.supply_size as f32;
-        if toolbox.supply == Supply::Block {
+        if toolbox.supply == Spawnable::Block {
             return point + 0.5 * size * Vec3::Y;
         }
         let mut others: Vec<_> = self.world.bodies().map(|view| view.body.world_bounds()).collect();
@@ -56,20 +56,20 @@ impl Sandbox {
         let step = 10f64.powf((1e-2 * size).log10().floor()).recip() as f32;
         let position = (self.place_for(toolbox, point) * step).round() / step;
         let mut keys = vec![toolbox.supply.source(), ("size", rounded(size)), ("position", position.value())];
-        if toolbox.supply == Supply::Block {
+        if toolbox.supply == Spawnable::Block {
             return self.add(Table::Collider(name), keys);
         }
         // Bodies of very different weights crush each other.
         let like_others =
             self.world.bodies().next().map(|view| f64::from(view.settings().mass / view.body.rest.size.powi(3)));
         let heft = like_others.unwrap_or(if self.world.sand().is_some() { MASS_ON_SAND } else { 1.0 });
-        let is_cloth = toolbox.supply == Supply::Cloth;
+        let is_cloth = toolbox.supply == Spawnable::Cloth;
         keys.push(("mass", rounded((heft * size.powi(3) * if is_cloth { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));
         keys.extend(
             toolbox
                 .material
                 .map(|own| own.value())
-                .or((toolbox.supply == Supply::Jelly).then(|| "jelly".into()))
+                .or((toolbox.supply == Spawnable::Jelly).then(|| "jelly".into()))
                 .map(|own| ("material", own)),
         );
         self.add(Table::Body(name), keys)
@@ -119,7 +119,7 @@ impl Sandbox {
     }
 
     fn add(&mut self, table: Table, keys: Vec<(&str, Value)>) -> Result<()> {
-        let thing = Thing::of_table(table.clone());
+        let thing = SceneItem::of_table(table.clone());
         self.edit(&format!("adding {}", thing.name()), None, |scene| {
             keys.iter().try_for_each(|(name, value)| scene.set_value(&table.key(name), value, table.to_string()))
         })?;

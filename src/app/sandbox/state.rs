@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use glam::{DVec3, Vec3};
 
-use super::{Ray, Thing};
+use super::{Ray, SceneItem};
 use crate::base::error::Error;
 use crate::export::Recording;
 use crate::physics::id::BodyId;
-use crate::scenery::{SectionKind, Site};
+use crate::scenery::{SceneryAddress, SectionKind};
 
 /// What the Build menu offers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,7 +27,7 @@ pub(super) struct Sketch {
     /// Until there are enough of them to build from.
     pub points: Vec<Vec3>,
     /// What has been built, to which further clicks add.
-    pub site: Option<Site>,
+    pub site: Option<SceneryAddress>,
 }
 
 impl Sketch {
@@ -45,7 +45,7 @@ impl Sketch {
 }
 
 /// A recording in progress.
-pub(super) struct Take {
+pub(super) struct ActiveRecording {
     pub recording: Box<dyn Recording>,
     pub path: PathBuf,
     pub frames: u64,
@@ -66,9 +66,9 @@ pub(super) enum Drag {
     /// It is dragged in the plane that faced the eye.
     Body { id: BodyId, point: Vec3, normal: Vec3 },
     /// `point` is where it is held, and `start` is where its middle was.
-    Moving { thing: Thing, first: Ray, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
+    Moving { thing: SceneItem, first: Ray, point: Vec3, start: Vec3, moved: Option<Vec3>, is_lifting: bool },
     /// A point of a path, where it was, and the ray that took hold of it.
-    Point { site: Site, index: usize, place: Vec3, first: Ray, is_edit: bool },
+    Point { site: SceneryAddress, index: usize, place: Vec3, first: Ray, is_edit: bool },
     /// It keeps the height at which it was pressed: following the ground that it is changing would make it jump.
     Ground(DVec3),
 }

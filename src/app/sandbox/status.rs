@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::meter::Reading;
 use super::preview::Line;
 use super::state::Notice;
-use super::{Inspection, Sample, Sandbox, Sketch, Thing, Toolbox, lock};
+use super::{Inspection, Sample, Sandbox, SceneItem, Sketch, Toolbox, lock};
 use crate::app::Source;
 use crate::geometry::mesh::Bounds;
 use crate::render::Picture;
@@ -35,7 +35,7 @@ pub(in crate::app) struct Status {
 
     /// What it takes to frame the scene.
     pub stage: Picture,
-    pub selection: Thing,
+    pub selection: SceneItem,
     pub selected_bounds: Option<Bounds>,
     pub inspection: Inspection,
     pub samples: Vec<Sample>,

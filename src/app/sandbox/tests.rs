@@ -213,7 +213,7 @@ fn what_the_tools_do_to_the_scene_is_saved_and_outlasts_a_reset() {
         assert!(sandbox.world.bodies().map(|body| body.name()).eq(["cube-1", "cube-3", "ball"]));
         assert!(ball(sandbox).distance(moved) < 1e-3 && pins(sandbox) == pinned);
     }
-    sandbox.delete(&Thing::of_table(Table::Body("cube".into()))).unwrap();
+    sandbox.delete(&SceneItem::of_table(Table::Body("cube".into()))).unwrap();
     assert!(saved_text(&mut sandbox).starts_with("# Mine\n\n[body.ball]"), "{}", saved_text(&mut sandbox));
 }
 
@@ -255,7 +255,12 @@ fn the_timeline_of_a_large_world_keeps_its_span_within_its_memory() {
 fn a_recording_ends_whole_before_the_world_gets_other_things() {
     let (mut sandbox, folder) = (row(), tempfile::tempdir().unwrap());
     let Some(gpu) = crate::base::device::testing::or_skip(crate::base::device::Gpu::headless()) else { return };
-    let shot = Shot { gpu, camera: sandbox.show().stage.camera(&Default::default(), 1.0), size: [8, 8], merges: false };
+    let shot = CaptureSettings {
+        gpu,
+        camera: sandbox.show().stage.camera(&Default::default(), 1.0),
+        size: [8, 8],
+        merges: false,
+    };
     sandbox.start_recording(&folder.path().join("a.csv"), &shot).unwrap();
     steps(&mut sandbox, 3);
     stroke(&mut sandbox, Tool::Add, -Vec3::X, -Vec3::X);
@@ -377,7 +382,7 @@ fn sections_come_and_go_and_a_changed_railing_leaves_the_deck_and_a_swinging_rop
     let (before, state) = (sandbox.world.scenery()[0].model.clone(), sandbox.world.state_hash());
     set(&mut sandbox, "bridge.bridge.railing.height", "1.5", None).unwrap();
     for (old, new) in before.assemblies.iter().zip(&sandbox.world.scenery()[0].model.assemblies) {
-        let is_railing = new.batches.iter().any(|batch| batch.stuff.part == Part::Railing);
+        let is_railing = new.batches.iter().any(|batch| batch.material.part == Part::Railing);
         assert_eq!(Arc::ptr_eq(old, new), !is_railing);
     }
     assert!(sandbox.world.body("bridge.rope").is_some() && sandbox.world.state_hash() == state);

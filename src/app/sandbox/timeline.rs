@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::history::Past;
+use super::history::UndoState;
 
 /// In simulated seconds.
 const SPAN: f64 = 10.0;
@@ -12,10 +12,10 @@ pub(super) const MOST_BYTES: usize = 256 << 20;
 #[derive(Default)]
 pub(super) struct Timeline {
     /// By time.
-    moments: VecDeque<(f64, Past, usize)>,
+    pub moments: VecDeque<(f64, UndoState, usize)>,
     pub bytes: usize,
     /// When the next is due.
-    due: f64,
+    pub due: f64,
     /// Whether the world is at one of the moments, with those after it still kept.
     pub is_scrubbing: bool,
 }
@@ -34,7 +34,7 @@ impl Timeline {
         (self.due, self.is_scrubbing) = (time, false);
     }
 
-    fn add(&mut self, time: f64, past: Past, closest: f64) {
+    pub fn add(&mut self, time: f64, past: UndoState, closest: f64) {
         self.cut_at(time);
         let bytes = past.bytes();
         self.due = time + closest.max(SPAN * bytes as f64 / MOST_BYTES as f64);

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::Ray;
 use crate::base::param::Value;
 use crate::geometry::terrain::Terrain;
-use crate::physics::sand::{EmitterSettings, Hand, StampSettings, StampShape};
+use crate::physics::sand::{EmitterSettings, HeldTool, StampSettings, StampShape};
 use crate::physics::soft::Material;
 
 /// Sand is poured from this many tool sizes above the ground.
@@ -40,7 +40,7 @@ pub(in crate::app) struct Toolbox {
     pub tool: Tool,
     /// Of a poke at a body of 1 m, in m/s.
     pub strength: f32,
-    pub supply: Supply,
+    pub supply: Spawnable,
     /// `None` is the supply's own.
     pub material: Option<Material>,
     /// Of what is added, in m.
@@ -68,7 +68,7 @@ impl Toolbox {
         Self {
             tool: Tool::Grab,
             strength: 12.0,
-            supply: Supply::Ball,
+            supply: Spawnable::Ball,
             material: None,
             supply_size: body_size,
             shape: StampShape::Sphere,
@@ -85,27 +85,27 @@ impl Toolbox {
     }
 
     /// What a tool for sand does at this x and z.
-    pub(super) fn hand(&self, terrain: &Terrain, position: DVec2) -> Hand {
+    pub(super) fn hand(&self, terrain: &Terrain, position: DVec2) -> HeldTool {
         let size = self.size;
         let stamp =
             |depth| StampSettings { shape: self.shape, position, size: Some(size), depth, ..Default::default() };
         match (self.tool, terrain.height(position)) {
-            (Tool::Dig, _) => Hand::Tool(stamp(self.depth * size)),
-            (Tool::Raise, _) => Hand::Tool(stamp(-self.depth * size)),
-            (Tool::Pour, Some(height)) => Hand::Jug(EmitterSettings {
+            (Tool::Dig, _) => HeldTool::Tool(stamp(self.depth * size)),
+            (Tool::Raise, _) => HeldTool::Tool(stamp(-self.depth * size)),
+            (Tool::Pour, Some(height)) => HeldTool::Jug(EmitterSettings {
                 position: DVec3::new(position.x, height + JUG_HEIGHT * size, position.y).as_vec3(),
                 rate: JUG_RATE * size.powi(3),
                 radius: Some(0.15 * size),
                 ..Default::default()
             }),
-            _ => Hand::Empty,
+            _ => HeldTool::Empty,
         }
     }
 }
 
 /// What the Add tool adds.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::app) enum Supply {
+pub(in crate::app) enum Spawnable {
     Ball,
     Cube,
     Torus,
@@ -119,7 +119,7 @@ pub(in crate::app) enum Supply {
     Model(PathBuf),
 }
 
-impl Supply {
+impl Spawnable {
     pub const BUILT_IN: [Self; 8] =
         [Self::Ball, Self::Cube, Self::Torus, Self::Cylinder, Self::Cloth, Self::Bunny, Self::Jelly, Self::Block];
 

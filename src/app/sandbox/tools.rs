@@ -6,12 +6,12 @@ use glam::{Vec3, Vec3Swizzles};
 
 use super::building::tidy;
 use super::pick::Hit;
-use super::{Pointer, Ray, Sandbox, Thing, Tool};
+use super::{Pointer, Ray, Sandbox, SceneItem, Tool};
 
 use super::state::Drag;
 use crate::base::error::Result;
 use crate::base::param::Field;
-use crate::physics::sand::Hand;
+use crate::physics::sand::HeldTool;
 use crate::physics::soft::Body;
 use crate::scene::Table;
 
@@ -132,7 +132,7 @@ impl Sandbox {
         // A click that only selects is no edit.
         let by = first.carry(&ray, point, is_lifting).filter(|_| moved.is_some() || !first.is_near(&ray));
         let mut outcome = Ok(());
-        let is_town = matches!(&thing.table, Table::Scenery(site) if site.kind == crate::scenery::Kind::City);
+        let is_town = matches!(&thing.table, Table::Scenery(site) if site.kind == crate::scenery::SceneryKind::City);
         if let Some((by, bounds)) = by.zip(thing.bounds(&self.world)).filter(|_| !is_town) {
             if moved.is_none() {
                 self.begin_edit(&format!("moving {}", thing.name()));
@@ -153,7 +153,7 @@ impl Sandbox {
         outcome
     }
 
-    fn shift(&mut self, thing: &Thing, by: Vec3) -> Result<()> {
+    fn shift(&mut self, thing: &SceneItem, by: Vec3) -> Result<()> {
         if let Some(name) = &thing.body {
             let mut body = self.world.body_mut(self.world.body_id(name)?)?;
             return body.translate(by).and_then(|()| body.set_velocity(Vec3::ZERO));
@@ -182,7 +182,7 @@ impl Sandbox {
                 }
                 Ok(())
             }
-            Some(Drag::Ground(_)) => self.world.hold(&Hand::Empty),
+            Some(Drag::Ground(_)) => self.world.hold(&HeldTool::Empty),
             _ => Ok(()),
         }
     }

@@ -7,7 +7,7 @@ use egui::{Context, Event, Modifiers, Ui};
 use super::chooser::{Chooser, Purpose};
 use super::shortcuts::{Action, SHORTCUTS};
 use super::{Interface, Leaving};
-use crate::app::sandbox::{Sandbox, Shot};
+use crate::app::sandbox::{CaptureSettings, Sandbox};
 use crate::base::param::Field;
 use crate::scene::Table;
 
@@ -38,7 +38,7 @@ impl Interface {
     }
 
     pub(super) fn act(&mut self, action: Action) {
-        let (link, insight) = (&mut self.link, self.insight);
+        let (link, debug_view) = (&mut self.link, self.debug_view);
         match action {
             Action::Choose(Purpose::Record(_)) if self.status.recorded.is_some() => {
                 link.attempt(None, Sandbox::stop_recording)
@@ -72,12 +72,14 @@ impl Interface {
                 let keys = keys.map(|(name, value)| (Table::Camera.key(name), value));
                 link.attempt(None, move |sandbox| sandbox.set(&keys, None));
             }
-            Action::Show(measure) => self.insight.measure = Some(measure).filter(|_| insight.measure != Some(measure)),
-            Action::Cage => self.insight.cage ^= true,
-            Action::Contacts => self.insight.contacts ^= true,
-            Action::Triangles => self.insight.triangles ^= true,
-            Action::Sliding => self.insight.sliding ^= true,
-            Action::Pins => self.insight.pins ^= true,
+            Action::Show(measure) => {
+                self.debug_view.measure = Some(measure).filter(|_| debug_view.measure != Some(measure))
+            }
+            Action::Cage => self.debug_view.cage ^= true,
+            Action::Contacts => self.debug_view.contacts ^= true,
+            Action::Triangles => self.debug_view.triangles ^= true,
+            Action::Sliding => self.debug_view.sliding ^= true,
+            Action::Pins => self.debug_view.pins ^= true,
             Action::Plots => {
                 self.shows_plots ^= true;
                 let are_shown = self.shows_plots;
@@ -85,9 +87,9 @@ impl Interface {
             }
             Action::Help => self.shows_help ^= true,
         }
-        if self.insight != insight {
-            let insight = self.insight;
-            self.link.ask(move |sandbox| sandbox.set_insight(insight));
+        if self.debug_view != debug_view {
+            let debug_view = self.debug_view;
+            self.link.ask(move |sandbox| sandbox.set_debug_view(debug_view));
         }
     }
 }
@@ -107,7 +109,12 @@ impl Interface {
     }
 
     pub(super) fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
-        let shot = Shot { gpu: self.gpu.clone(), camera: self.view.camera, size: self.view.size, merges: self.merges };
+        let shot = CaptureSettings {
+            gpu: self.gpu.clone(),
+            camera: self.view.camera,
+            size: self.view.size,
+            merges: self.merges,
+        };
         match purpose {
             Purpose::Open => self.leaving = Some(Leaving::Open(self.status.source.beside(path))),
             Purpose::AddModel => self.add_model(&path),

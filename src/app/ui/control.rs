@@ -267,13 +267,13 @@ mod tests {
     use super::*;
     use crate::base::param::Parameters;
     use crate::scene::Table;
-    use crate::scenery::Kind;
+    use crate::scenery::SceneryKind;
 
     fn all_settings() -> Vec<Box<dyn Parameters>> {
         let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind(String::new()));
-        let designs = Kind::ALL.map(|kind| crate::scenery::Design::new(&kind.site("")));
+        let designs = SceneryKind::ALL.map(|kind| crate::scenery::Design::new(&kind.site("")));
         let scenery =
-            designs.iter().flat_map(|design| design.sites()).chain([Kind::Bridge.site("").within("sections.0")]);
+            designs.iter().flat_map(|design| design.sites()).chain([SceneryKind::Bridge.site("").within("sections.0")]);
         let tables = named.into_iter().chain([Table::World, Table::Terrain, Table::Camera, Table::Stamp(0)]);
         let groups = tables.chain(scenery.map(Table::Scenery)).map(|table| crate::scene::groups_of_kind(&table));
         groups.flat_map(|groups| groups.fixed.into_iter().chain(groups.live)).collect()

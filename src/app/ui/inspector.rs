@@ -5,7 +5,7 @@ use egui::{Button, CollapsingHeader, RichText, ScrollArea, Ui};
 use super::Interface;
 use super::control::Control;
 use crate::app::link::Topic;
-use crate::app::sandbox::{Row, Thing};
+use crate::app::sandbox::{Row, SceneItem};
 use crate::scene::Table;
 
 /// Parameters are declared with the most wanted first. Of a long list this many are shown, and the rest folded away.
@@ -70,7 +70,7 @@ impl Interface {
             Table::Terrain => "Sand".into(),
             Table::Camera => "Camera".into(),
             Table::Body(name) => copies(name).map_or(name.clone(), |count| format!("{name} × {count}")),
-            other => Thing::of_table(other.clone()).name(),
+            other => SceneItem::of_table(other.clone()).name(),
         }
     }
 

@@ -112,15 +112,15 @@ impl Interface {
 
     fn view_menu(&mut self, ui: &mut Ui) {
         ui.set_min_width(280.0);
-        let insight = self.insight;
+        let debug_view = self.debug_view;
         for (text, action, is_on) in [
-            ("Strain", Action::Show(Measure::Strain), insight.measure == Some(Measure::Strain)),
-            ("Hinge bend", Action::Show(Measure::Bend), insight.measure == Some(Measure::Bend)),
-            ("Cages", Action::Cage, insight.cage),
-            ("Contacts", Action::Contacts, insight.contacts),
-            ("Pins", Action::Pins, insight.pins),
-            ("The terrain's triangles", Action::Triangles, insight.triangles),
-            ("Active sand", Action::Sliding, insight.sliding),
+            ("Strain", Action::Show(Measure::Strain), debug_view.measure == Some(Measure::Strain)),
+            ("Hinge bend", Action::Show(Measure::Bend), debug_view.measure == Some(Measure::Bend)),
+            ("Cages", Action::Cage, debug_view.cage),
+            ("Contacts", Action::Contacts, debug_view.contacts),
+            ("Pins", Action::Pins, debug_view.pins),
+            ("The terrain's triangles", Action::Triangles, debug_view.triangles),
+            ("Active sand", Action::Sliding, debug_view.sliding),
             ("Plots", Action::Plots, self.shows_plots),
         ] {
             if ui.add(Button::new(text).selected(is_on).shortcut_text(action.shortcut(ui))).clicked() {

@@ -28,11 +28,11 @@ use self::viewport::Viewport;
 use super::Source;
 use super::library::Library;
 use super::link::Link;
-use super::sandbox::{Sandbox, Status, Supply, Toolbox};
+use super::sandbox::{Sandbox, Spawnable, Status, Toolbox};
 use crate::base::device::Gpu;
 use crate::base::param::Value;
 use crate::formats::files;
-use crate::render::Insight;
+use crate::render::DebugView;
 use crate::scene::Key;
 
 const INSPECTOR_WIDTH: f32 = 368.0;
@@ -51,8 +51,8 @@ pub(super) struct Interface {
     is_reloading: bool,
     toolbox: Toolbox,
     /// The user's own models, which the Add tool offers.
-    models: Vec<Supply>,
-    insight: Insight,
+    models: Vec<Spawnable>,
+    debug_view: DebugView,
     speed: f64,
     /// See [`super::sandbox::Shot::merges`].
     merges: bool,
@@ -79,7 +79,7 @@ impl Interface {
             is_reloading: false,
             toolbox: Toolbox::new(status.body_size, status.tool_sizes),
             models: Vec::new(),
-            insight: Insight { pins: true, ..Insight::default() },
+            debug_view: DebugView { pins: true, ..DebugView::default() },
             speed: 1.0,
             merges: false,
             shows_plots: false,
@@ -181,7 +181,7 @@ impl Interface {
     }
 
     fn add_model(&mut self, path: &Path) {
-        self.toolbox.supply = Supply::Model(std::path::absolute(path).unwrap_or_else(|_| path.into()));
+        self.toolbox.supply = Spawnable::Model(std::path::absolute(path).unwrap_or_else(|_| path.into()));
         if !self.models.contains(&self.toolbox.supply) {
             self.models.push(self.toolbox.supply.clone());
         }

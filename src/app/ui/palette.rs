@@ -6,7 +6,7 @@ use super::Interface;
 use super::chooser::Purpose;
 use super::help::TOOLS;
 use super::shortcuts::Action;
-use crate::app::sandbox::{Supply, Tool};
+use crate::app::sandbox::{Spawnable, Tool};
 use crate::base::param::{Field, rounded};
 use crate::physics::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
 use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
@@ -69,14 +69,14 @@ impl Interface {
                     .height(400.0)
                     .selected_text(self.toolbox.supply.name())
                     .show_ui(ui, |ui| {
-                        for supply in Supply::BUILT_IN.iter().chain(&self.models) {
+                        for supply in Spawnable::BUILT_IN.iter().chain(&self.models) {
                             ui.selectable_value(&mut self.toolbox.supply, supply.clone(), supply.name());
                         }
                         if ui.button("your model…").clicked() {
                             self.act(Action::Choose(Purpose::AddModel));
                         }
                     });
-                if self.toolbox.supply != Supply::Block {
+                if self.toolbox.supply != Spawnable::Block {
                     choice(ui, "material", &mut self.toolbox.material, &MATERIALS);
                 }
             }

@@ -6,7 +6,7 @@ use super::Interface;
 use crate::app::sandbox::{Group, Plan, Tool};
 use crate::geometry::mesh::Bounds;
 use crate::scene::Table;
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 use crate::scenery::{SectionKind, part_named};
 
 /// Scenery is tens of metres across, so a closer camera backs off to show at least this much; in m.
@@ -49,7 +49,7 @@ impl Interface {
     }
 
     /// `selected` is the scenery's own table, or that of the part that was clicked, which then comes first.
-    pub(super) fn scenery_groups(&mut self, ui: &mut Ui, selected: &Site, groups: &[Group]) {
+    pub(super) fn scenery_groups(&mut self, ui: &mut Ui, selected: &SceneryAddress, groups: &[Group]) {
         let (parts, others): (Vec<_>, Vec<_>) =
             groups.iter().partition(|group| part_named(&group.site.group).is_some());
         if let Some(part) = parts.iter().find(|part| part.site == *selected) {
@@ -60,7 +60,7 @@ impl Interface {
         for (index, group) in others.iter().enumerate() {
             self.group(ui, group);
             let is_after_sections = others.get(index + 1).is_some_and(|next| next.site.group == "railing");
-            if selected.kind == Kind::Bridge && is_after_sections && ui.small_button("Add a section").clicked() {
+            if selected.kind == SceneryKind::Bridge && is_after_sections && ui.small_button("Add a section").clicked() {
                 let site = selected.whole();
                 self.link.attempt(None, move |sandbox| sandbox.add_section(&site));
             }
@@ -90,7 +90,7 @@ impl Interface {
     }
 }
 
-fn title(site: &Site) -> String {
+fn title(site: &SceneryAddress) -> String {
     match site.group.as_str() {
         "" => site.kind.name().into(),
         group => group.trim_start_matches("parts.").replace('.', ": ").replace('_', " "),

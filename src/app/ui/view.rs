@@ -165,7 +165,7 @@ impl Interface {
         painter.rect_filled(Rect::from_min_size(corner, hint.size()).expand2(vec2(8.0, 4.0)), 5.0, backdrop);
         painter.galley(corner, hint, Color32::WHITE);
 
-        let Some(measure) = self.insight.measure else { return };
+        let Some(measure) = self.debug_view.measure else { return };
         let (title, most, unit) = match measure {
             Measure::Strain => ("Strain: squeezed to stretched", 100.0 * MOST_STRAIN, "%"),
             Measure::Bend => ("Hinge bend: inward to outward", MOST_BEND_DEGREES, "°"),

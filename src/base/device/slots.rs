@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 
 use super::Gpu;
-use crate::base::ledger::Ledger;
+use crate::base::change_log::ChangeLog;
 
 /// Changes fewer than this many bytes apart go in one upload, since each upload has a cost of its own.
 const BRIDGED_BYTES: usize = 2048;
@@ -15,7 +15,7 @@ const BRIDGED_BYTES: usize = 2048;
 #[derive(Debug, Default)]
 pub struct Slots<T> {
     values: Vec<T>,
-    changes: Ledger,
+    changes: ChangeLog,
     /// Identifies this array for as long as a [`Mirror`] holds a clone of it.
     identity: Arc<()>,
 }
@@ -62,7 +62,7 @@ impl<T: Pod + PartialEq> Slots<T> {
 
 impl<T: Pod + PartialEq> FromIterator<T> for Slots<T> {
     fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self { values: values.into_iter().collect(), changes: Ledger::default(), identity: Arc::default() }
+        Self { values: values.into_iter().collect(), changes: ChangeLog::default(), identity: Arc::default() }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use glam::{DVec2, UVec3, Vec3};
 
-use super::{Form, Scale, Value};
+use super::Value;
+use super::form::{Form, Scale};
 
 /// A type that converts to and from a [`Value`].
 pub(crate) trait Field: Sized {

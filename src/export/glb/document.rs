@@ -8,8 +8,8 @@ use glam::{Vec2, Vec3, Vec4};
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use crate::base::error::{Error, Result};
-use crate::export::piece::Piece;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::export::piece::ExportMesh;
 use crate::formats::files::{self, Spool};
 use crate::geometry::mesh::{Bounds, Texture};
 
@@ -43,6 +43,7 @@ impl Document {
 
     pub fn too_large(&self) -> Error {
         Error::new("this is too much for a .glb file", "record fewer seconds, or fewer frames with `--every`")
+            .of_kind(ErrorKind::Limit)
             .at(self.path.display())
     }
 
@@ -138,7 +139,7 @@ impl Document {
     }
 
     /// Returns the index of the node, which is also that of its mesh.
-    pub fn add_node(&mut self, piece: &Piece<'_>) -> Result<usize> {
+    pub fn add_node(&mut self, piece: &ExportMesh<'_>) -> Result<usize> {
         let (drawn, has_own_colors) = (&piece.drawn, piece.color.is_none());
         let mut attributes = self.attributes(&piece.positions, &piece.normals, &drawn.uvs)?;
         if has_own_colors && drawn.colors.iter().any(|&color| color != Vec3::ONE) {

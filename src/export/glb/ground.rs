@@ -3,10 +3,10 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::animation::Morph;
 use super::document::Document;
+use super::morph::Morph;
 use crate::base::error::Result;
-use crate::export::piece::Piece;
+use crate::export::piece::ExportMesh;
 use crate::geometry::mesh::{Bounds, Bvh, vertex_normals};
 use crate::geometry::terrain::Terrain;
 use crate::physics::sand::Sand;
@@ -50,7 +50,7 @@ impl GroundLog {
 
     /// `sand` is as it is at the `end`.
     pub fn into_morph(self, document: &mut Document, sand: &Sand, end: f32) -> Result<Morph> {
-        let (last, mut piece) = (Piece::of_terrain(sand), Piece::of_terrain(sand));
+        let (last, mut piece) = (ExportMesh::of_terrain(sand), ExportMesh::of_terrain(sand));
         for position in &mut piece.positions {
             position.y = self
                 .first

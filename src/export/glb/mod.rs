@@ -3,22 +3,27 @@
 mod animation;
 mod document;
 mod ground;
+mod morph;
 mod scenery;
 
 use std::path::Path;
 
 pub(super) use self::animation::Animation;
 use self::document::Document;
-use super::piece::{Piece, stage};
+use super::piece::{ExportMesh, stage};
 use crate::base::error::Result;
 use crate::scene::World;
 
 /// Every node is in world coordinates.
 pub(super) fn write_still(world: &World, path: &Path, merges: bool) -> Result<()> {
     let (mut document, stage) = (Document::new(path), stage(world));
-    let colliders = world.colliders().map(|view| Piece::of_collider(view, &stage).placed(view.collider.transform(0.0)));
-    for piece in
-        world.bodies().map(Piece::of_body).chain(colliders).chain(world.sand().into_iter().map(Piece::of_terrain))
+    let colliders =
+        world.colliders().map(|view| ExportMesh::of_collider(view, &stage).placed(view.collider.transform(0.0)));
+    for piece in world
+        .bodies()
+        .map(ExportMesh::of_body)
+        .chain(colliders)
+        .chain(world.sand().into_iter().map(ExportMesh::of_terrain))
     {
         document.add_node(&piece)?;
     }

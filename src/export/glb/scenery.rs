@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use super::document::Document;
 use crate::base::error::Result;
-use crate::export::finish::{Finish, Finishes};
+use crate::export::finish::{ExportMaterial, PatternCache};
 use crate::scene::World;
-use crate::scenery::{Placement, Substance, Surface};
+use crate::scenery::{Placement, SceneryMesh, Substance};
 
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 /// Merged instances are written in runs of about so many vertices, so that memory stays small.
@@ -17,7 +17,7 @@ impl Document {
     /// It must come after all that [`Self::add_node`] adds.
     pub fn add_scenery(&mut self, world: &World, merges: bool) -> Result<()> {
         self.copyright = world.credit();
-        let mut finishes = Finishes::default();
+        let mut finishes = PatternCache::default();
         for structure in world.scenery() {
             let mut children = Vec::new();
             for finish in finishes.of(structure) {
@@ -33,7 +33,7 @@ impl Document {
         Ok(())
     }
 
-    fn add_finish(&mut self, finish: &Finish<'_>, merges: bool, nodes: &mut Vec<usize>) -> Result<()> {
+    fn add_finish(&mut self, finish: &ExportMaterial<'_>, merges: bool, nodes: &mut Vec<usize>) -> Result<()> {
         let (name, metal) = (&finish.name, f32::from(finish.substance == Substance::Steel) * 0.3);
         let material = self.add_material(
             name,
@@ -41,8 +41,8 @@ impl Document {
             [finish.substance.roughness(), metal],
             finish.texture.as_ref(),
         )?;
-        let (mut merged, mut primitives) = (Surface::default(), Vec::new());
-        let mut instanced: Vec<(&Surface, Vec<Placement>)> = Vec::new();
+        let (mut merged, mut primitives) = (SceneryMesh::default(), Vec::new());
+        let mut instanced: Vec<(&SceneryMesh, Vec<Placement>)> = Vec::new();
         for (shown, surface) in &finish.batches {
             let placements =
                 shown.batch.placements.iter().map(|own| Placement { position: own.position + shown.shift, ..*own });
@@ -81,7 +81,7 @@ impl Document {
         Ok(())
     }
 
-    fn primitive(&mut self, Surface { vertices, triangles }: &Surface, material: usize) -> Result<Value> {
+    fn primitive(&mut self, SceneryMesh { vertices, triangles }: &SceneryMesh, material: usize) -> Result<Value> {
         let (positions, normals): (Vec<Vec3>, Vec<Vec3>) =
             vertices.iter().map(|own| (own.position, own.normal)).unzip();
         let uvs: Vec<Vec2> = vertices.iter().map(|own| own.uv).collect();

@@ -8,12 +8,12 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::ObjFile;
+use super::file::ObjFile;
 use crate::base::error::Result;
-use crate::export::finish::Finish;
+use crate::export::finish::ExportMaterial;
 use crate::formats::files;
 use crate::geometry::mesh::Texture;
-use crate::scenery::{Shown, Surface};
+use crate::scenery::{ResolvedBatch, SceneryMesh};
 
 /// A name that stays one word.
 fn word(name: &str) -> String {
@@ -21,18 +21,18 @@ fn word(name: &str) -> String {
 }
 
 /// `NAME.obj.mtl` and its textures, which lie beside `NAME.obj`.
-pub(super) struct Library<'a> {
+pub(super) struct MtlLibrary<'a> {
     pub name: String,
     text: String,
     textures: Vec<(String, &'a Arc<Texture>)>,
 }
 
-impl<'a> Library<'a> {
+impl<'a> MtlLibrary<'a> {
     /// `None` if there is no finish.
-    pub fn of(finishes: impl Iterator<Item = &'a Finish<'a>>, path: &Path) -> Option<Self> {
+    pub fn of(finishes: impl Iterator<Item = &'a ExportMaterial<'a>>, path: &Path) -> Option<Self> {
         let stem = word(&path.file_name().unwrap_or_default().to_string_lossy());
         let (mut text, mut textures) = (String::new(), Vec::<(String, &Arc<Texture>)>::new());
-        for Finish { name, color, texture, .. } in finishes {
+        for ExportMaterial { name, color, texture, .. } in finishes {
             text += &format!("newmtl {}\nKd {:.3} {:.3} {:.3}\n", word(name), color.x, color.y, color.z);
             let Some(texture) = texture else { continue };
             let known = textures.iter().position(|known| Arc::ptr_eq(known.1, texture));
@@ -65,7 +65,7 @@ fn shared<T: Copy, K: Hash + Eq>(values: impl Iterator<Item = T>, key: impl Fn(T
 }
 
 impl ObjFile<'_> {
-    pub(super) fn structure(&mut self, name: &str, finishes: &[Finish<'_>]) -> io::Result<()> {
+    pub(super) fn structure(&mut self, name: &str, finishes: &[ExportMaterial<'_>]) -> io::Result<()> {
         self.heading("o", name)?;
         for finish in finishes {
             ["g", "usemtl"].into_iter().try_for_each(|keyword| self.heading(keyword, &word(&finish.name)))?;
@@ -74,7 +74,11 @@ impl ObjFile<'_> {
         Ok(())
     }
 
-    fn instances(&mut self, shown: &Shown<'_>, Surface { vertices, triangles }: &Surface) -> io::Result<()> {
+    fn instances(
+        &mut self,
+        shown: &ResolvedBatch<'_>,
+        SceneryMesh { vertices, triangles }: &SceneryMesh,
+    ) -> io::Result<()> {
         let bits = |vector: Vec3| (vector + 0.0).to_array().map(f32::to_bits);
         let (positions, position_of) = shared(vertices.iter().map(|vertex| vertex.position), bits);
         let (normals, normal_of) = shared(vertices.iter().map(|vertex| vertex.normal), bits);

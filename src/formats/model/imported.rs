@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
-use crate::geometry::mesh::Model;
+use crate::geometry::mesh::MeshModel;
 
 /// The colour of the faces that have none, in a model where others do.
 pub(super) const PLAIN: Vec3 = Vec3::splat(0.8);
@@ -16,13 +16,13 @@ pub(super) const EXPORT_AGAIN: &str = "the file is damaged or cut short; export 
 /// A model, and the warnings from reading its file.
 #[derive(Clone, Debug, Default)]
 pub struct Imported {
-    pub model: Model,
+    pub model: MeshModel,
     pub warnings: Vec<String>,
 }
 
 /// Refuses a model with no faces or with non-finite positions, and replaces non-finite normals, UVs and colours.
 pub(super) fn checked(mut imported: Imported) -> Result<Imported> {
-    let Model { mesh, normals, uvs, colors, .. } = &mut imported.model;
+    let MeshModel { mesh, normals, uvs, colors, .. } = &mut imported.model;
     if mesh.triangles.is_empty() {
         return Err(Error::new(
             "the file has no faces",

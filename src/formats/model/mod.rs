@@ -17,7 +17,7 @@ pub(crate) use self::imported::Imported;
 use self::imported::checked;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
-use crate::geometry::mesh::{Model, polygon};
+use crate::geometry::mesh::{MeshModel, polygon};
 
 /// The formats that can be read, in lower case.
 pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
@@ -32,7 +32,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     let plain = |model| Imported { model, warnings: Vec::new() };
     let imported = match files::extension(path).as_str() {
         "obj" => obj::parse(path, bytes),
-        "stl" => stl::parse(path, bytes).map(Model::from).map(plain),
+        "stl" => stl::parse(path, bytes).map(MeshModel::from).map(plain),
         "ply" => ply::parse(path, bytes).map(plain),
         "gltf" | "glb" => gltf::parse(path, bytes),
         _ => Err(Error::new(

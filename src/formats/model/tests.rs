@@ -11,7 +11,7 @@ const FACES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
 const OBJ: &str =
     "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvt 0 0\nvn 0 0 -1\nf 1/1/1 3/1/1 2/1/1\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
-fn read(name: &str, bytes: impl AsRef<[u8]>) -> Model {
+fn read(name: &str, bytes: impl AsRef<[u8]>) -> MeshModel {
     parse(Path::new(name), bytes.as_ref()).unwrap().model
 }
 

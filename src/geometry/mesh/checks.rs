@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use glam::{Affine3A, Vec3};
 
 use super::topology::{self, NONE, ends};
-use super::{Cage, Mesh, Model, Primitive};
+use super::{Cage, Mesh, MeshModel, Primitive};
 
 /// Asserts everything that [`Cage::surface`] promises.
 #[track_caller]
@@ -37,7 +37,7 @@ pub fn block(center: [f32; 3], sides: [f32; 3]) -> Mesh {
 }
 
 /// All the meshes as one model, not welded.
-pub fn assembly(meshes: impl IntoIterator<Item = Mesh>) -> Model {
+pub fn assembly(meshes: impl IntoIterator<Item = Mesh>) -> MeshModel {
     let mut all = Mesh::default();
     for mesh in meshes {
         all.append(&mesh);
@@ -46,7 +46,7 @@ pub fn assembly(meshes: impl IntoIterator<Item = Mesh>) -> Model {
 }
 
 /// A unit cube whose six faces share none of their 24 vertices.
-pub fn unshared_cube() -> Model {
+pub fn unshared_cube() -> MeshModel {
     let face = |side: usize| {
         let sign = if side < 3 { 0.5 } else { -0.5 };
         let [out, u, v] = [0, 1, 2].map(|step| Vec3::AXES[(side + step) % 3]);

@@ -5,14 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::repair::Repaired;
 use super::topology::{self, next, previous};
-use super::{Mesh, Model};
+use super::{Mesh, MeshModel};
 
 /// The cosine of the crease angle, 50°. Normals are not smoothed across sharper edges.
 const CREASE: f64 = 0.643;
 
 /// The static attributes of a render mesh. Vertices are split at creases and seams.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Drawn {
+pub struct RenderMesh {
     pub triangles: Vec<[u32; 3]>,
     /// The model's vertex for each drawn one.
     pub source: Vec<u32>,
@@ -20,7 +20,7 @@ pub struct Drawn {
     pub uvs: Vec<Vec2>,
     /// sRGB from 0 to 1, one for each drawn vertex, or empty.
     pub colors: Vec<Vec3>,
-    /// As [`Model::paints`]; one for each drawn vertex, or empty.
+    /// As [`MeshModel::paints`]; one for each drawn vertex, or empty.
     pub paints: Vec<u8>,
 }
 
@@ -41,7 +41,7 @@ pub fn color_bytes(color: Option<&Vec3>) -> [u8; 4] {
     color.unwrap_or(&Vec3::ONE).extend(1.0).to_array().map(|channel| (255.0 * channel + 0.5) as u8)
 }
 
-impl Drawn {
+impl RenderMesh {
     /// The triangles grouped by texture. Group 0 has none.
     pub fn by_paint(&self) -> Vec<Vec<[u32; 3]>> {
         let mut groups = vec![Vec::new(); 1 + usize::from(self.paints.iter().copied().max().unwrap_or(0))];
@@ -54,7 +54,7 @@ impl Drawn {
     }
 
     /// Merges the corners of a `shaded` model that agree in every attribute. Also returns each vertex's normal.
-    pub(super) fn new(model: &Model) -> (Self, Vec<Vec3>) {
+    pub(super) fn new(model: &MeshModel) -> (Self, Vec<Vec3>) {
         let (mut drawn, mut normals) = (Self::default(), Vec::new());
         drawn.triangles.clone_from(&model.mesh.triangles);
         let by_vertex = topology::corners_by_vertex(model.mesh.positions.len(), &model.mesh.triangles);
@@ -85,7 +85,7 @@ impl Drawn {
 }
 
 /// The model with its own vertices, only the faces that repair kept, and a unit normal at every corner.
-pub(super) fn shaded(model: &Model, repaired: &Repaired) -> Model {
+pub(super) fn shaded(model: &MeshModel, repaired: &Repaired) -> MeshModel {
     fn kept<T: Copy>(repaired: &Repaired, per_face: &[[T; 3]]) -> Vec<[T; 3]> {
         repaired.origins.iter().take_while(|_| !per_face.is_empty()).map(|origin| origin.pick(per_face)).collect()
     }
@@ -103,7 +103,7 @@ pub(super) fn shaded(model: &Model, repaired: &Repaired) -> Model {
     let mesh = Mesh { positions: model.mesh.positions.clone(), triangles: kept(repaired, &model.mesh.triangles) };
     let (uvs, colors, paints) =
         (kept(repaired, &model.uvs), kept(repaired, &model.colors), kept(repaired, &model.paints));
-    Model { mesh, normals, uvs, colors, paints, textures: Vec::new() }
+    MeshModel { mesh, normals, uvs, colors, paints, textures: Vec::new() }
 }
 
 /// At each corner, the mean normal of the faces between two creases, weighted by their angles there and

@@ -22,14 +22,14 @@ mod topology;
 
 pub use bounds::Bounds;
 pub use bvh::Bvh;
-pub use cage::{Cage, Form, Resolution};
-pub use drawn::{Drawn, color_bytes, vertex_normals};
+pub use cage::{Cage, CageForm, Resolution};
+pub use drawn::{RenderMesh, color_bytes, vertex_normals};
 pub(crate) use keys::Region;
-pub use model::Model;
+pub use model::MeshModel;
 pub use nearest::{blend, nearest_on_segment, nearest_on_triangle, segment_hit};
 pub use polygon::triangulate;
 pub use primitive::Primitive;
-pub use rigid::{Rigid, rigid};
+pub use rigid::{RigidModel, rigid};
 pub use skin::Skin;
 pub(crate) use skin::packed::{BLEND_WORDS, FACET_WORDS};
 pub(crate) use skin::weights::INFLUENCES;

@@ -8,7 +8,7 @@ use super::{Mesh, Texture};
 
 /// The user's mesh, in the file's vertex order, with what is needed to draw it.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Model {
+pub struct MeshModel {
     pub mesh: Mesh,
     /// One for each corner of each triangle, or empty.
     pub normals: Vec<[Vec3; 3]>,
@@ -22,13 +22,13 @@ pub struct Model {
     pub textures: Vec<Arc<Texture>>,
 }
 
-impl From<Mesh> for Model {
+impl From<Mesh> for MeshModel {
     fn from(mesh: Mesh) -> Self {
         Self { mesh, ..Self::default() }
     }
 }
 
-impl Model {
+impl MeshModel {
     /// Whether its lengths and indices are consistent. Only a damaged snapshot can make this false.
     pub fn is_whole(&self) -> bool {
         let lengths = [self.normals.len(), self.uvs.len(), self.colors.len(), self.paints.len()];

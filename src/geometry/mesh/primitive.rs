@@ -6,7 +6,7 @@ use std::hash::Hash;
 use glam::{IVec3, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::{Mesh, Model};
+use super::{Mesh, MeshModel};
 
 /// The height of an equilateral triangle over its side.
 const ROW: f32 = 0.866;
@@ -34,7 +34,7 @@ pub enum Primitive {
 impl Primitive {
     /// The shape with the vertex count nearest to `particles` that it can have. Its box is centred on the
     /// origin, and the longest side is 1.
-    pub(crate) fn model(self, particles: usize) -> Model {
+    pub(crate) fn model(self, particles: usize) -> MeshModel {
         // The level of detail from `least` up whose count is nearest.
         let level = |least: usize, count: &dyn Fn(usize) -> usize| {
             let above = (least..).find(|&level| count(level) >= particles).unwrap_or(least);
@@ -53,7 +53,7 @@ impl Primitive {
         for position in &mut mesh.positions {
             *position = (*position - bounds.center()) / bounds.size();
         }
-        let mut model = Model::from(mesh);
+        let mut model = MeshModel::from(mesh);
         if self == Self::Torus {
             // A coarse tube bends by more than the crease angle from face to face.
             let normal = |point: Vec3| (point - TORUS.0 * point.with_y(0.0).normalize()).normalize();
@@ -233,14 +233,14 @@ mod tests {
     use super::Primitive::*;
     use super::*;
     use crate::geometry::mesh::checks::{assert_sound, least_angle};
-    use crate::geometry::mesh::{Cage, Form, Resolution};
+    use crate::geometry::mesh::{Cage, CageForm, Resolution};
 
     #[test]
     fn every_primitive_is_even_centred_and_needs_no_repair() {
         for shape in [Sphere, Cube, Tetrahedron, Cylinder, Torus, Cloth] {
             for particles in [0, 30, 60, 100, 200, 300, 1000, 5000] {
                 let model = shape.model(particles);
-                let cage = Cage::new(&model, Resolution::Exact, Form::Sheet).unwrap();
+                let cage = Cage::new(&model, Resolution::Exact, CageForm::Sheet).unwrap();
                 assert_sound(&cage);
                 assert_eq!((&cage.surface, cage.closed), (&model.mesh, shape != Cloth), "{shape:?} {particles}");
                 let bounds = model.mesh.bounds();

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Edge, Hold, NONE, Terrain, volume_under};
+use super::{Constraint, HalfEdge, NONE, Terrain, volume_under};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// Heights are refused beyond this, in m.
@@ -69,7 +69,7 @@ impl Terrain {
 
     /// The edges that may not be flipped: outlines, ridges, ravines, and any whose flip would change the ground.
     pub fn forced_edges(&self) -> impl Iterator<Item = [VertexId; 2]> + '_ {
-        let held = self.net.faces().flat_map(Edge::of).filter(|&edge| self.net.hold(edge) != Hold::Free);
+        let held = self.net.faces().flat_map(HalfEdge::of).filter(|&edge| self.net.hold(edge) != Constraint::Free);
         held.map(|edge| self.net.ends(edge)).filter(|ends| ends[0] < ends[1]).map(|ends| ends.map(|end| self.id(end)))
     }
 

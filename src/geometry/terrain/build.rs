@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::{Edge, Hints, Hold, Ledger, Net, Point, Terrain};
+use super::{ChangeLog, Constraint, HalfEdge, HalfEdgeMesh, Hints, Terrain, TerrainVertex};
 use crate::geometry::tin::Tin;
 
 /// An edge across which the slope changes by more than this is a ridge or a ravine: 20° on the level.
@@ -13,8 +13,8 @@ const STEEP: f64 = 0.577;
 
 enum Finding {
     /// Or a ravine.
-    Ridge(Edge),
-    NotDelaunay(Edge),
+    Ridge(HalfEdge),
+    NotDelaunay(HalfEdge),
     Steep {
         face: u32,
         degrees: u8,
@@ -24,16 +24,18 @@ enum Finding {
 impl Terrain {
     /// Keeps the surface exactly, and forces its ridges and ravines.
     pub(crate) fn new(Tin { points, triangles }: Tin, resolution: f64) -> Self {
-        let net = Net::new(points.len(), triangles);
-        let points: Vec<_> =
-            points.into_iter().map(|at| Point { at: at.xz(), height: at.y, ..Point::default() }).collect();
+        let net = HalfEdgeMesh::new(points.len(), triangles);
+        let points: Vec<_> = points
+            .into_iter()
+            .map(|at| TerrainVertex { at: at.xz(), height: at.y, ..TerrainVertex::default() })
+            .collect();
         let corners =
             points.iter().fold([DVec2::MAX, DVec2::MIN], |[low, high], point| [low.min(point.at), high.max(point.at)]);
         let mut terrain = Self {
             ceiling: points.iter().fold(f64::MIN, |top, point| top.max(point.height)),
             hints: Hints::new(corners, points.len()),
-            moved: Ledger::new(points.len()),
-            touched: Ledger::new(points.len()),
+            moved: ChangeLog::new(points.len()),
+            touched: ChangeLog::new(points.len()),
             suspects: Vec::new(),
             gained: 0.0,
             net,
@@ -49,7 +51,7 @@ impl Terrain {
         let found: Vec<_> = faces.fold(Vec::new, |found, face| terrain.survey(face, found)).collect();
         for finding in found.into_iter().flatten() {
             match finding {
-                Finding::Ridge(edge) => terrain.net.set_hold(edge, Hold::Forced),
+                Finding::Ridge(edge) => terrain.net.set_hold(edge, Constraint::Forced),
                 Finding::NotDelaunay(edge) => terrain.suspects.push(edge),
                 Finding::Steep { face, degrees } => {
                     for corner in terrain.net.corners(face) {
@@ -71,7 +73,7 @@ impl Terrain {
         if slope.length_squared() > STEEP * STEEP {
             found.push(Finding::Steep { face, degrees: self.standing(face) });
         }
-        for edge in Edge::of(face) {
+        for edge in HalfEdge::of(face) {
             let Some(twin) = self.net.twin(edge).filter(|twin| twin.face() < face) else { continue };
             if self.slope(twin.face()).distance_squared(slope) > RIDGE * RIDGE {
                 found.push(Finding::Ridge(edge));

@@ -1,6 +1,6 @@
 //! The mesh's invariants.
 
-use super::{Edge, Hold, Mark, Terrain, twice_area};
+use super::{Constraint, HalfEdge, Mark, Terrain, twice_area};
 
 impl Terrain {
     /// Checks that the faces tile the rectangle and fit together, that every height is finite, and that
@@ -21,7 +21,7 @@ impl Terrain {
             let own = 0.5 * twice_area(corners.map(|corner| self.at(corner)));
             ensure(own > 0.0, "a face turned over", corners[0])?;
             area += own;
-            for edge in Edge::of(face) {
+            for edge in HalfEdge::of(face) {
                 let [from, to] = net.ends(edge);
                 let Some(twin) = net.twin(edge) else {
                     let along = |side: glam::DVec2| (self.at(from).cmpeq(side) & self.at(to).cmpeq(side)).any();
@@ -34,7 +34,7 @@ impl Terrain {
                 // The test is not quite symmetric in its rounding.
                 let is_delaunay =
                     [edge, twin].iter().flat_map(|&edge| self.quad(edge)).any(|quad| self.is_delaunay(&quad));
-                ensure(is_delaunay || net.hold(edge) != Hold::Free, "a free edge that is not Delaunay", from)?;
+                ensure(is_delaunay || net.hold(edge) != Constraint::Free, "a free edge that is not Delaunay", from)?;
             }
         }
         let mut spokes = 0;

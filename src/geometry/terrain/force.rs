@@ -1,13 +1,13 @@
 //! Inserting constraint edges. Every edge that the line crosses is split there, or flipped if that leaves the surface
 //! unchanged, so the line follows the old surface. An older forced edge gives way like any other.
 
-use super::{Edge, Hold, Mark, Terrain};
+use super::{Constraint, HalfEdge, Mark, Terrain};
 
 /// What lies ahead of a vertex, on the way to another.
 enum Ahead {
     Vertex(u32),
     /// An edge, and how far along it the way crosses.
-    Edge(Edge, f64),
+    Edge(HalfEdge, f64),
 }
 
 impl Terrain {
@@ -30,7 +30,7 @@ impl Terrain {
             let left = |vertex: u32| self.at(vertex).distance_squared(self.at(to));
             let Some(edge) = self.net.edge_between(from, next).filter(|_| left(next) < left(from)) else { return };
             if self.net.twin(edge).is_some() {
-                self.net.set_hold(edge, Hold::Forced);
+                self.net.set_hold(edge, Constraint::Forced);
             }
             chain.push(next);
             from = next;
@@ -46,8 +46,8 @@ impl Terrain {
 
     /// Stops forcing the edge between two vertices, if there is one. It is left to [`Self::legalize`].
     pub(crate) fn release_edge(&mut self, from: u32, to: u32) {
-        if let Some(edge) = self.net.edge_between(from, to).filter(|&edge| self.net.hold(edge) == Hold::Forced) {
-            self.net.set_hold(edge, Hold::Kept);
+        if let Some(edge) = self.net.edge_between(from, to).filter(|&edge| self.net.hold(edge) == Constraint::Forced) {
+            self.net.set_hold(edge, Constraint::Kept);
             self.suspects.push(edge);
         }
     }

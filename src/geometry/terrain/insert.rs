@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Edge, Mark, Point, ROUNDING, Spot, Terrain, is_wider};
+use super::{HalfEdge, Mark, ROUNDING, Terrain, TerrainLocation, TerrainVertex, is_wider};
 
 impl Terrain {
     /// The vertex at `at`, with the mesh Delaunay again and its volume kept.
@@ -30,34 +30,34 @@ impl Terrain {
         if self.at(nearest).distance(at) <= 2.0 * snap {
             return nearest;
         }
-        let feet = Edge::of(spot.face).map(|edge| (edge, self.foot_on(edge, at)));
+        let feet = HalfEdge::of(spot.face).map(|edge| (edge, self.foot_on(edge, at)));
         let (edge, (along, distance)) = feet.into_iter().fold(feet[0], |a, b| if b.1.1 < a.1.1 { b } else { a });
         let on_edge = if distance <= snap { self.split_edge(edge, along) } else { None };
         on_edge.or_else(|| self.split_face(&spot, at)).unwrap_or(nearest)
     }
 
     /// The point of an edge nearest to `at`: how far along it is, from 0 to 1, and how far from `at`.
-    pub(super) fn foot_on(&self, edge: Edge, at: DVec2) -> (f64, f64) {
+    pub(super) fn foot_on(&self, edge: HalfEdge, at: DVec2) -> (f64, f64) {
         let [from, to] = self.net.ends(edge).map(|end| self.at(end));
         let along = ((at - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
         (along, at.distance(from + (to - from) * along))
     }
 
     /// `None` if rounding would turn a face over.
-    pub(crate) fn split_edge(&mut self, edge: Edge, along: f64) -> Option<u32> {
+    pub(crate) fn split_edge(&mut self, edge: HalfEdge, along: f64) -> Option<u32> {
         let ([a, b], c, twin) = (self.net.ends(edge), self.net.apex(edge), self.net.twin(edge));
         let (from, to) = (*self.point(a), *self.point(b));
         // In this form a point of the border keeps the border's coordinate exactly.
         let at = from.at + (to.at - from.at) * along;
         let d = twin.map_or(c, |twin| self.net.apex(twin));
         let bases = &[[c, a], [b, c], [a, d], [d, b]][..if twin.is_some() { 4 } else { 2 }];
-        let point = Point {
+        let point = TerrainVertex {
             at,
             height: from.height + (to.height - from.height) * along,
             sunk: from.sunk + (to.sunk - from.sunk) * along as f32,
-            ..Point::default()
+            ..TerrainVertex::default()
         };
-        let old = [edge.face(), twin.map_or(0, Edge::face)];
+        let old = [edge.face(), twin.map_or(0, HalfEdge::face)];
         let hold = self.net.hold(edge);
         let vertex = self.add_point(point, &[a, b], &old[..bases.len() / 2], bases)?;
         let new = [[c, a, vertex], [b, c, vertex], [a, d, vertex], [d, b, vertex]];
@@ -66,10 +66,10 @@ impl Terrain {
         Some(vertex)
     }
 
-    fn split_face(&mut self, spot: &Spot, at: DVec2) -> Option<u32> {
+    fn split_face(&mut self, spot: &TerrainLocation, at: DVec2) -> Option<u32> {
         let corners @ [a, b, c] = self.net.corners(spot.face);
         let sunk = self.blend(spot, |point| point.sunk.into()) as f32;
-        let point = Point { at, height: self.height_of(spot), sunk, ..Point::default() };
+        let point = TerrainVertex { at, height: self.height_of(spot), sunk, ..TerrainVertex::default() };
         let vertex = self.add_point(point, &corners, &[spot.face], &[[a, b], [b, c], [c, a]])?;
         self.rewire(&[spot.face], &[[a, b, vertex], [b, c, vertex], [c, a, vertex]], &[]);
         self.hints.note(at, spot.face);
@@ -77,7 +77,13 @@ impl Terrain {
     }
 
     /// Stores a point that lies between `parents` and on `faces`, if it makes a sound face with each of `bases`.
-    fn add_point(&mut self, mut point: Point, parents: &[u32], faces: &[u32], bases: &[[u32; 2]]) -> Option<u32> {
+    fn add_point(
+        &mut self,
+        mut point: TerrainVertex,
+        parents: &[u32],
+        faces: &[u32],
+        bases: &[[u32; 2]],
+    ) -> Option<u32> {
         if !bases.iter().all(|&[a, b]| is_wider([self.at(a), self.at(b), point.at], 1e-4 * self.snap())) {
             return None;
         }
@@ -88,7 +94,7 @@ impl Terrain {
         }
         let vertex = self.net.add_vertex();
         if vertex as usize == self.points.len() {
-            self.points.push(Point::default());
+            self.points.push(TerrainVertex::default());
         }
         point.generation = self.point(vertex).generation.wrapping_add(1);
         self.points[vertex as usize] = point;

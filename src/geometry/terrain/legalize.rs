@@ -1,6 +1,6 @@
 //! Flipping edges until the mesh is Delaunay, except where that would change the ground.
 
-use super::{EXACT, Edge, Hold, Mark, Terrain, is_wider, twice_area, volume_under};
+use super::{Constraint, EXACT, HalfEdge, Mark, Terrain, is_wider, twice_area, volume_under};
 
 /// Where sand has moved, a flip may shift the surface by this fraction of the resolution.
 const LEEWAY: f64 = 0.3;
@@ -8,13 +8,13 @@ const LEEWAY: f64 = 0.3;
 /// The two faces of an edge from `a` to `b`: `a b c` and `b a d`.
 #[derive(Clone, Copy)]
 pub(super) struct Quad {
-    edges: [Edge; 2],
+    edges: [HalfEdge; 2],
     corners: [u32; 4],
 }
 
 impl Terrain {
     #[inline]
-    pub(super) fn quad(&self, edge: Edge) -> Option<Quad> {
+    pub(super) fn quad(&self, edge: HalfEdge) -> Option<Quad> {
         let ([a, b], twin) = (self.net.ends(edge), self.net.twin(edge)?);
         Some(Quad { edges: [edge, twin], corners: [a, b, self.net.apex(edge), self.net.apex(twin)] })
     }
@@ -57,7 +57,7 @@ impl Terrain {
             self.gained += gain;
             self.suspects.extend(self.net.flip(edges[0], edges[1]));
             // An exact flip may be made for the sake of a line, and not of the angles.
-            self.suspects.push(Edge::of(edges[0].face())[1]);
+            self.suspects.push(HalfEdge::of(edges[0].face())[1]);
             for &corner in &corners {
                 self.touched.note(corner);
             }
@@ -68,14 +68,14 @@ impl Terrain {
     /// Makes every suspect edge Delaunay, or else marks it as kept. The caller must account for [`Self::take_gain`].
     pub(crate) fn legalize(&mut self) {
         while let Some(edge) = self.suspects.pop() {
-            if !self.net.has_face(edge.face()) || self.net.hold(edge) == Hold::Forced {
+            if !self.net.has_face(edge.face()) || self.net.hold(edge) == Constraint::Forced {
                 continue;
             }
             let Some(quad) = self.quad(edge) else { continue };
             if self.is_delaunay(&quad) {
-                self.net.set_hold(edge, Hold::Free);
+                self.net.set_hold(edge, Constraint::Free);
             } else if !self.try_flip(quad, 0.0, LEEWAY) {
-                self.net.set_hold(edge, Hold::Kept);
+                self.net.set_hold(edge, Constraint::Kept);
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Edge, Mark, NONE, Point, Terrain};
+use super::{HalfEdge, Mark, NONE, Terrain, TerrainVertex};
 
 /// A point on the terrain, as a face and barycentric weights.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
+pub(crate) struct TerrainLocation {
     pub face: u32,
     /// The weights of the face's corners. None is negative, and they sum to 1.
     pub weights: DVec3,
@@ -15,12 +15,12 @@ pub(crate) struct Spot {
 impl Terrain {
     /// The surface at the nearest point of the rectangle. `hint` is a face near there, or anything.
     #[inline]
-    pub(crate) fn locate(&self, at: DVec2, hint: u32) -> Spot {
+    pub(crate) fn locate(&self, at: DVec2, hint: u32) -> TerrainLocation {
         let at = self.clamp(at);
         if self.net.has_face(hint) {
             let sides = self.sides(hint, at);
             if sides.min_element() >= 0.0 {
-                return Spot { face: hint, weights: sides / sides.element_sum() };
+                return TerrainLocation { face: hint, weights: sides / sides.element_sum() };
             }
         }
         self.walk(at, hint)
@@ -34,7 +34,7 @@ impl Terrain {
         DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b))
     }
 
-    fn walk(&self, at: DVec2, hint: u32) -> Spot {
+    fn walk(&self, at: DVec2, hint: u32) -> TerrainLocation {
         let distance = |face: u32| match self.net.has_face(face) {
             true => self.at(self.net.corners(face)[0]).distance_squared(at),
             false => f64::INFINITY,
@@ -52,25 +52,25 @@ impl Terrain {
             let sides = self.sides(face, at);
             random = random.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
             let exits = [0, 1, 2].map(|turn| (turn + (random >> 16) as usize) % 3);
-            let exit = |corner: usize| self.net.twin(Edge::of(face)[corner].next()).filter(|_| sides[corner] < 0.0);
+            let exit = |corner: usize| self.net.twin(HalfEdge::of(face)[corner].next()).filter(|_| sides[corner] < 0.0);
             match exits.into_iter().find_map(exit) {
                 Some(twin) => face = twin.face(),
                 None => break,
             }
         }
         let sides = self.sides(face, at).max(DVec3::splat(f64::MIN_POSITIVE));
-        Spot { face, weights: sides / sides.element_sum() }
+        TerrainLocation { face, weights: sides / sides.element_sum() }
     }
 
     /// Interpolates from the first corner, so that equal values come back exactly.
     #[inline]
-    pub(crate) fn blend(&self, spot: &Spot, value: impl Fn(&Point) -> f64) -> f64 {
+    pub(crate) fn blend(&self, spot: &TerrainLocation, value: impl Fn(&TerrainVertex) -> f64) -> f64 {
         let [a, b, c] = self.face_points(spot.face).map(value);
         a + spot.weights.y * (b - a) + spot.weights.z * (c - a)
     }
 
     #[inline]
-    pub(crate) fn height_of(&self, spot: &Spot) -> f64 {
+    pub(crate) fn height_of(&self, spot: &TerrainLocation) -> f64 {
         self.blend(spot, |point| point.height)
     }
 
@@ -83,7 +83,7 @@ impl Terrain {
 
     /// A face at this vertex.
     pub(crate) fn face_at(&self, vertex: u32) -> u32 {
-        self.net.fan(vertex).next().map_or(NONE, Edge::face)
+        self.net.fan(vertex).next().map_or(NONE, HalfEdge::face)
     }
 
     /// The vertex nearest to `at`, which lies in `face`. One behind a held edge may be missed.

@@ -24,9 +24,9 @@ use glam::{DVec2, DVec3};
 
 pub use self::api::VertexId;
 use self::hints::Hints;
-pub(crate) use self::locate::Spot;
-pub(crate) use self::net::{Edge, Hold, NONE, Net};
-use crate::base::ledger::Ledger;
+pub(crate) use self::locate::TerrainLocation;
+pub(crate) use self::net::{Constraint, HalfEdge, HalfEdgeMesh, NONE};
+use crate::base::change_log::ChangeLog;
 
 /// Points closer than this fraction of the resolution to a vertex or an edge are moved onto it.
 const SNAP: f64 = 1e-3;
@@ -37,7 +37,7 @@ const EXACT: f64 = 1e-8;
 const ROUNDING: f64 = 1e-13;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Point {
+pub(crate) struct TerrainVertex {
     pub at: DVec2,
     pub height: f64,
     /// How far bodies have pressed it below the loose surface, in m. Pressed sand bears more.
@@ -49,7 +49,7 @@ pub(crate) struct Point {
     pub stands_at: u8,
 }
 
-/// One bit of [`Point::marks`].
+/// One bit of [`TerrainVertex::marks`].
 #[derive(Clone, Copy)]
 pub(crate) enum Mark {
     /// Its neighbours are all about one resolution away, so moving it moves little else.
@@ -62,7 +62,7 @@ pub(crate) enum Mark {
     Seen = 8,
 }
 
-impl Point {
+impl TerrainVertex {
     pub fn is(&self, mark: Mark) -> bool {
         self.marks & mark as u8 != 0
     }
@@ -78,26 +78,26 @@ impl Point {
 /// changes that. Each of them takes time in proportion to what it changes, not to the whole.
 #[derive(Debug, Clone)]
 pub struct Terrain {
-    pub(crate) net: Net,
-    pub(crate) points: Vec<Point>,
+    pub(crate) net: HalfEdgeMesh,
+    pub(crate) points: Vec<TerrainVertex>,
     pub(crate) corners: [DVec2; 2],
     pub(crate) resolution: f64,
     /// An upper bound on the heights.
     pub(crate) ceiling: f64,
     pub(crate) hints: Hints,
     /// Vertices whose height was changed on purpose. Processes are told of these.
-    pub(crate) moved: Ledger,
+    pub(crate) moved: ChangeLog,
     /// Vertices at which anything changed, upkeep included.
-    pub(crate) touched: Ledger,
+    pub(crate) touched: ChangeLog,
     /// Edges that may no longer be Delaunay.
-    pub(crate) suspects: Vec<Edge>,
+    pub(crate) suspects: Vec<HalfEdge>,
     /// The volume that flips and removals have added since it was last taken, in m³.
     pub(crate) gained: f64,
 }
 
 impl Terrain {
     #[inline]
-    pub(crate) fn point(&self, vertex: u32) -> &Point {
+    pub(crate) fn point(&self, vertex: u32) -> &TerrainVertex {
         &self.points[vertex as usize]
     }
 
@@ -107,7 +107,7 @@ impl Terrain {
     }
 
     #[inline]
-    pub(crate) fn face_points(&self, face: u32) -> [&Point; 3] {
+    pub(crate) fn face_points(&self, face: u32) -> [&TerrainVertex; 3] {
         self.net.corners(face).map(|corner| self.point(corner))
     }
 
@@ -155,7 +155,7 @@ impl Terrain {
         slope_of(self.face_points(face))
     }
 
-    /// A face's slope as [`Point::stands_at`] counts it. The extra degree keeps it clear of the slope at
+    /// A face's slope as [`TerrainVertex::stands_at`] counts it. The extra degree keeps it clear of the slope at
     /// which sliding stops.
     fn standing(&self, face: u32) -> u8 {
         self.slope(face).length().atan().to_degrees().ceil() as u8 + 1
@@ -228,10 +228,10 @@ impl Terrain {
         slopes.fold(0.0, |most, slope| slope.distance_squared(first).max(most)).sqrt().min(1.0)
     }
 
-    /// Replaces faces by others that cover the same ground. See [`Net::rewire`].
-    fn rewire(&mut self, old: &[u32], new: &[[u32; 3]], holds: &[([u32; 2], Hold)]) {
+    /// Replaces faces by others that cover the same ground. See [`HalfEdgeMesh::rewire`].
+    fn rewire(&mut self, old: &[u32], new: &[[u32; 3]], holds: &[([u32; 2], Constraint)]) {
         let Self { net, suspects, touched, .. } = self;
-        net.rewire(old, new, holds, |face| suspects.extend(Edge::of(face)));
+        net.rewire(old, new, holds, |face| suspects.extend(HalfEdge::of(face)));
         for &vertex in new.as_flattened() {
             touched.note(vertex);
         }
@@ -245,13 +245,13 @@ fn twice_area([a, b, c]: [DVec2; 3]) -> f64 {
 }
 
 #[inline]
-fn slope_of([a, b, c]: [&Point; 3]) -> DVec2 {
+fn slope_of([a, b, c]: [&TerrainVertex; 3]) -> DVec2 {
     let (u, v) = (b.at - a.at, c.at - a.at);
     (u.perp() * (c.height - a.height) - v.perp() * (b.height - a.height)) / u.perp_dot(v)
 }
 
 /// The volume between a triangle and the level `base`.
-fn volume_under(corners: [&Point; 3], base: f64) -> f64 {
+fn volume_under(corners: [&TerrainVertex; 3], base: f64) -> f64 {
     twice_area(corners.map(|point| point.at)) * corners.iter().map(|point| point.height - base).sum::<f64>() / 6.0
 }
 

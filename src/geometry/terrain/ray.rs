@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3Swizzles};
 
-use super::{Edge, NONE, Terrain};
+use super::{HalfEdge, NONE, Terrain};
 
 impl Terrain {
     /// How far along a unit `direction` a ray first goes from above the surface to below it, and the normal there.
@@ -24,7 +24,7 @@ impl Terrain {
             let point = origin + entry * direction;
             let gap = point.y - corner.height - slope.dot(point.xz() - corner.at);
             // The inside of a face lies to the left of its edges.
-            let exits = Edge::of(face).into_iter().filter_map(|edge| {
+            let exits = HalfEdge::of(face).into_iter().filter_map(|edge| {
                 let [a, b] = self.net.ends(edge).map(|vertex| self.at(vertex));
                 let inwards = (b - a).perp_dot(along);
                 (inwards < 0.0).then(|| ((b - a).perp_dot(a - from) / inwards, edge))

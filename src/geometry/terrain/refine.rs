@@ -3,7 +3,7 @@
 
 use glam::DVec2;
 
-use super::{Edge, Hold, Mark, NONE, Spot, Terrain};
+use super::{Constraint, HalfEdge, Mark, NONE, Terrain, TerrainLocation};
 
 /// Past this the mesh is refined no further.
 const MAX_VERTICES: usize = 4_000_000;
@@ -52,7 +52,7 @@ impl Terrain {
             if self.net.corners(face).into_iter().any(is_taken) || is_taken(self.nearest_vertex(at, face)) {
                 return face;
             }
-            let held = Edge::of(face).into_iter().filter(|&edge| self.net.hold(edge) != Hold::Free);
+            let held = HalfEdge::of(face).into_iter().filter(|&edge| self.net.hold(edge) != Constraint::Free);
             let close = held.map(|edge| (edge, self.foot_on(edge, at))).find(|(_, foot)| foot.1 < 0.27 * spacing);
             match close.and_then(|(edge, foot)| self.split_edge(edge, foot.0)) {
                 Some(vertex) => self.settle_around(vertex),
@@ -99,13 +99,15 @@ impl Terrain {
 
     /// An edge that passes close by a vertex and cannot flip away, and where to cut it. Left whole, it
     /// would make slivers with everything that is added along it.
-    fn passing_edge(&self, vertex: u32, spacing: f64) -> Option<(Edge, f64)> {
-        let facing = self.net.fan(vertex).map(Edge::next);
-        facing.filter(|&edge| self.net.twin(edge).is_none() || self.net.hold(edge) != Hold::Free).find_map(|edge| {
-            let ((along, distance), [from, to]) = (self.foot_on(edge, self.at(vertex)), self.net.ends(edge));
-            let room = along.min(1.0 - along) * self.at(from).distance(self.at(to));
-            (distance < REACH * spacing && room > STAND_IN * spacing).then_some((edge, along))
-        })
+    fn passing_edge(&self, vertex: u32, spacing: f64) -> Option<(HalfEdge, f64)> {
+        let facing = self.net.fan(vertex).map(HalfEdge::next);
+        facing.filter(|&edge| self.net.twin(edge).is_none() || self.net.hold(edge) != Constraint::Free).find_map(
+            |edge| {
+                let ((along, distance), [from, to]) = (self.foot_on(edge, self.at(vertex)), self.net.ends(edge));
+                let room = along.min(1.0 - along) * self.at(from).distance(self.at(to));
+                (distance < REACH * spacing && room > STAND_IN * spacing).then_some((edge, along))
+            },
+        )
     }
 
     /// A fine vertex as near to `at` as the resolution allows.
@@ -122,7 +124,7 @@ impl Terrain {
     }
 
     /// The surface at `at`, on a face with fine corners.
-    pub(crate) fn fine_spot(&mut self, at: DVec2, hint: u32) -> Spot {
+    pub(crate) fn fine_spot(&mut self, at: DVec2, hint: u32) -> TerrainLocation {
         let mut spot = self.locate(at, hint);
         for round in 0..4 {
             let corners = self.net.corners(spot.face);
@@ -159,7 +161,7 @@ impl Terrain {
         mut wanted: impl FnMut(&Self, u32) -> Option<T>,
     ) -> Vec<(u32, T)> {
         let (mut queue, mut found, mut next) = (Vec::new(), Vec::new(), 0);
-        let reach = |points: &mut [super::Point], queue: &mut Vec<_>, vertex: u32| {
+        let reach = |points: &mut [super::TerrainVertex], queue: &mut Vec<_>, vertex: u32| {
             if !points[vertex as usize].is(Mark::Seen) {
                 points[vertex as usize].marks |= Mark::Seen as u8;
                 queue.push(vertex);

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Hold, Mark, Terrain, is_wider, slope_of, twice_area, volume_under};
+use super::{Constraint, Mark, Terrain, is_wider, slope_of, twice_area, volume_under};
 
 /// A planned removal of a vertex, and its effects.
 pub(super) struct Removal {
@@ -10,7 +10,7 @@ pub(super) struct Removal {
     pub ring: Vec<u32>,
     faces: Vec<[u32; 3]>,
     /// A new edge that carries on the held line through the vertex.
-    bridge: Option<([u32; 2], Hold)>,
+    bridge: Option<([u32; 2], Constraint)>,
     /// Whether every forced line stays where it is.
     pub keeps_lines: bool,
     /// The volume that the ground would gain, in m³.
@@ -32,7 +32,7 @@ impl Terrain {
         let held: Vec<_> = holds.enumerate().filter(|spoke| spoke.1 == hold).map(|spoke| spoke.0).collect();
 
         let mut faces = Vec::with_capacity(ring.len());
-        let (mut bridge, mut keeps_lines) = (None, hold != Hold::Forced);
+        let (mut bridge, mut keeps_lines) = (None, hold != Constraint::Forced);
         if let (&[first, second], false) = (&held[..], self.net.is_on_border(vertex)) {
             let halves = [ring[first..=second].to_vec(), [&ring[second..], &ring[..=first]].concat()];
             if halves.into_iter().all(|half| self.fill(half, &mut faces)) {

@@ -5,7 +5,7 @@
 
 use glam::DVec2;
 
-use super::{EXACT, Edge, Hold, Mark, Terrain};
+use super::{Constraint, EXACT, HalfEdge, Mark, Terrain};
 
 /// A vertex is crowded if it is closer than this to another, or a quarter of this to an edge.
 const CROWDED: f64 = 0.45;
@@ -56,7 +56,7 @@ impl Terrain {
         self.release(vertex);
         let (position, reach) = (self.point(vertex).position(), CROWDED * self.resolution);
         let is_close = |other: u32| self.point(other).position().distance_squared(position) < reach * reach;
-        let is_cap = |edge: Edge| {
+        let is_cap = |edge: HalfEdge| {
             let [a, b] = self.net.ends(edge.next()).map(|end| self.point(end).position() - position);
             a.dot(b) < 0.0 && a.cross(b).length_squared() < (0.25 * reach).powi(2) * a.distance_squared(b)
         };
@@ -76,13 +76,13 @@ impl Terrain {
     fn release(&mut self, vertex: u32) {
         let is_covered = |edge| self.point(self.net.ends(edge)[1]).is(Mark::Covered);
         let held: Vec<_> =
-            self.net.fan(vertex).filter(|&edge| self.net.hold(edge) != Hold::Free && is_covered(edge)).collect();
+            self.net.fan(vertex).filter(|&edge| self.net.hold(edge) != Constraint::Free && is_covered(edge)).collect();
         if held.is_empty() {
             return;
         }
         let (ring, before): (Vec<_>, _) = (self.net.neighbours(vertex).chain([vertex]).collect(), self.touched.now());
         for &edge in &held {
-            self.net.set_hold(edge, Hold::Kept);
+            self.net.set_hold(edge, Constraint::Kept);
         }
         self.suspects.extend(held);
         self.legalize();

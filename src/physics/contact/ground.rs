@@ -12,7 +12,7 @@ use glam::{DVec3, Vec3A, Vec3Swizzles};
 
 use super::packed;
 use super::response::{ContactMaterial, Response, Tolerances};
-use crate::geometry::terrain::{NONE, Spot, Terrain};
+use crate::geometry::terrain::{NONE, Terrain, TerrainLocation};
 use crate::physics::soft::{Body, Particle};
 
 /// From this `firmness` on, the ground is a collider like any other.
@@ -170,7 +170,7 @@ impl<'a> GroundFrame<'a> {
     }
 
     /// The first ground on a path that starts above the surface and ends below it, at `spot`.
-    fn wall_between(&self, mut above: DVec3, mut below: DVec3, mut spot: Spot) -> (Spot, DVec3) {
+    fn wall_between(&self, mut above: DVec3, mut below: DVec3, mut spot: TerrainLocation) -> (TerrainLocation, DVec3) {
         for _ in 0..HALVINGS {
             let middle = above.midpoint(below);
             let there = self.terrain.locate(middle.xz(), spot.face);

@@ -11,7 +11,7 @@ use super::features::Features;
 use super::response::Tolerances;
 use crate::base::param::Field;
 use crate::base::wide::{LANES, Lanes, Wide, Wide3};
-use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, Rigid, blend, nearest_on_triangle, rigid, segment_hit};
+use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, RigidModel, blend, nearest_on_triangle, rigid, segment_hit};
 
 /// Of the mesh by which a sphere is drawn and exported. It collides as a true sphere.
 const SPHERE_VERTICES: usize = 2562;
@@ -175,7 +175,7 @@ impl ColliderGeometry {
     }
 
     /// The mesh by which a built-in shape is drawn. The plane has none, and a mesh is drawn from its model.
-    pub fn look(&self) -> Option<Rigid> {
+    pub fn look(&self) -> Option<RigidModel> {
         let (mut model, sides) = match self {
             Self::Plane | Self::Mesh { .. } => return None,
             Self::Sphere { radius } => (Primitive::Sphere.model(SPHERE_VERTICES), Vec3::splat(2.0 * radius)),

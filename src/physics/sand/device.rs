@@ -11,13 +11,18 @@ use crate::physics::contact::packed::GroundFrame;
 /// The GPU kernels of sand. They change no state but the device's.
 pub(crate) trait SandDevice {
     /// Takes a step of every grain.
-    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], around: Around<'_>) -> Result<Vec<PackedGrain>>;
+    fn fly(
+        &mut self,
+        flight: PackedFlight,
+        grains: &[PackedGrain],
+        around: GrainObstacles<'_>,
+    ) -> Result<Vec<PackedGrain>>;
     /// Returns the volumes that each face's second and third corner lose to the first, over all `sweeps`.
     fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>>;
 }
 
 /// What grains can collide with.
-pub(crate) struct Around<'a> {
+pub(crate) struct GrainObstacles<'a> {
     pub terrain: &'a Terrain,
     pub obstacles: &'a Obstacles<'a>,
     /// World bounds that the grains stay within during the step.

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3Swizzles};
 
-use super::grains::{Grains, Kind};
+use super::grains::{GrainKind, Grains};
 use super::{EmitterSettings, Soil};
 use crate::base::error::{Error, Result};
 use crate::geometry::terrain::Terrain;
@@ -66,7 +66,7 @@ impl EmitterSettings {
             // Each is emitted at its own time within the step, or the stream would fall in layers.
             let (age, velocity) = (seconds * grains.rng.f64(), self.velocity.as_dvec3() + scatter);
             let position = self.position.as_dvec3() + offset + (velocity + 0.5 * age * gravity) * age;
-            grains.add(terrain, Kind::Sand, position, velocity + age * gravity, volume / count);
+            grains.add(terrain, GrainKind::Sand, position, velocity + age * gravity, volume / count);
         }
         volume
     }

@@ -4,9 +4,9 @@ use bytemuck::Zeroable;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::GRAVITY;
-use super::device::{Around, PackedFlight, SandDevice};
-use super::grains::{Grain, Kind, State};
+use super::device::{GrainObstacles, PackedFlight, SandDevice};
+use super::grains::{Grain, GrainKind, GrainState};
+use super::settings::GRAVITY;
 use crate::base::error::Result;
 use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::Terrain;
@@ -50,10 +50,10 @@ pub(super) struct Flight<'a> {
 impl Flight<'_> {
     pub fn advance(&self, grain: &mut Grain) {
         let from = grain.position;
-        let wind = if grain.kind == Kind::Blown { self.ground_wind } else { self.wind };
+        let wind = if grain.kind == GrainKind::Blown { self.ground_wind } else { self.wind };
         let motion;
         (motion, grain.velocity) = self.integrate(grain.velocity, wind);
-        grain.state = State::Moving;
+        grain.state = GrainState::Moving;
         grain.is_carried = false;
         self.pass_obstacles(grain, motion);
         grain.count_carriage(self.seconds);
@@ -85,7 +85,7 @@ impl Flight<'_> {
         let reach = 4.0 * (fastest + self.impact_speed()) * self.seconds + self.reach();
         let region = Bounds::of(grains.iter().map(|grain| grain.position.as_vec3())).grown(reach as f32);
         let packed: Vec<_> = grains.par_iter().map(|grain| grain.packed(terrain, origin)).collect();
-        let moved = device.fly(flight, &packed, Around { terrain, obstacles: self.obstacles, region })?;
+        let moved = device.fly(flight, &packed, GrainObstacles { terrain, obstacles: self.obstacles, region })?;
         for (grain, moved) in grains.iter_mut().zip(&moved) {
             grain.unpack(moved, terrain, origin);
             grain.count_carriage(self.seconds);
@@ -142,11 +142,11 @@ impl Flight<'_> {
             grain.is_carried = true;
             left *= 1.0 - strike.time;
             motion = grain.velocity * left;
-            if grain.kind == Kind::Rain {
-                grain.state = State::Spent;
+            if grain.kind == GrainKind::Rain {
+                grain.state = GrainState::Spent;
                 return;
             } else if own.length_squared() < 1e-6 {
-                grain.state = State::Perched;
+                grain.state = GrainState::Perched;
             }
         }
     }
@@ -157,7 +157,7 @@ impl Flight<'_> {
             return;
         }
         let inside = self.terrain.clamp(at);
-        if grain.kind == Kind::Blown {
+        if grain.kind == GrainKind::Blown {
             let across = low + (at - low).rem_euclid(high - low);
             let [left, entered] = [inside, across].map(|at| self.terrain.locate(at, grain.face));
             let step = self.terrain.height_of(&entered) - self.terrain.height_of(&left);
@@ -191,11 +191,11 @@ impl Flight<'_> {
         grain.velocity = away + (velocity - away) / (1.0 + GROUND_DRAG * self.seconds);
         (grain.position.y, grain.face) = (height, spot.face);
         let can_rest = normal.xz().length() <= (self.repose + FOOTHOLD) * normal.y;
-        if grain.kind == Kind::Rain
+        if grain.kind == GrainKind::Rain
             || grain.rolled > LONGEST_ROLL
             || can_rest && grain.velocity.length() < self.stopping_speed()
         {
-            grain.state = State::Landed;
+            grain.state = GrainState::Landed;
         }
     }
 }

@@ -6,18 +6,18 @@ use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::Soil;
 use super::device::PackedGrain;
-use super::flight::Flight;
 use super::heap::Rim;
-use super::{GRAVITY, Soil};
-use crate::geometry::terrain::{NONE, Spot, Terrain};
+use super::settings::GRAVITY;
+use crate::geometry::terrain::{NONE, Terrain, TerrainLocation};
 
 /// Past this, new sand goes straight to the ground beneath it.
 const MAX_GRAINS: usize = 1_000_000;
 /// The most that one splash makes in a step; they are made larger instead.
 const MOST_THROWN: f64 = 1500.0;
 /// The highest restitution of a grain. Most have far less.
-const LIVELIEST: f32 = 0.35;
+const MAX_RESTITUTION: f32 = 0.35;
 /// Grains are counted for crowding in cubes of this many grain sizes.
 const CROWD: f64 = 6.0;
 /// A grain that is still in a crowd after this many seconds is in a bowl, and may rest.
@@ -26,7 +26,7 @@ const LONGEST_SPREAD: f32 = 4.0;
 const BATCH: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum GrainKind {
     Sand,
     /// Lifted by the wind. It leaves at one side of the terrain and comes back at the other.
     Blown,
@@ -35,7 +35,7 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum State {
+pub(crate) enum GrainState {
     Moving,
     /// At rest on a body or a collider.
     Perched,
@@ -50,8 +50,8 @@ pub(crate) struct Grain {
     pub velocity: DVec3,
     /// In m³.
     pub volume: f64,
-    pub kind: Kind,
-    pub state: State,
+    pub kind: GrainKind,
+    pub state: GrainState,
     /// The face that it was last over.
     pub face: u32,
     /// A random number from 0 to 1, fixed for its lifetime. It sets how the grain bounces and looks.
@@ -67,7 +67,7 @@ pub(crate) struct Grain {
 
 impl Grain {
     pub(super) fn restitution(&self) -> f64 {
-        (LIVELIEST * self.luck.powi(4)).into()
+        (MAX_RESTITUTION * self.luck.powi(4)).into()
     }
 
     /// The way that it glances off a body or a collider, as a unit vector.
@@ -102,7 +102,8 @@ impl Grain {
         let position = packed.position.as_dvec3() + origin.as_dvec3();
         let at = terrain.clamp(position.xz());
         (self.position, self.velocity) = (DVec3::new(at.x, position.y, at.y), packed.velocity.as_dvec3());
-        self.state = [State::Moving, State::Perched, State::Landed, State::Spent][packed.state as usize % 4];
+        self.state =
+            [GrainState::Moving, GrainState::Perched, GrainState::Landed, GrainState::Spent][packed.state as usize % 4];
         (self.face, self.rolled, self.is_carried) = (packed.face, packed.rolled, packed.is_carried != 0);
     }
 }
@@ -126,9 +127,9 @@ impl Grains {
         DVec2::from_angle(std::f64::consts::TAU * self.rng.f64()) * self.rng.f64().sqrt()
     }
 
-    pub fn add(&mut self, terrain: &mut Terrain, kind: Kind, position: DVec3, velocity: DVec3, volume: f64) {
+    pub fn add(&mut self, terrain: &mut Terrain, kind: GrainKind, position: DVec3, velocity: DVec3, volume: f64) {
         if self.all.len() < MAX_GRAINS {
-            let (state, luck) = (State::Moving, self.rng.f32());
+            let (state, luck) = (GrainState::Moving, self.rng.f32());
             self.all.push(Grain {
                 position,
                 velocity,
@@ -172,7 +173,7 @@ impl Grains {
             let way = (outward + heading + 0.4 * self.in_disc()).normalize_or_zero();
             let velocity = DVec3::new(way.x, 0.8 + 0.8 * self.rng.f64(), way.y).normalize();
             let velocity = velocity * speed * (0.25 + 0.75 * self.rng.f64().powi(2));
-            self.add(terrain, Kind::Sand, DVec3::new(at.x, height, at.y), velocity, volume / count);
+            self.add(terrain, GrainKind::Sand, DVec3::new(at.x, height, at.y), velocity, volume / count);
         }
         volume
     }
@@ -193,8 +194,8 @@ impl Grains {
         }
     }
 
-    pub(super) fn fly(&mut self, flight: &Flight<'_>) {
-        self.all.par_chunks_mut(BATCH).for_each(|batch| batch.iter_mut().for_each(|grain| flight.advance(grain)));
+    pub(super) fn fly(&mut self, advance: impl Fn(&mut Grain) + Sync) {
+        self.all.par_chunks_mut(BATCH).for_each(|batch| batch.iter_mut().for_each(|grain| advance(grain)));
     }
 
     /// Takes out the grains that have landed, in a fixed order, and hands each to `land`.
@@ -203,19 +204,19 @@ impl Grains {
         self.are_moving = false;
         while let Some(grain) = self.all.get(index) {
             match grain.state {
-                State::Moving | State::Perched => {
-                    self.are_moving |= grain.state == State::Moving;
+                GrainState::Moving | GrainState::Perched => {
+                    self.are_moving |= grain.state == GrainState::Moving;
                     index += 1;
                 }
-                State::Landed => land(&self.all.swap_remove(index)),
-                State::Spent => drop(self.all.swap_remove(index)),
+                GrainState::Landed => land(&self.all.swap_remove(index)),
+                GrainState::Spent => drop(self.all.swap_remove(index)),
             }
         }
     }
 }
 
 /// Adds a volume to the ground, or takes it, shared among the corners of the face there.
-pub(super) fn deposit(terrain: &mut Terrain, spot: &Spot, volume: f64) {
+pub(super) fn deposit(terrain: &mut Terrain, spot: &TerrainLocation, volume: f64) {
     let corners = terrain.net.corners(spot.face);
     let room = spot.weights.dot(corners.map(|corner| terrain.share(corner)).into());
     (0..3).for_each(|corner| terrain.raise(corners[corner], spot.weights[corner] * volume / room));

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::DVec2;
 
-use crate::geometry::terrain::{Mark, Point, Terrain};
+use crate::geometry::terrain::{Mark, Terrain, TerrainVertex};
 
 /// A bank is at least this many spacings wide, so that it is smooth.
 const NARROWEST: f64 = 3.0;
@@ -41,7 +41,7 @@ impl Hollow<'_> {
     }
 
     /// Puts the volume on the vertices around the hollow that are `free`, no steeper than about `slope`.
-    pub fn bank(&self, terrain: &mut Terrain, rim: &[Rim], slope: f64, free: impl Fn(&Point) -> bool) {
+    pub fn bank(&self, terrain: &mut Terrain, rim: &[Rim], slope: f64, free: impl Fn(&TerrainVertex) -> bool) {
         let seeds: Vec<_> = rim.iter().map(|rim| rim.vertex).collect();
         let edge: Vec<_> = seeds.iter().map(|&vertex| terrain.at(vertex)).collect();
         let [low, high] = edge.iter().fold([DVec2::MAX, DVec2::MIN], |[low, high], &at| [low.min(at), high.max(at)]);

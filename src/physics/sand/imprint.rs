@@ -5,11 +5,12 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, Vec3, Vec3Swizzles};
 
+use super::Soil;
 use super::grains::Grains;
 use super::heap::Hollow;
-use super::{GRAVITY, Soil};
 use crate::geometry::terrain::{Mark, NONE, Terrain, VertexId};
 
+use super::settings::GRAVITY;
 use crate::physics::soft::Body;
 
 /// A smaller depth is not pressed, as a fraction of the resolution.

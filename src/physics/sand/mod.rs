@@ -23,9 +23,9 @@ use std::collections::VecDeque;
 
 pub(crate) use self::emitter::Emitter;
 use self::grains::Grains;
-pub(crate) use self::grains::{Grain, Kind};
+pub(crate) use self::grains::{Grain, GrainKind};
 use self::imprint::Imprint;
-use self::process::Inbox;
+use self::process::ChangeCursor;
 pub use self::process::Process;
 pub(crate) use self::process::Processes;
 use self::rain::Runoff;
@@ -39,12 +39,9 @@ use crate::base::error::Result;
 use crate::geometry::terrain::Terrain;
 use crate::physics::contact::Ground;
 
-/// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
-const GRAVITY: f64 = 9.81;
-
 /// The tool that the user holds over the ground.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Hand {
+pub(crate) enum HeldTool {
     Empty,
     /// It comes down at its `position`, and is dragged to that of each later one.
     Tool(StampSettings),
@@ -89,7 +86,7 @@ pub(crate) struct Sand {
     pub runoff: Vec<Runoff>,
     /// By the slots of the bodies.
     pub imprints: Vec<Imprint>,
-    pub slide: (Slide, Inbox),
+    pub slide: (Slide, ChangeCursor),
     pub upkeep: Upkeep,
     pub poured: f64,
     pub removed: f64,
@@ -176,17 +173,17 @@ impl Sand {
         self.terrain.bytes() + self.slide.0.bytes() + size_of_val(self.grains()) + size_of_val(self.runoff())
     }
 
-    pub fn hold(&mut self, hand: &Hand) -> Result<()> {
+    pub fn hold(&mut self, hand: &HeldTool) -> Result<()> {
         match (hand, &mut self.held_tool) {
-            (Hand::Empty, tool) => {
+            (HeldTool::Empty, tool) => {
                 self.held_jug = None;
                 if let Some(tool) = tool.take() {
                     self.queue(tool.let_go());
                 }
             }
-            (Hand::Tool(settings), Some(tool)) => tool.steer(settings.position),
-            (Hand::Tool(settings), tool) => *tool = Some(Stamp::new(settings.clone(), &self.terrain)?),
-            (Hand::Jug(settings), _) => {
+            (HeldTool::Tool(settings), Some(tool)) => tool.steer(settings.position),
+            (HeldTool::Tool(settings), tool) => *tool = Some(Stamp::new(settings.clone(), &self.terrain)?),
+            (HeldTool::Jug(settings), _) => {
                 settings.check(&self.terrain)?;
                 self.held_jug = Some(settings.clone());
             }

@@ -37,11 +37,11 @@ pub trait Process: Send + Sync {
 
 /// The user's processes. They are code, so they are not part of the sand's saved state.
 #[derive(Default)]
-pub(crate) struct Processes(pub(super) Vec<(Box<dyn Process>, Inbox)>);
+pub(crate) struct Processes(pub(super) Vec<(Box<dyn Process>, ChangeCursor)>);
 
 impl Processes {
     pub fn add(&mut self, process: Box<dyn Process>, terrain: &Terrain) {
-        self.0.push((process, Inbox::opened_at(terrain)));
+        self.0.push((process, ChangeCursor::opened_at(terrain)));
     }
 
     pub fn is_empty(&self) -> bool {
@@ -51,13 +51,13 @@ impl Processes {
 
 /// A process's position in the terrain's change log.
 #[derive(Clone, Default)]
-pub(crate) struct Inbox {
+pub(crate) struct ChangeCursor {
     /// The version of the terrain's `moved` after its last tick, so that it is not told of its own edits.
     pub seen: u64,
     pub changed: Vec<VertexId>,
 }
 
-impl Inbox {
+impl ChangeCursor {
     pub fn opened_at(terrain: &Terrain) -> Self {
         Self { seen: terrain.moved.now(), changed: Vec::new() }
     }

@@ -6,8 +6,9 @@
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::flight::GRAIN_DRAG;
-use super::grains::{Grain, Grains, Kind, deposit};
-use super::{GRAVITY, Soil, weather};
+use super::grains::{Grain, GrainKind, Grains, deposit};
+use super::settings::GRAVITY;
+use super::{Soil, weather};
 use crate::geometry::terrain::{Mark, Terrain};
 
 /// Drops in a second, over the whole terrain.
@@ -53,7 +54,7 @@ pub(super) fn fall(terrain: &mut Terrain, grains: &mut Grains, rain: f64, wind: 
     for _ in 0..weather::about((rain * weather::area(terrain)).min(MOST_DROPS) * seconds, &mut grains.rng) {
         let at = weather::anywhere(terrain, &mut grains.rng);
         let position = DVec3::new(at.x, terrain.ceiling() + height + velocity.y * seconds * grains.rng.f64(), at.y);
-        grains.add(terrain, Kind::Rain, position, velocity, 0.0);
+        grains.add(terrain, GrainKind::Rain, position, velocity, 0.0);
     }
 }
 

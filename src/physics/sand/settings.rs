@@ -162,3 +162,6 @@ parameters! {
         duration: Option<f64> = None, SECONDS;
     }
 }
+
+/// It sets the pace of sliding, hopping and running water, whatever the world's gravity; in m/s².
+pub(super) const GRAVITY: f64 = 9.81;

@@ -14,10 +14,10 @@
 
 use glam::{DMat2, DVec2, DVec3};
 
-use super::GRAVITY;
 use super::device::{Offload, PackedSlope, SandDevice};
+use super::settings::GRAVITY;
 use crate::base::error::Result;
-use crate::geometry::terrain::{Edge, Mark, NONE, Point, Terrain, VertexId};
+use crate::geometry::terrain::{HalfEdge, Mark, NONE, Terrain, TerrainVertex, VertexId};
 
 /// Sand starts to slide this many degrees above the angle of repose.
 const START: f64 = 0.2;
@@ -32,7 +32,7 @@ const NEGLIGIBLE: f64 = 1e-3;
 const PACE: f64 = 32.0;
 const MAX_SWEEPS: f64 = 64.0;
 /// The over-relaxation of the sweeps, which converge with any factor below 2.
-const HASTE: f64 = 1.6;
+const OVER_RELAXATION: f64 = 1.6;
 
 #[derive(Clone, Default)]
 pub(crate) struct Slide {
@@ -41,14 +41,14 @@ pub(crate) struct Slide {
     /// The vertices to look at in the next tick.
     pub queue: Vec<u32>,
     /// This tick's vertices and faces, and each vertex's place among them.
-    pub sites: Vec<Site>,
+    pub sites: Vec<SlideVertex>,
     pub heights: Vec<f64>,
     pub slopes: Vec<Slope>,
     pub places: Vec<u32>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Site {
+pub(crate) struct SlideVertex {
     vertex: u32,
     inverse_area: f64,
     faces: f64,
@@ -82,7 +82,7 @@ impl Slide {
         }
         self.gather(terrain);
         let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
-        let (sweeps, factor) = (effort.ceil() as u32, HASTE * effort / effort.ceil());
+        let (sweeps, factor) = (effort.ceil() as u32, OVER_RELAXATION * effort / effort.ceil());
         if offload.attempt(|device| self.sweep_on(device, sweeps, factor)).is_none() {
             (0..sweeps).for_each(|_| self.sweep(factor));
         }
@@ -141,7 +141,7 @@ impl Slide {
         for vertex in self.queue.iter().flat_map(|&vertex| terrain.net.neighbours(vertex).chain([vertex])) {
             if self.places[vertex as usize] == NONE && !terrain.point(vertex).is(Mark::Held) {
                 self.places[vertex as usize] = self.sites.len() as u32;
-                self.sites.push(Site { vertex, inverse_area: 0.0, faces: 0.0, inflow: 0.0 });
+                self.sites.push(SlideVertex { vertex, inverse_area: 0.0, faces: 0.0, inflow: 0.0 });
             }
         }
         self.sites.iter().for_each(|site| terrain.refine_around(site.vertex, resolution));
@@ -217,7 +217,7 @@ impl Slope {
 
     /// Moves these volumes from the second and the third corner to the first.
     #[inline]
-    fn pass(&self, [b, c]: [f64; 2], sites: &mut [Site]) {
+    fn pass(&self, [b, c]: [f64; 2], sites: &mut [SlideVertex]) {
         self.sites.iter().zip([b + c, -b, -c]).for_each(|(&site, volume)| sites[site as usize].inflow += volume);
     }
 
@@ -277,7 +277,7 @@ impl Limit {
 
     /// Ground that was loaded steeper has that slope in place of the angle of repose, which is `margin`
     /// degrees below this limit.
-    fn on(self, corners: [&Point; 3], margin: f64) -> Self {
+    fn on(self, corners: [&TerrainVertex; 3], margin: f64) -> Self {
         let loaded = f64::from(corners.iter().map(|corner| corner.stands_at).min().unwrap_or(0)) + margin;
         if loaded > self.degrees { Self::at(loaded) } else { self }
     }
@@ -285,8 +285,8 @@ impl Limit {
     /// A face is allowed as much more as it is steeper than the surface around it.
     fn of(self, terrain: &Terrain, face: u32) -> f64 {
         let own = terrain.slope(face).length();
-        let beside =
-            Edge::of(face).map(|edge| terrain.net.twin(edge).map_or(own, |twin| terrain.slope(twin.face()).length()));
+        let beside = HalfEdge::of(face)
+            .map(|edge| terrain.net.twin(edge).map_or(own, |twin| terrain.slope(twin.face()).length()));
         (self.surface + 0.5 * (own - beside.iter().sum::<f64>() / 3.0)).clamp(self.surface, self.face)
     }
 }

@@ -4,9 +4,9 @@ use glam::{DVec2, Vec3Swizzles};
 
 use super::device::Offload;
 use super::flight::{Flight, GRAIN_DRAG};
-use super::grains::{Kind, deposit};
+use super::grains::{GrainKind, deposit};
 use super::rain::Runoff;
-use super::stamp::Site;
+use super::stamp::StampTarget;
 use super::{Processes, Sand, rain, weather, wind};
 use crate::base::arena::Arena;
 use crate::physics::bodies::Bodies;
@@ -108,13 +108,13 @@ impl Sand {
             seconds,
         };
         if offload.attempt(|device| flight.advance_on(device, &mut self.grains.all)).is_none() {
-            self.grains.fly(&flight);
+            self.grains.fly(|grain| flight.advance(grain));
         }
         self.grains.collect_landed(|grain| {
             let spot = match grain.kind {
-                Kind::Sand => terrain.fine_spot(grain.position.xz(), grain.face),
-                Kind::Blown => weather::spot(terrain, grain.position.xz(), grain.face),
-                Kind::Rain => return self.runoff.extend(Runoff::splash(terrain, soil, grain)),
+                GrainKind::Sand => terrain.fine_spot(grain.position.xz(), grain.face),
+                GrainKind::Blown => weather::spot(terrain, grain.position.xz(), grain.face),
+                GrainKind::Rain => return self.runoff.extend(Runoff::splash(terrain, soil, grain)),
             };
             deposit(terrain, &spot, grain.volume);
         });
@@ -134,7 +134,7 @@ impl Sand {
 
     fn use_tools(&mut self, [start, end]: [f64; 2]) {
         let Self { terrain, grains, soil, removed, stamps, .. } = self;
-        let mut site = Site { terrain, grains, soil, removed };
+        let mut site = StampTarget { terrain, grains, soil, removed };
         // Far above the rounding of a time, and far below a step.
         let slack = 1e-6 * (end - start);
         let mut next = 0;

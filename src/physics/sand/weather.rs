@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use glam::DVec2;
 
-use crate::geometry::terrain::{Spot, Terrain};
+use crate::geometry::terrain::{Terrain, TerrainLocation};
 
 /// Weather does not refine a terrain with more cells of the resolution than this, since it would refine all.
 const MOST_CELLS: f64 = 500_000.0;
@@ -24,7 +24,7 @@ pub(super) fn about(mean: f64, rng: &mut Rng) -> u32 {
 }
 
 /// The surface at a point where weather is about to move sand.
-pub(super) fn spot(terrain: &mut Terrain, at: DVec2, hint: u32) -> Spot {
+pub(super) fn spot(terrain: &mut Terrain, at: DVec2, hint: u32) -> TerrainLocation {
     match area(terrain) <= MOST_CELLS * terrain.resolution().powi(2) {
         true => terrain.fine_spot(at, hint),
         false => terrain.locate(at, hint),

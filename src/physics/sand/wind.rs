@@ -3,9 +3,10 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::grains::{Grains, Kind, deposit};
-use super::{GRAVITY, Soil, weather};
-use crate::geometry::terrain::{Mark, NONE, Spot, Terrain};
+use super::grains::{GrainKind, Grains, deposit};
+use super::settings::GRAVITY;
+use super::{Soil, weather};
+use crate::geometry::terrain::{Mark, NONE, Terrain, TerrainLocation};
 
 /// A slower wind lifts nothing; in m/s.
 const THRESHOLD: f64 = 4.0;
@@ -67,7 +68,7 @@ pub(super) fn blow(terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, wind
         let position = DVec3::new(at.x, terrain.height_of(&spot), at.y);
         // It leaves the slope, not the level.
         let velocity = DVec3::new(along.x, up + terrain.slope(spot.face).dot(along).clamp(-up, up), along.y);
-        grains.add(terrain, Kind::Blown, position, velocity, volume);
+        grains.add(terrain, GrainKind::Blown, position, velocity, volume);
     }
 }
 
@@ -83,7 +84,7 @@ fn bump(terrain: &Terrain, vertex: u32) -> f64 {
 }
 
 /// The chance that a grain is lifted: none in the lee, and most where the wind has climbed and so sped up.
-fn exposure(terrain: &Terrain, spot: &Spot, at: DVec2, downwind: DVec2) -> f64 {
+fn exposure(terrain: &Terrain, spot: &TerrainLocation, at: DVec2, downwind: DVec2) -> f64 {
     let ([low, high], height) = (terrain.corners(), terrain.height_of(spot));
     let mut climb = 0.0f64;
     for distance in LOOKS.map(|cells| cells * terrain.resolution()) {

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
-use crate::physics::sand::{Grain, Kind, Sand};
+use crate::physics::sand::{Grain, GrainKind, Sand};
 
 /// The exposure time of the motion blur, in s.
 const SAND_SHUTTER: f32 = 0.002;
@@ -28,7 +28,7 @@ pub(super) fn paint(sand: &Sand, origin: DVec3, lag: f32, grains: &mut Vec<Sprit
     for &Grain { position, velocity, volume, kind, luck, .. } in sand.grains() {
         let velocity = velocity.as_vec3();
         let position = (position - origin).as_vec3() - lag * velocity;
-        if kind == Kind::Rain {
+        if kind == GrainKind::Rain {
             water.push(Sprite { position, radius: 0.5 * drop, streak: WATER_SHUTTER * velocity, luck });
         } else {
             // A grain of more than the usual volume stands for a cloud of grains, so it is not drawn larger.

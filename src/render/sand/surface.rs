@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::base::device::Slots;
 use crate::geometry::mesh::Bounds;
-use crate::geometry::terrain::{Edge, Hold, NONE, Terrain};
+use crate::geometry::terrain::{Constraint, HalfEdge, NONE, Terrain};
 
 /// The ground is drawn as a slab that reaches this fraction of its width below its lowest point. It is made
 /// deeper once digging has left less than half of that.
@@ -141,11 +141,11 @@ impl Wires {
     fn set(&mut self, terrain: &Terrain, face: u32) {
         let net = &terrain.net;
         let lines = |is_free: bool| {
-            Edge::of(face).map(|edge| {
+            HalfEdge::of(face).map(|edge| {
                 let ends @ [from, to] = net.ends(edge);
                 // Two faces share it, and one draws it.
                 let is_ours = net.has_face(face) && (from < to || net.twin(edge).is_none());
-                if is_ours && (net.hold(edge) == Hold::Free) == is_free { ends } else { [0; 2] }
+                if is_ours && (net.hold(edge) == Constraint::Free) == is_free { ends } else { [0; 2] }
             })
         };
         self.free.set(face, lines(true));
@@ -185,7 +185,7 @@ fn smooth_normal(terrain: &Terrain, slot: u32) -> Option<DVec3> {
         let area = (c - a).cross(b - a);
         let normal = area.normalize_or(DVec3::Y);
         let across = previous.replace(normal).or_else(|| Some(terrain.normal(terrain.net.twin(edge)?.face())));
-        let limit = if terrain.net.hold(edge) == Hold::Free { SHARP } else { SHARP_IF_FORCED };
+        let limit = if terrain.net.hold(edge) == Constraint::Free { SHARP } else { SHARP_IF_FORCED };
         if across.is_some_and(|across| across.dot(normal) < limit) {
             return None;
         }

@@ -106,7 +106,7 @@ fn sand_has_its_colour_and_forced_edges_are_red_when_triangles_are_shown() {
     let [plain] = studio.probe(painter.picture(), &ABOVE, [Vec3::ZERO]);
     assert!(plain.x > plain.y && plain.y > plain.z + 20.0 && plain.z > 80.0, "{plain}");
     let counts = [false, true].map(|shows_triangles| {
-        painter.insight.triangles = shows_triangles;
+        painter.debug_view.triangles = shows_triangles;
         painter.paint(&world, 1.0);
         let pixels = studio.draw(painter.picture(), &ABOVE);
         pixels.into_iter().filter(|pixel| is_red(Vec3::from_array(pixel.map(f32::from)))).count()

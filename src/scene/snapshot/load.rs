@@ -39,7 +39,7 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
         cache.models.insert(name, Arc::new(Imported { model: Stored::load(model)?, warnings: Vec::new() }));
     }
     for (name, texture) in contents.textures {
-        cache.supplies.textures.insert(name, Stored::load(texture)?);
+        cache.assets.textures.insert(name, Stored::load(texture)?);
     }
     let shapes = contents.cages.into_iter().map(|cage| shape_of(cage, scene, cache)).collect::<Result<Vec<_>>>()?;
 

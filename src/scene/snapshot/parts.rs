@@ -7,11 +7,11 @@ use super::envelope::damaged;
 use super::schema::{geometry, sand, scenery, terrain, values};
 use super::schema::{physics, world};
 use crate::base::arena::Handle;
+use crate::base::change_log::ChangeLog;
 use crate::base::error::Result;
-use crate::base::ledger::Ledger;
 use crate::base::param::{self, Color, Parameters, Value};
 use crate::geometry::mesh::{self, skin};
-use crate::geometry::terrain::{Edge, Hold, Net, Point, Terrain, VertexId, hints, net};
+use crate::geometry::terrain::{Constraint, HalfEdge, HalfEdgeMesh, Terrain, TerrainVertex, VertexId, hints, net};
 use crate::physics::contact::Bearing;
 use crate::physics::contact::{BodyContact, ContactsState, Fold, Pairing, Partner, Stencil, Travel};
 use crate::physics::id::{BodyId, ColliderId, Object};
@@ -21,7 +21,8 @@ use crate::physics::soft::{Activity, Checkpoint, Coefficients, Grab, Held, Mater
 use crate::scene::key::{Key, Table};
 use crate::scene::{Warning, WarningKind};
 use crate::scenery::{
-    Assembly, Batch, Kind, Look, Model, Part, Placement, Sheet, Site, Stuff, Substance, Surface, Vertex,
+    Assembly, Batch, MaterialOverride, Part, PartMaterial, Placement, SceneryAddress, SceneryKind, SceneryMesh,
+    SceneryModel, SceneryVertex, Sheet, Substance,
 };
 
 // Settings and keys.
@@ -44,14 +45,14 @@ impl<P: Parameters + Default> Stored<values::Settings> for P {
 newtypes! { Color => values::Color; }
 structs! {
     Key => values::Key { table, name };
-    Site => values::Site { kind, name, group };
+    SceneryAddress => values::Site { kind, name, group };
 }
 enums! {
     Value => values::Value { Flag(flag), Number(number), Text(text), List(items) };
     Table => values::Table {
         World, Camera, Body(name), Collider(name), Terrain, Emitter(name), Stamp(index), Scenery(site)
     };
-    Kind => values::SceneryKind { Bridge, Wall, Keep, Gate, City };
+    SceneryKind => values::SceneryKind { Bridge, Wall, Keep, Gate, City };
 }
 
 // Models, cages and skins. A cage is checked together with the order of its particles, by `KnownCage::new`.
@@ -60,11 +61,11 @@ structs! {
     mesh::Bounds => geometry::Bounds { min, max };
     mesh::Mesh => geometry::Mesh { positions, triangles };
     mesh::Texture => geometry::Texture { file };
-    mesh::Model => geometry::Model { mesh, normals, uvs, colors, paints, textures } if mesh::Model::is_whole;
+    mesh::MeshModel => geometry::Model { mesh, normals, uvs, colors, paints, textures } if mesh::MeshModel::is_whole;
     mesh::Cage => geometry::Cage { surface, closed, skin, summary, warnings };
-    mesh::Drawn => geometry::Drawn { triangles, source, uvs, colors, paints };
+    mesh::RenderMesh => geometry::Drawn { triangles, source, uvs, colors, paints };
     skin::Skin => geometry::Skin { frames, binding, particles, drawn, normals };
-    skin::Rider => geometry::Rider { particle, offset };
+    skin::ParticleBinding => geometry::Rider { particle, offset };
     skin::frames::Frames => geometry::Frames { cage } skip { facets };
     skin::weights::Blend => geometry::Blend { particles, weights, lever };
 }
@@ -72,17 +73,17 @@ enums! { skin::Binding => geometry::Binding { Exact(riders), Blended { blends, r
 
 // The terrain.
 
-newtypes! { Edge => terrain::Edge; }
+newtypes! { HalfEdge => terrain::Edge; }
 structs! {
     Terrain => terrain::Terrain { net, points, corners, resolution, ceiling, hints, moved, touched, gained }
         skip { suspects } if Terrain::is_whole;
-    Point => terrain::Point { at, height, sunk, generation, marks, stands_at };
-    Net => terrain::Net { faces, spokes, vacant_faces, vacant_vertices, rewired } skip { rim, placed };
-    net::Face => terrain::Face { corners, twins, holds };
+    TerrainVertex => terrain::Point { at, height, sunk, generation, marks, stands_at };
+    HalfEdgeMesh => terrain::Net { faces, spokes, vacant_faces, vacant_vertices, rewired } skip { rim, placed };
+    net::TerrainFace => terrain::Face { corners, twins, holds };
     hints::Hints => terrain::Hints { low, density, cells, faces };
-    Ledger => terrain::Ledger { now, items, blocks };
+    ChangeLog => terrain::Ledger { now, items, blocks };
 }
-enums! { Hold => terrain::Hold { Free, Kept, Forced }; }
+enums! { Constraint => terrain::Hold { Free, Kept, Forced }; }
 
 impl Stored<terrain::VertexId> for VertexId {
     fn store(&self) -> terrain::VertexId {
@@ -115,13 +116,13 @@ structs! {
     rain::Runoff => sand::Runoff { position, velocity, load, run, face };
     imprint::Imprint => sand::Imprint { held, is_buried };
     slide::Slide => sand::Slide { repose_angle, queue } skip { sites, heights, slopes, places };
-    process::Inbox => sand::Inbox { seen } skip { changed };
+    process::ChangeCursor => sand::Inbox { seen } skip { changed };
     upkeep::Upkeep => sand::Upkeep { moments, done } skip { due };
 }
 enums! {
     StampShape => sand::StampShape { Circle, Square, Sphere, Cone, Pyramid, Polygon };
-    grains::Kind => sand::GrainKind { Sand, Blown, Rain };
-    grains::State => sand::GrainState { Moving, Perched, Landed, Spent };
+    grains::GrainKind => sand::GrainKind { Sand, Blown, Rain };
+    grains::GrainState => sand::GrainState { Moving, Perched, Landed, Spent };
 }
 
 impl Stored<u64> for Rng {
@@ -137,15 +138,15 @@ impl Stored<u64> for Rng {
 // Scenery.
 
 structs! {
-    Model => scenery::Model { assemblies, looks, warnings, counts } if Model::is_whole;
+    SceneryModel => scenery::Model { assemblies, looks, warnings, counts } if SceneryModel::is_whole;
     Assembly => scenery::Assembly { batches, collider, counts, warnings, travel, sheet } skip { cache_key };
     Sheet => scenery::Sheet { mesh, pins, mass, period };
-    Batch => scenery::Batch { stuff, surface, is_unit, placements, runs };
+    Batch => scenery::Batch { material as stuff, surface, is_unit, placements, runs };
     Placement => scenery::Placement { position, turn, scale };
-    Surface => scenery::Surface { vertices, triangles };
-    Vertex => scenery::Vertex { position, normal, uv };
-    Stuff => scenery::Stuff { part, substance, color, tile, is_cladding, detail };
-    Look => scenery::Look { settings, texture };
+    SceneryMesh => scenery::Surface { vertices, triangles };
+    SceneryVertex => scenery::Vertex { position, normal, uv };
+    PartMaterial => scenery::Stuff { part, substance, color, tile, is_cladding, detail };
+    MaterialOverride => scenery::Look { settings, texture };
 }
 enums! {
     Substance => scenery::Substance {

@@ -108,7 +108,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
     let files: Vec<_> = scene.scenery.iter().flat_map(Design::files).collect();
     let textures = files.iter().filter(|(_, key, _)| *key == "texture");
     let textures =
-        textures.filter_map(|(.., name)| Some((name.clone(), scene.cache().supplies.textures.get(name)?.store())));
+        textures.filter_map(|(.., name)| Some((name.clone(), scene.cache().assets.textures.get(name)?.store())));
     let pieces = files.iter().filter(|(_, key, _)| key.ends_with("mesh")).map(|(.., name)| name);
     let meshes =
         scene.bodies.values().map(|own| &own.source.mesh).chain(scene.colliders.values().map(|own| &own.source.mesh));

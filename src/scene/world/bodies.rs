@@ -12,7 +12,7 @@ use crate::physics::simulation::{Simulation, check_limits};
 use crate::physics::soft::{Body, BodySettings, Material, Placement};
 use crate::scene::labels::{Maker, palette_color};
 use crate::scene::{BodyLabel, Shape, Warning, WarningKind};
-use crate::scenery::Kind;
+use crate::scenery::SceneryKind;
 
 /// Overlap at the start that is worth a warning, as a share of the body's size.
 const NOTABLE_OVERLAP: f32 = 0.02;
@@ -173,7 +173,7 @@ impl World {
         if let Some(sand) = self.simulation.sand() {
             lift(body, sand.ground().depth_of(body), "the terrain");
         }
-        for town in self.scenery.iter().filter(|structure| structure.site.kind == Kind::City) {
+        for town in self.scenery.iter().filter(|structure| structure.site.kind == SceneryKind::City) {
             lift(body, town.depth_of(body), "the town");
         }
     }

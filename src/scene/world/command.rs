@@ -9,7 +9,7 @@ use crate::base::error::{Error, Result};
 use crate::base::param::{self, Parameters, Value, unknown};
 use crate::physics::sand::{EmitterSettings, StampSettings};
 use crate::scene::{Key, Table, Warning, WarningKind, no_terrain};
-use crate::scenery::Kind;
+use crate::scenery::SceneryKind;
 
 /// A change to a running [`World`], in the words of a scene file. [`World::apply`] carries it out.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,7 +146,7 @@ impl World {
             }
             Table::Scenery(site) => {
                 let index = self.structure_index(site)?;
-                if site.kind != Kind::Gate
+                if site.kind != SceneryKind::Gate
                     || !site.group.is_empty()
                     || !self.scenery[index].state.try_set(&key.name, value)?
                 {

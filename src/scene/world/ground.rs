@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::base::param::Parameters;
 use crate::geometry::terrain::Terrain;
 use crate::physics::sand::{
-    Emitter, EmitterSettings, Hand, Process, Sand, SandMeasurements, StampSettings, TerrainSettings,
+    Emitter, EmitterSettings, HeldTool, Process, Sand, SandMeasurements, StampSettings, TerrainSettings,
 };
 use crate::scene::no_terrain;
 
@@ -60,7 +60,7 @@ impl World {
     }
 
     /// Says what the user holds over the ground.
-    pub(crate) fn hold(&mut self, hand: &Hand) -> Result<()> {
+    pub(crate) fn hold(&mut self, hand: &HeldTool) -> Result<()> {
         self.sand_mut()?.hold(hand)
     }
 

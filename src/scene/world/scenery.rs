@@ -8,18 +8,18 @@ use crate::base::param::unknown;
 use crate::formats::geo::osm;
 use crate::physics::id::ColliderId;
 use crate::scene::{Structure, Warning, WarningKind};
-use crate::scenery::{Kind, Site};
+use crate::scenery::{SceneryAddress, SceneryKind};
 
 impl World {
     pub(crate) fn scenery(&self) -> &[Structure] {
         &self.scenery
     }
 
-    pub(crate) fn structure(&self, site: &Site) -> Option<&Structure> {
+    pub(crate) fn structure(&self, site: &SceneryAddress) -> Option<&Structure> {
         self.scenery.iter().find(|structure| site.is_part_of(&structure.site))
     }
 
-    pub(super) fn structure_index(&self, site: &Site) -> Result<usize> {
+    pub(super) fn structure_index(&self, site: &SceneryAddress) -> Result<usize> {
         self.scenery.iter().position(|structure| site.is_part_of(&structure.site)).ok_or_else(|| {
             let alike = self.scenery.iter().filter(|other| other.site.kind == site.kind);
             unknown(site.kind.name(), &site.name, alike.map(|other| other.site.name.as_str()))
@@ -28,7 +28,7 @@ impl World {
 
     /// What a picture or an export of it has to say of its sources.
     pub(crate) fn credit(&self) -> Option<&'static str> {
-        self.scenery.iter().any(|structure| structure.site.kind == Kind::City).then_some(osm::CREDIT)
+        self.scenery.iter().any(|structure| structure.site.kind == SceneryKind::City).then_some(osm::CREDIT)
     }
 
     /// Colliders that the new scenery shares with the old stay in the simulation, and a gate stays as open as it was.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Quat, Vec3};
 
 use crate::base::param::Color;
-use crate::geometry::mesh::{Bounds, Rigid};
+use crate::geometry::mesh::{Bounds, RigidModel};
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::{BodyId, ColliderId};
 use crate::physics::soft::{Activity, Body, BodySettings, Measurements};
@@ -143,7 +143,7 @@ pub struct ColliderView<'a> {
     pub(crate) name: &'a str,
     pub(crate) collider: &'a Collider,
     /// Its surface, in its own frame; `None` for a plane or a part of scenery.
-    pub(crate) look: Option<&'a Arc<Rigid>>,
+    pub(crate) look: Option<&'a Arc<RigidModel>>,
 }
 
 impl<'a> ColliderView<'a> {

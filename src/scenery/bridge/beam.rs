@@ -6,11 +6,11 @@ use super::deck::Deck;
 use super::settings::DeckKind;
 use super::span::{Span, footing};
 use crate::scenery::builder::{Builder, Slice};
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::{Station, split};
+use crate::scenery::material::{Part, PartMaterial};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Stuff};
 use crate::scenery::surface::{BLOCK, COLUMN, ROD};
-use crate::scenery::workshop::AssemblyInputs;
 
 /// A pillar shorter than this is left out, in m.
 const SHORTEST: f32 = 0.2;
@@ -48,7 +48,7 @@ impl Span {
 
     /// Its top is `depth` below the deck.
     fn pillar(&self, out: &mut Builder<'_>, station: &Station, depth: f32) {
-        let (deck, turn, stuff) = (&self.deck, station.turn(), self.deck.support(Part::Pillar));
+        let (deck, turn, material) = (&self.deck, station.turn(), self.deck.support(Part::Pillar));
         let girth = self.settings.thickness.unwrap_or((0.25 * deck.half).min(2.0));
         let reach = self.settings.spread * deck.half * f32::from(self.settings.columns > 1);
         let (top, bottom) = (deck.underside(station) - depth, footing(out, station, [girth, reach + girth]));
@@ -63,18 +63,18 @@ impl Span {
         if let Some(own) = &self.pillar {
             let width = 1.6 * deck.half;
             let whole = part(0.0, [bottom, top], [width * own.extent().x / own.extent().z, width]);
-            out.pieces(stuff, Some(own), &BLOCK).push(whole);
+            out.pieces(material, Some(own), &BLOCK).push(whole);
             return out.barrier_of(&own.unit, whole.transform());
         }
         let cap = (0.9 * girth).min(0.4 * (top - ground));
         let base = ground + (0.5 * girth).min(0.2 * (top - ground));
         // On a slope the cap reaches a little into the beams, so that no light shows over it.
         let across = 2.0 * (reach + 0.7 * girth).max(0.72 * deck.half);
-        out.cuboid(stuff.solid(), part(0.0, [top - cap, top + 0.08], [1.3 * girth, across]));
-        out.cuboid(stuff.solid(), part(0.0, [bottom, base], [2.0 * girth, 2.0 * (reach + girth)]));
+        out.cuboid(material.solid(), part(0.0, [top - cap, top + 0.08], [1.3 * girth, across]));
+        out.cuboid(material.solid(), part(0.0, [bottom, base], [2.0 * girth, 2.0 * (reach + girth)]));
         for lateral in split(-reach..reach, (self.settings.columns - 1).max(1)).take(self.settings.columns as usize) {
             let column = part(lateral, [base, top - cap], [girth; 2]);
-            out.pieces(stuff, None, &COLUMN).push(column);
+            out.pieces(material, None, &COLUMN).push(column);
             out.barrier_of(&ROD, column.transform());
         }
     }
@@ -87,7 +87,7 @@ pub struct Pier {
     pub along: f32,
     /// 1 at the start, −1 at the end and 0 between.
     pub inward: f32,
-    pub stuff: Stuff,
+    pub material: PartMaterial,
 }
 
 impl AssemblyInputs for Pier {
@@ -102,7 +102,7 @@ impl AssemblyInputs for Pier {
         let stations = curve.stations(center - half..center + half, []);
         if stations.iter().all(|station| top(station) - bottom > SHORTEST) {
             let slice = |station| Slice::new(station, [-across, across], [bottom, top(station)]);
-            out.strip([self.stuff.solid(); 3], &stations.iter().map(slice).collect::<Vec<_>>());
+            out.strip([self.material.solid(); 3], &stations.iter().map(slice).collect::<Vec<_>>());
         }
     }
 }

@@ -9,7 +9,7 @@ use super::tower::Tower;
 use crate::base::param::rounded;
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{bearing, divide, middle, parts, plan_distance, split};
-use crate::scenery::stuff::{Part, Substance};
+use crate::scenery::material::{Part, Substance};
 
 /// A side span's length, as a fraction of that between two towers.
 const SIDE_SPAN: f32 = 0.4;

@@ -17,10 +17,10 @@ use glam::{Vec2, Vec3, vec2};
 use super::settings::{BridgeSettings, DeckKind, Fit};
 use crate::base::error::{Error, Result};
 use crate::scenery::builder::{Builder, FaceStyle};
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::{Curve, Station, divide, parts};
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Stuff, Substance};
-use crate::scenery::workshop::AssemblyInputs;
 
 /// In m.
 const KERB_WIDTH: f32 = 0.2;
@@ -73,7 +73,7 @@ impl Deck {
     }
 
     /// What carries a deck of this kind.
-    pub fn support(&self, part: Part) -> Stuff {
+    pub fn support(&self, part: Part) -> PartMaterial {
         match self.kind {
             DeckKind::Solid => part.of(Substance::Concrete),
             DeckKind::Planks => part.of(Substance::Wood).colored(0x6e5033),
@@ -128,9 +128,9 @@ impl AssemblyInputs for Stretch {
         let cuts = deck.cuts(range.clone(), self.segment);
         out.count("segments", cuts.len() - 1);
         let (stations, profile) = (deck.curve.stations(range.clone(), cuts), self.profile());
-        for (&(from, stuff), &(to, _)) in profile.iter().zip(profile.iter().cycle().skip(1)) {
+        for (&(from, material), &(to, _)) in profile.iter().zip(profile.iter().cycle().skip(1)) {
             let rung = |station: &Station| [from, to].map(|point| station.at(point.x, point.y));
-            out.band(stuff.non_solid(), stations.iter().map(rung));
+            out.band(material.non_solid(), stations.iter().map(rung));
             out.band(FaceStyle::UNSEEN, knots.iter().map(rung));
         }
         if !deck.curve.is_closed || range != deck.curve.whole() {
@@ -144,7 +144,7 @@ impl AssemblyInputs for Stretch {
 impl Stretch {
     /// The cross-section, from the road's left edge round to the right: each point's offset and height, and the
     /// material of the face that follows it.
-    fn profile(&self) -> Vec<(Vec2, Stuff)> {
+    fn profile(&self) -> Vec<(Vec2, PartMaterial)> {
         let Deck { half, road, thickness, edge, .. } = self.deck;
         let lanes = self.lanes.unwrap_or((2.0 * road / LANE).round().max(1.0) as u32) as f32;
         let asphalt = Part::Road.of(Substance::Asphalt).tiled(2.0 * road / lanes.max(1.0), lanes);

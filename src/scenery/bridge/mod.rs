@@ -19,10 +19,10 @@ use self::rail::Rail;
 use self::settings::{BridgeSettings, DeckKind, Lines, RailSettings, RailStyle};
 pub(crate) use self::settings::{SectionKind, SectionSettings};
 use self::span::Span;
+use super::cache::BuildCache;
 use super::groups::groups;
+use super::material::{Part, Substance};
 use super::path::Path;
-use super::stuff::{Part, Substance};
-use super::workshop::Workshop;
 use crate::base::error::{Error, Result};
 use crate::base::param::{Field, Parameter, Parameters};
 
@@ -50,7 +50,7 @@ impl Default for Bridge {
 }
 
 impl Bridge {
-    pub fn generate(&self, shop: &mut Workshop<'_>) -> Result<()> {
+    pub fn generate(&self, cache: &mut BuildCache<'_>) -> Result<()> {
         let settings = &self.settings;
         let is_rope = |section: &SectionSettings| section.r#type == SectionKind::Rope;
         let rope_share: f32 = self.sections.iter().filter(|own| is_rope(own)).map(|own| own.end - own.start).sum();
@@ -58,16 +58,16 @@ impl Bridge {
         let width = settings.width.unwrap_or(if rope_share > 0.999 { 2.0 } else { usual });
         let (is_closed, is_smooth, reach) = (settings.closed, settings.smooth, [-0.51 * width, 0.51 * width]);
         let (curve, _) = Path { points: &settings.path, is_closed, is_smooth, faces_out: false, reach }
-            .curve(&mut shop.model.warnings)?;
+            .curve(&mut cache.model.warnings)?;
         let deck = Deck::new(curve, width, settings)?;
-        let spans = self.spans(&deck, shop)?;
+        let spans = self.spans(&deck, cache)?;
 
         let planks = [settings.plank_width, settings.plank_gap];
         for run in
             spans.chunk_by(|a, b| is_rope(&a.settings) == is_rope(&b.settings)).filter(|run| !is_rope(&run[0].settings))
         {
             let range = run[0].range.start..run[run.len() - 1].range.end;
-            shop.make(Stretch {
+            cache.make(Stretch {
                 deck: deck.clone(),
                 range: range.clone(),
                 segment: settings.segment,
@@ -81,38 +81,38 @@ impl Bridge {
                     if is_vault(&run[0]) { RailStyle::Wall } else { usual },
                     run[0].range.start..run[run.len() - 1].range.end,
                 );
-                rails(shop, &deck, range, &self.railing, (Part::Railing, style), deck.rail_line())?;
+                rails(cache, &deck, range, &self.railing, (Part::Railing, style), deck.rail_line())?;
             }
             if deck.kind == DeckKind::Solid {
                 let line =
                     (deck.road + 0.12).min(deck.rail_line() - 0.3 * f32::from(self.railing.lines != Lines::None));
-                rails(shop, &deck, range, &self.guardrail, (Part::Guardrail, RailStyle::Beam), line)?;
+                rails(cache, &deck, range, &self.guardrail, (Part::Guardrail, RailStyle::Beam), line)?;
             }
         }
         if deck.kind == DeckKind::Planks && self.guardrail.lines != Lines::None {
-            shop.model.warnings.push("a `guardrail` needs a solid `deck`, so it is left out".into());
+            cache.model.warnings.push("a `guardrail` needs a solid `deck`, so it is left out".into());
         }
-        self.piers(shop, &deck, &spans)?;
+        self.piers(cache, &deck, &spans)?;
         for span in spans {
             if is_rope(&span.settings) {
-                span.rope_posts(shop)?;
+                span.rope_posts(cache)?;
             }
-            shop.make(span)?;
+            cache.make(span)?;
         }
         Ok(())
     }
 
     /// The sections in their order along the deck, with beams wherever there is none.
-    fn spans(&self, deck: &Deck, shop: &mut Workshop<'_>) -> Result<Vec<Span>> {
-        let (length, supplies) = (deck.curve.length(), shop.supplies);
+    fn spans(&self, deck: &Deck, cache: &mut BuildCache<'_>) -> Result<Vec<Span>> {
+        let (length, assets) = (deck.curve.length(), cache.assets);
         let span = |range: Range<f32>, settings: &SectionSettings, prefix: String| Span {
             deck: deck.clone(),
             range,
             prefix,
             underpasses: self.underpasses.iter().map(|own| own.start * length..own.end * length).collect(),
-            pillar: supplies.piece(&settings.pillar_mesh),
-            tower: supplies.piece(&settings.tower_mesh),
-            anchor: supplies.piece(&settings.anchor_mesh),
+            pillar: assets.piece(&settings.pillar_mesh),
+            tower: assets.piece(&settings.tower_mesh),
+            anchor: assets.piece(&settings.anchor_mesh),
             planks: (settings.r#type == SectionKind::Rope)
                 .then_some([self.settings.plank_width, self.settings.plank_gap]),
             settings: settings.clone(),
@@ -139,10 +139,11 @@ impl Bridge {
                 .filter(|(own, usual)| own.1 != usual.1);
             for ((Parameter { key, .. }, _), _) in given.filter(|(own, _)| !section.heeds(own.0.help)) {
                 let kind = section.r#type.value();
-                shop.model.warnings.push(format!("`{key}` does nothing in section {index}, whose `type` is {kind}"));
+                cache.model.warnings.push(format!("`{key}` does nothing in section {index}, whose `type` is {kind}"));
             }
             if (end - start) * length < SHORTEST {
-                shop.model
+                cache
+                    .model
                     .warnings
                     .push(format!("section {index} is too short between its `start` and `end`, and is left out"));
                 continue;
@@ -166,7 +167,7 @@ impl Bridge {
     }
 
     /// Where sections meet, and at the ends. A vault ends in a pier of its own.
-    fn piers(&self, shop: &mut Workshop<'_>, deck: &Deck, spans: &[Span]) -> Result<()> {
+    fn piers(&self, cache: &mut BuildCache<'_>, deck: &Deck, spans: &[Span]) -> Result<()> {
         let (first, last) = (&spans[0], &spans[spans.len() - 1]);
         let mut places: Vec<_> =
             spans.windows(2).map(|pair| (pair[1].range.start, 0.0, [&pair[0], &pair[1]])).collect();
@@ -179,13 +180,13 @@ impl Bridge {
             let kinds = beside.map(|span| span.settings.r#type);
             if !kinds.contains(&SectionKind::Vault) && kinds != [SectionKind::None; 2] {
                 let is_rustic = deck.kind == DeckKind::Planks || kinds == [SectionKind::Rope; 2];
-                let stuff = Part::Pillar.of(if is_rustic { Substance::Masonry } else { Substance::Concrete });
+                let material = Part::Pillar.of(if is_rustic { Substance::Masonry } else { Substance::Concrete });
                 // Under ropes it stays clear of the planks, which hang down from the start.
                 let deck = Deck {
                     thickness: deck.thickness + f32::from(kinds.contains(&SectionKind::Rope) && inward != 0.0),
                     ..deck.clone()
                 };
-                shop.make(Pier { deck, along, inward, stuff })?;
+                cache.make(Pier { deck, along, inward, material })?;
             }
         }
         Ok(())
@@ -194,7 +195,7 @@ impl Bridge {
 
 /// `line` is the offset of those at the edges.
 fn rails(
-    shop: &mut Workshop<'_>,
+    cache: &mut BuildCache<'_>,
     deck: &Deck,
     range: Range<f32>,
     settings: &RailSettings,
@@ -209,10 +210,10 @@ fn rails(
         Lines::All => &[[-line, edge], [line, edge], [0.0; 2]],
     };
     let [panel, end, post] =
-        [&settings.mesh, &settings.end_mesh, &settings.post_mesh].map(|name| shop.supplies.piece(name));
+        [&settings.mesh, &settings.end_mesh, &settings.post_mesh].map(|name| cache.assets.piece(name));
     places.iter().try_for_each(|&place| {
         let (style, settings, range) = (settings.style.unwrap_or(usual), settings.clone(), range.clone());
-        shop.make(Rail {
+        cache.make(Rail {
             deck: deck.clone(),
             range,
             place,

@@ -8,12 +8,12 @@ use glam::{Quat, Vec3};
 use super::deck::Deck;
 use super::settings::{RailSettings, RailStyle};
 use crate::scenery::builder::{Builder, FaceStyle};
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::{divide, middle, parts};
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::piece::Piece;
-use crate::scenery::stuff::{Part, Stuff, Substance};
-use crate::scenery::surface::{BLOCK, Surface, Vertex};
-use crate::scenery::workshop::AssemblyInputs;
+use crate::scenery::piece::CustomPiece;
+use crate::scenery::surface::{BLOCK, SceneryMesh, SceneryVertex};
 
 /// Between upright bars, in m.
 const BARS: f32 = 0.16;
@@ -28,9 +28,9 @@ pub struct Rail {
     pub part: Part,
     pub style: RailStyle,
     pub settings: RailSettings,
-    pub panel: Option<Arc<Piece>>,
-    pub end: Option<Arc<Piece>>,
-    pub post: Option<Arc<Piece>>,
+    pub panel: Option<Arc<CustomPiece>>,
+    pub end: Option<Arc<CustomPiece>>,
+    pub post: Option<Arc<CustomPiece>>,
 }
 
 impl AssemblyInputs for Rail {
@@ -68,7 +68,7 @@ impl AssemblyInputs for Rail {
 }
 
 impl Rail {
-    fn stuff(&self, part: Part) -> Stuff {
+    fn material(&self, part: Part) -> PartMaterial {
         match self.style {
             RailStyle::Bars => part.of(Substance::Steel).colored(0x46525c),
             RailStyle::Beam => part.of(Substance::Steel).colored(0xb4b8bc),
@@ -97,19 +97,19 @@ impl Rail {
             (_, RailStyle::Bars) => Vec3::new(0.08, 1.03 * height, 0.08),
             (_, RailStyle::Beam) => Vec3::new(0.1, 0.95 * height, 0.1),
         };
-        let stuff =
-            if self.style == RailStyle::Wall { Part::Post.of(Substance::Stone) } else { self.stuff(Part::Post) };
+        let material =
+            if self.style == RailStyle::Wall { Part::Post.of(Substance::Stone) } else { self.material(Part::Post) };
         let turn =
             if lateral < 0.0 { station.turn() * Quat::from_rotation_y(std::f32::consts::PI) } else { station.turn() };
         // A little into the deck, which may slope.
         let post = Placement::upright(station.at(lateral, foot - 0.03), turn, size);
-        out.pieces(stuff, self.post.as_ref(), &BLOCK).push(post);
+        out.pieces(material, self.post.as_ref(), &BLOCK).push(post);
         out.count("posts", 1);
     }
 
     fn panels(&self, out: &mut Builder<'_>, range: Range<f32>) {
         let (curve, [lateral, foot], height) = (&self.deck.curve, self.place, self.settings.height);
-        let (stations, stuff) = (curve.stations(range.clone(), []), self.stuff(self.part));
+        let (stations, material) = (curve.stations(range.clone(), []), self.material(self.part));
         // Half the width of each rail, and its bottom and top as fractions of the height.
         let rails: &[(f32, f32, f32)] = match self.style {
             RailStyle::Bars => &[(0.035, 0.95, 1.0), (0.02, 0.1, 0.14)],
@@ -119,7 +119,7 @@ impl Rail {
         };
         for &(half, low, high) in rails {
             out.sweep(
-                stuff.non_solid(),
+                material.non_solid(),
                 &stations,
                 [lateral - half, lateral + half],
                 [low, high].map(|share| foot + share * height),
@@ -128,18 +128,22 @@ impl Rail {
         for bay in parts(divide(range, BARS)).filter(|_| self.style == RailStyle::Bars) {
             let station = curve.at(middle(&bay));
             let size = Vec3::new(0.022, 0.85 * height, 0.022);
-            out.blocks(stuff).push(Placement::upright(station.at(lateral, foot + 0.12 * height), station.turn(), size));
+            out.blocks(material).push(Placement::upright(
+                station.at(lateral, foot + 0.12 * height),
+                station.turn(),
+                size,
+            ));
         }
     }
 
     /// A copy of the user's piece over `range`, cut at the curve's knots so that it bends with it.
-    fn bend(&self, out: &mut Builder<'_>, piece: &Piece, range: Range<f32>, is_reversed: bool) {
+    fn bend(&self, out: &mut Builder<'_>, piece: &CustomPiece, range: Range<f32>, is_reversed: bool) {
         let (curve, [lateral, foot], height) = (&self.deck.curve, self.place, self.settings.height);
         let (length, center) = (range.end - range.start, middle(&range));
         let flips = Vec3::new(if is_reversed { -1.0 } else { 1.0 }, 1.0, if lateral < 0.0 { -1.0 } else { 1.0 });
         let scale = flips * Vec3::new(length, height, height * piece.extent().z / piece.extent().y);
-        let mut sized = Surface::default();
-        sized.add(&piece.unit, |Vertex { position, normal, uv }| Vertex {
+        let mut sized = SceneryMesh::default();
+        sized.add(&piece.unit, |SceneryVertex { position, normal, uv }| SceneryVertex {
             position: position * scale,
             normal: normal / scale,
             uv,
@@ -152,10 +156,10 @@ impl Rail {
         let stations = curve.stations(range, []);
         let planes: Vec<_> = stations[1..stations.len() - 1].iter().map(|station| station.along - center).collect();
         let sliced = if planes.is_empty() { sized } else { sized.sliced(&planes) };
-        out.surface(self.stuff(self.part)).add(&sliced, |Vertex { position, normal, uv }| {
+        out.surface(self.material(self.part)).add(&sliced, |SceneryVertex { position, normal, uv }| {
             let station = curve.at(center + position.x);
             let position = station.at(lateral + position.z, foot + 0.5 * height + position.y);
-            Vertex { position, normal: (station.turn() * normal).normalize_or(Vec3::Y), uv }
+            SceneryVertex { position, normal: (station.turn() * normal).normalize_or(Vec3::Y), uv }
         });
     }
 }

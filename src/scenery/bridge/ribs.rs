@@ -6,8 +6,8 @@ use super::settings::DeckLevel;
 use super::span::{Span, footing};
 use crate::scenery::builder::{Builder, Slice};
 use crate::scenery::curve::{Station, divide, middle, split};
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Substance};
 
 const FACETS: u32 = 40;
 /// Braces between the ribs leave this much room over the road, in m.

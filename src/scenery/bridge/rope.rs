@@ -8,11 +8,11 @@ use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::geometry::mesh::Mesh;
 use crate::scenery::builder::{Builder, FaceStyle};
+use crate::scenery::cache::{AssemblyInputs, BuildCache};
 use crate::scenery::curve::{Curve, divide, middle, split};
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::model::{Placement, Sheet};
-use crate::scenery::stuff::{Part, Substance};
 use crate::scenery::surface::ROD;
-use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// Of the hand ropes above the planks, in m.
 const HAND_HEIGHT: f32 = 1.0;
@@ -109,10 +109,10 @@ impl Span {
     }
 
     /// They stand still even if the planks do not.
-    pub(super) fn rope_posts(&self, shop: &mut Workshop<'_>) -> Result<()> {
+    pub(super) fn rope_posts(&self, cache: &mut BuildCache<'_>) -> Result<()> {
         [self.range.start - 0.12, self.range.end + 0.12]
             .into_iter()
-            .try_for_each(|along| shop.make(Posts { deck: self.deck.clone(), along }))
+            .try_for_each(|along| cache.make(Posts { deck: self.deck.clone(), along }))
     }
 }
 

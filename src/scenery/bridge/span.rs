@@ -8,12 +8,12 @@ use glam::Vec3;
 use super::deck::Deck;
 use super::settings::{SectionKind, SectionSettings};
 use crate::scenery::builder::Builder;
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::Station;
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::piece::Piece;
-use crate::scenery::stuff::{Part, Stuff, Substance};
+use crate::scenery::piece::CustomPiece;
 use crate::scenery::surface::ROD;
-use crate::scenery::workshop::AssemblyInputs;
 
 #[derive(PartialEq)]
 pub struct Span {
@@ -24,9 +24,9 @@ pub struct Span {
     pub prefix: String,
     /// Stretches of the deck under which no pillar stands.
     pub underpasses: Vec<Range<f32>>,
-    pub pillar: Option<Arc<Piece>>,
-    pub tower: Option<Arc<Piece>>,
-    pub anchor: Option<Arc<Piece>>,
+    pub pillar: Option<Arc<CustomPiece>>,
+    pub tower: Option<Arc<CustomPiece>>,
+    pub anchor: Option<Arc<CustomPiece>>,
     /// For a rope section: the width of its planks and their gap.
     pub planks: Option<[f32; 2]>,
 }
@@ -65,7 +65,7 @@ impl Span {
         out.assembly.warnings.push(format!("`{}`: {warning}", self.prefix.trim_end_matches('.')));
     }
 
-    pub fn cable(&self, part: Part) -> Stuff {
+    pub fn cable(&self, part: Part) -> PartMaterial {
         part.of(Substance::Steel).colored(0xe4e6e8)
     }
 

@@ -6,9 +6,9 @@ use super::span::{Span, footing};
 use crate::geometry::mesh::{blend, nearest_on_triangle};
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{Station, split};
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::piece::Piece;
-use crate::scenery::stuff::{Part, Stuff, Substance};
+use crate::scenery::piece::CustomPiece;
 
 /// The fractions of its height between which stays attach.
 const LEVELS: [f32; 2] = [0.55, 0.95];
@@ -45,7 +45,7 @@ impl<'a> Tower<'a> {
     }
 
     /// From the coordinates of the user's tower to the world. One that is wholly below y = 0 stands on the road.
-    fn placing(&self, own: &Piece) -> Affine3A {
+    fn placing(&self, own: &CustomPiece) -> Affine3A {
         let foot = if own.bounds.max.y > 1e-3 * own.bounds.size() { 0.0 } else { own.bounds.min.y };
         let scale = self.height / (own.bounds.max.y - foot).max(1e-3 * own.bounds.size());
         Affine3A::from_scale_rotation_translation(
@@ -77,7 +77,7 @@ impl<'a> Tower<'a> {
     }
 
     /// `braces` are the fractions of its height at which beams join the legs.
-    pub fn build(&self, out: &mut Builder<'_>, stuff: Stuff, braces: &[f32]) {
+    pub fn build(&self, out: &mut Builder<'_>, material: PartMaterial, braces: &[f32]) {
         let (station, girth, deck) = (&self.station, self.girth, &self.span.deck);
         let own = self.span.tower.as_ref().map(|own| (own, self.placing(own)));
         let [along, across] = own.map_or([girth, self.legs[0] + girth], |(own, placing)| {
@@ -96,7 +96,7 @@ impl<'a> Tower<'a> {
         };
         if let Some((own, placing)) = own {
             let (scale, turn, position) = placing.to_scale_rotation_translation();
-            out.instances(stuff, &own.surface, false).push(Placement::new(position, turn, scale));
+            out.instances(material, &own.surface, false).push(Placement::new(position, turn, scale));
             out.barrier_of(&own.surface, placing);
             return base(out, placing.transform_point3(own.bounds.min.into()).y.min(station.point.y - 0.1));
         }
@@ -111,16 +111,16 @@ impl<'a> Tower<'a> {
             };
             let rings = [((foot - station.point.y).min(-0.05), 1.1), (0.0, 1.05), (self.height, 0.75)].map(ring);
             for corner in 0..4 {
-                out.band(stuff.solid(), rings.map(|ring| [ring[corner], ring[(corner + 1) % 4]]));
+                out.band(material.solid(), rings.map(|ring| [ring[corner], ring[(corner + 1) % 4]]));
             }
-            out.polygon(stuff.solid(), &rings[2]);
+            out.polygon(material.solid(), &rings[2]);
         }
         let under = -deck.thickness - 0.4 * girth;
         for height in
             braces.iter().map(|share| share * self.height).chain((station.point.y + under > foot).then_some(under))
         {
             let ends = [-1.0, 1.0].map(|side| self.leg(side, height));
-            out.cuboid(stuff.solid(), Placement::beam(ends, Vec3::Y, 0.9 * girth, 0.8 * girth));
+            out.cuboid(material.solid(), Placement::beam(ends, Vec3::Y, 0.9 * girth, 0.8 * girth));
         }
     }
 }

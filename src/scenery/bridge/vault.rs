@@ -10,7 +10,7 @@ use crate::base::param::rounded;
 use crate::scenery::arch::Arch;
 use crate::scenery::builder::{Builder, FaceStyle, Slice};
 use crate::scenery::curve::{Station, middle, split};
-use crate::scenery::stuff::{Part, Substance};
+use crate::scenery::material::{Part, Substance};
 
 /// The thinnest pier, in m.
 const LEAST_PIER: f32 = 0.1;
@@ -50,7 +50,7 @@ impl Span {
             }
         }
         // Its top is inside the deck.
-        let unseen = FaceStyle { stuff: None, is_solid: false };
+        let unseen = FaceStyle { material: None, is_solid: false };
         out.strip([stone.solid(), unseen, Part::Arch.of(Substance::Masonry).solid()], &slices);
         out.count("vaults", arches.len());
         if arches.is_empty() {

@@ -6,8 +6,8 @@ use super::settings::{BattlementSettings, Masonry};
 use crate::base::error::Error;
 use crate::scenery::builder::{Builder, FaceStyle, Slice};
 use crate::scenery::curve::{Curve, distinct, divide, middle, parts};
+use crate::scenery::material::Part;
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::Part;
 
 const CORBEL_STEPS: u32 = 3;
 
@@ -84,7 +84,7 @@ impl BattlementSettings {
                 let reach = self.overhang * (CORBEL_STEPS - step) as f32 / CORBEL_STEPS as f32;
                 let center = station.at(0.5 * reach - 0.05, top - (step as f32 + 0.5) * height);
                 let size = Vec3::new(self.corbel_thickness, height, reach + 0.1);
-                out.blocks(masonry.stuff(Part::Corbel)).push(Placement::new(center, station.turn(), size));
+                out.blocks(masonry.material(Part::Corbel)).push(Placement::new(center, station.turn(), size));
             }
         }
     }

@@ -5,10 +5,10 @@ use glam::Vec3;
 use super::settings::{Detail, Masonry};
 use crate::geometry::mesh::Bounds;
 use crate::scenery::builder::Builder;
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::{Curve, divide, parts, plan_distance};
+use crate::scenery::material::Part;
 use crate::scenery::outline::{cover, encloses};
-use crate::scenery::stuff::Part;
-use crate::scenery::workshop::AssemblyInputs;
 
 /// It lies this far above the ground, in m, which a ball rolls over.
 const RAISED: f32 = 0.04;
@@ -25,7 +25,7 @@ pub struct Courtyard {
 
 impl AssemblyInputs for Courtyard {
     fn build(&self, out: &mut Builder<'_>) {
-        let (bounds, stuff) = (Bounds::of(self.outline.points()), self.masonry.stuff(Part::Courtyard));
+        let (bounds, material) = (Bounds::of(self.outline.points()), self.masonry.material(Part::Courtyard));
         let lifted = |out: &mut Builder<'_>, point: Vec3| {
             let ground = self.follows_terrain.then(|| out.sample(point)).flatten();
             point.with_y(ground.map_or(point.y, |found| found.surface) + RAISED)
@@ -41,10 +41,10 @@ impl AssemblyInputs for Courtyard {
         }
         let triangles = cover(&rim, &inner);
         for corners in &triangles {
-            out.polygon(stuff.solid(), corners);
+            out.polygon(material.solid(), corners);
         }
 
-        let (tile, extent) = (stuff.tile, bounds.extent());
+        let (tile, extent) = (material.tile, bounds.extent());
         if self.masonry.detail == Detail::Low || !out.affords(extent.x * extent.z / tile.element_product(), "brick") {
             return;
         }
@@ -59,7 +59,7 @@ impl AssemblyInputs for Courtyard {
                 for slab in parts(joints.map(|joint| (joint as f32 + shift) * tile.x)) {
                     let ends = [slab.start, slab.end].map(|x| Vec3::new(x, 0.0, z));
                     if encloses(&own, ends[0].midpoint(ends[1])) {
-                        self.masonry.lay_slab(out, stuff.cladding(), ends.map(on_plane), tile.y, &mut rng);
+                        self.masonry.lay_slab(out, material.cladding(), ends.map(on_plane), tile.y, &mut rng);
                     }
                 }
             }

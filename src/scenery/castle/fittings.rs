@@ -5,8 +5,8 @@ use glam::{Vec2, Vec3};
 use super::settings::Masonry;
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{divide, heading, middle, parts};
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Substance};
 
 /// A place on a face.
 #[derive(Clone, Copy)]
@@ -46,7 +46,7 @@ impl Opening {
         let sill = [(-half - width, -0.4 * width), (half + width, -0.4 * width)];
         for (ends, more) in bars.into_iter().chain(head).chain([sill]).zip([0.0, 0.0, 0.01, 0.02, 0.03]) {
             let ends = ends.map(|(x, y)| self.point(x, y, front + more - 0.25));
-            out.blocks(masonry.stuff(Part::Trim)).push(Placement::beam(ends, outward, 0.5, width));
+            out.blocks(masonry.material(Part::Trim)).push(Placement::beam(ends, outward, 0.5, width));
         }
     }
 

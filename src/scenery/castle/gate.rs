@@ -10,11 +10,11 @@ use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
 use crate::scenery::arch::Arch;
 use crate::scenery::builder::{Builder, FaceStyle, Slice};
+use crate::scenery::cache::{AssemblyInputs, BuildCache};
 use crate::scenery::curve::{Curve, Station, bearing, divide, parts, plan_distance};
 use crate::scenery::groups::groups;
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Substance};
-use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// The least stone beside and over the passage, in m.
 const LEAST_STONE: f32 = 0.4;
@@ -47,7 +47,7 @@ impl Gate {
 
     /// `walls` are the middle line and the thickness of each wall of the scene. It lines up with the first that it
     /// stands on.
-    pub fn generate(&self, shop: &mut Workshop<'_>, mut walls: impl Iterator<Item = (Curve, f32)>) -> Result<()> {
+    pub fn generate(&self, cache: &mut BuildCache<'_>, mut walls: impl Iterator<Item = (Curve, f32)>) -> Result<()> {
         let settings = &self.settings;
         for (key, size, whole, limit) in [
             ("passage_width", settings.passage_width, "width", settings.width - 2.0 * LEAST_STONE),
@@ -65,7 +65,7 @@ impl Gate {
         let (center, along_wall, thickness) = seated.unwrap_or((settings.position, Vec3::X, 2.0));
         let ahead =
             settings.heading.map_or(along_wall, |degrees| Quat::from_rotation_y(degrees.to_radians()) * Vec3::X);
-        let level = shop.ground.terrain_at(center).filter(|_| settings.follow_terrain).unwrap_or(center.y);
+        let level = cache.ground.terrain_at(center).filter(|_| settings.follow_terrain).unwrap_or(center.y);
         let line =
             Curve::polyline(&[-0.5, 0.5].map(|side| center.with_y(level) + side * settings.width * ahead), false);
 
@@ -73,14 +73,16 @@ impl Gate {
         let spring = level + settings.passage_height - radius;
         let passage = Passage { line, arch: [radius, spring], depth: self.depth(thickness) };
         let battlements = self.battlements.clone();
-        shop.make(Gatehouse {
+        cache.make(Gatehouse {
             passage: passage.clone(),
             height: settings.height,
             battlements,
             masonry: settings.masonry(),
         })?;
         match settings.portcullis {
-            true => shop.make(Portcullis { passage, spacing: settings.bar_spacing, thickness: settings.bar_thickness }),
+            true => {
+                cache.make(Portcullis { passage, spacing: settings.bar_spacing, thickness: settings.bar_thickness })
+            }
             false => Ok(()),
         }
     }
@@ -150,7 +152,7 @@ impl AssemblyInputs for Gatehouse {
         }
         let stone =
             Vec2::new(1.6 * masonry.brick.y, (1.2 * masonry.brick.x).min(foot + height - arch.spring - arch.radius));
-        arch.ring(out, masonry.stuff(Part::Trim), line, stone, &layers);
+        arch.ring(out, masonry.material(Part::Trim), line, stone, &layers);
 
         if losses.iter().any(|(_, loss)| *loss > 0.0) {
             return masonry.scatter_rubble(out, line, 0.5 * depth);

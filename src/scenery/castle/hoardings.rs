@@ -6,10 +6,10 @@ use super::battlements::edge_for;
 use super::roof::Roof;
 use super::settings::{HoardingSettings, Masonry};
 use crate::scenery::builder::{Builder, FaceStyle, Slice};
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::{Curve, Station, divide, heading, middle, parts, plan_distance};
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Substance};
-use crate::scenery::workshop::AssemblyInputs;
 
 /// The rise of its roof for each metre inwards.
 const PITCH: f32 = 0.55;
@@ -108,7 +108,7 @@ impl Hoardings {
             Slice { left, right }
         };
         let wood = Part::Hoarding.of(Substance::Wood).solid();
-        out.strip([wood, self.roof.stuff().solid(), wood], &edge.knots().iter().map(slice).collect::<Vec<_>>());
+        out.strip([wood, self.roof.material().solid(), wood], &edge.knots().iter().map(slice).collect::<Vec<_>>());
 
         let slant = (eaves - back) * PITCH.hypot(1.0);
         let rows = (slant / self.roof.settings.shingle_length).round().max(1.0);

@@ -8,12 +8,12 @@ use super::settings::{BattlementSettings, KeepSettings, Masonry, RoofSettings, T
 use super::tower::{Crown, Prism, Tower};
 use crate::base::error::{Error, Result};
 use crate::scenery::builder::Builder;
+use crate::scenery::cache::{AssemblyInputs, BuildCache};
 use crate::scenery::curve::{CORNER, Curve, Station, bearing, divide, middle, parts, plan_distance};
 use crate::scenery::groups::groups;
+use crate::scenery::material::Part;
 use crate::scenery::outline::Outline;
 use crate::scenery::path::Path;
-use crate::scenery::stuff::Part;
-use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// Between columns of windows, in m.
 const BAY: f32 = 3.0;
@@ -45,16 +45,16 @@ impl Default for Keep {
 }
 
 impl Keep {
-    pub fn generate(&self, shop: &mut Workshop<'_>) -> Result<()> {
+    pub fn generate(&self, cache: &mut BuildCache<'_>) -> Result<()> {
         let (settings, masonry) = (&self.settings, self.settings.masonry());
         let path = Path { points: &settings.path, is_closed: true, is_smooth: false, faces_out: true, reach: [0.0; 2] };
-        let (outline, corners) = path.curve(&mut shop.model.warnings)?;
+        let (outline, corners) = path.curve(&mut cache.model.warnings)?;
         if !Outline::new(&corners).is_simple() {
             let cause = "`path` crosses itself, or encloses nothing";
             return Err(Error::new(cause, "give the corners in their order round the outline").about("path"));
         }
         let height_at =
-            |corner: &Vec3| shop.ground.terrain_at(*corner).filter(|_| settings.follow_terrain).unwrap_or(corner.y);
+            |corner: &Vec3| cache.ground.terrain_at(*corner).filter(|_| settings.follow_terrain).unwrap_or(corner.y);
         let level = corners.iter().map(height_at).fold(f32::MIN, f32::max);
         let outline = Curve::polyline(&outline.points().map(|corner| corner.with_y(level)).collect::<Vec<_>>(), true);
 
@@ -75,15 +75,15 @@ impl Keep {
         let spots: Vec<_> = spots.into_iter().map(|along| outline.at(along)).collect();
         let roof = |settings: &RoofSettings| Roof {
             settings: settings.clone(),
-            shingle: shop.supplies.piece(&settings.shingle_mesh),
+            shingle: cache.assets.piece(&settings.shingle_mesh),
         };
         let crown = Crown::new(settings.top, roof(&self.roof), &self.battlements);
         let tower_crown = Crown::new(self.towers.top, roof(&self.tower_roof), &self.tower_battlements);
         let towers = spots.iter().map(|spot| (spot.point, self.towers.radius)).collect();
         let KeepSettings { height, windows, door, .. } = *settings;
-        shop.make(Hall { outline, height, crown, masonry, windows, door, towers })?;
+        cache.make(Hall { outline, height, crown, masonry, windows, door, towers })?;
         spots.iter().try_for_each(|spot| {
-            shop.make(Tower {
+            cache.make(Tower {
                 foot: spot.point,
                 outward: spot.side.normalize(),
                 height: self.towers.height.unwrap_or(1.35 * height),

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::settings::{Detail, Masonry};
 use crate::scenery::builder::{Builder, FaceStyle, Slice, ends_of};
 use crate::scenery::curve::{CORNER, bearing, divide, heading, middle, parts, plan_distance};
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Stuff, Substance};
 
 /// As fractions of a brick's height: the joint, and how far a brick stands out.
 const JOINT: f32 = 0.06;
@@ -54,7 +54,7 @@ impl Run {
 }
 
 impl Masonry {
-    pub fn stuff(&self, part: Part) -> Stuff {
+    pub fn material(&self, part: Part) -> PartMaterial {
         let stone = part.of(Substance::Masonry).tiled(self.brick.x, self.brick.y);
         match part {
             Part::Walkway | Part::Courtyard => stone.tiled(1.5 * self.brick.x, self.brick.x).colored(0x9c978c),
@@ -73,7 +73,7 @@ impl Masonry {
 
     /// A wall through these slices, with its faces clad and its `top` paved.
     pub fn build(&self, out: &mut Builder<'_>, [sides, top]: [Part; 2], slices: &[Slice], is_solid: bool) {
-        let style = |part: Part| FaceStyle { stuff: Some(self.stuff(part)), is_solid };
+        let style = |part: Part| FaceStyle { material: Some(self.material(part)), is_solid };
         out.strip([style(sides), style(top), style(sides)], slices);
         let thickness =
             slices.iter().map(|slice| plan_distance(slice.left[1], slice.right[1])).fold(f32::MAX, f32::min);
@@ -122,7 +122,7 @@ impl Masonry {
         let laid: Vec<_> = columns.par_chunks(columns.len().div_ceil(shares as usize).max(1)).map(lay).collect();
         for bricks in laid {
             out.count("bricks", bricks.len());
-            out.add_blocks(self.stuff(part).cladding(), bricks);
+            out.add_blocks(self.material(part).cladding(), bricks);
         }
     }
 
@@ -182,14 +182,14 @@ impl Masonry {
         if self.detail == Detail::Low {
             return;
         }
-        let stuff = self.stuff(part).cladding();
+        let material = self.material(part).cladding();
         let narrowest = rungs.iter().map(|rung| rung[0].distance(rung[1])).fold(f32::MAX, f32::min);
         let lanes = (narrowest / self.brick.x).round().max(1.0);
         let mut rng = self.chance(rungs[0][0]);
         for lane in 0..lanes as u32 {
             let edges = |rung: &[Vec3; 2]| [lane, lane + 1].map(|edge| rung[0].lerp(rung[1], edge as f32 / lanes));
             for run in Run::all(&rungs.iter().map(edges).collect::<Vec<_>>()) {
-                let slabs = divide(0.0..run.length, stuff.tile.x * (1.0 + 0.15 * (lane % 3) as f32));
+                let slabs = divide(0.0..run.length, material.tile.x * (1.0 + 0.15 * (lane % 3) as f32));
                 if !out.affords(slabs.len() as f32, "brick") {
                     return;
                 }
@@ -197,19 +197,19 @@ impl Masonry {
                     let ends = [slab.start, slab.end].map(|along| run.at(along)).map(|rung| rung[0].midpoint(rung[1]));
                     // It would bridge a step.
                     if (ends[1].y - ends[0].y).abs() < 0.3 * (slab.end - slab.start) || self.ruin == 0.0 {
-                        self.lay_slab(out, stuff, ends, narrowest / lanes, &mut rng);
+                        self.lay_slab(out, material, ends, narrowest / lanes, &mut rng);
                     }
                 }
             }
         }
     }
 
-    pub fn lay_slab(&self, out: &mut Builder<'_>, stuff: Stuff, ends: [Vec3; 2], width: f32, rng: &mut Rng) {
+    pub fn lay_slab(&self, out: &mut Builder<'_>, material: PartMaterial, ends: [Vec3; 2], width: f32, rng: &mut Rng) {
         let (thickness, joint) = (0.5 * self.brick.y, JOINT * self.brick.y);
         let lift = Vec3::Y * (PROUD * self.brick.y + 0.5 * self.offset * rng.f32() - 0.5 * thickness);
         let mut slab = Placement::beam(ends.map(|end| end + lift), Vec3::Y, thickness, width);
         slab.scale = (slab.scale - Vec3::new(joint, 0.0, joint)).max(0.5 * slab.scale);
-        out.blocks(stuff).push(slab);
+        out.blocks(material).push(slab);
         out.count("bricks", 1);
     }
 }

@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use super::settings::{Detail, Masonry, RoofSettings};
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{CORNER, bearing, divide, parts};
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
 use crate::scenery::outline::{Outline, cover, encloses, sides};
-use crate::scenery::piece::Piece;
-use crate::scenery::stuff::{Part, Stuff, Substance};
+use crate::scenery::piece::CustomPiece;
 use crate::scenery::surface::BLOCK;
 
 /// More rings than this would make a collider no longer simple; the shingles grow instead.
@@ -20,11 +20,11 @@ const MOST_RINGS: f32 = 80.0;
 #[derive(Clone, PartialEq)]
 pub struct Roof {
     pub settings: RoofSettings,
-    pub shingle: Option<Arc<Piece>>,
+    pub shingle: Option<Arc<CustomPiece>>,
 }
 
 impl Roof {
-    pub fn stuff(&self) -> Stuff {
+    pub fn material(&self) -> PartMaterial {
         Part::Roof.of(Substance::Shingles).tiled(self.settings.shingle_width, self.settings.shingle_length)
     }
 
@@ -41,7 +41,7 @@ impl Roof {
         let rings: Vec<_> = (0..=count as u32).into_par_iter().map(ring).collect();
 
         for corners in &cover(&rings[0], &rings[1..].concat()) {
-            out.polygon(self.stuff().solid(), corners);
+            out.polygon(self.material().solid(), corners);
         }
         for [a, b, c] in cover(&rings[0], &[]) {
             out.polygon(Part::Roof.of(Substance::Wood).solid(), &[a, c, b]);
@@ -63,7 +63,7 @@ impl Roof {
                     }
                     if masonry.detail == Detail::High && travels[corner] != Vec3::ZERO {
                         let ends = [from, from + 1.15 * (travels[corner] + climb * Vec3::Y)];
-                        out.rod(self.stuff().cladding(), ends, 0.9 * self.settings.shingle_width);
+                        out.rod(self.material().cladding(), ends, 0.9 * self.settings.shingle_width);
                     }
                 }
             }
@@ -79,7 +79,7 @@ impl Roof {
             return;
         }
         let normal = (to - from).cross(up).normalize_or(Vec3::Y);
-        let (mut rng, thickness, stuff) = (masonry.chance(from), 0.08 * width, self.stuff().cladding());
+        let (mut rng, thickness, material) = (masonry.chance(from), 0.08 * width, self.material().cladding());
         let joints = divide(0.0..1.0, width / length);
         let (last, shift) = (joints.len() - 1, (row % 2) as f32 * 0.5 / (joints.len() - 1) as f32);
         let joints = joints.enumerate().map(move |(index, joint)| if index == 0 { 0.0 } else { joint - shift });
@@ -91,7 +91,7 @@ impl Roof {
             let ends = [shingle.start, shingle.end].map(|share| from.lerp(to, share) + center);
             let mut placement = Placement::beam(ends, (to - from).cross(slope), thickness, slope.length());
             placement.scale.x *= 0.96;
-            out.pieces(stuff, self.shingle.as_ref(), &BLOCK).push(placement);
+            out.pieces(material, self.shingle.as_ref(), &BLOCK).push(placement);
         }
         out.count("shingles", last + row % 2);
     }

@@ -7,8 +7,8 @@ use glam::{FloatExt, Quat, Vec2, Vec3, Vec3Swizzles};
 use super::settings::Masonry;
 use crate::scenery::builder::Builder;
 use crate::scenery::curve::{Curve, Station, divide, middle, parts};
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Substance};
 
 /// The length of a step in a broken top, and the distance between breaches; in m.
 const STEP: f32 = 0.8;

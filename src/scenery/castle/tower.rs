@@ -8,10 +8,10 @@ use super::fittings::Opening;
 use super::roof::Roof;
 use super::settings::{BattlementSettings, Masonry, Top, TowerSettings};
 use crate::scenery::builder::{Builder, Slice};
+use crate::scenery::cache::AssemblyInputs;
 use crate::scenery::curve::{Curve, Station, bearing, divide, middle, parts};
+use crate::scenery::material::{Part, Substance};
 use crate::scenery::outline::{cover, sides};
-use crate::scenery::stuff::{Part, Substance};
-use crate::scenery::workshop::AssemblyInputs;
 
 /// From one row of windows to the next, in m.
 const STOREY: f32 = 3.6;
@@ -56,7 +56,7 @@ impl Prism<'_> {
         }
         let rungs: Vec<_> =
             outline.knots().iter().map(|knot| [knot.point.with_y(bottom), knot.at(0.0, height)]).collect();
-        out.band(masonry.stuff(part).solid(), rungs.iter().map(|&[bottom, top]| [top, bottom]));
+        out.band(masonry.material(part).solid(), rungs.iter().map(|&[bottom, top]| [top, bottom]));
         masonry.clad(out, part, &rungs, 0.2 * outline.length());
     }
 
@@ -76,7 +76,7 @@ impl Prism<'_> {
             }
             Crown::Battlements(battlements) => {
                 for corners in if is_ruined { Vec::new() } else { cover(&[self.crown()], &[]) } {
-                    out.polygon(masonry.stuff(Part::Walkway).solid(), &corners);
+                    out.polygon(masonry.material(Part::Walkway).solid(), &corners);
                 }
                 for edge in masonry.standing(self.outline) {
                     battlements.build(out, masonry, &edge.offset(0.0, self.height), group);

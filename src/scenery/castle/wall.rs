@@ -14,12 +14,12 @@ use super::settings::{
 use super::tower::{Crown, Tower};
 use crate::base::error::{Error, Result};
 use crate::scenery::builder::{Builder, Slice, ends_of};
+use crate::scenery::cache::{AssemblyInputs, BuildCache};
 use crate::scenery::curve::{Curve, Station, plan_distance};
 use crate::scenery::ground::Ground;
 use crate::scenery::groups::groups;
+use crate::scenery::material::Part;
 use crate::scenery::path::Path;
-use crate::scenery::stuff::Part;
-use crate::scenery::workshop::{AssemblyInputs, Workshop};
 
 /// On a terrain, the foot has a height every so many metres, which is the mean of the ground that far to either side.
 const DRAPE: f32 = 3.0;
@@ -64,15 +64,15 @@ impl Wall {
     }
 
     /// `gates` are all those of the scene; the ones that stand on it open it.
-    pub fn generate(&self, shop: &mut Workshop<'_>, gates: &[&Gate]) -> Result<()> {
+    pub fn generate(&self, cache: &mut BuildCache<'_>, gates: &[&Gate]) -> Result<()> {
         let (settings, masonry) = (&self.settings, self.settings.masonry());
-        let (line, points) = self.line(&mut shop.model.warnings)?;
-        let line = self.draped(line, shop.ground);
+        let (line, points) = self.line(&mut cache.model.warnings)?;
+        let line = self.draped(line, cache.ground);
         let gaps: Vec<_> = gates.iter().filter_map(|gate| gate.gap_in(&line, settings.thickness)).collect();
         let WallSettings { height, thickness, batter, batter_height, .. } = *settings;
         let roof = |settings: &RoofSettings| Roof {
             settings: settings.clone(),
-            shingle: shop.supplies.piece(&settings.shingle_mesh),
+            shingle: cache.assets.piece(&settings.shingle_mesh),
         };
         let (gallery_roof, tower_roof) = (roof(&self.hoarding_roof), roof(&self.tower_roof));
 
@@ -85,21 +85,21 @@ impl Wall {
                 let edge = |line: &Curve| line.offset(0.5 * thickness, height);
                 let inner = (settings.battlements_on == Sides::Both).then(|| edge(&standing.reversed()));
                 for edge in [edge(&standing)].into_iter().chain(inner) {
-                    shop.make(Parapet { edge, settings: self.battlements.clone(), masonry })?;
+                    cache.make(Parapet { edge, settings: self.battlements.clone(), masonry })?;
                 }
                 if self.hoardings.enabled {
                     let (settings, roof) = (self.hoardings.clone(), gallery_roof.clone());
-                    shop.make(Hoardings { edge: edge(&standing), settings, roof, masonry })?;
+                    cache.make(Hoardings { edge: edge(&standing), settings, roof, masonry })?;
                 }
             }
             let batter = [batter, (batter_height * height).min(height)];
-            shop.make(Curtain { line: stretch, height, thickness, batter, masonry })?;
+            cache.make(Curtain { line: stretch, height, thickness, batter, masonry })?;
         }
         if settings.courtyard && line.is_closed {
-            let follows_terrain = settings.follow_terrain && shop.ground.terrain.is_some();
-            shop.make(Courtyard { outline: line.clone(), masonry, follows_terrain })?;
+            let follows_terrain = settings.follow_terrain && cache.ground.terrain.is_some();
+            cache.make(Courtyard { outline: line.clone(), masonry, follows_terrain })?;
         } else if settings.courtyard {
-            shop.model.warnings.push("only a wall that is `closed` has a `courtyard`".into());
+            cache.model.warnings.push("only a wall that is `closed` has a `courtyard`".into());
         }
 
         let crown = Crown::new(self.towers.top, tower_roof, &self.tower_battlements);
@@ -114,7 +114,7 @@ impl Wall {
         for spot in points.iter().filter(|_| self.towers.enabled).map(|&point| line.nearest(point)).filter(is_clear) {
             let walks = [-radius, radius].map(|more| spot.along + more);
             let walks = walks.into_iter().filter(|along| line.is_closed || line.whole().contains(along));
-            shop.make(Tower {
+            cache.make(Tower {
                 foot: spot.point,
                 outward: spot.side.normalize(),
                 height: self.towers.height.unwrap_or(height + 5.0),
@@ -191,7 +191,7 @@ impl AssemblyInputs for Curtain {
             Slice { left: [station.level(half, low), top], right: [station.level(half + lean, low), top] }
         };
         let wedges: Vec<_> = line.knots().iter().map(wedge).collect();
-        let style = masonry.stuff(Part::Wall).solid();
+        let style = masonry.material(Part::Wall).solid();
         out.band(style, wedges.iter().map(|wedge| [wedge.right[1], wedge.right[0]]));
         if let Some((first, last)) = ends_of(&wedges) {
             out.polygon(style, &[first.left[0], first.right[0], first.right[1]]);

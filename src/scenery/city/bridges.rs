@@ -11,8 +11,8 @@ use super::roads::Road;
 use super::spans::Span;
 use super::town::Town;
 use crate::scenery::bridge::{Bridge, SectionKind, SectionSettings};
+use crate::scenery::cache::BuildCache;
 use crate::scenery::ground::Ground;
-use crate::scenery::workshop::Workshop;
 
 /// The deck is this far above the road that it meets, to avoid z-fighting; in m.
 const LIP: f64 = 0.03;
@@ -83,8 +83,8 @@ fn design(town: &Town, span: &Road, path: Vec<Vec3>, length: f64) -> Bridge {
 }
 
 /// One that bends too sharply for its width is built straight from end to end.
-pub fn generate(shop: &mut Workshop<'_>, town: &Town, flaws: &mut Flaws) -> usize {
-    let (ground, warnings, mut built) = (shop.ground, std::mem::take(&mut shop.model.warnings), 0);
+pub fn generate(cache: &mut BuildCache<'_>, town: &Town, flaws: &mut Flaws) -> usize {
+    let (ground, warnings, mut built) = (cache.ground, std::mem::take(&mut cache.model.warnings), 0);
     for span in &town.spans {
         let path = profile(town, span);
         let line = plan(&path);
@@ -93,11 +93,11 @@ pub fn generate(shop: &mut Workshop<'_>, town: &Town, flaws: &mut Flaws) -> usiz
             continue;
         }
         let under = segments(&line).flat_map(|own| steps(own, 5.0)).map(|point| town.height(point));
-        shop.ground = Ground { terrain: None, floor: Some(under.fold(f64::MAX, f64::min) as f32 - 1.0) };
+        cache.ground = Ground { terrain: None, floor: Some(under.fold(f64::MAX, f64::min) as f32 - 1.0) };
         let mut attempt = |path: &[Vec3]| {
-            let before = shop.model.assemblies.len();
-            let made = design(town, &span.road, path.into(), length).generate(shop);
-            made.inspect_err(|_| shop.model.assemblies.truncate(before)).is_ok()
+            let before = cache.model.assemblies.len();
+            let made = design(town, &span.road, path.into(), length).generate(cache);
+            made.inspect_err(|_| cache.model.assemblies.truncate(before)).is_ok()
         };
         if attempt(&path) {
             built += 1;
@@ -108,6 +108,6 @@ pub fn generate(shop: &mut Workshop<'_>, town: &Town, flaws: &mut Flaws) -> usiz
             flaws.note(Flaw::Skipped("a sharp bend on a bridge"), span.road.id);
         }
     }
-    (shop.ground, shop.model.warnings) = (ground, warnings);
+    (cache.ground, cache.model.warnings) = (ground, warnings);
     built
 }

@@ -13,9 +13,9 @@ use super::settings::CitySettings;
 use super::town::{Mark, Tile, Town};
 use crate::formats::geo::Rect;
 use crate::scenery::builder::Builder;
+use crate::scenery::cache::AssemblyInputs;
+use crate::scenery::material::{DASH, Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{DASH, Part, Stuff, Substance};
-use crate::scenery::workshop::AssemblyInputs;
 
 /// From the kerb to a lamp, in m.
 const SETBACK: f64 = 0.6;
@@ -114,8 +114,8 @@ impl Furnisher<'_, '_> {
 
     fn paint(&mut self, point: DVec2, along: DVec2, length: f64) {
         let (position, turn) = self.lying(point, along, [length, 0.2]);
-        let stuff = Stuff { detail: 1.2, ..Part::Marking.of(Substance::Plain).colored(0xe0e0dc) };
-        self.out.blocks(stuff).push(Placement::new(position, turn, Vec3::new(length as f32, 0.02, 0.12)));
+        let material = PartMaterial { detail: 1.2, ..Part::Marking.of(Substance::Plain).colored(0xe0e0dc) };
+        self.out.blocks(material).push(Placement::new(position, turn, Vec3::new(length as f32, 0.02, 0.12)));
     }
 
     fn car_park(&mut self, lot: &Lot) {

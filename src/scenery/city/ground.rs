@@ -7,9 +7,9 @@ use super::cover::LandCover;
 use super::land::{Land, LandFace};
 use super::town::Tile;
 use crate::scenery::builder::Builder;
-use crate::scenery::stuff::{Part, Stuff, Substance};
-use crate::scenery::surface::{Surface, Vertex};
-use crate::scenery::workshop::AssemblyInputs;
+use crate::scenery::cache::AssemblyInputs;
+use crate::scenery::material::{Part, PartMaterial, Substance};
+use crate::scenery::surface::{SceneryMesh, SceneryVertex};
 
 #[derive(PartialEq)]
 pub struct GroundLayer {
@@ -18,7 +18,7 @@ pub struct GroundLayer {
     pub is_on_sand: bool,
 }
 
-fn stuff_of(cover: LandCover) -> Stuff {
+fn material_of(cover: LandCover) -> PartMaterial {
     let (part, substance, color) = match cover {
         LandCover::Road => return Part::Road.of(Substance::Asphalt).tiled(3.0, 0.0),
         LandCover::CarPark => (Part::CarPark, Substance::Asphalt, 0x646569),
@@ -66,7 +66,7 @@ impl AssemblyInputs for GroundLayer {
         faces.sort_by_key(|face| face.0);
         for alike in faces.chunk_by(|a, b| a.0 == b.0) {
             let (cover, is_pictured) = alike[0].0;
-            let (mut surface, mut numbers) = (Surface::default(), vec![u32::MAX; land.points.len()]);
+            let (mut surface, mut numbers) = (SceneryMesh::default(), vec![u32::MAX; land.points.len()]);
             for &(_, [a, b, c]) in alike {
                 let triangle = [a, c, b].map(|corner| {
                     let (position, at) = (land.corner(corner, cover).as_vec3(), corner as usize);
@@ -74,7 +74,7 @@ impl AssemblyInputs for GroundLayer {
                         numbers[at] = surface.vertices.len() as u32;
                         let normal = if cover == LandCover::Sea { Vec3::Y } else { normals[at] };
                         let uv = if is_pictured { on_image[at] } else { Vec2::new(position.x, -position.z) };
-                        surface.vertices.push(Vertex { position, normal, uv });
+                        surface.vertices.push(SceneryVertex { position, normal, uv });
                     }
                     numbers[at]
                 });
@@ -83,7 +83,7 @@ impl AssemblyInputs for GroundLayer {
             for corners in surface.corners() {
                 out.barrier(&corners);
             }
-            out.surface(if is_pictured { Part::Aerial.of(Substance::Plain) } else { stuff_of(cover) })
+            out.surface(if is_pictured { Part::Aerial.of(Substance::Plain) } else { material_of(cover) })
                 .add(&surface, |own| own);
         }
         self.steps(land, out);
@@ -103,7 +103,7 @@ impl GroundLayer {
             let is_rim = [town.rect.low, town.rect.high]
                 .iter()
                 .any(|&side| (top[0].xz().cmpeq(side) & top[1].xz().cmpeq(side)).any());
-            let (stuff, bottom) = match (cover, covers.get(&[to, from])) {
+            let (material, bottom) = match (cover, covers.get(&[to, from])) {
                 _ if is_rim && !self.is_on_sand => {
                     (Part::Ground.of(Substance::Stone).colored(0x6c5a48), top.map(|end| end.with_y(town.bottom)))
                 }
@@ -116,7 +116,7 @@ impl GroundLayer {
                 }
                 _ => continue,
             };
-            out.polygon(stuff.solid(), &[bottom[1], bottom[0], top[0], top[1]].map(|corner| corner.as_vec3()));
+            out.polygon(material.solid(), &[bottom[1], bottom[0], top[0], top[1]].map(|corner| corner.as_vec3()));
         }
     }
 }

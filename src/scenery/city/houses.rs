@@ -8,11 +8,11 @@ use super::roof::{Frame, Roof, Shape};
 use super::town::{Tile, Town};
 use crate::base::param::Color;
 use crate::scenery::builder::Builder;
+use crate::scenery::cache::AssemblyInputs;
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
 use crate::scenery::outline::cover;
-use crate::scenery::stuff::{Part, Stuff, Substance};
 use crate::scenery::surface::triangles_of;
-use crate::scenery::workshop::AssemblyInputs;
 
 /// Walls go this far into the ground, and the eaves are at least this far above it; in m.
 const FOOTING: f64 = 1.0;
@@ -114,21 +114,24 @@ impl BuildingLayer {
         let pick =
             |colors: &[u32]| Color::hex(colors[(random(whole.area.rect.center(), 0) * colors.len() as f64) as usize]);
         let plaster =
-            Stuff { color: building.colors[0].unwrap_or(pick(&PLASTERS)), ..Part::Wall.of(Substance::Concrete) };
+            PartMaterial { color: building.colors[0].unwrap_or(pick(&PLASTERS)), ..Part::Wall.of(Substance::Concrete) };
         let covering = if rise > 0.0 {
             Part::Roof.of(Substance::Shingles).tiled(0.3, 0.35)
         } else {
             Part::Roof.of(Substance::Concrete)
         };
-        let covering = Stuff {
+        let covering = PartMaterial {
             color: building.colors[1].unwrap_or(if rise > 0.0 { pick(&TILES) } else { Color::hex(0x8e8c88) }),
             ..covering
         };
         for side in area.sides() {
             let has_windows = ![Use::Shed, Use::Canopy, Use::Church].contains(&building.kind);
-            let stuff =
-                if has_windows { Stuff { substance: Substance::Facade, ..plaster }.tiled(BAY, BAY) } else { plaster };
-            self.wall(out, stuff, side, [floor.unwrap_or(lowest - FOOTING), level, eaves]);
+            let material = if has_windows {
+                PartMaterial { substance: Substance::Facade, ..plaster }.tiled(BAY, BAY)
+            } else {
+                plaster
+            };
+            self.wall(out, material, side, [floor.unwrap_or(lowest - FOOTING), level, eaves]);
             gable(out, plaster, side, &roof, eaves);
             if is_canopy && start.is_none() {
                 let size = Vec3::new(0.2, (eaves - 0.1 - lowest + FOOTING) as f32, 0.2);
@@ -150,24 +153,30 @@ impl BuildingLayer {
     }
 
     /// Its UVs give it whole bays, and whole storeys from the ground's `level` to the eaves.
-    fn wall(&self, out: &mut Builder<'_>, stuff: Stuff, [from, to]: Segment, [bottom, level, eaves]: [f64; 3]) {
+    fn wall(
+        &self,
+        out: &mut Builder<'_>,
+        material: PartMaterial,
+        [from, to]: Segment,
+        [bottom, level, eaves]: [f64; 3],
+    ) {
         let bays = (from.distance(to) as f32 / BAY - 0.2).round().max(0.2);
         let storey = (eaves - level).max(1.0) / ((eaves - level) / self.storey).round().max(1.0);
         let corners = [(to, bottom, 0.0), (from, bottom, bays), (from, eaves, bays), (to, eaves, 0.0)];
         let uv = |corner: usize, _| BAY * Vec2::new(corners[corner].2, ((corners[corner].1 - level) / storey) as f32);
-        out.mapped_polygon(stuff.solid(), &corners.map(|(at, y, _)| lifted(at, y)), uv);
+        out.mapped_polygon(material.solid(), &corners.map(|(at, y, _)| lifted(at, y)), uv);
     }
 }
 
 /// The wall between the eaves and the roof.
-fn gable(out: &mut Builder<'_>, stuff: Stuff, side: Segment, roof: &Roof, eaves: f64) {
+fn gable(out: &mut Builder<'_>, material: PartMaterial, side: Segment, roof: &Roof, eaves: f64) {
     let mut stops: Vec<DVec2> = roof.facets(&side).flatten().filter(|&at| roof.height(at) > 0.01).collect();
     stops.sort_by(|a, b| a.distance_squared(side[0]).total_cmp(&b.distance_squared(side[0])));
     stops.dedup_by(|a, b| a.distance_squared(*b) < 1e-4);
     if !stops.is_empty() {
         let top = stops.into_iter().map(|at| lifted(at, eaves + roof.height(at)));
         out.polygon(
-            stuff.solid(),
+            material.solid(),
             &Vec::from_iter([side[1], side[0]].map(|at| lifted(at, eaves)).into_iter().chain(top)),
         );
     }

@@ -6,15 +6,15 @@ use std::sync::{Arc, LazyLock};
 use glam::{Affine3A, Quat, Vec2, Vec3};
 
 use crate::scenery::builder::Builder;
+use crate::scenery::material::{Part, PartMaterial, Substance};
 use crate::scenery::model::Placement;
-use crate::scenery::stuff::{Part, Stuff, Substance};
-use crate::scenery::surface::{BLOCK, ROD, Surface, planar_uv};
+use crate::scenery::surface::{BLOCK, ROD, SceneryMesh, planar_uv};
 
 /// In m.
 pub const CAR: Vec2 = Vec2::new(4.2, 1.75);
 
 /// A surface, and the colours that it comes in.
-type PropMesh = (Arc<Surface>, Substance, &'static [u32]);
+type PropMesh = (Arc<SceneryMesh>, Substance, &'static [u32]);
 
 pub struct Prop {
     part: Part,
@@ -30,15 +30,15 @@ impl Prop {
     pub fn place(&self, out: &mut Builder<'_>, placement: Placement, random: f64) {
         out.count(self.things, 1);
         for (surface, substance, colors) in &self.pieces {
-            let stuff = self.part.of(*substance).colored(colors[(random * colors.len() as f64) as usize]);
-            out.instances(Stuff { detail: self.size, ..stuff }, surface, false).push(placement);
+            let material = self.part.of(*substance).colored(colors[(random * colors.len() as f64) as usize]);
+            out.instances(PartMaterial { detail: self.size, ..material }, surface, false).push(placement);
         }
     }
 }
 
 /// Boxes between two corners each.
-fn boxes(corners: &[[[f32; 3]; 2]]) -> Surface {
-    let mut surface = Surface::default();
+fn boxes(corners: &[[[f32; 3]; 2]]) -> SceneryMesh {
+    let mut surface = SceneryMesh::default();
     for [low, high] in corners.iter().map(|own| own.map(Vec3::from)) {
         surface.add_moved(
             &BLOCK,
@@ -48,12 +48,12 @@ fn boxes(corners: &[[[f32; 3]; 2]]) -> Surface {
     surface
 }
 
-fn add_face(surface: &mut Surface, corners: &[Vec3]) {
+fn add_face(surface: &mut SceneryMesh, corners: &[Vec3]) {
     surface.add_polygon(corners, |corner, normal| planar_uv(corners[corner], normal));
 }
 
 /// Adds a solid of revolution through these radii and heights, from the bottom up.
-fn lathed(mut surface: Surface, sides: u8, profile: &[[f32; 2]]) -> Surface {
+fn lathed(mut surface: SceneryMesh, sides: u8, profile: &[[f32; 2]]) -> SceneryMesh {
     let point = |side: u8, [radius, y]: [f32; 2]| {
         Quat::from_rotation_y(TAU * f32::from(side) / f32::from(sides)) * Vec3::new(radius, y, 0.0)
     };
@@ -67,7 +67,7 @@ fn lathed(mut surface: Surface, sides: u8, profile: &[[f32; 2]]) -> Surface {
 }
 
 /// Adds an outline in x and y, which runs anticlockwise, drawn out to this width in z.
-fn extruded(mut surface: Surface, width: f32, outline: &[[f32; 2]]) -> Surface {
+fn extruded(mut surface: SceneryMesh, width: f32, outline: &[[f32; 2]]) -> SceneryMesh {
     let at = |corner: &[f32; 2], side: f32| Vec2::from(*corner).extend(0.5 * side * width);
     add_face(&mut surface, &Vec::from_iter(outline.iter().map(|corner| at(corner, 1.0))));
     add_face(&mut surface, &Vec::from_iter(outline.iter().rev().map(|corner| at(corner, -1.0))));
@@ -81,7 +81,7 @@ fn prop<const N: usize>(
     part: Part,
     things: &'static str,
     size: f32,
-    pieces: [(Surface, Substance, &'static [u32]); N],
+    pieces: [(SceneryMesh, Substance, &'static [u32]); N],
 ) -> Prop {
     Prop {
         part,
@@ -92,7 +92,7 @@ fn prop<const N: usize>(
 }
 
 pub static PARKED_CAR: LazyLock<Prop> = LazyLock::new(|| {
-    let (end, none) = (0.5 * CAR.x, Surface::default());
+    let (end, none) = (0.5 * CAR.x, SceneryMesh::default());
     let top = boxes(&[[[-1.5, 1.4, -0.79], [0.42, 1.46, 0.79]], [[-0.5, 0.9, -0.79], [-0.38, 1.4, 0.79]]]);
     let body = extruded(top, CAR.y, &[[-end, 0.25], [end, 0.25], [end, 0.7], [1.1, 0.92], [-end + 0.05, 0.95]]);
     let mut dark = extruded(none, 1.55, &[[-1.95, 0.9], [1.15, 0.9], [0.4, 1.41], [-1.5, 1.41]]);
@@ -113,8 +113,8 @@ pub static LAMP: LazyLock<Prop> = LazyLock::new(|| {
 });
 
 fn tree(crown: &[[f32; 2]], leaves: &'static [u32]) -> Prop {
-    let trunk = lathed(Surface::default(), 3, &[[0.35, -1.0], [0.2, 3.5]]);
-    let crown = lathed(Surface::default(), 6, crown);
+    let trunk = lathed(SceneryMesh::default(), 3, &[[0.35, -1.0], [0.2, 3.5]]);
+    let crown = lathed(SceneryMesh::default(), 6, crown);
     prop(Part::Tree, "trees", 9.0, [(trunk, Substance::Wood, &[0x5c4630]), (crown, Substance::Turf, leaves)])
 }
 
@@ -132,7 +132,7 @@ pub static FIGURE: LazyLock<Prop> = LazyLock::new(|| {
     let legs = boxes(&[-0.17, 0.02].map(|z| [[-0.08, -0.1, z], [0.08, 0.88, z + 0.15]]));
     let [left, right] = [-0.29, 0.21].map(|z| [[-0.05, 0.82, z], [0.05, 1.44, z + 0.08]]);
     let style = boxes(&[[[-0.11, 0.85, -0.2], [0.11, 1.47, 0.2]], left, right]);
-    let head = lathed(Surface::default(), 6, &[[0.04, 1.46], [0.11, 1.58], [0.1, 1.7], [0.0, 1.75]]);
+    let head = lathed(SceneryMesh::default(), 6, &[[0.04, 1.46], [0.11, 1.58], [0.1, 1.7], [0.0, 1.75]]);
     let plain = Substance::Plain;
     prop(
         Part::Figure,

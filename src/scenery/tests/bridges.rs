@@ -5,7 +5,7 @@ use crate::scenery::curve::Curve;
 
 const DECK: [Part; 4] = [Part::Road, Part::Pavement, Part::Kerb, Part::Deck];
 
-fn bridge(path: &str, keys: &str, section: &str) -> Arc<Model> {
+fn bridge(path: &str, keys: &str, section: &str) -> Arc<SceneryModel> {
     models(&format!("[collider.floor]\n[bridge.b]\n{path}\n{keys}\n[[bridge.b.sections]]\n{section}")).remove(0)
 }
 

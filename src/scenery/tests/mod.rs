@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec3A};
 
-use super::{Model, Part, Placement};
+use super::{Part, Placement, SceneryModel};
 use crate::Scene;
 use crate::geometry::mesh::{blend, nearest_on_triangle};
 
@@ -20,13 +20,13 @@ const PATHS: [&str; 5] = [
     "path = [[-30, 8, -25], [30, 10, -30], [28, 8, 30], [-30, 7, 30]]\nclosed = true\nsmooth = true",
 ];
 
-fn models(text: &str) -> Vec<Arc<Model>> {
+fn models(text: &str) -> Vec<Arc<SceneryModel>> {
     let world = Scene::parse(text, "test.toml").and_then(|scene| scene.build());
     world.unwrap_or_else(|error| panic!("{error}\n{text}")).scenery().iter().map(|own| own.model.clone()).collect()
 }
 
-fn placements(model: &Model, part: Part) -> impl Iterator<Item = &Placement> {
-    let batches = model.shown(0.0).filter(move |shown| shown.stuff.part == part && shown.batch.is_unit);
+fn placements(model: &SceneryModel, part: Part) -> impl Iterator<Item = &Placement> {
+    let batches = model.shown(0.0).filter(move |shown| shown.material.part == part && shown.batch.is_unit);
     batches.flat_map(|shown| &shown.batch.placements)
 }
 
@@ -36,11 +36,11 @@ fn ends(placement: &Placement) -> [Vec3; 2] {
 }
 
 /// Of these parts as they are seen; or of all that is not cladding, if none is named.
-fn triangles(model: &Model, parts: &[Part]) -> Vec<[Vec3A; 3]> {
+fn triangles(model: &SceneryModel, parts: &[Part]) -> Vec<[Vec3A; 3]> {
     let mut all = Vec::new();
     for shown in model
         .shown(0.0)
-        .filter(|shown| !shown.stuff.is_cladding && (parts.is_empty() || parts.contains(&shown.stuff.part)))
+        .filter(|shown| !shown.material.is_cladding && (parts.is_empty() || parts.contains(&shown.material.part)))
     {
         for transform in shown.batch.placements.iter().map(Placement::transform) {
             all.extend(
@@ -72,9 +72,9 @@ fn first_hit(triangles: &[[Vec3A; 3]], from: Vec3, to: Vec3) -> Option<(Vec3, bo
 }
 
 /// Every number is finite, every face agrees with its normals, and no ray from outside meets the back of one.
-fn assert_sound(model: &Model, context: &str) {
+fn assert_sound(model: &SceneryModel, context: &str) {
     for shown in model.shown(0.0) {
-        let (surface, context) = (&shown.batch.surface, format!("{:?} in {context}", shown.stuff.part));
+        let (surface, context) = (&shown.batch.surface, format!("{:?} in {context}", shown.material.part));
         let is_sound =
             |own: &Placement| own.position.is_finite() && own.scale.is_finite() && own.scale.min_element() > 0.0;
         assert!(shown.batch.placements.iter().all(is_sound), "{context}");
@@ -167,7 +167,7 @@ fn random_keys_never_give_a_broken_model() {
                 assert!(
                     is_finite && shown.batch.placements.iter().all(is_sound),
                     "{:?} in case {case}",
-                    shown.stuff.part
+                    shown.material.part
                 );
             }
             assert!(structure.model.is_whole() && structure.model.bounds().size() < 2000.0, "case {case}");

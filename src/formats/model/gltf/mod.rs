@@ -17,7 +17,7 @@ use super::polygon;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
 use crate::geometry::mesh::repair::with_commas;
-use crate::geometry::mesh::{Mesh, Model};
+use crate::geometry::mesh::{Mesh, MeshModel};
 
 /// Extensions that store geometry in a form that cannot be read, and their everyday names.
 const COMPRESSIONS: [(&str, &str); 2] = [("draco_mesh_compression", "Draco"), ("meshopt_compression", "meshopt")];
@@ -49,7 +49,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     check_size(&document, uses.iter().map(|own| (own.0, own.3.count)))?;
 
     let data = Data::new(path, &document, chunk);
-    let (mut model, mut paints) = (Model::default(), TextureSet::default());
+    let (mut model, mut paints) = (MeshModel::default(), TextureSet::default());
     for (mesh, skin, place, instances) in uses {
         let instances = instances.read(&data)?;
         for primitive in &entry(&document.meshes, mesh, "mesh")?.primitives {
@@ -76,7 +76,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
 }
 
 /// Gives a part the texture of its material, if it has one.
-fn paint(part: &mut Model, document: &Document, data: &Data, primitive: &Primitive, paints: &mut TextureSet) {
+fn paint(part: &mut MeshModel, document: &Document, data: &Data, primitive: &Primitive, paints: &mut TextureSet) {
     let material = primitive.material.and_then(|index| document.materials.get(index));
     let used = material.and_then(|material| material.pbr_metallic_roughness.base_color_texture.as_ref());
     let image = used.and_then(|used| document.textures.get(used.index)?.source).filter(|_| !part.uvs.is_empty());
@@ -169,10 +169,10 @@ fn check_size(document: &Document, uses: impl Iterator<Item = (usize, usize)>) -
 }
 
 /// Empty if the primitive is points or lines.
-fn read_primitive(document: &Document, data: &Data, primitive: &Primitive) -> Result<Model> {
+fn read_primitive(document: &Document, data: &Data, primitive: &Primitive) -> Result<MeshModel> {
     let (attributes, mode) = (&primitive.attributes, primitive.mode.unwrap_or(TRIANGLES));
     let Some(position) = attributes.position.filter(|_| (TRIANGLES..=FAN).contains(&mode)) else {
-        return Ok(Model::default());
+        return Ok(MeshModel::default());
     };
     let vector = |item: [f64; 3]| DVec3::from(item).as_vec3();
     let positions: Vec<_> = data.read(position)?.into_iter().map(vector).collect();
@@ -191,7 +191,7 @@ fn read_primitive(document: &Document, data: &Data, primitive: &Primitive) -> Re
     if positions.len() < needed {
         return Err(short(position));
     }
-    let mut model = Model::from(Mesh { positions, triangles });
+    let mut model = MeshModel::from(Mesh { positions, triangles });
     let triangles = &model.mesh.triangles;
     if let Some(accessor) = attributes.normal {
         model.normals = by_corner(triangles, &data.read(accessor)?, vector).ok_or_else(|| short(accessor))?;
@@ -237,7 +237,7 @@ fn joint_matrices(document: &Document, data: &Data, skin: usize, places: &[Optio
 }
 
 /// Puts a rigged part in the pose that its joints have in the scene.
-fn pose(part: &mut Model, palette: &[Mat4], joints: &[[f64; 4]], weights: &[[f64; 4]]) -> Result<()> {
+fn pose(part: &mut MeshModel, palette: &[Mat4], joints: &[[f64; 4]], weights: &[[f64; 4]]) -> Result<()> {
     let mut maps = Vec::new();
     for (vertex, position) in part.mesh.positions.iter_mut().enumerate() {
         let (joints, weights) = (entry(joints, vertex, "joint set")?, entry(weights, vertex, "weight set")?);
@@ -257,7 +257,7 @@ fn pose(part: &mut Model, palette: &[Mat4], joints: &[[f64; 4]], weights: &[[f64
 }
 
 /// Appends `part` to `model`. An attribute that only one of them has is padded with defaults for the other.
-fn append(model: &mut Model, part: Model) {
+fn append(model: &mut MeshModel, part: MeshModel) {
     fn extend<T: Copy>(all: &mut Vec<[T; 3]>, more: Vec<[T; 3]>, faces: [usize; 2], missing: T) {
         if !all.is_empty() || !more.is_empty() {
             all.resize(faces[0], [missing; 3]);

@@ -13,7 +13,7 @@ use super::paints::TextureSet;
 use super::{polygon, text};
 use crate::base::error::{Error, Result};
 use crate::formats::files;
-use crate::geometry::mesh::Model;
+use crate::geometry::mesh::MeshModel;
 
 pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     let mut tidy = NormalizedObj::new(path, &files::decode(bytes))?;
@@ -36,7 +36,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     normalize_colors(&mut tidy.colors);
     let colored = tidy.colors.iter().any(Option::is_some) || materials.iter().any(Option::is_some);
 
-    let mut model = Model::default();
+    let mut model = MeshModel::default();
     model.mesh.positions = read.positions.chunks_exact(3).map(Vec3::from_slice).collect();
     // The first face is the list of all vertices.
     let mut first = model.mesh.positions.len();

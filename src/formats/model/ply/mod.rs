@@ -13,7 +13,7 @@ use super::imported::{EXPORT_AGAIN, PLAIN, normalize_colors, not_finite};
 use super::polygon;
 use crate::base::error::{Error, Result};
 use crate::formats::files;
-use crate::geometry::mesh::Model;
+use crate::geometry::mesh::MeshModel;
 
 const POSITION: [&[&str]; 3] = [&["x"], &["y"], &["z"]];
 const NORMAL: [&[&str]; 3] = [&["nx"], &["ny"], &["nz"]];
@@ -37,7 +37,7 @@ struct Tables {
     face_colors: Vec<Option<Vec3>>,
 }
 
-pub fn parse(path: &Path, bytes: &[u8]) -> Result<Model> {
+pub fn parse(path: &Path, bytes: &[u8]) -> Result<MeshModel> {
     let (head, rest) = split_header(bytes);
     let header = Header::parse(path, &files::decode(head))?;
     let text = files::decode(if header.encoding == Encoding::Text { bytes } else { &[] });
@@ -164,11 +164,11 @@ impl Tables {
         Ok(())
     }
 
-    fn into_model(mut self) -> Model {
+    fn into_model(mut self) -> MeshModel {
         normalize_colors(&mut self.colors);
         normalize_colors(&mut self.face_colors);
         let colored = self.colors.iter().chain(&self.face_colors).any(Option::is_some);
-        let mut model = Model::default();
+        let mut model = MeshModel::default();
         let mut first = 0;
         for (&end, &face_color) in self.ends.iter().zip(&self.face_colors) {
             let vertex = |corner: usize| self.corners[first + corner] as usize;

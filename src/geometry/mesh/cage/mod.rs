@@ -15,7 +15,7 @@ use super::locator::MeshBvh;
 use super::repair::{Manifold, Repaired, with_commas};
 use super::skin::Pieces;
 use super::topology::{self, NONE};
-use super::{Bounds, Mesh, Model, Skin};
+use super::{Bounds, Mesh, MeshModel, Skin};
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// The particle counts that can be asked for.
@@ -41,7 +41,7 @@ pub enum Resolution {
 
 /// How an open surface is interpreted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Form {
+pub enum CageForm {
     /// A body, to be closed or thickened.
     Solid,
     /// Cloth, which stays open.
@@ -68,14 +68,14 @@ impl Cage {
     }
 
     /// Binds a model to an open `surface` that was made for it.
-    pub fn of_sheet(model: &Model, surface: Mesh) -> Result<Self> {
+    pub fn of_sheet(model: &MeshModel, surface: Mesh) -> Result<Self> {
         let skin = Skin::blended(model, &Repaired::new(&model.mesh)?, &surface, None);
         let summary = format!("open cage of {} particles", with_commas(surface.positions.len()));
         Ok(Self { surface, closed: false, skin, summary, warnings: Vec::new() })
     }
 
     /// The result depends on nothing but the arguments.
-    pub fn new(model: &Model, resolution: Resolution, form: Form) -> Result<Self> {
+    pub fn new(model: &MeshModel, resolution: Resolution, form: CageForm) -> Result<Self> {
         if let Resolution::Particles(count) = resolution
             && !COUNTS.contains(&count)
         {
@@ -88,7 +88,7 @@ impl Cage {
         let repaired = Repaired::new(&model.mesh)?;
         let manifold = Manifold::new(&repaired);
         let source = Source { model, repaired: &repaired, manifold: &manifold, bounds: repaired.surface.bounds() };
-        let open_sheet = form == Form::Sheet && manifold.has_outline;
+        let open_sheet = form == CageForm::Sheet && manifold.has_outline;
         let count = if let Resolution::Particles(count) = resolution { count } else { AUTO.0 };
         if resolution == Resolution::Exact || source.is_ready(resolution, open_sheet) {
             Ok(source.exact(form))
@@ -106,7 +106,7 @@ impl Cage {
 
 /// A model at each stage of repair.
 struct Source<'a> {
-    model: &'a Model,
+    model: &'a MeshModel,
     repaired: &'a Repaired,
     manifold: &'a Manifold,
     bounds: Bounds,
@@ -132,10 +132,10 @@ impl Source<'_> {
         }
     }
 
-    fn exact(&self, form: Form) -> Cage {
+    fn exact(&self, form: CageForm) -> Cage {
         let Manifold { surface, closed, actions, .. } = self.manifold;
         let mut warnings = Vec::new();
-        if !closed && form == Form::Solid {
+        if !closed && form == CageForm::Solid {
             warnings.push("the mesh is not closed, so it has no volume to keep; `cage = \"auto\"` closes it".into());
         }
         let skin = Skin::exact(self.model, self.repaired, self.manifold);

@@ -2,10 +2,10 @@ use glam::Vec3;
 
 use super::*;
 use crate::geometry::mesh::checks::{assembly, assert_sound, block, unshared_cube};
-use crate::geometry::mesh::{Cage, Form, Model, Primitive, Resolution, rigid};
+use crate::geometry::mesh::{Cage, CageForm, MeshModel, Primitive, Resolution, rigid};
 
-fn exact(model: &Model) -> Cage {
-    let cage = Cage::new(model, Resolution::Exact, Form::Solid).unwrap();
+fn exact(model: &MeshModel) -> Cage {
+    let cage = Cage::new(model, Resolution::Exact, CageForm::Solid).unwrap();
     assert_sound(&cage);
     cage
 }
@@ -71,7 +71,7 @@ fn any_tangle_of_faces_is_cut_into_a_manifold() {
         // Few places on a lattice give many shared edges, doubled vertices and flat faces.
         let positions = (0..12).map(|_| Vec3::from([0; 3].map(|_| rng.u8(0..3) as f32))).collect();
         let triangles = (0..rng.usize(8..40)).map(|_| [0; 3].map(|_| rng.u32(0..12))).collect();
-        let model = Model::from(Mesh { positions, triangles });
+        let model = MeshModel::from(Mesh { positions, triangles });
         let (cage, mut rest) = (exact(&model), Vec::new());
         cage.skin.positions(&cage.surface.positions, &mut rest);
         assert!(rest.iter().zip(&model.mesh.positions).all(|(a, b)| a.distance(*b) < 1e-5));
@@ -80,9 +80,10 @@ fn any_tangle_of_faces_is_cut_into_a_manifold() {
 
 #[test]
 fn a_mesh_with_no_area_or_an_absurd_size_is_refused() {
-    let triangle = |positions: [Vec3; 3]| Model::from(Mesh { positions: positions.into(), triangles: vec![[0, 1, 2]] });
+    let triangle =
+        |positions: [Vec3; 3]| MeshModel::from(Mesh { positions: positions.into(), triangles: vec![[0, 1, 2]] });
     for (model, cause) in [
-        (Model::default(), "no face"),
+        (MeshModel::default(), "no face"),
         (triangle([Vec3::ONE; 3]), "no face"),
         (triangle([Vec3::ZERO, Vec3::X, 2.0 * Vec3::X]), "no face"),
         (triangle([Vec3::ZERO, Vec3::X, Vec3::NAN]), "not finite"),

@@ -21,18 +21,18 @@ use glam::{Mat3A, Vec3, Vec3A};
 
 use self::frames::Frames;
 use self::weights::Blend;
-use super::drawn::{self, Drawn};
+use super::drawn::{self, RenderMesh};
 use super::model::cofactor;
 use super::repair::{Manifold, Repaired};
 use super::topology::NONE;
-use super::{Bounds, Bvh, Mesh, Model};
+use super::{Bounds, Bvh, Mesh, MeshModel};
 
 /// A drawn edge is at most this many cage edges long.
 const LONGEST_DRAWN: f32 = 1.0;
 
 /// A vertex that is bound to one particle: `p' = x + F · offset`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rider {
+pub(crate) struct ParticleBinding {
     pub particle: u32,
     pub offset: Vec3,
 }
@@ -41,7 +41,7 @@ pub(crate) struct Rider {
 #[derive(Clone, Debug)]
 pub(crate) enum Binding {
     /// The cage is made of the model's vertices.
-    Exact(Vec<Rider>),
+    Exact(Vec<ParticleBinding>),
     /// Rest positions are measured from the cage's centre, to keep their precision.
     Blended { blends: Vec<Blend>, rest: Vec<Vec3> },
 }
@@ -62,14 +62,14 @@ pub struct Skin {
     pub(crate) binding: Binding,
     /// For each vertex of the file, the nearest particle, or `NONE` if no face uses the vertex.
     pub(crate) particles: Vec<u32>,
-    pub(crate) drawn: Drawn,
+    pub(crate) drawn: RenderMesh,
     /// At rest, one for each drawn vertex.
     pub(crate) normals: Vec<Vec3>,
 }
 
 impl Skin {
     /// Binds a model to a cage made of its own vertices.
-    pub(super) fn exact(model: &Model, repaired: &Repaired, cage: &Manifold) -> Self {
+    pub(super) fn exact(model: &MeshModel, repaired: &Repaired, cage: &Manifold) -> Self {
         let mut shaded = drawn::shaded(model, repaired);
         let particles = cut_like(&mut shaded.mesh, cage);
         let rest = &cage.surface.positions;
@@ -80,16 +80,16 @@ impl Skin {
                 NONE => tree.nearest(point.into(), f32::INFINITY, distance).map_or(0, |found| found.0),
                 _ => particle,
             };
-            Rider { particle, offset: point - rest[particle as usize] }
+            ParticleBinding { particle, offset: point - rest[particle as usize] }
         };
         let riders: Vec<_> = shaded.mesh.positions.iter().zip(&particles).map(rider).collect();
         let particles = used_only(repaired, riders.iter().map(|rider| rider.particle));
-        let (drawn, normals) = Drawn::new(&shaded);
+        let (drawn, normals) = RenderMesh::new(&shaded);
         Self { frames: Frames::new(&cage.surface), binding: Binding::Exact(riders), particles, drawn, normals }
     }
 
     /// Binds a model to an even cage that lies close to it. A sheet has `pieces`.
-    pub(super) fn blended(model: &Model, repaired: &Repaired, cage: &Mesh, pieces: Option<&Pieces>) -> Self {
+    pub(super) fn blended(model: &MeshModel, repaired: &Repaired, cage: &Mesh, pieces: Option<&Pieces>) -> Self {
         let mut shaded = drawn::shaded(model, repaired);
         let mut centered = cage.clone();
         let center = cage.bounds().center();
@@ -108,7 +108,7 @@ impl Skin {
         let blends = weights::blends(&shaded.mesh.positions, &centered, pieces);
 
         let particles = used_only(repaired, blends.iter().map(|blend| blend.particles[0]));
-        let (drawn, normals) = Drawn::new(&shaded);
+        let (drawn, normals) = RenderMesh::new(&shaded);
         let binding = Binding::Blended { blends, rest: centered.positions };
         Self { frames: Frames::new(cage), binding, particles, drawn, normals }
     }
@@ -128,7 +128,7 @@ impl Skin {
                 (blends.len(), rest.len() == cage && blends.iter().all(|blend| below(&blend.particles, cage)))
             }
         };
-        let Drawn { triangles, source, uvs, colors, paints } = &self.drawn;
+        let RenderMesh { triangles, source, uvs, colors, paints } = &self.drawn;
         is_bound
             && self.frames.cage.is_whole()
             && self.frames.cage.positions.len() == cage
@@ -139,7 +139,7 @@ impl Skin {
             && [uvs.len(), colors.len(), paints.len()].iter().all(|&length| length == 0 || length == source.len())
     }
 
-    pub fn drawn(&self) -> &Drawn {
+    pub fn drawn(&self) -> &RenderMesh {
         &self.drawn
     }
 
@@ -152,7 +152,7 @@ impl Skin {
     }
 
     /// Fills `out` with every vertex of the file, in its order, then those that the skin added.
-    /// [`Drawn::source`] indexes this list.
+    /// [`RenderMesh::source`] indexes this list.
     pub fn positions(&self, cage: &[Vec3], out: &mut Vec<Vec3>) {
         out.clear();
         self.follow(cage, 0..self.vertex_count() as u32, |position, _| out.push(position));
@@ -175,7 +175,7 @@ impl Skin {
         let gradients = self.frames.gradients(cage);
         match &self.binding {
             Binding::Exact(riders) => {
-                for Rider { particle, offset } in vertices.map(|vertex| riders[vertex as usize]) {
+                for ParticleBinding { particle, offset } in vertices.map(|vertex| riders[vertex as usize]) {
                     let gradient = gradients[particle as usize];
                     emit(cage[particle as usize] + gradient * offset, gradient);
                 }

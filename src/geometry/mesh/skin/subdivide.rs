@@ -5,15 +5,15 @@ use std::ops::{Add, Mul};
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use crate::geometry::mesh::Model;
+use crate::geometry::mesh::MeshModel;
 
 /// Edges are left longer than asked if the model would gain more triangles than this.
 const MOST_ADDED: f32 = 200_000.0;
 
 /// Halves the edges of a `shaded` model until none is longer than `longest`. Whether an edge is cut depends
 /// on that edge alone, so neighbouring faces still meet. Returns an end of the edge of each new vertex.
-pub fn subdivide(model: &mut Model, mut longest: f32) -> Vec<u32> {
-    let sides = |model: &Model, face: usize| {
+pub fn subdivide(model: &mut MeshModel, mut longest: f32) -> Vec<u32> {
+    let sides = |model: &MeshModel, face: usize| {
         let [a, b, c] = model.mesh.corners(model.mesh.triangles[face]);
         [a.distance(b), b.distance(c), c.distance(a)]
     };

@@ -2,7 +2,7 @@ use glam::{Affine3A, Quat, Vec2};
 
 use super::*;
 use crate::geometry::mesh::checks::{assembly, block, unshared_cube};
-use crate::geometry::mesh::{Cage, Form, Primitive, Resolution};
+use crate::geometry::mesh::{Cage, CageForm, Primitive, Resolution};
 
 /// Drawn positions and normals once each particle has been through `deform`.
 fn posed(cage: &Cage, deform: impl FnMut(Vec3) -> Vec3) -> (Vec<Vec3>, Vec<Vec3>) {
@@ -13,15 +13,15 @@ fn posed(cage: &Cage, deform: impl FnMut(Vec3) -> Vec3) -> (Vec<Vec3>, Vec<Vec3>
 }
 
 /// One cage of each kind: exact, remeshed, wrapped and open.
-fn cages() -> Vec<(Model, Cage)> {
+fn cages() -> Vec<(MeshModel, Cage)> {
     let mut cube = unshared_cube();
     cube.mesh.positions.push(Vec3::new(0.2, 0.9, 0.1));
     let finned = assembly([Primitive::Sphere.model(500).mesh, block([0.5, 0.0, 0.0], [1.0, 0.01, 0.4])]);
     let cases = [
-        (cube.clone(), Resolution::Exact, Form::Solid),
-        (cube, Resolution::Particles(200), Form::Solid),
-        (finned, Resolution::Particles(200), Form::Solid),
-        (Primitive::Cloth.model(9), Resolution::Particles(100), Form::Sheet),
+        (cube.clone(), Resolution::Exact, CageForm::Solid),
+        (cube, Resolution::Particles(200), CageForm::Solid),
+        (finned, Resolution::Particles(200), CageForm::Solid),
+        (Primitive::Cloth.model(9), Resolution::Particles(100), CageForm::Sheet),
     ];
     cases.map(|(model, resolution, form)| (model.clone(), Cage::new(&model, resolution, form).unwrap())).into()
 }
@@ -60,7 +60,7 @@ fn a_coarse_model_is_subdivided_and_follows_a_twist_closely() {
     let corners = || cube.mesh.triangles.iter().map(|&triangle| cube.mesh.corners(triangle));
     cube.uvs = corners().map(|points| points.map(Vec3::truncate)).collect();
     cube.colors = corners().map(|points| points.map(|point| point + 0.5)).collect();
-    let cage = Cage::new(&cube, Resolution::Particles(600), Form::Solid).unwrap();
+    let cage = Cage::new(&cube, Resolution::Particles(600), CageForm::Solid).unwrap();
     let twist = |point: Vec3| Quat::from_rotation_y(point.y) * point;
     let (rest, bent, drawn) = (posed(&cage, |point| point), posed(&cage, twist), cage.skin.drawn());
     assert!(rest.0.len() > 600);
@@ -84,7 +84,7 @@ fn a_coarse_model_is_subdivided_and_follows_a_twist_closely() {
 fn a_limb_does_not_drag_the_skin_of_the_one_beside_it() {
     let prong = |x| block([x, 0.5, 0.0], [0.2, 1.0, 0.2]);
     let fork = assembly([prong(-0.13), prong(0.13), block([0.0; 3], [0.5, 0.2, 0.25])]);
-    let cage = Cage::new(&fork, Resolution::Particles(600), Form::Solid).unwrap();
+    let cage = Cage::new(&fork, Resolution::Particles(600), CageForm::Solid).unwrap();
     assert!(cage.surface.mean_edge() > 0.06, "the gap should be under one edge wide");
     let spread = |point: Vec3| point + Vec3::X * point.x.signum();
     for (rest, moved) in posed(&cage, |point| point).0.into_iter().zip(posed(&cage, spread).0) {

@@ -12,7 +12,7 @@ use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::flight::{
     FOOTHOLD, FRICTION, GLANCE, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL, ROLLING_DRAG,
 };
-use crate::physics::sand::grains::{Kind, State};
+use crate::physics::sand::grains::{GrainKind, GrainState};
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
 use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
@@ -30,8 +30,8 @@ pub(super) fn declarations() -> String {
         u32: SUNK = ContactKind::Sunk, FOLDED_FACE = ContactKind::FoldedFace, FOLDED_EDGES = ContactKind::FoldedEdges;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FRICTION, ROLLING_DRAG, GLANCE, FOOTHOLD, LONGEST_ROLL;
-        u32: BLOWN = Kind::Blown, RAIN = Kind::Rain;
-        u32: PERCHED = State::Perched, LANDED = State::Landed, SPENT = State::Spent;
+        u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;
+        u32: PERCHED = GrainState::Perched, LANDED = GrainState::Landed, SPENT = GrainState::Spent;
     };
     for &(name, kind) in ShapeKind::ALL {
         wgsl += &format!("const {} = {}u;\n", name.to_uppercase(), kind as u32);

@@ -7,7 +7,7 @@ use super::records::Binding;
 use super::records::{GroundFace, GroundPoint};
 use crate::base::device::Slots;
 use crate::base::error::Result;
-use crate::geometry::terrain::{Edge, NONE, Terrain};
+use crate::geometry::terrain::{HalfEdge, NONE, Terrain};
 
 pub(super) struct GroundCopy {
     points: Slots<GroundPoint>,
@@ -65,6 +65,6 @@ fn point(terrain: &Terrain, vertex: u32) -> GroundPoint {
 }
 
 fn face(terrain: &Terrain, slot: u32) -> GroundFace {
-    let across = Edge::of(slot).map(|edge| terrain.net.twin(edge.next()).map_or(NONE, Edge::face));
+    let across = HalfEdge::of(slot).map(|edge| terrain.net.twin(edge.next()).map_or(NONE, HalfEdge::face));
     GroundFace { corners: terrain.net.corners(slot), across }
 }

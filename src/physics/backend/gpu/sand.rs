@@ -8,11 +8,16 @@ use super::kernels::Kernel;
 use super::records::Binding;
 use super::records::{Flow, LANES, Site, Sweep};
 use crate::base::error::Result;
-use crate::physics::sand::device::{Around, PackedFlight, PackedGrain, PackedSlope, SandDevice};
+use crate::physics::sand::device::{GrainObstacles, PackedFlight, PackedGrain, PackedSlope, SandDevice};
 use crate::physics::soft::Groups;
 
 impl SandDevice for Compute {
-    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], around: Around<'_>) -> Result<Vec<PackedGrain>> {
+    fn fly(
+        &mut self,
+        flight: PackedFlight,
+        grains: &[PackedGrain],
+        around: GrainObstacles<'_>,
+    ) -> Result<Vec<PackedGrain>> {
         let (library, buffers) = (&self.library, &mut self.buffers);
         self.ground.iter_mut().try_for_each(|copy| copy.follow(around.terrain, buffers))?;
         let (views, trees) = around.obstacles.packed(

@@ -5,10 +5,10 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::blade::Blade;
 use super::outline::{Area, Outline, clip};
-use crate::geometry::terrain::{NONE, Point, Terrain};
+use crate::geometry::terrain::{NONE, Terrain, TerrainVertex};
 
 /// The width of a wall, as a share of the resolution.
-const HAIR: f64 = 0.02;
+const WALL_WIDTH: f64 = 0.02;
 /// A wall lower than this share of the resolution is none.
 const LOWEST_WALL: f64 = 1e-4;
 
@@ -40,7 +40,7 @@ pub(super) struct Cut<'a> {
 impl<'a> Cut<'a> {
     /// Makes the cut. Its vertices stay until it is [finished](Self::finish).
     pub fn make(terrain: &mut Terrain, blade: &'a Blade, path: [DVec2; 2], level: f64) -> Self {
-        let hair = (HAIR * terrain.resolution()).min(0.05 * blade.radius).max(8.0 * terrain.snap());
+        let hair = (WALL_WIDTH * terrain.resolution()).min(0.05 * blade.radius).max(8.0 * terrain.snap());
         let outline = blade.outline(path);
         let area = outline.area(path, blade.is_convex());
         let [outer, inner, idle, sharp, moved] = Default::default();
@@ -67,7 +67,7 @@ impl<'a> Cut<'a> {
     }
 
     /// Whether sand may be put here.
-    pub fn leaves_free(&self, point: &Point) -> bool {
+    pub fn leaves_free(&self, point: &TerrainVertex) -> bool {
         !self.blade.is_flat() && self.bite(point.at, point.height) < -self.hair || self.area.misses(point.at, self.hair)
     }
 

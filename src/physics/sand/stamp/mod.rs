@@ -24,7 +24,7 @@ const SPRAY_SPEED: f64 = 0.5;
 const SPRAY_SHARE: f64 = 0.02;
 
 /// The state that a stamp changes.
-pub(super) struct Site<'a> {
+pub(super) struct StampTarget<'a> {
     pub terrain: &'a mut Terrain,
     pub grains: &'a mut Grains,
     pub soil: &'a Soil,
@@ -53,7 +53,7 @@ impl Stamp {
 
     /// Does all that is due by `time`, and returns whether that was all. A drag is cut in strides that do
     /// not depend on the step, so neither does its furrow.
-    pub(super) fn advance(&mut self, site: &mut Site<'_>, time: f64) -> bool {
+    pub(super) fn advance(&mut self, site: &mut StampTarget<'_>, time: f64) -> bool {
         let StampSettings { position: from, to, at, duration, .. } = self.settings;
         let to = to.unwrap_or(from);
         if self.blade.depth == 0.0 {
@@ -83,7 +83,7 @@ impl Stamp {
     }
 
     /// Takes a held tool to where it was steered, in a step of `seconds`.
-    pub(super) fn follow(&mut self, site: &mut Site<'_>, seconds: f64) {
+    pub(super) fn follow(&mut self, site: &mut StampTarget<'_>, seconds: f64) {
         let from = self.come_down(site);
         let to = self.settings.to.unwrap_or(from);
         let strides = (from.distance(to) / self.blade.spacing).floor().min(MOST_STRIDES_BY_HAND);
@@ -93,7 +93,7 @@ impl Stamp {
     }
 
     /// Makes the first cut, unless that is done. Returns where the tip is.
-    fn come_down(&mut self, site: &mut Site<'_>) -> DVec2 {
+    fn come_down(&mut self, site: &mut StampTarget<'_>) -> DVec2 {
         let position = self.settings.position;
         if self.tip.is_none() {
             self.tip =
@@ -103,14 +103,20 @@ impl Stamp {
         self.tip.map_or(position, |tip| tip.0)
     }
 
-    fn drag(&mut self, site: &mut Site<'_>, to: DVec2, speed: f64) {
+    fn drag(&mut self, site: &mut StampTarget<'_>, to: DVec2, speed: f64) {
         if let Some((from, level)) = self.tip {
             self.cut(site, from, to, speed);
             self.tip = Some((to, level));
         }
     }
 
-    fn cut(&self, Site { terrain, grains, soil, removed }: &mut Site<'_>, from: DVec2, to: DVec2, speed: f64) {
+    fn cut(
+        &self,
+        StampTarget { terrain, grains, soil, removed }: &mut StampTarget<'_>,
+        from: DVec2,
+        to: DVec2,
+        speed: f64,
+    ) {
         let cut = Cut::make(terrain, &self.blade, [from, to], self.tip.map_or(0.0, |tip| tip.1));
         if !self.settings.displace {
             **removed += cut.volume;

@@ -12,25 +12,25 @@ use super::plane::{Area, crossing, sides};
 use super::{City, CitySettings, Town};
 use crate::base::error::Result;
 use crate::geometry::mesh::Bounds;
-use crate::scenery::stuff::Part;
-use crate::scenery::{Ground, MOST_INSTANCES, Model, Supplies, Workshop};
+use crate::scenery::material::Part;
+use crate::scenery::{BuildCache, Ground, MOST_INSTANCES, SceneryAssets, SceneryModel};
 
 struct Built {
     town: Arc<Town>,
-    model: Model,
+    model: SceneryModel,
 }
 
 fn build(map: &[u8], settings: CitySettings, folder: &Path) -> Result<Built> {
     let town = Arc::new(Town::read(&settings, map, |name| folder.join(name), |_| {})?);
-    let model = generate(&town, settings, &Model::default());
+    let model = generate(&town, settings, &SceneryModel::default());
     Ok(Built { town, model })
 }
 
-fn generate(town: &Arc<Town>, settings: CitySettings, earlier: &Model) -> Model {
-    let (ground, supplies, earlier) = (Ground::default(), &Supplies::default(), &earlier.assemblies[..]);
-    let mut shop = Workshop { ground, supplies, earlier, room: MOST_INSTANCES, model: Model::default() };
-    City { settings }.generate(&mut shop, town).unwrap();
-    shop.model
+fn generate(town: &Arc<Town>, settings: CitySettings, earlier: &SceneryModel) -> SceneryModel {
+    let (ground, assets, earlier) = (Ground::default(), &SceneryAssets::default(), &earlier.assemblies[..]);
+    let mut cache = BuildCache { ground, assets, earlier, room: MOST_INSTANCES, model: SceneryModel::default() };
+    City { settings }.generate(&mut cache, town).unwrap();
+    cache.model
 }
 
 impl Built {
@@ -39,7 +39,7 @@ impl Built {
     }
 
     fn batches(&self, part: Part) -> impl Iterator<Item = &crate::scenery::Batch> {
-        self.model.assemblies.iter().flat_map(|own| &own.batches).filter(move |batch| batch.stuff.part == part)
+        self.model.assemblies.iter().flat_map(|own| &own.batches).filter(move |batch| batch.material.part == part)
     }
 
     fn bounds(&self, part: Part) -> Bounds {
@@ -98,7 +98,7 @@ impl Built {
         let on_bridges: f64 = self.model.assemblies[3 * self.town.lands.len()..]
             .iter()
             .flat_map(|own| &own.batches)
-            .filter(|batch| [Road, Pavement].contains(&batch.stuff.part))
+            .filter(|batch| [Road, Pavement].contains(&batch.material.part))
             .flat_map(|batch| batch.surface.corners())
             .map(|[a, b, c]| 0.5 * f64::from((b - a).cross(c - a).y))
             .sum();

@@ -107,8 +107,8 @@ impl Part {
     }
 
     /// A material for this part, with the substance's default colour and pattern.
-    pub fn of(self, substance: Substance) -> Stuff {
-        Stuff {
+    pub fn of(self, substance: Substance) -> PartMaterial {
+        PartMaterial {
             part: self,
             substance,
             color: substance.color(),
@@ -181,7 +181,7 @@ impl Substance {
 
 /// The material of one part: its substance, colour and pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stuff {
+pub struct PartMaterial {
     pub part: Part,
     pub substance: Substance,
     pub color: Color,
@@ -193,7 +193,7 @@ pub struct Stuff {
     pub detail: f32,
 }
 
-impl Stuff {
+impl PartMaterial {
     pub fn colored(self, rgb: u32) -> Self {
         Self { color: Color::hex(rgb), ..self }
     }
@@ -227,23 +227,23 @@ parameters! {
 
 /// The user's overrides of a part's material.
 #[derive(Clone, Debug)]
-pub struct Look {
+pub struct MaterialOverride {
     pub settings: LookSettings,
     pub texture: Option<Arc<Texture>>,
 }
 
-impl Look {
-    pub fn applied_to(&self, stuff: Stuff) -> Stuff {
-        let LookSettings { material, color, texture_size, .. } = self.settings;
-        let stuff = match material {
-            _ if self.texture.is_some() => {
-                Stuff { substance: Substance::Plain, ..stuff }.colored(0xffffff).tiled(texture_size, texture_size)
-            }
+impl MaterialOverride {
+    pub fn applied_to(&self, material: PartMaterial) -> PartMaterial {
+        let LookSettings { material: substance, color, texture_size, .. } = self.settings;
+        let material = match substance {
+            _ if self.texture.is_some() => PartMaterial { substance: Substance::Plain, ..material }
+                .colored(0xffffff)
+                .tiled(texture_size, texture_size),
             // A road's `tile` holds its lanes, so it cannot serve as a brick's size.
-            Some(substance) if stuff.has_lanes() && substance != stuff.substance => stuff.part.of(substance),
-            Some(substance) => Stuff { substance, color: substance.color(), ..stuff },
-            None => stuff,
+            Some(substance) if material.has_lanes() && substance != material.substance => material.part.of(substance),
+            Some(substance) => PartMaterial { substance, color: substance.color(), ..material },
+            None => material,
         };
-        Stuff { color: color.unwrap_or(stuff.color), ..stuff }
+        PartMaterial { color: color.unwrap_or(material.color), ..material }
     }
 }

@@ -22,7 +22,7 @@ const PIN: [[u8; 4]; 2] = [[0x20, 0x20, 0x28, 0xff], [0xff, 0xff, 0xff, 0xff]];
 
 /// The debug views that are shown beside the plain picture, or in its place.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Insight {
+pub struct DebugView {
     /// Bodies are drawn as their cages, coloured by this.
     pub measure: Option<Measure>,
     pub cage: bool,
@@ -46,7 +46,7 @@ pub fn scale_color(share: f32) -> Vec3 {
     if along < 1.0 { stops[0].lerp(stops[1], along) } else { stops[1].lerp(stops[2], along - 1.0) }
 }
 
-impl Insight {
+impl DebugView {
     /// Whether bodies are drawn as their cages.
     pub(super) fn bares_cages(&self) -> bool {
         self.measure.is_some() || self.cage

@@ -2,16 +2,16 @@
 
 const BLOCK: usize = 128;
 
-/// Records the version at which each item last changed. A reader remembers the [`Ledger::now`] at which it last read.
+/// Records the version at which each item last changed. A reader remembers the [`ChangeLog::now`] at which it last read.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Ledger {
+pub(crate) struct ChangeLog {
     pub now: u64,
     pub items: Vec<u64>,
     /// The latest version in each block of items, so that a reader skips unchanged blocks.
     pub blocks: Vec<u64>,
 }
 
-impl Ledger {
+impl ChangeLog {
     pub fn new(items: usize) -> Self {
         let blocks = items.div_ceil(BLOCK);
         Self { now: 0, items: vec![0; blocks * BLOCK], blocks: vec![0; blocks] }

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::builder::Builder;
 use super::ground::Ground;
-use super::model::{Assembly, CacheKey, MOST_INSTANCES, Model};
-use super::piece::Supplies;
+use super::model::{Assembly, CacheKey, MOST_INSTANCES, SceneryModel};
+use super::piece::SceneryAssets;
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// The inputs of one assembly, apart from the ground. Equal inputs build equal assemblies.
@@ -15,17 +15,17 @@ pub trait AssemblyInputs: PartialEq + Send + Sync + 'static {
     fn build(&self, out: &mut Builder<'_>);
 }
 
-pub struct Workshop<'a> {
+pub struct BuildCache<'a> {
     pub ground: Ground<'a>,
-    pub supplies: &'a Supplies,
+    pub assets: &'a SceneryAssets,
     /// The assemblies of the previous build of this model, which may be reused.
     pub earlier: &'a [Arc<Assembly>],
     /// How many more instances the scene may have.
     pub room: usize,
-    pub model: Model,
+    pub model: SceneryModel,
 }
 
-impl Workshop<'_> {
+impl BuildCache<'_> {
     pub fn make<J: AssemblyInputs>(&mut self, inputs: J) -> Result<()> {
         self.assembly(inputs).map(|assembly| self.add(assembly))
     }
