@@ -1,6 +1,7 @@
 //! The product as its users meet it: the library's public API and the `squishbox` command. It is
 //! one binary, to link once.
 
+mod api;
 mod colliders;
 mod commands;
 #[cfg(unix)]
