@@ -43,7 +43,9 @@ impl Rings {
         let mut order: Vec<usize> = (0..self.points.len()).filter(|&v| !self.rings[v].is_empty()).collect();
         order.sort_by(|&a, &b| self.points[a].y.total_cmp(&self.points[b].y));
         let mut number = vec![0; self.points.len()];
-        order.iter().enumerate().for_each(|(new, &old)| number[old] = new);
+        for (new, &old) in order.iter().enumerate() {
+            number[old] = new;
+        }
         let triangles = order.iter().flat_map(|&v| self.fan(v)).map(|triangle| triangle.map(|v| number[v]));
         Surface {
             points: order.iter().map(|&v| self.points[v]).collect(),
@@ -110,7 +112,9 @@ impl Rings {
         self.replace(a, b, &far_side);
         self.replace(c, b, &[]);
         self.replace(d, b, &[]);
-        far_side.into_iter().for_each(|v| self.replace(v, b, &[a]));
+        for v in far_side {
+            self.replace(v, b, &[a]);
+        }
         self.points[a] = point;
     }
 

@@ -30,7 +30,7 @@ struct Frame {
 @group(1) @binding(1) var shadow_sampler: sampler_comparison;
 // The shadow map again, to be read rather than compared.
 @group(1) @binding(2) var shadow_depths: texture_2d<f32>;
-@group(1) @binding(3) var survey_depths: texture_2d<f32>;
+@group(1) @binding(3) var prepass_depths: texture_2d<f32>;
 // The output of the previous pass.
 @group(1) @binding(4) var source: texture_2d<f32>;
 

@@ -42,7 +42,7 @@ fn grid_lines(place: vec2f, per_pixel: vec2f) -> f32 {
 }
 
 @fragment
-fn ground_survey(point: GroundPoint) -> @location(0) vec4f {
+fn ground_prepass(point: GroundPoint) -> @location(0) vec4f {
     return vec4f(0.5 + 0.5 * point.normal.xyz, 1.0);
 }
 

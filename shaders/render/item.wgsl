@@ -30,8 +30,8 @@ struct ItemPoint {
     @location(4) uv: vec2f,
 }
 
-@group(2) @binding(0) var swatch: texture_2d<f32>;
-@group(2) @binding(1) var swatch_sampler: sampler;
+@group(2) @binding(0) var base_color_texture: texture_2d<f32>;
+@group(2) @binding(1) var base_color_sampler: sampler;
 
 fn placed(instance: Instance, v: vec4f) -> vec3f {
     return v * mat3x4f(instance.row_x, instance.row_y, instance.row_z);
@@ -115,7 +115,7 @@ fn shade_item(point: ItemPoint, normal: vec3f, open: f32) -> vec3f {
 }
 
 @fragment
-fn item_survey(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+fn item_prepass(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     return vec4f(0.5 + 0.5 * seen_normal(point, is_front), 1.0);
 }
 
@@ -128,7 +128,7 @@ fn item_fragment(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @lo
 @fragment
 fn textured_fragment(point: ItemPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     var painted = point;
-    painted.color *= textureSample(swatch, swatch_sampler, point.uv);
+    painted.color *= textureSample(base_color_texture, base_color_sampler, point.uv);
     let light = shade_item(painted, seen_normal(point, is_front), openness(point.pixel));
     return vec4f(develop(light, point.pixel.xy), 1.0);
 }

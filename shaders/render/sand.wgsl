@@ -73,7 +73,7 @@ fn sand_noise(grains: vec2f, octave: f32) -> vec3f {
 }
 
 @fragment
-fn sand_survey(point: SandPoint) -> @location(0) vec4f {
+fn sand_prepass(point: SandPoint) -> @location(0) vec4f {
     return vec4f(0.5 + 0.5 * sand_normal(point, normalize(sand_facet(point))), 1.0);
 }
 

@@ -80,7 +80,7 @@ fn scenery_normal(point: SceneryPoint, is_front: bool) -> vec3f {
 }
 
 @fragment
-fn scenery_survey(point: SceneryPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+fn scenery_prepass(point: SceneryPoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     return vec4f(0.5 + 0.5 * scenery_normal(point, is_front), 1.0);
 }
 
@@ -90,7 +90,7 @@ fn scenery_fragment(point: SceneryPoint, @builtin(front_facing) is_front: bool) 
     let spot = Spot(point.uv, fwidth(point.uv) + 1e-6, point.sizes.xy, select(vec2f(0.0), point.sizes.zw, is_piece), point.luck);
     // An unmarked road has no lanes to divide by.
     let on_texture = point.uv / max(point.sizes.xy, vec2f(1e-3)) + select(vec2f(0.0), point.luck.xy, is_piece);
-    let texel = textureSample(swatch, swatch_sampler, vec2f(on_texture.x, -on_texture.y)).rgb;
+    let texel = textureSample(base_color_texture, base_color_sampler, vec2f(on_texture.x, -on_texture.y)).rgb;
     var albedo = point.color.rgb * texel * pattern(point.kind.x, spot);
     if point.kind.z != 0u {
         albedo = mix(albedo, vec3f(0.75), road_markings(spot));

@@ -55,7 +55,9 @@ impl Link {
             (Arc::new(Mutex::new(None)), sandbox.painter.clone(), Arc::new(sandbox.show()));
         let outbox = statuses.clone();
         let publish = move |status| {
-            outbox.lock().into_iter().zip([status]).for_each(|(mut latest, status)| *latest = Some(status));
+            if let Ok(mut latest) = outbox.lock() {
+                *latest = Some(status);
+            }
             wake();
         };
         let thread = spawn_with_pool(move || serve(sandbox, &receiver, publish))?;
@@ -139,7 +141,9 @@ fn serve(mut sandbox: Sandbox, receiver: &Receiver<Message>, publish: impl Fn((u
                 }
             }
         }
-        requests.into_iter().for_each(|(_, work)| sandbox.attempt(work));
+        for (_, work) in requests {
+            sandbox.attempt(work);
+        }
         if wants_frame {
             sandbox.advance(|| started.elapsed());
         }

@@ -83,7 +83,9 @@ impl Bench {
         let mut results = self.scenes(options)?.into_iter().map(measure).collect::<Result<Vec<_>>>()?;
         if let Some(saved) = &saved {
             saved.warn_if_unlike((backend, simd, threads));
-            results.iter_mut().for_each(|result| saved.annotate(result));
+            for result in &mut results {
+                saved.annotate(result);
+            }
         }
         if self.json {
             let adapter = device.map(|device| json!({ "name": device.adapter, "software": device.is_software }));

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::options::Options;
 use super::output;
 use crate::base::error::Result;
-use crate::{BackendKind, Scene, World};
+use crate::{BackendKind, Scene};
 
 /// Each column's heading, and its field in the JSON.
 pub(super) const COLUMNS: [(&str, &str); 10] = [
@@ -44,13 +44,14 @@ pub(super) fn measure(name: &str, scene: &Scene, steps: Option<u64>, options: &O
     let steps = steps.unwrap_or((WORK / particles.max(1)).clamp(2, 120) as u64);
     let bar = output::progress(name, steps);
     // The first step makes the buffers.
-    worlds.iter_mut().for_each(World::step_without_readback);
+    for world in &mut worlds {
+        world.step_without_readback();
+    }
     let (before, mut walls) = (worlds[1].simulation().backend().device_use(), [0.0; 2]);
     for _ in 0..steps {
-        walls
-            .iter_mut()
-            .zip(&mut worlds)
-            .for_each(|(wall, world)| *wall += output::timed(|| world.step_without_readback()).as_secs_f64());
+        for (wall, world) in walls.iter_mut().zip(&mut worlds) {
+            *wall += output::timed(|| world.step_without_readback()).as_secs_f64();
+        }
         bar.inc(1);
     }
     bar.finish_and_clear();

@@ -81,7 +81,7 @@ pub(super) struct PictureOptions {
     /// What else pictures show; a list with commas
     #[arg(long, value_name = "VIEW", value_enum, value_delimiter = ',', ignore_case = true, requires = "pictures")]
     pub show: Vec<ShowOption>,
-    /// The same as `--show triangles`
+    /// Short for `--show triangles`
     #[arg(long, requires = "pictures")]
     pub triangles: bool,
 }

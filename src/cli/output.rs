@@ -24,7 +24,9 @@ pub(super) fn remark(kind: &str, text: &str) {
 }
 
 pub(super) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| remark("warning", warning));
+    for warning in warnings {
+        remark("warning", warning);
+    }
 }
 
 /// Shown only on a terminal, and cleared when dropped.

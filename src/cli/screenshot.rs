@@ -8,7 +8,7 @@ use crate::export::Recording;
 use crate::render::{DebugView, Measure, OffscreenRenderer};
 use crate::{Scene, World};
 
-fn studio(world: &World, looks: &PictureOptions) -> Result<OffscreenRenderer> {
+fn offscreen(world: &World, looks: &PictureOptions) -> Result<OffscreenRenderer> {
     let shows = |view: ShowOption| looks.show.contains(&view);
     let debug_view = DebugView {
         measure: shows(ShowOption::Strain)
@@ -24,9 +24,9 @@ fn studio(world: &World, looks: &PictureOptions) -> Result<OffscreenRenderer> {
 }
 
 pub(super) fn take(scene: &Scene, world: &mut World, looks: &PictureOptions, path: &Path) -> Result<()> {
-    let mut studio = studio(world, looks)?;
-    let camera = studio.camera(world, &scene.camera);
-    studio.shoot(world, &camera, path)
+    let mut offscreen = offscreen(world, looks)?;
+    let camera = offscreen.camera(world, &scene.camera);
+    offscreen.shoot(world, &camera, path)
 }
 
 pub(super) fn film(
@@ -35,7 +35,7 @@ pub(super) fn film(
     looks: &PictureOptions,
     path: &Path,
 ) -> Result<Box<dyn Recording>> {
-    let mut studio = studio(world, looks)?;
-    let camera = studio.camera(world, &scene.camera);
-    Ok(studio.film(camera, path))
+    let mut offscreen = offscreen(world, looks)?;
+    let camera = offscreen.camera(world, &scene.camera);
+    Ok(offscreen.film(camera, path))
 }

@@ -71,7 +71,9 @@ impl Recording for Table {
         world.download();
         let (mut names, mut values) = (Vec::new(), Vec::new());
         columns(world, |owner, name, value| {
-            names.extend(self.heading.is_empty().then(|| heading(owner, name)));
+            if self.heading.is_empty() {
+                names.push(heading(owner, name));
+            }
             // Adding zero turns -0 into 0.
             values.push(if value == 0.0 || value.abs() >= 1e-4 {
                 format!("{}", value + 0.0)

@@ -30,7 +30,9 @@ impl<'a> ExportMesh<'a> {
     pub fn of_body(view: BodyView<'a>) -> Self {
         let (shape, mut positions, mut normals) = (&view.label.shape, Vec::new(), Vec::new());
         shape.cage.skin.pose(&view.body.cage_positions().collect::<Vec<_>>(), &mut positions, &mut normals);
-        positions.iter_mut().for_each(|position| *position += view.body.origin);
+        for position in &mut positions {
+            *position += view.body.origin;
+        }
         let roughness = match view.body.tuning.times.material {
             Material::Jelly | Material::Balloon => 0.17,
             Material::Rubber => 0.45,
@@ -83,8 +85,12 @@ impl<'a> ExportMesh<'a> {
     }
 
     pub fn placed(mut self, transform: Affine3A) -> Self {
-        self.positions.iter_mut().for_each(|position| *position = transform.transform_point3(*position));
-        self.normals.iter_mut().for_each(|normal| *normal = transform.transform_vector3(*normal));
+        for position in &mut self.positions {
+            *position = transform.transform_point3(*position);
+        }
+        for normal in &mut self.normals {
+            *normal = transform.transform_vector3(*normal);
+        }
         self
     }
 }

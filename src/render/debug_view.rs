@@ -38,7 +38,7 @@ pub enum Measure {
     Bend,
 }
 
-/// The sRGB colour for a share of the scale, from -1 to 1. A square root makes small values visible.
+/// The sRGB colour for a fraction of the scale, from -1 to 1. A square root makes small values visible.
 pub fn scale_color(share: f32) -> Vec3 {
     let stops = if share < 0.0 { [0xe6e6e6, 0x55b4e8, 0x1838b0] } else { [0xe6e6e6, 0xf7b030, 0xc01020] }
         .map(|rgb| Color::hex(rgb).0);

@@ -13,8 +13,8 @@ pub(super) struct Pipelines {
     /// Group 2 of `textured`.
     pub texture_layout: wgpu::BindGroupLayout,
     pub shadow: wgpu::RenderPipeline,
-    pub survey_item: Sided,
-    pub survey_ground: wgpu::RenderPipeline,
+    pub prepass_item: Sided,
+    pub prepass_ground: wgpu::RenderPipeline,
     pub occlusion: wgpu::RenderPipeline,
     pub blur: wgpu::RenderPipeline,
     pub item: Sided,
@@ -92,9 +92,9 @@ impl Pipelines {
         let scene = PipelineState { depth: Some(CompareFunction::GreaterEqual), samples: SAMPLES, ..screen };
         let item = PipelineState { vertex: "item_vertex", buffers: &[Some(VERTEX), Some(ITEM)], ..scene };
         let ground = PipelineState { vertex: "ground_vertex", buffers: &[Some(GROUND)], ..scene };
-        let survey_item = PipelineState { layout: &unlit, samples: 1, ..item };
-        let survey_ground = PipelineState { layout: &unlit, samples: 1, ..ground };
-        let shadow = PipelineState { vertex: "shadow_vertex", depth: Some(CompareFunction::Less), ..survey_item };
+        let prepass_item = PipelineState { layout: &unlit, samples: 1, ..item };
+        let prepass_ground = PipelineState { layout: &unlit, samples: 1, ..ground };
+        let shadow = PipelineState { vertex: "shadow_vertex", depth: Some(CompareFunction::Less), ..prepass_item };
         let build =
             |recipe, entry, format| PipelineState { fragment: Some((entry, format)), ..recipe }.build(device, &module);
         let sided = |recipe, entry, format| Sided {
@@ -120,7 +120,7 @@ impl Pipelines {
             scenery: SceneryPipelines {
                 shadow: PipelineState { vertex: "scenery_shadow_vertex", buffers: SCENERY, ..shadow }
                     .build(device, &module),
-                prepass: build(PipelineState { layout: &unlit, samples: 1, ..scenery }, "scenery_survey", NORMAL),
+                prepass: build(PipelineState { layout: &unlit, samples: 1, ..scenery }, "scenery_prepass", NORMAL),
                 lit: build(scenery, "scenery_fragment", COLOR),
             },
             textured: build(textured, "textured_fragment", COLOR),
@@ -128,7 +128,7 @@ impl Pipelines {
             sand: SandPipelines {
                 shadow: PipelineState { vertex: "sand_shadow_vertex", buffers: sand.buffers, ..shadow }
                     .build(device, &module),
-                prepass: build(PipelineState { layout: &unlit, samples: 1, ..sand }, "sand_survey", NORMAL),
+                prepass: build(PipelineState { layout: &unlit, samples: 1, ..sand }, "sand_prepass", NORMAL),
                 ground: build(sand, "sand_fragment", COLOR),
                 wires: ["free_wire_fragment", "forced_wire_fragment"].map(|entry| build(wire, entry, COLOR)),
                 grain_shadow: PipelineState { vertex: "sprite_shadow_vertex", buffers, topology, ..shadow }
@@ -137,8 +137,8 @@ impl Pipelines {
                 water: build(PipelineState { blend, ..sprite }, "water_fragment", COLOR),
             },
             shadow: shadow.build(device, &module),
-            survey_item: sided(survey_item, "item_survey", NORMAL),
-            survey_ground: build(survey_ground, "ground_survey", NORMAL),
+            prepass_item: sided(prepass_item, "item_prepass", NORMAL),
+            prepass_ground: build(prepass_ground, "ground_prepass", NORMAL),
             occlusion: build(screen, "occlusion_fragment", OPENNESS),
             blur: build(screen, "blur_fragment", OPENNESS),
             item: sided(item, "item_fragment", COLOR),

@@ -103,7 +103,7 @@ impl Renderer {
         let Self { pipelines, targets, .. } = &*self;
         self.draw_shadow_map(encoder);
         self.draw_prepass(encoder);
-        self.filter(gpu, encoder, &pipelines.occlusion, &targets.survey_normal, &targets.noisy_openness);
+        self.filter(gpu, encoder, &pipelines.occlusion, &targets.prepass_normal, &targets.noisy_openness);
         self.filter(gpu, encoder, &pipelines.blur, &targets.noisy_openness, &targets.openness);
         self.draw_scene(gpu, encoder);
         self.filter(gpu, encoder, &pipelines.present, &targets.resolved, target);
@@ -166,13 +166,13 @@ impl Renderer {
     fn draw_prepass(&self, encoder: &mut wgpu::CommandEncoder) {
         let Self { pipelines, targets, .. } = self;
         let depth = depth(&targets.prepass_depth, 0.0, StoreOp::Store);
-        let mut pass = self.begin(encoder, &[Some(color(&targets.survey_normal))], Some(depth));
-        self.draw_opaque(&mut pass, &pipelines.survey_item, |_| true);
+        let mut pass = self.begin(encoder, &[Some(color(&targets.prepass_normal))], Some(depth));
+        self.draw_opaque(&mut pass, &pipelines.prepass_item, |_| true);
         self.scenery.draw(&mut pass, &pipelines.scenery.prepass, Pass::Prepass);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.prepass);
         }
-        self.draw_grounds(&mut pass, &pipelines.survey_ground);
+        self.draw_grounds(&mut pass, &pipelines.prepass_ground);
     }
 
     fn draw_scene(&self, gpu: &Gpu, encoder: &mut wgpu::CommandEncoder) {

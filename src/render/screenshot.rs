@@ -63,7 +63,7 @@ impl OffscreenRenderer {
 
     /// Frames go to files that are numbered from `NAME-0000.png` on, for a `path` of `NAME.png`.
     pub fn film(self, camera: Camera, path: &Path) -> Box<dyn Recording> {
-        Box::new(FrameSequence { studio: self, camera, path: path.into(), frames: 0 })
+        Box::new(FrameSequence { offscreen: self, camera, path: path.into(), frames: 0 })
     }
 
     pub fn frame_path(path: &Path, frame: u64) -> PathBuf {
@@ -74,7 +74,7 @@ impl OffscreenRenderer {
 }
 
 struct FrameSequence {
-    studio: OffscreenRenderer,
+    offscreen: OffscreenRenderer,
     camera: Camera,
     path: PathBuf,
     frames: u64,
@@ -83,7 +83,7 @@ struct FrameSequence {
 impl Recording for FrameSequence {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
         self.frames += 1;
-        self.studio.shoot(world, &self.camera, &OffscreenRenderer::frame_path(&self.path, self.frames - 1))
+        self.offscreen.shoot(world, &self.camera, &OffscreenRenderer::frame_path(&self.path, self.frames - 1))
     }
 
     fn finish(self: Box<Self>, _: &World) -> Result<()> {

@@ -171,10 +171,14 @@ mod tests {
         on_device.device = Some(gpu.device.clone());
         for step in 0..8 {
             if step > 0 {
-                [&mut on_cpu, &mut on_device].into_iter().for_each(|painter| painter.remember(&world));
+                for painter in [&mut on_cpu, &mut on_device] {
+                    painter.remember(&world);
+                }
                 world.step();
             }
-            [&mut on_cpu, &mut on_device].into_iter().for_each(|painter| painter.paint(&world, 0.3));
+            for painter in [&mut on_cpu, &mut on_device] {
+                painter.paint(&world, 0.3);
+            }
             for (expected, item) in on_cpu.picture().items.iter().zip(&on_device.picture().items) {
                 let posed = item.posed.as_ref().unwrap();
                 let found = download(&gpu, &posed.vertices).split_off(posed.first_vertex as usize);

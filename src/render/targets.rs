@@ -19,7 +19,7 @@ pub(super) struct Targets {
     pub resolved: wgpu::TextureView,
     /// This and the rest are at half resolution, for ambient occlusion.
     pub prepass_depth: wgpu::TextureView,
-    pub survey_normal: wgpu::TextureView,
+    pub prepass_normal: wgpu::TextureView,
     pub noisy_openness: wgpu::TextureView,
     pub openness: wgpu::TextureView,
 }
@@ -32,8 +32,8 @@ impl Targets {
             color: attachment(device, "color", size, COLOR, SAMPLES),
             depth: attachment(device, "depth", size, DEPTH, SAMPLES),
             resolved: attachment(device, "resolved", size, COLOR, 1),
-            prepass_depth: attachment(device, "survey depth", half, DEPTH, 1),
-            survey_normal: attachment(device, "survey normal", half, NORMAL, 1),
+            prepass_depth: attachment(device, "prepass depth", half, DEPTH, 1),
+            prepass_normal: attachment(device, "prepass normal", half, NORMAL, 1),
             noisy_openness: attachment(device, "noisy openness", half, OPENNESS, 1),
             openness: attachment(device, "openness", half, OPENNESS, 1),
         }

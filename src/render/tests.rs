@@ -82,10 +82,10 @@ pub(super) fn is_red(color: Vec3) -> bool {
 
 #[test]
 fn an_item_and_its_shadow_are_drawn_from_a_centimetre_to_a_kilometre() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     for scale in [0.01, 1.0, 1000.0] {
         let (picture, camera) = awning(scale);
-        let [square, shaded, sunlit] = studio.probe(&picture, &camera, [SQUARE, SHADED, SUNLIT].map(|p| scale * p));
+        let [square, shaded, sunlit] = offscreen.probe(&picture, &camera, [SQUARE, SHADED, SUNLIT].map(|p| scale * p));
         assert!(is_red(square) && square.x > 200.0, "at {scale} m the square is {square}");
         assert!(shaded.y < 0.8 * sunlit.y, "at {scale} m the shadow is {shaded} and the floor {sunlit}");
     }
@@ -93,25 +93,25 @@ fn an_item_and_its_shadow_are_drawn_from_a_centimetre_to_a_kilometre() {
 
 #[test]
 fn glass_tints_what_is_behind_it_and_casts_no_shadow() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let (mut picture, camera) = awning(1.0);
     picture.items[0].opacity = 0.3;
-    let [square, shaded, sunlit] = studio.probe(&picture, &camera, [SQUARE, SHADED, SUNLIT]);
+    let [square, shaded, sunlit] = offscreen.probe(&picture, &camera, [SQUARE, SHADED, SUNLIT]);
     assert!(square.x > square.y + 30.0 && !is_red(square), "{square}");
     assert!(shaded.y > 0.9 * sunlit.y, "{shaded} against {sunlit}");
 }
 
 #[test]
 fn from_below_an_item_is_seen_and_the_ground_is_not() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let (picture, above) = awning(1.0);
-    let [square, sky] = studio.probe(&picture, &Camera { eye: -above.eye, ..above }, [SQUARE, SUNLIT]);
+    let [square, sky] = offscreen.probe(&picture, &Camera { eye: -above.eye, ..above }, [SQUARE, SUNLIT]);
     assert!(is_red(square) && sky.z > sky.x + 30.0, "{square} against {sky}");
 }
 
 #[test]
 fn a_closed_item_is_seen_from_outside_and_inside_however_it_is_wound() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let (mut picture, above) = awning(1.0);
     let within = Camera { eye: vec3(0.0, 0.7, 0.01), target: Vec3::Y, ..above };
     picture.items[0].positions.push(Vec3::ZERO);
@@ -119,23 +119,23 @@ fn a_closed_item_is_seen_from_outside_and_inside_however_it_is_wound() {
     let pyramid = [[0, 1, 2], [0, 2, 3], [1, 0, 4], [2, 1, 4], [3, 2, 4], [0, 3, 4]];
     for triangles in [pyramid, pyramid.map(|[a, b, c]| [a, c, b])] {
         picture.items[0].triangles = Arc::new(triangles);
-        let [outside] = studio.probe(&picture, &above, [SQUARE]);
-        let [inside] = studio.probe(&picture, &within, [SQUARE]);
+        let [outside] = offscreen.probe(&picture, &above, [SQUARE]);
+        let [inside] = offscreen.probe(&picture, &within, [SQUARE]);
         assert!(is_red(outside) && outside.x > 200.0 && is_red(inside), "{outside} and {inside}");
     }
 }
 
 #[test]
 fn vertices_are_uploaded_when_the_revision_changes_and_not_before() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let (mut picture, camera) = awning(1.0);
-    let before = studio.draw(&picture, &camera);
+    let before = offscreen.draw(&picture, &camera);
     for position in &mut picture.items[0].positions {
         position.x += 1.0;
     }
-    assert!(studio.draw(&picture, &camera) == before);
+    assert!(offscreen.draw(&picture, &camera) == before);
     picture.items[0].revision += 1;
-    assert_eq!(studio.probe(&picture, &camera, [SQUARE, SQUARE + Vec3::X]).map(is_red), [false, true]);
+    assert_eq!(offscreen.probe(&picture, &camera, [SQUARE, SQUARE + Vec3::X]).map(is_red), [false, true]);
 }
 
 #[test]
@@ -151,9 +151,9 @@ fn srgb_and_plain_targets_hold_the_same_picture() {
 
 #[test]
 fn empty_and_broken_pictures_show_the_sky() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let camera = Camera { eye: Vec3::ZERO, target: Vec3::ZERO, fov_degrees: 60.0 };
-    let sky = studio.draw(&Picture::default(), &camera);
+    let sky = offscreen.draw(&Picture::default(), &camera);
     assert!(sky[0][2] > sky[0][0] + 30, "{:?}", sky[0]);
 
     let (mut broken, _) = awning(1.0);
@@ -162,7 +162,7 @@ fn empty_and_broken_pictures_show_the_sky() {
     broken.items[1].positions.fill(Vec3::NAN);
     broken.grounds[0].normal = Vec3::ZERO;
     broken.focus = Bounds::of([Vec3::ZERO, Vec3::INFINITY]);
-    assert!(studio.draw(&broken, &camera) == sky);
+    assert!(offscreen.draw(&broken, &camera) == sky);
 }
 
 #[test]
@@ -176,9 +176,9 @@ fn a_screenshot_is_a_png_of_the_size_asked_for_or_an_error() {
             super::OffscreenRenderer::new(&world, Some(&gpu), size, DebugView::default()).err().unwrap().to_string();
         assert!(error.contains("from 1 to") && !path.exists(), "{error}");
     }
-    let mut studio = super::OffscreenRenderer::new(&world, Some(&gpu), [33, 21], DebugView::default()).unwrap();
-    let camera = studio.camera(&mut world, &Default::default());
-    studio.shoot(&mut world, &camera, &path).unwrap();
+    let mut offscreen = super::OffscreenRenderer::new(&world, Some(&gpu), [33, 21], DebugView::default()).unwrap();
+    let camera = offscreen.camera(&mut world, &Default::default());
+    offscreen.shoot(&mut world, &camera, &path).unwrap();
     let mut reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();
     let mut pixels = [[[0; 3]; 33]; 21];
     reader.next_frame(pixels.as_flattened_mut().as_flattened_mut()).unwrap();

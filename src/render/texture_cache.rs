@@ -58,7 +58,7 @@ fn upload(gpu: &Gpu, layout: &wgpu::BindGroupLayout, sampler: &wgpu::Sampler, pi
         .filter(|level| level.width().max(level.height()) <= largest)
         .collect();
     let descriptor = wgpu::TextureDescriptor {
-        label: Some("swatch"),
+        label: Some("base colour"),
         size: wgpu::Extent3d { width: levels[0].width(), height: levels[0].height(), depth_or_array_layers: 1 },
         mip_level_count: levels.len() as u32,
         sample_count: 1,

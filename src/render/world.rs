@@ -123,7 +123,9 @@ impl Painter {
         }
         self.take_poses(world);
         self.follow_backend(world);
-        self.skinning.iter().flat_map(|skinning| &skinning.1).for_each(Skinner::remember);
+        if let Some((_, Some(skinner))) = &self.skinning {
+            skinner.remember();
+        }
     }
 
     /// Makes or drops the skinner, if the world has moved to another backend.
@@ -135,7 +137,9 @@ impl Painter {
             .filter(|resident| Some(&resident.gpu.device) == self.device.as_ref() && !self.made_for.1);
         if resident.map(|resident| resident.particles) != self.skinning.as_ref().map(|skinning| &skinning.0) {
             self.skinning = resident.map(|resident| (resident.particles.clone(), Skinner::new(world, resident)));
-            self.poses.iter_mut().for_each(|(_, blend)| blend.clear());
+            for (_, blend) in &mut self.poses {
+                blend.clear();
+            }
             // A new skinner knows only where the particles are now.
             self.take_poses(world);
         }
@@ -319,7 +323,9 @@ mod tests {
     fn a_sleeping_body_is_not_uploaded_again() {
         let mut world =
             weightless("[body.still]\npins = [0]\n[body.spinning]\ncage = 42\nposition = [3, 0, 0]\nspin = [0, 90, 0]");
-        (0..60).for_each(|_| world.step());
+        for _ in 0..60 {
+            world.step();
+        }
         assert!(world.body("still").unwrap().is_asleep());
         let mut painter = Painter::of(&world);
         for progress in [0.3, 0.7, 1.0] {

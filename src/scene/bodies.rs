@@ -132,7 +132,9 @@ fn pin(body: &mut Body, source: &BodySource, shape: &ShapeData, offset: Vec3) ->
                 Error::new(format!("box {number} of `pin_region` holds no particle"), remedy).about("pin_region")
             );
         }
-        caught.into_iter().for_each(|particle| body.pin(particle));
+        for particle in caught {
+            body.pin(particle);
+        }
     }
     Ok(())
 }

@@ -109,7 +109,9 @@ impl Scene {
             value.change_texts(&mut |name| {
                 let found =
                     std::path::absolute(&name).ok().filter(|path| path.is_file() && !self.find_file(name).is_file());
-                found.into_iter().for_each(|found| *name = found.to_string_lossy().into());
+                if let Some(found) = found {
+                    *name = found.to_string_lossy().into();
+                }
             });
         }
         self.set_value(&key, &value, place.clone()).map_err(|error| error.at(place))

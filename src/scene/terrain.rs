@@ -87,7 +87,7 @@ impl Scene {
         let resolution = source.resolution.unwrap_or(size.map_or(RESOLUTION, automatic_resolution));
         let options = Options { size, height, amplitude, tolerance, points, seed, resolution };
         let (name, path) = (source.source.trim(), self.find_file(&source.source));
-        let relief = match GENERATED.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) {
+        let field = match GENERATED.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)) {
             Some((_, generate)) => Ok(generate(&options)),
             None if name.eq_ignore_ascii_case(CITY) => {
                 let is_reshaped = size.is_some() || height != 0.0 || amplitude.is_some();
@@ -103,7 +103,7 @@ impl Scene {
             )),
             None => height_field::load(&path, &options),
         };
-        let HeightField { tin, spacing, summary, warnings: own } = relief.map_err(|error| error.about("source"))?;
+        let HeightField { tin, spacing, summary, warnings: own } = field.map_err(|error| error.about("source"))?;
         warnings.extend(own);
 
         let plan = tin.points.iter().map(|point| point.xz());

@@ -70,7 +70,9 @@ impl Scene {
         }
         // Read again, so that new tables too have their places, and can take over a comment.
         document = document.to_string().parse().map_err(|_| unwritable())?;
-        removed.iter().for_each(|table| remove(&mut document, table));
+        for table in &removed {
+            remove(&mut document, table);
+        }
         if let Some(changes) = document.get_mut("change").and_then(Item::as_array_of_tables_mut) {
             let key = |change: &toml_edit::Table| Key::parse(change.get("key")?.as_str()?).ok();
             let kept: FxHashSet<_> = self.changes.iter().map(|change| &change.key).collect();

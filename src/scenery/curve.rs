@@ -187,7 +187,7 @@ impl Curve {
         ends.windows(2).map(|ends| ends[0]..ends[1]).collect()
     }
 
-    /// The same line, with sides that lean only as near to a corner as things of this half-width need.
+    /// A copy with sides that lean only as near to a corner as things of this half-width need.
     pub fn squared(&self, reach: f32) -> Self {
         let zone = |along: f32| 1.05 * reach * (self.at(along).side.length_squared() - 1.0).max(0.0).sqrt();
         let square = |along: f32| {
@@ -254,7 +254,7 @@ impl Curve {
         if range == self.whole() { self.clone() } else { Self::measured(self.stations(range, []), false) }
     }
 
-    /// The same in plan, with knots at most `spacing` apart and the heights that `height` gives them.
+    /// A copy along this plan, with knots at most `spacing` apart and the heights that `height` gives them.
     pub fn draped(&self, spacing: f32, mut height: impl FnMut(&Station) -> f32) -> Self {
         let stations = self.stations(self.whole(), divide(self.whole(), spacing));
         let lifted =

@@ -8,7 +8,7 @@ use crate::support::*;
 /// A square of 40 m at y = 0, cut into four triangles about a point near the middle.
 const SQUARE: &str =
     "v -20 0 -20\nv 20 0 -20\nv 20 0 20\nv -20 0 20\nv 0.1 0 0.2\nf 1 5 2\nf 2 5 3\nf 3 5 4\nf 4 5 1\n";
-/// The same ground three ways.
+/// One level ground, as three kinds of collider.
 const GROUNDS: [&str; 3] =
     ["shape = 'plane'", "shape = 'box'\nsize = [40, 1, 40]\nposition = [0, -0.5, 0]", "mesh = 'square.obj'"];
 

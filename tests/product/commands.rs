@@ -46,10 +46,14 @@ fn the_report_agrees_with_the_library() {
     scene.set("body.ball.mass", "2").unwrap();
     let mut world = scene.build().unwrap();
     world.set_simd(squishbox::Simd::Off);
-    (0..40).for_each(|_| world.step());
+    for _ in 0..40 {
+        world.step();
+    }
 
     let expected = serde_json::json!({ "format": 1, "backend": "cpu", "simd": "off", "threads": 3, "steps": 40, "time": 40.0 / 60.0 });
-    expected.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(&report[field], value, "{field}"));
+    for (field, value) in expected.as_object().unwrap() {
+        assert_eq!(&report[field], value, "{field}");
+    }
     assert_eq!(report["state_hash"], format!("{:016x}", world.state_hash()));
     assert!(report["wall_seconds"].is_f64());
     let (ball, measured) = (&report["bodies"]["ball"], measure(&world, "ball"));
@@ -84,7 +88,9 @@ fn an_export_has_an_object_for_everything_and_keeps_the_vertex_order_and_every_d
 
     let mut world = Scene::open(folder.path().join("s.toml")).unwrap().build().unwrap();
     assert!(vertices(&world, "wedge")[0].distance(Vec3::new(0.0, 3.0, 0.0)) < 1e-6);
-    (0..9).for_each(|_| world.step());
+    for _ in 0..9 {
+        world.step();
+    }
     assert_eq!(exported[..4], vertices(&world, "wedge"));
     assert!(exported[4..12].iter().all(|corner| (*corner - Vec3::new(5.0, 0.0, 0.0)).abs() == Vec3::splat(0.5)));
     assert_eq!(tobj::load_obj(folder.path().join("out.OBJ"), &tobj::GPU_LOAD_OPTIONS).unwrap().0.len(), 3);

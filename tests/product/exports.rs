@@ -43,10 +43,9 @@ impl Glb {
             .map_or(vec![0; width * accessor["count"].as_u64().unwrap() as usize], |view| self.words(view));
         if let Some(sparse) = accessor.get("sparse") {
             let [places, values] = ["indices", "values"].map(|part| self.words(&sparse[part]["bufferView"]));
-            places
-                .iter()
-                .zip(values.chunks(width))
-                .for_each(|(&place, value)| words[place as usize * width..][..width].copy_from_slice(value));
+            for (&place, value) in places.iter().zip(values.chunks(width)) {
+                words[place as usize * width..][..width].copy_from_slice(value);
+            }
         }
         words.into_iter().map(f32::from_bits).collect()
     }
@@ -67,10 +66,9 @@ impl Glb {
             );
             let key = self.floats(&sampler["input"], 1).iter().rposition(|&key| key <= time + 1e-6).unwrap();
             for (target, weight) in targets.iter().zip(&self.floats(&sampler["output"], 1)[key * targets.len()..]) {
-                floats
-                    .iter_mut()
-                    .zip(self.floats(&target["POSITION"], 3))
-                    .for_each(|(float, offset)| *float += weight * offset);
+                for (float, offset) in floats.iter_mut().zip(self.floats(&target["POSITION"], 3)) {
+                    *float += weight * offset;
+                }
             }
         }
         floats.chunks(3).map(Vec3::from_slice).collect()
@@ -124,7 +122,9 @@ fn every_kind_of_recording_holds_the_motion_that_was_simulated() {
             let height = world.terrain().unwrap().height([at.x, at.z].map(f64::from).into()).unwrap();
             assert!((height - f64::from(at.y)).abs() < 1e-3, "frame {frame}: {at} for {height}");
         }
-        (0..2).for_each(|_| world.step());
+        for _ in 0..2 {
+            world.step();
+        }
     }
     for name in ["cube-1", "flag", "terrain"] {
         assert!(

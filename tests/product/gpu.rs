@@ -26,13 +26,17 @@ fn a_pinned_tetrahedron_swings_to_the_positions_computed_in_double_precision() {
 /// Steps a scene on the CPU, on the GPU, and on each in turn for ten steps. They must end alike.
 fn compare(name: &str, keys: &[(&str, &str)], steps: u32) {
     let mut scene = Scene::open(name).unwrap();
-    keys.iter().for_each(|(key, value)| scene.set(key, value).unwrap());
+    for (key, value) in keys {
+        scene.set(key, value).unwrap();
+    }
     let (mut cpu, mut mixed) = (scene.build().unwrap(), scene.build().unwrap());
     let Some(mut gpu) = on_gpu(scene.build().unwrap()) else { return };
     let sand = |world: &World| world.measure_sand().map_or(0.0, |sand| sand.volume + sand.airborne_volume);
     for step in 0..steps {
         mixed.set_backend([Gpu, Cpu][step as usize / 10 % 2]).unwrap();
-        [&mut cpu, &mut gpu, &mut mixed].into_iter().for_each(World::step);
+        for world in [&mut cpu, &mut gpu, &mut mixed] {
+            world.step();
+        }
     }
     for (world, what) in [(&gpu, "on the GPU"), (&mixed, "in turns")] {
         assert_eq!(world.warnings(), cpu.warnings(), "{name} {what}");
@@ -83,7 +87,9 @@ fn a_sheet_folds_on_itself_and_overlapping_bodies_part_as_on_the_cpu() {
     );
     let Some(mut gpu) = on_gpu(world(&text)) else { return };
     let mut cpu = world(&text);
-    [&mut gpu, &mut cpu].into_iter().for_each(|world| run(world, 1.5));
+    for world in [&mut gpu, &mut cpu] {
+        run(world, 1.5);
+    }
     assert!(measure(&gpu, "a").center.distance(measure(&gpu, "b").center) > 0.9);
     // Folds that passed through each other would lie flat.
     let [own, expected] = [&gpu, &cpu].map(|world| measure(world, "sheet").center.y);

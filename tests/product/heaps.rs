@@ -5,7 +5,7 @@ use squishbox::{Scene, World};
 
 use crate::support::*;
 
-/// The deepest that any vertex lies inside another closed body, as a share of the smaller one's size.
+/// The deepest that any vertex lies inside another closed body, as a fraction of the smaller one's size.
 fn worst_overlap(world: &World) -> f32 {
     let bodies: Vec<_> = world
         .bodies()

@@ -327,7 +327,8 @@ fn violations(read: &dyn Fn(&str) -> Option<String>) -> Vec<String> {
             if PURE_LAYERS.contains(&own) && IMPURE.iter().any(is_impure) {
                 found.insert(format!("{file}:{line}: {own} may not use {written}"));
             }
-            // An imported item is counted at its `use`. A re-exported one counts only where this module's code names it.
+            // An imported item is counted at its `use`. A re-exported one counts only where this module's code names
+            // it.
             let reexports_it = |other: &Mention| other.is_reexport && other.binds.as_ref() == Some(&path[0]);
             let starts_at_module = matches!(source.resolve(index, &path[..1], 0), Some(Target::Module(_)));
             if binds.is_none() && !starts_at_module && !mentions.iter().any(reexports_it) {

@@ -6,7 +6,9 @@ use crate::support::*;
 
 /// The height of the top once the body has settled, with air drag to hasten that.
 fn resting_height(scene: &mut Scene, body: &str, keys: &[(&str, &str)]) -> f32 {
-    keys.iter().for_each(|(key, value)| scene.set(&format!("body.{body}.{key}"), value).unwrap());
+    for (key, value) in keys {
+        scene.set(&format!("body.{body}.{key}"), value).unwrap();
+    }
     scene.set("world.air_drag", "4").unwrap();
     let mut world = build(scene);
     run(&mut world, 3.0);
@@ -91,7 +93,9 @@ fn of_the_four_integrators_euler_bounces_its_ball_highest() {
     run(&mut world, 0.6);
     let mut highest = [0.0f32; 4];
     watch(&mut world, 2.0, |world| {
-        highest.iter_mut().zip(world.bodies()).for_each(|(top, body)| *top = top.max(corners(world, body.name()).0.y));
+        for (top, body) in highest.iter_mut().zip(world.bodies()) {
+            *top = top.max(corners(world, body.name()).0.y);
+        }
     });
     assert!(highest[..3].iter().all(|other| highest[3] > 1.5 * other), "{highest:?}");
 }

@@ -23,7 +23,9 @@ const NAMES: [&str; 3] = ["Ma scène.toml", "Données/ma tête.obj", "Données/l
 fn outcome(names: [&str; 3], contents: [Vec<u8>; 3]) -> (u64, f64) {
     let folder = folder_with(&[]);
     std::fs::create_dir(folder.path().join("Données")).unwrap();
-    names.iter().zip(contents).for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    for (name, bytes) in names.iter().zip(contents) {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
     let mut world = build(&Scene::open(folder.path().join(names[0])).unwrap_or_else(|error| panic!("{error}")));
     run(&mut world, 0.1);
     (world.state_hash(), world.terrain().unwrap().volume())

@@ -150,7 +150,9 @@ fn a_refused_command_changes_nothing() {
     ] {
         assert!(pestered.apply(&Command::set(key, value).unwrap()).is_err(), "{key}");
     }
-    [&mut left_alone, &mut pestered].into_iter().for_each(|world| run(world, 1.0));
+    for world in [&mut left_alone, &mut pestered] {
+        run(world, 1.0);
+    }
     assert_eq!(left_alone.state_hash(), pestered.state_hash());
 }
 
@@ -160,14 +162,18 @@ fn a_body_forced_to_blow_up_is_restored_and_reported_while_the_rest_go_on() {
     let mut world =
         world(&format!("{good}\n[body.bad]\ncage = 162\nposition = [3, 1, 0]\nperiod = 0.005\nsubsteps = 1{FLOOR}"));
     assert!(world.warnings()[0].contains("fewer substeps"));
-    (0..180).for_each(|_| world.step());
+    for _ in 0..180 {
+        world.step();
+    }
     assert!(world.warnings()[1].contains("body `bad` blew up"), "{:?}", world.warnings());
     assert!(vertices(&world, "bad").iter().all(|at| at.distance(squishbox::glam::Vec3::new(3.0, 1.0, 0.0)) < 3.0));
     assert!(measure(&world, "good").center.y < 0.5);
 
     set(&mut world, "body.bad.substeps", "auto");
     let stand = |world: &World| measure(world, "bad");
-    (0..300).for_each(|_| world.step());
+    for _ in 0..300 {
+        world.step();
+    }
     assert!(
         world.warnings().len() == 2 && stand(&world).shape_error < 0.05,
         "{:?} {:?}",

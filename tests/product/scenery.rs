@@ -111,7 +111,9 @@ fn a_users_tower_takes_its_stays_at_its_marks_and_a_users_railing_bends_and_both
     let run = |arguments: &str| squishbox(folder.path(), &arguments.split(' ').collect::<Vec<_>>());
     let report: Value = serde_json::from_str(&run("run own.toml --steps 0 --save a.snap --report -").out).unwrap();
     assert_eq!(report["scenery"]["b"]["counts"]["stays"], 12);
-    ["tower.obj", "panel.obj"].iter().for_each(|name| std::fs::remove_file(folder.path().join(name)).unwrap());
+    for name in &["tower.obj", "panel.obj"] {
+        std::fs::remove_file(folder.path().join(name)).unwrap();
+    }
     assert_eq!(run("run a.snap --steps 0 --set bridge.b.width=10 --export b.obj").errors, "");
 
     let text = std::fs::read_to_string(folder.path().join("b.obj")).unwrap();

@@ -57,7 +57,9 @@ value = 0.5
 "#;
 
 fn steps(world: &mut World, count: u32) {
-    (0..count).for_each(|_| world.step());
+    for _ in 0..count {
+        world.step();
+    }
 }
 
 /// Saves and reopens the world every `interval` steps, and compares it with one that is left alone.
@@ -65,7 +67,9 @@ fn compare_with_unbroken(scene: Scene, interval: u32, breaks: u32, make: impl Fn
     let (folder, mut unbroken) = (folder_with(&[]), make(&scene));
     let (path, mut broken, mut scene) = (folder.path().join("world.snap"), make(&scene), scene);
     for _ in 0..=breaks {
-        [&mut unbroken, &mut broken].into_iter().for_each(|world| steps(world, interval));
+        for world in [&mut unbroken, &mut broken] {
+            steps(world, interval);
+        }
         assert_eq!(
             (broken.state_hash(), broken.time()),
             (unbroken.state_hash(), unbroken.time()),
@@ -157,7 +161,9 @@ fn a_snapshot_needs_no_other_file_and_keeps_what_commands_have_done() {
 
     let mut scene = Scene::open(&path).unwrap();
     let mut resumed = build(&scene);
-    [&mut world, &mut resumed].into_iter().for_each(|world| steps(world, 10));
+    for world in [&mut world, &mut resumed] {
+        steps(world, 10);
+    }
     assert_eq!((resumed.state_hash(), vertices(&resumed, "b")), (world.state_hash(), vertices(&world, "b")));
     // A live key takes effect where it was saved, and another starts its body afresh.
     scene.set("world.gravity", "[0, 0, 0]").unwrap();

@@ -61,7 +61,9 @@ impl Sandbox {
         self.watch.add(scene.files().into_iter().filter(|_| !scene.is_snapshot()));
         (self.scene, self.is_stale) = (Arc::new(scene), true);
         self.notice.take_if(|notice| matches!(notice, Notice::Error(_)));
-        past.into_iter().for_each(|past| self.remember(label, gesture, past));
+        if let Some(past) = past {
+            self.remember(label, gesture, past);
+        }
         if rebuilds {
             self.after_jump();
         }
@@ -159,7 +161,9 @@ impl Sandbox {
 
     fn cut_past_at(&mut self, time: f64) {
         self.timeline.cut_at(time);
-        self.charts.iter_mut().for_each(|charts| charts.cut_at(time));
+        if let Some(charts) = &mut self.charts {
+            charts.cut_at(time);
+        }
     }
 
     pub(super) fn go_to(&mut self, past: &UndoState) -> Result<()> {

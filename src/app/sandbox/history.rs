@@ -54,7 +54,8 @@ impl History {
         self.trim();
     }
 
-    /// Models and scenery count once, and not at all if the latest entry has them, since the world most likely does too.
+    /// Models and scenery count once, and not at all if the latest entry has them, since the world most likely does
+    /// too.
     fn bytes(&self) -> usize {
         let (mut seen, mut bytes) = (FxHashSet::default(), 0);
         for (age, Entry { past, .. }) in

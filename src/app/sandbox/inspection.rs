@@ -104,7 +104,9 @@ impl Sandbox {
             all.extend(rows(design.group(&site), defaults.fixed, automatic));
             let section = site.section().and_then(|index| design.sections().get(index));
             all.retain(|row| section.is_none_or(|section| section.heeds(row.parameter.help)));
-            inspection.groups.extend((part.is_none() || material.is_some()).then_some(Group { site, rows: all }));
+            if part.is_none() || material.is_some() {
+                inspection.groups.push(Group { site, rows: all });
+            }
         }
         inspection
     }

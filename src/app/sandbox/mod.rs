@@ -197,7 +197,9 @@ impl Sandbox {
         let cost = start.elapsed();
         self.stepping += cost;
         self.meter.count_step(cost);
-        self.charts.iter_mut().for_each(|charts| charts.note(&mut self.world));
+        if let Some(charts) = &mut self.charts {
+            charts.note(&mut self.world);
+        }
         self.attempt(Self::record_frame);
         self.is_stale = true;
     }

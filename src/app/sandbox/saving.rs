@@ -72,7 +72,7 @@ impl Sandbox {
         self.notice = Some(Notice::News(format!("Saved {}.{more}", path.display())));
     }
 
-    fn studio(&self, shot: &CaptureSettings) -> Result<OffscreenRenderer> {
+    fn offscreen(&self, shot: &CaptureSettings) -> Result<OffscreenRenderer> {
         OffscreenRenderer::new(&self.world, Some(&shot.gpu), shot.size, lock(&self.painter).debug_view)
     }
 
@@ -81,7 +81,7 @@ impl Sandbox {
         export::check_target(path, &[], &self.scene.files())?;
         self.world.download();
         match files::extension(path).as_str() {
-            "png" => self.studio(shot)?.shoot(&mut self.world, &shot.camera, path),
+            "png" => self.offscreen(shot)?.shoot(&mut self.world, &shot.camera, path),
             _ => export::still(&self.world, path, shot.merges),
         }?;
         self.tell_of(path, "");
@@ -100,7 +100,7 @@ impl Sandbox {
             return Err(Error::new("recording would replace this file", "choose another name").at(taken.display()));
         }
         let recording = match files::extension(path).as_str() {
-            "png" => self.studio(shot)?.film(shot.camera, path),
+            "png" => self.offscreen(shot)?.film(shot.camera, path),
             _ => export::recording(&self.world, path, false)?,
         };
         (self.take, self.is_paused) = (Some(ActiveRecording { recording, path: path.into(), frames: 0 }), false);

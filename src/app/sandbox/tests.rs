@@ -26,11 +26,15 @@ fn row() -> Sandbox {
 
 /// Ten frames a second, on a machine whose steps take no time.
 fn run(sandbox: &mut Sandbox, tenths: std::ops::RangeInclusive<u64>) {
-    tenths.for_each(|tenth| sandbox.advance(|| Duration::from_millis(100 * tenth)));
+    for tenth in tenths {
+        sandbox.advance(|| Duration::from_millis(100 * tenth));
+    }
 }
 
 fn steps(sandbox: &mut Sandbox, count: u32) {
-    (0..count).for_each(|_| sandbox.step_once());
+    for _ in 0..count {
+        sandbox.step_once();
+    }
 }
 
 fn set(sandbox: &mut Sandbox, key: &str, value: &str, gesture: Option<u64>) -> Result<()> {
@@ -296,7 +300,9 @@ fn a_reload_keeps_the_run_and_the_edits_and_saving_never_loses_what_was_typed() 
         sandbox.world.simulation().colliders()[0].shape.bounds().unwrap().size() == 2.0 && sandbox.has_unsaved_keys()
     );
 
-    (0..2).for_each(|_| sandbox.undo().unwrap());
+    for _ in 0..2 {
+        sandbox.undo().unwrap();
+    }
     sandbox.save_scene(&path).unwrap();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), format!("# Typed\n{text}friction = 0.1\nmass = 3\n"));
     assert!(change(&mut sandbox, &path, "a long edit with a typo").is_err() && sandbox.save_scene(&path).is_err());
@@ -309,7 +315,9 @@ fn a_click_that_selects_is_no_edit_and_deleting_twice_takes_one_copy() {
     steps(&mut sandbox, 1);
     stroke(&mut sandbox, Tool::Grab, vec3(1.0, 0.4, 0.0), vec3(1.0, 0.4, 0.0));
     assert!(sandbox.is_paused && sandbox.history.done.is_empty() && sandbox.selection.name() == "cube-2");
-    (0..2).for_each(|_| sandbox.delete(&sandbox.selection.clone()).unwrap());
+    for _ in 0..2 {
+        sandbox.delete(&sandbox.selection.clone()).unwrap();
+    }
     assert_eq!(sandbox.world.bodies().len(), 2);
 }
 
@@ -339,7 +347,9 @@ fn a_wall_is_drawn_reshaped_opened_and_saved_and_stays_editable() {
     let mut sandbox = open("# Mine\n[collider.floor]\n");
     let corners = [vec3(-20.0, 0.0, 20.0), vec3(20.0, 0.0, 20.0), vec3(0.0, 0.0, -20.0)];
     sandbox.start_sketch(Some(Plan::Wall));
-    corners.iter().chain(&corners[..1]).for_each(|&corner| draw(&mut sandbox, corner, corner).unwrap());
+    for &corner in corners.iter().chain(&corners[..1]) {
+        draw(&mut sandbox, corner, corner).unwrap();
+    }
     let path = |sandbox: &Sandbox| sandbox.scene.scenery[0].points().0.to_vec();
     assert!(sandbox.scene.scenery[0].points() == (&corners[..], true) && sandbox.sketch.is_none());
 
@@ -364,7 +374,9 @@ fn a_wall_is_drawn_reshaped_opened_and_saved_and_stays_editable() {
     let text = saved_text(&mut sandbox);
     assert!(text.contains("[wall.wall.parts.roof]\nmaterial = \"steel\"") && text.matches('[').count() == 9, "{text}");
     assert_eq!(open(&text).world.scenery()[0].model.counts(), sandbox.world.scenery()[0].model.counts());
-    (0..20).for_each(|_| sandbox.undo().unwrap());
+    for _ in 0..20 {
+        sandbox.undo().unwrap();
+    }
     assert!(sandbox.world.scenery().is_empty() && sandbox.world.simulation().colliders().len() == 1);
 }
 
@@ -372,7 +384,9 @@ fn a_wall_is_drawn_reshaped_opened_and_saved_and_stays_editable() {
 fn sections_come_and_go_and_a_changed_railing_leaves_the_deck_and_a_swinging_rope_alone() {
     let mut sandbox = open("[collider.floor]");
     sandbox.start_sketch(Some(Plan::Bridge(SectionKind::Vault)));
-    [-30.0, 30.0].into_iter().for_each(|x| draw(&mut sandbox, x * Vec3::X, x * Vec3::X).unwrap());
+    for x in [-30.0, 30.0] {
+        draw(&mut sandbox, x * Vec3::X, x * Vec3::X).unwrap();
+    }
     let site = sandbox.selected_site().unwrap();
     sandbox.add_section(&site).unwrap();
     for (key, value) in [("type", "rope"), ("start", "0.8"), ("simulate", "true")] {

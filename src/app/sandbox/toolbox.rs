@@ -48,7 +48,7 @@ pub(in crate::app) struct Toolbox {
     pub shape: StampShape,
     /// Of the tools for sand, in m.
     pub size: f64,
-    /// As a share of the size, so that a larger tool is the same tool.
+    /// As a fraction of the size, so that a larger tool is the same tool.
     pub depth: f64,
 }
 

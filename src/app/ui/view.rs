@@ -134,8 +134,10 @@ impl Interface {
         };
         let color =
             if self.toolbox.tool == Tool::Delete { Color32::from_rgb(0xff, 0x50, 0x40) } else { Color32::WHITE };
-        for line in self.status.preview.iter().filter(|_| self.view.pointer.is_some()) {
-            draw(line, color, 1.5);
+        if self.view.pointer.is_some() {
+            for line in self.status.preview.iter() {
+                draw(line, color, 1.5);
+            }
         }
         let is_inspecting =
             ui.input(|input| input.pointer.hover_pos()).is_some_and(|at| at.x > area.right() && at.y > area.top());

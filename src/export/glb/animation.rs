@@ -91,7 +91,9 @@ impl Recording for Animation {
             let is_flipped = poses.last().is_some_and(|last| last.1.dot(rotation) < 0.0);
             poses.push((position, if is_flipped { -rotation } else { rotation }.normalize()));
         }
-        self.ground.iter_mut().zip(world.terrain()).for_each(|(log, terrain)| log.note(time, terrain));
+        for (log, terrain) in self.ground.iter_mut().zip(world.terrain()) {
+            log.note(time, terrain);
+        }
         self.stage = self.stage.union(stage(world));
         self.times.push(time);
         Ok(())

@@ -69,7 +69,9 @@ impl Document {
             .and_then(|()| self.numbers.add(padding))
             .map_err(|error| files::unwritable(&self.path, &error))?;
         let mut view = json!({ "buffer": 0, "byteOffset": self.length, "byteLength": bytes.len() });
-        target.into_iter().for_each(|target| view["target"] = target.into());
+        if let Some(target) = target {
+            view["target"] = target.into();
+        }
         self.length += bytes.len() + padding.len();
         Ok(self.push("bufferViews", view))
     }
@@ -202,7 +204,9 @@ impl Document {
             ("asset".into(), json!({ "version": "2.0", "generator": generator })),
             ("scene".into(), 0.into()),
         ]);
-        self.copyright.into_iter().for_each(|credit| root["asset"]["copyright"] = credit.into());
+        if let Some(credit) = self.copyright {
+            root["asset"]["copyright"] = credit.into();
+        }
         root.append(&mut self.lists);
         let mut text = Value::Object(root).to_string().into_bytes();
         text.resize(text.len().next_multiple_of(4), b' ');

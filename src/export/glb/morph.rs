@@ -49,11 +49,9 @@ impl Morph {
         }
         let mesh = document.entry("meshes", self.node);
         mesh["weights"] = vec![0; count].into();
-        mesh["primitives"]
-            .as_array_mut()
-            .into_iter()
-            .flatten()
-            .for_each(|part| part["targets"] = self.targets.clone().into());
+        for part in mesh["primitives"].as_array_mut().into_iter().flatten() {
+            part["targets"] = self.targets.clone().into();
+        }
         let places =
             (0..).zip(&self.keys).filter_map(|(key, &(_, pose))| Some(key * count as u32 + pose.checked_sub(1)?));
         let places: Vec<u32> = places.collect();

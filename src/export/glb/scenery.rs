@@ -10,7 +10,7 @@ use crate::scene::World;
 use crate::scenery::{Placement, SceneryMesh, Substance};
 
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
-/// Merged instances are written in runs of about so many vertices, so that memory stays small.
+/// Merged instances are written in runs of about this many vertices, so that memory stays small.
 const MOST_MERGED: usize = 1 << 20;
 
 impl Document {

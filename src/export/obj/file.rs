@@ -39,7 +39,9 @@ impl<'a> ObjFile<'a> {
     ) -> io::Result<()> {
         self.heading(keyword, name)?;
         let mut colors = vec![Vec3::ONE; if drawn.colors.is_empty() { 0 } else { positions.len() }];
-        drawn.source.iter().zip(&drawn.colors).for_each(|(&source, &color)| colors[source as usize] = color);
+        for (&source, &color) in drawn.source.iter().zip(&drawn.colors) {
+            colors[source as usize] = color;
+        }
         for (index, Vec3 { x, y, z }) in positions.iter().enumerate() {
             match colors.get(index) {
                 Some(color) => writeln!(self.out, "v {x} {y} {z} {:.3} {:.3} {:.3}", color.x, color.y, color.z)?,

@@ -36,7 +36,9 @@ fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
         let piece = piece.placed(transform);
         let count = piece.drawn.source.iter().max().map_or(0, |&last| last as usize + 1);
         let mut positions = vec![transform.translation.into(); count];
-        piece.drawn.source.iter().zip(&piece.positions).for_each(|(&source, &at)| positions[source as usize] = at);
+        for (&source, &at) in piece.drawn.source.iter().zip(&piece.positions) {
+            positions[source as usize] = at;
+        }
         file.piece("o", &piece, &positions)?;
     }
     world.terrain().map_or(Ok(()), |terrain| file.terrain(terrain))

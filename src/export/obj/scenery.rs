@@ -39,7 +39,9 @@ impl<'a> MtlLibrary<'a> {
             let file =
                 format!("{stem}.{}.{}", known.unwrap_or(textures.len()) + 1, texture.format().extensions_str()[0]);
             text += &format!("map_Kd {file}\n");
-            textures.extend(known.is_none().then_some((file, texture)));
+            if known.is_none() {
+                textures.push((file, texture));
+            }
         }
         (!text.is_empty()).then(|| Self { name: format!("{stem}.mtl"), text, textures })
     }

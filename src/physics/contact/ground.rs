@@ -77,13 +77,17 @@ impl GroundProbe {
     pub const NEW: Self = Self { area: Vec3A::ZERO, face: NONE };
 
     pub fn renew_all(soles: &mut [Self], body: &Body) {
-        soles.iter_mut().for_each(|sole| sole.area = Vec3A::ZERO);
+        for sole in soles.iter_mut() {
+            sole.area = Vec3A::ZERO;
+        }
         for triangle in &body.rest.surface.triangles {
             let [a, b, c] = triangle.map(|corner| body.particles[corner as usize].x());
             let area = (b - a).cross(c - a) / 6.0;
             // Either side of a sheet may be the one that lies on the ground.
             let area = if body.rest.volume.is_none() && area.y > 0.0 { -area } else { area };
-            triangle.iter().for_each(|&corner| soles[corner as usize].area += area);
+            for &corner in triangle {
+                soles[corner as usize].area += area;
+            }
         }
     }
 }

@@ -195,7 +195,7 @@ impl Grains {
     }
 
     pub(super) fn fly(&mut self, advance: impl Fn(&mut Grain) + Sync) {
-        self.all.par_chunks_mut(BATCH).for_each(|batch| batch.iter_mut().for_each(|grain| advance(grain)));
+        self.all.par_chunks_mut(BATCH).for_each(|batch| batch.iter_mut().for_each(&advance));
     }
 
     /// Takes out the grains that have landed, in a fixed order, and hands each to `land`.
@@ -219,5 +219,7 @@ impl Grains {
 pub(super) fn deposit(terrain: &mut Terrain, spot: &TerrainLocation, volume: f64) {
     let corners = terrain.net.corners(spot.face);
     let room = spot.weights.dot(corners.map(|corner| terrain.share(corner)).into());
-    (0..3).for_each(|corner| terrain.raise(corners[corner], spot.weights[corner] * volume / room));
+    for (corner, weight) in corners.into_iter().zip(spot.weights.to_array()) {
+        terrain.raise(corner, weight * volume / room);
+    }
 }

@@ -71,7 +71,9 @@ impl Hollow<'_> {
             takers = self.vertices.iter().map(|&vertex| (vertex, 1.0)).collect();
         }
         let room: f64 = takers.iter().map(|&(vertex, weight)| weight * terrain.share(vertex)).sum();
-        takers.iter().for_each(|&(vertex, weight)| terrain.raise(vertex, weight * self.volume / room));
+        for &(vertex, weight) in &takers {
+            terrain.raise(vertex, weight * self.volume / room);
+        }
     }
 }
 

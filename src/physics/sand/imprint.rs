@@ -49,7 +49,9 @@ struct GroundPoint {
 impl Imprint {
     pub fn renew(&mut self, terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, body: &mut Body, seconds: f64) {
         let before: Vec<_> = self.held.drain(..).filter_map(|vertex| terrain.index(vertex)).collect();
-        before.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
+        for &vertex in &before {
+            terrain.mark(vertex, Mark::Held, false);
+        }
         let [ground, middle, top] =
             [surroundings(terrain, body), body.bounds.local.center().y, body.bounds.local.max.y];
         self.is_buried = match self.is_buried {
@@ -74,7 +76,9 @@ impl Imprint {
     /// Releases the ground that a removed body held.
     pub fn lift(self, terrain: &mut Terrain) {
         let held: Vec<_> = self.held.into_iter().filter_map(|vertex| terrain.index(vertex)).collect();
-        held.iter().for_each(|&vertex| terrain.mark(vertex, Mark::Held, false));
+        for &vertex in &held {
+            terrain.mark(vertex, Mark::Held, false);
+        }
         loosen(terrain, held);
     }
 
@@ -170,7 +174,9 @@ fn under(terrain: &mut Terrain, body: &Body, feet: &[GroundPoint], deepest: &Gro
     let mut found = terrain.explore(&seeds, spacing, |terrain, vertex| {
         underside(terrain.at(vertex)).filter(|&y| y < terrain.point(vertex).height + touching)
     });
-    found.iter_mut().for_each(|(vertex, y)| *y = terrain.point(*vertex).height - *y);
+    for (vertex, y) in &mut found {
+        *y = terrain.point(*vertex).height - *y;
+    }
     if f64::from(body.rest.size) < 4.0 * spacing || found.is_empty() {
         // It may lie between vertices. The nearest one sinks as far as the body has, which leaves the
         // surface no lower than the body.

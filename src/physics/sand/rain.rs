@@ -13,7 +13,7 @@ use crate::geometry::terrain::{Mark, Terrain};
 
 /// Drops in a second, over the whole terrain.
 const MOST_DROPS: f64 = 6000.0;
-/// They start this far above the highest ground, as a share of the terrain's width.
+/// They start this far above the highest ground, as a fraction of the terrain's width.
 const CLOUD: f64 = 0.4;
 /// The volume that a drop's impact displaces.
 const DENT: f64 = 0.02;

@@ -1,7 +1,7 @@
 //! Sliding: sand runs down faces that are steeper than the angle of repose.
 //!
 //! A rule on single edges would let a face be steeper than all three of them, and piles would come out
-//! hexagonal. So the limit is on a face's gradient `G = Σ h·∇φ`, with `φ` the share of each corner. A sweep
+//! hexagonal. So the limit is on a face's gradient `G = Σ h·∇φ`, with `φ` the fraction of each corner. A sweep
 //! makes the least change of heights that brings each face to its limit, and takes the mean of those
 //! changes. With `A` a corner's area and `n` its number of faces, the corner gains the volume
 //!
@@ -26,7 +26,7 @@ const STOP: f64 = 0.5;
 /// On a curved surface, faces are by turns steeper and flatter than the surface itself. The steeper ones
 /// are allowed up to this many degrees more, or a cone would be narrower in six directions.
 const FACETING: f64 = 1.5;
-/// A face that is too steep by less than this share of the resolution, in height, is left alone.
+/// A face that is too steep by less than this fraction of the resolution, in height, is left alone.
 const NEGLIGIBLE: f64 = 1e-3;
 /// Sweeps in the time √(resolution / g). It sets how fast sand runs.
 const PACE: f64 = 32.0;
@@ -84,7 +84,9 @@ impl Slide {
         let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
         let (sweeps, factor) = (effort.ceil() as u32, OVER_RELAXATION * effort / effort.ceil());
         if offload.attempt(|device| self.sweep_on(device, sweeps, factor)).is_none() {
-            (0..sweeps).for_each(|_| self.sweep(factor));
+            for _ in 0..sweeps {
+                self.sweep(factor);
+            }
         }
         for (site, &height) in self.sites.iter().zip(&self.heights) {
             self.places[site.vertex as usize] = NONE;
@@ -132,10 +134,14 @@ impl Slide {
         let (resolution, before) = (terrain.resolution(), terrain.moved.now());
         let stop = Limit::at(self.repose_angle - STOP);
         // A wall that has fallen leaves pairs of vertices a hair apart.
-        self.queue.iter().for_each(|&vertex| terrain.thin_out(vertex));
+        for &vertex in &self.queue {
+            terrain.thin_out(vertex);
+        }
         self.queue.extend(terrain.moved.since(before));
         self.queue.retain(|&vertex| terrain.net.has_vertex(vertex));
-        self.queue.iter().for_each(|&vertex| terrain.refine_around(vertex, resolution));
+        for &vertex in &self.queue {
+            terrain.refine_around(vertex, resolution);
+        }
         self.places.resize(terrain.net.vertex_slots(), NONE);
         self.sites.clear();
         for vertex in self.queue.iter().flat_map(|&vertex| terrain.net.neighbours(vertex).chain([vertex])) {
@@ -144,7 +150,9 @@ impl Slide {
                 self.sites.push(SlideVertex { vertex, inverse_area: 0.0, faces: 0.0, inflow: 0.0 });
             }
         }
-        self.sites.iter().for_each(|site| terrain.refine_around(site.vertex, resolution));
+        for site in &self.sites {
+            terrain.refine_around(site.vertex, resolution);
+        }
         self.places.resize(terrain.net.vertex_slots(), NONE);
 
         self.slopes.clear();
@@ -218,7 +226,9 @@ impl Slope {
     /// Moves these volumes from the second and the third corner to the first.
     #[inline]
     fn pass(&self, [b, c]: [f64; 2], sites: &mut [SlideVertex]) {
-        self.sites.iter().zip([b + c, -b, -c]).for_each(|(&site, volume)| sites[site as usize].inflow += volume);
+        for (&site, volume) in self.sites.iter().zip([b + c, -b, -c]) {
+            sites[site as usize].inflow += volume;
+        }
     }
 
     /// In the axes in which `give` is diagonal.

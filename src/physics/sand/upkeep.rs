@@ -29,7 +29,9 @@ impl Upkeep {
         }
         self.due.clear();
         self.due.extend(terrain.touched.between(start, self.done));
-        self.due.iter().for_each(|&vertex| terrain.tidy(vertex));
+        for &vertex in &self.due {
+            terrain.tidy(vertex);
+        }
         if terrain.touched.now() > self.moments.back().map_or(self.done, |entry| entry.1) {
             self.moments.push_back((time, terrain.touched.now()));
         }

@@ -37,5 +37,7 @@ pub(super) fn scatter(terrain: &mut Terrain, vertex: u32, volume: f64, ring: &mu
     ring.extend(terrain.net.neighbours(vertex));
     let room: f64 = ring.iter().map(|&other| terrain.share(other)).sum();
     terrain.raise(vertex, -volume / terrain.share(vertex));
-    ring.iter().for_each(|&other| terrain.raise(other, volume / room));
+    for &other in ring.iter() {
+        terrain.raise(other, volume / room);
+    }
 }

@@ -29,7 +29,7 @@ const LOOKS: [f64; 5] = [2.0, 5.0, 10.0, 20.0, 40.0];
 /// The chance of a lift on level ground, and what each unit of mean slope on the way there adds.
 const LEVEL: f64 = 0.3;
 const CLIMB: f64 = 4.0;
-/// Grains also creep along the surface. Each lift evens out this share of a bump.
+/// Grains also creep along the surface. Each lift evens out this fraction of a bump.
 const CREEP: f64 = 0.25;
 
 /// How fast this wind wears the ground down, in m/s.

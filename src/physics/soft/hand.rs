@@ -40,7 +40,9 @@ impl Body {
         };
         let mut patch: Vec<_> = self.patch(point).map(held).collect();
         let weight: f32 = patch.iter().map(|held| held.share).sum();
-        patch.iter_mut().for_each(|held| held.share /= weight);
+        for held in &mut patch {
+            held.share /= weight;
+        }
         let hand = self.origin + Vec3::from(self.mean_of(&patch)[0]);
         self.grab = (weight > 0.0).then(|| Grab {
             patch,
@@ -57,7 +59,9 @@ impl Body {
         let (way, speed) = throw.normalize_and_length();
         if self.grab.take().is_some() && speed > 0.0 && !self.pinned {
             let lacking = (speed - self.measure().velocity.dot(way)).max(0.0);
-            self.live_mut().iter_mut().for_each(|particle| particle.velocity += lacking * way);
+            for particle in self.live_mut().iter_mut() {
+                particle.velocity += lacking * way;
+            }
         }
     }
 
@@ -100,7 +104,9 @@ impl Body {
         let (astray, lag) =
             (Vec3A::from(pull.hand + pull.velocity * elapsed) - position, Vec3A::from(pull.velocity) - velocity);
         let force = pull.mass * (pull.stiffness * astray + pull.damping * lag).clamp_length_max(pull.most);
-        grab.patch.iter().for_each(|held| self.add_load(held.particle as usize, held.share * force));
+        for held in &grab.patch {
+            self.add_load(held.particle as usize, held.share * force);
+        }
         self.grab = Some(grab);
     }
 

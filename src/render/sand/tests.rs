@@ -80,35 +80,35 @@ fn only_what_changed_is_uploaded() {
 
 #[test]
 fn the_device_shows_what_a_fresh_one_would_after_edits_and_after_another_terrain() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let mut world = world("source = 'dunes'\nsize = 3");
     let mut painter = Painter::of(&world);
-    let before = studio.draw(painter.picture(), &ABOVE);
+    let before = offscreen.draw(painter.picture(), &ABOVE);
     for position in ["[0.5, 0.5]", "[-0.4, 0.2]"] {
         stamp(&mut world, position, "0.6");
         for _ in 0..40 {
             world.step();
         }
         painter.paint(&world, 1.0);
-        studio.draw(painter.picture(), &ABOVE);
+        offscreen.draw(painter.picture(), &ABOVE);
     }
-    let followed = studio.draw(painter.picture(), &ABOVE);
-    studio.draw(Painter::of(&self::world("size = 2")).picture(), &ABOVE);
-    assert!(followed != before && followed == studio.draw(painter.picture(), &ABOVE));
+    let followed = offscreen.draw(painter.picture(), &ABOVE);
+    offscreen.draw(Painter::of(&self::world("size = 2")).picture(), &ABOVE);
+    assert!(followed != before && followed == offscreen.draw(painter.picture(), &ABOVE));
 }
 
 #[test]
 fn sand_has_its_colour_and_forced_edges_are_red_when_triangles_are_shown() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let mut world = world("size = 4\n[[stamp]]\nshape = 'square'\nsize = 1");
     world.step();
     let mut painter = Painter::of(&world);
-    let [plain] = studio.probe(painter.picture(), &ABOVE, [Vec3::ZERO]);
+    let [plain] = offscreen.probe(painter.picture(), &ABOVE, [Vec3::ZERO]);
     assert!(plain.x > plain.y && plain.y > plain.z + 20.0 && plain.z > 80.0, "{plain}");
     let counts = [false, true].map(|shows_triangles| {
         painter.debug_view.triangles = shows_triangles;
         painter.paint(&world, 1.0);
-        let pixels = studio.draw(painter.picture(), &ABOVE);
+        let pixels = offscreen.draw(painter.picture(), &ABOVE);
         pixels.into_iter().filter(|pixel| is_red(Vec3::from_array(pixel.map(f32::from)))).count()
     });
     // The square is 42 pixels wide.
@@ -117,12 +117,12 @@ fn sand_has_its_colour_and_forced_edges_are_red_when_triangles_are_shown() {
 
 #[test]
 fn a_falling_stream_is_seen_against_the_sky() {
-    let Some(mut studio) = TestRenderer::open(Rgba8Unorm) else { return };
+    let Some(mut offscreen) = TestRenderer::open(Rgba8Unorm) else { return };
     let mut world = world("size = 4\n[emitter.pour]\nposition = [0, 3, 0]");
     for _ in 0..30 {
         world.step();
     }
     let camera = Camera { eye: vec3(0.0, 2.5, 3.0), target: vec3(0.0, 2.5, 0.0), fov_degrees: 20.0 };
-    let [stream, sky] = studio.probe(Painter::of(&world).picture(), &camera, [camera.target, vec3(0.4, 2.5, 0.0)]);
+    let [stream, sky] = offscreen.probe(Painter::of(&world).picture(), &camera, [camera.target, vec3(0.4, 2.5, 0.0)]);
     assert!(stream.x > stream.z + 20.0 && sky.z > sky.x, "{stream} against {sky}");
 }

@@ -86,7 +86,9 @@ impl<'a> BodyView<'a> {
     pub fn vertices(&self) -> Vec<Vec3> {
         let mut vertices = Vec::new();
         self.label.shape.cage.skin.positions(&self.body.cage_positions().collect::<Vec<_>>(), &mut vertices);
-        vertices.iter_mut().for_each(|vertex| *vertex += self.body.origin);
+        for vertex in &mut vertices {
+            *vertex += self.body.origin;
+        }
         vertices
     }
 

@@ -22,10 +22,12 @@ impl Span {
         // A deck of planks has beams of its own.
         let depth = if is_solid { (spacing / 20.0).clamp(0.3, 3.0) } else { 0.0 };
         let girders = (deck.half / 1.5).round().max(1.0) as u32;
-        for middle in split(-0.6 * deck.half..0.6 * deck.half, girders).filter(|_| is_solid) {
-            let (stations, half) = (deck.curve.stations(self.range.clone(), []), (0.08 * deck.half).min(0.3));
-            let heights = [-deck.thickness - depth, -deck.thickness];
-            out.sweep(deck.support(Part::Beam).solid(), &stations, [middle - half, middle + half], heights);
+        if is_solid {
+            for middle in split(-0.6 * deck.half..0.6 * deck.half, girders) {
+                let (stations, half) = (deck.curve.stations(self.range.clone(), []), (0.08 * deck.half).min(0.3));
+                let heights = [-deck.thickness - depth, -deck.thickness];
+                out.sweep(deck.support(Part::Beam).solid(), &stations, [middle - half, middle + half], heights);
+            }
         }
         let cuts = deck.cuts(self.range.clone(), spacing);
         let goes_round = deck.curve.is_closed && self.range == deck.curve.whole();

@@ -125,14 +125,16 @@ impl Rail {
                 [low, high].map(|share| foot + share * height),
             );
         }
-        for bay in parts(divide(range, BARS)).filter(|_| self.style == RailStyle::Bars) {
-            let station = curve.at(middle(&bay));
-            let size = Vec3::new(0.022, 0.85 * height, 0.022);
-            out.blocks(material).push(Placement::upright(
-                station.at(lateral, foot + 0.12 * height),
-                station.turn(),
-                size,
-            ));
+        if self.style == RailStyle::Bars {
+            for bay in parts(divide(range, BARS)) {
+                let station = curve.at(middle(&bay));
+                let size = Vec3::new(0.022, 0.85 * height, 0.022);
+                out.blocks(material).push(Placement::upright(
+                    station.at(lateral, foot + 0.12 * height),
+                    station.turn(),
+                    size,
+                ));
+            }
         }
     }
 

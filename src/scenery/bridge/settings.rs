@@ -178,13 +178,13 @@ parameters! {
         length: Option<f32> = None, SPACING.usually(0.5, 6.0);
         /// The panels from one post to the next; 0 for no posts.
         panels_per_post: u32 = 1, Scale::new("", 0.0, 1000.0).usually(0.0, 6.0);
-        /// The same for the first and the last bay. Automatic is as in the middle.
+        /// The panels between posts in the first and the last bay. Automatic is as in the middle.
         end_panels: Option<u32> = None, Scale::new("", 1.0, 1000.0).usually(1.0, 6.0);
         /// A model file for the panels, with its x along the road and its z towards the outside.
         mesh: String = String::new(), Scale::NONE;
-        /// The same for the last panel, which is mirrored for the first.
+        /// A model file for the last panel, which is mirrored for the first.
         end_mesh: String = String::new(), Scale::NONE;
-        /// The same for the posts.
+        /// A model file for the posts.
         post_mesh: String = String::new(), Scale::NONE;
     }
 }

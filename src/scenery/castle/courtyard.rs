@@ -32,10 +32,13 @@ impl AssemblyInputs for Courtyard {
         };
         let rim = [self.outline.points().map(|point| lifted(out, point)).collect::<Vec<_>>()];
         let (spacing, mut inner) = ((bounds.size() / FINEST).max(1.5), Vec::new());
-        for x in divide(bounds.min.x..bounds.max.x, spacing).filter(|_| self.follows_terrain) {
-            for point in divide(bounds.min.z..bounds.max.z, spacing).map(|z| Vec3::new(x, bounds.min.y, z)) {
-                if encloses(&rim, point) && plan_distance(self.outline.nearest(point).point, point) > 0.3 * spacing {
-                    inner.push(vec![lifted(out, point)]);
+        if self.follows_terrain {
+            for x in divide(bounds.min.x..bounds.max.x, spacing) {
+                for point in divide(bounds.min.z..bounds.max.z, spacing).map(|z| Vec3::new(x, bounds.min.y, z)) {
+                    if encloses(&rim, point) && plan_distance(self.outline.nearest(point).point, point) > 0.3 * spacing
+                    {
+                        inner.push(vec![lifted(out, point)]);
+                    }
                 }
             }
         }

@@ -139,10 +139,17 @@ impl AssemblyInputs for Tower {
         let faces: Vec<_> = parts(divide(outline.whole(), outline.length() / count as f32)).collect();
         let turns = [0, count / 2, count.div_ceil(4), count - count.div_ceil(4)];
         let turns = &turns[..if count < 4 { 1 } else { 4 }];
-        for (index, &face) in turns.iter().enumerate().filter(|_| windows && radius >= 1.0) {
-            // Those that do not look outward stay above the wall.
-            let walk = self.doors.iter().map(|door| door.y - self.foot.y + 2.6).fold(2.5, f32::max);
-            mass.windows(out, middle(&faces[face as usize]), if index == 0 { 2.5 } else { walk }, Vec2::new(0.35, 1.1));
+        if windows && radius >= 1.0 {
+            for (index, &face) in turns.iter().enumerate() {
+                // Those that do not look outward stay above the wall.
+                let walk = self.doors.iter().map(|door| door.y - self.foot.y + 2.6).fold(2.5, f32::max);
+                mass.windows(
+                    out,
+                    middle(&faces[face as usize]),
+                    if index == 0 { 2.5 } else { walk },
+                    Vec2::new(0.35, 1.1),
+                );
+            }
         }
         for &door in self.doors.iter().filter(|door| door.y + 3.0 < self.foot.y + self.height && !mass.is_ruined()) {
             let facing = |side: &[Vec3; 2]| bearing(self.foot, side[0].midpoint(side[1])).dot(bearing(self.foot, door));

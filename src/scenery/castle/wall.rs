@@ -111,18 +111,20 @@ impl Wall {
                     > radius + 0.25 * (gap.end - gap.start)
             })
         };
-        for spot in points.iter().filter(|_| self.towers.enabled).map(|&point| line.nearest(point)).filter(is_clear) {
-            let walks = [-radius, radius].map(|more| spot.along + more);
-            let walks = walks.into_iter().filter(|along| line.is_closed || line.whole().contains(along));
-            cache.make(Tower {
-                foot: spot.point,
-                outward: spot.side.normalize(),
-                height: self.towers.height.unwrap_or(height + 5.0),
-                settings: self.towers.clone(),
-                crown: crown.clone(),
-                masonry,
-                doors: walks.map(|along| line.at(along).at(-0.1 * thickness, height)).collect(),
-            })?;
+        if self.towers.enabled {
+            for spot in points.iter().map(|&point| line.nearest(point)).filter(is_clear) {
+                let walks = [-radius, radius].map(|more| spot.along + more);
+                let walks = walks.into_iter().filter(|along| line.is_closed || line.whole().contains(along));
+                cache.make(Tower {
+                    foot: spot.point,
+                    outward: spot.side.normalize(),
+                    height: self.towers.height.unwrap_or(height + 5.0),
+                    settings: self.towers.clone(),
+                    crown: crown.clone(),
+                    masonry,
+                    doors: walks.map(|along| line.at(along).at(-0.1 * thickness, height)).collect(),
+                })?;
+            }
         }
         Ok(())
     }

@@ -119,24 +119,26 @@ impl Yard<'_> {
         sides.sort_by(|a, b| b[0].distance_squared(b[1]).total_cmp(&a[0].distance_squared(a[1])));
         sides.truncate(SIDES_TRIED);
         let mut stalls = Vec::new();
-        for _ in (0..PASSES).filter(|_| self.lot.rect.size().max_element() < LONGEST) {
-            let mut tried = Vec::new();
-            for view in sides.iter().map(|&side| LotFrame::new(&self, side)) {
-                tried.extend([0.0, 0.5, -STALL.y].map(|shift| (view.modules(shift), 0.5 * AISLE)));
-                tried.extend(SHALLOW.map(|size| (view.single_row(size), 0.0)));
-            }
-            // Of equals the first, which has the deepest stalls.
-            let best = tried.into_iter().rev().max_by_key(|own| own.0.iter().map(Vec::len).sum::<usize>());
-            let Some((runs, apron)) = best.filter(|own| own.0.iter().any(|run| !run.is_empty())) else { break };
-            for run in runs.into_iter().filter(|run| !run.is_empty()) {
-                let ends = [run[0], run[run.len() - 1]].map(|stall| stall.corners(apron));
-                let [left, right] = if (run[run.len() - 1].center - run[0].center).dot(run[0].out.perp()) > 0.0 {
-                    ends
-                } else {
-                    [ends[1], ends[0]]
-                };
-                self.obstacles.push(Area::new(vec![vec![left[0], left[1], right[2], right[3]]]));
-                stalls.extend(run);
+        if self.lot.rect.size().max_element() < LONGEST {
+            for _ in 0..PASSES {
+                let mut tried = Vec::new();
+                for view in sides.iter().map(|&side| LotFrame::new(&self, side)) {
+                    tried.extend([0.0, 0.5, -STALL.y].map(|shift| (view.modules(shift), 0.5 * AISLE)));
+                    tried.extend(SHALLOW.map(|size| (view.single_row(size), 0.0)));
+                }
+                // Of equals the first, which has the deepest stalls.
+                let best = tried.into_iter().rev().max_by_key(|own| own.0.iter().map(Vec::len).sum::<usize>());
+                let Some((runs, apron)) = best.filter(|own| own.0.iter().any(|run| !run.is_empty())) else { break };
+                for run in runs.into_iter().filter(|run| !run.is_empty()) {
+                    let ends = [run[0], run[run.len() - 1]].map(|stall| stall.corners(apron));
+                    let [left, right] = if (run[run.len() - 1].center - run[0].center).dot(run[0].out.perp()) > 0.0 {
+                        ends
+                    } else {
+                        [ends[1], ends[0]]
+                    };
+                    self.obstacles.push(Area::new(vec![vec![left[0], left[1], right[2], right[3]]]));
+                    stalls.extend(run);
+                }
             }
         }
         stalls

@@ -37,7 +37,7 @@ parameters! {
         storey: f64 = 3.0, Scale::new("m", 2.0, 10.0).usually(2.4, 5.0);
         /// The share of each car park's stalls that hold a car.
         occupancy: f64 = 0.6, Scale::FRACTION;
-        /// The same along the kerbs of residential roads.
+        /// The share of the places along the kerbs of residential roads that hold a car.
         street_occupancy: f64 = 0.3, Scale::FRACTION;
         /// From lamp to lamp, along lit roads where none is mapped.
         lamp_spacing: f64 = 40.0, Scale::new("m", 5.0, 1000.0).usually(15.0, 80.0);

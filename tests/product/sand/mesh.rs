@@ -22,7 +22,9 @@ fn random_edit(world: &mut World, rng: &mut Rng) {
                 on_grid(rng),
                 [0.5, 1.0, 2.0, 9.0][rng.usize(..4)]
             );
-            (0..2).for_each(|_| stamp(world, &keys));
+            for _ in 0..2 {
+                stamp(world, &keys);
+            }
         }
         3 => stamp(world, &format!("{}; to={}; duration=0.05", random_stamp(rng, 1.3), within(rng, 1.5))),
         4 => {

@@ -18,7 +18,9 @@ fn radii(world: &World, level: f64) -> Vec<f64> {
 fn a_furrow_from_border_to_border_leaves_no_face_too_steep() {
     let mut world = world("[terrain]\n[[stamp]]\ndepth = 0.2\nposition = [-6, 0]\nto = [6, 0]");
     run(&mut world, 2.0);
-    (0..3).for_each(|_| settle(&mut world, 20.0));
+    for _ in 0..3 {
+        settle(&mut world, 20.0);
+    }
     assert!(steepest(&world) < 34.0 + 2.0, "{}°", steepest(&world));
 }
 

@@ -156,7 +156,9 @@ fn a_bridge_is_drawn_from_the_menu_and_a_point_of_it_is_dragged_and_saved() {
     desktop.poll("the menu", has_menu, |&has_menu| has_menu);
     desktop.click(FIRST_PLAN);
     desktop.poll("the menu to close", has_menu, |&has_menu| !has_menu);
-    [[250, 380], [660, 380]].into_iter().for_each(|place| desktop.click(place));
+    for place in [[250, 380], [660, 380]] {
+        desktop.click(place);
+    }
     desktop.title_with("*mine.toml");
     // With the camera where it is, the ring at the middle of the deck is 46 pixels above the ground that was clicked.
     desktop

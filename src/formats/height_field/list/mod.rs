@@ -57,10 +57,10 @@ pub fn load(path: &Path, options: &Options) -> Result<HeightField> {
         warnings
             .push("the ground is far higher than wide; if it is in degrees, add the header `lon,lat,height`".into());
     }
-    let mut relief = from_points(points, options)?;
-    relief.summary.extend(projection);
-    relief.warnings.extend(warnings);
-    Ok(relief)
+    let mut field = from_points(points, options)?;
+    field.summary.extend(projection);
+    field.warnings.extend(warnings);
+    Ok(field)
 }
 
 fn table<'a>(path: &Path, text: &'a str) -> Result<Table<'a>> {

@@ -58,13 +58,13 @@ fn a_wide_void_in_a_slope_is_filled_with_that_slope() {
 
 #[test]
 fn an_esri_grid_is_centred_with_north_at_minus_z() {
-    let relief = open("a.asc", ASC);
-    assert_eq!(bounds(&relief.tin.points), (DVec3::new(-2.0, 1.0, -1.0), DVec3::new(2.0, 9.0, 1.0)));
-    assert_height(&relief.tin, (2.0, -1.0), 3.0);
-    assert_height(&relief.tin, (0.0, 1.0), (4.0 + 2.5 + 9.0) / 3.0);
-    assert!(relief.summary.contains("1 void") && relief.summary.contains("east 103, north 202"), "{}", relief.summary);
+    let field = open("a.asc", ASC);
+    assert_eq!(bounds(&field.tin.points), (DVec3::new(-2.0, 1.0, -1.0), DVec3::new(2.0, 9.0, 1.0)));
+    assert_height(&field.tin, (2.0, -1.0), 3.0);
+    assert_height(&field.tin, (0.0, 1.0), (4.0 + 2.5 + 9.0) / 3.0);
+    assert!(field.summary.contains("1 void") && field.summary.contains("east 103, north 202"), "{}", field.summary);
     let other = ASC.replace("corner 100", "center 101").replace('.', ",").replace("-1", "nan").to_uppercase();
-    assert_eq!(open("a.asc", other).summary, relief.summary);
+    assert_eq!(open("a.asc", other).summary, field.summary);
     let scaled = open_with("a.asc", ASC, &Options { amplitude: Some(2.0), height: 1.0, ..sized(8.0, 6.0) }).unwrap();
     assert_eq!(bounds(&scaled.tin.points), (DVec3::new(-4.0, 1.0, -3.0), DVec3::new(4.0, 3.0, 3.0)));
 }
@@ -102,17 +102,17 @@ fn an_srtm_tile_is_placed_by_its_name() {
     let mut tile = vec![0; 2 * 1201 * 1201];
     tile[2 * 1200..][..2].copy_from_slice(&300_i16.to_be_bytes());
     tile[2 * 700_000..][..2].copy_from_slice(&i16::MIN.to_be_bytes());
-    let relief = open("s61w070.hgt", &tile);
-    let size = extent(&relief.tin);
+    let field = open("s61w070.hgt", &tile);
+    let size = extent(&field.tin);
     assert!(size.abs_diff_eq(DVec3::new(54_956.0, 300.0, 111_421.0), 5.0), "{size}");
-    assert_height(&relief.tin, (size.x / 2.0, -size.z / 2.0), 300.0);
-    assert!(relief.summary.contains("longitude -69.500000, latitude -60.500000"));
+    assert_height(&field.tin, (size.x / 2.0, -size.z / 2.0), 300.0);
+    assert!(field.summary.contains("longitude -69.500000, latitude -60.500000"));
 
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     archive.start_file("tiles/S61W070.hgt", zip::write::SimpleFileOptions::default()).unwrap();
     archive.write_all(&tile).unwrap();
     let archive = archive.finish().unwrap().into_inner();
-    assert_eq!(open("download.zip", &archive).tin, relief.tin);
+    assert_eq!(open("download.zip", &archive).tin, field.tin);
     assert_refused("download.zip", &archive[..archive.len() / 2], "cut short");
     assert_refused("S61W070.hgt", &tile[2..], "cut short");
     assert_refused("tile.hgt", &tile, "N43E007.hgt");

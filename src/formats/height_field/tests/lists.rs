@@ -70,16 +70,16 @@ fn bad_lists_are_refused_with_their_line() {
 
 #[test]
 fn the_highest_of_two_heights_is_kept() {
-    let relief = open("a.xyz", "0 0 1\n0 0 3\n0 0 2\n1 0 0\n0 1 0\n");
-    assert_height(&relief.tin, (0.0, 0.0), 3.0);
-    assert!(relief.warnings[0].contains("2 left out"));
+    let field = open("a.xyz", "0 0 1\n0 0 3\n0 0 2\n1 0 0\n0 1 0\n");
+    assert_height(&field.tin, (0.0, 0.0), 3.0);
+    assert!(field.warnings[0].contains("2 left out"));
 }
 
 #[test]
 fn far_points_are_centred_and_degrees_become_metres() {
-    let relief = open("a.xyz", "559700 4380200 5\n559710 4380200 6\n559700 4380220 7\n");
-    assert_height(&relief.tin, (-5.0, -10.0), 7.0);
-    assert!(relief.summary.contains("east 559705, north 4380210"), "{}", relief.summary);
+    let field = open("a.xyz", "559700 4380200 5\n559710 4380200 6\n559700 4380220 7\n");
+    assert_height(&field.tin, (-5.0, -10.0), 7.0);
+    assert!(field.summary.contains("east 559705, north 4380210"), "{}", field.summary);
     let tin = open("a.csv", "lat,lon,elev_ft\n59.995,179.995,0\n59.995,-179.995,0\n60.005,179.995,100\n").tin;
     assert!(extent(&tin).abs_diff_eq(DVec3::new(558.0, 30.48, 1114.12), 0.01), "{}", extent(&tin));
 }
@@ -97,10 +97,10 @@ fn a_round_survey_is_filled_out_without_cliffs() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let places = (0..2000).map(|_| DVec2::from_angle(rng.f64() * 6.3) * rng.f64().sqrt() * 10.0);
         let points: Vec<_> = places.map(|at| DVec3::new(at.x, 0.2 * at.x + 0.1 * at.y, at.y)).collect();
-        let relief = from_points(points.clone(), &Options::default()).unwrap();
-        check(&relief.tin);
-        assert!(points.iter().all(|point| relief.tin.points.contains(point)));
-        assert!(relief.tin.steepest() < 0.6, "seed {seed}: {}", relief.tin.steepest());
-        assert!((0.3..0.5).contains(&relief.spacing));
+        let field = from_points(points.clone(), &Options::default()).unwrap();
+        check(&field.tin);
+        assert!(points.iter().all(|point| field.tin.points.contains(point)));
+        assert!(field.tin.steepest() < 0.6, "seed {seed}: {}", field.tin.steepest());
+        assert!((0.3..0.5).contains(&field.spacing));
     }
 }

@@ -10,10 +10,10 @@ fn cube(first: usize) -> String {
 
 #[test]
 fn a_ravine_of_one_long_edge_survives() {
-    let relief = open("a.obj", "v -4 -1 0\nv 4 -1 0\nv 0 0 0.5\nv 0 0 -0.5\nf 1 2 3\nf 1 2 4\n");
-    assert_height(&relief.tin, (0.0, 0.0), -1.0);
-    assert_height(&relief.tin, (0.0, 0.25), -0.5);
-    assert_eq!(relief.warnings, [""; 0]);
+    let field = open("a.obj", "v -4 -1 0\nv 4 -1 0\nv 0 0 0.5\nv 0 0 -0.5\nf 1 2 3\nf 1 2 4\n");
+    assert_height(&field.tin, (0.0, 0.0), -1.0);
+    assert_height(&field.tin, (0.0, 0.25), -0.5);
+    assert_eq!(field.warnings, [""; 0]);
 }
 
 #[test]
@@ -27,18 +27,18 @@ fn the_smallest_meshes_fill_their_rectangle() {
 
 #[test]
 fn a_solid_gives_its_top() {
-    let relief = open("a.obj", cube(1));
-    assert!(relief.tin.points.len() == 4 && relief.tin.points.iter().all(|point| point.y == 1.0));
-    assert!(relief.warnings[0].contains("upper surface"));
+    let field = open("a.obj", cube(1));
+    assert!(field.tin.points.len() == 4 && field.tin.points.iter().all(|point| point.y == 1.0));
+    assert!(field.warnings[0].contains("upper surface"));
 }
 
 #[test]
 fn a_box_on_a_floor_keeps_its_walls_steep() {
-    let relief = open("a.obj", format!("{SLAB}{}", cube(5)));
+    let field = open("a.obj", format!("{SLAB}{}", cube(5)));
     for (x, expected) in [(0.0, 1.0), (0.98, 1.0), (1.02, 0.0), (1.9, 0.0)] {
-        assert_height(&relief.tin, (x, 0.3), expected);
+        assert_height(&field.tin, (x, 0.3), expected);
     }
-    assert!(relief.warnings[0].contains("upper surface"));
+    assert!(field.warnings[0].contains("upper surface"));
 }
 
 #[test]

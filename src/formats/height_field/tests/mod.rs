@@ -53,7 +53,7 @@ fn sized(x: f64, z: f64) -> Options {
 fn open_with(name: &str, content: impl AsRef<[u8]>, options: &Options) -> Result<HeightField> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), content).unwrap();
-    load(&folder.path().join(name), options).inspect(|relief| check(&relief.tin))
+    load(&folder.path().join(name), options).inspect(|field| check(&field.tin))
 }
 
 fn open(name: &str, content: impl AsRef<[u8]>) -> HeightField {
@@ -62,7 +62,7 @@ fn open(name: &str, content: impl AsRef<[u8]>) -> HeightField {
 
 #[track_caller]
 fn assert_refused(name: &str, content: impl AsRef<[u8]>, expected: &str) {
-    let message = open_with(name, content, &Options::default()).map(|relief| relief.summary).unwrap_err().to_string();
+    let message = open_with(name, content, &Options::default()).map(|field| field.summary).unwrap_err().to_string();
     assert!(message.contains(name) && message.contains(expected), "{message}");
 }
 

@@ -65,13 +65,13 @@ fn images_that_are_cut_short_are_refused() {
 fn a_geotiff_follows_its_georeference() {
     let tied: &[(Tag, &[f64])] =
         &[(Tag::ModelPixelScaleTag, &[10.0, 20.0, 0.0]), (Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 500.0, 900.0, 0.0])];
-    let relief = open("a.tif", geotiff(tied, &[[1024, 1], [3072, 32717]]));
-    assert_eq!(bounds(&relief.tin.points), (DVec3::splat(-10.0), DVec3::new(10.0, 60.0, 10.0)));
-    assert_height(&relief.tin, (10.0, -10.0), 30.0);
-    assert!(relief.summary.ends_with("east 515, north 880 (EPSG:32717)"), "{}", relief.summary);
+    let field = open("a.tif", geotiff(tied, &[[1024, 1], [3072, 32717]]));
+    assert_eq!(bounds(&field.tin.points), (DVec3::splat(-10.0), DVec3::new(10.0, 60.0, 10.0)));
+    assert_height(&field.tin, (10.0, -10.0), 30.0);
+    assert!(field.summary.ends_with("east 515, north 880 (EPSG:32717)"), "{}", field.summary);
 
     let feet = open("a.tif", geotiff(tied, &[[1024, 1], [1025, 2], [3076, 9002], [4099, 9002]]));
-    assert!(extent(&feet.tin).abs_diff_eq(extent(&relief.tin) * 0.3048, 1e-5));
+    assert!(extent(&feet.tin).abs_diff_eq(extent(&field.tin) * 0.3048, 1e-5));
     assert!(feet.summary.ends_with("east 510, north 890"));
 
     let mut matrix = [10.0, 0.0, 0.0, 500.0, 0.0, 20.0, 0.0, 900.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];

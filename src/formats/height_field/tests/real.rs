@@ -30,15 +30,15 @@ fn real_grids_have_their_known_heights() {
         ("mongon_utm17s.tif", &[(796_743.2, 8_934_412.6, 829.0)], "EPSG:32717"),
     ] {
         let grid = Grid::read(&folder.join(name), &mut Vec::new()).unwrap();
-        let relief = load(&folder.join(name), &Options::default()).unwrap();
-        check(&relief.tin);
-        assert!(relief.summary.contains(remark) && relief.warnings.is_empty(), "{}", relief.summary);
-        let (place, size) = (grid.georeference.unwrap(), extent(&relief.tin).xz());
+        let field = load(&folder.join(name), &Options::default()).unwrap();
+        check(&field.tin);
+        assert!(field.summary.contains(remark) && field.warnings.is_empty(), "{}", field.summary);
+        let (place, size) = (grid.georeference.unwrap(), extent(&field.tin).xz());
         let cells = DVec2::new(grid.columns as f64, grid.rows as f64) - 1.0;
         for &(east, north, expected) in known {
             let sample = (DVec2::new(east - place.origin.x, place.origin.y - north) / place.cell).round();
             let at = (sample / cells - 0.5) * size;
-            let height = height_at(&relief.tin, at.x, at.y);
+            let height = height_at(&field.tin, at.x, at.y);
             assert!((height - expected).abs() <= 0.01 * (size / cells).min_element(), "{name}: {height}");
         }
     }
@@ -58,8 +58,8 @@ fn a_gully_that_is_mostly_void_keeps_its_range() {
 fn real_models_give_their_upper_surface() {
     let Some(folder) = data("meshes") else { return };
     for name in ["spot.obj", "bunny.ply", "teapot.obj", "beetle.obj", "idler_riser.STL"] {
-        let relief = load(&folder.join(name), &Options::default()).unwrap();
-        check(&relief.tin);
+        let field = load(&folder.join(name), &Options::default()).unwrap();
+        check(&field.tin);
         let top = crate::formats::model::load(&folder.join(name))
             .unwrap()
             .model
@@ -69,9 +69,9 @@ fn real_models_give_their_upper_surface() {
             .map(|at| at.y)
             .reduce(f32::max);
         assert!(
-            (bounds(&relief.tin.points).1.y - f64::from(top.unwrap())).abs() < 0.01 * extent(&relief.tin).y,
+            (bounds(&field.tin.points).1.y - f64::from(top.unwrap())).abs() < 0.01 * extent(&field.tin).y,
             "{name}"
         );
-        assert!(relief.warnings[0].contains("upper surface"));
+        assert!(field.warnings[0].contains("upper surface"));
     }
 }

@@ -230,7 +230,9 @@ fn contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones(
         for steps in [5, 6] {
             let make = || {
                 let mut world = world(&text);
-                (0..steps).for_each(|_| world.step());
+                for _ in 0..steps {
+                    world.step();
+                }
                 world
             };
             let error = disagreement(make);
@@ -258,7 +260,9 @@ fn each_kind_of_touch_is_located_and_solved_as_on_the_cpu() {
     ] {
         let after = |steps: u32| {
             let mut world = world(&falling(&scene));
-            (0..steps).for_each(|_| world.step());
+            for _ in 0..steps {
+                world.step();
+            }
             world
         };
         let clear = (0..20).find(|&steps| first(&after(steps + 1)).measure().velocity.y > -0.99).unwrap();
@@ -272,7 +276,9 @@ fn each_kind_of_touch_is_located_and_solved_as_on_the_cpu() {
 fn one_step_apart(text: &str, steps: u32) -> [World; 2] {
     [BackendKind::Cpu, BackendKind::Gpu].map(|backend| {
         let mut world = world(text);
-        (0..steps).for_each(|_| world.step());
+        for _ in 0..steps {
+            world.step();
+        }
         world.set_backend(backend).unwrap();
         world.step();
         assert_eq!(world.backend(), backend, "{:?}", world.warnings());
@@ -382,7 +388,9 @@ const THROWN: &str = "[body.a]\ncage = 42\nposition = [0, 1, 0]\nvelocity = [6, 
 fn particles_that_stay_on_the_device_move_exactly_as_those_read_back_in_every_step() {
     let Some(_) = or_skip(Kernels::shared()) else { return };
     let [mut read, mut left] = [(); 2].map(|()| world(THROWN));
-    [&mut read, &mut left].into_iter().for_each(|world| world.set_backend(BackendKind::Gpu).unwrap());
+    for world in [&mut read, &mut left] {
+        world.set_backend(BackendKind::Gpu).unwrap();
+    }
     let mut steps_away = 0;
     while !read.is_at_rest() {
         read.step();
@@ -401,7 +409,9 @@ fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
         let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
         world.set_backend(BackendKind::Gpu).unwrap();
         let before = world.simulation().backend().device_use().unwrap().downloaded;
-        (0..3).for_each(|_| world.step_without_readback());
+        for _ in 0..3 {
+            world.step_without_readback();
+        }
         assert!(world.simulation().backend().device_use().unwrap().downloaded - before <= 3 * 160);
         let (bounds, top_speed) = (first(&world).bounds.local, first(&world).bounds.top_speed);
         edit(&mut world, |_| ());
@@ -414,7 +424,9 @@ fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
 fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
     let text = "[world]\ngravity = [0, 0, 0]\n[body.b]\ncage = 42\nvelocity = [6, 0, 0]";
     let Some((mut world, kernels, _)) = on_own_device(text, None) else { return };
-    (0..40).for_each(|_| world.step_without_readback());
+    for _ in 0..40 {
+        world.step_without_readback();
+    }
     kernels.gpu.device.destroy();
     world.step_without_readback();
     let measured = first(&world).measure();
@@ -432,7 +444,9 @@ fn a_hand_pulls_as_on_the_cpu() {
             let mut world = world("[body.b]\ncage = 162");
             world.apply(&Command::grab("b", 0.5 * Vec3::Y)).unwrap();
             world.apply(&Command::drag("b", to)).unwrap();
-            (0..3).for_each(|_| world.step());
+            for _ in 0..3 {
+                world.step();
+            }
             world
         });
         assert!(error < 1e-4, "{error} towards {to}");

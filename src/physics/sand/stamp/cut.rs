@@ -7,9 +7,9 @@ use super::blade::Blade;
 use super::outline::{Area, Outline, clip};
 use crate::geometry::terrain::{NONE, Terrain, TerrainVertex};
 
-/// The width of a wall, as a share of the resolution.
+/// The width of a wall, as a fraction of the resolution.
 const WALL_WIDTH: f64 = 0.02;
-/// A wall lower than this share of the resolution is none.
+/// A wall lower than this fraction of the resolution is none.
 const LOWEST_WALL: f64 = 1e-4;
 
 /// A vertex within this many spacings of where the tool leaves the ground stands in for that point.
@@ -27,7 +27,7 @@ pub(super) struct Cut<'a> {
     /// The vertices along both outlines, line by line, with `NONE` between lines.
     outer: Vec<u32>,
     inner: Vec<u32>,
-    /// Those of them at which nothing is cut off.
+    /// The outline vertices at which nothing is cut off.
     idle: Vec<u32>,
     /// The foot of the wall and the creases, which upkeep must not take for loose sand.
     sharp: Vec<u32>,
@@ -115,7 +115,9 @@ impl<'a> Cut<'a> {
                     continue;
                 }
                 let [first, second] = ends.map(|end| terrain.split_at(end, face));
-                chain.extend(chain.last().is_some_and(|&last| last != first).then_some(NONE));
+                if chain.last().is_some_and(|&last| last != first) {
+                    chain.push(NONE);
+                }
                 terrain.force(first, second, chain);
                 face = terrain.face_at(second);
             }
@@ -138,7 +140,9 @@ impl<'a> Cut<'a> {
         self.volume -= terrain.take_gain();
         if !self.blade.is_flat() {
             // Each stride leaves vertices between those of the lattice. Thinning them roughens the rest.
-            self.moved.iter().for_each(|&vertex| terrain.thin_out(vertex));
+            for &vertex in &self.moved {
+                terrain.thin_out(vertex);
+            }
             self.moved.retain(|&vertex| terrain.net.has_vertex(vertex));
             self.lower(terrain);
         }
@@ -205,6 +209,8 @@ impl<'a> Cut<'a> {
 
     /// Removes the vertices that are now needless.
     pub fn finish(self, terrain: &mut Terrain) {
-        self.moved.iter().chain(&self.idle).for_each(|&vertex| terrain.remove_if_needless(vertex));
+        for &vertex in self.moved.iter().chain(&self.idle) {
+            terrain.remove_if_needless(vertex);
+        }
     }
 }

@@ -92,7 +92,9 @@ fn each_force_is_minus_the_gradient_of_its_energy() {
         ("shape_period = 0.1", 0.08),
     ] {
         let mut body = body(&format!("shape = 'cube'\ncage = 56\nmass = 3\nrotation = [20, 50, 0]\n{force}"));
-        body.live_mut().iter_mut().for_each(|particle| particle.position *= 1.05);
+        for particle in body.live_mut().iter_mut() {
+            particle.position *= 1.05;
+        }
         shake(&mut body, shaking, 0.0);
         let found = [Simd::Off, Simd::Auto].map(|simd| forces(simd, &body));
         let largest = found[0].iter().map(|force| force.length()).fold(0.0, f32::max);
@@ -198,7 +200,9 @@ fn an_oscillators_period_and_decay_match_their_settings() {
         let mut cases = Vec::new();
         for (force, springs) in [("", 4.0), ("volume_", 1.0), ("shape_", 1.0)] {
             let mut body = tetrahedron(force);
-            body.live_mut().iter_mut().for_each(|particle| particle.velocity = 0.05 * particle.position);
+            for particle in body.live_mut().iter_mut() {
+                particle.velocity = 0.05 * particle.position;
+            }
             cases.push((
                 force,
                 springs,
@@ -209,7 +213,9 @@ fn an_oscillators_period_and_decay_match_their_settings() {
         // A square of two triangles, with all but one wing pinned. All four particles weigh the same.
         let mut flap = body(&format!("shape = 'cloth'\ncage = 4\nhinge_period = {period}\nhinge_decay = {decay}"));
         let [held @ .., wing] = flap.rest.edges.iter().find_map(|edge| edge.hinge()).unwrap();
-        held.into_iter().for_each(|particle| flap.pin(particle));
+        for particle in held {
+            flap.pin(particle);
+        }
         flap.particles[wing as usize].velocity.y = 0.05;
         cases.push(("hinge_", 1.0, ring(flap, simd, |body| body.particles[wing as usize].velocity.y)));
 
@@ -227,7 +233,9 @@ fn an_oscillators_period_and_decay_match_their_settings() {
 fn shape_error_ignores_rigid_motion_and_measures_a_known_stretch() {
     let mut ball = body("cage = 162");
     let turn = DQuat::from_rotation_x(2.5).as_quat();
-    ball.live_mut().iter_mut().for_each(|particle| particle.position = turn * particle.position * 1.1 + Vec3::ONE);
+    for particle in ball.live_mut().iter_mut() {
+        particle.position = turn * particle.position * 1.1 + Vec3::ONE;
+    }
     // Every particle is a tenth of the radius, so a twentieth of the size, from its place.
     assert!((ball.measure().shape_error - 0.05).abs() < 1e-3);
     let fit = RigidFit::new(&ball.moments(1.0), &mut ball.orientation);
