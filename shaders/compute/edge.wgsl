@@ -2,8 +2,8 @@
 // Each edge writes its forces to slots of its own, from which particles gather them in a fixed order.
 
 // The force of a stiffness and a damping against a displacement and its rate.
-fn resist(spring: vec2f, displacement: f32, rate: f32) -> f32 {
-    return -(spring.x * displacement + spring.y * rate);
+fn resist(spring: Spring, displacement: f32, rate: f32) -> f32 {
+    return -(spring.stiffness * displacement + spring.damping * rate);
 }
 
 fn edge_forces(job: Job, index: u32) {
@@ -18,8 +18,8 @@ fn edge_forces(job: Job, index: u32) {
     let p3 = particles[wings.y];
     let x = mat3x3f(p1.position - p0.position, p2.position - p0.position, p3.position - p0.position);
     let v = mat3x3f(p1.velocity - p0.velocity, p2.velocity - p0.velocity, p3.velocity - p0.velocity);
-    let bending = hinge(edge, job.hinge, x, v);
-    let on_end = bending[0] + strut(edge, job.strut, x[0], v[0]);
+    let bending = hinge(edge, job.coefficients.hinge.spring, x, v);
+    let on_end = bending[0] + strut(edge, job.coefficients.strut.spring, x[0], v[0]);
 
     let slot = job.first_force + index;
     end_forces[3u * slot] = packed(-(on_end + bending[1] + bending[2]));

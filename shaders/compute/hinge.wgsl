@@ -1,7 +1,11 @@
 // Hinges. `hinge.rs` draws the four particles and has the formulas.
 
+struct Hinge {
+    spring: Spring,
+}
+
 // The forces on particles 1 to 3, as columns. Their positions `x` and velocities `v` count from particle 0's.
-fn hinge(edge: Edge, spring: vec2f, x: mat3x3f, v: mat3x3f) -> mat3x3f {
+fn hinge(edge: Edge, spring: Spring, x: mat3x3f, v: mat3x3f) -> mat3x3f {
     let h = x[0];
     let a = x[1];
     let b = x[2];
@@ -21,7 +25,8 @@ fn hinge(edge: Edge, spring: vec2f, x: mat3x3f, v: mat3x3f) -> mat3x3f {
     let rate = dot(g1, v[0]) + dot(g2, v[1]) + dot(g3, v[2]);
     let torque = strengths.x * strengths.y * edge.hinge_weight * resist(spring, bend, rate);
     // The fade of a crushed triangle is part of the energy, so it pushes too.
-    let pushes = 2.0 * (1.0 - q) * edge.fullness_scales * strengths.yx * (edge.hinge_weight * spring.x * bend * bend);
+    let pushes = 2.0 * (1.0 - q) * edge.fullness_scales * strengths.yx
+        * (edge.hinge_weight * spring.stiffness * bend * bend);
     let on_left = pushes.x * left;
     let on_right = pushes.y * right;
     return mat3x3f(

@@ -1,7 +1,12 @@
 // Shape memory. `shape_memory.rs` has the formulas.
 
+struct ShapeMemory {
+    spring: Spring,
+    least_firmness: f32,
+}
+
 fn firmness(job: Job, i: u32) -> f32 {
-    return max(float_at(job.shape.masses + 5u * i + 4u), job.least_firmness);
+    return max(float_at(job.shape.masses + 5u * i + 4u), job.coefficients.shape.least_firmness);
 }
 
 // The acceleration of particle `i`.
@@ -9,5 +14,7 @@ fn shape_memory(job: Job, fit: Fit, i: u32, particle: Particle) -> vec3f {
     let arm = particle.position - fit.center;
     let astray = fit.offset + rotated(fit.orientation, vector_at(job.shape.masses + 5u * i)) - arm;
     let lag = fit.velocity + cross(fit.spin, arm) - particle.velocity;
-    return select(firmness(job, i) * (job.memory.x * astray + job.memory.y * lag), vec3f(), all(job.memory == vec2f()));
+    let spring = job.coefficients.shape.spring;
+    let pull = firmness(job, i) * (spring.stiffness * astray + spring.damping * lag);
+    return select(pull, vec3f(), spring.stiffness == 0.0 && spring.damping == 0.0);
 }

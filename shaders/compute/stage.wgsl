@@ -63,7 +63,8 @@ fn stage(job: Job, fit: Fit, i: u32, index: u32, h: f32) -> f32 {
     // What rounding left in the last stage's pulls is made up for in this one, so momentum does not drift.
     let force = own.force + fit.pressure * own.volume_gradient + own.load;
     let v = particle.velocity;
-    let a = particle.inverse_mass * force + (pull - fit.leak) + job.field - job.drag * v;
+    let field = unpacked(job.coefficients.field);
+    let a = particle.inverse_mass * force + (pull - fit.leak) + field - job.coefficients.drag * v;
 
     let powers = vec3f(h, h * h, h);
     let sum = vector_at(job.scheme + 3u + 6u * index) * powers;

@@ -84,6 +84,11 @@ struct Pull {
     span: vec2u,
 }
 
+struct Spring {
+    stiffness: f32,
+    damping: f32,
+}
+
 struct Held {
     particle: u32,
     share: f32,
@@ -93,22 +98,12 @@ struct Held {
 struct Job {
     footing: GroundFrame,
     shape: Shape,
-    field: vec3f,
-    drag: f32,
     // To be taken from every position, and to multiply every velocity, before the step.
     shift: vec3f,
     brake: f32,
     // That of the last step's last stage.
     leak: vec3f,
     pull: Pull,
-    // Each is a stiffness and a damping.
-    strut: vec2f,
-    hinge: vec2f,
-    volume: vec2f,
-    memory: vec2f,
-    least_firmness: f32,
-    rest_volume: f32,
-    rest_pressure: f32,
     h: f32,
     substeps: u32,
     // In `words`: the lead, the fall, the number of stages, and then `sum` and `next` of each.
@@ -125,6 +120,8 @@ struct Job {
     // Of its whole island, if it is the first member.
     first_contact: u32,
     contact_count: u32,
+    // Its struct is generated from the Rust one.
+    coefficients: Coefficients,
 }
 
 // What a stage needs to know of the whole body.

@@ -1,25 +1,73 @@
 //! The coefficients that the force kernels read.
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::elements::element::{Element, Ramp, Spring};
+use super::elements::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::elements::hinge::Hinge;
 use super::elements::shape_memory::ShapeMemory;
 use super::elements::strut::Strut;
 use super::elements::volume::Volume;
 use super::{Rest, Times, WorldSettings};
 
-/// One field for each force. Code that must handle every force names every field, with no `..`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Coefficients {
-    pub strut: Strut,
-    pub hinge: Hinge,
-    pub volume: Volume,
-    pub shape: ShapeMemory,
-    /// Gravity and the wind's push on a particle at rest, in m/s².
-    pub field: Vec3,
-    /// In 1/s.
-    pub drag: f32,
+/// Declares [`Coefficients`], and all that treats every element alike. Each line has the element's field, which
+/// [`Times`] has too, its type, and the name of its files.
+macro_rules! elements {
+    ($($field:ident: $element:ident in $file:literal,)+) => {
+        /// The compute shaders read it as it is.
+        #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+        #[repr(C)]
+        pub(crate) struct Coefficients {
+            $(pub $field: $element,)+
+            /// Gravity and the wind's push on a particle at rest, in m/s².
+            pub field: Vec3,
+            /// In 1/s.
+            pub drag: f32,
+        }
+
+        impl Coefficients {
+            /// Its WGSL twin, and those of the elements.
+            #[cfg(feature = "gpu")]
+            pub const WGSL: &str = concat!(
+                "struct Coefficients {",
+                $(stringify!($field: $element,),)+
+                "field: Triple, drag: f32 }\n",
+                $(include_str!(concat!("../../../shaders/compute/", $file, ".wgsl")),)+
+            );
+
+            /// The name and the offset of each element's field.
+            #[cfg(all(test, feature = "gpu"))]
+            pub const LAYOUT: &[(&str, usize)] = &[$((stringify!($field), std::mem::offset_of!(Self, $field))),+];
+
+            /// The coefficients for a body that is `factor` times as heavy.
+            pub(super) fn for_mass_times(self, factor: f32) -> Self {
+                Self { $($field: self.$field.for_mass_times(factor),)+ ..self }
+            }
+
+            /// Becomes `target`, as far as the [`Ramp`] allows in `seconds`, which is infinite before the first step.
+            pub fn approach(&mut self, target: &Self, seconds: f32) {
+                let ramp = Ramp::over(seconds);
+                *self = Self { $($field: self.$field.ramped(&target.$field, ramp),)+ ..*target };
+            }
+
+            /// In J.
+            pub(super) fn elastic_energy(&self, pose: &Pose<'_>) -> f64 {
+                [$(self.$field.energy(pose)),+].into_iter().sum()
+            }
+
+            /// One for each element, of a body of `mass` kg.
+            pub(super) fn bounds(&self, times: &Times, mass: f32, rest: &Rest) -> impl Iterator<Item = ModeBound> + Clone {
+                [$(self.$field.bound(times.$field, mass, &rest.spectrum)),+].into_iter()
+            }
+        }
+    };
+}
+
+elements! {
+    strut: Strut in "strut",
+    hinge: Hinge in "hinge",
+    volume: Volume in "volume",
+    shape: ShapeMemory in "shape_memory",
 }
 
 impl Coefficients {
@@ -32,30 +80,5 @@ impl Coefficients {
             field: world.gravity + world.air_drag * world.wind,
             drag: world.air_drag,
         }
-    }
-
-    /// The same coefficients for a body that is `factor` times as heavy.
-    pub(super) fn for_mass_times(self, factor: f32) -> Self {
-        Self {
-            strut: self.strut.for_mass_times(factor),
-            hinge: self.hinge.for_mass_times(factor),
-            volume: self.volume.for_mass_times(factor),
-            shape: self.shape.for_mass_times(factor),
-            field: self.field,
-            drag: self.drag,
-        }
-    }
-
-    /// Becomes `target`, as far as the [`Ramp`] allows in `seconds`, which is infinite before the first step.
-    pub fn approach(&mut self, target: &Self, seconds: f32) {
-        let ramp = Ramp::over(seconds);
-        *self = Self {
-            strut: self.strut.ramped(&target.strut, ramp),
-            hinge: self.hinge.ramped(&target.hinge, ramp),
-            volume: self.volume.ramped(&target.volume, ramp),
-            shape: self.shape.ramped(&target.shape, ramp),
-            field: target.field,
-            drag: target.drag,
-        };
     }
 }

@@ -4,10 +4,10 @@ use std::iter::Sum;
 
 use glam::Vec3;
 
-use super::elements::element::{Element, Pose};
+use super::elements::element::Pose;
 use super::elements::hinge::Hinge;
 use super::elements::strut::Strut;
-use super::{Body, Coefficients, Edge, RigidFit};
+use super::{Body, Edge, RigidFit};
 
 /// In J.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,10 +36,8 @@ impl Sum for Energy {
 }
 
 impl Body {
-    #[deny(unused_variables)]
+    /// The potential is that of `gravity`, which leaves the wind out.
     pub fn energy(&self, gravity: Vec3) -> Energy {
-        // The field's potential is taken from `gravity`, which leaves the wind out. Drag stores nothing.
-        let Coefficients { strut, hinge, volume, shape, field: _, drag: _ } = self.coefficients;
         let (rest, measured) = (&*self.rest, self.measure());
         let pose = Pose {
             particles: bytemuck::cast_slice(&self.particles),
@@ -49,12 +47,12 @@ impl Body {
             firmness: &rest.firmness,
             mass: self.settings.mass,
             volume: measured.volume,
-            fit: RigidFit::new(&self.moments(shape.least_firmness), &mut self.orientation.clone()),
+            fit: RigidFit::new(&self.moments(self.coefficients.shape.least_firmness), &mut self.orientation.clone()),
         };
         Energy {
             kinetic: measured.kinetic_energy.into(),
             potential: -f64::from(pose.mass) * f64::from(gravity.dot(measured.center)),
-            elastic: strut.energy(&pose) + hinge.energy(&pose) + volume.energy(&pose) + shape.energy(&pose),
+            elastic: self.coefficients.elastic_energy(&pose),
         }
     }
 

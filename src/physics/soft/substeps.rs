@@ -67,7 +67,7 @@ impl Tuning {
 
 /// Every mode obeys λ² + cλ + ω² = 0, where ω² and c are at most the sums over all forces of their
 /// largest eigenvalues. So |λ| ≤ max(ω, c).
-#[deny(unused_variables)]
+
 fn stable_substeps(
     times: &Times,
     coefficients: &Coefficients,
@@ -76,15 +76,9 @@ fn stable_substeps(
     integrator: Integrator,
     step: f32,
 ) -> u32 {
-    let Coefficients { strut, hinge, volume, shape, field: _, drag } = *coefficients;
-    let bounds @ [struts, ..] = [
-        strut.bound(times.strut, mass, &rest.spectrum),
-        hinge.bound(times.hinge, mass, &rest.spectrum),
-        volume.bound(times.volume, mass, &rest.spectrum),
-        shape.bound(times.shape, mass, &rest.spectrum),
-    ];
-    let stiffness = bounds.iter().map(|bound| bound.mode.stiffness + bound.extra_stiffness).sum::<f32>();
-    let damping = bounds.iter().map(|bound| bound.mode.damping).sum::<f32>() + drag;
+    let (Coefficients { strut, shape, drag, .. }, bounds) = (*coefficients, coefficients.bounds(times, mass, rest));
+    let stiffness = bounds.clone().map(|bound| bound.mode.stiffness + bound.extra_stiffness).sum::<f32>();
+    let damping = bounds.clone().map(|bound| bound.mode.damping).sum::<f32>() + drag;
 
     let fastest = stiffness.sqrt().max(damping);
     let per_second = match integrator {
@@ -96,10 +90,10 @@ fn stable_substeps(
             let needs = |stiffness: f32, damping: f32| stiffness / (0.8 * damping).max(1.0);
             // A taut strut is also stiff sideways, where only the shape memory and the air damp it.
             // That is a guess at the strain, so it never leads to a refusal.
+            let struts = strut.bound(times.strut, mass, &rest.spectrum);
             let sideways =
                 needs(TAUT * struts.mode.stiffness, shape.spring.damping + drag).min((MAX_SUBSTEPS - 1) as f32 / step);
             bounds
-                .iter()
                 .map(|bound| needs(bound.mode.stiffness, bound.mode.damping))
                 .fold(sideways.max(fastest / SECOND_ORDER_RADIUS), f32::max)
         }

@@ -142,7 +142,8 @@ impl Batch {
                 h,
                 substeps,
                 first_view,
-                ..Job::with_coefficients(&body.coefficients)
+                coefficients: body.coefficients,
+                ..Job::zeroed()
             };
             self.nearby[job as usize] = nearby;
         }

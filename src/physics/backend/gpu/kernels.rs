@@ -8,17 +8,19 @@ use super::constants;
 use super::records::{Binding, Turn};
 use crate::base::device::{Gpu, wgsl};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::physics::soft::Coefficients;
 
 macro_rules! joined {
     ($($name:literal)*) => { concat!($(include_str!(concat!("../../../../shaders/compute/", $name, ".wgsl"))),*) };
 }
 
 const FILES: &str = joined!(
-    "state" "strut" "hinge" "volume" "shape_memory" "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point" "locate" "solve"
-    "flight" "slide" "survey" "grab"
+    "state"  "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point"
+    "locate" "solve" "flight" "slide" "survey" "grab"
 );
 
-pub(super) static SOURCE: LazyLock<String> = LazyLock::new(|| constants::declarations() + &wgsl::maths() + FILES);
+pub(super) static SOURCE: LazyLock<String> =
+    LazyLock::new(|| constants::declarations() + &wgsl::maths() + Coefficients::WGSL + FILES);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kernel {

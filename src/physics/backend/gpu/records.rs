@@ -6,8 +6,8 @@ use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::packed::GroundFrame;
-use crate::physics::soft::Survey;
-use crate::physics::soft::{Coefficients, Spring};
+
+use crate::physics::soft::{Coefficients, Survey};
 
 /// The threads of a workgroup.
 pub(super) const LANES: u32 = 128;
@@ -77,19 +77,10 @@ pub(super) struct Pull {
 pub(super) struct Job {
     pub footing: GroundFrame,
     pub shape: Shape,
-    pub field: Vec3,
-    pub drag: f32,
     pub shift: Vec3,
     pub brake: f32,
     pub leak: Vec4,
     pub pull: Pull,
-    pub strut: Vec2,
-    pub hinge: Vec2,
-    pub volume: Vec2,
-    pub memory: Vec2,
-    pub least_firmness: f32,
-    pub rest_volume: f32,
-    pub rest_pressure: f32,
     pub h: f32,
     pub substeps: u32,
     pub scheme: u32,
@@ -102,28 +93,9 @@ pub(super) struct Job {
     pub view_count: u32,
     pub first_contact: u32,
     pub contact_count: u32,
-    pub padding: u32,
-}
-
-impl Job {
-    /// A job with these coefficients, and zero in every other field.
-    #[deny(unused_variables)]
-    pub fn with_coefficients(coefficients: &Coefficients) -> Self {
-        let Coefficients { strut, hinge, volume, shape, field, drag } = *coefficients;
-        let pair = |spring: Spring| Vec2::new(spring.stiffness, spring.damping);
-        Self {
-            strut: pair(strut.spring),
-            hinge: pair(hinge.spring),
-            volume: pair(volume.spring),
-            rest_volume: volume.rest_volume,
-            rest_pressure: volume.rest_pressure,
-            memory: pair(shape.spring),
-            least_firmness: shape.least_firmness,
-            field,
-            drag,
-            ..Self::zeroed()
-        }
-    }
+    pub coefficients: Coefficients,
+    /// To a multiple of 16 bytes, which is what comes before the coefficients.
+    pub padding: [u8; size_of::<Coefficients>().wrapping_neg() % 16],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

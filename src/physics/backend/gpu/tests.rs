@@ -12,7 +12,9 @@ use super::records::*;
 use crate::base::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
 use crate::physics::sand::device::{PackedFlight, PackedGrain, PackedSlope};
+use crate::physics::soft::elements::{shape_memory::ShapeMemory, volume::Volume};
 use crate::physics::soft::{Body, Edge, Held, Particle};
+use crate::physics::soft::{Coefficients, Spring};
 use crate::{BackendKind, Command, Result, Scene, Simd, World};
 
 #[test]
@@ -40,6 +42,16 @@ fn every_kernel_keeps_within_the_default_limits_of_webgpu() {
 }
 
 #[test]
+fn the_shaders_read_the_coefficients_of_every_element_where_rust_has_them() {
+    let (members, size) = wgsl_struct(&validated(&SOURCE).0, "Coefficients");
+    assert_eq!(size, size_of::<Coefficients>());
+    for (member, &(name, offset)) in members.iter().zip(Coefficients::LAYOUT) {
+        assert_eq!((member.name.as_deref(), member.offset as usize), (Some(name), offset));
+        assert!(SOURCE.contains(&format!("job.coefficients.{name}")), "no kernel applies `{name}`");
+    }
+}
+
+#[test]
 fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     let module = &validated(&SOURCE).0;
     assert_alike!(module, "Particle", Particle: position inverse_mass velocity is_borne);
@@ -51,9 +63,11 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "GroundFrame", GroundFrame:
         origin ceiling low high tolerances material modulus exponent density face face_count);
     assert_alike!(module, "Job", Job:
-        footing shape field drag shift brake leak pull strut hinge volume memory least_firmness rest_volume rest_pressure h substeps
-        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact
-        contact_count);
+        footing shape shift brake leak pull  h substeps
+        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count coefficients);
+    assert_alike!(module, "Spring", Spring: stiffness damping);
+    assert_alike!(module, "Volume", Volume: spring rest_volume rest_pressure initial_pressure);
+    assert_alike!(module, "ShapeMemory", ShapeMemory: spring least_firmness);
     assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
     assert_alike!(module, "Status", Status: fit correction fault survey);
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);

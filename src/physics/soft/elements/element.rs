@@ -2,6 +2,7 @@
 
 use std::f32::consts::TAU;
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use crate::base::wide::Record;
@@ -66,7 +67,8 @@ pub(crate) struct Oscillator {
 }
 
 /// A stiffness and a damping coefficient.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Spring {
     pub stiffness: f32,
     pub damping: f32,

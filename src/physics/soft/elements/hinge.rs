@@ -17,6 +17,7 @@
 
 use std::f32::consts::TAU;
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::element::{DEFORMATION_MARGIN, Element, ModeBound, Oscillator, Pose, Ramp, Spring};
@@ -29,7 +30,8 @@ use crate::physics::soft::topology::NONE;
 /// The fade starts when a triangle's |n|² falls to this share of its rest value, which is at 71% of its area.
 const FADE_START: f32 = 0.5;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Hinge {
     /// Times an edge's `hinge_weight`: N·m and N·m·s.
     pub spring: Spring,

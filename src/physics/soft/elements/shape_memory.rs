@@ -8,6 +8,7 @@
 //!
 //! qᵢ is the rest position. The firmness φᵢ is 1 in the bulk and less in thin parts.
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Vec3};
 
 use super::element::{Element, ModeBound, Oscillator, Pose, Ramp, Spring};
@@ -19,7 +20,8 @@ use crate::physics::soft::spectrum::Spectrum;
 /// energy as (ωh)². Every particle has the shape memory's full ω, so its ω² is counted this many more times.
 const CONTACT_MARGIN: f32 = 3.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct ShapeMemory {
     /// Per unit of mass: 1/s² and 1/s.
     pub spring: Spring,

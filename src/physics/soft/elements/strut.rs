@@ -7,6 +7,7 @@
 //!    E = ½ k (L − L0)²            f1 = −[k (L − L0) + d (v1 − v0)·u] u = −f0
 //! ```
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::element::{Element, ModeBound, Oscillator, Pose, Ramp, Spring};
@@ -15,7 +16,8 @@ use crate::base::wide::{Float, LaneSet, Lanes};
 use crate::physics::soft::edge::Edge;
 use crate::physics::soft::spectrum::{Spectrum, largest_eigenvalue};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Strut {
     /// Times an edge's `strut_weight`: N/m and N·s/m.
     pub spring: Spring,

@@ -8,6 +8,7 @@
 //!
 //! The gas pressure falls as the body swells, or a soft skin could never hold it.
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::element::{DEFORMATION_MARGIN, Element, ModeBound, Oscillator, Pose, Ramp, Spring};
@@ -24,7 +25,8 @@ const INITIAL_PRESSURE_LIMIT: f32 = 40.0;
 const SQUEEZE: f32 = 0.05;
 
 /// All zero for an open surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Volume {
     /// Pa/m³ and Pa·s/m³.
     pub spring: Spring,
