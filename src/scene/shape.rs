@@ -8,7 +8,7 @@ use glam::{Affine3A, Vec3};
 
 use super::builtin;
 use super::tables::BodySource;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
 use crate::formats::files;
 use crate::formats::model::{self, Imported};
@@ -234,7 +234,7 @@ pub(super) fn fit_model(model: &mut MeshModel, size: Option<Extent>) -> Result<V
                 "the model is {} m across, and {smallest} to {largest} m can be simulated",
                 rounded(bounds.size())
             );
-            return Err(Error::new(cause, "give it a `size`").about("mesh"));
+            return Err(Error::new(cause, "give it a `size`").of_kind(ErrorKind::Limit).about("mesh"));
         }
         None => Vec3::ONE,
         Some(Extent::Longest(side)) => Vec3::splat(side / bounds.size()),

@@ -189,7 +189,7 @@ fn the_command_resumes_and_refuses_a_snapshot_that_is_cut_short_changed_or_newer
     let changed = |at: usize, byte: u8| [&whole[..at], &[byte], &whole[at + 1..]].concat();
     let cuts = [0, 9, 18, 30, whole.len() / 2, whole.len() - 1].map(|length| (whole[..length].to_vec(), "cut short"));
     let others = [
-        (changed(16, 2), "upgrade Squishbox"),
+        (changed(16, 3), "upgrade Squishbox"),
         (changed(900, !whole[900]), "checksum"),
         (EVERYTHING.into(), "not a snapshot"),
     ];
