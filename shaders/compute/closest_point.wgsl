@@ -35,7 +35,7 @@ fn corners_of(surface: Surface, face: u32) -> mat3x3f {
     return mat3x3f(position_of(surface, ids.x), position_of(surface, ids.y), position_of(surface, ids.z));
 }
 
-// Where `words` lists the triangles that share the edge or the corner on which a foot lies.
+// Where `words` lists the triangles that share the edge or the corner on which a closest point lies.
 fn faces_beside(surface: Surface, face: u32, weights: vec3f) -> vec2u {
     let zeros = dot(vec3u(weights == vec3f()), vec3u(1u));
     if zeros > 1u {
@@ -127,9 +127,9 @@ fn approach(surface: Surface, point: vec3f, own_motion: vec3f, h: f32, face: u32
     return closest;
 }
 
-fn cradle(surface: Surface, closest: ClosestPoint, side: f32, force: vec3f, skin: f32) -> vec3f {
+fn normal_in_cone(surface: Surface, closest: ClosestPoint, side: f32, force: vec3f, skin: f32) -> vec3f {
     let own = closest.normal * side;
-    let reach = abs(closest.distance) + CRADLE * skin;
+    let reach = abs(closest.distance) + NORMAL_CONE_REACH * skin;
     if is_zero(force) || least(closest.weights) * surface.shape.spacing > reach {
         return own;
     }
@@ -149,7 +149,7 @@ fn cradle(surface: Surface, closest: ClosestPoint, side: f32, force: vec3f, skin
     }
     let wanted = force / max(most(abs(force)), TINY);
     var borne = vec3f();
-    for (var visit = 0u; visit < CRADLE_PASSES * count && count > 1u; visit++) {
+    for (var visit = 0u; visit < NORMAL_CONE_PASSES * count && count > 1u; visit++) {
         let wall = walls[visit % count];
         let more = max(dot(wanted - borne, wall.xyz), -wall.w);
         walls[visit % count].w = wall.w + more;

@@ -6,7 +6,7 @@ struct WarmStart {
     // The face of the terrain that it was last over.
     face: u32,
     // Its share of the surface as an outward vector, at the start of the step.
-    sole: vec3f,
+    vector_area: vec3f,
     // What it has received in this step, from each source.
     impulses: array<ImpulseSum, MAX_FACES>,
 }
@@ -141,8 +141,8 @@ fn resolve_collider_contacts(group: Group, @builtin(local_invocation_index) lane
     if turn.substep == 0u {
         warm_starts[at].impulses = array<ImpulseSum, MAX_FACES>();
     }
-    if turn.substep == 0u && job.footing.face != NONE {
-        warm_starts[at].sole = sole(job, i);
+    if turn.substep == 0u && job.ground_frame.face != NONE {
+        warm_starts[at].vector_area = vector_area(job, i);
     }
     var force = vec3f();
     if particles[at].inverse_mass != 0.0 {

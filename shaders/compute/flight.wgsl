@@ -16,7 +16,7 @@ struct Grain {
 
 // What all grains meet in one step. The obstacles are the first `view_count` of `views`.
 struct Flight {
-    footing: GroundFrame,
+    ground_frame: GroundFrame,
     gravity: vec3f,
     drag: f32,
     wind: vec3f,
@@ -140,14 +140,14 @@ fn pass_obstacles(moving: Grain, whole_motion: vec3f) -> Grain {
 
 fn keep_within_border(moved: Grain) -> Grain {
     var grain = moved;
-    let footing = flight.footing;
+    let ground_frame = flight.ground_frame;
     let at = grain.position.xz;
-    let inside = clamp(at, footing.low, footing.high);
+    let inside = clamp(at, ground_frame.low, ground_frame.high);
     if grain.kind == BLOWN && any(inside != at) {
-        let size = footing.high - footing.low;
-        let across = at - size * floor((at - footing.low) / size);
-        let left = locate_on_ground(footing, inside, grain.face);
-        let entered = locate_on_ground(footing, across, grain.face);
+        let size = ground_frame.high - ground_frame.low;
+        let across = at - size * floor((at - ground_frame.low) / size);
+        let left = locate_on_ground(ground_frame, inside, grain.face);
+        let entered = locate_on_ground(ground_frame, across, grain.face);
         grain.position = vec3f(across.x, grain.position.y + entered.height - left.height, across.y);
         grain.face = entered.face;
     } else {
@@ -159,7 +159,7 @@ fn keep_within_border(moved: Grain) -> Grain {
 
 fn meet_ground(moved: Grain, start: vec3f) -> Grain {
     var grain = moved;
-    let spot = locate_on_ground(flight.footing, grain.position.xz, grain.face);
+    let spot = locate_on_ground(flight.ground_frame, grain.position.xz, grain.face);
     if grain.position.y > spot.height + 2.0 * flight.skin {
         grain.face = spot.face;
         return grain;
@@ -203,7 +203,7 @@ fn fly(group: Group, @builtin(local_invocation_index) lane: u32) {
     let motion = grain.velocity * h + (a1 + a2 + a3) * (h * h / 6.0);
     grain.velocity += (a1 + 2.0 * (a2 + a3) + a4) * (h / 6.0);
     grain = keep_within_border(pass_obstacles(grain, motion));
-    if grain.position.y <= flight.footing.ceiling + 2.0 * flight.skin {
+    if grain.position.y <= flight.ground_frame.ceiling + 2.0 * flight.skin {
         grain = meet_ground(grain, start);
     }
     grains[index] = grain;

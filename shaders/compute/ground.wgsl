@@ -26,13 +26,13 @@ struct Spot {
 }
 
 // From the body's origin, and how far it is sunk.
-fn ground_point(footing: GroundFrame, face: u32, corner: u32) -> vec4f {
+fn ground_point(ground_frame: GroundFrame, face: u32, corner: u32) -> vec4f {
     let point = ground_points[ground_faces[face].corners[corner]];
-    return vec4f((point.coarse - footing.origin) + point.fine, point.sunk);
+    return vec4f((point.coarse - ground_frame.origin) + point.fine, point.sunk);
 }
 
-fn is_on_terrain(footing: GroundFrame, at: vec2f) -> bool {
-    return all((at >= footing.low) & (at <= footing.high));
+fn is_on_terrain(ground_frame: GroundFrame, at: vec2f) -> bool {
+    return all((at >= ground_frame.low) & (at <= ground_frame.high));
 }
 
 fn perp_dot(a: vec2f, b: vec2f) -> f32 {
@@ -40,24 +40,24 @@ fn perp_dot(a: vec2f, b: vec2f) -> f32 {
 }
 
 // The face to start a walk from: the `known` one, unless an edit has taken it away or put it elsewhere.
-fn starting_face(footing: GroundFrame, at: vec2f, known: u32) -> u32 {
-    if known >= footing.face_count || ground_faces[known].corners[0] == NONE {
-        return footing.face;
+fn starting_face(ground_frame: GroundFrame, at: vec2f, known: u32) -> u32 {
+    if known >= ground_frame.face_count || ground_faces[known].corners[0] == NONE {
+        return ground_frame.face;
     }
-    let is_nearer = distance(ground_point(footing, known, 0u).xz, at)
-        <= distance(ground_point(footing, footing.face, 0u).xz, at);
-    return select(footing.face, known, is_nearer);
+    let is_nearer = distance(ground_point(ground_frame, known, 0u).xz, at)
+        <= distance(ground_point(ground_frame, ground_frame.face, 0u).xz, at);
+    return select(ground_frame.face, known, is_nearer);
 }
 
-fn locate_on_ground(footing: GroundFrame, anywhere: vec2f, hint: u32) -> Spot {
-    let at = clamp(anywhere, footing.low, footing.high);
+fn locate_on_ground(ground_frame: GroundFrame, anywhere: vec2f, hint: u32) -> Spot {
+    let at = clamp(anywhere, ground_frame.low, ground_frame.high);
     var face = hint;
     var came_from = NONE;
     var random = 1u;
     for (var stride = 0;; stride++) {
-        let a = ground_point(footing, face, 0u);
-        let b = ground_point(footing, face, 1u);
-        let c = ground_point(footing, face, 2u);
+        let a = ground_point(ground_frame, face, 0u);
+        let b = ground_point(ground_frame, face, 1u);
+        let c = ground_point(ground_frame, face, 2u);
         let sides = vec3f(
             perp_dot(b.xz - at, c.xz - b.xz), perp_dot(c.xz - at, a.xz - c.xz), perp_dot(a.xz - at, b.xz - a.xz),
         );
@@ -79,7 +79,7 @@ fn locate_on_ground(footing: GroundFrame, anywhere: vec2f, hint: u32) -> Spot {
 }
 
 // A particle's share of its body's surface, as an outward vector.
-fn sole(job: Job, i: u32) -> vec3f {
+fn vector_area(job: Job, i: u32) -> vec3f {
     let surface = surface_of(job);
     var sum = vec3f();
     let faces = group_at(job.shape.around, i);
@@ -90,38 +90,38 @@ fn sole(job: Job, i: u32) -> vec3f {
     return sum;
 }
 
-fn strength(footing: GroundFrame, area: f32, sinkage: f32, speed: f32, mass: f32, h: f32) -> f32 {
-    let k = footing.modulus * pow(max(sinkage + h * speed, 1e-9), footing.exponent - 1.0);
+fn strength(ground_frame: GroundFrame, area: f32, sinkage: f32, speed: f32, mass: f32, h: f32) -> f32 {
+    let k = ground_frame.modulus * pow(max(sinkage + h * speed, 1e-9), ground_frame.exponent - 1.0);
     // Per unit of mass, or the squares of a light particle's terms would underflow.
     let lever = h * area / mass;
     let b = 1.0 + h * lever * k;
     let c = max(speed - lever * k * sinkage, 0.0);
-    let left = 2.0 * c / (b + sqrt(b * b + 4.0 * lever * footing.density * c));
-    return area * (k * (sinkage + h * left) + footing.density * left * left);
+    let left = 2.0 * c / (b + sqrt(b * b + 4.0 * lever * ground_frame.density * c));
+    return area * (k * (sinkage + h * left) + ground_frame.density * left * left);
 }
 
 // The face has no normal if particle `i` does not meet the ground.
 fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> Face {
-    let footing = job.footing;
-    let tolerances = footing.tolerances;
+    let ground_frame = job.ground_frame;
+    let tolerances = ground_frame.tolerances;
     let start = before.position;
     var end = start + motion;
-    if footing.face == NONE || end.y > footing.ceiling || !is_on_terrain(footing, end.xz) {
+    if ground_frame.face == NONE || end.y > ground_frame.ceiling || !is_on_terrain(ground_frame, end.xz) {
         return Face();
     }
     let at = job.first_particle + i;
-    var spot = locate_on_ground(footing, end.xz, starting_face(footing, end.xz, warm_starts[at].face));
+    var spot = locate_on_ground(ground_frame, end.xz, starting_face(ground_frame, end.xz, warm_starts[at].face));
     warm_starts[at].face = spot.face;
     if end.y - spot.height > tolerances.skin + tolerances.slop {
         return Face();
     }
-    let beneath = locate_on_ground(footing, start.xz, spot.face);
+    let beneath = locate_on_ground(ground_frame, start.xz, spot.face);
     let depth = beneath.height - start.y;
     var above = start;
     let meets_wall = depth <= 0.0 && spot.height - end.y > 2.0 * length(motion);
     for (var halving = 0u; halving < HALVINGS && meets_wall; halving++) {
         let middle = 0.5 * (above + end);
-        let there = locate_on_ground(footing, middle.xz, spot.face);
+        let there = locate_on_ground(ground_frame, middle.xz, spot.face);
         if middle.y > there.height {
             above = middle;
         } else {
@@ -133,19 +133,19 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
     var normal = spot.normal;
     var room = allowance(tolerances, dot(start - vec3f(end.x, spot.height, end.z), normal), job.h);
     var limit = HUGE;
-    if !is_on_terrain(footing, start.xz) && depth > 0.0 {
+    if !is_on_terrain(ground_frame, start.xz) && depth > 0.0 {
         // The side of the terrain, which does not yield.
-        let out = start.xz - clamp(start.xz, footing.low, footing.high);
+        let out = start.xz - clamp(start.xz, ground_frame.low, ground_frame.high);
         normal = unit(vec3f(out.x, 0.0, out.y));
         room = allowance(tolerances, length(out), job.h);
-    } else if footing.modulus >= 0.0 {
-        let outward = warm_starts[at].sole;
+    } else if ground_frame.modulus >= 0.0 {
+        let outward = warm_starts[at].vector_area;
         let is_buried = depth > tolerances.skin;
         normal = select(normal, unit_or(-outward, vec3f(0.0, 1.0, 0.0)), is_buried);
         room = select(max(room, 0.0), 0.0, is_buried);
         let sinkage = beneath.sunk + max(depth + tolerances.skin, 0.0);
         let area = max(-dot(outward, normal), 0.05 * length(outward));
-        limit = strength(footing, area, sinkage, max(-dot(velocity, normal), 0.0), mass, job.h);
+        limit = strength(ground_frame, area, sinkage, max(-dot(velocity, normal), 0.0), mass, job.h);
     }
-    return Face(respond(normal, room, mass, before.velocity, footing.material, tolerances), vec3f(), limit);
+    return Face(respond(normal, room, mass, before.velocity, ground_frame.material, tolerances), vec3f(), limit);
 }

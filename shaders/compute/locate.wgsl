@@ -18,7 +18,7 @@ struct BodyContact {
     second: u32,
     face: u32,
     job: u32,
-    // The same again if the partner is a collider.
+    // Repeats the body if the partner is a collider.
     other_job: u32,
     view: u32,
 }
@@ -137,7 +137,7 @@ fn follow(meeting: Meeting, contact: ptr<function, BodyContact>) -> Located {
         (*contact).side = signum(closest.distance);
     }
     let side = (*contact).side;
-    let normal = cradle(surface, closest, side, select((*contact).force, -(*contact).force, is_tip), view.tolerances.skin);
+    let normal = normal_in_cone(surface, closest, side, select((*contact).force, -(*contact).force, is_tip), view.tolerances.skin);
     let ids = triangle_of(surface, closest.face);
     if is_tip {
         return Located(ids.xyzz, vec4f(closest.weights, 0.0), 4u, -normal, closest.distance * side - view.tip_radius);

@@ -96,7 +96,7 @@ struct Held {
 
 // One awake body's work in this step.
 struct Job {
-    footing: GroundFrame,
+    ground_frame: GroundFrame,
     shape: Shape,
     // To be taken from every position, and to multiply every velocity, before the step.
     shift: vec3f,

@@ -67,7 +67,7 @@ impl Scene {
         own.eq(other)
     }
 
-    /// The same keys as a scene file, with the comments and the order of `other`.
+    /// This scene, to be written with the comments and the order of `other`.
     pub(crate) fn written_like(&self, other: &Self) -> Self {
         Self { text: other.text.clone(), saved: None, ..self.clone() }
     }

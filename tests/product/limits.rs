@@ -34,6 +34,15 @@ fn the_caps_leave_room_for_an_ordinary_scene_and_stop_a_large_one() {
 }
 
 #[test]
+fn a_scene_with_as_many_bodies_as_are_allowed_runs_in_6_gb_of_address_space() {
+    let text =
+        "[collider.floor]\n[body.b]\nshape = 'tetrahedron'\ncage = 4\ncopies = [250, 1, 400]\nposition = [0, 0.45, 0]";
+    let (folder, run) = (folder_with(&[("many.toml", text)]), ["run", "many.toml", "--steps", "10", "--threads", "2"]);
+    let Outcome { status, errors, .. } = squishbox_under(&["-v 6000000", "-c 0"], folder.path(), &run);
+    assert_eq!(status, Some(0), "{errors}");
+}
+
+#[test]
 fn a_file_that_is_too_large_is_not_read() {
     let folder = folder_with(&[]);
     for (name, length, limit) in ["a.obj", "a.glb", "a.xyz", "a.tif", "a.snap"]

@@ -107,20 +107,29 @@ fn so_does_one_on_the_gpu() {
     });
 }
 
-/// The fixture is `EVERYTHING` after half a second, and its report. It must never be written again.
+/// Each fixture is `EVERYTHING` after half a second, and its report. They must never be written again.
 #[test]
-fn a_snapshot_in_format_1_opens_as_it_was_saved_and_goes_on() {
+fn a_snapshot_in_each_format_opens_as_it_was_saved_and_goes_on() {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
     let report = |bytes: &[u8]| serde_json::from_slice::<serde_json::Value>(bytes).unwrap();
-    let saved = report(&std::fs::read(fixtures.join("format-1.json")).unwrap());
-    let opened =
-        report(squishbox(&fixtures, &["run", "format-1.snap", "--steps", "0", "--report", "-"]).out.as_bytes());
-    for field in ["/steps", "/state_hash", "/terrain/vertices", "/terrain/particles", "/bodies/flag/particles"] {
-        assert!(saved.pointer(field).is_some() && saved.pointer(field) == opened.pointer(field), "{field}");
+    for format in 1..=2 {
+        let name = format!("format-{format}.snap");
+        let saved = report(&std::fs::read(fixtures.join(&name).with_extension("json")).unwrap());
+        let opened = report(squishbox(&fixtures, &["run", &name, "--steps", "0", "--report", "-"]).out.as_bytes());
+        for field in ["/steps", "/state_hash", "/terrain/vertices", "/terrain/particles", "/bodies/flag/particles"] {
+            assert!(saved.pointer(field).is_some() && saved.pointer(field) == opened.pointer(field), "{name}{field}");
+        }
+
+        // Saved again in today's format, it goes on as if it had not been.
+        let (mut world, folder) = (build(&Scene::open(fixtures.join(&name)).unwrap()), folder_with(&[]));
+        run(&mut world, 0.5);
+        world.save_snapshot(folder.path().join("again.snap")).unwrap();
+        let mut resumed = build(&Scene::open(folder.path().join("again.snap")).unwrap());
+        run(&mut world, 0.5);
+        run(&mut resumed, 0.5);
+        assert_eq!(resumed.state_hash(), world.state_hash(), "{name}");
+        assert!(measure(&world, "cube-2").center.y > 0.0 && world.warnings().is_empty(), "{:?}", world.warnings());
     }
-    let mut world = build(&Scene::open(fixtures.join("format-1.snap")).unwrap());
-    run(&mut world, 1.0);
-    assert!(measure(&world, "cube-2").center.y > 0.0 && world.warnings().is_empty(), "{:?}", world.warnings());
 }
 
 #[test]

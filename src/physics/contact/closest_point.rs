@@ -11,10 +11,10 @@ use crate::physics::soft::{NONE, Particle, Rest};
 /// Only a badly crumpled surface needs more.
 pub(crate) const MAX_STRIDES: usize = 32;
 pub(crate) const MAX_ADVANCES: usize = 3;
-/// Triangles within this many skins of a foot can share its load.
-pub(crate) const CRADLE: f32 = 3.0;
+/// Triangles within this many skins of a closest point can share its load.
+pub(crate) const NORMAL_CONE_REACH: f32 = 3.0;
 pub(crate) const MAX_WALLS: usize = 8;
-pub(crate) const CRADLE_PASSES: usize = 6;
+pub(crate) const NORMAL_CONE_PASSES: usize = 6;
 
 /// A body's triangles at one moment.
 #[derive(Clone, Copy)]
@@ -88,7 +88,7 @@ impl DeformedSurface<'_> {
         self.rest.surface.triangles[face as usize].iter().position(|&corner| corner == particle).unwrap_or(0)
     }
 
-    /// The foot for a point that is about to travel by `motion`, in `h` seconds.
+    /// The closest point to one that is about to travel by `motion`, in `h` seconds.
     ///
     /// Seen from beside an edge, a point that will only skim past it seems headed into it. So the
     /// point is advanced as far as is surely free, and the plane is taken from there.
@@ -120,8 +120,8 @@ impl DeformedSurface<'_> {
     /// In a dent several triangles hold a point at once, and the nearest alone would let it shoot
     /// through the others. Together they push in any direction between their normals, so this gives
     /// the one closest to the force.
-    pub fn cradle(&self, closest: &ClosestPoint, side: f32, force: Vec3A, skin: f32) -> Vec3A {
-        let (own, reach) = (closest.normal * side, closest.distance.abs() + CRADLE * skin);
+    pub fn normal_in_cone(&self, closest: &ClosestPoint, side: f32, force: Vec3A, skin: f32) -> Vec3A {
+        let (own, reach) = (closest.normal * side, closest.distance.abs() + NORMAL_CONE_REACH * skin);
         if closest.weights.min_element() * self.rest.spacing > reach {
             return own;
         }
@@ -141,7 +141,7 @@ impl DeformedSurface<'_> {
         }
         // Non-negative least squares, one wall at a time.
         let (wanted, mut borne) = (force / force.abs().max_element(), Vec3A::ZERO);
-        for _ in 0..CRADLE_PASSES {
+        for _ in 0..NORMAL_CONE_PASSES {
             for (normal, share) in &mut shares[..count] {
                 let more = (wanted - borne).dot(*normal).max(-*share);
                 (*share, borne) = (*share + more, borne + *normal * more);
@@ -168,7 +168,7 @@ impl DeformedSurface<'_> {
             let here = face;
             for &other in neighbours.iter().filter(|&&other| other != NONE && other != here) {
                 let found = self.nearest(point, other);
-                // The margin keeps rounding from passing the foot to and fro over a shared edge.
+                // The margin keeps rounding from passing it to and fro over a shared edge.
                 if found.1.length_squared() < 0.9999 * offset.length_squared() {
                     (face, (weights, offset)) = (other, found);
                 }

@@ -61,7 +61,7 @@ impl ColliderContacts {
 
     /// For each particle, what it bore last and the face of the terrain that it was over.
     pub fn warm_starts(&self) -> impl Iterator<Item = (Vec3, u32)> + '_ {
-        let faces = self.probes.iter().map(|sole| sole.face).chain(std::iter::repeat(NONE));
+        let faces = self.probes.iter().map(|probe| probe.face).chain(std::iter::repeat(NONE));
         self.forces.iter().map(|&force| force.into()).zip(faces)
     }
 
@@ -139,7 +139,7 @@ impl ColliderContacts {
 
         self.loaded = false;
         let fall = body.tuning.integrator.scheme().fall;
-        let footing = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
+        let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
             let mut lanes = std::mem::take(borne) | suspects;
             while lanes != 0 {
@@ -149,7 +149,7 @@ impl ColliderContacts {
                 let (particle, force) = (&mut body.particles[i], &mut self.forces[i]);
                 let mut around = Around {
                     nearby: &self.nearby,
-                    ground: footing.as_ref().zip(self.probes.get_mut(i)),
+                    ground: ground_frame.as_ref().zip(self.probes.get_mut(i)),
                     substep,
                     impulses: &mut self.impulses,
                 };
@@ -197,8 +197,8 @@ impl Around<'_> {
         known: &[ContactPlane],
     ) -> Option<ContactPlane> {
         first_face(before, motion, known, self.nearby, self.substep).or_else(|| {
-            let (footing, sole) = self.ground.take()?;
-            let (response, strength) = footing.meet(sole, before, [motion, velocity], self.substep.h)?;
+            let (ground_frame, probe) = self.ground.take()?;
+            let (response, strength) = ground_frame.meet(probe, before, [motion, velocity], self.substep.h)?;
             Some(ContactPlane { response, motion: Vec3A::ZERO, strength, collider: None })
         })
     }

@@ -51,12 +51,12 @@ impl Ground<'_> {
     }
 
     pub fn packed_for(&self, body: &Body) -> packed::GroundFrame {
-        let (footing, bearing) = (GroundFrame::new(self, body), &self.bearing);
+        let (ground_frame, bearing) = (GroundFrame::new(self, body), &self.bearing);
         packed::GroundFrame {
-            ceiling: footing.ceiling(),
-            tolerances: footing.tolerances,
-            material: footing.material,
-            modulus: if bearing.is_rigid() { -1.0 } else { footing.modulus as f32 },
+            ceiling: ground_frame.ceiling(),
+            tolerances: ground_frame.tolerances,
+            material: ground_frame.material,
+            modulus: if bearing.is_rigid() { -1.0 } else { ground_frame.modulus as f32 },
             exponent: bearing.exponent as f32,
             density: bearing.density as f32,
             ..packed::GroundFrame::on(self.terrain, body.origin)
@@ -76,9 +76,9 @@ pub(super) struct GroundProbe {
 impl GroundProbe {
     pub const NEW: Self = Self { area: Vec3A::ZERO, face: NONE };
 
-    pub fn renew_all(soles: &mut [Self], body: &Body) {
-        for sole in soles.iter_mut() {
-            sole.area = Vec3A::ZERO;
+    pub fn renew_all(probes: &mut [Self], body: &Body) {
+        for probe in probes.iter_mut() {
+            probe.area = Vec3A::ZERO;
         }
         for triangle in &body.rest.surface.triangles {
             let [a, b, c] = triangle.map(|corner| body.particles[corner as usize].x());
@@ -86,7 +86,7 @@ impl GroundProbe {
             // Either side of a sheet may be the one that lies on the ground.
             let area = if body.rest.volume.is_none() && area.y > 0.0 { -area } else { area };
             for &corner in triangle {
-                soles[corner as usize].area += area;
+                probes[corner as usize].area += area;
             }
         }
     }
@@ -125,7 +125,7 @@ impl<'a> GroundFrame<'a> {
     /// that it can give, in N.
     pub fn meet(
         &self,
-        sole: &mut GroundProbe,
+        probe: &mut GroundProbe,
         before: &Particle,
         [motion, velocity]: [Vec3A; 2],
         h: f32,
@@ -136,8 +136,8 @@ impl<'a> GroundFrame<'a> {
         if !terrain.contains(to.xz()) {
             return None;
         }
-        let mut spot = terrain.locate(to.xz(), sole.face);
-        sole.face = spot.face;
+        let mut spot = terrain.locate(to.xz(), probe.face);
+        probe.face = spot.face;
         if to.y - terrain.height_of(&spot) > skin + f64::from(tolerances.slop) {
             return None;
         }
@@ -164,11 +164,11 @@ impl<'a> GroundFrame<'a> {
         }
         // Under the surface, sand presses square on the body's own skin.
         let is_buried = depth > skin;
-        let normal = if is_buried { (-sole.area).normalize_or(Vec3A::Y) } else { up.as_vec3a() };
+        let normal = if is_buried { (-probe.area).normalize_or(Vec3A::Y) } else { up.as_vec3a() };
         let allowance = if is_buried { 0.0 } else { tolerances.allowance(distance, h).max(0.0) };
         let sinkage = terrain.blend(&start, |point| point.sunk.into()) + (depth + skin).max(0.0);
         // An edge or a sheet that meets the ground end on still has some thickness.
-        let area = (-sole.area.dot(normal)).max(0.05 * sole.area.length());
+        let area = (-probe.area.dot(normal)).max(0.05 * probe.area.length());
         let speed = (-velocity.dot(normal)).max(0.0);
         Some((respond(normal, allowance), self.strength(area.into(), sinkage, speed.into(), mass.into(), h.into())))
     }

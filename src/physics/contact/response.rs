@@ -99,7 +99,7 @@ impl Response {
         self.correct_position_within(slip, f32::INFINITY)
     }
 
-    /// The same for a surface that yields to a total of more than `limit`, along the normal.
+    /// [`Self::correct_position`] for a surface that yields to a total of more than `limit`, along the normal.
     #[inline]
     pub fn correct_position_within(&mut self, slip: Vec3A, limit: f32) -> Vec3A {
         let total = self.in_cone(self.push - self.mass * (slip + self.normal * self.allowance), limit);
@@ -112,7 +112,7 @@ impl Response {
         self.correct_velocity_within(slip, velocity, f32::INFINITY)
     }
 
-    /// The same for a surface that yields.
+    /// [`Self::correct_velocity`] for a surface that yields.
     #[inline]
     pub fn correct_velocity_within(&mut self, slip: Vec3A, velocity: Vec3A, limit: f32) -> Vec3A {
         let touching = self.push != Vec3A::ZERO || self.allowance + slip.dot(self.normal) < self.slop;

@@ -62,7 +62,7 @@ pub(crate) struct PackedGrain {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct PackedFlight {
-    pub footing: GroundFrame,
+    pub ground_frame: GroundFrame,
     pub gravity: Vec3,
     pub drag: f32,
     pub wind: Vec3,

@@ -67,7 +67,7 @@ impl Flight<'_> {
     pub fn advance_on(&self, device: &mut dyn SandDevice, grains: &mut [Grain]) -> Result<()> {
         let (terrain, origin) = (self.terrain, self.terrain.top_center().as_vec3());
         let flight = PackedFlight {
-            footing: GroundFrame::on(terrain, origin),
+            ground_frame: GroundFrame::on(terrain, origin),
             gravity: self.gravity.as_vec3(),
             drag: self.drag as f32,
             wind: self.wind.as_vec3(),

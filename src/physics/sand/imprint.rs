@@ -58,13 +58,13 @@ impl Imprint {
             true => ground > middle,
             false => ground > top && f64::from(body.bounds.top_speed) < SPLASH_SPEED && body.rest.volume.is_some(),
         };
-        let feet = if soil.bearing.is_rigid() { Vec::new() } else { feet(terrain, body) };
-        let is_in = |foot: &GroundPoint| foot.depth > NEGLIGIBLE * terrain.resolution();
-        let deepest = feet.iter().max_by(|a, b| a.sinkage.total_cmp(&b.sinkage));
-        if let Some(deepest) = deepest.filter(|_| !before.is_empty() || feet.iter().any(is_in)) {
+        let points = if soil.bearing.is_rigid() { Vec::new() } else { ground_points(terrain, body) };
+        let is_in = |point: &GroundPoint| point.depth > NEGLIGIBLE * terrain.resolution();
+        let deepest = points.iter().max_by(|a, b| a.sinkage.total_cmp(&b.sinkage));
+        if let Some(deepest) = deepest.filter(|_| !before.is_empty() || points.iter().any(is_in)) {
             if !self.is_buried {
                 body.update_tree();
-                let pressed = under(terrain, body, &feet, deepest);
+                let pressed = under(terrain, body, &points, deepest);
                 self.press(terrain, grains, soil, body, pressed);
             }
             let braking = SHEAR * (deepest.sinkage.max(0.0) / f64::from(body.rest.size)).min(1.0).sqrt() * GRAVITY;
@@ -140,11 +140,11 @@ fn surroundings(terrain: &Terrain, body: &Body) -> f32 {
     (heights.sum::<f64>() / f64::from(SAMPLES)) as f32 - body.origin.y
 }
 
-fn feet(terrain: &Terrain, body: &Body) -> Vec<GroundPoint> {
+fn ground_points(terrain: &Terrain, body: &Body) -> Vec<GroundPoint> {
     let (origin, touching) = (body.origin.as_dvec3(), TOUCHING * terrain.resolution());
-    let (mut feet, mut face) = (Vec::new(), NONE);
+    let (mut points, mut face) = (Vec::new(), NONE);
     if origin.y + f64::from(body.bounds.local.min.y) > terrain.ceiling() + touching {
-        return feet;
+        return points;
     }
     for position in body.live().iter().map(|particle| origin + particle.position.as_dvec3()) {
         if position.y <= terrain.ceiling() + touching && terrain.contains(position.xz()) {
@@ -153,22 +153,22 @@ fn feet(terrain: &Terrain, body: &Body) -> Vec<GroundPoint> {
             face = spot.face;
             if depth > -touching {
                 let sinkage = depth + terrain.blend(&spot, |point| point.sunk.into());
-                feet.push(GroundPoint { at: position.xz(), face, depth, sinkage });
+                points.push(GroundPoint { at: position.xz(), face, depth, sinkage });
             }
         }
     }
-    feet
+    points
 }
 
 /// The vertices that a body touches, in rising order, and how far each reaches into it.
-fn under(terrain: &mut Terrain, body: &Body, feet: &[GroundPoint], deepest: &GroundPoint) -> Vec<(u32, f64)> {
+fn under(terrain: &mut Terrain, body: &Body, points: &[GroundPoint], deepest: &GroundPoint) -> Vec<(u32, f64)> {
     let origin = body.origin.as_dvec3();
     let underside = |at: DVec2| body.underside((at - origin.xz()).as_vec2()).map(|y| origin.y + f64::from(y));
     let (spacing, touching) =
         (terrain.spacing_for(body.rest.size.into(), MOST_SPACINGS), TOUCHING * terrain.resolution());
     let mut seeds = Vec::new();
-    for foot in feet {
-        let spot = terrain.fine_spot(foot.at, foot.face);
+    for point in points {
+        let spot = terrain.fine_spot(point.at, point.face);
         seeds.extend(terrain.net.corners(spot.face));
     }
     let mut found = terrain.explore(&seeds, spacing, |terrain, vertex| {

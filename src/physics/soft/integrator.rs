@@ -38,7 +38,7 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    /// The same stage with the powers of the substep `h` multiplied in.
+    /// This stage with the powers of the substep `h` multiplied in.
     pub fn over(&self, h: f32) -> Self {
         let scale = |[drift, fall, kick]: [f32; 3]| [drift * h, fall * h * h, kick * h];
         Self { sum: scale(self.sum), next: self.next.map(scale) }

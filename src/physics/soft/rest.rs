@@ -137,7 +137,7 @@ impl Rest {
         })
     }
 
-    /// The same data as the CPU kernels read it. It is built on first use.
+    /// The rest data in the order that the CPU kernels read. It is built on first use.
     pub fn layout(&self) -> &Layout {
         let Self { surface, mass_shares, firmness, topology, edges, .. } = self;
         self.layout.get_or_init(|| Layout::new(&surface.positions, mass_shares, firmness, topology, edges))

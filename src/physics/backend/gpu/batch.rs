@@ -126,7 +126,7 @@ impl Batch {
                 brake,
                 leak: body.leak.extend(0.0),
                 pull: self.add_grab(body, h),
-                footing: step
+                ground_frame: step
                     .ground
                     .map_or(GroundFrame { face: NONE, ..GroundFrame::zeroed() }, |ground| ground.packed_for(body)),
                 shape: place.shape,

@@ -5,7 +5,9 @@ use crate::base::device::wgsl::constants;
 use crate::physics::contact::body_contact::locate::{CONE_SLACK, PARALLEL_EDGES};
 use crate::physics::contact::body_contact::packed::ContactKind;
 use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, VISITS};
-use crate::physics::contact::closest_point::{CRADLE, CRADLE_PASSES, MAX_ADVANCES, MAX_STRIDES, MAX_WALLS};
+use crate::physics::contact::closest_point::{
+    MAX_ADVANCES, MAX_STRIDES, MAX_WALLS, NORMAL_CONE_PASSES, NORMAL_CONE_REACH,
+};
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::HALVINGS;
 use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
@@ -23,9 +25,9 @@ pub(super) fn declarations() -> String {
         u32: MAX_PIECES;
         f32: MIN_FULLNESS, ROTATION_TOLERANCE;
         // Contacts.
-        u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, CRADLE_PASSES;
+        u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, NORMAL_CONE_PASSES;
         u32: FEWEST_PASSES, MOST_PASSES, VISITS;
-        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, CRADLE;
+        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NORMAL_CONE_REACH;
         u32: PARTICLE = ContactKind::Particle, TIP = ContactKind::Tip, EDGES = ContactKind::Edges;
         u32: SUNK = ContactKind::Sunk, FOLDED_FACE = ContactKind::FoldedFace, FOLDED_EDGES = ContactKind::FoldedEdges;
         // Grains.

@@ -75,7 +75,7 @@ pub(super) struct Pull {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Job {
-    pub footing: GroundFrame,
+    pub ground_frame: GroundFrame,
     pub shape: Shape,
     pub shift: Vec3,
     pub brake: f32,
@@ -148,7 +148,7 @@ pub(super) struct Work {
 pub(super) struct WarmStart {
     pub force: Vec3,
     pub face: u32,
-    pub sole: Vec4,
+    pub vector_area: Vec4,
     pub impulses: [ImpulseSum; 4],
 }
 

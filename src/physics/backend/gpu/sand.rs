@@ -21,7 +21,7 @@ impl SandDevice for Compute {
         let (library, buffers) = (&self.library, &mut self.buffers);
         self.ground.iter_mut().try_for_each(|copy| copy.follow(around.terrain, buffers))?;
         let (views, trees) = around.obstacles.packed(
-            flight.footing.origin,
+            flight.ground_frame.origin,
             &around.region,
             |slot| library.collider(slot),
             library.spare_words(),

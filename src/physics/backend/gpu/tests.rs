@@ -63,7 +63,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "GroundFrame", GroundFrame:
         origin ceiling low high tolerances material modulus exponent density face face_count);
     assert_alike!(module, "Job", Job:
-        footing shape shift brake leak pull  h substeps
+        ground_frame shape shift brake leak pull  h substeps
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count coefficients);
     assert_alike!(module, "Spring", Spring: stiffness damping);
     assert_alike!(module, "Volume", Volume: spring rest_volume rest_pressure initial_pressure);
@@ -81,12 +81,12 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
         to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips);
     assert_alike!(module, "Grain", PackedGrain: position kind velocity state face restitution aside rolled shove is_carried);
     assert_alike!(module, "Flight", PackedFlight:
-        footing gravity drag wind repose ground_wind seconds skin stopping_speed grain_count view_count resolution);
+        ground_frame gravity drag wind repose ground_wind seconds skin stopping_speed grain_count view_count resolution);
     assert_alike!(module, "Slope", PackedSlope: sites limit second third gradient give);
     assert_alike!(module, "Flow", Flow: latest total);
     assert_alike!(module, "Site", Site: rise inverse_area faces);
     assert_alike!(module, "Sweep", Sweep: factor slope_count site_count);
-    assert_alike!(module, "WarmStart", WarmStart: force face sole impulses);
+    assert_alike!(module, "WarmStart", WarmStart: force face vector_area impulses);
     assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
     assert_alike!(module, "GroundFace", GroundFace: corners across);
     assert_alike!(module, "BodyContact", BodyContact:

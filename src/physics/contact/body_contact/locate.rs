@@ -156,7 +156,7 @@ impl Meeting<'_> {
         Some(Located { stencil, normal: -closest.normal, distance: closest.distance - collider.features.tip_radius })
     }
 
-    /// The foot of `point` on `body`, with distance and normal towards the side where it belongs.
+    /// The closest point to `point` on `body`, with distance and normal towards the side where it belongs.
     fn follow(&self, contact: &mut BodyContact, point: Vec3A, motion: Vec3A, body: &Body) -> Option<ClosestPoint> {
         let surface = DeformedSurface { rest: &body.rest, particles: &body.previous };
         let closest = surface.approach(point, (motion, self.h), contact.face, self.tolerances.skin);
@@ -168,8 +168,8 @@ impl Meeting<'_> {
         }
         let normal = match contact.key.1 {
             _ if !contact.is_loaded() => closest.normal * contact.side,
-            Pairing::Tip(_) => surface.cradle(&closest, contact.side, -contact.force, self.tolerances.skin),
-            _ => surface.cradle(&closest, contact.side, contact.force, self.tolerances.skin),
+            Pairing::Tip(_) => surface.normal_in_cone(&closest, contact.side, -contact.force, self.tolerances.skin),
+            _ => surface.normal_in_cone(&closest, contact.side, contact.force, self.tolerances.skin),
         };
         (normal != Vec3A::ZERO).then_some(ClosestPoint { distance: closest.distance * contact.side, normal, ..closest })
     }
