@@ -19,7 +19,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     let mut lines = vec![format!("world: {} steps a second, gravity {} m/s²", settings.rate, settings.gravity.value())];
 
     let bodies: Vec<_> = world.bodies().collect();
-    for copies in bodies.chunk_by(|a, b| a.label.table == b.label.table) {
+    for copies in bodies.chunk_by(|a, b| a.label.table == b.label.table && a.settings() == b.settings()) {
         let (body, label) = (copies[0].body, copies[0].label);
         let (rest, tuning) = (&body.rest, &body.tuning);
         let times = tuning.times.by_key().map(|(key, time)| match time {

@@ -60,7 +60,8 @@ impl BodyTable {
         let (copies, earlier) = (self.copies(), census.bodies as usize);
         census.add(copies, rest.particle_count())?;
 
-        let default_material = if source.shape == Some(Primitive::Cloth) { Material::Cloth } else { Material::Rubber };
+        let default_material =
+            if source.sheet || source.shape == Some(Primitive::Cloth) { Material::Cloth } else { Material::Rubber };
         let radius = rest.surface.positions.iter().map(|&at| (at + rest.center).length()).fold(0.0, f32::max);
         let spacing = source.spacing.unwrap_or(Vec3::splat(2.2 * radius));
         let index = scene.bodies.get_index_of(&self.name).unwrap_or_default();
@@ -98,9 +99,9 @@ impl BodyTable {
 
     /// Tables that agree on the keys that decide it share one. Its cage is made, unless it is `known`.
     pub(super) fn shape(&self, scene: &Scene, cache: &mut Cache, known: Option<KnownCage>) -> Result<Shape> {
-        let &BodySource { shape, ref mesh, size, cage, interior_struts, .. } = &self.source;
+        let &BodySource { shape, ref mesh, size, cage, sheet, interior_struts, .. } = &self.source;
         check_one_source(shape.is_some(), mesh)?;
-        let is_sheet = shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
+        let is_sheet = sheet || shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
         let key = (mesh.clone(), format!("{:?}", (shape, size, cage, is_sheet, interior_struts)));
         if let Some(shape) = cache.shapes.get(&key).filter(|_| known.is_none()) {
             return Ok(shape.clone());

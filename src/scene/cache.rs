@@ -11,6 +11,9 @@ use crate::base::error::Result;
 use crate::formats::model::Imported;
 use crate::scenery::SceneryAssets;
 
+/// How a snapshot's scene begins the names of the models that a program gave, which have no files.
+pub(super) const EMBEDDED: &str = "embedded-";
+
 #[derive(Clone, Default)]
 pub(super) struct Cache {
     /// By what the `mesh` key says.

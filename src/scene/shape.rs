@@ -99,6 +99,7 @@ impl ShapeDef {
             shape,
             size: self.size,
             cage: self.cage,
+            sheet: self.is_sheet,
             interior_struts: self.interior_struts,
             ..Default::default()
         }
@@ -162,6 +163,22 @@ impl ShapeData {
                 format!("give vertices from 0 to {} that are part of a face", self.model.mesh.positions.len() - 1);
             Error::new(format!("vertex {vertex} cannot be pinned"), remedy).about("pins")
         })
+    }
+
+    /// For each chosen particle that [`Self::particle_of`] can give, the nearest vertex for which it does; in order.
+    pub(super) fn vertices_of(&self, is_chosen: impl Fn(u32) -> bool) -> Vec<u32> {
+        let mut found = Vec::new();
+        for (vertex, position) in (0..).zip(&self.model.mesh.positions) {
+            let Some(own) = self.cage.skin.particle_of(vertex as usize) else { continue };
+            if is_chosen(self.rest.particle_of[own as usize]) {
+                found.push((own, position.distance(self.cage.surface.positions[own as usize]), vertex));
+            }
+        }
+        found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        found.dedup_by_key(|entry| entry.0);
+        let mut vertices: Vec<_> = found.iter().map(|entry| entry.2).collect();
+        vertices.sort_unstable();
+        vertices
     }
 
     /// Roughly, with the model as it was read.

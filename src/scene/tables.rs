@@ -28,6 +28,8 @@ parameters! {
         spin: Vec3 = Vec3::ZERO, Scale::SPIN;
         /// The number of particles to simulate. Exact simulates the model's own vertices.
         cage: Resolution = Resolution::Auto, Scale::new("", 4.0, 1e6).usually(100.0, 4000.0);
+        /// Keep an open mesh open in any material, and make cloth the default. Cloth always stays open.
+        sheet: bool = false, Scale::NONE;
         /// Struts through the inside: to the opposite particle, or between all pairs.
         interior_struts: InteriorStruts = InteriorStruts::None, Scale::NONE;
         /// Vertices of the model, counted from 0, whose particles do not move.

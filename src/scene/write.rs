@@ -7,6 +7,7 @@ use toml_edit::{ArrayOfTables, DocumentMut, Item, TableLike};
 
 use super::Difference;
 use super::Scene;
+use super::cache::EMBEDDED;
 use crate::base::error::{Error, Result};
 use crate::formats::files;
 use crate::scene::{Key, Table};
@@ -16,6 +17,11 @@ impl Scene {
     /// are made to lead from its own folder. It describes how a world starts; see also [`Self::save_snapshot`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
+        let has_no_file = |name: &str| name.starts_with(EMBEDDED) && !self.find_file(name).is_file();
+        if let Some((key, _)) = self.file_keys().find(|(_, name)| self.saved.is_some() && has_no_file(name)) {
+            let cause = format!("`{key}` is a model that only the snapshot holds");
+            return Err(Error::new(cause, "save a snapshot, or set that key to a model file").at(path.display()));
+        }
         let text = self.seen_from(path, |_| true)?.to_toml()?;
         let old = path.is_file().then(|| files::read(path).ok()).flatten().unwrap_or_default();
         let is_from_windows = old.windows(2).any(|pair| pair == b"\r\n");

@@ -95,7 +95,16 @@ impl Collider {
 
     /// Moves on by a step of `seconds`. A target that is reached becomes the `position` and `rotation` of the settings.
     pub fn end_step(&mut self, seconds: f32) {
-        let Some((position, rotation)) = self.target.take() else { return self.advance(seconds) };
+        match self.target.take() {
+            Some((position, rotation)) => self.set_pose(position, rotation),
+            None if self.is_moving() => self.advance(seconds),
+            // A swing that is set later starts in time with the clock.
+            None => self.advance_phase(seconds.into()),
+        }
+    }
+
+    /// Makes this pose the `position` and `rotation` of the settings, and starts its own motion afresh from there.
+    pub fn set_pose(&mut self, position: Vec3, rotation: Quat) {
         let (z, y, x) = rotation.to_euler(EulerRot::ZYX);
         (self.settings.position, self.settings.rotation) = (Some(position), Vec3::new(x, y, z).map(f32::to_degrees));
         // What rounding has left out of those angles.
@@ -112,13 +121,18 @@ impl Collider {
 
     /// Moves on by `seconds`, and takes up any changed setting.
     pub fn advance(&mut self, seconds: f32) {
-        let (settings, seconds) = (&self.settings, f64::from(seconds));
-        self.travelled.drift += settings.velocity.as_dvec3() * seconds;
+        let seconds = f64::from(seconds);
+        self.travelled.drift += self.settings.velocity.as_dvec3() * seconds;
         self.travelled.turn = (DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.turn).normalize();
-        self.travelled.phase = (self.travelled.phase + self.swing_rate() * seconds) % TAU;
+        self.advance_phase(seconds);
+        let settings = &self.settings;
         let position = settings.position.unwrap_or(self.home).as_dvec3() + self.travelled.drift;
         let rotation = self.travelled.turn * rotation_from_degrees(settings.rotation).as_dquat();
         self.travelled.pose = (position + settings.swing.as_dvec3() * self.travelled.phase.sin(), rotation.normalize());
+    }
+
+    fn advance_phase(&mut self, seconds: f64) {
+        self.travelled.phase = (self.travelled.phase + self.swing_rate() * seconds) % TAU;
     }
 
     fn spin(&self) -> DVec3 {

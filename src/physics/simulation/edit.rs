@@ -210,6 +210,14 @@ impl Simulation {
         }
     }
 
+    /// Moves a collider at once, and drops any target.
+    pub fn set_collider_pose(&mut self, slot: u32, position: Vec3, rotation: Quat) {
+        self.part_from_collider(slot);
+        self.colliders[slot].target = None;
+        self.colliders[slot].set_pose(position, rotation);
+        self.disturb_near(slot);
+    }
+
     /// Makes a collider move steadily through the next step, so that it ends with this pose.
     pub fn send_collider(&mut self, slot: u32, position: Vec3, rotation: Quat) {
         self.colliders[slot].target = Some((position, rotation));

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result};
 use crate::base::param::Scale;
 use crate::formats::model::Imported;
 use crate::physics::simulation::{BodyState, Clock, SimulationState};
-use crate::physics::soft::Material;
+use crate::scene::cache::EMBEDDED;
 use crate::scene::labels::Maker;
 use crate::scene::shape::Geometry;
 use crate::scene::tables::{BodySource, ColliderSource};
@@ -71,7 +71,7 @@ impl Scene {
         let (mut names, mut numbers) = (FxHashMap::default(), 1..);
         let mut embed = |model: &Arc<Imported>| {
             let name = names.entry(Arc::as_ptr(model)).or_insert_with(|| {
-                let mut all = numbers.by_ref().map(|number| format!("embedded-{number}.obj"));
+                let mut all = numbers.by_ref().map(|number| format!("{EMBEDDED}{number}.obj"));
                 all.find(|name| !cache.models.contains_key(name)).unwrap_or_default()
             });
             cache.models.insert(name.clone(), model.clone());
@@ -82,11 +82,9 @@ impl Scene {
             let mesh = if let Geometry::Model(model) = &def.geometry { embed(model) } else { String::new() };
             let farthest = Vec3::splat(Scale::POSITION.allowed[1] as f32);
             let position = Some((body.origin + body.survey.bounds.center()).clamp(-farthest, farthest));
-            let mut settings = body.settings.clone();
-            // That is how a table keeps a mesh open.
-            settings.material = settings.material.or(def.is_sheet.then_some(Material::Cloth));
-            let table =
-                BodyTable { name: label.name.clone(), source: BodySource { mesh, position, ..def.keys() }, settings };
+            let pins = label.shape.vertices_of(|particle| body.pins.binary_search(&particle).is_ok());
+            let source = BodySource { mesh, position, pins, ..def.keys() };
+            let table = BodyTable { name: label.name.clone(), source, settings: body.settings.clone() };
             scene.bodies.insert(label.name.clone(), table);
         }
         for (handle, label) in labels.colliders.iter() {

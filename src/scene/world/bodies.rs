@@ -70,8 +70,8 @@ pub(super) fn check_vector(what: &str, vector: Vec3, Scale { unit, allowed: [lea
         return Ok(());
     }
     Err(Error::new(
-        format!("{what} of {vector} {unit} is out of range"),
-        format!("give numbers from {least} to {most}"),
+        format!("{what} of {:?} {unit} is out of range", vector.to_array()),
+        format!("give numbers from {} to {}", least as f32, most as f32),
     ))
 }
 
@@ -116,7 +116,12 @@ impl World {
         let (position, rotation) = (def.position.unwrap_or(shape.home), checked_rotation(def.rotation)?);
         check_vector("a position", position, Scale::POSITION)?;
         check_vector("a velocity", def.velocity, Scale::VELOCITY)?;
-        check_vector("a spin", def.angular_velocity.map(f32::to_degrees), Scale::SPIN)?;
+        let spins = Scale {
+            unit: "rad/s",
+            allowed: Scale::SPIN.allowed.map(|limit| limit.to_radians().trunc()),
+            ..Scale::SPIN
+        };
+        check_vector("an angular velocity", def.angular_velocity, spins)?;
         def.settings.validate()?;
         let particles = bodies.particles + shape.rest.particle_count();
         check_limits(bodies.len() as u64 + 1, particles as u64, "remove some bodies first")?;

@@ -50,8 +50,8 @@ impl BodyMut<'_> {
         }
     }
 
-    /// Fixes a vertex of the model where it is now. Vertices count from 0, as in
-    /// [`BodyView::vertices`](crate::BodyView::vertices); what is fixed is the particle nearest to it.
+    /// Fixes the particle nearest to a vertex of the model, where it is now. Vertices count from 0, as in the file or
+    /// the array that the shape was made from. Those that [`BodyView`](crate::BodyView) adds after them are refused.
     pub fn pin(&mut self, vertex: usize) -> Result<()> {
         self.set_pin(vertex, true)
     }
@@ -73,27 +73,25 @@ impl BodyMut<'_> {
 
     /// Adds a force in N to the whole body, as gravity does, for the next step alone.
     pub fn apply_force(&mut self, force: Vec3) -> Result<()> {
-        self.check_impulse(force * self.world.settings().step())?;
+        self.check_force(force, None)?;
         self.edit(|body| body.apply_force(force, None))
     }
 
     /// Adds a force in N for the next step alone, on the surface around a point. It dents and turns the body.
     pub fn apply_force_at(&mut self, force: Vec3, point: Vec3) -> Result<()> {
-        self.check_impulse(force * self.world.settings().step())?;
-        check_point(point)?;
+        self.check_force(force, Some(point))?;
         self.edit(|body| body.apply_force(force, Some(point)))
     }
 
     /// Adds momentum in N·s to the whole body.
     pub fn apply_impulse(&mut self, impulse: Vec3) -> Result<()> {
-        self.check_impulse(impulse)?;
+        self.check_impulse(impulse, None)?;
         self.edit(|body| body.apply_impulse(impulse, None))
     }
 
     /// Adds momentum in N·s to the surface around a point, and the angular momentum that goes with that point.
     pub fn apply_impulse_at(&mut self, impulse: Vec3, point: Vec3) -> Result<()> {
-        self.check_impulse(impulse)?;
-        check_point(point)?;
+        self.check_impulse(impulse, Some(point))?;
         self.edit(|body| body.apply_impulse(impulse, Some(point)))
     }
 
@@ -144,8 +142,22 @@ impl BodyMut<'_> {
         &self.world.simulation.bodies()[self.id.slot()]
     }
 
-    fn check_impulse(&self, impulse: Vec3) -> Result<()> {
-        check_vector("a change of velocity", impulse / self.body().settings.mass, Scale::VELOCITY)
+    fn check_force(&self, force: Vec3, point: Option<Vec3>) -> Result<()> {
+        let most = self.greatest_impulse(point)? * f64::from(self.world.settings().rate);
+        check_vector("for this body, a force", force, Scale::new("N", -most.ceil(), most.ceil()))
+    }
+
+    fn check_impulse(&self, impulse: Vec3, point: Option<Vec3>) -> Result<()> {
+        let most = self.greatest_impulse(point)?;
+        check_vector("for this body, an impulse", impulse, Scale::new("N·s", -most, most))
+    }
+
+    /// In N·s: what would give it the highest velocity allowed. A point off the body is a lever that multiplies that.
+    fn greatest_impulse(&self, point: Option<Vec3>) -> Result<f64> {
+        let body = self.body();
+        point.map_or(Ok(()), check_point)?;
+        let arm = point.map_or(0.0, |point| body.region().distance_squared(point.into()).sqrt());
+        Ok(Scale::VELOCITY.allowed[1] * f64::from(body.settings.mass / (1.0 + arm / body.rest.size)))
     }
 
     fn edit(&mut self, change: impl FnOnce(&mut Body)) -> Result<()> {

@@ -33,11 +33,18 @@ pub struct ColliderMut<'a> {
 }
 
 impl ColliderMut<'_> {
-    /// Changes its friction, its look or its steady motion. With another `position` or `rotation` it jumps there,
-    /// and pushes nothing on the way.
+    /// Changes its friction, its look or its steady motion. As in a scene, `position` and `rotation` are where that
+    /// motion started; to put it somewhere now, use [`Self::set_pose`].
     pub fn set_settings(&mut self, settings: ColliderSettings) -> Result<()> {
         settings.validate()?;
         self.world.simulation.set_collider_settings(self.id.slot(), settings);
+        Ok(())
+    }
+
+    /// Puts it in a pose at once, and pushes nothing on the way. Its steady motion goes on from there.
+    pub fn set_pose(&mut self, position: Vec3, rotation: Quat) -> Result<()> {
+        check_vector("a position", position, Scale::POSITION)?;
+        self.world.simulation.set_collider_pose(self.id.slot(), position, checked_rotation(rotation)?);
         Ok(())
     }
 
@@ -47,7 +54,7 @@ impl ColliderMut<'_> {
         check_vector("a position", position, Scale::POSITION)?;
         let from = self.world.get_collider(self.id)?.pose().0;
         check_vector("a velocity", (position - from) * self.world.settings().rate, Scale::VELOCITY)
-            .map_err(|error| error.or_else_do("to make a collider jump, set its `position`"))?;
+            .map_err(|error| error.or_else_do("to make a collider jump, call `set_pose`"))?;
         self.world.simulation.send_collider(self.id.slot(), position, checked_rotation(rotation)?);
         Ok(())
     }

@@ -147,6 +147,7 @@ fn bad_input_is_refused_with_its_kind_and_changes_nothing() {
         (world.set_settings(timeless).err(), invalid, "`rate`"),
         (world.body_mut(id).unwrap().apply_force(Vec3::INFINITY).err(), invalid, "out of range"),
         (world.body_mut(id).unwrap().apply_impulse_at(Vec3::X, Vec3::NAN).err(), invalid, "position"),
+        (world.body_mut(id).unwrap().apply_impulse_at(Vec3::Y, 1e5 * Vec3::X).err(), invalid, "an impulse"),
         (world.body_mut(id).unwrap().pin(26).err(), invalid, "vertex 26"),
         (world.collider_mut(floor).unwrap().move_to(1e5 * Vec3::Y, Quat::IDENTITY).err(), invalid, "jump"),
         (world.stamp(&Default::default()).err(), ErrorKind::NotFound, "terrain"),

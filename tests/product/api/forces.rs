@@ -79,3 +79,18 @@ fn a_collider_that_is_sent_to_poses_wakes_and_carries_a_body_and_then_lets_it_sl
         assert_eq!(awake(&world), []);
     }
 }
+
+#[test]
+fn a_moving_collider_that_is_put_in_a_pose_drops_its_load_and_goes_on_from_there() {
+    let (mut world, mut def) = (World::default(), ColliderDef::cuboid(vec3(4.0, 0.2, 4.0)));
+    (def.settings.velocity, def.settings.spin) = (0.1 * Vec3::X, 45.0 * Vec3::Y);
+    let platform = world.add_collider(&def).unwrap();
+    let load = add(&mut world, &shape(Primitive::Cube, 26), 0.6 * Vec3::Y);
+    run(&mut world, 1.0);
+    world.collider_mut(platform).unwrap().set_pose(5.0 * Vec3::Y, Quat::from_rotation_y(0.2)).unwrap();
+    run(&mut world, 1.0);
+    let (position, rotation) = world.get_collider(platform).unwrap().pose();
+    assert!(position.abs_diff_eq(vec3(0.1, 5.0, 0.0), 1e-5), "{position}");
+    assert!(rotation.abs_diff_eq(Quat::from_rotation_y(0.2 + 45_f32.to_radians()), 1e-5), "{rotation}");
+    assert!(center(&world, load).y < -4.0);
+}

@@ -66,3 +66,24 @@ fn exports_and_recordings_have_what_a_program_has_added() {
     recorder.finish(&world).unwrap();
     assert_eq!(std::fs::read_to_string(folder.path().join("fall.csv")).unwrap().lines().count(), 4);
 }
+
+#[test]
+fn a_programs_sheet_stays_open_and_pinned_when_a_key_of_its_snapshot_starts_it_afresh() {
+    let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 0.0, 1.0], [0.0, 0.0, 1.0]];
+    let mut quad = ShapeDef::from_triangles(&corners, &[[0, 2, 1], [0, 3, 2]]).unwrap();
+    (quad.is_sheet, quad.cage) = (true, Resolution::Particles(100));
+    let (mut world, mut def) = (World::default(), BodyDef::new(&quad.build().unwrap(), Vec3::ZERO));
+    (def.name, def.settings.material) = (Some("sheet".into()), Some(squishbox::Material::Rubber));
+    let id = world.add_body(&def).unwrap();
+    for corner in [0, 1] {
+        world.body_mut(id).unwrap().pin(corner).unwrap();
+    }
+    let folder = folder_with(&[]);
+    world.save_snapshot(folder.path().join("a.snap")).unwrap();
+
+    let described = squishbox(folder.path(), &["check", "a.snap", "--set", "body.sheet.cage=60"]).out;
+    assert!(["open cage", "(2 pinned)", "rubber"].iter().all(|part| described.contains(part)), "{described}");
+    // A scene file could not be built without the mesh.
+    let refusal = Scene::open(folder.path().join("a.snap")).unwrap().save(folder.path().join("a.toml")).unwrap_err();
+    assert!(refusal.cause().contains("body.sheet.mesh") && !folder.path().join("a.toml").exists(), "{refusal}");
+}
