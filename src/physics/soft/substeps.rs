@@ -67,7 +67,6 @@ impl Tuning {
 
 /// Every mode obeys λ² + cλ + ω² = 0, where ω² and c are at most the sums over all forces of their
 /// largest eigenvalues. So |λ| ≤ max(ω, c).
-
 fn stable_substeps(
     times: &Times,
     coefficients: &Coefficients,
