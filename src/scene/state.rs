@@ -25,3 +25,18 @@ impl WorldState {
         self.simulation.bytes() + self.labels.bodies.len() * size_of::<BodyLabel>()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Scene;
+
+    #[test]
+    fn a_state_whose_grains_have_no_size_is_not_whole() {
+        let mut state = Scene::parse("[terrain]", "a.toml").unwrap().build().unwrap().capture().simulation;
+        assert!(state.is_whole());
+        for size in [0.0, -0.025, f64::NAN] {
+            state.sand.as_mut().unwrap().soil.grain_size = size;
+            assert!(!state.is_whole(), "{size}");
+        }
+    }
+}

@@ -86,6 +86,15 @@ impl Soil {
         }
     }
 
+    /// Whether some settings could have chosen it, as they have unless it comes from a damaged snapshot.
+    pub fn is_whole(&self) -> bool {
+        let Bearing { firmness, cohesion, exponent, density, friction } = self.bearing;
+        let amounts = [firmness, cohesion, exponent, density, friction, self.erosion, self.grain_size];
+        amounts.iter().all(|amount| (0.0..f64::INFINITY).contains(amount))
+            && self.grain_size > 0.0
+            && (0.0..=90.0).contains(&self.repose_angle)
+    }
+
     /// The steepest slope at rest, as rise over run.
     pub fn repose(&self) -> f64 {
         self.repose_angle.to_radians().tan()

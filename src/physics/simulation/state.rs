@@ -132,7 +132,10 @@ impl SimulationState {
     /// Whether its parts fit together, as they do unless it comes from a damaged snapshot.
     pub fn is_whole(&self) -> bool {
         let Clock { steps, epoch } = self.clock;
-        self.bodies.values().all(BodyState::is_whole) && (epoch.0..u64::MAX / 2).contains(&steps) && epoch.1.is_finite()
+        self.bodies.values().all(BodyState::is_whole)
+            && self.sand.as_ref().is_none_or(|sand| sand.soil.is_whole())
+            && (epoch.0..u64::MAX / 2).contains(&steps)
+            && epoch.1.is_finite()
     }
 }
 

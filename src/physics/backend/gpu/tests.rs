@@ -97,7 +97,9 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     );
 
     let bound = module.global_variables.iter().filter_map(|(_, variable)| variable.binding.zip(variable.name.as_ref()));
-    let wgsl: Vec<_> = bound.map(|(at, name)| (at.binding, name.replace('_', ""))).collect();
+    let mut wgsl: Vec<_> = bound.map(|(at, name)| (at.binding, name.replace('_', ""))).collect();
+    // naga lists them in the order of their first use.
+    wgsl.sort();
     let rust: Vec<_> = Binding::ALL.iter().map(|&at| (at as u32, format!("{at:?}").to_lowercase())).collect();
     assert_eq!(wgsl, rust);
 }
