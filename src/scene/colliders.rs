@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{BVec3, Vec3};
 
 use super::cache::Cache;
-use super::shape::{Geometry, fit_model, particles_for};
+use super::shape::{Geometry, check_sides, fit_model, particles_for};
 use super::tables::{ColliderKind, ColliderSource, check_one_source};
 use super::{ColliderLabel, ColliderTable, Scene, ShapeDef, Warning, WarningKind};
 use crate::base::error::{Error, Result};
@@ -79,10 +79,10 @@ impl ColliderDef {
             Some(Extent::Sides(sides)) => sides,
         };
         let (shape, home, model_look) = match (source.shape, &self.model) {
-            (Some(ColliderKind::Box), _) if sides.min_element() < 1e-5 * sides.max_element() => {
-                return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
+            (Some(ColliderKind::Box), _) => {
+                check_sides(sides, BVec3::FALSE)?;
+                (ColliderGeometry::Box { half: 0.5 * sides }, Vec3::ZERO, None)
             }
-            (Some(ColliderKind::Box), _) => (ColliderGeometry::Box { half: 0.5 * sides }, Vec3::ZERO, None),
             (Some(ColliderKind::Sphere), _) if sides.min_element() < sides.max_element() => {
                 return Err(
                     Error::new("a sphere's sides cannot differ", "give its diameter as one number").about("size")

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, BVec3, Vec3};
 
 use super::builtin;
 use super::tables::BodySource;
@@ -236,6 +236,14 @@ pub(super) fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
     }
 }
 
+/// Refuses a `size` that would flatten a shape along an axis on which it is not flat already.
+pub(super) fn check_sides(sides: Vec3, is_flat: BVec3) -> Result<()> {
+    if (sides.cmplt(Vec3::splat(1e-5 * sides.max_element())) & !is_flat).any() {
+        return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
+    }
+    Ok(())
+}
+
 /// Centres `model` on the origin and scales it to `size`. Returns where its centre would be had it
 /// been scaled about the origin of its own coordinates.
 pub(super) fn fit_model(model: &mut MeshModel, size: Option<Extent>) -> Result<Vec3> {
@@ -255,10 +263,8 @@ pub(super) fn fit_model(model: &mut MeshModel, size: Option<Extent>) -> Result<V
         }
         None => Vec3::ONE,
         Some(Extent::Longest(side)) => Vec3::splat(side / bounds.size()),
-        Some(Extent::Sides(sides)) if (sides.cmplt(Vec3::splat(1e-5 * sides.max_element())) & !is_flat).any() => {
-            return Err(Error::new("`size` would press the shape flat", "make every side positive").about("size"));
-        }
         Some(Extent::Sides(sides)) => {
+            check_sides(sides, is_flat)?;
             Vec3::select(is_flat, Vec3::splat(sides.max_element() / bounds.size()), sides / bounds.extent())
         }
     };

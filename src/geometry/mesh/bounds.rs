@@ -51,6 +51,22 @@ impl Bounds {
         (offset.abs().cmple(half + span) & offset.cross(along).abs().cmple(across)).all()
     }
 
+    /// The slab test: the distance at which a line enters the box, the axis of that face, and the distance at which
+    /// it leaves. It misses if it leaves first.
+    pub fn clip_ray(&self, origin: Vec3A, direction: Vec3A) -> (f32, usize, f32) {
+        let (mut entry, mut face, mut exit) = (f32::NEG_INFINITY, 0, f32::INFINITY);
+        for axis in 0..3 {
+            let [low, high] = [self.min, self.max].map(|side| (side[axis] - origin[axis]) / direction[axis]);
+            let (near, far) = if direction[axis].is_sign_negative() { (high, low) } else { (low, high) };
+            // A line in the plane of a face gives NaN, which both of these ignore.
+            if near > entry {
+                (entry, face) = (near, axis);
+            }
+            exit = exit.min(far);
+        }
+        (entry, face, exit)
+    }
+
     /// The bounds of this box after `transform`.
     pub fn transformed(&self, transform: &Affine3A) -> Self {
         let center = transform.transform_point3a(0.5 * (self.min + self.max));

@@ -148,13 +148,13 @@ impl ColliderGeometry {
                 (along >= half_chord).then_some((along - half_chord, normal))
             }
             Self::Box { half } => {
-                let (entry, axis, exit) = clip_ray(&Bounds::of([*half, -*half]), origin, direction);
+                let (entry, axis, exit) = Bounds::of([*half, -*half]).clip_ray(origin, direction);
                 (0.0..=exit).contains(&entry).then(|| (entry, Vec3A::AXES[axis] * -direction[axis].signum()))
             }
             Self::Mesh { mesh, tree } => {
                 // Only the part of the ray near the mesh is tested, which keeps the segment short and precise.
                 let margin = 1e-3 * tree.bounds().size();
-                let (entry, _, exit) = clip_ray(&tree.bounds().grown(margin), origin, direction);
+                let (entry, _, exit) = tree.bounds().grown(margin).clip_ray(origin, direction);
                 let (start, end) = (entry.max(0.0), exit.min(max));
                 let segment = [start, end].map(|distance| origin + distance * direction);
                 let mut first: Option<(f32, Vec3A)> = None;
@@ -290,22 +290,6 @@ impl fmt::Display for ColliderGeometry {
             Self::Mesh { mesh, .. } => write!(f, "mesh of {} triangles", mesh.triangles.len()),
         }
     }
-}
-
-/// The slab test: the distance at which a line enters a box, the axis of that face, and the distance at which
-/// it leaves. It misses if it leaves first.
-fn clip_ray(bounds: &Bounds, origin: Vec3A, direction: Vec3A) -> (f32, usize, f32) {
-    let (mut entry, mut face, mut exit) = (f32::NEG_INFINITY, 0, f32::INFINITY);
-    for axis in 0..3 {
-        let [low, high] = [bounds.min, bounds.max].map(|side| (side[axis] - origin[axis]) / direction[axis]);
-        let (near, far) = if direction[axis].is_sign_negative() { (high, low) } else { (low, high) };
-        // A line in the plane of a face gives NaN, which both of these ignore.
-        if near > entry {
-            (entry, face) = (near, axis);
-        }
-        exit = exit.min(far);
-    }
-    (entry, face, exit)
 }
 
 #[inline]

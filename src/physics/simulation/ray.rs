@@ -78,18 +78,10 @@ impl Simulation {
     }
 }
 
-/// The distances at which a ray enters and leaves a box, by the slab method.
+/// The distances at which a ray enters and leaves a box, if it meets it within `max_distance`.
 fn span_within(bounds: &Bounds, origin: Vec3, direction: Vec3, max_distance: f32) -> Option<[f32; 2]> {
-    let [mut entry, mut exit] = [0.0, max_distance];
-    for axis in 0..3 {
-        let [low, high] = [bounds.min[axis] - origin[axis], bounds.max[axis] - origin[axis]];
-        if direction[axis] != 0.0 {
-            let [a, b] = [low / direction[axis], high / direction[axis]];
-            (entry, exit) = (a.min(b).max(entry), a.max(b).min(exit));
-        } else if low > 0.0 || high < 0.0 {
-            return None;
-        }
-    }
+    let (entry, _, exit) = bounds.clip_ray(origin.into(), direction.into());
+    let (entry, exit) = (entry.max(0.0), exit.min(max_distance));
     (entry <= exit).then_some([entry, exit])
 }
 

@@ -125,7 +125,7 @@ fn solve(m: &DMat3, right: DVec3) -> DVec3 {
     adjugate * right / m.x_axis.dot(adjugate.x_axis)
 }
 
-fn outer(a: DVec3, b: DVec3) -> DMat3 {
+pub(super) fn outer(a: DVec3, b: DVec3) -> DMat3 {
     DMat3::from_cols(a * b.x, a * b.y, a * b.z)
 }
 

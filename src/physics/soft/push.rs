@@ -3,6 +3,7 @@
 use glam::{DMat3, DVec3, Vec3};
 
 use super::Body;
+use super::fit::outer;
 
 impl Body {
     /// Adds a force in N that acts through the next step, at a point of the world or on the whole body.
@@ -53,8 +54,7 @@ impl Body {
         let inertia: DMat3 = each()
             .map(|(share, at)| {
                 let arm = at - center;
-                let outer = DMat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z);
-                (DMat3::from_diagonal(DVec3::splat(arm.length_squared())) - outer) * share
+                (DMat3::from_diagonal(DVec3::splat(arm.length_squared())) - outer(arm, arm)) * share
             })
             .sum();
         let spin = inertia.inverse_or_zero() * missed;

@@ -55,7 +55,7 @@ enums! {
     SceneryKind => values::SceneryKind { Bridge, Wall, Keep, Gate, City };
 }
 
-// Models, cages and skins. A cage is checked together with the order of its particles, by `KnownCage::new`.
+// Models, cages and skins. A cage is checked together with the order of its particles, by `KnownCage::is_whole`.
 
 structs! {
     mesh::Bounds => geometry::Bounds { min, max };

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use glam::{Quat, Vec3};
 
+use super::checks::{check_point, check_vector, check_velocity, checked_rotation, free_name, stale_handle};
 use super::{BodyView, World};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::Result;
 use crate::base::param::{Parameters, Scale, rounded, unknown};
 use crate::physics::id::BodyId;
 use crate::physics::simulation::{Simulation, check_limits};
@@ -64,58 +65,13 @@ impl BodyDef {
     }
 }
 
-/// Refuses a vector that is not finite, or that a scene file could not have. `what` names it.
-pub(super) fn check_vector(what: &str, vector: Vec3, Scale { unit, allowed: [least, most], .. }: Scale) -> Result<()> {
-    if vector.abs().cmple(Vec3::splat(most as f32)).all() {
-        return Ok(());
-    }
-    Err(Error::new(
-        format!("{what} of {:?} {unit} is out of range", vector.to_array()),
-        format!("give numbers from {} to {}", least as f32, most as f32),
-    ))
-}
-
-/// The unit quaternion that a program means.
-pub(super) fn checked_rotation(rotation: Quat) -> Result<Quat> {
-    if (rotation.length() - 1.0).abs() < 0.01 {
-        return Ok(rotation.normalize());
-    }
-    Err(Error::new(format!("{rotation} is not a rotation"), "give a quaternion of length 1"))
-}
-
-/// The name that a program has `given`, if it is free; or else a free one that starts with `kind`.
-pub(super) fn free_name(
-    kind: &str,
-    given: Option<&str>,
-    first_number: u32,
-    is_taken: impl Fn(&str) -> bool,
-) -> Result<String> {
-    match given {
-        Some("") => Err(Error::new(format!("a {kind}'s name cannot be empty"), "give `None` to have one chosen")),
-        Some(name) if is_taken(name) => {
-            Err(Error::new(format!("there is a {kind} named `{name}` already"), "give another name, or `None`"))
-        }
-        Some(name) => Ok(name.into()),
-        None => {
-            let mut names = (u64::from(first_number)..).map(|number| format!("{kind}-{number}"));
-            Ok(names.find(|name| !is_taken(name)).unwrap_or_default())
-        }
-    }
-}
-
-/// The error for a handle of something that is not there.
-pub(super) fn stale_handle(kind: &str) -> Error {
-    let remedy = "drop a handle when its thing is removed, and use it only with the world that gave it";
-    Error::new(format!("this {kind} is not in the world"), remedy).of_kind(ErrorKind::NotFound)
-}
-
 impl World {
     /// Adds a body, in time that does not depend on the others. One that starts in the terrain is lifted onto it.
     pub fn add_body(&mut self, def: &BodyDef) -> Result<BodyId> {
         let (shape, bodies) = (&def.shape.0, self.simulation.bodies());
         let (position, rotation) = (def.position.unwrap_or(shape.home), checked_rotation(def.rotation)?);
-        check_vector("a position", position, Scale::POSITION)?;
-        check_vector("a velocity", def.velocity, Scale::VELOCITY)?;
+        check_point(position)?;
+        check_velocity(def.velocity)?;
         let spins = Scale {
             unit: "rad/s",
             allowed: Scale::SPIN.allowed.map(|limit| limit.to_radians().trunc()),

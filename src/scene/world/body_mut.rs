@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::World;
-use super::bodies::check_vector;
+use super::checks::{check_point, check_vector, check_velocity};
 use crate::base::error::Result;
 use crate::base::param::{Parameters, Scale};
 use crate::physics::id::BodyId;
@@ -164,12 +164,4 @@ impl BodyMut<'_> {
         self.world.simulate(|simulation| simulation.edit_body(self.id.slot(), change));
         Ok(())
     }
-}
-
-fn check_point(point: Vec3) -> Result<()> {
-    check_vector("a position", point, Scale::POSITION)
-}
-
-fn check_velocity(velocity: Vec3) -> Result<()> {
-    check_vector("a velocity", velocity, Scale::VELOCITY)
 }

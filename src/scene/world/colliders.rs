@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::{Quat, Vec3};
 
-use super::bodies::{check_vector, checked_rotation, free_name, stale_handle};
+use super::checks::{check_point, check_velocity, checked_rotation, free_name, stale_handle};
 use super::{ColliderView, World};
 use crate::base::error::{Error, Result};
-use crate::base::param::{Parameters, Scale};
+use crate::base::param::Parameters;
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::ColliderId;
 use crate::scene::{ColliderDef, ColliderLabel};
@@ -43,7 +43,7 @@ impl ColliderMut<'_> {
 
     /// Puts it in a pose at once, and pushes nothing on the way. Its steady motion goes on from there.
     pub fn set_pose(&mut self, position: Vec3, rotation: Quat) -> Result<()> {
-        check_vector("a position", position, Scale::POSITION)?;
+        check_point(position)?;
         self.world.simulation.set_collider_pose(self.id.slot(), position, checked_rotation(rotation)?);
         Ok(())
     }
@@ -51,9 +51,9 @@ impl ColliderMut<'_> {
     /// Moves it steadily through the next step to a pose, so that it pushes bodies and carries them by friction. Call
     /// it before every step to follow an animation. The pose becomes the `position` and `rotation` of its settings.
     pub fn move_to(&mut self, position: Vec3, rotation: Quat) -> Result<()> {
-        check_vector("a position", position, Scale::POSITION)?;
+        check_point(position)?;
         let from = self.world.get_collider(self.id)?.pose().0;
-        check_vector("a velocity", (position - from) * self.world.settings().rate, Scale::VELOCITY)
+        check_velocity((position - from) * self.world.settings().rate)
             .map_err(|error| error.or_else_do("to make a collider jump, call `set_pose`"))?;
         self.world.simulation.send_collider(self.id.slot(), position, checked_rotation(rotation)?);
         Ok(())

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod body_mut;
+mod checks;
 mod colliders;
 mod command;
 mod edit;

@@ -103,21 +103,18 @@ impl<'a> BodyView<'a> {
     /// [`ShapeDef::from_triangles`](crate::ShapeDef::from_triangles) gets just those vertices, to be drawn with that
     /// mesh's triangles, and an empty one is left out. A vertex on a crease gets the mean of its sides' normals.
     pub fn write_vertices<V: From<Vec3>>(&self, positions: &mut [V], normals: &mut [V]) {
-        if !positions.is_empty() {
-            for (out, vertex) in positions.iter_mut().zip(self.vertices()) {
-                *out = vertex.into();
-            }
+        let (skin, cage) = (&self.label.shape.cage.skin, self.body.cage_positions().collect::<Vec<_>>());
+        let (mut vertices, mut directions) = (Vec::new(), Vec::new());
+        if normals.is_empty() {
+            skin.positions(&cage, &mut vertices);
+        } else {
+            (vertices, directions) = skin.positions_and_normals(&cage);
         }
-        if !normals.is_empty() {
-            let (skin, mut drawn) = (&self.label.shape.cage.skin, Vec::new());
-            skin.pose(&self.body.cage_positions().collect::<Vec<_>>(), &mut Vec::new(), &mut drawn);
-            let mut sums = vec![Vec3::ZERO; self.vertex_count()];
-            for (&vertex, normal) in skin.drawn().source.iter().zip(drawn) {
-                sums[vertex as usize] += normal;
-            }
-            for (out, sum) in normals.iter_mut().zip(sums) {
-                *out = sum.normalize_or(Vec3::Y).into();
-            }
+        for (out, vertex) in positions.iter_mut().zip(vertices) {
+            *out = (vertex + self.body.origin).into();
+        }
+        for (out, normal) in normals.iter_mut().zip(directions) {
+            *out = normal.into();
         }
     }
 

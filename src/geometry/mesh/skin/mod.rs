@@ -163,10 +163,24 @@ impl Skin {
         positions.clear();
         normals.clear();
         self.follow(cage, self.drawn.source.iter().copied(), |position, gradient| {
-            let rest = Vec3A::from(self.normals[normals.len()]);
             positions.push(position);
-            normals.push((cofactor(gradient) * rest).normalize_or(rest).into());
+            normals.push(deformed_normal(self.normals[normals.len()], gradient));
         });
+    }
+
+    /// [`Self::positions`], each with a unit normal. A vertex on a crease gets the mean of its sides' normals.
+    pub fn positions_and_normals(&self, cage: &[Vec3]) -> (Vec<Vec3>, Vec<Vec3>) {
+        let count = self.vertex_count();
+        let (mut positions, mut gradients) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        self.follow(cage, 0..count as u32, |position, gradient| {
+            positions.push(position);
+            gradients.push(gradient);
+        });
+        let mut sums = vec![Vec3::ZERO; count];
+        for (&vertex, &rest) in self.drawn.source.iter().zip(&self.normals) {
+            sums[vertex as usize] += deformed_normal(rest, gradients[vertex as usize]);
+        }
+        (positions, sums.into_iter().map(|sum| sum.normalize_or(Vec3::Y)).collect())
     }
 
     /// Emits where each of `vertices` is now, and the deformation gradient there.
@@ -198,6 +212,13 @@ impl Skin {
             }
         }
     }
+}
+
+/// What a deformation gradient makes of a unit normal.
+#[inline]
+fn deformed_normal(rest: Vec3, gradient: Mat3A) -> Vec3 {
+    let rest = Vec3A::from(rest);
+    (cofactor(gradient) * rest).normalize_or(rest).into()
 }
 
 /// Cuts a shaded mesh apart where the manifold was, and returns the manifold's vertex for each of its own,
