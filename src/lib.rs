@@ -53,7 +53,7 @@ pub use physics::sand::{
 };
 pub use physics::simulation::RayHit;
 pub use physics::soft::{
-    BodySettings, Integrator, InteriorStruts, Material, Measurements, SelfCollision, Simd, WorldSettings,
+    BodySettings, Integrator, Interior, InteriorStruts, Material, Measurements, SelfCollision, Simd, WorldSettings,
 };
 pub use scene::{
     BodyDef, BodyMut, BodyView, ColliderDef, ColliderMut, ColliderView, Command, Scene, Shape, ShapeDef, Warning,

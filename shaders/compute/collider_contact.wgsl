@@ -132,8 +132,9 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
 
 @compute @workgroup_size(LANES)
 fn resolve_collider_contacts(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let job = jobs[job_of_tile(number(group) / (TILE / LANES))];
-    let i = number(group) * LANES + lane - job.first_tile * TILE;
+    let thread = tile_thread(group, lane);
+    let job = jobs[thread.job];
+    let i = thread.index;
     if i >= job.shape.particle_count || turn.substep >= job.substeps {
         return;
     }

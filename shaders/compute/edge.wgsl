@@ -28,3 +28,23 @@ fn edge_forces(job: Job, index: u32) {
     wing_forces[2u * slot] = packed(bending[1]);
     wing_forces[2u * slot + 1u] = packed(bending[2]);
 }
+
+// Collects the forces of particle `i`'s edges.
+fn gather_edges(job: Job, i: u32) {
+    var force = vec3f();
+    var gradient = vec3f();
+    let ends = group_at(job.shape.ends, i);
+    for (var word = ends.x; word < ends.y; word++) {
+        let tie = words[word];
+        let slot = 3u * (job.first_force + tie / 2u);
+        force += unpacked(end_forces[slot + tie % 2u]);
+        gradient += unpacked(end_forces[slot + 2u]);
+    }
+    let wings = group_at(job.shape.wings, i);
+    for (var word = wings.x; word < wings.y; word++) {
+        force += unpacked(wing_forces[2u * job.first_force + words[word]]);
+    }
+    let at = job.first_particle + i;
+    work[at].force = force;
+    work[at].volume_gradient = gradient;
+}

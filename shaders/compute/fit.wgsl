@@ -98,8 +98,10 @@ fn rigid_fit(job: Job, sums: Sums, guess: vec4f) -> Fit {
     let against_rest = mat3x3f(m[0].xyz, m[1].xyz, m[2].xyz) - outer(center, rest);
     let orientation = nearest_rotation(against_rest * scale, guess);
     let spin = solve(diagonal(1.000001) - spread * scale, (sums.angular - cross(center, sums.velocity)) * scale);
+    // All the motion of a clamped solid is damped, and the clamp takes whatever that does not conserve.
+    let free = f32(job.lattice.is_held_fast == 0u);
     return Fit(
         orientation, center, pressure(job, sums.volume, sums.volume_rate), rotated(orientation, rest) / -mass,
-        sums.velocity / mass, spin, sums.leak,
+        free * sums.velocity / mass, free * spin, free * sums.leak,
     );
 }

@@ -6,13 +6,13 @@ struct ShapeMemory {
 }
 
 fn firmness(job: Job, i: u32) -> f32 {
-    return max(float_at(job.shape.masses + 5u * i + 4u), job.coefficients.shape.least_firmness);
+    return max(float_at(job.masses + 5u * i + 4u), job.coefficients.shape.least_firmness);
 }
 
-// The acceleration of particle `i`.
+// The acceleration of point mass `i`.
 fn shape_memory(job: Job, fit: Fit, i: u32, particle: Particle) -> vec3f {
     let arm = particle.position - fit.center;
-    let astray = fit.offset + rotated(fit.orientation, vector_at(job.shape.masses + 5u * i)) - arm;
+    let astray = fit.offset + rotated(fit.orientation, vector_at(job.masses + 5u * i)) - arm;
     let lag = fit.velocity + cross(fit.spin, arm) - particle.velocity;
     let spring = job.coefficients.shape.spring;
     let pull = firmness(job, i) * (spring.stiffness * astray + spring.damping * lag);

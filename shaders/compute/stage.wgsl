@@ -1,8 +1,8 @@
-// What one particle does in a stage of the integrator. `i` counts from its body's first.
+// What one point mass does in a stage of the integrator. `i` counts from its body's first.
 
 // Before the first stage.
 fn begin(job: Job, i: u32, h: f32) {
-    let at = job.first_particle + i;
+    let at = job.first_mass + i;
     let particle = particles[at];
     work[at].start_position = particle.position;
     work[at].start_velocity = particle.velocity;
@@ -19,29 +19,19 @@ fn stage_count(job: Job) -> u32 {
     return words[job.scheme + 2u];
 }
 
-// Collects the forces of its edges, and returns its part of the body's sums.
+// Collects its forces, and returns its part of the body's sums.
 fn gather(job: Job, i: u32) -> Sums {
-    var force = vec3f();
-    var gradient = vec3f();
-    let ends = group_at(job.shape.ends, i);
-    for (var word = ends.x; word < ends.y; word++) {
-        let tie = words[word];
-        let slot = 3u * (job.first_force + tie / 2u);
-        force += unpacked(end_forces[slot + tie % 2u]);
-        gradient += unpacked(end_forces[slot + 2u]);
+    if is_solid(job) {
+        gather_node(job, i);
+    } else {
+        gather_edges(job, i);
     }
-    let wings = group_at(job.shape.wings, i);
-    for (var word = wings.x; word < wings.y; word++) {
-        force += unpacked(wing_forces[2u * job.first_force + words[word]]);
-    }
-    let at = job.first_particle + i;
-    work[at].force = force;
-    work[at].volume_gradient = gradient;
-
+    let at = job.first_mass + i;
+    let gradient = work[at].volume_gradient;
     let x = particles[at].position;
     let v = particles[at].velocity;
-    let q = vector_at(job.shape.masses + 5u * i);
-    let share = float_at(job.shape.masses + 5u * i + 3u);
+    let q = vector_at(job.masses + 5u * i);
+    let share = float_at(job.masses + 5u * i + 3u);
     let m = share * firmness(job, i) * vec4f(x, 1.0);
     return Sums(
         mat4x4f(m * q.x, m * q.y, m * q.z, m), outer(m.xyz, x), m.w * v, dot(x, gradient) / 3.0,
@@ -51,7 +41,7 @@ fn gather(job: Job, i: u32) -> Sums {
 
 // Returns the square of the change to its trial velocity.
 fn stage(job: Job, fit: Fit, i: u32, index: u32, h: f32) -> f32 {
-    let at = job.first_particle + i;
+    let at = job.first_mass + i;
     let particle = particles[at];
     let own = work[at];
     let pull = shape_memory(job, fit, i, particle);

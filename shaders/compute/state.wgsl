@@ -42,6 +42,20 @@ struct Shape {
     spacing: f32,
 }
 
+// Where a solid's rest data is in `words`. A hollow body has no cells.
+struct Lattice {
+    cell_count: u32,
+    // For each cell: its nodes, and its `CellShape`.
+    cells: u32,
+    // Groups by node, of eight times a cell's number plus which corner the node is.
+    corners: u32,
+    // For each particle: the nodes that carry it, their weights, and its share of the mass in contacts.
+    carriers: u32,
+    // Groups by node, of eight times a particle's number plus which of its carriers the node is.
+    carried: u32,
+    is_held_fast: u32,
+}
+
 struct Tolerances {
     slop: f32,
     skin: f32,
@@ -120,6 +134,16 @@ struct Job {
     // Of its whole island, if it is the first member.
     first_contact: u32,
     contact_count: u32,
+    lattice: Lattice,
+    // The point masses that are integrated: a hollow body's particles, or a solid's nodes, which follow its particles.
+    first_mass: u32,
+    mass_count: u32,
+    // In `words`, as `Shape::masses` is.
+    masses: u32,
+    // Of the body.
+    mass: f32,
+    // Whether struts, hinges and the volume are evaluated.
+    has_surface_forces: u32,
     // Its struct is generated from the Rust one.
     coefficients: Coefficients,
 }
@@ -142,16 +166,18 @@ struct Status {
     fault: atomic<u32>,
     // As `survey` leaves it.
     survey: array<atomic<u32>, SURVEYED>,
+    // The bits of a solid's greatest stiffening in this step.
+    stiffening: atomic<u32>,
 }
 
-// A particle's working memory.
+// A particle's or a node's working memory.
 struct Work {
     start_position: vec3f,
     start_velocity: vec3f,
     // Summed over the stages so far.
     dx: vec3f,
     dv: vec3f,
-    // Of struts and hinges in a stage. After the last, it collects the forces of touches.
+    // Of the elements in a stage. After the last, it collects the forces of touches.
     force: vec3f,
     volume_gradient: vec3f,
     // The acceleration by shape memory in the latest stage.
@@ -185,7 +211,8 @@ struct Turn {
 @group(0) @binding(5) var<storage, read_write> statuses: array<Status>;
 @group(0) @binding(6) var<storage, read_write> particles: array<Particle>;
 @group(0) @binding(7) var<storage, read_write> work: array<Work>;
-// For each edge: the force on each end, and what it adds to the volume gradient of both.
+// For each edge: the force on each end, and what it adds to the volume gradient of both. After a body's edges, for
+// each of its cells: the force on each corner.
 @group(0) @binding(8) var<storage, read_write> end_forces: array<Triple>;
 @group(0) @binding(9) var<storage, read_write> wing_forces: array<Triple>;
 @group(0) @binding(10) var<storage, read_write> tile_sums: array<Sums>;
@@ -224,6 +251,26 @@ fn job_of_tile(tile: u32) -> u32 {
         if jobs[middle].first_tile <= tile { low = middle; } else { high = middle; }
     }
     return low;
+}
+
+// One of the threads of a kernel that has one for each place in each tile.
+struct TileThread {
+    job: u32,
+    // From the job's first.
+    index: u32,
+}
+
+fn tile_thread(group: Group, lane: u32) -> TileThread {
+    let job = job_of_tile(number(group) / (TILE / LANES));
+    return TileThread(job, number(group) * LANES + lane - jobs[job].first_tile * TILE);
+}
+
+fn is_solid(job: Job) -> bool {
+    return job.lattice.cell_count > 0u;
+}
+
+fn has_skin(job: Job) -> bool {
+    return is_solid(job) && job.has_surface_forces != 0u;
 }
 
 fn float_at(word: u32) -> f32 {

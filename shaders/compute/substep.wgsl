@@ -1,7 +1,7 @@
 // The kernels that integrate. A small body takes a whole substep in one workgroup. A large one is cut into
-// tiles, and takes four dispatches for each stage.
+// tiles, and takes four dispatches for each stage, and two more if it is a solid with a skin.
 
-// Of particles times pieces, in one workgroup. Past this it is quicker to take the whole step again, finer.
+// Of particles and nodes times pieces, in one workgroup. Past this it is quicker to take the whole step again, finer.
 const MOST_RETAKEN = 32768u;
 
 // Floats that are not negative are in the order of their bits, and NaN comes last.
@@ -21,32 +21,110 @@ fn was_accurate(index: u32, lane: u32) -> bool {
     return workgroupUniformLoad(&correction_bits) <= bitcast<u32>(limit) || limit >= HUGE;
 }
 
-fn integrate(index: u32, lane: u32, h: f32) {
-    let job = jobs[index];
-    let count = job.shape.particle_count;
-    for (var i = lane; i < count; i += LANES) {
+// What a workgroup takes of a body. Each range is a start and an end.
+struct Tile {
+    job: u32,
+    particles: vec2u,
+    masses: vec2u,
+    edges: vec2u,
+    cells: vec2u,
+}
+
+// Part `index` of a body that is cut into `count`.
+fn tile_of(job_index: u32, index: u32, count: u32) -> Tile {
+    let job = jobs[job_index];
+    let totals = vec4u(
+        job.shape.particle_count, job.mass_count, job.has_surface_forces * job.shape.edge_count, job.lattice.cell_count,
+    );
+    let starts = min(index * (totals / count + 1u), totals);
+    let ends = min((index + 1u) * (totals / count + 1u), totals);
+    return Tile(job_index, vec2(starts.x, ends.x), vec2(starts.y, ends.y), vec2(starts.z, ends.z), vec2(starts.w, ends.w));
+}
+
+// Keeps the state from the start of the substep.
+fn keep_previous(job: Job, tile: Tile, lane: u32) {
+    for (var i = tile.particles.x + lane; i < tile.particles.y; i += LANES) {
+        particles[plan.previous + job.first_particle + i] = particles[job.first_particle + i];
+    }
+    for (var i = tile.masses.x + lane; i < tile.masses.y && is_solid(job); i += LANES) {
+        particles[plan.previous + job.first_mass + i] = particles[job.first_mass + i];
+    }
+}
+
+// The passes of a step of the integrator, in order. Each reads what the one before has written in any tile.
+
+fn begin_pass(job: Job, tile: Tile, lane: u32, h: f32) {
+    for (var i = tile.masses.x + lane; i < tile.masses.y; i += LANES) {
         begin(job, i, h);
     }
+}
+
+fn embed_pass(job: Job, tile: Tile, lane: u32) {
+    for (var i = tile.particles.x + lane; i < tile.particles.y && has_skin(job); i += LANES) {
+        particles[job.first_particle + i] = embedded(job, i);
+    }
+}
+
+fn element_pass(job: Job, tile: Tile, lane: u32) {
+    for (var edge = tile.edges.x + lane; edge < tile.edges.y; edge += LANES) {
+        edge_forces(job, edge);
+    }
+    stiffest = 0.0;
+    for (var cell = tile.cells.x + lane; cell < tile.cells.y; cell += LANES) {
+        cell_forces(job, cell);
+    }
+}
+
+fn skin_pass(job: Job, tile: Tile, lane: u32) {
+    for (var i = tile.particles.x + lane; i < tile.particles.y && has_skin(job); i += LANES) {
+        gather_edges(job, i);
+    }
+}
+
+// Only lane 0 gets the sums.
+fn gather_pass(job: Job, tile: Tile, lane: u32) -> Sums {
+    var sums = Sums();
+    for (var i = tile.masses.x + lane; i < tile.masses.y; i += LANES) {
+        sums = plus(sums, gather(job, i));
+    }
+    return total(lane, sums);
+}
+
+// Returns the largest squared correction.
+fn stage_pass(job: Job, tile: Tile, lane: u32, number: u32, h: f32) -> f32 {
+    let fit = statuses[tile.job].fit;
+    var correction = 0.0;
+    for (var i = tile.masses.x + lane; i < tile.masses.y; i += LANES) {
+        correction = max(correction, stage(job, fit, i, number, h));
+    }
+    return correction;
+}
+
+fn note_stiffening(index: u32) {
+    if stiffest > 1.0 {
+        atomicMax(&statuses[index].stiffening, bitcast<u32>(stiffest));
+    }
+}
+
+fn integrate(index: u32, lane: u32, h: f32) {
+    let job = jobs[index];
+    let whole = tile_of(index, 0u, 1u);
+    begin_pass(job, whole, lane, h);
     var correction = 0.0;
     for (var number = 0u; number < stage_count(job); number++) {
         storageBarrier();
-        for (var edge = lane; edge < job.shape.edge_count; edge += LANES) {
-            edge_forces(job, edge);
-        }
+        embed_pass(job, whole, lane);
         storageBarrier();
-        var sums = Sums();
-        for (var i = lane; i < count; i += LANES) {
-            sums = plus(sums, gather(job, i));
-        }
-        sums = total(lane, sums);
+        element_pass(job, whole, lane);
+        storageBarrier();
+        skin_pass(job, whole, lane);
+        storageBarrier();
+        let sums = gather_pass(job, whole, lane);
         if lane == 0u {
             statuses[index].fit = rigid_fit(job, sums, statuses[index].fit.orientation);
         }
         storageBarrier();
-        let fit = statuses[index].fit;
-        for (var i = lane; i < count; i += LANES) {
-            correction = max(correction, stage(job, fit, i, number, h));
-        }
+        correction = max(correction, stage_pass(job, whole, lane, number, h));
     }
     note_correction(index, correction);
 }
@@ -58,20 +136,18 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
     if index >= plan.job_count || turn.substep >= jobs[index].substeps {
         return;
     }
-    let first = jobs[index].first_particle;
-    let end = first + jobs[index].shape.particle_count;
+    let first = jobs[index].first_mass;
+    let end = first + jobs[index].mass_count;
     var pieces = 1u;
     if index >= plan.large_job_count {
-        for (var at = first + lane; at < end; at += LANES) {
-            particles[plan.previous + at] = particles[at];
-        }
+        keep_previous(jobs[index], tile_of(index, 0u, 1u), lane);
     } else if was_accurate(index, lane) {
         return;
     } else {
         pieces = 2u;
     }
     for (var piece = 0u; piece < pieces;) {
-        if index < plan.large_job_count && pieces * (end - first) > MOST_RETAKEN {
+        if index < plan.large_job_count && pieces * (end - jobs[index].first_particle) > MOST_RETAKEN {
             atomicOr(&statuses[index].fault, TOO_COARSE);
             return;
         }
@@ -86,59 +162,53 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
             pieces *= 2u;
         }
     }
+    note_stiffening(index);
     check_loops(index);
 }
 
-// A workgroup's share of a large body.
-struct Tile {
-    job: u32,
-    // Both ranges are empty if it has no work in this turn.
-    particles: vec2u,
-    edges: vec2u,
-}
-
+// A workgroup's share of a large body. Its ranges are empty if it has no work in this turn.
 fn large_tile(group: Group) -> Tile {
     let index = job_of_tile(number(group));
     let job = jobs[index];
     if number(group) >= plan.large_tile_count || turn.substep >= job.substeps || turn.stage >= stage_count(job) {
         return Tile();
     }
-    let span = number(group) - job.first_tile + vec2u(0u, 1u);
-    let edges_each = job.shape.edge_count / job.tile_count + 1u;
-    return Tile(
-        index, min(span * TILE, vec2u(job.shape.particle_count)), min(span * edges_each, vec2u(job.shape.edge_count)),
-    );
+    return tile_of(index, number(group) - job.first_tile, job.tile_count);
 }
 
 @compute @workgroup_size(LANES)
 fn begin_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
     let tile = large_tile(group);
-    let job = jobs[tile.job];
-    for (var i = tile.particles.x + lane; i < tile.particles.y; i += LANES) {
-        particles[plan.previous + job.first_particle + i] = particles[job.first_particle + i];
-        begin(job, i, job.h);
+    keep_previous(jobs[tile.job], tile, lane);
+    begin_pass(jobs[tile.job], tile, lane, jobs[tile.job].h);
+}
+
+@compute @workgroup_size(LANES)
+fn embed_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let tile = large_tile(group);
+    embed_pass(jobs[tile.job], tile, lane);
+}
+
+@compute @workgroup_size(LANES)
+fn element_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let tile = large_tile(group);
+    element_pass(jobs[tile.job], tile, lane);
+    if turn.stage + 1u == stage_count(jobs[tile.job]) {
+        note_stiffening(tile.job);
     }
 }
 
 @compute @workgroup_size(LANES)
-fn edge_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
+fn skin_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
     let tile = large_tile(group);
-    let job = jobs[tile.job];
-    for (var edge = tile.edges.x + lane; edge < tile.edges.y; edge += LANES) {
-        edge_forces(job, edge);
-    }
+    skin_pass(jobs[tile.job], tile, lane);
 }
 
 @compute @workgroup_size(LANES)
 fn gather_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
     let tile = large_tile(group);
-    let job = jobs[tile.job];
-    var sums = Sums();
-    for (var i = tile.particles.x + lane; i < tile.particles.y; i += LANES) {
-        sums = plus(sums, gather(job, i));
-    }
-    sums = total(lane, sums);
-    if lane == 0u && tile.particles.y > 0u {
+    let sums = gather_pass(jobs[tile.job], tile, lane);
+    if lane == 0u && tile.masses.y > 0u {
         tile_sums[number(group)] = sums;
     }
 }
@@ -165,11 +235,7 @@ fn fit_large(group: Group, @builtin(local_invocation_index) lane: u32) {
 fn stage_tiles(group: Group, @builtin(local_invocation_index) lane: u32) {
     let tile = large_tile(group);
     let job = jobs[tile.job];
-    let fit = statuses[tile.job].fit;
-    var correction = 0.0;
-    for (var i = tile.particles.x + lane; i < tile.particles.y; i += LANES) {
-        correction = max(correction, stage(job, fit, i, turn.stage, job.h));
-    }
+    let correction = stage_pass(job, tile, lane, turn.stage, job.h);
     if correction > job.correction_limit {
         note_correction(tile.job, correction);
     }

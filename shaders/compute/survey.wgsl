@@ -1,19 +1,25 @@
 // The kernels that let particles stay on the device: one does the world's edits before a step, and one tells
 // it what it needs to know afterwards. Each has a workgroup for each tile.
 
-// The particles of a workgroup's tile.
-fn tile_span(job: Job, group: Group) -> vec2u {
+// A workgroup's tile of the `count` points from `first` on.
+fn tile_span(job: Job, group: Group, first: u32, count: u32) -> vec2u {
     let span = (number(group) - job.first_tile + vec2u(0u, 1u)) * TILE;
-    return job.first_particle + min(span, vec2u(job.shape.particle_count));
+    return first + min(span, vec2u(count));
+}
+
+fn adjust_span(job: Job, span: vec2u, lane: u32) {
+    for (var at = span.x + lane; at < span.y; at += LANES) {
+        particles[at].position -= job.shift;
+        particles[at].velocity *= job.brake;
+    }
 }
 
 @compute @workgroup_size(LANES)
 fn adjust(group: Group, @builtin(local_invocation_index) lane: u32) {
     let job = jobs[job_of_tile(number(group))];
-    let span = tile_span(job, group);
-    for (var at = span.x + lane; at < span.y; at += LANES) {
-        particles[at].position -= job.shift;
-        particles[at].velocity *= job.brake;
+    adjust_span(job, tile_span(job, group, job.first_particle, job.shape.particle_count), lane);
+    if is_solid(job) {
+        adjust_span(job, tile_span(job, group, job.first_mass, job.mass_count), lane);
     }
 }
 
@@ -30,7 +36,7 @@ var<workgroup> greatest: array<atomic<u32>, SURVEYED>;
 @compute @workgroup_size(LANES)
 fn survey(group: Group, @builtin(local_invocation_index) lane: u32) {
     let index = job_of_tile(number(group));
-    let span = tile_span(jobs[index], group);
+    let span = tile_span(jobs[index], group, jobs[index].first_particle, jobs[index].shape.particle_count);
     var high = vec4u();
     var low = vec4u();
     for (var at = span.x + lane; at < span.y; at += LANES) {

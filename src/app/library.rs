@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::SystemTime;
 
-use indicatif::{ProgressBar, ProgressDrawTarget};
-
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::formats::files;
 use crate::scene::BUILT_IN;
 use crate::{Scene, Simd, World};
@@ -52,14 +51,15 @@ impl Source {
         self.path == other.path || self.is_built_in() && self.path.as_os_str().eq_ignore_ascii_case(&other.path)
     }
 
-    pub fn open(self, bar: ProgressBar) -> Result<Opened> {
+    /// The scene keeps `progress`, so its later edits report there too.
+    pub fn open(self, progress: Progress) -> Result<Opened> {
         // Each file is looked at before it is read, so that no change slips in between.
         let mut watch = Watch::default();
         watch.add((!self.is_built_in()).then(|| self.path.clone()));
-        let mut scene = Scene::open(&self.path)?;
+        let mut scene = Scene::open(&self.path)?.reporting_to(progress);
         self.overrides.iter().try_for_each(|(key, value)| scene.set(key, value))?;
         watch.add(scene.files().into_iter().filter(|_| !scene.is_snapshot()));
-        let mut world = scene.build_with_bar(bar)?;
+        let mut world = scene.build()?;
         world.set_simd(self.simd);
         Ok(Opened { source: self, scene, world, watch })
     }
@@ -129,8 +129,8 @@ pub(super) struct Library {
     /// Files, latest first, and then the built-in scenes.
     pub entries: Vec<Entry>,
     opening: Option<(Source, JoinHandle<Result<Opened>>)>,
-    /// The progress of the scene that is loading.
-    progress: ProgressBar,
+    /// Of the scene that is loading, or else of the last that was.
+    pub progress: Progress,
     /// Why the thread that opens a scene could not start.
     refusal: Option<Error>,
 }
@@ -141,7 +141,7 @@ impl Library {
             .iter()
             .map(|scene| Entry { source: first.beside(scene.name), description: scene.description().into() });
         let mut library =
-            Self { entries: entries.collect(), opening: None, progress: ProgressBar::hidden(), refusal: None };
+            Self { entries: entries.collect(), opening: None, progress: Progress::default(), refusal: None };
         library.list(first);
         library
     }
@@ -159,9 +159,9 @@ impl Library {
 
     /// Starts to open `source`, in place of any that is still being opened.
     pub fn open(&mut self, source: Source) {
-        self.progress = ProgressBar::with_draw_target(Some(100), ProgressDrawTarget::hidden());
-        let (wanted, bar) = (source.clone(), self.progress.clone());
-        (self.opening, self.refusal) = match spawn_with_pool(move || wanted.open(bar)) {
+        self.progress = Progress::watched();
+        let (wanted, progress) = (source.clone(), self.progress.clone());
+        (self.opening, self.refusal) = match spawn_with_pool(move || wanted.open(progress)) {
             Ok(thread) => (Some((source, thread)), None),
             Err(error) => (None, Some(error)),
         };
@@ -169,11 +169,6 @@ impl Library {
 
     pub fn opening(&self) -> Option<&Source> {
         self.opening.as_ref().map(|(source, _)| source)
-    }
-
-    /// The progress of the scene that is loading, if it reports any.
-    pub fn percent_done(&self) -> Option<u64> {
-        Some(self.progress.position()).filter(|&percent| percent > 0)
     }
 
     /// The result of [`Self::open`], once, when it is ready.
@@ -205,7 +200,7 @@ mod tests {
         let [scene, model] = ["mine.toml", "m.obj"].map(|name| folder.path().join(name));
         std::fs::write(&scene, "collider.c.mesh = 'm.obj'").unwrap();
         std::fs::write(&model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
-        let mut watch = Source { path: scene.clone(), ..Source::default() }.open(ProgressBar::hidden()).unwrap().watch;
+        let mut watch = Source { path: scene.clone(), ..Source::default() }.open(Progress::default()).unwrap().watch;
         for path in [scene, model] {
             assert!(!watch.has_settled());
             std::fs::write(&path, "half").unwrap();

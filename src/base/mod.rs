@@ -1,4 +1,4 @@
-//! What every other layer uses: errors, parameters, wide maths and the graphics device.
+//! What every other layer uses: errors, parameters, progress, wide maths and the graphics device.
 
 pub(crate) mod arena;
 pub(crate) mod change_log;
@@ -6,4 +6,5 @@ pub(crate) mod change_log;
 pub(crate) mod device;
 pub(crate) mod error;
 pub(crate) mod param;
+pub(crate) mod progress;
 pub(crate) mod wide;

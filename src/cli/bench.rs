@@ -135,7 +135,7 @@ impl Bench {
         for run in 0..self.runs {
             if run > 0 {
                 drop(world);
-                world = options.world(scene)?;
+                world = bar.suspend(|| options.world(scene))?;
             }
             let wall: f64 = (0..steps).map(|_| time_step(&mut world)).inspect(|_| bar.inc(1)).sum();
             runs.push((wall, world.phase_times()));

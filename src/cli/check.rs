@@ -28,14 +28,27 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         });
         let count = if copies.len() > 1 { format!("{} copies, each ", copies.len()) } else { String::new() };
         let material = tuning.times.material.value().unquoted();
+        let inside = body.solid.as_ref().zip(tuning.times.solid).map_or("hollow".into(), |(solid, material)| {
+            let (lattice, density) = (&solid.rest.lattice, tuning.mass / rest.volume.unwrap_or_default());
+            format!(
+                "solid: {} cells, {} nodes ({} clamped); young_modulus {} Pa, poisson_ratio {}, density {} kg/m³",
+                lattice.cells.len(),
+                lattice.nodes.len(),
+                lattice.clamped.len(),
+                rounded(material.young_modulus),
+                material.poisson_ratio,
+                rounded(density),
+            )
+        });
         lines.extend([
-            format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), body.settings.mass),
+            format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), rounded(tuning.mass)),
             format!("  {}", label.shape.cage.summary),
+            format!("  {inside}"),
             format!(
                 "  {} particles ({} pinned), {} struts, {} hinges; {} substeps of {}",
                 rest.particle_count(),
                 body.pins().count(),
-                rest.edges.len(),
+                if body.solid.is_some() && tuning.coefficients.strut.is_off() { 0 } else { rest.edges.len() },
                 rest.edges.iter().filter(|edge| edge.hinge().is_some() && !tuning.coefficients.hinge.is_off()).count(),
                 tuning.substeps,
                 tuning.integrator.value().unquoted(),

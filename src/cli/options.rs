@@ -62,7 +62,7 @@ impl Options {
     }
 
     pub fn world(&self, scene: &Scene) -> Result<World> {
-        let mut world = scene.build_with_bar(output::progress("building", 100))?;
+        let mut world = output::building(|progress| scene.clone().reporting_to(progress).build())?;
         world.set_simd(self.simd);
         world.set_backend(self.backend())?;
         Ok(world)
@@ -92,8 +92,12 @@ pub(super) enum ShowOption {
     Strain,
     /// Bodies in blue where bent inward and in red where bent outward
     Bend,
-    /// The struts that are simulated
+    /// Solids from grey to red by their von Mises stress, with a legend
+    Stress,
+    /// The cages that are simulated
     Cage,
+    /// The cells of solids
+    Lattice,
     /// Contacts and their forces
     Contacts,
     /// Pinned particles

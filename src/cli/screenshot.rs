@@ -10,11 +10,15 @@ use crate::{Scene, World};
 
 fn offscreen(world: &World, looks: &PictureOptions) -> Result<OffscreenRenderer> {
     let shows = |view: ShowOption| looks.show.contains(&view);
+    let measures = [
+        (ShowOption::Strain, Measure::Strain),
+        (ShowOption::Bend, Measure::Bend),
+        (ShowOption::Stress, Measure::Stress),
+    ];
     let debug_view = DebugView {
-        measure: shows(ShowOption::Strain)
-            .then_some(Measure::Strain)
-            .or(shows(ShowOption::Bend).then_some(Measure::Bend)),
+        measure: measures.into_iter().find(|entry| shows(entry.0)).map(|entry| entry.1),
         cage: shows(ShowOption::Cage),
+        lattice: shows(ShowOption::Lattice),
         contacts: shows(ShowOption::Contacts),
         pins: shows(ShowOption::Pins),
         triangles: shows(ShowOption::Triangles) || looks.triangles,

@@ -16,8 +16,8 @@ pub(super) fn open(scene: Option<&Path>, report: Option<&Path>, options: &Option
     report_file.map_or(Ok(()), |report| export::check_target(report, &[], &[path.into()]))?;
 
     let source = Source { path: path.into(), overrides: options.set.clone(), simd: options.simd };
-    let Sandbox { world, stepping, .. } =
-        app::run(Sandbox::new(source.open(output::progress("building", 100))?), options.backend())?;
+    let opened = output::building(|progress| source.open(progress))?;
+    let Sandbox { world, stepping, .. } = app::run(Sandbox::new(opened), options.backend())?;
 
     let text = || format!("{:#}", export::report(&world, stepping.as_secs_f64()));
     match report_file {

@@ -54,10 +54,16 @@ fn body(view: BodyView<'_>) -> Value {
     let seconds = |time: Time| if time == Time::OFF { json!("off") } else { json!(shortest(time.0)) };
     json!({
         "particles": view.particles(),
+        "mass": shortest(view.mass()),
+        "interior": view.interior().value().unquoted(),
+        "cells": view.cells(),
+        "young_modulus": view.young_modulus().map(shortest),
+        "poisson_ratio": view.poisson_ratio().map(shortest),
         "substeps": view.substeps(),
         "center": vector(measured.center),
         "velocity": vector(measured.velocity),
         "angular_momentum": vector(measured.angular_momentum),
+        "spin": vector(measured.spin.map(f32::to_degrees)),
         "volume": shortest(measured.volume),
         "rest_volume": shortest(measured.rest_volume),
         "shape_error": shortest(measured.shape_error),

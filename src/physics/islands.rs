@@ -66,7 +66,7 @@ impl Islands {
             let states = &bodies.states[places.clone()];
             if states.iter().any(Body::is_awake) {
                 let fewest = if states.len() > 1 { MIN_SUBSTEPS_IN_COMPANY } else { 1 };
-                let substeps = states.iter().map(|body| body.tuning.substeps).fold(fewest, u32::max);
+                let substeps = states.iter().map(Body::substeps).fold(fewest, u32::max);
                 awake.push(Island { places, substeps });
             }
         }

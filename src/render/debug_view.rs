@@ -1,13 +1,13 @@
-//! Debug views of what the solver sees: strain, bend, cages, contacts, pins and sliding sand.
+//! Debug views of what the solver sees: strain, bend, stress, cages, lattices, contacts, pins and sliding sand.
 
 use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Finish, Item, Stroke};
+use super::{Finish, Item, StressScale, Stroke};
 use crate::base::param::Color;
 use crate::geometry::mesh::vertex_normals;
-use crate::physics::soft::Body;
+use crate::physics::soft::{Body, Edge};
 use crate::scene::World;
 
 /// The ends of the scale of colours.
@@ -15,6 +15,7 @@ pub const MOST_STRAIN: f32 = 0.1;
 pub const MOST_BEND_DEGREES: f32 = 20.0;
 
 const CAGE: [u8; 4] = [0x10, 0x18, 0x30, 0xb0];
+const LATTICE: [u8; 4] = [0x00, 0x50, 0x58, 0xd0];
 const CONTACT: [u8; 4] = [0xff, 0x20, 0x40, 0xff];
 const FORCE: [u8; 4] = [0xff, 0xd0, 0x20, 0xff];
 const SLIDING: [u8; 4] = [0x10, 0x60, 0xff, 0xff];
@@ -26,6 +27,7 @@ pub struct DebugView {
     /// Bodies are drawn as their cages, coloured by this.
     pub measure: Option<Measure>,
     pub cage: bool,
+    pub lattice: bool,
     pub contacts: bool,
     pub pins: bool,
     pub triangles: bool,
@@ -36,6 +38,7 @@ pub struct DebugView {
 pub enum Measure {
     Strain,
     Bend,
+    Stress,
 }
 
 /// The sRGB colour for a fraction of the scale, from -1 to 1. A square root makes small values visible.
@@ -53,15 +56,15 @@ impl DebugView {
     }
 
     pub(super) fn reads_particles(&self) -> bool {
-        self.bares_cages() || self.contacts
+        self.bares_cages() || self.lattice || self.contacts
     }
 
     /// Gives an item of a body's cage its vertices.
-    pub(super) fn paint_cage(&self, item: &mut Item, body: &Body) {
+    pub(super) fn paint_cage(&self, item: &mut Item, body: &Body, stress: StressScale) {
         item.positions = body.live().iter().map(|particle| particle.position).collect();
         (item.finish, item.revision) = (Finish::Matte, item.revision + 1);
         (item.normals, item.colors) = match self.measure {
-            Some(measure) => (vertex_normals(&item.positions, &item.triangles), colors(body, measure)),
+            Some(measure) => (vertex_normals(&item.positions, &item.triangles), colors(body, measure, stress)),
             None => Default::default(),
         };
     }
@@ -80,9 +83,17 @@ impl DebugView {
                     color: CAGE,
                 }));
             }
+            if let Some(solid) = body.solid.as_ref().filter(|_| self.lattice) {
+                let at = |node: u32| body.origin + solid.nodes[node as usize].position;
+                let line =
+                    |[start, end]: [u32; 2]| Stroke { start: at(start), width: 1.0, end: at(end), color: LATTICE };
+                strokes.extend(solid.rest.lattice.edges().into_iter().map(line));
+                let clamped = solid.rest.lattice.clamped.iter().filter(|_| solid.is_clamped);
+                strokes.extend(clamped.map(|&node| dot(at(node), 6.0, PIN[0])));
+            }
             for (place, force) in self.contacts.then(|| contacts.loaded(body)).into_iter().flatten() {
                 // A force of the body's weight on Earth is drawn as long as the body, and a quarter of it half as long.
-                let length = body.rest.size * (force.length() / (9.81 * body.settings.mass)).sqrt().min(1.0);
+                let length = body.rest.size * (force.length() / (9.81 * body.tuning.mass)).sqrt().min(1.0);
                 let start = body.origin + place;
                 strokes.push(Stroke {
                     start,
@@ -105,14 +116,21 @@ impl DebugView {
     }
 }
 
-/// Each particle shows the one of its struts or hinges that is furthest from rest.
-fn colors(body: &Body, measure: Measure) -> Arc<[Vec3]> {
+fn colors(body: &Body, measure: Measure, stress: StressScale) -> Arc<[Vec3]> {
+    match measure {
+        Measure::Strain => edge_colors(body, |edge| body.strain(edge) / MOST_STRAIN),
+        Measure::Bend => {
+            edge_colors(body, |edge| body.bend(edge).map_or(0.0, |bend| bend.0.to_degrees() / MOST_BEND_DEGREES))
+        }
+        Measure::Stress => stress.colors(body),
+    }
+}
+
+/// Each particle shows the one of its edges whose share of the scale is furthest from zero.
+fn edge_colors(body: &Body, share_of: impl Fn(&Edge) -> f32) -> Arc<[Vec3]> {
     let mut shares = vec![0.0f32; body.live().len()];
     for edge in &body.rest.edges {
-        let share = match measure {
-            Measure::Strain => body.strain(edge) / MOST_STRAIN,
-            Measure::Bend => body.bend(edge).map_or(0.0, |bend| bend.0.to_degrees() / MOST_BEND_DEGREES),
-        };
+        let share = share_of(edge);
         for end in edge.ends.map(|end| end as usize) {
             shares[end] = if share.abs() > shares[end].abs() { share } else { shares[end] };
         }

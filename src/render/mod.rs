@@ -16,6 +16,7 @@ mod scenery;
 mod screenshot;
 mod shaders;
 mod skinner;
+mod stress;
 mod targets;
 #[cfg(test)]
 mod tests;
@@ -28,5 +29,6 @@ pub use debug_view::{DebugView, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_c
 pub use picture::{Finish, Ground, Item, Picture, Posed, Stroke};
 pub use renderer::Renderer;
 pub use screenshot::OffscreenRenderer;
+pub use stress::StressScale;
 pub use targets::attachment;
 pub use world::Painter;

@@ -9,7 +9,7 @@ use super::picture::Picture;
 use super::renderer::Renderer;
 use super::sand::SandBuffers;
 use super::targets::attachment;
-use super::{DebugView, Painter};
+use super::{DebugView, Measure, Painter};
 use crate::base::device::Gpu;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::export::Recording;
@@ -57,7 +57,10 @@ impl OffscreenRenderer {
     /// Writes a PNG file.
     pub fn shoot(&mut self, world: &mut World, camera: &Camera, path: &Path) -> Result<()> {
         self.paint(world);
-        let pixels = capture(&self.gpu, &mut self.renderer, FORMAT, self.painter.picture(), camera, self.size)?;
+        let mut pixels = capture(&self.gpu, &mut self.renderer, FORMAT, self.painter.picture(), camera, self.size)?;
+        if self.painter.debug_view.measure == Some(Measure::Stress) {
+            self.painter.stress_scale.stamp_legend(&mut pixels, self.size);
+        }
         write_png(&pixels, self.size, path)
     }
 

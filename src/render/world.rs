@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::picture::SceneryDraw;
 use super::sand::SandPicture;
 use super::skinner::Skinner;
-use super::{DebugView, Finish, Ground, Item, Picture, Posed};
+use super::{DebugView, Finish, Ground, Item, Measure, Picture, Posed, StressScale};
 use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, RenderMesh};
 use crate::physics::backend::Download;
@@ -46,6 +46,8 @@ pub struct Painter {
     poses: Vec<(Pose, Vec<Vec3>)>,
     /// What the next painting shows.
     pub debug_view: DebugView,
+    /// That of the latest painting of stress.
+    pub stress_scale: StressScale,
     /// How often it has painted.
     pub paintings: u64,
     /// What the items were made for: the world's edition, and whether they are cages.
@@ -64,6 +66,7 @@ impl Painter {
             picture,
             poses: Vec::new(),
             debug_view,
+            stress_scale: StressScale::default(),
             paintings: 0,
             made_for: Default::default(),
             device,
@@ -152,7 +155,7 @@ impl Painter {
         let (items, posed_by) = (&mut self.picture.items[..world.bodies().len()], skinner.as_deref());
         let views: Vec<_> = world.bodies().collect();
         let bodies = (&mut *items, &mut self.poses, &views).into_par_iter().enumerate();
-        let debug_view = self.debug_view;
+        let (debug_view, stress_scale) = (self.debug_view, self.stress_scale);
         let painted = bodies.map(|(index, (item, (before, blend), &view))| {
             let (body, skin, origin) = (view.body, &view.label.shape.cage.skin, drawn_origin(view.body));
             let (shift, pairs) = (before.origin - origin, before.positions.iter().zip(body.cage_positions()));
@@ -170,7 +173,7 @@ impl Painter {
             (item.transform, item.opacity) =
                 (Affine3A::from_translation(origin), if debug_view.contacts { GHOSTLY } else { 1.0 });
             if debug_view.bares_cages() {
-                debug_view.paint_cage(item, body);
+                debug_view.paint_cage(item, body, stress_scale);
                 item.color = if debug_view.measure.is_some() {
                     Vec3::ONE
                 } else {
@@ -203,6 +206,9 @@ impl Painter {
         self.follow_edition(world);
         // Strokes are of the present state.
         let progress = if self.debug_view.reads_particles() { 1.0 } else { progress };
+        if self.debug_view.measure == Some(Measure::Stress) {
+            self.stress_scale.follow(world.bodies().map(|view| view.body));
+        }
         let mut focus = self.paint_bodies(world, progress);
         self.picture.strokes = self.debug_view.strokes(world);
 

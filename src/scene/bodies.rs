@@ -1,5 +1,7 @@
 //! From a `[body.NAME]` table to a body and its copies.
 
+use std::sync::Arc;
+
 use glam::{Quat, UVec3, Vec3, Vec4};
 
 use super::cache::Cache;
@@ -9,9 +11,10 @@ use super::tables::{BodySource, check_one_source};
 use super::{BodyLabel, BodyTable, Scene, Shape, ShapeDef, Warning, WarningKind};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
-use crate::geometry::mesh::{Primitive, Resolution};
+use crate::geometry::mesh::lattice::Clamp;
+use crate::geometry::mesh::{Bounds, Primitive, Resolution};
 use crate::physics::simulation::check_limits;
-use crate::physics::soft::{Body, Material, Placement, WorldSettings, rotation_from_degrees};
+use crate::physics::soft::{Body, Filling, Interior, Material, Placement, WorldSettings, rotation_from_degrees};
 
 /// What a world has so far.
 #[derive(Default)]
@@ -66,6 +69,7 @@ impl BodyTable {
         let spacing = source.spacing.unwrap_or(Vec3::splat(2.2 * radius));
         let index = scene.bodies.get_index_of(&self.name).unwrap_or_default();
         let (mut rng, mut made) = (fastrand::Rng::with_seed(index as u64), Vec::new());
+        let mut filling = shape.filling.clone();
         for copy in 0..copies as u32 {
             let UVec3 { x: across, z: deep, .. } = source.copies;
             let offset = UVec3::new(copy % across, copy / (across * deep), copy / across % deep).as_vec3() * spacing;
@@ -80,9 +84,19 @@ impl BodyTable {
                 velocity: source.velocity,
                 spin: source.spin.map(f32::to_radians),
             };
-            let mut body = Body::new(rest.clone(), self.settings.clone(), default_material, world, &placement)
-                .map_err(|error| error.within(format_args!("body `{}`", self.name)))?;
-            pin(&mut body, source, &shape, offset)?;
+            // The pinned region moves with each copy, so those that are turned alike share a lattice.
+            if !source.pin_region.0.is_empty() && (source.tumble || made.is_empty()) {
+                filling = Arc::new(Filling::new(source.cells, clamps(source, &shape, rotation)));
+            }
+            let material = self.settings.material.unwrap_or(default_material);
+            if rest.volume.is_some() && Interior::choose(&self.settings, world, rest, material) == Interior::Solid {
+                filling
+                    .solid_with_progress(rest, || scene.progress.task(format_args!("body `{}`: lattice", self.name)));
+            }
+            let mut body =
+                Body::new((rest.clone(), filling.clone()), self.settings.clone(), default_material, world, &placement)
+                    .map_err(|error| error.within(format_args!("body `{}`", self.name)))?;
+            pin(&mut body, source, &shape)?;
             let name = if copies == 1 { self.name.clone() } else { format!("{}-{}", self.name, copy + 1) };
             if copies > 1 && scene.bodies.contains_key(&name) {
                 return Err(Error::new(format!("a copy would be named `{name}`, like another body"), "rename one")
@@ -99,34 +113,42 @@ impl BodyTable {
 
     /// Tables that agree on the keys that decide it share one. Its cage is made, unless it is `known`.
     pub(super) fn shape(&self, scene: &Scene, cache: &mut Cache, known: Option<KnownCage>) -> Result<Shape> {
-        let &BodySource { shape, ref mesh, size, cage, sheet, interior_struts, .. } = &self.source;
+        let &BodySource { shape, ref mesh, size, cage, cells, sheet, interior_struts, .. } = &self.source;
         check_one_source(shape.is_some(), mesh)?;
         let is_sheet = sheet || shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
-        let key = (mesh.clone(), format!("{:?}", (shape, size, cage, is_sheet, interior_struts)));
+        let key = (mesh.clone(), format!("{:?}", (shape, size, cage, cells, is_sheet, interior_struts)));
         if let Some(shape) = cache.shapes.get(&key).filter(|_| known.is_none()) {
             return Ok(shape.clone());
         }
+        let task = scene.progress.task(format_args!("body `{}`: cage", self.name));
         let geometry = match mesh.is_empty() {
             true => Geometry::Primitive(shape.unwrap_or(Primitive::Sphere)),
             false => Geometry::Model(cache.model(&scene.path, mesh)?),
         };
-        let shape = ShapeDef { geometry, size, cage, is_sheet, interior_struts }.build_with(known)?;
+        let shape = ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts }.build_with(known, &task)?;
         cache.shapes.insert(key, shape.clone());
         Ok(shape)
     }
 }
 
-/// `offset` is that of this copy from the first; the pinned region moves with it.
-fn pin(body: &mut Body, source: &BodySource, shape: &ShapeData, offset: Vec3) -> Result<()> {
+/// The boxes of `pin_region`, as a body that starts with this `rotation` sees them.
+fn clamps(source: &BodySource, shape: &ShapeData, rotation: Quat) -> Vec<Clamp> {
+    let origin = source.position.unwrap_or(shape.home) + rotation * shape.rest.center;
+    // A box drawn exactly along an edge should catch it, despite rounding.
+    let clamp =
+        |part: &Bounds| Clamp { rotation, bounds: part.shifted((-origin).into()).grown(1e-4 * shape.rest.size) };
+    source.pin_region.0.iter().map(clamp).collect()
+}
+
+fn pin(body: &mut Body, source: &BodySource, shape: &ShapeData) -> Result<()> {
     for &vertex in &source.pins {
         body.pin(shape.particle_of(vertex as usize)?);
     }
-    for (part, number) in source.pin_region.0.iter().zip(1..) {
-        // A box drawn exactly along an edge should catch it, despite rounding.
-        let part = part.shifted((offset - body.origin).into()).grown(1e-4 * body.rest.size);
-        let caught: Vec<_> =
-            (0..).zip(body.live()).filter(|(_, at)| part.distance_squared(at.x()) == 0.0).map(|hit| hit.0).collect();
-        if caught.is_empty() {
+    for (clamp, number) in body.filling.clone().clamps.iter().zip(1..) {
+        let particles = (0..).zip(&shape.rest.surface.positions);
+        let caught: Vec<_> = particles.filter(|(_, at)| clamp.holds(**at, 0.0)).map(|hit| hit.0).collect();
+        let holds_nodes = body.solid.as_ref().is_some_and(|solid| !solid.rest.lattice.nodes_in(&[*clamp]).is_empty());
+        if caught.is_empty() && !holds_nodes {
             let remedy =
                 format!("it is in world coordinates, and particles are about {} m apart", rounded(body.rest.spacing));
             return Err(

@@ -4,7 +4,6 @@
 
 use std::sync::Arc;
 
-use indicatif::ProgressBar;
 use rustc_hash::FxHashMap;
 
 use super::bodies::Census;
@@ -22,7 +21,7 @@ impl Scene {
     /// Loads the models, makes their cages and sets everything in place. Models are read from disk
     /// once, so building again is quick. A snapshot gives the world as it was saved.
     pub fn build(&self) -> Result<World> {
-        let mut world = World::of(Self { saved: None, bar: None, ..self.clone() });
+        let mut world = World::of(Self { saved: None, ..self.clone() });
         if let Some(saved) = &self.saved {
             world.restore(&saved.state).map_err(|error| error.at(self.path.display()))?;
             return self.update(&saved.scene, &mut world).map(|()| world);
@@ -48,11 +47,6 @@ impl Scene {
         world.set_script(self.rehearse(&edit)?);
         world.edit(edit);
         Ok(world)
-    }
-
-    /// [`Self::build`], with a bar that only a town moves.
-    pub(crate) fn build_with_bar(&self, bar: ProgressBar) -> Result<World> {
-        Self { bar: Some(bar), ..self.clone() }.build()
     }
 
     /// Drops the shapes that no body has. A slider on a size makes many.

@@ -22,6 +22,9 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "welcome",
     "bunny",
     "jelly",
+    "beam",
+    "noodles",
+    "blocks",
     "ramp",
     "sphere",
     "single-sphere",
@@ -50,8 +53,12 @@ pub(crate) const DEFAULT_SCENE: &str = "welcome";
 pub(super) const PREFIX: &str = "built-in:";
 
 /// Each is an OBJ file.
-pub(super) const MODELS: [(&str, &[u8]); 2] =
-    [("bunny", include_bytes!("../../assets/bunny.obj")), ("jelly", include_bytes!("../../assets/jelly.obj"))];
+pub(super) const MODELS: [(&str, &[u8]); 4] = [
+    ("bunny", include_bytes!("../../assets/bunny.obj")),
+    ("jelly", include_bytes!("../../assets/jelly.obj")),
+    ("l-piece", include_bytes!("../../assets/l-piece.obj")),
+    ("t-piece", include_bytes!("../../assets/t-piece.obj")),
+];
 
 /// The `map` of a small invented town.
 pub(super) const TOWN: &str = "built-in:town";

@@ -12,14 +12,7 @@ use crate::formats::files;
 use crate::scenery::SceneryKind;
 use crate::scenery::{CitySettings, Town};
 
-/// The share of a town's building that its plan takes.
-const PLANNING: f64 = 0.6;
-
 impl Scene {
-    fn report(&self, done: f64) {
-        self.bar.iter().for_each(|bar| bar.set_position((done * bar.length().unwrap_or(0) as f64) as u64));
-    }
-
     pub(super) fn around_map(path: &Path) -> Result<Self> {
         let mut scene = Self { path: path.into(), ..Self::default() };
         let file = Value::Text(path.file_name().unwrap_or_default().to_string_lossy().into());
@@ -49,7 +42,8 @@ impl Cache {
             return Ok(known.clone());
         }
         let find = |name: &str| scene.find_file(name);
-        let progress = |done: f64| scene.report(PLANNING * done);
+        let task = scene.progress.task(format_args!("city `{name}`: plan"));
+        let progress = |done: f64| task.set(done);
         let town = Arc::new(match settings.map.as_str() {
             "" => Err(Error::new("there is no `map`", "name an OpenStreetMap file, as in map = \"town.osm.pbf\"")),
             builtin::TOWN => Town::read(settings, builtin::TOWN_MAP, find, progress),

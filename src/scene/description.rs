@@ -14,6 +14,7 @@ use super::cache::Cache;
 use super::{BodyTable, CameraSettings, ColliderTable, Key, Section, Table, TerrainTable, WorldState};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{self, Parameters, Value, unknown};
+use crate::base::progress::Progress;
 use crate::formats::files;
 use crate::physics::sand::{EmitterSettings, StampSettings};
 use crate::physics::soft::WorldSettings;
@@ -73,8 +74,8 @@ pub struct Scene {
     pub(super) places: FxHashMap<Key, String>,
     /// Models and cages, kept so that building again is quick.
     pub(super) cache: Arc<Mutex<Cache>>,
-    /// Shows how far a build has got.
-    pub(super) bar: Option<indicatif::ProgressBar>,
+    /// Where its builds and updates report, and those of its clones.
+    pub(crate) progress: Progress,
 }
 
 pub(crate) fn no_terrain() -> Error {
@@ -302,6 +303,10 @@ impl Scene {
 
     pub(crate) fn is_snapshot(&self) -> bool {
         self.saved.is_some()
+    }
+
+    pub(crate) fn reporting_to(self, progress: Progress) -> Self {
+        Self { progress, ..self }
     }
 
     pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {

@@ -56,11 +56,18 @@ impl Structure {
             let rest = &shape.rest;
             let [period, decay, hinge_period, hinge_decay] =
                 [1.0, 1.0, 8.0, 8.0].map(|times| Some(Time(times * sheet.period)));
-            let settings =
-                BodySettings { mass: sheet.mass, period, decay, hinge_period, hinge_decay, ..BodySettings::default() };
+            let settings = BodySettings {
+                mass: Some(sheet.mass),
+                period,
+                decay,
+                hinge_period,
+                hinge_decay,
+                ..BodySettings::default()
+            };
             let placement = Placement { center: rest.center, ..Placement::default() };
-            let mut body = Body::new(rest.clone(), settings, Material::Cloth, world, &placement)
-                .map_err(|error| error.within(format_args!("body `{name}`")))?;
+            let mut body =
+                Body::new((rest.clone(), shape.filling.clone()), settings, Material::Cloth, world, &placement)
+                    .map_err(|error| error.within(format_args!("body `{name}`")))?;
             sheet.pins.iter().for_each(|&vertex| body.pin(rest.particle_of[vertex as usize]));
             let maker = Maker::Scenery(self.site.clone());
             Ok((body, BodyLabel { table: name.clone(), name, shape, default_color: Color::hex(0x8a6540), maker }))

@@ -10,10 +10,11 @@ use super::builtin;
 use super::tables::BodySource;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
+use crate::base::progress::Progress;
 use crate::formats::files;
 use crate::formats::model::{self, Imported};
 use crate::geometry::mesh::{Cage, CageForm, Mesh, MeshModel, Primitive, Resolution};
-use crate::physics::soft::{InteriorStruts, Rest};
+use crate::physics::soft::{Filling, InteriorStruts, Rest};
 
 /// A stretched primitive with fewer vertices than this keeps them; a remesh would lose its shape.
 const FEWEST_TO_REMESH: usize = 50;
@@ -46,6 +47,8 @@ pub struct ShapeDef {
     pub size: Option<Extent>,
     /// How many particles are simulated.
     pub cage: Resolution,
+    /// About how many cells a solid of this shape has. `None` is enough for it to bend and twist truly.
+    pub cells: Option<u32>,
     /// Whether an open mesh is cloth and stays open. Otherwise it is closed, or given a thickness.
     pub is_sheet: bool,
     /// Struts through the inside.
@@ -58,7 +61,7 @@ impl ShapeDef {
         Self { is_sheet: primitive == Primitive::Cloth, ..Self::of(Geometry::Primitive(primitive)) }
     }
 
-    /// Reads an OBJ, STL, PLY or glTF file, or takes `"built-in:bunny"` or `"built-in:jelly"`.
+    /// Reads an OBJ, STL, PLY or glTF file, or takes a built-in model such as `"built-in:bunny"`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let imported = path.to_str().map_or_else(|| model::load(path), |name| load_model(Path::new(""), name))?;
@@ -83,13 +86,20 @@ impl ShapeDef {
     }
 
     pub(super) fn of(geometry: Geometry) -> Self {
-        Self { geometry, size: None, cage: Resolution::Auto, is_sheet: false, interior_struts: InteriorStruts::None }
+        Self {
+            geometry,
+            size: None,
+            cage: Resolution::Auto,
+            cells: None,
+            is_sheet: false,
+            interior_struts: InteriorStruts::None,
+        }
     }
 
     /// Makes the cage, which for a mesh takes some tenths of a second. So build a shape once, and add many bodies.
     pub fn build(&self) -> Result<Shape> {
         self.keys().validate()?;
-        self.build_with(None)
+        self.build_with(None, &Progress::default())
     }
 
     /// As the keys of a table, but for its `mesh`.
@@ -99,6 +109,7 @@ impl ShapeDef {
             shape,
             size: self.size,
             cage: self.cage,
+            cells: self.cells,
             sheet: self.is_sheet,
             interior_struts: self.interior_struts,
             ..Default::default()
@@ -106,7 +117,7 @@ impl ShapeDef {
     }
 
     /// The cage is made, unless it is `known`.
-    pub(super) fn build_with(&self, known: Option<KnownCage>) -> Result<Shape> {
+    pub(super) fn build_with(&self, known: Option<KnownCage>, progress: &Progress) -> Result<Shape> {
         let (mut model, resolution, mut warnings) = match &self.geometry {
             &Geometry::Primitive(primitive) => {
                 let particles = particles_for(primitive, self.cage);
@@ -122,13 +133,16 @@ impl ShapeDef {
         };
         let home = fit_model(&mut model, self.size)?;
         let form = if self.is_sheet { CageForm::Sheet } else { CageForm::Solid };
+        let task = progress.part(0.0, 0.95);
         let (cage, particle_of) = match known {
             Some(KnownCage { cage, particle_of }) => (cage, Some(particle_of)),
-            None => (Cage::new(&model, resolution, form).map_err(|error| error.about("cage"))?, None),
+            None => (Cage::new(&model, resolution, form, &task).map_err(|error| error.about("cage"))?, None),
         };
         warnings.extend(cage.warnings.iter().cloned());
         let rest = Rest::new(&cage.surface, cage.closed, self.interior_struts, particle_of)?.into();
-        Ok(Shape(Arc::new(ShapeData { def: Some(self.clone()), model, cage, rest, home, warnings })))
+        progress.set(1.0);
+        let filling = Filling::new(self.cells, Vec::new()).into();
+        Ok(Shape(Arc::new(ShapeData { def: Some(self.clone()), model, cage, rest, filling, home, warnings })))
     }
 }
 
@@ -143,6 +157,8 @@ pub(crate) struct ShapeData {
     pub model: MeshModel,
     pub cage: Cage,
     pub rest: Arc<Rest>,
+    /// For those of its bodies that have no clamp.
+    pub filling: Arc<Filling>,
     /// Where the bounding box is centred when no position is given.
     pub home: Vec3,
     pub warnings: Vec<String>,
@@ -152,7 +168,15 @@ impl ShapeData {
     /// For a part of scenery, whose model stands where it is. `particle_of` is as in [`Rest::new`].
     pub(super) fn in_place(model: MeshModel, cage: Cage, particle_of: Option<Vec<u32>>) -> Result<Arc<Self>> {
         let rest = Rest::new(&cage.surface, cage.closed, InteriorStruts::None, particle_of)?.into();
-        Ok(Arc::new(Self { def: None, model, cage, rest, home: Vec3::ZERO, warnings: Vec::new() }))
+        Ok(Arc::new(Self {
+            def: None,
+            model,
+            cage,
+            rest,
+            filling: Arc::default(),
+            home: Vec3::ZERO,
+            warnings: Vec::new(),
+        }))
     }
 
     /// The particle that a vertex of the model follows most closely.

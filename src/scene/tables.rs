@@ -4,6 +4,7 @@ use glam::{UVec3, Vec3};
 
 use crate::base::error::{Error, Result};
 use crate::base::param::{Extent, Plan, Scale, choices, parameters};
+use crate::geometry::mesh::lattice::MAX_CELLS;
 use crate::geometry::mesh::{Primitive, Region, Resolution};
 use crate::physics::contact::ColliderSettings;
 use crate::physics::sand::TerrainSettings;
@@ -14,7 +15,8 @@ parameters! {
     BodySource {
         /// A built-in shape. Automatic is a sphere, unless there is a `mesh`.
         shape: Option<Primitive> = None, Scale::NONE;
-        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF. Or "built-in:bunny" or "built-in:jelly".
+        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF. Or "built-in:NAME", for `bunny`,
+        /// `jelly`, `l-piece` or `t-piece`.
         mesh: String = String::new(), Scale::NONE;
         /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
         size: Option<Extent> = None, Scale::LENGTH;
@@ -28,13 +30,15 @@ parameters! {
         spin: Vec3 = Vec3::ZERO, Scale::SPIN;
         /// The number of particles to simulate. Exact simulates the model's own vertices.
         cage: Resolution = Resolution::Auto, Scale::new("", 4.0, 1e6).usually(100.0, 4000.0);
+        /// About how many cells a solid has. Automatic is enough for it to bend and twist truly, up to 600.
+        cells: Option<u32> = None, Scale::new("", 1.0, MAX_CELLS as f64).usually(20.0, 5000.0);
         /// Keep an open mesh open in any material, and make cloth the default. Cloth always stays open.
         sheet: bool = false, Scale::NONE;
         /// Struts through the inside: to the opposite particle, or between all pairs.
         interior_struts: InteriorStruts = InteriorStruts::None, Scale::NONE;
         /// Vertices of the model, counted from 0, whose particles do not move.
         pins: Vec<u32> = Vec::new(), Scale::NONE;
-        /// Particles that start in these boxes, in world coordinates, do not move.
+        /// All that starts in these boxes, in world coordinates, is held as in a clamp.
         pin_region: Region = Region::default(), Scale::POSITION;
         /// A grid of copies, named NAME-1, NAME-2 and so on, with the first at `position`.
         copies: UVec3 = UVec3::ONE, Scale::new("", 1.0, 1e4).usually(1.0, 10.0);

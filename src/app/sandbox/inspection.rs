@@ -132,6 +132,12 @@ fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
     let tuning = &view.body.tuning;
     match key {
         "material" => Some(tuning.times.material.value()),
+        "interior" => Some(view.interior().value()),
+        "young_modulus" => view.young_modulus().map(|modulus| modulus.value()),
+        "poisson_ratio" => view.poisson_ratio().map(|ratio| ratio.value()),
+        "mass" => Some(view.mass().value()),
+        "density" => view.body.rest.volume.map(|volume| (view.mass() / volume).value()),
+        "cells" => view.body.solid.is_some().then(|| (view.cells() as u32).value()),
         "pressure" => Some(tuning.times.pressure.value()),
         "integrator" => Some(tuning.integrator.value()),
         "substeps" => Some(tuning.substeps.value()),
@@ -153,10 +159,12 @@ fn chosen_for_terrain(soil: &Soil, key: &str) -> Option<Value> {
     }
 }
 
-/// Such as `642 particles · 4 substeps · 99.5% volume · awake`. The volume is that of all `copies`.
+/// Such as `642 particles · 552 cells · 4 substeps · 99.5% volume · awake`. The volume is that of all `copies`.
 fn state_of(copies: &[BodyView<'_>]) -> String {
     let counted = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    let mut parts = vec![counted(copies[0].particles(), "particle"), counted(copies[0].substeps() as usize, "substep")];
+    let mut parts = vec![counted(copies[0].particles(), "particle")];
+    parts.extend((copies[0].cells() > 0).then(|| counted(copies[0].cells(), "cell")));
+    parts.push(counted(copies[0].substeps() as usize, "substep"));
     let measured = copies.iter().map(BodyView::measure);
     let (volume, at_rest) = measured.fold((0.0, 0.0), |sum, body| (sum.0 + body.volume, sum.1 + body.rest_volume));
     if at_rest > 0.0 {

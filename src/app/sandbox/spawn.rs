@@ -60,8 +60,7 @@ impl Sandbox {
             return self.add(Table::Collider(name), keys);
         }
         // Bodies of very different weights crush each other.
-        let like_others =
-            self.world.bodies().next().map(|view| f64::from(view.settings().mass / view.body.rest.size.powi(3)));
+        let like_others = self.world.bodies().next().map(|view| f64::from(view.mass() / view.body.rest.size.powi(3)));
         let heft = like_others.unwrap_or(if self.world.sand().is_some() { MASS_ON_SAND } else { 1.0 });
         let is_cloth = toolbox.supply == Spawnable::Cloth;
         keys.push(("mass", rounded((heft * size.powi(3) * if is_cloth { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));

@@ -8,7 +8,7 @@ use super::state::Notice;
 use super::{Inspection, Sample, Sandbox, SceneItem, Sketch, Toolbox, lock};
 use crate::app::Source;
 use crate::geometry::mesh::Bounds;
-use crate::render::Picture;
+use crate::render::{Picture, StressScale};
 use crate::{BackendKind, Scene};
 
 pub(in crate::app) struct Status {
@@ -35,6 +35,7 @@ pub(in crate::app) struct Status {
 
     /// What it takes to frame the scene.
     pub stage: Picture,
+    pub stress_scale: StressScale,
     pub selection: SceneItem,
     pub selected_bounds: Option<Bounds>,
     pub inspection: Inspection,
@@ -72,7 +73,7 @@ impl Sandbox {
             painter.fetch(&mut self.world);
             painter.paint(&self.world, self.clock.progress());
         }
-        let (stage, time) = (painter.picture().stage(), self.world.time());
+        let (stage, stress_scale, time) = (painter.picture().stage(), painter.stress_scale, self.world.time());
         drop(painter);
         let [first, last] = self.timeline.range().unwrap_or([time; 2]);
         Status {
@@ -92,6 +93,7 @@ impl Sandbox {
             backend: self.world.backend(),
             recorded: self.take.as_ref().map(|take| take.frames),
             stage,
+            stress_scale,
             selection: self.selection.clone(),
             selected_bounds: self.selection.bounds(&self.world),
             inspection: self.inspect(),

@@ -4,6 +4,7 @@ use glam::{DVec3, Vec3, dvec2, dvec3, vec3};
 
 use super::*;
 use crate::base::param::Value;
+use crate::base::progress::Progress;
 use crate::scene::Key;
 use crate::scenery::{Part, SectionKind};
 
@@ -183,7 +184,7 @@ fn one_drag_of_a_slider_is_one_edit_and_undoing_it_leaves_time_alone() {
     }
     for expected in [3.0, 1.0, 1.0] {
         sandbox.undo().unwrap();
-        assert_eq!((sandbox.world.simulation().bodies()[0].settings.mass, sandbox.world.steps()), (expected, 4));
+        assert_eq!((sandbox.world.simulation().bodies()[0].tuning.mass, sandbox.world.steps()), (expected, 4));
     }
     assert!(!sandbox.has_unsaved_edits());
 }
@@ -238,7 +239,7 @@ fn the_timeline_goes_back_and_carries_on_as_before_or_as_tuned_since() {
 
     set(&mut sandbox, "body.cube.mass", "9", None).unwrap();
     sandbox.scrub(0.0).unwrap();
-    assert_eq!((sandbox.world.steps(), sandbox.world.simulation().bodies()[0].settings.mass), (0, 9.0));
+    assert_eq!((sandbox.world.steps(), sandbox.world.simulation().bodies()[0].tuning.mass), (0, 9.0));
     sandbox.undo().unwrap();
     assert_eq!(sandbox.world.state_hash(), end);
 }
@@ -280,11 +281,11 @@ fn a_reload_keeps_the_run_and_the_edits_and_saving_never_loses_what_was_typed() 
     std::fs::write(&path, text).unwrap();
     std::fs::write(&model, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
     let source = Source { path: path.clone(), ..Source::default() };
-    let mut sandbox = Sandbox::new(source.clone().open(indicatif::ProgressBar::hidden()).unwrap());
+    let mut sandbox = Sandbox::new(source.clone().open(Progress::default()).unwrap());
     let change = |sandbox: &mut Sandbox, path: &std::path::Path, text: &str| {
         std::fs::write(path, text).unwrap();
         assert_eq!([(); 2].map(|()| sandbox.watch_files()), [false, true]);
-        source.clone().open(indicatif::ProgressBar::hidden()).and_then(|opened| sandbox.reload(opened))
+        source.clone().open(Progress::default()).and_then(|opened| sandbox.reload(opened))
     };
     stroke(&mut sandbox, Tool::Dig, -Vec3::X, Vec3::Z);
     set(&mut sandbox, "body.b.mass", "3", None).unwrap();
@@ -295,7 +296,7 @@ fn a_reload_keeps_the_run_and_the_edits_and_saving_never_loses_what_was_typed() 
     change(&mut sandbox, &path, &format!("# Typed\n{text}friction = 0.9\n")).unwrap();
     change(&mut sandbox, &model, "v 0 0 0\nv 2.0 0 0\nv 0 1 0\nf 1 2 3").unwrap();
     let settings = &sandbox.world.simulation().bodies()[0].settings;
-    assert_eq!((sandbox.world.state_hash(), settings.mass, settings.friction), (state, 3.0, 0.9));
+    assert_eq!((sandbox.world.state_hash(), settings.mass, settings.friction), (state, Some(3.0), 0.9));
     assert!(
         sandbox.world.simulation().colliders()[0].shape.bounds().unwrap().size() == 2.0 && sandbox.has_unsaved_keys()
     );
@@ -405,4 +406,26 @@ fn sections_come_and_go_and_a_changed_railing_leaves_the_deck_and_a_swinging_rop
     let mut reopened = open(&saved_text(&mut sandbox));
     reopened.remove_section(&Table::Scenery(site.within("sections.1"))).unwrap();
     assert!(reopened.world.bodies().len() == 0 && saved_text(&mut reopened).matches("sections").count() == 1);
+}
+
+#[test]
+fn an_edit_that_makes_a_cage_reports_it_in_small_steps_and_gets_the_same_cage() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mine.toml");
+    std::fs::write(&path, "[body.bunny]\nmesh = 'built-in:bunny'\ncage = 100").unwrap();
+    let [(reports, watched), (none, unwatched)] = [Progress::watched(), Progress::default()].map(|progress| {
+        let mut sandbox = Sandbox::new(Source { path: path.clone(), ..Source::default() }.open(progress).unwrap());
+        // The window reads it from the last status that it was sent.
+        let progress = sandbox.show().scene.progress.clone();
+        let earlier = progress.history().len();
+        set(&mut sandbox, "body.bunny.cage", "1500", None).unwrap();
+        assert_eq!(progress.current(), None);
+        let cage = sandbox.world.body("bunny").unwrap().label.shape.cage.surface.positions.clone();
+        (progress.history().split_off(earlier), cage)
+    });
+    assert!(none.is_empty() && watched == unwatched);
+    assert!(reports.iter().all(|report| report.task == "body `bunny`: cage"), "{reports:?}");
+    let done: Vec<_> = reports.iter().map(|report| report.done).collect();
+    assert_eq!([done[0], done[done.len() - 1]], [0.0, 1.0]);
+    assert!(done.windows(2).all(|pair| (0.0..0.2).contains(&(pair[1] - pair[0]))), "{done:?}");
 }

@@ -76,6 +76,7 @@ impl Interface {
                 self.debug_view.measure = Some(measure).filter(|_| debug_view.measure != Some(measure))
             }
             Action::Cage => self.debug_view.cage ^= true,
+            Action::Lattice => self.debug_view.lattice ^= true,
             Action::Contacts => self.debug_view.contacts ^= true,
             Action::Triangles => self.debug_view.triangles ^= true,
             Action::Sliding => self.debug_view.sliding ^= true,

@@ -55,7 +55,9 @@ fn columns(ui: &mut Ui) {
         let views = [
             (Action::Show(Measure::Strain), "Strain"),
             (Action::Show(Measure::Bend), "Hinge bend"),
+            (Action::Show(Measure::Stress), "Stress"),
             (Action::Cage, "Cages"),
+            (Action::Lattice, "Lattices"),
             (Action::Contacts, "Contacts"),
             (Action::Triangles, "The terrain's triangles"),
             (Action::Sliding, "Active sand"),

@@ -116,7 +116,9 @@ impl Interface {
         for (text, action, is_on) in [
             ("Strain", Action::Show(Measure::Strain), debug_view.measure == Some(Measure::Strain)),
             ("Hinge bend", Action::Show(Measure::Bend), debug_view.measure == Some(Measure::Bend)),
+            ("Stress", Action::Show(Measure::Stress), debug_view.measure == Some(Measure::Stress)),
             ("Cages", Action::Cage, debug_view.cage),
+            ("Lattices", Action::Lattice, debug_view.lattice),
             ("Contacts", Action::Contacts, debug_view.contacts),
             ("Pins", Action::Pins, debug_view.pins),
             ("The terrain's triangles", Action::Triangles, debug_view.triangles),

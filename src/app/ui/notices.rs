@@ -1,14 +1,17 @@
-//! Errors, warnings and transient messages, at the bottom of the 3D view.
+//! Errors, warnings, transient messages and progress, at the bottom of the 3D view.
 
 use std::time::Duration;
 
-use egui::{Align2, Area, Color32, Context, Frame, Id, Rect, RichText, ScrollArea, Stroke, Ui, vec2};
+use egui::{Align2, Area, Color32, Context, Frame, Id, ProgressBar, Rect, RichText, ScrollArea, Stroke, Ui, vec2};
 
 use super::Interface;
 use crate::app::sandbox::Notice;
+use crate::base::progress::Report;
 
 const MARGIN: f32 = 12.0;
 const WIDEST: f32 = 560.0;
+/// The width and height of a progress bar.
+const BAR: [f32; 2] = [260.0, 6.0];
 /// Text that needs more height than this scrolls.
 const TALLEST_TEXT: f32 = 110.0;
 /// A transient message is shown for the first number of seconds, plus the second for each letter.
@@ -26,16 +29,17 @@ impl Interface {
             area.interactable(false).show(context, |ui| ui.add(egui::Label::new(text).extend()));
         }
         let news = self.current_news(context);
-        let news = match (self.library.opening(), news) {
+        let (news, report) = match (self.library.opening(), news) {
             _ if context.input(|input| !input.raw.hovered_files.is_empty()) => {
-                Some("Drop a model to add it, or a scene to open it".into())
+                (Some("Drop a model to add it, or a scene to open it".into()), None)
             }
-            (Some(source), _) => {
-                let done = self.library.percent_done().map(|percent| format!(" {percent}%"));
-                Some(format!("Opening {}…{}", source.name(), done.unwrap_or_default()))
+            (Some(source), _) => (Some(format!("Opening {}…", source.name())), self.library.progress.current()),
+            _ if self.link.waiting_for() > PATIENCE => {
+                // While a reload is merged in, the status still has the scene from before it.
+                let report = status.scene.progress.current().or_else(|| self.library.progress.current());
+                (Some("Working…".into()), report)
             }
-            _ if self.link.waiting_for() > PATIENCE => Some("Working…".into()),
-            (None, news) => news,
+            (None, news) => (news, None),
         };
         let warnings: Vec<_> =
             status.warnings.iter().filter(|warning| !self.notices.read.contains(warning)).cloned().collect();
@@ -63,7 +67,13 @@ impl Interface {
                 self.dismiss_notice();
             }
             if let Some(news) = news {
-                Frame::popup(ui.style()).show(ui, |ui| ui.label(news));
+                Frame::popup(ui.style()).show(ui, |ui| {
+                    ui.label(news);
+                    if let Some(Report { task, done }) = report {
+                        ui.weak(format!("{task}, {:.0}%", 100.0 * done));
+                        ui.add(ProgressBar::new(done as f32).desired_width(BAR[0]).desired_height(BAR[1]));
+                    }
+                });
             }
         });
     }

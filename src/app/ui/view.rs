@@ -20,6 +20,8 @@ const ORBIT_RATE: f32 = 0.006;
 const ZOOM_DISTANCE: f32 = 300.0;
 /// A throw's velocity is measured over this many seconds of pointer motion.
 const WAKE: f32 = 0.05;
+/// The shares of a scale from -1 to 1 that its legend labels. They are evenly spaced in the square root.
+const SIGNED_TICKS: [f32; 5] = [-1.0, -0.25, 0.0, 0.25, 1.0];
 
 fn half_size(area: Rect) -> Vec2 {
     Vec2::new(0.5 * area.width(), -0.5 * area.height())
@@ -168,15 +170,22 @@ impl Interface {
         painter.galley(corner, hint, Color32::WHITE);
 
         let Some(measure) = self.debug_view.measure else { return };
-        let (title, most, unit) = match measure {
-            Measure::Strain => ("Strain: squeezed to stretched", 100.0 * MOST_STRAIN, "%"),
-            Measure::Bend => ("Hinge bend: inward to outward", MOST_BEND_DEGREES, "°"),
+        let signed = |most: f32, unit: &str| SIGNED_TICKS.map(|share| format!("{}{unit}", most * share)).to_vec();
+        let (title, labels) = match measure {
+            Measure::Strain => ("Strain: squeezed to stretched", signed(100.0 * MOST_STRAIN, "%")),
+            Measure::Bend => ("Hinge bend: inward to outward", signed(MOST_BEND_DEGREES, "°")),
+            Measure::Stress => {
+                ("Von Mises stress", [0.0, 0.25, 1.0].map(|share| self.status.stress_scale.label(share)).to_vec())
+            }
         };
         let bar = Rect::from_min_size(area.right_bottom() - vec2(250.0, 44.0), vec2(220.0, 10.0));
-        painter.rect_filled(bar.expand2(vec2(20.0, 24.0)), 5.0, Color32::from_black_alpha(170));
+        painter.rect_filled(bar.expand2(vec2(24.0, 24.0)), 5.0, Color32::from_black_alpha(170));
         painter.text(bar.center_top() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, title, font.clone(), Color32::WHITE);
         // The bar is even in the square root, as the colours are.
-        let share = |along: f32| (2.0 * along - 1.0) * (2.0 * along - 1.0).abs();
+        let share = |along: f32| {
+            let root = if measure == Measure::Stress { along } else { 2.0 * along - 1.0 };
+            root * root.abs()
+        };
         for step in 0..44 {
             let [red, green, blue] =
                 scale_color(share((step as f32 + 0.5) / 44.0)).to_array().map(|part| (255.0 * part) as u8);
@@ -186,15 +195,9 @@ impl Interface {
                 Color32::from_rgb(red, green, blue),
             );
         }
-        for along in [0.0, 0.25, 0.5, 0.75, 1.0] {
-            let at = bar.left_bottom() + vec2(along * bar.width(), 4.0);
-            painter.text(
-                at,
-                Align2::CENTER_TOP,
-                format!("{}{unit}", most * share(along) + 0.0),
-                font.clone(),
-                Color32::WHITE,
-            );
+        for (tick, label) in labels.iter().enumerate() {
+            let at = bar.left_bottom() + vec2(tick as f32 / (labels.len() - 1) as f32 * bar.width(), 4.0);
+            painter.text(at, Align2::CENTER_TOP, label, font.clone(), Color32::WHITE);
         }
     }
 }

@@ -8,6 +8,7 @@ mod checks;
 mod drawn;
 mod groups;
 mod keys;
+pub(crate) mod lattice;
 mod locator;
 mod model;
 mod nearest;

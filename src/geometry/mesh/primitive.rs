@@ -240,7 +240,7 @@ mod tests {
         for shape in [Sphere, Cube, Tetrahedron, Cylinder, Torus, Cloth] {
             for particles in [0, 30, 60, 100, 200, 300, 1000, 5000] {
                 let model = shape.model(particles);
-                let cage = Cage::new(&model, Resolution::Exact, CageForm::Sheet).unwrap();
+                let cage = Cage::new(&model, Resolution::Exact, CageForm::Sheet, &Default::default()).unwrap();
                 assert_sound(&cage);
                 assert_eq!((&cage.surface, cage.closed), (&model.mesh, shape != Cloth), "{shape:?} {particles}");
                 let bounds = model.mesh.bounds();

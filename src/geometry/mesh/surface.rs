@@ -29,6 +29,11 @@ impl Mesh {
         Bounds::of(self.triangles.iter().flat_map(|&triangle| self.corners(triangle)))
     }
 
+    /// Whether its triangles all hang together. No vertex may be unused.
+    pub fn is_one_piece(&self) -> bool {
+        super::topology::pieces(self.positions.len(), &self.triangles).1 == 1
+    }
+
     pub fn area(&self) -> f64 {
         self.triangles.iter().map(|&triangle| self.vector_area(triangle).length()).sum()
     }

@@ -94,7 +94,7 @@ impl Contacts {
         for contact in &mut self.body_contacts.all {
             contact.force = Default::default();
         }
-        body.loads.fill(Default::default());
+        body.clear_loads();
     }
 }
 

@@ -33,7 +33,7 @@ impl Simulation {
     pub(super) fn insert_body(&mut self, mut body: Body) {
         let particles = body.rest.particle_count();
         let reserves = particles >= RESERVING[0] && self.bodies.particles <= RESERVING[1];
-        let (contacts, solver) = (Contacts::new(&body, reserves), Solver::new(self.simd, &body.rest));
+        let (contacts, solver) = (Contacts::new(&body, reserves), Solver::new(self.simd, &body));
         body.adjustment = Adjustment::NONE;
         self.broad_phase.follow(&body);
         self.bodies.insert(body, contacts, solver);
@@ -132,14 +132,27 @@ impl Simulation {
 
     /// What a body's tuning would be with other settings. `culprit` is the key to blame first for a refusal.
     pub fn tune(body: &Body, own: &BodySettings, world: &WorldSettings, culprit: Option<&str>) -> Result<Tuning> {
-        Tuning::new(own, world, &body.rest, body.default_material, culprit)
+        Tuning::new(own, world, (&body.rest, &body.filling), body.default_material, culprit)
     }
 
     /// `tuning` comes from [`Self::tune`].
     pub fn set_body_settings(&mut self, slot: u32, settings: BodySettings, tuning: Tuning) {
-        let is_reweighed = settings.mass != self.bodies[slot].settings.mass;
-        self.edit_body(slot, |body| body.retune(settings, tuning));
-        if is_reweighed {
+        let make = |body: &Body| (body.solid.is_some(), body.has_skin());
+        let (mass, before) = (self.bodies[slot].tuning.mass, make(&self.bodies[slot]));
+        self.download(Download::Body(slot));
+        self.bodies[slot].retune(settings, tuning);
+        let (place, now) = (self.bodies.place(slot), make(&self.bodies[slot]));
+        if now != before {
+            self.bodies.solvers[place] = Solver::new(self.simd, &self.bodies[slot]);
+        }
+        let is_remade = now.0 != before.0;
+        if is_remade {
+            self.backend.remove_body(slot);
+            let outcome = self.backend.add_body(&self.bodies.states[place], &self.bodies.contacts[place]);
+            self.fall_back_after(outcome);
+        }
+        self.edit_body(slot, |_| ());
+        if is_remade || tuning.mass != mass {
             // Forces found for one mass would throw a lighter body, or its partners, about.
             for member in self.island_of(slot).into_iter().chain([slot]) {
                 self.clear_forces(member);
@@ -164,7 +177,7 @@ impl Simulation {
         self.settings = settings;
         self.download(Download::AllParticles);
         for (slot, tuning) in tunings {
-            self.edit_body(slot, |body| body.tuning = tuning);
+            self.set_body_settings(slot, self.bodies[slot].settings.clone(), tuning);
         }
         self.stir_sand();
         Ok(())

@@ -9,6 +9,6 @@ mod step;
 mod storage;
 
 pub use self::ray::RayHit;
-pub(crate) use self::state::{BodyState, SimulationState};
+pub(crate) use self::state::{BodyState, SimulationState, SolidState};
 pub(crate) use self::step::{Phase, Results};
 pub(crate) use self::storage::{Clock, Incident, Simulation, check_limits};

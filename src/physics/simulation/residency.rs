@@ -28,7 +28,7 @@ impl Simulation {
 
     pub fn set_simd(&mut self, simd: Simd) {
         if std::mem::replace(&mut self.simd, simd) != simd {
-            self.bodies.solvers = self.bodies.states.iter().map(|body| Solver::new(simd, &body.rest)).collect();
+            self.bodies.solvers = self.bodies.states.iter().map(|body| Solver::new(simd, body)).collect();
         }
     }
 

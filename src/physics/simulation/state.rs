@@ -12,8 +12,8 @@ use crate::physics::contact::{Collider, ContactsState};
 use crate::physics::id::{BodyId, Object};
 use crate::physics::sand::Sand;
 use crate::physics::soft::{
-    Activity, Body, BodySettings, Checkpoint, Coefficients, Grab, Material, Placement, Rest, SleepTimer, Survey,
-    WorldSettings,
+    Activity, Body, BodySettings, Checkpoint, Coefficients, Filling, Grab, Interior, Material, Placement, Rest,
+    SleepTimer, Survey, WorldSettings,
 };
 
 pub(crate) struct SimulationState {
@@ -29,6 +29,8 @@ pub(crate) struct SimulationState {
 /// A [`Body`], which documents the fields, without its working memory and what follows from its settings.
 pub(crate) struct BodyState {
     pub rest: Arc<Rest>,
+    pub filling: Arc<Filling>,
+    pub solid: Option<SolidState>,
     pub settings: BodySettings,
     pub default_material: Material,
     pub coefficients: Coefficients,
@@ -49,11 +51,24 @@ pub(crate) struct BodyState {
     pub contacts: ContactsState,
 }
 
+/// What changes of a [`Solid`](crate::physics::soft::Solid).
+pub(crate) struct SolidState {
+    /// The position, the velocity and the reaction of each.
+    pub nodes: Vec<[Vec3; 3]>,
+    pub stiffening: f32,
+}
+
 impl BodyState {
     fn of(body: &Body, contacts: ContactsState) -> Self {
         let particles = body.live().iter().enumerate();
         Self {
             rest: body.rest.clone(),
+            filling: body.filling.clone(),
+            solid: body.solid.as_ref().map(|solid| {
+                let nodes = solid.nodes.iter().zip(&solid.reactions);
+                let nodes = nodes.map(|(node, &reaction)| [node.position, node.velocity, reaction]).collect();
+                SolidState { nodes, stiffening: solid.stiffening }
+            }),
             settings: body.settings.clone(),
             default_material: body.default_material,
             coefficients: body.coefficients,
@@ -74,8 +89,15 @@ impl BodyState {
     }
 
     fn body(&self, id: BodyId, world: &WorldSettings) -> Result<Body> {
-        let mut body =
-            Body::new(self.rest.clone(), self.settings.clone(), self.default_material, world, &Placement::default())?;
+        let shape = (self.rest.clone(), self.filling.clone());
+        let mut body = Body::new(shape, self.settings.clone(), self.default_material, world, &Placement::default())?;
+        if let Some((solid, state)) = body.solid.as_mut().zip(self.solid.as_ref()) {
+            solid.stiffening = state.stiffening;
+            for (index, &[position, velocity, reaction]) in state.nodes.iter().enumerate() {
+                (solid.nodes[index].position, solid.nodes[index].velocity) = (position, velocity);
+                solid.reactions[index] = reaction;
+            }
+        }
         for &particle in &self.pins {
             body.pin(particle);
         }
@@ -102,12 +124,18 @@ impl BodyState {
         })
     }
 
-    fn is_whole(&self) -> bool {
+    fn is_whole(&self, world: &WorldSettings) -> bool {
         let count = self.rest.particle_count();
+        let material = self.settings.material.unwrap_or(self.default_material);
+        let is_solid = Interior::choose(&self.settings, world, &self.rest, material) == Interior::Solid;
+        let nodes = self.solid.as_ref().map(|solid| &solid.nodes[..]);
+        let vectors = [&self.particles, nodes.unwrap_or_default()].map(<[_]>::as_flattened);
         let held = self.grab.iter().flat_map(|grab| &grab.patch).map(|held| &held.particle);
         self.particles.len() == count
-            && [0, count].contains(&self.applied.len())
-            && self.particles.as_flattened().iter().chain(&self.applied).all(|vector| vector.is_finite())
+            && is_solid == nodes.is_some()
+            && nodes.is_none_or(|nodes| self.filling.lattice().is_some_and(|own| own.nodes.len() == nodes.len()))
+            && [0, nodes.map_or(count, <[_]>::len)].contains(&self.applied.len())
+            && vectors.into_iter().flatten().chain(&self.applied).all(|vector| vector.is_finite())
             && self.origin.is_finite()
             && self.pins.iter().chain(held).all(|&particle| (particle as usize) < count)
     }
@@ -119,6 +147,7 @@ impl SimulationState {
         let body = |own: &BodyState| {
             size_of::<BodyState>()
                 + size_of_val(&*own.particles)
+                + own.solid.as_ref().map_or(0, |solid| size_of_val(&*solid.nodes))
                 + size_of_val(&*own.checkpoint.positions)
                 + size_of_val(&*own.contacts.warm_starts)
                 + size_of_val(&*own.contacts.body_contacts)
@@ -132,7 +161,7 @@ impl SimulationState {
     /// Whether its parts fit together, as they do unless it comes from a damaged snapshot.
     pub fn is_whole(&self) -> bool {
         let Clock { steps, epoch } = self.clock;
-        self.bodies.values().all(BodyState::is_whole)
+        self.bodies.values().all(|body| body.is_whole(&self.settings))
             && self.sand.as_ref().is_none_or(|sand| sand.soil.is_whole())
             && (epoch.0..u64::MAX / 2).contains(&steps)
             && epoch.1.is_finite()

@@ -140,7 +140,7 @@ impl Simulation {
     /// A hash of every position and velocity.
     pub fn state_hash(&self) -> u64 {
         let vectors = self.bodies.iter().flat_map(|body| {
-            let particles = body.live().iter().flat_map(|particle| [particle.position, particle.velocity]);
+            let particles = body.points().flat_map(|particle| [particle.position, particle.velocity]);
             [body.origin].into_iter().chain(particles)
         });
         let bytes = vectors.flat_map(|vector| vector.to_array()).flat_map(f32::to_le_bytes);

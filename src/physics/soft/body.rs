@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
 use super::{
-    Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Grab, Material, Moments, Particle, Rest,
-    SleepTimer, Tuning, WorldSettings,
+    Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Filling, Grab, Material, Particle, PointMasses,
+    Rest, SleepTimer, Solid, Tuning, WorldSettings,
 };
 use crate::base::arena::Handle;
 use crate::base::error::Result;
@@ -24,7 +24,7 @@ pub(crate) enum Activity {
 /// How a body starts.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Placement {
-    /// Of the centre of mass.
+    /// Of the origin of the rest shape.
     pub center: Vec3,
     pub rotation: Quat,
     pub velocity: Vec3,
@@ -43,6 +43,9 @@ pub(crate) struct Body {
     /// It has a meaning once the body has been added to a simulation.
     pub id: BodyId,
     pub rest: Arc<Rest>,
+    pub filling: Arc<Filling>,
+    /// `None` while it is hollow.
+    pub solid: Option<Solid>,
     pub settings: BodySettings,
     /// The material when the settings name none.
     pub default_material: Material,
@@ -60,13 +63,14 @@ pub(crate) struct Body {
     /// The contact forces found in one substep, in N, which act as steady forces through the next.
     /// A block of lanes holds its x components, then y, then z.
     pub loads: Vec<[Lanes; 3]>,
-    /// The force that a program has applied to each particle for the next step, in N; or empty.
+    /// The force that a program has applied to each of [`Self::masses`] for the next step, in N; or empty.
     pub applied: Vec<Vec3>,
     /// The rotation of the latest rigid fit, from which the next is sought.
     pub orientation: DQuat,
     /// The net acceleration that rounding left in the latest shape-memory forces, in m/s². The next
     /// make up for it, so that momentum does not drift.
     pub leak: Vec3,
+    /// Whether a pin or a clamp holds any of it.
     pub pinned: bool,
     pub grab: Option<Grab>,
     pub activity: Activity,
@@ -77,22 +81,24 @@ pub(crate) struct Body {
 
 impl Body {
     pub fn new(
-        rest: Arc<Rest>,
+        (rest, filling): (Arc<Rest>, Arc<Filling>),
         settings: BodySettings,
         default_material: Material,
         world: &WorldSettings,
         placement: &Placement,
     ) -> Result<Self> {
-        let tuning = Tuning::new(&settings, world, &rest, default_material, None)?;
-        let mut particles: Vec<_> = (rest.surface.positions.iter().zip(&rest.mass_shares))
-            .map(|(&at_rest, share)| {
-                let position = placement.rotation * at_rest;
-                let velocity = placement.velocity + placement.spin.cross(position);
-                Particle { position, inverse_mass: (share * settings.mass).recip(), velocity, is_borne: 0.0 }
-            })
-            .collect();
+        let tuning = Tuning::new(&settings, world, (&rest, &filling), default_material, None)?;
+        let solid = tuning.times.solid.map(|_| filling.solid(&rest));
+        let center = placement.rotation * solid.map_or(Vec3::ZERO, |solid| solid.center);
+        let placed = |&at_rest: &Vec3| {
+            let position = placement.rotation * at_rest;
+            [position, placement.velocity + placement.spin.cross(position - center)]
+        };
+        let free = |[position, velocity]: [Vec3; 2]| Particle { position, inverse_mass: 1.0, velocity, is_borne: 0.0 };
+        let mut particles: Vec<_> = rest.surface.positions.iter().map(placed).map(free).collect();
         particles.resize(particles.len().next_multiple_of(LANES), Particle::default());
-        Ok(Self {
+        let mut body = Self {
+            solid: solid.map(|solid| Solid::new(solid.clone(), solid.lattice.nodes.iter().map(placed))),
             origin: placement.center,
             previous: particles.clone(),
             loads: vec![Default::default(); particles.len() / LANES],
@@ -113,7 +119,10 @@ impl Body {
             settings,
             default_material,
             tuning,
-        })
+            filling,
+        };
+        body.weigh();
+        Ok(body)
     }
 
     /// The particles without the padding.
@@ -125,10 +134,66 @@ impl Body {
         &mut self.particles[..self.rest.particle_count()]
     }
 
+    /// The particles, and then a solid's nodes.
+    pub fn points(&self) -> impl Iterator<Item = &Particle> + Clone {
+        self.live().iter().chain(self.solid.iter().flat_map(Solid::live))
+    }
+
+    pub fn points_mut(&mut self) -> impl Iterator<Item = &mut Particle> {
+        self.particles[..self.rest.particle_count()].iter_mut().chain(self.solid.iter_mut().flat_map(Solid::live_mut))
+    }
+
+    pub fn masses(&self) -> PointMasses<'_> {
+        let (particles, rest_positions, shares, firmness) = match &self.solid {
+            Some(solid @ Solid { rest, .. }) => (solid.live(), &rest.lattice.nodes, &rest.mass_shares, &rest.firmness),
+            None => (self.live(), &self.rest.surface.positions, &self.rest.mass_shares, &self.rest.firmness),
+        };
+        PointMasses { particles, rest_positions, shares, firmness }
+    }
+
+    /// The share of the body's mass that a force on each particle moves at once.
+    pub fn particle_shares(&self) -> &[f32] {
+        self.solid.as_ref().map_or(&self.rest.mass_shares, |solid| &solid.rest.embedding.contact_shares)
+    }
+
+    /// Whether it is a solid with struts, hinges or a volume force.
+    pub fn has_skin(&self) -> bool {
+        self.solid.is_some() && self.tuning.coefficients.act_on_surface()
+    }
+
+    /// For the coming step.
+    pub fn substeps(&self) -> u32 {
+        self.tuning.substeps_at(self.solid.as_ref().map_or(1.0, |solid| solid.stiffening))
+    }
+
     pub fn pin(&mut self, particle: u32) {
-        let particle = &mut self.live_mut()[particle as usize];
-        (particle.inverse_mass, particle.velocity) = (0.0, Vec3::ZERO);
+        let own = &mut self.live_mut()[particle as usize];
+        (own.inverse_mass, own.velocity) = (0.0, Vec3::ZERO);
         self.pinned = true;
+        if self.solid.as_ref().is_some_and(|solid| !solid.is_clamped) && self.is_in_clamp(particle) {
+            self.weigh();
+        }
+    }
+
+    pub fn is_in_clamp(&self, particle: u32) -> bool {
+        self.filling.clamps.iter().any(|clamp| clamp.holds(self.rest.surface.positions[particle as usize], 0.0))
+    }
+
+    /// Sets every mass that is not pinned. A solid's clamps hold until the last particle in them is unpinned.
+    fn weigh(&mut self) {
+        for index in 0..self.rest.particle_count() {
+            if self.particles[index].inverse_mass > 0.0 {
+                self.particles[index].inverse_mass = (self.particle_shares()[index] * self.tuning.mass).recip();
+            }
+        }
+        let mut in_clamps = (0..self.live().len() as u32).filter(|&particle| self.is_in_clamp(particle)).peekable();
+        let is_clamped = in_clamps.peek().is_none() || in_clamps.any(|particle| self.is_pinned(particle));
+        self.pinned = self.live().iter().any(|particle| particle.inverse_mass == 0.0);
+        if let Some(solid) = &mut self.solid {
+            solid.is_clamped = is_clamped && !solid.rest.lattice.clamped.is_empty();
+            solid.weigh(self.tuning.mass);
+            self.pinned |= solid.is_clamped;
+        }
     }
 
     /// The particles that are pinned.
@@ -141,21 +206,27 @@ impl Body {
     }
 
     pub fn unpin(&mut self, particle: u32) {
-        let index = particle as usize;
-        self.particles[index].inverse_mass = (self.rest.mass_shares[index] * self.settings.mass).recip();
-        self.pinned = self.pins().count() > 0;
+        self.particles[particle as usize].inverse_mass = 1.0;
+        self.weigh();
     }
 
-    /// Takes on new settings and the tuning made from them.
+    /// Takes on new settings and the tuning made from them. If that makes it solid or hollow, it keeps its shape and
+    /// its velocity, but a hand loses its hold.
     pub fn retune(&mut self, settings: BodySettings, tuning: Tuning) {
-        for (particle, share) in self.particles.iter_mut().zip(&self.rest.mass_shares) {
-            if particle.inverse_mass > 0.0 {
-                particle.inverse_mass = (share * settings.mass).recip();
-            }
+        self.coefficients = self.coefficients.for_mass_times(tuning.mass / self.tuning.mass);
+        let is_remade = tuning.times.solid.is_some() != self.solid.is_some();
+        if is_remade {
+            self.solid = tuning.times.solid.map(|_| self.fitted_solid(self.filling.solid(&self.rest).clone()));
+            self.coefficients = tuning.coefficients;
+            self.coefficients.approach(&tuning.coefficients, f32::INFINITY);
+            (self.grab, self.leak) = (None, Vec3::ZERO);
+            self.applied.clear();
         }
-
-        self.coefficients = self.coefficients.for_mass_times(settings.mass / self.settings.mass);
         (self.settings, self.tuning) = (settings, tuning);
+        self.weigh();
+        if is_remade {
+            self.take_checkpoint();
+        }
     }
 
     pub fn is_awake(&self) -> bool {
@@ -173,14 +244,12 @@ impl Body {
         (0..3).for_each(|axis| block[axis].0[particle % LANES] += force[axis]);
     }
 
-    /// The moments of the particles, each weighted by its share of the mass times its firmness, which
-    /// is taken as at least `least_firmness`.
-    pub fn moments(&self, least_firmness: f32) -> Moments {
-        let rest = &self.rest;
-        self.live().iter().enumerate().fold(Moments::ZERO, |sum, (i, particle)| {
-            let weight = rest.mass_shares[i] * rest.firmness[i].max(least_firmness);
-            sum.plus(&Moments::of_particle(weight, particle.position, particle.velocity, rest.surface.positions[i]))
-        })
+    /// Drops the forces that are expected in the next substep.
+    pub fn clear_loads(&mut self) {
+        self.loads.fill(Default::default());
+        if let Some(solid) = &mut self.solid {
+            solid.reactions.fill(Vec3::ZERO);
+        }
     }
 
     /// Positions from the origin, in the order of the cage's vertices.

@@ -3,15 +3,17 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+use super::elements::elasticity::Elasticity;
 use super::elements::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::elements::hinge::Hinge;
 use super::elements::shape_memory::ShapeMemory;
 use super::elements::strut::Strut;
 use super::elements::volume::Volume;
+use super::spectrum::Spectrum;
 use super::{Rest, Times, WorldSettings};
 
-/// Declares [`Coefficients`], and all that treats every element alike. Each line has the element's field, which
-/// [`Times`] has too, its type, and the name of its files.
+/// Declares [`Coefficients`], and all that treats every element alike. Each line has the element's field, its
+/// type, and the name of its files.
 macro_rules! elements {
     ($($field:ident: $element:ident in $file:literal,)+) => {
         /// The compute shaders read it as it is.
@@ -56,8 +58,8 @@ macro_rules! elements {
             }
 
             /// One for each element, of a body of `mass` kg.
-            pub(super) fn bounds(&self, times: &Times, mass: f32, rest: &Rest) -> impl Iterator<Item = ModeBound> + Clone {
-                [$(self.$field.bound(times.$field, mass, &rest.spectrum)),+].into_iter()
+            pub(super) fn bounds(&self, times: &Times, mass: f32, spectrum: &Spectrum) -> impl Iterator<Item = ModeBound> + Clone {
+                [$(self.$field.bound(times, mass, spectrum)),+].into_iter()
             }
         }
     };
@@ -68,17 +70,24 @@ elements! {
     hinge: Hinge in "hinge",
     volume: Volume in "volume",
     shape: ShapeMemory in "shape_memory",
+    elasticity: Elasticity in "elasticity",
 }
 
 impl Coefficients {
-    pub(super) fn new(times: &Times, mass: f32, rest: &Rest, world: &WorldSettings) -> Self {
+    pub(super) fn new(times: &Times, mass: f32, rest: &Rest, spectrum: &Spectrum, world: &WorldSettings) -> Self {
         Self {
             strut: Strut { spring: Spring::new(times.strut, mass) },
             hinge: Hinge { spring: Spring::new(times.hinge, mass) },
-            volume: Volume::new(times.volume, times.pressure, mass, rest.size, rest.volume, &rest.spectrum),
+            volume: Volume::new(times.volume, times.pressure, mass, rest.size, rest.volume, spectrum),
             shape: ShapeMemory::new(times.shape, times.limb_period),
+            elasticity: times.solid.map(|solid| solid.elasticity()).unwrap_or_default(),
             field: world.gravity + world.air_drag * world.wind,
             drag: world.air_drag,
         }
+    }
+
+    /// Whether struts, hinges or the volume exert any force.
+    pub fn act_on_surface(&self) -> bool {
+        !(self.strut.is_off() && self.hinge.is_off() && self.volume.is_off())
     }
 }

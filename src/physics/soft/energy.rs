@@ -15,7 +15,7 @@ pub(crate) struct Energy {
     pub kinetic: f64,
     /// Of its weight, from the world's origin.
     pub potential: f64,
-    /// In its struts, hinges, volume and shape memory.
+    /// In its cells, struts, hinges, volume and shape memory.
     pub elastic: f64,
 }
 
@@ -42,12 +42,14 @@ impl Body {
         let pose = Pose {
             particles: bytemuck::cast_slice(&self.particles),
             edges: &rest.edges,
-            rest_positions: &rest.surface.positions,
-            mass_shares: &rest.mass_shares,
-            firmness: &rest.firmness,
-            mass: self.settings.mass,
+            masses: self.masses(),
+            cells: self.solid.as_ref().map_or(&[], |solid| &solid.rest.lattice.cells),
+            mass: self.tuning.mass,
             volume: measured.volume,
-            fit: RigidFit::new(&self.moments(self.coefficients.shape.least_firmness), &mut self.orientation.clone()),
+            fit: RigidFit::new(
+                &self.masses().moments(self.coefficients.shape.least_firmness),
+                &mut self.orientation.clone(),
+            ),
         };
         Energy {
             kinetic: measured.kinetic_energy.into(),

@@ -102,7 +102,7 @@ impl RigidFit {
 
 /// The rotation R that maximises tr(Rᵀ A), by Newton's method on the rotation vector. Unlike a
 /// polar decomposition it never returns a reflection, so a body turned inside out turns back.
-fn nearest_rotation(a: &DMat3, mut rotation: DQuat) -> DQuat {
+pub(super) fn nearest_rotation(a: &DMat3, mut rotation: DQuat) -> DQuat {
     for _ in 0..32 {
         let b = DMat3::from_quat(rotation).transpose() * *a;
         let slope = DVec3::new(b.y_axis.z - b.z_axis.y, b.z_axis.x - b.x_axis.z, b.x_axis.y - b.y_axis.x);

@@ -4,8 +4,6 @@ use glam::{Vec3, Vec3A};
 
 use super::{Body, Grab, Held, Pull};
 
-/// The radius of a patch, as a share of the body's size.
-const REACH: f32 = 0.28;
 /// The hand takes about this many seconds to get to where it is sent, which smooths a mouse's jumps.
 const LAG: f32 = 0.04;
 /// The whole body would swing on the spring at this rate, in rad/s, if its substeps are short enough.
@@ -18,27 +16,13 @@ const STRENGTH: f32 = 45.0;
 const STEADYING: f32 = 3.0;
 
 impl Body {
-    /// The particle that is nearest to a point of the world.
-    pub fn nearest_particle(&self, point: Vec3) -> u32 {
-        let distances = self.live().iter().map(|particle| particle.position.distance_squared(point - self.origin));
-        distances.zip(0..).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |nearest| nearest.1)
-    }
-
-    /// The free particles around a point of the world, and a weight `w` for each that falls from 1 to 0.
-    pub(super) fn patch(&self, point: Vec3) -> impl Iterator<Item = (usize, f32)> + '_ {
-        let at_rest = &self.rest.surface.positions;
-        let (center, reach) = (at_rest[self.nearest_particle(point) as usize], REACH * self.rest.size);
-        let weights = at_rest.iter().map(move |at| 1.0 - at.distance_squared(center) / (reach * reach)).enumerate();
-        weights.filter(|&(index, weight)| weight > 0.0 && self.particles[index].inverse_mass > 0.0)
-    }
-
     /// Takes hold near a point of the world, unless all there is pinned.
     pub fn grab_at(&mut self, point: Vec3) {
         let held = |(index, weight): (usize, f32)| Held {
             particle: index as u32,
-            share: weight * self.rest.mass_shares[index],
+            share: weight * self.particle_shares()[index],
         };
-        let mut patch: Vec<_> = self.patch(point).map(held).collect();
+        let mut patch: Vec<_> = self.patch(point).into_iter().map(held).collect();
         let weight: f32 = patch.iter().map(|held| held.share).sum();
         for held in &mut patch {
             held.share /= weight;
@@ -59,7 +43,7 @@ impl Body {
         let (way, speed) = throw.normalize_and_length();
         if self.grab.take().is_some() && speed > 0.0 && !self.pinned {
             let lacking = (speed - self.measure().velocity.dot(way)).max(0.0);
-            for particle in self.live_mut().iter_mut() {
+            for particle in self.points_mut() {
                 particle.velocity += lacking * way;
             }
         }
@@ -67,9 +51,12 @@ impl Body {
 
     /// Adds `velocity` at a point of the world, and less of it around there.
     pub fn poke(&mut self, point: Vec3, velocity: Vec3) {
-        for (index, weight) in self.patch(point).collect::<Vec<_>>() {
-            self.live_mut()[index].velocity += weight * velocity;
-        }
+        let patch = self.solid.as_ref().map_or_else(|| self.patch(point), |solid| self.patch_of_nodes(solid, point));
+        self.change_velocities(|masses| {
+            for (index, weight) in patch {
+                masses[index].velocity += weight * velocity;
+            }
+        });
     }
 
     /// Plans the hand's way through a step of `duration` seconds. The coefficients must be those of this step.
@@ -91,7 +78,7 @@ impl Body {
             stiffness: (FREQUENCY * FREQUENCY / weight).min(0.25 / (h * h)).min(MAX_STIFFNESS_PER_DAMPING * damping),
             most: (self.tuning.coefficients.field.length() + STRENGTH * self.rest.size.min(1.0).sqrt()) / weight,
             hand: hand - self.origin,
-            mass: weight * self.settings.mass,
+            mass: weight * self.tuning.mass,
             velocity,
             damping,
         })

@@ -1,10 +1,11 @@
 //! Rest data rearranged for the CPU kernels: particles in blocks of lanes, edges in [fans](super::elements::fan),
-//! and both in patches that threads can work on apart.
+//! cells in blocks, and all of them in patches that threads can work on apart.
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::edge::Edge;
+use super::elements::elasticity::{CellLanes, CellShape};
 use super::elements::fan::{Corners, MAX_SPOKES};
 use super::elements::hinge::HingeLanes;
 use super::elements::shape_memory::ShapeMemoryLanes;
@@ -12,6 +13,7 @@ use super::elements::strut::StrutLanes;
 use super::order::patch_len;
 use super::topology::{Groups, NONE, Topology};
 use crate::base::wide::{LANES, Lanes};
+use crate::geometry::mesh::lattice::{Cell, Lattice};
 
 /// One edge for each lane. A lane whose fan has ended has zero weights.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,11 +31,11 @@ pub struct Import {
     pub slot: u32,
 }
 
-/// A run of particles and the fans whose hubs they are.
+/// A run of particles and the fans whose hubs they are; or of nodes, and the cells whose first corners they are.
 #[derive(Debug, Default)]
 pub struct Patch {
     pub rest: Vec<ShapeMemoryLanes>,
-    /// The lanes from this one up hold neither a particle nor a fan.
+    /// The lanes from this one up hold neither a particle nor an element.
     pub lanes_used: usize,
     /// The spokes of each fan in each block, longest first. A block whose longest has n takes the next n + 3
     /// `corners` (the hub and then the ring), n + 1 `fullness_scales` and n `spokes`.
@@ -42,7 +44,8 @@ pub struct Patch {
     /// For each triangle between two ring particles; see [`Edge::fullness_scales`].
     pub fullness_scales: Vec<Lanes>,
     pub spokes: Vec<Spokes>,
-    /// How many particles of other patches the fans reach. Their slots follow the patch's own.
+    pub cells: Vec<CellLanes>,
+    /// How many particles of other patches its elements reach. Their slots follow the patch's own.
     pub halo: usize,
     pub imports: Vec<Import>,
 }
@@ -55,14 +58,31 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(positions: &[Vec3], mass_shares: &[f32], firmness: &[f32], topology: &Topology, edges: &[Edge]) -> Self {
+        let mut fans = find_fans(positions.len(), topology, edges);
+        let patch_len = patch_len(positions.len());
+        fans.sort_unstable_by_key(|fan| (fan.hub as usize / patch_len, std::cmp::Reverse(fan.len), fan.hub, fan.edges));
+        let add_block = |patch: &mut Patch, fans: &[FanEdges], slots: &mut Slots| patch.add_fans(fans, edges, slots);
+        Self::of_elements(positions, mass_shares, |particle| firmness[particle], &fans, |fan| fan.hub, add_block)
+    }
+
+    pub fn of_lattice(lattice: &Lattice, mass_shares: &[f32]) -> Self {
+        let mut cells: Vec<_> = lattice.cells.iter().collect();
+        cells.sort_by_key(|cell| cell.corners[0]);
+        Self::of_elements(&lattice.nodes, mass_shares, |_| 1.0, &cells, |cell| cell.corners[0], Patch::add_cells)
+    }
+
+    /// `elements` come in the order of their patches, which are those of the particles that are their `owner`s.
+    fn of_elements<E>(
+        positions: &[Vec3],
+        mass_shares: &[f32],
+        firmness: impl Fn(usize) -> f32,
+        mut elements: &[E],
+        owner: impl Fn(&E) -> u32,
+        add_block: impl Fn(&mut Patch, &[E], &mut Slots),
+    ) -> Self {
         let count = positions.len();
         let patch_len = patch_len(count);
         let mut patches: Vec<_> = (0..count.div_ceil(patch_len)).map(|_| Patch::default()).collect();
-        let mut fans = find_fans(count, topology, edges);
-        let patch_of = |fan: &FanEdges| fan.hub as usize / patch_len;
-        fans.sort_unstable_by_key(|fan| (patch_of(fan), std::cmp::Reverse(fan.len), fan.hub, fan.edges));
-
-        let mut fans = &fans[..];
         for index in 0..patches.len() {
             let own = index * patch_len..count.min((index + 1) * patch_len);
             let patch = &mut patches[index];
@@ -72,17 +92,18 @@ impl Layout {
                     slot % LANES,
                     positions[particle],
                     mass_shares[particle],
-                    firmness[particle],
+                    firmness(particle),
                 );
             }
 
+            let owned;
+            (owned, elements) =
+                elements.split_at(elements.partition_point(|element| (owner(element) as usize) < own.end));
             let mut slots = Slots { own, halo: Vec::new(), known: FxHashMap::default() };
-            let patch_fans;
-            (patch_fans, fans) = fans.split_at(fans.partition_point(|fan| patch_of(fan) == index));
-            for block in patch_fans.chunks(LANES) {
-                patch.add_block(block, edges, &mut slots);
+            for block in owned.chunks(LANES) {
+                add_block(patch, block, &mut slots);
             }
-            patch.lanes_used = slots.own.len().max(patch_fans.len()).min(LANES);
+            patch.lanes_used = slots.own.len().max(owned.len()).min(LANES);
             patch.halo = slots.halo.len();
             for (particle, from) in slots.halo.into_iter().zip(0..) {
                 let import = Import { patch: index as u32, from, slot: particle % patch_len as u32 };
@@ -94,8 +115,23 @@ impl Layout {
 }
 
 impl Patch {
+    fn add_cells(&mut self, cells: &[&Cell], slots: &mut Slots) {
+        let mut block = CellLanes::default();
+        for lane in 0..LANES {
+            // An idle lane adds zeros to the corners of another.
+            let cell = cells[lane % cells.len()];
+            for (corners, node) in block.corners.iter_mut().zip(cell.corners) {
+                (corners.particles.0[lane], corners.slots.0[lane]) = (node, slots.of(node));
+            }
+            if lane < cells.len() {
+                block.set(lane, &CellShape::of(cell));
+            }
+        }
+        self.cells.push(block);
+    }
+
     /// `fans` are longest first.
-    fn add_block(&mut self, fans: &[FanEdges], edges: &[Edge], slots: &mut Slots) {
+    fn add_fans(&mut self, fans: &[FanEdges], edges: &[Edge], slots: &mut Slots) {
         let len = usize::from(fans[0].len);
         let mut corners = vec![Corners::default(); len + 3];
         let mut scales = vec![Lanes([1.0; LANES]); len + 1];
@@ -132,7 +168,7 @@ impl Patch {
     }
 }
 
-/// Numbers the particles that a patch's fans reach.
+/// Numbers the particles that a patch's elements reach.
 struct Slots {
     own: std::ops::Range<usize>,
     halo: Vec<u32>,

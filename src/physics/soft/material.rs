@@ -2,7 +2,8 @@
 
 use crate::base::param::choices;
 
-/// What a body feels like. With its size and cage, it chooses every period and decay time.
+/// What a body feels like. With the body's size and mass, it chooses the modulus of a solid, or every period and decay
+/// time of a hollow body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Material {
@@ -19,7 +20,16 @@ pub enum Material {
 }
 choices!(Material { Jelly = "jelly", Rubber = "rubber", Foam = "foam", Balloon = "balloon", Cloth = "cloth" });
 
-/// A material on a body of 1 m and [`REFERENCE_PARTICLES`]. Each pair is a period in seconds and
+/// A material as a solid.
+pub(super) struct SolidPreset {
+    /// Young's modulus over the density and the body's size, in m/s². A body on its base is strained by about g over this.
+    pub specific_modulus: f32,
+    pub poisson_ratio: f32,
+    /// Of the slowest mode.
+    pub damping_ratio: f32,
+}
+
+/// A material on a hollow body of 1 m and [`REFERENCE_PARTICLES`]. Each pair is a period in seconds and
 /// the decay time as a multiple of it.
 pub(super) struct Preset {
     pub strut: (f32, f32),
@@ -34,6 +44,20 @@ pub(super) const REFERENCE_PARTICLES: f32 = 1000.0;
 pub(super) const OFF: (f32, f32) = (f32::INFINITY, 1.0);
 
 impl Material {
+    /// Whether a closed body of it is solid, unless it is told otherwise.
+    pub(super) fn is_solid(self) -> bool {
+        matches!(self, Self::Jelly | Self::Rubber | Self::Foam)
+    }
+
+    pub(super) fn solid_preset(self) -> SolidPreset {
+        let (specific_modulus, poisson_ratio, damping_ratio) = match self {
+            Self::Jelly => (110.0, 0.46, 0.03),
+            Self::Rubber | Self::Balloon | Self::Cloth => (600.0, 0.45, 0.06),
+            Self::Foam => (120.0, 0.1, 0.5),
+        };
+        SolidPreset { specific_modulus, poisson_ratio, damping_ratio }
+    }
+
     pub(super) fn preset(self) -> Preset {
         let (strut, hinge, volume, shape, inflation) = match self {
             Self::Jelly => ((0.040, 2.0), (0.15, 4.0), (0.05, 2.0), (0.30, 4.0), 0.0),

@@ -15,30 +15,33 @@ pub struct Measurements {
     pub velocity: Vec3,
     /// About the centre of mass.
     pub angular_momentum: Vec3,
+    /// In rad/s: that of a rigid body with the same shape and angular momentum.
+    pub spin: Vec3,
     /// The volume inside the cage; zero for an open sheet.
     pub volume: f32,
     /// The volume inside the cage at rest.
     pub rest_volume: f32,
     /// The mass-weighted RMS distance from the best rigid fit of the rest shape, over the body's size.
     pub shape_error: f32,
-    /// Of all particles, so wobble counts.
+    /// Of all its parts, so wobble counts.
     pub kinetic_energy: f32,
 }
 
 impl Body {
     pub fn measure(&self) -> Measurements {
-        let (rest, particles, mass) = (&*self.rest, self.live(), f64::from(self.settings.mass));
-        let moments = self.moments(1.0);
+        let (rest, masses, mass) = (&*self.rest, self.masses(), f64::from(self.tuning.mass));
+        let (particles, moments) = (masses.particles, masses.moments(1.0));
         let fit = RigidFit::new(&moments, &mut self.orientation.clone());
         let mean = |value: &dyn Fn(usize) -> f32| -> f64 {
-            rest.mass_shares.iter().enumerate().map(|(i, share)| f64::from(share * value(i))).sum()
+            masses.shares.iter().enumerate().map(|(i, share)| f64::from(share * value(i))).sum()
         };
-        let misfit = mean(&|i| particles[i].position.distance_squared(fit.goal(rest.surface.positions[i])));
-        let volume = |_| signed_volume(&rest.surface.triangles, |i| particles[i as usize].position) as f32;
+        let misfit = mean(&|i| particles[i].position.distance_squared(fit.goal(masses.rest_positions[i])));
+        let volume = |_| signed_volume(&rest.surface.triangles, |i| self.particles[i as usize].position) as f32;
         Measurements {
             center: self.origin + fit.center,
             velocity: fit.velocity,
             angular_momentum: (mass * moments.spin_momentum()).as_vec3(),
+            spin: fit.spin,
             volume: rest.volume.map_or(0.0, volume),
             rest_volume: rest.volume.unwrap_or(0.0),
             shape_error: misfit.sqrt() as f32 / rest.size,

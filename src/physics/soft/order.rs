@@ -37,3 +37,11 @@ fn bisect(order: &mut [u32], positions: &[Vec3], patch: usize) {
     bisect(low, positions, patch);
     bisect(high, positions, patch);
 }
+
+pub(super) fn inverse(permutation: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; permutation.len()];
+    for (&to, from) in permutation.iter().zip(0..) {
+        inverse[to as usize] = from;
+    }
+    inverse
+}

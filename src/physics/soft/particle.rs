@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A};
 
+use super::fit::Moments;
 use crate::base::wide::{LANES, Record};
 
 /// Two `vec4<f32>`s, as a compute shader reads them.
@@ -36,5 +37,26 @@ impl Particle {
     #[inline]
     pub fn v(&self) -> Vec3A {
         Vec3A::from_vec4(self.velocity.extend(self.is_borne))
+    }
+}
+
+/// Where a body's mass is: in its particles if it is hollow, and in its nodes if it is solid. The slices are equally long.
+#[derive(Clone, Copy)]
+pub(crate) struct PointMasses<'a> {
+    pub particles: &'a [Particle],
+    pub rest_positions: &'a [Vec3],
+    /// Of the body's mass.
+    pub shares: &'a [f32],
+    /// The share of the shape memory that acts on each.
+    pub firmness: &'a [f32],
+}
+
+impl PointMasses<'_> {
+    /// Each point is weighted by its share of the mass times its firmness, which is taken as at least `least_firmness`.
+    pub fn moments(&self, least_firmness: f32) -> Moments {
+        self.particles.iter().enumerate().fold(Moments::ZERO, |sum, (i, particle)| {
+            let weight = self.shares[i] * self.firmness[i].max(least_firmness);
+            sum.plus(&Moments::of_particle(weight, particle.position, particle.velocity, self.rest_positions[i]))
+        })
     }
 }

@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DVec3, Vec3};
 
-use super::Body;
 use super::fit::outer;
+use super::{Body, Particle, PointMasses};
 
 impl Body {
     /// Adds a force in N that acts through the next step, at a point of the world or on the whole body.
@@ -18,39 +18,54 @@ impl Body {
     /// Adds momentum in N·s, at a point of the world or to the whole body.
     pub fn apply_impulse(&mut self, impulse: Vec3, point: Option<Vec3>) {
         let parts = self.distribute(impulse, point);
-        for (particle, part) in self.particles.iter_mut().zip(parts) {
-            particle.velocity += part * particle.inverse_mass;
+        self.change_velocities(|masses| {
+            for (particle, part) in masses.iter_mut().zip(parts) {
+                particle.velocity += part * particle.inverse_mass;
+            }
+        });
+    }
+
+    /// Lets `change` work on the velocities of [`Self::masses`].
+    pub(super) fn change_velocities(&mut self, change: impl FnOnce(&mut [Particle])) {
+        match &mut self.solid {
+            None => change(&mut self.particles),
+            Some(solid) => {
+                change(&mut solid.nodes);
+                solid.share_velocities(&mut self.particles);
+            }
         }
     }
 
-    /// Adds the applied forces to the loads of the coming substep.
-    pub fn load_applied_forces(&mut self) {
-        for particle in 0..self.applied.len() {
-            self.add_load(particle, self.applied[particle].into());
-        }
-    }
-
-    /// Each particle's part of a force or an impulse. Without a `point`, the parts go by mass.
+    /// The part of a force or an impulse for each of [`Self::masses`]. Without a `point`, the parts go by mass.
     ///
     /// With one, they go to the patch around it, since one particle alone would be torn out. The patch's centre is
-    /// not quite the point, so the torque that this misses is spread over the body as a rigid rotation.
+    /// not quite the point, so the torque that this misses is spread as a rigid rotation: over all of a hollow body, and
+    /// over the nodes that bear the load in a solid, so that its stresses further off are true.
     fn distribute(&self, total: Vec3, point: Option<Vec3>) -> Vec<Vec3> {
-        let shares = &self.rest.mass_shares;
+        let PointMasses { particles, shares, .. } = self.masses();
         let Some(point) = point else { return shares.iter().map(|&share| share * total).collect() };
-        let mut parts = vec![Vec3::ZERO; shares.len()];
-        let weight: f32 = self.patch(point).map(|(index, weight)| weight * shares[index]).sum();
+        let (patch, own_shares) = (self.patch(point), self.particle_shares());
+        let weight: f32 = patch.iter().map(|&(index, weight)| weight * own_shares[index]).sum();
         if weight == 0.0 {
             // All is pinned there, and the pins take it.
-            return parts;
+            return vec![Vec3::ZERO; shares.len()];
         }
-        let position = |index: usize| self.particles[index].position.as_dvec3();
-        let mut missed = DVec3::ZERO;
-        for (index, own) in self.patch(point) {
-            parts[index] = own * shares[index] / weight * total;
-            missed += ((point - self.origin).as_dvec3() - position(index)).cross(parts[index].as_dvec3());
+        let mut parts = vec![Vec3::ZERO; own_shares.len()];
+        for (index, own) in patch {
+            parts[index] = own * own_shares[index] / weight * total;
         }
-        let each = || shares.iter().enumerate().map(|(index, &share)| (f64::from(share), position(index)));
-        let center: DVec3 = each().map(|(share, at)| share * at).sum();
+        if let Some(solid) = &self.solid {
+            parts = solid.rest.embedding.to_nodes(&parts);
+        }
+        let position = |index: usize| particles[index].position.as_dvec3();
+        let torque =
+            |(index, part): (usize, &Vec3)| ((point - self.origin).as_dvec3() - position(index)).cross(part.as_dvec3());
+        let missed: DVec3 = parts.iter().enumerate().map(torque).sum();
+        let bears = |part: &Vec3| f64::from(self.solid.is_none() || *part != Vec3::ZERO);
+        let turned: Vec<_> = parts.iter().zip(shares).map(|(part, &share)| bears(part) * f64::from(share)).collect();
+        let each = || turned.iter().enumerate().map(|(index, &share)| (share, position(index)));
+        let center =
+            each().map(|(share, at)| share * at).sum::<DVec3>() / turned.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let inertia: DMat3 = each()
             .map(|(share, at)| {
                 let arm = at - center;

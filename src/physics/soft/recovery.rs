@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Activity, Body, Particle};
+use super::{Activity, Body, Checkpoint, Particle};
 
 /// A body more than this many times its size is not worth going back to. Nor is one with a particle
 /// that would leave the others behind by a whole size in one step.
@@ -40,19 +40,27 @@ impl Body {
     }
 
     pub fn take_checkpoint(&mut self) {
-        let (kept, live) = (&mut self.checkpoint, &self.particles[..self.rest.particle_count()]);
-        (kept.origin, kept.orientation) = (self.origin, self.orientation);
-        kept.positions.clear();
-        kept.positions.extend(live.iter().map(|particle| particle.position));
+        let mut positions = std::mem::take(&mut self.checkpoint.positions);
+        positions.clear();
+        positions.extend(self.points().map(|point| point.position));
+        self.checkpoint = Checkpoint { origin: self.origin, orientation: self.orientation, positions };
     }
 
     /// Goes back to the checkpoint, and stays there until it is woken.
     pub fn halt(&mut self) {
         (self.origin, self.orientation, self.leak) = (self.checkpoint.origin, self.checkpoint.orientation, Vec3::ZERO);
         (self.grab, self.activity) = (None, Activity::Halted);
-        for (index, particle) in self.particles.iter_mut().enumerate() {
-            let position = self.checkpoint.positions.get(index).copied().unwrap_or_default();
-            *particle = Particle { position, inverse_mass: particle.inverse_mass, ..Particle::default() };
+        let positions = std::mem::take(&mut self.checkpoint.positions);
+        let nodes = self.solid.iter_mut().flat_map(|solid| &mut solid.nodes);
+        for point in self.particles.iter_mut().chain(nodes) {
+            *point = Particle { inverse_mass: point.inverse_mass, ..Particle::default() };
+        }
+        for (point, &position) in self.points_mut().zip(&positions) {
+            point.position = position;
+        }
+        self.checkpoint.positions = positions;
+        if let Some(solid) = &mut self.solid {
+            solid.stiffening = 1.0;
         }
     }
 }

@@ -8,11 +8,10 @@ use glam::{DVec3, Vec3};
 
 use super::elements::hinge::Hinge;
 use super::elements::strut::Strut;
-use super::elements::volume::Volume;
 use super::firmness::firmness;
 use super::layout::Layout;
-use super::order::spatial_order;
-use super::spectrum::Spectrum;
+use super::order::{inverse, spatial_order};
+use super::spectrum::{Inertia, Spectrum};
 use super::{Edge, NONE, Topology};
 use crate::base::error::{Error, Result};
 use crate::base::param::choices;
@@ -53,7 +52,7 @@ pub(crate) struct Rest {
     pub center: Vec3,
     /// The particle that each vertex of the cage became.
     pub particle_of: Vec<u32>,
-    /// Each particle's share of the mass.
+    /// Each particle's share of the mass, if the body is hollow.
     pub mass_shares: Vec<f32>,
     /// The share of the shape memory that acts on each particle: less than 1 in thin parts.
     pub firmness: Vec<f32>,
@@ -62,6 +61,7 @@ pub(crate) struct Rest {
     pub edges: Vec<Edge>,
     /// In m³; `None` for an open surface.
     pub volume: Option<f32>,
+    pub is_one_piece: bool,
     /// In m².
     pub area: f32,
     /// The longest side of the bounding box, in m.
@@ -113,13 +113,13 @@ impl Rest {
         let tree =
             Bvh::new(surface.triangles.len(), |face| Bounds::of(surface.corners(surface.triangles[face as usize])));
         Ok(Self {
-            spectrum: Spectrum {
-                strut: Strut::eigenvalue(&edges, &mass_shares),
-                skin: Strut::stretch_stiffness(&edges),
-                hinge: Hinge::eigenvalue(&edges, positions, &mass_shares),
-                volume: Volume::inverse_mass(&surface, &mass_shares),
-                pressure: Volume::pressure_eigenvalue(&edges, positions, &mass_shares),
-            },
+            spectrum: Spectrum::of_surface(
+                &surface,
+                &edges,
+                &mass_shares,
+                &Inertia { shares: &mass_shares, embedding: None },
+            ),
+            is_one_piece: surface.is_one_piece(),
             layout: OnceLock::new(),
             firmness: if closed { firmness(&surface, &topology, &tree) } else { vec![1.0; order.len()] },
             tree,
@@ -143,17 +143,13 @@ impl Rest {
         self.layout.get_or_init(|| Layout::new(&surface.positions, mass_shares, firmness, topology, edges))
     }
 
+    pub fn has_interior_struts(&self) -> bool {
+        self.edges.len() > self.topology.links.len()
+    }
+
     pub fn particle_count(&self) -> usize {
         self.mass_shares.len()
     }
-}
-
-fn inverse(permutation: &[u32]) -> Vec<u32> {
-    let mut inverse = vec![0; permutation.len()];
-    for (&to, from) in permutation.iter().zip(0..) {
-        inverse[to as usize] = from;
-    }
-    inverse
 }
 
 /// A triangle gives each corner `area × corner angle / π`; the shares are scaled to sum to 1.

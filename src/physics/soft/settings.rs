@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::integrator::MAX_SUBSTEPS;
-use super::{Integrator, Material};
+use super::{Integrator, Interior, Material};
 use crate::base::param::{Color, Field, Form, Scale, Time, Value, parameters};
 
 const SUBSTEPS: Scale = Scale::new("", 1.0, MAX_SUBSTEPS as f64).usually(1.0, 64.0);
@@ -51,15 +51,24 @@ parameters! {
     /// The keys of a `[body.NAME]` table that take effect at once. `None` is "auto".
     /// [`BodyMut`](crate::BodyMut) has an example.
     pub BodySettings {
-        /// What the body feels like. With its size and cage, this chooses every automatic time.
+        /// What the body feels like. With its size and mass, this chooses every automatic modulus and time.
         material: Option<Material> = None, Scale::NONE;
-        /// Multiplies the material's stiffness. Times that you give are left as they are.
+        /// Automatic is solid for closed jelly, rubber and foam, unless a period, a decay, a pressure, interior struts or
+        /// substeps are given; and for any body with a `young_modulus`.
+        interior: Option<Interior> = None, Scale::NONE;
+        /// Multiplies the material's stiffness. A modulus or times that you give are left as they are.
         stiffness: f32 = 1.0, Scale::new("", 1e-6, 1e12).usually(0.05, 20.0);
-        /// The total mass. Springs scale with it, so it tells only where bodies meet and in sand.
-        mass: f32 = 1.0, Scale::new("kg", 1e-6, 1e9).usually(0.01, 100.0);
+        /// Young's modulus of a solid. Automatic makes the material look alike at any size and density.
+        young_modulus: Option<f32> = None, Scale::new("Pa", 1e-6, 1e13).usually(100.0, 1e7);
+        /// Poisson's ratio of a solid: 0 for cork, which does not bulge, and 0.49 for one that keeps its volume.
+        poisson_ratio: Option<f32> = None, Scale::new("", 0.0, 0.49);
+        /// The total mass. Automatic is 1 kg, unless there is a `density`. Automatic stiffnesses scale with it.
+        mass: Option<f32> = None, Scale::new("kg", 1e-6, 1e9).usually(0.01, 100.0);
+        /// The density of a closed body, in place of its `mass`.
+        density: Option<f32> = None, Scale::new("kg/m³", 1e-3, 1e6).usually(1.0, 10000.0);
         /// The Coulomb coefficient: the body holds on a slope whose tangent is below it.
         friction: f32 = 0.5, Scale::FRICTION;
-        /// Roughly the share of its speed with which it rebounds. It chooses `shape_decay`, so a low
+        /// Roughly the share of its speed with which it rebounds. It chooses the damping, so a low
         /// one also damps wobble. Automatic leaves the bounce to the material.
         restitution: Option<f32> = None, Scale::FRACTION;
         /// Keep the body from passing through itself.

@@ -3,6 +3,12 @@
 
 use glam::Vec3;
 
+use super::elements::hinge::Hinge;
+use super::elements::strut::Strut;
+use super::elements::volume::Volume;
+use super::{Edge, Embedding};
+use crate::geometry::mesh::Mesh;
+
 /// Lanczos approaches the largest eigenvalue from below; this many rounds get within [`SHORTFALL`].
 const ROUNDS: usize = 24;
 const SHORTFALL: f32 = 1.02;
@@ -20,6 +26,51 @@ pub(crate) struct Spectrum {
     pub pressure: f32,
     /// Σ k L² over the struts: their stiffness against an even stretch, in m².
     pub skin: f32,
+    /// The largest eigenvalues of M⁻¹K for a solid's cells, with μ and with λ of one pascal; in m.
+    pub shear: f32,
+    pub bulk: f32,
+}
+
+impl Spectrum {
+    /// With no cells. `shell_shares` are the particles' shares of the mass as a hollow body has them.
+    pub(super) fn of_surface(surface: &Mesh, edges: &[Edge], shell_shares: &[f32], inertia: &Inertia<'_>) -> Self {
+        let least_shares = inertia.embedding.map_or(shell_shares, |embedding| &embedding.contact_shares);
+        Self {
+            strut: Strut::eigenvalue(edges, inertia),
+            skin: Strut::stretch_stiffness(edges),
+            hinge: Hinge::eigenvalue(edges, &surface.positions, inertia),
+            volume: Volume::inverse_mass(surface, inertia),
+            pressure: Volume::pressure_eigenvalue(edges, &surface.positions, least_shares),
+            shear: 0.0,
+            bulk: 0.0,
+        }
+    }
+}
+
+/// The masses that forces on a body's particles move: their own, or those of the nodes that they are embedded in.
+pub(crate) struct Inertia<'a> {
+    pub shares: &'a [f32],
+    pub embedding: Option<&'a Embedding>,
+}
+
+impl Inertia<'_> {
+    /// [`largest_eigenvalue`], for a stiffness between particles.
+    pub fn largest_eigenvalue(&self, add_product: impl Fn(&[Vec3], &mut [Vec3])) -> f32 {
+        let Some(embedding) = self.embedding else { return largest_eigenvalue(self.shares, add_product) };
+        largest_eigenvalue(self.shares, |x, kx| {
+            let mut forces = vec![Vec3::ZERO; embedding.carriers.len()];
+            add_product(&embedding.to_particles(x), &mut forces);
+            for (sum, force) in kx.iter_mut().zip(embedding.to_nodes(&forces)) {
+                *sum += force;
+            }
+        })
+    }
+
+    /// gᵀ M⁻¹ g, for a `gradient` at the particles.
+    pub fn inverse_mass(&self, gradient: Vec<Vec3>) -> f32 {
+        let gradient = self.embedding.map(|embedding| embedding.to_nodes(&gradient)).unwrap_or(gradient);
+        gradient.iter().zip(self.shares).map(|(g, m)| f64::from(g.length_squared() / m)).sum::<f64>() as f32
+    }
 }
 
 /// The largest eigenvalue of M⁻¹K by the Lanczos method. `add_product(x, kx)` adds K x to `kx`.

@@ -2,7 +2,8 @@
 
 use super::elements::element::Element;
 use super::integrator::MAX_SUBSTEPS;
-use super::{BodySettings, Coefficients, Integrator, Material, Rest, Times, WorldSettings};
+use super::spectrum::Spectrum;
+use super::{BodySettings, Coefficients, Filling, Integrator, Interior, Material, Rest, Times, WorldSettings};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Parameters, Value, rounded};
 
@@ -11,6 +12,8 @@ use crate::base::param::{Parameters, Value, rounded};
 const RK4_RADIUS: f32 = 2.4;
 /// The other methods are stable up to 2; this leaves the same margin.
 const SECOND_ORDER_RADIUS: f32 = 1.7;
+/// A crushed solid takes more substeps, for up to this many times its stiffness at rest.
+const MOST_STIFFENING: f32 = 25.0;
 /// The strain of a taut strut.
 const TAUT: f32 = 0.1;
 /// [`Tuning::correction_limit`] for a body of 1 m; it scales with √size. A mode at the edge of RK4's
@@ -21,11 +24,16 @@ const CORRECTION_LIMIT: f32 = 1.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tuning {
     pub times: Times,
+    /// In kg.
+    pub mass: f32,
     pub coefficients: Coefficients,
     pub integrator: Integrator,
+    /// At rest.
     pub substeps: u32,
     /// The fewest substeps known to be stable; more than `substeps` if the user fixed too few.
     pub stable_substeps: u32,
+    /// `substeps` before it was rounded up; `None` if the user has fixed it.
+    needed_substeps: Option<f32>,
     /// A substep whose last stage corrects a velocity by more than this is taken again in pieces, in
     /// m/s. Infinite when the user has fixed the substeps or chosen another method than RK4.
     pub correction_limit: f32,
@@ -36,20 +44,33 @@ impl Tuning {
     pub fn new(
         body: &BodySettings,
         world: &WorldSettings,
-        rest: &Rest,
+        (rest, filling): (&Rest, &Filling),
         default_material: Material,
         culprit: Option<&str>,
     ) -> Result<Self> {
+        Interior::check(body, rest)?;
+        let material = body.material.unwrap_or(default_material);
         let tune = |body: &BodySettings, world: &WorldSettings| {
-            let times = Times::choose(body, rest, default_material);
-            let coefficients = Coefficients::new(&times, body.mass, rest, world);
+            let mass =
+                body.mass.or(body.density.zip(rest.volume).map(|(density, volume)| density * volume)).unwrap_or(1.0);
+            let (times, spectrum) = match Interior::choose(body, world, rest, material) {
+                Interior::Hollow => (Times::of_hollow(body, rest, material, mass), &rest.spectrum),
+                Interior::Solid => {
+                    let solid = filling.solid(rest);
+                    (Times::of_solid(body, (rest, solid), material, [mass, world.gravity.length()]), &solid.spectrum)
+                }
+            };
+            let coefficients = Coefficients::new(&times, mass, rest, spectrum, world);
             let integrator = body.integrator.unwrap_or(world.integrator);
-            let stable_substeps = stable_substeps(&times, &coefficients, body.mass, rest, integrator, world.step());
+            let needed = needed_substeps(&times, &coefficients, mass, spectrum, integrator, world.step());
+            let stable_substeps = if needed.is_nan() { u32::MAX } else { (needed.ceil() as u32).max(1) };
             let fixed = body.substeps.or(world.substeps);
             let adapts = fixed.is_none() && integrator == Integrator::Rk4;
             let correction_limit = if adapts { CORRECTION_LIMIT * rest.size.sqrt() } else { f32::INFINITY };
             Self {
                 times,
+                mass,
+                needed_substeps: fixed.is_none().then_some(needed),
                 coefficients,
                 integrator,
                 substeps: fixed.unwrap_or(stable_substeps),
@@ -63,19 +84,25 @@ impl Tuning {
         }
         Err(refusal(body, world, culprit, |body, world| tune(body, world).substeps).of_kind(ErrorKind::Limit))
     }
+
+    /// For a body whose cells are `stiffening` times as stiff as at rest.
+    pub fn substeps_at(&self, stiffening: f32) -> u32 {
+        let more = |needed: f32| (needed * stiffening.clamp(1.0, MOST_STIFFENING).sqrt()).ceil() as u32;
+        self.needed_substeps.map_or(0, more).min(MAX_SUBSTEPS).max(self.substeps)
+    }
 }
 
 /// Every mode obeys λ² + cλ + ω² = 0, where ω² and c are at most the sums over all forces of their
 /// largest eigenvalues. So |λ| ≤ max(ω, c).
-fn stable_substeps(
+fn needed_substeps(
     times: &Times,
     coefficients: &Coefficients,
     mass: f32,
-    rest: &Rest,
+    spectrum: &Spectrum,
     integrator: Integrator,
     step: f32,
-) -> u32 {
-    let (Coefficients { strut, shape, drag, .. }, bounds) = (*coefficients, coefficients.bounds(times, mass, rest));
+) -> f32 {
+    let (Coefficients { strut, shape, drag, .. }, bounds) = (*coefficients, coefficients.bounds(times, mass, spectrum));
     let stiffness = bounds.clone().map(|bound| bound.mode.stiffness + bound.extra_stiffness).sum::<f32>();
     let damping = bounds.clone().map(|bound| bound.mode.damping).sum::<f32>() + drag;
 
@@ -89,7 +116,7 @@ fn stable_substeps(
             let needs = |stiffness: f32, damping: f32| stiffness / (0.8 * damping).max(1.0);
             // A taut strut is also stiff sideways, where only the shape memory and the air damp it.
             // That is a guess at the strain, so it never leads to a refusal.
-            let struts = strut.bound(times.strut, mass, &rest.spectrum);
+            let struts = strut.bound(times, mass, spectrum);
             let sideways =
                 needs(TAUT * struts.mode.stiffness, shape.spring.damping + drag).min((MAX_SUBSTEPS - 1) as f32 / step);
             bounds
@@ -97,7 +124,7 @@ fn stable_substeps(
                 .fold(sideways.max(fastest / SECOND_ORDER_RADIUS), f32::max)
         }
     };
-    if per_second.is_nan() { u32::MAX } else { ((per_second * step).ceil() as u32).max(1) }
+    per_second * step
 }
 
 /// Names one key that can bring the substeps under the limit, and its nearest value that does.

@@ -51,7 +51,7 @@ impl Body {
         let origin = self.origin + center;
         // The shift that the rounded origin really made.
         let shift = origin - self.origin;
-        for particle in self.live_mut() {
+        for particle in self.points_mut() {
             particle.position -= shift;
         }
         self.adjustment.shift += shift;
@@ -61,7 +61,7 @@ impl Body {
 
     /// Multiplies every velocity by `factor`, which is at most 1.
     pub fn slow(&mut self, factor: f32) {
-        for particle in self.live_mut() {
+        for particle in self.points_mut() {
             particle.velocity *= factor;
         }
         self.adjustment.brake *= factor;

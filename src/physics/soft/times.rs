@@ -1,8 +1,9 @@
-//! From a material, a size, a cage and the user's overrides to every period and decay time.
+//! From a material, a shape and the user's overrides to every modulus, period and decay time.
 
+use super::elements::elasticity::Elasticity;
 use super::elements::element::{Oscillator, Spring};
 use super::material::{Material, OFF, REFERENCE_PARTICLES};
-use super::{BodySettings, Rest};
+use super::{BodySettings, Rest, SolidRest};
 use crate::base::param::Time;
 
 /// Soft enough for ears to sway, and firm enough for thin legs to stand.
@@ -12,10 +13,37 @@ const DECAY_PER_BOUNCE: f32 = 0.2;
 /// No damping takes a rebound much below this, and more would only cost substeps.
 const LEAST_REBOUND: f32 = 0.03;
 
+/// The damping ratio with which a solid ball rebounds at 1/e of its speed.
+const DAMPING_PER_BOUNCE: f32 = 0.25;
+/// A bulky solid's slowest mode has about this many radians in the time that sound takes along it.
+const BULK_MODE: f32 = 2.5;
+/// A free beam's slowest mode is (βL)² r c / L², for a radius of gyration r; and a clamped one's has the second figure.
+const BEAM_MODES: [f32; 2] = [22.4, 3.5];
+/// A section's radius of gyration, over the body's volume for each unit of its area: exact for a square.
+const GYRATION_PER_THICKNESS: f32 = 1.15;
+
+/// The material of a solid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SolidMaterial {
+    /// In Pa.
+    pub young_modulus: f32,
+    pub poisson_ratio: f32,
+    /// See [`Elasticity`].
+    retardation: f32,
+}
+
+impl SolidMaterial {
+    pub fn elasticity(&self) -> Elasticity {
+        Elasticity::new(self.young_modulus, self.poisson_ratio, self.retardation)
+    }
+}
+
 /// What a material and the user's overrides come to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Times {
     pub material: Material,
+    /// `None` for a hollow body.
+    pub solid: Option<SolidMaterial>,
     pub strut: Oscillator,
     pub hinge: Oscillator,
     pub volume: Oscillator,
@@ -27,8 +55,56 @@ pub(crate) struct Times {
 }
 
 impl Times {
-    pub fn choose(settings: &BodySettings, rest: &Rest, default_material: Material) -> Self {
-        let material = settings.material.unwrap_or(default_material);
+    /// For a solid of `mass` kg, under `gravity` in m/s². It has no skin or shape memory but what is asked for.
+    ///
+    /// Its damping is Rayleigh's. Viscosity damps fast modes, but would need many substeps to reach the slowest mode of a
+    /// slender body. So the rest is the shape memory's damping, which acts alike on all modes but the rigid ones.
+    pub fn of_solid(
+        settings: &BodySettings,
+        (rest, solid): (&Rest, &SolidRest),
+        material: Material,
+        [mass, gravity]: [f32; 2],
+    ) -> Self {
+        let (preset, volume) = (material.solid_preset(), rest.volume.unwrap_or_default());
+        let density = mass / volume;
+        let young_modulus =
+            settings.young_modulus.unwrap_or(preset.specific_modulus * settings.stiffness * density * rest.size);
+        let poisson_ratio = settings.poisson_ratio.unwrap_or(preset.poisson_ratio);
+        let ratio = |restitution: f32| DAMPING_PER_BOUNCE * restitution.max(LEAST_REBOUND).ln().abs();
+        let damping_ratio = settings.restitution.map_or(preset.damping_ratio, ratio);
+
+        // Frequencies in rad/s. A floppy body swings as a pendulum sooner than it springs back.
+        let crossing = (young_modulus / density).sqrt() / rest.size;
+        let [free, clamped] = BEAM_MODES;
+        let bending = (free * GYRATION_PER_THICKNESS * volume / (rest.area * rest.size)).min(BULK_MODE) * crossing;
+        let slowest =
+            (bending * if solid.has_firm_clamp() { clamped / free } else { 1.0 }).hypot((gravity / rest.size).sqrt());
+        let Elasticity { mu, lambda, .. } = Elasticity::new(young_modulus, poisson_ratio, 0.0);
+        let shear = mu / mass * solid.spectrum.shear;
+        let fastest = (shear + lambda / mass * solid.spectrum.bulk).sqrt();
+        let retardation = (damping_ratio / (BULK_MODE * crossing)).min(0.8 * fastest / shear);
+        let drag = (2.0 * damping_ratio * slowest - retardation * bending.min(slowest).powi(2)).max(0.0);
+
+        let hollow = Self::of_hollow(settings, rest, material, mass);
+        let asked = |chosen: Oscillator, period: Option<Time>, decay: Option<Time>, otherwise: f32| match period {
+            Some(Time(period)) if period.is_finite() => chosen,
+            _ => Oscillator { period: f32::INFINITY, decay: decay.map_or(otherwise, |time| time.0) },
+        };
+        let shape = asked(hollow.shape, settings.shape_period, settings.shape_decay, 2.0 / drag);
+        Self {
+            material,
+            solid: Some(SolidMaterial { young_modulus, poisson_ratio, retardation }),
+            strut: asked(hollow.strut, settings.period, settings.decay, f32::INFINITY),
+            hinge: asked(hollow.hinge, settings.hinge_period, settings.hinge_decay, f32::INFINITY),
+            volume: asked(hollow.volume, settings.volume_period, settings.volume_decay, f32::INFINITY),
+            limb_period: shape.period,
+            pressure: settings.pressure.unwrap_or(0.0),
+            shape,
+        }
+    }
+
+    /// For a sheet or a hollow body of `mass` kg.
+    pub fn of_hollow(settings: &BodySettings, rest: &Rest, material: Material, mass: f32) -> Self {
         let preset = material.preset();
         // Sag is g·P², so P ∝ √size makes a body sag by the same share of itself at any size.
         let whole = (rest.size / settings.stiffness).sqrt();
@@ -46,10 +122,11 @@ impl Times {
         let cycles = |restitution: f32| DECAY_PER_BOUNCE / restitution.max(LEAST_REBOUND).ln().abs();
         let shape = (preset.shape.0, settings.restitution.map_or(preset.shape.1, cycles));
         // The virial theorem for a skin stretched evenly by ε: 3 p V = ε Σ k L².
-        let tension = preset.inflation * Spring::new(strut, settings.mass).stiffness * rest.spectrum.skin;
+        let tension = preset.inflation * Spring::new(strut, mass).stiffness * rest.spectrum.skin;
         let closed = rest.volume.is_some();
         Self {
             material,
+            solid: None,
             strut,
             hinge: choose(preset.hinge, local, settings.hinge_period, settings.hinge_decay),
             volume: match closed {

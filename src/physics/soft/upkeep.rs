@@ -99,6 +99,7 @@ pub(crate) struct SleepTimer {
 pub(crate) struct Checkpoint {
     pub origin: Vec3,
     pub orientation: DQuat,
+    /// Of the particles, and then of a solid's nodes.
     pub positions: Vec<Vec3>,
 }
 

@@ -148,6 +148,7 @@ impl Contents {
             next_generations: (bodies.len() as u32, next_collider),
             warnings: warnings.into_iter().map(upgrade_warning).collect(),
             ended_contacts: Vec::new(),
+            fillings: Vec::new(),
             scene,
             models,
             textures,
@@ -182,6 +183,8 @@ impl BodyState {
         world::Body {
             contacts: world::Contacts { warm_starts, is_borne, body_contacts, touching: Vec::new() },
             applied: Vec::new(),
+            filling: None,
+            solid: None,
             id,
             name,
             table,

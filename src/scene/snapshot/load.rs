@@ -6,12 +6,14 @@ use std::sync::Arc;
 use super::convert::Stored;
 use super::envelope::{self, misfit};
 use super::format1;
-use super::schema::{physics, world};
+use super::schema::{physics, solid, world};
 use crate::base::arena::{Arena, Handle};
 use crate::base::error::{Error, Result};
 use crate::formats::model::Imported;
+use crate::geometry::mesh::lattice::{Lattice, MAX_CELLS};
 use crate::physics::id::ColliderId;
-use crate::physics::simulation::{BodyState, Clock, SimulationState};
+use crate::physics::simulation::{BodyState, Clock, SimulationState, SolidState};
+use crate::physics::soft::{Filling, Interior};
 use crate::scene::cache::Cache;
 use crate::scene::description::Saved;
 use crate::scene::labels::{Labels, Maker};
@@ -27,7 +29,12 @@ pub(in crate::scene) fn read(bytes: &[u8], path: &Path) -> Result<Scene> {
             (1, packed) => envelope::unpack::<format1::Contents>(packed)?.upgrade()?,
             (_, packed) => envelope::unpack(packed)?,
         };
-        let scene = Scene::parse(&contents.scene, path)?;
+        let mut scene = Scene::parse(&contents.scene, path)?;
+        for body in contents.bodies.iter().filter(|body| body.filling.is_none()) {
+            if let Some(table) = scene.bodies.get_mut(&body.table) {
+                table.settings.interior = Some(Interior::Hollow);
+            }
+        }
         let state = scene.with_cache(|cache| state_of(contents, &scene, cache))?;
         Ok(Scene { saved: Some(Arc::new(Saved { scene: scene.clone(), state })), ..scene })
     };
@@ -42,12 +49,17 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
         cache.assets.textures.insert(name, Stored::load(texture)?);
     }
     let shapes = contents.cages.into_iter().map(|cage| shape_of(cage, scene, cache)).collect::<Result<Vec<_>>>()?;
+    let fillings = contents.fillings.into_iter().map(|own| filling_of(own, &shapes)).collect::<Result<Vec<_>>>()?;
 
     let (mut labels, generations) = (Labels::default(), contents.next_generations);
     let (mut bodies, mut colliders) = (Arena::starting_at(generations.0), Arena::starting_at(generations.1));
     for record in contents.bodies {
         let (handle, shape) = (vacant(&record.id, &bodies)?, shapes.get(record.cage).ok_or_else(misfit)?);
-        let (label, body) = body_of(record, shape.clone())?;
+        let filling = match record.filling {
+            None => &shape.filling,
+            Some(index) => &fillings.get(index).filter(|(cage, _)| *cage == record.cage).ok_or_else(misfit)?.1,
+        };
+        let (label, body) = body_of(record, shape.clone(), filling.clone())?;
         labels.bodies.put(handle, label);
         bodies.put(handle, body);
     }
@@ -104,9 +116,23 @@ fn shape_of(
     }
 }
 
-fn body_of(record: world::Body, shape: Arc<ShapeData>) -> Result<(BodyLabel, BodyState)> {
-    let body = BodyState {
+/// With the index of its cage.
+fn filling_of(record: solid::Filling, shapes: &[Arc<ShapeData>]) -> Result<(usize, Arc<Filling>)> {
+    let (rest, lattice): (_, Option<Lattice>) =
+        (&shapes.get(record.cage).ok_or_else(misfit)?.rest, Stored::load(record.lattice)?);
+    let fits = |lattice: &Lattice| rest.volume.is_some() && lattice.vertices.len() == rest.particle_count();
+    if !(lattice.as_ref().is_none_or(fits) && record.cells.is_none_or(|cells| (1..=MAX_CELLS).contains(&cells))) {
+        return Err(misfit());
+    }
+    let filling = Filling::new(record.cells, Stored::load(record.clamps)?);
+    Ok((record.cage, Arc::new(if let Some(lattice) = lattice { filling.with_lattice(lattice, rest) } else { filling })))
+}
+
+fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) -> Result<(BodyLabel, BodyState)> {
+    let mut body = BodyState {
         rest: shape.rest.clone(),
+        filling,
+        solid: None,
         settings: Stored::load(record.settings)?,
         default_material: Stored::load(record.default_material)?,
         coefficients: Stored::load(record.coefficients)?,
@@ -124,6 +150,13 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>) -> Result<(BodyLabel, Bod
         checkpoint: Stored::load(record.checkpoint)?,
         contacts: Stored::load(record.contacts)?,
     };
+    if let Some(solid::Solid { nodes, stiffening, elasticity }) = record.solid {
+        (body.solid, body.coefficients.elasticity) =
+            (Some(SolidState { nodes, stiffening }), Stored::load(elasticity)?);
+    }
+    if record.filling.is_none() {
+        body.settings.interior = Some(Interior::Hollow);
+    }
     let maker = record.site.map(Stored::load).transpose()?.map_or(Maker::Table, Maker::Scenery);
     let default_color = Stored::load(record.default_color)?;
     Ok((BodyLabel { name: record.name, table: record.table, shape, default_color, maker }, body))

@@ -4,18 +4,19 @@ use fastrand::Rng;
 
 use super::convert::{Stored, enums, newtypes, structs};
 use super::envelope::damaged;
-use super::schema::{geometry, sand, scenery, terrain, values};
+use super::schema::{geometry, sand, scenery, solid, terrain, values};
 use super::schema::{physics, world};
 use crate::base::arena::Handle;
 use crate::base::change_log::ChangeLog;
 use crate::base::error::Result;
 use crate::base::param::{self, Color, Parameters, Value};
-use crate::geometry::mesh::{self, skin};
+use crate::geometry::mesh::{self, lattice, skin};
 use crate::geometry::terrain::{Constraint, HalfEdge, HalfEdgeMesh, Terrain, TerrainVertex, VertexId, hints, net};
 use crate::physics::contact::Bearing;
 use crate::physics::contact::{BodyContact, ContactsState, Fold, Pairing, Partner, Stencil, Travel};
 use crate::physics::id::{BodyId, ColliderId, Object};
 use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
+use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
 use crate::physics::soft::{Activity, Checkpoint, Coefficients, Grab, Held, Material, SleepTimer, Spring, Survey};
 use crate::scene::key::{Key, Table};
@@ -70,6 +71,16 @@ structs! {
     skin::weights::Blend => geometry::Blend { particles, weights, lever };
 }
 enums! { skin::Binding => geometry::Binding { Exact(riders), Blended { blends, rest } }; }
+
+// Lattices.
+
+structs! {
+    lattice::Lattice => solid::Lattice { nodes, cells, vertices, clamped } if lattice::Lattice::is_whole;
+    lattice::Cell => solid::Cell { corners, sides, fill, centroid, variance };
+    lattice::CellPoint => solid::CellPoint { cell, at };
+    lattice::Clamp => solid::Clamp { rotation, bounds } if lattice::Clamp::is_whole;
+    Elasticity => solid::Elasticity { mu, lambda, retardation };
+}
 
 // The terrain.
 
@@ -193,7 +204,8 @@ enums! {
 impl Stored<physics::Coefficients> for Coefficients {
     #[deny(unused_variables)]
     fn store(&self) -> physics::Coefficients {
-        let Self { strut, hinge, volume, shape, field, drag } = *self;
+        // The elasticity is stored with the solid.
+        let Self { strut, hinge, volume, shape, elasticity: _, field, drag } = *self;
         let Volume { rest_volume, rest_pressure, initial_pressure: first_pressure, spring } = volume;
         physics::Coefficients {
             strut: strut.spring.store(),
@@ -216,6 +228,7 @@ impl Stored<physics::Coefficients> for Coefficients {
             hinge: Hinge { spring: Stored::load(record.hinge)? },
             volume: Volume { spring: Stored::load(record.volume)?, rest_volume, rest_pressure, initial_pressure },
             shape: ShapeMemory { spring: Stored::load(record.shape)?, least_firmness: record.least_firmness },
+            elasticity: Elasticity::default(),
             field: record.field,
             drag: record.drag,
         })

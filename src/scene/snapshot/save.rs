@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::convert::Stored;
 use super::envelope;
-use super::schema::{physics, world};
+use super::schema::{physics, solid, world};
 use crate::base::error::{Error, Result};
 use crate::base::param::Scale;
 use crate::formats::model::Imported;
@@ -114,6 +114,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
     let model = |name: &String| Ok((name.clone(), scene.cache().model(&scene.path, name)?.model.store()));
 
     let (mut known, mut cages) = (FxHashMap::default(), Vec::new());
+    let (mut known_fillings, mut fillings) = (FxHashMap::default(), Vec::new());
     let stored_bodies = labels.bodies.iter().zip(bodies.values()).map(|((handle, label), body)| {
         let shape = &label.shape;
         let cage = *known.entry(Arc::as_ptr(shape)).or_insert_with(|| {
@@ -122,7 +123,12 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
             cages.push(physics::SharedCage { table, cage: shape.cage.store(), particle_of, model });
             cages.len() - 1
         });
-        body_record(handle.store(), label, cage, body)
+        let filling = *known_fillings.entry(Arc::as_ptr(&body.filling)).or_insert_with(|| {
+            let (own, lattice) = (&body.filling, body.filling.lattice().map(Stored::store));
+            fillings.push(solid::Filling { cage, cells: own.cells, clamps: own.clamps.store(), lattice });
+            fillings.len() - 1
+        });
+        body_record(handle.store(), label, [cage, filling], body)
     });
     let stored_colliders = labels.colliders.iter().map(|(handle, label)| {
         let own = &colliders[handle.slot];
@@ -143,6 +149,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         textures: textures.collect(),
         bodies: stored_bodies.collect(),
         cages,
+        fillings,
         settings: settings.store(),
         steps: *steps,
         epoch: *epoch,
@@ -156,12 +163,18 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
     })
 }
 
-fn body_record(id: world::Id, label: &BodyLabel, cage: usize, body: &BodyState) -> world::Body {
+fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], body: &BodyState) -> world::Body {
     world::Body {
         id,
         name: label.name.clone(),
         table: label.table.clone(),
         cage,
+        filling: Some(filling),
+        solid: body.solid.as_ref().map(|own| solid::Solid {
+            nodes: own.nodes.clone(),
+            stiffening: own.stiffening,
+            elasticity: body.coefficients.elasticity.store(),
+        }),
         default_color: label.default_color.store(),
         site: label.site().map(Stored::store),
         settings: body.settings.store(),

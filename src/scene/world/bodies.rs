@@ -27,7 +27,7 @@ const NOTABLE_OVERLAP: f32 = 0.02;
 /// let mut def = BodyDef::new(&cube, vec3(0.0, 2.0, 0.0));
 /// def.velocity = vec3(3.0, 0.0, 0.0);
 /// def.settings.material = Some(Material::Jelly);
-/// def.settings.mass = 5.0;
+/// def.settings.mass = Some(5.0);
 /// let id = World::default().add_body(&def)?;
 /// # Ok::<(), squishbox::Error>(())
 /// ```
@@ -89,7 +89,13 @@ impl World {
         let placement = Placement { center, rotation, velocity: def.velocity, spin: def.angular_velocity };
         let is_sheet = shape.def.as_ref().is_some_and(|def| def.is_sheet);
         let material = if is_sheet { Material::Cloth } else { Material::Rubber };
-        let body = Body::new(shape.rest.clone(), def.settings.clone(), material, self.settings(), &placement)?;
+        let body = Body::new(
+            (shape.rest.clone(), shape.filling.clone()),
+            def.settings.clone(),
+            material,
+            self.settings(),
+            &placement,
+        )?;
         for warning in &shape.warnings {
             self.warnings.add(Warning::new(WarningKind::Model, warning));
         }

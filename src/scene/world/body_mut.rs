@@ -18,7 +18,7 @@ use crate::physics::soft::{Body, BodySettings};
 /// let mut world = Scene::open("single-sphere")?.build()?;
 /// let ball = world.body("ball").expect("the scene has a ball");
 /// let (id, mut settings) = (ball.id(), ball.settings().clone());
-/// settings.mass = 4.0;
+/// settings.mass = Some(4.0);
 ///
 /// let mut ball = world.body_mut(id)?;
 /// ball.set_settings(settings)?;
@@ -106,7 +106,7 @@ impl BodyMut<'_> {
     pub fn set_velocity(&mut self, velocity: Vec3) -> Result<()> {
         check_velocity(velocity)?;
         self.edit(|body| {
-            for particle in body.live_mut().iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
+            for particle in body.points_mut().filter(|particle| particle.inverse_mass > 0.0) {
                 particle.velocity = velocity;
             }
         })
@@ -157,7 +157,7 @@ impl BodyMut<'_> {
         let body = self.body();
         point.map_or(Ok(()), check_point)?;
         let arm = point.map_or(0.0, |point| body.region().distance_squared(point.into()).sqrt());
-        Ok(Scale::VELOCITY.allowed[1] * f64::from(body.settings.mass / (1.0 + arm / body.rest.size)))
+        Ok(Scale::VELOCITY.allowed[1] * f64::from(body.tuning.mass / (1.0 + arm / body.rest.size)))
     }
 
     fn edit(&mut self, change: impl FnOnce(&mut Body)) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, RigidModel};
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::{BodyId, ColliderId};
-use crate::physics::soft::{Activity, Body, BodySettings, Measurements};
+use crate::physics::soft::{Activity, Body, BodySettings, Interior, Measurements};
 use crate::scene::BodyLabel;
 
 const GROUND: Color = Color::hex(0xc9c6bd);
@@ -53,7 +53,33 @@ impl<'a> BodyView<'a> {
         self.body.rest.particle_count()
     }
 
-    /// The integrator steps that it takes in a fixed step. Bodies that touch all take the largest.
+    /// In kg.
+    pub fn mass(&self) -> f32 {
+        self.body.tuning.mass
+    }
+
+    /// The one in effect.
+    pub fn interior(&self) -> Interior {
+        if self.body.solid.is_some() { Interior::Solid } else { Interior::Hollow }
+    }
+
+    /// The number of cells in its lattice; 0 if it is hollow.
+    pub fn cells(&self) -> usize {
+        self.body.solid.as_ref().map_or(0, |solid| solid.rest.lattice.cells.len())
+    }
+
+    /// The one in effect, in Pa; `None` if it is hollow.
+    pub fn young_modulus(&self) -> Option<f32> {
+        self.body.tuning.times.solid.map(|solid| solid.young_modulus)
+    }
+
+    /// The one in effect; `None` if it is hollow.
+    pub fn poisson_ratio(&self) -> Option<f32> {
+        self.body.tuning.times.solid.map(|solid| solid.poisson_ratio)
+    }
+
+    /// The integrator steps that it takes in a fixed step. A solid takes more while it is crushed, and bodies that touch
+    /// all take the largest.
     pub fn substeps(&self) -> u32 {
         self.body.tuning.substeps
     }

@@ -15,7 +15,7 @@ fn a_world_made_by_a_program_runs_as_the_same_scene_does() {
     own.add_collider(&ColliderDef::plane()).unwrap();
     own.add_collider(&ColliderDef::cuboid(vec3(0.2, 0.4, 3.0))).unwrap();
     let mut def = BodyDef::new(&shape(Primitive::Cube, 56), Vec3::Y);
-    (def.velocity, def.settings.mass) = (Vec3::X, 3.0);
+    (def.velocity, def.settings.mass) = (Vec3::X, Some(3.0));
     own.add_body(&def).unwrap();
     run(&mut own, 1.0);
     run(&mut from_scene, 1.0);
@@ -140,7 +140,7 @@ fn bad_input_is_refused_with_its_kind_and_changes_nothing() {
         (world.add_body(&named).err(), invalid, "`crate` already"),
         (world.add_body(&with(|def| def.position = Some(Vec3::NAN))).err(), invalid, "position"),
         (world.add_body(&with(|def| def.rotation = Quat::from_xyzw(0.0, 0.0, 0.0, 0.0))).err(), invalid, "rotation"),
-        (world.add_body(&with(|def| def.settings.mass = -1.0)).err(), invalid, "`mass`"),
+        (world.add_body(&with(|def| def.settings.mass = Some(-1.0))).err(), invalid, "`mass`"),
         (world.add_body(&with(|def| def.settings.period = Some(Time(1e-7)))).err(), ErrorKind::Limit, "`period`"),
         (world.add_collider(&ColliderDef::sphere(0.0)).err(), invalid, "`size`"),
         (world.add_collider(&ColliderDef::cuboid(vec3(1.0, 0.0, 1.0))).err(), invalid, "flat"),

@@ -9,7 +9,7 @@ use crate::support::*;
 #[test]
 fn a_force_gives_its_momentum_and_angular_momentum_in_one_step_and_no_more() {
     let mut def = BodyDef::new(&shape(Primitive::Cube, 56), vec3(3.0, 0.0, 0.0));
-    def.settings.mass = 2.0;
+    def.settings.mass = Some(2.0);
     let (force, arm) = (vec3(0.0, 6.0, 3.0), vec3(0.5, 0.1, 0.2));
     for mut world in on_both(WEIGHTLESS) {
         let id = world.add_body(&def).unwrap();

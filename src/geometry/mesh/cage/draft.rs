@@ -3,11 +3,14 @@
 use super::quality::{self, EVEN, FAIR, crosses_itself, overhang};
 use super::remesh::{Keep, edge_for, hull, remesh};
 use super::solid::{Solid, WindingNumber};
+use crate::base::progress::Progress;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::locator::MeshBvh;
 
 /// Grid cells per cage edge.
 const CELLS_PER_EDGE: f32 = 4.0;
+/// The share of the progress that is left which one candidate takes. The rest is kept for others, in case it is refused.
+pub const ATTEMPT: f64 = 0.7;
 
 /// A candidate for the cage.
 #[derive(Default)]
@@ -27,46 +30,49 @@ impl Candidate {
     }
 
     /// Remeshes one closed manifold, unless it is too thin or tangled for that to go well.
-    pub fn remeshed(model: &Mesh, count: usize) -> Option<Self> {
+    pub fn remeshed(model: &Mesh, count: usize, progress: &Progress) -> Option<Self> {
         // A solid's mean thickness is about 2 V / A. Most of one this thin would only be crumpled.
         if 2.0 * model.volume() / model.area() < 0.2 * f64::from(edge_for(model.area(), count)) {
             return None;
         }
         let locator = MeshBvh::new(model);
-        let draft = Self::of(remesh(&locator, count, Keep::OutlineAndCreases, &hull(&locator)));
+        let draft =
+            Self::of(remesh(&locator, count, Keep::OutlineAndCreases, &hull(&locator), &progress.part(0.0, 0.95)));
         let cage = MeshBvh::new(&draft.surface);
         let faithful = draft.grade >= FAIR
             && draft.has_about(count)
             && overhang(model, &cage) < 0.5 * draft.surface.mean_edge()
             && !crosses_itself(&cage);
+        progress.set(1.0);
         faithful.then_some(draft)
     }
 
     /// Remeshes one open manifold, along its creases too if they leave room for even triangles.
-    pub fn sheet(model: &Mesh, count: usize) -> Self {
+    pub fn sheet(model: &Mesh, count: usize, progress: &Progress) -> Self {
         let model = MeshBvh::new(model);
-        let creased = Self::of(remesh(&model, count, Keep::OutlineAndCreases, &[]));
+        let creased = Self::of(remesh(&model, count, Keep::OutlineAndCreases, &[], &progress.next(ATTEMPT)));
         if creased.grade >= FAIR {
             return creased;
         }
-        let smooth = Self::of(remesh(&model, count, Keep::Outline, &[]));
+        let smooth = Self::of(remesh(&model, count, Keep::Outline, &[], &progress.next(ATTEMPT)));
         if smooth.grade > creased.grade { smooth } else { creased }
     }
 
     /// Wraps any triangles in a closed surface, more loosely each time until it is even.
-    pub fn wrapped(model: &Mesh, count: usize) -> Option<Self> {
+    pub fn wrapped(model: &Mesh, count: usize, progress: &Progress) -> Option<Self> {
         let locator = MeshBvh::new(model);
         let (winding, hull) = (WindingNumber::new(&locator), hull(&locator));
         let mut edge = edge_for(model.area(), count).clamp(2.0 / count as f32, edge_for(6.0, count));
         let mut best: Option<(f32, Self)> = None;
         let mut last_cell = 0.0;
         for looseness in [1.0, 1.12, 1.3, 1.6, 2.0, 3.0] {
-            let solid = solid_to_suit(&winding, count, looseness / CELLS_PER_EDGE, &mut edge)?;
+            let attempt = progress.next(ATTEMPT);
+            let solid = solid_to_suit(&winding, count, looseness / CELLS_PER_EDGE, &mut edge, &attempt.next(0.3))?;
             // At the limit of the grid's size, a looser fit may be the same solid.
             if std::mem::replace(&mut last_cell, solid.cell) > 0.95 * solid.cell && best.is_some() {
                 continue;
             }
-            let surface = remesh(&MeshBvh::new(&solid.surface), count, Keep::Outline, &hull);
+            let surface = remesh(&MeshBvh::new(&solid.surface), count, Keep::Outline, &hull, &attempt.next(0.95));
             let draft = Self { thin: solid.thin, bridges: solid.bridges, ..Self::of(surface) };
             let sound = draft.has_about(count) && !crosses_itself(&MeshBvh::new(&draft.surface));
             let merit = draft.grade * if sound { 1.0 } else { 0.5 };
@@ -93,11 +99,17 @@ pub fn is_about(found: usize, wanted: usize) -> bool {
 
 /// The solid whose cells are `share` of the edge that `count` vertices have on it. The edge depends on the
 /// solid's area, and that on the cells, so the guess in `edge` is improved until the two agree.
-fn solid_to_suit(model: &WindingNumber, count: usize, share: f32, edge: &mut f32) -> Option<Solid> {
+fn solid_to_suit(
+    model: &WindingNumber,
+    count: usize,
+    share: f32,
+    edge: &mut f32,
+    progress: &Progress,
+) -> Option<Solid> {
     let mut tries = 1..;
     loop {
         let cell = share * *edge;
-        let solid = Solid::new(model, cell);
+        let solid = Solid::new(model, cell, &progress.next(ATTEMPT));
         if solid.surface.triangles.is_empty() {
             return None;
         }

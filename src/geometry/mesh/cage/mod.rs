@@ -9,7 +9,7 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
-use self::draft::{Candidate, is_about};
+use self::draft::{ATTEMPT, Candidate, is_about};
 use self::quality::{HOPELESS, USABLE};
 use super::locator::MeshBvh;
 use super::repair::{Manifold, Repaired, with_commas};
@@ -17,6 +17,7 @@ use super::skin::Pieces;
 use super::topology::{self, NONE};
 use super::{Bounds, Mesh, MeshModel, Skin};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
 
 /// The particle counts that can be asked for.
 const COUNTS: RangeInclusive<usize> = 20..=1_000_000;
@@ -26,6 +27,8 @@ const AUTO: (usize, usize) = (1000, 2000);
 const MOSTLY_THIN: f32 = 0.3;
 /// `Auto` simulates an even mesh as it is if it has this many vertices.
 const AUTO_AS_IT_IS: RangeInclusive<usize> = 90..=2000;
+/// The share of the progress after repair that is set aside for finding the surface. The rest is for the skin.
+const DRAFTING: f64 = 0.92;
 
 /// How many particles a cage has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,13 +72,13 @@ impl Cage {
 
     /// Binds a model to an open `surface` that was made for it.
     pub fn of_sheet(model: &MeshModel, surface: Mesh) -> Result<Self> {
-        let skin = Skin::blended(model, &Repaired::new(&model.mesh)?, &surface, None);
+        let skin = Skin::blended(model, &Repaired::new(&model.mesh)?, &surface, None, &Progress::default());
         let summary = format!("open cage of {} particles", with_commas(surface.positions.len()));
         Ok(Self { surface, closed: false, skin, summary, warnings: Vec::new() })
     }
 
-    /// The result depends on nothing but the arguments.
-    pub fn new(model: &MeshModel, resolution: Resolution, form: CageForm) -> Result<Self> {
+    /// The result depends on nothing but the model, the resolution and the form.
+    pub fn new(model: &MeshModel, resolution: Resolution, form: CageForm, progress: &Progress) -> Result<Self> {
         if let Resolution::Particles(count) = resolution
             && !COUNTS.contains(&count)
         {
@@ -85,22 +88,28 @@ impl Cage {
                 Error::new(format!("cannot make a cage of {count} particles"), remedy).of_kind(ErrorKind::Limit)
             );
         }
+        // Repair is much of the work if nothing is remeshed.
+        let repair = progress.part(0.0, if resolution == Resolution::Exact { 0.6 } else { 0.04 });
         let repaired = Repaired::new(&model.mesh)?;
+        repair.set(0.6);
         let manifold = Manifold::new(&repaired);
+        repair.set(1.0);
         let source = Source { model, repaired: &repaired, manifold: &manifold, bounds: repaired.surface.bounds() };
         let open_sheet = form == CageForm::Sheet && manifold.has_outline;
         let count = if let Resolution::Particles(count) = resolution { count } else { AUTO.0 };
-        if resolution == Resolution::Exact || source.is_ready(resolution, open_sheet) {
-            Ok(source.exact(form))
-        } else if let Some(sheet) = open_sheet.then(|| source.sheet(count)).flatten() {
-            sheet
+        let cage = if resolution == Resolution::Exact || source.is_ready(resolution, open_sheet) {
+            source.exact(form)
+        } else if let Some(sheet) = open_sheet.then(|| source.sheet(count, progress)).flatten() {
+            sheet?
         } else {
-            let mut cage = source.solid(count, resolution == Resolution::Auto)?;
+            let mut cage = source.solid(count, resolution == Resolution::Auto, progress)?;
             if open_sheet {
                 cage.warnings.push("the mesh is too broken or tangled to be cloth, so it is one solid".into());
             }
-            Ok(cage)
-        }
+            cage
+        };
+        progress.set(1.0);
+        Ok(cage)
     }
 }
 
@@ -115,8 +124,7 @@ struct Source<'a> {
 impl Source<'_> {
     /// Whether the model is one connected piece that needed no cutting.
     fn is_whole(&self) -> bool {
-        let surface = &self.manifold.surface;
-        self.manifold.cuts == 0 && topology::pieces(surface.positions.len(), &surface.triangles).1 == 1
+        self.manifold.cuts == 0 && self.manifold.surface.is_one_piece()
     }
 
     /// Whether the model is already the cage that is asked for.
@@ -148,11 +156,12 @@ impl Source<'_> {
         }
     }
 
-    fn solid(&self, count: usize, may_add: bool) -> Result<Cage> {
+    fn solid(&self, count: usize, may_add: bool, progress: &Progress) -> Result<Cage> {
         let clean = (self.manifold.closed && self.is_whole()).then(|| self.to_unit_size(&self.manifold.surface));
+        let drafting = progress.next(DRAFTING);
         let attempt = |count| {
-            let remeshed = clean.as_ref().and_then(|clean| Candidate::remeshed(clean, count));
-            remeshed.or_else(|| Candidate::wrapped(&self.to_unit_size(&self.repaired.surface), count))
+            let remeshed = clean.as_ref().and_then(|clean| Candidate::remeshed(clean, count, &drafting.next(ATTEMPT)));
+            remeshed.or_else(|| Candidate::wrapped(&self.to_unit_size(&self.repaired.surface), count, &drafting))
         };
         let mut draft = attempt(count)
             .ok_or_else(|| Error::new("no cage fits this mesh", "ask for another number of particles"))?;
@@ -163,12 +172,12 @@ impl Source<'_> {
             (draft.thin > 0.02).then(|| "thickened thin parts".to_owned()),
             (draft.bridges > 0).then(|| format!("joined {} parts", with_commas(draft.bridges + 1))),
         ];
-        self.bind(draft, None, &actions.into_iter().flatten().collect::<Vec<_>>())
+        self.bind(draft, None, &actions.into_iter().flatten().collect::<Vec<_>>(), &progress.next(1.0))
     }
 
     /// Remeshes each piece with its part of `count`. Pieces too small for a few triangles are skinned to the others.
     /// `None` if those are much of the model, or if remeshing fails.
-    fn sheet(&self, count: usize) -> Option<Result<Cage>> {
+    fn sheet(&self, count: usize, progress: &Progress) -> Option<Result<Cage>> {
         let whole = self.to_unit_size(&self.manifold.surface);
         let (pieces, area) = (whole.pieces(), whole.area());
         let kept = |piece: &Mesh| piece.area() / area * count as f64 >= 5.0;
@@ -177,9 +186,12 @@ impl Source<'_> {
             return None;
         }
         let (mut surface, mut of_particle) = (Mesh::default(), Vec::new());
+        let (drafting, mut done) = (progress.next(DRAFTING), 0.0);
         for (number, piece) in (0..).zip(&pieces).filter(|(_, piece)| kept(piece)) {
-            surface
-                .append(&Candidate::sheet(piece, (piece.area() / kept_area * count as f64).round() as usize).surface);
+            let share = piece.area() / kept_area;
+            let part = drafting.part(done, done + share);
+            surface.append(&Candidate::sheet(piece, (share * count as f64).round() as usize, &part).surface);
+            done += share;
             of_particle.resize(surface.positions.len(), number);
         }
         let draft = Candidate::of(surface);
@@ -193,7 +205,7 @@ impl Source<'_> {
         }
         let pieces = Pieces { manifold: self.manifold, of_vertex, of_particle };
         let apart = is_kept.iter().filter(|&&kept| kept).count();
-        Some(self.bind(draft, Some(&pieces), &self.manifold.actions).map(|mut cage| {
+        Some(self.bind(draft, Some(&pieces), &self.manifold.actions, &progress.next(1.0)).map(|mut cage| {
             if apart > 1 {
                 cage.warnings.push(format!("the cloth is in {apart} pieces that no edge joins"));
             }
@@ -202,7 +214,7 @@ impl Source<'_> {
     }
 
     /// Moves a draft to where the model is, and binds the model to it.
-    fn bind(&self, draft: Candidate, pieces: Option<&Pieces>, actions: &[String]) -> Result<Cage> {
+    fn bind(&self, draft: Candidate, pieces: Option<&Pieces>, actions: &[String], progress: &Progress) -> Result<Cage> {
         let mut surface = draft.surface;
         for point in &mut surface.positions {
             *point = *point * self.bounds.size() + self.bounds.center();
@@ -220,7 +232,7 @@ impl Source<'_> {
         }
         let closed =
             !topology::twins(surface.positions.len(), &surface.triangles).contains(&NONE) && surface.volume() > 0.0;
-        let skin = Skin::blended(self.model, self.repaired, &surface, pieces);
+        let skin = Skin::blended(self.model, self.repaired, &surface, pieces, &progress.part(0.1, 1.0));
         Ok(Cage { summary: self.summary(actions, &surface, closed), surface, closed, skin, warnings })
     }
 

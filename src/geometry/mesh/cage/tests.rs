@@ -10,7 +10,7 @@ use crate::geometry::mesh::checks::{assembly, assert_sound, block, least_angle, 
 /// A cage that is checked to be one closed, even body of the right count.
 #[track_caller]
 fn solid(model: &MeshModel, count: usize) -> Cage {
-    let cage = Cage::new(model, Resolution::Particles(count), CageForm::Solid).unwrap();
+    let cage = Cage::new(model, Resolution::Particles(count), CageForm::Solid, &Default::default()).unwrap();
     assert_sound(&cage);
     assert!(cage.closed && cage.warnings.is_empty(), "{:?}", cage.warnings);
     assert!(is_about(cage.surface.positions.len(), count), "{}", cage.summary);
@@ -130,7 +130,7 @@ fn every_triangle_soup_gets_a_sound_cage() {
         let model = assembly((0..faces).map(&mut triangle));
         let count = rng.usize(20..300);
         solid(&model, count);
-        assert_sound(&Cage::new(&model, Resolution::Particles(count), CageForm::Sheet).unwrap());
+        assert_sound(&Cage::new(&model, Resolution::Particles(count), CageForm::Sheet, &Default::default()).unwrap());
     }
 }
 
@@ -139,19 +139,23 @@ fn a_sheet_stays_open_and_keeps_its_outline_and_corners() {
     let outline = [(0.0, 0.0), (0.0, 2.0), (1.0, 2.0), (1.0, 1.0), (2.0, 1.0), (2.0, 0.0)];
     let positions = outline.map(|(x, z)| Vec3::new(x, 0.0, z)).to_vec();
     let mesh = Mesh { positions, triangles: vec![[0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 5]] };
-    let cage = Cage::new(&mesh.clone().into(), Resolution::Particles(300), CageForm::Sheet).unwrap();
+    let cage =
+        Cage::new(&mesh.clone().into(), Resolution::Particles(300), CageForm::Sheet, &Default::default()).unwrap();
     assert_sound(&cage);
     assert!(!cage.closed && cage.surface.positions.len() == 300 && least_angle(&cage.surface) > 30.0);
     assert!((cage.surface.area() - 3.0).abs() < 1e-4);
     for (vertex, corner) in mesh.positions.iter().enumerate() {
         assert_eq!(cage.surface.positions[cage.skin.particle_of(vertex).unwrap() as usize], *corner);
     }
-    assert!(Cage::new(&unshared_cube(), Resolution::Particles(50), CageForm::Sheet).unwrap().closed);
+    assert!(
+        Cage::new(&unshared_cube(), Resolution::Particles(50), CageForm::Sheet, &Default::default()).unwrap().closed
+    );
 }
 
 #[test]
 fn auto_keeps_an_even_mesh_and_gives_others_a_thousand_particles() {
-    let auto = |model: &MeshModel| Cage::new(model, Resolution::Auto, CageForm::Solid).unwrap().surface;
+    let auto =
+        |model: &MeshModel| Cage::new(model, Resolution::Auto, CageForm::Solid, &Default::default()).unwrap().surface;
     let ball = Primitive::Sphere.model(642);
     assert_eq!(auto(&ball), ball.mesh);
     assert_eq!(auto(&uv_sphere().into()).positions.len(), 1000);
@@ -176,8 +180,9 @@ fn a_cage_depends_on_neither_units_nor_threads() {
 
 #[test]
 fn an_impossible_cage_is_refused_with_a_remedy() {
-    let refusal =
-        |model: &MeshModel, count| Cage::new(model, Resolution::Particles(count), CageForm::Solid).unwrap_err();
+    let refusal = |model: &MeshModel, count| {
+        Cage::new(model, Resolution::Particles(count), CageForm::Solid, &Default::default()).unwrap_err()
+    };
     for count in [0, 19, 1_000_001, usize::MAX] {
         assert!(refusal(&unshared_cube(), count).to_string().contains("20 to 1,000,000"));
     }
@@ -195,7 +200,7 @@ fn every_real_model_gets_an_even_cage_that_hugs_it() {
         let (angle, overhang) = (least_angle(&cage.surface), overhang(&model, &cage));
         println!("{file}: least angle {angle:.1}°, overhang {overhang:.2} edges; {}", cage.summary);
         assert!(angle > 30.0 && overhang < 0.75);
-        let exact = Cage::new(&model, Resolution::Exact, CageForm::Solid).unwrap();
+        let exact = Cage::new(&model, Resolution::Exact, CageForm::Solid, &Default::default()).unwrap();
         assert_sound(&exact);
         assert!(!exact.closed || (cage.surface.volume() / exact.surface.volume() - 1.0).abs() < 0.03, "{file}");
     }

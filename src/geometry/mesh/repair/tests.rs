@@ -5,7 +5,7 @@ use crate::geometry::mesh::checks::{assembly, assert_sound, block, unshared_cube
 use crate::geometry::mesh::{Cage, CageForm, MeshModel, Primitive, Resolution, rigid};
 
 fn exact(model: &MeshModel) -> Cage {
-    let cage = Cage::new(model, Resolution::Exact, CageForm::Solid).unwrap();
+    let cage = Cage::new(model, Resolution::Exact, CageForm::Solid, &Default::default()).unwrap();
     assert_sound(&cage);
     cage
 }

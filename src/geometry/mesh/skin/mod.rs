@@ -26,6 +26,7 @@ use super::model::cofactor;
 use super::repair::{Manifold, Repaired};
 use super::topology::NONE;
 use super::{Bounds, Bvh, Mesh, MeshModel};
+use crate::base::progress::Progress;
 
 /// A drawn edge is at most this many cage edges long.
 const LONGEST_DRAWN: f32 = 1.0;
@@ -89,7 +90,13 @@ impl Skin {
     }
 
     /// Binds a model to an even cage that lies close to it. A sheet has `pieces`.
-    pub(super) fn blended(model: &MeshModel, repaired: &Repaired, cage: &Mesh, pieces: Option<&Pieces>) -> Self {
+    pub(super) fn blended(
+        model: &MeshModel,
+        repaired: &Repaired,
+        cage: &Mesh,
+        pieces: Option<&Pieces>,
+        progress: &Progress,
+    ) -> Self {
         let mut shaded = drawn::shaded(model, repaired);
         let mut centered = cage.clone();
         let center = cage.bounds().center();
@@ -105,7 +112,7 @@ impl Skin {
             piece_of_point.extend(piece_of_point.get(parent as usize).copied());
         }
         let pieces = pieces.map(|pieces| (&piece_of_point[..], &pieces.of_particle[..]));
-        let blends = weights::blends(&shaded.mesh.positions, &centered, pieces);
+        let blends = weights::blends(&shaded.mesh.positions, &centered, pieces, &progress.part(0.15, 0.9));
 
         let particles = used_only(repaired, blends.iter().map(|blend| blend.particles[0]));
         let (drawn, normals) = RenderMesh::new(&shaded);

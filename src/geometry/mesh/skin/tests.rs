@@ -23,7 +23,11 @@ fn cages() -> Vec<(MeshModel, Cage)> {
         (finned, Resolution::Particles(200), CageForm::Solid),
         (Primitive::Cloth.model(9), Resolution::Particles(100), CageForm::Sheet),
     ];
-    cases.map(|(model, resolution, form)| (model.clone(), Cage::new(&model, resolution, form).unwrap())).into()
+    cases
+        .map(|(model, resolution, form)| {
+            (model.clone(), Cage::new(&model, resolution, form, &Default::default()).unwrap())
+        })
+        .into()
 }
 
 #[test]
@@ -60,7 +64,7 @@ fn a_coarse_model_is_subdivided_and_follows_a_twist_closely() {
     let corners = || cube.mesh.triangles.iter().map(|&triangle| cube.mesh.corners(triangle));
     cube.uvs = corners().map(|points| points.map(Vec3::truncate)).collect();
     cube.colors = corners().map(|points| points.map(|point| point + 0.5)).collect();
-    let cage = Cage::new(&cube, Resolution::Particles(600), CageForm::Solid).unwrap();
+    let cage = Cage::new(&cube, Resolution::Particles(600), CageForm::Solid, &Default::default()).unwrap();
     let twist = |point: Vec3| Quat::from_rotation_y(point.y) * point;
     let (rest, bent, drawn) = (posed(&cage, |point| point), posed(&cage, twist), cage.skin.drawn());
     assert!(rest.0.len() > 600);
@@ -84,7 +88,7 @@ fn a_coarse_model_is_subdivided_and_follows_a_twist_closely() {
 fn a_limb_does_not_drag_the_skin_of_the_one_beside_it() {
     let prong = |x| block([x, 0.5, 0.0], [0.2, 1.0, 0.2]);
     let fork = assembly([prong(-0.13), prong(0.13), block([0.0; 3], [0.5, 0.2, 0.25])]);
-    let cage = Cage::new(&fork, Resolution::Particles(600), CageForm::Solid).unwrap();
+    let cage = Cage::new(&fork, Resolution::Particles(600), CageForm::Solid, &Default::default()).unwrap();
     assert!(cage.surface.mean_edge() > 0.06, "the gap should be under one edge wide");
     let spread = |point: Vec3| point + Vec3::X * point.x.signum();
     for (rest, moved) in posed(&cage, |point| point).0.into_iter().zip(posed(&cage, spread).0) {

@@ -6,6 +6,7 @@
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
+use crate::base::progress::Progress;
 use crate::geometry::mesh::groups::Buckets;
 use crate::geometry::mesh::locator::MeshBvh;
 use crate::geometry::mesh::topology::NONE;
@@ -30,9 +31,10 @@ pub struct Blend {
 }
 
 /// Binds `points` to a cage. If the cage is a sheet, `pieces` has the piece of each point and each particle.
-pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) -> Vec<Blend> {
+pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>, progress: &Progress) -> Vec<Blend> {
     let (surface, edge) = (MeshBvh::new(cage), cage.mean_edge());
     let links = links(&surface, if pieces.is_some() { 0.0 } else { THIN * edge });
+    progress.set(0.35);
     let foot = |(index, &point): (usize, &Vec3)| {
         let own_piece = pieces.filter(|pieces| pieces.0[index] != NONE).and_then(|(of_point, of_particle)| {
             let allowed = |face: u32| of_particle[cage.triangles[face as usize][0] as usize] == of_point[index];
@@ -41,6 +43,7 @@ pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) ->
         own_piece.unwrap_or_else(|| surface.nearest(point.into()))
     };
     let feet: Vec<_> = points.par_iter().enumerate().with_min_len(256).map(foot).collect();
+    progress.set(0.55);
     let by_face = Buckets::new(cage.triangles.len(), feet.iter().map(|foot| foot.face).zip(0..));
 
     let bind_face = |face: u32| {
@@ -80,6 +83,7 @@ pub fn blends(points: &[Vec3], cage: &Mesh, pieces: Option<(&[u32], &[u32])>) ->
     for (index, blend) in bound.into_iter().flatten() {
         blends[index as usize] = blend;
     }
+    progress.set(1.0);
     blends
 }
 

@@ -7,6 +7,7 @@ use super::buffers::Buffers;
 use super::compute::Compute;
 use super::ground::GroundCopy;
 use super::kernels::Kernel;
+use super::library::{force_count, point_count};
 use super::records::Binding;
 use super::records::{WarmStart, Work};
 use crate::base::error::Result;
@@ -15,7 +16,7 @@ use crate::physics::backend::{Backend, BackendKind, DeviceUse, Download, Residen
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, Contacts};
 use crate::physics::sand::device::SandDevice;
-use crate::physics::soft::Body;
+use crate::physics::soft::{Body, NONE};
 
 impl Backend for Compute {
     fn kind(&self) -> BackendKind {
@@ -46,13 +47,25 @@ impl Backend for Compute {
     }
 
     fn reserve(&mut self, bodies: &Bodies) -> Result<()> {
-        self.library.reserve(bodies.particles, bodies.iter().map(|body| body.rest.edges.len()).sum(), &mut self.buffers)
+        let [points, forces] = [point_count, force_count].map(|count| bodies.iter().map(count).sum());
+        self.library.reserve(points, forces, &mut self.buffers)
     }
 
     fn add_body(&mut self, body: &Body, contacts: &Contacts) -> Result<()> {
         use Kernel::*;
         if self.library.add_body(body, &mut self.buffers)?.is_large() {
-            self.buffers.kernels.prepare(&[BeginTiles, EdgeTiles, GatherTiles, FitLarge, StageTiles])?;
+            self.buffers.kernels.prepare(&[
+                BeginTiles,
+                EmbedTiles,
+                ElementTiles,
+                SkinTiles,
+                GatherTiles,
+                FitLarge,
+                StageTiles,
+            ])?;
+        }
+        if body.solid.is_some() {
+            self.buffers.kernels.prepare(&[Follow, Absorb, ShareVelocities])?;
         }
         self.buffers.kernels.prepare(&[
             Substep,
@@ -108,14 +121,20 @@ impl Backend for Compute {
 
     fn upload(&mut self, body: &Body) {
         self.stale.remove(&body.id.slot());
-        self.buffers.write(Binding::Particles, self.library.place(body.id.slot()).particles.start, body.live());
+        let place = self.library.place(body.id.slot());
+        self.buffers.write(Binding::Particles, place.particles.start, body.live());
+        if let Some(solid) = &body.solid {
+            self.buffers.write(Binding::Particles, place.first_mass() as usize, solid.live());
+        }
     }
 
     fn upload_forces(&mut self, body: &Body, contacts: &Contacts) {
         let first = self.library.place(body.id.slot()).particles.start;
-        let work = (0..body.live().len()).map(|i| Work { load: body.load(i).extend(0.0), ..Work::zeroed() });
+        let reactions = body.solid.iter().flat_map(|solid| &solid.reactions).copied();
+        let loads = (0..body.live().len()).map(|i| body.load(i)).chain(reactions.clone());
+        let work = loads.map(|load| Work { load: load.extend(0.0), ..Work::zeroed() });
         self.buffers.write(Binding::Work, first, &work.collect::<Vec<_>>());
-        let warm_starts = contacts.collider_contacts.warm_starts();
+        let warm_starts = contacts.collider_contacts.warm_starts().chain(reactions.map(|force| (force, NONE)));
         let warm_starts = warm_starts.map(|(force, face)| WarmStart { force, face, ..WarmStart::zeroed() });
         self.buffers.write(Binding::WarmStarts, first, &warm_starts.collect::<Vec<_>>());
     }

@@ -3,13 +3,13 @@
 use bytemuck::Zeroable;
 
 use super::library::Library;
-use super::records::{AppliedForce, Fit, Job, Plan, Pull, Status, TILE};
+use super::records::{AppliedForce, Fit, Job, Lattice, Plan, Pull, Status, TILE};
 use crate::base::device::wgsl::HUGE;
 use crate::physics::backend::Step;
 use crate::physics::contact::Partner;
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame};
 use crate::physics::islands::Island;
-use crate::physics::soft::{self, Adjustment, Body, Held, MAX_PIECES, NONE};
+use crate::physics::soft::{self, Adjustment, Body, Held, MAX_PIECES, NONE, Solid};
 
 #[derive(Default)]
 pub(super) struct Batch {
@@ -26,6 +26,9 @@ pub(super) struct Batch {
     pub applied: Vec<AppliedForce>,
     /// Whether any job has a shift or a brake.
     pub needs_adjusting: bool,
+    pub has_solid: bool,
+    /// Whether a large body is a solid with a skin.
+    pub has_large_skin: bool,
     /// The most substeps of any body, and of any large one.
     pub substeps: u32,
     pub large_substeps: u32,
@@ -39,7 +42,7 @@ impl Batch {
         let mut batch = Self::default();
         let states = &step.bodies.states;
         let place = |body: usize| library.place(states[body].id.slot());
-        let tiles = |body: usize| place(body).shape.particle_count.div_ceil(TILE);
+        let tiles = |body: usize| place(body).shape.particle_count.max(place(body).mass_count()).div_ceil(TILE);
         batch.bodies.extend(step.islands.members());
         batch.bodies.sort_by_cached_key(|&body| (!place(body).is_large(), states[body].id));
         let mut job_of = vec![NONE; step.bodies.active];
@@ -57,7 +60,9 @@ impl Batch {
             (job.first_tile, job.tile_count) = (plan.tile_count, tiles(body));
             (plan.job_count, plan.tile_count) = (plan.job_count + 1, plan.tile_count + job.tile_count);
             let (is_large, body) = (place(body).is_large(), &states[body]);
+            batch.has_solid |= body.solid.is_some();
             if is_large {
+                batch.has_large_skin |= body.has_skin();
                 (plan.large_job_count, plan.large_tile_count) = (plan.job_count, plan.tile_count);
                 batch.large_substeps = batch.large_substeps.max(job.substeps);
                 batch.large_stages = batch.large_stages.max(body.tuning.integrator.scheme().stages.len() as u32);
@@ -114,7 +119,7 @@ impl Batch {
 
             let Adjustment { shift, brake } = body.adjustment;
             self.needs_adjusting |= body.adjustment != Adjustment::NONE;
-            let applied = body.applied.iter().zip(place.particles.start as u32..);
+            let applied = body.applied.iter().zip(place.first_mass()..);
             self.applied.extend(applied.map(|(&force, particle)| AppliedForce {
                 force,
                 particle,
@@ -130,6 +135,15 @@ impl Batch {
                     .ground
                     .map_or(GroundFrame { face: NONE, ..GroundFrame::zeroed() }, |ground| ground.packed_for(body)),
                 shape: place.shape,
+                lattice: Lattice {
+                    is_held_fast: body.solid.as_ref().is_some_and(Solid::is_held_fast).into(),
+                    ..place.solid.as_ref().map_or(Lattice::zeroed(), |solid| solid.packed.lattice)
+                },
+                first_mass: place.first_mass(),
+                mass_count: place.mass_count(),
+                masses: place.solid.as_ref().map_or(place.shape.masses, |solid| solid.packed.masses),
+                mass: body.tuning.mass,
+                has_surface_forces: (body.solid.is_none() || body.has_skin()).into(),
                 scheme: library.scheme(body.tuning.integrator),
                 correction_limit: if fineness == MAX_PIECES {
                     HUGE

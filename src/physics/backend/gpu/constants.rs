@@ -1,6 +1,6 @@
 //! Every constant that the compute shaders share with Rust, which documents them.
 
-use super::records::{LANES, LOOP_CUT_SHORT, SURVEYED, TILE, TOO_COARSE};
+use super::records::{CARRIER_WORDS, CELL_WORDS, LANES, LOOP_CUT_SHORT, SURVEYED, TILE, TOO_COARSE};
 use crate::base::device::wgsl::constants;
 use crate::physics::contact::body_contact::locate::{CONE_SLACK, PARALLEL_EDGES};
 use crate::physics::contact::body_contact::packed::ContactKind;
@@ -15,6 +15,7 @@ use crate::physics::sand::flight::{
     FOOTHOLD, FRICTION, GLANCE, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL, ROLLING_DRAG,
 };
 use crate::physics::sand::grains::{GrainKind, GrainState};
+use crate::physics::soft::elements::elasticity::{CRUSHED, CRUSHING, DEGENERATE, NEWTON_STEPS};
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
 use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
@@ -22,8 +23,8 @@ pub(super) fn declarations() -> String {
     let mut wgsl = constants! {
         u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
-        u32: MAX_PIECES;
-        f32: MIN_FULLNESS, ROTATION_TOLERANCE;
+        u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
+        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, NORMAL_CONE_PASSES;
         u32: FEWEST_PASSES, MOST_PASSES, VISITS;

@@ -55,6 +55,8 @@ impl<'a> Pass<'a> {
 
     pub fn run_substeps(&mut self, batch: &Batch) {
         let plan = &batch.plan;
+        // For kernels with a thread for each place in a tile.
+        let tile_groups = plan.tile_count * (TILE / LANES);
         if batch.needs_adjusting {
             self.run(Kernel::Adjust, plan.tile_count);
         }
@@ -67,18 +69,31 @@ impl<'a> Pass<'a> {
                 self.run(Kernel::BeginTiles, plan.large_tile_count);
                 for stage in 0..batch.large_stages {
                     self.turn.stage = stage;
-                    self.run(Kernel::EdgeTiles, plan.large_tile_count);
+                    if batch.has_large_skin {
+                        self.run(Kernel::EmbedTiles, plan.large_tile_count);
+                    }
+                    self.run(Kernel::ElementTiles, plan.large_tile_count);
+                    if batch.has_large_skin {
+                        self.run(Kernel::SkinTiles, plan.large_tile_count);
+                    }
                     self.run(Kernel::GatherTiles, plan.large_tile_count);
                     self.run(Kernel::FitLarge, plan.large_job_count);
                     self.run(Kernel::StageTiles, plan.large_tile_count);
                 }
             }
             self.run(Kernel::Substep, plan.job_count);
+            if batch.has_solid {
+                self.run(Kernel::Follow, tile_groups);
+            }
             if plan.contact_count > 0 {
                 self.run(Kernel::Locate, plan.contact_count.div_ceil(LANES));
                 self.run(Kernel::ResolveBodyContacts, plan.job_count);
             }
-            self.run(Kernel::ResolveColliderContacts, plan.tile_count * (TILE / LANES));
+            self.run(Kernel::ResolveColliderContacts, tile_groups);
+            if batch.has_solid {
+                self.run(Kernel::Absorb, tile_groups);
+                self.run(Kernel::ShareVelocities, tile_groups);
+            }
             if !batch.held.is_empty() {
                 self.run(Kernel::ResolveGrab, plan.job_count);
             }

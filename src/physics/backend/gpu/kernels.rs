@@ -15,8 +15,8 @@ macro_rules! joined {
 }
 
 const FILES: &str = joined!(
-    "state"  "edge" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact" "closest_point"
-    "locate" "solve" "flight" "slide" "survey" "grab"
+    "state" "edge" "cage" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact"
+    "closest_point" "locate" "solve" "flight" "slide" "survey" "grab"
 );
 
 pub(super) static SOURCE: LazyLock<String> =
@@ -25,11 +25,16 @@ pub(super) static SOURCE: LazyLock<String> =
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kernel {
     BeginTiles,
-    EdgeTiles,
+    EmbedTiles,
+    ElementTiles,
+    SkinTiles,
     GatherTiles,
     FitLarge,
     StageTiles,
     Substep,
+    Follow,
+    Absorb,
+    ShareVelocities,
     Locate,
     ResolveBodyContacts,
     ResolveColliderContacts,
@@ -43,13 +48,18 @@ pub(super) enum Kernel {
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 16] = [
+pub(super) const ENTRY_POINTS: [&str; 21] = [
     "begin_tiles",
-    "edge_tiles",
+    "embed_tiles",
+    "element_tiles",
+    "skin_tiles",
     "gather_tiles",
     "fit_large",
     "stage_tiles",
     "substep",
+    "follow",
+    "absorb",
+    "share_velocities",
     "locate",
     "resolve_body_contacts",
     "resolve_collider_contacts",

@@ -3,6 +3,7 @@
 //! Things get ranges of the buffers as they are added, and give them back as they are removed, so neither moves
 //! anything else. Rest data is uploaded once for all the bodies that share it.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -12,10 +13,11 @@ use rustc_hash::FxHashMap;
 use super::buffers::Buffers;
 use super::records::Binding;
 use super::records::{Shape, TILE, TRIPLE_BYTES, WarmStart, Work};
+use super::words::{PackedSolid, Words, pack_scheme, pack_shape, pack_solid};
 use crate::base::error::Result;
 use crate::physics::contact::Collider;
 use crate::physics::contact::packed::ColliderFrame;
-use crate::physics::soft::{Body, Edge, Groups, Integrator, Particle, Rest};
+use crate::physics::soft::{Body, Edge, Integrator, Particle, Rest, SolidRest};
 
 const INTEGRATORS: [Integrator; 4] = [Integrator::Rk4, Integrator::Euler, Integrator::Verlet, Integrator::Leapfrog];
 
@@ -57,27 +59,84 @@ impl Pool {
     }
 }
 
+/// The places that a body takes in `particles`: its particles, and then a solid's nodes.
+pub(super) fn point_count(body: &Body) -> usize {
+    body.live().len() + body.solid.as_ref().map_or(0, |solid| solid.live().len())
+}
+
+/// The places that it takes among the forces. Each has three slots in `end_forces`; an edge has one, and a cell needs
+/// eight slots.
+pub(super) fn force_count(body: &Body) -> usize {
+    body.rest.edges.len() + body.solid.as_ref().map_or(0, |solid| (8 * solid.rest.lattice.cells.len()).div_ceil(3))
+}
+
 pub(super) struct Place {
     /// Held so that its address stays its own.
     rest: Arc<Rest>,
     pub shape: Shape,
+    pub solid: Option<SolidPlace>,
+    /// See [`point_count`] and [`force_count`].
     pub particles: Range<usize>,
-    /// One for each edge.
     pub forces: Range<usize>,
+}
+
+pub(super) struct SolidPlace {
+    /// Held so that its address stays its own.
+    rest: Arc<SolidRest>,
+    pub packed: PackedSolid,
 }
 
 impl Place {
     /// Whether in one workgroup it would leave most of a graphics card idle.
     pub fn is_large(&self) -> bool {
-        self.shape.particle_count > 4 * TILE
+        self.particles.len() > 4 * TILE as usize
+    }
+
+    /// Of the point masses that are integrated, in `particles`.
+    pub fn first_mass(&self) -> u32 {
+        self.particles.start as u32 + if self.solid.is_some() { self.shape.particle_count } else { 0 }
+    }
+
+    pub fn mass_count(&self) -> u32 {
+        self.particles.end as u32 - self.first_mass()
     }
 }
 
-struct SharedRest {
-    shape: Shape,
+/// Rest data on the device, and how many bodies have it.
+struct Upload<T> {
+    packed: T,
     words: Range<usize>,
+    /// Empty for a solid's.
     edges: Range<usize>,
     users: usize,
+}
+
+impl<T> Upload<T> {
+    /// With no edges, and no users yet.
+    fn new(pool: &mut Pool, buffers: &mut Buffers, pack: impl Fn(&mut Words) -> T) -> Result<Self> {
+        // Words refer to each other by their places in the buffer, so they are packed once to be counted.
+        let mut counted = Words::default();
+        pack(&mut counted);
+        let words = pool.take(counted.all.len(), buffers)?;
+        let mut placed = Words { first: words.start as u32, all: Vec::new() };
+        let packed = pack(&mut placed);
+        buffers.write(Binding::Words, words.start, &placed.all);
+        Ok(Self { packed, words, edges: 0..0, users: 0 })
+    }
+}
+
+/// By the address of the rest data.
+type Uploads<T> = FxHashMap<usize, Upload<T>>;
+
+fn address<T>(rest: &Arc<T>) -> usize {
+    Arc::as_ptr(rest).addr()
+}
+
+/// Takes a user away, and returns the ranges of `words` and `edges` if it was the last.
+fn release<T>(uploads: &mut Uploads<T>, address: usize) -> Option<[Range<usize>; 2]> {
+    let upload = uploads.get_mut(&address)?;
+    upload.users -= 1;
+    if upload.users > 0 { None } else { uploads.remove(&address).map(|last| [last.words, last.edges]) }
 }
 
 pub(super) struct Library {
@@ -85,8 +144,8 @@ pub(super) struct Library {
     places: FxHashMap<u32, Place>,
     pub first_particles: Vec<u32>,
     colliders: FxHashMap<u32, (ColliderFrame, Range<usize>)>,
-    /// By the address of the rest data.
-    rests: FxHashMap<usize, SharedRest>,
+    rests: Uploads<Shape>,
+    solids: Uploads<PackedSolid>,
     particles: Pool,
     forces: Pool,
     edges: Pool,
@@ -113,7 +172,8 @@ impl Library {
             places: FxHashMap::default(),
             first_particles: Vec::new(),
             colliders: FxHashMap::default(),
-            rests: FxHashMap::default(),
+            rests: Uploads::default(),
+            solids: Uploads::default(),
             particles: Pool::new(&FOR_PARTICLES),
             forces: Pool::new(&[(Binding::EndForces, 3 * TRIPLE_BYTES), (Binding::WingForces, 2 * TRIPLE_BYTES)]),
             edges: Pool::new(&[(Binding::Edges, size_of::<Edge>())]),
@@ -144,52 +204,61 @@ impl Library {
         self.words.capacity()
     }
 
-    /// Makes room for so many particles and edges in all.
-    pub fn reserve(&mut self, particles: usize, edges: usize, buffers: &mut Buffers) -> Result<()> {
-        self.particles.grow_to(particles, buffers)?;
-        self.forces.grow_to(edges, buffers)
+    /// Makes room for bodies whose [`point_count`] and [`force_count`] add up to these.
+    pub fn reserve(&mut self, points: usize, forces: usize, buffers: &mut Buffers) -> Result<()> {
+        self.particles.grow_to(points, buffers)?;
+        self.forces.grow_to(forces, buffers)
     }
 
     /// After a failure the library is of no further use.
     pub fn add_body(&mut self, body: &Body, buffers: &mut Buffers) -> Result<&Place> {
-        let (rest, slot, address) = (&body.rest, body.id.slot(), Arc::as_ptr(&body.rest).addr());
-        let particles = self.particles.take(rest.particle_count(), buffers)?;
-        let forces = self.forces.take(rest.edges.len(), buffers)?;
-        let shared = match self.rests.remove(&address) {
-            Some(shared) => SharedRest { users: shared.users + 1, ..shared },
-            None => self.upload_rest(rest, buffers)?,
-        };
+        let slot = body.id.slot();
+        let particles = self.particles.take(point_count(body), buffers)?;
+        let forces = self.forces.take(force_count(body), buffers)?;
+        let shape = self.share_rest(&body.rest, buffers)?;
+        let solid = body.solid.as_ref().map(|solid| self.share_solid(&solid.rest, buffers)).transpose()?;
         self.first_particles.resize(self.first_particles.len().max(slot as usize + 1), 0);
         self.first_particles[slot as usize] = particles.start as u32;
-        self.places.insert(slot, Place { rest: rest.clone(), shape: shared.shape, particles, forces });
-        self.rests.insert(address, shared);
+        self.places.insert(slot, Place { rest: body.rest.clone(), shape, solid, particles, forces });
         Ok(self.place(slot))
     }
 
-    fn upload_rest(&mut self, rest: &Rest, buffers: &mut Buffers) -> Result<SharedRest> {
-        // Words refer to each other by their places in the buffer, so they are packed once to be counted.
-        let mut packed = Words::default();
-        pack(rest, 0, &mut packed);
-        let (words, edges) = (self.words.take(packed.all.len(), buffers)?, self.edges.take(rest.edges.len(), buffers)?);
-        let mut packed = Words { first: words.start as u32, all: Vec::new() };
-        let shape = pack(rest, edges.start as u32, &mut packed);
-        buffers.write(Binding::Words, words.start, &packed.all);
-        buffers.write(Binding::Edges, edges.start, &rest.edges);
-        Ok(SharedRest { shape, words, edges, users: 1 })
+    fn share_rest(&mut self, rest: &Arc<Rest>, buffers: &mut Buffers) -> Result<Shape> {
+        let upload = match self.rests.entry(address(rest)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(entry) => {
+                let edges = self.edges.take(rest.edges.len(), buffers)?;
+                buffers.write(Binding::Edges, edges.start, &rest.edges);
+                let upload =
+                    Upload::new(&mut self.words, buffers, |words| pack_shape(rest, edges.start as u32, words))?;
+                entry.insert(Upload { edges, ..upload })
+            }
+        };
+        upload.users += 1;
+        Ok(upload.packed)
+    }
+
+    fn share_solid(&mut self, rest: &Arc<SolidRest>, buffers: &mut Buffers) -> Result<SolidPlace> {
+        let upload = match self.solids.entry(address(rest)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(entry) => {
+                entry.insert(Upload::new(&mut self.words, buffers, |words| pack_solid(rest, words))?)
+            }
+        };
+        upload.users += 1;
+        Ok(SolidPlace { rest: rest.clone(), packed: upload.packed })
     }
 
     pub fn remove_body(&mut self, slot: u32) {
-        let Some(Place { rest, particles, forces, .. }) = self.places.remove(&slot) else { return };
+        let Some(Place { rest, solid, particles, forces, .. }) = self.places.remove(&slot) else { return };
         self.particles.free.free_range(particles);
         self.forces.free.free_range(forces);
-        let address = Arc::as_ptr(&rest).addr();
-        match self.rests.remove(&address) {
-            Some(SharedRest { words, edges, users: 1, .. }) => {
-                self.words.free.free_range(words);
-                self.edges.free.free_range(edges);
-            }
-            Some(shared) => drop(self.rests.insert(address, SharedRest { users: shared.users - 1, ..shared })),
-            None => {}
+        if let Some([words, edges]) = release(&mut self.rests, address(&rest)) {
+            self.words.free.free_range(words);
+            self.edges.free.free_range(edges);
+        }
+        if let Some([words, _]) = solid.and_then(|solid| release(&mut self.solids, address(&solid.rest))) {
+            self.words.free.free_range(words);
         }
     }
 
@@ -209,66 +278,5 @@ impl Library {
         if let Some((_, words)) = self.colliders.remove(&slot) {
             self.words.free.free_range(words);
         }
-    }
-}
-
-fn pack(rest: &Rest, first_edge: u32, words: &mut Words) -> Shape {
-    let count = rest.particle_count();
-    let ties = |pair: fn(&Edge) -> Option<[u32; 2]>| {
-        let tie = move |(edge, index): (&Edge, u32)| pair(edge).map(|[a, b]| [(a, 2 * index), (b, 2 * index + 1)]);
-        Groups::new(count, rest.edges.iter().zip(0..).filter_map(tie).flatten())
-    };
-    let mass = |i: usize| {
-        let [x, y, z] = rest.surface.positions[i].to_array();
-        [x, y, z, rest.mass_shares[i], rest.firmness[i]].map(f32::to_bits)
-    };
-    let faces = 0..rest.surface.triangles.len() as u32;
-    Shape {
-        particle_count: count as u32,
-        edge_count: rest.edges.len() as u32,
-        is_closed: rest.volume.is_some().into(),
-        masses: words.add((0..count).flat_map(mass)),
-        ends: words.add_groups(count, &ties(|edge| Some(edge.ends))),
-        wings: words.add_groups(count, &ties(|edge| edge.hinge().map(|_| edge.wings))),
-        around: words.add_groups(count, &rest.topology.around),
-        triangles: words.add(rest.surface.triangles.iter().flatten().copied()),
-        across: words.add(faces.flat_map(|face| [0, 1, 2].map(|corner| rest.topology.across(face, corner)))),
-        size: rest.size,
-        spacing: rest.spacing,
-        first_edge,
-    }
-}
-
-fn pack_scheme(integrator: Integrator, words: &mut Words) -> u32 {
-    let scheme = integrator.scheme();
-    let stages = scheme.stages.iter().flat_map(|stage| [stage.sum, stage.next.unwrap_or_default()]).flatten();
-    let head = [scheme.lead.to_bits(), scheme.fall.to_bits(), scheme.stages.len() as u32];
-    words.add(head.into_iter().chain(stages.map(f32::to_bits)))
-}
-
-/// What is to be written to the `words` buffer, from its `first` word on.
-#[derive(Default)]
-struct Words {
-    first: u32,
-    all: Vec<u32>,
-}
-
-impl Words {
-    /// Returns where in the buffer they will start.
-    fn add(&mut self, more: impl IntoIterator<Item = u32>) -> u32 {
-        let start = self.first + self.all.len() as u32;
-        self.all.extend(more);
-        start
-    }
-
-    /// Adds where each group starts and the last ends, and then their items.
-    fn add_groups(&mut self, keys: usize, groups: &Groups<u32>) -> u32 {
-        let index = self.all.len();
-        let start = self.add(std::iter::repeat_n(0, keys + 1));
-        for key in 0..keys {
-            self.all[index + key] = self.add(groups.of(key as u32).iter().copied());
-        }
-        self.all[index + keys] = self.add([]);
-        start
     }
 }

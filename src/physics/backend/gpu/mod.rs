@@ -18,6 +18,7 @@ mod stopwatch;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod words;
 
 pub(super) use self::compute::Compute;
 pub(crate) use self::kernels::compute_on;

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::packed::GroundFrame;
-
+use crate::physics::soft::elements::elasticity::CellShape;
 use crate::physics::soft::{Coefficients, Survey};
 
 /// The threads of a workgroup.
@@ -20,6 +20,10 @@ pub(super) const TOO_COARSE: u32 = 2;
 
 /// The words of `Status::survey`.
 pub(super) const SURVEYED: usize = 8;
+
+/// The words of a cell, and of a particle's carriers.
+pub(super) const CELL_WORDS: usize = 8 + size_of::<CellShape>() / 4;
+pub(super) const CARRIER_WORDS: usize = 17;
 
 /// The sizes of what only shaders look into.
 pub(super) const TRIPLE_BYTES: usize = 12;
@@ -62,6 +66,17 @@ pub(super) struct Shape {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
+pub(super) struct Lattice {
+    pub cell_count: u32,
+    pub cells: u32,
+    pub corners: u32,
+    pub carriers: u32,
+    pub carried: u32,
+    pub is_held_fast: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Pull {
     pub hand: Vec3,
     pub stiffness: f32,
@@ -93,9 +108,15 @@ pub(super) struct Job {
     pub view_count: u32,
     pub first_contact: u32,
     pub contact_count: u32,
+    pub lattice: Lattice,
+    pub first_mass: u32,
+    pub mass_count: u32,
+    pub masses: u32,
+    pub mass: f32,
+    pub has_surface_forces: u32,
     pub coefficients: Coefficients,
-    /// To a multiple of 16 bytes, which is what comes before the coefficients.
-    pub padding: [u8; size_of::<Coefficients>().wrapping_neg() % 16],
+    /// To a multiple of 16 bytes. What comes before the coefficients is 12 more than one.
+    pub padding: [u8; (12 + size_of::<Coefficients>()).wrapping_neg() % 16],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -117,7 +138,8 @@ pub(super) struct Status {
     pub correction: u32,
     pub fault: u32,
     pub survey: [u32; SURVEYED],
-    pub padding: [u32; 2],
+    pub stiffening: f32,
+    pub padding: u32,
 }
 
 impl Status {

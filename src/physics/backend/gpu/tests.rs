@@ -12,7 +12,7 @@ use super::records::*;
 use crate::base::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
 use crate::physics::sand::device::{PackedFlight, PackedGrain, PackedSlope};
-use crate::physics::soft::elements::{shape_memory::ShapeMemory, volume::Volume};
+use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
 use crate::physics::soft::{Body, Edge, Held, Particle};
 use crate::physics::soft::{Coefficients, Spring};
 use crate::{BackendKind, Command, Result, Scene, Simd, World};
@@ -64,12 +64,15 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
         origin ceiling low high tolerances material modulus exponent density face face_count);
     assert_alike!(module, "Job", Job:
         ground_frame shape shift brake leak pull  h substeps
-        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count coefficients);
+        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
+        lattice first_mass mass_count masses mass has_surface_forces coefficients);
+    assert_alike!(module, "Lattice", Lattice: cell_count cells corners carriers carried is_held_fast);
+    assert_alike!(module, "Elasticity", Elasticity: mu lambda retardation);
     assert_alike!(module, "Spring", Spring: stiffness damping);
     assert_alike!(module, "Volume", Volume: spring rest_volume rest_pressure initial_pressure);
     assert_alike!(module, "ShapeMemory", ShapeMemory: spring least_firmness);
     assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
-    assert_alike!(module, "Status", Status: fit correction fault survey);
+    assert_alike!(module, "Status", Status: fit correction fault survey stiffening);
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
     assert_alike!(module, "Held", Held: particle share);
     assert_alike!(module, "Work", Work: start_position start_velocity dx dv force volume_gradient pull load);
@@ -143,12 +146,17 @@ fn disagreement(make: impl Fn() -> World) -> f32 {
 
 /// A weightless, swollen body, each of whose particles is moved at random by up to `share` of an edge.
 fn shaken(keys: &str, share: f32) -> World {
+    shaken_by(keys, |body| share * body.rest.spacing)
+}
+
+/// A weightless, swollen body, each of whose particles and nodes is moved at random by up to `reach` m.
+fn shaken_by(keys: &str, reach: impl Fn(&Body) -> f32) -> World {
     let mut world = world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\n{keys}"));
     let mut rng = fastrand::Rng::with_seed(4);
     let mut random = || 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
     edit(&mut world, |body| {
-        let reach = share * body.rest.spacing;
-        for particle in body.live_mut().iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
+        let reach = reach(body);
+        for particle in body.points_mut().filter(|particle| particle.inverse_mass > 0.0) {
             (particle.position, particle.velocity) = (1.1 * particle.position + reach * random(), random());
         }
     });
@@ -182,6 +190,27 @@ fn each_force_and_each_integrator_agrees_with_the_scalar_one() {
             // The larger shake crushes and folds triangles, so that the guards act.
             for share in [0.1, 0.7] {
                 let error = disagreement(|| shaken(&keys, share));
+                println!("{error:e}");
+                assert!(error < 1e-4, "{error} for a shake of {share} and\n{keys}");
+            }
+        }
+    }
+}
+
+#[test]
+fn solids_agree_with_the_scalar_ones() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    // In one workgroup and in tiles, with fewer nodes than particles and with more.
+    for shape in ["shape = 'torus'\ncage = 200", "cage = 42\ncells = 2500", "shape = 'cube'\ncage = 2500\ncells = 27"] {
+        for keys in [
+            "",
+            "integrator = 'verlet'\npoisson_ratio = 0.1",
+            "pins = [1]\nperiod = 0.1\nhinge_period = 0.2\nvolume_period = 0.1\nshape_period = 0.3",
+            "pin_region = [[-1, -1, -1], [-0.3, 1, 1]]",
+        ] {
+            let keys = format!("{shape}\ninterior = 'solid'\nsubsteps = 2\n{keys}");
+            for share in [0.005, 0.04] {
+                let error = disagreement(|| shaken_by(&keys, |_| share));
                 println!("{error:e}");
                 assert!(error < 1e-4, "{error} for a shake of {share} and\n{keys}");
             }

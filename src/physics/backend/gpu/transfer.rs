@@ -9,6 +9,7 @@ use super::buffers::{Readback, bytes_of};
 use super::compute::Compute;
 use super::dispatch;
 use super::kernels::failure;
+use super::library::point_count;
 use super::records::Binding;
 use super::records::{LOOP_CUT_SHORT, ROW_BYTES, SUMS_BYTES, Status, TOO_COARSE, WarmStart, Work};
 use crate::base::error::Result;
@@ -89,14 +90,17 @@ impl Compute {
                 body.orientation = Quat::from_vec4(status.fit.orientation).as_dquat().normalize();
                 (body.leak, body.adjustment) = (status.fit.leak.truncate(), Adjustment::NONE);
                 (body.bounds.reported, contacts[place].collider_contacts.loaded) = (Some(survey), is_borne);
+                if let Some(solid) = &mut body.solid {
+                    solid.stiffening = status.stiffening.max(1.0);
+                }
             }
             let mut packed = readback.take(batch.body_contacts.len());
             for place in step.islands.members() {
                 contacts[place].body_contacts.unpack(step.sums_impulses.then_some(&states[place]), &mut packed);
             }
             for &job in &touching {
-                let (particles, own) = (states[batch.bodies[job]].live(), &mut contacts[batch.bodies[job]]);
-                for (warm_start, particle) in readback.take::<WarmStart>(particles.len()).zip(particles) {
+                let (body, own) = (&states[batch.bodies[job]], &mut contacts[batch.bodies[job]]);
+                for (warm_start, particle) in readback.take::<WarmStart>(point_count(body)).zip(body.live()) {
                     for sum in warm_start.impulses {
                         let partner = batch.nearby[job].get(sum.source as usize).copied().map(Partner::Collider);
                         own.collider_contacts.impulses.add(partner, sum.impulse.into(), particle.x());
@@ -133,7 +137,7 @@ impl Compute {
             let body = &mut bodies[slot];
             let adjustment @ Adjustment { shift, brake } = std::mem::replace(&mut body.adjustment, Adjustment::NONE);
             if adjustment != Adjustment::NONE {
-                for particle in body.live_mut() {
+                for particle in body.points_mut() {
                     (particle.position, particle.velocity) = (particle.position - shift, particle.velocity * brake);
                 }
                 self.upload(body);
@@ -149,7 +153,7 @@ impl Compute {
             for &slot in &slots {
                 let body = &mut bodies[slot];
                 body.loads.fill(Default::default());
-                for (particle, work) in readback.take::<Work>(body.live().len()).enumerate() {
+                for (particle, work) in (0..body.live().len()).zip(readback.take::<Work>(point_count(body))) {
                     body.add_load(particle, work.load.truncate().into());
                 }
             }
@@ -157,13 +161,16 @@ impl Compute {
                 let (body, contacts) = bodies.with_contacts(slot);
                 let warm_starts = readback.take::<WarmStart>(body.live().len());
                 contacts.collider_contacts.set_warm_starts(warm_starts.map(|own| (own.force, own.face)));
+                if let Some(solid) = &mut body.solid {
+                    solid.reactions = readback.take::<WarmStart>(solid.reactions.len()).map(|own| own.force).collect();
+                }
             }
             Ok(())
         };
         self.submit(|_| (), ranges.concat(), read)
     }
 
-    /// The bytes of some bodies in a buffer with a `T` for each particle. Neighbouring ranges are joined.
+    /// The bytes of some bodies in a buffer with a `T` for each particle and node. Neighbouring ranges are joined.
     fn parts<T>(&self, binding: Binding, slots: &[u32]) -> Vec<(Binding, Range<usize>)> {
         let mut parts: Vec<(Binding, Range<usize>)> = Vec::new();
         for bytes in slots.iter().map(|&slot| bytes_of::<T>(self.library.place(slot).particles.clone())) {
@@ -177,8 +184,8 @@ impl Compute {
 }
 
 fn take_particles(body: &mut Body, readback: &mut Readback<'_>) {
-    let particles = readback.take::<Particle>(body.live().len());
-    for (own, particle) in body.particles.iter_mut().zip(particles) {
+    let particles = readback.take::<Particle>(point_count(body));
+    for (own, particle) in body.points_mut().zip(particles) {
         *own = Particle { is_borne: 0.0, ..particle };
     }
 }

@@ -6,9 +6,12 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use crate::base::wide::Record;
+use crate::geometry::mesh::lattice::Cell;
 use crate::physics::soft::edge::Edge;
 use crate::physics::soft::fit::RigidFit;
+use crate::physics::soft::particle::PointMasses;
 use crate::physics::soft::spectrum::Spectrum;
+use crate::physics::soft::times::Times;
 
 /// Hinges and the volume stiffen as a body deforms. Their bounds allow for this factor; anything more is met by
 /// taking a substep again in pieces.
@@ -26,16 +29,16 @@ pub(crate) trait Element {
     /// The potential energy in J, of which the elastic force is minus the gradient.
     fn energy(&self, pose: &Pose<'_>) -> f64;
     /// Bounds its stiffest mode, given the `times` that it was made from and the body's mass in kg.
-    fn bound(&self, times: Oscillator, mass: f32, spectrum: &Spectrum) -> ModeBound;
+    fn bound(&self, times: &Times, mass: f32, spectrum: &Spectrum) -> ModeBound;
 }
 
 /// A deformed body and its rest shape.
 pub(crate) struct Pose<'a> {
     pub particles: &'a [Record],
     pub edges: &'a [Edge],
-    pub rest_positions: &'a [Vec3],
-    pub mass_shares: &'a [f32],
-    pub firmness: &'a [f32],
+    pub masses: PointMasses<'a>,
+    /// Their corners are among the `masses`.
+    pub cells: &'a [Cell],
     /// In kg.
     pub mass: f32,
     /// In m³; zero for an open surface.

@@ -20,11 +20,12 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::element::{DEFORMATION_MARGIN, Element, ModeBound, Oscillator, Pose, Ramp, Spring};
+use super::element::{DEFORMATION_MARGIN, Element, ModeBound, Pose, Ramp, Spring};
 use super::fan::{ByArm, Corners, Face, Fan, MIN_FULLNESS, Spoke};
 use crate::base::wide::{Float, LaneSet, Lanes, OneLane, Record, Wide3, atan2, indicator};
 use crate::physics::soft::edge::Edge;
-use crate::physics::soft::spectrum::{Spectrum, largest_eigenvalue};
+use crate::physics::soft::spectrum::{Inertia, Spectrum};
+use crate::physics::soft::times::Times;
 use crate::physics::soft::topology::NONE;
 
 /// The fade starts when a triangle's |n|² falls to this share of its rest value, which is at 71% of its area.
@@ -163,7 +164,7 @@ impl Hinge {
     }
 
     /// [`Spectrum::hinge`], for K = Σ k g gᵀ.
-    pub fn eigenvalue(edges: &[Edge], positions: &[Vec3], mass_shares: &[f32]) -> f32 {
+    pub fn eigenvalue(edges: &[Edge], positions: &[Vec3], inertia: &Inertia<'_>) -> f32 {
         let weighted_gradient = |edge: &Edge| {
             let ids = edge.hinge()?.map(|id| id as usize);
             let x @ [x0, x1, x2, x3] = ids.map(|id| positions[id]);
@@ -176,7 +177,7 @@ impl Hinge {
             Some((ids, [-(g1 + g2 + g3), g1, g2, g3].map(|g| g * edge.hinge_weight.sqrt())))
         };
         let hinges: Vec<_> = edges.iter().filter_map(weighted_gradient).collect();
-        largest_eigenvalue(mass_shares, |x, kx| {
+        inertia.largest_eigenvalue(|x, kx| {
             for (ids, gradient) in &hinges {
                 let bend: f32 = (0..4).map(|i| gradient[i].dot(x[ids[i]])).sum();
                 for i in 0..4 {
@@ -222,7 +223,7 @@ impl Element for Hinge {
         0.5 * f64::from(self.spring.stiffness) * pose.edges.iter().filter_map(weighted).sum::<f64>()
     }
 
-    fn bound(&self, times: Oscillator, _mass: f32, spectrum: &Spectrum) -> ModeBound {
-        ModeBound { mode: Spring::new(times, spectrum.hinge * DEFORMATION_MARGIN), extra_stiffness: 0.0 }
+    fn bound(&self, times: &Times, _mass: f32, spectrum: &Spectrum) -> ModeBound {
+        ModeBound { mode: Spring::new(times.hinge, spectrum.hinge * DEFORMATION_MARGIN), extra_stiffness: 0.0 }
     }
 }

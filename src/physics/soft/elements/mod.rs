@@ -5,6 +5,7 @@
 //! bound and the GPU's records. The solver and the snapshot destructure `Coefficients` under `deny(unused_variables)`,
 //! so they fail to compile until they handle it.
 
+pub(crate) mod elasticity;
 pub(crate) mod element;
 pub(crate) mod fan;
 pub(crate) mod hinge;

@@ -7,6 +7,8 @@
 //! ```
 //!
 //! qᵢ is the rest position. The firmness φᵢ is 1 in the bulk and less in thin parts.
+//!
+//! In a solid it acts on the nodes. There k is 0 unless it is asked for, and d damps the slowest modes.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Vec3};
@@ -15,6 +17,7 @@ use super::element::{Element, ModeBound, Oscillator, Pose, Ramp, Spring};
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
 use crate::physics::soft::fit::{Moments, RigidFit};
 use crate::physics::soft::spectrum::Spectrum;
+use crate::physics::soft::times::Times;
 
 /// A contact moves a particle after the substep, which tightens its springs at no cost and so adds
 /// energy as (ωh)². Every particle has the shape memory's full ω, so its ω² is counted this many more times.
@@ -47,6 +50,8 @@ impl ShapeMemoryLanes {
 }
 
 impl ShapeMemory {
+    pub const OFF: Self = Self { spring: Spring { stiffness: 0.0, damping: 0.0 }, least_firmness: 1.0 };
+
     /// `limb_period` is the longest period in a thin part, in seconds.
     pub fn new(times: Oscillator, limb_period: f32) -> Self {
         // `min` also turns the NaN of two periods that are off into 1.
@@ -131,14 +136,14 @@ impl Element for ShapeMemory {
 
     fn energy(&self, pose: &Pose<'_>) -> f64 {
         let weighted = |(i, &at_rest): (usize, &Vec3)| {
-            let weight = pose.mass_shares[i] * pose.firmness[i].max(self.least_firmness);
-            f64::from(weight * pose.position(i as u32).distance_squared(pose.fit.goal(at_rest)))
+            let weight = pose.masses.shares[i] * pose.masses.firmness[i].max(self.least_firmness);
+            f64::from(weight * pose.masses.particles[i].position.distance_squared(pose.fit.goal(at_rest)))
         };
-        let misfit: f64 = pose.rest_positions.iter().enumerate().map(weighted).sum();
+        let misfit: f64 = pose.masses.rest_positions.iter().enumerate().map(weighted).sum();
         0.5 * f64::from(pose.mass) * f64::from(self.spring.stiffness) * misfit
     }
 
-    fn bound(&self, times: Oscillator, _mass: f32, _spectrum: &Spectrum) -> ModeBound {
-        ModeBound { mode: Spring::new(times, 1.0), extra_stiffness: CONTACT_MARGIN * self.spring.stiffness }
+    fn bound(&self, times: &Times, _mass: f32, _spectrum: &Spectrum) -> ModeBound {
+        ModeBound { mode: Spring::new(times.shape, 1.0), extra_stiffness: CONTACT_MARGIN * self.spring.stiffness }
     }
 }

@@ -10,11 +10,12 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::element::{Element, ModeBound, Oscillator, Pose, Ramp, Spring};
+use super::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::fan::Spoke;
 use crate::base::wide::{Float, LaneSet, Lanes};
 use crate::physics::soft::edge::Edge;
-use crate::physics::soft::spectrum::{Spectrum, largest_eigenvalue};
+use crate::physics::soft::spectrum::{Inertia, Spectrum};
+use crate::physics::soft::times::Times;
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -58,8 +59,8 @@ impl Strut {
     }
 
     /// [`Spectrum::strut`].
-    pub fn eigenvalue(edges: &[Edge], mass_shares: &[f32]) -> f32 {
-        largest_eigenvalue(mass_shares, |x, kx| {
+    pub fn eigenvalue(edges: &[Edge], inertia: &Inertia<'_>) -> f32 {
+        inertia.largest_eigenvalue(|x, kx| {
             for edge in edges {
                 let [a, b] = edge.ends.map(|end| end as usize);
                 let pull = edge.strut_weight * (x[a] - x[b]);
@@ -94,7 +95,7 @@ impl Element for Strut {
         0.5 * f64::from(self.spring.stiffness) * weighted.sum::<f64>()
     }
 
-    fn bound(&self, times: Oscillator, _mass: f32, spectrum: &Spectrum) -> ModeBound {
-        ModeBound { mode: Spring::new(times, spectrum.strut), extra_stiffness: 0.0 }
+    fn bound(&self, times: &Times, _mass: f32, spectrum: &Spectrum) -> ModeBound {
+        ModeBound { mode: Spring::new(times.strut, spectrum.strut), extra_stiffness: 0.0 }
     }
 }

@@ -16,7 +16,8 @@ use super::fan::{Face, Spoke};
 use crate::base::wide::{Columns, Float, LaneSet, Wide3};
 use crate::geometry::mesh::Mesh;
 use crate::physics::soft::edge::Edge;
-use crate::physics::soft::spectrum::Spectrum;
+use crate::physics::soft::spectrum::{Inertia, Spectrum};
+use crate::physics::soft::times::Times;
 
 /// The most pressure times volume that a body starts with, in J for each kg and each m of its size: the
 /// energy of a fall of four times that size.
@@ -78,15 +79,15 @@ impl Volume {
     }
 
     /// [`Spectrum::volume`].
-    pub fn inverse_mass(surface: &Mesh, mass_shares: &[f32]) -> f32 {
-        let mut gradient = vec![Vec3::ZERO; mass_shares.len()];
+    pub fn inverse_mass(surface: &Mesh, inertia: &Inertia<'_>) -> f32 {
+        let mut gradient = vec![Vec3::ZERO; surface.positions.len()];
         for &triangle in &surface.triangles {
             let [a, b, c] = surface.corners(triangle);
             for corner in triangle {
                 gradient[corner as usize] += (b - a).cross(c - a) / 6.0;
             }
         }
-        gradient.iter().zip(mass_shares).map(|(g, m)| f64::from(g.length_squared() / m)).sum::<f64>() as f32
+        inertia.inverse_mass(gradient)
     }
 
     /// [`Spectrum::pressure`]. ∂²V/∂xᵢ∂xⱼ is a cross product with (wing − other wing) / 6, and Gershgorin's row
@@ -159,8 +160,11 @@ impl Element for Volume {
         0.5 * f64::from(self.spring.stiffness) * swell * swell - f64::from(self.rest_pressure) * gas_work
     }
 
-    fn bound(&self, times: Oscillator, mass: f32, spectrum: &Spectrum) -> ModeBound {
+    fn bound(&self, times: &Times, mass: f32, spectrum: &Spectrum) -> ModeBound {
         let pressure = self.pressure(f64::from((1.0 - SQUEEZE) * self.rest_volume), 0.0);
-        ModeBound { mode: Spring::new(times, DEFORMATION_MARGIN), extra_stiffness: pressure / mass * spectrum.pressure }
+        ModeBound {
+            mode: Spring::new(times.volume, DEFORMATION_MARGIN),
+            extra_stiffness: pressure / mass * spectrum.pressure,
+        }
     }
 }

@@ -1,152 +1,190 @@
-//! A body's integrator on the CPU.
+//! A body's integrator on the CPU. It moves the particles of a hollow body, and the nodes of a solid.
 //!
-//! A stage has two passes over the patches. The first reads any particle and writes the patch's own
-//! forces; the second collects what other patches found for it and writes its own particles.
+//! A stage has two passes over the patches. The first finds each patch's [`Forces`]; the second collects what other
+//! patches found for it and writes its own particles.
 
-use fearless_simd::{Level, dispatch};
-use glam::DVec2;
+use fearless_simd::Level;
+use glam::{DQuat, Vec3};
 use rayon::prelude::*;
 
-use super::edges::edge_forces;
+use super::cage;
+use super::forces::Forces;
 use super::particles::{self, Block, StageInputs, StageOutput};
-use super::simd::Simd;
-use crate::base::wide::{LANES, LaneSet, OneLane, Record};
-use crate::physics::soft::{Body, Coefficients, Element, Import, Layout, MAX_PIECES, Moments, Rest, RigidFit};
+use super::simd::{Simd, for_lanes};
+use super::skin::Skin;
+use crate::base::wide::{LANES, LaneSet, Lanes, Record};
+use crate::physics::soft::{
+    Body, Coefficients, Element, Embedding, Layout, MAX_PIECES, Particle, Rest, RigidFit, Solid, Tuning,
+};
 
 /// Fewer particles than this are not worth a second thread's copying.
 const COPIED_AT_ONCE: usize = 8192;
 
-/// Runs a kernel on a patch: once on all lanes with SIMD, or else once for each lane in use.
-macro_rules! for_lanes {
-    ($level:expr, $patch:expr, $lanes:ident => $kernel:expr) => {
-        match $level {
-            Some(level) => dispatch!(level, $lanes => $kernel),
-            None => {
-                for $lanes in (0..$patch.lanes_used).map(OneLane) {
-                    $kernel;
-                }
-            }
-        }
-    };
-}
-
-/// One patch's working memory.
-struct Work {
-    blocks: Vec<Block>,
-    /// For the patch's own particles and then its halo.
-    forces: Vec<Record>,
-    moments: Moments,
-    /// The patch's part of the volume and of its rate.
-    volume: DVec2,
-    output: StageOutput,
-}
-
 /// The working memory for integrating one body. It holds no state from one substep to the next.
 pub(crate) struct Solver {
+    stages: Stages,
+    /// The rest is empty for a hollow body. These are the nodes at the start of the substep, and the loads on them.
+    previous_nodes: Vec<Particle>,
+    node_loads: Vec<[Lanes; 3]>,
+    /// Where the nodes have put the particles, before contacts.
+    embedded: Vec<Particle>,
+}
+
+struct Stages {
     level: Option<Level>,
-    work: Vec<Work>,
-    /// Each patch's halo forces, where the other patches can read them.
-    halos: Vec<Vec<Record>>,
+    forces: Forces,
+    /// For each patch.
+    blocks: Vec<(Vec<Block>, StageOutput)>,
+    skin: Option<Skin>,
+}
+
+/// The point masses of a body, and all that acts on them.
+struct System<'a> {
+    layout: &'a Layout,
+    particles: &'a mut [Particle],
+    /// As `particles` are at the start.
+    previous: &'a [Particle],
+    loads: &'a [[Lanes; 3]],
+    coefficients: &'a Coefficients,
+    tuning: &'a Tuning,
+    orientation: &'a mut DQuat,
+    leak: &'a mut Vec3,
+    /// A solid's cage, and how it lies in the lattice.
+    cage: Option<(&'a Rest, &'a Embedding)>,
+    /// See [`Solid::is_held_fast`].
+    is_held_fast: bool,
+}
+
+fn copy(from: &[Particle], to: &mut [Particle]) {
+    let shares = (to.par_chunks_mut(COPIED_AT_ONCE), from.par_chunks(COPIED_AT_ONCE));
+    shares.into_par_iter().for_each(|(to, from)| to.copy_from_slice(from));
 }
 
 impl Solver {
-    /// Allocates all that stepping a body with this rest data will need.
-    pub fn new(simd: Simd, rest: &Rest) -> Self {
-        let patches = &rest.layout().patches;
-        let work = patches.iter().map(|patch| Work {
-            blocks: vec![Block::default(); patch.rest.len()],
-            forces: vec![Record::default(); patch.rest.len() * LANES + patch.halo],
-            moments: Moments::ZERO,
-            volume: DVec2::ZERO,
-            output: StageOutput::default(),
-        });
-        let halos = patches.iter().map(|patch| vec![Record::default(); patch.halo]).collect();
-        Self { level: simd.level(), work: work.collect(), halos }
+    /// Allocates all that stepping this body will need, until it gains or loses a lattice or a skin.
+    pub fn new(simd: Simd, body: &Body) -> Self {
+        let solid = body.solid.as_ref();
+        let layout = solid.map_or_else(|| body.rest.layout(), |solid| &solid.rest.layout);
+        let blocks = layout.patches.iter().map(|patch| (vec![Block::default(); patch.rest.len()], Default::default()));
+        let skin = solid.filter(|_| body.has_skin()).map(|solid| Skin::new(&body.rest, solid));
+        let nodes = solid.map_or(0, |solid| solid.nodes.len());
+        Self {
+            stages: Stages { level: simd.level(), forces: Forces::new(layout), blocks: blocks.collect(), skin },
+            previous_nodes: vec![Particle::default(); nodes],
+            node_loads: vec![Default::default(); nodes / LANES],
+            embedded: vec![Particle::default(); solid.map_or(0, |_| body.rest.particle_count())],
+        }
     }
 
-    /// Integrates `h` seconds, and leaves the state it started from in `body.previous`. A substep
-    /// that is too long for the body's present pose is taken again in pieces.
+    /// Integrates `h` seconds, and leaves the particles that it started from in `body.previous`.
     pub fn substep(&mut self, body: &mut Body, h: f32) {
-        let shares = (body.previous.par_chunks_mut(COPIED_AT_ONCE), body.particles.par_chunks(COPIED_AT_ONCE));
-        shares.into_par_iter().for_each(|(previous, particles)| previous.copy_from_slice(particles));
-        let (orientation, leak, limit) = (body.orientation, body.leak, body.tuning.correction_limit.powi(2));
+        copy(&body.particles, &mut body.previous);
+        if body.solid.is_none() {
+            for particle in 0..body.applied.len() {
+                body.add_load(particle, body.applied[particle].into());
+            }
+        }
+        let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, .. } = body;
+        let (layout, particles, previous, loads, cage, is_held_fast) = match &mut body.solid {
+            None => (rest.layout(), &mut particles[..], &*previous, &*loads, None, false),
+            Some(solid) => {
+                copy(&solid.nodes, &mut self.previous_nodes);
+                cage::load_nodes(solid, loads, &body.applied, &mut self.node_loads);
+                let (is_held_fast, Solid { rest: own, nodes, .. }) = (solid.is_held_fast(), solid);
+                let cage = Some((&**rest, &own.embedding));
+                (&own.layout, &mut nodes[..], &self.previous_nodes, &self.node_loads, cage, is_held_fast)
+            }
+        };
+        let mut system =
+            System { layout, particles, previous, loads, coefficients, tuning, orientation, leak, cage, is_held_fast };
+        self.stages.integrate_in_pieces(&mut system, h);
+        if let Some(solid) = &mut body.solid {
+            solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
+            cage::embed(&solid.rest.embedding, &solid.nodes, &mut self.embedded);
+            cage::follow(&mut body.particles, &self.embedded);
+        }
+    }
+
+    /// Ends a substep of `h` seconds, once its contacts have been solved.
+    pub fn finish(&mut self, body: &mut Body, h: f32) {
+        if let Some(solid) = &mut body.solid {
+            cage::absorb(solid, &mut body.particles, &self.embedded, body.tuning.mass, h);
+        }
+    }
+}
+
+impl Stages {
+    /// A substep that is too long for the body's present pose is taken again in pieces.
+    fn integrate_in_pieces(&mut self, system: &mut System<'_>, h: f32) {
+        let (orientation, leak, limit) = (*system.orientation, *system.leak, system.tuning.correction_limit.powi(2));
         let mut pieces = 1;
-        while !(0..pieces).all(|_| self.integrate(body, h / pieces as f32) <= limit || pieces == MAX_PIECES) {
-            body.particles.copy_from_slice(&body.previous);
-            (body.orientation, body.leak, pieces) = (orientation, leak, 2 * pieces);
+        while !(0..pieces).all(|_| self.integrate(system, h / pieces as f32) <= limit || pieces == MAX_PIECES) {
+            system.particles.copy_from_slice(system.previous);
+            (*system.orientation, *system.leak, pieces) = (orientation, leak, 2 * pieces);
         }
     }
 
     /// Takes one step of the body's integrator. Returns the square of the most by which a particle's
     /// new velocity differs from its last trial velocity, which measures the step's error.
-    #[deny(unused_variables)]
-    fn integrate(&mut self, body: &mut Body, h: f32) -> f32 {
-        let Coefficients { strut, hinge, volume, shape, field, drag } = body.coefficients;
-        let (level, Layout { patch_len, patches }) = (self.level, body.rest.layout());
-        let scheme = body.tuning.integrator.scheme();
-        let needs_edges = !(strut.is_off() && hinge.is_off() && volume.is_off());
-        let trial: &mut [Record] = bytemuck::cast_slice_mut(&mut body.particles);
+    fn integrate(&mut self, system: &mut System<'_>, h: f32) -> f32 {
+        let (level, layout @ Layout { patch_len, patches }) = (self.level, system.layout);
+        let (coefficients, scheme) = (system.coefficients, system.tuning.integrator.scheme());
+        let trial: &mut [Record] = bytemuck::cast_slice_mut(system.particles);
 
         if scheme.lead != 0.0 {
-            (patches, &mut self.work, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(
-                |(patch, work, own)| {
-                    for_lanes!(level, patch, lanes => particles::drift(lanes, &mut work.blocks, own, scheme.lead * h));
+            (patches, &mut self.blocks, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(
+                |(patch, (blocks, _), own)| {
+                    for_lanes!(level, patch, lanes => particles::drift(lanes, blocks, own, scheme.lead * h));
                 },
             );
         }
 
         let mut output = StageOutput::default();
         for (index, stage) in scheme.stages.iter().enumerate() {
-            let all = (patches, &mut self.work, &mut self.halos, trial.par_chunks(*patch_len));
-            all.into_par_iter().for_each(|(patch, work, halo, own)| {
-                // The fill and the moments run through the patch's memory in order, which brings it into the cache
-                // far faster than the edges' scattered reads would.
-                work.forces.fill(Record::default());
-                (work.moments, work.volume) = (Moments::ZERO, DVec2::ZERO);
-                if !shape.is_off() {
-                    for_lanes!(level, patch, lanes => {
-                        work.moments = work.moments.plus(&shape.moments(lanes, &patch.rest, own));
-                    });
+            let mut find = || self.forces.find(level, layout, coefficients, trial);
+            let enclosed = match self.skin.as_mut().zip(system.cage) {
+                Some((skin, cage)) => rayon::join(find, || skin.find(level, cage, coefficients, trial)).1,
+                None => {
+                    find();
+                    self.forces.volume()
                 }
-                if needs_edges {
-                    for_lanes!(level, patch, lanes => {
-                        work.volume += edge_forces(lanes, patch, strut, hinge, trial, &mut work.forces);
-                    });
-                }
-                halo.copy_from_slice(&work.forces[patch.rest.len() * LANES..]);
-            });
-
-            let enclosed: DVec2 = self.work.iter().map(|work| work.volume).sum();
+            };
             let mut inputs = StageInputs {
                 stage: stage.over(h),
                 begins: index == 0 && scheme.lead == 0.0,
-                pressure: volume.pressure(enclosed.x, enclosed.y),
-                shape,
+                pressure: coefficients.volume.pressure(enclosed.x, enclosed.y),
+                shape: coefficients.shape,
                 fit: RigidFit::default(),
-                field: field - body.leak,
-                drag,
+                field: coefficients.field - *system.leak,
+                drag: coefficients.drag,
             };
-            if !shape.is_off() {
-                let moments = self.work.iter().fold(Moments::ZERO, |sum, work| sum.plus(&work.moments));
-                inputs.fit = RigidFit::new(&moments, &mut body.orientation);
+            if !coefficients.shape.is_off() {
+                inputs.fit = RigidFit::new(&self.forces.moments(), system.orientation);
+            }
+            if system.is_held_fast {
+                (inputs.fit.velocity, inputs.fit.spin) = (Vec3::ZERO, Vec3::ZERO);
             }
 
-            (patches, &mut self.work, trial.par_chunks_mut(*patch_len), body.loads.par_chunks(patch_len / LANES))
-                .into_par_iter()
-                .for_each(|(patch, Work { blocks, forces, output, .. }, own, loads)| {
-                    *output = StageOutput::default();
-                    for_lanes!(level, patch, lanes => {
-                        // Once for the patch, and here so that it is compiled for the instruction set.
-                        if lanes.first() == 0 {
-                            for &Import { patch, from, slot } in &patch.imports {
-                                forces[slot as usize].accumulate(&self.halos[patch as usize][from as usize]);
-                            }
+            let (Forces { patches: found, halos }, skin) = (&mut self.forces, &self.skin);
+            let all = (patches, found, &mut self.blocks, trial.par_chunks_mut(*patch_len));
+            all.into_par_iter().enumerate().for_each(|(number, (patch, found, (blocks, output), own))| {
+                let loads = &system.loads[number * patch_len / LANES..];
+                *output = StageOutput::default();
+                for_lanes!(level, patch, lanes => {
+                    // Once for the patch, and here so that it is compiled for the instruction set.
+                    if lanes.first() == 0 {
+                        found.import(patch, halos);
+                        let of_skin = skin.as_ref().map_or(&[][..], |skin| &skin.on_nodes[number * patch_len..]);
+                        for (record, more) in found.records[..own.len()].iter_mut().zip(of_skin) {
+                            record.accumulate(more);
                         }
-                        *output = output.merge(particles::stage(lanes, patch, &inputs, blocks, forces, loads, own));
-                    });
+                    }
+                    *output = output.merge(particles::stage(lanes, patch, &inputs, blocks, &found.records, loads, own));
                 });
-            output = self.work.iter().fold(StageOutput::default(), |sum, work| sum.merge(work.output));
-            body.leak = output.leak;
+            });
+            output = self.blocks.iter().fold(StageOutput::default(), |sum, (_, output)| sum.merge(*output));
+            // The clamp takes whatever the damping does not conserve.
+            *system.leak = if system.is_held_fast { Vec3::ZERO } else { output.leak };
         }
         output.correction
     }

@@ -30,7 +30,7 @@ fn shake(body: &mut Body, share: f32, speed: f32) {
 }
 
 fn solver(simd: Simd, body: &Body) -> Solver {
-    Solver::new(simd, &body.rest)
+    Solver::new(simd, body)
 }
 
 /// The force on each particle of a body at rest, from the velocity that one Euler step of 1 s gives it.
@@ -77,7 +77,7 @@ fn energy(body: &Body, x: &[DVec3]) -> f64 {
         each().map(|(m, x, q)| DMat3::from_cols(q.x * (x - center), q.y * (x - center), q.z * (x - center)) * m).sum();
     let rotation = (0..30).fold(covariance, |r: DMat3, _| (r + r.inverse().transpose()) * 0.5);
     let misfit: f64 = each().map(|(m, x, q)| m * (x - center).distance_squared(rotation * q)).sum();
-    energy + 0.5 * f64::from(coefficients.shape.spring.stiffness * body.settings.mass) * misfit
+    energy + 0.5 * f64::from(coefficients.shape.spring.stiffness * body.tuning.mass) * misfit
 }
 
 #[test]
@@ -238,6 +238,6 @@ fn shape_error_ignores_rigid_motion_and_measures_a_known_stretch() {
     }
     // Every particle is a tenth of the radius, so a twentieth of the size, from its place.
     assert!((ball.measure().shape_error - 0.05).abs() < 1e-3);
-    let fit = RigidFit::new(&ball.moments(1.0), &mut ball.orientation);
+    let fit = RigidFit::new(&ball.masses().moments(1.0), &mut ball.orientation);
     assert!(fit.goal(Vec3::Y).distance(turn * Vec3::Y + Vec3::ONE) < 1e-5);
 }

@@ -12,6 +12,7 @@ pub mod geometry;
 pub mod physics;
 pub mod sand;
 pub mod scenery;
+pub mod solid;
 pub mod terrain;
 pub mod values;
 pub mod world;

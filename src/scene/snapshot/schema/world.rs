@@ -9,6 +9,7 @@ use super::physics::{
 };
 use super::sand::Sand;
 use super::scenery;
+use super::solid::{Filling, Solid};
 use super::values::{Color, Key, Settings, Site, Value};
 
 /// The whole of a snapshot.
@@ -22,6 +23,9 @@ pub struct Contents {
     pub textures: Vec<(String, Texture)>,
     /// Those that `bodies` use.
     pub cages: Vec<SharedCage>,
+    /// Those that `bodies` use.
+    #[serde(default)]
+    pub fillings: Vec<Filling>,
     /// The keys of `[world]`, as they are in effect.
     pub settings: Settings,
     /// How many the world has taken.
@@ -74,6 +78,12 @@ pub struct Body {
     pub table: String,
     /// An index into [`Contents::cages`].
     pub cage: usize,
+    /// An index into [`Contents::fillings`]. A body without one is from before there were solids, and stays hollow.
+    #[serde(default)]
+    pub filling: Option<usize>,
+    /// `None` if it is hollow.
+    #[serde(default)]
+    pub solid: Option<Solid>,
     /// Used unless its settings give one.
     pub default_color: Color,
     /// The scenery that it is part of.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::field::{DistanceField, FAR};
 use super::winding::WindingNumber;
+use crate::base::progress::Progress;
 use crate::geometry::mesh::locator::MeshBvh;
 
 /// The winding number above which a point is inside. A flat sheet reaches a half and must enclose nothing.
@@ -22,7 +23,7 @@ pub struct Sample {
 }
 
 /// Sets an empty field to the distance from the model's solid, and returns the nodes near its triangles.
-pub fn fill(field: &mut DistanceField, winding: &WindingNumber) -> Vec<Sample> {
+pub fn fill(field: &mut DistanceField, winding: &WindingNumber, progress: &Progress) -> Vec<Sample> {
     let starts = |length: i32| (0..length).step_by(BLOCK as usize);
     let size = field.size;
     let blocks: Vec<_> = starts(size.z)
@@ -34,7 +35,9 @@ pub fn fill(field: &mut DistanceField, winding: &WindingNumber) -> Vec<Sample> {
         samples
     };
     let samples: Vec<_> = blocks.par_iter().flat_map_iter(search).collect();
+    progress.set(0.3);
     let excess = sort_nodes(field, winding, &samples);
+    progress.set(0.7);
 
     let mut distances = vec![FAR; field.values.len()];
     for sample in &samples {
@@ -50,6 +53,7 @@ pub fn fill(field: &mut DistanceField, winding: &WindingNumber) -> Vec<Sample> {
         field.values[index] = across.map(towards).fold(1.0, f32::min).max(1e-4).copysign(field.values[index]);
     }
     field.redistance();
+    progress.set(1.0);
     samples
 }
 

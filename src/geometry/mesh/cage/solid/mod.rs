@@ -10,6 +10,7 @@ mod winding;
 pub use self::winding::WindingNumber;
 
 use self::field::DistanceField;
+use crate::base::progress::Progress;
 use crate::geometry::mesh::Mesh;
 
 /// The solid that approximates a model.
@@ -27,15 +28,19 @@ pub struct Solid {
 impl Solid {
     /// Holes are capped, hollows and gaps under two cells wide are filled, parts under about three cells
     /// thick are thickened to that, and separate parts are joined. Elsewhere the surface is the model's.
-    pub fn new(model: &WindingNumber, cell: f32) -> Self {
+    pub fn new(model: &WindingNumber, cell: f32, progress: &Progress) -> Self {
         let mut field = DistanceField::new(model.surface.tree.bounds(), cell);
-        let samples = fill::fill(&mut field, model);
+        let samples = fill::fill(&mut field, model, &progress.part(0.0, 0.55));
         let thin = thicken::thicken(&mut field, &samples);
+        progress.set(0.6);
         let bridges = bridge::bridge(&mut field);
+        progress.set(0.7);
         thicken::fill_gaps(&mut field);
+        progress.set(0.85);
         // The other pieces are the walls of hollows.
         let pieces = contour::contour(&field).pieces().into_iter().map(|piece| (piece.volume(), piece));
         let surface = pieces.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
+        progress.set(1.0);
         Self { surface, cell: field.cell, thin, bridges }
     }
 }

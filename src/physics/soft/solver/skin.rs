@@ -1,0 +1,53 @@
+//! A solid's skin: the struts, hinges and volume of its cage, whose forces go to the nodes in every stage.
+
+use fearless_simd::{Level, dispatch};
+use glam::DVec2;
+
+use super::cage::embed;
+use super::forces::Forces;
+use crate::base::wide::{LANES, Record};
+use crate::physics::soft::elements::shape_memory::ShapeMemory;
+use crate::physics::soft::{Coefficients, Embedding, Particle, Rest, Solid};
+
+pub(super) struct Skin {
+    /// The particles in the trial state.
+    trial: Vec<Particle>,
+    forces: Forces,
+    /// A force and six times a volume gradient for each node.
+    pub on_nodes: Vec<Record>,
+}
+
+impl Skin {
+    pub fn new(rest: &Rest, solid: &Solid) -> Self {
+        Self {
+            trial: vec![Particle::default(); rest.particle_count().next_multiple_of(LANES)],
+            forces: Forces::new(rest.layout()),
+            on_nodes: vec![Record::default(); solid.nodes.len()],
+        }
+    }
+
+    /// Fills `on_nodes`. Returns the volume inside the cage, and its rate of change.
+    pub fn find(
+        &mut self,
+        level: Option<Level>,
+        (rest, embedding): (&Rest, &Embedding),
+        coefficients: &Coefficients,
+        nodes: &[Record],
+    ) -> DVec2 {
+        embed(embedding, bytemuck::cast_slice(nodes), &mut self.trial);
+        // A solid's shape memory acts on its nodes.
+        let (layout, own) = (rest.layout(), Coefficients { shape: ShapeMemory::OFF, ..*coefficients });
+        self.forces.find(level, layout, &own, bytemuck::cast_slice(&self.trial));
+        self.on_nodes.fill(Record::default());
+        let carriers = embedding.carriers.chunks(layout.patch_len);
+        dispatch!(Level::new(), _simd => {
+            for ((patch, found), carriers) in layout.patches.iter().zip(&mut self.forces.patches).zip(carriers) {
+                found.import(patch, &self.forces.halos);
+                for (record, carriers) in found.records.iter().zip(carriers) {
+                    carriers.spread(record, &mut self.on_nodes);
+                }
+            }
+        });
+        self.forces.volume()
+    }
+}
