@@ -9,6 +9,7 @@ use squishbox::{Command, Result, Scene, World};
 /// These are stable in four substeps on a ball of any fineness.
 const EQUAL_SUBSTEPS: &str =
     "substeps = 4\nperiod = 0.1\nhinge_period = 0.5\nvolume_period = 0.1\nshape_period = 0.1\nshape_decay = 0.03";
+const HOLLOW: &str = "interior = 'hollow'";
 /// Rivals take turns, so that a busy machine slows them alike, and the median turn is kept.
 const TURNS: usize = 9;
 
@@ -105,7 +106,7 @@ fn kernel(pool: &ThreadPool) -> Result<()> {
 
 fn threads(pools: &[ThreadPool; 2]) -> Result<()> {
     for (side, each, steps) in [(10, 642, 6), (1, 50_000, 1)] {
-        let mut worlds = [balls(side, each, "")?, balls(side, each, "")?];
+        let mut worlds = [balls(side, each, HOLLOW)?, balls(side, each, HOLLOW)?];
         let turn = |_| [0, 1].map(|rival| seconds_per_step(&pools[rival], &mut worlds[rival], steps));
         let turns: Vec<_> = (0..TURNS).map(turn).collect();
         assert_eq!(worlds[0].state_hash(), worlds[1].state_hash());

@@ -47,13 +47,18 @@ fn gather_node(job: Job, i: u32) {
     work[job.first_mass + i].volume_gradient = gradient;
 }
 
+// Whether a thread has one of a solid's `count` particles or nodes to work on in this substep.
+fn has_turn(job: Job, thread: TileThread, count: u32) -> bool {
+    return is_solid(job) && thread.index < count && turn.substep < job.substeps;
+}
+
 // After the integration, takes the particles that are not pinned to where the nodes put them. That state is also kept
 // as their start, from which `absorb` tells what the contacts have done.
 @compute @workgroup_size(LANES)
-fn follow(group: Group, @builtin(local_invocation_index) lane: u32) {
+fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
     let job = jobs[thread.job];
-    if !is_solid(job) || thread.index >= job.shape.particle_count || turn.substep >= job.substeps {
+    if !has_turn(job, thread, job.shape.particle_count) {
         return;
     }
     let at = job.first_particle + thread.index;
@@ -69,12 +74,66 @@ fn follow(group: Group, @builtin(local_invocation_index) lane: u32) {
     }
 }
 
-// After the contacts, hands what they and the pins have done on to the nodes. A node's warm start is the pins' reaction.
+// What the contacts have added to the position of particle `i`, and to its velocity.
+fn change_of(job: Job, i: u32) -> mat2x3f {
+    let at = job.first_particle + i;
+    return mat2x3f(particles[at].position - work[at].start_position, particles[at].velocity - work[at].start_velocity);
+}
+
+// Stage 0 of a turn is before the integration, and stage 1 after the contacts.
+fn claim_of(job: Job, i: u32) -> f32 {
+    let at = job.first_particle + i;
+    if turn.stage == 0u {
+        return select(length(work[at].load), PIN_CLAIM * job.mass, particles[at].inverse_mass == 0.0);
+    }
+    let change = change_of(job, i);
+    return length(change[0]) + job.h * length(change[1]);
+}
+
+@compute @workgroup_size(LANES)
+fn sum_claims(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let thread = tile_thread(group, lane);
+    let job = jobs[thread.job];
+    if !has_turn(job, thread, job.mass_count) {
+        return;
+    }
+    var sum = 0.0;
+    let carried = group_at(job.lattice.carried, thread.index);
+    for (var word = carried.x; word < carried.y; word++) {
+        let own = carried_at(job, word);
+        sum += own.weight * claim_of(job, own.particle);
+    }
+    work[job.first_mass + thread.index].splitting = sum / float_at(job.masses + 5u * thread.index + 3u);
+}
+
+@compute @workgroup_size(LANES)
+fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let thread = tile_thread(group, lane);
+    let job = jobs[thread.job];
+    if !has_turn(job, thread, job.shape.particle_count) {
+        return;
+    }
+    var crowding = 0.0;
+    let word = job.lattice.carriers + CARRIER_WORDS * thread.index;
+    for (var corner = 0u; corner < 8u; corner++) {
+        crowding += float_at(word + 8u + corner) * work[job.first_mass + words[word + corner]].splitting;
+    }
+    let at = job.first_particle + thread.index;
+    let claim = claim_of(job, thread.index);
+    let share = claim / max(max(crowding, claim), TINY);
+    work[at].splitting = share;
+    if turn.stage == 0u {
+        work[at].contact_mass = max(share, float_at(word + 16u));
+        particles[at].inverse_mass = f32(particles[at].inverse_mass > 0.0) / (work[at].contact_mass * job.mass);
+    }
+}
+
+// Hands what the contacts and the pins have done on to the nodes. A node's warm start is the pins' reaction.
 @compute @workgroup_size(LANES)
 fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
     let job = jobs[thread.job];
-    if !is_solid(job) || thread.index >= job.mass_count || turn.substep >= job.substeps {
+    if !has_turn(job, thread, job.mass_count) {
         return;
     }
     var push = vec3f();
@@ -83,12 +142,13 @@ fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
     let carried = group_at(job.lattice.carried, thread.index);
     for (var word = carried.x; word < carried.y; word++) {
         let own = carried_at(job, word);
-        let particle = particles[job.first_particle + own.particle];
-        let mass = own.weight * float_at(job.lattice.carriers + CARRIER_WORDS * own.particle + 16u) * job.mass;
-        let kick = mass * (particle.velocity - work[job.first_particle + own.particle].start_velocity);
-        push += mass * (particle.position - work[job.first_particle + own.particle].start_position);
-        impulse += kick;
-        by_pins += select(vec3f(), kick, particle.inverse_mass == 0.0);
+        let at = job.first_particle + own.particle;
+        let change = change_of(job, own.particle) * (own.weight * job.mass);
+        let contact_share = work[at].contact_mass;
+        let share = work[at].splitting;
+        push += share * change[0] + job.h * (LEAD * share + LAG_LEAD * max(share - contact_share, 0.0)) * change[1];
+        impulse += contact_share * change[1];
+        by_pins += select(vec3f(), contact_share * change[1], particles[at].inverse_mass == 0.0);
     }
     let at = job.first_mass + thread.index;
     let inverse_mass = particles[at].inverse_mass;
@@ -102,7 +162,7 @@ fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
 fn share_velocities(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
     let job = jobs[thread.job];
-    if !is_solid(job) || thread.index >= job.shape.particle_count || turn.substep >= job.substeps {
+    if !has_turn(job, thread, job.shape.particle_count) {
         return;
     }
     let particle = embedded(job, thread.index);

@@ -67,7 +67,7 @@ fn cell_gradient(material: Elasticity, cell: CellShape, shape: Derivatives, rate
     let det = dot(f[0], cofactor[0]);
     let roots = polar(norm, sum_of(areas), det);
 
-    let retardation = 3.0 * material.retardation / max(norm, 3.0);
+    let retardation = 4.0 * material.retardation / (norm + 1.0);
     let bends = transpose(f) * (q + rate.second * retardation) + transpose(rate.first) * q * retardation;
     let spreads = 0.5 * mu * (cell.moments.yzx + cell.moments.zxy);
     // Entry k of each is for the plate across axis k.

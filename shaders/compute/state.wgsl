@@ -49,7 +49,7 @@ struct Lattice {
     cells: u32,
     // Groups by node, of eight times a cell's number plus which corner the node is.
     corners: u32,
-    // For each particle: the nodes that carry it, their weights, and its share of the mass in contacts.
+    // For each particle: the nodes that carry it, their weights, and its contact mass with equal claims.
     carriers: u32,
     // Groups by node, of eight times a particle's number plus which of its carriers the node is.
     carried: u32,
@@ -173,7 +173,11 @@ struct Status {
 // A particle's or a node's working memory.
 struct Work {
     start_position: vec3f,
+    // In a solid: of a node, its S over its share of the mass; of a particle, m′ as a share of the mass.
+    splitting: f32,
     start_velocity: vec3f,
+    // Of a solid's particle in this substep, as a share of the mass.
+    contact_mass: f32,
     // Summed over the stages so far.
     dx: vec3f,
     dv: vec3f,

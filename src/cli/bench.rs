@@ -40,14 +40,16 @@ pub(super) struct Bench {
 }
 
 /// Each column's heading, and its field in the JSON.
-const COLUMNS: [(&str, &str); 10] = [
+const COLUMNS: [(&str, &str); 12] = [
     ("scene", "scene"),
     ("particles", "particles"),
+    ("cells", "cells"),
     ("substeps", "substeps"),
     ("ms/step", "ms_per_step"),
     ("± %", "spread_percent"),
     ("× real time", "real_time_factor"),
     ("ns/edge", "ns_per_edge"),
+    ("ns/cell", "ns_per_cell"),
     ("× scalar", "simd_speedup"),
     ("MB", "memory_mb"),
     ("state hash", "state_hash"),
@@ -161,10 +163,12 @@ impl Bench {
             let [slow, fast] = turns.fold([0.0; 2], |sum, turn| [sum[0] + turn[0], sum[1] + turn[1]]);
             speedup = Some(slow / fast);
         }
+        let nanoseconds_each = |evaluations: u64| (evaluations > 0).then(|| 1e9 * wall / evaluations as f64);
         Ok(json!({
             "scene": name,
             "bodies": world.bodies().len(),
             "particles": world.bodies().map(|body| body.particles()).sum::<usize>(),
+            "cells": world.bodies().map(|body| body.cells()).sum::<usize>(),
             "substeps": world.bodies().map(|body| body.substeps()).max(),
             "steps": steps,
             "wall_seconds": wall,
@@ -172,7 +176,8 @@ impl Bench {
             "spread_percent": (self.runs > 1).then_some(50.0 * range / wall),
             "phase_ms_per_step": serde_json::Map::from_iter(phases),
             "real_time_factor": world.time() / wall,
-            "ns_per_edge": (world.simulation().edge_evaluations > 0).then(|| 1e9 * wall / world.simulation().edge_evaluations as f64),
+            "ns_per_edge": nanoseconds_each(world.simulation().edge_evaluations),
+            "ns_per_cell": nanoseconds_each(world.simulation().cell_evaluations),
             "terrain_vertices": world.terrain().map(Terrain::vertex_count),
             "simd_speedup": speedup,
             "memory_mb": memory.map(|bytes| bytes as f64 / 1e6),

@@ -6,6 +6,7 @@
 
 mod buffer;
 mod camera;
+mod color_scale;
 mod debug_view;
 mod geometry;
 mod picture;
@@ -25,7 +26,8 @@ mod uniforms;
 mod world;
 
 pub use camera::Camera;
-pub use debug_view::{DebugView, MOST_BEND_DEGREES, MOST_STRAIN, Measure, scale_color};
+pub use color_scale::scale_color;
+pub use debug_view::{DebugView, MOST_BEND_DEGREES, MOST_STRAIN, Measure};
 pub use picture::{Finish, Ground, Item, Picture, Posed, Stroke};
 pub use renderer::Renderer;
 pub use screenshot::OffscreenRenderer;

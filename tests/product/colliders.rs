@@ -77,7 +77,8 @@ fn resting_bodies_neither_jitter_nor_creep() {
     for ground in GROUNDS {
         // Bodies whose own damping is enough have no help from `settle`.
         for (body, settle) in [
-            ("shape = 'cube'\ncage = 98", false),
+            ("shape = 'cube'\ncage = 98\ninterior = 'hollow'", false),
+            ("shape = 'cube'\ncage = 98\nrestitution = 0.3", false),
             ("shape = 'cylinder'\ncage = 200\nmaterial = 'foam'", false),
             ("shape = 'torus'\ncage = 200\nmaterial = 'jelly'", true),
         ] {
@@ -196,7 +197,7 @@ fn a_coarse_cube_is_held_by_small_spheres_and_spikes_under_its_faces() {
             .map(|(i, (x, z))| format!("\n[collider.p{i}]\n{prop}\nsize = 0.05\nposition = [{x}, 0.975, {z}]"))
             .collect();
         let mut world = world_with(
-            &format!("[body.b]\nshape = 'cube'\ncage = 8\nposition = [0, 1.6, 0]{props}{FLOOR}"),
+            &format!("[body.b]\nshape = 'cube'\ncage = 8\nstiffness = 10\nposition = [0, 1.6, 0]{props}{FLOOR}"),
             &[("spike.obj", spike)],
         );
         run(&mut world, 4.0);
@@ -211,7 +212,7 @@ fn a_frictionless_block_slides_over_seams_without_catching() {
             format!("\n[collider.t{i}]\nshape = 'box'\nsize = [1.5, 1, 4]\nposition = [{}, -0.5, 0]", 1.5 * i as f32)
         })
         .collect();
-    let block = "[body.b]\nshape = 'cube'\ncage = 56\nsize = 0.8\nposition = [-0.3, 0.4, 0.1]\nvelocity = [3, 0, 0]\nfriction = 0";
+    let block = "[body.b]\nshape = 'cube'\ninterior = 'hollow'\ncage = 56\nsize = 0.8\nposition = [-0.3, 0.4, 0.1]\nvelocity = [3, 0, 0]\nfriction = 0";
     for mut world in [world(&format!("{block}{tiles}")), on_ground(GROUNDS[2], block)] {
         run(&mut world, 2.0);
         assert!((measure(&world, "b").velocity.x - 3.0).abs() < 0.03, "{:?}", measure(&world, "b"));

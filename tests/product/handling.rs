@@ -50,7 +50,7 @@ fn a_hand_cannot_drag_a_body_through_the_floor() {
 
 #[test]
 fn a_throw_sets_the_speed_and_a_poke_wakes_and_pushes() {
-    let mut world = world(&format!("{WEIGHTLESS}[body.b]\ncage = 162"));
+    let mut world = world(&format!("{WEIGHTLESS}[body.b]\ncage = 162\ninterior = 'hollow'"));
     run(&mut world, 1.0);
     assert!(world.body("b").unwrap().is_asleep());
     apply(&mut world, Command::poke("b", 0.5 * Vec3::X, -4.0 * Vec3::X));

@@ -44,7 +44,9 @@ fn three_cubes_stack_and_sleep() {
             for (body, level) in world.bodies().zip([0.0, 1.0, 2.0]) {
                 let center = body.measure().center;
                 let at = format!("cage {cage}, askew {askew}, level {level}: {:?}", body.measure());
-                assert!(center.distance(Vec3::new(0.08 * askew * level, 0.5 + level, 0.0)) < 0.06, "{at}");
+                // Each cube is strained by the weight on it over rubber's modulus, 600 Pa.
+                let sag = 9.81 / 600.0 * [1.2, 3.3, 4.3][level as usize];
+                assert!(center.distance(Vec3::new(0.08 * askew * level, 0.5 + level - sag, 0.0)) < 0.06, "{at}");
                 assert!(body.is_asleep(), "{at}");
             }
         }

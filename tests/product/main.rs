@@ -25,6 +25,7 @@ mod sand;
 mod scene_files;
 mod scenery;
 mod snapshots;
+mod solids;
 mod support;
 mod towns;
 #[cfg(all(feature = "window", target_os = "linux"))]

@@ -83,7 +83,7 @@ fn the_materials_move_differently() {
     assert!(rubber.0 > 0.15 && foam.0 < 0.03, "rubber bounces and foam does not");
     assert!(jelly.1 > 1.5 * rubber.1 && jelly.2 > 0.95, "jelly squashes far and keeps its volume");
     assert!(foam.2 < 0.93, "foam gives up volume");
-    assert!(balloon.0 > 1.3 * rubber.0 && balloon.0 > 1.3 * jelly.0, "a balloon bounces most");
+    assert!(balloon.0 > 0.4 && balloon.1 > 1.3 * rubber.1, "a balloon bounces, and is softer than rubber");
     assert!(cloth.2 < 0.5, "a ball of cloth collapses");
 }
 

@@ -4,7 +4,7 @@ use squishbox::{Command, Scene, World};
 
 use crate::support::*;
 
-/// A body of any shape, size, mass and times, dropped at a tilt; and for how long to watch it.
+/// A body of any shape, size, mass, interior and times, dropped at a tilt; and for how long to watch it.
 fn random_drop(seed: u64) -> (String, f32, f32, f64) {
     let mut rng = fastrand::Rng::with_seed(seed);
     let shape = rng.choice(["sphere", "cube", "tetrahedron", "cylinder", "torus", "cloth"]).unwrap();
@@ -26,6 +26,16 @@ fn random_drop(seed: u64) -> (String, f32, f32, f64) {
         between(360.0, 720.0),
         between(360.0, 720.0),
     );
+    // Half the closed bodies are solid: bare, or with any skin.
+    let is_solid = shape != "cloth" && between(1.0, 4.0) < 2.0;
+    if is_solid {
+        text += &format!("interior = 'solid'\npoisson_ratio = {}\n", 0.5 - between(0.01, 0.5));
+        if between(1.0, 4.0) < 2.0 {
+            let modulus = between(10.0, 5000.0) * mass / (size * size);
+            text += &format!("young_modulus = {modulus}\ncells = {}\n", between(1.0, 500.0).round());
+        }
+    }
+    let has_times = !is_solid || between(1.0, 8.0) < 2.0;
     for key in [
         "period",
         "decay",
@@ -37,6 +47,7 @@ fn random_drop(seed: u64) -> (String, f32, f32, f64) {
         "shape_decay",
     ] {
         match between(1.0, 8.0) {
+            _ if !has_times => {}
             ..2.0 => {}
             ..2.4 if key != "period" => text += &format!("{key} = 'off'\n"),
             _ => text += &format!("{key} = {}\n", time * between(0.01, if key == "period" { 0.3 } else { 3.0 })),

@@ -424,8 +424,12 @@ fn an_edit_that_makes_a_cage_reports_it_in_small_steps_and_gets_the_same_cage() 
         (progress.history().split_off(earlier), cage)
     });
     assert!(none.is_empty() && watched == unwatched);
-    assert!(reports.iter().all(|report| report.task == "body `bunny`: cage"), "{reports:?}");
-    let done: Vec<_> = reports.iter().map(|report| report.done).collect();
-    assert_eq!([done[0], done[done.len() - 1]], [0.0, 1.0]);
-    assert!(done.windows(2).all(|pair| (0.0..0.2).contains(&(pair[1] - pair[0]))), "{done:?}");
+    let tasks: Vec<_> = reports.chunk_by(|a, b| a.task == b.task).collect();
+    let names: Vec<_> = tasks.iter().map(|own| &own[0].task).collect();
+    assert_eq!(names, ["body `bunny`: cage", "body `bunny`: lattice"]);
+    for (own, longest_step) in tasks.into_iter().zip([0.2, 0.3]) {
+        let done: Vec<_> = own.iter().map(|report| report.done).collect();
+        assert_eq!([done[0], done[done.len() - 1]], [0.0, 1.0]);
+        assert!(done.windows(2).all(|pair| (0.0..longest_step).contains(&(pair[1] - pair[0]))), "{done:?}");
+    }
 }

@@ -157,11 +157,16 @@ impl ContactMaterial {
     pub fn against_collider(body: &Body, friction: Option<f32>) -> Self {
         let own = &body.settings;
         let friction = friction.map_or(own.friction, |other| (own.friction * other).sqrt());
-        Self { friction, restitution: own.restitution.unwrap_or(0.0) }
+        Self { friction, restitution: surface_restitution(body) }
     }
 
     pub fn between(a: &Body, b: &Body) -> Self {
         let material = Self::against_collider(a, Some(b.settings.friction));
-        Self { restitution: material.restitution.max(b.settings.restitution.unwrap_or(0.0)), ..material }
+        Self { restitution: material.restitution.max(surface_restitution(b)), ..material }
     }
+}
+
+/// A solid rebounds by its elasticity alone. If its surface bounced too, it would only chatter.
+fn surface_restitution(body: &Body) -> f32 {
+    body.settings.restitution.filter(|_| body.solid.is_none()).unwrap_or(0.0)
 }

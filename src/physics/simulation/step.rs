@@ -61,8 +61,9 @@ impl Simulation {
         let searching = self.broad_phase.activate_neighbours(&mut self.bodies);
         let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
         (&states[..*active], &mut contacts[..*active]).into_par_iter().enumerate().for_each(|(place, (body, own))| {
-            own.reads_particles =
-                place >= searching || Surroundings::needs_tree(body, &own.neighbours, colliders, duration);
+            own.reads_particles = place >= searching
+                || body.is_crushed()
+                || Surroundings::needs_tree(body, &own.neighbours, colliders, duration);
         });
         let backend = self.backend.kind();
         self.download(download);
@@ -93,10 +94,13 @@ impl Simulation {
                 let body = &mut self.bodies.states[place];
                 // What is woken by a neighbour keeps its sleep timer, and may go back to sleep with it.
                 body.activity = Activity::Awake;
-                body.coefficients.approach(&body.tuning.coefficients, easing);
+                body.coefficients.approach(&body.target_coefficients(duration), easing);
                 body.move_hand(duration);
                 let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(island.substeps);
-                self.edge_evaluations += body.rest.edges.len() as u64 * evaluations;
+                let edges = if body.solid.is_none() || body.has_skin() { body.rest.edges.len() } else { 0 };
+                self.edge_evaluations += edges as u64 * evaluations;
+                self.cell_evaluations +=
+                    body.solid.as_ref().map_or(0, |solid| solid.rest.lattice.cells.len()) as u64 * evaluations;
                 self.bodies.contacts[place].begin_step();
             }
         }

@@ -63,8 +63,9 @@ pub(crate) struct Simulation {
     pub(super) events: Events,
     /// Those that its owner has yet to take, each with its time.
     pub incidents: Vec<(f64, Incident)>,
-    /// Edges times force evaluations so far: the work done, for benchmarks.
+    /// Edges, and cells, times force evaluations so far: the work done, for benchmarks.
     pub edge_evaluations: u64,
+    pub cell_evaluations: u64,
 }
 
 impl Simulation {
@@ -84,6 +85,7 @@ impl Simulation {
             events: Events::default(),
             incidents: Vec::new(),
             edge_evaluations: 0,
+            cell_evaluations: 0,
         }
     }
 

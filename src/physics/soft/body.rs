@@ -207,6 +207,10 @@ impl Body {
 
     pub fn unpin(&mut self, particle: u32) {
         self.particles[particle as usize].inverse_mass = 1.0;
+        // The pins that remain soon find their forces again.
+        if let Some(solid) = &mut self.solid {
+            solid.reactions.fill(Vec3::ZERO);
+        }
         self.weigh();
     }
 

@@ -13,9 +13,9 @@ use super::spectrum::Spectrum;
 use super::{Rest, Times, WorldSettings};
 
 /// Declares [`Coefficients`], and all that treats every element alike. Each line has the element's field, its
-/// type, and the name of its files.
+/// type, its field in [`Times`], and the name of its files.
 macro_rules! elements {
-    ($($field:ident: $element:ident in $file:literal,)+) => {
+    ($($field:ident: $element:ident from $source:ident in $file:literal,)+) => {
         /// The compute shaders read it as it is.
         #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
         #[repr(C)]
@@ -59,18 +59,18 @@ macro_rules! elements {
 
             /// One for each element, of a body of `mass` kg.
             pub(super) fn bounds(&self, times: &Times, mass: f32, spectrum: &Spectrum) -> impl Iterator<Item = ModeBound> + Clone {
-                [$(self.$field.bound(times, mass, spectrum)),+].into_iter()
+                [$(self.$field.bound(times.$source, mass, spectrum)),+].into_iter()
             }
         }
     };
 }
 
 elements! {
-    strut: Strut in "strut",
-    hinge: Hinge in "hinge",
-    volume: Volume in "volume",
-    shape: ShapeMemory in "shape_memory",
-    elasticity: Elasticity in "elasticity",
+    strut: Strut from strut in "strut",
+    hinge: Hinge from hinge in "hinge",
+    volume: Volume from volume in "volume",
+    shape: ShapeMemory from shape in "shape_memory",
+    elasticity: Elasticity from solid in "elasticity",
 }
 
 impl Coefficients {

@@ -65,7 +65,9 @@ impl Body {
         grab.hand += grab.velocity * duration;
         grab.velocity = (grab.target - grab.hand) / LAG.max(duration);
         let drag = STEADYING.min(duration.recip());
-        let wind = grab.velocity.clamp_length_max(STRENGTH / STEADYING * self.rest.size.sqrt());
+        // A pinned solid cannot go along, and its free parts should stay where they are.
+        let velocity = if self.pinned && self.solid.is_some() { Vec3::ZERO } else { grab.velocity };
+        let wind = velocity.clamp_length_max(STRENGTH / STEADYING * self.rest.size.sqrt());
         (self.coefficients.field, self.coefficients.drag) =
             (self.coefficients.field + drag * wind, self.coefficients.drag + drag);
     }

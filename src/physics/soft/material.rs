@@ -1,4 +1,4 @@
-//! The named materials.
+//! The named materials, and the two models of a body that they can be.
 
 use crate::base::param::choices;
 
@@ -19,6 +19,17 @@ pub enum Material {
     Cloth,
 }
 choices!(Material { Jelly = "jelly", Rubber = "rubber", Foam = "foam", Balloon = "balloon", Cloth = "cloth" });
+
+/// What is inside a body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interior {
+    /// An elastic material, which carries stress from place to place.
+    Solid,
+    /// Nothing. The surface keeps its shape by struts, hinges, its volume and shape memory.
+    Hollow,
+}
+choices!(Interior { Solid = "solid", Hollow = "hollow" });
 
 /// A material as a solid.
 pub(super) struct SolidPreset {
@@ -51,9 +62,9 @@ impl Material {
 
     pub(super) fn solid_preset(self) -> SolidPreset {
         let (specific_modulus, poisson_ratio, damping_ratio) = match self {
-            Self::Jelly => (110.0, 0.46, 0.03),
-            Self::Rubber | Self::Balloon | Self::Cloth => (600.0, 0.45, 0.06),
-            Self::Foam => (120.0, 0.1, 0.5),
+            Self::Jelly => (120.0, 0.45, 0.03),
+            Self::Rubber | Self::Balloon | Self::Cloth => (600.0, 0.45, 0.15),
+            Self::Foam => (120.0, 0.1, 1.4),
         };
         SolidPreset { specific_modulus, poisson_ratio, damping_ratio }
     }

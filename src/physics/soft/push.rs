@@ -40,7 +40,7 @@ impl Body {
     ///
     /// With one, they go to the patch around it, since one particle alone would be torn out. The patch's centre is
     /// not quite the point, so the torque that this misses is spread as a rigid rotation: over all of a hollow body, and
-    /// over the nodes that bear the load in a solid, so that its stresses further off are true.
+    /// over the patch's cells in a solid, so that its stresses further off are true.
     fn distribute(&self, total: Vec3, point: Option<Vec3>) -> Vec<Vec3> {
         let PointMasses { particles, shares, .. } = self.masses();
         let Some(point) = point else { return shares.iter().map(|&share| share * total).collect() };
@@ -51,21 +51,24 @@ impl Body {
             return vec![Vec3::ZERO; shares.len()];
         }
         let mut parts = vec![Vec3::ZERO; own_shares.len()];
-        for (index, own) in patch {
+        for &(index, own) in &patch {
             parts[index] = own * own_shares[index] / weight * total;
         }
+        // The share of the mass of each that takes part in the rotation.
+        let mut turned: Vec<_> = shares.iter().map(|&share| f64::from(share)).collect();
         if let Some(solid) = &self.solid {
             parts = solid.rest.embedding.to_nodes(&parts);
+            turned.fill(0.0);
+            for (node, _) in patch.iter().flat_map(|&(index, _)| solid.rest.embedding.carriers[index].each()) {
+                turned[node] = shares[node].into();
+            }
         }
         let position = |index: usize| particles[index].position.as_dvec3();
         let torque =
             |(index, part): (usize, &Vec3)| ((point - self.origin).as_dvec3() - position(index)).cross(part.as_dvec3());
         let missed: DVec3 = parts.iter().enumerate().map(torque).sum();
-        let bears = |part: &Vec3| f64::from(self.solid.is_none() || *part != Vec3::ZERO);
-        let turned: Vec<_> = parts.iter().zip(shares).map(|(part, &share)| bears(part) * f64::from(share)).collect();
         let each = || turned.iter().enumerate().map(|(index, &share)| (share, position(index)));
-        let center =
-            each().map(|(share, at)| share * at).sum::<DVec3>() / turned.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let center = each().map(|(share, at)| share * at).sum::<DVec3>() / turned.iter().sum::<f64>();
         let inertia: DMat3 = each()
             .map(|(share, at)| {
                 let arm = at - center;

@@ -8,6 +8,7 @@ use glam::{DVec3, Vec3};
 
 use super::elements::hinge::Hinge;
 use super::elements::strut::Strut;
+use super::elements::volume::Volume;
 use super::firmness::firmness;
 use super::layout::Layout;
 use super::order::{inverse, spatial_order};
@@ -186,4 +187,20 @@ fn interior_struts(positions: &[Vec3], topology: &Topology, interior: InteriorSt
     let on_surface: rustc_hash::FxHashSet<_> = topology.links.iter().map(|link| ascending(link.ends)).collect();
     pairs.retain(|pair| !on_surface.contains(pair));
     Ok(pairs)
+}
+
+impl Spectrum {
+    /// With no cells. `shell_shares` are the particles' shares of the mass as a hollow body has them.
+    pub(super) fn of_surface(surface: &Mesh, edges: &[Edge], shell_shares: &[f32], inertia: &Inertia<'_>) -> Self {
+        let least_shares = inertia.embedding.map_or(shell_shares, |embedding| &embedding.contact_shares);
+        Self {
+            strut: Strut::eigenvalue(edges, inertia),
+            skin: Strut::stretch_stiffness(edges),
+            hinge: Hinge::eigenvalue(edges, &surface.positions, inertia),
+            volume: Volume::inverse_mass(surface, inertia),
+            pressure: Volume::pressure_eigenvalue(edges, &surface.positions, least_shares),
+            shear: 0.0,
+            bulk: 0.0,
+        }
+    }
 }

@@ -3,11 +3,7 @@
 
 use glam::Vec3;
 
-use super::elements::hinge::Hinge;
-use super::elements::strut::Strut;
-use super::elements::volume::Volume;
-use super::{Edge, Embedding};
-use crate::geometry::mesh::Mesh;
+use super::Embedding;
 
 /// Lanczos approaches the largest eigenvalue from below; this many rounds get within [`SHORTFALL`].
 const ROUNDS: usize = 24;
@@ -29,22 +25,6 @@ pub(crate) struct Spectrum {
     /// The largest eigenvalues of M⁻¹K for a solid's cells, with μ and with λ of one pascal; in m.
     pub shear: f32,
     pub bulk: f32,
-}
-
-impl Spectrum {
-    /// With no cells. `shell_shares` are the particles' shares of the mass as a hollow body has them.
-    pub(super) fn of_surface(surface: &Mesh, edges: &[Edge], shell_shares: &[f32], inertia: &Inertia<'_>) -> Self {
-        let least_shares = inertia.embedding.map_or(shell_shares, |embedding| &embedding.contact_shares);
-        Self {
-            strut: Strut::eigenvalue(edges, inertia),
-            skin: Strut::stretch_stiffness(edges),
-            hinge: Hinge::eigenvalue(edges, &surface.positions, inertia),
-            volume: Volume::inverse_mass(surface, inertia),
-            pressure: Volume::pressure_eigenvalue(edges, &surface.positions, least_shares),
-            shear: 0.0,
-            bulk: 0.0,
-        }
-    }
 }
 
 /// The masses that forces on a body's particles move: their own, or those of the nodes that they are embedded in.

@@ -116,7 +116,7 @@ fn needed_substeps(
             let needs = |stiffness: f32, damping: f32| stiffness / (0.8 * damping).max(1.0);
             // A taut strut is also stiff sideways, where only the shape memory and the air damp it.
             // That is a guess at the strain, so it never leads to a refusal.
-            let struts = strut.bound(times, mass, spectrum);
+            let struts = strut.bound(times.strut, mass, spectrum);
             let sideways =
                 needs(TAUT * struts.mode.stiffness, shape.spring.damping + drag).min((MAX_SUBSTEPS - 1) as f32 / step);
             bounds

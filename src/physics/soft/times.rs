@@ -1,6 +1,6 @@
 //! From a material, a shape and the user's overrides to every modulus, period and decay time.
 
-use super::elements::elasticity::Elasticity;
+use super::elements::elasticity::{Elasticity, SolidMaterial};
 use super::elements::element::{Oscillator, Spring};
 use super::material::{Material, OFF, REFERENCE_PARTICLES};
 use super::{BodySettings, Rest, SolidRest};
@@ -14,29 +14,22 @@ const DECAY_PER_BOUNCE: f32 = 0.2;
 const LEAST_REBOUND: f32 = 0.03;
 
 /// The damping ratio with which a solid ball rebounds at 1/e of its speed.
-const DAMPING_PER_BOUNCE: f32 = 0.25;
+const DAMPING_PER_BOUNCE: f32 = 0.7;
+/// Viscosity gives up to this share of a bulky solid's damping ratio.
+const VISCOUS_SHARE: f32 = 0.75;
+/// It damps the stiffest mode at no less than so many times its frequency. The cells cannot resolve that mode, and contacts
+/// would feed it.
+const LEAST_VISCOSITY: f32 = 0.3;
+/// Viscosity damps the stiffest mode at up to so many times its frequency, which past 1 multiplies the substeps. A
+/// lively solid gets the first figure, and a dead one up to the second: its damping ratio times the next.
+const VISCOUS_LIMITS: [f32; 2] = [0.8, 2.5];
+const VISCOUS_LIMIT_PER_RATIO: f32 = 5.0;
 /// A bulky solid's slowest mode has about this many radians in the time that sound takes along it.
 const BULK_MODE: f32 = 2.5;
 /// A free beam's slowest mode is (βL)² r c / L², for a radius of gyration r; and a clamped one's has the second figure.
 const BEAM_MODES: [f32; 2] = [22.4, 3.5];
 /// A section's radius of gyration, over the body's volume for each unit of its area: exact for a square.
 const GYRATION_PER_THICKNESS: f32 = 1.15;
-
-/// The material of a solid.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct SolidMaterial {
-    /// In Pa.
-    pub young_modulus: f32,
-    pub poisson_ratio: f32,
-    /// See [`Elasticity`].
-    retardation: f32,
-}
-
-impl SolidMaterial {
-    pub fn elasticity(&self) -> Elasticity {
-        Elasticity::new(self.young_modulus, self.poisson_ratio, self.retardation)
-    }
-}
 
 /// What a material and the user's overrides come to.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,7 +75,10 @@ impl Times {
         let Elasticity { mu, lambda, .. } = Elasticity::new(young_modulus, poisson_ratio, 0.0);
         let shear = mu / mass * solid.spectrum.shear;
         let fastest = (shear + lambda / mass * solid.spectrum.bulk).sqrt();
-        let retardation = (damping_ratio / (BULK_MODE * crossing)).min(0.8 * fastest / shear);
+        let viscous_limit = (VISCOUS_LIMIT_PER_RATIO * damping_ratio).clamp(VISCOUS_LIMITS[0], VISCOUS_LIMITS[1]);
+        let retardation = (2.0 * VISCOUS_SHARE * damping_ratio / (BULK_MODE * crossing))
+            .max(LEAST_VISCOSITY * fastest / shear)
+            .min(viscous_limit * fastest / shear);
         let drag = (2.0 * damping_ratio * slowest - retardation * bending.min(slowest).powi(2)).max(0.0);
 
         let hollow = Self::of_hollow(settings, rest, material, mass);

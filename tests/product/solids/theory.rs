@@ -184,8 +184,12 @@ impl Rod {
             }
             trial.world.step();
         }
-        let [near, far] = [0.25, 0.65].map(|share| trial.section_change(share * length, 0.1 * length).y);
-        (far - near) / (0.4 * angle)
+        let [near, far] = [0.25, 0.6].map(|share| {
+            let sampled = trial.near(share * length, 0.1 * length);
+            let offset = sampled.iter().map(|[start, _]| start.x).sum::<f32>() / sampled.len() as f32;
+            Vec2::new(share + offset / length, trial.section_change(share * length, 0.1 * length).y)
+        });
+        (far - near).y / ((far - near).x * angle)
     }
 }
 
@@ -237,18 +241,20 @@ pub fn elastica(gamma: f32) -> Vec<Vec2> {
             state.0 = middle + 0.5 * h * state.1;
             middle
         };
-        (0..STEPS).map(step).collect::<Vec<_>>()
+        let middles: Vec<_> = (0..STEPS).map(step).collect();
+        (middles, state.0)
     };
     let (mut low, mut high) = (0.0, std::f64::consts::FRAC_PI_2);
     for _ in 0..50 {
         let middle = 0.5 * (low + high);
-        *(if angles(middle).iter().all(|&angle| angle > 0.0) { &mut high } else { &mut low }) = middle;
+        let (along, at_clamp) = angles(middle);
+        *(if along.iter().all(|&angle| angle > 0.0) && at_clamp > 0.0 { &mut high } else { &mut low }) = middle;
     }
     let advance = |point: &mut Vec2, angle: f64| {
         *point += Vec2::from_angle(-angle as f32) / STEPS as f32;
         Some(*point)
     };
-    angles(high).into_iter().rev().scan(Vec2::ZERO, advance).collect()
+    angles(high).0.into_iter().rev().scan(Vec2::ZERO, advance).collect()
 }
 
 fn run(world: &mut World, seconds: f32, mut look: impl FnMut(&World)) {
@@ -272,7 +278,10 @@ fn strongest_frequency(world: &mut World, expected: f32, signal: impl Fn(&World)
         };
         samples.iter().enumerate().map(term).sum::<Vec2>().length()
     };
-    (500..1500).map(|share| 1e-3 * share as f32 * expected).max_by(|a, b| strength(*a).total_cmp(&strength(*b))).unwrap()
+    (500..1500)
+        .map(|share| 1e-3 * share as f32 * expected)
+        .max_by(|a, b| strength(*a).total_cmp(&strength(*b)))
+        .unwrap()
 }
 
 /// A ball of radius ½.
@@ -308,4 +317,32 @@ pub fn hertz(share: f32, poisson_ratio: f32, keys: &str) -> f32 {
     let mut world = ball("air_drag = 20\n[collider.floor]\nfriction = 0", young_modulus, poisson_ratio, keys);
     run(&mut world, 1.5, |_| ());
     (1.0 - world.body("ball").unwrap().measure().center.y / radius) / share
+}
+
+/// The share of Hertz's sinking by which a whole ball's centre sinks. His law is that of a half-space, and holds only as
+/// `share` goes to zero. This puts his pressure on Love's elastic sphere, one Legendre polynomial at a time.
+pub fn finite_ball(share: f32, poisson_ratio: f32) -> f32 {
+    const DEGREES: usize = 400;
+    const RINGS: usize = 2000;
+    let (nu, radius) = (f64::from(poisson_ratio), f64::from(share).sqrt());
+    // How far the surface of a ball with R = 1 and 2μ = 1 yields to a pressure Pn, from its centre of mass.
+    let compliance = |n: f64| match n {
+        1.0 => 0.6 * (1.0 - 2.0 * nu) / (1.0 + nu),
+        _ => {
+            (2.0 * (1.0 - nu) * n * n + nu * n + 2.0 * nu - 1.0)
+                / ((n - 1.0) * (n * n + (1.0 + 2.0 * nu) * n + 1.0 + nu))
+        }
+    };
+    let mut sinking = 0.0;
+    for ring in 0..RINGS {
+        let out = (ring as f64 + 0.5) / RINGS as f64;
+        let pressure = 2.0 / std::f64::consts::PI * radius / (1.0 - nu) * (1.0 - out * out).sqrt();
+        let (sin, cos) = (out * radius).sin_cos();
+        let (mut before, mut legendre) = (0.0, 1.0);
+        for n in (0..DEGREES).map(|degree| degree as f64) {
+            sinking += (n + 0.5) * compliance(n) * pressure * legendre * sin * radius / RINGS as f64;
+            (before, legendre) = (legendre, ((2.0 * n + 1.0) * cos * legendre - n * before) / (n + 1.0));
+        }
+    }
+    sinking as f32 / share
 }

@@ -65,7 +65,7 @@ impl Backend for Compute {
             ])?;
         }
         if body.solid.is_some() {
-            self.buffers.kernels.prepare(&[Follow, Absorb, ShareVelocities])?;
+            self.buffers.kernels.prepare(&[FollowNodes, SumClaims, SplitMasses, Absorb, ShareVelocities])?;
         }
         self.buffers.kernels.prepare(&[
             Substep,

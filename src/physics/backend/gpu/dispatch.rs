@@ -65,6 +65,10 @@ impl<'a> Pass<'a> {
             if plan.applied_count > 0 {
                 self.run(Kernel::ApplyForces, plan.applied_count.div_ceil(LANES));
             }
+            if batch.has_solid {
+                self.run(Kernel::SumClaims, tile_groups);
+                self.run(Kernel::SplitMasses, tile_groups);
+            }
             if substep < batch.large_substeps {
                 self.run(Kernel::BeginTiles, plan.large_tile_count);
                 for stage in 0..batch.large_stages {
@@ -83,7 +87,7 @@ impl<'a> Pass<'a> {
             }
             self.run(Kernel::Substep, plan.job_count);
             if batch.has_solid {
-                self.run(Kernel::Follow, tile_groups);
+                self.run(Kernel::FollowNodes, tile_groups);
             }
             if plan.contact_count > 0 {
                 self.run(Kernel::Locate, plan.contact_count.div_ceil(LANES));
@@ -91,8 +95,10 @@ impl<'a> Pass<'a> {
             }
             self.run(Kernel::ResolveColliderContacts, tile_groups);
             if batch.has_solid {
-                self.run(Kernel::Absorb, tile_groups);
-                self.run(Kernel::ShareVelocities, tile_groups);
+                self.turn.stage = 1;
+                for kernel in [Kernel::SumClaims, Kernel::SplitMasses, Kernel::Absorb, Kernel::ShareVelocities] {
+                    self.run(kernel, tile_groups);
+                }
             }
             if !batch.held.is_empty() {
                 self.run(Kernel::ResolveGrab, plan.job_count);

@@ -32,7 +32,9 @@ pub(super) enum Kernel {
     FitLarge,
     StageTiles,
     Substep,
-    Follow,
+    FollowNodes,
+    SumClaims,
+    SplitMasses,
     Absorb,
     ShareVelocities,
     Locate,
@@ -48,7 +50,7 @@ pub(super) enum Kernel {
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 21] = [
+pub(super) const ENTRY_POINTS: [&str; 23] = [
     "begin_tiles",
     "embed_tiles",
     "element_tiles",
@@ -57,7 +59,9 @@ pub(super) const ENTRY_POINTS: [&str; 21] = [
     "fit_large",
     "stage_tiles",
     "substep",
-    "follow",
+    "follow_nodes",
+    "sum_claims",
+    "split_masses",
     "absorb",
     "share_velocities",
     "locate",

@@ -155,8 +155,10 @@ impl Status {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Work {
-    pub start_position: Vec4,
-    pub start_velocity: Vec4,
+    pub start_position: Vec3,
+    pub splitting: f32,
+    pub start_velocity: Vec3,
+    pub contact_mass: f32,
     pub dx: Vec4,
     pub dv: Vec4,
     pub force: Vec4,

@@ -75,7 +75,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Status", Status: fit correction fault survey stiffening);
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
     assert_alike!(module, "Held", Held: particle share);
-    assert_alike!(module, "Work", Work: start_position start_velocity dx dv force volume_gradient pull load);
+    assert_alike!(module, "Work", Work: start_position splitting start_velocity contact_mass dx dv force volume_gradient pull load);
     assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count contact_count previous applied_count);
     assert_alike!(module, "AppliedForce", AppliedForce: force particle substeps);
     assert_alike!(module, "ImpulseSum", ImpulseSum: impulse source);
@@ -242,7 +242,7 @@ fn a_substep_that_is_too_long_is_taken_again_in_pieces_as_on_the_cpu() {
 fn a_body_too_large_for_that_takes_the_whole_step_again_with_more_substeps() {
     let Some(_) = or_skip(Kernels::shared()) else { return };
     let after_a_step = |limit: f32, factor: u32| {
-        let mut world = shaken("shape = 'torus'\ncage = 20000", 0.1);
+        let mut world = shaken("shape = 'torus'\ncage = 20000\ninterior = 'hollow'", 0.1);
         edit(&mut world, |Body { tuning, .. }| {
             (tuning.correction_limit, tuning.substeps) = (limit, factor * tuning.substeps)
         });
@@ -403,7 +403,10 @@ fn a_lost_device_leaves_the_cpu_to_go_on_from_the_last_step() {
 
 #[test]
 fn a_scene_past_a_limit_of_the_device_is_refused_with_both_sizes() {
-    let Some((world, _, outcome)) = on_own_device("[body.b]\ncopies = [4, 1, 4]", Some(1_000_000)) else { return };
+    let Some((world, _, outcome)) = on_own_device("[body.b]\ninterior = 'hollow'\ncopies = [4, 1, 4]", Some(1_000_000))
+    else {
+        return;
+    };
     let error = outcome.unwrap_err().to_string();
     assert!(error.contains("1.31 MB for its particles") && error.contains("allows 1 MB"), "{error}");
     assert_eq!(world.backend(), BackendKind::Cpu);
@@ -419,7 +422,7 @@ fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_dev
             world.step();
             world.simulation().backend().device_use().unwrap()
         });
-        assert!(after.uploaded - before.uploaded < 512 * count, "{after:?}");
+        assert!(after.uploaded - before.uploaded < 576 * count, "{after:?}");
         after.dispatches - before.dispatches
     });
     assert!(one > 0 && one == many, "{one} and {many}");

@@ -33,7 +33,6 @@ use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
 use crate::geometry::mesh::lattice::{Cell, corner_offset, corner_sign};
 use crate::physics::soft::fit::nearest_rotation;
 use crate::physics::soft::spectrum::Spectrum;
-use crate::physics::soft::times::Times;
 
 /// Below this share of its volume a cell resists ever harder, as foam does once its pores have closed ...
 pub(crate) const CRUSHED: f32 = 0.7;
@@ -43,6 +42,22 @@ pub(crate) const CRUSHING: f32 = 4.0;
 pub(crate) const NEWTON_STEPS: usize = 3;
 /// A floor under a denominator that vanishes where a cell has no nearest rotation.
 pub(crate) const DEGENERATE: f32 = 1e-5;
+
+/// The material of a solid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SolidMaterial {
+    /// In Pa.
+    pub young_modulus: f32,
+    pub poisson_ratio: f32,
+    /// See [`Elasticity`].
+    pub retardation: f32,
+}
+
+impl SolidMaterial {
+    pub fn elasticity(&self) -> Elasticity {
+        Elasticity::new(self.young_modulus, self.poisson_ratio, self.retardation)
+    }
+}
 
 /// All zero for a hollow body.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -89,6 +104,11 @@ impl CellShape {
         let [x, y, z] = along.to_array();
         let areas = self.inverse_sides.element_product() / self.inverse_sides;
         [-Vec3::new(y * z, z * x, x * y) * self.inverse_sides, along * areas].map(|v| v * corner_sign(corner))
+    }
+
+    /// J, which is negative if the cell is inside out.
+    pub fn volume_ratio(&self, corners: &[DVec3; 8]) -> f64 {
+        self.derivatives(corners)[0].determinant()
     }
 
     /// F, and the qk as columns.
@@ -257,7 +277,7 @@ impl Elasticity {
         let Polar { trace, pairs, gain } = Polar::<S>::new(lanes, norm, areas[0] + areas[1] + areas[2], det);
 
         // A stretched cell would otherwise be damped as the square of its stretch.
-        let retardation = lanes.splat(3.0 * retardation) / norm.max(lanes.splat(3.0));
+        let retardation = lanes.splat(4.0 * retardation) / (norm + one);
         let mut bends = [[zero; 3]; 3];
         let (mut spreads, mut folding) = ([zero; 3], zero);
         for k in 0..3 {
@@ -269,11 +289,11 @@ impl Elasticity {
             folding = q[k].dot(q[k]).mul_add(spreads[k], folding);
         }
         let mut couples = [[zero; 3]; 3];
-        for k in 0..3 {
-            let ([i, j], plate) = (others(k), moments[k] * (2.0 * mu / (1.0 - nu)));
+        for (k, &moment) in moments.iter().enumerate() {
+            let ([i, j], plate) = (others(k), moment * (2.0 * mu / (1.0 - nu)));
             couples[j][i] = bends[i][j].mul_add(lanes.splat(nu), bends[j][i]) * plate;
             couples[i][j] = bends[j][i].mul_add(lanes.splat(nu), bends[i][j]) * plate;
-            let twist = (bends[i][i] + bends[j][j]) * (moments[k] * mu);
+            let twist = (bends[i][i] + bends[j][j]) * (moment * mu);
             (couples[i][i], couples[j][j]) = (couples[i][i] + twist, couples[j][j] + twist);
         }
 
@@ -373,6 +393,8 @@ impl<S: LaneSet> Polar<S> {
 }
 
 impl Element for Elasticity {
+    type Source = Option<SolidMaterial>;
+
     fn is_off(&self) -> bool {
         self.mu == 0.0
     }
@@ -393,7 +415,7 @@ impl Element for Elasticity {
         pose.cells.iter().map(energy).sum()
     }
 
-    fn bound(&self, _times: &Times, mass: f32, spectrum: &Spectrum) -> ModeBound {
+    fn bound(&self, _: Self::Source, mass: f32, spectrum: &Spectrum) -> ModeBound {
         let shear = self.mu / mass * spectrum.shear;
         let mode = Spring { stiffness: shear + self.lambda / mass * spectrum.bulk, damping: self.retardation * shear };
         ModeBound { mode, extra_stiffness: 0.0 }

@@ -11,7 +11,6 @@ use crate::physics::soft::edge::Edge;
 use crate::physics::soft::fit::RigidFit;
 use crate::physics::soft::particle::PointMasses;
 use crate::physics::soft::spectrum::Spectrum;
-use crate::physics::soft::times::Times;
 
 /// Hinges and the volume stiffen as a body deforms. Their bounds allow for this factor; anything more is met by
 /// taking a substep again in pieces.
@@ -20,6 +19,9 @@ pub(super) const DEFORMATION_MARGIN: f32 = 1.5;
 /// The coefficients of one kind of element in one body. The force kernel is an inherent method, since its
 /// arguments depend on the pass that it runs in.
 pub(crate) trait Element {
+    /// What its coefficients are made from.
+    type Source;
+
     /// Whether it exerts no force.
     fn is_off(&self) -> bool;
     /// The coefficients one step further on the way to `target`.
@@ -28,8 +30,8 @@ pub(crate) trait Element {
     fn for_mass_times(&self, factor: f32) -> Self;
     /// The potential energy in J, of which the elastic force is minus the gradient.
     fn energy(&self, pose: &Pose<'_>) -> f64;
-    /// Bounds its stiffest mode, given the `times` that it was made from and the body's mass in kg.
-    fn bound(&self, times: &Times, mass: f32, spectrum: &Spectrum) -> ModeBound;
+    /// Bounds its stiffest mode, given its `source` and the body's mass in kg.
+    fn bound(&self, source: Self::Source, mass: f32, spectrum: &Spectrum) -> ModeBound;
 }
 
 /// A deformed body and its rest shape.

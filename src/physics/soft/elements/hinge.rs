@@ -20,12 +20,11 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::element::{DEFORMATION_MARGIN, Element, ModeBound, Pose, Ramp, Spring};
+use super::element::{DEFORMATION_MARGIN, Element, ModeBound, Oscillator, Pose, Ramp, Spring};
 use super::fan::{ByArm, Corners, Face, Fan, MIN_FULLNESS, Spoke};
 use crate::base::wide::{Float, LaneSet, Lanes, OneLane, Record, Wide3, atan2, indicator};
 use crate::physics::soft::edge::Edge;
 use crate::physics::soft::spectrum::{Inertia, Spectrum};
-use crate::physics::soft::times::Times;
 use crate::physics::soft::topology::NONE;
 
 /// The fade starts when a triangle's |n|² falls to this share of its rest value, which is at 71% of its area.
@@ -203,6 +202,8 @@ fn dihedral([x0, x1, x2, x3]: [Vec3; 4]) -> (f32, [Vec3; 2]) {
 }
 
 impl Element for Hinge {
+    type Source = Oscillator;
+
     fn is_off(&self) -> bool {
         self.spring.is_off()
     }
@@ -223,7 +224,7 @@ impl Element for Hinge {
         0.5 * f64::from(self.spring.stiffness) * pose.edges.iter().filter_map(weighted).sum::<f64>()
     }
 
-    fn bound(&self, times: &Times, _mass: f32, spectrum: &Spectrum) -> ModeBound {
-        ModeBound { mode: Spring::new(times.hinge, spectrum.hinge * DEFORMATION_MARGIN), extra_stiffness: 0.0 }
+    fn bound(&self, times: Oscillator, _mass: f32, spectrum: &Spectrum) -> ModeBound {
+        ModeBound { mode: Spring::new(times, spectrum.hinge * DEFORMATION_MARGIN), extra_stiffness: 0.0 }
     }
 }

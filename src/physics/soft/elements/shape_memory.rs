@@ -17,7 +17,6 @@ use super::element::{Element, ModeBound, Oscillator, Pose, Ramp, Spring};
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
 use crate::physics::soft::fit::{Moments, RigidFit};
 use crate::physics::soft::spectrum::Spectrum;
-use crate::physics::soft::times::Times;
 
 /// A contact moves a particle after the substep, which tightens its springs at no cost and so adds
 /// energy as (ωh)². Every particle has the shape memory's full ω, so its ω² is counted this many more times.
@@ -121,6 +120,8 @@ impl ShapeMemory {
 }
 
 impl Element for ShapeMemory {
+    type Source = Oscillator;
+
     fn is_off(&self) -> bool {
         self.spring.is_off()
     }
@@ -143,7 +144,7 @@ impl Element for ShapeMemory {
         0.5 * f64::from(pose.mass) * f64::from(self.spring.stiffness) * misfit
     }
 
-    fn bound(&self, times: &Times, _mass: f32, _spectrum: &Spectrum) -> ModeBound {
-        ModeBound { mode: Spring::new(times.shape, 1.0), extra_stiffness: CONTACT_MARGIN * self.spring.stiffness }
+    fn bound(&self, times: Oscillator, _mass: f32, _spectrum: &Spectrum) -> ModeBound {
+        ModeBound { mode: Spring::new(times, 1.0), extra_stiffness: CONTACT_MARGIN * self.spring.stiffness }
     }
 }

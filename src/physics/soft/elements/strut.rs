@@ -10,12 +10,11 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::element::{Element, ModeBound, Pose, Ramp, Spring};
+use super::element::{Element, ModeBound, Oscillator, Pose, Ramp, Spring};
 use super::fan::Spoke;
 use crate::base::wide::{Float, LaneSet, Lanes};
 use crate::physics::soft::edge::Edge;
 use crate::physics::soft::spectrum::{Inertia, Spectrum};
-use crate::physics::soft::times::Times;
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -77,6 +76,8 @@ impl Strut {
 }
 
 impl Element for Strut {
+    type Source = Oscillator;
+
     fn is_off(&self) -> bool {
         self.spring.is_off()
     }
@@ -95,7 +96,7 @@ impl Element for Strut {
         0.5 * f64::from(self.spring.stiffness) * weighted.sum::<f64>()
     }
 
-    fn bound(&self, times: &Times, _mass: f32, spectrum: &Spectrum) -> ModeBound {
-        ModeBound { mode: Spring::new(times.strut, spectrum.strut), extra_stiffness: 0.0 }
+    fn bound(&self, times: Oscillator, _mass: f32, spectrum: &Spectrum) -> ModeBound {
+        ModeBound { mode: Spring::new(times, spectrum.strut), extra_stiffness: 0.0 }
     }
 }

@@ -17,7 +17,6 @@ use crate::base::wide::{Columns, Float, LaneSet, Wide3};
 use crate::geometry::mesh::Mesh;
 use crate::physics::soft::edge::Edge;
 use crate::physics::soft::spectrum::{Inertia, Spectrum};
-use crate::physics::soft::times::Times;
 
 /// The most pressure times volume that a body starts with, in J for each kg and each m of its size: the
 /// energy of a fall of four times that size.
@@ -137,6 +136,8 @@ impl<S: LaneSet> VolumeSums<S> {
 }
 
 impl Element for Volume {
+    type Source = Oscillator;
+
     fn is_off(&self) -> bool {
         self.spring.is_off() && self.rest_pressure == 0.0
     }
@@ -160,11 +161,8 @@ impl Element for Volume {
         0.5 * f64::from(self.spring.stiffness) * swell * swell - f64::from(self.rest_pressure) * gas_work
     }
 
-    fn bound(&self, times: &Times, mass: f32, spectrum: &Spectrum) -> ModeBound {
+    fn bound(&self, times: Oscillator, mass: f32, spectrum: &Spectrum) -> ModeBound {
         let pressure = self.pressure(f64::from((1.0 - SQUEEZE) * self.rest_volume), 0.0);
-        ModeBound {
-            mode: Spring::new(times.volume, DEFORMATION_MARGIN),
-            extra_stiffness: pressure / mass * spectrum.pressure,
-        }
+        ModeBound { mode: Spring::new(times, DEFORMATION_MARGIN), extra_stiffness: pressure / mass * spectrum.pressure }
     }
 }

@@ -4,21 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::SolidRest;
 use crate::base::error::{Error, Result};
-use crate::base::param::choices;
 use crate::base::progress::Progress;
 use crate::geometry::mesh::lattice::{Clamp, Lattice};
-use crate::physics::soft::{BodySettings, Material, Rest, WorldSettings};
-
-/// What is inside a body.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Interior {
-    /// An elastic material, which carries stress from place to place.
-    Solid,
-    /// Nothing. The surface keeps its shape by struts, hinges, its volume and shape memory.
-    Hollow,
-}
-choices!(Interior { Solid = "solid", Hollow = "hollow" });
+use crate::physics::soft::{BodySettings, Interior, Material, Rest, WorldSettings};
 
 impl Interior {
     /// What the settings come to. Without a modulus, any key of the hollow model keeps a body hollow.

@@ -5,12 +5,16 @@
 
 mod embedding;
 mod filling;
+mod fitting;
 mod masses;
 mod rest;
 mod state;
+mod stress;
+#[cfg(test)]
+mod tests;
+mod untangling;
 
-pub(crate) use embedding::Embedding;
+pub(crate) use embedding::{Carriers, Embedding, LAG_LEAD, LEAD, PIN_CLAIM};
 pub(crate) use filling::Filling;
-pub use filling::Interior;
 pub(crate) use rest::SolidRest;
 pub(crate) use state::Solid;

@@ -7,11 +7,11 @@ use super::cage::embed;
 use super::forces::Forces;
 use crate::base::wide::{LANES, Record};
 use crate::physics::soft::elements::shape_memory::ShapeMemory;
-use crate::physics::soft::{Coefficients, Embedding, Particle, Rest, Solid};
+use crate::physics::soft::{Coefficients, Embedding, Rest, Solid};
 
 pub(super) struct Skin {
     /// The particles in the trial state.
-    trial: Vec<Particle>,
+    trial: Vec<Record>,
     forces: Forces,
     /// A force and six times a volume gradient for each node.
     pub on_nodes: Vec<Record>,
@@ -20,7 +20,7 @@ pub(super) struct Skin {
 impl Skin {
     pub fn new(rest: &Rest, solid: &Solid) -> Self {
         Self {
-            trial: vec![Particle::default(); rest.particle_count().next_multiple_of(LANES)],
+            trial: vec![Record::default(); rest.particle_count().next_multiple_of(LANES)],
             forces: Forces::new(rest.layout()),
             on_nodes: vec![Record::default(); solid.nodes.len()],
         }
@@ -34,20 +34,15 @@ impl Skin {
         coefficients: &Coefficients,
         nodes: &[Record],
     ) -> DVec2 {
-        embed(embedding, bytemuck::cast_slice(nodes), &mut self.trial);
+        embed(embedding, nodes, &mut self.trial);
         // A solid's shape memory acts on its nodes.
         let (layout, own) = (rest.layout(), Coefficients { shape: ShapeMemory::OFF, ..*coefficients });
-        self.forces.find(level, layout, &own, bytemuck::cast_slice(&self.trial));
+        self.forces.find(level, layout, &own, &self.trial);
         self.on_nodes.fill(Record::default());
-        let carriers = embedding.carriers.chunks(layout.patch_len);
-        dispatch!(Level::new(), _simd => {
-            for ((patch, found), carriers) in layout.patches.iter().zip(&mut self.forces.patches).zip(carriers) {
-                found.import(patch, &self.forces.halos);
-                for (record, carriers) in found.records.iter().zip(carriers) {
-                    carriers.spread(record, &mut self.on_nodes);
-                }
-            }
-        });
+        for ((patch, found), own) in layout.patches.iter().zip(&mut self.forces.patches).zip(&embedding.patches) {
+            found.import(patch, &self.forces.halos);
+            dispatch!(Level::new(), simd => own.spread(simd, &found.records, &mut self.on_nodes));
+        }
         self.forces.volume()
     }
 }

@@ -7,7 +7,7 @@ use fearless_simd::Level;
 use glam::{DQuat, Vec3};
 use rayon::prelude::*;
 
-use super::cage;
+use super::cage::Exchange;
 use super::forces::Forces;
 use super::particles::{self, Block, StageInputs, StageOutput};
 use super::simd::{Simd, for_lanes};
@@ -23,11 +23,9 @@ const COPIED_AT_ONCE: usize = 8192;
 /// The working memory for integrating one body. It holds no state from one substep to the next.
 pub(crate) struct Solver {
     stages: Stages,
-    /// The rest is empty for a hollow body. These are the nodes at the start of the substep, and the loads on them.
+    /// Both are empty for a hollow body. The nodes are as at the start of the substep.
     previous_nodes: Vec<Particle>,
-    node_loads: Vec<[Lanes; 3]>,
-    /// Where the nodes have put the particles, before contacts.
-    embedded: Vec<Particle>,
+    exchange: Exchange,
 }
 
 struct Stages {
@@ -71,28 +69,28 @@ impl Solver {
         Self {
             stages: Stages { level: simd.level(), forces: Forces::new(layout), blocks: blocks.collect(), skin },
             previous_nodes: vec![Particle::default(); nodes],
-            node_loads: vec![Default::default(); nodes / LANES],
-            embedded: vec![Particle::default(); solid.map_or(0, |_| body.rest.particle_count())],
+            exchange: solid.map(Exchange::new).unwrap_or_default(),
         }
     }
 
     /// Integrates `h` seconds, and leaves the particles that it started from in `body.previous`.
     pub fn substep(&mut self, body: &mut Body, h: f32) {
-        copy(&body.particles, &mut body.previous);
-        if body.solid.is_none() {
+        if body.solid.is_some() {
+            self.exchange.load_nodes(body);
+        } else {
             for particle in 0..body.applied.len() {
                 body.add_load(particle, body.applied[particle].into());
             }
         }
+        copy(&body.particles, &mut body.previous);
         let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, .. } = body;
         let (layout, particles, previous, loads, cage, is_held_fast) = match &mut body.solid {
             None => (rest.layout(), &mut particles[..], &*previous, &*loads, None, false),
             Some(solid) => {
                 copy(&solid.nodes, &mut self.previous_nodes);
-                cage::load_nodes(solid, loads, &body.applied, &mut self.node_loads);
                 let (is_held_fast, Solid { rest: own, nodes, .. }) = (solid.is_held_fast(), solid);
                 let cage = Some((&**rest, &own.embedding));
-                (&own.layout, &mut nodes[..], &self.previous_nodes, &self.node_loads, cage, is_held_fast)
+                (&own.layout, &mut nodes[..], &self.previous_nodes, &self.exchange.loads, cage, is_held_fast)
             }
         };
         let mut system =
@@ -100,15 +98,14 @@ impl Solver {
         self.stages.integrate_in_pieces(&mut system, h);
         if let Some(solid) = &mut body.solid {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
-            cage::embed(&solid.rest.embedding, &solid.nodes, &mut self.embedded);
-            cage::follow(&mut body.particles, &self.embedded);
+            self.exchange.follow(solid, &mut body.particles);
         }
     }
 
     /// Ends a substep of `h` seconds, once its contacts have been solved.
     pub fn finish(&mut self, body: &mut Body, h: f32) {
         if let Some(solid) = &mut body.solid {
-            cage::absorb(solid, &mut body.particles, &self.embedded, body.tuning.mass, h);
+            self.exchange.absorb(solid, &mut body.particles, body.tuning.mass, h);
         }
     }
 }
@@ -143,7 +140,7 @@ impl Stages {
         for (index, stage) in scheme.stages.iter().enumerate() {
             let mut find = || self.forces.find(level, layout, coefficients, trial);
             let enclosed = match self.skin.as_mut().zip(system.cage) {
-                Some((skin, cage)) => rayon::join(find, || skin.find(level, cage, coefficients, trial)).1,
+                Some((skin, cage)) => rayon::join(|| skin.find(level, cage, coefficients, trial), find).0,
                 None => {
                     find();
                     self.forces.volume()

@@ -1,0 +1,97 @@
+//! The keys of solids: what they choose, what they refuse, and changing them in mid-run.
+
+use squishbox::Interior::{Hollow, Solid};
+use squishbox::{ErrorKind, Scene};
+
+use crate::support::*;
+
+fn refusal(keys: &str) -> squishbox::Error {
+    Scene::parse(&format!("[body.b]\n{keys}"), "test.toml").and_then(|scene| scene.build()).err().expect(keys)
+}
+
+#[test]
+fn a_closed_body_is_solid_unless_it_is_tuned_as_a_hollow_one() {
+    for (keys, interior) in [
+        ("", Solid),
+        ("material = 'jelly'", Solid),
+        ("material = 'foam'\nstiffness = 2\nrestitution = 0.5", Solid),
+        ("material = 'balloon'\nyoung_modulus = 1000", Solid),
+        ("interior = 'solid'\nperiod = 0.1\nsubsteps = 20", Solid),
+        ("interior = 'hollow'", Hollow),
+        ("material = 'balloon'", Hollow),
+        ("material = 'cloth'", Hollow),
+        ("shape = 'cloth'\nmaterial = 'rubber'", Hollow),
+        ("interior_struts = 'across'", Hollow),
+        ("pressure = 1", Hollow),
+        ("period = 0.1", Hollow),
+        ("shape_decay = 'off'", Hollow),
+        ("substeps = 20", Hollow),
+        ("[world]\nsubsteps = 20", Hollow),
+    ] {
+        let world = world(&format!("[body.b]\ncage = 92\n{keys}"));
+        let body = world.body("b").unwrap();
+        assert_eq!((body.interior(), body.cells() > 0), (interior, interior == Solid), "{keys}");
+    }
+}
+
+#[test]
+fn density_sets_the_mass_and_cells_the_lattice() {
+    let world =
+        world("[body.b]\nshape = 'cube'\nsize = [2, 0.5, 0.5]\ndensity = 1100\nyoung_modulus = 1e6\ncells = 2000");
+    let body = world.body("b").unwrap();
+    assert!((body.mass() - 550.0).abs() < 0.01 && body.young_modulus() == Some(1e6));
+    assert!((1600..2400).contains(&body.cells()), "{}", body.cells());
+}
+
+#[test]
+fn keys_that_cannot_go_together_are_refused() {
+    for (keys, words) in [
+        ("mass = 2\ndensity = 1000", "both a `mass` and a `density`"),
+        ("shape = 'cloth'\ninterior = 'solid'", "open sheet"),
+        ("shape = 'cloth'\nyoung_modulus = 1e4", "open sheet"),
+        ("shape = 'cloth'\ndensity = 100", "open sheet"),
+        ("poisson_ratio = 0.5", "poisson_ratio"),
+        ("young_modulus = 0", "young_modulus"),
+        ("cells = 0", "cells"),
+    ] {
+        let error = refusal(keys).to_string();
+        assert!(error.contains(words) && error.contains("test.toml:"), "{keys}: {error}");
+    }
+}
+
+#[test]
+fn steel_is_refused_with_the_nearest_modulus_that_works() {
+    let keys = |modulus: f64| format!("size = 0.1\ndensity = 7850\npoisson_ratio = 0.3\nyoung_modulus = {modulus:e}");
+    let error = refusal(&keys(2e11));
+    let text = error.to_string();
+    let (_, offer) = text.split_once("the nearest workable value of `young_modulus` is ").expect(&text);
+    let nearest: f64 = offer.split([' ', ';', ',', '\n']).next().unwrap().parse().expect(&text);
+    assert_eq!([error.kind(), refusal(&keys(1.03 * nearest)).kind()], [ErrorKind::Limit; 2]);
+    assert!(world(&format!("[body.b]\n{}", keys(nearest))).body("b").unwrap().substeps() > 4000);
+}
+
+#[test]
+fn a_body_changes_its_material_and_its_interior_in_mid_run_without_a_jolt() {
+    for world in &mut on_both(&format!("[body.b]\ncage = 162\nposition = [0, 0.5, 0]{FLOOR}")) {
+        for (key, value, interior) in [
+            ("material", "jelly", Solid),
+            ("material", "balloon", Hollow),
+            ("material", "foam", Solid),
+            ("interior", "hollow", Hollow),
+            ("interior", "solid", Solid),
+            ("period", "0.1", Solid),
+            ("young_modulus", "2000", Solid),
+            ("poisson_ratio", "0.4", Solid),
+            ("density", "3", Solid),
+        ] {
+            let before = vertices(world, "b");
+            set(world, &format!("body.b.{key}"), value);
+            assert_eq!(world.body("b").unwrap().interior(), interior, "{key} = {value}");
+            assert!(largest_distance(&before, &vertices(world, "b")) < 1e-5, "{key} = {value}");
+            watch(world, 0.4, |world| {
+                let now = measure(world, "b");
+                assert!(now.velocity.length() < 2.0 && now.shape_error < 0.12, "{key} = {value}: {now:?}");
+            });
+        }
+    }
+}
