@@ -6,7 +6,7 @@ use crate::race::Race;
 pub fn title(contest: Contest) -> &'static str {
     match contest {
         Contest::Full => "Edges and bending on",
-        Contest::Preset => "Squishbox in its default rubber",
+        Contest::Preset => "Squishbox in its hollow rubber",
         Contest::Open => "Any settings",
     }
 }
