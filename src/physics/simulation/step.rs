@@ -94,7 +94,7 @@ impl Simulation {
                 let body = &mut self.bodies.states[place];
                 // What is woken by a neighbour keeps its sleep timer, and may go back to sleep with it.
                 body.activity = Activity::Awake;
-                body.coefficients.approach(&body.target_coefficients(duration), easing);
+                body.ease_coefficients(duration, easing);
                 body.move_hand(duration);
                 let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(island.substeps);
                 let edges = if body.solid.is_none() || body.has_skin() { body.rest.edges.len() } else { 0 };

@@ -106,11 +106,6 @@ impl CellShape {
         [-Vec3::new(y * z, z * x, x * y) * self.inverse_sides, along * areas].map(|v| v * corner_sign(corner))
     }
 
-    /// J, which is negative if the cell is inside out.
-    pub fn volume_ratio(&self, corners: &[DVec3; 8]) -> f64 {
-        self.derivatives(corners)[0].determinant()
-    }
-
     /// F, and the qk as columns.
     fn derivatives(&self, corners: &[DVec3; 8]) -> [DMat3; 2] {
         let term = |order: usize, corner: usize| {
