@@ -145,8 +145,7 @@ fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
         let at = job.first_particle + own.particle;
         let change = change_of(job, own.particle) * (own.weight * job.mass);
         let contact_share = work[at].contact_mass;
-        let share = work[at].splitting;
-        push += share * change[0] + job.h * (LEAD * share + LAG_LEAD * max(share - contact_share, 0.0)) * change[1];
+        push += work[at].splitting * (change[0] + LEAD * job.h * change[1]);
         impulse += contact_share * change[1];
         by_pins += select(vec3f(), contact_share * change[1], particles[at].inverse_mass == 0.0);
     }

@@ -63,7 +63,7 @@ impl Material {
     pub(super) fn solid_preset(self) -> SolidPreset {
         let (specific_modulus, poisson_ratio, damping_ratio) = match self {
             Self::Jelly => (120.0, 0.45, 0.03),
-            Self::Rubber | Self::Balloon | Self::Cloth => (600.0, 0.45, 0.15),
+            Self::Rubber | Self::Balloon | Self::Cloth => (1000.0, 0.4, 0.2),
             Self::Foam => (120.0, 0.1, 1.4),
         };
         SolidPreset { specific_modulus, poisson_ratio, damping_ratio }

@@ -46,7 +46,7 @@ pub(crate) use particle::{Particle, PointMasses};
 pub use rest::InteriorStruts;
 pub(crate) use rest::Rest;
 pub use settings::{BodySettings, SelfCollision, WorldSettings};
-pub(crate) use solid::{Carriers, Embedding, Filling, LAG_LEAD, LEAD, PIN_CLAIM, Solid, SolidRest};
+pub(crate) use solid::{Carriers, Embedding, Filling, LEAD, PIN_CLAIM, Solid, SolidRest};
 pub use solver::Simd;
 pub(crate) use solver::Solver;
 pub(crate) use substeps::Tuning;

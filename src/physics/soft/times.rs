@@ -23,7 +23,7 @@ const LEAST_VISCOSITY: f32 = 0.3;
 /// Viscosity damps the stiffest mode at up to so many times its frequency, which past 1 multiplies the substeps. A
 /// lively solid gets the first figure, and a dead one up to the second: its damping ratio times the next.
 const VISCOUS_LIMITS: [f32; 2] = [0.8, 2.5];
-const VISCOUS_LIMIT_PER_RATIO: f32 = 5.0;
+const VISCOUS_LIMIT_PER_RATIO: f32 = 4.0;
 /// A bulky solid's slowest mode has about this many radians in the time that sound takes along it.
 const BULK_MODE: f32 = 2.5;
 /// A free beam's slowest mode is (βL)² r c / L², for a radius of gyration r; and a clamped one's has the second figure.

@@ -15,8 +15,8 @@
 //!   is what a first touch needs.
 //! - Shifts carry no momentum, so they are handed on with the masses m′ of the claims `|Δx| + h |Δv|`, which are known by
 //!   then.
-//! - A node is also set back by the drift to come in the next substep, `h Δv (LEAD + LAG_LEAD (1 − m / m′))`. The first
-//!   term is for the warm start being a substep old, and the second for the velocity's lag.
+//! - A node is also set back by the drift to come in the next substep, `LEAD h Δv`, since its warm start will be a
+//!   substep old.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -26,10 +26,9 @@ use crate::base::wide::Record;
 use crate::geometry::mesh::lattice::{Lattice, trilinear_weights};
 use crate::physics::soft::order::patch_len;
 
-/// With these a support neither feeds nor damps a slow vibration, by the eigenvalues of a substep of a held chain of
-/// masses. They excite the stiffest modes a little, which a solid's least viscosity outweighs.
+/// With this a support neither feeds nor damps a slow vibration, by the eigenvalues of a substep of a held chain of
+/// masses. It excites the stiffest modes a little, which a solid's least viscosity outweighs. With more, a block on a slope chatters and creeps.
 pub(crate) const LEAD: f32 = 0.3;
-pub(crate) const LAG_LEAD: f32 = 0.75;
 /// A pin claims the force that gives its body this acceleration, in m/s².
 pub(crate) const PIN_CLAIM: f32 = 10.0;
 

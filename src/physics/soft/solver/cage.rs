@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::base::wide::{Columns, LANES, Lanes, Record};
-use crate::physics::soft::{Body, Carriers, Embedding, LAG_LEAD, LEAD, PIN_CLAIM, Particle, Solid};
+use crate::physics::soft::{Body, Carriers, Embedding, LEAD, PIN_CLAIM, Particle, Solid};
 
 /// Writes where the nodes put each particle.
 pub(super) fn embed(embedding: &Embedding, nodes: &[Record], particles: &mut [Record]) {
@@ -145,8 +145,8 @@ impl Exchange {
         for &(i, claim) in &self.claims {
             let (shift, kick) = (particles[i].x() - self.embedded[i].x(), particles[i].v() - self.embedded[i].v());
             let share = carriers[i].split(claim, &self.handed, &solid.rest.mass_shares);
-            let lead = LEAD * share + LAG_LEAD * (share - self.shares[i]).max(0.0);
-            carriers[i].spread(&record(mass * (share * shift + h * lead * kick), 0.0, Vec3A::ZERO), &mut self.handed);
+            let push = share * mass * (shift + LEAD * h * kick);
+            carriers[i].spread(&record(push, 0.0, Vec3A::ZERO), &mut self.handed);
         }
         for (node, handed) in solid.nodes.iter_mut().zip(&mut self.handed) {
             let yielding = record(Vec3A::splat(node.inverse_mass), 0.0, Vec3A::splat(node.inverse_mass));
