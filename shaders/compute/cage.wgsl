@@ -114,9 +114,13 @@ fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
         return;
     }
     var crowding = 0.0;
+    var inverse_share_alone = 0.0;
     let word = job.lattice.carriers + CARRIER_WORDS * thread.index;
     for (var corner = 0u; corner < 8u; corner++) {
-        crowding += float_at(word + 8u + corner) * work[job.first_mass + words[word + corner]].splitting;
+        let node = words[word + corner];
+        let weight = float_at(word + 8u + corner);
+        crowding += weight * work[job.first_mass + node].splitting;
+        inverse_share_alone += weight * weight / float_at(job.masses + 5u * node + 3u);
     }
     let at = job.first_particle + thread.index;
     let claim = claim_of(job, thread.index);
@@ -125,6 +129,10 @@ fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
     if turn.stage == 0u {
         work[at].contact_mass = max(share, float_at(word + 16u));
         particles[at].inverse_mass = f32(particles[at].inverse_mass > 0.0) / (work[at].contact_mass * job.mass);
+    } else if particles[at].inverse_mass == 0.0 && work[at].contact_mass * inverse_share_alone <= ALONE {
+        // A pin that shares its nodes is a spring, and moves none of them.
+        work[at].load += work[at].contact_mass * job.mass / (job.h * job.h) * change_of(job, thread.index)[0];
+        work[at].splitting = 0.0;
     }
 }
 
@@ -147,7 +155,7 @@ fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
         let contact_share = work[at].contact_mass;
         push += work[at].splitting * (change[0] + LEAD * job.h * change[1]);
         impulse += contact_share * change[1];
-        by_pins += select(vec3f(), contact_share * change[1], particles[at].inverse_mass == 0.0);
+        by_pins += select(vec3f(), contact_share * change[1], particles[at].inverse_mass == 0.0 && work[at].splitting > 0.0);
     }
     let at = job.first_mass + thread.index;
     let inverse_mass = particles[at].inverse_mass;

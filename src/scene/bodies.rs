@@ -16,6 +16,9 @@ use crate::geometry::mesh::{Bounds, Primitive, Resolution};
 use crate::physics::simulation::check_limits;
 use crate::physics::soft::{Body, Filling, Interior, Material, Placement, WorldSettings, rotation_from_degrees};
 
+/// An automatic cage gets up to this many particles, so that a thin body of a real material is not thickened.
+const FINEST_AUTO: usize = 10_000;
+
 /// What a world has so far.
 #[derive(Default)]
 pub(super) struct Census {
@@ -33,6 +36,39 @@ impl Census {
 impl BodyTable {
     fn copies(&self) -> u64 {
         self.source.copies.as_u64vec3().element_product()
+    }
+
+    /// Whether its thickness decides its mass or its stiffness, as the user expects it to.
+    fn has_real_material(&self) -> bool {
+        self.settings.young_modulus.or(self.settings.density).is_some()
+    }
+
+    /// About keys that do not do what they seem to for a `body` of this table.
+    fn remarks(&self, body: &Body, shape: &ShapeData) -> Vec<Warning> {
+        let (mut remarks, name, settings) = (Vec::new(), &self.name, &self.settings);
+        if let Some(count) = shape.particles_for_true_volume().filter(|_| self.has_real_material()) {
+            let ratio = rounded((shape.cage.surface.volume() / shape.model.mesh.volume()) as f32);
+            let message = format!(
+                "body `{name}` is too thin for its cage, which has {ratio} times its volume, so its mass and stiffness are \
+                 off; it needs `cage = {count}`"
+            );
+            remarks.push(Warning::new(WarningKind::Model, message));
+        }
+        let of_solids = [
+            ("young_modulus", settings.young_modulus.is_some()),
+            ("poisson_ratio", settings.poisson_ratio.is_some()),
+            ("cells", self.source.cells.is_some()),
+        ];
+        for (key, _) in of_solids
+            .into_iter()
+            .filter(|&(_, is_given)| is_given && body.solid.is_none() && settings.interior.is_none())
+        {
+            let message = format!(
+                "body `{name}`: `{key}` has no effect, since its other keys make it hollow; give a closed body `interior = \"solid\"`"
+            );
+            remarks.push(Warning::new(WarningKind::Setting, message));
+        }
+        remarks
     }
 
     /// Adds what the table asks for to the `census`, as far as that is known without making a cage.
@@ -108,6 +144,7 @@ impl BodyTable {
         if made.is_empty() {
             return Err(Error::new("`omit` leaves out every copy", "remove the table instead").about("omit"));
         }
+        warnings.extend(self.remarks(&made[0].0, &shape));
         Ok(made)
     }
 
@@ -116,7 +153,8 @@ impl BodyTable {
         let &BodySource { shape, ref mesh, size, cage, cells, sheet, interior_struts, .. } = &self.source;
         check_one_source(shape.is_some(), mesh)?;
         let is_sheet = sheet || shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
-        let key = (mesh.clone(), format!("{:?}", (shape, size, cage, cells, is_sheet, interior_struts)));
+        let may_refine = cage == Resolution::Auto && self.has_real_material();
+        let key = (mesh.clone(), format!("{:?}", (shape, size, cage, cells, is_sheet, interior_struts, may_refine)));
         if let Some(shape) = cache.shapes.get(&key).filter(|_| known.is_none()) {
             return Ok(shape.clone());
         }
@@ -125,7 +163,14 @@ impl BodyTable {
             true => Geometry::Primitive(shape.unwrap_or(Primitive::Sphere)),
             false => Geometry::Model(cache.model(&scene.path, mesh)?),
         };
-        let shape = ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts }.build_with(known, &task)?;
+        let (def, is_known) = (ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts }, known.is_some());
+        let mut shape = def.build_with(known, &task)?;
+        if let Some(count) =
+            shape.0.particles_for_true_volume().filter(|&count| may_refine && !is_known && count <= FINEST_AUTO)
+        {
+            let task = scene.progress.task(format_args!("body `{}`: finer cage", self.name));
+            shape = ShapeDef { cage: Resolution::Particles(count), ..def }.build_with(None, &task)?;
+        }
         cache.shapes.insert(key, shape.clone());
         Ok(shape)
     }

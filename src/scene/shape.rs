@@ -297,3 +297,20 @@ pub(super) fn fit_model(model: &mut MeshModel, size: Option<Extent>) -> Result<V
     model.transform(Affine3A::from_scale(scale));
     Ok(bounds.center() * scale)
 }
+
+impl ShapeData {
+    /// If the cage misses the model's volume because the model is thin, the particles with which it would not.
+    pub(super) fn particles_for_true_volume(&self) -> Option<usize> {
+        /// The share of the volume that may be missed.
+        const TOLERANCE: f64 = 0.04;
+        /// Remeshing keeps a part that is this many edges thick.
+        const THICKNESS: f64 = 0.6;
+        let (volume, area) = (self.model.mesh.volume(), self.model.mesh.area());
+        let edge = 2.0 * volume / area / THICKNESS;
+        // Each particle has two equilateral triangles.
+        let count = (area / (0.866 * edge * edge)).min(1e6) as usize;
+        let is_off = (self.cage.surface.volume() / volume - 1.0).abs() > TOLERANCE;
+        (self.cage.closed && volume > 0.0 && is_off && count > self.rest.particle_count() * 5 / 4)
+            .then_some(count.next_multiple_of(100))
+    }
+}

@@ -8,7 +8,7 @@ use egui::{
 use super::theme::{GAP, ROW_HEIGHT};
 use crate::base::param::{Color, Field, Form, Parameter, Scale, Value, rounded};
 
-const LABEL_WIDTH: f32 = 88.0;
+const LABEL_WIDTH: f32 = 94.0;
 const WORDS_WIDTH: f32 = 60.0;
 const NUMBER_WIDTH: f32 = 74.0;
 const RESET_WIDTH: f32 = 12.0;

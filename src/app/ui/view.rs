@@ -178,8 +178,8 @@ impl Interface {
                 ("Von Mises stress", [0.0, 0.25, 1.0].map(|share| self.status.stress_scale.label(share)).to_vec())
             }
         };
-        let bar = Rect::from_min_size(area.right_bottom() - vec2(250.0, 44.0), vec2(220.0, 10.0));
-        painter.rect_filled(bar.expand2(vec2(24.0, 24.0)), 5.0, Color32::from_black_alpha(170));
+        let bar = Rect::from_min_size(area.right_bottom() - vec2(258.0, 44.0), vec2(220.0, 10.0));
+        painter.rect_filled(bar.expand2(vec2(30.0, 24.0)), 5.0, Color32::from_black_alpha(170));
         painter.text(bar.center_top() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, title, font.clone(), Color32::WHITE);
         // The bar is even in the square root, as the colours are.
         let share = |along: f32| {

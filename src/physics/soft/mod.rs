@@ -46,6 +46,8 @@ pub(crate) use particle::{Particle, PointMasses};
 pub use rest::InteriorStruts;
 pub(crate) use rest::Rest;
 pub use settings::{BodySettings, SelfCollision, WorldSettings};
+#[cfg(feature = "gpu")]
+pub(crate) use solid::ALONE;
 pub(crate) use solid::{Carriers, Embedding, Filling, LEAD, PIN_CLAIM, Solid, SolidRest};
 pub use solver::Simd;
 pub(crate) use solver::Solver;

@@ -173,9 +173,10 @@ fn refusal(
     }
     // Step away from the limit by as much as rounding to three digits can step back.
     let nearest = rounded(working * if easiest > given { 1.006 } else { 0.994 });
+    let otherwise = if key == "young_modulus" { "; fewer `cells` or a higher `rate` would allow more" } else { "" };
     Error::new(
         cause(format!("`{key}` = {} needs", Value::Number(given))),
-        format!("the nearest workable value of `{key}` is {nearest}"),
+        format!("the nearest workable value of `{key}` is {nearest}{otherwise}"),
     )
     .about(key)
 }

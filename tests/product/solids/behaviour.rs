@@ -154,6 +154,9 @@ fn a_support_feeds_no_vibration_however_fine_the_cage_or_lively_the_material() {
         watch(&mut hanging, 3.0, |world| {
             assert!(measure(world, "b").center.y < 2e-4, "{keys}: {:?}", measure(world, "b"))
         });
+        let mut rocking = world(&format!("{body}\npins = [0, 1, 5, 20, 21, 22]"));
+        run(&mut rocking, 4.0);
+        assert!(measure(&rocking, "b").kinetic_energy < 0.01, "{keys}: {:?}", measure(&rocking, "b"));
         let mut dropped = world(&format!("{body}\nposition = [0, 0.7, 0]{FLOOR}"));
         watch(&mut dropped, 3.0, |world| {
             assert!(measure(world, "b").center.y < 0.7, "{keys}: {:?}", measure(world, "b"))

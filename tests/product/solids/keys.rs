@@ -65,7 +65,7 @@ fn steel_is_refused_with_the_nearest_modulus_that_works() {
     let error = refusal(&keys(2e11));
     let text = error.to_string();
     let (_, offer) = text.split_once("the nearest workable value of `young_modulus` is ").expect(&text);
-    let nearest: f64 = offer.split([' ', ';', ',', '\n']).next().unwrap().parse().expect(&text);
+    let nearest: f64 = offer.split(';').next().unwrap().parse().expect(&text);
     assert_eq!([error.kind(), refusal(&keys(1.03 * nearest)).kind()], [ErrorKind::Limit; 2]);
     assert!(world(&format!("[body.b]\n{}", keys(nearest))).body("b").unwrap().substeps() > 4000);
 }
@@ -94,4 +94,27 @@ fn a_body_changes_its_material_and_its_interior_in_mid_run_without_a_jolt() {
             });
         }
     }
+}
+
+#[test]
+fn a_thin_body_of_a_real_material_keeps_its_mass_and_its_centre_or_says_that_it_does_not() {
+    for (keys, volume) in [
+        ("shape = 'cube'\nsize = [1, 0.02, 1]", 0.02),
+        ("shape = 'cube'\nsize = [1, 0.02, 0.3]", 0.006),
+        ("shape = 'cylinder'\nsize = [1, 0.02, 1]", 0.0157),
+        ("shape = 'cube'\nsize = [1, 0.02, 1]\ncage = 'exact'", 0.02),
+    ] {
+        let world = world(&format!("[body.b]\n{keys}\ndensity = 1000\nposition = [0, 1, 0]"));
+        let (mass, center) = (world.body("b").unwrap().mass(), measure(&world, "b").center);
+        assert!((mass / (1000.0 * volume) - 1.0).abs() < 0.04 && world.warnings().is_empty(), "{keys}: {mass} kg");
+        assert!(center.distance([0.0, 1.0, 0.0].into()) < 2e-3, "{keys}: {center}");
+    }
+    let foil = world("[body.b]\nshape = 'cube'\nsize = [1, 0.002, 1]\ndensity = 1000");
+    assert!(foil.warnings()[0].contains("too thin for its cage"), "{:?}", foil.warnings());
+}
+
+#[test]
+fn a_solids_key_on_a_body_that_turns_out_hollow_is_remarked_on() {
+    let world = world("[body.b]\nperiod = 0.1\npoisson_ratio = 0.3");
+    assert!(world.warnings()[0].contains("`poisson_ratio` has no effect"), "{:?}", world.warnings());
 }

@@ -12,6 +12,8 @@ const ALONG: f64 = 12.0;
 const MOST_STRETCH: f64 = 2.0;
 /// No cell is narrower than this share of the spacing, since the narrowest sets the time step.
 const NARROWEST: f64 = 0.7;
+/// The cells of a plate that is thinner than that are at most so many times as thick as it is.
+const MOST_PADDING: f64 = 3.0;
 /// A flat face gets a plane if it has this share of all the area that faces along that axis.
 const NOTABLE_FACE: f64 = 0.04;
 /// Cosines: a face is flat, and the end of a clamp runs across an axis.
@@ -118,13 +120,19 @@ impl Grid {
                 }
             }
             marks.sort_by(f64::total_cmp);
-            // An end that was too near to another plane leaves its cells partly empty.
-            let (first, last) = (marks[0], marks[marks.len() - 1]);
-            if first > outline.corners[0][axis] {
-                marks.insert(0, outline.corners[0][axis].min(first - narrowest));
+            let ([low, high], first, last) =
+                (outline.corners.map(|corner| corner[axis]), marks[0], marks[marks.len() - 1]);
+            if high - low < narrowest {
+                // A plate lies in the middle of one layer, or its mass would not.
+                let half = 0.5 * narrowest.min(MOST_PADDING * (high - low));
+                return vec![0.5 * (low + high) - half, 0.5 * (low + high) + half];
             }
-            if last < outline.corners[1][axis] || marks.len() == 1 {
-                marks.push(outline.corners[1][axis].max(last + narrowest));
+            // An end that was too near to another plane leaves its cells partly empty.
+            if first > low {
+                marks.insert(0, low.min(first - narrowest));
+            }
+            if last < high {
+                marks.push(high.max(last + narrowest));
             }
             let mut planes = vec![marks[0]];
             for pair in marks.windows(2) {

@@ -206,6 +206,7 @@ fn solids_agree_with_the_scalar_ones() {
             "",
             "integrator = 'verlet'\npoisson_ratio = 0.1",
             "pins = [1]\nperiod = 0.1\nhinge_period = 0.2\nvolume_period = 0.1\nshape_period = 0.3",
+            "pins = [0, 1, 2, 3, 20, 21]",
             "pin_region = [[-1, -1, -1], [-0.3, 1, 1]]",
         ] {
             let keys = format!("{shape}\ninterior = 'solid'\nsubsteps = 2\n{keys}");

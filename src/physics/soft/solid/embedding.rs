@@ -17,6 +17,8 @@
 //!   then.
 //! - A node is also set back by the drift to come in the next substep, `LEAD h Δv`, since its warm start will be a
 //!   substep old.
+//! - Pins that share nodes lag whatever their claims, in the motions that tell them apart. So they move no node, and pull
+//!   instead as springs of `m / h²`, which can feed nothing.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -31,6 +33,8 @@ use crate::physics::soft::order::patch_len;
 pub(crate) const LEAD: f32 = 0.3;
 /// A pin claims the force that gives its body this acceleration, in m/s².
 pub(crate) const PIN_CLAIM: f32 = 10.0;
+/// A pin shares its nodes if its contact mass is less than this share of what it would be alone.
+pub(crate) const ALONE: f32 = 0.9;
 
 /// The nodes that carry one particle.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +59,12 @@ impl Carriers {
             crowding += self.weights[corner] * nodes[node].0[3] / node_shares[node];
         }
         claim / crowding.max(claim).max(f32::MIN_POSITIVE)
+    }
+
+    /// Whether a particle with this `share` of the mass has its nodes to itself.
+    #[inline(always)]
+    pub fn is_alone(&self, share: f32, node_shares: &[f32]) -> bool {
+        share * self.each().map(|(node, weight)| weight * weight / node_shares[node]).sum::<f32>() > ALONE
     }
 
     /// Adds a particle's `record` to the nodes', by their weights.

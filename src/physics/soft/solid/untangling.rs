@@ -1,9 +1,8 @@
-//! The way back for a solid that is partly or wholly inside out.
+//! The way back for a solid that is inside out.
 //!
 //! Each inverted cell rights itself along its own shortest side. Neighbours that choose differently can lock each other,
-//! like a sock that is half turned. So the body also gets shape memory, which knows the whole shape: at once if much of it
-//! is inverted, and otherwise eased in as any stiffness is, so that a brief inversion in an impact feels next to none. It
-//! fades once the cells are right.
+//! like a sock that is half turned. So while half of the body is inverted it also gets shape memory, which knows the whole
+//! shape, and that fades afterwards. A few inverted cells must not call it up: under a heavy load it would lift the load.
 
 use glam::Vec3;
 
@@ -13,8 +12,6 @@ use crate::physics::soft::{Body, Spring};
 
 /// An inverted cell makes [`Solid::stiffening`] at least this.
 const CRUSHED_STIFFENING: f32 = 3.0;
-/// A cell that is emptier than this follows its neighbours, and may fold in a sharp bend of a sound body.
-const LEAST_FILL: f32 = 0.25;
 /// A body is inside out if half of about so many of its cells are.
 const SAMPLES: usize = 16;
 /// The shape memory's frequency: in radians for the time that a shear wave takes across the body, but no more than the
@@ -40,11 +37,9 @@ impl Body {
             let cells = &solid.rest.lattice.cells;
             let samples = cells.iter().step_by(cells.len().div_ceil(SAMPLES));
             let is_inside_out = 2 * samples.clone().filter(|cell| solid.is_inverted(cell)).count() >= samples.len();
-            let is_tangled =
-                self.is_crushed() && cells.iter().any(|cell| cell.fill > LEAST_FILL && solid.is_inverted(cell));
             let now = &mut self.coefficients.shape.spring.stiffness;
             *now = now.max(if is_inside_out { full } else { 0.0 });
-            let pull = if is_inside_out || is_tangled { full } else { now.min(full) * (-duration / HALF_LIFE).exp2() };
+            let pull = if is_inside_out { full } else { now.min(full) * (-duration / HALF_LIFE).exp2() };
             if pull > LAST_SHARE * full {
                 let Spring { stiffness, damping } = &mut target.shape.spring;
                 (*stiffness, *damping) = (stiffness.max(pull), damping.max(2.0 * now.min(full).sqrt()));

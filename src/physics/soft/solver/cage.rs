@@ -112,8 +112,9 @@ impl Exchange {
     }
 
     /// Hands on to the nodes what contacts and pins have done to the particles since [`Self::follow`], in a substep of
-    /// `h` seconds of a body of `mass` kg.
-    pub fn absorb(&mut self, solid: &mut Solid, particles: &mut [Particle], mass: f32, h: f32) {
+    /// `h` seconds.
+    pub fn absorb(&mut self, body: &mut Body, h: f32) {
+        let Body { solid: Some(solid), particles, loads, tuning, .. } = body else { return };
         self.claims.clear();
         for (i, (particle, own)) in particles.iter().zip(&self.embedded).enumerate() {
             if particle.x() != own.x() || particle.v() != own.v() {
@@ -123,7 +124,7 @@ impl Exchange {
         if self.claims.is_empty() {
             return;
         }
-        dispatch!(Level::new(), _simd => self.hand_on_changes(solid, particles, mass, h));
+        dispatch!(Level::new(), _simd => self.hand_on_changes(solid, particles, loads, tuning.mass, h));
         self.embed(solid);
         for (particle, own) in particles.iter_mut().zip(&self.embedded).filter(|pair| pair.0.inverse_mass > 0.0) {
             particle.velocity = own.velocity;
@@ -131,12 +132,21 @@ impl Exchange {
     }
 
     #[inline(always)]
-    fn hand_on_changes(&mut self, solid: &mut Solid, particles: &[Particle], mass: f32, h: f32) {
-        let carriers = &solid.rest.embedding.carriers;
+    fn hand_on_changes(
+        &mut self,
+        solid: &mut Solid,
+        particles: &[Particle],
+        loads: &mut [[Lanes; 3]],
+        mass: f32,
+        h: f32,
+    ) {
+        let (carriers, node_shares) = (&solid.rest.embedding.carriers, &solid.rest.mass_shares);
+        let is_spring =
+            |i: usize| particles[i].inverse_mass == 0.0 && !carriers[i].is_alone(self.shares[i], node_shares);
         for &(i, claim) in &self.claims {
             let impulse = self.shares[i] * mass * (particles[i].v() - self.embedded[i].v());
             carriers[i].spread(&record(Vec3A::ZERO, claim, impulse), &mut self.handed);
-            if particles[i].inverse_mass == 0.0 {
+            if particles[i].inverse_mass == 0.0 && !is_spring(i) {
                 for (node, weight) in carriers[i].each().filter(|&(node, _)| solid.nodes[node].inverse_mass > 0.0) {
                     solid.reactions[node] += Vec3::from(impulse * (weight / h));
                 }
@@ -144,7 +154,13 @@ impl Exchange {
         }
         for &(i, claim) in &self.claims {
             let (shift, kick) = (particles[i].x() - self.embedded[i].x(), particles[i].v() - self.embedded[i].v());
-            let share = carriers[i].split(claim, &self.handed, &solid.rest.mass_shares);
+            if is_spring(i) {
+                for (lanes, part) in loads[i / LANES].iter_mut().zip(shift.to_array()) {
+                    lanes.0[i % LANES] += self.shares[i] * mass / (h * h) * part;
+                }
+                continue;
+            }
+            let share = carriers[i].split(claim, &self.handed, node_shares);
             let push = share * mass * (shift + LEAD * h * kick);
             carriers[i].spread(&record(push, 0.0, Vec3A::ZERO), &mut self.handed);
         }

@@ -104,9 +104,7 @@ impl Solver {
 
     /// Ends a substep of `h` seconds, once its contacts have been solved.
     pub fn finish(&mut self, body: &mut Body, h: f32) {
-        if let Some(solid) = &mut body.solid {
-            self.exchange.absorb(solid, &mut body.particles, body.tuning.mass, h);
-        }
+        self.exchange.absorb(body, h);
     }
 }
 
