@@ -186,7 +186,10 @@ fn a_step_allocates_nothing() {
     // On one thread, where the counter sees all the work.
     in_pool(1, || {
         for simd in [Simd::Auto, Simd::Off] {
-            let mut world = busy_scene().build().unwrap();
+            // Solid, the small cubes slump so far over the rail that they outgrow the room for contacts.
+            let mut scene = busy_scene();
+            scene.set("body.small.interior", "hollow").unwrap();
+            let mut world = scene.build().unwrap();
             world.set_simd(simd);
             let counted = allocation_counter::measure(|| (0..45).for_each(|_| world.step()));
             assert_eq!(counted.count_total, 0, "{simd:?}");

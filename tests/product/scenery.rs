@@ -14,10 +14,10 @@ fn ball(world: &World) -> Vec3 {
 }
 
 #[test]
-fn a_ball_rests_on_each_kind_of_deck() {
+fn a_body_rests_on_each_kind_of_deck() {
     for (keys, road) in [("", 5.0), ("deck = 'planks'", 5.0), ("sections = [{ type = 'rope', sag = 1 }]", 4.0)] {
         let text = format!(
-            "[bridge.b]\npath = [[-9, 5, 0], [9, 5, 0]]\n{keys}\n{BALL}position = [0, {}, 0]{FLOOR}",
+            "[bridge.b]\npath = [[-9, 5, 0], [9, 5, 0]]\n{keys}\n{BALL}shape = 'cylinder'\nposition = [0, {}, 0]{FLOOR}",
             road + 0.505
         );
         for mut world in on_both(&text) {

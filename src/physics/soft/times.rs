@@ -14,7 +14,9 @@ const DECAY_PER_BOUNCE: f32 = 0.2;
 const LEAST_REBOUND: f32 = 0.03;
 
 /// The damping ratio with which a solid ball rebounds at 1/e of its speed.
-const DAMPING_PER_BOUNCE: f32 = 0.7;
+const DAMPING_PER_BOUNCE: f32 = 1.0;
+/// More would only make it creep back into shape.
+const MOST_DAMPING: f32 = 1.5;
 /// Viscosity gives up to this share of a bulky solid's damping ratio.
 const VISCOUS_SHARE: f32 = 0.75;
 /// It damps the stiffest mode at no less than so many times its frequency. The cells cannot resolve that mode, and contacts
@@ -22,7 +24,7 @@ const VISCOUS_SHARE: f32 = 0.75;
 const LEAST_VISCOSITY: f32 = 0.3;
 /// Viscosity damps the stiffest mode at up to so many times its frequency, which past 1 multiplies the substeps. A
 /// lively solid gets the first figure, and a dead one up to the second: its damping ratio times the next.
-const VISCOUS_LIMITS: [f32; 2] = [0.8, 2.5];
+const VISCOUS_LIMITS: [f32; 2] = [0.8, 4.0];
 const VISCOUS_LIMIT_PER_RATIO: f32 = 4.0;
 /// A bulky solid's slowest mode has about this many radians in the time that sound takes along it.
 const BULK_MODE: f32 = 2.5;
@@ -63,7 +65,7 @@ impl Times {
         let young_modulus =
             settings.young_modulus.unwrap_or(preset.specific_modulus * settings.stiffness * density * rest.size);
         let poisson_ratio = settings.poisson_ratio.unwrap_or(preset.poisson_ratio);
-        let ratio = |restitution: f32| DAMPING_PER_BOUNCE * restitution.max(LEAST_REBOUND).ln().abs();
+        let ratio = |restitution: f32| (DAMPING_PER_BOUNCE * restitution.ln().abs()).min(MOST_DAMPING);
         let damping_ratio = settings.restitution.map_or(preset.damping_ratio, ratio);
 
         // Frequencies in rad/s. A floppy body swings as a pendulum sooner than it springs back.

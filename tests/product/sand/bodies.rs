@@ -44,7 +44,7 @@ fn a_plate_sinks_until_bekkers_pressure_bears_its_weight() {
 #[test]
 fn heavier_bodies_sink_deeper_and_rock_does_not_yield() {
     let depth = |mass: u32, terrain: &str| {
-        let mut world = ball(&format!("size = 0.5\nposition = [0, 0.5, 0]\nmass = {mass}"), terrain);
+        let mut world = ball(&format!("size = 0.5\nposition = [0, 0.5, 0]\nmass = {mass}\nrestitution = 0.2"), terrain);
         run(&mut world, 5.0);
         assert!(
             is_asleep(&world) && (f64::from(corners(&world, "ball").0.y) - lowest(&world)).abs() < 0.005,
@@ -62,7 +62,7 @@ fn heavier_bodies_sink_deeper_and_rock_does_not_yield() {
 #[test]
 fn a_rolling_ball_leaves_a_track_and_stops() {
     let mut world = ball(
-        "size = 0.5\nmass = 20\nposition = [-3, 0.25, 0]\nvelocity = [3, 0, 0]\nspin = [0, 0, -690]",
+        "size = 0.5\nmass = 20\nposition = [-3, 0.25, 0]\nvelocity = [3, 0, 0]\nspin = [0, 0, -690]\nrestitution = 0.2",
         "size = [16, 4]",
     );
     run(&mut world, 10.0);

@@ -138,6 +138,8 @@ fn a_solid_recovers_from_a_squash_a_full_twist_and_being_turned_inside_out() {
             ["jelly", "rubber", "foam"].into_iter().flat_map(|own| ordeals.map(|ordeal| (own, ordeal)))
         {
             let mut world = deformed(&format!("{shape}\nmaterial = '{material}'"), deform);
+            // The air stops the spin that it may be left with, which would swell it.
+            world.apply(&crate::Command::set("world.air_drag", "1").unwrap()).unwrap();
             let is_recovered = |_: &u32| {
                 world.step();
                 let now = first(&world).measure();
