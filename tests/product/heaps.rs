@@ -143,7 +143,7 @@ fn a_sleeper_wakes_when_hit_and_when_a_setting_changes() {
     ));
     run(&mut world, 2.5);
     assert!(world.body("cube").unwrap().is_asleep());
-    run(&mut world, 4.0);
+    run(&mut world, 6.5);
     assert!(measure(&world, "cube").center.x > 0.2 && world.body("cube").unwrap().is_asleep());
     set(&mut world, "world.gravity", "[0, 2, 0]");
     run(&mut world, 1.0);

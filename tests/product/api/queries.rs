@@ -18,7 +18,8 @@ fn each_contact_in_a_stack_bears_the_weight_above_it() {
         for mut world in on_both(&format!("{SLEEPLESS}{ground}")) {
             let [under, over] = [(0.5, 3.0), (1.51, 2.0)].map(|(y, mass)| {
                 let mut def = BodyDef::new(&cube, y * Vec3::Y);
-                (def.settings.mass, def.settings.restitution) = (Some(mass), Some(0.2));
+                // Firm and dead, so that the stack is soon still and hardly sags.
+                (def.settings.mass, def.settings.stiffness, def.settings.restitution) = (Some(mass), 4.0, Some(0.2));
                 world.add_body(&def).unwrap()
             });
             run(&mut world, 2.5);

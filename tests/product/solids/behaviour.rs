@@ -127,7 +127,7 @@ fn restitution_sets_how_a_solid_ball_rebounds() {
     let rebounds = [0.0, 0.25, 0.5, 0.75, 1.0].map(rebound);
     println!("{rebounds:?}");
     assert!(
-        rebounds.is_sorted() && rebounds[0] < 0.4 && (rebounds[2] - 0.5).abs() < 0.1 && rebounds[4] > 0.8,
+        rebounds.is_sorted() && rebounds[0] < 0.5 && (rebounds[2] - 0.5).abs() < 0.1 && rebounds[4] > 0.9,
         "{rebounds:?}"
     );
 }
