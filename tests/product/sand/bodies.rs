@@ -44,7 +44,7 @@ fn a_plate_sinks_until_bekkers_pressure_bears_its_weight() {
 #[test]
 fn heavier_bodies_sink_deeper_and_rock_does_not_yield() {
     let depth = |mass: u32, terrain: &str| {
-        let mut world = ball(&format!("size = 0.5\nposition = [0, 0.5, 0]\nmass = {mass}"), terrain);
+        let mut world = ball(&format!("size = 0.5\nposition = [0, 0.5, 0]\nmass = {mass}\nrestitution = 0.5"), terrain);
         run(&mut world, 15.0);
         assert!(
             is_asleep(&world) && (f64::from(corners(&world, "ball").0.y) - lowest(&world)).abs() < 0.005,
