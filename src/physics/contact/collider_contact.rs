@@ -172,7 +172,7 @@ impl ColliderContacts {
 /// the lattice had put the particle, as a spring of this many times `m / h²` would. More makes a block on a slope creep.
 pub(crate) const DEPTH_GAIN: f32 = 2.0;
 /// A particle that the lattice has lifted by more than this share of the body's size lets go far sooner.
-pub(crate) const LIFT_SLACK: f32 = 5e-5;
+pub(crate) const LIFT_SLACK: f32 = 1.5e-4;
 pub(crate) const LIFT_GAIN: f32 = 100.0;
 
 /// A face that bears on a particle.
