@@ -84,7 +84,7 @@ fn change_of(job: Job, i: u32) -> mat2x3f {
 fn claim_of(job: Job, i: u32) -> f32 {
     let at = job.first_particle + i;
     if turn.stage == 0u {
-        return f32(!is_zero(work[at].load) || particles[at].inverse_mass == 0.0);
+        return select(length(work[at].load), PIN_CLAIM * job.mass, particles[at].inverse_mass == 0.0);
     }
     let change = change_of(job, i);
     return length(change[0]) + job.h * length(change[1]);

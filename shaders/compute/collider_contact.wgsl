@@ -127,12 +127,6 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
         particles[at].position = before.position + motion;
         particles[at].velocity = velocity;
     }
-    let pressed = dot(force, faces[0].response.normal);
-    if is_solid(job) && pressed > 0.0 && !is_zero(expected) {
-        let depth = dot(particles[at].position - particle.position, faces[0].response.normal);
-        let lift = min(depth + LIFT_SLACK * job.shape.size, 0.0);
-        force *= max(1.0 + (DEPTH_GAIN * depth + LIFT_GAIN * lift) / (particle.inverse_mass * h * h * pressed), 0.0);
-    }
     return force;
 }
 

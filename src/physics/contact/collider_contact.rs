@@ -138,7 +138,6 @@ impl ColliderContacts {
         }
 
         self.loaded = false;
-        let lift_slack = body.solid.as_ref().map(|_| LIFT_SLACK * body.rest.size);
         let fall = body.tuning.integrator.scheme().fall;
         let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
@@ -156,7 +155,7 @@ impl ColliderContacts {
                 };
                 *force = match particle.inverse_mass == 0.0 {
                     true => Vec3A::ZERO,
-                    false => resolve_particle(particle, &body.previous[i], *force, fall, lift_slack, &mut around),
+                    false => resolve_particle(particle, &body.previous[i], *force, fall, &mut around),
                 };
                 if *force != Vec3A::ZERO {
                     (self.loaded, *borne) = (true, *borne | 1 << lane);
@@ -166,14 +165,6 @@ impl ColliderContacts {
         }
     }
 }
-
-/// The particles in one cell of a solid cannot move apart, so velocities alone hand the load from one to the next too late.
-/// The centre of pressure of a rolling body would then trail, and drive it on. So the force to expect also follows how deep
-/// the lattice had put the particle, as a spring of this many times `m / h²` would. More makes a block on a slope creep.
-pub(crate) const DEPTH_GAIN: f32 = 2.0;
-/// A particle that the lattice has lifted by more than this share of the body's size lets go far sooner.
-pub(crate) const LIFT_SLACK: f32 = 1.5e-4;
-pub(crate) const LIFT_GAIN: f32 = 100.0;
 
 /// A face that bears on a particle.
 #[derive(Clone, Copy, Default)]
@@ -214,17 +205,15 @@ impl Around<'_> {
 }
 
 /// Takes back the force that was `expected` to act, finds what really does, and returns what to
-/// expect next. At rest the two are equal, so the particle neither moves nor gains speed. Only a solid has a `lift_slack`, in m.
+/// expect next. At rest the two are equal, so the particle neither moves nor gains speed.
 fn resolve_particle(
     particle: &mut Particle,
     before: &Particle,
     expected: Vec3A,
     fall: f32,
-    lift_slack: Option<f32>,
     around: &mut Around<'_>,
 ) -> Vec3A {
     let (h, inverse_mass, from) = (around.substep.h, particle.inverse_mass, before.x());
-    let free = particle.x();
     let given = expected * (inverse_mass * h);
     let mut motion = (particle.x() - from) - given * (fall * h);
     let mut velocity = particle.v() - given;
@@ -263,16 +252,7 @@ fn resolve_particle(
             around.impulses.add(face.collider.map(Partner::Collider), face.response.impulse, particle.x());
         }
     }
-    let force: Vec3A = faces[..count].iter().map(|face| face.response.lasting_force(h)).sum();
-    let (normal, pressed) = (faces[0].response.normal, force.dot(faces[0].response.normal));
-    match lift_slack {
-        Some(slack) if pressed > 0.0 && expected != Vec3A::ZERO => {
-            let depth = (particle.x() - free).dot(normal);
-            let more = (DEPTH_GAIN * depth + LIFT_GAIN * (depth + slack).min(0.0)) / (inverse_mass * h * h);
-            force * (1.0 + more / pressed).max(0.0)
-        }
-        _ => force,
-    }
+    faces[..count].iter().map(|face| face.response.lasting_force(h)).sum()
 }
 
 /// The first face that the path meets, other than those `known` and already obeyed.

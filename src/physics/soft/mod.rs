@@ -48,7 +48,7 @@ pub(crate) use rest::Rest;
 pub use settings::{BodySettings, SelfCollision, WorldSettings};
 #[cfg(feature = "gpu")]
 pub(crate) use solid::ALONE;
-pub(crate) use solid::{Carriers, Embedding, Filling, LEAD, Solid, SolidRest};
+pub(crate) use solid::{Carriers, Embedding, Filling, LEAD, PIN_CLAIM, Solid, SolidRest};
 pub use solver::Simd;
 pub(crate) use solver::Solver;
 pub(crate) use substeps::Tuning;

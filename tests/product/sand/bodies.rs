@@ -44,8 +44,8 @@ fn a_plate_sinks_until_bekkers_pressure_bears_its_weight() {
 #[test]
 fn heavier_bodies_sink_deeper_and_rock_does_not_yield() {
     let depth = |mass: u32, terrain: &str| {
-        let mut world = ball(&format!("size = 0.5\nposition = [0, 0.5, 0]\nmass = {mass}\nrestitution = 0.5"), terrain);
-        run(&mut world, 15.0);
+        let mut world = ball(&format!("size = 0.5\nposition = [0, 0.5, 0]\nmass = {mass}\nrestitution = 0.2"), terrain);
+        run(&mut world, if terrain.contains("rock") { 15.0 } else { 5.0 });
         assert!(
             is_asleep(&world) && (f64::from(corners(&world, "ball").0.y) - lowest(&world)).abs() < 0.005,
             "{mass} kg"

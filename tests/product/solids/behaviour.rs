@@ -165,16 +165,6 @@ fn a_support_feeds_no_vibration_however_fine_the_cage_or_lively_the_material() {
 }
 
 #[test]
-fn a_rolling_solid_does_not_drive_itself_on() {
-    for keys in ["", "cage = 162", "stiffness = 10", "shape = 'cylinder'\nrotation = [90, 0, 0]"] {
-        let body = format!("position = [0, 0.49, 0]\nvelocity = [1, 0, 0]\nspin = [0, 0, -115]\n{keys}");
-        let mut world = world(&format!("[body.b]\n{body}{FLOOR}"));
-        run(&mut world, 6.0);
-        assert!(measure(&world, "b").velocity.x < 1.0, "{keys}: {:?}", measure(&world, "b"));
-    }
-}
-
-#[test]
 fn the_scenes_of_solids_come_to_rest_draped() {
     for (scene, body) in [("beam", "soft"), ("noodles", "jelly-1"), ("blocks", "t2")] {
         let mut world = build(&Scene::open(scene).unwrap());

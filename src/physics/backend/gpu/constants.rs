@@ -8,9 +8,7 @@ use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, V
 use crate::physics::contact::closest_point::{
     MAX_ADVANCES, MAX_STRIDES, MAX_WALLS, NORMAL_CONE_PASSES, NORMAL_CONE_REACH,
 };
-use crate::physics::contact::collider_contact::{
-    CORNER_PASSES, DEPTH_GAIN, LIFT_GAIN, LIFT_SLACK, MAX_FACES, PARALLEL_FACES,
-};
+use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::HALVINGS;
 use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::flight::{
@@ -19,18 +17,18 @@ use crate::physics::sand::flight::{
 use crate::physics::sand::grains::{GrainKind, GrainState};
 use crate::physics::soft::elements::elasticity::{CRUSHED, CRUSHING, DEGENERATE, NEWTON_STEPS};
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
-use crate::physics::soft::{ALONE, LEAD, MAX_PIECES, NONE, ROTATION_TOLERANCE};
+use crate::physics::soft::{ALONE, LEAD, MAX_PIECES, NONE, PIN_CLAIM, ROTATION_TOLERANCE};
 
 pub(super) fn declarations() -> String {
     let mut wgsl = constants! {
         u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
         u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
-        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, LEAD, ALONE;
+        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, LEAD, PIN_CLAIM, ALONE;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, NORMAL_CONE_PASSES;
         u32: FEWEST_PASSES, MOST_PASSES, VISITS;
-        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NORMAL_CONE_REACH, DEPTH_GAIN, LIFT_GAIN, LIFT_SLACK;
+        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NORMAL_CONE_REACH;
         u32: PARTICLE = ContactKind::Particle, TIP = ContactKind::Tip, EDGES = ContactKind::Edges;
         u32: SUNK = ContactKind::Sunk, FOLDED_FACE = ContactKind::FoldedFace, FOLDED_EDGES = ContactKind::FoldedEdges;
         // Grains.

@@ -11,8 +11,8 @@
 //! Whatever the claims, the nodes then never move further than the particles did. But they lag if claims are wasted on
 //! particles that nothing touches, and a support that yields to the rate of its load feeds every vibration. So:
 //!
-//! - In a substep, only the particles that are pinned or were loaded in the last have a claim, of 1. None gets less
-//!   than if all had, which is what a first touch needs.
+//! - In a substep, a particle claims the force that it bore in the last. None gets less than with equal claims, which
+//!   is what a first touch needs.
 //! - Shifts carry no momentum, so they are handed on with the masses m′ of the claims `|Δx| + h |Δv|`, which are known by
 //!   then.
 //! - A node is also set back by the drift to come in the next substep, `LEAD h Δv`, since its warm start will be a
@@ -31,6 +31,8 @@ use crate::physics::soft::order::patch_len;
 /// With this a support neither feeds nor damps a slow vibration, by the eigenvalues of a substep of a held chain of
 /// masses. It excites the stiffest modes a little, which a solid's least viscosity outweighs. With more, a block on a slope chatters and creeps.
 pub(crate) const LEAD: f32 = 0.3;
+/// A pin claims the force that gives its body this acceleration, in m/s².
+pub(crate) const PIN_CLAIM: f32 = 10.0;
 /// A pin shares its nodes if its contact mass is less than this share of what it would be alone.
 pub(crate) const ALONE: f32 = 0.9;
 
@@ -141,7 +143,7 @@ impl EmbeddedPatch {
 pub(crate) struct Embedding {
     /// Both have one for each particle.
     pub carriers: Vec<Carriers>,
-    /// The contact mass if all particles have a claim, as a share of the body's.
+    /// The contact mass with equal claims, as a share of the body's.
     pub contact_shares: Vec<f32>,
     /// These are the patches of the cage's [`Layout`](crate::physics::soft::Layout).
     pub patch_len: usize,

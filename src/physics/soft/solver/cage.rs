@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::base::wide::{Columns, LANES, Lanes, Record};
-use crate::physics::soft::{Body, Carriers, Embedding, LEAD, Particle, Solid};
+use crate::physics::soft::{Body, Carriers, Embedding, LEAD, PIN_CLAIM, Particle, Solid};
 
 /// Writes where the nodes put each particle.
 pub(super) fn embed(embedding: &Embedding, nodes: &[Record], particles: &mut [Record]) {
@@ -54,7 +54,7 @@ impl Exchange {
         let Body { solid: Some(solid), particles, loads, applied, tuning, pinned, .. } = body else { return };
         let Embedding { carriers, contact_shares, .. } = &solid.rest.embedding;
         dispatch!(Level::new(), simd => {
-            self.claim_loads(carriers, particles, loads);
+            self.claim_loads(carriers, particles, loads, tuning.mass);
             self.shares.copy_from_slice(contact_shares);
             for &(i, claim) in &self.claims {
                 self.shares[i] = carriers[i].split(claim, &self.handed, &solid.rest.mass_shares).max(contact_shares[i]);
@@ -76,7 +76,7 @@ impl Exchange {
 
     /// Lists the particles that are loaded or pinned, and hands on their loads and their claims.
     #[inline(always)]
-    fn claim_loads(&mut self, carriers: &[Carriers], particles: &[Particle], loads: &[[Lanes; 3]]) {
+    fn claim_loads(&mut self, carriers: &[Carriers], particles: &[Particle], loads: &[[Lanes; 3]], mass: f32) {
         self.claims.clear();
         let blocks = loads.iter().zip(carriers.chunks(LANES)).zip(particles.as_chunks::<LANES>().0);
         for (block, (([x, y, z], carriers), own)) in blocks.enumerate() {
@@ -90,8 +90,9 @@ impl Exchange {
                 let lane = lanes.trailing_zeros() as usize;
                 lanes &= lanes - 1;
                 let force = Vec3A::new(x.0[lane], y.0[lane], z.0[lane]);
-                carriers[lane].spread(&record(force, 1.0, Vec3A::ZERO), &mut self.handed);
-                self.claims.push((block * LANES + lane, 1.0));
+                let claim = if own[lane].inverse_mass == 0.0 { PIN_CLAIM * mass } else { force.length() };
+                carriers[lane].spread(&record(force, claim, Vec3A::ZERO), &mut self.handed);
+                self.claims.push((block * LANES + lane, claim));
             }
         }
     }
