@@ -52,8 +52,48 @@ fn has_turn(job: Job, thread: TileThread, count: u32) -> bool {
     return is_solid(job) && thread.index < count && turn.substep < job.substeps;
 }
 
-// After the integration, takes the particles that are not pinned to where the nodes put them. That state is also kept
-// as their start, from which `absorb` tells what the contacts have done.
+// Before a step: the sums of a node's weights in the free particles, and in the pinned ones, over its share of the mass.
+@compute @workgroup_size(LANES)
+fn count_carried(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let thread = tile_thread(group, lane);
+    let job = jobs[thread.job];
+    if !is_solid(job) || thread.index >= job.mass_count {
+        return;
+    }
+    var borne = vec2f();
+    let carried = group_at(job.lattice.carried, thread.index);
+    for (var word = carried.x; word < carried.y; word++) {
+        let own = carried_at(job, word);
+        let is_pinned = particles[job.first_particle + own.particle].inverse_mass == 0.0;
+        borne += abs(own.weight) * select(vec2f(1.0, 0.0), vec2f(0.0, 1.0), is_pinned);
+    }
+    let crowding = borne * select(2.0, 1.0, any(borne == vec2f())) / float_at(job.masses + 5u * thread.index + 3u);
+    work[job.first_mass + thread.index].free_crowding = crowding.x;
+    work[job.first_mass + thread.index].pinned_crowding = crowding.y;
+}
+
+@compute @workgroup_size(LANES)
+fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let thread = tile_thread(group, lane);
+    let job = jobs[thread.job];
+    if !is_solid(job) || thread.index >= job.shape.particle_count {
+        return;
+    }
+    var crowding = vec2f();
+    let word = job.lattice.carriers + CARRIER_WORDS * thread.index;
+    for (var corner = 0u; corner < 8u; corner++) {
+        let node = job.first_mass + words[word + corner];
+        crowding += abs(float_at(word + 8u + corner)) * vec2f(work[node].free_crowding, work[node].pinned_crowding);
+    }
+    let at = job.first_particle + thread.index;
+    let is_pinned = particles[at].inverse_mass == 0.0;
+    let mass = job.tied_mass / select(crowding.x, crowding.y, is_pinned);
+    work[at].contact_mass = mass;
+    particles[at].inverse_mass = select(1.0 / mass, 0.0, is_pinned);
+}
+
+// After the integration, takes the particles that are not pinned to where the nodes put them, and as far from there as
+// their loads stretch their ties. The nodes' velocity is kept, from which `absorb` tells what the contacts have done.
 @compute @workgroup_size(LANES)
 fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
@@ -62,81 +102,20 @@ fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
         return;
     }
     let at = job.first_particle + thread.index;
-    let particle = embedded(job, thread.index);
-    work[at].start_position = particle.position;
+    var particle = embedded(job, thread.index);
     work[at].start_velocity = particle.velocity;
-    work[at].force = vec3f();
     if particle.inverse_mass > 0.0 {
+        particle.position += work[at].load * (0.5 * job.h * job.h * particle.inverse_mass);
         particles[at] = particle;
+        work[at].force = vec3f();
     } else {
         // A skin's stages have moved it.
         particles[at] = particles[plan.previous + at];
+        work[at].force = (particles[at].position - particle.position) * (2.0 * work[at].contact_mass / (job.h * job.h));
     }
 }
 
-// What the contacts have added to the position of particle `i`, and to its velocity.
-fn change_of(job: Job, i: u32) -> mat2x3f {
-    let at = job.first_particle + i;
-    return mat2x3f(particles[at].position - work[at].start_position, particles[at].velocity - work[at].start_velocity);
-}
-
-// Stage 0 of a turn is before the integration, and stage 1 after the contacts.
-fn claim_of(job: Job, i: u32) -> f32 {
-    let at = job.first_particle + i;
-    if turn.stage == 0u {
-        return select(length(work[at].load), PIN_CLAIM * job.mass, particles[at].inverse_mass == 0.0);
-    }
-    let change = change_of(job, i);
-    return length(change[0]) + job.h * length(change[1]);
-}
-
-@compute @workgroup_size(LANES)
-fn sum_claims(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
-    let job = jobs[thread.job];
-    if !has_turn(job, thread, job.mass_count) {
-        return;
-    }
-    var sum = 0.0;
-    let carried = group_at(job.lattice.carried, thread.index);
-    for (var word = carried.x; word < carried.y; word++) {
-        let own = carried_at(job, word);
-        sum += own.weight * claim_of(job, own.particle);
-    }
-    work[job.first_mass + thread.index].splitting = sum / float_at(job.masses + 5u * thread.index + 3u);
-}
-
-@compute @workgroup_size(LANES)
-fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
-    let job = jobs[thread.job];
-    if !has_turn(job, thread, job.shape.particle_count) {
-        return;
-    }
-    var crowding = 0.0;
-    var inverse_share_alone = 0.0;
-    let word = job.lattice.carriers + CARRIER_WORDS * thread.index;
-    for (var corner = 0u; corner < 8u; corner++) {
-        let node = words[word + corner];
-        let weight = float_at(word + 8u + corner);
-        crowding += weight * work[job.first_mass + node].splitting;
-        inverse_share_alone += weight * weight / float_at(job.masses + 5u * node + 3u);
-    }
-    let at = job.first_particle + thread.index;
-    let claim = claim_of(job, thread.index);
-    let share = claim / max(max(crowding, claim), TINY);
-    work[at].splitting = share;
-    if turn.stage == 0u {
-        work[at].contact_mass = max(share, float_at(word + 16u));
-        particles[at].inverse_mass = f32(particles[at].inverse_mass > 0.0) / (work[at].contact_mass * job.mass);
-    } else if particles[at].inverse_mass == 0.0 && work[at].contact_mass * inverse_share_alone <= ALONE {
-        // A pin that shares its nodes is a spring, and moves none of them.
-        work[at].load += work[at].contact_mass * job.mass / (job.h * job.h) * change_of(job, thread.index)[0];
-        work[at].splitting = 0.0;
-    }
-}
-
-// Hands what the contacts and the pins have done on to the nodes. A node's warm start is the pins' reaction.
+// Hands the impulses of contacts and pins on to the nodes.
 @compute @workgroup_size(LANES)
 fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
@@ -144,36 +123,14 @@ fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
     if !has_turn(job, thread, job.mass_count) {
         return;
     }
-    var push = vec3f();
     var impulse = vec3f();
-    var by_pins = vec3f();
     let carried = group_at(job.lattice.carried, thread.index);
     for (var word = carried.x; word < carried.y; word++) {
         let own = carried_at(job, word);
         let at = job.first_particle + own.particle;
-        let change = change_of(job, own.particle) * (own.weight * job.mass);
-        let contact_share = work[at].contact_mass;
-        push += work[at].splitting * (change[0] + LEAD * job.h * change[1]);
-        impulse += contact_share * change[1];
-        by_pins += select(vec3f(), contact_share * change[1], particles[at].inverse_mass == 0.0 && work[at].splitting > 0.0);
+        impulse += own.weight * work[at].contact_mass * (particles[at].velocity - work[at].start_velocity);
     }
     let at = job.first_mass + thread.index;
-    let inverse_mass = particles[at].inverse_mass;
-    particles[at].position += push * inverse_mass;
-    particles[at].velocity += impulse * inverse_mass;
-    warm_starts[at].force += select(vec3f(), by_pins / job.h, inverse_mass > 0.0);
-    work[at].load = warm_starts[at].force;
-}
-
-@compute @workgroup_size(LANES)
-fn share_velocities(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
-    let job = jobs[thread.job];
-    if !has_turn(job, thread, job.shape.particle_count) {
-        return;
-    }
-    let particle = embedded(job, thread.index);
-    if particle.inverse_mass > 0.0 {
-        particles[job.first_particle + thread.index].velocity = particle.velocity;
-    }
+    particles[at].velocity += impulse * particles[at].inverse_mass;
+    work[at].load = vec3f();
 }

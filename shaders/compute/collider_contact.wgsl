@@ -68,7 +68,8 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
     let before = particles[plan.previous + at];
     let h = job.h;
     let given = expected * (particle.inverse_mass * h);
-    var motion = (particle.position - before.position) - given * (float_at(job.scheme + 1u) * h);
+    let fall = select(float_at(job.scheme + 1u), 0.5, is_solid(job));
+    var motion = (particle.position - before.position) - given * (fall * h);
     var velocity = particle.velocity - given;
 
     var faces: array<Face, MAX_FACES>;
@@ -118,7 +119,7 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
         velocity += (impulse - face.response.impulse) * particle.inverse_mass;
         face.response.impulse = impulse;
         faces[visit % count].response.impulse = impulse;
-        force += select(vec3f(), lasting_force(face.response, h), visit + count >= visits);
+        force += select(vec3f(), lasting_force(face.response, h, is_solid(job)), visit + count >= visits);
     }
     for (var index = 0u; index < count; index++) {
         add_impulse(at, sources[index], faces[index].response.impulse);

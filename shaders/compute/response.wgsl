@@ -86,9 +86,10 @@ fn correct_velocity(response: Response, slip: vec3f, velocity: vec3f, limit: f32
     return select(vec3f(), in_cone(response, wanted, limit), touching);
 }
 
-fn lasting_force(response: Response, h: f32) -> vec3f {
+fn lasting_force(response: Response, h: f32, is_tied: bool) -> vec3f {
     let pressed = dot(response.impulse, response.normal);
-    return select(
+    let less_shock = select(
         vec3f(), response.impulse * ((1.0 - response.shock / max(pressed, TINY)) / h), pressed > response.shock,
     );
+    return select(less_shock, response.push * (2.0 / (h * h)), is_tied);
 }

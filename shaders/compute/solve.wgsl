@@ -59,7 +59,8 @@ fn solve_row(index: u32, h: f32, is_last_pass: bool) {
     response.impulse = correct_velocity(response, slip, velocity, HUGE);
     rows[index].response.push = response.push;
     rows[index].response.impulse = response.impulse;
-    let force = select(vec3f(), lasting_force(response, h), is_last_pass);
+    let is_tied = is_solid(jobs[body_contacts[index].job]) || is_solid(jobs[body_contacts[index].other_job]);
+    let force = select(vec3f(), lasting_force(response, h, is_tied), is_last_pass);
     body_contacts[index].force = force;
     body_contacts[index].impulse += select(vec3f(), response.impulse, is_last_pass);
     for (var i = 0; i < 4; i++) {

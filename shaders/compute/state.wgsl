@@ -49,7 +49,7 @@ struct Lattice {
     cells: u32,
     // Groups by node, of eight times a cell's number plus which corner the node is.
     corners: u32,
-    // For each particle: the nodes that carry it, their weights, and its contact mass with equal claims.
+    // For each particle: the nodes that carry it, and their weights.
     carriers: u32,
     // Groups by node, of eight times a particle's number plus which of its carriers the node is.
     carried: u32,
@@ -140,8 +140,8 @@ struct Job {
     mass_count: u32,
     // In `words`, as `Shape::masses` is.
     masses: u32,
-    // Of the body.
-    mass: f32,
+    // Of a solid.
+    tied_mass: f32,
     // Whether struts, hinges and the volume are evaluated.
     has_surface_forces: u32,
     // Its struct is generated from the Rust one.
@@ -173,10 +173,10 @@ struct Status {
 // A particle's or a node's working memory.
 struct Work {
     start_position: vec3f,
-    // In a solid: of a node, its S over its share of the mass; of a particle, m′ as a share of the mass.
-    splitting: f32,
+    // Both crowdings are of a solid's node: see `count_carried`.
+    free_crowding: f32,
     start_velocity: vec3f,
-    // Of a solid's particle in this substep, as a share of the mass.
+    // Of a solid's particle in this step.
     contact_mass: f32,
     // Summed over the stages so far.
     dx: vec3f,
@@ -187,6 +187,7 @@ struct Work {
     // The acceleration by shape memory in the latest stage.
     pull: vec3f,
     load: vec3f,
+    pinned_crowding: f32,
 }
 
 // What is the same for all dispatches of a step.

@@ -46,7 +46,7 @@ impl BodyTable {
     /// About keys that do not do what they seem to for a `body` of this table.
     fn remarks(&self, body: &Body, shape: &ShapeData) -> Vec<Warning> {
         let (mut remarks, name, settings) = (Vec::new(), &self.name, &self.settings);
-        if let Some(count) = shape.particles_for_true_volume().filter(|_| self.has_real_material()) {
+        if let Some(count) = self.has_real_material().then(|| shape.particles_for_true_volume()).flatten() {
             let ratio = rounded((shape.cage.surface.volume() / shape.model.mesh.volume()) as f32);
             let message = format!(
                 "body `{name}` is too thin for its cage, which has {ratio} times its volume, so its mass and stiffness are \
@@ -165,8 +165,9 @@ impl BodyTable {
         };
         let (def, is_known) = (ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts }, known.is_some());
         let mut shape = def.build_with(known, &task)?;
-        if let Some(count) =
-            shape.0.particles_for_true_volume().filter(|&count| may_refine && !is_known && count <= FINEST_AUTO)
+        if may_refine
+            && !is_known
+            && let Some(count @ ..=FINEST_AUTO) = shape.0.particles_for_true_volume()
         {
             let task = scene.progress.task(format_args!("body `{}`: finer cage", self.name));
             shape = ShapeDef { cage: Resolution::Particles(count), ..def }.build_with(None, &task)?;

@@ -91,19 +91,16 @@ fn advance(island: &Island, Members { first_place, bodies, contacts, solvers }: 
         (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
             if index == 0 {
                 contacts.collider_contacts.prepare(body, colliders, ground, duration);
-                if let Some(solid) = &mut body.solid {
-                    solid.stiffening = 1.0;
-                }
+                solver.begin_step(body, h);
             } else {
                 if sums_impulses {
                     contacts.body_contacts.sum_impulses(body);
                 }
                 contacts.collider_contacts.resolve(body, &substep(index - 1));
                 solver.finish(body, h);
-                body.resolve_grab(index as f32 * h, h);
             }
             if index < island.substeps {
-                solver.substep(body, h);
+                solver.substep(body, index as f32 * h, h);
                 body.loads.fill(Default::default());
             }
         });

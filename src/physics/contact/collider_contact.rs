@@ -138,7 +138,8 @@ impl ColliderContacts {
         }
 
         self.loaded = false;
-        let fall = body.tuning.integrator.scheme().fall;
+        let is_tied = body.solid.is_some();
+        let fall = if is_tied { 0.5 } else { body.tuning.integrator.scheme().fall };
         let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
             let mut lanes = std::mem::take(borne) | suspects;
@@ -151,6 +152,7 @@ impl ColliderContacts {
                     nearby: &self.nearby,
                     ground: ground_frame.as_ref().zip(self.probes.get_mut(i)),
                     substep,
+                    is_tied,
                     impulses: &mut self.impulses,
                 };
                 *force = match particle.inverse_mass == 0.0 {
@@ -184,6 +186,8 @@ struct Around<'a> {
     /// `None` once it has been met.
     ground: Option<(&'a GroundFrame<'a>, &'a mut GroundProbe)>,
     substep: &'a Substep<'a>,
+    /// Whether the particle is a solid's.
+    is_tied: bool,
     impulses: &'a mut Impulses,
 }
 
@@ -252,7 +256,7 @@ fn resolve_particle(
             around.impulses.add(face.collider.map(Partner::Collider), face.response.impulse, particle.x());
         }
     }
-    faces[..count].iter().map(|face| face.response.lasting_force(h)).sum()
+    faces[..count].iter().map(|face| face.response.lasting_force(h, around.is_tied)).sum()
 }
 
 /// The first face that the path meets, other than those `known` and already obeyed.

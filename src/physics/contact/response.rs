@@ -121,9 +121,13 @@ impl Response {
         total - std::mem::replace(&mut self.impulse, total)
     }
 
-    /// The force to expect in the next substep: this one's, less the shock, which will not recur.
+    /// The force to expect in the next substep: this one's, less the shock, which will not recur. If a side `is_tied` to a
+    /// solid's lattice, the push has stretched its ties, and the force is theirs.
     #[inline]
-    pub fn lasting_force(&self, h: f32) -> Vec3A {
+    pub fn lasting_force(&self, h: f32, is_tied: bool) -> Vec3A {
+        if is_tied {
+            return self.push * (2.0 / (h * h));
+        }
         let pressed = self.impulse.dot(self.normal);
         if pressed > self.shock { self.impulse * ((1.0 - self.shock / pressed) / h) } else { Vec3A::ZERO }
     }

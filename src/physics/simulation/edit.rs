@@ -151,6 +151,7 @@ impl Simulation {
             let outcome = self.backend.add_body(&self.bodies.states[place], &self.bodies.contacts[place]);
             self.fall_back_after(outcome);
         }
+        // It wakes, and the backend gets its new masses.
         self.edit_body(slot, |_| ());
         if is_remade || tuning.mass != mass {
             // Forces found for one mass would throw a lighter body, or its partners, about.

@@ -53,8 +53,8 @@ pub(crate) struct BodyState {
 
 /// What changes of a [`Solid`](crate::physics::soft::Solid).
 pub(crate) struct SolidState {
-    /// The position, the velocity and the reaction of each.
-    pub nodes: Vec<[Vec3; 3]>,
+    /// The position and the velocity of each.
+    pub nodes: Vec<[Vec3; 2]>,
     pub stiffening: f32,
 }
 
@@ -64,10 +64,9 @@ impl BodyState {
         Self {
             rest: body.rest.clone(),
             filling: body.filling.clone(),
-            solid: body.solid.as_ref().map(|solid| {
-                let nodes = solid.nodes.iter().zip(&solid.reactions);
-                let nodes = nodes.map(|(node, &reaction)| [node.position, node.velocity, reaction]).collect();
-                SolidState { nodes, stiffening: solid.stiffening }
+            solid: body.solid.as_ref().map(|solid| SolidState {
+                nodes: solid.live().iter().map(|node| [node.position, node.velocity]).collect(),
+                stiffening: solid.stiffening,
             }),
             settings: body.settings.clone(),
             default_material: body.default_material,
@@ -93,9 +92,8 @@ impl BodyState {
         let mut body = Body::new(shape, self.settings.clone(), self.default_material, world, &Placement::default())?;
         if let Some((solid, state)) = body.solid.as_mut().zip(self.solid.as_ref()) {
             solid.stiffening = state.stiffening;
-            for (index, &[position, velocity, reaction]) in state.nodes.iter().enumerate() {
-                (solid.nodes[index].position, solid.nodes[index].velocity) = (position, velocity);
-                solid.reactions[index] = reaction;
+            for (node, &[position, velocity]) in solid.nodes.iter_mut().zip(&state.nodes) {
+                (node.position, node.velocity) = (position, velocity);
             }
         }
         for &particle in &self.pins {
@@ -129,15 +127,16 @@ impl BodyState {
         let material = self.settings.material.unwrap_or(self.default_material);
         let is_solid = Interior::choose(&self.settings, world, &self.rest, material) == Interior::Solid;
         let nodes = self.solid.as_ref().map(|solid| &solid.nodes[..]);
-        let vectors = [&self.particles, nodes.unwrap_or_default()].map(<[_]>::as_flattened);
-        let held = self.grab.iter().flat_map(|grab| &grab.patch).map(|held| &held.particle);
+        let vectors = [self.particles.as_flattened(), nodes.unwrap_or_default().as_flattened()];
+        let masses = nodes.map_or(count, <[_]>::len);
         self.particles.len() == count
             && is_solid == nodes.is_some()
             && nodes.is_none_or(|nodes| self.filling.lattice().is_some_and(|own| own.nodes.len() == nodes.len()))
-            && [0, nodes.map_or(count, <[_]>::len)].contains(&self.applied.len())
+            && [0, masses].contains(&self.applied.len())
             && vectors.into_iter().flatten().chain(&self.applied).all(|vector| vector.is_finite())
             && self.origin.is_finite()
-            && self.pins.iter().chain(held).all(|&particle| (particle as usize) < count)
+            && self.pins.iter().all(|&particle| (particle as usize) < count)
+            && self.grab.iter().flat_map(|grab| &grab.patch).all(|held| (held.particle as usize) < masses)
     }
 }
 

@@ -97,7 +97,7 @@ impl Simulation {
                 body.ease_coefficients(duration, easing);
                 body.move_hand(duration);
                 let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(island.substeps);
-                let edges = if body.solid.is_none() || body.has_skin() { body.rest.edges.len() } else { 0 };
+                let edges = if body.has_surface_forces() { body.rest.edges.len() } else { 0 };
                 self.edge_evaluations += edges as u64 * evaluations;
                 self.cell_evaluations +=
                     body.solid.as_ref().map_or(0, |solid| solid.rest.lattice.cells.len()) as u64 * evaluations;

@@ -38,6 +38,13 @@ pub(crate) fn rotation_from_degrees(angles: Vec3) -> Quat {
     Quat::from_rotation_z(z) * Quat::from_rotation_y(y) * Quat::from_rotation_x(x)
 }
 
+/// Adds to one of some loads that are laid out as [`Body::loads`] are.
+#[inline]
+pub(super) fn add_load(loads: &mut [[Lanes; 3]], index: usize, force: Vec3A) {
+    let block = &mut loads[index / LANES];
+    (0..3).for_each(|axis| block[axis].0[index % LANES] += force[axis]);
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Body {
     /// It has a meaning once the body has been added to a simulation.
@@ -151,14 +158,26 @@ impl Body {
         PointMasses { particles, rest_positions, shares, firmness }
     }
 
-    /// The share of the body's mass that a force on each particle moves at once.
+    /// Each particle's share of the mass. A solid's are contact masses, which add up to less than 1.
     pub fn particle_shares(&self) -> &[f32] {
         self.solid.as_ref().map_or(&self.rest.mass_shares, |solid| &solid.rest.embedding.contact_shares)
+    }
+
+    /// What a solid's contact masses are shares of, in kg, for substeps of `h` seconds: see [`Embedding`](super::Embedding).
+    /// The ties stiffen as gradually as the material does.
+    pub fn tied_mass(&self, h: f32) -> f32 {
+        let eased = self.coefficients.elasticity.mu / self.tuning.coefficients.elasticity.mu;
+        self.tuning.mass * (eased * (h / self.tuning.longest_substep).powi(2)).min(1.0)
     }
 
     /// Whether it is a solid with struts, hinges or a volume force.
     pub fn has_skin(&self) -> bool {
         self.solid.is_some() && self.tuning.coefficients.act_on_surface()
+    }
+
+    /// Whether its struts, hinges and volume are evaluated: it is hollow, or has a skin.
+    pub fn has_surface_forces(&self) -> bool {
+        self.solid.is_none() || self.has_skin()
     }
 
     /// For the coming step.
@@ -207,10 +226,6 @@ impl Body {
 
     pub fn unpin(&mut self, particle: u32) {
         self.particles[particle as usize].inverse_mass = 1.0;
-        // The pins that remain soon find their forces again.
-        if let Some(solid) = &mut self.solid {
-            solid.reactions.fill(Vec3::ZERO);
-        }
         self.weigh();
     }
 
@@ -244,16 +259,12 @@ impl Body {
 
     #[inline]
     pub fn add_load(&mut self, particle: usize, force: Vec3A) {
-        let block = &mut self.loads[particle / LANES];
-        (0..3).for_each(|axis| block[axis].0[particle % LANES] += force[axis]);
+        add_load(&mut self.loads, particle, force);
     }
 
     /// Drops the forces that are expected in the next substep.
     pub fn clear_loads(&mut self) {
         self.loads.fill(Default::default());
-        if let Some(solid) = &mut self.solid {
-            solid.reactions.fill(Vec3::ZERO);
-        }
     }
 
     /// Positions from the origin, in the order of the cage's vertices.

@@ -7,7 +7,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-/// A particle of a patch.
+/// A particle of a patch, or one of the nodes that carry a solid's patch.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Held {

@@ -18,11 +18,15 @@ const STEADYING: f32 = 3.0;
 impl Body {
     /// Takes hold near a point of the world, unless all there is pinned.
     pub fn grab_at(&mut self, point: Vec3) {
-        let held = |(index, weight): (usize, f32)| Held {
-            particle: index as u32,
-            share: weight * self.particle_shares()[index],
-        };
-        let mut patch: Vec<_> = self.patch(point).into_iter().map(held).collect();
+        let mut shares = vec![0.0; self.live().len()];
+        for (index, weight) in self.patch(point) {
+            shares[index] = weight * self.particle_shares()[index];
+        }
+        if let Some(solid) = &self.solid {
+            shares = solid.rest.embedding.to_nodes(&shares);
+        }
+        let held = (0..).zip(shares).map(|(particle, share)| Held { particle, share });
+        let mut patch: Vec<_> = held.filter(|held| held.share > 0.0).collect();
         let weight: f32 = patch.iter().map(|held| held.share).sum();
         for held in &mut patch {
             held.share /= weight;
@@ -86,23 +90,24 @@ impl Body {
         })
     }
 
-    /// Adds the hand's force to the loads, `elapsed` seconds into the step.
-    pub fn resolve_grab(&mut self, elapsed: f32, h: f32) {
-        let (Some(pull), Some(grab)) = (self.pull(h), self.grab.take()) else { return };
-        let [position, velocity] = self.mean_of(&grab.patch);
-        let (astray, lag) =
-            (Vec3A::from(pull.hand + pull.velocity * elapsed) - position, Vec3A::from(pull.velocity) - velocity);
-        let force = pull.mass * (pull.stiffness * astray + pull.damping * lag).clamp_length_max(pull.most);
-        for held in &grab.patch {
-            self.add_load(held.particle as usize, held.share * force);
-        }
-        self.grab = Some(grab);
+    /// The forces of a program and of the hand on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
+    /// seconds into the step.
+    pub(super) fn outside_forces(&self, elapsed: f32, h: f32) -> impl Iterator<Item = (usize, Vec3A)> + '_ {
+        let by_hand = self.grab.iter().zip(self.pull(h)).flat_map(move |(grab, pull)| {
+            let [position, velocity] = self.mean_of(&grab.patch);
+            let (astray, lag) =
+                (Vec3A::from(pull.hand + pull.velocity * elapsed) - position, Vec3A::from(pull.velocity) - velocity);
+            let force = pull.mass * (pull.stiffness * astray + pull.damping * lag).clamp_length_max(pull.most);
+            grab.patch.iter().map(move |held| (held.particle as usize, held.share * force))
+        });
+        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand)
     }
 
     /// A patch's position and velocity.
     fn mean_of(&self, patch: &[Held]) -> [Vec3A; 2] {
+        let masses = self.masses().particles;
         patch.iter().fold([Vec3A::ZERO; 2], |[x, v], held| {
-            let particle = &self.particles[held.particle as usize];
+            let particle = &masses[held.particle as usize];
             [x + held.share * particle.x(), v + held.share * particle.v()]
         })
     }

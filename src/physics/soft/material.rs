@@ -62,7 +62,7 @@ impl Material {
 
     pub(super) fn solid_preset(self) -> SolidPreset {
         let (specific_modulus, poisson_ratio, damping_ratio) = match self {
-            Self::Jelly => (120.0, 0.45, 0.03),
+            Self::Jelly => (120.0, 0.47, 0.05),
             Self::Rubber | Self::Balloon | Self::Cloth => (1000.0, 0.4, 0.2),
             Self::Foam => (120.0, 0.1, 1.4),
         };

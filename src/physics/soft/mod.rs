@@ -30,6 +30,7 @@ mod times;
 mod topology;
 mod upkeep;
 
+use body::add_load;
 pub(crate) use body::{Activity, Body, Placement, rotation_from_degrees};
 pub(crate) use coefficients::Coefficients;
 pub(crate) use edge::Edge;
@@ -46,9 +47,7 @@ pub(crate) use particle::{Particle, PointMasses};
 pub use rest::InteriorStruts;
 pub(crate) use rest::Rest;
 pub use settings::{BodySettings, SelfCollision, WorldSettings};
-#[cfg(feature = "gpu")]
-pub(crate) use solid::ALONE;
-pub(crate) use solid::{Carriers, Embedding, Filling, LEAD, PIN_CLAIM, Solid, SolidRest};
+pub(crate) use solid::{Embedding, Filling, Solid, SolidRest};
 pub use solver::Simd;
 pub(crate) use solver::Solver;
 pub(crate) use substeps::Tuning;

@@ -32,6 +32,8 @@ pub(crate) struct Tuning {
     pub substeps: u32,
     /// The fewest substeps known to be stable; more than `substeps` if the user fixed too few.
     pub stable_substeps: u32,
+    /// The longest with which RK4 is stable at rest, in s.
+    pub longest_substep: f32,
     /// `substeps` before it was rounded up; `None` if the user has fixed it.
     needed_substeps: Option<f32>,
     /// A substep whose last stage corrects a velocity by more than this is taken again in pieces, in
@@ -62,7 +64,9 @@ impl Tuning {
             };
             let coefficients = Coefficients::new(&times, mass, rest, spectrum, world);
             let integrator = body.integrator.unwrap_or(world.integrator);
-            let needed = needed_substeps(&times, &coefficients, mass, spectrum, integrator, world.step());
+            let needed_by =
+                |integrator| needed_substeps(&times, &coefficients, mass, spectrum, integrator, world.step());
+            let needed = needed_by(integrator);
             let stable_substeps = if needed.is_nan() { u32::MAX } else { (needed.ceil() as u32).max(1) };
             let fixed = body.substeps.or(world.substeps);
             let adapts = fixed.is_none() && integrator == Integrator::Rk4;
@@ -75,6 +79,7 @@ impl Tuning {
                 integrator,
                 substeps: fixed.unwrap_or(stable_substeps),
                 stable_substeps,
+                longest_substep: world.step() / needed_by(Integrator::Rk4),
                 correction_limit,
             }
         };

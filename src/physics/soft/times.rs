@@ -19,8 +19,8 @@ const DAMPING_PER_BOUNCE: f32 = 1.0;
 const MOST_DAMPING: f32 = 1.5;
 /// Viscosity gives up to this share of a bulky solid's damping ratio.
 const VISCOUS_SHARE: f32 = 0.75;
-/// It damps the stiffest mode at no less than so many times its frequency. The cells cannot resolve that mode, and contacts
-/// would feed it.
+/// It damps the stiffest mode at no less than so many times its frequency. The cells cannot resolve that mode, and every
+/// impact sets it ringing.
 const LEAST_VISCOSITY: f32 = 0.3;
 /// Viscosity damps the stiffest mode at up to so many times its frequency, which past 1 multiplies the substeps. A
 /// lively solid gets the first figure, and a dead one up to the second: its damping ratio times the next.

@@ -75,8 +75,18 @@ fn a_free_ball_rings_at_its_lowest_squashing_mode() {
 
 #[test]
 fn a_ball_sinks_on_a_plane_by_hertzs_law() {
+    for share in [0.02, 0.05] {
+        for poisson_ratio in [0.0, 0.3, 0.45] {
+            assert_within(0.1, hertz(share, poisson_ratio, ""), (share, poisson_ratio));
+        }
+    }
+}
+
+#[test]
+fn with_more_cells_a_ball_sinks_as_a_whole_elastic_sphere_does() {
     for (share, poisson_ratio) in [(0.05, 0.3), (0.05, 0.45), (0.1, 0.45)] {
-        assert_within(0.1, hertz(share, poisson_ratio, "") / finite_ball(share, poisson_ratio), (share, poisson_ratio));
+        let found = hertz(share, poisson_ratio, "cells = 8000\ncage = 5000");
+        assert_within(0.1, found / finite_ball(share, poisson_ratio), (share, poisson_ratio));
     }
 }
 

@@ -165,6 +165,16 @@ fn a_support_feeds_no_vibration_however_fine_the_cage_or_lively_the_material() {
 }
 
 #[test]
+fn a_rolling_solid_does_not_drive_itself_on() {
+    for keys in ["", "cage = 162", "stiffness = 10", "shape = 'cylinder'\nrotation = [90, 0, 0]"] {
+        let rolling = "position = [0, 0.49, 0]\nvelocity = [1, 0, 0]\nspin = [0, 0, -115]";
+        let mut world = world(&format!("[body.b]\n{rolling}\n{keys}{FLOOR}"));
+        run(&mut world, 6.0);
+        assert!((0.5..1.0).contains(&measure(&world, "b").velocity.x), "{keys}: {:?}", measure(&world, "b"));
+    }
+}
+
+#[test]
 fn the_scenes_of_solids_come_to_rest_draped() {
     for (scene, body) in [("beam", "soft"), ("noodles", "jelly-1"), ("blocks", "t2")] {
         let mut world = build(&Scene::open(scene).unwrap());

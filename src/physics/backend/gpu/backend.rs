@@ -1,6 +1,7 @@
 //! What the GPU backend does when a simulation asks.
 
 use bytemuck::Zeroable;
+use glam::Vec3;
 
 use super::batch::Batch;
 use super::buffers::Buffers;
@@ -16,7 +17,7 @@ use crate::physics::backend::{Backend, BackendKind, DeviceUse, Download, Residen
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, Contacts};
 use crate::physics::sand::device::SandDevice;
-use crate::physics::soft::{Body, NONE};
+use crate::physics::soft::Body;
 
 impl Backend for Compute {
     fn kind(&self) -> BackendKind {
@@ -65,7 +66,7 @@ impl Backend for Compute {
             ])?;
         }
         if body.solid.is_some() {
-            self.buffers.kernels.prepare(&[FollowNodes, SumClaims, SplitMasses, Absorb, ShareVelocities])?;
+            self.buffers.kernels.prepare(&[CountCarried, SplitMasses, FollowNodes, Absorb])?;
         }
         self.buffers.kernels.prepare(&[
             Substep,
@@ -130,11 +131,11 @@ impl Backend for Compute {
 
     fn upload_forces(&mut self, body: &Body, contacts: &Contacts) {
         let first = self.library.place(body.id.slot()).particles.start;
-        let reactions = body.solid.iter().flat_map(|solid| &solid.reactions).copied();
-        let loads = (0..body.live().len()).map(|i| body.load(i)).chain(reactions.clone());
-        let work = loads.map(|load| Work { load: load.extend(0.0), ..Work::zeroed() });
+        let nodes = body.solid.as_ref().map_or(0, |solid| solid.live().len());
+        let loads = (0..body.live().len()).map(|i| body.load(i)).chain(std::iter::repeat_n(Vec3::ZERO, nodes));
+        let work = loads.map(|load| Work { load, ..Work::zeroed() });
         self.buffers.write(Binding::Work, first, &work.collect::<Vec<_>>());
-        let warm_starts = contacts.collider_contacts.warm_starts().chain(reactions.map(|force| (force, NONE)));
+        let warm_starts = contacts.collider_contacts.warm_starts();
         let warm_starts = warm_starts.map(|(force, face)| WarmStart { force, face, ..WarmStart::zeroed() });
         self.buffers.write(Binding::WarmStarts, first, &warm_starts.collect::<Vec<_>>());
     }

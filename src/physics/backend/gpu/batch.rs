@@ -142,8 +142,8 @@ impl Batch {
                 first_mass: place.first_mass(),
                 mass_count: place.mass_count(),
                 masses: place.solid.as_ref().map_or(place.shape.masses, |solid| solid.packed.masses),
-                mass: body.tuning.mass,
-                has_surface_forces: (body.solid.is_none() || body.has_skin()).into(),
+                tied_mass: if body.solid.is_some() { body.tied_mass(h) } else { 0.0 },
+                has_surface_forces: body.has_surface_forces().into(),
                 scheme: library.scheme(body.tuning.integrator),
                 correction_limit: if fineness == MAX_PIECES {
                     HUGE

@@ -17,14 +17,14 @@ use crate::physics::sand::flight::{
 use crate::physics::sand::grains::{GrainKind, GrainState};
 use crate::physics::soft::elements::elasticity::{CRUSHED, CRUSHING, DEGENERATE, NEWTON_STEPS};
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
-use crate::physics::soft::{ALONE, LEAD, MAX_PIECES, NONE, PIN_CLAIM, ROTATION_TOLERANCE};
+use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
 pub(super) fn declarations() -> String {
     let mut wgsl = constants! {
         u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
         u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
-        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, LEAD, PIN_CLAIM, ALONE;
+        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, NORMAL_CONE_PASSES;
         u32: FEWEST_PASSES, MOST_PASSES, VISITS;

@@ -60,14 +60,17 @@ impl<'a> Pass<'a> {
         if batch.needs_adjusting {
             self.run(Kernel::Adjust, plan.tile_count);
         }
+        if batch.has_solid {
+            self.run(Kernel::CountCarried, tile_groups);
+            self.run(Kernel::SplitMasses, tile_groups);
+        }
         for substep in 0..batch.substeps {
             self.turn = Turn { substep, stage: 0 };
             if plan.applied_count > 0 {
                 self.run(Kernel::ApplyForces, plan.applied_count.div_ceil(LANES));
             }
-            if batch.has_solid {
-                self.run(Kernel::SumClaims, tile_groups);
-                self.run(Kernel::SplitMasses, tile_groups);
+            if !batch.held.is_empty() {
+                self.run(Kernel::ResolveGrab, plan.job_count);
             }
             if substep < batch.large_substeps {
                 self.run(Kernel::BeginTiles, plan.large_tile_count);
@@ -95,13 +98,7 @@ impl<'a> Pass<'a> {
             }
             self.run(Kernel::ResolveColliderContacts, tile_groups);
             if batch.has_solid {
-                self.turn.stage = 1;
-                for kernel in [Kernel::SumClaims, Kernel::SplitMasses, Kernel::Absorb, Kernel::ShareVelocities] {
-                    self.run(kernel, tile_groups);
-                }
-            }
-            if !batch.held.is_empty() {
-                self.run(Kernel::ResolveGrab, plan.job_count);
+                self.run(Kernel::Absorb, tile_groups);
             }
         }
         self.run(Kernel::Survey, plan.tile_count);

@@ -32,11 +32,10 @@ pub(super) enum Kernel {
     FitLarge,
     StageTiles,
     Substep,
-    FollowNodes,
-    SumClaims,
+    CountCarried,
     SplitMasses,
+    FollowNodes,
     Absorb,
-    ShareVelocities,
     Locate,
     ResolveBodyContacts,
     ResolveColliderContacts,
@@ -50,7 +49,7 @@ pub(super) enum Kernel {
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 23] = [
+pub(super) const ENTRY_POINTS: [&str; 22] = [
     "begin_tiles",
     "embed_tiles",
     "element_tiles",
@@ -59,11 +58,10 @@ pub(super) const ENTRY_POINTS: [&str; 23] = [
     "fit_large",
     "stage_tiles",
     "substep",
-    "follow_nodes",
-    "sum_claims",
+    "count_carried",
     "split_masses",
+    "follow_nodes",
     "absorb",
-    "share_velocities",
     "locate",
     "resolve_body_contacts",
     "resolve_collider_contacts",

@@ -23,7 +23,7 @@ pub(super) const SURVEYED: usize = 8;
 
 /// The words of a cell, and of a particle's carriers.
 pub(super) const CELL_WORDS: usize = 8 + size_of::<CellShape>() / 4;
-pub(super) const CARRIER_WORDS: usize = 17;
+pub(super) const CARRIER_WORDS: usize = 16;
 
 /// The sizes of what only shaders look into.
 pub(super) const TRIPLE_BYTES: usize = 12;
@@ -112,7 +112,7 @@ pub(super) struct Job {
     pub first_mass: u32,
     pub mass_count: u32,
     pub masses: u32,
-    pub mass: f32,
+    pub tied_mass: f32,
     pub has_surface_forces: u32,
     pub coefficients: Coefficients,
     /// To a multiple of 16 bytes. What comes before the coefficients is 12 more than one.
@@ -156,7 +156,7 @@ impl Status {
 #[repr(C)]
 pub(super) struct Work {
     pub start_position: Vec3,
-    pub splitting: f32,
+    pub free_crowding: f32,
     pub start_velocity: Vec3,
     pub contact_mass: f32,
     pub dx: Vec4,
@@ -164,7 +164,8 @@ pub(super) struct Work {
     pub force: Vec4,
     pub volume_gradient: Vec4,
     pub pull: Vec4,
-    pub load: Vec4,
+    pub load: Vec3,
+    pub pinned_crowding: f32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -154,16 +154,13 @@ impl Compute {
                 let body = &mut bodies[slot];
                 body.loads.fill(Default::default());
                 for (particle, work) in (0..body.live().len()).zip(readback.take::<Work>(point_count(body))) {
-                    body.add_load(particle, work.load.truncate().into());
+                    body.add_load(particle, work.load.into());
                 }
             }
             for &slot in &slots {
                 let (body, contacts) = bodies.with_contacts(slot);
-                let warm_starts = readback.take::<WarmStart>(body.live().len());
+                let warm_starts = readback.take::<WarmStart>(point_count(body));
                 contacts.collider_contacts.set_warm_starts(warm_starts.map(|own| (own.force, own.face)));
-                if let Some(solid) = &mut body.solid {
-                    solid.reactions = readback.take::<WarmStart>(solid.reactions.len()).map(|own| own.force).collect();
-                }
             }
             Ok(())
         };

@@ -41,8 +41,7 @@ pub(super) fn pack_solid(rest: &SolidRest, words: &mut Words) -> PackedSolid {
     let (cells, embedding, nodes) = (&rest.lattice.cells, &rest.embedding, rest.mass_shares.len());
     let cell =
         |cell: &Cell| cell.corners.into_iter().chain(bytemuck::cast::<_, [u32; CELL_WORDS - 8]>(CellShape::of(cell)));
-    let carriers = (embedding.carriers.iter().zip(&embedding.contact_shares))
-        .flat_map(|(own, share)| own.nodes.into_iter().chain(own.weights.map(f32::to_bits)).chain([share.to_bits()]));
+    let carriers = embedding.carriers.iter().flat_map(|own| own.nodes.into_iter().chain(own.weights.map(f32::to_bits)));
     // A particle on a face of its cell has carriers with no weight, which need not visit it.
     let carried =
         embedding.carriers.iter().flat_map(|own| own.each()).zip(0..).filter(|((_, weight), _)| *weight != 0.0);

@@ -11,7 +11,7 @@ use crate::physics::soft::{Body, Particle};
 pub(crate) const FEWEST_PASSES: usize = 2;
 /// But where rows are few, each takes a large share of a blow, and the order in which they are solved would kick a
 /// body aside. So there are as many passes as make this many visits to a row, up to the next figure.
-pub(crate) const VISITS: usize = 128;
+pub(crate) const VISITS: usize = 256;
 pub(crate) const MOST_PASSES: usize = 16;
 
 /// More bodies than this are halved, again and again, so that threads can solve the halves' contacts.
@@ -62,7 +62,7 @@ impl Row {
             });
         }
         if is_last {
-            let force = self.response.lasting_force(h);
+            let force = self.response.lasting_force(h, seats.iter().any(|&seat| bodies[seat].solid.is_some()));
             body_contacts[self.contact as usize].force = force;
             if force != Vec3A::ZERO {
                 self.each(seats, bodies, |body, index, weight| body.add_load(index, force * weight));

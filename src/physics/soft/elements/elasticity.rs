@@ -42,6 +42,9 @@ pub(crate) const CRUSHING: f32 = 4.0;
 pub(crate) const NEWTON_STEPS: usize = 3;
 /// A floor under a denominator that vanishes where a cell has no nearest rotation.
 pub(crate) const DEGENERATE: f32 = 1e-5;
+/// Substeps are chosen as if λ were at least so many times μ, as for ν = 0.4. The cage's ties are as stiff as the substep
+/// allows, and with longer ones a body would sink into its supports.
+const LEAST_LAMBDA: f32 = 4.0;
 
 /// The material of a solid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -413,6 +416,7 @@ impl Element for Elasticity {
     fn bound(&self, _: Self::Source, mass: f32, spectrum: &Spectrum) -> ModeBound {
         let shear = self.mu / mass * spectrum.shear;
         let mode = Spring { stiffness: shear + self.lambda / mass * spectrum.bulk, damping: self.retardation * shear };
-        ModeBound { mode, extra_stiffness: 0.0 }
+        let extra_stiffness = (LEAST_LAMBDA * self.mu - self.lambda).max(0.0) / mass * spectrum.bulk;
+        ModeBound { mode, extra_stiffness }
     }
 }

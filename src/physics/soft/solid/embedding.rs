@@ -1,24 +1,27 @@
 //! The cage's particles as weighted sums of a lattice's nodes.
 //!
-//! Contacts are solved on the particles, as if each were free. Their impulses then go to the nodes by the same weights,
-//! which conserves momentum. A particle's *contact mass* is its part of the nodes that carry it, which are split among
-//! the particles by their claims e (mass splitting: Tonge, Benevolenski and Voroshilov 2012):
+//! A particle is *tied* to its place in the lattice by a spring and a damper. Contacts and pins hold the particle exactly,
+//! and its tie hands their force on to the nodes by the same weights, which conserves momentum:
 //!
 //! ```text
-//!    1 / mp = Σ wpa Sa / (Ma ep) over its nodes a,     Sa = Σ wqa eq over all particles q
+//!    through a substep h:  the force 2 m d / h², for a stretch d         at its end:  the impulse m Δv
 //! ```
 //!
-//! Whatever the claims, the nodes then never move further than the particles did. But they lag if claims are wasted on
-//! particles that nothing touches, and a support that yields to the rate of its load feeds every vibration. So:
+//! Together these are the trapezoidal rule for that spring, so a tie stores energy and can feed none. Moving the nodes
+//! right onto the contacts would need a solver that converges, since many particles share a cell. One that lags yields to
+//! the rate of its load, which drives every vibration and every rolling ball.
 //!
-//! - In a substep, a particle claims the force that it bore in the last. None gets less than with equal claims, which
-//!   is what a first touch needs.
-//! - Shifts carry no momentum, so they are handed on with the masses m′ of the claims `|Δx| + h |Δv|`, which are known by
-//!   then.
-//! - A node is also set back by the drift to come in the next substep, `LEAD h Δv`, since its warm start will be a
-//!   substep old.
-//! - Pins that share nodes lag whatever their claims, in the motions that tell them apart. So they move no node, and pull
-//!   instead as springs of `m / h²`, which can feed nothing.
+//! The *contact mass* `m` is the particle's part of the nodes that carry it (mass splitting: Tonge, Benevolenski and
+//! Voroshilov 2012), so all ties can pull at once and stay stable:
+//!
+//! ```text
+//!    1 / mp = Σ wpa Sa / Ma over its nodes a,     Sa = Σ wqa over all particles q
+//! ```
+//!
+//! That holds for the longest stable substep. With shorter ones `m` falls as h², so the ties' stiffness belongs to the
+//! material, and does not change with a body's company.
+
+use std::ops::{AddAssign, Mul};
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
@@ -27,14 +30,6 @@ use glam::{Vec3, Vec3A};
 use crate::base::wide::Record;
 use crate::geometry::mesh::lattice::{Lattice, trilinear_weights};
 use crate::physics::soft::order::patch_len;
-
-/// With this a support neither feeds nor damps a slow vibration, by the eigenvalues of a substep of a held chain of
-/// masses. It excites the stiffest modes a little, which a solid's least viscosity outweighs. With more, a block on a slope chatters and creeps.
-pub(crate) const LEAD: f32 = 0.3;
-/// A pin claims the force that gives its body this acceleration, in m/s².
-pub(crate) const PIN_CLAIM: f32 = 10.0;
-/// A pin shares its nodes if its contact mass is less than this share of what it would be alone.
-pub(crate) const ALONE: f32 = 0.9;
 
 /// The nodes that carry one particle.
 #[derive(Clone, Copy, Debug)]
@@ -48,33 +43,6 @@ impl Carriers {
     #[inline(always)]
     pub fn each(&self) -> impl Iterator<Item = (usize, f32)> + Clone + use<> {
         self.nodes.map(|node| node as usize).into_iter().zip(self.weights)
-    }
-
-    /// The share of the body's mass that a `claim` gets. Number 3 of each node's record is its S.
-    #[inline(always)]
-    pub fn split(&self, claim: f32, nodes: &[Record], node_shares: &[f32]) -> f32 {
-        let mut crowding = 0.0;
-        for corner in 0..8 {
-            let node = self.nodes[corner] as usize;
-            crowding += self.weights[corner] * nodes[node].0[3] / node_shares[node];
-        }
-        claim / crowding.max(claim).max(f32::MIN_POSITIVE)
-    }
-
-    /// Whether a particle with this `share` of the mass has its nodes to itself.
-    #[inline(always)]
-    pub fn is_alone(&self, share: f32, node_shares: &[f32]) -> bool {
-        share * self.each().map(|(node, weight)| weight * weight / node_shares[node]).sum::<f32>() > ALONE
-    }
-
-    /// Adds a particle's `record` to the nodes', by their weights.
-    #[inline(always)]
-    pub fn spread(&self, record: &Record, nodes: &mut [Record]) {
-        for corner in 0..8 {
-            for (sum, value) in nodes[self.nodes[corner] as usize].0.iter_mut().zip(record.0) {
-                *sum += self.weights[corner] * value;
-            }
-        }
     }
 }
 
@@ -143,7 +111,7 @@ impl EmbeddedPatch {
 pub(crate) struct Embedding {
     /// Both have one for each particle.
     pub carriers: Vec<Carriers>,
-    /// The contact mass with equal claims, as a share of the body's.
+    /// The contact mass while nothing is pinned, as a share of the body's.
     pub contact_shares: Vec<f32>,
     /// These are the patches of the cage's [`Layout`](crate::physics::soft::Layout).
     pub patch_len: usize,
@@ -159,21 +127,34 @@ impl Embedding {
                 weights: trilinear_weights(point.at),
             })
             .collect();
-        let mut borne = vec![0.0; node_shares.len()];
-        for (node, weight) in carriers.iter().flat_map(Carriers::each) {
-            borne[node] += weight.abs();
-        }
-        let share = |own: &Carriers| {
-            own.each().map(|(node, weight)| weight.abs() * borne[node] / node_shares[node]).sum::<f32>().recip()
-        };
         let patch_len = patch_len(carriers.len());
         let patches = carriers.chunks(patch_len).map(EmbeddedPatch::new).collect();
-        Self {
-            contact_shares: carriers.iter().map(share).collect(),
-            carriers,
-            patch_len,
-            patches,
-            node_count: node_shares.len(),
+        let mut contact_shares = vec![0.0; carriers.len()];
+        let unweighed =
+            Self { carriers, contact_shares: Vec::new(), patch_len, patches, node_count: node_shares.len() };
+        unweighed.split_masses(node_shares, |_| false, &mut vec![[0.0; 2]; node_shares.len()], &mut contact_shares);
+        Self { contact_shares, ..unweighed }
+    }
+
+    /// Writes each particle's contact mass into `shares`, as a share of the body's. The pinned particles get half of every
+    /// node that they are on, since few of them may bear all the weight. `borne` is working memory, for each node.
+    pub fn split_masses(
+        &self,
+        node_shares: &[f32],
+        is_pinned: impl Fn(usize) -> bool,
+        borne: &mut [[f32; 2]],
+        shares: &mut [f32],
+    ) {
+        borne.fill([0.0; 2]);
+        for (i, own) in self.carriers.iter().enumerate() {
+            own.each().for_each(|(node, weight)| borne[node][usize::from(is_pinned(i))] += weight.abs());
+        }
+        for (i, (own, share)) in self.carriers.iter().zip(shares).enumerate() {
+            let crowding = |(node, weight): (usize, f32)| {
+                let parts = if borne[node].contains(&0.0) { 1.0 } else { 2.0 };
+                weight.abs() * parts * borne[node][usize::from(is_pinned(i))] / node_shares[node]
+            };
+            *share = own.each().map(crowding).sum::<f32>().recip();
         }
     }
 
@@ -184,12 +165,12 @@ impl Embedding {
         self.carriers.iter().map(|own| blend(own).into()).collect()
     }
 
-    /// The force on each node, from one on each particle.
-    pub fn to_nodes(&self, at_particles: &[Vec3]) -> Vec<Vec3> {
-        let mut at_nodes = vec![Vec3::ZERO; self.node_count];
+    /// The force or the mass on each node, from one on each particle.
+    pub fn to_nodes<T: Copy + Default + AddAssign + Mul<f32, Output = T>>(&self, at_particles: &[T]) -> Vec<T> {
+        let mut at_nodes = vec![T::default(); self.node_count];
         for (own, &force) in self.carriers.iter().zip(at_particles) {
             for (node, weight) in own.each() {
-                at_nodes[node] += weight * force;
+                at_nodes[node] += force * weight;
             }
         }
         at_nodes

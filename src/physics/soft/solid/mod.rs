@@ -14,7 +14,7 @@ mod stress;
 mod tests;
 mod untangling;
 
-pub(crate) use embedding::{ALONE, Carriers, Embedding, LEAD, PIN_CLAIM};
+pub(crate) use embedding::Embedding;
 pub(crate) use filling::Filling;
 pub(crate) use rest::SolidRest;
 pub(crate) use state::Solid;

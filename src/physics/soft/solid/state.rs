@@ -13,8 +13,6 @@ pub(crate) struct Solid {
     pub rest: Arc<SolidRest>,
     /// Padded as a body's particles are.
     pub nodes: Vec<Particle>,
-    /// On each node, the force with which pinned particles hold it, in N. It is their warm start.
-    pub reactions: Vec<Vec3>,
     /// About how many times as stiff as at rest its stiffest cell was in the latest step. Crushing raises it.
     pub stiffening: f32,
     /// Whether the clamps hold their nodes.
@@ -27,16 +25,16 @@ impl Solid {
         let node = |[position, velocity]: [Vec3; 2]| Particle { position, velocity, inverse_mass: 0.0, is_borne: 0.0 };
         let (mut nodes, count) = (states.map(node).collect::<Vec<_>>(), rest.mass_shares.len());
         nodes.resize(count.next_multiple_of(LANES), Particle::default());
-        Self { rest, nodes, reactions: vec![Vec3::ZERO; count], stiffening: 1.0, is_clamped: false }
+        Self { rest, nodes, stiffening: 1.0, is_clamped: false }
     }
 
     /// The nodes without the padding.
     pub fn live(&self) -> &[Particle] {
-        &self.nodes[..self.reactions.len()]
+        &self.nodes[..self.rest.mass_shares.len()]
     }
 
     pub fn live_mut(&mut self) -> &mut [Particle] {
-        &mut self.nodes[..self.reactions.len()]
+        &mut self.nodes[..self.rest.mass_shares.len()]
     }
 
     /// Whether it has no rigid motion left, so that all its motion is damped.

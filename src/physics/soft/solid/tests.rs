@@ -55,7 +55,7 @@ fn ripple(point: Vec3) -> Vec3 {
 fn forces(simd: Simd, body: &Body) -> Vec<Vec3> {
     let (mut before, mut after) = (body.clone(), body.clone());
     (after.tuning.integrator, after.tuning.correction_limit) = (Integrator::Euler, f32::INFINITY);
-    Solver::new(simd, body).substep(&mut after, 1.0);
+    Solver::new(simd, body).substep(&mut after, 0.0, 1.0);
     let change = |(old, new): (&mut Particle, &mut Particle)| (new.velocity - old.velocity) / old.inverse_mass;
     nodes(&mut before).iter_mut().zip(nodes(&mut after)).map(change).collect()
 }

@@ -14,7 +14,7 @@ use super::simd::{Simd, for_lanes};
 use super::skin::Skin;
 use crate::base::wide::{LANES, LaneSet, Lanes, Record};
 use crate::physics::soft::{
-    Body, Coefficients, Element, Embedding, Layout, MAX_PIECES, Particle, Rest, RigidFit, Solid, Tuning,
+    Body, Coefficients, Element, Embedding, Layout, MAX_PIECES, Particle, Rest, RigidFit, Solid, Tuning, add_load,
 };
 
 /// Fewer particles than this are not worth a second thread's copying.
@@ -73,14 +73,23 @@ impl Solver {
         }
     }
 
-    /// Integrates `h` seconds, and leaves the particles that it started from in `body.previous`.
-    pub fn substep(&mut self, body: &mut Body, h: f32) {
+    /// Readies a body for a step whose substeps take `h` seconds.
+    pub fn begin_step(&mut self, body: &mut Body, h: f32) {
+        if let Some(solid) = &mut body.solid {
+            solid.stiffening = 1.0;
+            self.exchange.weigh(body, h);
+        }
+    }
+
+    /// Integrates `h` seconds from `elapsed` seconds into the step, and leaves the particles that it started from in
+    /// `body.previous`.
+    pub fn substep(&mut self, body: &mut Body, elapsed: f32, h: f32) {
         if body.solid.is_some() {
-            self.exchange.load_nodes(body);
+            self.exchange.load_nodes(body, elapsed, h);
         } else {
-            for particle in 0..body.applied.len() {
-                body.add_load(particle, body.applied[particle].into());
-            }
+            let mut loads = std::mem::take(&mut body.loads);
+            body.outside_forces(elapsed, h).for_each(|(particle, force)| add_load(&mut loads, particle, force));
+            body.loads = loads;
         }
         copy(&body.particles, &mut body.previous);
         let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, .. } = body;
@@ -98,7 +107,7 @@ impl Solver {
         self.stages.integrate_in_pieces(&mut system, h);
         if let Some(solid) = &mut body.solid {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
-            self.exchange.follow(solid, &mut body.particles);
+            self.exchange.follow(body, h);
         }
     }
 

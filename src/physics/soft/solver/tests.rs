@@ -37,7 +37,7 @@ fn solver(simd: Simd, body: &Body) -> Solver {
 fn forces(simd: Simd, body: &Body) -> Vec<Vec3> {
     let mut body = body.clone();
     (body.tuning.integrator, body.tuning.correction_limit) = (Integrator::Euler, f32::INFINITY);
-    solver(simd, &body).substep(&mut body, 1.0);
+    solver(simd, &body).substep(&mut body, 0.0, 1.0);
     body.live().iter().map(|particle| particle.velocity / particle.inverse_mass).collect()
 }
 
@@ -150,7 +150,7 @@ fn sixteen_lanes_agree_with_one() {
                 start.add_load(2, glam::Vec3A::splat(0.01));
                 let after = |simd: Simd| {
                     let mut body = start.clone();
-                    solver(simd, &body).substep(&mut body, 1e-3);
+                    solver(simd, &body).substep(&mut body, 0.0, 1e-3);
                     assert_eq!(body.previous, start.particles);
                     body.particles
                 };
@@ -176,7 +176,7 @@ fn sixteen_lanes_agree_with_one() {
 fn ring(mut body: Body, simd: Simd, signal: impl Fn(&Body) -> f32) -> (f32, f32) {
     const H: f32 = 2e-4;
     let mut solver = solver(simd, &body);
-    let samples: Vec<_> = (0..10_000).map(|_| (solver.substep(&mut body, H), signal(&body)).1).collect();
+    let samples: Vec<_> = (0..10_000).map(|_| (solver.substep(&mut body, 0.0, H), signal(&body)).1).collect();
     let swings = samples.iter().zip(0..).collect::<Vec<_>>();
     let swings =
         swings.chunk_by(|a, b| a.0.is_sign_positive() == b.0.is_sign_positive()).filter(|swing| *swing[0].0 > 0.0);

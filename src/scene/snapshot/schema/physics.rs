@@ -87,7 +87,7 @@ pub struct Spring {
     pub damping: f32,
 }
 
-/// A patch of particles that is pulled towards a point.
+/// A patch of particles, or of a solid's nodes, that is pulled towards a point.
 #[derive(Serialize, Deserialize)]
 pub struct Grab {
     /// The particles.
@@ -104,7 +104,7 @@ pub struct Grab {
     pub velocity: Vec3,
 }
 
-/// A particle of a grabbed patch.
+/// A particle or a node of a grabbed patch.
 #[derive(Serialize, Deserialize)]
 pub struct Held {
     /// Its index.

@@ -65,12 +65,12 @@ pub struct CellPoint {
     pub at: Vec3,
 }
 
-/// The state of a solid's inside. Its body's `applied` forces are for the nodes, and its checkpoint has their positions
-/// after those of the particles.
+/// The state of a solid's inside. Its body's `applied` forces and its grab are for the nodes, and its checkpoint has
+/// their positions after those of the particles.
 #[derive(Serialize, Deserialize)]
 pub struct Solid {
-    /// Each node's position in m, velocity in m/s, and the force of pinned particles on it in N.
-    pub nodes: Vec<[Vec3; 3]>,
+    /// Each node's position in m, and velocity in m/s.
+    pub nodes: Vec<[Vec3; 2]>,
     /// How many times as stiff as at rest its stiffest cell was in the latest step.
     pub stiffening: f32,
     /// The one in force.

@@ -1,0 +1,119 @@
+//! What is kept on the device, and what happens when it fails.
+
+use std::sync::Arc;
+
+use super::super::Compute;
+use super::super::buffers::Buffers;
+use super::super::kernels::Kernels;
+use super::{edit, first, world};
+use crate::base::device::testing::or_skip;
+use crate::{BackendKind, Result, World};
+
+/// A world on a device that no other test uses.
+fn on_own_device(text: &str, limit: Option<u64>) -> Option<(World, Arc<Kernels>, Result<()>)> {
+    let (kernels, mut world) = (Arc::new(or_skip(Kernels::open())?), world(text));
+    let mut buffers = Buffers::new(kernels.clone());
+    buffers.limit = limit.unwrap_or(buffers.limit);
+    let outcome = world.simulate(|simulation| simulation.move_to(Box::new(Compute::new(buffers)?)));
+    Some((world, kernels, outcome))
+}
+
+#[test]
+fn a_lost_device_leaves_the_cpu_to_go_on_from_the_last_step() {
+    let text = "[body.b]\ncage = 42\nposition = [0, 0.6, 0]\n[collider.floor]";
+    let Some((mut gpu, kernels, _)) = on_own_device(text, None) else { return };
+    let mut cpu = world(text);
+    for step in 0..120 {
+        assert_eq!(gpu.backend() == BackendKind::Gpu, step <= 5);
+        if step == 5 {
+            kernels.gpu.device.destroy();
+        }
+        cpu.step();
+        gpu.step();
+        assert!(first(&cpu).measure().center.distance(first(&gpu).measure().center) < 1e-4, "step {step}");
+    }
+    let [warning] = gpu.warnings() else { panic!("{:?}", gpu.warnings()) };
+    assert!(warning.contains("graphics adapter failed") && warning.contains("goes on on the CPU"), "{warning}");
+}
+
+#[test]
+fn a_scene_past_a_limit_of_the_device_is_refused_with_both_sizes() {
+    let Some((world, _, outcome)) = on_own_device("[body.b]\ninterior = 'hollow'\ncopies = [4, 1, 4]", Some(1_000_000))
+    else {
+        return;
+    };
+    let error = outcome.unwrap_err().to_string();
+    assert!(error.contains("1.31 MB for its particles") && error.contains("allows 1 MB"), "{error}");
+    assert_eq!(world.backend(), BackendKind::Cpu);
+}
+
+#[test]
+fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_device() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [one, many] = [1, 8].map(|count| {
+        let mut world = world(&format!("[body.b]\npins = [0]\ncopies = [{count}, 1, 1]"));
+        world.set_backend(BackendKind::Gpu).unwrap();
+        let [before, after] = [(); 2].map(|()| {
+            world.step();
+            world.simulation().backend().device_use().unwrap()
+        });
+        assert!(after.uploaded - before.uploaded < 576 * count, "{after:?}");
+        after.dispatches - before.dispatches
+    });
+    assert!(one > 0 && one == many, "{one} and {many}");
+}
+
+/// A ball that is thrown, so that its origin moves, and then settles and sleeps. It meets a cube on the way.
+const THROWN: &str = "[body.a]\ncage = 42\nposition = [0, 1, 0]\nvelocity = [6, 0, 0]\nmaterial = 'foam'\n\
+    [body.b]\nshape = 'cube'\ncage = 26\nposition = [2.5, 0.5, 0.8]\n[collider.floor]\n[world]\nair_drag = 1";
+
+#[test]
+fn particles_that_stay_on_the_device_move_exactly_as_those_read_back_in_every_step() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [mut read, mut left] = [(); 2].map(|()| world(THROWN));
+    for world in [&mut read, &mut left] {
+        world.set_backend(BackendKind::Gpu).unwrap();
+    }
+    let mut steps_away = 0;
+    while !read.is_at_rest() {
+        read.step();
+        left.step_without_readback();
+        steps_away += u64::from(!left.simulation().backend().is_current(0));
+    }
+    left.download();
+    assert_eq!((left.state_hash(), left.is_at_rest(), left.warnings()), (read.state_hash(), true, &[][..]));
+    assert!((read.steps() / 2..read.steps() - 10).contains(&steps_away), "{steps_away} of {}", read.steps());
+}
+
+#[test]
+fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    for cage in [42, 2562] {
+        let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
+        world.set_backend(BackendKind::Gpu).unwrap();
+        let before = world.simulation().backend().device_use().unwrap().downloaded;
+        for _ in 0..3 {
+            world.step_without_readback();
+        }
+        assert!(world.simulation().backend().device_use().unwrap().downloaded - before <= 3 * 160);
+        let (bounds, top_speed) = (first(&world).bounds.local, first(&world).bounds.top_speed);
+        edit(&mut world, |_| ());
+        let expected = &first(&world).bounds;
+        assert!(bounds == expected.local && (top_speed / expected.top_speed - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
+    let text = "[world]\ngravity = [0, 0, 0]\n[body.b]\ncage = 42\nvelocity = [6, 0, 0]";
+    let Some((mut world, kernels, _)) = on_own_device(text, None) else { return };
+    for _ in 0..40 {
+        world.step_without_readback();
+    }
+    kernels.gpu.device.destroy();
+    world.step_without_readback();
+    let measured = first(&world).measure();
+    assert!(world.backend() == BackendKind::Cpu && world.warnings().len() == 1);
+    // It was read in step 30, and has taken one more on the CPU.
+    assert!((measured.center.x - 3.1).abs() < 1e-3 && (measured.velocity.x - 6.0).abs() < 1e-3, "{measured:?}");
+}

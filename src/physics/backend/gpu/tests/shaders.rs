@@ -1,0 +1,100 @@
+//! The shaders against the rules of every platform, and against the layouts in Rust.
+
+use super::super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
+use super::super::records::*;
+use crate::base::device::testing::{assert_alike, translate_everywhere, validated, wgsl_struct};
+use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
+use crate::physics::sand::device::{PackedFlight, PackedGrain, PackedSlope};
+use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
+use crate::physics::soft::{Coefficients, Edge, Held, Particle, Spring};
+
+#[test]
+fn the_shaders_translate_for_vulkan_metal_and_directx() {
+    translate_everywhere(&SOURCE);
+}
+
+#[test]
+fn every_kernel_keeps_within_the_default_limits_of_webgpu() {
+    let (reflection, limits) = (validated(&SOURCE), wgpu::Limits::default());
+    let (module, info) = &reflection;
+    assert_eq!(module.entry_points.len(), ENTRY_POINTS.len());
+    for (index, entry) in module.entry_points.iter().enumerate() {
+        assert!(ENTRY_POINTS.contains(&entry.name.as_str()) && entry.workgroup_size == [LANES, 1, 1], "{}", entry.name);
+        let storage =
+            layout_of(&reflection, &entry.name).into_iter().filter(|bound| bound.binding > Binding::Plan as u32);
+        assert!(storage.count() as u32 <= limits.max_storage_buffers_per_shader_stage, "{}", entry.name);
+        let shared = module.global_variables.iter().filter(|(handle, variable)| {
+            variable.space == wgpu::naga::AddressSpace::WorkGroup && !info.get_entry_point(index)[*handle].is_empty()
+        });
+        let bytes: u32 = shared.map(|(_, variable)| module.types[variable.ty].inner.size(module.to_ctx())).sum();
+        assert!(bytes <= limits.max_compute_workgroup_storage_size, "{}: {bytes} bytes", entry.name);
+    }
+    assert!(LANES <= limits.max_compute_invocations_per_workgroup);
+}
+
+#[test]
+fn the_shaders_read_the_coefficients_of_every_element_where_rust_has_them() {
+    let (members, size) = wgsl_struct(&validated(&SOURCE).0, "Coefficients");
+    assert_eq!(size, size_of::<Coefficients>());
+    for (member, &(name, offset)) in members.iter().zip(Coefficients::LAYOUT) {
+        assert_eq!((member.name.as_deref(), member.offset as usize), (Some(name), offset));
+        assert!(SOURCE.contains(&format!("job.coefficients.{name}")), "no kernel applies `{name}`");
+    }
+}
+
+#[test]
+fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
+    let module = &validated(&SOURCE).0;
+    assert_alike!(module, "Particle", Particle: position inverse_mass velocity is_borne);
+    assert_alike!(module, "Edge", Edge: ends wings length strut_weight hinge_weight angle fullness_scales);
+    assert_alike!(module, "Shape", Shape:
+        particle_count first_edge edge_count is_closed masses ends wings around triangles across size spacing);
+    assert_alike!(module, "Tolerances", Tolerances: slop skin gentle_speed);
+    assert_alike!(module, "ContactMaterial", ContactMaterial: friction restitution);
+    assert_alike!(module, "GroundFrame", GroundFrame:
+        origin ceiling low high tolerances material modulus exponent density face face_count);
+    assert_alike!(module, "Job", Job:
+        ground_frame shape shift brake leak pull  h substeps
+        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
+        lattice first_mass mass_count masses tied_mass has_surface_forces coefficients);
+    assert_alike!(module, "Lattice", Lattice: cell_count cells corners carriers carried is_held_fast);
+    assert_alike!(module, "Elasticity", Elasticity: mu lambda retardation);
+    assert_alike!(module, "Spring", Spring: stiffness damping);
+    assert_alike!(module, "Volume", Volume: spring rest_volume rest_pressure initial_pressure);
+    assert_alike!(module, "ShapeMemory", ShapeMemory: spring least_firmness);
+    assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
+    assert_alike!(module, "Status", Status: fit correction fault survey stiffening);
+    assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
+    assert_alike!(module, "Held", Held: particle share);
+    assert_alike!(module, "Work", Work: 
+        start_position free_crowding start_velocity contact_mass dx dv force volume_gradient pull load pinned_crowding);
+    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count contact_count previous applied_count);
+    assert_alike!(module, "AppliedForce", AppliedForce: force particle substeps);
+    assert_alike!(module, "ImpulseSum", ImpulseSum: impulse source);
+    assert_alike!(module, "Turn", Turn: substep stage);
+    assert_alike!(module, "ColliderFrame", ColliderFrame:
+        to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips);
+    assert_alike!(module, "Grain", PackedGrain: position kind velocity state face restitution aside rolled shove is_carried);
+    assert_alike!(module, "Flight", PackedFlight:
+        ground_frame gravity drag wind repose ground_wind seconds skin stopping_speed grain_count view_count resolution);
+    assert_alike!(module, "Slope", PackedSlope: sites limit second third gradient give);
+    assert_alike!(module, "Flow", Flow: latest total);
+    assert_alike!(module, "Site", Site: rise inverse_area faces);
+    assert_alike!(module, "Sweep", Sweep: factor slope_count site_count);
+    assert_alike!(module, "WarmStart", WarmStart: force face vector_area impulses);
+    assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
+    assert_alike!(module, "GroundFace", GroundFace: corners across);
+    assert_alike!(module, "BodyContact", BodyContact:
+        particles weights separation gap force side way_out own impulse kind first second face job other_job view);
+    assert_eq!(
+        ["Triple", "Sums", "Row"].map(|name| wgsl_struct(module, name).1),
+        [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES]
+    );
+
+    let bound = module.global_variables.iter().filter_map(|(_, variable)| variable.binding.zip(variable.name.as_ref()));
+    let mut wgsl: Vec<_> = bound.map(|(at, name)| (at.binding, name.replace('_', ""))).collect();
+    // naga lists them in the order of their first use.
+    wgsl.sort();
+    let rust: Vec<_> = Binding::ALL.iter().map(|&at| (at as u32, format!("{at:?}").to_lowercase())).collect();
+    assert_eq!(wgsl, rust);
+}
