@@ -6,5 +6,6 @@ pub(crate) mod change_log;
 pub(crate) mod device;
 pub(crate) mod error;
 pub(crate) mod param;
+pub(crate) mod prefetch;
 pub(crate) mod progress;
 pub(crate) mod wide;

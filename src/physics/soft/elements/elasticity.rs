@@ -29,6 +29,7 @@ use glam::{DMat3, DQuat, DVec3, Vec3};
 
 use super::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::fan::Corners;
+use crate::base::prefetch::Prefetcher;
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
 use crate::geometry::mesh::lattice::{Cell, corner_offset, corner_sign};
 use crate::physics::soft::fit::nearest_rotation;
@@ -234,6 +235,7 @@ impl Elasticity {
         cells: &[CellLanes],
         nodes: &[Record],
         forces: &mut [Record],
+        mut ahead: Prefetcher<'_>,
     ) -> f32 {
         let (zero, mut stiffest) = (Wide3::splat(lanes, Vec3::ZERO), lanes.splat(0.0));
         for cell in cells {
@@ -241,6 +243,7 @@ impl Elasticity {
             for corner in 0..8 {
                 let node = Columns::gather(lanes, nodes, &cell.corners[corner].particles);
                 (x[corner], v[corner]) = (node.first, node.second);
+                ahead.advance();
             }
             let (sides, centroid) = (Wide3::load(lanes, &cell.inverse_sides), Wide3::load(lanes, &cell.centroid));
             let frame =
@@ -249,6 +252,7 @@ impl Elasticity {
             stiffest = stiffest.max(stiffness);
             for (corners, force) in cell.corners.iter().zip(&frame.forces(lanes, &gradient)) {
                 corners.add(lanes, *force, zero, forces);
+                ahead.advance();
             }
         }
         stiffest.reduce_max() / self.wave_modulus()

@@ -7,8 +7,12 @@ use rayon::prelude::*;
 
 use super::edges::edge_forces;
 use super::simd::for_lanes;
+use crate::base::prefetch::{Prefetcher, Span};
 use crate::base::wide::{LANES, Record};
 use crate::physics::soft::{Coefficients, Element, Import, Layout, Moments, Patch};
+
+/// A solid with no more patches than this stays in the second-level cache: each takes about 0.3 MB.
+const CACHED_PATCHES: usize = 4;
 
 /// What one patch has found.
 pub(super) struct PatchForces {
@@ -18,6 +22,8 @@ pub(super) struct PatchForces {
     /// The patch's part of the volume and of its rate.
     volume: DVec2,
     stiffening: f32,
+    /// The next patch's cells, rest data and records, if the body is too large to stay in the cache.
+    ahead: Option<[Span; 3]>,
 }
 
 impl PatchForces {
@@ -43,16 +49,22 @@ impl Forces {
             moments: Moments::ZERO,
             volume: DVec2::ZERO,
             stiffening: 0.0,
+            ahead: None,
         };
+        let mut found: Vec<_> = patches.iter().map(own).collect();
+        for (index, next) in patches.iter().enumerate().skip(1).filter(|_| patches.len() > CACHED_PATCHES) {
+            let spans = [Span::of(&found[index].records), Span::of(&next.rest), Span::of(&next.cells)];
+            found[index - 1].ahead = Some(spans);
+        }
         let halos = patches.iter().map(|patch| vec![Record::default(); patch.halo]).collect();
-        Self { patches: patches.iter().map(own).collect(), halos }
+        Self { patches: found, halos }
     }
 
     #[deny(unused_variables)]
     pub fn find(&mut self, level: Option<Level>, layout: &Layout, coefficients: &Coefficients, trial: &[Record]) {
         let Coefficients { strut, hinge, volume: _, shape, elasticity, field: _, drag: _ } = *coefficients;
         let all = (&layout.patches, &mut self.patches, &mut self.halos, trial.par_chunks(layout.patch_len));
-        all.into_par_iter().for_each(|(patch, found, halo, own)| {
+        all.into_par_iter().enumerate().for_each(|(index, (patch, found, halo, own))| {
             // The fill and the moments run through the patch's memory in order, which brings it into the cache
             // far faster than the elements' scattered reads would.
             found.records.fill(Record::default());
@@ -68,8 +80,11 @@ impl Forces {
                 });
             }
             if !elasticity.is_off() && !patch.cells.is_empty() {
+                let next_nodes = Span::of(trial.chunks(layout.patch_len).nth(index + 1).unwrap_or_default());
+                let spans = found.ahead.map(|[records, rest, cells]| [next_nodes, records, rest, cells]);
                 for_lanes!(level, patch, lanes => {
-                    let stiffening = elasticity.add_forces(lanes, &patch.cells, trial, &mut found.records);
+                    let ahead = Prefetcher::new(spans.as_ref().map_or(&[], |spans| spans));
+                    let stiffening = elasticity.add_forces(lanes, &patch.cells, trial, &mut found.records, ahead);
                     found.stiffening = found.stiffening.max(stiffening);
                 });
             }
