@@ -3,6 +3,7 @@
 use super::clip::Cut;
 use super::grid::{Grid, Outline};
 use super::parts::Parts;
+use super::slivers::SLIVER_FILL;
 use super::{Clamp, Lattice, axes};
 use crate::base::progress::Progress;
 use crate::geometry::mesh::Mesh;
@@ -21,6 +22,7 @@ impl Lattice {
         let outline = Outline::new(cage, axes::best_axes(cage), &cuts);
         let cut = choose_cut(&outline, cells, &progress.part(0.0, 0.7));
         let mut lattice = Parts::new(&outline, &cut).lattice(&outline, &cut);
+        lattice.merge_slivers();
         lattice.clamped = lattice.nodes_in(clamps);
         progress.set(1.0);
         lattice
@@ -40,7 +42,8 @@ fn choose_cut(outline: &Outline, cells: Option<u32>, progress: &Progress) -> Cut
     for _ in 0..TRIES {
         spacing = spacing.max(finest);
         let cut = Cut::new(outline, Grid::new(outline, spacing));
-        let excess = (cut.boxes.len() as f64 / wanted).ln();
+        let count = if cells.is_some() { cells_after_merging(&cut) } else { cut.boxes.len() };
+        let excess = (count as f64 / wanted).ln();
         progress.next(0.4).set(1.0);
         if excess.abs() < 0.05 || (spacing == finest && excess < 0.0) {
             return cut;
@@ -52,4 +55,11 @@ fn choose_cut(outline: &Outline, cells: Option<u32>, progress: &Progress) -> Cut
         spacing = fine.zip(coarse).map_or(spacing * (excess / 2.5).exp(), |(fine, coarse)| (fine * coarse).sqrt());
     }
     best.expect("there is at least one try").1
+}
+
+/// An estimate: of the slivers, those that are less than half as full as the limit nearly all find a host.
+fn cells_after_merging(cut: &Cut) -> usize {
+    let fills = || cut.boxes.iter().map(|own| own.moments.volume);
+    let least = 0.5 * f64::from(SLIVER_FILL) * fills().fold(0.0, f64::max);
+    fills().filter(|&fill| fill >= least).count()
 }

@@ -15,7 +15,7 @@ pub struct Cell {
     pub corners: [u32; 8],
     /// In m.
     pub sides: Vec3,
-    /// The share of the box that is filled.
+    /// The material's volume over the box's. It may pass 1, since a cell can carry slivers that lie outside its box.
     pub fill: f32,
     /// The centroid of the filled part, from 0 to 1 along each side.
     pub centroid: Vec3,
@@ -34,7 +34,7 @@ impl Cell {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CellPoint {
     pub cell: u32,
-    /// From 0 to 1 along each side, or very slightly beyond.
+    /// From 0 to 1 along each side, or less than half a side beyond.
     pub at: Vec3,
 }
 

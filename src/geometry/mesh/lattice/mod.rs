@@ -10,6 +10,7 @@ mod cells;
 mod clip;
 mod grid;
 mod parts;
+mod slivers;
 #[cfg(test)]
 mod tests;
 

@@ -103,3 +103,19 @@ fn cells_end_where_a_clamp_does() {
     let last = lattice.clamped.iter().map(|&node| lattice.nodes[node as usize].x).fold(f32::MIN, f32::max);
     assert!((last + 0.371).abs() < 1e-5, "{last}");
 }
+
+#[test]
+fn merging_slivers_keeps_the_moments_of_a_ball_and_leaves_no_nearly_empty_cell() {
+    let cage = shaped(Primitive::Sphere, 2562, Affine3A::IDENTITY);
+    for cells in [100, 500, 3000] {
+        let lattice = filled(&cage, Some(cells));
+        assert!(lattice.cells.iter().all(|cell| cell.fill > 0.01), "{cells}");
+        let second_moment = |cell: &Cell| {
+            let own = cell.variance.dot(cell.sides * cell.sides);
+            cell.volume() * (lattice.position(cell, cell.centroid).length_squared() + own)
+        };
+        // 3/5 V R², for R = ½.
+        let ratio = lattice.cells.iter().map(second_moment).sum::<f32>() / (0.15 * cage.volume() as f32);
+        assert!((ratio - 1.0).abs() < 0.01, "{cells}: {ratio}");
+    }
+}

@@ -48,7 +48,7 @@ pub struct Cell {
     pub corners: [u32; 8],
     /// In m.
     pub sides: Vec3,
-    /// The share of the box that is filled.
+    /// The material's volume over the box's. Some of the material may lie just outside the box.
     pub fill: f32,
     /// Of the filled part, from 0 to 1 along each side.
     pub centroid: Vec3,
@@ -61,7 +61,7 @@ pub struct Cell {
 pub struct CellPoint {
     /// Its index.
     pub cell: u32,
-    /// From 0 to 1 along each side.
+    /// From 0 to 1 along each side, or less than half a side beyond.
     pub at: Vec3,
 }
 
