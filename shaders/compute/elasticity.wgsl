@@ -84,16 +84,19 @@ fn cell_gradient(material: Elasticity, cell: CellShape, shape: Derivatives, rate
     let crush = saturate(1.0 - det / CRUSHED);
     let crushing = crush * CRUSHING * wave_modulus;
     let tension = (det - 1.0) * material.lambda - crush * crushing;
-    let shear = 2.0 * mu * cell.volume + dot(column_dots(q, q), spreads);
+    let folding = dot(column_dots(q, q), spreads);
+    let shear = 2.0 * mu * cell.volume + folding;
     let turning = shear * roots.z;
     let stretching = transpose(f) * rate.first;
     let stress = diagonal(shear - turning * (roots.y + norm)) + transpose(f) * f * turning
         + (stretching + transpose(stretching)) * (cell.volume * retardation * mu);
-    let unfolding = spreads * (norm + 3.0 - 2.0 * roots.x);
+    let wedge = folding / mu / cell.volume;
+    let folded = max(wedge - FOLDED, 0.0);
+    let unfolding = spreads * (norm + 3.0 - 2.0 * roots.x + folded * 2.0 * FOLDING * wave_modulus / mu);
 
     let bulk = material.lambda + crushing * (2.0 / CRUSHED);
     let modulus = bulk * most(areas) + abs(tension * roots.x) / 6.0 + mu * (2.0 / 9.0 * norm + 4.0 / 3.0);
-    stiffest = max(stiffest, modulus / wave_modulus);
+    stiffest = max(stiffest, modulus / wave_modulus + select(0.0, FOLD_STIFFENING * FOLDING * wedge, folded > 0.0));
     return Derivatives(
         f * stress + cofactor * (cell.volume * tension - turning * roots.x) + q * transpose(couples),
         f * couples + mat3x3f(q[0] * unfolding.x, q[1] * unfolding.y, q[2] * unfolding.z),

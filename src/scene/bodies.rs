@@ -50,9 +50,17 @@ impl BodyTable {
             let ratio = rounded((shape.cage.surface.volume() / shape.model.mesh.volume()) as f32);
             let message = format!(
                 "body `{name}` is too thin for its cage, which has {ratio} times its volume, so its mass and stiffness are \
-                 off; it needs `cage = {count}`"
+                 off; try `cage = {count}`"
             );
             remarks.push(Warning::new(WarningKind::Model, message));
+        }
+        if let Some(least) = body.least_modulus_to_stand() {
+            let message = format!(
+                "body `{name}` is so soft that lying on the ground would crush it flat, which its cells cannot follow; it \
+                 needs a modulus of {} Pa, or less weight",
+                rounded(least)
+            );
+            remarks.push(Warning::new(WarningKind::Setting, message));
         }
         let of_solids = [
             ("young_modulus", settings.young_modulus.is_some()),
@@ -164,13 +172,14 @@ impl BodyTable {
             false => Geometry::Model(cache.model(&scene.path, mesh)?),
         };
         let (def, is_known) = (ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts }, known.is_some());
-        let mut shape = def.build_with(known, &task)?;
-        if may_refine
+        let (mut shape, mut tried) = (def.build_with(known, &task)?, 0);
+        while may_refine
             && !is_known
             && let Some(count @ ..=FINEST_AUTO) = shape.0.particles_for_true_volume()
+            && count > std::mem::replace(&mut tried, count)
         {
             let task = scene.progress.task(format_args!("body `{}`: finer cage", self.name));
-            shape = ShapeDef { cage: Resolution::Particles(count), ..def }.build_with(None, &task)?;
+            shape = ShapeDef { cage: Resolution::Particles(count), ..def.clone() }.build_with(None, &task)?;
         }
         cache.shapes.insert(key, shape.clone());
         Ok(shape)

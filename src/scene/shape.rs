@@ -299,18 +299,19 @@ pub(super) fn fit_model(model: &mut MeshModel, size: Option<Extent>) -> Result<V
 }
 
 impl ShapeData {
-    /// If the cage misses the model's volume because the model is thin, the particles with which it would not.
+    /// If the cage misses the model's volume because the model is thin, the particles to try instead.
     pub(super) fn particles_for_true_volume(&self) -> Option<usize> {
         /// The share of the volume that may be missed.
         const TOLERANCE: f64 = 0.04;
         /// Remeshing keeps a part that is this many edges thick.
         const THICKNESS: f64 = 0.6;
-        let (volume, area) = (self.model.mesh.volume(), self.model.mesh.area());
-        let edge = 2.0 * volume / area / THICKNESS;
+        let (volume, area, now) = (self.model.mesh.volume(), self.model.mesh.area(), self.rest.particle_count());
+        let (edge, excess) = (2.0 * volume / area / THICKNESS, self.cage.surface.volume() / volume - 1.0);
         // Each particle has two equilateral triangles.
         let count = (area / (0.866 * edge * edge)).min(1e6) as usize;
-        let is_off = (self.cage.surface.volume() / volume - 1.0).abs() > TOLERANCE;
-        (self.cage.closed && volume > 0.0 && is_off && count > self.rest.particle_count() * 5 / 4)
-            .then_some(count.next_multiple_of(100))
+        // That is for the mean thickness. A lens is far thinner at its rim.
+        let for_rim = (excess > 0.0 && count > now / 4).then_some(2 * now);
+        let count = if count > now * 5 / 4 { count } else { for_rim? };
+        (self.cage.closed && volume > 0.0 && excess.abs() > TOLERANCE).then_some(count.next_multiple_of(100))
     }
 }

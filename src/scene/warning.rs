@@ -22,7 +22,7 @@ pub enum WarningKind {
     Terrain,
     /// About a bridge, a castle or a town.
     Scenery,
-    /// A key has no effect, or a `[[change]]` was refused.
+    /// A key has no effect or cannot be simulated truly, or a `[[change]]` was refused.
     Setting,
     /// One from a snapshot of format 1, which did not keep kinds.
     Other,

@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::elements::element::Pose;
 use super::elements::hinge::Hinge;
 use super::elements::strut::Strut;
-use super::{Body, Edge, RigidFit};
+use super::{Body, Edge, RigidFit, Solid};
 
 /// In J.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -15,7 +15,7 @@ pub(crate) struct Energy {
     pub kinetic: f64,
     /// Of its weight, from the world's origin.
     pub potential: f64,
-    /// In its cells, struts, hinges, volume and shape memory.
+    /// In its cells, ties, struts, hinges, volume and shape memory.
     pub elastic: f64,
 }
 
@@ -54,8 +54,20 @@ impl Body {
         Energy {
             kinetic: measured.kinetic_energy.into(),
             potential: -f64::from(pose.mass) * f64::from(gravity.dot(measured.center)),
-            elastic: self.coefficients.elastic_energy(&pose),
+            elastic: self.coefficients.elastic_energy(&pose) + self.tie_energy(),
         }
+    }
+
+    /// `Σ m d² / h²`, for a solid: see [`Embedding`](super::Embedding).
+    fn tie_energy(&self) -> f64 {
+        let Some(solid @ Solid { rest, .. }) = &self.solid else { return 0.0 };
+        let (h, mut shares) = (self.tuning.longest_substep, vec![0.0; self.live().len()]);
+        let (is_pinned, mut borne) = (|i: usize| self.is_pinned(i as u32), vec![[0.0; 2]; solid.live().len()]);
+        rest.embedding.split_masses(&rest.mass_shares, is_pinned, &mut borne, &mut shares);
+        let places = rest.embedding.to_particles(&Vec::from_iter(solid.live().iter().map(|node| node.position)));
+        let stretches = self.live().iter().zip(places).map(|(own, place)| own.position.distance_squared(place));
+        stretches.zip(shares).map(|(squared, share)| f64::from(share * squared)).sum::<f64>()
+            * f64::from(self.tied_mass(h) / (h * h))
     }
 
     /// A strut's change of length, over its rest length.

@@ -32,7 +32,7 @@ pub(crate) struct Tuning {
     pub substeps: u32,
     /// The fewest substeps known to be stable; more than `substeps` if the user fixed too few.
     pub stable_substeps: u32,
-    /// The longest with which RK4 is stable at rest, in s.
+    /// The one that RK4 would take for this body alone and at rest, in s.
     pub longest_substep: f32,
     /// `substeps` before it was rounded up; `None` if the user has fixed it.
     needed_substeps: Option<f32>,
@@ -79,7 +79,7 @@ impl Tuning {
                 integrator,
                 substeps: fixed.unwrap_or(stable_substeps),
                 stable_substeps,
-                longest_substep: world.step() / needed_by(Integrator::Rk4),
+                longest_substep: world.step() / needed_by(Integrator::Rk4).ceil().max(1.0),
                 correction_limit,
             }
         };

@@ -175,6 +175,20 @@ fn a_rolling_solid_does_not_drive_itself_on() {
 }
 
 #[test]
+fn the_legs_of_a_jelly_cow_spring_back_from_a_fall() {
+    let Some(cow) = real_meshes().map(|folder| folder.join("spot.obj")) else { return };
+    for height in [1.25, 1.5, 2.5] {
+        let body = format!("mesh = {cow:?}\nsize = 1\nmaterial = 'jelly'\nposition = [0, {height}, 0]");
+        let mut world = world(&format!("[body.b]\n{body}{FLOOR}"));
+        run(&mut world, 1.5);
+        set(&mut world, "world.gravity", "[0, 0, 0]");
+        set(&mut world, "world.air_drag", "5");
+        run(&mut world, 3.5);
+        assert!(measure(&world, "b").shape_error < 0.002, "from {height} m: {:?}", measure(&world, "b"));
+    }
+}
+
+#[test]
 fn the_scenes_of_solids_come_to_rest_draped() {
     for (scene, body) in [("beam", "soft"), ("noodles", "jelly-1"), ("blocks", "t2")] {
         let mut world = build(&Scene::open(scene).unwrap());

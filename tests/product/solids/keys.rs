@@ -114,6 +114,30 @@ fn a_thin_body_of_a_real_material_keeps_its_mass_and_its_centre_or_says_that_it_
 }
 
 #[test]
+fn a_lens_is_not_thickened_at_its_rim() {
+    for thickness in [0.03, 0.05] {
+        let world = world(&format!("[body.b]\nsize = [1, {thickness}, 1]\ndensity = 1000"));
+        let ratio = world.body("b").unwrap().mass() / (1000.0 * std::f32::consts::FRAC_PI_6 * thickness);
+        assert!((ratio - 1.0).abs() < 0.05 && world.warnings().is_empty(), "{ratio} {:?}", world.warnings());
+    }
+}
+
+#[test]
+fn a_solid_that_its_own_weight_would_crush_is_remarked_on() {
+    let ball = |modulus: u32| {
+        world(&format!("[body.b]\ndensity = 1000\nyoung_modulus = {modulus}\nposition = [0, 0.5, 0]{FLOOR}"))
+    };
+    assert!(ball(1000).warnings()[0].contains("would crush it flat"), "{:?}", ball(1000).warnings());
+    let mut gel = ball(3000);
+    run(&mut gel, 4.0);
+    let rested = measure(&gel, "b");
+    assert!(
+        gel.warnings().is_empty() && rested.center.y > 0.1 && rested.volume > 0.7 * rested.rest_volume,
+        "{rested:?}"
+    );
+}
+
+#[test]
 fn a_solids_key_on_a_body_that_turns_out_hollow_is_remarked_on() {
     let world = world("[body.b]\nperiod = 0.1\npoisson_ratio = 0.3");
     assert!(world.warnings()[0].contains("`poisson_ratio` has no effect"), "{:?}", world.warnings());

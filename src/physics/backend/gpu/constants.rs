@@ -15,7 +15,9 @@ use crate::physics::sand::flight::{
     FOOTHOLD, FRICTION, GLANCE, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL, ROLLING_DRAG,
 };
 use crate::physics::sand::grains::{GrainKind, GrainState};
-use crate::physics::soft::elements::elasticity::{CRUSHED, CRUSHING, DEGENERATE, NEWTON_STEPS};
+use crate::physics::soft::elements::elasticity::{
+    CRUSHED, CRUSHING, DEGENERATE, FOLD_STIFFENING, FOLDED, FOLDING, NEWTON_STEPS,
+};
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
 use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
@@ -24,7 +26,7 @@ pub(super) fn declarations() -> String {
         u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
         u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
-        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE;
+        f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, FOLDED, FOLDING, FOLD_STIFFENING;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, NORMAL_CONE_PASSES;
         u32: FEWEST_PASSES, MOST_PASSES, VISITS;

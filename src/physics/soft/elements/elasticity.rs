@@ -5,7 +5,7 @@
 //!      6────7       F = ∂x/∂X, at the centroid of the cell's material, which has the volume V
 //!     /│   /│       R = the rotation nearest to F      J = det F
 //!    4────5 │
-//!    │ 2──│─3       E = V [ μ |F − R|² + ½ λ (J − 1)² + crushing(J) ] + bending
+//!    │ 2──│─3       E = V [ μ |F − R|² + ½ λ (J − 1)² + crushing(J) + folding ] + bending
 //!    │/   │/
 //!    0────1 → x
 //! ```
@@ -16,10 +16,12 @@
 //!
 //! ```text
 //!    a = Fi·qj     b = Fj·qi     c = Fi·qi + Fj·qj          Mk = ∫ (Xk − centroid)² dV
-//!    bending = Σ ½ Mk [ 2μ/(1 − ν) (a² + b² + 2ν a b) + μ c² ] + ½ μ W |∂³x/∂X³|² + ½ μ |F − R|² Σ ½ (Mi + Mj) |qk|²
+//!    bending = Σ ½ Mk [ 2μ/(1 − ν) (a² + b² + 2ν a b) + μ c² ] + ½ μ W |∂³x/∂X³|²
+//!    folding = ½ μ |F − R|² w + ½ FOLDING (λ + 2μ) max(w − FOLDED, 0)²          the wedge w = Σ ½ (Mi + Mj) |qk|² / V
 //! ```
 //!
-//! The last term is nothing at small strains, and keeps a flattened cell from folding.
+//! Folding is nothing at small strains. It stands in for the corners that would turn inside out, which J at the centroid
+//! cannot see: without it a flattened cell folds over, and a thin limb can stay tucked into itself.
 //!
 //! Damping is Kelvin-Voigt: a stress `2 μ τ Ė` from the rate of Green's strain, and the same for bending. No rigid
 //! motion changes that strain, so none is braked.
@@ -39,6 +41,12 @@ use crate::physics::soft::spectrum::Spectrum;
 pub(crate) const CRUSHED: f32 = 0.7;
 /// ... up to a further pressure of this many times λ + 2μ, when it is flat.
 pub(crate) const CRUSHING: f32 = 4.0;
+/// A cell whose wedge w is past this resists folding further, by the next figure times λ + 2μ. A full cell gets there when it
+/// is bent through 35°.
+pub(crate) const FOLDED: f32 = 0.03;
+pub(crate) const FOLDING: f32 = 4.0;
+/// That adds about so many times `FOLDING (λ + 2μ) w` to its modulus.
+pub(crate) const FOLD_STIFFENING: f32 = 2.0;
 /// Steps of Newton's method for the sum of F's singular values. They reach f32's precision short of inversion.
 pub(crate) const NEWTON_STEPS: usize = 3;
 /// A floor under a denominator that vanishes where a cell has no nearest rotation.
@@ -315,9 +323,12 @@ impl Elasticity {
             stress[j][i] = stress[i][j];
         }
         let strain = trace.mul_add(lanes.splat(-2.0), norm + lanes.splat(3.0));
+        let wedge = folding * mu.recip() / volume.max(lanes.splat(f32::MIN_POSITIVE));
+        let folded = (wedge - lanes.splat(FOLDED)).max(zero);
+        let unfolding = folded.mul_add(lanes.splat(2.0 * FOLDING * self.wave_modulus() / mu), strain);
         let mut gradient = Derivatives { third: shape.third * (cell.warping.load(lanes) * mu), ..*shape };
         for k in 0..3 {
-            let (mut first, mut second) = (cofactor[k] * normal, q[k] * (strain * spreads[k]));
+            let (mut first, mut second) = (cofactor[k] * normal, q[k] * (unfolding * spreads[k]));
             for i in 0..3 {
                 first = f[i].mul_add(stress[i][k], q[i].mul_add(couples[i][k], first));
                 second = f[i].mul_add(couples[k][i], second);
@@ -329,7 +340,8 @@ impl Elasticity {
         let of_shear = norm.mul_add(lanes.splat(2.0 * mu / 9.0), lanes.splat(4.0 * mu / 3.0));
         let modulus =
             bulk.mul_add(areas[0].max(areas[1]).max(areas[2]), (tension * trace).abs() * (1.0 / 6.0) + of_shear);
-        (gradient, modulus)
+        let of_fold = folded.if_above(zero, wedge, zero) * (FOLD_STIFFENING * FOLDING * self.wave_modulus());
+        (gradient, modulus + of_fold)
     }
 
     /// The energy of one cell, in J.
@@ -345,10 +357,13 @@ impl Elasticity {
             let ([i, j], bend) = (others(k), |along: usize, mode: usize| f.col(along).dot(q.col(mode)));
             let (a, b, c) = (bend(i, j), bend(j, i), bend(i, i) + bend(j, j));
             moments[k] * (2.0 / (1.0 - nu) * (a * a + b * b + 2.0 * nu * a * b) + c * c)
-                + strain * 0.5 * (moments[i] + moments[j]) * q.col(k).length_squared()
         };
+        let spread = |k: usize| 0.5 * (moments.element_sum() - moments[k]) * q.col(k).length_squared();
+        let wedge = (0..3).map(spread).sum::<f64>() / f64::from(shape.volume);
+        let folded = (wedge - f64::from(FOLDED)).max(0.0);
+        let folding = 0.5 * (mu * strain * wedge + f64::from(FOLDING * self.wave_modulus()) * folded * folded);
         let third: DVec3 = (0..8).map(|corner| f64::from(corner_sign(corner)) * corners[corner]).sum();
-        f64::from(shape.volume) * density
+        f64::from(shape.volume) * (density + folding)
             + 0.5 * mu * ((0..3).map(bending).sum::<f64>() + f64::from(shape.warping) * third.length_squared())
     }
 

@@ -18,8 +18,8 @@
 //!    1 / mp = Σ wpa Sa / Ma over its nodes a,     Sa = Σ wqa over all particles q
 //! ```
 //!
-//! That holds for the longest stable substep. With shorter ones `m` falls as h², so the ties' stiffness belongs to the
-//! material, and does not change with a body's company.
+//! That holds for the substep that the body would take alone. With shorter ones `m` falls as h², so the ties' stiffness
+//! does not change with a body's company.
 
 use std::ops::{AddAssign, Mul};
 

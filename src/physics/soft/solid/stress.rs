@@ -1,4 +1,4 @@
-//! The stress in a solid.
+//! The stress in a solid, and whether it can bear its weight.
 
 use glam::Vec2;
 
@@ -7,6 +7,14 @@ use crate::physics::soft::Body;
 use crate::physics::soft::elements::elasticity::CellShape;
 
 impl Body {
+    /// If a free solid's own weight would crush it, the Young's modulus that would bear it, in Pa: `ρ g t / 4`, where the
+    /// thickness `t = 6 V / A` is a ball's diameter or a cube's side. A ball collapses at about half of that.
+    pub fn least_modulus_to_stand(&self) -> Option<f32> {
+        let material = self.tuning.times.solid.filter(|_| !self.pinned)?;
+        let least = 1.5 * self.tuning.mass * self.tuning.coefficients.field.length() / self.rest.area;
+        (material.young_modulus < least).then_some(least)
+    }
+
     /// The von Mises stress in each cell, in Pa; none for a hollow body.
     pub fn stresses(&self) -> Vec<f32> {
         let Some(solid) = &self.solid else { return Vec::new() };
