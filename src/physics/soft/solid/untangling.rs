@@ -1,24 +1,28 @@
-//! The way back for a solid that is inside out.
+//! The way back for a solid that is inside out, or crushed flat.
 //!
 //! Each inverted cell rights itself along its own shortest side. Neighbours that choose differently can lock each other,
-//! like a sock that is half turned. So while half of the body is inverted it also gets shape memory, which knows the whole
-//! shape, and that fades afterwards. A few inverted cells must not call it up: under a heavy load it would lift the load.
+//! like a sock that is half turned; and a body that is crushed flat springs back so hard that it can knot a limb. So while
+//! half of it has collapsed it also gets shape memory, which knows the whole shape, and that fades afterwards. A few
+//! collapsed cells must not call it up: under a heavy load it would lift the load.
 
 use glam::Vec3;
 
 use super::Solid;
 use crate::geometry::mesh::lattice::Cell;
+use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::{Body, Spring};
 
 /// An inverted cell makes [`Solid::stiffening`] at least this.
 const CRUSHED_STIFFENING: f32 = 3.0;
-/// A body is inside out if half of about so many of its cells are.
+/// A cell has collapsed below this share of its volume, times λ / (λ + 2μ): foam may truly be pressed that far.
+const COLLAPSED: f32 = 0.3;
+/// A body has collapsed if half of about so many of its cells have.
 const SAMPLES: usize = 16;
 /// The shape memory's frequency: in radians for the time that a shear wave takes across the body, but no more than the
 /// second figure in a substep. It is damped critically, so that it flings nothing.
-const PULL: [f32; 2] = [10.0, 0.5];
+const PULL: [f32; 2] = [20.0, 0.5];
 /// The time in which its stiffness fades by half, in s; and the share at which it ends.
-const HALF_LIFE: f32 = 0.05;
+const HALF_LIFE: f32 = 0.1;
 const LAST_SHARE: f32 = 1e-4;
 
 impl Body {
@@ -36,10 +40,13 @@ impl Body {
             let full = (PULL[0] * crossing).min(PULL[1] * self.tuning.substeps as f32 / duration).powi(2);
             let cells = &solid.rest.lattice.cells;
             let samples = cells.iter().step_by(cells.len().div_ceil(SAMPLES));
-            let is_inside_out = 2 * samples.clone().filter(|cell| solid.is_inverted(cell)).count() >= samples.len();
+            let Elasticity { mu, lambda, .. } = target.elasticity;
+            let least = COLLAPSED * lambda / (lambda + 2.0 * mu);
+            let has_collapsed =
+                2 * samples.clone().filter(|cell| solid.volume_ratio(cell) < least).count() >= samples.len();
             let now = &mut self.coefficients.shape.spring.stiffness;
-            *now = now.max(if is_inside_out { full } else { 0.0 });
-            let pull = if is_inside_out { full } else { now.min(full) * (-duration / HALF_LIFE).exp2() };
+            *now = now.max(if has_collapsed { full } else { 0.0 });
+            let pull = if has_collapsed { full } else { now.min(full) * (-duration / HALF_LIFE).exp2() };
             if pull > LAST_SHARE * full {
                 let Spring { stiffness, damping } = &mut target.shape.spring;
                 (*stiffness, *damping) = (stiffness.max(pull), damping.max(2.0 * now.min(full).sqrt()));
@@ -50,10 +57,10 @@ impl Body {
 }
 
 impl Solid {
-    /// At the middle of its box.
-    fn is_inverted(&self, cell: &Cell) -> bool {
+    /// J, at the middle of a cell's box.
+    fn volume_ratio(&self, cell: &Cell) -> f32 {
         let corners = cell.corners.map(|node| self.nodes[node as usize].position);
         let side = |bit: usize| (0..8).map(|corner| corners[corner | bit] - corners[corner]).sum::<Vec3>();
-        side(1).dot(side(2).cross(side(4))) < 0.0
+        side(1).dot(side(2).cross(side(4))) / (4.0 * cell.sides).element_product()
     }
 }
