@@ -43,6 +43,15 @@ impl BodyTable {
         self.settings.young_modulus.or(self.settings.density).is_some()
     }
 
+    /// A particle for each cell face on the surface, if the cage and the cells were both chosen and the cage has less than
+    /// half as many. Contacts hold only the particles.
+    fn particles_to_hold_cells(&self, body: &Body) -> Option<usize> {
+        let are_chosen = self.source.cells.is_some() && self.source.cage != Resolution::Auto;
+        let cells = body.solid.as_ref().filter(|_| are_chosen)?.rest.lattice.cells.len();
+        let on_one_side = (cells as f32).powf(2.0 / 3.0).round() as usize;
+        (body.rest.particle_count() < 3 * on_one_side).then_some(6 * on_one_side)
+    }
+
     /// About keys that do not do what they seem to for a `body` of this table.
     fn remarks(&self, body: &Body, shape: &ShapeData) -> Vec<Warning> {
         let (mut remarks, name, settings) = (Vec::new(), &self.name, &self.settings);
@@ -59,6 +68,13 @@ impl BodyTable {
                 "body `{name}` is so soft that lying on the ground would crush it flat, which its cells cannot follow; it \
                  needs a modulus of {} Pa, or less weight",
                 rounded(least)
+            );
+            remarks.push(Warning::new(WarningKind::Setting, message));
+        }
+        if let Some(count) = self.particles_to_hold_cells(body) {
+            let message = format!(
+                "body `{name}` has too few particles for its cells, which can sink into things between them; try \
+                 `cage = {count}`, or fewer `cells`"
             );
             remarks.push(Warning::new(WarningKind::Setting, message));
         }

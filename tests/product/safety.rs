@@ -1,11 +1,19 @@
 //! Stability under extreme settings, and the recovery of a body that blows up.
 
-use squishbox::{Command, Scene, World};
+use squishbox::{Command, Measurements, Scene, World};
 
 use crate::support::*;
 
-/// A body of any shape, size, mass, interior and times, dropped at a tilt; and for how long to watch it.
-fn random_drop(seed: u64) -> (String, f32, f32, f64) {
+struct RandomDrop {
+    text: String,
+    size: f32,
+    weight: f32,
+    /// How long to watch it.
+    seconds: f64,
+}
+
+/// A body of any shape, size, mass, interior and times, dropped at a tilt.
+fn random_drop(seed: u64) -> RandomDrop {
     let mut rng = fastrand::Rng::with_seed(seed);
     let shape = rng.choice(["sphere", "cube", "tetrahedron", "cylinder", "torus", "cloth"]).unwrap();
     let material = rng.choice(["jelly", "rubber", "foam", "balloon", "cloth"]).unwrap();
@@ -53,7 +61,19 @@ fn random_drop(seed: u64) -> (String, f32, f32, f64) {
             _ => text += &format!("{key} = {}\n", time * between(0.01, if key == "period" { 0.3 } else { 3.0 })),
         }
     }
-    (text + FLOOR, size, mass * 9.81 * (height + 0.9 * size), 2.0 * f64::from(time))
+    RandomDrop { text: text + FLOOR, size, weight: 9.81 * mass, seconds: 2.0 * f64::from(time) }
+}
+
+/// If a key of body `b` is refused for its substeps, it gets the value that the refusal offers.
+fn nearest_workable_world(text: &str) -> World {
+    let mut scene = Scene::parse(text, "drop.toml").unwrap();
+    if let Err(error) = scene.build() {
+        let message = error.to_string();
+        let (_, offer) = message.split_once("nearest workable value of `").expect(&message);
+        let (key, value) = offer.split_once("` is ").unwrap();
+        scene.set(&format!("body.b.{key}"), value.split(';').next().unwrap()).unwrap();
+    }
+    build(&scene)
 }
 
 /// `SQUISHBOX_CASES` sets how many.
@@ -61,28 +81,47 @@ fn random_drop(seed: u64) -> (String, f32, f32, f64) {
 fn no_random_body_explodes() {
     let cases = std::env::var("SQUISHBOX_CASES").map_or(150, |count| count.parse().unwrap());
     let explodes = |&seed: &u64| {
-        let (text, size, energy, seconds) = random_drop(seed);
-        let mut world = world(&text);
+        let RandomDrop { text, size, weight, seconds } = random_drop(seed);
+        let mut world = nearest_workable_world(&text);
+        let energy = |body: &Measurements| body.kinetic_energy + weight * body.center.y;
         // A balloon's pressure holds energy too, and its skin takes a while to balance it.
-        let allowed = if text.contains("balloon") { 10.0 * energy } else { 1.1 * energy };
+        let (at_start, most_gain) = (energy(&measure(&world, "b")), if text.contains("balloon") { 10.0 } else { 1.1 });
+        let mut steps_under_floor = 0;
         while world.time() < seconds {
             world.step();
             let body = measure(&world, "b");
-            if has_blown_up(&world) || body.kinetic_energy > allowed || corners(&world, "b").0.y < -1e-3 * size {
-                println!(
-                    "case {seed} at {} s with {} times its energy, {} substeps:\n{text}",
-                    world.time(),
-                    body.kinetic_energy / energy,
-                    world.body("b").unwrap().substeps()
-                );
+            let gain = energy(&body) / at_start;
+            if has_blown_up(&world) || gain > most_gain || corners(&world, "b").0.y < -1e-3 * size {
+                let (time, substeps) = (world.time(), world.body("b").unwrap().substeps());
+                println!("case {seed} at {time} s with {gain} times its energy, {substeps} substeps:\n{text}");
                 return true;
             }
+            steps_under_floor += u64::from(body.center.y < -1e-3 * size);
         }
-        false
+        // A crushing blow drives a lattice past its cage for a moment. It must not stay there unannounced.
+        let is_announced = world.warnings().iter().any(|warning| warning.contains("too few particles for its cells"));
+        let has_sunk = 2 * steps_under_floor > world.steps() && !is_announced;
+        if has_sunk {
+            println!("case {seed} has sunk through the floor:\n{text}");
+        }
+        has_sunk
     };
     let failed: Vec<_> = (0..cases).filter(explodes).collect();
     println!("{} of {cases} cases exploded", failed.len());
     assert!(failed.is_empty(), "{failed:?}");
+}
+
+#[test]
+fn cells_that_are_far_finer_than_a_chosen_cage_get_a_warning_whose_advice_holds_them_up() {
+    let cube = |cage: &str| {
+        let soft = "young_modulus = 5000\ndensity = 1000\ncells = 27\nposition = [0, 0.5, 0]";
+        world(&format!("[body.b]\nshape = 'cube'\nsize = 1\n{soft}\ncage = {cage}{FLOOR}"))
+    };
+    let coarse = cube("8");
+    let (_, advice) = coarse.warnings()[0].split_once("try `cage = ").expect("a warning");
+    let mut world = cube(advice.split('`').next().unwrap());
+    run(&mut world, 2.0);
+    assert!(world.warnings().is_empty() && measure(&world, "b").center.y > 0.1, "{:?}", measure(&world, "b"));
 }
 
 #[test]
