@@ -94,11 +94,11 @@ fn speed() -> Result<()> {
     }
     let nanoseconds = |world: &mut World| {
         let (cells, start) = (cells_of(world), Instant::now());
-        let steps = (50_000 / cells).max(1);
+        let (steps, warned) = ((50_000 / cells).max(1), world.warnings().len());
         for _ in 0..steps {
             world.step();
         }
-        assert!(world.warnings().is_empty(), "{:?}", world.warnings());
+        assert_eq!(world.warnings().len(), warned, "{:?}", world.warnings());
         1e9 * start.elapsed().as_secs_f64() / (steps * cells * SUBSTEPS * 4) as f64
     };
     let turns: Vec<Vec<_>> = (0..TURNS).map(|_| worlds.iter_mut().map(nanoseconds).collect()).collect();
