@@ -192,8 +192,9 @@ impl BodyTable {
         while may_refine
             && !is_known
             && let Some(count @ ..=FINEST_AUTO) = shape.0.particles_for_true_volume()
-            && count > std::mem::replace(&mut tried, count)
+            && count > tried
         {
+            tried = count;
             let task = scene.progress.task(format_args!("body `{}`: finer cage", self.name));
             shape = ShapeDef { cage: Resolution::Particles(count), ..def.clone() }.build_with(None, &task)?;
         }

@@ -61,9 +61,11 @@ impl Body {
     /// `Σ m d² / h²`, for a solid: see [`Embedding`](super::Embedding).
     fn tie_energy(&self) -> f64 {
         let Some(solid @ Solid { rest, .. }) = &self.solid else { return 0.0 };
-        let (h, mut shares) = (self.tuning.longest_substep, vec![0.0; self.live().len()]);
-        let (is_pinned, mut borne) = (|i: usize| self.is_pinned(i as u32), vec![[0.0; 2]; solid.live().len()]);
-        rest.embedding.split_masses(&rest.mass_shares, is_pinned, &mut borne, &mut shares);
+        let (h, mut shares) = (self.tuning.longest_substep, rest.embedding.contact_shares.clone());
+        if self.pinned {
+            let (is_pinned, mut borne) = (|i: usize| self.is_pinned(i as u32), vec![[0.0; 2]; solid.live().len()]);
+            rest.embedding.split_masses(&rest.mass_shares, is_pinned, &mut borne, &mut shares);
+        }
         let places = rest.embedding.to_particles(&Vec::from_iter(solid.live().iter().map(|node| node.position)));
         let stretches = self.live().iter().zip(places).map(|(own, place)| own.position.distance_squared(place));
         stretches.zip(shares).map(|(squared, share)| f64::from(share * squared)).sum::<f64>()
