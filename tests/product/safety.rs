@@ -8,6 +8,8 @@ struct RandomDrop {
     text: String,
     size: f32,
     weight: f32,
+    /// The kinetic energy with which its middle would reach the floor, in J.
+    fall_energy: f32,
     /// How long to watch it.
     seconds: f64,
 }
@@ -61,7 +63,14 @@ fn random_drop(seed: u64) -> RandomDrop {
             _ => text += &format!("{key} = {}\n", time * between(0.01, if key == "period" { 0.3 } else { 3.0 })),
         }
     }
-    RandomDrop { text: text + FLOOR, size, weight: 9.81 * mass, seconds: 2.0 * f64::from(time) }
+    let weight = 9.81 * mass;
+    RandomDrop {
+        text: text + FLOOR,
+        size,
+        weight,
+        fall_energy: weight * (height + 0.9 * size),
+        seconds: 2.0 * f64::from(time),
+    }
 }
 
 /// If a key of body `b` is refused for its substeps, it gets the value that the refusal offers.
@@ -81,8 +90,10 @@ fn nearest_workable_world(text: &str) -> World {
 fn no_random_body_explodes() {
     let cases = std::env::var("SQUISHBOX_CASES").map_or(150, |count| count.parse().unwrap());
     let explodes = |&seed: &u64| {
-        let RandomDrop { text, size, weight, seconds } = random_drop(seed);
+        let RandomDrop { text, size, weight, fall_energy, seconds } = random_drop(seed);
         let mut world = nearest_workable_world(&text);
+        // Such a body may sag through the floor, and so fall further.
+        let is_announced = world.warnings().iter().any(|warning| warning.contains("too few particles for its cells"));
         let energy = |body: &Measurements| body.kinetic_energy + weight * body.center.y;
         // A balloon's pressure holds energy too, and its skin takes a while to balance it.
         let (at_start, most_gain) = (energy(&measure(&world, "b")), if text.contains("balloon") { 10.0 } else { 1.1 });
@@ -91,7 +102,8 @@ fn no_random_body_explodes() {
             world.step();
             let body = measure(&world, "b");
             let gain = energy(&body) / at_start;
-            if has_blown_up(&world) || gain > most_gain || corners(&world, "b").0.y < -1e-3 * size {
+            let is_too_fast = body.kinetic_energy > most_gain * fall_energy && !is_announced;
+            if has_blown_up(&world) || gain > most_gain || is_too_fast || corners(&world, "b").0.y < -1e-3 * size {
                 let (time, substeps) = (world.time(), world.body("b").unwrap().substeps());
                 println!("case {seed} at {time} s with {gain} times its energy, {substeps} substeps:\n{text}");
                 return true;
@@ -99,7 +111,6 @@ fn no_random_body_explodes() {
             steps_under_floor += u64::from(body.center.y < -1e-3 * size);
         }
         // A crushing blow drives a lattice past its cage for a moment. It must not stay there unannounced.
-        let is_announced = world.warnings().iter().any(|warning| warning.contains("too few particles for its cells"));
         let has_sunk = 2 * steps_under_floor > world.steps() && !is_announced;
         if has_sunk {
             println!("case {seed} has sunk through the floor:\n{text}");
