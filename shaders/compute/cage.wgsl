@@ -1,13 +1,13 @@
 // The exchange between a solid's cage and its nodes. `embedding.rs` explains it.
 
-// The state at which the nodes put particle `i`, with the rest of it as it is.
-fn embedded(job: Job, i: u32) -> Particle {
+// The state at which the nodes put particle `i`, with the rest of it as it is. They are in `particles` from `nodes` on.
+fn embedded(job: Job, nodes: u32, i: u32) -> Particle {
     var particle = particles[job.first_particle + i];
     particle.position = vec3f();
     particle.velocity = vec3f();
     let word = job.lattice.carriers + CARRIER_WORDS * i;
     for (var corner = 0u; corner < 8u; corner++) {
-        let node = particles[job.first_mass + words[word + corner]];
+        let node = particles[nodes + words[word + corner]];
         particle.position += float_at(word + 8u + corner) * node.position;
         particle.velocity += float_at(word + 8u + corner) * node.velocity;
     }
@@ -93,7 +93,7 @@ fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
 }
 
 // After the integration, takes the particles that are not pinned to where the nodes put them, and as far from there as
-// their loads stretch their ties. The nodes' velocity is kept, from which `absorb` tells what the contacts have done.
+// their loads and their slack stretch their ties. The nodes' velocity is kept, from which `absorb` tells what the contacts have done.
 @compute @workgroup_size(LANES)
 fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
@@ -102,10 +102,14 @@ fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
         return;
     }
     let at = job.first_particle + thread.index;
-    var particle = embedded(job, thread.index);
+    var particle = embedded(job, job.first_mass, thread.index);
     work[at].start_velocity = particle.velocity;
     if particle.inverse_mass > 0.0 {
-        particle.position += work[at].load * (0.5 * job.h * job.h * particle.inverse_mass);
+        let stretch = work[at].load * (0.5 * job.h * job.h * particle.inverse_mass);
+        let before = embedded(job, plan.previous + job.first_mass, thread.index);
+        let slack = particles[plan.previous + at].position - before.position - stretch;
+        particle.position += slack * max(1.0 - job.shape.gentle_speed * job.h / max(length(slack), TINY), 0.0);
+        particle.position += stretch;
         particles[at] = particle;
         work[at].force = vec3f();
     } else {

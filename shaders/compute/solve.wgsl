@@ -10,11 +10,10 @@ struct Row {
     // Its stencil, as places in `particles`.
     particles: vec4u,
     weights: vec4f,
-    separation: vec3f,
-    // The next row in one of its thread's lists.
-    next: u32,
     carried: vec3f,
     round: u32,
+    // The next row in one of its thread's lists.
+    next: u32,
 }
 
 // Different for every row, and never 0.
@@ -50,10 +49,23 @@ fn move_to(list: ptr<function, u32>, row: u32) -> u32 {
     return next;
 }
 
+// The integrator has applied the last force with the last weights. This moves it to the row's.
+fn move_load(index: u32, h: f32) {
+    let row = rows[index];
+    let change = row.weights - body_contacts[index].weights;
+    body_contacts[index].weights = select(row.weights, body_contacts[index].weights, all(row.weights == vec4f()));
+    for (var i = 0; i < 4; i++) {
+        let at = row.particles[i];
+        let given = body_contacts[index].force * (change[i] * particles[at].inverse_mass * h);
+        particles[at].position += given * (0.5 * h);
+        particles[at].velocity += given;
+    }
+}
+
 fn solve_row(index: u32, h: f32, is_last_pass: bool) {
     let row = rows[index];
     var response = row.response;
-    let slip = positions_of(row.particles) * row.weights - row.separation - row.carried;
+    let slip = (positions_of(row.particles) - positions_of(plan.previous + row.particles)) * row.weights - row.carried;
     let velocity = velocities_of(row.particles) * row.weights - row.carried / h;
     response.push = correct_position(response, slip, HUGE);
     response.impulse = correct_velocity(response, slip, velocity, HUGE);
@@ -99,12 +111,15 @@ fn resolve_body_contacts(group: Group, @builtin(local_invocation_index) lane: u3
     workgroupBarrier();
     var waiting = NONE;
     var own_count = 0u;
+    var own_pairs = 0u;
     for (var row = job.first_contact + lane; row < job.first_contact + job.contact_count; row += LANES) {
         if !is_zero(rows[row].response.normal) {
             move_to(&waiting, row);
             own_count++;
+            own_pairs += u32(any(rows[row].weights != vec4f()));
         }
     }
+    let pairs = count_all(lane, own_pairs);
     let count = count_all(lane, own_count);
 
     // Latest round first.
@@ -129,12 +144,12 @@ fn resolve_body_contacts(group: Group, @builtin(local_invocation_index) lane: u3
         left = count_all(lane, own_count);
     }
 
-    let passes = clamp(VISITS / max(count, 1u), FEWEST_PASSES, MOST_PASSES);
-    for (var done = 0u; done < passes; done++) {
+    let passes = clamp(VISITS / max(pairs, 1u), FEWEST_PASSES, MOST_PASSES);
+    for (var done = 0u; done <= passes; done++) {
         var row = queue;
         for (var left = rounds; left > 0u; left--) {
             for (; row != NONE && rows[row].round == left - 1u; row = rows[row].next) {
-                solve_row(row, job.h, done + 1u == passes);
+                if done == 0u { move_load(row, job.h); } else { solve_row(row, job.h, done == passes); }
             }
             storageBarrier();
         }

@@ -35,11 +35,9 @@ struct Shape {
     wings: u32,
     // Groups by particle, of the triangles there.
     around: u32,
-    // For each triangle: its corners, and the triangles across from them.
+    // For each triangle: its corners.
     triangles: u32,
-    across: u32,
-    size: f32,
-    spacing: f32,
+    gentle_speed: f32,
 }
 
 // Where a solid's rest data is in `words`. A hollow body has no cells.
@@ -112,6 +110,8 @@ struct Held {
 struct Job {
     ground_frame: GroundFrame,
     shape: Shape,
+    // How far a particle may leave the path of its first velocity; 0 if the body meets nothing.
+    tube_radius: f32,
     // To be taken from every position, and to multiply every velocity, before the step.
     shift: vec3f,
     brake: f32,
@@ -198,7 +198,7 @@ struct Plan {
     large_job_count: u32,
     large_tile_count: u32,
     contact_count: u32,
-    // Where `particles` has the state from the start of the substep.
+    // Where `particles` has the state from the start of the substep. Twice as far on is that from the start of the step.
     previous: u32,
     applied_count: u32,
 }

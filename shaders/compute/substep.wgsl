@@ -61,7 +61,7 @@ fn begin_pass(job: Job, tile: Tile, lane: u32, h: f32) {
 
 fn embed_pass(job: Job, tile: Tile, lane: u32) {
     for (var i = tile.particles.x + lane; i < tile.particles.y && has_skin(job); i += LANES) {
-        particles[job.first_particle + i] = embedded(job, i);
+        particles[job.first_particle + i] = embedded(job, job.first_mass, i);
     }
 }
 

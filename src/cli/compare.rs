@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::{BackendKind, Scene};
 
 /// Each column's heading, and its field in the JSON.
-pub(super) const COLUMNS: [(&str, &str); 10] = [
+pub(super) const COLUMNS: [(&str, &str); 11] = [
     ("scene", "scene"),
     ("particles", "particles"),
     ("substeps", "substeps"),
@@ -17,6 +17,7 @@ pub(super) const COLUMNS: [(&str, &str); 10] = [
     ("on device", "device_ms_per_step"),
     ("gpu/cpu", "gpu_over_cpu"),
     ("dispatches", "dispatches_per_step"),
+    ("handed back", "islands_handed_back_per_step"),
     ("bytes up", "uploaded_bytes_per_step"),
     ("bytes down", "downloaded_bytes_per_step"),
 ];
@@ -73,6 +74,7 @@ pub(super) fn measure(name: &str, scene: &Scene, steps: Option<u64>, options: &O
         "gpu_ms_per_step": used.as_ref().map(|_| milliseconds(walls[1])),
         "device_ms_per_step": used.as_ref().and_then(|(a, b)| Some(milliseconds(b.seconds? - a.seconds?))),
         "gpu_over_cpu": used.as_ref().map(|_| walls[1] / walls[0]),
+        "islands_handed_back_per_step": each_step(|used| used.handed_back),
         "dispatches_per_step": each_step(|used| used.dispatches),
         "uploaded_bytes_per_step": each_step(|used| used.uploaded),
         "downloaded_bytes_per_step": each_step(|used| used.downloaded),

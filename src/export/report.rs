@@ -19,6 +19,7 @@ pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
         "time": world.time(),
         "wall_seconds": wall_seconds,
         "state_hash": format!("{:016x}", world.state_hash()),
+        "crossings": world.crossings(),
         "warnings": world.warnings(),
         "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
         "terrain": world.sand().map(terrain),

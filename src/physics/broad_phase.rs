@@ -8,11 +8,15 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::bodies::Bodies;
+use super::contact::Collider;
 use super::soft::{Activity, Body};
+use crate::base::arena::Arena;
 use crate::geometry::dynamic_tree::DynamicTree;
 
 /// By how much a leaf's box exceeds the region, as a share of the region's size.
 const SLACK: f32 = 0.1;
+/// A light body that a heavy one hits leaves at up to this many times that one's speed.
+const FLING: f32 = 2.0;
 
 #[derive(Default)]
 pub(crate) struct BroadPhase {
@@ -34,23 +38,55 @@ impl BroadPhase {
         }
     }
 
-    /// Makes active all that the coming step may involve, and returns how many of those have to look for contacts.
-    ///
-    /// First come the bodies that are awake and their neighbours, whose lists of neighbours are renewed. Then come
-    /// the neighbours of those, and the rest of everyone's island. Among them nothing has moved, so their contacts
-    /// still hold.
-    pub fn activate_neighbours(&self, bodies: &mut Bodies) -> usize {
+    /// Makes active all that the coming step of `duration` seconds may involve, and renews their lists of neighbours:
+    /// the bodies that are awake, their neighbours and the rest of their islands, and so on.
+    pub fn activate_neighbours(&mut self, bodies: &mut Bodies, colliders: &Arena<Collider>, duration: f32) {
         bodies.deactivate_resting();
-        let awake = bodies.active;
-        self.find_neighbours(bodies, 0..awake);
-        let searching = bodies.active;
-        self.find_neighbours(bodies, awake..searching);
-        let mut place = 0;
-        while place < bodies.active {
-            bodies.activate(bodies.contacts[place].next_in_island);
-            place += 1;
+        for collider in colliders.values().filter(|collider| collider.is_moving()) {
+            for body in
+                bodies.states[..bodies.active].iter_mut().filter(|body| collider.may_reach(&body.region(), duration))
+            {
+                body.bounds.flung = body.bounds.flung.max(FLING * collider.travel(&body.world_bounds(), duration));
+                self.follow(body);
+            }
         }
-        searching
+        let mut searched = 0;
+        while searched < bodies.active {
+            let searching = searched..bodies.active;
+            self.find_neighbours(bodies, searching.clone());
+            for place in searching.clone() {
+                bodies.activate(bodies.contacts[place].next_in_island);
+            }
+            searched = searching.end;
+            if searched == bodies.active && self.pass_on_blows(bodies) {
+                searched = 0;
+            }
+        }
+    }
+
+    /// Widens the regions of the bodies that a neighbour may fling. Returns whether any has grown.
+    fn pass_on_blows(&mut self, bodies: &mut Bodies) -> bool {
+        let (mut has_grown, mut is_growing) = (false, true);
+        while std::mem::take(&mut is_growing) {
+            for place in 0..bodies.active {
+                let body = &bodies.states[place];
+                let blow = |other: &Body| {
+                    let way = (FLING * (other.bounds.reach - other.bounds.margin)).max(other.bounds.flung);
+                    let (ours, theirs) = (body.world_bounds(), other.world_bounds());
+                    way - (ours.min - theirs.max).max(theirs.min - ours.max).max_element().max(0.0)
+                };
+                let flung =
+                    bodies.contacts[place].neighbours.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
+                // Rounded down to three bits, so that this ends soon, and at the same values in any order.
+                let flung = f32::from_bits(flung.to_bits() & u32::MAX << 20);
+                if flung > body.bounds.flung.max(0.5 * body.bounds.margin) {
+                    bodies.states[place].bounds.flung = flung;
+                    self.follow(&bodies.states[place]);
+                    (has_grown, is_growing) = (true, true);
+                }
+            }
+        }
+        has_grown
     }
 
     fn find_neighbours(&self, bodies: &mut Bodies, searching: Range<usize>) {

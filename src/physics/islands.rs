@@ -3,28 +3,42 @@
 use std::ops::Range;
 
 use super::bodies::Bodies;
-use super::contact::halfway;
+use super::contact::body_contact::meeting::pointed_colliders;
+use super::contact::{Collider, Partner};
 use super::soft::Body;
-use crate::geometry::mesh::Bounds;
+use crate::base::arena::Arena;
+use crate::geometry::mesh::UnionFind;
 
 /// Contacts between bodies are solved in turn, and need this many rounds a step to hold a heap.
 const MIN_SUBSTEPS_IN_COMPANY: u32 = 3;
+/// Bodies that meet fast take more substeps, so that they close by no more than so many edge lengths in each; but no
+/// more substeps than the next figure.
+const SUBSTEP_TRAVEL: f32 = 1.0;
+const MOST_SUBSTEPS_FOR_SPEED: u32 = 512;
+/// The pairs that may touch are listed afresh when surfaces may have moved by so many edge lengths.
+const WINDOW_TRAVEL: f32 = 3.0;
+/// A collider's ridges and tips may move so many times as far, since they are mostly few.
+const COLLIDER_LEEWAY: f32 = 2.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Island {
     /// The places of its bodies.
     pub places: Range<usize>,
     pub substeps: u32,
+    /// The substeps after which all tubes are renewed.
+    pub window: u32,
+    /// The longest substep that its speeds allow, in s. The ties of solids are stiff enough for it.
+    pub longest_substep: f32,
 }
 
 #[derive(Default)]
 pub(crate) struct Islands {
     /// Those with a body that is awake, in the order of their places.
     pub awake: Vec<Island>,
-    /// For each active body, the lowest slot in its island and its own slot.
+    /// For each active body, the lowest place in its island and its own slot.
     order: Vec<[u32; 2]>,
-    /// A union-find forest over places, in which each root has its tree's lowest slot.
-    parents: Vec<u32>,
+    /// Of places.
+    groups: UnionFind,
 }
 
 impl Islands {
@@ -32,67 +46,79 @@ impl Islands {
     pub fn reserve(&mut self, bodies: usize) {
         self.awake.reserve(bodies.saturating_sub(self.awake.len()));
         self.order.reserve(bodies.saturating_sub(self.order.len()));
-        self.parents.reserve(bodies.saturating_sub(self.parents.len()));
+        self.groups.reserve(bodies);
     }
 
-    /// Groups the active bodies, whose partners must be active too. Each island's members are given neighbouring
-    /// places, and linked in a ring that lasts while they sleep.
-    pub fn update(&mut self, bodies: &mut Bodies) {
-        let Self { awake, order, parents } = self;
-        let slot_at = |place: u32| bodies.states[place as usize].id.slot();
-        parents.clear();
-        parents.extend(0..bodies.active as u32);
+    /// Groups the active bodies, whose neighbours and partners must be active too. Each island's members are given
+    /// neighbouring places, and linked in a ring that lasts while they sleep.
+    pub fn update(&mut self, bodies: &mut Bodies, colliders: &Arena<Collider>, duration: f32) {
+        let Self { awake, order, groups } = self;
+        groups.renew(0, bodies.active);
         for (contacts, place) in bodies.contacts[..bodies.active].iter().zip(0..) {
+            for &other in &contacts.neighbours {
+                groups.join(place, bodies.places[other]);
+            }
             for partner in contacts.body_contacts.partners() {
-                let (a, b) = (root(parents, place), root(parents, bodies.places[partner]));
-                let (low, high) = if slot_at(a) < slot_at(b) { (a, b) } else { (b, a) };
-                parents[high as usize] = low;
+                if let Partner::Body(other) = partner {
+                    groups.join(place, bodies.places[other]);
+                }
             }
         }
         order.clear();
-        order.extend((0..bodies.active as u32).map(|place| [slot_at(root(parents, place)), slot_at(place)]));
+        order.extend((0..bodies.active).map(|place| [groups.find(place as u32), bodies.states[place].id.slot()]));
         order.sort_unstable();
 
         awake.clear();
         let mut first = 0;
-        for members in order.chunk_by_mut(|a, b| a[0] == b[0]) {
-            arrange(members, bodies);
+        for members in order.chunk_by(|a, b| a[0] == b[0]) {
             for (seat, &[_, slot]) in members.iter().enumerate() {
                 bodies.swap(first + seat, bodies.place(slot));
                 bodies.contacts[first + seat].next_in_island = members[(seat + 1) % members.len()][1];
             }
             let places = first..first + members.len();
             first = places.end;
-            let states = &bodies.states[places.clone()];
-            if states.iter().any(Body::is_awake) {
-                let fewest = if states.len() > 1 { MIN_SUBSTEPS_IN_COMPANY } else { 1 };
-                let substeps = states.iter().map(Body::substeps).fold(fewest, u32::max);
-                awake.push(Island { places, substeps });
+            if bodies.states[places.clone()].iter().any(Body::is_awake) {
+                awake.push(Island::new(places, bodies, colliders, duration));
             }
         }
     }
 
     /// The places of all bodies that take substeps.
     pub fn members(&self) -> impl Iterator<Item = usize> + '_ {
-        self.awake.iter().flat_map(|island| island.places.clone())
+        members(&self.awake)
     }
 }
 
-/// Orders an island's members so that each split at [`halfway`] is a cut across their longest extent.
-fn arrange(members: &mut [[u32; 2]], bodies: &Bodies) {
-    let Some(half) = halfway(members.len()) else { return members.sort_unstable() };
-    let origin = |member: &[u32; 2]| bodies[member[1]].origin;
-    let axis = Bounds::of(members.iter().map(origin)).extent().max_position();
-    members.select_nth_unstable_by(half, |a, b| origin(a)[axis].total_cmp(&origin(b)[axis]).then(a.cmp(b)));
-    let (first, second) = members.split_at_mut(half);
-    arrange(first, bodies);
-    arrange(second, bodies);
+/// The places of the bodies of some islands.
+pub(crate) fn members(islands: &[Island]) -> impl Iterator<Item = usize> + '_ {
+    islands.iter().flat_map(|island| island.places.clone())
 }
 
-fn root(parents: &mut [u32], mut place: u32) -> u32 {
-    while parents[place as usize] != place {
-        parents[place as usize] = parents[parents[place as usize] as usize];
-        place = parents[place as usize];
+/// How far bodies may move against each other in a step, in edge lengths of the coarser.
+fn travel(body: &Body, other: &Body) -> f32 {
+    let (ours, theirs) = (body.bounds.velocities, other.bounds.velocities);
+    let way = (ours.max - theirs.min).max(theirs.max - ours.min).length() * body.bounds.duration;
+    let may_meet = body.world_bounds().grown(way).overlaps(&other.world_bounds());
+    if may_meet { way / body.rest.spacing.max(other.rest.spacing) } else { 0.0 }
+}
+
+impl Island {
+    /// Chooses the substeps and the windows, for a step of `duration` seconds.
+    fn new(places: Range<usize>, bodies: &Bodies, colliders: &Arena<Collider>, duration: f32) -> Self {
+        let (states, contacts) = (&bodies.states[places.clone()], &bodies.contacts[places.clone()]);
+        let (mut between, mut most) = (0.0f32, 0.0f32);
+        for (body, contacts) in states.iter().zip(contacts).filter(|(_, own)| own.body_contacts.is_involved) {
+            between = contacts.neighbours.iter().map(|&slot| travel(body, &bodies[slot])).fold(between, f32::max);
+            for (collider, _) in pointed_colliders(body, colliders, duration) {
+                let way = body.bounds.top_speed * duration + collider.travel(&body.world_bounds(), duration);
+                most = most.max(way / body.rest.spacing / COLLIDER_LEEWAY);
+            }
+            most = most.max(if body.has_self_collision() { travel(body, body) } else { 0.0 });
+        }
+        let fewest = if states.len() > 1 { MIN_SUBSTEPS_IN_COMPANY } else { 1 };
+        let for_speed = ((between / SUBSTEP_TRAVEL).ceil() as u32).clamp(1, MOST_SUBSTEPS_FOR_SPEED);
+        let substeps = states.iter().map(Body::substeps).fold(for_speed.max(fewest), u32::max);
+        let windows = ((between.max(most) / WINDOW_TRAVEL).ceil() as u32).clamp(1, substeps);
+        Self { places, substeps, window: substeps.div_ceil(windows), longest_substep: duration / for_speed as f32 }
     }
-    place
 }

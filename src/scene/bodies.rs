@@ -14,7 +14,9 @@ use crate::base::param::rounded;
 use crate::geometry::mesh::lattice::Clamp;
 use crate::geometry::mesh::{Bounds, Primitive, Resolution};
 use crate::physics::simulation::check_limits;
-use crate::physics::soft::{Body, Filling, Interior, Material, Placement, WorldSettings, rotation_from_degrees};
+use crate::physics::soft::{
+    Body, Filling, Interior, Material, Placement, SelfCollision, WorldSettings, rotation_from_degrees,
+};
 
 /// An automatic cage gets up to this many particles, so that a thin body of a real material is not thickened.
 const FINEST_AUTO: usize = 10_000;
@@ -68,6 +70,12 @@ impl BodyTable {
                 "body `{name}` is so soft that lying on the ground would crush it flat, which its cells cannot follow; it \
                  needs a modulus of {} Pa, or less weight",
                 rounded(least)
+            );
+            remarks.push(Warning::new(WarningKind::Setting, message));
+        }
+        if settings.self_collision == SelfCollision::On && !body.has_self_collision() {
+            let message = format!(
+                "body `{name}` has a cage that crosses itself, so `self_collision` does nothing; try `cage = \"auto\"`"
             );
             remarks.push(Warning::new(WarningKind::Setting, message));
         }

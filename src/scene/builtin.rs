@@ -24,6 +24,7 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "jelly",
     "beam",
     "noodles",
+    "laundry",
     "blocks",
     "ramp",
     "sphere",
@@ -53,8 +54,9 @@ pub(crate) const DEFAULT_SCENE: &str = "welcome";
 pub(super) const PREFIX: &str = "built-in:";
 
 /// Each is an OBJ file.
-pub(super) const MODELS: [(&str, &[u8]); 4] = [
+pub(super) const MODELS: [(&str, &[u8]); 5] = [
     ("bunny", include_bytes!("../../assets/bunny.obj")),
+    ("drum", include_bytes!("../../assets/drum.obj")),
     ("jelly", include_bytes!("../../assets/jelly.obj")),
     ("l-piece", include_bytes!("../../assets/l-piece.obj")),
     ("t-piece", include_bytes!("../../assets/t-piece.obj")),

@@ -4,6 +4,7 @@
 mod api;
 mod colliders;
 mod commands;
+mod contact;
 #[cfg(unix)]
 mod endings;
 mod error_kinds;

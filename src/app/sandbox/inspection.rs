@@ -139,6 +139,7 @@ fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
         "density" => view.body.rest.volume.map(|volume| (view.mass() / volume).value()),
         "cells" => view.body.solid.is_some().then(|| (view.cells() as u32).value()),
         "pressure" => Some(tuning.times.pressure.value()),
+        "self_collision" => Some(view.body.has_self_collision().value()),
         "integrator" => Some(tuning.integrator.value()),
         "substeps" => Some(tuning.substeps.value()),
         "color" => view.color().map(|color| color.value()),

@@ -42,7 +42,8 @@ impl Control {
     pub fn show(&self, ui: &mut Ui) -> Option<Value> {
         let edit = match (self.parameter.form, &self.effective) {
             (Form::Flag, &Value::Flag(mut flag)) => {
-                self.row(ui, "", |ui| ui.checkbox(&mut flag, "").changed().then_some(Value::Flag(flag)))
+                let checkbox = |ui: &mut Ui| ui.checkbox(&mut flag, "").changed().then_some(Value::Flag(flag));
+                self.row(ui, "", |ui| self.word_or(ui, checkbox))
             }
             (Form::Word, _) if self.parameter.key == "material" && self.parameter.words.len() <= MOST_PRESETS => {
                 self.row(ui, "", |ui| self.presets(ui))
@@ -140,6 +141,7 @@ impl Control {
         let scale = &self.parameter.scale;
         match self.parameter.form {
             _ if !self.parameter.words.iter().any(|word| self.effective.is_word(word)) => self.effective.clone(),
+            Form::Flag => Value::Flag(true),
             Form::Color => Color::hex(0xb0b0b0).value(),
             Form::Vector | Form::Counts => Value::List(vec![self.tidy(middle(scale)); 3]),
             Form::Sides if self.effective.items().is_some() => self.effective.clone(),

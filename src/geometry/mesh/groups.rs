@@ -33,6 +33,7 @@ impl Buckets {
 }
 
 /// Union-find. The representative of a set is its lowest member.
+#[derive(Default)]
 pub struct UnionFind(Vec<u32>);
 
 impl UnionFind {
@@ -40,6 +41,29 @@ impl UnionFind {
         Self((0..count as u32).collect())
     }
 
+    /// Makes room for so many items in all.
+    pub fn reserve(&mut self, count: usize) {
+        self.0.reserve(count.saturating_sub(self.0.len()));
+    }
+
+    /// Keeps the first `kept` items as they are, and makes a set of each other one up to `count`.
+    pub fn renew(&mut self, kept: usize, count: usize) {
+        self.0.truncate(kept);
+        self.0.extend(kept as u32..count as u32);
+    }
+
+    /// Unites the sets of all these, and returns the representative.
+    #[inline]
+    pub fn join_all<const N: usize>(&mut self, items: [u32; N]) -> u32 {
+        let roots = items.map(|item| self.find(item));
+        let lowest = roots.into_iter().fold(u32::MAX, u32::min);
+        for root in roots {
+            self.0[root as usize] = lowest;
+        }
+        lowest
+    }
+
+    #[inline]
     pub fn find(&mut self, mut item: u32) -> u32 {
         while self.0[item as usize] != item {
             let grandparent = self.0[self.0[item as usize] as usize];

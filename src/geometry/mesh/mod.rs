@@ -5,6 +5,7 @@ mod bvh;
 mod cage;
 #[cfg(test)]
 mod checks;
+mod crossings;
 mod drawn;
 mod groups;
 mod keys;
@@ -24,7 +25,9 @@ mod topology;
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use cage::{Cage, CageForm, Resolution};
+pub use crossings::IndexedTriangles;
 pub use drawn::{RenderMesh, color_bytes, vertex_normals};
+pub use groups::UnionFind;
 pub(crate) use keys::Region;
 pub use model::MeshModel;
 pub use nearest::{blend, nearest_on_segment, nearest_on_triangle, segment_hit};

@@ -1,17 +1,28 @@
 //! The CPU backend: the substep loop, in whichever rayon pool it is called from. Threads share the islands, and an
 //! island's bodies. Bodies that may touch take their substeps together.
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use crate::base::arena::Arena;
 use crate::base::error::Result;
 use crate::physics::backend::{Backend, BackendKind, Step};
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, Contacts, Ground, Substep, resolve_body_contacts};
+use crate::physics::contact::{Collider, ContactSystem, Contacts, Ground, Substep};
 use crate::physics::islands::Island;
-use crate::physics::soft::{Body, Solver};
+use crate::physics::soft::{Body, Renewal, Solver};
 
-pub(crate) struct Cpu;
+pub(crate) struct Cpu {
+    /// Those that no island is using. One is made for each thread that comes to need it.
+    systems: Mutex<Vec<ContactSystem>>,
+}
+
+impl Default for Cpu {
+    fn default() -> Self {
+        Self { systems: Mutex::new(vec![ContactSystem::default()]) }
+    }
+}
 
 /// A run of places that holds whole islands.
 struct Members<'a> {
@@ -36,7 +47,7 @@ impl Members<'_> {
 struct Shared<'a> {
     colliders: &'a Arena<Collider>,
     ground: Option<Ground<'a>>,
-    places: &'a Arena<u32>,
+    systems: &'a Mutex<Vec<ContactSystem>>,
     duration: f32,
     sums_impulses: bool,
 }
@@ -47,11 +58,19 @@ impl Backend for Cpu {
     }
 
     fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
-        let Step { colliders, ground, islands, duration, sums_impulses, .. } = *step;
-        let Bodies { places, states, contacts, solvers, .. } = step.bodies;
-        let members = Members { first_place: 0, bodies: states, contacts, solvers };
-        divide(&islands.awake, members, &Shared { colliders, ground, places, duration, sums_impulses });
+        let islands = step.islands;
+        self.advance_islands(&islands.awake, step);
         Ok(())
+    }
+}
+
+impl Cpu {
+    /// `islands` are some of the step's, in order.
+    pub(super) fn advance_islands(&self, islands: &[Island], step: &mut Step<'_>) {
+        let Step { colliders, ground, duration, sums_impulses, .. } = *step;
+        let Bodies { states, contacts, solvers, .. } = step.bodies;
+        let members = Members { first_place: 0, bodies: states, contacts, solvers };
+        divide(islands, members, &Shared { colliders, ground, systems: &self.systems, duration, sums_impulses });
     }
 }
 
@@ -72,45 +91,49 @@ fn divide(islands: &[Island], members: Members<'_>, shared: &Shared<'_>) {
 }
 
 fn advance(island: &Island, Members { first_place, bodies, contacts, solvers }: Members<'_>, shared: &Shared<'_>) {
-    let &Shared { colliders, ground, places, duration, sums_impulses } = shared;
+    let &Shared { colliders, ground, systems, duration, sums_impulses } = shared;
     let h = duration / island.substeps as f32;
     let substep = |index: u32| Substep {
         colliders,
         ground,
-        places,
         first_place,
         start: index as f32 * h,
         h,
         remaining: (island.substeps - index) as f32 * h,
+        window_end: (index + 1).next_multiple_of(island.window).min(island.substeps) as f32 * h,
         sums_impulses,
     };
-    let has_body_contacts = contacts.iter().any(|contacts| !contacts.body_contacts.all.is_empty());
-    // Collider contacts are solved last in a substep. They and the next integration concern one body alone, so they
-    // share a pass over the threads.
+    let spare = || systems.lock().unwrap_or_else(PoisonError::into_inner);
+    let has_body_contacts = contacts.iter().any(|contacts| contacts.body_contacts.is_involved);
+    let mut system = has_body_contacts.then(|| spare().pop().unwrap_or_default());
+    // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads.
     for index in 0..=island.substeps {
         (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
             if index == 0 {
                 contacts.collider_contacts.prepare(body, colliders, ground, duration);
-                solver.begin_step(body, h);
+                solver.begin_step(body, h, island.longest_substep);
             } else {
-                if sums_impulses {
-                    contacts.body_contacts.sum_impulses(body);
-                }
-                contacts.collider_contacts.resolve(body, &substep(index - 1));
+                contacts.collider_contacts.finish(body, &substep(index - 1));
                 solver.finish(body, h);
             }
             if index < island.substeps {
-                solver.substep(body, index as f32 * h, h);
-                body.loads.fill(Default::default());
+                let substep = substep(index);
+                solver.substep(body, substep.start, h);
+                body.clear_loads();
+                contacts.collider_contacts.resolve(body, &substep);
+                if contacts.body_contacts.is_involved {
+                    body.renew_tubes(
+                        substep.span(),
+                        if index % island.window == 0 { Renewal::All } else { Renewal::Left },
+                    );
+                }
             }
         });
-        if index < island.substeps && has_body_contacts {
-            let substep = substep(index);
-            contacts
-                .par_iter_mut()
-                .enumerate()
-                .for_each(|(seat, own)| own.body_contacts.locate(seat, bodies, &substep));
-            resolve_body_contacts(bodies, contacts, h);
+        if let Some(system) = system.as_mut().filter(|_| index < island.substeps) {
+            system.resolve(bodies, contacts, &substep(index));
         }
+    }
+    if let Some(system) = system {
+        spare().push(system);
     }
 }

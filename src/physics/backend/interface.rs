@@ -67,6 +67,8 @@ pub(crate) struct DeviceUse {
     /// Whether it only imitates a graphics card on the CPU.
     pub is_software: bool,
     pub dispatches: u64,
+    /// How often the CPU has taken an island's step in its place.
+    pub handed_back: u64,
     /// In bytes.
     pub uploaded: u64,
     pub downloaded: u64,
@@ -79,7 +81,7 @@ pub(crate) struct DeviceUse {
 #[derive(Clone, Copy)]
 pub(crate) struct Resident<'a> {
     pub gpu: &'a crate::base::device::Gpu,
-    /// They are in the first half.
+    /// They are in the first third.
     pub particles: &'a wgpu::Buffer,
     /// Where those of the body in each slot start.
     pub first_particles: &'a [u32],

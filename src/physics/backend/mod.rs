@@ -19,7 +19,7 @@ impl BackendKind {
     /// A backend that holds nothing yet.
     pub(crate) fn open(self) -> Result<Box<dyn Backend>> {
         match self {
-            Self::Cpu => Ok(Box::new(Cpu)),
+            Self::Cpu => Ok(Box::<Cpu>::default()),
             #[cfg(feature = "gpu")]
             Self::Gpu => Ok(Box::new(gpu::Compute::open()?)),
             #[cfg(not(feature = "gpu"))]

@@ -175,6 +175,13 @@ impl Collider {
         (speed + arm * self.spin().length() as f32) * seconds
     }
 
+    /// The most by which the path of a point that goes as far as `travel` in `seconds` may leave its chord.
+    pub fn swerve(&self, travel: f32, seconds: f32) -> f32 {
+        let swing_rate = if self.settings.swing == Vec3::ZERO { 0.0 } else { self.swing_rate() };
+        let rate = self.steering.map_or(self.spin().length().max(swing_rate), |[_, spin]| spin.length());
+        travel * (0.25 * rate as f32 * seconds).min(1.0)
+    }
+
     /// Whether it may come into `region`, in the world, within `seconds`.
     pub fn may_reach(&self, region: &Bounds, seconds: f32) -> bool {
         let region = region.grown(self.travel(region, seconds)).transformed(&self.transform(0.0).inverse());

@@ -4,6 +4,8 @@
 //! clearance a substep costs it one comparison; beyond it, its path is swept, so nothing is missed
 //! at any speed.
 
+use std::ops::Range;
+
 use glam::{Vec3, Vec3A};
 
 use super::clearance::Clearances;
@@ -39,6 +41,9 @@ pub(crate) struct ColliderContacts {
     /// Whether the ground is within `reach`.
     is_low: bool,
     probes: Vec<GroundProbe>,
+    /// What bears on the particles in this substep. The first `sorted` are in the order of their particles.
+    pub(super) planes: Vec<ContactPlane>,
+    sorted: usize,
     pub impulses: Impulses,
 }
 
@@ -55,6 +60,8 @@ impl ColliderContacts {
             loaded: false,
             is_low: false,
             probes: Vec::new(),
+            planes: Vec::with_capacity(if colliders > 0 { 2 * count } else { 0 }),
+            sorted: 0,
             impulses: Impulses(Vec::with_capacity(colliders)),
         }
     }
@@ -118,8 +125,8 @@ impl ColliderContacts {
         }
     }
 
-    /// Takes the particles out of the colliders, and adds the forces to expect to the body's loads.
-    pub fn resolve(&mut self, body: &mut Body, substep: &Substep<'_>) {
+    /// Finds the particles that have left their clearances.
+    pub(super) fn look(&mut self, body: &Body, substep: &Substep<'_>) {
         let farthest = self.clearances.look(body.live());
         if farthest > self.reach {
             // Something sped the body up in mid-step.
@@ -129,167 +136,207 @@ impl ColliderContacts {
             let span = [substep.start, substep.start + substep.remaining];
             self.find_clearances(body, before, &bounds, substep.colliders, substep.ground, span);
             self.clearances.look(body.live());
+            self.renew_views(body, substep);
         }
-        if self.nearby.is_empty() && !self.is_low && !self.loaded {
-            return;
-        }
+    }
+
+    fn renew_views(&mut self, body: &Body, substep: &Substep<'_>) {
         for (index, view) in &mut self.nearby {
             *view = substep.colliders[*index].view(body, substep.start, substep.h);
         }
+    }
 
-        self.loaded = false;
-        let is_tied = body.solid.is_some();
-        let fall = if is_tied { 0.5 } else { body.tuning.integrator.scheme().fall };
+    /// Takes the particles out of the colliders.
+    pub fn resolve(&mut self, body: &mut Body, substep: &Substep<'_>) {
+        self.look(body, substep);
+        if self.nearby.is_empty() && !self.is_low && !self.loaded {
+            return;
+        }
+        self.renew_views(body, substep);
+        let fall = if body.solid.is_some() { 0.5 } else { body.tuning.integrator.scheme().fall };
         let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
             let mut lanes = std::mem::take(borne) | suspects;
             while lanes != 0 {
-                let lane = lanes.trailing_zeros() as usize;
+                let i = block * LANES + lanes.trailing_zeros() as usize;
                 lanes &= lanes - 1;
-                let i = block * LANES + lane;
-                let (particle, force) = (&mut body.particles[i], &mut self.forces[i]);
-                let mut around = Around {
-                    nearby: &self.nearby,
-                    ground: ground_frame.as_ref().zip(self.probes.get_mut(i)),
-                    substep,
-                    is_tied,
-                    impulses: &mut self.impulses,
-                };
-                *force = match particle.inverse_mass == 0.0 {
-                    true => Vec3A::ZERO,
-                    false => resolve_particle(particle, &body.previous[i], *force, fall, &mut around),
-                };
-                if *force != Vec3A::ZERO {
-                    (self.loaded, *borne) = (true, *borne | 1 << lane);
-                    body.add_load(i, *force);
+                let (particle, expected) = (&mut body.particles[i], std::mem::take(&mut self.forces[i]));
+                let ground = ground_frame.as_ref().zip(self.probes.get_mut(i));
+                let mut around = Around { particle: i as u32, nearby: &self.nearby, ground, substep };
+                if particle.inverse_mass > 0.0 {
+                    let (planes, impulses) = (&mut self.planes, &mut self.impulses);
+                    resolve_particle(particle, &body.previous[i], expected, fall, &mut around, (planes, impulses));
                 }
+            }
+        }
+        self.sorted = self.planes.len();
+    }
+
+    /// Where the planes that [`Self::resolve`] has found for a particle are in the list.
+    #[inline]
+    pub(super) fn planes_of(&self, particle: u32) -> Range<usize> {
+        let sorted = &self.planes[..self.sorted];
+        let first = sorted.partition_point(|plane| plane.particle < particle);
+        first..first + sorted[first..].iter().take_while(|plane| plane.particle == particle).count()
+    }
+
+    /// Whether a particle had left its clearance at the latest [`Self::look`].
+    #[inline]
+    pub(super) fn is_suspect(&self, particle: u32) -> bool {
+        self.clearances.suspects[particle as usize / LANES] >> (particle as usize % LANES) & 1 == 1
+    }
+
+    /// Adds the first plane that a particle meets with another motion and velocity, if there is one besides those
+    /// `known` by their places in the list. It is left to the caller to obey it.
+    pub(super) fn meet(
+        &mut self,
+        body: &Body,
+        particle: u32,
+        state: [Vec3A; 2],
+        known: impl Iterator<Item = usize> + Clone,
+        substep: &Substep<'_>,
+    ) -> bool {
+        let known = known.map(|index| &self.planes[index]);
+        let is_ground_new = self.is_low && known.clone().all(|plane| plane.collider.is_some());
+        let ground_frame = substep.ground.filter(|_| is_ground_new).map(|ground| GroundFrame::new(&ground, body));
+        let ground = ground_frame.as_ref().zip(self.probes.get_mut(particle as usize));
+        let mut around = Around { particle, nearby: &self.nearby, ground, substep };
+        let plane = around.next_face(&body.previous[particle as usize], state, known);
+        self.planes.extend(plane);
+        plane.is_some()
+    }
+
+    /// Ends a substep, and adds the forces to expect in the next to the body's loads.
+    pub fn finish(&mut self, body: &mut Body, substep: &Substep<'_>) {
+        (self.loaded, self.sorted) = (false, 0);
+        for ContactPlane { response, particle, collider, .. } in self.planes.drain(..) {
+            let (i, force) = (particle as usize, response.lasting_force(substep.h, body.solid.is_some()));
+            if substep.sums_impulses {
+                self.impulses.add(collider.map(Partner::Collider), response.impulse, body.particles[i].x());
+            }
+            if force != Vec3A::ZERO {
+                self.loaded = true;
+                self.borne[i / LANES] |= 1 << (i % LANES);
+                self.forces[i] += force;
+                body.add_load(i, force);
             }
         }
     }
 }
 
 /// A face that bears on a particle.
-#[derive(Clone, Copy, Default)]
-struct ContactPlane {
-    response: Response,
+#[derive(Clone, Copy)]
+pub(super) struct ContactPlane {
+    pub response: Response,
     /// How far the face itself moves in the substep.
-    motion: Vec3A,
+    pub motion: Vec3A,
     /// The force to which it yields, in N.
-    strength: f32,
+    pub strength: f32,
+    particle: u32,
     /// The slot of its collider; `None` for the ground.
     collider: Option<u32>,
 }
 
 /// What one particle may meet in a substep.
 struct Around<'a> {
+    particle: u32,
     nearby: &'a [(u32, ColliderFrame)],
     /// `None` once it has been met.
     ground: Option<(&'a GroundFrame<'a>, &'a mut GroundProbe)>,
     substep: &'a Substep<'a>,
-    /// Whether the particle is a solid's.
-    is_tied: bool,
-    impulses: &'a mut Impulses,
 }
 
 impl Around<'_> {
     /// The ground comes after the colliders, and only once, since it may give way.
     #[inline]
-    fn next_face(
+    fn next_face<'a>(
         &mut self,
         before: &Particle,
         [motion, velocity]: [Vec3A; 2],
-        known: &[ContactPlane],
+        known: impl Iterator<Item = &'a ContactPlane> + Clone,
     ) -> Option<ContactPlane> {
-        first_face(before, motion, known, self.nearby, self.substep).or_else(|| {
+        self.first_face(before, motion, known).or_else(|| {
             let (ground_frame, probe) = self.ground.take()?;
             let (response, strength) = ground_frame.meet(probe, before, [motion, velocity], self.substep.h)?;
-            Some(ContactPlane { response, motion: Vec3A::ZERO, strength, collider: None })
+            Some(ContactPlane { response, motion: Vec3A::ZERO, strength, particle: self.particle, collider: None })
         })
+    }
+
+    /// The first face of a collider that the path meets, other than those `known` and already obeyed.
+    #[inline]
+    fn first_face<'a>(
+        &self,
+        before: &Particle,
+        motion: Vec3A,
+        known: impl Iterator<Item = &'a ContactPlane> + Clone,
+    ) -> Option<ContactPlane> {
+        let (from, h, particle) = (before.x(), self.substep.h, self.particle);
+        let (mut first, mut first_time) = (None, f32::INFINITY);
+        for (index, view) in self.nearby {
+            let carried = view.motion_at(from);
+            let (slip, home) = (motion - carried, view.in_collider(Vec3A::ZERO));
+            let path = Path { from: view.in_collider(from), motion: view.to_collider * slip, home };
+            let tolerances = &view.tolerances;
+            self.substep.colliders[*index].shape.sweep(&path, tolerances, |hit| {
+                let (normal, allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
+                let obeyed = allowance + slip.dot(normal) > -0.25 * tolerances.skin;
+                if hit.time < first_time
+                    && !(obeyed && known.clone().any(|face| face.response.normal.dot(normal) > PARALLEL_FACES))
+                {
+                    let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
+                    let response = Response::new(normal, allowance, mass, approach, view.material, tolerances);
+                    let (strength, collider) = (f32::INFINITY, Some(*index));
+                    first = Some(ContactPlane { response, motion: carried, strength, particle, collider });
+                    first_time = hit.time;
+                }
+            });
+        }
+        first
     }
 }
 
-/// Takes back the force that was `expected` to act, finds what really does, and returns what to
-/// expect next. At rest the two are equal, so the particle neither moves nor gains speed.
+/// Takes back the force that was `expected` to act, and adds the `planes` that really do. At rest their forces are the
+/// same, so the particle neither moves nor gains speed.
 fn resolve_particle(
     particle: &mut Particle,
     before: &Particle,
     expected: Vec3A,
     fall: f32,
     around: &mut Around<'_>,
-) -> Vec3A {
+    (planes, impulses): (&mut Vec<ContactPlane>, &mut Impulses),
+) {
     let (h, inverse_mass, from) = (around.substep.h, particle.inverse_mass, before.x());
     let given = expected * (inverse_mass * h);
     let mut motion = (particle.x() - from) - given * (fall * h);
     let mut velocity = particle.v() - given;
 
-    let mut faces = [ContactPlane::default(); MAX_FACES];
-    let mut count = 0;
-    while let Some(face) = around.next_face(before, [motion, velocity], &faces[..count]) {
-        if count == MAX_FACES {
+    let first = planes.len();
+    let passes = |faces: usize| 0..if faces == 1 { 1 } else { CORNER_PASSES };
+    while let Some(face) = around.next_face(before, [motion, velocity], planes[first..].iter()) {
+        if planes.len() == first + MAX_FACES {
+            let ContactPlane { motion: carried, collider, .. } = planes[first];
             if around.substep.sums_impulses {
-                let impulse = (faces[0].motion / h - velocity) / inverse_mass;
-                around.impulses.add(faces[0].collider.map(Partner::Collider), impulse, from);
+                impulses.add(collider.map(Partner::Collider), (carried / h - velocity) / inverse_mass, from);
             }
-            (motion, velocity, count) = (faces[0].motion, faces[0].motion / h, 0);
+            (motion, velocity) = (carried, carried / h);
+            planes.truncate(first);
             break;
         }
-        faces[count] = face;
-        count += 1;
-        for _ in 0..if count == 1 { 1 } else { CORNER_PASSES } {
-            for face in &mut faces[..count] {
-                motion += face.response.correct_position_within(motion - face.motion, 0.5 * h * h * face.strength)
-                    * inverse_mass;
+        planes.push(face);
+        for _ in passes(planes.len() - first) {
+            for face in &mut planes[first..] {
+                motion +=
+                    face.response.correct_position(motion - face.motion, 0.5 * h * h * face.strength) * inverse_mass;
             }
         }
     }
-    for _ in 0..if count == 1 { 1 } else { CORNER_PASSES } {
-        for face in &mut faces[..count] {
+    for _ in passes(planes.len() - first) {
+        for face in &mut planes[first..] {
             let (slip, relative) = (motion - face.motion, velocity - face.motion / h);
-            velocity += face.response.correct_velocity_within(slip, relative, h * face.strength) * inverse_mass;
+            velocity += face.response.correct_velocity(slip, relative, h * face.strength) * inverse_mass;
         }
     }
-    if count > 0 || expected != Vec3A::ZERO || velocity != particle.v() {
+    if planes.len() > first || expected != Vec3A::ZERO || velocity != particle.v() {
         (particle.position, particle.velocity) = ((from + motion).into(), velocity.into());
     }
-    if around.substep.sums_impulses {
-        for face in &faces[..count] {
-            around.impulses.add(face.collider.map(Partner::Collider), face.response.impulse, particle.x());
-        }
-    }
-    faces[..count].iter().map(|face| face.response.lasting_force(h, around.is_tied)).sum()
-}
-
-/// The first face that the path meets, other than those `known` and already obeyed.
-#[inline]
-fn first_face(
-    before: &Particle,
-    motion: Vec3A,
-    known: &[ContactPlane],
-    nearby: &[(u32, ColliderFrame)],
-    substep: &Substep<'_>,
-) -> Option<ContactPlane> {
-    let (from, h) = (before.x(), substep.h);
-    let (mut first, mut first_time) = (None, f32::INFINITY);
-    for (index, view) in nearby {
-        let carried = view.motion_at(from);
-        let slip = motion - carried;
-        let path =
-            Path { from: view.in_collider(from), motion: view.to_collider * slip, home: view.in_collider(Vec3A::ZERO) };
-        let tolerances = &view.tolerances;
-        substep.colliders[*index].shape.sweep(&path, tolerances, |hit| {
-            let (normal, allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
-            let obeyed = allowance + slip.dot(normal) > -0.25 * tolerances.skin;
-            if hit.time < first_time
-                && !(obeyed && known.iter().any(|face| face.response.normal.dot(normal) > PARALLEL_FACES))
-            {
-                let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
-                let response = Response::new(normal, allowance, mass, approach, view.material, tolerances);
-                (first, first_time) = (
-                    Some(ContactPlane { response, motion: carried, strength: f32::INFINITY, collider: Some(*index) }),
-                    hit.time,
-                );
-            }
-        });
-    }
-    first
 }

@@ -16,7 +16,7 @@ pub(crate) struct Contacts {
     pub neighbours: Vec<u32>,
     /// The slot of the next member of its island, in a ring. Any two bodies with a contact share a ring.
     pub next_in_island: u32,
-    /// Whether finding this step's contacts reads its particles.
+    /// Whether the CPU reads its particles before this step.
     pub reads_particles: bool,
     /// What it touched when it was last awake, of the pairs whose events name it first.
     pub touching: Vec<Object>,
@@ -41,7 +41,11 @@ impl Contacts {
         let contacts = if reserves { (6 * body.rest.particle_count()).clamp(256, 1 << 14) } else { 0 };
         Self {
             collider_contacts: ColliderContacts::new(body, partners / 2),
-            body_contacts: BodyContacts::new(contacts, 2 * partners),
+            body_contacts: BodyContacts::new(
+                usize::from(reserves) * body.rest.particle_count(),
+                contacts,
+                2 * partners,
+            ),
             neighbours: Vec::with_capacity(partners),
             next_in_island: body.id.slot(),
             reads_particles: false,
@@ -75,7 +79,7 @@ impl Contacts {
 
     /// Whether anything pushes on the body.
     pub fn bear_load(&self) -> bool {
-        self.collider_contacts.loaded || self.body_contacts.all.iter().any(BodyContact::is_loaded)
+        self.collider_contacts.loaded || !self.body_contacts.all.is_empty()
     }
 
     /// The impulses of this step so far. A collider may come twice.
@@ -85,21 +89,12 @@ impl Contacts {
 
     pub fn begin_step(&mut self) {
         self.collider_contacts.impulses.0.clear();
-        self.body_contacts.begin_step();
     }
 
     /// Drops the warm starts, which a changed mass or state makes wrong.
     pub fn clear_forces(&mut self, body: &mut Body) {
         self.collider_contacts.clear_forces();
-        for contact in &mut self.body_contacts.all {
-            contact.force = Default::default();
-        }
+        self.body_contacts.all.clear();
         body.clear_loads();
-    }
-}
-
-impl AsMut<BodyContacts> for Contacts {
-    fn as_mut(&mut self) -> &mut BodyContacts {
-        &mut self.body_contacts
     }
 }

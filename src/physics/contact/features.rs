@@ -25,10 +25,6 @@ impl Ridge {
         Self { ends: ends.map(&position), wings: [wings[0], second].map(&position) }
     }
 
-    pub fn map(&self, change: impl Fn(Vec3A) -> Vec3A) -> Self {
-        Self { ends: self.ends.map(&change), wings: self.wings.map(&change) }
-    }
-
     /// Unit vectors from the edge, square to it, into each face.
     pub fn slopes(&self) -> [Vec3A; 2] {
         self.wings.map(|wing| (wing - self.ends[0]).reject_from(self.ends[1] - self.ends[0]).normalize_or_zero())
@@ -64,6 +60,12 @@ impl Features {
         }
         let tips = (0..).zip(turns).filter(|&(_, turn)| turn > 0.0 && turn < TAU - BLUNT).map(|tip| position(tip.0));
         Self::new(ridges.collect(), tips.collect(), 0.0)
+    }
+
+    /// Corner `at` of a [`Pairing`](super::Pairing) with a tip or a ridge.
+    #[inline]
+    pub fn corner(&self, is_tip: bool, index: u32, at: usize) -> Vec3A {
+        if is_tip { self.tips[index as usize] } else { self.ridges[index as usize].ends[at % 2] }
     }
 
     pub fn new(ridges: Vec<Ridge>, tips: Vec<Vec3A>, tip_radius: f32) -> Self {

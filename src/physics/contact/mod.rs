@@ -1,27 +1,25 @@
-//! Contacts. `docs/model.md` explains the scheme.
+//! Contacts. `docs/contact.md` explains the scheme.
 //!
 //! A *collider contact* is a collider or the ground acting on one particle. A *body contact* joins several
 //! particles: a particle and a triangle, two edges, or a triangle and a collider's corner.
 
 pub(crate) mod body_contact;
 mod clearance;
-pub(crate) mod closest_point;
 mod collider;
 pub(crate) mod collider_contact;
 mod contacts;
 mod features;
 pub(crate) mod ground;
 mod impulses;
-mod near;
 mod obstacles;
 pub(crate) mod packed;
 mod response;
 pub(crate) mod shape;
 mod substep;
 
-pub(crate) use body_contact::{
-    BodyContact, Fold, Pairing, Stencil, Surroundings, Tangles, halfway, resolve_body_contacts,
-};
+#[cfg(feature = "gpu")]
+pub(crate) use body_contact::search_whole_step;
+pub(crate) use body_contact::{BodyContact, ContactSystem, Pairing, Surroundings};
 pub use collider::ColliderSettings;
 pub(crate) use collider::{Collider, Travel};
 pub(crate) use contacts::{Contacts, ContactsState};

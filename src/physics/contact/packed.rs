@@ -109,11 +109,7 @@ impl ColliderFrame {
             to_body: columns(Mat3A::IDENTITY),
             pivot: other.origin - body.origin,
             kind: ShapeKind::Body as u32,
-            tolerances: if std::ptr::eq(body, other) {
-                Tolerances::within(body)
-            } else {
-                Tolerances::between(body, other)
-            },
+            tolerances: Tolerances::between(body, other),
             material: ContactMaterial::between(body, other),
             ..Self::zeroed()
         }

@@ -26,18 +26,15 @@ impl Tolerances {
         let slop = 4.0 * f32::EPSILON * (body.rest.size + magnitude);
         // A sheet needs more, or a round collider would show through between its particles.
         let skin = thickness(body) * if body.rest.volume.is_some() { 0.1 } else { 0.6 };
-        Self { slop, skin: skin.max(8.0 * slop), gentle_speed: gentle_speed(body) }
+        Self { slop, skin: skin.max(8.0 * slop), gentle_speed: body.rest.gentle_speed() }
     }
 
-    /// Between parts of one body. The wide skin is what keeps folds from tangling.
-    pub fn within(body: &Body) -> Self {
-        Self { skin: 0.25 * body.rest.spacing, ..Self::between(body, body) }
-    }
-
+    /// `b` may be `a` itself.
     pub fn between(a: &Body, b: &Body) -> Self {
         let slop = 4.0 * f32::EPSILON * (a.rest.size + b.rest.size);
-        let skin = thickness(a).min(thickness(b)).max(8.0 * slop);
-        Self { slop, skin, gentle_speed: gentle_speed(a).min(gentle_speed(b)) }
+        // A skin as thick as an edge is long would put each particle in touch with dozens of triangles.
+        let skin = thickness(a).min(thickness(b)).min(0.15 * a.rest.spacing.max(b.rest.spacing)).max(16.0 * slop);
+        Self { slop, skin, gentle_speed: a.rest.gentle_speed().min(b.rest.gentle_speed()) }
     }
 
     /// How far surfaces `distance` apart may approach in a substep `h`; negative if they must part.
@@ -50,11 +47,6 @@ impl Tolerances {
 
 fn thickness(body: &Body) -> f32 {
     body.rest.size * if body.rest.volume.is_some() { 0.002 } else { 0.005 }
-}
-
-/// The speed of a fall from a twentieth of the body's size.
-fn gentle_speed(body: &Body) -> f32 {
-    (0.1 * 9.81 * body.rest.size).sqrt()
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,28 +85,32 @@ impl Response {
         Self { normal, allowance, friction, mass, slop, rebound, shock, ..Self::default() }
     }
 
-    /// The further position impulse, given the relative displacement over the substep so far.
+    /// A relative displacement and velocity whose errors along the normal are these `factors` times those given.
     #[inline]
-    pub fn correct_position(&mut self, slip: Vec3A) -> Vec3A {
-        self.correct_position_within(slip, f32::INFINITY)
+    pub fn magnified(&self, [slip, velocity]: [Vec3A; 2], factors: [f32; 2]) -> [Vec3A; 2] {
+        let errors = [slip.dot(self.normal) + self.allowance, velocity.dot(self.normal) - self.rebound];
+        [
+            slip + self.normal * ((factors[0] - 1.0) * errors[0]),
+            velocity + self.normal * ((factors[1] - 1.0) * errors[1]),
+        ]
     }
 
-    /// [`Self::correct_position`] for a surface that yields to a total of more than `limit`, along the normal.
+    pub fn slop(&self) -> f32 {
+        self.slop
+    }
+
+    /// The further position impulse, given the relative displacement over the substep so far. The surface yields to a
+    /// total of more than `limit`, along the normal.
     #[inline]
-    pub fn correct_position_within(&mut self, slip: Vec3A, limit: f32) -> Vec3A {
+    pub fn correct_position(&mut self, slip: Vec3A, limit: f32) -> Vec3A {
         let total = self.in_cone(self.push - self.mass * (slip + self.normal * self.allowance), limit);
         total - std::mem::replace(&mut self.push, total)
     }
 
-    /// The further impulse, given the relative displacement and the relative velocity now.
+    /// The further impulse, given the relative displacement and the relative velocity now. The surface yields to a total
+    /// of more than `limit`.
     #[inline]
-    pub fn correct_velocity(&mut self, slip: Vec3A, velocity: Vec3A) -> Vec3A {
-        self.correct_velocity_within(slip, velocity, f32::INFINITY)
-    }
-
-    /// [`Self::correct_velocity`] for a surface that yields.
-    #[inline]
-    pub fn correct_velocity_within(&mut self, slip: Vec3A, velocity: Vec3A, limit: f32) -> Vec3A {
+    pub fn correct_velocity(&mut self, slip: Vec3A, velocity: Vec3A, limit: f32) -> Vec3A {
         let touching = self.push != Vec3A::ZERO || self.allowance + slip.dot(self.normal) < self.slop;
         let wanted = self.impulse - self.mass * (velocity - self.normal * self.rebound);
         let total = if touching { self.in_cone(wanted, limit) } else { Vec3A::ZERO };

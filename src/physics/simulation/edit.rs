@@ -8,7 +8,7 @@ use crate::physics::backend::Download;
 use crate::physics::contact::{Collider, ColliderSettings, Contacts, Partner};
 use crate::physics::id::{BodyId, ColliderId, Object};
 use crate::physics::sand::{Process, Sand};
-use crate::physics::soft::{Adjustment, Body, BodySettings, Solver, Tuning, WorldSettings};
+use crate::physics::soft::{Adjustment, Body, BodySettings, Solver, Tubes, Tuning, WorldSettings};
 
 /// Room for contacts is set aside in advance for bodies of at least so many particles, while all bodies together
 /// have no more than the second figure. For a tiny body it would be most of its memory, and in a huge scene
@@ -34,12 +34,14 @@ impl Simulation {
         let particles = body.rest.particle_count();
         let reserves = particles >= RESERVING[0] && self.bodies.particles <= RESERVING[1];
         let (contacts, solver) = (Contacts::new(&body, reserves), Solver::new(self.simd, &body));
+        if reserves || body.has_self_collision() {
+            body.tubes = Tubes::with_room_for(body.rest.clusters());
+        }
         body.adjustment = Adjustment::NONE;
         self.broad_phase.follow(&body);
         self.bodies.insert(body, contacts, solver);
         self.islands.reserve(self.bodies.len());
         if reserves {
-            self.tangles.reserve(self.bodies.len());
             self.events.reserve(self.bodies.len());
         }
     }
@@ -125,7 +127,7 @@ impl Simulation {
         }
         self.part_from_bodies(slot);
         self.edit_body(slot, |body| {
-            body.bounds.just_placed = true;
+            body.bounds.may_cross = true;
             body.take_checkpoint();
         });
     }
@@ -139,6 +141,7 @@ impl Simulation {
     pub fn set_body_settings(&mut self, slot: u32, settings: BodySettings, tuning: Tuning) {
         let make = |body: &Body| (body.solid.is_some(), body.has_skin());
         let (mass, before) = (self.bodies[slot].tuning.mass, make(&self.bodies[slot]));
+        let had_self_collision = self.bodies[slot].has_self_collision();
         self.download(Download::Body(slot));
         self.bodies[slot].retune(settings, tuning);
         let (place, now) = (self.bodies.place(slot), make(&self.bodies[slot]));
@@ -152,7 +155,7 @@ impl Simulation {
             self.fall_back_after(outcome);
         }
         // It wakes, and the backend gets its new masses.
-        self.edit_body(slot, |_| ());
+        self.edit_body(slot, |body| body.bounds.may_cross |= body.has_self_collision() != had_self_collision);
         if is_remade || tuning.mass != mass {
             // Forces found for one mass would throw a lighter body, or its partners, about.
             for member in self.island_of(slot).into_iter().chain([slot]) {

@@ -1,5 +1,6 @@
 //! A simulation owns bodies, colliders and sand, takes one fixed step at a time, and is edited between steps.
 
+mod crossings;
 mod edit;
 mod ray;
 mod residency;

@@ -60,7 +60,7 @@ impl Simulation {
     /// Goes on on the CPU. Stale bodies go on from their last download.
     pub(super) fn fall_back(&mut self, failure: Error) {
         self.report(Incident::DeviceFailed(failure));
-        let lost = std::mem::replace(&mut self.backend, Box::new(Cpu));
+        let lost = std::mem::replace(&mut self.backend, Box::new(Cpu::default()));
         for (body, contacts) in self.bodies.states.iter_mut().zip(&mut self.bodies.contacts) {
             if !lost.is_current(body.id.slot()) {
                 body.survey(self.settings.step());

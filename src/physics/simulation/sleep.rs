@@ -3,8 +3,9 @@
 //! Speeds here are for a body of 1 m, and scale with √size.
 
 use super::Simulation;
+use crate::base::arena::Arena;
 use crate::geometry::mesh::Bounds;
-use crate::physics::contact::Collider;
+use crate::physics::contact::{Collider, Contacts, Partner};
 use crate::physics::soft::{Activity, Body, SleepTimer};
 use glam::Vec3;
 
@@ -55,6 +56,7 @@ impl Simulation {
         self.broad_phase.tree.visit(|bounds| collider.may_reach(bounds, 0.0), |slot| near.push(slot));
         near.retain(|&slot| collider.may_reach(&self.bodies[slot].region(), 0.0));
         for slot in near {
+            self.bodies[slot].bounds.may_cross = true;
             self.disturb(slot);
         }
     }
@@ -72,6 +74,7 @@ impl Simulation {
 
     /// Runs the sleep timers of the islands that have taken this step, and settles them or puts them to sleep.
     pub(super) fn update_sleep(&mut self, duration: f32) {
+        let ground = self.sand.as_ref().map(|sand| sand.ground().bearing.friction as f32);
         for island in &self.islands.awake {
             let (members, contacts) =
                 (&mut self.bodies.states[island.places.clone()], &self.bodies.contacts[island.places.clone()]);
@@ -82,7 +85,10 @@ impl Simulation {
                 let nears = |collider: &Collider| collider.is_moving() && collider.may_reach(&body.region(), duration);
                 body.grab.is_some() || !body.applied.is_empty() || self.colliders.values().any(nears)
             };
-            let stirred = members.iter().any(is_stirred);
+            let stirred = members.iter().any(is_stirred) || contacts.iter().any(|own| own.body_contacts.is_tangled());
+            let lingers = self.settings.settle && members.iter().any(|body| body.sleep_timer.lingered > 0.0);
+            let holds = |(body, own): (&Body, &Contacts)| friction_with_the_world(body, own, &self.colliders, ground);
+            let island_friction = members.iter().zip(contacts).filter(|_| lingers).map(holds).fold(0.0, f32::max);
             for body in &mut *members {
                 let (top_speed, center) = (body.bounds.top_speed, body.origin + body.bounds.local.center());
                 let speed = if stirred { f32::INFINITY } else { top_speed / body.rest.size.sqrt() };
@@ -95,7 +101,10 @@ impl Simulation {
                     (timer.lingered, timer.spot) = (0.0, center);
                 }
                 if self.settings.settle && timer.lingered > LINGER_TIME {
-                    body.slow((1.0 - (SETTLING + BRAKING / top_speed) * duration).max(0.0));
+                    // No harder than friction could, on the body itself and on whatever bears it.
+                    let most = island_friction.min(body.settings.friction) * body.coefficients.field.length();
+                    let braking = (SETTLING * top_speed + BRAKING).min(if body.pinned { f32::MAX } else { most });
+                    body.slow((1.0 - braking * duration / top_speed.max(f32::MIN_POSITIVE)).max(0.0));
                 }
             }
             if self.settings.sleep && members.iter().all(|body| body.sleep_timer.quiet >= QUIET_TIME && body.is_awake())
@@ -107,4 +116,19 @@ impl Simulation {
             }
         }
     }
+}
+
+/// The greatest friction between a body and the colliders or the `ground` that may bear it. Pins hold it outright.
+fn friction_with_the_world(body: &Body, contacts: &Contacts, colliders: &Arena<Collider>, ground: Option<f32>) -> f32 {
+    if body.pinned {
+        return f32::MAX;
+    }
+    let on_a_ridge = contacts.body_contacts.partners().any(|partner| matches!(partner, Partner::Collider(_)));
+    if !contacts.collider_contacts.loaded && !on_a_ridge {
+        return 0.0;
+    }
+    let (own, region) = (body.settings.friction, body.region());
+    let near = colliders.values().filter(|collider| collider.may_reach(&region, 0.0));
+    let theirs = near.map(|collider| collider.settings.friction.unwrap_or(own)).chain(ground).fold(0.0, f32::max);
+    (own * theirs).sqrt()
 }

@@ -45,7 +45,7 @@ pub(crate) struct BodyState {
     pub activity: Activity,
     /// As it was found, which a fresh one would not be: the body may have been braked since.
     pub survey: Survey,
-    pub just_placed: bool,
+    pub may_cross: bool,
     pub sleep_timer: SleepTimer,
     pub checkpoint: Checkpoint,
     pub contacts: ContactsState,
@@ -80,7 +80,7 @@ impl BodyState {
             grab: body.grab.clone(),
             activity: body.activity,
             survey: Survey { bounds: body.bounds.local, top_speed: body.bounds.top_speed },
-            just_placed: body.bounds.just_placed,
+            may_cross: body.bounds.may_cross,
             sleep_timer: body.sleep_timer,
             checkpoint: body.checkpoint.clone(),
             contacts,
@@ -104,7 +104,7 @@ impl BodyState {
             body.add_load(index, load.into());
         }
         body.accept_survey(self.survey, world.step());
-        body.bounds.just_placed = self.just_placed;
+        body.bounds.may_cross = self.may_cross;
         let Self { coefficients, origin, orientation, leak, activity, sleep_timer, .. } = *self;
         let (applied, grab, checkpoint) = (self.applied.clone(), self.grab.clone(), self.checkpoint.clone());
         Ok(Body {
@@ -207,7 +207,7 @@ impl Simulation {
             });
             all.sort_by_key(|contact| contact.key);
         }
-        new.islands.update(&mut new.bodies);
+        new.islands.update(&mut new.bodies, &new.colliders, new.settings.step());
         let old = std::mem::replace(self, new);
         (self.processes, self.incidents) = (old.processes, old.incidents);
         if old.backend.kind() != BackendKind::Cpu {

@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::{Incident, Simulation};
+use crate::geometry::mesh::Bounds;
 use crate::physics::backend::{Download, Step};
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::Surroundings;
 use crate::physics::sand::device::Offload;
 use crate::physics::sand::{self, Sand};
-use crate::physics::soft::{Activity, Adjustment};
+use crate::physics::soft::{Activity, Adjustment, Particle};
 
 /// The parts of a step, for profiling.
 #[derive(Clone, Copy, Debug)]
@@ -56,14 +57,13 @@ impl Simulation {
         });
     }
 
-    /// Renews the lists of contacts near whatever is awake, and from them the islands.
+    /// Finds the islands of whatever is awake, and what each body may meet.
     fn find_contacts(&mut self, duration: f32, download: Download) {
-        let searching = self.broad_phase.activate_neighbours(&mut self.bodies);
+        self.broad_phase.activate_neighbours(&mut self.bodies, &self.colliders, duration);
         let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
-        (&states[..*active], &mut contacts[..*active]).into_par_iter().enumerate().for_each(|(place, (body, own))| {
-            own.reads_particles = place >= searching
-                || body.is_crushed()
-                || Surroundings::needs_tree(body, &own.neighbours, colliders, duration);
+        (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
+            own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
+            own.reads_particles = own.body_contacts.is_involved || body.is_crushed();
         });
         let backend = self.backend.kind();
         self.download(download);
@@ -72,18 +72,26 @@ impl Simulation {
             return self.find_contacts(duration, download);
         }
 
-        let Self { bodies, colliders, tangles, .. } = self;
-        let Bodies { places, states, contacts, active, .. } = bodies;
-        let contacts = &mut contacts[..*active];
-        let reading = (&mut states[..*active], &*contacts).into_par_iter().filter(|(_, own)| own.reads_particles);
-        reading.for_each(|(body, _)| body.update_tree());
-        let lists = states.iter().zip(contacts.iter().map(|own| &own.body_contacts));
-        tangles.update(lists, |slot| &states[places[slot] as usize]);
-        let surroundings = Surroundings { places, bodies: states, colliders, tangles, duration };
-        (&mut contacts[..searching], &states[..searching]).into_par_iter().for_each(|(own, body)| {
-            own.body_contacts.find(body.id.slot(), &own.neighbours, &surroundings);
+        let Self { bodies, colliders, islands, .. } = self;
+        let active = bodies.active;
+        let any_may_cross = bodies.states[..active].iter().any(|body| body.bounds.may_cross);
+        for place in (0..active).filter(|_| any_may_cross) {
+            let own = &bodies.contacts[place];
+            let near_doubt = own.neighbours.iter().any(|&slot| bodies[slot].bounds.may_cross);
+            if own.body_contacts.is_involved && (near_doubt || bodies.states[place].bounds.may_cross) {
+                bodies.states[place].update_tree();
+            }
+        }
+        let all = (&mut bodies.states[..active], &bodies.contacts[..active]).into_par_iter();
+        all.filter(|(_, own)| own.body_contacts.is_involved).for_each(|(body, _)| {
+            body.bounds.velocities = Bounds::of(body.live().iter().map(Particle::v));
         });
-        self.islands.update(&mut self.bodies);
+        islands.update(bodies, colliders, duration);
+        let Bodies { places, states, contacts, .. } = bodies;
+        let surroundings = Surroundings { places, bodies: states, colliders, duration };
+        (&mut contacts[..active], &states[..active]).into_par_iter().for_each(|(own, body)| {
+            own.body_contacts.begin_step(body, &own.neighbours, &surroundings);
+        });
     }
 
     fn take_substeps(&mut self, duration: f32, downloads_all: bool, sums_impulses: bool) {
@@ -125,9 +133,12 @@ impl Simulation {
     /// Renews the bounds of the bodies that have moved, and halts those that have blown up.
     fn survey_bodies(&mut self, duration: f32) {
         let (backend, active) = (&self.backend, self.bodies.active);
-        self.bodies.states[..active].par_iter_mut().filter(|body| body.is_awake()).for_each(|body| {
+        let all = (&mut self.bodies.states[..active], &self.bodies.contacts[..active]).into_par_iter();
+        all.filter(|(body, _)| body.is_awake()).for_each(|(body, contacts)| {
+            let region = body.region();
             body.survey(duration);
-            body.bounds.just_placed = false;
+            // Beyond its region it may have met a body of another island.
+            body.bounds.may_cross = contacts.body_contacts.may_cross || region.union(body.world_bounds()) != region;
             if backend.is_current(body.id.slot()) {
                 body.renew_checkpoint();
             }

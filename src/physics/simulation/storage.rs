@@ -7,7 +7,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::physics::backend::{Backend, Cpu};
 use crate::physics::bodies::Bodies;
 use crate::physics::broad_phase::BroadPhase;
-use crate::physics::contact::{Collider, Tangles};
+use crate::physics::contact::Collider;
 use crate::physics::events::{ContactEvent, Events};
 use crate::physics::id::BodyId;
 use crate::physics::islands::Islands;
@@ -58,7 +58,6 @@ pub(crate) struct Simulation {
     /// What the CPU backend uses, whenever that runs.
     pub(super) simd: Simd,
     pub(super) broad_phase: BroadPhase,
-    pub(super) tangles: Tangles,
     pub(super) islands: Islands,
     pub(super) events: Events,
     /// Those that its owner has yet to take, each with its time.
@@ -77,10 +76,9 @@ impl Simulation {
             sand: None,
             processes: Processes::default(),
             clock: Clock::default(),
-            backend: Box::new(Cpu),
+            backend: Box::<Cpu>::default(),
             simd: Simd::Auto,
             broad_phase: BroadPhase::default(),
-            tangles: Tangles::default(),
             islands: Islands::default(),
             events: Events::default(),
             incidents: Vec::new(),

@@ -6,7 +6,7 @@ use glam::{DQuat, Quat, Vec3, Vec3A};
 
 use super::{
     Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Filling, Grab, Material, Particle, PointMasses,
-    Rest, SleepTimer, Solid, Tuning, WorldSettings,
+    Rest, SleepTimer, Solid, Tubes, Tuning, WorldSettings,
 };
 use crate::base::arena::Handle;
 use crate::base::error::Result;
@@ -82,6 +82,7 @@ pub(crate) struct Body {
     pub grab: Option<Grab>,
     pub activity: Activity,
     pub bounds: BodyBounds,
+    pub tubes: Tubes,
     pub sleep_timer: SleepTimer,
     pub checkpoint: Checkpoint,
 }
@@ -117,7 +118,8 @@ impl Body {
             id: BodyId(Handle::default()),
             adjustment: Adjustment::NONE,
             applied: Vec::new(),
-            bounds: BodyBounds::new(particles.len() / LANES, &rest.tree),
+            bounds: BodyBounds::new(&rest.tree),
+            tubes: Tubes::default(),
             sleep_timer: SleepTimer::default(),
             checkpoint: Checkpoint::default(),
             activity: Activity::Awake,
@@ -164,10 +166,11 @@ impl Body {
     }
 
     /// What a solid's contact masses are shares of, in kg, for substeps of `h` seconds: see [`Embedding`](super::Embedding).
-    /// The ties stiffen as gradually as the material does.
-    pub fn tied_mass(&self, h: f32) -> f32 {
+    /// The ties stiffen as gradually as the material does. A fast collision makes them stiffer, by allowing no substep
+    /// beyond `longest` seconds.
+    pub fn tied_mass(&self, h: f32, longest: f32) -> f32 {
         let eased = self.coefficients.elasticity.mu / self.tuning.coefficients.elasticity.mu;
-        self.tuning.mass * (eased * (h / self.tuning.longest_substep).powi(2)).min(1.0)
+        self.tuning.mass * (eased * (h / self.tuning.longest_substep.min(longest)).powi(2)).min(1.0)
     }
 
     /// Whether it is a solid with struts, hinges or a volume force.

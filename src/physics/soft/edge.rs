@@ -37,11 +37,6 @@ impl Edge {
         0.5 * (mass_shares[self.ends[0] as usize] + mass_shares[self.ends[1] as usize])
     }
 
-    /// Whether this edge of the surface is sharp enough to dig into another between its particles.
-    pub fn is_crease(&self) -> bool {
-        self.hinge().is_none() || self.angle > 50f32.to_radians()
-    }
-
     /// Particles 0 to 3, if the edge has a hinge.
     pub fn hinge(&self) -> Option<[u32; 4]> {
         (!self.wings.contains(&NONE)).then_some([self.ends[0], self.ends[1], self.wings[0], self.wings[1]])

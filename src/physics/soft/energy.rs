@@ -69,7 +69,7 @@ impl Body {
         let places = rest.embedding.to_particles(&Vec::from_iter(solid.live().iter().map(|node| node.position)));
         let stretches = self.live().iter().zip(places).map(|(own, place)| own.position.distance_squared(place));
         stretches.zip(shares).map(|(squared, share)| f64::from(share * squared)).sum::<f64>()
-            * f64::from(self.tied_mass(h) / (h * h))
+            * f64::from(self.tied_mass(h, f32::INFINITY) / (h * h))
     }
 
     /// A strut's change of length, over its rest length.

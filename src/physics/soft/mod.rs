@@ -2,6 +2,7 @@
 //! `docs/model.md` gives the formulas.
 
 mod body;
+mod clusters;
 mod coefficients;
 mod edge;
 pub(crate) mod elements;
@@ -19,7 +20,9 @@ mod particle;
 mod patch;
 mod push;
 mod recovery;
+mod renewal;
 mod rest;
+mod self_collision;
 mod settings;
 mod solid;
 mod solver;
@@ -28,10 +31,12 @@ mod substeps;
 mod survey;
 mod times;
 mod topology;
+mod tubes;
 mod upkeep;
 
 use body::add_load;
 pub(crate) use body::{Activity, Body, Placement, rotation_from_degrees};
+pub(crate) use clusters::{Cluster, Clusters, MOST_PRIMITIVES, Primitives};
 pub(crate) use coefficients::Coefficients;
 pub(crate) use edge::Edge;
 pub(crate) use elements::element::{Element, Spring};
@@ -44,6 +49,7 @@ pub(crate) use layout::{Import, Layout, Patch};
 pub use material::{Interior, Material};
 pub use measure::Measurements;
 pub(crate) use particle::{Particle, PointMasses};
+pub(crate) use renewal::{Renewal, Span};
 pub use rest::InteriorStruts;
 pub(crate) use rest::Rest;
 pub use settings::{BodySettings, SelfCollision, WorldSettings};
@@ -53,4 +59,5 @@ pub(crate) use solver::Solver;
 pub(crate) use substeps::Tuning;
 pub(crate) use times::Times;
 pub(crate) use topology::{Groups, NONE, Topology};
+pub(crate) use tubes::{Tube, Tubes};
 pub(crate) use upkeep::{Adjustment, BodyBounds, Checkpoint, SleepTimer, Survey};

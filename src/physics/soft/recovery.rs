@@ -50,6 +50,7 @@ impl Body {
     pub fn halt(&mut self) {
         (self.origin, self.orientation, self.leak) = (self.checkpoint.origin, self.checkpoint.orientation, Vec3::ZERO);
         (self.grab, self.activity) = (None, Activity::Halted);
+        self.bounds.may_cross = true;
         let positions = std::mem::take(&mut self.checkpoint.positions);
         let nodes = self.solid.iter_mut().flat_map(|solid| &mut solid.nodes);
         for point in self.particles.iter_mut().chain(nodes) {

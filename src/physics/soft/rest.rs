@@ -13,7 +13,7 @@ use super::firmness::firmness;
 use super::layout::Layout;
 use super::order::{inverse, spatial_order};
 use super::spectrum::{Inertia, Spectrum};
-use super::{Edge, NONE, Topology};
+use super::{Clusters, Edge, NONE, Topology};
 use crate::base::error::{Error, Result};
 use crate::base::param::choices;
 use crate::geometry::mesh::{Bounds, Bvh, Mesh};
@@ -71,10 +71,12 @@ pub(crate) struct Rest {
     pub spacing: f32,
     /// Over the triangles. Each body refits a copy.
     pub tree: Bvh,
-    /// The edges that are sharp or on a rim.
-    pub creases: Vec<u32>,
     pub(super) spectrum: Spectrum,
     layout: OnceLock<Layout>,
+    clusters: OnceLock<Clusters>,
+    /// Both are found on first use.
+    pub(super) is_stout_and_convex: OnceLock<bool>,
+    pub(super) crosses_itself: OnceLock<bool>,
 }
 
 impl Rest {
@@ -122,9 +124,11 @@ impl Rest {
             ),
             is_one_piece: surface.is_one_piece(),
             layout: OnceLock::new(),
+            clusters: OnceLock::new(),
+            is_stout_and_convex: OnceLock::new(),
+            crosses_itself: OnceLock::new(),
             firmness: if closed { firmness(&surface, &topology, &tree) } else { vec![1.0; order.len()] },
             tree,
-            creases: (0..topology.links.len() as u32).filter(|&link| edges[link as usize].is_crease()).collect(),
             volume: closed.then(|| surface.volume() as f32),
             area: surface.area() as f32,
             size: surface.bounds().size(),
@@ -142,6 +146,21 @@ impl Rest {
     pub fn layout(&self) -> &Layout {
         let Self { surface, mass_shares, firmness, topology, edges, .. } = self;
         self.layout.get_or_init(|| Layout::new(&surface.positions, mass_shares, firmness, topology, edges))
+    }
+
+    /// They are built on first use.
+    pub fn clusters(&self) -> &Clusters {
+        self.clusters.get_or_init(|| Clusters::new(&self.surface, &self.topology))
+    }
+
+    /// The ends of each edge of the surface.
+    pub fn links(&self) -> impl Iterator<Item = [u32; 2]> + '_ {
+        self.topology.links.iter().map(|link| link.ends)
+    }
+
+    /// The speed of a fall from a twentieth of its size, in m/s. Overlap is undone no faster.
+    pub fn gentle_speed(&self) -> f32 {
+        (0.1 * 9.81 * self.size).sqrt()
     }
 
     pub fn has_interior_struts(&self) -> bool {

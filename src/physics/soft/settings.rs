@@ -71,8 +71,8 @@ parameters! {
         /// Roughly the share of its speed with which it rebounds. It chooses the damping, so a low
         /// one also damps wobble. Automatic leaves the bounce to the material.
         restitution: Option<f32> = None, Scale::FRACTION;
-        /// Keep the body from passing through itself.
-        self_collision: SelfCollision = SelfCollision::Off, Scale::NONE;
+        /// Keep the body from passing through itself. Automatic does so unless it is stout and convex, like a ball or a cube.
+        self_collision: SelfCollision = SelfCollision::Auto, Scale::NONE;
         /// The undamped period of a strut. Shorter is stiffer.
         period: Option<Time> = None, SECONDS;
         /// The time in which a strut's vibration falls to 1/e.
@@ -103,7 +103,7 @@ parameters! {
     }
 }
 
-/// Whether a body is kept from passing through itself. A scene file says `true` or `false`.
+/// Whether a body is kept from passing through itself. A scene file says `true`, `false` or `"auto"`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SelfCollision {
@@ -111,22 +111,20 @@ pub enum SelfCollision {
     Off,
     /// They collide.
     On,
-}
-
-impl SelfCollision {
-    pub(crate) fn is_on(self) -> bool {
-        self == Self::On
-    }
+    /// They collide if its shape lets them meet.
+    Auto,
 }
 
 impl Field for SelfCollision {
     const FORM: Form = Form::Flag;
+    const WORDS: &'static [&'static str] = &["auto"];
 
     fn read(value: &Value, scale: &Scale) -> Option<Self> {
-        bool::read(value, scale).map(|is_on| if is_on { Self::On } else { Self::Off })
+        let choice = Option::<bool>::read(value, scale)?;
+        Some(choice.map_or(Self::Auto, |is_on| if is_on { Self::On } else { Self::Off }))
     }
 
     fn value(&self) -> Value {
-        self.is_on().value()
+        (*self != Self::Auto).then_some(*self == Self::On).value()
     }
 }

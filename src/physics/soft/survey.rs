@@ -4,10 +4,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec3A};
 
-use super::upkeep::Paths;
 use super::{Body, BodyBounds, Particle, Survey};
-use crate::base::wide::{Columns, LANES, Wide, Wide3};
-use crate::geometry::mesh::{Bounds, segment_hit};
+use crate::base::wide::{Columns, Wide, Wide3};
+use crate::geometry::mesh::{Bounds, IndexedTriangles, segment_hit};
 
 #[inline(always)]
 fn survey<S: Simd>(simd: S, particles: &[Particle]) -> Survey {
@@ -38,7 +37,7 @@ impl Body {
         (own.local, own.top_speed, own.duration) = (bounds, top_speed, duration);
         own.margin = 0.006 * self.rest.size + self.tuning.coefficients.field.length() * duration * duration;
         own.reach = own.reach_at(top_speed);
-        (own.tree_is_current, own.paths_are_current) = (false, false);
+        (own.flung, own.tree_is_current) = (0.0, false);
     }
 
     /// Moves the origin near `center`, given from the old origin, once the body has strayed from it.
@@ -65,7 +64,6 @@ impl Body {
             particle.velocity *= factor;
         }
         self.adjustment.brake *= factor;
-        self.bounds.paths_are_current = false;
     }
 
     /// The box around the particles, in the world.
@@ -75,10 +73,10 @@ impl Body {
 
     /// The part of the world that the body is likely to stay in during the step.
     pub fn region(&self) -> Bounds {
-        self.world_bounds().grown(self.bounds.reach)
+        self.world_bounds().grown(self.bounds.reach + self.bounds.flung)
     }
 
-    /// Must precede any use of the tree or the paths after a survey.
+    /// Must precede any use of the tree after a survey.
     pub fn update_tree(&mut self) {
         let Self { bounds, rest, particles, .. } = self;
         if !std::mem::replace(&mut bounds.tree_is_current, true) {
@@ -86,16 +84,12 @@ impl Body {
             bounds.tree.copy_if_empty(&rest.tree);
             bounds.tree.refit(|face| Bounds::of(corners(face)));
         }
-        if !std::mem::replace(&mut bounds.paths_are_current, true) {
-            bounds.paths.resize(particles.len() / LANES, Paths::default());
-            dispatch!(Level::new(), simd => {
-                for (paths, block) in bounds.paths.iter_mut().zip(Particle::blocks(&particles[..rest.particle_count()])) {
-                    let Columns { first: x, second: v, .. } = Columns::load_some(simd, block);
-                    x.store(&mut paths.start);
-                    (v * Wide::splat(simd, BodyBounds::SPEED_MARGIN * bounds.duration)).store(&mut paths.motion);
-                }
-            });
-        }
+    }
+
+    /// The tree must be current.
+    pub fn triangles(&self) -> IndexedTriangles<'_, impl Fn(u32) -> Vec3A + Copy> {
+        let position = |particle: u32| self.particles[particle as usize].x();
+        IndexedTriangles { triangles: &self.rest.surface.triangles, position, tree: self.bounds.tree() }
     }
 
     /// The corners of a triangle, from the origin.

@@ -2,7 +2,6 @@
 
 use glam::{DQuat, Vec3};
 
-use crate::base::wide::Lanes;
 use crate::geometry::mesh::{Bounds, Bvh};
 
 /// What a pass over all of a body's particles finds.
@@ -27,43 +26,37 @@ pub(crate) struct BodyBounds {
     pub margin: f32,
     /// Of the step, in seconds.
     pub duration: f32,
-    /// The body has not taken a step since it was put in its place.
-    pub just_placed: bool,
+    /// How much farther it may get if something hits it, in m. The broad phase sets it.
+    pub flung: f32,
+    /// Around the particles' velocities. It is only found for a body that may meet something.
+    pub velocities: Bounds,
+    /// Whether it may have come to cross something, as by being put in its place.
+    pub may_cross: bool,
     /// Over the triangles, from the body's origin.
     pub(super) tree: Bvh,
-    /// Sixteen particles in each; the last is filled up with repeats.
-    pub paths: Vec<Paths>,
     pub(super) tree_is_current: bool,
-    pub(super) paths_are_current: bool,
     /// What a backend has found at the end of the latest step, so that the particles need not be read.
     pub reported: Option<Survey>,
-}
-
-/// Where particles are, and how far they are likely to move in the step at their present velocity.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Paths {
-    pub start: [Lanes; 3],
-    pub motion: [Lanes; 3],
 }
 
 impl BodyBounds {
     /// Speeds change within a step, so distances reckoned from them are multiplied by this.
     pub(super) const SPEED_MARGIN: f32 = 1.25;
 
-    /// For a body of so many blocks of particles, with this tree at rest. It has yet to be surveyed.
-    pub(super) fn new(blocks: usize, tree: &Bvh) -> Self {
+    /// For a body with this tree at rest. It has yet to be surveyed.
+    pub(super) fn new(tree: &Bvh) -> Self {
         Self {
             local: Bounds::EMPTY,
             top_speed: 0.0,
             reach: 0.0,
             margin: 0.0,
             duration: 0.0,
-            just_placed: true,
-            // A body that meets nothing but planes never fills these, and unwritten pages cost no memory.
-            paths: Vec::with_capacity(blocks),
+            flung: 0.0,
+            velocities: Bounds::EMPTY,
+            may_cross: true,
+            // A body that meets nothing never fills it, and unwritten pages cost no memory.
             tree: tree.room_for_copy(),
             tree_is_current: false,
-            paths_are_current: false,
             reported: None,
         }
     }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::envelope::misfit;
 use super::schema::geometry::{Model, Texture};
 use super::schema::physics::{
-    Activity, BodyContact, Checkpoint, Coefficients, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
+    Activity, Checkpoint, Coefficients, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
 };
 use super::schema::sand::Sand;
 use super::schema::values::{Color, Key, Settings, Site, Value};
@@ -106,7 +106,9 @@ struct Hull {
 struct Contacts {
     footholds: Vec<(Vec3, u32)>,
     is_borne: bool,
-    touches: Vec<BodyContact>,
+    /// They name features in a way that is of no use now, and one substep finds them again.
+    #[allow(dead_code, reason = "it only holds a place")]
+    touches: serde::de::IgnoredAny,
 }
 
 impl Contents {
@@ -179,9 +181,9 @@ impl BodyState {
             grab,
             activity,
         } = body;
-        let Contacts { footholds: warm_starts, is_borne, touches: body_contacts } = contacts;
+        let Contacts { footholds: warm_starts, is_borne, .. } = contacts;
         world::Body {
-            contacts: world::Contacts { warm_starts, is_borne, body_contacts, touching: Vec::new() },
+            contacts: world::Contacts { warm_starts, is_borne, pairs: None, touching: Vec::new() },
             applied: Vec::new(),
             filling: None,
             solid: None,

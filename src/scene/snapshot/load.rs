@@ -145,7 +145,7 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) ->
         grab: Stored::load(record.grab)?,
         activity: Stored::load(record.activity)?,
         survey: Stored::load(record.survey)?,
-        just_placed: record.just_placed,
+        may_cross: record.just_placed || record.contacts.pairs.is_none(),
         sleep_timer: Stored::load(record.sleep_timer)?,
         checkpoint: Stored::load(record.checkpoint)?,
         contacts: Stored::load(record.contacts)?,

@@ -13,7 +13,7 @@ use crate::base::param::{self, Color, Parameters, Value};
 use crate::geometry::mesh::{self, lattice, skin};
 use crate::geometry::terrain::{Constraint, HalfEdge, HalfEdgeMesh, Terrain, TerrainVertex, VertexId, hints, net};
 use crate::physics::contact::Bearing;
-use crate::physics::contact::{BodyContact, ContactsState, Fold, Pairing, Partner, Stencil, Travel};
+use crate::physics::contact::{BodyContact, ContactsState, Pairing, Partner, Travel};
 use crate::physics::id::{BodyId, ColliderId, Object};
 use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
 use crate::physics::soft::elements::elasticity::Elasticity;
@@ -183,9 +183,8 @@ structs! {
     Grab => physics::Grab { patch, weight, offset, hand, target, velocity };
     Held => physics::Held { particle, share };
     Survey => physics::Survey { bounds, top_speed };
-    ContactsState => world::Contacts { warm_starts, is_borne, body_contacts, touching };
-    BodyContact => physics::BodyContact { key, face, side, stencil, separation, gap, force, deep_steps, way_out };
-    Stencil => physics::Stencil { particles, weights, own };
+    BodyContact => physics::BodyContact { key, weights, force };
+    Pairing => physics::Pairing { own, corners };
     Checkpoint => physics::Checkpoint { origin, orientation, positions };
     SleepTimer => physics::SleepTimer { quiet, lingered, spot };
     Travel => physics::Travel { drift, turn, phase, pose };
@@ -196,9 +195,20 @@ enums! {
     Activity => physics::Activity { Awake, Asleep, Halted };
     Object => world::Object { Body(id), Collider(id), Terrain };
     Partner => physics::Partner { Body(slot), Collider(slot) };
-    Pairing => physics::Pairing { Particle(particle), Edges { own, other }, Tip(tip), Sunk(particle), Fold(fold) };
-    Fold => physics::Fold { Face { particle, face }, Edges(first, second) };
     WarningKind => world::WarningKind { Model, Overlap, FewSubsteps, BlewUp, Device, Terrain, Scenery, Setting, Other };
+}
+
+impl Stored<world::Contacts> for ContactsState {
+    fn store(&self) -> world::Contacts {
+        let Self { warm_starts, is_borne, body_contacts, touching } = self;
+        let (warm_starts, pairs) = (warm_starts.store(), Some(body_contacts.store()));
+        world::Contacts { warm_starts, is_borne: *is_borne, pairs, touching: touching.store() }
+    }
+
+    fn load(world::Contacts { warm_starts, is_borne, pairs, touching }: world::Contacts) -> Result<Self> {
+        let (warm_starts, body_contacts) = (Stored::load(warm_starts)?, Stored::load(pairs.unwrap_or_default())?);
+        Ok(Self { warm_starts, is_borne, body_contacts, touching: Stored::load(touching)? })
+    }
 }
 
 impl Stored<physics::Coefficients> for Coefficients {

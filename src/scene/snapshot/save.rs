@@ -189,7 +189,7 @@ fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], bo
         grab: body.grab.store(),
         activity: body.activity.store(),
         survey: body.survey.store(),
-        just_placed: body.just_placed.store(),
+        just_placed: body.may_cross.store(),
         sleep_timer: body.sleep_timer.store(),
         checkpoint: body.checkpoint.store(),
         contacts: body.contacts.store(),

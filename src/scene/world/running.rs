@@ -210,6 +210,21 @@ impl World {
         self.simulation.state_hash()
     }
 
+    /// How many edges of cages pierce the cage of another body. It is 0 unless bodies were placed in each other, and
+    /// have yet to come apart. It takes time in proportion to the edges of the bodies that are near others.
+    ///
+    /// ```
+    /// let mut world = squishbox::Scene::open("blocks")?.build()?;
+    /// for _ in 0..30 {
+    ///     world.step();
+    /// }
+    /// assert_eq!(world.crossings(), 0);
+    /// # Ok::<(), squishbox::Error>(())
+    /// ```
+    pub fn crossings(&self) -> usize {
+        self.simulation.crossings()
+    }
+
     /// Whatever deserved a remark while the world was built and run, oldest first.
     pub fn warnings(&self) -> &[String] {
         &self.warnings.messages

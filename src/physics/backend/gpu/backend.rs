@@ -1,4 +1,7 @@
 //! What the GPU backend does when a simulation asks.
+//!
+//! The device solves the pairs that the CPU has listed for the whole step, and checks that none crosses and that the list
+//! has stayed complete. An island for which it cannot vouch is handed back, and takes that step on the CPU.
 
 use bytemuck::Zeroable;
 use glam::Vec3;
@@ -11,13 +14,30 @@ use super::kernels::Kernel;
 use super::library::{force_count, point_count};
 use super::records::Binding;
 use super::records::{WarmStart, Work};
+use super::transfer::Outcome;
 use crate::base::error::Result;
 use crate::geometry::terrain::Terrain;
 use crate::physics::backend::{Backend, BackendKind, DeviceUse, Download, Resident, Step};
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, Contacts};
+use crate::physics::contact::{Collider, Contacts, Substep, search_whole_step};
+use crate::physics::islands::{Island, members};
 use crate::physics::sand::device::SandDevice;
 use crate::physics::soft::Body;
+
+/// Lists the pairs that may touch in an island's step. Returns `false` if it is tangled, or too fast for one list.
+fn list_pairs(island: &Island, step: &mut Step<'_>) -> bool {
+    let Step { colliders, ground, duration, .. } = *step;
+    let (bodies, contacts) =
+        (&mut step.bodies.states[island.places.clone()], &mut step.bodies.contacts[island.places.clone()]);
+    let is_fit = island.window == island.substeps && !contacts.iter().any(|own| own.body_contacts.has_tangles());
+    let (first_place, remaining, window_end) = (island.places.start, duration, duration);
+    let whole =
+        Substep { colliders, ground, first_place, start: 0.0, h: 0.0, remaining, window_end, sums_impulses: false };
+    if is_fit {
+        search_whole_step(bodies, contacts, &whole);
+    }
+    is_fit
+}
 
 impl Backend for Compute {
     fn kind(&self) -> BackendKind {
@@ -25,26 +45,39 @@ impl Backend for Compute {
     }
 
     fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
-        let mut fineness = 1;
+        let (mut on_device, mut handed_back) = (step.islands.awake.clone(), Vec::new());
+        let mut doubtful: Vec<_> = on_device.extract_if(.., |island| !list_pairs(island, step)).collect();
+        let (mut fineness, mut is_first_try) = (1, true);
         loop {
-            let batch = Batch::new(step, &self.library, fineness);
+            let slots: Vec<_> = members(&doubtful).map(|place| step.bodies.states[place].id.slot()).collect();
+            self.download_forces(step.bodies, &slots)?;
+            handed_back.append(&mut doubtful);
+            let batch = Batch::new(step, &on_device, &self.library, fineness);
             if batch.jobs.is_empty() {
-                return Ok(());
+                break;
             }
             self.upload_batch(&batch, step)?;
-            if batch.plan.large_job_count > 0 {
-                if fineness == 1 { self.keep_backup() } else { self.restore_backup() }?;
+            if std::mem::take(&mut is_first_try) && (batch.plan.large_job_count > 0 || batch.has_tubes) {
+                self.keep_backups()?;
             }
-            if self.run_batch(&batch, step)? {
-                return Ok(());
+            match self.run_batch(&batch, &on_device, step)? {
+                Outcome::Done => break,
+                Outcome::TooCoarse => fineness *= 2,
+                Outcome::MayCross(places) => {
+                    let is_doubtful = |island: &mut Island| places.iter().any(|place| island.places.contains(place));
+                    doubtful.extend(on_device.extract_if(.., is_doubtful));
+                }
             }
-            for &place in &batch.bodies {
-                let (body, contacts) = (&mut step.bodies.states[place], &mut step.bodies.contacts[place]);
-                contacts.clear_forces(body);
-                self.upload_forces(body, contacts);
-            }
-            fineness *= 2;
+            self.restore_backups()?;
         }
+        handed_back.sort_by_key(|island| island.places.start);
+        self.handed_back += handed_back.len() as u64;
+        self.cpu.advance_islands(&handed_back, step);
+        for place in members(&handed_back) {
+            self.upload(&step.bodies.states[place]);
+            self.upload_forces(&step.bodies.states[place], &step.bodies.contacts[place]);
+        }
+        Ok(())
     }
 
     fn reserve(&mut self, bodies: &Bodies) -> Result<()> {
@@ -73,6 +106,7 @@ impl Backend for Compute {
             Locate,
             ResolveBodyContacts,
             ResolveColliderContacts,
+            Check,
             Adjust,
             Survey,
         ])?;
@@ -117,7 +151,11 @@ impl Backend for Compute {
         };
         slots.retain(|&slot| !self.is_current(slot));
         self.download_particles(bodies, &slots)?;
-        if what == Download::Everything { self.download_forces(bodies) } else { Ok(()) }
+        if what == Download::Everything {
+            let all: Vec<_> = bodies.iter().map(|body| body.id.slot()).collect();
+            self.download_forces(bodies, &all)?;
+        }
+        Ok(())
     }
 
     fn upload(&mut self, body: &Body) {
@@ -156,6 +194,7 @@ impl Backend for Compute {
             is_software: info.device_type == wgpu::DeviceType::Cpu,
             adapter: info.name,
             dispatches: self.dispatches,
+            handed_back: self.handed_back,
             uploaded: *uploaded,
             downloaded: *downloaded,
             seconds: self.stopwatch.as_ref().map(|_| self.seconds),

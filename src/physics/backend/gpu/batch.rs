@@ -8,7 +8,7 @@ use crate::base::device::wgsl::HUGE;
 use crate::physics::backend::Step;
 use crate::physics::contact::Partner;
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame};
-use crate::physics::islands::Island;
+use crate::physics::islands::{Island, members};
 use crate::physics::soft::{self, Adjustment, Body, Held, MAX_PIECES, NONE, Solid};
 
 #[derive(Default)]
@@ -27,6 +27,8 @@ pub(super) struct Batch {
     /// Whether any job has a shift or a brake.
     pub needs_adjusting: bool,
     pub has_solid: bool,
+    /// Whether any body may meet something.
+    pub has_tubes: bool,
     /// Whether a large body is a solid with a skin.
     pub has_large_skin: bool,
     /// The most substeps of any body, and of any large one.
@@ -38,12 +40,12 @@ pub(super) struct Batch {
 
 impl Batch {
     /// Islands with a large body take `fineness` times their substeps.
-    pub fn new(step: &Step<'_>, library: &Library, fineness: u32) -> Self {
+    pub fn new(step: &Step<'_>, islands: &[Island], library: &Library, fineness: u32) -> Self {
         let mut batch = Self::default();
         let states = &step.bodies.states;
         let place = |body: usize| library.place(states[body].id.slot());
         let tiles = |body: usize| place(body).shape.particle_count.max(place(body).mass_count()).div_ceil(TILE);
-        batch.bodies.extend(step.islands.members());
+        batch.bodies.extend(members(islands));
         batch.bodies.sort_by_cached_key(|&body| (!place(body).is_large(), states[body].id));
         let mut job_of = vec![NONE; step.bodies.active];
         for (&body, job) in batch.bodies.iter().zip(0..) {
@@ -51,7 +53,7 @@ impl Batch {
         }
         batch.jobs.resize(batch.bodies.len(), Job::zeroed());
         batch.nearby.resize(batch.bodies.len(), Vec::new());
-        for island in &step.islands.awake {
+        for island in islands {
             batch.add_island(island, &job_of, step, library, fineness);
         }
 
@@ -126,7 +128,10 @@ impl Batch {
                 substeps,
                 padding: [0; 3],
             }));
+            let is_involved = step.bodies.contacts[index].body_contacts.is_involved;
+            self.has_tubes |= is_involved;
             self.jobs[job as usize] = Job {
+                tube_radius: if is_involved { body.widest_tube() } else { 0.0 },
                 shift,
                 brake,
                 leak: body.leak.extend(0.0),
@@ -142,7 +147,7 @@ impl Batch {
                 first_mass: place.first_mass(),
                 mass_count: place.mass_count(),
                 masses: place.solid.as_ref().map_or(place.shape.masses, |solid| solid.packed.masses),
-                tied_mass: if body.solid.is_some() { body.tied_mass(h) } else { 0.0 },
+                tied_mass: if body.solid.is_some() { body.tied_mass(h, island.longest_substep) } else { 0.0 },
                 has_surface_forces: body.has_surface_forces().into(),
                 scheme: library.scheme(body.tuning.integrator),
                 correction_limit: if fineness == MAX_PIECES {

@@ -11,6 +11,7 @@ use super::library::Library;
 use super::records::Binding;
 use super::stopwatch::Stopwatch;
 use crate::base::error::Result;
+use crate::physics::backend::Cpu;
 
 pub(crate) struct Compute {
     pub(super) buffers: Buffers,
@@ -18,8 +19,11 @@ pub(crate) struct Compute {
     pub(super) ground: Option<GroundCopy>,
     /// The slots of the bodies whose own particles are stale, and by how many steps.
     pub(super) stale: BTreeMap<u32, u32>,
-    /// The particles from before the step, if there is a body so large that the step may have to be taken again.
-    pub(super) backup: Option<wgpu::Buffer>,
+    /// What a step changes, from before one that may have to be taken again.
+    pub(super) backups: [Option<wgpu::Buffer>; 3],
+    /// For the islands that are handed back, and how many there have been.
+    pub(super) cpu: Cpu,
+    pub(super) handed_back: u64,
     pub(super) stopwatch: Option<Stopwatch>,
     pub(super) dispatches: u64,
     pub(super) seconds: f64,
@@ -35,7 +39,9 @@ impl Compute {
             library: Library::new(&mut buffers)?,
             ground: None,
             stale: BTreeMap::new(),
-            backup: None,
+            backups: Default::default(),
+            cpu: Cpu::default(),
+            handed_back: 0,
             stopwatch: Stopwatch::new(&buffers.kernels.gpu),
             dispatches: 0,
             seconds: 0.0,

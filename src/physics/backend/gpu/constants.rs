@@ -1,13 +1,12 @@
 //! Every constant that the compute shaders share with Rust, which documents them.
 
-use super::records::{CARRIER_WORDS, CELL_WORDS, LANES, LOOP_CUT_SHORT, SURVEYED, TILE, TOO_COARSE};
+use super::records::{CARRIER_WORDS, CELL_WORDS, LANES, LOOP_CUT_SHORT, MAY_CROSS, SURVEYED, TILE, TOO_COARSE};
 use crate::base::device::wgsl::constants;
-use crate::physics::contact::body_contact::locate::{CONE_SLACK, PARALLEL_EDGES};
-use crate::physics::contact::body_contact::packed::ContactKind;
+use crate::physics::contact::body_contact::detect::{BORDER, CONE_SLACK, RECOVERY};
+use crate::physics::contact::body_contact::meeting::{EDGE_SKIN, FLOOR, NEAR};
+use crate::physics::contact::body_contact::proximity::{MAX_ADVANCES, PARALLEL_EDGES};
 use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, VISITS};
-use crate::physics::contact::closest_point::{
-    MAX_ADVANCES, MAX_STRIDES, MAX_WALLS, NORMAL_CONE_PASSES, NORMAL_CONE_REACH,
-};
+use crate::physics::contact::body_contact::system::COMPLIANCE;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::HALVINGS;
 use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
@@ -23,16 +22,13 @@ use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
 pub(super) fn declarations() -> String {
     let mut wgsl = constants! {
-        u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
+        u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, MAY_CROSS, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
         u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
         f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, FOLDED, FOLDING, FOLD_STIFFENING;
         // Contacts.
-        u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_STRIDES, MAX_ADVANCES, MAX_WALLS, NORMAL_CONE_PASSES;
-        u32: FEWEST_PASSES, MOST_PASSES, VISITS;
-        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NORMAL_CONE_REACH;
-        u32: PARTICLE = ContactKind::Particle, TIP = ContactKind::Tip, EDGES = ContactKind::Edges;
-        u32: SUNK = ContactKind::Sunk, FOLDED_FACE = ContactKind::FoldedFace, FOLDED_EDGES = ContactKind::FoldedEdges;
+        u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
+        f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FRICTION, ROLLING_DRAG, GLANCE, FOOTHOLD, LONGEST_ROLL;
         u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;

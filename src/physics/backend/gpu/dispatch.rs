@@ -97,6 +97,9 @@ impl<'a> Pass<'a> {
                 self.run(Kernel::ResolveBodyContacts, plan.job_count);
             }
             self.run(Kernel::ResolveColliderContacts, tile_groups);
+            if batch.has_tubes {
+                self.run(Kernel::Check, tile_groups.max(plan.contact_count.div_ceil(LANES)));
+            }
             if batch.has_solid {
                 self.run(Kernel::Absorb, tile_groups);
             }

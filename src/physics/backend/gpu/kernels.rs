@@ -16,7 +16,7 @@ macro_rules! joined {
 
 const FILES: &str = joined!(
     "state" "edge" "cage" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact"
-    "closest_point" "locate" "solve" "flight" "slide" "survey" "grab"
+    "surface" "proximity" "detect" "solve" "flight" "slide" "survey" "grab"
 );
 
 pub(super) static SOURCE: LazyLock<String> =
@@ -39,6 +39,7 @@ pub(super) enum Kernel {
     Locate,
     ResolveBodyContacts,
     ResolveColliderContacts,
+    Check,
     Fly,
     SweepSlopes,
     SweepSites,
@@ -49,7 +50,7 @@ pub(super) enum Kernel {
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 22] = [
+pub(super) const ENTRY_POINTS: [&str; 23] = [
     "begin_tiles",
     "embed_tiles",
     "element_tiles",
@@ -65,6 +66,7 @@ pub(super) const ENTRY_POINTS: [&str; 22] = [
     "locate",
     "resolve_body_contacts",
     "resolve_collider_contacts",
+    "check",
     "fly",
     "sweep_slopes",
     "sweep_sites",

@@ -158,8 +158,8 @@ impl Library {
     pub fn new(buffers: &mut Buffers) -> Result<Self> {
         const FOR_PARTICLES: [(Binding, usize); 4] = [
             (Binding::Work, size_of::<Work>()),
-            // The second half has them as they were at the start of the substep.
-            (Binding::Particles, 2 * size_of::<Particle>()),
+            // They are followed by their states at the start of the substep, and at the start of the step.
+            (Binding::Particles, 3 * size_of::<Particle>()),
             (Binding::WarmStarts, size_of::<WarmStart>()),
             (Binding::Claims, size_of::<u32>()),
         ];

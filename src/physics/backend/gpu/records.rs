@@ -17,6 +17,7 @@ pub(super) const TILE: u32 = 4 * LANES;
 /// The bits of `Status::fault`.
 pub(super) const LOOP_CUT_SHORT: u32 = 1;
 pub(super) const TOO_COARSE: u32 = 2;
+pub(super) const MAY_CROSS: u32 = 4;
 
 /// The words of `Status::survey`.
 pub(super) const SURVEYED: usize = 8;
@@ -59,9 +60,7 @@ pub(super) struct Shape {
     pub wings: u32,
     pub around: u32,
     pub triangles: u32,
-    pub across: u32,
-    pub size: f32,
-    pub spacing: f32,
+    pub gentle_speed: f32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -92,6 +91,8 @@ pub(super) struct Pull {
 pub(super) struct Job {
     pub ground_frame: GroundFrame,
     pub shape: Shape,
+    pub tube_radius: f32,
+    pub alignment: u32,
     pub shift: Vec3,
     pub brake: f32,
     pub leak: Vec4,

@@ -11,16 +11,29 @@ use super::dispatch;
 use super::kernels::failure;
 use super::library::point_count;
 use super::records::Binding;
-use super::records::{LOOP_CUT_SHORT, ROW_BYTES, SUMS_BYTES, Status, TOO_COARSE, WarmStart, Work};
+use super::records::{LOOP_CUT_SHORT, MAY_CROSS, ROW_BYTES, SUMS_BYTES, Status, TOO_COARSE, WarmStart, Work};
 use crate::base::error::Result;
 use crate::physics::backend::{Backend, Step};
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::Partner;
 use crate::physics::contact::packed::BodyContact;
+use crate::physics::islands::{Island, members};
 use crate::physics::soft::{Adjustment, Body, Particle};
 
 /// A body is downloaded at least this often, in steps, in case the device is lost.
 const MAX_STALE_STEPS: u32 = 30;
+
+const BACKED_UP: [Binding; 3] = [Binding::Particles, Binding::Work, Binding::WarmStarts];
+
+/// What a try at a step has come to.
+#[derive(PartialEq)]
+pub(super) enum Outcome {
+    Done,
+    /// A large body needs more substeps.
+    TooCoarse,
+    /// The bodies in these places may have crossed something.
+    MayCross(Vec<usize>),
+}
 
 impl Compute {
     pub(super) fn upload_batch(&mut self, batch: &Batch, step: &Step<'_>) -> Result<()> {
@@ -40,22 +53,32 @@ impl Compute {
         buffers.fill(Binding::BodyContacts, &batch.body_contacts)
     }
 
-    pub(super) fn keep_backup(&mut self) -> Result<()> {
-        let bytes = (self.library.particle_capacity() * size_of::<Particle>()) as u64;
-        let backup = match self.backup.take().filter(|backup| backup.size() == bytes) {
-            Some(backup) => backup,
-            None => self.buffers.kernels.buffer(wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST, bytes)?,
-        };
-        self.buffers.copy(self.buffers.get(Binding::Particles), self.backup.insert(backup), bytes)
+    pub(super) fn keep_backups(&mut self) -> Result<()> {
+        for (backup, binding) in self.backups.iter_mut().zip(BACKED_UP) {
+            let (buffer, usage) =
+                (self.buffers.get(binding), wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST);
+            // Of the particles, only the first third outlasts a step.
+            let bytes = if binding == Binding::Particles {
+                (self.library.particle_capacity() * size_of::<Particle>()) as u64
+            } else {
+                buffer.size()
+            };
+            let room = match backup.take().filter(|backup| backup.size() == bytes) {
+                Some(room) => room,
+                None => self.buffers.kernels.buffer(usage, bytes)?,
+            };
+            self.buffers.copy(buffer, backup.insert(room), bytes)?;
+        }
+        Ok(())
     }
 
-    pub(super) fn restore_backup(&self) -> Result<()> {
-        let particles = self.buffers.get(Binding::Particles);
-        self.backup.as_ref().map_or(Ok(()), |backup| self.buffers.copy(backup, particles, backup.size()))
+    pub(super) fn restore_backups(&self) -> Result<()> {
+        let mut all = self.backups.iter().flatten().zip(BACKED_UP);
+        all.try_for_each(|(backup, binding)| self.buffers.copy(backup, self.buffers.get(binding), backup.size()))
     }
 
-    /// Runs the substeps and takes their results. Returns `false`, and takes nothing, if they must be more.
-    pub(super) fn run_batch(&mut self, batch: &Batch, step: &mut Step<'_>) -> Result<bool> {
+    /// Runs the substeps of the batch's `islands`, and takes their results if it is done.
+    pub(super) fn run_batch(&mut self, batch: &Batch, islands: &[Island], step: &mut Step<'_>) -> Result<Outcome> {
         let slot_of = |job: usize| step.bodies.states[batch.bodies[job]].id.slot();
         let is_wanted = |job: usize| {
             step.downloads_all
@@ -77,7 +100,10 @@ impl Compute {
             let statuses = readback.take::<Status>(batch.jobs.len());
             let faults = statuses.clone().fold(0, |all, status| all | status.fault);
             if faults & TOO_COARSE != 0 {
-                return Ok(false);
+                return Ok(Outcome::TooCoarse);
+            } else if faults & MAY_CROSS != 0 {
+                let doubtful = batch.bodies.iter().zip(statuses).filter(|(_, status)| status.fault & MAY_CROSS != 0);
+                return Ok(Outcome::MayCross(doubtful.map(|(&place, _)| place).collect()));
             } else if faults & LOOP_CUT_SHORT != 0 {
                 return Err(failure("it cut a long loop short"));
             }
@@ -95,8 +121,9 @@ impl Compute {
                 }
             }
             let mut packed = readback.take(batch.body_contacts.len());
-            for place in step.islands.members() {
-                contacts[place].body_contacts.unpack(step.sums_impulses.then_some(&states[place]), &mut packed);
+            for place in members(islands) {
+                let own = &mut contacts[place].body_contacts;
+                own.unpack(step.sums_impulses.then_some(&states[place]), packed.by_ref().take(own.candidate_count()));
             }
             for &job in &touching {
                 let (body, own) = (&states[batch.bodies[job]], &mut contacts[batch.bodies[job]]);
@@ -107,10 +134,10 @@ impl Compute {
                     }
                 }
             }
-            Ok(true)
+            Ok(Outcome::Done)
         };
-        let is_done = self.submit(|pass| pass.run_substeps(batch), ranges.concat(), read)?;
-        if is_done {
+        let outcome = self.submit(|pass| pass.run_substeps(batch), ranges.concat(), read)?;
+        if outcome == Outcome::Done {
             for slot in wanted {
                 self.stale.remove(&slot);
             }
@@ -118,7 +145,7 @@ impl Compute {
                 *self.stale.entry(slot).or_default() += 1;
             }
         }
-        Ok(is_done)
+        Ok(outcome)
     }
 
     pub(super) fn download_particles(&mut self, bodies: &mut Bodies, slots: &[u32]) -> Result<()> {
@@ -146,18 +173,20 @@ impl Compute {
         Ok(())
     }
 
-    pub(super) fn download_forces(&mut self, bodies: &mut Bodies) -> Result<()> {
-        let slots: Vec<_> = bodies.iter().map(|body| body.id.slot()).collect();
-        let ranges = [self.parts::<Work>(Binding::Work, &slots), self.parts::<WarmStart>(Binding::WarmStarts, &slots)];
+    pub(super) fn download_forces(&mut self, bodies: &mut Bodies, slots: &[u32]) -> Result<()> {
+        if slots.is_empty() {
+            return Ok(());
+        }
+        let ranges = [self.parts::<Work>(Binding::Work, slots), self.parts::<WarmStart>(Binding::WarmStarts, slots)];
         let read = |readback: &mut Readback<'_>| {
-            for &slot in &slots {
+            for &slot in slots {
                 let body = &mut bodies[slot];
                 body.loads.fill(Default::default());
                 for (particle, work) in (0..body.live().len()).zip(readback.take::<Work>(point_count(body))) {
                     body.add_load(particle, work.load.into());
                 }
             }
-            for &slot in &slots {
+            for &slot in slots {
                 let (body, contacts) = bodies.with_contacts(slot);
                 let warm_starts = readback.take::<WarmStart>(point_count(body));
                 contacts.collider_contacts.set_warm_starts(warm_starts.map(|own| (own.force, own.face)));

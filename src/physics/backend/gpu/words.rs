@@ -13,7 +13,6 @@ pub(super) fn pack_shape(rest: &Rest, first_edge: u32, words: &mut Words) -> Sha
         let tie = move |(edge, index): (&Edge, u32)| pair(edge).map(|[a, b]| [(a, 2 * index), (b, 2 * index + 1)]);
         Groups::new(count, rest.edges.iter().zip(0..).filter_map(tie).flatten())
     };
-    let faces = 0..rest.surface.triangles.len() as u32;
     Shape {
         particle_count: count as u32,
         edge_count: rest.edges.len() as u32,
@@ -23,9 +22,7 @@ pub(super) fn pack_shape(rest: &Rest, first_edge: u32, words: &mut Words) -> Sha
         wings: words.add_groups(count, &ties(|edge| edge.hinge().map(|_| edge.wings))),
         around: words.add_groups(count, &rest.topology.around),
         triangles: words.add(rest.surface.triangles.iter().flatten().copied()),
-        across: words.add(faces.flat_map(|face| [0, 1, 2].map(|corner| rest.topology.across(face, corner)))),
-        size: rest.size,
-        spacing: rest.spacing,
+        gentle_speed: rest.gentle_speed(),
         first_edge,
     }
 }

@@ -1,68 +1,72 @@
-//! The body contacts of one body, as a list.
-
-use std::ops::Range;
+//! All that one body keeps for the body contacts that it owns.
 
 use glam::Vec3;
 
 use super::BodyContact;
-use super::Row;
+use super::meeting::Meeting;
+use super::pairs::{Candidate, Located, Overlap};
 use crate::physics::contact::impulses::{Impulses, Partner};
 use crate::physics::soft::Body;
 
-/// The contacts that one body is responsible for.
+/// Room is set aside for so many candidates for each contact.
+const CANDIDATES_PER_CONTACT: usize = 8;
+
 pub(crate) struct BodyContacts {
-    /// Sorted by key.
+    /// Sorted by key. Only these outlast a step.
     pub all: Vec<BodyContact>,
-    pub(super) rows: Vec<Row>,
-    /// The rows with each partner, and its seat. A collider has this body's.
-    pub(super) runs: Vec<(usize, Range<usize>)>,
+    /// Sorted by partner.
+    pub(super) meetings: Vec<Meeting>,
+    pub(super) overlaps: Vec<Overlap>,
+    pub(super) candidates: Vec<Candidate>,
+    /// What the latest round has found.
+    pub(super) found: Vec<Located>,
+    /// Whether a pair would have crossed then.
+    pub(super) has_hit: bool,
+    /// For each particle, its place among the points of the [`ContactSystem`](super::ContactSystem), or `NONE`.
+    pub(super) points: Vec<u32>,
+    /// Whether the body meets anything in this step, be it the owner or not.
+    pub is_involved: bool,
+    /// Whether it has been found to cross or touch something in this step.
+    pub may_cross: bool,
     pub impulses: Impulses,
 }
 
 impl BodyContacts {
-    /// It has room for so many contacts with so many partners. Pages that are never written cost no memory.
-    pub fn new(contacts: usize, partners: usize) -> Self {
+    /// It has room for so many particles, contacts and partners. Pages that are never written cost no memory.
+    pub fn new(particles: usize, contacts: usize, partners: usize) -> Self {
         Self {
             all: Vec::with_capacity(contacts),
-            rows: Vec::with_capacity(contacts),
-            runs: Vec::with_capacity(partners),
+            meetings: Vec::with_capacity(partners / 2),
+            overlaps: Vec::with_capacity(contacts / 4),
+            candidates: Vec::with_capacity(CANDIDATES_PER_CONTACT * contacts),
+            found: Vec::with_capacity(contacts),
+            points: Vec::with_capacity(particles),
+            has_hit: false,
+            is_involved: false,
+            may_cross: false,
             impulses: Impulses(Vec::with_capacity(partners / 2)),
         }
     }
 
-    pub fn begin_step(&mut self) {
-        self.rows.clear();
-        self.impulses.0.clear();
+    /// Whether it is being pushed out of something.
+    pub fn is_tangled(&self) -> bool {
+        !self.overlaps.is_empty()
     }
 
-    /// Adds the impulses of the substep just solved to the step's sums.
-    pub fn sum_impulses(&mut self, body: &Body) {
-        for row in &self.rows {
-            let partner = self.all[row.contact as usize].key.0;
-            self.impulses.add(Some(partner), row.response.impulse, row.stencil.point(body));
-        }
-    }
-
-    /// Drops the contacts with one partner. Returns whether any of them bore a load.
+    /// Drops the contacts with one partner. Returns whether there were any.
     pub fn part_from(&mut self, partner: Partner) -> bool {
         let first = self.all.partition_point(|contact| contact.key.0 < partner);
         let end = self.all.partition_point(|contact| contact.key.0 <= partner);
-        self.all.drain(first..end).any(|contact| contact.is_loaded())
+        self.all.drain(first..end).len() > 0
     }
 
-    /// Where each contact that bears a load is, from the body's origin, and its force on the body.
+    /// Where each contact is, from the body's origin, and its force on the body.
     pub fn loaded<'a>(&'a self, body: &'a Body) -> impl Iterator<Item = (Vec3, Vec3)> + 'a {
-        self.all
-            .iter()
-            .filter(|contact| contact.is_loaded())
-            .map(|contact| (contact.stencil.point(body).into(), contact.force.into()))
+        self.all.iter().map(|contact| (contact.key.1.point(contact.weights, body).into(), contact.force.into()))
     }
 
-    /// The bodies that this one may touch.
-    pub fn partners(&self) -> impl Iterator<Item = u32> + '_ {
-        self.all.chunk_by(|a, b| a.key.0 == b.key.0).filter_map(|group| match group[0].key.0 {
-            Partner::Body(body) => Some(body),
-            Partner::Collider(_) => None,
-        })
+    /// What it presses on.
+    pub fn partners(&self) -> impl Iterator<Item = Partner> + '_ {
+        self.all.chunk_by(|a, b| a.key.0 == b.key.0).map(|group| group[0].key.0)
     }
 }

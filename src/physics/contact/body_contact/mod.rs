@@ -1,23 +1,39 @@
-//! Contacts that join several particles.
+//! Contacts between a vertex and a triangle, or two edges: of two bodies, of one, or of a body and a collider.
+//! `docs/contact.md` explains the scheme.
 //!
-//! Once a step, [`BodyContacts::find`] lists the pairs of features that may meet. After each substep,
-//! [`BodyContacts::locate`] turns those that are close into rows, and [`resolve_body_contacts`] solves the rows.
-//! A row's normal and weights are those at the start of the substep, when the features were still
-//! apart, so the side is never in doubt however far they then moved.
+//! Once a step, each body [lists its meetings](plan). Then, in each substep:
+//!
+//! | Module | Does |
+//! | --- | --- |
+//! | [`search`], [`sieve`], [`batch`] | List the pairs that may touch, for the clusters that have new tubes |
+//! | [`detect`], [`proximity`] | Follow each pair through the substep, and find those that come close or cross |
+//! | [`solve`] | Push them apart |
+//! | [`zones`] | Stop whatever would still cross |
+//!
+//! [`rounds`] takes these in turn. Surfaces that are crossed already are left to [`tangle`].
 
+mod batch;
 mod contact;
-mod find;
-mod fold;
+pub(crate) mod detect;
 mod list;
-pub(crate) mod locate;
+pub(crate) mod meeting;
 pub(crate) mod packed;
+mod pairs;
+mod plan;
+pub(crate) mod proximity;
+mod rounds;
+mod row;
+mod search;
+mod sieve;
 pub(crate) mod solve;
-mod surroundings;
+pub(crate) mod system;
 mod tangle;
+mod zones;
 
-pub(crate) use self::contact::{BodyContact, Fold, Pairing, Stencil};
-use self::contact::{Located, Row};
+pub(crate) use self::contact::{BodyContact, Pairing};
 pub(crate) use self::list::BodyContacts;
+pub(crate) use self::meeting::Surroundings;
 pub(crate) use self::packed::PackedBodyContact;
-pub(crate) use self::solve::{halfway, resolve_body_contacts};
-pub(crate) use self::surroundings::{Surroundings, Tangles};
+#[cfg(feature = "gpu")]
+pub(crate) use self::rounds::search_whole_step;
+pub(crate) use self::system::ContactSystem;

@@ -1,11 +1,14 @@
-//! Solves an island's rows one after another, in an order that does not depend on the threads. Every
-//! correction is equal and opposite on the two sides, so momentum is conserved.
+//! Solves the rows by projected Gauss-Seidel iteration. Every correction is equal and opposite on the two sides, so
+//! momentum is conserved.
+//!
+//! That converges slowly where something heavy presses on something light. So the rows around those that are still
+//! changing go on by themselves, with nonsmooth nonlinear conjugate gradients (Silcowitz-Hansen, Niebe and Erleben 2010).
 
 use glam::Vec3A;
 
-use super::{BodyContact, BodyContacts, Row};
-
-use crate::physics::soft::{Body, Particle};
+use super::ContactSystem;
+use super::row::{Point, Row, Source, solve_row};
+use super::system::Direction;
 
 /// Each row starts from its force in the last substep, so few are needed.
 pub(crate) const FEWEST_PASSES: usize = 2;
@@ -13,88 +16,99 @@ pub(crate) const FEWEST_PASSES: usize = 2;
 /// body aside. So there are as many passes as make this many visits to a row, up to the next figure.
 pub(crate) const VISITS: usize = 256;
 pub(crate) const MOST_PASSES: usize = 16;
+/// The most passes in each run of conjugate gradients. The rows are chosen afresh for each.
+const RUNS: [usize; 4] = [3, 6, 12, 24];
 
-/// More bodies than this are halved, again and again, so that threads can solve the halves' contacts.
-const SMALL_GROUP: usize = 16;
-
-/// Where a run of an island's members splits into two that lie apart; `None` if it is too small to split.
-pub(crate) fn halfway(members: usize) -> Option<usize> {
-    (members > SMALL_GROUP).then_some(members / 2)
-}
-
-/// One pass over the rows.
-#[derive(Clone, Copy)]
-struct Pass {
-    h: f32,
-    is_last: bool,
-}
-
-impl Row {
-    /// Calls `act` with each particle's body, its index there and its weight.
-    #[inline]
-    fn each(&self, seats: [usize; 2], bodies: &mut [Body], act: impl Fn(&mut Body, usize, f32)) {
-        for i in 0..4 {
-            let seat = seats[usize::from(i >= self.stencil.own as usize)];
-            act(&mut bodies[seat], self.stencil.particles[i] as usize, self.stencil.weights[i]);
-        }
-    }
-
-    /// `seats` are the places in `bodies` of the owner of `touches` and of its partner.
-    #[inline]
-    fn solve(
-        &mut self,
-        seats: [usize; 2],
-        bodies: &mut [Body],
-        body_contacts: &mut [BodyContact],
-        Pass { h, is_last }: Pass,
-    ) {
-        let [own, other] = seats.map(|seat| &bodies[seat].particles);
-        let slip = self.stencil.sum(own, other, Particle::x) - self.separation - self.carried;
-        let velocity = self.stencil.sum(own, other, Particle::v) - self.carried * h.recip();
-        let push = self.response.correct_position(slip);
-        let impulse = self.response.correct_velocity(slip, velocity);
-        if push != Vec3A::ZERO || impulse != Vec3A::ZERO {
-            self.each(seats, bodies, |body, index, weight| {
-                let particle = &mut body.particles[index];
-                let share = weight * particle.inverse_mass;
-                (particle.position, particle.velocity) =
-                    ((particle.x() + push * share).into(), (particle.v() + impulse * share).into());
-            });
-        }
-        if is_last {
-            let force = self.response.lasting_force(h, seats.iter().any(|&seat| bodies[seat].solid.is_some()));
-            body_contacts[self.contact as usize].force = force;
-            if force != Vec3A::ZERO {
-                self.each(seats, bodies, |body, index, weight| body.add_load(index, force * weight));
+impl ContactSystem {
+    /// The rows before `first_new` have been solved.
+    pub(super) fn solve(&mut self, first_new: usize, h: f32) {
+        if first_new == 0 {
+            let pairs = self.choose_rows(|_, _| true);
+            let passes = (VISITS / pairs.max(1)).clamp(FEWEST_PASSES, MOST_PASSES);
+            // Loads that were moved or taken back have lifted particles off their planes.
+            for &plane in &self.chosen[pairs..] {
+                self.rows[plane as usize].solve(&mut self.points, None, h);
+            }
+            for pass in 1..=passes {
+                for &index in &self.chosen {
+                    let change = solve_row(&mut self.rows, index as usize, &mut self.points, h);
+                    let row = &self.rows[index as usize];
+                    if pass == passes && row.is_changed_by(change, h) {
+                        row.unsettle(&mut self.points);
+                    }
+                }
+            }
+        } else {
+            for row in &self.rows[first_new..] {
+                row.unsettle(&mut self.points);
             }
         }
+        for passes in RUNS {
+            if !self.points.iter().any(|point| point.is_unsettled) {
+                return;
+            }
+            self.choose_rows(|row, points| row.points.iter().any(|&point| points[point as usize].is_unsettled));
+            for point in &mut self.points {
+                point.is_unsettled = false;
+            }
+            self.accelerate(passes, h);
+        }
     }
-}
 
-/// Corrects the island's particles, and adds the forces to expect to the bodies' loads.
-pub(crate) fn resolve_body_contacts(bodies: &mut [Body], contacts: &mut [impl AsMut<BodyContacts> + Send], h: f32) {
-    let rows: usize = contacts.iter_mut().map(|own| own.as_mut().rows.len()).sum();
-    let passes = VISITS.checked_div(rows).map_or(0, |passes| passes.clamp(FEWEST_PASSES, MOST_PASSES));
-    (1..=passes).for_each(|pass| solve_among(0, bodies, contacts, Pass { h, is_last: pass == passes }));
-}
-
-/// Solves the rows among a run of members that starts at the seat `first`: those within each half of it at
-/// once, and then those between the halves.
-fn solve_among(first: usize, bodies: &mut [Body], contacts: &mut [impl AsMut<BodyContacts> + Send], pass: Pass) {
-    let half = halfway(bodies.len());
-    if let Some(half) = half {
-        let (bodies, contacts) = (bodies.split_at_mut(half), contacts.split_at_mut(half));
-        rayon::join(
-            || solve_among(first, bodies.0, contacts.0, pass),
-            || solve_among(first + half, bodies.1, contacts.1, pass),
-        );
+    /// The planes come last, so that colliders have the last word. Returns how many of the rows are pairs.
+    fn choose_rows(&mut self, is_wanted: impl Fn(&Row, &[Point]) -> bool) -> usize {
+        let Self { points, rows, chosen, .. } = self;
+        let wanted = |is_plane: bool| {
+            let own =
+                rows.iter().zip(0..).filter(move |(row, _)| matches!(row.source, Source::Plane { .. }) == is_plane);
+            own.filter(|(row, _)| is_wanted(row, points)).map(|(_, index)| index)
+        };
+        chosen.clear();
+        chosen.extend(wanted(false));
+        let pairs = chosen.len();
+        chosen.extend(wanted(true));
+        pairs
     }
-    for (own, body_contacts) in contacts.iter_mut().map(AsMut::as_mut).enumerate() {
-        for (seat, rows) in &body_contacts.runs {
-            let other = seat.wrapping_sub(first);
-            if other < bodies.len() && half.is_none_or(|half| (own < half) != (other < half)) {
-                let solve = |row: &mut Row| row.solve([own, other], bodies, &mut body_contacts.all, pass);
-                body_contacts.rows[rows.clone()].iter_mut().for_each(solve);
+
+    fn accelerate(&mut self, passes: usize, h: f32) {
+        let Self { points, rows, chosen, directions, .. } = self;
+        directions.clear();
+        directions.resize(chosen.len(), Direction::default());
+        let has_blocks = chosen.iter().any(|&index| rows[index as usize].is_backed);
+        let mut last_norms = [0.0f32; 2];
+        for pass in 1..=passes {
+            let (mut is_changing, mut norms) = (false, [0.0f32; 2]);
+            for (&index, direction) in chosen.iter().zip(&mut *directions) {
+                direction.latest = solve_row(rows, index as usize, points, h);
+                let row = &rows[index as usize];
+                if row.is_changed_by(direction.latest, h) {
+                    row.unsettle(points);
+                    is_changing = true;
+                }
+                for (norm, change) in norms.iter_mut().zip(direction.latest) {
+                    *norm += (change * row.scale).length_squared();
+                }
+            }
+            // Only a plain pass leaves every row within its friction cone.
+            if !is_changing || pass == passes {
+                return;
+            }
+            // A block leaves its planes' changes out of their directions.
+            if has_blocks {
+                continue;
+            }
+            // Fletcher and Reeves's ratio. Where it shows no progress, the direction starts afresh.
+            let ratios =
+                [0, 1].map(|part| if norms[part] < last_norms[part] { norms[part] / last_norms[part] } else { 0.0 });
+            last_norms = norms;
+            for (&index, Direction { sum, latest }) in chosen.iter().zip(&mut *directions) {
+                let (row, push, impulse) = (&mut rows[index as usize], sum[0] * ratios[0], sum[1] * ratios[1]);
+                *sum = [push + latest[0], impulse + latest[1]];
+                if push != Vec3A::ZERO || impulse != Vec3A::ZERO {
+                    row.response.push += push;
+                    row.response.impulse += impulse;
+                    row.apply(points, push, impulse);
+                }
             }
         }
     }

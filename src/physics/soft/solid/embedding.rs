@@ -19,7 +19,10 @@
 //! ```
 //!
 //! That holds for the substep that the body would take alone. With shorter ones `m` falls as h², so the ties' stiffness
-//! does not change with a body's company.
+//! does not change with a body's company. Only a fast collision stiffens them, or they would stretch by much of the body.
+//!
+//! A particle that has been moved without a force, as by an impact zone, leaves *slack* in its tie. That is taken up at a
+//! gentle speed, so it flings nothing.
 
 use std::ops::{AddAssign, Mul};
 

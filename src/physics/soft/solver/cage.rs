@@ -44,9 +44,10 @@ impl Exchange {
     }
 
     /// Gives a solid's particles their contact masses, for substeps of `h` seconds.
-    pub fn weigh(&mut self, body: &mut Body, h: f32) {
-        let whole = body.tied_mass(h);
-        let Body { solid: Some(Solid { rest, .. }), particles, pinned, .. } = body else { return };
+    pub fn weigh(&mut self, body: &mut Body, h: f32, longest: f32) {
+        let whole = body.tied_mass(h, longest);
+        let Body { solid: Some(Solid { rest, nodes, .. }), particles, pinned, .. } = body else { return };
+        embed(&rest.embedding, bytemuck::cast_slice(nodes), bytemuck::cast_slice_mut(&mut self.embedded));
         if *pinned {
             let is_pinned = |i: usize| particles[i].inverse_mass == 0.0;
             rest.embedding.split_masses(&rest.mass_shares, is_pinned, &mut self.borne, &mut self.masses);
@@ -78,19 +79,28 @@ impl Exchange {
     }
 
     /// Takes the particles that are not pinned to where the nodes put them, and as far from there as their loads stretch
-    /// their ties.
+    /// their ties. A tie that is stretched by more or less than that has slack, which is taken up gently.
     pub fn follow(&mut self, body: &mut Body, h: f32) {
+        let most = body.rest.gentle_speed() * h;
         let Body { solid: Some(solid), particles, loads, .. } = body else { return };
+        for (particle, own) in particles.iter_mut().zip(&self.embedded).filter(|(own, _)| own.inverse_mass > 0.0) {
+            particle.position = (particle.x() - own.x()).into();
+        }
+        let stretch = |particles: &mut [Particle], factor: f32| {
+            for_each_load(loads, |i, force| {
+                particles[i].position += Vec3::from(force * (factor * particles[i].inverse_mass))
+            });
+        };
+        stretch(particles, -0.5 * h * h);
         embed(&solid.rest.embedding, bytemuck::cast_slice(&solid.nodes), bytemuck::cast_slice_mut(&mut self.embedded));
-        for (particle, own) in particles.iter_mut().zip(&self.embedded) {
-            if particle.inverse_mass > 0.0 {
-                *particle = Particle { inverse_mass: particle.inverse_mass, ..*own };
+        for (particle, own) in particles.iter_mut().zip(&self.embedded).filter(|(own, _)| own.inverse_mass > 0.0) {
+            let slack = particle.x();
+            *particle = Particle { inverse_mass: particle.inverse_mass, ..*own };
+            if slack.length_squared() > most * most {
+                particle.position += Vec3::from(slack * (1.0 - most / slack.length()));
             }
         }
-        for_each_load(loads, |i, force| {
-            let stretch = force * (0.5 * h * h * particles[i].inverse_mass);
-            particles[i].position += Vec3::from(stretch);
-        });
+        stretch(particles, 0.5 * h * h);
     }
 
     /// Hands on to the nodes the impulses that contacts and pins have given since [`Self::follow`], and loads the pins.

@@ -73,11 +73,11 @@ impl Solver {
         }
     }
 
-    /// Readies a body for a step whose substeps take `h` seconds.
-    pub fn begin_step(&mut self, body: &mut Body, h: f32) {
+    /// Readies a body for a step whose substeps take `h` seconds. See [`Body::tied_mass`] for `longest`.
+    pub fn begin_step(&mut self, body: &mut Body, h: f32, longest: f32) {
         if let Some(solid) = &mut body.solid {
             solid.stiffening = 1.0;
-            self.exchange.weigh(body, h);
+            self.exchange.weigh(body, h, longest);
         }
     }
 

@@ -122,27 +122,15 @@ pub struct Survey {
     pub top_speed: f32,
 }
 
-/// A contact between a particle and a triangle, two edges, or a triangle and a collider's corner.
+/// A contact between a vertex and a triangle, or two edges.
 #[derive(Serialize, Deserialize)]
 pub struct BodyContact {
     /// What touches what.
     pub key: (Partner, Pairing),
-    /// The triangle that the search for the closest point goes on from.
-    pub face: u32,
-    /// 1 if the point is in front of the surface that is searched, −1 if it belongs behind.
-    pub side: f32,
-    /// The particles that it joins.
-    pub stencil: Stencil,
-    /// The stencil's sum, in m.
-    pub separation: Vec3A,
-    /// The distance less the skin, in m.
-    pub gap: f32,
+    /// With these, the corners add up to the vector from the partner's contact point to this body's.
+    pub weights: Vec4,
     /// On this body in the last substep, in N.
     pub force: Vec3A,
-    /// For how many steps its particle has been deep inside.
-    pub deep_steps: u8,
-    /// The direction in which to push a sunk particle.
-    pub way_out: Vec3A,
 }
 
 /// The other side of a contact.
@@ -156,37 +144,11 @@ pub enum Partner {
 
 /// The features that meet in a contact.
 #[derive(Serialize, Deserialize)]
-pub enum Pairing {
-    /// A particle, and the closest point of a body.
-    Particle(u32),
-    /// An edge, and a body's crease or a collider's ridge.
-    Edges { own: u32, other: u32 },
-    /// A collider's corner, and the closest point of this body.
-    Tip(u32),
-    /// A particle inside a body with which this one is tangled.
-    Sunk(u32),
-    /// Two features of this body.
-    Fold(Fold),
-}
-
-/// The features that meet in a self-contact.
-#[derive(Serialize, Deserialize)]
-pub enum Fold {
-    /// A particle and a triangle.
-    Face { particle: u32, face: u32 },
-    /// Two edges.
-    Edges(u32, u32),
-}
-
-/// The vector from the partner's contact point to this body's, as a weighted sum of particles.
-#[derive(Serialize, Deserialize)]
-pub struct Stencil {
-    /// Their indices.
-    pub particles: [u32; 4],
-    /// One for each.
-    pub weights: Vec4,
-    /// How many of `particles` are this body's; the rest are the partner's.
+pub struct Pairing {
+    /// How many of the `corners` are this body's; the rest are the partner's.
     pub own: u8,
+    /// Particles, or the number of a collider's ridge or tip.
+    pub corners: [u32; 4],
 }
 
 /// A body's last good state.

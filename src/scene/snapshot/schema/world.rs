@@ -129,8 +129,9 @@ pub struct Contacts {
     pub warm_starts: Vec<(Vec3, u32)>,
     /// Whether any of those bears a load.
     pub is_borne: bool,
-    /// Contacts that join several particles.
-    pub body_contacts: Vec<BodyContact>,
+    /// Contacts that join several particles. A snapshot without this field may have bodies that cross.
+    #[serde(default)]
+    pub pairs: Option<Vec<BodyContact>>,
     /// What it touched in its latest contact events.
     pub touching: Vec<Object>,
 }

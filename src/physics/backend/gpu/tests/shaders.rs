@@ -48,13 +48,13 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Particle", Particle: position inverse_mass velocity is_borne);
     assert_alike!(module, "Edge", Edge: ends wings length strut_weight hinge_weight angle fullness_scales);
     assert_alike!(module, "Shape", Shape:
-        particle_count first_edge edge_count is_closed masses ends wings around triangles across size spacing);
+        particle_count first_edge edge_count is_closed masses ends wings around triangles gentle_speed);
     assert_alike!(module, "Tolerances", Tolerances: slop skin gentle_speed);
     assert_alike!(module, "ContactMaterial", ContactMaterial: friction restitution);
     assert_alike!(module, "GroundFrame", GroundFrame:
         origin ceiling low high tolerances material modulus exponent density face face_count);
     assert_alike!(module, "Job", Job:
-        ground_frame shape shift brake leak pull  h substeps
+        ground_frame shape tube_radius shift brake leak pull  h substeps
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
         lattice first_mass mass_count masses tied_mass has_surface_forces coefficients);
     assert_alike!(module, "Lattice", Lattice: cell_count cells corners carriers carried is_held_fast);
@@ -85,7 +85,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
     assert_alike!(module, "GroundFace", GroundFace: corners across);
     assert_alike!(module, "BodyContact", BodyContact:
-        particles weights separation gap force side way_out own impulse kind first second face job other_job view);
+        corners weights force own impulse skin axis meeting job other_job view);
     assert_eq!(
         ["Triple", "Sums", "Row"].map(|name| wgsl_struct(module, name).1),
         [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES]

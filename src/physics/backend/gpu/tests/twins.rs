@@ -21,6 +21,7 @@ fn disagreement(make: impl Fn() -> World) -> f32 {
     cpu.step();
     gpu.step();
     assert_eq!(gpu.backend(), BackendKind::Gpu, "{:?}", gpu.warnings());
+    assert_eq!(gpu.simulation().backend().device_use().unwrap().handed_back, 0);
     for (cpu, gpu) in cpu.simulation().bodies().iter().zip(gpu.simulation().bodies().iter()) {
         let apart =
             cpu.cage_positions().zip(gpu.cage_positions()).map(|(a, b)| (a - b + (cpu.origin - gpu.origin)).length());
@@ -37,7 +38,8 @@ fn shaken(keys: &str, share: f32) -> World {
 
 /// A weightless, swollen body, each of whose particles and nodes is moved at random by up to `reach` m.
 fn shaken_by(keys: &str, reach: impl Fn(&Body) -> f32) -> World {
-    let mut world = world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\n{keys}"));
+    let mut world =
+        world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\nself_collision = false\n{keys}"));
     let mut rng = fastrand::Rng::with_seed(4);
     let mut random = || 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
     edit(&mut world, |body| {

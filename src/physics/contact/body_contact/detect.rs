@@ -1,0 +1,177 @@
+//! Which candidates come close in a substep, and which would cross.
+
+use glam::{Vec3A, Vec4};
+
+use super::meeting::{FLOOR, Meeting, NEAR, Sides};
+use super::pairs::{Candidate, Located};
+use super::proximity::{self, Closest, Passage};
+use super::{BodyContacts, Pairing};
+use crate::physics::contact::Substep;
+use crate::physics::contact::response::Tolerances;
+use crate::physics::soft::Body;
+
+/// A vertex that is nearest to a triangle's border gets a row only within this many skins, since most such are held by the next.
+pub(crate) const BORDER: f32 = 1.02;
+/// The sine by which a normal may lean into a face beside its contact point.
+pub(crate) const CONE_SLACK: f32 = 0.3;
+/// The share of what a pair lacks of its skin that is made up in one substep.
+pub(crate) const RECOVERY: f32 = 0.2;
+
+/// What a round is to find.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    /// Every pair that bears a load or comes within its skin.
+    Contacts,
+    /// Those that the solver has left on a path to cross.
+    Hits,
+}
+
+impl BodyContacts {
+    /// Fills `found`. Returns whether any pair would cross, be it there or not.
+    pub(super) fn detect(&mut self, body: &Body, bodies: &[Body], substep: &Substep<'_>, wanted: Wanted) -> bool {
+        let Self { all, meetings, overlaps, candidates, found, has_hit, may_cross, .. } = self;
+        found.clear();
+        let sides_of = |meeting: u32| Sides::new(&meetings[meeting as usize], body, bodies, substep);
+        let mut round = Round { wanted, h: substep.h, found, has_hit: false, may_cross };
+        let has_moved = |meeting: &Meeting| bodies[meeting.place - substep.first_place].tubes.has_moved;
+        let is_due = *has_hit || body.tubes.has_moved || meetings.iter().any(has_moved);
+        let candidates = if is_due { &mut candidates[..] } else { &mut [] };
+        for group in candidates.chunk_by_mut(|a, b| a.meeting == b.meeting) {
+            if !(*has_hit || body.tubes.has_moved || has_moved(&meetings[group[0].meeting as usize])) {
+                continue;
+            }
+            let sides = sides_of(group[0].meeting);
+            let (strays, radius) = ([&body.tubes.strays, &sides.other.tubes.strays], sides.radius());
+            let their_share = f32::from(sides.collider.is_none());
+            for candidate in group {
+                let (Pairing { own, .. }, floor) = (candidate.pairing, FLOOR * candidate.skin);
+                let range = if wanted == Wanted::Hits { floor } else { NEAR * sides.kept_gap(own, candidate.skin) };
+                let [ours, theirs] = [0, 1].map(|side| strays[side][candidate.clusters[side] as usize]);
+                let change = (candidate.rate * substep.start).min(candidate.rate * (substep.start + substep.h));
+                if candidate.clearance + change - ours - their_share * theirs > range {
+                    continue;
+                }
+                let corners = sides.corners(&candidate.pairing);
+                let first = proximity::gaps(own, &corners[0], candidate.axis).min_element() - radius;
+                if first <= floor || proximity::gaps(own, &corners[1], candidate.axis).min_element() - radius <= range {
+                    round.follow(&sides, candidate, &corners, if wanted == Wanted::Hits { 0.0 } else { range });
+                }
+            }
+        }
+        if wanted == Wanted::Contacts {
+            let key = |own: &Located| (meetings[own.meeting as usize].partner, own.pairing);
+            let order = |a: &Located, b: &Located| (a.meeting, a.pairing).cmp(&(b.meeting, b.pairing));
+            round.found.sort_unstable_by(order);
+            // One that bears a load may have been thrown out of range by that load.
+            let (count, mut next) = (round.found.len(), 0);
+            for contact in all.iter() {
+                while next < count && key(&round.found[next]) < contact.key {
+                    next += 1;
+                }
+                let number = meetings.partition_point(|meeting| meeting.partner < contact.key.0) as u32;
+                let is_found = next < count && key(&round.found[next]) == contact.key;
+                if !is_found && !meetings[number as usize].is_tangled {
+                    let (sides, pairing) = (sides_of(number), contact.key.1);
+                    let mut candidate = Candidate::unlisted(number, pairing, sides.skin(&pairing));
+                    round.follow(&sides, &mut candidate, &sides.corners(&pairing), f32::INFINITY);
+                }
+            }
+            round.found.extend(overlaps.iter().map(|own| own.locate(&sides_of(own.meeting), substep.h)));
+            if round.found.len() > count {
+                round.found.sort_unstable_by(order);
+            }
+        }
+        *has_hit = round.has_hit;
+        round.has_hit
+    }
+}
+
+struct Round<'a> {
+    wanted: Wanted,
+    h: f32,
+    found: &'a mut Vec<Located>,
+    has_hit: bool,
+    may_cross: &'a mut bool,
+}
+
+impl Round<'_> {
+    /// Adds the pair to `found` if it would cross, or ends within `range`.
+    fn follow(&mut self, sides: &Sides<'_>, candidate: &mut Candidate, corners: &[[Vec3A; 4]; 2], range: f32) {
+        let (Candidate { meeting, pairing, skin, .. }, tolerances) = (*candidate, &sides.meeting.tolerances);
+        let (own, radius, floor) = (pairing.own, sides.radius(), FLOOR * skin);
+        let (passage, closest) = proximity::sweep(own, corners, [radius, floor, tolerances.slop.min(floor)]);
+        let Closest { weights, normal, distance } = closest;
+        candidate.axis = normal;
+        let skin = sides.kept_gap(own, skin);
+        let (apart, is_on_border) = (distance - radius, weights.cmpeq(Vec4::ZERO).any());
+        match passage {
+            Passage::Touching => return *self.may_cross = true,
+            Passage::Hit => self.has_hit = true,
+            // The end of an edge is left to its vertex.
+            Passage::Clear if apart >= range || is_on_border && (own == 2 || apart > BORDER * skin) => return,
+            Passage::Clear => {}
+        }
+        let is_doubtful = passage == Passage::Hit || is_on_border || apart < 0.5 * skin;
+        if self.wanted == Wanted::Contacts && is_doubtful && !sides.face_each_other(&pairing, &closest) {
+            return;
+        }
+        let gap = normal.dot((0..4).map(|at| (corners[0][at] - corners[0][0]) * weights[at]).sum()) - radius;
+        let allowance = allowance(gap, [skin, floor], tolerances, self.h);
+        let carried = sides.carried(own, corners, weights);
+        self.found.push(Located { meeting, pairing, weights, normal, carried, allowance, skin });
+    }
+}
+
+/// How far contact points that start `gap` apart may approach. They are to end a skin apart, and make up what they lack
+/// of that gently. But a pair that turns may start behind its plane, and must at least end above the floor.
+fn allowance(gap: f32, [skin, floor]: [f32; 2], tolerances: &Tolerances, h: f32) -> f32 {
+    let spare = gap - skin;
+    match spare {
+        _ if spare.abs() < tolerances.slop.min(floor) => 0.0,
+        0.0.. => spare,
+        _ => (RECOVERY * spare).max(-tolerances.gentle_speed * h).min(gap - 2.0 * floor),
+    }
+}
+
+impl Sides<'_> {
+    /// How far a collider's contact point moves in the substep.
+    fn carried(&self, own: u8, [start, end]: &[[Vec3A; 4]; 2], weights: Vec4) -> Vec3A {
+        let theirs = if self.collider.is_some() { usize::from(own)..4 } else { 0..0 };
+        theirs.map(|at| (start[at] - end[at]) * weights[at]).sum()
+    }
+
+    /// Whether the contact points are closer than the surfaces around them: Chen et al.'s feasible region. If not,
+    /// another pair is closer, and this one's normal would be a ghost that catches what slides past.
+    fn face_each_other(&self, pairing: &Pairing, closest: &Closest) -> bool {
+        let (ours, theirs) = pairing.sides();
+        let weights = closest.weights.to_array();
+        let (our_weights, their_weights) = weights.split_at(ours.len());
+        let is_theirs_feasible = || match &self.collider {
+            None => is_feasible(self.other, theirs, their_weights, closest.normal),
+            Some((collider, view)) if theirs.len() == 2 => {
+                let (slopes, normal) = (collider.features.ridges[theirs[0] as usize].slopes(), closest.normal);
+                slopes.iter().all(|slope| slope.dot(view.to_collider * normal) <= CONE_SLACK)
+            }
+            Some(_) => true,
+        };
+        is_feasible(self.body, ours, our_weights, -closest.normal) && is_theirs_feasible()
+    }
+}
+
+/// Whether no triangle at a point of a body rises from there towards `outward`.
+fn is_feasible(body: &Body, corners: &[u32], weights: &[f32], outward: Vec3A) -> bool {
+    let mut bearing = corners.iter().zip(weights).filter(|(_, weight)| **weight != 0.0).map(|(&corner, _)| corner);
+    let (Some(first), second, None) = (bearing.next(), bearing.next(), bearing.next()) else { return true };
+    let (second, at) = (second.unwrap_or(first), |particle: u32| body.previous[particle as usize].x());
+    let along = (at(second) - at(first)).normalize_or_zero();
+    body.rest.topology.around.of(first).iter().all(|&face| {
+        let triangle = body.rest.surface.triangles[face as usize];
+        !triangle.contains(&second)
+            || triangle.into_iter().filter(|&corner| corner != first && corner != second).all(|wing| {
+                let slope = at(wing) - at(first);
+                let slope = slope - along * slope.dot(along);
+                let rise = slope.dot(outward);
+                rise <= 0.0 || rise * rise <= CONE_SLACK * CONE_SLACK * slope.length_squared()
+            })
+    })
+}

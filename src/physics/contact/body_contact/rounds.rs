@@ -1,0 +1,91 @@
+//! An island's body contacts in one substep: find them, solve them, and check the result until nothing crosses.
+
+use rayon::prelude::*;
+
+use super::ContactSystem;
+use super::detect::Wanted;
+use super::system::Members;
+use crate::physics::contact::{Contacts, Substep};
+use crate::physics::soft::{Body, Renewal};
+
+/// Each round passes a blow on to one more layer. What would cross after so many is left to the impact zones.
+const MOST_ROUNDS: usize = 8;
+
+impl Members<'_> {
+    /// Returns whether any pair would cross.
+    fn detect(&mut self, wanted: Wanted) -> bool {
+        let (bodies, substep) = (&*self.bodies, self.substep);
+        let each = (bodies, &mut *self.contacts).into_par_iter().map(|(body, contacts)| {
+            contacts.body_contacts.search(body, bodies, substep);
+            contacts.body_contacts.detect(body, bodies, substep, wanted)
+        });
+        each.reduce(|| false, |a, b| a | b)
+    }
+
+    /// After the particles have been moved, finds the pairs that would cross.
+    fn check(&mut self) -> bool {
+        let span = self.substep.span();
+        self.bodies
+            .par_iter_mut()
+            .zip(&*self.contacts)
+            .filter(|(_, own)| own.body_contacts.is_involved)
+            .for_each(|(body, _)| body.renew_tubes(span, Renewal::LeftByPush));
+        self.detect(Wanted::Hits)
+    }
+}
+
+/// Lists an island's candidates once for a whole step, from the velocities at its start. `step` has no length, and a
+/// window that ends with the step.
+#[cfg(feature = "gpu")]
+pub(crate) fn search_whole_step(bodies: &mut [Body], contacts: &mut [Contacts], step: &Substep<'_>) {
+    let involved = bodies.par_iter_mut().zip(&*contacts).filter(|(_, own)| own.body_contacts.is_involved);
+    involved.for_each(|(body, _)| body.renew_tubes(step.span(), Renewal::All));
+    (&*bodies, contacts).into_par_iter().for_each(|(body, own)| own.body_contacts.search(body, bodies, step));
+}
+
+impl ContactSystem {
+    /// Corrects an island's particles, and adds the forces to expect to the bodies' loads. The particles must be in
+    /// their tubes, and out of the colliders.
+    pub fn resolve(&mut self, bodies: &mut [Body], contacts: &mut [Contacts], substep: &Substep<'_>) {
+        let members = &mut Members { bodies, contacts, substep };
+        let mut has_hit = members.detect(Wanted::Contacts);
+        for _ in 0..MOST_ROUNDS {
+            let first_new = self.rows.len();
+            self.add_found(members);
+            if self.points.is_empty() && !has_hit {
+                return;
+            }
+            self.solve(first_new, substep.h);
+            self.write_back(members);
+            if self.meet_colliders(members, true) {
+                self.write_back(members);
+            }
+            has_hit = members.check();
+            if !has_hit {
+                break;
+            }
+        }
+        if has_hit {
+            self.stop_the_rest(members);
+        }
+        self.finish(members);
+    }
+
+    fn stop_the_rest(&mut self, members: &mut Members<'_>) {
+        let mut first_new = self.rows.len();
+        self.add_found(members);
+        let mut lacks_room = false;
+        while self.grow_zones(first_new) {
+            lacks_room |= self.move_zones(members.substep.h);
+            self.write_back(members);
+            first_new = self.rows.len();
+            self.meet_colliders(members, false);
+            members.check();
+            self.add_found(members);
+        }
+        // Bodies never cross each other, so with no room left it is a collider that passes into them.
+        for contacts in members.contacts.iter_mut().filter(|_| lacks_room) {
+            contacts.body_contacts.may_cross = true;
+        }
+    }
+}

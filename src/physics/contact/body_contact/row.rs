@@ -1,0 +1,150 @@
+//! One row of an island's contacts, and one visit to it.
+
+use glam::{Vec3A, Vec4};
+
+use super::Pairing;
+use crate::physics::contact::Partner;
+use crate::physics::contact::response::Response;
+
+/// A row is still changing while a pass moves its pair by more than this share of its skin.
+const TOLERANCE: f32 = 0.3;
+/// A change of velocity counts as this share of the way that it makes in a substep.
+const VELOCITY_WEIGHT: f32 = 0.25;
+/// A plane makes a pair at most this many times as hard to push. More would fling a light particle sideways.
+const MOST_BACKING: f32 = 32.0;
+
+/// A particle.
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    /// Since the start of the substep.
+    pub motion: Vec3A,
+    pub velocity: Vec3A,
+    pub inverse_mass: f32,
+    /// Its body's place in the island, and its own in the body.
+    pub seat: u32,
+    pub particle: u32,
+    /// Its latest row with a collider's face or the ground, which links to the one before; or [`NONE`].
+    pub last_plane: u32,
+    /// Whether one of its rows is still changing.
+    pub is_unsettled: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    Pair {
+        partner: Partner,
+        pairing: Pairing,
+        is_tied: bool,
+    },
+    /// One of the body's contact planes, and the point's row with the plane before.
+    Plane {
+        index: u32,
+        before: u32,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub response: Response,
+    /// The first is the owner's. A collider's corner repeats it, with no weight.
+    pub points: [u32; 4],
+    pub weights: Vec4,
+    /// How far a collider's contact point moves in the substep.
+    pub carried: Vec3A,
+    /// The force to which it yields, in N.
+    pub strength: f32,
+    /// Turns a push into skins, in 1/(kg·m). It is zero for a plane.
+    pub scale: f32,
+    /// Whether its masses are very unequal, and a collider or the ground bears on one of them.
+    pub is_backed: bool,
+    pub source: Source,
+}
+
+impl Row {
+    #[inline(always)]
+    pub fn apply(&self, points: &mut [Point], push: Vec3A, impulse: Vec3A) {
+        apply(points, self.points, self.weights, push, impulse);
+    }
+
+    /// Whether the other side is a collider or the ground.
+    pub fn is_against_collider(&self) -> bool {
+        matches!(self.source, Source::Plane { .. } | Source::Pair { partner: Partner::Collider(_), .. })
+    }
+
+    /// Returns the further push and impulse.
+    #[inline(always)]
+    pub fn solve(&mut self, points: &mut [Point], backing: Option<[f32; 2]>, h: f32) -> [Vec3A; 2] {
+        let (mut slip, mut velocity) = (-self.carried, self.carried * -h.recip());
+        for (index, weight) in self.points.into_iter().zip(self.weights.to_array()) {
+            slip += points[index as usize].motion * weight;
+            velocity += points[index as usize].velocity * weight;
+        }
+        if let Some(factors) = backing {
+            [slip, velocity] = self.response.magnified([slip, velocity], factors);
+        }
+        let push = self.response.correct_position(slip, 0.5 * h * h * self.strength);
+        let impulse = self.response.correct_velocity(slip, velocity, h * self.strength);
+        if push != Vec3A::ZERO || impulse != Vec3A::ZERO {
+            self.apply(points, push, impulse);
+        }
+        [push, impulse]
+    }
+
+    #[inline(always)]
+    pub fn is_changed_by(&self, [push, impulse]: [Vec3A; 2], h: f32) -> bool {
+        (push * self.scale).length_squared().max((impulse * (h * self.scale * VELOCITY_WEIGHT)).length_squared())
+            > TOLERANCE * TOLERANCE
+    }
+
+    #[inline]
+    pub fn unsettle(&self, points: &mut [Point]) {
+        for index in self.points {
+            points[index as usize].is_unsettled = true;
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn apply(points: &mut [Point], indices: [u32; 4], weights: Vec4, push: Vec3A, impulse: Vec3A) {
+    for (index, weight) in indices.into_iter().zip(weights.to_array()) {
+        let point = &mut points[index as usize];
+        let share = weight * point.inverse_mass;
+        point.motion += push * share;
+        point.velocity += impulse * share;
+    }
+}
+
+/// Returns the further push and impulse, less what has only been passed on to planes.
+///
+/// A light particle that lies on a collider does not give way towards it. So a row that is backed is solved with the
+/// planes behind it as one block, and moves a heavy body out of a light one in a visit or two instead of hundreds.
+#[inline(always)]
+pub(super) fn solve_row(rows: &mut [Row], index: usize, points: &mut [Point], h: f32) -> [Vec3A; 2] {
+    if !rows[index].is_backed {
+        return rows[index].solve(points, None, h);
+    }
+    let factors = backing(rows, index, points);
+    let change = rows[index].solve(points, Some(factors), h);
+    for point in rows[index].points {
+        if let Some(plane) = rows.get_mut(points[point as usize].last_plane as usize) {
+            plane.solve(points, None, h);
+        }
+    }
+    [change[0] / factors[0], change[1] / factors[1]]
+}
+
+/// How many times as hard a row's pair is to push along its normal, and to speed up, for the planes that bear on it now.
+fn backing(rows: &[Row], index: usize, points: &[Point]) -> [f32; 2] {
+    let row = &rows[index];
+    let (mut free, mut backed) = (0.0, [0.0; 2]);
+    for (point, weight) in row.points.map(|point| &points[point as usize]).into_iter().zip(row.weights.to_array()) {
+        let plane = rows.get(point.last_plane as usize).filter(|plane| plane.strength == f32::INFINITY);
+        let Response { normal, push, impulse, .. } = plane.map(|plane| plane.response).unwrap_or_default();
+        let into = (-weight * normal.dot(row.response.normal)).max(0.0);
+        free += point.inverse_mass * weight * weight;
+        for (backed, borne) in backed.iter_mut().zip([push, impulse]) {
+            *backed += point.inverse_mass * (weight * weight - if borne == Vec3A::ZERO { 0.0 } else { into * into });
+        }
+    }
+    backed.map(|backed| (free / backed.max(free / MOST_BACKING)).max(1.0))
+}

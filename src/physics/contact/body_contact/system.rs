@@ -1,0 +1,316 @@
+//! An island's contacts in one substep, as rows between copies of the particles that they concern.
+
+use glam::{Vec3A, Vec4};
+
+use super::meeting::Meeting;
+use super::pairs::Located;
+use super::row::{Point, Row, Source, apply, solve_row};
+use super::{BodyContact, Pairing};
+use crate::geometry::mesh::UnionFind;
+use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES};
+use crate::physics::contact::response::Response;
+use crate::physics::contact::{Contacts, Partner, Substep};
+use crate::physics::soft::{Body, NONE};
+
+/// Room is set aside for so many rows and points. Pages that are never written cost no memory.
+const ROOM: usize = 1 << 14;
+
+/// A pair that lacks some of its skin gives way by this share of how far its load would move its heaviest particle.
+pub(crate) const COMPLIANCE: f32 = 0.01;
+/// One overlap can bear a body's weight, and bring it to the gentle speed in this many seconds, but no more.
+const EASING: f32 = 0.2;
+/// Masses are very unequal beyond this ratio.
+const UNEQUAL: f32 = 8.0;
+
+/// Of a row's push and its impulse: the conjugate direction, and what the latest pass has added.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Direction {
+    pub sum: [Vec3A; 2],
+    pub latest: [Vec3A; 2],
+}
+
+/// An impact zone. Each point has one, but only `drops_loads` has a meaning unless the point is its zone's root.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Zone {
+    pub is_formed: bool,
+    /// Whether it has changed in this round.
+    pub is_due: bool,
+    /// How often colliders have stopped it.
+    pub strikes: u32,
+    /// Whether this point's contacts are to start afresh. Their rows could not be met, so their forces mean nothing.
+    pub drops_loads: bool,
+    /// In kg.
+    pub mass: f32,
+    pub motion: Vec3A,
+    pub velocity: Vec3A,
+}
+
+/// The members of an island.
+pub(super) struct Members<'a> {
+    pub bodies: &'a mut [Body],
+    pub contacts: &'a mut [Contacts],
+    pub substep: &'a Substep<'a>,
+}
+
+/// Working memory, which holds nothing from one substep to the next.
+pub(crate) struct ContactSystem {
+    pub(super) points: Vec<Point>,
+    pub(super) rows: Vec<Row>,
+    /// The rows that are being worked on, and a direction for each.
+    pub(super) chosen: Vec<u32>,
+    pub(super) directions: Vec<Direction>,
+    /// Once there is any zone, both have an entry for each point.
+    pub(super) zoning: UnionFind,
+    pub(super) zones: Vec<Zone>,
+}
+
+impl Default for ContactSystem {
+    fn default() -> Self {
+        fn roomy<T>() -> Vec<T> {
+            Vec::with_capacity(ROOM)
+        }
+        let mut zoning = UnionFind::default();
+        zoning.reserve(ROOM);
+        Self { points: roomy(), rows: roomy(), chosen: roomy(), directions: roomy(), zoning, zones: roomy() }
+    }
+}
+
+impl ContactSystem {
+    /// A particle's point. A new one brings along the planes that bear on it.
+    #[inline]
+    fn point(&mut self, members: &mut Members<'_>, seat: usize, particle: u32) -> u32 {
+        let (body, contacts) = (&members.bodies[seat], &mut members.contacts[seat]);
+        let known = &mut contacts.body_contacts.points;
+        if known.is_empty() {
+            known.resize(body.rest.particle_count(), NONE);
+        }
+        let index = &mut known[particle as usize];
+        if *index != NONE {
+            return *index;
+        }
+        *index = self.points.len() as u32;
+        let (index, own) = (*index, &body.particles[particle as usize]);
+        let (motion, inverse_mass) = (own.x() - body.previous[particle as usize].x(), own.inverse_mass);
+        let seat = seat as u32;
+        self.points.push(Point {
+            motion,
+            velocity: own.v(),
+            inverse_mass,
+            seat,
+            particle,
+            last_plane: NONE,
+            is_unsettled: false,
+        });
+        for plane in contacts.collider_contacts.planes_of(particle) {
+            self.add_plane(contacts, index, plane);
+        }
+        index
+    }
+
+    fn add_plane(&mut self, contacts: &Contacts, point: u32, index: usize) {
+        let plane = &contacts.collider_contacts.planes[index];
+        let before = std::mem::replace(&mut self.points[point as usize].last_plane, self.rows.len() as u32);
+        self.rows.push(Row {
+            response: plane.response,
+            points: [point; 4],
+            weights: Vec4::X,
+            carried: plane.motion,
+            strength: plane.strength,
+            scale: 0.0,
+            is_backed: false,
+            source: Source::Plane { index: index as u32, before },
+        });
+    }
+
+    /// The points of a pair, and their weights.
+    #[inline]
+    fn stencil(
+        &mut self,
+        members: &mut Members<'_>,
+        (seat, meeting): (usize, &Meeting),
+        pairing: &Pairing,
+        mut weights: Vec4,
+    ) -> ([u32; 4], Vec4) {
+        let mut points = [0; 4];
+        for (at, &corner) in pairing.corners.iter().enumerate() {
+            points[at] = match meeting.partner {
+                _ if at < usize::from(pairing.own) => self.point(members, seat, corner),
+                Partner::Body(_) => self.point(members, meeting.place - members.substep.first_place, corner),
+                Partner::Collider(_) => {
+                    weights[at] = 0.0;
+                    points[0]
+                }
+            };
+        }
+        (points, weights)
+    }
+
+    /// Makes rows of what the bodies have found. The integrator has applied the forces of their last contacts, and
+    /// those are moved to the rows, or taken back.
+    pub(super) fn add_found(&mut self, members: &mut Members<'_>) {
+        let h = members.substep.h;
+        for seat in 0..members.bodies.len() {
+            let own = &mut members.contacts[seat].body_contacts;
+            if own.found.is_empty() && own.all.is_empty() {
+                continue;
+            }
+            let (found, mut last) = (std::mem::take(&mut own.found), std::mem::take(&mut own.all));
+            let meetings = std::mem::take(&mut own.meetings);
+            for &BodyContact { key: (partner, pairing), weights, force } in &last {
+                let meeting = &meetings[meetings.partition_point(|meeting| meeting.partner < partner)];
+                let (points, weights) = self.stencil(members, (seat, meeting), &pairing, weights);
+                apply(&mut self.points, points, weights, force * (-0.5 * h * h), force * -h);
+            }
+            let mut warm_starts = last.drain(..).peekable();
+            for located in &found {
+                let meeting = &meetings[located.meeting as usize];
+                let key = (meeting.partner, located.pairing);
+                while warm_starts.next_if(|contact| contact.key < key).is_some() {}
+                let force = warm_starts.next_if(|contact| contact.key == key).map_or(Vec3A::ZERO, |own| own.force);
+                self.add_pair(members, (seat, meeting), located, force);
+            }
+            drop(warm_starts);
+            let own = &mut members.contacts[seat].body_contacts;
+            (own.found, own.all, own.meetings) = (found, last, meetings);
+        }
+    }
+
+    fn add_pair(&mut self, members: &mut Members<'_>, owner: (usize, &Meeting), located: &Located, force: Vec3A) {
+        let (&Located { pairing, normal, carried, allowance, skin, .. }, (seat, meeting)) = (located, owner);
+        let (points, weights) = self.stencil(members, owner, &pairing, located.weights);
+        let h = members.substep.h;
+        let (mut inverse_mass, mut approach) = (0.0, -carried / h);
+        for (index, weight) in points.into_iter().zip(weights.to_array()) {
+            let point = &self.points[index as usize];
+            inverse_mass += point.inverse_mass * weight * weight;
+            approach += members.bodies[point.seat as usize].previous[point.particle as usize].v() * weight;
+        }
+        let mass = if inverse_mass > 0.0 { inverse_mass.recip() } else { 0.0 };
+        let own = points.map(|index| &self.points[index as usize]);
+        let inverse_masses = Vec4::from_array(own.map(|point| point.inverse_mass));
+        let [push, impulse] = if mass > 0.0 { [force * (0.5 * h * h), force * h] } else { [Vec3A::ZERO; 2] };
+        // Where there is no room to regain the skin, the force would otherwise grow without end.
+        let given_way = COMPLIANCE * push.length() * inverse_masses.min_element();
+        let allowance = allowance + given_way.min(-allowance).max(0.0);
+        let mut response = Response::new(normal, allowance, mass, approach, meeting.material, &meeting.tolerances);
+        (response.push, response.impulse) = (push, impulse);
+        let (seats, mut strength) = ([seat, meeting.place - members.substep.first_place], f32::INFINITY);
+        if meeting.is_tangled {
+            let most =
+                |body: &Body| body.tuning.mass * (body.coefficients.field.length() + body.rest.gentle_speed() / EASING);
+            (response.friction, strength) = (0.0, most(&members.bodies[seats[0]]).max(most(&members.bodies[seats[1]])));
+        }
+        let is_tied = seats.iter().any(|&seat| members.bodies[seat].solid.is_some());
+        let source = Source::Pair { partner: meeting.partner, pairing, is_tied };
+        let is_backed = own.iter().any(|point| point.last_plane != NONE)
+            && inverse_masses.max_element() > UNEQUAL * inverse_masses.min_element();
+        let row = Row { response, points, weights, carried, strength, scale: inverse_mass / skin, is_backed, source };
+        row.apply(&mut self.points, response.push, response.impulse);
+        self.rows.push(row);
+    }
+
+    /// A point's rows with planes, latest first.
+    fn plane_rows(&self, point: usize) -> impl Iterator<Item = usize> + '_ {
+        let before = |&row: &u32| match self.rows.get(row as usize)?.source {
+            Source::Plane { before, .. } => Some(before),
+            Source::Pair { .. } => None,
+        };
+        std::iter::successors(Some(self.points[point].last_plane), before)
+            .take_while(|&row| row != NONE)
+            .map(|row| row as usize)
+    }
+
+    /// Moves the particles to their points.
+    pub(super) fn write_back(&self, members: &mut Members<'_>) {
+        for point in &self.points {
+            let body = &mut members.bodies[point.seat as usize];
+            let own = &mut body.particles[point.particle as usize];
+            if point.inverse_mass > 0.0 {
+                let position = body.previous[point.particle as usize].x() + point.motion;
+                body.tubes.is_pushed |= position != own.x();
+                (own.position, own.velocity) = (position.into(), point.velocity.into());
+            }
+        }
+    }
+
+    /// Adds rows for the colliders that points have been pushed into, and solves those if it `obeys`. The particles
+    /// must be at their points. Returns whether there were any.
+    pub(super) fn meet_colliders(&mut self, members: &mut Members<'_>, obeys: bool) -> bool {
+        let first_new = self.rows.len();
+        for (body, contacts) in members.bodies.iter().zip(&mut *members.contacts) {
+            if body.tubes.is_pushed {
+                contacts.collider_contacts.look(body, members.substep);
+            }
+        }
+        for index in 0..self.points.len() {
+            let Point { seat, particle, inverse_mass, .. } = self.points[index];
+            let (body, contacts) = (&members.bodies[seat as usize], &mut members.contacts[seat as usize]);
+            while inverse_mass > 0.0 && body.tubes.is_pushed && contacts.collider_contacts.is_suspect(particle) {
+                let (mut known, mut count) = ([0; 2 * MAX_FACES], 0);
+                for (known, row) in known.iter_mut().zip(self.plane_rows(index)) {
+                    (*known, count) = (row, count + 1);
+                }
+                let planes = known[..count].iter().filter_map(|&row| match self.rows[row].source {
+                    Source::Plane { index, .. } => Some(index as usize),
+                    Source::Pair { .. } => None,
+                });
+                let state = [self.points[index].motion, self.points[index].velocity];
+                if count == known.len()
+                    || !contacts.collider_contacts.meet(body, particle, state, planes, members.substep)
+                {
+                    break;
+                }
+                known[count] = self.rows.len();
+                self.add_plane(contacts, index as u32, contacts.collider_contacts.planes.len() - 1);
+                if !obeys {
+                    break;
+                }
+                for _ in 0..if count == 0 { 1 } else { CORNER_PASSES } {
+                    for &row in &known[..=count] {
+                        solve_row(&mut self.rows, row, &mut self.points, members.substep.h);
+                    }
+                }
+            }
+        }
+        self.rows.len() > first_new
+    }
+
+    /// Hands the rows' forces to the bodies, as what to expect in the next substep, and empties the system.
+    pub(super) fn finish(&mut self, members: &mut Members<'_>) {
+        let Members { bodies, contacts, substep } = members;
+        for mut row in self.rows.drain(..) {
+            let seat = self.points[row.points[0] as usize].seat as usize;
+            if row.points.iter().any(|&point| self.zones.get(point as usize).is_some_and(|zone| zone.drops_loads)) {
+                row.response = Response::default();
+            }
+            let (partner, pairing, is_tied) = match row.source {
+                Source::Pair { partner, pairing, is_tied } => (partner, pairing, is_tied),
+                Source::Plane { index, .. } => {
+                    contacts[seat].collider_contacts.planes[index as usize].response = row.response;
+                    continue;
+                }
+            };
+            let own = &mut contacts[seat].body_contacts;
+            if substep.sums_impulses && row.response.impulse != Vec3A::ZERO {
+                own.impulses.add(Some(partner), row.response.impulse, pairing.point(row.weights, &bodies[seat]));
+            }
+            let force = row.response.lasting_force(substep.h, is_tied);
+            if force != Vec3A::ZERO {
+                own.all.push(BodyContact { key: (partner, pairing), weights: row.weights, force });
+                for (index, weight) in row.points.into_iter().zip(row.weights.to_array()) {
+                    let point = &self.points[index as usize];
+                    bodies[point.seat as usize].add_load(point.particle as usize, force * weight);
+                }
+            }
+        }
+        for own in
+            contacts.iter_mut().map(|own| &mut own.body_contacts.all).filter(|all| !all.is_sorted_by_key(|own| own.key))
+        {
+            own.sort_unstable_by_key(|contact| contact.key);
+        }
+        for point in self.points.drain(..) {
+            contacts[point.seat as usize].body_contacts.points[point.particle as usize] = NONE;
+        }
+        self.zones.clear();
+    }
+}

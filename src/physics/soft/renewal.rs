@@ -1,0 +1,172 @@
+//! Keeping a body's particles in their [`Tubes`].
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use glam::Vec3A;
+
+use super::{Body, Cluster, Particle, Tube, Tubes};
+use crate::base::wide::{Columns, LANES, Record, Wide, Wide3};
+use crate::geometry::mesh::Bounds;
+
+/// A tube's radius, as a share of the way that its fastest particle goes in the rest of the window.
+const STRAY: f32 = 0.25;
+/// But it keeps between these shares of an edge. Wider tubes list more pairs, and narrower ones are left sooner.
+const RADII: [f32; 2] = [0.01, 0.15];
+/// One that has been left is made this many times as wide as would have done.
+const WIDENING: f32 = 3.0;
+/// A particle that moves this many times the body's size in one substep has blown up.
+const RUNAWAY: f32 = 100.0;
+
+/// The times of one substep, and the end of its window.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    pub start: f32,
+    /// If it is zero, the paths follow the particles' velocities.
+    pub h: f32,
+    pub window_end: f32,
+}
+
+/// Which tubes to look at.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Renewal {
+    /// A window begins.
+    All,
+    /// The particles have been integrated.
+    Left,
+    /// The solver may have moved some.
+    LeftByPush,
+}
+
+impl Body {
+    /// The radius of the tubes that follow the particles' velocities, in m.
+    pub fn widest_tube(&self) -> f32 {
+        RADII[1] * self.rest.spacing
+    }
+
+    /// Makes sure that every particle is in its tube through a substep.
+    pub fn renew_tubes(&mut self, span: Span, renewal: Renewal) {
+        let (clusters, has_self_collision) = (self.rest.clusters(), self.has_self_collision());
+        let before: &[Particle] = if span.h == 0.0 { &self.particles } else { &self.previous };
+        let (before, after): (&[Record], &[Record]) =
+            (bytemuck::cast_slice(before), bytemuck::cast_slice(&self.particles));
+        // One that is unstable would list every pair that there is, just before it is halted.
+        let limit = if self.has_few_substeps() { self.rest.size } else { RUNAWAY * self.rest.size };
+        let (tubes, radii) = (&mut self.tubes, RADII.map(|share| share * self.rest.spacing));
+        tubes.has_moved = std::mem::take(&mut tubes.is_pushed) || renewal != Renewal::LeftByPush;
+        if renewal == Renewal::All {
+            tubes.drift = self.bounds.velocities.center().into();
+            tubes.all.clear();
+            tubes.paths.resize(LANES * clusters.all.len(), Record::default());
+            tubes.strays.resize(clusters.all.len(), 0.0);
+        } else if tubes.all.is_empty() || !tubes.has_moved && tubes.new_count == 0 {
+            return;
+        }
+        let Tubes { all, paths, strays, drift, new_count, has_moved, .. } = tubes;
+        *new_count = 0;
+        let mut is_sound = true;
+        dispatch!(Level::new(), simd => {
+            for (index, (cluster, stray)) in clusters.all.iter().zip(strays).enumerate() {
+                // On a device, leaving a tube costs the whole step.
+                let mut least = if span.h == 0.0 { radii[1] } else { radii[0] };
+                if let Some(tube) = all.get_mut(index) {
+                    tube.is_new = false;
+                    if !*has_moved {
+                        continue;
+                    }
+                    let time = Wide::splat(simd, span.start + span.h);
+                    let expected = Wide3::load(simd, &tube.velocity).mul_add(time, Wide3::load(simd, &tube.start));
+                    let strayed = Columns::gather(simd, after, &cluster.particles).first - expected;
+                    let strayed = strayed.dot(strayed);
+                    *stray = stray.max(strayed.reduce_max().sqrt());
+                    if strayed.simd_le(tube.radius * tube.radius).all_true() {
+                        continue;
+                    }
+                    least = (WIDENING * *stray).min(radii[1]);
+                }
+                let mut tube = tube_of(simd, cluster, [before, after], span, *drift, [least, radii[1]]);
+                let (start, velocity) = (Wide3::load(simd, &tube.start), Wide3::load(simd, &tube.velocity));
+                Columns { first: start, extra: start.x, second: velocity }.store(simd, &mut paths.as_chunks_mut().0[index]);
+                *stray = 0.0;
+                let way = (tube.drift - *drift).length() * span.h;
+                is_sound &= way < limit && tube.bounds.size() < RUNAWAY * limit;
+                orient(&mut tube, cluster, span, has_self_collision);
+                *new_count += 1;
+                match all.get_mut(index) {
+                    Some(own) => *own = tube,
+                    None => all.push(tube),
+                }
+            }
+        });
+        if !is_sound {
+            tubes.all.clear();
+        } else if tubes.new_count > 0 {
+            tubes.tree.copy_if_empty(&clusters.tree);
+            tubes.tree.refit(|cluster| tubes.all[cluster as usize].bounds);
+        }
+    }
+}
+
+#[inline(always)]
+fn tube_of<S: Simd>(
+    simd: S,
+    cluster: &Cluster,
+    [before, after]: [&[Record]; 2],
+    span: Span,
+    body_drift: Vec3A,
+    [least, most]: [f32; 2],
+) -> Tube {
+    let Columns { first: from, second: mut velocity, .. } = Columns::gather(simd, before, &cluster.particles);
+    if span.h > 0.0 {
+        velocity = (Columns::gather(simd, after, &cluster.particles).first - from) * Wide::splat(simd, span.h.recip());
+    }
+    let start = velocity.mul_add(Wide::splat(simd, -span.start), from);
+    let relative = velocity - Wide3::splat(simd, body_drift.into());
+    let first = relative.mul_add(Wide::splat(simd, span.start), start);
+    let last = relative.mul_add(Wide::splat(simd, span.window_end), start);
+    let bounds = Bounds { min: first.min(last).corners()[0].into(), max: first.max(last).corners()[1].into() };
+    let way = velocity.dot(velocity).reduce_max().sqrt() * (span.window_end - span.start);
+    let radius = (STRAY * way).max(least).min(most);
+    let mut tube = Tube {
+        start: Default::default(),
+        velocity: Default::default(),
+        bounds: bounds.grown(radius),
+        drift: velocity.sum().as_vec3a() / LANES as f32,
+        axes: [Vec3A::Y, Vec3A::X],
+        flatness: -1.0,
+        altitude: 0.0,
+        is_new: true,
+        radius,
+    };
+    start.store(&mut tube.start);
+    velocity.store(&mut tube.velocity);
+    tube
+}
+
+/// Finds the axes, and if it is wanted, how flat the cluster is.
+fn orient(tube: &mut Tube, cluster: &Cluster, span: Span, finds_flatness: bool) {
+    let sides = |face: usize, time: f32| {
+        let [a, b, c] = cluster.faces.corners(face).map(|lane| tube.at(lane, time));
+        [b - a, c - a]
+    };
+    let count = cluster.faces.count;
+    let samples = [0, count / 2, count - 1].map(|face| sides(face, span.start));
+    let normal = samples.iter().map(|[u, v]| u.cross(*v)).sum::<Vec3A>().normalize_or(Vec3A::Y);
+    let across = normal.cross(samples[0][0]).try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector());
+    if finds_flatness && !cluster.has_notch {
+        // Squares, which keep their sign.
+        let (mut flatness, mut altitude) = (1.0f32, f32::MAX);
+        for time in [span.start, span.window_end] {
+            let points: [Vec3A; LANES] = std::array::from_fn(|lane| tube.at(lane, time));
+            for face in 0..count {
+                let [a, b, c] = cluster.faces.corners(face).map(|lane| points[lane]);
+                let area = (b - a).cross(c - a);
+                let (upright, squared) = (area.dot(normal), area.length_squared().max(f32::MIN_POSITIVE));
+                let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
+                flatness = flatness.min(upright * upright.abs() / squared);
+                altitude = altitude.min(squared / longest.max(f32::MIN_POSITIVE));
+            }
+        }
+        (tube.flatness, tube.altitude) = (flatness.max(0.0).sqrt(), altitude.sqrt());
+    }
+    tube.axes = [normal, across];
+}

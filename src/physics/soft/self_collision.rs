@@ -1,0 +1,51 @@
+//! Which bodies collide with themselves.
+
+use std::f32::consts::PI;
+
+use glam::Vec3A;
+
+use super::{Body, Element, Rest, SelfCollision};
+use crate::geometry::mesh::IndexedTriangles;
+
+/// A closed body is stout if 36π V² / A³ is above this. It is 1 for a ball, 0.52 for a cube, and 0.2 for a square bar
+/// that is eight times as long as it is wide.
+const STOUT: f32 = 0.2;
+/// A hinge that is bent inwards by no more than this leaves a body convex, in radians.
+const BARELY_CONCAVE: f32 = 0.15;
+
+impl Body {
+    /// A cage that crosses itself at rest has no right side to keep to.
+    pub fn has_self_collision(&self) -> bool {
+        self.wants_self_collision() && !self.rest.crosses_itself()
+    }
+
+    fn wants_self_collision(&self) -> bool {
+        match self.settings.self_collision {
+            SelfCollision::Off => false,
+            SelfCollision::On => true,
+            SelfCollision::Auto => {
+                let keeps_its_shape =
+                    self.solid.is_some() || self.rest.has_interior_struts() || !self.tuning.coefficients.shape.is_off();
+                !(keeps_its_shape && self.rest.is_stout_and_convex())
+            }
+        }
+    }
+}
+
+impl Rest {
+    /// Whether it is closed, convex and not slender, so that it cannot bend far enough to meet itself.
+    fn is_stout_and_convex(&self) -> bool {
+        *self.is_stout_and_convex.get_or_init(|| {
+            let roundness = self.volume.map_or(0.0, |volume| 36.0 * PI * (volume / self.area).powi(2) / self.area);
+            self.is_one_piece && roundness > STOUT && self.edges.iter().all(|edge| edge.angle > -BARELY_CONCAVE)
+        })
+    }
+
+    fn crosses_itself(&self) -> bool {
+        *self.crosses_itself.get_or_init(|| {
+            let position = |particle: u32| Vec3A::from(self.surface.positions[particle as usize]);
+            let surface = IndexedTriangles { triangles: &self.surface.triangles, position, tree: &self.tree };
+            surface.cross_themselves(self.links(), 8.0 * f32::EPSILON * self.size)
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! The guarantee: surfaces that start apart never cross, and what keeps them apart is neither glue nor a motor.
+
+mod cases;
+mod cloth;
+mod crossings;
+mod thrown;
+mod untangling;
