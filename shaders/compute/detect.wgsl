@@ -121,8 +121,13 @@ fn face_each_other(contact: BodyContact, view: ColliderFrame, found: Closest) ->
 
 fn pair_allowance(gap: f32, skin: f32, floor: f32, tolerances: Tolerances, h: f32) -> f32 {
     let spare = gap - skin;
-    let recovering = min(max(RECOVERY * spare, -tolerances.gentle_speed * h), gap - 2.0 * floor);
+    let recovering = min(max(RECOVERY * spare, -tolerances.gentle_speed * h), max(gap, 0.0) - 2.0 * floor);
     return select(select(recovering, spare, spare >= 0.0), 0.0, abs(spare) < min(tolerances.slop, floor));
+}
+
+fn gap_at_start(sides: Sides, found: Closest) -> f32 {
+    let heights = found.normal * sides.start;
+    return dot(heights - heights.x, found.weights) - sides.view.tip_radius;
 }
 
 // The row has no normal if the pair cannot act in this substep. One that only takes back a load has no weights.
@@ -139,7 +144,7 @@ fn row_of(index: u32) -> Row {
     row.response.normal.y = f32(is_loaded);
 
     let passage = passage_of(contact, sides);
-    let found = passage.closest;
+    var found = passage.closest;
     body_contacts[index].axis = found.normal;
     let apart = found.distance - sides.view.tip_radius;
     let is_on_border = any(found.weights == vec4f());
@@ -147,6 +152,9 @@ fn row_of(index: u32) -> Row {
     let is_doubtful = passage.is_hit || is_on_border || apart < 0.5 * skin;
     if passage.is_touching || (is_far && !passage.is_hit) || (is_doubtful && !face_each_other(contact, sides.view, found)) {
         return row;
+    }
+    if passage.is_hit && gap_at_start(sides, found) < 0.0 {
+        found = closest(contact.own, sides.start);
     }
     let weights = select(found.weights, vec4f(), sides.is_collider);
     let inverse_masses = vec4f(
@@ -159,9 +167,7 @@ fn row_of(index: u32) -> Row {
     }
     let h = jobs[contact.job].h;
     let tolerances = sides.view.tolerances;
-    let heights = found.normal * sides.start;
-    let gap = dot(heights - heights.x, found.weights) - sides.view.tip_radius;
-    var room = pair_allowance(gap, skin, FLOOR * contact.skin, tolerances, h);
+    var room = pair_allowance(gap_at_start(sides, found), skin, FLOOR * contact.skin, tolerances, h);
     room += max(min(COMPLIANCE * length(contact.force) * (0.5 * h * h) * least_of(inverse_masses), -room), 0.0);
     row.weights = weights;
     row.carried = (sides.start - sides.end) * (found.weights - weights);

@@ -113,7 +113,7 @@ impl Island {
                 let way = body.bounds.top_speed * duration + collider.travel(&body.world_bounds(), duration);
                 most = most.max(way / body.rest.spacing / COLLIDER_LEEWAY);
             }
-            most = most.max(if body.has_self_collision() { travel(body, body) } else { 0.0 });
+            most = most.max(if body.meets_itself() { travel(body, body) } else { 0.0 });
         }
         let fewest = if states.len() > 1 { MIN_SUBSTEPS_IN_COMPANY } else { 1 };
         let for_speed = ((between / SUBSTEP_TRAVEL).ceil() as u32).clamp(1, MOST_SUBSTEPS_FOR_SPEED);

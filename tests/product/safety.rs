@@ -168,14 +168,17 @@ fn a_balloon_with_a_very_stiff_skin_fills_gently() {
 
 #[test]
 fn a_rubber_body_squashed_to_a_tenth_of_its_height_recovers_its_shape() {
-    for body in ["shape = 'sphere'", "shape = 'cube'", "mesh = '../assets/bunny.obj'"] {
+    let bunny = "mesh = '../assets/bunny.obj'";
+    let passing = format!("{bunny}\nself_collision = false");
+    // Ears that lie on the back are nearer to their places than ears that have passed into it.
+    for (body, least_error) in [("shape = 'sphere'", 0.15), ("shape = 'cube'", 0.15), (&passing, 0.15), (bunny, 0.14)] {
         let press = "position = [0, 1.1, 0]\nrotation = [180, 0, 0]\nvelocity = [0, -1, 0]";
         let text = format!("[body.b]\n{body}\nsize = 1\nposition = [0, 0.5, 0]\n[collider.press]\n{press}{FLOOR}");
         let mut world = build(&Scene::parse(&text, concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/press.toml")).unwrap());
         run(&mut world, 1.0);
         set(&mut world, "collider.press.velocity", "[0, 0, 0]");
         run(&mut world, 0.5);
-        assert!(measure(&world, "b").center.y < 0.1 && measure(&world, "b").shape_error > 0.15);
+        assert!(measure(&world, "b").center.y < 0.1 && measure(&world, "b").shape_error > least_error);
         set(&mut world, "collider.press.velocity", "[0, 3, 0]");
         run(&mut world, 3.0);
         let end = measure(&world, "b");

@@ -12,6 +12,8 @@ use crate::geometry::mesh::Bounds;
 const STRAY: f32 = 0.25;
 /// But it keeps between these shares of an edge. Wider tubes list more pairs, and narrower ones are left sooner.
 const RADII: [f32; 2] = [0.01, 0.15];
+/// On a device, leaving a tube costs the whole step. So there they allow for a dead stop, up to this share of an edge.
+const WIDEST: f32 = 0.5;
 /// One that has been left is made this many times as wide as would have done.
 const WIDENING: f32 = 3.0;
 /// A particle that moves this many times the body's size in one substep has blown up.
@@ -40,7 +42,8 @@ pub(crate) enum Renewal {
 impl Body {
     /// The radius of the tubes that follow the particles' velocities, in m.
     pub fn widest_tube(&self) -> f32 {
-        RADII[1] * self.rest.spacing
+        let most = if self.meets_itself() { RADII[1] } else { WIDEST } * self.rest.spacing;
+        (self.bounds.reach + self.bounds.flung).clamp(RADII[1] * self.rest.spacing, most)
     }
 
     /// Makes sure that every particle is in its tube through a substep.
@@ -51,7 +54,8 @@ impl Body {
             (bytemuck::cast_slice(before), bytemuck::cast_slice(&self.particles));
         // One that is unstable would list every pair that there is, just before it is halted.
         let limit = if self.has_few_substeps() { self.rest.size } else { RUNAWAY * self.rest.size };
-        let (tubes, radii) = (&mut self.tubes, RADII.map(|share| share * self.rest.spacing));
+        let radii = if span.h == 0.0 { [self.widest_tube(); 2] } else { RADII.map(|share| share * self.rest.spacing) };
+        let tubes = &mut self.tubes;
         tubes.has_moved = std::mem::take(&mut tubes.is_pushed) || renewal != Renewal::LeftByPush;
         if renewal == Renewal::All {
             tubes.drift = self.bounds.velocities.center().into();
@@ -66,8 +70,7 @@ impl Body {
         let mut is_sound = true;
         dispatch!(Level::new(), simd => {
             for (index, (cluster, stray)) in clusters.all.iter().zip(strays).enumerate() {
-                // On a device, leaving a tube costs the whole step.
-                let mut least = if span.h == 0.0 { radii[1] } else { radii[0] };
+                let mut least = radii[0];
                 if let Some(tube) = all.get_mut(index) {
                     tube.is_new = false;
                     if !*has_moved {

@@ -19,6 +19,11 @@ impl Body {
         self.wants_self_collision() && !self.rest.crosses_itself()
     }
 
+    /// Whether it does so in the coming step. A solid with inverted cells must pass through itself to recover.
+    pub fn meets_itself(&self) -> bool {
+        self.has_self_collision() && !self.is_crushed() && !self.is_recovering()
+    }
+
     fn wants_self_collision(&self) -> bool {
         match self.settings.self_collision {
             SelfCollision::Off => false,

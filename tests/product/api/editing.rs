@@ -198,13 +198,22 @@ fn random_edits_of_a_heap_leave_nothing_hanging_in_the_air_or_blown_up() {
                 }
                 _ => drop(add(&mut world, &shapes[rng.usize(..3)], at)),
             }
-            run(&mut world, [0.0, 0.05, 1.5][rng.usize(..3)]);
+            // Things that are added into a heap push it apart, but nothing in a jam may explode.
+            watch(&mut world, [0.0, 0.05, 1.5][rng.usize(..3)], |world| {
+                assert!(
+                    world.bodies().all(|body| body.measure().kinetic_energy < 500.0),
+                    "seed {seed} at {} s",
+                    world.time()
+                );
+            });
         }
         // Without the colliders, everything has to notice and fall.
         for id in world.colliders().map(|collider| collider.id()).collect::<Vec<_>>() {
             world.remove_collider(id).unwrap();
         }
         run(&mut world, 2.0);
-        assert!(world.bodies().all(|body| body.measure().velocity.y < -5.0), "seed {seed}");
+        for body in world.bodies() {
+            assert!(body.measure().velocity.y < -5.0, "seed {seed}, {}: {:?}", body.name(), body.measure());
+        }
     }
 }

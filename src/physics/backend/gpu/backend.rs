@@ -24,7 +24,11 @@ use crate::physics::islands::{Island, members};
 use crate::physics::sand::device::SandDevice;
 use crate::physics::soft::Body;
 
-/// Lists the pairs that may touch in an island's step. Returns `false` if it is tangled, or too fast for one list.
+/// One workgroup solves an island's rows, so an island with more pairs than this is quicker on the CPU.
+const MOST_PAIRS: usize = 200_000;
+
+/// Lists the pairs that may touch in an island's step. Returns `false` if it is tangled, too crowded, or too fast for one
+/// list.
 fn list_pairs(island: &Island, step: &mut Step<'_>) -> bool {
     let Step { colliders, ground, duration, .. } = *step;
     let (bodies, contacts) =
@@ -36,7 +40,7 @@ fn list_pairs(island: &Island, step: &mut Step<'_>) -> bool {
     if is_fit {
         search_whole_step(bodies, contacts, &whole);
     }
-    is_fit
+    is_fit && contacts.iter().map(|own| own.body_contacts.candidate_count()).sum::<usize>() <= MOST_PAIRS
 }
 
 impl Backend for Compute {

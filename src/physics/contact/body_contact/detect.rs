@@ -115,21 +115,27 @@ impl Round<'_> {
         if self.wanted == Wanted::Contacts && is_doubtful && !sides.face_each_other(&pairing, &closest) {
             return;
         }
-        let gap = normal.dot((0..4).map(|at| (corners[0][at] - corners[0][0]) * weights[at]).sum()) - radius;
-        let allowance = allowance(gap, [skin, floor], tolerances, self.h);
+        let gap = |own: &Closest| {
+            own.normal.dot((0..4).map(|at| (corners[0][at] - corners[0][0]) * own.weights[at]).sum()) - radius
+        };
+        // A pair that turns may start behind the plane of its hit. Standing still must always be a way to obey a row.
+        let is_behind = passage == Passage::Hit && gap(&closest) < 0.0;
+        let closest @ Closest { weights, normal, .. } =
+            if is_behind { proximity::closest(own, &corners[0]) } else { closest };
+        let allowance = allowance(gap(&closest), [skin, floor], tolerances, self.h);
         let carried = sides.carried(own, corners, weights);
         self.found.push(Located { meeting, pairing, weights, normal, carried, allowance, skin });
     }
 }
 
 /// How far contact points that start `gap` apart may approach. They are to end a skin apart, and make up what they lack
-/// of that gently. But a pair that turns may start behind its plane, and must at least end above the floor.
+/// of that gently; but they leave the floor at once.
 fn allowance(gap: f32, [skin, floor]: [f32; 2], tolerances: &Tolerances, h: f32) -> f32 {
     let spare = gap - skin;
     match spare {
         _ if spare.abs() < tolerances.slop.min(floor) => 0.0,
         0.0.. => spare,
-        _ => (RECOVERY * spare).max(-tolerances.gentle_speed * h).min(gap - 2.0 * floor),
+        _ => (RECOVERY * spare).max(-tolerances.gentle_speed * h).min(gap.max(0.0) - 2.0 * floor),
     }
 }
 

@@ -26,7 +26,7 @@ pub(crate) struct BodyContacts {
     pub(super) points: Vec<u32>,
     /// Whether the body meets anything in this step, be it the owner or not.
     pub is_involved: bool,
-    /// Whether it has been found to cross or touch something in this step.
+    /// Whether it crosses or touches something in this step, or is free to cross itself.
     pub may_cross: bool,
     pub impulses: Impulses,
 }

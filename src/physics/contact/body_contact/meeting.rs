@@ -33,9 +33,7 @@ impl Surroundings<'_> {
     }
 
     pub fn meets_anything(body: &Body, neighbours: &[u32], colliders: &Arena<Collider>, duration: f32) -> bool {
-        body.has_self_collision()
-            || !neighbours.is_empty()
-            || pointed_colliders(body, colliders, duration).next().is_some()
+        body.meets_itself() || !neighbours.is_empty() || pointed_colliders(body, colliders, duration).next().is_some()
     }
 }
 

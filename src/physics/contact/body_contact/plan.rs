@@ -17,10 +17,10 @@ impl BodyContacts {
         self.overlaps.clear();
         self.candidates.clear();
         self.impulses.0.clear();
-        self.may_cross = false;
+        self.may_cross = body.has_self_collision() && !body.meets_itself();
         // By parity, so that the work is spread evenly.
         let owned = neighbours.iter().copied().filter(|&other| (slot < other) == ((slot ^ other) & 1 == 1));
-        for other in owned.chain(body.has_self_collision().then_some(slot)).map(|other| world.body(other)) {
+        for other in owned.chain(body.meets_itself().then_some(slot)).map(|other| world.body(other)) {
             self.meetings.push(Meeting {
                 partner: Partner::Body(other.id.slot()),
                 place: world.places[other.id.slot()] as usize,

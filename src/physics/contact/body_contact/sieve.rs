@@ -66,7 +66,6 @@ impl Sieve {
             let ours = ends(simd, first, -center, small.drift, times);
             let theirs = ends(simd, second, shift - center, small.drift, times);
             let mut rows = [i8x32::splat(simd, 0); LANES / 2];
-            let mut common = i8x32::splat(simd, -1);
             for (number, axis) in axes.into_iter().enumerate() {
                 let axis = Wide3::splat(simd, (axis * scale).into());
                 let [low, high] = heights(simd, &ours, axis, margin * scale);
@@ -76,20 +75,22 @@ impl Sieve {
                 let (above, below) = (i8x32::splat(simd, 1 << number), i8x32::splat(simd, (16u8 << number) as i8));
                 let none = i8x32::splat(simd, 0);
                 let mut two_lanes = u8x16::splat(simd, 0).combine(u8x16::splat(simd, 1));
+                let mut common = i8x32::splat(simd, -1);
                 for row in &mut rows {
                     *row |= low.swizzle_dyn_within_blocks(two_lanes).simd_gt(their_high).select(above, none)
                         | their_low.simd_gt(high.swizzle_dyn_within_blocks(two_lanes)).select(below, none);
+                    common &= *row;
                     two_lanes += 2;
+                }
+                if (common & above).simd_eq(above).all_true() || (common & below).simd_eq(below).all_true() {
+                    return None;
                 }
             }
             let mut codes = [[0; LANES]; LANES];
             for (row, two) in rows.iter().zip(bytemuck::cast_mut::<_, [[i8; 2 * LANES]; LANES / 2]>(&mut codes)) {
                 row.store_array(two);
-                common &= *row;
             }
-            let [a, b, c, d]: [u64; 4] = bytemuck::cast(common.to_array());
-            let common = (a & b & c & d).to_le_bytes().into_iter().fold(u8::MAX, |all, byte| all & byte);
-            (common == 0).then_some(Self { codes, twins: None })
+            Some(Self { codes, twins: None })
         })
     }
 

@@ -83,7 +83,7 @@ impl ContactSystem {
             let zone = zones[zoning.find(index) as usize];
             if zone.is_due {
                 lacks_room |= zone.is_stuck();
-                zones[index as usize].drops_loads = zone.is_stuck();
+                zones[index as usize].drops_loads = true;
                 [point.motion, point.velocity] =
                     if zone.is_stuck() { [Vec3A::ZERO; 2] } else { [zone.motion, zone.velocity] };
             }

@@ -31,6 +31,12 @@ impl Body {
         self.solid.as_ref().is_some_and(|solid| solid.stiffening > CRUSHED_STIFFENING)
     }
 
+    /// Whether it has collapsed, and still has the shape memory that brings it back.
+    pub fn is_recovering(&self) -> bool {
+        self.solid.is_some()
+            && self.coefficients.shape.spring.stiffness > self.tuning.coefficients.shape.spring.stiffness
+    }
+
     /// Sets the coefficients for a step of `duration` seconds. They may stiffen as they would in `easing` seconds.
     pub fn ease_coefficients(&mut self, duration: f32, easing: f32) {
         let mut target = self.tuning.coefficients;

@@ -11,6 +11,11 @@ use crate::{BackendKind, Command, World};
 /// Takes the world that `make` gives one step further on each backend. Returns the largest difference of a
 /// particle's velocity between them, over the largest change of one in that step.
 fn disagreement(make: impl Fn() -> World) -> f32 {
+    disagreement_on_device(make).expect("the device must take the step")
+}
+
+/// [`disagreement`], or `None` if the device hands the step back.
+fn disagreement_on_device(make: impl Fn() -> World) -> Option<f32> {
     let (mut cpu, mut gpu) = (make(), make());
     let velocities = |world: &World| -> Vec<Vec3> {
         world.simulation().bodies().iter().flat_map(Body::live).map(|particle| particle.velocity).collect()
@@ -21,14 +26,14 @@ fn disagreement(make: impl Fn() -> World) -> f32 {
     cpu.step();
     gpu.step();
     assert_eq!(gpu.backend(), BackendKind::Gpu, "{:?}", gpu.warnings());
-    assert_eq!(gpu.simulation().backend().device_use().unwrap().handed_back, 0);
     for (cpu, gpu) in cpu.simulation().bodies().iter().zip(gpu.simulation().bodies().iter()) {
         let apart =
             cpu.cage_positions().zip(gpu.cage_positions()).map(|(a, b)| (a - b + (cpu.origin - gpu.origin)).length());
         let apart = apart.max_by(f32::total_cmp).unwrap();
         assert!(apart < 1e-5 * cpu.rest.size, "{apart} m apart");
     }
-    largest(&velocities(&cpu), &velocities(&gpu)) / largest(&velocities(&cpu), &before)
+    let is_on_device = gpu.simulation().backend().device_use().unwrap().handed_back == 0;
+    is_on_device.then(|| largest(&velocities(&cpu), &velocities(&gpu)) / largest(&velocities(&cpu), &before))
 }
 
 /// A weightless, swollen body, each of whose particles is moved at random by up to `share` of an edge.
@@ -160,19 +165,22 @@ fn contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones(
         "[terrain]\nsinkage_exponent = 1.3",
         "[terrain]\nmaterial = 'rock'",
     ] {
-        let text = format!("[body.b]\ncage = 162\nmass = 50\nposition = [0, 0.7, 0]\nvelocity = [1, -3, 0]\n{ground}");
-        for steps in [5, 6] {
-            let make = || {
-                let mut world = world(&text);
+        let error_of = |body: &str| {
+            let after = |steps: u32| {
+                let mut world = world(&format!("[body.b]\n{body}\nmass = 50\nvelocity = [1, -3, 0]\n{ground}"));
                 for _ in 0..steps {
                     world.step();
                 }
                 world
             };
-            let error = disagreement(make);
-            println!("{error:e} {ground:?}");
-            assert!(error < 1e-4, "{error} after {steps} steps on\n{ground}");
-        }
+            let errors = [5, 6].into_iter().filter_map(|steps| disagreement_on_device(|| after(steps)));
+            errors.reduce(f32::max)
+        };
+        // Where a ball's faces land on tips or ridges the step is handed back, and a cube lands on its corner instead.
+        let cube = "shape = 'cube'\ncage = 8\nrotation = [45, 0, 35]\nposition = [0, 1.15, 0]";
+        let error = error_of("cage = 162\nposition = [0, 0.7, 0]").or_else(|| error_of(cube)).expect(ground);
+        println!("{error:e} {ground:?}");
+        assert!(error < 1e-4, "{error} on\n{ground}");
     }
 }
 
@@ -200,7 +208,8 @@ fn each_kind_of_touch_is_located_and_solved_as_on_the_cpu() {
             world
         };
         let clear = (0..20).find(|&steps| first(&after(steps + 1)).measure().velocity.y > -0.99).unwrap();
-        let error = disagreement(|| after(clear)).max(disagreement(|| after(clear + 1)));
+        let errors = (clear..clear + 2).filter_map(|steps| disagreement_on_device(|| after(steps)));
+        let error = errors.reduce(f32::max).expect(&scene);
         println!("{error:e}");
         assert!(error < 1e-4, "{error} for\n{scene}");
     }
