@@ -49,7 +49,7 @@ impl Work {
     fn new(name: &'static str, source: (&str, &str), cage: &str, side: u32) -> Result<Self> {
         let text = format!(
             "[world]\nsleep = false\nsettle = false\n[collider.floor]\n[body.it]\n{} = {:?}\nsize = 1\nmass = {MASS}\n\
-             interior = 'hollow'\nfriction = {FRICTION}\nposition = [0, 0, 0]\ncopies = [{side}, 1, {side}]\nspacing = [{SPACING}, 0, {SPACING}]",
+             interior = 'hollow'\nself_collision = false\nfriction = {FRICTION}\nposition = [0, 0, 0]\ncopies = [{side}, 1, {side}]\nspacing = [{SPACING}, 0, {SPACING}]",
             source.0, source.1
         );
         let mut scene = Scene::parse(&text, "peers.toml")?;
