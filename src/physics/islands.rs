@@ -15,6 +15,9 @@ const MIN_SUBSTEPS_IN_COMPANY: u32 = 3;
 /// more substeps than the next figure.
 const SUBSTEP_TRAVEL: f32 = 1.0;
 const MOST_SUBSTEPS_FOR_SPEED: u32 = 512;
+/// The substeps suit all but one in so many of an island's bodies. The rest, if that is only because they are crushed, take
+/// each in two pieces. Otherwise the larger a heap is, the more substeps its worst spot would ask of every body.
+const ONE_IN: usize = 8;
 /// The pairs that may touch are listed afresh when surfaces may have moved by so many edge lengths.
 const WINDOW_TRAVEL: f32 = 3.0;
 /// A collider's ridges and tips may move so many times as far, since they are mostly few.
@@ -24,9 +27,12 @@ const COLLIDER_LEEWAY: f32 = 2.0;
 pub(crate) struct Island {
     /// The places of its bodies.
     pub places: Range<usize>,
+    /// Contacts are solved after each.
     pub substeps: u32,
-    /// The substeps after which all tubes are renewed.
-    pub window: u32,
+    /// Those that every member can take whole. A crushed solid in a heap may need more than `substeps`.
+    pub finest_substeps: u32,
+    /// How often in the step all tubes are renewed.
+    pub windows: u32,
     /// The longest substep that its speeds allow, in s. The ties of solids are stiff enough for it.
     pub longest_substep: f32,
 }
@@ -117,8 +123,18 @@ impl Island {
         }
         let fewest = if states.len() > 1 { MIN_SUBSTEPS_IN_COMPANY } else { 1 };
         let for_speed = ((between / SUBSTEP_TRAVEL).ceil() as u32).clamp(1, MOST_SUBSTEPS_FOR_SPEED);
-        let substeps = states.iter().map(Body::substeps).fold(for_speed.max(fewest), u32::max);
+        let finest_substeps = states.iter().map(Body::substeps).fold(for_speed.max(fewest), u32::max);
+        let at_rest = states.iter().map(|body| body.tuning.substeps).fold(for_speed.max(fewest), u32::max);
+        let suits_most =
+            |&count: &u32| states.iter().filter(|body| body.substeps() > count).count() <= states.len() / ONE_IN;
+        let substeps =
+            (at_rest.max(finest_substeps.div_ceil(2))..finest_substeps).find(suits_most).unwrap_or(finest_substeps);
         let windows = ((between.max(most) / WINDOW_TRAVEL).ceil() as u32).clamp(1, substeps);
-        Self { places, substeps, window: substeps.div_ceil(windows), longest_substep: duration / for_speed as f32 }
+        Self { places, substeps, finest_substeps, windows, longest_substep: duration / for_speed as f32 }
+    }
+
+    /// In how many pieces a member takes each substep.
+    pub fn pieces(&self, body: &Body) -> u32 {
+        body.substeps().div_ceil(self.substeps)
     }
 }

@@ -25,14 +25,14 @@ impl Default for Cpu {
 }
 
 /// A run of places that holds whole islands.
-struct Members<'a> {
+struct Seats<'a> {
     first_place: usize,
     bodies: &'a mut [Body],
     contacts: &'a mut [Contacts],
     solvers: &'a mut [Solver],
 }
 
-impl Members<'_> {
+impl Seats<'_> {
     fn split_at(self, place: usize) -> [Self; 2] {
         let count = place - self.first_place;
         let (bodies, contacts) = (self.bodies.split_at_mut(count), self.contacts.split_at_mut(count));
@@ -69,30 +69,30 @@ impl Cpu {
     pub(super) fn advance_islands(&self, islands: &[Island], step: &mut Step<'_>) {
         let Step { colliders, ground, duration, sums_impulses, .. } = *step;
         let Bodies { states, contacts, solvers, .. } = step.bodies;
-        let members = Members { first_place: 0, bodies: states, contacts, solvers };
-        divide(islands, members, &Shared { colliders, ground, systems: &self.systems, duration, sums_impulses });
+        let seats = Seats { first_place: 0, bodies: states, contacts, solvers };
+        divide(islands, seats, &Shared { colliders, ground, systems: &self.systems, duration, sums_impulses });
     }
 }
 
-fn divide(islands: &[Island], members: Members<'_>, shared: &Shared<'_>) {
+fn divide(islands: &[Island], seats: Seats<'_>, shared: &Shared<'_>) {
     match islands {
         [] => {}
         [island] => {
-            let [_, from_its_start] = members.split_at(island.places.start);
+            let [_, from_its_start] = seats.split_at(island.places.start);
             let [own, _] = from_its_start.split_at(island.places.end);
             advance(island, own, shared);
         }
         _ => {
             let (first, second) = islands.split_at(islands.len() / 2);
-            let [before, after] = members.split_at(second[0].places.start);
+            let [before, after] = seats.split_at(second[0].places.start);
             rayon::join(|| divide(first, before, shared), || divide(second, after, shared));
         }
     }
 }
 
-fn advance(island: &Island, Members { first_place, bodies, contacts, solvers }: Members<'_>, shared: &Shared<'_>) {
+fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Seats<'_>, shared: &Shared<'_>) {
     let &Shared { colliders, ground, systems, duration, sums_impulses } = shared;
-    let h = duration / island.substeps as f32;
+    let (h, window) = (duration / island.substeps as f32, island.substeps.div_ceil(island.windows));
     let substep = |index: u32| Substep {
         colliders,
         ground,
@@ -100,7 +100,7 @@ fn advance(island: &Island, Members { first_place, bodies, contacts, solvers }: 
         start: index as f32 * h,
         h,
         remaining: (island.substeps - index) as f32 * h,
-        window_end: (index + 1).next_multiple_of(island.window).min(island.substeps) as f32 * h,
+        window_end: (index + 1).next_multiple_of(window).min(island.substeps) as f32 * h,
         sums_impulses,
     };
     let spare = || systems.lock().unwrap_or_else(PoisonError::into_inner);
@@ -111,7 +111,7 @@ fn advance(island: &Island, Members { first_place, bodies, contacts, solvers }: 
         (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
             if index == 0 {
                 contacts.collider_contacts.prepare(body, colliders, ground, duration);
-                solver.begin_step(body, h, island.longest_substep);
+                solver.begin_step(body, h, island.longest_substep, island.pieces(body));
             } else {
                 contacts.collider_contacts.finish(body, &substep(index - 1));
                 solver.finish(body, h);
@@ -122,10 +122,7 @@ fn advance(island: &Island, Members { first_place, bodies, contacts, solvers }: 
                 body.clear_loads();
                 contacts.collider_contacts.resolve(body, &substep);
                 if contacts.body_contacts.is_involved {
-                    body.renew_tubes(
-                        substep.span(),
-                        if index % island.window == 0 { Renewal::All } else { Renewal::Left },
-                    );
+                    body.renew_tubes(substep.span(), if index % window == 0 { Renewal::All } else { Renewal::Left });
                 }
             }
         });

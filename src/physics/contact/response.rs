@@ -117,6 +117,11 @@ impl Response {
         total - std::mem::replace(&mut self.impulse, total)
     }
 
+    /// Keeps the impulse that it has given, but leaves no lasting force.
+    pub fn end(&mut self) {
+        (self.push, self.shock) = (Vec3A::ZERO, f32::INFINITY);
+    }
+
     /// The force to expect in the next substep: this one's, less the shock, which will not recur. If a side `is_tied` to a
     /// solid's lattice, the push has stretched its ties, and the force is theirs.
     #[inline]

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Incident, Simulation};
 use crate::geometry::mesh::Bounds;
-use crate::physics::backend::{Download, Step};
+use crate::physics::backend::{BackendKind, Download, Step};
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::Surroundings;
 use crate::physics::sand::device::Offload;
@@ -97,6 +97,7 @@ impl Simulation {
     fn take_substeps(&mut self, duration: f32, downloads_all: bool, sums_impulses: bool) {
         // Before the first step nothing is deformed, so a change of stiffness can be taken whole.
         let easing = if self.clock.steps == 0 { f32::INFINITY } else { duration };
+        let is_on_cpu = self.backend.kind() == BackendKind::Cpu;
         for island in &self.islands.awake {
             for place in island.places.clone() {
                 let body = &mut self.bodies.states[place];
@@ -104,7 +105,8 @@ impl Simulation {
                 body.activity = Activity::Awake;
                 body.ease_coefficients(duration, easing);
                 body.move_hand(duration);
-                let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(island.substeps);
+                let substeps = if is_on_cpu { island.substeps * island.pieces(body) } else { island.finest_substeps };
+                let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(substeps);
                 let edges = if body.has_surface_forces() { body.rest.edges.len() } else { 0 };
                 self.edge_evaluations += edges as u64 * evaluations;
                 self.cell_evaluations +=

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::Vec3A;
 
-use super::{Body, Cluster, Particle, Tube, Tubes};
+use super::{Body, Cluster, Tube, Tubes};
 use crate::base::wide::{Columns, LANES, Record, Wide, Wide3};
 use crate::geometry::mesh::Bounds;
 
@@ -23,7 +23,6 @@ const RUNAWAY: f32 = 100.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Span {
     pub start: f32,
-    /// If it is zero, the paths follow the particles' velocities.
     pub h: f32,
     pub window_end: f32,
 }
@@ -31,6 +30,8 @@ pub(crate) struct Span {
 /// Which tubes to look at.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Renewal {
+    /// A step begins on a device, where the paths follow the particles' velocities for the whole of it.
+    Ahead,
     /// A window begins.
     All,
     /// The particles have been integrated.
@@ -49,49 +50,60 @@ impl Body {
     /// Makes sure that every particle is in its tube through a substep.
     pub fn renew_tubes(&mut self, span: Span, renewal: Renewal) {
         let (clusters, has_self_collision) = (self.rest.clusters(), self.has_self_collision());
-        let before: &[Particle] = if span.h == 0.0 { &self.particles } else { &self.previous };
-        let (before, after): (&[Record], &[Record]) =
-            (bytemuck::cast_slice(before), bytemuck::cast_slice(&self.particles));
+        let is_ahead = renewal == Renewal::Ahead;
+        let before: Option<&[Record]> = (!is_ahead).then(|| bytemuck::cast_slice(&self.previous));
+        let after: &[Record] = bytemuck::cast_slice(&self.particles);
         // One that is unstable would list every pair that there is, just before it is halted.
         let limit = if self.has_few_substeps() { self.rest.size } else { RUNAWAY * self.rest.size };
-        let radii = if span.h == 0.0 { [self.widest_tube(); 2] } else { RADII.map(|share| share * self.rest.spacing) };
+        let radii = if is_ahead { [self.widest_tube(); 2] } else { RADII.map(|share| share * self.rest.spacing) };
         let tubes = &mut self.tubes;
+        let had_moved = tubes.has_moved;
         tubes.has_moved = std::mem::take(&mut tubes.is_pushed) || renewal != Renewal::LeftByPush;
-        if renewal == Renewal::All {
+        if renewal == Renewal::All || is_ahead {
             tubes.drift = self.bounds.velocities.center().into();
             tubes.all.clear();
             tubes.paths.resize(LANES * clusters.all.len(), Record::default());
-            tubes.strays.resize(clusters.all.len(), 0.0);
-        } else if tubes.all.is_empty() || !tubes.has_moved && tubes.new_count == 0 {
+            tubes.deviations.resize(clusters.all.len(), Default::default());
+            tubes.seen.resize(clusters.all.len(), Default::default());
+        } else if tubes.all.is_empty() || !tubes.has_moved && !had_moved {
             return;
         }
-        let Tubes { all, paths, strays, drift, new_count, has_moved, .. } = tubes;
+        let Tubes { all, paths, deviations, seen, drift, new_count, has_moved, .. } = tubes;
         *new_count = 0;
         let mut is_sound = true;
         dispatch!(Level::new(), simd => {
-            for (index, (cluster, stray)) in clusters.all.iter().zip(strays).enumerate() {
-                let mut least = radii[0];
+            for (index, ((cluster, deviation), seen)) in clusters.all.iter().zip(deviations).zip(seen).enumerate() {
+                if !*has_moved {
+                    (all[index].is_new, deviation.since_look) = (false, 0.0);
+                    continue;
+                }
+                let (now, mut least) = (Columns::gather(simd, after, &cluster.particles), radii[0]);
+                let moved = now.first - Wide3::load(simd, seen);
+                now.first.store(seen);
+                deviation.since_look = moved.dot(moved).reduce_max().sqrt();
                 if let Some(tube) = all.get_mut(index) {
                     tube.is_new = false;
-                    if !*has_moved {
-                        continue;
-                    }
                     let time = Wide::splat(simd, span.start + span.h);
                     let expected = Wide3::load(simd, &tube.velocity).mul_add(time, Wide3::load(simd, &tube.start));
-                    let strayed = Columns::gather(simd, after, &cluster.particles).first - expected;
+                    let strayed = now.first - expected;
                     let strayed = strayed.dot(strayed);
-                    *stray = stray.max(strayed.reduce_max().sqrt());
+                    deviation.from_path = deviation.from_path.max(strayed.reduce_max().sqrt());
                     if strayed.simd_le(tube.radius * tube.radius).all_true() {
                         continue;
                     }
-                    least = (WIDENING * *stray).min(radii[1]);
+                    least = (WIDENING * deviation.from_path).min(radii[1]);
                 }
-                let mut tube = tube_of(simd, cluster, [before, after], span, *drift, [least, radii[1]]);
+                let (mut from, mut velocity) = (now.first, now.second);
+                if let Some(before) = before {
+                    from = Columns::gather(simd, before, &cluster.particles).first;
+                    velocity = (now.first - from) * Wide::splat(simd, span.h.recip());
+                }
+                let mut tube = tube_of(simd, [from, velocity], span, *drift, [least, radii[1]]);
                 let (start, velocity) = (Wide3::load(simd, &tube.start), Wide3::load(simd, &tube.velocity));
                 Columns { first: start, extra: start.x, second: velocity }.store(simd, &mut paths.as_chunks_mut().0[index]);
-                *stray = 0.0;
+                deviation.from_path = 0.0;
                 let way = (tube.drift - *drift).length() * span.h;
-                is_sound &= way < limit && tube.bounds.size() < RUNAWAY * limit;
+                is_sound &= (is_ahead || way < limit) && tube.bounds.size() < RUNAWAY * limit;
                 orient(&mut tube, cluster, span, has_self_collision);
                 *new_count += 1;
                 match all.get_mut(index) {
@@ -109,19 +121,15 @@ impl Body {
     }
 }
 
+/// About paths that pass `from` at the start of the substep.
 #[inline(always)]
 fn tube_of<S: Simd>(
     simd: S,
-    cluster: &Cluster,
-    [before, after]: [&[Record]; 2],
+    [from, velocity]: [Wide3<S>; 2],
     span: Span,
     body_drift: Vec3A,
     [least, most]: [f32; 2],
 ) -> Tube {
-    let Columns { first: from, second: mut velocity, .. } = Columns::gather(simd, before, &cluster.particles);
-    if span.h > 0.0 {
-        velocity = (Columns::gather(simd, after, &cluster.particles).first - from) * Wide::splat(simd, span.h.recip());
-    }
     let start = velocity.mul_add(Wide::splat(simd, -span.start), from);
     let relative = velocity - Wide3::splat(simd, body_drift.into());
     let first = relative.mul_add(Wide::splat(simd, span.start), start);

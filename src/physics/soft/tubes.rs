@@ -41,6 +41,15 @@ impl Tube {
     }
 }
 
+/// How far a cluster's particles have gone, in m.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Deviation {
+    /// The farthest that one has been from its path.
+    pub from_path: f32,
+    /// The farthest that one has moved between the last two looks.
+    pub since_look: f32,
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Tubes {
     /// One for each cluster; none while the body has blown up.
@@ -49,8 +58,10 @@ pub(crate) struct Tubes {
     pub tree: Bvh,
     /// The start and the velocity of each lane of each.
     pub paths: Vec<Record>,
-    /// For each, the farthest that a particle has been from its path, in m.
-    pub strays: Vec<f32>,
+    /// For each.
+    pub deviations: Vec<Deviation>,
+    /// Where the particles of each were when they were last looked at.
+    pub seen: Vec<[Lanes; 3]>,
     /// Of the whole body, in m/s.
     pub drift: Vec3A,
     /// How many are new.
@@ -71,8 +82,13 @@ impl Tubes {
     /// Pages that are never written cost no memory.
     pub fn with_room_for(clusters: &Clusters) -> Self {
         let count = clusters.all.len();
-        let (all, paths, strays) =
-            (Vec::with_capacity(count), Vec::with_capacity(LANES * count), Vec::with_capacity(count));
-        Self { all, paths, strays, tree: clusters.tree.room_for_copy(), ..Self::default() }
+        Self {
+            all: Vec::with_capacity(count),
+            paths: Vec::with_capacity(LANES * count),
+            deviations: Vec::with_capacity(count),
+            seen: Vec::with_capacity(count),
+            tree: clusters.tree.room_for_copy(),
+            ..Self::default()
+        }
     }
 }

@@ -33,10 +33,18 @@ fn list_pairs(island: &Island, step: &mut Step<'_>) -> bool {
     let Step { colliders, ground, duration, .. } = *step;
     let (bodies, contacts) =
         (&mut step.bodies.states[island.places.clone()], &mut step.bodies.contacts[island.places.clone()]);
-    let is_fit = island.window == island.substeps && !contacts.iter().any(|own| own.body_contacts.has_tangles());
+    let is_fit = island.windows == 1 && !contacts.iter().any(|own| own.body_contacts.has_tangles());
     let (first_place, remaining, window_end) = (island.places.start, duration, duration);
-    let whole =
-        Substep { colliders, ground, first_place, start: 0.0, h: 0.0, remaining, window_end, sums_impulses: false };
+    let whole = Substep {
+        colliders,
+        ground,
+        first_place,
+        start: 0.0,
+        h: duration,
+        remaining,
+        window_end,
+        sums_impulses: false,
+    };
     if is_fit {
         search_whole_step(bodies, contacts, &whole);
     }

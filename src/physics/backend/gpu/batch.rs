@@ -87,7 +87,7 @@ impl Batch {
     fn add_island(&mut self, island: &Island, job_of: &[u32], step: &Step<'_>, library: &Library, fineness: u32) {
         let members = &step.bodies.states[island.places.clone()];
         let fineness = if members.iter().any(|body| library.place(body.id.slot()).is_large()) { fineness } else { 1 };
-        let substeps = fineness * island.substeps;
+        let substeps = fineness * island.finest_substeps;
         let (h, first_contact) = (step.duration / substeps as f32, self.body_contacts.len() as u32);
         self.substeps = self.substeps.max(substeps);
         // A body that another flings in mid-step goes at most twice as fast as that one.

@@ -3,7 +3,7 @@
 use glam::{Vec3A, Vec4};
 
 use super::meeting::{FLOOR, Meeting, NEAR, Sides};
-use super::pairs::{Candidate, Located};
+use super::pairs::Located;
 use super::proximity::{self, Closest, Passage};
 use super::{BodyContacts, Pairing};
 use crate::physics::contact::Substep;
@@ -41,21 +41,35 @@ impl BodyContacts {
                 continue;
             }
             let sides = sides_of(group[0].meeting);
-            let (strays, radius) = ([&body.tubes.strays, &sides.other.tubes.strays], sides.radius());
+            let (deviations, radius) = ([&body.tubes.deviations, &sides.other.tubes.deviations], sides.radius());
             let their_share = f32::from(sides.collider.is_none());
             for candidate in group {
                 let (Pairing { own, .. }, floor) = (candidate.pairing, FLOOR * candidate.skin);
                 let range = if wanted == Wanted::Hits { floor } else { NEAR * sides.kept_gap(own, candidate.skin) };
-                let [ours, theirs] = [0, 1].map(|side| strays[side][candidate.clusters[side] as usize]);
+                let [ours, theirs] = [0, 1].map(|side| deviations[side][candidate.clusters[side] as usize]);
+                candidate.leeway -= ours.since_look + their_share * theirs.since_look;
+                if wanted == Wanted::Hits && candidate.leeway >= 0.0 {
+                    continue;
+                }
                 let change = (candidate.rate * substep.start).min(candidate.rate * (substep.start + substep.h));
-                if candidate.clearance + change - ours - their_share * theirs > range {
+                let least = candidate.clearance + change - ours.from_path - their_share * theirs.from_path;
+                if least > range {
+                    candidate.leeway = least - floor;
                     continue;
                 }
                 let corners = sides.corners(&candidate.pairing);
-                let first = proximity::gaps(own, &corners[0], candidate.axis).min_element() - radius;
-                if first <= floor || proximity::gaps(own, &corners[1], candidate.axis).min_element() - radius <= range {
-                    round.follow(&sides, candidate, &corners, if wanted == Wanted::Hits { 0.0 } else { range });
+                let gaps =
+                    |axis: Vec3A| corners.each_ref().map(|at| proximity::gaps(own, at, axis).min_element() - radius);
+                let ([mut first, mut last], mut is_hit) = (gaps(candidate.axis), false);
+                if first <= floor || last <= range {
+                    let (pair, range) = (
+                        (candidate.meeting, candidate.pairing, candidate.skin),
+                        if wanted == Wanted::Hits { 0.0 } else { range },
+                    );
+                    let (passage, normal) = round.follow(&sides, pair, &corners, range);
+                    ([first, last], candidate.axis, is_hit) = (gaps(normal), normal, passage == Passage::Hit);
                 }
+                candidate.leeway = if is_hit { f32::MIN } else { (last - floor).max(0.0) * f32::from(first > floor) };
             }
         }
         if wanted == Wanted::Contacts {
@@ -72,8 +86,12 @@ impl BodyContacts {
                 let is_found = next < count && key(&round.found[next]) == contact.key;
                 if !is_found && !meetings[number as usize].is_tangled {
                     let (sides, pairing) = (sides_of(number), contact.key.1);
-                    let mut candidate = Candidate::unlisted(number, pairing, sides.skin(&pairing));
-                    round.follow(&sides, &mut candidate, &sides.corners(&pairing), f32::INFINITY);
+                    round.follow(
+                        &sides,
+                        (number, pairing, sides.skin(&pairing)),
+                        &sides.corners(&pairing),
+                        f32::INFINITY,
+                    );
                 }
             }
             round.found.extend(overlaps.iter().map(|own| own.locate(&sides_of(own.meeting), substep.h)));
@@ -95,25 +113,34 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    /// Adds the pair to `found` if it would cross, or ends within `range`.
-    fn follow(&mut self, sides: &Sides<'_>, candidate: &mut Candidate, corners: &[[Vec3A; 4]; 2], range: f32) {
-        let (Candidate { meeting, pairing, skin, .. }, tolerances) = (*candidate, &sides.meeting.tolerances);
+    /// Adds a pair to `found` if it would cross, or ends within `range`. It is given by its meeting, its corners and its skin.
+    /// Returns what becomes of it, and the normal at its closest points.
+    fn follow(
+        &mut self,
+        sides: &Sides<'_>,
+        pair: (u32, Pairing, f32),
+        corners: &[[Vec3A; 4]; 2],
+        range: f32,
+    ) -> (Passage, Vec3A) {
+        let ((meeting, pairing, skin), tolerances) = (pair, &sides.meeting.tolerances);
         let (own, radius, floor) = (pairing.own, sides.radius(), FLOOR * skin);
         let (passage, closest) = proximity::sweep(own, corners, [radius, floor, tolerances.slop.min(floor)]);
-        let Closest { weights, normal, distance } = closest;
-        candidate.axis = normal;
+        let (Closest { weights, distance, .. }, outcome) = (closest, (passage, closest.normal));
         let skin = sides.kept_gap(own, skin);
         let (apart, is_on_border) = (distance - radius, weights.cmpeq(Vec4::ZERO).any());
         match passage {
-            Passage::Touching => return *self.may_cross = true,
+            Passage::Touching => {
+                *self.may_cross = true;
+                return outcome;
+            }
             Passage::Hit => self.has_hit = true,
             // The end of an edge is left to its vertex.
-            Passage::Clear if apart >= range || is_on_border && (own == 2 || apart > BORDER * skin) => return,
+            Passage::Clear if apart >= range || is_on_border && (own == 2 || apart > BORDER * skin) => return outcome,
             Passage::Clear => {}
         }
         let is_doubtful = passage == Passage::Hit || is_on_border || apart < 0.5 * skin;
         if self.wanted == Wanted::Contacts && is_doubtful && !sides.face_each_other(&pairing, &closest) {
-            return;
+            return outcome;
         }
         let gap = |own: &Closest| {
             own.normal.dot((0..4).map(|at| (corners[0][at] - corners[0][0]) * own.weights[at]).sum()) - radius
@@ -122,15 +149,16 @@ impl Round<'_> {
         let is_behind = passage == Passage::Hit && gap(&closest) < 0.0;
         let closest @ Closest { weights, normal, .. } =
             if is_behind { proximity::closest(own, &corners[0]) } else { closest };
-        let allowance = allowance(gap(&closest), [skin, floor], tolerances, self.h);
+        let allowance = pair_allowance(gap(&closest), [skin, floor], tolerances, self.h);
         let carried = sides.carried(own, corners, weights);
         self.found.push(Located { meeting, pairing, weights, normal, carried, allowance, skin });
+        outcome
     }
 }
 
 /// How far contact points that start `gap` apart may approach. They are to end a skin apart, and make up what they lack
 /// of that gently; but they leave the floor at once.
-fn allowance(gap: f32, [skin, floor]: [f32; 2], tolerances: &Tolerances, h: f32) -> f32 {
+fn pair_allowance(gap: f32, [skin, floor]: [f32; 2], tolerances: &Tolerances, h: f32) -> f32 {
     let spare = gap - skin;
     match spare {
         _ if spare.abs() < tolerances.slop.min(floor) => 0.0,

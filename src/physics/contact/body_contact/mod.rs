@@ -15,6 +15,7 @@
 mod batch;
 mod contact;
 pub(crate) mod detect;
+mod index_set;
 mod list;
 pub(crate) mod meeting;
 pub(crate) mod packed;

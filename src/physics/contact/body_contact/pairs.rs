@@ -3,7 +3,6 @@
 use glam::{Vec3A, Vec4};
 
 use super::Pairing;
-use crate::physics::soft::NONE;
 
 /// A pair that may touch.
 #[derive(Clone, Copy)]
@@ -19,13 +18,8 @@ pub(super) struct Candidate {
     /// Its paths are at least this far apart at time 0, in m; and that changes at this rate, in m/s.
     pub clearance: f32,
     pub rate: f32,
-}
-
-impl Candidate {
-    /// One that belongs to no cluster.
-    pub fn unlisted(meeting: u32, pairing: Pairing, skin: f32) -> Self {
-        Self { axis: Vec3A::ZERO, pairing, meeting, clusters: [NONE; 2], skin, clearance: f32::MIN, rate: 0.0 }
-    }
+    /// The solver may move its two sides this much further in this substep before it must be looked at again, in m.
+    pub leeway: f32,
 }
 
 /// A pair, and the plane that is to keep it apart at the end of the substep.

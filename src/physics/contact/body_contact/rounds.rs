@@ -34,12 +34,12 @@ impl Members<'_> {
     }
 }
 
-/// Lists an island's candidates once for a whole step, from the velocities at its start. `step` has no length, and a
-/// window that ends with the step.
+/// Lists an island's candidates once for a whole step, from the velocities at its start. `step` is all of it, as
+/// one substep.
 #[cfg(feature = "gpu")]
 pub(crate) fn search_whole_step(bodies: &mut [Body], contacts: &mut [Contacts], step: &Substep<'_>) {
     let involved = bodies.par_iter_mut().zip(&*contacts).filter(|(_, own)| own.body_contacts.is_involved);
-    involved.for_each(|(body, _)| body.renew_tubes(step.span(), Renewal::All));
+    involved.for_each(|(body, _)| body.renew_tubes(step.span(), Renewal::Ahead));
     (&*bodies, contacts).into_par_iter().for_each(|(body, own)| own.body_contacts.search(body, bodies, step));
 }
 
@@ -60,6 +60,7 @@ impl ContactSystem {
             if self.meet_colliders(members, true) {
                 self.write_back(members);
             }
+            self.moved.clear();
             has_hit = members.check();
             if !has_hit {
                 break;
@@ -80,6 +81,7 @@ impl ContactSystem {
             self.write_back(members);
             first_new = self.rows.len();
             self.meet_colliders(members, false);
+            self.moved.clear();
             members.check();
             self.add_found(members);
         }

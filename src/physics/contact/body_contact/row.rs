@@ -5,6 +5,7 @@ use glam::{Vec3A, Vec4};
 use super::Pairing;
 use crate::physics::contact::Partner;
 use crate::physics::contact::response::Response;
+use crate::physics::soft::NONE;
 
 /// A row is still changing while a pass moves its pair by more than this share of its skin.
 const TOLERANCE: f32 = 0.3;
@@ -23,10 +24,18 @@ pub(super) struct Point {
     /// Its body's place in the island, and its own in the body.
     pub seat: u32,
     pub particle: u32,
-    /// Its latest row with a collider's face or the ground, which links to the one before; or [`NONE`].
+    /// Its latest row, which links to the one before; and its latest with a collider's face or the ground. Either may be
+    /// [`NONE`].
+    pub last_row: u32,
     pub last_plane: u32,
-    /// Whether one of its rows is still changing.
-    pub is_unsettled: bool,
+}
+
+/// A point's rows, latest first.
+#[inline]
+pub(super) fn rows_of<'a>(rows: &'a [Row], points: &[Point], point: u32) -> impl Iterator<Item = usize> + use<'a> {
+    let known = |row: u32| (row != NONE).then_some(row as usize);
+    let before = move |&row: &usize| known(rows[row].before[rows[row].points.iter().position(|&own| own == point)?]);
+    std::iter::successors(known(points[point as usize].last_row), before)
 }
 
 #[derive(Clone, Copy)]
@@ -36,10 +45,9 @@ pub(super) enum Source {
         pairing: Pairing,
         is_tied: bool,
     },
-    /// One of the body's contact planes, and the point's row with the plane before.
+    /// One of the body's contact planes.
     Plane {
         index: u32,
-        before: u32,
     },
 }
 
@@ -48,6 +56,8 @@ pub(super) struct Row {
     pub response: Response,
     /// The first is the owner's. A collider's corner repeats it, with no weight.
     pub points: [u32; 4],
+    /// Each point's row before this one, or [`NONE`].
+    pub before: [u32; 4],
     pub weights: Vec4,
     /// How far a collider's contact point moves in the substep.
     pub carried: Vec3A,
@@ -64,6 +74,10 @@ impl Row {
     #[inline(always)]
     pub fn apply(&self, points: &mut [Point], push: Vec3A, impulse: Vec3A) {
         apply(points, self.points, self.weights, push, impulse);
+    }
+
+    pub fn is_plane(&self) -> bool {
+        matches!(self.source, Source::Plane { .. })
     }
 
     /// Whether the other side is a collider or the ground.
@@ -94,13 +108,6 @@ impl Row {
     pub fn is_changed_by(&self, [push, impulse]: [Vec3A; 2], h: f32) -> bool {
         (push * self.scale).length_squared().max((impulse * (h * self.scale * VELOCITY_WEIGHT)).length_squared())
             > TOLERANCE * TOLERANCE
-    }
-
-    #[inline]
-    pub fn unsettle(&self, points: &mut [Point]) {
-        for index in self.points {
-            points[index as usize].is_unsettled = true;
-        }
     }
 }
 

@@ -171,6 +171,7 @@ impl Search<'_> {
                 skin: self.sides.skin(&pairing),
                 clearance: gaps[0].0[lane] - rate * now - self.sides.radius() - self.swerve,
                 rate,
+                leeway: f32::MIN,
             });
         }
         batch.corners = Default::default();

@@ -7,7 +7,7 @@
 use glam::Vec3A;
 
 use super::ContactSystem;
-use super::row::{Point, Row, Source, solve_row};
+use super::row::{rows_of, solve_row};
 use super::system::Direction;
 
 /// Each row starts from its force in the last substep, so few are needed.
@@ -23,55 +23,71 @@ impl ContactSystem {
     /// The rows before `first_new` have been solved.
     pub(super) fn solve(&mut self, first_new: usize, h: f32) {
         if first_new == 0 {
-            let pairs = self.choose_rows(|_, _| true);
-            let passes = (VISITS / pairs.max(1)).clamp(FEWEST_PASSES, MOST_PASSES);
-            // Loads that were moved or taken back have lifted particles off their planes.
-            for &plane in &self.chosen[pairs..] {
-                self.rows[plane as usize].solve(&mut self.points, None, h);
-            }
-            for pass in 1..=passes {
-                for &index in &self.chosen {
-                    let change = solve_row(&mut self.rows, index as usize, &mut self.points, h);
-                    let row = &self.rows[index as usize];
-                    if pass == passes && row.is_changed_by(change, h) {
-                        row.unsettle(&mut self.points);
-                    }
-                }
-            }
+            self.solve_all(h);
         } else {
             for row in &self.rows[first_new..] {
-                row.unsettle(&mut self.points);
+                self.unsettled.extend(row.points);
             }
         }
         for passes in RUNS {
-            if !self.points.iter().any(|point| point.is_unsettled) {
-                return;
+            std::mem::swap(&mut self.due, &mut self.unsettled);
+            for at in 0..self.due.members().len() {
+                if self.choose_group(self.due.members()[at]) {
+                    self.accelerate(passes, h);
+                }
             }
-            self.choose_rows(|row, points| row.points.iter().any(|&point| points[point as usize].is_unsettled));
-            for point in &mut self.points {
-                point.is_unsettled = false;
+            for set in [&mut self.due, &mut self.reached, &mut self.taken] {
+                set.clear();
             }
-            self.accelerate(passes, h);
         }
     }
 
-    /// The planes come last, so that colliders have the last word. Returns how many of the rows are pairs.
-    fn choose_rows(&mut self, is_wanted: impl Fn(&Row, &[Point]) -> bool) -> usize {
-        let Self { points, rows, chosen, .. } = self;
-        let wanted = |is_plane: bool| {
-            let own =
-                rows.iter().zip(0..).filter(move |(row, _)| matches!(row.source, Source::Plane { .. }) == is_plane);
-            own.filter(|(row, _)| is_wanted(row, points)).map(|(_, index)| index)
-        };
+    fn solve_all(&mut self, h: f32) {
+        let Self { points, rows, chosen, unsettled, .. } = self;
         chosen.clear();
-        chosen.extend(wanted(false));
+        chosen.extend(rows.iter().zip(0..).filter(|(row, _)| !row.is_plane()).map(|(_, index)| index));
         let pairs = chosen.len();
-        chosen.extend(wanted(true));
-        pairs
+        // The planes come last, so that colliders have the last word.
+        chosen.extend(rows.iter().zip(0..).filter(|(row, _)| row.is_plane()).map(|(_, index)| index));
+        // Loads that were moved or taken back have lifted particles off their planes.
+        for &plane in &chosen[pairs..] {
+            rows[plane as usize].solve(points, None, h);
+        }
+        let passes = (VISITS / pairs.max(1)).clamp(FEWEST_PASSES, MOST_PASSES);
+        for pass in 1..=passes {
+            for &index in &*chosen {
+                let change = solve_row(rows, index as usize, points, h);
+                let row = &rows[index as usize];
+                if pass == passes && row.is_changed_by(change, h) {
+                    unsettled.extend(row.points);
+                }
+            }
+        }
+    }
+
+    /// Chooses the rows of a point that is due, and of all such points that they join it to. Each of these groups
+    /// converges by itself, so a hard spot does not keep the others going. Returns `false` if this one has had its turn.
+    fn choose_group(&mut self, seed: u32) -> bool {
+        let Self { points, rows, chosen, moved, due, reached, taken, .. } = self;
+        let mut next = reached.members().len();
+        chosen.clear();
+        reached.insert(seed);
+        while let Some(&point) = reached.members().get(next) {
+            next += 1;
+            for row in rows_of(rows, points, point).filter(|&row| taken.insert(row as u32)) {
+                chosen.push(row as u32);
+                moved.extend(rows[row].points);
+                for other in rows[row].points.into_iter().filter(|&other| due.contains(other)) {
+                    reached.insert(other);
+                }
+            }
+        }
+        chosen.sort_unstable_by_key(|&row| (rows[row as usize].is_plane(), row));
+        !chosen.is_empty()
     }
 
     fn accelerate(&mut self, passes: usize, h: f32) {
-        let Self { points, rows, chosen, directions, .. } = self;
+        let Self { points, rows, chosen, directions, unsettled, .. } = self;
         directions.clear();
         directions.resize(chosen.len(), Direction::default());
         let has_blocks = chosen.iter().any(|&index| rows[index as usize].is_backed);
@@ -82,7 +98,7 @@ impl ContactSystem {
                 direction.latest = solve_row(rows, index as usize, points, h);
                 let row = &rows[index as usize];
                 if row.is_changed_by(direction.latest, h) {
-                    row.unsettle(points);
+                    unsettled.extend(row.points);
                     is_changing = true;
                 }
                 for (norm, change) in norms.iter_mut().zip(direction.latest) {

@@ -2,9 +2,10 @@
 
 use glam::{Vec3A, Vec4};
 
+use super::index_set::IndexSet;
 use super::meeting::Meeting;
 use super::pairs::Located;
-use super::row::{Point, Row, Source, apply, solve_row};
+use super::row::{Point, Row, Source, apply, rows_of, solve_row};
 use super::{BodyContact, Pairing};
 use crate::geometry::mesh::UnionFind;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES};
@@ -29,7 +30,7 @@ pub(super) struct Direction {
     pub latest: [Vec3A; 2],
 }
 
-/// An impact zone. Each point has one, but only `drops_loads` has a meaning unless the point is its zone's root.
+/// An impact zone. Each point has one, which has a meaning only if the point is its zone's root.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Zone {
     pub is_formed: bool,
@@ -37,8 +38,6 @@ pub(super) struct Zone {
     pub is_due: bool,
     /// How often colliders have stopped it.
     pub strikes: u32,
-    /// Whether this point's contacts are to start afresh. Their rows could not be met, so their forces mean nothing.
-    pub drops_loads: bool,
     /// In kg.
     pub mass: f32,
     pub motion: Vec3A,
@@ -59,6 +58,14 @@ pub(crate) struct ContactSystem {
     /// The rows that are being worked on, and a direction for each.
     pub(super) chosen: Vec<u32>,
     pub(super) directions: Vec<Direction>,
+    /// The points that may have moved in this round.
+    pub(super) moved: IndexSet,
+    /// Those with a row that is still changing; those that had one before this run; and those of them that it has reached.
+    pub(super) unsettled: IndexSet,
+    pub(super) due: IndexSet,
+    pub(super) reached: IndexSet,
+    /// The rows that this run has reached.
+    pub(super) taken: IndexSet,
     /// Once there is any zone, both have an entry for each point.
     pub(super) zoning: UnionFind,
     pub(super) zones: Vec<Zone>,
@@ -71,7 +78,9 @@ impl Default for ContactSystem {
         }
         let mut zoning = UnionFind::default();
         zoning.reserve(ROOM);
-        Self { points: roomy(), rows: roomy(), chosen: roomy(), directions: roomy(), zoning, zones: roomy() }
+        let [moved, unsettled, due, reached, taken] = [ROOM; 5].map(IndexSet::with_capacity);
+        let (points, rows, chosen, directions) = (roomy(), roomy(), roomy(), roomy());
+        Self { points, rows, chosen, directions, moved, unsettled, due, reached, taken, zoning, zones: roomy() }
     }
 }
 
@@ -98,9 +107,10 @@ impl ContactSystem {
             inverse_mass,
             seat,
             particle,
+            last_row: NONE,
             last_plane: NONE,
-            is_unsettled: false,
         });
+        self.moved.insert(index);
         for plane in contacts.collider_contacts.planes_of(particle) {
             self.add_plane(contacts, index, plane);
         }
@@ -109,17 +119,27 @@ impl ContactSystem {
 
     fn add_plane(&mut self, contacts: &Contacts, point: u32, index: usize) {
         let plane = &contacts.collider_contacts.planes[index];
-        let before = std::mem::replace(&mut self.points[point as usize].last_plane, self.rows.len() as u32);
-        self.rows.push(Row {
+        self.points[point as usize].last_plane = self.rows.len() as u32;
+        self.add_row(Row {
             response: plane.response,
             points: [point; 4],
+            before: [NONE; 4],
             weights: Vec4::X,
             carried: plane.motion,
             strength: plane.strength,
             scale: 0.0,
             is_backed: false,
-            source: Source::Plane { index: index as u32, before },
+            source: Source::Plane { index: index as u32 },
         });
+    }
+
+    #[inline]
+    fn add_row(&mut self, mut row: Row) {
+        row.before = row.points.map(|point| self.points[point as usize].last_row);
+        for point in row.points {
+            self.points[point as usize].last_row = self.rows.len() as u32;
+        }
+        self.rows.push(row);
     }
 
     /// The points of a pair, and their weights.
@@ -204,25 +224,15 @@ impl ContactSystem {
         let source = Source::Pair { partner: meeting.partner, pairing, is_tied };
         let is_backed = own.iter().any(|point| point.last_plane != NONE)
             && inverse_masses.max_element() > UNEQUAL * inverse_masses.min_element();
-        let row = Row { response, points, weights, carried, strength, scale: inverse_mass / skin, is_backed, source };
+        let (before, scale) = ([NONE; 4], inverse_mass / skin);
+        let row = Row { response, points, before, weights, carried, strength, scale, is_backed, source };
         row.apply(&mut self.points, response.push, response.impulse);
-        self.rows.push(row);
-    }
-
-    /// A point's rows with planes, latest first.
-    fn plane_rows(&self, point: usize) -> impl Iterator<Item = usize> + '_ {
-        let before = |&row: &u32| match self.rows.get(row as usize)?.source {
-            Source::Plane { before, .. } => Some(before),
-            Source::Pair { .. } => None,
-        };
-        std::iter::successors(Some(self.points[point].last_plane), before)
-            .take_while(|&row| row != NONE)
-            .map(|row| row as usize)
+        self.add_row(row);
     }
 
     /// Moves the particles to their points.
     pub(super) fn write_back(&self, members: &mut Members<'_>) {
-        for point in &self.points {
+        for point in self.moved.members().iter().map(|&index| &self.points[index as usize]) {
             let body = &mut members.bodies[point.seat as usize];
             let own = &mut body.particles[point.particle as usize];
             if point.inverse_mass > 0.0 {
@@ -242,16 +252,18 @@ impl ContactSystem {
                 contacts.collider_contacts.look(body, members.substep);
             }
         }
-        for index in 0..self.points.len() {
+        for at in 0..self.moved.members().len() {
+            let index = self.moved.members()[at] as usize;
             let Point { seat, particle, inverse_mass, .. } = self.points[index];
             let (body, contacts) = (&members.bodies[seat as usize], &mut members.contacts[seat as usize]);
             while inverse_mass > 0.0 && body.tubes.is_pushed && contacts.collider_contacts.is_suspect(particle) {
                 let (mut known, mut count) = ([0; 2 * MAX_FACES], 0);
-                for (known, row) in known.iter_mut().zip(self.plane_rows(index)) {
+                let rows = rows_of(&self.rows, &self.points, index as u32);
+                for (known, row) in known.iter_mut().zip(rows.filter(|&row| self.rows[row].is_plane())) {
                     (*known, count) = (row, count + 1);
                 }
                 let planes = known[..count].iter().filter_map(|&row| match self.rows[row].source {
-                    Source::Plane { index, .. } => Some(index as usize),
+                    Source::Plane { index } => Some(index as usize),
                     Source::Pair { .. } => None,
                 });
                 let state = [self.points[index].motion, self.points[index].velocity];
@@ -280,12 +292,16 @@ impl ContactSystem {
         let Members { bodies, contacts, substep } = members;
         for mut row in self.rows.drain(..) {
             let seat = self.points[row.points[0] as usize].seat as usize;
-            if row.points.iter().any(|&point| self.zones.get(point as usize).is_some_and(|zone| zone.drops_loads)) {
-                row.response = Response::default();
+            // The rows of a zone could not be met, so their forces are no guide to the next.
+            let mut is_zoned = |point: u32| {
+                (point as usize) < self.zones.len() && self.zones[self.zoning.find(point) as usize].is_formed
+            };
+            if row.points.into_iter().any(&mut is_zoned) {
+                row.response.end();
             }
             let (partner, pairing, is_tied) = match row.source {
                 Source::Pair { partner, pairing, is_tied } => (partner, pairing, is_tied),
-                Source::Plane { index, .. } => {
+                Source::Plane { index } => {
                     contacts[seat].collider_contacts.planes[index as usize].response = row.response;
                     continue;
                 }
@@ -312,5 +328,7 @@ impl ContactSystem {
             contacts[point.seat as usize].body_contacts.points[point.particle as usize] = NONE;
         }
         self.zones.clear();
+        self.unsettled.clear();
+        self.moved.clear();
     }
 }

@@ -7,6 +7,7 @@
 use glam::Vec3A;
 
 use super::ContactSystem;
+use super::row::rows_of;
 use super::system::Zone;
 
 /// A zone that colliders have stopped so many times has no room, and stands still.
@@ -46,7 +47,7 @@ impl ContactSystem {
 
     /// Moves the zones that have changed. Returns whether any of them has no room.
     pub(super) fn move_zones(&mut self, h: f32) -> bool {
-        let Self { points, rows, zoning, zones, chosen: walls, .. } = self;
+        let Self { points, rows, zoning, zones, chosen: walls, moved, .. } = self;
         for (point, index) in points.iter().zip(0..) {
             let zone = &mut zones[zoning.find(index) as usize];
             if zone.is_due && point.inverse_mass == 0.0 {
@@ -59,6 +60,19 @@ impl ContactSystem {
             }
         }
 
+        // For contact events, each side of a pair is credited with half of what has passed between them.
+        for index in 0..points.len() as u32 {
+            let (zone, point) = (&zones[zoning.find(index) as usize], &points[index as usize]);
+            let joins_bodies =
+                |&row: &usize| rows[row].points.iter().any(|&other| points[other as usize].seat != point.seat);
+            let is_moved = zone.is_due && point.inverse_mass > 0.0;
+            let row = rows_of(rows, points, index).take_while(|_| is_moved).find(joins_bodies);
+            if let Some(row) = row.map(|row| &mut rows[row]) {
+                let share = if points[row.points[0] as usize].seat == point.seat { 0.5 } else { -0.5 };
+                row.response.impulse += (zone.velocity - point.velocity) * (share / point.inverse_mass);
+            }
+        }
+
         walls.clear();
         for (row, index) in rows.iter().zip(0..) {
             let roots = row.points.map(|point| zoning.find(point));
@@ -66,14 +80,17 @@ impl ContactSystem {
             walls.extend((is_wall && zones[roots[0] as usize].is_due).then_some(index));
         }
         for pass in 0..=WALL_PASSES {
-            for row in walls.iter().map(|&index| &rows[index as usize]) {
+            for &index in &*walls {
+                let row = &mut rows[index as usize];
                 let (zone, normal) = (&mut zones[zoning.find(row.points[0]) as usize], row.response.normal);
                 let depth = normal.dot(row.carried - zone.motion) - row.response.allowance.max(0.0);
                 if depth > row.response.slop() && pass == WALL_PASSES {
                     zone.strikes = MOST_STRIKES;
                 } else if depth > 0.0 {
                     zone.motion += normal * depth;
-                    zone.velocity += normal * normal.dot(row.carried / h - zone.velocity).max(0.0);
+                    let gained = normal * normal.dot(row.carried / h - zone.velocity).max(0.0);
+                    zone.velocity += gained;
+                    row.response.impulse += gained * zone.mass;
                 }
             }
         }
@@ -83,7 +100,7 @@ impl ContactSystem {
             let zone = zones[zoning.find(index) as usize];
             if zone.is_due {
                 lacks_room |= zone.is_stuck();
-                zones[index as usize].drops_loads = true;
+                moved.insert(index);
                 [point.motion, point.velocity] =
                     if zone.is_stuck() { [Vec3A::ZERO; 2] } else { [zone.motion, zone.velocity] };
             }

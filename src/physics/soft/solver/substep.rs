@@ -26,6 +26,8 @@ pub(crate) struct Solver {
     /// Both are empty for a hollow body. The nodes are as at the start of the substep.
     previous_nodes: Vec<Particle>,
     exchange: Exchange,
+    /// The fewest in which each substep of this step is taken.
+    pieces: u32,
 }
 
 struct Stages {
@@ -70,11 +72,14 @@ impl Solver {
             stages: Stages { level: simd.level(), forces: Forces::new(layout), blocks: blocks.collect(), skin },
             previous_nodes: vec![Particle::default(); nodes],
             exchange: solid.map(Exchange::new).unwrap_or_default(),
+            pieces: 1,
         }
     }
 
-    /// Readies a body for a step whose substeps take `h` seconds. See [`Body::tied_mass`] for `longest`.
-    pub fn begin_step(&mut self, body: &mut Body, h: f32, longest: f32) {
+    /// Readies a body for a step whose substeps take `h` seconds, in at least so many `pieces`. See [`Body::tied_mass`]
+    /// for `longest`.
+    pub fn begin_step(&mut self, body: &mut Body, h: f32, longest: f32, pieces: u32) {
+        self.pieces = pieces;
         if let Some(solid) = &mut body.solid {
             solid.stiffening = 1.0;
             self.exchange.weigh(body, h, longest);
@@ -104,7 +109,7 @@ impl Solver {
         };
         let mut system =
             System { layout, particles, previous, loads, coefficients, tuning, orientation, leak, cage, is_held_fast };
-        self.stages.integrate_in_pieces(&mut system, h);
+        self.stages.integrate_in_pieces(&mut system, h, self.pieces);
         if let Some(solid) = &mut body.solid {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
             self.exchange.follow(body, h);
@@ -119,10 +124,9 @@ impl Solver {
 
 impl Stages {
     /// A substep that is too long for the body's present pose is taken again in pieces.
-    fn integrate_in_pieces(&mut self, system: &mut System<'_>, h: f32) {
+    fn integrate_in_pieces(&mut self, system: &mut System<'_>, h: f32, mut pieces: u32) {
         let (orientation, leak, limit) = (*system.orientation, *system.leak, system.tuning.correction_limit.powi(2));
-        let mut pieces = 1;
-        while !(0..pieces).all(|_| self.integrate(system, h / pieces as f32) <= limit || pieces == MAX_PIECES) {
+        while !(0..pieces).all(|_| self.integrate(system, h / pieces as f32) <= limit || pieces >= MAX_PIECES) {
             system.particles.copy_from_slice(system.previous);
             (*system.orientation, *system.leak, pieces) = (orientation, leak, 2 * pieces);
         }
