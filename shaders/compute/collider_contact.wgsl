@@ -92,8 +92,12 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
             break;
         }
         if count == MAX_FACES {
-            motion = faces[0].motion;
-            add_impulse(at, sources[0], (motion / h - velocity) / particle.inverse_mass);
+            var slowest = 0u;
+            for (var index = 1u; index < MAX_FACES; index++) {
+                slowest = select(slowest, index, length(faces[index].motion) < length(faces[slowest].motion));
+            }
+            motion = faces[slowest].motion;
+            add_impulse(at, sources[slowest], (motion / h - velocity) / particle.inverse_mass);
             velocity = motion / h;
             is_wedged = true;
             count = 0u;

@@ -112,7 +112,8 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
     let at = job.first_particle + i;
     var spot = locate_on_ground(ground_frame, end.xz, starting_face(ground_frame, end.xz, warm_starts[at].face));
     warm_starts[at].face = spot.face;
-    if end.y - spot.height > tolerances.skin + tolerances.slop {
+    let height = end.y - spot.height;
+    if height > STEEPEST * tolerances.skin || height * spot.normal.y > tolerances.skin + tolerances.slop {
         return Face();
     }
     let beneath = locate_on_ground(ground_frame, start.xz, spot.face);

@@ -44,6 +44,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), rounded(tuning.mass)),
             format!("  {}", label.shape.cage.summary),
             format!("  {inside}"),
+            format!("  self_collision {}", if body.has_self_collision() { "on" } else { "off" }),
             format!(
                 "  {} particles ({} pinned), {} struts, {} hinges; {} substeps of {}",
                 rest.particle_count(),

@@ -6,6 +6,7 @@
 
 mod lane;
 mod simd;
+mod transpose;
 mod vector;
 
 pub use self::lane::{Float, LANES, LaneSet, Lanes, OneLane, Record};

@@ -5,6 +5,7 @@ use fearless_simd::{f32x8, f32x16};
 use glam::Vec3;
 
 use super::lane::{self, LANES, Lanes, Record, inlined};
+use super::transpose::{unzip, zip};
 use super::vector::{Columns, Wide3};
 
 pub type Wide<S> = f32x16<S>;
@@ -59,30 +60,6 @@ impl<S: Simd> lane::LaneSet for S {
 #[inline(always)]
 fn accumulate<S: Simd>(record: &mut Record, more: f32x8<S>) {
     (f32x8::load_array_ref(more.simd, &record.0) + more).store_array(&mut record.0);
-}
-
-/// Transposes 16 × 8 numbers into 8 × 16.
-#[inline(always)]
-fn unzip<S: Simd>(mut rows: [Wide<S>; 8]) -> [Wide<S>; 8] {
-    for _ in 0..3 {
-        let before = rows;
-        for i in 0..4 {
-            (rows[i], rows[i + 4]) = before[2 * i].deinterleave(before[2 * i + 1]);
-        }
-    }
-    rows
-}
-
-/// Transposes 8 × 16 numbers into 16 × 8.
-#[inline(always)]
-fn zip<S: Simd>(mut rows: [Wide<S>; 8]) -> [Wide<S>; 8] {
-    for _ in 0..3 {
-        let before = rows;
-        for i in 0..4 {
-            (rows[2 * i], rows[2 * i + 1]) = before[i].interleave(before[i + 4]);
-        }
-    }
-    rows
 }
 
 impl<S: Simd> lane::Float for Wide<S> {

@@ -58,11 +58,19 @@ impl<P: Fn(u32) -> Vec3A> IndexedTriangles<'_, P> {
         // In no direction that a grid of vertices is likely to line up with.
         let ray = [point, point + Vec3A::new(1.0, 1.618, 0.414) * self.tree.bounds().size()];
         let mut winding = 0;
-        let cross = |face: u32| {
-            let hit = super::segment_hit(ray, self.triangles[face as usize].map(&self.position));
-            winding += hit.map_or(0, |(_, leaves)| if leaves { 1 } else { -1 });
-        };
-        self.tree.visit(|bounds| bounds.meets_segment(ray), cross);
+        self.hits(ray, |_, _, leaves| winding += if leaves { 1 } else { -1 });
         winding > 0
+    }
+
+    /// Reports each face that a long segment meets, the share of its length at which it does, and whether it leaves there.
+    pub fn hits(&self, segment: [Vec3A; 2], mut report: impl FnMut(u32, f32, bool)) {
+        let visit = |face: u32| {
+            if let Some((share, leaves)) =
+                super::segment_hit(segment, self.triangles[face as usize].map(&self.position))
+            {
+                report(face, share, leaves);
+            }
+        };
+        self.tree.visit(|bounds| bounds.meets_segment(segment), visit);
     }
 }

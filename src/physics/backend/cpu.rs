@@ -110,8 +110,10 @@ fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Se
     for index in 0..=island.substeps {
         (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
             if index == 0 {
-                contacts.collider_contacts.prepare(body, colliders, ground, duration);
-                solver.begin_step(body, h, island.longest_substep, island.pieces(body));
+                let escapes = &contacts.body_contacts.escapes;
+                contacts.collider_contacts.prepare(body, colliders, ground, duration, escapes);
+                let drift = escapes.iter().map(|escape| escape.velocity(body, duration)).sum();
+                solver.begin_step(body, h, island.longest_substep, island.pieces(body), drift);
             } else {
                 contacts.collider_contacts.finish(body, &substep(index - 1));
                 solver.finish(body, h);

@@ -3,6 +3,10 @@
 //! Once a step, each particle learns how far it is from everything. While it stays within that
 //! clearance a substep costs it one comparison; beyond it, its path is swept, so nothing is missed
 //! at any speed.
+//!
+//! Colliders may leave no room. Then a face that has come too near a particle no longer drives it at any cost: it only
+//! keeps it from going deeper of its own accord, and pushes it out with a bounded force. So standing still obeys every
+//! contact, and no force grows without end.
 
 use std::ops::Range;
 
@@ -14,18 +18,20 @@ use super::ground::{GroundFrame, GroundProbe};
 use super::impulses::{Impulses, Partner};
 use super::response::Response;
 use super::shape::Path;
-use super::{Collider, Ground, Substep};
+use super::{Collider, Escape, Ground, Substep};
 use crate::base::arena::Arena;
 use crate::base::wide::LANES;
 use crate::geometry::mesh::Bounds;
 use crate::physics::soft::{Body, NONE, Particle};
 
-/// A particle that is wedged between more faces than this stays where it was.
+/// A particle that is wedged between more faces than this goes with the slowest of them.
 pub(crate) const MAX_FACES: usize = 4;
 /// Passes over the faces of a particle that has several.
 pub(crate) const CORNER_PASSES: usize = 8;
 /// Faces whose normals have a larger dot product count as one.
 pub(crate) const PARALLEL_FACES: f32 = 0.9999;
+/// A face is too near a particle within this share of the skin.
+const CRAMPED: f32 = 0.7;
 
 pub(crate) struct ColliderContacts {
     /// The colliders within `reach` of the body.
@@ -44,6 +50,9 @@ pub(crate) struct ColliderContacts {
     /// What bears on the particles in this substep. The first `sorted` are in the order of their particles.
     pub(super) planes: Vec<ContactPlane>,
     sorted: usize,
+    escapes: Vec<Escape>,
+    /// Whether it has found no room in this step.
+    pub(super) lacks_room: bool,
     pub impulses: Impulses,
 }
 
@@ -62,6 +71,8 @@ impl ColliderContacts {
             probes: Vec::new(),
             planes: Vec::with_capacity(if colliders > 0 { 2 * count } else { 0 }),
             sorted: 0,
+            escapes: Vec::new(),
+            lacks_room: false,
             impulses: Impulses(Vec::with_capacity(colliders)),
         }
     }
@@ -93,7 +104,15 @@ impl ColliderContacts {
     }
 
     /// Finds the clearances for a step of `duration` seconds.
-    pub fn prepare(&mut self, body: &Body, colliders: &Arena<Collider>, ground: Option<Ground<'_>>, duration: f32) {
+    pub fn prepare(
+        &mut self,
+        body: &Body,
+        colliders: &Arena<Collider>,
+        ground: Option<Ground<'_>>,
+        duration: f32,
+        escapes: &[Escape],
+    ) {
+        escapes.clone_into(&mut self.escapes);
         self.reach = body.bounds.reach;
         self.find_clearances(body, body.live(), &body.bounds.local, colliders, ground, [0.0, duration]);
     }
@@ -155,6 +174,7 @@ impl ColliderContacts {
         self.renew_views(body, substep);
         let fall = if body.solid.is_some() { 0.5 } else { body.tuning.integrator.scheme().fall };
         let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
+        let (escapes, most_force) = (&self.escapes, self.most_force(body));
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
             let mut lanes = std::mem::take(borne) | suspects;
             while lanes != 0 {
@@ -162,14 +182,21 @@ impl ColliderContacts {
                 lanes &= lanes - 1;
                 let (particle, expected) = (&mut body.particles[i], std::mem::take(&mut self.forces[i]));
                 let ground = ground_frame.as_ref().zip(self.probes.get_mut(i));
-                let mut around = Around { particle: i as u32, nearby: &self.nearby, ground, substep };
+                let mut around =
+                    Around { particle: i as u32, nearby: &self.nearby, escapes, most_force, ground, substep };
                 if particle.inverse_mass > 0.0 {
                     let (planes, impulses) = (&mut self.planes, &mut self.impulses);
-                    resolve_particle(particle, &body.previous[i], expected, fall, &mut around, (planes, impulses));
+                    self.lacks_room |=
+                        resolve_particle(particle, &body.previous[i], expected, fall, &mut around, (planes, impulses));
                 }
             }
         }
         self.sorted = self.planes.len();
+    }
+
+    /// With which a face that is too near may push a particle, in N; `None` while the body has room.
+    fn most_force(&self, body: &Body) -> Option<f32> {
+        (self.lacks_room || body.bounds.may_cross).then(|| body.easing_force())
     }
 
     /// Where the planes that [`Self::resolve`] has found for a particle are in the list.
@@ -199,8 +226,9 @@ impl ColliderContacts {
         let known = known.map(|index| &self.planes[index]);
         let is_ground_new = self.is_low && known.clone().all(|plane| plane.collider.is_some());
         let ground_frame = substep.ground.filter(|_| is_ground_new).map(|ground| GroundFrame::new(&ground, body));
+        let (escapes, most_force) = (&self.escapes, self.most_force(body));
         let ground = ground_frame.as_ref().zip(self.probes.get_mut(particle as usize));
-        let mut around = Around { particle, nearby: &self.nearby, ground, substep };
+        let mut around = Around { particle, nearby: &self.nearby, escapes, most_force, ground, substep };
         let plane = around.next_face(&body.previous[particle as usize], state, known);
         self.planes.extend(plane);
         plane.is_some()
@@ -209,7 +237,8 @@ impl ColliderContacts {
     /// Ends a substep, and adds the forces to expect in the next to the body's loads.
     pub fn finish(&mut self, body: &mut Body, substep: &Substep<'_>) {
         (self.loaded, self.sorted) = (false, 0);
-        for ContactPlane { response, particle, collider, .. } in self.planes.drain(..) {
+        for ContactPlane { response, particle, collider, strength, .. } in self.planes.drain(..) {
+            self.lacks_room |= collider.is_some() && strength < f32::INFINITY;
             let (i, force) = (particle as usize, response.lasting_force(substep.h, body.solid.is_some()));
             if substep.sums_impulses {
                 self.impulses.add(collider.map(Partner::Collider), response.impulse, body.particles[i].x());
@@ -241,6 +270,9 @@ pub(super) struct ContactPlane {
 struct Around<'a> {
     particle: u32,
     nearby: &'a [(u32, ColliderFrame)],
+    escapes: &'a [Escape],
+    /// See [`ColliderContacts::most_force`].
+    most_force: Option<f32>,
     /// `None` once it has been met.
     ground: Option<(&'a GroundFrame<'a>, &'a mut GroundProbe)>,
     substep: &'a Substep<'a>,
@@ -277,18 +309,31 @@ impl Around<'_> {
             let (slip, home) = (motion - carried, view.in_collider(Vec3A::ZERO));
             let path = Path { from: view.in_collider(from), motion: view.to_collider * slip, home };
             let tolerances = &view.tolerances;
+            let escape = self.escapes.iter().find(|escape| escape.concerns(*index, from));
             self.substep.colliders[*index].shape.sweep(&path, tolerances, |hit| {
-                let (normal, allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
-                let obeyed = allowance + slip.dot(normal) > -0.25 * tolerances.skin;
-                if hit.time < first_time
-                    && !(obeyed && known.clone().any(|face| face.response.normal.dot(normal) > PARALLEL_FACES))
-                {
-                    let (mass, approach) = (before.inverse_mass.recip(), before.v() - carried / h);
-                    let response = Response::new(normal, allowance, mass, approach, view.material, tolerances);
-                    let (strength, collider) = (f32::INFINITY, Some(*index));
-                    first = Some(ContactPlane { response, motion: carried, strength, particle, collider });
-                    first_time = hit.time;
+                let (normal, mut allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
+                if hit.time >= first_time || escape.is_some_and(|escape| escape.passes(normal)) {
+                    return;
                 }
+                let (mass, mut carried, mut strength) = (before.inverse_mass.recip(), carried, f32::INFINITY);
+                let mut parallel = known.clone().filter(|face| face.response.normal.dot(normal) > PARALLEL_FACES);
+                match self.most_force.filter(|_| hit.distance < CRAMPED * tolerances.skin) {
+                    // First comes the push, and then the stop.
+                    Some(most) => match parallel.filter(|face| face.collider == Some(*index)).count() {
+                        0 => strength = most + 2.0 * mass * tolerances.gentle_speed / h,
+                        1 => (carried, allowance) = (carried - normal * carried.dot(normal).max(0.0), 0.0),
+                        _ => return,
+                    },
+                    None if allowance + slip.dot(normal) > -0.25 * tolerances.skin && parallel.next().is_some() => {
+                        return;
+                    }
+                    None => {}
+                }
+                let approach = before.v() - carried / h;
+                let mut response = Response::new(normal, allowance, mass, approach, view.material, tolerances);
+                response.friction *= f32::from(escape.is_none());
+                first = Some(ContactPlane { response, motion: carried, strength, particle, collider: Some(*index) });
+                first_time = hit.time;
             });
         }
         first
@@ -296,7 +341,7 @@ impl Around<'_> {
 }
 
 /// Takes back the force that was `expected` to act, and adds the `planes` that really do. At rest their forces are the
-/// same, so the particle neither moves nor gains speed.
+/// same, so the particle neither moves nor gains speed. Returns whether it is wedged.
 fn resolve_particle(
     particle: &mut Particle,
     before: &Particle,
@@ -304,21 +349,24 @@ fn resolve_particle(
     fall: f32,
     around: &mut Around<'_>,
     (planes, impulses): (&mut Vec<ContactPlane>, &mut Impulses),
-) {
+) -> bool {
     let (h, inverse_mass, from) = (around.substep.h, particle.inverse_mass, before.x());
     let given = expected * (inverse_mass * h);
     let mut motion = (particle.x() - from) - given * (fall * h);
     let mut velocity = particle.v() - given;
 
-    let first = planes.len();
+    let (first, mut is_wedged) = (planes.len(), false);
     let passes = |faces: usize| 0..if faces == 1 { 1 } else { CORNER_PASSES };
     while let Some(face) = around.next_face(before, [motion, velocity], planes[first..].iter()) {
         if planes.len() == first + MAX_FACES {
-            let ContactPlane { motion: carried, collider, .. } = planes[first];
+            let slower =
+                |a: &&ContactPlane, b: &&ContactPlane| a.motion.length_squared().total_cmp(&b.motion.length_squared());
+            let &ContactPlane { motion: carried, collider, .. } =
+                planes[first..].iter().min_by(slower).unwrap_or(&face);
             if around.substep.sums_impulses {
                 impulses.add(collider.map(Partner::Collider), (carried / h - velocity) / inverse_mass, from);
             }
-            (motion, velocity) = (carried, carried / h);
+            (motion, velocity, is_wedged) = (carried, carried / h, true);
             planes.truncate(first);
             break;
         }
@@ -339,4 +387,5 @@ fn resolve_particle(
     if planes.len() > first || expected != Vec3A::ZERO || velocity != particle.v() {
         (particle.position, particle.velocity) = ((from + motion).into(), velocity.into());
     }
+    is_wedged
 }

@@ -87,7 +87,13 @@ impl Contacts {
         self.collider_contacts.impulses.0.iter().chain(&self.body_contacts.impulses.0)
     }
 
+    /// Whether this step may have left the body across something.
+    pub fn may_cross(&self) -> bool {
+        self.body_contacts.may_cross || self.collider_contacts.lacks_room
+    }
+
     pub fn begin_step(&mut self) {
+        self.collider_contacts.lacks_room = false;
         self.collider_contacts.impulses.0.clear();
     }
 

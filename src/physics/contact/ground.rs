@@ -17,6 +17,8 @@ use crate::physics::soft::{Body, Particle};
 
 /// From this `firmness` on, the ground is a collider like any other.
 const RIGID: f64 = 1e11;
+/// The secant of the steepest slope on which the whole skin is kept: 75°.
+pub(crate) const STEEPEST: f32 = 4.0;
 /// Halvings in the search for the wall that a path runs into.
 pub(crate) const HALVINGS: usize = 8;
 
@@ -43,6 +45,11 @@ pub(crate) struct Ground<'a> {
 }
 
 impl Ground<'_> {
+    /// How far below a body sand is kept, in m. A sheet needs that, or the sand would show through it.
+    pub fn clearance(body: &Body) -> f32 {
+        if body.rest.volume.is_some() { 0.0 } else { 0.75 * Tolerances::against_collider(body, 0.0).skin }
+    }
+
     /// How deep the body's deepest particle lies below the surface, in m.
     pub fn depth_of(&self, body: &Body) -> f32 {
         let positions = body.live().iter().map(|particle| body.origin.as_dvec3() + particle.position.as_dvec3());
@@ -118,7 +125,7 @@ impl<'a> GroundFrame<'a> {
 
     /// No ground is higher than this above the body's origin, skin included.
     pub fn ceiling(&self) -> f32 {
-        (self.terrain.ceiling() - self.origin.y) as f32 + 2.0 * self.tolerances.skin
+        (self.terrain.ceiling() - self.origin.y) as f32 + STEEPEST * self.tolerances.skin
     }
 
     /// The contact of a particle that would move by `motion` and end with `velocity`, and the most force
@@ -138,7 +145,11 @@ impl<'a> GroundFrame<'a> {
         }
         let mut spot = terrain.locate(to.xz(), probe.face);
         probe.face = spot.face;
-        if to.y - terrain.height_of(&spot) > skin + f64::from(tolerances.slop) {
+        // The skin is measured square to the face.
+        let height = to.y - terrain.height_of(&spot);
+        if height > f64::from(STEEPEST) * skin
+            || height * terrain.normal(spot.face).y > skin + f64::from(tolerances.slop)
+        {
             return None;
         }
         let mass = before.inverse_mass.recip();

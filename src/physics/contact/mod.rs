@@ -8,6 +8,7 @@ mod clearance;
 mod collider;
 pub(crate) mod collider_contact;
 mod contacts;
+mod escape;
 mod features;
 pub(crate) mod ground;
 mod impulses;
@@ -23,8 +24,10 @@ pub(crate) use body_contact::{BodyContact, ContactSystem, Pairing, Surroundings}
 pub use collider::ColliderSettings;
 pub(crate) use collider::{Collider, Travel};
 pub(crate) use contacts::{Contacts, ContactsState};
+pub(crate) use escape::Escape;
 pub(crate) use ground::{Bearing, Ground};
 pub(crate) use impulses::{ImpulseSum, Partner};
 pub(crate) use obstacles::Obstacles;
+pub(crate) use response::ContactMaterial;
 pub(crate) use shape::ColliderGeometry;
 pub(crate) use substep::Substep;

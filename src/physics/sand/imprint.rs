@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DVec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
 use super::Soil;
 use super::grains::Grains;
@@ -11,6 +11,7 @@ use super::heap::Hollow;
 use crate::geometry::terrain::{Mark, NONE, Terrain, VertexId};
 
 use super::settings::GRAVITY;
+use crate::physics::contact::Ground;
 use crate::physics::soft::Body;
 
 /// A smaller depth is not pressed, as a fraction of the resolution.
@@ -140,8 +141,13 @@ fn surroundings(terrain: &Terrain, body: &Body) -> f32 {
     (heights.sum::<f64>() / f64::from(SAMPLES)) as f32 - body.origin.y
 }
 
+/// From here, the body's coordinates give where the sand under it is to be.
+fn lowered_origin(body: &Body) -> DVec3 {
+    body.origin.as_dvec3() - f64::from(Ground::clearance(body)) * DVec3::Y
+}
+
 fn ground_points(terrain: &Terrain, body: &Body) -> Vec<GroundPoint> {
-    let (origin, touching) = (body.origin.as_dvec3(), TOUCHING * terrain.resolution());
+    let (origin, touching) = (lowered_origin(body), TOUCHING * terrain.resolution());
     let (mut points, mut face) = (Vec::new(), NONE);
     if origin.y + f64::from(body.bounds.local.min.y) > terrain.ceiling() + touching {
         return points;
@@ -162,7 +168,7 @@ fn ground_points(terrain: &Terrain, body: &Body) -> Vec<GroundPoint> {
 
 /// The vertices that a body touches, in rising order, and how far each reaches into it.
 fn under(terrain: &mut Terrain, body: &Body, points: &[GroundPoint], deepest: &GroundPoint) -> Vec<(u32, f64)> {
-    let origin = body.origin.as_dvec3();
+    let origin = lowered_origin(body);
     let underside = |at: DVec2| body.underside((at - origin.xz()).as_vec2()).map(|y| origin.y + f64::from(y));
     let (spacing, touching) =
         (terrain.spacing_for(body.rest.size.into(), MOST_SPACINGS), TOUCHING * terrain.resolution());

@@ -5,7 +5,7 @@
 use super::Simulation;
 use crate::base::arena::Arena;
 use crate::geometry::mesh::Bounds;
-use crate::physics::contact::{Collider, Contacts, Partner};
+use crate::physics::contact::{Collider, ContactMaterial, Contacts, Partner};
 use crate::physics::soft::{Activity, Body, SleepTimer};
 use glam::Vec3;
 
@@ -127,8 +127,8 @@ fn friction_with_the_world(body: &Body, contacts: &Contacts, colliders: &Arena<C
     if !contacts.collider_contacts.loaded && !on_a_ridge {
         return 0.0;
     }
-    let (own, region) = (body.settings.friction, body.region());
+    let region = body.region();
     let near = colliders.values().filter(|collider| collider.may_reach(&region, 0.0));
-    let theirs = near.map(|collider| collider.settings.friction.unwrap_or(own)).chain(ground).fold(0.0, f32::max);
-    (own * theirs).sqrt()
+    let theirs = near.map(|collider| collider.settings.friction).chain(ground.map(Some));
+    theirs.map(|theirs| ContactMaterial::against_collider(body, theirs).friction).fold(0.0, f32::max)
 }

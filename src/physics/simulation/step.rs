@@ -72,7 +72,7 @@ impl Simulation {
             return self.find_contacts(duration, download);
         }
 
-        let Self { bodies, colliders, islands, .. } = self;
+        let Self { bodies, colliders, islands, sand, .. } = self;
         let active = bodies.active;
         let any_may_cross = bodies.states[..active].iter().any(|body| body.bounds.may_cross);
         for place in (0..active).filter(|_| any_may_cross) {
@@ -88,7 +88,8 @@ impl Simulation {
         });
         islands.update(bodies, colliders, duration);
         let Bodies { places, states, contacts, .. } = bodies;
-        let surroundings = Surroundings { places, bodies: states, colliders, duration };
+        let surroundings =
+            Surroundings { places, bodies: states, colliders, ground: sand.as_ref().map(Sand::ground), duration };
         (&mut contacts[..active], &states[..active]).into_par_iter().for_each(|(own, body)| {
             own.body_contacts.begin_step(body, &own.neighbours, &surroundings);
         });
@@ -140,7 +141,7 @@ impl Simulation {
             let region = body.region();
             body.survey(duration);
             // Beyond its region it may have met a body of another island.
-            body.bounds.may_cross = contacts.body_contacts.may_cross || region.union(body.world_bounds()) != region;
+            body.bounds.may_cross = contacts.may_cross() || region.union(body.world_bounds()) != region;
             if backend.is_current(body.id.slot()) {
                 body.renew_checkpoint();
             }

@@ -173,6 +173,12 @@ impl Body {
         self.tuning.mass * (eased * (h / self.tuning.longest_substep.min(longest)).powi(2)).min(1.0)
     }
 
+    /// The most with which one contact undoes an overlap, in N. It bears the body's weight, and brings it to the gentle speed
+    /// in a fifth of a second.
+    pub fn easing_force(&self) -> f32 {
+        self.tuning.mass * (self.coefficients.field.length() + 5.0 * self.rest.gentle_speed())
+    }
+
     /// Whether it is a solid with struts, hinges or a volume force.
     pub fn has_skin(&self) -> bool {
         self.solid.is_some() && self.tuning.coefficients.act_on_surface()

@@ -69,20 +69,27 @@ impl Body {
             return;
         }
         let Tubes { all, paths, deviations, seen, drift, new_count, has_moved, .. } = tubes;
-        *new_count = 0;
+        if std::mem::take(new_count) > 0 {
+            for tube in &mut *all {
+                tube.is_new = false;
+            }
+        }
         let mut is_sound = true;
         dispatch!(Level::new(), simd => {
             for (index, ((cluster, deviation), seen)) in clusters.all.iter().zip(deviations).zip(seen).enumerate() {
                 if !*has_moved {
-                    (all[index].is_new, deviation.since_look) = (false, 0.0);
+                    deviation.since_look = 0.0;
                     continue;
                 }
                 let (now, mut least) = (Columns::gather(simd, after, &cluster.particles), radii[0]);
                 let moved = now.first - Wide3::load(simd, seen);
+                let moved = moved.dot(moved);
+                deviation.since_look = moved.reduce_max().sqrt();
+                if renewal == Renewal::LeftByPush && moved.simd_eq(0.0).all_true() {
+                    continue;
+                }
                 now.first.store(seen);
-                deviation.since_look = moved.dot(moved).reduce_max().sqrt();
-                if let Some(tube) = all.get_mut(index) {
-                    tube.is_new = false;
+                if let Some(tube) = all.get(index) {
                     let time = Wide::splat(simd, span.start + span.h);
                     let expected = Wide3::load(simd, &tube.velocity).mul_add(time, Wide3::load(simd, &tube.start));
                     let strayed = now.first - expected;

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec3A};
 
 use super::{Body, BodyBounds, Particle, Survey};
 use crate::base::wide::{Columns, Wide, Wide3};
-use crate::geometry::mesh::{Bounds, IndexedTriangles, segment_hit};
+use crate::geometry::mesh::{Bounds, IndexedTriangles};
 
 #[inline(always)]
 fn survey<S: Simd>(simd: S, particles: &[Particle]) -> Survey {
@@ -102,13 +102,8 @@ impl Body {
         let BodyBounds { local, margin, .. } = self.bounds;
         let [low, high] = [local.min.y - margin, local.max.y + margin];
         let ray = [low, high].map(|y| Vec3A::new(at.x, y, at.y));
-        let (column, mut first) = (Bounds::of(ray), None::<f32>);
-        let visit = |face: u32| {
-            if let Some((along, _)) = segment_hit(ray, self.corners(face)) {
-                first = Some(first.map_or(along, |first| first.min(along)));
-            }
-        };
-        self.bounds.tree().visit(|bounds| bounds.overlaps(&column), visit);
+        let mut first = None::<f32>;
+        self.triangles().hits(ray, |_, along, _| first = Some(first.map_or(along, |first| first.min(along))));
         first.map(|along| low + along * (high - low))
     }
 }

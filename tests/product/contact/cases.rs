@@ -140,3 +140,32 @@ fn bodies_that_fly_side_by_side_are_not_slowed() {
         assert!(found.center.distance(0.5 * Vec3::new(speed, 80.0, 0.0)) < 0.01, "{found:?}");
     }
 }
+
+#[test]
+fn a_sheet_falls_asleep_on_a_rocky_hill() {
+    let hill = "[terrain]\nsource = 'hill'\nsize = 4\nmaterial = 'rock'\namplitude = 1\n";
+    for mut world in
+        on_both(&format!("{hill}[body.sheet]\nshape = 'cloth'\ncage = 225\nsize = 2\nposition = [0, 1.1, 0]"))
+    {
+        run(&mut world, 4.0);
+        assert!(world.bodies().all(|body| body.is_asleep()), "{:?}", measure(&world, "sheet"));
+    }
+}
+
+#[test]
+fn the_events_of_a_violent_blow_add_up_to_the_change_of_momentum() {
+    let mut world = world(&format!(
+        "{WEIGHTLESS}[body.sheet]\nshape = 'cloth'\ncage = 225\nmass = 0.1\n\
+         [body.cube]\nshape = 'cube'\ncage = 56\nsize = 0.3\nmass = 50\nposition = [0, 1, 0]\nvelocity = [0, -100, 0]"
+    ));
+    let (sheet, mut impulse) = (world.bodies().next().unwrap().id(), Vec3::ZERO);
+    watch(&mut world, 0.1, |world| {
+        impulse +=
+            world.contacts().iter().filter_map(|event| event.seen_from(sheet)).map(|seen| seen.1).sum::<Vec3>() / 60.0;
+    });
+    let momentum = 0.1 * measure(&world, "sheet").velocity;
+    assert!(
+        momentum.length() > 5.0 && impulse.distance(momentum) < 0.01 * momentum.length(),
+        "{impulse} for {momentum}"
+    );
+}

@@ -8,7 +8,7 @@ use crate::physics::contact::body_contact::proximity::{MAX_ADVANCES, PARALLEL_ED
 use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, VISITS};
 use crate::physics::contact::body_contact::system::COMPLIANCE;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
-use crate::physics::contact::ground::HALVINGS;
+use crate::physics::contact::ground::{HALVINGS, STEEPEST};
 use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::flight::{
     FOOTHOLD, FRICTION, GLANCE, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL, ROLLING_DRAG,
@@ -29,6 +29,7 @@ pub(super) fn declarations() -> String {
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
+        f32: STEEPEST;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FRICTION, ROLLING_DRAG, GLANCE, FOOTHOLD, LONGEST_ROLL;
         u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;

@@ -58,16 +58,16 @@ impl BodyContacts {
                     continue;
                 }
                 let corners = sides.corners(&candidate.pairing);
-                let gaps =
-                    |axis: Vec3A| corners.each_ref().map(|at| proximity::gaps(own, at, axis).min_element() - radius);
-                let ([mut first, mut last], mut is_hit) = (gaps(candidate.axis), false);
+                let gap = |at: usize, axis: Vec3A| proximity::gaps(own, &corners[at], axis).min_element() - radius;
+                let (mut first, mut last, mut is_hit) = (gap(0, candidate.axis), gap(1, candidate.axis), false);
                 if first <= floor || last <= range {
                     let (pair, range) = (
                         (candidate.meeting, candidate.pairing, candidate.skin),
                         if wanted == Wanted::Hits { 0.0 } else { range },
                     );
                     let (passage, normal) = round.follow(&sides, pair, &corners, range);
-                    ([first, last], candidate.axis, is_hit) = (gaps(normal), normal, passage == Passage::Hit);
+                    (first, last) = (gap(0, normal), gap(1, normal));
+                    (candidate.axis, is_hit) = (normal, passage == Passage::Hit);
                 }
                 candidate.leeway = if is_hit { f32::MIN } else { (last - floor).max(0.0) * f32::from(first > floor) };
             }

@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::BodyContact;
 use super::meeting::Meeting;
 use super::pairs::{Candidate, Located, Overlap};
+use crate::physics::contact::Escape;
 use crate::physics::contact::impulses::{Impulses, Partner};
 use crate::physics::soft::Body;
 
@@ -17,6 +18,7 @@ pub(crate) struct BodyContacts {
     /// Sorted by partner.
     pub(super) meetings: Vec<Meeting>,
     pub(super) overlaps: Vec<Overlap>,
+    pub escapes: Vec<Escape>,
     pub(super) candidates: Vec<Candidate>,
     /// What the latest round has found.
     pub(super) found: Vec<Located>,
@@ -38,6 +40,7 @@ impl BodyContacts {
             all: Vec::with_capacity(contacts),
             meetings: Vec::with_capacity(partners / 2),
             overlaps: Vec::with_capacity(contacts / 4),
+            escapes: Vec::new(),
             candidates: Vec::with_capacity(CANDIDATES_PER_CONTACT * contacts),
             found: Vec::with_capacity(contacts),
             points: Vec::with_capacity(particles),
@@ -50,7 +53,7 @@ impl BodyContacts {
 
     /// Whether it is being pushed out of something.
     pub fn is_tangled(&self) -> bool {
-        !self.overlaps.is_empty()
+        !(self.overlaps.is_empty() && self.escapes.is_empty())
     }
 
     /// Drops the contacts with one partner. Returns whether there were any.

@@ -6,7 +6,7 @@ use super::{Pairing, proximity};
 use crate::base::arena::Arena;
 use crate::physics::contact::collider::ColliderFrame;
 use crate::physics::contact::response::{ContactMaterial, Tolerances};
-use crate::physics::contact::{Collider, Partner, Substep};
+use crate::physics::contact::{Collider, Ground, Partner, Substep};
 use crate::physics::soft::Body;
 
 /// Two edges, or a body and a collider's ridge or tip, keep this share of the skin apart. Surfaces that lie on each
@@ -23,6 +23,7 @@ pub(crate) struct Surroundings<'a> {
     pub places: &'a Arena<u32>,
     pub bodies: &'a [Body],
     pub colliders: &'a Arena<Collider>,
+    pub ground: Option<Ground<'a>>,
     /// In seconds.
     pub duration: f32,
 }

@@ -87,7 +87,7 @@ impl ContactSystem {
         }
         // Bodies never cross each other, so with no room left it is a collider that passes into them.
         for contacts in members.contacts.iter_mut().filter(|_| lacks_room) {
-            contacts.body_contacts.may_cross = true;
+            contacts.collider_contacts.lacks_room = true;
         }
     }
 }

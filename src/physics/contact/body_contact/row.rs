@@ -143,15 +143,20 @@ pub(super) fn solve_row(rows: &mut [Row], index: usize, points: &mut [Point], h:
 /// How many times as hard a row's pair is to push along its normal, and to speed up, for the planes that bear on it now.
 fn backing(rows: &[Row], index: usize, points: &[Point]) -> [f32; 2] {
     let row = &rows[index];
-    let (mut free, mut backed) = (0.0, [0.0; 2]);
+    let (mut free, mut backed, mut is_held) = (0.0, [0.0; 2], [false; 2]);
     for (point, weight) in row.points.map(|point| &points[point as usize]).into_iter().zip(row.weights.to_array()) {
         let plane = rows.get(point.last_plane as usize).filter(|plane| plane.strength == f32::INFINITY);
         let Response { normal, push, impulse, .. } = plane.map(|plane| plane.response).unwrap_or_default();
         let into = (-weight * normal.dot(row.response.normal)).max(0.0);
+        is_held[usize::from(weight > 0.0)] |= into > 0.5 * weight.abs() && push != Vec3A::ZERO;
         free += point.inverse_mass * weight * weight;
         for (backed, borne) in backed.iter_mut().zip([push, impulse]) {
             *backed += point.inverse_mass * (weight * weight - if borne == Vec3A::ZERO { 0.0 } else { into * into });
         }
+    }
+    // Between two planes there is nowhere to go, and a harder push would only raise the forces.
+    if is_held == [true; 2] {
+        return [1.0; 2];
     }
     backed.map(|backed| (free / backed.max(free / MOST_BACKING)).max(1.0))
 }

@@ -20,6 +20,9 @@ impl BodyContacts {
         if body.tubes.new_count == 0 && meetings.iter().all(|meeting| tubes_of(meeting.place).new_count == 0) {
             return;
         }
+        if body.tubes.new_count == body.tubes.all.len() {
+            candidates.clear();
+        }
         let lasts = |tubes: &Tubes, cluster: u32| tubes.all.get(cluster as usize).is_some_and(|tube| !tube.is_new);
         candidates.retain(|&Candidate { meeting, clusters: [own, other], .. }| {
             lasts(&body.tubes, own) && lasts(tubes_of(meetings[meeting as usize].place), other)
@@ -150,7 +153,8 @@ impl Search<'_> {
         while near != 0 {
             let lane = near.trailing_zeros() as usize % LANES;
             near &= near - 1;
-            let places = [0, 1, 2, 3].map(|at| batch.corners[at].0[lane] as usize);
+            let place = |at: usize| batch.corners[at].0[lane] as usize;
+            let places = [place(0), place(1), place(2), place(3)];
             let name = |at: usize| match features {
                 Some(features) if at >= N => features.names[places[at] % LANES],
                 _ => [ours, theirs][usize::from(at >= N)][places[at] / LANES].particles.0[places[at] % LANES],

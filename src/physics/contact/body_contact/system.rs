@@ -18,8 +18,6 @@ const ROOM: usize = 1 << 14;
 
 /// A pair that lacks some of its skin gives way by this share of how far its load would move its heaviest particle.
 pub(crate) const COMPLIANCE: f32 = 0.01;
-/// One overlap can bear a body's weight, and bring it to the gentle speed in this many seconds, but no more.
-const EASING: f32 = 0.2;
 /// Masses are very unequal beyond this ratio.
 const UNEQUAL: f32 = 8.0;
 
@@ -216,14 +214,14 @@ impl ContactSystem {
         (response.push, response.impulse) = (push, impulse);
         let (seats, mut strength) = ([seat, meeting.place - members.substep.first_place], f32::INFINITY);
         if meeting.is_tangled {
-            let most =
-                |body: &Body| body.tuning.mass * (body.coefficients.field.length() + body.rest.gentle_speed() / EASING);
-            (response.friction, strength) = (0.0, most(&members.bodies[seats[0]]).max(most(&members.bodies[seats[1]])));
+            let [ours, theirs] = seats.map(|seat| members.bodies[seat].easing_force());
+            (response.friction, strength) = (0.0, ours.max(theirs));
         }
         let is_tied = seats.iter().any(|&seat| members.bodies[seat].solid.is_some());
         let source = Source::Pair { partner: meeting.partner, pairing, is_tied };
         let is_backed = own.iter().any(|point| point.last_plane != NONE)
-            && inverse_masses.max_element() > UNEQUAL * inverse_masses.min_element();
+            && inverse_masses.max_element() > UNEQUAL * inverse_masses.min_element()
+            && !seats.iter().any(|&seat| members.contacts[seat].collider_contacts.lacks_room);
         let (before, scale) = ([NONE; 4], inverse_mass / skin);
         let row = Row { response, points, before, weights, carried, strength, scale, is_backed, source };
         row.apply(&mut self.points, response.push, response.impulse);

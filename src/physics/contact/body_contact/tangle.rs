@@ -2,7 +2,7 @@
 //!
 //! Ordinary contacts would hold each part on the side where it is, and hook the two together. So a tangled pair has
 //! none. Instead all of the overlap is pushed one way, that in which it is thinnest, until the two are apart. A body that
-//! crosses itself is left to its own springs.
+//! crosses itself is left to its own springs, and one that lies across a collider gets an [`Escape`](super::super::Escape).
 
 use glam::{Vec3, Vec3A, Vec4};
 
@@ -10,8 +10,9 @@ use super::detect::RECOVERY;
 use super::meeting::{Meeting, Sides};
 use super::pairs::{Located, Overlap};
 use super::{BodyContacts, Pairing, Surroundings};
-use crate::geometry::mesh::{Bounds, blend, nearest_on_triangle, segment_hit};
-use crate::physics::contact::{Collider, Partner};
+use crate::geometry::mesh::{Bounds, blend, nearest_on_triangle};
+use crate::physics::contact::Partner;
+use crate::physics::contact::escape::{Straddle, lattice_lines};
 use crate::physics::soft::{Body, NONE};
 
 /// Besides the axes and their diagonals, the normals of about so many pierced triangles are tried as the way out. And so
@@ -50,7 +51,14 @@ impl BodyContacts {
             }
             let first = self.overlaps.len();
             meeting.is_tangled = match meeting.partner {
-                Partner::Collider(slot) => crosses_collider(body, &world.colliders[slot], slop),
+                Partner::Collider(slot) => {
+                    let straddle = Straddle::find(body, &world.colliders[slot], slop);
+                    let free = straddle.as_ref().filter(|_| !body.pinned);
+                    self.escapes.extend(free.map(|own| own.escape(body, slot, world.colliders, world.ground)));
+                    // Its particles may yet leave by opposite faces.
+                    self.may_cross |= world.colliders[slot].depth_of(body) > 0.0;
+                    straddle.is_some()
+                }
                 Partner::Body(_) if other.id == body.id => body.triangles().cross_themselves(body.rest.links(), slop),
                 Partner::Body(_) => Tangle { bodies: [body, other], meeting }.find(&mut self.overlaps),
             };
@@ -60,20 +68,6 @@ impl BodyContacts {
             self.may_cross |= meeting.is_tangled;
         }
     }
-}
-
-/// Whether a ridge passes through the body, or a tip lies in it. Its particles are then left to take it out.
-fn crosses_collider(body: &Body, collider: &Collider, slop: f32) -> bool {
-    let (view, features, surface) = (collider.view(body, 0.0, 0.0), &collider.features, body.triangles());
-    let (region, mut crosses) = (view.bounds_in_collider(&body.bounds.local), false);
-    let visit = |ridge: u32| {
-        let ends = features.ridges[ridge as usize].ends.map(|end| view.in_body(end));
-        surface.pierced_by(ends, slop, |_, _| crosses = true);
-    };
-    features.ridge_tree.visit(|bounds| bounds.overlaps(&region), visit);
-    let visit = |tip: u32| crosses = crosses || surface.enclose(view.in_body(features.tips[tip as usize]));
-    features.tip_tree.visit(|bounds| body.rest.volume.is_some() && bounds.overlaps(&region), visit);
-    crosses
 }
 
 /// The owner and its partner, as sides 0 and 1. Points count from the owner's origin.
@@ -192,8 +186,9 @@ impl Tangle<'_> {
             let exit = |&(side, point): &(usize, Vec3A)| {
                 let (out, length) =
                     (if side == 0 { direction } else { -direction }, 2.0 * self.bodies[1 - side].bounds.local.size());
-                let exits = |first: &mut f32, share: f32, _| *first = first.min(share);
-                length * self.hits(1 - side, [point, point + out * length], 1.0, exits)
+                let mut first = 1.0f32;
+                self.hits(1 - side, [point, point + out * length], |_, share| first = first.min(share));
+                length * first
             };
             sunk.iter().flatten().map(exit).fold((extremes[1] - extremes[0]).max(0.0), f32::max)
         };
@@ -201,24 +196,21 @@ impl Tangle<'_> {
             let [a, b, c] = [0, 1, 2].map(|at| self.corner(overlap, at + usize::from(overlap.pairing.own == 1)));
             (b - a).cross(c - a)
         });
-        let lattice = (0..13).map(|code| Vec3A::new((code % 3) as f32, (code / 9) as f32, (code / 3 % 3) as f32) - 1.0);
         let centers = [0, 1].map(|side| Vec3A::from(self.bodies[side].bounds.local.center()) + self.shift(side));
-        let lines =
-            [centers[0] - centers[1]].into_iter().chain(normals).chain(lattice).filter_map(Vec3A::try_normalize);
+        let lines = [centers[0] - centers[1]]
+            .into_iter()
+            .chain(normals)
+            .chain(lattice_lines())
+            .filter_map(Vec3A::try_normalize);
         let tried = lines.flat_map(|line| [line, -line]).map(|direction| (direction, depth(direction)));
         tried.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((Vec3A::Y, 0.0))
     }
 
-    /// Folds over where a segment passes through a side's triangles, as a share of its length and the triangle.
-    fn hits<T>(&self, side: usize, segment: [Vec3A; 2], mut state: T, note: impl Fn(&mut T, f32, u32)) -> T {
-        let (body, segment) = (self.bodies[side], segment.map(|end| end - self.shift(side)));
-        let visit = |face: u32| {
-            if let Some((share, _)) = segment_hit(segment, body.corners(face)) {
-                note(&mut state, share, face);
-            }
-        };
-        body.bounds.tree().visit(|bounds| bounds.meets_segment(segment), visit);
-        state
+    /// Reports where a segment passes through a side's triangles: the triangle, and the share of its length.
+    fn hits(&self, side: usize, segment: [Vec3A; 2], mut report: impl FnMut(u32, f32)) {
+        self.bodies[side]
+            .triangles()
+            .hits(segment.map(|end| end - self.shift(side)), |face, share, _| report(face, share));
     }
 
     /// Pairs each of a side's vertices in `region` with the last triangle that it has to pass on its way `out`, or
@@ -228,8 +220,11 @@ impl Tangle<'_> {
         let behind = self.meeting.tolerances.skin + self.bodies[0].bounds.reach + self.bodies[1].bounds.reach;
         for (particle, point) in self.within(side, region) {
             let ray = [-behind, LEEWAY * depth + self.meeting.tolerances.skin].map(|way| point + out * way);
-            let (share, face) = self.hits(1 - side, ray, (0.0, NONE), |last, share, face| {
-                *last = if share > last.0 { (share, face) } else { *last };
+            let (mut face, mut share) = (NONE, 0.0);
+            self.hits(1 - side, ray, |own, its_share| {
+                if its_share > share {
+                    (face, share) = (own, its_share);
+                }
             });
             if face != NONE {
                 let weights = nearest_on_triangle(ray[0].lerp(ray[1], share) - shift, other.corners(face));

@@ -4,7 +4,7 @@
 //! patches found for it and writes its own particles.
 
 use fearless_simd::Level;
-use glam::{DQuat, Vec3};
+use glam::{DQuat, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::cage::Exchange;
@@ -28,6 +28,8 @@ pub(crate) struct Solver {
     exchange: Exchange,
     /// The fewest in which each substep of this step is taken.
     pieces: u32,
+    /// How far the whole body is moved in each.
+    shift: Vec3A,
 }
 
 struct Stages {
@@ -73,13 +75,14 @@ impl Solver {
             previous_nodes: vec![Particle::default(); nodes],
             exchange: solid.map(Exchange::new).unwrap_or_default(),
             pieces: 1,
+            shift: Vec3A::ZERO,
         }
     }
 
     /// Readies a body for a step whose substeps take `h` seconds, in at least so many `pieces`. See [`Body::tied_mass`]
-    /// for `longest`.
-    pub fn begin_step(&mut self, body: &mut Body, h: f32, longest: f32, pieces: u32) {
-        self.pieces = pieces;
+    /// for `longest`. The whole body is moved at `drift` besides, in m/s.
+    pub fn begin_step(&mut self, body: &mut Body, h: f32, longest: f32, pieces: u32, drift: Vec3A) {
+        (self.pieces, self.shift) = (pieces, drift * h);
         if let Some(solid) = &mut body.solid {
             solid.stiffening = 1.0;
             self.exchange.weigh(body, h, longest);
@@ -110,6 +113,11 @@ impl Solver {
         let mut system =
             System { layout, particles, previous, loads, coefficients, tuning, orientation, leak, cage, is_held_fast };
         self.stages.integrate_in_pieces(&mut system, h, self.pieces);
+        if self.shift != Vec3A::ZERO {
+            for particle in system.particles.iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
+                particle.position += Vec3::from(self.shift);
+            }
+        }
         if let Some(solid) = &mut body.solid {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
             self.exchange.follow(body, h);
