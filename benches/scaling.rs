@@ -25,15 +25,17 @@ fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// `pile` in a bin that is wider and longer, and no deeper.
+/// `pile` in a bin that is wider and longer, with as much floor for each body.
 fn pile(across: u32, along: u32) -> Result<World> {
-    const PITCH: f32 = 1.62;
+    let (wider, longer) = (6.8 * (across as f32 / 4.0 - 1.0), 8.4 * (along as f32 / 5.0 - 1.0));
+    let spacing =
+        Vec3::new((3.0 * 1.62 + wider) / (across - 1) as f32, 2.0, (4.0 * 1.62 + longer) / (along - 1) as f32);
     let mut scene = Scene::open("pile")?;
     scene.set("world.sleep", "false")?;
     for body in ["ball", "block", "ring", "drop", "drum"] {
         scene.set(&format!("body.{body}.copies"), &format!("[{across}, 1, {along}]"))?;
+        scene.set(&format!("body.{body}.spacing"), &spacing.to_string())?;
     }
-    let (wider, longer) = (PITCH * (across - 4) as f32, PITCH * (along - 5) as f32);
     let (side, end) = (Vec3::new(0.2, 4.0, 8.8 + longer), Vec3::new(6.8 + wider, 4.0, 0.2));
     for (wall, size, x, z) in [
         ("left", side, -3.5, 0.5 * longer),

@@ -110,9 +110,9 @@ fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Se
     for index in 0..=island.substeps {
         (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
             if index == 0 {
-                let escapes = &contacts.body_contacts.escapes;
-                contacts.collider_contacts.prepare(body, colliders, ground, duration, escapes);
-                let drift = escapes.iter().map(|escape| escape.velocity(body, duration)).sum();
+                let escape = contacts.body_contacts.escape.as_ref();
+                contacts.collider_contacts.prepare(body, colliders, ground, duration, escape);
+                let drift = escape.map(|escape| escape.velocity).unwrap_or_default();
                 solver.begin_step(body, h, island.longest_substep, island.pieces(body), drift);
             } else {
                 contacts.collider_contacts.finish(body, &substep(index - 1));

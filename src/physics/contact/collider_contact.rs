@@ -50,7 +50,7 @@ pub(crate) struct ColliderContacts {
     /// What bears on the particles in this substep. The first `sorted` are in the order of their particles.
     pub(super) planes: Vec<ContactPlane>,
     sorted: usize,
-    escapes: Vec<Escape>,
+    escape: Option<Escape>,
     /// Whether it has found no room in this step.
     pub(super) lacks_room: bool,
     pub impulses: Impulses,
@@ -71,7 +71,7 @@ impl ColliderContacts {
             probes: Vec::new(),
             planes: Vec::with_capacity(if colliders > 0 { 2 * count } else { 0 }),
             sorted: 0,
-            escapes: Vec::new(),
+            escape: None,
             lacks_room: false,
             impulses: Impulses(Vec::with_capacity(colliders)),
         }
@@ -110,9 +110,9 @@ impl ColliderContacts {
         colliders: &Arena<Collider>,
         ground: Option<Ground<'_>>,
         duration: f32,
-        escapes: &[Escape],
+        escape: Option<&Escape>,
     ) {
-        escapes.clone_into(&mut self.escapes);
+        self.escape = escape.cloned();
         self.reach = body.bounds.reach;
         self.find_clearances(body, body.live(), &body.bounds.local, colliders, ground, [0.0, duration]);
     }
@@ -174,7 +174,7 @@ impl ColliderContacts {
         self.renew_views(body, substep);
         let fall = if body.solid.is_some() { 0.5 } else { body.tuning.integrator.scheme().fall };
         let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
-        let (escapes, most_force) = (&self.escapes, self.most_force(body));
+        let (escape, most_force) = (self.escape.as_ref(), self.most_force(body));
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
             let mut lanes = std::mem::take(borne) | suspects;
             while lanes != 0 {
@@ -183,7 +183,7 @@ impl ColliderContacts {
                 let (particle, expected) = (&mut body.particles[i], std::mem::take(&mut self.forces[i]));
                 let ground = ground_frame.as_ref().zip(self.probes.get_mut(i));
                 let mut around =
-                    Around { particle: i as u32, nearby: &self.nearby, escapes, most_force, ground, substep };
+                    Around { particle: i as u32, nearby: &self.nearby, escape, most_force, ground, substep };
                 if particle.inverse_mass > 0.0 {
                     let (planes, impulses) = (&mut self.planes, &mut self.impulses);
                     self.lacks_room |=
@@ -226,9 +226,9 @@ impl ColliderContacts {
         let known = known.map(|index| &self.planes[index]);
         let is_ground_new = self.is_low && known.clone().all(|plane| plane.collider.is_some());
         let ground_frame = substep.ground.filter(|_| is_ground_new).map(|ground| GroundFrame::new(&ground, body));
-        let (escapes, most_force) = (&self.escapes, self.most_force(body));
+        let (escape, most_force) = (self.escape.as_ref(), self.most_force(body));
         let ground = ground_frame.as_ref().zip(self.probes.get_mut(particle as usize));
-        let mut around = Around { particle, nearby: &self.nearby, escapes, most_force, ground, substep };
+        let mut around = Around { particle, nearby: &self.nearby, escape, most_force, ground, substep };
         let plane = around.next_face(&body.previous[particle as usize], state, known);
         self.planes.extend(plane);
         plane.is_some()
@@ -270,7 +270,7 @@ pub(super) struct ContactPlane {
 struct Around<'a> {
     particle: u32,
     nearby: &'a [(u32, ColliderFrame)],
-    escapes: &'a [Escape],
+    escape: Option<&'a Escape>,
     /// See [`ColliderContacts::most_force`].
     most_force: Option<f32>,
     /// `None` once it has been met.
@@ -309,7 +309,7 @@ impl Around<'_> {
             let (slip, home) = (motion - carried, view.in_collider(Vec3A::ZERO));
             let path = Path { from: view.in_collider(from), motion: view.to_collider * slip, home };
             let tolerances = &view.tolerances;
-            let escape = self.escapes.iter().find(|escape| escape.concerns(*index, from));
+            let escape = self.escape.filter(|escape| escape.concerns(*index, from));
             self.substep.colliders[*index].shape.sweep(&path, tolerances, |hit| {
                 let (normal, mut allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
                 if hit.time >= first_time || escape.is_some_and(|escape| escape.passes(normal)) {

@@ -18,30 +18,60 @@ const OPPOSED: f32 = -0.3;
 /// About so many of the faces that the body passes through are tried as the way out.
 const SAMPLES: usize = 16;
 
-/// The way out of one collider, for one step. Vectors are in the body's frame.
-#[derive(Clone, Copy)]
+/// A body's way out of the colliders that it lies across, for one step. Vectors are in the body's frame.
+#[derive(Clone, Default)]
 pub(crate) struct Escape {
-    /// Its slot.
-    pub collider: u32,
-    direction: Vec3A,
-    /// In m.
-    depth: f32,
-    /// Where the two cross, and well around that.
-    region: Bounds,
+    /// In m/s. It is zero if there are none.
+    pub velocity: Vec3A,
+    /// The slot of each, and a box well around where the two cross.
+    regions: Vec<(u32, Bounds)>,
 }
 
 impl Escape {
-    /// In a step of `duration` seconds. It moves the body, and gives it no speed.
-    pub fn velocity(&self, body: &Body, duration: f32) -> Vec3A {
-        self.direction * body.rest.gentle_speed().min(self.depth / duration)
+    /// The shortest way, unless something else stands in that. There is only one, since the ways out of several colliders could
+    /// cancel.
+    pub(super) fn find(
+        body: &Body,
+        straddles: &[Straddle],
+        colliders: &Arena<Collider>,
+        ground: Option<Ground<'_>>,
+        duration: f32,
+    ) -> Self {
+        let tried = |direction: Vec3A| {
+            let height = |point: Vec3A| point.dot(direction);
+            let particles = body.live().iter().map(|particle| particle.x());
+            let (first, last) = (
+                particles.clone().max_by(|a, b| height(*a).total_cmp(&height(*b)))?,
+                particles.clone().map(height).reduce(f32::min)?,
+            );
+            let (mut depth, mut whole) = (0.0f32, 0.0f32);
+            for straddle in straddles {
+                let ahead = straddle.obstacles.iter().copied().map(height).fold(f32::MIN, f32::max) + straddle.margin;
+                let near = particles.clone().filter(|&point| straddle.region.distance_squared(point) == 0.0);
+                depth = depth.max(ahead - near.map(height).fold(ahead - straddle.margin, f32::min));
+                whole = whole.max(ahead - last);
+            }
+            let detour =
+                if is_blocked(body, [first, direction], depth, colliders, ground) { body.rest.size } else { 0.0 };
+            // Without the whole, a wide sheet would look alike in all directions from its region, and wander.
+            Some((depth + 0.5 * whole + detour, direction * body.rest.gentle_speed().min(depth / duration)))
+        };
+        let normals =
+            straddles.iter().flat_map(|own| own.normals.iter().copied().step_by(own.normals.len() / SAMPLES + 1));
+        let lines = normals.chain(lattice_lines()).filter_map(Vec3A::try_normalize);
+        let best = lines.flat_map(|line| [line, -line]).filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0));
+        Self {
+            velocity: best.map_or(Vec3A::ZERO, |best| best.1),
+            regions: straddles.iter().map(|own| (own.collider, own.region)).collect(),
+        }
     }
 
     pub(super) fn concerns(&self, collider: u32, point: Vec3A) -> bool {
-        self.collider == collider && self.region.distance_squared(point) == 0.0
+        self.regions.iter().any(|(slot, region)| *slot == collider && region.distance_squared(point) == 0.0)
     }
 
     pub(super) fn passes(&self, normal: Vec3A) -> bool {
-        self.direction.dot(normal) < OPPOSED
+        self.velocity.normalize_or_zero().dot(normal) < OPPOSED
     }
 }
 
@@ -52,26 +82,32 @@ pub(super) fn lattice_lines() -> impl Iterator<Item = Vec3A> {
 
 /// Where a body and a collider pass through each other. Points count from the body's origin.
 pub(super) struct Straddle {
+    /// Its slot.
+    collider: u32,
     view: ColliderFrame,
-    /// Around the places where one surface pierces the other.
-    piercings: Bounds,
-    /// The points of the collider that the body has to get past, by this `radius`.
+    /// Well around the places where one surface pierces the other.
+    region: Bounds,
+    /// The points of the collider that the body has to get past, by this `margin` in m.
     obstacles: Vec<Vec3A>,
-    radius: f32,
+    margin: f32,
     normals: Vec<Vec3A>,
 }
 
 impl Straddle {
     /// The body's tree must be current. Particles that lie in a solid collider are no straddle, as long as they all leave it
     /// the same way.
-    pub fn find(body: &Body, collider: &Collider, slop: f32) -> Option<Self> {
-        let (view, radius) = (collider.view(body, 0.0, 0.0), collider.features.tip_radius);
-        let mut own = Self { view, piercings: Bounds::EMPTY, obstacles: Vec::new(), radius, normals: Vec::new() };
+    pub fn find(body: &Body, (collider, slot): (&Collider, u32), slop: f32) -> Option<Self> {
+        let view = collider.view(body, 0.0, 0.0);
+        let margin = collider.features.tip_radius + 2.0 * view.tolerances.skin;
+        let mut own =
+            Self { collider: slot, view, region: Bounds::EMPTY, obstacles: Vec::new(), margin, normals: Vec::new() };
         own.add_features(body, collider, slop);
         // One that is pinned across a wall was meant to be.
         if !body.pinned {
             own.add_edges(body, collider);
         }
+        let region = if own.region == Bounds::EMPTY { body.bounds.local } else { own.region };
+        own.region = region.grown(region.size() + 2.0 * body.rest.spacing);
         (!own.obstacles.is_empty()).then_some(own)
     }
 
@@ -83,7 +119,7 @@ impl Straddle {
             let ridge = &features.ridges[ridge as usize];
             let ends = ridge.ends.map(|end| view.in_body(end));
             surface.pierced_by(ends, slop, |triangle, weights| {
-                self.piercings = self.piercings.with(blend(triangle.map(surface.position), weights));
+                self.region = self.region.with(blend(triangle.map(surface.position), weights));
                 self.obstacles.extend(ends);
                 self.normals.extend(ridge.slopes().map(|slope| view.to_body * slope));
             });
@@ -114,43 +150,11 @@ impl Straddle {
             let Some(first) = face(a, b) else { continue };
             let Some(second) = face(b, a).filter(|second| second.1.dot(first.1) < OPPOSED) else { continue };
             for point in [first.0, second.0].map(|point| view.in_body(point)) {
-                self.piercings = self.piercings.with(point);
+                self.region = self.region.with(point);
                 self.obstacles.push(point);
             }
             self.normals.push(view.to_body * first.1);
         }
-    }
-
-    /// The shortest way out, unless something else stands in that.
-    pub fn escape(
-        &self,
-        body: &Body,
-        collider: u32,
-        colliders: &Arena<Collider>,
-        ground: Option<Ground<'_>>,
-    ) -> Escape {
-        let region = match self.piercings == Bounds::EMPTY {
-            true => body.bounds.local,
-            false => self.piercings,
-        };
-        let region = region.grown(region.size() + 2.0 * body.rest.spacing);
-        let particles = || body.live().iter().map(|particle| particle.x());
-        let tried = |direction: Vec3A| {
-            let near = particles().filter(|&point| region.distance_squared(point) == 0.0);
-            let last = near.map(|point| point.dot(direction)).reduce(f32::min)?;
-            let ahead = self.obstacles.iter().map(|point| point.dot(direction)).fold(last, f32::max);
-            let depth = ahead - last + self.radius + 2.0 * self.view.tolerances.skin;
-            let first = particles().max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))?;
-            let detour =
-                if is_blocked(body, [first, direction], depth, colliders, ground) { body.rest.size } else { 0.0 };
-            // A wide sheet looks alike in all directions from the middle of the region, and would wander.
-            let whole = ahead - particles().map(|point| point.dot(direction)).fold(last, f32::min);
-            Some((depth + 0.5 * whole + detour, Escape { collider, direction, depth, region }))
-        };
-        let normals = self.normals.iter().copied().step_by(self.normals.len() / SAMPLES + 1);
-        let lines = normals.chain(lattice_lines()).filter_map(Vec3A::try_normalize);
-        let best = lines.flat_map(|line| [line, -line]).filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map_or(Escape { collider, direction: Vec3A::ZERO, depth: 0.0, region }, |best| best.1)
     }
 }
 

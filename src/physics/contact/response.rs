@@ -144,8 +144,11 @@ impl Response {
         }
         // As a ratio, since the squares of a light particle's impulses would underflow.
         let sideways = (wanted - self.normal * pressed) / pressed.max(f32::MIN_POSITIVE);
-        let needed = sideways.length();
-        if needed <= self.friction { wanted } else { (self.normal + sideways * (self.friction / needed)) * pressed }
+        let needed = sideways.length_squared();
+        if needed <= self.friction * self.friction {
+            return wanted;
+        }
+        (self.normal + sideways * (self.friction / needed.sqrt())) * pressed
     }
 }
 

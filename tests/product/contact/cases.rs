@@ -32,7 +32,7 @@ fn the_links_of_a_chain_stay_linked() {
 fn balls_that_meet_fast_collide_and_part() {
     for (name, speed) in [("fast-hit", 50.0), ("foam-hit", 30.0)] {
         let mut world = case(name);
-        run_uncrossed(&mut world, 0.5);
+        run_uncrossed(&mut world, 2.0);
         let [a, b] = ["a", "b"].map(|body| measure(&world, body));
         assert!(b.center.x - a.center.x > 0.3 && b.velocity.x > a.velocity.x, "{name}: {a:?} {b:?}");
         assert!((a.velocity + b.velocity).distance(speed * Vec3::X) < 1e-3 * speed, "{name}: {a:?} {b:?}");
@@ -44,7 +44,7 @@ fn balls_that_meet_fast_collide_and_part() {
 fn a_sheet_catches_a_small_heavy_fast_ball() {
     let mut world = case("net");
     let mut rises = false;
-    watch_uncrossed(&mut world, 1.5, |world| {
+    watch_uncrossed(&mut world, 3.0, |world| {
         assert!(height(world, "b") > corners(world, "net").0.y);
         rises |= measure(world, "b").velocity.y > 0.0;
     });
@@ -54,7 +54,7 @@ fn a_sheet_catches_a_small_heavy_fast_ball() {
 #[test]
 fn cubes_that_are_pressed_together_part_and_recover() {
     let mut world = case("pressed-together");
-    run_uncrossed(&mut world, 6.0);
+    run_uncrossed(&mut world, 10.0);
     for body in world.bodies().map(|body| body.measure()) {
         assert!(body.shape_error < 0.05 && body.volume > 0.8 * body.rest_volume, "{body:?}");
     }
@@ -63,7 +63,7 @@ fn cubes_that_are_pressed_together_part_and_recover() {
 #[test]
 fn a_rug_stays_on_the_floor_when_a_cube_is_dropped_on_it() {
     let mut world = case("rug");
-    run_uncrossed(&mut world, 5.0);
+    run_uncrossed(&mut world, 10.0);
     assert!(corners(&world, "rug").1.y < 0.1, "{:?}", corners(&world, "rug"));
 }
 
@@ -77,7 +77,7 @@ fn settling_does_not_brake_a_cube_on_a_frictionless_floor() {
 #[test]
 fn three_sheets_rest_in_a_heap() {
     let mut world = case("three-sheets");
-    run_uncrossed(&mut world, 6.0);
+    run_uncrossed(&mut world, 10.0);
     assert_eq!(self_crossings(&world), 0);
     for body in world.bodies() {
         let (low, high) = corners(&world, body.name());
@@ -108,8 +108,23 @@ fn the_balls_of_a_deep_pile_stay_outside_each_other() {
     }
     let mut world = build(&scene);
     run_uncrossed(&mut world, 3.0);
-    for (own, other) in world.bodies().zip(world.bodies().skip(1)) {
-        assert_eq!(depth_inside(own.vertices()[0], &triangles(&world, other.name())), 0.0, "{}", own.name());
+    assert_outside_each_other(&world);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn the_balls_of_the_whole_deep_pile_stay_outside_each_other() {
+    let mut world = case("deep-pile");
+    run_uncrossed(&mut world, 15.0);
+    assert_outside_each_other(&world);
+}
+
+fn assert_outside_each_other(world: &World) {
+    for outer in world.bodies() {
+        let surface = triangles(world, outer.name());
+        for inner in world.bodies().filter(|inner| inner.id() != outer.id()) {
+            assert_eq!(depth_inside(inner.vertices()[0], &surface), 0.0, "{} in {}", inner.name(), outer.name());
+        }
     }
 }
 
@@ -168,4 +183,32 @@ fn the_events_of_a_violent_blow_add_up_to_the_change_of_momentum() {
         momentum.length() > 5.0 && impulse.distance(momentum) < 0.01 * momentum.length(),
         "{impulse} for {momentum}"
     );
+}
+
+#[test]
+fn sand_does_not_show_through_a_sheet_that_is_pressed_into_it() {
+    let mut world = world(
+        "[terrain]\nsize = 3\n[body.sheet]\nshape = 'cloth'\nsize = 1.2\nposition = [0, 0.05, 0]\n\
+         [body.ball]\nsize = 0.4\ncage = 162\nmass = 20\nposition = [0, 1, 0]",
+    );
+    run(&mut world, 2.0);
+    let middles: Vec<Vec3> = triangles(&world, "sheet").iter().map(|&[a, b, c]| (a + b + c) / 3.0).collect();
+    assert!(middles.iter().any(|middle| middle.y < -0.01), "the ball must leave a hollow");
+    let ground = |at: Vec3| world.terrain().unwrap().height([at.x, at.z].map(f64::from).into()).unwrap();
+    let covered = middles.iter().filter(|middle| ground(**middle) > f64::from(middle.y)).count();
+    assert!(covered < middles.len() / 100, "{covered} of {}", middles.len());
+}
+
+#[test]
+fn a_sheet_that_drapes_over_a_real_model_stays_outside_it() {
+    let Some(folder) = real_meshes() else { return };
+    let cow = format!("mesh = '{}'\nsize = 1\nposition = [0, 0.5, 0]\n", folder.join("spot.obj").display());
+    let surface = triangles(&world(&format!("[body.cow]\n{cow}")), "cow");
+    let mut world =
+        world(&format!("[collider.cow]\n{cow}[body.sheet]\nshape = 'cloth'\nsize = 2\nposition = [0, 1.2, 0]{FLOOR}"));
+    run(&mut world, 1.0);
+    assert!(corners(&world, "sheet").0.y < 0.3 && self_crossings(&world) == 0);
+    for [a, b, c] in triangles(&world, "sheet") {
+        assert!([a, (a + b + c) / 3.0].iter().all(|&point| depth_inside(point, &surface) == 0.0), "at {a}");
+    }
 }

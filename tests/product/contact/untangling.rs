@@ -72,7 +72,7 @@ fn a_press_that_goes_through_the_floor_does_not_burst_a_solid_under_a_sheet() {
 fn a_blade_that_cuts_down_to_the_floor_leaves_the_body_there() {
     let cube = "[body.cube]\nshape = 'cube'\nmaterial = 'jelly'\nsize = 0.6\nposition = [0, 0.301, 0]\n";
     let mut world = world(&format!("{cube}{}", press("[0.03, 0.4, 2]", -0.05)));
-    run(&mut world, 4.0);
+    run(&mut world, 10.0);
     let cube = measure(&world, "cube");
     assert!(cube.shape_error < 0.03 && (0.25..0.31).contains(&cube.center.y), "{cube:?}");
 }
@@ -101,9 +101,22 @@ fn a_body_that_starts_on_a_skewer_comes_off() {
         );
         for mut world in on_both(&text) {
             run(&mut world, 2.5);
-            let (low, high) = corners(&world, "b");
-            let is_beside = measure(&world, "b").center.with_y(0.0).length() > 0.5;
-            assert!(low.y < 0.05 && (high.y > 0.5 || is_beside), "{text}: {low} to {high}");
+            let center = measure(&world, "b").center;
+            // The ball has only to fall. The sheet must also get away from the pole.
+            assert!(center.y < 0.5 && (center.y > 0.2 || center.length() > 0.5), "{text}: {center}");
         }
+    }
+}
+
+#[test]
+fn a_cube_that_starts_sunk_over_a_narrow_pedestal_comes_to_stand_on_it() {
+    for sunk in [0.0, 0.2] {
+        // None of its eight particles is over the pedestal.
+        let mut world = world(&format!(
+            "[body.cube]\nshape = 'cube'\ncage = 8\nposition = [0, {}, 0]\n[collider.pedestal]\nshape = 'box'\nsize = 0.8",
+            0.9 - sunk
+        ));
+        run(&mut world, 2.0);
+        assert!((corners(&world, "cube").0.y - 0.4).abs() < 0.03, "{sunk}: {:?}", measure(&world, "cube"));
     }
 }

@@ -3,7 +3,7 @@
 use glam::{Vec3A, Vec4};
 
 use super::meeting::{FLOOR, Meeting, NEAR, Sides};
-use super::pairs::Located;
+use super::pairs::{Candidate, Located};
 use super::proximity::{self, Closest, Passage};
 use super::{BodyContacts, Pairing};
 use crate::physics::contact::Substep;
@@ -41,35 +41,12 @@ impl BodyContacts {
                 continue;
             }
             let sides = sides_of(group[0].meeting);
-            let (deviations, radius) = ([&body.tubes.deviations, &sides.other.tubes.deviations], sides.radius());
-            let their_share = f32::from(sides.collider.is_none());
-            for candidate in group {
-                let (Pairing { own, .. }, floor) = (candidate.pairing, FLOOR * candidate.skin);
-                let range = if wanted == Wanted::Hits { floor } else { NEAR * sides.kept_gap(own, candidate.skin) };
-                let [ours, theirs] = [0, 1].map(|side| deviations[side][candidate.clusters[side] as usize]);
-                candidate.leeway -= ours.since_look + their_share * theirs.since_look;
-                if wanted == Wanted::Hits && candidate.leeway >= 0.0 {
-                    continue;
+            for some in group.chunks_mut(u64::BITS as usize) {
+                let mut doubtful = round.doubtful(&sides, some, substep);
+                while doubtful != 0 {
+                    round.look_at(&sides, &mut some[doubtful.trailing_zeros() as usize]);
+                    doubtful &= doubtful - 1;
                 }
-                let change = (candidate.rate * substep.start).min(candidate.rate * (substep.start + substep.h));
-                let least = candidate.clearance + change - ours.from_path - their_share * theirs.from_path;
-                if least > range {
-                    candidate.leeway = least - floor;
-                    continue;
-                }
-                let corners = sides.corners(&candidate.pairing);
-                let gap = |at: usize, axis: Vec3A| proximity::gaps(own, &corners[at], axis).min_element() - radius;
-                let (mut first, mut last, mut is_hit) = (gap(0, candidate.axis), gap(1, candidate.axis), false);
-                if first <= floor || last <= range {
-                    let (pair, range) = (
-                        (candidate.meeting, candidate.pairing, candidate.skin),
-                        if wanted == Wanted::Hits { 0.0 } else { range },
-                    );
-                    let (passage, normal) = round.follow(&sides, pair, &corners, range);
-                    (first, last) = (gap(0, normal), gap(1, normal));
-                    (candidate.axis, is_hit) = (normal, passage == Passage::Hit);
-                }
-                candidate.leeway = if is_hit { f32::MIN } else { (last - floor).max(0.0) * f32::from(first > floor) };
             }
         }
         if wanted == Wanted::Contacts {
@@ -113,6 +90,50 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
+    /// A pair matters to this round if it ends within so many m.
+    #[inline]
+    fn range(&self, sides: &Sides<'_>, &Candidate { pairing, skin, .. }: &Candidate) -> f32 {
+        if self.wanted == Wanted::Hits { FLOOR * skin } else { NEAR * sides.kept_gap(pairing.own, skin) }
+    }
+
+    /// A bit for each candidate that the tubes' deviations do not show to be out of range. It has no branches, since the
+    /// processor could not foresee them.
+    #[inline]
+    fn doubtful(&self, sides: &Sides<'_>, candidates: &mut [Candidate], substep: &Substep<'_>) -> u64 {
+        let deviations = [&sides.body.tubes.deviations[..], &sides.other.tubes.deviations[..]];
+        let (their_share, mut bits) = (f32::from(sides.collider.is_none()), 0);
+        for (bit, candidate) in candidates.iter_mut().enumerate() {
+            let Candidate { clusters: [ours, theirs], clearance, rate, leeway, skin, .. } = *candidate;
+            let (ours, theirs) = (deviations[0][ours as usize], deviations[1][theirs as usize]);
+            let change = rate * (substep.start + substep.h * f32::from(rate < 0.0));
+            let least = clearance + change - ours.from_path - their_share * theirs.from_path;
+            let left = if self.wanted == Wanted::Hits {
+                leeway - ours.since_look - their_share * theirs.since_look
+            } else {
+                f32::MIN
+            };
+            candidate.leeway = left.max(least - FLOOR * skin);
+            bits |= u64::from(!((left >= 0.0) | (least > self.range(sides, candidate)))) << bit;
+        }
+        bits
+    }
+
+    /// Follows a candidate, unless the plane that last kept it apart still does.
+    #[inline]
+    fn look_at(&mut self, sides: &Sides<'_>, candidate: &mut Candidate) {
+        let (Candidate { meeting, pairing, skin, axis, .. }, range) = (*candidate, self.range(sides, candidate));
+        let (corners, radius, floor) = (sides.corners(&pairing), sides.radius(), FLOOR * skin);
+        let gap = |at: usize, axis: Vec3A| proximity::gaps(pairing.own, &corners[at], axis).min_element() - radius;
+        let (mut first, mut last, mut is_hit) = (gap(0, axis), gap(1, axis), false);
+        if first <= floor || last <= range {
+            let range = if self.wanted == Wanted::Hits { 0.0 } else { range };
+            let (passage, normal) = self.follow(sides, (meeting, pairing, skin), &corners, range);
+            (first, last) = (gap(0, normal), gap(1, normal));
+            (candidate.axis, is_hit) = (normal, passage == Passage::Hit);
+        }
+        candidate.leeway = if is_hit { f32::MIN } else { (last - floor).max(0.0) * f32::from(first > floor) };
+    }
+
     /// Adds a pair to `found` if it would cross, or ends within `range`. It is given by its meeting, its corners and its skin.
     /// Returns what becomes of it, and the normal at its closest points.
     fn follow(

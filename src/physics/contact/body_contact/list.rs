@@ -18,7 +18,7 @@ pub(crate) struct BodyContacts {
     /// Sorted by partner.
     pub(super) meetings: Vec<Meeting>,
     pub(super) overlaps: Vec<Overlap>,
-    pub escapes: Vec<Escape>,
+    pub escape: Option<Escape>,
     pub(super) candidates: Vec<Candidate>,
     /// What the latest round has found.
     pub(super) found: Vec<Located>,
@@ -40,7 +40,7 @@ impl BodyContacts {
             all: Vec::with_capacity(contacts),
             meetings: Vec::with_capacity(partners / 2),
             overlaps: Vec::with_capacity(contacts / 4),
-            escapes: Vec::new(),
+            escape: None,
             candidates: Vec::with_capacity(CANDIDATES_PER_CONTACT * contacts),
             found: Vec::with_capacity(contacts),
             points: Vec::with_capacity(particles),
@@ -53,7 +53,7 @@ impl BodyContacts {
 
     /// Whether it is being pushed out of something.
     pub fn is_tangled(&self) -> bool {
-        !(self.overlaps.is_empty() && self.escapes.is_empty())
+        !self.overlaps.is_empty() || self.escape.is_some()
     }
 
     /// Drops the contacts with one partner. Returns whether there were any.

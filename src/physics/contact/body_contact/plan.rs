@@ -15,7 +15,6 @@ impl BodyContacts {
         let slot = body.id.slot();
         self.meetings.clear();
         self.overlaps.clear();
-        self.escapes.clear();
         self.candidates.clear();
         self.impulses.0.clear();
         self.may_cross = body.has_self_collision() && !body.meets_itself();

@@ -12,6 +12,9 @@ use crate::geometry::mesh::{Bounds, Bvh};
 use crate::physics::contact::{Collider, Partner, Substep};
 use crate::physics::soft::{Body, Primitives, Tube, Tubes};
 
+/// So many are quicker to go through than their tree.
+const FEW_CLUSTERS: usize = 40;
+
 impl BodyContacts {
     /// Brings the candidates in line with the tubes that are new. `bodies` are the island's.
     pub fn search(&mut self, body: &Body, bodies: &[Body], substep: &Substep<'_>) {
@@ -24,8 +27,13 @@ impl BodyContacts {
             candidates.clear();
         }
         let lasts = |tubes: &Tubes, cluster: u32| tubes.all.get(cluster as usize).is_some_and(|tube| !tube.is_new);
+        let mut last = (u32::MAX, &body.tubes);
         candidates.retain(|&Candidate { meeting, clusters: [own, other], .. }| {
-            lasts(&body.tubes, own) && lasts(tubes_of(meetings[meeting as usize].place), other)
+            if meeting != last.0 {
+                last = (meeting, tubes_of(meetings[meeting as usize].place));
+            }
+            body.tubes.new_count + last.1.new_count == 0 && !last.1.all.is_empty()
+                || lasts(&body.tubes, own) && lasts(last.1, other)
         });
         for (meeting, number) in meetings.iter().zip(0..) {
             let (own, other) = (&body.tubes, tubes_of(meeting.place));
@@ -71,6 +79,18 @@ impl Search<'_> {
         }
         let mut batches = Batches::default();
         let mut each_near = |tubes: &Tubes, region: Bounds, pair: &dyn Fn(u32, &Tube) -> Option<[u32; 2]>| {
+            if tubes.all.len() <= FEW_CLUSTERS {
+                let bit = |(index, tube): (usize, &Tube)| u64::from(tube.bounds.overlaps(&region)) << index;
+                let mut near: u64 = tubes.all.iter().enumerate().map(bit).sum();
+                while near != 0 {
+                    let index = near.trailing_zeros();
+                    near &= near - 1;
+                    if let Some(pair) = pair(index, &tubes.all[index as usize]) {
+                        self.clusters(pair, &mut batches);
+                    }
+                }
+                return;
+            }
             let visit = |index: u32| {
                 let tube = &tubes.all[index as usize];
                 if let Some(pair) = tube.bounds.overlaps(&region).then(|| pair(index, tube)).flatten() {
@@ -84,7 +104,7 @@ impl Search<'_> {
             let pair = |b: u32, theirs: &Tube| (!is_self || !theirs.is_new || a <= b).then_some([a, b]);
             each_near(other, in_other(&tube.bounds), &pair);
         }
-        if !is_self && own.new_count < own.all.len() {
+        if !is_self && own.new_count < own.all.len() && other.new_count > 0 {
             for (tube, b) in other.all.iter().zip(0..).filter(|(tube, _)| tube.is_new) {
                 each_near(own, in_own(&tube.bounds), &|a, ours| (!ours.is_new).then_some([a, b]));
             }

@@ -115,7 +115,7 @@ impl Sieve {
         one_list: bool,
         mut report: impl FnMut([usize; N], [usize; M]),
     ) {
-        let mut near = [0u32; MOST_PRIMITIVES];
+        let (mut near, mut pending) = ([0u32; MOST_PRIMITIVES], 0u32);
         dispatch!(Level::new(), simd => {
             for (index, near) in near.iter_mut().enumerate().take(first.count) {
                 let mut row = u8x16::splat(simd, u8::MAX);
@@ -126,21 +126,25 @@ impl Sieve {
                 for lanes in &second.lanes {
                     apart &= row.combine(row).swizzle_dyn_within_blocks(u8x32::load_array_ref(simd, lanes));
                 }
-                *near = apart.simd_eq(0).to_bitmask() as u32;
-                let Some(twins) = self.twins.as_ref().filter(|_| *near != 0) else { continue };
-                for lane in first.corners(index) {
-                    for lanes in &second.lanes {
-                        *near &= !(u8x32::load_array_ref(simd, lanes).simd_eq(twins[lane]).to_bitmask() as u32);
+                let mut is_near = apart.simd_eq(0);
+                if let Some(twins) = &self.twins {
+                    for lane in first.corners(index) {
+                        for lanes in &second.lanes {
+                            is_near &= !u8x32::load_array_ref(simd, lanes).simd_eq(twins[lane]);
+                        }
                     }
                 }
+                *near = (is_near.to_bitmask() & ((1 << if one_list { index } else { second.count }) - 1)) as u32;
+                pending |= u32::from(*near != 0) << index;
             }
         });
-        for (index, &near) in near.iter().enumerate().take(first.count) {
-            let mut others = u64::from(near) & ((1 << if one_list { index } else { second.count }) - 1);
-            while others != 0 {
-                report(first.corners(index), second.corners(others.trailing_zeros() as usize));
-                others &= others - 1;
-            }
+        // One loop and not two, since the processor could not foresee the end of each inner one.
+        while pending != 0 {
+            let index = pending.trailing_zeros() as usize % MOST_PRIMITIVES;
+            let others = near[index];
+            near[index] = others & (others - 1);
+            pending ^= u32::from(near[index] == 0) << index;
+            report(first.corners(index), second.corners(others.trailing_zeros() as usize));
         }
     }
 }

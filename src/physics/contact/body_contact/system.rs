@@ -18,6 +18,9 @@ const ROOM: usize = 1 << 14;
 
 /// A pair that lacks some of its skin gives way by this share of how far its load would move its heaviest particle.
 pub(crate) const COMPLIANCE: f32 = 0.01;
+/// Where there is no room, a row starts from only this share of its last force. Forces that merely cancel each other
+/// would otherwise last, and kick the body when one of them ends.
+const KEPT_IN_JAM: f32 = 0.8;
 /// Masses are very unequal beyond this ratio.
 const UNEQUAL: f32 = 8.0;
 
@@ -206,13 +209,16 @@ impl ContactSystem {
         let mass = if inverse_mass > 0.0 { inverse_mass.recip() } else { 0.0 };
         let own = points.map(|index| &self.points[index as usize]);
         let inverse_masses = Vec4::from_array(own.map(|point| point.inverse_mass));
+        let seats = [seat, meeting.place - members.substep.first_place];
+        let lacks_room = seats.iter().any(|&seat| members.contacts[seat].collider_contacts.lacks_room);
+        let force = if lacks_room { KEPT_IN_JAM * force } else { force };
         let [push, impulse] = if mass > 0.0 { [force * (0.5 * h * h), force * h] } else { [Vec3A::ZERO; 2] };
         // Where there is no room to regain the skin, the force would otherwise grow without end.
         let given_way = COMPLIANCE * push.length() * inverse_masses.min_element();
         let allowance = allowance + given_way.min(-allowance).max(0.0);
         let mut response = Response::new(normal, allowance, mass, approach, meeting.material, &meeting.tolerances);
         (response.push, response.impulse) = (push, impulse);
-        let (seats, mut strength) = ([seat, meeting.place - members.substep.first_place], f32::INFINITY);
+        let mut strength = f32::INFINITY;
         if meeting.is_tangled {
             let [ours, theirs] = seats.map(|seat| members.bodies[seat].easing_force());
             (response.friction, strength) = (0.0, ours.max(theirs));
@@ -221,7 +227,7 @@ impl ContactSystem {
         let source = Source::Pair { partner: meeting.partner, pairing, is_tied };
         let is_backed = own.iter().any(|point| point.last_plane != NONE)
             && inverse_masses.max_element() > UNEQUAL * inverse_masses.min_element()
-            && !seats.iter().any(|&seat| members.contacts[seat].collider_contacts.lacks_room);
+            && !lacks_room;
         let (before, scale) = ([NONE; 4], inverse_mass / skin);
         let row = Row { response, points, before, weights, carried, strength, scale, is_backed, source };
         row.apply(&mut self.points, response.push, response.impulse);

@@ -2,7 +2,7 @@
 //!
 //! Ordinary contacts would hold each part on the side where it is, and hook the two together. So a tangled pair has
 //! none. Instead all of the overlap is pushed one way, that in which it is thinnest, until the two are apart. A body that
-//! crosses itself is left to its own springs, and one that lies across a collider gets an [`Escape`](super::super::Escape).
+//! crosses itself is left to its own springs, and one that lies across a collider gets an [`Escape`].
 
 use glam::{Vec3, Vec3A, Vec4};
 
@@ -12,7 +12,7 @@ use super::pairs::{Located, Overlap};
 use super::{BodyContacts, Pairing, Surroundings};
 use crate::geometry::mesh::{Bounds, blend, nearest_on_triangle};
 use crate::physics::contact::Partner;
-use crate::physics::contact::escape::{Straddle, lattice_lines};
+use crate::physics::contact::escape::{Escape, Straddle, lattice_lines};
 use crate::physics::soft::{Body, NONE};
 
 /// Besides the axes and their diagonals, the normals of about so many pierced triangles are tried as the way out. And so
@@ -44,6 +44,7 @@ impl BodyContacts {
     /// Marks the meetings that are tangled, and lists their overlaps. Of two bodies either of which may cross
     /// something, both trees must be current.
     pub(super) fn find_tangles(&mut self, body: &Body, world: &Surroundings<'_>) {
+        let mut straddles = Vec::new();
         for (meeting, number) in self.meetings.iter_mut().zip(0..) {
             let (other, slop) = (&world.bodies[meeting.place], meeting.tolerances.slop);
             if !body.bounds.may_cross && !other.bounds.may_cross {
@@ -52,12 +53,10 @@ impl BodyContacts {
             let first = self.overlaps.len();
             meeting.is_tangled = match meeting.partner {
                 Partner::Collider(slot) => {
-                    let straddle = Straddle::find(body, &world.colliders[slot], slop);
-                    let free = straddle.as_ref().filter(|_| !body.pinned);
-                    self.escapes.extend(free.map(|own| own.escape(body, slot, world.colliders, world.ground)));
-                    // Its particles may yet leave by opposite faces.
-                    self.may_cross |= world.colliders[slot].depth_of(body) > 0.0;
-                    straddle.is_some()
+                    let collider = &world.colliders[slot];
+                    let straddle = Straddle::find(body, (collider, slot), slop);
+                    // The edges of a particle that is inside would catch on ridges from within.
+                    straddle.map(|straddle| straddles.push(straddle)).is_some() || collider.depth_of(body) > slop
                 }
                 Partner::Body(_) if other.id == body.id => body.triangles().cross_themselves(body.rest.links(), slop),
                 Partner::Body(_) => Tangle { bodies: [body, other], meeting }.find(&mut self.overlaps),
@@ -67,6 +66,8 @@ impl BodyContacts {
             }
             self.may_cross |= meeting.is_tangled;
         }
+        let is_free = !straddles.is_empty() && !body.pinned;
+        self.escape = is_free.then(|| Escape::find(body, &straddles, world.colliders, world.ground, world.duration));
     }
 }
 

@@ -4,7 +4,7 @@
 //! patches found for it and writes its own particles.
 
 use fearless_simd::Level;
-use glam::{DQuat, Vec3, Vec3A};
+use glam::{DQuat, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::cage::Exchange;
@@ -28,8 +28,8 @@ pub(crate) struct Solver {
     exchange: Exchange,
     /// The fewest in which each substep of this step is taken.
     pieces: u32,
-    /// How far the whole body is moved in each.
-    shift: Vec3A,
+    /// See [`carry`].
+    drift: Vec3A,
 }
 
 struct Stages {
@@ -62,6 +62,18 @@ fn copy(from: &[Particle], to: &mut [Particle]) {
     shares.into_par_iter().for_each(|(to, from)| to.copy_from_slice(from));
 }
 
+/// Moves a whole body at `drift`, in m/s, which gives it no speed. If it goes the other way it is braked, as by a surface.
+fn carry(particles: &mut [Particle], drift: Vec3A, most_acceleration: f32, h: f32) {
+    let direction = drift.normalize_or_zero();
+    let free = particles.iter().filter(|particle| particle.inverse_mass > 0.0);
+    let Vec2 { x: momentum, y: mass } = free.map(|own| Vec2::new(own.v().dot(direction), 1.0) / own.inverse_mass).sum();
+    let gained = direction * (-momentum / mass).clamp(0.0, most_acceleration * h);
+    for particle in particles.iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
+        particle.position += Vec3::from((drift + 0.5 * gained) * h);
+        particle.velocity += Vec3::from(gained);
+    }
+}
+
 impl Solver {
     /// Allocates all that stepping this body will need, until it gains or loses a lattice or a skin.
     pub fn new(simd: Simd, body: &Body) -> Self {
@@ -75,14 +87,14 @@ impl Solver {
             previous_nodes: vec![Particle::default(); nodes],
             exchange: solid.map(Exchange::new).unwrap_or_default(),
             pieces: 1,
-            shift: Vec3A::ZERO,
+            drift: Vec3A::ZERO,
         }
     }
 
     /// Readies a body for a step whose substeps take `h` seconds, in at least so many `pieces`. See [`Body::tied_mass`]
     /// for `longest`. The whole body is moved at `drift` besides, in m/s.
     pub fn begin_step(&mut self, body: &mut Body, h: f32, longest: f32, pieces: u32, drift: Vec3A) {
-        (self.pieces, self.shift) = (pieces, drift * h);
+        (self.pieces, self.drift) = (pieces, drift);
         if let Some(solid) = &mut body.solid {
             solid.stiffening = 1.0;
             self.exchange.weigh(body, h, longest);
@@ -100,6 +112,7 @@ impl Solver {
             body.loads = loads;
         }
         copy(&body.particles, &mut body.previous);
+        let most_acceleration = body.easing_force() / body.tuning.mass;
         let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, .. } = body;
         let (layout, particles, previous, loads, cage, is_held_fast) = match &mut body.solid {
             None => (rest.layout(), &mut particles[..], &*previous, &*loads, None, false),
@@ -113,10 +126,8 @@ impl Solver {
         let mut system =
             System { layout, particles, previous, loads, coefficients, tuning, orientation, leak, cage, is_held_fast };
         self.stages.integrate_in_pieces(&mut system, h, self.pieces);
-        if self.shift != Vec3A::ZERO {
-            for particle in system.particles.iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
-                particle.position += Vec3::from(self.shift);
-            }
+        if self.drift != Vec3A::ZERO {
+            carry(system.particles, self.drift, most_acceleration, h);
         }
         if let Some(solid) = &mut body.solid {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
