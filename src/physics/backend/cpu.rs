@@ -19,6 +19,7 @@ pub(crate) struct Cpu {
 }
 
 impl Default for Cpu {
+    /// With one system ready, so that a first contact allocates nothing.
     fn default() -> Self {
         Self { systems: Mutex::new(vec![ContactSystem::default()]) }
     }

@@ -8,6 +8,9 @@ use super::{Body, BodyBounds, Particle, Survey};
 use crate::base::wide::{Columns, Wide, Wide3};
 use crate::geometry::mesh::{Bounds, IndexedTriangles};
 
+/// Speeds change within a step, so distances reckoned from them are multiplied by this.
+const SPEED_MARGIN: f32 = 1.25;
+
 #[inline(always)]
 fn survey<S: Simd>(simd: S, particles: &[Particle]) -> Survey {
     let (mut low, mut high) = (Wide3::splat(simd, Vec3::MAX), Wide3::splat(simd, Vec3::MIN));
@@ -36,7 +39,7 @@ impl Body {
         let own = &mut self.bounds;
         (own.local, own.top_speed, own.duration) = (bounds, top_speed, duration);
         own.margin = 0.006 * self.rest.size + self.tuning.coefficients.field.length() * duration * duration;
-        own.reach = own.reach_at(top_speed);
+        own.reach = SPEED_MARGIN * top_speed * duration + own.margin;
         (own.flung, own.tree_is_current) = (0.0, false);
     }
 

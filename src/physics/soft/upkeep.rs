@@ -40,9 +40,6 @@ pub(crate) struct BodyBounds {
 }
 
 impl BodyBounds {
-    /// Speeds change within a step, so distances reckoned from them are multiplied by this.
-    pub(super) const SPEED_MARGIN: f32 = 1.25;
-
     /// For a body with this tree at rest. It has yet to be surveyed.
     pub(super) fn new(tree: &Bvh) -> Self {
         Self {
@@ -59,12 +56,6 @@ impl BodyBounds {
             tree_is_current: false,
             reported: None,
         }
-    }
-
-    /// How far a particle at this speed is likely to move in the step.
-    #[inline]
-    pub fn reach_at(&self, speed: f32) -> f32 {
-        Self::SPEED_MARGIN * speed * self.duration + self.margin
     }
 
     /// The tree over the triangles, which must have been brought up to date.

@@ -112,7 +112,7 @@ pub struct Body {
     pub activity: Activity,
     /// As of the latest step.
     pub survey: Survey,
-    /// Whether it has yet to take a step since it was placed.
+    /// Whether it may be crossed with something, as it can be when it has just been placed.
     pub just_placed: bool,
     /// How near it is to sleeping.
     pub sleep_timer: SleepTimer,
