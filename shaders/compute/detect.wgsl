@@ -147,9 +147,9 @@ fn row_of(index: u32) -> Row {
     var found = passage.closest;
     body_contacts[index].axis = found.normal;
     let apart = found.distance - sides.view.tip_radius;
-    let is_on_border = any(found.weights == vec4f());
+    let is_on_border = any(found.weights == vec4f()) && (contact.own == 2u || !is_loaded);
     let is_far = (!is_loaded && apart >= NEAR * skin) || (is_on_border && (contact.own == 2u || apart > BORDER * skin));
-    let is_doubtful = passage.is_hit || is_on_border || apart < 0.5 * skin;
+    let is_doubtful = passage.is_hit || is_on_border || (!is_loaded && apart < 0.5 * skin);
     if passage.is_touching || (is_far && !passage.is_hit) || (is_doubtful && !face_each_other(contact, sides.view, found)) {
         return row;
     }

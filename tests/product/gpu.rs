@@ -3,6 +3,7 @@
 use squishbox::BackendKind::{Cpu, Gpu};
 use squishbox::{Scene, Simd, World};
 
+use crate::contact::crossings::self_crossings;
 use crate::motion::{error_after_a_swing, tetrahedron};
 use crate::support::*;
 
@@ -86,14 +87,19 @@ fn a_sheet_folds_on_itself_and_overlapping_bodies_part_as_on_the_cpu() {
         "[body.a]\ncage = 42\nposition = [3, 0.5, 0]\n[body.b]\ncage = 42\nposition = [3.3, 0.5, 0]\n[body.sheet]\n{sheet}{FLOOR}"
     );
     let Some(mut gpu) = on_gpu(world(&text)) else { return };
-    let mut cpu = world(&text);
-    for world in [&mut gpu, &mut cpu] {
-        run(world, 1.5);
-    }
-    assert!(measure(&gpu, "a").center.distance(measure(&gpu, "b").center) > 0.9);
-    // Folds that passed through each other would lie flat.
+    let (mut cpu, mut passing) = (world(&text), world(&text.replace("collision = true", "collision = false")));
+    let most_crossings = |world: &mut World, seconds: f64| {
+        let mut most = 0;
+        watch(world, seconds, |world| most = most.max(self_crossings(world)));
+        most
+    };
+    // Its folds have met by then. Which way they topple afterwards hangs on rounding.
+    assert_eq!([&mut gpu, &mut cpu].map(|world| most_crossings(world, 0.6)), [0; 2]);
     let [own, expected] = [&gpu, &cpu].map(|world| measure(world, "sheet").center.y);
-    assert!(expected > 0.02 && (own / expected - 1.0).abs() < 0.3, "{own} m for {expected} m");
+    assert!((own / expected - 1.0).abs() < 0.1, "{own} m for {expected} m");
+    assert!(most_crossings(&mut passing, 0.6) > 0);
+    assert_eq!([&mut gpu, &mut cpu].map(|world| most_crossings(world, 0.9)), [0; 2]);
+    assert!(measure(&gpu, "a").center.distance(measure(&gpu, "b").center) > 0.9);
 }
 
 #[test]

@@ -3,9 +3,11 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::Vec3A;
+use rayon::prelude::*;
 
+use super::tubes::Deviation;
 use super::{Body, Cluster, Tube, Tubes};
-use crate::base::wide::{Columns, LANES, Record, Wide, Wide3};
+use crate::base::wide::{Columns, LANES, Lanes, Record, Wide, Wide3};
 use crate::geometry::mesh::Bounds;
 
 /// A tube's radius, as a share of the way that its fastest particle goes in the rest of the window.
@@ -18,6 +20,8 @@ const WIDEST: f32 = 0.5;
 const WIDENING: f32 = 3.0;
 /// A particle that moves this many times the body's size in one substep has blown up.
 const RUNAWAY: f32 = 100.0;
+/// Fewer clusters than this are not worth a second thread.
+const LOOKED_AT_ONCE: usize = 256;
 
 /// The times of one substep, and the end of its window.
 #[derive(Clone, Copy)]
@@ -61,7 +65,7 @@ impl Body {
         tubes.has_moved = std::mem::take(&mut tubes.is_pushed) || renewal != Renewal::LeftByPush;
         if renewal == Renewal::All || is_ahead {
             tubes.drift = self.bounds.velocities.center().into();
-            tubes.all.clear();
+            tubes.all.resize(clusters.all.len(), Tube::default());
             tubes.paths.resize(LANES * clusters.all.len(), Record::default());
             tubes.deviations.resize(clusters.all.len(), Default::default());
             tubes.seen.resize(clusters.all.len(), Default::default());
@@ -74,57 +78,94 @@ impl Body {
                 tube.is_new = false;
             }
         }
-        let mut is_sound = true;
-        dispatch!(Level::new(), simd => {
-            for (index, ((cluster, deviation), seen)) in clusters.all.iter().zip(deviations).zip(seen).enumerate() {
-                if !*has_moved {
-                    deviation.since_look = 0.0;
-                    continue;
-                }
-                let (now, mut least) = (Columns::gather(simd, after, &cluster.particles), radii[0]);
-                let moved = now.first - Wide3::load(simd, seen);
-                let moved = moved.dot(moved);
-                deviation.since_look = moved.reduce_max().sqrt();
-                if renewal == Renewal::LeftByPush && moved.simd_eq(0.0).all_true() {
-                    continue;
-                }
-                now.first.store(seen);
-                if let Some(tube) = all.get(index) {
-                    let time = Wide::splat(simd, span.start + span.h);
-                    let expected = Wide3::load(simd, &tube.velocity).mul_add(time, Wide3::load(simd, &tube.start));
-                    let strayed = now.first - expected;
-                    let strayed = strayed.dot(strayed);
-                    deviation.from_path = deviation.from_path.max(strayed.reduce_max().sqrt());
-                    if strayed.simd_le(tube.radius * tube.radius).all_true() {
-                        continue;
-                    }
-                    least = (WIDENING * deviation.from_path).min(radii[1]);
-                }
-                let (mut from, mut velocity) = (now.first, now.second);
-                if let Some(before) = before {
-                    from = Columns::gather(simd, before, &cluster.particles).first;
-                    velocity = (now.first - from) * Wide::splat(simd, span.h.recip());
-                }
-                let mut tube = tube_of(simd, [from, velocity], span, *drift, [least, radii[1]]);
-                let (start, velocity) = (Wide3::load(simd, &tube.start), Wide3::load(simd, &tube.velocity));
-                Columns { first: start, extra: start.x, second: velocity }.store(simd, &mut paths.as_chunks_mut().0[index]);
-                deviation.from_path = 0.0;
-                let way = (tube.drift - *drift).length() * span.h;
-                is_sound &= (is_ahead || way < limit) && tube.bounds.size() < RUNAWAY * limit;
-                orient(&mut tube, cluster, span, has_self_collision);
-                *new_count += 1;
-                match all.get_mut(index) {
-                    Some(own) => *own = tube,
-                    None => all.push(tube),
-                }
+        if !*has_moved {
+            for deviation in deviations {
+                deviation.since_look = 0.0;
             }
-        });
-        if !is_sound {
-            tubes.all.clear();
-        } else if tubes.new_count > 0 {
-            tubes.tree.copy_if_empty(&clusters.tree);
-            tubes.tree.refit(|cluster| tubes.all[cluster as usize].bounds);
+            return;
         }
+        let look = Look { before, after, span, renewal, radii, limit, drift: *drift, has_self_collision };
+        let shares = (
+            clusters.all.par_chunks(LOOKED_AT_ONCE),
+            all.par_chunks_mut(LOOKED_AT_ONCE),
+            paths.as_chunks_mut().0.par_chunks_mut(LOOKED_AT_ONCE),
+            deviations.par_chunks_mut(LOOKED_AT_ONCE),
+            seen.par_chunks_mut(LOOKED_AT_ONCE),
+        );
+        let counts = shares.into_par_iter().map(|share| dispatch!(Level::new(), simd => look.at(simd, share)));
+        match counts.sum() {
+            None => tubes.all.clear(),
+            Some(0) => {}
+            Some(count) => {
+                tubes.new_count = count;
+                tubes.tree.copy_if_empty(&clusters.tree);
+                tubes.tree.refit(|cluster| tubes.all[cluster as usize].bounds);
+            }
+        }
+    }
+}
+
+/// One look at where a body's particles have gone.
+struct Look<'a> {
+    /// The particles at the start of the substep, unless it lies ahead; and now.
+    before: Option<&'a [Record]>,
+    after: &'a [Record],
+    span: Span,
+    renewal: Renewal,
+    /// The least and the greatest of a tube, in m.
+    radii: [f32; 2],
+    /// A cluster that moves farther in the substep has blown up, in m.
+    limit: f32,
+    /// The body's.
+    drift: Vec3A,
+    has_self_collision: bool,
+}
+
+/// Some clusters, and their parts of [`Tubes`].
+type Share<'a> = (&'a [Cluster], &'a mut [Tube], &'a mut [[Record; LANES]], &'a mut [Deviation], &'a mut [[Lanes; 3]]);
+
+impl Look<'_> {
+    /// Returns how many tubes are new, or `None` if the body has blown up.
+    #[inline(always)]
+    fn at<S: Simd>(&self, simd: S, (clusters, tubes, paths, deviations, seen): Share<'_>) -> Option<usize> {
+        let &Self { before, after, span, renewal, radii, limit, drift, has_self_collision } = self;
+        let (mut new_count, mut is_sound) = (0, true);
+        for (index, ((cluster, deviation), seen)) in clusters.iter().zip(deviations).zip(seen).enumerate() {
+            let (now, mut least) = (Columns::gather(simd, after, &cluster.particles), radii[0]);
+            let moved = now.first - Wide3::load(simd, seen);
+            let moved = moved.dot(moved);
+            deviation.since_look = moved.reduce_max().sqrt();
+            if renewal == Renewal::LeftByPush && moved.simd_eq(0.0).all_true() {
+                continue;
+            }
+            now.first.store(seen);
+            let tube = &mut tubes[index];
+            if matches!(renewal, Renewal::Left | Renewal::LeftByPush) {
+                let time = Wide::splat(simd, span.start + span.h);
+                let expected = Wide3::load(simd, &tube.velocity).mul_add(time, Wide3::load(simd, &tube.start));
+                let strayed = now.first - expected;
+                let strayed = strayed.dot(strayed);
+                deviation.from_path = deviation.from_path.max(strayed.reduce_max().sqrt());
+                if strayed.simd_le(tube.radius * tube.radius).all_true() {
+                    continue;
+                }
+                least = (WIDENING * deviation.from_path).min(radii[1]);
+            }
+            let (mut from, mut velocity) = (now.first, now.second);
+            if let Some(before) = before {
+                from = Columns::gather(simd, before, &cluster.particles).first;
+                velocity = (now.first - from) * Wide::splat(simd, span.h.recip());
+            }
+            *tube = tube_of(simd, [from, velocity], span, drift, [least, radii[1]]);
+            let (start, velocity) = (Wide3::load(simd, &tube.start), Wide3::load(simd, &tube.velocity));
+            Columns { first: start, extra: start.x, second: velocity }.store(simd, &mut paths[index]);
+            deviation.from_path = 0.0;
+            let way = (tube.drift - drift).length() * span.h;
+            is_sound &= (renewal == Renewal::Ahead || way < limit) && tube.bounds.size() < RUNAWAY * limit;
+            orient(tube, cluster, span, has_self_collision);
+            new_count += 1;
+        }
+        is_sound.then_some(new_count)
     }
 }
 
@@ -145,15 +186,12 @@ fn tube_of<S: Simd>(
     let way = velocity.dot(velocity).reduce_max().sqrt() * (span.window_end - span.start);
     let radius = (STRAY * way).max(least).min(most);
     let mut tube = Tube {
-        start: Default::default(),
-        velocity: Default::default(),
         bounds: bounds.grown(radius),
         drift: velocity.sum().as_vec3a() / LANES as f32,
-        axes: [Vec3A::Y, Vec3A::X],
         flatness: -1.0,
-        altitude: 0.0,
         is_new: true,
         radius,
+        ..Tube::default()
     };
     start.store(&mut tube.start);
     velocity.store(&mut tube.velocity);

@@ -12,7 +12,7 @@ use crate::base::wide::{LANES, Lanes, Record};
 use crate::geometry::mesh::{Bounds, Bvh};
 
 /// The paths of one cluster's particles. Times are in seconds from the start of the step.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Tube {
     /// At time 0, from the body's origin.
     pub start: [Lanes; 3],

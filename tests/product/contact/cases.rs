@@ -8,9 +8,13 @@ use squishbox::{Scene, World};
 use super::crossings::*;
 use crate::support::*;
 
-fn case(name: &str) -> World {
+fn scene_of(case: &str) -> Scene {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/contact");
-    build(&Scene::open(folder.join(format!("{name}.toml"))).unwrap())
+    Scene::open(folder.join(format!("{case}.toml"))).unwrap()
+}
+
+fn case(name: &str) -> World {
+    build(&scene_of(name))
 }
 
 fn height(world: &World, body: &str) -> f32 {
@@ -75,14 +79,19 @@ fn settling_does_not_brake_a_cube_on_a_frictionless_floor() {
 }
 
 #[test]
-fn three_sheets_rest_in_a_heap() {
-    let mut world = case("three-sheets");
-    run_uncrossed(&mut world, 10.0);
-    assert_eq!(self_crossings(&world), 0);
-    for body in world.bodies() {
-        let (low, high) = corners(&world, body.name());
-        assert!((high - low).max_element() > 0.6 && high.y < 0.3, "{low} to {high}");
-        assert!(body.measure().kinetic_energy < 1e-3, "{:?}", body.measure());
+fn three_sheets_rest_in_a_heap_and_sleep() {
+    // The least change of gravity folds them in another way.
+    for tilt in [0.0, 0.001, 0.003, 0.005] {
+        let mut scene = scene_of("three-sheets");
+        scene.set("world.gravity", &format!("[{tilt}, -9.81, 0]")).unwrap();
+        let mut world = build(&scene);
+        run_uncrossed(&mut world, 10.0);
+        assert_eq!(self_crossings(&world), 0);
+        for body in world.bodies() {
+            let (low, high) = corners(&world, body.name());
+            assert!((high - low).max_element() > 0.6 && high.y < 0.3, "{tilt}: {low} to {high}");
+            assert!(body.is_asleep(), "{tilt}: {:?}", body.measure());
+        }
     }
 }
 
@@ -97,8 +106,7 @@ fn two_layers_stay_apart_over_a_ball() {
 #[test]
 fn the_balls_of_a_deep_pile_stay_outside_each_other() {
     // A quarter of the pile, which is as deep.
-    let mut scene =
-        Scene::open(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/contact/deep-pile.toml")).unwrap();
+    let mut scene = scene_of("deep-pile");
     for (key, value) in [
         ("body.b.copies", "[1, 25, 1]"),
         ("collider.r.position", "[0.1, 30, 0]"),

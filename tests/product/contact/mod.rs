@@ -2,6 +2,6 @@
 
 mod cases;
 mod cloth;
-mod crossings;
+pub mod crossings;
 mod thrown;
 mod untangling;

@@ -16,6 +16,8 @@ pub(crate) const BORDER: f32 = 1.02;
 pub(crate) const CONE_SLACK: f32 = 0.3;
 /// The share of what a pair lacks of its skin that is made up in one substep.
 pub(crate) const RECOVERY: f32 = 0.2;
+/// The range of a pair that bears a load.
+const LOADED: f32 = f32::INFINITY;
 
 /// What a round is to find.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,12 +65,7 @@ impl BodyContacts {
                 let is_found = next < count && key(&round.found[next]) == contact.key;
                 if !is_found && !meetings[number as usize].is_tangled {
                     let (sides, pairing) = (sides_of(number), contact.key.1);
-                    round.follow(
-                        &sides,
-                        (number, pairing, sides.skin(&pairing)),
-                        &sides.corners(&pairing),
-                        f32::INFINITY,
-                    );
+                    round.follow(&sides, (number, pairing, sides.skin(&pairing)), &sides.corners(&pairing), LOADED);
                 }
             }
             round.found.extend(overlaps.iter().map(|own| own.locate(&sides_of(own.meeting), substep.h)));
@@ -148,7 +145,10 @@ impl Round<'_> {
         let (passage, closest) = proximity::sweep(own, corners, [radius, floor, tolerances.slop.min(floor)]);
         let (Closest { weights, distance, .. }, outcome) = (closest, (passage, closest.normal));
         let skin = sides.kept_gap(own, skin);
-        let (apart, is_on_border) = (distance - radius, weights.cmpeq(Vec4::ZERO).any());
+        // A loaded pair is kept where a new one would not be: on a triangle's border, or with the surface around it
+        // closer. Otherwise its own push would end it and bring it back in turns, and a heap would never rest.
+        let (apart, is_loaded) = (distance - radius, range == LOADED);
+        let is_on_border = weights.cmpeq(Vec4::ZERO).any() && (own == 2 || !is_loaded);
         match passage {
             Passage::Touching => {
                 *self.may_cross = true;
@@ -159,7 +159,7 @@ impl Round<'_> {
             Passage::Clear if apart >= range || is_on_border && (own == 2 || apart > BORDER * skin) => return outcome,
             Passage::Clear => {}
         }
-        let is_doubtful = passage == Passage::Hit || is_on_border || apart < 0.5 * skin;
+        let is_doubtful = passage == Passage::Hit || is_on_border || !is_loaded && apart < 0.5 * skin;
         if self.wanted == Wanted::Contacts && is_doubtful && !sides.face_each_other(&pairing, &closest) {
             return outcome;
         }
