@@ -21,7 +21,7 @@ const WIDENING: f32 = 3.0;
 /// A particle that moves this many times the body's size in one substep has blown up.
 const RUNAWAY: f32 = 100.0;
 /// Fewer clusters than this are not worth a second thread.
-const LOOKED_AT_ONCE: usize = 256;
+const LOOKED_AT_ONCE: usize = 512;
 
 /// The times of one substep, and the end of its window.
 #[derive(Clone, Copy)]
