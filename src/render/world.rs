@@ -271,7 +271,7 @@ impl Painter {
 fn finish(material: Material) -> Finish {
     match material {
         Material::Jelly | Material::Balloon => Finish::Glossy,
-        Material::Rubber => Finish::Satin,
+        Material::Rubber | Material::Rigid => Finish::Satin,
         Material::Foam => Finish::Matte,
         Material::Cloth => Finish::Fabric,
     }

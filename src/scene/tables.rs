@@ -20,7 +20,11 @@ parameters! {
         mesh: String = String::new(), Scale::NONE;
         /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
         size: Option<Extent> = None, Scale::LENGTH;
-        /// The centre of the bounding box. Automatic is the origin, or a mesh's own coordinates.
+        /// The points that a rope runs through.
+        path: Vec<Vec3> = Vec::new(), Scale::POSITION;
+        /// The diameter of a rope.
+        thickness: f32 = 0.02, Scale::new("m", 1e-4, 1e3).usually(0.005, 0.2);
+        /// The centre of the bounding box. Automatic is the origin, or the own coordinates of a mesh or a rope.
         position: Option<Vec3> = None, Scale::POSITION;
         /// Turns about the world's x, then y, then z axis, through `position`.
         rotation: Vec3 = Vec3::ZERO, Scale::ROTATION;
@@ -28,6 +32,8 @@ parameters! {
         velocity: Vec3 = Vec3::ZERO, Scale::VELOCITY;
         /// The turning about the centre of mass at the start.
         spin: Vec3 = Vec3::ZERO, Scale::SPIN;
+        /// The time at which it appears.
+        at: f64 = 0.0, Scale::new("s", 0.0, 1e9).usually(0.0, 20.0);
         /// The number of particles to simulate. Exact simulates the model's own vertices.
         cage: Resolution = Resolution::Auto, Scale::new("", 4.0, 1e6).usually(100.0, 4000.0);
         /// About how many cells a solid has. Automatic is enough for it to bend and twist truly, up to 600.

@@ -17,8 +17,17 @@ pub enum Material {
     Balloon,
     /// A sheet that hardly resists bending.
     Cloth,
+    /// Keeps its shape exactly.
+    Rigid,
 }
-choices!(Material { Jelly = "jelly", Rubber = "rubber", Foam = "foam", Balloon = "balloon", Cloth = "cloth" });
+choices!(Material {
+    Jelly = "jelly",
+    Rubber = "rubber",
+    Foam = "foam",
+    Balloon = "balloon",
+    Cloth = "cloth",
+    Rigid = "rigid",
+});
 
 /// What is inside a body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +72,7 @@ impl Material {
     pub(super) fn solid_preset(self) -> SolidPreset {
         let (specific_modulus, poisson_ratio, damping_ratio) = match self {
             Self::Jelly => (120.0, 0.47, 0.05),
-            Self::Rubber | Self::Balloon | Self::Cloth => (1000.0, 0.4, 0.2),
+            Self::Rubber | Self::Balloon | Self::Cloth | Self::Rigid => (1000.0, 0.4, 0.2),
             Self::Foam => (120.0, 0.1, 1.4),
         };
         SolidPreset { specific_modulus, poisson_ratio, damping_ratio }
@@ -76,6 +85,7 @@ impl Material {
             Self::Foam => ((0.060, 1.0), (0.20, 4.0), OFF, (0.14, 0.1), 0.0),
             Self::Balloon => ((0.014, 10.0), (0.30, 10.0), (0.06, 10.0), (0.40, 10.0), 0.04),
             Self::Cloth => ((0.016, 1.2), (0.60, 1.5), OFF, OFF, 0.0),
+            Self::Rigid => (OFF, OFF, OFF, OFF, 0.0),
         };
         Preset { strut, hinge, volume, shape, inflation }
     }

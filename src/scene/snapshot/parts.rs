@@ -191,7 +191,7 @@ structs! {
     Warning => world::Warning { kind, message, subject };
 }
 enums! {
-    Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth };
+    Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth, Rigid };
     Activity => physics::Activity { Awake, Asleep, Halted };
     Object => world::Object { Body(id), Collider(id), Terrain };
     Partner => physics::Partner { Body(slot), Collider(slot) };

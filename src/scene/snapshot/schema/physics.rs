@@ -40,6 +40,7 @@ pub enum Material {
     Foam,
     Balloon,
     Cloth,
+    Rigid,
 }
 
 /// Whether a body is simulated.
