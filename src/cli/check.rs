@@ -18,7 +18,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
     let settings = world.settings();
     let mut lines = vec![format!("world: {} steps a second, gravity {} m/s²", settings.rate, settings.gravity.value())];
 
-    let bodies: Vec<_> = world.bodies().collect();
+    let bodies: Vec<_> = world.bodies().chain(world.awaited_bodies().map(|(body, _)| body)).collect();
     for copies in bodies.chunk_by(|a, b| a.label.table == b.label.table && a.settings() == b.settings()) {
         let (body, label) = (copies[0].body, copies[0].label);
         let (rest, tuning) = (&body.rest, &body.tuning);
@@ -57,6 +57,8 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             format!("  {}", times[..4].join(", ")),
             format!("  {}, pressure {}", times[4..].join(", "), rounded(tuning.times.pressure)),
         ]);
+        let awaited = world.awaited_bodies().find(|(body, _)| body.label.table == label.table);
+        lines.extend(awaited.map(|(_, at)| format!("  appears at {at} s")));
     }
 
     for ColliderView { name, collider, .. } in world.colliders() {

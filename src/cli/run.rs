@@ -58,7 +58,7 @@ impl Run {
         self.check_targets(report_file, &scene)?;
         let mut world = options.world(&scene)?;
         for table in scene.bodies.values().filter(|table| !table.source.mesh.is_empty()) {
-            if let Some(body) = world.bodies_called(&table.name).next() {
+            if let Some(body) = world.bodies_called(&table.name).chain(world.awaited_called(&table.name)).next() {
                 output::remark(&table.name, &body.label.shape.cage.summary);
             }
         }

@@ -29,7 +29,7 @@ fn offscreen(world: &World, looks: &PictureOptions) -> Result<OffscreenRenderer>
 
 pub(super) fn take(scene: &Scene, world: &mut World, looks: &PictureOptions, path: &Path) -> Result<()> {
     let mut offscreen = offscreen(world, looks)?;
-    let camera = offscreen.camera(world, &scene.camera);
+    let camera = offscreen.camera(world, scene);
     offscreen.shoot(world, &camera, path)
 }
 
@@ -40,6 +40,6 @@ pub(super) fn film(
     path: &Path,
 ) -> Result<Box<dyn Recording>> {
     let mut offscreen = offscreen(world, looks)?;
-    let camera = offscreen.camera(world, &scene.camera);
-    Ok(offscreen.film(camera, path))
+    let (stage, scene) = (offscreen.stage(world), scene.clone());
+    Ok(offscreen.film(move |time, aspect| stage.camera_at(&scene, time, aspect), path))
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Recording;
+use super::cast::Cast;
 use crate::base::error::Result;
 use crate::base::param::shortest;
 use crate::formats::files::{self, Spool};
@@ -13,19 +14,20 @@ pub(super) struct Table {
     /// Empty until the first frame.
     heading: String,
     rows: Spool,
+    cast: Cast,
 }
 
 impl Table {
-    pub fn new(path: &Path) -> Self {
-        Self { path: path.into(), heading: String::new(), rows: Spool::beside(path) }
+    pub fn new(world: &World, path: &Path) -> Self {
+        Self { path: path.into(), heading: String::new(), rows: Spool::beside(path), cast: Cast::of(world) }
     }
 }
 
-/// Gives `cell` each column's owner, its name and its value.
-fn columns(world: &World, mut cell: impl FnMut(&str, &str, f64)) {
+/// Gives `cell` each column's owner, its name and its value, which is NaN for an empty cell.
+fn columns(world: &World, cast: &Cast, mut cell: impl FnMut(&str, &str, f64)) {
     cell("", "step", world.steps() as f64);
     cell("", "time", world.time());
-    for body in world.bodies() {
+    for (body, is_present) in cast.bodies(world) {
         let (measured, energy) = (body.measure(), body.body.energy(world.settings().gravity));
         let (center, velocity) = (measured.center, measured.velocity);
         for (name, value) in [
@@ -41,7 +43,7 @@ fn columns(world: &World, mut cell: impl FnMut(&str, &str, f64)) {
             ("potential_energy", energy.potential as f32),
             ("elastic_energy", energy.elastic as f32),
         ] {
-            cell(body.name(), name, shortest(value));
+            cell(body.name(), name, if is_present { shortest(value) } else { f64::NAN });
         }
     }
     if let Some((terrain, sand)) = world.terrain().zip(world.measure_sand()) {
@@ -70,12 +72,14 @@ impl Recording for Table {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
         world.download();
         let (mut names, mut values) = (Vec::new(), Vec::new());
-        columns(world, |owner, name, value| {
+        columns(world, &self.cast, |owner, name, value| {
             if self.heading.is_empty() {
                 names.push(heading(owner, name));
             }
             // Adding zero turns -0 into 0.
-            values.push(if value == 0.0 || value.abs() >= 1e-4 {
+            values.push(if value.is_nan() {
+                String::new()
+            } else if value == 0.0 || value.abs() >= 1e-4 {
                 format!("{}", value + 0.0)
             } else {
                 format!("{value:e}")
@@ -86,7 +90,7 @@ impl Recording for Table {
     }
 
     fn finish(self: Box<Self>, _: &World) -> Result<()> {
-        let Self { path, heading, rows } = *self;
+        let Self { path, heading, rows, .. } = *self;
         files::write(&path, |out| writeln!(out, "{heading}").and_then(|()| rows.pour_into(out)))
     }
 }

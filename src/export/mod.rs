@@ -1,5 +1,6 @@
 //! Exports of a world: stills and recordings.
 
+mod cast;
 mod csv;
 mod finish;
 mod glb;

@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use glam::Vec3;
+
+use super::cast::Cast;
 use super::{Recording, obj};
 use crate::base::error::{Error, Result};
 use crate::formats::files::{self, Spool};
-use crate::scene::World;
+use crate::scene::{BodyView, World};
 
 pub(super) struct PointCache {
     path: PathBuf,
@@ -14,31 +17,45 @@ pub(super) struct PointCache {
     points: u32,
     frames: u32,
     positions: Spool,
+    cast: Cast,
 }
 
 impl PointCache {
     pub fn new(world: &World, path: &Path) -> Result<Self> {
-        if world.bodies().len() == 0 {
+        if world.bodies().len() + world.awaited_bodies().len() == 0 {
             return Err(Error::new("a point cache holds only bodies, and there are none", "record to a .glb file")
                 .at(path.display()));
         }
-        Ok(Self { path: path.into(), mesh: Vec::new(), points: 0, frames: 0, positions: Spool::beside(path) })
+        Ok(Self {
+            path: path.into(),
+            mesh: Vec::new(),
+            points: 0,
+            frames: 0,
+            positions: Spool::beside(path),
+            cast: Cast::of(world),
+        })
     }
 }
 
 impl Recording for PointCache {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
         world.download();
-        let points: Vec<_> = world.bodies().flat_map(|body| body.vertices()).collect();
+        let bodies = self.cast.bodies(world);
+        // The number of points is fixed, so a body is shrunk to one place until it appears.
+        let vertices = |&(body, is_present): &(BodyView<'_>, bool)| match is_present {
+            true => body.vertices(),
+            false => vec![body.body.origin; body.vertex_count()],
+        };
+        let points: Vec<Vec3> = bodies.iter().flat_map(vertices).collect();
         let bytes: Vec<_> = points.iter().flat_map(|point| point.to_array()).flat_map(f32::to_le_bytes).collect();
-        let meshed = if self.frames == 0 { obj::write_bodies_as_one(world, &mut self.mesh) } else { Ok(()) };
+        let meshed = if self.frames == 0 { obj::write_bodies_as_one(world, &bodies, &mut self.mesh) } else { Ok(()) };
         meshed.and_then(|()| self.positions.add(&bytes)).map_err(|error| files::unwritable(&self.path, &error))?;
         (self.points, self.frames) = (points.len() as u32, self.frames + 1);
         Ok(())
     }
 
     fn finish(self: Box<Self>, _: &World) -> Result<()> {
-        let Self { path, mesh, points, frames, positions } = *self;
+        let Self { path, mesh, points, frames, positions, .. } = *self;
         let (version, first_frame, frames_between_samples) = (1, 0f32, 1f32);
         let header = [version, points, first_frame.to_bits(), frames_between_samples.to_bits(), frames];
         files::write(&path, |out| {

@@ -27,7 +27,7 @@ pub(crate) fn recording(world: &World, path: &Path, merges: bool) -> Result<Box<
     Ok(match files::extension(path).as_str() {
         "glb" => Box::new(glb::Animation::new(world, path, merges)),
         "pc2" => Box::new(pc2::PointCache::new(world, path)?),
-        "csv" => Box::new(csv::Table::new(path)),
+        "csv" => Box::new(csv::Table::new(world, path)),
         _ => return Err(unknown_kind(path, RECORDINGS)),
     })
 }
@@ -70,15 +70,15 @@ impl Recorder {
         check_target(path.as_ref(), RECORDINGS, &[])?;
         Ok(Self {
             recording: recording(world, path.as_ref(), false)?,
-            edition: world.edition().clone(),
+            edition: world.cast_edition().clone(),
             has_frames: false,
         })
     }
 
     /// Adds the world as it is now. It fails once a body or a collider has been added or removed; the recording can
-    /// then still be finished, with the frames before.
+    /// then still be finished, with the frames before. A body that appears by its `at` is no addition.
     pub fn add_frame(&mut self, world: &mut World) -> Result<()> {
-        if !Arc::ptr_eq(&self.edition, world.edition()) {
+        if !Arc::ptr_eq(&self.edition, world.cast_edition()) {
             let cause = "the world has other bodies or colliders than when this recording began";
             return Err(Error::new(cause, "finish it, and start another"));
         }

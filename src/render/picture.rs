@@ -8,7 +8,7 @@ use glam::{Affine3A, Vec2, Vec3};
 use super::Camera;
 use super::sand::SandPicture;
 use crate::geometry::mesh::{Bounds, RenderMesh, Texture};
-use crate::scene::CameraSettings;
+use crate::scene::{CameraSettings, Scene};
 use crate::scenery::{Assembly, Batch, PartMaterial, ResolvedBatch};
 
 /// Everything in one frame, except the camera.
@@ -37,7 +37,16 @@ impl Picture {
         Self { grounds: self.grounds.clone(), focus: self.focus, ..Self::default() }
     }
 
-    /// The scene's camera. Without a position or a target, it frames everything and the ground below it.
+    /// The scene's camera at a time in s, as its changes have moved it.
+    pub fn camera_at(&self, scene: &Scene, time: f64, aspect: f32) -> Camera {
+        let resolve = |settings: &CameraSettings| {
+            let Camera { eye, target, .. } = self.camera(settings, aspect);
+            CameraSettings { position: Some(eye), target: Some(target), ..*settings }
+        };
+        self.camera(&scene.camera_at(time, resolve), aspect)
+    }
+
+    /// The camera that these keys give. Without a position or a target, it frames everything and the ground below it.
     pub fn camera(&self, settings: &CameraSettings, aspect: f32) -> Camera {
         let focus = self.focus;
         let below =

@@ -14,8 +14,7 @@ use crate::base::device::Gpu;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::export::Recording;
 use crate::formats::files;
-use crate::scene::CameraSettings;
-use crate::scene::World;
+use crate::scene::{Scene, World};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
@@ -48,10 +47,19 @@ impl OffscreenRenderer {
         self.painter.paint(world, 1.0);
     }
 
-    /// The scene's view of the world as it is.
-    pub fn camera(&mut self, world: &mut World, settings: &CameraSettings) -> Camera {
+    /// What it takes to frame the world as it is.
+    pub fn stage(&mut self, world: &mut World) -> Picture {
         self.paint(world);
-        self.painter.picture().camera(settings, self.size[0] as f32 / self.size[1] as f32)
+        self.painter.picture().stage()
+    }
+
+    /// The scene's view of the world as it is.
+    pub fn camera(&mut self, world: &mut World, scene: &Scene) -> Camera {
+        self.stage(world).camera_at(scene, world.time(), self.aspect())
+    }
+
+    fn aspect(&self) -> f32 {
+        self.size[0] as f32 / self.size[1] as f32
     }
 
     /// Writes a PNG file.
@@ -64,8 +72,9 @@ impl OffscreenRenderer {
         write_png(&pixels, self.size, path)
     }
 
-    /// Frames go to files that are numbered from `NAME-0000.png` on, for a `path` of `NAME.png`.
-    pub fn film(self, camera: Camera, path: &Path) -> Box<dyn Recording> {
+    /// Frames go to files that are numbered from `NAME-0000.png` on, for a `path` of `NAME.png`. `camera` is given
+    /// each frame's time and aspect.
+    pub fn film(self, camera: impl Fn(f64, f32) -> Camera + Send + 'static, path: &Path) -> Box<dyn Recording> {
         Box::new(FrameSequence { offscreen: self, camera, path: path.into(), frames: 0 })
     }
 
@@ -76,17 +85,18 @@ impl OffscreenRenderer {
     }
 }
 
-struct FrameSequence {
+struct FrameSequence<F> {
     offscreen: OffscreenRenderer,
-    camera: Camera,
+    camera: F,
     path: PathBuf,
     frames: u64,
 }
 
-impl Recording for FrameSequence {
+impl<F: Fn(f64, f32) -> Camera + Send> Recording for FrameSequence<F> {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
         self.frames += 1;
-        self.offscreen.shoot(world, &self.camera, &OffscreenRenderer::frame_path(&self.path, self.frames - 1))
+        let camera = (self.camera)(world.time(), self.offscreen.aspect());
+        self.offscreen.shoot(world, &camera, &OffscreenRenderer::frame_path(&self.path, self.frames - 1))
     }
 
     fn finish(self: Box<Self>, _: &World) -> Result<()> {

@@ -210,14 +210,18 @@ impl Painter {
             self.stress_scale.follow(world.bodies().map(|view| view.body));
         }
         let mut focus = self.paint_bodies(world, progress);
+        focus = world.awaited_bodies().fold(focus, |focus, (view, _)| focus.union(view.body.world_bounds()));
         self.picture.strokes = self.debug_view.strokes(world);
 
         self.picture.scenery = world.scenery().iter().flat_map(Structure::shown).map(SceneryDraw::new).collect();
         focus = world.scenery().iter().fold(focus, |focus, structure| focus.union(structure.model.bounds()));
 
         // A collider that dwarfs the bodies is ground: framing and shading all of it would lose them.
-        let largest =
-            if world.bodies().len() == 0 && world.scenery().is_empty() { f32::INFINITY } else { 8.0 * focus.size() };
+        let largest = if world.bodies().len() + world.awaited_bodies().len() == 0 && world.scenery().is_empty() {
+            f32::INFINITY
+        } else {
+            8.0 * focus.size()
+        };
         let mut collider_items = self.picture.items[world.bodies().len()..].iter_mut();
         self.picture.grounds.clear();
         for view in world.colliders() {

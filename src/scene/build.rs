@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::arrival::Entrance;
 use super::bodies::Census;
 use super::cache::Cache;
-use super::description::Change;
+use super::change::Change;
 use super::state::Script;
+use super::tables::BodySource;
 use super::world::{Edit, not_live};
 use super::{Scene, Table, Warning, WarningKind, World, no_terrain};
 use crate::base::error::Result;
@@ -46,6 +48,7 @@ impl Scene {
         self.forget_unused_shapes();
         world.set_script(self.rehearse(&edit)?);
         world.edit(edit);
+        self.check_glides(&world)?;
         Ok(world)
     }
 
@@ -74,6 +77,8 @@ impl Scene {
         for table in tables {
             let outcome = match &table {
                 Table::Body(name) => {
+                    let BodySource { at, velocity, spin, .. } = self.bodies[name].source;
+                    edit.entrances.insert(name.clone(), Entrance { at, velocity, spin: spin.map(f32::to_radians) });
                     // The world's own settings may have been changed by the scene's script.
                     let made = self.bodies[name].build(self, world.settings(), cache, &mut census, &mut edit.warnings);
                     made.map(|bodies| edit.bodies.extend(bodies))
@@ -98,10 +103,10 @@ impl Scene {
     /// Tries each change on a copy of the scene, so that a bad one is refused now and not in mid-run.
     fn rehearse(&self, made: &Edit) -> Result<Script> {
         let bodies: FxHashMap<_, _> = made.bodies.iter().map(|(body, label)| (label.table.as_str(), body)).collect();
-        let (mut later, mut script) = (self.clone(), Script::new());
-        for change in &self.changes {
-            later.try_change(change, &bodies, made).map_err(|error| error.at(&change.place))?;
-            script.push_back((change.at, change.key.clone(), change.value.clone()));
+        let (mut later, mut script) = (self.clone(), Script::default());
+        for (change, place) in &self.changes {
+            later.try_change(change, &bodies, made).map_err(|error| error.at(place))?;
+            script.changes.push_back(change.clone());
         }
         Ok(script)
     }
@@ -115,7 +120,7 @@ impl Scene {
     ) -> Result<()> {
         self.assign(key, value, String::new())?;
         let live = self.groups(&key.table).and_then(|groups| groups.live);
-        if live.is_none_or(|live| live.get(&key.name).is_none()) {
+        if key.table != Table::Camera && live.is_none_or(|live| live.get(&key.name).is_none()) {
             return Err(not_live(key, live));
         }
         let tune = |name: &String| {

@@ -11,6 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
+use super::change::Change;
 use super::{BodyTable, CameraSettings, ColliderTable, Key, Section, Table, TerrainTable, WorldState};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{self, Parameters, Value, unknown};
@@ -19,16 +20,6 @@ use crate::formats::files;
 use crate::physics::sand::{EmitterSettings, StampSettings};
 use crate::physics::soft::WorldSettings;
 use crate::scenery::{Design, SceneryAddress, SectionSettings};
-
-/// A change that the scene makes to itself while it runs.
-#[derive(Clone, Debug)]
-pub(super) struct Change {
-    /// In seconds.
-    pub at: f64,
-    pub key: Key,
-    pub value: Value,
-    pub place: String,
-}
 
 /// What a scene from a snapshot starts from: the world, and the scene that it was made from.
 pub(super) struct Saved {
@@ -69,7 +60,8 @@ pub struct Scene {
     pub(super) terrain: Option<TerrainTable>,
     pub(super) stamps: Vec<StampSettings>,
     pub(super) emitters: IndexMap<String, EmitterSettings>,
-    pub(super) changes: Vec<Change>,
+    /// In the order of their times, each with where it was given.
+    pub(super) changes: Vec<(Change, String)>,
     /// Where each key was given. A table's own place is under the empty name.
     pub(super) places: FxHashMap<Key, String>,
     /// Models and cages, kept so that building again is quick.
@@ -257,7 +249,7 @@ impl Scene {
     /// Drops the changes to tables that it no longer has.
     pub(super) fn drop_idle_changes(&mut self) {
         let changes = std::mem::take(&mut self.changes);
-        self.changes = changes.into_iter().filter(|change| self.groups(&change.key.table).is_some()).collect();
+        self.changes = changes.into_iter().filter(|(change, _)| self.groups(&change.key.table).is_some()).collect();
     }
 
     fn take_out(&mut self, table: &Table) {

@@ -62,8 +62,7 @@ impl Scene {
     }
 
     pub(crate) fn has_script_of(&self, other: &Self) -> bool {
-        let [own, other] =
-            [self, other].map(|scene| scene.changes.iter().map(|change| (change.at, &change.key, &change.value)));
+        let [own, other] = [self, other].map(|scene| scene.changes.iter().map(|(change, _)| change));
         own.eq(other)
     }
 

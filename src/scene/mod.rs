@@ -3,14 +3,18 @@
 //! A [`Scene`] describes a world in tables of keys. It builds a [`World`], which wraps a simulation in the typed API,
 //! and it keeps that in line with later edits.
 
+mod arrival;
 mod bodies;
 mod build;
 mod builtin;
 mod cache;
+mod camera;
+mod change;
 mod city;
 mod colliders;
 mod description;
 mod difference;
+mod glides;
 mod key;
 mod labels;
 mod open;
@@ -45,5 +49,5 @@ pub(crate) use self::state::WorldState;
 pub(crate) use self::structure::Structure;
 pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainTable};
 pub use self::warning::{Warning, WarningKind};
-pub(crate) use self::world::PhaseTimes;
 pub use self::world::{BodyDef, BodyMut, BodyView, ColliderMut, ColliderView, Command, World};
+pub(crate) use self::world::{PhaseTimes, automatic_for_body};

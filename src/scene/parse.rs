@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use toml_edit::{Document, Item, TableLike};
 
-use super::description::Change;
+use super::change::{Change, Pace};
 use super::{Scene, Section};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::param::{Value, unknown};
+use crate::base::param::{Parameters, Value, unknown};
 use crate::scene::{Key, Table};
 use crate::scenery::{SceneryAddress, SceneryKind};
 
@@ -151,7 +151,7 @@ impl Reader<'_> {
             entry.item.as_array_of_tables().ok_or_else(|| Error::new("`change` must be a list of tables", remedy))?;
         for table in tables {
             let place = self.place(table.span());
-            let (mut at, mut key, mut value) = (None, None, None);
+            let (mut at, mut key, mut value, mut pace) = (None, None, None, Pace::default());
             for entry in self.entries(table) {
                 match (entry.name, entry.value()?) {
                     ("at", Value::Number(seconds)) if seconds >= 0.0 => at = Some(seconds),
@@ -162,15 +162,21 @@ impl Reader<'_> {
                     (name @ ("at" | "key"), given) => {
                         return Err(Error::new(format!("`{name}` cannot be {given}"), remedy).at(entry.place));
                     }
-                    (name, _) => return Err(unknown("key", name, ["at", "key", "value"]).at(entry.place)),
+                    (name, given) => {
+                        if !pace.try_set(name, &given).map_err(|error| error.at(&entry.place))? {
+                            return Err(
+                                unknown("key", name, ["at", "key", "value", "duration", "ease"]).at(entry.place)
+                            );
+                        }
+                    }
                 }
             }
             let (Some(at), Some(key), Some(value)) = (at, key, value) else {
                 return Err(Error::new("this change is incomplete", remedy).at(place));
             };
-            self.scene.changes.push(Change { at, key, value, place });
+            self.scene.changes.push((Change { at, key, value, pace }, place));
         }
-        self.scene.changes.sort_by(|a, b| a.at.total_cmp(&b.at));
+        self.scene.changes.sort_by(|a, b| a.0.at.total_cmp(&b.0.at));
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Keeps `docs/keys.md` the same as the declarations of the parameters.
 
+use super::change::Pace;
 use super::{Section, groups_of_kind};
 use crate::base::param::Parameters;
 use crate::scene::Table;
@@ -22,6 +23,7 @@ fn sections() -> Vec<(String, Box<dyn Parameters>)> {
         sections.extend(groups.fixed.map(|group| (format!("{heading}{fixed}"), group)));
         sections.extend(groups.live.map(|group| (format!("{heading}{live}"), group)));
     }
+    sections.push(("`[[change]]`, beside its `at`, `key` and `value`".into(), Box::new(Pace::default())));
     for (heading, kind, group) in [
         ("`[bridge.NAME]`", SceneryKind::Bridge, ""),
         ("`[[bridge.NAME.sections]]`", SceneryKind::Bridge, "sections.0"),

@@ -2,8 +2,9 @@
 
 use serde_json::{Map, Value as Json, json};
 
+use super::change::Pace;
 use super::{Groups, Section, Table, groups_of_kind};
-use crate::base::param::{Form, Parameter, Value};
+use crate::base::param::{Form, Parameter, Parameters, Value};
 use crate::scenery::{Design, SceneryKind};
 
 pub(crate) fn schema() -> Json {
@@ -18,7 +19,7 @@ pub(crate) fn schema() -> Json {
         };
         properties.insert(name.into(), own);
     }
-    let change = json!({
+    let mut change = json!({
         "type": "object",
         "additionalProperties": false,
         "required": ["at", "key", "value"],
@@ -28,6 +29,9 @@ pub(crate) fn schema() -> Json {
             "value": { "description": "Its new value." },
         },
     });
+    for (parameter, default) in Pace::default().values() {
+        change["properties"][parameter.key] = key(parameter, &default);
+    }
     properties.insert("change".into(), json!({ "type": "array", "items": change }));
     json!({
         "$schema": "http://json-schema.org/draft-07/schema#",

@@ -1,14 +1,30 @@
 //! A copy of a world at one moment, for the timeline, for undoing and for snapshots.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
+use super::arrival::Arrival;
+use super::change::{Change, Glide};
 use super::labels::Labels;
-use super::{BodyLabel, Key, Structure, Warning};
-use crate::base::param::Value;
+use super::{BodyLabel, Structure, Warning};
 use crate::physics::simulation::SimulationState;
 
-/// The seconds at which keys are to change, and to what; in order.
-pub(super) type Script = VecDeque<(f64, Key, Value)>;
+/// What a world has yet to do by itself.
+#[derive(Clone, Default)]
+pub(super) struct Script {
+    /// In the order of their times.
+    pub changes: VecDeque<Change>,
+    /// In the order in which they began.
+    pub glides: Vec<Glide>,
+    /// In the order of their times.
+    pub arrivals: VecDeque<Arc<Arrival>>,
+}
+
+impl Script {
+    pub fn is_empty(&self) -> bool {
+        self.changes.is_empty() && self.glides.is_empty() && self.arrivals.is_empty()
+    }
+}
 
 /// What never changes is shared with the world.
 pub(crate) struct WorldState {

@@ -126,6 +126,11 @@ impl Scene {
 fn census_without(removed: &[Table], world: &World) -> Census {
     let bodies = world.simulation().bodies();
     let mut census = Census { bodies: bodies.len() as u64, particles: bodies.particles as u64 };
+    for (body, _) in
+        world.awaited_bodies().filter(|(body, _)| !removed.contains(&Table::Body(body.label.table.clone())))
+    {
+        (census.bodies, census.particles) = (census.bodies + 1, census.particles + body.particles() as u64);
+    }
     for table in removed {
         if let Table::Body(name) = table {
             for body in world.bodies_called(name) {

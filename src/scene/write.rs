@@ -81,7 +81,7 @@ impl Scene {
         }
         if let Some(changes) = document.get_mut("change").and_then(Item::as_array_of_tables_mut) {
             let key = |change: &toml_edit::Table| Key::parse(change.get("key")?.as_str()?).ok();
-            let kept: FxHashSet<_> = self.changes.iter().map(|change| &change.key).collect();
+            let kept: FxHashSet<_> = self.changes.iter().map(|(change, _)| &change.key).collect();
             changes.retain(|change| key(change).is_some_and(|key| kept.contains(&key)));
         }
         Ok(document.to_string().trim_start_matches('\n').into())

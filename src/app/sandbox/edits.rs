@@ -126,6 +126,7 @@ impl Sandbox {
         self.begin_edit(label);
         world.set_simd(self.source.simd);
         (self.world, self.is_dug, self.stepping) = (world, false, Default::default());
+        self.views += u64::from(self.scene.moves_camera());
         self.cut_past_at(f64::MIN);
         self.after_jump();
         stopped.and(self.set_backend(backend))

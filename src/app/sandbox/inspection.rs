@@ -8,7 +8,7 @@ use crate::physics::sand::Soil;
 use crate::physics::soft::Activity;
 use crate::scene::BodyView;
 use crate::scene::Table;
-use crate::scene::groups_of_kind;
+use crate::scene::{automatic_for_body, groups_of_kind};
 use crate::scenery::SceneryAddress;
 use crate::scenery::part_named;
 
@@ -43,7 +43,7 @@ impl Sandbox {
         }
         let (mut copies, mut collider, mut emitter) = (Vec::new(), None, None);
         match table {
-            Table::Body(name) => copies.extend(world.bodies_called(name)),
+            Table::Body(name) => copies.extend(world.bodies_called(name).chain(world.awaited_called(name))),
             Table::Collider(name) => collider = world.collider(name),
             Table::Emitter(name) => emitter = world.emitter(name),
             _ => {}
@@ -70,7 +70,11 @@ impl Sandbox {
             _ => None,
         };
         let remarks = match (copies.first(), sand) {
-            (Some(first), _) => vec![state_of(&copies), first.label.shape.cage.summary.clone()],
+            (Some(first), _) => {
+                let awaited = world.awaited_bodies().find(|(body, _)| body.label.table == first.label.table);
+                let state = awaited.map_or_else(|| state_of(&copies), |(_, at)| format!("appears at {at} s"));
+                vec![state, first.label.shape.cage.summary.clone()]
+            }
             (_, Some(sand)) => {
                 let particles = sand.grains().len() + sand.runoff().len();
                 vec![format!("{} vertices · {particles} particles", sand.terrain.vertex_count()), sand.summary.clone()]
@@ -133,19 +137,13 @@ fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
     match key {
         "material" => Some(tuning.times.material.value()),
         "interior" => Some(view.interior().value()),
-        "young_modulus" => view.young_modulus().map(|modulus| modulus.value()),
-        "poisson_ratio" => view.poisson_ratio().map(|ratio| ratio.value()),
-        "mass" => Some(view.mass().value()),
-        "density" => view.body.rest.volume.map(|volume| (view.mass() / volume).value()),
         "cells" => view.body.solid.is_some().then(|| (view.cells() as u32).value()),
-        "pressure" => Some(tuning.times.pressure.value()),
         "self_collision" => Some(view.body.has_self_collision().value()),
         "integrator" => Some(tuning.integrator.value()),
-        "substeps" => Some(tuning.substeps.value()),
         "color" => view.color().map(|color| color.value()),
         "size" => Some(view.body.rest.size.value()),
         "cage" => Some((view.particles() as u32).value()),
-        _ => tuning.times.by_key().iter().find(|(name, _)| *name == key).map(|(_, time)| time.value()),
+        _ => automatic_for_body(view.body, tuning, key),
     }
 }
 

@@ -9,12 +9,14 @@ use crate::base::device::Gpu;
 use crate::base::error::{Error, Result};
 use crate::export::{self};
 use crate::formats::files;
-use crate::render::{Camera, OffscreenRenderer};
+use crate::render::{Camera, OffscreenRenderer, Picture};
 
 /// The window's settings for pictures and exports.
 pub(in crate::app) struct CaptureSettings {
     pub gpu: Gpu,
     pub camera: Camera,
+    /// While the view follows the scene's camera, what that frames.
+    pub followed: Option<Picture>,
     /// In pixels.
     pub size: [u32; 2],
     /// Whether glTF is to have scenery as plain meshes, and not as instances.
@@ -100,7 +102,13 @@ impl Sandbox {
             return Err(Error::new("recording would replace this file", "choose another name").at(taken.display()));
         }
         let recording = match files::extension(path).as_str() {
-            "png" => self.offscreen(shot)?.film(shot.camera, path),
+            "png" => {
+                let (fixed, stage, scene) =
+                    (shot.camera, shot.followed.as_ref().map(Picture::stage), self.scene.clone());
+                let camera =
+                    move |time, aspect| stage.as_ref().map_or(fixed, |own| own.camera_at(&scene, time, aspect));
+                self.offscreen(shot)?.film(camera, path)
+            }
             _ => export::recording(&self.world, path, false)?,
         };
         (self.take, self.is_paused) = (Some(ActiveRecording { recording, path: path.into(), frames: 0 }), false);

@@ -24,6 +24,8 @@ pub(in crate::app) struct Status {
     pub redo: Option<String>,
 
     pub time: f64,
+    /// That of the picture, which may lie between two steps.
+    pub time_drawn: f64,
     /// The times that can be gone to.
     pub timeline: [f64; 2],
     pub is_paused: bool,
@@ -86,6 +88,7 @@ impl Sandbox {
             undo: self.history.done.back().map(|entry| entry.label.clone()),
             redo: self.history.undone.back().map(|entry| entry.label.clone()),
             time,
+            time_drawn: self.time_drawn(),
             timeline: [first.min(time), last.max(time)],
             is_paused: self.is_paused,
             is_running: self.is_running(),

@@ -263,6 +263,7 @@ fn a_recording_ends_whole_before_the_world_gets_other_things() {
     let shot = CaptureSettings {
         gpu,
         camera: sandbox.show().stage.camera(&Default::default(), 1.0),
+        followed: None,
         size: [8, 8],
         merges: false,
     };

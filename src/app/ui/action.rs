@@ -113,6 +113,7 @@ impl Interface {
         let shot = CaptureSettings {
             gpu: self.gpu.clone(),
             camera: self.view.camera,
+            followed: self.view.followed.as_ref().map(|(stage, _)| stage.stage()),
             size: self.view.size,
             merges: self.merges,
         };

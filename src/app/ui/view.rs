@@ -38,9 +38,7 @@ impl Interface {
         ui.painter().image(picture, area, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
         self.view.size =
             <[f32; 2]>::from((area.size() * ui.pixels_per_point()).round()).map(|side| (side as u32).max(1));
-        if !std::mem::replace(&mut self.view.is_placed, true) {
-            self.view.camera = self.status.stage.camera(&self.status.scene.camera, self.view.aspect());
-        }
+        self.view.follow_scene(&self.status);
         self.use_tool(ui, &response);
         self.move_camera(ui, &response);
         self.draw_marks(ui, area);

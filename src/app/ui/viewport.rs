@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use crate::app::sandbox::{Pointer, Ray, Status};
 use crate::geometry::mesh::Bounds;
-use crate::render::Camera;
+use crate::render::{Camera, Picture};
 use crate::scene::CameraSettings;
 
 /// What a drag with the left button controls.
@@ -23,6 +23,8 @@ pub(in crate::app) struct Viewport {
     pub size: [u32; 2],
     /// Whether the camera has been given the scene's own view.
     pub(super) is_placed: bool,
+    /// While the scene moves the camera and the user has not: what it frames, and where it last put it.
+    pub(super) followed: Option<(Picture, Camera)>,
     pub(super) drag: Drag,
     /// What the sandbox was last told.
     pub(super) pointer: Option<Pointer>,
@@ -34,6 +36,7 @@ impl Default for Viewport {
             camera: Camera::framing(Bounds::EMPTY, 1.0),
             size: [1, 1],
             is_placed: false,
+            followed: None,
             drag: Drag::Camera,
             pointer: None,
         }
@@ -43,6 +46,16 @@ impl Default for Viewport {
 impl Viewport {
     pub(super) fn aspect(&self) -> f32 {
         self.size[0] as f32 / self.size[1] as f32
+    }
+
+    /// Gives the camera the scene's own view, and follows the scene's changes of that until the user moves it.
+    pub(super) fn follow_scene(&mut self, status: &Status) {
+        let followed = self.followed.take().filter(|(_, camera)| *camera == self.camera).map(|(stage, _)| stage);
+        let is_placed = std::mem::replace(&mut self.is_placed, true);
+        if let Some(stage) = if is_placed { followed } else { Some(status.stage.stage()) } {
+            self.camera = stage.camera_at(&status.scene, status.time_drawn, self.aspect());
+            self.followed = status.scene.moves_camera().then_some((stage, self.camera));
+        }
     }
 
     /// The ray through a point of the view, from -1 to 1 each way with +y up.

@@ -12,6 +12,7 @@ use super::ground::GroundLog;
 use super::morph::{Morph, Tracks};
 use crate::base::error::Result;
 use crate::export::Recording;
+use crate::export::cast::Cast;
 use crate::export::piece::{ExportMesh, stage};
 use crate::geometry::mesh::{Bounds, RigidModel};
 use crate::physics::contact::Collider;
@@ -28,7 +29,9 @@ pub(in crate::export) struct Animation {
     /// The world's time at the first frame, and each frame's from then; in seconds.
     start: f64,
     times: Vec<f32>,
-    bodies: Vec<Morph>,
+    cast: Cast,
+    /// One for each of the cast, from the frame in which it appears.
+    bodies: Vec<Option<Morph>>,
     colliders: Vec<ColliderTrack>,
     ground: Option<GroundLog>,
     stage: Bounds,
@@ -50,6 +53,7 @@ impl Animation {
             document: Document::new(path),
             start: world.time(),
             times: Vec::new(),
+            cast: Cast::of(world),
             bodies: Vec::new(),
             colliders: world
                 .colliders()
@@ -77,11 +81,15 @@ impl Recording for Animation {
             return Ok(());
         }
         world.download();
-        for (index, piece) in world.bodies().map(ExportMesh::of_body).enumerate() {
-            if index == self.bodies.len() {
-                self.bodies.push(Morph::new(&mut self.document, &piece)?);
-            }
-            self.bodies[index].add_key(&mut self.document, time, &piece)?;
+        let bodies = self.cast.bodies(world);
+        self.bodies.resize_with(bodies.len(), || None);
+        for (morph, (body, _)) in self.bodies.iter_mut().zip(bodies).filter(|(_, (_, is_present))| *is_present) {
+            let piece = ExportMesh::of_body(body);
+            let morph = match morph {
+                Some(morph) => morph,
+                None => morph.insert(Morph::new(&mut self.document, &piece)?),
+            };
+            morph.add_key(&mut self.document, time, &piece)?;
         }
         for (ColliderTrack { poses, .. }, ColliderView { collider, .. }) in
             self.colliders.iter_mut().zip(world.colliders())
@@ -100,8 +108,13 @@ impl Recording for Animation {
     }
 
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
-        let Self { mut document, times, mut bodies, colliders, ground, stage, .. } = *self;
-        let mut tracks = Tracks::default();
+        let Self { mut document, times, bodies, colliders, ground, stage, .. } = *self;
+        let (mut tracks, mut bodies) = (Tracks::default(), bodies.into_iter().flatten().collect::<Vec<_>>());
+        for Morph { node, keys, .. } in &bodies {
+            if let Some(&(appears, _)) = keys.first().filter(|first| first.0 > times.first().copied().unwrap_or(0.0)) {
+                tracks.hide_until(&mut document, *node, appears)?;
+            }
+        }
         for ColliderTrack { id, name, collider, look, poses } in colliders {
             let piece = ExportMesh::of_collider(
                 ColliderView { id, name: &name, collider: &collider, look: look.as_ref() },

@@ -67,6 +67,14 @@ pub(super) struct Tracks {
 }
 
 impl Tracks {
+    /// Gives a node no size before `time`, since glTF cannot animate whether it is seen.
+    pub fn hide_until(&mut self, document: &mut Document, node: usize, time: f32) -> Result<()> {
+        let (scales, sampler) = (document.floats(&[Vec3::ZERO, Vec3::ONE], "VEC3", false)?, self.samplers.len());
+        self.add(document, node, "scale", &[0.0, time], scales)?;
+        self.samplers[sampler]["interpolation"] = "STEP".into();
+        Ok(())
+    }
+
     pub fn add(
         &mut self,
         document: &mut Document,

@@ -11,7 +11,7 @@ use super::finish::PatternCache;
 use super::piece::{ExportMesh, stage};
 use crate::base::error::Result;
 use crate::formats::files;
-use crate::scene::World;
+use crate::scene::{BodyView, World};
 
 pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {
     let mut finishes = PatternCache::default();
@@ -45,11 +45,12 @@ fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
 }
 
 /// One object with a group for each body, since a point cache moves one object.
-pub(super) fn write_bodies_as_one(world: &World, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_bodies_as_one(
+    world: &World,
+    bodies: &[(BodyView<'_>, bool)],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut file = ObjFile::begin(world, out)?;
-    file.heading(
-        "o",
-        world.bodies().next().filter(|_| world.bodies().len() == 1).map_or("bodies", |only| only.name()),
-    )?;
-    world.bodies().try_for_each(|body| file.piece("g", &ExportMesh::of_body(body), &body.vertices()))
+    file.heading("o", if let [(only, _)] = bodies { only.name() } else { "bodies" })?;
+    bodies.iter().try_for_each(|&(body, _)| file.piece("g", &ExportMesh::of_body(body), &body.vertices()))
 }

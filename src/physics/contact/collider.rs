@@ -58,7 +58,9 @@ pub(crate) struct Collider {
     pub travelled: Travel,
     /// The pose that it is to have at the end of the next step.
     pub target: Option<(Vec3, Quat)>,
-    /// The velocity and the spin, in rad/s, that take it to a target. For that step they replace its own motion.
+    /// Whether its settings put it elsewhere than it is, and it is to move there through the next step.
+    is_gliding: bool,
+    /// The velocity and the spin, in rad/s, that take it to its pose at the end of a step, in place of its steady motion.
     steering: Option<[DVec3; 2]>,
 }
 
@@ -68,8 +70,16 @@ impl Collider {
         let features = Arc::new(shape.features());
         let (drift, turn) = (DVec3::ZERO, DQuat::IDENTITY);
         let travelled = Travel { drift, turn, phase: 0.0, pose: (drift, turn) };
-        let mut collider =
-            Self { shape: Arc::new(shape), features, settings, home, travelled, target: None, steering: None };
+        let mut collider = Self {
+            shape: Arc::new(shape),
+            features,
+            settings,
+            home,
+            travelled,
+            target: None,
+            is_gliding: false,
+            steering: None,
+        };
         collider.advance(0.0);
         collider
     }
@@ -81,23 +91,51 @@ impl Collider {
         }
     }
 
+    /// Takes up other settings at once.
+    pub fn set_settings(&mut self, settings: ColliderSettings) {
+        (self.settings, self.steering) = (settings, None);
+        self.advance(0.0);
+    }
+
+    /// Takes up other settings, and moves to the pose that they give through the next step.
+    pub fn glide_to(&mut self, settings: ColliderSettings) {
+        let placing = |own: &ColliderSettings| (own.position, own.rotation, own.swing);
+        self.is_gliding |= placing(&settings) != placing(&self.settings);
+        self.settings = settings;
+    }
+
     /// Chooses its motion through a step of `seconds`.
     pub fn begin_step(&mut self, seconds: f32) {
         let (from, turned) = self.travelled.pose;
-        self.steering = self.target.map(|(position, rotation)| {
-            let turn = rotation.as_dquat().normalize() * turned.inverse();
+        let (end, own_turn) = match self.target {
+            Some((position, rotation)) => (Some((position.as_dvec3(), rotation.as_dquat().normalize())), DVec3::ZERO),
+            None => (self.is_gliding.then(|| self.later(seconds).pose), self.spin() * f64::from(seconds)),
+        };
+        self.steering = end.map(|(position, rotation)| {
+            let turn = rotation * turned.inverse();
             let turn = if turn.w < 0.0 { -turn } else { turn };
             // One that is sent to where it is must not keep bodies awake by its rounding.
             let angles = if turn.xyz().length() < 1e-9 { DVec3::ZERO } else { turn.to_scaled_axis() };
-            [position.as_dvec3() - from, angles].map(|change| change / f64::from(seconds))
+            // Two poses do not tell how many whole turns lie between them, but its spin does.
+            let axis = angles.normalize_or(own_turn.normalize_or_zero());
+            let whole_turns = ((own_turn - angles).dot(axis) / TAU).round();
+            [position - from, angles + whole_turns * TAU * axis].map(|change| change / f64::from(seconds))
         });
+    }
+
+    /// Where [`Self::advance`] would take it.
+    fn later(&self, seconds: f32) -> Travel {
+        let mut later = self.clone();
+        later.advance(seconds);
+        later.travelled
     }
 
     /// Moves on by a step of `seconds`. A target that is reached becomes the `position` and `rotation` of the settings.
     pub fn end_step(&mut self, seconds: f32) {
+        self.is_gliding = false;
         match self.target.take() {
             Some((position, rotation)) => self.set_pose(position, rotation),
-            None if self.is_moving() => self.advance(seconds),
+            None if self.steering.is_some() || self.is_moving() => self.advance(seconds),
             // A swing that is set later starts in time with the clock.
             None => self.advance_phase(seconds.into()),
         }

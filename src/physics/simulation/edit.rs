@@ -219,12 +219,29 @@ impl Simulation {
         if !is_restyled {
             self.disturb_near(slot);
         }
-        self.colliders[slot].settings = settings;
-        self.colliders[slot].advance(0.0);
+        self.colliders[slot].set_settings(settings);
         if !is_restyled {
             self.disturb_near(slot);
             self.stir_sand();
         }
+    }
+
+    /// Changes a collider's settings gradually: it moves through the next step to the pose that they give. So it cannot
+    /// come to lie across a body, and its motion wakes those that it nears.
+    pub fn glide_collider(&mut self, slot: u32, settings: ColliderSettings) {
+        let collider = &self.colliders[slot];
+        let (old, mut near) = (&collider.settings, Vec::new());
+        if settings.friction != old.friction {
+            self.broad_phase.tree.visit(|bounds| collider.may_reach(bounds, 0.0), |slot| near.push(slot));
+            near.retain(|&slot| collider.may_reach(&self.bodies[slot].region(), 0.0));
+        }
+        if (ColliderSettings { color: old.color, opacity: old.opacity, ..settings.clone() }) != *old {
+            self.stir_sand();
+        }
+        for slot in near {
+            self.disturb(slot);
+        }
+        self.colliders[slot].glide_to(settings);
     }
 
     /// Moves a collider at once, and drops any target.

@@ -6,18 +6,21 @@ use std::sync::Arc;
 use super::convert::Stored;
 use super::envelope::{self, misfit};
 use super::format1;
-use super::schema::{physics, solid, world};
+use super::schema::{motion, physics, solid, world};
 use crate::base::arena::{Arena, Handle};
 use crate::base::error::{Error, Result};
 use crate::formats::model::Imported;
 use crate::geometry::mesh::lattice::{Lattice, MAX_CELLS};
 use crate::physics::id::ColliderId;
 use crate::physics::simulation::{BodyState, Clock, SimulationState, SolidState};
-use crate::physics::soft::{Filling, Interior};
+use crate::physics::soft::{Body, Filling, Interior, Placement, WorldSettings};
+use crate::scene::arrival::{Arrival, Entrance};
 use crate::scene::cache::Cache;
+use crate::scene::change::Change;
 use crate::scene::description::Saved;
 use crate::scene::labels::{Labels, Maker};
 use crate::scene::shape::{KnownCage, ShapeData};
+use crate::scene::state::Script;
 use crate::scene::{BodyLabel, Scene, Structure, WorldState};
 
 /// No world has a slot this high. Making room for a damaged one could take all memory.
@@ -94,7 +97,18 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
     if !simulation.is_whole() {
         return Err(misfit());
     }
-    let (script, warnings) = Stored::load((contents.script, contents.warnings))?;
+    let mut script = Script { glides: Stored::load(contents.glides)?, ..Script::default() };
+    let mut paces = contents.paces.into_iter();
+    for (at, key, value) in contents.script {
+        let pace = paces.next().map(Stored::load).transpose()?.unwrap_or_default();
+        script.changes.push_back(Change { at, key: Stored::load(key)?, value: Stored::load(value)?, pace });
+    }
+    for record in contents.arrivals {
+        let (_, filling) = fillings.get(record.filling).filter(|(cage, _)| *cage == record.cage).ok_or_else(misfit)?;
+        let shape = shapes.get(record.cage).ok_or_else(misfit)?.clone();
+        script.arrivals.push_back(arrival_of(record, shape, filling.clone(), &simulation.settings)?.into());
+    }
+    let warnings = Stored::load(contents.warnings)?;
     Ok(WorldState { simulation, labels, scenery, script, warnings })
 }
 
@@ -126,6 +140,29 @@ fn filling_of(record: solid::Filling, shapes: &[Arc<ShapeData>]) -> Result<(usiz
     }
     let filling = Filling::new(record.cells, Stored::load(record.clamps)?);
     Ok((record.cage, Arc::new(if let Some(lattice) = lattice { filling.with_lattice(lattice, rest) } else { filling })))
+}
+
+fn arrival_of(
+    record: motion::Arrival,
+    shape: Arc<ShapeData>,
+    filling: Arc<Filling>,
+    world: &WorldSettings,
+) -> Result<Arrival> {
+    let motion::Arrival { at, name, table, center, rotation, velocity, spin, pins, .. } = record;
+    let is_finite = at.is_finite() && [center, velocity, spin].iter().all(|vector| vector.is_finite());
+    if !(is_finite && rotation.is_normalized() && pins.iter().all(|&pin| (pin as usize) < shape.rest.particle_count()))
+    {
+        return Err(misfit());
+    }
+    let (settings, material) = Stored::load((record.settings, record.default_material))?;
+    let placement = Placement { center, rotation, velocity, spin };
+    let mut body = Body::new((shape.rest.clone(), filling), settings, material, world, &placement)?;
+    for particle in pins {
+        body.pin(particle);
+    }
+    let label =
+        BodyLabel { name, table, shape, default_color: Stored::load(record.default_color)?, maker: Maker::Table };
+    Ok(Arrival::new(Entrance { at, velocity, spin }, body, label, world))
 }
 
 fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) -> Result<(BodyLabel, BodyState)> {

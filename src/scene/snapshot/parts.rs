@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::convert::{Stored, enums, newtypes, structs};
 use super::envelope::damaged;
-use super::schema::{geometry, sand, scenery, solid, terrain, values};
+use super::schema::{geometry, motion, sand, scenery, solid, terrain, values};
 use super::schema::{physics, world};
 use crate::base::arena::Handle;
 use crate::base::change_log::ChangeLog;
@@ -19,6 +19,7 @@ use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, pro
 use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
 use crate::physics::soft::{Activity, Checkpoint, Coefficients, Grab, Held, Material, SleepTimer, Spring, Survey};
+use crate::scene::change::{Change, Glide};
 use crate::scene::key::{Key, Table};
 use crate::scene::{Warning, WarningKind};
 use crate::scenery::{
@@ -46,6 +47,8 @@ impl<P: Parameters + Default> Stored<values::Settings> for P {
 newtypes! { Color => values::Color; }
 structs! {
     Key => values::Key { table, name };
+    Change => motion::Change { at, key, value, pace };
+    Glide => motion::Glide { change, start };
     SceneryAddress => values::Site { kind, name, group };
 }
 enums! {

@@ -9,11 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::convert::Stored;
 use super::envelope;
-use super::schema::{physics, solid, world};
+use super::schema::{motion, physics, solid, world};
 use crate::base::error::{Error, Result};
 use crate::base::param::Scale;
 use crate::formats::model::Imported;
 use crate::physics::simulation::{BodyState, Clock, SimulationState};
+use crate::physics::soft::Filling;
+use crate::scene::arrival::{Arrival, Entrance};
 use crate::scene::cache::EMBEDDED;
 use crate::scene::labels::Maker;
 use crate::scene::shape::Geometry;
@@ -52,8 +54,9 @@ impl Scene {
 
     /// A copy with tables for the bodies and colliders that a program has added, and none for those that it has
     /// removed. So whatever opens the snapshot can inspect, edit and reset them like any others.
-    fn describing(&self, WorldState { simulation, labels, .. }: &WorldState) -> Result<Self> {
+    fn describing(&self, WorldState { simulation, labels, script, .. }: &WorldState) -> Result<Self> {
         let bodies = labels.bodies.values().filter(|label| label.maker == Maker::Table);
+        let bodies = bodies.chain(script.arrivals.iter().map(|arrival| &arrival.label));
         let bodies: FxHashSet<_> = bodies.map(|label| &label.table).collect();
         let colliders = labels.colliders.values().filter(|label| label.added_from.is_none());
         let colliders: FxHashSet<_> = colliders.map(|label| &label.name).collect();
@@ -115,7 +118,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
 
     let (mut known, mut cages) = (FxHashMap::default(), Vec::new());
     let (mut known_fillings, mut fillings) = (FxHashMap::default(), Vec::new());
-    let stored_bodies = labels.bodies.iter().zip(bodies.values()).map(|((handle, label), body)| {
+    let mut shared = |label: &BodyLabel, own: &Arc<Filling>| {
         let shape = &label.shape;
         let cage = *known.entry(Arc::as_ptr(shape)).or_insert_with(|| {
             let (table, particle_of) = (label.table.clone(), shape.rest.particle_of.clone());
@@ -123,13 +126,19 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
             cages.push(physics::SharedCage { table, cage: shape.cage.store(), particle_of, model });
             cages.len() - 1
         });
-        let filling = *known_fillings.entry(Arc::as_ptr(&body.filling)).or_insert_with(|| {
-            let (own, lattice) = (&body.filling, body.filling.lattice().map(Stored::store));
+        let filling = *known_fillings.entry(Arc::as_ptr(own)).or_insert_with(|| {
+            let lattice = own.lattice().map(Stored::store);
             fillings.push(solid::Filling { cage, cells: own.cells, clamps: own.clamps.store(), lattice });
             fillings.len() - 1
         });
-        body_record(handle.store(), label, [cage, filling], body)
-    });
+        [cage, filling]
+    };
+    let stored_bodies = labels.bodies.iter().zip(bodies.values());
+    let stored_bodies = stored_bodies
+        .map(|((handle, label), body)| body_record(handle.store(), label, shared(label, &body.filling), body))
+        .collect();
+    let arrivals =
+        script.arrivals.iter().map(|own| arrival_record(own, shared(&own.label, &own.body.filling))).collect();
     let stored_colliders = labels.colliders.iter().map(|(handle, label)| {
         let own = &colliders[handle.slot];
         let (settings, travelled, target) = (own.settings.store(), own.travelled.store(), own.target);
@@ -147,7 +156,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         scene: scene.seen_from(path, |key| TOWN_FILES.contains(&key.name.as_str()))?.to_toml()?,
         models: names.into_iter().map(model).collect::<Result<_>>()?,
         textures: textures.collect(),
-        bodies: stored_bodies.collect(),
+        bodies: stored_bodies,
         cages,
         fillings,
         settings: settings.store(),
@@ -157,10 +166,32 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         colliders: stored_colliders.collect(),
         scenery: scenery.iter().map(structure).collect(),
         sand: sand.store(),
-        script: script.store(),
+        script: script.changes.iter().map(|change| (change.at, change.key.store(), change.value.store())).collect(),
+        paces: script.changes.iter().map(|change| change.pace.store()).collect(),
+        glides: script.glides.store(),
+        arrivals,
         warnings: warnings.store(),
         ended_contacts: ended_contacts.store(),
     })
+}
+
+fn arrival_record(Arrival { entrance, body, label }: &Arrival, [cage, filling]: [usize; 2]) -> motion::Arrival {
+    let Entrance { at, velocity, spin } = *entrance;
+    motion::Arrival {
+        at,
+        name: label.name.clone(),
+        table: label.table.clone(),
+        cage,
+        filling,
+        default_color: label.default_color.store(),
+        settings: body.settings.store(),
+        default_material: body.default_material.store(),
+        center: body.origin,
+        rotation: body.orientation.as_quat(),
+        velocity,
+        spin,
+        pins: body.pins().collect(),
+    }
 }
 
 fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], body: &BodyState) -> world::Body {

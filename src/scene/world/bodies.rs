@@ -79,10 +79,15 @@ impl World {
         };
         check_vector("an angular velocity", def.angular_velocity, spins)?;
         def.settings.validate()?;
-        let particles = bodies.particles + shape.rest.particle_count();
-        check_limits(bodies.len() as u64 + 1, particles as u64, "remove some bodies first")?;
+        let awaited: usize = self.awaited_bodies().map(|(body, _)| body.particles()).sum();
+        let particles = bodies.particles + awaited + shape.rest.particle_count();
+        check_limits(
+            (bodies.len() + self.awaited_bodies().len()) as u64 + 1,
+            particles as u64,
+            "remove some bodies first",
+        )?;
         let number = bodies.places.next_generation();
-        let is_taken = |name: &str| self.bodies_called(name).next().is_some();
+        let is_taken = |name: &str| self.bodies_called(name).chain(self.awaited_called(name)).next().is_some();
         let name = free_name("body", def.name.as_deref(), number.wrapping_add(1), is_taken)?;
 
         let center = position + rotation * shape.rest.center;
@@ -165,7 +170,7 @@ impl World {
         Ok(())
     }
 
-    /// All bodies, in the scene's order. One that is added later takes the first place that a removal has left.
+    /// All bodies, in the scene's order. One that appears or is added later takes the first place that a removal has left.
     pub fn bodies(&self) -> impl ExactSizeIterator<Item = BodyView<'_>> {
         self.simulation.bodies().iter().map(|body| self.view(body))
     }

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::param::Parameters;
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::ColliderId;
-use crate::scene::{ColliderDef, ColliderLabel};
+use crate::scene::{ColliderDef, ColliderLabel, Key, Table};
 
 /// One collider of a [`World`], to be changed between steps. A change wakes only the bodies near it.
 ///
@@ -37,6 +37,9 @@ impl ColliderMut<'_> {
     /// motion started; to put it somewhere now, use [`Self::set_pose`].
     pub fn set_settings(&mut self, settings: ColliderSettings) -> Result<()> {
         settings.validate()?;
+        let old = self.world.get_collider(self.id)?.settings();
+        let moved = [("position", old.position != settings.position), ("rotation", old.rotation != settings.rotation)];
+        self.end_glides(|key| moved.contains(&(key, true)));
         self.world.simulation.set_collider_settings(self.id.slot(), settings);
         Ok(())
     }
@@ -45,6 +48,7 @@ impl ColliderMut<'_> {
     pub fn set_pose(&mut self, position: Vec3, rotation: Quat) -> Result<()> {
         check_point(position)?;
         self.world.simulation.set_collider_pose(self.id.slot(), position, checked_rotation(rotation)?);
+        self.end_glides(is_of_pose);
         Ok(())
     }
 
@@ -56,8 +60,22 @@ impl ColliderMut<'_> {
         check_velocity((position - from) * self.world.settings().rate)
             .map_err(|error| error.or_else_do("to make a collider jump, call `set_pose`"))?;
         self.world.simulation.send_collider(self.id.slot(), position, checked_rotation(rotation)?);
+        self.end_glides(is_of_pose);
         Ok(())
     }
+
+    /// Ends the glides of the chosen keys, which would sweep it back from where it has been put.
+    fn end_glides(&mut self, is_chosen: impl Fn(&str) -> bool) {
+        let name = &self.world.labels.all.colliders[self.id.slot()].name;
+        self.world.script.glides.retain(|glide| {
+            let Key { table, name: key } = &glide.change.key;
+            !(matches!(table, Table::Collider(own) if own == name) && is_chosen(key))
+        });
+    }
+}
+
+fn is_of_pose(key: &str) -> bool {
+    ["position", "rotation"].contains(&key)
 }
 
 impl World {

@@ -8,7 +8,8 @@ use super::World;
 use crate::base::error::{Error, Result};
 use crate::base::param::{self, Parameters, Value, unknown};
 use crate::physics::sand::{EmitterSettings, StampSettings};
-use crate::scene::{Key, Table, Warning, WarningKind, no_terrain};
+use crate::scene::change::{Change, Pace};
+use crate::scene::{Key, Table, no_terrain};
 use crate::scenery::SceneryKind;
 
 /// A change to a running [`World`], in the words of a scene file. [`World::apply`] carries it out.
@@ -18,6 +19,7 @@ pub struct Command(Action);
 #[derive(Clone, Debug, PartialEq)]
 enum Action {
     Set(Key, Value),
+    Glide(Key, Value, Pace),
     Stamp(StampSettings),
     Pour(EmitterSettings),
     Handle(String, Handling),
@@ -37,6 +39,23 @@ impl Command {
     /// Words need no quotes.
     pub fn set(key: &str, value: &str) -> Result<Self> {
         Ok(Self(Action::Set(Key::parse(key)?, Value::parse(value))))
+    }
+
+    /// Makes a live number or vector glide to a value in `duration` seconds from now. `ease` is `"smooth"` or
+    /// `"linear"`. A later change of the same key takes over.
+    ///
+    /// ```
+    /// use squishbox::{Command, Scene};
+    ///
+    /// let mut world = Scene::parse("[collider.lift]\nshape = 'box'", "lift.toml")?.build()?;
+    /// world.apply(&Command::glide("collider.lift.position", "[0, 2, 0]", 1.0, "linear")?)?;
+    /// (0..30).for_each(|_| world.step());
+    /// assert_eq!(world.collider("lift").expect("the scene has one").pose().0.y, 1.0);
+    /// # Ok::<(), squishbox::Error>(())
+    /// ```
+    pub fn glide(key: &str, value: &str, duration: f64, ease: &str) -> Result<Self> {
+        let pace = table_of(&[("duration", &duration.to_string()), ("ease", ease)])?;
+        Ok(Self(Action::Glide(Key::parse(key)?, Value::parse(value), pace)))
     }
 
     /// Stamps the terrain. The keys are those of a `[[stamp]]` table, and `at` counts from now.
@@ -97,6 +116,12 @@ impl World {
     pub fn apply(&mut self, command: &Command) -> Result<()> {
         match &command.0 {
             Action::Set(key, value) => self.set_key(key, value),
+            Action::Glide(key, value, pace) => self.begin_change(&Change {
+                at: self.time(),
+                key: key.clone(),
+                value: value.clone(),
+                pace: pace.clone(),
+            }),
             Action::Stamp(settings) => self.stamp(settings),
             Action::Pour(settings) => self.pour(settings),
             Action::Handle(name, handling) => {
@@ -111,19 +136,26 @@ impl World {
         }
     }
 
-    /// Changes a live key.
+    /// Changes a live key, and ends any glide of it.
     pub(crate) fn set_key(&mut self, key: &Key, value: &Value) -> Result<()> {
+        self.assign_key(key, value)?;
+        self.script.glides.retain(|glide| glide.change.key != *key);
+        Ok(())
+    }
+
+    fn assign_key(&mut self, key: &Key, value: &Value) -> Result<()> {
         match &key.table {
             Table::World => self.retune(with_key(self.settings(), key, value)?, Some(&key.name)),
             Table::Body(name) => {
                 let chosen: Vec<_> = self.bodies_called(name).collect();
-                if chosen.is_empty() {
-                    let mut tables: Vec<_> = self.bodies().map(|body| body.label.table.as_str()).collect();
-                    tables.dedup();
-                    return Err(unknown("body", name, tables));
+                if chosen.is_empty() && self.awaited_called(name).next().is_none() {
+                    return Err(self.unknown_body(name));
                 }
+                let arrivals = self.arrivals_with(name, |settings| with_key(settings, key, value))?;
                 let changes = chosen.iter().map(|body| Ok((body.id(), with_key(body.settings(), key, value)?)));
-                self.retune_bodies(changes.collect::<Result<_>>()?, Some(&key.name))
+                self.retune_bodies(changes.collect::<Result<_>>()?, Some(&key.name))?;
+                self.script.arrivals = arrivals;
+                Ok(())
             }
             Table::Collider(name) => {
                 let missing = || unknown("collider", name, self.colliders().map(|collider| collider.name));
@@ -159,30 +191,72 @@ impl World {
         }
     }
 
-    /// Applies the scene's changes whose time is nearer to now than to the next step. Those to things that have been
-    /// removed are dropped.
-    pub(super) fn run_script(&mut self) {
-        let due = self.time() + 0.5 * self.step_duration();
-        while let Some((at, key, value)) = self.script.pop_front_if(|entry| entry.0 < due) {
-            if self.has(&key.table)
-                && let Err(error) = self.set_key(&key, &value)
-            {
-                let message = format!("the change at {} s was refused: {error}", param::rounded(at));
-                self.warnings.add(Warning::new(WarningKind::Setting, message));
-            }
+    /// Gives a gliding key the value that it has at the end of the coming step. Colliders move there through the step.
+    pub(super) fn glide_key(&mut self, key: &Key, value: &Value) -> Result<()> {
+        if let Table::Collider(name) = &key.table
+            && let Some(collider) = self.collider(name)
+        {
+            let (slot, settings) = (collider.id.slot(), with_key(collider.settings(), key, value)?);
+            self.simulation.glide_collider(slot, settings);
+        } else if let Table::Scenery(site) = &key.table {
+            let index = self.structure_index(site)?;
+            self.scenery[index].state = with_key(&self.scenery[index].state, key, value)?;
+            self.glide_structure(index);
+        } else {
+            self.assign_key(key, value)?;
         }
+        Ok(())
+    }
+
+    /// The settings that hold a live key, and its value. For "auto" that is the number in effect, if there is one.
+    pub(in crate::scene) fn get_key(&self, key: &Key) -> Result<(&dyn Parameters, Value)> {
+        let group: &dyn Parameters = match &key.table {
+            Table::World => self.settings(),
+            Table::Body(name) => match self.bodies_called(name).next() {
+                Some(body) => body.settings(),
+                None => {
+                    let awaited = self.script.arrivals.iter().find(|arrival| arrival.is_called(name));
+                    &awaited.ok_or_else(|| self.unknown_body(name))?.body.settings
+                }
+            },
+            Table::Collider(name) => {
+                let missing = || unknown("collider", name, self.colliders().map(|collider| collider.name));
+                self.collider(name).ok_or_else(missing)?.settings()
+            }
+            Table::Terrain => self.terrain_settings().ok_or_else(no_terrain)?,
+            Table::Emitter(name) => {
+                let emitters = &self.sand().ok_or_else(no_terrain)?.emitters;
+                let names = emitters.iter().filter_map(|emitter| emitter.name.as_deref());
+                self.emitter(name).ok_or_else(|| unknown("emitter", name, names))?
+            }
+            Table::Scenery(site) if site.kind == SceneryKind::Gate && site.group.is_empty() => {
+                &self.scenery[self.structure_index(site)?].state
+            }
+            Table::Scenery(_) | Table::Stamp(_) | Table::Camera => return Err(not_live(key, None)),
+        };
+        let value = group.get(&key.name).ok_or_else(|| unknown_live_key(group, key))?;
+        Ok((group, value.is_word("auto").then(|| self.automatic(key)).flatten().unwrap_or(value)))
+    }
+
+    fn unknown_body(&self, name: &str) -> Error {
+        let all = self.bodies().chain(self.awaited_bodies().map(|(body, _)| body));
+        let mut tables: Vec<_> = all.map(|body| body.label.table.as_str()).collect();
+        tables.dedup();
+        unknown("body", name, tables)
     }
 
     /// Whether it has anything that the live keys of this table would change.
     pub(super) fn has(&self, table: &Table) -> bool {
         match table {
-            Table::World => true,
-            Table::Body(name) => self.labels.bodies_of(name).next().is_some(),
+            Table::World | Table::Camera => true,
+            Table::Body(name) => {
+                self.bodies_called(name).next().is_some() || self.awaited_called(name).next().is_some()
+            }
             Table::Collider(name) => self.collider(name).is_some(),
             Table::Terrain => self.sand().is_some(),
             Table::Emitter(name) => self.emitter(name).is_some(),
             Table::Scenery(site) => self.structure(site).is_some(),
-            Table::Stamp(_) | Table::Camera => false,
+            Table::Stamp(_) => false,
         }
     }
 }
@@ -213,5 +287,9 @@ fn with_key<T: Parameters + Clone>(settings: &T, key: &Key, value: &Value) -> Re
     if changed.try_set(&key.name, value)? {
         return Ok(changed);
     }
-    Err(unknown("live key", &key.name, settings.declared().iter().map(|parameter| parameter.key)))
+    Err(unknown_live_key(settings, key))
+}
+
+fn unknown_live_key(settings: &dyn Parameters, key: &Key) -> Error {
+    unknown("live key", &key.name, settings.declared().iter().map(|parameter| parameter.key))
 }

@@ -5,11 +5,13 @@
 use std::sync::Arc;
 
 use glam::Vec3;
+use rustc_hash::FxHashMap;
 
 use super::World;
 use crate::physics::contact::Collider;
 use crate::physics::sand::{Emitter, Sand};
 use crate::physics::soft::Body;
+use crate::scene::arrival::Entrance;
 use crate::scene::{BodyLabel, ColliderLabel, Structure, Table, Warning};
 
 /// Things to take out of a world, and then things to put in. All have been made and checked, so it cannot fail.
@@ -17,6 +19,8 @@ use crate::scene::{BodyLabel, ColliderLabel, Structure, Table, Warning};
 pub(in crate::scene) struct Edit {
     pub removed: Vec<Table>,
     pub bodies: Vec<(Body, BodyLabel)>,
+    /// By the name of a table of `bodies`. Those without one appear at once.
+    pub entrances: FxHashMap<String, Entrance>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
     /// All of it, if any has changed.
     pub scenery: Option<Vec<Structure>>,
@@ -28,10 +32,12 @@ pub(in crate::scene) struct Edit {
 impl World {
     pub(in crate::scene) fn edit(
         &mut self,
-        Edit { removed, mut bodies, colliders, scenery, sand, emitters, warnings }: Edit,
+        Edit { removed, mut bodies, entrances, colliders, scenery, sand, emitters, warnings }: Edit,
     ) {
         for (_, label) in &mut bodies {
-            label.default_color = self.body(&label.name).map_or(label.default_color, |old| old.label.default_color);
+            let old = self.body(&label.name).or_else(|| self.awaited_called(&label.name).next());
+            let color = old.map_or(label.default_color, |old| old.label.default_color);
+            label.default_color = color;
         }
         for table in &removed {
             self.remove_things(table);
@@ -52,18 +58,21 @@ impl World {
             sand.emitters.extend(emitters);
         }
         for (body, label) in bodies {
-            self.insert_body(body, label);
+            let entrance = entrances.get(&label.table).copied();
+            self.admit(body, label, entrance);
         }
-        let script = std::mem::take(&mut self.script);
-        self.script = script.into_iter().filter(|(_, key, _)| self.has(&key.table)).collect();
+        let changes = std::mem::take(&mut self.script.changes);
+        self.script.changes = changes.into_iter().filter(|change| self.has(&change.key.table)).collect();
         self.edition = Arc::default();
         self.warn_of_incidents();
     }
 
     /// Removes what a table has made, if anything.
     fn remove_things(&mut self, table: &Table) {
+        self.script.glides.retain(|glide| glide.change.key.table != *table);
         match table {
             Table::Body(name) => {
+                self.script.arrivals.retain(|arrival| arrival.label.table != *name);
                 for id in self.labels.bodies_of(name).collect::<Vec<_>>() {
                     self.simulation.remove_body(id);
                     self.labels.remove_body(id);

@@ -1,5 +1,7 @@
 //! The world: a simulation with names, scenery and a script, behind the typed API.
 
+mod arrivals;
+mod automatic;
 mod bodies;
 mod body_mut;
 mod checks;
@@ -9,8 +11,10 @@ mod edit;
 mod ground;
 mod running;
 mod scenery;
+mod script;
 mod view;
 
+pub(crate) use self::automatic::automatic_for_body;
 pub use self::bodies::BodyDef;
 pub use self::body_mut::BodyMut;
 pub use self::colliders::ColliderMut;

@@ -56,6 +56,8 @@ pub struct World {
     phase_times: PhaseTimes,
     /// Another allocation whenever there are other things in it, or another terrain.
     pub(super) edition: Arc<()>,
+    /// The edition since a body last appeared on time, and the one that such bodies have led there from.
+    pub(super) after_arrivals: [Arc<()>; 2],
 }
 
 /// An empty world, with the Earth's gravity and 60 steps a second.
@@ -78,11 +80,12 @@ impl World {
             simulation: Simulation::new(scene.world.clone()),
             labels: Directory::default(),
             scenery: Vec::new(),
-            script: Script::new(),
+            script: Script::default(),
             warnings: Warnings::default(),
             scene: Arc::new(scene),
             phase_times: PhaseTimes::default(),
             edition: Arc::default(),
+            after_arrivals: Default::default(),
         }
     }
 
@@ -104,6 +107,7 @@ impl World {
             self.phase_times.0[phase as usize] += now - std::mem::replace(&mut last, now);
         });
         self.warn_of_incidents();
+        self.insert_arrivals();
     }
 
     /// The fixed steps taken so far.
@@ -134,6 +138,10 @@ impl World {
 
     /// `culprit` is the key to blame first, if a body would need too many substeps.
     pub(super) fn retune(&mut self, settings: WorldSettings, culprit: Option<&str>) -> Result<()> {
+        for (view, _) in self.awaited_bodies() {
+            Simulation::tune(view.body, view.settings(), &settings, culprit)
+                .map_err(|error| error.within(format_args!("body `{}`", view.name())))?;
+        }
         let outcome = self.simulate(|simulation| simulation.set_settings(settings, culprit));
         outcome
             .map_err(|(id, error)| error.within(format_args!("body `{}`", self.labels.all.bodies[id.slot()].name)))?;

@@ -57,6 +57,14 @@ impl World {
         }
     }
 
+    /// Makes the colliders of one piece of scenery move to where they belong, through the coming step.
+    pub(super) fn glide_structure(&mut self, index: usize) {
+        let Structure { colliders, state, .. } = &self.scenery[index];
+        for (part, id) in colliders.iter().filter_map(|part| Some((part, part.id?))) {
+            self.simulation.glide_collider(id.slot(), part.placed(state).settings);
+        }
+    }
+
     /// Brings the simulation's colliders in line with one piece of scenery.
     pub(super) fn place_structure(&mut self, index: usize) {
         let Structure { colliders, state, .. } = &mut self.scenery[index];

@@ -4,6 +4,7 @@ use glam::{DQuat, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Model, Texture};
+use super::motion::{Arrival, Glide};
 use super::physics::{
     Activity, BodyContact, Checkpoint, Coefficients, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
 };
@@ -44,6 +45,15 @@ pub struct Contents {
     pub sand: Option<Sand>,
     /// The changes to come, in order: the time in s, the key and its new value.
     pub script: Vec<(f64, Key, Value)>,
+    /// The `duration` and the `ease` of each change in `script`. One that has none here is sudden.
+    #[serde(default)]
+    pub paces: Vec<Settings>,
+    /// In the order in which they began.
+    #[serde(default)]
+    pub glides: Vec<Glide>,
+    /// In the order in which they appear.
+    #[serde(default)]
+    pub arrivals: Vec<Arrival>,
     /// Those given so far.
     pub warnings: Vec<Warning>,
     /// The bodies, and what they touched, that a removal has parted since the latest step.
