@@ -21,15 +21,21 @@ struct Hit {
     time: f32,
 }
 
+// The parts of the path that are covered before it reaches a face's skin, and the face itself.
+fn face_times(path: Path, normal: vec3f, distance: f32) -> vec2f {
+    let approach = -dot(path.motion, normal);
+    let gaps = distance - vec2f(path.tolerances.skin, 0.0);
+    return select(
+        saturate(gaps / max(approach, TINY)), vec2f(), (gaps <= vec2f(path.tolerances.slop)) | vec2(approach < 0.0),
+    );
+}
+
 // The earlier of `first` and a face, unless the path misses that or already obeys it. The path is over the
 // face while no part of `beyond + time * leaving` is positive.
 fn try_face(first: Hit, path: Path, normal: vec3f, distance: f32, beyond: vec4f, leaving: vec4f) -> Hit {
     let tolerances = path.tolerances;
     let approach = -dot(path.motion, normal);
-    let gaps = distance - vec2f(tolerances.skin, 0.0);
-    let times = select(
-        saturate(gaps / max(approach, TINY)), vec2f(), (gaps <= vec2f(tolerances.slop)) | vec2(approach < 0.0),
-    );
+    let times = face_times(path, normal, distance);
     let is_over = all(beyond + times.x * leaving <= vec4f()) || all(beyond + times.y * leaving <= vec4f());
     let is_obeyed = allowance(tolerances, distance, path.h) - approach > -0.25 * tolerances.skin
         && any(normal * path.known > vec4f(PARALLEL_FACES));
@@ -40,18 +46,68 @@ fn try_face(first: Hit, path: Path, normal: vec3f, distance: f32, beyond: vec4f,
     return first;
 }
 
-fn sweep_sphere(first: Hit, path: Path, radius: f32) -> Hit {
-    let reach = radius + path.tolerances.skin + path.tolerances.slop;
-    let distance = length(path.start);
+// The part of a motion before it enters the skin of a sphere about the origin; above 1 if it does not.
+fn entry_into_sphere(start: vec3f, motion: vec3f, radius: f32, tolerances: Tolerances) -> f32 {
+    let reach = radius + tolerances.skin + tolerances.slop;
+    let distance = length(start);
     let outside = (distance - reach) * (distance + reach);
-    let towards = -dot(path.start, path.motion);
-    let discriminant = towards * towards - outside * squared(path.motion);
+    let towards = -dot(start, motion);
+    let discriminant = towards * towards - outside * squared(motion);
     let time = max(outside, 0.0) / max(towards + sqrt(max(discriminant, 0.0)), TINY);
-    if discriminant < 0.0 || time > 1.0 {
+    return select(min(time, 2.0), 2.0, discriminant < 0.0);
+}
+
+fn sweep_sphere(first: Hit, path: Path, radius: f32) -> Hit {
+    let time = entry_into_sphere(path.start, path.motion, radius, path.tolerances);
+    if time > 1.0 {
         return first;
     }
     let normal = unit_or(path.start + path.motion * time, vec3f(0.0, 1.0, 0.0));
     return try_face(first, path, normal, dot(path.start, normal) - radius, vec4f(), vec4f());
+}
+
+// Its axis is y.
+fn sweep_cylinder(none: Hit, path: Path, radius: f32, half_height: f32) -> Hit {
+    var first = none;
+    let start = path.start * vec3f(1.0, 0.0, 1.0);
+    let motion = path.motion * vec3f(1.0, 0.0, 1.0);
+    let beyond_wall = length(start) - radius;
+    let beyond_end = abs(path.start.y) - half_height;
+    let margin = 0.5 * path.tolerances.skin;
+    if beyond_end >= 0.0 || beyond_end > beyond_wall {
+        let normal = vec3f(0.0, signum(path.start.y), 0.0);
+        let times = face_times(path, normal, beyond_end);
+        if min(length(start + motion * times.x), length(start + motion * times.y)) - radius <= margin {
+            first = try_face(first, path, normal, beyond_end, vec4f(), vec4f());
+        }
+    }
+    let time = entry_into_sphere(start, motion, radius, path.tolerances);
+    if (beyond_wall >= 0.0 || beyond_wall >= beyond_end) && time <= 1.0 {
+        let normal = unit_or(start + motion * time, vec3f(1.0, 0.0, 0.0));
+        let ends = vec4f(1.0, -1.0, 0.0, 0.0);
+        let beyond = path.start.y * ends - half_height - margin;
+        first = try_face(first, path, normal, dot(start, normal) - radius, beyond, path.motion.y * ends);
+    }
+    return first;
+}
+
+// Its axis is y, and `half_height` is half of its straight part.
+fn sweep_capsule(first: Hit, path: Path, radius: f32, half_height: f32) -> Hit {
+    let across = vec3f(1.0, 0.0, 1.0);
+    let top = vec3f(0.0, half_height, 0.0);
+    let wall = entry_into_sphere(path.start * across, path.motion * across, radius, path.tolerances);
+    let balls = min(
+        entry_into_sphere(path.start - top, path.motion, radius, path.tolerances),
+        entry_into_sphere(path.start + top, path.motion, radius, path.tolerances),
+    );
+    let time = select(balls, min(balls, wall), abs(path.start.y + path.motion.y * wall) <= half_height);
+    if time > 1.0 {
+        return first;
+    }
+    let point = path.start + path.motion * time;
+    let normal = unit_or(point - clamp(point, -top, top), vec3f(1.0, 0.0, 0.0));
+    let distance = dot(path.start, normal) - abs(normal.y) * half_height - radius;
+    return try_face(first, path, normal, distance, vec4f(), vec4f());
 }
 
 fn sweep_box(none: Hit, path: Path, half: vec3f) -> Hit {
@@ -109,6 +165,8 @@ fn sweep(view: ColliderFrame, path: Path) -> Hit {
         case PLANE: { return try_face(none, path, vec3f(0.0, 1.0, 0.0), path.start.y, vec4f(), vec4f()); }
         case SPHERE: { return sweep_sphere(none, path, view.half.x); }
         case BOX: { return sweep_box(none, path, view.half); }
+        case CYLINDER: { return sweep_cylinder(none, path, view.half.x, view.half.y); }
+        case CAPSULE: { return sweep_capsule(none, path, view.half.x, view.half.y); }
         case MESH: { return sweep_mesh(none, path, view.tree); }
         case BODY, default: { return none; }
     }

@@ -63,7 +63,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
 
     for ColliderView { name, collider, .. } in world.colliders() {
         let shape = &collider.shape;
-        let motion = if collider.is_moving() { ", moving" } else { "" };
+        let motion = if collider.is_moving() || collider.is_playing() { ", moving" } else { "" };
         lines.push(format!("collider {name}: {shape} at {:.3}{motion}", collider.transform(0.0).translation));
     }
     for Structure { site, model, .. } in world.scenery() {

@@ -21,6 +21,8 @@ pub(super) struct ExportMesh<'a> {
     pub textures: &'a [Arc<Texture>],
     /// In place of its own colours and textures.
     pub color: Option<Color>,
+    /// Whether its own colours are marks, which shade `color` too.
+    pub has_marks: bool,
     pub roughness: f32,
     pub opacity: f32,
 }
@@ -39,7 +41,17 @@ impl<'a> ExportMesh<'a> {
             Material::Foam | Material::Cloth => 0.9,
         };
         let (drawn, textures) = (Cow::Borrowed(shape.cage.skin.drawn()), &shape.model.textures);
-        Self { name: view.name(), drawn, positions, normals, textures, color: view.color(), roughness, opacity: 1.0 }
+        Self {
+            name: view.name(),
+            drawn,
+            positions,
+            normals,
+            textures,
+            color: view.color(),
+            has_marks: false,
+            roughness,
+            opacity: 1.0,
+        }
     }
 
     /// In its own frame. An endless plane is cut to a square that reaches well past `stage`.
@@ -50,6 +62,7 @@ impl<'a> ExportMesh<'a> {
                 positions: look.positions.clone(),
                 normals: look.normals.clone(),
                 textures: &look.textures,
+                has_marks: view.collider.shape.has_marks(),
                 ..Self::plain(Vec::new(), Vec::new())
             },
             None => {
@@ -81,7 +94,17 @@ impl<'a> ExportMesh<'a> {
             triangles,
             ..RenderMesh::default()
         });
-        Self { name: "", drawn, positions, normals, textures: &[], color: None, roughness: 0.9, opacity: 1.0 }
+        Self {
+            name: "",
+            drawn,
+            positions,
+            normals,
+            textures: &[],
+            color: None,
+            has_marks: false,
+            roughness: 0.9,
+            opacity: 1.0,
+        }
     }
 
     pub fn placed(mut self, transform: Affine3A) -> Self {

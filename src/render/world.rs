@@ -232,7 +232,8 @@ impl Painter {
                 Some((look, bounds)) => {
                     let Some(item) = collider_items.next() else { break };
                     (item.transform, item.opacity) = (transform, settings.opacity);
-                    tint(item, &look.drawn, view.color());
+                    tint(item, &look.drawn, view.color().filter(|_| !collider.shape.has_marks()));
+                    item.color = view.color().map_or(Vec3::ONE, |color| color.0);
                     if bounds.size() < largest && settings.opacity > 0.0 {
                         focus = focus.union(bounds.transformed(&transform));
                     }

@@ -27,6 +27,8 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "laundry",
     "blocks",
     "ramp",
+    "press",
+    "rollers",
     "sphere",
     "single-sphere",
     "hanging-sphere",

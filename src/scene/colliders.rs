@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use glam::{BVec3, Vec3};
 
-use super::cache::Cache;
+use super::cache::{Cache, ModelPart};
 use super::shape::{Geometry, check_sides, fit_model, particles_for};
 use super::tables::{ColliderKind, ColliderSource, check_one_source};
 use super::{ColliderLabel, ColliderTable, Scene, ShapeDef, Warning, WarningKind};
 use crate::base::error::{Error, Result};
 use crate::base::param::Extent;
+use crate::formats::files;
 use crate::formats::model::Imported;
-use crate::geometry::mesh;
+use crate::geometry::animation::Playback;
+use crate::geometry::mesh::{self, Bounds};
 use crate::physics::contact::{Collider, ColliderGeometry, ColliderSettings};
 
 /// What [`World::add_collider`](crate::World::add_collider) makes a collider from: a rigid shape that moves only as
@@ -54,6 +56,16 @@ impl ColliderDef {
         Self::of(Some(ColliderKind::Box), Some(Extent::Sides(sides)))
     }
 
+    /// A solid cylinder along y, of this radius and height in m.
+    pub fn cylinder(radius: f32, height: f32) -> Self {
+        Self::of(Some(ColliderKind::Cylinder), Some(Extent::Sides(Vec3::new(2.0 * radius, height, 2.0 * radius))))
+    }
+
+    /// A solid capsule along y, of this radius and height in m. The height includes its round caps.
+    pub fn capsule(radius: f32, height: f32) -> Self {
+        Self::of(Some(ColliderKind::Capsule), Some(Extent::Sides(Vec3::new(2.0 * radius, height, 2.0 * radius))))
+    }
+
     /// The triangles of a shape, at its `size`. They may be open or concave, and stop bodies on both sides.
     pub fn mesh(shape: &ShapeDef) -> Self {
         let model = match &shape.geometry {
@@ -89,6 +101,20 @@ impl ColliderDef {
                 );
             }
             (Some(ColliderKind::Sphere), _) => (ColliderGeometry::Sphere { radius: 0.5 * sides.x }, Vec3::ZERO, None),
+            (Some(ColliderKind::Cylinder), _) => {
+                let (radius, half_height) = round_sides("cylinder", sides)?;
+                (ColliderGeometry::Cylinder { radius, half_height }, Vec3::ZERO, None)
+            }
+            (Some(ColliderKind::Capsule), _) => {
+                let is_given = matches!(source.size, Some(Extent::Sides(_)));
+                let sides = if is_given { sides } else { sides * Vec3::new(0.5, 1.0, 0.5) };
+                let (radius, half_height) = round_sides("capsule", sides)?;
+                if half_height < radius {
+                    let remedy = "its height includes its round caps, so make that at least its diameter";
+                    return Err(Error::new("a capsule cannot be wider than it is tall", remedy).about("size"));
+                }
+                (ColliderGeometry::Capsule { radius, half_height: half_height - radius }, Vec3::ZERO, None)
+            }
             (None, Some(imported)) => {
                 let about_collider =
                     |warning| Warning::new(WarningKind::Model, format!("collider `{name}`: {warning}"));
@@ -115,6 +141,16 @@ impl ColliderDef {
     }
 }
 
+/// The radius and half the height of a `shape` that is round about y.
+fn round_sides(shape: &str, sides: Vec3) -> Result<(f32, f32)> {
+    if sides.x != sides.z {
+        let remedy = "give `size` as [diameter, height, diameter], and lay it down with `rotation`";
+        return Err(Error::new(format!("a {shape}'s x and z cannot differ"), remedy).about("size"));
+    }
+    check_sides(sides, BVec3::FALSE)?;
+    Ok((0.5 * sides.x, 0.5 * sides.y))
+}
+
 impl std::fmt::Debug for ColliderDef {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("ColliderDef")
@@ -133,7 +169,35 @@ impl ColliderTable {
     ) -> Result<(Collider, ColliderLabel)> {
         let (source, settings) = (self.source.clone(), self.settings.clone());
         check_one_source(source.shape.is_some(), &source.mesh)?;
-        let model = (!source.mesh.is_empty()).then(|| cache.model(&scene.path, &source.mesh)).transpose()?;
-        ColliderDef { source, model, name: None, settings }.build(&self.name, warnings)
+        if source.part().is_some() && !["gltf", "glb"].contains(&files::extension(source.mesh.as_ref()).as_str()) {
+            let key = if source.animation.is_empty() { "node" } else { "animation" };
+            let remedy = format!("give a .gltf or .glb file as the `mesh`, or remove `{key}`");
+            return Err(Error::new(format!("`{key}` needs a glTF model"), remedy).about(key));
+        }
+        if source.r#loop && source.animation.is_empty() {
+            let message = format!("collider `{}` has no `animation`, so `loop` does nothing", self.name);
+            warnings.push(Warning::new(WarningKind::Setting, message));
+        }
+        let part = (!source.mesh.is_empty()).then(|| cache.part(&scene.path, &source)).transpose()?;
+        let model = part.as_ref().map(|part| part.model.clone());
+        let (mut collider, label) = ColliderDef { source, model, name: None, settings }.build(&self.name, warnings)?;
+        if let Some(ModelPart { model, animation: Some(animation) }) = part {
+            let as_read = model.model.mesh.bounds();
+            let (center, scale) = (as_read.center().as_dvec3(), self.scale(&as_read).as_dvec3());
+            collider.animate(Playback::new((*animation).clone(), center, scale, self.source.r#loop));
+        }
+        Ok((collider, label))
+    }
+
+    /// What its `size` multiplies lengths by, along each axis.
+    fn scale(&self, as_read: &Bounds) -> Vec3 {
+        match self.source.size {
+            None => Vec3::ONE,
+            Some(Extent::Longest(side)) => Vec3::splat(side / as_read.size()),
+            Some(Extent::Sides(sides)) => {
+                let is_flat = as_read.extent().cmple(Vec3::splat(1e-6 * as_read.size()));
+                Vec3::select(is_flat, Vec3::splat(sides.max_element() / as_read.size()), sides / as_read.extent())
+            }
+        }
     }
 }

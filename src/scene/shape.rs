@@ -256,7 +256,7 @@ pub(super) fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
         (_, Primitive::Cube) => 386,
         (_, Primitive::Tetrahedron) => 202,
         (_, Primitive::Cloth) => 625,
-        (_, Primitive::Sphere | Primitive::Cylinder | Primitive::Torus) => 642,
+        (_, Primitive::Sphere | Primitive::Cylinder | Primitive::Capsule | Primitive::Torus) => 642,
     }
 }
 

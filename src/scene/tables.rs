@@ -62,8 +62,10 @@ pub(crate) enum ColliderKind {
     Plane,
     Box,
     Sphere,
+    Cylinder,
+    Capsule,
 }
-choices!(ColliderKind { Plane = "plane", Box = "box", Sphere = "sphere" });
+choices!(ColliderKind { Plane = "plane", Box = "box", Sphere = "sphere", Cylinder = "cylinder", Capsule = "capsule" });
 
 parameters! {
     /// The keys of a `[collider.NAME]` table that say what it is.
@@ -72,8 +74,23 @@ parameters! {
         shape: Option<ColliderKind> = None, Scale::NONE;
         /// A model file, relative to the scene file. It may be open; both sides stop bodies.
         mesh: String = String::new(), Scale::NONE;
-        /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
+        /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units. A cylinder
+        /// or a capsule stands along y, and takes [diameter, height, diameter].
         size: Option<Extent> = None, Scale::LENGTH;
+        /// The node of a glTF `mesh` to take, with all that it holds. Empty takes the whole file.
+        node: String = String::new(), Scale::NONE;
+        /// The animation of a glTF `mesh` that moves it: its name, or "first".
+        animation: String = String::new(), Scale::NONE;
+        /// Play the animation over and over. Otherwise it stays in its last pose.
+        r#loop: bool = false, Scale::NONE;
+    }
+}
+
+impl ColliderSource {
+    /// Its `mesh`, `node` and `animation`, if it has either of the last two.
+    pub fn part(&self) -> Option<[String; 3]> {
+        let keys = [&self.mesh, &self.node, &self.animation];
+        keys[1..].iter().any(|name| !name.is_empty()).then(|| keys.map(String::clone))
     }
 }
 

@@ -99,6 +99,7 @@ impl Scene {
     pub(crate) fn forget_model(&self, name: &str) {
         let mut cache = self.cache();
         cache.models.remove(name);
+        cache.parts.retain(|[mesh, ..], _| mesh != name);
         cache.assets.pieces.remove(name);
         cache.assets.towns.retain(|_, town| !town.settings.reads(name));
         cache.shapes.retain(|(mesh, _), _| mesh != name);

@@ -9,18 +9,18 @@ use squishbox::glam::Vec3;
 use crate::snapshots::EVERYTHING;
 use crate::support::*;
 
-fn run_in(folder: &Path, arguments: &str) {
+pub fn run_in(folder: &Path, arguments: &str) {
     let outcome = squishbox(folder, &arguments.split(' ').collect::<Vec<_>>());
     assert_eq!(outcome.status, Some(0), "{}", outcome.errors);
 }
 
-struct Glb {
-    root: Value,
+pub struct Glb {
+    pub root: Value,
     numbers: Vec<u8>,
 }
 
 impl Glb {
-    fn read(path: &Path) -> Self {
+    pub fn read(path: &Path) -> Self {
         let bytes = std::fs::read(path).unwrap();
         let end = 20 + u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
         Self { root: serde_json::from_slice(&bytes[20..end]).unwrap(), numbers: bytes[end + 8..].into() }
@@ -36,7 +36,7 @@ impl Glb {
         self.numbers[start..start + length].as_chunks().0.iter().copied().map(u32::from_le_bytes).collect()
     }
 
-    fn floats(&self, accessor: &Value, width: usize) -> Vec<f32> {
+    pub fn floats(&self, accessor: &Value, width: usize) -> Vec<f32> {
         let accessor = self.at("accessors", accessor);
         let mut words = accessor
             .get("bufferView")
@@ -51,7 +51,7 @@ impl Glb {
     }
 
     /// A node's vertices at the last key that is not after `time`.
-    fn pose(&self, name: &str, time: f32) -> Vec<Vec3> {
+    pub fn pose(&self, name: &str, time: f32) -> Vec<Vec3> {
         let node = self.root["nodes"].as_array().unwrap().iter().position(|node| node["name"] == name).unwrap();
         let primitive = &self.at("meshes", &self.root["nodes"][node]["mesh"])["primitives"][0];
         let mut floats = self.floats(&primitive["attributes"]["POSITION"], 3);
@@ -180,7 +180,7 @@ fn a_texture_is_drawn_and_outlasts_a_snapshot_and_a_glb() {
 }
 
 /// Runs a validator script of `tests/judges/`. Without its npm packages the check is skipped, or in CI fails.
-fn judge(script: &str, folder: &Path, files: &[&str]) {
+pub fn judge(script: &str, folder: &Path, files: &[&str]) {
     let Some(packages) = std::env::var_os("SQUISHBOX_NODE_MODULES") else {
         assert!(std::env::var_os("SQUISHBOX_REQUIRE_VALIDATORS").is_none(), "the validators are not installed");
         return skip("SQUISHBOX_NODE_MODULES is not set");

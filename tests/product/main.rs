@@ -28,6 +28,7 @@ mod scenery;
 mod snapshots;
 mod solids;
 mod support;
+mod timed;
 mod towns;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;

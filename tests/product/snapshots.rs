@@ -63,7 +63,7 @@ fn steps(world: &mut World, count: u32) {
 }
 
 /// Saves and reopens the world every `interval` steps, and compares it with one that is left alone.
-fn compare_with_unbroken(scene: Scene, interval: u32, breaks: u32, make: impl Fn(&Scene) -> World) {
+pub fn compare_with_unbroken(scene: Scene, interval: u32, breaks: u32, make: impl Fn(&Scene) -> World) {
     let (folder, mut unbroken) = (folder_with(&[]), make(&scene));
     let (path, mut broken, mut scene) = (folder.path().join("world.snap"), make(&scene), scene);
     for _ in 0..=breaks {

@@ -37,7 +37,7 @@ impl Sandbox {
     /// The middle of what would be added over `point`: a body falls a little way, and is clear of the others.
     pub(super) fn place_for(&self, toolbox: &Toolbox, point: Vec3) -> Vec3 {
         let size = toolbox.supply_size as f32;
-        if toolbox.supply == Spawnable::Block {
+        if toolbox.supply.is_collider() {
             return point + 0.5 * size * Vec3::Y;
         }
         let mut others: Vec<_> = self.world.bodies().map(|view| view.body.world_bounds()).collect();
@@ -56,7 +56,7 @@ impl Sandbox {
         let step = 10f64.powf((1e-2 * size).log10().floor()).recip() as f32;
         let position = (self.place_for(toolbox, point) * step).round() / step;
         let mut keys = vec![toolbox.supply.source(), ("size", rounded(size)), ("position", position.value())];
-        if toolbox.supply == Spawnable::Block {
+        if toolbox.supply.is_collider() {
             return self.add(Table::Collider(name), keys);
         }
         // Bodies of very different weights crush each other.

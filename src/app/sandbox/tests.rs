@@ -434,3 +434,47 @@ fn an_edit_that_makes_a_cage_reports_it_in_small_steps_and_gets_the_same_cage() 
         assert!(done.windows(2).all(|pair| (0.0..longest_step).contains(&(pair[1] - pair[0]))), "{done:?}");
     }
 }
+
+#[test]
+fn the_timeline_and_undo_keep_glides_and_late_bodies() {
+    let glide = "[[change]]\nat = 0\nduration = 1\nkey = 'collider.lift.position'\nvalue = [5, 1, 0]";
+    let mut sandbox = floating(&format!(
+        "[body.late]\ncage = 12\nposition = [0, 3, 0]\nat = 0.5\n[collider.lift]\nshape = 'box'\nposition = [5, 0, 0]\n{glide}"
+    ));
+    let state = |sandbox: &Sandbox| (sandbox.world.state_hash(), sandbox.world.collider("lift").unwrap().pose());
+    steps(&mut sandbox, 45);
+    let expected = state(&sandbox);
+    sandbox.scrub(0.25).unwrap();
+    assert!(sandbox.world.body("late").is_none());
+    sandbox.select(Table::Body("late".into()));
+    assert_eq!(sandbox.show().inspection.remarks[0], "appears at 0.5 s");
+    sandbox.delete(&SceneItem::of_table(Table::Body("late".into()))).unwrap();
+    assert_eq!(sandbox.world.awaited_bodies().len(), 0);
+    sandbox.undo().unwrap();
+    steps(&mut sandbox, 30);
+    assert_eq!(state(&sandbox), expected);
+    set(&mut sandbox, "body.late.at", "2", None).unwrap();
+    assert!(sandbox.world.body("late").is_none() && !sandbox.world.is_at_rest());
+}
+
+#[test]
+fn time_runs_until_the_camera_has_arrived() {
+    let mut sandbox = open("[[change]]\nat = 0.5\nduration = 1\nkey = 'camera.fov'\nvalue = 60");
+    run(&mut sandbox, 0..=30);
+    let status = sandbox.show();
+    assert!(!status.is_running && status.time == 1.5);
+    assert_eq!(status.stage.camera_at(&status.scene, status.time_drawn, 2.0).fov_degrees, 60.0);
+}
+
+#[test]
+fn every_built_in_supply_can_be_added() {
+    let mut sandbox = open("");
+    for (supply, x) in Spawnable::BUILT_IN.into_iter().zip(0u8..) {
+        let (name, is_collider) = (supply.name(), supply.is_collider());
+        sandbox.spawn(&Toolbox { supply, ..Toolbox::new(1.0, None) }, 3.0 * f32::from(x) * Vec3::X).unwrap();
+        assert_eq!(
+            (sandbox.world.collider(&name).is_some(), sandbox.world.body(&name).is_some()),
+            (is_collider, !is_collider)
+        );
+    }
+}

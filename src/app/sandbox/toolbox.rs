@@ -110,18 +110,36 @@ pub(in crate::app) enum Spawnable {
     Cube,
     Torus,
     Cylinder,
+    Capsule,
     Cloth,
     Bunny,
     Jelly,
-    /// A collider.
+    /// Colliders: a box, a cylinder and a capsule.
     Block,
+    Pillar,
+    Bollard,
     /// The path is absolute.
     Model(PathBuf),
 }
 
 impl Spawnable {
-    pub const BUILT_IN: [Self; 8] =
-        [Self::Ball, Self::Cube, Self::Torus, Self::Cylinder, Self::Cloth, Self::Bunny, Self::Jelly, Self::Block];
+    pub const BUILT_IN: [Self; 11] = [
+        Self::Ball,
+        Self::Cube,
+        Self::Torus,
+        Self::Cylinder,
+        Self::Capsule,
+        Self::Cloth,
+        Self::Bunny,
+        Self::Jelly,
+        Self::Block,
+        Self::Pillar,
+        Self::Bollard,
+    ];
+
+    pub fn is_collider(&self) -> bool {
+        matches!(self, Self::Block | Self::Pillar | Self::Bollard)
+    }
 
     pub fn name(&self) -> String {
         match self {
@@ -135,6 +153,8 @@ impl Spawnable {
         match self {
             Self::Ball => ("shape", "sphere".into()),
             Self::Block => ("shape", "box".into()),
+            Self::Pillar => ("shape", "cylinder".into()),
+            Self::Bollard => ("shape", "capsule".into()),
             Self::Bunny | Self::Jelly => ("mesh", Value::Text(format!("built-in:{}", self.name()))),
             Self::Model(path) => ("mesh", Value::Text(path.to_string_lossy().into())),
             other => ("shape", Value::Text(other.name())),

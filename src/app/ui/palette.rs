@@ -76,7 +76,7 @@ impl Interface {
                             self.act(Action::Choose(Purpose::AddModel));
                         }
                     });
-                if self.toolbox.supply != Spawnable::Block {
+                if !self.toolbox.supply.is_collider() {
                     choice(ui, "material", &mut self.toolbox.material, &MATERIALS);
                 }
             }

@@ -76,3 +76,23 @@ impl Viewport {
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::sandbox::tests::floating;
+
+    #[test]
+    fn the_view_follows_the_scenes_camera_until_the_user_moves_it() {
+        let mut sandbox = floating("[[change]]\nat = 0\nduration = 1\nease = 'linear'\nkey = 'camera.fov'\nvalue = 95");
+        let mut view = Viewport::default();
+        let mut step = |view: &mut Viewport| {
+            sandbox.step_once();
+            view.follow_scene(&sandbox.show());
+            view.camera.fov_degrees
+        };
+        assert_eq!([step(&mut view), step(&mut view)], [36.0, 37.0]);
+        view.camera.zoom(2.0);
+        assert_eq!([step(&mut view), step(&mut view)], [37.0; 2]);
+    }
+}

@@ -142,7 +142,7 @@ impl Document {
 
     /// Returns the index of the node, which is also that of its mesh.
     pub fn add_node(&mut self, piece: &ExportMesh<'_>) -> Result<usize> {
-        let (drawn, has_own_colors) = (&piece.drawn, piece.color.is_none());
+        let (drawn, has_own_colors) = (&piece.drawn, piece.color.is_none() || piece.has_marks);
         let mut attributes = self.attributes(&piece.positions, &piece.normals, &drawn.uvs)?;
         if has_own_colors && drawn.colors.iter().any(|&color| color != Vec3::ONE) {
             let colors: Vec<_> = drawn.colors.iter().copied().map(to_linear).collect();

@@ -17,6 +17,7 @@ pub(crate) use self::imported::Imported;
 use self::imported::checked;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::formats::files;
+use crate::geometry::animation::Animation;
 use crate::geometry::mesh::{MeshModel, polygon};
 
 /// The formats that can be read, in lower case.
@@ -25,6 +26,14 @@ pub const EXTENSIONS: &[&str] = &["obj", "stl", "ply", "gltf", "glb"];
 /// Reads a mesh file in the format that its extension names.
 pub fn load(path: &Path) -> Result<Imported> {
     parse(path, &files::read(path)?)
+}
+
+/// Reads the meshes within one `node` of a glTF file, and their motion in one `animation`. Either name may be empty,
+/// for all meshes or for no motion.
+pub fn load_part(path: &Path, node: &str, animation: &str) -> Result<(Imported, Option<Animation>)> {
+    let part = gltf::parse_part(path, &files::read(path)?, node, animation);
+    let part = part.and_then(|(imported, animation)| Ok((checked(imported)?, animation)));
+    part.map_err(|error| error.of_kind(ErrorKind::Format).at(path.display()))
 }
 
 /// Reads a mesh from memory. `path` gives the format, names it in errors and locates its side files.

@@ -47,6 +47,7 @@ choices!(Primitive {
     Cube = "cube",
     Tetrahedron = "tetrahedron",
     Cylinder = "cylinder",
+    Capsule = "capsule",
     Torus = "torus",
     Cloth = "cloth",
 });

@@ -12,6 +12,8 @@ use super::{Mesh, MeshModel};
 const ROW: f32 = 0.866;
 /// The radii of the torus: of its centre line, and of its tube.
 const TORUS: (f32, f32) = (0.35, 0.15);
+/// A capsule whose straight part is more than so many diameters is stretched, since even triangles would be too many.
+const LONGEST_CAPSULE: f32 = 200.0;
 
 /// A built-in shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,18 +31,15 @@ pub enum Primitive {
     Torus,
     /// An open square in the XZ plane, facing +Y. Vertices run along +X, in rows that follow along +Z.
     Cloth,
+    /// Upright with round caps, twice as tall as it is wide.
+    Capsule,
 }
 
 impl Primitive {
     /// The shape with the vertex count nearest to `particles` that it can have. Its box is centred on the
     /// origin, and the longest side is 1.
     pub(crate) fn model(self, particles: usize) -> MeshModel {
-        // The level of detail from `least` up whose count is nearest.
-        let level = |least: usize, count: &dyn Fn(usize) -> usize| {
-            let above = (least..).find(|&level| count(level) >= particles).unwrap_or(least);
-            if above > least && particles - count(above - 1) < count(above) - particles { above - 1 } else { above }
-        };
-        let total = |rings: Vec<Ring>| rings.iter().map(|ring| ring.count).sum();
+        let level = |least: usize, count: &dyn Fn(usize) -> usize| nearest_level(particles, least, count);
         let mut mesh = match self {
             Self::Sphere => sphere(level(1, &|n| 10 * n * n + 2)),
             Self::Cube => cube(level(1, &|n| 6 * n * n + 2)),
@@ -48,6 +47,7 @@ impl Primitive {
             Self::Cylinder => lathe(&cylinder(level(5, &|n| total(cylinder(n)))), false),
             Self::Torus => lathe(&torus(level(10, &|n| total(torus(n)))), true),
             Self::Cloth => cloth(level(1, &|n| (n + 1) * (n + 1))),
+            Self::Capsule => return Self::capsule(Vec3::new(0.5, 1.0, 0.5), particles),
         };
         let bounds = mesh.bounds();
         for position in &mut mesh.positions {
@@ -61,6 +61,29 @@ impl Primitive {
         }
         model
     }
+
+    /// A capsule whose box has these positive `sides` and is centred on the origin, with the vertex count nearest to
+    /// `particles` that it can have. Its caps are round, unless it is wider than tall or its x and z differ.
+    pub(crate) fn capsule(sides: Vec3, particles: usize) -> MeshModel {
+        let straight = (2.0 * sides.y / (sides.x + sides.z) - 1.0).clamp(0.0, LONGEST_CAPSULE);
+        let around = nearest_level(particles, 6, &|n| total(capsule(n, straight)));
+        let mut mesh = lathe(&capsule(around, straight), false);
+        let bounds = mesh.bounds();
+        for position in &mut mesh.positions {
+            *position = (*position - bounds.center()) / bounds.extent() * sides;
+        }
+        mesh.into()
+    }
+}
+
+/// The level of detail from `least` up whose `count` is nearest to `particles`.
+fn nearest_level(particles: usize, least: usize, count: &dyn Fn(usize) -> usize) -> usize {
+    let above = (least..).find(|&level| count(level) >= particles).unwrap_or(least);
+    if above > least && particles - count(above - 1) < count(above) - particles { above - 1 } else { above }
+}
+
+fn total(rings: Vec<Ring>) -> usize {
+    rings.iter().map(|ring| ring.count).sum()
 }
 
 /// A mesh under construction, whose vertices are deduplicated by an exact key.
@@ -184,6 +207,22 @@ fn cylinder(around: usize) -> Vec<Ring> {
     (0..cap).map(|step| on_cap(step, 0.5)).chain(side).chain((0..cap).rev().map(|step| on_cap(step, -0.5))).collect()
 }
 
+/// Rings from pole to pole, evenly spaced along the outline, with `around` vertices on the widest. The diameter is 1,
+/// and the wall between the caps is `straight` long.
+fn capsule(around: usize, straight: f32) -> Vec<Ring> {
+    let (edge, outline) = (PI / around as f32, 0.5 * PI + straight);
+    let rows = ((outline / (ROW * edge)).round() as usize).max(3);
+    let ring = |row: usize| {
+        let from_pole = outline * row.min(rows - row) as f32 / rows as f32;
+        let on_cap = from_pole.min(0.25 * PI);
+        let (sin, cos) = (2.0 * on_cap).sin_cos();
+        let height = 0.5 * (straight + cos) - (from_pole - on_cap);
+        let count = ((sin * around as f32).round() as usize).max(1);
+        Ring { radius: 0.5 * sin, height: if 2 * row <= rows { height } else { -height }, count }
+    };
+    (0..=rows).map(ring).collect()
+}
+
 /// Rings around the tube, with `around` vertices on the outermost.
 fn torus(around: usize) -> Vec<Ring> {
     let (major, minor) = TORUS;
@@ -237,7 +276,7 @@ mod tests {
 
     #[test]
     fn every_primitive_is_even_centred_and_needs_no_repair() {
-        for shape in [Sphere, Cube, Tetrahedron, Cylinder, Torus, Cloth] {
+        for shape in [Sphere, Cube, Tetrahedron, Cylinder, Capsule, Torus, Cloth] {
             for particles in [0, 30, 60, 100, 200, 300, 1000, 5000] {
                 let model = shape.model(particles);
                 let cage = Cage::new(&model, Resolution::Exact, CageForm::Sheet, &Default::default()).unwrap();
@@ -258,6 +297,18 @@ mod tests {
             assert_eq!(shape.model(asked).mesh.positions.len(), given);
         }
         assert_eq!(Sphere.model(162).mesh.positions[0], Vec3::Y / 2.0);
+    }
+
+    #[test]
+    fn a_capsule_has_round_caps_at_any_length() {
+        for height in [0.2, 0.3, 1.0, 3.0] {
+            let mesh = Primitive::capsule(Vec3::new(0.2, height, 0.2), 1000).mesh;
+            assert!(mesh.positions.len().abs_diff(1000) < 100 && least_angle(&mesh) > 30.0, "{height}");
+            for point in mesh.positions {
+                let from_axis = point.with_y((point.y.abs() - (0.5 * height - 0.1)).max(0.0));
+                assert!((from_axis.length() - 0.1).abs() < 0.002, "{height}: {point}");
+            }
+        }
     }
 
     #[test]

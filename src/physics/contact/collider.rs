@@ -9,6 +9,7 @@ use super::ColliderGeometry;
 use super::features::Features;
 use super::response::{ContactMaterial, Tolerances};
 use crate::base::param::{Color, Scale, parameters};
+use crate::geometry::animation::Playback;
 use crate::geometry::mesh::Bounds;
 use crate::physics::soft::{Body, rotation_from_degrees};
 
@@ -56,6 +57,10 @@ pub(crate) struct Collider {
     /// The position when the settings give none.
     home: Vec3,
     pub travelled: Travel,
+    /// Moves it within the frame that its settings give.
+    animation: Option<Arc<Playback>>,
+    /// For how long that has played, in s.
+    pub played: f64,
     /// The pose that it is to have at the end of the next step.
     pub target: Option<(Vec3, Quat)>,
     /// Whether its settings put it elsewhere than it is, and it is to move there through the next step.
@@ -76,12 +81,42 @@ impl Collider {
             settings,
             home,
             travelled,
+            animation: None,
+            played: 0.0,
             target: None,
             is_gliding: false,
             steering: None,
         };
         collider.advance(0.0);
         collider
+    }
+
+    /// From now on the animation moves it, as well as its settings.
+    pub fn animate(&mut self, animation: Playback) {
+        self.animation = Some(animation.into());
+        self.advance(0.0);
+    }
+
+    /// Whether it has an animation that has not ended, though it may stand still for now.
+    pub fn is_playing(&self) -> bool {
+        self.animation.as_ref().is_some_and(|animation| !animation.is_over(self.played))
+    }
+
+    /// If its animation jumps within the next `seconds`, the pose to take at once, so that the rest is smooth.
+    pub fn pose_after_jump(&self, seconds: f32) -> Option<(DVec3, DQuat)> {
+        let animation = self.animation.as_ref().filter(|_| self.is_playing() && self.target.is_none())?;
+        let (shift, turn) = animation.pose_after_jump(self.played, self.played + f64::from(seconds))?;
+        let (position, rotation) = self.without_animation(self.travelled.pose);
+        Some((position + rotation * shift, (rotation * turn).normalize()))
+    }
+
+    /// The frame in which its animation, as far as it has played, would give it this pose.
+    fn without_animation(&self, (position, rotation): (DVec3, DQuat)) -> (DVec3, DQuat) {
+        let Some((shift, turn)) = self.animation.as_ref().map(|own| own.pose(self.played)) else {
+            return (position, rotation);
+        };
+        let frame = rotation * turn.inverse();
+        (position - frame * shift, frame)
     }
 
     pub fn is_moving(&self) -> bool {
@@ -109,7 +144,10 @@ impl Collider {
         let (from, turned) = self.travelled.pose;
         let (end, own_turn) = match self.target {
             Some((position, rotation)) => (Some((position.as_dvec3(), rotation.as_dquat().normalize())), DVec3::ZERO),
-            None => (self.is_gliding.then(|| self.later(seconds).pose), self.spin() * f64::from(seconds)),
+            None => (
+                (self.is_gliding || self.is_playing()).then(|| self.later(seconds).pose),
+                self.spin() * f64::from(seconds),
+            ),
         };
         self.steering = end.map(|(position, rotation)| {
             let turn = rotation * turned.inverse();
@@ -134,7 +172,10 @@ impl Collider {
     pub fn end_step(&mut self, seconds: f32) {
         self.is_gliding = false;
         match self.target.take() {
-            Some((position, rotation)) => self.set_pose(position, rotation),
+            Some((position, rotation)) => {
+                self.played += f64::from(seconds);
+                self.set_pose(position, rotation);
+            }
             None if self.steering.is_some() || self.is_moving() => self.advance(seconds),
             // A swing that is set later starts in time with the clock.
             None => self.advance_phase(seconds.into()),
@@ -143,6 +184,8 @@ impl Collider {
 
     /// Makes this pose the `position` and `rotation` of the settings, and starts its own motion afresh from there.
     pub fn set_pose(&mut self, position: Vec3, rotation: Quat) {
+        let (position, rotation) = self.without_animation((position.as_dvec3(), rotation.as_dquat()));
+        let (position, rotation) = (position.as_vec3(), rotation.as_quat());
         let (z, y, x) = rotation.to_euler(EulerRot::ZYX);
         (self.settings.position, self.settings.rotation) = (Some(position), Vec3::new(x, y, z).map(f32::to_degrees));
         // What rounding has left out of those angles.
@@ -167,6 +210,11 @@ impl Collider {
         let position = settings.position.unwrap_or(self.home).as_dvec3() + self.travelled.drift;
         let rotation = self.travelled.turn * rotation_from_degrees(settings.rotation).as_dquat();
         self.travelled.pose = (position + settings.swing.as_dvec3() * self.travelled.phase.sin(), rotation.normalize());
+        if let Some(animation) = &self.animation {
+            self.played += seconds;
+            let ((position, rotation), (shift, turn)) = (self.travelled.pose, animation.pose(self.played));
+            self.travelled.pose = (position + rotation * shift, (rotation * turn).normalize());
+        }
     }
 
     fn advance_phase(&mut self, seconds: f64) {

@@ -2,19 +2,28 @@
 //!
 //! Each match here names every shape, so the compiler lists what a new one lacks.
 
+mod round;
+
 use std::fmt;
 
 use fearless_simd::prelude::*;
-use glam::{Affine3A, Vec3, Vec3A};
+use glam::{Affine3A, Vec2, Vec3, Vec3A};
 
+use self::round::{across, entry_into_capsule, entry_into_sphere, from_segment};
 use super::features::Features;
 use super::response::Tolerances;
-use crate::base::param::Field;
+use crate::base::param::{Field, rounded};
 use crate::base::wide::{LANES, Lanes, Wide, Wide3};
 use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, RigidModel, blend, nearest_on_triangle, rigid, segment_hit};
 
 /// Of the mesh by which a sphere is drawn and exported. It collides as a true sphere.
 const SPHERE_VERTICES: usize = 2562;
+/// Around the mesh by which a cylinder or a capsule is drawn and exported. Particles meet the true shape.
+const DRAWN_SIDES: usize = 64;
+/// Around the inscribed meshes whose edges and corners keep those shapes from slipping between particles. They lie
+/// within 1% and 4% of the radius from the true surface.
+const CYLINDER_SIDES: usize = 24;
+const CAPSULE_SIDES: usize = 16;
 
 #[derive(Debug)]
 pub(crate) enum ColliderGeometry {
@@ -25,6 +34,16 @@ pub(crate) enum ColliderGeometry {
     },
     Box {
         half: Vec3,
+    },
+    /// About the y axis.
+    Cylinder {
+        radius: f32,
+        half_height: f32,
+    },
+    /// About the y axis. `half_height` is half of the straight part, without the caps.
+    Capsule {
+        radius: f32,
+        half_height: f32,
     },
     /// Triangles that stop things on both sides, so they need not close.
     Mesh {
@@ -45,7 +64,7 @@ macro_rules! shape_kinds {
     };
 }
 // `Body` is the surface of a soft body.
-shape_kinds!(Plane, Sphere, Box, Mesh, Body);
+shape_kinds!(Plane, Sphere, Box, Cylinder, Capsule, Mesh, Body);
 
 /// A particle's straight path over one substep.
 pub(super) struct Path {
@@ -77,6 +96,12 @@ impl ColliderGeometry {
             Self::Plane => None,
             Self::Sphere { radius } => Some(Bounds::of([Vec3::ZERO]).grown(*radius)),
             Self::Box { half } => Some(Bounds::of([*half, -*half])),
+            &Self::Cylinder { radius, half_height } => {
+                Some(Bounds::of([1.0, -1.0].map(|side| side * Vec3::new(radius, half_height, radius))))
+            }
+            &Self::Capsule { radius, half_height } => {
+                Some(Bounds::of([half_height * Vec3::Y, -half_height * Vec3::Y]).grown(radius))
+            }
             Self::Mesh { tree, .. } => Some(tree.bounds()),
         }
     }
@@ -91,6 +116,11 @@ impl ColliderGeometry {
                 let beyond = point.abs() - Vec3A::from(*half);
                 beyond.max(Vec3A::ZERO).length() + beyond.max_element().min(0.0)
             }
+            Self::Cylinder { radius, half_height } => {
+                let beyond = Vec2::new(across(point).length() - radius, point.y.abs() - half_height);
+                beyond.max(Vec2::ZERO).length() + beyond.max_element().min(0.0)
+            }
+            Self::Capsule { radius, half_height } => from_segment(point, *half_height).length() - radius,
             Self::Mesh { mesh, tree } => {
                 let squared = |face| {
                     let corners = corners(mesh, face);
@@ -112,6 +142,15 @@ impl ColliderGeometry {
                 let folded = Wide3 { x: points.x.abs(), y: points.y.abs(), z: points.z.abs() };
                 let beyond = (folded - Wide3::splat(simd, *half)).max(Wide3::splat(simd, Vec3::ZERO));
                 beyond.dot(beyond).sqrt()
+            }
+            Self::Cylinder { radius, half_height } => {
+                let (zero, from_axis) = (Wide::splat(simd, 0.0), (points.x * points.x + points.z * points.z).sqrt());
+                let (out, up) = ((from_axis - *radius).max(zero), (points.y.abs() - *half_height).max(zero));
+                (out * out + up * up).sqrt()
+            }
+            Self::Capsule { radius, half_height } => {
+                let up = (points.y.abs() - *half_height).max(Wide::splat(simd, 0.0));
+                (points.x * points.x + up * up + points.z * points.z).sqrt() - *radius
             }
             Self::Mesh { .. } => {
                 let (mut lanes, mut found) = ([Lanes::default(); 3], limits.to_array());
@@ -139,14 +178,9 @@ impl ColliderGeometry {
     pub fn ray_cast(&self, origin: Vec3A, direction: Vec3A, max: f32) -> Option<(f32, Vec3A)> {
         let hit = match self {
             Self::Plane => (origin.y >= 0.0 && direction.y < 0.0).then(|| (origin.y / -direction.y, Vec3A::Y)),
-            Self::Sphere { radius } => {
-                // Measured from the ray's closest point to the centre, so that a distant origin does not cancel.
-                let along = -origin.dot(direction);
-                let closest = origin + along * direction;
-                let half_chord = (radius * radius - closest.length_squared()).sqrt();
-                let normal = (closest - half_chord * direction).normalize_or(-direction);
-                (along >= half_chord).then_some((along - half_chord, normal))
-            }
+            Self::Sphere { radius } => round::ray_on_sphere(origin, direction, *radius),
+            &Self::Cylinder { radius, half_height } => round::ray_on_cylinder(origin, direction, radius, half_height),
+            &Self::Capsule { radius, half_height } => round::ray_on_capsule(origin, direction, radius, half_height),
             Self::Box { half } => {
                 let (entry, axis, exit) = Bounds::of([*half, -*half]).clip_ray(origin, direction);
                 (0.0..=exit).contains(&entry).then(|| (entry, Vec3A::AXES[axis] * -direction[axis].signum()))
@@ -180,9 +214,20 @@ impl ColliderGeometry {
             Self::Plane | Self::Mesh { .. } => return None,
             Self::Sphere { radius } => (Primitive::Sphere.model(SPHERE_VERTICES), Vec3::splat(2.0 * radius)),
             Self::Box { half } => (Primitive::Cube.model(8), 2.0 * half),
+            &Self::Cylinder { radius, half_height } => {
+                (round::marked(round::cylinder_mesh(radius, half_height, DRAWN_SIDES)), Vec3::ONE)
+            }
+            &Self::Capsule { radius, half_height } => {
+                (round::marked(round::capsule_mesh(radius, half_height, DRAWN_SIDES)), Vec3::ONE)
+            }
         };
         model.transform(Affine3A::from_scale(sides));
         rigid(&model).ok()
+    }
+
+    /// Whether the colours of its [look](Self::look) are marks, which shade any colour that it is given.
+    pub fn has_marks(&self) -> bool {
+        matches!(self, Self::Cylinder { .. } | Self::Capsule { .. })
     }
 
     /// Its sharp edges and corners.
@@ -197,6 +242,19 @@ impl ColliderGeometry {
                 }
                 Features::of_mesh(&mesh)
             }
+            &Self::Cylinder { radius, half_height } => {
+                Features::of_mesh(&round::cylinder_mesh(radius, half_height, CYLINDER_SIDES))
+            }
+            // Features on the surface move as that does. One ridge along the axis would stand still as it spins, and
+            // brake what it should carry.
+            &Self::Capsule { radius, half_height } => {
+                let mesh = round::capsule_mesh(radius, half_height, CAPSULE_SIDES);
+                Features::new(
+                    Features::of_mesh(&mesh).ridges,
+                    mesh.positions.iter().map(|&tip| tip.into()).collect(),
+                    0.0,
+                )
+            }
             Self::Mesh { mesh, .. } => Features::of_mesh(mesh),
         }
     }
@@ -207,7 +265,7 @@ impl ColliderGeometry {
         match self {
             // A level plane's height takes no rounding from how far along it a body has gone.
             Self::Plane => (up * pivot).abs().element_sum(),
-            Self::Sphere { .. } | Self::Box { .. } => pivot.length(),
+            Self::Sphere { .. } | Self::Box { .. } | Self::Cylinder { .. } | Self::Capsule { .. } => pivot.length(),
             Self::Mesh { tree, .. } => tree.bounds().size(),
         }
     }
@@ -218,6 +276,12 @@ impl ColliderGeometry {
             Self::Plane => (ShapeKind::Plane, Vec3::ZERO, None),
             Self::Sphere { radius } => (ShapeKind::Sphere, Vec3::splat(*radius), None),
             Self::Box { half } => (ShapeKind::Box, *half, None),
+            &Self::Cylinder { radius, half_height } => {
+                (ShapeKind::Cylinder, Vec3::new(radius, half_height, radius), None)
+            }
+            &Self::Capsule { radius, half_height } => {
+                (ShapeKind::Capsule, Vec3::new(radius, half_height, radius), None)
+            }
             Self::Mesh { mesh, tree } => (ShapeKind::Mesh, Vec3::ZERO, Some((mesh, tree))),
         }
     }
@@ -241,7 +305,9 @@ impl ColliderGeometry {
         match self {
             Self::Plane => try_face(Vec3A::Y, path.from.y, &|_| true),
             Self::Sphere { radius } => {
-                let Some(time) = entry_into_sphere(path, radius + skin + tolerances.slop) else { return };
+                let Some(time) = entry_into_sphere(path.from, path.motion, radius + skin + tolerances.slop) else {
+                    return;
+                };
                 let normal = (path.from + path.motion * time).normalize_or(Vec3A::Y);
                 try_face(normal, path.from.dot(normal) - radius, &|_| true);
             }
@@ -255,6 +321,26 @@ impl ColliderGeometry {
                         |point: Vec3A| ((point.abs() - half) * (1.0 - normal.abs())).max_element() <= 0.5 * skin;
                     try_face(normal, beyond[axis], &covers);
                 }
+            }
+            &Self::Cylinder { radius, half_height } => {
+                let (from, motion) = (across(path.from), across(path.motion));
+                let (beyond_wall, beyond_end) = (from.length() - radius, path.from.y.abs() - half_height);
+                if beyond_end >= 0.0 || beyond_end > beyond_wall {
+                    let covers = |point: Vec3A| across(point).length() - radius <= 0.5 * skin;
+                    try_face(Vec3A::Y * path.from.y.signum(), beyond_end, &covers);
+                }
+                if (beyond_wall >= 0.0 || beyond_wall >= beyond_end)
+                    && let Some(time) = entry_into_sphere(from, motion, radius + skin + tolerances.slop)
+                {
+                    let normal = (from + motion * time).normalize_or(Vec3A::X);
+                    try_face(normal, from.dot(normal) - radius, &|point| point.y.abs() - half_height <= 0.5 * skin);
+                }
+            }
+            &Self::Capsule { radius, half_height } => {
+                let reach = radius + skin + tolerances.slop;
+                let Some(time) = entry_into_capsule(path.from, path.motion, reach, half_height) else { return };
+                let normal = from_segment(path.from + path.motion * time, half_height).normalize_or(Vec3A::X);
+                try_face(normal, path.from.dot(normal) - normal.y.abs() * half_height - radius, &|_| true);
             }
             Self::Mesh { mesh, tree } => {
                 let swept = Bounds::of([path.from, path.from + path.motion]).grown(2.0 * skin);
@@ -287,6 +373,12 @@ impl fmt::Display for ColliderGeometry {
             Self::Plane => write!(f, "plane"),
             Self::Sphere { radius } => write!(f, "sphere of {} m", 2.0 * radius),
             Self::Box { half } => write!(f, "box of {} m", (2.0 * half).value()),
+            Self::Cylinder { radius, half_height } => {
+                write!(f, "cylinder {} m tall and {} m wide", 2.0 * half_height, 2.0 * radius)
+            }
+            Self::Capsule { radius, half_height } => {
+                write!(f, "capsule {} m tall and {} m wide", rounded(2.0 * (half_height + radius)), 2.0 * radius)
+            }
             Self::Mesh { mesh, .. } => write!(f, "mesh of {} triangles", mesh.triangles.len()),
         }
     }
@@ -297,30 +389,21 @@ fn corners(mesh: &Mesh, face: u32) -> [Vec3A; 3] {
     mesh.corners(mesh.triangles[face as usize]).map(Vec3A::from)
 }
 
-/// The part of the path before it enters a sphere about the origin, if it does.
-fn entry_into_sphere(path: &Path, radius: f32) -> Option<f32> {
-    let distance = path.from.length();
-    if distance <= radius {
-        return Some(0.0);
-    }
-    let (outside, towards) = ((distance - radius) * (distance + radius), -path.from.dot(path.motion));
-    // The smaller root of |from + t·motion|² = radius², in the form that does not cancel.
-    let time = outside / (towards + (towards * towards - outside * path.motion.length_squared()).sqrt());
-    (0.0..=1.0).contains(&time).then_some(time)
-}
-
 #[cfg(test)]
 mod tests {
     use fearless_simd::{Level, dispatch};
 
     use super::*;
 
-    fn shapes() -> [ColliderGeometry; 4] {
+    fn shapes() -> [ColliderGeometry; 7] {
         let torus = ColliderGeometry::mesh(Primitive::Torus.model(100).mesh);
         [
             ColliderGeometry::Plane,
             ColliderGeometry::Sphere { radius: 0.4 },
             ColliderGeometry::Box { half: Vec3::new(0.1, 0.5, 0.3) },
+            ColliderGeometry::Cylinder { radius: 0.3, half_height: 0.4 },
+            ColliderGeometry::Capsule { radius: 0.25, half_height: 0.3 },
+            ColliderGeometry::Capsule { radius: 0.4, half_height: 0.0 },
             torus,
         ]
     }

@@ -244,6 +244,19 @@ impl Simulation {
         self.colliders[slot].glide_to(settings);
     }
 
+    /// Takes the jumps that animations have in the coming step. Like any collider that is put somewhere, these push
+    /// nothing on the way.
+    pub fn jump_animated_colliders(&mut self) {
+        let seconds = self.settings.step();
+        let jumps =
+            self.colliders.iter().filter_map(|(handle, own)| Some((handle.slot, own.pose_after_jump(seconds)?)));
+        for (slot, pose) in jumps.collect::<Vec<_>>() {
+            self.part_from_collider(slot);
+            self.colliders[slot].travelled.pose = pose;
+            self.disturb_near(slot);
+        }
+    }
+
     /// Moves a collider at once, and drops any target.
     pub fn set_collider_pose(&mut self, slot: u32, position: Vec3, rotation: Quat) {
         self.part_from_collider(slot);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use glam::{DQuat, DVec2, DVec3, Quat, UVec2, Vec2, Vec3, Vec3A, Vec4};
+use glam::{DAffine3, DQuat, DVec2, DVec3, DVec4, Quat, UVec2, Vec2, Vec3, Vec3A, Vec4};
 
 use crate::base::error::Result;
 
@@ -107,7 +107,7 @@ macro_rules! plain {
 }
 
 plain!(bool, u8, u16, u32, u64, usize, f32, f64, String, [i16; 4], [u32; 4], [u32; 8], [f32; 8], [DVec2; 2]);
-plain!(Vec2, Vec3, Vec3A, Vec4, UVec2, DVec2, DVec3, Quat, DQuat);
+plain!(Vec2, Vec3, Vec3A, Vec4, UVec2, DVec2, DVec3, DVec4, Quat, DQuat, DAffine3);
 
 impl<L: Stored<R>, R> Stored<Vec<R>> for Vec<L> {
     fn store(&self) -> Vec<R> {

@@ -130,6 +130,7 @@ impl Contents {
             name,
             settings,
             travelled,
+            played: 0.0,
             target: None,
         };
         let colliders: Vec<_> = colliders.into_iter().zip(0..).map(collider).collect();
@@ -151,6 +152,7 @@ impl Contents {
             warnings: warnings.into_iter().map(upgrade_warning).collect(),
             ended_contacts: Vec::new(),
             fillings: Vec::new(),
+            parts: Vec::new(),
             paces: Vec::new(),
             glides: Vec::new(),
             arrivals: Vec::new(),

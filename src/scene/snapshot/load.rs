@@ -15,7 +15,7 @@ use crate::physics::id::ColliderId;
 use crate::physics::simulation::{BodyState, Clock, SimulationState, SolidState};
 use crate::physics::soft::{Body, Filling, Interior, Placement, WorldSettings};
 use crate::scene::arrival::{Arrival, Entrance};
-use crate::scene::cache::Cache;
+use crate::scene::cache::{Cache, ModelPart};
 use crate::scene::change::Change;
 use crate::scene::description::Saved;
 use crate::scene::labels::{Labels, Maker};
@@ -48,6 +48,10 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
     for (name, model) in contents.models {
         cache.models.insert(name, Arc::new(Imported { model: Stored::load(model)?, warnings: Vec::new() }));
     }
+    for motion::ModelPart { keys, model, animation } in contents.parts {
+        let model = Arc::new(Imported { model: Stored::load(model)?, warnings: Vec::new() });
+        cache.parts.insert(keys, ModelPart { model, animation: Stored::load(animation)? });
+    }
     for (name, texture) in contents.textures {
         cache.assets.textures.insert(name, Stored::load(texture)?);
     }
@@ -66,10 +70,11 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
         labels.bodies.put(handle, label);
         bodies.put(handle, body);
     }
-    for world::Collider { id, name, settings, travelled, target } in contents.colliders {
+    for world::Collider { id, name, settings, travelled, played, target } in contents.colliders {
         let (handle, table) = (vacant(&id, &colliders)?, scene.colliders.get(&name).ok_or_else(misfit)?);
         let (mut collider, label) = table.build(scene, cache, &mut Vec::new())?;
         (collider.settings, collider.travelled, collider.target) = Stored::load((settings, travelled, target))?;
+        collider.played = Some(played).filter(|played| (0.0..f64::INFINITY).contains(played)).ok_or_else(misfit)?;
         labels.colliders.put(handle, label);
         colliders.put(handle, collider);
     }

@@ -10,6 +10,7 @@ use crate::base::arena::Handle;
 use crate::base::change_log::ChangeLog;
 use crate::base::error::Result;
 use crate::base::param::{self, Color, Parameters, Value};
+use crate::geometry::animation::{AnimatedNode, Animation, Channel, Interpolation};
 use crate::geometry::mesh::{self, lattice, skin};
 use crate::geometry::terrain::{Constraint, HalfEdge, HalfEdgeMesh, Terrain, TerrainVertex, VertexId, hints, net};
 use crate::physics::contact::Bearing;
@@ -74,6 +75,15 @@ structs! {
     skin::weights::Blend => geometry::Blend { particles, weights, lever };
 }
 enums! { skin::Binding => geometry::Binding { Exact(riders), Blended { blends, rest } }; }
+
+// Animations.
+
+structs! {
+    Animation => motion::Animation { nodes, unbind, duration } if Animation::is_whole;
+    AnimatedNode => motion::AnimatedNode { before, translation, rotation };
+    Channel => motion::Channel { interpolation, times, values };
+}
+enums! { Interpolation => motion::Interpolation { Step, Linear, CubicSpline }; }
 
 // Lattices.
 

@@ -111,8 +111,22 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
     let textures =
         textures.filter_map(|(.., name)| Some((name.clone(), scene.cache().assets.textures.get(name)?.store())));
     let pieces = files.iter().filter(|(_, key, _)| key.ends_with("mesh")).map(|(.., name)| name);
-    let meshes =
-        scene.bodies.values().map(|own| &own.source.mesh).chain(scene.colliders.values().map(|own| &own.source.mesh));
+    let (mut wholes, mut parts) = (Vec::new(), Vec::<motion::ModelPart>::new());
+    for ColliderTable { source, .. } in scene.colliders.values() {
+        match source.part() {
+            None => wholes.push(&source.mesh),
+            Some(keys) if parts.iter().any(|known| known.keys == keys) => {}
+            Some(keys) => {
+                let part = scene.cache().part(&scene.path, source)?;
+                parts.push(motion::ModelPart {
+                    keys,
+                    model: part.model.model.store(),
+                    animation: part.animation.store(),
+                });
+            }
+        }
+    }
+    let meshes = scene.bodies.values().map(|own| &own.source.mesh).chain(wholes);
     let names: BTreeSet<_> = meshes.chain(pieces).filter(|name| !name.is_empty()).collect();
     let model = |name: &String| Ok((name.clone(), scene.cache().model(&scene.path, name)?.model.store()));
 
@@ -142,7 +156,14 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
     let stored_colliders = labels.colliders.iter().map(|(handle, label)| {
         let own = &colliders[handle.slot];
         let (settings, travelled, target) = (own.settings.store(), own.travelled.store(), own.target);
-        world::Collider { id: handle.store(), name: label.name.clone(), settings, travelled, target }
+        world::Collider {
+            id: handle.store(),
+            name: label.name.clone(),
+            settings,
+            travelled,
+            played: own.played,
+            target,
+        }
     });
     let structure = |Structure { site, name, model, state, colliders }: &Structure| world::Structure {
         site: site.store(),
@@ -155,6 +176,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         // What a town is made from is not kept, and is read again if it is edited.
         scene: scene.seen_from(path, |key| TOWN_FILES.contains(&key.name.as_str()))?.to_toml()?,
         models: names.into_iter().map(model).collect::<Result<_>>()?,
+        parts,
         textures: textures.collect(),
         bodies: stored_bodies,
         cages,

@@ -102,6 +102,7 @@ impl World {
     fn take_step(&mut self, results: Results) {
         let mut last = Instant::now();
         self.run_script();
+        self.simulation.jump_animated_colliders();
         self.simulation.step(results, &mut |phase| {
             let now = Instant::now();
             self.phase_times.0[phase as usize] += now - std::mem::replace(&mut last, now);
@@ -304,7 +305,7 @@ impl World {
 
     /// Whether steps would change nothing but the time, until it is edited.
     pub(crate) fn is_at_rest(&self) -> bool {
-        self.script.is_empty() && self.simulation.is_at_rest()
+        self.script.is_empty() && self.simulation.is_at_rest() && !self.colliders().any(|own| own.collider.is_playing())
     }
 
     pub(in crate::scene) fn set_script(&mut self, script: Script) {

@@ -200,7 +200,8 @@ impl<'a> ColliderView<'a> {
 
     /// `None` if it shows its model's own colours.
     pub(crate) fn color(&self) -> Option<Color> {
-        let default = self.look.map_or(Some(GROUND), |look| look.drawn.colors.is_empty().then_some(COLLIDER));
+        let is_plain = |look: &RigidModel| look.drawn.colors.is_empty() || self.collider.shape.has_marks();
+        let default = self.look.map_or(Some(GROUND), |look| is_plain(look).then_some(COLLIDER));
         self.collider.settings.color.or(default)
     }
 }

@@ -1,21 +1,24 @@
 //! glTF 2.0, as JSON or GLB: every mesh of the default scene, where its node or its joints put it.
 
+mod animation;
 mod data;
 mod instances;
 mod schema;
 
 use std::path::Path;
 
-use glam::{Affine3A, DMat4, DVec3, Mat4, Quat, Vec2, Vec3};
+use glam::{Affine3A, DMat4, DVec3, Mat4, Vec2, Vec3};
 
 use self::data::{Data, damaged, entry};
 use self::instances::Instances;
-use self::schema::{Document, Node, Primitive};
+use self::schema::{Document, Primitive};
 use super::imported::{Imported, PLAIN};
 use super::paints::TextureSet;
 use super::polygon;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::param::unknown;
 use crate::formats::files;
+use crate::geometry::animation::Animation;
 use crate::geometry::mesh::repair::with_commas;
 use crate::geometry::mesh::{Mesh, MeshModel};
 
@@ -29,6 +32,12 @@ const STRIP: u32 = 5;
 const FAN: u32 = 6;
 
 pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
+    parse_part(path, bytes, "", "").map(|(imported, _)| imported)
+}
+
+/// The meshes within the `node` of this name, and their motion in the `animation` of this name. Either may be empty,
+/// for all meshes or for no motion.
+pub fn parse_part(path: &Path, bytes: &[u8], node: &str, animation: &str) -> Result<(Imported, Option<Animation>)> {
     let (json, chunk) = if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, None) };
     let document = parse_json(path, files::decode(json).trim_end_matches('\0'))?;
     let compressed =
@@ -40,8 +49,9 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
         ));
     }
     let places = place_nodes(&document)?;
-    let mut uses: Vec<_> = (document.nodes.iter().zip(&places))
-        .filter_map(|(node, &place)| Some((node.mesh?, node.skin, place?, Instances::of(node, &document))))
+    let with_meshes = nodes_with_meshes(&document, &places, node)?;
+    let mut uses: Vec<_> = (with_meshes.iter().map(|&node| (&document.nodes[node], places[node])))
+        .filter_map(|(node, place)| Some((node.mesh?, node.skin, place?, Instances::of(node, &document))))
         .collect();
     if document.nodes.is_empty() {
         uses.extend((0..document.meshes.len()).map(|mesh| (mesh, None, Affine3A::IDENTITY, Instances::ONE)));
@@ -72,7 +82,12 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Imported> {
     }
     let mut imported = Imported { model, warnings: Vec::new() };
     paints.give_to(&mut imported, path);
-    Ok(imported)
+    if animation.is_empty() {
+        return Ok((imported, None));
+    }
+    let nodes = (&with_meshes[..], &parents_of(&document, &places)[..]);
+    let motion = animation::read(&document, &data, animation, nodes, &mut imported.warnings);
+    Ok((imported, Some(motion.map_err(|error| error.about("animation"))?)))
 }
 
 /// Gives a part the texture of its material, if it has one.
@@ -130,7 +145,7 @@ fn place_nodes(document: &Document) -> Result<Vec<Option<Affine3A>>> {
     let mut pending: Vec<_> = roots.into_iter().map(|root| (root, Affine3A::IDENTITY)).collect();
     while let Some((index, parent)) = pending.pop() {
         let node = entry(&document.nodes, index, "node")?;
-        let place = parent * local_transform(node);
+        let place = parent * node.transform();
         if places[index].replace(place).is_some() {
             return Err(damaged(format!("node {index} is in the scene twice, or inside itself")));
         }
@@ -139,14 +154,37 @@ fn place_nodes(document: &Document) -> Result<Vec<Option<Affine3A>>> {
     Ok(places)
 }
 
-fn local_transform(node: &Node) -> Affine3A {
-    if let Some(matrix) = &node.matrix {
-        return Affine3A::from_mat4(Mat4::from_cols_array(matrix));
+/// The parent of each node that is in the scene.
+fn parents_of(document: &Document, places: &[Option<Affine3A>]) -> Vec<Option<usize>> {
+    let mut parents = vec![None; places.len()];
+    for (index, node) in document.nodes.iter().enumerate().filter(|&(index, _)| places[index].is_some()) {
+        for &child in &node.children {
+            parents[child] = Some(index);
+        }
     }
-    let rotation = node.rotation.and_then(|parts| glam::Vec4::from(parts).try_normalize());
-    let (scale, rotation) =
-        (node.scale.map_or(Vec3::ONE, Vec3::from), rotation.map_or(Quat::IDENTITY, Quat::from_vec4));
-    Affine3A::from_scale_rotation_translation(scale, rotation, node.translation.into())
+    parents
+}
+
+/// The nodes of the scene that have a mesh, in order. With a `name`, only that node and those within it count.
+fn nodes_with_meshes(document: &Document, places: &[Option<Affine3A>], name: &str) -> Result<Vec<usize>> {
+    let mut chosen: Vec<_> = (0..places.len()).filter(|&node| places[node].is_some()).collect();
+    if !name.is_empty() {
+        let names: Vec<_> = chosen.iter().map(|&node| document.node_name(node)).collect();
+        let found = names.iter().position(|own| own == name);
+        let found = found.ok_or_else(|| unknown("node", name, names.iter().map(String::as_str)).about("node"))?;
+        let mut pending = vec![chosen[found]];
+        chosen.clear();
+        while let Some(node) = pending.pop() {
+            chosen.push(node);
+            pending.extend(&document.nodes[node].children);
+        }
+        chosen.sort_unstable();
+    }
+    chosen.retain(|&node| document.nodes[node].mesh.is_some());
+    if chosen.is_empty() && !name.is_empty() {
+        return Err(Error::new(format!("the node `{name}` holds no mesh"), "choose another").about("node"));
+    }
+    Ok(chosen)
 }
 
 /// Refuses a scene that would be too large, before any of it is read. `uses` are a mesh and how many copies of it.

@@ -1,6 +1,7 @@
-//! The parts of glTF 2.0's JSON that describe a static model. Everything else is passed over, so a fault in
-//! an animation or a camera does not stop an import.
+//! The parts of glTF 2.0's JSON that describe a model. An animation is read only when it is asked for, and everything
+//! else is passed over, so a fault in an animation or a camera does not stop an import.
 
+use glam::{Affine3A, Mat4, Quat, Vec3, Vec4};
 use serde::Deserialize;
 
 #[derive(Default, Deserialize)]
@@ -18,6 +19,41 @@ pub struct Document {
     pub buffer_views: Vec<BufferView>,
     pub buffers: Vec<Buffer>,
     pub skins: Vec<Skin>,
+    /// A list of [`Animation`]s, if it is valid.
+    pub animations: serde_json::Value,
+}
+
+impl Document {
+    /// One without a name is called `node-1` and so on.
+    pub fn node_name(&self, index: usize) -> String {
+        let name = self.nodes[index].name.as_str().filter(|name| !name.is_empty());
+        name.map_or(format!("node-{}", index + 1), String::from)
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Animation {
+    pub channels: Vec<Channel>,
+    pub samplers: Vec<Sampler>,
+}
+
+#[derive(Deserialize)]
+pub struct Channel {
+    pub sampler: usize,
+    pub target: Target,
+}
+
+#[derive(Deserialize)]
+pub struct Target {
+    pub node: Option<usize>,
+    pub path: String,
+}
+
+#[derive(Deserialize)]
+pub struct Sampler {
+    pub input: usize,
+    pub output: usize,
+    pub interpolation: Option<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -29,6 +65,7 @@ pub struct Scene {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Node {
+    pub name: serde_json::Value,
     pub children: Vec<usize>,
     pub mesh: Option<usize>,
     pub skin: Option<usize>,
@@ -37,6 +74,27 @@ pub struct Node {
     pub rotation: Option<[f32; 4]>,
     pub scale: Option<[f32; 3]>,
     pub extensions: NodeExtensions,
+}
+
+impl Node {
+    /// Within its parent.
+    pub fn transform(&self) -> Affine3A {
+        if let Some(matrix) = &self.matrix {
+            return Affine3A::from_mat4(Mat4::from_cols_array(matrix));
+        }
+        let (scale, rotation, translation) = self.parts();
+        Affine3A::from_scale_rotation_translation(scale, rotation, translation)
+    }
+
+    /// Its scale, rotation and translation. A node that is animated has no `matrix` in their place.
+    pub fn parts(&self) -> (Vec3, Quat, Vec3) {
+        let rotation = self.rotation.and_then(|parts| Vec4::from(parts).try_normalize());
+        (
+            self.scale.map_or(Vec3::ONE, Vec3::from),
+            rotation.map_or(Quat::IDENTITY, Quat::from_vec4),
+            self.translation.into(),
+        )
+    }
 }
 
 #[derive(Default, Deserialize)]

@@ -1,8 +1,9 @@
-//! The records of glides, and of bodies that have yet to appear.
+//! The records of glides, of bodies that have yet to appear, and of animations.
 
-use glam::{Quat, Vec3};
+use glam::{DAffine3, DVec4, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
+use super::geometry::Model;
 use super::physics::Material;
 use super::values::{Color, Key, Settings, Value};
 
@@ -57,4 +58,56 @@ pub struct Arrival {
     pub spin: Vec3,
     /// The particles that are fixed.
     pub pins: Vec<u32>,
+}
+
+/// What a collider's `node` and `animation` choose of a glTF file.
+#[derive(Serialize, Deserialize)]
+pub struct ModelPart {
+    /// What its `mesh`, `node` and `animation` say.
+    pub keys: [String; 3],
+    /// In its rest pose.
+    pub model: Model,
+    /// `None` if only a node is chosen.
+    pub animation: Option<Animation>,
+}
+
+/// The rigid motion of a model. An affine map is the three columns of its matrix, and then its translation.
+#[derive(Serialize, Deserialize)]
+pub struct Animation {
+    /// From the root down.
+    pub nodes: Vec<AnimatedNode>,
+    /// From the model's coordinates to the frame of the last node.
+    pub unbind: DAffine3,
+    /// In s.
+    pub duration: f64,
+}
+
+/// Within its parent's, a node's frame is `before`, then the translation, then the rotation.
+#[derive(Serialize, Deserialize)]
+pub struct AnimatedNode {
+    /// All that is fixed since the node above it.
+    pub before: DAffine3,
+    /// Its w is unused.
+    pub translation: Channel,
+    /// A quaternion.
+    pub rotation: Channel,
+}
+
+/// Keyframes, as in glTF.
+#[derive(Serialize, Deserialize)]
+pub struct Channel {
+    /// What happens between two.
+    pub interpolation: Interpolation,
+    /// In s, ascending.
+    pub times: Vec<f64>,
+    /// One for each time; or for a spline three: the tangent in, the value and the tangent out.
+    pub values: Vec<DVec4>,
+}
+
+/// As in glTF.
+#[derive(Serialize, Deserialize)]
+pub enum Interpolation {
+    Step,
+    Linear,
+    CubicSpline,
 }

@@ -4,7 +4,7 @@ use glam::{DQuat, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Model, Texture};
-use super::motion::{Arrival, Glide};
+use super::motion::{Arrival, Glide, ModelPart};
 use super::physics::{
     Activity, BodyContact, Checkpoint, Coefficients, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
 };
@@ -20,6 +20,9 @@ pub struct Contents {
     pub scene: String,
     /// Under what the scene's `mesh` keys say.
     pub models: Vec<(String, Model)>,
+    /// Of the colliders that have a `node` or an `animation`, in place of their whole models.
+    #[serde(default)]
+    pub parts: Vec<ModelPart>,
     /// Of scenery, under what the `texture` keys say.
     pub textures: Vec<(String, Texture)>,
     /// Those that `bodies` use.
@@ -157,6 +160,9 @@ pub struct Collider {
     pub settings: Settings,
     /// How far it has moved.
     pub travelled: Travel,
+    /// For how long its animation has played, in s.
+    #[serde(default)]
+    pub played: f64,
     /// The position in m and the rotation that it is to have after the next step.
     pub target: Option<(Vec3, Quat)>,
 }
