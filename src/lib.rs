@@ -47,7 +47,8 @@ pub use glam;
 pub use physics::backend::BackendKind;
 pub use physics::contact::ColliderSettings;
 pub use physics::events::{ContactEvent, ContactPhase};
-pub use physics::id::{BodyId, ColliderId, Object};
+pub use physics::id::{BodyId, ColliderId, JointId, Object};
+pub use physics::joint::{JointKind, JointSettings, Limits};
 pub use physics::sand::{
     EmitterSettings, Process, SandMaterial, SandMeasurements, StampSettings, StampShape, TerrainSettings,
 };
@@ -56,6 +57,6 @@ pub use physics::soft::{
     BodySettings, Integrator, Interior, InteriorStruts, Material, Measurements, SelfCollision, Simd, WorldSettings,
 };
 pub use scene::{
-    BodyDef, BodyMut, BodyView, ColliderDef, ColliderMut, ColliderView, Command, Scene, Shape, ShapeDef, Warning,
-    WarningKind, World,
+    BodyDef, BodyMut, BodyView, ColliderDef, ColliderMut, ColliderView, Command, JointDef, JointView, ProbeView, Scene,
+    Shape, ShapeDef, Warning, WarningKind, World,
 };

@@ -131,14 +131,18 @@ impl Run {
             {
                 *so_far = recording.add_frame(world);
             }
-            let done = match self.steps {
+            let step = world.step_duration();
+            let share_done = |taken: u64, time: f64| match self.steps {
                 Some(steps) => (taken < steps).then(|| taken as f64 / steps as f64),
-                None => (time + 0.5 * world.step_duration() <= self.seconds).then(|| time / self.seconds),
+                None => (time + 0.5 * step <= self.seconds).then(|| time / self.seconds),
             };
-            let Some(done) = done else { return wall + output::timed(|| world.download()) };
+            let Some(done) = share_done(taken, time) else { return wall + output::timed(|| world.download()) };
             bar.set_position((done * TICKS) as u64);
             let known = world.warnings().len();
-            wall += output::timed(|| world.step_without_readback());
+            // The forces on colliders are summed only in the steps that something looks at.
+            let is_recorded = !takes.is_empty() && (taken + 1).is_multiple_of(self.every);
+            let is_seen = is_recorded || share_done(taken + 1, time + step).is_none();
+            wall += output::timed(|| if is_seen { world.step() } else { world.step_without_readback() });
             if world.warnings().len() > known {
                 bar.suspend(|| output::warn(&world.warnings()[known..]));
             }

@@ -9,6 +9,9 @@ use crate::scene::{BodyView, World};
 pub(super) struct Cast {
     present: Vec<BodyId>,
     awaited: Vec<String>,
+    /// The names of the joints and the probes, those that wait for a body included.
+    pub joints: Vec<String>,
+    pub probes: Vec<String>,
 }
 
 impl Cast {
@@ -16,6 +19,8 @@ impl Cast {
         Self {
             present: world.bodies().map(|body| body.id()).collect(),
             awaited: world.awaited_bodies().map(|(body, _)| body.name().into()).collect(),
+            joints: world.joint_names().map(String::from).collect(),
+            probes: world.probe_names().map(String::from).collect(),
         }
     }
 

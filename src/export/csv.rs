@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use glam::Vec3;
+
 use super::Recording;
 use super::cast::Cast;
 use crate::base::error::Result;
@@ -58,6 +60,29 @@ fn columns(world: &World, cast: &Cast, mut cell: impl FnMut(&str, &str, f64)) {
         ] {
             cell("terrain", name, value);
         }
+    }
+    let mut vector = |owner: String, name: &str, value: Option<Vec3>| {
+        for (axis, part) in ["x", "y", "z"].into_iter().zip(value.unwrap_or(Vec3::NAN).to_array()) {
+            cell(&owner, &format!("{name}_{axis}"), shortest(part));
+        }
+    };
+    for name in &cast.probes {
+        let probe = world.probe(name);
+        vector(format!("probe.{name}"), "position", probe.map(|own| own.position));
+        vector(format!("probe.{name}"), "velocity", probe.map(|own| own.velocity));
+    }
+    for collider in world.colliders() {
+        vector(format!("collider.{}", collider.name()), "force", world.collider_force(collider.id()).ok());
+    }
+    for name in &cast.joints {
+        let joint = world.joint(name);
+        vector(format!("joint.{name}"), "force", joint.map(|own| own.force()));
+        vector(format!("joint.{name}"), "torque", joint.map(|own| own.torque()));
+    }
+    for name in &cast.joints {
+        let (owner, joint) = (format!("joint.{name}"), world.joint(name));
+        cell(&owner, "coordinate", joint.map_or(f64::NAN, |own| shortest(own.coordinate())));
+        cell(&owner, "elastic_energy", joint.map_or(f64::NAN, |own| shortest(own.joint.energy() as f32)));
     }
 }
 

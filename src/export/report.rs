@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::base::param::{Field, Time, shortest};
 use crate::physics::sand::Sand;
 use crate::physics::soft::Activity;
-use crate::scene::{BodyView, Structure, World};
+use crate::scene::{BodyView, ColliderView, JointView, ProbeView, Structure, World};
 
 pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
     json!({
@@ -22,9 +22,35 @@ pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
         "crossings": world.crossings(),
         "warnings": world.warnings(),
         "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
+        "colliders": world.colliders().map(|view| (view.name().to_owned(), collider(world, view))).collect::<Map<_, _>>(),
+        "joints": world.joints().map(|view| (view.name().to_owned(), joint(view))).collect::<Map<_, _>>(),
+        "probes": world.probes().map(|view| (view.name.to_owned(), probe(view))).collect::<Map<_, _>>(),
         "terrain": world.sand().map(terrain),
         "scenery": world.scenery().iter().map(|own| (own.name.clone(), structure(own))).collect::<Map<_, _>>(),
     })
+}
+
+fn vector(vector: Vec3) -> [f64; 3] {
+    // Adding zero turns -0 into 0.
+    vector.to_array().map(|part| shortest(part) + 0.0)
+}
+
+fn collider(world: &World, view: ColliderView<'_>) -> Value {
+    json!({ "position": vector(view.pose().0), "force": vector(world.simulation().force_on(view.id())) })
+}
+
+fn joint(view: JointView<'_>) -> Value {
+    json!({
+        "type": view.kind().value().unquoted(),
+        "force": vector(view.force()),
+        "torque": vector(view.torque()),
+        "coordinate": shortest(view.coordinate()),
+        "broken": view.is_broken(),
+    })
+}
+
+fn probe(view: ProbeView<'_>) -> Value {
+    json!({ "position": vector(view.position), "velocity": vector(view.velocity) })
 }
 
 fn structure(Structure { site, model, .. }: &Structure) -> Value {
@@ -51,7 +77,6 @@ fn terrain(sand: &Sand) -> Value {
 
 fn body(view: BodyView<'_>) -> Value {
     let (measured, times) = (view.measure(), &view.body.tuning.times);
-    let vector = |vector: Vec3| vector.to_array().map(shortest);
     let seconds = |time: Time| if time == Time::OFF { json!("off") } else { json!(shortest(time.0)) };
     json!({
         "particles": view.particles(),

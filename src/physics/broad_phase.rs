@@ -8,7 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::bodies::Bodies;
-use super::contact::Collider;
+use super::contact::{Collider, Contacts};
 use super::soft::{Activity, Body};
 use crate::base::arena::Arena;
 use crate::geometry::dynamic_tree::DynamicTree;
@@ -17,6 +17,9 @@ use crate::geometry::dynamic_tree::DynamicTree;
 const SLACK: f32 = 0.1;
 /// A light body that a heavy one hits leaves at up to this many times that one's speed.
 const FLING: f32 = 2.0;
+
+/// As a share of a rigid body's width.
+const DEEP: f32 = 1.0;
 
 #[derive(Default)]
 pub(crate) struct BroadPhase {
@@ -75,8 +78,11 @@ impl BroadPhase {
                     let (ours, theirs) = (body.world_bounds(), other.world_bounds());
                     way - (ours.min - theirs.max).max(theirs.min - ours.max).max_element().max(0.0)
                 };
-                let flung =
-                    bodies.contacts[place].neighbours.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
+                let hardest = |slots: &[u32]| slots.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
+                let Contacts { neighbours, rigid_neighbours, .. } = &bodies.contacts[place];
+                // Convex shapes come apart cleanly, so only a blow that could drive one deep into another counts.
+                let of_rigid = Some(hardest(rigid_neighbours)).filter(|&way| way > DEEP * body.rest.rigid.width);
+                let flung = hardest(neighbours).max(of_rigid.unwrap_or(0.0));
                 // Rounded down to three bits, so that this ends soon, and at the same values in any order.
                 let flung = f32::from_bits(flung.to_bits() & u32::MAX << 20);
                 if flung > body.bounds.flung.max(0.5 * body.bounds.margin) {
@@ -93,20 +99,26 @@ impl BroadPhase {
         let Bodies { places, states, contacts, .. } = bodies;
         let all = (&states[searching.clone()], &mut contacts[searching.clone()]).into_par_iter();
         all.for_each(|(body, contacts)| {
-            let (region, neighbours) = (body.region(), &mut contacts.neighbours);
+            let (region, Contacts { neighbours, rigid_neighbours, .. }) = (body.region(), contacts);
             neighbours.clear();
+            rigid_neighbours.clear();
             let visit = |slot: u32| {
                 let other = &states[places[slot] as usize];
                 if other.id != body.id && other.activity != Activity::Halted && other.region().overlaps(&region) {
-                    neighbours.push(slot);
+                    let is_rigid = body.tuning.make.has_manifold_with(other.tuning.make);
+                    let list = if is_rigid { &mut *rigid_neighbours } else { &mut *neighbours };
+                    list.extend((!body.exempt.bodies.contains(&slot)).then_some(slot));
                 }
             };
             self.tree.visit(|bounds| bounds.overlaps(&region), visit);
             neighbours.sort_unstable();
+            rigid_neighbours.sort_unstable();
         });
         for place in searching {
-            for index in 0..bodies.contacts[place].neighbours.len() {
-                bodies.activate(bodies.contacts[place].neighbours[index]);
+            let resting =
+                |bodies: &Bodies| bodies.contacts[place].company().find(|&slot| bodies.place(slot) >= bodies.active);
+            while let Some(slot) = resting(bodies) {
+                bodies.activate(slot);
             }
         }
     }

@@ -72,8 +72,15 @@ impl Events {
     pub fn collect(&mut self, bodies: &mut Bodies, islands: &Islands, colliders: &Arena<Collider>, duration: f32) {
         self.sums.clear();
         for place in islands.members() {
-            let (body, contacts) = (&bodies.states[place], &bodies.contacts[place]);
-            for &(partner, sum) in contacts.impulses() {
+            let (body, contacts) = (&bodies.states[place], &mut bodies.contacts[place]);
+            let mut on_colliders = std::mem::take(&mut contacts.on_colliders);
+            on_colliders.clear();
+            on_colliders.extend(contacts.impulses().filter_map(|&(partner, sum)| match partner {
+                Some(Partner::Collider(slot)) => Some((slot, -sum.impulse() / duration)),
+                _ => None,
+            }));
+            contacts.on_colliders = on_colliders;
+            for &(partner, sum) in bodies.contacts[place].impulses() {
                 let (own, sum) = (body.id, sum.shifted(body.origin));
                 self.sums.extend(match partner {
                     None => Some(((own, Object::Terrain), sum)),

@@ -40,6 +40,11 @@ id! {
     ColliderId
 }
 
+id! {
+    /// The handle of a joint.
+    JointId
+}
+
 /// Something that a ray can hit or a body can touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]

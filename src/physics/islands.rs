@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::bodies::Bodies;
 use super::contact::body_contact::meeting::pointed_colliders;
 use super::contact::{Collider, Partner};
+use super::mechanism::substeps_for_frames;
 use super::soft::Body;
 use crate::base::arena::Arena;
 use crate::geometry::mesh::UnionFind;
@@ -35,6 +36,8 @@ pub(crate) struct Island {
     pub windows: u32,
     /// The longest substep that its speeds allow, in s. The ties of solids are stiff enough for it.
     pub longest_substep: f32,
+    /// Whether it has a rigid body, a rope or a joint.
+    pub has_frames: bool,
 }
 
 #[derive(Default)]
@@ -61,10 +64,10 @@ impl Islands {
         let Self { awake, order, groups } = self;
         groups.renew(0, bodies.active);
         for (contacts, place) in bodies.contacts[..bodies.active].iter().zip(0..) {
-            for &other in &contacts.neighbours {
+            for other in contacts.company() {
                 groups.join(place, bodies.places[other]);
             }
-            for partner in contacts.body_contacts.partners() {
+            for partner in contacts.partners() {
                 if let Partner::Body(other) = partner {
                     groups.join(place, bodies.places[other]);
                 }
@@ -121,7 +124,10 @@ impl Island {
             }
             most = most.max(if body.meets_itself() { travel(body, body) } else { 0.0 });
         }
-        let fewest = if states.len() > 1 { MIN_SUBSTEPS_IN_COMPANY } else { 1 };
+        let for_frames = substeps_for_frames(bodies, places.clone(), duration);
+        let has_company =
+            contacts.iter().any(|own| !own.neighbours.is_empty()) || states.len() > 1 && for_frames.is_none();
+        let fewest = for_frames.unwrap_or(1).max(if has_company { MIN_SUBSTEPS_IN_COMPANY } else { 1 });
         let for_speed = ((between / SUBSTEP_TRAVEL).ceil() as u32).clamp(1, MOST_SUBSTEPS_FOR_SPEED);
         let finest_substeps = states.iter().map(Body::substeps).fold(for_speed.max(fewest), u32::max);
         let at_rest = states.iter().map(|body| body.tuning.substeps).fold(for_speed.max(fewest), u32::max);
@@ -130,7 +136,8 @@ impl Island {
         let substeps =
             (at_rest.max(finest_substeps.div_ceil(2))..finest_substeps).find(suits_most).unwrap_or(finest_substeps);
         let windows = ((between.max(most) / WINDOW_TRAVEL).ceil() as u32).clamp(1, substeps);
-        Self { places, substeps, finest_substeps, windows, longest_substep: duration / for_speed as f32 }
+        let (longest_substep, has_frames) = (duration / for_speed as f32, for_frames.is_some());
+        Self { places, substeps, finest_substeps, windows, longest_substep, has_frames }
     }
 
     /// In how many pieces a member takes each substep.

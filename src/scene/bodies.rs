@@ -20,6 +20,8 @@ use crate::physics::soft::{
 
 /// An automatic cage gets up to this many particles, so that a thin body of a real material is not thickened.
 const FINEST_AUTO: usize = 10_000;
+/// The particles of a rigid box in a scene with a terrain.
+const ON_SAND: usize = 98;
 
 /// What a world has so far.
 #[derive(Default)]
@@ -57,7 +59,9 @@ impl BodyTable {
     /// About keys that do not do what they seem to for a `body` of this table.
     fn remarks(&self, body: &Body, shape: &ShapeData) -> Vec<Warning> {
         let (mut remarks, name, settings) = (Vec::new(), &self.name, &self.settings);
-        if let Some(count) = self.has_real_material().then(|| shape.particles_for_true_volume()).flatten() {
+        if let Some(count) =
+            (self.has_real_material() && !body.is_carried()).then(|| shape.particles_for_true_volume()).flatten()
+        {
             let ratio = rounded((shape.cage.surface.volume() / shape.model.mesh.volume()) as f32);
             let message = format!(
                 "body `{name}` is too thin for its cage, which has {ratio} times its volume, so its mass and stiffness are \
@@ -73,7 +77,7 @@ impl BodyTable {
             );
             remarks.push(Warning::new(WarningKind::Setting, message));
         }
-        if settings.self_collision == SelfCollision::On && !body.has_self_collision() {
+        if settings.self_collision == SelfCollision::On && !body.tuning.make.is_rigid() && !body.has_self_collision() {
             let message = format!(
                 "body `{name}` has a cage that crosses itself, so `self_collision` does nothing; try `cage = \"auto\"`"
             );
@@ -95,9 +99,11 @@ impl BodyTable {
             .into_iter()
             .filter(|&(_, is_given)| is_given && body.solid.is_none() && settings.interior.is_none())
         {
-            let message = format!(
-                "body `{name}`: `{key}` has no effect, since its other keys make it hollow; give a closed body `interior = \"solid\"`"
-            );
+            let reason = match body.is_carried() {
+                true => "it is rigid or a rope; remove the key",
+                false => "its other keys make it hollow; give a closed body `interior = \"solid\"`",
+            };
+            let message = format!("body `{name}`: `{key}` has no effect, since {reason}");
             remarks.push(Warning::new(WarningKind::Setting, message));
         }
         remarks
@@ -107,6 +113,7 @@ impl BodyTable {
     pub(super) fn announce(&self, census: &mut Census) -> Result<()> {
         let particles = match self.source.cage {
             Resolution::Particles(count) => count,
+            _ if self.settings.material == Some(Material::Rigid) || self.source.shape == Some(Primitive::Rope) => 0,
             cage if self.source.mesh.is_empty() => particles_for(self.source.shape.unwrap_or(Primitive::Sphere), cage),
             _ => 0,
         };
@@ -133,25 +140,9 @@ impl BodyTable {
 
         let default_material =
             if source.sheet || source.shape == Some(Primitive::Cloth) { Material::Cloth } else { Material::Rubber };
-        let radius = rest.surface.positions.iter().map(|&at| (at + rest.center).length()).fold(0.0, f32::max);
-        let spacing = source.spacing.unwrap_or(Vec3::splat(2.2 * radius));
         let index = scene.bodies.get_index_of(&self.name).unwrap_or_default();
-        let (mut rng, mut made) = (fastrand::Rng::with_seed(index as u64), Vec::new());
-        let mut filling = shape.filling.clone();
-        for copy in 0..copies as u32 {
-            let UVec3 { x: across, z: deep, .. } = source.copies;
-            let offset = UVec3::new(copy % across, copy / (across * deep), copy / across % deep).as_vec3() * spacing;
-            let rotation =
-                if source.tumble { random_rotation(&mut rng) } else { rotation_from_degrees(source.rotation) };
-            if source.omit.contains(&(copy + 1)) {
-                continue;
-            }
-            let placement = Placement {
-                center: source.position.unwrap_or(shape.home) + offset + rotation * rest.center,
-                rotation,
-                velocity: source.velocity,
-                spin: source.spin.map(f32::to_radians),
-            };
+        let (mut filling, mut made) = (shape.filling.clone(), Vec::new());
+        for (copy, name, placement @ Placement { rotation, .. }) in self.placements(&shape, index) {
             // The pinned region moves with each copy, so those that are turned alike share a lattice.
             if !source.pin_region.0.is_empty() && (source.tumble || made.is_empty()) {
                 filling = Arc::new(Filling::new(source.cells, clamps(source, &shape, rotation)));
@@ -165,7 +156,6 @@ impl BodyTable {
                 Body::new((rest.clone(), filling.clone()), self.settings.clone(), default_material, world, &placement)
                     .map_err(|error| error.within(format_args!("body `{}`", self.name)))?;
             pin(&mut body, source, &shape)?;
-            let name = if copies == 1 { self.name.clone() } else { format!("{}-{}", self.name, copy + 1) };
             if copies > 1 && scene.bodies.contains_key(&name) {
                 return Err(Error::new(format!("a copy would be named `{name}`, like another body"), "rename one")
                     .about("copies"));
@@ -180,22 +170,67 @@ impl BodyTable {
         Ok(made)
     }
 
+    /// Its geometry, if it is a rope.
+    fn rope(&self) -> Result<Option<Geometry>> {
+        let &BodySource { shape, ref path, thickness, .. } = &self.source;
+        if shape != Some(Primitive::Rope) && !path.is_empty() {
+            return Err(Error::new("only a rope has a `path`", "remove it, or give `shape = \"rope\"`").about("path"));
+        }
+        Ok((shape == Some(Primitive::Rope)).then(|| Geometry::Rope { path: path.clone(), thickness }))
+    }
+
+    /// The name of each copy, and how it starts. `index` is the table's among those of its scene.
+    pub(super) fn placements<'a>(
+        &'a self,
+        shape: &'a ShapeData,
+        index: usize,
+    ) -> impl Iterator<Item = (u32, String, Placement)> {
+        let (source, rest, mut rng) = (&self.source, &shape.rest, fastrand::Rng::with_seed(index as u64));
+        let radius = rest.surface.positions.iter().map(|&at| (at + rest.center).length()).fold(0.0, f32::max);
+        let spacing = source.spacing.unwrap_or(Vec3::splat(2.2 * radius));
+        (0..self.copies() as u32).filter_map(move |copy| {
+            let UVec3 { x: across, z: deep, .. } = source.copies;
+            let offset = UVec3::new(copy % across, copy / (across * deep), copy / across % deep).as_vec3() * spacing;
+            let rotation =
+                if source.tumble { random_rotation(&mut rng) } else { rotation_from_degrees(source.rotation) };
+            let placement = Placement {
+                center: source.position.unwrap_or(shape.home) + offset + rotation * rest.center,
+                rotation,
+                velocity: source.velocity,
+                spin: source.spin.map(f32::to_radians),
+            };
+            let name = if self.copies() == 1 { self.name.clone() } else { format!("{}-{}", self.name, copy + 1) };
+            (!source.omit.contains(&(copy + 1))).then_some((copy, name, placement))
+        })
+    }
+
     /// Tables that agree on the keys that decide it share one. Its cage is made, unless it is `known`.
     pub(super) fn shape(&self, scene: &Scene, cache: &mut Cache, known: Option<KnownCage>) -> Result<Shape> {
-        let &BodySource { shape, ref mesh, size, cage, cells, sheet, interior_struts, .. } = &self.source;
+        let &BodySource { shape, ref mesh, size, mut cage, cells, sheet, interior_struts, .. } = &self.source;
         check_one_source(shape.is_some(), mesh)?;
         let is_sheet = sheet || shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
-        let may_refine = cage == Resolution::Auto && self.has_real_material();
-        let key = (mesh.clone(), format!("{:?}", (shape, size, cage, cells, is_sheet, interior_struts, may_refine)));
+        let (rope, mut is_rigid) = (self.rope()?, self.settings.material == Some(Material::Rigid));
+        let may_refine = cage == Resolution::Auto && self.has_real_material() && !is_rigid && rope.is_none();
+        // Sand bears on particles, so a rigid body needs more than its corners there.
+        if is_rigid && cage == Resolution::Auto && scene.terrain.is_some() && rope.is_none() {
+            is_rigid = mesh.is_empty();
+            if matches!(shape, Some(Primitive::Cube | Primitive::Tetrahedron)) {
+                cage = Resolution::Particles(ON_SAND);
+            }
+        }
+        let rope_keys = rope.as_ref().map(|_| (&self.source.path, self.source.thickness));
+        let kind = (shape, size, cage, cells, is_sheet, interior_struts, may_refine, is_rigid, rope_keys);
+        let key = (mesh.clone(), format!("{kind:?}"));
         if let Some(shape) = cache.shapes.get(&key).filter(|_| known.is_none()) {
             return Ok(shape.clone());
         }
         let task = scene.progress.task(format_args!("body `{}`: cage", self.name));
         let geometry = match mesh.is_empty() {
-            true => Geometry::Primitive(shape.unwrap_or(Primitive::Sphere)),
+            true => rope.unwrap_or(Geometry::Primitive(shape.unwrap_or(Primitive::Sphere))),
             false => Geometry::Model(cache.model(&scene.path, mesh)?),
         };
-        let (def, is_known) = (ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts }, known.is_some());
+        let (def, is_known) =
+            (ShapeDef { geometry, size, cage, cells, is_sheet, interior_struts, is_rigid }, known.is_some());
         let (mut shape, mut tried) = (def.build_with(known, &task)?, 0);
         while may_refine
             && !is_known

@@ -43,7 +43,7 @@ impl Scene {
                 edit.bodies.extend(made.map_err(|error| self.locate(&Table::Scenery(structure.site.clone()), error))?);
             }
             edit.scenery = Some(scenery);
-            Ok(())
+            self.add_attachments(&self.tables(), &world, &mut edit)
         })?;
         self.forget_unused_shapes();
         world.set_script(self.rehearse(&edit)?);
@@ -93,6 +93,8 @@ impl Scene {
                 }
                 // The ground and scenery are each built as a whole.
                 Table::Terrain | Table::Stamp(_) | Table::Scenery(_) => Ok(()),
+                // These come once there are bodies to attach them to.
+                Table::Joint(_) | Table::Probe(_) => Ok(()),
                 Table::World | Table::Camera => Ok(()),
             };
             outcome.map_err(|error| self.locate(&table, error))?;
@@ -129,6 +131,7 @@ impl Scene {
         match (&key.table, &made.sand) {
             (Table::World, _) => self.bodies.keys().try_for_each(tune),
             (Table::Body(name), _) => tune(name),
+            (Table::Joint(name), _) => self.joints[name].settings.check(self.joints[name].source.r#type),
             (Table::Emitter(name), Some(sand)) => self.emitters[name].check(&sand.terrain),
             _ => Ok(()),
         }

@@ -70,6 +70,10 @@ impl ColliderDef {
     pub fn mesh(shape: &ShapeDef) -> Self {
         let model = match &shape.geometry {
             Geometry::Model(imported) => imported.clone(),
+            Geometry::Rope { path, thickness } => {
+                let model = shape.tube(path, *thickness).map(|tube| tube.model()).unwrap_or_default();
+                Imported { model, warnings: Vec::new() }.into()
+            }
             &Geometry::Primitive(primitive) => {
                 let model = primitive.model(particles_for(primitive, mesh::Resolution::Auto));
                 Imported { model, warnings: Vec::new() }.into()

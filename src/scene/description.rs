@@ -12,7 +12,9 @@ use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
 use super::change::Change;
-use super::{BodyTable, CameraSettings, ColliderTable, Key, Section, Table, TerrainTable, WorldState};
+use super::{
+    BodyTable, CameraSettings, ColliderTable, JointTable, Key, ProbeSource, Section, Table, TerrainTable, WorldState,
+};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{self, Parameters, Value, unknown};
 use crate::base::progress::Progress;
@@ -56,6 +58,8 @@ pub struct Scene {
     pub(crate) camera: CameraSettings,
     pub(crate) bodies: IndexMap<String, BodyTable>,
     pub(crate) colliders: IndexMap<String, ColliderTable>,
+    pub(crate) joints: IndexMap<String, JointTable>,
+    pub(crate) probes: IndexMap<String, ProbeSource>,
     pub(crate) scenery: Vec<Design>,
     pub(super) terrain: Option<TerrainTable>,
     pub(super) stamps: Vec<StampSettings>,
@@ -91,7 +95,7 @@ pub(crate) fn groups_of_kind(table: &Table) -> Groups<Box<dyn Parameters>> {
 
 impl Scene {
     /// Overrides a key, such as `body.ball.mass`, with a value written as in a scene file. Words need
-    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider, and `path`, `map` or a gate's
+    /// no quotes. Setting `shape` or `mesh` under a new name adds a body or collider, `bodies` a joint and `body` a probe; `path`, `map` or a gate's
     /// `position` adds scenery; any key adds the terrain, an emitter, or the stamp or section after the last.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let place = format!("{key}={value}");
@@ -118,6 +122,7 @@ impl Scene {
         let rival = [("shape", "mesh", ""), ("mesh", "shape", "auto")].into_iter().find(|entry| entry.0 == name);
         let (adds_table, rival) = match &key.table {
             Table::Body(_) | Table::Collider(_) => (rival.is_some(), rival),
+            Table::Joint(_) | Table::Probe(_) => (["type", "bodies", "body"].contains(&name), None),
             Table::Scenery(site) => (self.design(site).is_some() || ["path", "position", "map"].contains(&name), None),
             Table::World | Table::Camera | Table::Terrain | Table::Stamp(_) | Table::Emitter(_) => (true, None),
         };
@@ -142,6 +147,8 @@ impl Scene {
                 Table::World | Table::Camera => vec![example],
                 Table::Body(_) => self.bodies.keys().cloned().map(Table::Body).collect(),
                 Table::Collider(_) => self.colliders.keys().cloned().map(Table::Collider).collect(),
+                Table::Joint(_) => self.joints.keys().cloned().map(Table::Joint).collect(),
+                Table::Probe(_) => self.probes.keys().cloned().map(Table::Probe).collect(),
                 Table::Terrain => self.terrain.iter().map(|_| Table::Terrain).collect(),
                 Table::Stamp(_) => (0..self.stamps.len()).map(Table::Stamp).collect(),
                 Table::Emitter(_) => self.emitters.keys().cloned().map(Table::Emitter).collect(),
@@ -160,6 +167,8 @@ impl Scene {
             Table::Camera => (Some(&self.camera), None),
             Table::Body(name) => (Some(&self.bodies.get(name)?.source), Some(&self.bodies[name].settings)),
             Table::Collider(name) => (Some(&self.colliders.get(name)?.source), Some(&self.colliders[name].settings)),
+            Table::Joint(name) => (Some(&self.joints.get(name)?.source), Some(&self.joints[name].settings)),
+            Table::Probe(name) => (Some(self.probes.get(name)?), None),
             Table::Terrain => (Some(&self.terrain.as_ref()?.source), Some(&self.terrain.as_ref()?.settings)),
             Table::Stamp(index) => (Some(self.stamps.get(*index)?), None),
             Table::Emitter(name) => (None, Some(self.emitters.get(name)?)),
@@ -196,6 +205,11 @@ impl Scene {
                 let collider = named(&mut self.colliders, &key.table, name)?;
                 set(&mut [&mut collider.source, &mut collider.settings])
             }
+            Table::Joint(name) => {
+                let joint = named(&mut self.joints, &key.table, name)?;
+                set(&mut [&mut joint.source, &mut joint.settings])
+            }
+            Table::Probe(name) => set(&mut [named(&mut self.probes, &key.table, name)?]),
             Table::Terrain => {
                 let terrain = self.terrain.as_mut().ok_or_else(no_terrain)?;
                 set(&mut [&mut terrain.source, &mut terrain.settings])
@@ -225,6 +239,8 @@ impl Scene {
                 let new = || ColliderTable { name: name.clone(), ..Default::default() };
                 self.colliders.entry(name.clone()).or_insert_with(new);
             }
+            Table::Joint(name) => _ = self.joints.entry(name.clone()).or_default(),
+            Table::Probe(name) => _ = self.probes.entry(name.clone()).or_default(),
             Table::Terrain => _ = self.terrain.get_or_insert_default(),
             Table::Stamp(index) => self.stamps.extend((*index == self.stamps.len()).then(StampSettings::default)),
             Table::Emitter(name) => _ = self.emitters.entry(name.clone()).or_default(),
@@ -237,13 +253,32 @@ impl Scene {
         }
     }
 
-    /// With it go the changes to it, and with the terrain its stamps and emitters.
+    /// With it go the changes to it, with a body or a collider its joints and probes, and with the terrain its stamps and
+    /// emitters.
     pub(crate) fn remove_table(&mut self, table: &Table) {
+        for attached in self.attached_to(|name| self.table_called(name).as_ref() == Some(table)) {
+            self.take_out(&attached);
+        }
         self.take_out(table);
         if *table == Table::Terrain {
             (self.stamps, self.emitters) = Default::default();
         }
         self.drop_idle_changes();
+    }
+
+    /// The table that makes the body or the collider with this name.
+    pub(super) fn table_called(&self, name: &str) -> Option<Table> {
+        let of_copy = name.rsplit_once('-').filter(|parts| parts.1.parse::<u32>().is_ok()).map(|parts| parts.0);
+        let body = [Some(name), of_copy].into_iter().flatten().find(|own| self.bodies.contains_key(*own));
+        body.map(|own| Table::Body(own.into()))
+            .or_else(|| self.colliders.get(name).map(|_| Table::Collider(name.into())))
+    }
+
+    /// The joints and probes that give a name which `is_chosen`.
+    pub(super) fn attached_to(&self, is_chosen: impl Fn(&str) -> bool) -> Vec<Table> {
+        let joints = self.joints.iter().filter(|(_, own)| own.source.bodies.iter().any(|name| is_chosen(name)));
+        let probes = self.probes.iter().filter(|(_, own)| is_chosen(&own.body));
+        joints.map(|own| Table::Joint(own.0.clone())).chain(probes.map(|own| Table::Probe(own.0.clone()))).collect()
     }
 
     /// Drops the changes to tables that it no longer has.
@@ -257,6 +292,8 @@ impl Scene {
             Table::World | Table::Camera => {}
             Table::Body(name) => drop(self.bodies.shift_remove(name)),
             Table::Collider(name) => drop(self.colliders.shift_remove(name)),
+            Table::Joint(name) => drop(self.joints.shift_remove(name)),
+            Table::Probe(name) => drop(self.probes.shift_remove(name)),
             Table::Terrain => self.terrain = None,
             // Only the last can go, since the others would be numbered anew.
             Table::Stamp(index) if index + 1 == self.stamps.len() => drop(self.stamps.pop()),

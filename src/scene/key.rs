@@ -39,6 +39,8 @@ sections! {
     World = Single("world"),
     Body(String) = Named("body"),
     Collider(String) = Named("collider"),
+    Joint(String) = Named("joint"),
+    Probe(String) = Named("probe"),
     Terrain = Single("terrain"),
     /// Counted from 0.
     Stamp(usize) = Listed("stamp"),
@@ -93,7 +95,9 @@ impl Table {
         let section = self.section_name();
         match self {
             Self::World | Self::Terrain | Self::Camera => (vec![section], None),
-            Self::Body(name) | Self::Collider(name) | Self::Emitter(name) => (vec![section, name], None),
+            Self::Body(name) | Self::Collider(name) | Self::Joint(name) | Self::Probe(name) | Self::Emitter(name) => {
+                (vec![section, name], None)
+            }
             Self::Stamp(index) => (vec![section], Some(*index)),
             Self::Scenery(site) if site.section().is_some() => (vec![section, &site.name, "sections"], site.section()),
             Self::Scenery(site) => {
@@ -112,7 +116,7 @@ impl Key {
     pub fn parse(text: &str) -> Result<Self> {
         let incomplete = || {
             let remedy = "write it as world.KEY, camera.KEY, terrain.KEY, body.NAME.KEY, collider.NAME.KEY, \
-                          emitter.NAME.KEY, stamp.INDEX.KEY, or like bridge.NAME.KEY and bridge.NAME.sections.0.KEY";
+                          joint.NAME.KEY, probe.NAME.KEY, emitter.NAME.KEY, stamp.INDEX.KEY, or like bridge.NAME.KEY and bridge.NAME.sections.0.KEY";
             Error::new(format!("`{text}` is not a full key"), remedy)
         };
         let (kind, rest) = text.trim().split_once('.').ok_or_else(incomplete)?;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::shape::ShapeData;
@@ -11,7 +12,8 @@ use crate::base::arena::Arena;
 use crate::base::param::Color;
 use crate::formats::model::Imported;
 use crate::geometry::mesh::RigidModel;
-use crate::physics::id::{BodyId, ColliderId};
+use crate::physics::id::{BodyId, ColliderId, JointId};
+use crate::physics::soft::MaterialPoint;
 use crate::scenery::SceneryAddress;
 
 const PALETTE: [u32; 7] = [0xe8553f, 0x3f8fe8, 0xf2b632, 0x4fb868, 0x9a66d9, 0xef7fb0, 0x35b8b8];
@@ -58,11 +60,31 @@ pub(crate) struct ColliderLabel {
     pub(super) added_from: Option<(ColliderSource, Option<Arc<Imported>>)>,
 }
 
+#[derive(Clone)]
+pub(crate) struct JointLabel {
+    pub name: String,
+    /// Whether a program has added it, so that it has no table.
+    pub is_added: bool,
+}
+
+/// A point of a body that is followed.
+#[derive(Clone)]
+pub(crate) struct Probe {
+    /// The name of the body, which may have yet to appear.
+    pub body: String,
+    pub point: MaterialPoint,
+    /// Whether a program has added it, so that it has no table.
+    pub is_added: bool,
+}
+
 /// Under the same handles as the things themselves. The colliders of scenery have none.
 #[derive(Clone, Default)]
 pub(crate) struct Labels {
     pub bodies: Arena<BodyLabel>,
     pub colliders: Arena<ColliderLabel>,
+    pub joints: Arena<JointLabel>,
+    /// By their names.
+    pub probes: IndexMap<String, Probe>,
 }
 
 /// Labels, and finding things by their names.
@@ -72,6 +94,7 @@ pub(super) struct Directory {
     bodies: FxHashMap<String, BodyId>,
     tables: FxHashMap<String, BTreeSet<BodyId>>,
     colliders: FxHashMap<String, ColliderId>,
+    joints: FxHashMap<String, JointId>,
 }
 
 impl Directory {
@@ -83,6 +106,10 @@ impl Directory {
         for (handle, label) in labels.colliders.iter() {
             directory.add_collider(ColliderId(handle), label.clone());
         }
+        for (handle, label) in labels.joints.iter() {
+            directory.add_joint(JointId(handle), label.clone());
+        }
+        directory.all.probes.clone_from(&labels.probes);
         directory
     }
 
@@ -115,6 +142,21 @@ impl Directory {
             && copies.is_empty()
         {
             self.tables.remove(&label.table);
+        }
+    }
+
+    pub fn joint(&self, name: &str) -> Option<JointId> {
+        self.joints.get(name).copied()
+    }
+
+    pub fn add_joint(&mut self, id: JointId, label: JointLabel) {
+        self.joints.insert(label.name.clone(), id);
+        self.all.joints.put(id.0, label);
+    }
+
+    pub fn remove_joint(&mut self, id: JointId) {
+        if let Some(label) = self.all.joints.remove(id.0) {
+            self.joints.remove(&label.name);
         }
     }
 

@@ -4,6 +4,7 @@
 //! and it keeps that in line with later edits.
 
 mod arrival;
+mod attachments;
 mod bodies;
 mod build;
 mod builtin;
@@ -42,12 +43,14 @@ pub use self::description::Scene;
 pub(crate) use self::description::{Groups, groups_of_kind, no_terrain};
 pub(crate) use self::difference::Difference;
 pub(crate) use self::key::{Key, Section, Table};
-pub(crate) use self::labels::{BodyLabel, ColliderLabel};
+pub(crate) use self::labels::{BodyLabel, ColliderLabel, JointLabel, Probe};
 pub(crate) use self::schema::schema;
 pub use self::shape::{Shape, ShapeDef};
 pub(crate) use self::state::WorldState;
 pub(crate) use self::structure::Structure;
-pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, TerrainTable};
+pub(crate) use self::tables::{BodyTable, CameraSettings, ColliderTable, JointTable, ProbeSource, TerrainTable};
 pub use self::warning::{Warning, WarningKind};
-pub use self::world::{BodyDef, BodyMut, BodyView, ColliderMut, ColliderView, Command, World};
+pub use self::world::{
+    BodyDef, BodyMut, BodyView, ColliderMut, ColliderView, Command, JointDef, JointView, ProbeView, World,
+};
 pub(crate) use self::world::{PhaseTimes, automatic_for_body};

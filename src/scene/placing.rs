@@ -5,7 +5,8 @@
 use glam::Vec3;
 
 use super::BodyView;
-use super::{BodyTable, Scene};
+use super::tables::JointSource;
+use super::{BodyTable, JointTable, Scene};
 use crate::geometry::mesh::Bounds;
 use crate::physics::soft::rotation_from_degrees;
 use crate::scene::Table;
@@ -14,7 +15,9 @@ impl Scene {
     /// `stem`, with a number after it if that name is taken.
     pub(crate) fn free_name(&self, stem: &str) -> String {
         let is_taken = |name: &String| {
-            [Table::Body, Table::Collider, Table::Emitter].iter().any(|kind| self.groups(&kind(name.clone())).is_some())
+            [Table::Body, Table::Collider, Table::Joint, Table::Probe, Table::Emitter]
+                .iter()
+                .any(|kind| self.groups(&kind(name.clone())).is_some())
                 || self.scenery.iter().any(|design| design.site.name == *name)
         };
         let names = std::iter::once(stem.into()).chain((2..).map(|number| format!("{stem}_{number}")));
@@ -43,6 +46,25 @@ impl Scene {
         let position = (position * step).round() / step;
         table.source.position = Some(position);
         table.source.pin_region.0.iter_mut().for_each(|part| *part = part.shifted((position - start).into()));
+        self.move_attachments(body.name(), position - start);
+    }
+
+    /// Keeps joints and probes on their points of a body whose start has been moved `by` so much.
+    fn move_attachments(&mut self, body: &str, by: Vec3) {
+        for probe in self.probes.values_mut().filter(|probe| probe.body == body) {
+            probe.position = probe.position.map(|point| point + by);
+        }
+        let first_point = |source: &JointSource| source.position.or_else(|| self.start_of(source.bodies.first()?));
+        let points: Vec<_> = self.joints.values().map(|own| first_point(&own.source)).collect();
+        for (JointTable { source, .. }, point) in self.joints.values_mut().zip(points) {
+            let Some(side) = source.bodies.iter().position(|name| name == body) else { continue };
+            let is_automatic = source.position.is_none() && side == 0;
+            if !source.r#type.spans() {
+                source.to = source.to.or(point.map(|point| if is_automatic { point - by } else { point }));
+            }
+            let own = if side == 0 { &mut source.position } else { &mut source.to };
+            *own = own.map(|point| point + by);
+        }
     }
 
     /// The particle has just been pinned or freed.
@@ -69,7 +91,12 @@ impl Scene {
         let number =
             body.name().rsplit_once('-').and_then(|(_, number)| number.parse().ok()).filter(|_| !is_last_of_table);
         match (number, self.bodies.get_mut(table)) {
-            (Some(number), Some(own)) => own.source.omit.push(number),
+            (Some(number), Some(own)) => {
+                own.source.omit.push(number);
+                for attached in self.attached_to(|name| name == body.name()) {
+                    self.remove_table(&attached);
+                }
+            }
             _ => self.remove_table(&Table::Body(table.clone())),
         }
     }

@@ -82,7 +82,7 @@ fn key(parameter: &Parameter, default: &Value) -> Json {
         Form::Vector => vec![tuple(number(), 3)],
         Form::Counts => vec![tuple(ranged("integer", least, most), 3)],
         Form::Extent => vec![number(), tuple(ranged("number", 0.0, most), 3)],
-        Form::Pair => vec![tuple(number(), 2)],
+        Form::Pair | Form::Range => vec![tuple(number(), 2)],
         Form::Plan => vec![number(), tuple(number(), 2)],
         Form::Pairs => vec![list(tuple(number(), 2))],
         Form::Points => vec![list(tuple(number(), 3))],

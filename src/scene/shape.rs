@@ -13,16 +13,24 @@ use crate::base::param::{Extent, Parameters, Scale, rounded, unknown};
 use crate::base::progress::Progress;
 use crate::formats::files;
 use crate::formats::model::{self, Imported};
-use crate::geometry::mesh::{Cage, CageForm, Mesh, MeshModel, Primitive, Resolution};
-use crate::physics::soft::{Filling, InteriorStruts, Rest};
+use crate::geometry::mesh::{Cage, CageForm, Mesh, MeshModel, Primitive, Resolution, RopeTube};
+use crate::physics::rigid::Convex;
+use crate::physics::soft::{Filling, InteriorStruts, Outline, Rest};
 
 /// A stretched primitive with fewer vertices than this keeps them; a remesh would lose its shape.
 const FEWEST_TO_REMESH: usize = 50;
+/// A closed model of a rigid body is its own cage if it has no more triangles than this.
+const MOST_AS_IT_IS: usize = 4000;
 
 #[derive(Clone)]
 pub(super) enum Geometry {
     Primitive(Primitive),
     Model(Arc<Imported>),
+    /// An empty path is a metre along x.
+    Rope {
+        path: Vec<Vec3>,
+        thickness: f32,
+    },
 }
 
 /// What a [`Shape`] is made from. The mesh needs no repair: it may be open, unwelded or wound either way.
@@ -53,12 +61,22 @@ pub struct ShapeDef {
     pub is_sheet: bool,
     /// Struts through the inside.
     pub interior_struts: InteriorStruts,
+    /// Whether its bodies are to be rigid. An automatic cage then keeps the sharp edges of the shape, with few particles.
+    pub is_rigid: bool,
 }
 
 impl ShapeDef {
     /// A built-in shape.
     pub fn primitive(primitive: Primitive) -> Self {
-        Self { is_sheet: primitive == Primitive::Cloth, ..Self::of(Geometry::Primitive(primitive)) }
+        match primitive {
+            Primitive::Rope => Self::rope(&[], BodySource::default().thickness),
+            _ => Self { is_sheet: primitive == Primitive::Cloth, ..Self::of(Geometry::Primitive(primitive)) },
+        }
+    }
+
+    /// A rope of this diameter through some points, in m. A body of it with no `position` lies along them.
+    pub fn rope(path: &[Vec3], thickness: f32) -> Self {
+        Self::of(Geometry::Rope { path: path.into(), thickness })
     }
 
     /// Reads an OBJ, STL, PLY or glTF file, or takes a built-in model such as `"built-in:bunny"`.
@@ -93,6 +111,7 @@ impl ShapeDef {
             cells: None,
             is_sheet: false,
             interior_struts: InteriorStruts::None,
+            is_rigid: false,
         }
     }
 
@@ -104,30 +123,84 @@ impl ShapeDef {
 
     /// As the keys of a table, but for its `mesh`.
     pub(super) fn keys(&self) -> BodySource {
-        let shape = if let Geometry::Primitive(primitive) = self.geometry { Some(primitive) } else { None };
+        let of_geometry = match self.geometry.clone() {
+            Geometry::Primitive(primitive) => BodySource { shape: Some(primitive), ..Default::default() },
+            Geometry::Model(_) => BodySource::default(),
+            Geometry::Rope { path, thickness } => {
+                BodySource { shape: Some(Primitive::Rope), path, thickness, ..Default::default() }
+            }
+        };
         BodySource {
-            shape,
             size: self.size,
             cage: self.cage,
             cells: self.cells,
             sheet: self.is_sheet,
             interior_struts: self.interior_struts,
-            ..Default::default()
+            ..of_geometry
         }
+    }
+
+    /// The shape, if it is a box, a sphere, a cylinder or a capsule.
+    fn convex(&self) -> Option<Convex> {
+        let Geometry::Primitive(primitive) = self.geometry else { return None };
+        let proportions = if primitive == Primitive::Capsule { Vec3::new(0.5, 1.0, 0.5) } else { Vec3::ONE };
+        let half @ Vec3 { x: radius, y, z } = 0.5
+            * match self.size {
+                Some(Extent::Sides(sides)) => sides,
+                Some(Extent::Longest(side)) => side * proportions,
+                None => proportions,
+            };
+        match primitive {
+            Primitive::Cube => Some(Convex::Box { half }),
+            Primitive::Sphere if radius == z && radius == y => Some(Convex::Capsule { radius, half_height: 0.0 }),
+            Primitive::Capsule if radius == z && radius <= y => {
+                Some(Convex::Capsule { radius, half_height: y - radius })
+            }
+            Primitive::Cylinder if radius == z => Some(Convex::Cylinder { radius, half_height: y }),
+            _ => None,
+        }
+    }
+
+    pub(super) fn tube(&self, path: &[Vec3], thickness: f32) -> Result<RopeTube> {
+        if self.size.is_some() {
+            return Err(Error::new("a rope has no `size`", "give its `path` and its `thickness` instead").about("size"));
+        }
+        let path = if path.is_empty() { &[Vec3::X * -0.5, Vec3::X * 0.5] } else { path };
+        let length: f32 = path.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+        if length < thickness {
+            let cause = format!("the rope's `path` is {} m long, which is less than its `thickness`", rounded(length));
+            return Err(Error::new(cause, "give two points or more, as in [[0, 1, 0], [1, 1, 0]]").about("path"));
+        }
+        let vertices = if let Resolution::Particles(count) = self.cage { Some(count) } else { None };
+        Ok(RopeTube::along(path, thickness, vertices))
     }
 
     /// The cage is made, unless it is `known`.
     pub(super) fn build_with(&self, known: Option<KnownCage>, progress: &Progress) -> Result<Shape> {
+        let mut tube = None;
         let (mut model, resolution, mut warnings) = match &self.geometry {
             &Geometry::Primitive(primitive) => {
-                let particles = particles_for(primitive, self.cage);
+                let is_exact = self.is_rigid && self.cage == Resolution::Auto;
+                let particles = particles_for(primitive, if is_exact { Resolution::Exact } else { self.cage });
                 self.interior_struts.check(particles)?;
                 // Stretching a primitive spoils its triangles.
                 let stretched =
                     matches!(self.size, Some(Extent::Sides(sides)) if sides.min_element() < sides.max_element());
-                let remesh = stretched && self.cage != Resolution::Exact && particles >= FEWEST_TO_REMESH;
+                let stays_even = self.is_rigid || primitive == Primitive::Capsule;
+                let remesh =
+                    stretched && !stays_even && self.cage != Resolution::Exact && particles >= FEWEST_TO_REMESH;
                 let resolution = if remesh { Resolution::Particles(particles) } else { Resolution::Exact };
-                (primitive.model(particles), resolution, Vec::new())
+                let model = match (primitive, self.size) {
+                    (Primitive::Capsule, Some(Extent::Sides(sides))) => {
+                        check_sides(sides, BVec3::FALSE)?;
+                        Primitive::capsule(sides, particles)
+                    }
+                    _ => primitive.model(particles),
+                };
+                (model, resolution, Vec::new())
+            }
+            Geometry::Rope { path, thickness } => {
+                (tube.insert(self.tube(path, *thickness)?).model(), Resolution::Exact, Vec::new())
             }
             Geometry::Model(imported) => (imported.model.clone(), self.cage, imported.warnings.clone()),
         };
@@ -136,14 +209,51 @@ impl ShapeDef {
         let task = progress.part(0.0, 0.95);
         let (cage, particle_of) = match known {
             Some(KnownCage { cage, particle_of }) => (cage, Some(particle_of)),
-            None => (Cage::new(&model, resolution, form, &task).map_err(|error| error.about("cage"))?, None),
+            None => {
+                let is_small =
+                    self.is_rigid && resolution == Resolution::Auto && model.mesh.triangles.len() <= MOST_AS_IT_IS;
+                let as_it_is = is_small.then(|| Cage::new(&model, Resolution::Exact, form, &Progress::default()).ok());
+                match as_it_is.flatten().filter(|cage| cage.closed) {
+                    Some(cage) => (cage, None),
+                    None => (Cage::new(&model, resolution, form, &task).map_err(|error| error.about("cage"))?, None),
+                }
+            }
         };
         warnings.extend(cage.warnings.iter().cloned());
-        let rest = Rest::new(&cage.surface, cage.closed, self.interior_struts, particle_of)?.into();
+        let rings = tube.as_mut().map(|tube| rings_of(tube, home, &cage)).transpose()?;
+        let outline = match (tube.as_ref().zip(rings.as_ref()), self.convex()) {
+            (Some((tube, rings)), _) => Outline::Rope(tube, rings),
+            (_, Some(convex)) => Outline::Convex(convex),
+            _ => Outline::Model(&model.mesh),
+        };
+        let rest = Rest::new((&cage.surface, cage.closed), outline, self.interior_struts, particle_of)?.into();
         progress.set(1.0);
         let filling = Filling::new(self.cells, Vec::new()).into();
         Ok(Shape(Arc::new(ShapeData { def: Some(self.clone()), model, cage, rest, filling, home, warnings })))
     }
+}
+
+/// The ring of each vertex of a rope's cage. The tube is moved as its model has been, from `home` to the origin.
+fn rings_of(tube: &mut RopeTube, home: Vec3, cage: &Cage) -> Result<Vec<u32>> {
+    let mut rings = vec![u32::MAX; cage.surface.positions.len()];
+    for (center, _) in &mut tube.rings {
+        *center -= home;
+    }
+    for vertex in 0..tube.vertex_count() {
+        match cage.skin.particle_of(vertex).map(|own| &mut rings[own as usize]) {
+            Some(ring @ &mut u32::MAX) if cage.closed => *ring = tube.ring_of(vertex) as u32,
+            _ => {
+                let cause = "the rope's `path` runs back onto itself, or is too long for its `thickness`";
+                return Err(Error::new(cause, "keep its parts a thickness apart, or make it thicker").about("path"));
+            }
+        }
+    }
+    if rings.contains(&u32::MAX) {
+        return Err(
+            Error::new("the rope's cage does not fit its `path`", "build it from its scene again").about("path")
+        );
+    }
+    Ok(rings)
 }
 
 /// All that bodies of one shape share, from [`ShapeDef::build`]. Cloning it is cheap, and any world can use it.
@@ -167,7 +277,9 @@ pub(crate) struct ShapeData {
 impl ShapeData {
     /// For a part of scenery, whose model stands where it is. `particle_of` is as in [`Rest::new`].
     pub(super) fn in_place(model: MeshModel, cage: Cage, particle_of: Option<Vec<u32>>) -> Result<Arc<Self>> {
-        let rest = Rest::new(&cage.surface, cage.closed, InteriorStruts::None, particle_of)?.into();
+        let rest =
+            Rest::new((&cage.surface, cage.closed), Outline::Model(&model.mesh), InteriorStruts::None, particle_of)?
+                .into();
         Ok(Arc::new(Self {
             def: None,
             model,
@@ -256,6 +368,7 @@ pub(super) fn particles_for(primitive: Primitive, cage: Resolution) -> usize {
         (_, Primitive::Cube) => 386,
         (_, Primitive::Tetrahedron) => 202,
         (_, Primitive::Cloth) => 625,
+        (_, Primitive::Rope) => 274,
         (_, Primitive::Sphere | Primitive::Cylinder | Primitive::Capsule | Primitive::Torus) => 642,
     }
 }

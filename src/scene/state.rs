@@ -7,6 +7,7 @@ use super::arrival::Arrival;
 use super::change::{Change, Glide};
 use super::labels::Labels;
 use super::{BodyLabel, Structure, Warning};
+use crate::physics::joint::Joint;
 use crate::physics::simulation::SimulationState;
 
 /// What a world has yet to do by itself.
@@ -18,6 +19,17 @@ pub(super) struct Script {
     pub glides: Vec<Glide>,
     /// In the order of their times.
     pub arrivals: VecDeque<Arc<Arrival>>,
+    /// Those that wait for a body to appear.
+    pub joints: Vec<AwaitedJoint>,
+}
+
+/// A joint that has been made and checked. The handles of its holders mean nothing yet.
+#[derive(Clone)]
+pub(super) struct AwaitedJoint {
+    pub name: String,
+    /// The names of what its two ends hold; empty for the world.
+    pub holders: [String; 2],
+    pub joint: Joint,
 }
 
 impl Script {

@@ -7,6 +7,7 @@ use crate::base::param::{Extent, Plan, Scale, choices, parameters};
 use crate::geometry::mesh::lattice::MAX_CELLS;
 use crate::geometry::mesh::{Primitive, Region, Resolution};
 use crate::physics::contact::ColliderSettings;
+use crate::physics::joint::{JointKind, JointSettings};
 use crate::physics::sand::TerrainSettings;
 use crate::physics::soft::{BodySettings, InteriorStruts};
 
@@ -95,6 +96,34 @@ impl ColliderSource {
 }
 
 parameters! {
+    /// The keys of a `[joint.NAME]` table that say what it joins, and where.
+    JointSource {
+        /// Which motion it leaves free.
+        r#type: JointKind = JointKind::Fixed, Scale::NONE;
+        /// Two bodies, or a body and a collider. With one name, the other end is the world.
+        bodies: Vec<String> = Vec::new(), Scale::NONE;
+        /// Where it holds the first, in world coordinates at the start. Automatic is the centre of that.
+        position: Option<Vec3> = None, Scale::POSITION;
+        /// Where it holds the second. Automatic is `position`, or for a spring or a tether the centre of the second.
+        to: Option<Vec3> = None, Scale::POSITION;
+        /// What a hinge turns about and a slider moves along, and what a ball's `limits` count from.
+        axis: Vec3 = Vec3::Z, Scale::new("", -1e6, 1e6).usually(-1.0, 1.0);
+        /// How much of a soft body it holds. Automatic is about a quarter of a solid, and a few particles of a sheet.
+        radius: Option<f32> = None, Scale::new("m", 1e-6, 1e5).usually(0.01, 1.0);
+    }
+}
+
+parameters! {
+    /// A `[probe.NAME]` table: a point of a body that the report, the CSV and the plots follow.
+    ProbeSource {
+        /// The body's name.
+        body: String = String::new(), Scale::NONE;
+        /// In world coordinates at the start. Automatic is the body's centre.
+        position: Option<Vec3> = None, Scale::POSITION;
+    }
+}
+
+parameters! {
     /// The keys of the `[terrain]` table that say what it starts as.
     TerrainSource {
         /// "flat", "dunes", "hill", "valley", "random", "city" for a town's ground, or a file relative to the scene file: a point list, a mesh,
@@ -142,6 +171,12 @@ pub(crate) struct ColliderTable {
     pub name: String,
     pub source: ColliderSource,
     pub settings: ColliderSettings,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct JointTable {
+    pub source: JointSource,
+    pub settings: JointSettings,
 }
 
 #[derive(Clone, Debug, Default)]

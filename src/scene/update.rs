@@ -47,6 +47,13 @@ impl Scene {
             fresh.retain(|table| !is_of_sand(table));
             live.retain(|(key, _)| !is_of_sand(&key.table));
         }
+        // What is attached to a thing that starts afresh goes with the old one, and has to be made again.
+        let is_remade = |name: &str| match self.table_called(name) {
+            Some(table) => fresh.contains(&table),
+            None => is_redesigned || edit.removed.iter().any(|gone| old.table_called(name).as_ref() == Some(gone)),
+        };
+        let attached = self.attached_to(is_remade);
+        fresh.extend(attached);
         live.retain(|(key, _)| !fresh.contains(&key.table));
 
         let fresh: Vec<_> = self.tables().into_iter().filter(|table| fresh.contains(table)).collect();
@@ -54,11 +61,12 @@ impl Scene {
         if !fresh.is_empty() {
             self.forget_unused_shapes();
             let census = census_without(&edit.removed, world);
-            self.with_cache(|cache| self.add_things(fresh.into_iter(), world, cache, census, &mut edit))?;
+            self.with_cache(|cache| self.add_things(fresh.iter().cloned(), world, cache, census, &mut edit))?;
         }
         if is_redesigned && !(self.scenery.is_empty() && world.scenery().is_empty()) {
             self.redesign(world, &mut edit)?;
         }
+        self.add_attachments(&fresh, world, &mut edit)?;
         self.set_live(live, world)?;
         if !edit.removed.is_empty() || edit.sand.is_some() || edit.scenery.is_some() {
             world.edit(edit);

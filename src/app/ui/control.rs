@@ -147,6 +147,7 @@ impl Control {
             Form::Sides if self.effective.items().is_some() => self.effective.clone(),
             Form::Sides => Value::List([-0.01, -0.01, 0.01, 0.01].map(Value::Number).into()),
             Form::Pair => Value::List(vec![self.tidy(middle(scale)); 2]),
+            Form::Range => Value::List(scale.usual.map(Value::Number).into()),
             _ => self.tidy(middle(scale)),
         }
     }

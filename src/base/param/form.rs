@@ -13,6 +13,8 @@ pub(crate) enum Form {
     Extent,
     /// An x and a z.
     Pair,
+    /// A least and a greatest number.
+    Range,
     /// A number or a pair.
     Plan,
     Pairs,

@@ -39,6 +39,7 @@ impl Parameter {
             Form::Counts => format!("[x, y, z], each a whole number {range}"),
             Form::Extent => format!("a number or [x, y, z], {range}"),
             Form::Pair => format!("[x, z], each {range}"),
+            Form::Range => format!("[least, greatest], each {range}"),
             Form::Plan => format!("a number or [x, z], {range}"),
             Form::Pairs => "a list of points [x, z]".into(),
             Form::Points => format!("a list of points [x, y, z], {range}"),

@@ -50,4 +50,5 @@ choices!(Primitive {
     Capsule = "capsule",
     Torus = "torus",
     Cloth = "cloth",
+    Rope = "rope",
 });

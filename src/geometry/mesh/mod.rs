@@ -21,6 +21,7 @@ pub(crate) mod skin;
 mod surface;
 pub(crate) mod texture;
 mod topology;
+mod tube;
 
 pub use bounds::Bounds;
 pub use bvh::Bvh;
@@ -39,3 +40,4 @@ pub(crate) use skin::packed::{BLEND_WORDS, FACET_WORDS};
 pub(crate) use skin::weights::INFLUENCES;
 pub use surface::{Mesh, signed_volume};
 pub use texture::Texture;
+pub use tube::Tube as RopeTube;

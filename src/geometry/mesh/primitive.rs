@@ -6,6 +6,7 @@ use std::hash::Hash;
 use glam::{IVec3, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
+use super::tube::Tube;
 use super::{Mesh, MeshModel};
 
 /// The height of an equilateral triangle over its side.
@@ -33,6 +34,8 @@ pub enum Primitive {
     Cloth,
     /// Upright with round caps, twice as tall as it is wide.
     Capsule,
+    /// It bends freely and does not stretch. By itself it runs along X, and is a fiftieth as thick as it is long.
+    Rope,
 }
 
 impl Primitive {
@@ -47,6 +50,7 @@ impl Primitive {
             Self::Cylinder => lathe(&cylinder(level(5, &|n| total(cylinder(n)))), false),
             Self::Torus => lathe(&torus(level(10, &|n| total(torus(n)))), true),
             Self::Cloth => cloth(level(1, &|n| (n + 1) * (n + 1))),
+            Self::Rope => return Tube::along(&[Vec3::X * -0.5, Vec3::X * 0.5], 0.02, Some(particles)).model(),
             Self::Capsule => return Self::capsule(Vec3::new(0.5, 1.0, 0.5), particles),
         };
         let bounds = mesh.bounds();

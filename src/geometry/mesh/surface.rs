@@ -34,6 +34,11 @@ impl Mesh {
         super::topology::pieces(self.positions.len(), &self.triangles).1 == 1
     }
 
+    /// Whether its faces' areas cancel as those of a closed surface do. Its vertices need not be welded.
+    pub fn is_watertight(&self) -> bool {
+        self.triangles.iter().map(|&triangle| self.vector_area(triangle)).sum::<DVec3>().length() < 1e-4 * self.area()
+    }
+
     pub fn area(&self) -> f64 {
         self.triangles.iter().map(|&triangle| self.vector_area(triangle).length()).sum()
     }

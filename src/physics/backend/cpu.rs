@@ -11,17 +11,28 @@ use crate::physics::backend::{Backend, BackendKind, Step};
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, ContactSystem, Contacts, Ground, Substep};
 use crate::physics::islands::Island;
+use crate::physics::mechanism::{Mechanism, Members};
 use crate::physics::soft::{Body, Renewal, Solver};
+
+/// What a thread needs to take an island's step.
+#[derive(Default)]
+struct Memory {
+    system: ContactSystem,
+    mechanism: Mechanism,
+}
+
+/// One body's part of a substep.
+type Work<'a> = dyn Fn(&mut Body, &mut Contacts, &mut Solver) + Sync + 'a;
 
 pub(crate) struct Cpu {
     /// Those that no island is using. One is made for each thread that comes to need it.
-    systems: Mutex<Vec<ContactSystem>>,
+    systems: Mutex<Vec<Memory>>,
 }
 
 impl Default for Cpu {
     /// With one system ready, so that a first contact allocates nothing.
     fn default() -> Self {
-        Self { systems: Mutex::new(vec![ContactSystem::default()]) }
+        Self { systems: Mutex::new(vec![Memory::default()]) }
     }
 }
 
@@ -48,7 +59,8 @@ impl Seats<'_> {
 struct Shared<'a> {
     colliders: &'a Arena<Collider>,
     ground: Option<Ground<'a>>,
-    systems: &'a Mutex<Vec<ContactSystem>>,
+    systems: &'a Mutex<Vec<Memory>>,
+    places: &'a Arena<u32>,
     duration: f32,
     sums_impulses: bool,
 }
@@ -69,9 +81,9 @@ impl Cpu {
     /// `islands` are some of the step's, in order.
     pub(super) fn advance_islands(&self, islands: &[Island], step: &mut Step<'_>) {
         let Step { colliders, ground, duration, sums_impulses, .. } = *step;
-        let Bodies { states, contacts, solvers, .. } = step.bodies;
+        let Bodies { states, contacts, solvers, places, .. } = step.bodies;
         let seats = Seats { first_place: 0, bodies: states, contacts, solvers };
-        divide(islands, seats, &Shared { colliders, ground, systems: &self.systems, duration, sums_impulses });
+        divide(islands, seats, &Shared { colliders, ground, systems: &self.systems, places, duration, sums_impulses });
     }
 }
 
@@ -92,7 +104,7 @@ fn divide(islands: &[Island], seats: Seats<'_>, shared: &Shared<'_>) {
 }
 
 fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Seats<'_>, shared: &Shared<'_>) {
-    let &Shared { colliders, ground, systems, duration, sums_impulses } = shared;
+    let &Shared { colliders, ground, systems, places, duration, sums_impulses } = shared;
     let (h, window) = (duration / island.substeps as f32, island.substeps.div_ceil(island.windows));
     let substep = |index: u32| Substep {
         colliders,
@@ -105,35 +117,89 @@ fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Se
         sums_impulses,
     };
     let spare = || systems.lock().unwrap_or_else(PoisonError::into_inner);
-    let has_body_contacts = contacts.iter().any(|contacts| contacts.body_contacts.is_involved);
-    let mut system = has_body_contacts.then(|| spare().pop().unwrap_or_default());
-    // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads.
-    for index in 0..=island.substeps {
-        (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
-            if index == 0 {
-                let escape = contacts.body_contacts.escape.as_ref();
-                contacts.collider_contacts.prepare(body, colliders, ground, duration, escape);
-                let drift = escape.map(|escape| escape.velocity).unwrap_or_default();
-                solver.begin_step(body, h, island.longest_substep, island.pieces(body), drift);
-            } else {
-                contacts.collider_contacts.finish(body, &substep(index - 1));
-                solver.finish(body, h);
+    let is_involved = island.has_frames || contacts.iter().any(|contacts| contacts.body_contacts.is_involved);
+    let mut memory = is_involved.then(|| spare().pop().unwrap_or_default());
+    let begin = |body: &mut Body, contacts: &mut Contacts, solver: &mut Solver| {
+        let escape = contacts.body_contacts.escape.as_ref();
+        contacts.collider_contacts.prepare(body, colliders, ground, duration, escape);
+        let drift = escape.map(|escape| escape.velocity).unwrap_or_default();
+        solver.begin_step(body, h, island.longest_substep, island.pieces(body), drift);
+    };
+    let integrate = |body: &mut Body, solver: &mut Solver, index: u32| {
+        solver.substep(body, index as f32 * h, h);
+        body.clear_loads();
+    };
+    let sweep = |body: &mut Body, contacts: &mut Contacts, index: u32| {
+        if !body.is_carried() {
+            contacts.collider_contacts.resolve(body, &substep(index));
+        }
+        if contacts.body_contacts.is_involved {
+            body.renew_tubes(substep(index).span(), if index % window == 0 { Renewal::All } else { Renewal::Left });
+        }
+    };
+    let finish = |body: &mut Body, contacts: &mut Contacts, solver: &mut Solver, index: u32| {
+        contacts.collider_contacts.finish(body, &substep(index));
+        solver.finish(body, h);
+    };
+    match memory.as_mut() {
+        Some(Memory { system, mechanism }) if island.has_frames => {
+            mechanism.begin_step(Members { bodies, contacts, places }, &substep(0));
+            // A rigid body that meets everything by manifolds needs none of the passes over cages.
+            let has_cage = |body: &Body, contacts: &Contacts| !body.is_carried() || contacts.is_caged;
+            let has_cages = bodies.iter().zip(&*contacts).any(|(body, own)| has_cage(body, own));
+            let mut each = |bodies: &mut [Body], contacts: &mut [Contacts], work: &Work<'_>| {
+                if has_cages {
+                    let all = (bodies, contacts, &mut *solvers).into_par_iter();
+                    all.filter(|own| has_cage(own.0, own.1)).for_each(|(body, own, solver)| work(body, own, solver));
+                }
+            };
+            each(bodies, contacts, &begin);
+            for index in 0..island.substeps {
+                mechanism.fly(bodies, contacts, &substep(index));
+                each(bodies, contacts, &|body, _, solver| {
+                    if !body.is_carried() {
+                        integrate(body, solver, index);
+                    }
+                });
+                mechanism.solve(bodies, contacts, &substep(index));
+                each(bodies, contacts, &|body, own, _| sweep(body, own, index));
+                if has_cages {
+                    system.resolve(
+                        (bodies, contacts),
+                        (&mut mechanism.table, &mut mechanism.constraints),
+                        &substep(index),
+                    );
+                }
+                each(bodies, contacts, &|body, own, solver| finish(body, own, solver, index));
+                mechanism.end_substep(bodies, contacts, &substep(index));
             }
-            if index < island.substeps {
-                let substep = substep(index);
-                solver.substep(body, substep.start, h);
-                body.clear_loads();
-                contacts.collider_contacts.resolve(body, &substep);
-                if contacts.body_contacts.is_involved {
-                    body.renew_tubes(substep.span(), if index % window == 0 { Renewal::All } else { Renewal::Left });
+            mechanism.end_step(bodies, contacts, &substep(island.substeps - 1));
+        }
+        mut memory => {
+            // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads.
+            for index in 0..=island.substeps {
+                (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
+                    if index == 0 {
+                        begin(body, contacts, solver);
+                    } else {
+                        finish(body, contacts, solver, index - 1);
+                    }
+                    if index < island.substeps {
+                        integrate(body, solver, index);
+                        sweep(body, contacts, index);
+                    }
+                });
+                if let Some(Memory { system, mechanism }) = memory.as_mut().filter(|_| index < island.substeps) {
+                    system.resolve(
+                        (bodies, contacts),
+                        (&mut mechanism.table, &mut mechanism.constraints),
+                        &substep(index),
+                    );
                 }
             }
-        });
-        if let Some(system) = system.as_mut().filter(|_| index < island.substeps) {
-            system.resolve(bodies, contacts, &substep(index));
         }
     }
-    if let Some(system) = system {
-        spare().push(system);
+    if let Some(memory) = memory {
+        spare().push(memory);
     }
 }

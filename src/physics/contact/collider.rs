@@ -126,6 +126,14 @@ impl Collider {
         }
     }
 
+    /// The pose in which it would start with these settings.
+    pub fn first_pose(&self, settings: ColliderSettings) -> (DVec3, DQuat) {
+        let travelled = Travel { drift: DVec3::ZERO, turn: DQuat::IDENTITY, phase: 0.0, ..self.travelled };
+        let mut fresh = Self { travelled, played: 0.0, ..self.clone() };
+        fresh.set_settings(settings);
+        fresh.travelled.pose
+    }
+
     /// Takes up other settings at once.
     pub fn set_settings(&mut self, settings: ColliderSettings) {
         (self.settings, self.steering) = (settings, None);
@@ -230,7 +238,7 @@ impl Collider {
     }
 
     /// The pose `seconds` after the start of this step.
-    fn pose_after(&self, seconds: f32) -> (DVec3, DQuat) {
+    pub fn pose_after(&self, seconds: f32) -> (DVec3, DQuat) {
         if !self.is_moving() {
             return self.travelled.pose;
         }

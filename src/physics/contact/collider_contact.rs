@@ -18,7 +18,7 @@ use super::ground::{GroundFrame, GroundProbe};
 use super::impulses::{Impulses, Partner};
 use super::response::Response;
 use super::shape::Path;
-use super::{Collider, Escape, Ground, Substep};
+use super::{Approach, Collider, Escape, Ground, Substep};
 use crate::base::arena::Arena;
 use crate::base::wide::LANES;
 use crate::geometry::mesh::Bounds;
@@ -97,7 +97,7 @@ impl ColliderContacts {
         }
     }
 
-    pub(super) fn clear_forces(&mut self) {
+    pub fn clear_forces(&mut self) {
         self.forces.fill(Vec3A::ZERO);
         self.borne.fill(0);
         self.loaded = false;
@@ -130,6 +130,9 @@ impl ColliderContacts {
         self.clearances.anchor(particles, self.reach);
         self.nearby.clear();
         for (handle, collider) in colliders.iter().filter(|(_, collider)| collider.may_reach(&region, end)) {
+            if Approach::of(body, collider, handle.slot) != Approach::ByCage {
+                continue;
+            }
             let view = collider.view(body, start, 0.0);
             let margin = 2.0 * view.tolerances.skin + collider.travel(&region, end);
             self.clearances.avoid(&collider.shape, &view, margin);
@@ -192,6 +195,24 @@ impl ColliderContacts {
             }
         }
         self.sorted = self.planes.len();
+    }
+
+    /// For a body that frames carry, whose planes are all left to the caller. Reports each particle that may meet something,
+    /// and takes away the force that it was expected to bear.
+    pub(super) fn take_suspects(&mut self, body: &Body, substep: &Substep<'_>, mut report: impl FnMut(u32, Vec3A)) {
+        self.look(body, substep);
+        if self.nearby.is_empty() && !self.is_low && !self.loaded {
+            return;
+        }
+        self.renew_views(body, substep);
+        for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
+            let mut lanes = std::mem::take(borne) | suspects;
+            while lanes != 0 {
+                let i = block * LANES + lanes.trailing_zeros() as usize;
+                lanes &= lanes - 1;
+                report(i as u32, std::mem::take(&mut self.forces[i]));
+            }
+        }
     }
 
     /// With which a face that is too near may push a particle, in N; `None` while the body has room.

@@ -1,19 +1,44 @@
 //! All the contacts of one body.
 
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 
 use super::body_contact::{BodyContact, BodyContacts};
 use super::collider_contact::ColliderContacts;
 use super::{ImpulseSum, Partner};
-use crate::physics::id::Object;
+use crate::physics::id::{JointId, Object};
+use crate::physics::joint::Joint;
+use crate::physics::rigid::MOST_POINTS;
 use crate::physics::soft::Body;
+
+/// The warm start of a manifold.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ManifoldForces {
+    pub partner: Partner,
+    /// For each point, where it is from the owner's centre of mass and its force on the owner in N. The rest are zero.
+    pub points: [[Vec3A; 2]; MOST_POINTS],
+}
 
 /// One body's contacts, and the forces that they bore last.
 pub(crate) struct Contacts {
     pub collider_contacts: ColliderContacts,
     pub body_contacts: BodyContacts,
-    /// The slots of the bodies whose regions overlapped its own when it last looked, in ascending order.
+    /// The slots of the bodies whose regions overlapped its own when it last looked, in ascending order: those that it meets
+    /// by its cage, and those that it meets by a manifold.
     pub neighbours: Vec<u32>,
+    pub rigid_neighbours: Vec<u32>,
+    /// The manifolds that it owns and that bear a load, sorted by partner.
+    pub manifolds: Vec<ManifoldForces>,
+    /// The joints that are stored with it, and all that hold it, those included.
+    pub joints: Vec<Joint>,
+    pub held_by: Vec<JointId>,
+    /// The slots of the bodies that whole joints hold it to.
+    pub joined: Vec<u32>,
+    /// Whether its particles follow its frames in every substep of this step, since something reads them.
+    pub is_caged: bool,
+    /// Whether it is rigid, and some collider or the ground may reach it in this step.
+    pub is_near_collider: bool,
+    /// The slot of each collider that it pressed on when it was last awake, and its mean force on that in N.
+    pub on_colliders: Vec<(u32, Vec3)>,
     /// The slot of the next member of its island, in a ring. Any two bodies with a contact share a ring.
     pub next_in_island: u32,
     /// Whether the CPU reads its particles before this step.
@@ -29,6 +54,8 @@ pub(crate) struct ContactsState {
     pub warm_starts: Vec<(Vec3, u32)>,
     pub is_borne: bool,
     pub body_contacts: Vec<BodyContact>,
+    pub manifolds: Vec<ManifoldForces>,
+    pub on_colliders: Vec<(u32, Vec3)>,
     pub touching: Vec<Object>,
 }
 
@@ -47,6 +74,14 @@ impl Contacts {
                 2 * partners,
             ),
             neighbours: Vec::with_capacity(partners),
+            rigid_neighbours: Vec::new(),
+            manifolds: Vec::new(),
+            joints: Vec::new(),
+            held_by: Vec::new(),
+            joined: Vec::new(),
+            is_caged: false,
+            is_near_collider: false,
+            on_colliders: Vec::with_capacity(partners / 4),
             next_in_island: body.id.slot(),
             reads_particles: false,
             touching: Vec::with_capacity(partners),
@@ -58,12 +93,17 @@ impl Contacts {
             warm_starts: self.collider_contacts.warm_starts().collect(),
             is_borne: self.collider_contacts.loaded,
             body_contacts: self.body_contacts.all.clone(),
+            manifolds: self.manifolds.clone(),
+            on_colliders: self.on_colliders.clone(),
             touching: self.touching.clone(),
         }
     }
 
     /// For new contacts, whose lists are empty.
-    pub fn restore(&mut self, ContactsState { warm_starts, is_borne, body_contacts, touching }: &ContactsState) {
+    pub fn restore(&mut self, state: &ContactsState) {
+        let ContactsState { warm_starts, is_borne, body_contacts, manifolds, on_colliders, touching } = state;
+        self.manifolds.extend(manifolds);
+        self.on_colliders.extend(on_colliders);
         self.collider_contacts.set_warm_starts(warm_starts.iter().copied());
         self.collider_contacts.loaded = *is_borne;
         self.body_contacts.all.extend(body_contacts);
@@ -74,12 +114,32 @@ impl Contacts {
     pub fn loaded<'a>(&'a self, body: &'a Body) -> impl Iterator<Item = (Vec3, Vec3)> + 'a {
         let particles = body.live().iter().zip(self.collider_contacts.warm_starts());
         let on_particles = particles.map(|(particle, (force, _))| (particle.position, force));
-        on_particles.filter(|contact| contact.1 != Vec3::ZERO).chain(self.body_contacts.loaded(body))
+        let center = body.frames.first().map_or(Vec3::ZERO, |frame| frame.pose.position.as_vec3());
+        let points = self.manifolds.iter().flat_map(|own| own.points);
+        let on_frame = points.map(move |[arm, force]| (center + Vec3::from(arm), force.into()));
+        on_particles.chain(on_frame).filter(|contact| contact.1 != Vec3::ZERO).chain(self.body_contacts.loaded(body))
     }
 
     /// Whether anything pushes on the body.
     pub fn bear_load(&self) -> bool {
-        self.collider_contacts.loaded || !self.body_contacts.all.is_empty()
+        self.collider_contacts.loaded || !self.body_contacts.all.is_empty() || !self.manifolds.is_empty()
+    }
+
+    /// What it presses on, of the contacts that it owns; but not the faces of colliders that bear its particles.
+    pub fn partners(&self) -> impl Iterator<Item = Partner> + '_ {
+        self.body_contacts.partners().chain(self.manifolds.iter().map(|own| own.partner))
+    }
+
+    /// Drops the contacts with one partner. Returns whether there were any.
+    pub fn part_from(&mut self, partner: Partner) -> bool {
+        let had_manifold = self.manifolds.extract_if(.., |own| own.partner == partner).count() > 0;
+        self.on_colliders.retain(|own| Partner::Collider(own.0) != partner);
+        self.body_contacts.part_from(partner) || had_manifold
+    }
+
+    /// The slots of the bodies that must share its island.
+    pub fn company(&self) -> impl Iterator<Item = u32> + '_ {
+        self.neighbours.iter().chain(&self.rigid_neighbours).chain(&self.joined).copied()
     }
 
     /// The impulses of this step so far. A collider may come twice.
@@ -101,6 +161,7 @@ impl Contacts {
     pub fn clear_forces(&mut self, body: &mut Body) {
         self.collider_contacts.clear_forces();
         self.body_contacts.all.clear();
+        self.manifolds.clear();
         body.clear_loads();
     }
 }

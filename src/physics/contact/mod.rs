@@ -3,6 +3,7 @@
 //! A *collider contact* is a collider or the ground acting on one particle. A *body contact* joins several
 //! particles: a particle and a triangle, two edges, or a triangle and a collider's corner.
 
+mod approach;
 pub(crate) mod body_contact;
 mod clearance;
 mod collider;
@@ -18,16 +19,17 @@ mod response;
 pub(crate) mod shape;
 mod substep;
 
+pub(crate) use approach::Approach;
 #[cfg(feature = "gpu")]
 pub(crate) use body_contact::search_whole_step;
 pub(crate) use body_contact::{BodyContact, ContactSystem, Pairing, Surroundings};
 pub use collider::ColliderSettings;
 pub(crate) use collider::{Collider, Travel};
-pub(crate) use contacts::{Contacts, ContactsState};
+pub(crate) use contacts::{Contacts, ContactsState, ManifoldForces};
 pub(crate) use escape::Escape;
 pub(crate) use ground::{Bearing, Ground};
 pub(crate) use impulses::{ImpulseSum, Partner};
 pub(crate) use obstacles::Obstacles;
-pub(crate) use response::ContactMaterial;
+pub(crate) use response::{ContactMaterial, Tolerances};
 pub(crate) use shape::ColliderGeometry;
 pub(crate) use substep::Substep;

@@ -37,6 +37,13 @@ impl Tolerances {
         Self { slop, skin, gentle_speed: a.rest.gentle_speed().min(b.rest.gentle_speed()) }
     }
 
+    /// Of a manifold. `other` is `None` for a collider, whose coordinates near the body are as large as `magnitude`.
+    pub fn of_manifold(body: &Body, other: Option<&Body>, magnitude: f32) -> Self {
+        let width = other.map_or(f32::MAX, |other| other.rest.rigid.width).min(body.rest.rigid.width);
+        let slop = 4.0 * f32::EPSILON * (body.rest.size + other.map_or(magnitude, |other| other.rest.size));
+        Self { slop, skin: (0.002 * width).max(8.0 * slop), gentle_speed: (0.1 * 9.81 * width).sqrt() }
+    }
+
     /// How far surfaces `distance` apart may approach in a substep `h`; negative if they must part.
     #[inline]
     pub fn allowance(&self, distance: f32, h: f32) -> f32 {
@@ -93,6 +100,11 @@ impl Response {
             slip + self.normal * ((factors[0] - 1.0) * errors[0]),
             velocity + self.normal * ((factors[1] - 1.0) * errors[1]),
         ]
+    }
+
+    /// As if it had been made with this effective mass.
+    pub fn set_mass(&mut self, mass: f32, approach: Vec3A) {
+        (self.mass, self.shock) = (mass, mass * ((-approach.dot(self.normal)).max(0.0) + self.rebound));
     }
 
     pub fn slop(&self) -> f32 {

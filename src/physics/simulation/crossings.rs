@@ -21,7 +21,11 @@ impl Simulation {
     fn edges_through(&self, body: &Body) -> Vec<(u32, [u32; 2])> {
         let (bounds, mut others, mut edges) = (body.world_bounds(), Vec::new(), Vec::new());
         self.broad_phase.tree.visit(|node| node.overlaps(&bounds), |slot| others.push(&self.bodies[slot]));
-        others.retain(|other| other.id != body.id && other.world_bounds().overlaps(&bounds));
+        others.retain(|other| {
+            other.id != body.id
+                && !body.exempt.bodies.contains(&other.id.slot())
+                && other.world_bounds().overlaps(&bounds)
+        });
         if others.is_empty() {
             return edges;
         }

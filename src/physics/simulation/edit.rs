@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::physics::backend::Download;
 use crate::physics::contact::{Collider, ColliderSettings, Contacts, Partner};
 use crate::physics::id::{BodyId, ColliderId, Object};
+use crate::physics::joint::Holder;
 use crate::physics::sand::{Process, Sand};
 use crate::physics::soft::{Adjustment, Body, BodySettings, Solver, Tubes, Tuning, WorldSettings};
 
@@ -46,6 +47,7 @@ impl Simulation {
         }
     }
 
+    /// It must have no joints left.
     pub fn remove_body(&mut self, id: BodyId) {
         let slot = id.slot();
         for other in self.part_from_bodies(slot) {
@@ -74,9 +76,8 @@ impl Simulation {
     pub(super) fn part_from_bodies(&mut self, slot: u32) -> Vec<u32> {
         let others = self.island_of(slot);
         for &other in &others {
-            let [own, theirs] = [(slot, other), (other, slot)].map(|(owner, partner)| {
-                self.bodies.with_contacts(owner).1.body_contacts.part_from(Partner::Body(partner))
-            });
+            let [own, theirs] = [(slot, other), (other, slot)]
+                .map(|(owner, partner)| self.bodies.with_contacts(owner).1.part_from(Partner::Body(partner)));
             if own || theirs {
                 self.clear_forces(other);
                 self.disturb(other);
@@ -141,6 +142,7 @@ impl Simulation {
     pub fn set_body_settings(&mut self, slot: u32, settings: BodySettings, tuning: Tuning) {
         let make = |body: &Body| (body.solid.is_some(), body.has_skin());
         let (mass, before) = (self.bodies[slot].tuning.mass, make(&self.bodies[slot]));
+        let is_recast = tuning.make != self.bodies[slot].tuning.make;
         let had_self_collision = self.bodies[slot].has_self_collision();
         self.download(Download::Body(slot));
         self.bodies[slot].retune(settings, tuning);
@@ -155,8 +157,11 @@ impl Simulation {
             self.fall_back_after(outcome);
         }
         // It wakes, and the backend gets its new masses.
-        self.edit_body(slot, |body| body.bounds.may_cross |= body.has_self_collision() != had_self_collision);
-        if is_remade || tuning.mass != mass {
+        self.edit_body(slot, |body| {
+            body.bounds.may_cross |= body.has_self_collision() != had_self_collision || is_recast
+        });
+        if is_remade || is_recast || tuning.mass != mass {
+            self.renew_holds(slot);
             // Forces found for one mass would throw a lighter body, or its partners, about.
             for member in self.island_of(slot).into_iter().chain([slot]) {
                 self.clear_forces(member);
@@ -197,6 +202,7 @@ impl Simulation {
         ColliderId(handle)
     }
 
+    /// It must have no joints left.
     pub fn remove_collider(&mut self, id: ColliderId) {
         self.part_from_collider(id.slot());
         self.backend.remove_collider(id.slot());
@@ -207,8 +213,12 @@ impl Simulation {
     /// corners.
     fn part_from_collider(&mut self, slot: u32) {
         self.disturb_near(slot);
+        let held = self.colliders.at(slot).map(|(handle, _)| self.joints_on(Holder::Collider(ColliderId(handle))));
+        for owner in held.into_iter().flatten().map(|joint| self.joints[joint.slot()]).collect::<Vec<_>>() {
+            self.disturb(owner);
+        }
         for contacts in &mut self.bodies.contacts {
-            contacts.body_contacts.part_from(Partner::Collider(slot));
+            contacts.part_from(Partner::Collider(slot));
         }
         self.stir_sand();
     }

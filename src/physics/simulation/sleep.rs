@@ -6,6 +6,7 @@ use super::Simulation;
 use crate::base::arena::Arena;
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::{Collider, ContactMaterial, Contacts, Partner};
+use crate::physics::joint::{Holder, Joint};
 use crate::physics::soft::{Activity, Body, SleepTimer};
 use glam::Vec3;
 
@@ -72,6 +73,24 @@ impl Simulation {
         }
     }
 
+    pub(super) fn wake_for_joints(&mut self) {
+        if self.colliders.values().any(Collider::is_moving) {
+            for (handle, &owner) in self.joints.iter() {
+                let joint = self.bodies.contacts[self.bodies.place(owner)].joints.iter().find(|own| own.id.0 == handle);
+                if joint.is_some_and(|joint| !joint.state.is_broken && is_moved(joint, &self.colliders)) {
+                    self.bodies.rouse(owner);
+                }
+            }
+        }
+    }
+
+    /// Whether an island that was awake in the last step may fall asleep in the coming one.
+    pub(super) fn is_about_to_sleep(&self, duration: f32) -> bool {
+        let is_due = |body: &Body| body.sleep_timer.quiet + duration >= QUIET_TIME;
+        let members = |places: &std::ops::Range<usize>| self.bodies.states.get(places.clone()).unwrap_or_default();
+        self.settings.sleep && self.islands.awake.iter().any(|island| members(&island.places).iter().all(is_due))
+    }
+
     /// Runs the sleep timers of the islands that have taken this step, and settles them or puts them to sleep.
     pub(super) fn update_sleep(&mut self, duration: f32) {
         let ground = self.sand.as_ref().map(|sand| sand.ground().bearing.friction as f32);
@@ -80,12 +99,16 @@ impl Simulation {
                 (&mut self.bodies.states[island.places.clone()], &self.bodies.contacts[island.places.clone()]);
             let has_weight = |body: &Body| body.coefficients.field != Vec3::ZERO;
             let resting = members.iter().zip(contacts).any(|(body, contacts)| contacts.bear_load() && has_weight(body));
-            let held = resting || members.iter().any(|body| body.pinned);
+            let joints = || contacts.iter().flat_map(|own| &own.joints).filter(|joint| !joint.state.is_broken);
+            let is_anchored = |joint: &Joint| joint.ends.iter().any(|end| end.body().is_none());
+            let held = resting || members.iter().any(|body| body.pinned) || joints().any(is_anchored);
             let is_stirred = |body: &Body| {
                 let nears = |collider: &Collider| collider.is_moving() && collider.may_reach(&body.region(), duration);
                 body.grab.is_some() || !body.applied.is_empty() || self.colliders.values().any(nears)
             };
-            let stirred = members.iter().any(is_stirred) || contacts.iter().any(|own| own.body_contacts.is_tangled());
+            let stirred = members.iter().any(is_stirred)
+                || contacts.iter().any(|own| own.body_contacts.is_tangled())
+                || joints().any(|joint| is_moved(joint, &self.colliders));
             let lingers = self.settings.settle && members.iter().any(|body| body.sleep_timer.lingered > 0.0);
             let holds = |(body, own): (&Body, &Contacts)| friction_with_the_world(body, own, &self.colliders, ground);
             let island_friction = members.iter().zip(contacts).filter(|_| lingers).map(holds).fold(0.0, f32::max);
@@ -118,12 +141,18 @@ impl Simulation {
     }
 }
 
+/// Whether a motor or a collider keeps a joint going.
+fn is_moved(joint: &Joint, colliders: &Arena<Collider>) -> bool {
+    let moves = |holder: Holder| matches!(holder, Holder::Collider(id) if colliders[id.slot()].is_moving());
+    joint.is_driving() || joint.ends.iter().any(|end| moves(end.holder))
+}
+
 /// The greatest friction between a body and the colliders or the `ground` that may bear it. Pins hold it outright.
 fn friction_with_the_world(body: &Body, contacts: &Contacts, colliders: &Arena<Collider>, ground: Option<f32>) -> f32 {
     if body.pinned {
         return f32::MAX;
     }
-    let on_a_ridge = contacts.body_contacts.partners().any(|partner| matches!(partner, Partner::Collider(_)));
+    let on_a_ridge = contacts.partners().any(|partner| matches!(partner, Partner::Collider(_)));
     if !contacts.collider_contacts.loaded && !on_a_ridge {
         return 0.0;
     }

@@ -8,11 +8,13 @@ use super::{Clock, Simulation};
 use crate::base::arena::Arena;
 use crate::base::error::Result;
 use crate::physics::backend::{BackendKind, Download};
-use crate::physics::contact::{Collider, ContactsState};
+use crate::physics::contact::{Collider, ContactsState, Partner};
 use crate::physics::id::{BodyId, Object};
+use crate::physics::joint::Joint;
+use crate::physics::rigid::Frame;
 use crate::physics::sand::Sand;
 use crate::physics::soft::{
-    Activity, Body, BodySettings, Checkpoint, Coefficients, Filling, Grab, Interior, Material, Placement, Rest,
+    Activity, Body, BodySettings, Checkpoint, Coefficients, Filling, Grab, Interior, Make, Material, Placement, Rest,
     SleepTimer, Survey, WorldSettings,
 };
 
@@ -21,6 +23,7 @@ pub(crate) struct SimulationState {
     pub clock: Clock,
     pub bodies: Arena<BodyState>,
     pub colliders: Arena<Collider>,
+    pub joints: Arena<Joint>,
     pub sand: Option<Sand>,
     /// Pairs that a removal has ended since the latest step.
     pub ended_contacts: Vec<(BodyId, Object)>,
@@ -31,6 +34,8 @@ pub(crate) struct BodyState {
     pub rest: Arc<Rest>,
     pub filling: Arc<Filling>,
     pub solid: Option<SolidState>,
+    pub frames: Vec<Frame>,
+    pub frequency: f32,
     pub settings: BodySettings,
     pub default_material: Material,
     pub coefficients: Coefficients,
@@ -68,6 +73,8 @@ impl BodyState {
                 nodes: solid.live().iter().map(|node| [node.position, node.velocity]).collect(),
                 stiffening: solid.stiffening,
             }),
+            frames: body.frames.clone(),
+            frequency: body.frequency,
             settings: body.settings.clone(),
             default_material: body.default_material,
             coefficients: body.coefficients,
@@ -99,6 +106,7 @@ impl BodyState {
         for &particle in &self.pins {
             body.pin(particle);
         }
+        (body.frames, body.frequency) = (self.frames.clone(), self.frequency);
         for (index, &[position, velocity, load]) in self.particles.iter().enumerate() {
             (body.particles[index].position, body.particles[index].velocity) = (position, velocity);
             body.add_load(index, load.into());
@@ -129,7 +137,10 @@ impl BodyState {
         let nodes = self.solid.as_ref().map(|solid| &solid.nodes[..]);
         let vectors = [self.particles.as_flattened(), nodes.unwrap_or_default().as_flattened()];
         let masses = nodes.map_or(count, <[_]>::len);
+        let frames = Make::of(&self.rest, material).skeleton(&self.rest).map_or(0, |own| own.poses.len());
         self.particles.len() == count
+            && self.frames.len() == frames
+            && self.frames.iter().all(Frame::is_whole)
             && is_solid == nodes.is_some()
             && nodes.is_none_or(|nodes| self.filling.lattice().is_some_and(|own| own.nodes.len() == nodes.len()))
             && [0, masses].contains(&self.applied.len())
@@ -176,7 +187,12 @@ impl Simulation {
             let place = place as usize;
             bodies.put(handle, BodyState::of(&self.bodies.states[place], self.bodies.contacts[place].state()));
         }
+        let mut joints = Arena::starting_at(self.joints.next_generation());
+        for joint in self.joints() {
+            joints.put(joint.id.0, joint.clone());
+        }
         SimulationState {
+            joints,
             settings: self.settings.clone(),
             clock: self.clock,
             bodies,
@@ -206,6 +222,11 @@ impl Simulation {
                     && contact.fits(&own.rest, rest_of, |slot| state.colliders.at(slot).map(|found| found.1))
             });
             all.sort_by_key(|contact| contact.key);
+            contacts.manifolds.retain(|own| !matches!(own.partner, Partner::Body(slot) if rest_of(slot).is_none()));
+        }
+        new.joints = Arena::starting_at(state.joints.next_generation());
+        for joint in state.joints.values() {
+            new.insert_joint(joint.clone());
         }
         new.islands.update(&mut new.bodies, &new.colliders, new.settings.step());
         let old = std::mem::replace(self, new);

@@ -6,7 +6,7 @@ use super::{Incident, Simulation};
 use crate::geometry::mesh::Bounds;
 use crate::physics::backend::{BackendKind, Download, Step};
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::Surroundings;
+use crate::physics::contact::{Collider, Surroundings};
 use crate::physics::sand::device::Offload;
 use crate::physics::sand::{self, Sand};
 use crate::physics::soft::{Activity, Adjustment, Particle};
@@ -35,19 +35,23 @@ impl Simulation {
     /// `end_phase` is called at the end of each part.
     pub fn step(&mut self, results: Results, end_phase: &mut (dyn FnMut(Phase) + Send)) {
         let (start, duration) = (self.time(), self.settings.step());
+        // What a body presses on colliders with is kept while it sleeps, so it has to be summed in its last step.
+        let sums_impulses = results == Results::All || self.is_about_to_sleep(duration);
         // Sand meets bodies on the CPU.
-        let downloads_all = results == Results::All || self.sand.is_some();
+        let downloads_all = sums_impulses || self.sand.is_some();
         // Enter the thread pool once, not for every parallel pass.
         rayon::scope(|_| {
             for collider in self.colliders.values_mut() {
                 collider.begin_step(duration);
             }
             self.wake_for_colliders(duration);
+            self.wake_for_joints();
             self.find_contacts(duration, if downloads_all { Download::AllParticles } else { Download::ForContacts });
             end_phase(Phase::Contacts);
-            self.take_substeps(duration, downloads_all, results == Results::All);
+            self.take_substeps(duration, downloads_all, sums_impulses);
             end_phase(Phase::Substeps);
             self.survey_bodies(duration);
+            self.release_broken_joints();
             end_phase(Phase::Upkeep);
             self.step_sand(start);
             end_phase(Phase::Sand);
@@ -60,10 +64,14 @@ impl Simulation {
     /// Finds the islands of whatever is awake, and what each body may meet.
     fn find_contacts(&mut self, duration: f32, download: Download) {
         self.broad_phase.activate_neighbours(&mut self.bodies, &self.colliders, duration);
+        let has_ground = self.sand.is_some();
         let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
             own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
-            own.reads_particles = own.body_contacts.is_involved || body.is_crushed();
+            let is_on_cpu = body.is_carried() || !own.held_by.is_empty();
+            own.reads_particles = own.body_contacts.is_involved || body.is_crushed() || is_on_cpu;
+            let may_reach = |collider: &Collider| collider.may_reach(&body.region(), duration);
+            own.is_near_collider = body.is_carried() && (has_ground || colliders.values().any(may_reach));
         });
         let backend = self.backend.kind();
         self.download(download);

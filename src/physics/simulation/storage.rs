@@ -51,6 +51,8 @@ pub(crate) struct Simulation {
     pub(super) settings: WorldSettings,
     pub(super) bodies: Bodies,
     pub(super) colliders: Arena<Collider>,
+    /// For each joint, the slot of the body that it is stored with.
+    pub(super) joints: Arena<u32>,
     pub(super) sand: Option<Sand>,
     pub(super) processes: Processes,
     pub(super) clock: Clock,
@@ -73,6 +75,7 @@ impl Simulation {
             settings,
             bodies: Bodies::default(),
             colliders: Arena::default(),
+            joints: Arena::default(),
             sand: None,
             processes: Processes::default(),
             clock: Clock::default(),

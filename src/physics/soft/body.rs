@@ -5,13 +5,14 @@ use std::sync::Arc;
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
 use super::{
-    Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Filling, Grab, Material, Particle, PointMasses,
-    Rest, SleepTimer, Solid, Tubes, Tuning, WorldSettings,
+    Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Exemptions, Filling, Grab, Material, Particle,
+    PointMasses, Rest, SleepTimer, Solid, Tubes, Tuning, WorldSettings,
 };
 use crate::base::arena::Handle;
 use crate::base::error::Result;
 use crate::base::wide::{LANES, Lanes};
 use crate::physics::id::BodyId;
+use crate::physics::rigid::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Activity {
@@ -45,6 +46,22 @@ pub(super) fn add_load(loads: &mut [[Lanes; 3]], index: usize, force: Vec3A) {
     (0..3).for_each(|axis| block[axis].0[index % LANES] += force[axis]);
 }
 
+/// Calls `visit` with each particle that has a load, and that load.
+#[inline]
+pub(super) fn for_each_load(loads: &[[Lanes; 3]], mut visit: impl FnMut(usize, Vec3A)) {
+    for (block, [x, y, z]) in loads.iter().enumerate() {
+        let mut lanes = 0u32;
+        for lane in 0..LANES {
+            lanes |= u32::from((x.0[lane] != 0.0) | (y.0[lane] != 0.0) | (z.0[lane] != 0.0)) << lane;
+        }
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            lanes &= lanes - 1;
+            visit(block * LANES + lane, Vec3A::new(x.0[lane], y.0[lane], z.0[lane]));
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Body {
     /// It has a meaning once the body has been added to a simulation.
@@ -53,6 +70,13 @@ pub(crate) struct Body {
     pub filling: Arc<Filling>,
     /// `None` while it is hollow.
     pub solid: Option<Solid>,
+    /// What carries a rigid body or a rope; empty if it is soft.
+    pub frames: Vec<Frame>,
+    /// How fast the tension in a rope, or in the pins of a rigid body, would make it vibrate; in rad/s.
+    pub frequency: f32,
+    pub exempt: Exemptions,
+    /// What joints are expected to do to [`Self::masses`] in the coming substep, in N.
+    pub held: Vec<(u32, Vec3A)>,
     pub settings: BodySettings,
     /// The material when the settings name none.
     pub default_material: Material,
@@ -118,6 +142,10 @@ impl Body {
             id: BodyId(Handle::default()),
             adjustment: Adjustment::NONE,
             applied: Vec::new(),
+            frames: Vec::new(),
+            exempt: Exemptions::default(),
+            held: Vec::new(),
+            frequency: 0.0,
             bounds: BodyBounds::new(&rest.tree),
             tubes: Tubes::default(),
             sleep_timer: SleepTimer::default(),
@@ -131,6 +159,7 @@ impl Body {
             filling,
         };
         body.weigh();
+        body.place_frames(placement);
         Ok(body)
     }
 
@@ -186,7 +215,7 @@ impl Body {
 
     /// Whether its struts, hinges and volume are evaluated: it is hollow, or has a skin.
     pub fn has_surface_forces(&self) -> bool {
-        self.solid.is_none() || self.has_skin()
+        self.solid.is_none() && !self.is_carried() || self.has_skin()
     }
 
     /// For the coming step.
@@ -198,6 +227,7 @@ impl Body {
         let own = &mut self.live_mut()[particle as usize];
         (own.inverse_mass, own.velocity) = (0.0, Vec3::ZERO);
         self.pinned = true;
+        self.stop_pinned_frames();
         if self.solid.as_ref().is_some_and(|solid| !solid.is_clamped) && self.is_in_clamp(particle) {
             self.weigh();
         }
@@ -250,9 +280,15 @@ impl Body {
             (self.grab, self.leak) = (None, Vec3::ZERO);
             self.applied.clear();
         }
+        let is_recast = tuning.make != self.tuning.make;
         (self.settings, self.tuning) = (settings, tuning);
         self.weigh();
-        if is_remade {
+        if is_recast {
+            self.coefficients = tuning.coefficients;
+            self.fit_frames();
+            self.stop_pinned_frames();
+        }
+        if is_remade || is_recast {
             self.take_checkpoint();
         }
     }
@@ -269,6 +305,10 @@ impl Body {
     #[inline]
     pub fn add_load(&mut self, particle: usize, force: Vec3A) {
         add_load(&mut self.loads, particle, force);
+    }
+
+    pub fn for_each_load(&self, visit: impl FnMut(usize, Vec3A)) {
+        for_each_load(&self.loads, visit);
     }
 
     /// Drops the forces that are expected in the next substep.

@@ -2,6 +2,8 @@
 
 use glam::{DMat3, DQuat, DVec3, Mat3, Vec3};
 
+use crate::physics::rigid::outer;
+
 /// The search for a rotation ends after a turn this small, in radians. Convergence is quadratic, so the error is then
 /// below f32 rounding.
 pub(crate) const ROTATION_TOLERANCE: f64 = 2e-4;
@@ -123,10 +125,6 @@ pub(super) fn nearest_rotation(a: &DMat3, mut rotation: DQuat) -> DQuat {
 fn solve(m: &DMat3, right: DVec3) -> DVec3 {
     let adjugate = DMat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
     adjugate * right / m.x_axis.dot(adjugate.x_axis)
-}
-
-pub(super) fn outer(a: DVec3, b: DVec3) -> DMat3 {
-    DMat3::from_cols(a * b.x, a * b.y, a * b.z)
 }
 
 fn trace(m: &DMat3) -> f64 {

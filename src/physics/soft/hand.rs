@@ -47,14 +47,18 @@ impl Body {
         let (way, speed) = throw.normalize_and_length();
         if self.grab.take().is_some() && speed > 0.0 && !self.pinned {
             let lacking = (speed - self.measure().velocity.dot(way)).max(0.0);
-            for particle in self.points_mut() {
-                particle.velocity += lacking * way;
-            }
+            self.blend_velocity(1.0, lacking * way);
         }
     }
 
     /// Adds `velocity` at a point of the world, and less of it around there.
     pub fn poke(&mut self, point: Vec3, velocity: Vec3) {
+        if self.is_carried() {
+            let impulse =
+                |(index, weight): (usize, f32)| (index, velocity * (weight / self.particles[index].inverse_mass));
+            let impulses: Vec<_> = self.patch(point).into_iter().map(impulse).collect();
+            return self.push_frames(impulses.into_iter());
+        }
         let patch = self.solid.as_ref().map_or_else(|| self.patch(point), |solid| self.patch_of_nodes(solid, point));
         self.change_velocities(|masses| {
             for (index, weight) in patch {
@@ -90,9 +94,9 @@ impl Body {
         })
     }
 
-    /// The forces of a program and of the hand on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
+    /// The forces of a program, of the hand and of joints on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
     /// seconds into the step.
-    pub(super) fn outside_forces(&self, elapsed: f32, h: f32) -> impl Iterator<Item = (usize, Vec3A)> + '_ {
+    pub fn outside_forces(&self, elapsed: f32, h: f32) -> impl Iterator<Item = (usize, Vec3A)> + '_ {
         let by_hand = self.grab.iter().zip(self.pull(h)).flat_map(move |(grab, pull)| {
             let [position, velocity] = self.mean_of(&grab.patch);
             let (astray, lag) =
@@ -100,7 +104,8 @@ impl Body {
             let force = pull.mass * (pull.stiffness * astray + pull.damping * lag).clamp_length_max(pull.most);
             grab.patch.iter().map(move |held| (held.particle as usize, held.share * force))
         });
-        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand)
+        let by_joints = self.held.iter().map(|&(index, force)| (index as usize, force));
+        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand).chain(by_joints)
     }
 
     /// A patch's position and velocity.

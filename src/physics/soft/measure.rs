@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::{Body, RigidFit};
 use crate::geometry::mesh::signed_volume;
+use crate::physics::rigid::{Frame, Skeleton, Whole};
 
 /// A body's state in a few numbers, in SI units and world coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +30,9 @@ pub struct Measurements {
 
 impl Body {
     pub fn measure(&self) -> Measurements {
+        if let Some(skeleton) = self.skeleton() {
+            return self.measure_frames(skeleton);
+        }
         let (rest, masses, mass) = (&*self.rest, self.masses(), f64::from(self.tuning.mass));
         let (particles, moments) = (masses.particles, masses.moments(1.0));
         let fit = RigidFit::new(&moments, &mut self.orientation.clone());
@@ -46,6 +50,24 @@ impl Body {
             rest_volume: rest.volume.unwrap_or(0.0),
             shape_error: misfit.sqrt() as f32 / rest.size,
             kinetic_energy: (0.5 * mass * mean(&|i| particles[i].velocity.length_squared())) as f32,
+        }
+    }
+
+    fn measure_frames(&self, skeleton: &Skeleton) -> Measurements {
+        let Whole { center, velocity, momentum, spin } = skeleton.whole(&self.frames);
+        let doubled_energy = |(index, frame): (usize, &Frame)| {
+            skeleton.share(index) * (frame.velocity.length_squared() + skeleton.spin(frame).dot(frame.momentum))
+        };
+        let mass = f64::from(self.tuning.mass);
+        Measurements {
+            center: (self.origin.as_dvec3() + center).as_vec3(),
+            velocity: velocity.as_vec3(),
+            angular_momentum: (mass * momentum).as_vec3(),
+            spin: spin.as_vec3(),
+            volume: skeleton.volume as f32,
+            rest_volume: skeleton.volume as f32,
+            shape_error: 0.0,
+            kinetic_energy: (0.5 * mass * self.frames.iter().enumerate().map(doubled_energy).sum::<f64>()) as f32,
         }
     }
 }

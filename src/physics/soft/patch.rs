@@ -14,7 +14,7 @@ const SLENDER_REACH: f32 = 6.0;
 
 impl Body {
     /// The radius of a patch, in m.
-    fn patch_reach(&self) -> f32 {
+    pub fn patch_reach(&self) -> f32 {
         let rest = &self.rest;
         let slender = |volume: f32| (SLENDER_REACH * volume / rest.area).max(2.0 * rest.spacing);
         rest.volume.filter(|_| self.solid.is_some()).map_or(f32::INFINITY, slender).min(REACH * rest.size)

@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DVec3, Vec3};
 
-use super::fit::outer;
 use super::{Body, Particle, PointMasses};
+use crate::physics::rigid::about_point;
 
 impl Body {
     /// Adds a force in N that acts through the next step, at a point of the world or on the whole body.
@@ -18,6 +18,9 @@ impl Body {
     /// Adds momentum in N·s, at a point of the world or to the whole body.
     pub fn apply_impulse(&mut self, impulse: Vec3, point: Option<Vec3>) {
         let parts = self.distribute(impulse, point);
+        if self.is_carried() {
+            return self.push_frames(parts.into_iter().enumerate());
+        }
         self.change_velocities(|masses| {
             for (particle, part) in masses.iter_mut().zip(parts) {
                 particle.velocity += part * particle.inverse_mass;
@@ -43,8 +46,12 @@ impl Body {
     /// over the patch's cells in a solid, so that its stresses further off are true.
     fn distribute(&self, total: Vec3, point: Option<Vec3>) -> Vec<Vec3> {
         let PointMasses { particles, shares, .. } = self.masses();
+        // The mass of a rigid body is not in its particles.
+        let point = point.or_else(|| self.tuning.make.is_rigid().then(|| self.measure().center));
         let Some(point) = point else { return shares.iter().map(|&share| share * total).collect() };
-        let (patch, own_shares) = (self.patch(point), self.particle_shares());
+        let whole = || (0..particles.len()).map(|index| (index, 1.0)).collect();
+        let patch = if self.tuning.make.is_rigid() { whole() } else { self.patch(point) };
+        let own_shares = self.particle_shares();
         let weight: f32 = patch.iter().map(|&(index, weight)| weight * own_shares[index]).sum();
         if weight == 0.0 {
             // All is pinned there, and the pins take it.
@@ -69,12 +76,7 @@ impl Body {
         let missed: DVec3 = parts.iter().enumerate().map(torque).sum();
         let each = || turned.iter().enumerate().map(|(index, &share)| (share, position(index)));
         let center = each().map(|(share, at)| share * at).sum::<DVec3>() / turned.iter().sum::<f64>();
-        let inertia: DMat3 = each()
-            .map(|(share, at)| {
-                let arm = at - center;
-                (DMat3::from_diagonal(DVec3::splat(arm.length_squared())) - outer(arm, arm)) * share
-            })
-            .sum();
+        let inertia: DMat3 = each().map(|(share, at)| about_point(at - center) * share).sum();
         let spin = inertia.inverse_or_zero() * missed;
         for (part, (share, at)) in parts.iter_mut().zip(each()) {
             *part += (share * spin.cross(at - center)).as_vec3();

@@ -60,6 +60,7 @@ impl Body {
             point.position = position;
         }
         self.checkpoint.positions = positions;
+        self.fit_frames();
         if let Some(solid) = &mut self.solid {
             solid.stiffening = 1.0;
         }

@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 use std::sync::OnceLock;
 
 use bytemuck::Zeroable;
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec3A};
 
 use super::elements::hinge::Hinge;
 use super::elements::strut::Strut;
@@ -13,10 +13,11 @@ use super::firmness::firmness;
 use super::layout::Layout;
 use super::order::{inverse, spatial_order};
 use super::spectrum::{Inertia, Spectrum};
-use super::{Clusters, Edge, NONE, Topology};
+use super::{Clusters, Edge, NONE, Outline, Topology};
 use crate::base::error::{Error, Result};
 use crate::base::param::choices;
-use crate::geometry::mesh::{Bounds, Bvh, Mesh};
+use crate::geometry::mesh::{Bounds, Bvh, IndexedTriangles, Mesh};
+use crate::physics::rigid::Skeleton;
 
 /// Their number grows as the square of the particles'.
 const MAX_PARTICLES_FOR_ALL_PAIRS: usize = 400;
@@ -71,6 +72,9 @@ pub(crate) struct Rest {
     pub spacing: f32,
     /// Over the triangles. Each body refits a copy.
     pub tree: Bvh,
+    /// As a rigid body, and as a rope if it is one.
+    pub rigid: Skeleton,
+    pub rope: Option<Skeleton>,
     pub(super) spectrum: Spectrum,
     layout: OnceLock<Layout>,
     clusters: OnceLock<Clusters>,
@@ -82,7 +86,12 @@ pub(crate) struct Rest {
 impl Rest {
     /// `cage` must be manifold at its edges, with no unused vertex and no degenerate face.
     /// `particle_of` is chosen, unless it is given as a permutation of the cage's vertices.
-    pub fn new(cage: &Mesh, closed: bool, interior: InteriorStruts, particle_of: Option<Vec<u32>>) -> Result<Self> {
+    pub fn new(
+        (cage, closed): (&Mesh, bool),
+        outline: Outline<'_>,
+        interior: InteriorStruts,
+        particle_of: Option<Vec<u32>>,
+    ) -> Result<Self> {
         let particle_of = particle_of.unwrap_or_else(|| inverse(&spatial_order(&cage.positions)));
         let order = inverse(&particle_of);
         let mut surface = Mesh {
@@ -116,6 +125,8 @@ impl Rest {
         let tree =
             Bvh::new(surface.triangles.len(), |face| Bounds::of(surface.corners(surface.triangles[face as usize])));
         Ok(Self {
+            rigid: outline.rigid((cage, closed), positions, center),
+            rope: outline.rope(positions, &order, center),
             spectrum: Spectrum::of_surface(
                 &surface,
                 &edges,
@@ -151,6 +162,11 @@ impl Rest {
     /// They are built on first use.
     pub fn clusters(&self) -> &Clusters {
         self.clusters.get_or_init(|| Clusters::new(&self.surface, &self.topology))
+    }
+
+    pub fn at_rest(&self) -> IndexedTriangles<'_, impl Fn(u32) -> Vec3A + Copy> {
+        let position = |particle: u32| Vec3A::from(self.surface.positions[particle as usize]);
+        IndexedTriangles { triangles: &self.surface.triangles, position, tree: &self.tree }
     }
 
     /// The ends of each edge of the surface.

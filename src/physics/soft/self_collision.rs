@@ -2,10 +2,7 @@
 
 use std::f32::consts::PI;
 
-use glam::Vec3A;
-
 use super::{Body, Element, Rest, SelfCollision};
-use crate::geometry::mesh::IndexedTriangles;
 
 /// A closed body is stout if 36π V² / A³ is above this. It is 1 for a ball, 0.52 for a cube, and 0.2 for a square bar
 /// that is eight times as long as it is wide.
@@ -26,6 +23,7 @@ impl Body {
 
     fn wants_self_collision(&self) -> bool {
         match self.settings.self_collision {
+            _ if self.tuning.make.is_rigid() => false,
             SelfCollision::Off => false,
             SelfCollision::On => true,
             SelfCollision::Auto => {
@@ -47,10 +45,8 @@ impl Rest {
     }
 
     fn crosses_itself(&self) -> bool {
-        *self.crosses_itself.get_or_init(|| {
-            let position = |particle: u32| Vec3A::from(self.surface.positions[particle as usize]);
-            let surface = IndexedTriangles { triangles: &self.surface.triangles, position, tree: &self.tree };
-            surface.cross_themselves(self.links(), 8.0 * f32::EPSILON * self.size)
-        })
+        *self
+            .crosses_itself
+            .get_or_init(|| self.at_rest().cross_themselves(self.links(), 8.0 * f32::EPSILON * self.size))
     }
 }

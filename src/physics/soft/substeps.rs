@@ -3,9 +3,10 @@
 use super::elements::element::Element;
 use super::integrator::MAX_SUBSTEPS;
 use super::spectrum::Spectrum;
-use super::{BodySettings, Coefficients, Filling, Integrator, Interior, Material, Rest, Times, WorldSettings};
+use super::{BodySettings, Coefficients, Filling, Integrator, Interior, Make, Material, Rest, Times, WorldSettings};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::param::{Parameters, Value, rounded};
+use crate::physics::rigid::Bending;
 
 /// RK4 is stable for |λ|h up to 2.6 in the left half-plane. Contacts also need a steady force to
 /// speed a particle up, which for an undamped mode holds up to √6 ≈ 2.45.
@@ -23,7 +24,10 @@ const CORRECTION_LIMIT: f32 = 1.0;
 /// Everything that follows from a body's settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tuning {
+    pub make: Make,
     pub times: Times,
+    /// `None` unless it is a rope.
+    pub bending: Option<Bending>,
     /// In kg.
     pub mass: f32,
     pub coefficients: Coefficients,
@@ -52,10 +56,12 @@ impl Tuning {
     ) -> Result<Self> {
         Interior::check(body, rest)?;
         let material = body.material.unwrap_or(default_material);
+        let make = Make::of(rest, material);
         let tune = |body: &BodySettings, world: &WorldSettings| {
-            let mass =
-                body.mass.or(body.density.zip(rest.volume).map(|(density, volume)| density * volume)).unwrap_or(1.0);
+            let volume = make.skeleton(rest).map(|skeleton| skeleton.volume as f32).or(rest.volume);
+            let mass = body.mass.or(body.density.zip(volume).map(|(density, volume)| density * volume)).unwrap_or(1.0);
             let (times, spectrum) = match Interior::choose(body, world, rest, material) {
+                _ if make != Make::Soft => (Times::of_frames(material), &rest.spectrum),
                 Interior::Hollow => (Times::of_hollow(body, rest, material, mass), &rest.spectrum),
                 Interior::Solid => {
                     let solid = filling.solid(rest);
@@ -66,12 +72,16 @@ impl Tuning {
             let integrator = body.integrator.unwrap_or(world.integrator);
             let needed_by =
                 |integrator| needed_substeps(&times, &coefficients, mass, spectrum, integrator, world.step());
-            let needed = needed_by(integrator);
+            let rope = rest.rope.as_ref().filter(|_| make == Make::Rope);
+            let bending = rope.map(|rope| Bending::new(rope, body.stiffness, body.shape_decay));
+            let needed = needed_by(integrator) + bending.map_or(0.0, |own| own.rate() * world.step());
             let stable_substeps = if needed.is_nan() { u32::MAX } else { (needed.ceil() as u32).max(1) };
             let fixed = body.substeps.or(world.substeps);
             let adapts = fixed.is_none() && integrator == Integrator::Rk4;
             let correction_limit = if adapts { CORRECTION_LIMIT * rest.size.sqrt() } else { f32::INFINITY };
             Self {
+                make,
+                bending,
                 times,
                 mass,
                 needed_substeps: fixed.is_none().then_some(needed),
@@ -88,6 +98,11 @@ impl Tuning {
             return Ok(tuning);
         }
         Err(refusal(body, world, culprit, |body, world| tune(body, world).substeps).of_kind(ErrorKind::Limit))
+    }
+
+    /// Whether the user has fixed its substeps.
+    pub fn is_fixed(&self) -> bool {
+        self.needed_substeps.is_none()
     }
 
     /// For a body whose cells are `stiffening` times as stiff as at rest.

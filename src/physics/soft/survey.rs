@@ -56,6 +56,9 @@ impl Body {
         for particle in self.points_mut() {
             particle.position -= shift;
         }
+        for frame in &mut self.frames {
+            frame.pose.position -= origin.as_dvec3() - self.origin.as_dvec3();
+        }
         self.adjustment.shift += shift;
         self.origin = origin;
         shift
@@ -63,9 +66,7 @@ impl Body {
 
     /// Multiplies every velocity by `factor`, which is at most 1.
     pub fn slow(&mut self, factor: f32) {
-        for particle in self.points_mut() {
-            particle.velocity *= factor;
-        }
+        self.blend_velocity(factor, Vec3::ZERO);
         self.adjustment.brake *= factor;
     }
 

@@ -140,6 +140,13 @@ impl Times {
         }
     }
 
+    /// For a rigid body or a rope, which has none of these forces.
+    pub fn of_frames(material: Material) -> Self {
+        let off = Oscillator { period: f32::INFINITY, decay: f32::INFINITY };
+        let (solid, limb_period, pressure) = (None, f32::INFINITY, 0.0);
+        Self { material, solid, strut: off, hinge: off, volume: off, shape: off, limb_period, pressure }
+    }
+
     /// Each time under the key that overrides it.
     pub fn by_key(&self) -> [(&'static str, Time); 9] {
         [

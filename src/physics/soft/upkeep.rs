@@ -99,3 +99,10 @@ pub(crate) struct Adjustment {
 impl Adjustment {
     pub const NONE: Self = Self { shift: Vec3::ZERO, brake: 1.0 };
 }
+
+/// The slots of what a body passes through, since a joint holds it to that.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Exemptions {
+    pub bodies: Vec<u32>,
+    pub colliders: Vec<u32>,
+}

@@ -107,6 +107,7 @@ macro_rules! plain {
 }
 
 plain!(bool, u8, u16, u32, u64, usize, f32, f64, String, [i16; 4], [u32; 4], [u32; 8], [f32; 8], [DVec2; 2]);
+plain!([[Vec3A; 2]; 4]);
 plain!(Vec2, Vec3, Vec3A, Vec4, UVec2, DVec2, DVec3, DVec4, Quat, DQuat, DAffine3);
 
 impl<L: Stored<R>, R> Stored<Vec<R>> for Vec<L> {

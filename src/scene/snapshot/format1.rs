@@ -156,6 +156,9 @@ impl Contents {
             paces: Vec::new(),
             glides: Vec::new(),
             arrivals: Vec::new(),
+            joints: Vec::new(),
+            next_joint_generation: 0,
+            probes: Vec::new(),
             scene,
             models,
             textures,
@@ -188,10 +191,19 @@ impl BodyState {
         } = body;
         let Contacts { footholds: warm_starts, is_borne, .. } = contacts;
         world::Body {
-            contacts: world::Contacts { warm_starts, is_borne, pairs: None, touching: Vec::new() },
+            contacts: world::Contacts {
+                warm_starts,
+                is_borne,
+                pairs: None,
+                manifolds: Vec::new(),
+                on_colliders: Vec::new(),
+                touching: Vec::new(),
+            },
             applied: Vec::new(),
             filling: None,
             solid: None,
+            frames: Vec::new(),
+            frequency: 0.0,
             id,
             name,
             table,

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::attachments::{load_joints, load_probes};
 use super::convert::Stored;
 use super::envelope::{self, misfit};
 use super::format1;
@@ -91,7 +92,11 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
         }
         scenery.push(structure);
     }
+    let mut joints = Arena::starting_at(contents.next_joint_generation);
+    let awaited = load_joints(contents.joints, &mut labels, &mut joints)?;
+    load_probes(contents.probes, &mut labels);
     let simulation = SimulationState {
+        joints,
         settings: Stored::load(contents.settings)?,
         clock: Clock { steps: contents.steps, epoch: contents.epoch },
         sand: Stored::load(contents.sand)?,
@@ -102,7 +107,7 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
     if !simulation.is_whole() {
         return Err(misfit());
     }
-    let mut script = Script { glides: Stored::load(contents.glides)?, ..Script::default() };
+    let mut script = Script { glides: Stored::load(contents.glides)?, joints: awaited, ..Script::default() };
     let mut paces = contents.paces.into_iter();
     for (at, key, value) in contents.script {
         let pace = paces.next().map(Stored::load).transpose()?.unwrap_or_default();
@@ -175,6 +180,8 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) ->
         rest: shape.rest.clone(),
         filling,
         solid: None,
+        frames: Stored::load(record.frames)?,
+        frequency: record.frequency,
         settings: Stored::load(record.settings)?,
         default_material: Stored::load(record.default_material)?,
         coefficients: Stored::load(record.coefficients)?,

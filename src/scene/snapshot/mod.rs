@@ -3,6 +3,7 @@
 //! [`envelope`] packs and checks the file. Its contents are the records of [`schema`], which [`save`] and [`load`]
 //! convert from and to live types, with the help of [`parts`] and [`convert`]. [`format1`] upgrades older files.
 
+mod attachments;
 mod convert;
 mod envelope;
 mod format1;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::convert::{Stored, enums, newtypes, structs};
 use super::envelope::damaged;
-use super::schema::{geometry, motion, sand, scenery, solid, terrain, values};
+use super::schema::{geometry, mechanics, motion, sand, scenery, solid, terrain, values};
 use super::schema::{physics, world};
 use crate::base::arena::Handle;
 use crate::base::change_log::ChangeLog;
@@ -14,8 +14,10 @@ use crate::geometry::animation::{AnimatedNode, Animation, Channel, Interpolation
 use crate::geometry::mesh::{self, lattice, skin};
 use crate::geometry::terrain::{Constraint, HalfEdge, HalfEdgeMesh, Terrain, TerrainVertex, VertexId, hints, net};
 use crate::physics::contact::Bearing;
-use crate::physics::contact::{BodyContact, ContactsState, Pairing, Partner, Travel};
+use crate::physics::contact::{BodyContact, ContactsState, ManifoldForces, Pairing, Partner, Travel};
 use crate::physics::id::{BodyId, ColliderId, Object};
+use crate::physics::joint::{JointKind, JointState};
+use crate::physics::rigid::{Frame, Pose};
 use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
 use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
@@ -55,7 +57,7 @@ structs! {
 enums! {
     Value => values::Value { Flag(flag), Number(number), Text(text), List(items) };
     Table => values::Table {
-        World, Camera, Body(name), Collider(name), Terrain, Emitter(name), Stamp(index), Scenery(site)
+        World, Camera, Body(name), Collider(name), Joint(name), Probe(name), Terrain, Emitter(name), Stamp(index), Scenery(site)
     };
     SceneryKind => values::SceneryKind { Bridge, Wall, Keep, Gate, City };
 }
@@ -201,10 +203,15 @@ structs! {
     Checkpoint => physics::Checkpoint { origin, orientation, positions };
     SleepTimer => physics::SleepTimer { quiet, lingered, spot };
     Travel => physics::Travel { drift, turn, phase, pose };
+    Pose => mechanics::Pose { position, rotation } if Pose::is_whole;
+    Frame => mechanics::Frame { pose, velocity, momentum };
+    ManifoldForces => mechanics::Manifold { partner, points };
+    JointState => mechanics::JointState { coordinate, force, torque, frequency, is_broken } skip { is_breaking };
     Warning => world::Warning { kind, message, subject };
 }
 enums! {
     Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth, Rigid };
+    JointKind => mechanics::JointKind { Fixed, Ball, Hinge, Slider, Spring, Tether };
     Activity => physics::Activity { Awake, Asleep, Halted };
     Object => world::Object { Body(id), Collider(id), Terrain };
     Partner => physics::Partner { Body(slot), Collider(slot) };
@@ -213,14 +220,17 @@ enums! {
 
 impl Stored<world::Contacts> for ContactsState {
     fn store(&self) -> world::Contacts {
-        let Self { warm_starts, is_borne, body_contacts, touching } = self;
+        let Self { warm_starts, is_borne, body_contacts, manifolds, on_colliders, touching } = self;
+        let (manifolds, on_colliders) = (manifolds.store(), on_colliders.clone());
         let (warm_starts, pairs) = (warm_starts.store(), Some(body_contacts.store()));
-        world::Contacts { warm_starts, is_borne: *is_borne, pairs, touching: touching.store() }
+        world::Contacts { warm_starts, is_borne: *is_borne, pairs, manifolds, on_colliders, touching: touching.store() }
     }
 
-    fn load(world::Contacts { warm_starts, is_borne, pairs, touching }: world::Contacts) -> Result<Self> {
+    fn load(record: world::Contacts) -> Result<Self> {
+        let world::Contacts { warm_starts, is_borne, pairs, manifolds, on_colliders, touching } = record;
+        let (manifolds, touching) = Stored::load((manifolds, touching))?;
         let (warm_starts, body_contacts) = (Stored::load(warm_starts)?, Stored::load(pairs.unwrap_or_default())?);
-        Ok(Self { warm_starts, is_borne, body_contacts, touching: Stored::load(touching)? })
+        Ok(Self { warm_starts, is_borne, body_contacts, manifolds, on_colliders, touching })
     }
 }
 

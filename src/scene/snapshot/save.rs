@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use glam::Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::attachments::{store_joints, store_probes};
 use super::convert::Stored;
 use super::envelope;
 use super::schema::{motion, physics, solid, world};
@@ -54,7 +55,7 @@ impl Scene {
 
     /// A copy with tables for the bodies and colliders that a program has added, and none for those that it has
     /// removed. So whatever opens the snapshot can inspect, edit and reset them like any others.
-    fn describing(&self, WorldState { simulation, labels, script, .. }: &WorldState) -> Result<Self> {
+    fn describing(&self, state @ WorldState { simulation, labels, script, .. }: &WorldState) -> Result<Self> {
         let bodies = labels.bodies.values().filter(|label| label.maker == Maker::Table);
         let bodies = bodies.chain(script.arrivals.iter().map(|arrival| &arrival.label));
         let bodies: FxHashSet<_> = bodies.map(|label| &label.table).collect();
@@ -69,7 +70,6 @@ impl Scene {
                 "save it with the scene that built it",
             ));
         }
-        scene.drop_idle_changes();
 
         let (mut names, mut numbers) = (FxHashMap::default(), 1..);
         let mut embed = |model: &Arc<Imported>| {
@@ -96,6 +96,8 @@ impl Scene {
             let (name, settings) = (label.name.clone(), simulation.colliders[handle.slot].settings.clone());
             scene.colliders.insert(name.clone(), ColliderTable { name, source, settings });
         }
+        scene.describe_attachments(state);
+        scene.drop_idle_changes();
         Ok(Self { cache: Arc::new(Mutex::new(cache)), ..scene })
     }
 }
@@ -103,7 +105,7 @@ impl Scene {
 /// The records of a snapshot at `path`.
 fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Contents> {
     let WorldState { simulation, labels, scenery, script, warnings } = state;
-    let SimulationState { settings, clock: Clock { steps, epoch }, bodies, colliders, sand, ended_contacts } =
+    let SimulationState { settings, clock: Clock { steps, epoch }, bodies, colliders, joints, sand, ended_contacts } =
         simulation;
 
     let files: Vec<_> = scene.scenery.iter().flat_map(Design::files).collect();
@@ -187,6 +189,9 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         next_generations: (bodies.next_generation(), colliders.next_generation()),
         colliders: stored_colliders.collect(),
         scenery: scenery.iter().map(structure).collect(),
+        joints: store_joints(state),
+        next_joint_generation: joints.next_generation(),
+        probes: store_probes(labels),
         sand: sand.store(),
         script: script.changes.iter().map(|change| (change.at, change.key.store(), change.value.store())).collect(),
         paces: script.changes.iter().map(|change| change.pace.store()).collect(),
@@ -228,6 +233,8 @@ fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], bo
             stiffening: own.stiffening,
             elasticity: body.coefficients.elasticity.store(),
         }),
+        frames: body.frames.store(),
+        frequency: body.frequency,
         default_color: label.default_color.store(),
         site: label.site().map(Stored::store),
         settings: body.settings.store(),

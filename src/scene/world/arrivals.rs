@@ -31,6 +31,7 @@ impl World {
             match arrival.with_settings(arrival.body.settings.clone(), self.settings()) {
                 Ok(Arrival { body, label, .. }) => {
                     self.insert_body(body, label);
+                    self.attach_joints();
                     self.after_arrivals = [self.edition.clone(), cast];
                 }
                 Err(error) => {

@@ -21,6 +21,8 @@ impl World {
                     (self.bodies().map(|body| body.settings().friction).sum::<f32>(), self.bodies().len());
                 Some(if count == 0 { BodySettings::default().friction } else { sum / count as f32 }.value())
             }
+            (Table::Joint(name), "length") => Some(self.joint(name)?.joint.length().value()),
+            (Table::Joint(_), "speed") => Some(0f32.value()),
             (Table::Emitter(name), "radius") => Some(self.emitter(name)?.stream_radius().value()),
             (Table::Terrain, "repose_angle") => Some(self.sand()?.soil().repose_angle.value()),
             (Table::Terrain, "firmness") => Some(self.sand()?.soil().bearing.firmness.value()),

@@ -9,6 +9,7 @@ use super::{BodyView, World};
 use crate::base::error::Result;
 use crate::base::param::{Parameters, Scale, rounded, unknown};
 use crate::physics::id::BodyId;
+use crate::physics::joint::Holder;
 use crate::physics::simulation::{Simulation, check_limits};
 use crate::physics::soft::{Body, BodySettings, Material, Placement};
 use crate::scene::labels::{Maker, palette_color};
@@ -161,13 +162,21 @@ impl World {
         }
     }
 
-    /// Removes a body, and wakes only what was pressing on it.
+    /// Removes a body with its joints and probes, and wakes only what was pressing on it or joined to it.
     pub fn remove_body(&mut self, id: BodyId) -> Result<()> {
         self.get_body(id)?;
-        self.simulate(|simulation| simulation.remove_body(id));
+        self.discard_body(id);
+        self.warn_of_incidents();
+        Ok(())
+    }
+
+    pub(super) fn discard_body(&mut self, id: BodyId) {
+        let name = self.labels.all.bodies[id.slot()].name.clone();
+        self.discard_joints_on(Holder::Body(id), &name);
+        self.labels.all.probes.retain(|_, probe| probe.body != name);
+        self.simulation.remove_body(id);
         self.labels.remove_body(id);
         self.edition = Arc::default();
-        Ok(())
     }
 
     /// All bodies, in the scene's order. One that appears or is added later takes the first place that a removal has left.

@@ -105,11 +105,7 @@ impl BodyMut<'_> {
     /// Gives all of it that is not pinned one velocity, which stops its spin and its wobble.
     pub fn set_velocity(&mut self, velocity: Vec3) -> Result<()> {
         check_velocity(velocity)?;
-        self.edit(|body| {
-            for particle in body.points_mut().filter(|particle| particle.inverse_mass > 0.0) {
-                particle.velocity = velocity;
-            }
-        })
+        self.edit(|body| body.blend_velocity(0.0, velocity))
     }
 
     /// Moves it at once, pins and all, without touching anything on the way. It is lifted out of the terrain.

@@ -10,6 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::param::Parameters;
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::ColliderId;
+use crate::physics::joint::Holder;
 use crate::scene::{ColliderDef, ColliderLabel, Key, Table};
 
 /// One collider of a [`World`], to be changed between steps. A change wakes only the bodies near it.
@@ -101,13 +102,25 @@ impl World {
         id
     }
 
-    /// Removes a collider, and wakes the bodies near it.
+    /// Removes a collider with its joints, and wakes the bodies near it.
     pub fn remove_collider(&mut self, id: ColliderId) -> Result<()> {
         self.collider_mut(id)?;
+        self.discard_collider(id);
+        Ok(())
+    }
+
+    pub(super) fn discard_collider(&mut self, id: ColliderId) {
+        let name = self.labels.all.colliders[id.slot()].name.clone();
+        self.discard_joints_on(Holder::Collider(id), &name);
         self.simulation.remove_collider(id);
         self.labels.remove_collider(id);
         self.edition = Arc::default();
-        Ok(())
+    }
+
+    /// What bodies and joints do to a collider, in N: the mean over the latest step, or for bodies that sleep over their last.
+    /// It takes time in proportion to the bodies of the world. Loose grains do not count.
+    pub fn collider_force(&self, id: ColliderId) -> Result<Vec3> {
+        self.get_collider(id).map(|_| self.simulation.force_on(id))
     }
 
     /// All colliders but those of scenery, in the same kind of order as [`Self::bodies`].

@@ -163,6 +163,10 @@ impl World {
                 let settings = with_key(collider.settings(), key, value)?;
                 self.collider_mut(collider.id)?.set_settings(settings)
             }
+            Table::Joint(name) => {
+                let settings = with_key(self.joint_settings(name)?, key, value)?;
+                self.set_named_joint(name, settings)
+            }
             Table::Terrain => {
                 self.set_terrain_settings(with_key(self.terrain_settings().ok_or_else(no_terrain)?, key, value)?)
             }
@@ -187,7 +191,7 @@ impl World {
                 self.place_structure(index);
                 Ok(())
             }
-            Table::Stamp(_) | Table::Camera => Err(not_live(key, None)),
+            Table::Stamp(_) | Table::Probe(_) | Table::Camera => Err(not_live(key, None)),
         }
     }
 
@@ -223,6 +227,7 @@ impl World {
                 let missing = || unknown("collider", name, self.colliders().map(|collider| collider.name));
                 self.collider(name).ok_or_else(missing)?.settings()
             }
+            Table::Joint(name) => self.joint_settings(name)?,
             Table::Terrain => self.terrain_settings().ok_or_else(no_terrain)?,
             Table::Emitter(name) => {
                 let emitters = &self.sand().ok_or_else(no_terrain)?.emitters;
@@ -232,7 +237,7 @@ impl World {
             Table::Scenery(site) if site.kind == SceneryKind::Gate && site.group.is_empty() => {
                 &self.scenery[self.structure_index(site)?].state
             }
-            Table::Scenery(_) | Table::Stamp(_) | Table::Camera => return Err(not_live(key, None)),
+            Table::Scenery(_) | Table::Stamp(_) | Table::Probe(_) | Table::Camera => return Err(not_live(key, None)),
         };
         let value = group.get(&key.name).ok_or_else(|| unknown_live_key(group, key))?;
         Ok((group, value.is_word("auto").then(|| self.automatic(key)).flatten().unwrap_or(value)))
@@ -256,7 +261,8 @@ impl World {
             Table::Terrain => self.sand().is_some(),
             Table::Emitter(name) => self.emitter(name).is_some(),
             Table::Scenery(site) => self.structure(site).is_some(),
-            Table::Stamp(_) => false,
+            Table::Joint(name) => self.joint_settings(name).is_ok(),
+            Table::Stamp(_) | Table::Probe(_) => false,
         }
     }
 }
@@ -266,6 +272,7 @@ pub(in crate::scene) fn not_live(key: &Key, live: Option<&dyn Parameters>) -> Er
     let fixed = format!("`{key}` cannot change during a run");
     match (&key.table, live) {
         (Table::Stamp(_), _) => Error::new("a stamp cannot change during a run", "add another stamp with a later `at`"),
+        (Table::Probe(_), _) => Error::new(fixed, "add another probe"),
         (Table::Camera, _) => Error::new("the camera is not part of a world", "set it in the scene"),
         (_, Some(live)) => {
             let known: Vec<_> = live.declared().iter().map(|parameter| parameter.key).collect();

@@ -12,7 +12,8 @@ use crate::physics::contact::Collider;
 use crate::physics::sand::{Emitter, Sand};
 use crate::physics::soft::Body;
 use crate::scene::arrival::Entrance;
-use crate::scene::{BodyLabel, ColliderLabel, Structure, Table, Warning};
+use crate::scene::state::AwaitedJoint;
+use crate::scene::{BodyLabel, ColliderLabel, Probe, Structure, Table, Warning};
 
 /// Things to take out of a world, and then things to put in. All have been made and checked, so it cannot fail.
 #[derive(Default)]
@@ -22,6 +23,9 @@ pub(in crate::scene) struct Edit {
     /// By the name of a table of `bodies`. Those without one appear at once.
     pub entrances: FxHashMap<String, Entrance>,
     pub colliders: Vec<(Collider, ColliderLabel)>,
+    pub joints: Vec<AwaitedJoint>,
+    /// With their names.
+    pub probes: Vec<(String, Probe)>,
     /// All of it, if any has changed.
     pub scenery: Option<Vec<Structure>>,
     pub sand: Option<Sand>,
@@ -32,7 +36,7 @@ pub(in crate::scene) struct Edit {
 impl World {
     pub(in crate::scene) fn edit(
         &mut self,
-        Edit { removed, mut bodies, entrances, colliders, scenery, sand, emitters, warnings }: Edit,
+        Edit { removed, mut bodies, entrances, colliders, joints, probes, scenery, sand, emitters, warnings }: Edit,
     ) {
         for (_, label) in &mut bodies {
             let old = self.body(&label.name).or_else(|| self.awaited_called(&label.name).next());
@@ -61,6 +65,9 @@ impl World {
             let entrance = entrances.get(&label.table).copied();
             self.admit(body, label, entrance);
         }
+        self.script.joints.extend(joints);
+        self.attach_joints();
+        self.labels.all.probes.extend(probes);
         let changes = std::mem::take(&mut self.script.changes);
         self.script.changes = changes.into_iter().filter(|change| self.has(&change.key.table)).collect();
         self.edition = Arc::default();
@@ -74,16 +81,21 @@ impl World {
             Table::Body(name) => {
                 self.script.arrivals.retain(|arrival| arrival.label.table != *name);
                 for id in self.labels.bodies_of(name).collect::<Vec<_>>() {
-                    self.simulation.remove_body(id);
-                    self.labels.remove_body(id);
+                    self.discard_body(id);
                 }
             }
             Table::Collider(name) => {
                 if let Some(id) = self.labels.collider(name) {
-                    self.simulation.remove_collider(id);
-                    self.labels.remove_collider(id);
+                    self.discard_collider(id);
                 }
             }
+            Table::Joint(name) => {
+                self.script.joints.retain(|awaited| awaited.name != *name);
+                if let Some(id) = self.labels.joint(name) {
+                    self.discard_joint(id);
+                }
+            }
+            Table::Probe(name) => drop(self.labels.all.probes.shift_remove(name)),
             Table::Terrain => self.simulation.set_sand(None),
             Table::Emitter(name) => {
                 if let Some(sand) = self.simulation.sand_mut() {

@@ -60,7 +60,11 @@ impl<'a> BodyView<'a> {
 
     /// The one in effect.
     pub fn interior(&self) -> Interior {
-        if self.body.solid.is_some() { Interior::Solid } else { Interior::Hollow }
+        if self.body.solid.is_some() || self.body.is_carried() && self.body.rest.volume.is_some() {
+            Interior::Solid
+        } else {
+            Interior::Hollow
+        }
     }
 
     /// The number of cells in its lattice; 0 if it is hollow.

@@ -27,13 +27,14 @@ use crate::physics::soft::Body;
 /// One workgroup solves an island's rows, so an island with more pairs than this is quicker on the CPU.
 const MOST_PAIRS: usize = 200_000;
 
-/// Lists the pairs that may touch in an island's step. Returns `false` if it is tangled, too crowded, or too fast for one
+/// Lists the pairs that may touch in an island's step. Returns `false` if it has frames, or is tangled, too crowded, or too fast for one
 /// list.
 fn list_pairs(island: &Island, step: &mut Step<'_>) -> bool {
     let Step { colliders, ground, duration, .. } = *step;
     let (bodies, contacts) =
         (&mut step.bodies.states[island.places.clone()], &mut step.bodies.contacts[island.places.clone()]);
-    let is_fit = island.windows == 1 && !contacts.iter().any(|own| own.body_contacts.has_tangles());
+    let is_fit =
+        island.windows == 1 && !island.has_frames && !contacts.iter().any(|own| own.body_contacts.has_tangles());
     let (first_place, remaining, window_end) = (island.places.start, duration, duration);
     let whole = Substep {
         colliders,

@@ -6,7 +6,7 @@ use super::{Pairing, proximity};
 use crate::base::arena::Arena;
 use crate::physics::contact::collider::ColliderFrame;
 use crate::physics::contact::response::{ContactMaterial, Tolerances};
-use crate::physics::contact::{Collider, Ground, Partner, Substep};
+use crate::physics::contact::{Approach, Collider, Ground, Partner, Substep};
 use crate::physics::soft::Body;
 
 /// Two edges, or a body and a collider's ridge or tip, keep this share of the skin apart. Surfaces that lie on each
@@ -40,14 +40,18 @@ impl Surroundings<'_> {
 
 /// The colliders that may reach a body with a ridge or a tip, and their slots.
 pub(crate) fn pointed_colliders<'a>(
-    body: &Body,
+    body: &'a Body,
     colliders: &'a Arena<Collider>,
     duration: f32,
 ) -> impl Iterator<Item = (&'a Collider, u32)> + use<'a> {
     let region = body.region();
     let pointed = |collider: &Collider| !(collider.features.ridges.is_empty() && collider.features.tips.is_empty());
     let all = colliders.iter().map(|(handle, collider)| (collider, handle.slot));
-    all.filter(move |(collider, _)| pointed(collider) && collider.may_reach(&region, duration))
+    all.filter(move |&(collider, slot)| {
+        pointed(collider)
+            && Approach::of(body, collider, slot) == Approach::ByCage
+            && collider.may_reach(&region, duration)
+    })
 }
 
 /// A body and one partner.

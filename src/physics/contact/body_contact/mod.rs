@@ -8,14 +8,18 @@
 //! | [`search`], [`sieve`], [`batch`] | List the pairs that may touch, for the clusters that have new tubes |
 //! | [`detect`], [`proximity`] | Follow each pair through the substep, and find those that come close or cross |
 //! | [`solve`] | Push them apart |
+//! | [`levers`], [`carried`], [`coupled`] | Do so where frames carry a side, together with joints and manifolds |
 //! | [`zones`] | Stop whatever would still cross |
 //!
 //! [`rounds`] takes these in turn. Surfaces that are crossed already are left to [`tangle`].
 
 mod batch;
+mod carried;
 mod contact;
+mod coupled;
 pub(crate) mod detect;
 mod index_set;
+mod levers;
 mod list;
 pub(crate) mod meeting;
 pub(crate) mod packed;
@@ -23,7 +27,7 @@ mod pairs;
 mod plan;
 pub(crate) mod proximity;
 mod rounds;
-mod row;
+pub(crate) mod row;
 mod search;
 mod sieve;
 pub(crate) mod solve;

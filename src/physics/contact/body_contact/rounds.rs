@@ -6,6 +6,7 @@ use super::ContactSystem;
 use super::detect::Wanted;
 use super::system::Members;
 use crate::physics::contact::{Contacts, Substep};
+use crate::physics::rigid::{FrameTable, Relaxation};
 use crate::physics::soft::{Body, Renewal};
 
 /// Each round passes a blow on to one more layer. What would cross after so many is left to the impact zones.
@@ -46,23 +47,39 @@ pub(crate) fn search_whole_step(bodies: &mut [Body], contacts: &mut [Contacts], 
 impl ContactSystem {
     /// Corrects an island's particles, and adds the forces to expect to the bodies' loads. The particles must be in
     /// their tubes, and out of the colliders.
-    pub fn resolve(&mut self, bodies: &mut [Body], contacts: &mut [Contacts], substep: &Substep<'_>) {
-        let members = &mut Members { bodies, contacts, substep };
+    ///
+    /// If the island has frames, they are in the `table`, and the `mechanism` has the rest of what acts on them.
+    pub fn resolve(
+        &mut self,
+        (bodies, contacts): (&mut [Body], &mut [Contacts]),
+        (table, mechanism): (&mut FrameTable, &mut dyn Relaxation),
+        substep: &Substep<'_>,
+    ) {
+        let has_frames = contacts.iter().any(|own| own.is_caged);
+        let members = &mut Members { bodies, contacts, substep, table };
         let mut has_hit = members.detect(Wanted::Contacts);
-        for _ in 0..MOST_ROUNDS {
+        for round in 0..MOST_ROUNDS {
             let first_new = self.rows.len();
+            if has_frames && round == 0 {
+                self.meet_colliders_with_frames(members, true);
+            }
             self.add_found(members);
             if self.points.is_empty() && !has_hit {
                 return;
             }
             self.solve(first_new, substep.h);
+            if !self.frame_points.is_empty() {
+                self.solve_coupled(members.table, mechanism, substep.h);
+                self.follow_frames(members);
+            }
             self.write_back(members);
             if self.meet_colliders(members, true) {
                 self.write_back(members);
             }
+            let has_new_planes = has_frames && self.meet_colliders_with_frames(members, false);
             self.moved.clear();
             has_hit = members.check();
-            if !has_hit {
+            if !has_hit && !has_new_planes {
                 break;
             }
         }
@@ -77,10 +94,12 @@ impl ContactSystem {
         self.add_found(members);
         let mut lacks_room = false;
         while self.grow_zones(first_new) {
-            lacks_room |= self.move_zones(members.substep.h);
+            lacks_room |= self.move_zones(members.table, members.substep.h);
             self.write_back(members);
+            self.follow_frames(members);
             first_new = self.rows.len();
             self.meet_colliders(members, false);
+            self.meet_colliders_with_frames(members, false);
             self.moved.clear();
             members.check();
             self.add_found(members);

@@ -10,7 +10,7 @@ use crate::physics::soft::NONE;
 /// A row is still changing while a pass moves its pair by more than this share of its skin.
 const TOLERANCE: f32 = 0.3;
 /// A change of velocity counts as this share of the way that it makes in a substep.
-const VELOCITY_WEIGHT: f32 = 0.25;
+pub(crate) const VELOCITY_WEIGHT: f32 = 0.25;
 /// A plane makes a pair at most this many times as hard to push. More would fling a light particle sideways.
 const MOST_BACKING: f32 = 32.0;
 
@@ -28,6 +28,8 @@ pub(super) struct Point {
     /// [`NONE`].
     pub last_row: u32,
     pub last_plane: u32,
+    /// The frame that carries it, or [`NONE`]. If there is one, the point has no inverse mass, and its rows have levers.
+    pub frame: u32,
 }
 
 /// A point's rows, latest first.
@@ -68,6 +70,8 @@ pub(super) struct Row {
     /// Whether its masses are very unequal, and a collider or the ground bears on one of them.
     pub is_backed: bool,
     pub source: Source,
+    /// Its place among the [`Levers`](super::levers::Levers), or [`NONE`] if all its points are free particles.
+    pub levers: u32,
 }
 
 impl Row {
@@ -85,14 +89,32 @@ impl Row {
         matches!(self.source, Source::Plane { .. } | Source::Pair { partner: Partner::Collider(_), .. })
     }
 
-    /// Returns the further push and impulse.
+    /// The relative displacement and velocity of its points.
     #[inline(always)]
-    pub fn solve(&mut self, points: &mut [Point], backing: Option<[f32; 2]>, h: f32) -> [Vec3A; 2] {
+    pub fn relative(&self, points: &[Point], h: f32) -> [Vec3A; 2] {
         let (mut slip, mut velocity) = (-self.carried, self.carried * -h.recip());
         for (index, weight) in self.points.into_iter().zip(self.weights.to_array()) {
             slip += points[index as usize].motion * weight;
             velocity += points[index as usize].velocity * weight;
         }
+        [slip, velocity]
+    }
+
+    /// Returns the further push and impulse.
+    #[inline(always)]
+    pub fn solve(&mut self, points: &mut [Point], backing: Option<[f32; 2]>, h: f32) -> [Vec3A; 2] {
+        self.correct(self.relative(points, h), points, backing, h)
+    }
+
+    /// [`Self::solve`], for this relative displacement and velocity.
+    #[inline(always)]
+    pub fn correct(
+        &mut self,
+        [mut slip, mut velocity]: [Vec3A; 2],
+        points: &mut [Point],
+        backing: Option<[f32; 2]>,
+        h: f32,
+    ) -> [Vec3A; 2] {
         if let Some(factors) = backing {
             [slip, velocity] = self.response.magnified([slip, velocity], factors);
         }
@@ -105,9 +127,15 @@ impl Row {
     }
 
     #[inline(always)]
-    pub fn is_changed_by(&self, [push, impulse]: [Vec3A; 2], h: f32) -> bool {
-        (push * self.scale).length_squared().max((impulse * (h * self.scale * VELOCITY_WEIGHT)).length_squared())
-            > TOLERANCE * TOLERANCE
+    pub fn is_changed_by(&self, change: [Vec3A; 2], h: f32) -> bool {
+        let [push, impulse] = self.in_skins(change, h);
+        push.max(impulse) > TOLERANCE * TOLERANCE
+    }
+
+    /// The squares of how far a push and an impulse move its pair, in skins.
+    #[inline(always)]
+    pub fn in_skins(&self, [push, impulse]: [Vec3A; 2], h: f32) -> [f32; 2] {
+        [(push * self.scale).length_squared(), (impulse * (h * self.scale * VELOCITY_WEIGHT)).length_squared()]
     }
 }
 
@@ -130,20 +158,26 @@ pub(super) fn solve_row(rows: &mut [Row], index: usize, points: &mut [Point], h:
     if !rows[index].is_backed {
         return rows[index].solve(points, None, h);
     }
-    let factors = backing(rows, index, points);
+    let factors = backing(rows, index, points, 0.0);
     let change = rows[index].solve(points, Some(factors), h);
+    solve_planes_behind(rows, index, points, h);
+    [change[0] / factors[0], change[1] / factors[1]]
+}
+
+#[inline(always)]
+pub(super) fn solve_planes_behind(rows: &mut [Row], index: usize, points: &mut [Point], h: f32) {
     for point in rows[index].points {
         if let Some(plane) = rows.get_mut(points[point as usize].last_plane as usize) {
             plane.solve(points, None, h);
         }
     }
-    [change[0] / factors[0], change[1] / factors[1]]
 }
 
 /// How many times as hard a row's pair is to push along its normal, and to speed up, for the planes that bear on it now.
-fn backing(rows: &[Row], index: usize, points: &[Point]) -> [f32; 2] {
+/// Frames add `of_frames` to its inverse mass.
+pub(super) fn backing(rows: &[Row], index: usize, points: &[Point], of_frames: f32) -> [f32; 2] {
     let row = &rows[index];
-    let (mut free, mut backed, mut is_held) = (0.0, [0.0; 2], [false; 2]);
+    let (mut free, mut backed, mut is_held) = (of_frames, [of_frames; 2], [false; 2]);
     for (point, weight) in row.points.map(|point| &points[point as usize]).into_iter().zip(row.weights.to_array()) {
         let plane = rows.get(point.last_plane as usize).filter(|plane| plane.strength == f32::INFINITY);
         let Response { normal, push, impulse, .. } = plane.map(|plane| plane.response).unwrap_or_default();

@@ -9,6 +9,7 @@ use glam::Vec3A;
 use super::ContactSystem;
 use super::row::{rows_of, solve_row};
 use super::system::Direction;
+use crate::physics::soft::NONE;
 
 /// Each row starts from its force in the last substep, so few are needed.
 pub(crate) const FEWEST_PASSES: usize = 2;
@@ -20,7 +21,7 @@ pub(crate) const MOST_PASSES: usize = 16;
 const RUNS: [usize; 4] = [3, 6, 12, 24];
 
 impl ContactSystem {
-    /// The rows before `first_new` have been solved.
+    /// The rows before `first_new` have been solved. Those with levers are left out.
     pub(super) fn solve(&mut self, first_new: usize, h: f32) {
         if first_new == 0 {
             self.solve_all(h);
@@ -45,10 +46,14 @@ impl ContactSystem {
     fn solve_all(&mut self, h: f32) {
         let Self { points, rows, chosen, unsettled, .. } = self;
         chosen.clear();
-        chosen.extend(rows.iter().zip(0..).filter(|(row, _)| !row.is_plane()).map(|(_, index)| index));
+        chosen.extend(
+            rows.iter().zip(0..).filter(|(row, _)| !row.is_plane() && row.levers == NONE).map(|(_, index)| index),
+        );
         let pairs = chosen.len();
         // The planes come last, so that colliders have the last word.
-        chosen.extend(rows.iter().zip(0..).filter(|(row, _)| row.is_plane()).map(|(_, index)| index));
+        chosen.extend(
+            rows.iter().zip(0..).filter(|(row, _)| row.is_plane() && row.levers == NONE).map(|(_, index)| index),
+        );
         // Loads that were moved or taken back have lifted particles off their planes.
         for &plane in &chosen[pairs..] {
             rows[plane as usize].solve(points, None, h);
@@ -74,7 +79,8 @@ impl ContactSystem {
         reached.insert(seed);
         while let Some(&point) = reached.members().get(next) {
             next += 1;
-            for row in rows_of(rows, points, point).filter(|&row| taken.insert(row as u32)) {
+            for row in rows_of(rows, points, point).filter(|&row| rows[row].levers == NONE && taken.insert(row as u32))
+            {
                 chosen.push(row as u32);
                 moved.extend(rows[row].points);
                 for other in rows[row].points.into_iter().filter(|&other| due.contains(other)) {

@@ -3,6 +3,7 @@
 use glam::{Vec3A, Vec4};
 
 use super::index_set::IndexSet;
+use super::levers::Levers;
 use super::meeting::Meeting;
 use super::pairs::Located;
 use super::row::{Point, Row, Source, apply, rows_of, solve_row};
@@ -11,6 +12,7 @@ use crate::geometry::mesh::UnionFind;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES};
 use crate::physics::contact::response::Response;
 use crate::physics::contact::{Contacts, Partner, Substep};
+use crate::physics::rigid::FrameTable;
 use crate::physics::soft::{Body, NONE};
 
 /// Room is set aside for so many rows and points. Pages that are never written cost no memory.
@@ -50,12 +52,29 @@ pub(super) struct Members<'a> {
     pub bodies: &'a mut [Body],
     pub contacts: &'a mut [Contacts],
     pub substep: &'a Substep<'a>,
+    /// It is empty unless the island has frames or joints.
+    pub table: &'a mut FrameTable,
+}
+
+impl Members<'_> {
+    /// The frame that carries a particle, and the arm to that at the start of the substep.
+    pub fn lever(&self, seat: usize, particle: u32) -> (usize, Vec3A) {
+        let (own, offset) =
+            self.bodies[seat].skeleton().map_or_else(Default::default, |own| own.riders[particle as usize]);
+        let frame = (self.table.firsts[seat] + own) as usize;
+        (frame, self.table.starts[frame].rotation.as_quat() * offset)
+    }
 }
 
 /// Working memory, which holds nothing from one substep to the next.
 pub(crate) struct ContactSystem {
     pub(super) points: Vec<Point>,
     pub(super) rows: Vec<Row>,
+    pub(super) levers: Vec<Levers>,
+    /// The first point of each frame, or [`NONE`]. It is empty while no frame has one.
+    pub(super) frame_points: Vec<u32>,
+    /// The carried particles of one body that may meet a collider, and their last forces.
+    pub(super) suspects: Vec<(u32, Vec3A)>,
     /// The rows that are being worked on, and a direction for each.
     pub(super) chosen: Vec<u32>,
     pub(super) directions: Vec<Direction>,
@@ -81,14 +100,30 @@ impl Default for ContactSystem {
         zoning.reserve(ROOM);
         let [moved, unsettled, due, reached, taken] = [ROOM; 5].map(IndexSet::with_capacity);
         let (points, rows, chosen, directions) = (roomy(), roomy(), roomy(), roomy());
-        Self { points, rows, chosen, directions, moved, unsettled, due, reached, taken, zoning, zones: roomy() }
+        let (levers, frame_points, suspects, zones) = (Vec::new(), Vec::new(), Vec::new(), roomy());
+        Self {
+            points,
+            rows,
+            levers,
+            frame_points,
+            suspects,
+            chosen,
+            directions,
+            moved,
+            unsettled,
+            due,
+            reached,
+            taken,
+            zoning,
+            zones,
+        }
     }
 }
 
 impl ContactSystem {
     /// A particle's point. A new one brings along the planes that bear on it.
     #[inline]
-    fn point(&mut self, members: &mut Members<'_>, seat: usize, particle: u32) -> u32 {
+    pub(super) fn point(&mut self, members: &mut Members<'_>, seat: usize, particle: u32) -> u32 {
         let (body, contacts) = (&members.bodies[seat], &mut members.contacts[seat]);
         let known = &mut contacts.body_contacts.points;
         if known.is_empty() {
@@ -100,7 +135,13 @@ impl ContactSystem {
         }
         *index = self.points.len() as u32;
         let (index, own) = (*index, &body.particles[particle as usize]);
-        let (motion, inverse_mass) = (own.x() - body.previous[particle as usize].x(), own.inverse_mass);
+        let (motion, mut inverse_mass) = (own.x() - body.previous[particle as usize].x(), own.inverse_mass);
+        let mut frame = NONE;
+        if let Some(skeleton) = body.skeleton() {
+            (frame, inverse_mass) = (members.table.firsts[seat] + skeleton.riders[particle as usize].0, 0.0);
+            self.frame_points.resize(members.table.starts.len(), NONE);
+            self.frame_points[frame as usize] = self.frame_points[frame as usize].min(index);
+        }
         let seat = seat as u32;
         self.points.push(Point {
             motion,
@@ -110,6 +151,7 @@ impl ContactSystem {
             particle,
             last_row: NONE,
             last_plane: NONE,
+            frame,
         });
         self.moved.insert(index);
         for plane in contacts.collider_contacts.planes_of(particle) {
@@ -118,7 +160,7 @@ impl ContactSystem {
         index
     }
 
-    fn add_plane(&mut self, contacts: &Contacts, point: u32, index: usize) {
+    pub(super) fn add_plane(&mut self, contacts: &Contacts, point: u32, index: usize) {
         let plane = &contacts.collider_contacts.planes[index];
         self.points[point as usize].last_plane = self.rows.len() as u32;
         self.add_row(Row {
@@ -131,6 +173,7 @@ impl ContactSystem {
             scale: 0.0,
             is_backed: false,
             source: Source::Plane { index: index as u32 },
+            levers: NONE,
         });
     }
 
@@ -166,6 +209,22 @@ impl ContactSystem {
         (points, weights)
     }
 
+    #[inline]
+    fn has_frames(&self, points: [u32; 4]) -> bool {
+        !self.frame_points.is_empty() && points.iter().any(|&point| self.points[point as usize].frame != NONE)
+    }
+
+    pub(super) fn levers_of(&self, members: &Members<'_>, points: [u32; 4], weights: Vec4) -> Levers {
+        let mut levers = Levers::default();
+        for (point, weight) in points.map(|point| &self.points[point as usize]).into_iter().zip(weights.to_array()) {
+            if point.frame != NONE && weight != 0.0 {
+                let (frame, arm) = members.lever(point.seat as usize, point.particle);
+                levers.add(frame, weight, arm);
+            }
+        }
+        levers
+    }
+
     /// Makes rows of what the bodies have found. The integrator has applied the forces of their last contacts, and
     /// those are moved to the rows, or taken back.
     pub(super) fn add_found(&mut self, members: &mut Members<'_>) {
@@ -181,6 +240,9 @@ impl ContactSystem {
                 let meeting = &meetings[meetings.partition_point(|meeting| meeting.partner < partner)];
                 let (points, weights) = self.stencil(members, (seat, meeting), &pairing, weights);
                 apply(&mut self.points, points, weights, force * (-0.5 * h * h), force * -h);
+                if self.has_frames(points) {
+                    self.levers_of(members, points, weights).apply(members.table, [force * (-0.5 * h * h), force * -h]);
+                }
             }
             let mut warm_starts = last.drain(..).peekable();
             for located in &found {
@@ -206,9 +268,16 @@ impl ContactSystem {
             inverse_mass += point.inverse_mass * weight * weight;
             approach += members.bodies[point.seat as usize].previous[point.particle as usize].v() * weight;
         }
+        let mut levers = self.has_frames(points).then(|| self.levers_of(members, points, weights));
+        if let Some(levers) = &mut levers {
+            inverse_mass = levers.weigh(members.table, normal, inverse_mass);
+        }
         let mass = if inverse_mass > 0.0 { inverse_mass.recip() } else { 0.0 };
         let own = points.map(|index| &self.points[index as usize]);
-        let inverse_masses = Vec4::from_array(own.map(|point| point.inverse_mass));
+        let inverse_masses = Vec4::from_array(own.map(|point| match point.frame {
+            NONE => point.inverse_mass,
+            frame => members.table.mobilities[frame as usize].inverse_mass,
+        }));
         let seats = [seat, meeting.place - members.substep.first_place];
         let lacks_room = seats.iter().any(|&seat| members.contacts[seat].collider_contacts.lacks_room);
         let force = if lacks_room { KEPT_IN_JAM * force } else { force };
@@ -229,7 +298,13 @@ impl ContactSystem {
             && inverse_masses.max_element() > UNEQUAL * inverse_masses.min_element()
             && !lacks_room;
         let (before, scale) = ([NONE; 4], inverse_mass / skin);
-        let row = Row { response, points, before, weights, carried, strength, scale, is_backed, source };
+        let mut row =
+            Row { response, points, before, weights, carried, strength, scale, is_backed, source, levers: NONE };
+        if let Some(levers) = levers {
+            levers.apply(members.table, [push, impulse]);
+            row.levers = self.levers.len() as u32;
+            self.levers.push(levers);
+        }
         row.apply(&mut self.points, response.push, response.impulse);
         self.add_row(row);
     }
@@ -252,7 +327,7 @@ impl ContactSystem {
     pub(super) fn meet_colliders(&mut self, members: &mut Members<'_>, obeys: bool) -> bool {
         let first_new = self.rows.len();
         for (body, contacts) in members.bodies.iter().zip(&mut *members.contacts) {
-            if body.tubes.is_pushed {
+            if body.tubes.is_pushed && !body.is_carried() {
                 contacts.collider_contacts.look(body, members.substep);
             }
         }
@@ -293,7 +368,7 @@ impl ContactSystem {
 
     /// Hands the rows' forces to the bodies, as what to expect in the next substep, and empties the system.
     pub(super) fn finish(&mut self, members: &mut Members<'_>) {
-        let Members { bodies, contacts, substep } = members;
+        let Members { bodies, contacts, substep, .. } = members;
         for mut row in self.rows.drain(..) {
             let seat = self.points[row.points[0] as usize].seat as usize;
             // The rows of a zone could not be met, so their forces are no guide to the next.
@@ -332,6 +407,8 @@ impl ContactSystem {
             contacts[point.seat as usize].body_contacts.points[point.particle as usize] = NONE;
         }
         self.zones.clear();
+        self.levers.clear();
+        self.frame_points.clear();
         self.unsettled.clear();
         self.moved.clear();
     }

@@ -9,6 +9,8 @@ use glam::Vec3A;
 use super::ContactSystem;
 use super::row::rows_of;
 use super::system::Zone;
+use crate::physics::rigid::FrameTable;
+use crate::physics::soft::NONE;
 
 /// A zone that colliders have stopped so many times has no room, and stands still.
 const MOST_STRIKES: u32 = 12;
@@ -24,8 +26,12 @@ impl Zone {
 impl ContactSystem {
     /// Takes the rows from `first_new` on as things that zones must stop. Returns whether any zone has changed.
     pub(super) fn grow_zones(&mut self, first_new: usize) -> bool {
-        let Self { points, rows, zoning, zones, .. } = self;
+        let Self { points, rows, zoning, zones, frame_points, .. } = self;
         zoning.renew(zones.len(), points.len());
+        // All points of a frame go into a zone together.
+        for (point, index) in points.iter().zip(0..).skip(zones.len()).filter(|(point, _)| point.frame != NONE) {
+            zoning.join(frame_points[point.frame as usize], index);
+        }
         zones.resize(points.len(), Zone::default());
         let mut has_changed = false;
         for row in &rows[first_new..] {
@@ -34,7 +40,8 @@ impl ContactSystem {
             let is_within = roots == [lowest; 4];
             let zone = zones[lowest as usize];
             // A plane that a lone point has brought along is obeyed already.
-            if is_within && (!row.is_against_collider() || !zone.is_formed || zone.is_stuck()) {
+            let is_obeyed = !zone.is_formed && row.levers == NONE;
+            if is_within && (!row.is_against_collider() || is_obeyed || zone.is_stuck()) {
                 continue;
             }
             let strikes = roots.into_iter().map(|own| zones[own as usize].strikes).fold(0, u32::max);
@@ -46,9 +53,17 @@ impl ContactSystem {
     }
 
     /// Moves the zones that have changed. Returns whether any of them has no room.
-    pub(super) fn move_zones(&mut self, h: f32) -> bool {
-        let Self { points, rows, zoning, zones, chosen: walls, moved, .. } = self;
-        for (point, index) in points.iter().zip(0..) {
+    pub(super) fn move_zones(&mut self, table: &mut FrameTable, h: f32) -> bool {
+        let Self { points, rows, zoning, zones, chosen: walls, moved, frame_points, .. } = self;
+        for (mut point, index) in points.iter().copied().zip(0..) {
+            // The first point of a frame stands for all of it.
+            if let (Some(&first), frame) = (frame_points.get(point.frame as usize), point.frame as usize) {
+                if first != index {
+                    continue;
+                }
+                (point.motion, point.velocity) = (table.shifts[frame].linear, table.speeds[frame].linear);
+                point.inverse_mass = table.mobilities[frame].inverse_mass;
+            }
             let zone = &mut zones[zoning.find(index) as usize];
             if zone.is_due && point.inverse_mass == 0.0 {
                 zone.strikes = MOST_STRIKES;
@@ -103,6 +118,9 @@ impl ContactSystem {
                 moved.insert(index);
                 [point.motion, point.velocity] =
                     if zone.is_stuck() { [Vec3A::ZERO; 2] } else { [zone.motion, zone.velocity] };
+                if point.frame != NONE {
+                    table.translate(point.frame as usize, point.motion, point.velocity);
+                }
             }
         }
         for zone in zones {

@@ -6,11 +6,14 @@ use super::SolidRest;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::geometry::mesh::lattice::{Clamp, Lattice};
-use crate::physics::soft::{BodySettings, Interior, Material, Rest, WorldSettings};
+use crate::physics::soft::{BodySettings, Interior, Make, Material, Rest, WorldSettings};
 
 impl Interior {
     /// What the settings come to. Without a modulus, any key of the hollow model keeps a body hollow.
     pub(crate) fn choose(body: &BodySettings, world: &WorldSettings, rest: &Rest, material: Material) -> Self {
+        if Make::of(rest, material) != Make::Soft {
+            return Self::Hollow;
+        }
         let times = [body.period, body.decay, body.hinge_period, body.hinge_decay, body.volume_period]
             .into_iter()
             .chain([body.volume_decay, body.shape_period, body.shape_decay, body.limb_period]);

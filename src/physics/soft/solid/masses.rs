@@ -3,8 +3,8 @@
 use glam::{DMat3, DVec3, Vec3};
 
 use crate::geometry::mesh::lattice::{Cell, Lattice, trilinear_weights};
+use crate::physics::rigid::outer;
 use crate::physics::soft::elements::elasticity::CellShape;
-use crate::physics::soft::fit::outer;
 
 /// Every node has at least this share of the mass for its stiffness that it would have among full cells.
 const LEAST_INERTIA: f32 = 0.8;

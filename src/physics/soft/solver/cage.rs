@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::base::wide::{LANES, Lanes, Record};
-use crate::physics::soft::{Body, Embedding, Particle, Solid, add_load};
+use crate::physics::soft::{Body, Embedding, Particle, Solid, add_load, for_each_load};
 
 /// Writes where the nodes put each particle.
 pub(super) fn embed(embedding: &Embedding, nodes: &[Record], particles: &mut [Record]) {
@@ -117,22 +117,6 @@ impl Exchange {
                     node.velocity = (node.v() + impulse * (weight * node.inverse_mass)).into();
                 }
             }
-        }
-    }
-}
-
-/// Calls `visit` with each particle that has a load, and that load.
-#[inline]
-fn for_each_load(loads: &[[Lanes; 3]], mut visit: impl FnMut(usize, Vec3A)) {
-    for (block, [x, y, z]) in loads.iter().enumerate() {
-        let mut lanes = 0u32;
-        for lane in 0..LANES {
-            lanes |= u32::from((x.0[lane] != 0.0) | (y.0[lane] != 0.0) | (z.0[lane] != 0.0)) << lane;
-        }
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize;
-            lanes &= lanes - 1;
-            visit(block * LANES + lane, Vec3A::new(x.0[lane], y.0[lane], z.0[lane]));
         }
     }
 }

@@ -9,6 +9,7 @@
 //! ones stay for reading old files.
 
 pub mod geometry;
+pub mod mechanics;
 pub mod motion;
 pub mod physics;
 pub mod sand;

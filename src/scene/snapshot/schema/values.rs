@@ -43,6 +43,10 @@ pub enum Table {
     Body(String),
     /// `[collider.NAME]`.
     Collider(String),
+    /// `[joint.NAME]`.
+    Joint(String),
+    /// `[probe.NAME]`.
+    Probe(String),
     /// `[terrain]`.
     Terrain,
     /// `[emitter.NAME]`.

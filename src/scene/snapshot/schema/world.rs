@@ -4,6 +4,7 @@ use glam::{DQuat, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Model, Texture};
+use super::mechanics::{Frame, Joint, Manifold, Probe};
 use super::motion::{Arrival, Glide, ModelPart};
 use super::physics::{
     Activity, BodyContact, Checkpoint, Coefficients, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
@@ -42,6 +43,15 @@ pub struct Contents {
     pub bodies: Vec<Body>,
     /// All but those of scenery.
     pub colliders: Vec<Collider>,
+    /// In the order of their slots, and then those that wait.
+    #[serde(default)]
+    pub joints: Vec<Joint>,
+    /// The generation that the next joint gets.
+    #[serde(default)]
+    pub next_joint_generation: u32,
+    /// In their order.
+    #[serde(default)]
+    pub probes: Vec<Probe>,
     /// Each piece of it.
     pub scenery: Vec<Structure>,
     /// `None` without a terrain.
@@ -80,7 +90,7 @@ pub enum Object {
     Terrain,
 }
 
-/// A soft body.
+/// A body.
 #[derive(Serialize, Deserialize)]
 pub struct Body {
     /// Its handle.
@@ -97,6 +107,12 @@ pub struct Body {
     /// `None` if it is hollow.
     #[serde(default)]
     pub solid: Option<Solid>,
+    /// One for a rigid body, and a row of them for a rope.
+    #[serde(default)]
+    pub frames: Vec<Frame>,
+    /// What the substeps must resolve of the tension in a rope or in the pins of a rigid body, in rad/s.
+    #[serde(default)]
+    pub frequency: f32,
     /// Used unless its settings give one.
     pub default_color: Color,
     /// The scenery that it is part of.
@@ -145,6 +161,12 @@ pub struct Contacts {
     /// Contacts that join several particles. A snapshot without this field may have bodies that cross.
     #[serde(default)]
     pub pairs: Option<Vec<BodyContact>>,
+    /// Of a rigid body.
+    #[serde(default)]
+    pub manifolds: Vec<Manifold>,
+    /// The slot of each collider that it pressed on when it was last awake, and its force on that in N.
+    #[serde(default)]
+    pub on_colliders: Vec<(u32, Vec3)>,
     /// What it touched in its latest contact events.
     pub touching: Vec<Object>,
 }

@@ -1,0 +1,26 @@
+//! The part of an island's substeps that concerns frames: rigid bodies, ropes and joints. `docs/rigid.md` explains it.
+//!
+//! | Module | Does |
+//! | --- | --- |
+//! | [`flight`], [`springs`] | Integrate the frames as if nothing held them |
+//! | [`patches`] | Let a part of a soft body stand in as a frame |
+//! | [`pairs`], [`batches`] | Find and solve manifolds |
+//! | [`links`], [`equations`], [`articulation`], [`envelope`] | Solve joints and the segments of ropes |
+//!
+//! [`island`] takes these in turn.
+
+mod articulation;
+mod batches;
+mod ends;
+mod envelope;
+mod equations;
+mod flight;
+mod island;
+mod links;
+mod pace;
+mod pairs;
+mod patches;
+mod springs;
+
+pub(crate) use island::{Mechanism, Members};
+pub(crate) use pace::substeps_for_frames;

@@ -1,0 +1,59 @@
+//! The forces within a rope. It does not stretch, so its bending energy is quadratic in the positions (Bergou et al. 2006):
+//!
+//! ```text
+//! E = ½ EI Σ |x₋ − 2 x + x₊|² / l³
+//! ```
+
+use glam::DVec3;
+
+use super::{Frame, Skeleton, Whole};
+use crate::base::param::Time;
+
+/// On Earth a rope droops over an edge within about so many diameters: its gravito-bending length, (EI / w)^⅓.
+const DROOP: f32 = 1.5;
+/// Of its sharpest bend.
+const DAMPING_RATIO: f32 = 0.2;
+/// The time in which a change of its shape falls to 1/e, in s.
+const DECAY: f32 = 1.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bending {
+    /// EI / (l⁴ × the mass of a metre), in 1/s².
+    stiffness: f32,
+    /// The viscosity over the stiffness, in s.
+    retardation: f32,
+    /// On all motion but that of the rope as a whole, in 1/s.
+    drag: f32,
+}
+
+impl Bending {
+    /// It is `factor` times as stiff as usual.
+    pub fn new(rope: &Skeleton, factor: f32, decay: Option<Time>) -> Self {
+        let stiffness = factor * 9.81 * (DROOP * rope.width).powi(3) / (rope.spacing as f32).powi(4);
+        let retardation = 2.0 * DAMPING_RATIO / (4.0 * stiffness.sqrt());
+        Self { stiffness, retardation, drag: 2.0 / decay.map_or(DECAY, |time| time.0) }
+    }
+
+    /// The substeps that it needs in a second.
+    pub fn rate(&self) -> f32 {
+        4.0 * self.stiffness.sqrt() + self.drag
+    }
+
+    /// Reports accelerations of the frames, for a substep of `h` seconds. They are those at its middle.
+    pub fn accelerations(&self, rope: &Skeleton, frames: &[Frame], h: f64, mut report: impl FnMut(usize, DVec3)) {
+        let ahead = |frame: &Frame| frame.pose.position + frame.velocity * (0.5 * h + f64::from(self.retardation));
+        for (three, middle) in frames.windows(3).zip(1..) {
+            let bend = (ahead(&three[0]) - 2.0 * ahead(&three[1]) + ahead(&three[2])) * f64::from(self.stiffness);
+            for (index, weight) in [(middle - 1, -1.0), (middle, 2.0), (middle + 1, -1.0)] {
+                report(index, bend * (weight * rope.share(1) / rope.share(index)));
+            }
+        }
+        let Whole { center, velocity, spin, .. } = rope.whole(frames);
+        for (index, frame) in frames.iter().enumerate() {
+            report(
+                index,
+                (velocity + spin.cross(frame.pose.position - center) - frame.velocity) * f64::from(self.drag),
+            );
+        }
+    }
+}

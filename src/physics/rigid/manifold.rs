@@ -1,0 +1,89 @@
+//! A contact manifold: the few points at which two rigid shapes may press on each other.
+
+use glam::Vec3A;
+
+pub(crate) const MOST_POINTS: usize = 4;
+const MOST_CANDIDATES: usize = 24;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ContactPoint {
+    /// On the first shape, from its centre of mass.
+    pub arm: Vec3A,
+    /// From the second shape to the first.
+    pub normal: Vec3A,
+    /// In m.
+    pub gap: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Manifold {
+    points: [ContactPoint; MOST_POINTS],
+    count: usize,
+    /// The shapes are no closer than this, in m.
+    pub distance: f32,
+}
+
+impl Manifold {
+    pub(super) fn empty(distance: f32) -> Self {
+        Self { distance, ..Self::default() }
+    }
+
+    pub fn points(&self) -> &[ContactPoint] {
+        &self.points[..self.count]
+    }
+}
+
+/// The points that a manifold is chosen from.
+pub(super) struct Candidates {
+    all: [ContactPoint; MOST_CANDIDATES],
+    count: usize,
+    /// Two points that are closer than this, and face the same way, count as one; in m.
+    apart: f32,
+}
+
+impl Candidates {
+    #[inline]
+    pub fn new(apart: f32) -> Self {
+        Self { all: [ContactPoint::default(); MOST_CANDIDATES], count: 0, apart }
+    }
+
+    /// If there is no room, the one with the widest gap goes.
+    #[inline]
+    pub fn add(&mut self, point: ContactPoint) {
+        let is_twin = |own: &ContactPoint| {
+            own.arm.distance_squared(point.arm) < self.apart * self.apart && own.normal.dot(point.normal) > 0.9
+        };
+        let known = &self.all[..self.count];
+        let widest = || (0..known.len()).max_by(|&a, &b| known[a].gap.total_cmp(&known[b].gap));
+        match known.iter().position(is_twin).or_else(|| (self.count == MOST_CANDIDATES).then(widest).flatten()) {
+            Some(rival) if point.gap < self.all[rival].gap => self.all[rival] = point,
+            Some(_) => {}
+            None => (self.all[self.count], self.count) = (point, self.count + 1),
+        }
+    }
+
+    /// Of those whose gaps are within `tie` of the least, it takes the one that is farthest from all that it has; and so on.
+    #[inline]
+    pub fn choose(&mut self, distance: f32, tie: f32) -> Manifold {
+        let mut chosen = Manifold::empty(distance);
+        if self.count <= MOST_POINTS {
+            chosen.points.copy_from_slice(&self.all[..MOST_POINTS]);
+            return Manifold { count: self.count, ..chosen };
+        }
+        while chosen.count < MOST_POINTS {
+            let left = &self.all[..self.count];
+            let least = left.iter().map(|point| point.gap).fold(f32::MAX, f32::min);
+            let merit = |point: &ContactPoint| {
+                let distances = chosen.points().iter().map(|own| own.arm.distance_squared(point.arm));
+                // The first is the outermost in a fixed direction, so that it is the same from step to step.
+                let spread = distances.reduce(f32::min).unwrap_or_else(|| point.arm.dot(Vec3A::new(0.8, 0.5, 0.33)));
+                if point.gap <= least + tie { spread } else { f32::MIN }
+            };
+            let best = (0..left.len()).max_by(|&a, &b| merit(&left[a]).total_cmp(&merit(&left[b]))).unwrap_or(0);
+            (chosen.points[chosen.count], chosen.count) = (left[best], chosen.count + 1);
+            self.count -= 1;
+            self.all[best] = self.all[self.count];
+        }
+        chosen
+    }
+}
