@@ -146,9 +146,13 @@ impl Playback {
     /// If it jumps between two times, by a step or at the seam of a loop, the pose from which the rest of its motion
     /// between them is smooth.
     pub fn pose_after_jump(&self, start: f64, end: f64) -> Option<(DVec3, DQuat)> {
-        let (start, end) = (self.within(start), self.within(end));
-        let from = if end < start && self.has_seam { 0.0 } else { start };
-        Some(self.sample([from, end])).filter(|pose| *pose != self.sample([start; 2]))
+        let (seconds, start, end) = (end - start, self.within(start), self.within(end));
+        if end < start && self.has_seam {
+            // Its motion after the seam, carried on backwards, so that it does not pause there.
+            let [(shift, turn), next] = [end, end + seconds].map(|time| self.sample([time, end]));
+            return Some((2.0 * shift - next.0, (turn * next.1.inverse() * turn).normalize()));
+        }
+        Some(self.sample([start, end])).filter(|pose| *pose != self.sample([start; 2]))
     }
 
     fn within(&self, time: f64) -> f64 {

@@ -256,12 +256,17 @@ impl World {
             let (kind, message) = match incident {
                 Incident::BlewUp(id) => {
                     let name = &self.labels.all.bodies[id.slot()].name;
+                    let start = format!("body `{name}` blew up at");
+                    // A glide changes a setting in every step, and so lets it blow up again and again.
+                    if !self.script.glides.is_empty() && self.warnings().iter().any(|old| old.starts_with(&start)) {
+                        continue;
+                    }
                     let remedy = match self.simulation.bodies()[id.slot()].has_few_substeps() {
                         true => "set `substeps` to \"auto\"",
                         false => "raise `substeps` or `world.rate`",
                     };
                     let held = "it is restored to its last good state and held there until a setting changes";
-                    (WarningKind::BlewUp, format!("body `{name}` blew up at {} s; {held}; {remedy}", rounded(time)))
+                    (WarningKind::BlewUp, format!("{start} {} s; {held}; {remedy}", rounded(time)))
                 }
                 Incident::DeviceFailed(failure) => {
                     let cause = failure.cause();

@@ -71,14 +71,24 @@ fn what_cannot_glide_is_refused_by_its_key_and_line() {
 
 #[test]
 fn a_glide_warns_once() {
-    let mut world = world(&format!("{WEIGHTLESS}{BLOCK}{}", change(0.0, "body.block.substeps", "1", LINEAR)));
+    let mut world = world(&format!("{WEIGHTLESS}{BLOCK}{}", change(0.0, "body.block.substeps", "3", LINEAR)));
     run(&mut world, 1.5);
-    assert_eq!((world.body("block").unwrap().substeps(), world.warnings().len()), (1, 1), "{:?}", world.warnings());
-    // The window and programs are not rehearsed, so this one meets a limit on its way.
+    assert_eq!((world.body("block").unwrap().substeps(), world.warnings().len()), (3, 1), "{:?}", world.warnings());
+    // A command is not rehearsed, so this one meets a limit on its way.
     let mut world = crate::support::world(&format!("{WEIGHTLESS}[body.b]\ncage = 12\ninterior = 'hollow'"));
     world.apply(&Command::glide("body.b.stiffness", "1e12", 1.0, "linear").unwrap()).unwrap();
     run(&mut world, 1.0);
     assert!(matches!(world.warnings(), [only] if only.contains("was refused")), "{:?}", world.warnings());
+}
+
+#[test]
+fn a_body_that_a_glide_keeps_blowing_up_is_warned_of_once() {
+    let glide = change(0.0, "body.block.friction", "0", "duration = 5");
+    let mut world = world(&format!("{BLOCK}substeps = 1\nstiffness = 50{FLOOR}{glide}"));
+    for _ in 0..120 {
+        world.step();
+    }
+    assert_eq!(world.warnings().iter().filter(|warning| warning.contains("blew up")).count(), 1);
 }
 
 #[test]
