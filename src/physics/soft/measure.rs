@@ -1,6 +1,6 @@
 //! What can be measured on a body.
 
-use glam::Vec3;
+use glam::{DQuat, Vec3};
 
 use super::{Body, RigidFit};
 use crate::geometry::mesh::signed_volume;
@@ -51,6 +51,15 @@ impl Body {
             shape_error: misfit.sqrt() as f32 / rest.size,
             kinetic_energy: (0.5 * mass * mean(&|i| particles[i].velocity.length_squared())) as f32,
         }
+    }
+
+    /// That of its best rigid fit.
+    pub fn rotation(&self) -> DQuat {
+        let mut rotation = self.orientation;
+        if !self.tuning.make.is_rigid() {
+            RigidFit::new(&self.masses().moments(1.0), &mut rotation);
+        }
+        rotation
     }
 
     fn measure_frames(&self, skeleton: &Skeleton) -> Measurements {

@@ -106,6 +106,11 @@ impl<'a> BodyView<'a> {
             .then_some(self.label.default_color))
     }
 
+    /// How it is turned from its model: exactly if it is rigid, and otherwise by the best fit.
+    pub fn rotation(&self) -> Quat {
+        self.body.rotation().as_quat()
+    }
+
     /// Measures the body, in time linear in its particles.
     pub fn measure(&self) -> Measurements {
         self.body.measure()
