@@ -34,11 +34,6 @@ impl Default for DynamicTree {
 }
 
 impl DynamicTree {
-    /// The box that an item was last given.
-    pub fn bounds_of(&self, item: u32) -> Option<Bounds> {
-        self.nodes.get(*self.leaves.get(item as usize)? as usize).map(|leaf| leaf.bounds)
-    }
-
     /// Adds an item, or moves it.
     pub fn set(&mut self, item: u32, bounds: Bounds) {
         self.remove(item);

@@ -1,7 +1,7 @@
 //! The broad phase: which bodies may meet in a step.
 //!
-//! Each body has a leaf in a dynamic tree. The leaf's box is larger than the body's region, so that it is moved
-//! only now and then. Pairs are tested on the regions themselves, so results do not depend on the tree's past.
+//! Each body has a leaf in a dynamic tree. The leaf's box is larger than the body's region, so that it is moved,
+//! and paired with the leaves that it overlaps, only now and then. Pairs are tested on the regions themselves, so results do not depend on the tree's past.
 
 use std::ops::Range;
 
@@ -9,36 +9,67 @@ use rayon::prelude::*;
 
 use super::bodies::Bodies;
 use super::contact::{Collider, Contacts};
-use super::soft::{Activity, Body};
+use super::soft::{Activity, Body, Make};
 use crate::base::arena::Arena;
 use crate::geometry::dynamic_tree::DynamicTree;
+use crate::geometry::mesh::Bounds;
 
 /// By how much a leaf's box exceeds the region, as a share of the region's size.
 const SLACK: f32 = 0.1;
 /// A light body that a heavy one hits leaves at up to this many times that one's speed.
 const FLING: f32 = 2.0;
 
-/// As a share of a rigid body's width.
-const DEEP: f32 = 1.0;
+/// Fewer bodies than this are not worth a second thread.
+const SEARCHED_AT_ONCE: usize = 32;
+/// A blow between two rigid bodies counts if it flings one by more than so many of its widths in a step.
+const DEEP: f32 = 2.0;
 
 #[derive(Default)]
 pub(crate) struct BroadPhase {
     /// Its items are the bodies' slots.
     pub tree: DynamicTree,
+    /// For each slot.
+    boxes: Vec<Boxes>,
+    /// The slots whose leaves have moved since they were paired, each with a place for its list.
+    moved: Vec<(u32, Vec<u32>)>,
+}
+
+/// What is kept of a body here, so that its neighbours need not read it.
+#[derive(Clone, Copy)]
+struct Boxes {
+    region: Bounds,
+    leaf: Bounds,
+    make: Make,
+    is_halted: bool,
+    has_moved: bool,
+}
+
+impl Boxes {
+    const NONE: Self =
+        Self { region: Bounds::EMPTY, leaf: Bounds::EMPTY, make: Make::Soft, is_halted: false, has_moved: false };
 }
 
 impl BroadPhase {
-    /// Must follow every change of a body's region.
+    /// Must follow every change of a body's region or its make, and its halting.
     pub fn follow(&mut self, body: &Body) {
-        let region = body.region();
-        let slack = SLACK * region.size();
-        let fits = self
-            .tree
-            .bounds_of(body.id.slot())
-            .is_some_and(|leaf| leaf.union(region) == leaf && leaf.size() < region.size() + 8.0 * slack);
-        if !fits {
-            self.tree.set(body.id.slot(), region.grown(slack));
+        let (region, slot) = (body.region(), body.id.slot());
+        if self.boxes.len() <= slot as usize {
+            self.boxes.resize(slot as usize + 1, Boxes::NONE);
+            self.moved.reserve(self.boxes.len() - self.moved.len().min(self.boxes.len()));
         }
+        let (own, slack) = (&mut self.boxes[slot as usize], SLACK * region.size());
+        (own.region, own.make, own.is_halted) = (region, body.tuning.make, body.activity == Activity::Halted);
+        if own.leaf.union(region) != own.leaf || own.leaf.size() >= region.size() + 8.0 * slack {
+            own.leaf = region.grown(slack);
+            self.tree.set(slot, own.leaf);
+            self.moved.extend((!std::mem::replace(&mut own.has_moved, true)).then(|| (slot, Vec::new())));
+        }
+    }
+
+    pub fn remove(&mut self, slot: u32) {
+        self.tree.remove(slot);
+        let own = &mut self.boxes[slot as usize];
+        (own.region, own.leaf) = (Bounds::EMPTY, Bounds::EMPTY);
     }
 
     /// Makes active all that the coming step of `duration` seconds may involve, and renews their lists of neighbours:
@@ -70,6 +101,8 @@ impl BroadPhase {
     /// Widens the regions of the bodies that a neighbour may fling. Returns whether any has grown.
     fn pass_on_blows(&mut self, bodies: &mut Bodies) -> bool {
         let (mut has_grown, mut is_growing) = (false, true);
+        let way = |body: &Body| (2.0 * FLING * body.bounds.top_speed * body.bounds.duration).max(body.bounds.flung);
+        let hardest = bodies.states[..bodies.active].iter().map(way).fold(0.0, f32::max);
         while std::mem::take(&mut is_growing) {
             for place in 0..bodies.active {
                 let body = &bodies.states[place];
@@ -78,11 +111,22 @@ impl BroadPhase {
                     let (ours, theirs) = (body.world_bounds(), other.world_bounds());
                     way - (ours.min - theirs.max).max(theirs.min - ours.max).max_element().max(0.0)
                 };
-                let hardest = |slots: &[u32]| slots.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
                 let Contacts { neighbours, rigid_neighbours, .. } = &bodies.contacts[place];
-                // Convex shapes come apart cleanly, so only a blow that could drive one deep into another counts.
-                let of_rigid = Some(hardest(rigid_neighbours)).filter(|&way| way > DEEP * body.rest.rigid.width);
-                let flung = hardest(neighbours).max(of_rigid.unwrap_or(0.0));
+                let mut flung = neighbours.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
+                // Convex shapes come apart cleanly, so only a blow that could drive one through another counts.
+                let deep = DEEP * body.rest.rigid.width;
+                if !rigid_neighbours.is_empty() && hardest > deep {
+                    let is_deep = |other: &&Body| {
+                        let closing = (body.frames[0].velocity - other.frames[0].velocity).length() as f32;
+                        (FLING * closing * body.bounds.duration).max(other.bounds.flung) > deep
+                    };
+                    flung = rigid_neighbours
+                        .iter()
+                        .map(|&slot| &bodies[slot])
+                        .filter(is_deep)
+                        .map(blow)
+                        .fold(flung, f32::max);
+                }
                 // Rounded down to three bits, so that this ends soon, and at the same values in any order.
                 let flung = f32::from_bits(flung.to_bits() & u32::MAX << 20);
                 if flung > body.bounds.flung.max(0.5 * body.bounds.margin) {
@@ -95,25 +139,60 @@ impl BroadPhase {
         has_grown
     }
 
-    fn find_neighbours(&self, bodies: &mut Bodies, searching: Range<usize>) {
-        let Bodies { places, states, contacts, .. } = bodies;
-        let all = (&states[searching.clone()], &mut contacts[searching.clone()]).into_par_iter();
-        all.for_each(|(body, contacts)| {
-            let (region, Contacts { neighbours, rigid_neighbours, .. }) = (body.region(), contacts);
-            neighbours.clear();
-            rigid_neighbours.clear();
-            let visit = |slot: u32| {
-                let other = &states[places[slot] as usize];
-                if other.id != body.id && other.activity != Activity::Halted && other.region().overlaps(&region) {
-                    let is_rigid = body.tuning.make.has_manifold_with(other.tuning.make);
-                    let list = if is_rigid { &mut *rigid_neighbours } else { &mut *neighbours };
-                    list.extend((!body.exempt.bodies.contains(&slot)).then_some(slot));
-                }
-            };
-            self.tree.visit(|bounds| bounds.overlaps(&region), visit);
-            neighbours.sort_unstable();
-            rigid_neighbours.sort_unstable();
+    /// Brings the lists of overlapping leaves in line with the leaves that have moved.
+    fn pair_leaves(&mut self, bodies: &mut Bodies) {
+        let Self { tree, boxes, moved, .. } = self;
+        moved.retain(|&(slot, _)| {
+            boxes[slot as usize].has_moved = bodies.places.at(slot).is_some();
+            boxes[slot as usize].has_moved
         });
+        for (slot, list) in &mut *moved {
+            std::mem::swap(list, &mut bodies.with_contacts(*slot).1.leaf_neighbours);
+        }
+        moved.par_iter_mut().with_min_len(SEARCHED_AT_ONCE).for_each(|(slot, list)| {
+            let leaf = boxes[*slot as usize].leaf;
+            list.clear();
+            tree.visit(|bounds| bounds.overlaps(&leaf), |other| list.extend((other != *slot).then_some(other)));
+        });
+        for (slot, list) in &*moved {
+            for &other in list.iter().filter(|&&other| !boxes[other as usize].has_moved) {
+                let theirs = &mut bodies.with_contacts(other).1.leaf_neighbours;
+                theirs.extend((!theirs.contains(slot)).then_some(*slot));
+            }
+        }
+        for (slot, list) in moved.drain(..) {
+            (bodies.with_contacts(slot).1.leaf_neighbours, boxes[slot as usize].has_moved) = (list, false);
+        }
+    }
+
+    fn find_neighbours(&mut self, bodies: &mut Bodies, searching: Range<usize>) {
+        self.pair_leaves(bodies);
+        let Bodies { states, contacts, .. } = bodies;
+        let all = (&states[searching.clone()], &mut contacts[searching.clone()]).into_par_iter();
+        all.with_min_len(SEARCHED_AT_ONCE).for_each(
+            |(body, Contacts { neighbours, rigid_neighbours, leaf_neighbours, .. })| {
+                let own = &self.boxes[body.id.slot() as usize];
+                neighbours.clear();
+                rigid_neighbours.clear();
+                leaf_neighbours.retain(|&slot| {
+                    let other = &self.boxes[slot as usize];
+                    if other.region.overlaps(&own.region) && !body.exempt.bodies.contains(&slot) {
+                        let list = if own.make.has_manifold_with(other.make) {
+                            &mut *rigid_neighbours
+                        } else {
+                            &mut *neighbours
+                        };
+                        list.extend((!other.is_halted).then_some(slot));
+                    }
+                    other.leaf.overlaps(&own.leaf)
+                });
+                neighbours.sort_unstable();
+                rigid_neighbours.sort_unstable();
+            },
+        );
+        if bodies.active == bodies.len() {
+            return;
+        }
         for place in searching {
             let resting =
                 |bodies: &Bodies| bodies.contacts[place].company().find(|&slot| bodies.place(slot) >= bodies.active);

@@ -64,7 +64,9 @@ impl Islands {
         let Self { awake, order, groups } = self;
         groups.renew(0, bodies.active);
         for (contacts, place) in bodies.contacts[..bodies.active].iter().zip(0..) {
-            for other in contacts.company() {
+            // Two bodies are in each other's company, so one of them will do.
+            let own = bodies.states[place as usize].id.slot();
+            for other in contacts.company().filter(|&other| other < own) {
                 groups.join(place, bodies.places[other]);
             }
             for partner in contacts.partners() {

@@ -46,7 +46,10 @@ impl Scene {
                 Table::Probe(name) => roster.probe(&self.probes[name]).map(|probe| probes.push((name.clone(), probe))),
                 _ => Ok(()),
             };
-            outcome.map_err(|error| self.locate(table, error.within(format_args!("`{table}`"))))?;
+            outcome.map_err(|error| {
+                let key = error.key().unwrap_or_default().to_owned();
+                self.locate(table, error.within(format_args!("`{key}` of [{table}]")))
+            })?;
         }
         (edit.joints, edit.probes) = (joints, probes);
         Ok(())

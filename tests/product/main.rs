@@ -18,6 +18,7 @@ mod layers;
 mod limits;
 mod manual;
 mod materials;
+mod mechanics;
 mod motion;
 mod ordinary_files;
 mod real_files;

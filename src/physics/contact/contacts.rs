@@ -4,11 +4,12 @@ use glam::{Vec3, Vec3A};
 
 use super::body_contact::{BodyContact, BodyContacts};
 use super::collider_contact::ColliderContacts;
-use super::{ImpulseSum, Partner};
+use super::{Approach, Collider, Ground, ImpulseSum, Partner};
+use crate::base::arena::Arena;
 use crate::physics::id::{JointId, Object};
 use crate::physics::joint::Joint;
 use crate::physics::rigid::MOST_POINTS;
-use crate::physics::soft::Body;
+use crate::physics::soft::{Body, Make};
 
 /// The warm start of a manifold.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,8 @@ pub(crate) struct Contacts {
     /// by its cage, and those that it meets by a manifold.
     pub neighbours: Vec<u32>,
     pub rigid_neighbours: Vec<u32>,
+    /// Those whose leaves in the broad phase overlap its own, in any order; and perhaps some that have gone since.
+    pub leaf_neighbours: Vec<u32>,
     /// The manifolds that it owns and that bear a load, sorted by partner.
     pub manifolds: Vec<ManifoldForces>,
     /// The joints that are stored with it, and all that hold it, those included.
@@ -35,8 +38,10 @@ pub(crate) struct Contacts {
     pub joined: Vec<u32>,
     /// Whether its particles follow its frames in every substep of this step, since something reads them.
     pub is_caged: bool,
-    /// Whether it is rigid, and some collider or the ground may reach it in this step.
-    pub is_near_collider: bool,
+    /// How fast its frames were moved in the latest substep, in m/s. Undoing an overlap moves them without any speed.
+    pub drift_speed: f32,
+    /// The slots of the colliders that it may meet by a manifold in this step.
+    pub near_colliders: Vec<u32>,
     /// The slot of each collider that it pressed on when it was last awake, and its mean force on that in N.
     pub on_colliders: Vec<(u32, Vec3)>,
     /// The slot of the next member of its island, in a ring. Any two bodies with a contact share a ring.
@@ -75,12 +80,14 @@ impl Contacts {
             ),
             neighbours: Vec::with_capacity(partners),
             rigid_neighbours: Vec::new(),
+            leaf_neighbours: Vec::with_capacity(3 * partners),
             manifolds: Vec::new(),
             joints: Vec::new(),
             held_by: Vec::new(),
             joined: Vec::new(),
             is_caged: false,
-            is_near_collider: false,
+            drift_speed: 0.0,
+            near_colliders: Vec::new(),
             on_colliders: Vec::with_capacity(partners / 4),
             next_in_island: body.id.slot(),
             reads_particles: false,
@@ -135,6 +142,23 @@ impl Contacts {
         let had_manifold = self.manifolds.extract_if(.., |own| own.partner == partner).count() > 0;
         self.on_colliders.retain(|own| Partner::Collider(own.0) != partner);
         self.body_contacts.part_from(partner) || had_manifold
+    }
+
+    /// Finds how a body that frames carry meets the colliders and the `ground` in a step of `duration` seconds. It must be
+    /// known whether its cage meets anything.
+    pub fn plan_frames(&mut self, body: &Body, colliders: &Arena<Collider>, ground: Option<Ground<'_>>, duration: f32) {
+        let region = body.region();
+        let is_low = ground.is_some_and(|ground| f64::from(region.min.y) < ground.terrain.ceiling());
+        let is_read = body.tuning.make == Make::Rope || self.body_contacts.is_involved || is_low || body.grab.is_some();
+        let is_near = |collider: &Collider| collider.may_reach(&region, duration);
+        self.is_caged =
+            body.is_carried() && is_read || body.tuning.make == Make::Mesh && colliders.values().any(is_near);
+        self.near_colliders.clear();
+        for (handle, collider) in colliders.iter().take_while(|_| body.tuning.make >= Make::Box) {
+            let is_near = Approach::of(body, collider, handle.slot) == Approach::ByManifold
+                && collider.may_reach(&region, duration);
+            self.near_colliders.extend(is_near.then_some(handle.slot));
+        }
     }
 
     /// The slots of the bodies that must share its island.

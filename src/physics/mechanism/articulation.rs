@@ -17,6 +17,8 @@ const RECOVERY: f64 = 0.2;
 const RECOVERY_SPEED: f64 = 2.0;
 /// Newton's iteration ends when no equation is off by more than this, in m or rad.
 const TOLERANCE: f64 = 1e-7;
+/// A rate that is off by less than this is left so, in m/s or rad/s.
+const SPEED_TOLERANCE: f64 = 1e-7;
 const MOST_ITERATIONS: usize = 8;
 /// How often in one projection the modes may change.
 const MOST_SWITCHES: usize = 6;
@@ -129,7 +131,7 @@ impl Articulation {
                 let swinging = if link.kind.spans() { 2.0 / link.coordinate.max(1e-4) } else { 0.0 };
                 0.6 * length * across_arm + swinging * f64::from(mobility.inverse_mass)
             };
-            link.softness = softness(0) + softness(1);
+            (link.softness, link.tautness) = (softness(0) + softness(1), 0.0);
         }
         for totals in &mut self.totals {
             totals.fill(0.0);
@@ -203,7 +205,7 @@ impl Articulation {
                 worst = worst.max(changes[row].abs());
             }
         }
-        let is_needed = worst > if level == Level::Position { TOLERANCE } else { 0.0 };
+        let is_needed = worst > if level == Level::Position { TOLERANCE } else { SPEED_TOLERANCE };
         if is_needed {
             self.factor(table, part);
             self.matrices[part].solve(&mut changes);
@@ -234,7 +236,7 @@ impl Articulation {
             let squared = link.held_rows().map(tension).sum::<DVec3>().length() * link.softness;
             highest = highest.max(squared);
             if level == Level::Velocity {
-                self.links[index].squared_frequency = link.squared_frequency.max(squared);
+                self.links[index].tautness = squared;
             }
         }
         let kept = MOST_TAUTNESS / (highest * self.h * self.h);
@@ -365,6 +367,8 @@ impl Articulation {
 
     pub fn end_substep(&mut self, table: &FrameTable) {
         for index in 0..self.links.len() {
+            let link = &mut self.links[index];
+            link.squared_frequency = link.squared_frequency.max(link.tautness);
             if matches!(self.links[index].origin, Origin::Joint(_)) {
                 let [linear, angular] = self.impulse(table, &self.links[index]);
                 let link = &mut self.links[index];

@@ -86,9 +86,18 @@ impl Flight {
 }
 
 /// Integrates a rigid body that no spring pulls on.
+#[inline]
 pub(super) fn fly(body: &mut Body, [elapsed, h]: [f32; 2]) {
     let Some(skeleton) = body.skeleton() else { return };
     let scheme = body.tuning.integrator.scheme();
+    if skeleton.is_isotropic && body.coefficients.drag == 0.0 && body.grab.is_none() && body.applied.is_empty() {
+        // Its spin and its acceleration are constant, so there is nothing for the stages to find.
+        let (frame, h) = (body.frames[0], f64::from(h));
+        let gained = body.coefficients.field.as_dvec3() * h;
+        let pose = frame.pose.moved((frame.velocity + gained * f64::from(scheme.fall)) * h, skeleton.spin(&frame) * h);
+        body.frames[0] = Frame { pose, velocity: frame.velocity + gained, ..frame };
+        return;
+    }
     let mut flight = Flight::begin(body, skeleton, [elapsed, h], scheme.lead);
     for stage in scheme.stages {
         flight.stage(skeleton, stage, h.into(), [DVec3::ZERO; 2]);

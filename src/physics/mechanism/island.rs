@@ -1,6 +1,6 @@
 //! The frames of one island, through a step.
 
-use glam::{DMat3, DVec3, Vec3A};
+use glam::{DVec3, Vec3A};
 use rayon::prelude::*;
 
 use super::articulation::Articulation;
@@ -11,15 +11,18 @@ use super::pairs::{Other, Pairs};
 use super::patches::Patches;
 use super::springs::{Spring, Springs};
 use crate::base::arena::Arena;
-use crate::physics::contact::{Approach, Contacts, Partner, Substep};
+use crate::physics::contact::{Contacts, Partner, Substep};
 use crate::physics::joint::{Grip, Holder, JointKind};
-use crate::physics::rigid::{FrameTable, Mobility, Pose, Relaxation, Residual, Twist, WORLD, converge};
+use crate::physics::rigid::{Bending, FrameTable, Mobility, Pose, Relaxation, Residual, Twist, WORLD, converge};
 use crate::physics::soft::{Body, Make};
 
 /// How often in a substep manifolds are found again, because a blow has sent a body farther than was foreseen.
 const MOST_ROUNDS: usize = 4;
 /// The share of a rope's twist that is undone in a second.
 const UNTWISTING: f32 = 30.0;
+/// A rope is jerked while its tension is so many times its mean over about the next figure, in s.
+const JERK: f64 = 1.5;
+const STEADYING: f32 = 0.2;
 /// A link's frequency falls by no more than this factor in a step, so that the substeps are ready for its next jerk. And it
 /// rises by no more than the next, over what the substeps resolve now.
 const EASING: f32 = 0.9;
@@ -37,8 +40,11 @@ pub(crate) struct Constraints {
 impl Relaxation for Constraints {
     fn size(&self) -> usize {
         // Projecting a link takes about as long as so many manifolds do in their lanes.
-        let manifolds = self.pairs.batches.len();
-        manifolds + 4 * self.articulation.links.len() * usize::from(manifolds > 0)
+        self.pairs.batches.size() + 4 * self.articulation.links.len()
+    }
+
+    fn is_exact(&self) -> bool {
+        self.pairs.batches.size() == 0
     }
 
     fn relax(&mut self, table: &mut FrameTable) -> Residual {
@@ -63,9 +69,16 @@ pub(crate) struct Mechanism {
     patches: Patches,
     /// The slot of each collider that has a frame, and that frame.
     colliders: Vec<(u32, usize)>,
-    /// For each member, whether it is left out of the common flight.
-    flies_apart: Vec<bool>,
+    /// How many frames are the world's or belong to bodies.
+    carried: usize,
+    /// For each member, whether it is a rigid body that is flown with the others of its kind, on all threads.
+    is_plain: Vec<bool>,
+    /// The places of the other rigid bodies and of the ropes, and whether springs integrate each.
+    others: Vec<(usize, bool)>,
+    /// Working memory for ropes.
     accelerations: Vec<DVec3>,
+    tautness: Vec<f64>,
+    ratios: Vec<f64>,
 }
 
 /// The members of an island, and the places of the bodies in all slots.
@@ -79,23 +92,30 @@ impl Mechanism {
     /// `first` is the step's first substep.
     pub fn begin_step(&mut self, Members { bodies, contacts, places }: Members<'_>, first: &Substep<'_>) {
         let table = &mut self.table;
+        let mut count = WORLD + 1 + bodies.len() as u32;
         table.firsts.clear();
-        table.firsts.push(WORLD + 1);
-        for body in &*bodies {
-            table.firsts.push(table.firsts[table.firsts.len() - 1] + body.frames.len() as u32);
+        for (body, own) in bodies.iter().zip(WORLD + 1..) {
+            let is_rope = body.tuning.make == Make::Rope;
+            table.firsts.push(if is_rope { count } else { own });
+            count += if is_rope { body.frames.len() as u32 } else { 0 };
         }
         table.resize(0);
-        table.resize(table.firsts[bodies.len()] as usize);
+        table.resize(count as usize);
+        self.carried = count as usize;
         self.colliders.clear();
         self.springs.all.clear();
         self.patches.clear();
         self.constraints.pairs.clear();
         self.constraints.articulation.links.clear();
-        self.flies_apart.clear();
+        self.is_plain.clear();
+        self.others.clear();
         let seat_of = |slot: u32| places[slot] as usize - first.first_place;
         for seat in 0..bodies.len() {
             let (body, own) = (&bodies[seat], &contacts[seat]);
-            self.flies_apart.push(!body.tuning.make.is_rigid() || body.pinned && body.pivots().is_none());
+            // A rigid body that only manifolds hold is read by nothing until the step ends.
+            let is_plain = body.tuning.make.is_rigid() && !own.is_caged && !body.pinned && own.held_by.is_empty();
+            self.is_plain.push(is_plain);
+            self.others.extend((body.is_carried() && !is_plain).then_some((seat, false)));
             self.add_pairs((seat, body), own, |slot| (seat_of(slot), &bodies[seat_of(slot)]), first);
             self.add_own_links(seat, body);
             for (index, joint) in own.joints.iter().enumerate().filter(|(_, joint)| !joint.state.is_broken) {
@@ -154,16 +174,22 @@ impl Mechanism {
             }
         }
         self.patches.begin_substep(bodies, &mut self.table);
-        for (seat, (body, own)) in bodies.iter_mut().zip(contacts).enumerate().filter(|(_, own)| own.0.is_carried()) {
-            let is_low = first.ground.is_some_and(|ground| f64::from(body.region().min.y) < ground.terrain.ceiling());
-            own.is_caged =
-                body.tuning.make < Make::Box || own.body_contacts.is_involved || is_low || body.grab.is_some();
+        let members =
+            (&*bodies, contacts, self.table.of_members(bodies.len())).into_par_iter().with_min_len(FLOWN_AT_ONCE);
+        members.filter(|own| own.0.tuning.make.is_rigid()).for_each(|(body, own, mut entry)| {
             if !own.is_caged && own.collider_contacts.loaded {
                 own.collider_contacts.clear_forces();
             }
-            self.set_free(seat, body);
+            body.publish_frame(0, &mut entry);
+        });
+        for &(seat, _) in &self.others {
+            publish(&bodies[seat], self.table.firsts[seat] as usize, &mut self.table);
         }
-        self.springs.begin_step(bodies, &self.table, |seat| self.flies_apart[seat] = true);
+        let others = &mut self.others;
+        self.springs.begin_step(bodies, |seat| {
+            let index = others.partition_point(|own| own.0 < seat);
+            others[index].1 = true;
+        });
         self.constraints.articulation.begin_step(&self.table, first.h);
         self.constraints.pairs.begin_step(first.h, self.table.starts.len());
     }
@@ -199,23 +225,23 @@ impl Mechanism {
                 );
             }
         }
-        let region = body.region();
-        for (handle, collider) in first.colliders.iter().filter(|_| contacts.is_near_collider) {
-            if Approach::of(body, collider, handle.slot) == Approach::ByManifold
-                && collider.may_reach(&region, first.remaining)
-            {
-                let distance = collider.travelled.pose.0.as_vec3().distance(region.center());
-                let distance = if collider.shape.bounds().is_none() && !collider.is_moving() { 0.0 } else { distance };
-                let frames = [frame, self.frame_of_collider(handle.slot) as u32];
-                let other = Other::Collider { friction: collider.settings.friction, distance };
-                self.constraints.pairs.add(own, Partner::Collider(handle.slot), other, frames);
-            }
+        for &slot in &contacts.near_colliders {
+            let collider = &first.colliders[slot];
+            let is_still_plane = collider.shape.bounds().is_none() && !collider.is_moving();
+            let distance =
+                if is_still_plane { 0.0 } else { collider.travelled.pose.0.as_vec3().distance(body.region().center()) };
+            let frames = [frame, self.frame_of_collider(slot) as u32];
+            let other = Other::Collider { friction: collider.settings.friction, distance };
+            self.constraints.pairs.add(own, Partner::Collider(slot), other, frames);
         }
     }
 
     /// The segments of a rope, or the pins about which a rigid body turns.
     fn add_own_links(&mut self, seat: usize, body: &Body) {
         let Some(skeleton) = body.skeleton() else { return };
+        if !body.pinned && !skeleton.is_rope() {
+            return;
+        }
         let (first, links) = (self.table.firsts[seat] as usize, &mut self.constraints.articulation.links);
         for frame in first..first + body.frames.len() - 1 {
             let ends = Ends { frames: [frame, frame + 1], ..Ends::default() };
@@ -234,29 +260,21 @@ impl Mechanism {
         }
     }
 
-    /// Tells the table where a body's frames are now.
-    #[inline]
-    fn set_free(&mut self, seat: usize, body: &Body) {
-        let (Some(skeleton), first) = (body.skeleton(), self.table.firsts[seat] as usize) else { return };
-        for (index, frame) in body.frames.iter().enumerate() {
-            let inverse_mass = (f64::from(body.tuning.mass) * skeleton.share(index)).recip();
-            let axes = DMat3::from_quat(frame.pose.rotation);
-            let inverse_inertia = axes * skeleton.inverse_inertia * axes.transpose();
-            let speed =
-                Twist { linear: frame.velocity.as_vec3a(), angular: (inverse_inertia * frame.momentum).as_vec3a() };
-            let pose = Pose { position: body.origin.as_dvec3() + frame.pose.position, ..frame.pose };
-            self.table.set_free(first + index, pose, speed);
-            self.table.mobilities[first + index] = Mobility::new(inverse_mass, inverse_inertia * inverse_mass);
-        }
-        body.pinned_frames(|index| self.table.mobilities[first + index] = Mobility::default());
-    }
-
     /// Integrates the frames as if only springs held them, and gives the soft bodies the loads of their joints.
     pub fn fly(&mut self, bodies: &mut [Body], contacts: &[Contacts], substep: &Substep<'_>) {
         let (times @ [start, h], table) = ([substep.start, substep.h], &mut self.table);
-        let carried = ..table.firsts[bodies.len()] as usize;
-        table.starts[carried].copy_from_slice(&table.poses[carried]);
-        table.start_speeds[carried].copy_from_slice(&table.speeds[carried]);
+        let members = (&mut *bodies, &self.is_plain, table.of_members(self.is_plain.len())).into_par_iter();
+        members.with_min_len(FLOWN_AT_ONCE).filter(|own| *own.1).for_each(|(body, _, mut entry)| {
+            body.commit_frame(0, &mut entry);
+            entry.restart();
+            fly(body, times);
+            body.publish_frame(0, &mut entry);
+        });
+        for &(seat, _) in &self.others {
+            for frame in (table.firsts[seat] as usize..).take(bodies[seat].frames.len()) {
+                table.entry(frame).restart();
+            }
+        }
         for &(slot, frame) in &self.colliders {
             let [before, after] = [start, start + h].map(|time| {
                 let (position, rotation) = substep.colliders[slot].pose_after(time);
@@ -267,32 +285,32 @@ impl Mechanism {
                 angular: after.turn_from(&before).as_vec3a() / h,
             };
             (table.starts[frame], table.start_speeds[frame]) = (before, speed);
-            table.set_free(frame, after, speed);
+            table.entry(frame).set_free(after, speed);
         }
         self.patches.begin_substep(bodies, table);
         self.springs.integrate(bodies, table, times);
-        let members = (&mut *bodies, contacts, &self.flies_apart).into_par_iter().with_min_len(FLOWN_AT_ONCE);
-        members.for_each(|(body, own, &is_apart)| {
+        for index in 0..self.others.len() {
+            let (seat, is_sprung) = self.others[index];
+            let (body, own) = (&mut bodies[seat], &contacts[seat]);
             if own.is_caged {
                 body.previous.copy_from_slice(&body.particles);
             }
-            if !is_apart {
+            if body.tuning.make == Make::Rope {
+                fly_rope(body, times, &mut self.accelerations);
+            } else if !is_sprung && (!body.pinned || body.pivots().is_some()) {
                 fly(body, times);
             }
-        });
-        for (seat, (body, own)) in bodies.iter_mut().zip(contacts).enumerate().filter(|(_, own)| own.0.is_carried()) {
-            fly_rope(body, times, &mut self.accelerations);
             if let Some(escape) = &own.body_contacts.escape {
                 carry(body, escape.velocity, h);
             }
-            self.set_free(seat, body);
+            publish(body, self.table.firsts[seat] as usize, &mut self.table);
             if own.is_caged {
                 self.apply_loads(seat, body, h);
             }
         }
         let springs = &self.springs.all;
         let ends = || springs.iter().flat_map(|spring| spring.ends.frames.into_iter().zip(spring.loads));
-        for (frame, load) in ends().filter(|own| own.0 < carried.end) {
+        for (frame, load) in ends().filter(|own| own.0 < self.carried) {
             self.table.apply_load(frame, load, h);
         }
         self.patches.load_bodies(bodies, &self.table, |frame| ends().find(|own| own.0 == frame).unwrap_or_default().1);
@@ -313,23 +331,22 @@ impl Mechanism {
     pub fn solve(&mut self, bodies: &mut [Body], contacts: &[Contacts], substep: &Substep<'_>) {
         self.patches.set_free(bodies, &mut self.table, substep.h);
         self.constraints.articulation.begin_substep(&self.table);
-        for round in 0..MOST_ROUNDS {
+        for round in 0..=MOST_ROUNDS {
             let (Constraints { pairs, .. }, table) = (&mut self.constraints, &mut self.table);
-            if !pairs.find_due(table) && round > 0 {
+            if !pairs.collide((bodies, contacts), table, substep, round > 0) || round == MOST_ROUNDS {
                 break;
             }
-            pairs.collide(bodies, table, substep);
             if round > 0 {
                 pairs.batches.retract(table);
             }
-            pairs.write(contacts, table, substep.start == 0.0);
+            pairs.write(table);
             pairs.batches.prepare(table);
             converge(&mut self.constraints, &mut self.table);
         }
         self.break_joints();
         self.patches.commit(bodies, &mut self.table, false, substep.h);
-        for (seat, body) in bodies.iter_mut().enumerate().filter(|(seat, _)| contacts[*seat].is_caged) {
-            let first = self.table.firsts[seat] as usize;
+        for &(seat, _) in self.others.iter().filter(|own| contacts[own.0].is_caged) {
+            let (body, first) = (&mut bodies[seat], self.table.firsts[seat] as usize);
             body.commit_frames(&mut self.table, first);
             if body.tuning.make == Make::Rope {
                 body.align_rings((UNTWISTING * substep.h).min(0.25).into());
@@ -349,13 +366,34 @@ impl Mechanism {
 
     /// Once the contacts of cages have been solved too.
     pub fn end_substep(&mut self, bodies: &mut [Body], contacts: &[Contacts], substep: &Substep<'_>) {
-        self.constraints.pairs.end_substep(&self.table, substep.sums_impulses);
+        self.constraints.pairs.end_substep(&self.table, self.others.iter().any(|own| contacts[own.0].is_caged));
         self.constraints.articulation.end_substep(&self.table);
         self.patches.commit(bodies, &mut self.table, true, substep.h);
-        for (seat, (body, own)) in bodies.iter_mut().zip(contacts).enumerate() {
-            let first = self.table.firsts[seat] as usize;
-            if body.commit_frames(&mut self.table, first) && own.is_caged {
+        for &(seat, _) in &self.others {
+            let (body, first) = (&mut bodies[seat], self.table.firsts[seat] as usize);
+            if body.commit_frames(&mut self.table, first) && contacts[seat].is_caged {
                 body.follow_frames();
+            }
+        }
+        self.damp_jerks(bodies, substep.h);
+    }
+
+    fn damp_jerks(&mut self, bodies: &mut [Body], h: f32) {
+        self.tautness.clear();
+        for link in &self.constraints.articulation.links {
+            if let Origin::Body(seat) = link.origin {
+                self.tautness.resize(bodies.len(), 0.0);
+                self.tautness[seat] = self.tautness[seat].max(link.tautness);
+            }
+        }
+        for (seat, (body, &tautness)) in bodies.iter_mut().zip(&self.tautness).enumerate() {
+            let (Make::Rope, Some(rope)) = (body.tuning.make, &body.rest.rope) else { continue };
+            let excess = tautness.min(f64::from(h).powi(-2)) - JERK * f64::from(body.steady_tautness);
+            body.steady_tautness += (tautness as f32 - body.steady_tautness) * (h / STEADYING).min(1.0);
+            if excess > 0.0 {
+                Bending::damp_jerk(rope, &mut body.frames, [excess.sqrt(), h.into()], &mut self.ratios);
+                body.stop_pinned_frames();
+                publish(body, self.table.firsts[seat] as usize, &mut self.table);
             }
         }
     }
@@ -363,14 +401,21 @@ impl Mechanism {
     /// `last` is the step's last substep.
     pub fn end_step(&mut self, bodies: &mut [Body], contacts: &mut [Contacts], last: &Substep<'_>) {
         let duration = f64::from(last.start + last.h);
-        self.constraints.pairs.end_step(bodies, contacts);
-        (&mut *bodies, &mut *contacts).into_par_iter().with_min_len(FLOWN_AT_ONCE).for_each(|(body, own)| {
-            if !std::mem::take(&mut own.is_caged) {
-                body.follow_frames();
-            }
-            body.held.clear();
-            body.frequency *= EASING;
-        });
+        let members = (&mut *bodies, &mut *contacts, &self.is_plain, self.table.of_members(self.is_plain.len()));
+        members.into_par_iter().with_min_len(FLOWN_AT_ONCE).enumerate().for_each(
+            |(seat, (body, own, &is_plain, mut entry))| {
+                if is_plain {
+                    body.commit_frame(0, &mut entry);
+                }
+                if !own.is_caged {
+                    body.follow_frames();
+                }
+                own.drift_speed = entry.travel(0.5 * body.rest.rigid.width) / last.h;
+                self.constraints.pairs.hand_back((seat, body), own, last.sums_impulses);
+                body.held.clear();
+                body.frequency *= EASING;
+            },
+        );
         for link in &self.constraints.articulation.links {
             let frequency = (link.squared_frequency.sqrt() as f32).min(SURGE / last.h);
             match link.origin {
@@ -378,7 +423,8 @@ impl Mechanism {
                 Origin::Joint(JointPlace { seat, index }) => {
                     let state = &mut contacts[seat].joints[index].state;
                     [state.force, state.torque] = link.impulse.map(|own| (own / duration).as_vec3());
-                    (state.coordinate, state.is_breaking) = (link.coordinate, link.is_broken);
+                    (state.coordinate, state.is_breaking) =
+                        (if link.is_on_rope { 0.0 } else { link.coordinate }, link.is_broken);
                     state.frequency = frequency.max(EASING * state.frequency);
                 }
             }
@@ -394,4 +440,12 @@ impl Mechanism {
             (end.orientation, end.load) = (patch.orientation, patch.load);
         }
     }
+}
+
+/// Tells the table where a body's frames are now. They begin at `first`.
+fn publish(body: &Body, first: usize, table: &mut FrameTable) {
+    for index in 0..body.frames.len() {
+        body.publish_frame(index, &mut table.entry(first + index));
+    }
+    body.pinned_frames(|index| table.mobilities[first + index] = Mobility::default());
 }

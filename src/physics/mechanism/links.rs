@@ -47,6 +47,8 @@ pub(super) struct Link {
     /// The most that it can bear in this step, in N·s.
     pub endurance: f64,
     pub is_broken: bool,
+    /// Whether it is a ball on a rope, whose swing means nothing.
+    pub is_on_rope: bool,
     /// Its rows. The last is that of its coordinate, if it has limits or a motor.
     pub rows: Range<usize>,
     /// At the start of the substep.
@@ -54,7 +56,8 @@ pub(super) struct Link {
     pub mode: Mode,
     /// Its tension times this is the square of the frequency with which that makes its sides vibrate, in 1/(kg·m).
     pub softness: f64,
-    /// The highest such square in this step, had it not given way.
+    /// That square in this substep, and the highest in this step; had it not given way.
+    pub tautness: f64,
     pub squared_frequency: f64,
     pub impulse: Impulse,
 }
@@ -69,10 +72,12 @@ impl Link {
             motor: None,
             endurance: f64::INFINITY,
             is_broken: false,
+            is_on_rope: false,
             rows: 0..0,
             coordinate: 0.0,
             mode: Mode::Free,
             softness: 0.0,
+            tautness: 0.0,
             squared_frequency: 0.0,
             impulse: Impulse::default(),
         }
@@ -85,7 +90,7 @@ impl Link {
         link.coordinate = joint.state.coordinate;
         link.endurance = settings.break_force.map_or(f64::INFINITY, |force| f64::from(force * duration));
         if is_on_rope && !joint.kind.spans() {
-            return Self { kind: JointKind::Ball, ..link };
+            return Self { kind: JointKind::Ball, is_on_rope: true, ..link };
         }
         link.motor = settings.motor().map(|[speed, strength]| [f64::from(speed) * unit, strength.into()]);
         link.limits = match (joint.kind, settings.limits) {

@@ -4,12 +4,13 @@
 //! | --- | --- |
 //! | [`flight`], [`springs`] | Integrate the frames as if nothing held them |
 //! | [`patches`] | Let a part of a soft body stand in as a frame |
-//! | [`pairs`], [`batches`] | Find and solve manifolds |
+//! | [`pairs`], [`batches`], [`batch`] | Find and solve manifolds |
 //! | [`links`], [`equations`], [`articulation`], [`envelope`] | Solve joints and the segments of ropes |
 //!
 //! [`island`] takes these in turn.
 
 mod articulation;
+mod batch;
 mod batches;
 mod ends;
 mod envelope;

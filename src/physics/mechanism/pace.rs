@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use crate::physics::bodies::Bodies;
 use crate::physics::joint::{JointEnd, JointKind};
-use crate::physics::soft::Make;
 
 /// An island with manifolds or with joints other than springs takes at least so many.
 const FEWEST: f32 = 4.0;
@@ -22,14 +21,14 @@ const TRAVEL: f32 = 1.0;
 /// For a step of `duration` seconds. `None` if the island has no frames and no joints.
 pub(crate) fn substeps_for_frames(bodies: &Bodies, places: Range<usize>, duration: f32) -> Option<u32> {
     let (mut needed, mut for_springs, mut is_fixed) = (None::<f32>, 0.0f32, true);
+    let thinnest = bodies.states[places.clone()].iter().map(|body| body.rest.rigid.width).fold(f32::MAX, f32::min);
     for (body, contacts) in bodies.states[places.clone()].iter().zip(&bodies.contacts[places]) {
         is_fixed &= body.tuning.is_fixed();
         if !body.is_carried() && contacts.held_by.is_empty() {
             continue;
         }
-        let is_held = body.tuning.make == Make::Rope || body.pinned;
-        let mut own =
-            if is_held || contacts.is_near_collider || !contacts.rigid_neighbours.is_empty() { FEWEST } else { 1.0 };
+        let has_company = !contacts.near_colliders.is_empty() || !contacts.rigid_neighbours.is_empty();
+        let mut own = if has_company || contacts.is_caged || body.pinned { FEWEST } else { 1.0 };
         own = own.max(body.frequency * duration / TAUT_PHASE);
         if let (Some(skeleton), [frame]) = (body.skeleton(), &body.frames[..]) {
             // A ball's spin shows only to what meets its cage or holds it.
@@ -37,10 +36,12 @@ pub(crate) fn substeps_for_frames(bodies: &Bodies, places: Range<usize>, duratio
             if !is_smooth || !contacts.held_by.is_empty() {
                 own = own.max(skeleton.spin(frame).length() as f32 * duration / TURN);
             }
-            for &slot in &contacts.rigid_neighbours {
+            // Of two bodies one is at least half as fast as they close.
+            let is_fast = 2.0 * body.bounds.top_speed * duration > FEWEST * TRAVEL * thinnest;
+            for &slot in contacts.rigid_neighbours.iter().filter(|_| is_fast) {
                 let other = &bodies[slot];
                 let way = (frame.velocity - other.frames[0].velocity).length() as f32 * duration;
-                own = own.max(way / (TRAVEL * skeleton.width));
+                own = own.max(way / (TRAVEL * skeleton.width.min(other.rest.rigid.width)));
             }
         }
         for joint in contacts.joints.iter().filter(|joint| !joint.state.is_broken) {

@@ -8,7 +8,7 @@ use super::batches::{Batches, Lane};
 use crate::physics::contact::{
     ColliderGeometry, ContactMaterial, Contacts, ManifoldForces, Partner, Substep, Tolerances,
 };
-use crate::physics::rigid::{Convex, FrameTable, MOST_POINTS, Manifold, PlacedConvex, Query, Twist};
+use crate::physics::rigid::{ContactPoint, Convex, FrameTable, MOST_POINTS, Manifold, PlacedConvex, Query, Twist};
 use crate::physics::soft::Body;
 
 /// A manifold lasts while its sides move against each other by this share of the thinner one's width: if both are boxes,
@@ -32,14 +32,27 @@ pub(super) struct Pair {
     lasting: f32,
     /// How much farther its sides may move before the manifold is found again, in m.
     leeway: f32,
+    /// How far they move in this substep, as of the latest look.
+    travel: f32,
     lane: Option<Lane>,
+}
+
+/// A pair's new manifold, and the warm start of each point.
+#[derive(Default)]
+struct Found {
+    pair: u32,
+    manifold: Manifold,
+    forces: [Vec3A; MOST_POINTS],
 }
 
 #[derive(Default)]
 pub(super) struct Pairs {
     all: Vec<Pair>,
-    /// Those that are due, and their new manifolds.
-    due: Vec<(u32, Manifold)>,
+    /// The first `due_count` are those that have just been found.
+    due: Vec<Found>,
+    due_count: usize,
+    /// The angle of each frame's shift, in rad.
+    turns: Vec<f32>,
     pub batches: Batches,
 }
 
@@ -84,75 +97,101 @@ impl Pairs {
             material,
             lasting: LASTING[usize::from(is_round)] * width,
             leeway: f32::MIN,
+            travel: 0.0,
             lane: None,
         });
     }
 
-    /// Lists those whose manifolds may not last through the shifts that the table has now. Returns whether there are any.
-    pub fn find_due(&mut self, table: &FrameTable) -> bool {
-        self.due.clear();
-        let due = self.all.iter().zip(0..).filter(|(pair, _)| pair.travel(&table.shifts) > pair.leeway);
-        self.due.extend(due.map(|(_, index)| (index, Manifold::default())));
-        !self.due.is_empty()
-    }
-
-    /// Finds the manifolds that are due, with the frames where they start the substep.
-    pub fn collide(&mut self, bodies: &[Body], table: &FrameTable, substep: &Substep<'_>) {
-        let all = &self.all;
-        self.due.par_iter_mut().with_min_len(FOUND_AT_ONCE).for_each(|(index, manifold)| {
-            *manifold = all[*index as usize].collide(bodies, table, substep);
-        });
-        for (index, manifold) in &self.due {
-            let pair = &mut self.all[*index as usize];
-            let reach = pair.reach(table);
-            pair.leeway = if manifold.points().is_empty() { manifold.distance - pair.tolerances.skin } else { reach };
-            // Shapes that are near and have no points may be about to slide over each other.
-            pair.leeway = pair.leeway.max(pair.travel(&table.shifts));
-        }
-    }
-
-    /// Hands the manifolds that have been found to the batches. New ones start from the forces of the last step if that
-    /// `has_just_ended`.
-    pub fn write(&mut self, contacts: &[Contacts], table: &FrameTable, has_just_ended: bool) {
-        for (index, manifold) in &self.due {
-            let pair = &mut self.all[*index as usize];
-            let (lane, forces) = match pair.lane {
-                Some(lane) => (lane, self.batches.forces(lane)),
-                None if manifold.points().is_empty() => continue,
-                None => {
-                    let known = &contacts[pair.seat as usize].manifolds;
-                    let known = known.iter().find(|own| has_just_ended && own.partner == pair.partner);
-                    let lane = self.batches.add(pair.frames, table, pair.material, &pair.tolerances);
-                    (lane, known.map_or([[Vec3A::ZERO; 2]; MOST_POINTS], |own| own.points))
+    /// Finds the manifolds that may not last through the shifts that the table has now, with the frames where they start the
+    /// substep. Once those shifts have been `solved`, it keeps them only if one shows an overlap that matters. Returns whether
+    /// it has kept any.
+    pub fn collide(
+        &mut self,
+        members: (&[Body], &[Contacts]),
+        table: &FrameTable,
+        substep: &Substep<'_>,
+        solved: bool,
+    ) -> bool {
+        let Self { all, due, batches, turns, .. } = self;
+        turns.clear();
+        turns.extend(table.shifts.iter().map(|shift| shift.angular.length()));
+        let mut count = 0;
+        for (pair, index) in all.iter_mut().zip(0..) {
+            pair.travel = pair.travel(&table.shifts, turns);
+            if pair.travel > pair.leeway + if solved { pair.lasting } else { 0.0 } {
+                if due.len() == count {
+                    due.push(Found::default());
                 }
-            };
-            let [own, other] = pair.frames.map(|frame| table.starts[frame as usize].position);
-            self.batches.write(lane, manifold, (own - other).as_vec3a(), &forces);
-            pair.lane = Some(lane);
+                (due[count].pair, count) = (index, count + 1);
+            }
+        }
+        due[..count].par_iter_mut().with_min_len(FOUND_AT_ONCE).for_each(|found| {
+            let pair = &all[found.pair as usize];
+            found.manifold = pair.collide(members.0, table, substep);
+            if !found.manifold.points().is_empty() {
+                let known = || {
+                    members.1[pair.seat as usize]
+                        .manifolds
+                        .iter()
+                        .find(|own| substep.start == 0.0 && own.partner == pair.partner)
+                };
+                let old = pair.lane.map(|lane| batches.forces(lane)).or_else(|| known().map(|own| own.points));
+                found.forces = found.manifold.inherit(old.as_ref().map_or(&[], |old| &old[..]));
+            }
+        });
+        self.due_count = count;
+        let overlaps = |found: &Found| all[found.pair as usize].overlaps(&found.manifold, table);
+        if solved { due[..count].iter().any(overlaps) } else { true }
+    }
+
+    /// Hands the manifolds that have been found to the batches.
+    pub fn write(&mut self, table: &FrameTable) {
+        for Found { pair, manifold, forces } in &self.due[..self.due_count] {
+            let (pair, count) = (&mut self.all[*pair as usize], manifold.points().len());
+            // Shapes that are near and have no points may be about to slide over each other.
+            pair.leeway =
+                if count == 0 { (manifold.distance - pair.tolerances.skin).max(pair.travel) } else { pair.reach() };
+            if count > 0 && pair.lane.is_none() {
+                pair.lane = Some(self.batches.add((pair.frames, count), table, pair.material, &pair.tolerances));
+            }
+            if let Some(lane) = pair.lane {
+                let [own, other] = pair.frames.map(|frame| table.starts[frame as usize].position);
+                let forces = if count > 0 { forces } else { &[Vec3A::ZERO; MOST_POINTS] };
+                self.batches.write(lane, manifold, forces, (own - other).as_vec3a());
+            }
         }
     }
 
-    pub fn end_substep(&mut self, table: &FrameTable, sums_impulses: bool) {
+    /// If cages `have_pushed`, the frames may have moved since the pairs were last looked at.
+    pub fn end_substep(&mut self, table: &FrameTable, have_pushed: bool) {
+        if have_pushed {
+            self.turns.clear();
+            self.turns.extend(table.shifts.iter().map(|shift| shift.angular.length()));
+        }
         for pair in &mut self.all {
-            pair.leeway -= pair.travel(&table.shifts);
+            pair.leeway -= if have_pushed { pair.travel(&table.shifts, &self.turns) } else { pair.travel };
         }
-        self.batches.end_substep(table, sums_impulses);
+        self.batches.end_substep(table);
     }
 
-    /// Leaves the warm starts and the impulses with their owners.
-    pub fn end_step(&self, bodies: &[Body], contacts: &mut [Contacts]) {
-        for own in &mut *contacts {
-            own.manifolds.clear();
-        }
-        for (pair, lane) in self.all.iter().filter_map(|pair| Some((pair, pair.lane?))) {
-            let (own, points) = (&mut contacts[pair.seat as usize], self.batches.forces(lane));
+    /// Leaves the warm starts of the member at `seat` with it, and if they are `wanted` its impulses too.
+    pub fn hand_back(&self, (seat, body): (usize, &Body), own: &mut Contacts, wanted: bool) {
+        own.manifolds.clear();
+        let pairs = self.all[self.all.partition_point(|pair| (pair.seat as usize) < seat)..].iter();
+        for (pair, lane) in
+            pairs.take_while(|pair| pair.seat as usize == seat).filter_map(|pair| Some((pair, pair.lane?)))
+        {
+            let Some([impulse, arm]) = self.batches.impulse(lane) else { continue };
+            let points = self.batches.forces(lane);
             if points.iter().any(|point| point[1] != Vec3A::ZERO) {
-                let points = points.map(|point| if point[1] == Vec3A::ZERO { [Vec3A::ZERO; 2] } else { point });
                 own.manifolds.push(ManifoldForces { partner: pair.partner, points });
             }
-            if let Some([impulse, arm]) = self.batches.impulse(lane) {
-                let center = bodies[pair.seat as usize].frames[0].pose.position.as_vec3a();
-                own.body_contacts.impulses.add(Some(pair.partner), impulse, center + arm);
+            if wanted {
+                own.body_contacts.impulses.add(
+                    Some(pair.partner),
+                    impulse,
+                    body.frames[0].pose.position.as_vec3a() + arm,
+                );
             }
         }
     }
@@ -169,15 +208,25 @@ pub(super) enum Other<'a> {
 impl Pair {
     /// The most by which these shifts can change a gap, in m.
     #[inline]
-    fn travel(&self, shifts: &[Twist]) -> f32 {
-        let [a, b] = self.frames.map(|frame| &shifts[frame as usize]);
-        a.linear.distance(b.linear) + a.angular.length() * self.radii[0] + b.angular.length() * self.radii[1]
+    fn travel(&self, shifts: &[Twist], turns: &[f32]) -> f32 {
+        let (a, b) = (self.frames[0] as usize, self.frames[1] as usize);
+        shifts[a].linear.distance(shifts[b].linear) + turns[a] * self.radii[0] + turns[b] * self.radii[1]
+    }
+
+    /// Whether the table's shifts take a point of a manifold deep into the other side.
+    fn overlaps(&self, manifold: &Manifold, table: &FrameTable) -> bool {
+        let [a, b] = self.frames.map(|frame| frame as usize);
+        let offset = (table.starts[a].position - table.starts[b].position).as_vec3a();
+        manifold.points().iter().any(|&ContactPoint { arm, normal, gap }| {
+            let change = (table.shifts[a].at(arm) - table.shifts[b].at(arm + offset)).dot(normal);
+            gap.max(0.0) + change < -self.lasting
+        })
     }
 
     /// How far its sides may move before a manifold that is found now has to be found again. It allows for being pushed.
     #[inline]
-    fn reach(&self, table: &FrameTable) -> f32 {
-        self.lasting + 1.25 * self.travel(&table.shifts)
+    fn reach(&self) -> f32 {
+        self.lasting + 1.25 * self.travel
     }
 
     #[inline]
@@ -188,7 +237,7 @@ impl Pair {
         let own = PlacedConvex { shape, center: Vec3A::ZERO, axes: Mat3A::from_quat(start.rotation.as_quat()) };
         let offset = (table.starts[theirs].position - start.position).as_vec3a();
         let motion = (table.start_speeds[ours].linear - table.start_speeds[theirs].at(-offset)) * substep.h;
-        let query = Query { own, motion, margin: skin + self.reach(table), skin, slop };
+        let query = Query { own, motion, margin: skin + self.reach(), skin, slop };
         let axes = Mat3A::from_quat(table.starts[theirs].rotation.as_quat());
         let convex = |shape: Convex| query.convex(&PlacedConvex { shape, center: offset, axes });
         match self.partner {

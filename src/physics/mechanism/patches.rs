@@ -124,7 +124,7 @@ impl Patches {
     pub fn set_free(&mut self, bodies: &[Body], table: &mut FrameTable, h: f32) {
         for patch in &mut self.all {
             let (pose, speed) = patch.fit(&self.members, &bodies[patch.seat], table);
-            table.set_free(patch.frame, pose, speed);
+            table.entry(patch.frame).set_free(pose, speed);
             table.apply_load(patch.frame, Twist::default().since(patch.load), h);
             patch.free_speed = table.speeds[patch.frame];
         }
@@ -136,7 +136,8 @@ impl Patches {
         for patch in self.all.iter_mut().filter(|patch| patch.mass > 0.0) {
             let body = &mut bodies[patch.seat];
             let center = (table.poses[patch.frame].position - body.origin.as_dvec3()).as_vec3a();
-            let ([shift, speed], moves) = (table.commit(patch.frame), !is_after_contacts || body.solid.is_some());
+            let ([shift, speed], moves) =
+                (table.entry(patch.frame).commit(), !is_after_contacts || body.solid.is_some());
             let masses: &mut [Particle] = body.solid.as_mut().map_or(&mut body.particles, |solid| &mut solid.nodes);
             for member in &self.members[patch.members.clone()] {
                 let own = &mut masses[member.index as usize];

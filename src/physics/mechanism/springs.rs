@@ -6,7 +6,7 @@ use glam::DVec3;
 use super::ends::{Ends, JointPlace};
 use super::flight::{Acceleration, Flight};
 use crate::geometry::mesh::UnionFind;
-use crate::physics::rigid::{FrameTable, Pose, Twist};
+use crate::physics::rigid::{FrameTable, Pose, Twist, WORLD};
 use crate::physics::soft::{Body, Integrator};
 
 pub(super) struct Spring {
@@ -42,12 +42,12 @@ pub(super) struct Springs {
 
 impl Springs {
     /// Finds the movers of `all`, and reports the place of each in the island.
-    pub fn begin_step(&mut self, bodies: &[Body], table: &FrameTable, mut report: impl FnMut(usize)) {
+    pub fn begin_step(&mut self, bodies: &[Body], mut report: impl FnMut(usize)) {
         let Self { all, movers, groups } = self;
         movers.clear();
         for (spring, side) in (0..all.len()).flat_map(|spring| [(spring, 0), (spring, 1)]) {
             let frame = all[spring].ends.frames[side];
-            let seat = table.firsts.partition_point(|&first| first as usize <= frame).wrapping_sub(1);
+            let seat = frame.wrapping_sub(WORLD as usize + 1);
             let is_free = |body: &&Body| body.tuning.make.is_rigid() && body.pivots().is_some();
             all[spring].movers[side] = bodies.get(seat).filter(is_free).map(|body| {
                 movers.iter().rposition(|own| own.seat == seat).unwrap_or_else(|| {

@@ -13,6 +13,8 @@ use crate::base::param::Time;
 const DROOP: f32 = 1.5;
 /// Of its sharpest bend.
 const DAMPING_RATIO: f32 = 0.2;
+/// The damping ratio of its slowest sideways mode while it is jerked.
+const JERK_DAMPING: f64 = 1.0;
 /// The time in which a change of its shape falls to 1/e, in s.
 const DECAY: f32 = 1.0;
 
@@ -37,6 +39,26 @@ impl Bending {
     /// The substeps that it needs in a second.
     pub fn rate(&self) -> f32 {
         4.0 * self.stiffness.sqrt() + self.drag
+    }
+
+    /// Damps the whipping of a rope that is jerked taut, or its load would bounce for ever. `excess` is the frequency that the
+    /// tension beyond its steady one would give it, in rad/s; so a steady load meets no drag.
+    ///
+    /// It is a viscosity between neighbours, taken implicitly by Thomas's algorithm. `ratios` is working memory.
+    pub fn damp_jerk(rope: &Skeleton, frames: &mut [Frame], [excess, h]: [f64; 2], ratios: &mut Vec<f64>) {
+        let (last, coupling) = (frames.len() - 1, JERK_DAMPING * frames.len() as f64 * excess * h / std::f64::consts::PI);
+        let (mut ratio, mut before) = (0.0, DVec3::ZERO);
+        ratios.clear();
+        for (index, frame) in frames.iter_mut().enumerate() {
+            let (mass, neighbours) = (rope.share(index) / rope.share(1), if index == 0 || index == last { 1.0 } else { 2.0 });
+            let pivot = mass + coupling * (neighbours - ratio);
+            frame.velocity = (mass * frame.velocity + coupling * before) / pivot;
+            (ratio, before) = (coupling / pivot, frame.velocity);
+            ratios.push(ratio);
+        }
+        for index in (0..last).rev() {
+            frames[index].velocity += ratios[index] * frames[index + 1].velocity;
+        }
     }
 
     /// Reports accelerations of the frames, for a substep of `h` seconds. They are those at its middle.

@@ -27,12 +27,17 @@ impl Pose {
     /// Moved by `motion`, and turned about its own origin by the rotation vector `turn`.
     #[inline]
     pub fn moved(&self, motion: DVec3, turn: DVec3) -> Self {
-        // The series of tan(θ/2)/θ. It needs no sine, and [`Self::turn_from`] undoes it to within θ⁵/120.
-        let half = turn * (0.5 + turn.length_squared() / 24.0);
-        Self {
-            position: self.position + motion,
-            rotation: (DQuat::from_vec4(half.extend(1.0)) * self.rotation).normalize(),
-        }
+        let change = match turn.length_squared() {
+            // The series of sin(θ/2)/θ and cos(θ/2), which are off by less than 10⁻⁹.
+            squared @ ..0.01 => {
+                let sine = 0.5 - squared * (1.0 / 48.0 - squared * (1.0 / 3840.0));
+                DQuat::from_vec4((turn * sine).extend(1.0 - squared * (0.125 - squared * (1.0 / 384.0))))
+            }
+            _ => DQuat::from_scaled_axis(turn),
+        };
+        // One step of Newton's method keeps it of unit length.
+        let rotation = change * self.rotation;
+        Self { position: self.position + motion, rotation: rotation * (1.5 - 0.5 * rotation.length_squared()) }
     }
 
     /// The rotation vector that leads here from `earlier`.

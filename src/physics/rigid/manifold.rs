@@ -3,7 +3,7 @@
 use glam::Vec3A;
 
 pub(crate) const MOST_POINTS: usize = 4;
-const MOST_CANDIDATES: usize = 24;
+const MOST_CANDIDATES: usize = 12;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ContactPoint {
@@ -26,6 +26,19 @@ pub(crate) struct Manifold {
 impl Manifold {
     pub(super) fn empty(distance: f32) -> Self {
         Self { distance, ..Self::default() }
+    }
+
+    /// The warm start of each point. Each of the `old` ones is an arm and a force, and goes to the point that is nearest to it.
+    #[inline]
+    pub fn inherit(&self, old: &[[Vec3A; 2]]) -> [Vec3A; MOST_POINTS] {
+        let mut forces = [Vec3A::ZERO; MOST_POINTS];
+        for &[arm, force] in old.iter().filter(|own| own[1] != Vec3A::ZERO) {
+            let distance = |index: &usize| self.points[*index].arm.distance_squared(arm).to_bits();
+            if let Some(nearest) = (0..self.count).min_by_key(distance) {
+                forces[nearest] += force;
+            }
+        }
+        forces
     }
 
     pub fn points(&self) -> &[ContactPoint] {

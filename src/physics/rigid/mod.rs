@@ -22,4 +22,4 @@ pub(crate) use manifold::{ContactPoint, MOST_POINTS, Manifold};
 pub(crate) use narrow_phase::Query;
 pub(crate) use relaxation::{Relaxation, Residual, converge};
 pub(crate) use skeleton::{Skeleton, Whole};
-pub(crate) use table::{FrameTable, Mobility, Twist, WORLD};
+pub(crate) use table::{Entry, FrameTable, Mobility, Twist, WORLD};

@@ -4,12 +4,14 @@
 
 use super::FrameTable;
 
-/// It goes on while a pass moves some pair by more than the first share of its skin. But if that is less than the second, it
-/// does so only as long as all passes together visit no more contacts than the next figure.
-const TOLERANCES: [f32; 2] = [0.002, 0.3];
+/// It goes on while a pass moves some pair by more than the first share of its skin. Once all passes together have visited
+/// more contacts than the next figure, the second share will do.
+const TOLERANCES: [f32; 2] = [0.005, 0.3];
 const VISITS: usize = 4096;
-/// The fewest passes and the most.
-const PASSES: [usize; 2] = [3, 64];
+const FEWEST_PASSES: usize = 3;
+/// It ends in any case after so many visits, but not before the first number of passes nor after the second.
+const MOST_VISITS: usize = 16384;
+const MOST_PASSES: [usize; 2] = [8, 64];
 
 /// What a pass has changed, in squared skins.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +24,9 @@ pub(crate) struct Residual {
 pub(crate) trait Relaxation {
     /// About how many contacts a pass visits.
     fn size(&self) -> usize;
+
+    /// Whether it has no contacts, so that projecting is all there is to do.
+    fn is_exact(&self) -> bool;
 
     /// Solves each contact once.
     fn relax(&mut self, table: &mut FrameTable) -> Residual;
@@ -36,11 +41,15 @@ pub(crate) trait Relaxation {
 pub(crate) fn converge(problem: &mut dyn Relaxation, table: &mut FrameTable) {
     problem.project(table, true);
     let (size, mut last_norms) = (problem.size(), [0.0f32; 2]);
-    for pass in (1..=PASSES[1]).take_while(|_| size > 0) {
+    if problem.is_exact() {
+        return;
+    }
+    let most = (MOST_VISITS / size).clamp(MOST_PASSES[0], MOST_PASSES[1]);
+    for pass in 1..=most {
         let Residual { norms, worst } = problem.relax(table);
         let tolerance = TOLERANCES[usize::from(pass * size > VISITS)];
         // Only a plain pass leaves every contact within its friction cone.
-        let is_last = pass == PASSES[1] || pass >= PASSES[0] && worst <= tolerance * tolerance;
+        let is_last = pass == most || pass >= FEWEST_PASSES && worst <= tolerance * tolerance;
         if !is_last {
             // Fletcher and Reeves's ratio. Where it shows no progress, the direction starts afresh.
             let ratio = |part: usize| if norms[part] < last_norms[part] { norms[part] / last_norms[part] } else { 0.0 };

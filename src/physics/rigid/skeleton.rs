@@ -23,6 +23,8 @@ pub(crate) struct Skeleton {
     /// Of each frame for each kg, in its own axes, in m²; and its inverse. A rope's frames are points, and have zero for both.
     pub inertia: DMat3,
     pub inverse_inertia: DMat3,
+    /// Whether that is the same about every axis, as for a ball or a cube. Then it does not tumble.
+    pub is_isotropic: bool,
     /// In m³; zero for a sheet.
     pub volume: f64,
     /// The shape, if it is one that needs no cage.
@@ -44,6 +46,7 @@ impl Skeleton {
             poses: vec![Pose { position: center, rotation: DQuat::IDENTITY }],
             riders: particles.iter().map(|particle| (0, (particle.as_dvec3() - center).as_vec3a())).collect(),
             inverse_inertia: inertia.inverse_or_zero(),
+            is_isotropic: inertia.abs_diff_eq(DMat3::from_diagonal(DVec3::splat(inertia.x_axis.x)), 1e-12 * trace),
             inertia,
             volume,
             convex,
@@ -61,6 +64,7 @@ impl Skeleton {
             riders: particles.iter().zip(frame_of).map(rider).collect(),
             inertia: DMat3::ZERO,
             inverse_inertia: DMat3::ZERO,
+            is_isotropic: true,
             volume: std::f64::consts::FRAC_PI_4 * f64::from(width).powi(2) * length,
             convex: None,
             spacing: length / (poses.len() - 1) as f64,
@@ -87,7 +91,27 @@ impl Skeleton {
     /// In rad/s.
     #[inline]
     pub fn spin(&self, frame: &Frame) -> DVec3 {
-        frame.pose.rotation * (self.inverse_inertia * (frame.pose.rotation.conjugate() * frame.momentum))
+        self.turned(&self.inverse_inertia, frame.pose.rotation, frame.momentum)
+    }
+
+    /// Along the world's axes.
+    #[inline]
+    pub fn inverse_inertia_at(&self, rotation: DQuat) -> DMat3 {
+        if self.is_isotropic {
+            return self.inverse_inertia;
+        }
+        let axes = DMat3::from_quat(rotation);
+        axes * self.inverse_inertia * axes.transpose()
+    }
+
+    /// A tensor of a frame with this `rotation`, times a vector of the world.
+    #[inline]
+    fn turned(&self, tensor: &DMat3, rotation: DQuat, vector: DVec3) -> DVec3 {
+        if self.is_isotropic {
+            tensor.x_axis.x * vector
+        } else {
+            rotation * (*tensor * (rotation.conjugate() * vector))
+        }
     }
 
     pub fn whole(&self, frames: &[Frame]) -> Whole {
@@ -111,6 +135,6 @@ impl Skeleton {
     /// What [`Frame::momentum`] is for a `spin`.
     #[inline]
     pub fn momentum(&self, rotation: DQuat, spin: DVec3) -> DVec3 {
-        rotation * (self.inertia * (rotation.conjugate() * spin))
+        self.turned(&self.inertia, rotation, spin)
     }
 }

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, Vec3, Vec3A, Vec3Swizzles};
+use rayon::prelude::*;
 
 use super::Pose;
 
@@ -97,7 +98,7 @@ pub(crate) struct FrameTable {
     /// The shift and the speed at the latest commit.
     pub committed: Vec<[Twist; 2]>,
     pub mobilities: Vec<Mobility>,
-    /// Where the frames of each member of the island begin, and then where the last one's end.
+    /// Where the frames of each member of the island begin. That of a rigid body comes right after the world's, in its order.
     pub firsts: Vec<u32>,
 }
 
@@ -120,14 +121,33 @@ impl FrameTable {
         self.starts.len() as u32 - 1
     }
 
-    /// Says where a frame has got to by itself.
-    #[inline]
-    pub fn set_free(&mut self, frame: usize, pose: Pose, speed: Twist) {
-        let start = &self.starts[frame];
-        let shift =
-            Twist { linear: (pose.position - start.position).as_vec3a(), angular: pose.turn_from(start).as_vec3a() };
-        (self.poses[frame], self.shifts[frame], self.speeds[frame], self.committed[frame]) =
-            (pose, shift, speed, [shift, speed]);
+    pub fn entry(&mut self, frame: usize) -> Entry<'_> {
+        Entry {
+            start: &mut self.starts[frame],
+            pose: &mut self.poses[frame],
+            shift: &mut self.shifts[frame],
+            speed: &mut self.speeds[frame],
+            start_speed: &mut self.start_speeds[frame],
+            committed: &mut self.committed[frame],
+            mobility: &mut self.mobilities[frame],
+        }
+    }
+
+    /// One for each of so many members of the island. Only that of a rigid body is in use.
+    pub fn of_members(&mut self, count: usize) -> impl IndexedParallelIterator<Item = Entry<'_>> {
+        let own = || WORLD as usize + 1..=count;
+        let poses = (&mut self.starts[own()], &mut self.poses[own()]);
+        let twists = (&mut self.shifts[own()], &mut self.speeds[own()], &mut self.start_speeds[own()]);
+        let all = (poses, twists, &mut self.committed[own()], &mut self.mobilities[own()]).into_par_iter();
+        all.map(|((start, pose), (shift, speed, start_speed), committed, mobility)| Entry {
+            start,
+            pose,
+            shift,
+            speed,
+            start_speed,
+            committed,
+            mobility,
+        })
     }
 
     /// What the solvers have added to the shift and the speed since the latest commit.
@@ -141,15 +161,6 @@ impl FrameTable {
     pub fn pose_now(&self, frame: usize) -> Pose {
         let shift = self.changes(frame)[0];
         self.poses[frame].moved(shift.linear.as_dvec3(), shift.angular.as_dvec3())
-    }
-
-    /// Returns the changes, which the caller hands on to the body.
-    #[inline]
-    pub fn commit(&mut self, frame: usize) -> [Twist; 2] {
-        let changes = self.changes(frame);
-        self.poses[frame] = self.pose_now(frame);
-        self.committed[frame] = [self.shifts[frame], self.speeds[frame]];
-        changes
     }
 
     /// Makes a frame move without turning, from the start of the substep.
@@ -173,5 +184,48 @@ impl FrameTable {
         let acceleration = self.mobilities[frame].times(load);
         self.shifts[frame].add(acceleration, 0.5 * h * h);
         self.speeds[frame].add(acceleration, h);
+    }
+}
+
+/// One frame of a [`FrameTable`], which documents the fields.
+pub(crate) struct Entry<'a> {
+    pub start: &'a mut Pose,
+    pub pose: &'a mut Pose,
+    shift: &'a mut Twist,
+    speed: &'a mut Twist,
+    pub start_speed: &'a mut Twist,
+    committed: &'a mut [Twist; 2],
+    pub mobility: &'a mut Mobility,
+}
+
+impl Entry<'_> {
+    /// How far the frame has moved in the substep, at most, within `radius` of its centre.
+    pub fn travel(&self, radius: f32) -> f32 {
+        self.shift.linear.length() + self.shift.angular.length() * radius
+    }
+
+    /// Begins a substep where the last has ended.
+    #[inline]
+    pub fn restart(&mut self) {
+        (*self.start, *self.start_speed) = (*self.pose, *self.speed);
+    }
+
+    /// Says where the frame has got to by itself.
+    #[inline]
+    pub fn set_free(&mut self, pose: Pose, speed: Twist) {
+        let linear = (pose.position - self.start.position).as_vec3a();
+        let shift = Twist { linear, angular: pose.turn_from(self.start).as_vec3a() };
+        (*self.pose, *self.shift, *self.speed, *self.committed) = (pose, shift, speed, [shift, speed]);
+    }
+
+    /// Returns what the solvers have added to the shift and the speed, which the caller hands on to the body.
+    #[inline]
+    pub fn commit(&mut self) -> [Twist; 2] {
+        let changes @ [shift, _] = [self.shift.since(self.committed[0]), self.speed.since(self.committed[1])];
+        if shift != Twist::default() {
+            *self.pose = self.pose.moved(shift.linear.as_dvec3(), shift.angular.as_dvec3());
+        }
+        *self.committed = [*self.shift, *self.speed];
+        changes
     }
 }

@@ -61,7 +61,7 @@ impl Simulation {
             sand.forget_body(slot);
         }
         self.backend.remove_body(slot);
-        self.broad_phase.tree.remove(slot);
+        self.broad_phase.remove(slot);
         self.bodies.remove(id);
     }
 
@@ -99,7 +99,6 @@ impl Simulation {
         let body = &mut self.bodies[slot];
         let result = change(body);
         body.survey(self.settings.step());
-        self.broad_phase.follow(body);
         self.upload(slot);
         self.wake(slot);
         result

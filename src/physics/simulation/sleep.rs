@@ -34,6 +34,7 @@ impl Simulation {
     pub fn wake(&mut self, slot: u32) {
         let body = &mut self.bodies[slot];
         (body.activity, body.sleep_timer) = (Activity::Awake, SleepTimer::default());
+        self.broad_phase.follow(body);
         self.bodies.activate(slot);
     }
 
@@ -112,9 +113,10 @@ impl Simulation {
             let lingers = self.settings.settle && members.iter().any(|body| body.sleep_timer.lingered > 0.0);
             let holds = |(body, own): (&Body, &Contacts)| friction_with_the_world(body, own, &self.colliders, ground);
             let island_friction = members.iter().zip(contacts).filter(|_| lingers).map(holds).fold(0.0, f32::max);
-            for body in &mut *members {
+            for (body, own) in members.iter_mut().zip(contacts) {
                 let (top_speed, center) = (body.bounds.top_speed, body.origin + body.bounds.local.center());
-                let speed = if stirred { f32::INFINITY } else { top_speed / body.rest.size.sqrt() };
+                let drift = if body.tuning.make.is_rigid() { own.drift_speed } else { 0.0 };
+                let speed = if stirred { f32::INFINITY } else { top_speed.max(drift) / body.rest.size.sqrt() };
                 let quiet = if held { speed < QUIET_SPEED } else { speed < ADRIFT_SPEED && !has_weight(body) };
                 let timer = &mut body.sleep_timer;
                 timer.quiet = if quiet { timer.quiet + duration } else { 0.0 };

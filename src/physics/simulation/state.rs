@@ -36,6 +36,7 @@ pub(crate) struct BodyState {
     pub solid: Option<SolidState>,
     pub frames: Vec<Frame>,
     pub frequency: f32,
+    pub steady_tautness: f32,
     pub settings: BodySettings,
     pub default_material: Material,
     pub coefficients: Coefficients,
@@ -75,6 +76,7 @@ impl BodyState {
             }),
             frames: body.frames.clone(),
             frequency: body.frequency,
+            steady_tautness: body.steady_tautness,
             settings: body.settings.clone(),
             default_material: body.default_material,
             coefficients: body.coefficients,
@@ -106,7 +108,7 @@ impl BodyState {
         for &particle in &self.pins {
             body.pin(particle);
         }
-        (body.frames, body.frequency) = (self.frames.clone(), self.frequency);
+        (body.frames, body.frequency, body.steady_tautness) = (self.frames.clone(), self.frequency, self.steady_tautness);
         for (index, &[position, velocity, load]) in self.particles.iter().enumerate() {
             (body.particles[index].position, body.particles[index].velocity) = (position, velocity);
             body.add_load(index, load.into());

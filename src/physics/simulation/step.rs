@@ -6,7 +6,7 @@ use super::{Incident, Simulation};
 use crate::geometry::mesh::Bounds;
 use crate::physics::backend::{BackendKind, Download, Step};
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, Surroundings};
+use crate::physics::contact::Surroundings;
 use crate::physics::sand::device::Offload;
 use crate::physics::sand::{self, Sand};
 use crate::physics::soft::{Activity, Adjustment, Particle};
@@ -64,14 +64,13 @@ impl Simulation {
     /// Finds the islands of whatever is awake, and what each body may meet.
     fn find_contacts(&mut self, duration: f32, download: Download) {
         self.broad_phase.activate_neighbours(&mut self.bodies, &self.colliders, duration);
-        let has_ground = self.sand.is_some();
+        let ground = self.sand.as_ref().map(Sand::ground);
         let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
             own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
             let is_on_cpu = body.is_carried() || !own.held_by.is_empty();
             own.reads_particles = own.body_contacts.is_involved || body.is_crushed() || is_on_cpu;
-            let may_reach = |collider: &Collider| collider.may_reach(&body.region(), duration);
-            own.is_near_collider = body.is_carried() && (has_ground || colliders.values().any(may_reach));
+            own.plan_frames(body, colliders, ground, duration);
         });
         let backend = self.backend.kind();
         self.download(download);

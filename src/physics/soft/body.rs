@@ -74,6 +74,8 @@ pub(crate) struct Body {
     pub frames: Vec<Frame>,
     /// How fast the tension in a rope, or in the pins of a rigid body, would make it vibrate; in rad/s.
     pub frequency: f32,
+    /// The square of that for a rope's steady tension.
+    pub steady_tautness: f32,
     pub exempt: Exemptions,
     /// What joints are expected to do to [`Self::masses`] in the coming substep, in N.
     pub held: Vec<(u32, Vec3A)>,
@@ -146,6 +148,7 @@ impl Body {
             exempt: Exemptions::default(),
             held: Vec::new(),
             frequency: 0.0,
+            steady_tautness: 0.0,
             bounds: BodyBounds::new(&rest.tree),
             tubes: Tubes::default(),
             sleep_timer: SleepTimer::default(),

@@ -3,7 +3,7 @@
 use glam::{DQuat, DVec3, Mat3A, Vec3, Vec3A};
 
 use super::{Body, Make, Moments, Placement, RigidFit};
-use crate::physics::rigid::{Convex, Frame, FrameTable, Pose, Skeleton};
+use crate::physics::rigid::{Convex, Entry, Frame, FrameTable, Mobility, Pose, Skeleton, Twist};
 
 /// Pins are on one line if none is farther from it than this share of the body's size.
 const IN_LINE: f32 = 0.01;
@@ -84,18 +84,33 @@ impl Body {
 
     /// Takes up what the solvers have done to its frames, which begin at `first` in the table. Returns whether they have
     /// moved any. The particles have yet to follow.
-    #[inline]
     pub fn commit_frames(&mut self, table: &mut FrameTable, first: usize) -> bool {
+        (0..self.frames.len())
+            .fold(false, |has_changed, index| self.commit_frame(index, &mut table.entry(first + index)) | has_changed)
+    }
+
+    /// [`Self::commit_frames`], for one of them.
+    #[inline]
+    pub fn commit_frame(&mut self, index: usize, entry: &mut Entry<'_>) -> bool {
         let Some(skeleton) = self.tuning.make.skeleton(&self.rest) else { return false };
-        let mut has_changed = false;
-        for (frame, index) in self.frames.iter_mut().zip(first..) {
-            let changes @ [_, gained] = table.commit(index);
-            has_changed |= changes != [Default::default(); 2] || table.poses[index].rotation != frame.pose.rotation;
-            frame.velocity += gained.linear.as_dvec3();
-            frame.momentum += skeleton.momentum(frame.pose.rotation, gained.angular.as_dvec3());
-            frame.pose = Pose { position: table.poses[index].position - self.origin.as_dvec3(), ..table.poses[index] };
-        }
+        let (changes @ [_, gained], frame) = (entry.commit(), &mut self.frames[index]);
+        let has_changed = changes != [Default::default(); 2] || entry.pose.rotation != frame.pose.rotation;
+        frame.velocity += gained.linear.as_dvec3();
+        frame.momentum += skeleton.momentum(frame.pose.rotation, gained.angular.as_dvec3());
+        frame.pose = Pose { position: entry.pose.position - self.origin.as_dvec3(), ..*entry.pose };
         has_changed
+    }
+
+    /// Tells the table where one of its frames has got to by itself, and how easily that is moved if nothing pins it.
+    #[inline]
+    pub fn publish_frame(&self, index: usize, entry: &mut Entry<'_>) {
+        let Some(skeleton) = self.skeleton() else { return };
+        let (frame, inverse_mass) =
+            (&self.frames[index], (f64::from(self.tuning.mass) * skeleton.share(index)).recip());
+        let inverse_inertia = skeleton.inverse_inertia_at(frame.pose.rotation);
+        let speed = Twist { linear: frame.velocity.as_vec3a(), angular: (inverse_inertia * frame.momentum).as_vec3a() };
+        entry.set_free(Pose { position: self.origin.as_dvec3() + frame.pose.position, ..frame.pose }, speed);
+        *entry.mobility = Mobility::new(inverse_mass, inverse_inertia * inverse_mass);
     }
 
     /// The one or two pins about which a rigid body can still turn; `None` if its pins hold it fast.
@@ -144,7 +159,7 @@ impl Body {
         }
     }
 
-    pub(super) fn stop_pinned_frames(&mut self) {
+    pub fn stop_pinned_frames(&mut self) {
         let mut frames = std::mem::take(&mut self.frames);
         self.pinned_frames(|index| frames[index] = Frame { pose: frames[index].pose, ..Frame::default() });
         self.frames = frames;

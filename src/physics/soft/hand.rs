@@ -1,8 +1,9 @@
 //! What a hand does to a body: holding a patch of it by a [`Grab`], or striking one.
 
-use glam::{Vec3, Vec3A};
+use glam::{DMat3, DVec3, Vec3, Vec3A};
 
 use super::{Body, Grab, Held, Pull};
+use crate::physics::rigid::outer;
 
 /// The hand takes about this many seconds to get to where it is sent, which smooths a mouse's jumps.
 const LAG: f32 = 0.04;
@@ -18,6 +19,9 @@ const STEADYING: f32 = 3.0;
 impl Body {
     /// Takes hold near a point of the world, unless all there is pinned.
     pub fn grab_at(&mut self, point: Vec3) {
+        if self.tuning.make.is_rigid() {
+            return self.grab_rigid(point);
+        }
         let mut shares = vec![0.0; self.live().len()];
         for (index, weight) in self.patch(point) {
             shares[index] = weight * self.particle_shares()[index];
@@ -42,6 +46,27 @@ impl Body {
         });
     }
 
+    /// Holds a rigid body at the very point, by weights that put the mean of its particles there.
+    fn grab_rigid(&mut self, point: Vec3) {
+        let at: Vec<_> = self.live().iter().map(|own| own.position.as_dvec3()).collect();
+        let (mean, even) = (at.iter().sum::<DVec3>() / at.len() as f64, (at.len() as f64).recip());
+        let least = DMat3::from_diagonal(DVec3::splat(1e-8 * f64::from(self.rest.size).powi(2)));
+        let spread = at.iter().fold(least, |sum, &own| sum + outer(own - mean, own - mean));
+        let tilt = spread.inverse_or_zero() * ((point - self.origin).as_dvec3() - mean);
+        let share = |(particle, at): (u32, DVec3)| Held { particle, share: (even + tilt.dot(at - mean)) as f32 };
+        let patch: Vec<_> = (0..).zip(at).map(share).collect();
+        let weight = Vec3::AXES.map(|axis| self.share_at(point, axis)).into_iter().fold(1.0, f32::min);
+        let hand = self.origin + Vec3::from(self.mean_of(&patch)[0]);
+        self.grab = Some(Grab { patch, weight, offset: hand - point, hand, target: hand, velocity: Vec3::ZERO });
+    }
+
+    /// The share of a rigid body's mass that a push at a point of the world meets, along a unit `direction`.
+    fn share_at(&self, point: Vec3, direction: Vec3) -> f32 {
+        let pose = &self.frames[0].pose;
+        let lever = ((point - self.origin).as_dvec3() - pose.position).cross(direction.as_dvec3());
+        (1.0 + lever.dot(self.rest.rigid.inverse_inertia_at(pose.rotation) * lever)).recip() as f32
+    }
+
     /// Lets go. Along `throw` the body is then at least that fast, which a hand that lags could not promise.
     pub fn let_go(&mut self, throw: Vec3) {
         let (way, speed) = throw.normalize_and_length();
@@ -53,7 +78,10 @@ impl Body {
 
     /// Adds `velocity` at a point of the world, and less of it around there.
     pub fn poke(&mut self, point: Vec3, velocity: Vec3) {
-        if self.is_carried() {
+        if self.tuning.make.is_rigid() {
+            let mass = self.tuning.mass * self.share_at(point, velocity.normalize_or_zero());
+            return self.apply_impulse(mass * velocity, Some(point));
+        } else if self.is_carried() {
             let impulse =
                 |(index, weight): (usize, f32)| (index, velocity * (weight / self.particles[index].inverse_mass));
             let impulses: Vec<_> = self.patch(point).into_iter().map(impulse).collect();

@@ -204,6 +204,7 @@ impl BodyState {
             solid: None,
             frames: Vec::new(),
             frequency: 0.0,
+            steady_tautness: 0.0,
             id,
             name,
             table,

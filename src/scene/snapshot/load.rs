@@ -182,6 +182,7 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) ->
         solid: None,
         frames: Stored::load(record.frames)?,
         frequency: record.frequency,
+        steady_tautness: record.steady_tautness,
         settings: Stored::load(record.settings)?,
         default_material: Stored::load(record.default_material)?,
         coefficients: Stored::load(record.coefficients)?,

@@ -16,14 +16,14 @@ struct Throw {
     seconds: f64,
 }
 
-/// Two to eight bodies start apart, and head for one point.
+/// Two to eight bodies start apart, and head for one point. In every other case, half of them are rigid or ropes.
 fn random_throw(seed: u64, meshes: &[String]) -> Throw {
     let mut rng = Rng::with_seed(seed);
     let spread = |rng: &mut Rng, low: f32, high: f32| low * (high / low).powf(rng.f32());
     let vector = |rng: &mut Rng| 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
     let top_speed = spread(&mut rng, 3.0, 2.0 * FASTEST).min(FASTEST);
     let (mut text, mut placed) = (WEIGHTLESS.to_owned(), Vec::<(Vec3, f32)>::new());
-    let mut bodies = Vec::new();
+    let (mut bodies, with_frames) = (Vec::new(), seed % 2 == 1);
     for _ in 0..rng.usize(2..=8) {
         let size = spread(&mut rng, 0.1, 2.0);
         let mut position = 0.1 * vector(&mut rng);
@@ -33,7 +33,19 @@ fn random_throw(seed: u64, meshes: &[String]) -> Throw {
         }
         placed.push((position, size));
         let material = ["jelly", "rubber", "foam", "balloon"][rng.usize(..4)];
-        let shape = match rng.usize(..8) {
+        let shape = match rng.usize(..if with_frames { 16 } else { 8 }) {
+            kind @ 8..13 => format!(
+                "shape = '{}'\nmaterial = 'rigid'",
+                ["sphere", "cube", "torus", "cylinder", "capsule"][kind - 8]
+            ),
+            13 => format!("mesh = '{}'\nmaterial = 'rigid'", meshes[rng.usize(..meshes.len())]),
+            14 | 15 => {
+                let path = [Vec3::X, 0.3 * vector(&mut rng), Vec3::NEG_X].map(|point| (0.5 * size * point).to_array());
+                let (mass, rotation) = (spread(&mut rng, 0.1, 100.0), 180.0 * vector(&mut rng));
+                let rope = format!("shape = 'rope'\npath = {path:?}\nthickness = {}", 0.04 * size);
+                bodies.push(format!("{rope}\nmass = {mass}\nposition = {position}\nrotation = {rotation}"));
+                continue;
+            }
             0 | 1 => "shape = 'cloth'".into(),
             6 | 7 => format!("mesh = '{}'\nmaterial = '{material}'", meshes[rng.usize(..meshes.len())]),
             kind => format!("shape = '{}'\nmaterial = '{material}'", ["sphere", "cube", "torus", "cylinder"][kind - 2]),
@@ -101,7 +113,7 @@ fn trapped(world: &World) -> Option<String> {
 #[test]
 fn thrown_bodies_never_cross_nor_trap_each_other_nor_gain_energy() {
     let number = |name: &str, default: u64| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (first, cases) = (number("SQUISHBOX_SEED", 0), number("SQUISHBOX_CASES", 16));
+    let (first, cases) = (number("SQUISHBOX_SEED", 0), number("SQUISHBOX_CASES", 24));
     let mut meshes = ["bunny", "l-piece", "t-piece", "jelly"].map(|name| format!("built-in:{name}")).to_vec();
     if let Some(folder) = real_meshes() {
         meshes[3] = folder.join("spot.obj").display().to_string();

@@ -1,21 +1,24 @@
 //! The points of rigid bodies and ropes. Each is where its particle was last put, and no row moves it. Rows move the
 //! frames, and then the particles follow.
 
-use glam::Vec3A;
+use glam::{Vec3A, Vec4};
 
 use super::ContactSystem;
 use super::row::{Source, rows_of};
 use super::system::Members;
 use crate::physics::contact::Tolerances;
 use crate::physics::contact::collider_contact::MAX_FACES;
+use crate::physics::rigid::Twist;
 use crate::physics::soft::NONE;
 
 /// A particle that bore a load looks for its face so many skins further on, so as not to lose its warm start.
 const SEEKING: f32 = 4.0;
+/// Rows take a frame's turn to be small. A particle that this has left so many skins too deep is solved again.
+const BREACH: f32 = 0.6;
 
 impl ContactSystem {
-    /// Adds rows for the colliders and the ground that carried particles meet. Returns whether there were any. Unless it
-    /// `is_first` in the substep, only bodies that have been pushed are looked at.
+    /// Adds rows for the colliders and the ground that carried particles meet. Unless it `is_first` in the substep,
+    /// only bodies that have been pushed are looked at. Returns whether there is anything new to solve.
     pub(super) fn meet_colliders_with_frames(&mut self, members: &mut Members<'_>, is_first: bool) -> bool {
         let (first_new, h) = (self.rows.len(), members.substep.h);
         let mut suspects = std::mem::take(&mut self.suspects);
@@ -31,7 +34,7 @@ impl ContactSystem {
             for (particle, expected) in suspects.drain(..) {
                 if expected != Vec3A::ZERO {
                     let (frame, arm) = members.lever(seat, particle);
-                    members.table.apply_load(frame, crate::physics::rigid::Twist::of_force(-expected, arm), h);
+                    members.table.apply_load(frame, Twist::of_force(-expected, arm), h);
                 }
                 if members.bodies[seat].particles[particle as usize].inverse_mass > 0.0 {
                     self.meet_faces(members, (seat, particle), expected, seeking);
@@ -39,7 +42,15 @@ impl ContactSystem {
             }
         }
         self.suspects = suspects;
-        self.rows.len() > first_new
+        self.breached.clear();
+        for (row, index) in self.rows.iter().zip(0..).filter(|(row, _)| !is_first && row.levers != NONE && row.is_plane()) {
+            let point = &self.points[row.points[0] as usize];
+            let skin = Tolerances::against_collider(&members.bodies[point.seat as usize], 0.0).skin.max(8.0 * row.response.slop());
+            let way = (point.motion - row.carried).dot(row.response.normal);
+            let is_breached = way < -row.response.slop() && way + row.response.allowance < -BREACH * skin;
+            self.breached.extend((is_breached && row.strength == f32::INFINITY).then_some(index));
+        }
+        self.rows.len() > first_new || !self.breached.is_empty()
     }
 
     /// The first new face starts from the `expected` force.
@@ -76,7 +87,7 @@ impl ContactSystem {
             self.add_plane(&members.contacts[seat], point, known[count - 1]);
             // No plane backs a frame.
             self.points[point as usize].last_plane = NONE;
-            let mut levers = self.levers_of(members, [point; 4], glam::Vec4::X);
+            let mut levers = self.levers_of(members, [point; 4], Vec4::X);
             let (body, row) = (&members.bodies[seat], self.rows.len() - 1);
             let row = &mut self.rows[row];
             let inverse_mass = levers.weigh(members.table, row.response.normal, 0.0);

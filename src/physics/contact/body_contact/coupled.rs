@@ -53,9 +53,13 @@ impl Relaxation for Coupled<'_> {
         4 * self.chosen.len() + self.mechanism.size()
     }
 
+    fn is_exact(&self) -> bool {
+        false
+    }
+
     fn relax(&mut self, table: &mut FrameTable) -> Residual {
         let Self { points, rows, levers, chosen, directions, mechanism, h } = self;
-        let mut residual = mechanism.relax(table);
+        let mut residual = Residual::default();
         for (index, direction) in chosen.iter().map(|&index| index as usize).zip(&mut **directions) {
             let levers = levers.get(rows[index].levers as usize);
             let of_frames = levers.map_or(0.0, |own| own.inverse_mass);
@@ -80,7 +84,12 @@ impl Relaxation for Coupled<'_> {
                 solve_planes_behind(rows, index, points, *h);
             }
         }
-        residual
+        // Manifolds have the last word, so a light body that is pressed on the floor stays still.
+        let Residual { norms, worst } = mechanism.relax(table);
+        Residual {
+            norms: [residual.norms[0] + norms[0], residual.norms[1] + norms[1]],
+            worst: residual.worst.max(worst),
+        }
     }
 
     fn extrapolate(&mut self, table: &mut FrameTable, ratios: [f32; 2]) {

@@ -83,7 +83,7 @@ impl ContactSystem {
                 break;
             }
         }
-        if has_hit {
+        if has_hit || !self.breached.is_empty() {
             self.stop_the_rest(members);
         }
         self.finish(members);

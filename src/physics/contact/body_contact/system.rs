@@ -75,6 +75,8 @@ pub(crate) struct ContactSystem {
     pub(super) frame_points: Vec<u32>,
     /// The carried particles of one body that may meet a collider, and their last forces.
     pub(super) suspects: Vec<(u32, Vec3A)>,
+    /// The rows of colliders' faces that carried particles have been left all but through.
+    pub(super) breached: Vec<u32>,
     /// The rows that are being worked on, and a direction for each.
     pub(super) chosen: Vec<u32>,
     pub(super) directions: Vec<Direction>,
@@ -107,6 +109,7 @@ impl Default for ContactSystem {
             levers,
             frame_points,
             suspects,
+            breached: Vec::new(),
             chosen,
             directions,
             moved,
@@ -408,6 +411,7 @@ impl ContactSystem {
         }
         self.zones.clear();
         self.levers.clear();
+        self.breached.clear();
         self.frame_points.clear();
         self.unsettled.clear();
         self.moved.clear();

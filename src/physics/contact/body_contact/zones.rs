@@ -26,7 +26,7 @@ impl Zone {
 impl ContactSystem {
     /// Takes the rows from `first_new` on as things that zones must stop. Returns whether any zone has changed.
     pub(super) fn grow_zones(&mut self, first_new: usize) -> bool {
-        let Self { points, rows, zoning, zones, frame_points, .. } = self;
+        let Self { points, rows, zoning, zones, frame_points, breached, .. } = self;
         zoning.renew(zones.len(), points.len());
         // All points of a frame go into a zone together.
         for (point, index) in points.iter().zip(0..).skip(zones.len()).filter(|(point, _)| point.frame != NONE) {
@@ -34,7 +34,7 @@ impl ContactSystem {
         }
         zones.resize(points.len(), Zone::default());
         let mut has_changed = false;
-        for row in &rows[first_new..] {
+        for row in rows[first_new..].iter().chain(breached.iter().map(|&row| &rows[row as usize])) {
             let roots = row.points.map(|point| zoning.find(point));
             let lowest = zoning.join_all(roots);
             let is_within = roots == [lowest; 4];

@@ -113,6 +113,9 @@ pub struct Body {
     /// What the substeps must resolve of the tension in a rope or in the pins of a rigid body, in rad/s.
     #[serde(default)]
     pub frequency: f32,
+    /// The square of that for a rope's steady tension, in 1/s².
+    #[serde(default)]
+    pub steady_tautness: f32,
     /// Used unless its settings give one.
     pub default_color: Color,
     /// The scenery that it is part of.

@@ -1,0 +1,71 @@
+//! Ropes against theory.
+
+use squishbox::Scene;
+
+use super::*;
+use crate::contact::crossings::{run_uncrossed, self_crossings};
+
+#[test]
+fn a_rope_hangs_as_a_catenary() {
+    let rope = "[body.rope]\nshape = 'rope'\npath = [[-0.5, 0, 0], [0, -0.33166, 0], [0.5, 0, 0]]\n";
+    let probe = "[probe.middle]\nbody = 'rope'\nposition = [0, -0.33166, 0]\n";
+    let joints =
+        joint("a", "ball", &["rope"], [-0.5, 0.0, 0.0], "") + &joint("b", "ball", &["rope"], [0.5, 0.0, 0.0], "");
+    for ends in [&joints[..], "pins = [0, 329]\n"] {
+        let mut world = world(&format!("{rope}{ends}{probe}"));
+        run(&mut world, 8.0);
+        assert_near(world.probe("middle").unwrap().position.y, -0.2923, 0.005);
+        assert!(is_asleep(&world));
+        // The tension at the lowest point is the weight of a = 0.4695 m of it.
+        if let Some(joint) = world.joint("b") {
+            assert_near(joint.force().x, G / 1.2 * 0.4695, 0.005);
+        }
+    }
+}
+
+#[test]
+fn a_rope_bears_a_heavy_load_and_stops_its_fall() {
+    for (path, length) in [("[[0, 0, 0], [0, -1, 0]]", 1.0), ("[[0, 0, 0], [0.5, -0.5, 0], [0, -1, 0]]", 2f32.sqrt())] {
+        let text = format!("[body.rope]\nshape = 'rope'\npath = {path}\nmass = 0.2\n")
+            + &rigid("load", "sphere", "0.2", [0.0, -1.1, 0.0], "mass = 20")
+            + &joint("top", "ball", &["rope"], [0.0; 3], "")
+            + &joint("bottom", "ball", &["load", "rope"], [0.0, -1.0, 0.0], "");
+        let mut world = world(&text);
+        let start = energy(&world);
+        watch(&mut world, 2.0, |world| {
+            assert!(measure(world, "load").center.length() < 1.05 * length + 0.1 && energy(world) < start + 0.5)
+        });
+        assert_near(world.joint("bottom").unwrap().ends()[0].length(), length, 0.002);
+    }
+}
+
+#[test]
+fn a_rope_over_a_post_holds_or_slips_as_the_capstan_equation_says() {
+    // exp(μπ) is 2.57.
+    for (heavy, holds) in [(3.3, true), (5.0, false)] {
+        let mut scene = Scene::open("ropes").unwrap();
+        for (key, value) in [("body.line.friction", 0.3), ("body.line.mass", 0.05), ("body.heavy.mass", heavy)] {
+            scene.set(key, &value.to_string()).unwrap();
+        }
+        let mut world = build(&scene);
+        run(&mut world, 0.4);
+        let before = measure(&world, "heavy").center.y;
+        run(&mut world, 0.3);
+        let fall = before - measure(&world, "heavy").center.y;
+        assert!(if holds { fall.abs() < 0.003 } else { fall > 0.1 }, "{heavy} kg falls by {fall} m");
+    }
+}
+
+#[test]
+fn a_rope_falls_in_a_heap_without_passing_through_itself_or_another() {
+    let text = "[body.a]\nshape = 'rope'\npath = [[0, 0.05, 0], [0.03, 0.6, 0.02], [0, 1.2, 0]]\nthickness = 0.03\n\
+                [body.b]\nshape = 'rope'\npath = [[-0.5, 0.016, 0.05], [0.5, 0.016, 0.05]]\nthickness = 0.03\n";
+    let mut world = world(&(text.to_owned() + FLOOR));
+    run_uncrossed(&mut world, 5.0);
+    let (low, high) = corners(&world, "a");
+    assert!(
+        self_crossings(&world) == 0 && low.y > -1e-3 && high.y < 0.15 && is_asleep(&world),
+        "{low} to {high}: {:?}",
+        measure(&world, "a")
+    );
+}
