@@ -5,10 +5,11 @@ use std::path::Path;
 use super::options::Options;
 use super::output;
 use crate::base::error::Result;
-use crate::base::param::{Field, Time, rounded};
+use crate::base::param::{Field, Parameters, Time, rounded};
+use crate::physics::joint::JointSettings;
 use crate::physics::sand::Emitter;
-use crate::physics::soft::Element;
-use crate::scene::{ColliderView, Structure};
+use crate::physics::soft::{Element, Make};
+use crate::scene::{ColliderView, JointView, Structure, World};
 use crate::scenery::SceneryKind;
 
 pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
@@ -40,8 +41,19 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
                 rounded(density),
             )
         });
+        let awaited = world.awaited_bodies().find(|(body, _)| body.label.table == label.table);
+        let arrival = awaited.map(|(_, at)| format!("  appears at {at} s"));
+        let material = if tuning.make == Make::Rope { "rope".into() } else { material };
+        lines.push(format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), rounded(tuning.mass)));
+        if let Some(summary) = copies[0].summary_of_frames() {
+            let (pins, integrator) = (body.pins().count(), tuning.integrator.value().unquoted());
+            lines.push(format!("  {summary}"));
+            lines.extend((tuning.make == Make::Mesh).then(|| format!("  {}", label.shape.cage.summary)));
+            lines.push(format!("  {pins} particles pinned; {} substeps of {integrator}", tuning.substeps));
+            lines.extend(arrival);
+            continue;
+        }
         lines.extend([
-            format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), rounded(tuning.mass)),
             format!("  {}", label.shape.cage.summary),
             format!("  {inside}"),
             format!("  self_collision {}", if body.has_self_collision() { "on" } else { "off" }),
@@ -57,14 +69,21 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             format!("  {}", times[..4].join(", ")),
             format!("  {}, pressure {}", times[4..].join(", "), rounded(tuning.times.pressure)),
         ]);
-        let awaited = world.awaited_bodies().find(|(body, _)| body.label.table == label.table);
-        lines.extend(awaited.map(|(_, at)| format!("  appears at {at} s")));
+        lines.extend(arrival);
     }
 
     for ColliderView { name, collider, .. } in world.colliders() {
         let shape = &collider.shape;
         let motion = if collider.is_moving() || collider.is_playing() { ", moving" } else { "" };
         lines.push(format!("collider {name}: {shape} at {:.3}{motion}", collider.transform(0.0).translation));
+    }
+    for name in world.joint_names() {
+        let text = world.joint(name).map_or("waits for a body to appear".into(), |joint| describe(joint, &world));
+        lines.push(format!("joint {name}: {text}"));
+    }
+    for (name, table) in &scene.probes {
+        let place = world.probe(name).map_or(", once that appears".into(), |probe| format!(" at {:.3}", probe.position));
+        lines.push(format!("probe {name}: on {}{place}", table.body));
     }
     for Structure { site, model, .. } in world.scenery() {
         lines.push(format!("{} {}: {}", site.kind.name(), site.name, model.summary()));
@@ -94,4 +113,21 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         }
     }
     output::print(&lines.join("\n"))
+}
+
+/// What a joint holds and where, and those of its live keys that are given.
+fn describe(joint: JointView<'_>, world: &World) -> String {
+    let ([first, second], kind) = (joint.ends(), joint.kind());
+    let mut text = format!("{} at {first:.3}", joint.summary(world));
+    if kind.spans() {
+        text += &format!(" and {second:.3}, {} m apart", rounded(first.distance(second)));
+    } else if kind.reads("axis") {
+        text += &format!(", axis {:.3}", (1e3 * joint.axis()).round() / 1e3 + 0.0);
+    }
+    for ((parameter, value), (_, default)) in joint.settings().values().into_iter().zip(JointSettings::default().values()) {
+        if value != default || parameter.key == "stiffness" && kind.reads("stiffness") {
+            text += format!("; {} {value} {}", parameter.key, parameter.scale.unit).trim_end();
+        }
+    }
+    text
 }

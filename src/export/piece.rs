@@ -1,4 +1,4 @@
-//! A world's bodies, colliders and terrain as meshes, for any export format.
+//! A world's bodies, joints, colliders and terrain as meshes, for any export format.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -6,14 +6,14 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 
 use crate::base::param::Color;
-use crate::geometry::mesh::{Bounds, RenderMesh, Texture, vertex_normals};
+use crate::geometry::mesh::{Bounds, PartsMesh, RenderMesh, Texture, vertex_normals};
 
 use crate::physics::sand::Sand;
 use crate::physics::soft::Material;
-use crate::scene::{BodyView, ColliderView, World};
+use crate::scene::{BodyView, ColliderView, Table, World};
 
 pub(super) struct ExportMesh<'a> {
-    pub name: &'a str,
+    pub name: Cow<'a, str>,
     pub drawn: Cow<'a, RenderMesh>,
     /// One of each for each drawn vertex.
     pub positions: Vec<Vec3>,
@@ -42,7 +42,7 @@ impl<'a> ExportMesh<'a> {
         };
         let (drawn, textures) = (Cow::Borrowed(shape.cage.skin.drawn()), &shape.model.textures);
         Self {
-            name: view.name(),
+            name: view.name().into(),
             drawn,
             positions,
             normals,
@@ -52,6 +52,21 @@ impl<'a> ExportMesh<'a> {
             roughness,
             opacity: 1.0,
         }
+    }
+
+    /// The joint with this name as it is drawn, in the world; `None` if it is broken or has yet to appear.
+    pub fn of_joint(world: &World, name: &str) -> Option<Self> {
+        let mut mesh = PartsMesh::default();
+        world.fitting(&Table::Joint(name.into()))?.add_to(&mut mesh);
+        let PartsMesh { positions, normals, colors, triangles } = mesh;
+        let mut piece = Self::plain(positions, triangles);
+        piece.drawn.to_mut().colors = colors;
+        Some(Self { name: format!("joint.{name}").into(), normals, roughness: 0.45, ..piece })
+    }
+
+    /// [`Self::of_joint`] for all that hold.
+    pub fn of_joints(world: &'a World) -> impl Iterator<Item = Self> {
+        world.joint_names().filter_map(|name| Self::of_joint(world, name))
     }
 
     /// In its own frame. An endless plane is cut to a square that reaches well past `stage`.
@@ -72,7 +87,7 @@ impl<'a> ExportMesh<'a> {
                 Self::plain(corners.into(), vec![[0, 1, 2], [0, 2, 3]])
             }
         };
-        Self { name: view.name, color: view.color(), opacity: view.settings().opacity, ..piece }
+        Self { name: view.name.into(), color: view.color(), opacity: view.settings().opacity, ..piece }
     }
 
     /// In the world.
@@ -84,7 +99,7 @@ impl<'a> ExportMesh<'a> {
             positions.push(terrain.point(vertex).position().as_vec3());
         }
         let triangles = terrain.triangles().map(|corners| corners.map(|corner| numbers[corner.index as usize]));
-        Self { name: "terrain", color: Some(sand.soil().color), ..Self::plain(positions, triangles.collect()) }
+        Self { name: "terrain".into(), color: Some(sand.soil().color), ..Self::plain(positions, triangles.collect()) }
     }
 
     fn plain(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
@@ -95,7 +110,7 @@ impl<'a> ExportMesh<'a> {
             ..RenderMesh::default()
         });
         Self {
-            name: "",
+            name: "".into(),
             drawn,
             positions,
             normals,

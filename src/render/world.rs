@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3, Vec3Swizzles};
+use glam::{Affine3A, Quat, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::fittings::FittingPainter;
 use super::picture::SceneryDraw;
 use super::sand::SandPicture;
 use super::skinner::Skinner;
-use super::{DebugView, Finish, Ground, Item, Measure, Picture, Posed, StressScale};
+use super::{DebugView, Finish, Ground, Item, Measure, Picture, Posed, StressScale, round};
 use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, RenderMesh};
 use crate::physics::backend::Download;
+use crate::physics::rigid::Convex;
 use crate::physics::soft::{Body, Material};
 use crate::scene::{BodyView, Structure, World};
 
@@ -24,11 +26,14 @@ struct Pose {
     origin: Vec3,
     /// From `origin`.
     positions: Vec<Vec3>,
+    /// The centre and the turn of a body that is rigid and round.
+    round: Option<(Vec3, Quat)>,
 }
 
 impl Pose {
     fn take(&mut self, body: &Body) {
         self.origin = drawn_origin(body);
+        self.round = round::pose_of(body);
         self.positions.clear();
         self.positions.extend(body.cage_positions());
     }
@@ -39,11 +44,17 @@ fn drawn_origin(body: &Body) -> Vec3 {
     body.origin - body.adjustment.shift
 }
 
-/// Keeps the picture of one world up to date. Its items are the bodies, then the bounded colliders.
+/// Keeps the picture of one world up to date. Its items are the bodies, then the bounded colliders, then one
+/// for all joints and probes if there are any.
 pub struct Painter {
     picture: Picture,
     /// Each body before the latest step, and room for a blend of that with the present.
     poses: Vec<(Pose, Vec<Vec3>)>,
+    /// For each body, the round shape that its item shows in place of its skin.
+    rounds: Vec<Option<Convex>>,
+    /// How many of the items are bodies and colliders.
+    own_items: usize,
+    fittings: FittingPainter,
     /// What the next painting shows.
     pub debug_view: DebugView,
     /// That of the latest painting of stress.
@@ -65,6 +76,9 @@ impl Painter {
         Self {
             picture,
             poses: Vec::new(),
+            rounds: Vec::new(),
+            own_items: 0,
+            fittings: FittingPainter::default(),
             debug_view,
             stress_scale: StressScale::default(),
             paintings: 0,
@@ -75,7 +89,15 @@ impl Painter {
     }
 
     fn is_made_for(&self, world: &World) -> bool {
-        Arc::ptr_eq(&self.made_for.0, world.edition()) && self.made_for.1 == self.debug_view.bares_cages()
+        Arc::ptr_eq(&self.made_for.0, world.edition())
+            && self.made_for.1 == self.debug_view.bares_cages()
+            && self.round_shapes(world).eq(self.rounds.iter().copied())
+    }
+
+    /// They change with a body's `material`.
+    fn round_shapes<'a>(&self, world: &'a World) -> impl Iterator<Item = Option<Convex>> + use<'a> {
+        let as_cages = self.debug_view.bares_cages();
+        world.bodies().map(move |view| round::shape_of(view.body).filter(|_| !as_cages))
     }
 
     /// Makes the items anew, if the world has other things in it or they are to be seen another way.
@@ -84,9 +106,17 @@ impl Painter {
         if self.is_made_for(world) {
             return;
         }
-        let bodies = world.bodies().map(|BodyView { body, label }| match as_cages {
-            true => Item::new(&body.rest.surface.triangles),
-            false => Item::of_model(label.shape.cage.skin.drawn(), &label.shape.model.textures),
+        self.rounds = self.round_shapes(world).collect();
+        // Copies follow each other, and share one mesh.
+        let mut latest = (None, None);
+        let bodies = world.bodies().zip(&self.rounds).map(|(BodyView { body, label }, &shape)| {
+            if latest.0 != shape {
+                latest = (shape, shape.and_then(round::item_of));
+            }
+            latest.1.clone().unwrap_or_else(|| match as_cages {
+                true => Item::new(&body.rest.surface.triangles),
+                false => Item::of_model(label.shape.cage.skin.drawn(), &label.shape.model.textures),
+            })
         });
         let looks = world.colliders().filter_map(|view| view.look);
         let colliders = looks.map(|look| Item {
@@ -95,6 +125,7 @@ impl Painter {
             ..Item::of_model(&look.drawn, &look.textures)
         });
         self.picture.items = bodies.chain(colliders).collect();
+        self.own_items = self.picture.items.len();
         if !is_same_world {
             self.picture.sand = world.sand().map(SandPicture::new);
         }
@@ -107,6 +138,7 @@ impl Painter {
         for ((pose, _), view) in self.poses.iter_mut().zip(world.bodies()) {
             pose.take(view.body);
         }
+        self.fittings.remember(world);
     }
 
     /// Downloads from the GPU whatever the next painting must read.
@@ -117,9 +149,11 @@ impl Painter {
         } else if self.debug_view.reads_particles() || !is_skinned_there {
             world.download();
         }
+        world.download_for_fittings();
     }
 
-    /// Notes where everything is. Call it before a step that is to be drawn in part.
+    /// Notes where everything is. Call it before a step that is to be drawn in part, and after
+    /// [`World::download_for_fittings`].
     pub fn remember(&mut self, world: &World) {
         if !self.is_made_for(world) {
             self.paint(world, 1.0);
@@ -164,6 +198,14 @@ impl Painter {
                 Some(_) => body.region().shifted((-origin).into()),
                 None => Bounds::of(now.clone()),
             };
+            if let Some((center, turn)) = round::pose_of(body).filter(|_| !debug_view.bares_cages()) {
+                let (old_center, old_turn) = before.round.unwrap_or((center, turn));
+                let (center, turn) = (old_center.lerp(center, progress), old_turn.slerp(turn, progress));
+                item.transform = Affine3A::from_rotation_translation(turn, center);
+                item.opacity = if debug_view.contacts { GHOSTLY } else { 1.0 };
+                item.color = view.color().map_or(Vec3::ONE, |color| color.0);
+                return bounds.shifted(origin.into());
+            }
             item.posed = posed_by.map(|skinner| Posed {
                 vertices: skinner.vertices.clone(),
                 first_vertex: skinner.first_vertex(index),
@@ -211,6 +253,11 @@ impl Painter {
         }
         let mut focus = self.paint_bodies(world, progress);
         focus = world.awaited_bodies().fold(focus, |focus, (view, _)| focus.union(view.body.world_bounds()));
+        let item = self.picture.items.drain(self.own_items..).next();
+        if let Some((item, bounds)) = self.fittings.paint(item, world, progress) {
+            self.picture.items.push(item);
+            focus = focus.union(bounds);
+        }
         self.picture.strokes = self.debug_view.strokes(world);
 
         self.picture.scenery = world.scenery().iter().flat_map(Structure::shown).map(SceneryDraw::new).collect();
@@ -328,6 +375,32 @@ mod tests {
                 assert!(halfway.abs_diff_eq(before.midpoint(after), 1e-4), "{halfway} between {before} and {after}");
             }
         }
+    }
+
+    #[test]
+    fn a_joint_keeps_up_with_its_body_counts_in_the_focus_and_vanishes_when_it_breaks() {
+        let mut world = weightless(
+            "[body.bob]\nmaterial = 'rigid'\nvelocity = [9, 0, 0]\n\
+             [joint.coil]\ntype = 'spring'\nbodies = ['bob']\nto = [-5, 0, 0]\nstiffness = 10\nbreak_force = 8",
+        );
+        let mut painter = Painter::of(&world);
+        assert!(painter.picture().focus.min.x < -5.0);
+        let lead = |painter: &Painter| {
+            let [bob, coil] = &painter.picture().items[..] else { panic!("a body and a joint") };
+            Bounds::of(coil.positions.iter().copied()).max.x - bob.transform.translation.x
+        };
+        let at_start = lead(&painter);
+        painter.remember(&world);
+        world.step();
+        for progress in [0.0, 0.4, 1.0] {
+            painter.paint(&world, progress);
+            assert!((lead(&painter) - at_start).abs() < 1e-4, "at {progress}");
+        }
+        for _ in 0..30 {
+            world.step();
+        }
+        painter.paint(&world, 1.0);
+        assert!(world.joint("coil").unwrap().is_broken() && painter.picture().items.len() == 1);
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 use squishbox::Scene;
-use squishbox::glam::Vec3;
+use squishbox::glam::{Quat, Vec3};
 
 use crate::snapshots::EVERYTHING;
 use crate::support::*;
@@ -286,4 +286,45 @@ fn an_output_that_would_cost_a_file_is_refused_before_the_run() {
         let outcome = squishbox(folder.path(), &format!("run s.toml {outputs}").split(' ').collect::<Vec<_>>());
         assert!(outcome.status == Some(1) && outcome.errors.contains(complaint), "{outputs}: {}", outcome.errors);
     }
+}
+
+/// A spinning brick on a spring that breaks, and a late soft ball on a hinge.
+const JOINED: &str = "[body.brick]\nshape = 'cube'\nmaterial = 'rigid'\nsize = [0.4, 0.2, 0.1]\nposition = [0, 2, 0]\n\
+    rotation = [10, 20, 30]\nspin = [300, 400, 0]\n\
+    [joint.coil]\ntype = 'spring'\nbodies = ['brick']\nto = [0, 3, 0]\nbreak_force = 12\n\
+    [body.late]\ncage = 42\nposition = [3, 1, 0]\nat = 0.1\n[joint.pin]\ntype = 'hinge'\nbodies = ['late']\n\
+    [[change]]\nat = 0.4\nkey = 'body.brick.material'\nvalue = 'jelly'";
+
+#[test]
+fn rigid_bodies_move_as_nodes_and_joints_are_exported_while_they_hold() {
+    let folder = folder_with(&[("joined.toml", JOINED)]);
+    run_in(folder.path(), "run joined.toml --steps 0 --export start.glb --export start.obj");
+    run_in(folder.path(), "run joined.toml --steps 20 --record rigid.glb --export end.glb");
+    run_in(folder.path(), "run joined.toml --steps 30 --record melted.glb --export later.glb");
+    let files = ["start.glb", "rigid.glb", "end.glb", "melted.glb", "later.glb"];
+    judge("gltf.js", folder.path(), &files);
+    let [start, rigid, end, melted, later] = files.map(|name| Glb::read(&folder.path().join(name)));
+    let names = |glb: &Glb| glb.root["nodes"].as_array().unwrap().iter().map(|node| node["name"].clone()).collect::<Vec<_>>();
+    assert_eq!(names(&start), ["brick", "joint.coil"]);
+    assert_eq!(names(&end), ["brick", "late", "joint.pin"]);
+    assert!(std::fs::read_to_string(folder.path().join("start.obj")).unwrap().contains("\no joint.coil\n"));
+
+    let track = |glb: &Glb, name: &str, path: &str| {
+        let (node, animation) = (names(glb).iter().position(|own| own == name).unwrap(), &glb.root["animations"][0]);
+        let mut channels = animation["channels"].as_array().unwrap().iter();
+        let channel = channels.find(|own| own["target"]["node"] == node && own["target"]["path"] == path)?;
+        Some(glb.floats(&animation["samplers"][channel["sampler"].as_u64().unwrap() as usize]["output"], 1))
+    };
+    assert!(track(&rigid, "brick", "weights").is_none() && track(&melted, "brick", "weights").is_some());
+    for (moving, still) in [(&rigid, &end), (&melted, &later)] {
+        let [places, turns] = ["translation", "rotation"].map(|path| track(moving, "brick", path).unwrap());
+        let (place, turn) = (Vec3::from_slice(&places[places.len() - 3..]), Quat::from_slice(&turns[turns.len() - 4..]));
+        for (own, expected) in moving.pose("brick", 9.0).into_iter().zip(still.pose("brick", 0.0)) {
+            assert!((place + turn * own).distance(expected) < 1e-4, "{own} is not at {expected}");
+        }
+    }
+    let lowest = |time: f32| rigid.pose("joint.coil", time).iter().map(|at| at.y).fold(f32::MAX, f32::min);
+    assert!(lowest(0.1) < lowest(0.0) - 0.03);
+    assert_eq!(track(&rigid, "joint.coil", "scale").unwrap(), [1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+    assert_eq!(track(&rigid, "joint.pin", "scale").unwrap(), [0.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
 }

@@ -1,25 +1,41 @@
 //! The measurements that are plotted.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
+use glam::Vec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::physics::soft::Energy;
-use crate::scene::{PhaseTimes, World};
+use crate::scene::{PhaseTimes, Table, World};
 
 /// How long they are kept, and the least time between two; in simulated seconds.
 const SPAN: f64 = 10.0;
 const INTERVAL: f64 = 0.03;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(in crate::app) struct Sample {
     pub time: f64,
-    /// Of all bodies.
+    /// Of all bodies and springs.
     pub energy: Energy,
     /// Over the rest volume: that of all closed bodies, and that of the most squeezed one.
     pub volume: Option<[f64; 2]>,
     /// Of one step since the sample before.
     pub milliseconds: [(&'static str, f64); 4],
+    /// A probe's position and velocity; a joint's force, its torque, and its coordinate as x; the force on a collider.
+    pub traces: Arc<FxHashMap<Table, [Vec3; 3]>>,
+}
+
+fn traces(world: &World) -> FxHashMap<Table, [Vec3; 3]> {
+    let probes = world.probes().map(|own| (Table::Probe(own.name.into()), [own.position, own.velocity, Vec3::ZERO]));
+    let joints = world
+        .joints()
+        .map(|own| (Table::Joint(own.name().into()), [own.force(), own.torque(), own.coordinate() * Vec3::X]));
+    let colliders = world.colliders().filter_map(|own| {
+        Some((Table::Collider(own.name().into()), [world.collider_force(own.id()).ok()?, Vec3::ZERO, Vec3::ZERO]))
+    });
+    probes.chain(joints).chain(colliders).collect()
 }
 
 #[derive(Default)]
@@ -62,9 +78,12 @@ impl Charts {
             .map(|entry| [entry.1.volume, entry.1.rest_volume].map(f64::from));
         let sums = closed.clone().fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
         let (now, before, count) = (world.phase_times().by_name(), before.by_name(), (world.steps() - steps) as f64);
+        let mut energy: Energy = each.iter().map(|entry| entry.0).sum();
+        energy.elastic += world.joints().map(|view| view.joint.energy()).sum::<f64>();
         self.samples.push_back(Sample {
             time,
-            energy: each.iter().map(|entry| entry.0).sum(),
+            energy,
+            traces: Arc::new(traces(world)),
             volume: closed.map(|own| own[0] / own[1]).reduce(f64::min).map(|least| [sums[0] / sums[1], least]),
             milliseconds: std::array::from_fn(|phase| {
                 (now[phase].0, 1e3 * now[phase].1.saturating_sub(before[phase].1).as_secs_f64() / count)

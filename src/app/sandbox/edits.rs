@@ -78,7 +78,8 @@ impl Sandbox {
         }
         let label = format!("changing {}", first.name.replace('_', " "));
         self.edit(&label, gesture, |scene| {
-            keys.iter().try_for_each(|(key, value)| scene.set_value(key, value, format!("{key}={value}")))
+            keys.iter().try_for_each(|(key, value)| scene.set_value(key, value, format!("{key}={value}")))?;
+            keys.iter().filter(|(key, _)| key.name == "type").try_for_each(|(key, _)| scene.drop_unread_keys(&key.table))
         })
     }
 
@@ -195,7 +196,7 @@ impl Sandbox {
             self.selection = SceneItem::of_table(Table::World);
         }
         self.sketch.take_if(|sketch| sketch.site.as_ref().is_some_and(|site| self.scene.design(site).is_none()));
-        (self.grip, self.is_stale) = (None, true);
+        (self.grip, self.first_end, self.is_stale) = (None, None, true);
         self.hold();
     }
 }

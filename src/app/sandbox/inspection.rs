@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use glam::Vec3;
+
 use super::Sandbox;
-use crate::base::param::{Field, Parameter, Parameters, Value};
+use crate::base::param::{Field, Parameter, Parameters, Value, rounded};
 use crate::physics::sand::Soil;
-use crate::physics::soft::Activity;
-use crate::scene::BodyView;
+use crate::physics::soft::{Activity, Make};
+use crate::scene::{BodyView, JointView, World};
 use crate::scene::Table;
 use crate::scene::{automatic_for_body, groups_of_kind};
 use crate::scenery::SceneryAddress;
 use crate::scenery::part_named;
+
+const WAITING: &str = "waits for a body to appear";
 
 pub(in crate::app) struct Inspection {
     /// A line each.
@@ -18,6 +22,8 @@ pub(in crate::app) struct Inspection {
     /// The keys that take effect at once, and those that start the thing afresh.
     pub live: Vec<Row>,
     pub fixed: Vec<Row>,
+    /// Of a joint, the name and the unit of its coordinate.
+    pub coordinate: Option<[&'static str; 2]>,
     /// Of scenery, all its tables, in place of those two lists.
     pub groups: Vec<Group>,
 }
@@ -48,11 +54,15 @@ impl Sandbox {
             Table::Emitter(name) => emitter = world.emitter(name),
             _ => {}
         }
+        let joint = if let Table::Joint(name) = table { world.joint(name) } else { None };
+        let joint_table = if let Table::Joint(name) = table { self.scene.joints.get(name) } else { None };
         let sand = world.sand().filter(|_| *table == Table::Terrain);
 
         // Live keys are read from the world, where the scene's script may have changed them.
         let live: Option<&dyn Parameters> = (copies.first().map(|first| &first.body.settings as &dyn Parameters))
             .or(collider.map(|view| view.settings() as _))
+            .or(joint.map(|view| view.settings() as _))
+            .or(joint_table.map(|own| &own.settings as _))
             .or(emitter.map(|emitter| emitter as _))
             .or(sand.map(|sand| sand.settings() as _))
             .or((*table == Table::World).then_some(world.settings() as _));
@@ -66,6 +76,7 @@ impl Sandbox {
             (.., Some(sand), "resolution") => Some(sand.terrain.resolution().value()),
             (.., Some(sand), "size") => Some((sand.terrain.corners()[1] - sand.terrain.corners()[0]).value()),
             (.., Some(sand), _) => chosen_for_terrain(sand.soil(), key),
+            (.., "length") => joint.map(|view| view.joint.length().value()),
             (.., "substeps") => world.bodies().map(|body| body.substeps()).max().map(|count| count.value()),
             _ => None,
         };
@@ -73,23 +84,39 @@ impl Sandbox {
             (Some(first), _) => {
                 let awaited = world.awaited_bodies().find(|(body, _)| body.label.table == first.label.table);
                 let state = awaited.map_or_else(|| state_of(&copies), |(_, at)| format!("appears at {at} s"));
-                vec![state, first.label.shape.cage.summary.clone()]
+                vec![state, first.summary_of_frames().unwrap_or_else(|| first.label.shape.cage.summary.clone())]
             }
             (_, Some(sand)) => {
                 let particles = sand.grains().len() + sand.runoff().len();
                 vec![format!("{} vertices · {particles} particles", sand.terrain.vertex_count()), sand.summary.clone()]
             }
-            _ => Vec::new(),
+            _ => match (table, joint) {
+                (_, Some(joint)) => state_of_joint(joint, world),
+                (Table::Probe(name), _) => world.probe(name).map_or(vec![WAITING.into()], |probe| {
+                    vec![format!("at {} m", short(probe.position)), format!("velocity {} m/s", short(probe.velocity))]
+                }),
+                (Table::Joint(_), _) => vec![WAITING.into()],
+                _ => Vec::new(),
+            },
         };
         let (defaults, fixed) = (groups_of_kind(table), self.scene.groups(table).and_then(|groups| groups.fixed));
-        let (live, fixed) = (rows(live, defaults.live, automatic), rows(fixed, defaults.fixed, automatic));
-        Inspection { remarks, live, fixed, groups: Vec::new() }
+        let (mut live, mut fixed) = (rows(live, defaults.live, automatic), rows(fixed, defaults.fixed, automatic));
+        let is_read = |key: &str| match (copies.first(), joint_table) {
+            (Some(first), _) => body_reads(first.body.tuning.make, first.body.rest.rope.is_some(), key),
+            (_, Some(own)) => own.source.r#type.reads(key),
+            _ => true,
+        };
+        // One that is given stays, so that it can be reset.
+        for rows in [&mut live, &mut fixed] {
+            rows.retain(|row| is_read(row.parameter.key) || row.value != row.default);
+        }
+        Inspection { remarks, live, fixed, coordinate: joint.and_then(|view| view.coordinate_label()), groups: Vec::new() }
     }
 
     /// It leaves out the parts that the model does not have, and the keys that would do nothing.
     fn inspect_scenery(&self, site: &SceneryAddress) -> Inspection {
         let mut inspection =
-            Inspection { remarks: Vec::new(), live: Vec::new(), fixed: Vec::new(), groups: Vec::new() };
+            Inspection { remarks: Vec::new(), live: Vec::new(), fixed: Vec::new(), coordinate: None, groups: Vec::new() };
         let Some((design, structure)) = self.scene.design(site).zip(self.world.structure(site)) else {
             return inspection;
         };
@@ -132,6 +159,38 @@ fn rows(
     pairs.map(row).collect()
 }
 
+/// Whether a key does anything for a body of this make, whose `shape` may be a rope.
+fn body_reads(make: Make, has_path: bool, key: &str) -> bool {
+    match key {
+        "path" | "thickness" => has_path,
+        "size" | "mesh" | "sheet" => !has_path,
+        "stiffness" | "shape_decay" | "self_collision" => !make.is_rigid(),
+        "interior" | "young_modulus" | "poisson_ratio" | "pressure" | "cells" | "interior_struts" => make == Make::Soft,
+        _ => make == Make::Soft || !(key.ends_with("period") || key.ends_with("decay")),
+    }
+}
+
+/// With as many decimals as give its largest part three digits, and at most three.
+fn short(vector: Vec3) -> String {
+    let decimals = (2.0 - vector.abs().max_element().log10().floor()).clamp(0.0, 3.0) as usize;
+    let steps = 10f32.powi(decimals as i32);
+    format!("{:.decimals$}", (vector * steps).round() / steps + 0.0)
+}
+
+fn state_of_joint(joint: JointView<'_>, world: &World) -> Vec<String> {
+    if joint.is_broken() {
+        return vec![format!("{} · broken", joint.summary(world))];
+    }
+    let coordinate = joint.coordinate_label().map(|[name, unit]| {
+        format!(" · {name} {} {unit}", rounded((1e3 * joint.coordinate()).round() / 1e3 + 0.0)).replace(" °", "°")
+    });
+    vec![
+        joint.summary(world) + &coordinate.unwrap_or_default(),
+        format!("force {} N", short(joint.force())),
+        format!("torque {} N·m", short(joint.torque())),
+    ]
+}
+
 fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
     let tuning = &view.body.tuning;
     match key {
@@ -140,6 +199,7 @@ fn chosen_for_body(view: BodyView<'_>, key: &str) -> Option<Value> {
         "cells" => view.body.solid.is_some().then(|| (view.cells() as u32).value()),
         "self_collision" => Some(view.body.has_self_collision().value()),
         "integrator" => Some(tuning.integrator.value()),
+        "shape_decay" if view.body.is_carried() => None,
         "color" => view.color().map(|color| color.value()),
         "size" => Some(view.body.rest.size.value()),
         "cage" => Some((view.particles() as u32).value()),
@@ -161,12 +221,13 @@ fn chosen_for_terrain(soil: &Soil, key: &str) -> Option<Value> {
 /// Such as `642 particles · 552 cells · 4 substeps · 99.5% volume · awake`. The volume is that of all `copies`.
 fn state_of(copies: &[BodyView<'_>]) -> String {
     let counted = |count: usize, thing: &str| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-    let mut parts = vec![counted(copies[0].particles(), "particle")];
+    let is_soft = !copies[0].body.is_carried();
+    let mut parts = Vec::from_iter(is_soft.then(|| counted(copies[0].particles(), "particle")));
     parts.extend((copies[0].cells() > 0).then(|| counted(copies[0].cells(), "cell")));
     parts.push(counted(copies[0].substeps() as usize, "substep"));
     let measured = copies.iter().map(BodyView::measure);
     let (volume, at_rest) = measured.fold((0.0, 0.0), |sum, body| (sum.0 + body.volume, sum.1 + body.rest_volume));
-    if at_rest > 0.0 {
+    if at_rest > 0.0 && is_soft {
         parts.push(format!("{:.1}% volume", 100.0 * volume / at_rest));
     }
     let count = |activity: Activity| copies.iter().filter(|view| view.body.activity == activity).count();

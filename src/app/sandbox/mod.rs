@@ -6,6 +6,7 @@ mod clock;
 mod edits;
 mod history;
 mod inspection;
+mod joining;
 mod meter;
 mod paths;
 mod pick;
@@ -34,7 +35,7 @@ use self::meter::Meter;
 pub(super) use self::pick::{Ray, SceneItem};
 pub(super) use self::saving::CaptureSettings;
 pub(super) use self::spawn::Fixture;
-use self::state::{ActiveRecording, Drag, Sketch};
+use self::state::{ActiveRecording, Drag, FirstEnd, Sketch};
 pub(super) use self::state::{Notice, Plan};
 pub(super) use self::status::Status;
 use self::timeline::Timeline;
@@ -71,6 +72,8 @@ pub(crate) struct Sandbox {
     /// The chosen point of the selected scenery's path, and a path that is being drawn.
     point: Option<usize>,
     sketch: Option<Sketch>,
+    /// What the Join tool has been clicked on, until its second click.
+    first_end: Option<FirstEnd>,
     /// Where the mouse is, if it is over the view.
     pointer: Option<Pointer>,
     grip: Option<Drag>,
@@ -111,6 +114,7 @@ impl Sandbox {
             ),
             point: None,
             sketch: None,
+            first_end: None,
             pointer: None,
             grip: None,
             painter: Arc::new(Mutex::new(Painter::new(DebugView { pins: true, ..DebugView::default() }, None))),
@@ -191,9 +195,15 @@ impl Sandbox {
 
     fn step(&mut self) {
         self.note_on_timeline();
+        self.world.download_for_fittings();
         lock(&self.painter).remember(&self.world);
         let start = Instant::now();
-        self.world.step_without_readback();
+        // Only a whole step sums the forces on colliders.
+        if self.charts.is_some() {
+            self.world.step();
+        } else {
+            self.world.step_without_readback();
+        }
         let cost = start.elapsed();
         self.stepping += cost;
         self.meter.count_step(cost);

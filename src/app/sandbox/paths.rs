@@ -123,9 +123,9 @@ impl Sandbox {
         }
     }
 
-    /// Lets go of the path that is being drawn, or else of the chosen point, or else of the selection.
+    /// Lets go of the joint or the path that is being made, or else of the chosen point, or else of the selection.
     pub(in crate::app) fn deselect(&mut self) {
-        if self.sketch.take().is_none() && self.point.take().is_none() {
+        if self.first_end.take().is_none() && self.sketch.take().is_none() && self.point.take().is_none() {
             self.selection = SceneItem::of_table(Table::World);
         }
     }

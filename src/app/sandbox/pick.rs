@@ -17,6 +17,9 @@ const GRAZING: f64 = 0.12;
 /// A mouse that turns its ray by less than this, in radians, has only clicked.
 const STEADY: f64 = 1e-3;
 
+/// However thin a joint or a probe is, it is hit within this angle, in radians.
+const REACH: f32 = 0.004;
+
 /// A selectable item of a scene.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::app) struct SceneItem {
@@ -38,6 +41,7 @@ impl SceneItem {
         match (&self.body, &self.table) {
             (_, Table::Scenery(site)) => site.name.clone(),
             (Some(name), _) | (_, Table::Body(name) | Table::Collider(name) | Table::Emitter(name)) => name.clone(),
+            (_, Table::Joint(name) | Table::Probe(name)) => name.clone(),
             (_, table) => table.to_string(),
         }
     }
@@ -55,7 +59,7 @@ impl SceneItem {
                 Some(Bounds::of([emitter.position]).grown(3.0 * emitter.stream_radius() as f32))
             }
             Table::Scenery(site) => Some(world.structure(site)?.model.bounds()),
-            _ => None,
+            table => world.fitting(table).map(|fitting| fitting.bounds()),
         }
     }
 }
@@ -124,6 +128,31 @@ impl Ray {
         let distance = |hit: &Hit| hit.point.as_dvec3().distance(self.from);
         let scenery = world.scenery().iter().flat_map(|structure| self.hit_parts(structure));
         simulated.into_iter().chain(scenery).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// [`Self::hit`], or if it is to count `fittings`, a joint or a probe in front of that.
+    pub(super) fn pick(&self, world: &mut World, fittings: bool) -> Option<Hit> {
+        let hit = self.hit(world);
+        if !fittings {
+            return hit;
+        }
+        world.download_for_fittings();
+        let fittings = world.fittings().into_iter().filter_map(|fitting| {
+            let distance = fitting.capsules().into_iter().filter_map(|own| self.hit_capsule(own)).reduce(f32::min)?;
+            Some(Hit { thing: SceneItem::of_table(fitting.table), point: self.at(distance.into()).as_vec3() })
+        });
+        let distance = |hit: &Hit| hit.point.as_dvec3().distance(self.from);
+        hit.into_iter().chain(fittings).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// About how far along it a capsule begins.
+    fn hit_capsule(&self, (ends, radius): ([Vec3; 2], f32)) -> Option<f32> {
+        let (along, ends) = (self.along.as_vec3(), ends.map(|end| end - self.from.as_vec3()));
+        let [a, b] = ends.map(|end| end.reject_from_normalized(along));
+        let share = (a.dot(a - b) / a.distance_squared(b).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let (miss, distance) = (a.lerp(b, share).length(), ends[0].lerp(ends[1], share).dot(along));
+        let depth = (radius * radius - miss * miss).max(0.0).sqrt();
+        (distance > radius && miss < radius.max(REACH * distance)).then_some(distance - depth)
     }
 
     /// A stretch of it that passes right through `bounds`, if it meets them.

@@ -10,6 +10,7 @@ use super::tools::particle_to_pin;
 use super::{Pointer, Ray, Sandbox, Spawnable, Tool, Toolbox};
 use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::Terrain;
+use crate::physics::joint::JointKind;
 use crate::physics::sand::StampShape;
 
 /// Divisible by 4, 6 and 8, so that polygons keep their corners.
@@ -20,7 +21,8 @@ pub(super) type Line = Vec<Vec3>;
 
 impl Sandbox {
     pub(super) fn preview(&mut self) -> Vec<Line> {
-        let Some(Pointer { ray, toolbox, .. }) = self.pointer.clone() else { return Vec::new() };
+        let Some(pointer) = self.pointer.clone() else { return Vec::new() };
+        let Pointer { ray, toolbox, .. } = pointer.clone();
         let along = ray.along.as_vec3();
         // So many hundredths of a radian in radius, as it is seen.
         let mark = |at: Vec3, angle: f32| ring(at, along, 0.01 * angle * at.distance(ray.from.as_vec3()));
@@ -31,12 +33,16 @@ impl Sandbox {
         if toolbox.tool == Tool::Path {
             return self.path_marks(&ray, mark);
         }
+        if matches!(toolbox.tool, Tool::Join | Tool::Probe) {
+            let pending = (toolbox.tool == Tool::Join).then(|| self.joint_marks(&pointer, mark)).flatten();
+            return pending.unwrap_or_else(|| self.body_under(&ray).map(|hit| mark(hit.1, 0.7)).into_iter().collect());
+        }
         match &self.grip {
             Some(Drag::Body { point, .. }) => return vec![mark(*point, 0.6)],
             Some(Drag::Moving { thing, .. }) => return thing.bounds(&self.world).map(edges).unwrap_or_default(),
             _ => {}
         }
-        let Some(Hit { thing, point }) = ray.hit(&mut self.world) else { return Vec::new() };
+        let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else { return Vec::new() };
         let body = thing.body.as_deref().and_then(|name| self.world.body(name)).map(|view| view.body);
         match (toolbox.tool, body) {
             (Tool::Grab, Some(_)) => vec![mark(point, 1.0)],
@@ -49,12 +55,27 @@ impl Sandbox {
                 let (center, radius) = (self.place_for(&toolbox, point), 0.5 * toolbox.supply_size as f32);
                 let outline = match toolbox.supply {
                     Spawnable::Cube | Spawnable::Block => edges(Bounds::of([center]).grown(radius)),
+                    Spawnable::Rope => vec![vec![center - 2.0 * radius * Vec3::X, center + 2.0 * radius * Vec3::X]],
                     _ => vec![ring(center, (center - ray.from.as_vec3()).normalize_or(Vec3::Z), radius)],
                 };
                 [outline, vec![ring(point, Vec3::Y, radius), vec![point, center - radius * Vec3::Y]]].concat()
             }
             _ => Vec::new(),
         }
+    }
+
+    /// A line between the two ends of the joint that a click would make, its place and its axis.
+    fn joint_marks(&mut self, pointer: &Pointer, mark: impl Fn(Vec3, f32) -> Line) -> Option<Vec<Line>> {
+        let second = self.second_end(pointer)?;
+        let joining = self.first_end.as_ref()?.joining(&second, pointer);
+        let ends = joining.ends(&self.world);
+        let mut lines = vec![second.points.into()];
+        lines.extend(second.points.map(|point| mark(point, 0.4)).into_iter().chain(ends.map(|end| mark(end, 0.9))));
+        if matches!(joining.kind, JointKind::Hinge | JointKind::Slider) {
+            let half = 0.05 * ends[0].distance(pointer.ray.from.as_vec3()) * joining.axis;
+            lines.push(vec![ends[0] - half, ends[0] + half]);
+        }
+        Some(lines)
     }
 
     /// The path and its handles, and where a click would add a point.

@@ -55,18 +55,25 @@ impl Sandbox {
         let (size, name) = (toolbox.supply_size, self.scene.free_name(&toolbox.supply.name()));
         let step = 10f64.powf((1e-2 * size).log10().floor()).recip() as f32;
         let position = (self.place_for(toolbox, point) * step).round() / step;
-        let mut keys = vec![toolbox.supply.source(), ("size", rounded(size)), ("position", position.value())];
+        let mut keys = vec![toolbox.supply.source(), ("position", position.value())];
+        if toolbox.supply == Spawnable::Rope {
+            let end = |x: f64| Value::List(vec![rounded(x), 0f32.into(), 0f32.into()]);
+            keys.extend([("path", Value::List(vec![end(-size), end(size)])), ("thickness", rounded(0.05 * size))]);
+        } else {
+            keys.insert(1, ("size", rounded(size)));
+        }
         if toolbox.supply.is_collider() {
             return self.add(Table::Collider(name), keys);
         }
         // Bodies of very different weights crush each other.
-        let like_others = self.world.bodies().next().map(|view| f64::from(view.mass() / view.body.rest.size.powi(3)));
+        let like_others = self.world.bodies().find(|view| view.body.rest.rope.is_none()).map(|view| f64::from(view.mass() / view.body.rest.size.powi(3)));
         let heft = like_others.unwrap_or(if self.world.sand().is_some() { MASS_ON_SAND } else { 1.0 });
-        let is_cloth = toolbox.supply == Spawnable::Cloth;
-        keys.push(("mass", rounded((heft * size.powi(3) * if is_cloth { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));
+        let is_thin = matches!(toolbox.supply, Spawnable::Cloth | Spawnable::Rope);
+        keys.push(("mass", rounded((heft * size.powi(3) * if is_thin { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));
         keys.extend(
             toolbox
                 .material
+                .filter(|_| toolbox.supply != Spawnable::Rope)
                 .map(|own| own.value())
                 .or((toolbox.supply == Spawnable::Jelly).then(|| "jelly".into()))
                 .map(|own| ("material", own)),

@@ -1,4 +1,4 @@
-//! What a sandbox has in progress: a path being drawn, a drag, a recording and a notice.
+//! What a sandbox has in progress: a path being drawn, a joint being made, a drag, a recording and a notice.
 
 use std::path::PathBuf;
 
@@ -8,6 +8,7 @@ use super::{Ray, SceneItem};
 use crate::base::error::Error;
 use crate::export::Recording;
 use crate::physics::id::BodyId;
+use crate::physics::soft::MaterialPoint;
 use crate::scenery::{SceneryAddress, SectionKind};
 
 /// What the Build menu offers.
@@ -42,6 +43,13 @@ impl Sketch {
             (_, None) => "Click points on the ground, some tens of metres apart",
         }
     }
+}
+
+/// The first end of a joint that is being made. It goes with its body.
+#[derive(Clone)]
+pub(super) struct FirstEnd {
+    pub body: String,
+    pub point: MaterialPoint,
 }
 
 /// A recording in progress.

@@ -47,6 +47,8 @@ pub(in crate::app) struct Status {
     pub preview: Vec<Line>,
     /// What a click does, while a path is being drawn.
     pub sketch_hint: Option<&'static str>,
+    /// Whether the Join tool waits for its second click.
+    pub is_joining: bool,
     /// For [`Toolbox::new`].
     pub body_size: f64,
     pub tool_sizes: Option<[f64; 2]>,
@@ -100,10 +102,11 @@ impl Sandbox {
             selection: self.selection.clone(),
             selected_bounds: self.selection.bounds(&self.world),
             inspection: self.inspect(),
-            samples: self.charts.iter().flat_map(|charts| &charts.samples).copied().collect(),
+            samples: self.charts.iter().flat_map(|charts| &charts.samples).cloned().collect(),
             has_grip: self.grip.is_some(),
             preview: self.preview(),
             sketch_hint: self.sketch.as_ref().map(Sketch::hint),
+            is_joining: self.first_end.is_some(),
             body_size: self.body_size(),
             tool_sizes: self.world.terrain().map(Toolbox::sizes),
             notice: self.notice.clone(),

@@ -7,6 +7,7 @@ use glam::{DVec2, DVec3};
 use super::Ray;
 use crate::base::param::Value;
 use crate::geometry::terrain::Terrain;
+use crate::physics::joint::JointKind;
 use crate::physics::sand::{EmitterSettings, HeldTool, StampSettings, StampShape};
 use crate::physics::soft::Material;
 
@@ -27,9 +28,16 @@ pub(in crate::app) enum Tool {
     Raise,
     Pour,
     Path,
+    Join,
+    Probe,
 }
 
 impl Tool {
+    /// Whether a click can land on a joint or a probe.
+    pub fn picks_fittings(self) -> bool {
+        matches!(self, Self::Grab | Self::Delete)
+    }
+
     pub fn needs_sand(self) -> bool {
         matches!(self, Self::Dig | Self::Raise | Self::Pour)
     }
@@ -45,6 +53,9 @@ pub(in crate::app) struct Toolbox {
     pub material: Option<Material>,
     /// Of what is added, in m.
     pub supply_size: f64,
+    pub joint: JointKind,
+    /// The index of the world's axis that a new joint has. `None` faces the viewer, or for a slider follows the clicks.
+    pub axis: Option<usize>,
     pub shape: StampShape,
     /// Of the tools for sand, in m.
     pub size: f64,
@@ -71,6 +82,8 @@ impl Toolbox {
             supply: Spawnable::Ball,
             material: None,
             supply_size: body_size,
+            joint: JointKind::Spring,
+            axis: None,
             shape: StampShape::Sphere,
             size,
             depth: 0.25,
@@ -112,6 +125,7 @@ pub(in crate::app) enum Spawnable {
     Cylinder,
     Capsule,
     Cloth,
+    Rope,
     Bunny,
     Jelly,
     /// Colliders: a box, a cylinder and a capsule.
@@ -123,13 +137,14 @@ pub(in crate::app) enum Spawnable {
 }
 
 impl Spawnable {
-    pub const BUILT_IN: [Self; 11] = [
+    pub const BUILT_IN: [Self; 12] = [
         Self::Ball,
         Self::Cube,
         Self::Torus,
         Self::Cylinder,
         Self::Capsule,
         Self::Cloth,
+        Self::Rope,
         Self::Bunny,
         Self::Jelly,
         Self::Block,

@@ -34,6 +34,13 @@ impl Sandbox {
             return self.press_on_path(&ray).map(|grip| self.grip = grip);
         }
         self.point = None;
+        if let Some(pointer) = self.pointer.clone().filter(|_| toolbox.tool == Tool::Join) {
+            return self.press_to_join(&pointer).map(|grip| self.grip = grip);
+        }
+        self.first_end = None;
+        if toolbox.tool == Tool::Probe {
+            return self.press_to_probe(&ray).map(|grip| self.grip = grip);
+        }
         if toolbox.tool.needs_sand() {
             let Some(point) = self.world.terrain().and_then(|terrain| ray.hit_ground(terrain)) else { return Ok(()) };
             self.begin_edit(if toolbox.tool == Tool::Pour {
@@ -46,7 +53,7 @@ impl Sandbox {
             (self.grip, self.is_dug, self.is_paused) = (Some(Drag::Ground(point)), true, false);
             return self.drag();
         }
-        let Some(Hit { thing, point }) = ray.hit(&mut self.world) else { return Ok(()) };
+        let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else { return Ok(()) };
         let bounds = thing.bounds(&self.world);
         let grip = match (toolbox.tool, thing.body.clone(), bounds) {
             (Tool::Add, ..) => self.spawn(&toolbox, point).map(|()| Drag::Spent)?,

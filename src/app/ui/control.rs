@@ -13,7 +13,7 @@ const WORDS_WIDTH: f32 = 60.0;
 const NUMBER_WIDTH: f32 = 74.0;
 const RESET_WIDTH: f32 = 12.0;
 /// More words than this do not fit side by side, and a longer name does not fit at full size.
-const MOST_PRESETS: usize = 6;
+const MOST_PRESETS: usize = 7;
 const LONG_NAME: usize = 13;
 /// The entry after a parameter's presets that selects a custom value.
 const OWN: &str = "set";
@@ -52,7 +52,8 @@ impl Control {
             (Form::Number | Form::Count, number) | (Form::Extent, number @ Value::Number(_)) => {
                 self.row(ui, "", |ui| self.word_or(ui, |ui| self.number(ui, number)))
             }
-            (Form::Vector | Form::Counts | Form::Extent, Value::List(items)) => self.vector(ui, items),
+            (Form::Vector | Form::Counts | Form::Extent, Value::List(items)) => self.vector(ui, items, &[" x", " y", " z"]),
+            (Form::Range, Value::List(items)) => self.vector(ui, items, &[" from", " to"]).map(|own| self.ordered(own)),
             (Form::Color, _) => self.row(ui, "", |ui| self.word_or(ui, |ui| self.color(ui))),
             (_, other) => self.row(ui, "", |ui| self.word_or(ui, |ui| text(ui, other))),
         };
@@ -77,7 +78,7 @@ impl Control {
                 widgets(ui)
             };
             let edit = ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), filled).inner;
-            let can_reset = self.value != self.default && ["", " x"].contains(&axis);
+            let can_reset = self.value != self.default && ["", " x", " from"].contains(&axis);
             edit.or((can_reset && self.reset_button(ui)).then(|| self.default.clone()))
         };
         ui.horizontal(contents).inner
@@ -96,10 +97,10 @@ impl Control {
 
     /// A button for each word, so that one click tries another.
     fn presets(&self, ui: &mut Ui) -> Option<Value> {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 5.0);
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 3.0);
         let words = self.parameter.words.iter().filter(|&&word| word != "auto");
         words.fold(None, |chosen, &word| {
-            ui.add(Button::new(word).selected(self.effective.is_word(word))).clicked().then(|| word.into()).or(chosen)
+            ui.add(Button::new(RichText::new(word).small()).selected(self.effective.is_word(word))).clicked().then(|| word.into()).or(chosen)
         })
     }
 
@@ -152,9 +153,9 @@ impl Control {
         }
     }
 
-    fn vector(&self, ui: &mut Ui, items: &[Value]) -> Option<Value> {
+    fn vector(&self, ui: &mut Ui, items: &[Value], axes: &[&str]) -> Option<Value> {
         let mut edit = None;
-        for (index, (item, axis)) in items.iter().zip([" x", " y", " z"]).enumerate() {
+        for (index, (item, axis)) in items.iter().zip(axes).enumerate() {
             let component = |ui: &mut Ui| {
                 let mut items = items.to_vec();
                 items[index] = self.number(ui, item)?;
@@ -173,6 +174,16 @@ impl Control {
             edit = self.row(ui, axis, widgets).or(edit);
         }
         edit
+    }
+
+    /// A range one of whose ends has been moved past the other takes that along.
+    fn ordered(&self, range: Value) -> Value {
+        match (range.items(), self.effective.items()) {
+            (Some(&[Value::Number(low), Value::Number(high)]), Some([before, _])) if low > high => {
+                Value::List(vec![Value::Number(if *before == Value::Number(low) { high } else { low }); 2])
+            }
+            _ => range,
+        }
     }
 
     /// A slider over the usual range, and a field that takes any number.
@@ -273,7 +284,7 @@ mod tests {
     use crate::scenery::SceneryKind;
 
     fn all_settings() -> Vec<Box<dyn Parameters>> {
-        let named = [Table::Body, Table::Collider, Table::Emitter].map(|kind| kind(String::new()));
+        let named = [Table::Body, Table::Collider, Table::Joint, Table::Probe, Table::Emitter].map(|kind| kind(String::new()));
         let designs = SceneryKind::ALL.map(|kind| crate::scenery::Design::new(&kind.site("")));
         let scenery =
             designs.iter().flat_map(|design| design.sites()).chain([SceneryKind::Bridge.site("").within("sections.0")]);

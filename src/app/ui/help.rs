@@ -28,8 +28,7 @@ fn columns(ui: &mut Ui) {
     ui.vertical(|ui| {
         let tools = TOOLS
             .iter()
-            .zip((1..10).chain([0]))
-            .map(|((_, name, help), digit)| (format!("{digit}  {name}"), (*help).into()));
+            .map(|(_, key, name, help)| (format!("{key}  {name}"), (*help).into()));
         section(ui, "Tools", tools.chain([("[  ]".into(), "A smaller or a larger tool".into())]).collect());
         let mouse = [
             ("Shift-drag", "Orbit; so does a drag beside what the tool works on"),
@@ -93,16 +92,18 @@ fn section(ui: &mut Ui, title: &str, rows: Vec<(String, String)>) {
     });
 }
 
-/// The tools, with their names and hints. Their keys are the digits from 1, and then 0.
-pub(super) const TOOLS: [(Tool, &str, &str); 10] = [
-    (Tool::Grab, "Grab", "Drag a body, and let go on the move to throw it"),
-    (Tool::Pin, "Pin", "Click a body to pin it there, or a pin to pull it out"),
-    (Tool::Poke, "Poke", "Click a body to strike it"),
-    (Tool::Add, "Add", "Click where something new is to land"),
-    (Tool::Move, "Move", "Drag a thing along the ground; with Ctrl, up and down"),
-    (Tool::Delete, "Delete", "Click a thing to take it away"),
-    (Tool::Dig, "Dig", "Click to dig a hole, or drag to plough a furrow"),
-    (Tool::Raise, "Raise", "Click or drag to heap up the sand from round about"),
-    (Tool::Pour, "Pour", "Hold to pour new sand"),
-    (Tool::Path, "Path", "Click scenery, then drag its points; a small ring adds one, and Delete removes one"),
+/// The tools, with their keys, names and hints.
+pub(super) const TOOLS: [(Tool, &str, &str, &str); 12] = [
+    (Tool::Grab, "1", "Grab", "Drag a body, and let go on the move to throw it"),
+    (Tool::Pin, "2", "Pin", "Click a body to pin it there, or a pin to pull it out"),
+    (Tool::Poke, "3", "Poke", "Click a body to strike it"),
+    (Tool::Add, "4", "Add", "Click where something new is to land"),
+    (Tool::Move, "5", "Move", "Drag a thing along the ground; with Ctrl, up and down"),
+    (Tool::Delete, "6", "Delete", "Click a thing to take it away"),
+    (Tool::Dig, "7", "Dig", "Click to dig a hole, or drag to plough a furrow"),
+    (Tool::Raise, "8", "Raise", "Click or drag to heap up the sand from round about"),
+    (Tool::Pour, "9", "Pour", "Hold to pour new sand"),
+    (Tool::Path, "0", "Path", "Click scenery, then drag its points; a small ring adds one, and Delete removes one"),
+    (Tool::Join, "J", "Join", "Click a body, and then what to join it to"),
+    (Tool::Probe, "K", "Probe", "Click a body to follow that point of it in the plots"),
 ];

@@ -44,6 +44,7 @@ impl Interface {
             let restarts = match selection.table {
                 Table::Terrain | Table::Stamp(_) => "levels the sand",
                 Table::Camera => "moves the view",
+                Table::Joint(_) | Table::Probe(_) => "attaches it anew",
                 _ => "starts it afresh",
             };
             for (title, rows) in [
@@ -52,7 +53,7 @@ impl Interface {
             ] {
                 if !rows.is_empty() {
                     CollapsingHeader::new(RichText::new(title).weak())
-                        .default_open(inspection.live.is_empty())
+                        .default_open(inspection.live.is_empty() || matches!(selection.table, Table::Joint(_)))
                         .show_unindented(ui, |ui| self.rows(ui, &selection.table, rows));
                 }
             }
@@ -70,6 +71,9 @@ impl Interface {
             Table::Terrain => "Sand".into(),
             Table::Camera => "Camera".into(),
             Table::Body(name) => copies(name).map_or(name.clone(), |count| format!("{name} × {count}")),
+            // A joint is often named after a body that it holds.
+            Table::Joint(name) => format!("joint {name}"),
+            Table::Probe(name) if !name.starts_with("probe") => format!("probe {name}"),
             other => SceneItem::of_table(other.clone()).name(),
         }
     }
@@ -87,8 +91,10 @@ impl Interface {
             Table::Collider(_) => (4, "A collider"),
             Table::Terrain => (1, "The terrain"),
             Table::Scenery(_) => (3, "Scenery"),
-            Table::Stamp(_) => (5, "A tool that the scene presses into the sand"),
-            Table::Camera => (6, "The view that the scene starts with"),
+            Table::Joint(_) => (5, "A joint"),
+            Table::Probe(_) => (6, "A probe"),
+            Table::Stamp(_) => (7, "A tool that the scene presses into the sand"),
+            Table::Camera => (8, "The view that the scene starts with"),
             Table::World => (0, "Gravity, wind, the step and the integrator"),
         };
         tables.sort_by_key(|table| kind(table).0);

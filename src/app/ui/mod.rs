@@ -116,7 +116,7 @@ impl Interface {
         fixed(Panel::right("inspector"), INSPECTOR_WIDTH).show(ui, |ui| self.inspector(ui));
         fixed(Panel::bottom("transport"), 42.0).show(ui, |ui| self.transport(ui));
         if self.shows_plots {
-            fixed(Panel::bottom("plots"), 170.0).show(ui, |ui| plots::show(ui, &self.status.samples, self.status.time));
+            fixed(Panel::bottom("plots"), plots::height(&self.status)).show(ui, |ui| plots::show(ui, &self.status));
         }
         // Before the view, so that a key which chooses a tool counts for a click in the same frame.
         self.shortcuts(ui, was_typing || ui.ctx().egui_wants_keyboard_input());

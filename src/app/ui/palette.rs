@@ -6,13 +6,15 @@ use super::Interface;
 use super::chooser::Purpose;
 use super::help::TOOLS;
 use super::shortcuts::Action;
-use crate::app::sandbox::{Spawnable, Tool};
+use crate::app::sandbox::{Sandbox, Spawnable, Tool};
 use crate::base::param::{Field, rounded};
+use crate::physics::joint::JointKind;
 use crate::physics::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
-use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rubber};
+use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rigid, Rubber};
 
 const SHAPES: [StampShape; 6] = [Sphere, Circle, Square, Cone, Pyramid, Polygon];
-const MATERIALS: [Option<Material>; 6] = [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth)];
+const MATERIALS: [Option<Material>; 7] = [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth), Some(Rigid)];
+const JOINTS: [JointKind; 6] = [JointKind::Spring, JointKind::Tether, JointKind::Hinge, JointKind::Ball, JointKind::Slider, JointKind::Fixed];
 /// What `[` and `]` multiply the size by.
 const RESIZE: f64 = 1.25;
 
@@ -20,14 +22,14 @@ impl Interface {
     pub(super) fn palette(&mut self, ui: &mut Ui) {
         ui.horizontal_centered(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            for ((tool, name, help), digit) in TOOLS.into_iter().zip((1..10).chain([0])) {
-                if matches!(tool, Tool::Dig | Tool::Path) {
+            for (tool, key, name, help) in TOOLS {
+                if matches!(tool, Tool::Dig | Tool::Path | Tool::Join) {
                     ui.add_space(8.0);
                 }
                 let button = Button::new(name).selected(self.toolbox.tool == tool);
                 let button = ui.add_enabled_ui(self.offers(tool), |ui| ui.add_sized(vec2(48.0, 26.0), button)).inner;
                 if button
-                    .on_hover_text(format!("{help} ({digit})"))
+                    .on_hover_text(format!("{help} ({key})"))
                     .on_disabled_hover_text("This scene has no sand; Edit can add some")
                     .clicked()
                 {
@@ -36,6 +38,9 @@ impl Interface {
             }
             if self.toolbox.tool != Tool::Path && self.status.sketch_hint.is_some() && self.link.is_up_to_date() {
                 self.link.ask(|sandbox| sandbox.start_sketch(None));
+            }
+            if self.toolbox.tool != Tool::Join && self.status.is_joining && self.link.is_up_to_date() {
+                self.link.ask(Sandbox::cancel_joint);
             }
             ui.add_space(12.0);
             ui.spacing_mut().slider_width = (0.2 * ui.available_width() - 30.0).clamp(40.0, 110.0);
@@ -76,8 +81,19 @@ impl Interface {
                             self.act(Action::Choose(Purpose::AddModel));
                         }
                     });
-                if !self.toolbox.supply.is_collider() {
+                if !self.toolbox.supply.is_collider() && self.toolbox.supply != Spawnable::Rope {
                     choice(ui, "material", &mut self.toolbox.material, &MATERIALS);
+                }
+            }
+            Tool::Join => {
+                choice(ui, "kind of joint", &mut self.toolbox.joint, &JOINTS);
+                if matches!(self.toolbox.joint, JointKind::Hinge | JointKind::Slider) {
+                    ui.label(" axis");
+                    ui.selectable_value(&mut self.toolbox.axis, None, "auto")
+                        .on_hover_text("A hinge's faces you, and a slider's runs from the first click to the second");
+                    for (index, name) in ["x", "y", "z"].into_iter().enumerate() {
+                        ui.selectable_value(&mut self.toolbox.axis, Some(index), name);
+                    }
                 }
             }
             Tool::Dig | Tool::Raise => {
@@ -100,8 +116,9 @@ impl Interface {
         if let (Key::OpenBracket | Key::CloseBracket, Some((size, [least, most]))) = (key, self.tool_size()) {
             *size = (*size * if key == Key::OpenBracket { RESIZE.recip() } else { RESIZE }).clamp(least, most);
         }
-        let digit = [Some(key), physical_key].into_iter().flatten().find_map(|key| key.name().parse::<usize>().ok());
-        let tool = digit.and_then(|digit| TOOLS.get((digit + 9) % 10)).map(|entry| entry.0);
+        // Some keyboards have their digits on Shift, so those also go by their places.
+        let keys = [Some(key), physical_key.filter(|key| key.name().parse::<u8>().is_ok())].into_iter().flatten();
+        let tool = keys.filter_map(|key| TOOLS.iter().find(|entry| entry.1 == key.name())).map(|entry| entry.0).next();
         self.toolbox.tool =
             tool.filter(|&tool| self.offers(tool) && !self.view.is_using_tool()).unwrap_or(self.toolbox.tool);
     }

@@ -1,10 +1,12 @@
-//! Plots of energy, volume and the time that a step takes.
+//! Plots of energy, volume and the time that a step takes; and below them, those of a probe, a joint or a collider.
 
 use egui::{Color32, RichText, Ui};
 use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoints, VLine};
 
-use crate::app::sandbox::Sample;
+use super::theme::ROW_HEIGHT;
+use crate::app::sandbox::{Sample, SceneItem, Status};
 use crate::base::param::rounded;
+use crate::scene::Table;
 
 const COLORS: [Color32; 4] = [
     Color32::from_rgb(0x5a, 0xa9, 0xff),
@@ -16,8 +18,22 @@ const COLORS: [Color32; 4] = [
 /// A name, and the value that it has in a sample.
 type Series<'a> = (&'a str, &'a dyn Fn(&Sample) -> Option<f64>);
 
-/// `now` is marked, if it lies before the latest sample.
-pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
+/// What has a row of plots to itself: the selected probe, joint or collider, or else the first probe.
+fn subject(status: &Status) -> Option<Table> {
+    match &status.selection.table {
+        table @ (Table::Probe(_) | Table::Joint(_) | Table::Collider(_)) => Some(table.clone()),
+        _ => status.scene.probes.keys().next().cloned().map(Table::Probe),
+    }
+}
+
+pub(super) fn height(status: &Status) -> f32 {
+    if subject(status).is_some() { 270.0 } else { 170.0 }
+}
+
+/// The present time is marked, if it lies before the latest sample.
+pub(super) fn show(ui: &mut Ui, status: &Status) {
+    let (samples, now, subject) = (&status.samples, status.time, subject(status));
+    let row_height = ui.available_height() / if subject.is_some() { 2.0 } else { 1.0 };
     let Some(last) = samples.last() else {
         ui.centered_and_justified(|ui| ui.weak("The plots begin when time passes."));
         return;
@@ -31,6 +47,7 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
             }
         });
         let plot = Plot::new(title)
+            .height(row_height - ROW_HEIGHT - 6.0)
             .allow_drag(false)
             .allow_zoom(false)
             .allow_scroll(false)
@@ -85,6 +102,26 @@ pub(super) fn show(ui: &mut Ui, samples: &[Sample], now: f64) {
             0.0,
             &std::array::from_fn::<Series<'_>, 4, _>(|phase| (last.milliseconds[phase].0, &phases[phase] as _)),
         );
+    });
+    let Some(table) = subject else { return };
+    let titles = match table {
+        Table::Probe(_) => vec!["position, m".into(), "velocity, m/s".into()],
+        Table::Joint(_) => {
+            let coordinate = status.inspection.coordinate.map(|[name, unit]| format!("{name}, {unit}"));
+            ["force, N".to_owned(), "torque, N·m".into()].into_iter().chain(coordinate).collect()
+        }
+        _ => vec!["force on it, N".into()],
+    };
+    let (name, table) = (SceneItem::of_table(table.clone()).name(), &table);
+    ui.columns(titles.len(), |columns| {
+        for (index, (ui, title)) in columns.iter_mut().zip(&titles).enumerate() {
+            let parts =
+                [0, 1, 2].map(|axis| move |sample: &Sample| Some(f64::from(sample.traces.get(table)?[index][axis])));
+            let all: [Series<'_>; 3] = [("x", &parts[0]), ("y", &parts[1]), ("z", &parts[2])];
+            // The third is a joint's coordinate, which is one number.
+            let only: [Series<'_>; 1] = [("", &parts[0])];
+            plot(ui, &format!("{name}: {title}"), 0.0, if index == 2 { &only } else { &all });
+        }
     });
 }
 

@@ -1,15 +1,15 @@
-//! Motion in glTF. Each pose of a body or of the terrain is a morph target, and the targets take turns at full
-//! weight. Colliders move as nodes.
+//! Motion in glTF. Each pose of a soft body, a rope, a joint or the terrain is a morph target, and the targets take turns
+//! at full weight. Rigid bodies and colliders move as nodes.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{Quat, Vec3};
 use serde_json::json;
 
 use super::document::Document;
 use super::ground::GroundLog;
-use super::morph::{Morph, Tracks};
+use super::morph::Tracks;
+use super::movers::{Mover, Poses};
 use crate::base::error::Result;
 use crate::export::Recording;
 use crate::export::cast::Cast;
@@ -31,7 +31,8 @@ pub(in crate::export) struct Animation {
     times: Vec<f32>,
     cast: Cast,
     /// One for each of the cast, from the frame in which it appears.
-    bodies: Vec<Option<Morph>>,
+    bodies: Vec<Option<Mover>>,
+    joints: Vec<Option<Mover>>,
     colliders: Vec<ColliderTrack>,
     ground: Option<GroundLog>,
     stage: Bounds,
@@ -44,7 +45,7 @@ struct ColliderTrack {
     name: String,
     collider: Collider,
     look: Option<Arc<RigidModel>>,
-    poses: Vec<(Vec3, Quat)>,
+    poses: Poses,
 }
 
 impl Animation {
@@ -55,6 +56,7 @@ impl Animation {
             times: Vec::new(),
             cast: Cast::of(world),
             bodies: Vec::new(),
+            joints: Vec::new(),
             colliders: world
                 .colliders()
                 .map(|ColliderView { id, name, collider, look }| ColliderTrack {
@@ -62,7 +64,7 @@ impl Animation {
                     name: name.into(),
                     collider: collider.clone(),
                     look: look.cloned(),
-                    poses: Vec::new(),
+                    poses: Poses::default(),
                 })
                 .collect(),
             ground: world.terrain().map(GroundLog::new),
@@ -83,21 +85,25 @@ impl Recording for Animation {
         world.download();
         let bodies = self.cast.bodies(world);
         self.bodies.resize_with(bodies.len(), || None);
-        for (morph, (body, _)) in self.bodies.iter_mut().zip(bodies).filter(|(_, (_, is_present))| *is_present) {
-            let piece = ExportMesh::of_body(body);
-            let morph = match morph {
-                Some(morph) => morph,
-                None => morph.insert(Morph::new(&mut self.document, &piece)?),
-            };
-            morph.add_key(&mut self.document, time, &piece)?;
+        for (mover, (body, _)) in self.bodies.iter_mut().zip(bodies).filter(|(_, (_, is_present))| *is_present) {
+            Mover::follow_body(mover, &mut self.document, time, body)?;
+        }
+        self.joints.resize_with(self.cast.joints.len(), || None);
+        for (mover, name) in self.joints.iter_mut().zip(&self.cast.joints) {
+            match (ExportMesh::of_joint(world, name), mover) {
+                (Some(piece), Some(mover)) => mover.add_key(&mut self.document, time, &piece)?,
+                (Some(piece), mover) => {
+                    mover.insert(Mover::new(&mut self.document, &piece)?).add_key(&mut self.document, time, &piece)?;
+                }
+                (None, Some(mover)) => _ = mover.gone_at.get_or_insert(time),
+                (None, None) => {}
+            }
         }
         for (ColliderTrack { poses, .. }, ColliderView { collider, .. }) in
             self.colliders.iter_mut().zip(world.colliders())
         {
             let (_, rotation, position) = collider.transform(0.0).to_scale_rotation_translation();
-            // A quaternion and its negative are the same rotation, but interpolating between them is not.
-            let is_flipped = poses.last().is_some_and(|last| last.1.dot(rotation) < 0.0);
-            poses.push((position, if is_flipped { -rotation } else { rotation }.normalize()));
+            poses.add(time, position, rotation);
         }
         for (log, terrain) in self.ground.iter_mut().zip(world.terrain()) {
             log.note(time, terrain);
@@ -108,34 +114,27 @@ impl Recording for Animation {
     }
 
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
-        let Self { mut document, times, bodies, colliders, ground, stage, .. } = *self;
-        let (mut tracks, mut bodies) = (Tracks::default(), bodies.into_iter().flatten().collect::<Vec<_>>());
-        for Morph { node, keys, .. } in &bodies {
-            if let Some(&(appears, _)) = keys.first().filter(|first| first.0 > times.first().copied().unwrap_or(0.0)) {
-                tracks.hide_until(&mut document, *node, appears)?;
-            }
+        let Self { mut document, times, bodies, joints, colliders, ground, stage, .. } = *self;
+        let mut tracks = Tracks::default();
+        for mover in bodies.into_iter().chain(joints).flatten() {
+            mover.finish(&mut document, &mut tracks, times.first().copied().unwrap_or(0.0))?;
         }
         for ColliderTrack { id, name, collider, look, poses } in colliders {
             let piece = ExportMesh::of_collider(
                 ColliderView { id, name: &name, collider: &collider, look: look.as_ref() },
                 &stage,
             );
-            if poses.windows(2).all(|pair| pair[0] == pair[1]) {
+            if poses.is_still() {
                 document.add_node(&piece.placed(collider.transform(0.0)))?;
                 continue;
             }
-            let (node, (positions, rotations)): (_, (Vec<_>, Vec<_>)) =
-                (document.add_node(&piece)?, poses.into_iter().unzip());
-            let entry = document.entry("nodes", node);
-            (entry["translation"], entry["rotation"]) = (json!(positions[0]), json!(rotations[0]));
-            let outputs = [document.floats(&positions, "VEC3", false)?, document.floats(&rotations, "VEC4", false)?];
-            tracks.add(&mut document, node, "translation", &times, outputs[0])?;
-            tracks.add(&mut document, node, "rotation", &times, outputs[1])?;
+            let node = document.add_node(&piece)?;
+            poses.finish(&mut document, &mut tracks, node)?;
         }
         if let Some((log, sand)) = ground.zip(world.sand()) {
-            bodies.push(log.into_morph(&mut document, sand, times.last().copied().unwrap_or_default())?);
+            let morph = log.into_morph(&mut document, sand, times.last().copied().unwrap_or_default())?;
+            morph.finish(&mut document, &mut tracks)?;
         }
-        bodies.into_iter().try_for_each(|morph| morph.finish(&mut document, &mut tracks))?;
         if !tracks.channels.is_empty() {
             document.push(
                 "animations",

@@ -153,7 +153,7 @@ impl Document {
         for (paint, triangles) in groups.iter().enumerate().filter(|group| !group.1.is_empty()) {
             let color = piece.color.map_or(Vec3::ONE, |color| color.0).extend(piece.opacity);
             let texture = paint.checked_sub(1).and_then(|index| piece.textures.get(index));
-            let material = self.add_material(piece.name, color, [piece.roughness, 0.0], texture)?;
+            let material = self.add_material(&piece.name, color, [piece.roughness, 0.0], texture)?;
             primitives
                 .push(json!({ "attributes": attributes, "indices": self.indices(triangles)?, "material": material }));
         }

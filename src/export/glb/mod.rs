@@ -1,9 +1,10 @@
-//! Binary glTF 2.0: a node for each body, collider and piece of scenery, and for the terrain.
+//! Binary glTF 2.0: a node for each body, joint, collider and piece of scenery, and for the terrain.
 
 mod animation;
 mod document;
 mod ground;
 mod morph;
+mod movers;
 mod scenery;
 
 use std::path::Path;
@@ -22,6 +23,7 @@ pub(super) fn write_still(world: &World, path: &Path, merges: bool) -> Result<()
     for piece in world
         .bodies()
         .map(ExportMesh::of_body)
+        .chain(ExportMesh::of_joints(world))
         .chain(colliders)
         .chain(world.sand().into_iter().map(ExportMesh::of_terrain))
     {

@@ -25,13 +25,23 @@ impl Morph {
     }
 
     pub fn add_key(&mut self, document: &mut Document, time: f32, piece: &ExportMesh<'_>) -> Result<()> {
-        if piece.positions != self.latest {
+        self.add_shape(document, time, &piece.positions, &piece.normals)
+    }
+
+    /// A key at which it has the shape of its mesh.
+    pub fn add_base_key(&mut self, document: &mut Document, time: f32) -> Result<()> {
+        let [positions, normals] = self.base.clone();
+        self.add_shape(document, time, &positions, &normals)
+    }
+
+    fn add_shape(&mut self, document: &mut Document, time: f32, positions: &[Vec3], normals: &[Vec3]) -> Result<()> {
+        if positions != self.latest {
             let mut offsets = |now: &[Vec3], base: &[Vec3]| {
                 document.vectors(&now.iter().zip(base).map(|(now, base)| now - base).collect::<Vec<_>>(), true)
             };
-            let target = json!({ "POSITION": offsets(&piece.positions, &self.base[0])?, "NORMAL": offsets(&piece.normals, &self.base[1])? });
+            let target = json!({ "POSITION": offsets(positions, &self.base[0])?, "NORMAL": offsets(normals, &self.base[1])? });
             self.targets.push(target);
-            self.latest.clone_from(&piece.positions);
+            self.latest = positions.into();
         }
         // Of a run of equal keys, the first and the last are enough.
         let pose = self.targets.len() as u32;
@@ -67,10 +77,15 @@ pub(super) struct Tracks {
 }
 
 impl Tracks {
-    /// Gives a node no size before `time`, since glTF cannot animate whether it is seen.
-    pub fn hide_until(&mut self, document: &mut Document, node: usize, time: f32) -> Result<()> {
-        let (scales, sampler) = (document.floats(&[Vec3::ZERO, Vec3::ONE], "VEC3", false)?, self.samplers.len());
-        self.add(document, node, "scale", &[0.0, time], scales)?;
+    /// Gives a node no size before the time `from` and after `until`, since glTF cannot animate whether it is seen.
+    pub fn show_between(&mut self, document: &mut Document, node: usize, from: Option<f32>, until: Option<f32>) -> Result<()> {
+        if from.or(until).is_none() {
+            return Ok(());
+        }
+        let keys = [from.map(|_| (0.0, Vec3::ZERO)), Some((from.unwrap_or(0.0), Vec3::ONE)), until.map(|time| (time, Vec3::ZERO))];
+        let (times, scales): (Vec<_>, Vec<_>) = keys.into_iter().flatten().unzip();
+        let (scales, sampler) = (document.floats(&scales, "VEC3", false)?, self.samplers.len());
+        self.add(document, node, "scale", &times, scales)?;
         self.samplers[sampler]["interpolation"] = "STEP".into();
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Wavefront OBJ: one object for each body, collider and piece of scenery, and for the terrain, in world coordinates.
+//! Wavefront OBJ: one object for each body, joint, collider and piece of scenery, and for the terrain, in world coordinates.
 
 mod file;
 mod scenery;
@@ -30,6 +30,7 @@ pub(super) fn write_world(world: &World, path: &Path) -> Result<()> {
 
 fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
     world.bodies().try_for_each(|body| file.piece("o", &ExportMesh::of_body(body), &body.vertices()))?;
+    ExportMesh::of_joints(world).try_for_each(|piece| file.piece("o", &piece, &piece.positions))?;
     let stage = stage(world);
     for view in world.colliders() {
         let (piece, transform) = (ExportMesh::of_collider(view, &stage), view.collider.transform(0.0));

@@ -2,7 +2,7 @@
 //!
 //! Each match here names every shape, so the compiler lists what a new one lacks.
 
-mod round;
+pub(crate) mod round;
 
 use std::fmt;
 

@@ -172,3 +172,28 @@ fn a_bridge_is_drawn_from_the_menu_and_a_point_of_it_is_dragged_and_saved() {
         "{bridge}"
     );
 }
+
+#[test]
+fn two_clicks_join_a_body_to_the_world_and_one_puts_a_probe_on_it() {
+    let (scene, _folder) = floating();
+    let Some(mut desktop) = Desktop::open(&[&scene]) else { return };
+    desktop.title_with("at rest");
+    desktop.xdotool("key space j");
+    desktop.click([456, 380]);
+    // The second click must fall in a later frame than the first, which shows it by its preview.
+    desktop.xdotool("mousemove 556 160");
+    let is_previewed = |desktop: &mut Desktop| {
+        desktop.pixels()[200 * super::desktop::WIDTH..][530..546].iter().any(|pixel| pixel.iter().all(|&part| part > 240))
+    };
+    desktop.poll("the preview", is_previewed, |&is_there| is_there);
+    desktop.click([556, 160]);
+    desktop.title_with("*mine.toml");
+    desktop.xdotool("key ctrl+s");
+    desktop.poll("no edits", |desktop| desktop.title_with("mine.toml"), |title| !title.starts_with('*'));
+    desktop.xdotool("key k");
+    desktop.click([440, 390]);
+    desktop.title_with("*mine.toml");
+    let report = desktop.quit_and_discard();
+    assert!(report["joints"]["spring"].is_object() && report["probes"]["probe"].is_object(), "{report}");
+    assert!(std::fs::read_to_string(&scene).unwrap().contains("[joint.spring]\ntype = \"spring\"\nbodies = [\"ball\"]"));
+}
