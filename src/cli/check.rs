@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use glam::Vec3;
+
 use super::options::Options;
 use super::output;
 use crate::base::error::Result;
@@ -44,12 +46,17 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         let awaited = world.awaited_bodies().find(|(body, _)| body.label.table == label.table);
         let arrival = awaited.map(|(_, at)| format!("  appears at {at} s"));
         let material = if tuning.make == Make::Rope { "rope".into() } else { material };
-        lines.push(format!("body {}: {count}{} m, {} kg, {material}", label.table, rounded(rest.size), rounded(tuning.mass)));
+        lines.push(format!(
+            "body {}: {count}{} m, {} kg, {material}",
+            label.table,
+            rounded(rest.size),
+            rounded(tuning.mass)
+        ));
         if let Some(summary) = copies[0].summary_of_frames() {
             let (pins, integrator) = (body.pins().count(), tuning.integrator.value().unquoted());
             lines.push(format!("  {summary}"));
             lines.extend((tuning.make == Make::Mesh).then(|| format!("  {}", label.shape.cage.summary)));
-            lines.push(format!("  {pins} particles pinned; {} substeps of {integrator}", tuning.substeps));
+            lines.push(format!("  pins: {pins}; substeps: {} of {integrator}", tuning.substeps));
             lines.extend(arrival);
             continue;
         }
@@ -82,7 +89,8 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         lines.push(format!("joint {name}: {text}"));
     }
     for (name, table) in &scene.probes {
-        let place = world.probe(name).map_or(", once that appears".into(), |probe| format!(" at {:.3}", probe.position));
+        let place =
+            world.probe(name).map_or(", once that appears".into(), |probe| format!(" at {}", point(probe.position)));
         lines.push(format!("probe {name}: on {}{place}", table.body));
     }
     for Structure { site, model, .. } in world.scenery() {
@@ -118,16 +126,23 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
 /// What a joint holds and where, and those of its live keys that are given.
 fn describe(joint: JointView<'_>, world: &World) -> String {
     let ([first, second], kind) = (joint.ends(), joint.kind());
-    let mut text = format!("{} at {first:.3}", joint.summary(world));
+    let mut text = format!("{} at {}", joint.summary(world), point(first));
     if kind.spans() {
-        text += &format!(" and {second:.3}, {} m apart", rounded(first.distance(second)));
+        text += &format!(" and {}, {} m apart", point(second), rounded(first.distance(second)));
     } else if kind.reads("axis") {
-        text += &format!(", axis {:.3}", (1e3 * joint.axis()).round() / 1e3 + 0.0);
+        text += &format!(", axis {}", point(joint.axis()));
     }
-    for ((parameter, value), (_, default)) in joint.settings().values().into_iter().zip(JointSettings::default().values()) {
+    for ((parameter, value), (_, default)) in
+        joint.settings().values().into_iter().zip(JointSettings::default().values())
+    {
         if value != default || parameter.key == "stiffness" && kind.reads("stiffness") {
             text += format!("; {} {value} {}", parameter.key, parameter.scale.unit).trim_end();
         }
     }
     text
+}
+
+/// To three decimals, with no negative zero.
+fn point(vector: Vec3) -> String {
+    format!("{:.3}", (1e3 * vector).round() / 1e3 + 0.0)
 }

@@ -46,10 +46,18 @@ enum Form {
     /// How far it reaches along the axis each way, in m.
     Pin([f32; 2]),
     /// `travel` is what the limits allow, and `span` how far the first body reaches past its end.
-    Rail { travel: [f32; 2], span: [f32; 2] },
-    Coil { turns: u32 },
+    Rail {
+        travel: [f32; 2],
+        span: [f32; 2],
+    },
+    Coil {
+        turns: u32,
+    },
     /// It sags towards `down` while its ends are closer than its `length`.
-    Cord { length: f32, down: Vec3 },
+    Cord {
+        length: f32,
+        down: Vec3,
+    },
 }
 
 impl World {
@@ -105,7 +113,10 @@ impl World {
             JointKind::Slider => {
                 let travel = joint.settings.limits.map_or([0.0; 2], |Limits(low, high)| [low, high]);
                 // Limits that are far away stand for none.
-                Form::Rail { travel: travel.map(|way| if way.abs() < 1e3 * gauge { way } else { 0.0 }), span: span(&held[..1]) }
+                Form::Rail {
+                    travel: travel.map(|way| if way.abs() < 1e3 * gauge { way } else { 0.0 }),
+                    span: span(&held[..1]),
+                }
             }
             JointKind::Spring => Form::Coil { turns: (joint.first_length / (7.0 * gauge)).clamp(5.0, 24.0) as u32 },
             JointKind::Tether => {
@@ -160,7 +171,8 @@ fn root_of_arm(end: &JointEnd, body: &Body, gauge: f32) -> Option<Vec3> {
         let corners = surface.triangles[face as usize].map(surface.position);
         Vec3::from(blend(corners, nearest_on_triangle(point.into(), corners)))
     };
-    let (face, _) = surface.tree.nearest(point.into(), f32::INFINITY, |face| nearest_on(face).distance_squared(point))?;
+    let (face, _) =
+        surface.tree.nearest(point.into(), f32::INFINITY, |face| nearest_on(face).distance_squared(point))?;
     Some(nearest_on(face).move_towards(center, gauge))
 }
 

@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::state::AwaitedJoint;
 use super::tables::JointSource;
 use super::world::Edit;
-use super::{BodyView, JointTable, ProbeSource, Scene, Table, World};
+use super::{BodyView, JointTable, JointView, ProbeSource, Scene, Table, World};
 use crate::base::error::{Error, Result};
 use crate::base::param::{Parameters, unknown};
 use crate::physics::joint::{Holder, Joint, JointKind, JointPlan, JointSettings, Side};
@@ -51,7 +51,12 @@ impl Joining<'_> {
 
 impl Scene {
     /// The table for a joint of this `name`, and the joint itself. The bodies' particles must be current.
-    pub(crate) fn plan_joint(&self, world: &World, name: &str, joining: &Joining<'_>) -> Result<(JointTable, PresentJoint)> {
+    pub(crate) fn plan_joint(
+        &self,
+        world: &World,
+        name: &str,
+        joining: &Joining<'_>,
+    ) -> Result<(JointTable, PresentJoint)> {
         let &Joining { kind, body, other, points, axis } = joining;
         if other == Some(body) && !kind.spans() {
             let cause = format!("both ends are on `{body}`");
@@ -74,7 +79,8 @@ impl Scene {
             [settings.stiffness, settings.damping] =
                 [50.0 * mass, 0.5 * mass].map(|value| tidy(Vec3::splat(value), 100.0 * value).x);
         }
-        let plan = JointPlan { kind, position: ends[0], to: Some(ends[1]), axis, radius: None, settings: settings.clone() };
+        let plan =
+            JointPlan { kind, position: ends[0], to: Some(ends[1]), axis, radius: None, settings: settings.clone() };
         let joint = Joint::new(&plan, &[first, second]).map_err(|error| match other {
             Some(other) if !kind.spans() && world.body(other).is_some() => Error::new(
                 format!("these points of `{body}` and `{other}` are too far apart for one joint to hold both"),
@@ -102,6 +108,14 @@ impl Scene {
         let (side, start) = self.side_now(world, Some(body), point)?;
         let position = start.point(side.pose.inverse().point(point.as_dvec3())).as_vec3();
         Ok(ProbeSource { body: body.into(), position: Some(tidy(position, size)) })
+    }
+
+    /// Where one end of a joint is at the start, in the world.
+    pub(crate) fn start_of_end(&self, world: &World, joint: JointView<'_>, side: usize) -> Option<Vec3> {
+        let name = self.joints.get(joint.name())?.source.bodies.get(side).map(String::as_str);
+        let (_, start) = self.side_now(world, name, joint.ends()[side]).ok()?;
+        let size = joint.joint.ends.iter().find_map(|end| world.get_body(end.body()?).ok())?.body.rest.size;
+        Some(tidy(start.point(joint.joint.ends[side].pose.position).as_vec3(), size))
     }
 
     /// Sets back the keys of a joint's table that its kind has no use for. Any other table is left as it is.

@@ -23,7 +23,9 @@ impl BodyView<'_> {
             Some(Convex::Capsule { half_height: 0.0, .. }) => "an exact sphere".into(),
             Some(Convex::Capsule { .. }) => "an exact capsule".into(),
             Some(Convex::Cylinder { .. }) => "an exact cylinder".into(),
-            Some(Convex::Triangle(_)) | None => format!("a mesh of {} triangles", self.body.rest.surface.triangles.len()),
+            Some(Convex::Triangle(_)) | None => {
+                format!("a mesh of {} triangles", self.body.rest.surface.triangles.len())
+            }
         };
         let [a, b, c] = eigenvalues(skeleton.inertia * f64::from(self.mass())).map(rounded);
         Some(format!("collides as {shape}; principal inertia {a}, {b}, {c} kg·m²"))

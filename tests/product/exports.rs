@@ -304,7 +304,8 @@ fn rigid_bodies_move_as_nodes_and_joints_are_exported_while_they_hold() {
     let files = ["start.glb", "rigid.glb", "end.glb", "melted.glb", "later.glb"];
     judge("gltf.js", folder.path(), &files);
     let [start, rigid, end, melted, later] = files.map(|name| Glb::read(&folder.path().join(name)));
-    let names = |glb: &Glb| glb.root["nodes"].as_array().unwrap().iter().map(|node| node["name"].clone()).collect::<Vec<_>>();
+    let names =
+        |glb: &Glb| glb.root["nodes"].as_array().unwrap().iter().map(|node| node["name"].clone()).collect::<Vec<_>>();
     assert_eq!(names(&start), ["brick", "joint.coil"]);
     assert_eq!(names(&end), ["brick", "late", "joint.pin"]);
     assert!(std::fs::read_to_string(folder.path().join("start.obj")).unwrap().contains("\no joint.coil\n"));
@@ -318,7 +319,8 @@ fn rigid_bodies_move_as_nodes_and_joints_are_exported_while_they_hold() {
     assert!(track(&rigid, "brick", "weights").is_none() && track(&melted, "brick", "weights").is_some());
     for (moving, still) in [(&rigid, &end), (&melted, &later)] {
         let [places, turns] = ["translation", "rotation"].map(|path| track(moving, "brick", path).unwrap());
-        let (place, turn) = (Vec3::from_slice(&places[places.len() - 3..]), Quat::from_slice(&turns[turns.len() - 4..]));
+        let (place, turn) =
+            (Vec3::from_slice(&places[places.len() - 3..]), Quat::from_slice(&turns[turns.len() - 4..]));
         for (own, expected) in moving.pose("brick", 9.0).into_iter().zip(still.pose("brick", 0.0)) {
             assert!((place + turn * own).distance(expected) < 1e-4, "{own} is not at {expected}");
         }

@@ -79,7 +79,9 @@ impl Sandbox {
         let label = format!("changing {}", first.name.replace('_', " "));
         self.edit(&label, gesture, |scene| {
             keys.iter().try_for_each(|(key, value)| scene.set_value(key, value, format!("{key}={value}")))?;
-            keys.iter().filter(|(key, _)| key.name == "type").try_for_each(|(key, _)| scene.drop_unread_keys(&key.table))
+            keys.iter()
+                .filter(|(key, _)| key.name == "type")
+                .try_for_each(|(key, _)| scene.drop_unread_keys(&key.table))
         })
     }
 

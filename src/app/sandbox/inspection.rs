@@ -6,10 +6,11 @@ use glam::Vec3;
 
 use super::Sandbox;
 use crate::base::param::{Field, Parameter, Parameters, Value, rounded};
+use crate::physics::joint::{Holder, JointEnd};
 use crate::physics::sand::Soil;
 use crate::physics::soft::{Activity, Make};
-use crate::scene::{BodyView, JointView, World};
 use crate::scene::Table;
+use crate::scene::{BodyView, JointView, World};
 use crate::scene::{automatic_for_body, groups_of_kind};
 use crate::scenery::SceneryAddress;
 use crate::scenery::part_named;
@@ -76,7 +77,7 @@ impl Sandbox {
             (.., Some(sand), "resolution") => Some(sand.terrain.resolution().value()),
             (.., Some(sand), "size") => Some((sand.terrain.corners()[1] - sand.terrain.corners()[0]).value()),
             (.., Some(sand), _) => chosen_for_terrain(sand.soil(), key),
-            (.., "length") => joint.map(|view| view.joint.length().value()),
+            _ if joint.is_some() => joint.and_then(|view| self.chosen_for_joint(view, key)),
             (.., "substeps") => world.bodies().map(|body| body.substeps()).max().map(|count| count.value()),
             _ => None,
         };
@@ -110,13 +111,35 @@ impl Sandbox {
         for rows in [&mut live, &mut fixed] {
             rows.retain(|row| is_read(row.parameter.key) || row.value != row.default);
         }
-        Inspection { remarks, live, fixed, coordinate: joint.and_then(|view| view.coordinate_label()), groups: Vec::new() }
+        Inspection {
+            remarks,
+            live,
+            fixed,
+            coordinate: joint.and_then(|view| view.coordinate_label()),
+            groups: Vec::new(),
+        }
+    }
+
+    fn chosen_for_joint(&self, view: JointView<'_>, key: &str) -> Option<Value> {
+        let is_endless = |end: &JointEnd| matches!(end.holder, Holder::Collider(id) if self.world.get_collider(id).is_ok_and(|own| own.bounds().is_none()));
+        match key {
+            "length" => Some(view.joint.length().value()),
+            "collide" => Some((view.kind().spans() || view.joint.ends.iter().any(is_endless)).value()),
+            "position" => self.scene.start_of_end(&self.world, view, 0).map(|point| point.value()),
+            "to" => self.scene.start_of_end(&self.world, view, 1).map(|point| point.value()),
+            _ => None,
+        }
     }
 
     /// It leaves out the parts that the model does not have, and the keys that would do nothing.
     fn inspect_scenery(&self, site: &SceneryAddress) -> Inspection {
-        let mut inspection =
-            Inspection { remarks: Vec::new(), live: Vec::new(), fixed: Vec::new(), coordinate: None, groups: Vec::new() };
+        let mut inspection = Inspection {
+            remarks: Vec::new(),
+            live: Vec::new(),
+            fixed: Vec::new(),
+            coordinate: None,
+            groups: Vec::new(),
+        };
         let Some((design, structure)) = self.scene.design(site).zip(self.world.structure(site)) else {
             return inspection;
         };

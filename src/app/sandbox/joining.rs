@@ -6,9 +6,9 @@ use super::pick::Hit;
 use super::state::{Drag, FirstEnd};
 use super::{Pointer, Ray, Sandbox, SceneItem};
 use crate::base::error::Result;
+use crate::base::param::Field;
 use crate::physics::joint::JointKind;
 use crate::physics::soft::MaterialPoint;
-use crate::base::param::Field;
 use crate::scene::{Joining, Table};
 
 /// Where the second click of the Join tool lands.
@@ -44,17 +44,18 @@ impl Sandbox {
         let first = self.first_end.clone()?;
         self.world.download();
         let start = first.point.state(self.world.body(&first.body)?.body)[0];
+        let level = ray.along.as_vec3().with_y(0.0).try_normalize().filter(|_| ray.along.y.abs() < 0.9);
+        let facing = level.map_or(Vec3::Y, |level| Vec3::AXES[level.abs().max_position()]);
+        let in_air = ray.hit_plane(start, facing).or_else(|| ray.hit_plane(start, ray.along.as_vec3()));
         let Some(Hit { thing, point }) = ray.hit(&mut self.world).filter(|_| !is_lifting) else {
-            let upright = ray.along.as_vec3().with_y(0.0).try_normalize().filter(|_| ray.along.y.abs() < 0.9);
-            let facing = upright.map_or(Vec3::Y, |level| Vec3::AXES[level.abs().max_position()]);
-            let point = ray.hit_plane(start, facing).or_else(|| ray.hit_plane(start, ray.along.as_vec3()))?;
-            return Some(SecondEnd { holder: None, points: [start, point] });
+            return Some(SecondEnd { holder: None, points: [start, in_air?] });
         };
-        let holder = match &thing.table {
-            Table::Body(_) => thing.body,
-            // An endless plane is ground.
-            Table::Collider(name) => thing.bounds(&self.world).map(|_| name.clone()),
-            _ => None,
+        let (holder, point) = match &thing.table {
+            Table::Body(_) => (thing.body, point),
+            Table::Collider(name) if thing.bounds(&self.world).is_some() => (Some(name.clone()), point),
+            Table::Scenery(_) => (None, point),
+            // A click above the first end does not mean the ground that happens to lie far behind it.
+            _ => (None, in_air.filter(|air| air.y > start.y.max(point.y)).unwrap_or(point)),
         };
         Some(SecondEnd { holder, points: [start, point] })
     }

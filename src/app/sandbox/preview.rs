@@ -42,7 +42,9 @@ impl Sandbox {
             Some(Drag::Moving { thing, .. }) => return thing.bounds(&self.world).map(edges).unwrap_or_default(),
             _ => {}
         }
-        let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else { return Vec::new() };
+        let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else {
+            return Vec::new();
+        };
         let body = thing.body.as_deref().and_then(|name| self.world.body(name)).map(|view| view.body);
         match (toolbox.tool, body) {
             (Tool::Grab, Some(_)) => vec![mark(point, 1.0)],

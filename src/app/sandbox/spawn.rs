@@ -66,7 +66,11 @@ impl Sandbox {
             return self.add(Table::Collider(name), keys);
         }
         // Bodies of very different weights crush each other.
-        let like_others = self.world.bodies().find(|view| view.body.rest.rope.is_none()).map(|view| f64::from(view.mass() / view.body.rest.size.powi(3)));
+        let like_others = self
+            .world
+            .bodies()
+            .find(|view| view.body.rest.rope.is_none())
+            .map(|view| f64::from(view.mass() / view.body.rest.size.powi(3)));
         let heft = like_others.unwrap_or(if self.world.sand().is_some() { MASS_ON_SAND } else { 1.0 });
         let is_thin = matches!(toolbox.supply, Spawnable::Cloth | Spawnable::Rope);
         keys.push(("mass", rounded((heft * size.powi(3) * if is_thin { 0.2 } else { 1.0 }).clamp(1e-6, 1e9))));

@@ -523,7 +523,8 @@ fn a_joint_between_bodies_that_have_moved_holds_them_as_they_are_and_is_saved() 
         sandbox.reset().unwrap();
         let mut reopened = open(&text);
         for sandbox in [&mut sandbox, &mut reopened] {
-            steps(sandbox, 30);
+            // The ends start 1.8 m apart, and are drawn together gently.
+            steps(sandbox, 90);
             let speed = sandbox.world.bodies().map(|body| body.measure().velocity.length()).fold(0.0, f32::max);
             let [first, second] = sandbox.world.joints().next().unwrap().ends();
             let is_closed = matches!(kind, Slider | Spring | Tether) || first.distance(second) < 1e-2;
@@ -573,7 +574,8 @@ fn joints_and_probes_are_picked_and_go_with_their_body_until_that_is_undone() {
 
     let middle = on_a.midpoint(center(&sandbox, "b"));
     stroke(&mut sandbox, Tool::Grab, middle, middle);
-    let keys = |sandbox: &mut Sandbox| sandbox.show().inspection.live.iter().map(|row| row.parameter.key).collect::<Vec<_>>();
+    let keys =
+        |sandbox: &mut Sandbox| sandbox.show().inspection.live.iter().map(|row| row.parameter.key).collect::<Vec<_>>();
     assert_eq!(keys(&mut sandbox), ["limits", "stiffness", "damping", "length", "break_force", "collide"]);
     set(&mut sandbox, "joint.coil.type", "tether", None).unwrap();
     assert_eq!(keys(&mut sandbox), ["length", "break_force", "collide"]);
@@ -606,14 +608,18 @@ fn the_plots_have_springs_probes_and_forces() {
     let [floor, coil, probe] = [Table::Collider("floor".into()), Table::Joint("coil".into()), Table::Probe("p".into())]
         .map(|table| last.traces[&table]);
     assert!((floor[0].y + 2.0 * 9.81).abs() < 0.2, "{floor:?}");
-    assert!(coil[0].y > 9.81 && (coil[2].x - (5.0 - probe[0].y)).abs() < 1e-2 && probe[1].y < 0.0, "{coil:?} {probe:?}");
+    assert!(
+        coil[0].y > 9.81 && (coil[2].x - (5.0 - probe[0].y)).abs() < 1e-2 && probe[1].y < 0.0,
+        "{coil:?} {probe:?}"
+    );
 }
 
 #[test]
 fn every_tool_works_on_rigid_bodies_and_ropes_whose_idle_keys_are_hidden() {
-    for (keys, has_stiffness) in
-        [("material = 'rigid'\nsize = 0.5", false), ("shape = 'rope'\npath = [[-0.5, 0, 0], [0.5, 0, 0]]\nthickness = 0.05", true)]
-    {
+    for (keys, has_stiffness) in [
+        ("material = 'rigid'\nsize = 0.5", false),
+        ("shape = 'rope'\npath = [[-0.5, 0, 0], [0.5, 0, 0]]\nthickness = 0.05", true),
+    ] {
         let start = || open(&format!("[world]\ngravity = [0, 0, 0]\n[body.it]\n{keys}"));
         let live = start().show().inspection.live;
         let has = |key: &str| live.iter().any(|row| row.parameter.key == key);

@@ -53,7 +53,9 @@ impl Sandbox {
             (self.grip, self.is_dug, self.is_paused) = (Some(Drag::Ground(point)), true, false);
             return self.drag();
         }
-        let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else { return Ok(()) };
+        let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else {
+            return Ok(());
+        };
         let bounds = thing.bounds(&self.world);
         let grip = match (toolbox.tool, thing.body.clone(), bounds) {
             (Tool::Add, ..) => self.spawn(&toolbox, point).map(|()| Drag::Spent)?,

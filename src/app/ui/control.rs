@@ -52,7 +52,9 @@ impl Control {
             (Form::Number | Form::Count, number) | (Form::Extent, number @ Value::Number(_)) => {
                 self.row(ui, "", |ui| self.word_or(ui, |ui| self.number(ui, number)))
             }
-            (Form::Vector | Form::Counts | Form::Extent, Value::List(items)) => self.vector(ui, items, &[" x", " y", " z"]),
+            (Form::Vector | Form::Counts | Form::Extent, Value::List(items)) => {
+                self.vector(ui, items, &[" x", " y", " z"])
+            }
             (Form::Range, Value::List(items)) => self.vector(ui, items, &[" from", " to"]).map(|own| self.ordered(own)),
             (Form::Color, _) => self.row(ui, "", |ui| self.word_or(ui, |ui| self.color(ui))),
             (_, other) => self.row(ui, "", |ui| self.word_or(ui, |ui| text(ui, other))),
@@ -100,7 +102,10 @@ impl Control {
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 3.0);
         let words = self.parameter.words.iter().filter(|&&word| word != "auto");
         words.fold(None, |chosen, &word| {
-            ui.add(Button::new(RichText::new(word).small()).selected(self.effective.is_word(word))).clicked().then(|| word.into()).or(chosen)
+            ui.add(Button::new(RichText::new(word).small()).selected(self.effective.is_word(word)))
+                .clicked()
+                .then(|| word.into())
+                .or(chosen)
         })
     }
 
@@ -284,7 +289,8 @@ mod tests {
     use crate::scenery::SceneryKind;
 
     fn all_settings() -> Vec<Box<dyn Parameters>> {
-        let named = [Table::Body, Table::Collider, Table::Joint, Table::Probe, Table::Emitter].map(|kind| kind(String::new()));
+        let named =
+            [Table::Body, Table::Collider, Table::Joint, Table::Probe, Table::Emitter].map(|kind| kind(String::new()));
         let designs = SceneryKind::ALL.map(|kind| crate::scenery::Design::new(&kind.site("")));
         let scenery =
             designs.iter().flat_map(|design| design.sites()).chain([SceneryKind::Bridge.site("").within("sections.0")]);

@@ -26,9 +26,7 @@ fn columns(ui: &mut Ui) {
         actions.iter().map(|&(action, text)| (action.shortcut(ui), text.into())).collect::<Vec<_>>()
     };
     ui.vertical(|ui| {
-        let tools = TOOLS
-            .iter()
-            .map(|(_, key, name, help)| (format!("{key}  {name}"), (*help).into()));
+        let tools = TOOLS.iter().map(|(_, key, name, help)| (format!("{key}  {name}"), (*help).into()));
         section(ui, "Tools", tools.chain([("[  ]".into(), "A smaller or a larger tool".into())]).collect());
         let mouse = [
             ("Shift-drag", "Orbit; so does a drag beside what the tool works on"),

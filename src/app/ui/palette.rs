@@ -13,8 +13,10 @@ use crate::physics::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sph
 use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rigid, Rubber};
 
 const SHAPES: [StampShape; 6] = [Sphere, Circle, Square, Cone, Pyramid, Polygon];
-const MATERIALS: [Option<Material>; 7] = [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth), Some(Rigid)];
-const JOINTS: [JointKind; 6] = [JointKind::Spring, JointKind::Tether, JointKind::Hinge, JointKind::Ball, JointKind::Slider, JointKind::Fixed];
+const MATERIALS: [Option<Material>; 7] =
+    [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth), Some(Rigid)];
+const JOINTS: [JointKind; 6] =
+    [JointKind::Spring, JointKind::Tether, JointKind::Hinge, JointKind::Ball, JointKind::Slider, JointKind::Fixed];
 /// What `[` and `]` multiply the size by.
 const RESIZE: f64 = 1.25;
 

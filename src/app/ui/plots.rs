@@ -15,6 +15,9 @@ const COLORS: [Color32; 4] = [
     Color32::from_rgb(0xe4, 0xe7, 0xec),
 ];
 
+/// A plot spans at least this much, so that rounding errors do not fill it.
+const LEAST_SPAN: f64 = 1e-3;
+
 /// A name, and the value that it has in a sample.
 type Series<'a> = (&'a str, &'a dyn Fn(&Sample) -> Option<f64>);
 
@@ -57,7 +60,11 @@ pub(super) fn show(ui: &mut Ui, status: &Status) {
             AxisHints::new_x().label_spacing(20.0..=24.0).formatter(|mark, _| format!("{} s", rounded(mark.value)));
         let value = AxisHints::new_y().label_spacing(12.0..=14.0).min_thickness(34.0);
         let plot = plot.include_x(last.time).include_x(samples[0].time.min(last.time - 1.0));
-        let plot = plot.include_y(included).custom_x_axes(vec![time]).custom_y_axes(vec![value]);
+        let plot = plot
+            .include_y(included)
+            .include_y(included + LEAST_SPAN)
+            .custom_x_axes(vec![time])
+            .custom_y_axes(vec![value]);
         let plot = plot
             .x_grid_spacer(round_marks)
             .y_grid_spacer(round_marks)

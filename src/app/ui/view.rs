@@ -154,7 +154,7 @@ impl Interface {
         let (painter, font, backdrop) =
             (ui.painter_at(area), FontId::proportional(12.5), Color32::from_black_alpha(130));
         let help = TOOLS.iter().find(|entry| entry.0 == self.toolbox.tool).map_or("", |entry| entry.3);
-        let second_click = "Click a body, a collider, the ground or the sky; with Ctrl, a point in the air";
+        let second_click = "Click a body, a collider, the ground or the air; with Ctrl, always the air";
         let help = self.status.sketch_hint.or(self.status.is_joining.then_some(second_click)).unwrap_or(help);
         let more = match self.toolbox.tool {
             Tool::Join if self.status.is_joining => "Esc cancels.",

@@ -39,7 +39,8 @@ impl Morph {
             let mut offsets = |now: &[Vec3], base: &[Vec3]| {
                 document.vectors(&now.iter().zip(base).map(|(now, base)| now - base).collect::<Vec<_>>(), true)
             };
-            let target = json!({ "POSITION": offsets(positions, &self.base[0])?, "NORMAL": offsets(normals, &self.base[1])? });
+            let target =
+                json!({ "POSITION": offsets(positions, &self.base[0])?, "NORMAL": offsets(normals, &self.base[1])? });
             self.targets.push(target);
             self.latest = positions.into();
         }
@@ -78,11 +79,21 @@ pub(super) struct Tracks {
 
 impl Tracks {
     /// Gives a node no size before the time `from` and after `until`, since glTF cannot animate whether it is seen.
-    pub fn show_between(&mut self, document: &mut Document, node: usize, from: Option<f32>, until: Option<f32>) -> Result<()> {
+    pub fn show_between(
+        &mut self,
+        document: &mut Document,
+        node: usize,
+        from: Option<f32>,
+        until: Option<f32>,
+    ) -> Result<()> {
         if from.or(until).is_none() {
             return Ok(());
         }
-        let keys = [from.map(|_| (0.0, Vec3::ZERO)), Some((from.unwrap_or(0.0), Vec3::ONE)), until.map(|time| (time, Vec3::ZERO))];
+        let keys = [
+            from.map(|_| (0.0, Vec3::ZERO)),
+            Some((from.unwrap_or(0.0), Vec3::ONE)),
+            until.map(|time| (time, Vec3::ZERO)),
+        ];
         let (times, scales): (Vec<_>, Vec<_>) = keys.into_iter().flatten().unzip();
         let (scales, sampler) = (document.floats(&scales, "VEC3", false)?, self.samplers.len());
         self.add(document, node, "scale", &times, scales)?;

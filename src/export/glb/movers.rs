@@ -31,7 +31,8 @@ impl Poses {
     }
 
     pub fn is_still(&self) -> bool {
-        self.positions.windows(2).all(|pair| pair[0] == pair[1]) && self.rotations.windows(2).all(|pair| pair[0] == pair[1])
+        self.positions.windows(2).all(|pair| pair[0] == pair[1])
+            && self.rotations.windows(2).all(|pair| pair[0] == pair[1])
     }
 
     pub fn finish(self, document: &mut Document, tracks: &mut Tracks, node: usize) -> Result<()> {
@@ -42,7 +43,8 @@ impl Poses {
         if self.is_still() {
             return Ok(());
         }
-        let outputs = [document.floats(&self.positions, "VEC3", false)?, document.floats(&self.rotations, "VEC4", false)?];
+        let outputs =
+            [document.floats(&self.positions, "VEC3", false)?, document.floats(&self.rotations, "VEC4", false)?];
         tracks.add(document, node, "translation", &self.times, outputs[0])?;
         tracks.add(document, node, "rotation", &self.times, outputs[1])
     }

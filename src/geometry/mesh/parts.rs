@@ -35,7 +35,10 @@ impl PartsMesh {
             (high, 0.0, Vec2::X),
         ];
         for pair in profile.as_chunks::<2>().0 {
-            self.rings(SIDES, pair.iter().map(|&(x, radius, normal)| (origin + x * (axes * Vec3::X), axes, radius, normal)));
+            self.rings(
+                SIDES,
+                pair.iter().map(|&(x, radius, normal)| (origin + x * (axes * Vec3::X), axes, radius, normal)),
+            );
         }
     }
 

@@ -183,7 +183,9 @@ fn two_clicks_join_a_body_to_the_world_and_one_puts_a_probe_on_it() {
     // The second click must fall in a later frame than the first, which shows it by its preview.
     desktop.xdotool("mousemove 556 160");
     let is_previewed = |desktop: &mut Desktop| {
-        desktop.pixels()[200 * super::desktop::WIDTH..][530..546].iter().any(|pixel| pixel.iter().all(|&part| part > 240))
+        desktop.pixels()[200 * super::desktop::WIDTH..][530..546]
+            .iter()
+            .any(|pixel| pixel.iter().all(|&part| part > 240))
     };
     desktop.poll("the preview", is_previewed, |&is_there| is_there);
     desktop.click([556, 160]);
@@ -195,5 +197,7 @@ fn two_clicks_join_a_body_to_the_world_and_one_puts_a_probe_on_it() {
     desktop.title_with("*mine.toml");
     let report = desktop.quit_and_discard();
     assert!(report["joints"]["spring"].is_object() && report["probes"]["probe"].is_object(), "{report}");
-    assert!(std::fs::read_to_string(&scene).unwrap().contains("[joint.spring]\ntype = \"spring\"\nbodies = [\"ball\"]"));
+    assert!(
+        std::fs::read_to_string(&scene).unwrap().contains("[joint.spring]\ntype = \"spring\"\nbodies = [\"ball\"]")
+    );
 }
