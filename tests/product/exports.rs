@@ -298,7 +298,8 @@ const JOINED: &str = "[body.brick]\nshape = 'cube'\nmaterial = 'rigid'\nsize = [
 #[test]
 fn rigid_bodies_move_as_nodes_and_joints_are_exported_while_they_hold() {
     let folder = folder_with(&[("joined.toml", JOINED)]);
-    run_in(folder.path(), "run joined.toml --steps 0 --export start.glb --export start.obj");
+    run_in(folder.path(), "run joined.toml --steps 0 --export start.glb");
+    run_in(folder.path(), "run joined.toml --steps 0 --export start.obj");
     run_in(folder.path(), "run joined.toml --steps 20 --record rigid.glb --export end.glb");
     run_in(folder.path(), "run joined.toml --steps 30 --record melted.glb --export later.glb");
     let files = ["start.glb", "rigid.glb", "end.glb", "melted.glb", "later.glb"];
