@@ -46,11 +46,13 @@ impl Bending {
     ///
     /// It is a viscosity between neighbours, taken implicitly by Thomas's algorithm. `ratios` is working memory.
     pub fn damp_jerk(rope: &Skeleton, frames: &mut [Frame], [excess, h]: [f64; 2], ratios: &mut Vec<f64>) {
-        let (last, coupling) = (frames.len() - 1, JERK_DAMPING * frames.len() as f64 * excess * h / std::f64::consts::PI);
+        let (last, coupling) =
+            (frames.len() - 1, JERK_DAMPING * frames.len() as f64 * excess * h / std::f64::consts::PI);
         let (mut ratio, mut before) = (0.0, DVec3::ZERO);
         ratios.clear();
         for (index, frame) in frames.iter_mut().enumerate() {
-            let (mass, neighbours) = (rope.share(index) / rope.share(1), if index == 0 || index == last { 1.0 } else { 2.0 });
+            let (mass, neighbours) =
+                (rope.share(index) / rope.share(1), if index == 0 || index == last { 1.0 } else { 2.0 });
             let pivot = mass + coupling * (neighbours - ratio);
             frame.velocity = (mass * frame.velocity + coupling * before) / pivot;
             (ratio, before) = (coupling / pivot, frame.velocity);

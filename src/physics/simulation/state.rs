@@ -108,7 +108,8 @@ impl BodyState {
         for &particle in &self.pins {
             body.pin(particle);
         }
-        (body.frames, body.frequency, body.steady_tautness) = (self.frames.clone(), self.frequency, self.steady_tautness);
+        (body.frames, body.frequency, body.steady_tautness) =
+            (self.frames.clone(), self.frequency, self.steady_tautness);
         for (index, &[position, velocity, load]) in self.particles.iter().enumerate() {
             (body.particles[index].position, body.particles[index].velocity) = (position, velocity);
             body.add_load(index, load.into());

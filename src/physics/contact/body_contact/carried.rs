@@ -43,9 +43,13 @@ impl ContactSystem {
         }
         self.suspects = suspects;
         self.breached.clear();
-        for (row, index) in self.rows.iter().zip(0..).filter(|(row, _)| !is_first && row.levers != NONE && row.is_plane()) {
+        for (row, index) in
+            self.rows.iter().zip(0..).filter(|(row, _)| !is_first && row.levers != NONE && row.is_plane())
+        {
             let point = &self.points[row.points[0] as usize];
-            let skin = Tolerances::against_collider(&members.bodies[point.seat as usize], 0.0).skin.max(8.0 * row.response.slop());
+            let skin = Tolerances::against_collider(&members.bodies[point.seat as usize], 0.0)
+                .skin
+                .max(8.0 * row.response.slop());
             let way = (point.motion - row.carried).dot(row.response.normal);
             let is_breached = way < -row.response.slop() && way + row.response.allowance < -BREACH * skin;
             self.breached.extend((is_breached && row.strength == f32::INFINITY).then_some(index));
