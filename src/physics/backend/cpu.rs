@@ -134,7 +134,10 @@ fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Se
             contacts.collider_contacts.resolve(body, &substep(index));
         }
         if contacts.body_contacts.is_involved {
-            body.renew_tubes(substep(index).span(), if index % window == 0 { Renewal::All } else { Renewal::Left });
+            body.renew_tubes(
+                substep(index).span(),
+                if index.is_multiple_of(window) { Renewal::All } else { Renewal::Left },
+            );
         }
     };
     let finish = |body: &mut Body, contacts: &mut Contacts, solver: &mut Solver, index: u32| {

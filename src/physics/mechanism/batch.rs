@@ -88,12 +88,12 @@ impl<S: Simd> Pair<S> {
     /// Adds what it has gained since it was `before`.
     #[inline(always)]
     fn scatter(&self, simd: S, before: &Self, twists: &mut [Twist], frames: &[Lanes<u32>; 2]) {
-        for side in 0..2 {
+        for (side, frames) in frames.iter().enumerate() {
             let (first, second) = (self.0[side][0] - before.0[side][0], self.0[side][1] - before.0[side][1]);
             Columns { first, extra: simd.splat(0.0), second }.scatter_add(
                 simd,
                 bytemuck::cast_slice_mut(twists),
-                &frames[side],
+                frames,
             );
         }
     }

@@ -106,13 +106,13 @@ impl ContactSystem {
         }
     }
 
-    /// Lets the particles of bodies whose frames have moved follow those, and their points too.
-    pub(super) fn follow_frames(&mut self, members: &mut Members<'_>) {
-        let Members { bodies, contacts, table, .. } = members;
+    /// Lets the particles of bodies whose frames have moved follow those, and their points too. Returns whether any has.
+    pub(super) fn follow_frames(&mut self, members: &mut Members<'_>) -> bool {
+        let (Members { bodies, contacts, table, .. }, mut has_moved) = (members, false);
         for (seat, body) in bodies.iter_mut().enumerate().filter(|(seat, _)| contacts[*seat].is_caged) {
             if body.commit_frames(table, table.firsts[seat] as usize) {
                 body.follow_frames();
-                body.tubes.is_pushed = true;
+                (body.tubes.is_pushed, has_moved) = (true, true);
             }
         }
         for point in self.points.iter_mut().filter(|point| point.frame != NONE) {
@@ -120,5 +120,6 @@ impl ContactSystem {
             (point.motion, point.velocity) =
                 (body.particles[particle].x() - body.previous[particle].x(), body.particles[particle].v());
         }
+        has_moved
     }
 }

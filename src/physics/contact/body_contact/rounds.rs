@@ -64,7 +64,9 @@ impl ContactSystem {
                 self.meet_colliders_with_frames(members, true);
             }
             self.add_found(members);
-            if self.points.is_empty() && !has_hit {
+            // A frame whose supports have been taken back drops, even if no row has been found to replace them.
+            let has_dropped = has_frames && self.frame_points.is_empty() && self.follow_frames(members);
+            if self.points.is_empty() && !has_hit && !has_dropped {
                 return;
             }
             self.solve(first_new, substep.h);

@@ -3,7 +3,7 @@
 //! Nothing here is fused or summed across lanes, so the widest instruction set gives the same result as any other.
 
 use fearless_simd::{Level, dispatch};
-use glam::{Vec3, Vec3A};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::base::wide::{LANES, Lanes, Record};
