@@ -101,10 +101,11 @@ fn reports_leave_it_out_and_recordings_keep_a_place_for_it() {
     let glb = Glb::read(&folder.path().join("a.glb"));
     let names: Vec<_> = glb.root["nodes"].as_array().unwrap().iter().map(|node| &node["name"]).collect();
     assert_eq!(names, ["block", "late", "floor"]);
-    let (channel, sampler) = (&glb.root["animations"][0]["channels"][0], &glb.root["animations"][0]["samplers"][0]);
-    assert!(
-        channel["target"]["node"] == 1 && channel["target"]["path"] == "scale" && sampler["interpolation"] == "STEP"
-    );
+    let animation = &glb.root["animations"][0];
+    let channel =
+        animation["channels"].as_array().unwrap().iter().find(|own| own["target"]["path"] == "scale").unwrap();
+    let sampler = &animation["samplers"][channel["sampler"].as_u64().unwrap() as usize];
+    assert!(channel["target"]["node"] == 1 && sampler["interpolation"] == "STEP");
     assert_eq!(glb.floats(&sampler["input"], 1), [0.0, 0.1]);
     assert!(glb.pose("late", 0.2)[0].y < glb.pose("late", 0.1)[0].y - 0.1);
 
