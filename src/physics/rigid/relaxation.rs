@@ -44,7 +44,7 @@ pub(crate) fn converge(problem: &mut dyn Relaxation, table: &mut FrameTable) {
     if problem.is_exact() {
         return;
     }
-    let most = (MOST_VISITS / size).clamp(MOST_PASSES[0], MOST_PASSES[1]);
+    let most = (MOST_VISITS / size.max(1)).clamp(MOST_PASSES[0], MOST_PASSES[1]);
     for pass in 1..=most {
         let Residual { norms, worst } = problem.relax(table);
         let tolerance = TOLERANCES[usize::from(pass * size > VISITS)];
