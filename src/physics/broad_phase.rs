@@ -21,7 +21,9 @@ const FLING: f32 = 2.0;
 
 /// Fewer bodies than this are not worth a second thread.
 const SEARCHED_AT_ONCE: usize = 32;
-/// A blow between two rigid bodies counts if it flings one by more than so many of its widths in a step.
+/// A rigid body with more rigid neighbours than the first figure is in a crowd. There a blow counts only if it flings the body
+/// by more than so many of its widths in a step.
+const CROWD: usize = 8;
 const DEEP: f32 = 2.0;
 
 #[derive(Default)]
@@ -113,8 +115,8 @@ impl BroadPhase {
                 };
                 let Contacts { neighbours, rigid_neighbours, .. } = &bodies.contacts[place];
                 let mut flung = neighbours.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
-                // Convex shapes come apart cleanly, so only a blow that could drive one through another counts.
-                let deep = DEEP * body.rest.rigid.width;
+                // Convex shapes come apart cleanly, so in a crowd it is enough that none is driven through another.
+                let deep = if rigid_neighbours.len() > CROWD { DEEP * body.rest.rigid.width } else { 0.0 };
                 if !rigid_neighbours.is_empty() && hardest > deep {
                     let is_deep = |other: &&Body| {
                         let closing = (body.frames[0].velocity - other.frames[0].velocity).length() as f32;

@@ -205,6 +205,12 @@ impl ShapeDef {
             Geometry::Model(imported) => (imported.model.clone(), self.cage, imported.warnings.clone()),
         };
         let home = fit_model(&mut model, self.size)?;
+        if let Some(round) = self.convex().filter(|own| self.is_rigid && own.is_round()) {
+            // Stretched until its flat sides touch its box, the mesh has corners outside the shape that manifolds keep clear.
+            for position in &mut model.mesh.positions {
+                *position = round.clamp(*position);
+            }
+        }
         let form = if self.is_sheet { CageForm::Sheet } else { CageForm::Solid };
         let task = progress.part(0.0, 0.95);
         let (cage, particle_of) = match known {

@@ -103,106 +103,132 @@ fn divide(islands: &[Island], seats: Seats<'_>, shared: &Shared<'_>) {
     }
 }
 
-fn advance(island: &Island, Seats { first_place, bodies, contacts, solvers }: Seats<'_>, shared: &Shared<'_>) {
-    let &Shared { colliders, ground, systems, places, duration, sums_impulses } = shared;
-    let (h, window) = (duration / island.substeps as f32, island.substeps.div_ceil(island.windows));
-    let substep = |index: u32| Substep {
-        colliders,
-        ground,
-        first_place,
-        start: index as f32 * h,
-        h,
-        remaining: (island.substeps - index) as f32 * h,
-        window_end: (index + 1).next_multiple_of(window).min(island.substeps) as f32 * h,
-        sums_impulses,
-    };
-    let spare = || systems.lock().unwrap_or_else(PoisonError::into_inner);
-    let is_involved = island.has_frames || contacts.iter().any(|contacts| contacts.body_contacts.is_involved);
+fn advance(island: &Island, seats: Seats<'_>, shared: &Shared<'_>) {
+    let spare = || shared.systems.lock().unwrap_or_else(PoisonError::into_inner);
+    let is_involved = island.has_frames || seats.contacts.iter().any(|contacts| contacts.body_contacts.is_involved);
     let mut memory = is_involved.then(|| spare().pop().unwrap_or_default());
-    let begin = |body: &mut Body, contacts: &mut Contacts, solver: &mut Solver| {
-        let escape = contacts.body_contacts.escape.as_ref();
-        contacts.collider_contacts.prepare(body, colliders, ground, duration, escape);
-        let drift = escape.map(|escape| escape.velocity).unwrap_or_default();
-        solver.begin_step(body, h, island.longest_substep, island.pieces(body), drift);
-    };
-    let integrate = |body: &mut Body, solver: &mut Solver, index: u32| {
-        solver.substep(body, index as f32 * h, h);
-        body.clear_loads();
-    };
-    let sweep = |body: &mut Body, contacts: &mut Contacts, index: u32| {
-        if !body.is_carried() {
-            contacts.collider_contacts.resolve(body, &substep(index));
-        }
-        if contacts.body_contacts.is_involved {
-            body.renew_tubes(
-                substep(index).span(),
-                if index.is_multiple_of(window) { Renewal::All } else { Renewal::Left },
-            );
-        }
-    };
-    let finish = |body: &mut Body, contacts: &mut Contacts, solver: &mut Solver, index: u32| {
-        contacts.collider_contacts.finish(body, &substep(index));
-        solver.finish(body, h);
+    let schedule = Schedule {
+        shared,
+        island,
+        first_place: seats.first_place,
+        h: shared.duration / island.substeps as f32,
+        window: island.substeps.div_ceil(island.windows),
     };
     match memory.as_mut() {
-        Some(Memory { system, mechanism }) if island.has_frames => {
-            mechanism.begin_step(Members { bodies, contacts, places }, &substep(0));
-            // A rigid body that meets everything by manifolds needs none of the passes over cages.
-            let has_cage = |body: &Body, contacts: &Contacts| !body.is_carried() || contacts.is_caged;
-            let has_cages = bodies.iter().zip(&*contacts).any(|(body, own)| has_cage(body, own));
-            let mut each = |bodies: &mut [Body], contacts: &mut [Contacts], work: &Work<'_>| {
-                if has_cages {
-                    let all = (bodies, contacts, &mut *solvers).into_par_iter();
-                    all.filter(|own| has_cage(own.0, own.1)).for_each(|(body, own, solver)| work(body, own, solver));
-                }
-            };
-            each(bodies, contacts, &begin);
-            for index in 0..island.substeps {
-                mechanism.fly(bodies, contacts, &substep(index));
-                each(bodies, contacts, &|body, _, solver| {
-                    if !body.is_carried() {
-                        integrate(body, solver, index);
-                    }
-                });
-                mechanism.solve(bodies, contacts, &substep(index));
-                each(bodies, contacts, &|body, own, _| sweep(body, own, index));
-                if has_cages {
-                    system.resolve(
-                        (bodies, contacts),
-                        (&mut mechanism.table, &mut mechanism.constraints),
-                        &substep(index),
-                    );
-                }
-                each(bodies, contacts, &|body, own, solver| finish(body, own, solver, index));
-                mechanism.end_substep(bodies, contacts, &substep(index));
-            }
-            mechanism.end_step(bodies, contacts, &substep(island.substeps - 1));
-        }
-        mut memory => {
-            // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads.
-            for index in 0..=island.substeps {
-                (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
-                    if index == 0 {
-                        begin(body, contacts, solver);
-                    } else {
-                        finish(body, contacts, solver, index - 1);
-                    }
-                    if index < island.substeps {
-                        integrate(body, solver, index);
-                        sweep(body, contacts, index);
-                    }
-                });
-                if let Some(Memory { system, mechanism }) = memory.as_mut().filter(|_| index < island.substeps) {
-                    system.resolve(
-                        (bodies, contacts),
-                        (&mut mechanism.table, &mut mechanism.constraints),
-                        &substep(index),
-                    );
-                }
-            }
-        }
+        Some(memory) if island.has_frames => schedule.advance_with_frames(seats, memory),
+        memory => schedule.advance_soft(seats, memory),
     }
     if let Some(memory) = memory {
         spare().push(memory);
+    }
+}
+
+/// The substeps of one island.
+struct Schedule<'a> {
+    shared: &'a Shared<'a>,
+    island: &'a Island,
+    first_place: usize,
+    h: f32,
+    /// All tubes are renewed after so many substeps.
+    window: u32,
+}
+
+impl Schedule<'_> {
+    /// There is no `memory` if no cage may meet another.
+    fn advance_soft(&self, Seats { bodies, contacts, solvers, .. }: Seats<'_>, mut memory: Option<&mut Memory>) {
+        let count = self.island.substeps;
+        // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads.
+        for index in 0..=count {
+            (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
+                if index == 0 {
+                    self.begin(body, contacts, solver);
+                } else {
+                    self.finish(body, contacts, solver, index - 1);
+                }
+                if index < count {
+                    self.integrate(body, solver, index);
+                    self.sweep(body, contacts, index);
+                }
+            });
+            if let Some(Memory { system, mechanism }) = memory.as_mut().filter(|_| index < count) {
+                system.resolve((bodies, contacts), mechanism.parts(), &self.substep(index));
+            }
+        }
+    }
+
+    fn advance_with_frames(&self, Seats { bodies, contacts, solvers, .. }: Seats<'_>, memory: &mut Memory) {
+        let Memory { system, mechanism } = memory;
+        mechanism.begin_step(Members { bodies, contacts, places: self.shared.places }, &self.substep(0));
+        // A rigid body that meets everything by manifolds needs none of the passes over cages.
+        let has_cage = |body: &Body, contacts: &Contacts| !body.is_carried() || contacts.is_caged;
+        let has_cages = bodies.iter().zip(&*contacts).any(|(body, own)| has_cage(body, own));
+        let mut each = |bodies: &mut [Body], contacts: &mut [Contacts], work: &Work<'_>| {
+            if has_cages {
+                let all = (bodies, contacts, &mut *solvers).into_par_iter();
+                all.filter(|own| has_cage(own.0, own.1)).for_each(|(body, own, solver)| work(body, own, solver));
+            }
+        };
+        each(bodies, contacts, &|body, own, solver| self.begin(body, own, solver));
+        for index in 0..self.island.substeps {
+            let substep = self.substep(index);
+            mechanism.fly(bodies, contacts, &substep);
+            each(bodies, contacts, &|body, _, solver| self.integrate(body, solver, index));
+            mechanism.solve(bodies, contacts, &substep);
+            each(bodies, contacts, &|body, own, _| self.sweep(body, own, index));
+            match has_cages {
+                true => system.resolve((bodies, contacts), mechanism.parts(), &substep),
+                false => system.stop_crossings((bodies, contacts), mechanism.parts(), &substep),
+            }
+            each(bodies, contacts, &|body, own, solver| self.finish(body, own, solver, index));
+            mechanism.end_substep(bodies, contacts, &substep);
+        }
+        mechanism.end_step(bodies, contacts, &self.substep(self.island.substeps - 1));
+    }
+
+    fn substep(&self, index: u32) -> Substep<'_> {
+        let (&Shared { colliders, ground, sums_impulses, .. }, h, count) = (self.shared, self.h, self.island.substeps);
+        Substep {
+            colliders,
+            ground,
+            first_place: self.first_place,
+            start: index as f32 * h,
+            h,
+            remaining: (count - index) as f32 * h,
+            window_end: (index + 1).next_multiple_of(self.window).min(count) as f32 * h,
+            sums_impulses,
+        }
+    }
+
+    fn begin(&self, body: &mut Body, contacts: &mut Contacts, solver: &mut Solver) {
+        let (&Shared { colliders, ground, duration, .. }, escape) =
+            (self.shared, contacts.body_contacts.escape.as_ref());
+        contacts.collider_contacts.prepare(body, colliders, ground, duration, escape);
+        let drift = escape.map(|escape| escape.velocity).unwrap_or_default();
+        solver.begin_step(body, self.h, self.island.longest_substep, self.island.pieces(body), drift);
+    }
+
+    fn integrate(&self, body: &mut Body, solver: &mut Solver, index: u32) {
+        if !body.is_carried() {
+            solver.substep(body, index as f32 * self.h, self.h);
+            body.clear_loads();
+        }
+    }
+
+    fn sweep(&self, body: &mut Body, contacts: &mut Contacts, index: u32) {
+        let substep = self.substep(index);
+        if !body.is_carried() {
+            contacts.collider_contacts.resolve(body, &substep);
+        }
+        if contacts.body_contacts.is_involved {
+            body.renew_tubes(
+                substep.span(),
+                if index.is_multiple_of(self.window) { Renewal::All } else { Renewal::Left },
+            );
+        }
+    }
+
+    fn finish(&self, body: &mut Body, contacts: &mut Contacts, solver: &mut Solver, index: u32) {
+        contacts.collider_contacts.finish(body, &self.substep(index));
+        solver.finish(body, self.h);
     }
 }

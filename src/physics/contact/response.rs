@@ -9,7 +9,7 @@ use glam::Vec3A;
 use crate::physics::soft::Body;
 
 /// Lengths and speeds that scale with a body, so that it behaves alike at any size.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Tolerances {
     /// Gaps below this are f32 rounding, in m.
@@ -165,7 +165,7 @@ impl Response {
 }
 
 /// How two surfaces treat each other.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct ContactMaterial {
     pub friction: f32,

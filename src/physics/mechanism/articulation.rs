@@ -15,6 +15,8 @@ use crate::physics::rigid::{FrameTable, Twist};
 /// or rad/s.
 const RECOVERY: f64 = 0.2;
 const RECOVERY_SPEED: f64 = 2.0;
+/// A rope that has given way draws its load back in about this time, in s.
+const RETRACTION: f64 = 0.1;
 /// Newton's iteration ends when no equation is off by more than this, in m or rad.
 const TOLERANCE: f64 = 1e-7;
 /// A rate that is off by less than this is left so, in m/s or rad/s.
@@ -189,6 +191,12 @@ impl Articulation {
             Mode::Stopped(side) => {
                 let limit = link.limits[usize::from(side > 0.0)];
                 if side * (start - limit) > 0.0 { towards(limit) } else { [limit, 0.0] }
+            }
+            // The load has to keep its speed from one substep to the next. To start and stop it in each would take far more
+            // tension than a light rope can bear.
+            Mode::Locked if matches!(link.origin, Origin::Body(_)) && start > link.limits[0] => {
+                let rate = (link.limits[0] - start) / RETRACTION.max(self.h / RECOVERY);
+                [start + rate * self.h, rate]
             }
             Mode::Locked => towards(link.limits[0]),
             _ => link.motor.map_or([start, 0.0], |[speed, _]| [start + speed * self.h, speed]),

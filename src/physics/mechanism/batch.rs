@@ -62,6 +62,8 @@ pub(super) struct Batch {
     pub points: [Point; MOST_POINTS],
     pub restitution: Lanes,
     pub gentle_speed: Lanes,
+    /// 1 for a [late manifold](super::guard). A negative gap is no overlap there, and has to be made up at once.
+    pub is_late: Lanes,
     /// Through the step: Σ J, Σ |J| × the arm, and Σ |J|.
     pub impulse: Vectors,
     pub moment: Vectors,
@@ -136,7 +138,7 @@ impl Point {
 impl Batch {
     /// Stale arms and normals do no harm, since a point that is not used has no mass.
     pub fn empty(&mut self) {
-        (self.impulse, self.moment, self.weight, self.skin) = Default::default();
+        (self.impulse, self.moment, self.weight, self.skin, self.is_late) = Default::default();
         for point in &mut self.points[..self.count] {
             (point.is_used, point.force) = Default::default();
         }
@@ -177,7 +179,8 @@ impl Batch {
 
             let (gap, closing) = (point.gap.load(simd), (zero - speeds.relative(&arms).dot(normal)).max(zero));
             let rebound = closing.if_above(gentle_speed * 0.5, closing * self.restitution.load(simd), zero);
-            simd.store(gap.max((gap * RECOVERY).max(gentle_speed * -h)), &mut point.allowances[0]);
+            let eased = gap.max((gap * RECOVERY).max(gentle_speed * -h));
+            simd.store(self.is_late.load(simd).if_above(zero, gap, eased), &mut point.allowances[0]);
             simd.store(zero - rebound, &mut point.allowances[1]);
             simd.store(mass * (closing + rebound), &mut point.shock);
             simd.store((self.skin.load(simd) * TOUCHING).if_above(gap - closing * h, one, zero), touching);

@@ -157,6 +157,16 @@ impl Batches {
         }
     }
 
+    /// Says that a lane's points were found where these `shifts` had taken its frames.
+    pub fn backdate(&mut self, Lane { batch, lane }: Lane, [ours, theirs]: &[Twist; 2]) {
+        let (batch, lane) = (&mut self.all[batch as usize], usize::from(lane));
+        batch.is_late.0[lane] = 1.0;
+        for point in &mut batch.points[..batch.count] {
+            let way = ours.at(get(&point.arms[0], lane)) - theirs.at(get(&point.arms[1], lane));
+            point.gap.0[lane] -= way.dot(get(&point.normal, lane));
+        }
+    }
+
     /// Lets `work` see to the positions and to the velocities. It is given the level, and that level's twists of the table.
     #[inline]
     fn on_both_levels<T: Send>(

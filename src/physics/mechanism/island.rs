@@ -7,17 +7,18 @@ use super::articulation::Articulation;
 use super::ends::{Ends, JointPlace};
 use super::flight::{carry, fly, fly_rope};
 use super::links::{Link, Origin};
-use super::pairs::{Other, Pairs};
+use super::pair::{Other, Pair};
+use super::pairs::Pairs;
 use super::patches::Patches;
 use super::springs::{Spring, Springs};
 use crate::base::arena::Arena;
-use crate::physics::contact::{Contacts, Partner, Substep};
+use crate::physics::contact::{Contacts, Crossing, Mechanics, Partner, Substep};
 use crate::physics::joint::{Grip, Holder, JointKind};
 use crate::physics::rigid::{Bending, FrameTable, Mobility, Pose, Relaxation, Residual, Twist, WORLD, converge};
 use crate::physics::soft::{Body, Make};
 
-/// How often in a substep manifolds are found again, because a blow has sent a body farther than was foreseen.
-const MOST_ROUNDS: usize = 4;
+/// How often in a substep manifolds are revised, because a blow has sent a body elsewhere than was foreseen.
+const MOST_REVISIONS: usize = 4;
 /// The share of a rope's twist that is undone in a second.
 const UNTWISTING: f32 = 30.0;
 /// A rope is jerked while its tension is so many times its mean over about the next figure, in s.
@@ -32,7 +33,7 @@ const FLOWN_AT_ONCE: usize = 128;
 
 /// What acts on frames besides the rows of cages.
 #[derive(Default)]
-pub(crate) struct Constraints {
+struct Constraints {
     pairs: Pairs,
     articulation: Articulation,
 }
@@ -60,11 +61,21 @@ impl Relaxation for Constraints {
     }
 }
 
+impl Mechanics for Constraints {
+    fn revise(&mut self, members: (&[Body], &[Contacts]), table: &mut FrameTable, substep: &Substep<'_>) -> bool {
+        self.pairs.revise(members, table, substep)
+    }
+
+    fn crossings(&mut self, bodies: &[Body], table: &FrameTable, substep: &Substep<'_>, found: &mut Vec<Crossing>) {
+        self.pairs.crossings(bodies, table, substep, found);
+    }
+}
+
 /// Working memory, which holds nothing from one step to the next.
 #[derive(Default)]
 pub(crate) struct Mechanism {
-    pub table: FrameTable,
-    pub constraints: Constraints,
+    table: FrameTable,
+    constraints: Constraints,
     springs: Springs,
     patches: Patches,
     /// The slot of each collider that has a frame, and that frame.
@@ -89,6 +100,11 @@ pub(crate) struct Members<'a> {
 }
 
 impl Mechanism {
+    /// What the contacts of cages are solved together with.
+    pub fn parts(&mut self) -> (&mut FrameTable, &mut dyn Mechanics) {
+        (&mut self.table, &mut self.constraints)
+    }
+
     /// `first` is the step's first substep.
     pub fn begin_step(&mut self, Members { bodies, contacts, places }: Members<'_>, first: &Substep<'_>) {
         let table = &mut self.table;
@@ -217,12 +233,8 @@ impl Mechanism {
         for &slot in &contacts.rigid_neighbours {
             if slot > body.id.slot() || body.tuning.make == Make::Round && member(slot).1.tuning.make == Make::Mesh {
                 let (seat, other) = member(slot);
-                self.constraints.pairs.add(
-                    own,
-                    Partner::Body(slot),
-                    Other::Body(seat, other),
-                    [frame, self.table.firsts[seat]],
-                );
+                let frames = [frame, self.table.firsts[seat]];
+                self.constraints.pairs.add(Pair::new(own, Partner::Body(slot), Other::Body(seat, other), frames));
             }
         }
         for &slot in &contacts.near_colliders {
@@ -232,7 +244,7 @@ impl Mechanism {
                 if is_still_plane { 0.0 } else { collider.travelled.pose.0.as_vec3().distance(body.region().center()) };
             let frames = [frame, self.frame_of_collider(slot) as u32];
             let other = Other::Collider { friction: collider.settings.friction, distance };
-            self.constraints.pairs.add(own, Partner::Collider(slot), other, frames);
+            self.constraints.pairs.add(Pair::new(own, Partner::Collider(slot), other, frames));
         }
     }
 
@@ -331,17 +343,12 @@ impl Mechanism {
     pub fn solve(&mut self, bodies: &mut [Body], contacts: &[Contacts], substep: &Substep<'_>) {
         self.patches.set_free(bodies, &mut self.table, substep.h);
         self.constraints.articulation.begin_substep(&self.table);
-        for round in 0..=MOST_ROUNDS {
-            let (Constraints { pairs, .. }, table) = (&mut self.constraints, &mut self.table);
-            if !pairs.collide((bodies, contacts), table, substep, round > 0) || round == MOST_ROUNDS {
+        self.constraints.pairs.begin_substep((bodies, contacts), &mut self.table, substep);
+        for round in 0..=MOST_REVISIONS {
+            converge(&mut self.constraints, &mut self.table);
+            if round == MOST_REVISIONS || !self.constraints.revise((bodies, contacts), &mut self.table, substep) {
                 break;
             }
-            if round > 0 {
-                pairs.batches.retract(table);
-            }
-            pairs.write(table);
-            pairs.batches.prepare(table);
-            converge(&mut self.constraints, &mut self.table);
         }
         self.break_joints();
         self.patches.commit(bodies, &mut self.table, false, substep.h);

@@ -4,7 +4,8 @@
 //! | --- | --- |
 //! | [`flight`], [`springs`] | Integrate the frames as if nothing held them |
 //! | [`patches`] | Let a part of a soft body stand in as a frame |
-//! | [`pairs`], [`batches`], [`batch`] | Find and solve manifolds |
+//! | [`pair`], [`pairs`], [`batches`], [`batch`] | Find and solve manifolds |
+//! | [`guard`] | Check them where the frames end up |
 //! | [`links`], [`equations`], [`articulation`], [`envelope`] | Solve joints and the segments of ropes |
 //!
 //! [`island`] takes these in turn.
@@ -16,9 +17,11 @@ mod ends;
 mod envelope;
 mod equations;
 mod flight;
+mod guard;
 mod island;
 mod links;
 mod pace;
+mod pair;
 mod pairs;
 mod patches;
 mod springs;

@@ -62,6 +62,12 @@ impl Convex {
         }
     }
 
+    /// The point of it that is nearest to `point`.
+    pub fn clamp(self, point: Vec3) -> Vec3 {
+        let core = PlacedConvex { shape: self, center: Vec3A::ZERO, axes: Mat3A::IDENTITY }.nearest(point.into());
+        (core + (Vec3A::from(point) - core).clamp_length_max(self.rounding())).into()
+    }
+
     /// `None` for a triangle.
     pub fn mass_properties(&self) -> Option<MassProperties> {
         let DVec3 { x: r, y: half, z } = self.half_sides().as_dvec3();

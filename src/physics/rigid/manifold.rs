@@ -3,7 +3,9 @@
 use glam::Vec3A;
 
 pub(crate) const MOST_POINTS: usize = 4;
+/// When there are as many candidates as the first figure, they are thinned out to the second.
 const MOST_CANDIDATES: usize = 12;
+const KEPT_CANDIDATES: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ContactPoint {
@@ -52,51 +54,54 @@ pub(super) struct Candidates {
     count: usize,
     /// Two points that are closer than this, and face the same way, count as one; in m.
     apart: f32,
+    /// Gaps that differ by less than this count as equal, in m.
+    tie: f32,
 }
 
 impl Candidates {
     #[inline]
-    pub fn new(apart: f32) -> Self {
-        Self { all: [ContactPoint::default(); MOST_CANDIDATES], count: 0, apart }
+    pub fn new(apart: f32, tie: f32) -> Self {
+        Self { all: [ContactPoint::default(); MOST_CANDIDATES], count: 0, apart, tie }
     }
 
-    /// If there is no room, the one with the widest gap goes.
     #[inline]
     pub fn add(&mut self, point: ContactPoint) {
         let is_twin = |own: &ContactPoint| {
             own.arm.distance_squared(point.arm) < self.apart * self.apart && own.normal.dot(point.normal) > 0.9
         };
-        let known = &self.all[..self.count];
-        let widest = || (0..known.len()).max_by(|&a, &b| known[a].gap.total_cmp(&known[b].gap));
-        match known.iter().position(is_twin).or_else(|| (self.count == MOST_CANDIDATES).then(widest).flatten()) {
+        match self.all[..self.count].iter().position(is_twin) {
             Some(rival) if point.gap < self.all[rival].gap => self.all[rival] = point,
             Some(_) => {}
             None => (self.all[self.count], self.count) = (point, self.count + 1),
         }
+        if self.count == MOST_CANDIDATES {
+            self.thin_out(KEPT_CANDIDATES);
+        }
     }
 
-    /// Of those whose gaps are within `tie` of the least, it takes the one that is farthest from all that it has; and so on.
     #[inline]
-    pub fn choose(&mut self, distance: f32, tie: f32) -> Manifold {
-        let mut chosen = Manifold::empty(distance);
-        if self.count <= MOST_POINTS {
-            chosen.points.copy_from_slice(&self.all[..MOST_POINTS]);
-            return Manifold { count: self.count, ..chosen };
+    pub fn choose(&mut self, distance: f32) -> Manifold {
+        if self.count > MOST_POINTS {
+            self.thin_out(MOST_POINTS);
         }
-        while chosen.count < MOST_POINTS {
-            let left = &self.all[..self.count];
+        Manifold { points: std::array::from_fn(|index| self.all[index]), count: self.count, distance }
+    }
+
+    /// Of those whose gaps tie with the least, it keeps the one that is farthest from all that it has; and so on. The
+    /// deepest alone would all lie on one side of a ball in a ring, and let it rock for ever.
+    fn thin_out(&mut self, count: usize) {
+        for next in 0..count {
+            let (kept, left) = self.all[..self.count].split_at(next);
             let least = left.iter().map(|point| point.gap).fold(f32::MAX, f32::min);
             let merit = |point: &ContactPoint| {
-                let distances = chosen.points().iter().map(|own| own.arm.distance_squared(point.arm));
+                let distances = kept.iter().map(|own| own.arm.distance_squared(point.arm));
                 // The first is the outermost in a fixed direction, so that it is the same from step to step.
                 let spread = distances.reduce(f32::min).unwrap_or_else(|| point.arm.dot(Vec3A::new(0.8, 0.5, 0.33)));
-                if point.gap <= least + tie { spread } else { f32::MIN }
+                if point.gap <= least + self.tie { spread } else { f32::MIN }
             };
-            let best = (0..left.len()).max_by(|&a, &b| merit(&left[a]).total_cmp(&merit(&left[b]))).unwrap_or(0);
-            (chosen.points[chosen.count], chosen.count) = (left[best], chosen.count + 1);
-            self.count -= 1;
-            self.all[best] = self.all[self.count];
+            let best = left.iter().map(merit).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |own| own.0);
+            self.all.swap(next, next + best);
         }
-        chosen
+        self.count = count;
     }
 }

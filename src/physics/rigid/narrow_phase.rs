@@ -27,7 +27,7 @@ pub(crate) struct Query {
 
 impl Query {
     fn candidates(&self) -> Candidates {
-        Candidates::new(TWIN * self.own.shape.half_sides().min_element())
+        Candidates::new(TWIN * self.own.shape.half_sides().min_element(), self.skin)
     }
 
     /// Against all that lies below a plane through `point`.
@@ -40,7 +40,7 @@ impl Query {
                 found.add(ContactPoint { arm, normal, gap });
             }
         }
-        found.choose(distance, self.skin)
+        found.choose(distance)
     }
 
     #[inline]
@@ -48,7 +48,7 @@ impl Query {
         let (Convex::Box { half: ours }, Convex::Box { half: theirs }) = (self.own.shape, other.shape) else {
             let mut found = self.candidates();
             let distance = self.add_points(other, &mut found);
-            return found.choose(distance, self.skin);
+            return found.choose(distance);
         };
         let boxes = [(&self.own.axes, ours.into()), (&other.axes, theirs.into())];
         let (normal, distance) = separating_axis(boxes, [-other.center, self.motion], self.margin, 0.25 * self.skin);
@@ -62,7 +62,7 @@ impl Query {
             let arm = self.own.nearest(other.nearest(along(&self.own, other, normal).point));
             found.add(ContactPoint { arm, normal, gap: distance });
         }
-        found.choose(distance, self.skin)
+        found.choose(distance)
     }
 
     /// Against triangles that stop things on both sides. `placed` leads from their own coordinates.
@@ -81,7 +81,7 @@ impl Query {
             }
         };
         tree.visit(|bounds| bounds.overlaps(&region), visit);
-        found.choose(distance, self.skin)
+        found.choose(distance)
     }
 
     /// Returns the distance.

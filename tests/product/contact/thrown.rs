@@ -114,23 +114,16 @@ fn trapped(world: &World) -> Option<String> {
 
 #[test]
 fn thrown_bodies_never_cross_nor_trap_each_other_nor_gain_energy() {
-    assert_throws(false, crossed);
+    assert_throws(false);
 }
 
 #[test]
-fn thrown_rigid_bodies_and_ropes_never_trap_each_other_nor_gain_energy() {
-    assert_throws(true, |_| None);
+fn thrown_rigid_bodies_and_ropes_never_cross_nor_trap_each_other_nor_gain_energy() {
+    assert_throws(true);
 }
 
-#[test]
-#[ignore = "a known fault: a blow that sets a rigid body spinning within a substep can turn it into another"]
-fn thrown_rigid_bodies_and_ropes_never_cross() {
-    assert_throws(true, crossed);
-}
-
-/// `SQUISHBOX_CASES` sets how many, and `SQUISHBOX_SEED` the first. Real models join in if there are any. `other_fault` is
-/// asked after each step.
-fn assert_throws(with_frames: bool, other_fault: fn(&World) -> Option<String>) {
+/// `SQUISHBOX_CASES` sets how many, and `SQUISHBOX_SEED` the first. Real models join in if there are any.
+fn assert_throws(with_frames: bool) {
     let number = |name: &str, default: u64| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (first, cases) = (number("SQUISHBOX_SEED", 0), number("SQUISHBOX_CASES", 24));
     let mut meshes = ["bunny", "l-piece", "t-piece", "jelly"].map(|name| format!("built-in:{name}")).to_vec();
@@ -144,7 +137,7 @@ fn assert_throws(with_frames: bool, other_fault: fn(&World) -> Option<String>) {
         let (start, mut found) = ((energy + inflation_energy(&text, seconds), momentum), None);
         while found.is_none() && world.time() < seconds {
             world.step();
-            found = fault(&world, start).or_else(|| other_fault(&world));
+            found = fault(&world, start).or_else(|| crossed(&world));
         }
         let found = found.or_else(|| trapped(&world));
         found.inspect(|fault| println!("case {seed} at {} s: {fault}\n{text}", world.time())).is_some()

@@ -73,24 +73,15 @@ fn concave_rigid_rings_hang_in_each_other() {
     assert!((measure(&world, "lower").center.y + 0.4).abs() < 0.03, "{:?}", measure(&world, "lower"));
 }
 
-fn ball_in_a_ring() -> squishbox::World {
+#[test]
+fn a_ball_sleeps_in_a_rigid_ring() {
     let text =
         rigid("ring", "torus", "1", [0.0, 0.152, 0.0], "") + &rigid("ball", "sphere", "0.6", [0.05, 0.7, 0.0], "");
     let mut world = world(&(text + FLOOR));
     run(&mut world, 5.0);
-    world
-}
-
-#[test]
-fn a_ball_lies_in_a_rigid_ring() {
     // Its centre is 0.45 m from a circle of radius 0.35 m.
-    assert!((measure(&ball_in_a_ring(), "ball").center.y - 0.15 - 0.08f32.sqrt()).abs() < 0.015);
-}
-
-#[test]
-#[ignore = "a known fault: it keeps a speed of 9 mm/s"]
-fn a_ball_sleeps_in_a_rigid_ring() {
-    assert!(is_asleep(&ball_in_a_ring()));
+    assert!((measure(&world, "ball").center.y - 0.15 - 0.08f32.sqrt()).abs() < 0.015);
+    assert!(is_asleep(&world));
 }
 
 #[test]

@@ -170,16 +170,7 @@ fn a_fast_body_does_not_pass_through_a_thin_wall() {
 
 #[test]
 fn bodies_that_start_in_each_other_come_apart_gently() {
-    assert_all_pairs_part(&["cube", "sphere", "cylinder", "capsule"]);
-}
-
-#[test]
-#[ignore = "a known fault: a cube and a tetrahedron stay crossed"]
-fn meshes_that_start_in_other_bodies_come_apart_gently() {
-    assert_all_pairs_part(&["cube", "sphere", "cylinder", "capsule", "tetrahedron"]);
-}
-
-fn assert_all_pairs_part(shapes: &[&str]) {
+    let shapes = ["cube", "sphere", "cylinder", "capsule", "tetrahedron"];
     for (a, b) in shapes.iter().enumerate().flat_map(|(index, a)| shapes[index..].iter().map(move |b| (a, b))) {
         let mut world = world(&format!(
             "{WEIGHTLESS}{}{}",

@@ -37,18 +37,10 @@ fn loaded_length(path: &str, length: f32) -> f32 {
     world.joint("bottom").unwrap().ends()[0].length()
 }
 
-const SLACK: &str = "[[0, 0, 0], [0.5, -0.5, 0], [0, -1, 0]]";
-
 #[test]
 fn a_rope_bears_a_heavy_load_and_stops_its_fall() {
     assert_near(loaded_length("[[0, 0, 0], [0, -1, 0]]", 1.0), 1.0, 0.002);
-    loaded_length(SLACK, 2f32.sqrt());
-}
-
-#[test]
-#[ignore = "a known fault: it is still 0.6% too long"]
-fn a_rope_regains_its_length_soon_after_a_jerk() {
-    assert_near(loaded_length(SLACK, 2f32.sqrt()), 2f32.sqrt(), 0.002);
+    assert_near(loaded_length("[[0, 0, 0], [0.5, -0.5, 0], [0, -1, 0]]", 2f32.sqrt()), 2f32.sqrt(), 0.002);
 }
 
 #[test]

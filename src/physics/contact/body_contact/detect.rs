@@ -141,6 +141,9 @@ impl Round<'_> {
         range: f32,
     ) -> (Passage, Vec3A) {
         let ((meeting, pairing, skin), tolerances) = (pair, &sides.meeting.tolerances);
+        if sides.are_linked(&pairing) {
+            return (Passage::Clear, Vec3A::ZERO);
+        }
         let (own, radius, floor) = (pairing.own, sides.radius(), FLOOR * skin);
         let (passage, closest) = proximity::sweep(own, corners, [radius, floor, tolerances.slop.min(floor)]);
         let (Closest { weights, distance, .. }, outcome) = (closest, (passage, closest.normal));

@@ -93,6 +93,15 @@ impl<'a> Sides<'a> {
         self.meeting.partner == Partner::Body(self.body.id.slot())
     }
 
+    /// Whether a pair lies within one segment of a rope, as it may inside a kink. Its row would try to stretch that segment,
+    /// with a force that has no bound.
+    #[inline]
+    pub fn are_linked(&self, pairing: &Pairing) -> bool {
+        let Some(rope) = self.body.skeleton().filter(|_| self.is_self()) else { return false };
+        let ((ours, theirs), ring) = (pairing.sides(), |particle: &u32| rope.riders[*particle as usize].0);
+        ours.iter().any(|own| theirs.iter().any(|other| ring(own).abs_diff(ring(other)) <= 1))
+    }
+
     /// Where a pair's corners are at the start of the substep and at its end, from the body's origin.
     #[inline(always)]
     pub fn corners(&self, pairing: &Pairing) -> [[Vec3A; 4]; 2] {

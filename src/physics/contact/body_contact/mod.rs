@@ -8,7 +8,7 @@
 //! | [`search`], [`sieve`], [`batch`] | List the pairs that may touch, for the clusters that have new tubes |
 //! | [`detect`], [`proximity`] | Follow each pair through the substep, and find those that come close or cross |
 //! | [`solve`] | Push them apart |
-//! | [`levers`], [`carried`], [`coupled`] | Do so where frames carry a side, together with joints and manifolds |
+//! | [`levers`], [`carried`], [`coupled`], [`mechanics`] | Do so where frames carry a side, together with joints and manifolds |
 //! | [`zones`] | Stop whatever would still cross |
 //!
 //! [`rounds`] takes these in turn. Surfaces that are crossed already are left to [`tangle`].
@@ -21,6 +21,7 @@ pub(crate) mod detect;
 mod index_set;
 mod levers;
 mod list;
+mod mechanics;
 pub(crate) mod meeting;
 pub(crate) mod packed;
 mod pairs;
@@ -37,6 +38,7 @@ mod zones;
 
 pub(crate) use self::contact::{BodyContact, Pairing};
 pub(crate) use self::list::BodyContacts;
+pub(crate) use self::mechanics::{Crossing, Mechanics};
 pub(crate) use self::meeting::Surroundings;
 pub(crate) use self::packed::PackedBodyContact;
 #[cfg(feature = "gpu")]

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::ContactSystem;
 use super::detect::Wanted;
 use super::system::Members;
+use super::{ContactSystem, Mechanics};
 use crate::physics::contact::{Contacts, Substep};
-use crate::physics::rigid::{FrameTable, Relaxation};
+use crate::physics::rigid::FrameTable;
 use crate::physics::soft::{Body, Renewal};
 
 /// Each round passes a blow on to one more layer. What would cross after so many is left to the impact zones.
@@ -52,25 +52,25 @@ impl ContactSystem {
     pub fn resolve(
         &mut self,
         (bodies, contacts): (&mut [Body], &mut [Contacts]),
-        (table, mechanism): (&mut FrameTable, &mut dyn Relaxation),
+        (table, mechanism): (&mut FrameTable, &mut dyn Mechanics),
         substep: &Substep<'_>,
     ) {
-        let has_frames = contacts.iter().any(|own| own.is_caged);
+        let has_caged = contacts.iter().any(|own| own.is_caged);
         let members = &mut Members { bodies, contacts, substep, table };
-        let mut has_hit = members.detect(Wanted::Contacts);
+        let (mut has_hit, mut is_revised) = (members.detect(Wanted::Contacts), false);
         for round in 0..MOST_ROUNDS {
             let first_new = self.rows.len();
-            if has_frames && round == 0 {
+            if has_caged && round == 0 {
                 self.meet_colliders_with_frames(members, true);
             }
             self.add_found(members);
             // A frame whose supports have been taken back drops, even if no row has been found to replace them.
-            let has_dropped = has_frames && self.frame_points.is_empty() && self.follow_frames(members);
-            if self.points.is_empty() && !has_hit && !has_dropped {
-                return;
+            let has_dropped = has_caged && self.frame_points.is_empty() && self.follow_frames(members);
+            if self.points.is_empty() && !has_hit && !has_dropped && !is_revised {
+                break;
             }
             self.solve(first_new, substep.h);
-            if !self.frame_points.is_empty() {
+            if !self.frame_points.is_empty() || is_revised {
                 self.solve_coupled(members.table, mechanism, substep.h);
                 self.follow_frames(members);
             }
@@ -78,21 +78,41 @@ impl ContactSystem {
             if self.meet_colliders(members, true) {
                 self.write_back(members);
             }
-            let has_new_planes = has_frames && self.meet_colliders_with_frames(members, false);
+            let has_new_planes = has_caged && self.meet_colliders_with_frames(members, false);
             self.moved.clear();
             has_hit = members.check();
-            if !has_hit && !has_new_planes {
+            is_revised = has_caged
+                && round + 1 < MOST_ROUNDS
+                && mechanism.revise((members.bodies, members.contacts), members.table, substep);
+            if !has_hit && !has_new_planes && !is_revised {
                 break;
             }
         }
-        if has_hit || !self.breached.is_empty() {
-            self.stop_the_rest(members);
+        let first_new = self.rows.len();
+        if has_caged && self.add_crossings(members, mechanism) || has_hit || !self.breached.is_empty() {
+            self.stop_the_rest(members, mechanism, first_new);
         }
-        self.finish(members);
+        if !self.points.is_empty() {
+            self.finish(members);
+        }
     }
 
-    fn stop_the_rest(&mut self, members: &mut Members<'_>) {
-        let mut first_new = self.rows.len();
+    /// [`Self::resolve`], for an island in which everything meets by manifolds. Those have been solved.
+    pub fn stop_crossings(
+        &mut self,
+        (bodies, contacts): (&mut [Body], &mut [Contacts]),
+        (table, mechanism): (&mut FrameTable, &mut dyn Mechanics),
+        substep: &Substep<'_>,
+    ) {
+        let members = &mut Members { bodies, contacts, substep, table };
+        if self.add_crossings(members, mechanism) {
+            self.stop_the_rest(members, mechanism, 0);
+            self.finish(members);
+        }
+    }
+
+    /// The rows from `first_new` on have not been solved.
+    fn stop_the_rest(&mut self, members: &mut Members<'_>, mechanism: &mut dyn Mechanics, mut first_new: usize) {
         self.add_found(members);
         let mut lacks_room = false;
         while self.grow_zones(first_new) {
@@ -105,6 +125,7 @@ impl ContactSystem {
             self.moved.clear();
             members.check();
             self.add_found(members);
+            self.add_crossings(members, mechanism);
         }
         // Bodies never cross each other, so with no room left it is a collider that passes into them.
         for contacts in members.contacts.iter_mut().filter(|_| lacks_room) {

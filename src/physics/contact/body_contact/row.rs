@@ -51,6 +51,10 @@ pub(super) enum Source {
     Plane {
         index: u32,
     },
+    /// A [`Crossing`](super::Crossing). It is never solved.
+    Manifold {
+        is_against_collider: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -86,7 +90,11 @@ impl Row {
 
     /// Whether the other side is a collider or the ground.
     pub fn is_against_collider(&self) -> bool {
-        matches!(self.source, Source::Plane { .. } | Source::Pair { partner: Partner::Collider(_), .. })
+        match self.source {
+            Source::Pair { partner, .. } => matches!(partner, Partner::Collider(_)),
+            Source::Plane { .. } => true,
+            Source::Manifold { is_against_collider } => is_against_collider,
+        }
     }
 
     /// The relative displacement and velocity of its points.

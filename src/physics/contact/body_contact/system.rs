@@ -7,7 +7,7 @@ use super::levers::Levers;
 use super::meeting::Meeting;
 use super::pairs::Located;
 use super::row::{Point, Row, Source, apply, rows_of, solve_row};
-use super::{BodyContact, Pairing};
+use super::{BodyContact, Crossing, Pairing};
 use crate::geometry::mesh::UnionFind;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES};
 use crate::physics::contact::response::Response;
@@ -77,6 +77,7 @@ pub(crate) struct ContactSystem {
     pub(super) suspects: Vec<(u32, Vec3A)>,
     /// The rows of colliders' faces that carried particles have been left all but through.
     pub(super) breached: Vec<u32>,
+    pub(super) crossings: Vec<Crossing>,
     /// The rows that are being worked on, and a direction for each.
     pub(super) chosen: Vec<u32>,
     pub(super) directions: Vec<Direction>,
@@ -110,6 +111,7 @@ impl Default for ContactSystem {
             frame_points,
             suspects,
             breached: Vec::new(),
+            crossings: Vec::new(),
             chosen,
             directions,
             moved,
@@ -181,7 +183,7 @@ impl ContactSystem {
     }
 
     #[inline]
-    fn add_row(&mut self, mut row: Row) {
+    pub(super) fn add_row(&mut self, mut row: Row) {
         row.before = row.points.map(|point| self.points[point as usize].last_row);
         for point in row.points {
             self.points[point as usize].last_row = self.rows.len() as u32;
@@ -293,7 +295,9 @@ impl ContactSystem {
         let mut strength = f32::INFINITY;
         if meeting.is_tangled {
             let [ours, theirs] = seats.map(|seat| members.bodies[seat].easing_force());
-            (response.friction, strength) = (0.0, ours.max(theirs));
+            // A push of limited force parts soft bodies by denting them. Rigid ones would only creep.
+            let is_rigid = seats.iter().all(|&seat| members.bodies[seat].tuning.make.is_rigid());
+            (response.friction, strength) = (0.0, if is_rigid { strength } else { ours.max(theirs) });
         }
         let is_tied = seats.iter().any(|&seat| members.bodies[seat].solid.is_some());
         let source = Source::Pair { partner: meeting.partner, pairing, is_tied };
@@ -346,7 +350,7 @@ impl ContactSystem {
                 }
                 let planes = known[..count].iter().filter_map(|&row| match self.rows[row].source {
                     Source::Plane { index } => Some(index as usize),
-                    Source::Pair { .. } => None,
+                    _ => None,
                 });
                 let state = [self.points[index].motion, self.points[index].velocity];
                 if count == known.len()
@@ -383,6 +387,7 @@ impl ContactSystem {
             }
             let (partner, pairing, is_tied) = match row.source {
                 Source::Pair { partner, pairing, is_tied } => (partner, pairing, is_tied),
+                Source::Manifold { .. } => continue,
                 Source::Plane { index } => {
                     contacts[seat].collider_contacts.planes[index as usize].response = row.response;
                     continue;

@@ -142,6 +142,10 @@ impl Tangle<'_> {
         if region == Bounds::EMPTY {
             return false;
         }
+        if self.bodies.iter().all(|body| body.tuning.make.is_rigid()) {
+            // No part can leave alone, and the ways out of different parts would cancel.
+            region = region.union(boxes[usize::from(boxes[1].size() < boxes[0].size())]);
+        }
         let region = region.grown(0.25 * region.size() + skin);
         let (normal, depth) = self.way_out(region, &overlaps[first..], &sunk);
 

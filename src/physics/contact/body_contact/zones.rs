@@ -40,7 +40,7 @@ impl ContactSystem {
             let is_within = roots == [lowest; 4];
             let zone = zones[lowest as usize];
             // A plane that a lone point has brought along is obeyed already.
-            let is_obeyed = !zone.is_formed && row.levers == NONE;
+            let is_obeyed = !zone.is_formed && points[row.points[0] as usize].frame == NONE && row.levers == NONE;
             if is_within && (!row.is_against_collider() || is_obeyed || zone.is_stuck()) {
                 continue;
             }
