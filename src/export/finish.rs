@@ -38,6 +38,7 @@ impl PatternCache {
             let is_alike = |other: &ResolvedBatch<'_>| {
                 (other.material.part, other.material.substance, other.material.color)
                     == (material.part, material.substance, material.color)
+                    && other.assembly.travel == shown.assembly.travel
             };
             if let Some(known) = finishes.iter_mut().find(|known| is_alike(&known.batches[0].0)) {
                 known.batches.push((shown, surface));

@@ -1,18 +1,19 @@
 //! From a `[collider.NAME]` table, or a program's definition, to a collider.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::{BVec3, Vec3};
 
-use super::cache::{Cache, ModelPart};
+use super::cache::Cache;
 use super::shape::{Geometry, check_sides, fit_model, particles_for};
 use super::tables::{ColliderKind, ColliderSource, check_one_source};
 use super::{ColliderLabel, ColliderTable, Scene, ShapeDef, Warning, WarningKind};
 use crate::base::error::{Error, Result};
 use crate::base::param::Extent;
 use crate::formats::files;
-use crate::formats::model::Imported;
-use crate::geometry::animation::Playback;
+use crate::formats::model::{self, Imported};
+use crate::geometry::animation::{Animation, Playback};
 use crate::geometry::mesh::{self, Bounds};
 use crate::physics::contact::{Collider, ColliderGeometry, ColliderSettings};
 
@@ -34,6 +35,7 @@ use crate::physics::contact::{Collider, ColliderGeometry, ColliderSettings};
 pub struct ColliderDef {
     pub(super) source: ColliderSource,
     pub(super) model: Option<Arc<Imported>>,
+    pub(super) animation: Option<Arc<Animation>>,
     /// For reports, exports and commands. `None` chooses one such as `collider-3`.
     pub name: Option<String>,
     /// Its pose, its steady motion, its friction and its look.
@@ -82,9 +84,28 @@ impl ColliderDef {
         Self { model: Some(model), ..Self::of(None, shape.size) }
     }
 
+    /// The meshes of a glTF file, moved by one of its node animations: by its name, or `"first"`. A `node` chooses a part of
+    /// the file. Unless it `loops`, it stays in its last pose.
+    pub fn animated(path: impl AsRef<Path>, node: Option<&str>, animation: &str, loops: bool) -> Result<Self> {
+        let (path, node) = (path.as_ref(), node.unwrap_or_default());
+        if animation.is_empty() {
+            return Err(Error::new("the animation has no name", "give its name, or \"first\"").about("animation"));
+        } else if !is_gltf(path) {
+            return Err(Error::new("an animation needs a glTF model", "give a .gltf or .glb file").at(path.display()));
+        }
+        let (model, motion) = model::load_part(path, node, animation)?;
+        let source = ColliderSource {
+            node: node.into(),
+            animation: animation.into(),
+            r#loop: loops,
+            ..ColliderSource::default()
+        };
+        Ok(Self { source, model: Some(model.into()), animation: motion.map(Arc::new), ..Self::of(None, None) })
+    }
+
     fn of(shape: Option<ColliderKind>, size: Option<Extent>) -> Self {
         let source = ColliderSource { shape, size, ..ColliderSource::default() };
-        Self { source, model: None, name: None, settings: ColliderSettings::default() }
+        Self { source, model: None, animation: None, name: None, settings: ColliderSettings::default() }
     }
 
     pub(super) fn build(&self, name: &str, warnings: &mut Vec<Warning>) -> Result<(Collider, ColliderLabel)> {
@@ -138,11 +159,30 @@ impl ColliderDef {
             }
         };
         let look = model_look.or_else(|| shape.look());
-        Ok((
-            Collider::new(shape, home, self.settings.clone()),
-            ColliderLabel { name: name.into(), look: look.map(Into::into), added_from: None },
-        ))
+        let mut collider = Collider::new(shape, home, self.settings.clone());
+        if let Some((animation, imported)) = self.animation.as_deref().zip(self.model.as_ref()) {
+            let as_read = imported.model.mesh.bounds();
+            let (center, scale) = (as_read.center().as_dvec3(), self.scale(&as_read).as_dvec3());
+            collider.animate(Playback::new(animation.clone(), center, scale, source.r#loop));
+        }
+        Ok((collider, ColliderLabel { name: name.into(), look: look.map(Into::into), added_from: None }))
     }
+
+    /// What its `size` multiplies lengths by, along each axis.
+    fn scale(&self, as_read: &Bounds) -> Vec3 {
+        match self.source.size {
+            None => Vec3::ONE,
+            Some(Extent::Longest(side)) => Vec3::splat(side / as_read.size()),
+            Some(Extent::Sides(sides)) => {
+                let is_flat = as_read.extent().cmple(Vec3::splat(1e-6 * as_read.size()));
+                Vec3::select(is_flat, Vec3::splat(sides.max_element() / as_read.size()), sides / as_read.extent())
+            }
+        }
+    }
+}
+
+fn is_gltf(path: &Path) -> bool {
+    ["gltf", "glb"].contains(&files::extension(path).as_str())
 }
 
 /// The radius and half the height of a `shape` that is round about y.
@@ -173,7 +213,7 @@ impl ColliderTable {
     ) -> Result<(Collider, ColliderLabel)> {
         let (source, settings) = (self.source.clone(), self.settings.clone());
         check_one_source(source.shape.is_some(), &source.mesh)?;
-        if source.part().is_some() && !["gltf", "glb"].contains(&files::extension(source.mesh.as_ref()).as_str()) {
+        if source.part().is_some() && !is_gltf(source.mesh.as_ref()) {
             let key = if source.animation.is_empty() { "node" } else { "animation" };
             let remedy = format!("give a .gltf or .glb file as the `mesh`, or remove `{key}`");
             return Err(Error::new(format!("`{key}` needs a glTF model"), remedy).about(key));
@@ -183,25 +223,7 @@ impl ColliderTable {
             warnings.push(Warning::new(WarningKind::Setting, message));
         }
         let part = (!source.mesh.is_empty()).then(|| cache.part(&scene.path, &source)).transpose()?;
-        let model = part.as_ref().map(|part| part.model.clone());
-        let (mut collider, label) = ColliderDef { source, model, name: None, settings }.build(&self.name, warnings)?;
-        if let Some(ModelPart { model, animation: Some(animation) }) = part {
-            let as_read = model.model.mesh.bounds();
-            let (center, scale) = (as_read.center().as_dvec3(), self.scale(&as_read).as_dvec3());
-            collider.animate(Playback::new((*animation).clone(), center, scale, self.source.r#loop));
-        }
-        Ok((collider, label))
-    }
-
-    /// What its `size` multiplies lengths by, along each axis.
-    fn scale(&self, as_read: &Bounds) -> Vec3 {
-        match self.source.size {
-            None => Vec3::ONE,
-            Some(Extent::Longest(side)) => Vec3::splat(side / as_read.size()),
-            Some(Extent::Sides(sides)) => {
-                let is_flat = as_read.extent().cmple(Vec3::splat(1e-6 * as_read.size()));
-                Vec3::select(is_flat, Vec3::splat(sides.max_element() / as_read.size()), sides / as_read.extent())
-            }
-        }
+        let (model, animation) = part.map_or((None, None), |part| (Some(part.model), part.animation));
+        ColliderDef { source, model, animation, name: None, settings }.build(&self.name, warnings)
     }
 }

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::ColliderDef;
 use super::shape::ShapeData;
-use super::tables::ColliderSource;
 use crate::base::arena::Arena;
 use crate::base::param::Color;
-use crate::formats::model::Imported;
 use crate::geometry::mesh::RigidModel;
 use crate::physics::id::{BodyId, ColliderId, JointId};
 use crate::physics::soft::MaterialPoint;
@@ -56,8 +55,8 @@ pub(crate) struct ColliderLabel {
     pub name: String,
     /// Its surface, in its own frame; `None` for a plane.
     pub look: Option<Arc<RigidModel>>,
-    /// If a program has added it, the keys and the model that a table would have had.
-    pub(super) added_from: Option<(ColliderSource, Option<Arc<Imported>>)>,
+    /// If a program has added it, its definition.
+    pub(super) added_from: Option<ColliderDef>,
 }
 
 #[derive(Clone)]

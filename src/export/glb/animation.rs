@@ -4,12 +4,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use glam::{Quat, Vec3};
 use serde_json::json;
 
 use super::document::Document;
 use super::ground::GroundLog;
 use super::morph::Tracks;
 use super::movers::{Mover, Poses};
+use super::scenery::GateNode;
 use crate::base::error::Result;
 use crate::export::Recording;
 use crate::export::cast::Cast;
@@ -34,6 +36,8 @@ pub(in crate::export) struct Animation {
     bodies: Vec<Option<Mover>>,
     joints: Vec<Option<Mover>>,
     colliders: Vec<ColliderTrack>,
+    /// How far the gate of each piece of scenery is open, in each frame.
+    openings: Vec<Vec<f32>>,
     ground: Option<GroundLog>,
     stage: Bounds,
     merges: bool,
@@ -67,6 +71,7 @@ impl Animation {
                     poses: Poses::default(),
                 })
                 .collect(),
+            openings: vec![Vec::new(); world.scenery().len()],
             ground: world.terrain().map(GroundLog::new),
             stage: Bounds::EMPTY,
             merges,
@@ -105,6 +110,9 @@ impl Recording for Animation {
             let (_, rotation, position) = collider.transform(0.0).to_scale_rotation_translation();
             poses.add(time, position, rotation);
         }
+        for (openings, structure) in self.openings.iter_mut().zip(world.scenery()) {
+            openings.push(structure.state.open);
+        }
         for (log, terrain) in self.ground.iter_mut().zip(world.terrain()) {
             log.note(time, terrain);
         }
@@ -114,7 +122,7 @@ impl Recording for Animation {
     }
 
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
-        let Self { mut document, times, bodies, joints, colliders, ground, stage, .. } = *self;
+        let Self { mut document, times, bodies, joints, colliders, openings, ground, stage, .. } = *self;
         let mut tracks = Tracks::default();
         for mover in bodies.into_iter().chain(joints).flatten() {
             mover.finish(&mut document, &mut tracks, times.first().copied().unwrap_or(0.0))?;
@@ -135,13 +143,19 @@ impl Recording for Animation {
             let morph = log.into_morph(&mut document, sand, times.last().copied().unwrap_or_default())?;
             morph.finish(&mut document, &mut tracks)?;
         }
+        for GateNode { structure, node, travel } in document.add_scenery(world, self.merges)? {
+            let (mut poses, now) = (Poses::default(), world.scenery()[structure].state.open);
+            for (&time, open) in times.iter().zip(openings.get(structure).into_iter().flatten()) {
+                poses.add(time, (open - now) * travel * Vec3::Y, Quat::IDENTITY);
+            }
+            poses.finish(&mut document, &mut tracks, node)?;
+        }
         if !tracks.channels.is_empty() {
             document.push(
                 "animations",
                 json!({ "name": "simulation", "channels": tracks.channels, "samplers": tracks.samplers }),
             );
         }
-        document.add_scenery(world, self.merges)?;
         document.write()
     }
 }

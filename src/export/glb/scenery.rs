@@ -13,15 +13,27 @@ const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 /// Merged instances are written in runs of about this many vertices, so that memory stays small.
 const MOST_MERGED: usize = 1 << 20;
 
+/// A node that moves when a gate opens. Its mesh is where the gate is now.
+pub(super) struct GateNode {
+    /// Among the world's scenery.
+    pub structure: usize,
+    pub node: usize,
+    /// Upwards, from shut to open; in m.
+    pub travel: f32,
+}
+
 impl Document {
-    /// It must come after all that [`Self::add_node`] adds.
-    pub fn add_scenery(&mut self, world: &World, merges: bool) -> Result<()> {
+    /// It must come after all that [`Self::add_node`] adds. Returns the nodes that move when a gate opens.
+    pub fn add_scenery(&mut self, world: &World, merges: bool) -> Result<Vec<GateNode>> {
         self.copyright = world.credit();
-        let mut finishes = PatternCache::default();
-        for structure in world.scenery() {
+        let (mut finishes, mut gates) = (PatternCache::default(), Vec::new());
+        for (index, structure) in world.scenery().iter().enumerate() {
             let mut children = Vec::new();
             for finish in finishes.of(structure) {
+                let (first, travel) = (children.len(), finish.batches[0].0.assembly.travel);
                 self.add_finish(&finish, merges, &mut children)?;
+                let moved = children[first..].iter().filter(|_| travel != 0.0);
+                gates.extend(moved.map(|&node| GateNode { structure: index, node, travel }));
             }
             let mut node = json!({ "name": structure.name });
             if !children.is_empty() {
@@ -30,7 +42,7 @@ impl Document {
             self.push("nodes", node);
             self.inner_nodes.extend(children);
         }
-        Ok(())
+        Ok(gates)
     }
 
     fn add_finish(&mut self, finish: &ExportMaterial<'_>, merges: bool, nodes: &mut Vec<usize>) -> Result<()> {

@@ -17,11 +17,11 @@ use crate::formats::model::Imported;
 use crate::physics::simulation::{BodyState, Clock, SimulationState};
 use crate::physics::soft::Filling;
 use crate::scene::arrival::{Arrival, Entrance};
-use crate::scene::cache::EMBEDDED;
+use crate::scene::cache::{EMBEDDED, ModelPart};
 use crate::scene::labels::Maker;
 use crate::scene::shape::Geometry;
-use crate::scene::tables::{BodySource, ColliderSource};
-use crate::scene::{BodyLabel, BodyTable, ColliderTable, Scene, Structure, World, WorldState};
+use crate::scene::tables::BodySource;
+use crate::scene::{BodyLabel, BodyTable, ColliderDef, ColliderTable, Scene, Structure, World, WorldState};
 use crate::scenery::{Design, TOWN_FILES};
 
 impl World {
@@ -91,8 +91,18 @@ impl Scene {
             scene.bodies.insert(label.name.clone(), table);
         }
         for (handle, label) in labels.colliders.iter() {
-            let Some((source, model)) = &label.added_from else { continue };
-            let source = ColliderSource { mesh: model.as_ref().map(&mut embed).unwrap_or_default(), ..source.clone() };
+            let Some(ColliderDef { source, model, animation, .. }) = &label.added_from else { continue };
+            let mut source = source.clone();
+            match model {
+                Some(model) if source.part().is_some() => {
+                    let mut all = (1..).map(|number| format!("{EMBEDDED}{number}.glb"));
+                    source.mesh = all.find(|name| cache.parts.keys().all(|key| key[0] != *name)).unwrap_or_default();
+                    let part = ModelPart { model: model.clone(), animation: animation.clone() };
+                    cache.parts.extend(source.part().map(|keys| (keys, part)));
+                }
+                Some(model) => source.mesh = embed(model),
+                None => {}
+            }
             let (name, settings) = (label.name.clone(), simulation.colliders[handle.slot].settings.clone());
             scene.colliders.insert(name.clone(), ColliderTable { name, source, settings });
         }

@@ -91,8 +91,7 @@ impl World {
         for warning in warnings {
             self.warnings.add(warning);
         }
-        let added_from = Some((def.source.clone(), def.model.clone()));
-        Ok(self.insert_collider(collider, ColliderLabel { added_from, ..label }))
+        Ok(self.insert_collider(collider, ColliderLabel { added_from: Some(def.clone()), ..label }))
     }
 
     pub(super) fn insert_collider(&mut self, collider: Collider, label: ColliderLabel) -> ColliderId {

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use base64::Engine;
 use serde_json::{Value, json};
 use squishbox::glam::{Quat, Vec3, vec3};
-use squishbox::{Scene, World};
+use squishbox::{ColliderDef, Scene, World};
 
 use super::{BLOCK, change, pose};
 use crate::snapshots::compare_with_unbroken;
@@ -167,4 +167,24 @@ fn it_goes_on_exactly_from_a_snapshot_without_its_file() {
     scene.build().unwrap();
     drop(folder);
     compare_with_unbroken(scene, 7, 10, build);
+}
+
+#[test]
+fn a_program_adds_an_animated_collider_and_a_snapshot_needs_no_file_for_it() {
+    let folder = folder_with(&[("a.gltf", &plate(SLIDE)), ("a.obj", "")]);
+    let (file, snapshot) = (folder.path().join("a.gltf"), folder.path().join("a.snap"));
+    for (path, name, words) in [("a.gltf", "mvoe", "`move`"), ("a.gltf", "", "no name"), ("a.obj", "first", "glTF")] {
+        let error = ColliderDef::animated(folder.path().join(path), None, name, false).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+    let mut def = ColliderDef::animated(&file, None, "move", true).unwrap();
+    def.name = Some("c".into());
+    std::fs::remove_file(file).unwrap();
+    let mut world = World::default();
+    world.add_collider(&def).unwrap();
+    run(&mut world, 0.5);
+    world.save_snapshot(&snapshot).unwrap();
+    for world in [world, build(&Scene::open(&snapshot).unwrap())] {
+        assert_path(world, &[(1.0, 0.5 * Vec3::X), (2.5, 0.25 * Vec3::X)]);
+    }
 }

@@ -4,6 +4,7 @@ use squishbox::glam::{Quat, Vec3, vec3};
 use squishbox::{Command, Scene};
 
 use super::{BLOCK, change, pose, refusal};
+use crate::exports::{Glb, judge, run_in};
 use crate::snapshots::compare_with_unbroken;
 use crate::support::*;
 
@@ -162,6 +163,25 @@ fn a_gate_glides_open() {
     });
     assert!(heights.is_sorted_by(|a, b| a + 0.3 < *b), "{heights:?}");
     assert_eq!(world.warnings(), [""; 0]);
+}
+
+#[test]
+fn a_recording_moves_the_portcullis_of_a_gate_that_glides_and_no_other_part() {
+    let text = "[gate.main]\nposition = [0, 0, 0]\nopen = 0\n".to_owned() + &change(0.0, "gate.main.open", "1", LINEAR);
+    let folder = folder_with(&[("s.toml", &text)]);
+    run_in(folder.path(), "run s.toml --seconds 1 --every 30 --record a.glb");
+    let glb = Glb::read(&folder.path().join("a.glb"));
+    let animation = &glb.root["animations"][0];
+    let channels = animation["channels"].as_array().unwrap();
+    let moves: Vec<_> = channels.iter().filter(|own| own["target"]["path"] == "translation").collect();
+    assert!(!moves.is_empty());
+    for channel in moves {
+        let node = &glb.root["nodes"][channel["target"]["node"].as_u64().unwrap() as usize];
+        let shifts = glb.floats(&animation["samplers"][channel["sampler"].as_u64().unwrap() as usize]["output"], 3);
+        assert!(node["name"].as_str().unwrap().starts_with("main.portcullis"), "{node}");
+        assert!(shifts[1] < -1.0 && (shifts[4] - 0.5 * shifts[1]).abs() < 1e-3 && shifts[7] == 0.0, "{shifts:?}");
+    }
+    judge("gltf.js", folder.path(), &["a.glb"]);
 }
 
 #[test]
