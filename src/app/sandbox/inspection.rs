@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::Vec3;
 
 use super::Sandbox;
-use crate::base::param::{Field, Parameter, Parameters, Value, rounded};
+use crate::base::param::{Field, Parameter, Parameters, Scale, Value, rounded};
 use crate::physics::joint::{Holder, JointEnd};
 use crate::physics::sand::Soil;
 use crate::physics::soft::{Activity, Make};
@@ -36,6 +36,8 @@ pub(in crate::app) struct Group {
 
 pub(in crate::app) struct Row {
     pub parameter: &'static Parameter,
+    /// The parameter's own, unless its unit depends on the thing.
+    pub scale: Scale,
     pub value: Value,
     pub default: Value,
     /// What "auto" comes to, where that is known.
@@ -107,6 +109,9 @@ impl Sandbox {
             (_, Some(own)) => own.source.r#type.reads(key),
             _ => true,
         };
+        for (row, own) in live.iter_mut().filter_map(|row| Some((row, joint_table?))) {
+            row.scale = own.source.r#type.scale(row.parameter);
+        }
         // One that is given stays, so that it can be reset.
         for rows in [&mut live, &mut fixed] {
             rows.retain(|row| is_read(row.parameter.key) || row.value != row.default);
@@ -176,6 +181,7 @@ fn rows(
     let row = |((parameter, value), (_, default)): ((&'static Parameter, Value), (_, Value))| Row {
         automatic: value.is_word("auto").then(|| automatic(parameter.key)).flatten(),
         parameter,
+        scale: parameter.scale,
         value,
         default,
     };

@@ -22,6 +22,7 @@ const WIDE_RATIO: f64 = 30.0;
 
 pub(super) struct Control {
     parameter: &'static Parameter,
+    scale: Scale,
     /// The value as it is set.
     value: Value,
     default: Value,
@@ -35,7 +36,11 @@ impl Control {
             Some(Value::Number(number)) if parameter.form != Form::Count => rounded(number),
             chosen => chosen.unwrap_or_else(|| value.clone()),
         };
-        Self { parameter, value, default, effective }
+        Self { parameter, scale: parameter.scale, value, default, effective }
+    }
+
+    pub fn with_scale(self, scale: Scale) -> Self {
+        Self { scale, ..self }
     }
 
     /// Returns the new value, if the user has changed it.
@@ -144,7 +149,7 @@ impl Control {
 
     /// The initial custom value: the one in effect if possible, so that leaving "auto" changes nothing by itself.
     fn first_own_value(&self) -> Value {
-        let scale = &self.parameter.scale;
+        let scale = &self.scale;
         match self.parameter.form {
             _ if !self.parameter.words.iter().any(|word| self.effective.is_word(word)) => self.effective.clone(),
             Form::Flag => Value::Flag(true),
@@ -193,7 +198,7 @@ impl Control {
 
     /// A slider over the usual range, and a field that takes any number.
     fn number(&self, ui: &mut Ui, shown: &Value) -> Option<Value> {
-        let scale = &self.parameter.scale;
+        let scale = &self.scale;
         let ([low, high], is_whole) = (scale.usual, self.is_whole());
         let number = if let Value::Number(number) = *shown { Some(number) } else { None };
         // "off" is an endless time, and so lies past the slider's far end.

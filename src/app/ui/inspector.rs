@@ -113,10 +113,10 @@ impl Interface {
     }
 
     pub(super) fn rows(&mut self, ui: &mut Ui, table: &Table, rows: &[Row]) {
-        for Row { parameter, value, default, automatic } in rows {
+        for Row { parameter, scale, value, default, automatic } in rows {
             let key = table.key(parameter.key);
             let value = self.pending.iter().rfind(|entry| entry.0 == key).map_or(value, |entry| &entry.1);
-            let control = Control::new(parameter, value.clone(), default.clone(), automatic.clone());
+            let control = Control::new(parameter, value.clone(), default.clone(), automatic.clone()).with_scale(*scale);
             if let Some(value) = ui.push_id(&key, |ui| control.show(ui)).inner {
                 let (keys, gesture) = ([(key.clone(), value.clone())], self.gestures);
                 self.link.attempt(Some(Topic::Setting(key.clone())), move |sandbox| sandbox.set(&keys, Some(gesture)));

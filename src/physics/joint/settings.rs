@@ -1,7 +1,7 @@
 //! The kinds of joint, and the keys of one that can change while it runs.
 
 use crate::base::error::{Error, Result};
-use crate::base::param::{Field, Form, Scale, Value, choices, list, parameters};
+use crate::base::param::{Field, Form, Parameter, Scale, Value, choices, list, parameters};
 
 /// Which motion a joint leaves free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,21 @@ impl JointKind {
     /// Whether its two ends are at two points.
     pub(crate) fn spans(self) -> bool {
         matches!(self, Self::Spring | Self::Tether)
+    }
+
+    /// The unit and the usual range of one of its settings, which depend on whether it turns or moves.
+    pub(crate) fn scale(self, parameter: &Parameter) -> Scale {
+        let (unit, usual) = match (parameter.key, self) {
+            ("limits", Self::Slider) => ("m", [-2.0, 2.0]),
+            ("limits", Self::Spring) => ("m", [0.0, 4.0]),
+            ("limits", _) => ("°", parameter.scale.usual),
+            ("speed", Self::Slider) => ("m/s", [-2.0, 2.0]),
+            ("speed", _) => ("°/s", parameter.scale.usual),
+            ("strength", Self::Slider) => ("N", parameter.scale.usual),
+            ("strength", _) => ("N·m", parameter.scale.usual),
+            _ => return parameter.scale,
+        };
+        Scale { unit, usual, ..parameter.scale }
     }
 
     /// What its limits and its speed are to be multiplied by, for radians or metres.
