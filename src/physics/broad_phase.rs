@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::bodies::Bodies;
 use super::contact::{Collider, Contacts};
+use super::heaps::Heaps;
 use super::soft::{Activity, Body, Make};
 use crate::base::arena::Arena;
 use crate::geometry::dynamic_tree::DynamicTree;
@@ -21,9 +22,7 @@ const FLING: f32 = 2.0;
 
 /// Fewer bodies than this are not worth a second thread.
 const SEARCHED_AT_ONCE: usize = 32;
-/// A rigid body with more rigid neighbours than the first figure is in a crowd. There a blow counts only if it flings the body
-/// by more than so many of its widths in a step.
-const CROWD: usize = 8;
+/// In a heap a blow counts only if it flings a body by more than so many of its widths in a step.
 const DEEP: f32 = 2.0;
 
 #[derive(Default)]
@@ -34,6 +33,7 @@ pub(crate) struct BroadPhase {
     boxes: Vec<Boxes>,
     /// The slots whose leaves have moved since they were paired, each with a place for its list.
     moved: Vec<(u32, Vec<u32>)>,
+    heaps: Heaps,
 }
 
 /// What is kept of a body here, so that its neighbours need not read it.
@@ -105,29 +105,27 @@ impl BroadPhase {
         let (mut has_grown, mut is_growing) = (false, true);
         let way = |body: &Body| (2.0 * FLING * body.bounds.top_speed * body.bounds.duration).max(body.bounds.flung);
         let hardest = bodies.states[..bodies.active].iter().map(way).fold(0.0, f32::max);
+        self.heaps.find(bodies);
         while std::mem::take(&mut is_growing) {
             for place in 0..bodies.active {
                 let body = &bodies.states[place];
-                let blow = |other: &Body| {
-                    let way = (FLING * (other.bounds.reach - other.bounds.margin)).max(other.bounds.flung);
+                let blow = |other: &Body, way: f32| {
                     let (ours, theirs) = (body.world_bounds(), other.world_bounds());
                     way - (ours.min - theirs.max).max(theirs.min - ours.max).max_element().max(0.0)
                 };
                 let Contacts { neighbours, rigid_neighbours, .. } = &bodies.contacts[place];
-                let mut flung = neighbours.iter().map(|&slot| blow(&bodies[slot])).fold(0.0, f32::max);
-                // Convex shapes come apart cleanly, so in a crowd it is enough that none is driven through another.
-                let deep = if rigid_neighbours.len() > CROWD { DEEP * body.rest.rigid.width } else { 0.0 };
-                if !rigid_neighbours.is_empty() && hardest > deep {
-                    let is_deep = |other: &&Body| {
-                        let closing = (body.frames[0].velocity - other.frames[0].velocity).length() as f32;
-                        (FLING * closing * body.bounds.duration).max(other.bounds.flung) > deep
-                    };
-                    flung = rigid_neighbours
-                        .iter()
-                        .map(|&slot| &bodies[slot])
-                        .filter(is_deep)
-                        .map(blow)
-                        .fold(flung, f32::max);
+                let by_cage = |other: &Body| {
+                    blow(other, (FLING * (other.bounds.reach - other.bounds.margin)).max(other.bounds.flung))
+                };
+                let mut flung = neighbours.iter().map(|&slot| by_cage(&bodies[slot])).fold(0.0, f32::max);
+                // Convex shapes come apart cleanly, so in a heap it is enough that none is driven through another.
+                let is_in_heap = self.heaps.contain(place);
+                let deep = if is_in_heap { DEEP * body.rest.rigid.width } else { 0.0 };
+                for other in rigid_neighbours.iter().take_while(|_| hardest > deep).map(|&slot| &bodies[slot]) {
+                    let closing = (body.frames[0].velocity - other.frames[0].velocity).length() as f32
+                        + if is_in_heap { 0.0 } else { other.whirl() };
+                    let way = (FLING * closing * body.bounds.duration).max(other.bounds.flung);
+                    flung = if way > deep { flung.max(blow(other, way)) } else { flung };
                 }
                 // Rounded down to three bits, so that this ends soon, and at the same values in any order.
                 let flung = f32::from_bits(flung.to_bits() & u32::MAX << 20);
@@ -155,11 +153,14 @@ impl BroadPhase {
             let leaf = boxes[*slot as usize].leaf;
             list.clear();
             tree.visit(|bounds| bounds.overlaps(&leaf), |other| list.extend((other != *slot).then_some(other)));
+            list.sort_unstable();
         });
         for (slot, list) in &*moved {
             for &other in list.iter().filter(|&&other| !boxes[other as usize].has_moved) {
                 let theirs = &mut bodies.with_contacts(other).1.leaf_neighbours;
-                theirs.extend((!theirs.contains(slot)).then_some(*slot));
+                if let Err(index) = theirs.binary_search(slot) {
+                    theirs.insert(index, *slot);
+                }
             }
         }
         for (slot, list) in moved.drain(..) {
@@ -174,22 +175,19 @@ impl BroadPhase {
         all.with_min_len(SEARCHED_AT_ONCE).for_each(
             |(body, Contacts { neighbours, rigid_neighbours, leaf_neighbours, .. })| {
                 let own = &self.boxes[body.id.slot() as usize];
+                rigid_neighbours.clone_from(leaf_neighbours);
+                keep(leaf_neighbours, |slot| self.boxes[slot as usize].leaf.overlaps(&own.leaf));
+                keep(rigid_neighbours, |slot| self.boxes[slot as usize].region.overlaps(&own.region));
                 neighbours.clear();
-                rigid_neighbours.clear();
-                leaf_neighbours.retain(|&slot| {
+                keep(rigid_neighbours, |slot| {
                     let other = &self.boxes[slot as usize];
-                    if other.region.overlaps(&own.region) && !body.exempt.bodies.contains(&slot) {
-                        let list = if own.make.has_manifold_with(other.make) {
-                            &mut *rigid_neighbours
-                        } else {
-                            &mut *neighbours
-                        };
-                        list.extend((!other.is_halted).then_some(slot));
-                    }
-                    other.leaf.overlaps(&own.leaf)
+                    let (is_met, is_rigid) = (
+                        !other.is_halted && !body.exempt.bodies.contains(&slot),
+                        own.make.has_manifold_with(other.make),
+                    );
+                    neighbours.extend((is_met && !is_rigid).then_some(slot));
+                    is_met && is_rigid
                 });
-                neighbours.sort_unstable();
-                rigid_neighbours.sort_unstable();
             },
         );
         if bodies.active == bodies.len() {
@@ -203,4 +201,15 @@ impl BroadPhase {
             }
         }
     }
+}
+
+/// [`Vec::retain`] without a branch, which a processor could not predict here.
+#[inline]
+fn keep(slots: &mut Vec<u32>, mut is_kept: impl FnMut(u32) -> bool) {
+    let mut count = 0;
+    for index in 0..slots.len() {
+        slots[count] = slots[index];
+        count += usize::from(is_kept(slots[index]));
+    }
+    slots.truncate(count);
 }

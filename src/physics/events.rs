@@ -65,6 +65,7 @@ impl Events {
     /// Sets aside enough for this many bodies in a heap.
     pub fn reserve(&mut self, bodies: usize) {
         self.latest.reserve((8 * bodies).saturating_sub(self.latest.len()));
+        self.ended.reserve((8 * bodies).saturating_sub(self.ended.len()));
         self.sums.reserve((16 * bodies).saturating_sub(self.sums.len()));
     }
 
@@ -96,23 +97,29 @@ impl Events {
         }
         self.sums.sort_unstable_by_key(|entry| entry.0);
 
+        for place in islands.members() {
+            let body = bodies.states[place].id;
+            let own = &self.sums[self.sums.partition_point(|entry| entry.0.0 < body)..];
+            bodies.contacts[place].touching.retain(|&other| {
+                let lasts = own.iter().take_while(|entry| entry.0.0 == body).any(|entry| entry.0.1 == other);
+                self.ended.extend((!lasts).then_some((body, other)));
+                lasts
+            });
+        }
+        self.ended.sort_unstable();
+
         self.latest.clear();
-        self.latest.extend(self.ended.drain(..).map(|(body, other)| ContactEvent::ended(body, other)));
+        let mut ended = self.ended.drain(..).map(|(body, other)| ContactEvent::ended(body, other)).peekable();
         for parts in self.sums.chunk_by(|a, b| a.0 == b.0) {
             let ((body, other), sum) = (parts[0].0, parts.iter().map(|part| part.1).sum::<ImpulseSum>());
+            while let Some(event) = ended.next_if(|event| (event.body, event.other) < (body, other)) {
+                self.latest.push(event);
+            }
             let touching = &mut bodies.with_contacts(body.slot()).1.touching;
             let phase = if touching.contains(&other) { ContactPhase::Persisted } else { ContactPhase::Began };
             touching.extend((phase == ContactPhase::Began).then_some(other));
             self.latest.push(ContactEvent { phase, body, other, force: sum.impulse() / duration, point: sum.point() });
         }
-        for place in islands.members() {
-            let body = bodies.states[place].id;
-            bodies.contacts[place].touching.retain(|&other| {
-                let lasts = self.sums.binary_search_by_key(&(body, other), |entry| entry.0).is_ok();
-                self.latest.extend((!lasts).then(|| ContactEvent::ended(body, other)));
-                lasts
-            });
-        }
-        self.latest.sort_unstable_by_key(|event| (event.body, event.other));
+        self.latest.extend(ended);
     }
 }

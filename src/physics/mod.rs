@@ -5,6 +5,7 @@ pub(crate) mod bodies;
 mod broad_phase;
 pub(crate) mod contact;
 pub(crate) mod events;
+mod heaps;
 pub(crate) mod id;
 mod islands;
 pub(crate) mod joint;

@@ -80,6 +80,10 @@ impl<'a> Roster<'a> {
         let new = self.edit.colliders.iter().find(|own| own.1.name == name).map(|own| &own.0);
         let kept = || self.world.collider(name).filter(|_| !self.edit.removed.contains(&Table::Collider(name.into())));
         let Some(collider) = new.or_else(|| kept().map(|own| own.collider)) else {
+            if name.eq_ignore_ascii_case("world") {
+                let cause = format!("there is no body or collider `{name}`");
+                return Err(Error::new(cause, "to join a body to the world, name that body alone"));
+            }
             let mut known: Vec<_> =
                 self.bodies.keys().copied().chain(self.scene.colliders.keys().map(String::as_str)).collect();
             known.sort_unstable();

@@ -90,6 +90,10 @@ impl BodyTable {
             );
             remarks.push(Warning::new(WarningKind::Setting, message));
         }
+        if body.tuning.make.is_rigid() && settings.stiffness != 1.0 {
+            let message = format!("body `{name}`: `stiffness` has no effect, since it is rigid; remove the key");
+            remarks.push(Warning::new(WarningKind::Setting, message));
+        }
         let of_solids = [
             ("young_modulus", settings.young_modulus.is_some()),
             ("poisson_ratio", settings.poisson_ratio.is_some()),

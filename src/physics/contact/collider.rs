@@ -119,6 +119,7 @@ impl Collider {
         (position - frame * shift, frame)
     }
 
+    #[inline]
     pub fn is_moving(&self) -> bool {
         match self.steering {
             Some(steering) => steering != [DVec3::ZERO; 2],
@@ -238,6 +239,7 @@ impl Collider {
     }
 
     /// The pose `seconds` after the start of this step.
+    #[inline]
     pub fn pose_after(&self, seconds: f32) -> (DVec3, DQuat) {
         if !self.is_moving() {
             return self.travelled.pose;
@@ -253,13 +255,18 @@ impl Collider {
     }
 
     /// From its own frame to the world, `seconds` after the start of this step.
+    #[inline]
     pub fn transform(&self, seconds: f32) -> Affine3A {
         let (position, rotation) = self.pose_after(seconds);
         Affine3A::from_rotation_translation(rotation.as_quat(), position.as_vec3())
     }
 
     /// The most that any of its points near `region`, in the world, can move in `seconds`.
+    #[inline]
     pub fn travel(&self, region: &Bounds, seconds: f32) -> f32 {
+        if !self.is_moving() {
+            return 0.0;
+        }
         let settings = &self.settings;
         let arm = region.center().distance(self.travelled.pose.0.as_vec3()) + 0.5 * region.extent().length();
         if let Some([velocity, spin]) = self.steering {
@@ -277,8 +284,11 @@ impl Collider {
     }
 
     /// Whether it may come into `region`, in the world, within `seconds`.
+    #[inline]
     pub fn may_reach(&self, region: &Bounds, seconds: f32) -> bool {
-        let region = region.grown(self.travel(region, seconds)).transformed(&self.transform(0.0).inverse());
+        let Affine3A { matrix3, translation } = self.transform(0.0);
+        let region = region.grown(self.travel(region, seconds)).shifted(-translation);
+        let region = region.transformed(&Affine3A { matrix3: matrix3.transpose(), translation: Vec3A::ZERO });
         self.shape.bounds().map_or(region.min.y <= 0.0, |bounds| bounds.overlaps(&region))
     }
 
@@ -286,6 +296,11 @@ impl Collider {
     pub fn depth_of(&self, body: &Body) -> f32 {
         let view = self.view(body, 0.0, 0.0);
         body.live().iter().map(|particle| -self.shape.distance(view.in_collider(particle.x()), 0.0)).fold(0.0, f32::max)
+    }
+
+    /// The distance from a point that is counted from a body's origin. See [`ColliderGeometry::distance`].
+    pub fn distance_from(&self, body: &Body, point: Vec3A, limit: f32) -> f32 {
+        self.shape.distance(self.view(body, 0.0, 0.0).in_collider(point), limit)
     }
 
     /// How it looks from a body during the `h` seconds that begin `start` seconds into this step.

@@ -168,13 +168,21 @@ impl ColliderContacts {
         }
     }
 
+    /// Returns whether there is anything to do in it.
+    fn begin_substep(&mut self, body: &Body, substep: &Substep<'_>) -> bool {
+        self.look(body, substep);
+        let is_needed = !self.nearby.is_empty() || self.is_low || self.loaded;
+        if is_needed {
+            self.renew_views(body, substep);
+        }
+        is_needed
+    }
+
     /// Takes the particles out of the colliders.
     pub fn resolve(&mut self, body: &mut Body, substep: &Substep<'_>) {
-        self.look(body, substep);
-        if self.nearby.is_empty() && !self.is_low && !self.loaded {
+        if !self.begin_substep(body, substep) {
             return;
         }
-        self.renew_views(body, substep);
         let fall = if body.solid.is_some() { 0.5 } else { body.tuning.integrator.scheme().fall };
         let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
         let (escape, most_force) = (self.escape.as_ref(), self.most_force(body));
@@ -200,11 +208,9 @@ impl ColliderContacts {
     /// For a body that frames carry, whose planes are all left to the caller. Reports each particle that may meet something,
     /// and takes away the force that it was expected to bear.
     pub(super) fn take_suspects(&mut self, body: &Body, substep: &Substep<'_>, mut report: impl FnMut(u32, Vec3A)) {
-        self.look(body, substep);
-        if self.nearby.is_empty() && !self.is_low && !self.loaded {
+        if !self.begin_substep(body, substep) {
             return;
         }
-        self.renew_views(body, substep);
         for (block, (borne, suspects)) in self.borne.iter_mut().zip(&self.clearances.suspects).enumerate() {
             let mut lanes = std::mem::take(borne) | suspects;
             while lanes != 0 {

@@ -27,7 +27,7 @@ pub(crate) struct Contacts {
     /// by its cage, and those that it meets by a manifold.
     pub neighbours: Vec<u32>,
     pub rigid_neighbours: Vec<u32>,
-    /// Those whose leaves in the broad phase overlap its own, in any order; and perhaps some that have gone since.
+    /// Those whose leaves in the broad phase overlap its own, in ascending order; and perhaps some that have gone since.
     pub leaf_neighbours: Vec<u32>,
     /// The manifolds that it owns and that bear a load, sorted by partner.
     pub manifolds: Vec<ManifoldForces>,
@@ -79,7 +79,7 @@ impl Contacts {
                 2 * partners,
             ),
             neighbours: Vec::with_capacity(partners),
-            rigid_neighbours: Vec::new(),
+            rigid_neighbours: Vec::with_capacity(3 * partners),
             leaf_neighbours: Vec::with_capacity(3 * partners),
             manifolds: Vec::new(),
             joints: Vec::new(),

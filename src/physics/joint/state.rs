@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3, Vec3};
 
-use super::{Grip, Holder, JointEnd, JointKind, JointSettings};
+use super::{Grip, Holder, JointEnd, JointKind, JointSettings, Limits};
 use crate::base::arena::Handle;
 use crate::base::error::{Error, Result};
 use crate::base::param::{Field, rounded};
@@ -41,6 +41,8 @@ pub(crate) struct JointState {
     pub torque: Vec3,
     /// How fast its tension would make the lighter side vibrate, in rad/s. The substeps must resolve that.
     pub frequency: f32,
+    /// How far each of its [limits](Joint::limits) glides in the coming step, to get to where the settings have it.
+    pub glide: [f64; 2],
     /// Whether it has given way in this step, and whether in an earlier one.
     pub is_breaking: bool,
     pub is_broken: bool,
@@ -120,6 +122,16 @@ impl Joint {
     /// That of a spring at rest, or the greatest of a tether; in m.
     pub fn length(&self) -> f32 {
         self.settings.length.unwrap_or(self.first_length)
+    }
+
+    /// Of its coordinate, in rad or m; infinite where it has none.
+    pub fn limits(&self) -> [f64; 2] {
+        match (self.kind, self.settings.limits) {
+            (JointKind::Tether, _) => [f64::NEG_INFINITY, self.length().into()],
+            (JointKind::Ball, Some(Limits(_, most))) => [f64::NEG_INFINITY, f64::from(most.abs()) * self.kind.unit()],
+            (_, Some(Limits(least, most))) => [least, most].map(|limit| f64::from(limit) * self.kind.unit()),
+            (_, None) => [f64::NEG_INFINITY, f64::INFINITY],
+        }
     }
 
     /// Whether it drives its bodies on, so that they must not sleep.

@@ -13,6 +13,8 @@ use crate::physics::rigid::{FrameTable, MOST_POINTS, Twist};
 
 /// Within this share of its skin, a point touches.
 const TOUCHING: f32 = 0.25;
+/// An arm lies along its normal if the square of their cosine is above this.
+const RADIAL: f32 = 0.99;
 
 pub(super) type Vectors = [Lanes; 3];
 /// For each point, 1 where it is within reach at the end of the substep, and else 0.
@@ -28,7 +30,9 @@ pub(super) struct Point {
     /// Along the normal and along the surface, in kg. They are zero where a manifold has no such point.
     masses: [Lanes; 2],
     /// How far the two may approach, in m; and how fast, in m/s. They must part if it is negative.
-    allowances: [Lanes; 2],
+    pub allowances: [Lanes; 2],
+    /// What the slip gains through the substep because the point travels over a side that turns, in m/s.
+    curving: Vectors,
     /// At the start of the substep, less the skin; in m.
     pub gap: Lanes,
     pub is_used: Lanes,
@@ -42,7 +46,7 @@ pub(super) struct Point {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Unknown {
     total: Vectors,
-    /// What the latest pass has added, and the conjugate direction.
+    /// What the latest pass has added, and the conjugate direction before that.
     latest: Vectors,
     direction: Vectors,
 }
@@ -128,6 +132,18 @@ fn turn<S: Simd>(simd: S, [xx, yy, zz, yz, xz, xy, _]: &[Lanes; 7], Wide3 { x, y
     }
 }
 
+/// 1 for the side that a point travels over, and 0 for the one that it stays with. It travels over that with the longer arm,
+/// unless that may be a ball. Were both arms kept, they would lead to two places, and a box would creep off a turntable.
+#[inline(always)]
+fn travelled_sides<S: Simd>(simd: S, [first, second]: &[Wide3<S>; 2], normal: Wide3<S>) -> [Wide<S>; 2] {
+    let (zero, one, squares) = (simd.splat(0.0), simd.splat(1.0), [first.dot(*first), second.dot(*second)]);
+    let (heights, is_first) = ([first.dot(normal), second.dot(normal)], squares[0].if_above(squares[1], one, zero));
+    [
+        (squares[0] * RADIAL).if_above(heights[0] * heights[0], is_first, zero),
+        (squares[1] * RADIAL).if_above(heights[1] * heights[1], one - is_first, zero),
+    ]
+}
+
 impl Point {
     #[inline(always)]
     fn arms<S: Simd>(&self, simd: S) -> [Wide3<S>; 2] {
@@ -145,9 +161,10 @@ impl Batch {
         (self.frames, self.lanes, self.count) = Default::default();
     }
 
-    /// Finds all that is constant through a substep, and guesses what is `touching`.
+    /// Finds all that is constant through a substep, and guesses what is `touching`. Points that lack no more than
+    /// `dead_band` skins are not pushed apart.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, table: &FrameTable, h: f32, touching: &mut Touching) {
+    pub fn prepare<S: Simd>(&mut self, simd: S, table: &FrameTable, [h, dead_band]: [f32; 2], touching: &mut Touching) {
         let (zero, one) = (simd.splat(0.0), simd.splat(1.0));
         for (lanes, frames) in self.mobilities.iter_mut().zip(&self.frames) {
             let Columns { first, extra, second } =
@@ -177,12 +194,19 @@ impl Batch {
             simd.store(is_used.if_above(zero, one / along_surface, zero), &mut point.masses[1]);
             response.store(&mut point.response);
 
-            let (gap, closing) = (point.gap.load(simd), (zero - speeds.relative(&arms).dot(normal)).max(zero));
-            let rebound = closing.if_above(gentle_speed * 0.5, closing * self.restitution.load(simd), zero);
-            let eased = gap.max((gap * RECOVERY).max(gentle_speed * -h));
+            // Points that part may come back as fast as they would rebound, or blows would gain energy (Moreau 1988).
+            let (gap, closing) = (point.gap.load(simd), zero - speeds.relative(&arms).dot(normal));
+            let is_blow = closing.max(zero - closing).if_above(gentle_speed * 0.5, one, zero);
+            let (rebound, closing) = (is_blow * closing * self.restitution.load(simd), closing.max(zero));
+            let [first, second] = travelled_sides(simd, &arms, normal);
+            let spin = speeds.0[0][1].mul_add(first, speeds.0[1][1] * second) * ((one - is_blow) * h);
+            let curving = (speeds.0[0][0] - speeds.0[1][0]).cross(spin);
+            (curving - normal * curving.dot(normal)).store(&mut point.curving);
+            let lack = (gap + self.skin.load(simd) * dead_band).min(zero);
+            let eased = gap.max((lack * RECOVERY).max(gentle_speed * -h));
             simd.store(self.is_late.load(simd).if_above(zero, gap, eased), &mut point.allowances[0]);
             simd.store(zero - rebound, &mut point.allowances[1]);
-            simd.store(mass * (closing + rebound), &mut point.shock);
+            simd.store(mass * (closing + rebound).max(zero), &mut point.shock);
             simd.store((self.skin.load(simd) * TOUCHING).if_above(gap - closing * h, one, zero), touching);
         }
     }
@@ -195,6 +219,8 @@ impl Batch {
             let total =
                 Wide3::load(simd, &point.force) * point.masses[0].load(simd).if_above(zero, simd.splat(time), zero);
             total.store(&mut own.total);
+            // What a body that has blown up leaves here would not vanish when it is multiplied by zero.
+            (own.latest, own.direction) = Default::default();
             gained.apply(simd, &self.mobilities, &point.arms(simd), total);
         }
         gained.scatter(simd, &Pair::zero(simd), twists, &self.frames);
@@ -211,14 +237,15 @@ impl Batch {
     }
 
     /// Solves each point once: for positions if the `LEVEL` is 0, which finds what is `touching`; and else for velocities.
-    /// `sums` are the sum and the greatest of the changes, in squared skins.
+    /// The twists have been extrapolated by `ratio` since the pass before, and the unknowns follow here. `sums` are the sum
+    /// and the greatest of the changes, in squared skins.
     #[inline(always)]
     pub fn relax<S: Simd, const LEVEL: usize>(
         &self,
         simd: S,
         (unknowns, touching): (&mut Unknowns, &mut Touching),
         twists: &mut [Twist],
-        h: f32,
+        [h, ratio]: [f32; 2],
         sums: &mut [Wide<S>; 2],
     ) {
         let (zero, one, friction, skin) =
@@ -228,7 +255,9 @@ impl Batch {
         let mut now = before;
         for ((point, own), touching) in self.points[..self.count].iter().zip(unknowns).zip(touching) {
             let (arms, normal) = (point.arms(simd), Wide3::load(simd, &point.normal));
-            let (relative, total) = (now.relative(&arms), Wide3::load(simd, &own.total));
+            let step = Wide3::load(simd, &own.direction) * simd.splat(ratio);
+            (step + Wide3::load(simd, &own.latest)).store(&mut own.direction);
+            let (relative, total) = (now.relative(&arms), step + Wide3::load(simd, &own.total));
             let (had, response) = (total.dot(normal), Wide3::load(simd, &point.response));
             let spare = relative.dot(normal) + point.allowances[LEVEL].load(simd);
             let mut pressed = (had - point.masses[0].load(simd) * spare).max(zero);
@@ -237,7 +266,9 @@ impl Batch {
             } else {
                 pressed *= touching.load(simd);
             }
-            let slip = response.mul_add(pressed - had, relative);
+            let curving = Wide3::load(simd, &point.curving);
+            let slip = response
+                .mul_add(pressed - had, curving.mul_add(if LEVEL == 0 { simd.splat(0.5 * h) } else { one }, relative));
             let wanted = total - slip * point.masses[1].load(simd);
             let sideways = wanted - normal * wanted.dot(normal);
             let kept = (friction * pressed / sideways.dot(sideways).max(simd.splat(1e-36)).sqrt()).min(one);
@@ -253,24 +284,6 @@ impl Batch {
         now.scatter(simd, &before, twists, &self.frames);
     }
 
-    #[inline(always)]
-    pub fn extrapolate<S: Simd>(&self, simd: S, unknowns: &mut Unknowns, twists: &mut [Twist], ratio: f32) {
-        if ratio == 0.0 {
-            for own in &mut unknowns[..self.count] {
-                own.direction = own.latest;
-            }
-            return;
-        }
-        let mut gained = Pair::zero(simd);
-        for (point, own) in self.points[..self.count].iter().zip(unknowns) {
-            let step = Wide3::load(simd, &own.direction) * simd.splat(ratio);
-            (step + Wide3::load(simd, &own.latest)).store(&mut own.direction);
-            (step + Wide3::load(simd, &own.total)).store(&mut own.total);
-            gained.apply(simd, &self.mobilities, &point.arms(simd), step);
-        }
-        gained.scatter(simd, &Pair::zero(simd), twists, &self.frames);
-    }
-
     /// Makes warm starts of the `impulses`, less their shocks, which will not recur.
     #[inline(always)]
     pub fn keep_forces<S: Simd>(&mut self, simd: S, impulses: &Unknowns, h: f32) {
@@ -282,7 +295,7 @@ impl Batch {
         }
     }
 
-    /// Moves the gaps on, and sums the `impulses`.
+    /// Moves the gaps and the arms on, and sums the `impulses`.
     #[inline(always)]
     pub fn end<S: Simd>(&mut self, simd: S, impulses: &Unknowns, table: &FrameTable) {
         let shifts = Pair::gather(simd, &table.shifts, &self.frames);
@@ -290,6 +303,10 @@ impl Batch {
             let (arms, normal, impulse) =
                 (point.arms(simd), Wide3::load(simd, &point.normal), Wide3::load(simd, &own.total));
             simd.store(point.gap.load(simd) + shifts.relative(&arms).dot(normal), &mut point.gap);
+            let ([first, second], way) = (travelled_sides(simd, &arms, normal), shifts.0[0][0] - shifts.0[1][0]);
+            let way = way - normal * way.dot(normal);
+            (arms[0] - way * first).store(&mut point.arms[0]);
+            way.mul_add(second, arms[1]).store(&mut point.arms[1]);
             (Wide3::load(simd, &self.impulse) + impulse).store(&mut self.impulse);
             arms[0].mul_add(impulse.dot(normal), Wide3::load(simd, &self.moment)).store(&mut self.moment);
             simd.store(self.weight.load(simd) + impulse.dot(normal), &mut self.weight);

@@ -1,11 +1,14 @@
 //! All of an island's manifolds, in batches. Positions and velocities are solved apart, so two threads can share them.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, dispatch};
-use glam::Vec3A;
+use glam::{BVec3A, Vec3A};
 use rayon::prelude::*;
 
 use super::batch::{Batch, Touching, Unknowns, Vectors};
-use crate::base::wide::{Float, LANES, LaneSet};
+use super::blows::defer_blows;
+use crate::base::wide::{LANES, LaneSet, Lanes};
 use crate::physics::contact::{ContactMaterial, Tolerances};
 use crate::physics::rigid::{FrameTable, MOST_POINTS, Manifold, Residual, Twist};
 
@@ -13,6 +16,11 @@ use crate::physics::rigid::{FrameTable, MOST_POINTS, Manifold, Residual, Twist};
 const OPEN: usize = 32;
 /// Fewer batches than this are not worth a second thread.
 const SHARED: usize = 24;
+/// One thread takes both levels of so many in turn, while they are in its cache.
+const CACHED: usize = 8;
+/// In a heap, so much of the skin may be lost for good. A jam has no room for all of it, and trying in every substep would
+/// make the heap creep and keep it awake.
+const DEAD_BAND: f32 = 0.5;
 
 /// Where a manifold is.
 #[derive(Clone, Copy)]
@@ -27,6 +35,14 @@ struct Solution {
     unknowns: Vec<Unknowns>,
     /// As positions have last found it, and as velocities take it.
     touching: Vec<Touching>,
+    /// For each frame, what the latest pass has added to its twist, and the conjugate direction. Twists are linear in the
+    /// unknowns, so they can be extrapolated without a pass over the batches.
+    latest: Vec<Twist>,
+    directions: Vec<Twist>,
+    /// By which the unknowns have yet to be extrapolated.
+    ratio: f32,
+    /// Of the latest pass: see [`Batch::relax`].
+    sums: [Lanes; 2],
 }
 
 #[derive(Default)]
@@ -39,6 +55,10 @@ pub(super) struct Batches {
     open: [Option<u32>; OPEN],
     /// For each frame, a bit for each open batch that it is in.
     taken: Vec<u32>,
+    /// Whether any lane has a restitution, and working memory for that.
+    is_bouncy: bool,
+    is_struck: Vec<bool>,
+    is_heap: bool,
     h: f32,
 }
 
@@ -50,13 +70,13 @@ fn set(vectors: &mut Vectors, lane: usize, value: Vec3A) {
 }
 
 #[inline]
-fn get([x, y, z]: &Vectors, lane: usize) -> Vec3A {
+pub(super) fn get([x, y, z]: &Vectors, lane: usize) -> Vec3A {
     Vec3A::new(x.0[lane], y.0[lane], z.0[lane])
 }
 
 impl Batches {
-    pub fn begin_step(&mut self, frames: usize, h: f32) {
-        (self.count, self.open, self.h) = (0, [None; OPEN], h);
+    pub fn begin_step(&mut self, frames: usize, h: f32, is_heap: bool) {
+        (self.count, self.open, self.is_bouncy, self.h, self.is_heap) = (0, [None; OPEN], false, h, is_heap);
         self.taken.clear();
         self.taken.resize(frames, 0);
     }
@@ -102,6 +122,7 @@ impl Batches {
             self.taken[frame as usize] |= u32::from(table.mobilities[frame as usize].inverse_mass > 0.0) << place;
         }
         batch.lanes += 1;
+        self.is_bouncy |= material.restitution > 0.0;
         if batch.lanes == LANES {
             self.close(place);
         }
@@ -123,7 +144,8 @@ impl Batches {
         let mut forces = [[Vec3A::ZERO; 2]; MOST_POINTS];
         for (own, point) in forces.iter_mut().zip(&batch.points[..batch.count]) {
             let force = get(&point.force, lane);
-            *own = [if force == Vec3A::ZERO { force } else { get(&point.arms[0], lane) }, force];
+            let is_loaded = BVec3A::splat(force != Vec3A::ZERO);
+            *own = [Vec3A::select(is_loaded, get(&point.arms[0], lane), Vec3A::ZERO), force];
         }
         forces
     }
@@ -167,36 +189,52 @@ impl Batches {
         }
     }
 
-    /// Lets `work` see to the positions and to the velocities. It is given the level, and that level's twists of the table.
+    /// Lets `work` see to the positions and to the velocities. It is given the level, some of the batches and where they are
+    /// among all, and that level's twists of the table.
     #[inline]
-    fn on_both_levels<T: Send>(
+    fn on_both_levels(
         &mut self,
         table: &mut FrameTable,
-        work: impl Fn(usize, &[Batch], &mut Solution, &mut [Twist]) -> T + Sync,
-    ) -> (T, T) {
-        let ([positions, velocities], all) = (&mut self.levels, &self.all[..self.count]);
-        let (mut first, mut second) =
-            (|| work(0, all, positions, &mut table.shifts), || work(1, all, velocities, &mut table.speeds));
-        if self.count < SHARED { (first(), second()) } else { rayon::join(first, second) }
+        work: impl Fn(usize, (&[Batch], Range<usize>), &mut Solution, &mut [Twist]) + Sync,
+    ) {
+        let ([positions, velocities], all, count) = (&mut self.levels, &self.all, self.count);
+        let mut first = |some: Range<usize>| work(0, (&all[some.clone()], some), positions, &mut table.shifts);
+        let mut second = |some: Range<usize>| work(1, (&all[some.clone()], some), velocities, &mut table.speeds);
+        if count >= SHARED && rayon::current_num_threads() > 1 {
+            rayon::join(|| first(0..count), || second(0..count));
+        } else {
+            for start in (0..count).step_by(CACHED) {
+                first(start..count.min(start + CACHED));
+                second(start..count.min(start + CACHED));
+            }
+        }
     }
 
     /// Begins a substep, from the warm starts.
     pub fn prepare(&mut self, table: &mut FrameTable) {
         let (h, all) =
             (self.h, (self.all[..self.count].par_chunks_mut(SHARED), self.levels[1].touching.par_chunks_mut(SHARED)));
+        let dead_band = if self.is_heap { DEAD_BAND } else { 0.0 };
         all.into_par_iter().for_each(|(batches, touching)| {
-            dispatch!(Level::new(), simd => for (batch, own) in batches.iter_mut().zip(touching) { batch.prepare(simd, table, h, own) });
+            dispatch!(Level::new(), simd => for (batch, own) in batches.iter_mut().zip(touching) { batch.prepare(simd, table, [h, dead_band], own) });
         });
-        self.on_both_levels(table, |level, all, own, twists| {
+        if self.is_bouncy {
+            defer_blows(&mut self.all[..self.count], &self.levels[1].touching, table, &mut self.is_struck);
+        }
+        self.on_both_levels(table, |level, (all, some), own, twists| {
             let time = if level == 0 { 0.5 * h * h } else { h };
-            dispatch!(Level::new(), simd => for (batch, own) in all.iter().zip(&mut own.unknowns) { batch.warm_start(simd, own, twists, time) });
+            dispatch!(Level::new(), simd => for (batch, own) in all.iter().zip(&mut own.unknowns[some]) { batch.warm_start(simd, own, twists, time) });
         });
+        for own in &mut self.levels {
+            own.directions.clear();
+            own.directions.resize(table.starts.len(), Twist::default());
+        }
     }
 
     /// Takes back all that has been solved since, and keeps the forces as warm starts.
     pub fn retract(&mut self, table: &mut FrameTable) {
-        self.on_both_levels(table, |_, all, own, twists| {
-            dispatch!(Level::new(), simd => for (batch, own) in all.iter().zip(&own.unknowns) { batch.retract(simd, own, twists) });
+        self.on_both_levels(table, |_, (all, some), own, twists| {
+            dispatch!(Level::new(), simd => for (batch, own) in all.iter().zip(&own.unknowns[some]) { batch.retract(simd, own, twists) });
         });
         let all = self.all[..self.count].iter_mut().zip(&self.levels[1].unknowns);
         dispatch!(Level::new(), simd => for (batch, own) in all { batch.keep_forces(simd, own, self.h) });
@@ -204,31 +242,51 @@ impl Batches {
 
     /// Velocities take what touches from the pass before.
     pub fn relax(&mut self, table: &mut FrameTable) -> Residual {
-        let h = self.h;
-        let (positions, velocities) =
-            self.on_both_levels(table, |level, all, Solution { unknowns, touching }, twists| {
-                let all = all.iter().zip(unknowns.iter_mut().zip(touching));
-                dispatch!(Level::new(), simd => {
-                    let mut sums = [simd.splat(0.0); 2];
-                    for (batch, own) in all {
-                        match level {
-                            0 => batch.relax::<_, 0>(simd, own, twists, h, &mut sums),
-                            _ => batch.relax::<_, 1>(simd, own, twists, h, &mut sums),
-                        }
+        let (h, count) = (self.h, self.count);
+        self.on_both_levels(table, |level, (all, some), own, twists| {
+            if some.start == 0 {
+                own.sums = Default::default();
+                twists.clone_into(&mut own.latest);
+            }
+            let all = all.iter().zip(own.unknowns[some.clone()].iter_mut().zip(&mut own.touching[some.clone()]));
+            dispatch!(Level::new(), simd => {
+                let mut sums = [own.sums[0].load(simd), own.sums[1].load(simd)];
+                for (batch, unknowns) in all {
+                    match level {
+                        0 => batch.relax::<_, 0>(simd, unknowns, twists, [h, own.ratio], &mut sums),
+                        _ => batch.relax::<_, 1>(simd, unknowns, twists, [h, own.ratio], &mut sums),
                     }
-                    [sums[0].reduce_sum(), sums[1].reduce_max()]
-                })
+                }
+                simd.store(sums[0], &mut own.sums[0]);
+                simd.store(sums[1], &mut own.sums[1]);
             });
+            if some.end == count {
+                own.ratio = 0.0;
+                for (latest, twist) in own.latest.iter_mut().zip(twists) {
+                    *latest = twist.since(*latest);
+                }
+            }
+        });
         let [first, second] = &mut self.levels;
         std::mem::swap(&mut first.touching, &mut second.touching);
-        Residual { norms: [positions[0], velocities[0]], worst: positions[1].max(velocities[1]) }
+        if count == 0 {
+            return Residual::default();
+        }
+        let worst = first.sums[1].0.into_iter().chain(second.sums[1].0).fold(0.0, f32::max);
+        Residual { norms: [first, second].map(|own| own.sums[0].0.iter().sum()), worst }
     }
 
+    /// A pass must follow.
     pub fn extrapolate(&mut self, table: &mut FrameTable, ratios: [f32; 2]) {
-        self.on_both_levels(table, |level, all, own, twists| {
-            let all = all.iter().zip(&mut own.unknowns);
-            dispatch!(Level::new(), simd => for (batch, own) in all { batch.extrapolate(simd, own, twists, ratios[level]) });
-        });
+        let levels = self.levels.iter_mut().zip([&mut table.shifts, &mut table.speeds]).zip(ratios);
+        for ((own, twists), ratio) in levels.filter(|_| self.count > 0) {
+            own.ratio = ratio;
+            for ((twist, direction), &(mut next)) in twists.iter_mut().zip(&mut own.directions).zip(&own.latest) {
+                twist.add(*direction, ratio);
+                next.add(*direction, ratio);
+                *direction = next;
+            }
+        }
     }
 
     /// Moves the gaps on, and keeps the forces.

@@ -122,6 +122,7 @@ pub(super) fn fly_rope(body: &mut Body, [elapsed, h]: [f32; 2], accelerations: &
         frame.pose.position += (frame.velocity + 0.5 * gained) * f64::from(h);
         frame.velocity += gained;
     }
+    body.swell(h);
 }
 
 /// Moves a body that lies across a collider at `drift`, in m/s, which gives it no speed. If it goes the other way it is

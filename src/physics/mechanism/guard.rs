@@ -12,8 +12,6 @@ use crate::physics::contact::{Crossing, Partner, Substep};
 use crate::physics::rigid::{ContactPoint, FrameTable, MOST_POINTS, Manifold, Pose, Twist};
 use crate::physics::soft::Body;
 
-/// An island with more pairs is a heap. It gets too few passes to meet all its contacts, so zones would freeze it.
-const MOST_PAIRS: usize = 512;
 /// A pair is in trouble if it is left with less than the first share of its skin, and has lost more than the second.
 const KEPT: f32 = 0.5;
 const LOST: f32 = 0.02;
@@ -39,7 +37,7 @@ struct Trouble {
 
 #[derive(Default)]
 pub(super) struct Guard {
-    /// One for each pair, or none in a heap.
+    /// One for each pair, or none in a heap. That gets too few passes to meet all its contacts, so zones would freeze it.
     watches: Vec<Watch>,
     /// As of the latest look.
     troubles: Vec<Trouble>,
@@ -48,7 +46,7 @@ pub(super) struct Guard {
 impl Guard {
     pub fn begin_step(&mut self, pairs: usize) {
         self.watches.clear();
-        self.watches.resize(if pairs <= MOST_PAIRS { pairs } else { 0 }, Watch::default());
+        self.watches.resize(pairs, Watch::default());
     }
 
     /// Takes note of how far apart a pair is in some poses.

@@ -342,7 +342,7 @@ impl Mechanism {
     /// Solves the joints and the manifolds, once the soft bodies have been integrated too.
     pub fn solve(&mut self, bodies: &mut [Body], contacts: &[Contacts], substep: &Substep<'_>) {
         self.patches.set_free(bodies, &mut self.table, substep.h);
-        self.constraints.articulation.begin_substep(&self.table);
+        self.constraints.articulation.begin_substep(&mut self.table);
         self.constraints.pairs.begin_substep((bodies, contacts), &mut self.table, substep);
         for round in 0..=MOST_REVISIONS {
             converge(&mut self.constraints, &mut self.table);
@@ -432,7 +432,7 @@ impl Mechanism {
                     [state.force, state.torque] = link.impulse.map(|own| (own / duration).as_vec3());
                     (state.coordinate, state.is_breaking) =
                         (if link.is_on_rope { 0.0 } else { link.coordinate }, link.is_broken);
-                    state.frequency = frequency.max(EASING * state.frequency);
+                    (state.frequency, state.glide) = (frequency.max(EASING * state.frequency), [0.0; 2]);
                 }
             }
         }

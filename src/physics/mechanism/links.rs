@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::ends::{Ends, Impulse, JointPlace};
 use super::equations::{Equation, evaluate, fixed_count};
-use crate::physics::joint::{Joint, JointKind, Limits};
+use crate::physics::joint::{Joint, JointKind};
 use crate::physics::rigid::Pose;
 
 /// What a link's coordinate is doing.
@@ -40,8 +40,9 @@ pub(super) struct Link {
     pub origin: Origin,
     pub kind: JointKind,
     pub ends: Ends,
-    /// In rad or m; infinite where it has none.
+    /// At the end of the substep, in rad or m; infinite where it has none. And how fast they glide.
     pub limits: [f64; 2],
+    pub limit_rates: [f64; 2],
     /// The speed in rad/s or m/s, and the strength in N·m or N.
     pub motor: Option<[f64; 2]>,
     /// The most that it can bear in this step, in N·s.
@@ -69,6 +70,7 @@ impl Link {
             kind,
             ends,
             limits: [f64::NEG_INFINITY, f64::INFINITY],
+            limit_rates: [0.0; 2],
             motor: None,
             endurance: f64::INFINITY,
             is_broken: false,
@@ -93,12 +95,8 @@ impl Link {
             return Self { kind: JointKind::Ball, is_on_rope: true, ..link };
         }
         link.motor = settings.motor().map(|[speed, strength]| [f64::from(speed) * unit, strength.into()]);
-        link.limits = match (joint.kind, settings.limits) {
-            (JointKind::Tether, _) => [f64::NEG_INFINITY, joint.length().into()],
-            (JointKind::Ball, Some(Limits(_, most))) => [f64::NEG_INFINITY, f64::from(most.abs()) * unit],
-            (_, Some(Limits(least, most))) => [least, most].map(|limit| f64::from(limit) * unit),
-            (_, None) => link.limits,
-        };
+        link.limits = [0, 1].map(|side| joint.limits()[side] - joint.state.glide[side]);
+        link.limit_rates = joint.state.glide.map(|way| way / f64::from(duration));
         link
     }
 
@@ -124,7 +122,7 @@ impl Link {
         self.rows.start..self.rows.start + count
     }
 
-    /// The mode that it is most likely to have, from its coordinate at the start of a substep.
+    /// The mode that it is most likely to have, from its coordinate and its limits at the start of a substep.
     pub fn first_mode(&self) -> Mode {
         const NEAR: f64 = 1e-6;
         match self.limits {

@@ -5,6 +5,7 @@
 //! | [`flight`], [`springs`] | Integrate the frames as if nothing held them |
 //! | [`patches`] | Let a part of a soft body stand in as a frame |
 //! | [`pair`], [`pairs`], [`batches`], [`batch`] | Find and solve manifolds |
+//! | [`blows`] | Pass a blow along a row of them |
 //! | [`guard`] | Check them where the frames end up |
 //! | [`links`], [`equations`], [`articulation`], [`envelope`] | Solve joints and the segments of ropes |
 //!
@@ -13,6 +14,7 @@
 mod articulation;
 mod batch;
 mod batches;
+mod blows;
 mod ends;
 mod envelope;
 mod equations;

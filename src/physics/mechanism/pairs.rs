@@ -8,6 +8,7 @@ use super::batches::Batches;
 use super::guard::Guard;
 use super::pair::Pair;
 use crate::physics::contact::{Contacts, Crossing, ManifoldForces, Substep};
+use crate::physics::heaps::MOST_PAIRS;
 use crate::physics::rigid::{FrameTable, MOST_POINTS, Manifold};
 use crate::physics::soft::Body;
 
@@ -25,6 +26,8 @@ struct Found {
 #[derive(Default)]
 pub(super) struct Pairs {
     all: Vec<Pair>,
+    /// Where those of each member begin, up to the last that has any.
+    firsts: Vec<usize>,
     /// The first `due_count` are those that have just been found.
     due: Vec<Found>,
     due_count: usize,
@@ -36,18 +39,23 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub fn begin_step(&mut self, h: f32, frames: usize) {
-        self.batches.begin_step(frames, h);
-        self.guard.begin_step(self.all.len());
+        let is_heap = self.all.len() > MOST_PAIRS;
+        self.batches.begin_step(frames, h, is_heap);
+        self.guard.begin_step(if is_heap { 0 } else { self.all.len() });
     }
 
     pub fn clear(&mut self) {
         self.all.clear();
+        self.firsts.clear();
     }
 
-    /// A body's pairs must come together, in the order of their partners.
+    /// They must come in the order of their owners, and then of their partners.
     #[inline]
     pub fn add(&mut self, pair: Option<Pair>) {
-        self.all.extend(pair);
+        if let Some(pair) = pair {
+            self.firsts.resize(pair.seat as usize + 1, self.all.len());
+            self.all.push(pair);
+        }
     }
 
     /// Begins a substep, from the warm starts.
@@ -154,7 +162,7 @@ impl Pairs {
     /// Leaves the warm starts of the member at `seat` with it, and if they are `wanted` its impulses too.
     pub fn hand_back(&self, (seat, body): (usize, &Body), own: &mut Contacts, wanted: bool) {
         own.manifolds.clear();
-        let first = self.all.partition_point(|pair| (pair.seat as usize) < seat);
+        let Some(&first) = self.firsts.get(seat) else { return };
         for (pair, index) in self.all[first..].iter().take_while(|pair| pair.seat as usize == seat).zip(first..) {
             for lane in [pair.lane, self.guard.lane(index)].into_iter().flatten() {
                 let Some([impulse, arm]) = self.batches.impulse(lane) else { continue };

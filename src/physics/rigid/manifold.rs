@@ -34,11 +34,13 @@ impl Manifold {
     #[inline]
     pub fn inherit(&self, old: &[[Vec3A; 2]]) -> [Vec3A; MOST_POINTS] {
         let mut forces = [Vec3A::ZERO; MOST_POINTS];
-        for &[arm, force] in old.iter().filter(|own| own[1] != Vec3A::ZERO) {
-            let distance = |index: &usize| self.points[*index].arm.distance_squared(arm).to_bits();
-            if let Some(nearest) = (0..self.count).min_by_key(distance) {
-                forces[nearest] += force;
-            }
+        for &[arm, force] in old {
+            // The index takes the place of the distance's last bits.
+            let key = |index: usize| {
+                let distance = self.points[index].arm.distance_squared(arm).to_bits() as usize;
+                if index < self.count { distance / MOST_POINTS * MOST_POINTS + index } else { usize::MAX }
+            };
+            forces[(0..MOST_POINTS).map(key).fold(usize::MAX, usize::min) % MOST_POINTS] += force;
         }
         forces
     }

@@ -3,7 +3,7 @@
 
 use glam::{Affine3A, Vec3A};
 
-use super::boxes::separating_axis;
+use super::boxes::{overlap_of_faces, separating_axis};
 use super::clip::overlap;
 use super::distance::{Separation, along, separation};
 use super::manifold::Candidates;
@@ -51,12 +51,15 @@ impl Query {
             return found.choose(distance);
         };
         let boxes = [(&self.own.axes, ours.into()), (&other.axes, theirs.into())];
-        let (normal, distance) = separating_axis(boxes, [-other.center, self.motion], self.margin, 0.25 * self.skin);
-        if distance > self.margin {
-            return Manifold::empty(distance);
-        }
+        let axis = separating_axis(boxes, [-other.center, self.motion], self.margin, 0.25 * self.skin);
+        let (normal, distance) = match axis {
+            Ok(found) => found,
+            Err(distance) => return Manifold::empty(distance),
+        };
         let mut found = self.candidates();
-        let least = self.add_faces(other, normal, &mut found);
+        let least = overlap_of_faces(boxes, [other.center, normal], [0.25 * self.skin, self.margin], |arm, gap| {
+            found.add(ContactPoint { arm, normal, gap });
+        });
         if least > distance + self.skin && distance + self.motion.dot(normal).min(0.0) < 0.5 * self.skin {
             // Their nearest corners lie beside each other's faces.
             let arm = self.own.nearest(other.nearest(along(&self.own, other, normal).point));

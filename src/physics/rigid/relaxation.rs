@@ -11,7 +11,7 @@ const VISITS: usize = 4096;
 const FEWEST_PASSES: usize = 3;
 /// It ends in any case after so many visits, but not before the first number of passes nor after the second.
 const MOST_VISITS: usize = 16384;
-const MOST_PASSES: [usize; 2] = [8, 64];
+const MOST_PASSES: [usize; 2] = [8, 256];
 
 /// What a pass has changed, in squared skins.
 #[derive(Clone, Copy, Default)]

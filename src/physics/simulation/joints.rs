@@ -104,6 +104,14 @@ impl Simulation {
         }
     }
 
+    /// Makes a joint's limits move through the coming step, from where they were `before` its settings changed.
+    pub fn glide_joint(&mut self, id: JointId, before: [f64; 2]) {
+        let Some(joint) = self.joint_mut(id) else { return };
+        let ways = [0, 1].map(|side| joint.limits()[side] - before[side]);
+        joint.state.glide =
+            [0, 1].map(|side| joint.state.glide[side] + if ways[side].is_finite() { ways[side] } else { 0.0 });
+    }
+
     /// The joints that hold a body or a collider.
     pub fn joints_on(&self, holder: Holder) -> Vec<JointId> {
         match holder {

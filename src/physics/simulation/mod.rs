@@ -6,6 +6,7 @@ mod joints;
 mod ray;
 mod residency;
 mod sleep;
+mod slimming;
 mod state;
 mod step;
 mod storage;

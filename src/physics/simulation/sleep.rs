@@ -14,6 +14,8 @@ use glam::Vec3;
 const QUIET_SPEED: f32 = 0.005;
 /// With nothing to hold it, it must be slower still, or sleep would stop its drift.
 const ADRIFT_SPEED: f32 = 1e-4;
+/// Being moved out of an overlap counts for so much of a speed. Then what a sleeping body lacks is part of its skin.
+const DRIFT_WEIGHT: f32 = 0.2;
 /// An island falls asleep when all its bodies have been quiet for this many seconds.
 const QUIET_TIME: f32 = 0.5;
 
@@ -95,6 +97,7 @@ impl Simulation {
     /// Runs the sleep timers of the islands that have taken this step, and settles them or puts them to sleep.
     pub(super) fn update_sleep(&mut self, duration: f32) {
         let ground = self.sand.as_ref().map(|sand| sand.ground().bearing.friction as f32);
+        let any_moves = self.colliders.values().any(Collider::is_moving);
         for island in &self.islands.awake {
             let (members, contacts) =
                 (&mut self.bodies.states[island.places.clone()], &self.bodies.contacts[island.places.clone()]);
@@ -105,7 +108,7 @@ impl Simulation {
             let held = resting || members.iter().any(|body| body.pinned) || joints().any(is_anchored);
             let is_stirred = |body: &Body| {
                 let nears = |collider: &Collider| collider.is_moving() && collider.may_reach(&body.region(), duration);
-                body.grab.is_some() || !body.applied.is_empty() || self.colliders.values().any(nears)
+                body.grab.is_some() || !body.applied.is_empty() || any_moves && self.colliders.values().any(nears)
             };
             let stirred = members.iter().any(is_stirred)
                 || contacts.iter().any(|own| own.body_contacts.is_tangled())
@@ -115,7 +118,7 @@ impl Simulation {
             let island_friction = members.iter().zip(contacts).filter(|_| lingers).map(holds).fold(0.0, f32::max);
             for (body, own) in members.iter_mut().zip(contacts) {
                 let (top_speed, center) = (body.bounds.top_speed, body.origin + body.bounds.local.center());
-                let drift = if body.tuning.make.is_rigid() { own.drift_speed } else { 0.0 };
+                let drift = if body.tuning.make.is_rigid() { DRIFT_WEIGHT * own.drift_speed } else { 0.0 };
                 let speed = if stirred { f32::INFINITY } else { top_speed.max(drift) / body.rest.size.sqrt() };
                 let quiet = if held { speed < QUIET_SPEED } else { speed < ADRIFT_SPEED && !has_weight(body) };
                 let timer = &mut body.sleep_timer;

@@ -37,6 +37,7 @@ pub(crate) struct BodyState {
     pub frames: Vec<Frame>,
     pub frequency: f32,
     pub steady_tautness: f32,
+    pub slimming: f32,
     pub settings: BodySettings,
     pub default_material: Material,
     pub coefficients: Coefficients,
@@ -77,6 +78,7 @@ impl BodyState {
             frames: body.frames.clone(),
             frequency: body.frequency,
             steady_tautness: body.steady_tautness,
+            slimming: body.slimming,
             settings: body.settings.clone(),
             default_material: body.default_material,
             coefficients: body.coefficients,
@@ -108,8 +110,8 @@ impl BodyState {
         for &particle in &self.pins {
             body.pin(particle);
         }
-        (body.frames, body.frequency, body.steady_tautness) =
-            (self.frames.clone(), self.frequency, self.steady_tautness);
+        (body.frames, body.frequency, body.steady_tautness, body.slimming) =
+            (self.frames.clone(), self.frequency, self.steady_tautness, self.slimming);
         for (index, &[position, velocity, load]) in self.particles.iter().enumerate() {
             (body.particles[index].position, body.particles[index].velocity) = (position, velocity);
             body.add_load(index, load.into());

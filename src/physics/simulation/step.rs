@@ -79,7 +79,7 @@ impl Simulation {
             return self.find_contacts(duration, download);
         }
 
-        let Self { bodies, colliders, islands, sand, .. } = self;
+        let Self { bodies, colliders, islands, .. } = self;
         let active = bodies.active;
         let any_may_cross = bodies.states[..active].iter().any(|body| body.bounds.may_cross);
         for place in (0..active).filter(|_| any_may_cross) {
@@ -94,10 +94,17 @@ impl Simulation {
             body.bounds.velocities = Bounds::of(body.live().iter().map(Particle::v));
         });
         islands.update(bodies, colliders, duration);
-        let Bodies { places, states, contacts, .. } = bodies;
+        self.list_meetings(duration);
+        if any_may_cross && self.slim_tangled_ropes() {
+            self.list_meetings(duration);
+        }
+    }
+
+    fn list_meetings(&mut self, duration: f32) {
+        let Self { bodies: Bodies { places, states, contacts, active, .. }, colliders, sand, .. } = self;
         let surroundings =
             Surroundings { places, bodies: states, colliders, ground: sand.as_ref().map(Sand::ground), duration };
-        (&mut contacts[..active], &states[..active]).into_par_iter().for_each(|(own, body)| {
+        (&mut contacts[..*active], &states[..*active]).into_par_iter().for_each(|(own, body)| {
             own.body_contacts.begin_step(body, &own.neighbours, &surroundings);
         });
     }

@@ -76,6 +76,8 @@ pub(crate) struct Body {
     pub frequency: f32,
     /// The square of that for a rope's steady tension.
     pub steady_tautness: f32,
+    /// The share of its radius that a rope lacks: see [`Self::slim_to_fit`].
+    pub slimming: f32,
     pub exempt: Exemptions,
     /// What joints are expected to do to [`Self::masses`] in the coming substep, in N.
     pub held: Vec<(u32, Vec3A)>,
@@ -149,6 +151,7 @@ impl Body {
             held: Vec::new(),
             frequency: 0.0,
             steady_tautness: 0.0,
+            slimming: 0.0,
             bounds: BodyBounds::new(&rest.tree),
             tubes: Tubes::default(),
             sleep_timer: SleepTimer::default(),

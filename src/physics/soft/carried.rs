@@ -25,6 +25,11 @@ impl Body {
         self.rest.rigid.convex.filter(|_| self.tuning.make.is_rigid())
     }
 
+    /// How much faster than its centre any point of a rigid body moves, in m/s.
+    pub fn whirl(&self) -> f32 {
+        self.frames.first().map_or(0.0, |frame| self.bounds.top_speed - frame.velocity.length() as f32).max(0.0)
+    }
+
     /// Puts the frames where a body that is not deformed has them. `spin` is about its centre of mass.
     pub(super) fn place_frames(&mut self, Placement { rotation, velocity, spin, .. }: &Placement) {
         let Some(skeleton) = self.skeleton() else { return };
@@ -72,7 +77,7 @@ impl Body {
                 (known, axes) = (index, Mat3A::from_quat(frame.pose.rotation.as_quat()));
                 motion = [frame.pose.position, frame.velocity, skeleton.spin(frame)].map(|own| own.as_vec3a());
             }
-            let (arm, [position, velocity, spin]) = (axes * offset, motion);
+            let (arm, [position, velocity, spin]) = (axes * offset * (1.0 - self.slimming), motion);
             if particle.inverse_mass > 0.0 || skeleton.is_rope() {
                 (particle.position, particle.velocity) = ((position + arm).into(), (velocity + spin.cross(arm)).into());
             }

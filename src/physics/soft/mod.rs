@@ -28,6 +28,7 @@ mod renewal;
 mod rest;
 mod self_collision;
 mod settings;
+mod slimming;
 mod solid;
 mod solver;
 mod spectrum;

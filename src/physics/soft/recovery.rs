@@ -42,7 +42,9 @@ impl Body {
     pub fn take_checkpoint(&mut self) {
         let mut positions = std::mem::take(&mut self.checkpoint.positions);
         positions.clear();
-        positions.extend(self.points().map(|point| point.position));
+        for points in [self.live(), self.solid.as_ref().map_or(&[], |solid| solid.live())] {
+            positions.extend(points.iter().map(|point| point.position));
+        }
         self.checkpoint = Checkpoint { origin: self.origin, orientation: self.orientation, positions };
     }
 

@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec3A};
 
 use super::{Body, BodyBounds, Particle, Survey};
-use crate::base::wide::{Columns, Wide, Wide3};
+use crate::base::wide::{Columns, LANES, Wide, Wide3};
 use crate::geometry::mesh::{Bounds, IndexedTriangles};
 
 /// Speeds change within a step, so distances reckoned from them are multiplied by this.
@@ -26,11 +26,25 @@ fn survey<S: Simd>(simd: S, particles: &[Particle]) -> Survey {
     Survey { bounds, top_speed: if sum.reduce_sum().is_finite() { fastest.reduce_max().sqrt() } else { f32::NAN } }
 }
 
+/// For so few particles that summing up the lanes would take longer than all the rest.
+fn survey_few(particles: &[Particle]) -> Survey {
+    let (mut fastest, mut sum) = (0.0f32, Vec3A::ZERO);
+    for particle in particles {
+        let speed = particle.v().length_squared();
+        (fastest, sum) = (if speed > fastest { speed } else { fastest }, sum + particle.x() + speed);
+    }
+    let bounds = Bounds::of(particles.iter().map(Particle::x));
+    Survey { bounds, top_speed: if sum.is_finite() { fastest.sqrt() } else { f32::NAN } }
+}
+
 impl Body {
     /// Renews the bounds for a step of `duration` seconds, and brings the origin along.
     pub fn survey(&mut self, duration: f32) {
         let found = self.bounds.reported.take();
-        let found = found.unwrap_or_else(|| dispatch!(Level::new(), simd => survey(simd, self.live())));
+        let found = found.unwrap_or_else(|| match self.live() {
+            few if few.len() <= LANES => survey_few(few),
+            many => dispatch!(Level::new(), simd => survey(simd, many)),
+        });
         let bounds = found.bounds.shifted((-self.move_origin(found.bounds.center())).into());
         self.accept_survey(Survey { bounds, ..found }, duration);
     }
@@ -71,11 +85,13 @@ impl Body {
     }
 
     /// The box around the particles, in the world.
+    #[inline]
     pub fn world_bounds(&self) -> Bounds {
         self.bounds.local.shifted(self.origin.into())
     }
 
     /// The part of the world that the body is likely to stay in during the step.
+    #[inline]
     pub fn region(&self) -> Bounds {
         self.world_bounds().grown(self.bounds.reach + self.bounds.flung)
     }

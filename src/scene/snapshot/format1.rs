@@ -205,6 +205,7 @@ impl BodyState {
             frames: Vec::new(),
             frequency: 0.0,
             steady_tautness: 0.0,
+            slimming: 0.0,
             id,
             name,
             table,

@@ -183,6 +183,7 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) ->
         frames: Stored::load(record.frames)?,
         frequency: record.frequency,
         steady_tautness: record.steady_tautness,
+        slimming: record.slimming.clamp(0.0, 1.0),
         settings: Stored::load(record.settings)?,
         default_material: Stored::load(record.default_material)?,
         coefficients: Stored::load(record.coefficients)?,

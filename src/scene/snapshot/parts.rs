@@ -206,7 +206,7 @@ structs! {
     Pose => mechanics::Pose { position, rotation } if Pose::is_whole;
     Frame => mechanics::Frame { pose, velocity, momentum };
     ManifoldForces => mechanics::Manifold { partner, points };
-    JointState => mechanics::JointState { coordinate, force, torque, frequency, is_broken } skip { is_breaking };
+    JointState => mechanics::JointState { coordinate, force, torque, frequency, is_broken } skip { glide, is_breaking };
     Warning => world::Warning { kind, message, subject };
 }
 enums! {

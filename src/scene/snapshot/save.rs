@@ -246,6 +246,7 @@ fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], bo
         frames: body.frames.store(),
         frequency: body.frequency,
         steady_tautness: body.steady_tautness,
+        slimming: body.slimming,
         default_color: label.default_color.store(),
         site: label.site().map(Stored::store),
         settings: body.settings.store(),

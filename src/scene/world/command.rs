@@ -195,7 +195,8 @@ impl World {
         }
     }
 
-    /// Gives a gliding key the value that it has at the end of the coming step. Colliders move there through the step.
+    /// Gives a gliding key the value that it has at the end of the coming step. Colliders and the limits of joints
+    /// move there through the step.
     pub(super) fn glide_key(&mut self, key: &Key, value: &Value) -> Result<()> {
         if let Table::Collider(name) = &key.table
             && let Some(collider) = self.collider(name)
@@ -206,6 +207,11 @@ impl World {
             let index = self.structure_index(site)?;
             self.scenery[index].state = with_key(&self.scenery[index].state, key, value)?;
             self.glide_structure(index);
+        } else if let Table::Joint(name) = &key.table
+            && let Some((id, before)) = self.joint(name).map(|view| (view.joint.id, view.joint.limits()))
+        {
+            self.assign_key(key, value)?;
+            self.simulation.glide_joint(id, before);
         } else {
             self.assign_key(key, value)?;
         }

@@ -2,14 +2,9 @@
 
 use std::f32::consts::TAU;
 
-use squishbox::Scene;
 use squishbox::glam::vec3;
 
 use super::*;
-
-fn coordinate(world: &World, joint: &str) -> f32 {
-    world.joint(joint).unwrap().coordinate()
-}
 
 #[test]
 fn a_physical_pendulum_has_the_period_of_its_inertia() {
@@ -79,42 +74,6 @@ fn limits_stop_a_hinge_a_slider_a_ball_and_a_tether() {
         watch(&mut world, 2.0, |world| {
             assert!(coordinate(world, "j") / end < 1.0001, "{kind}: {}", coordinate(world, "j"))
         });
-        assert_near(coordinate(&world, "j"), end, 1e-4);
-    }
-}
-
-#[test]
-fn a_motor_gains_speed_by_its_strength_and_stalls_under_too_much() {
-    // The wheel's inertia is 0.25 kg·m².
-    let wheel = rigid("a", "cylinder", "[1, 0.2, 1]", [0.0; 3], "mass = 2")
-        + &joint("j", "hinge", &["a"], [0.0; 3], "axis = [0, 1, 0]\nspeed = 180\nstrength = 0.5");
-    let mut world = world(&wheel);
-    run(&mut world, 1.0);
-    assert_near(measure(&world, "a").spin.y, 2.0, 1e-3);
-    assert_near(world.joint("j").unwrap().torque().y, 0.5, 1e-3);
-    run(&mut world, 4.0);
-    assert_near(measure(&world, "a").spin.y.to_degrees(), 180.0, 1e-4);
-    assert_near(coordinate(&world, "j"), 180.0 * (5.0 - 0.25 * std::f32::consts::PI), 1e-3);
-
-    for (strength, expected) in [(25.0, 0.5), (15.0, 7.5 - G)] {
-        let keys = format!("axis = [0, 1, 0]\nspeed = 0.5\nstrength = {strength}");
-        let mut world = crate::support::world(
-            &(rigid("a", "cube", "1", [0.0; 3], "mass = 2") + &joint("j", "slider", &["a"], [0.0; 3], &keys)),
-        );
-        run(&mut world, 1.0);
-        assert_near(measure(&world, "a").velocity.y, expected, 1e-3);
-    }
-}
-
-#[test]
-fn a_motor_stops_at_a_limit_and_comes_back_from_it() {
-    let mut world = world(
-        &(rigid("a", "cube", "1", [0.5, 0.0, 0.0], "")
-            + &joint("j", "hinge", &["a"], [0.0; 3], "speed = 90\nlimits = [-20, 45]")),
-    );
-    for (speed, end) in [("90", 45.0), ("-90", -20.0)] {
-        set(&mut world, "joint.j.speed", speed);
-        run(&mut world, 1.0);
         assert_near(coordinate(&world, "j"), end, 1e-4);
     }
 }

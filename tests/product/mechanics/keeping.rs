@@ -1,7 +1,7 @@
 //! Joints and probes in scene files, the typed API, snapshots and recordings.
 
 use squishbox::glam::vec3;
-use squishbox::{BodyDef, ErrorKind, JointDef, JointKind, Material, Object, Primitive, Scene, ShapeDef};
+use squishbox::{BodyDef, ErrorKind, JointDef, JointKind, Material, Object, Primitive, ShapeDef};
 
 use super::*;
 
@@ -12,6 +12,7 @@ fn a_joint_or_a_probe_that_cannot_be_is_refused_by_its_key() {
     for (keys, key, words) in [
         ("[joint.j]\ntype = 'ball'", "bodies", "0 names"),
         ("[joint.j]\nbodies = ['sofa']", "bodies", "did you mean `soft`"),
+        ("[joint.j]\nbodies = ['soft', 'world']", "bodies", "name that body alone"),
         ("[joint.j]\nbodies = ['post']", "bodies", "names no body"),
         ("[joint.j]\nbodies = ['soft', 'soft']", "bodies", "twice"),
         ("[joint.j]\nbodies = ['soft']\nposition = [0, 5, 0]", "position", "holds no part of body `soft`"),
@@ -35,6 +36,14 @@ fn a_joint_or_a_probe_that_cannot_be_is_refused_by_its_key() {
             "{keys}: {error}"
         );
     }
+}
+
+#[test]
+fn the_stiffness_of_a_rigid_body_is_warned_of() {
+    let mut world =
+        Scene::parse(&rigid("a", "cube", "1", [0.0; 3], "stiffness = 3"), "a.toml").unwrap().build().unwrap();
+    let warnings = world.take_warnings();
+    assert!(warnings.len() == 1 && warnings[0].to_string().contains("`stiffness` has no effect"), "{warnings:?}");
 }
 
 #[test]
@@ -68,12 +77,6 @@ fn a_joint_waits_for_its_body_to_appear() {
     let probe = world.probe("p").unwrap();
     assert!(probe.position.distance(0.1 * Vec3::Y) < 1e-4, "{probe:?}");
     assert_near(probe.velocity.x, -0.1 * 60f32.to_radians(), 1e-3);
-}
-
-fn resumed(world: &mut World) -> World {
-    let folder = folder_with(&[]);
-    world.save_snapshot(folder.path().join("a.snap")).unwrap();
-    build(&Scene::open(folder.path().join("a.snap")).unwrap())
 }
 
 #[test]

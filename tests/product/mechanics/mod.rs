@@ -3,12 +3,13 @@
 mod joints;
 mod keeping;
 mod meeting;
+mod motors;
 mod rigid;
 mod ropes;
 mod springs;
 
-use squishbox::World;
 use squishbox::glam::Vec3;
+use squishbox::{Scene, World};
 
 use crate::support::*;
 
@@ -31,6 +32,17 @@ pub fn assert_near(found: f32, expected: f32, share: f32) {
 
 pub fn force_on(world: &World, collider: &str) -> Vec3 {
     world.collider_force(world.collider(collider).unwrap().id()).unwrap()
+}
+
+pub fn coordinate(world: &World, joint: &str) -> f32 {
+    world.joint(joint).unwrap().coordinate()
+}
+
+/// The same world, saved as a snapshot and opened again.
+pub fn resumed(world: &mut World) -> World {
+    let folder = folder_with(&[]);
+    world.save_snapshot(folder.path().join("a.snap")).unwrap();
+    build(&Scene::open(folder.path().join("a.snap")).unwrap())
 }
 
 /// Kinetic, and that of all weights on Earth.

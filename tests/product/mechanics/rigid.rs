@@ -129,6 +129,24 @@ fn twenty_stacked_boxes_stand_and_sleep_and_the_floor_bears_their_weight() {
 }
 
 #[test]
+fn a_heap_of_boxes_in_a_bin_falls_asleep_with_none_in_another() {
+    let wall = |name: &str, size: [f32; 3], position: [f32; 3]| {
+        format!("[collider.{name}]\nshape = 'box'\nsize = {size:?}\nposition = {position:?}\n")
+    };
+    let keys = "copies = [7, 8, 7]\nspacing = [0.36, 0.36, 0.36]\ntumble = true";
+    let text = rigid("a", "cube", "0.2", [-1.08, 0.3, -1.08], keys)
+        + &wall("left", [1.0, 8.0, 4.0], [-1.76, 4.0, 0.0])
+        + &wall("right", [1.0, 8.0, 4.0], [1.76, 4.0, 0.0])
+        + &wall("back", [4.0, 8.0, 1.0], [0.0, 4.0, -1.76])
+        + &wall("front", [4.0, 8.0, 1.0], [0.0, 4.0, 1.76]);
+    let mut world = world(&(text + FLOOR));
+    run(&mut world, 20.0);
+    assert!(is_asleep(&world) && world.crossings() == 0, "{} crossings", world.crossings());
+    let borne: Vec3 = ["floor", "left", "right", "back", "front"].map(|name| force_on(&world, name)).iter().sum();
+    assert_near(borne.y, -392.0 * G, 0.01);
+}
+
+#[test]
 fn a_heavy_box_rests_on_a_light_one() {
     let text = rigid("light", "cube", "0.4", [0.0, 0.2, 0.0], "")
         + &rigid("heavy", "cube", "0.4", [0.05, 0.7, 0.0], "mass = 100");
@@ -150,6 +168,58 @@ fn a_ball_rebounds_with_its_restitution_and_two_swap_their_speeds() {
     let mut world = crate::support::world(&(WEIGHTLESS.to_owned() + &balls));
     run(&mut world, 1.0);
     assert!(measure(&world, "a").velocity.length() < 1e-3 && (measure(&world, "b").velocity.x - 3.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_blow_passes_along_a_row_of_balls_to_the_last() {
+    let ball = |index: usize| {
+        let (x, speed) = if index == 0 { (-0.5, 1.0) } else { (0.1002 * index as f32, 0.0) };
+        rigid(
+            &format!("b{index}"),
+            "sphere",
+            "0.1",
+            [x, 0.0, 0.0],
+            &format!("restitution = 1\nvelocity = [{speed}, 0, 0]"),
+        )
+    };
+    let mut world = world(&(WEIGHTLESS.to_owned() + &(0..5).map(ball).collect::<String>()));
+    run(&mut world, 1.0);
+    let speeds = [0, 1, 2, 3, 4].map(|index| measure(&world, &format!("b{index}")).velocity.x);
+    assert!(speeds[..4].iter().all(|speed| speed.abs() < 0.01) && (speeds[4] - 1.0).abs() < 0.01, "{speeds:?}");
+}
+
+#[test]
+fn newtons_cradle_swings_one_ball_at_a_time() {
+    let ball = |index: usize| {
+        let (name, x, speed) = (format!("b{index}"), 0.1002 * index as f32, if index == 0 { -1.0 } else { 0.0 });
+        rigid(
+            &name,
+            "sphere",
+            "0.1",
+            [x, 0.0, 0.0],
+            &format!("restitution = 1\nfriction = 0\nvelocity = [{speed}, 0, 0]"),
+        ) + &joint(&name, "tether", &[&name], [x, 0.0, 0.0], &format!("to = [{x}, 0.5, 0]"))
+    };
+    let mut world = world(&(0..5).map(ball).collect::<String>());
+    let (start, mut highest) = (energy(&world), [0.0f32; 5]);
+    watch(&mut world, 4.0, |world| {
+        highest = std::array::from_fn(|index| highest[index].max(measure(world, &format!("b{index}")).center.y));
+    });
+    assert_near(highest[4], 0.5 / G, 0.02);
+    assert!(highest[1..4].iter().all(|&height| height < 1e-3), "{highest:?}");
+    assert_near(energy(&world), start, 0.05);
+}
+
+#[test]
+fn a_box_rides_a_turntable_without_creeping_outwards() {
+    let table =
+        "[collider.table]\nshape = 'cylinder'\nsize = [2, 0.2, 2]\nposition = [0, -0.1, 0]\nspin = [0, 90, 0]\n";
+    let speed = 0.5 * 90f32.to_radians();
+    let keys = format!("velocity = [0, 0, {}]\nspin = [0, 90, 0]", -speed);
+    let mut world = world(&(rigid("a", "cube", "0.1", [0.5, 0.0502, 0.0], &keys) + table));
+    run(&mut world, 20.0);
+    assert_near(measure(&world, "a").center.with_y(0.0).length(), 0.5, 0.01);
+    assert_near(measure(&world, "a").velocity.length(), speed, 0.01);
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! Ropes against theory.
 
-use squishbox::Scene;
-
 use super::*;
 use crate::contact::crossings::{run_uncrossed, self_crossings};
 
@@ -59,6 +57,28 @@ fn a_rope_over_a_post_holds_or_slips_as_the_capstan_equation_says() {
         let fall = before - measure(&world, "heavy").center.y;
         assert!(if holds { fall.abs() < 0.003 } else { fall > 0.1 }, "{heavy} kg falls by {fall} m");
     }
+}
+
+#[test]
+fn a_rope_that_is_laid_a_little_way_in_a_smooth_post_makes_an_atwood_machine() {
+    // The tube's inner side is 2 to 8 mm inside the post.
+    let arc = (0..=6).map(|index| (index as f32 * 30.0).to_radians()).map(|at| [0.16 * at.cos(), 0.16 * at.sin(), 0.0]);
+    let path: Vec<_> = [[0.16, -0.8, 0.0]].into_iter().chain(arc).chain([[-0.16, -0.8, 0.0]]).collect();
+    let text = format!("[body.rope]\nshape = 'rope'\npath = {path:?}\nthickness = 0.025\nmass = 0.03\nfriction = 0\n")
+        + "[collider.post]\nshape = 'cylinder'\nsize = [0.3, 0.6, 0.3]\nrotation = [90, 0, 0]\n"
+        + &rigid("light", "sphere", "0.1", [-0.16, -0.85, 0.0], "mass = 1")
+        + &rigid("heavy", "sphere", "0.1", [0.16, -0.85, 0.0], "mass = 1.5")
+        + &joint("light", "ball", &["light", "rope"], [-0.16, -0.8, 0.0], "")
+        + &joint("heavy", "ball", &["heavy", "rope"], [0.16, -0.8, 0.0], "");
+    let mut world = world(&text);
+    run(&mut world, 0.05);
+    let mut again = resumed(&mut world);
+    for world in [&mut world, &mut again] {
+        run(world, 0.55);
+    }
+    assert_eq!(again.state_hash(), world.state_hash());
+    let closing = measure(&world, "light").velocity.y - measure(&world, "heavy").velocity.y;
+    assert_near(0.5 * closing, 0.6 * G * 0.5 / 2.53, 0.1);
 }
 
 #[test]

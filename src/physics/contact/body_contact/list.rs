@@ -56,6 +56,11 @@ impl BodyContacts {
         !self.overlaps.is_empty() || self.escape.is_some()
     }
 
+    /// The partners that it is crossed with, of the meetings that it owns.
+    pub fn tangled_partners(&self) -> impl Iterator<Item = Partner> + '_ {
+        self.meetings.iter().filter(|meeting| meeting.is_tangled).map(|meeting| meeting.partner)
+    }
+
     /// Drops the contacts with one partner. Returns whether there were any.
     pub fn part_from(&mut self, partner: Partner) -> bool {
         let first = self.all.partition_point(|contact| contact.key.0 < partner);

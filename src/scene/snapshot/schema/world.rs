@@ -116,6 +116,9 @@ pub struct Body {
     /// The square of that for a rope's steady tension, in 1/s².
     #[serde(default)]
     pub steady_tautness: f32,
+    /// The share of its radius that a rope lacks, since it has started in something.
+    #[serde(default)]
+    pub slimming: f32,
     /// Used unless its settings give one.
     pub default_color: Color,
     /// The scenery that it is part of.

@@ -4,19 +4,15 @@
 //! equations' gradients at its start bring the frames to where the links hold, and give them the velocity that goes with
 //! that. Impulses along the gradients at its end then take away the velocity that the links do not allow.
 
+mod modes;
+
 use glam::DVec3;
 
 use super::envelope::Envelope;
-use super::equations::{Equation, evaluate, fixed_count};
+use super::equations::{Equation, evaluate};
 use super::links::{Link, Mode, Origin};
 use crate::physics::rigid::{FrameTable, Twist};
 
-/// A link that is violated at the start of a substep makes up this share of that, but no faster than the next figure in m/s
-/// or rad/s.
-const RECOVERY: f64 = 0.2;
-const RECOVERY_SPEED: f64 = 2.0;
-/// A rope that has given way draws its load back in about this time, in s.
-const RETRACTION: f64 = 0.1;
 /// Newton's iteration ends when no equation is off by more than this, in m or rad.
 const TOLERANCE: f64 = 1e-7;
 /// A rate that is off by less than this is left so, in m/s or rad/s.
@@ -27,6 +23,8 @@ const MOST_SWITCHES: usize = 6;
 /// Tension makes what it holds vibrate, which is unstable from (ωh)² = 4. Links give way rather than pass this, and the next
 /// step takes shorter substeps.
 const MOST_TAUTNESS: f64 = 2.5;
+/// Up to so many motors are solved after all other links. Each widens the envelope.
+const MOST_LATE_MOTORS: usize = 8;
 const NO_END: usize = usize::MAX;
 
 /// At the start of the substep, for pushes; or at its end, for impulses.
@@ -85,6 +83,12 @@ impl Articulation {
             }
         }
         self.order = order;
+        // Of rows that contradict each other the last is left out, and so a motor that is locked stalls.
+        if self.links.iter().filter(|link| link.motor.is_some()).count() <= MOST_LATE_MOTORS {
+            for link in self.links.iter_mut().filter(|link| link.motor.is_none()) {
+                link.rows.start -= self.order.len();
+            }
+        }
         self.links.sort_unstable_by_key(|link| link.rows.start);
         self.list_ends(table);
         let mut count = 0;
@@ -115,7 +119,7 @@ impl Articulation {
     }
 
     /// The frames must be free.
-    pub fn begin_substep(&mut self, table: &FrameTable) {
+    pub fn begin_substep(&mut self, table: &mut FrameTable) {
         for link in &mut self.links {
             let own = &mut self.equations[0][link.rows.clone()];
             let starts = link.ends.frames.map(|frame| table.starts[frame]);
@@ -123,6 +127,7 @@ impl Articulation {
             if link.has_coordinate_row() {
                 link.coordinate = own[own.len() - 1].value;
                 link.mode = link.first_mode();
+                link.limits = [0, 1].map(|side| link.limits[side] + link.limit_rates[side] * self.h);
             }
             let softness = |side: usize| {
                 let (mobility, arm) =
@@ -139,6 +144,14 @@ impl Articulation {
             totals.fill(0.0);
         }
         self.is_factored = [false; 2];
+        for link in 0..self.links.len() {
+            if let Some(side) = self.hopeless_side(table, &self.links[link]) {
+                let rows = self.links[link].rows.clone();
+                let [start, end] = &mut self.equations;
+                end[rows.clone()].copy_from_slice(&start[rows]);
+                self.set_mode(table, link, Mode::Slipping(side));
+            }
+        }
     }
 
     /// If it `is_first`, the equations are evaluated anew. Otherwise the frames have moved little, and they are linear.
@@ -179,28 +192,6 @@ impl Articulation {
         let (equation, frames) = (&self.equations[1][row], link.ends.frames);
         let value = equation.value + equation.change(frames.map(|frame| &table.shifts[frame]));
         [value, equation.change(frames.map(|frame| &table.speeds[frame]))]
-    }
-
-    /// What those are to be.
-    #[inline]
-    fn target(&self, link: &Link, row: usize) -> [f64; 2] {
-        let (start, most) = (self.equations[0][row].value, RECOVERY_SPEED * self.h);
-        let towards = |goal: f64| [start + (RECOVERY * (goal - start)).clamp(-most, most), 0.0];
-        match link.mode {
-            _ if row < link.rows.start + fixed_count(link.kind) => towards(0.0),
-            Mode::Stopped(side) => {
-                let limit = link.limits[usize::from(side > 0.0)];
-                if side * (start - limit) > 0.0 { towards(limit) } else { [limit, 0.0] }
-            }
-            // The load has to keep its speed from one substep to the next. To start and stop it in each would take far more
-            // tension than a light rope can bear.
-            Mode::Locked if matches!(link.origin, Origin::Body(_)) && start > link.limits[0] => {
-                let rate = (link.limits[0] - start) / RETRACTION.max(self.h / RECOVERY);
-                [start + rate * self.h, rate]
-            }
-            Mode::Locked => towards(link.limits[0]),
-            _ => link.motor.map_or([start, 0.0], |[speed, _]| [start + speed * self.h, speed]),
-        }
     }
 
     /// Returns whether there was anything to correct.
@@ -300,40 +291,6 @@ impl Articulation {
             }
         }
         matrix.factor();
-    }
-
-    /// Returns whether any has changed.
-    fn switch_modes(&mut self, table: &mut FrameTable) -> bool {
-        let mut has_changed = false;
-        for index in 0..self.links.len() {
-            let link = &self.links[index];
-            if link.is_broken || link.mode == Mode::Locked || !link.has_coordinate_row() {
-                continue;
-            }
-            let row = link.rows.end - 1;
-            let forces = [Level::Position, Level::Velocity].map(|level| self.force(row, level));
-            let mode = link.next_mode(self.state(table, link, row), forces);
-            if mode == link.mode {
-                continue;
-            }
-            if !mode.holds() {
-                let force = if let (Mode::Slipping(side), Some([_, strength])) = (mode, link.motor) {
-                    side * strength
-                } else {
-                    0.0
-                };
-                // Half of the impulse comes with the push, and half at the end.
-                for (level, total) in
-                    [(Level::Position, 0.5 * force * self.h * self.h), (Level::Velocity, 0.5 * force * self.h)]
-                {
-                    let mut changes = [0.0; 6];
-                    changes[self.links[index].rows.len() - 1] = total - self.totals[level as usize][row];
-                    self.apply(table, index, level, &changes);
-                }
-            }
-            (self.links[index].mode, self.is_factored, has_changed) = (mode, [false; 2], true);
-        }
-        has_changed
     }
 
     /// What a link has done to its first end in this substep.
