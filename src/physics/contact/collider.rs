@@ -11,6 +11,7 @@ use super::response::{ContactMaterial, Tolerances};
 use crate::base::param::{Color, Scale, parameters};
 use crate::geometry::animation::Playback;
 use crate::geometry::mesh::Bounds;
+use crate::physics::rigid::Pose;
 use crate::physics::soft::{Body, rotation_from_degrees};
 
 parameters! {
@@ -290,6 +291,22 @@ impl Collider {
         let region = region.grown(self.travel(region, seconds)).shifted(-translation);
         let region = region.transformed(&Affine3A { matrix3: matrix3.transpose(), translation: Vec3A::ZERO });
         self.shape.bounds().map_or(region.min.y <= 0.0, |bounds| bounds.overlaps(&region))
+    }
+
+    /// Whether it is a post so much thicker than a rope's segments are long that it cannot slip between the rope's rings. Its
+    /// lengthwise ridges are then left out, since they would mesh with the segments as the teeth of a sprocket do.
+    pub(super) fn is_smooth_to(&self, body: &Body) -> bool {
+        let (ColliderGeometry::Cylinder { radius, .. } | ColliderGeometry::Capsule { radius, .. }) = *self.shape else {
+            return false;
+        };
+        body.skeleton().is_some_and(|own| own.is_rope() && f64::from(radius) >= own.spacing)
+    }
+
+    /// The rotation vector by which it turns in the `h` seconds that begin `start` seconds into this step.
+    pub(super) fn turn_within(&self, start: f32, h: f32) -> Vec3A {
+        let [before, after] =
+            [start, start + h].map(|time| Pose { rotation: self.pose_after(time).1, ..Pose::default() });
+        after.turn_from(&before).as_vec3a()
     }
 
     /// How deep the body's deepest particle lies inside this collider, if it is solid; in m.

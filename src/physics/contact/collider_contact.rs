@@ -290,7 +290,7 @@ pub(super) struct ContactPlane {
     pub strength: f32,
     particle: u32,
     /// The slot of its collider; `None` for the ground.
-    collider: Option<u32>,
+    pub collider: Option<u32>,
 }
 
 /// What one particle may meet in a substep.

@@ -112,11 +112,14 @@ impl Straddle {
     }
 
     /// The ridges that pass through the body, and the tips that lie in it.
-    fn add_features(&mut self, body: &Body, Collider { features, .. }: &Collider, slop: f32) {
-        let (view, surface) = (self.view, body.triangles());
+    fn add_features(&mut self, body: &Body, collider @ Collider { features, .. }: &Collider, slop: f32) {
+        let (view, surface, is_smooth) = (self.view, body.triangles(), collider.is_smooth_to(body));
         let region = view.bounds_in_collider(&body.bounds.local);
         let visit = |ridge: u32| {
             let ridge = &features.ridges[ridge as usize];
+            if is_smooth && ridge.is_lengthwise() {
+                return;
+            }
             let ends = ridge.ends.map(|end| view.in_body(end));
             surface.pierced_by(ends, slop, |triangle, weights| {
                 self.region = self.region.with(blend(triangle.map(surface.position), weights));

@@ -25,6 +25,11 @@ impl Ridge {
         Self { ends: ends.map(&position), wings: [wings[0], second].map(&position) }
     }
 
+    /// Of a cylinder or a capsule: whether it runs along the round side, where the true shape has no edge.
+    pub fn is_lengthwise(&self) -> bool {
+        self.ends[0].y != self.ends[1].y
+    }
+
     /// Unit vectors from the edge, square to it, into each face.
     pub fn slopes(&self) -> [Vec3A; 2] {
         self.wings.map(|wing| (wing - self.ends[0]).reject_from(self.ends[1] - self.ends[0]).normalize_or_zero())

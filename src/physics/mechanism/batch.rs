@@ -290,8 +290,9 @@ impl Batch {
         for (point, own) in self.points[..self.count].iter_mut().zip(impulses) {
             let (impulse, shock) = (Wide3::load(simd, &own.total), point.shock.load(simd));
             let pressed = impulse.dot(Wide3::load(simd, &point.normal));
-            (impulse * pressed.if_above(shock, (pressed - shock) / (pressed * h), simd.splat(0.0)))
-                .store(&mut point.force);
+            // An impulse that has dwindled to almost nothing may vanish when it is multiplied.
+            let rate = (pressed - shock) / (pressed * h).max(simd.splat(f32::MIN_POSITIVE));
+            (impulse * pressed.if_above(shock, rate, simd.splat(0.0))).store(&mut point.force);
         }
     }
 
@@ -311,5 +312,20 @@ impl Batch {
             arms[0].mul_add(impulse.dot(normal), Wide3::load(simd, &self.moment)).store(&mut self.moment);
             simd.store(self.weight.load(simd) + impulse.dot(normal), &mut self.weight);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    #[test]
+    fn the_least_impulse_leaves_a_finite_warm_start() {
+        let (mut batch, mut impulses) = (Batch { count: 1, ..Batch::default() }, Unknowns::default());
+        (batch.points[0].normal[1].0[0], impulses[0].total[1].0[0]) = (1.0, f32::from_bits(1));
+        dispatch!(Level::new(), simd => batch.keep_forces(simd, &impulses, 0.004));
+        assert!(batch.points[0].force.iter().all(|lanes| lanes.0[0].is_finite()));
     }
 }

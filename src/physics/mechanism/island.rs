@@ -14,7 +14,9 @@ use super::springs::{Spring, Springs};
 use crate::base::arena::Arena;
 use crate::physics::contact::{Contacts, Crossing, Mechanics, Partner, Substep};
 use crate::physics::joint::{Grip, Holder, JointKind};
-use crate::physics::rigid::{Bending, FrameTable, Mobility, Pose, Relaxation, Residual, Twist, WORLD, converge};
+use crate::physics::rigid::{
+    Bending, Budget, FrameTable, Mobility, Pose, Relaxation, Residual, Twist, WORLD, converge,
+};
 use crate::physics::soft::{Body, Make};
 
 /// How often in a substep manifolds are revised, because a blow has sent a body elsewhere than was foreseen.
@@ -90,6 +92,7 @@ pub(crate) struct Mechanism {
     accelerations: Vec<DVec3>,
     tautness: Vec<f64>,
     ratios: Vec<f64>,
+    is_borne: Vec<bool>,
 }
 
 /// The members of an island, and the places of the bodies in all slots.
@@ -345,7 +348,7 @@ impl Mechanism {
         self.constraints.articulation.begin_substep(&mut self.table);
         self.constraints.pairs.begin_substep((bodies, contacts), &mut self.table, substep);
         for round in 0..=MOST_REVISIONS {
-            converge(&mut self.constraints, &mut self.table);
+            self.converge();
             if round == MOST_REVISIONS || !self.constraints.revise((bodies, contacts), &mut self.table, substep) {
                 break;
             }
@@ -365,9 +368,14 @@ impl Mechanism {
         }
     }
 
+    fn converge(&mut self) {
+        let budget = if self.constraints.pairs.is_heap() { Budget::BRISK } else { Budget::THOROUGH };
+        converge(&mut self.constraints, &mut self.table, budget);
+    }
+
     fn break_joints(&mut self) {
         while self.constraints.articulation.break_one(&mut self.table) {
-            converge(&mut self.constraints, &mut self.table);
+            self.converge();
         }
     }
 
@@ -398,7 +406,15 @@ impl Mechanism {
             let excess = tautness.min(f64::from(h).powi(-2)) - JERK * f64::from(body.steady_tautness);
             body.steady_tautness += (tautness as f32 - body.steady_tautness) * (h / STEADYING).min(1.0);
             if excess > 0.0 {
-                Bending::damp_jerk(rope, &mut body.frames, [excess.sqrt(), h.into()], &mut self.ratios);
+                self.is_borne.clear();
+                self.is_borne.resize(body.frames.len(), false);
+                body.for_each_load(|particle, _| self.is_borne[rope.riders[particle].0 as usize] = true);
+                Bending::damp_jerk(
+                    rope,
+                    (&mut body.frames, &self.is_borne),
+                    [excess.sqrt(), h.into()],
+                    &mut self.ratios,
+                );
                 body.stop_pinned_frames();
                 publish(body, self.table.firsts[seat] as usize, &mut self.table);
             }

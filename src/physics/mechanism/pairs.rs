@@ -8,7 +8,7 @@ use super::batches::Batches;
 use super::guard::Guard;
 use super::pair::Pair;
 use crate::physics::contact::{Contacts, Crossing, ManifoldForces, Substep};
-use crate::physics::heaps::MOST_PAIRS;
+use crate::physics::heaps::is_heap;
 use crate::physics::rigid::{FrameTable, MOST_POINTS, Manifold};
 use crate::physics::soft::Body;
 
@@ -39,9 +39,12 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub fn begin_step(&mut self, h: f32, frames: usize) {
-        let is_heap = self.all.len() > MOST_PAIRS;
-        self.batches.begin_step(frames, h, is_heap);
-        self.guard.begin_step(if is_heap { 0 } else { self.all.len() });
+        self.batches.begin_step(frames, h, self.is_heap());
+        self.guard.begin_step(if self.is_heap() { 0 } else { self.all.len() });
+    }
+
+    pub fn is_heap(&self) -> bool {
+        is_heap([self.firsts.len(), self.all.len()])
     }
 
     pub fn clear(&mut self) {

@@ -7,6 +7,9 @@ use super::{Convex, PlacedConvex};
 const MOST_ITERATIONS: usize = 48;
 /// The search ends when the distance is known to this share of itself.
 const TOLERANCE: f64 = 1e-7;
+/// The way out of an overlap is improved up to so many times, from so many roundings beyond it.
+const REFINEMENTS: usize = 8;
+const CLEAR: f32 = 100.0;
 
 /// How two shapes stand to each other.
 #[derive(Clone, Copy)]
@@ -28,7 +31,8 @@ pub(super) fn separation(a: &PlacedConvex, b: &PlacedConvex, slop: f32) -> Separ
     };
     let (normal, distance) = offset.normalize_and_length();
     if distance < slop {
-        return way_out(a, b);
+        let has_rim = [a, b].iter().any(|own| matches!(own.shape, Convex::Cylinder { .. }));
+        return if has_rim { refined(a, b, way_out(a, b), slop) } else { way_out(a, b) };
     }
     Separation {
         normal,
@@ -62,6 +66,24 @@ fn way_out(a: &PlacedConvex, b: &PlacedConvex) -> Separation {
     let lines = theirs.into_iter().chain(ours).chain(radial).chain(products).filter_map(Vec3A::try_normalize);
     let tried = lines.flat_map(|line| [line, -line]).map(|normal| along(a, b, normal));
     tried.fold(along(a, b, Vec3A::Y), |best, own| if own.gap > best.gap { own } else { best })
+}
+
+/// The shortest way out past a cylinder's rim is along none of those lines. So `a` is taken just clear along the best normal
+/// so far, and the closest points there give a better one.
+fn refined(a: &PlacedConvex, b: &PlacedConvex, mut best: Separation, slop: f32) -> Separation {
+    for _ in 0..REFINEMENTS {
+        let shift = best.normal * (CLEAR * slop - best.gap);
+        let (point, offset) = closest_points(&a.shifted(shift), b);
+        let Some(normal) = offset.try_normalize() else { break };
+        let (gap, last_gap) = (along(a, b, normal).gap, best.gap);
+        if gap > last_gap - slop {
+            best = Separation { normal, gap, point: point - shift - normal * a.shape.rounding() };
+        }
+        if gap < last_gap + slop {
+            break;
+        }
+    }
+    best
 }
 
 /// The point of the core of `a` that is nearest to that of `b`, and the offset from there to it (Gilbert, Johnson and
@@ -108,4 +130,27 @@ fn nearest_within(first: [DVec3; 2], others: &[[DVec3; 2]]) -> Option<[DVec3; 2]
     let weights = gram.try_inverse()? * (sides[0].transpose() * -first[0]);
     (weights.min_element() >= 0.0 && weights.element_sum() <= 1.0)
         .then(|| [0, 1].map(|part| first[part] + sides[part] * weights))
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::{Mat3A, Quat};
+
+    use super::*;
+
+    #[test]
+    fn cylinders_that_are_pushed_a_little_way_into_each_other_have_no_longer_way_out() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut vector = || Vec3A::from_array([(); 3].map(|()| 2.0 * rng.f32() - 1.0));
+        for _ in 0..200 {
+            let [a, b] = [vector().normalize() * 0.3, Vec3A::ZERO].map(|center| PlacedConvex {
+                shape: Convex::Cylinder { radius: 0.05, half_height: 0.08 },
+                center,
+                axes: Mat3A::from_quat(Quat::from_scaled_axis((3.0 * vector()).into())),
+            });
+            let apart = separation(&a, &b, 1e-7);
+            let found = separation(&a.shifted(apart.normal * -(apart.gap + 0.002)), &b, 1e-7);
+            assert!((-0.0022..0.0).contains(&found.gap), "{}", found.gap);
+        }
+    }
 }

@@ -20,6 +20,6 @@ pub(crate) use frame::{Frame, Pose};
 pub(crate) use inertia::{MassProperties, about_point, outer};
 pub(crate) use manifold::{ContactPoint, MOST_POINTS, Manifold};
 pub(crate) use narrow_phase::Query;
-pub(crate) use relaxation::{Relaxation, Residual, converge};
+pub(crate) use relaxation::{Budget, Relaxation, Residual, converge};
 pub(crate) use skeleton::{Skeleton, Whole};
 pub(crate) use table::{Entry, FrameTable, Mobility, Twist, WORLD};

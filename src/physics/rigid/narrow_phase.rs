@@ -12,6 +12,9 @@ use crate::geometry::mesh::{Bounds, Bvh, Mesh};
 
 /// Points that are closer than this share of the shape's least half side count as one.
 const TWIN: f32 = 0.1;
+/// Two boxes get a further point if their faces miss their true distance by so many skins. It is just above what a face's axis is
+/// preferred by.
+const MISSED: f32 = 0.3;
 
 /// One convex shape, with its centre at the origin, and what it needs to know of its partner.
 pub(crate) struct Query {
@@ -60,7 +63,7 @@ impl Query {
         let least = overlap_of_faces(boxes, [other.center, normal], [0.25 * self.skin, self.margin], |arm, gap| {
             found.add(ContactPoint { arm, normal, gap });
         });
-        if least > distance + self.skin && distance + self.motion.dot(normal).min(0.0) < 0.5 * self.skin {
+        if least > distance + MISSED * self.skin && distance + self.motion.dot(normal).min(0.0) < 0.5 * self.skin {
             // Their nearest corners lie beside each other's faces.
             let arm = self.own.nearest(other.nearest(along(&self.own, other, normal).point));
             found.add(ContactPoint { arm, normal, gap: distance });

@@ -4,14 +4,26 @@
 
 use super::FrameTable;
 
-/// It goes on while a pass moves some pair by more than the first share of its skin. Once all passes together have visited
-/// more contacts than the next figure, the second share will do.
+/// It goes on while a pass moves some pair by more than the first share of its skin, and later the second.
 const TOLERANCES: [f32; 2] = [0.005, 0.3];
-const VISITS: usize = 4096;
 const FEWEST_PASSES: usize = 3;
-/// It ends in any case after so many visits, but not before the first number of passes nor after the second.
-const MOST_VISITS: usize = 16384;
+/// A [`Budget`] ends it neither before the first number of passes nor after the second.
 const MOST_PASSES: [usize; 2] = [8, 256];
+
+/// In visits to contacts, by all passes together.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    /// After so many, the looser tolerance will do.
+    strict: usize,
+    most: usize,
+}
+
+impl Budget {
+    /// A slender tower sways for ever on less.
+    pub const THOROUGH: Self = Self { strict: 65536, most: 65536 };
+    /// For a heap, and for the contacts of cages, which are visited one at a time.
+    pub const BRISK: Self = Self { strict: 4096, most: 16384 };
+}
 
 /// What a pass has changed, in squared skins.
 #[derive(Clone, Copy, Default)]
@@ -38,16 +50,16 @@ pub(crate) trait Relaxation {
     fn project(&mut self, table: &mut FrameTable, is_first: bool);
 }
 
-pub(crate) fn converge(problem: &mut dyn Relaxation, table: &mut FrameTable) {
+pub(crate) fn converge(problem: &mut dyn Relaxation, table: &mut FrameTable, budget: Budget) {
     problem.project(table, true);
     let (size, mut last_norms) = (problem.size(), [0.0f32; 2]);
     if problem.is_exact() {
         return;
     }
-    let most = (MOST_VISITS / size.max(1)).clamp(MOST_PASSES[0], MOST_PASSES[1]);
+    let most = (budget.most / size.max(1)).clamp(MOST_PASSES[0], MOST_PASSES[1]);
     for pass in 1..=most {
         let Residual { norms, worst } = problem.relax(table);
-        let tolerance = TOLERANCES[usize::from(pass * size > VISITS)];
+        let tolerance = TOLERANCES[usize::from(pass * size > budget.strict)];
         // Only a plain pass leaves every contact within its friction cone.
         let is_last = pass == most || pass >= FEWEST_PASSES && worst <= tolerance * tolerance;
         if !is_last {

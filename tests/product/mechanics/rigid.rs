@@ -129,6 +129,25 @@ fn twenty_stacked_boxes_stand_and_sleep_and_the_floor_bears_their_weight() {
 }
 
 #[test]
+fn a_tall_tower_of_small_blocks_with_gaps_stands_and_sleeps() {
+    let block = |(layer, place): (usize, i32)| {
+        let (across, height) = (0.0255 * place as f32, 0.015 * (layer as f32 + 0.5));
+        let (size, position) = match layer % 2 {
+            0 => ("[0.025, 0.015, 0.075]", [across, height, 0.0]),
+            _ => ("[0.075, 0.015, 0.025]", [0.0, height, across]),
+        };
+        rigid(&format!("b{layer}_{}", place + 1), "cube", size, position, "density = 600")
+    };
+    // Every other layer has lost its middle block, or both of its outer ones.
+    let places = |layer: usize| [&[-1, 0, 1][..], &[-1, 1], &[-1, 0, 1], &[0]][layer % 4];
+    let all = (0..15).flat_map(|layer| places(layer).iter().map(move |&place| (layer, place)));
+    let mut world = world(&(all.map(block).collect::<String>() + FLOOR));
+    run(&mut world, 4.0);
+    let top = measure(&world, "b14_1").center;
+    assert!(is_asleep(&world) && top.distance(0.2175 * Vec3::Y) < 1e-3, "{top}");
+}
+
+#[test]
 fn a_heap_of_boxes_in_a_bin_falls_asleep_with_none_in_another() {
     let wall = |name: &str, size: [f32; 3], position: [f32; 3]| {
         format!("[collider.{name}]\nshape = 'box'\nsize = {size:?}\nposition = {position:?}\n")

@@ -59,38 +59,63 @@ fn a_rope_over_a_post_holds_or_slips_as_the_capstan_equation_says() {
     }
 }
 
+/// Loads of 1 and 1.5 kg on a rope of 20 mm, whose `path` goes over a smooth post of 0.1 m radius at this distance from its axis.
+fn atwood_machine(radius: f32) -> World {
+    let arc =
+        (0..=12).map(|index| (index as f32 * 15.0).to_radians()).map(|at| [radius * at.cos(), radius * at.sin(), 0.0]);
+    let path: Vec<_> = [[radius, -1.0, 0.0]].into_iter().chain(arc).chain([[-radius, -1.0, 0.0]]).collect();
+    let text = format!("[body.rope]\nshape = 'rope'\npath = {path:?}\nthickness = 0.02\nmass = 0.05\nfriction = 0\n")
+        + "[collider.post]\nshape = 'cylinder'\nsize = [0.2, 0.6, 0.2]\nrotation = [90, 0, 0]\n"
+        + &rigid("light", "sphere", "0.1", [-radius, -1.05, 0.0], "mass = 1")
+        + &rigid("heavy", "sphere", "0.1", [radius, -1.05, 0.0], "mass = 1.5")
+        + &joint("light", "ball", &["light", "rope"], [-radius, -1.0, 0.0], "")
+        + &joint("heavy", "ball", &["heavy", "rope"], [radius, -1.0, 0.0], "");
+    world(&text)
+}
+
 #[test]
-fn a_rope_that_is_laid_a_little_way_in_a_smooth_post_makes_an_atwood_machine() {
-    // The tube's inner side is 2 to 8 mm inside the post.
-    let arc = (0..=6).map(|index| (index as f32 * 30.0).to_radians()).map(|at| [0.16 * at.cos(), 0.16 * at.sin(), 0.0]);
-    let path: Vec<_> = [[0.16, -0.8, 0.0]].into_iter().chain(arc).chain([[-0.16, -0.8, 0.0]]).collect();
-    let text = format!("[body.rope]\nshape = 'rope'\npath = {path:?}\nthickness = 0.025\nmass = 0.03\nfriction = 0\n")
-        + "[collider.post]\nshape = 'cylinder'\nsize = [0.3, 0.6, 0.3]\nrotation = [90, 0, 0]\n"
-        + &rigid("light", "sphere", "0.1", [-0.16, -0.85, 0.0], "mass = 1")
-        + &rigid("heavy", "sphere", "0.1", [0.16, -0.85, 0.0], "mass = 1.5")
-        + &joint("light", "ball", &["light", "rope"], [-0.16, -0.8, 0.0], "")
-        + &joint("heavy", "ball", &["heavy", "rope"], [0.16, -0.8, 0.0], "");
-    let mut world = world(&text);
-    run(&mut world, 0.05);
-    let mut again = resumed(&mut world);
-    for world in [&mut world, &mut again] {
-        run(world, 0.55);
+fn an_atwood_machine_gains_speed_as_theory_says_even_if_its_rope_starts_a_little_way_in_the_post() {
+    for radius in [0.112, 0.106] {
+        let mut world = atwood_machine(radius);
+        run(&mut world, 0.05);
+        let mut again = resumed(&mut world);
+        for world in [&mut world, &mut again] {
+            run(world, 0.65);
+        }
+        assert_eq!(again.state_hash(), world.state_hash());
+        let closing = measure(&world, "light").velocity.y - measure(&world, "heavy").velocity.y;
+        assert_near(0.5 * closing, 0.7 * G * 0.5 / 2.55, 0.04);
     }
-    assert_eq!(again.state_hash(), world.state_hash());
-    let closing = measure(&world, "light").velocity.y - measure(&world, "heavy").velocity.y;
-    assert_near(0.5 * closing, 0.6 * G * 0.5 / 2.53, 0.1);
+}
+
+#[test]
+fn a_drum_winds_up_a_rope_and_friction_relieves_its_anchor() {
+    let text = "[body.rope]\nshape = 'rope'\npath = [[0.112, 0, 0], [0.112, -1.2, 0.05]]\nmass = 0.1\n".to_owned()
+        + &rigid("drum", "cylinder", "[0.2, 0.4, 0.2]", [0.0; 3], "rotation = [90, 0, 0]\nmass = 2")
+        + &rigid("load", "cube", "0.1", [0.112, -1.25, 0.05], "mass = 5")
+        + &joint("axle", "hinge", &["drum"], [0.0; 3], "speed = 180\nstrength = 20")
+        + &joint("anchor", "ball", &["rope", "drum"], [0.112, 0.0, 0.0], "collide = true")
+        + &joint("hook", "ball", &["rope", "load"], [0.112, -1.2, 0.05], "");
+    let mut world = world(&text);
+    run(&mut world, 1.3);
+    let mut torque = 0.0;
+    watch(&mut world, 0.5, |world| torque += world.joint("axle").unwrap().torque().z / 30.0);
+    assert_near(torque, 5.06 * G * 0.11, 0.05);
+    assert_near(measure(&world, "load").center.y + 1.25, coordinate(&world, "axle").to_radians() * 0.11, 0.03);
+    assert!(world.joint("anchor").unwrap().force().length() < 5.0 * G, "{}", world.joint("anchor").unwrap().force());
 }
 
 #[test]
 fn a_rope_falls_in_a_heap_without_passing_through_itself_or_another() {
-    let text = "[body.a]\nshape = 'rope'\npath = [[0, 0.05, 0], [0.03, 0.6, 0.02], [0, 1.2, 0]]\nthickness = 0.03\n\
-                [body.b]\nshape = 'rope'\npath = [[-0.5, 0.016, 0.05], [0.5, 0.016, 0.05]]\nthickness = 0.03\n";
-    let mut world = world(&(text.to_owned() + FLOOR));
-    run_uncrossed(&mut world, 5.0);
-    let (low, high) = corners(&world, "a");
-    assert!(
-        self_crossings(&world) == 0 && low.y > -1e-3 && high.y < 0.15 && is_asleep(&world),
-        "{low} to {high}: {:?}",
-        measure(&world, "a")
-    );
+    for lean in [0.03, 0.031] {
+        let text = format!(
+            "[body.a]\nshape = 'rope'\npath = [[0, 0.05, 0], [{lean}, 0.6, 0.02], [0, 1.2, 0]]\nthickness = 0.03\n\
+             [body.b]\nshape = 'rope'\npath = [[-0.5, 0.016, 0.05], [0.5, 0.016, 0.05]]\nthickness = 0.03\n{FLOOR}"
+        );
+        let mut world = world(&text);
+        run_uncrossed(&mut world, 8.0);
+        let (low, high) = corners(&world, "a");
+        assert!(self_crossings(&world) == 0 && low.y > -1e-3 && high.y < 0.15, "{lean}: {low} to {high}");
+        assert!(is_asleep(&world), "{lean}: {:?}", measure(&world, "a"));
+    }
 }

@@ -6,8 +6,8 @@ use glam::{Vec3A, Vec4};
 use super::ContactSystem;
 use super::row::{Source, rows_of};
 use super::system::Members;
-use crate::physics::contact::Tolerances;
 use crate::physics::contact::collider_contact::MAX_FACES;
+use crate::physics::contact::{Partner, Tolerances};
 use crate::physics::rigid::Twist;
 use crate::physics::soft::NONE;
 
@@ -94,6 +94,9 @@ impl ContactSystem {
             let mut levers = self.levers_of(members, [point; 4], Vec4::X);
             let (body, row) = (&members.bodies[seat], self.rows.len() - 1);
             let row = &mut self.rows[row];
+            if let Some(slot) = members.contacts[seat].collider_contacts.planes[known[count - 1]].collider {
+                row.carried -= members.reach_axis(&mut levers, [seat; 2], Partner::Collider(slot), row.response.normal);
+            }
             let inverse_mass = levers.weigh(members.table, row.response.normal, 0.0);
             let approach = body.previous[particle as usize].v() - row.carried / h;
             row.response.set_mass(if inverse_mass > 0.0 { inverse_mass.recip() } else { 0.0 }, approach);

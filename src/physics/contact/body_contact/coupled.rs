@@ -6,7 +6,7 @@ use super::ContactSystem;
 use super::levers::Levers;
 use super::row::{Point, Row, backing, rows_of, solve_planes_behind};
 use super::system::Direction;
-use crate::physics::rigid::{FrameTable, Relaxation, Residual, converge};
+use crate::physics::rigid::{Budget, FrameTable, Relaxation, Residual, converge};
 use crate::physics::soft::NONE;
 
 struct Coupled<'a> {
@@ -43,7 +43,7 @@ impl ContactSystem {
         directions.resize(chosen.partition_point(|row| !is_exact(row)), Direction::default());
         taken.clear();
         reached.clear();
-        converge(&mut Coupled { points, rows, levers, chosen, directions, mechanism, h }, table);
+        converge(&mut Coupled { points, rows, levers, chosen, directions, mechanism, h }, table, Budget::BRISK);
     }
 }
 

@@ -1,5 +1,7 @@
 //! How a row acts on the frames that carry some of its points.
 
+use std::ops::Range;
+
 use glam::Vec3A;
 
 use crate::physics::rigid::{FrameTable, Twist};
@@ -40,6 +42,21 @@ impl Levers {
         let own = &mut self.all[index];
         *own = Lever { frame, weight: own.weight + weight, arm: own.arm + arm * weight };
         self.count = self.count.max(index + 1);
+    }
+
+    /// Moves a contact between a rope and something that turns to the rope's axis. A rope's frames have no spin, so friction
+    /// at its surface would keep its axis to the speed of a drum's surface, and a rope that is wound up would have to slip.
+    ///
+    /// `rope` are the frames of the rope, and `collider_turn` is how far a collider on the other side turns in the substep.
+    /// Returns what that adds to the row's displacement.
+    pub fn reach_axis(&mut self, table: &FrameTable, rope: Range<usize>, normal: Vec3A, collider_turn: Vec3A) -> Vec3A {
+        let all = &mut self.all[..self.count];
+        let arm: Vec3A = all.iter().filter(|own| rope.contains(&own.frame)).map(|own| own.arm).sum();
+        let (way, mut turn) = (normal * normal.dot(arm), collider_turn);
+        for own in all.iter_mut().filter(|own| !rope.contains(&own.frame)) {
+            (own.arm, turn) = (own.arm + way, table.committed[own.frame][0].angular);
+        }
+        turn.cross(way)
     }
 
     /// Returns the row's inverse mass along its normal, of which free particles make up `of_particles`.

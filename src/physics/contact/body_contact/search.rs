@@ -9,6 +9,7 @@ use super::sieve::{Comparison, Sieve};
 use super::{BodyContacts, Pairing};
 use crate::base::wide::{LANES, Record};
 use crate::geometry::mesh::{Bounds, Bvh};
+use crate::physics::contact::features::Ridge;
 use crate::physics::contact::{Collider, Partner, Substep};
 use crate::physics::soft::{Body, Primitives, Tube, Tubes};
 
@@ -212,6 +213,7 @@ impl Search<'_> {
         let reach = travel + NEAR * view.tolerances.skin;
         let is_near = |tree: &Bvh, region: &Bounds| tree.bounds().overlaps(region);
         self.swerve = collider.swerve(travel, end - now);
+        let is_smooth = collider.is_smooth_to(body);
 
         for (tube, index) in tubes.all.iter().zip(0..).filter(|(tube, _)| tube.is_new) {
             let region = view.bounds_in_collider(&swept(&tube.bounds).grown(reach));
@@ -226,8 +228,9 @@ impl Search<'_> {
                 [point - velocity * now, velocity]
             };
             let visit = |ridge: u32| {
-                let ends = features.ridges[ridge as usize].ends;
-                if region.meets_segment(ends) && batch.add(ridge, &ends.map(path)) {
+                let own @ &Ridge { ends, .. } = &features.ridges[ridge as usize];
+                let is_felt = !(is_smooth && own.is_lengthwise());
+                if is_felt && region.meets_segment(ends) && batch.add(ridge, &ends.map(path)) {
                     self.features::<2, 2>(index, &cluster.edges, &mut batch);
                 }
             };

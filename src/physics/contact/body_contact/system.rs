@@ -13,7 +13,7 @@ use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES};
 use crate::physics::contact::response::Response;
 use crate::physics::contact::{Contacts, Partner, Substep};
 use crate::physics::rigid::FrameTable;
-use crate::physics::soft::{Body, NONE};
+use crate::physics::soft::{Body, Make, NONE};
 
 /// Room is set aside for so many rows and points. Pages that are never written cost no memory.
 const ROOM: usize = 1 << 14;
@@ -63,6 +63,28 @@ impl Members<'_> {
             self.bodies[seat].skeleton().map_or_else(Default::default, |own| own.riders[particle as usize]);
         let frame = (self.table.firsts[seat] + own) as usize;
         (frame, self.table.starts[frame].rotation.as_quat() * offset)
+    }
+
+    /// [`Levers::reach_axis`], if a row of the body at `seat` is between a rope and a rigid body or a collider. `other_seat`
+    /// counts only if the `partner` is a body.
+    pub fn reach_axis(
+        &self,
+        levers: &mut Levers,
+        [seat, other_seat]: [usize; 2],
+        partner: Partner,
+        normal: Vec3A,
+    ) -> Vec3A {
+        let make = |seat: usize| self.bodies[seat].tuning.make;
+        let (rope, turn) = match partner {
+            Partner::Collider(slot) if make(seat) == Make::Rope => {
+                (seat, self.substep.colliders[slot].turn_within(self.substep.start, self.substep.h))
+            }
+            Partner::Body(_) if make(seat) == Make::Rope && make(other_seat).is_rigid() => (seat, Vec3A::ZERO),
+            Partner::Body(_) if make(seat).is_rigid() && make(other_seat) == Make::Rope => (other_seat, Vec3A::ZERO),
+            _ => return Vec3A::ZERO,
+        };
+        let first = self.table.firsts[rope] as usize;
+        levers.reach_axis(self.table, first..first + self.bodies[rope].frames.len(), normal, turn)
     }
 }
 
@@ -264,7 +286,7 @@ impl ContactSystem {
     }
 
     fn add_pair(&mut self, members: &mut Members<'_>, owner: (usize, &Meeting), located: &Located, force: Vec3A) {
-        let (&Located { pairing, normal, carried, allowance, skin, .. }, (seat, meeting)) = (located, owner);
+        let (&Located { pairing, normal, mut carried, allowance, skin, .. }, (seat, meeting)) = (located, owner);
         let (points, weights) = self.stencil(members, owner, &pairing, located.weights);
         let h = members.substep.h;
         let (mut inverse_mass, mut approach) = (0.0, -carried / h);
@@ -274,7 +296,9 @@ impl ContactSystem {
             approach += members.bodies[point.seat as usize].previous[point.particle as usize].v() * weight;
         }
         let mut levers = self.has_frames(points).then(|| self.levers_of(members, points, weights));
+        let seats = [seat, meeting.place - members.substep.first_place];
         if let Some(levers) = &mut levers {
+            carried -= members.reach_axis(levers, seats, meeting.partner, normal);
             inverse_mass = levers.weigh(members.table, normal, inverse_mass);
         }
         let mass = if inverse_mass > 0.0 { inverse_mass.recip() } else { 0.0 };
@@ -283,7 +307,6 @@ impl ContactSystem {
             NONE => point.inverse_mass,
             frame => members.table.mobilities[frame as usize].inverse_mass,
         }));
-        let seats = [seat, meeting.place - members.substep.first_place];
         let lacks_room = seats.iter().any(|&seat| members.contacts[seat].collider_contacts.lacks_room);
         let force = if lacks_room { KEPT_IN_JAM * force } else { force };
         let [push, impulse] = if mass > 0.0 { [force * (0.5 * h * h), force * h] } else { [Vec3A::ZERO; 2] };
