@@ -6,10 +6,12 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::ColliderDef;
 use super::shape::ShapeData;
+use super::tables::ColliderSource;
 use crate::base::arena::Arena;
 use crate::base::param::Color;
+use crate::formats::model::Imported;
+use crate::geometry::animation::Animation;
 use crate::geometry::mesh::RigidModel;
 use crate::physics::id::{BodyId, ColliderId, JointId};
 use crate::physics::soft::MaterialPoint;
@@ -55,8 +57,16 @@ pub(crate) struct ColliderLabel {
     pub name: String,
     /// Its surface, in its own frame; `None` for a plane.
     pub look: Option<Arc<RigidModel>>,
-    /// If a program has added it, its definition.
-    pub(super) added_from: Option<ColliderDef>,
+    /// `None` unless a program has added it.
+    pub(super) added_from: Option<ColliderOrigin>,
+}
+
+/// The keys that a collider's table would have had, and what they would have read from a file.
+#[derive(Clone)]
+pub(super) struct ColliderOrigin {
+    pub source: ColliderSource,
+    pub model: Option<Arc<Imported>>,
+    pub animation: Option<Arc<Animation>>,
 }
 
 #[derive(Clone)]

@@ -4,7 +4,7 @@
 //! what is then left, each with its own effective mass.
 
 use fearless_simd::Simd;
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Wide, Wide3};
 use crate::physics::contact::body_contact::detect::RECOVERY;
@@ -72,6 +72,18 @@ pub(super) struct Batch {
     pub impulse: Vectors,
     pub moment: Vectors,
     pub weight: Lanes,
+}
+
+#[inline]
+pub(super) fn set(vectors: &mut Vectors, lane: usize, value: Vec3A) {
+    for (lanes, value) in vectors.iter_mut().zip(value.to_array()) {
+        lanes.0[lane] = value;
+    }
+}
+
+#[inline]
+pub(super) fn get([x, y, z]: &Vectors, lane: usize) -> Vec3A {
+    Vec3A::new(x.0[lane], y.0[lane], z.0[lane])
 }
 
 /// A linear and an angular part for each of the two frames.

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 use glam::{BVec3A, Vec3A};
 use rayon::prelude::*;
 
-use super::batch::{Batch, Touching, Unknowns, Vectors};
+use super::batch::{Batch, Touching, Unknowns, get, set};
 use super::blows::defer_blows;
 use crate::base::wide::{LANES, LaneSet, Lanes};
 use crate::physics::contact::{ContactMaterial, Tolerances};
@@ -60,18 +60,6 @@ pub(super) struct Batches {
     is_struck: Vec<bool>,
     is_heap: bool,
     h: f32,
-}
-
-#[inline]
-fn set(vectors: &mut Vectors, lane: usize, value: Vec3A) {
-    for (lanes, value) in vectors.iter_mut().zip(value.to_array()) {
-        lanes.0[lane] = value;
-    }
-}
-
-#[inline]
-pub(super) fn get([x, y, z]: &Vectors, lane: usize) -> Vec3A {
-    Vec3A::new(x.0[lane], y.0[lane], z.0[lane])
 }
 
 impl Batches {

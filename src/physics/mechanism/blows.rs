@@ -4,8 +4,7 @@
 //! approach nor bear a load are left out of the velocities. They approach in the next substep, and rebound then. This is the
 //! generalised reflection of Smith et al. (2012), with a substep for each stage.
 
-use super::batch::{Batch, Point, Touching};
-use super::batches::get;
+use super::batch::{Batch, Point, Touching, get};
 use crate::base::wide::LANES;
 use crate::physics::rigid::FrameTable;
 

@@ -18,10 +18,10 @@ use crate::physics::simulation::{BodyState, Clock, SimulationState};
 use crate::physics::soft::Filling;
 use crate::scene::arrival::{Arrival, Entrance};
 use crate::scene::cache::{EMBEDDED, ModelPart};
-use crate::scene::labels::Maker;
+use crate::scene::labels::{ColliderOrigin, Maker};
 use crate::scene::shape::Geometry;
 use crate::scene::tables::BodySource;
-use crate::scene::{BodyLabel, BodyTable, ColliderDef, ColliderTable, Scene, Structure, World, WorldState};
+use crate::scene::{BodyLabel, BodyTable, ColliderTable, Scene, Structure, World, WorldState};
 use crate::scenery::{Design, TOWN_FILES};
 
 impl World {
@@ -91,7 +91,7 @@ impl Scene {
             scene.bodies.insert(label.name.clone(), table);
         }
         for (handle, label) in labels.colliders.iter() {
-            let Some(ColliderDef { source, model, animation, .. }) = &label.added_from else { continue };
+            let Some(ColliderOrigin { source, model, animation }) = &label.added_from else { continue };
             let mut source = source.clone();
             match model {
                 Some(model) if source.part().is_some() => {

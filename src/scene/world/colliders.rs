@@ -11,6 +11,7 @@ use crate::base::param::Parameters;
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::ColliderId;
 use crate::physics::joint::Holder;
+use crate::scene::labels::ColliderOrigin;
 use crate::scene::{ColliderDef, ColliderLabel, Key, Table};
 
 /// One collider of a [`World`], to be changed between steps. A change wakes only the bodies near it.
@@ -91,7 +92,9 @@ impl World {
         for warning in warnings {
             self.warnings.add(warning);
         }
-        Ok(self.insert_collider(collider, ColliderLabel { added_from: Some(def.clone()), ..label }))
+        let ColliderDef { source, model, animation, .. } = def.clone();
+        let added_from = Some(ColliderOrigin { source, model, animation });
+        Ok(self.insert_collider(collider, ColliderLabel { added_from, ..label }))
     }
 
     pub(super) fn insert_collider(&mut self, collider: Collider, label: ColliderLabel) -> ColliderId {
