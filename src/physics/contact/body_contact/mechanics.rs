@@ -2,11 +2,11 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::ContactSystem;
 use super::row::{Row, Source};
 use super::system::Members;
+use super::{ContactSystem, Crossing};
 use crate::physics::contact::response::Response;
-use crate::physics::contact::{ContactMaterial, Contacts, Substep, Tolerances};
+use crate::physics::contact::{ContactMaterial, Contacts, Substep};
 use crate::physics::rigid::{FrameTable, Relaxation};
 use crate::physics::soft::{Body, NONE};
 
@@ -16,19 +16,6 @@ pub(crate) trait Mechanics: Relaxation {
 
     /// Adds the pairs with manifolds that the table's shifts would take into each other.
     fn crossings(&mut self, bodies: &[Body], table: &FrameTable, substep: &Substep<'_>, found: &mut Vec<Crossing>);
-}
-
-/// Two rigid bodies that would cross, or one and a collider.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Crossing {
-    /// Their places in the island. They are the same if the second side is a collider.
-    pub seats: [usize; 2],
-    pub tolerances: Tolerances,
-    /// From a collider to the body. It is zero if none is known.
-    pub normal: Vec3A,
-    /// How far the body may approach along that, and how far the collider moves there; in m.
-    pub room: f32,
-    pub carried: Vec3A,
 }
 
 impl ContactSystem {

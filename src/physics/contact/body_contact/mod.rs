@@ -17,6 +17,7 @@ mod batch;
 mod carried;
 mod contact;
 mod coupled;
+mod crossing;
 pub(crate) mod detect;
 mod index_set;
 mod levers;
@@ -37,8 +38,9 @@ mod tangle;
 mod zones;
 
 pub(crate) use self::contact::{BodyContact, Pairing};
+pub(crate) use self::crossing::Crossing;
 pub(crate) use self::list::BodyContacts;
-pub(crate) use self::mechanics::{Crossing, Mechanics};
+pub(crate) use self::mechanics::Mechanics;
 pub(crate) use self::meeting::Surroundings;
 pub(crate) use self::packed::PackedBodyContact;
 #[cfg(feature = "gpu")]
