@@ -109,8 +109,10 @@ impl Sandbox {
             (_, Some(own)) => own.source.r#type.reads(key),
             _ => true,
         };
-        for (row, own) in live.iter_mut().filter_map(|row| Some((row, joint_table?))) {
-            row.scale = own.source.r#type.scale(row.parameter);
+        if let Some(own) = joint_table {
+            for row in &mut live {
+                row.scale = own.source.r#type.scale(row.parameter);
+            }
         }
         // One that is given stays, so that it can be reset.
         for rows in [&mut live, &mut fixed] {

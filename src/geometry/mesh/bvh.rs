@@ -3,6 +3,7 @@
 use glam::Vec3A;
 
 use super::Bounds;
+use super::nearest::{blend, nearest_on_triangle};
 
 const LEAF_ITEMS: usize = 4;
 /// Splits are at the median, so this covers more items than an index can count.
@@ -132,6 +133,15 @@ impl Bvh {
                 }
             }
         }
+    }
+
+    /// For a tree over triangles with these `corners`: how far the nearest is from a point, or the `limit` if that is less.
+    pub fn distance(&self, point: Vec3A, limit: f32, corners: impl Fn(u32) -> [Vec3A; 3]) -> f32 {
+        let squared = |face: u32| {
+            let corners = corners(face);
+            point.distance_squared(blend(corners, nearest_on_triangle(point, corners)))
+        };
+        self.nearest(point, limit, squared).map_or(limit, |(_, squared)| squared.sqrt())
     }
 
     /// The item nearest to `point` within `radius`, and its squared distance.

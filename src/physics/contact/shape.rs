@@ -14,7 +14,7 @@ use super::features::Features;
 use super::response::Tolerances;
 use crate::base::param::{Field, rounded};
 use crate::base::wide::{LANES, Lanes, Wide, Wide3};
-use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, RigidModel, blend, nearest_on_triangle, rigid, segment_hit};
+use crate::geometry::mesh::{Bounds, Bvh, Mesh, Primitive, RigidModel, rigid, segment_hit};
 
 /// Of the mesh by which a sphere is drawn and exported. It collides as a true sphere.
 const SPHERE_VERTICES: usize = 2562;
@@ -121,13 +121,7 @@ impl ColliderGeometry {
                 beyond.max(Vec2::ZERO).length() + beyond.max_element().min(0.0)
             }
             Self::Capsule { radius, half_height } => from_segment(point, *half_height).length() - radius,
-            Self::Mesh { mesh, tree } => {
-                let squared = |face| {
-                    let corners = corners(mesh, face);
-                    point.distance_squared(blend(corners, nearest_on_triangle(point, corners)))
-                };
-                tree.nearest(point, limit, squared).map_or(limit, |(_, squared)| squared.sqrt())
-            }
+            Self::Mesh { mesh, tree } => tree.distance(point, limit, |face| corners(mesh, face)),
         }
     }
 

@@ -3,9 +3,8 @@
 use glam::Vec3A;
 
 use super::Simulation;
-use crate::geometry::mesh::{blend, nearest_on_triangle};
 use crate::physics::contact::Partner;
-use crate::physics::soft::{Body, Make};
+use crate::physics::soft::Make;
 
 impl Simulation {
     /// The step's meetings must have been listed. Returns whether any rope has changed.
@@ -28,7 +27,8 @@ impl Simulation {
                     Partner::Collider(slot) => self.colliders[slot].distance_from(rope, point, limit),
                     Partner::Body(slot) => {
                         let other = &self.bodies[slot];
-                        distance_to_cage(other, point + Vec3A::from(rope.origin - other.origin), limit)
+                        let point = point + Vec3A::from(rope.origin - other.origin);
+                        other.bounds.tree().distance(point, limit, |face| other.corners(face))
                     }
                 });
                 each.fold(limit, f32::min)
@@ -40,13 +40,4 @@ impl Simulation {
         }
         has_changed
     }
-}
-
-/// From a point that is counted from the body's origin, up to a `limit`. The body's tree must be current.
-fn distance_to_cage(body: &Body, point: Vec3A, limit: f32) -> f32 {
-    let squared = |face: u32| {
-        let corners = body.corners(face);
-        point.distance_squared(blend(corners, nearest_on_triangle(point, corners)))
-    };
-    body.triangles().tree.nearest(point, limit, squared).map_or(limit, |(_, squared)| squared.sqrt())
 }
