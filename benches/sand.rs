@@ -1,17 +1,24 @@
-//! The cost of terrain and sand: `cargo bench --bench sand [-- build|stamp|wear|grains]`.
+//! The cost of terrain and sand: `cargo bench --bench sand [-- build|stamp|wear|grains|heaps|tools]`.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
-use squishbox::{Command, Result, Scene, World};
+use squishbox::{Command, GrainPhase, Result, Scene, World};
 
 const MILLION: usize = 1_000_000;
 
 fn main() -> Result<()> {
     let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let all = [("build", build as fn() -> _), ("stamp", stamp), ("wear", wear), ("grains", grains)];
+    let all = [
+        ("build", build as fn() -> _),
+        ("stamp", stamp),
+        ("wear", wear),
+        ("grains", grains),
+        ("heaps", heaps),
+        ("tools", tools),
+    ];
     all.iter().filter(|bench| only.as_ref().is_none_or(|only| only == bench.0)).try_for_each(|bench| bench.1())
 }
 
@@ -151,5 +158,66 @@ fn grains() -> Result<()> {
         sliding / 300,
         1e3 * world.step_duration() / step
     );
+    Ok(())
+}
+
+/// The mean time of the steps of the coming `seconds`, in ms.
+fn step_time(world: &mut World, seconds: f64) -> f64 {
+    let steps = (seconds / world.step_duration()).round();
+    timed(|| (0..steps as u32).for_each(|_| world.step())) / steps
+}
+
+/// Sand of the usual grain, 12 grains deep, in a tray that is shaken and then left alone.
+fn heaps() -> Result<()> {
+    const GRAIN: f64 = 0.0125;
+    for count in [20_000.0, 60_000.0, 200_000.0] {
+        let (volume, radius) = (count * GRAIN.powi(3), (count / 12.0 / std::f64::consts::PI).sqrt() * GRAIN);
+        let width = radius / 0.39;
+        let mut world = world(&format!(
+            "[terrain]\ngrain_size = {GRAIN}\n\
+             [collider.tray]\nmesh = 'built-in:bucket'\nsize = [{width}, 0.5, {width}]\nposition = [0, 0.5, 0]\nswing_period = 0.5\n\
+             [emitter.a]\nposition = [0, 0.7, 0]\nradius = {}\nrate = {volume}\nduration = 1",
+            0.95 * radius
+        ))?;
+        step_time(&mut world, 1.5);
+        world.apply(&Command::set("collider.tray.swing", "[0.04, 0, 0]")?)?;
+        step_time(&mut world, 0.5);
+        let (shaken, in_phase) = (step_time(&mut world, 2.0), |world: &World, phase| {
+            world.grains().filter(|own| own.phase == phase).count()
+        });
+        let awake = in_phase(&world, GrainPhase::Touching);
+        world.apply(&Command::set("collider.tray.swing", "[0, 0, 0]")?)?;
+        step_time(&mut world, 4.0);
+        let (still, asleep) = (step_time(&mut world, 1.0), in_phase(&world, GrainPhase::Asleep));
+        let each = 1e3 * shaken / awake as f64;
+        println!(
+            "heaps   {awake} awake: {shaken:.1} ms a step, {each:.2} µs each; {asleep} asleep: {:.1} µs a step",
+            1e3 * still
+        );
+    }
+    Ok(())
+}
+
+/// Tools 2 m wide that are dragged at 1.5 m/s, and the scenes of digging and pouring.
+fn tools() -> Result<()> {
+    let stamp = |shape| {
+        format!(
+            "[[stamp]]\nshape = '{shape}'\nsize = 2\ndepth = 0.2\nposition = [-2.25, 0]\nto = [2.25, 0]\nduration = 3"
+        )
+    };
+    let blade =
+        "[collider.a]\nshape = 'box'\nsize = [0.05, 1.2, 2]\nposition = [-2.25, 0.4, 0]\nvelocity = [1.5, 0, 0]";
+    let mut jobs = Vec::new();
+    for (name, tool) in [("round stamp", stamp("circle")), ("square stamp", stamp("square")), ("blade", blade.into())] {
+        jobs.push((name, world(&format!("[terrain]\nsize = [10, 6]\n{tool}"))?, 3));
+    }
+    for name in ["hourglass", "digger", "buggy", "sandcastle"] {
+        jobs.push((name, Scene::open(name)?.build()?, 14));
+    }
+    for (name, mut world, seconds) in jobs {
+        let times: Vec<_> = (0..seconds).map(|_| step_time(&mut world, 1.0)).collect();
+        let (mean, most) = (times.iter().sum::<f64>() / times.len() as f64, times.iter().copied().fold(0.0, f64::max));
+        println!("tools   {name}: {mean:.1} ms a step, and {most:.1} ms in its slowest second");
+    }
     Ok(())
 }

@@ -50,7 +50,8 @@ pub use physics::events::{ContactEvent, ContactPhase};
 pub use physics::id::{BodyId, ColliderId, JointId, Object};
 pub use physics::joint::{JointKind, JointSettings, Limits};
 pub use physics::sand::{
-    EmitterSettings, Process, SandMaterial, SandMeasurements, StampSettings, StampShape, TerrainSettings,
+    EmitterSettings, GrainPhase, LooseGrain, Process, SandMaterial, SandMeasurements, StampSettings, StampShape,
+    TerrainSettings,
 };
 pub use physics::simulation::RayHit;
 pub use physics::soft::{

@@ -46,7 +46,7 @@ fn first_face(job: Job, before: Particle, motion: vec3f, known: mat4x3f, source:
         let start = in_collider(view, before.position);
         let home = in_collider(view, vec3f());
         let slip = (motion - carried) * view.to_body;
-        let hit = sweep(view, Path(start, slip, home, view.tolerances, job.h, transpose(view.to_body) * known, false));
+        let hit = sweep(view, Path(start, slip, home, view.tolerances, job.h, transpose(view.to_body) * known));
         if hit.time < first_time {
             let room = allowance(view.tolerances, hit.distance, job.h);
             let approach = before.velocity - carried / job.h;

@@ -78,14 +78,17 @@ fn locate_on_ground(ground_frame: GroundFrame, anywhere: vec2f, hint: u32) -> Sp
     return Spot();
 }
 
-// A particle's share of its body's surface, as an outward vector.
+// A particle's share of its body's underside, as an outward vector.
 fn vector_area(job: Job, i: u32) -> vec3f {
     let surface = surface_of(job);
     var sum = vec3f();
     let faces = group_at(job.shape.around, i);
     for (var word = faces.x; word < faces.y; word++) {
         let area = doubled_area(corners_of(surface, words[word])) / 6.0;
-        sum += select(area, -area, job.shape.is_closed == 0u && area.y > 0.0);
+        let outward = select(area, -area, job.shape.is_closed == 0u && area.y > 0.0);
+        let edge_on = vec3f(0.0, select(0.0, -EDGE_ON, job.shape.is_closed == 0u) * length(area), 0.0);
+        let fall = -outward.y / max(length(area), TINY);
+        sum += mix(edge_on, outward, saturate((fall - FIRST_BORNE) / (FULLY_BORNE - FIRST_BORNE)));
     }
     return sum;
 }
@@ -145,7 +148,7 @@ fn meet(job: Job, i: u32, before: Particle, motion: vec3f, velocity: vec3f) -> F
         normal = select(normal, unit_or(-outward, vec3f(0.0, 1.0, 0.0)), is_buried);
         room = select(max(room, 0.0), 0.0, is_buried);
         let sinkage = beneath.sunk + max(depth + tolerances.skin, 0.0);
-        let area = max(-dot(outward, normal), 0.05 * length(outward));
+        let area = max(-dot(outward, normal), EDGE_ON * length(outward));
         limit = strength(ground_frame, area, sinkage, max(-dot(velocity, normal), 0.0), mass, job.h);
     }
     return Face(respond(normal, room, mass, before.velocity, ground_frame.material, tolerances), vec3f(), limit);

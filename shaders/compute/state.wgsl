@@ -237,6 +237,10 @@ struct Turn {
 @group(0) @binding(24) var<storage> site_faces: array<u32>;
 @group(0) @binding(25) var<storage> held: array<Held>;
 @group(0) @binding(26) var<storage> applied: array<AppliedForce>;
+@group(0) @binding(27) var<storage> bed_law: BedLaw;
+@group(0) @binding(28) var<storage, read_write> bed_balls: array<BedBall>;
+@group(0) @binding(29) var<storage, read_write> bed_pairs: array<BedPair>;
+@group(0) @binding(30) var<storage, read_write> bed_planes: array<BedPlane>;
 
 // Workgroups are laid out in rows, since one row may have only 65,535.
 struct Group {

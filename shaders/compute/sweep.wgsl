@@ -10,8 +10,6 @@ struct Path {
     h: f32,
     // Those of the faces that the particle has met so far, as columns; the rest are zero.
     known: mat4x3f,
-    // Whether a face counts only if the path closes in on it, or starts behind it.
-    must_close: bool,
 }
 
 struct Hit {
@@ -39,8 +37,7 @@ fn try_face(first: Hit, path: Path, normal: vec3f, distance: f32, beyond: vec4f,
     let is_over = all(beyond + times.x * leaving <= vec4f()) || all(beyond + times.y * leaving <= vec4f());
     let is_obeyed = allowance(tolerances, distance, path.h) - approach > -0.25 * tolerances.skin
         && any(normal * path.known > vec4f(PARALLEL_FACES));
-    let counts = is_over && !is_obeyed && (!path.must_close || approach > tolerances.slop || distance < 0.0);
-    if distance - approach < tolerances.skin + tolerances.slop && counts && times.x < first.time {
+    if distance - approach < tolerances.skin + tolerances.slop && is_over && !is_obeyed && times.x < first.time {
         return Hit(normal, distance, times.x);
     }
     return first;

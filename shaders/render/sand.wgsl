@@ -12,11 +12,15 @@ struct Sand {
     roughness: f32,
     // From 0 to 1: how much it shines.
     wetness: f32,
+    // The x and z of the way of the wind that has rippled it, or zero.
+    ripples: vec2f,
 }
 
 @group(0) @binding(1) var<uniform> sand: Sand;
 
 const RAKING_LIGHT = vec3f(-0.7, 0.55, -0.46);
+// From crest to crest, in the finest speckles.
+const RIPPLE = 20.0;
 
 struct SandVertex {
     @location(0) position: vec3f,
@@ -77,17 +81,28 @@ fn sand_prepass(point: SandPoint) -> @location(0) vec4f {
     return vec4f(0.5 + 0.5 * sand_normal(point, normalize(sand_facet(point))), 1.0);
 }
 
-@fragment
-fn sand_fragment(point: SandPoint) -> @location(0) vec4f {
-    let position = sand.origin + point.place;
-    let facet = normalize(sand_facet(point));
-    let smooth_normal = sand_normal(point, facet);
+// The slope that wind ripples add at a point of the plan. Their crests wander and fork.
+fn ripple(grains: vec2f) -> vec2f {
+    let along = vec2f(dot(grains, sand.ripples), 0.65 * dot(grains, vec2f(-sand.ripples.y, sand.ripples.x)));
+    let wander = sand_noise(along, 5.3);
+    let phase = 2.0 * PI * (along.x / RIPPLE + 1.0 * sand_noise(along, 7.1).x + 0.2 * wander.z);
+    // Two trains take turns, and a crest forks where they meet. The second harmonic makes the lee the steeper side.
+    let phases = vec2f(phase, 1.13 * phase + 2.0);
+    let second = smoothstep(-0.35, 0.35, wander.x);
+    let shares = vec2f(1.0 - second, second);
+    let slope = dot(shares, cos(phases) - 0.4 * cos(2.0 * phases));
+    return slope * sand.ripples * (0.8 + 0.2 * wander.y);
+}
 
-    // The pattern lies on the plan, or on a wall's own plane. Its finest octave is just wider than a pixel.
-    let along_wall = select(point.place.xy, point.place.zy, abs(facet.x) > abs(facet.z));
-    let grains = select(along_wall, point.place.xz, facet.y > 0.4) / sand.grain;
-    let per_pixel = sqrt(length(dpdx(point.place)) * length(dpdy(point.place))) / sand.grain;
-    let level = clamp(log2(1.1 * per_pixel), 0.0, 24.0);
+// The light from sand with this smooth normal. `place` is in its pattern, whose plane `facet` picks and whose finest octave
+// is `level`. `lighting` is the shares of the sun's and of the sky's light that arrive.
+fn shade_sand(
+    position: vec3f, place: vec3f, smooth_normal: vec3f, facet: vec3f, level: f32, pressed: f32, lighting: vec2f,
+    pixel: vec2f,
+) -> vec4f {
+    // The pattern lies on the plan, or on a wall's own plane.
+    let along_wall = select(place.xy, place.zy, abs(facet.x) > abs(facet.z));
+    let grains = select(along_wall, place.xz, facet.y > 0.4) / sand.grain;
     let octave = floor(level);
     let fade = fract(level);
     let speckles = mix(sand_noise(grains, octave), sand_noise(grains, octave + 1.0), fade)
@@ -95,22 +110,46 @@ fn sand_fragment(point: SandPoint) -> @location(0) vec4f {
     let lumps = sand_noise(grains, 3.5) * saturate(4.0 - level);
     let patches = sand_noise(grains, 7.0) * saturate(7.0 - level);
 
-    let pressed = saturate(point.pressed);
     let bump = sand.roughness * (0.13 * speckles.yz + 0.045 * (1.0 - 0.7 * pressed) * lumps.yz);
     let normal = normalize(smooth_normal + vec3f(bump.x, 0.0, bump.y));
     let shade = 1.0 + sand.speckle * (0.17 * speckles.x + 0.02 * lumps.x + 0.03 * patches.x);
     // Packed and damp sand is darker and richer in colour.
     let albedo = pow(decode_srgb(saturate(sand.color)), vec3f(1.0 + 0.3 * pressed)) * shade * (1.0 - 0.1 * pressed);
 
-    let open = openness(point.pixel);
     let sun_cosine = saturate(dot(normal, frame.sun));
     // With the sun behind the viewer, slopes would look flat, so part of its light comes in low from the left.
     let strength = sun_cosine * (0.32 + 1.25 * saturate(dot(normal, RAKING_LIGHT)));
-    let direct = SUN_LIGHT * sunshine(position, smooth_normal, point.pixel.xy) * strength;
+    let direct = SUN_LIGHT * lighting.x * strength;
     // Light that bounces off other sand has the sand's colour.
-    let ambient = ambient_light(normal) * mix(vec3f(0.8 * open), albedo, 0.3);
+    let ambient = ambient_light(normal) * mix(vec3f(0.8 * lighting.y), albedo, 0.3);
     let shine = sand.wetness * direct * highlight(normal, -normalize(position), 0.45);
-    return vec4f(develop(albedo * (direct + ambient) + shine, point.pixel.xy), 1.0);
+    return vec4f(develop(albedo * (direct + ambient) + shine, pixel), 1.0);
+}
+
+// The octave of the pattern that is just wider than a pixel of this width, in metres.
+fn sand_level(width: f32) -> f32 {
+    return clamp(log2(1.1 * width / sand.grain), 0.0, 24.0);
+}
+
+@fragment
+fn sand_fragment(point: SandPoint) -> @location(0) vec4f {
+    let facet = normalize(sand_facet(point));
+    let smooth_normal = sand_normal(point, facet);
+    let level = sand_level(sqrt(length(dpdx(point.place)) * length(dpdy(point.place))));
+    let pressed = saturate(point.pressed);
+    let lighting = vec2f(sunshine(sand.origin + point.place, smooth_normal, point.pixel.xy), openness(point.pixel));
+
+    // Ripples fade before they are too fine to draw. Sand in a lee, or that has slid or been trodden, has none.
+    let waves = fwidth(dot(point.place.xz, sand.ripples)) / (sand.grain * RIPPLE);
+    let exposure = smoothstep(0.86, 0.92, smooth_normal.y) * (1.0 - smoothstep(0.15, 0.3, dot(smooth_normal.xz, sand.ripples)));
+    let depth = (1.0 - smoothstep(0.15, 0.4, waves)) * exposure * saturate(1.0 - 5.0 * pressed);
+    var normal = smooth_normal;
+    // A loop, since a software adapter runs both sides of a branch.
+    for (var i = 0; i < i32(any(sand.ripples != vec2f())); i++) {
+        let slope = 0.24 * depth * ripple(point.place.xz / sand.grain);
+        normal = normalize(normal - vec3f(slope.x, 0.0, slope.y));
+    }
+    return shade_sand(sand.origin + point.place, point.place, normal, facet, level, pressed, lighting, point.pixel.xy);
 }
 
 // Drawn a little nearer than the surface that it lies on.

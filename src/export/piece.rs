@@ -12,6 +12,9 @@ use crate::physics::sand::Sand;
 use crate::physics::soft::Material;
 use crate::scene::{BodyView, ColliderView, Table, World};
 
+/// The name of the grains that touch something.
+pub(super) const GRAINS: &str = "terrain.grains";
+
 pub(super) struct ExportMesh<'a> {
     pub name: Cow<'a, str>,
     pub drawn: Cow<'a, RenderMesh>,
@@ -100,6 +103,23 @@ impl<'a> ExportMesh<'a> {
         }
         let triangles = terrain.triangles().map(|corners| corners.map(|corner| numbers[corner.index as usize]));
         Self { name: "terrain".into(), color: Some(sand.soil().color), ..Self::plain(positions, triangles.collect()) }
+    }
+
+    /// The grains that touch something, each as an octahedron; `None` if there are none. In the world.
+    pub fn of_grains(sand: &Sand) -> Option<Self> {
+        let (mut positions, mut triangles) = (Vec::new(), Vec::new());
+        for grain in sand.bed.grains() {
+            let (first, center) = (positions.len() as u32, grain.position.as_vec3());
+            positions.extend(
+                Vec3::AXES.into_iter().flat_map(|axis| [1.0, -1.0].map(|side| center + axis * (side * grain.radius))),
+            );
+            triangles.extend((0..8u32).map(|octant| {
+                let [x, y, z] = [0, 1, 2].map(|axis| first + 2 * axis + (octant >> axis & 1));
+                if octant.count_ones() % 2 == 0 { [x, y, z] } else { [x, z, y] }
+            }));
+        }
+        let piece = (!positions.is_empty()).then(|| Self::plain(positions, triangles))?;
+        Some(Self { name: GRAINS.into(), color: Some(sand.soil().color), ..piece })
     }
 
     fn plain(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {

@@ -38,6 +38,8 @@ pub(crate) struct Island {
     pub longest_substep: f32,
     /// Whether it has a rigid body, a rope or a joint.
     pub has_frames: bool,
+    /// Whether it has the bodies that grains may touch. Those take their substeps with it.
+    pub is_laden: bool,
 }
 
 #[derive(Default)]
@@ -63,11 +65,15 @@ impl Islands {
     pub fn update(&mut self, bodies: &mut Bodies, colliders: &Arena<Collider>, duration: f32) {
         let Self { awake, order, groups } = self;
         groups.renew(0, bodies.active);
+        let mut laden = None;
         for (contacts, place) in bodies.contacts[..bodies.active].iter().zip(0..) {
             // Two bodies are in each other's company, so one of them will do.
             let own = bodies.states[place as usize].id.slot();
             for other in contacts.company().filter(|&other| other < own) {
                 groups.join(place, bodies.places[other]);
+            }
+            if contacts.is_laden {
+                groups.join(place, *laden.get_or_insert(place));
             }
             for partner in contacts.partners() {
                 if let Partner::Body(other) = partner {
@@ -139,7 +145,12 @@ impl Island {
             (at_rest.max(finest_substeps.div_ceil(2))..finest_substeps).find(suits_most).unwrap_or(finest_substeps);
         let windows = ((between.max(most) / WINDOW_TRAVEL).ceil() as u32).clamp(1, substeps);
         let (longest_substep, has_frames) = (duration / for_speed as f32, for_frames.is_some());
-        Self { places, substeps, finest_substeps, windows, longest_substep, has_frames }
+        let is_laden = contacts.iter().any(|own| own.is_laden);
+        Self { places, substeps, finest_substeps, windows, longest_substep, has_frames, is_laden }
+    }
+
+    pub fn take_at_least(&mut self, substeps: u32) {
+        (self.substeps, self.finest_substeps) = (self.substeps.max(substeps), self.finest_substeps.max(substeps));
     }
 
     /// In how many pieces a member takes each substep.

@@ -41,8 +41,13 @@ pub(super) struct SandPipelines {
     pub ground: wgpu::RenderPipeline,
     /// Free edges, then forced ones.
     pub wires: [wgpu::RenderPipeline; 2],
-    pub grain_shadow: wgpu::RenderPipeline,
-    pub grain: wgpu::RenderPipeline,
+    /// Grains that touch something.
+    pub heap_shadow: wgpu::RenderPipeline,
+    pub heap_prepass: wgpu::RenderPipeline,
+    pub heap: wgpu::RenderPipeline,
+    /// Grains in flight.
+    pub cloud_shadow: wgpu::RenderPipeline,
+    pub cloud: wgpu::RenderPipeline,
     pub water: wgpu::RenderPipeline,
 }
 
@@ -107,7 +112,8 @@ impl Pipelines {
         let wire =
             PipelineState { vertex: "wire_vertex", topology: PrimitiveTopology::LineList, cull: None, blend, ..sand };
         let (topology, buffers) = (PrimitiveTopology::TriangleStrip, &[Some(SPRITE)]);
-        let sprite = PipelineState { vertex: "sprite_vertex", buffers, topology, ..scene };
+        let sprite = PipelineState { vertex: "water_vertex", buffers, topology, ..scene };
+        let heap = PipelineState { vertex: "heap_vertex", ..sprite };
         let textured = PipelineState {
             layout: &painted,
             vertex: "textured_vertex",
@@ -131,9 +137,13 @@ impl Pipelines {
                 prepass: build(PipelineState { layout: &unlit, samples: 1, ..sand }, "sand_prepass", NORMAL),
                 ground: build(sand, "sand_fragment", COLOR),
                 wires: ["free_wire_fragment", "forced_wire_fragment"].map(|entry| build(wire, entry, COLOR)),
-                grain_shadow: PipelineState { vertex: "sprite_shadow_vertex", buffers, topology, ..shadow }
+                heap_shadow: PipelineState { vertex: "heap_shadow_vertex", buffers, topology, ..shadow }
                     .build(device, &module),
-                grain: build(sprite, "grain_fragment", COLOR),
+                heap_prepass: build(PipelineState { layout: &unlit, samples: 1, ..heap }, "heap_prepass", NORMAL),
+                heap: build(heap, "heap_fragment", COLOR),
+                cloud_shadow: PipelineState { vertex: "cloud_shadow_vertex", buffers, topology, ..shadow }
+                    .build(device, &module),
+                cloud: build(PipelineState { vertex: "cloud_vertex", blend, ..sprite }, "cloud_fragment", COLOR),
                 water: build(PipelineState { blend, ..sprite }, "water_fragment", COLOR),
             },
             shadow: shadow.build(device, &module),

@@ -158,7 +158,8 @@ impl Renderer {
         self.scenery.draw(&mut pass, &self.pipelines.scenery.shadow, Pass::Shadow);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &self.pipelines.sand.shadow);
-            sand.draw_grains(&mut pass, &self.pipelines.sand.grain_shadow);
+            sand.draw_heaps(&mut pass, &self.pipelines.sand.heap_shadow);
+            sand.draw_clouds(&mut pass, &self.pipelines.sand.cloud_shadow);
         }
     }
 
@@ -171,6 +172,7 @@ impl Renderer {
         self.scenery.draw(&mut pass, &pipelines.scenery.prepass, Pass::Prepass);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.prepass);
+            sand.draw_heaps(&mut pass, &pipelines.sand.heap_prepass);
         }
         self.draw_grounds(&mut pass, &pipelines.prepass_ground);
     }
@@ -192,13 +194,14 @@ impl Renderer {
         self.scenery.draw(&mut pass, &pipelines.scenery.lit, Pass::Lit);
         if let Some(sand) = &self.sand {
             sand.draw_ground(&mut pass, &pipelines.sand.ground);
-            sand.draw_grains(&mut pass, &pipelines.sand.grain);
+            sand.draw_heaps(&mut pass, &pipelines.sand.heap);
         }
         self.draw_grounds(&mut pass, &pipelines.ground);
         pass.set_pipeline(&pipelines.sky);
         pass.draw(0..3, 0..1);
         if let Some(sand) = &self.sand {
             sand.draw_wires(&mut pass, &pipelines.sand.wires);
+            sand.draw_clouds(&mut pass, &pipelines.sand.cloud);
             sand.draw_water(&mut pass, &pipelines.sand.water);
         }
         for &index in &self.glass {

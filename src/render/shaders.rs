@@ -64,7 +64,7 @@ pub(super) const SAND: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
 pub(super) const SPRITE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     array_stride: size_of::<Sprite>() as u64,
     step_mode: wgpu::VertexStepMode::Instance,
-    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Float32],
+    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Float32, 4 => Float32],
 };
 
 pub(super) const UV: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
@@ -118,7 +118,7 @@ mod tests {
         let module = &validated(&SOURCE).0;
         assert_alike!(module, "Frame", Frame:
             to_clip to_shadow right near up haze_distance forward shadow_width sun shadow_depth size slopes);
-        assert_alike!(module, "Sand", SandUniform: origin grain color speckle roughness wetness);
+        assert_alike!(module, "Sand", SandUniform: origin grain color speckle roughness wetness ripples);
     }
 
     #[test]
@@ -128,7 +128,7 @@ mod tests {
             ("Instance", ITEM, offsets!(ItemInstance: row_x row_y row_z color finish)),
             ("Plane", GROUND, offsets!(GroundInstance: normal tangent bitangent color)),
             ("SandVertex", SAND, offsets!(SandVertex: position pressed normal)),
-            ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck)),
+            ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck spread)),
             ("Stud", SCENERY[0].clone().unwrap(), offsets!(scenery::SceneryVertex: position normal uv)),
             ("Placement", SCENERY[1].clone().unwrap(), offsets!(Placement: position turn scale)),
             ("Coating", SCENERY[2].clone().unwrap(), offsets!(Coating: shift roughness color tile kind)),

@@ -47,6 +47,10 @@ pub(crate) const BUILT_IN: &[BuiltIn] = built_in![
     "crater",
     "dunes",
     "rain",
+    "hourglass",
+    "digger",
+    "buggy",
+    "sandcastle",
     "bridges",
     "rope-bridge",
     "castle",
@@ -62,11 +66,14 @@ pub(crate) const DEFAULT_SCENE: &str = "welcome";
 pub(super) const PREFIX: &str = "built-in:";
 
 /// Each is an OBJ file.
-pub(super) const MODELS: [(&str, &[u8]); 5] = [
+pub(super) const MODELS: [(&str, &[u8]); 8] = [
+    ("bucket", include_bytes!("../../assets/bucket.obj")),
     ("bunny", include_bytes!("../../assets/bunny.obj")),
     ("drum", include_bytes!("../../assets/drum.obj")),
+    ("hourglass", include_bytes!("../../assets/hourglass.obj")),
     ("jelly", include_bytes!("../../assets/jelly.obj")),
     ("l-piece", include_bytes!("../../assets/l-piece.obj")),
+    ("scoop", include_bytes!("../../assets/scoop.obj")),
     ("t-piece", include_bytes!("../../assets/t-piece.obj")),
 ];
 

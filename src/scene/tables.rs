@@ -16,8 +16,8 @@ parameters! {
     BodySource {
         /// A built-in shape. Automatic is a sphere, unless there is a `mesh`.
         shape: Option<Primitive> = None, Scale::NONE;
-        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF. Or "built-in:NAME", for `bunny`,
-        /// `drum`, `jelly`, `l-piece` or `t-piece`.
+        /// A model file, relative to the scene file: OBJ, STL, PLY or glTF. Or "built-in:NAME", for `bucket`,
+        /// `bunny`, `drum`, `hourglass`, `jelly`, `l-piece`, `scoop` or `t-piece`.
         mesh: String = String::new(), Scale::NONE;
         /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units.
         size: Option<Extent> = None, Scale::LENGTH;

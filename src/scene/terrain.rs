@@ -49,6 +49,9 @@ impl Scene {
         let (terrain, summary) =
             self.build_terrain(&table.source, warnings).map_err(|error| self.locate(&Table::Terrain, error))?;
         let mut sand = Sand::new(terrain, summary, table.settings.clone(), table.source.seed);
+        if table.source.source.trim().eq_ignore_ascii_case("dunes") {
+            sand.downwind = glam::Vec2::X;
+        }
         for (index, stamp) in self.stamps.iter().enumerate() {
             sand.add_stamp(stamp.clone()).map_err(|error| self.locate(&Table::Stamp(index), error))?;
             let resolution = sand.terrain.resolution();

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use serde_json::Value;
-use squishbox::Scene;
 use squishbox::glam::{Quat, Vec3};
+use squishbox::{GrainPhase, Scene};
 
 use crate::snapshots::EVERYTHING;
 use crate::support::*;
@@ -330,4 +330,21 @@ fn rigid_bodies_move_as_nodes_and_joints_are_exported_while_they_hold() {
     assert!(lowest(0.1) < lowest(0.0) - 0.03);
     assert_eq!(track(&rigid, "joint.coil", "scale").unwrap(), [1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
     assert_eq!(track(&rigid, "joint.pin", "scale").unwrap(), [0.0, 0.0, 0.0, 1.0, 1.0, 1.0]);
+}
+
+#[test]
+fn grains_that_touch_are_exported_and_recorded_where_they_lie() {
+    let folder = tempfile::tempdir().unwrap();
+    run_in(folder.path(), "run hourglass --steps 40 --every 10 --export end.glb --record all.glb");
+    judge("gltf.js", folder.path(), &["end.glb", "all.glb"]);
+    let mut world = build(&Scene::open("hourglass").unwrap());
+    run(&mut world, 40.0 / 60.0);
+    let touching = world.grains().filter(|grain| grain.phase != GrainPhase::Flying);
+    let grains: Vec<_> = touching.map(|grain| grain.position).collect();
+    let [end, all] = ["end.glb", "all.glb"].map(|name| Glb::read(&folder.path().join(name)));
+    let mut names = all.root["nodes"].as_array().unwrap().iter().filter_map(|node| node["name"].as_str());
+    let last = names.rfind(|name| name.starts_with("terrain.grains.")).unwrap();
+    assert!(grains.len() > 500 && largest_distance(&all.pose(last, 0.0), &grains) < 1e-6, "{} grains", grains.len());
+    let middle = |points: &[Vec3]| points.iter().sum::<Vec3>() / points.len() as f32;
+    assert!(middle(&end.pose("terrain.grains", 0.0)).distance(middle(&grains)) < 1e-3);
 }

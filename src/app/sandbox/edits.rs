@@ -193,6 +193,7 @@ impl Sandbox {
         if self.world.terrain().is_some() {
             self.attempt(|sandbox| sandbox.world.hold(&HeldTool::Empty));
         }
+        self.attempt(Self::drop_implement);
         let has_gone = self.selection.body.as_ref().is_some_and(|name| self.world.body(name).is_none());
         if has_gone || self.scene.groups(&self.selection.table).is_none() {
             self.selection = SceneItem::of_table(Table::World);

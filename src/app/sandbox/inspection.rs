@@ -90,7 +90,7 @@ impl Sandbox {
                 vec![state, first.summary_of_frames().unwrap_or_else(|| first.label.shape.cage.summary.clone())]
             }
             (_, Some(sand)) => {
-                let particles = sand.grains().len() + sand.runoff().len();
+                let particles = sand.particle_count();
                 vec![format!("{} vertices · {particles} particles", sand.terrain.vertex_count()), sand.summary.clone()]
             }
             _ => match (table, joint) {

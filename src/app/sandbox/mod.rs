@@ -5,6 +5,7 @@ mod charts;
 mod clock;
 mod edits;
 mod history;
+mod implement;
 mod inspection;
 mod joining;
 mod meter;
@@ -30,6 +31,7 @@ use self::charts::Charts;
 pub(super) use self::charts::Sample;
 use self::clock::Clock;
 use self::history::History;
+use self::implement::Implement;
 pub(super) use self::inspection::{Group, Inspection, Row};
 use self::meter::Meter;
 pub(super) use self::pick::{Ray, SceneItem};
@@ -77,6 +79,8 @@ pub(crate) struct Sandbox {
     /// Where the mouse is, if it is over the view.
     pointer: Option<Pointer>,
     grip: Option<Drag>,
+    /// The blade or the scoop, while it is in the world.
+    implement: Option<Implement>,
     pub(super) painter: Arc<Mutex<Painter>>,
     /// Whether the painter's picture is behind the world.
     is_stale: bool,
@@ -117,6 +121,7 @@ impl Sandbox {
             first_end: None,
             pointer: None,
             grip: None,
+            implement: None,
             painter: Arc::new(Mutex::new(Painter::new(DebugView { pins: true, ..DebugView::default() }, None))),
             is_stale: true,
             is_paused: false,
@@ -155,7 +160,7 @@ impl Sandbox {
     /// Whether time passes. It stands still while nothing could move, and while something is being put in place.
     fn is_running(&self) -> bool {
         !self.is_paused
-            && !self.world.is_at_rest()
+            && (!self.world.is_at_rest() || self.implement.is_some())
             && !matches!(self.grip, Some(Drag::Moving { .. } | Drag::Point { .. }))
     }
 
@@ -195,6 +200,7 @@ impl Sandbox {
 
     fn step(&mut self) {
         self.note_on_timeline();
+        self.attempt(Self::lead_implement);
         self.world.download_for_fittings();
         lock(&self.painter).remember(&self.world);
         let start = Instant::now();

@@ -124,7 +124,7 @@ fn footprint(toolbox: &Toolbox, terrain: &Terrain, center: DVec2) -> Line {
     let point = |turn: f32| {
         let (way, sector) = (Vec2::from_angle(turn), TAU / 6.0);
         let reach = match toolbox.shape {
-            _ if toolbox.tool == Tool::Pour => 1.0,
+            _ if !matches!(toolbox.tool, Tool::Dig | Tool::Raise) => 1.0,
             StampShape::Square | StampShape::Pyramid => way.abs().max_element().recip(),
             StampShape::Polygon => (0.5 * sector).cos() / (turn % sector - 0.5 * sector).cos(),
             StampShape::Circle | StampShape::Sphere | StampShape::Cone => 1.0,

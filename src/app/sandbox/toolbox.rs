@@ -27,6 +27,8 @@ pub(in crate::app) enum Tool {
     Dig,
     Raise,
     Pour,
+    Blade,
+    Scoop,
     Path,
     Join,
     Probe,
@@ -39,7 +41,7 @@ impl Tool {
     }
 
     pub fn needs_sand(self) -> bool {
-        matches!(self, Self::Dig | Self::Raise | Self::Pour)
+        matches!(self, Self::Dig | Self::Raise | Self::Pour | Self::Blade | Self::Scoop)
     }
 }
 

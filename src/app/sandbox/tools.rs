@@ -5,8 +5,9 @@ use std::sync::Arc;
 use glam::{Vec3, Vec3Swizzles};
 
 use super::building::tidy;
+use super::implement::Implement;
 use super::pick::Hit;
-use super::{Pointer, Ray, Sandbox, SceneItem, Tool};
+use super::{Pointer, Ray, Sandbox, SceneItem, Tool, Toolbox};
 
 use super::state::Drag;
 use crate::base::error::Result;
@@ -42,16 +43,7 @@ impl Sandbox {
             return self.press_to_probe(&ray).map(|grip| self.grip = grip);
         }
         if toolbox.tool.needs_sand() {
-            let Some(point) = self.world.terrain().and_then(|terrain| ray.hit_ground(terrain)) else { return Ok(()) };
-            self.begin_edit(if toolbox.tool == Tool::Pour {
-                "pouring"
-            } else if toolbox.tool == Tool::Dig {
-                "digging"
-            } else {
-                "raising"
-            });
-            (self.grip, self.is_dug, self.is_paused) = (Some(Drag::Ground(point)), true, false);
-            return self.drag();
+            return self.press_on_sand(&toolbox, &ray);
         }
         let Some(Hit { thing, point }) = ray.pick(&mut self.world, toolbox.tool.picks_fittings()) else {
             return Ok(());
@@ -80,6 +72,43 @@ impl Sandbox {
         };
         self.grip = Some(grip);
         Ok(())
+    }
+
+    fn press_on_sand(&mut self, toolbox: &Toolbox, ray: &Ray) -> Result<()> {
+        if let Some(implement) = self.implement.as_mut().filter(|own| !own.is_done(self.pointer.as_ref())) {
+            implement.tip();
+            (self.grip, self.is_paused) = (Some(Drag::Spent), false);
+            return Ok(());
+        }
+        self.drop_implement()?;
+        let Some(point) = self.world.terrain().and_then(|terrain| ray.hit_ground(terrain)) else { return Ok(()) };
+        self.begin_edit(match toolbox.tool {
+            Tool::Pour => "pouring",
+            Tool::Raise => "raising",
+            _ => "digging",
+        });
+        (self.is_dug, self.is_paused) = (true, false);
+        if matches!(toolbox.tool, Tool::Blade | Tool::Scoop) {
+            self.stop_recording()?;
+            self.implement = Some(Implement::lower(&mut self.world, toolbox, point.as_vec3(), ray.along.as_vec3())?);
+            self.grip = Some(Drag::Implement);
+            return Ok(());
+        }
+        self.grip = Some(Drag::Ground(point));
+        self.drag()
+    }
+
+    pub(super) fn lead_implement(&mut self) -> Result<()> {
+        match &mut self.implement {
+            Some(implement) if implement.is_done(self.pointer.as_ref()) => self.drop_implement(),
+            Some(implement) => implement.lead(&mut self.world, self.pointer.as_ref()),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn drop_implement(&mut self) -> Result<()> {
+        self.implement = None;
+        Implement::remove_from(&mut self.world)
     }
 
     fn touch(&mut self, tool: Tool, name: String, point: Vec3, along: Vec3, strength: f32) -> Result<Drag> {
@@ -188,6 +217,12 @@ impl Sandbox {
                 let body = thing.body.as_deref().and_then(|name| self.world.body(name));
                 if let Some((body, bounds)) = body.zip(thing.bounds(&self.world)) {
                     Arc::make_mut(&mut self.scene).note_move(body, by, bounds.center());
+                }
+                Ok(())
+            }
+            Some(Drag::Implement) => {
+                if let Some(implement) = &mut self.implement {
+                    implement.let_go();
                 }
                 Ok(())
             }

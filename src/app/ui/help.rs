@@ -91,7 +91,7 @@ fn section(ui: &mut Ui, title: &str, rows: Vec<(String, String)>) {
 }
 
 /// The tools, with their keys, names and hints.
-pub(super) const TOOLS: [(Tool, &str, &str, &str); 12] = [
+pub(super) const TOOLS: [(Tool, &str, &str, &str); 14] = [
     (Tool::Grab, "1", "Grab", "Drag a body, and let go on the move to throw it"),
     (Tool::Pin, "2", "Pin", "Click a body to pin it there, or a pin to pull it out"),
     (Tool::Poke, "3", "Poke", "Click a body to strike it"),
@@ -101,6 +101,8 @@ pub(super) const TOOLS: [(Tool, &str, &str, &str); 12] = [
     (Tool::Dig, "7", "Dig", "Click to dig a hole, or drag to plough a furrow"),
     (Tool::Raise, "8", "Raise", "Click or drag to heap up the sand from round about"),
     (Tool::Pour, "9", "Pour", "Hold to pour new sand"),
+    (Tool::Blade, "U", "Blade", "Drag to push the sand ahead"),
+    (Tool::Scoop, "I", "Scoop", "Drag to fill it, let go to lift it, and click to tip it out"),
     (Tool::Path, "0", "Path", "Click scenery, then drag its points; a small ring adds one, and Delete removes one"),
     (Tool::Join, "J", "Join", "Click a body, and then what to join it to"),
     (Tool::Probe, "K", "Probe", "Click a body to follow that point of it in the plots"),

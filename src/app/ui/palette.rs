@@ -29,7 +29,7 @@ impl Interface {
                     ui.add_space(8.0);
                 }
                 let button = Button::new(name).selected(self.toolbox.tool == tool);
-                let button = ui.add_enabled_ui(self.offers(tool), |ui| ui.add_sized(vec2(48.0, 26.0), button)).inner;
+                let button = ui.add_enabled_ui(self.offers(tool), |ui| ui.add_sized(vec2(42.0, 26.0), button)).inner;
                 if button
                     .on_hover_text(format!("{help} ({key})"))
                     .on_disabled_hover_text("This scene has no sand; Edit can add some")
@@ -98,8 +98,10 @@ impl Interface {
                     }
                 }
             }
-            Tool::Dig | Tool::Raise => {
-                choice(ui, "shape", &mut self.toolbox.shape, &SHAPES);
+            Tool::Dig | Tool::Raise | Tool::Blade | Tool::Scoop => {
+                if matches!(self.toolbox.tool, Tool::Dig | Tool::Raise) {
+                    choice(ui, "shape", &mut self.toolbox.shape, &SHAPES);
+                }
                 ui.label(" depth");
                 ui.add(Slider::new(&mut self.toolbox.depth, 0.02..=1.0).fixed_decimals(2))
                     .on_hover_text("As a share of the size");

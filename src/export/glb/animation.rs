@@ -8,6 +8,7 @@ use glam::{Quat, Vec3};
 use serde_json::json;
 
 use super::document::Document;
+use super::grains::GrainLog;
 use super::ground::GroundLog;
 use super::morph::Tracks;
 use super::movers::{Mover, Poses};
@@ -39,6 +40,7 @@ pub(in crate::export) struct Animation {
     /// How far the gate of each piece of scenery is open, in each frame.
     openings: Vec<Vec<f32>>,
     ground: Option<GroundLog>,
+    grains: GrainLog,
     stage: Bounds,
     merges: bool,
 }
@@ -73,6 +75,7 @@ impl Animation {
                 .collect(),
             openings: vec![Vec::new(); world.scenery().len()],
             ground: world.terrain().map(GroundLog::new),
+            grains: GrainLog::default(),
             stage: Bounds::EMPTY,
             merges,
         }
@@ -116,13 +119,16 @@ impl Recording for Animation {
         for (log, terrain) in self.ground.iter_mut().zip(world.terrain()) {
             log.note(time, terrain);
         }
+        if let Some(sand) = world.sand() {
+            self.grains.note(&mut self.document, time, sand)?;
+        }
         self.stage = self.stage.union(stage(world));
         self.times.push(time);
         Ok(())
     }
 
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
-        let Self { mut document, times, bodies, joints, colliders, openings, ground, stage, .. } = *self;
+        let Self { mut document, times, bodies, joints, colliders, openings, ground, grains, stage, .. } = *self;
         let mut tracks = Tracks::default();
         for mover in bodies.into_iter().chain(joints).flatten() {
             mover.finish(&mut document, &mut tracks, times.first().copied().unwrap_or(0.0))?;
@@ -149,6 +155,9 @@ impl Recording for Animation {
                 poses.add(time, (open - now) * travel * Vec3::Y, Quat::IDENTITY);
             }
             poses.finish(&mut document, &mut tracks, node)?;
+        }
+        if let Some(sand) = world.sand() {
+            grains.finish(&mut document, &mut tracks, sand)?;
         }
         if !tracks.channels.is_empty() {
             document.push(

@@ -2,6 +2,7 @@
 
 mod animation;
 mod document;
+mod grains;
 mod ground;
 mod morph;
 mod movers;
@@ -26,6 +27,7 @@ pub(super) fn write_still(world: &World, path: &Path, merges: bool) -> Result<()
         .chain(ExportMesh::of_joints(world))
         .chain(colliders)
         .chain(world.sand().into_iter().map(ExportMesh::of_terrain))
+        .chain(world.sand().and_then(ExportMesh::of_grains))
     {
         document.add_node(&piece)?;
     }

@@ -42,6 +42,9 @@ fn write_pieces(world: &World, file: &mut ObjFile<'_>) -> io::Result<()> {
         }
         file.piece("o", &piece, &positions)?;
     }
+    if let Some(piece) = world.sand().and_then(ExportMesh::of_grains) {
+        file.piece("o", &piece, &piece.positions)?;
+    }
     world.terrain().map_or(Ok(()), |terrain| file.terrain(terrain))
 }
 

@@ -98,7 +98,9 @@ impl Terrain {
         }
         point.generation = self.point(vertex).generation.wrapping_add(1);
         self.points[vertex as usize] = point;
-        self.mark(vertex, Mark::Covered, parents.iter().all(|&parent| self.point(parent).is(Mark::Covered)));
+        for mark in [Mark::Covered, Mark::Fence, Mark::Broken] {
+            self.mark(vertex, mark, parents.iter().all(|&parent| self.point(parent).is(mark)));
+        }
         Some(vertex)
     }
 }

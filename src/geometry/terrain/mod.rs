@@ -56,10 +56,14 @@ pub(crate) enum Mark {
     Fine = 1,
     /// Sand has moved here. Elsewhere, upkeep of the mesh must leave the surface exactly as it is.
     Covered = 2,
-    /// A body lies on it, so it neither gives nor takes sand.
+    /// A body or a collider is on it, so it neither gives nor takes sand.
     Held = 4,
     /// Reached by the search in progress.
     Seen = 8,
+    /// It is beside a wall. No sand slides over a face with three such corners, and upkeep leaves them alone.
+    Fence = 16,
+    /// Its sand has been disturbed, and has no cohesion until it has come to rest.
+    Broken = 32,
 }
 
 impl TerrainVertex {
@@ -184,10 +188,15 @@ impl Terrain {
         self.touched.note(vertex);
     }
 
-    /// Lowers a vertex under a load, which packs the sand.
-    pub(crate) fn press(&mut self, vertex: u32, by: f64) {
-        self.raise(vertex, -by);
+    /// Notes that a vertex has gone down by this much under a load, which packs the sand.
+    pub(crate) fn pack(&mut self, vertex: u32, by: f64) {
         self.points[vertex as usize].sunk += by as f32;
+    }
+
+    /// Whether sand may slide over a face with these corners.
+    #[inline]
+    pub(crate) fn is_open(corners: [&TerrainVertex; 3]) -> bool {
+        !corners.iter().any(|corner| corner.is(Mark::Held)) && !corners.iter().all(|corner| corner.is(Mark::Fence))
     }
 
     /// Returns the volume that flips and removals have added, which the caller must account for.

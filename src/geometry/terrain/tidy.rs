@@ -21,6 +21,7 @@ const MAX_NEIGHBOURS: usize = 24;
 impl Terrain {
     /// Does all the upkeep at one vertex, which may have been removed already.
     pub(crate) fn tidy(&mut self, vertex: u32) {
+        self.mark(vertex, Mark::Broken, false);
         self.thin_out(vertex);
         self.remove_if_needless(vertex);
     }
@@ -34,6 +35,12 @@ impl Terrain {
         if vertices.len() as f64 > OVERFULL * cells.element_product() {
             for &vertex in &vertices {
                 self.mark(vertex, Mark::Covered, true);
+                // Whatever stands there takes hold of the rest again.
+                if self.point(vertex).is(Mark::Held) || self.point(vertex).is(Mark::Fence) {
+                    self.mark(vertex, Mark::Held, false);
+                    self.mark(vertex, Mark::Fence, false);
+                    self.moved.note(vertex);
+                }
             }
             for &vertex in &vertices {
                 self.tidy(vertex);
@@ -44,6 +51,7 @@ impl Terrain {
     fn may_remove(&self, vertex: u32) -> bool {
         self.net.has_vertex(vertex)
             && !self.point(vertex).is(Mark::Held)
+            && !self.point(vertex).is(Mark::Fence)
             && self.net.fan(vertex).nth(MAX_NEIGHBOURS).is_none()
     }
 
@@ -74,7 +82,10 @@ impl Terrain {
     }
 
     fn release(&mut self, vertex: u32) {
-        let is_covered = |edge| self.point(self.net.ends(edge)[1]).is(Mark::Covered);
+        let is_covered = |edge| {
+            let ends = self.net.ends(edge).map(|end| self.point(end));
+            ends[1].is(Mark::Covered) && !ends.iter().all(|end| end.is(Mark::Fence))
+        };
         let held: Vec<_> =
             self.net.fan(vertex).filter(|&edge| self.net.hold(edge) != Constraint::Free && is_covered(edge)).collect();
         if held.is_empty() {

@@ -12,6 +12,7 @@ use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, ContactSystem, Contacts, Ground, Substep};
 use crate::physics::islands::Island;
 use crate::physics::mechanism::{Mechanism, Members};
+use crate::physics::sand::bed::Run;
 use crate::physics::soft::{Body, Renewal, Solver};
 
 /// What a thread needs to take an island's step.
@@ -70,7 +71,7 @@ impl Backend for Cpu {
         BackendKind::Cpu
     }
 
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+    fn advance(&mut self, step: &mut Step<'_, '_>) -> Result<()> {
         let islands = step.islands;
         self.advance_islands(&islands.awake, step);
         Ok(())
@@ -79,31 +80,34 @@ impl Backend for Cpu {
 
 impl Cpu {
     /// `islands` are some of the step's, in order.
-    pub(super) fn advance_islands(&self, islands: &[Island], step: &mut Step<'_>) {
+    pub(super) fn advance_islands(&self, islands: &[Island], step: &mut Step<'_, '_>) {
         let Step { colliders, ground, duration, sums_impulses, .. } = *step;
         let Bodies { states, contacts, solvers, places, .. } = step.bodies;
         let seats = Seats { first_place: 0, bodies: states, contacts, solvers };
-        divide(islands, seats, &Shared { colliders, ground, systems: &self.systems, places, duration, sums_impulses });
+        let shared = Shared { colliders, ground, systems: &self.systems, places, duration, sums_impulses };
+        divide(islands, seats, step.grains.as_deref_mut(), &shared);
     }
 }
 
-fn divide(islands: &[Island], seats: Seats<'_>, shared: &Shared<'_>) {
+fn divide(islands: &[Island], seats: Seats<'_>, grains: Option<&mut Run<'_>>, shared: &Shared<'_>) {
     match islands {
         [] => {}
         [island] => {
             let [_, from_its_start] = seats.split_at(island.places.start);
             let [own, _] = from_its_start.split_at(island.places.end);
-            advance(island, own, shared);
+            advance(island, own, grains.filter(|_| island.is_laden), shared);
         }
         _ => {
             let (first, second) = islands.split_at(islands.len() / 2);
             let [before, after] = seats.split_at(second[0].places.start);
-            rayon::join(|| divide(first, before, shared), || divide(second, after, shared));
+            let is_with_first = grains.is_some() && first.iter().any(|island| island.is_laden);
+            let (theirs, others) = if is_with_first { (grains, None) } else { (None, grains) };
+            rayon::join(|| divide(first, before, theirs, shared), || divide(second, after, others, shared));
         }
     }
 }
 
-fn advance(island: &Island, seats: Seats<'_>, shared: &Shared<'_>) {
+fn advance(island: &Island, seats: Seats<'_>, grains: Option<&mut Run<'_>>, shared: &Shared<'_>) {
     let spare = || shared.systems.lock().unwrap_or_else(PoisonError::into_inner);
     let is_involved = island.has_frames || seats.contacts.iter().any(|contacts| contacts.body_contacts.is_involved);
     let mut memory = is_involved.then(|| spare().pop().unwrap_or_default());
@@ -115,8 +119,8 @@ fn advance(island: &Island, seats: Seats<'_>, shared: &Shared<'_>) {
         window: island.substeps.div_ceil(island.windows),
     };
     match memory.as_mut() {
-        Some(memory) if island.has_frames => schedule.advance_with_frames(seats, memory),
-        memory => schedule.advance_soft(seats, memory),
+        Some(memory) if island.has_frames => schedule.advance_with_frames(seats, memory, grains),
+        memory => schedule.advance_soft(seats, memory, grains),
     }
     if let Some(memory) = memory {
         spare().push(memory);
@@ -135,15 +139,29 @@ struct Schedule<'a> {
 
 impl Schedule<'_> {
     /// There is no `memory` if no cage may meet another.
-    fn advance_soft(&self, Seats { bodies, contacts, solvers, .. }: Seats<'_>, mut memory: Option<&mut Memory>) {
+    fn advance_soft(
+        &self,
+        Seats { bodies, contacts, solvers, .. }: Seats<'_>,
+        mut memory: Option<&mut Memory>,
+        mut grains: Option<&mut Run<'_>>,
+    ) {
         let count = self.island.substeps;
-        // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads.
+        let close = |body: &mut Body, contacts: &mut Contacts, solver: &mut Solver, index: u32| match index {
+            0 => self.begin(body, contacts, solver),
+            _ => self.finish(body, contacts, solver, index - 1),
+        };
+        // The end of a substep and the start of the next concern one body alone, so they share a pass over the threads,
+        // unless grains come between.
         for index in 0..=count {
+            if let Some(grains) = &mut grains {
+                let all = (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter();
+                all.for_each(|(body, contacts, solver)| close(body, contacts, solver, index));
+                grains.substep(bodies, index);
+            }
+            let is_closed = grains.is_some();
             (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
-                if index == 0 {
-                    self.begin(body, contacts, solver);
-                } else {
-                    self.finish(body, contacts, solver, index - 1);
+                if !is_closed {
+                    close(body, contacts, solver, index);
                 }
                 if index < count {
                     self.integrate(body, solver, index);
@@ -156,7 +174,12 @@ impl Schedule<'_> {
         }
     }
 
-    fn advance_with_frames(&self, Seats { bodies, contacts, solvers, .. }: Seats<'_>, memory: &mut Memory) {
+    fn advance_with_frames(
+        &self,
+        Seats { bodies, contacts, solvers, .. }: Seats<'_>,
+        memory: &mut Memory,
+        mut grains: Option<&mut Run<'_>>,
+    ) {
         let Memory { system, mechanism } = memory;
         mechanism.begin_step(Members { bodies, contacts, places: self.shared.places }, &self.substep(0));
         // A rigid body that meets everything by manifolds needs none of the passes over cages.
@@ -171,6 +194,9 @@ impl Schedule<'_> {
         each(bodies, contacts, &|body, own, solver| self.begin(body, own, solver));
         for index in 0..self.island.substeps {
             let substep = self.substep(index);
+            if let Some(grains) = &mut grains {
+                grains.substep(bodies, index);
+            }
             mechanism.fly(bodies, contacts, &substep);
             each(bodies, contacts, &|body, _, solver| self.integrate(body, solver, index));
             mechanism.solve(bodies, contacts, &substep);
@@ -183,6 +209,9 @@ impl Schedule<'_> {
             mechanism.end_substep(bodies, contacts, &substep);
         }
         mechanism.end_step(bodies, contacts, &self.substep(self.island.substeps - 1));
+        if let Some(grains) = grains {
+            grains.substep(bodies, self.island.substeps);
+        }
     }
 
     fn substep(&self, index: u32) -> Substep<'_> {

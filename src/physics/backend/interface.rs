@@ -11,6 +11,7 @@ use crate::geometry::terrain::Terrain;
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, Contacts, Ground};
 use crate::physics::islands::Islands;
+use crate::physics::sand::bed::Run;
 use crate::physics::sand::device::SandDevice;
 use crate::physics::soft::Body;
 
@@ -35,11 +36,13 @@ impl BackendKind {
 }
 
 /// One fixed step's work.
-pub(crate) struct Step<'a> {
+pub(crate) struct Step<'a, 'g> {
     pub bodies: &'a mut Bodies,
     pub colliders: &'a Arena<Collider>,
     pub ground: Option<Ground<'a>>,
     pub islands: &'a Islands,
+    /// They take their substeps with the island that is laden, on the CPU.
+    pub grains: Option<&'a mut Run<'g>>,
     /// In seconds.
     pub duration: f32,
     /// Whether every body must be current afterwards. Those whose contacts read their particles are anyway.
@@ -91,7 +94,7 @@ pub(crate) trait Backend: Send + Sync {
     fn kind(&self) -> BackendKind;
 
     /// Advances every island that is awake. If it fails, nothing has moved.
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()>;
+    fn advance(&mut self, step: &mut Step<'_, '_>) -> Result<()>;
 
     /// Makes room for bodies that are about to be added, all at once.
     fn reserve(&mut self, _bodies: &Bodies) -> Result<()> {

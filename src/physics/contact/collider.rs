@@ -1,7 +1,7 @@
 //! Colliders: rigid shapes that stand still or move as told, and that nothing pushes back.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, DQuat, DVec3, EulerRot, Mat3A, Quat, Vec3, Vec3A};
 
@@ -10,7 +10,7 @@ use super::features::Features;
 use super::response::{ContactMaterial, Tolerances};
 use crate::base::param::{Color, Scale, parameters};
 use crate::geometry::animation::Playback;
-use crate::geometry::mesh::Bounds;
+use crate::geometry::mesh::{Bounds, Bvh, Mesh};
 use crate::physics::rigid::Pose;
 use crate::physics::soft::{Body, rotation_from_degrees};
 
@@ -54,6 +54,9 @@ pub(crate) struct Travel {
 pub(crate) struct Collider {
     pub shape: Arc<ColliderGeometry>,
     pub(super) features: Arc<Features>,
+    /// What sand needs, once it has come near: a primitive as a mesh, and whether a mesh encloses nothing.
+    tessellated: Arc<OnceLock<Option<ColliderGeometry>>>,
+    is_open: Arc<OnceLock<bool>>,
     pub settings: ColliderSettings,
     /// The position when the settings give none.
     home: Vec3,
@@ -79,6 +82,8 @@ impl Collider {
         let mut collider = Self {
             shape: Arc::new(shape),
             features,
+            tessellated: Arc::default(),
+            is_open: Arc::default(),
             settings,
             home,
             travelled,
@@ -253,6 +258,26 @@ impl Collider {
         let swung = (self.travelled.phase + self.swing_rate() * seconds).sin() - self.travelled.phase.sin();
         let moved = self.settings.velocity.as_dvec3() * seconds + self.settings.swing.as_dvec3() * swung;
         (self.travelled.pose.0 + moved, DQuat::from_scaled_axis(self.spin() * seconds) * self.travelled.pose.1)
+    }
+
+    /// The velocity of its origin and its spin in rad/s, `seconds` after the start of this step.
+    pub fn motion_after(&self, seconds: f32) -> [DVec3; 2] {
+        let swinging = self.swing_rate() * (self.travelled.phase + self.swing_rate() * f64::from(seconds)).cos();
+        let velocity = self.settings.velocity.as_dvec3() + self.settings.swing.as_dvec3() * swinging;
+        self.steering.unwrap_or([velocity, self.spin()])
+    }
+
+    /// Whether it is a mesh that has no inside, or is wound inside out.
+    pub fn is_open(&self) -> bool {
+        *self.is_open.get_or_init(|| {
+            self.shape.packed().2.is_some_and(|(mesh, _)| !mesh.is_watertight() || mesh.volume() <= 0.0)
+        })
+    }
+
+    /// Its surface in its own frame; `None` for a plane.
+    pub fn triangles(&self) -> Option<(&Mesh, &Bvh)> {
+        let tessellated = || self.tessellated.get_or_init(|| self.shape.tessellated().map(ColliderGeometry::mesh));
+        self.shape.packed().2.or_else(|| tessellated().as_ref()?.packed().2)
     }
 
     /// From its own frame to the world, `seconds` after the start of this step.

@@ -193,8 +193,9 @@ impl ColliderContacts {
                 lanes &= lanes - 1;
                 let (particle, expected) = (&mut body.particles[i], std::mem::take(&mut self.forces[i]));
                 let ground = ground_frame.as_ref().zip(self.probes.get_mut(i));
+                let wedge = ground_frame.as_ref();
                 let mut around =
-                    Around { particle: i as u32, nearby: &self.nearby, escape, most_force, ground, substep };
+                    Around { particle: i as u32, nearby: &self.nearby, escape, most_force, ground, wedge, substep };
                 if particle.inverse_mass > 0.0 {
                     let (planes, impulses) = (&mut self.planes, &mut self.impulses);
                     self.lacks_room |=
@@ -251,11 +252,12 @@ impl ColliderContacts {
         substep: &Substep<'_>,
     ) -> bool {
         let known = known.map(|index| &self.planes[index]);
-        let is_ground_new = self.is_low && known.clone().all(|plane| plane.collider.is_some());
-        let ground_frame = substep.ground.filter(|_| is_ground_new).map(|ground| GroundFrame::new(&ground, body));
+        let is_new = |is_wedge: bool| known.clone().all(|plane| plane.collider.is_some() || plane.is_wedge != is_wedge);
+        let ground_frame = substep.ground.filter(|_| self.is_low).map(|ground| GroundFrame::new(&ground, body));
         let (escape, most_force) = (self.escape.as_ref(), self.most_force(body));
-        let ground = ground_frame.as_ref().zip(self.probes.get_mut(particle as usize));
-        let mut around = Around { particle, nearby: &self.nearby, escape, most_force, ground, substep };
+        let ground = ground_frame.as_ref().filter(|_| is_new(false)).zip(self.probes.get_mut(particle as usize));
+        let wedge = ground_frame.as_ref().filter(|_| is_new(true));
+        let mut around = Around { particle, nearby: &self.nearby, escape, most_force, ground, wedge, substep };
         let plane = around.next_face(&body.previous[particle as usize], state, known);
         self.planes.extend(plane);
         plane.is_some()
@@ -291,6 +293,8 @@ pub(super) struct ContactPlane {
     particle: u32,
     /// The slot of its collider; `None` for the ground.
     pub collider: Option<u32>,
+    /// Whether it is the sand beside the body, and not that under the particle.
+    is_wedge: bool,
 }
 
 /// What one particle may meet in a substep.
@@ -300,8 +304,9 @@ struct Around<'a> {
     escape: Option<&'a Escape>,
     /// See [`ColliderContacts::most_force`].
     most_force: Option<f32>,
-    /// `None` once it has been met.
+    /// Each is `None` once it has been met.
     ground: Option<(&'a GroundFrame<'a>, &'a mut GroundProbe)>,
+    wedge: Option<&'a GroundFrame<'a>>,
     substep: &'a Substep<'a>,
 }
 
@@ -314,11 +319,20 @@ impl Around<'_> {
         [motion, velocity]: [Vec3A; 2],
         known: impl Iterator<Item = &'a ContactPlane> + Clone,
     ) -> Option<ContactPlane> {
-        self.first_face(before, motion, known).or_else(|| {
+        let (particle, h) = (self.particle, self.substep.h);
+        let plane = |(response, strength), is_wedge| ContactPlane {
+            response,
+            motion: Vec3A::ZERO,
+            strength,
+            particle,
+            collider: None,
+            is_wedge,
+        };
+        let face = self.first_face(before, motion, known).or_else(|| {
             let (ground_frame, probe) = self.ground.take()?;
-            let (response, strength) = ground_frame.meet(probe, before, [motion, velocity], self.substep.h)?;
-            Some(ContactPlane { response, motion: Vec3A::ZERO, strength, particle: self.particle, collider: None })
-        })
+            Some(plane(ground_frame.meet(probe, before, [motion, velocity], h)?, false))
+        });
+        face.or_else(|| Some(plane(self.wedge.take()?.wedge(particle, before)?, true)))
     }
 
     /// The first face of a collider that the path meets, other than those `known` and already obeyed.
@@ -359,7 +373,14 @@ impl Around<'_> {
                 let approach = before.v() - carried / h;
                 let mut response = Response::new(normal, allowance, mass, approach, view.material, tolerances);
                 response.friction *= f32::from(escape.is_none());
-                first = Some(ContactPlane { response, motion: carried, strength, particle, collider: Some(*index) });
+                first = Some(ContactPlane {
+                    response,
+                    motion: carried,
+                    strength,
+                    particle,
+                    collider: Some(*index),
+                    is_wedge: false,
+                });
                 first_time = hit.time;
             });
         }

@@ -38,6 +38,8 @@ pub(crate) struct Contacts {
     pub joined: Vec<u32>,
     /// Whether its particles follow its frames in every substep of this step, since something reads them.
     pub is_caged: bool,
+    /// Whether grains may touch it in this step.
+    pub is_laden: bool,
     /// How fast its frames were moved in the latest substep, in m/s. Undoing an overlap moves them without any speed.
     pub drift_speed: f32,
     /// The slots of the colliders that it may meet by a manifold in this step.
@@ -86,6 +88,7 @@ impl Contacts {
             held_by: Vec::new(),
             joined: Vec::new(),
             is_caged: false,
+            is_laden: false,
             drift_speed: 0.0,
             near_colliders: Vec::new(),
             on_colliders: Vec::with_capacity(partners / 4),
@@ -129,7 +132,10 @@ impl Contacts {
 
     /// Whether anything pushes on the body.
     pub fn bear_load(&self) -> bool {
-        self.collider_contacts.loaded || !self.body_contacts.all.is_empty() || !self.manifolds.is_empty()
+        self.collider_contacts.loaded
+            || !self.body_contacts.all.is_empty()
+            || !self.manifolds.is_empty()
+            || self.is_laden
     }
 
     /// What it presses on, of the contacts that it owns; but not the faces of colliders that bear its particles.
@@ -149,7 +155,11 @@ impl Contacts {
     pub fn plan_frames(&mut self, body: &Body, colliders: &Arena<Collider>, ground: Option<Ground<'_>>, duration: f32) {
         let region = body.region();
         let is_low = ground.is_some_and(|ground| f64::from(region.min.y) < ground.terrain.ceiling());
-        let is_read = body.tuning.make == Make::Rope || self.body_contacts.is_involved || is_low || body.grab.is_some();
+        let is_read = body.tuning.make == Make::Rope
+            || self.body_contacts.is_involved
+            || is_low
+            || body.grab.is_some()
+            || self.is_laden;
         let is_near = |collider: &Collider| collider.may_reach(&region, duration);
         self.is_caged =
             body.is_carried() && is_read || body.tuning.make == Make::Mesh && colliders.values().any(is_near);

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! `z` is the sinkage below the loose surface, `b` half the body's size and `v` the speed of sinking. The
-//! first term is Bekker's; the second is the inertia of the sand that has to make way.
+//! first term is Bekker's; the second is the inertia of the sand that has to make way. That bears only the faces that look
+//! down. What the sides meet is found once a step, as a [`Footing`].
 
 use glam::{DVec3, Vec3A, Vec3Swizzles};
 
@@ -22,6 +23,28 @@ pub(crate) const STEEPEST: f32 = 4.0;
 /// Halvings in the search for the wall that a path runs into.
 pub(crate) const HALVINGS: usize = 8;
 
+/// A face is borne by Bekker's law in full if its normal falls by the second of these, and not at all below the first.
+pub(crate) const FIRST_BORNE: f32 = 0.25;
+pub(crate) const FULLY_BORNE: f32 = 0.5;
+/// A sheet that meets the ground end on still has some thickness: this share of its area.
+pub(crate) const EDGE_ON: f32 = 0.05;
+
+/// The share of a face that Bekker's law bears, by the y of its unit normal.
+#[inline]
+pub(crate) fn bearing_share(rise: f32) -> f32 {
+    ((-rise - FIRST_BORNE) / (FULLY_BORNE - FIRST_BORNE)).clamp(0.0, 1.0)
+}
+
+/// How the ground meets one body in a step, besides bearing it.
+#[derive(Clone, Default)]
+pub(crate) struct Footing {
+    /// The share of its friction that the ground withholds, since a wheel has to slip before it grips.
+    pub slack: f32,
+    /// For each particle, the most force with which the sand beside and over the body stops it, in N. It is empty for a
+    /// body that only lies on the ground.
+    pub wedges: Vec<Vec3A>,
+}
+
 /// How ground bears a load, in SI units.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bearing {
@@ -36,15 +59,27 @@ impl Bearing {
     pub fn is_rigid(&self) -> bool {
         self.firmness >= RIGID
     }
+
+    /// `kc / b + kφ`, for something of this size.
+    pub fn modulus(&self, size: f64) -> f64 {
+        self.firmness + self.cohesion / (0.5 * size)
+    }
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Ground<'a> {
     pub terrain: &'a Terrain,
     pub bearing: Bearing,
+    /// By the slots of the bodies.
+    pub footings: &'a [Footing],
 }
 
-impl Ground<'_> {
+impl<'a> Ground<'a> {
+    /// See [`Footing::wedges`].
+    pub fn wedges(&self, body: &Body) -> &'a [Vec3A] {
+        self.footings.get(body.id.slot() as usize).map_or(&[], |own| &own.wedges)
+    }
+
     /// How far below a body sand is kept, in m. A sheet needs that, or the sand would show through it.
     pub fn clearance(body: &Body) -> f32 {
         if body.rest.volume.is_some() { 0.0 } else { 0.75 * Tolerances::against_collider(body, 0.0).skin }
@@ -74,7 +109,7 @@ impl Ground<'_> {
 /// What one particle knows of the ground.
 #[derive(Clone, Copy)]
 pub(super) struct GroundProbe {
-    /// Its share of the body's surface as an outward vector, in m².
+    /// Its share of the body's underside as an outward vector, in m².
     area: Vec3A,
     /// The face that it was last over.
     pub face: u32,
@@ -92,6 +127,9 @@ impl GroundProbe {
             let area = (b - a).cross(c - a) / 6.0;
             // Either side of a sheet may be the one that lies on the ground.
             let area = if body.rest.volume.is_none() && area.y > 0.0 { -area } else { area };
+            let (whole, edge_on) = (area.length(), if body.rest.volume.is_none() { EDGE_ON } else { 0.0 });
+            let area =
+                (Vec3A::NEG_Y * (edge_on * whole)).lerp(area, bearing_share(area.y / whole.max(f32::MIN_POSITIVE)));
             for &corner in triangle {
                 probes[corner as usize].area += area;
             }
@@ -108,23 +146,40 @@ pub(super) struct GroundFrame<'a> {
     modulus: f64,
     pub tolerances: Tolerances,
     material: ContactMaterial,
+    wedges: &'a [Vec3A],
 }
 
 impl<'a> GroundFrame<'a> {
-    pub fn new(&Ground { terrain, bearing }: &Ground<'a>, body: &Body) -> Self {
+    pub fn new(ground @ &Ground { terrain, bearing, footings }: &Ground<'a>, body: &Body) -> Self {
+        let material = ContactMaterial::against_collider(body, Some(bearing.friction as f32));
+        let grip = 1.0 - footings.get(body.id.slot() as usize).map_or(0.0, |own| own.slack);
         Self {
             terrain,
             bearing,
             origin: body.origin.as_dvec3(),
-            modulus: bearing.firmness + bearing.cohesion / f64::from(0.5 * body.rest.size),
+            modulus: bearing.modulus(body.rest.size.into()),
             // The terrain is in f64, so its coordinates add no rounding.
             tolerances: Tolerances::against_collider(body, 0.0),
-            material: ContactMaterial::against_collider(body, Some(bearing.friction as f32)),
+            material: ContactMaterial { friction: grip * material.friction, ..material },
+            wedges: ground.wedges(body),
         }
     }
 
-    /// No ground is higher than this above the body's origin, skin included.
+    /// The contact of a particle with the sand beside the body, and the most force that it can give, in N.
+    pub fn wedge(&self, particle: u32, before: &Particle) -> Option<(Response, f32)> {
+        let force = self.wedges.get(particle as usize)?;
+        let (normal, mass) = (force.try_normalize()?, before.inverse_mass.recip());
+        Some((
+            Response::new(normal, 0.0, mass, before.v(), ContactMaterial::default(), &self.tolerances),
+            force.length(),
+        ))
+    }
+
+    /// No particle meets the ground higher than this above the body's origin.
     pub fn ceiling(&self) -> f32 {
+        if !self.wedges.is_empty() {
+            return f32::MAX;
+        }
         (self.terrain.ceiling() - self.origin.y) as f32 + STEEPEST * self.tolerances.skin
     }
 
@@ -178,8 +233,7 @@ impl<'a> GroundFrame<'a> {
         let normal = if is_buried { (-probe.area).normalize_or(Vec3A::Y) } else { up.as_vec3a() };
         let allowance = if is_buried { 0.0 } else { tolerances.allowance(distance, h).max(0.0) };
         let sinkage = terrain.blend(&start, |point| point.sunk.into()) + (depth + skin).max(0.0);
-        // An edge or a sheet that meets the ground end on still has some thickness.
-        let area = (-probe.area.dot(normal)).max(0.05 * probe.area.length());
+        let area = (-probe.area.dot(normal)).max(EDGE_ON * probe.area.length());
         let speed = (-velocity.dot(normal)).max(0.0);
         Some((respond(normal, allowance), self.strength(area.into(), sinkage, speed.into(), mass.into(), h.into())))
     }

@@ -91,18 +91,6 @@ impl ColliderFrame {
         }
     }
 
-    /// A body as grains meet it, seen from `origin`. Its triangles are added to `words`, which start at `first_word`.
-    pub(super) fn of_surface(body: &Body, origin: Vec3, words: &mut Vec<u32>, first_word: usize) -> Self {
-        let tree = (first_word + words.len()) as u32;
-        let triangle = |face: usize| {
-            let [a, b, c] = body.rest.surface.triangles[face].map(|corner| body.particles[corner as usize]);
-            ([a.x(), b.x(), c.x()], (a.v() + b.v() + c.v()) / 3.0)
-        };
-        pack_tree(body.bounds.tree(), triangle, words);
-        let half = Vec3::splat(body.rest.volume.is_some().into());
-        Self { pivot: body.origin - origin, kind: ShapeKind::Body as u32, half, tree, ..Self::zeroed() }
-    }
-
     /// `other` may be `body` itself.
     pub fn of_body(body: &Body, other: &Body) -> Self {
         Self {

@@ -125,6 +125,36 @@ impl ColliderGeometry {
         }
     }
 
+    /// The unit vector along which a solid's [distance](Self::distance) grows.
+    #[inline]
+    pub(super) fn gradient(&self, point: Vec3A) -> Vec3A {
+        match self {
+            Self::Plane | Self::Mesh { .. } => Vec3A::Y,
+            Self::Sphere { .. } => point.normalize_or(Vec3A::Y),
+            Self::Box { half } => {
+                let beyond = point.abs() - Vec3A::from(*half);
+                beyond.max(Vec3A::ZERO).normalize_or(Vec3A::AXES[beyond.max_position()]) * point.signum()
+            }
+            Self::Cylinder { radius, half_height } => {
+                let beyond = Vec2::new(across(point).length() - radius, point.y.abs() - half_height);
+                let shares = beyond.max(Vec2::ZERO).normalize_or(Vec2::AXES[beyond.max_position()]);
+                across(point).normalize_or(Vec3A::X) * shares.x + Vec3A::Y * (shares.y * point.y.signum())
+            }
+            Self::Capsule { half_height, .. } => from_segment(point, *half_height).normalize_or(Vec3A::X),
+        }
+    }
+
+    /// The triangles of a built-in shape that has bounds.
+    pub(super) fn tessellated(&self) -> Option<Mesh> {
+        match *self {
+            Self::Plane | Self::Mesh { .. } => None,
+            Self::Sphere { radius } => Some(round::capsule_mesh(radius, 0.0, DRAWN_SIDES)),
+            Self::Box { half } => Some(box_mesh(half)),
+            Self::Cylinder { radius, half_height } => Some(round::cylinder_mesh(radius, half_height, DRAWN_SIDES)),
+            Self::Capsule { radius, half_height } => Some(round::capsule_mesh(radius, half_height, DRAWN_SIDES)),
+        }
+    }
+
     /// [`Self::distance`] for sixteen neighbouring points, except that it may be zero inside a solid.
     #[inline(always)]
     pub(super) fn wide_distances<S: Simd>(&self, points: Wide3<S>, limits: Wide<S>) -> Wide<S> {
@@ -229,13 +259,7 @@ impl ColliderGeometry {
         match self {
             Self::Plane => Features::default(),
             Self::Sphere { radius } => Features::new(Vec::new(), vec![Vec3A::ZERO], *radius),
-            Self::Box { half } => {
-                let mut mesh = Primitive::Cube.model(8).mesh;
-                for corner in &mut mesh.positions {
-                    *corner = corner.signum() * *half;
-                }
-                Features::of_mesh(&mesh)
-            }
+            Self::Box { half } => Features::of_mesh(&box_mesh(*half)),
             &Self::Cylinder { radius, half_height } => {
                 Features::of_mesh(&round::cylinder_mesh(radius, half_height, CYLINDER_SIDES))
             }
@@ -376,6 +400,14 @@ impl fmt::Display for ColliderGeometry {
             Self::Mesh { mesh, .. } => write!(f, "mesh of {} triangles", mesh.triangles.len()),
         }
     }
+}
+
+fn box_mesh(half: Vec3) -> Mesh {
+    let mut mesh = Primitive::Cube.model(8).mesh;
+    for corner in &mut mesh.positions {
+        *corner = corner.signum() * half;
+    }
+    mesh
 }
 
 #[inline]

@@ -1,32 +1,20 @@
 //! The interface through which sand offloads work to the GPU, and its records. The shaders document their fields.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3A};
 
 use crate::base::error::{Error, Result};
 use crate::geometry::terrain::Terrain;
-use crate::physics::contact::Obstacles;
 use crate::physics::contact::packed::GroundFrame;
 
 /// The GPU kernels of sand. They change no state but the device's.
 pub(crate) trait SandDevice {
     /// Takes a step of every grain.
-    fn fly(
-        &mut self,
-        flight: PackedFlight,
-        grains: &[PackedGrain],
-        around: GrainObstacles<'_>,
-    ) -> Result<Vec<PackedGrain>>;
+    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<Vec<PackedGrain>>;
+    /// Takes grains that touch through some `substeps`. After a failure they are as they were.
+    fn advance_bed(&mut self, bed: &mut PackedBed, substeps: u32) -> Result<()>;
     /// Returns the volumes that each face's second and third corner lose to the first, over all `sweeps`.
     fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>>;
-}
-
-/// What grains can collide with.
-pub(crate) struct GrainObstacles<'a> {
-    pub terrain: &'a Terrain,
-    pub obstacles: &'a Obstacles<'a>,
-    /// World bounds that the grains stay within during the step.
-    pub region: crate::geometry::mesh::Bounds,
 }
 
 /// The device, which is dropped in favour of the CPU if it fails.
@@ -38,7 +26,7 @@ pub(crate) struct Offload<'a> {
 
 impl Offload<'_> {
     /// `None` if the work is left to the CPU.
-    pub(super) fn attempt<T>(&mut self, work: impl FnOnce(&mut dyn SandDevice) -> Result<T>) -> Option<T> {
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut dyn SandDevice) -> Result<T>) -> Option<T> {
         work(self.device.as_deref_mut()?).map_err(|error| (self.device, self.failure) = (None, Some(error))).ok()
     }
 }
@@ -49,13 +37,10 @@ pub(crate) struct PackedGrain {
     pub position: Vec3,
     pub kind: u32,
     pub velocity: Vec3,
-    pub state: u32,
+    pub has_landed: u32,
     pub face: u32,
     pub restitution: f32,
-    pub aside: Vec2,
     pub rolled: f32,
-    pub shove: f32,
-    pub is_carried: u32,
     pub padding: u32,
 }
 
@@ -69,12 +54,10 @@ pub(crate) struct PackedFlight {
     pub repose: f32,
     pub ground_wind: Vec3,
     pub seconds: f32,
-    pub skin: f32,
+    pub reach: f32,
     pub stopping_speed: f32,
     pub grain_count: u32,
-    pub view_count: u32,
     pub resolution: f32,
-    pub padding: [u32; 3],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -86,4 +69,81 @@ pub(crate) struct PackedSlope {
     pub third: Vec2,
     pub gradient: Vec2,
     pub give: Vec2,
+}
+
+/// A grain of the bed as its neighbours see it, on the CPU too.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub(crate) struct Ball {
+    pub position: Vec3,
+    pub radius: f32,
+    pub velocity: Vec3,
+    /// What the stiffness of its contacts goes with: its volume, or less in a crowd.
+    pub contact_mass: f32,
+}
+
+impl Ball {
+    #[inline]
+    pub fn x(&self) -> Vec3A {
+        self.position.into()
+    }
+
+    #[inline]
+    pub fn v(&self) -> Vec3A {
+        self.velocity.into()
+    }
+}
+
+/// The grains that touch, from one search for their contacts to the next.
+pub(crate) struct PackedBed {
+    pub law: PackedLaw,
+    pub balls: Vec<PackedBall>,
+    pub pairs: Vec<PackedPair>,
+    pub planes: Vec<PackedPlane>,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PackedBall {
+    /// Each is a [`Ball`], which would align this to more than the shaders do.
+    pub now: [f32; 8],
+    pub next: [f32; 8],
+    pub pairs: [u32; 2],
+    pub planes: [u32; 2],
+    pub inverse_mass: f32,
+    pub padding: [u32; 3],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PackedPair {
+    pub force: Vec3,
+    pub other: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PackedPlane {
+    pub normal: Vec3,
+    pub offset: f32,
+    pub velocity: Vec3,
+    pub friction: f32,
+    pub force: Vec3,
+    pub stiffness: f32,
+    pub impulse: Vec3,
+    pub damping: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PackedLaw {
+    pub gravity: Vec3,
+    pub h: f32,
+    pub stiffness: f32,
+    pub damping: f32,
+    pub relaxation: f32,
+    pub friction: f32,
+    pub adhesion: f32,
+    pub ball_count: u32,
+    pub padding: [u32; 2],
 }

@@ -1,16 +1,14 @@
-//! One step of one grain: RK4 through the air, then collision response.
+//! One step of one grain: RK4 through the air, then its meeting with the ground. Nothing else is in its way.
 
 use bytemuck::Zeroable;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::device::{GrainObstacles, PackedFlight, SandDevice};
+use super::device::{PackedFlight, SandDevice};
 use super::grains::{Grain, GrainKind, GrainState};
 use super::settings::GRAVITY;
 use crate::base::error::Result;
-use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::Terrain;
-use crate::physics::contact::Obstacles;
 use crate::physics::contact::packed::GroundFrame;
 
 /// How quickly the air brings a grain to the wind's velocity, on top of the world's `air_drag`; in 1/s.
@@ -19,12 +17,6 @@ pub(super) const GRAIN_DRAG: f64 = 1.0;
 pub(crate) const GROUND_DRAG: f64 = 8.0;
 /// A grain that hits the ground digs in, so it meets at least this friction.
 pub(crate) const IMPACT_FRICTION: f64 = 0.7;
-/// The friction of grains on bodies and colliders. It is low, since they cannot heap up there.
-pub(crate) const FRICTION: f64 = 0.05;
-/// The drag on a grain that rolls on a body or a collider, in 1/s.
-pub(crate) const ROLLING_DRAG: f64 = 4.0;
-/// The largest sideways deflection off a body or a collider, as a fraction of the impact speed.
-pub(crate) const GLANCE: f64 = 0.1;
 /// A grain may stop on a slope this much steeper than the repose. Sliding then spreads it, and more evenly.
 pub(crate) const FOOTHOLD: f64 = 0.2;
 /// A grain that has rolled for this many seconds is caught in a hollow too steep to rest in.
@@ -33,7 +25,6 @@ pub(crate) const LONGEST_ROLL: f32 = 2.0;
 /// The conditions that all grains share in one step.
 pub(super) struct Flight<'a> {
     pub terrain: &'a Terrain,
-    pub obstacles: &'a Obstacles<'a>,
     pub gravity: DVec3,
     pub wind: DVec3,
     /// The wind near the ground, which saltating grains feel.
@@ -53,10 +44,7 @@ impl Flight<'_> {
         let wind = if grain.kind == GrainKind::Blown { self.ground_wind } else { self.wind };
         let motion;
         (motion, grain.velocity) = self.integrate(grain.velocity, wind);
-        grain.state = GrainState::Moving;
-        grain.is_carried = false;
-        self.pass_obstacles(grain, motion);
-        grain.count_carriage(self.seconds);
+        grain.position += motion;
         self.keep_within_border(grain);
         if grain.position.y <= self.terrain.ceiling() + self.reach() {
             self.meet_ground(grain, from);
@@ -74,28 +62,23 @@ impl Flight<'_> {
             repose: self.repose.min(1e6) as f32,
             ground_wind: self.ground_wind.as_vec3(),
             seconds: self.seconds as f32,
-            skin: self.obstacles.skin() as f32,
+            reach: self.reach() as f32,
             stopping_speed: self.stopping_speed() as f32,
             grain_count: grains.len() as u32,
             resolution: terrain.resolution() as f32,
             ..PackedFlight::zeroed()
         };
-        // A grain that a body flings may go much farther than its own speed says.
-        let fastest = grains.iter().map(|grain| grain.velocity.length()).fold(self.wind.length(), f64::max);
-        let reach = 4.0 * (fastest + self.impact_speed()) * self.seconds + self.reach();
-        let region = Bounds::of(grains.iter().map(|grain| grain.position.as_vec3())).grown(reach as f32);
         let packed: Vec<_> = grains.par_iter().map(|grain| grain.packed(terrain, origin)).collect();
-        let moved = device.fly(flight, &packed, GrainObstacles { terrain, obstacles: self.obstacles, region })?;
+        let moved = device.fly(flight, &packed, terrain)?;
         for (grain, moved) in grains.iter_mut().zip(&moved) {
             grain.unpack(moved, terrain, origin);
-            grain.count_carriage(self.seconds);
         }
         Ok(())
     }
 
-    /// How near to the ground counts as on it. It is more than the gap that a collider keeps.
+    /// How near to the ground counts as on it.
     fn reach(&self) -> f64 {
-        2.0 * self.obstacles.skin()
+        0.2 * self.grain_size
     }
 
     /// The speed of a fall from one grain's height.
@@ -120,35 +103,6 @@ impl Flight<'_> {
         let a3 = acceleration(velocity + a2 * (0.5 * h));
         let a4 = acceleration(velocity + a3 * h);
         (velocity * h + (a1 + a2 + a3) * (h * h / 6.0), velocity + (a1 + 2.0 * (a2 + a3) + a4) * (h / 6.0))
-    }
-
-    fn pass_obstacles(&self, grain: &mut Grain, mut motion: DVec3) {
-        let mut left = self.seconds;
-        // Any motion that is left after a third collision is dropped.
-        for _ in 0..3 {
-            let Some(strike) = self.obstacles.strike(grain.position, motion, left) else {
-                grain.position += motion;
-                return;
-            };
-            let relative = grain.velocity - strike.velocity;
-            let aside = grain.aside();
-            let (first, second) = strike.normal.any_orthonormal_pair();
-            let force = (-relative.dot(strike.normal) - self.impact_speed()).max(0.0);
-            let glance = GLANCE * force + f64::from(std::mem::take(&mut grain.shove)) * (ROLLING_DRAG * left).min(1.0);
-            let restitution = if force > 0.0 { grain.restitution() } else { 0.0 };
-            let own = bounce(relative, strike.normal, restitution, FRICTION) / (1.0 + ROLLING_DRAG * left)
-                + (first * aside.x + second * aside.y) * glance;
-            (grain.position, grain.velocity) = (strike.point, own + strike.velocity);
-            grain.is_carried = true;
-            left *= 1.0 - strike.time;
-            motion = grain.velocity * left;
-            if grain.kind == GrainKind::Rain {
-                grain.state = GrainState::Spent;
-                return;
-            } else if own.length_squared() < 1e-6 {
-                grain.state = GrainState::Perched;
-            }
-        }
     }
 
     fn keep_within_border(&self, grain: &mut Grain) {

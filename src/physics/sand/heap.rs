@@ -8,6 +8,8 @@ use crate::geometry::terrain::{Mark, Terrain, TerrainVertex};
 
 /// A bank is at least this many spacings wide, so that it is smooth.
 const NARROWEST: f64 = 3.0;
+/// It is at most so many times as high as it is wide. On open ground it is an eighth as high as that, or less.
+const HIGHEST: f64 = 2.0;
 /// A wider or a longer bank is given vertices further apart than the resolution.
 const WIDEST: f64 = 8.0;
 const MOST_SPACINGS: f64 = 768.0;
@@ -61,18 +63,25 @@ impl Hollow<'_> {
             }
             let ahead = offset.normalize_or_zero().dot(self.heading);
             let weight = out * (1.0 - out) * (1.0 - 0.65 * (self.heading.length() - ahead));
-            let takes = weight > 0.0 && !point.is(Mark::Held) && self.vertices.binary_search(&vertex).is_err();
+            let takes = weight > 0.0
+                && !point.is(Mark::Held)
+                && !point.is(Mark::Fence)
+                && self.vertices.binary_search(&vertex).is_err();
             // The way out may lead over the top of a wall, which takes nothing itself.
             if takes && free(point) { Some(weight) } else { (offset.length() < 0.5 * spacing).then_some(0.0) }
         });
         takers.retain(|taker| taker.1 > 0.0);
-        if takers.is_empty() {
-            // There is nowhere else for it to go.
-            takers = self.vertices.iter().map(|&vertex| (vertex, 1.0)).collect();
-        }
         let room: f64 = takers.iter().map(|&(vertex, weight)| weight * terrain.share(vertex)).sum();
+        // Where walls leave little room the bank would be a spike, so the rest goes back. No weight is over a quarter.
+        let banked = self.volume.clamp(-4.0 * HIGHEST * width * room, 4.0 * HIGHEST * width * room);
         for &(vertex, weight) in &takers {
-            terrain.raise(vertex, weight * self.volume / room);
+            terrain.raise(vertex, weight * banked / room);
+        }
+        if banked != self.volume {
+            let area: f64 = self.vertices.iter().map(|&vertex| terrain.share(vertex)).sum();
+            for &vertex in self.vertices {
+                terrain.raise(vertex, (self.volume - banked) / area);
+            }
         }
     }
 }

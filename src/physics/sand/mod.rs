@@ -3,12 +3,15 @@
 //!
 //! Sand is conserved: it only moves as an f64 volume between the ground, the grains, and the totals poured and removed.
 
+pub(crate) mod bed;
+mod crest;
 pub(crate) mod device;
+pub(crate) mod dig;
 mod emitter;
 pub(crate) mod flight;
 pub(crate) mod grains;
 mod heap;
-pub(crate) mod imprint;
+mod loose;
 pub(crate) mod process;
 pub(crate) mod rain;
 mod settings;
@@ -21,10 +24,14 @@ mod wind;
 
 use std::collections::VecDeque;
 
+use glam::{Vec2, Vec3};
+
+use self::bed::Bed;
+use self::dig::Imprint;
 pub(crate) use self::emitter::Emitter;
 use self::grains::Grains;
 pub(crate) use self::grains::{Grain, GrainKind};
-use self::imprint::Imprint;
+pub use self::loose::{GrainPhase, LooseGrain};
 use self::process::ChangeCursor;
 pub use self::process::Process;
 pub(crate) use self::process::Processes;
@@ -36,8 +43,9 @@ pub(crate) use self::stamp::Stamp;
 pub(crate) use self::step::Surroundings;
 use self::upkeep::Upkeep;
 use crate::base::error::Result;
+use crate::geometry::mesh::Bounds;
 use crate::geometry::terrain::Terrain;
-use crate::physics::contact::Ground;
+use crate::physics::contact::{Footing, Ground, Partner};
 
 /// The tool that the user holds over the ground.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,14 +90,21 @@ pub(crate) struct Sand {
     pub stamps: VecDeque<Stamp>,
     pub held_tool: Option<Stamp>,
     pub held_jug: Option<EmitterSettings>,
+    /// Those in flight, and those that touch something.
     pub grains: Grains,
+    pub bed: Bed,
     pub runoff: Vec<Runoff>,
-    /// By the slots of the bodies.
+    /// By the slots of the bodies, and of the colliders.
     pub imprints: Vec<Imprint>,
+    pub collider_imprints: Vec<Imprint>,
+    /// By the slots of the bodies. Each is renewed before its body takes a step.
+    pub footings: Vec<Footing>,
     pub slide: (Slide, ChangeCursor),
     pub upkeep: Upkeep,
     pub poured: f64,
     pub removed: f64,
+    /// The way of the last wind that shaped it, across which it is drawn with ripples; zero if none has.
+    pub downwind: Vec2,
 }
 
 impl Sand {
@@ -101,12 +116,16 @@ impl Sand {
             held_tool: None,
             held_jug: None,
             grains: Grains::new(seed),
+            bed: Bed::default(),
             runoff: Vec::new(),
             imprints: Vec::new(),
+            collider_imprints: Vec::new(),
+            footings: Vec::new(),
             slide: Default::default(),
             upkeep: Upkeep::default(),
             poured: 0.0,
             removed: 0.0,
+            downwind: Vec2::ZERO,
             terrain,
             summary,
             settings,
@@ -128,12 +147,14 @@ impl Sand {
             self.slide.0.repose_angle = soil.repose_angle;
             self.slide.0.look_at(&self.terrain, self.terrain.net.vertices());
         }
-        (self.settings, self.soil) = (settings, soil);
+        let grain_size =
+            if settings.grain_size == self.settings.grain_size { self.soil.grain_size } else { soil.grain_size };
+        (self.settings, self.soil) = (settings, Soil { grain_size, ..soil });
     }
 
     /// The ground as a collider for bodies.
     pub fn ground(&self) -> Ground<'_> {
-        Ground { terrain: &self.terrain, bearing: self.soil.bearing }
+        Ground { terrain: &self.terrain, bearing: self.soil.bearing, footings: &self.footings }
     }
 
     pub fn add_stamp(&mut self, settings: StampSettings) -> Result<()> {
@@ -155,12 +176,31 @@ impl Sand {
         Ok(())
     }
 
-    /// Frees the ground under the body in a slot, which is being removed, and lets grains fall off it.
+    /// Frees the ground under the body in a slot, which is being removed or has jumped, and lets grains fall off it.
     pub fn forget_body(&mut self, slot: u32) {
         if let Some(imprint) = self.imprints.get_mut(slot as usize) {
             std::mem::take(imprint).lift(&mut self.terrain);
         }
-        self.stir();
+        self.bed.wake_for(Partner::Body(slot), |_| false);
+    }
+
+    /// Frees the ground that the collider in a slot holds, and wakes the grains on it and where it `may_reach`.
+    pub fn forget_collider(&mut self, slot: u32, may_reach: impl Fn(&Bounds) -> bool) {
+        if let Some(imprint) = self.collider_imprints.get_mut(slot as usize) {
+            std::mem::take(imprint).lift(&mut self.terrain);
+        }
+        self.bed.wake_for(Partner::Collider(slot), may_reach);
+    }
+
+    /// Chooses an automatic grain size for streams that may fall on something, if `any_obstacle` is there. It does not shrink
+    /// under grains that are loose.
+    pub fn fit_grain_size(&mut self, any_obstacle: bool) {
+        let rates = self.emitters.iter().map(|emitter| &emitter.settings).chain(&self.held_jug).map(|own| own.rate);
+        let rate = if any_obstacle { rates.fold(0.0, f64::max) } else { 0.0 };
+        let size = Soil::grain_size(&self.settings, self.terrain.resolution(), rate);
+        if size > self.soil.grain_size || self.bed.is_empty() && self.grains.all.is_empty() {
+            self.soil.grain_size = size;
+        }
     }
 
     /// The vertices that are sliding; some may come twice.
@@ -170,7 +210,8 @@ impl Sand {
 
     /// The memory that a copy takes.
     pub fn bytes(&self) -> usize {
-        self.terrain.bytes() + self.slide.0.bytes() + size_of_val(self.grains()) + size_of_val(self.runoff())
+        let particles = size_of_val(self.grains()) + size_of_val(self.runoff()) + size_of_val(&*self.bed.awake);
+        self.terrain.bytes() + self.slide.0.bytes() + particles
     }
 
     pub fn hold(&mut self, hand: &HeldTool) -> Result<()> {
@@ -191,7 +232,7 @@ impl Sand {
         Ok(())
     }
 
-    /// Loose grains and falling raindrops.
+    /// Those in flight, and falling raindrops.
     pub fn grains(&self) -> &[Grain] {
         &self.grains.all
     }
@@ -200,14 +241,25 @@ impl Sand {
         &self.runoff
     }
 
+    /// What grains and the ground do to the collider in a slot, in N.
+    pub fn force_on(&self, slot: u32) -> Vec3 {
+        let of_ground = self.collider_imprints.get(slot as usize).map_or(Vec3::ZERO, |imprint| imprint.force);
+        of_ground + self.bed.force_on(Partner::Collider(slot))
+    }
+
+    /// All loose grains and raindrops.
+    pub fn particle_count(&self) -> usize {
+        self.grains.all.len() + self.bed.len() + self.runoff.len()
+    }
+
     /// It takes time in proportion to the whole mesh.
     pub fn measure(&self) -> SandMeasurements {
         let loads = self.grains.all.iter().map(|grain| grain.volume).chain(self.runoff.iter().map(|drop| drop.load));
         SandMeasurements {
             active_vertices: self.slide.0.active(),
-            particles: self.grains.all.len() + self.runoff.len(),
+            particles: self.particle_count(),
             volume: self.terrain.volume(),
-            airborne_volume: loads.fold(0.0, |sum, load| sum + load),
+            airborne_volume: loads.fold(self.bed.volume(), |sum, load| sum + load),
             poured_volume: self.poured,
             removed_volume: self.removed,
         }

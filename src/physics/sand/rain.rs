@@ -3,7 +3,8 @@
 //!
 //! Lengths here are in resolutions and volumes in their cubes: a drop stands for all the water on a cell.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec2Swizzles, Vec3Swizzles};
+use rustc_hash::FxHashMap;
 
 use super::flight::GRAIN_DRAG;
 use super::grains::{Grain, GrainKind, Grains, deposit};
@@ -16,21 +17,28 @@ const MOST_DROPS: f64 = 6000.0;
 /// They start this far above the highest ground, as a fraction of the terrain's width.
 const CLOUD: f64 = 0.4;
 /// The volume that a drop's impact displaces.
-const DENT: f64 = 0.02;
+const DENT: f64 = 0.008;
 /// A drop's sediment capacity on a slope of 1.
-const CAPACITY: f64 = 0.8;
+const CAPACITY: f64 = 1.1;
 /// The distance over which a drop's load rises to its capacity.
-const PICK_UP: f64 = 24.0;
+const PICK_UP: f64 = 10.0;
 /// The distance over which a drop's load falls to its capacity.
 const LET_GO: f64 = 4.0;
 /// The fraction of erosion and deposition that goes to the neighbouring cells. Without it gullies would be one cell
 /// wide.
-const BESIDE: f64 = 0.8;
+const BESIDE: f64 = 0.6;
 /// A drop soaks in after this distance, or once it is slower than the next constant, in √(g·resolution).
 const LONGEST_RUN: f64 = 80.0;
 const SLOWEST: f64 = 0.1;
 /// The drag on running water, in √(g / resolution).
-const DRAG: f64 = 0.35;
+const DRAG: f64 = 0.7;
+/// Ground is never as even as its mesh. That turns a drop aside by angles of about this tangent, in swells of the next length.
+const ROUGHNESS: f64 = 1.3;
+const SWELL: f64 = 4.0;
+/// Drops in one square of this side are one stream.
+const STREAM: f64 = 2.0;
+/// A stream erodes as this power of its flow: `m` of the stream power law. So its tributaries cut nearly as deep as it does.
+const FLOW_EXPONENT: f64 = 0.35;
 
 /// A drop that runs over the ground.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +66,19 @@ pub(super) fn fall(terrain: &mut Terrain, grains: &mut Grains, rain: f64, wind: 
     }
 }
 
+/// Moves the `drops`, and takes out those that have soaked in.
+pub(super) fn run_off(drops: &mut Vec<Runoff>, terrain: &mut Terrain, soil: &Soil, seconds: f64) {
+    let side = STREAM * terrain.resolution();
+    let cell = |drop: &Runoff| (drop.position.xz() / side).floor().as_i64vec2();
+    let (mut crowds, mut ring) = (FxHashMap::<_, f64>::default(), Vec::new());
+    for drop in drops.iter() {
+        *crowds.entry(cell(drop)).or_default() += 1.0;
+    }
+    drops.retain_mut(|drop| {
+        drop.advance(terrain, soil, [seconds, crowds[&cell(drop)].powf(FLOW_EXPONENT - 1.0)], &mut ring)
+    });
+}
+
 impl Runoff {
     pub(super) fn splash(terrain: &mut Terrain, soil: &Soil, drop: &Grain) -> Option<Self> {
         if soil.erosion == 0.0 {
@@ -74,11 +95,14 @@ impl Runoff {
         Some(Self { position: drop.position, velocity, load: 0.0, run: 0.0, face: spot.face })
     }
 
-    /// Moves the drop, and returns whether it is still running. `ring` is scratch space.
-    pub(super) fn advance(&mut self, terrain: &mut Terrain, soil: &Soil, seconds: f64, ring: &mut Vec<u32>) -> bool {
+    /// Moves the drop through some `seconds`, in which it erodes this `share` of what it would alone. Returns whether it is
+    /// still running. `ring` is scratch space.
+    fn advance(&mut self, terrain: &mut Terrain, soil: &Soil, [seconds, share]: [f64; 2], ring: &mut Vec<u32>) -> bool {
         let (resolution, from) = (terrain.resolution(), self.position.xz());
         let here = weather::spot(terrain, from, self.face);
-        let pull = -GRAVITY * terrain.slope(here.face).clamp_length_max(1.0);
+        let slope = terrain.slope(here.face).clamp_length_max(1.0);
+        let aside = ROUGHNESS * unevenness(from / resolution).dot(slope.perp().normalize_or_zero());
+        let pull = -GRAVITY * DVec2::new(1.0, aside).normalize().rotate(slope);
         self.velocity = (self.velocity + pull * seconds) / (1.0 + DRAG * (GRAVITY / resolution).sqrt() * seconds);
         // It must not skip a cell, or it would miss the slope there.
         let to = terrain.clamp(from + (self.velocity * seconds).clamp_length_max(resolution));
@@ -97,7 +121,7 @@ impl Runoff {
             -self.load.min(0.05 * cube)
         } else {
             let capacity = CAPACITY * soil.erosion * cube * (descent / way).clamp(0.0, 1.0) * fresh.sqrt();
-            let length = if capacity > self.load { PICK_UP } else { LET_GO };
+            let length = if capacity > self.load { PICK_UP / share } else { LET_GO };
             ((capacity - self.load) * way / (length * resolution)).min(0.5 * descent.max(0.0) * resolution.powi(2))
         };
         deposit(terrain, &here, -picked);
@@ -107,4 +131,22 @@ impl Runoff {
         self.load += picked;
         !is_stopped || self.load > 0.0
     }
+}
+
+/// The slope, of about 1, of a fixed random relief at a point. All drops meet the same one, so their paths join into a tree
+/// (Scheidegger 1967), which erosion then deepens.
+fn unevenness(at: DVec2) -> DVec2 {
+    let octave = |turn: DVec2, length: f64| {
+        let place = turn.rotate(at) / length;
+        let (cell, inside) = (place.floor().as_i64vec2(), place - place.floor());
+        let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[x, z]| {
+            let seed = (cell.x + x).wrapping_mul(0x9e37_79b9).wrapping_add((cell.y + z).wrapping_mul(0x85eb_ca77_c2b2));
+            fastrand::Rng::with_seed(seed as u64).f64()
+        });
+        // The gradient of a smoothstep blend of the four corners.
+        let (share, rate, twist) =
+            (inside * inside * (3.0 - 2.0 * inside), 6.0 * inside * (1.0 - inside), a - b - c + d);
+        DVec2::new(turn.x, -turn.y).rotate(rate * (DVec2::new(b - a, c - a) + twist * share.yx()))
+    };
+    octave(DVec2::new(0.8, 0.6), SWELL) + octave(DVec2::new(0.28, 0.96), 2.3 * SWELL)
 }

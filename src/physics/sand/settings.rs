@@ -7,6 +7,11 @@ use crate::physics::contact::Bearing;
 
 const SECONDS: Scale = Scale::new("s", 0.0, 1e9).usually(0.0, 20.0);
 
+/// Grains that touch are made large enough that no more than so many are poured in a second.
+const GRAINS_A_SECOND: f64 = 12_000.0;
+/// Of sand that stands upright, in Pa.
+const COHESION: f64 = 2e3;
+
 /// What the ground is made of. `docs/sand.md` gives the figures of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -41,7 +46,8 @@ parameters! {
         cohesion: Option<f64> = None, Scale::new("Pa/m^(n-1)", 0.0, 1e12).usually(0.0, 2e4);
         /// Bekker's n: pressure grows with this power of the sinkage.
         sinkage_exponent: f64 = 1.0, Scale::new("", 0.1, 3.0).usually(0.5, 1.6);
-        /// The side of the cube of sand that one particle carries. Automatic is a quarter of the resolution.
+        /// The side of the cube of sand that one particle carries. Automatic is a quarter of the resolution, or up to half
+        /// for a heavy stream that may fall on something, or for a large scoop.
         grain_size: Option<f64> = None, Scale::new("m", 1e-5, 1e4).usually(0.005, 0.05);
         /// The colour, in place of the material's.
         color: Option<Color> = None, Scale::NONE;
@@ -81,9 +87,14 @@ impl Soil {
                 friction: repose_angle.min(45.0).to_radians().tan(),
             },
             erosion: settings.erosion * looseness,
-            grain_size: settings.grain_size.unwrap_or(0.25 * resolution),
+            grain_size: Self::grain_size(settings, resolution, 0.0),
             color: settings.color.unwrap_or(Color::hex(color)),
         }
+    }
+
+    /// `rate` is what may be poured onto bodies and colliders, in m³/s.
+    pub fn grain_size(settings: &TerrainSettings, resolution: f64, rate: f64) -> f64 {
+        settings.grain_size.unwrap_or((rate / GRAINS_A_SECOND).cbrt().clamp(0.25 * resolution, 0.5 * resolution))
     }
 
     /// Whether some settings could have chosen it, as they have unless it comes from a damaged snapshot.
@@ -93,6 +104,11 @@ impl Soil {
         amounts.iter().all(|amount| (0.0..f64::INFINITY).contains(amount))
             && self.grain_size > 0.0
             && (0.0..=90.0).contains(&self.repose_angle)
+    }
+
+    /// Coulomb's, in Pa: what lets sand stand steeper than its friction would.
+    pub fn cohesion(&self) -> f64 {
+        COHESION * (self.repose_angle / 45.0 - 1.0).max(0.0)
     }
 
     /// The steepest slope at rest, as rise over run.

@@ -14,6 +14,7 @@
 
 use glam::{DMat2, DVec2, DVec3};
 
+use super::crest;
 use super::device::{Offload, PackedSlope, SandDevice};
 use super::settings::GRAVITY;
 use crate::base::error::Result;
@@ -26,8 +27,12 @@ const STOP: f64 = 0.5;
 /// On a curved surface, faces are by turns steeper and flatter than the surface itself. The steeper ones
 /// are allowed up to this many degrees more, or a cone would be narrower in six directions.
 const FACETING: f64 = 1.5;
+/// A limit that is within that of a right angle is taken as this, at which a stamp's walls stand.
+const UPRIGHT: f64 = 89.999;
 /// A face that is too steep by less than this fraction of the resolution, in height, is left alone.
 const NEGLIGIBLE: f64 = 1e-3;
+/// Sand whose cohesion is broken stands no steeper than this, in degrees.
+const BROKEN: f64 = 38.0;
 /// Sweeps in the time √(resolution / g). It sets how fast sand runs.
 const PACE: f64 = 32.0;
 const MAX_SWEEPS: f64 = 64.0;
@@ -75,17 +80,34 @@ impl Slide {
         }
         self.queue.sort_unstable();
         self.queue.dedup();
+        self.queue.retain(|&vertex| terrain.net.has_vertex(vertex));
+        let crumbled = crest::round(terrain, &self.queue, self.repose_angle);
         let start = Limit::at(self.repose_angle + START);
-        self.queue.retain(|&vertex| terrain.net.has_vertex(vertex) && is_unstable(terrain, vertex, start));
-        if self.queue.is_empty() {
-            return;
+        self.queue.retain(|&vertex| is_unstable(terrain, vertex, start));
+        if !self.queue.is_empty() {
+            self.run_down(terrain, seconds, offload);
         }
+        self.queue.extend(crumbled);
+    }
+
+    /// Lets the sand around the queued vertices slide, and queues those that move.
+    fn run_down(&mut self, terrain: &mut Terrain, seconds: f64, offload: &mut Offload<'_>) {
         self.gather(terrain);
         let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
         let (sweeps, factor) = (effort.ceil() as u32, OVER_RELAXATION * effort / effort.ceil());
         if offload.attempt(|device| self.sweep_on(device, sweeps, factor)).is_none() {
             for _ in 0..sweeps {
                 self.sweep(factor);
+            }
+        }
+        // Broken sand stays so where it comes to lie.
+        for slope in self.slopes.iter().filter(|_| self.repose_angle > BROKEN) {
+            let corners = slope.sites.map(|site| (self.sites[site as usize].vertex, self.heights[site as usize]));
+            let change = |&(vertex, height): &(u32, f64)| height - terrain.point(vertex).height;
+            let is_fed = corners.iter().any(|own| terrain.point(own.0).is(Mark::Broken));
+            let takers = corners.map(|own| is_fed && change(&own) > NEGLIGIBLE * terrain.resolution());
+            for (own, _) in corners.iter().zip(takers).filter(|own| own.1) {
+                terrain.mark(own.0, Mark::Broken, true);
             }
         }
         for (site, &height) in self.sites.iter().zip(&self.heights) {
@@ -126,7 +148,7 @@ impl Slide {
     }
 
     fn can_slide(&self) -> bool {
-        self.repose_angle + START + FACETING < 90.0
+        self.repose_angle < 90.0
     }
 
     /// Refines ahead of the flow, and lists the queued vertices, their neighbours, and the faces among them.
@@ -165,13 +187,14 @@ impl Slide {
                 let twice = (b - a).perp_dot(c - a);
                 (area, site.faces) = (area + twice / 6.0, site.faces + 1.0);
                 let sites = corners.map(|corner| self.places[corner as usize]);
-                if sites[1..].iter().all(|&other| other != NONE && other > place) {
+                let points = corners.map(|corner| terrain.point(corner));
+                if sites[1..].iter().all(|&other| other != NONE && other > place) && Terrain::is_open(points) {
                     let gradients = [(a - c).perp() / twice, (b - a).perp() / twice];
                     self.slopes.push(Slope {
                         sites,
                         gradients,
                         give: DMat2::ZERO,
-                        limit: stop.on(terrain.face_points(edge.face()), -STOP).of(terrain, edge.face()),
+                        limit: stop.on(points, -STOP).of(terrain, edge.face()),
                     });
                 }
             }
@@ -281,13 +304,18 @@ struct Limit {
 
 impl Limit {
     fn at(degrees: f64) -> Self {
-        let [surface, face] = [degrees, degrees + FACETING].map(|angle| angle.min(89.99).to_radians().tan());
+        let angles = if degrees + FACETING < 90.0 { [degrees, degrees + FACETING] } else { [UPRIGHT; 2] };
+        let [surface, face] = angles.map(|angle| angle.to_radians().tan());
         Self { degrees, surface, face }
     }
 
     /// Ground that was loaded steeper has that slope in place of the angle of repose, which is `margin`
-    /// degrees below this limit.
+    /// degrees below this limit. Sand that comes down from a broken vertex has [`BROKEN`].
     fn on(self, corners: [&TerrainVertex; 3], margin: f64) -> Self {
+        let highest = corners.into_iter().fold(corners[0], |a, b| if b.height > a.height { b } else { a });
+        if self.degrees > BROKEN + margin && highest.is(Mark::Broken) {
+            return Self::at(BROKEN + margin);
+        }
         let loaded = f64::from(corners.iter().map(|corner| corner.stands_at).min().unwrap_or(0)) + margin;
         if loaded > self.degrees { Self::at(loaded) } else { self }
     }
@@ -301,19 +329,21 @@ impl Limit {
     }
 }
 
-/// Whether a face at this vertex, with no body on it, is steeper than `limit`.
+/// Whether a face at this vertex, with nothing on it, is steeper than `limit`.
 fn is_unstable(terrain: &Terrain, vertex: u32, limit: Limit) -> bool {
     terrain.net.fan(vertex).any(|edge| {
         let slope = terrain.slope(edge.face());
-        slope.length_squared() > limit.surface * limit.surface && {
-            let (corners, steepness) = (terrain.face_points(edge.face()), slope.length());
+        let corners = terrain.face_points(edge.face());
+        let is_broken = limit.degrees > BROKEN && corners.iter().any(|corner| corner.is(Mark::Broken));
+        (slope.length_squared() > limit.surface * limit.surface || is_broken && slope != DVec2::ZERO) && {
+            let steepness = slope.length();
             let limit = limit.on(corners, START);
             let excess = steepness - if steepness > limit.face { limit.face } else { limit.of(terrain, edge.face()) };
             let [a, b, c] = corners.map(|corner| corner.at);
             // The run over which the excess adds up to a height: the face's width, seen along its slope.
             let across = [b - a, c - b, a - c].map(|side| side.perp_dot(slope).abs());
             let run = (b - a).perp_dot(c - a) * steepness / DVec3::from(across).max_element();
-            excess * run > NEGLIGIBLE * terrain.resolution() && !corners.iter().any(|corner| corner.is(Mark::Held))
+            excess * run > NEGLIGIBLE * terrain.resolution() && Terrain::is_open(corners)
         }
     })
 }

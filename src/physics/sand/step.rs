@@ -1,17 +1,20 @@
 //! The sand's part of a fixed step, which follows that of the bodies.
 
-use glam::{DVec2, Vec3Swizzles};
+use glam::{DVec2, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
 
 use super::device::Offload;
+use super::dig::{self, Site, Solid};
 use super::flight::{Flight, GRAIN_DRAG};
-use super::grains::{GrainKind, deposit};
+use super::grains::{GrainKind, GrainState, deposit};
 use super::rain::Runoff;
 use super::stamp::StampTarget;
-use super::{Processes, Sand, rain, weather, wind};
+use super::{Processes, Sand, Soil, rain, weather, wind};
 use crate::base::arena::Arena;
+use crate::geometry::mesh::Bounds;
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, Obstacles};
-use crate::physics::soft::{Activity, WorldSettings};
+use crate::physics::contact::{Collider, Footing, Partner};
+use crate::physics::soft::{Activity, Body, WorldSettings};
 
 /// The rest of the world, as the step has left it.
 pub(crate) struct Surroundings<'a> {
@@ -32,30 +35,22 @@ impl Sand {
             && self.emitters.iter().all(|emitter| emitter.settings.is_dry(time))
             && self.settings.rain == 0.0
             && wind::wear(settings.wind.as_dvec3(), &self.soil) == 0.0
-            && !self.grains.are_moving
+            && self.grains.all.is_empty()
+            && self.bed.awake.is_empty()
             && self.runoff.is_empty()
             && self.slide.0.is_at_rest()
             && self.slide.1.is_empty(&self.terrain)
             && self.upkeep.is_at_rest(&self.terrain)
     }
 
-    /// Makes grains that rest on a body or a collider check again whether it is still there.
-    pub fn stir(&mut self) {
-        self.grains.are_moving = !self.grains.all.is_empty();
-    }
-
     pub fn step(&mut self, around: &mut Surroundings<'_>, offload: &mut Offload<'_>) {
         let [start, end] = around.span;
         let (seconds, before) = (end - start, self.terrain.moved.now());
-        let mut awake: Vec<_> = around.bodies.awake().map(|body| body.id.slot()).collect();
-        awake.sort_unstable();
-        for slot in awake {
-            self.imprints.resize_with(self.imprints.len().max(slot as usize + 1), Default::default);
-            let body = &mut around.bodies[slot];
-            self.imprints[slot as usize].renew(&mut self.terrain, &mut self.grains, &self.soil, body, seconds);
-        }
         self.move_grains(around, offload);
+        self.grains.bedded = self.bed.len();
+        self.dig(around);
         self.loosen(around);
+        self.hold_back(around);
 
         let (slide, inbox) = &mut self.slide;
         slide.repose_angle = self.soil.repose_angle;
@@ -76,6 +71,77 @@ impl Sand {
         self.lift_bodies(around, &beneath);
         is_reshaped |= self.terrain.moved.now() != before_tools;
         self.wake_bodies(around, before, is_reshaped);
+        self.bed.wake_on_ground(&self.terrain, before);
+    }
+
+    /// Finds how the ground meets each body that may take the coming step of `seconds`.
+    pub fn find_footings(&mut self, bodies: &mut Bodies, seconds: f32) {
+        let (Self { terrain, soil, imprints, footings, .. }, active) = (self, &mut bodies.states[..bodies.active]);
+        let find = |body: &mut Body| {
+            let slot = body.id.slot() as usize;
+            if f64::from(body.region().min.y) > terrain.ceiling() {
+                return (slot, Footing::default());
+            }
+            body.update_tree();
+            let slack = imprints.get(slot).map_or(0.0, |imprint| imprint.slack);
+            (slot, dig::footing(&Solid::of_body(body, seconds), terrain, soil, slack, seconds))
+        };
+        for (slot, footing) in active.par_iter_mut().map(find).collect::<Vec<_>>() {
+            *entry(footings, slot as u32) = footing;
+        }
+    }
+
+    /// Lets the bodies and colliders that have moved dig the ground.
+    fn dig(&mut self, Surroundings { bodies, colliders, span, .. }: &mut Surroundings<'_>) {
+        let Self { terrain, grains, soil, imprints, collider_imprints, .. } = self;
+        let (coarsest, seconds) =
+            (Soil::grain_size(&self.settings, terrain.resolution(), f64::MAX), (span[1] - span[0]) as f32);
+        let mut site =
+            Site { terrain, grains, soil, seconds: span[1] - span[0], coarsest, grain_size: soil.grain_size };
+        let mut awake: Vec<_> = bodies.awake().map(|body| body.id.slot()).collect();
+        awake.sort_unstable();
+        for slot in awake {
+            let (body, imprint) = (&mut bodies[slot], entry(imprints, slot));
+            if f64::from(body.world_bounds().min.y) > site.terrain.ceiling() + site.terrain.resolution() {
+                std::mem::take(imprint).lift(site.terrain);
+                continue;
+            }
+            body.update_tree();
+            let braking = imprint.renew(&mut site, &Solid::of_body(body, seconds));
+            if braking > 0.0 {
+                body.slow((1.0 - braking as f32 * seconds / body.bounds.top_speed).max(0.0));
+            }
+        }
+        for (handle, collider) in colliders.iter() {
+            if collider.is_moving() && collider.shape.bounds().is_some() {
+                let solid = Solid::of_collider(handle.slot, collider, site.terrain, seconds);
+                entry(collider_imprints, handle.slot).renew(&mut site, &solid);
+            } else if let Some(imprint) = collider_imprints.get_mut(handle.slot as usize) {
+                imprint.force = Vec3::ZERO;
+                if collider.is_moving() {
+                    std::mem::take(imprint).lift(site.terrain);
+                }
+            }
+        }
+        self.soil.grain_size = site.grain_size;
+    }
+
+    /// Makes the colliders that stand still walls to the sand that is about to slide.
+    fn hold_back(&mut self, Surroundings { colliders, .. }: &Surroundings<'_>) {
+        let Self { terrain, soil, collider_imprints, slide: (slide, inbox), .. } = self;
+        if colliders.len() == 0 || slide.is_at_rest() && inbox.is_empty(terrain) {
+            return;
+        }
+        let moved = terrain.moved.since(inbox.seen).chain(slide.queue.iter().copied());
+        let moved: Vec<_> = moved.filter(|&vertex| terrain.net.has_vertex(vertex)).collect();
+        let region = Bounds::of(moved.iter().map(|&vertex| terrain.point(vertex).position().as_vec3()));
+        let region = region.grown(4.0 * terrain.resolution() as f32);
+        for (handle, collider) in colliders.iter().filter(|own| !moved.is_empty() && own.1.may_reach(&region, 0.0)) {
+            if !collider.is_moving() || collider.shape.bounds().is_none() {
+                let solid = Solid::of_collider(handle.slot, collider, terrain, 0.0);
+                dig::hold_back(terrain, &solid, entry(collider_imprints, handle.slot), &moved, soil.repose());
+            }
+        }
     }
 
     fn move_grains(
@@ -84,20 +150,8 @@ impl Sand {
         offload: &mut Offload<'_>,
     ) {
         let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);
-        let mut ring = Vec::new();
-        self.runoff.retain_mut(|drop| drop.advance(terrain, soil, seconds, &mut ring));
-        let is_stirred = self.grains.are_moving
-            || !self.slide.1.is_empty(terrain)
-            || bodies.awake().next().is_some()
-            || colliders.values().any(Collider::is_moving);
-        if self.grains.all.is_empty() || !is_stirred {
-            return;
-        }
-        for body in &mut bodies.states {
-            body.update_tree();
-        }
+        rain::run_off(&mut self.runoff, terrain, soil, seconds);
         let flight = Flight {
-            obstacles: &Obstacles::new(bodies.iter().collect(), colliders, 0.1 * soil.grain_size, seconds),
             gravity: settings.gravity.as_dvec3(),
             wind: settings.wind.as_dvec3(),
             drag: GRAIN_DRAG + f64::from(settings.air_drag),
@@ -107,18 +161,27 @@ impl Sand {
             terrain,
             seconds,
         };
-        if offload.attempt(|device| flight.advance_on(device, &mut self.grains.all)).is_none() {
+        if !self.grains.all.is_empty()
+            && offload.attempt(|device| flight.advance_on(device, &mut self.grains.all)).is_none()
+        {
             self.grains.fly(|grain| flight.advance(grain));
         }
-        self.grains.collect_landed(|grain| {
+        for grain in &self.grains.take(GrainState::Landed) {
             let spot = match grain.kind {
-                GrainKind::Sand => terrain.fine_spot(grain.position.xz(), grain.face),
+                GrainKind::Sand | GrainKind::Dug => terrain.fine_spot(grain.position.xz(), grain.face),
                 GrainKind::Blown => weather::spot(terrain, grain.position.xz(), grain.face),
-                GrainKind::Rain => return self.runoff.extend(Runoff::splash(terrain, soil, grain)),
+                GrainKind::Rain => {
+                    self.runoff.extend(Runoff::splash(terrain, soil, grain));
+                    continue;
+                }
             };
             deposit(terrain, &spot, grain.volume);
-        });
-        self.grains.spread(soil.grain_size);
+        }
+        let is_moving = |partner| match partner {
+            Partner::Body(slot) => bodies.places.at(slot).is_some() && bodies[slot].is_awake(),
+            Partner::Collider(slot) => colliders.at(slot).is_some_and(|own| own.1.is_moving()),
+        };
+        self.bed.settle(&mut self.grains, terrain, seconds as f32, is_moving);
     }
 
     /// Makes the new grains.
@@ -128,6 +191,9 @@ impl Sand {
             self.poured += emitter.pour(terrain, grains, soil, span, settings.gravity.as_dvec3());
         }
         self.emitters.retain(|emitter| emitter.name.is_some() || !emitter.settings.is_dry(span[1]));
+        if wind::wear(settings.wind.as_dvec3(), soil) > 0.0 {
+            self.downwind = settings.wind.xz().normalize_or_zero();
+        }
         wind::blow(terrain, grains, soil, settings.wind.as_dvec3(), span[1] - span[0]);
         rain::fall(terrain, grains, self.settings.rain, settings.wind.as_dvec3(), span[1] - span[0]);
     }
@@ -161,7 +227,7 @@ impl Sand {
     fn lift_bodies(&self, around: &mut Surroundings<'_>, before: &[Option<f64>]) {
         let rises: Vec<_> = before.iter().zip(self.heights_beneath(around)).map(|(old, new)| old.zip(new)).collect();
         for (body, rise) in around.bodies.states.iter_mut().zip(rises) {
-            let is_buried = self.imprints.get(body.id.slot() as usize).is_some_and(|imprint| imprint.is_buried);
+            let is_buried = self.imprints.get(body.id.slot() as usize).is_some_and(|imprint| imprint.is_buried());
             if let Some((old, new)) = rise.filter(|_| !body.pinned && !is_buried) {
                 body.origin.y += (new - old.max((body.origin.y + body.bounds.local.min.y).into())).max(0.0) as f32;
             }
@@ -187,4 +253,10 @@ impl Sand {
             }
         }
     }
+}
+
+/// The entry for a slot, which is made if need be.
+fn entry<T: Default>(all: &mut Vec<T>, slot: u32) -> &mut T {
+    all.resize_with(all.len().max(slot as usize + 1), T::default);
+    &mut all[slot as usize]
 }

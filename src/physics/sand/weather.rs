@@ -1,7 +1,7 @@
-//! What wind and rain share: they act all over the terrain, at random points.
+//! What wind and rain share: they act all over the terrain, at random points, and even out its bumps.
 
 use fastrand::Rng;
-use glam::DVec2;
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use crate::geometry::terrain::{Terrain, TerrainLocation};
 
@@ -40,4 +40,15 @@ pub(super) fn scatter(terrain: &mut Terrain, vertex: u32, volume: f64, ring: &mu
     for &other in ring.iter() {
         terrain.raise(other, volume / room);
     }
+}
+
+/// How far a vertex stands above the plane that fits its neighbours. No face counts as more than the `steepest` slope.
+pub(super) fn bump(terrain: &Terrain, vertex: u32, steepest: f64) -> f64 {
+    let (mut slope, mut sum, mut count) = (DVec2::ZERO, DVec3::ZERO, 0.0);
+    for edge in terrain.net.fan(vertex) {
+        slope += terrain.slope(edge.face()).clamp_length_max(steepest);
+        (sum, count) = (sum + terrain.point(terrain.net.ends(edge)[1]).position(), count + 1.0);
+    }
+    let offset = terrain.point(vertex).position() - sum / count;
+    offset.y - offset.xz().dot(slope / count)
 }

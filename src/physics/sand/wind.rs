@@ -57,7 +57,12 @@ pub(super) fn blow(terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, wind
         }
         let vertex = terrain.net.corners(spot.face)[spot.weights.max_position()];
         if terrain.point(vertex).is(Mark::Fine) {
-            weather::scatter(terrain, vertex, CREEP * bump(terrain, vertex) * terrain.share(vertex), &mut ring);
+            weather::scatter(
+                terrain,
+                vertex,
+                CREEP * weather::bump(terrain, vertex, 1.0) * terrain.share(vertex),
+                &mut ring,
+            );
         }
         if grains.rng.f64() >= exposure(terrain, &spot, at, downwind) {
             continue;
@@ -70,17 +75,6 @@ pub(super) fn blow(terrain: &mut Terrain, grains: &mut Grains, soil: &Soil, wind
         let velocity = DVec3::new(along.x, up + terrain.slope(spot.face).dot(along).clamp(-up, up), along.y);
         grains.add(terrain, GrainKind::Blown, position, velocity, volume);
     }
-}
-
-/// How far a vertex stands above the plane that fits its neighbours.
-fn bump(terrain: &Terrain, vertex: u32) -> f64 {
-    let (mut slope, mut sum, mut count) = (DVec2::ZERO, DVec3::ZERO, 0.0);
-    for edge in terrain.net.fan(vertex) {
-        slope += terrain.slope(edge.face()).clamp_length_max(1.0);
-        (sum, count) = (sum + terrain.point(terrain.net.ends(edge)[1]).position(), count + 1.0);
-    }
-    let offset = terrain.point(vertex).position() - sum / count;
-    offset.y - offset.xz().dot(slope / count)
 }
 
 /// The chance that a grain is lifted: none in the lee, and most where the wind has climbed and so sped up.

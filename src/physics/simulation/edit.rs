@@ -123,7 +123,7 @@ impl Simulation {
         body.origin += by;
         if let Some(sand) = &mut self.sand {
             body.origin.y += if body.pinned { 0.0 } else { sand.ground().depth_of(body) };
-            sand.stir();
+            sand.forget_body(slot);
         }
         self.part_from_bodies(slot);
         self.edit_body(slot, |body| {
@@ -187,7 +187,6 @@ impl Simulation {
         for (slot, tuning) in tunings {
             self.set_body_settings(slot, self.bodies[slot].settings.clone(), tuning);
         }
-        self.stir_sand();
         Ok(())
     }
 
@@ -197,7 +196,7 @@ impl Simulation {
         self.colliders.put(handle, collider);
         self.fall_back_after(outcome);
         self.disturb_near(handle.slot);
-        self.stir_sand();
+        self.stir_sand(handle.slot);
         ColliderId(handle)
     }
 
@@ -219,7 +218,7 @@ impl Simulation {
         for contacts in &mut self.bodies.contacts {
             contacts.part_from(Partner::Collider(slot));
         }
-        self.stir_sand();
+        self.stir_sand(slot);
     }
 
     pub fn set_collider_settings(&mut self, slot: u32, settings: ColliderSettings) {
@@ -231,7 +230,7 @@ impl Simulation {
         self.colliders[slot].set_settings(settings);
         if !is_restyled {
             self.disturb_near(slot);
-            self.stir_sand();
+            self.stir_sand(slot);
         }
     }
 
@@ -244,8 +243,8 @@ impl Simulation {
             self.broad_phase.tree.visit(|bounds| collider.may_reach(bounds, 0.0), |slot| near.push(slot));
             near.retain(|&slot| collider.may_reach(&self.bodies[slot].region(), 0.0));
         }
-        if (ColliderSettings { color: old.color, opacity: old.opacity, ..settings.clone() }) != *old {
-            self.stir_sand();
+        if settings.friction != old.friction {
+            self.stir_sand(slot);
         }
         for slot in near {
             self.disturb(slot);
@@ -263,6 +262,7 @@ impl Simulation {
             self.part_from_collider(slot);
             self.colliders[slot].travelled.pose = pose;
             self.disturb_near(slot);
+            self.stir_sand(slot);
         }
     }
 
@@ -272,6 +272,7 @@ impl Simulation {
         self.colliders[slot].target = None;
         self.colliders[slot].set_pose(position, rotation);
         self.disturb_near(slot);
+        self.stir_sand(slot);
     }
 
     /// Makes a collider move steadily through the next step, so that it ends with this pose.
@@ -296,8 +297,9 @@ impl Simulation {
     /// For changes that any body may feel, so all wake.
     pub fn ground_mut(&mut self) -> Option<&mut Sand> {
         self.disturb_all();
-        self.stir_sand();
-        self.sand.as_mut()
+        let sand = self.sand.as_mut()?;
+        sand.bed.wake_all();
+        Some(sand)
     }
 
     pub fn add_process(&mut self, process: Box<dyn Process>) {
@@ -306,9 +308,10 @@ impl Simulation {
         }
     }
 
-    fn stir_sand(&mut self) {
+    /// Lets go of the sand that the collider in a slot holds, and wakes the grains on it and where it is now.
+    fn stir_sand(&mut self, slot: u32) {
         if let Some(sand) = &mut self.sand {
-            sand.stir();
+            sand.forget_collider(slot, |bounds| self.colliders[slot].may_reach(bounds, 0.0));
         }
     }
 }

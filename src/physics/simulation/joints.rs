@@ -188,6 +188,7 @@ impl Simulation {
         let contacts = self.bodies.places.values().map(|&place| &self.bodies.contacts[place as usize]);
         let pressed = contacts.flat_map(|own| &own.on_colliders).filter(|own| own.0 == id.slot()).map(|own| own.1);
         let pulled = self.joints().flat_map(|joint| joint.ends.iter().zip([joint.state.force, -joint.state.force]));
-        pressed.chain(pulled.filter(|(end, _)| end.holder == Holder::Collider(id)).map(|own| own.1)).sum()
+        let pulled = pulled.filter(|(end, _)| end.holder == Holder::Collider(id)).map(|own| own.1);
+        pressed.chain(pulled).chain(self.sand.iter().map(|sand| sand.force_on(id.slot()))).sum()
     }
 }

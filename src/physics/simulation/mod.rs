@@ -2,6 +2,7 @@
 
 mod crossings;
 mod edit;
+mod grains;
 mod joints;
 mod ray;
 mod residency;

@@ -3,10 +3,12 @@
 use rayon::prelude::*;
 
 use super::{Incident, Simulation};
+use crate::base::error::Result;
 use crate::geometry::mesh::Bounds;
 use crate::physics::backend::{BackendKind, Download, Step};
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::Surroundings;
+use crate::physics::contact::{Ground, Surroundings};
+use crate::physics::sand::bed::{Conditions, Run};
 use crate::physics::sand::device::Offload;
 use crate::physics::sand::{self, Sand};
 use crate::physics::soft::{Activity, Adjustment, Particle};
@@ -46,9 +48,19 @@ impl Simulation {
             }
             self.wake_for_colliders(duration);
             self.wake_for_joints();
+            self.prepare_grains(duration);
+            end_phase(Phase::Sand);
             self.find_contacts(duration, if downloads_all { Download::AllParticles } else { Download::ForContacts });
             end_phase(Phase::Contacts);
-            self.take_substeps(duration, downloads_all, sums_impulses);
+            if let Some(sand) = &mut self.sand {
+                sand.find_footings(&mut self.bodies, duration);
+            }
+            let with_grains = self.board_grains(duration);
+            if with_grains.is_none() {
+                self.step_grains_alone(duration);
+                end_phase(Phase::Sand);
+            }
+            self.take_substeps(duration, with_grains, [downloads_all, sums_impulses]);
             end_phase(Phase::Substeps);
             self.survey_bodies(duration);
             self.release_broken_joints();
@@ -64,6 +76,9 @@ impl Simulation {
     /// Finds the islands of whatever is awake, and what each body may meet.
     fn find_contacts(&mut self, duration: f32, download: Download) {
         self.broad_phase.activate_neighbours(&mut self.bodies, &self.colliders, duration);
+        if self.rouse_laden_bodies() {
+            self.broad_phase.activate_neighbours(&mut self.bodies, &self.colliders, duration);
+        }
         let ground = self.sand.as_ref().map(Sand::ground);
         let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
@@ -109,7 +124,8 @@ impl Simulation {
         });
     }
 
-    fn take_substeps(&mut self, duration: f32, downloads_all: bool, sums_impulses: bool) {
+    /// `with_grains` are the substeps of the laden island, if grains are to take them too.
+    fn take_substeps(&mut self, duration: f32, with_grains: Option<u32>, [downloads_all, sums_impulses]: [bool; 2]) {
         // Before the first step nothing is deformed, so a change of stiffness can be taken whole.
         let easing = if self.clock.steps == 0 { f32::INFINITY } else { duration };
         let is_on_cpu = self.backend.kind() == BackendKind::Cpu;
@@ -129,12 +145,7 @@ impl Simulation {
                 self.bodies.contacts[place].begin_step();
             }
         }
-        loop {
-            let Self { bodies, colliders, islands, sand, .. } = self;
-            let ground = sand.as_ref().map(Sand::ground);
-            let mut step = Step { bodies, colliders, ground, islands, duration, downloads_all, sums_impulses };
-            // Only a graphics device can fail.
-            let Err(failure) = self.backend.advance(&mut step) else { break };
+        while let Err(failure) = self.advance_islands(duration, with_grains, [downloads_all, sums_impulses]) {
             self.fall_back(failure);
         }
         match sums_impulses {
@@ -145,6 +156,35 @@ impl Simulation {
             collider.end_step(duration);
         }
         self.clock.steps += 1;
+    }
+
+    /// Only a graphics device can fail, and then nothing has moved.
+    fn advance_islands(
+        &mut self,
+        duration: f32,
+        with_grains: Option<u32>,
+        [downloads_all, sums_impulses]: [bool; 2],
+    ) -> Result<()> {
+        let Self { bodies, colliders, islands, sand, workspace, simd, .. } = self;
+        let (mut ground, mut run) = (None, None);
+        if let Some(Sand { terrain, soil, bed, footings, .. }) = sand {
+            ground = Some(Ground { terrain, bearing: soil.bearing, footings });
+            let conditions = |substeps| Conditions { terrain, colliders, level: simd.level(), duration, substeps };
+            run = with_grains.map(|substeps| Run::new(bed, workspace, conditions(substeps)));
+        }
+        let grains = run.as_mut();
+        self.backend.advance(&mut Step {
+            bodies,
+            colliders,
+            ground,
+            islands,
+            grains,
+            duration,
+            downloads_all,
+            sums_impulses,
+        })?;
+        run.into_iter().for_each(Run::end);
+        Ok(())
     }
 
     /// Renews the bounds of the bodies that have moved, and halts those that have blown up.

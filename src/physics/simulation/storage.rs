@@ -11,6 +11,7 @@ use crate::physics::contact::Collider;
 use crate::physics::events::{ContactEvent, Events};
 use crate::physics::id::BodyId;
 use crate::physics::islands::Islands;
+use crate::physics::sand::bed::Workspace;
 use crate::physics::sand::{Processes, Sand};
 use crate::physics::soft::{Simd, WorldSettings};
 
@@ -55,6 +56,9 @@ pub(crate) struct Simulation {
     pub(super) joints: Arena<u32>,
     pub(super) sand: Option<Sand>,
     pub(super) processes: Processes,
+    /// For the bed of grains, and the slots of the bodies that it may touch in this step.
+    pub(super) workspace: Workspace,
+    pub(super) laden: Vec<u32>,
     pub(super) clock: Clock,
     pub(super) backend: Box<dyn Backend>,
     /// What the CPU backend uses, whenever that runs.
@@ -78,6 +82,8 @@ impl Simulation {
             joints: Arena::default(),
             sand: None,
             processes: Processes::default(),
+            workspace: Workspace::default(),
+            laden: Vec::new(),
             clock: Clock::default(),
             backend: Box::<Cpu>::default(),
             simd: Simd::Auto,
@@ -156,6 +162,6 @@ impl Simulation {
 
 fn sand_vectors(sand: &Sand) -> impl Iterator<Item = DVec3> + '_ {
     let vertices = sand.terrain.net.vertices().map(|vertex| sand.terrain.point(vertex).position());
-    let grains = sand.grains().iter().flat_map(|grain| [grain.position, grain.velocity]);
+    let grains = sand.grains().iter().flat_map(|grain| [grain.position, grain.velocity]).chain(sand.bed.vectors());
     vertices.chain(grains).chain(sand.runoff().iter().map(|drop| drop.position))
 }

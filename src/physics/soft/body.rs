@@ -81,6 +81,8 @@ pub(crate) struct Body {
     pub exempt: Exemptions,
     /// What joints are expected to do to [`Self::masses`] in the coming substep, in N.
     pub held: Vec<(u32, Vec3A)>,
+    /// What grains do to them in it.
+    pub cargo: Vec<(u32, Vec3A)>,
     pub settings: BodySettings,
     /// The material when the settings name none.
     pub default_material: Material,
@@ -149,6 +151,7 @@ impl Body {
             frames: Vec::new(),
             exempt: Exemptions::default(),
             held: Vec::new(),
+            cargo: Vec::new(),
             frequency: 0.0,
             steady_tautness: 0.0,
             slimming: 0.0,

@@ -122,7 +122,7 @@ impl Body {
         })
     }
 
-    /// The forces of a program, of the hand and of joints on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
+    /// The forces of a program, of the hand, of joints and of grains on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
     /// seconds into the step.
     pub fn outside_forces(&self, elapsed: f32, h: f32) -> impl Iterator<Item = (usize, Vec3A)> + '_ {
         let by_hand = self.grab.iter().zip(self.pull(h)).flat_map(move |(grab, pull)| {
@@ -132,8 +132,8 @@ impl Body {
             let force = pull.mass * (pull.stiffness * astray + pull.damping * lag).clamp_length_max(pull.most);
             grab.patch.iter().map(move |held| (held.particle as usize, held.share * force))
         });
-        let by_joints = self.held.iter().map(|&(index, force)| (index as usize, force));
-        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand).chain(by_joints)
+        let by_others = self.held.iter().chain(&self.cargo).map(|&(index, force)| (index as usize, force));
+        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand).chain(by_others)
     }
 
     /// A patch's position and velocity.

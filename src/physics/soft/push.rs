@@ -1,6 +1,6 @@
-//! Forces and impulses that a program applies to a body.
+//! Forces and impulses that a program or grains apply to a body.
 
-use glam::{DMat3, DVec3, Vec3};
+use glam::{DMat3, DVec3, Vec3, Vec3A};
 
 use super::{Body, Particle, PointMasses};
 use crate::physics::rigid::about_point;
@@ -26,6 +26,31 @@ impl Body {
                 particle.velocity += part * particle.inverse_mass;
             }
         });
+    }
+
+    /// Sets the forces of grains on the particles through the coming substep, in N. Without any it bears none.
+    pub fn bear_grains(&mut self, forces: &[Vec3A]) {
+        self.cargo.clear();
+        for (&force, particle) in forces.iter().zip(0..).filter(|own| *own.0 != Vec3A::ZERO) {
+            let Some(solid) = &self.solid else {
+                self.cargo.push((particle, force));
+                continue;
+            };
+            let carriers = solid.rest.embedding.carriers[particle as usize].each();
+            self.cargo.extend(carriers.map(|(node, weight)| (node as u32, force * weight)));
+        }
+    }
+
+    /// A bound on the acceleration of a particle under a force of 1 N there, in 1/kg. A solid's holds even if all its
+    /// particles are pushed at once.
+    pub fn mobility(&self, particle: u32) -> f32 {
+        let Some(skeleton) = self.skeleton() else {
+            return (self.particle_shares()[particle as usize] * self.tuning.mass).recip();
+        };
+        let (frame, arm) = skeleton.riders[particle as usize];
+        let turning =
+            DVec3::AXES.map(|axis| arm.as_dvec3().cross(axis)).map(|own| own.dot(skeleton.inverse_inertia * own));
+        ((1.0 + turning.iter().sum::<f64>()) / skeleton.share(frame as usize)) as f32 / self.tuning.mass
     }
 
     /// Lets `change` work on the velocities of [`Self::masses`].

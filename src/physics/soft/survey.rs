@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
-use glam::{Vec2, Vec3, Vec3A};
+use glam::{Vec3, Vec3A};
 
-use super::{Body, BodyBounds, Particle, Survey};
+use super::{Body, Particle, Survey};
 use crate::base::wide::{Columns, LANES, Wide, Wide3};
 use crate::geometry::mesh::{Bounds, IndexedTriangles};
 
@@ -106,6 +106,12 @@ impl Body {
         }
     }
 
+    /// Brings the tree up to date in the middle of a step.
+    pub fn refit_tree(&mut self) {
+        self.bounds.tree_is_current = false;
+        self.update_tree();
+    }
+
     /// The tree must be current.
     pub fn triangles(&self) -> IndexedTriangles<'_, impl Fn(u32) -> Vec3A + Copy> {
         let position = |particle: u32| self.particles[particle as usize].x();
@@ -115,15 +121,5 @@ impl Body {
     /// The corners of a triangle, from the origin.
     pub fn corners(&self, face: u32) -> [Vec3A; 3] {
         self.rest.surface.triangles[face as usize].map(|i| self.particles[i as usize].x())
-    }
-
-    /// The lowest point of the body over this x and z, all from its origin. The tree must be current.
-    pub fn underside(&self, at: Vec2) -> Option<f32> {
-        let BodyBounds { local, margin, .. } = self.bounds;
-        let [low, high] = [local.min.y - margin, local.max.y + margin];
-        let ray = [low, high].map(|y| Vec3A::new(at.x, y, at.y));
-        let mut first = None::<f32>;
-        self.triangles().hits(ray, |_, along, _| first = Some(first.map_or(along, |first| first.min(along))));
-        first.map(|along| low + along * (high - low))
     }
 }

@@ -1,7 +1,7 @@
 //! The sand's device buffers and draw calls.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use wgpu::{BufferUsages, IndexFormat, RenderPass, RenderPipeline};
 
 use super::{SandPicture, Sprite};
@@ -22,7 +22,7 @@ pub(in crate::render) struct SandUniform {
     pub speckle: f32,
     pub roughness: f32,
     pub wetness: f32,
-    pub padding: [f32; 2],
+    pub ripples: Vec2,
 }
 
 impl SandUniform {
@@ -42,7 +42,11 @@ impl SandUniform {
             speckle,
             roughness,
             wetness,
-            padding: [0.0; 2],
+            ripples: if matches!(sand.material, SandMaterial::Dry | SandMaterial::Snow) {
+                sand.downwind
+            } else {
+                Vec2::ZERO
+            },
         }
     }
 }
@@ -53,8 +57,8 @@ pub(in crate::render) struct SandBuffers {
     sides: Mirror,
     /// The free edges and the forced ones.
     wires: [Mirror; 2],
-    /// The grains and the water, and how many there are of each.
-    sprites: [(GrowableBuffer, u32); 2],
+    /// The heaps, the clouds and the water, and how many sprites each has.
+    sprites: [(GrowableBuffer, u32); 3],
     /// The bytes of terrain that the latest update uploaded.
     pub uploaded: usize,
 }
@@ -66,7 +70,7 @@ impl SandBuffers {
             triangles: Mirror::new(gpu, BufferUsages::INDEX),
             sides: Mirror::new(gpu, BufferUsages::VERTEX),
             wires: [(); 2].map(|()| Mirror::new(gpu, BufferUsages::INDEX)),
-            sprites: [(); 2].map(|()| (GrowableBuffer::new(gpu, BufferUsages::VERTEX), 0)),
+            sprites: [(); 3].map(|()| (GrowableBuffer::new(gpu, BufferUsages::VERTEX), 0)),
             uploaded: 0,
         }
     }
@@ -75,7 +79,7 @@ impl SandBuffers {
         Mirror::fits(gpu, &surface.vertices) && Mirror::fits(gpu, &surface.triangles)
     }
 
-    pub fn update(&mut self, gpu: &Gpu, SandPicture { surface, grains, water, .. }: &SandPicture) {
+    pub fn update(&mut self, gpu: &Gpu, SandPicture { surface, sprites, .. }: &SandPicture) {
         self.uploaded = self.vertices.update(gpu, &surface.vertices)
             + self.triangles.update(gpu, &surface.triangles)
             + self.sides.update(gpu, &surface.sides);
@@ -84,7 +88,8 @@ impl SandBuffers {
             Some(wires) => self.uploaded += free.update(gpu, &wires.free) + forced.update(gpu, &wires.forced),
             None => (free.count, forced.count) = (0, 0),
         }
-        for ((stream, count), sprites) in self.sprites.iter_mut().zip([grains, water]) {
+        for ((stream, count), sprites) in self.sprites.iter_mut().zip([&sprites.heaps, &sprites.clouds, &sprites.water])
+        {
             stream.write::<Sprite>(gpu, sprites);
             *count = sprites.len() as u32;
         }
@@ -102,12 +107,16 @@ impl SandBuffers {
         }
     }
 
-    pub fn draw_grains(&self, pass: &mut RenderPass, pipeline: &RenderPipeline) {
-        draw_sprites(pass, pipeline, &self.sprites[0]);
+    pub fn draw_heaps(&self, pass: &mut RenderPass, pipeline: &RenderPipeline) {
+        draw_sprites(pass, pipeline, &self.sprites[0], 6);
+    }
+
+    pub fn draw_clouds(&self, pass: &mut RenderPass, pipeline: &RenderPipeline) {
+        draw_sprites(pass, pipeline, &self.sprites[1], 4);
     }
 
     pub fn draw_water(&self, pass: &mut RenderPass, pipeline: &RenderPipeline) {
-        draw_sprites(pass, pipeline, &self.sprites[1]);
+        draw_sprites(pass, pipeline, &self.sprites[2], 4);
     }
 
     fn draw_indexed(&self, pass: &mut RenderPass, pipeline: &RenderPipeline, indices: &Mirror, in_a_slot: u32) {
@@ -120,10 +129,15 @@ impl SandBuffers {
     }
 }
 
-fn draw_sprites(pass: &mut RenderPass, pipeline: &RenderPipeline, (stream, count): &(GrowableBuffer, u32)) {
+fn draw_sprites(
+    pass: &mut RenderPass,
+    pipeline: &RenderPipeline,
+    (stream, count): &(GrowableBuffer, u32),
+    corners: u32,
+) {
     if *count > 0 {
         pass.set_pipeline(pipeline);
         pass.set_vertex_buffer(0, stream.slice());
-        pass.draw(0..4, 0..*count);
+        pass.draw(0..corners, 0..*count);
     }
 }

@@ -6,34 +6,35 @@ mod surface;
 #[cfg(test)]
 mod tests;
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 pub(super) use self::device::{SandBuffers, SandUniform};
 pub(super) use self::sprites::Sprite;
+use self::sprites::Sprites;
 pub(super) use self::surface::SandVertex;
 use self::surface::TerrainMesh;
 use crate::geometry::mesh::Bounds;
-use crate::physics::sand::{Sand, SandMaterial};
+use crate::physics::sand::{Sand, SandMaterial, Soil};
 
 #[derive(Debug)]
 pub struct SandPicture {
     surface: TerrainMesh,
-    grains: Vec<Sprite>,
-    /// Falling and running raindrops.
-    water: Vec<Sprite>,
+    sprites: Sprites,
     /// sRGB.
     color: Vec3,
     material: SandMaterial,
     /// In m.
     grain_size: f32,
+    /// See [`Sand::downwind`].
+    downwind: Vec2,
 }
 
 impl SandPicture {
     pub(crate) fn new(sand: &Sand) -> Self {
         Self {
             surface: TerrainMesh::new(&sand.terrain),
-            grains: Vec::new(),
-            water: Vec::new(),
+            sprites: Sprites::default(),
+            downwind: Vec2::ZERO,
             color: Vec3::ONE,
             material: SandMaterial::Dry,
             grain_size: 0.0,
@@ -45,9 +46,11 @@ impl SandPicture {
     pub(crate) fn paint(&mut self, sand: &Sand, lag: f32, shows_triangles: bool) {
         self.surface.follow(&sand.terrain);
         self.surface.show_wires(&sand.terrain, shows_triangles);
-        sprites::paint(sand, self.surface.origin, lag, &mut self.grains, &mut self.water);
-        let soil = sand.soil();
-        (self.color, self.material, self.grain_size) = (soil.color.0, sand.settings().material, soil.grain_size as f32);
+        self.sprites.paint(sand, self.surface.origin, lag);
+        self.downwind = sand.downwind;
+        (self.color, self.material) = (sand.soil().color.0, sand.settings().material);
+        // Not the soil's own, which grows under a heavy stream.
+        self.grain_size = Soil::grain_size(sand.settings(), sand.terrain.resolution(), 0.0) as f32;
     }
 
     pub fn bounds(&self) -> Bounds {

@@ -6,8 +6,14 @@ use glam::{DVec3, Vec3};
 use crate::physics::sand::{Grain, GrainKind, Sand};
 
 /// The exposure time of the motion blur, in s.
-const SAND_SHUTTER: f32 = 0.002;
+const SAND_SHUTTER: f32 = 0.008;
 const WATER_SHUTTER: f32 = 0.025;
+/// A grain is drawn with so many times its radius: enough to close the gaps of a heap, or too little to show through a wall.
+const IN_A_HEAP: f32 = 1.35;
+const AT_A_WALL: f32 = 0.85;
+/// In flight it is a cloud, which the wind thins and draws out.
+const IN_A_STREAM: f32 = 2.6;
+const IN_THE_WIND: f32 = 5.0;
 /// The width of a raindrop, as a fraction of the resolution.
 const DROP: f32 = 0.06;
 
@@ -19,26 +25,63 @@ pub(in crate::render) struct Sprite {
     pub radius: f32,
     pub streak: Vec3,
     pub luck: f32,
+    pub spread: f32,
 }
 
-pub(super) fn paint(sand: &Sand, origin: DVec3, lag: f32, grains: &mut Vec<Sprite>, water: &mut Vec<Sprite>) {
-    grains.clear();
-    water.clear();
-    let (grain, drop) = (sand.soil().grain_size, DROP * sand.terrain.resolution() as f32);
-    for &Grain { position, velocity, volume, kind, luck, .. } in sand.grains() {
-        let velocity = velocity.as_vec3();
-        let position = (position - origin).as_vec3() - lag * velocity;
-        if kind == GrainKind::Rain {
-            water.push(Sprite { position, radius: 0.5 * drop, streak: WATER_SHUTTER * velocity, luck });
-        } else {
-            // A grain of more than the usual volume stands for a cloud of grains, so it is not drawn larger.
-            let radius = (volume as f32).cbrt().min(grain as f32) * (0.25 + 0.3 * luck);
-            grains.push(Sprite { position, radius, streak: SAND_SHUTTER * velocity, luck });
+#[derive(Debug, Default)]
+pub(super) struct Sprites {
+    /// Grains that touch something, and those in flight.
+    pub heaps: Vec<Sprite>,
+    pub clouds: Vec<Sprite>,
+    /// Falling and running raindrops.
+    pub water: Vec<Sprite>,
+}
+
+impl Sprites {
+    /// They count from `origin`, and are where they were `lag` seconds ago.
+    pub fn paint(&mut self, sand: &Sand, origin: DVec3, lag: f32) {
+        let Self { heaps, clouds, water } = self;
+        heaps.clear();
+        clouds.clear();
+        water.clear();
+        let drop = DROP * sand.terrain.resolution() as f32;
+        let place = |position: DVec3, velocity: Vec3| (position - origin).as_vec3() - lag * velocity;
+        let cloud = |position, velocity: Vec3, volume: f64, luck, spread| Sprite {
+            position,
+            radius: 0.5 * (volume as f32).cbrt(),
+            streak: SAND_SHUTTER * velocity,
+            luck,
+            spread,
+        };
+        for &Grain { position, velocity, volume, kind, luck, .. } in sand.grains() {
+            let velocity = velocity.as_vec3();
+            let position = place(position, velocity);
+            match kind {
+                GrainKind::Rain => water.push(Sprite {
+                    position,
+                    radius: 0.5 * drop,
+                    streak: WATER_SHUTTER * velocity,
+                    luck,
+                    spread: 1.0,
+                }),
+                GrainKind::Sand | GrainKind::Dug => clouds.push(cloud(position, velocity, volume, luck, IN_A_STREAM)),
+                GrainKind::Blown => clouds.push(cloud(position, 4.0 * velocity, volume, luck, IN_THE_WIND)),
+            }
         }
+        for grain in sand.bed.grains() {
+            let position = place(grain.position, grain.velocity);
+            let Some(first) = grain.links.all().first() else {
+                clouds.push(cloud(position, grain.velocity, grain.volume, grain.luck, IN_A_STREAM));
+                continue;
+            };
+            let is_walled = first.other.partner().is_some();
+            let spread = if is_walled { AT_A_WALL } else { IN_A_HEAP };
+            heaps.push(Sprite { position, radius: grain.radius, streak: Vec3::ZERO, luck: grain.luck, spread });
+        }
+        water.extend(sand.runoff().iter().map(|runoff| {
+            let velocity = Vec3::new(runoff.velocity.x as f32, 0.0, runoff.velocity.y as f32);
+            let position = place(runoff.position, velocity) + 2.0 * drop * Vec3::Y;
+            Sprite { position, radius: drop, streak: WATER_SHUTTER * velocity, luck: 0.5, spread: 1.0 }
+        }));
     }
-    water.extend(sand.runoff().iter().map(|runoff| {
-        let velocity = Vec3::new(runoff.velocity.x as f32, 0.0, runoff.velocity.y as f32);
-        let position = (runoff.position - origin).as_vec3() + 2.0 * drop * Vec3::Y - lag * velocity;
-        Sprite { position, radius: drop, streak: WATER_SHUTTER * velocity, luck: 0.5 }
-    }));
 }

@@ -1,12 +1,13 @@
 //! Snapshots: a scene, its models and cages, and its world at one moment, in one file.
 //!
 //! [`envelope`] packs and checks the file. Its contents are the records of [`schema`], which [`save`] and [`load`]
-//! convert from and to live types, with the help of [`parts`] and [`convert`]. [`format1`] upgrades older files.
+//! convert from and to live types, with the help of [`parts`], [`ground`] and [`convert`]. [`format1`] upgrades older files.
 
 mod attachments;
 mod convert;
 mod envelope;
 mod format1;
+mod ground;
 mod load;
 mod parts;
 mod save;

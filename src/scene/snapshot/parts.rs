@@ -1,10 +1,8 @@
 //! Which live type each record of the [`schema`](super::schema) stands for.
 
-use fastrand::Rng;
-
 use super::convert::{Stored, enums, newtypes, structs};
 use super::envelope::damaged;
-use super::schema::{geometry, mechanics, motion, sand, scenery, solid, terrain, values};
+use super::schema::{geometry, mechanics, motion, scenery, solid, terrain, values};
 use super::schema::{physics, world};
 use crate::base::arena::Handle;
 use crate::base::change_log::ChangeLog;
@@ -13,12 +11,10 @@ use crate::base::param::{self, Color, Parameters, Value};
 use crate::geometry::animation::{AnimatedNode, Animation, Channel, Interpolation};
 use crate::geometry::mesh::{self, lattice, skin};
 use crate::geometry::terrain::{Constraint, HalfEdge, HalfEdgeMesh, Terrain, TerrainVertex, VertexId, hints, net};
-use crate::physics::contact::Bearing;
 use crate::physics::contact::{BodyContact, ContactsState, ManifoldForces, Pairing, Partner, Travel};
 use crate::physics::id::{BodyId, ColliderId, Object};
 use crate::physics::joint::{JointKind, JointState};
 use crate::physics::rigid::{Frame, Pose};
-use crate::physics::sand::{Emitter, Sand, Soil, StampShape, grains, imprint, process, rain, slide, stamp, upkeep};
 use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
 use crate::physics::soft::{Activity, Checkpoint, Coefficients, Grab, Held, Material, SleepTimer, Spring, Survey};
@@ -119,45 +115,6 @@ impl Stored<terrain::VertexId> for VertexId {
 
     fn load((index, generation): terrain::VertexId) -> Result<Self> {
         Ok(Self { index, generation })
-    }
-}
-
-// Sand.
-
-newtypes! { stamp::outline::Outline => Vec<Vec<glam::DVec2>>; }
-structs! {
-    Sand => sand::Sand {
-        terrain, summary, settings, soil, emitters, stamps, held_tool, held_jug, grains, runoff, imprints, slide,
-        upkeep, poured, removed
-    };
-    Soil => sand::Soil { repose_angle, bearing, erosion, grain_size, color };
-    Bearing => sand::Bearing { firmness, cohesion, exponent, density, friction };
-    Emitter => sand::Emitter { name, settings };
-    stamp::Stamp => sand::Stamp { settings, blade, tip, strides_done };
-    stamp::blade::Blade => sand::Blade { shape, radius, depth, spacing, axis, outline };
-    grains::Grains => sand::Grains { all, rng, are_moving };
-    grains::Grain => sand::Grain {
-        position, velocity, volume, kind, state, face, luck, rolled, carried, is_carried, shove
-    };
-    rain::Runoff => sand::Runoff { position, velocity, load, run, face };
-    imprint::Imprint => sand::Imprint { held, is_buried };
-    slide::Slide => sand::Slide { repose_angle, queue } skip { sites, heights, slopes, places };
-    process::ChangeCursor => sand::Inbox { seen } skip { changed };
-    upkeep::Upkeep => sand::Upkeep { moments, done } skip { due };
-}
-enums! {
-    StampShape => sand::StampShape { Circle, Square, Sphere, Cone, Pyramid, Polygon };
-    grains::GrainKind => sand::GrainKind { Sand, Blown, Rain };
-    grains::GrainState => sand::GrainState { Moving, Perched, Landed, Spent };
-}
-
-impl Stored<u64> for Rng {
-    fn store(&self) -> u64 {
-        self.get_seed()
-    }
-
-    fn load(record: u64) -> Result<Self> {
-        Ok(Self::with_seed(record))
     }
 }
 

@@ -119,8 +119,8 @@ impl World {
         self.edition = Arc::default();
     }
 
-    /// What bodies and joints do to a collider, in N: the mean over the latest step, or for bodies that sleep over their last.
-    /// It takes time in proportion to the bodies of the world. Loose grains do not count.
+    /// What bodies, joints and sand do to a collider, in N: the mean over the latest step, or for bodies that sleep over their last.
+    /// It takes time in proportion to the bodies of the world.
     pub fn collider_force(&self, id: ColliderId) -> Result<Vec3> {
         self.get_collider(id).map(|_| self.simulation.force_on(id))
     }

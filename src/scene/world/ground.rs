@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::base::param::Parameters;
 use crate::geometry::terrain::Terrain;
 use crate::physics::sand::{
-    Emitter, EmitterSettings, HeldTool, Process, Sand, SandMeasurements, StampSettings, TerrainSettings,
+    Emitter, EmitterSettings, HeldTool, LooseGrain, Process, Sand, SandMeasurements, StampSettings, TerrainSettings,
 };
 use crate::scene::no_terrain;
 
@@ -45,6 +45,11 @@ impl World {
         let (at, duration) = (self.time() + settings.at, settings.duration.or(Some(1.0)));
         self.sand_mut()?
             .add_emitter(Emitter { name: None, settings: EmitterSettings { at, duration, ..settings.clone() } })
+    }
+
+    /// The grains that are not part of the ground, in no particular order.
+    pub fn grains(&self) -> impl Iterator<Item = LooseGrain> {
+        self.sand().into_iter().flat_map(Sand::loose_grains)
     }
 
     /// Measures the sand, in time linear in the terrain's vertices; `None` if there is no terrain.

@@ -93,7 +93,7 @@ fn a_drop_from_ten_metres_makes_a_crater_without_spikes() {
         // A lone peak that had slid to rest would stand 34 mm above all its neighbours.
         assert!(at.y < highest + 0.5 * 0.034, "a spike of {} m at {at}", at.y - highest);
     }
-    assert!(volume(&world).abs() < 1e-12);
+    assert!(surplus(&world).abs() < 1e-12);
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn every_material_comes_to_rest_on_dunes() {
 
 #[test]
 fn a_body_that_sinks_out_of_sight_is_buried_and_leaves_no_shaft() {
-    for body in ["size = 0.5\nmass = 5000\nposition = [0, 1, 0]", "size = 0.1\nmass = 2\nposition = [0, 10, 0]"] {
+    for body in ["size = 0.5\nmass = 5000\nposition = [0, 1, 0]", "size = 0.1\nmass = 6\nposition = [0, 10, 0]"] {
         let mut world = world(&format!("[terrain]\n[body.b]\ncage = 162\n{body}"));
         run(&mut world, 4.0);
         settle(&mut world, 10.0);

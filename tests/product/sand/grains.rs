@@ -33,7 +33,7 @@ fn thrown_sand_lands_where_gravity_and_drag_take_it() {
 }
 
 #[test]
-fn sand_runs_off_bodies_and_colliders_and_lies_on_level_ones() {
+fn sand_runs_off_steep_bodies_and_colliders_and_lies_on_level_ones() {
     let pour = "[terrain]\n[emitter.a]\nrate = 0.01\nduration = 1\nposition = [0, 2.5, 0]\n";
     for roof in [
         "[collider.a]\nshape = 'sphere'",
@@ -42,7 +42,10 @@ fn sand_runs_off_bodies_and_colliders_and_lies_on_level_ones() {
     ] {
         let mut world = world(&format!("{pour}{roof}\nposition = [0, 1, 0]"));
         run(&mut world, 6.0);
-        assert!(volume(&world) > 0.009 && height(&world, 0.0, 0.0).abs() < 1e-4, "{roof}: {:?}", sand(&world));
+        // On a ball of 0.5 m, friction holds it out to the radius 0.5 m · sin 34°, and grains lean on those a little further.
+        let stray = loose(&world, |grain| grain.position.xz().length() > 0.35 || roof.contains("box"));
+        assert!(stray < 1e-5 && surplus(&world).abs() < 1e-12, "{roof}: {stray} m³");
+        assert!(volume(&world) > 0.002 && height(&world, 0.0, 0.0).abs() < 1e-4, "{roof}: {:?}", sand(&world));
     }
     let mut world = world(&format!("{pour}[collider.a]\nshape = 'box'\nsize = [4, 1, 4]\nposition = [0, 1, 0]"));
     run(&mut world, 7.0);
@@ -122,15 +125,4 @@ fn rain_carries_sand_from_a_hill_to_its_foot() {
     assert!((volume(&world) - before).abs() < 1e-12);
     // Level ground is only dented.
     assert!(points(&world).any(|at| at.xz().length() > 1.8 && at.y < -1e-4));
-}
-
-#[test]
-fn no_more_than_a_layer_stays_on_a_flat_top() {
-    let table = "[collider.table]\nshape = 'box'\nsize = 0.5\nposition = [0, 0.25, 0]";
-    let mut world = world(&format!("[terrain]\n{table}\n[emitter.pour]\nduration = 1"));
-    run(&mut world, 8.0);
-    let (left, rested) = (sand(&world).airborne_volume, world.state_hash());
-    world.step();
-    // A grain is 0.0125 m.
-    assert!(left < 0.5 * 0.5 * 0.0125 && world.state_hash() == rested, "{left} m³ of 0.05");
 }

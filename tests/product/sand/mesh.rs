@@ -174,7 +174,7 @@ fn no_sand_is_lost_in_ten_thousand_stamps_drags_pours_and_impacts() {
 #[test]
 fn sand_moves_alike_on_any_number_of_threads() {
     let hashes = [1, 2, 8].map(|threads| {
-        let scene = "[world]\nwind = [6, 0, 2]\n[terrain]\nsize = 3\nrain = 20\n[[stamp]]\ndepth = 0.1\nto = [1, 1]\n\
+        let scene = "[world]\nwind = [6, 0, 2]\n[terrain]\nsize = 3\nrain = 20\ngrain_size = 0.0125\n[[stamp]]\ndepth = 0.1\nto = [1, 1]\n\
                      [emitter.a]\nposition = [-0.5, 1, 0]\n[body.a]\nsize = 0.5\nposition = [-0.5, 0.5, 0]\nmass = 30\ncopies = [2, 1, 1]";
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mut world = world(scene);

@@ -1,20 +1,24 @@
 //! Terrain, stamps, sliding, grains, weather, and bodies on sand.
 
 mod bodies;
+mod digging;
 mod files;
 mod grains;
+mod heaps;
 mod mesh;
 mod sliding;
 mod stamps;
 
 use fastrand::Rng;
-use squishbox::glam::{DVec2, DVec3, Vec3Swizzles, dvec2};
-use squishbox::{Command, SandMeasurements, Terrain, World};
+use squishbox::glam::{DVec2, DVec3, Vec3, Vec3Swizzles, dvec2};
+use squishbox::{Command, GrainPhase, LooseGrain, SandMeasurements, Terrain, World};
 
 use crate::support::*;
 
 /// Ground that keeps whatever shape it is given.
 const FIRM: &str = "[terrain]\nrepose_angle = 90\n";
+/// Of dry sand, in N/m³.
+const UNIT_WEIGHT: f64 = 1600.0 * 9.81;
 const SHAPES: [&str; 6] = ["circle", "square", "sphere", "cone", "pyramid", "polygon"];
 
 fn ground(world: &World) -> &Terrain {
@@ -69,11 +73,33 @@ fn settle(world: &mut World, seconds: f64) {
     let end = world.time() + seconds;
     loop {
         run(world, 0.5);
-        if sand(world).active_vertices + sand(world).particles == 0 {
+        let asleep = world.grains().filter(|grain| grain.phase == GrainPhase::Asleep).count();
+        if sand(world).active_vertices + sand(world).particles == asleep {
             return check(world);
         }
         assert!(world.time() < end, "{:?}", sand(world));
     }
+}
+
+/// The loose sand of the grains that are `wanted`, in m³.
+fn loose(world: &World, wanted: impl Fn(&LooseGrain) -> bool) -> f64 {
+    world.grains().filter(wanted).map(|grain| grain.volume).sum()
+}
+
+/// What has been made or lost on ground that started level at y = 0, in m³.
+fn surplus(world: &World) -> f64 {
+    volume(world) + loose(world, |_| true) - sand(world).poured_volume + sand(world).removed_volume
+}
+
+fn force_on(world: &World, collider: &str) -> Vec3 {
+    world.collider_force(world.collider(collider).unwrap().id()).unwrap()
+}
+
+/// The mean of a `reading` over the steps of the coming `seconds`.
+fn mean_over(world: &mut World, seconds: f64, reading: impl Fn(&World) -> f32) -> f64 {
+    let mut readings = Vec::new();
+    watch(world, seconds, |world| readings.push(f64::from(reading(world))));
+    readings.iter().sum::<f64>() / readings.len() as f64
 }
 
 fn check(world: &World) {

@@ -27,14 +27,18 @@ use crate::physics::soft::Body;
 /// One workgroup solves an island's rows, so an island with more pairs than this is quicker on the CPU.
 const MOST_PAIRS: usize = 200_000;
 
-/// Lists the pairs that may touch in an island's step. Returns `false` if it has frames, or is tangled, too crowded, or too fast for one
+/// Lists the pairs that may touch in an island's step. Returns `false` if it has frames or grains, or is dug in, tangled, too crowded, or too fast for one
 /// list.
-fn list_pairs(island: &Island, step: &mut Step<'_>) -> bool {
+fn list_pairs(island: &Island, step: &mut Step<'_, '_>) -> bool {
     let Step { colliders, ground, duration, .. } = *step;
     let (bodies, contacts) =
         (&mut step.bodies.states[island.places.clone()], &mut step.bodies.contacts[island.places.clone()]);
-    let is_fit =
-        island.windows == 1 && !island.has_frames && !contacts.iter().any(|own| own.body_contacts.has_tangles());
+    let is_dug_in = ground.is_some_and(|ground| bodies.iter().any(|body| !ground.wedges(body).is_empty()));
+    let is_fit = !is_dug_in
+        && island.windows == 1
+        && !island.has_frames
+        && !(island.is_laden && step.grains.is_some())
+        && !contacts.iter().any(|own| own.body_contacts.has_tangles());
     let (first_place, remaining, window_end) = (island.places.start, duration, duration);
     let whole = Substep {
         colliders,
@@ -57,7 +61,7 @@ impl Backend for Compute {
         BackendKind::Gpu
     }
 
-    fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
+    fn advance(&mut self, step: &mut Step<'_, '_>) -> Result<()> {
         let (mut on_device, mut handed_back) = (step.islands.awake.clone(), Vec::new());
         let mut doubtful: Vec<_> = on_device.extract_if(.., |island| !list_pairs(island, step)).collect();
         let (mut fineness, mut is_first_try) = (1, true);
@@ -143,7 +147,13 @@ impl Backend for Compute {
 
     fn set_terrain(&mut self, terrain: Option<&Terrain>) -> Result<()> {
         if terrain.is_some() {
-            self.buffers.kernels.prepare(&[Kernel::Fly, Kernel::SweepSlopes, Kernel::SweepSites])?;
+            self.buffers.kernels.prepare(&[
+                Kernel::Fly,
+                Kernel::PushBalls,
+                Kernel::MoveBalls,
+                Kernel::SweepSlopes,
+                Kernel::SweepSites,
+            ])?;
         }
         self.ground = terrain.map(|terrain| GroundCopy::new(terrain, &mut self.buffers)).transpose()?;
         Ok(())

@@ -40,7 +40,7 @@ pub(super) struct Batch {
 
 impl Batch {
     /// Islands with a large body take `fineness` times their substeps.
-    pub fn new(step: &Step<'_>, islands: &[Island], library: &Library, fineness: u32) -> Self {
+    pub fn new(step: &Step<'_, '_>, islands: &[Island], library: &Library, fineness: u32) -> Self {
         let mut batch = Self::default();
         let states = &step.bodies.states;
         let place = |body: usize| library.place(states[body].id.slot());
@@ -84,7 +84,7 @@ impl Batch {
         Pull { hand, stiffness, velocity, damping, most, mass, span: [first, self.held.len() as u32] }
     }
 
-    fn add_island(&mut self, island: &Island, job_of: &[u32], step: &Step<'_>, library: &Library, fineness: u32) {
+    fn add_island(&mut self, island: &Island, job_of: &[u32], step: &Step<'_, '_>, library: &Library, fineness: u32) {
         let members = &step.bodies.states[island.places.clone()];
         let fineness = if members.iter().any(|body| library.place(body.id.slot()).is_large()) { fineness } else { 1 };
         let substeps = fineness * island.finest_substeps;

@@ -31,7 +31,9 @@ impl Binding {
             Self::EndForces | Self::WingForces => "struts",
             Self::Views | Self::BodyContacts | Self::Rows => "contacts",
             Self::GroundPoints | Self::GroundFaces => "terrain",
-            Self::Flight | Self::Grains => "loose sand",
+            Self::Flight | Self::Grains | Self::BedLaw | Self::BedBalls | Self::BedPairs | Self::BedPlanes => {
+                "loose sand"
+            }
             Self::Sweeping | Self::Slopes | Self::Flows | Self::Sites | Self::SiteFaces => "sliding sand",
         }
     }

@@ -8,12 +8,11 @@ use crate::physics::contact::body_contact::proximity::{MAX_ADVANCES, PARALLEL_ED
 use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, VISITS};
 use crate::physics::contact::body_contact::system::COMPLIANCE;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
-use crate::physics::contact::ground::{HALVINGS, STEEPEST};
+use crate::physics::contact::ground::{EDGE_ON, FIRST_BORNE, FULLY_BORNE, HALVINGS, STEEPEST};
 use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
-use crate::physics::sand::flight::{
-    FOOTHOLD, FRICTION, GLANCE, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL, ROLLING_DRAG,
-};
-use crate::physics::sand::grains::{GrainKind, GrainState};
+use crate::physics::sand::bed::law::{CORE, SHEAR};
+use crate::physics::sand::flight::{FOOTHOLD, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL};
+use crate::physics::sand::grains::GrainKind;
 use crate::physics::soft::elements::elasticity::{
     CRUSHED, CRUSHING, DEGENERATE, FOLD_STIFFENING, FOLDED, FOLDING, NEWTON_STEPS,
 };
@@ -29,11 +28,10 @@ pub(super) fn declarations() -> String {
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
-        f32: STEEPEST;
+        f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE;
         // Grains.
-        f32: GROUND_DRAG, IMPACT_FRICTION, FRICTION, ROLLING_DRAG, GLANCE, FOOTHOLD, LONGEST_ROLL;
+        f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL, SHEAR, CORE;
         u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;
-        u32: PERCHED = GrainState::Perched, LANDED = GrainState::Landed, SPENT = GrainState::Spent;
     };
     for &(name, kind) in ShapeKind::ALL {
         wgsl += &format!("const {} = {}u;\n", name.to_uppercase(), kind as u32);

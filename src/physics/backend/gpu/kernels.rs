@@ -16,7 +16,7 @@ macro_rules! joined {
 
 const FILES: &str = joined!(
     "state" "edge" "cage" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact"
-    "surface" "proximity" "detect" "solve" "flight" "slide" "survey" "grab"
+    "surface" "proximity" "detect" "solve" "flight" "bed" "slide" "survey" "grab"
 );
 
 pub(super) static SOURCE: LazyLock<String> =
@@ -41,6 +41,8 @@ pub(super) enum Kernel {
     ResolveColliderContacts,
     Check,
     Fly,
+    PushBalls,
+    MoveBalls,
     SweepSlopes,
     SweepSites,
     Adjust,
@@ -50,7 +52,7 @@ pub(super) enum Kernel {
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 23] = [
+pub(super) const ENTRY_POINTS: [&str; 25] = [
     "begin_tiles",
     "embed_tiles",
     "element_tiles",
@@ -68,6 +70,8 @@ pub(super) const ENTRY_POINTS: [&str; 23] = [
     "resolve_collider_contacts",
     "check",
     "fly",
+    "push_balls",
+    "move_balls",
     "sweep_slopes",
     "sweep_sites",
     "adjust",

@@ -199,11 +199,6 @@ impl Library {
         self.particles.capacity()
     }
 
-    /// From here on, `words` may be used for the length of one submission.
-    pub fn spare_words(&self) -> usize {
-        self.words.capacity()
-    }
-
     /// Makes room for bodies whose [`point_count`] and [`force_count`] add up to these.
     pub fn reserve(&mut self, points: usize, forces: usize, buffers: &mut Buffers) -> Result<()> {
         self.particles.grow_to(points, buffers)?;

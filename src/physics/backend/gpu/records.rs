@@ -46,6 +46,7 @@ macro_rules! bindings {
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
     GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
+    BedLaw BedBalls BedPairs BedPlanes
 );
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -1,4 +1,4 @@
-//! Grains and sliding on the device. Each goes there and back once a step, since the mesh is edited between.
+//! Grains and sliding on the device. Each goes there and back in every step, since the mesh is edited between.
 
 use glam::Vec2;
 
@@ -8,34 +8,52 @@ use super::kernels::Kernel;
 use super::records::Binding;
 use super::records::{Flow, LANES, Site, Sweep};
 use crate::base::error::Result;
-use crate::physics::sand::device::{GrainObstacles, PackedFlight, PackedGrain, PackedSlope, SandDevice};
+use crate::geometry::terrain::Terrain;
+use crate::physics::sand::device::{
+    PackedBall, PackedBed, PackedFlight, PackedGrain, PackedPair, PackedPlane, PackedSlope, SandDevice,
+};
 use crate::physics::soft::Groups;
 
 impl SandDevice for Compute {
-    fn fly(
-        &mut self,
-        flight: PackedFlight,
-        grains: &[PackedGrain],
-        around: GrainObstacles<'_>,
-    ) -> Result<Vec<PackedGrain>> {
-        let (library, buffers) = (&self.library, &mut self.buffers);
-        self.ground.iter_mut().try_for_each(|copy| copy.follow(around.terrain, buffers))?;
-        let (views, trees) = around.obstacles.packed(
-            flight.ground_frame.origin,
-            &around.region,
-            |slot| library.collider(slot),
-            library.spare_words(),
-        );
-        buffers.grow(Binding::Words, size_of::<u32>() * (library.spare_words() + trees.len()))?;
-        buffers.write(Binding::Words, library.spare_words(), &trees);
-        buffers.fill(Binding::Views, &views)?;
-        buffers.fill(Binding::Flight, &[PackedFlight { view_count: views.len() as u32, ..flight }])?;
+    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<Vec<PackedGrain>> {
+        let buffers = &mut self.buffers;
+        self.ground.iter_mut().try_for_each(|copy| copy.follow(terrain, buffers))?;
+        buffers.fill(Binding::Flight, &[flight])?;
         buffers.fill(Binding::Grains, grains)?;
         let wanted = vec![(Binding::Grains, bytes_of::<PackedGrain>(0..grains.len()))];
         self.submit(
             |pass| pass.run(Kernel::Fly, (grains.len() as u32).div_ceil(LANES)),
             wanted,
             |readback| Ok(readback.take(grains.len()).collect()),
+        )
+    }
+
+    fn advance_bed(&mut self, bed: &mut PackedBed, substeps: u32) -> Result<()> {
+        let PackedBed { law, balls, pairs, planes } = bed;
+        let (buffers, workgroups) = (&mut self.buffers, law.ball_count.div_ceil(LANES));
+        buffers.fill(Binding::BedLaw, &[*law])?;
+        buffers.fill(Binding::BedBalls, balls)?;
+        buffers.fill(Binding::BedPairs, pairs)?;
+        buffers.fill(Binding::BedPlanes, planes)?;
+        let wanted = vec![
+            (Binding::BedBalls, bytes_of::<PackedBall>(0..balls.len())),
+            (Binding::BedPairs, bytes_of::<PackedPair>(0..pairs.len())),
+            (Binding::BedPlanes, bytes_of::<PackedPlane>(0..planes.len())),
+        ];
+        self.submit(
+            |pass| {
+                for _ in 0..substeps {
+                    pass.run(Kernel::PushBalls, workgroups);
+                    pass.run(Kernel::MoveBalls, workgroups);
+                }
+            },
+            wanted,
+            |readback| {
+                *balls = readback.take(balls.len()).collect();
+                *pairs = readback.take(pairs.len()).collect();
+                *planes = readback.take(planes.len()).collect();
+                Ok(())
+            },
         )
     }
 

@@ -36,7 +36,7 @@ pub(super) enum Outcome {
 }
 
 impl Compute {
-    pub(super) fn upload_batch(&mut self, batch: &Batch, step: &Step<'_>) -> Result<()> {
+    pub(super) fn upload_batch(&mut self, batch: &Batch, step: &Step<'_, '_>) -> Result<()> {
         let buffers = &mut self.buffers;
         if let Some((copy, ground)) = self.ground.as_mut().zip(step.ground) {
             copy.follow(ground.terrain, buffers)?;
@@ -78,7 +78,7 @@ impl Compute {
     }
 
     /// Runs the substeps of the batch's `islands`, and takes their results if it is done.
-    pub(super) fn run_batch(&mut self, batch: &Batch, islands: &[Island], step: &mut Step<'_>) -> Result<Outcome> {
+    pub(super) fn run_batch(&mut self, batch: &Batch, islands: &[Island], step: &mut Step<'_, '_>) -> Result<Outcome> {
         let slot_of = |job: usize| step.bodies.states[batch.bodies[job]].id.slot();
         let is_wanted = |job: usize| {
             step.downloads_all

@@ -16,7 +16,8 @@ use crate::geometry::terrain::{NONE, Terrain};
 
 /// A longer drag is cut in longer strides.
 const MOST_STRIDES: f64 = 1000.0;
-/// The limit on a held tool's strides in one step.
+const STRIDES_IN_A_RADIUS: f64 = 10.0;
+/// The limit on a narrow held tool's strides in one step.
 const MOST_STRIDES_BY_HAND: f64 = 4.0;
 /// A drag faster than this throws up sand, in m/s.
 const SPRAY_SPEED: f64 = 0.5;
@@ -61,7 +62,7 @@ impl Stamp {
             return true;
         }
         self.come_down(site);
-        let strides = (from.distance(to) / self.blade.spacing).ceil().min(MOST_STRIDES);
+        let strides = (from.distance(to) / self.stride()).ceil().min(MOST_STRIDES);
         let due = if time >= at + duration { strides } else { (strides * (time - at) / duration).floor() };
         while f64::from(self.strides_done) < due {
             self.strides_done += 1;
@@ -86,10 +87,16 @@ impl Stamp {
     pub(super) fn follow(&mut self, site: &mut StampTarget<'_>, seconds: f64) {
         let from = self.come_down(site);
         let to = self.settings.to.unwrap_or(from);
-        let strides = (from.distance(to) / self.blade.spacing).floor().min(MOST_STRIDES_BY_HAND);
+        let most = (MOST_STRIDES_BY_HAND * (self.blade.spacing / self.stride()).powi(2)).ceil();
+        let strides = (from.distance(to) / self.stride()).floor().min(most);
         for stride in 1..=strides as u32 {
             self.drag(site, from.lerp(to, f64::from(stride) / strides), from.distance(to) / seconds);
         }
+    }
+
+    /// How far a drag goes from one cut to the next, in m. A cut costs as much as the tool is wide, so a wide one takes fewer.
+    fn stride(&self) -> f64 {
+        self.blade.spacing.max(self.blade.radius / STRIDES_IN_A_RADIUS)
     }
 
     /// Makes the first cut, unless that is done. Returns where the tip is.

@@ -32,7 +32,7 @@ pub enum Simd {
 
 impl Simd {
     /// `None` for one lane at a time.
-    pub(super) fn level(self) -> Option<Level> {
+    pub(crate) fn level(self) -> Option<Level> {
         match self {
             Self::Auto => Some(Level::new()),
             Self::Avx2 => Some(isa::without_avx512(Level::new())),

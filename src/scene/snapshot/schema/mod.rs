@@ -8,6 +8,7 @@
 //! record is never edited**: not a name, a type, a variant or a meaning. A later format adds new records, and the old
 //! ones stay for reading old files.
 
+pub mod bed;
 pub mod geometry;
 pub mod mechanics;
 pub mod motion;

@@ -1,8 +1,9 @@
 //! Loose sand, and everything that acts on the terrain.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
+use super::bed::Bed;
 use super::terrain::{Terrain, VertexId};
 use super::values::{Color, Settings};
 
@@ -39,6 +40,15 @@ pub struct Sand {
     pub poured: f64,
     /// The net volume that stamps have taken away, in m³.
     pub removed: f64,
+    /// Grains that touch something. Format 1 has none.
+    #[serde(default)]
+    pub bed: Bed,
+    /// One for each collider's slot. Format 1 has none.
+    #[serde(default)]
+    pub collider_imprints: Vec<Imprint>,
+    /// The x and z of the way of the last wind that shaped it, or zero. Format 1 has none.
+    #[serde(default)]
+    pub downwind: Vec2,
 }
 
 /// The terrain's material.
@@ -168,6 +178,8 @@ pub enum GrainKind {
     Blown,
     /// A falling drop.
     Rain,
+    /// Just cut from the ground, and about to join the bed. From format 2 on.
+    Dug,
 }
 
 /// What a grain is doing.
@@ -198,13 +210,25 @@ pub struct Runoff {
     pub face: u32,
 }
 
-/// The ground that one body lies on.
+/// The ground that one body or collider lies in. Format 1 has only the first two fields.
 #[derive(Serialize, Deserialize)]
 pub struct Imprint {
     /// The vertices under it.
     pub held: Vec<VertexId>,
     /// Whether it lies so deep that sand may close over it.
     pub is_buried: bool,
+    /// The vertices at which sand has closed over it.
+    #[serde(default)]
+    pub covered: Vec<VertexId>,
+    /// The vertices of the fences along its sides.
+    #[serde(default)]
+    pub fences: Vec<VertexId>,
+    /// The share of its friction that the ground withholds from it, from 0 to 1.
+    #[serde(default)]
+    pub slack: f32,
+    /// Of the ground on a collider in the latest step, in N.
+    #[serde(default)]
+    pub force: Vec3,
 }
 
 /// Avalanches in progress.

@@ -4,7 +4,7 @@ use super::super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
 use super::super::records::*;
 use crate::base::device::testing::{assert_alike, translate_everywhere, validated, wgsl_struct};
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
-use crate::physics::sand::device::{PackedFlight, PackedGrain, PackedSlope};
+use crate::physics::sand::device::*;
 use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
 use crate::physics::soft::{Coefficients, Edge, Held, Particle, Spring};
 
@@ -74,9 +74,14 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Turn", Turn: substep stage);
     assert_alike!(module, "ColliderFrame", ColliderFrame:
         to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips);
-    assert_alike!(module, "Grain", PackedGrain: position kind velocity state face restitution aside rolled shove is_carried);
+    assert_alike!(module, "Grain", PackedGrain: position kind velocity has_landed face restitution rolled);
     assert_alike!(module, "Flight", PackedFlight:
-        ground_frame gravity drag wind repose ground_wind seconds skin stopping_speed grain_count view_count resolution);
+        ground_frame gravity drag wind repose ground_wind seconds reach stopping_speed grain_count resolution);
+    assert_alike!(module, "Ball", Ball: position radius velocity contact_mass);
+    assert_alike!(module, "BedBall", PackedBall: now next pairs planes inverse_mass);
+    assert_alike!(module, "BedPair", PackedPair: force other);
+    assert_alike!(module, "BedPlane", PackedPlane: normal offset velocity friction force stiffness impulse damping);
+    assert_alike!(module, "BedLaw", PackedLaw: gravity h stiffness damping relaxation friction adhesion ball_count);
     assert_alike!(module, "Slope", PackedSlope: sites limit second third gradient give);
     assert_alike!(module, "Flow", Flow: latest total);
     assert_alike!(module, "Site", Site: rise inverse_area faces);

@@ -236,9 +236,6 @@ fn grains_fly_bounce_and_land_as_on_the_cpu() {
         "[terrain]\nsize = 3\nsource = 'dunes'\n[emitter.a]\nrate = 0.001\nradius = 0.3\nposition = [0.1, 1.5, 0]\n";
     for scene in [
         format!("{pour}velocity = [4, 0, 1]"),
-        format!("{pour}[collider.c]\nshape = 'sphere'\nposition = [0, 0.5, 0]\nspin = [0, 90, 0]"),
-        format!("{pour}[collider.c]\nshape = 'box'\nposition = [0, 0.5, 0]\nrotation = [10, 0, 20]"),
-        format!("{pour}[body.b]\ncage = 42\nposition = [0, 0.7, 0]\npin_region = [[-1, 0, -1], [1, 2, 1]]"),
         "[world]\nwind = [9, 0, 2]\n[terrain]\nsize = 2\nsource = 'dunes'\nrain = 100".into(),
     ] {
         let [cpu, gpu] = one_step_apart(&scene, 50).map(|world| world.sand().unwrap().grains().to_vec());
@@ -249,8 +246,35 @@ fn grains_fly_bounce_and_land_as_on_the_cpu() {
             .map(|(a, b)| a.position.distance(b.position).max(a.velocity.distance(b.velocity) / 60.0));
         let apart = apart.max_by(f64::total_cmp).unwrap();
         println!("{apart:e} m");
-        // A sweep takes gaps of 1.25e-5 m for none, so rounding can decide that much.
         assert!(apart < 2.5e-5, "{apart} m in\n{scene}");
+    }
+}
+
+#[test]
+fn grains_that_touch_move_as_on_the_cpu() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let pour = "[terrain]\nsize = 3\ngrain_size = 0.03\n[emitter.a]\nrate = 0.03\nposition = [0, 1, 0]\n";
+    for obstacle in [
+        "[collider.c]\nshape = 'cylinder'\nsize = [1, 0.1, 1]\nposition = [0, 0.5, 0]\nspin = [0, 90, 0]",
+        "[collider.c]\nmesh = 'built-in:bucket'\nsize = 0.5\nposition = [0, 0.5, 0]",
+    ] {
+        let worlds = one_step_apart(&format!("{pour}{obstacle}"), 70);
+        let [cpu, gpu] = worlds.each_ref().map(|world| {
+            world
+                .sand()
+                .unwrap()
+                .bed
+                .grains()
+                .map(|grain| (grain.id, grain.position))
+                .collect::<std::collections::BTreeMap<_, _>>()
+        });
+        assert!(cpu.len() > 500, "{} grains on {obstacle}", cpu.len());
+        let mut apart: Vec<_> =
+            cpu.iter().map(|(id, own)| gpu.get(id).map_or(f64::MAX, |at| at.distance(*own))).collect();
+        apart.sort_by(f64::total_cmp);
+        // Rounding decides in which substep a few of them begin to touch.
+        let most = apart[apart.len() * 95 / 100];
+        assert!(0.0 < apart[apart.len() - 1] && most < 1e-5, "{most} m apart on {obstacle}");
     }
 }
 

@@ -1,0 +1,21 @@
+//! The bed: grains that touch each other, a body or a collider. `docs/grains.md` explains the model.
+//!
+//! A grain in flight is admitted before a step in which it may meet something. After the step it leaves if it touches
+//! nothing, or lies on the ground.
+
+mod carriers;
+pub(crate) mod chunk;
+mod device;
+pub(crate) mod grain;
+mod grid;
+mod guard;
+pub(crate) mod kernel;
+pub(crate) mod law;
+mod run;
+pub(crate) mod sleep;
+mod state;
+mod traffic;
+mod walls;
+
+pub(crate) use self::run::{Conditions, Run, Workspace};
+pub(crate) use self::state::Bed;
