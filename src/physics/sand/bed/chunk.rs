@@ -146,8 +146,9 @@ impl Chunk {
                     let (Touch { other, normal, velocity, friction, .. }, mut offset) =
                         (*touch, touch.point.dot(touch.normal));
                     let (stiffness, damping) = (law.stiffness * mass, law.damping * mass);
-                    if other == Other::GROUND {
-                        // Ground that has risen into a grain does not push it out.
+                    if other == Other::GROUND || other.is_body() {
+                        // Ground that has risen into a grain does not push it out. Nor does a body that has fallen asleep,
+                        // and bore it on a softer spring.
                         offset =
                             offset.min(ball.x().dot(normal) - ball.radius + force.dot(normal).max(0.0) / stiffness);
                     }
