@@ -73,7 +73,7 @@ parameters! {
     ColliderSource {
         /// A built-in shape. Automatic is an endless plane, unless there is a `mesh`.
         shape: Option<ColliderKind> = None, Scale::NONE;
-        /// A model file, relative to the scene file. It may be open; both sides stop bodies.
+        /// A model file, relative to the scene file, or "built-in:NAME" as for a body. It may be open; both sides stop bodies.
         mesh: String = String::new(), Scale::NONE;
         /// The longest side of the bounding box, or all three. Automatic is 1 m, or a mesh's own units. A cylinder
         /// or a capsule stands along y, and takes [diameter, height, diameter].

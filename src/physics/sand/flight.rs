@@ -1,6 +1,5 @@
 //! One step of one grain: RK4 through the air, then its meeting with the ground. Nothing else is in its way.
 
-use bytemuck::Zeroable;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
@@ -66,7 +65,6 @@ impl Flight<'_> {
             stopping_speed: self.stopping_speed() as f32,
             grain_count: grains.len() as u32,
             resolution: terrain.resolution() as f32,
-            ..PackedFlight::zeroed()
         };
         let packed: Vec<_> = grains.par_iter().map(|grain| grain.packed(terrain, origin)).collect();
         let moved = device.fly(flight, &packed, terrain)?;

@@ -1,6 +1,6 @@
 //! The sand's part of a fixed step, which follows that of the bodies.
 
-use glam::{DVec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::device::Offload;
@@ -177,11 +177,22 @@ impl Sand {
             };
             deposit(terrain, &spot, grain.volume);
         }
+        if self.bed.awake.is_empty() {
+            return;
+        }
+        let is_sheet = |place: &usize| bodies.contacts[*place].is_laden && bodies.states[*place].rest.volume.is_none();
+        let places: Vec<_> = (0..bodies.len()).filter(is_sheet).collect();
+        for &place in &places {
+            bodies.states[place].update_tree();
+        }
+        let sheets: Vec<_> = places.iter().map(|&place| Solid::of_body(&bodies.states[place], 0.0)).collect();
+        let reach = (soil.grain_size + 0.5 * terrain.resolution()) * DVec3::Y;
+        let is_on_sheet = |at: DVec3| sheets.iter().any(|sheet| sheet.first_hit(at, at - reach).is_some());
         let is_moving = |partner| match partner {
             Partner::Body(slot) => bodies.places.at(slot).is_some() && bodies[slot].is_awake(),
             Partner::Collider(slot) => colliders.at(slot).is_some_and(|own| own.1.is_moving()),
         };
-        self.bed.settle(&mut self.grains, terrain, seconds as f32, is_moving);
+        self.bed.settle(&mut self.grains, terrain, seconds as f32, is_moving, is_on_sheet);
     }
 
     /// Makes the new grains.

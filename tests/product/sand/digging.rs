@@ -62,10 +62,24 @@ fn a_slow_blade_meets_rankines_pressure() {
 fn a_blade_cuts_a_trench_heaps_sand_ahead_and_spills_it_round() {
     let mut world = blade(0.1, 0.7);
     run(&mut world, 3.0);
+    let force = force_on(&world, "blade");
+    assert!((force.y / force.x + 17f32.to_radians().tan()).abs() < 0.03, "{force}");
     assert!((height(&world, -0.3, 0.0) + 0.1).abs() < 0.01, "{}", height(&world, -0.3, 0.0));
     assert!(height(&world, 0.8, 0.0) > 0.25 && height(&world, 0.1, 1.2) > 0.01, "{}", height(&world, 0.1, 1.2));
     assert!(surplus(&world).abs() < 1e-11);
     check(&world);
+}
+
+#[test]
+fn a_shot_goes_as_deep_at_any_step_rate_and_a_slanting_one_does_not_fall_through() {
+    let depth = |rate: u32, across: u32| {
+        let shot = "[body.shot]\nmaterial = 'rigid'\nsize = 0.1\ndensity = 7800\nposition = [-1, 0.5, 0]";
+        let mut world = world(&format!("[world]\nrate = {rate}\n[terrain]\n{shot}\nvelocity = [{across}, -10, 0]"));
+        run(&mut world, 0.6);
+        -measure(&world, "shot").center.y
+    };
+    let [straight, finer, slanting] = [depth(60, 0), depth(240, 0), depth(60, 10)];
+    assert!((straight / finer - 1.0).abs() < 0.05 && slanting < 2.0 * straight, "{straight}, {finer} and {slanting} m");
 }
 
 #[test]

@@ -140,6 +140,25 @@ fn no_grain_passes_a_sheet_that_sags_and_is_shaken() {
 }
 
 #[test]
+fn a_sheet_that_sags_to_the_ground_keeps_its_sand() {
+    let sheet = "[body.sheet]\nshape = 'cloth'\nposition = [0, 0.7, 0]\npins = [0, 24, 600, 624]\n";
+    let mut world = world(&format!("[terrain]\ngrain_size = 0.025\n{sheet}{}", pour(0.01, 2.0, 1.1)));
+    run(&mut world, 3.0);
+    let (lowest, held) = (corners(&world, "sheet").0.y, loose(&world, |_| true));
+    assert!(lowest < 0.01 && held > 0.0198, "{held} m³ in a sheet that hangs to {lowest} m");
+}
+
+#[test]
+fn a_plate_bears_a_ball_in_a_heap_whether_they_sleep_or_not() {
+    let plate = "[collider.plate]\nshape = 'box'\nsize = [1, 0.02, 1]\nposition = [0, 0.3, 0]\n";
+    let ball = "[body.ball]\nmaterial = 'rigid'\nsize = 0.2\nmass = 10\nposition = [0, 0.6, 0]\nat = 2\n";
+    let mut world = world(&format!("[terrain]\ngrain_size = 0.02\n{plate}{ball}{}", pour(0.02, 1.0, 0.6)));
+    run(&mut world, 10.0);
+    let (borne, weight) = (-f64::from(force_on(&world, "plate").y), 98.1 + loose(&world, |_| true) * UNIT_WEIGHT);
+    assert!(is_asleep(&world) && (borne / weight - 1.0).abs() < 0.01, "{borne} N of {weight}");
+}
+
+#[test]
 fn a_heap_on_a_soft_body_comes_to_rest() {
     let cushion =
         "[body.cushion]\nshape = 'cube'\nsize = [0.6, 0.2, 0.6]\ncage = 56\nposition = [0, 0.1, 0]\nmass = 20\n";

@@ -34,11 +34,8 @@ fn list_pairs(island: &Island, step: &mut Step<'_, '_>) -> bool {
     let (bodies, contacts) =
         (&mut step.bodies.states[island.places.clone()], &mut step.bodies.contacts[island.places.clone()]);
     let is_dug_in = ground.is_some_and(|ground| bodies.iter().any(|body| !ground.wedges(body).is_empty()));
-    let is_fit = !is_dug_in
-        && island.windows == 1
-        && !island.has_frames
-        && !(island.is_laden && step.grains.is_some())
-        && !contacts.iter().any(|own| own.body_contacts.has_tangles());
+    let needs_cpu = is_dug_in || island.has_frames || island.is_laden && step.grains.is_some();
+    let is_fit = !needs_cpu && island.windows == 1 && !contacts.iter().any(|own| own.body_contacts.has_tangles());
     let (first_place, remaining, window_end) = (island.places.start, duration, duration);
     let whole = Substep {
         colliders,

@@ -52,12 +52,13 @@ pub(crate) struct SleepingBlock {
 }
 
 impl SleepingBlock {
-    /// Walls keep the sideways forces that they had. A grain's weight goes to its holder, since it may have been laid on
-    /// others that were asleep, whose forces on the walls did not change.
+    /// Walls keep the forces that they had. What those leave of a grain's weight, or add to it, goes to its holder: it may
+    /// have been laid on others that were asleep, whose forces on the walls did not change.
     fn add(&mut self, grain: BedGrain, law: &Law) {
         add_to(&mut self.loads, grain.holder, Vec3A::from(law.gravity) * grain.volume as f32);
         for link in grain.links.all().iter().filter(|link| link.other.is_wall()) {
-            add_to(&mut self.loads, link.other, -Vec3A::from(link.force).reject_from_normalized(law.up));
+            add_to(&mut self.loads, link.other, -Vec3A::from(link.force));
+            add_to(&mut self.loads, grain.holder, Vec3A::from(link.force).project_onto_normalized(law.up));
         }
         self.grains.push(BedGrain { velocity: Vec3::ZERO, ..grain });
     }

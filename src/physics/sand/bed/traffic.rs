@@ -89,13 +89,15 @@ impl Bed {
     }
 
     /// Ends a step of `seconds`. Grains that touch nothing go back to those `flying`, those on the ground join it, and quiet
-    /// blocks fall asleep unless they rest on something that `is_moving`.
+    /// blocks fall asleep unless they rest on something that `is_moving`. The ground may stand through a sheet between
+    /// its vertices, so it takes no grain that `is_on_sheet`.
     pub fn settle(
         &mut self,
         flying: &mut Grains,
         terrain: &mut Terrain,
         seconds: f32,
         is_moving: impl Fn(Partner) -> bool + Sync,
+        is_on_sheet: impl Fn(DVec3) -> bool + Sync,
     ) {
         let (law, ground) = (self.law, &*terrain);
         let fate = |grain: &mut BedGrain| {
@@ -110,7 +112,7 @@ impl Bed {
             grain.adrift = if grain.links.all().is_empty() { grain.adrift + seconds } else { 0.0 };
             match () {
                 _ if grain.role == Role::Arriving || grain.adrift > ADRIFT_TIME => Fate::Flies,
-                _ if may_merge(grain, ground, &law, is_carried) => Fate::Merges,
+                _ if may_merge(grain, ground, &law, is_carried) && !is_on_sheet(grain.position) => Fate::Merges,
                 _ => Fate::Stays,
             }
         };

@@ -18,6 +18,8 @@ const TOUCHING: f64 = 0.02;
 const SPLASH_SPEED: f64 = 1.0;
 /// The largest fraction of the displaced sand that is thrown.
 const SPLASH_SHARE: f64 = 0.3;
+/// At most so many grains' worth is thrown while a thing goes its own length, so that a huge one costs no more.
+const MOST_SPLASHED: f64 = 40_000.0;
 /// The top speed of thrown sand, as a fraction of the body's.
 const SPLASH_PACE: f64 = 0.6;
 /// Sand shears under a body that rocks or rolls. That brakes it by this times g·√(sinkage / size).
@@ -172,6 +174,9 @@ impl Imprint {
     /// Holds the ground that is bitten, and lowers it to the underside. `before` is the imprint of the step before.
     fn cut(&mut self, site: &mut Site<'_>, solid: &Solid<'_>, bites: &[(u32, Bite)], before: &Self) -> Cutting {
         let (mut cutting, resolution) = (Cutting::default(), site.terrain.resolution());
+        let was_held = before.held.iter().filter_map(|&id| site.terrain.index(id));
+        let deepest = was_held.map(|vertex| site.terrain.point(vertex).sunk).fold(0.0, f32::max);
+        let fall = -f64::from(solid.velocity.y.min(0.0)) * site.seconds;
         for &(vertex, bite) in bites {
             let (id, height, share) =
                 (site.terrain.id(vertex), site.terrain.point(vertex).height, site.terrain.share(vertex));
@@ -208,18 +213,20 @@ impl Imprint {
                 false => cutting.pressed += volume,
             }
             site.terrain.raise(vertex, -depth);
-            site.terrain
-                .pack(vertex, if is_pushed { before.sinkage_near(site.terrain, vertex).min(depth) } else { depth });
+            let sunk = || {
+                before.sinkage_near(site.terrain, vertex, deepest) + fall - f64::from(site.terrain.point(vertex).sunk)
+            };
+            site.terrain.pack(vertex, if is_pushed { sunk().clamp(0.0, depth) } else { depth });
         }
         cutting
     }
 
     /// The most by which it had packed the ground next to a vertex. Sand that is pushed aside packs nothing, but what bore
-    /// the solid there bears it here.
-    fn sinkage_near(&self, terrain: &Terrain, vertex: u32) -> f64 {
+    /// the solid there bears it here. One that has come further in a step has its `deepest` sinkage.
+    fn sinkage_near(&self, terrain: &Terrain, vertex: u32, deepest: f32) -> f64 {
         let held = terrain.net.neighbours(vertex).filter(|&other| self.held.binary_search(&terrain.id(other)).is_ok());
-        let most = held.map(|other| terrain.point(other).sunk).fold(0.0, f32::max);
-        (most - terrain.point(vertex).sunk).max(0.0).into()
+        let most = held.map(|other| terrain.point(other).sunk).reduce(f32::max);
+        most.unwrap_or(deepest).into()
     }
 
     /// Holds the lower end of each edge that a wall too thin to cover a vertex stands across.
@@ -270,22 +277,16 @@ fn dispose(site: &mut Site<'_>, solid: &Solid<'_>, Cutting { vertices, area, pre
         return;
     }
     site.shock(&slices);
-    let Site { terrain, grains, soil, .. } = site;
+    let Site { terrain, grains, soil, seconds, .. } = site;
     let heading = solid.velocity.as_dvec3().normalize_or_zero().xz();
     // An impact drives the sand up to twice as far.
     let spread = 0.6 * area.sqrt() * (2.0 - SPLASH_SPEED / SPLASH_SPEED.max((-solid.velocity.y).into()));
     let mut hollow = Hollow { vertices: &vertices, volume: pressed, heading, spread };
     let rim = hollow.rim(terrain);
-    let mut splash = |terrain: &mut Terrain, volume: f64, speed: f64, front: DVec2| match speed > SPLASH_SPEED {
-        true => grains.throw(
-            terrain,
-            soil,
-            &rim,
-            front,
-            SPLASH_SHARE * (1.0 - SPLASH_SPEED / speed) * volume,
-            SPLASH_PACE * speed,
-        ),
-        false => 0.0,
+    let mut splash = |terrain: &mut Terrain, volume: f64, speed: f64, front: DVec2| {
+        let share = SPLASH_SHARE * (1.0 - SPLASH_SPEED / speed).max(0.0);
+        let most = MOST_SPLASHED * soil.grain_size.powi(3) * speed * *seconds / solid.size;
+        grains.throw(terrain, soil, &rim, front, (share * volume).min(most), SPLASH_PACE * speed)
     };
     let front = if heading.length() > 0.7 { heading } else { DVec2::ZERO };
     hollow.volume -= splash(terrain, pressed, solid.velocity.length().into(), front);

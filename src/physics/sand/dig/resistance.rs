@@ -8,7 +8,7 @@
 //! ```
 //!
 //! with the unit weight `γ`, the cohesion `c` and the angle of friction `φ`. The force is spread over the face in proportion
-//! to the depth, and the inertia of the sand adds `ρ v²`.
+//! to the depth, and the inertia of the sand adds `ρ v²`. The rising sand rubs the face upwards at the angle `φ/2`.
 
 use glam::{DVec2, DVec3, Vec3A, Vec3Swizzles};
 
@@ -68,12 +68,16 @@ fn earth_pressure(solid: &Solid<'_>, terrain: &Terrain, soil: &Soil, ahead: f32,
         return Vec::new();
     }
     let (coefficient, density) = (passive_coefficient(&faces, terrain, soil, spacing), soil.bearing.density);
+    let wall_friction = (0.5 * soil.bearing.friction.atan()).tan() as f32;
     let force = |Face { sample, normal, depth }: Face| {
         // Its top lifts only the weight of what covers it.
         let upright = f64::from(1.0 - normal.y.max(0.0).powi(2));
         let still = (1.0 + (coefficient - 1.0) * upright) * density * GRAVITY * depth;
         let pressure = still + density * f64::from(sample.velocity.dot(normal).max(0.0).powi(2));
-        (sample, -normal * (pressure as f32 * sample.area * (1.0 - bearing_share(normal.y))))
+        // The sand that a face drives ahead rises along it.
+        let rubbing = if sample.velocity.length() > AT_REST { wall_friction } else { 0.0 };
+        let way = Vec3A::Y.reject_from_normalized(normal) * rubbing - normal;
+        (sample, way * (pressure as f32 * sample.area * (1.0 - bearing_share(normal.y))))
     };
     faces.into_iter().map(force).collect()
 }

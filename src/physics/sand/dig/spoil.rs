@@ -13,6 +13,8 @@ const WEDGE: f64 = 1.0;
 const MOST_POINTS: f64 = 16.0;
 /// An automatic grain size grows until so many grains reach across what digs, so that a scoop holds some thousands.
 const GRAINS_ACROSS: f64 = 28.0;
+/// What is longer than so many grains would carry millions, and only pushes sand aside.
+const MOST_ACROSS: f64 = 200.0;
 /// The most grains that one column becomes; they are made larger instead.
 const MOST_GRAINS: f64 = 4096.0;
 /// Grains stray from their lattice by up to this share of a grain's size.
@@ -81,6 +83,9 @@ impl Site<'_> {
     pub(super) fn loosen(&mut self, solid: &Solid<'_>, vertex: u32, [top, height]: [f64; 2], volume: f64) -> f64 {
         let (terrain, center) = (&*self.terrain, self.terrain.at(vertex));
         let size = (solid.size / GRAINS_ACROSS).min(self.coarsest).max(self.grain_size);
+        if solid.size > MOST_ACROSS * size {
+            return 0.0;
+        }
         let side = size.max((volume / MOST_GRAINS).cbrt());
         let others: Vec<_> = terrain.net.neighbours(vertex).map(|other| terrain.at(other)).collect();
         let reach =
