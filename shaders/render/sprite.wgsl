@@ -145,7 +145,9 @@ fn cloud_fragment(point: SpritePoint) -> @location(0) vec4f {
     let alpha = 0.35 * cover + select(0.0, 0.7, 0.5 + 0.5 * noise.x < cover);
     // Light scatters within a cloud, so little of it is in shadow.
     let albedo = decode_srgb(saturate(sand.color)) * (1.0 + 0.22 * sand.speckle * noise.y);
-    let sun = 0.72 * mix(0.4, 1.0, sunshine(point.center + 2.0 * radius * frame.sun, frame.sun, point.pixel.xy));
+    // A dense one shades itself a little, which sets a splash off against the ground.
+    let lit = 0.72 - 0.3 * smoothstep(0.2, 0.38, point.radii.x / radius) * saturate(0.6 + 0.5 * noise.y);
+    let sun = lit * mix(0.4, 1.0, sunshine(point.center + 2.0 * radius * frame.sun, frame.sun, point.pixel.xy));
     return vec4f(develop(albedo * (SUN_LIGHT * sun + 0.8 * ambient_light(-frame.forward)), point.pixel.xy), saturate(alpha));
 }
 

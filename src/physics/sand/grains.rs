@@ -176,9 +176,29 @@ pub(super) fn deposit(terrain: &mut Terrain, spot: &TerrainLocation, volume: f64
     let free = DVec3::from(corners.map(|corner| f64::from(!terrain.point(corner).is(Mark::Held))));
     if free != DVec3::ONE && free != DVec3::ZERO {
         weights = (weights + 0.1) * free;
+        let nearest = corners[weights.max_position()];
+        if !terrain.point(nearest).is(Mark::Fence) {
+            return spread_around(terrain, nearest, volume);
+        }
     }
     let room = weights.dot(corners.map(|corner| terrain.share(corner)).into());
     for (corner, weight) in corners.into_iter().zip(weights.to_array()).filter(|own| own.1 > 0.0) {
         terrain.raise(corner, weight * volume / room);
+    }
+}
+
+/// All that runs off a body lands on the few vertices along its edge, which would stand up as teeth. So they share it with
+/// their neighbours.
+fn spread_around(terrain: &mut Terrain, vertex: u32, volume: f64) {
+    let is_free = |&other: &u32| {
+        let point = terrain.point(other);
+        !point.is(Mark::Held)
+            && !point.is(Mark::Fence)
+            && point.at.distance(terrain.at(vertex)) < 2.0 * terrain.resolution()
+    };
+    let takers: Vec<_> = terrain.net.neighbours(vertex).filter(is_free).chain([vertex]).collect();
+    let room: f64 = takers.iter().map(|&taker| terrain.share(taker)).sum();
+    for taker in takers {
+        terrain.raise(taker, volume / room);
     }
 }

@@ -279,8 +279,8 @@ fn dispose(site: &mut Site<'_>, solid: &Solid<'_>, Cutting { vertices, area, pre
     site.shock(&slices);
     let Site { terrain, grains, soil, seconds, .. } = site;
     let heading = solid.velocity.as_dvec3().normalize_or_zero().xz();
-    // An impact drives the sand up to twice as far.
-    let spread = 0.6 * area.sqrt() * (2.0 - SPLASH_SPEED / SPLASH_SPEED.max((-solid.velocity.y).into()));
+    // An impact drives the sand up to a quarter further.
+    let spread = 0.6 * area.sqrt() * (1.25 - 0.25 * SPLASH_SPEED / SPLASH_SPEED.max((-solid.velocity.y).into()));
     let mut hollow = Hollow { vertices: &vertices, volume: pressed, heading, spread };
     let rim = hollow.rim(terrain);
     let mut splash = |terrain: &mut Terrain, volume: f64, speed: f64, front: DVec2| {
