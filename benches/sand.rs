@@ -167,7 +167,7 @@ fn step_time(world: &mut World, seconds: f64) -> f64 {
     timed(|| (0..steps as u32).for_each(|_| world.step())) / steps
 }
 
-/// Sand of the usual grain, 12 grains deep, in a tray that is shaken and then left alone.
+/// Sand of the usual grain, 12 grains deep, in a tray that is rocked, then shaken so hard that its sand flows, and then left alone.
 fn heaps() -> Result<()> {
     const GRAIN: f64 = 0.0125;
     for count in [20_000.0, 60_000.0, 200_000.0] {
@@ -180,20 +180,13 @@ fn heaps() -> Result<()> {
             0.95 * radius
         ))?;
         step_time(&mut world, 1.5);
-        world.apply(&Command::set("collider.tray.swing", "[0.04, 0, 0]")?)?;
-        step_time(&mut world, 0.5);
-        let (shaken, in_phase) = (step_time(&mut world, 2.0), |world: &World, phase| {
-            world.grains().filter(|own| own.phase == phase).count()
-        });
-        let awake = in_phase(&world, GrainPhase::Touching);
-        world.apply(&Command::set("collider.tray.swing", "[0, 0, 0]")?)?;
-        step_time(&mut world, 4.0);
-        let (still, asleep) = (step_time(&mut world, 1.0), in_phase(&world, GrainPhase::Asleep));
-        let each = 1e3 * shaken / awake as f64;
-        println!(
-            "heaps   {awake} awake: {shaken:.1} ms a step, {each:.2} µs each; {asleep} asleep: {:.1} µs a step",
-            1e3 * still
-        );
+        for (name, swing, rest) in [("rocked", 0.02, 0.5), ("churned", 0.08, 0.5), ("still", 0.0, 5.0)] {
+            world.apply(&Command::set("collider.tray.swing", &format!("[{swing}, 0, 0]"))?)?;
+            step_time(&mut world, rest);
+            let time = step_time(&mut world, 1.5);
+            let awake = world.grains().filter(|own| own.phase == GrainPhase::Touching).count();
+            println!("heaps   {count} {name}, {awake} awake: {time:.2} ms a step, {:.2} µs each", 1e3 * time / count);
+        }
     }
     Ok(())
 }

@@ -123,8 +123,8 @@ impl Grains {
         self.add(terrain, GrainKind::Dug, position, DVec3::ZERO, volume);
     }
 
-    /// Throws `volume` up and out from the part of a hollow's rim that faces `heading`, at up to `speed`.
-    /// Returns how much was thrown.
+    /// Throws `volume` up and out from the part of a hollow's rim that faces `heading`, at up to `speed` against the
+    /// velocity with which that is `carried` along. Returns how much was thrown.
     pub(super) fn throw(
         &mut self,
         terrain: &mut Terrain,
@@ -132,7 +132,7 @@ impl Grains {
         rim: &[Rim],
         heading: DVec2,
         volume: f64,
-        speed: f64,
+        (speed, carried): (f64, DVec2),
     ) -> f64 {
         let count = (volume / soil.grain_size.powi(3)).floor().min(MOST_THROWN);
         let front: Vec<_> = rim.iter().filter(|rim| rim.outward.dot(heading) >= 0.0).collect();
@@ -145,7 +145,7 @@ impl Grains {
             let height = terrain.height_of(&terrain.locate(at, terrain.face_at(vertex))) + soil.grain_size;
             let way = (outward + heading + 0.4 * self.in_disc()).normalize_or_zero();
             let velocity = DVec3::new(way.x, 0.8 + 0.8 * self.rng.f64(), way.y).normalize();
-            let velocity = velocity * speed * (0.25 + 0.75 * self.rng.f64().powi(2));
+            let velocity = velocity * speed * (0.25 + 0.75 * self.rng.f64().powi(2)) + carried.extend(0.0).xzy();
             self.add(terrain, GrainKind::Sand, DVec3::new(at.x, height, at.y), velocity, volume / count);
         }
         volume

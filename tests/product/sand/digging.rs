@@ -83,6 +83,15 @@ fn a_shot_goes_as_deep_at_any_step_rate_and_a_slanting_one_does_not_fall_through
 }
 
 #[test]
+fn thrown_sand_does_not_jam_between_a_fast_blade_and_its_heap() {
+    let mut world = blade(0.2, 1.5);
+    run(&mut world, 1.0);
+    let [jammed, flying] =
+        [GrainPhase::Touching, GrainPhase::Flying].map(|own| loose(&world, |grain| grain.phase == own));
+    assert!(jammed < 0.5 * flying, "{jammed} m³, and {flying} m³ in flight");
+}
+
+#[test]
 fn a_wheels_pull_rises_with_slip_and_levels_off_and_a_spinning_one_digs_in() {
     let rig = |speed: f64, rim: f64| {
         let block = |name, z| {

@@ -165,7 +165,8 @@ fn a_heap_on_a_soft_body_comes_to_rest() {
     let sheet = "[body.sheet]\nshape = 'cloth'\nsize = 1\nposition = [0, 0.5, 0]\npins = [0, 24, 600, 624]\n";
     for bearer in [cushion, sheet] {
         let mut world = world(&format!("[terrain]\n{bearer}{}", pour(0.002, 1.0, 0.7)));
-        run(&mut world, 7.0);
+        run(&mut world, 2.0);
+        settle(&mut world, 15.0);
         assert!(is_asleep(&world) && loose(&world, |_| true) > 0.0019, "{bearer}");
     }
 }

@@ -70,7 +70,6 @@ impl Grid {
         (index, ball, margin): (usize, &Ball, f32),
         mut report: impl FnMut(usize, bool),
     ) {
-        let position = ball.position;
         let key = self.sorted[index].0;
         if std::mem::replace(&mut cursor.key, key) != key {
             for (row, [start, end]) in cursor.rows.iter_mut().enumerate() {
@@ -78,26 +77,43 @@ impl Grid {
                 *end = self.first_from(*end.max(start), row_key(key, row) + 2);
             }
         }
-        for &[mut start, end] in &cursor.rows {
-            while start < end {
-                let [x, y, z, radii] = &self.columns;
-                let x = Wide::from_slice(simd, &x[start..start + LANES]) - position.x;
-                let y = Wide::from_slice(simd, &y[start..start + LANES]) - position.y;
-                let z = Wide::from_slice(simd, &z[start..start + LANES]) - position.z;
-                let touching = Wide::from_slice(simd, &radii[start..start + LANES]) + ball.radius;
-                let (squared, limit) = (x * x + y * y + z * z, touching + margin);
-                let overlapping = squared.simd_lt(touching * touching).to_bitmask() as u32;
-                let near = squared.simd_lt(limit * limit).to_bitmask() as u32;
-                let own = 1u32.checked_shl(index.wrapping_sub(start).min(32) as u32).unwrap_or(0);
-                let mut lanes = near & !own & !(u32::MAX << (end - start).min(LANES));
-                while lanes != 0 {
-                    let lane = lanes.trailing_zeros();
-                    lanes &= lanes - 1;
-                    report(start + lane as usize, overlapping >> lane & 1 == 1);
+        // Three rows at a time, since the end of each loop over bits is a branch that cannot be predicted.
+        for layer in cursor.rows.as_chunks::<3>().0 {
+            let mut starts = [layer[0][0], layer[1][0], layer[2][0], 0];
+            loop {
+                let (mut near, mut overlapping, mut is_done) = (0, 0, true);
+                for (row, (&start, &[_, end])) in starts.iter().zip(layer).enumerate() {
+                    let masks = self.compare(simd, start, ball, margin);
+                    let own = 1u32.checked_shl(index.wrapping_sub(start).min(32) as u32).unwrap_or(0);
+                    near |= u64::from(masks[0] & !own & !(u32::MAX << (end - start).min(LANES))) << (row * LANES);
+                    overlapping |= u64::from(masks[1]) << (row * LANES);
+                    is_done &= end - start <= LANES;
                 }
-                start += LANES;
+                while near != 0 {
+                    let bit = near.trailing_zeros() as usize;
+                    near &= near - 1;
+                    report(starts[bit / LANES % 4] + bit % LANES, overlapping >> bit & 1 == 1);
+                }
+                if is_done {
+                    break;
+                }
+                for (start, &[_, end]) in starts.iter_mut().zip(layer) {
+                    *start = end.min(*start + LANES);
+                }
             }
         }
+    }
+
+    /// A bit for each of the sixteen from `start` that comes within `margin` of a `ball`, and one for each that overlaps it.
+    #[inline(always)]
+    fn compare<S: Simd>(&self, simd: S, start: usize, ball: &Ball, margin: f32) -> [u32; 2] {
+        let [x, y, z, radii] = &self.columns;
+        let x = Wide::from_slice(simd, &x[start..start + LANES]) - ball.position.x;
+        let y = Wide::from_slice(simd, &y[start..start + LANES]) - ball.position.y;
+        let z = Wide::from_slice(simd, &z[start..start + LANES]) - ball.position.z;
+        let touching = Wide::from_slice(simd, &radii[start..start + LANES]) + ball.radius;
+        let (squared, limit) = (x * x + y * y + z * z, touching + margin);
+        [squared.simd_lt(limit * limit).to_bitmask() as u32, squared.simd_lt(touching * touching).to_bitmask() as u32]
     }
 
     /// The first place from `start` on with at least this key. It counts four at a time, which needs few branches.

@@ -66,10 +66,16 @@ pub(super) fn advance<S: LaneSet>(
     for slot in slots {
         let [x, y, z, other_radius, u, v, w, other_mass] = lanes.gather(all, &slot.others);
         let (offset, relative) = (position - Wide3 { x, y, z }, velocity - Wide3 { x: u, y: v, z: w });
-        let squared = offset.dot(offset);
+        let (squared, touching) = (offset.dot(offset), radius + other_radius);
+        let overlaps = touching.mul_sub(touching, squared).min(squared);
+        // The last slots list those that are only near.
+        if !overlaps.any_positive() {
+            Wide3::splat(lanes, Vec3::ZERO).store_lanes(lanes, &mut slot.forces);
+            continue;
+        }
         let inverse = one / squared.max(tiny).sqrt();
-        let (normal, overlap) = (offset * inverse, (radius + other_radius) - squared * inverse);
-        let mass = overlap.min(squared).if_above(zero, mass.min(other_mass), zero);
+        let (normal, overlap) = (offset * inverse, touching - squared * inverse);
+        let mass = overlaps.if_above(zero, mass.min(other_mass), zero);
         let (stiffness, damping) = (mass * law.stiffness, mass * law.damping);
 
         let force = Wide3::load(lanes, &slot.forces);

@@ -28,7 +28,7 @@ const RELAXATION: f32 = 1.4;
 /// Diameters differ by up to this share either way, or the balls would settle into a crystal.
 const SPREAD: f32 = 0.1;
 /// Grains with a gap under this many grain sizes are listed as a pair.
-const MARGIN: f32 = 0.17;
+const MARGIN: f32 = 0.13;
 /// The side of a block, which sleeps as a whole, in cells.
 const BLOCK: f32 = 4.0;
 /// A wall keeps the centre of a grain this share of its radius away at any cost.

@@ -20,7 +20,7 @@ use crate::physics::sand::device::Ball;
 use crate::physics::sand::device::Offload;
 use crate::physics::soft::Body;
 
-/// Pairs and planes are listed afresh after so many of the longest substeps.
+/// Pairs and planes are listed afresh after so many of the longest substeps, or twice as many in a calm bed.
 const SEARCH_AFTER: f32 = 8.5;
 /// An arriving grain is caught by so many that it overlaps, if those are held.
 const CATCHERS: usize = 2;
@@ -80,7 +80,9 @@ impl<'a> Run<'a> {
         let (law, Conditions { duration, substeps, .. }) = (bed.law, conditions);
         let h = duration / substeps as f32;
         let stride = ((law.longest_substep / h) as u32).clamp(1, substeps);
-        let searches = (duration / (SEARCH_AFTER * law.longest_substep)).ceil() as u32;
+        let lasting = SEARCH_AFTER * law.longest_substep;
+        let lasting = if bed.is_calm(2.0 * lasting) { 2.0 * lasting } else { lasting };
+        let searches = (duration / lasting).ceil() as u32;
         let interval = substeps.div_ceil(searches.max(1)).next_multiple_of(stride);
         let origin = bed.awake[bed.awake.len() / 2].position;
         Self { bed, work, conditions, law, origin, h, stride, interval, has_begun: false, impulses: Vec::new() }

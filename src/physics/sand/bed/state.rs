@@ -15,6 +15,8 @@ use crate::physics::sand::Grain;
 const MOST_SUBSTEPS: f32 = 256.0;
 /// A grain that is faster than this, in [paces](Law::pace), and does not only rattle, wakes the blocks around it.
 const WAKING_SPEED: f32 = 0.06;
+/// A bed is calm while less than this share of its neighbours move briskly against each other.
+const RESTLESS_SHARE: f32 = 0.03;
 
 #[derive(Clone, Default)]
 pub(crate) struct Bed {
@@ -116,6 +118,16 @@ impl Bed {
     /// The most that a grain moves in `seconds`, at its present speed.
     pub fn travel(&self, seconds: f32) -> f32 {
         self.awake.iter().map(|grain| grain.velocity.length_squared()).fold(0.0, f32::max).sqrt() * seconds
+    }
+
+    /// Whether none is arriving, and hardly any would cross the margin to its neighbour in `seconds`. Grains are still about in
+    /// the order of their cells, so the next one is a neighbour.
+    pub fn is_calm(&self, seconds: f32) -> bool {
+        let (speed, reach) = (self.law.margin() / seconds, 2.0 * f64::from(self.law.cell()));
+        let pairs = self.awake.windows(2).step_by(7).filter(|own| own[0].position.distance(own[1].position) < reach);
+        let brisk = pairs.clone().filter(|own| own[0].velocity.distance(own[1].velocity) > speed).count();
+        (brisk as f32) < RESTLESS_SHARE * pairs.count() as f32
+            && self.awake.iter().all(|own| own.role != Role::Arriving)
     }
 
     pub fn wake_all(&mut self) {

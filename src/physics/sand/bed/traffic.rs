@@ -26,7 +26,8 @@ const RATTLING_SPEED: f32 = 0.5;
 /// A grain that comes down on the ground joins it. Beside something that moves in the ground it must be quiet for this many
 /// seconds first, or a scoop would lose what it has just cut.
 const MERGING_TIME: f32 = 0.1;
-/// A wall whose force has this share upwards bears a grain, and downwards treads on it.
+/// A wall whose force has this share upwards bears a grain, and downwards treads on it. Against the ground's
+/// force it pinches it.
 const BEARING: f32 = 0.5;
 /// A grain of more than so many times the usual volume is split as it comes in, but into no more than the next figure.
 const LARGEST: f64 = 1.3;
@@ -176,14 +177,13 @@ fn may_merge(grain: &BedGrain, terrain: &Terrain, law: &Law, is_carried: bool) -
     if !is_on_it && grain.position.y - terrain.height_of(&spot) > 1.1 * f64::from(grain.radius) {
         return false;
     }
-    let mut rises = grain
-        .links
-        .all()
-        .iter()
-        .filter(|link| link.other.partner().is_some())
-        .map(|link| law.up.dot(link.force.normalize().into()));
+    let walls = grain.links.all().iter().filter(|link| link.other.partner().is_some());
+    let pushes = walls.map(|link| link.force.normalize());
+    let mut rises = pushes.clone().map(|push| law.up.dot(push.into()));
     // A thin floor may lie at the level of the ground.
     let (is_borne, is_trodden) = (rises.clone().any(|rise| rise > BEARING), rises.any(|rise| rise < -BEARING));
-    let is_wedged = !is_borne && (is_trodden || is_on_it && !is_carried && grain.holder == Other::GROUND);
+    let from_ground = grain.links.force_of(Other::GROUND).normalize_or_zero();
+    let is_pinched = pushes.clone().any(|push| push.dot(from_ground) < -BEARING);
+    let is_wedged = !is_borne && (is_trodden || is_pinched || is_on_it && !is_carried && grain.holder == Other::GROUND);
     held == 0 || is_wedged || held < 3 && grain.quiet > MERGING_TIME
 }

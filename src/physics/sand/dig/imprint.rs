@@ -283,18 +283,18 @@ fn dispose(site: &mut Site<'_>, solid: &Solid<'_>, Cutting { vertices, area, pre
     let spread = 0.6 * area.sqrt() * (1.25 - 0.25 * SPLASH_SPEED / SPLASH_SPEED.max((-solid.velocity.y).into()));
     let mut hollow = Hollow { vertices: &vertices, volume: pressed, heading, spread };
     let rim = hollow.rim(terrain);
-    let mut splash = |terrain: &mut Terrain, volume: f64, speed: f64, front: DVec2| {
+    let mut splash = |terrain: &mut Terrain, volume: f64, (speed, carried): (f64, DVec2), front: DVec2| {
         let share = SPLASH_SHARE * (1.0 - SPLASH_SPEED / speed).max(0.0);
         let most = MOST_SPLASHED * soil.grain_size.powi(3) * speed * *seconds / solid.size;
-        grains.throw(terrain, soil, &rim, front, (share * volume).min(most), SPLASH_PACE * speed)
+        grains.throw(terrain, soil, &rim, front, (share * volume).min(most), (SPLASH_PACE * speed, carried))
     };
     let front = if heading.length() > 0.7 { heading } else { DVec2::ZERO };
-    hollow.volume -= splash(terrain, pressed, solid.velocity.length().into(), front);
+    hollow.volume -= splash(terrain, pressed, (solid.velocity.length().into(), DVec2::ZERO), front);
 
     let (volume, momentum) =
         slices.iter().fold((0.0, DVec2::ZERO), |sums, own| (sums.0 + own.volume, sums.1 + own.velocity * own.volume));
     let thrown = if volume > 0.0 {
-        splash(terrain, volume, momentum.length() / volume, momentum.normalize_or_zero()) / volume
+        splash(terrain, volume, (momentum.length() / volume, momentum / volume), momentum.normalize_or_zero()) / volume
     } else {
         0.0
     };

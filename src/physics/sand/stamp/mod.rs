@@ -139,7 +139,8 @@ impl Stamp {
             let rim = hollow.rim(terrain);
             if speed.is_finite() && speed > SPRAY_SPEED {
                 let volume = SPRAY_SHARE * (1.0 - SPRAY_SPEED / speed) * cut.volume;
-                hollow.volume -= grains.throw(terrain, soil, &rim, heading, volume, (1.5 * speed).min(4.0));
+                hollow.volume -=
+                    grains.throw(terrain, soil, &rim, heading, volume, ((1.5 * speed).min(4.0), DVec2::ZERO));
             }
             hollow.bank(terrain, &rim, soil.repose(), |point| cut.leaves_free(point));
         }
