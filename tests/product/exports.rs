@@ -132,7 +132,9 @@ fn every_kind_of_recording_holds_the_motion_that_was_simulated() {
                 && moving.pose(name, 0.0) != moving.pose(name, 1.0)
         );
     }
-    assert_eq!(moving.root["animations"][0]["channels"].as_array().unwrap().len(), 3 + 2 + 1);
+    let is_cloud = |node: &Value| node["name"].as_str().unwrap().starts_with("terrain.grains.");
+    let channels = moving.root["animations"][0]["channels"].as_array().unwrap().iter();
+    assert_eq!(channels.filter(|own| !is_cloud(moving.at("nodes", &own["target"]["node"]))).count(), 3 + 2 + 1);
 }
 
 /// A square whose left half is red and whose right half is blue, by a texture.
