@@ -21,6 +21,8 @@ const MOST_GRAINS: f64 = 4096.0;
 const JITTER: f64 = 0.04;
 /// A blow loosens sand up to so many times as far as what it hits is wide.
 const FARTHEST_SHOCK: f64 = 3.0;
+/// What it leaves of a tower falls too, if that is thinner than this share of its reach and twice as high.
+const THINNEST_SHELL: f64 = 0.6;
 
 /// The state that digging changes.
 pub(in crate::physics::sand) struct Site<'a> {
@@ -126,8 +128,12 @@ impl Site<'_> {
         let width = volume.cbrt();
         let radius = width * (speed * (self.soil.bearing.density / cohesion).sqrt()).min(FARTHEST_SHOCK);
         let center = slices.iter().map(|slice| terrain.at(slice.vertex) * slice.volume).sum::<DVec2>() / volume;
-        for vertex in terrain.vertices_near([center - radius, center + radius].map(|corner| terrain.clamp(corner))) {
-            if terrain.at(vertex).distance(center) < radius && !terrain.point(vertex).is(Mark::Broken) {
+        let (shell, outer) = (THINNEST_SHELL * radius, (1.0 + THINNEST_SHELL) * radius);
+        for vertex in terrain.vertices_near([center - outer, center + outer].map(|corner| terrain.clamp(corner))) {
+            let (point, offset) = (terrain.point(vertex), terrain.at(vertex) - center);
+            let beyond = || terrain.height(center + offset.normalize_or_zero() * outer);
+            let topples = || offset.length() < outer && beyond().is_some_and(|foot| point.height - foot > 2.0 * shell);
+            if !point.is(Mark::Broken) && (offset.length() < radius || topples()) {
                 terrain.mark(vertex, Mark::Broken, true);
                 terrain.raise(vertex, 0.0);
             }
