@@ -71,6 +71,11 @@ impl TerrainVertex {
         self.marks & mark as u8 != 0
     }
 
+    /// Whether nothing holds it and it is in no fence.
+    pub fn is_free(&self) -> bool {
+        !self.is(Mark::Held) && !self.is(Mark::Fence)
+    }
+
     pub fn position(&self) -> DVec3 {
         DVec3::new(self.at.x, self.height, self.at.y)
     }
@@ -176,6 +181,14 @@ impl Terrain {
     #[inline]
     pub(crate) fn raise(&mut self, vertex: u32, by: f64) {
         self.place_at(vertex, self.point(vertex).height + by);
+    }
+
+    /// Adds a volume to some `vertices`, all by one height.
+    pub(crate) fn spread(&mut self, vertices: &[u32], volume: f64) {
+        let room: f64 = vertices.iter().map(|&vertex| self.share(vertex)).sum();
+        for &vertex in vertices {
+            self.raise(vertex, volume / room);
+        }
     }
 
     /// Sets a vertex's height, and marks that sand has moved there.

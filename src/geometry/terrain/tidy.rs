@@ -36,7 +36,7 @@ impl Terrain {
             for &vertex in &vertices {
                 self.mark(vertex, Mark::Covered, true);
                 // Whatever stands there takes hold of the rest again.
-                if self.point(vertex).is(Mark::Held) || self.point(vertex).is(Mark::Fence) {
+                if !self.point(vertex).is_free() {
                     self.mark(vertex, Mark::Held, false);
                     self.mark(vertex, Mark::Fence, false);
                     self.moved.note(vertex);
@@ -50,8 +50,7 @@ impl Terrain {
 
     fn may_remove(&self, vertex: u32) -> bool {
         self.net.has_vertex(vertex)
-            && !self.point(vertex).is(Mark::Held)
-            && !self.point(vertex).is(Mark::Fence)
+            && self.point(vertex).is_free()
             && self.net.fan(vertex).nth(MAX_NEIGHBOURS).is_none()
     }
 

@@ -19,9 +19,7 @@ pub(super) fn round(terrain: &mut Terrain, vertices: &[u32], repose_angle: f64) 
     }
     let (mut ring, before, slope) = (Vec::new(), terrain.moved.now(), repose_angle.to_radians().tan());
     let sharpest = SHARPEST * terrain.resolution();
-    let is_free = |point: &TerrainVertex| {
-        point.is(Mark::Covered) && !point.is(Mark::Held) && !point.is(Mark::Fence) && point.stands_at == 0
-    };
+    let is_free = |point: &TerrainVertex| point.is(Mark::Covered) && point.is_free() && point.stands_at == 0;
     for &vertex in vertices {
         let bump = weather::bump(terrain, vertex, slope);
         if bump < sharpest || terrain.net.is_on_border(vertex) {

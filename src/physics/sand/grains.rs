@@ -192,13 +192,8 @@ pub(super) fn deposit(terrain: &mut Terrain, spot: &TerrainLocation, volume: f64
 fn spread_around(terrain: &mut Terrain, vertex: u32, volume: f64) {
     let is_free = |&other: &u32| {
         let point = terrain.point(other);
-        !point.is(Mark::Held)
-            && !point.is(Mark::Fence)
-            && point.at.distance(terrain.at(vertex)) < 2.0 * terrain.resolution()
+        point.is_free() && point.at.distance(terrain.at(vertex)) < 2.0 * terrain.resolution()
     };
     let takers: Vec<_> = terrain.net.neighbours(vertex).filter(is_free).chain([vertex]).collect();
-    let room: f64 = takers.iter().map(|&taker| terrain.share(taker)).sum();
-    for taker in takers {
-        terrain.raise(taker, volume / room);
-    }
+    terrain.spread(&takers, volume);
 }

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::DVec2;
 
-use crate::geometry::terrain::{Mark, Terrain, TerrainVertex};
+use crate::geometry::terrain::{Terrain, TerrainVertex};
 
 /// A bank is at least this many spacings wide, so that it is smooth.
 const NARROWEST: f64 = 3.0;
@@ -63,10 +63,7 @@ impl Hollow<'_> {
             }
             let ahead = offset.normalize_or_zero().dot(self.heading);
             let weight = out * (1.0 - out) * (1.0 - 0.65 * (self.heading.length() - ahead));
-            let takes = weight > 0.0
-                && !point.is(Mark::Held)
-                && !point.is(Mark::Fence)
-                && self.vertices.binary_search(&vertex).is_err();
+            let takes = weight > 0.0 && point.is_free() && self.vertices.binary_search(&vertex).is_err();
             // The way out may lead over the top of a wall, which takes nothing itself.
             if takes && free(point) { Some(weight) } else { (offset.length() < 0.5 * spacing).then_some(0.0) }
         });
@@ -78,10 +75,7 @@ impl Hollow<'_> {
             terrain.raise(vertex, weight * banked / room);
         }
         if banked != self.volume {
-            let area: f64 = self.vertices.iter().map(|&vertex| terrain.share(vertex)).sum();
-            for &vertex in self.vertices {
-                terrain.raise(vertex, (self.volume - banked) / area);
-            }
+            terrain.spread(self.vertices, self.volume - banked);
         }
     }
 }

@@ -35,11 +35,8 @@ pub(super) fn spot(terrain: &mut Terrain, at: DVec2, hint: u32) -> TerrainLocati
 pub(super) fn scatter(terrain: &mut Terrain, vertex: u32, volume: f64, ring: &mut Vec<u32>) {
     ring.clear();
     ring.extend(terrain.net.neighbours(vertex));
-    let room: f64 = ring.iter().map(|&other| terrain.share(other)).sum();
     terrain.raise(vertex, -volume / terrain.share(vertex));
-    for &other in ring.iter() {
-        terrain.raise(other, volume / room);
-    }
+    terrain.spread(ring, volume);
 }
 
 /// How far a vertex stands above the plane that fits its neighbours. No face counts as more than the `steepest` slope.

@@ -19,7 +19,7 @@ const DRIFT_WEIGHT: f32 = 0.2;
 /// An island falls asleep when all its bodies have been quiet for this many seconds.
 const QUIET_TIME: f32 = 0.5;
 
-/// Springs hardly damp the slow sway of a stack. So a body that rests on something or hangs under sand, is slower than
+/// Springs hardly damp the slow sway of a stack. So a body that rests on something, is slower than
 /// this, and has stayed within [`LINGER_RADIUS`] for [`LINGER_TIME`], is helped to settle.
 const LINGER_SPEED: f32 = 0.2;
 /// As a share of the body's size.
@@ -123,8 +123,7 @@ impl Simulation {
                 let quiet = if held { speed < QUIET_SPEED } else { speed < ADRIFT_SPEED && !has_weight(body) };
                 let timer = &mut body.sleep_timer;
                 timer.quiet = if quiet { timer.quiet + duration } else { 0.0 };
-                let is_damped = resting || body.pinned && own.is_laden;
-                if is_damped && speed < LINGER_SPEED && center.distance(timer.spot) < LINGER_RADIUS * body.rest.size {
+                if resting && speed < LINGER_SPEED && center.distance(timer.spot) < LINGER_RADIUS * body.rest.size {
                     timer.lingered += duration;
                 } else {
                     (timer.lingered, timer.spot) = (0.0, center);

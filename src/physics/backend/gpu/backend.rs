@@ -27,8 +27,8 @@ use crate::physics::soft::Body;
 /// One workgroup solves an island's rows, so an island with more pairs than this is quicker on the CPU.
 const MOST_PAIRS: usize = 200_000;
 
-/// Lists the pairs that may touch in an island's step. Returns `false` if it has frames or grains, or is dug in, tangled, too crowded, or too fast for one
-/// list.
+/// Lists the pairs that may touch in an island's step. Returns `false` if it has frames or grains, or is dug
+/// in, tangled, too crowded, or too fast for one list.
 fn list_pairs(island: &Island, step: &mut Step<'_, '_>) -> bool {
     let Step { colliders, ground, duration, .. } = *step;
     let (bodies, contacts) =

@@ -55,11 +55,7 @@ impl Slice {
         let mut is_free = |terrain: &mut Terrain, at: DVec2| {
             let spot = terrain.contains(at).then(|| terrain.fine_spot(at, face))?;
             face = spot.face;
-            terrain
-                .face_points(face)
-                .iter()
-                .all(|corner| !corner.is(Mark::Held) && !corner.is(Mark::Fence))
-                .then_some(face)
+            terrain.face_points(face).iter().all(|corner| corner.is_free()).then_some(face)
         };
         let mut strides = (1..=(reach / spacing) as u32 + 3).map(|stride| from + way * (spacing * f64::from(stride)));
         let Some(start) = strides.find(|&at| is_free(terrain, at).is_some()) else { return false };
