@@ -12,6 +12,10 @@ fn edge_forces(job: Job, index: u32) {
     // Without a hinge, the wings collapse on to end 0 and add nothing.
     let wings = job.first_particle + select(edge.ends.xx, edge.wings, has_hinge);
     edge.fullness_scales = select(vec2f(), edge.fullness_scales, has_hinge);
+    if job.plastic != NONE && !is_solid(job) {
+        let angle = rest_angle(job, index);
+        edge.angle = angle_of(angle.y, angle.x);
+    }
     let p0 = particles[job.first_particle + edge.ends.x];
     let p1 = particles[job.first_particle + edge.ends.y];
     let p2 = particles[wings.x];

@@ -61,7 +61,7 @@ fn cell_gradient(material: Elasticity, cell: CellShape, shape: Derivatives, rate
     let wave_modulus = material.lambda + 2.0 * mu;
     let f = shape.first;
     let q = shape.second;
-    let cofactor = mat3x3f(cross(f[1], f[2]), cross(f[2], f[0]), cross(f[0], f[1]));
+    let cofactor = cofactors(f);
     let areas = column_dots(cofactor, cofactor);
     let norm = sum_of(column_dots(f, f));
     let det = dot(f[0], cofactor[0]);
@@ -109,11 +109,20 @@ fn first_corner_slot(job: Job) -> u32 {
     return 3u * (job.first_force + job.shape.edge_count);
 }
 
-fn cell_forces(job: Job, index: u32) {
+fn cell_shape(job: Job, index: u32) -> CellShape {
     let word = job.lattice.cells + CELL_WORDS * index;
-    let cell = CellShape(
+    return CellShape(
         vector_at(word + 8u), vector_at(word + 11u), vector_at(word + 14u), float_at(word + 17u), float_at(word + 18u),
     );
+}
+
+struct CellMotion {
+    shape: Derivatives,
+    rate: Derivatives,
+}
+
+fn cell_motion(job: Job, index: u32, cell: CellShape) -> CellMotion {
+    let word = job.lattice.cells + CELL_WORDS * index;
     let base = particles[job.first_mass + words[word]];
     var shape = Derivatives();
     var rate = Derivatives();
@@ -124,14 +133,29 @@ fn cell_forces(job: Job, index: u32) {
         let weights = corner_weights(cell, corner);
         shape.first += outer(x, weights[0]);
         shape.second += outer(x, weights[1]);
-        shape.third += corner_sign(corner) * x;
+        shape.third -= corner_sign(corner) * x;
         rate.first += outer(v, weights[0]);
         rate.second += outer(v, weights[1]);
     }
-    let gradient = cell_gradient(job.coefficients.elasticity, cell, shape, rate);
+    return CellMotion(shape, rate);
+}
+
+fn cell_forces(job: Job, index: u32) {
+    let cell = cell_shape(job, index);
+    var motion = cell_motion(job, index, cell);
+    var rest: CellRest;
+    if job.plastic != NONE {
+        rest = cell_rest(job, index);
+        let rate = Derivatives(motion.rate.first * rest.thinness, motion.rate.second * rest.thinness, vec3f());
+        motion = CellMotion(elastic_part(rest, motion.shape), elastic_part(rest, rate));
+    }
+    var gradient = cell_gradient(job.coefficients.elasticity, cell, motion.shape, motion.rate);
+    if job.plastic != NONE {
+        gradient = pull_back(rest, gradient);
+    }
     for (var corner = 0u; corner < 8u; corner++) {
         let weights = corner_weights(cell, corner);
-        let slope = gradient.first * weights[0] + gradient.second * weights[1] + corner_sign(corner) * gradient.third;
+        let slope = gradient.first * weights[0] + gradient.second * weights[1] - corner_sign(corner) * gradient.third;
         end_forces[first_corner_slot(job) + 8u * index + corner] = packed(-slope);
     }
 }

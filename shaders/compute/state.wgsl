@@ -144,6 +144,10 @@ struct Job {
     tied_mass: f32,
     // Whether struts, hinges and the volume are evaluated.
     has_surface_forces: u32,
+    // Where its own rest data starts in `particles`; `NONE` if it has none.
+    plastic: u32,
+    // The yield stress of a solid, or the cosine of the angle at which hinges yield.
+    yield_limit: f32,
     // Its struct is generated from the Rust one.
     coefficients: Coefficients,
 }
@@ -168,6 +172,8 @@ struct Status {
     survey: array<atomic<u32>, SURVEYED>,
     // The bits of a solid's greatest stiffening in this step.
     stiffening: atomic<u32>,
+    // The bits of `Plastic::stiffening`.
+    thinning: atomic<u32>,
 }
 
 // A particle's or a node's working memory.
@@ -241,6 +247,8 @@ struct Turn {
 @group(0) @binding(28) var<storage, read_write> bed_balls: array<BedBall>;
 @group(0) @binding(29) var<storage, read_write> bed_pairs: array<BedPair>;
 @group(0) @binding(30) var<storage, read_write> bed_planes: array<BedPlane>;
+// One for each job, if there is air.
+@group(0) @binding(31) var<storage> airflows: array<Airflow>;
 
 // Workgroups are laid out in rows, since one row may have only 65,535.
 struct Group {

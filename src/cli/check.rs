@@ -32,7 +32,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
         let count = if copies.len() > 1 { format!("{} copies, each ", copies.len()) } else { String::new() };
         let material = tuning.times.material.value().unquoted();
         let inside = body.solid.as_ref().zip(tuning.times.solid).map_or("hollow".into(), |(solid, material)| {
-            let (lattice, density) = (&solid.rest.lattice, tuning.mass / rest.volume.unwrap_or_default());
+            let (lattice, density) = (&solid.rest.lattice, tuning.own_mass / rest.volume.unwrap_or_default());
             format!(
                 "solid: {} cells, {} nodes ({} clamped); young_modulus {} Pa, poisson_ratio {}, density {} kg/m³",
                 lattice.cells.len(),
@@ -50,7 +50,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             "body {}: {count}{} m, {} kg, {material}",
             label.table,
             rounded(rest.size),
-            rounded(tuning.mass)
+            rounded(tuning.own_mass)
         ));
         if let Some(summary) = copies[0].summary_of_frames() {
             let (pins, integrator) = (body.pins().count(), tuning.integrator.value().unquoted());

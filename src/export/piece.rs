@@ -41,7 +41,7 @@ impl<'a> ExportMesh<'a> {
         let roughness = match view.body.tuning.times.material {
             Material::Jelly | Material::Balloon => 0.17,
             Material::Rubber | Material::Rigid => 0.45,
-            Material::Foam | Material::Cloth => 0.9,
+            Material::Foam | Material::Cloth | Material::Clay => 0.9,
         };
         let (drawn, textures) = (Cow::Borrowed(shape.cage.skin.drawn()), &shape.model.textures);
         Self {

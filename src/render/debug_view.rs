@@ -120,7 +120,7 @@ fn colors(body: &Body, measure: Measure, stress: StressScale) -> Arc<[Vec3]> {
 /// Each particle shows the one of its edges whose share of the scale is furthest from zero.
 fn edge_colors(body: &Body, share_of: impl Fn(&Edge) -> f32) -> Arc<[Vec3]> {
     let mut shares = vec![0.0f32; body.live().len()];
-    for edge in &body.rest.edges {
+    for edge in &*body.edges() {
         let share = share_of(edge);
         for end in edge.ends.map(|end| end as usize) {
             shares[end] = if share.abs() > shares[end].abs() { share } else { shares[end] };

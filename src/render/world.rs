@@ -324,7 +324,7 @@ fn finish(material: Material) -> Finish {
     match material {
         Material::Jelly | Material::Balloon => Finish::Glossy,
         Material::Rubber | Material::Rigid => Finish::Satin,
-        Material::Foam => Finish::Matte,
+        Material::Foam | Material::Clay => Finish::Matte,
         Material::Cloth => Finish::Fabric,
     }
 }

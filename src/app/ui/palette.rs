@@ -10,11 +10,11 @@ use crate::app::sandbox::{Sandbox, Spawnable, Tool};
 use crate::base::param::{Field, rounded};
 use crate::physics::joint::JointKind;
 use crate::physics::sand::StampShape::{self, Circle, Cone, Polygon, Pyramid, Sphere, Square};
-use crate::physics::soft::Material::{self, Balloon, Cloth, Foam, Jelly, Rigid, Rubber};
+use crate::physics::soft::Material::{self, Balloon, Clay, Cloth, Foam, Jelly, Rigid, Rubber};
 
 const SHAPES: [StampShape; 6] = [Sphere, Circle, Square, Cone, Pyramid, Polygon];
-const MATERIALS: [Option<Material>; 7] =
-    [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Balloon), Some(Cloth), Some(Rigid)];
+const MATERIALS: [Option<Material>; 8] =
+    [None, Some(Jelly), Some(Rubber), Some(Foam), Some(Clay), Some(Balloon), Some(Cloth), Some(Rigid)];
 const JOINTS: [JointKind; 6] =
     [JointKind::Spring, JointKind::Tether, JointKind::Hinge, JointKind::Ball, JointKind::Slider, JointKind::Fixed];
 /// What `[` and `]` multiply the size by.

@@ -90,7 +90,7 @@ impl Flight {
 pub(super) fn fly(body: &mut Body, [elapsed, h]: [f32; 2]) {
     let Some(skeleton) = body.skeleton() else { return };
     let scheme = body.tuning.integrator.scheme();
-    let is_pushed = body.grab.is_some() || !body.applied.is_empty() || !body.cargo.is_empty();
+    let is_pushed = body.grab.is_some() || !body.applied.is_empty() || !body.cargo.is_empty() || body.air.is_some();
     if skeleton.is_isotropic && body.coefficients.drag == 0.0 && !is_pushed {
         // Its spin and its acceleration are constant, so there is nothing for the stages to find.
         let (frame, h) = (body.frames[0], f64::from(h));

@@ -282,6 +282,7 @@ impl Mechanism {
         members.with_min_len(FLOWN_AT_ONCE).filter(|own| *own.1).for_each(|(body, _, mut entry)| {
             body.commit_frame(0, &mut entry);
             entry.restart();
+            body.blow(start, h);
             fly(body, times);
             body.publish_frame(0, &mut entry);
         });
@@ -289,6 +290,7 @@ impl Mechanism {
             for frame in (table.firsts[seat] as usize..).take(bodies[seat].frames.len()) {
                 table.entry(frame).restart();
             }
+            bodies[seat].blow(start, h);
         }
         for &(slot, frame) in &self.colliders {
             let [before, after] = [start, start + h].map(|time| {

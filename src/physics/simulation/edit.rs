@@ -139,7 +139,7 @@ impl Simulation {
 
     /// `tuning` comes from [`Self::tune`].
     pub fn set_body_settings(&mut self, slot: u32, settings: BodySettings, tuning: Tuning) {
-        let make = |body: &Body| (body.solid.is_some(), body.has_skin());
+        let make = |body: &Body| (body.solid.is_some(), body.has_skin(), body.plastic.is_some());
         let (mass, before) = (self.bodies[slot].tuning.mass, make(&self.bodies[slot]));
         let is_recast = tuning.make != self.bodies[slot].tuning.make;
         let had_self_collision = self.bodies[slot].has_self_collision();
@@ -150,7 +150,7 @@ impl Simulation {
             self.bodies.solvers[place] = Solver::new(self.simd, &self.bodies[slot]);
         }
         let is_remade = now.0 != before.0;
-        if is_remade {
+        if is_remade || now.2 != before.2 {
             self.backend.remove_body(slot);
             let outcome = self.backend.add_body(&self.bodies.states[place], &self.bodies.contacts[place]);
             self.fall_back_after(outcome);
@@ -159,7 +159,7 @@ impl Simulation {
         self.edit_body(slot, |body| {
             body.bounds.may_cross |= body.has_self_collision() != had_self_collision || is_recast
         });
-        if is_remade || is_recast || tuning.mass != mass {
+        if is_remade || now.2 != before.2 || is_recast || tuning.mass != mass {
             self.renew_holds(slot);
             // Forces found for one mass would throw a lighter body, or its partners, about.
             for member in self.island_of(slot).into_iter().chain([slot]) {

@@ -98,6 +98,7 @@ impl Simulation {
     pub(super) fn update_sleep(&mut self, duration: f32) {
         let ground = self.sand.as_ref().map(|sand| sand.ground().bearing.friction as f32);
         let any_moves = self.colliders.values().any(Collider::is_moving);
+        let is_gusty = self.settings.gusts > 0.0;
         for island in &self.islands.awake {
             let (members, contacts) =
                 (&mut self.bodies.states[island.places.clone()], &self.bodies.contacts[island.places.clone()]);
@@ -108,7 +109,10 @@ impl Simulation {
             let held = resting || members.iter().any(|body| body.pinned) || joints().any(is_anchored);
             let is_stirred = |body: &Body| {
                 let nears = |collider: &Collider| collider.is_moving() && collider.may_reach(&body.region(), duration);
-                body.grab.is_some() || !body.applied.is_empty() || any_moves && self.colliders.values().any(nears)
+                body.grab.is_some()
+                    || !body.applied.is_empty()
+                    || is_gusty && body.awaits_gusts(&self.settings)
+                    || any_moves && self.colliders.values().any(nears)
             };
             let stirred = members.iter().any(is_stirred)
                 || contacts.iter().any(|own| own.body_contacts.is_tangled())

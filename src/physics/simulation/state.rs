@@ -14,8 +14,8 @@ use crate::physics::joint::Joint;
 use crate::physics::rigid::Frame;
 use crate::physics::sand::Sand;
 use crate::physics::soft::{
-    Activity, Body, BodySettings, Checkpoint, Coefficients, Filling, Grab, Interior, Make, Material, Placement, Rest,
-    SleepTimer, Survey, WorldSettings,
+    Activity, Body, BodySettings, Checkpoint, Coefficients, Filling, Grab, Interior, Make, Material, Placement,
+    PlasticState, Rest, SleepTimer, Survey, WorldSettings,
 };
 
 pub(crate) struct SimulationState {
@@ -34,6 +34,7 @@ pub(crate) struct BodyState {
     pub rest: Arc<Rest>,
     pub filling: Arc<Filling>,
     pub solid: Option<SolidState>,
+    pub plastic: Option<PlasticState>,
     pub frames: Vec<Frame>,
     pub frequency: f32,
     pub steady_tautness: f32,
@@ -75,6 +76,7 @@ impl BodyState {
                 nodes: solid.live().iter().map(|node| [node.position, node.velocity]).collect(),
                 stiffening: solid.stiffening,
             }),
+            plastic: body.plastic_state(),
             frames: body.frames.clone(),
             frequency: body.frequency,
             steady_tautness: body.steady_tautness,
@@ -106,6 +108,9 @@ impl BodyState {
             for (node, &[position, velocity]) in solid.nodes.iter_mut().zip(&state.nodes) {
                 (node.position, node.velocity) = (position, velocity);
             }
+        }
+        if let Some(plastic) = &self.plastic {
+            body.set_plastic(plastic);
         }
         for &particle in &self.pins {
             body.pin(particle);
@@ -143,11 +148,13 @@ impl BodyState {
         let vectors = [self.particles.as_flattened(), nodes.unwrap_or_default().as_flattened()];
         let masses = nodes.map_or(count, <[_]>::len);
         let frames = Make::of(&self.rest, material).skeleton(&self.rest).map_or(0, |own| own.poses.len());
+        let cells = nodes.and(self.filling.lattice()).map(|lattice| lattice.cells.len());
         self.particles.len() == count
             && self.frames.len() == frames
             && self.frames.iter().all(Frame::is_whole)
             && is_solid == nodes.is_some()
             && nodes.is_none_or(|nodes| self.filling.lattice().is_some_and(|own| own.nodes.len() == nodes.len()))
+            && self.plastic.as_ref().is_none_or(|own| own.fits(cells, self.rest.edges.len()))
             && [0, masses].contains(&self.applied.len())
             && vectors.into_iter().flatten().chain(&self.applied).all(|vector| vector.is_finite())
             && self.origin.is_finite()
@@ -163,6 +170,7 @@ impl SimulationState {
             size_of::<BodyState>()
                 + size_of_val(&*own.particles)
                 + own.solid.as_ref().map_or(0, |solid| size_of_val(&*solid.nodes))
+                + own.plastic.as_ref().map_or(0, |plastic| size_of_val(&*plastic.numbers))
                 + size_of_val(&*own.checkpoint.positions)
                 + size_of_val(&*own.contacts.warm_starts)
                 + size_of_val(&*own.contacts.body_contacts)
@@ -175,11 +183,11 @@ impl SimulationState {
 
     /// Whether its parts fit together, as they do unless it comes from a damaged snapshot.
     pub fn is_whole(&self) -> bool {
-        let Clock { steps, epoch } = self.clock;
+        let Clock { steps, epoch, blown } = self.clock;
         self.bodies.values().all(|body| body.is_whole(&self.settings))
             && self.sand.as_ref().is_none_or(|sand| sand.soil.is_whole())
             && (epoch.0..u64::MAX / 2).contains(&steps)
-            && epoch.1.is_finite()
+            && (epoch.1 + blown).is_finite()
     }
 }
 

@@ -1,5 +1,6 @@
 //! One fixed step: find contacts, let the backend run the substeps, look at the result, then move the sand.
 
+use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::{Incident, Simulation};
@@ -11,7 +12,7 @@ use crate::physics::contact::{Ground, Surroundings};
 use crate::physics::sand::bed::{Conditions, Run};
 use crate::physics::sand::device::Offload;
 use crate::physics::sand::{self, Sand};
-use crate::physics::soft::{Activity, Adjustment, Particle};
+use crate::physics::soft::{Activity, Adjustment, Particle, Wind, WorldSettings};
 
 /// The parts of a step, for profiling.
 #[derive(Clone, Copy, Debug)]
@@ -84,7 +85,8 @@ impl Simulation {
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
             own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
             let is_on_cpu = body.is_carried() || !own.held_by.is_empty();
-            own.reads_particles = own.body_contacts.is_involved || body.is_crushed() || is_on_cpu;
+            own.reads_particles =
+                own.body_contacts.is_involved || body.is_crushed() || is_on_cpu || body.swells_in_air(&self.settings);
             own.plan_frames(body, colliders, ground, duration);
         });
         let backend = self.backend.kind();
@@ -135,6 +137,7 @@ impl Simulation {
                 // What is woken by a neighbour keeps its sleep timer, and may go back to sleep with it.
                 body.activity = Activity::Awake;
                 body.ease_coefficients(duration, easing);
+                body.feel_air(&self.settings, self.clock.blown);
                 body.move_hand(duration);
                 let substeps = if is_on_cpu { island.substeps * island.pieces(body) } else { island.finest_substeps };
                 let evaluations = body.tuning.integrator.scheme().stages.len() as u64 * u64::from(substeps);
@@ -156,6 +159,7 @@ impl Simulation {
             collider.end_step(duration);
         }
         self.clock.steps += 1;
+        self.clock.blown += f64::from(self.settings.wind.length() * duration);
     }
 
     /// Only a graphics device can fail, and then nothing has moved.
@@ -217,6 +221,9 @@ impl Simulation {
     fn step_sand(&mut self, start: f64) {
         let span = [start, self.time()];
         let Self { sand: Some(sand), settings, bodies, colliders, processes, backend, .. } = self else { return };
+        // All the sand feels the gusts of one place.
+        let wind = Wind::around(Vec3::ZERO, self.clock.blown, settings).at(Vec3A::ZERO, 0.0).into();
+        let settings = &WorldSettings { wind, ..settings.clone() };
         let was_full = sand.terrain.is_full();
         let mut offload = Offload { device: backend.for_sand(), failure: None };
         sand.step(&mut sand::Surroundings { settings, bodies, colliders, processes, span }, &mut offload);

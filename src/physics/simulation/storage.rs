@@ -37,6 +37,8 @@ pub(crate) struct Clock {
     /// The step count and the time at which the rate last changed. Counting from there keeps the time free of
     /// summed rounding.
     pub epoch: (u64, f64),
+    /// How far the wind has carried the air, in m. The gusts go with it.
+    pub blown: f64,
 }
 
 /// Something that went wrong, and that the simulation has recovered from.
@@ -130,7 +132,7 @@ impl Simulation {
 
     /// In seconds.
     pub fn time(&self) -> f64 {
-        let Clock { steps, epoch } = self.clock;
+        let Clock { steps, epoch, .. } = self.clock;
         epoch.1 + (steps - epoch.0) as f64 / f64::from(self.settings.rate)
     }
 

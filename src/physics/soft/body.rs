@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::{DQuat, Quat, Vec3, Vec3A};
 
 use super::{
-    Adjustment, BodyBounds, BodySettings, Checkpoint, Coefficients, Exemptions, Filling, Grab, Material, Particle,
-    PointMasses, Rest, SleepTimer, Solid, Tubes, Tuning, WorldSettings,
+    Adjustment, Air, BodyBounds, BodySettings, Checkpoint, Coefficients, Exemptions, Filling, Grab, Material, Particle,
+    Plastic, PointMasses, Rest, SleepTimer, Solid, Tubes, Tuning, WorldSettings,
 };
 use crate::base::arena::Handle;
 use crate::base::error::Result;
@@ -70,6 +70,10 @@ pub(crate) struct Body {
     pub filling: Arc<Filling>,
     /// `None` while it is hollow.
     pub solid: Option<Solid>,
+    /// `None` unless it may yield, or has.
+    pub plastic: Option<Plastic>,
+    /// `None` in a vacuum. It is renewed in each step.
+    pub air: Option<Box<Air>>,
     /// What carries a rigid body or a rope; empty if it is soft.
     pub frames: Vec<Frame>,
     /// How fast the tension in a rope, or in the pins of a rigid body, would make it vibrate; in rad/s.
@@ -144,6 +148,8 @@ impl Body {
             leak: Vec3::ZERO,
             coefficients: tuning.coefficients,
             pinned: false,
+            plastic: None,
+            air: None,
             grab: None,
             id: BodyId(Handle::default()),
             adjustment: Adjustment::NONE,
@@ -169,6 +175,7 @@ impl Body {
         };
         body.weigh();
         body.place_frames(placement);
+        body.allow_yielding();
         Ok(body)
     }
 
@@ -229,7 +236,8 @@ impl Body {
 
     /// For the coming step.
     pub fn substeps(&self) -> u32 {
-        self.tuning.substeps_at(self.solid.as_ref().map_or(1.0, |solid| solid.stiffening))
+        let crushing = self.solid.as_ref().map_or(1.0, |solid| solid.stiffening);
+        self.tuning.substeps_at(crushing, self.plastic.as_ref().map_or(1.0, |own| own.stiffening))
     }
 
     pub fn pin(&mut self, particle: u32) {
@@ -286,7 +294,7 @@ impl Body {
             self.solid = tuning.times.solid.map(|_| self.fitted_solid(self.filling.solid(&self.rest).clone()));
             self.coefficients = tuning.coefficients;
             self.coefficients.approach(&tuning.coefficients, f32::INFINITY);
-            (self.grab, self.leak) = (None, Vec3::ZERO);
+            (self.grab, self.plastic, self.leak) = (None, None, Vec3::ZERO);
             self.applied.clear();
         }
         let is_recast = tuning.make != self.tuning.make;
@@ -297,6 +305,7 @@ impl Body {
             self.fit_frames();
             self.stop_pinned_frames();
         }
+        self.allow_yielding();
         if is_remade || is_recast {
             self.take_checkpoint();
         }

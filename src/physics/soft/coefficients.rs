@@ -21,7 +21,7 @@ macro_rules! elements {
         #[repr(C)]
         pub(crate) struct Coefficients {
             $(pub $field: $element,)+
-            /// Gravity and the wind's push on a particle at rest, in m/s².
+            /// Gravity, buoyancy and the wind's drag on a particle at rest, in m/s².
             pub field: Vec3,
             /// In 1/s.
             pub drag: f32,
@@ -74,14 +74,21 @@ elements! {
 }
 
 impl Coefficients {
-    pub(super) fn new(times: &Times, mass: f32, rest: &Rest, spectrum: &Spectrum, world: &WorldSettings) -> Self {
+    /// Gravity acts on the share `heaviness` of the `mass`, which is less than 1 in air.
+    pub(super) fn new(
+        times: &Times,
+        [mass, heaviness]: [f32; 2],
+        rest: &Rest,
+        spectrum: &Spectrum,
+        world: &WorldSettings,
+    ) -> Self {
         Self {
             strut: Strut { spring: Spring::new(times.strut, mass) },
             hinge: Hinge { spring: Spring::new(times.hinge, mass) },
             volume: Volume::new(times.volume, times.pressure, mass, rest.size, rest.volume, spectrum),
             shape: ShapeMemory::new(times.shape, times.limb_period),
             elasticity: times.solid.map(|solid| solid.elasticity()).unwrap_or_default(),
-            field: world.gravity + world.air_drag * world.wind,
+            field: world.gravity * heaviness + world.air_drag * world.wind,
             drag: world.air_drag,
         }
     }

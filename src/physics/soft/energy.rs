@@ -38,10 +38,12 @@ impl Sum for Energy {
 impl Body {
     /// The potential is that of `gravity`, which leaves the wind out.
     pub fn energy(&self, gravity: Vec3) -> Energy {
-        let (rest, measured) = (&*self.rest, self.measure());
+        let measured = self.measure();
+        let (edges, cell_rests) = (self.edges(), self.cell_rests());
         let pose = Pose {
             particles: bytemuck::cast_slice(&self.particles),
-            edges: &rest.edges,
+            edges: &edges,
+            cell_rests: &cell_rests,
             masses: self.masses(),
             cells: self.solid.as_ref().map_or(&[], |solid| &solid.rest.lattice.cells),
             mass: self.tuning.mass,
@@ -53,7 +55,7 @@ impl Body {
         };
         Energy {
             kinetic: measured.kinetic_energy.into(),
-            potential: -f64::from(pose.mass) * f64::from(gravity.dot(measured.center)),
+            potential: -f64::from(self.tuning.own_mass) * f64::from(gravity.dot(measured.center)),
             elastic: self.coefficients.elastic_energy(&pose) + self.tie_energy(),
         }
     }

@@ -122,7 +122,7 @@ impl Body {
         })
     }
 
-    /// The forces of a program, of the hand, of joints and of grains on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
+    /// The forces of a program, of the hand, of joints, of grains and of the air on [`Self::masses`], in N, for a substep of `h` seconds that starts `elapsed`
     /// seconds into the step.
     pub fn outside_forces(&self, elapsed: f32, h: f32) -> impl Iterator<Item = (usize, Vec3A)> + '_ {
         let by_hand = self.grab.iter().zip(self.pull(h)).flat_map(move |(grab, pull)| {
@@ -133,7 +133,8 @@ impl Body {
             grab.patch.iter().map(move |held| (held.particle as usize, held.share * force))
         });
         let by_others = self.held.iter().chain(&self.cargo).map(|&(index, force)| (index as usize, force));
-        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand).chain(by_others)
+        let by_air = self.air.iter().flat_map(|air| air.forces.iter().copied().enumerate());
+        self.applied.iter().map(|&force| force.into()).enumerate().chain(by_hand).chain(by_others).chain(by_air)
     }
 
     /// A patch's position and velocity.

@@ -45,6 +45,8 @@ pub struct Patch {
     pub fullness_scales: Vec<Lanes>,
     pub spokes: Vec<Spokes>,
     pub cells: Vec<CellLanes>,
+    /// The edge or the cell in each lane of `spokes` or of `cells`; [`NONE`] in an idle one.
+    pub elements: Vec<Lanes<u32>>,
     /// How many particles of other patches its elements reach. Their slots follow the patch's own.
     pub halo: usize,
     pub imports: Vec<Import>,
@@ -66,9 +68,9 @@ impl Layout {
     }
 
     pub fn of_lattice(lattice: &Lattice, mass_shares: &[f32]) -> Self {
-        let mut cells: Vec<_> = lattice.cells.iter().collect();
-        cells.sort_by_key(|cell| cell.corners[0]);
-        Self::of_elements(&lattice.nodes, mass_shares, |_| 1.0, &cells, |cell| cell.corners[0], Patch::add_cells)
+        let mut cells: Vec<_> = lattice.cells.iter().zip(0..).collect();
+        cells.sort_by_key(|(cell, _)| cell.corners[0]);
+        Self::of_elements(&lattice.nodes, mass_shares, |_| 1.0, &cells, |(cell, _)| cell.corners[0], Patch::add_cells)
     }
 
     /// `elements` come in the order of their patches, which are those of the particles that are their `owner`s.
@@ -115,11 +117,11 @@ impl Layout {
 }
 
 impl Patch {
-    fn add_cells(&mut self, cells: &[&Cell], slots: &mut Slots) {
+    fn add_cells(&mut self, cells: &[(&Cell, u32)], slots: &mut Slots) {
         let mut block = CellLanes::default();
         for lane in 0..LANES {
             // An idle lane adds zeros to the corners of another.
-            let cell = cells[lane % cells.len()];
+            let (cell, _) = cells[lane % cells.len()];
             for (corners, node) in block.corners.iter_mut().zip(cell.corners) {
                 (corners.particles.0[lane], corners.slots.0[lane]) = (node, slots.of(node));
             }
@@ -128,6 +130,7 @@ impl Patch {
             }
         }
         self.cells.push(block);
+        self.elements.push(Lanes(std::array::from_fn(|lane| cells.get(lane).map_or(NONE, |own| own.1))));
     }
 
     /// `fans` are longest first.
@@ -165,6 +168,8 @@ impl Patch {
         self.corners.extend(corners);
         self.fullness_scales.extend(scales);
         self.spokes.extend(rows);
+        let edge = |step: usize, lane: usize| fans.get(lane).map_or(NONE, |fan| fan.edges[step]);
+        self.elements.extend((0..len).map(|step| Lanes(std::array::from_fn(|lane| edge(step, lane)))));
     }
 }
 

@@ -19,6 +19,8 @@ pub enum Material {
     Cloth,
     /// Keeps its shape exactly.
     Rigid,
+    /// Keeps every dent, and its volume.
+    Clay,
 }
 choices!(Material {
     Jelly = "jelly",
@@ -27,6 +29,7 @@ choices!(Material {
     Balloon = "balloon",
     Cloth = "cloth",
     Rigid = "rigid",
+    Clay = "clay",
 });
 
 /// What is inside a body.
@@ -66,7 +69,7 @@ pub(super) const OFF: (f32, f32) = (f32::INFINITY, 1.0);
 impl Material {
     /// Whether a closed body of it is solid, unless it is told otherwise.
     pub(super) fn is_solid(self) -> bool {
-        matches!(self, Self::Jelly | Self::Rubber | Self::Foam)
+        matches!(self, Self::Jelly | Self::Rubber | Self::Foam | Self::Clay)
     }
 
     pub(super) fn solid_preset(self) -> SolidPreset {
@@ -74,6 +77,7 @@ impl Material {
             Self::Jelly => (120.0, 0.47, 0.05),
             Self::Rubber | Self::Balloon | Self::Cloth | Self::Rigid => (1000.0, 0.4, 0.2),
             Self::Foam => (120.0, 0.1, 1.4),
+            Self::Clay => (1500.0, 0.42, 0.2),
         };
         SolidPreset { specific_modulus, poisson_ratio, damping_ratio }
     }
@@ -85,6 +89,7 @@ impl Material {
             Self::Foam => ((0.060, 1.0), (0.20, 4.0), OFF, (0.14, 0.1), 0.0),
             Self::Balloon => ((0.014, 10.0), (0.30, 10.0), (0.06, 10.0), (0.40, 10.0), 0.04),
             Self::Cloth => ((0.016, 1.2), (0.60, 1.5), OFF, OFF, 0.0),
+            Self::Clay => ((0.008, 4.0), (0.025, 8.0), OFF, OFF, 0.0),
             Self::Rigid => (OFF, OFF, OFF, OFF, 0.0),
         };
         Preset { strut, hinge, volume, shape, inflation }

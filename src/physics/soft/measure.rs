@@ -33,7 +33,7 @@ impl Body {
         if let Some(skeleton) = self.skeleton() {
             return self.measure_frames(skeleton);
         }
-        let (rest, masses, mass) = (&*self.rest, self.masses(), f64::from(self.tuning.mass));
+        let (rest, masses, mass) = (&*self.rest, self.masses(), f64::from(self.tuning.own_mass));
         let (particles, moments) = (masses.particles, masses.moments(1.0));
         let fit = RigidFit::new(&moments, &mut self.orientation.clone());
         let mean = |value: &dyn Fn(usize) -> f32| -> f64 {
@@ -67,7 +67,7 @@ impl Body {
         let doubled_energy = |(index, frame): (usize, &Frame)| {
             skeleton.share(index) * (frame.velocity.length_squared() + skeleton.spin(frame).dot(frame.momentum))
         };
-        let mass = f64::from(self.tuning.mass);
+        let mass = f64::from(self.tuning.own_mass);
         Measurements {
             center: (self.origin.as_dvec3() + center).as_vec3(),
             velocity: velocity.as_vec3(),

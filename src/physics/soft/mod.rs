@@ -1,6 +1,7 @@
 //! Soft bodies: their rest data, settings and running state, and the coefficients that move them.
 //! `docs/model.md` gives the formulas.
 
+pub(crate) mod air;
 mod body;
 mod carried;
 mod clusters;
@@ -21,6 +22,7 @@ mod order;
 mod outline;
 mod particle;
 mod patch;
+mod plastic;
 mod point;
 mod push;
 mod recovery;
@@ -38,7 +40,9 @@ mod times;
 mod topology;
 mod tubes;
 mod upkeep;
+mod wind;
 
+pub(crate) use air::{Air, Airflow};
 pub(crate) use body::{Activity, Body, Placement, rotation_from_degrees};
 use body::{add_load, for_each_load};
 pub(crate) use clusters::{Cluster, Clusters, MOST_PRIMITIVES, Primitives};
@@ -56,6 +60,7 @@ pub use material::{Interior, Material};
 pub use measure::Measurements;
 pub(crate) use outline::Outline;
 pub(crate) use particle::{Particle, PointMasses};
+pub(crate) use plastic::{Plastic, PlasticState};
 pub(crate) use point::MaterialPoint;
 pub(crate) use renewal::{Renewal, Span};
 pub use rest::InteriorStruts;
@@ -69,3 +74,4 @@ pub(crate) use times::Times;
 pub(crate) use topology::{Groups, NONE, Topology};
 pub(crate) use tubes::{Tube, Tubes};
 pub(crate) use upkeep::{Adjustment, BodyBounds, Checkpoint, Exemptions, SleepTimer, Survey};
+pub(crate) use wind::Wind;

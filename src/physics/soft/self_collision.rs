@@ -1,7 +1,5 @@
 //! Which bodies collide with themselves.
 
-use std::f32::consts::PI;
-
 use super::{Body, Element, Rest, SelfCollision};
 
 /// A closed body is stout if 36π V² / A³ is above this. It is 1 for a ball, 0.52 for a cube, and 0.2 for a square bar
@@ -39,8 +37,7 @@ impl Rest {
     /// Whether it is closed, convex and not slender, so that it cannot bend far enough to meet itself.
     fn is_stout_and_convex(&self) -> bool {
         *self.is_stout_and_convex.get_or_init(|| {
-            let roundness = self.volume.map_or(0.0, |volume| 36.0 * PI * (volume / self.area).powi(2) / self.area);
-            self.is_one_piece && roundness > STOUT && self.edges.iter().all(|edge| edge.angle > -BARELY_CONCAVE)
+            self.is_one_piece && self.roundness() > STOUT && self.edges.iter().all(|edge| edge.angle > -BARELY_CONCAVE)
         })
     }
 

@@ -29,10 +29,16 @@ parameters! {
         substeps: Option<u32> = None, SUBSTEPS;
         /// The integration method. All but RK4 are there for comparison.
         integrator: Integrator = Integrator::Rk4, Scale::NONE;
-        /// How quickly the air brings things to the wind's velocity.
-        air_drag: f32 = 0.0, Scale::new("1/s", 0.0, 1e6).usually(0.0, 5.0);
-        /// The velocity of the air. It moves bodies through `air_drag`, and sand by itself.
+        /// The velocity of the air. It moves bodies through `air_density` or `air_drag`, and sand by itself.
         wind: Vec3 = Vec3::ZERO, Scale::VELOCITY;
+        /// Above 0, air pushes on each face of a body and buoys a closed one up. The Earth's has 1.2.
+        air_density: f32 = 0.0, Scale::new("kg/m³", 0.0, 1e5).usually(0.0, 5.0);
+        /// How much the wind varies in time and space: the standard deviation of its speed, over the mean.
+        gusts: f32 = 0.0, Scale::new("", 0.0, 2.0).usually(0.0, 0.6);
+        /// Chooses the pattern of the gusts.
+        gust_seed: u32 = 0, Scale::new("", 0.0, u32::MAX as f64).usually(0.0, 100.0);
+        /// How quickly the air brings things to the wind's velocity, whatever their shape and mass.
+        air_drag: f32 = 0.0, Scale::new("1/s", 0.0, 1e6).usually(0.0, 5.0);
         /// Stop simulating bodies that have come to rest, until something disturbs them.
         sleep: bool = true, Scale::NONE;
         /// Damp the last slow sway of bodies that rest on something and are going nowhere.
@@ -53,8 +59,8 @@ parameters! {
     pub BodySettings {
         /// What the body feels like. With its size and mass, this chooses every automatic modulus and time.
         material: Option<Material> = None, Scale::NONE;
-        /// Automatic is solid for closed jelly, rubber and foam, unless a period, a decay, a pressure, interior struts or
-        /// substeps are given; and for any body with a `young_modulus`.
+        /// Automatic is solid for closed jelly, rubber, foam and clay, unless a period, a decay, a pressure, a tear strain,
+        /// interior struts or substeps are given; and for any body with a `young_modulus`.
         interior: Option<Interior> = None, Scale::NONE;
         /// Multiplies the material's stiffness. A modulus or times that you give are left as they are.
         stiffness: f32 = 1.0, Scale::new("", 1e-6, 1e12).usually(0.05, 20.0);
@@ -66,6 +72,11 @@ parameters! {
         mass: Option<f32> = None, Scale::new("kg", 1e-6, 1e9).usually(0.01, 100.0);
         /// The density of a closed body, in place of its `mass`.
         density: Option<f32> = None, Scale::new("kg/m³", 1e-3, 1e6).usually(1.0, 10000.0);
+        /// Past this von Mises stress the body keeps its new shape; a sheet or a hollow body keeps its folds. Automatic is
+        /// never, except for clay.
+        yield_stress: Option<f32> = None, Scale::new("Pa", 1e-6, 1e13).usually(10.0, 1e6);
+        /// A sheet, a rope or a hollow body tears where it is stretched by more than this share. Automatic is never.
+        tear_strain: Option<f32> = None, Scale::new("", 1e-4, 100.0).usually(0.02, 1.0);
         /// The Coulomb coefficient: the body holds on a slope whose tangent is below it.
         friction: f32 = 0.5, Scale::FRICTION;
         /// Roughly the share of its speed with which it rebounds. It chooses the damping, so a low

@@ -1,5 +1,6 @@
 //! From settings to coefficients and a number of substeps that is stable with them.
 
+use super::air::buoyed;
 use super::elements::element::Element;
 use super::integrator::MAX_SUBSTEPS;
 use super::spectrum::Spectrum;
@@ -28,8 +29,9 @@ pub(crate) struct Tuning {
     pub times: Times,
     /// `None` unless it is a rope.
     pub bending: Option<Bending>,
-    /// In kg.
+    /// With the air that it drags along, and without; in kg.
     pub mass: f32,
+    pub own_mass: f32,
     pub coefficients: Coefficients,
     pub integrator: Integrator,
     /// At rest.
@@ -59,7 +61,9 @@ impl Tuning {
         let make = Make::of(rest, material);
         let tune = |body: &BodySettings, world: &WorldSettings| {
             let volume = make.skeleton(rest).map(|skeleton| skeleton.volume as f32).or(rest.volume);
-            let mass = body.mass.or(body.density.zip(volume).map(|(density, volume)| density * volume)).unwrap_or(1.0);
+            let own_mass =
+                body.mass.or(body.density.zip(volume).map(|(density, volume)| density * volume)).unwrap_or(1.0);
+            let [mass, heaviness] = buoyed(own_mass, world.air_density * volume.unwrap_or(0.0));
             let (times, spectrum) = match Interior::choose(body, world, rest, material) {
                 _ if make != Make::Soft => (Times::of_frames(material), &rest.spectrum),
                 Interior::Hollow => (Times::of_hollow(body, rest, material, mass), &rest.spectrum),
@@ -68,7 +72,7 @@ impl Tuning {
                     (Times::of_solid(body, (rest, solid), material, [mass, world.gravity.length()]), &solid.spectrum)
                 }
             };
-            let coefficients = Coefficients::new(&times, mass, rest, spectrum, world);
+            let coefficients = Coefficients::new(&times, [mass, heaviness], rest, spectrum, world);
             let integrator = body.integrator.unwrap_or(world.integrator);
             let needed_by =
                 |integrator| needed_substeps(&times, &coefficients, mass, spectrum, integrator, world.step());
@@ -84,6 +88,7 @@ impl Tuning {
                 bending,
                 times,
                 mass,
+                own_mass,
                 needed_substeps: fixed.is_none().then_some(needed),
                 coefficients,
                 integrator,
@@ -105,9 +110,9 @@ impl Tuning {
         self.needed_substeps.is_none()
     }
 
-    /// For a body whose cells are `stiffening` times as stiff as at rest.
-    pub fn substeps_at(&self, stiffening: f32) -> u32 {
-        let more = |needed: f32| (needed * stiffening.clamp(1.0, MOST_STIFFENING).sqrt()).ceil() as u32;
+    /// For a body whose cells are so many times as stiff as at rest: by `crushing`, and by having flowed thin.
+    pub fn substeps_at(&self, crushing: f32, thinning: f32) -> u32 {
+        let more = |needed: f32| (needed * (crushing.clamp(1.0, MOST_STIFFENING) * thinning).sqrt()).ceil() as u32;
         self.needed_substeps.map_or(0, more).min(MAX_SUBSTEPS).max(self.substeps)
     }
 }

@@ -1,5 +1,7 @@
 //! From a material, a shape and the user's overrides to every modulus, period and decay time.
 
+use std::f32::consts::PI;
+
 use super::elements::elasticity::{Elasticity, SolidMaterial};
 use super::elements::element::{Oscillator, Spring};
 use super::material::{Material, OFF, REFERENCE_PARTICLES};
@@ -33,12 +35,27 @@ const BEAM_MODES: [f32; 2] = [22.4, 3.5];
 /// A section's radius of gyration, over the body's volume for each unit of its area: exact for a square.
 const GYRATION_PER_THICKNESS: f32 = 1.15;
 
+/// Solid clay yields at this strain; and a shell of it at this curvature, times its size.
+const CLAY_STRAIN: f32 = 0.025;
+const CLAY_CURVATURE: f32 = 1.5;
+
+/// Where a body begins to keep its new shape.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Yielding {
+    /// In Pa.
+    pub stress: f32,
+    /// The bend at which a hinge of a sheet or a hollow body has that stress, in radians; at most π.
+    pub angle: f32,
+}
+
 /// What a material and the user's overrides come to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Times {
     pub material: Material,
     /// `None` for a hollow body.
     pub solid: Option<SolidMaterial>,
+    /// `None` if it is elastic at any strain.
+    pub yielding: Option<Yielding>,
     pub strut: Oscillator,
     pub hinge: Oscillator,
     pub volume: Oscillator,
@@ -84,6 +101,8 @@ impl Times {
         let drag = (2.0 * damping_ratio * slowest - retardation * bending.min(slowest).powi(2)).max(0.0);
 
         let hollow = Self::of_hollow(settings, rest, material, mass);
+        let yield_stress =
+            settings.yield_stress.or((material == Material::Clay).then_some(CLAY_STRAIN * young_modulus));
         let asked = |chosen: Oscillator, period: Option<Time>, decay: Option<Time>, otherwise: f32| match period {
             Some(Time(period)) if period.is_finite() => chosen,
             _ => Oscillator { period: f32::INFINITY, decay: decay.map_or(otherwise, |time| time.0) },
@@ -92,6 +111,7 @@ impl Times {
         Self {
             material,
             solid: Some(SolidMaterial { young_modulus, poisson_ratio, retardation }),
+            yielding: yield_stress.map(|stress| Yielding { stress, angle: PI }),
             strut: asked(hollow.strut, settings.period, settings.decay, f32::INFINITY),
             hinge: asked(hollow.hinge, settings.hinge_period, settings.hinge_decay, f32::INFINITY),
             volume: asked(hollow.volume, settings.volume_period, settings.volume_decay, f32::INFINITY),
@@ -103,7 +123,9 @@ impl Times {
 
     /// For a sheet or a hollow body of `mass` kg.
     pub fn of_hollow(settings: &BodySettings, rest: &Rest, material: Material, mass: f32) -> Self {
-        let preset = material.preset();
+        // Shape memory and the volume force would undo every dent, so a shell that yields stands by itself, as clay's does.
+        let is_shell = settings.yield_stress.is_some() && material != Material::Cloth;
+        let preset = if is_shell { Material::Clay } else { material }.preset();
         // Sag is g·P², so P ∝ √size makes a body sag by the same share of itself at any size.
         let whole = (rest.size / settings.stiffness).sqrt();
         // A skin's stretch stiffness is that of one strut, m/P² with m ∝ 1/N, so P ∝ 1/√N holds it.
@@ -122,9 +144,15 @@ impl Times {
         // The virial theorem for a skin stretched evenly by ε: 3 p V = ε Σ k L².
         let tension = preset.inflation * Spring::new(strut, mass).stiffness * rest.spectrum.skin;
         let closed = rest.volume.is_some();
+        // Struts of stiffness k and hinges of stiffness K make a plate of thickness t = √(8 K / k). Its plastic moment along
+        // an edge is σ t² L / 4, so a hinge yields at the angle 2 σ L / k.
+        let per_stress = 2.0 * rest.spacing / Spring::new(strut, mass / rest.particle_count() as f32).stiffness;
+        let of_clay = (material == Material::Clay).then(|| CLAY_CURVATURE * rest.spacing / rest.size / per_stress);
+        let yielding = |stress: f32| Yielding { stress, angle: f32::min(stress * per_stress, PI) };
         Self {
             material,
             solid: None,
+            yielding: settings.yield_stress.or(of_clay).map(yielding),
             strut,
             hinge: choose(preset.hinge, local, settings.hinge_period, settings.hinge_decay),
             volume: match closed {
@@ -144,7 +172,7 @@ impl Times {
     pub fn of_frames(material: Material) -> Self {
         let off = Oscillator { period: f32::INFINITY, decay: f32::INFINITY };
         let (solid, limb_period, pressure) = (None, f32::INFINITY, 0.0);
-        Self { material, solid, strut: off, hinge: off, volume: off, shape: off, limb_period, pressure }
+        Self { material, solid, yielding: None, strut: off, hinge: off, volume: off, shape: off, limb_period, pressure }
     }
 
     /// Each time under the key that overrides it.

@@ -98,7 +98,7 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
     let simulation = SimulationState {
         joints,
         settings: Stored::load(contents.settings)?,
-        clock: Clock { steps: contents.steps, epoch: contents.epoch },
+        clock: Clock { steps: contents.steps, epoch: contents.epoch, blown: contents.blown },
         sand: Stored::load(contents.sand)?,
         ended_contacts: Stored::load(contents.ended_contacts)?,
         bodies,
@@ -180,6 +180,7 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) ->
         rest: shape.rest.clone(),
         filling,
         solid: None,
+        plastic: Stored::load(record.plastic)?,
         frames: Stored::load(record.frames)?,
         frequency: record.frequency,
         steady_tautness: record.steady_tautness,

@@ -17,7 +17,9 @@ use crate::physics::joint::{JointKind, JointState};
 use crate::physics::rigid::{Frame, Pose};
 use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
-use crate::physics::soft::{Activity, Checkpoint, Coefficients, Grab, Held, Material, SleepTimer, Spring, Survey};
+use crate::physics::soft::{
+    Activity, Checkpoint, Coefficients, Grab, Held, Material, PlasticState, SleepTimer, Spring, Survey,
+};
 use crate::scene::change::{Change, Glide};
 use crate::scene::key::{Key, Table};
 use crate::scene::{Warning, WarningKind};
@@ -90,6 +92,7 @@ structs! {
     lattice::Cell => solid::Cell { corners, sides, fill, centroid, variance };
     lattice::CellPoint => solid::CellPoint { cell, at };
     lattice::Clamp => solid::Clamp { rotation, bounds } if lattice::Clamp::is_whole;
+    PlasticState => solid::Plastic { numbers, stiffening };
     Elasticity => solid::Elasticity { mu, lambda, retardation };
 }
 
@@ -167,7 +170,7 @@ structs! {
     Warning => world::Warning { kind, message, subject };
 }
 enums! {
-    Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth, Rigid };
+    Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth, Rigid, Clay };
     JointKind => mechanics::JointKind { Fixed, Ball, Hinge, Slider, Spring, Tether };
     Activity => physics::Activity { Awake, Asleep, Halted };
     Object => world::Object { Body(id), Collider(id), Terrain };

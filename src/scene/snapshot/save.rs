@@ -115,8 +115,15 @@ impl Scene {
 /// The records of a snapshot at `path`.
 fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Contents> {
     let WorldState { simulation, labels, scenery, script, warnings } = state;
-    let SimulationState { settings, clock: Clock { steps, epoch }, bodies, colliders, joints, sand, ended_contacts } =
-        simulation;
+    let SimulationState {
+        settings,
+        clock: Clock { steps, epoch, blown },
+        bodies,
+        colliders,
+        joints,
+        sand,
+        ended_contacts,
+    } = simulation;
 
     let files: Vec<_> = scene.scenery.iter().flat_map(Design::files).collect();
     let textures = files.iter().filter(|(_, key, _)| *key == "texture");
@@ -196,6 +203,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         settings: settings.store(),
         steps: *steps,
         epoch: *epoch,
+        blown: *blown,
         next_generations: (bodies.next_generation(), colliders.next_generation()),
         colliders: stored_colliders.collect(),
         scenery: scenery.iter().map(structure).collect(),
@@ -243,6 +251,7 @@ fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], bo
             stiffening: own.stiffening,
             elasticity: body.coefficients.elasticity.store(),
         }),
+        plastic: body.plastic.store(),
         frames: body.frames.store(),
         frequency: body.frequency,
         steady_tautness: body.steady_tautness,

@@ -38,8 +38,9 @@ pub(crate) fn automatic_for_body(body: &Body, tuning: &Tuning, key: &str) -> Opt
     match key {
         "young_modulus" => tuning.times.solid.map(|solid| solid.young_modulus.value()),
         "poisson_ratio" => tuning.times.solid.map(|solid| solid.poisson_ratio.value()),
-        "mass" => Some(tuning.mass.value()),
-        "density" => body.rest.volume.map(|volume| (tuning.mass / volume).value()),
+        "mass" => Some(tuning.own_mass.value()),
+        "yield_stress" => tuning.times.yielding.map(|own| own.stress.value()),
+        "density" => body.rest.volume.map(|volume| (tuning.own_mass / volume).value()),
         "pressure" => Some(tuning.times.pressure.value()),
         "substeps" => Some(tuning.substeps.value()),
         _ => tuning.times.by_key().iter().find(|(name, _)| *name == key).map(|(_, time)| time.value()),

@@ -55,7 +55,7 @@ impl<'a> BodyView<'a> {
 
     /// In kg.
     pub fn mass(&self) -> f32 {
-        self.body.tuning.mass
+        self.body.tuning.own_mass
     }
 
     /// The one in effect.

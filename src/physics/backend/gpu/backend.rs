@@ -22,7 +22,7 @@ use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, Contacts, Substep, search_whole_step};
 use crate::physics::islands::{Island, members};
 use crate::physics::sand::device::SandDevice;
-use crate::physics::soft::Body;
+use crate::physics::soft::{Body, PlasticState};
 
 /// One workgroup solves an island's rows, so an island with more pairs than this is quicker on the CPU.
 const MOST_PAIRS: usize = 200_000;
@@ -112,6 +112,9 @@ impl Backend for Compute {
                 StageTiles,
             ])?;
         }
+        if body.plastic.is_some() {
+            self.buffers.kernels.prepare(&[FlowElements])?;
+        }
         if body.solid.is_some() {
             self.buffers.kernels.prepare(&[CountCarried, SplitMasses, FollowNodes, Absorb])?;
         }
@@ -184,6 +187,10 @@ impl Backend for Compute {
         self.buffers.write(Binding::Particles, place.particles.start, body.live());
         if let Some(solid) = &body.solid {
             self.buffers.write(Binding::Particles, place.first_mass() as usize, solid.live());
+        }
+        if let Some(PlasticState { mut numbers, .. }) = body.plastic_state() {
+            numbers.resize(numbers.len().next_multiple_of(8), 0.0);
+            self.buffers.write(Binding::Particles, place.first_plastic() as usize, numbers.as_chunks::<8>().0);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::physics::backend::Step;
 use crate::physics::contact::Partner;
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame};
 use crate::physics::islands::{Island, members};
-use crate::physics::soft::{self, Adjustment, Body, Held, MAX_PIECES, NONE, Solid};
+use crate::physics::soft::{self, Adjustment, Airflow, Body, Held, MAX_PIECES, NONE, Solid};
 
 #[derive(Default)]
 pub(super) struct Batch {
@@ -24,9 +24,12 @@ pub(super) struct Batch {
     pub body_contacts: Vec<BodyContact>,
     pub held: Vec<Held>,
     pub applied: Vec<AppliedForce>,
+    /// One for each job, or none in a vacuum.
+    pub airflows: Vec<Airflow>,
     /// Whether any job has a shift or a brake.
     pub needs_adjusting: bool,
     pub has_solid: bool,
+    pub has_plastic: bool,
     /// Whether any body may meet something.
     pub has_tubes: bool,
     /// Whether a large body is a solid with a skin.
@@ -63,6 +66,8 @@ impl Batch {
             (plan.job_count, plan.tile_count) = (plan.job_count + 1, plan.tile_count + job.tile_count);
             let (is_large, body) = (place(body).is_large(), &states[body]);
             batch.has_solid |= body.solid.is_some();
+            batch.has_plastic |= body.plastic.is_some();
+            batch.airflows.extend(body.air.as_ref().map(|air| air.flow));
             if is_large {
                 batch.has_large_skin |= body.has_skin();
                 (plan.large_job_count, plan.large_tile_count) = (plan.job_count, plan.tile_count);
@@ -149,6 +154,11 @@ impl Batch {
                 masses: place.solid.as_ref().map_or(place.shape.masses, |solid| solid.packed.masses),
                 tied_mass: if body.solid.is_some() { body.tied_mass(h, island.longest_substep) } else { 0.0 },
                 has_surface_forces: body.has_surface_forces().into(),
+                plastic: if body.plastic.is_some() { place.first_plastic() } else { NONE },
+                yield_limit: match (&body.solid, body.tuning.times.yielding) {
+                    (Some(_), limit) => limit.map_or(HUGE, |own| own.stress),
+                    (None, limit) => limit.map_or(-HUGE, |own| own.angle.cos()),
+                },
                 scheme: library.scheme(body.tuning.integrator),
                 correction_limit: if fineness == MAX_PIECES {
                     HUGE

@@ -27,6 +27,7 @@ impl Binding {
             | Self::WarmStarts
             | Self::Claims
             | Self::Held
+            | Self::Airflows
             | Self::Applied => "particles",
             Self::EndForces | Self::WingForces => "struts",
             Self::Views | Self::BodyContacts | Self::Rows => "contacts",

@@ -13,10 +13,13 @@ use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::bed::law::{CORE, SHEAR};
 use crate::physics::sand::flight::{FOOTHOLD, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL};
 use crate::physics::sand::grains::GrainKind;
+use crate::physics::soft::air::{PLATE_DRAG, PLATE_LIFT, SKIN_FRICTION};
 use crate::physics::soft::elements::elasticity::{
     CRUSHED, CRUSHING, DEGENERATE, FOLD_STIFFENING, FOLDED, FOLDING, NEWTON_STEPS,
 };
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
+use crate::physics::soft::elements::hinge::LEAST_YIELDING;
+use crate::physics::soft::elements::plasticity::{LEAST_FLOWING, MOST_FLOW, MOST_WEDGE};
 use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
 pub(super) fn declarations() -> String {
@@ -25,6 +28,7 @@ pub(super) fn declarations() -> String {
         // Bodies.
         u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
         f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, FOLDED, FOLDING, FOLD_STIFFENING;
+        f32: MOST_FLOW, MOST_WEDGE, LEAST_FLOWING, LEAST_YIELDING, PLATE_DRAG, PLATE_LIFT, SKIN_FRICTION;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;

@@ -72,6 +72,9 @@ impl<'a> Pass<'a> {
             if !batch.held.is_empty() {
                 self.run(Kernel::ResolveGrab, plan.job_count);
             }
+            if !batch.airflows.is_empty() {
+                self.run(Kernel::Blow, tile_groups);
+            }
             if substep < batch.large_substeps {
                 self.run(Kernel::BeginTiles, plan.large_tile_count);
                 for stage in 0..batch.large_stages {
@@ -89,6 +92,9 @@ impl<'a> Pass<'a> {
                 }
             }
             self.run(Kernel::Substep, plan.job_count);
+            if batch.has_plastic {
+                self.run(Kernel::FlowElements, plan.tile_count);
+            }
             if batch.has_solid {
                 self.run(Kernel::FollowNodes, tile_groups);
             }

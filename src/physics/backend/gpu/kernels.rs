@@ -16,7 +16,7 @@ macro_rules! joined {
 
 const FILES: &str = joined!(
     "state" "edge" "cage" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact"
-    "surface" "proximity" "detect" "solve" "flight" "bed" "slide" "survey" "grab"
+    "surface" "proximity" "detect" "solve" "flight" "bed" "slide" "survey" "grab" "air" "plasticity"
 );
 
 pub(super) static SOURCE: LazyLock<String> =
@@ -49,10 +49,12 @@ pub(super) enum Kernel {
     Survey,
     ResolveGrab,
     ApplyForces,
+    Blow,
+    FlowElements,
 }
 
 /// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 25] = [
+pub(super) const ENTRY_POINTS: [&str; 27] = [
     "begin_tiles",
     "embed_tiles",
     "element_tiles",
@@ -78,6 +80,8 @@ pub(super) const ENTRY_POINTS: [&str; 25] = [
     "survey",
     "resolve_grab",
     "apply_forces",
+    "blow",
+    "flow_elements",
 ];
 
 pub(super) struct Pipeline {

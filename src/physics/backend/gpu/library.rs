@@ -59,9 +59,13 @@ impl Pool {
     }
 }
 
-/// The places that a body takes in `particles`: its particles, and then a solid's nodes.
+/// The places that a body takes in `particles`: its particles, a solid's nodes, and then its own rest data if it yields.
 pub(super) fn point_count(body: &Body) -> usize {
-    body.live().len() + body.solid.as_ref().map_or(0, |solid| solid.live().len())
+    body.live().len() + body.solid.as_ref().map_or(0, |solid| solid.live().len()) + plastic_records(body)
+}
+
+pub(super) fn plastic_records(body: &Body) -> usize {
+    (body.plastic_len() * size_of::<f32>()).div_ceil(size_of::<Particle>())
 }
 
 /// The places that it takes among the forces. Each has three slots in `end_forces`; an edge has one, and a cell needs
@@ -78,6 +82,7 @@ pub(super) struct Place {
     /// See [`point_count`] and [`force_count`].
     pub particles: Range<usize>,
     pub forces: Range<usize>,
+    plastic_records: usize,
 }
 
 pub(super) struct SolidPlace {
@@ -89,7 +94,7 @@ pub(super) struct SolidPlace {
 impl Place {
     /// Whether in one workgroup it would leave most of a graphics card idle.
     pub fn is_large(&self) -> bool {
-        self.particles.len() > 4 * TILE as usize
+        self.particles.len() - self.plastic_records > 4 * TILE as usize
     }
 
     /// Of the point masses that are integrated, in `particles`.
@@ -98,7 +103,11 @@ impl Place {
     }
 
     pub fn mass_count(&self) -> u32 {
-        self.particles.end as u32 - self.first_mass()
+        self.first_plastic() - self.first_mass()
+    }
+
+    pub fn first_plastic(&self) -> u32 {
+        (self.particles.end - self.plastic_records) as u32
     }
 }
 
@@ -214,7 +223,10 @@ impl Library {
         let solid = body.solid.as_ref().map(|solid| self.share_solid(&solid.rest, buffers)).transpose()?;
         self.first_particles.resize(self.first_particles.len().max(slot as usize + 1), 0);
         self.first_particles[slot as usize] = particles.start as u32;
-        self.places.insert(slot, Place { rest: body.rest.clone(), shape, solid, particles, forces });
+        self.places.insert(
+            slot,
+            Place { rest: body.rest.clone(), shape, solid, particles, forces, plastic_records: plastic_records(body) },
+        );
         Ok(self.place(slot))
     }
 

@@ -46,7 +46,7 @@ macro_rules! bindings {
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
     GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
-    BedLaw BedBalls BedPairs BedPlanes
+    BedLaw BedBalls BedPairs BedPlanes Airflows
 );
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -116,9 +116,11 @@ pub(super) struct Job {
     pub masses: u32,
     pub tied_mass: f32,
     pub has_surface_forces: u32,
+    pub plastic: u32,
+    pub yield_limit: f32,
     pub coefficients: Coefficients,
-    /// To a multiple of 16 bytes. What comes before the coefficients is 12 more than one.
-    pub padding: [u8; (12 + size_of::<Coefficients>()).wrapping_neg() % 16],
+    /// To a multiple of 16 bytes. What comes before the coefficients is 4 more than one.
+    pub padding: [u8; (4 + size_of::<Coefficients>()).wrapping_neg() % 16],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -141,7 +143,7 @@ pub(super) struct Status {
     pub fault: u32,
     pub survey: [u32; SURVEYED],
     pub stiffening: f32,
-    pub padding: u32,
+    pub thinning: f32,
 }
 
 impl Status {

@@ -9,7 +9,7 @@ use super::buffers::{Readback, bytes_of};
 use super::compute::Compute;
 use super::dispatch;
 use super::kernels::failure;
-use super::library::point_count;
+use super::library::{plastic_records, point_count};
 use super::records::Binding;
 use super::records::{LOOP_CUT_SHORT, MAY_CROSS, ROW_BYTES, SUMS_BYTES, Status, TOO_COARSE, WarmStart, Work};
 use crate::base::error::Result;
@@ -18,7 +18,7 @@ use crate::physics::bodies::Bodies;
 use crate::physics::contact::Partner;
 use crate::physics::contact::packed::BodyContact;
 use crate::physics::islands::{Island, members};
-use crate::physics::soft::{Adjustment, Body, Particle};
+use crate::physics::soft::{Adjustment, Body, Particle, PlasticState};
 
 /// A body is downloaded at least this often, in steps, in case the device is lost.
 const MAX_STALE_STEPS: u32 = 30;
@@ -46,6 +46,7 @@ impl Compute {
         buffers.fill(Binding::Jobs, &batch.jobs)?;
         buffers.fill(Binding::Statuses, &batch.statuses)?;
         buffers.fill(Binding::Views, &batch.views)?;
+        buffers.fill(Binding::Airflows, &batch.airflows)?;
         buffers.fill(Binding::Held, &batch.held)?;
         buffers.fill(Binding::Applied, &batch.applied)?;
         buffers.reserve(Binding::TileSums, batch.plan.large_tile_count as usize * SUMS_BYTES)?;
@@ -118,6 +119,9 @@ impl Compute {
                 (body.bounds.reported, contacts[place].collider_contacts.loaded) = (Some(survey), is_borne);
                 if let Some(solid) = &mut body.solid {
                     solid.stiffening = status.stiffening.max(1.0);
+                }
+                if let Some(plastic) = &mut body.plastic {
+                    plastic.stiffening = status.thinning.max(1.0);
                 }
             }
             let mut packed = readback.take(batch.body_contacts.len());
@@ -210,8 +214,12 @@ impl Compute {
 }
 
 fn take_particles(body: &mut Body, readback: &mut Readback<'_>) {
-    let particles = readback.take::<Particle>(point_count(body));
+    let particles = readback.take::<Particle>(point_count(body) - plastic_records(body));
     for (own, particle) in body.points_mut().zip(particles) {
         *own = Particle { is_borne: 0.0, ..particle };
+    }
+    if let Some(stiffening) = body.plastic.as_ref().map(|plastic| plastic.stiffening) {
+        let numbers = readback.take::<[f32; 8]>(plastic_records(body)).flatten().collect();
+        body.set_plastic(&PlasticState { numbers, stiffening });
     }
 }

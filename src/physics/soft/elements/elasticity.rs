@@ -31,6 +31,7 @@ use glam::{DMat3, DQuat, DVec3, Vec3};
 
 use super::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::fan::Corners;
+use super::plasticity::{CellRest, CellRestLanes, Flowed};
 use crate::base::prefetch::Prefetcher;
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
 use crate::geometry::mesh::lattice::{Cell, corner_offset, corner_sign};
@@ -118,13 +119,15 @@ impl CellShape {
         [-Vec3::new(y * z, z * x, x * y) * self.inverse_sides, along * areas].map(|v| v * corner_sign(corner))
     }
 
-    /// F, and the qk as columns.
-    fn derivatives(&self, corners: &[DVec3; 8]) -> [DMat3; 2] {
+    /// What is elastic of F, of the qk as columns and of the third derivative.
+    fn derivatives(&self, corners: &[DVec3; 8], rest: &CellRest) -> (DMat3, DMat3, DVec3) {
         let term = |order: usize, corner: usize| {
             let (x, weights) = (corners[corner] - corners[0], self.weights(corner)[order].as_dvec3());
             DMat3::from_cols(x * weights.x, x * weights.y, x * weights.z)
         };
-        [0, 1].map(|order| (0..8).map(|corner| term(order, corner)).sum())
+        let [f, q]: [DMat3; 2] = [0, 1].map(|order| (0..8).map(|corner| term(order, corner)).sum());
+        let third: DVec3 = (0..8).map(|corner| -f64::from(corner_sign(corner)) * corners[corner]).sum();
+        (f * rest.unflow.as_dmat3(), q - f * rest.bends.as_dmat3(), third - f * rest.warp.as_dvec3())
     }
 }
 
@@ -134,9 +137,9 @@ pub(crate) struct CellLanes {
     pub corners: [Corners; 8],
     inverse_sides: [Lanes; 3],
     centroid: [Lanes; 3],
-    moments: [Lanes; 3],
-    volume: Lanes,
-    warping: Lanes,
+    pub(super) moments: [Lanes; 3],
+    pub(super) volume: Lanes,
+    pub(super) warping: Lanes,
 }
 
 impl CellLanes {
@@ -148,23 +151,29 @@ impl CellLanes {
         }
         (self.volume.0[lane], self.warping.0[lane]) = (shape.volume, shape.warping);
     }
+
+    #[inline(always)]
+    pub(super) fn frame<S: LaneSet>(&self, lanes: S) -> Frame<S> {
+        let (sides, centroid) = (Wide3::load(lanes, &self.inverse_sides), Wide3::load(lanes, &self.centroid));
+        Frame { inverse_sides: [sides.x, sides.y, sides.z], centroid: [centroid.x, centroid.y, centroid.z] }
+    }
 }
 
 /// The two axes that follow one.
-const fn others(k: usize) -> [usize; 2] {
+pub(super) const fn others(k: usize) -> [usize; 2] {
     [(k + 1) % 3, (k + 2) % 3]
 }
 
 /// The derivatives of a trilinear field at the centroid, or the gradient of the energy with respect to them.
 #[derive(Clone, Copy)]
-struct Derivatives<S: LaneSet> {
-    first: [Wide3<S>; 3],
-    second: [Wide3<S>; 3],
-    third: Wide3<S>,
+pub(super) struct Derivatives<S: LaneSet> {
+    pub first: [Wide3<S>; 3],
+    pub second: [Wide3<S>; 3],
+    pub third: Wide3<S>,
 }
 
 /// A cell's shape, in lanes.
-struct Frame<S: LaneSet> {
+pub(super) struct Frame<S: LaneSet> {
     inverse_sides: [S::Float; 3],
     centroid: [S::Float; 3],
 }
@@ -172,7 +181,7 @@ struct Frame<S: LaneSet> {
 impl<S: LaneSet> Frame<S> {
     /// From the values at the corners.
     #[inline(always)]
-    fn differentiate(&self, mut at: [Wide3<S>; 8]) -> Derivatives<S> {
+    pub fn differentiate(&self, mut at: [Wide3<S>; 8]) -> Derivatives<S> {
         // Along each axis in turn, a pair of values becomes the value at the centroid and the difference.
         for axis in 0..3 {
             for near in 0..8 {
@@ -225,7 +234,7 @@ impl Elasticity {
         Self { mu, lambda: 2.0 * mu * poisson_ratio / (1.0 - 2.0 * poisson_ratio), retardation }
     }
 
-    fn poisson_ratio(&self) -> f32 {
+    pub(super) fn poisson_ratio(&self) -> f32 {
         self.lambda / (2.0 * (self.lambda + self.mu))
     }
 
@@ -235,28 +244,34 @@ impl Elasticity {
     }
 
     /// Adds the forces of some cells on their `nodes`. Returns about how many times as stiff as at rest the stiffest
-    /// of them now is.
+    /// of them now is. `rests` is read only if it `YIELDS`.
     #[inline(always)]
-    pub fn add_forces<S: LaneSet>(
+    pub fn add_forces<S: LaneSet, const YIELDS: bool>(
         &self,
         lanes: S,
-        cells: &[CellLanes],
+        (cells, rests): (&[CellLanes], &[CellRestLanes]),
         nodes: &[Record],
         forces: &mut [Record],
         mut ahead: Prefetcher<'_>,
     ) -> f32 {
         let (zero, mut stiffest) = (Wide3::splat(lanes, Vec3::ZERO), lanes.splat(0.0));
-        for cell in cells {
+        for (index, cell) in cells.iter().enumerate() {
             let (mut x, mut v) = ([zero; 8], [zero; 8]);
             for corner in 0..8 {
                 let node = Columns::gather(lanes, nodes, &cell.corners[corner].particles);
                 (x[corner], v[corner]) = (node.first, node.second);
                 ahead.advance();
             }
-            let (sides, centroid) = (Wide3::load(lanes, &cell.inverse_sides), Wide3::load(lanes, &cell.centroid));
-            let frame =
-                Frame { inverse_sides: [sides.x, sides.y, sides.z], centroid: [centroid.x, centroid.y, centroid.z] };
-            let (gradient, stiffness) = self.gradient(lanes, cell, &frame.differentiate(x), &frame.differentiate(v));
+            let frame = cell.frame(lanes);
+            let (mut shape, mut rate) = (frame.differentiate(x), frame.differentiate(v));
+            if YIELDS {
+                let flowed = Flowed::load(lanes, &rests[index]);
+                (shape, rate) = (flowed.elastic(&shape), flowed.elastic_rate(lanes, &rests[index], &rate));
+            }
+            let (mut gradient, stiffness) = self.gradient(lanes, cell, &shape, &rate);
+            if YIELDS {
+                gradient = Flowed::load(lanes, &rests[index]).pull_back(&gradient);
+            }
             stiffest = stiffest.max(stiffness);
             for (corners, force) in cell.corners.iter().zip(&frame.forces(lanes, &gradient)) {
                 corners.add(lanes, *force, zero, forces);
@@ -345,9 +360,9 @@ impl Elasticity {
     }
 
     /// The energy of one cell, in J.
-    pub fn cell_energy(&self, shape: &CellShape, corners: &[DVec3; 8]) -> f64 {
+    pub fn cell_energy(&self, shape: &CellShape, rest: &CellRest, corners: &[DVec3; 8]) -> f64 {
         let [mu, lambda, nu] = [self.mu, self.lambda, self.poisson_ratio()].map(f64::from);
-        let ([f, q], moments) = (shape.derivatives(corners), shape.moments.as_dvec3());
+        let ((f, q, third), moments) = (shape.derivatives(corners, rest), shape.moments.as_dvec3());
         let strain: f64 = (f - rotation_of(&f)).to_cols_array().iter().map(|entry| entry * entry).sum();
         let (det, crushed) = (f.determinant(), f64::from(CRUSHED));
         let crushing = crushed / 3.0 * (1.0 - det / crushed).clamp(0.0, 1.0).powi(3) + (-det).max(0.0);
@@ -362,15 +377,14 @@ impl Elasticity {
         let wedge = (0..3).map(spread).sum::<f64>() / f64::from(shape.volume);
         let folded = (wedge - f64::from(FOLDED)).max(0.0);
         let folding = 0.5 * (mu * strain * wedge + f64::from(FOLDING * self.wave_modulus()) * folded * folded);
-        let third: DVec3 = (0..8).map(|corner| f64::from(corner_sign(corner)) * corners[corner]).sum();
         f64::from(shape.volume) * (density + folding)
             + 0.5 * mu * ((0..3).map(bending).sum::<f64>() + f64::from(shape.warping) * third.length_squared())
     }
 
     /// The von Mises stress at the centroid of a cell, in Pa of the body at rest: that of the Kirchhoff stress
     /// `2μ (F − R) Fᵀ`, to which the terms in J add only a pressure.
-    pub fn von_mises(&self, shape: &CellShape, corners: &[DVec3; 8]) -> f32 {
-        let [f, _] = shape.derivatives(corners);
+    pub fn von_mises(&self, shape: &CellShape, rest: &CellRest, corners: &[DVec3; 8]) -> f32 {
+        let (f, ..) = shape.derivatives(corners, rest);
         let stress = (f - rotation_of(&f)) * f.transpose() * f64::from(2.0 * self.mu);
         let deviator = stress - DMat3::IDENTITY * (stress.diagonal().element_sum() / 3.0);
         (1.5 * deviator.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>()).sqrt() as f32
@@ -385,18 +399,18 @@ fn rotation_of(f: &DMat3) -> DMat3 {
 
 /// The nearest rotation without a decomposition (Lin, Chitalu and Komura 2022, *Isotropic ARAP Energy Using
 /// Cauchy-Green Invariants*): `R = gain × ((pairs + |F|²) F − F FᵀF + trace × cof F)`.
-struct Polar<S: LaneSet> {
+pub(super) struct Polar<S: LaneSet> {
     /// Of F's signed singular values: their sum, and the sum of their products in pairs.
     trace: S::Float,
-    pairs: S::Float,
-    gain: S::Float,
+    pub pairs: S::Float,
+    pub gain: S::Float,
 }
 
 impl<S: LaneSet> Polar<S> {
     /// From |F|², |cof F|² and det F. The trace is the largest root of `((t² − |F|²) / 2)² − 2 J t − |cof F|²`. Newton's
     /// method nears it from above, so where roots coincide, R is a blend of their rotations and stays bounded.
     #[inline(always)]
-    fn new(lanes: S, norm: S::Float, areas: S::Float, det: S::Float) -> Self {
+    pub fn new(lanes: S, norm: S::Float, areas: S::Float, det: S::Float) -> Self {
         let floor = lanes.splat(DEGENERATE);
         let mut trace = (areas * 3.0).sqrt().mul_add(lanes.splat(2.0), norm).sqrt();
         let mut pairs = trace.mul_sub(trace, norm) * 0.5;
@@ -425,11 +439,15 @@ impl Element for Elasticity {
     }
 
     fn energy(&self, pose: &Pose<'_>) -> f64 {
-        let energy = |cell: &Cell| {
+        let energy = |(index, cell): (usize, &Cell)| {
             let corners = cell.corners.map(|node| pose.masses.particles[node as usize].position.as_dvec3());
-            self.cell_energy(&CellShape::of(cell), &corners)
+            self.cell_energy(
+                &CellShape::of(cell),
+                pose.cell_rests.get(index).unwrap_or(&CellRest::UNDEFORMED),
+                &corners,
+            )
         };
-        pose.cells.iter().map(energy).sum()
+        pose.cells.iter().enumerate().map(energy).sum()
     }
 
     fn bound(&self, _: Self::Source, mass: f32, spectrum: &Spectrum) -> ModeBound {

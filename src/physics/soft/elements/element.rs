@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+use super::plasticity::CellRest;
 use crate::base::wide::Record;
 use crate::geometry::mesh::lattice::Cell;
 use crate::physics::soft::edge::Edge;
@@ -41,6 +42,8 @@ pub(crate) struct Pose<'a> {
     pub masses: PointMasses<'a>,
     /// Their corners are among the `masses`.
     pub cells: &'a [Cell],
+    /// One for each cell, or none if they cannot yield.
+    pub cell_rests: &'a [CellRest],
     /// In kg.
     pub mass: f32,
     /// In m³; zero for an open surface.

@@ -99,6 +99,14 @@ pub(crate) struct Spoke<'a, S: LaneSet> {
     pub right: &'a Face<S>,
 }
 
+impl<S: LaneSet> Spoke<'_, S> {
+    /// cos θ and −sin θ of its hinge, up to a common factor.
+    #[inline(always)]
+    pub fn angle(&self) -> (S::Float, S::Float) {
+        (self.left.normal.dot(self.right.normal), self.length * self.right.normal.dot(self.next_arm.x))
+    }
+}
+
 impl<S: LaneSet> Fan<'_, S> {
     /// `i` is from 1 to `len`.
     #[inline(always)]

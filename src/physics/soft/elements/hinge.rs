@@ -29,6 +29,8 @@ use crate::physics::soft::topology::NONE;
 
 /// The fade starts when a triangle's |n|² falls to this share of its rest value, which is at 71% of its area.
 const FADE_START: f32 = 0.5;
+/// A triangle with less fullness has no normal to go by, and its hinges do not yield.
+pub(crate) const LEAST_YIELDING: f32 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -41,15 +43,16 @@ pub(crate) struct Hinge {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct HingeLanes {
     weight: Lanes,
-    /// Of θ0.
-    cos: Lanes,
-    sin: Lanes,
+    pub angle: AngleLanes,
 }
+
+/// The cosine and the sine of θ0, for each lane.
+pub(crate) type AngleLanes = [Lanes; 2];
 
 impl HingeLanes {
     pub fn set(&mut self, lane: usize, edge: &Edge) {
         self.weight.0[lane] = edge.hinge_weight;
-        (self.sin.0[lane], self.cos.0[lane]) = edge.angle.sin_cos();
+        (self.angle[1].0[lane], self.angle[0].0[lane]) = edge.angle.sin_cos();
     }
 
     /// 1 in the lanes that have a hinge, else 0.
@@ -102,12 +105,38 @@ impl Hinge {
         }
     }
 
+    /// Lets the rest `angle` follow a hinge that is bent past the yield angle, whose cosine and sine are the `limit`.
     #[inline(always)]
-    pub fn force<S: LaneSet>(&self, lanes: S, rest: &HingeLanes, spoke: &Spoke<'_, S>) -> HingeForce<S> {
-        let &Spoke { length, inverse_length, next_arm, left, right, .. } = spoke;
-        // (cos θ, sin θ), up to a common factor, turned back by θ0 gives −δ.
-        let (cos, minus_sin) = (left.normal.dot(right.normal), length * right.normal.dot(next_arm.x));
-        let (cos0, sin0) = (rest.cos.load(lanes), rest.sin.load(lanes));
+    pub fn flow<S: LaneSet>(
+        lanes: S,
+        rest: &HingeLanes,
+        angle: &mut AngleLanes,
+        spoke: &Spoke<'_, S>,
+        limit: [f32; 2],
+    ) {
+        let ((cos, minus_sin), zero) = (spoke.angle(), lanes.splat(0.0));
+        let scale =
+            lanes.splat(1.0) / cos.mul_add(cos, minus_sin * minus_sin).max(lanes.splat(f32::MIN_POSITIVE)).sqrt();
+        let (cos, sin, cos0, sin0) = (cos * scale, -minus_sin * scale, angle[0].load(lanes), angle[1].load(lanes));
+        let excess = (lanes.splat(limit[0]) - cos.mul_add(cos0, sin * sin0)) * rest.exists(lanes);
+        let excess = spoke.left.fullness.min(spoke.right.fullness).if_above(lanes.splat(LEAST_YIELDING), excess, zero);
+        let back = lanes.splat(limit[1]).copysign(sin.mul_sub(cos0, cos * sin0));
+        lanes.store(excess.if_above(zero, sin.mul_add(back, cos * limit[0]), cos0), &mut angle[0]);
+        lanes.store(excess.if_above(zero, sin * limit[0] - cos * back, sin0), &mut angle[1]);
+    }
+
+    /// `angle` is that of `rest`, unless the hinge may yield.
+    #[inline(always)]
+    pub fn force<S: LaneSet>(
+        &self,
+        lanes: S,
+        rest: &HingeLanes,
+        angle: &AngleLanes,
+        spoke: &Spoke<'_, S>,
+    ) -> HingeForce<S> {
+        let &Spoke { length, inverse_length, left, right, .. } = spoke;
+        // θ turned back by θ0 gives −δ.
+        let ((cos, minus_sin), cos0, sin0) = (spoke.angle(), angle[0].load(lanes), angle[1].load(lanes));
         let unbend = atan2(lanes, minus_sin.mul_add(cos0, cos * sin0), cos.mul_sub(cos0, minus_sin * sin0));
 
         // g2 = to_left·nl, g3 = to_right·nr and g1 = −(along_left·g2 + along_right·g3).

@@ -9,6 +9,7 @@ pub(crate) mod elasticity;
 pub(crate) mod element;
 pub(crate) mod fan;
 pub(crate) mod hinge;
+pub(crate) mod plasticity;
 pub(crate) mod shape_memory;
 pub(crate) mod strut;
 pub(crate) mod volume;

@@ -18,7 +18,7 @@ impl Interior {
             .into_iter()
             .chain([body.volume_decay, body.shape_period, body.shape_decay, body.limb_period]);
         let is_tuned_as_hollow = times.flatten().count() > 0
-            || body.pressure.is_some()
+            || body.pressure.or(body.tear_strain).is_some()
             || body.substeps.or(world.substeps).is_some()
             || rest.has_interior_struts();
         // The pieces of a cage are held together by shape memory alone.

@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::Solid;
 use crate::physics::soft::Body;
 use crate::physics::soft::elements::elasticity::CellShape;
+use crate::physics::soft::elements::plasticity::CellRest;
 
 impl Body {
     /// If a free solid's own weight would crush it, the Young's modulus that would bear it, in Pa: `ρ g t / 4`, where the
@@ -18,12 +19,13 @@ impl Body {
     /// The von Mises stress in each cell, in Pa; none for a hollow body.
     pub fn stresses(&self) -> Vec<f32> {
         let Some(solid) = &self.solid else { return Vec::new() };
-        let stress = |cell| {
+        let rests = self.cell_rests();
+        let stress = |(index, cell)| {
             let shape = CellShape::of(cell);
             let corners = cell.corners.map(|node| solid.nodes[node as usize].position.as_dvec3());
-            self.coefficients.elasticity.von_mises(&shape, &corners)
+            self.coefficients.elasticity.von_mises(&shape, rests.get(index).unwrap_or(&CellRest::UNDEFORMED), &corners)
         };
-        solid.rest.lattice.cells.iter().map(stress).collect()
+        solid.rest.lattice.cells.iter().enumerate().map(stress).collect()
     }
 
     /// [`Self::stresses`], averaged by volume at the nodes and blended from there; zero for a hollow body.

@@ -8,16 +8,16 @@ use glam::{DVec2, Vec3};
 use crate::base::wide::{Columns, Float, LaneSet, Record, Wide3};
 use crate::physics::soft::Patch;
 use crate::physics::soft::elements::fan::{Arm, Face, Fan, MAX_SPOKES};
-use crate::physics::soft::elements::hinge::{Hinge, HingeForce};
+use crate::physics::soft::elements::hinge::{AngleLanes, Hinge, HingeForce};
 use crate::physics::soft::elements::strut::Strut;
 use crate::physics::soft::elements::volume::{Volume, VolumeSums};
 
 /// Adds the patch's edge forces, and six times the volume's gradient, to `forces`. Returns the
-/// patch's part of the volume and of its rate of change.
+/// patch's part of the volume and of its rate of change. `angles` has the hinges' own, or is empty.
 #[inline(always)]
 pub(super) fn edge_forces<S: LaneSet>(
     lanes: S,
-    patch: &Patch,
+    (patch, mut angles): (&Patch, &[AngleLanes]),
     strut: Strut,
     hinge: Hinge,
     particles: &[Record],
@@ -36,7 +36,8 @@ pub(super) fn edge_forces<S: LaneSet>(
         (&patch.corners[..], &patch.fullness_scales[..], &patch.spokes[..]);
     for lengths in &patch.fan_lengths {
         let longest = usize::from(lengths[0]).min(MAX_SPOKES);
-        let (corners, scales, spokes);
+        let (corners, scales, spokes, own_angles);
+        (own_angles, angles) = angles.split_at(longest.min(angles.len()));
         (corners, all_corners) = all_corners.split_at(longest + 3);
         (scales, all_scales) = all_scales.split_at(longest + 1);
         (spokes, all_spokes) = all_spokes.split_at(longest);
@@ -61,7 +62,7 @@ pub(super) fn edge_forces<S: LaneSet>(
             let (rest, spoke) = (&spokes[i - 1], fan.spoke(lanes, i));
             hinged[i] = rest.hinge.exists(lanes);
             struts[i] = strut.force(lanes, &rest.strut, &spoke);
-            hinges[i] = hinge.force(lanes, &rest.hinge, &spoke);
+            hinges[i] = hinge.force(lanes, &rest.hinge, own_angles.get(i - 1).unwrap_or(&rest.hinge.angle), &spoke);
             volume.add_spoke(&spoke, hinged[i]);
             crushed = crushed.max(hinged[i] - spoke.left.fullness * spoke.right.fullness);
         }
@@ -89,4 +90,36 @@ pub(super) fn edge_forces<S: LaneSet>(
         volume.add_hub(&hub, ring_gradient);
     }
     volume.total()
+}
+
+/// Lets the patch's hinges yield: see [`Hinge::flow`].
+#[inline(always)]
+pub(super) fn flow_hinges<S: LaneSet>(
+    lanes: S,
+    patch: &Patch,
+    angles: &mut [AngleLanes],
+    particles: &[Record],
+    limit: [f32; 2],
+) {
+    let (zero, zero3) = (lanes.splat(0.0), Wide3::splat(lanes, Vec3::ZERO));
+    let mut arms = [Arm { x: zero3, v: zero3 }; MAX_SPOKES + 2];
+    let mut faces =
+        [Face { normal: zero3, gain: zero, fullness: zero, overlap: zero, lift: [zero; 2] }; MAX_SPOKES + 1];
+    let mut row = 0;
+    for (block, lengths) in patch.fan_lengths.iter().enumerate() {
+        let len = usize::from(lengths[0]).min(MAX_SPOKES);
+        let (corners, scales) = (&patch.corners[row + 3 * block..][..len + 3], &patch.fullness_scales[row + block..]);
+        let hub = Columns::gather(lanes, particles, &corners[0].particles).first;
+        for (arm, corners) in arms.iter_mut().zip(&corners[1..]) {
+            arm.x = Columns::gather(lanes, particles, &corners.particles).first - hub;
+        }
+        for (i, scale) in scales[..len + 1].iter().enumerate() {
+            faces[i] = Face::between(lanes, &arms[i], &arms[i + 1], scale);
+        }
+        let fan = Fan { len, arms: &arms, faces: &faces };
+        for i in 0..len {
+            Hinge::flow(lanes, &patch.spokes[row + i].hinge, &mut angles[row + i], &fan.spoke(lanes, i + 1), limit);
+        }
+        row += len;
+    }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::edges::edge_forces;
 use super::simd::for_lanes;
 use crate::base::prefetch::{Prefetcher, Span};
-use crate::base::wide::{LANES, Record};
+use crate::base::wide::{LANES, Lanes, Record};
 use crate::physics::soft::{Coefficients, Element, Import, Layout, Moments, Patch};
 
 /// A solid with no more patches than this stays in the second-level cache: each takes about 0.3 MB.
@@ -60,8 +60,15 @@ impl Forces {
         Self { patches: found, halos }
     }
 
+    /// `yielded` is [`Plastic::patches`](crate::physics::soft::Plastic::patches), or empty.
     #[deny(unused_variables)]
-    pub fn find(&mut self, level: Option<Level>, layout: &Layout, coefficients: &Coefficients, trial: &[Record]) {
+    pub fn find(
+        &mut self,
+        level: Option<Level>,
+        (layout, yielded): (&Layout, &[Vec<Lanes>]),
+        coefficients: &Coefficients,
+        trial: &[Record],
+    ) {
         let Coefficients { strut, hinge, volume: _, shape, elasticity, field: _, drag: _ } = *coefficients;
         let all = (&layout.patches, &mut self.patches, &mut self.halos, trial.par_chunks(layout.patch_len));
         all.into_par_iter().enumerate().for_each(|(index, (patch, found, halo, own))| {
@@ -69,6 +76,7 @@ impl Forces {
             // far faster than the elements' scattered reads would.
             found.records.fill(Record::default());
             (found.moments, found.volume, found.stiffening) = (Moments::ZERO, DVec2::ZERO, 0.0);
+            let yielded = yielded.get(index).map_or(&[][..], Vec::as_slice);
             if !shape.is_off() {
                 for_lanes!(level, patch, lanes => {
                     found.moments = found.moments.plus(&shape.moments(lanes, &patch.rest, own));
@@ -76,17 +84,25 @@ impl Forces {
             }
             if coefficients.act_on_surface() && !patch.fan_lengths.is_empty() {
                 for_lanes!(level, patch, lanes => {
-                    found.volume += edge_forces(lanes, patch, strut, hinge, trial, &mut found.records);
+                    found.volume += edge_forces(lanes, (patch, yielded.as_chunks().0), strut, hinge, trial, &mut found.records);
                 });
             }
             if !elasticity.is_off() && !patch.cells.is_empty() {
                 let next_nodes = Span::of(trial.chunks(layout.patch_len).nth(index + 1).unwrap_or_default());
                 let spans = found.ahead.map(|[records, rest, cells]| [next_nodes, records, rest, cells]);
-                for_lanes!(level, patch, lanes => {
-                    let ahead = Prefetcher::new(spans.as_ref().map_or(&[], |spans| spans));
-                    let stiffening = elasticity.add_forces(lanes, &patch.cells, trial, &mut found.records, ahead);
-                    found.stiffening = found.stiffening.max(stiffening);
-                });
+                let cells = (&patch.cells[..], yielded.as_chunks().0);
+                let ahead = || Prefetcher::new(spans.as_ref().map_or(&[], |spans| spans));
+                let PatchForces { records, stiffening, .. } = &mut *found;
+                // Two kernels, so that the elastic one keeps all its registers.
+                if yielded.is_empty() {
+                    for_lanes!(level, patch, lanes => {
+                        *stiffening = stiffening.max(elasticity.add_forces::<_, false>(lanes, cells, trial, records, ahead()));
+                    });
+                } else {
+                    for_lanes!(level, patch, lanes => {
+                        *stiffening = stiffening.max(elasticity.add_forces::<_, true>(lanes, cells, trial, records, ahead()));
+                    });
+                }
             }
             halo.copy_from_slice(&found.records[patch.rest.len() * LANES..]);
         });

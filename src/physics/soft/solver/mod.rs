@@ -10,6 +10,7 @@ mod skin;
 mod substep;
 #[cfg(test)]
 mod tests;
+mod yielding;
 
 pub use self::simd::Simd;
 pub(crate) use self::substep::Solver;

@@ -37,7 +37,7 @@ impl Skin {
         embed(embedding, nodes, &mut self.trial);
         // A solid's shape memory acts on its nodes.
         let (layout, own) = (rest.layout(), Coefficients { shape: ShapeMemory::OFF, ..*coefficients });
-        self.forces.find(level, layout, &own, &self.trial);
+        self.forces.find(level, (layout, &[]), &own, &self.trial);
         self.on_nodes.fill(Record::default());
         for ((patch, found), own) in layout.patches.iter().zip(&mut self.forces.patches).zip(&embedding.patches) {
             found.import(patch, &self.forces.halos);

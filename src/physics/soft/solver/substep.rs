@@ -12,6 +12,7 @@ use super::forces::Forces;
 use super::particles::{self, Block, StageInputs, StageOutput};
 use super::simd::{Simd, for_lanes};
 use super::skin::Skin;
+use super::yielding;
 use crate::base::wide::{LANES, LaneSet, Lanes, Record};
 use crate::physics::soft::{
     Body, Coefficients, Element, Embedding, Layout, MAX_PIECES, Particle, Rest, RigidFit, Solid, Tuning, add_load,
@@ -43,6 +44,8 @@ struct Stages {
 /// The point masses of a body, and all that acts on them.
 struct System<'a> {
     layout: &'a Layout,
+    /// The rest data that has yielded, for each patch; or empty.
+    yielded: &'a [Vec<Lanes>],
     particles: &'a mut [Particle],
     /// As `particles` are at the start.
     previous: &'a [Particle],
@@ -104,6 +107,7 @@ impl Solver {
     /// Integrates `h` seconds from `elapsed` seconds into the step, and leaves the particles that it started from in
     /// `body.previous`.
     pub fn substep(&mut self, body: &mut Body, elapsed: f32, h: f32) {
+        body.blow(elapsed, h);
         if body.solid.is_some() {
             self.exchange.load_nodes(body, elapsed, h);
         } else {
@@ -113,7 +117,8 @@ impl Solver {
         }
         copy(&body.particles, &mut body.previous);
         let most_acceleration = body.easing_force() / body.tuning.mass;
-        let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, .. } = body;
+        let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, plastic, .. } = body;
+        let yielded = plastic.as_ref().map_or(&[][..], |own| &own.patches);
         let (layout, particles, previous, loads, cage, is_held_fast) = match &mut body.solid {
             None => (rest.layout(), &mut particles[..], &*previous, &*loads, None, false),
             Some(solid) => {
@@ -123,8 +128,19 @@ impl Solver {
                 (&own.layout, &mut nodes[..], &self.previous_nodes, &self.exchange.loads, cage, is_held_fast)
             }
         };
-        let mut system =
-            System { layout, particles, previous, loads, coefficients, tuning, orientation, leak, cage, is_held_fast };
+        let mut system = System {
+            layout,
+            yielded,
+            particles,
+            previous,
+            loads,
+            coefficients,
+            tuning,
+            orientation,
+            leak,
+            cage,
+            is_held_fast,
+        };
         self.stages.integrate_in_pieces(&mut system, h, self.pieces);
         if self.drift != Vec3A::ZERO {
             carry(system.particles, self.drift, most_acceleration, h);
@@ -133,6 +149,7 @@ impl Solver {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
             self.exchange.follow(body, h);
         }
+        yielding::flow(self.stages.level, body);
     }
 
     /// Ends a substep of `h` seconds, once its contacts have been solved.
@@ -168,7 +185,7 @@ impl Stages {
 
         let mut output = StageOutput::default();
         for (index, stage) in scheme.stages.iter().enumerate() {
-            let mut find = || self.forces.find(level, layout, coefficients, trial);
+            let mut find = || self.forces.find(level, (layout, system.yielded), coefficients, trial);
             let enclosed = match self.skin.as_mut().zip(system.cage) {
                 Some((skin, cage)) => rayon::join(|| skin.find(level, cage, coefficients, trial), find).0,
                 None => {

@@ -41,6 +41,7 @@ pub enum Material {
     Balloon,
     Cloth,
     Rigid,
+    Clay,
 }
 
 /// Whether a body is simulated.

@@ -87,3 +87,14 @@ pub struct Elasticity {
     /// The viscosity over `mu`, in s.
     pub retardation: f32,
 }
+
+/// The rest shape of a body that may yield.
+#[derive(Serialize, Deserialize)]
+pub struct Plastic {
+    /// For a solid, 24 for each cell: the inverse of its plastic deformation gradient by columns; its mixed second
+    /// derivatives across x, y and z and its third derivative, all in its own axes; its thinnest side over what that was; and
+    /// two zeros. For any other body, the cosine and the sine of the rest angle of each edge.
+    pub numbers: Vec<f32>,
+    /// How many times as stiff as it was made its thinnest cell is.
+    pub stiffening: f32,
+}

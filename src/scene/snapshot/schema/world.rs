@@ -11,7 +11,7 @@ use super::physics::{
 };
 use super::sand::Sand;
 use super::scenery;
-use super::solid::{Filling, Solid};
+use super::solid::{Filling, Plastic, Solid};
 use super::values::{Color, Key, Settings, Site, Value};
 
 /// The whole of a snapshot.
@@ -37,6 +37,9 @@ pub struct Contents {
     pub steps: u64,
     /// The step count, and the time in s, at which the rate last changed.
     pub epoch: (u64, f64),
+    /// How far the wind has carried the air, in m.
+    #[serde(default)]
+    pub blown: f64,
     /// The generations that the next body and the next collider get.
     pub next_generations: (u32, u32),
     /// In the order of their slots.
@@ -107,6 +110,9 @@ pub struct Body {
     /// `None` if it is hollow.
     #[serde(default)]
     pub solid: Option<Solid>,
+    /// `None` unless it may yield, or has.
+    #[serde(default)]
+    pub plastic: Option<Plastic>,
     /// One for a rigid body, and a row of them for a rope.
     #[serde(default)]
     pub frames: Vec<Frame>,

@@ -6,7 +6,7 @@ use crate::base::device::testing::{assert_alike, translate_everywhere, validated
 use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
 use crate::physics::sand::device::*;
 use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
-use crate::physics::soft::{Coefficients, Edge, Held, Particle, Spring};
+use crate::physics::soft::{Airflow, Coefficients, Edge, Held, Particle, Spring, Wind};
 
 #[test]
 fn the_shaders_translate_for_vulkan_metal_and_directx() {
@@ -56,14 +56,16 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Job", Job:
         ground_frame shape tube_radius shift brake leak pull  h substeps
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
-        lattice first_mass mass_count masses tied_mass has_surface_forces coefficients);
+        lattice first_mass mass_count masses tied_mass has_surface_forces plastic yield_limit coefficients);
+    assert_alike!(module, "Wind", Wind: mean is_gusty phases swings);
+    assert_alike!(module, "Airflow", Airflow: wind density flatness);
     assert_alike!(module, "Lattice", Lattice: cell_count cells corners carriers carried is_held_fast);
     assert_alike!(module, "Elasticity", Elasticity: mu lambda retardation);
     assert_alike!(module, "Spring", Spring: stiffness damping);
     assert_alike!(module, "Volume", Volume: spring rest_volume rest_pressure initial_pressure);
     assert_alike!(module, "ShapeMemory", ShapeMemory: spring least_firmness);
     assert_alike!(module, "Fit", Fit: orientation center pressure offset velocity spin leak);
-    assert_alike!(module, "Status", Status: fit correction fault survey stiffening);
+    assert_alike!(module, "Status", Status: fit correction fault survey stiffening thinning);
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
     assert_alike!(module, "Held", Held: particle share);
     assert_alike!(module, "Work", Work: 
