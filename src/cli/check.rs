@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::param::{Field, Parameters, Time, rounded};
 use crate::physics::joint::JointSettings;
 use crate::physics::sand::Emitter;
-use crate::physics::soft::{Element, Make};
+use crate::physics::soft::{Body, Element, Make};
 use crate::scene::{ColliderView, JointView, Structure, World};
 use crate::scenery::SceneryKind;
 
@@ -57,7 +57,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             lines.push(format!("  {summary}"));
             lines.extend((tuning.make == Make::Mesh).then(|| format!("  {}", label.shape.cage.summary)));
             lines.push(format!("  pins: {pins}; substeps: {} of {integrator}", tuning.substeps));
-            lines.extend(arrival);
+            lines.extend(failure(body).into_iter().chain(arrival));
             continue;
         }
         lines.extend([
@@ -76,7 +76,7 @@ pub(super) fn execute(source: &Path, options: &Options) -> Result<()> {
             format!("  {}", times[..4].join(", ")),
             format!("  {}, pressure {}", times[4..].join(", "), rounded(tuning.times.pressure)),
         ]);
-        lines.extend(arrival);
+        lines.extend(failure(body).into_iter().chain(arrival));
     }
 
     for ColliderView { name, collider, .. } in world.colliders() {
@@ -145,4 +145,22 @@ fn describe(joint: JointView<'_>, world: &World) -> String {
 /// To three decimals, with no negative zero.
 fn point(vector: Vec3) -> String {
     format!("{:.3}", (1e3 * vector).round() / 1e3 + 0.0)
+}
+
+/// A line on where a body yields and tears, if it does either.
+fn failure(body: &Body) -> Option<String> {
+    let yields = body.tuning.times.yielding.map(|own| match body.solid {
+        Some(_) => format!("yields at {} Pa", rounded(own.stress)),
+        None => format!(
+            "yields at {} Pa, where a hinge is bent by {}°",
+            rounded(own.stress),
+            rounded(own.angle.to_degrees())
+        ),
+    });
+    let tears = body.tear_strain().map(|strain| match body.breaking_tension() {
+        Some(tension) => format!("tears at a tension of {} N", rounded(tension)),
+        None => format!("tears at a strain of {strain}"),
+    });
+    let both: Vec<_> = yields.into_iter().chain(tears).collect();
+    (!both.is_empty()).then(|| format!("  {}", both.join("; ")))
 }

@@ -24,6 +24,11 @@ impl Cast {
         }
     }
 
+    /// Whether it has a body that is present now.
+    pub fn has(&self, body: BodyView<'_>) -> bool {
+        body.label.whole.is_none() || self.present.contains(&body.id())
+    }
+
     /// Each as it is, with `true`; or as it will start, with `false`.
     pub fn bodies<'a>(&self, world: &'a World) -> Vec<(BodyView<'a>, bool)> {
         let to_come: FxHashMap<_, _> = world.awaited_bodies().map(|(body, _)| (body.name(), body)).collect();

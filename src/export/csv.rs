@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
+use rustc_hash::FxHashSet;
 
 use super::Recording;
 use super::cast::Cast;
 use crate::base::error::Result;
 use crate::base::param::shortest;
 use crate::formats::files::{self, Spool};
-use crate::scene::World;
+use crate::physics::soft::Energy;
+use crate::scene::{World, measure_together};
 
 pub(super) struct Table {
     path: PathBuf,
@@ -29,8 +31,12 @@ impl Table {
 fn columns(world: &World, cast: &Cast, mut cell: impl FnMut(&str, &str, f64)) {
     cell("", "step", world.steps() as f64);
     cell("", "time", world.time());
-    for (body, is_present) in cast.bodies(world) {
-        let (measured, energy) = (body.measure(), body.body.energy(world.settings().gravity));
+    // The columns are fixed, so the pieces of a body count as one.
+    let mut named = FxHashSet::default();
+    for (body, is_present) in cast.bodies(world).into_iter().filter(|(body, _)| named.insert(body.whole_name())) {
+        let pieces = if is_present { world.pieces(body.whole_name()).collect() } else { vec![body] };
+        let energy: Energy = pieces.iter().map(|own| own.body.energy(world.settings().gravity)).sum();
+        let measured = measure_together(&pieces);
         let (center, velocity) = (measured.center, measured.velocity);
         for (name, value) in [
             ("center_x", center.x),
@@ -45,7 +51,7 @@ fn columns(world: &World, cast: &Cast, mut cell: impl FnMut(&str, &str, f64)) {
             ("potential_energy", energy.potential as f32),
             ("elastic_energy", energy.elastic as f32),
         ] {
-            cell(body.name(), name, if is_present { shortest(value) } else { f64::NAN });
+            cell(body.whole_name(), name, if is_present { shortest(value) } else { f64::NAN });
         }
     }
     if let Some((terrain, sand)) = world.terrain().zip(world.measure_sand()) {

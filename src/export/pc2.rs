@@ -18,6 +18,12 @@ pub(super) struct PointCache {
     frames: u32,
     positions: Spool,
     cast: Cast,
+    /// Those of all bodies at the start.
+    tears: usize,
+}
+
+fn tears(world: &World) -> usize {
+    world.bodies().map(|body| body.tears()).sum()
 }
 
 impl PointCache {
@@ -26,7 +32,12 @@ impl PointCache {
             return Err(Error::new("a point cache holds only bodies, and there are none", "record to a .glb file")
                 .at(path.display()));
         }
+        if let Some(name) = world.body_that_may_tear() {
+            let cause = format!("a point cache cannot hold a tear, and body `{name}` has a `tear_strain`");
+            return Err(Error::new(cause, "record to a .glb file").at(path.display()));
+        }
         Ok(Self {
+            tears: tears(world),
             path: path.into(),
             mesh: Vec::new(),
             points: 0,
@@ -39,6 +50,12 @@ impl PointCache {
 
 impl Recording for PointCache {
     fn add_frame(&mut self, world: &mut World) -> Result<()> {
+        if tears(world) != self.tears {
+            return Err(Error::new(
+                "a point cache cannot hold a tear, and a body has been cut",
+                "record to a .glb file",
+            ));
+        }
         world.download();
         let bodies = self.cast.bodies(world);
         // The number of points is fixed, so a body is shrunk to one place until it appears.

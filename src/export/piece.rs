@@ -34,7 +34,7 @@ impl<'a> ExportMesh<'a> {
     /// In the world.
     pub fn of_body(view: BodyView<'a>) -> Self {
         let (shape, mut positions, mut normals) = (&view.label.shape, Vec::new(), Vec::new());
-        shape.cage.skin.pose(&view.body.cage_positions().collect::<Vec<_>>(), &mut positions, &mut normals);
+        view.skin().pose(&view.body.cage_positions().collect::<Vec<_>>(), &mut positions, &mut normals);
         for position in &mut positions {
             *position += view.body.origin;
         }
@@ -43,7 +43,7 @@ impl<'a> ExportMesh<'a> {
             Material::Rubber | Material::Rigid => 0.45,
             Material::Foam | Material::Cloth | Material::Clay => 0.9,
         };
-        let (drawn, textures) = (Cow::Borrowed(shape.cage.skin.drawn()), &shape.model.textures);
+        let (drawn, textures) = (Cow::Borrowed(view.skin().drawn()), &shape.model.textures);
         Self {
             name: view.name().into(),
             drawn,

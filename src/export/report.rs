@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::base::param::{Field, Time, shortest};
 use crate::physics::sand::Sand;
 use crate::physics::soft::Activity;
-use crate::scene::{BodyView, ColliderView, JointView, ProbeView, Structure, World};
+use crate::scene::{BodyView, ColliderView, JointView, ProbeView, Structure, World, measure_together};
 
 pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
     json!({
@@ -21,7 +21,7 @@ pub(crate) fn report(world: &World, wall_seconds: f64) -> Value {
         "state_hash": format!("{:016x}", world.state_hash()),
         "crossings": world.crossings(),
         "warnings": world.warnings(),
-        "bodies": world.bodies().map(|view| (view.name().to_owned(), body(view))).collect::<Map<_, _>>(),
+        "bodies": world.wholes().map(|pieces| (pieces[0].whole_name().to_owned(), body(&pieces))).collect::<Map<_, _>>(),
         "colliders": world.colliders().map(|view| (view.name().to_owned(), collider(world, view))).collect::<Map<_, _>>(),
         "joints": world.joints().map(|view| (view.name().to_owned(), joint(view))).collect::<Map<_, _>>(),
         "probes": world.probes().map(|view| (view.name.to_owned(), probe(view))).collect::<Map<_, _>>(),
@@ -75,16 +75,33 @@ fn terrain(sand: &Sand) -> Value {
     })
 }
 
-fn body(view: BodyView<'_>) -> Value {
-    let (measured, times) = (view.measure(), &view.body.tuning.times);
-    let seconds = |time: Time| if time == Time::OFF { json!("off") } else { json!(shortest(time.0)) };
-    json!({
+fn piece(view: &BodyView<'_>) -> (String, Value) {
+    let measured = view.measure();
+    let own = json!({
         "particles": view.particles(),
         "mass": shortest(view.mass()),
+        "center": vector(measured.center),
+        "velocity": vector(measured.velocity),
+        "asleep": view.is_asleep(),
+    });
+    (view.name().into(), own)
+}
+
+/// All the `pieces` of a body count as one.
+fn body(pieces: &[BodyView<'_>]) -> Value {
+    let (view, measured) = (pieces[0], measure_together(pieces));
+    let times = &view.body.tuning.times;
+    let seconds = |time: Time| if time == Time::OFF { json!("off") } else { json!(shortest(time.0)) };
+    json!({
+        "particles": pieces.iter().map(BodyView::particles).sum::<usize>(),
+        "mass": shortest(pieces.iter().map(|own| f64::from(own.mass())).sum::<f64>() as f32),
+        "pieces": pieces.len(),
+        "by_piece": pieces.iter().filter(|_| pieces.len() > 1).map(piece).collect::<Map<_, _>>(),
         "interior": view.interior().value().unquoted(),
         "cells": view.cells(),
         "young_modulus": view.young_modulus().map(shortest),
         "poisson_ratio": view.poisson_ratio().map(shortest),
+        "yield_stress": times.yielding.map(|own| shortest(own.stress)),
         "substeps": view.substeps(),
         "center": vector(measured.center),
         "velocity": vector(measured.velocity),
@@ -94,8 +111,8 @@ fn body(view: BodyView<'_>) -> Value {
         "rest_volume": shortest(measured.rest_volume),
         "shape_error": shortest(measured.shape_error),
         "kinetic_energy": shortest(measured.kinetic_energy),
-        "asleep": view.is_asleep(),
-        "halted": view.body.activity == Activity::Halted,
+        "asleep": pieces.iter().all(BodyView::is_asleep),
+        "halted": pieces.iter().any(|own| own.body.activity == Activity::Halted),
         "material": times.material.value().unquoted(),
         "times": times.by_key().into_iter().map(|(key, time)| (key.to_owned(), seconds(time))).collect::<Map<_, _>>(),
         "pressure": shortest(times.pressure),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Quat, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::fittings::FittingPainter;
 use super::picture::SceneryDraw;
@@ -13,9 +14,10 @@ use super::{DebugView, Finish, Ground, Item, Measure, Picture, Posed, StressScal
 use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, RenderMesh};
 use crate::physics::backend::Download;
+use crate::physics::id::BodyId;
 use crate::physics::rigid::Convex;
 use crate::physics::soft::{Body, Material};
-use crate::scene::{BodyView, Structure, World};
+use crate::scene::{Structure, World};
 
 /// The opacity of bodies while contacts are shown through them.
 const GHOSTLY: f32 = 0.3;
@@ -39,6 +41,15 @@ impl Pose {
     }
 }
 
+/// What decides the triangles of a body's item.
+#[derive(Clone, Copy, PartialEq)]
+struct Form {
+    id: BodyId,
+    tears: usize,
+    /// The shape that it shows in place of its skin. That changes with its `material`.
+    round: Option<Convex>,
+}
+
 /// What the body's particles count from, wherever they are.
 fn drawn_origin(body: &Body) -> Vec3 {
     body.origin - body.adjustment.shift
@@ -50,8 +61,8 @@ pub struct Painter {
     picture: Picture,
     /// Each body before the latest step, and room for a blend of that with the present.
     poses: Vec<(Pose, Vec<Vec3>)>,
-    /// For each body, the round shape that its item shows in place of its skin.
-    rounds: Vec<Option<Convex>>,
+    /// For each body, what its item was made for.
+    forms: Vec<Form>,
     /// How many of the items are bodies and colliders.
     own_items: usize,
     fittings: FittingPainter,
@@ -76,7 +87,7 @@ impl Painter {
         Self {
             picture,
             poses: Vec::new(),
-            rounds: Vec::new(),
+            forms: Vec::new(),
             own_items: 0,
             fittings: FittingPainter::default(),
             debug_view,
@@ -91,13 +102,16 @@ impl Painter {
     fn is_made_for(&self, world: &World) -> bool {
         Arc::ptr_eq(&self.made_for.0, world.edition())
             && self.made_for.1 == self.debug_view.bares_cages()
-            && self.round_shapes(world).eq(self.rounds.iter().copied())
+            && self.forms(world).eq(self.forms.iter().copied())
     }
 
-    /// They change with a body's `material`.
-    fn round_shapes<'a>(&self, world: &'a World) -> impl Iterator<Item = Option<Convex>> + use<'a> {
+    fn forms<'a>(&self, world: &'a World) -> impl Iterator<Item = Form> + use<'a> {
         let as_cages = self.debug_view.bares_cages();
-        world.bodies().map(move |view| round::shape_of(view.body).filter(|_| !as_cages))
+        world.bodies().map(move |view| Form {
+            id: view.id(),
+            tears: view.tears(),
+            round: round::shape_of(view.body).filter(|_| !as_cages),
+        })
     }
 
     /// Makes the items anew, if the world has other things in it or they are to be seen another way.
@@ -106,32 +120,44 @@ impl Painter {
         if self.is_made_for(world) {
             return;
         }
-        self.rounds = self.round_shapes(world).collect();
+        // A tear leaves the other bodies as they are.
+        let old = std::mem::take(&mut self.picture.items).into_iter().zip(std::mem::take(&mut self.poses));
+        let is_kept = is_same_world && as_cages == self.made_for.1 && self.skinning.is_none();
+        let mut kept: FxHashMap<_, _> =
+            self.forms.iter().zip(old).filter(|_| is_kept).map(|(&form, own)| (form.id, (form, own))).collect();
+        self.forms = self.forms(world).collect();
         // Copies follow each other, and share one mesh.
         let mut latest = (None, None);
-        let bodies = world.bodies().zip(&self.rounds).map(|(BodyView { body, label }, &shape)| {
-            if latest.0 != shape {
-                latest = (shape, shape.and_then(round::item_of));
+        let bodies = world.bodies().zip(&self.forms).map(|(view, form)| {
+            if let Some((_, own)) = kept.remove(&form.id).filter(|old| old.0 == *form) {
+                return own;
+            } else if latest.0 != form.round {
+                latest = (form.round, form.round.and_then(round::item_of));
             }
-            latest.1.clone().unwrap_or_else(|| match as_cages {
-                true => Item::new(&body.rest.surface.triangles),
-                false => Item::of_model(label.shape.cage.skin.drawn(), &label.shape.model.textures),
-            })
+            let item = latest.1.clone().unwrap_or_else(|| match as_cages {
+                true => Item::new(&view.body.rest.surface.triangles),
+                false => Item::of_model(view.skin().drawn(), &view.label.shape.model.textures),
+            });
+            let mut pose = Pose::default();
+            pose.take(view.body);
+            (item, (pose, Vec::new()))
         });
+        (self.picture.items, self.poses) = bodies.unzip();
         let looks = world.colliders().filter_map(|view| view.look);
         let colliders = looks.map(|look| Item {
             positions: look.positions.clone(),
             normals: look.normals.clone(),
             ..Item::of_model(&look.drawn, &look.textures)
         });
-        self.picture.items = bodies.chain(colliders).collect();
+        self.picture.items.extend(colliders);
         self.own_items = self.picture.items.len();
         if !is_same_world {
             self.picture.sand = world.sand().map(SandPicture::new);
         }
         (self.made_for, self.skinning) = ((world.edition().clone(), as_cages), None);
-        self.poses = world.bodies().map(|_| Default::default()).collect();
-        self.take_poses(world);
+        if !is_kept {
+            self.fittings.remember(world);
+        }
     }
 
     fn take_poses(&mut self, world: &World) {
@@ -171,7 +197,9 @@ impl Painter {
             .simulation()
             .backend()
             .resident()
-            .filter(|resident| Some(&resident.gpu.device) == self.device.as_ref() && !self.made_for.1);
+            .filter(|resident| Some(&resident.gpu.device) == self.device.as_ref() && !self.made_for.1)
+            // Packing all skins again for every tear would cost more than the device saves.
+            .filter(|_| self.forms.iter().all(|form| form.tears == 0));
         if resident.map(|resident| resident.particles) != self.skinning.as_ref().map(|skinning| &skinning.0) {
             self.skinning = resident.map(|resident| (resident.particles.clone(), Skinner::new(world, resident)));
             for (_, blend) in &mut self.poses {
@@ -191,7 +219,7 @@ impl Painter {
         let bodies = (&mut *items, &mut self.poses, &views).into_par_iter().enumerate();
         let (debug_view, stress_scale) = (self.debug_view, self.stress_scale);
         let painted = bodies.map(|(index, (item, (before, blend), &view))| {
-            let (body, skin, origin) = (view.body, &view.label.shape.cage.skin, drawn_origin(view.body));
+            let (body, skin, origin) = (view.body, view.skin(), drawn_origin(view.body));
             let (shift, pairs) = (before.origin - origin, before.positions.iter().zip(body.cage_positions()));
             let now = pairs.map(|(&old, new)| new + (old + shift - new) * (1.0 - progress));
             let bounds = match posed_by {

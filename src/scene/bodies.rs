@@ -1,5 +1,6 @@
 //! From a `[body.NAME]` table to a body and its copies.
 
+use std::f32::consts::PI;
 use std::sync::Arc;
 
 use glam::{Quat, UVec3, Vec3, Vec4};
@@ -57,7 +58,7 @@ impl BodyTable {
     }
 
     /// About keys that do not do what they seem to for a `body` of this table.
-    fn remarks(&self, body: &Body, shape: &ShapeData) -> Vec<Warning> {
+    fn remarks(&self, body: &Body, shape: &ShapeData, world: &WorldSettings) -> Vec<Warning> {
         let (mut remarks, name, settings) = (Vec::new(), &self.name, &self.settings);
         if let Some(count) =
             (self.has_real_material() && !body.is_carried()).then(|| shape.particles_for_true_volume()).flatten()
@@ -94,8 +95,24 @@ impl BodyTable {
             let message = format!("body `{name}`: `stiffness` has no effect, since it is rigid; remove the key");
             remarks.push(Warning::new(WarningKind::Setting, message));
         }
+        let angle = body.tuning.times.yielding.filter(|_| body.solid.is_none()).map(|own| own.angle);
+        let idle = [
+            (settings.tear_strain.is_some() && !body.can_tear()).then_some(
+                "`tear_strain` has no effect, since only sheets, ropes and hollow bodies tear; remove the key",
+            ),
+            (settings.yield_stress.is_some() && body.is_carried())
+                .then_some("`yield_stress` has no effect, since it is rigid or a rope; remove the key"),
+            angle.is_some_and(|angle| angle >= PI).then_some(
+                "its hinges would fold flat before they yield; lower `yield_stress`, or raise `mass` or `stiffness`",
+            ),
+            (settings.mass.or(settings.density).is_none() && body.is_lighter_than_air(world)).then_some(
+                "at its automatic 1 kg it is lighter than the air, and will rise; give it a `mass` or a `density`",
+            ),
+        ];
+        let about_body = |remark: &str| Warning::new(WarningKind::Setting, format!("body `{name}`: {remark}"));
+        remarks.extend(idle.into_iter().flatten().map(about_body));
         let of_solids = [
-            ("young_modulus", settings.young_modulus.is_some()),
+            ("young_modulus", settings.young_modulus.is_some() && body.breaking_tension().is_none()),
             ("poisson_ratio", settings.poisson_ratio.is_some()),
             ("cells", self.source.cells.is_some()),
         ];
@@ -165,12 +182,12 @@ impl BodyTable {
                     .about("copies"));
             }
             let (table, default_color) = (self.name.clone(), palette_color(earlier + copy as usize));
-            made.push((body, BodyLabel { name, table, shape: shape.clone(), default_color, maker: Maker::Table }));
+            made.push((body, BodyLabel::new([name, table], shape.clone(), default_color, Maker::Table)));
         }
         if made.is_empty() {
             return Err(Error::new("`omit` leaves out every copy", "remove the table instead").about("omit"));
         }
-        warnings.extend(self.remarks(&made[0].0, &shape));
+        warnings.extend(self.remarks(&made[0].0, &shape, world));
         Ok(made)
     }
 

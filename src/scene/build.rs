@@ -46,10 +46,21 @@ impl Scene {
             self.add_attachments(&self.tables(), &world, &mut edit)
         })?;
         self.forget_unused_shapes();
+        edit.warnings.extend(self.idle_wind());
         world.set_script(self.rehearse(&edit)?);
         world.edit(edit);
         self.check_glides(&world)?;
         Ok(world)
+    }
+
+    /// A warning, if it has bodies and a wind that never acts on them.
+    fn idle_wind(&self) -> Option<Warning> {
+        let is_changed = |name: &str| self.changes.iter().any(|(change, _)| change.key == Table::World.key(name));
+        let has_air =
+            self.world.air_density + self.world.air_drag > 0.0 || is_changed("air_density") || is_changed("air_drag");
+        let has_wind = self.world.wind != glam::Vec3::ZERO || is_changed("wind");
+        let message = "the wind can move no body, since there is no air; set `air_density = 1.2` in [world]";
+        (has_wind && !has_air && !self.bodies.is_empty()).then(|| Warning::new(WarningKind::Setting, message))
     }
 
     /// Drops the shapes that no body has. A slider on a size makes many.

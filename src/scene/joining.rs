@@ -90,24 +90,27 @@ impl Scene {
         })?;
 
         let [position, to] = [0, 1].map(|side| tidy(to_start[side].point(ends[side].as_dvec3()).as_vec3(), size));
+        // A scene knows no pieces.
+        let [body, other] =
+            [body, other.unwrap_or_default()].map(|name| world.body(name).map_or(name, |own| own.whole_name()));
         let source = JointSource {
             r#type: kind,
-            bodies: [Some(body), other].into_iter().flatten().map(String::from).collect(),
+            bodies: [body, other].into_iter().filter(|name| !name.is_empty()).map(String::from).collect(),
             position: Some(position),
             to: (kind.spans() || position.distance(to) > 1e-3 * size).then_some(to),
             axis: if kind.reads("axis") { tidy(to_start[1].rotation.as_quat() * axis, 1.0) } else { Vec3::Z },
             radius: None,
         };
-        let holders = [body, other.unwrap_or_default()].map(String::from);
+        let holders = [body, other].map(String::from);
         Ok((JointTable { source, settings }, PresentJoint(AwaitedJoint { name: name.into(), holders, joint })))
     }
 
     /// The table for a probe on the material of a body that is now at a `point` of the world.
     pub(crate) fn plan_probe(&self, world: &World, body: &str, point: Vec3) -> Result<ProbeSource> {
-        let size = body_called(world, body)?.body.rest.size;
+        let view = body_called(world, body)?;
         let (side, start) = self.side_now(world, Some(body), point)?;
         let position = start.point(side.pose.inverse().point(point.as_dvec3())).as_vec3();
-        Ok(ProbeSource { body: body.into(), position: Some(tidy(position, size)) })
+        Ok(ProbeSource { body: view.whole_name().into(), position: Some(tidy(position, view.body.rest.size)) })
     }
 
     /// Where one end of a joint is at the start, in the world.
@@ -140,7 +143,11 @@ impl Scene {
         }
         let view = body_called(world, name)?;
         let side = side(Holder::Body(view.id()), Some((view.body, name)));
-        let start = self.starts_of(view.label).into_iter().find(|own| own.0 == name).map_or(side.pose, |own| own.1);
+        let start = self
+            .starts_of(view.label)
+            .into_iter()
+            .find(|own| own.0 == view.whole_name())
+            .map_or(side.pose, |own| own.1);
         Ok((side, start))
     }
 }

@@ -39,6 +39,8 @@ pub(crate) struct BodyLabel {
     pub name: String,
     /// The name of its `[body.NAME]` table, which its copies share; or else its own.
     pub table: String,
+    /// The name of the body that it has been torn off, if any.
+    pub whole: Option<String>,
     pub shape: Arc<ShapeData>,
     /// For when neither the settings nor the model give a colour.
     pub default_color: Color,
@@ -46,6 +48,16 @@ pub(crate) struct BodyLabel {
 }
 
 impl BodyLabel {
+    /// Of a body that has not been torn off another.
+    pub(super) fn new([name, table]: [String; 2], shape: Arc<ShapeData>, default_color: Color, maker: Maker) -> Self {
+        Self { name, table, whole: None, shape, default_color, maker }
+    }
+
+    /// The name that it shares with all pieces of the same body.
+    pub fn whole_name(&self) -> &str {
+        self.whole.as_ref().unwrap_or(&self.name)
+    }
+
     /// The scenery that it is a part of.
     pub fn site(&self) -> Option<&SceneryAddress> {
         if let Maker::Scenery(site) = &self.maker { Some(site) } else { None }
@@ -102,6 +114,8 @@ pub(super) struct Directory {
     pub all: Labels,
     bodies: FxHashMap<String, BodyId>,
     tables: FxHashMap<String, BTreeSet<BodyId>>,
+    /// By the name of what they have been torn off.
+    pieces: FxHashMap<String, BTreeSet<BodyId>>,
     colliders: FxHashMap<String, ColliderId>,
     joints: FxHashMap<String, JointId>,
 }
@@ -131,6 +145,11 @@ impl Directory {
         self.tables.get(table).into_iter().flatten().copied()
     }
 
+    /// The body with this name if it is still there, and then those that have been torn off it.
+    pub fn pieces_of(&self, whole: &str) -> impl Iterator<Item = BodyId> + use<'_> {
+        self.body(whole).into_iter().chain(self.pieces.get(whole).into_iter().flatten().copied())
+    }
+
     pub fn collider(&self, name: &str) -> Option<ColliderId> {
         self.colliders.get(name).copied()
     }
@@ -138,6 +157,9 @@ impl Directory {
     pub fn add_body(&mut self, id: BodyId, label: BodyLabel) {
         self.bodies.entry(label.name.clone()).or_insert(id);
         self.tables.entry(label.table.clone()).or_default().insert(id);
+        if let Some(whole) = &label.whole {
+            self.pieces.entry(whole.clone()).or_default().insert(id);
+        }
         self.all.bodies.put(id.0, label);
     }
 
@@ -146,11 +168,10 @@ impl Directory {
         if self.body(&label.name) == Some(id) {
             self.bodies.remove(&label.name);
         }
-        if let Some(copies) = self.tables.get_mut(&label.table)
-            && copies.remove(&id)
-            && copies.is_empty()
-        {
-            self.tables.remove(&label.table);
+        for (groups, name) in [(&mut self.tables, label.table.as_str()), (&mut self.pieces, label.whole_name())] {
+            if groups.get_mut(name).is_some_and(|members| members.remove(&id) && members.is_empty()) {
+                groups.remove(name);
+            }
         }
     }
 

@@ -58,4 +58,4 @@ pub use self::warning::{Warning, WarningKind};
 pub use self::world::{
     BodyDef, BodyMut, BodyView, ColliderMut, ColliderView, Command, JointDef, JointView, ProbeView, World,
 };
-pub(crate) use self::world::{PhaseTimes, automatic_for_body};
+pub(crate) use self::world::{PhaseTimes, automatic_for_body, measure_together};

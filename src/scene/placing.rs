@@ -31,9 +31,9 @@ impl Scene {
         table.source.position.or_else(home)
     }
 
-    /// The table of a body that has no copies, and where that puts it.
+    /// The table of a body that has no copies and is not torn, and where that puts it.
     fn only(&mut self, body: BodyView<'_>) -> Option<(&mut BodyTable, Vec3)> {
-        let start = self.start_of(&body.label.table)?;
+        let start = self.start_of(&body.label.table).filter(|_| body.tears() == 0)?;
         Some((self.bodies.get_mut(body.name()).filter(|table| table.name == body.label.table)?, start))
     }
 
@@ -88,12 +88,15 @@ impl Scene {
     /// Takes out one body, which may be a copy.
     pub(crate) fn remove_body(&mut self, body: BodyView<'_>, is_last_of_table: bool) {
         let table = &body.label.table;
-        let number =
-            body.name().rsplit_once('-').and_then(|(_, number)| number.parse().ok()).filter(|_| !is_last_of_table);
+        let number = body
+            .whole_name()
+            .rsplit_once('-')
+            .and_then(|(_, number)| number.parse().ok())
+            .filter(|_| !is_last_of_table);
         match (number, self.bodies.get_mut(table)) {
             (Some(number), Some(own)) => {
                 own.source.omit.push(number);
-                for attached in self.attached_to(|name| name == body.name()) {
+                for attached in self.attached_to(|name| name == body.whole_name()) {
                     self.remove_table(&attached);
                 }
             }

@@ -70,7 +70,7 @@ impl Structure {
                     .map_err(|error| error.within(format_args!("body `{name}`")))?;
             sheet.pins.iter().for_each(|&vertex| body.pin(rest.particle_of[vertex as usize]));
             let maker = Maker::Scenery(self.site.clone());
-            Ok((body, BodyLabel { table: name.clone(), name, shape, default_color: Color::hex(0x8a6540), maker }))
+            Ok((body, BodyLabel::new([name.clone(), name], shape, Color::hex(0x8a6540), maker)))
         };
         self.sheets().filter(|sheet| wanted(&sheet.0)).map(body).collect()
     }

@@ -7,12 +7,15 @@ use glam::Vec3;
 use super::history::{Entry, UndoState};
 use super::{Notice, Sandbox, SceneItem};
 use crate::base::error::Result;
-use crate::base::param::Value;
+use crate::base::param::{Field, Value};
 use crate::physics::sand::HeldTool;
 use crate::scene::Difference;
 use crate::scene::{Key, Table};
 
 use crate::{Scene, World};
+
+/// The density of the air that a wind turns on, in kg/m³.
+const EARTH_AIR: f32 = 1.2;
 
 impl Sandbox {
     pub(super) fn present(&mut self, with_world: bool) -> UndoState {
@@ -77,6 +80,13 @@ impl Sandbox {
             return self.world.set_key(first, value);
         }
         let label = format!("changing {}", first.name.replace('_', " "));
+        let (air, settings) = (Table::World.key("air_density"), self.world.settings());
+        let is_blowing = |(key, value): &(Key, Value)| *key == Table::World.key("wind") && *value != Vec3::ZERO.value();
+        let needs_air = keys.iter().any(is_blowing) && settings.air_density + settings.air_drag == 0.0;
+        let keys = [keys, Vec::from_iter(needs_air.then(|| (air, EARTH_AIR.value()))).as_slice()].concat();
+        if needs_air {
+            self.notice = Some(Notice::News(format!("The wind needs air, so air density is now {EARTH_AIR} kg/m³.")));
+        }
         self.edit(&label, gesture, |scene| {
             keys.iter().try_for_each(|(key, value)| scene.set_value(key, value, format!("{key}={value}")))?;
             keys.iter()
@@ -108,7 +118,10 @@ impl Sandbox {
         };
         // Its copies must not start afresh, as they would for any other change to their table.
         let mut scene = (*self.scene).clone();
-        scene.remove_body(body, self.world.bodies_called(&body.label.table).count() == 1);
+        // A piece goes alone, and the scene keeps its body until the last has gone.
+        if self.world.pieces(body.whole_name()).count() == 1 {
+            scene.remove_body(body, self.world.bodies_called(&body.label.table).count() == 1);
+        }
         let id = body.id();
         self.stop_recording()?;
         self.begin_edit(&label);

@@ -195,8 +195,10 @@ fn body_reads(make: Make, has_path: bool, key: &str) -> bool {
     match key {
         "path" | "thickness" => has_path,
         "size" | "mesh" | "sheet" => !has_path,
-        "stiffness" | "shape_decay" | "self_collision" => !make.is_rigid(),
-        "interior" | "young_modulus" | "poisson_ratio" | "pressure" | "cells" | "interior_struts" => make == Make::Soft,
+        "stiffness" | "tear_strain" | "shape_decay" | "self_collision" => !make.is_rigid(),
+        "interior" | "young_modulus" | "yield_stress" | "poisson_ratio" | "pressure" | "cells" | "interior_struts" => {
+            make == Make::Soft
+        }
         _ => make == Make::Soft || !(key.ends_with("period") || key.ends_with("decay")),
     }
 }

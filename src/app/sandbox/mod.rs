@@ -8,6 +8,7 @@ mod history;
 mod implement;
 mod inspection;
 mod joining;
+mod knife;
 mod meter;
 mod paths;
 mod pick;

@@ -39,6 +39,11 @@ impl Sandbox {
         }
         match &self.grip {
             Some(Drag::Body { point, .. }) => return vec![mark(*point, 0.6)],
+            Some(Drag::Knife([first, last])) => {
+                let distance =
+                    self.world.bodies().map(|view| view.body.origin.distance(first.from.as_vec3())).fold(1.0, f32::max);
+                return vec![[first, last].map(|own| own.at(distance.into()).as_vec3()).into()];
+            }
             Some(Drag::Moving { thing, .. }) => return thing.bounds(&self.world).map(edges).unwrap_or_default(),
             _ => {}
         }
@@ -49,6 +54,7 @@ impl Sandbox {
         match (toolbox.tool, body) {
             (Tool::Grab, Some(_)) => vec![mark(point, 1.0)],
             (Tool::Poke, Some(_)) => vec![mark(point, 0.3), mark(point, 1.4)],
+            (Tool::Knife, Some(body)) if body.can_tear() => vec![mark(point, 0.4)],
             (Tool::Pin, Some(body)) => {
                 vec![mark(body.origin + body.particles[particle_to_pin(body, point) as usize].position, 0.8)]
             }

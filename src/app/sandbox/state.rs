@@ -79,6 +79,8 @@ pub(super) enum Drag {
     Point { site: SceneryAddress, index: usize, place: Vec3, first: Ray, is_edit: bool },
     /// It keeps the height at which it was pressed: following the ground that it is changing would make it jump.
     Ground(DVec3),
+    /// The knife has come down along the first ray, and is now at the second.
+    Knife([Ray; 2]),
     /// The blade or the scoop is in the ground.
     Implement,
 }

@@ -21,6 +21,7 @@ pub(in crate::app) enum Tool {
     Grab,
     Pin,
     Poke,
+    Knife,
     Add,
     Move,
     Delete,

@@ -42,6 +42,10 @@ impl Sandbox {
         if toolbox.tool == Tool::Probe {
             return self.press_to_probe(&ray).map(|grip| self.grip = grip);
         }
+        if toolbox.tool == Tool::Knife {
+            self.grip = Some(Drag::Knife([ray; 2]));
+            return Ok(());
+        }
         if toolbox.tool.needs_sand() {
             return self.press_on_sand(&toolbox, &ray);
         }
@@ -152,6 +156,10 @@ impl Sandbox {
                 (point.x, point.z) = (at.x, at.y);
                 self.world.hold(&toolbox.hand(terrain, at))
             }
+            (Some(Drag::Knife([_, last])), _) => {
+                *last = *ray;
+                Ok(())
+            }
             (Some(Drag::Moving { .. }), _) => self.carry(*ray),
             (Some(Drag::Point { .. }), _) => self.drag_point(*ray, *is_lifting),
             (Some(Drag::Touching { name, point, ray: first }), _) if !first.is_near(ray) => {
@@ -226,6 +234,7 @@ impl Sandbox {
                 }
                 Ok(())
             }
+            Some(Drag::Knife([first, last])) => self.slash(&first, &last),
             Some(Drag::Ground(_)) => self.world.hold(&HeldTool::Empty),
             _ => Ok(()),
         }

@@ -91,10 +91,11 @@ fn section(ui: &mut Ui, title: &str, rows: Vec<(String, String)>) {
 }
 
 /// The tools, with their keys, names and hints.
-pub(super) const TOOLS: [(Tool, &str, &str, &str); 14] = [
+pub(super) const TOOLS: [(Tool, &str, &str, &str); 15] = [
     (Tool::Grab, "1", "Grab", "Drag a body, and let go on the move to throw it"),
     (Tool::Pin, "2", "Pin", "Click a body to pin it there, or a pin to pull it out"),
     (Tool::Poke, "3", "Poke", "Click a body to strike it"),
+    (Tool::Knife, "X", "Knife", "Drag across a sheet, a rope or a hollow body to cut it, or click to stab it"),
     (Tool::Add, "4", "Add", "Click where something new is to land"),
     (Tool::Move, "5", "Move", "Drag a thing along the ground; with Ctrl, up and down"),
     (Tool::Delete, "6", "Delete", "Click a thing to take it away"),

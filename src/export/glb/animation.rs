@@ -1,6 +1,8 @@
 //! Motion in glTF. Each pose of a soft body, a rope, a joint or the terrain is a morph target, and the targets take turns
-//! at full weight. Rigid bodies and colliders move as nodes.
+//! at full weight. Rigid bodies and colliders move as nodes. A mesh cannot change its triangles, so a body gets a new node
+//! in each frame in which it has torn.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,7 +21,7 @@ use crate::export::cast::Cast;
 use crate::export::piece::{ExportMesh, stage};
 use crate::geometry::mesh::{Bounds, RigidModel};
 use crate::physics::contact::Collider;
-use crate::physics::id::ColliderId;
+use crate::physics::id::{BodyId, ColliderId};
 use crate::scene::{ColliderView, World};
 
 /// A reader unpacks a weight for every target in every frame, so its memory grows as the square of this limit.
@@ -35,6 +37,10 @@ pub(in crate::export) struct Animation {
     cast: Cast,
     /// One for each of the cast, from the frame in which it appears.
     bodies: Vec<Option<Mover>>,
+    /// Those that have been torn off since the first frame.
+    pieces: BTreeMap<BodyId, Option<Mover>>,
+    /// Bodies as they were before they tore.
+    outgrown: Vec<Mover>,
     joints: Vec<Option<Mover>>,
     colliders: Vec<ColliderTrack>,
     /// How far the gate of each piece of scenery is open, in each frame.
@@ -62,6 +68,8 @@ impl Animation {
             times: Vec::new(),
             cast: Cast::of(world),
             bodies: Vec::new(),
+            pieces: BTreeMap::new(),
+            outgrown: Vec::new(),
             joints: Vec::new(),
             colliders: world
                 .colliders()
@@ -94,7 +102,11 @@ impl Recording for Animation {
         let bodies = self.cast.bodies(world);
         self.bodies.resize_with(bodies.len(), || None);
         for (mover, (body, _)) in self.bodies.iter_mut().zip(bodies).filter(|(_, (_, is_present))| *is_present) {
-            Mover::follow_body(mover, &mut self.document, time, body)?;
+            self.outgrown.extend(Mover::follow_body(mover, &mut self.document, time, body)?);
+        }
+        for body in world.bodies().filter(|&body| !self.cast.has(body)) {
+            let mover = self.pieces.entry(body.id()).or_default();
+            self.outgrown.extend(Mover::follow_body(mover, &mut self.document, time, body)?);
         }
         self.joints.resize_with(self.cast.joints.len(), || None);
         for (mover, name) in self.joints.iter_mut().zip(&self.cast.joints) {
@@ -128,9 +140,22 @@ impl Recording for Animation {
     }
 
     fn finish(self: Box<Self>, world: &World) -> Result<()> {
-        let Self { mut document, times, bodies, joints, colliders, openings, ground, grains, stage, .. } = *self;
+        let Self {
+            mut document,
+            times,
+            bodies,
+            pieces,
+            outgrown,
+            joints,
+            colliders,
+            openings,
+            ground,
+            grains,
+            stage,
+            ..
+        } = *self;
         let mut tracks = Tracks::default();
-        for mover in bodies.into_iter().chain(joints).flatten() {
+        for mover in bodies.into_iter().chain(pieces.into_values()).chain(joints).flatten().chain(outgrown) {
             mover.finish(&mut document, &mut tracks, times.first().copied().unwrap_or(0.0))?;
         }
         for ColliderTrack { id, name, collider, look, poses } in colliders {

@@ -57,11 +57,13 @@ pub(super) struct Mover {
     poses: Poses,
     /// The time of the first frame in which it is gone.
     pub gone_at: Option<f32>,
+    /// Those that its body had in its first frame.
+    tears: usize,
 }
 
 impl Mover {
     pub fn new(document: &mut Document, piece: &ExportMesh<'_>) -> Result<Self> {
-        Ok(Self { morph: Morph::new(document, piece)?, poses: Poses::default(), gone_at: None })
+        Ok(Self { morph: Morph::new(document, piece)?, poses: Poses::default(), gone_at: None, tears: 0 })
     }
 
     pub fn add_key(&mut self, document: &mut Document, time: f32, piece: &ExportMesh<'_>) -> Result<()> {
@@ -73,9 +75,15 @@ impl Mover {
         self.morph.add_key(document, time, piece)
     }
 
-    /// Adds a frame of a body, and makes its mover if that is its first.
-    pub fn follow_body(mover: &mut Option<Self>, document: &mut Document, time: f32, view: BodyView<'_>) -> Result<()> {
-        let body = view.body;
+    /// Adds a frame of a body, and makes its mover if that is its first. If it has torn it gets a new one, and the old is
+    /// returned.
+    pub fn follow_body(
+        mover: &mut Option<Self>,
+        document: &mut Document,
+        time: f32,
+        view: BodyView<'_>,
+    ) -> Result<Option<Self>> {
+        let (body, outgrown) = (view.body, mover.take_if(|own| own.tears != view.tears()));
         let frame = body.frames.first().filter(|_| body.tuning.make.is_rigid());
         let rigid = frame.map(|own| (body.origin + own.pose.position.as_vec3(), own.pose.rotation.as_quat()));
         let seen_from = |pose: Option<(Vec3, Quat)>| match pose {
@@ -88,7 +96,7 @@ impl Mover {
         let pose = mover.as_ref().map_or(rigid, |own| own.poses.last().map(|last| rigid.unwrap_or(last)));
         let own = match mover {
             Some(own) => own,
-            None => mover.insert(Self::new(document, &seen_from(pose))?),
+            None => mover.insert(Self { tears: view.tears(), ..Self::new(document, &seen_from(pose))? }),
         };
         if let Some((position, rotation)) = pose {
             own.poses.add(time, position, rotation);
@@ -96,7 +104,8 @@ impl Mover {
         match pose.and(rigid) {
             Some(_) => own.morph.add_base_key(document, time),
             None => own.morph.add_key(document, time, &seen_from(pose)),
-        }
+        }?;
+        Ok(outgrown.map(|old| Self { gone_at: Some(time), ..old }))
     }
 
     /// `start` is the time of the recording's first frame.

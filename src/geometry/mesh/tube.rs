@@ -10,6 +10,8 @@ use super::{Mesh, MeshModel};
 const RING: usize = 8;
 /// Rings are about so many diameters apart. Closer ones would meet on the inside of a tight bend.
 const RING_SPACING: f32 = 1.5;
+/// How far the ring at a cut end lies back, in radii. A tip stands out by half of one.
+const CUT_BACK: f32 = 0.65;
 /// The segments that a rope has by itself.
 const SEGMENTS: [usize; 2] = [2, 200];
 
@@ -54,6 +56,24 @@ impl Tube {
     /// The ring that a vertex of the model belongs to.
     pub fn ring_of(&self, vertex: usize) -> usize {
         (vertex.saturating_sub(1) / RING).min(self.rings.len() - 1)
+    }
+
+    /// The mesh of [`Self::model`]. Where its start or its end `is_cut`, that lies back from its ring's centre, and so
+    /// clear of the other side of the cut.
+    pub fn with_cut_ends(&self, is_cut: [bool; 2]) -> Mesh {
+        let (mut mesh, last, radius) = (self.model().mesh, self.rings.len() - 1, 0.5 * self.diameter);
+        let back = (CUT_BACK * radius).min(0.4 * self.length / last as f32);
+        for (vertex, position) in mesh.positions.iter_mut().enumerate() {
+            let ring = self.ring_of(vertex);
+            let Some(side) = [0, last].iter().position(|&end| end == ring).filter(|&side| is_cut[side]) else {
+                continue;
+            };
+            let (center, axes) = self.rings[ring];
+            let outward = axes * Vec3::X * if side == 0 { -1.0 } else { 1.0 };
+            let height = (*position - center).dot(outward);
+            *position += outward * (back * (height / (CUT_BACK * radius) - 1.0) - height);
+        }
+        mesh
     }
 
     /// Its first vertex is the tip at the start of the path, and its last the tip at the end.

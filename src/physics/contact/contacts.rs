@@ -98,6 +98,12 @@ impl Contacts {
         }
     }
 
+    /// For a body that has other particles now. It must have no contacts with bodies.
+    pub fn refit(&mut self, body: &Body) {
+        self.collider_contacts = ColliderContacts::new(body, 0);
+        self.body_contacts.forget_particles();
+    }
+
     pub fn state(&self) -> ContactsState {
         ContactsState {
             warm_starts: self.collider_contacts.warm_starts().collect(),

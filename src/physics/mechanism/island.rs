@@ -439,12 +439,19 @@ impl Mechanism {
                 self.constraints.pairs.hand_back((seat, body), own, last.sums_impulses);
                 body.held.clear();
                 body.frequency *= EASING;
+                body.most_tension = (0.0, 0);
             },
         );
         for link in &self.constraints.articulation.links {
             let frequency = (link.squared_frequency.sqrt() as f32).min(SURGE / last.h);
             match link.origin {
-                Origin::Body(seat) => bodies[seat].frequency = bodies[seat].frequency.max(frequency),
+                Origin::Body(seat) => {
+                    let (body, tension) = (&mut bodies[seat], (link.impulse[0].length() / duration) as f32);
+                    body.frequency = body.frequency.max(frequency);
+                    if tension > body.most_tension.0 {
+                        body.most_tension = (tension, link.ends.frames[0] as u32 - self.table.firsts[seat]);
+                    }
+                }
                 Origin::Joint(JointPlace { seat, index }) => {
                     let state = &mut contacts[seat].joints[index].state;
                     [state.force, state.torque] = link.impulse.map(|own| (own / duration).as_vec3());

@@ -14,7 +14,7 @@ pub(crate) struct Whole {
     pub spin: DVec3,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Skeleton {
     /// Of each frame, in the body's rest coordinates. Those of a rope have x along it.
     pub poses: Vec<Pose>,

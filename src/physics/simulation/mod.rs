@@ -11,6 +11,7 @@ mod slimming;
 mod state;
 mod step;
 mod storage;
+mod tearing;
 
 pub use self::ray::RayHit;
 pub(crate) use self::state::{BodyState, SimulationState, SolidState};

@@ -18,6 +18,9 @@ use crate::physics::soft::{
     PlasticState, Rest, SleepTimer, Survey, WorldSettings,
 };
 
+/// About what the rest data of a torn body takes for each particle. The body may tear on, and leave it to the copy.
+const TORN_BYTES: usize = 600;
+
 pub(crate) struct SimulationState {
     pub settings: WorldSettings,
     pub clock: Clock,
@@ -171,6 +174,7 @@ impl SimulationState {
                 + size_of_val(&*own.particles)
                 + own.solid.as_ref().map_or(0, |solid| size_of_val(&*solid.nodes))
                 + own.plastic.as_ref().map_or(0, |plastic| size_of_val(&*plastic.numbers))
+                + own.rest.torn.as_ref().map_or(0, |_| TORN_BYTES * own.particles.len())
                 + size_of_val(&*own.checkpoint.positions)
                 + size_of_val(&*own.contacts.warm_starts)
                 + size_of_val(&*own.contacts.body_contacts)

@@ -70,6 +70,7 @@ impl Simulation {
             end_phase(Phase::Sand);
             self.update_sleep(duration);
             self.finish_step();
+            self.tear_overstrained();
             end_phase(Phase::Upkeep);
         });
     }
@@ -85,8 +86,8 @@ impl Simulation {
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
             own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
             let is_on_cpu = body.is_carried() || !own.held_by.is_empty();
-            own.reads_particles =
-                own.body_contacts.is_involved || body.is_crushed() || is_on_cpu || body.swells_in_air(&self.settings);
+            let is_read = body.is_crushed() || body.swells_in_air(&self.settings) || body.tear_strain().is_some();
+            own.reads_particles = own.body_contacts.is_involved || is_read || is_on_cpu;
             own.plan_frames(body, colliders, ground, duration);
         });
         let backend = self.backend.kind();

@@ -41,13 +41,15 @@ pub(crate) struct Clock {
     pub blown: f64,
 }
 
-/// Something that went wrong, and that the simulation has recovered from.
+/// Something that a simulation's owner has to know of: mostly what went wrong, and has been recovered from.
 pub(crate) enum Incident {
     /// The body is halted in its last good state.
     BlewUp(BodyId),
     /// The CPU has taken over.
     DeviceFailed(Error),
     TerrainFull,
+    /// These new bodies have come off that one.
+    Parted(BodyId, Vec<BodyId>),
 }
 
 pub(crate) struct Simulation {

@@ -95,6 +95,10 @@ impl Body {
         world.air_density > 0.0 && self.rest.volume.is_some() && self.solid.is_none() && !self.is_carried()
     }
 
+    pub fn is_lighter_than_air(&self, world: &WorldSettings) -> bool {
+        world.air_density * self.rest.volume.unwrap_or(0.0) > self.tuning.own_mass
+    }
+
     /// Whether a gust may move it, so that it must not sleep.
     pub fn awaits_gusts(&self, world: &WorldSettings) -> bool {
         let (speed, drag) = (world.wind.length(), world.air_drag * self.tuning.mass);

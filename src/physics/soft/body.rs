@@ -80,6 +80,8 @@ pub(crate) struct Body {
     pub frequency: f32,
     /// The square of that for a rope's steady tension.
     pub steady_tautness: f32,
+    /// The greatest mean tension in a rope through the latest step in N, and the segment that had it.
+    pub most_tension: (f32, u32),
     /// The share of its radius that a rope lacks: see [`Self::slim_to_fit`].
     pub slimming: f32,
     pub exempt: Exemptions,
@@ -160,6 +162,7 @@ impl Body {
             cargo: Vec::new(),
             frequency: 0.0,
             steady_tautness: 0.0,
+            most_tension: (0.0, 0),
             slimming: 0.0,
             bounds: BodyBounds::new(&rest.tree),
             tubes: Tubes::default(),

@@ -1,6 +1,8 @@
 //! Rest data rearranged for the CPU kernels: particles in blocks of lanes, edges in [fans](super::elements::fan),
 //! cells in blocks, and all of them in patches that threads can work on apart.
 
+use std::collections::BTreeSet;
+
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +12,7 @@ use super::elements::fan::{Corners, MAX_SPOKES};
 use super::elements::hinge::HingeLanes;
 use super::elements::shape_memory::ShapeMemoryLanes;
 use super::elements::strut::StrutLanes;
-use super::order::patch_len;
+use super::order::{MAX_PATCH, patch_len};
 use super::topology::{Groups, NONE, Topology};
 use crate::base::wide::{LANES, Lanes};
 use crate::geometry::mesh::lattice::{Cell, Lattice};
@@ -32,7 +34,7 @@ pub struct Import {
 }
 
 /// A run of particles and the fans whose hubs they are; or of nodes, and the cells whose first corners they are.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Patch {
     pub rest: Vec<ShapeMemoryLanes>,
     /// The lanes from this one up hold neither a particle nor an element.
@@ -52,50 +54,90 @@ pub struct Patch {
     pub imports: Vec<Import>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Layout {
     pub patch_len: usize,
     pub patches: Vec<Patch>,
 }
 
+/// The particles or the nodes of a body at rest. The slices are equally long.
+pub(super) struct MassesAtRest<'a> {
+    pub positions: &'a [Vec3],
+    pub shares: &'a [f32],
+    pub firmness: &'a [f32],
+}
+
 impl Layout {
-    pub fn new(positions: &[Vec3], mass_shares: &[f32], firmness: &[f32], topology: &Topology, edges: &[Edge]) -> Self {
-        let mut fans = find_fans(positions.len(), topology, edges);
-        let patch_len = patch_len(positions.len());
-        fans.sort_unstable_by_key(|fan| (fan.hub as usize / patch_len, std::cmp::Reverse(fan.len), fan.hub, fan.edges));
-        let add_block = |patch: &mut Patch, fans: &[FanEdges], slots: &mut Slots| patch.add_fans(fans, edges, slots);
-        Self::of_elements(positions, mass_shares, |particle| firmness[particle], &fans, |fan| fan.hub, add_block)
+    /// With patches that hold nothing yet.
+    fn for_count(count: usize) -> Self {
+        Self { patch_len: patch_len(count), patches: vec![Patch::default(); count.div_ceil(patch_len(count))] }
     }
 
-    pub fn of_lattice(lattice: &Lattice, mass_shares: &[f32]) -> Self {
-        let mut cells: Vec<_> = lattice.cells.iter().zip(0..).collect();
+    pub(super) fn new(masses: &MassesAtRest<'_>, topology: &Topology, edges: &[Edge]) -> Self {
+        let mut layout = Self::for_count(masses.positions.len());
+        layout.lay_out_fans(masses, edges, find_fans(masses.positions.len(), topology, edges), 0..layout.patches.len());
+        layout
+    }
+
+    pub(super) fn of_lattice(lattice: &Lattice, shares: &[f32]) -> Self {
+        let masses = MassesAtRest { positions: &lattice.nodes, shares, firmness: &vec![1.0; shares.len()] };
+        let (mut layout, mut cells) = (Self::for_count(shares.len()), Vec::from_iter(lattice.cells.iter().zip(0..)));
         cells.sort_by_key(|(cell, _)| cell.corners[0]);
-        Self::of_elements(&lattice.nodes, mass_shares, |_| 1.0, &cells, |(cell, _)| cell.corners[0], Patch::add_cells)
+        layout.lay_out(&masses, (&cells, |(cell, _)| cell.corners[0]), 0..layout.patches.len(), Patch::add_cells);
+        layout
     }
 
-    /// `elements` come in the order of their patches, which are those of the particles that are their `owner`s.
-    fn of_elements<E>(
-        positions: &[Vec3],
-        mass_shares: &[f32],
-        firmness: impl Fn(usize) -> f32,
-        mut elements: &[E],
-        owner: impl Fn(&E) -> u32,
+    /// Takes up particles that have been added, and edges that have `changed` or been added. Only the patches at their ends
+    /// are laid out again.
+    pub(super) fn mend(&mut self, masses: &MassesAtRest<'_>, edges: &[Edge], changed: &BTreeSet<u32>) {
+        if self.patches.len() == 1 {
+            self.patch_len = MAX_PATCH;
+        }
+        self.patches.resize_with(masses.positions.len().div_ceil(self.patch_len), Patch::default);
+        let ends = changed.iter().flat_map(|&edge| edges[edge as usize].ends);
+        let stale: BTreeSet<_> = ends.map(|end| end as usize / self.patch_len).collect();
+        let mut fans: Vec<_> =
+            changed.iter().map(|&edge| FanEdges::of(edges[edge as usize].ends[0], &[edge])).collect();
+        for fan in stale.iter().flat_map(|&index| self.patches[index].fans()) {
+            let runs = fan.edges[..fan.len.into()].split(|edge| changed.contains(edge));
+            fans.extend(runs.filter(|run| !run.is_empty()).map(|run| FanEdges::of(fan.hub, run)));
+        }
+        for patch in &mut self.patches {
+            patch.imports.retain(|import| !stale.contains(&(import.patch as usize)));
+        }
+        self.lay_out_fans(masses, edges, fans, stale);
+    }
+
+    fn lay_out_fans(
+        &mut self,
+        masses: &MassesAtRest<'_>,
+        edges: &[Edge],
+        mut fans: Vec<FanEdges>,
+        patches: impl IntoIterator<Item = usize>,
+    ) {
+        fans.sort_unstable_by_key(|fan| {
+            (fan.hub as usize / self.patch_len, std::cmp::Reverse(fan.len), fan.hub, fan.edges)
+        });
+        self.lay_out(masses, (&fans, |fan| fan.hub), patches, |patch, fans, slots| patch.add_fans(fans, edges, slots));
+    }
+
+    /// Fills some `patches`, in ascending order. `elements` come in the order of their patches, which are those of the
+    /// particles that are their `owner`s.
+    fn lay_out<E>(
+        &mut self,
+        masses: &MassesAtRest<'_>,
+        (mut elements, owner): (&[E], fn(&E) -> u32),
+        patches: impl IntoIterator<Item = usize>,
         add_block: impl Fn(&mut Patch, &[E], &mut Slots),
-    ) -> Self {
-        let count = positions.len();
-        let patch_len = patch_len(count);
-        let mut patches: Vec<_> = (0..count.div_ceil(patch_len)).map(|_| Patch::default()).collect();
-        for index in 0..patches.len() {
+    ) {
+        let (count, patch_len) = (masses.positions.len(), self.patch_len);
+        for index in patches {
             let own = index * patch_len..count.min((index + 1) * patch_len);
-            let patch = &mut patches[index];
+            let patch = &mut self.patches[index];
+            *patch = Patch { imports: std::mem::take(&mut patch.imports), ..Patch::default() };
             patch.rest = vec![ShapeMemoryLanes::default(); own.len().div_ceil(LANES)];
-            for (slot, particle) in own.clone().enumerate() {
-                patch.rest[slot / LANES].set(
-                    slot % LANES,
-                    positions[particle],
-                    mass_shares[particle],
-                    firmness(particle),
-                );
+            for (slot, i) in own.clone().enumerate() {
+                patch.rest[slot / LANES].set(slot % LANES, masses.positions[i], masses.shares[i], masses.firmness[i]);
             }
 
             let owned;
@@ -109,14 +151,28 @@ impl Layout {
             patch.halo = slots.halo.len();
             for (particle, from) in slots.halo.into_iter().zip(0..) {
                 let import = Import { patch: index as u32, from, slot: particle % patch_len as u32 };
-                patches[particle as usize / patch_len].imports.push(import);
+                self.patches[particle as usize / patch_len].imports.push(import);
             }
         }
-        Self { patch_len, patches }
     }
 }
 
 impl Patch {
+    fn fans(&self) -> Vec<FanEdges> {
+        let (mut fans, mut row) = (Vec::new(), 0);
+        for (block, lengths) in self.fan_lengths.iter().enumerate() {
+            for (lane, &len) in lengths.iter().enumerate().filter(|own| *own.1 > 0) {
+                let edges =
+                    std::array::from_fn(
+                        |step| if step < len.into() { self.elements[row + step].0[lane] } else { NONE },
+                    );
+                fans.push(FanEdges { hub: self.corners[row + 3 * block].particles.0[lane], len, edges });
+            }
+            row += usize::from(lengths[0]);
+        }
+        fans
+    }
+
     fn add_cells(&mut self, cells: &[(&Cell, u32)], slots: &mut Slots) {
         let mut block = CellLanes::default();
         for lane in 0..LANES {
@@ -196,6 +252,12 @@ struct FanEdges {
     hub: u32,
     len: u8,
     edges: [u32; MAX_SPOKES],
+}
+
+impl FanEdges {
+    fn of(hub: u32, edges: &[u32]) -> Self {
+        Self { hub, len: edges.len() as u8, edges: std::array::from_fn(|step| *edges.get(step).unwrap_or(&NONE)) }
+    }
 }
 
 /// Covers every edge exactly once, taking the longest fans first.

@@ -28,6 +28,32 @@ pub struct Measurements {
     pub kinetic_energy: f32,
 }
 
+impl Measurements {
+    /// Of some bodies as one, each with its mass in kg. The spin and the shape error are their means by mass.
+    pub(crate) fn together(parts: &[(f32, Self)]) -> Self {
+        if let [(_, only)] = parts {
+            return *only;
+        }
+        let sum = |value: fn(&Self) -> f32| parts.iter().map(|(_, own)| value(own)).sum::<f32>();
+        let total: f32 = parts.iter().map(|own| own.0).sum();
+        let mean = |value: fn(&Self) -> Vec3| parts.iter().map(|(mass, own)| mass / total * value(own)).sum::<Vec3>();
+        let (center, velocity) = (mean(|own| own.center), mean(|own| own.velocity));
+        let about_center = |(mass, own): &(f32, Self)| {
+            own.angular_momentum + mass * (own.center - center).cross(own.velocity - velocity)
+        };
+        Self {
+            center,
+            velocity,
+            angular_momentum: parts.iter().map(about_center).sum(),
+            spin: mean(|own| own.spin),
+            volume: sum(|own| own.volume),
+            rest_volume: sum(|own| own.rest_volume),
+            shape_error: mean(|own| Vec3::splat(own.shape_error)).x,
+            kinetic_energy: sum(|own| own.kinetic_energy),
+        }
+    }
+}
+
 impl Body {
     pub fn measure(&self) -> Measurements {
         if let Some(skeleton) = self.skeleton() {

@@ -7,7 +7,7 @@ use crate::base::wide::LANES;
 use crate::geometry::mesh::Bounds;
 
 /// Smaller patches stay in cache; larger ones share fewer particles with their neighbours.
-const MAX_PATCH: usize = 1280;
+pub(super) const MAX_PATCH: usize = 1280;
 
 /// Particles in each patch but the last. It does not depend on the thread count, so results do not.
 pub(crate) fn patch_len(particles: usize) -> usize {

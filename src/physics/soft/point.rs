@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3, Vec3};
 use super::{Body, Moments, RigidFit};
 use crate::base::error::{Error, Result};
 use crate::base::param::rounded;
-use crate::geometry::mesh::{Bounds, blend, nearest_on_triangle};
+use crate::geometry::mesh::Bounds;
 use crate::physics::rigid::{Pose, outer};
 
 /// The pose at a point of a soft body is that of so many of its nearest masses.
@@ -42,20 +42,9 @@ impl Body {
         Some(nearest(self.skeleton()?.poses.iter().map(|pose| pose.position.as_vec3()), at_rest)[0])
     }
 
-    /// How far a point of its rest coordinates lies outside it, in m.
+    /// How far a point of its rest coordinates lies outside it as it was made, in m.
     pub fn distance_at_rest(&self, point: Vec3) -> f32 {
-        let surface = self.rest.at_rest();
-        let squared = |face: u32| {
-            let corners = surface.triangles[face as usize].map(surface.position);
-            let weights = nearest_on_triangle(point.into(), corners);
-            blend(corners, weights).distance_squared(point.into())
-        };
-        match self.rest.volume.is_some() && surface.enclose(point.into()) {
-            true => 0.0,
-            false => {
-                surface.tree.nearest(point.into(), f32::INFINITY, squared).map_or(f32::INFINITY, |own| own.1.sqrt())
-            }
-        }
+        self.rest.whole().distance_to(point)
     }
 
     /// Those of [`Self::masses`] within `radius` of a point of its rest coordinates, and enough more to have a pose.
@@ -74,7 +63,7 @@ impl Body {
 impl MaterialPoint {
     /// It is refused if it lies far outside a body that deforms, which has this `name`.
     pub fn on(body: &Body, name: &str, at_rest: Vec3) -> Result<Self> {
-        let is_near = Bounds::of(body.rest.surface.positions.iter().copied())
+        let is_near = Bounds::of(body.rest.whole().surface.positions.iter().copied())
             .grown(body.rest.spacing)
             .distance_squared(at_rest.into())
             == 0.0;

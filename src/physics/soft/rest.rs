@@ -10,13 +10,14 @@ use super::elements::hinge::Hinge;
 use super::elements::strut::Strut;
 use super::elements::volume::Volume;
 use super::firmness::firmness;
-use super::layout::Layout;
+use super::layout::{Layout, MassesAtRest};
 use super::order::{inverse, spatial_order};
 use super::spectrum::{Inertia, Spectrum};
+use super::tear::Torn;
 use super::{Clusters, Edge, NONE, Outline, Topology};
 use crate::base::error::{Error, Result};
 use crate::base::param::choices;
-use crate::geometry::mesh::{Bounds, Bvh, IndexedTriangles, Mesh};
+use crate::geometry::mesh::{Bounds, Bvh, IndexedTriangles, Mesh, blend, nearest_on_triangle};
 use crate::physics::rigid::Skeleton;
 
 /// Their number grows as the square of the particles'.
@@ -46,9 +47,9 @@ impl InteriorStruts {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rest {
-    /// In storage order, with the centre of mass at the origin.
+    /// In storage order, with the centre of mass of the whole at the origin.
     pub surface: Mesh,
     /// Where the centre of mass lies in the cage's own coordinates.
     pub center: Vec3,
@@ -76,8 +77,10 @@ pub(crate) struct Rest {
     pub rigid: Skeleton,
     pub rope: Option<Skeleton>,
     pub(super) spectrum: Spectrum,
-    layout: OnceLock<Layout>,
-    clusters: OnceLock<Clusters>,
+    /// `None` while it is as it was made.
+    pub torn: Option<Torn>,
+    pub(super) layout: OnceLock<Layout>,
+    pub(super) clusters: OnceLock<Clusters>,
     /// Both are found on first use.
     pub(super) is_stout_and_convex: OnceLock<bool>,
     pub(super) crosses_itself: OnceLock<bool>,
@@ -87,10 +90,21 @@ impl Rest {
     /// `cage` must be manifold at its edges, with no unused vertex and no degenerate face.
     /// `particle_of` is chosen, unless it is given as a permutation of the cage's vertices.
     pub fn new(
+        cage: (&Mesh, bool),
+        outline: Outline<'_>,
+        interior: InteriorStruts,
+        particle_of: Option<Vec<u32>>,
+    ) -> Result<Self> {
+        Self::about(cage, outline, interior, particle_of, None)
+    }
+
+    /// [`Self::new`], with positions that count from `center` if that is given.
+    pub(super) fn about(
         (cage, closed): (&Mesh, bool),
         outline: Outline<'_>,
         interior: InteriorStruts,
         particle_of: Option<Vec<u32>>,
+        center: Option<Vec3>,
     ) -> Result<Self> {
         let particle_of = particle_of.unwrap_or_else(|| inverse(&spatial_order(&cage.positions)));
         let order = inverse(&particle_of);
@@ -102,7 +116,7 @@ impl Rest {
 
         let mass_shares = mass_shares(&surface);
         let weighted = surface.positions.iter().zip(&mass_shares).map(|(x, &m)| x.as_dvec3() * f64::from(m));
-        let center = weighted.sum::<DVec3>().as_vec3();
+        let center = center.unwrap_or_else(|| weighted.sum::<DVec3>().as_vec3());
         for position in &mut surface.positions {
             *position -= center;
         }
@@ -134,6 +148,7 @@ impl Rest {
                 &Inertia { shares: &mass_shares, embedding: None },
             ),
             is_one_piece: surface.is_one_piece(),
+            torn: None,
             layout: OnceLock::new(),
             clusters: OnceLock::new(),
             is_stout_and_convex: OnceLock::new(),
@@ -155,8 +170,35 @@ impl Rest {
 
     /// The rest data in the order that the CPU kernels read. It is built on first use.
     pub fn layout(&self) -> &Layout {
-        let Self { surface, mass_shares, firmness, topology, edges, .. } = self;
-        self.layout.get_or_init(|| Layout::new(&surface.positions, mass_shares, firmness, topology, edges))
+        self.layout.get_or_init(|| Layout::new(&self.masses_at_rest(), &self.topology, &self.edges))
+    }
+
+    pub(super) fn masses_at_rest(&self) -> MassesAtRest<'_> {
+        MassesAtRest { positions: &self.surface.positions, shares: &self.mass_shares, firmness: &self.firmness }
+    }
+
+    /// What a triangle gives a particle at one of its corners: see [`corner_mass`].
+    pub(super) fn corner_mass(&self, face: u32, particle: u32) -> f64 {
+        let triangle = self.surface.triangles[face as usize];
+        corner_mass(
+            self.surface.corners(triangle),
+            triangle.iter().position(|&own| own == particle).unwrap_or_default(),
+        )
+    }
+
+    /// How far a point lies outside it, in m.
+    pub fn distance_to(&self, point: Vec3) -> f32 {
+        let surface = self.at_rest();
+        let squared = |face: u32| {
+            let corners = surface.triangles[face as usize].map(surface.position);
+            blend(corners, nearest_on_triangle(point.into(), corners)).distance_squared(point.into())
+        };
+        match self.volume.is_some() && surface.enclose(point.into()) {
+            true => 0.0,
+            false => {
+                surface.tree.nearest(point.into(), f32::INFINITY, squared).map_or(f32::INFINITY, |own| own.1.sqrt())
+            }
+        }
     }
 
     /// They are built on first use.
@@ -188,15 +230,19 @@ impl Rest {
     }
 }
 
-/// A triangle gives each corner `area × corner angle / π`; the shares are scaled to sum to 1.
+/// `area × corner angle / π`, in m².
+fn corner_mass(corners: [Vec3; 3], corner: usize) -> f64 {
+    let [u, v] = [1, 2].map(|offset| corners[(corner + offset) % 3].as_dvec3() - corners[corner].as_dvec3());
+    let doubled_area = u.cross(v).length();
+    0.5 * doubled_area * doubled_area.atan2(u.dot(v)) / f64::from(PI)
+}
+
+/// The sums of [`corner_mass`], scaled to add up to 1.
 fn mass_shares(surface: &Mesh) -> Vec<f32> {
     let mut shares = vec![0.0f64; surface.positions.len()];
     for &triangle in &surface.triangles {
-        let corners = surface.corners(triangle).map(Vec3::as_dvec3);
         for corner in 0..3 {
-            let [u, v] = [1, 2].map(|offset| corners[(corner + offset) % 3] - corners[corner]);
-            let doubled_area = u.cross(v).length();
-            shares[triangle[corner] as usize] += 0.5 * doubled_area * doubled_area.atan2(u.dot(v)) / f64::from(PI);
+            shares[triangle[corner] as usize] += corner_mass(surface.corners(triangle), corner);
         }
     }
     let total: f64 = shares.iter().sum();

@@ -41,7 +41,7 @@ impl Rest {
         })
     }
 
-    fn crosses_itself(&self) -> bool {
+    pub(super) fn crosses_itself(&self) -> bool {
         *self
             .crosses_itself
             .get_or_init(|| self.at_rest().cross_themselves(self.links(), 8.0 * f32::EPSILON * self.size))

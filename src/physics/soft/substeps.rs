@@ -60,10 +60,10 @@ impl Tuning {
         let material = body.material.unwrap_or(default_material);
         let make = Make::of(rest, material);
         let tune = |body: &BodySettings, world: &WorldSettings| {
-            let volume = make.skeleton(rest).map(|skeleton| skeleton.volume as f32).or(rest.volume);
-            let own_mass =
-                body.mass.or(body.density.zip(volume).map(|(density, volume)| density * volume)).unwrap_or(1.0);
-            let [mass, heaviness] = buoyed(own_mass, world.air_density * volume.unwrap_or(0.0));
+            let volume = |rest: &Rest| make.skeleton(rest).map(|skeleton| skeleton.volume as f32).or(rest.volume);
+            let by_density = body.density.zip(volume(rest.whole())).map(|(density, volume)| density * volume);
+            let own_mass = rest.share() * body.mass.or(by_density).unwrap_or(1.0);
+            let [mass, heaviness] = buoyed(own_mass, world.air_density * volume(rest).unwrap_or(0.0));
             let (times, spectrum) = match Interior::choose(body, world, rest, material) {
                 _ if make != Make::Soft => (Times::of_frames(material), &rest.spectrum),
                 Interior::Hollow => (Times::of_hollow(body, rest, material, mass), &rest.spectrum),

@@ -129,7 +129,8 @@ impl Times {
         // Sag is g·P², so P ∝ √size makes a body sag by the same share of itself at any size.
         let whole = (rest.size / settings.stiffness).sqrt();
         // A skin's stretch stiffness is that of one strut, m/P² with m ∝ 1/N, so P ∝ 1/√N holds it.
-        let coarseness = (REFERENCE_PARTICLES / rest.particle_count() as f32).sqrt();
+        let particles = rest.whole().particle_count() as f32;
+        let coarseness = (REFERENCE_PARTICLES / particles).sqrt();
         let local = whole * coarseness;
 
         let choose = |(period, cycles): (f32, f32), scale: f32, given: Option<Time>, given_decay: Option<Time>| {
@@ -141,12 +142,14 @@ impl Times {
         // A damped half-swing keeps e = exp(−c/T) of its speed.
         let cycles = |restitution: f32| DECAY_PER_BOUNCE / restitution.max(LEAST_REBOUND).ln().abs();
         let shape = (preset.shape.0, settings.restitution.map_or(preset.shape.1, cycles));
+        // It is only a balloon's pressure that gives it a shape.
+        let shape = if material == Material::Balloon && rest.torn.is_some() { OFF } else { shape };
         // The virial theorem for a skin stretched evenly by ε: 3 p V = ε Σ k L².
         let tension = preset.inflation * Spring::new(strut, mass).stiffness * rest.spectrum.skin;
         let closed = rest.volume.is_some();
         // Struts of stiffness k and hinges of stiffness K make a plate of thickness t = √(8 K / k). Its plastic moment along
         // an edge is σ t² L / 4, so a hinge yields at the angle 2 σ L / k.
-        let per_stress = 2.0 * rest.spacing / Spring::new(strut, mass / rest.particle_count() as f32).stiffness;
+        let per_stress = 2.0 * rest.spacing / Spring::new(strut, mass / rest.share() / particles).stiffness;
         let of_clay = (material == Material::Clay).then(|| CLAY_CURVATURE * rest.spacing / rest.size / per_stress);
         let yielding = |stress: f32| Yielding { stress, angle: f32::min(stress * per_stress, PI) };
         Self {

@@ -6,7 +6,8 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// A list of items for each of a range of keys, stored flat.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Groups<T> {
-    starts: Vec<u32>,
+    /// Where the items of each key start and end.
+    spans: Vec<[u32; 2]>,
     items: Vec<T>,
 }
 
@@ -26,11 +27,29 @@ impl<T: Copy + Default> Groups<T> {
             items[next[key as usize] as usize] = item;
             next[key as usize] += 1;
         }
-        Self { starts, items }
+        Self { spans: starts.windows(2).map(|pair| [pair[0], pair[1]]).collect(), items }
     }
 
     pub fn of(&self, key: u32) -> &[T] {
-        &self.items[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
+        let [start, end] = self.spans[key as usize];
+        &self.items[start as usize..end as usize]
+    }
+
+    /// Moves some items of a key to a new key, which comes last.
+    pub fn split_off(&mut self, key: u32, is_moved: impl Fn(&T) -> bool) {
+        let [start, end] = self.spans[key as usize];
+        let own = &mut self.items[start as usize..end as usize];
+        own.sort_by_key(&is_moved);
+        let middle = start + own.partition_point(|item| !is_moved(item)) as u32;
+        self.spans[key as usize][1] = middle;
+        self.spans.push([middle, end]);
+    }
+
+    /// Gives a key other items. Keys are added up to it, and the room of the old items is not used again.
+    pub fn replace(&mut self, key: u32, items: &[T]) {
+        self.spans.resize(self.spans.len().max(key as usize + 1), [0; 2]);
+        self.spans[key as usize] = [self.items.len() as u32, (self.items.len() + items.len()) as u32];
+        self.items.extend(items);
     }
 }
 
@@ -84,6 +103,11 @@ impl Topology {
             }
         }
         Self { links, sides, around }
+    }
+
+    /// The corner of a triangle that lies across from one of its links.
+    pub fn corner_across(&self, face: u32, link: u32) -> usize {
+        self.sides[face as usize].iter().position(|&own| own == link).unwrap_or_default()
     }
 
     /// The triangle across from a corner of `face`, or [`NONE`].

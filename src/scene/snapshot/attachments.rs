@@ -46,7 +46,9 @@ impl Scene {
         self.probes.retain(|name, _| labels.probes.contains_key(name));
         let mut starts = FxHashMap::default();
         let mut start_of = |scene: &Self, name: &str| {
-            if let Some(label) = labels.bodies.values().find(|own| !starts.contains_key(name) && own.name == name) {
+            if let Some(label) =
+                labels.bodies.values().find(|own| !starts.contains_key(name) && own.whole_name() == name)
+            {
                 starts.extend(scene.starts_of(label));
             }
             let collider = labels.colliders.iter().find(|own| own.1.name == name).zip(scene.colliders.get(name));
@@ -62,6 +64,9 @@ impl Scene {
         let point = |at: DVec3| Some(at.clamp(-farthest, farthest).as_vec3());
         for JointLabel { name, .. } in labels.joints.values().filter(|label| label.is_added) {
             let AwaitedJoint { holders, joint, .. } = &joints[name];
+            let whole_of = |name: &String| labels.bodies.values().find(|own| own.whole.is_some() && own.name == *name);
+            let holders =
+                holders.each_ref().map(|name| whole_of(name).map_or(name.as_str(), |own| own.whole_name()).to_owned());
             let [first, second] = [0, 1].map(|side| start_of(self, &holders[side]).of(&joint.ends[side].pose));
             let source = JointSource {
                 r#type: joint.kind,

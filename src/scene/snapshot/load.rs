@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::attachments::{load_joints, load_probes};
 use super::convert::Stored;
+use super::cuts::CutReader;
 use super::envelope::{self, misfit};
 use super::format1;
 use super::schema::{motion, physics, solid, world};
@@ -14,7 +15,7 @@ use crate::formats::model::Imported;
 use crate::geometry::mesh::lattice::{Lattice, MAX_CELLS};
 use crate::physics::id::ColliderId;
 use crate::physics::simulation::{BodyState, Clock, SimulationState, SolidState};
-use crate::physics::soft::{Body, Filling, Interior, Placement, WorldSettings};
+use crate::physics::soft::{Body, Filling, Interior, Placement, Rest, WorldSettings};
 use crate::scene::arrival::{Arrival, Entrance};
 use crate::scene::cache::{Cache, ModelPart};
 use crate::scene::change::Change;
@@ -61,13 +62,15 @@ fn state_of(contents: world::Contents, scene: &Scene, cache: &mut Cache) -> Resu
 
     let (mut labels, generations) = (Labels::default(), contents.next_generations);
     let (mut bodies, mut colliders) = (Arena::starting_at(generations.0), Arena::starting_at(generations.1));
+    let mut cuts = CutReader::new(contents.cuts)?;
     for record in contents.bodies {
         let (handle, shape) = (vacant(&record.id, &bodies)?, shapes.get(record.cage).ok_or_else(misfit)?);
         let filling = match record.filling {
             None => &shape.filling,
             Some(index) => &fillings.get(index).filter(|(cage, _)| *cage == record.cage).ok_or_else(misfit)?.1,
         };
-        let (label, body) = body_of(record, shape.clone(), filling.clone())?;
+        let rest = cuts.rest(&shape.rest, record.cut)?;
+        let (label, body) = body_of(record, shape.clone(), (rest, filling.clone()))?;
         labels.bodies.put(handle, label);
         bodies.put(handle, body);
     }
@@ -170,14 +173,17 @@ fn arrival_of(
     for particle in pins {
         body.pin(particle);
     }
-    let label =
-        BodyLabel { name, table, shape, default_color: Stored::load(record.default_color)?, maker: Maker::Table };
+    let label = BodyLabel::new([name, table], shape, Stored::load(record.default_color)?, Maker::Table);
     Ok(Arrival::new(Entrance { at, velocity, spin }, body, label, world))
 }
 
-fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) -> Result<(BodyLabel, BodyState)> {
+fn body_of(
+    record: world::Body,
+    shape: Arc<ShapeData>,
+    (rest, filling): (Arc<Rest>, Arc<Filling>),
+) -> Result<(BodyLabel, BodyState)> {
     let mut body = BodyState {
-        rest: shape.rest.clone(),
+        rest,
         filling,
         solid: None,
         plastic: Stored::load(record.plastic)?,
@@ -211,5 +217,5 @@ fn body_of(record: world::Body, shape: Arc<ShapeData>, filling: Arc<Filling>) ->
     }
     let maker = record.site.map(Stored::load).transpose()?.map_or(Maker::Table, Maker::Scenery);
     let default_color = Stored::load(record.default_color)?;
-    Ok((BodyLabel { name: record.name, table: record.table, shape, default_color, maker }, body))
+    Ok((BodyLabel { name: record.name, table: record.table, whole: record.whole, shape, default_color, maker }, body))
 }

@@ -5,6 +5,7 @@
 
 mod attachments;
 mod convert;
+mod cuts;
 mod envelope;
 mod format1;
 mod ground;

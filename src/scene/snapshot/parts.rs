@@ -18,7 +18,7 @@ use crate::physics::rigid::{Frame, Pose};
 use crate::physics::soft::elements::elasticity::Elasticity;
 use crate::physics::soft::elements::{hinge::Hinge, shape_memory::ShapeMemory, strut::Strut, volume::Volume};
 use crate::physics::soft::{
-    Activity, Checkpoint, Coefficients, Grab, Held, Material, PlasticState, SleepTimer, Spring, Survey,
+    Activity, Checkpoint, Coefficients, Cut, Grab, Held, Material, PlasticState, SleepTimer, Spring, Survey,
 };
 use crate::scene::change::{Change, Glide};
 use crate::scene::key::{Key, Table};
@@ -69,7 +69,7 @@ structs! {
     mesh::MeshModel => geometry::Model { mesh, normals, uvs, colors, paints, textures } if mesh::MeshModel::is_whole;
     mesh::Cage => geometry::Cage { surface, closed, skin, summary, warnings };
     mesh::RenderMesh => geometry::Drawn { triangles, source, uvs, colors, paints };
-    skin::Skin => geometry::Skin { frames, binding, particles, drawn, normals };
+    skin::Skin => geometry::Skin { frames, binding, particles, drawn, normals } skip { homes };
     skin::ParticleBinding => geometry::Rider { particle, offset };
     skin::frames::Frames => geometry::Frames { cage } skip { facets };
     skin::weights::Blend => geometry::Blend { particles, weights, lever };
@@ -172,6 +172,7 @@ structs! {
 enums! {
     Material => physics::Material { Jelly, Rubber, Foam, Balloon, Cloth, Rigid, Clay };
     JointKind => mechanics::JointKind { Fixed, Ball, Hinge, Slider, Spring, Tether };
+    Cut => physics::Cut { Edges(edges), Piece(face), Length(first, last) };
     Activity => physics::Activity { Awake, Asleep, Halted };
     Object => world::Object { Body(id), Collider(id), Terrain };
     Partner => physics::Partner { Body(slot), Collider(slot) };

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attachments::{store_joints, store_probes};
 use super::convert::Stored;
+use super::cuts::CutWriter;
 use super::envelope;
 use super::schema::{motion, physics, solid, world};
 use crate::base::error::{Error, Result};
@@ -82,13 +83,17 @@ impl Scene {
         };
         for (label, body) in labels.bodies.values().zip(simulation.bodies.values()) {
             let (Maker::Program, Some(def)) = (&label.maker, &label.shape.def) else { continue };
+            if label.whole.is_some() && scene.bodies.contains_key(&label.table) {
+                continue;
+            }
             let mesh = if let Geometry::Model(model) = &def.geometry { embed(model) } else { String::new() };
             let farthest = Vec3::splat(Scale::POSITION.allowed[1] as f32);
             let position = Some((body.origin + body.survey.bounds.center()).clamp(-farthest, farthest));
-            let pins = label.shape.vertices_of(|particle| body.pins.binary_search(&particle).is_ok());
+            let pinned: FxHashSet<_> = body.pins.iter().map(|&particle| body.rest.in_whole(particle)).collect();
+            let pins = label.shape.vertices_of(|particle| pinned.contains(&particle));
             let source = BodySource { mesh, position, pins, ..def.keys() };
-            let table = BodyTable { name: label.name.clone(), source, settings: body.settings.clone() };
-            scene.bodies.insert(label.name.clone(), table);
+            let table = BodyTable { name: label.table.clone(), source, settings: body.settings.clone() };
+            scene.bodies.insert(label.table.clone(), table);
         }
         for (handle, label) in labels.colliders.iter() {
             let Some(ColliderOrigin { source, model, animation }) = &label.added_from else { continue };
@@ -166,9 +171,11 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         });
         [cage, filling]
     };
-    let stored_bodies = labels.bodies.iter().zip(bodies.values());
+    let (stored_bodies, mut cuts) = (labels.bodies.iter().zip(bodies.values()), CutWriter::default());
     let stored_bodies = stored_bodies
-        .map(|((handle, label), body)| body_record(handle.store(), label, shared(label, &body.filling), body))
+        .map(|((handle, label), body)| {
+            body_record(handle.store(), label, (shared(label, &body.filling), cuts.add(&body.rest)), body)
+        })
         .collect();
     let arrivals =
         script.arrivals.iter().map(|own| arrival_record(own, shared(&own.label, &own.body.filling))).collect();
@@ -200,6 +207,7 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         bodies: stored_bodies,
         cages,
         fillings,
+        cuts: cuts.records,
         settings: settings.store(),
         steps: *steps,
         epoch: *epoch,
@@ -239,12 +247,19 @@ fn arrival_record(Arrival { entrance, body, label }: &Arrival, [cage, filling]: 
     }
 }
 
-fn body_record(id: world::Id, label: &BodyLabel, [cage, filling]: [usize; 2], body: &BodyState) -> world::Body {
+fn body_record(
+    id: world::Id,
+    label: &BodyLabel,
+    ([cage, filling], cut): ([usize; 2], Option<usize>),
+    body: &BodyState,
+) -> world::Body {
     world::Body {
         id,
         name: label.name.clone(),
         table: label.table.clone(),
         cage,
+        cut,
+        whole: label.whole.clone(),
         filling: Some(filling),
         solid: body.solid.as_ref().map(|own| solid::Solid {
             nodes: own.nodes.clone(),

@@ -106,8 +106,7 @@ impl World {
             self.warnings.add(Warning::new(WarningKind::Model, warning));
         }
         let (table, default_color) = (name.clone(), palette_color(number as usize));
-        Ok(self
-            .insert_body(body, BodyLabel { name, table, shape: shape.clone(), default_color, maker: Maker::Program }))
+        Ok(self.insert_body(body, BodyLabel::new([name, table], shape.clone(), default_color, Maker::Program)))
     }
 
     /// Adds a body that has been checked, and warns of what is wrong with where it starts.
@@ -171,11 +170,14 @@ impl World {
     }
 
     pub(super) fn discard_body(&mut self, id: BodyId) {
-        let name = self.labels.all.bodies[id.slot()].name.clone();
+        let label = &self.labels.all.bodies[id.slot()];
+        let (name, whole) = (label.name.clone(), label.whole_name().to_owned());
         self.discard_joints_on(Holder::Body(id), &name);
-        self.labels.all.probes.retain(|_, probe| probe.body != name);
         self.simulation.remove_body(id);
         self.labels.remove_body(id);
+        if self.labels.pieces_of(&whole).next().is_none() {
+            self.labels.all.probes.retain(|_, probe| probe.body != whole);
+        }
         self.edition = Arc::default();
     }
 
@@ -184,7 +186,7 @@ impl World {
         self.simulation.bodies().iter().map(|body| self.view(body))
     }
 
-    fn view<'a>(&'a self, body: &'a Body) -> BodyView<'a> {
+    pub(super) fn view<'a>(&'a self, body: &'a Body) -> BodyView<'a> {
         BodyView { body, label: &self.labels.all.bodies[body.id.slot()] }
     }
 
@@ -202,10 +204,11 @@ impl World {
         self.labels.body(name).ok_or_else(|| unknown("body", name, self.bodies().map(|body| body.name())))
     }
 
-    /// The copies that the table with this name has made, or else the one copy with this name.
+    /// The copies that the table with this name has made, or else the one copy with this name; with their pieces.
     pub(crate) fn bodies_called<'a>(&'a self, name: &str) -> impl Iterator<Item = BodyView<'a>> + use<'a> {
-        let copy = self.body(name).filter(|body| body.label.table != name);
-        self.labels.bodies_of(name).map(|id| self.view(&self.simulation.bodies()[id.slot()])).chain(copy)
+        let is_table = self.labels.bodies_of(name).next().is_some();
+        let ids = self.labels.bodies_of(name).chain(self.labels.pieces_of(name).filter(move |_| !is_table));
+        ids.map(|id| self.view(&self.simulation.bodies()[id.slot()]))
     }
 
     /// Gives bodies other settings, or else changes none. `culprit` is the key to blame first for a refusal.

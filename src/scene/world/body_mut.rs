@@ -4,10 +4,10 @@ use glam::Vec3;
 
 use super::World;
 use super::checks::{check_point, check_vector, check_velocity};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::param::{Parameters, Scale};
 use crate::physics::id::BodyId;
-use crate::physics::soft::{Body, BodySettings};
+use crate::physics::soft::{Body, BodySettings, Tear};
 
 /// One body of a [`World`], to be changed between steps. Each change wakes it, and a refused one changes nothing.
 /// Points and vectors are in the world, in SI units.
@@ -62,8 +62,17 @@ impl BodyMut<'_> {
     }
 
     fn set_pin(&mut self, vertex: usize, is_pinned: bool) -> Result<()> {
-        let particle = self.world.get_body(self.id)?.label.shape.particle_of(vertex)?;
-        self.set_particle_pin(particle, is_pinned);
+        let (in_whole, rest) =
+            (self.world.get_body(self.id)?.label.shape.particle_of(vertex)?, self.body().rest.clone());
+        if rest.torn.is_none() {
+            self.set_particle_pin(in_whole, is_pinned);
+            return Ok(());
+        }
+        let copies: Vec<_> = (0..rest.particle_count() as u32).filter(|&own| rest.in_whole(own) == in_whole).collect();
+        if copies.is_empty() {
+            return Err(Error::new(format!("vertex {vertex} is on another piece of this body"), "pin it on that one"));
+        }
+        copies.into_iter().for_each(|particle| self.set_particle_pin(particle, is_pinned));
         Ok(())
     }
 
@@ -132,6 +141,28 @@ impl BodyMut<'_> {
     pub fn release(&mut self, velocity: Vec3) -> Result<()> {
         check_velocity(velocity)?;
         self.edit(|body| body.let_go(velocity))
+    }
+
+    /// Cuts a sheet, a rope or a hollow body where a triangular blade passes through it, along its nearest edges. Returns
+    /// whether anything was cut. [`World::pieces`] has an example.
+    pub fn cut(&mut self, blade: [Vec3; 3]) -> Result<bool> {
+        blade.into_iter().try_for_each(check_point)?;
+        self.tear(|body| body.under_blade(blade))
+    }
+
+    /// Makes a small hole in a sheet or a hollow body near a point, or parts a rope there. A balloon bursts. Returns whether
+    /// anything was cut.
+    pub fn puncture(&mut self, point: Vec3) -> Result<bool> {
+        check_point(point)?;
+        self.tear(|body| body.punctured(point))
+    }
+
+    fn tear(&mut self, choose: impl FnOnce(&Body) -> Option<Tear>) -> Result<bool> {
+        if !self.body().can_tear() {
+            let cause = format!("body `{}` is solid or rigid, and cannot be cut", self.world.get_body(self.id)?.name());
+            return Err(Error::new(cause, "cut a sheet or a rope, or give a soft body `interior = \"hollow\"`"));
+        }
+        Ok(self.world.simulate(|simulation| simulation.cut_body(self.id.slot(), choose)))
     }
 
     fn body(&self) -> &Body {

@@ -164,7 +164,9 @@ impl World {
             let holder = |side: usize| match awaited.joint.ends[side].holder {
                 Holder::World => Some(Holder::World),
                 Holder::Collider(_) => self.labels.collider(&awaited.holders[side]).map(Holder::Collider),
-                Holder::Body(_) => self.labels.body(&awaited.holders[side]).map(Holder::Body),
+                Holder::Body(_) => self
+                    .piece_at(&awaited.holders[side], awaited.joint.ends[side].pose.position.as_vec3())
+                    .map(Holder::Body),
             };
             let [Some(first), Some(second)] = [0, 1].map(holder) else {
                 self.script.joints.push(awaited);

@@ -45,7 +45,7 @@ impl World {
         let view = self.get_body(body)?;
         let at_rest = view.body.pose_near(position).inverse().point(position.as_dvec3()).as_vec3();
         let probe = Probe {
-            body: view.name().into(),
+            body: view.whole_name().into(),
             point: MaterialPoint::on(view.body, view.name(), at_rest)?,
             is_added: true,
         };
@@ -71,7 +71,7 @@ impl World {
     /// The probe with this name, if its body has appeared.
     pub fn probe(&self, name: &str) -> Option<ProbeView<'_>> {
         let (name, probe) = self.labels.all.probes.get_key_value(name)?;
-        let view = self.body(&probe.body)?;
+        let view = self.get_body(self.piece_at(&probe.body, probe.point.at_rest)?).ok()?;
         let [position, velocity] = probe.point.state(view.body);
         Some(ProbeView { name, body: view.id(), position, velocity })
     }

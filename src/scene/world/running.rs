@@ -275,6 +275,10 @@ impl World {
                         format!("{cause}; from {} s the simulation goes on on the CPU", rounded(time)),
                     )
                 }
+                Incident::Parted(parent, pieces) => {
+                    self.label_pieces(parent, pieces);
+                    continue;
+                }
                 Incident::TerrainFull => {
                     let cause = "the terrain has reached its limit of vertices and is refined no further";
                     (WarningKind::Terrain, format!("{cause}; raise its `resolution`"))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Quat, Vec3};
 
 use crate::base::param::Color;
-use crate::geometry::mesh::{Bounds, RigidModel};
+use crate::geometry::mesh::{Bounds, Cage, RigidModel, Skin};
 use crate::physics::contact::{Collider, ColliderSettings};
 use crate::physics::id::{BodyId, ColliderId};
 use crate::physics::soft::{Activity, Body, BodySettings, Interior, Measurements};
@@ -46,6 +46,20 @@ impl<'a> BodyView<'a> {
     /// The name in the scene; copies add `-1`, `-2` and so on.
     pub fn name(&self) -> &'a str {
         &self.label.name
+    }
+
+    /// The name of the body that it has been torn off, or else its own. See [`World::pieces`](crate::World::pieces).
+    pub fn whole_name(&self) -> &'a str {
+        self.label.whole_name()
+    }
+
+    /// How often it has been torn or cut. Its vertices and triangles are others whenever this changes.
+    pub fn tears(&self) -> usize {
+        self.body.rest.cuts().len()
+    }
+
+    pub(crate) fn skin(&self) -> &'a Skin {
+        self.body.rest.skin(&self.label.shape.cage.skin)
     }
 
     /// The number of simulated particles.
@@ -95,15 +109,8 @@ impl<'a> BodyView<'a> {
 
     /// The colour that it is drawn in; `None` if it shows its model's own.
     pub fn color(&self) -> Option<Color> {
-        self.body.settings.color.or(self
-            .label
-            .shape
-            .cage
-            .skin
-            .drawn()
-            .colors
-            .is_empty()
-            .then_some(self.label.default_color))
+        let Cage { skin, .. } = &self.label.shape.cage;
+        self.body.settings.color.or(skin.drawn().colors.is_empty().then_some(self.label.default_color))
     }
 
     /// How it is turned from its model: exactly if it is rigid, and otherwise by the best fit.
@@ -117,10 +124,10 @@ impl<'a> BodyView<'a> {
     }
 
     /// The vertices of the model as it is seen, in world coordinates and in the order of its file.
-    /// Vertices added so that a coarse model can bend come last.
+    /// Vertices added so that a coarse model can bend come last. A body that is torn has only its own, in another order.
     pub fn vertices(&self) -> Vec<Vec3> {
         let mut vertices = Vec::new();
-        self.label.shape.cage.skin.positions(&self.body.cage_positions().collect::<Vec<_>>(), &mut vertices);
+        self.skin().positions(&self.body.cage_positions().collect::<Vec<_>>(), &mut vertices);
         for vertex in &mut vertices {
             *vertex += self.body.origin;
         }
@@ -129,7 +136,7 @@ impl<'a> BodyView<'a> {
 
     /// The length of [`Self::vertices`].
     pub fn vertex_count(&self) -> usize {
-        self.label.shape.cage.skin.vertex_count()
+        self.skin().vertex_count()
     }
 
     /// Writes [`Self::vertices`] and their unit normals into a program's own buffers, of `[f32; 3]` or `Vec3`.
@@ -138,7 +145,7 @@ impl<'a> BodyView<'a> {
     /// [`ShapeDef::from_triangles`](crate::ShapeDef::from_triangles) gets just those vertices, to be drawn with that
     /// mesh's triangles, and an empty one is left out. A vertex on a crease gets the mean of its sides' normals.
     pub fn write_vertices<V: From<Vec3>>(&self, positions: &mut [V], normals: &mut [V]) {
-        let (skin, cage) = (&self.label.shape.cage.skin, self.body.cage_positions().collect::<Vec<_>>());
+        let (skin, cage) = (self.skin(), self.body.cage_positions().collect::<Vec<_>>());
         let (mut vertices, mut directions) = (Vec::new(), Vec::new());
         if normals.is_empty() {
             skin.positions(&cage, &mut vertices);
@@ -160,12 +167,13 @@ impl<'a> BodyView<'a> {
 
     /// The cage's triangles, as indices into [`Self::cage_vertices`].
     pub fn cage_triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + use<'a> {
-        self.label.shape.cage.surface.triangles.iter().copied()
+        let rest = &self.body.rest;
+        if rest.torn.is_some() { &rest.surface } else { &self.label.shape.cage.surface }.triangles.iter().copied()
     }
 
     /// The model's triangles, as indices into [`Self::vertices`].
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = [u32; 3]> + use<'a> {
-        let drawn = self.label.shape.cage.skin.drawn();
+        let drawn = self.skin().drawn();
         drawn.triangles.iter().map(|triangle| triangle.map(|corner| drawn.source[corner as usize]))
     }
 }

@@ -15,7 +15,10 @@ pub(crate) mod packed;
 mod subdivide;
 #[cfg(test)]
 mod tests;
+mod torn;
 pub(crate) mod weights;
+
+use std::sync::OnceLock;
 
 use glam::{Mat3A, Vec3, Vec3A};
 
@@ -66,6 +69,8 @@ pub struct Skin {
     pub(crate) drawn: RenderMesh,
     /// At rest, one for each drawn vertex.
     pub(crate) normals: Vec<Vec3>,
+    /// They are found when a piece of it is first drawn.
+    pub(crate) homes: OnceLock<torn::Homes>,
 }
 
 impl Skin {
@@ -85,8 +90,7 @@ impl Skin {
         };
         let riders: Vec<_> = shaded.mesh.positions.iter().zip(&particles).map(rider).collect();
         let particles = used_only(repaired, riders.iter().map(|rider| rider.particle));
-        let (drawn, normals) = RenderMesh::new(&shaded);
-        Self { frames: Frames::new(&cage.surface), binding: Binding::Exact(riders), particles, drawn, normals }
+        Self::of_parts(&cage.surface, Binding::Exact(riders), particles, RenderMesh::new(&shaded))
     }
 
     /// Binds a model to an even cage that lies close to it. A sheet has `pieces`.
@@ -115,9 +119,7 @@ impl Skin {
         let blends = weights::blends(&shaded.mesh.positions, &centered, pieces, &progress.part(0.15, 0.9));
 
         let particles = used_only(repaired, blends.iter().map(|blend| blend.particles[0]));
-        let (drawn, normals) = RenderMesh::new(&shaded);
-        let binding = Binding::Blended { blends, rest: centered.positions };
-        Self { frames: Frames::new(cage), binding, particles, drawn, normals }
+        Self::of_parts(cage, Binding::Blended { blends, rest: centered.positions }, particles, RenderMesh::new(&shaded))
     }
 
     /// The particle that is, or is nearest to, a vertex of the file; nothing if there is no such vertex or

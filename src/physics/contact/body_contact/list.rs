@@ -51,6 +51,11 @@ impl BodyContacts {
         }
     }
 
+    /// For a body whose number of particles has changed.
+    pub fn forget_particles(&mut self) {
+        self.points.clear();
+    }
+
     /// Whether it is being pushed out of something.
     pub fn is_tangled(&self) -> bool {
         !self.overlaps.is_empty() || self.escape.is_some()

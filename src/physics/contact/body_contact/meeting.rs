@@ -141,14 +141,16 @@ impl<'a> Sides<'a> {
         self.collider.as_ref().map_or(0.0, |(collider, _)| collider.features.tip_radius)
     }
 
-    /// The meeting's skin; but parts of one body that are close at rest keep only half of that distance.
+    /// The meeting's skin; but parts of one body that are close at rest keep only half of that distance, even once they
+    /// have been torn apart.
     #[inline]
     pub fn skin(&self, pairing: &Pairing) -> f32 {
         let skin = self.meeting.tolerances.skin;
-        if !self.is_self() {
+        if !self.is_self() && (self.collider.is_some() || !self.body.rest.is_torn_from(&self.other.rest)) {
             return skin;
         }
-        let at_rest = pairing.corners.map(|particle| self.body.rest.surface.positions[particle as usize].into());
+        let rest = |at: usize| if at < pairing.own.into() { &self.body.rest } else { &self.other.rest };
+        let at_rest = std::array::from_fn(|at| rest(at).surface.positions[pairing.corners[at] as usize].into());
         skin.min(0.5 * proximity::closest(pairing.own, &at_rest).distance)
     }
 }

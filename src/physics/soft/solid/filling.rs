@@ -35,7 +35,7 @@ impl Interior {
         let needs_inside = [
             ("interior", body.interior == Some(Self::Solid), "remove it"),
             ("young_modulus", body.young_modulus.is_some() && body.interior.is_none(), "give a `stiffness` instead"),
-            ("density", body.density.is_some(), "give a `mass` instead"),
+            ("density", body.density.is_some() && rest.whole().volume.is_none(), "give a `mass` instead"),
         ];
         match needs_inside.into_iter().find(|(_, is_given, _)| *is_given && rest.volume.is_none()) {
             Some((key, _, remedy)) => {

@@ -174,3 +174,15 @@ pub struct SleepTimer {
     /// In m.
     pub spot: Vec3,
 }
+
+/// One change to the cage of a body that is torn. Particles, edges and triangles are numbered as the changes before it
+/// have left them.
+#[derive(Serialize, Deserialize)]
+pub enum Cut {
+    /// These edges were cut, in this order.
+    Edges(Vec<u32>),
+    /// Only the piece with this triangle was kept.
+    Piece(u32),
+    /// Only the length from one ring to another was kept. They count along the whole rope.
+    Length(u32, u32),
+}

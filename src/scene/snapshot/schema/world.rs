@@ -7,7 +7,7 @@ use super::geometry::{Model, Texture};
 use super::mechanics::{Frame, Joint, Manifold, Probe};
 use super::motion::{Arrival, Glide, ModelPart};
 use super::physics::{
-    Activity, BodyContact, Checkpoint, Coefficients, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
+    Activity, BodyContact, Checkpoint, Coefficients, Cut, Grab, Material, SharedCage, SleepTimer, Survey, Travel,
 };
 use super::sand::Sand;
 use super::scenery;
@@ -31,6 +31,9 @@ pub struct Contents {
     /// Those that `bodies` use.
     #[serde(default)]
     pub fillings: Vec<Filling>,
+    /// Each with the index of the one before it, which comes earlier in this list; `None` for the first of a body.
+    #[serde(default)]
+    pub cuts: Vec<(Option<usize>, Cut)>,
     /// The keys of `[world]`, as they are in effect.
     pub settings: Settings,
     /// How many the world has taken.
@@ -104,6 +107,12 @@ pub struct Body {
     pub table: String,
     /// An index into [`Contents::cages`].
     pub cage: usize,
+    /// An index into [`Contents::cuts`]: the last of those that make its own cage from that one. `None` if it is whole.
+    #[serde(default)]
+    pub cut: Option<usize>,
+    /// The name of the body that it has been torn off.
+    #[serde(default)]
+    pub whole: Option<String>,
     /// An index into [`Contents::fillings`]. A body without one is from before there were solids, and stays hollow.
     #[serde(default)]
     pub filling: Option<usize>,
