@@ -12,6 +12,7 @@ use crate::base::param::rounded;
 use crate::export::{self, Recording};
 use crate::formats::files;
 use crate::physics::soft::Activity;
+use crate::scene::measure_together;
 use crate::{Scene, World};
 
 #[derive(Args)]
@@ -152,16 +153,14 @@ impl Run {
 
 fn summary(world: &World, wall: f64) -> String {
     let heading = ["body", "particles", "substeps", "center (m)", "volume", "shape error", "state"].map(String::from);
-    let rows = world.bodies().map(|body| {
-        let measured = body.measure();
-        let state = match body.body.activity {
-            Activity::Awake => "awake",
-            Activity::Asleep => "asleep",
-            Activity::Halted => "halted",
-        };
+    let rows = world.wholes().map(|pieces| {
+        let (body, measured) = (pieces[0], measure_together(&pieces));
+        let any = |activity: Activity| pieces.iter().any(|piece| piece.body.activity == activity);
+        let state = [(Activity::Halted, "halted"), (Activity::Awake, "awake")].into_iter().find(|own| any(own.0));
+        let state = state.map_or("asleep", |own| own.1);
         vec![
-            body.name().into(),
-            body.particles().to_string(),
+            body.whole_name().into(),
+            pieces.iter().map(|piece| piece.particles()).sum::<usize>().to_string(),
             body.substeps().to_string(),
             format!("{:.3}", measured.center),
             if measured.rest_volume > 0.0 {
@@ -170,7 +169,7 @@ fn summary(world: &World, wall: f64) -> String {
                 "open".into()
             },
             format!("{:.4}", measured.shape_error),
-            state.into(),
+            if pieces.len() > 1 { format!("{state}, in {} pieces", pieces.len()) } else { state.into() },
         ]
     });
     let mut lines = Vec::new();

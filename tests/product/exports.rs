@@ -138,7 +138,7 @@ fn every_kind_of_recording_holds_the_motion_that_was_simulated() {
 }
 
 /// A square whose left half is red and whose right half is blue, by a texture.
-fn textured_square() -> tempfile::TempDir {
+pub fn textured_square() -> tempfile::TempDir {
     let mesh = "mtllib m.mtl\nusemtl a\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n";
     let scene = "camera = { position = [0, 0, 5], target = [0, 0, 0] }\n[body.b]\nmesh = 'm.obj'\nmaterial = 'cloth'\ncage = 36";
     let folder = folder_with(&[

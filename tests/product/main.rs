@@ -1,6 +1,7 @@
 //! The product as its users meet it: the library's public API and the `squishbox` command. It is
 //! one binary, to link once.
 
+mod air;
 mod api;
 mod colliders;
 mod commands;
@@ -29,7 +30,9 @@ mod scenery;
 mod snapshots;
 mod solids;
 mod support;
+mod tearing;
 mod timed;
 mod towns;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod window;
+mod yielding;

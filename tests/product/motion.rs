@@ -159,10 +159,6 @@ fn busy_scene() -> Scene {
     Scene::parse(&text, "busy.toml").unwrap()
 }
 
-fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
-}
-
 #[test]
 fn the_state_hash_is_the_same_for_one_two_and_eight_threads() {
     let scene = busy_scene();

@@ -57,6 +57,10 @@ pub fn has_blown_up(world: &World) -> bool {
     world.warnings().iter().any(|warning| warning.contains("blew up") || warning.contains("adapter failed"))
 }
 
+pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
 pub fn set(world: &mut World, key: &str, value: &str) {
     world.apply(&squishbox::Command::set(key, value).unwrap()).unwrap();
 }

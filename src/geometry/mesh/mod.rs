@@ -27,7 +27,7 @@ mod tube;
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use cage::{Cage, CageForm, Resolution};
-pub use crossings::IndexedTriangles;
+pub use crossings::{IndexedTriangles, piercing};
 pub use drawn::{RenderMesh, color_bytes, vertex_normals};
 pub use groups::UnionFind;
 pub(crate) use keys::Region;

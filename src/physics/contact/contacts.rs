@@ -9,7 +9,7 @@ use crate::base::arena::Arena;
 use crate::physics::id::{JointId, Object};
 use crate::physics::joint::Joint;
 use crate::physics::rigid::MOST_POINTS;
-use crate::physics::soft::{Body, Make};
+use crate::physics::soft::{Body, Make, NONE};
 
 /// The warm start of a manifold.
 #[derive(Clone, Copy, Debug)]
@@ -98,9 +98,19 @@ impl Contacts {
         }
     }
 
-    /// For a body that has other particles now. It must have no contacts with bodies.
+    /// Leaves a body only the loads of colliders and the ground.
+    pub fn keep_collider_loads(&self, body: &mut Body) {
+        body.clear_loads();
+        for (particle, (force, _)) in self.collider_contacts.warm_starts().enumerate() {
+            body.add_load(particle, force.into());
+        }
+    }
+
+    /// For a body that has other particles now, and only [the loads of colliders](Self::keep_collider_loads).
     pub fn refit(&mut self, body: &Body) {
         self.collider_contacts = ColliderContacts::new(body, 0);
+        self.collider_contacts.set_warm_starts((0..body.live().len()).map(|particle| (body.load(particle), NONE)));
+        body.for_each_load(|_, _| self.collider_contacts.loaded = true);
         self.body_contacts.forget_particles();
     }
 

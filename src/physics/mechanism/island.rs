@@ -260,8 +260,8 @@ impl Mechanism {
         let (first, links) = (self.table.firsts[seat] as usize, &mut self.constraints.articulation.links);
         for frame in first..first + body.frames.len() - 1 {
             let ends = Ends { frames: [frame, frame + 1], ..Ends::default() };
-            links
-                .push(Link { limits: [skeleton.spacing; 2], ..Link::new(Origin::Body(seat), JointKind::Tether, ends) });
+            let link = Link::new(Origin::Body(seat), JointKind::Tether, ends);
+            links.push(Link { limits: [skeleton.spacing; 2], is_gauged: body.tear_strain().is_some(), ..link });
         }
         let pivots = (body.pinned && !skeleton.is_rope()).then(|| body.pivots()).flatten();
         for pin in pivots.into_iter().flatten().flatten().map(|pin| pin as usize) {

@@ -50,6 +50,8 @@ pub(super) struct Link {
     pub is_broken: bool,
     /// Whether it is a ball on a rope, whose swing means nothing.
     pub is_on_rope: bool,
+    /// Whether its `impulse` is summed: it is a joint, or a segment of a rope that may tear.
+    pub is_gauged: bool,
     /// Its rows. The last is that of its coordinate, if it has limits or a motor.
     pub rows: Range<usize>,
     /// At the start of the substep.
@@ -75,6 +77,7 @@ impl Link {
             endurance: f64::INFINITY,
             is_broken: false,
             is_on_rope: false,
+            is_gauged: matches!(origin, Origin::Joint(_)),
             rows: 0..0,
             coordinate: 0.0,
             mode: Mode::Free,

@@ -66,7 +66,7 @@ impl Simulation {
     }
 
     /// The slots of the other members of a body's island.
-    fn island_of(&self, slot: u32) -> Vec<u32> {
+    pub(super) fn island_of(&self, slot: u32) -> Vec<u32> {
         let next = |slot: &u32| Some(self.bodies.contacts[self.bodies.place(*slot)].next_in_island);
         std::iter::successors(next(&slot), next).take_while(|&other| other != slot).collect()
     }

@@ -16,10 +16,10 @@
 //! however light the body is.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{FloatExt, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
-use super::{Body, Rest, Wind, WorldSettings, add_load};
+use super::{Body, Make, Rest, Wind, WorldSettings, add_load};
 use crate::geometry::mesh::signed_volume;
 
 pub(crate) const PLATE_DRAG: f32 = 1.15;
@@ -32,6 +32,10 @@ const BLUFF: f32 = 0.4;
 const ADDED_MASS: f32 = 0.5;
 /// Gusts keep a body awake if they press on it with this share of its weight.
 const RESTLESS: f32 = 0.02;
+/// A push on the side of a rigid body meets about this many times less mass than it has, since it turns.
+const TURNING: f32 = 4.0;
+/// Drag asks for no more substeps than this.
+const MOST_SUBSTEPS: u32 = 32;
 /// Fewer particles or triangles than this are not worth a second thread.
 const BLOWN_AT_ONCE: usize = 2048;
 
@@ -76,6 +80,11 @@ impl Airflow {
 }
 
 impl Rest {
+    /// See [`Airflow::flatness`].
+    fn flatness(&self) -> f32 {
+        (1.0 - self.roundness() / BLUFF).max(0.0)
+    }
+
     /// `36π V² / A³`: 1 for a sphere, 0.52 for a cube and 0 for a sheet.
     pub(super) fn roundness(&self) -> f32 {
         self.volume.map_or(0.0, |volume| 36.0 * std::f32::consts::PI * (volume / self.area).powi(2) / self.area)
@@ -87,6 +96,31 @@ impl Rest {
 pub(super) fn buoyed(own_mass: f32, displaced: f32) -> [f32; 2] {
     let mass = own_mass + ADDED_MASS * displaced;
     [mass, (own_mass - displaced) / mass]
+}
+
+/// How a body that frames carry is to follow its drag. It has no springs that would give it short substeps anyway.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct AirPace {
+    /// The substeps in a step for each m/s of its speed through the air, and the wind's speed in m/s.
+    per_speed: f32,
+    wind: f32,
+}
+
+impl AirPace {
+    /// For a body of `mass` kg.
+    pub(super) fn new(rest: &Rest, make: Make, mass: f32, world: &WorldSettings) -> Self {
+        let windward = rest.area * if rest.volume.is_some() { 0.5 } else { 1.0 };
+        let drag = 0.5 * world.air_density * windward * 1f32.lerp(PLATE_DRAG + PLATE_LIFT, rest.flatness());
+        let turning = if make.is_rigid() { TURNING } else { 1.0 };
+        let per_speed = if make == Make::Soft { 0.0 } else { turning * drag / mass * world.step() };
+        Self { per_speed, wind: world.wind.length() }
+    }
+
+    /// For a body whose fastest particle has this speed, in m/s.
+    #[inline]
+    pub(super) fn substeps(&self, top_speed: f32) -> u32 {
+        ((self.per_speed * (self.wind + top_speed)) as u32).min(MOST_SUBSTEPS - 1) + 1
+    }
 }
 
 impl Body {
@@ -124,7 +158,7 @@ impl Body {
             self.coefficients.field -= world.gravity * (world.air_density * (volume - at_rest) / self.tuning.mass);
         }
         if world.air_density > 0.0 {
-            let flatness = (1.0 - self.rest.roundness() / BLUFF).max(0.0);
+            let flatness = self.rest.flatness();
             let flow = Airflow { wind, density: world.air_density, flatness, padding: [0; 2] };
             let new = || Box::new(Air { flow, forces: Vec::new(), flows: Vec::new(), drags: Vec::new() });
             self.air.get_or_insert_with(new).flow = flow;

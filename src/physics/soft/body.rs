@@ -240,7 +240,8 @@ impl Body {
     /// For the coming step.
     pub fn substeps(&self) -> u32 {
         let crushing = self.solid.as_ref().map_or(1.0, |solid| solid.stiffening);
-        self.tuning.substeps_at(crushing, self.plastic.as_ref().map_or(1.0, |own| own.stiffening))
+        let thinning = self.plastic.as_ref().map_or(1.0, |own| own.stiffening);
+        self.tuning.substeps_at([crushing, thinning], self.bounds.top_speed)
     }
 
     pub fn pin(&mut self, particle: u32) {

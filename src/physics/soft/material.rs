@@ -89,7 +89,7 @@ impl Material {
             Self::Foam => ((0.060, 1.0), (0.20, 4.0), OFF, (0.14, 0.1), 0.0),
             Self::Balloon => ((0.014, 10.0), (0.30, 10.0), (0.06, 10.0), (0.40, 10.0), 0.04),
             Self::Cloth => ((0.016, 1.2), (0.60, 1.5), OFF, OFF, 0.0),
-            Self::Clay => ((0.008, 4.0), (0.025, 8.0), OFF, OFF, 0.0),
+            Self::Clay => ((0.008, 1.5), (0.025, 4.0), OFF, OFF, 0.0),
             Self::Rigid => (OFF, OFF, OFF, OFF, 0.0),
         };
         Preset { strut, hinge, volume, shape, inflation }

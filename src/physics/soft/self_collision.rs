@@ -27,7 +27,8 @@ impl Body {
             SelfCollision::Auto => {
                 let keeps_its_shape =
                     self.solid.is_some() || self.rest.has_interior_struts() || !self.tuning.coefficients.shape.is_off();
-                !(keeps_its_shape && self.rest.is_stout_and_convex())
+                // Parts that had passed through each other would be crossed as pieces.
+                self.tear_strain().is_some() || !(keeps_its_shape && self.rest.is_stout_and_convex())
             }
         }
     }

@@ -1,6 +1,6 @@
 //! From settings to coefficients and a number of substeps that is stable with them.
 
-use super::air::buoyed;
+use super::air::{AirPace, buoyed};
 use super::elements::element::Element;
 use super::integrator::MAX_SUBSTEPS;
 use super::spectrum::Spectrum;
@@ -33,6 +33,7 @@ pub(crate) struct Tuning {
     pub mass: f32,
     pub own_mass: f32,
     pub coefficients: Coefficients,
+    pub air_pace: AirPace,
     pub integrator: Integrator,
     /// At rest.
     pub substeps: u32,
@@ -89,6 +90,7 @@ impl Tuning {
                 times,
                 mass,
                 own_mass,
+                air_pace: AirPace::new(rest, make, mass, world),
                 needed_substeps: fixed.is_none().then_some(needed),
                 coefficients,
                 integrator,
@@ -110,9 +112,11 @@ impl Tuning {
         self.needed_substeps.is_none()
     }
 
-    /// For a body whose cells are so many times as stiff as at rest: by `crushing`, and by having flowed thin.
-    pub fn substeps_at(&self, crushing: f32, thinning: f32) -> u32 {
-        let more = |needed: f32| (needed * (crushing.clamp(1.0, MOST_STIFFENING) * thinning).sqrt()).ceil() as u32;
+    /// For a body whose cells are so many times as stiff as at rest, by `crushing` and by having flowed thin; and whose
+    /// fastest particle has this speed in m/s.
+    pub fn substeps_at(&self, [crushing, thinning]: [f32; 2], top_speed: f32) -> u32 {
+        let stiffening = crushing.clamp(1.0, MOST_STIFFENING) * thinning;
+        let more = |needed: f32| ((needed * stiffening.sqrt()).ceil() as u32).max(self.air_pace.substeps(top_speed));
         self.needed_substeps.map_or(0, more).min(MAX_SUBSTEPS).max(self.substeps)
     }
 }

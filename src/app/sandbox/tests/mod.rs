@@ -1,6 +1,7 @@
 //! The sandbox as the window drives it.
 
 mod joints;
+mod knife;
 mod sand;
 mod scenery;
 

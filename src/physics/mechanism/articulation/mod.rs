@@ -10,7 +10,7 @@ use glam::DVec3;
 
 use super::envelope::Envelope;
 use super::equations::{Equation, evaluate};
-use super::links::{Link, Mode, Origin};
+use super::links::{Link, Mode};
 use crate::physics::rigid::{FrameTable, Twist};
 
 /// Newton's iteration ends when no equation is off by more than this, in m or rad.
@@ -334,7 +334,7 @@ impl Articulation {
         for index in 0..self.links.len() {
             let link = &mut self.links[index];
             link.squared_frequency = link.squared_frequency.max(link.tautness);
-            if matches!(self.links[index].origin, Origin::Joint(_)) {
+            if link.is_gauged {
                 let [linear, angular] = self.impulse(table, &self.links[index]);
                 let link = &mut self.links[index];
                 link.impulse = [link.impulse[0] + linear, link.impulse[1] + angular];

@@ -36,6 +36,16 @@ pub(crate) enum Tear {
     Rings(Vec<u32>),
 }
 
+impl Tear {
+    /// The edges that it cuts; none in a rope.
+    pub fn edges(&self) -> &[u32] {
+        match self {
+            Self::Edges(edges) | Self::Burst(edges) => edges,
+            Self::Rings(_) => &[],
+        }
+    }
+}
+
 /// The edges that have been chosen so far.
 struct Cracks<'a> {
     body: &'a Body,

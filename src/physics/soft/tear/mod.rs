@@ -6,12 +6,14 @@
 //! | [`split`] | Cuts edges in the rest data, by splitting the particles at their ends |
 //! | [`pieces`] | Makes the rest data of a piece that has come off |
 //! | [`parting`] | Carries a body's state over to the new rest data |
+//! | [`lips`] | Keeps the two sides of a fresh cut from crossing |
 //! | [`history`] | Remembers the cuts, so that a snapshot can repeat them |
 //!
 //! No triangle is ever divided, so none gets thinner and the substeps stay as they are.
 
 mod cracks;
 mod history;
+mod lips;
 mod parting;
 mod pieces;
 mod split;

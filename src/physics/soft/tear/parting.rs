@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{Vec3, Vec3A};
 
 use super::Tear;
+use super::lips::LEEWAY;
 use super::pieces::pick;
 use crate::base::wide::LANES;
 use crate::physics::soft::{Body, BodyBounds, Held, Particle, PlasticState, Rest, Tubes, Tuning, WorldSettings};
@@ -15,7 +16,7 @@ const BLAST: f32 = 0.2;
 
 impl Body {
     /// It becomes the piece that a hand holds most of, or else the heaviest. Returns the others, heaviest first. None has
-    /// been surveyed.
+    /// been surveyed. Loads go with their particles, but a rope loses them.
     pub fn tear(&mut self, tear: &Tear, world: &WorldSettings) -> Vec<Self> {
         let mut pieces = match tear {
             Tear::Rings(rings) => self.lengths(rings, world),
@@ -45,11 +46,15 @@ impl Body {
         let (count, plastic, links) = (self.live().len(), self.plastic_state(), self.rest.topology.links.len());
         let outcome = self.rest.cut_edges(edges);
         self.particles.truncate(count);
+        self.loads.resize(self.rest.particle_count().div_ceil(LANES), Default::default());
         for split in &outcome.splits {
             let [old, new] = split.particles;
-            let places = split.places(|particle| self.particles[particle as usize].position);
+            let places = split.places(|particle| self.particles[particle as usize].position, LEEWAY * self.rest.size);
             self.particles.push(Particle { position: places[1], ..self.particles[old as usize] });
             self.particles[old as usize].position = places[0];
+            let load = Vec3A::from(split.share * self.load(old as usize));
+            self.add_load(old as usize, -load);
+            self.add_load(new as usize, load);
             if let Some(force) = self.applied.get(old as usize).map(|force| force * split.share) {
                 self.applied[old as usize] -= force;
                 self.applied.push(force);
@@ -63,6 +68,7 @@ impl Body {
                 patch.push(Held { particle: new, share });
             }
         }
+        self.uncross(&Vec::from_iter(outcome.splits.iter().flat_map(|split| split.particles)));
         let edges: Vec<_> = (0..links as u32).chain(outcome.lips).collect();
         self.fit_rest(plastic.as_ref().map(|state| (state, &edges[..])), world);
         outcome.may_part
@@ -88,6 +94,10 @@ impl Body {
         let piece = |faces: &Vec<u32>| {
             let (rest, origins) = self.rest.piece(faces);
             let mut body = self.part(rest, &origins.particles);
+            body.bounds.may_cross = self.bounds.may_cross;
+            for (particle, &old) in origins.particles.iter().enumerate() {
+                body.add_load(particle, self.load(old as usize).into());
+            }
             body.fit_rest(plastic.as_ref().map(|state| (state, &origins.edges[..])), world);
             body
         };
@@ -137,7 +147,7 @@ impl Body {
             air: None,
             frames: Vec::new(),
             previous: Vec::new(),
-            loads: Vec::new(),
+            loads: vec![Default::default(); origins.len().div_ceil(LANES)],
             held: Vec::new(),
             cargo: Vec::new(),
             exempt: Default::default(),
@@ -153,7 +163,6 @@ impl Body {
     fn fit_rest(&mut self, plastic: Option<(&PlasticState, &[u32])>, world: &WorldSettings) {
         self.particles.resize(self.rest.particle_count().next_multiple_of(LANES), Particle::default());
         self.previous.clone_from(&self.particles);
-        self.loads = vec![Default::default(); self.particles.len() / LANES];
         (self.tubes, self.air, self.leak, self.most_tension) = (Tubes::default(), None, Vec3::ZERO, (0.0, 0));
         (self.held, self.cargo) = Default::default();
         // A piece has no force that the whole had not, so nothing can be refused.

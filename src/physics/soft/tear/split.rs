@@ -23,9 +23,9 @@ use crate::physics::soft::order::inverse;
 use crate::physics::soft::topology::Link;
 use crate::physics::soft::{Edge, NONE, Outline, Rest};
 
-/// Each copy draws back into its own triangles by this share of an edge, at rest as in motion. So lips never touch, and
-/// contacts can tell which side each is on.
-const KERF: f32 = 0.04;
+/// Each copy draws back into its own triangles by this share of an edge. So lips never touch, and contacts can tell which
+/// side each is on.
+const KERF: f32 = 0.01;
 
 /// One particle that has become two.
 pub(super) struct Split {
@@ -33,14 +33,20 @@ pub(super) struct Split {
     pub particles: [u32; 2],
     /// The share of the mass that the new one takes.
     pub share: f32,
-    /// Each draws back towards the middle of two particles.
-    backs: [[u32; 2]; 2],
+    /// The outer corners of the triangles of each, in order.
+    rings: [Vec<u32>; 2],
 }
 
 impl Split {
-    /// Where the two are to be, if all particles but the new one are `at` these places.
-    pub fn places(&self, at: impl Fn(u32) -> Vec3) -> [Vec3; 2] {
-        self.backs.map(|[a, b]| at(self.particles[0]).lerp(at(a).midpoint(at(b)), KERF))
+    /// Where the two are to be, if all particles but the new one are `at` these places. Each draws back towards the middle
+    /// of its ring, but no triangle leaves its plane by more than `leeway`, in m.
+    pub fn places(&self, at: impl Fn(u32) -> Vec3, leeway: f32) -> [Vec3; 2] {
+        let hub = at(self.particles[0]);
+        self.rings.each_ref().map(|ring| {
+            let back = KERF * (at(ring[(ring.len() - 1) / 2]).midpoint(at(ring[ring.len() / 2])) - hub);
+            let rise = |side: &[u32]| (at(side[0]) - hub).cross(at(side[1]) - hub).normalize_or_zero().dot(back).abs();
+            hub + back * f32::min(leeway / ring.windows(2).map(rise).fold(0.0, f32::max), 1.0)
+        })
     }
 }
 
@@ -58,12 +64,6 @@ pub(super) struct Outcome {
 struct Fan {
     faces: Vec<u32>,
     ring: Vec<u32>,
-}
-
-impl Fan {
-    fn middle(&self) -> [u32; 2] {
-        [self.ring[self.faces.len() / 2], self.ring[self.faces.len().div_ceil(2)]]
-    }
 }
 
 impl Rest {
@@ -142,9 +142,9 @@ impl Rest {
         let (new, moved) = (self.particle_count() as u32, &fans[1].faces);
         let mass = |faces: &[u32]| faces.iter().map(|&face| self.corner_mass(face, old)).sum::<f64>();
         let share = (mass(moved) / mass(self.topology.around.of(old))) as f32;
-        let split = Split { particles: [old, new], share, backs: [fans[0].middle(), fans[1].middle()] };
+        let split = Split { particles: [old, new], share, rings: fans.each_ref().map(|fan| fan.ring.clone()) };
 
-        let places = split.places(|particle| self.surface.positions[particle as usize]);
+        let places = split.places(|particle| self.surface.positions[particle as usize], f32::INFINITY);
         let taken = share * self.mass_shares[old as usize];
         self.mass_shares[old as usize] -= taken;
         self.mass_shares.push(taken);
