@@ -241,3 +241,19 @@ fn what_cannot_tear_says_so() {
     let id = world.body("b").unwrap().id();
     assert!(world.body_mut(id).unwrap().puncture(Vec3::ZERO).unwrap_err().to_string().contains("cannot be cut"));
 }
+
+#[test]
+fn a_heavy_box_that_lands_on_the_crumpled_remains_flings_nothing() {
+    for (strain, x, speed) in [(0.5, 0.059008963, 4.8058786), (0.03, 0.06028979, 3.7874074)] {
+        let mut world = world(&format!(
+            "[body.s]\nshape = 'cloth'\nstiffness = 10\nposition = [0, 1, 0]\npins = [0, 24, 600, 624]\ntear_strain = {strain}\n\
+             [body.b]\nshape = 'cube'\nmaterial = 'rigid'\nsize = 0.35\nmass = 25\nposition = [{x}, 1.4, 0.03]\n\
+             rotation = [20, 30, 10]\nvelocity = [0, -{speed}, 0]\n[collider.floor]"
+        ));
+        // The sheet weighs 1 kg, and the box lands at under 8 m/s.
+        watch(&mut world, 0.7, |world| {
+            let energy: f32 = world.pieces("s").map(|piece| piece.measure().kinetic_energy).sum();
+            assert!(energy < 64.0 && world.crossings() == 0, "{energy} J at {} s", world.time());
+        });
+    }
+}

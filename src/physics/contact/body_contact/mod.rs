@@ -10,6 +10,7 @@
 //! | [`solve`] | Push them apart |
 //! | [`levers`], [`carried`], [`coupled`], [`mechanics`] | Do so where frames carry a side, together with joints and manifolds |
 //! | [`zones`] | Stop whatever would still cross |
+//! | [`lasting`] | Drop the forces that are no guide to the next substep |
 //!
 //! [`rounds`] takes these in turn. Surfaces that are crossed already are left to [`tangle`].
 
@@ -20,6 +21,7 @@ mod coupled;
 mod crossing;
 pub(crate) mod detect;
 mod index_set;
+mod lasting;
 mod levers;
 mod list;
 mod mechanics;

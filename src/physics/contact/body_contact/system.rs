@@ -399,15 +399,10 @@ impl ContactSystem {
     /// Hands the rows' forces to the bodies, as what to expect in the next substep, and empties the system.
     pub(super) fn finish(&mut self, members: &mut Members<'_>) {
         let Members { bodies, contacts, substep, .. } = members;
-        for mut row in self.rows.drain(..) {
+        self.end_zoned_rows();
+        self.end_unbalanced_rows(bodies, substep.h);
+        for row in self.rows.drain(..) {
             let seat = self.points[row.points[0] as usize].seat as usize;
-            // The rows of a zone could not be met, so their forces are no guide to the next.
-            let mut is_zoned = |point: u32| {
-                (point as usize) < self.zones.len() && self.zones[self.zoning.find(point) as usize].is_formed
-            };
-            if row.points.into_iter().any(&mut is_zoned) {
-                row.response.end();
-            }
             let (partner, pairing, is_tied) = match row.source {
                 Source::Pair { partner, pairing, is_tied } => (partner, pairing, is_tied),
                 Source::Manifold { .. } => continue,
