@@ -9,6 +9,7 @@ struct Wind {
 
 struct Airflow {
     wind: Wind,
+    spread: mat4x4f,
     density: f32,
     flatness: f32,
 }
@@ -25,6 +26,10 @@ fn flow_past(wind: Wind, particle: Particle, elapsed: f32) -> vec3f {
     return wind.mean + gust.xyz - particle.velocity;
 }
 
+fn rest_position(job: Job, particle: u32) -> vec3f {
+    return vector_at(job.shape.masses + 5u * particle);
+}
+
 // One thread for each particle, before a substep.
 @compute @workgroup_size(LANES)
 fn blow(group: Group, @builtin(local_invocation_index) lane: u32) {
@@ -38,11 +43,13 @@ fn blow(group: Group, @builtin(local_invocation_index) lane: u32) {
     let own = particles[job.first_particle + thread.index];
     let past = flow_past(air.wind, own, elapsed);
     let is_closed = job.shape.is_closed != 0u;
+    let arm = rest_position(job, thread.index) - air.spread[3].xyz;
     var force = vec3f();
     var drag = 0.0;
     let around = group_at(job.shape.around, thread.index);
     for (var word = around.x; word < around.y; word++) {
-        let corners = job.first_particle + triple_at(job.shape.triangles + 3u * words[word]);
+        let triangle = triple_at(job.shape.triangles + 3u * words[word]);
+        let corners = job.first_particle + triangle;
         let a = particles[corners.x];
         let b = particles[corners.y];
         let c = particles[corners.z];
@@ -54,7 +61,15 @@ fn blow(group: Group, @builtin(local_invocation_index) lane: u32) {
         let bluff = 0.5 * abs(facing) * (1.0 + abs(facing));
         let plate = PLATE_DRAG + PLATE_LIFT * glancing * glancing;
         let scale = air.density * length(mean) * length(area) / 12.0;
-        let pressing = scale * select(mix(bluff, plate, air.flatness), 0.0, is_closed && facing < 0.0);
+        let across = cross(unit(mean), normal);
+        let start = rest_position(job, triangle.x);
+        let downstream = unit(
+            (rest_position(job, triangle.z) - start) * dot(across, b.position - a.position)
+                - (rest_position(job, triangle.y) - start) * dot(across, c.position - a.position)
+        );
+        let variance = max(dot(downstream, (air.spread * vec4f(downstream, 0.0)).xyz), 1e-30);
+        let lean = -NOSE * air.flatness * sqrt(max(glancing, 0.0) / variance) * dot(downstream, arm);
+        let pressing = scale * (1.0 + clamp(lean, -1.0, 1.0)) * select(mix(bluff, plate, air.flatness), 0.0, is_closed && facing < 0.0);
         let friction = scale * SKIN_FRICTION * select(2.0, 1.0, is_closed);
         force += normal * (pressing * dot(normal, past)) + friction * past;
         drag += pressing + friction;

@@ -168,13 +168,16 @@ fn row_of(index: u32) -> Row {
     let h = jobs[contact.job].h;
     let tolerances = sides.view.tolerances;
     var room = pair_allowance(gap_at_start(sides, found), skin, FLOOR * contact.skin, tolerances, h);
-    room += max(min(COMPLIANCE * length(contact.force) * (0.5 * h * h) * least_of(inverse_masses), -room), 0.0);
+    let leverage = saturate(dot(sign(inverse_masses), abs(weights)) / LEAST_LEVERAGE - 1.0);
+    let force = leverage * contact.force;
+    room = max(room, leverage * room);
+    room += max(min(COMPLIANCE * length(force) * (0.5 * h * h) * least_of(inverse_masses), -room), 0.0);
     row.weights = weights;
     row.carried = (sides.start - sides.end) * (found.weights - weights);
     let closing = velocities_of(plan.previous + sides.at) * weights - row.carried / h;
     row.response = respond(found.normal, room, 1.0 / inverse_mass, closing, sides.view.material, tolerances);
-    row.response.impulse = contact.force * h;
-    row.response.push = contact.force * (0.5 * h * h);
+    row.response.impulse = force * h;
+    row.response.push = force * (0.5 * h * h);
     return row;
 }
 

@@ -49,14 +49,14 @@ fn move_to(list: ptr<function, u32>, row: u32) -> u32 {
     return next;
 }
 
-// The integrator has applied the last force with the last weights. This moves it to the row's.
+// The integrator has applied the last force with the last weights. This makes it the row's.
 fn move_load(index: u32, h: f32) {
     let row = rows[index];
-    let change = row.weights - body_contacts[index].weights;
+    let last = body_contacts[index].weights;
     body_contacts[index].weights = select(row.weights, body_contacts[index].weights, all(row.weights == vec4f()));
     for (var i = 0; i < 4; i++) {
         let at = row.particles[i];
-        let given = body_contacts[index].force * (change[i] * particles[at].inverse_mass * h);
+        let given = (row.response.impulse * row.weights[i] - body_contacts[index].force * h * last[i]) * particles[at].inverse_mass;
         particles[at].position += given * (0.5 * h);
         particles[at].velocity += given;
     }

@@ -102,6 +102,8 @@ impl BodyTable {
             ),
             (settings.yield_stress.is_some() && body.is_carried())
                 .then_some("`yield_stress` has no effect, since it is rigid or a rope; remove the key"),
+            (angle.is_some() && settings.young_modulus.is_some() && settings.interior.is_some())
+                .then_some("`young_modulus` has no effect, since it is hollow; set its `stiffness` instead"),
             angle.is_some_and(|angle| angle >= PI).then_some(
                 "its hinges would fold flat before they yield; lower `yield_stress`, or raise `mass` or `stiffness`",
             ),

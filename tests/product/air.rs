@@ -133,7 +133,9 @@ fn both_backends_blow_alike() {
     let bodies = "[body.ball]\ncage = 92\nmass = 0.9\nposition = [4, 0, 0]\n[body.balloon]\nmaterial = 'balloon'\ncage = 92\nmass = 0.2\nposition = [-4, 0, 0]";
     let mut worlds =
         on_both(&format!("{AIR}wind = [3, 0, 4]\ngusts = 0.4\n{FLAG}cage = 49\nself_collision = false\n{bodies}"));
-    worlds.iter_mut().for_each(|world| run(world, 0.4));
+    for world in &mut worlds {
+        run(world, 0.4);
+    }
     for name in ["flag", "ball", "balloon"] {
         let [ours, theirs] = [&worlds[0], &worlds[worlds.len() - 1]].map(|world| vertices(world, name));
         assert!(measure(&worlds[0], name).center.z > 0.1 && largest_distance(&ours, &theirs) < 2e-3, "{name}");
@@ -147,5 +149,23 @@ fn a_wind_that_can_move_no_body_says_so_and_so_does_a_body_that_floats_by_defaul
     assert!(warnings(&format!("{AIR}[body.b]\nshape = 'cube'")).contains("lighter than the air"));
     for keys in ["air_density = 1", "air_drag = 1"] {
         assert_eq!(warnings(&format!("[world]\nwind = [8, 0, 0]\n{keys}\n{FLAG}")), "");
+    }
+}
+
+#[test]
+fn a_tilted_card_turns_broadside_and_rocks_or_tumbles_instead_of_gliding_for_ever() {
+    for keys in ["shape = 'cube'\nsize = [0.1, 0.001, 0.3]", "shape = 'cloth'\nsize = [0.21, 0, 0.297]"] {
+        let mut world =
+            world(&format!("{AIR}[body.b]\nmaterial = 'rigid'\nmass = 0.005\nrotation = [0, 0, 30]\n{keys}"));
+        let mut most_against = 0f32;
+        watch(&mut world, 4.0, |world| {
+            let normal = world.body("b").unwrap().rotation() * squishbox::glam::Vec3::Y;
+            most_against = most_against.max(normal.x);
+        });
+        let center = measure(&world, "b").center;
+        assert!(
+            most_against > 0.1 && center.x.abs() < 2.0 * center.y.abs() && center.y > -12.0,
+            "{most_against}, {center}"
+        );
     }
 }

@@ -81,7 +81,9 @@ fn a_tear_is_the_same_on_any_number_of_threads_and_through_any_snapshot() {
 #[test]
 fn a_cut_adds_no_motion_and_its_pieces_fall_collide_and_sleep_by_themselves() {
     let mut still = world(&format!("{WEIGHTLESS}[body.s]\nshape = 'cloth'"));
-    [-0.3, 0.0, 0.1].into_iter().for_each(|x| cut_at(&mut still, "s", x));
+    for x in [-0.3, 0.0, 0.1] {
+        cut_at(&mut still, "s", x);
+    }
     run(&mut still, 0.3);
     assert!(still.pieces("s").count() == 4 && still.bodies().all(|piece| piece.measure().kinetic_energy < 1e-6));
 
@@ -224,13 +226,17 @@ fn what_a_program_has_added_and_cut_outlasts_a_snapshot_and_ends_a_point_cache()
     let name = world.get_body(sheet).unwrap().name().to_owned();
     let mut cache = Recorder::new(&world, folder.path().join("a.pc2")).unwrap();
     cache.add_frame(&mut world).unwrap();
-    [0.2, -0.3].into_iter().for_each(|x| cut_at(&mut world, &name, x));
+    for x in [0.2, -0.3] {
+        cut_at(&mut world, &name, x);
+    }
     assert!(cache.add_frame(&mut world).unwrap_err().to_string().contains("cannot hold a tear"));
     assert!(world.body_mut(sheet).unwrap().pin(0).unwrap_err().to_string().contains("another piece"));
     world.remove_body(sheet).unwrap();
     world.save_snapshot(folder.path().join("a.snap")).unwrap();
     let mut reopened = Scene::open(folder.path().join("a.snap")).unwrap().build().unwrap();
-    [&mut world, &mut reopened].into_iter().for_each(|world| run(world, 0.1));
+    for world in [&mut world, &mut reopened] {
+        run(world, 0.1);
+    }
     assert_eq!((reopened.pieces(&name).count(), reopened.state_hash()), (2, world.state_hash()));
 }
 
@@ -255,5 +261,18 @@ fn a_heavy_box_that_lands_on_the_crumpled_remains_flings_nothing() {
             let energy: f32 = world.pieces("s").map(|piece| piece.measure().kinetic_energy).sum();
             assert!(energy < 64.0 && world.crossings() == 0, "{energy} J at {} s", world.time());
         });
+    }
+}
+
+#[test]
+fn scraps_that_hang_side_by_side_from_pins_come_to_rest() {
+    let sheet = RIP.replace("256\nstiffness = 4\ntear_strain = 0.15", "100").replace("mass = 20", "mass = 5");
+    for strain in [0.02, 0.1] {
+        let mut world = world(&format!("{sheet}[[change]]\nat = 0.3\nkey = 'body.s.tear_strain'\nvalue = {strain}"));
+        watch(&mut world, 4.0, |world| {
+            let energy: f32 = world.pieces("s").map(|piece| piece.measure().kinetic_energy).sum();
+            assert!(energy < if world.time() < 3.0 { 50.0 } else { 0.1 }, "{energy} J at {} s", world.time());
+        });
+        assert!(world.pieces("s").count() > 10 && world.warnings().is_empty());
     }
 }

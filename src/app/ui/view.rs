@@ -161,7 +161,7 @@ impl Interface {
             Tool::Path if self.status.sketch_hint.is_some() => "Shift-drag to orbit.",
             Tool::Path => "Ctrl lifts a bridge.",
             Tool::Grab if self.status.undo.is_none() => "Drop a model file here to add it.",
-            tool if tool.needs_sand() || tool == Tool::Add => "Shift-drag to orbit.",
+            tool if tool.needs_sand() || matches!(tool, Tool::Add | Tool::Knife) => "Shift-drag to orbit.",
             _ => "Drag elsewhere to orbit.",
         };
         let hint = painter.layout(format!("{help}. {more}"), font.clone(), Color32::WHITE, area.width() - 40.0);

@@ -32,7 +32,9 @@ impl Simulation {
         let (id, may_cross) = (self.bodies[slot].id, self.bodies[slot].bounds.may_cross);
         let held_by = self.joints_on(Holder::Body(id));
         let joints: Vec<Joint> = held_by.iter().filter_map(|&own| self.joint(own).cloned()).collect();
-        held_by.into_iter().for_each(|own| self.remove_joint(own));
+        for own in held_by {
+            self.remove_joint(own);
+        }
         if let Some(sand) = &mut self.sand {
             sand.forget_body(slot);
         }

@@ -12,11 +12,14 @@
 //! one, whose normal force rises steeply up to 35° and then hardly changes. The bluff body's gives a sphere its drag
 //! coefficient of 0.47 and a cube its 1.05. Slender and flat closed bodies count as plates.
 //!
+//! On a plate the pressure leans towards the leading edge, by `1 − NOSE √(1 − s²) x / σ` for a point that is x downstream of
+//! the middle, where σ is the standard deviation of x. That turns it broadside, so a falling card rocks or tumbles.
+//!
 //! The force is held through a substep. It never does more than bring a particle to the air's velocity, so it is stable
 //! however light the body is.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{FloatExt, Vec3, Vec3A, Vec4};
+use glam::{FloatExt, Mat3, Mat4, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::{Body, Make, Rest, Wind, WorldSettings, add_load};
@@ -24,6 +27,8 @@ use crate::geometry::mesh::signed_volume;
 
 pub(crate) const PLATE_DRAG: f32 = 1.15;
 pub(crate) const PLATE_LIFT: f32 = 1.5;
+/// This puts a glancing rectangle's centre of pressure a third of the way along it, and none on its trailing edge.
+pub(crate) const NOSE: f32 = 0.577;
 /// For each side that the air wets.
 pub(crate) const SKIN_FRICTION: f32 = 0.01;
 /// A closed body is wholly bluff from this [`Rest::roundness`] up.
@@ -45,6 +50,8 @@ const BLOWN_AT_ONCE: usize = 2048;
 pub(crate) struct Airflow {
     /// Around the body's origin.
     pub wind: Wind,
+    /// See [`Rest::spread`].
+    pub spread: Mat4,
     /// In kg/m³.
     pub density: f32,
     /// 1 for a plate, and 0 for a bluff body.
@@ -59,14 +66,22 @@ pub(crate) struct Air {
     pub forces: Vec<Vec3A>,
     /// The air's velocity past each particle.
     flows: Vec<Vec3A>,
-    /// A corner's drag of each triangle, in N·s/m: the normal times the root of that along it, and then that in any way.
-    drags: Vec<Vec4>,
+    drags: Vec<Drag>,
+}
+
+/// A corner's drag of one triangle, in N·s/m.
+#[derive(Clone, Copy, Debug)]
+struct Drag {
+    /// The normal times the root of that along it, and then that in any way.
+    roots: Vec4,
+    /// The gradient, over the rest shape, of the factor on the first.
+    lean: Vec3A,
 }
 
 impl Airflow {
-    /// See [`Air::drags`]. `flow` is the mean over the corners.
+    /// Of a triangle with these corners now, and `at_rest`. `flow` is the mean over them.
     #[inline]
-    fn drag(&self, [a, b, c]: [Vec3A; 3], flow: Vec3A, is_closed: bool) -> Vec4 {
+    fn drag(&self, [a, b, c]: [Vec3A; 3], at_rest: [Vec3A; 3], flow: Vec3A, is_closed: bool) -> Drag {
         let normal = (b - a).cross(c - a);
         let (doubled_area, speed) = (normal.length().max(1e-18), flow.length().max(1e-18));
         let facing = -flow.dot(normal) / (doubled_area * speed);
@@ -74,8 +89,30 @@ impl Airflow {
         let (plate, bluff) = (PLATE_DRAG + PLATE_LIFT * glancing * glancing, 0.5 * s * (1.0 + s));
         let pressing = if is_closed && facing < 0.0 { 0.0 } else { bluff + self.flatness * (plate - bluff) };
         let scale = self.density * speed * doubled_area / 12.0;
-        (normal * ((scale * pressing).sqrt() / doubled_area))
-            .extend(scale * SKIN_FRICTION * if is_closed { 1.0 } else { 2.0 })
+        let friction = scale * SKIN_FRICTION * if is_closed { 1.0 } else { 2.0 };
+        let across = flow.cross(normal) / (doubled_area * speed);
+        let downstream = (at_rest[2] - at_rest[0]) * across.dot(b - a) - (at_rest[1] - at_rest[0]) * across.dot(c - a);
+        let downstream = downstream / doubled_area;
+        let variance = downstream.dot(self.spread.transform_vector3a(downstream)).max(1e-30);
+        Drag {
+            roots: (normal * ((scale * pressing).sqrt() / doubled_area)).extend(friction),
+            lean: downstream * (-NOSE * self.flatness * (glancing.max(0.0) / variance).sqrt()),
+        }
+    }
+
+    /// The force of the air that goes `past` a particle in N, and a bound on its drag in N·s/m.
+    #[inline]
+    fn gather(&self, rest: &Rest, drags: &[Drag], particle: u32, past: Vec3A) -> (Vec3A, f32) {
+        let arm = Vec3A::from(rest.surface.positions[particle as usize]) - Vec3A::from_vec4(self.spread.w_axis);
+        let (mut force, mut pressing, mut friction) = (Vec3A::ZERO, 0.0, 0.0);
+        for &face in rest.topology.around.of(particle) {
+            let Drag { roots, lean } = drags[face as usize];
+            let root = Vec3A::from_vec4(roots);
+            let leant = root * (1.0 + lean.dot(arm).clamp(-1.0, 1.0));
+            force += leant * root.dot_into_vec(past);
+            (pressing, friction) = (pressing + leant.dot(root), friction + roots.w);
+        }
+        (force + past * friction, pressing + friction)
     }
 }
 
@@ -83,6 +120,14 @@ impl Rest {
     /// See [`Airflow::flatness`].
     fn flatness(&self) -> f32 {
         (1.0 - self.roundness() / BLUFF).max(0.0)
+    }
+
+    /// The covariance of its particles' rest positions, in m², and in the last column their mean.
+    fn spread(&self) -> Mat4 {
+        let masses = || self.surface.positions.iter().zip(&self.mass_shares);
+        let mean: Vec3 = masses().map(|(at, share)| at * share).sum();
+        let square = |arm: Vec3| Mat3::from_cols(arm * arm.x, arm * arm.y, arm * arm.z);
+        Mat4::from_mat3_translation(masses().map(|(at, share)| square(at - mean) * share).sum(), mean)
     }
 
     /// `36π V² / A³`: 1 for a sphere, 0.52 for a cube and 0 for a sheet.
@@ -159,7 +204,8 @@ impl Body {
         }
         if world.air_density > 0.0 {
             let flatness = self.rest.flatness();
-            let flow = Airflow { wind, density: world.air_density, flatness, padding: [0; 2] };
+            let spread = self.air.as_ref().map_or_else(|| self.rest.spread(), |air| air.flow.spread);
+            let flow = Airflow { wind, spread, density: world.air_density, flatness, padding: [0; 2] };
             let new = || Box::new(Air { flow, forces: Vec::new(), flows: Vec::new(), drags: Vec::new() });
             self.air.get_or_insert_with(new).flow = flow;
         }
@@ -178,17 +224,18 @@ impl Body {
         let faces = rest.surface.triangles.par_iter().with_min_len(BLOWN_AT_ONCE).map(|&[a, b, c]| {
             let corners = [a as usize, b as usize, c as usize];
             let mean = (flows[corners[0]] + flows[corners[1]] + flows[corners[2]]) * (1.0 / 3.0);
-            flow.drag(corners.map(|corner| particles[corner].x()), mean, rest.volume.is_some())
+            let at_rest = corners.map(|corner| rest.surface.positions[corner].into());
+            flow.drag(corners.map(|corner| particles[corner].x()), at_rest, mean, rest.volume.is_some())
         });
         faces.collect_into_vec(drags);
 
         // A rigid body's particles all move one mass.
         let of_rigid = self.tuning.make.is_rigid().then(|| {
-            let rate = |i: u32| self.mobility(i) * gather(rest, drags, i, Vec3A::ZERO).1;
+            let rate = |i: u32| self.mobility(i) * flow.gather(rest, drags, i, Vec3A::ZERO).1;
             (0..particles.len() as u32).map(rate).sum::<f32>()
         });
         let force = |(i, &past): (usize, &Vec3A)| {
-            let (force, drag) = gather(rest, drags, i as u32, past);
+            let (force, drag) = flow.gather(rest, drags, i as u32, past);
             let rate = of_rigid.unwrap_or(drag * particles[i].inverse_mass);
             force * (f32::from(particles[i].inverse_mass > 0.0) / (h * rate).max(1.0))
         };
@@ -200,17 +247,4 @@ impl Body {
         }
         self.air = Some(air);
     }
-}
-
-/// The force of the air that goes `past` a particle in N, and a bound on its drag in N·s/m.
-#[inline]
-fn gather(rest: &Rest, drags: &[Vec4], particle: u32, past: Vec3A) -> (Vec3A, f32) {
-    let (mut force, mut sum) = (Vec3A::ZERO, Vec4::ZERO);
-    for &face in rest.topology.around.of(particle) {
-        let drag = drags[face as usize];
-        let root = Vec3A::from_vec4(drag);
-        force += root * root.dot_into_vec(past);
-        sum += drag * drag.with_w(1.0);
-    }
-    (force + past * sum.w, sum.element_sum())
 }

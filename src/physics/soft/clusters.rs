@@ -100,7 +100,9 @@ impl Clusters {
         let count = self.all.len() as u32;
         let near: BTreeSet<u32> = stale.keys().flat_map(|&index| self.neighbours.of(index)).copied().collect();
         for (&index, faces) in &stale {
-            faces.iter().for_each(|&face| self.owners[2][face as usize] = NONE);
+            for &face in faces.iter() {
+                self.owners[2][face as usize] = NONE;
+            }
             for (number, &seed) in faces.iter().enumerate() {
                 if number == 0 {
                     self.all[index as usize] = self.grow(surface, topology, seed, index);

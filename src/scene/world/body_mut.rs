@@ -72,7 +72,9 @@ impl BodyMut<'_> {
         if copies.is_empty() {
             return Err(Error::new(format!("vertex {vertex} is on another piece of this body"), "pin it on that one"));
         }
-        copies.into_iter().for_each(|particle| self.set_particle_pin(particle, is_pinned));
+        for particle in copies {
+            self.set_particle_pin(particle, is_pinned);
+        }
         Ok(())
     }
 

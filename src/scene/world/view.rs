@@ -68,6 +68,7 @@ impl<'a> BodyView<'a> {
     }
 
     /// In kg.
+    #[expect(clippy::misnamed_getters, reason = "`Tuning::mass` includes the air that it drags along")]
     pub fn mass(&self) -> f32 {
         self.body.tuning.own_mass
     }

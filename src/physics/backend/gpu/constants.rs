@@ -6,14 +6,14 @@ use crate::physics::contact::body_contact::detect::{BORDER, CONE_SLACK, RECOVERY
 use crate::physics::contact::body_contact::meeting::{EDGE_SKIN, FLOOR, NEAR};
 use crate::physics::contact::body_contact::proximity::{MAX_ADVANCES, PARALLEL_EDGES};
 use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, VISITS};
-use crate::physics::contact::body_contact::system::COMPLIANCE;
+use crate::physics::contact::body_contact::system::{COMPLIANCE, LEAST_LEVERAGE};
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::{EDGE_ON, FIRST_BORNE, FULLY_BORNE, HALVINGS, STEEPEST};
 use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::bed::law::{CORE, SHEAR};
 use crate::physics::sand::flight::{FOOTHOLD, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL};
 use crate::physics::sand::grains::GrainKind;
-use crate::physics::soft::air::{PLATE_DRAG, PLATE_LIFT, SKIN_FRICTION};
+use crate::physics::soft::air::{NOSE, PLATE_DRAG, PLATE_LIFT, SKIN_FRICTION};
 use crate::physics::soft::elements::elasticity::{
     CRUSHED, CRUSHING, DEGENERATE, FOLD_STIFFENING, FOLDED, FOLDING, NEWTON_STEPS,
 };
@@ -32,6 +32,7 @@ pub(super) fn declarations() -> String {
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
+        f32: LEAST_LEVERAGE, NOSE;
         f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL, SHEAR, CORE;

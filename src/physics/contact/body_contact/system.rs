@@ -23,6 +23,9 @@ pub(crate) const COMPLIANCE: f32 = 0.01;
 /// Where there is no room, a row starts from only this share of its last force. Forces that merely cancel each other
 /// would otherwise last, and kick the body when one of them ends.
 const KEPT_IN_JAM: f32 = 0.8;
+/// Close to pins, the free particles of a pair have so little weight that parting it would fling them. Below this sum of
+/// weights it is only kept from closing, and from twice that on it regains its skin as any pair does.
+pub(crate) const LEAST_LEVERAGE: f32 = 0.2;
 /// Masses are very unequal beyond this ratio.
 const UNEQUAL: f32 = 8.0;
 
@@ -308,7 +311,10 @@ impl ContactSystem {
             frame => members.table.mobilities[frame as usize].inverse_mass,
         }));
         let lacks_room = seats.iter().any(|&seat| members.contacts[seat].collider_contacts.lacks_room);
-        let force = if lacks_room { KEPT_IN_JAM * force } else { force };
+        let free = Vec4::from_array(own.map(|point| f32::from(point.inverse_mass > 0.0 || point.frame != NONE)));
+        let leverage = (free.dot(weights.abs()) / LEAST_LEVERAGE - 1.0).clamp(0.0, 1.0);
+        let allowance = allowance.max(leverage * allowance);
+        let force = force * leverage * if lacks_room { KEPT_IN_JAM } else { 1.0 };
         let [push, impulse] = if mass > 0.0 { [force * (0.5 * h * h), force * h] } else { [Vec3A::ZERO; 2] };
         // Where there is no room to regain the skin, the force would otherwise grow without end.
         let given_way = COMPLIANCE * push.length() * inverse_masses.min_element();

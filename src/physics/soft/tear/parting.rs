@@ -79,7 +79,9 @@ impl Body {
         let mut outward = vec![Vec3A::ZERO; self.live().len()];
         for (triangle, face) in self.rest.surface.triangles.iter().zip(0..) {
             let [a, b, c] = self.corners(face);
-            triangle.iter().for_each(|&corner| outward[corner as usize] += (b - a).cross(c - a));
+            for &corner in triangle {
+                outward[corner as usize] += (b - a).cross(c - a);
+            }
         }
         let kicks = || outward.iter().map(|own| own.normalize_or_zero() * speed);
         let net: Vec3A = kicks().zip(&self.rest.mass_shares).map(|(kick, share)| kick * share).sum();

@@ -14,7 +14,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use rustc_hash::FxHashSet;
 
 use super::{Cut, Torn};
@@ -140,8 +140,11 @@ impl Rest {
     /// Gives the second fan a particle of its own.
     fn split(&mut self, old: u32, fans: &[Fan; 2], outcome: &mut Outcome) {
         let (new, moved) = (self.particle_count() as u32, &fans[1].faces);
-        let mass = |faces: &[u32]| faces.iter().map(|&face| self.corner_mass(face, old)).sum::<f64>();
-        let share = (mass(moved) / mass(self.topology.around.of(old))) as f32;
+        // Mass goes with stiffness, so that the narrower fan does not ring faster than the other.
+        let stays: Vec<u32> =
+            self.topology.around.of(old).iter().copied().filter(|face| !moved.contains(face)).collect();
+        let [kept, taken] = [&stays, moved].map(|faces| self.stiffness_at(old, faces));
+        let share = taken / (kept + taken);
         let split = Split { particles: [old, new], share, rings: fans.each_ref().map(|fan| fan.ring.clone()) };
 
         let places = split.places(|particle| self.surface.positions[particle as usize], f32::INFINITY);
@@ -170,6 +173,25 @@ impl Rest {
             }
         }
         outcome.splits.push(split);
+    }
+
+    /// About the greatest stiffness, in strut weights, with which some of its triangles hold a particle: `|Σ w u uᵀ|`, for
+    /// each one's part of two struts along u.
+    fn stiffness_at(&self, particle: u32, faces: &[u32]) -> f32 {
+        let mut sum = Mat3::ZERO;
+        for &face in faces {
+            for edge in self.topology.sides[face as usize] {
+                let (ends, sides) = (self.side(face, edge).0, self.topology.links[edge as usize].faces);
+                let [from, to] = ends.map(|end| self.surface.positions[end as usize]);
+                if let Some(u) = (to - from).try_normalize().filter(|_| ends.contains(&particle)) {
+                    let weight = self.edges[edge as usize].strut_weight * if sides[1] == NONE { 1.0 } else { 0.5 };
+                    sum += Mat3::from_cols(u * u.x, u * u.y, u * u.z) * weight;
+                }
+            }
+        }
+        // The fourth root of the sum of the eigenvalues' fourth powers.
+        let squares = (sum * sum).to_cols_array().map(|entry| f64::from(entry).powi(2));
+        squares.iter().sum::<f64>().sqrt().sqrt().max(1e-30) as f32
     }
 
     /// The ends of an edge as they run in one of its triangles, and the third corner.

@@ -57,7 +57,9 @@ fn check_clusters(body: &Body) {
     }
     fn sorted<const N: usize>(all: impl Iterator<Item = [u32; N]>) -> Vec<[u32; N]> {
         let mut all: Vec<_> = all.collect();
-        all.iter_mut().for_each(|corners| corners.sort_unstable());
+        for corners in &mut all {
+            corners.sort_unstable();
+        }
         all.sort_unstable();
         all
     }

@@ -58,7 +58,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
         lattice first_mass mass_count masses tied_mass has_surface_forces plastic yield_limit coefficients);
     assert_alike!(module, "Wind", Wind: mean is_gusty phases swings);
-    assert_alike!(module, "Airflow", Airflow: wind density flatness);
+    assert_alike!(module, "Airflow", Airflow: wind spread density flatness);
     assert_alike!(module, "Lattice", Lattice: cell_count cells corners carriers carried is_held_fast);
     assert_alike!(module, "Elasticity", Elasticity: mu lambda retardation);
     assert_alike!(module, "Spring", Spring: stiffness damping);
