@@ -2,10 +2,12 @@
 //! `docs/model.md` gives the formulas.
 
 pub(crate) mod air;
+mod blowing;
 mod body;
 mod carried;
 mod clusters;
 mod coefficients;
+mod dents;
 mod edge;
 pub(crate) mod elements;
 mod energy;
@@ -65,13 +67,13 @@ pub(crate) use plastic::{Plastic, PlasticState};
 pub(crate) use point::MaterialPoint;
 pub(crate) use renewal::{Renewal, Span};
 pub use rest::InteriorStruts;
-pub(crate) use rest::Rest;
+pub(crate) use rest::{Cut, Rest};
 pub use settings::{BodySettings, SelfCollision, WorldSettings};
 pub(crate) use solid::{Embedding, Filling, Solid, SolidRest};
 pub use solver::Simd;
 pub(crate) use solver::Solver;
 pub(crate) use substeps::Tuning;
-pub(crate) use tear::{Cut, Tear};
+pub(crate) use tear::Tear;
 pub(crate) use times::Times;
 pub(crate) use topology::{Groups, NONE, Topology};
 pub(crate) use tubes::{Tube, Tubes};

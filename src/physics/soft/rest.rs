@@ -1,7 +1,7 @@
 //! The rest data of a body: everything that follows from its shape alone, shared by its copies.
 
 use std::f32::consts::PI;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::Zeroable;
 use glam::{DVec3, Vec3, Vec3A};
@@ -13,11 +13,10 @@ use super::firmness::firmness;
 use super::layout::{Layout, MassesAtRest};
 use super::order::{inverse, spatial_order};
 use super::spectrum::{Inertia, Spectrum};
-use super::tear::Torn;
 use super::{Clusters, Edge, NONE, Outline, Topology};
 use crate::base::error::{Error, Result};
 use crate::base::param::choices;
-use crate::geometry::mesh::{Bounds, Bvh, IndexedTriangles, Mesh, blend, nearest_on_triangle};
+use crate::geometry::mesh::{Bounds, Bvh, IndexedTriangles, Mesh, Skin, blend, nearest_on_triangle};
 use crate::physics::rigid::Skeleton;
 
 /// Their number grows as the square of the particles'.
@@ -84,6 +83,32 @@ pub(crate) struct Rest {
     /// Both are found on first use.
     pub(super) is_stout_and_convex: OnceLock<bool>,
     pub(super) crosses_itself: OnceLock<bool>,
+}
+
+/// One change to rest data.
+#[derive(Debug)]
+pub(crate) enum Cut {
+    /// These edges were cut, in this order.
+    Edges(Vec<u32>),
+    /// Only the piece with this triangle was kept.
+    Piece(u32),
+    /// Only the length from one ring to another was kept. They count along the whole rope.
+    Length(u32, u32),
+}
+
+/// What torn rest data remembers of the whole, and of how it came from that.
+#[derive(Clone, Debug)]
+pub(crate) struct Torn {
+    /// As it was made. Rest positions stay in its coordinates, so a point of the material keeps its own.
+    pub whole: Arc<Rest>,
+    /// Of the whole's mass.
+    pub share: f32,
+    /// The vertex of the whole's cage that each particle is a copy of; for a rope, the nearest.
+    pub vertices: Vec<u32>,
+    /// From the first on. Pieces share those that they have in common.
+    pub cuts: Vec<Arc<Cut>>,
+    /// It is made when the piece is first drawn or exported.
+    pub(super) skin: OnceLock<Arc<Skin>>,
 }
 
 impl Rest {

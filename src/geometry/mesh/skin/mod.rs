@@ -11,6 +11,7 @@
 //! from each particle, which overshoots it by as much. Normals turn with the cofactor of `Σ w F`.
 
 pub(crate) mod frames;
+mod homes;
 pub(crate) mod packed;
 mod subdivide;
 #[cfg(test)]
@@ -70,7 +71,7 @@ pub struct Skin {
     /// At rest, one for each drawn vertex.
     pub(crate) normals: Vec<Vec3>,
     /// They are found when a piece of it is first drawn.
-    pub(crate) homes: OnceLock<torn::Homes>,
+    pub(crate) homes: OnceLock<homes::Homes>,
 }
 
 impl Skin {

@@ -1,51 +1,18 @@
 //! The skin of a piece of a torn cage.
 //!
-//! Each drawn triangle belongs to the nearest triangle of the cage, its *home*, and goes where that goes, with its texture.
+//! Each drawn triangle goes where its [home](super::homes) goes, with its texture.
 //! A vertex whose triangles are on both sides of a crack is doubled. Near a crack it follows the three corners of one
 //! triangle on its own side.
 
-use glam::{Vec3, Vec3A};
-use rayon::prelude::*;
+use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::frames::Frames;
+use super::homes::Homes;
 use super::weights::{Blend, INFLUENCES};
 use super::{Binding, ParticleBinding, Skin};
-use crate::geometry::mesh::groups::Buckets;
-use crate::geometry::mesh::locator::MeshBvh;
 use crate::geometry::mesh::topology::NONE;
 use crate::geometry::mesh::{Mesh, RenderMesh, UnionFind, blend, nearest_on_triangle, vertex_normals};
-
-/// Within so many edges, a home that faces the same way is preferred to a nearer one on the back of a thin part.
-const FACING_REACH: f32 = 1.0;
-
-/// What all pieces of one skin need of it.
-#[derive(Clone, Debug)]
-pub(crate) struct Homes {
-    /// Each vertex at rest, in the cage's coordinates.
-    points: Vec<Vec3>,
-    /// The number of each triangle of the cage, by its corners.
-    faces: FxHashMap<[u32; 3], u32>,
-    /// The drawn triangles of each.
-    residents: Buckets,
-}
-
-impl Homes {
-    fn of(skin: &Skin) -> Self {
-        let (cage, mut points) = (&skin.frames.cage, Vec::new());
-        skin.positions(&cage.positions, &mut points);
-        let (surface, reach) = (MeshBvh::new(cage), FACING_REACH * cage.mean_edge());
-        let home = |triangle: &[u32; 3]| {
-            let [a, b, c] = triangle.map(|corner| Vec3A::from(points[skin.drawn.source[corner as usize] as usize]));
-            let (center, normal) = ((a + b + c) / 3.0, (b - a).cross(c - a));
-            let facing = surface.nearest_where(center, reach, |face| surface.normals[face as usize].dot(normal) > 0.0);
-            facing.unwrap_or_else(|| surface.nearest(center)).face
-        };
-        let homes: Vec<u32> = skin.drawn.triangles.par_iter().map(home).collect();
-        let residents = Buckets::new(cage.triangles.len(), homes.iter().copied().zip(0..));
-        Self { points, faces: cage.triangles.iter().copied().zip(0..).collect(), residents }
-    }
-}
 
 /// A piece of a cage, as it is bound to.
 struct Piece<'a> {
@@ -109,7 +76,11 @@ impl Skin {
 
     /// Its part on a piece of its cage. That is at rest, and each of its vertices is a copy of the one in `vertices`.
     pub fn of_piece(&self, cage: &Mesh, vertices: &[u32]) -> Self {
-        let homes = self.homes.get_or_init(|| Homes::of(self));
+        let homes = self.homes.get_or_init(|| {
+            let (cage, mut points) = (&self.frames.cage, Vec::new());
+            self.positions(&cage.positions, &mut points);
+            Homes::new(cage, &self.drawn, points)
+        });
         let mut piece = Piece { cage, vertices, copies: FxHashMap::default(), center: cage.bounds().center() };
         for (&vertex, own) in vertices.iter().zip(0..) {
             piece.copies.entry(vertex).and_modify(|copy| *copy = NONE).or_insert(own);

@@ -29,9 +29,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DQuat, DVec3, Vec3};
 
+use super::cell_rest::{CellRest, CellRestLanes, Flowed};
+use super::derivatives::Derivatives;
 use super::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::fan::Corners;
-use super::plasticity::{CellRest, CellRestLanes, Flowed};
 use crate::base::prefetch::Prefetcher;
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
 use crate::geometry::mesh::lattice::{Cell, corner_offset, corner_sign};
@@ -162,14 +163,6 @@ impl CellLanes {
 /// The two axes that follow one.
 pub(super) const fn others(k: usize) -> [usize; 2] {
     [(k + 1) % 3, (k + 2) % 3]
-}
-
-/// The derivatives of a trilinear field at the centroid, or the gradient of the energy with respect to them.
-#[derive(Clone, Copy)]
-pub(super) struct Derivatives<S: LaneSet> {
-    pub first: [Wide3<S>; 3],
-    pub second: [Wide3<S>; 3],
-    pub third: Wide3<S>,
 }
 
 /// A cell's shape, in lanes.

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::plasticity::CellRest;
+use super::cell_rest::CellRest;
 use crate::base::wide::Record;
 use crate::geometry::mesh::lattice::Cell;
 use crate::physics::soft::edge::Edge;

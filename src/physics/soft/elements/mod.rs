@@ -5,6 +5,8 @@
 //! bound and the GPU's records. The solver and the snapshot destructure `Coefficients` under `deny(unused_variables)`,
 //! so they fail to compile until they handle it.
 
+pub(crate) mod cell_rest;
+mod derivatives;
 pub(crate) mod elasticity;
 pub(crate) mod element;
 pub(crate) mod fan;

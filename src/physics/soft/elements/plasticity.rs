@@ -17,11 +17,12 @@
 //! The 4/3 gives a beam that is one cell thick its true plastic moment. All elastic parts then shrink by the share
 //! `γ = 1 − σy / σ`. That is a step down the gradient of the energy, and short of its minimum, so it only takes energy out.
 
-use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Vec3};
+use glam::Vec3;
 
-use super::elasticity::{CellLanes, Derivatives, Elasticity, Polar, others};
-use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
+use super::cell_rest::{CellRest, CellRestLanes, Flowed, times};
+use super::derivatives::Derivatives;
+use super::elasticity::{CellLanes, Elasticity, Polar, others};
+use crate::base::wide::{Columns, Float, LaneSet, Record, Wide3};
 
 /// A cell flows no further than to this `|G|² + |G⁻¹|²`, which it has when it is pressed to a fifth of its height or drawn
 /// out to five times its length. Beyond, it is elastic: a thinner cell would need ever more substeps.
@@ -30,38 +31,6 @@ pub(crate) const MOST_FLOW: f32 = 36.0;
 pub(crate) const MOST_WEDGE: f32 = 0.15;
 /// One that is crushed below this share of its volume has no stress to go by, and springs back first.
 pub(crate) const LEAST_FLOWING: f32 = 0.3;
-
-/// The rest shape of a cell that may yield.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct CellRest {
-    /// G.
-    pub unflow: Mat3,
-    /// The rk as columns, in 1/m.
-    pub bends: Mat3,
-    /// s, in m.
-    pub warp: Vec3,
-    /// About its thinnest side now over what it was: one over the root of a bound on the eigenvalues of GᵀG.
-    pub thinness: f32,
-    pub padding: [f32; 2],
-}
-
-impl CellRest {
-    pub const UNDEFORMED: Self =
-        Self { unflow: Mat3::IDENTITY, bends: Mat3::ZERO, warp: Vec3::ZERO, thinness: 1.0, padding: [0.0; 2] };
-    /// The numbers in it.
-    pub const WIDTH: usize = size_of::<Self>() / 4;
-    const THINNESS: usize = 21;
-}
-
-/// A [`CellRest`] for each lane.
-pub(crate) type CellRestLanes = [Lanes; CellRest::WIDTH];
-
-/// `columns × v`.
-#[inline(always)]
-fn times<S: LaneSet>(columns: &[Wide3<S>; 3], v: Wide3<S>) -> Wide3<S> {
-    columns[0].mul_add(v.x, columns[1].mul_add(v.y, columns[2] * v.z))
-}
 
 #[inline(always)]
 fn cofactors<S: LaneSet>(m: &[Wide3<S>; 3]) -> [Wide3<S>; 3] {
@@ -93,55 +62,7 @@ fn make_deviator<S: LaneSet>(m: &mut [Wide3<S>; 3]) -> S::Float {
     mean
 }
 
-/// G, the rk and s, in the places of the derivatives that they belong to.
-pub(super) struct Flowed<S: LaneSet>(Derivatives<S>);
-
 impl<S: LaneSet> Flowed<S> {
-    #[inline(always)]
-    pub fn load(lanes: S, rest: &CellRestLanes) -> Self {
-        let vectors = rest.as_chunks::<3>().0;
-        Self(Derivatives {
-            first: [Wide3::load(lanes, &vectors[0]), Wide3::load(lanes, &vectors[1]), Wide3::load(lanes, &vectors[2])],
-            second: [Wide3::load(lanes, &vectors[3]), Wide3::load(lanes, &vectors[4]), Wide3::load(lanes, &vectors[5])],
-            third: Wide3::load(lanes, &vectors[6]),
-        })
-    }
-
-    /// The elastic part of a cell's derivatives.
-    #[inline(always)]
-    pub fn elastic(&self, Derivatives { first: f, second: q, third }: &Derivatives<S>) -> Derivatives<S> {
-        let Derivatives { first: g, second: r, third: s } = &self.0;
-        Derivatives {
-            first: [times(f, g[0]), times(f, g[1]), times(f, g[2])],
-            second: [q[0] - times(f, r[0]), q[1] - times(f, r[1]), q[2] - times(f, r[2])],
-            third: *third - times(f, *s),
-        }
-    }
-
-    /// The elastic part of their rates, as viscosity is to see it. A thin cell would be damped as the square of its
-    /// thinness, while its substeps follow only the first power.
-    #[inline(always)]
-    pub fn elastic_rate(&self, lanes: S, rest: &CellRestLanes, rate: &Derivatives<S>) -> Derivatives<S> {
-        let (mut rate, thinness) = (self.elastic(rate), rest[CellRest::THINNESS].load(lanes));
-        for k in 0..3 {
-            (rate.first[k], rate.second[k]) = (rate.first[k] * thinness, rate.second[k] * thinness);
-        }
-        rate
-    }
-
-    /// The transpose of [`Self::elastic`], for the gradient of the energy.
-    #[inline(always)]
-    pub fn pull_back(&self, gradient: &Derivatives<S>) -> Derivatives<S> {
-        let (Derivatives { first: g, second: r, third: s }, Derivatives { first, second, third }) = (&self.0, gradient);
-        macro_rules! column {
-            ($axis:ident) => {
-                times(first, Wide3 { x: g[0].$axis, y: g[1].$axis, z: g[2].$axis })
-                    - third.mul_add(s.$axis, times(second, Wide3 { x: r[0].$axis, y: r[1].$axis, z: r[2].$axis }))
-            };
-        }
-        Derivatives { first: [column!(x), column!(y), column!(z)], ..*gradient }
-    }
-
     /// `|G|² + |G⁻¹|²`, and the wedge.
     #[inline(always)]
     fn extents(&self, lanes: S, cell: &CellLanes, per_volume: S::Float) -> [S::Float; 2] {

@@ -4,8 +4,8 @@ use glam::Vec2;
 
 use super::Solid;
 use crate::physics::soft::Body;
+use crate::physics::soft::elements::cell_rest::CellRest;
 use crate::physics::soft::elements::elasticity::CellShape;
-use crate::physics::soft::elements::plasticity::CellRest;
 
 impl Body {
     /// If a free solid's own weight would crush it, the Young's modulus that would bear it, in Pa: `ρ g t / 4`, where the

@@ -1,34 +1,9 @@
-//! What torn rest data remembers of the whole, and of how it came from that.
+//! Keeping and repeating the cuts by which torn rest data came from the whole.
 
 use std::sync::{Arc, OnceLock};
 
 use crate::geometry::mesh::{Mesh, Skin};
-use crate::physics::soft::Rest;
-
-/// One change to rest data.
-#[derive(Debug)]
-pub(crate) enum Cut {
-    /// These edges were cut, in this order.
-    Edges(Vec<u32>),
-    /// Only the piece with this triangle was kept.
-    Piece(u32),
-    /// Only the length from one ring to another was kept. They count along the whole rope.
-    Length(u32, u32),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Torn {
-    /// As it was made. Rest positions stay in its coordinates, so a point of the material keeps its own.
-    pub whole: Arc<Rest>,
-    /// Of the whole's mass.
-    pub share: f32,
-    /// The vertex of the whole's cage that each particle is a copy of; for a rope, the nearest.
-    pub vertices: Vec<u32>,
-    /// From the first on. Pieces share those that they have in common.
-    pub cuts: Vec<Arc<Cut>>,
-    /// It is made when the piece is first drawn or exported.
-    skin: OnceLock<Arc<Skin>>,
-}
+use crate::physics::soft::rest::{Cut, Rest, Torn};
 
 impl Torn {
     pub(super) fn new(whole: Arc<Rest>, share: f32, vertices: Vec<u32>, cuts: Vec<Arc<Cut>>) -> Self {

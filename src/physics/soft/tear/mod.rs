@@ -21,4 +21,3 @@ mod split;
 mod tests;
 
 pub(crate) use cracks::Tear;
-pub(crate) use history::{Cut, Torn};

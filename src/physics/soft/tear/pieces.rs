@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{Vec3, Vec3A};
 use rustc_hash::FxHashMap;
 
-use super::{Cut, Torn};
 use crate::geometry::mesh::{Bounds, Bvh, Mesh, RopeTube};
 use crate::physics::soft::order::{inverse, spatial_order};
+use crate::physics::soft::rest::{Cut, Torn};
 use crate::physics::soft::{Edge, Groups, InteriorStruts, NONE, Outline, Rest, Topology};
 
 /// Where the particles and the edges of a piece were in what it has come from.

@@ -17,9 +17,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{Mat3, Vec3};
 use rustc_hash::FxHashSet;
 
-use super::{Cut, Torn};
 use crate::physics::soft::elements::hinge::Hinge;
 use crate::physics::soft::order::inverse;
+use crate::physics::soft::rest::{Cut, Torn};
 use crate::physics::soft::topology::Link;
 use crate::physics::soft::{Edge, NONE, Outline, Rest};
 
