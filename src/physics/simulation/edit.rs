@@ -150,7 +150,9 @@ impl Simulation {
             self.bodies.solvers[place] = Solver::new(self.simd, &self.bodies[slot]);
         }
         let is_remade = now.0 != before.0;
-        if is_remade || now.2 != before.2 {
+        // The backend keeps room for nodes and for dents.
+        let is_resized = is_remade || now.2 != before.2;
+        if is_resized {
             self.backend.remove_body(slot);
             let outcome = self.backend.add_body(&self.bodies.states[place], &self.bodies.contacts[place]);
             self.fall_back_after(outcome);
@@ -159,7 +161,7 @@ impl Simulation {
         self.edit_body(slot, |body| {
             body.bounds.may_cross |= body.has_self_collision() != had_self_collision || is_recast
         });
-        if is_remade || now.2 != before.2 || is_recast || tuning.mass != mass {
+        if is_resized || is_recast || tuning.mass != mass {
             self.renew_holds(slot);
             // Forces found for one mass would throw a lighter body, or its partners, about.
             for member in self.island_of(slot).into_iter().chain([slot]) {

@@ -15,7 +15,10 @@ impl ContactSystem {
     /// The rows of a zone could not be met, so their forces are no guide to the next.
     pub(super) fn end_zoned_rows(&mut self) {
         let Self { rows, zones, zoning, .. } = self;
-        for row in rows.iter_mut().take_while(|_| !zones.is_empty()) {
+        if zones.is_empty() {
+            return;
+        }
+        for row in rows {
             let is_zoned = |point: u32| (point as usize) < zones.len() && zones[zoning.find(point) as usize].is_formed;
             if row.points.into_iter().any(is_zoned) {
                 row.response.end();

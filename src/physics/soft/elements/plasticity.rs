@@ -14,7 +14,7 @@
 //!    σ² = 6 μ² |N|² + (4/3) σb²  >  σy²
 //! ```
 //!
-//! The 4/3 gives a beam that is one cell thick its true plastic moment. All elastic parts then shrink by the share
+//! With the 4/3, pure bending alone yields at a rectangle's plastic moment. All elastic parts then shrink by the share
 //! `γ = 1 − σy / σ`. That is a step down the gradient of the energy, and short of its minimum, so it only takes energy out.
 
 use glam::Vec3;

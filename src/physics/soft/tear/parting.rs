@@ -9,6 +9,7 @@ use super::Tear;
 use super::lips::LEEWAY;
 use super::pieces::pick;
 use crate::base::wide::LANES;
+use crate::geometry::mesh::vertex_normals;
 use crate::physics::soft::{Body, BodyBounds, Held, Particle, PlasticState, Rest, Tubes, Tuning, WorldSettings};
 
 /// The share of a burst body's pressure times its volume that the gas gives to the pieces as it leaves.
@@ -76,23 +77,22 @@ impl Body {
 
     /// Blows the surface outwards at about a `speed` in m/s.
     fn blast(&mut self, speed: f32) {
-        let mut outward = vec![Vec3A::ZERO; self.live().len()];
-        for (triangle, face) in self.rest.surface.triangles.iter().zip(0..) {
-            let [a, b, c] = self.corners(face);
-            for &corner in triangle {
-                outward[corner as usize] += (b - a).cross(c - a);
-            }
-        }
-        let kicks = || outward.iter().map(|own| own.normalize_or_zero() * speed);
-        let net: Vec3A = kicks().zip(&self.rest.mass_shares).map(|(kick, share)| kick * share).sum();
+        let positions: Vec<_> = self.live().iter().map(|particle| particle.position).collect();
+        let outward = vertex_normals(&positions, &self.rest.surface.triangles);
+        let kicks = || outward.iter().map(|own| own * speed);
+        let net: Vec3 = kicks().zip(&self.rest.mass_shares).map(|(kick, share)| kick * share).sum();
         for (particle, kick) in self.particles.iter_mut().zip(kicks()).filter(|own| own.0.inverse_mass > 0.0) {
-            particle.velocity += Vec3::from(kick - net);
+            particle.velocity += kick - net;
         }
     }
 
     /// None if it is still in one.
     fn pieces(&self, world: &WorldSettings) -> Vec<Self> {
-        let (all, plastic) = (self.rest.pieces(), self.plastic_state());
+        let all = self.rest.pieces();
+        if all.len() <= 1 {
+            return Vec::new();
+        }
+        let plastic = self.plastic_state();
         let piece = |faces: &Vec<u32>| {
             let (rest, origins) = self.rest.piece(faces);
             let mut body = self.part(rest, &origins.particles);
@@ -103,7 +103,7 @@ impl Body {
             body.fit_rest(plastic.as_ref().map(|state| (state, &origins.edges[..])), world);
             body
         };
-        all.iter().filter(|_| all.len() > 1).map(piece).collect()
+        all.iter().map(piece).collect()
     }
 
     /// Of a rope that parts at some `rings`.
