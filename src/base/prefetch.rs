@@ -25,7 +25,7 @@ pub struct Prefetcher<'a> {
 
 impl<'a> Prefetcher<'a> {
     /// In each call of [`Self::advance`].
-    const LINES: usize = 4;
+    const LINES: usize = 16;
 
     pub fn new(spans: &'a [Span]) -> Self {
         Self { now: Span::default(), later: spans.iter() }

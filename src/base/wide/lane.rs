@@ -32,7 +32,7 @@ impl Record {
     }
 }
 
-/// The lanes of a block that a kernel works on at once: all sixteen for a SIMD token, or [`OneLane`].
+/// The lanes of a block that a kernel works on at once: all sixteen for a SIMD token, half of them for AVX2, or [`OneLane`].
 pub trait LaneSet: Copy {
     type Float: Float;
 
@@ -47,6 +47,13 @@ pub trait LaneSet: Copy {
     fn gather(self, records: &[Record], indices: &Lanes<u32>) -> [Self::Float; 8];
     /// Adds lane by lane, so an index may repeat.
     fn scatter_add(self, values: [Self::Float; 8], records: &mut [Record], indices: &Lanes<u32>);
+
+    /// Adds to the first vector of each record.
+    #[inline(always)]
+    fn scatter_add_first(self, [x, y, z]: [Self::Float; 3], records: &mut [Record], indices: &Lanes<u32>) {
+        let zero = self.splat(0.0);
+        self.scatter_add([x, y, z, zero, zero, zero, zero, zero], records, indices);
+    }
 }
 
 /// One `f32` for each lane of a [`LaneSet`].

@@ -4,6 +4,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, f32x16};
 use glam::Vec3;
 
+#[cfg(target_arch = "x86_64")]
+use self::avx2::{half_of, halves, joined};
 use super::lane::{self, LANES, Lanes, Record, inlined};
 use super::transpose::{unzip, zip};
 use super::vector::{Columns, Wide3};
@@ -22,6 +24,10 @@ impl<S: Simd> lane::LaneSet for S {
 
     #[inline(always)]
     fn load_records(self, records: &[Record; LANES]) -> [Wide<S>; 8] {
+        #[cfg(target_arch = "x86_64")]
+        if let Some([low, high]) = halves(self) {
+            return joined(self, [low.load_records(records), high.load_records(records)]);
+        }
         let mut rows = [Wide::splat(self, 0.0); 8];
         for (row, pair) in rows.iter_mut().zip(bytemuck::cast_slice::<_, [f32; 16]>(records)) {
             *row = Wide::load_array_ref(self, pair);
@@ -31,6 +37,11 @@ impl<S: Simd> lane::LaneSet for S {
 
     #[inline(always)]
     fn store_records(self, values: [Wide<S>; 8], records: &mut [Record; LANES]) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some([low, high]) = halves(self) {
+            low.store_records(half_of(low, &values), records);
+            return high.store_records(half_of(high, &values), records);
+        }
         for (row, pair) in zip(values).iter().zip(bytemuck::cast_slice_mut::<_, [f32; 16]>(records)) {
             row.store_array(pair);
         }
@@ -39,6 +50,10 @@ impl<S: Simd> lane::LaneSet for S {
     /// Loading whole records and transposing them is faster than the processor's own gather.
     #[inline(always)]
     fn gather(self, records: &[Record], indices: &Lanes<u32>) -> [Wide<S>; 8] {
+        #[cfg(target_arch = "x86_64")]
+        if let Some([low, high]) = halves(self) {
+            return joined(self, [low.gather(records, indices), high.gather(records, indices)]);
+        }
         let mut rows = [Wide::splat(self, 0.0); 8];
         for (row, &[a, b]) in rows.iter_mut().zip(indices.0.as_chunks().0) {
             let low = f32x8::load_array_ref(self, &records[a as usize].0);
@@ -49,6 +64,11 @@ impl<S: Simd> lane::LaneSet for S {
 
     #[inline(always)]
     fn scatter_add(self, values: [Wide<S>; 8], records: &mut [Record], indices: &Lanes<u32>) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some([low, high]) = halves(self) {
+            low.scatter_add(half_of(low, &values), records, indices);
+            return high.scatter_add(half_of(high, &values), records, indices);
+        }
         for (row, &[a, b]) in zip(values).iter().zip(indices.0.as_chunks().0) {
             let (low, high) = self.split_f32x16(*row);
             accumulate(&mut records[a as usize], low);
@@ -57,28 +77,74 @@ impl<S: Simd> lane::LaneSet for S {
     }
 }
 
+/// With AVX2, records are transposed by halves of a block, since the portable shuffles are slow there.
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use fearless_simd::prelude::*;
+    use fearless_simd::{Avx2, Level, f32x8};
+
+    use super::Wide;
+    use crate::base::wide::half::HalfBlock;
+    use crate::base::wide::lane::{LaneSet, Lanes};
+
+    #[inline(always)]
+    pub fn halves<S: Simd>(simd: S) -> Option<[HalfBlock; 2]> {
+        let Level::Avx2(simd) = simd.level() else { return None };
+        Some([HalfBlock { simd, is_upper: false }, HalfBlock { simd, is_upper: true }])
+    }
+
+    #[inline(always)]
+    pub fn joined<S: Simd>(simd: S, [low, high]: [[f32x8<Avx2>; 8]; 2]) -> [Wide<S>; 8] {
+        let mut whole = [Wide::splat(simd, 0.0); 8];
+        for (at, whole) in whole.iter_mut().enumerate() {
+            *whole = Wide::load_array(simd, low[at].combine(high[at]).to_array());
+        }
+        whole
+    }
+
+    #[inline(always)]
+    pub fn half_of<S: Simd>(lanes: HalfBlock, whole: &[Wide<S>; 8]) -> [f32x8<Avx2>; 8] {
+        let mut half = [lanes.splat(0.0); 8];
+        for (half, whole) in half.iter_mut().zip(whole) {
+            *half = lanes.load(&Lanes(whole.to_array()));
+        }
+        half
+    }
+}
+
 #[inline(always)]
 fn accumulate<S: Simd>(record: &mut Record, more: f32x8<S>) {
     (f32x8::load_array_ref(more.simd, &record.0) + more).store_array(&mut record.0);
 }
 
-impl<S: Simd> lane::Float for Wide<S> {
-    inlined! {
-        fn mul_add(self, factor: Self, more: Self) -> Self { SimdFloat::mul_add(self, factor, more) }
-        fn mul_sub(self, factor: Self, less: Self) -> Self { SimdFloat::mul_sub(self, factor, less) }
-        fn min(self, other: Self) -> Self { self.simd.min_f32x16(self, other) }
-        fn max(self, other: Self) -> Self { self.simd.max_f32x16(self, other) }
-        fn abs(self) -> Self { self.simd.abs_f32x16(self) }
-        fn sqrt(self) -> Self { self.simd.sqrt_f32x16(self) }
-        fn copysign(self, sign: Self) -> Self { self.simd.copysign_f32x16(self, sign) }
-        fn if_above(self, other: Self, then: Self, otherwise: Self) -> Self {
-            self.simd_gt(other).select(then, otherwise)
-        }
-        fn any_positive(self) -> bool { self.simd_gt(0.0).any_true() }
-        fn reduce_sum(self) -> f32 { self.simd.reduce_sum_f32x16(self) }
-        fn reduce_max(self) -> f32 { self.simd.reduce_max_f32x16(self) }
-    }
+/// Sets records to zero. `fill` would call `memset`, which takes several times as long for a few kilobytes on some processors.
+pub fn clear<T: Copy + Default>(records: &mut [T]) {
+    let zero = std::hint::black_box(T::default());
+    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => for record in records { *record = zero });
 }
+
+macro_rules! impl_float {
+    ($($vector:ident),*) => { $(
+        impl<S: Simd> lane::Float for $vector<S> {
+            inlined! {
+                fn mul_add(self, factor: Self, more: Self) -> Self { SimdFloat::mul_add(self, factor, more) }
+                fn mul_sub(self, factor: Self, less: Self) -> Self { SimdFloat::mul_sub(self, factor, less) }
+                fn min(self, other: Self) -> Self { SimdBase::min(self, other) }
+                fn max(self, other: Self) -> Self { SimdBase::max(self, other) }
+                fn abs(self) -> Self { SimdBase::abs(self) }
+                fn sqrt(self) -> Self { SimdFloat::sqrt(self) }
+                fn copysign(self, sign: Self) -> Self { SimdFloat::copysign(self, sign) }
+                fn if_above(self, other: Self, then: Self, otherwise: Self) -> Self {
+                    self.simd_gt(other).select(then, otherwise)
+                }
+                fn any_positive(self) -> bool { self.simd_gt(0.0).any_true() }
+                fn reduce_sum(self) -> f32 { SimdBase::reduce_sum(self) }
+                fn reduce_max(self) -> f32 { SimdBase::reduce_max(self) }
+            }
+        }
+    )* };
+}
+impl_float!(f32x8, f32x16);
 
 impl<S: Simd> Wide3<S> {
     #[inline(always)]

@@ -239,7 +239,6 @@ impl Schedule<'_> {
     fn integrate(&self, body: &mut Body, solver: &mut Solver, index: u32) {
         if !body.is_carried() {
             solver.substep(body, index as f32 * self.h, self.h);
-            body.clear_loads();
         }
     }
 

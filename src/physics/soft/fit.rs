@@ -82,17 +82,23 @@ impl RigidFit {
     /// `orientation` is a guess, such as the last result, and is improved in place.
     pub fn new(moments: &Moments, orientation: &mut DQuat) -> Self {
         let center = moments.position / moments.mass;
+        *orientation = nearest_rotation(&(moments.against_rest - outer(center, moments.rest)), *orientation);
+        let rotation = DMat3::from_quat(*orientation);
+        let offset = (rotation * moments.rest / -moments.mass).as_vec3();
+        Self { rotation: rotation.as_mat3(), offset, ..Self::of_motion(moments) }
+    }
+
+    /// Without its `rotation` and `offset`, and so without the moments of the rest positions.
+    pub fn of_motion(moments: &Moments) -> Self {
+        let center = moments.position / moments.mass;
         let spread = moments.second - outer(moments.position, center);
         // The small surplus keeps the inertia invertible when a body is crushed to a line.
         let inertia = DMat3::from_diagonal(DVec3::splat(trace(&spread) * (1.0 + 1e-9) + 1e-30)) - spread;
-        *orientation = nearest_rotation(&(moments.against_rest - outer(center, moments.rest)), *orientation);
-        let rotation = DMat3::from_quat(*orientation);
         Self {
             center: center.as_vec3(),
-            rotation: rotation.as_mat3(),
-            offset: (rotation * moments.rest / -moments.mass).as_vec3(),
             velocity: (moments.velocity / moments.mass).as_vec3(),
             spin: solve(&inertia, moments.spin_momentum()).as_vec3(),
+            ..Self::default()
         }
     }
 

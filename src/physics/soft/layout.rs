@@ -14,7 +14,7 @@ use super::elements::shape_memory::ShapeMemoryLanes;
 use super::elements::strut::StrutLanes;
 use super::order::{MAX_PATCH, patch_len};
 use super::topology::{Groups, NONE, Topology};
-use crate::base::wide::{LANES, Lanes};
+use crate::base::wide::{LANES, LaneSet, Lanes};
 use crate::geometry::mesh::lattice::{Cell, Lattice};
 
 /// One edge for each lane. A lane whose fan has ended has zero weights.
@@ -47,6 +47,7 @@ pub struct Patch {
     pub fullness_scales: Vec<Lanes>,
     pub spokes: Vec<Spokes>,
     pub cells: Vec<CellLanes>,
+    pub cell_count: usize,
     /// The edge or the cell in each lane of `spokes` or of `cells`; [`NONE`] in an idle one.
     pub elements: Vec<Lanes<u32>>,
     /// How many particles of other patches its elements reach. Their slots follow the patch's own.
@@ -158,6 +159,12 @@ impl Layout {
 }
 
 impl Patch {
+    /// The blocks that have a cell in any of these `lanes`.
+    #[inline(always)]
+    pub fn cells_in(&self, lanes: impl LaneSet) -> &[CellLanes] {
+        &self.cells[..self.cell_count.saturating_sub(lanes.first()).div_ceil(LANES)]
+    }
+
     fn fans(&self) -> Vec<FanEdges> {
         let (mut fans, mut row) = (Vec::new(), 0);
         for (block, lengths) in self.fan_lengths.iter().enumerate() {
@@ -186,6 +193,7 @@ impl Patch {
             }
         }
         self.cells.push(block);
+        self.cell_count += cells.len();
         self.elements.push(Lanes(std::array::from_fn(|lane| cells.get(lane).map_or(NONE, |own| own.1))));
     }
 

@@ -8,7 +8,7 @@ use super::grid::{Grid, clusters};
 use super::kernel::{self, Block, Slot};
 use super::law::{CORE, CROWD, Law, WallSpring};
 use super::walls::{Nearby, Probe, Touch, Walls};
-use crate::base::wide::{LANES, Lanes, OneLane, Record};
+use crate::base::wide::{LANES, Lanes, Record, for_lanes};
 use crate::geometry::mesh::Bounds;
 use crate::physics::sand::device::Ball;
 
@@ -183,24 +183,10 @@ impl Chunk {
         }
         let all: &[Record] = bytemuck::cast_slice(all);
         let records = all[first..].as_chunks().0.iter().zip(bytemuck::cast_slice_mut(next).as_chunks_mut().0);
-        let (blocks, slots) = (self.blocks.iter_mut().zip(records), &mut self.slots);
-        match level {
-            Some(level) => dispatch!(level, simd => {
-                for (block, (own, next)) in blocks {
-                    let slots = &mut slots[block.slots[0] as usize..block.slots[1] as usize];
-                    kernel::advance(simd, (law, h), (all, own, next), block, slots);
-                    block.impulses = Default::default();
-                }
-            }),
-            None => {
-                for (block, (own, next)) in blocks {
-                    let slots = &mut slots[block.slots[0] as usize..block.slots[1] as usize];
-                    for lane in 0..LANES {
-                        kernel::advance(OneLane(lane), (law, h), (all, own, next), block, slots);
-                    }
-                    block.impulses = Default::default();
-                }
-            }
+        for (block, (own, next)) in self.blocks.iter_mut().zip(records) {
+            let slots = &mut self.slots[block.slots[0] as usize..block.slots[1] as usize];
+            for_lanes!(level, LANES, lanes => kernel::advance(lanes, (law, h), (all, own, next), block, slots));
+            block.impulses = Default::default();
         }
         for plane in &self.planes {
             let (ball, normal) = (&mut next[plane.grain as usize], plane.spring.normal);

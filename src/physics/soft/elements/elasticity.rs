@@ -34,7 +34,7 @@ use super::derivatives::Derivatives;
 use super::element::{Element, ModeBound, Pose, Ramp, Spring};
 use super::fan::Corners;
 use crate::base::prefetch::Prefetcher;
-use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3};
+use crate::base::wide::{Float, LaneSet, Lanes, Record, Wide3};
 use crate::geometry::mesh::lattice::{Cell, corner_offset, corner_sign};
 use crate::physics::soft::fit::nearest_rotation;
 use crate::physics::soft::spectrum::Spectrum;
@@ -49,8 +49,10 @@ pub(crate) const FOLDED: f32 = 0.03;
 pub(crate) const FOLDING: f32 = 4.0;
 /// That adds about so many times `FOLDING (λ + 2μ) w` to its modulus.
 pub(crate) const FOLD_STIFFENING: f32 = 2.0;
-/// Steps of Newton's method for the sum of F's singular values. They reach f32's precision short of inversion.
+/// The most steps of Newton's method for the sum of F's singular values. They reach f32's precision short of inversion.
 pub(crate) const NEWTON_STEPS: usize = 3;
+/// It converges quadratically, so after a step this small the next would be lost in rounding.
+const CONVERGED: f32 = 3e-4;
 /// A floor under a denominator that vanishes where a cell has no nearest rotation.
 pub(crate) const DEGENERATE: f32 = 1e-5;
 /// Substeps are chosen as if λ were at least so many times μ, as for ν = 0.4. The cage's ties are as stiff as the substep
@@ -153,12 +155,24 @@ impl CellLanes {
         (self.volume.0[lane], self.warping.0[lane]) = (shape.volume, shape.warping);
     }
 
+    /// The coordinates of the corners' positions, and of their velocities.
+    #[inline(always)]
+    pub(super) fn gather<S: LaneSet>(&self, lanes: S, nodes: &[Record], to: &mut [[ByCorner<S>; 3]; 2]) {
+        let [[x, y, z], [u, v, w]] = to;
+        for (at, corners) in self.corners.iter().enumerate() {
+            [x[at], y[at], z[at], _, u[at], v[at], w[at], _] = lanes.gather(nodes, &corners.particles);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn frame<S: LaneSet>(&self, lanes: S) -> Frame<S> {
         let (sides, centroid) = (Wide3::load(lanes, &self.inverse_sides), Wide3::load(lanes, &self.centroid));
         Frame { inverse_sides: [sides.x, sides.y, sides.z], centroid: [centroid.x, centroid.y, centroid.z] }
     }
 }
+
+/// One number at each corner of a cell.
+pub(super) type ByCorner<S> = [<S as LaneSet>::Float; 8];
 
 /// The two axes that follow one.
 pub(super) const fn others(k: usize) -> [usize; 2] {
@@ -171,10 +185,23 @@ pub(super) struct Frame<S: LaneSet> {
     centroid: [S::Float; 3],
 }
 
+/// Both passes take one coordinate at a time, whose eight values fit in the registers.
 impl<S: LaneSet> Frame<S> {
-    /// From the values at the corners.
+    /// From each coordinate's values at the corners.
     #[inline(always)]
-    pub fn differentiate(&self, mut at: [Wide3<S>; 8]) -> Derivatives<S> {
+    pub fn differentiate(&self, [x, y, z]: &[ByCorner<S>; 3]) -> Derivatives<S> {
+        Derivatives::from_coordinates([self.slopes(*x), self.slopes(*y), self.slopes(*z)])
+    }
+
+    /// The transpose of [`Self::differentiate`], negated: each coordinate of the force on each corner.
+    #[inline(always)]
+    fn forces(&self, lanes: S, gradient: &Derivatives<S>) -> [ByCorner<S>; 3] {
+        let [x, y, z] = gradient.coordinates();
+        [self.spread(lanes, x), self.spread(lanes, y), self.spread(lanes, z)]
+    }
+
+    #[inline(always)]
+    fn slopes(&self, mut at: ByCorner<S>) -> [S::Float; 7] {
         // Along each axis in turn, a pair of values becomes the value at the centroid and the difference.
         for axis in 0..3 {
             for near in 0..8 {
@@ -186,27 +213,13 @@ impl<S: LaneSet> Frame<S> {
             }
         }
         let [x, y, z] = self.inverse_sides;
-        Derivatives {
-            first: [at[1] * x, at[2] * y, at[4] * z],
-            second: [at[6] * (y * z), at[5] * (z * x), at[3] * (x * y)],
-            third: at[7],
-        }
+        [at[1] * x, at[2] * y, at[4] * z, at[6] * (y * z), at[5] * (z * x), at[3] * (x * y), at[7]]
     }
 
-    /// The transpose of [`Self::differentiate`], negated: the force on each corner.
     #[inline(always)]
-    fn forces(&self, lanes: S, Derivatives { first, second, third }: &Derivatives<S>) -> [Wide3<S>; 8] {
-        let ([x, y, z], zero) = (self.inverse_sides, Wide3::splat(lanes, Vec3::ZERO));
-        let mut at = [
-            zero,
-            first[0] * -x,
-            first[1] * -y,
-            second[2] * -(x * y),
-            first[2] * -z,
-            second[1] * -(z * x),
-            second[0] * -(y * z),
-            zero - *third,
-        ];
+    fn spread(&self, lanes: S, [fx, fy, fz, qx, qy, qz, third]: [S::Float; 7]) -> ByCorner<S> {
+        let [x, y, z] = self.inverse_sides;
+        let mut at = [lanes.splat(0.0), fx * -x, fy * -y, qz * -(x * y), fz * -z, qy * -(z * x), qx * -(y * z), -third];
         for axis in 0..3 {
             for near in 0..8 {
                 if near >> axis & 1 == 0 {
@@ -247,109 +260,30 @@ impl Elasticity {
         forces: &mut [Record],
         mut ahead: Prefetcher<'_>,
     ) -> f32 {
-        let (zero, mut stiffest) = (Wide3::splat(lanes, Vec3::ZERO), lanes.splat(0.0));
+        let (law, mut stiffest, mut states) = (Law::new(self), lanes.splat(0.0), [[[lanes.splat(0.0); 8]; 3]; 2]);
         for (index, cell) in cells.iter().enumerate() {
-            let (mut x, mut v) = ([zero; 8], [zero; 8]);
-            for corner in 0..8 {
-                let node = Columns::gather(lanes, nodes, &cell.corners[corner].particles);
-                (x[corner], v[corner]) = (node.first, node.second);
-                ahead.advance();
-            }
+            cell.gather(lanes, nodes, &mut states);
+            ahead.advance();
             let frame = cell.frame(lanes);
-            let (mut shape, mut rate) = (frame.differentiate(x), frame.differentiate(v));
+            let (mut shape, mut rate) = (frame.differentiate(&states[0]), frame.differentiate(&states[1]));
+            ahead.advance();
             if YIELDS {
                 let flowed = Flowed::load(lanes, &rests[index]);
                 (shape, rate) = (flowed.elastic(&shape), flowed.elastic_rate(lanes, &rests[index], &rate));
             }
-            let (mut gradient, stiffness) = self.gradient(lanes, cell, &shape, &rate);
+            let (mut gradient, stiffness) = law.gradient(lanes, cell, &shape, &rate);
             if YIELDS {
                 gradient = Flowed::load(lanes, &rests[index]).pull_back(&gradient);
             }
             stiffest = stiffest.max(stiffness);
-            for (corners, force) in cell.corners.iter().zip(&frame.forces(lanes, &gradient)) {
-                corners.add(lanes, *force, zero, forces);
-                ahead.advance();
+            ahead.advance();
+            let [x, y, z] = frame.forces(lanes, &gradient);
+            for (at, corners) in cell.corners.iter().enumerate() {
+                lanes.scatter_add_first([x[at], y[at], z[at]], forces, &corners.slots);
             }
+            ahead.advance();
         }
         stiffest.reduce_max() / self.wave_modulus()
-    }
-
-    /// Of the energy, with the viscous stresses added; and the cell's present modulus, in Pa.
-    #[inline(always)]
-    fn gradient<S: LaneSet>(
-        &self,
-        lanes: S,
-        cell: &CellLanes,
-        shape: &Derivatives<S>,
-        rate: &Derivatives<S>,
-    ) -> (Derivatives<S>, S::Float) {
-        let (&Self { mu, lambda, retardation }, nu) = (self, self.poisson_ratio());
-        let (f, q, zero, one) = (&shape.first, &shape.second, lanes.splat(0.0), lanes.splat(1.0));
-        let (volume, moments) = (cell.volume.load(lanes), Wide3::load(lanes, &cell.moments));
-        let moments = [moments.x, moments.y, moments.z];
-
-        let cofactor = [f[1].cross(f[2]), f[2].cross(f[0]), f[0].cross(f[1])];
-        let areas = [cofactor[0].dot(cofactor[0]), cofactor[1].dot(cofactor[1]), cofactor[2].dot(cofactor[2])];
-        let lengths = [f[0].dot(f[0]), f[1].dot(f[1]), f[2].dot(f[2])];
-        let (norm, det) = (lengths[0] + lengths[1] + lengths[2], f[0].dot(cofactor[0]));
-        let Polar { trace, pairs, gain } = Polar::<S>::new(lanes, norm, areas[0] + areas[1] + areas[2], det);
-
-        // A stretched cell would otherwise be damped as the square of its stretch.
-        let retardation = lanes.splat(4.0 * retardation) / (norm + one);
-        let mut bends = [[zero; 3]; 3];
-        let (mut spreads, mut folding) = ([zero; 3], zero);
-        for k in 0..3 {
-            let ([i, j], ahead) = (others(k), rate.second[k].mul_add(retardation, q[k]));
-            for along in 0..3 {
-                bends[k][along] = rate.first[along].dot(q[k]).mul_add(retardation, f[along].dot(ahead));
-            }
-            spreads[k] = (moments[i] + moments[j]) * (0.5 * mu);
-            folding = q[k].dot(q[k]).mul_add(spreads[k], folding);
-        }
-        let mut couples = [[zero; 3]; 3];
-        for (k, &moment) in moments.iter().enumerate() {
-            let ([i, j], plate) = (others(k), moment * (2.0 * mu / (1.0 - nu)));
-            couples[j][i] = bends[i][j].mul_add(lanes.splat(nu), bends[j][i]) * plate;
-            couples[i][j] = bends[j][i].mul_add(lanes.splat(nu), bends[i][j]) * plate;
-            let twist = (bends[i][i] + bends[j][j]) * (moment * mu);
-            (couples[i][i], couples[j][j]) = (couples[i][i] + twist, couples[j][j] + twist);
-        }
-
-        let crush = det.mul_add(lanes.splat(-1.0 / CRUSHED), one).max(zero).min(one);
-        let crushing = crush * (CRUSHING * self.wave_modulus());
-        let tension = (det - one).mul_sub(lanes.splat(lambda), crush * crushing);
-        // ∂E/∂F = F A + cofactor × normal + the bending's part, where A is symmetric.
-        let shear = volume.mul_add(lanes.splat(2.0 * mu), folding);
-        let (turning, viscosity) = (shear * gain, volume * retardation * mu);
-        let (identity, normal) = (shear - turning * (pairs + norm), volume.mul_sub(tension, turning * trace));
-        let mut stress = [[zero; 3]; 3];
-        for k in 0..3 {
-            let [i, j] = others(k);
-            stress[k][k] = lengths[k].mul_add(turning, f[k].dot(rate.first[k]).mul_add(viscosity * 2.0, identity));
-            stress[i][j] =
-                f[i].dot(f[j]).mul_add(turning, (f[i].dot(rate.first[j]) + f[j].dot(rate.first[i])) * viscosity);
-            stress[j][i] = stress[i][j];
-        }
-        let strain = trace.mul_add(lanes.splat(-2.0), norm + lanes.splat(3.0));
-        let wedge = folding * mu.recip() / volume.max(lanes.splat(f32::MIN_POSITIVE));
-        let folded = (wedge - lanes.splat(FOLDED)).max(zero);
-        let unfolding = folded.mul_add(lanes.splat(2.0 * FOLDING * self.wave_modulus() / mu), strain);
-        let mut gradient = Derivatives { third: shape.third * (cell.warping.load(lanes) * mu), ..*shape };
-        for k in 0..3 {
-            let (mut first, mut second) = (cofactor[k] * normal, q[k] * (unfolding * spreads[k]));
-            for i in 0..3 {
-                first = f[i].mul_add(stress[i][k], q[i].mul_add(couples[i][k], first));
-                second = f[i].mul_add(couples[k][i], second);
-            }
-            (gradient.first[k], gradient.second[k]) = (first, second);
-        }
-
-        let bulk = crushing.mul_add(lanes.splat(2.0 / CRUSHED), lanes.splat(lambda));
-        let of_shear = norm.mul_add(lanes.splat(2.0 * mu / 9.0), lanes.splat(4.0 * mu / 3.0));
-        let modulus =
-            bulk.mul_add(areas[0].max(areas[1]).max(areas[2]), (tension * trace).abs() * (1.0 / 6.0) + of_shear);
-        let of_fold = folded.if_above(zero, wedge, zero) * (FOLD_STIFFENING * FOLDING * self.wave_modulus());
-        (gradient, modulus + of_fold)
     }
 
     /// The energy of one cell, in J.
@@ -384,6 +318,104 @@ impl Elasticity {
     }
 }
 
+/// A material, and what follows from it by division.
+struct Law {
+    material: Elasticity,
+    nu: f32,
+    /// λ + 2μ and 2μ / (1 − ν), in Pa; and 1 / μ.
+    wave_modulus: f32,
+    plate_modulus: f32,
+    compliance: f32,
+}
+
+impl Law {
+    /// Inlined, its divisions would be repeated for every cell to spare registers.
+    #[inline(never)]
+    fn new(&material: &Elasticity) -> Self {
+        let (mu, nu, wave_modulus) = (material.mu, material.poisson_ratio(), material.wave_modulus());
+        Self { material, nu, wave_modulus, plate_modulus: 2.0 * mu / (1.0 - nu), compliance: mu.recip() }
+    }
+
+    /// Of the energy, with the viscous stresses added; and the cell's present modulus, in Pa.
+    #[inline(always)]
+    fn gradient<S: LaneSet>(
+        &self,
+        lanes: S,
+        cell: &CellLanes,
+        shape: &Derivatives<S>,
+        rate: &Derivatives<S>,
+    ) -> (Derivatives<S>, S::Float) {
+        let &Self { material: Elasticity { mu, lambda, retardation }, nu, wave_modulus, plate_modulus, compliance } =
+            self;
+        let (f, q, zero, one) = (&shape.first, &shape.second, lanes.splat(0.0), lanes.splat(1.0));
+        let (volume, moments) = (cell.volume.load(lanes), Wide3::load(lanes, &cell.moments));
+        let moments = [moments.x, moments.y, moments.z];
+
+        let cofactor = [f[1].cross(f[2]), f[2].cross(f[0]), f[0].cross(f[1])];
+        let areas = [cofactor[0].dot(cofactor[0]), cofactor[1].dot(cofactor[1]), cofactor[2].dot(cofactor[2])];
+        let lengths = [f[0].dot(f[0]), f[1].dot(f[1]), f[2].dot(f[2])];
+        let (norm, det) = (lengths[0] + lengths[1] + lengths[2], f[0].dot(cofactor[0]));
+        let Polar { trace, pairs, gain } = Polar::<S>::new(lanes, norm, areas[0] + areas[1] + areas[2], det);
+
+        // A stretched cell would otherwise be damped as the square of its stretch.
+        let retardation = lanes.splat(4.0 * retardation) / (norm + one);
+        let mut bends = [[zero; 3]; 3];
+        let (mut spreads, mut folding) = ([zero; 3], zero);
+        for k in 0..3 {
+            let ([i, j], ahead) = (others(k), rate.second[k].mul_add(retardation, q[k]));
+            for along in 0..3 {
+                bends[k][along] = rate.first[along].dot(q[k]).mul_add(retardation, f[along].dot(ahead));
+            }
+            spreads[k] = (moments[i] + moments[j]) * (0.5 * mu);
+            folding = q[k].dot(q[k]).mul_add(spreads[k], folding);
+        }
+        let mut couples = [[zero; 3]; 3];
+        for (k, &moment) in moments.iter().enumerate() {
+            let ([i, j], plate) = (others(k), moment * plate_modulus);
+            couples[j][i] = bends[i][j].mul_add(lanes.splat(nu), bends[j][i]) * plate;
+            couples[i][j] = bends[j][i].mul_add(lanes.splat(nu), bends[i][j]) * plate;
+            let twist = (bends[i][i] + bends[j][j]) * (moment * mu);
+            (couples[i][i], couples[j][j]) = (couples[i][i] + twist, couples[j][j] + twist);
+        }
+
+        let crush = det.mul_add(lanes.splat(-1.0 / CRUSHED), one).max(zero).min(one);
+        let crushing = crush * (CRUSHING * wave_modulus);
+        let tension = (det - one).mul_sub(lanes.splat(lambda), crush * crushing);
+        // ∂E/∂F = F A + cofactor × normal + the bending's part, where A is symmetric.
+        let shear = volume.mul_add(lanes.splat(2.0 * mu), folding);
+        let (turning, viscosity) = (shear * gain, volume * retardation * mu);
+        let (identity, normal) = (shear - turning * (pairs + norm), volume.mul_sub(tension, turning * trace));
+        let mut stress = [[zero; 3]; 3];
+        for k in 0..3 {
+            let [i, j] = others(k);
+            stress[k][k] = lengths[k].mul_add(turning, f[k].dot(rate.first[k]).mul_add(viscosity * 2.0, identity));
+            stress[i][j] =
+                f[i].dot(f[j]).mul_add(turning, (f[i].dot(rate.first[j]) + f[j].dot(rate.first[i])) * viscosity);
+            stress[j][i] = stress[i][j];
+        }
+        let strain = trace.mul_add(lanes.splat(-2.0), norm + lanes.splat(3.0));
+        let wedge = folding * compliance / volume.max(lanes.splat(f32::MIN_POSITIVE));
+        let folded = (wedge - lanes.splat(FOLDED)).max(zero);
+        let unfolding = folded.mul_add(lanes.splat(2.0 * FOLDING * wave_modulus * compliance), strain);
+        let mut gradient = Derivatives { third: shape.third * (cell.warping.load(lanes) * mu), ..*shape };
+        for k in 0..3 {
+            let (mut first, mut second) = (cofactor[k] * normal, q[k] * (unfolding * spreads[k]));
+            for i in 0..3 {
+                first = f[i].mul_add(stress[i][k], q[i].mul_add(couples[i][k], first));
+                second = f[i].mul_add(couples[k][i], second);
+            }
+            (gradient.first[k], gradient.second[k]) = (first, second);
+        }
+
+        let bulk = crushing.mul_add(lanes.splat(2.0 / CRUSHED), lanes.splat(lambda));
+        let of_shear = norm.mul_add(lanes.splat(2.0 / 9.0 * mu), lanes.splat(4.0 / 3.0 * mu));
+        let modulus =
+            bulk.mul_add(areas[0].max(areas[1]).max(areas[2]), (tension * trace).abs() * (1.0 / 6.0) + of_shear);
+        let of_fold = folded.if_above(zero, wedge, zero) * (FOLD_STIFFENING * FOLDING * wave_modulus);
+        (gradient, modulus + of_fold)
+    }
+}
+
 fn rotation_of(f: &DMat3) -> DMat3 {
     let (x, z) = (f.x_axis.normalize_or(DVec3::X), f.x_axis.cross(f.y_axis).normalize_or_zero());
     let guess = if z == DVec3::ZERO { DQuat::IDENTITY } else { DQuat::from_rotation_axes(x, z.cross(x), z) };
@@ -409,8 +441,12 @@ impl<S: LaneSet> Polar<S> {
         let mut pairs = trace.mul_sub(trace, norm) * 0.5;
         for _ in 0..NEWTON_STEPS {
             let excess = pairs.mul_sub(pairs, (det * 2.0).mul_add(trace, areas));
-            trace = trace - excess * 0.5 / trace.mul_sub(pairs, det).max(floor);
+            let change = excess * 0.5 / trace.mul_sub(pairs, det).max(floor);
+            trace = trace - change;
             pairs = trace.mul_sub(trace, norm) * 0.5;
+            if !(change.abs() - lanes.splat(CONVERGED)).any_positive() {
+                break;
+            }
         }
         Self { trace, pairs, gain: lanes.splat(1.0) / trace.mul_sub(pairs, det).max(floor) }
     }

@@ -22,7 +22,7 @@ use glam::Vec3;
 use super::cell_rest::{CellRest, CellRestLanes, Flowed, times};
 use super::derivatives::Derivatives;
 use super::elasticity::{CellLanes, Elasticity, Polar, others};
-use crate::base::wide::{Columns, Float, LaneSet, Record, Wide3};
+use crate::base::wide::{Float, LaneSet, Record, Wide3};
 
 /// A cell flows no further than to this `|G|² + |G⁻¹|²`, which it has when it is pressed to a fifth of its height or drawn
 /// out to five times its length. Beyond, it is elastic: a thinner cell would need ever more substeps.
@@ -83,14 +83,12 @@ pub(crate) fn flow<S: LaneSet>(
     nodes: &[Record],
 ) -> f32 {
     let (zero, one, nu) = (lanes.splat(0.0), lanes.splat(1.0), material.poisson_ratio());
-    let mut thinnest = one;
+    let (mut thinnest, mut states) = (one, [[[zero; 8]; 3]; 2]);
     for (cell, rest) in cells.iter().zip(rests) {
-        let mut x = [Wide3::splat(lanes, Vec3::ZERO); 8];
-        for (at, corners) in x.iter_mut().zip(&cell.corners) {
-            *at = Columns::gather(lanes, nodes, &corners.particles).first;
-        }
+        cell.gather(lanes, nodes, &mut states);
         let old = Flowed::load(lanes, rest);
-        let elastic @ Derivatives { first: f, second: q, third } = old.elastic(&cell.frame(lanes).differentiate(x));
+        let elastic @ Derivatives { first: f, second: q, third } =
+            old.elastic(&cell.frame(lanes).differentiate(&states[0]));
         let (c, cofactor) = (gram(&f), cofactors(&f));
         let (norm, det) = (c[0].x + c[1].y + c[2].z, f[0].dot(cofactor[0]));
         // Ue = Rᵀ Fe = gain ((pairs + |F|²) C − C² + a multiple of I), and the deviator loses that last term.

@@ -67,18 +67,28 @@ impl ShapeMemory {
         x: Wide3<S>,
         v: Wide3<S>,
     ) -> Wide3<S> {
-        let (q, arm) = (Wide3::load(lanes, &rest.position), x - Wide3::splat(lanes, fit.center));
-        let goal = Wide3::splat(lanes, fit.rotation.x_axis).mul_add(q.x, Wide3::splat(lanes, fit.offset));
-        let goal = Wide3::splat(lanes, fit.rotation.y_axis).mul_add(q.y, goal);
-        let goal = Wide3::splat(lanes, fit.rotation.z_axis).mul_add(q.z, goal);
+        let arm = x - Wide3::splat(lanes, fit.center);
         let lag = (Wide3::splat(lanes, fit.velocity) - v) + Wide3::splat(lanes, fit.spin).cross(arm);
-        let (stiffness, damping) = (lanes.splat(self.spring.stiffness), lanes.splat(self.spring.damping));
-        (goal - arm).mul_add(stiffness, lag * damping) * rest.firmness.load(lanes).max(lanes.splat(self.least_firmness))
+        let mut pull = lag * lanes.splat(self.spring.damping);
+        if self.spring.stiffness != 0.0 {
+            let q = Wide3::load(lanes, &rest.position);
+            let goal = Wide3::splat(lanes, fit.rotation.x_axis).mul_add(q.x, Wide3::splat(lanes, fit.offset));
+            let goal = Wide3::splat(lanes, fit.rotation.y_axis).mul_add(q.y, goal);
+            let goal = Wide3::splat(lanes, fit.rotation.z_axis).mul_add(q.z, goal);
+            pull = (goal - arm).mul_add(lanes.splat(self.spring.stiffness), pull);
+        }
+        pull * rest.firmness.load(lanes).max(lanes.splat(self.least_firmness))
     }
 
-    /// These particles' part of the sums from which the rigid fit is found.
+    /// These particles' part of the sums from which the rigid fit is found. Those of the rest positions are left at zero
+    /// unless it `TURNS`.
     #[inline(always)]
-    pub fn moments<S: LaneSet>(&self, lanes: S, rest: &[ShapeMemoryLanes], particles: &[Record]) -> Moments {
+    pub fn moments<S: LaneSet, const TURNS: bool>(
+        &self,
+        lanes: S,
+        rest: &[ShapeMemoryLanes],
+        particles: &[Record],
+    ) -> Moments {
         let zero = Wide3::splat(lanes, Vec3::ZERO);
         let [mut position, mut velocity, mut angular, mut squares, mut products, mut at_rest] = [zero; 6];
         let mut total = zero.x;
@@ -87,13 +97,15 @@ impl ShapeMemory {
             let Columns { first: x, second: v, .. } = Columns::load(lanes, records);
             let mass = rest.mass_share.load(lanes) * rest.firmness.load(lanes).max(lanes.splat(self.least_firmness));
             total = total + mass;
-            at_rest = Wide3::load(lanes, &rest.position).mul_add(mass, at_rest);
             let mx = x * mass;
             position = position + mx;
             velocity = v.mul_add(mass, velocity);
             angular = angular + mx.cross(v);
-            for (column, q) in against_rest.iter_mut().zip(&rest.position) {
-                *column = mx.mul_add(q.load(lanes), *column);
+            if TURNS {
+                at_rest = Wide3::load(lanes, &rest.position).mul_add(mass, at_rest);
+                for (column, q) in against_rest.iter_mut().zip(&rest.position) {
+                    *column = mx.mul_add(q.load(lanes), *column);
+                }
             }
             squares = Wide3 {
                 x: mx.x.mul_add(x.x, squares.x),

@@ -71,9 +71,10 @@ impl EmbeddedPatch {
         }
     }
 
-    /// Writes where the nodes put each particle, and how they move it. Its inverse mass then means nothing.
+    /// Reports each particle's place in the patch, and where the nodes put it and how they move it. Its inverse mass then
+    /// means nothing.
     #[inline(always)]
-    pub fn place<S: Simd>(&self, simd: S, nodes: &[Record], particles: &mut [Record]) {
+    pub fn place<S: Simd>(&self, simd: S, nodes: &[Record], mut report: impl FnMut(usize, Record)) {
         let mut members = self.members.iter();
         for (ids, count) in &self.cells {
             let mut corners = [f32x8::splat(simd, 0.0); 8];
@@ -83,9 +84,9 @@ impl EmbeddedPatch {
             for (slot, weights) in members.by_ref().take(*count as usize) {
                 let mut halves = [corners[0] * weights[0], corners[1] * weights[1]];
                 for corner in 2..8 {
-                    halves[corner % 2] += corners[corner] * weights[corner];
+                    halves[corner % 2] = corners[corner].mul_add(weights[corner], halves[corner % 2]);
                 }
-                (halves[0] + halves[1]).store_array(&mut particles[*slot as usize].0);
+                report(*slot as usize, Record((halves[0] + halves[1]).to_array()));
             }
         }
     }
@@ -99,7 +100,7 @@ impl EmbeddedPatch {
             for (slot, weights) in members.by_ref().take(*count as usize) {
                 let record = f32x8::load_array_ref(simd, &particles[*slot as usize].0);
                 for corner in 0..8 {
-                    corners[corner] += record * weights[corner];
+                    corners[corner] = record.mul_add(weights[corner], corners[corner]);
                 }
             }
             for (corner, &node) in corners.iter().zip(ids) {

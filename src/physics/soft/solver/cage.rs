@@ -1,19 +1,17 @@
 //! The exchange between a solid's cage and its nodes in a substep. [`Embedding`] explains it.
-//!
-//! Nothing here is fused or summed across lanes, so the widest instruction set gives the same result as any other.
 
 use fearless_simd::{Level, dispatch};
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
-use crate::base::wide::{LANES, Lanes, Record};
+use crate::base::wide::{LANES, Lanes, Record, clear};
 use crate::physics::soft::{Body, Embedding, Particle, Solid, add_load, for_each_load};
 
 /// Writes where the nodes put each particle.
 pub(super) fn embed(embedding: &Embedding, nodes: &[Record], particles: &mut [Record]) {
-    (&embedding.patches, particles.par_chunks_mut(embedding.patch_len))
-        .into_par_iter()
-        .for_each(|(patch, own)| dispatch!(Level::new(), simd => patch.place(simd, nodes, own)));
+    (&embedding.patches, particles.par_chunks_mut(embedding.patch_len)).into_par_iter().for_each(
+        |(patch, own)| dispatch!(Level::new(), simd => patch.place(simd, nodes, |slot, place| own[slot] = place)),
+    );
 }
 
 /// The working memory of the exchange.
@@ -23,6 +21,8 @@ pub(super) struct Exchange {
     pub loads: Vec<[Lanes; 3]>,
     /// Whether any of them may be other than zero.
     is_loaded: bool,
+    /// The particles that bear a load in this substep, and how far it stretches their ties.
+    stretches: Vec<(usize, Vec3A)>,
     /// Each particle's contact mass in this step, in kg.
     masses: Vec<f32>,
     /// Where the nodes have put the particles, before contacts.
@@ -37,6 +37,7 @@ impl Exchange {
         Self {
             loads: vec![Default::default(); solid.nodes.len() / LANES],
             is_loaded: false,
+            stretches: Vec::with_capacity(particles),
             masses: vec![0.0; particles],
             embedded: vec![Particle::default(); particles],
             borne: vec![[0.0; 2]; solid.live().len()],
@@ -61,17 +62,22 @@ impl Exchange {
     }
 
     /// Begins a substep of `h` seconds, by handing the particles' loads on to the nodes.
-    pub fn load_nodes(&mut self, body: &Body, elapsed: f32, h: f32) {
+    pub fn load_nodes(&mut self, body: &mut Body, elapsed: f32, h: f32) {
         let Some(solid) = &body.solid else { return };
         if std::mem::take(&mut self.is_loaded) {
-            self.loads.fill(Default::default());
+            clear(&mut self.loads);
         }
+        self.stretches.clear();
         for_each_load(&body.loads, |i, force| {
-            self.is_loaded = true;
+            self.stretches.push((i, force * (0.5 * h * h * body.particles[i].inverse_mass)));
             for (node, weight) in solid.rest.embedding.carriers[i].each() {
                 add_load(&mut self.loads, node, weight * force);
             }
         });
+        for in_block in self.stretches.chunk_by(|a, b| a.0 / LANES == b.0 / LANES) {
+            body.loads[in_block[0].0 / LANES] = Default::default();
+            self.is_loaded = true;
+        }
         for (node, force) in body.outside_forces(elapsed, h) {
             self.is_loaded = true;
             add_load(&mut self.loads, node, force);
@@ -82,25 +88,32 @@ impl Exchange {
     /// their ties. A tie that is stretched by more or less than that has slack, which is taken up gently.
     pub fn follow(&mut self, body: &mut Body, h: f32) {
         let most = body.rest.gentle_speed() * h;
-        let Body { solid: Some(solid), particles, loads, .. } = body else { return };
-        for (particle, own) in particles.iter_mut().zip(&self.embedded).filter(|(own, _)| own.inverse_mass > 0.0) {
-            particle.position = (particle.x() - own.x()).into();
-        }
-        let stretch = |particles: &mut [Particle], factor: f32| {
-            for_each_load(loads, |i, force| {
-                particles[i].position += Vec3::from(force * (factor * particles[i].inverse_mass))
-            });
-        };
-        stretch(particles, -0.5 * h * h);
-        embed(&solid.rest.embedding, bytemuck::cast_slice(&solid.nodes), bytemuck::cast_slice_mut(&mut self.embedded));
-        for (particle, own) in particles.iter_mut().zip(&self.embedded).filter(|(own, _)| own.inverse_mass > 0.0) {
-            let slack = particle.x();
-            *particle = Particle { inverse_mass: particle.inverse_mass, ..*own };
-            if slack.length_squared() > most * most {
-                particle.position += Vec3::from(slack * (1.0 - most / slack.length()));
+        let Body { solid: Some(Solid { rest, nodes, .. }), particles, previous, .. } = body else { return };
+        std::mem::swap(particles, previous);
+        let stretch = |particles: &mut [Particle]| {
+            for &(i, stretch) in &self.stretches {
+                particles[i].position = (particles[i].x() + stretch).into();
             }
-        }
-        stretch(particles, 0.5 * h * h);
+        };
+        stretch(&mut self.embedded);
+        let (Embedding { patches, patch_len, .. }, nodes) = (&rest.embedding, bytemuck::cast_slice(nodes));
+        let states = (
+            previous.par_chunks(*patch_len),
+            particles.par_chunks_mut(*patch_len),
+            self.embedded.par_chunks_mut(*patch_len),
+        );
+        (patches, states).into_par_iter().for_each(|(patch, (previous, particles, embedded))| {
+            dispatch!(Level::new(), simd => patch.place(simd, nodes, #[inline(always)] |slot, place| {
+                let (before, particle, place) = (&previous[slot], &mut particles[slot], bytemuck::cast(place));
+                let slack = before.x() - std::mem::replace(&mut embedded[slot], place).x();
+                *particle = if before.inverse_mass > 0.0 { place } else { *before };
+                particle.inverse_mass = before.inverse_mass;
+                if slack.length_squared() > most * most && before.inverse_mass > 0.0 {
+                    particle.position += Vec3::from(slack * (1.0 - most / slack.length()));
+                }
+            }));
+        });
+        stretch(particles);
     }
 
     /// Hands on to the nodes the impulses that contacts and pins have given since [`Self::follow`], and loads the pins.

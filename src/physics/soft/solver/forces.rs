@@ -6,13 +6,20 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::edges::edge_forces;
-use super::simd::for_lanes;
 use crate::base::prefetch::{Prefetcher, Span};
-use crate::base::wide::{LANES, Lanes, Record};
+use crate::base::wide::{LANES, Lanes, Record, clear, for_lanes};
 use crate::physics::soft::{Coefficients, Element, Import, Layout, Moments, Patch};
 
 /// A solid with no more patches than this stays in the second-level cache: each takes about 0.3 MB.
 const CACHED_PATCHES: usize = 4;
+
+/// How much of the [`RigidFit`](crate::physics::soft::RigidFit) a stage needs.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fitted {
+    Nothing,
+    Motion,
+    MotionAndPose,
+}
 
 /// What one patch has found.
 pub(super) struct PatchForces {
@@ -66,40 +73,46 @@ impl Forces {
         &mut self,
         level: Option<Level>,
         (layout, yielded): (&Layout, &[Vec<Lanes>]),
-        coefficients: &Coefficients,
+        (coefficients, fitted): (&Coefficients, Fitted),
         trial: &[Record],
     ) {
         let Coefficients { strut, hinge, volume: _, shape, elasticity, field: _, drag: _ } = *coefficients;
         let all = (&layout.patches, &mut self.patches, &mut self.halos, trial.par_chunks(layout.patch_len));
         all.into_par_iter().enumerate().for_each(|(index, (patch, found, halo, own))| {
-            // The fill and the moments run through the patch's memory in order, which brings it into the cache
+            // The clearing and the moments run through the patch's memory in order, which brings it into the cache
             // far faster than the elements' scattered reads would.
-            found.records.fill(Record::default());
+            clear(&mut found.records);
             (found.moments, found.volume, found.stiffening) = (Moments::ZERO, DVec2::ZERO, 0.0);
             let yielded = yielded.get(index).map_or(&[][..], Vec::as_slice);
-            if !shape.is_off() {
-                for_lanes!(level, patch, lanes => {
-                    found.moments = found.moments.plus(&shape.moments(lanes, &patch.rest, own));
-                });
+            match fitted {
+                Fitted::Nothing => {}
+                Fitted::Motion => for_lanes!(level, patch.lanes_used, lanes => {
+                    found.moments = found.moments.plus(&shape.moments::<_, false>(lanes, &patch.rest, own));
+                }),
+                Fitted::MotionAndPose => for_lanes!(level, patch.lanes_used, lanes => {
+                    found.moments = found.moments.plus(&shape.moments::<_, true>(lanes, &patch.rest, own));
+                }),
             }
             if coefficients.act_on_surface() && !patch.fan_lengths.is_empty() {
-                for_lanes!(level, patch, lanes => {
+                for_lanes!(level, patch.lanes_used, lanes => {
                     found.volume += edge_forces(lanes, (patch, yielded.as_chunks().0), strut, hinge, trial, &mut found.records);
                 });
             }
             if !elasticity.is_off() && !patch.cells.is_empty() {
                 let next_nodes = Span::of(trial.chunks(layout.patch_len).nth(index + 1).unwrap_or_default());
                 let spans = found.ahead.map(|[records, rest, cells]| [next_nodes, records, rest, cells]);
-                let cells = (&patch.cells[..], yielded.as_chunks().0);
+                let rests = yielded.as_chunks().0;
                 let ahead = || Prefetcher::new(spans.as_ref().map_or(&[], |spans| spans));
                 let PatchForces { records, stiffening, .. } = &mut *found;
                 // Two kernels, so that the elastic one keeps all its registers.
                 if yielded.is_empty() {
-                    for_lanes!(level, patch, lanes => {
+                    for_lanes!(level, patch.lanes_used, lanes => {
+                        let cells = (patch.cells_in(lanes), rests);
                         *stiffening = stiffening.max(elasticity.add_forces::<_, false>(lanes, cells, trial, records, ahead()));
                     });
                 } else {
-                    for_lanes!(level, patch, lanes => {
+                    for_lanes!(level, patch.lanes_used, lanes => {
+                        let cells = (patch.cells_in(lanes), rests);
                         *stiffening = stiffening.max(elasticity.add_forces::<_, true>(lanes, cells, trial, records, ahead()));
                     });
                 }

@@ -5,7 +5,7 @@ use glam::Vec3;
 use crate::base::wide::{Columns, Float, LaneSet, Lanes, Record, Wide3, indicator};
 use crate::physics::soft::elements::shape_memory::ShapeMemory;
 use crate::physics::soft::elements::volume::Volume;
-use crate::physics::soft::{Patch, RigidFit, Stage};
+use crate::physics::soft::{Element, Patch, RigidFit, Stage};
 
 /// Sixteen particles in the course of a substep.
 #[derive(Clone, Copy, Default)]
@@ -48,7 +48,7 @@ pub(super) struct StageInputs {
 pub(super) struct StageOutput {
     /// The patch's part of the net acceleration that rounding left in the shape memory, in m/s².
     pub leak: Vec3,
-    /// The square of the largest change to a trial velocity.
+    /// The square of the largest change to a trial velocity, if this is the last stage.
     pub correction: f32,
 }
 
@@ -58,21 +58,13 @@ impl StageOutput {
     }
 }
 
-impl Block {
-    #[inline(always)]
-    fn begin<S: LaneSet>(&mut self, lanes: S, state: &Columns<S>) {
-        let zero = Wide3::splat(lanes, Vec3::ZERO);
-        self.start.store(lanes, state.first, state.second);
-        self.sum.store(lanes, zero, zero);
-    }
-}
-
 /// Begins a substep whose first trial state lies `lead` seconds of drift ahead.
 #[inline(always)]
 pub(super) fn drift<S: LaneSet>(lanes: S, blocks: &mut [Block], particles: &mut [Record], lead: f32) {
     for (block, records) in blocks.iter_mut().zip(particles.as_chunks_mut().0) {
-        let state = Columns::load(lanes, records);
-        block.begin(lanes, &state);
+        let (state, zero) = (Columns::load(lanes, records), Wide3::splat(lanes, Vec3::ZERO));
+        block.start.store(lanes, state.first, state.second);
+        block.sum.store(lanes, zero, zero);
         Columns { first: state.second.mul_add(lanes.splat(lead), state.first), ..state }.store(lanes, records);
     }
 }
@@ -89,34 +81,37 @@ pub(super) fn stage<S: LaneSet>(
     particles: &mut [Record],
 ) -> StageOutput {
     let StageInputs { stage, begins, pressure, shape, fit, field, drag } = inputs;
-    let (mut leak, mut correction) = (Wide3::splat(lanes, Vec3::ZERO), lanes.splat(0.0));
+    let zero = Wide3::splat(lanes, Vec3::ZERO);
+    let (mut leak, mut correction) = (zero, zero.x);
     let sources = patch.rest.iter().zip(loads).zip(forces.as_chunks().0);
     for ((block, records), ((rest, load), found)) in blocks.iter_mut().zip(particles.as_chunks_mut().0).zip(sources) {
-        let Columns { first: force, second: gradient, .. } = Columns::load(lanes, found);
-        let load = Wide3::load(lanes, load);
         let trial @ Columns { first: x, extra: inverse_mass, second: v } = Columns::load(lanes, records);
-        if *begins {
-            block.begin(lanes, &trial);
+        let mut force = Columns::load(lanes, found).first + Wide3::load(lanes, load);
+        if *pressure != 0.0 {
+            force = Volume::add_force(lanes, *pressure, Columns::load(lanes, found).second, force);
         }
-
-        let pull = shape.acceleration(lanes, rest, fit, x, v);
-        leak = pull.mul_add(rest.mass_share.load(lanes), leak);
-        let per_mass = pull + v.mul_add(lanes.splat(-drag), Wide3::splat(lanes, *field));
-        let force = Volume::add_force(lanes, *pressure, gradient, force + load);
+        let mut per_mass = v.mul_add(lanes.splat(-drag), Wide3::splat(lanes, *field));
+        if !shape.is_off() {
+            let pull = shape.acceleration(lanes, rest, fit, x, v);
+            (leak, per_mass) = (pull.mul_add(rest.mass_share.load(lanes), leak), per_mass + pull);
+        }
         let a = force.mul_add(inverse_mass, per_mass * indicator(lanes, inverse_mass));
 
-        let dx = a.mul_add(lanes.splat(stage.sum[1]), Wide3::load(lanes, &block.sum.x));
-        let dx = v.mul_add(lanes.splat(stage.sum[0]), dx);
-        let dv = a.mul_add(lanes.splat(stage.sum[2]), Wide3::load(lanes, &block.sum.v));
-        let (dx, dv) = match stage.next {
-            Some(next) => {
-                block.sum.store(lanes, dx, dv);
-                (v.mul_add(lanes.splat(next[0]), a * lanes.splat(next[1])), a * lanes.splat(next[2]))
-            }
-            None => (dx, dv),
-        };
+        let [mut dx, mut dv] = [zero; 2];
+        match begins {
+            true => block.start.store(lanes, trial.first, trial.second),
+            false => [dx, dv] = [Wide3::load(lanes, &block.sum.x), Wide3::load(lanes, &block.sum.v)],
+        }
+        dx = v.mul_add(lanes.splat(stage.sum[0]), a.mul_add(lanes.splat(stage.sum[1]), dx));
+        dv = a.mul_add(lanes.splat(stage.sum[2]), dv);
+        if let Some(next) = stage.next {
+            block.sum.store(lanes, dx, dv);
+            (dx, dv) = (v.mul_add(lanes.splat(next[0]), a * lanes.splat(next[1])), a * lanes.splat(next[2]));
+        }
         let (tried, x, v) = (v, Wide3::load(lanes, &block.start.x) + dx, Wide3::load(lanes, &block.start.v) + dv);
-        correction = correction.max((v - tried).dot(v - tried));
+        if stage.next.is_none() {
+            correction = correction.max((v - tried).dot(v - tried));
+        }
         Columns { first: x, extra: inverse_mass, second: v }.store(lanes, records);
     }
     StageOutput { leak: leak.sum().as_vec3(), correction: correction.reduce_max() }

@@ -2,21 +2,6 @@
 
 use fearless_simd::Level;
 
-/// Runs a kernel on a patch: once on all lanes with SIMD, or else once for each lane in use.
-macro_rules! for_lanes {
-    ($level:expr, $patch:expr, $lanes:ident => $kernel:expr) => {
-        match $level {
-            Some(level) => fearless_simd::dispatch!(level, $lanes => $kernel),
-            None => {
-                for $lanes in (0..$patch.lanes_used).map($crate::base::wide::OneLane) {
-                    $kernel;
-                }
-            }
-        }
-    };
-}
-pub(super) use for_lanes;
-
 /// Which instructions the CPU backend may use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]

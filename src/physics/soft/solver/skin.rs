@@ -4,9 +4,8 @@ use fearless_simd::{Level, dispatch};
 use glam::DVec2;
 
 use super::cage::embed;
-use super::forces::Forces;
-use crate::base::wide::{LANES, Record};
-use crate::physics::soft::elements::shape_memory::ShapeMemory;
+use super::forces::{Fitted, Forces};
+use crate::base::wide::{LANES, Record, clear};
 use crate::physics::soft::{Coefficients, Embedding, Rest, Solid};
 
 pub(super) struct Skin {
@@ -35,10 +34,10 @@ impl Skin {
         nodes: &[Record],
     ) -> DVec2 {
         embed(embedding, nodes, &mut self.trial);
+        let layout = rest.layout();
         // A solid's shape memory acts on its nodes.
-        let (layout, own) = (rest.layout(), Coefficients { shape: ShapeMemory::OFF, ..*coefficients });
-        self.forces.find(level, (layout, &[]), &own, &self.trial);
-        self.on_nodes.fill(Record::default());
+        self.forces.find(level, (layout, &[]), (coefficients, Fitted::Nothing), &self.trial);
+        clear(&mut self.on_nodes);
         for ((patch, found), own) in layout.patches.iter().zip(&mut self.forces.patches).zip(&embedding.patches) {
             found.import(patch, &self.forces.halos);
             dispatch!(Level::new(), simd => own.spread(simd, &found.records, &mut self.on_nodes));

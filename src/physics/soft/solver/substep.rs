@@ -8,12 +8,12 @@ use glam::{DQuat, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::cage::Exchange;
-use super::forces::Forces;
+use super::forces::{Fitted, Forces};
 use super::particles::{self, Block, StageInputs, StageOutput};
-use super::simd::{Simd, for_lanes};
+use super::simd::Simd;
 use super::skin::Skin;
 use super::yielding;
-use crate::base::wide::{LANES, LaneSet, Lanes, Record};
+use crate::base::wide::{LANES, LaneSet, Lanes, Record, clear, for_lanes};
 use crate::physics::soft::{
     Body, Coefficients, Element, Embedding, Layout, MAX_PIECES, Particle, Rest, RigidFit, Solid, Tuning, add_load,
 };
@@ -105,7 +105,7 @@ impl Solver {
     }
 
     /// Integrates `h` seconds from `elapsed` seconds into the step, and leaves the particles that it started from in
-    /// `body.previous`.
+    /// `body.previous`. It uses up the body's loads.
     pub fn substep(&mut self, body: &mut Body, elapsed: f32, h: f32) {
         body.blow(elapsed, h);
         if body.solid.is_some() {
@@ -114,8 +114,8 @@ impl Solver {
             let mut loads = std::mem::take(&mut body.loads);
             body.outside_forces(elapsed, h).for_each(|(particle, force)| add_load(&mut loads, particle, force));
             body.loads = loads;
+            copy(&body.particles, &mut body.previous);
         }
-        copy(&body.particles, &mut body.previous);
         let most_acceleration = body.easing_force() / body.tuning.mass;
         let Body { rest, particles, previous, loads, coefficients, tuning, orientation, leak, plastic, .. } = body;
         let yielded = plastic.as_ref().map_or(&[][..], |own| &own.patches);
@@ -148,6 +148,8 @@ impl Solver {
         if let Some(solid) = &mut body.solid {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
             self.exchange.follow(body, h);
+        } else {
+            clear(&mut body.loads);
         }
         yielding::flow(self.stages.level, body);
     }
@@ -178,14 +180,21 @@ impl Stages {
         if scheme.lead != 0.0 {
             (patches, &mut self.blocks, trial.par_chunks_mut(*patch_len)).into_par_iter().for_each(
                 |(patch, (blocks, _), own)| {
-                    for_lanes!(level, patch, lanes => particles::drift(lanes, blocks, own, scheme.lead * h));
+                    for_lanes!(level, patch.lanes_used, lanes => particles::drift(lanes, blocks, own, scheme.lead * h));
                 },
             );
         }
 
         let mut output = StageOutput::default();
         for (index, stage) in scheme.stages.iter().enumerate() {
-            let mut find = || self.forces.find(level, (layout, system.yielded), coefficients, trial);
+            // Damping alone needs no pose, but the body's orientation is kept up with once in a substep.
+            let fitted = match coefficients.shape {
+                shape if shape.is_off() => Fitted::Nothing,
+                shape if shape.spring.stiffness != 0.0 || index == 0 => Fitted::MotionAndPose,
+                _ if system.is_held_fast => Fitted::Nothing,
+                _ => Fitted::Motion,
+            };
+            let mut find = || self.forces.find(level, (layout, system.yielded), (coefficients, fitted), trial);
             let enclosed = match self.skin.as_mut().zip(system.cage) {
                 Some((skin, cage)) => rayon::join(|| skin.find(level, cage, coefficients, trial), find).0,
                 None => {
@@ -198,13 +207,15 @@ impl Stages {
                 begins: index == 0 && scheme.lead == 0.0,
                 pressure: coefficients.volume.pressure(enclosed.x, enclosed.y),
                 shape: coefficients.shape,
-                fit: RigidFit::default(),
+                fit: match fitted {
+                    Fitted::Nothing => RigidFit::default(),
+                    Fitted::Motion => RigidFit::of_motion(&self.forces.moments()),
+                    Fitted::MotionAndPose => RigidFit::new(&self.forces.moments(), system.orientation),
+                },
                 field: coefficients.field - *system.leak,
                 drag: coefficients.drag,
             };
-            if !coefficients.shape.is_off() {
-                inputs.fit = RigidFit::new(&self.forces.moments(), system.orientation);
-            }
+
             if system.is_held_fast {
                 (inputs.fit.velocity, inputs.fit.spin) = (Vec3::ZERO, Vec3::ZERO);
             }
@@ -214,7 +225,7 @@ impl Stages {
             all.into_par_iter().enumerate().for_each(|(number, (patch, found, (blocks, output), own))| {
                 let loads = &system.loads[number * patch_len / LANES..];
                 *output = StageOutput::default();
-                for_lanes!(level, patch, lanes => {
+                for_lanes!(level, patch.lanes_used, lanes => {
                     // Once for the patch, and here so that it is compiled for the instruction set.
                     if lanes.first() == 0 {
                         found.import(patch, halos);
