@@ -39,7 +39,7 @@ impl Census {
 }
 
 impl BodyTable {
-    fn copies(&self) -> u64 {
+    pub(super) fn copies(&self) -> u64 {
         self.source.copies.as_u64vec3().element_product()
     }
 
@@ -133,8 +133,8 @@ impl BodyTable {
     }
 
     /// Adds what the table asks for to the `census`, as far as that is known without making a cage.
-    pub(super) fn announce(&self, census: &mut Census) -> Result<()> {
-        let particles = match self.source.cage {
+    pub(super) fn announce(&self, scene: &Scene, census: &mut Census) -> Result<()> {
+        let particles = match self.particles_in_crowd(scene).map_or(self.source.cage, Resolution::Particles) {
             Resolution::Particles(count) => count,
             _ if self.settings.material == Some(Material::Rigid) || self.source.shape == Some(Primitive::Rope) => 0,
             cage if self.source.mesh.is_empty() => particles_for(self.source.shape.unwrap_or(Primitive::Sphere), cage),
@@ -234,6 +234,10 @@ impl BodyTable {
         let is_sheet = sheet || shape == Some(Primitive::Cloth) || self.settings.material == Some(Material::Cloth);
         let (rope, mut is_rigid) = (self.rope()?, self.settings.material == Some(Material::Rigid));
         let may_refine = cage == Resolution::Auto && self.has_real_material() && !is_rigid && rope.is_none();
+        let chosen = known.as_ref().map_or_else(|| self.particles_in_crowd(scene), |known| known.asked);
+        if let Some(count) = chosen.filter(|_| cage == Resolution::Auto && !is_rigid) {
+            cage = Resolution::Particles(count);
+        }
         // Sand bears on particles, so a rigid body needs more than its corners there.
         if is_rigid && cage == Resolution::Auto && scene.terrain.is_some() && rope.is_none() {
             is_rigid = mesh.is_empty();

@@ -30,7 +30,7 @@ impl Scene {
         }
         let mut asked = Census::default();
         for table in self.bodies.values() {
-            table.announce(&mut asked).map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?;
+            table.announce(self, &mut asked).map_err(|error| self.locate(&Table::Body(table.name.clone()), error))?;
         }
         let mut edit = Edit::default();
         self.add_sand(&mut edit)?;

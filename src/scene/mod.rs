@@ -13,6 +13,7 @@ mod camera;
 mod change;
 mod city;
 mod colliders;
+mod crowd;
 mod description;
 mod difference;
 mod fitting;

@@ -214,7 +214,7 @@ impl ShapeDef {
         let form = if self.is_sheet { CageForm::Sheet } else { CageForm::Solid };
         let task = progress.part(0.0, 0.95);
         let (cage, particle_of) = match known {
-            Some(KnownCage { cage, particle_of }) => (cage, Some(particle_of)),
+            Some(KnownCage { cage, particle_of, .. }) => (cage, Some(particle_of)),
             None => {
                 let is_small =
                     self.is_rigid && resolution == Resolution::Auto && model.mesh.triangles.len() <= MOST_AS_IT_IS;
@@ -346,6 +346,8 @@ impl fmt::Debug for ShapeDef {
 pub(super) struct KnownCage {
     pub cage: Cage,
     pub particle_of: Vec<u32>,
+    /// The particles that it was made for, if that was not left to the shape.
+    pub asked: Option<usize>,
 }
 
 impl KnownCage {
@@ -353,7 +355,9 @@ impl KnownCage {
     pub fn is_whole(&self) -> bool {
         let mut sorted = self.particle_of.clone();
         sorted.sort_unstable();
-        sorted.into_iter().eq(0..self.cage.surface.positions.len() as u32) && self.cage.is_whole()
+        sorted.into_iter().eq(0..self.cage.surface.positions.len() as u32)
+            && self.cage.is_whole()
+            && self.asked.is_none_or(|count| (4..=1_000_000).contains(&count))
     }
 }
 

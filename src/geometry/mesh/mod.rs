@@ -26,6 +26,7 @@ mod tube;
 
 pub use bounds::Bounds;
 pub use bvh::Bvh;
+pub(crate) use cage::AUTO_PARTICLES;
 pub use cage::{Cage, CageForm, Resolution};
 pub use crossings::{IndexedTriangles, piercing};
 pub use drawn::{RenderMesh, color_bytes, vertex_normals};

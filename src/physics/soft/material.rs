@@ -68,7 +68,7 @@ pub(super) const OFF: (f32, f32) = (f32::INFINITY, 1.0);
 
 impl Material {
     /// Whether a closed body of it is solid, unless it is told otherwise.
-    pub(super) fn is_solid(self) -> bool {
+    pub(crate) fn is_solid(self) -> bool {
         matches!(self, Self::Jelly | Self::Rubber | Self::Foam | Self::Clay)
     }
 

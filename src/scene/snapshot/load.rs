@@ -131,12 +131,13 @@ fn vacant<T>(&world::Id { slot, generation }: &world::Id, arena: &Arena<T>) -> R
 }
 
 fn shape_of(
-    physics::SharedCage { table, cage, particle_of, model }: physics::SharedCage,
+    physics::SharedCage { table, cage, particle_of, model, asked }: physics::SharedCage,
     scene: &Scene,
     cache: &mut Cache,
 ) -> Result<Arc<ShapeData>> {
-    let known =
-        Some(KnownCage { cage: Stored::load(cage)?, particle_of }).filter(KnownCage::is_whole).ok_or_else(misfit)?;
+    let known = Some(KnownCage { cage: Stored::load(cage)?, particle_of, asked })
+        .filter(KnownCage::is_whole)
+        .ok_or_else(misfit)?;
     match model {
         Some(model) => ShapeData::in_place(Stored::load(model)?, known.cage, Some(known.particle_of)),
         None => Ok(scene.bodies.get(&table).ok_or_else(misfit)?.shape(scene, cache, Some(known))?.0),

@@ -15,6 +15,7 @@ use super::schema::{motion, physics, solid, world};
 use crate::base::error::{Error, Result};
 use crate::base::param::Scale;
 use crate::formats::model::Imported;
+use crate::geometry::mesh::Resolution;
 use crate::physics::simulation::{BodyState, Clock, SimulationState};
 use crate::physics::soft::Filling;
 use crate::scene::arrival::{Arrival, Entrance};
@@ -161,7 +162,11 @@ fn contents(scene: &Scene, state: &WorldState, path: &Path) -> Result<world::Con
         let cage = *known.entry(Arc::as_ptr(shape)).or_insert_with(|| {
             let (table, particle_of) = (label.table.clone(), shape.rest.particle_of.clone());
             let model = label.site().map(|_| shape.model.store());
-            cages.push(physics::SharedCage { table, cage: shape.cage.store(), particle_of, model });
+            let asked = match shape.def.as_ref().map(|def| def.cage) {
+                Some(Resolution::Particles(count)) => Some(count),
+                _ => None,
+            };
+            cages.push(physics::SharedCage { table, cage: shape.cage.store(), particle_of, model, asked });
             cages.len() - 1
         });
         let filling = *known_fillings.entry(Arc::as_ptr(own)).or_insert_with(|| {

@@ -22,7 +22,7 @@ use crate::base::progress::Progress;
 /// The particle counts that can be asked for.
 const COUNTS: RangeInclusive<usize> = 20..=1_000_000;
 /// The count that `Auto` chooses: usually, and for a model that is mostly thin parts.
-const AUTO: (usize, usize) = (1000, 2000);
+pub(crate) const AUTO_PARTICLES: (usize, usize) = (1000, 2000);
 /// The fraction of a surface that must be thin for the higher count.
 const MOSTLY_THIN: f32 = 0.3;
 /// `Auto` simulates an even mesh as it is if it has this many vertices.
@@ -96,7 +96,7 @@ impl Cage {
         repair.set(1.0);
         let source = Source { model, repaired: &repaired, manifold: &manifold, bounds: repaired.surface.bounds() };
         let open_sheet = form == CageForm::Sheet && manifold.has_outline;
-        let count = if let Resolution::Particles(count) = resolution { count } else { AUTO.0 };
+        let count = if let Resolution::Particles(count) = resolution { count } else { AUTO_PARTICLES.0 };
         let cage = if resolution == Resolution::Exact || source.is_ready(resolution, open_sheet) {
             source.exact(form)
         } else if let Some(sheet) = open_sheet.then(|| source.sheet(count, progress)).flatten() {
@@ -166,7 +166,7 @@ impl Source<'_> {
         let mut draft = attempt(count)
             .ok_or_else(|| Error::new("no cage fits this mesh", "ask for another number of particles"))?;
         if may_add && draft.thin > MOSTLY_THIN {
-            draft = attempt(AUTO.1).filter(|finer| finer.grade >= USABLE).unwrap_or(draft);
+            draft = attempt(AUTO_PARTICLES.1).filter(|finer| finer.grade >= USABLE).unwrap_or(draft);
         }
         let actions = [
             (draft.thin > 0.02).then(|| "thickened thin parts".to_owned()),

@@ -17,6 +17,9 @@ pub struct SharedCage {
     /// Only for a body of scenery, which has no table.
     #[serde(default)]
     pub model: Option<Model>,
+    /// The particles that it was made for, as by a crowd; `None` if that was left to the shape.
+    #[serde(default)]
+    pub asked: Option<usize>,
 }
 
 /// What a collider's own motion has done to it by the start of this step.
