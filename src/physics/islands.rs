@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::bodies::Bodies;
 use super::contact::body_contact::meeting::pointed_colliders;
-use super::contact::{Collider, Partner};
+use super::contact::{Collider, Partner, first_half};
 use super::mechanism::substeps_for_frames;
 use super::soft::Body;
 use crate::base::arena::Arena;
-use crate::geometry::mesh::UnionFind;
+use crate::geometry::mesh::{Bounds, UnionFind};
 
 /// Contacts between bodies are solved in turn, and need this many rounds a step to hold a heap.
 const MIN_SUBSTEPS_IN_COMPANY: u32 = 3;
@@ -16,9 +16,11 @@ const MIN_SUBSTEPS_IN_COMPANY: u32 = 3;
 /// more substeps than the next figure.
 const SUBSTEP_TRAVEL: f32 = 1.0;
 const MOST_SUBSTEPS_FOR_SPEED: u32 = 512;
-/// The substeps suit all but one in so many of an island's bodies. The rest, if that is only because they are crushed, take
-/// each in two pieces. Otherwise the larger a heap is, the more substeps its worst spot would ask of every body.
-const ONE_IN: usize = 8;
+/// In a heap of so many bodies, those that are crushed may take each substep in two pieces. Otherwise its worst spot would
+/// ask more substeps of every body, and of all the contacts.
+const HEAP: usize = 8;
+/// There a particle's contacts cost about as much in a substep as so many nodes' integration.
+const CONTACT_COST: usize = 3;
 /// The pairs that may touch are listed afresh when surfaces may have moved by so many edge lengths.
 const WINDOW_TRAVEL: f32 = 3.0;
 /// A collider's ridges and tips may move so many times as far, since they are mostly few.
@@ -40,6 +42,8 @@ pub(crate) struct Island {
     pub has_frames: bool,
     /// Whether it has the bodies that grains may touch. Those take their substeps with it.
     pub is_laden: bool,
+    /// Roughly what its step costs, in substeps of one node. Threads share the islands by it.
+    pub cost: usize,
 }
 
 #[derive(Default)]
@@ -87,7 +91,13 @@ impl Islands {
 
         awake.clear();
         let mut first = 0;
-        for members in order.chunk_by(|a, b| a[0] == b[0]) {
+        for members in order.chunk_by_mut(|a, b| a[0] == b[0]) {
+            let is_free = |&[_, slot]: &[u32; 2]| {
+                !bodies[slot].is_carried() && bodies.contacts[bodies.place(slot)].held_by.is_empty()
+            };
+            if members.iter().all(is_free) {
+                sort_into_regions(members, bodies);
+            }
             for (seat, &[_, slot]) in members.iter().enumerate() {
                 bodies.swap(first + seat, bodies.place(slot));
                 bodies.contacts[first + seat].next_in_island = members[(seat + 1) % members.len()][1];
@@ -104,6 +114,18 @@ impl Islands {
     pub fn members(&self) -> impl Iterator<Item = usize> + '_ {
         members(&self.awake)
     }
+}
+
+/// Halves a heap along its longest side, again and again, so that bodies that touch are mostly in one region. Within the
+/// smallest ones they keep the order of their slots, which trembling does not change.
+fn sort_into_regions(members: &mut [[u32; 2]], bodies: &Bodies) {
+    let Some(half) = first_half(members.len()) else { return members.sort_unstable() };
+    let center = |&[_, slot]: &[u32; 2]| bodies[slot].world_bounds().center();
+    let axis = Bounds::of(members.iter().map(center)).extent().max_position();
+    members.select_nth_unstable_by(half, |a, b| center(a)[axis].total_cmp(&center(b)[axis]).then(a.cmp(b)));
+    let (first, second) = members.split_at_mut(half);
+    sort_into_regions(first, bodies);
+    sort_into_regions(second, bodies);
 }
 
 /// The places of the bodies of some islands.
@@ -139,14 +161,21 @@ impl Island {
         let for_speed = ((between / SUBSTEP_TRAVEL).ceil() as u32).clamp(1, MOST_SUBSTEPS_FOR_SPEED);
         let finest_substeps = states.iter().map(Body::substeps).fold(for_speed.max(fewest), u32::max);
         let at_rest = states.iter().map(|body| body.tuning.substeps).fold(for_speed.max(fewest), u32::max);
-        let suits_most =
-            |&count: &u32| states.iter().filter(|body| body.substeps() > count).count() <= states.len() / ONE_IN;
-        let substeps =
-            (at_rest.max(finest_substeps.div_ceil(2))..finest_substeps).find(suits_most).unwrap_or(finest_substeps);
+        let cost_with = |substeps: u32| {
+            let of_body = |body: &Body| {
+                let integrated = body.masses().particles.len() * body.substeps().div_ceil(substeps) as usize;
+                integrated + CONTACT_COST * body.particles.len() * usize::from(has_company)
+            };
+            states.iter().map(of_body).sum::<usize>() * substeps as usize
+        };
+        let least = if states.len() >= HEAP { at_rest.max(finest_substeps.div_ceil(2)) } else { finest_substeps };
+        let (cost, substeps) =
+            (least..=finest_substeps).map(|count| (cost_with(count), count)).min().unwrap_or_default();
         let windows = ((between.max(most) / WINDOW_TRAVEL).ceil() as u32).clamp(1, substeps);
         let (longest_substep, has_frames) = (duration / for_speed as f32, for_frames.is_some());
         let is_laden = contacts.iter().any(|own| own.is_laden);
-        Self { places, substeps, finest_substeps, windows, longest_substep, has_frames, is_laden }
+
+        Self { places, substeps, finest_substeps, windows, longest_substep, has_frames, is_laden, cost }
     }
 
     pub fn take_at_least(&mut self, substeps: u32) {

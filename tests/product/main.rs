@@ -6,6 +6,7 @@ mod api;
 mod colliders;
 mod commands;
 mod contact;
+mod crowds;
 #[cfg(unix)]
 mod endings;
 mod error_kinds;

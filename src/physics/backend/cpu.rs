@@ -9,16 +9,18 @@ use crate::base::arena::Arena;
 use crate::base::error::Result;
 use crate::physics::backend::{Backend, BackendKind, Step};
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, ContactSystem, Contacts, Ground, Substep};
+use crate::physics::contact::{Collider, ContactSystem, Contacts, Ground, REGIONS, Substep};
 use crate::physics::islands::Island;
 use crate::physics::mechanism::{Mechanism, Members};
 use crate::physics::sand::bed::Run;
-use crate::physics::soft::{Body, Renewal, Solver};
+use crate::physics::soft::{AT_ONCE, Body, Renewal, Solver};
 
 /// What a thread needs to take an island's step.
 #[derive(Default)]
 struct Memory {
     system: ContactSystem,
+    /// For the other regions of a heap.
+    helpers: [ContactSystem; REGIONS - 1],
     mechanism: Mechanism,
 }
 
@@ -98,7 +100,15 @@ fn divide(islands: &[Island], seats: Seats<'_>, grains: Option<&mut Run<'_>>, sh
             advance(island, own, grains.filter(|_| island.is_laden), shared);
         }
         _ => {
-            let (first, second) = islands.split_at(islands.len() / 2);
+            let (costs, mut sum) = (islands.iter().map(|island| island.cost), 0);
+            let half = costs.clone().sum::<usize>() / 2;
+            let count = costs
+                .take_while(|cost| {
+                    sum += cost;
+                    sum - cost / 2 < half
+                })
+                .count();
+            let (first, second) = islands.split_at(count.clamp(1, islands.len() - 1));
             let [before, after] = seats.split_at(second[0].places.start);
             let is_with_first = grains.is_some() && first.iter().any(|island| island.is_laden);
             let (theirs, others) = if is_with_first { (grains, None) } else { (None, grains) };
@@ -159,7 +169,8 @@ impl Schedule<'_> {
                 grains.substep(bodies, index);
             }
             let is_closed = grains.is_some();
-            (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().for_each(|(body, contacts, solver)| {
+            let all = (&mut *bodies, &mut *contacts, &mut *solvers).into_par_iter().with_max_len(AT_ONCE);
+            all.for_each(|(body, contacts, solver)| {
                 if !is_closed {
                     close(body, contacts, solver, index);
                 }
@@ -168,8 +179,8 @@ impl Schedule<'_> {
                     self.sweep(body, contacts, index);
                 }
             });
-            if let Some(Memory { system, mechanism }) = memory.as_mut().filter(|_| index < count) {
-                system.resolve((bodies, contacts), mechanism.parts(), &self.substep(index));
+            if let Some(Memory { system, helpers, mechanism }) = memory.as_mut().filter(|_| index < count) {
+                system.resolve(helpers, (bodies, contacts), mechanism.parts(), &self.substep(index));
             }
         }
     }
@@ -180,7 +191,7 @@ impl Schedule<'_> {
         memory: &mut Memory,
         mut grains: Option<&mut Run<'_>>,
     ) {
-        let Memory { system, mechanism } = memory;
+        let Memory { system, mechanism, .. } = memory;
         mechanism.begin_step(Members { bodies, contacts, places: self.shared.places }, &self.substep(0));
         // A rigid body that meets everything by manifolds needs none of the passes over cages.
         let has_cage = |body: &Body, contacts: &Contacts| !body.is_carried() || contacts.is_caged;
@@ -202,7 +213,7 @@ impl Schedule<'_> {
             mechanism.solve(bodies, contacts, &substep);
             each(bodies, contacts, &|body, own, _| self.sweep(body, own, index));
             match has_cages {
-                true => system.resolve((bodies, contacts), mechanism.parts(), &substep),
+                true => system.resolve(&mut [], (bodies, contacts), mechanism.parts(), &substep),
                 false => system.stop_crossings((bodies, contacts), mechanism.parts(), &substep),
             }
             each(bodies, contacts, &|body, own, solver| self.finish(body, own, solver, index));

@@ -194,8 +194,16 @@ impl ColliderContacts {
                 let (particle, expected) = (&mut body.particles[i], std::mem::take(&mut self.forces[i]));
                 let ground = ground_frame.as_ref().zip(self.probes.get_mut(i));
                 let wedge = ground_frame.as_ref();
-                let mut around =
-                    Around { particle: i as u32, nearby: &self.nearby, escape, most_force, ground, wedge, substep };
+                let mut around = Around {
+                    particle: i as u32,
+                    nearby: &self.nearby,
+                    escape,
+                    most_force,
+                    obeyed: None,
+                    ground,
+                    wedge,
+                    substep,
+                };
                 if particle.inverse_mass > 0.0 {
                     let (planes, impulses) = (&mut self.planes, &mut self.impulses);
                     self.lacks_room |=
@@ -257,7 +265,8 @@ impl ColliderContacts {
         let (escape, most_force) = (self.escape.as_ref(), self.most_force(body));
         let ground = ground_frame.as_ref().filter(|_| is_new(false)).zip(self.probes.get_mut(particle as usize));
         let wedge = ground_frame.as_ref().filter(|_| is_new(true));
-        let mut around = Around { particle, nearby: &self.nearby, escape, most_force, ground, wedge, substep };
+        let mut around =
+            Around { particle, nearby: &self.nearby, escape, most_force, obeyed: None, ground, wedge, substep };
         let plane = around.next_face(&body.previous[particle as usize], state, known);
         self.planes.extend(plane);
         plane.is_some()
@@ -304,6 +313,8 @@ struct Around<'a> {
     escape: Option<&'a Escape>,
     /// See [`ColliderContacts::most_force`].
     most_force: Option<f32>,
+    /// The collider whose face the motion has just been made to obey, if there is no other.
+    obeyed: Option<u32>,
     /// Each is `None` once it has been met.
     ground: Option<(&'a GroundFrame<'a>, &'a mut GroundProbe)>,
     wedge: Option<&'a GroundFrame<'a>>,
@@ -345,13 +356,18 @@ impl Around<'_> {
     ) -> Option<ContactPlane> {
         let (from, h, particle) = (before.x(), self.substep.h, self.particle);
         let (mut first, mut first_time) = (None, f32::INFINITY);
+        let lone_face = self.obeyed.filter(|_| self.most_force.is_none());
         for (index, view) in self.nearby {
+            let shape = &self.substep.colliders[*index].shape;
+            if lone_face == Some(*index) && shape.lies_behind_its_faces() {
+                continue;
+            }
             let carried = view.motion_at(from);
             let (slip, home) = (motion - carried, view.in_collider(Vec3A::ZERO));
             let path = Path { from: view.in_collider(from), motion: view.to_collider * slip, home };
             let tolerances = &view.tolerances;
             let escape = self.escape.filter(|escape| escape.concerns(*index, from));
-            self.substep.colliders[*index].shape.sweep(&path, tolerances, |hit| {
+            shape.sweep(&path, tolerances, |hit| {
                 let (normal, mut allowance) = (view.to_body * hit.normal, tolerances.allowance(hit.distance, h));
                 if hit.time >= first_time || escape.is_some_and(|escape| escape.passes(normal)) {
                     return;
@@ -418,6 +434,7 @@ fn resolve_particle(
             planes.truncate(first);
             break;
         }
+        around.obeyed = face.collider.filter(|_| planes.len() == first);
         planes.push(face);
         for _ in passes(planes.len() - first) {
             for face in &mut planes[first..] {

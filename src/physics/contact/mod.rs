@@ -22,7 +22,9 @@ mod substep;
 pub(crate) use approach::Approach;
 #[cfg(feature = "gpu")]
 pub(crate) use body_contact::search_whole_step;
-pub(crate) use body_contact::{BodyContact, ContactSystem, Crossing, Mechanics, Pairing, Surroundings};
+pub(crate) use body_contact::{
+    BodyContact, ContactSystem, Crossing, Mechanics, Pairing, REGIONS, Surroundings, first_half,
+};
 pub use collider::ColliderSettings;
 pub(crate) use collider::{Collider, Travel};
 pub(crate) use contacts::{Contacts, ContactsState, ManifoldForces};

@@ -304,6 +304,12 @@ impl ColliderGeometry {
         }
     }
 
+    /// Whether a path that keeps clear of one face that [`Self::sweep`] has reported can meet no other.
+    #[inline]
+    pub(super) fn lies_behind_its_faces(&self) -> bool {
+        matches!(self, Self::Plane | Self::Sphere { .. } | Self::Capsule { .. })
+    }
+
     /// Reports every face whose skin the path ends in or passes through.
     #[inline]
     pub(super) fn sweep(&self, path: &Path, tolerances: &Tolerances, mut report: impl FnMut(Hit)) {

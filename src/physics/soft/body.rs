@@ -14,6 +14,10 @@ use crate::base::wide::{LANES, Lanes};
 use crate::physics::id::BodyId;
 use crate::physics::rigid::Frame;
 
+/// Bodies differ much in their cost, so a thread takes at most so many at a time. Left to itself, rayon would hand out a
+/// quarter of them, and the other threads would wait for the last such share.
+pub(crate) const AT_ONCE: usize = 2;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Activity {
     Awake,

@@ -46,7 +46,7 @@ mod upkeep;
 mod wind;
 
 pub(crate) use air::{Air, Airflow};
-pub(crate) use body::{Activity, Body, Placement, rotation_from_degrees};
+pub(crate) use body::{AT_ONCE, Activity, Body, Placement, rotation_from_degrees};
 use body::{add_load, for_each_load};
 pub(crate) use clusters::{Cluster, Clusters, MOST_PRIMITIVES, Primitives};
 pub(crate) use coefficients::Coefficients;

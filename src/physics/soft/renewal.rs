@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
-use glam::Vec3A;
+use glam::{Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::tubes::Deviation;
@@ -162,7 +162,10 @@ impl Look<'_> {
             deviation.from_path = 0.0;
             let way = (tube.drift - drift).length() * span.h;
             is_sound &= (renewal == Renewal::Ahead || way < limit) && tube.bounds.size() < RUNAWAY * limit;
-            orient(tube, cluster, span, has_self_collision);
+            tube.axes = axes(cluster, &paths[index], span.start);
+            if has_self_collision && !cluster.has_notch {
+                [tube.flatness, tube.altitude] = flatness(simd, cluster, &paths[index], tube.axes[0], span);
+            }
             new_count += 1;
         }
         is_sound.then_some(new_count)
@@ -198,31 +201,49 @@ fn tube_of<S: Simd>(
     tube
 }
 
-/// Finds the axes, and if it is wanted, how flat the cluster is.
-fn orient(tube: &mut Tube, cluster: &Cluster, span: Span, finds_flatness: bool) {
-    let sides = |face: usize, time: f32| {
-        let [a, b, c] = cluster.faces.corners(face).map(|lane| tube.at(lane, time));
+/// The [`Tube::axes`] of a cluster at a time.
+#[inline]
+fn axes(cluster: &Cluster, paths: &[Record; LANES], time: f32) -> [Vec3A; 2] {
+    let sides = |face: usize| {
+        let at = |lane: usize| {
+            let [start, velocity]: [Vec3A; 2] = bytemuck::cast::<_, [Vec4; 2]>(paths[lane]).map(Vec3A::from_vec4);
+            start + velocity * time
+        };
+        let [a, b, c] = cluster.faces.corners(face).map(at);
         [b - a, c - a]
     };
-    let count = cluster.faces.count;
-    let samples = [0, count / 2, count - 1].map(|face| sides(face, span.start));
+    let samples = [0, cluster.faces.count / 2, cluster.faces.count - 1].map(sides);
     let normal = samples.iter().map(|[u, v]| u.cross(*v)).sum::<Vec3A>().normalize_or(Vec3A::Y);
-    let across = normal.cross(samples[0][0]).try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector());
-    if finds_flatness && !cluster.has_notch {
-        // Squares, which keep their sign.
-        let (mut flatness, mut altitude) = (1.0f32, f32::MAX);
-        for time in [span.start, span.window_end] {
-            let points: [Vec3A; LANES] = std::array::from_fn(|lane| tube.at(lane, time));
-            for face in 0..count {
-                let [a, b, c] = cluster.faces.corners(face).map(|lane| points[lane]);
-                let area = (b - a).cross(c - a);
-                let (upright, squared) = (area.dot(normal), area.length_squared().max(f32::MIN_POSITIVE));
-                let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
-                flatness = flatness.min(upright * upright.abs() / squared);
-                altitude = altitude.min(squared / longest.max(f32::MIN_POSITIVE));
+    [normal, normal.cross(samples[0][0]).try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector())]
+}
+
+/// [`Tube::flatness`] and [`Tube::altitude`].
+#[inline(always)]
+fn flatness<S: Simd>(simd: S, cluster: &Cluster, paths: &[Record; LANES], normal: Vec3A, span: Span) -> [f32; 2] {
+    // Squares, which keep their sign.
+    let (mut flatness, mut altitude) = (Wide::splat(simd, 1.0), Wide::splat(simd, f32::MAX));
+    for first in (0..cluster.faces.count).step_by(LANES) {
+        let mut corners = [[Wide3::splat(simd, Vec3::ZERO); 3]; 2];
+        for (corner, lanes) in cluster.faces.lanes.iter().enumerate() {
+            let mut indices = Lanes([0; LANES]);
+            for (face, (index, &lane)) in
+                (first..).zip(indices.0.iter_mut().zip(&lanes.as_chunks::<LANES>().0[first / LANES]))
+            {
+                // The first triangle stands in for those that are missing.
+                *index = u32::from(if face < cluster.faces.count { lane } else { lanes[0] }) % LANES as u32;
             }
+            let path = Columns::gather(simd, paths, &indices);
+            corners[0][corner] = path.second.mul_add(Wide::splat(simd, span.start), path.first);
+            corners[1][corner] = path.second.mul_add(Wide::splat(simd, span.window_end), path.first);
         }
-        (tube.flatness, tube.altitude) = (flatness.max(0.0).sqrt(), altitude.sqrt());
+        for [a, b, c] in corners {
+            let (u, v, w) = (b - a, c - a, c - b);
+            let area = u.cross(v);
+            let (upright, squared) =
+                (area.dot(Wide3::splat(simd, normal.into())), area.dot(area).max(f32::MIN_POSITIVE));
+            flatness = flatness.min(upright * upright.abs() / squared);
+            altitude = altitude.min(squared / u.dot(u).max(v.dot(v)).max(w.dot(w)).max(f32::MIN_POSITIVE));
+        }
     }
-    tube.axes = [normal, across];
+    [flatness.reduce_min().max(0.0).sqrt(), altitude.reduce_min().sqrt()]
 }

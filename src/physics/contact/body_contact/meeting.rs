@@ -150,7 +150,14 @@ impl<'a> Sides<'a> {
             return skin;
         }
         let rest = |at: usize| if at < pairing.own.into() { &self.body.rest } else { &self.other.rest };
-        let at_rest = std::array::from_fn(|at| rest(at).surface.positions[pairing.corners[at] as usize].into());
+        let at_rest: [Vec3A; 4] =
+            std::array::from_fn(|at| rest(at).surface.positions[pairing.corners[at] as usize].into());
+        // Most pairs are brought together by a fold, and the line between two corners shows them to be far apart at rest.
+        let line = at_rest[0] - at_rest[3];
+        let gap = proximity::gaps(pairing.own, &at_rest, line).min_element();
+        if gap > 0.0 && gap * gap > 4.0 * skin * skin * line.length_squared() {
+            return skin;
+        }
         skin.min(0.5 * proximity::closest(pairing.own, &at_rest).distance)
     }
 }

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | [`search`], [`sieve`], [`batch`] | List the pairs that may touch, for the clusters that have new tubes |
 //! | [`detect`], [`proximity`] | Follow each pair through the substep, and find those that come close or cross |
-//! | [`solve`] | Push them apart |
+//! | [`solve`], [`regions`] | Push them apart |
 //! | [`levers`], [`carried`], [`coupled`], [`mechanics`] | Do so where frames carry a side, together with joints and manifolds |
 //! | [`zones`] | Stop whatever would still cross |
 //! | [`lasting`] | Drop the forces that are no guide to the next substep |
@@ -30,6 +30,7 @@ pub(crate) mod packed;
 mod pairs;
 mod plan;
 pub(crate) mod proximity;
+mod regions;
 mod rounds;
 pub(crate) mod row;
 mod search;
@@ -45,6 +46,7 @@ pub(crate) use self::list::BodyContacts;
 pub(crate) use self::mechanics::Mechanics;
 pub(crate) use self::meeting::Surroundings;
 pub(crate) use self::packed::PackedBodyContact;
+pub(crate) use self::regions::{REGIONS, first_half};
 #[cfg(feature = "gpu")]
 pub(crate) use self::rounds::search_whole_step;
 pub(crate) use self::system::ContactSystem;

@@ -7,7 +7,7 @@ use super::system::Members;
 use super::{ContactSystem, Mechanics};
 use crate::physics::contact::{Contacts, Substep};
 use crate::physics::rigid::FrameTable;
-use crate::physics::soft::{Body, Renewal};
+use crate::physics::soft::{AT_ONCE, Body, Renewal};
 
 /// Each round passes a blow on to one more layer. What would cross after so many is left to the impact zones.
 const MOST_ROUNDS: usize = 8;
@@ -16,7 +16,7 @@ impl Members<'_> {
     /// Returns whether any pair would cross.
     fn detect(&mut self, wanted: Wanted) -> bool {
         let (bodies, substep) = (&*self.bodies, self.substep);
-        let each = (bodies, &mut *self.contacts).into_par_iter().map(|(body, contacts)| {
+        let each = (bodies, &mut *self.contacts).into_par_iter().with_max_len(AT_ONCE).map(|(body, contacts)| {
             contacts.body_contacts.search(body, bodies, substep);
             contacts.body_contacts.detect(body, bodies, substep, wanted)
         });
@@ -29,6 +29,7 @@ impl Members<'_> {
         self.bodies
             .par_iter_mut()
             .zip(&*self.contacts)
+            .with_max_len(AT_ONCE)
             .filter(|(_, own)| own.body_contacts.is_involved)
             .for_each(|(body, _)| body.renew_tubes(span, Renewal::LeftByPush));
         self.detect(Wanted::Hits)
@@ -48,9 +49,10 @@ impl ContactSystem {
     /// Corrects an island's particles, and adds the forces to expect to the bodies' loads. The particles must be in
     /// their tubes, and out of the colliders.
     ///
-    /// If the island has frames, they are in the `table`, and the `mechanism` has the rest of what acts on them.
+    /// If the island has frames, they are in the `table`, and the `mechanism` has the rest of what acts on them. If not, it may have `helpers` for its [regions](super::regions).
     pub fn resolve(
         &mut self,
+        helpers: &mut [Self],
         (bodies, contacts): (&mut [Body], &mut [Contacts]),
         (table, mechanism): (&mut FrameTable, &mut dyn Mechanics),
         substep: &Substep<'_>,
@@ -58,6 +60,7 @@ impl ContactSystem {
         let has_caged = contacts.iter().any(|own| own.is_caged);
         let members = &mut Members { bodies, contacts, substep, table };
         let (mut has_hit, mut is_revised) = (members.detect(Wanted::Contacts), false);
+        self.solve_halves(members, helpers);
         for round in 0..MOST_ROUNDS {
             let first_new = self.rows.len();
             if has_caged && round == 0 {

@@ -1,6 +1,7 @@
 //! An island's contacts in one substep, as rows between copies of the particles that they concern.
 
 use glam::{Vec3A, Vec4};
+use rayon::prelude::*;
 
 use super::index_set::IndexSet;
 use super::levers::Levers;
@@ -17,6 +18,9 @@ use crate::physics::soft::{Body, Make, NONE};
 
 /// Room is set aside for so many rows and points. Pages that are never written cost no memory.
 const ROOM: usize = 1 << 14;
+
+/// The clearances of fewer bodies are not worth a second thread.
+const LOOKED_AT_ONCE: usize = 8;
 
 /// A pair that lacks some of its skin gives way by this share of how far its load would move its heaviest particle.
 pub(crate) const COMPLIANCE: f32 = 0.01;
@@ -256,33 +260,45 @@ impl ContactSystem {
     }
 
     /// Makes rows of what the bodies have found. The integrator has applied the forces of their last contacts, and
-    /// those are moved to the rows, or taken back.
+    /// those are moved to the rows, or taken back. What they have with bodies that are not `members` is left.
     pub(super) fn add_found(&mut self, members: &mut Members<'_>) {
-        let h = members.substep.h;
+        let (&Substep { h, first_place, .. }, has_been_solved) = (members.substep, !self.rows.is_empty());
+        let places = first_place..first_place + members.bodies.len();
         for seat in 0..members.bodies.len() {
             let own = &mut members.contacts[seat].body_contacts;
             if own.found.is_empty() && own.all.is_empty() {
                 continue;
             }
-            let (found, mut last) = (std::mem::take(&mut own.found), std::mem::take(&mut own.all));
+            let (mut found, mut last) = (std::mem::take(&mut own.found), std::mem::take(&mut own.all));
             let meetings = std::mem::take(&mut own.meetings);
+            let meeting_with = |partner| &meetings[meetings.partition_point(|meeting| meeting.partner < partner)];
             for &BodyContact { key: (partner, pairing), weights, force } in &last {
-                let meeting = &meetings[meetings.partition_point(|meeting| meeting.partner < partner)];
+                let meeting = meeting_with(partner);
+                if !places.contains(&meeting.place) {
+                    continue;
+                }
                 let (points, weights) = self.stencil(members, (seat, meeting), &pairing, weights);
                 apply(&mut self.points, points, weights, force * (-0.5 * h * h), force * -h);
+                if has_been_solved {
+                    self.unsettled.extend(points);
+                }
                 if self.has_frames(points) {
                     self.levers_of(members, points, weights).apply(members.table, [force * (-0.5 * h * h), force * -h]);
                 }
             }
-            let mut warm_starts = last.drain(..).peekable();
-            for located in &found {
+            let mut warm_starts = last.iter().peekable();
+            found.retain(|located| {
                 let meeting = &meetings[located.meeting as usize];
+                if !places.contains(&meeting.place) {
+                    return true;
+                }
                 let key = (meeting.partner, located.pairing);
                 while warm_starts.next_if(|contact| contact.key < key).is_some() {}
                 let force = warm_starts.next_if(|contact| contact.key == key).map_or(Vec3A::ZERO, |own| own.force);
                 self.add_pair(members, (seat, meeting), located, force);
-            }
-            drop(warm_starts);
+                false
+            });
+            last.retain(|contact| !places.contains(&meeting_with(contact.key.0).place));
             let own = &mut members.contacts[seat].body_contacts;
             (own.found, own.all, own.meetings) = (found, last, meetings);
         }
@@ -362,11 +378,9 @@ impl ContactSystem {
     /// must be at their points. Returns whether there were any.
     pub(super) fn meet_colliders(&mut self, members: &mut Members<'_>, obeys: bool) -> bool {
         let first_new = self.rows.len();
-        for (body, contacts) in members.bodies.iter().zip(&mut *members.contacts) {
-            if body.tubes.is_pushed && !body.is_carried() {
-                contacts.collider_contacts.look(body, members.substep);
-            }
-        }
+        let all = (&*members.bodies, &mut *members.contacts).into_par_iter().with_min_len(LOOKED_AT_ONCE);
+        all.filter(|(body, _)| body.tubes.is_pushed && !body.is_carried())
+            .for_each(|(body, contacts)| contacts.collider_contacts.look(body, members.substep));
         for at in 0..self.moved.members().len() {
             let index = self.moved.members()[at] as usize;
             let Point { seat, particle, inverse_mass, .. } = self.points[index];

@@ -39,6 +39,11 @@ impl Corners {
     pub fn add<S: LaneSet>(&self, lanes: S, force: Wide3<S>, gradient: Wide3<S>, forces: &mut [Record]) {
         Columns { first: force, extra: lanes.splat(0.0), second: gradient }.scatter_add(lanes, forces, &self.slots);
     }
+
+    #[inline(always)]
+    pub fn add_force<S: LaneSet>(&self, lanes: S, force: Wide3<S>, forces: &mut [Record]) {
+        lanes.scatter_add_first([force.x, force.y, force.z], forces, &self.slots);
+    }
 }
 
 /// A ring particle's position and velocity, both relative to the hub.

@@ -176,11 +176,11 @@ impl Hinge {
             let energy = hinges[i].doubled_energy.mul_add(before, hinges[i + 1].doubled_energy * after);
             let normal = normal * (fullness_scales[i].load(lanes) * (fullness - lanes.splat(1.0)) * 2.0) * energy;
             let (earlier, later) = (arms[i + 1].x.cross(normal), normal.cross(arms[i].x));
-            corners[i + 1].add(lanes, carried + earlier, zero, forces);
+            corners[i + 1].add_force(lanes, carried + earlier, forces);
             (on_hub, carried) = (on_hub - earlier - later, later);
         }
-        corners[faces.len() + 1].add(lanes, carried, zero, forces);
-        corners[0].add(lanes, on_hub, zero, forces);
+        corners[faces.len() + 1].add_force(lanes, carried, forces);
+        corners[0].add_force(lanes, on_hub, forces);
     }
 
     /// δ in radians and the fade w, if the edge has a hinge.

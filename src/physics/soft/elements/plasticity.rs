@@ -17,8 +17,6 @@
 //! With the 4/3, pure bending alone yields at a rectangle's plastic moment. All elastic parts then shrink by the share
 //! `γ = 1 − σy / σ`. That is a step down the gradient of the energy, and short of its minimum, so it only takes energy out.
 
-use glam::Vec3;
-
 use super::cell_rest::{CellRest, CellRestLanes, Flowed, times};
 use super::derivatives::Derivatives;
 use super::elasticity::{CellLanes, Elasticity, Polar, others};

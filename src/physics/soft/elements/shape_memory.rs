@@ -49,8 +49,6 @@ impl ShapeMemoryLanes {
 }
 
 impl ShapeMemory {
-    pub const OFF: Self = Self { spring: Spring { stiffness: 0.0, damping: 0.0 }, least_firmness: 1.0 };
-
     /// `limb_period` is the longest period in a thin part, in seconds.
     pub fn new(times: Oscillator, limb_period: f32) -> Self {
         // `min` also turns the NaN of two periods that are off into 1.

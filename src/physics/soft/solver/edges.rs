@@ -13,9 +13,10 @@ use crate::physics::soft::elements::strut::Strut;
 use crate::physics::soft::elements::volume::{Volume, VolumeSums};
 
 /// Adds the patch's edge forces, and six times the volume's gradient, to `forces`. Returns the
-/// patch's part of the volume and of its rate of change. `angles` has the hinges' own, or is empty.
+/// patch's part of the volume and of its rate of change. `angles` has the hinges' own, or is empty. Unless it
+/// `ENCLOSES` a volume that matters, all about that is left at zero.
 #[inline(always)]
-pub(super) fn edge_forces<S: LaneSet>(
+pub(super) fn edge_forces<S: LaneSet, const ENCLOSES: bool>(
     lanes: S,
     (patch, mut angles): (&Patch, &[AngleLanes]),
     strut: Strut,
@@ -63,7 +64,9 @@ pub(super) fn edge_forces<S: LaneSet>(
             hinged[i] = rest.hinge.exists(lanes);
             struts[i] = strut.force(lanes, &rest.strut, &spoke);
             hinges[i] = hinge.force(lanes, &rest.hinge, own_angles.get(i - 1).unwrap_or(&rest.hinge.angle), &spoke);
-            volume.add_spoke(&spoke, hinged[i]);
+            if ENCLOSES {
+                volume.add_spoke(&spoke, hinged[i]);
+            }
             crushed = crushed.max(hinged[i] - spoke.left.fullness * spoke.right.fullness);
         }
         (struts[len + 1], hinges[len + 1], hinged[len + 1]) = (zero, HingeForce::zero(lanes), zero);
@@ -84,10 +87,15 @@ pub(super) fn edge_forces<S: LaneSet>(
                 gradient = Volume::add_gradient(&faces[i - 1], hinged[i - 1], gradient);
             }
             (ring_force, ring_gradient) = (ring_force + force, ring_gradient + gradient);
-            ring[i].add(lanes, force, gradient, forces);
+            match ENCLOSES {
+                true => ring[i].add(lanes, force, gradient, forces),
+                false => ring[i].add_force(lanes, force, forces),
+            }
         }
-        corners[0].add(lanes, zero3 - ring_force, zero3, forces);
-        volume.add_hub(&hub, ring_gradient);
+        corners[0].add_force(lanes, zero3 - ring_force, forces);
+        if ENCLOSES {
+            volume.add_hub(&hub, ring_gradient);
+        }
     }
     volume.total()
 }

@@ -76,7 +76,7 @@ impl Forces {
         (coefficients, fitted): (&Coefficients, Fitted),
         trial: &[Record],
     ) {
-        let Coefficients { strut, hinge, volume: _, shape, elasticity, field: _, drag: _ } = *coefficients;
+        let Coefficients { strut, hinge, volume, shape, elasticity, field: _, drag: _ } = *coefficients;
         let all = (&layout.patches, &mut self.patches, &mut self.halos, trial.par_chunks(layout.patch_len));
         all.into_par_iter().enumerate().for_each(|(index, (patch, found, halo, own))| {
             // The clearing and the moments run through the patch's memory in order, which brings it into the cache
@@ -94,9 +94,15 @@ impl Forces {
                 }),
             }
             if coefficients.act_on_surface() && !patch.fan_lengths.is_empty() {
-                for_lanes!(level, patch.lanes_used, lanes => {
-                    found.volume += edge_forces(lanes, (patch, yielded.as_chunks().0), strut, hinge, trial, &mut found.records);
-                });
+                let (edges, PatchForces { records, volume: enclosed, .. }) = ((patch, yielded.as_chunks().0), &mut *found);
+match volume.is_off() {
+true => for_lanes!(level, patch.lanes_used, lanes => {
+                    edge_forces::<_, false>(lanes, edges, strut, hinge, trial, records);
+                }),
+false => for_lanes!(level, patch.lanes_used, lanes => {
+                    *enclosed += edge_forces::<_, true>(lanes, edges, strut, hinge, trial, records);
+                }),
+}
             }
             if !elasticity.is_off() && !patch.cells.is_empty() {
                 let next_nodes = Span::of(trial.chunks(layout.patch_len).nth(index + 1).unwrap_or_default());
