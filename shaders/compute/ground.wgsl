@@ -4,10 +4,10 @@
 const LONGEST_WALK = 4096;
 
 struct GroundPoint {
-    // Its position in the world is `coarse + fine`, which resolves a small body on a large terrain.
-    coarse: vec3f,
+    // Its position in the world, as a `Station` has it.
+    cell: vec3i,
     sunk: f32,
-    fine: vec3f,
+    rest: vec3f,
 }
 
 struct GroundFace {
@@ -28,7 +28,8 @@ struct Spot {
 // From the body's origin, and how far it is sunk.
 fn ground_point(ground_frame: GroundFrame, face: u32, corner: u32) -> vec4f {
     let point = ground_points[ground_faces[face].corners[corner]];
-    return vec4f((point.coarse - ground_frame.origin) + point.fine, point.sunk);
+    let origin = ground_frame.origin;
+    return vec4f(vec3f(point.cell - origin.cell) * STATION_CELL + (point.rest - origin.rest), point.sunk);
 }
 
 fn is_on_terrain(ground_frame: GroundFrame, at: vec2f) -> bool {

@@ -101,3 +101,13 @@ fn nearest_on_triangle(point: vec3f, corners: mat3x3f) -> vec3f {
 fn doubled_area(corners: mat3x3f) -> vec3f {
     return cross(corners[1] - corners[0], corners[2] - corners[0]);
 }
+
+// Workgroups are dispatched in rows. All but a lone row have the full length, so `num_workgroups` is not needed, which on
+// DirectX is right only where an entry point itself reads it.
+struct Group {
+    @builtin(workgroup_id) id: vec3u,
+}
+
+fn number(group: Group) -> u32 {
+    return group.id.x + LONGEST_ROW * group.id.y;
+}

@@ -55,13 +55,13 @@ fn position_of(rig: Rig, particle: u32) -> vec3f {
 }
 
 @compute @workgroup_size(LANES)
-fn gradients(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    let index = id.x + LANES * groups.x * id.y;
-    let number = rig_of(index, false);
-    if number + 1u == arrayLength(&rigs) {
+fn gradients(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let index = number(group) * LANES + lane;
+    let which = rig_of(index, false);
+    if which + 1u == arrayLength(&rigs) {
         return;
     }
-    let rig = rigs[number];
+    let rig = rigs[which];
     let entry = rig.cage + 5u * (index - rig.first_frame);
     var gradient = mat3x3f();
     for (var word = words[entry]; word < words[entry + 5u]; word += FACET_WORDS) {
@@ -76,13 +76,13 @@ fn gradients(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) 
 }
 
 @compute @workgroup_size(LANES)
-fn pose(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
-    let index = id.x + LANES * groups.x * id.y;
-    let number = rig_of(index, true);
-    if number + 1u == arrayLength(&rigs) {
+fn pose(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let index = number(group) * LANES + lane;
+    let which = rig_of(index, true);
+    if which + 1u == arrayLength(&rigs) {
         return;
     }
-    let rig = rigs[number];
+    let rig = rigs[which];
     let blend = rig.blends + BLEND_WORDS * (index - rig.first_vertex);
     var f = mat3x3f();
     var shift = vec3f();

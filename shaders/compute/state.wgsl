@@ -65,12 +65,16 @@ struct ContactMaterial {
     restitution: f32,
 }
 
+// A point of the world at `cell * STATION_CELL + rest`.
+struct Station {
+    cell: vec3i,
+    rest: vec3f,
+}
+
 // The ground as one body meets it.
 struct GroundFrame {
-    // The body's, in the world.
-    origin: vec3f,
-    // No ground is higher.
-    ceiling: f32,
+    // The body's.
+    origin: Station,
     // The terrain's corners in x and z.
     low: vec2f,
     high: vec2f,
@@ -83,6 +87,8 @@ struct GroundFrame {
     // One near the body; `NONE` if there is no ground.
     face: u32,
     face_count: u32,
+    // No ground is higher.
+    ceiling: f32,
 }
 
 // A hand's spring, and where the patch that it holds starts and ends in `held`.
@@ -214,26 +220,28 @@ struct Turn {
     stage: u32,
 }
 
+// What one lane writes before a `storageBarrier` for another to read must be `@coherent`. WGSL promises that of every
+// buffer, but naga does not see to it, and a card may then keep a write in a cache that is the lane's own.
 @group(0) @binding(0) var<uniform> turn: Turn;
 @group(0) @binding(1) var<uniform> plan: Plan;
 @group(0) @binding(2) var<storage> jobs: array<Job>;
 @group(0) @binding(3) var<storage> words: array<u32>;
 @group(0) @binding(4) var<storage> edges: array<Edge>;
-@group(0) @binding(5) var<storage, read_write> statuses: array<Status>;
-@group(0) @binding(6) var<storage, read_write> particles: array<Particle>;
-@group(0) @binding(7) var<storage, read_write> work: array<Work>;
+@group(0) @binding(5) @coherent var<storage, read_write> statuses: array<Status>;
+@group(0) @binding(6) @coherent var<storage, read_write> particles: array<Particle>;
+@group(0) @binding(7) @coherent var<storage, read_write> work: array<Work>;
 // For each edge: the force on each end, and what it adds to the volume gradient of both. After a body's edges, for
 // each of its cells: the force on each corner.
-@group(0) @binding(8) var<storage, read_write> end_forces: array<Triple>;
-@group(0) @binding(9) var<storage, read_write> wing_forces: array<Triple>;
+@group(0) @binding(8) @coherent var<storage, read_write> end_forces: array<Triple>;
+@group(0) @binding(9) @coherent var<storage, read_write> wing_forces: array<Triple>;
 @group(0) @binding(10) var<storage, read_write> tile_sums: array<Sums>;
 @group(0) @binding(11) var<storage> views: array<ColliderFrame>;
 @group(0) @binding(12) var<storage, read_write> warm_starts: array<WarmStart>;
 @group(0) @binding(13) var<storage> ground_points: array<GroundPoint>;
 @group(0) @binding(14) var<storage> ground_faces: array<GroundFace>;
-@group(0) @binding(15) var<storage, read_write> body_contacts: array<BodyContact>;
-@group(0) @binding(16) var<storage, read_write> rows: array<Row>;
-@group(0) @binding(17) var<storage, read_write> claims: array<atomic<u32>>;
+@group(0) @binding(15) @coherent var<storage, read_write> body_contacts: array<BodyContact>;
+@group(0) @binding(16) @coherent var<storage, read_write> rows: array<Row>;
+@group(0) @binding(17) @coherent var<storage, read_write> claims: array<atomic<u32>>;
 @group(0) @binding(18) var<storage> flight: Flight;
 @group(0) @binding(19) var<storage, read_write> grains: array<Grain>;
 @group(0) @binding(20) var<storage> sweeping: Sweep;
@@ -249,16 +257,6 @@ struct Turn {
 @group(0) @binding(30) var<storage, read_write> bed_planes: array<BedPlane>;
 // One for each job, if there is air.
 @group(0) @binding(31) var<storage> airflows: array<Airflow>;
-
-// Workgroups are laid out in rows, since one row may have only 65,535.
-struct Group {
-    @builtin(workgroup_id) id: vec3u,
-    @builtin(num_workgroups) counts: vec3u,
-}
-
-fn number(group: Group) -> u32 {
-    return group.id.x + group.counts.x * group.id.y;
-}
 
 fn job_of_tile(tile: u32) -> u32 {
     var low = 0u;

@@ -17,15 +17,17 @@ struct Placement {
 // What a whole batch shares.
 struct Coating {
     // From the batch's coordinates to the eye's.
-    @location(6) shift: vec3f,
-    @location(7) roughness: f32,
+    shift: vec3f,
+    roughness: f32,
     // sRGB.
-    @location(8) color: vec3f,
+    color: vec3f,
     // A brick's length and height, or a lane's width and the number of lanes.
-    @location(9) tile: vec2f,
+    tile: vec2f,
     // The substance; whether instances size the mesh; whether it is a road.
-    @location(10) kind: vec3u,
+    kind: vec3u,
 }
+
+@group(3) @binding(0) var<uniform> coating: Coating;
 
 struct SceneryPoint {
     @builtin(position) pixel: vec4f,
@@ -47,18 +49,18 @@ fn turned(placement: Placement, v: vec3f) -> vec3f {
     return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v);
 }
 
-fn stud_position(stud: Stud, placement: Placement, coating: Coating) -> vec3f {
+fn stud_position(stud: Stud, placement: Placement) -> vec3f {
     return (placement.position + coating.shift) + turned(placement, stud.position * placement.scale);
 }
 
 @vertex
-fn scenery_shadow_vertex(stud: Stud, placement: Placement, coating: Coating) -> @builtin(position) vec4f {
-    return frame.to_shadow * vec4f(stud_position(stud, placement, coating), 1.0);
+fn scenery_shadow_vertex(stud: Stud, placement: Placement) -> @builtin(position) vec4f {
+    return frame.to_shadow * vec4f(stud_position(stud, placement), 1.0);
 }
 
 @vertex
-fn scenery_vertex(stud: Stud, placement: Placement, coating: Coating) -> SceneryPoint {
-    let position = stud_position(stud, placement, coating);
+fn scenery_vertex(stud: Stud, placement: Placement) -> SceneryPoint {
+    let position = stud_position(stud, placement);
     let scale = placement.scale;
     let facing = abs(stud.normal);
     let face = vec2f(mix(scale.x, scale.z, facing.x * facing.x), mix(scale.y, scale.z, facing.y * facing.y));

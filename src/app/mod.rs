@@ -1,6 +1,7 @@
 //! The interactive window. [`Sandbox`] holds the simulation, on a thread that `link` manages; `ui` is the user
-//! interface; `screen` presents it. This file connects them to the system's events.
+//! interface; `screen` presents it, on a `canvas`. This file connects them to the system's events.
 
+mod canvas;
 mod guard;
 mod library;
 mod link;
@@ -84,18 +85,37 @@ struct App {
 impl App {
     fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let Some((mut sandbox, backend, proxy)) = self.waiting.take() else { return Ok(()) };
-        let screen = self.screen.insert(Screen::open(event_loop, ui::context())?);
+        let (screen, gpu) = Screen::open(event_loop, ui::context())?;
+        self.screen = Some(screen);
         if let Ok(mut painter) = sandbox.painter.lock() {
-            painter.device = Some(screen.gpu.device.clone());
+            painter.set_device(gpu.clone());
         }
         sandbox.set_backend(backend)?;
         let link = Link::start(sandbox, move || _ = proxy.send_event(Wake::News))?;
-        self.interface = Some(Interface::new(link, screen.gpu.clone()));
+        self.interface = Some(Interface::new(link, gpu));
         Ok(())
     }
 
-    /// Draws one frame, and says when the next is wanted.
+    /// Draws one frame, on a new device if the last has failed.
     fn frame(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let (Some(interface), Some(screen)) = (&mut self.interface, &mut self.screen) else { return Ok(()) };
+        if screen.has_failed()
+            && let Some(gpu) = screen.replace_device(event_loop)?
+        {
+            interface.replace_device(gpu);
+        }
+        let drawn = guard::on_device(|| self.draw(event_loop));
+        match &self.screen {
+            Some(screen) if screen.has_failed() => {
+                event_loop.set_control_flow(ControlFlow::wait_duration(RETRY));
+                Ok(())
+            }
+            _ => drawn,
+        }
+    }
+
+    /// Draws one frame, and says when the next is wanted.
+    fn draw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let (Some(interface), Some(screen)) = (&mut self.interface, &mut self.screen) else { return Ok(()) };
         let Some(target) = screen.begin_frame()? else {
             interface.hide();

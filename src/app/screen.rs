@@ -1,70 +1,83 @@
 //! The window itself: input goes to egui, and egui's output, with the 3D view in it, to the display.
 
-use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
+use egui::epaint::ImageDelta;
 use egui::{TextureId, ViewportId};
 use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
+use super::canvas::Canvas;
 use super::guard::no_window;
-use super::surface::SwapChain;
 use crate::base::device::Gpu;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::render::{Camera, Painter, Renderer, attachment};
+use crate::render::{Camera, Painter};
 
-/// egui takes the values of a texture to be sRGB-encoded, so the format must not decode them.
-const VIEW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+/// If so many devices fail within the time that follows, another would too.
+const MOST_FAILURES: usize = 4;
+const FAILURES_WITHIN: Duration = Duration::from_secs(60);
 
 pub(super) struct Screen {
     /// First, so that it is dropped before the window, on whose connection its clipboard relies.
     input: egui_winit::State,
-    surface: SwapChain,
+    /// `None` from the failure of a device until another is open.
+    canvas: Option<Canvas>,
     window: Arc<Window>,
     title: String,
     is_hidden: bool,
-    pub gpu: Gpu,
-    /// The device's first error, which would otherwise be a panic.
-    fault: Arc<OnceLock<String>>,
-    interface: egui_wgpu::Renderer,
-    view: ViewTexture,
-}
-
-/// The 3D view. It has a texture of its own, so a frame that changes only the panels is cheap.
-struct ViewTexture {
-    renderer: Renderer,
-    texture: wgpu::TextureView,
-    id: TextureId,
-    size: [u32; 2],
-    /// The camera and the picture's revision that the texture shows; `None` while it is blank.
-    drawn: Option<(Camera, u64)>,
+    /// When the latest devices failed.
+    failures: Vec<Instant>,
+    /// Whether the canvas lacks the glyphs that egui has sent to an earlier one.
+    lacks_glyphs: bool,
 }
 
 impl Screen {
-    pub fn open(event_loop: &ActiveEventLoop, context: egui::Context) -> Result<Self> {
+    /// Also returns the device that it draws with.
+    pub fn open(event_loop: &ActiveEventLoop, context: egui::Context) -> Result<(Self, Gpu)> {
         let attributes = Window::default_attributes()
             .with_title("Squishbox")
             .with_inner_size(LogicalSize::new(1280, 720))
             .with_min_inner_size(LogicalSize::new(960, 480));
         let created = event_loop.create_window(attributes);
         let window = Arc::new(created.map_err(|error| no_window(format!("cannot open a window: {error}")))?);
-        let (gpu, surface) = Gpu::for_window(event_loop.owned_display_handle(), window.clone())?;
-        let fault = gpu.watch();
-        crate::physics::backend::compute_on(&gpu, fault.clone());
-        let surface = SwapChain::new(&gpu, window.clone(), surface)?;
-
-        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        let mut interface = egui_wgpu::Renderer::new(&gpu.device, surface.format(), options);
-        let texture = attachment(&gpu.device, "view", [1, 1], VIEW_FORMAT, 1);
-        let id = interface.register_native_texture(&gpu.device, &texture, wgpu::FilterMode::Nearest);
-        let view = ViewTexture { renderer: Renderer::new(&gpu, VIEW_FORMAT), texture, id, size: [1, 1], drawn: None };
-
+        let canvas = Canvas::open(event_loop, &window)?;
+        let gpu = canvas.gpu.clone();
         let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
         let input = egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale), None, Some(largest));
         window.request_redraw();
-        Ok(Self { input, surface, window, title: String::new(), is_hidden: false, gpu, fault, interface, view })
+        let (canvas, title, failures) = (Some(canvas), String::new(), Vec::new());
+        Ok((Self { input, canvas, window, title, is_hidden: false, failures, lacks_glyphs: false }, gpu))
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.canvas.as_ref().is_none_or(|canvas| canvas.fault().is_some())
+    }
+
+    /// Replaces a device that [has failed](Self::has_failed), and returns the new one. `None` means that none can be
+    /// opened yet, as while a driver restarts.
+    pub fn replace_device(&mut self, event_loop: &ActiveEventLoop) -> Result<Option<Gpu>> {
+        // Its surface must be gone before the window takes another.
+        if let Some(fault) = self.canvas.take().and_then(|canvas| canvas.fault()) {
+            self.failures.retain(|time| time.elapsed() < FAILURES_WITHIN);
+            self.failures.push(Instant::now());
+            if self.failures.len() >= MOST_FAILURES {
+                let cause = format!("the graphics adapter failed {MOST_FAILURES} times within a minute: {fault}");
+                return Err(
+                    Error::new(cause, "try a smaller window, or update the graphics driver").of_kind(ErrorKind::Device)
+                );
+            }
+        }
+        match Canvas::open(event_loop, &self.window) {
+            Ok(canvas) => {
+                self.lacks_glyphs = true;
+                Ok(Some(self.canvas.insert(canvas).gpu.clone()))
+            }
+            Err(_) if self.failures.last().is_some_and(|time| time.elapsed() < FAILURES_WITHIN) => Ok(None),
+            Err(error) => Err(error),
+        }
     }
 
     pub fn handle(&mut self, event: &WindowEvent) {
@@ -95,15 +108,7 @@ impl Screen {
 
     /// The image to draw to, or `None` if the window cannot be seen or is not ready.
     pub fn begin_frame(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
-        match self.fault.get() {
-            Some(fault) => Err(Error::new(
-                format!("the graphics adapter failed: {fault}"),
-                "try a smaller window, or update the graphics driver",
-            )
-            .of_kind(ErrorKind::Device)),
-            None if self.is_hidden => Ok(None),
-            None => self.surface.acquire(&self.gpu),
-        }
+        self.canvas.as_mut().filter(|_| !self.is_hidden).map_or(Ok(None), Canvas::acquire)
     }
 
     /// Gives the input so far to `show`, along with the texture that will hold the 3D view.
@@ -114,56 +119,38 @@ impl Screen {
             self.input.egui_input_mut().events = input.events.split_off(index + 1);
             self.request_redraw();
         }
-        self.input.egui_ctx().run_ui(input, |root| show(root, self.view.id))
+        let view = self.canvas.as_ref().map(Canvas::view_id).unwrap_or_default();
+        self.input.egui_ctx().run_ui(input, |root| show(root, view))
     }
 
     /// Draws and presents. Returns how soon egui wants another frame.
     pub fn finish_frame(&mut self, target: wgpu::SurfaceTexture, mut output: egui::FullOutput) -> Duration {
         self.input.handle_platform_output(&self.window, output.platform_output);
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-
-        let Self { gpu: Gpu { device, queue, .. }, interface, .. } = self;
+        let (Some(canvas), context) = (&mut self.canvas, self.input.egui_ctx()) else { return Duration::ZERO };
+        if std::mem::take(&mut self.lacks_glyphs) {
+            let glyphs = ImageDelta::full(context.fonts(|fonts| fonts.image()), egui::TextureOptions::LINEAR);
+            canvas.set_texture(TextureId::default(), &glyphs);
+        }
         for (id, changes) in output.textures_delta.set.drain() {
             for change in &changes {
-                interface.update_texture(device, queue, id, change);
+                canvas.set_texture(id, change);
             }
         }
-        let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
-        let screen = egui_wgpu::ScreenDescriptor {
-            size_in_pixels: [target.texture.width(), target.texture.height()],
-            pixels_per_point: output.pixels_per_point,
-        };
-        let uploads = interface.update_buffers(device, queue, &mut encoder, &shapes, &screen);
-        let view = &target.texture.create_view(&Default::default());
-        let color =
-            wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() };
-        let descriptor = wgpu::RenderPassDescriptor { color_attachments: &[Some(color)], ..Default::default() };
-        interface.render(&mut encoder.begin_render_pass(&descriptor).forget_lifetime(), &shapes, &screen);
-        queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        canvas.draw(
+            &target.texture,
+            &context.tessellate(output.shapes, output.pixels_per_point),
+            output.pixels_per_point,
+        );
         self.window.pre_present_notify();
-        queue.present(target);
+        canvas.gpu.queue.present(target);
         for id in output.textures_delta.free.drain() {
-            interface.free_texture(&id);
+            canvas.free_texture(id);
         }
         output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay)
     }
 
-    /// Returns `false`, and leaves the view as it was, if the picture is being painted just now.
+    /// Returns whether the view is current. See [`Canvas::draw_view`].
     pub fn draw_view(&mut self, painter: &Mutex<Painter>, size: [u32; 2], camera: Camera) -> bool {
-        let Self { gpu, view, interface, .. } = self;
-        let Ok(painter) = painter.try_lock() else { return false };
-        let size = size.map(|side| side.clamp(1, gpu.device.limits().max_texture_dimension_2d));
-        if size != view.size {
-            (view.texture, view.size, view.drawn) = (attachment(&gpu.device, "view", size, VIEW_FORMAT, 1), size, None);
-            let filter = wgpu::FilterMode::Nearest;
-            interface.update_egui_texture_from_wgpu_texture(&gpu.device, &view.texture, filter, view.id);
-        }
-        if view.drawn.replace((camera, painter.paintings)) != Some((camera, painter.paintings)) {
-            let mut encoder = gpu.device.create_command_encoder(&Default::default());
-            view.renderer.draw(gpu, &mut encoder, &view.texture, size, painter.picture(), &camera);
-            // While the picture is still locked, or its skinned vertices could be those of the next.
-            gpu.queue.submit([encoder.finish()]);
-        }
-        true
+        self.canvas.as_mut().is_some_and(|canvas| canvas.draw_view(painter, size, camera))
     }
 }

@@ -12,6 +12,8 @@ use crate::base::error::Result;
 
 /// After this many failures in a row, the surface is not coming back.
 const PATIENCE: u32 = 100;
+/// The variable that names the file of [`staged_fault`].
+const FAULT_FILE: &str = "SQUISHBOX_SURFACE_FAULT";
 
 pub(super) struct SwapChain {
     window: Arc<Window>,
@@ -60,6 +62,9 @@ impl SwapChain {
         match current {
             Current::Success(image) | Current::Suboptimal(image) => {
                 self.failures = 0;
+                if staged == "lost device" {
+                    lose(gpu);
+                }
                 return Ok(Some(image));
             }
             Current::Timeout | Current::Occluded | Current::Outdated => {}
@@ -83,8 +88,16 @@ impl SwapChain {
 }
 
 /// Fault injection for debug builds: a test names a fault in a file, since a virtual display never minimises a window
-/// or loses its surface.
+/// or loses its surface or its device.
 fn staged_fault() -> String {
-    let file = cfg!(debug_assertions).then(|| std::env::var_os("SQUISHBOX_SURFACE_FAULT")).flatten();
+    let file = cfg!(debug_assertions).then(|| std::env::var_os(FAULT_FILE)).flatten();
     file.and_then(|file| std::fs::read_to_string(file).ok()).unwrap_or_default()
+}
+
+/// Stages the loss of the device in the middle of a frame, once.
+fn lose(gpu: &Gpu) {
+    gpu.device.destroy();
+    // A destroyed device counts as lost once its work is done.
+    let _ = gpu.device.poll(wgpu::PollType::wait_indefinitely());
+    let _ = std::env::var_os(FAULT_FILE).map(std::fs::remove_file);
 }

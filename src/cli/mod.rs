@@ -9,6 +9,8 @@ mod output;
 mod run;
 #[cfg_attr(not(feature = "gpu"), path = "no_screenshot.rs")]
 mod screenshot;
+#[cfg_attr(not(feature = "gpu"), path = "no_self_check.rs")]
+mod self_check;
 #[cfg_attr(not(feature = "window"), path = "no_window.rs")]
 mod window;
 
@@ -50,6 +52,8 @@ enum Command {
         #[arg(help = SCENE_HELP)]
         scene: PathBuf,
     },
+    /// Compare each kernel of the GPU backend with the CPU's, on this machine's graphics adapter
+    SelfCheck,
     /// List the built-in scenes
     List,
     /// Print the JSON Schema of scene files, for completion in editors
@@ -111,6 +115,7 @@ fn execute(Cli { command, scene, report, options }: &Cli) -> Result<()> {
         Some(Command::Run(run)) => run.execute(options),
         Some(Command::Bench(bench)) => bench.execute(options),
         Some(Command::Check { scene }) => check::execute(scene, options),
+        Some(Command::SelfCheck) => self_check::execute(),
         Some(Command::List) => output::print(&output::table(
             BUILT_IN.iter().map(|scene| vec![scene.name.into(), scene.description().into()]),
         )),

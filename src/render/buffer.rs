@@ -29,6 +29,12 @@ impl GrowableBuffer {
         gpu.queue.write_buffer(&self.buffer, 0, bytemuck::cast_slice(values));
     }
 
+    /// For a binding that sees one `T`, at a dynamic offset.
+    pub fn window_of<T>(&self) -> BindingResource<'_> {
+        let size = wgpu::BufferSize::new(size_of::<T>() as u64);
+        BindingResource::Buffer(wgpu::BufferBinding { buffer: &self.buffer, offset: 0, size })
+    }
+
     pub fn slice(&self) -> wgpu::BufferSlice<'_> {
         self.buffer.slice(..)
     }

@@ -16,7 +16,7 @@ use crate::geometry::mesh::{Bounds, color_bytes};
 /// `Vertex` in item.wgsl.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Vertex {
+pub(crate) struct Vertex {
     pub position: Vec3,
     pub normal: Vec3,
     /// sRGB.

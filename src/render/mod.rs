@@ -30,6 +30,7 @@ mod world;
 pub use camera::Camera;
 pub use color_scale::scale_color;
 pub use debug_view::{DebugView, MOST_BEND_DEGREES, MOST_STRAIN, Measure};
+pub(crate) use geometry::Vertex;
 pub use picture::{Finish, Ground, Item, Picture, Posed, Stroke};
 pub use renderer::Renderer;
 pub use screenshot::OffscreenRenderer;

@@ -30,6 +30,8 @@ pub(super) struct Pipelines {
 }
 
 pub(super) struct SceneryPipelines {
+    /// Group 3: what the instances of a batch share.
+    pub coating_layout: wgpu::BindGroupLayout,
     pub shadow: wgpu::RenderPipeline,
     pub prepass: wgpu::RenderPipeline,
     pub lit: wgpu::RenderPipeline,
@@ -76,12 +78,14 @@ impl Pipelines {
     pub fn new(device: &wgpu::Device, format: TextureFormat) -> Self {
         let source = wgpu::ShaderSource::Wgsl(SOURCE.as_str().into());
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("render"), source });
-        let [frame_layout, inputs_layout, texture_layout] = bind_group_layouts(device);
+        let [frame_layout, inputs_layout, texture_layout, coating_layout] = bind_group_layouts(device);
         let layout = |bind_group_layouts| {
             device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
         };
-        let groups = [Some(&frame_layout), Some(&inputs_layout), Some(&texture_layout)];
-        let (unlit, lit, painted) = (layout(&groups[..1]), layout(&groups[..2]), layout(&groups));
+        let groups = [Some(&frame_layout), Some(&inputs_layout), Some(&texture_layout), Some(&coating_layout)];
+        let (unlit, lit, painted) = (layout(&groups[..1]), layout(&groups[..2]), layout(&groups[..3]));
+        let unlit_groups = [groups[0], None, None, groups[3]];
+        let (coated, coated_unlit) = (layout(&groups), layout(&unlit_groups));
 
         let screen = PipelineState {
             layout: &lit,
@@ -121,13 +125,23 @@ impl Pipelines {
             ..scene
         };
         let stroke = PipelineState { vertex: "stroke_vertex", buffers: &[Some(STROKE)], topology, blend, ..scene };
-        let scenery = PipelineState { layout: &painted, vertex: "scenery_vertex", buffers: SCENERY, ..scene };
+        let scenery = PipelineState { layout: &coated, vertex: "scenery_vertex", buffers: SCENERY, ..scene };
         Self {
             scenery: SceneryPipelines {
-                shadow: PipelineState { vertex: "scenery_shadow_vertex", buffers: SCENERY, ..shadow }
-                    .build(device, &module),
-                prepass: build(PipelineState { layout: &unlit, samples: 1, ..scenery }, "scenery_prepass", NORMAL),
+                shadow: PipelineState {
+                    layout: &coated_unlit,
+                    vertex: "scenery_shadow_vertex",
+                    buffers: SCENERY,
+                    ..shadow
+                }
+                .build(device, &module),
+                prepass: build(
+                    PipelineState { layout: &coated_unlit, samples: 1, ..scenery },
+                    "scenery_prepass",
+                    NORMAL,
+                ),
                 lit: build(scenery, "scenery_fragment", COLOR),
+                coating_layout,
             },
             textured: build(textured, "textured_fragment", COLOR),
             stroke: build(stroke, "stroke_fragment", COLOR),
@@ -167,6 +181,8 @@ impl Pipelines {
 impl PipelineState<'_> {
     fn build(&self, device: &wgpu::Device, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
         let blend = self.blend;
+        // OpenGL 3.3 takes a stride of 0 to mean that the records are packed, and reads on past the one that is meant.
+        debug_assert!(self.buffers.iter().flatten().all(|buffer| buffer.array_stride > 0), "{}", self.vertex);
         let targets = [self.fragment.map(|(_, format)| wgpu::ColorTargetState { blend, ..format.into() })];
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(self.fragment.map_or(self.vertex, |(entry, _)| entry)),
@@ -198,7 +214,7 @@ impl PipelineState<'_> {
     }
 }
 
-fn bind_group_layouts(device: &wgpu::Device) -> [wgpu::BindGroupLayout; 3] {
+fn bind_group_layouts(device: &wgpu::Device) -> [wgpu::BindGroupLayout; 4] {
     let layout = |visibility, types: &[BindingType]| {
         let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
         let entries: Vec<_> = (0..).zip(types).map(entry).collect();
@@ -211,15 +227,19 @@ fn bind_group_layouts(device: &wgpu::Device) -> [wgpu::BindGroupLayout; 3] {
     };
     let texels = texture(TextureSampleType::Float { filterable: false });
     let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
-    let uniform =
-        BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
+    let uniform = |has_dynamic_offset| BindingType::Buffer {
+        ty: wgpu::BufferBindingType::Uniform,
+        has_dynamic_offset,
+        min_binding_size: None,
+    };
     let texture_group = [
         texture(TextureSampleType::Float { filterable: true }),
         BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
     ];
     [
-        layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform, uniform]),
+        layout(wgpu::ShaderStages::VERTEX_FRAGMENT, &[uniform(false); 2]),
         layout(wgpu::ShaderStages::FRAGMENT, &[texture(TextureSampleType::Depth), comparison, texels, texels, texels]),
         layout(wgpu::ShaderStages::FRAGMENT, &texture_group),
+        layout(wgpu::ShaderStages::VERTEX, &[uniform(true)]),
     ]
 }

@@ -57,6 +57,7 @@ impl Renderer {
             frame,
             sand_uniform,
             texture_cache: TextureCache::new(gpu, &pipelines.texture_layout),
+            scenery: SceneryBuffers::new(gpu, pipelines.scenery.coating_layout.clone()),
             pipelines,
             shadow_map: attachment(device, "shadow map", [SHADOW_SIZE; 2], DEPTH, 1),
             shadow_sampler: device.create_sampler(&wgpu::SamplerDescriptor {
@@ -73,7 +74,6 @@ impl Renderer {
             strokes: GrowableBuffer::new(gpu, BufferUsages::VERTEX),
             stroke_count: 0,
             sand: None,
-            scenery: SceneryBuffers::new(gpu),
             solids: Vec::new(),
             sheets: Vec::new(),
             glass: Vec::new(),

@@ -4,11 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 use wgpu::BufferUsages;
 
-use super::buffer::GrowableBuffer;
+use super::buffer::{GrowableBuffer, bind};
 use super::picture::SceneryDraw;
 use super::texture_cache::TextureCache;
 use super::uniforms::Frame;
@@ -26,10 +26,16 @@ const FINEST: f32 = 3.0;
 pub(super) struct Coating {
     pub shift: Vec3,
     pub roughness: f32,
-    pub color: Vec3,
+    pub color: Vec4,
     pub tile: Vec2,
-    pub kind: [u32; 3],
+    pub padding: [u32; 2],
+    pub kind: [u32; 4],
 }
+
+/// A draw chooses its coating by an offset, which must be a multiple of 256.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct PaddedCoating(Coating, [Vec4; 12]);
 
 struct Uploaded {
     /// Holding it stops another from reusing its address.
@@ -61,17 +67,22 @@ pub(super) enum Pass {
 pub(super) struct SceneryBuffers {
     uploaded: FxHashMap<(usize, usize), Uploaded>,
     coatings: GrowableBuffer,
+    coating_layout: wgpu::BindGroupLayout,
+    /// `None` until there is something to draw.
+    coating_group: Option<wgpu::BindGroup>,
     draws: Vec<Draw>,
     /// The instances that one buffer holds.
     room: usize,
 }
 
 impl SceneryBuffers {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, coating_layout: wgpu::BindGroupLayout) -> Self {
         let room = gpu.device.limits().max_buffer_size.min(1 << 28) as usize / size_of::<Placement>() / RUN * RUN;
         Self {
             uploaded: FxHashMap::default(),
-            coatings: GrowableBuffer::new(gpu, BufferUsages::VERTEX),
+            coatings: GrowableBuffer::new(gpu, BufferUsages::UNIFORM),
+            coating_layout,
+            coating_group: None,
             draws: Vec::new(),
             room,
         }
@@ -111,15 +122,19 @@ impl SceneryBuffers {
             let (texture_group, all) =
                 (texture_cache.group(gpu, own.texture.as_ref()), 0..batch.placements.len() * usize::from(casts_shadow));
             self.draws.push(Draw { key, texture_group, is_cladding: material.is_cladding, seen, all });
-            coatings.push(Coating {
+            let coating = Coating {
                 shift: own.shift - eye,
                 roughness: material.substance.roughness(),
-                color: material.color.0,
+                color: material.color.0.extend(0.0),
                 tile: material.tile,
-                kind: [material.substance as u32, batch.is_unit.into(), material.has_lanes().into()],
-            });
+                padding: [0; 2],
+                kind: [material.substance as u32, batch.is_unit.into(), material.has_lanes().into(), 0],
+            };
+            coatings.push(PaddedCoating(coating, Default::default()));
         }
         self.coatings.write(gpu, &coatings);
+        let group = || bind(gpu, &self.coating_layout, [self.coatings.window_of::<Coating>()]);
+        self.coating_group = (!coatings.is_empty()).then(group);
     }
 
     fn upload(&self, gpu: &Gpu, own: &SceneryDraw) -> Uploaded {
@@ -148,7 +163,7 @@ impl SceneryBuffers {
             }
             let own = &self.uploaded[&draw.key];
             pass.set_vertex_buffer(0, own.vertices.slice());
-            pass.set_vertex_buffer(2, self.coatings.slice().slice((index * size_of::<Coating>()) as u64..));
+            pass.set_bind_group(3, &self.coating_group, &[(index * size_of::<PaddedCoating>()) as u32]);
             pass.set_index_buffer(own.indices.slice(), wgpu::IndexFormat::Uint32);
             if which == Pass::Lit {
                 pass.set_bind_group(2, &draw.texture_group, &[]);

@@ -36,7 +36,7 @@ impl OffscreenRenderer {
             .map_or_else(Gpu::headless, Ok)?;
         let (renderer, painter) = (
             gpu.guarded(|| Renderer::new(&gpu, FORMAT)).map_err(device_error)?,
-            Painter::new(debug_view, Some(gpu.device.clone())),
+            Painter::new(debug_view, Some(gpu.clone())),
         );
         check_limits(&gpu, painter.picture(), size)?;
         Ok(Self { gpu, renderer, painter, size })

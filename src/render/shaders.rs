@@ -79,7 +79,7 @@ pub(super) const STROKE: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32, 2 => Float32x3, 3 => Unorm8x4],
 };
 
-/// A mesh, its instances, and one record that they all share.
+/// A mesh and its instances.
 pub(super) const SCENERY: &[Option<wgpu::VertexBufferLayout>] = &[
     Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<scenery::SceneryVertex>() as u64,
@@ -90,11 +90,6 @@ pub(super) const SCENERY: &[Option<wgpu::VertexBufferLayout>] = &[
         array_stride: size_of::<Placement>() as u64,
         step_mode: wgpu::VertexStepMode::Instance,
         attributes: &wgpu::vertex_attr_array![3 => Float32x3, 4 => Snorm16x4, 5 => Float32x3],
-    }),
-    Some(wgpu::VertexBufferLayout {
-        array_stride: 0,
-        step_mode: wgpu::VertexStepMode::Instance,
-        attributes: &wgpu::vertex_attr_array![6 => Float32x3, 7 => Float32, 8 => Float32x3, 9 => Float32x2, 10 => Uint32x3],
     }),
 ];
 
@@ -119,6 +114,18 @@ mod tests {
         assert_alike!(module, "Frame", Frame:
             to_clip to_shadow right near up haze_distance forward shadow_width sun shadow_depth size slopes);
         assert_alike!(module, "Sand", SandUniform: origin grain color speckle roughness wetness ripples);
+        assert_alike!(module, "Coating", Coating: shift roughness color tile kind);
+    }
+
+    /// OpenGL 3.3 takes a stride of 0 to mean that the records are packed. What many vertices share belongs in a uniform.
+    #[test]
+    fn every_vertex_buffer_has_a_stride_that_spans_its_attributes() {
+        for layout in [VERTEX, ITEM, GROUND, SAND, SPRITE, UV, STROKE].iter().chain(SCENERY.iter().flatten()) {
+            assert!(
+                layout.attributes.iter().all(|own| own.offset + own.format.size() <= layout.array_stride),
+                "{layout:?}"
+            );
+        }
     }
 
     #[test]
@@ -131,7 +138,6 @@ mod tests {
             ("Sprite", SPRITE, offsets!(Sprite: position radius streak luck spread)),
             ("Stud", SCENERY[0].clone().unwrap(), offsets!(scenery::SceneryVertex: position normal uv)),
             ("Placement", SCENERY[1].clone().unwrap(), offsets!(Placement: position turn scale)),
-            ("Coating", SCENERY[2].clone().unwrap(), offsets!(Coating: shift roughness color tile kind)),
             ("Stroke", STROKE, offsets!(Stroke: start width end color)),
         ] {
             let read_from = |member: naga::StructMember| {

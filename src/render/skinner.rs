@@ -75,8 +75,7 @@ impl Skinner {
         let [rig_buffer, word_buffer, before, frames, vertices] = sizes.map(|size| gpu.buffer(usage, size as u64));
         gpu.queue.write_buffer(&word_buffer, 0, bytemuck::cast_slice(&words));
 
-        let source = wgpu::ShaderSource::Wgsl(SOURCE.as_str().into());
-        let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("skin"), source });
+        let module = gpu.shaders("skin", &SOURCE);
         let buffers = [&rig_buffer, &word_buffer, particles, &before, &frames, &vertices];
         let kernel = |(name, bindings): (&str, &[u32])| {
             let pipeline = gpu.compute_pipeline(&module, name, None);
@@ -129,9 +128,7 @@ impl Skinner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::device::testing::{assert_alike, or_skip, translate_everywhere, validated, wgsl_struct};
-    use crate::render::Painter;
-    use crate::{BackendKind, Scene};
+    use crate::base::device::testing::{assert_alike, translate_everywhere, validated, wgsl_struct};
 
     #[test]
     fn the_shader_translates_everywhere_and_its_structs_are_laid_out_alike() {
@@ -139,55 +136,5 @@ mod tests {
         let module = &validated(&SOURCE).0;
         assert_alike!(module, "Rig", Rig: shift progress first_particle first_frame first_vertex has_colors cage blends);
         assert_eq!(wgsl_struct(module, "Frame").1, FRAME_BYTES);
-    }
-
-    fn download(gpu: &Gpu, vertices: &wgpu::Buffer) -> Vec<Vertex> {
-        let copy = gpu.buffer(BufferUsages::MAP_READ | BufferUsages::COPY_DST, vertices.size());
-        let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(vertices, 0, &copy, 0, None);
-        gpu.wait_for(encoder, &copy, copy.size()).unwrap();
-        bytemuck::pod_collect_to_vec(&copy.get_mapped_range(..).unwrap())
-    }
-
-    #[test]
-    fn positions_normals_and_colours_are_those_of_the_cpu_between_any_two_steps() {
-        // One is blended and coloured, one exact and in copies; both move fast enough for their origins to jump.
-        let mut scene = Scene::open("jelly").unwrap();
-        for (key, value) in [
-            ("jelly.cage", "200"),
-            ("jelly.velocity", "[9, -5, 0]"),
-            ("cube.shape", "cube"),
-            ("cube.cage", "26"),
-            ("cube.position", "[0, 0.6, 3]"),
-            ("cube.velocity", "[0, -4, 9]"),
-            ("cube.copies", "[2, 1, 1]"),
-        ] {
-            scene.set(&format!("body.{key}"), value).unwrap();
-        }
-        let mut world = scene.build().unwrap();
-        let Some(()) = or_skip(world.set_backend(BackendKind::Gpu)) else { return };
-        let gpu = world.simulation().backend().resident().unwrap().gpu.clone();
-        let (mut on_cpu, mut on_device) = (Painter::of(&world), Painter::of(&world));
-        on_device.device = Some(gpu.device.clone());
-        for step in 0..8 {
-            if step > 0 {
-                for painter in [&mut on_cpu, &mut on_device] {
-                    painter.remember(&world);
-                }
-                world.step();
-            }
-            for painter in [&mut on_cpu, &mut on_device] {
-                painter.paint(&world, 0.3);
-            }
-            for (expected, item) in on_cpu.picture().items.iter().zip(&on_device.picture().items) {
-                let posed = item.posed.as_ref().unwrap();
-                let found = download(&gpu, &posed.vertices).split_off(posed.first_vertex as usize);
-                for (index, vertex) in found.iter().enumerate().take(expected.positions.len()) {
-                    assert!(vertex.position.distance(expected.positions[index]) < 1e-5, "step {step}, vertex {index}");
-                    assert!(vertex.normal.distance(expected.normals[index]) < 1e-4, "step {step}, vertex {index}");
-                    assert_eq!(vertex.color, crate::geometry::mesh::color_bytes(expected.colors.get(index)));
-                }
-            }
-        }
     }
 }

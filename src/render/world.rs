@@ -11,6 +11,7 @@ use super::picture::SceneryDraw;
 use super::sand::SandPicture;
 use super::skinner::Skinner;
 use super::{DebugView, Finish, Ground, Item, Measure, Picture, Posed, StressScale, round};
+use crate::base::device::Gpu;
 use crate::base::param::Color;
 use crate::geometry::mesh::{Bounds, RenderMesh};
 use crate::physics::backend::Download;
@@ -75,14 +76,14 @@ pub struct Painter {
     /// What the items were made for: the world's edition, and whether they are cages.
     made_for: (Arc<()>, bool),
     /// The one that draws the picture. If the world runs on it too, bodies are skinned there.
-    pub device: Option<wgpu::Device>,
+    device: Option<Gpu>,
     /// The particles that a skinner was last tried for, and the skinner.
     skinning: Option<(wgpu::Buffer, Option<Skinner>)>,
 }
 
 impl Painter {
     /// It has painted nothing yet.
-    pub fn new(debug_view: DebugView, device: Option<wgpu::Device>) -> Self {
+    pub fn new(debug_view: DebugView, device: Option<Gpu>) -> Self {
         let picture = Picture::default();
         Self {
             picture,
@@ -97,6 +98,16 @@ impl Painter {
             device,
             skinning: None,
         }
+    }
+
+    /// Paints for this device from now on. The picture is empty until the next painting.
+    pub fn set_device(&mut self, device: Gpu) {
+        *self = Self { paintings: self.paintings + 1, ..Self::new(self.debug_view, Some(device)) };
+    }
+
+    /// Whether this device can draw its picture.
+    pub fn is_for(&self, device: &Gpu) -> bool {
+        self.device.as_ref().is_none_or(|own| own == device)
     }
 
     fn is_made_for(&self, world: &World) -> bool {
@@ -197,7 +208,7 @@ impl Painter {
             .simulation()
             .backend()
             .resident()
-            .filter(|resident| Some(&resident.gpu.device) == self.device.as_ref() && !self.made_for.1)
+            .filter(|resident| Some(resident.gpu) == self.device.as_ref() && !self.made_for.1)
             // Packing all skins again for every tear would cost more than the device saves.
             .filter(|_| self.forms.iter().all(|form| form.tears == 0));
         if resident.map(|resident| resident.particles) != self.skinning.as_ref().map(|skinning| &skinning.0) {

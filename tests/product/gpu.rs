@@ -130,3 +130,16 @@ fn the_report_and_the_benchmark_name_the_adapter() {
     assert_eq!(cube["dispatches_per_step"].as_u64(), cube["substeps"].as_u64().map(|substeps| 2 * substeps + 1));
     assert!((100..200).contains(&cube["downloaded_bytes_per_step"].as_u64().unwrap()), "{cube}");
 }
+
+#[test]
+fn the_self_check_passes_and_without_an_adapter_says_what_to_install() {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_squishbox"));
+    let without = command.env("WGPU_BACKEND", "").arg("self-check").output().unwrap();
+    assert!(
+        without.status.code() == Some(1) && String::from_utf8_lossy(&without.stderr).contains("mesa-vulkan-drivers")
+    );
+    let Some(_) = on_gpu(world("")) else { return };
+    let with = command.env_remove("WGPU_BACKEND").output().unwrap();
+    let [table, error] = [&with.stdout, &with.stderr].map(|text| String::from_utf8_lossy(text));
+    assert!(with.status.success() && table.contains("checks passed") && !table.contains("FAILED"), "{table}{error}");
+}

@@ -207,6 +207,30 @@ fn no_time_passes_while_the_window_cannot_be_drawn_to_and_then_it_goes_on() {
 }
 
 #[test]
+fn a_lost_device_is_replaced_and_the_simulation_goes_on_on_the_new_one() {
+    let (scene, _folder) = floating();
+    // Only a debug build can stage a fault.
+    let open = || Desktop::open(&[&scene, "--backend", "gpu", "--set", "body.ball.spin=[0,90,0]"]);
+    let Some(mut desktop) = cfg!(debug_assertions).then(open).flatten() else { return };
+    wait_for_ball(&mut desktop, "the ball afloat", is_at(VIEW_CENTER));
+    let menu = |desktop: &mut Desktop| {
+        desktop.pixels()[10 * WIDTH..30 * WIDTH].chunks(WIDTH).flat_map(|row| row[..200].to_vec()).collect::<Vec<_>>()
+    };
+    let lettering = menu(&mut desktop);
+    desktop.stage_fault("lost device");
+    desktop.poll("the device to be lost", |desktop| desktop.has_staged_fault(), |&is_staged| !is_staged);
+
+    select_world(&mut desktop);
+    desktop.click(LEAST_GRAVITY_Y);
+    wait_for_ball(&mut desktop, "the ball to fall", |ball| ball.center.y > VIEW_CENTER.y + 50.0);
+    assert!(menu(&mut desktop) == lettering, "the menus look different");
+    let report = desktop.quit_and_discard();
+    let warnings = report["warnings"].as_array().unwrap();
+    assert!(report["backend"] == "gpu" && warnings.len() == 1, "{report}");
+    assert!(warnings[0].as_str().unwrap().contains("graphics adapter failed"), "{report}");
+}
+
+#[test]
 fn what_cannot_be_shown_is_an_error_that_names_the_remedy() {
     for (arguments, remedy) in [
         (&["single-sphere"][..], "`squishbox run"),

@@ -44,6 +44,7 @@ pub(super) use self::status::Status;
 use self::timeline::Timeline;
 pub(super) use self::toolbox::{Pointer, Spawnable, Tool, Toolbox};
 use super::library::{Opened, Source, Watch};
+use crate::base::device::Gpu;
 use crate::base::error::Result;
 use crate::render::{DebugView, Painter};
 use crate::scene::Table;
@@ -86,6 +87,8 @@ pub(crate) struct Sandbox {
     /// Whether the painter's picture is behind the world.
     is_stale: bool,
     is_paused: bool,
+    /// The one that was chosen. The world leaves the GPU by itself if that fails.
+    backend: BackendKind,
     /// Simulated time over real time, as asked for.
     pub(super) speed: f64,
     clock: Clock,
@@ -126,6 +129,7 @@ impl Sandbox {
             painter: Arc::new(Mutex::new(Painter::new(DebugView { pins: true, ..DebugView::default() }, None))),
             is_stale: true,
             is_paused: false,
+            backend: world.backend(),
             speed: 1.0,
             clock: Clock::STOPPED,
             meter: Meter::default(),
@@ -228,9 +232,22 @@ impl Sandbox {
     /// It holds for a reset and for other scenes too.
     pub(super) fn set_backend(&mut self, backend: BackendKind) -> Result<()> {
         self.world.set_backend(backend)?;
+        self.backend = backend;
         self.is_stale = true;
         // The clock must not try to catch up on the time that this took.
         self.hold();
+        Ok(())
+    }
+
+    /// Goes on after the window has lost its device and opened this one. Bodies that were on the old one go on from where
+    /// they were last read.
+    pub(super) fn replace_device(&mut self, device: Gpu) -> Result<()> {
+        self.world.set_backend(BackendKind::Cpu)?;
+        lock(&self.painter).set_device(device);
+        self.is_stale = true;
+        self.set_backend(self.backend)?;
+        let place = if self.backend == BackendKind::Gpu { ", and the simulation is back on it" } else { "" };
+        self.notice = Some(Notice::News(format!("The graphics device was lost. A new one is open{place}.")));
         Ok(())
     }
 

@@ -96,6 +96,13 @@ impl Interface {
         }
     }
 
+    /// Goes on with another device, since the last has failed.
+    pub fn replace_device(&mut self, gpu: Gpu) {
+        let device = gpu.clone();
+        self.link.attempt(None, move |sandbox| sandbox.replace_device(device));
+        self.gpu = gpu;
+    }
+
     /// `picture` is the texture that will hold the 3D view.
     pub fn show(&mut self, ui: &mut Ui, picture: TextureId) {
         self.catch_up();

@@ -9,6 +9,7 @@ use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::slots::{Mirror, Slots};
+use self::wgsl::LONGEST_ROW;
 use crate::base::error::{Error, ErrorKind, Result};
 
 const INSTALL_A_DRIVER: &str = "install or update a Vulkan, Metal or DirectX 12 driver; on Debian or Ubuntu, \
@@ -21,6 +22,14 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    identity: Arc<()>,
+}
+
+/// wgpu's own devices compare by a number that each instance counts from 0, so a lost one equals its replacement.
+impl PartialEq for Gpu {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.identity, &other.identity)
+    }
 }
 
 impl Gpu {
@@ -34,7 +43,7 @@ impl Gpu {
         let needs = |adapter: &wgpu::Adapter| {
             let wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, .. } = adapter.limits();
             let limits = wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, ..Default::default() };
-            (adapter.features() & wgpu::Features::TIMESTAMP_QUERY, limits)
+            (adapter.features() & wgpu::Features::TIMESTAMP_QUERY | coherence(adapter), limits)
         };
         Self::without_display(needs).map_err(|error| error.or_else_do("`--backend cpu` works without one"))
     }
@@ -67,6 +76,12 @@ impl Gpu {
             drop(on_loss.set(format!("it was lost {message}").trim_end().into()))
         });
         fault
+    }
+
+    /// Compiles WGSL, without its `@coherent` marks if the device neither takes nor needs them.
+    pub fn shaders(&self, label: &str, source: &str) -> wgpu::ShaderModule {
+        let source = wgpu::ShaderSource::Wgsl(wgsl::suited_to(self.device.features(), source));
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
     }
 
     /// The most bytes that a shader can see in one buffer.
@@ -146,13 +161,12 @@ impl Gpu {
             Error::new(format!("cannot open the graphics adapter `{name}`: {error}"), INSTALL_A_DRIVER)
                 .of_kind(ErrorKind::Device)
         })?;
-        Ok(Self { instance, adapter, device, queue })
+        Ok(Self { instance, adapter, device, queue, identity: Arc::default() })
     }
 }
 
-/// Dispatches at least this many workgroups, in rows no longer than WebGPU's default limit.
+/// Dispatches at least this many workgroups, in the rows that `number` in maths.wgsl expects.
 pub fn dispatch(pass: &mut wgpu::ComputePass<'_>, workgroups: u32) {
-    const LONGEST_ROW: u32 = 65_535;
     pass.dispatch_workgroups(workgroups.min(LONGEST_ROW), workgroups.div_ceil(LONGEST_ROW), 1);
 }
 
@@ -160,7 +174,16 @@ pub fn dispatch(pass: &mut wgpu::ComputePass<'_>, workgroups: u32) {
 type Needs = fn(&wgpu::Adapter) -> (wgpu::Features, wgpu::Limits);
 
 fn drawing(adapter: &wgpu::Adapter) -> (wgpu::Features, wgpu::Limits) {
-    (wgpu::Features::empty(), adapter.limits())
+    (coherence(adapter), adapter.limits())
+}
+
+/// What lets a shader mark a buffer `@coherent`. Metal's buffers are coherent within a workgroup as they are, and every
+/// other adapter that can compute has the feature.
+fn coherence(adapter: &wgpu::Adapter) -> wgpu::Features {
+    match adapter.get_info().backend {
+        wgpu::Backend::Metal => wgpu::Features::empty(),
+        _ => adapter.features() & wgpu::Features::MEMORY_DECORATION_COHERENT,
+    }
 }
 
 /// OpenGL is loaded only as a last resort: merely probing it is slow and makes drivers print warnings.

@@ -17,11 +17,12 @@ pub fn or_skip<T>(opened: Result<T>) -> Option<T> {
     opened.inspect_err(skip).ok()
 }
 
-/// Parses shaders, and validates them without optional capabilities.
+/// Parses shaders, and validates them with no optional capability but `@coherent`.
 pub fn validated(source: &str) -> (naga::Module, naga::valid::ModuleInfo) {
     let module =
         naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    let info = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty()).validate(&module);
+    let info = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::MEMORY_DECORATION_COHERENT)
+        .validate(&module);
     (module, info.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source))))
 }
 
@@ -36,6 +37,10 @@ pub fn translate_everywhere(source: &str) {
     let direct = hlsl::Writer::new(&mut text, &options, &all).write(&module, &info, None).unwrap().entry_point_names;
     let written = [metal.iter().flatten().count(), direct.iter().flatten().count()];
     assert_eq!(written, [module.entry_points.len(); 2], "{metal:?} {direct:?}");
+    // HLSL has no `num_workgroups`. naga declares it as a second workgroup id, and corrects only some of its uses.
+    for parameters in text.split(['{', '}']) {
+        assert!(parameters.matches("SV_GroupID").count() <= 1, "`num_workgroups` is wrong on DirectX: {parameters}");
+    }
 }
 
 /// The members and the size in bytes of a WGSL struct.

@@ -69,7 +69,12 @@ pub(crate) struct DeviceUse {
     pub adapter: String,
     /// Whether it only imitates a graphics card on the CPU.
     pub is_software: bool,
-    pub dispatches: u64,
+    /// Each kernel's name, and how often it has been dispatched.
+    pub dispatches: Vec<(&'static str, u64)>,
+    /// How often the CPU has waited for it.
+    pub waits: u64,
+    /// Of features that may touch, by its own search.
+    pub pairs_found: u64,
     /// How often the CPU has taken an island's step in its place.
     pub handed_back: u64,
     /// In bytes.
@@ -77,6 +82,12 @@ pub(crate) struct DeviceUse {
     pub downloaded: u64,
     /// By the device's own clock, if it has one.
     pub seconds: Option<f64>,
+}
+
+impl DeviceUse {
+    pub fn all_dispatches(&self) -> u64 {
+        self.dispatches.iter().map(|kernel| kernel.1).sum()
+    }
 }
 
 /// The particles of all bodies on a graphics device.

@@ -6,6 +6,8 @@ mod gpu;
 mod interface;
 
 pub(crate) use cpu::Cpu;
+#[cfg(all(test, feature = "gpu"))]
+pub(crate) use gpu::ENTRY_POINTS;
 #[cfg(feature = "gpu")]
 pub(crate) use gpu::compute_on;
 pub use interface::BackendKind;

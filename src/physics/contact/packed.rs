@@ -1,7 +1,7 @@
 //! Colliders, partners and the ground as plain records for the compute shaders, which document the fields.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
+use glam::{DVec3, IVec3, Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 use super::Collider;
 pub(crate) use super::body_contact::PackedBodyContact as BodyContact;
@@ -33,11 +33,30 @@ pub(crate) struct ColliderFrame {
     pub tips: u32,
 }
 
+/// The side of a [`Station`]'s cells, in m. Two may be 130,000 km apart.
+pub(crate) const STATION_CELL: f64 = 0.0625;
+
+/// A point of the world, finely enough for a small body far from the origin. Its large part is an integer, since a shader's
+/// compiler may add floats in any order, as Metal's does, and would then round the small part away.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Station {
+    pub cell: IVec3,
+    pub padding: u32,
+    pub rest: Vec4,
+}
+
+impl Station {
+    pub fn at(point: DVec3) -> Self {
+        let cell = (point / STATION_CELL).round();
+        Self { cell: cell.as_ivec3(), padding: 0, rest: (point - cell * STATION_CELL).as_vec3().extend(0.0) }
+    }
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct GroundFrame {
-    pub origin: Vec3,
-    pub ceiling: f32,
+    pub origin: Station,
     pub low: Vec2,
     pub high: Vec2,
     pub tolerances: Tolerances,
@@ -47,7 +66,8 @@ pub(crate) struct GroundFrame {
     pub density: f32,
     pub face: u32,
     pub face_count: u32,
-    pub padding: [u32; 2],
+    pub ceiling: f32,
+    pub padding: u32,
 }
 
 impl GroundFrame {
@@ -56,7 +76,15 @@ impl GroundFrame {
         let from = origin.as_dvec3();
         let [low, high] = terrain.corners().map(|corner| (corner - from.xz()).as_vec2());
         let (face, face_count) = (terrain.locate(from.xz(), NONE).face, terrain.net.face_slots() as u32);
-        Self { origin, ceiling: (terrain.ceiling() - from.y) as f32, low, high, face, face_count, ..Self::zeroed() }
+        Self {
+            origin: Station::at(from),
+            ceiling: (terrain.ceiling() - from.y) as f32,
+            low,
+            high,
+            face,
+            face_count,
+            ..Self::zeroed()
+        }
     }
 }
 

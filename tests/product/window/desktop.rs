@@ -103,6 +103,11 @@ impl Desktop {
         std::fs::write(self.folder.path().join("fault"), fault).unwrap();
     }
 
+    /// The window takes away a fault that happens only once.
+    pub fn has_staged_fault(&self) -> bool {
+        self.folder.path().join("fault").exists()
+    }
+
     /// Waits until a card dims the window, or none does.
     pub fn wait_for_card(&mut self, is_wanted: bool) {
         self.poll(

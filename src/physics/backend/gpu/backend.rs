@@ -10,7 +10,7 @@ use super::batch::Batch;
 use super::buffers::Buffers;
 use super::compute::Compute;
 use super::ground::GroundCopy;
-use super::kernels::Kernel;
+use super::kernels::{ENTRY_POINTS, Kernel};
 use super::library::{force_count, point_count};
 use super::records::Binding;
 use super::records::{WarmStart, Work};
@@ -215,16 +215,18 @@ impl Backend for Compute {
     }
 
     fn device_use(&self) -> Option<DeviceUse> {
-        let Buffers { kernels, uploaded, downloaded, .. } = &self.buffers;
+        let Buffers { kernels, uploaded, .. } = &self.buffers;
         let info = kernels.gpu.adapter.get_info();
         Some(DeviceUse {
             is_software: info.device_type == wgpu::DeviceType::Cpu,
             adapter: info.name,
-            dispatches: self.dispatches,
+            dispatches: ENTRY_POINTS.into_iter().zip(self.dispatches).collect(),
+            waits: self.orders.waits,
+            pairs_found: 0,
             handed_back: self.handed_back,
             uploaded: *uploaded,
-            downloaded: *downloaded,
-            seconds: self.stopwatch.as_ref().map(|_| self.seconds),
+            downloaded: self.orders.downloaded,
+            seconds: self.orders.stopwatch.as_ref().map(|stopwatch| stopwatch.seconds),
         })
     }
 }

@@ -1,6 +1,5 @@
-//! The buffers that the shaders see, and the copies to and from them.
+//! The buffers that the shaders see, and the copies to them.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Pod;
@@ -44,13 +43,10 @@ pub(super) struct Buffers {
     pub kernels: Arc<Kernels>,
     /// In the order of [`Binding`].
     all: Vec<wgpu::Buffer>,
-    /// What the CPU can read.
-    staging: wgpu::Buffer,
     /// The most bytes that one may have.
     pub limit: u64,
-    /// All bytes so far, to the device and from it.
+    /// All bytes so far.
     pub uploaded: u64,
-    pub downloaded: u64,
 }
 
 impl Buffers {
@@ -61,14 +57,7 @@ impl Buffers {
             let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE | BufferUsages::COPY_SRC };
             gpu.buffer(usage | BufferUsages::COPY_DST, LEAST_BYTES)
         };
-        Self {
-            all: Binding::ALL.iter().map(buffer).collect(),
-            staging: gpu.buffer(BufferUsages::MAP_READ | BufferUsages::COPY_DST, LEAST_BYTES),
-            limit: gpu.largest_storage(),
-            uploaded: 0,
-            downloaded: 0,
-            kernels,
-        }
+        Self { all: Binding::ALL.iter().map(buffer).collect(), limit: gpu.largest_storage(), uploaded: 0, kernels }
     }
 
     pub fn get(&self, binding: Binding) -> &wgpu::Buffer {
@@ -148,47 +137,4 @@ impl Buffers {
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.layout, entries: &entries };
         self.kernels.gpu.device.create_bind_group(&descriptor)
     }
-
-    /// Runs what `encoder` holds, waits for it, and gives `read` the `wanted` bytes, one range after another.
-    pub fn finish<T>(
-        &mut self,
-        mut encoder: wgpu::CommandEncoder,
-        wanted: &[(wgpu::Buffer, Range<usize>)],
-        read: impl FnOnce(Readback<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let gpu = &self.kernels.gpu;
-        let total: u64 = wanted.iter().map(|(_, bytes)| bytes.len() as u64).sum();
-        if total > self.staging.size() {
-            let roomy = (total + total / 4).min(gpu.device.limits().max_buffer_size).max(total);
-            self.staging = self.kernels.buffer(self.staging.usage(), roomy)?;
-        }
-        let mut end = 0;
-        for (source, bytes) in wanted.iter().filter(|(_, bytes)| !bytes.is_empty()) {
-            encoder.copy_buffer_to_buffer(source, bytes.start as u64, &self.staging, end, bytes.len() as u64);
-            end += bytes.len() as u64;
-        }
-        let waited = gpu.wait_for(encoder, &self.staging, total.max(4));
-        // The device's own complaint says more.
-        self.kernels.check().and(waited.map_err(failure))?;
-        let result = read(Readback(&self.staging.get_mapped_range(..total.max(4)).map_err(failure)?));
-        self.staging.unmap();
-        self.downloaded += total;
-        result
-    }
-}
-
-/// Bytes from the device, to be taken from the front.
-pub(super) struct Readback<'a>(&'a [u8]);
-
-impl<'a> Readback<'a> {
-    pub fn take<T: Pod>(&mut self, count: usize) -> impl Iterator<Item = T> + Clone + use<'a, T> {
-        let taken;
-        (taken, self.0) = self.0.split_at(count * size_of::<T>());
-        taken.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
-    }
-}
-
-/// Where a run of items is in a buffer of them.
-pub(super) fn bytes_of<T>(items: Range<usize>) -> Range<usize> {
-    items.start * size_of::<T>()..items.end * size_of::<T>()
 }

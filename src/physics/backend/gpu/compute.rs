@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::buffers::{Buffers, Readback, bytes_of};
-use super::dispatch::Pass;
+use super::buffers::Buffers;
 use super::ground::GroundCopy;
-use super::kernels::Kernels;
+use super::kernels::{ENTRY_POINTS, Kernels};
 use super::library::Library;
+use super::orders::{Customer, Orders};
+use super::pass::Pass;
 use super::records::Binding;
 use super::stopwatch::Stopwatch;
 use crate::base::error::Result;
@@ -24,9 +25,9 @@ pub(crate) struct Compute {
     /// For the islands that are handed back, and how many there have been.
     pub(super) cpu: Cpu,
     pub(super) handed_back: u64,
-    pub(super) stopwatch: Option<Stopwatch>,
-    pub(super) dispatches: u64,
-    pub(super) seconds: f64,
+    pub(super) orders: Orders,
+    /// Of each kernel, so far.
+    pub(super) dispatches: [u64; ENTRY_POINTS.len()],
 }
 
 impl Compute {
@@ -42,40 +43,35 @@ impl Compute {
             backups: Default::default(),
             cpu: Cpu::default(),
             handed_back: 0,
-            stopwatch: Stopwatch::new(&buffers.kernels.gpu),
-            dispatches: 0,
-            seconds: 0.0,
+            orders: Orders::new(&buffers.kernels),
+            dispatches: [0; ENTRY_POINTS.len()],
             buffers,
         })
     }
 
-    /// Runs what `record` dispatches, waits for it, and gives `read` the `wanted` bytes.
-    pub(super) fn submit<T>(
-        &mut self,
-        record: impl FnOnce(&mut Pass<'_>),
-        wanted: Vec<(Binding, Range<usize>)>,
-        read: impl FnOnce(&mut Readback<'_>) -> Result<T>,
-    ) -> Result<T> {
+    /// Submits what `record` dispatches, which must be something. It does not wait.
+    pub(super) fn dispatch(&mut self, record: impl FnOnce(&mut Pass<'_>)) -> Result<()> {
         self.buffers.kernels.check()?;
-        let mut encoder = self.buffers.kernels.gpu.device.create_command_encoder(&Default::default());
-        let timestamp_writes = self.stopwatch.as_ref().map(Stopwatch::around_pass);
-        let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
-        let mut pass = Pass::new(encoder.begin_compute_pass(&descriptor), &self.buffers);
+        let lap = self.orders.stopwatch.as_mut().and_then(Stopwatch::lap);
+        let mut pass = Pass::new(&self.buffers, lap, &mut self.dispatches);
         record(&mut pass);
-        self.dispatches += pass.dispatches;
-        drop(pass);
+        pass.end()
+    }
 
-        let mut wanted: Vec<_> =
-            wanted.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes)).collect();
-        if let Some(stopwatch) = &self.stopwatch {
-            stopwatch.stop(&mut encoder);
-            wanted.insert(0, (stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
-        }
-        self.buffers.finish(encoder, &wanted, |mut readback| {
-            if let Some(stopwatch) = &self.stopwatch {
-                self.seconds += readback.take(1).map(|ticks| stopwatch.seconds(ticks)).sum::<f64>();
-            }
-            read(&mut readback)
-        })
+    /// Asks for some bytes of the bound buffers, with the next wait.
+    pub(super) fn order(&mut self, customer: Customer, wanted: Vec<(Binding, Range<usize>)>) {
+        let parts = wanted.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes));
+        self.orders.place(customer, parts.collect());
+    }
+
+    /// See [`Orders::collect`].
+    pub(super) fn collect(&mut self, customer: Customer) -> Result<Vec<u8>> {
+        self.orders.collect(customer, &self.buffers.kernels)
+    }
+
+    /// Waits for the `wanted` bytes.
+    pub(super) fn fetch(&mut self, customer: Customer, wanted: Vec<(Binding, Range<usize>)>) -> Result<Vec<u8>> {
+        self.order(customer, wanted);
+        self.collect(customer)
     }
 }

@@ -9,7 +9,7 @@ use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, V
 use crate::physics::contact::body_contact::system::{COMPLIANCE, LEAST_LEVERAGE};
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::{EDGE_ON, FIRST_BORNE, FULLY_BORNE, HALVINGS, STEEPEST};
-use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
+use crate::physics::contact::packed::{NODE_WORDS, STATION_CELL, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::bed::law::{CORE, SHEAR};
 use crate::physics::sand::flight::{FOOTHOLD, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL};
 use crate::physics::sand::grains::GrainKind;
@@ -33,7 +33,7 @@ pub(super) fn declarations() -> String {
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
         f32: LEAST_LEVERAGE;
-        f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE;
+        f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE, STATION_CELL;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL, SHEAR, CORE;
         u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;

@@ -1,58 +1,11 @@
-//! Dispatches. Each covers all bodies, so their number depends only on the substeps.
-
-use bytemuck::{Pod, Zeroable};
+//! The dispatches of a step of the bodies. Each covers all bodies, so their number depends only on the substeps.
 
 use super::batch::Batch;
-use super::buffers::Buffers;
-use super::kernels::{ENTRY_POINTS, Kernel};
-use super::records::Binding;
+use super::kernels::Kernel;
+use super::pass::Pass;
 use super::records::{LANES, TILE, Turn};
-use crate::base::device::dispatch;
-use crate::base::error::Result;
 
-const MOST_STAGES: u32 = 4;
-
-/// A dispatch chooses its turn by an offset, which must be a multiple of 256.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct PaddedTurn(Turn, [u32; 30], [u32; 32]);
-
-/// Makes sure that every turn of so many substeps is on the device.
-pub(super) fn provide_turns(substeps: u32, buffers: &mut Buffers) -> Result<()> {
-    if buffers.reserve(Binding::Turn, (MOST_STAGES * substeps) as usize * size_of::<PaddedTurn>())? {
-        let turn = |index: u32| {
-            PaddedTurn(Turn { substep: index / MOST_STAGES, stage: index % MOST_STAGES }, [0; 30], [0; 32])
-        };
-        let room = buffers.get(Binding::Turn).size() as usize / size_of::<PaddedTurn>();
-        buffers.write(Binding::Turn, 0, &(0..room as u32).map(turn).collect::<Vec<_>>());
-    }
-    Ok(())
-}
-
-pub(super) struct Pass<'a> {
-    pass: wgpu::ComputePass<'a>,
-    buffers: &'a Buffers,
-    groups: [Option<wgpu::BindGroup>; ENTRY_POINTS.len()],
-    /// For the kernels that read it.
-    turn: Turn,
-    pub dispatches: u64,
-}
-
-impl<'a> Pass<'a> {
-    pub fn new(pass: wgpu::ComputePass<'a>, buffers: &'a Buffers) -> Self {
-        Self { pass, buffers, groups: Default::default(), turn: Turn::zeroed(), dispatches: 0 }
-    }
-
-    pub fn run(&mut self, kernel: Kernel, workgroups: u32) {
-        let pipeline = self.buffers.kernels.pipeline(kernel);
-        let group = &*self.groups[kernel as usize].get_or_insert_with(|| self.buffers.bind(kernel));
-        let offset = (MOST_STAGES * self.turn.substep + self.turn.stage) * size_of::<PaddedTurn>() as u32;
-        self.pass.set_pipeline(&pipeline.pipeline);
-        self.pass.set_bind_group(0, group, pipeline.bindings.contains(&Binding::Turn).then_some(offset).as_slice());
-        dispatch(&mut self.pass, workgroups);
-        self.dispatches += 1;
-    }
-
+impl Pass<'_> {
     pub fn run_substeps(&mut self, batch: &Batch) {
         let plan = &batch.plan;
         // For kernels with a thread for each place in a tile.

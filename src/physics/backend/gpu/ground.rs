@@ -8,6 +8,7 @@ use super::records::{GroundFace, GroundPoint};
 use crate::base::device::Slots;
 use crate::base::error::Result;
 use crate::geometry::terrain::{HalfEdge, NONE, Terrain};
+use crate::physics::contact::packed::Station;
 
 pub(super) struct GroundCopy {
     points: Slots<GroundPoint>,
@@ -59,9 +60,8 @@ fn upload<T: Pod + PartialEq>(slots: &Slots<T>, since: u64, binding: Binding, bu
 }
 
 fn point(terrain: &Terrain, vertex: u32) -> GroundPoint {
-    let (position, sunk) = (terrain.point(vertex).position(), terrain.point(vertex).sunk);
-    let coarse = position.as_vec3();
-    GroundPoint { coarse, sunk, fine: (position - coarse.as_dvec3()).as_vec3().extend(0.0) }
+    let Station { cell, rest, .. } = Station::at(terrain.point(vertex).position());
+    GroundPoint { cell, sunk: terrain.point(vertex).sunk, rest }
 }
 
 fn face(terrain: &Terrain, slot: u32) -> GroundFace {

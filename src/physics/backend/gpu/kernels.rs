@@ -22,67 +22,45 @@ const FILES: &str = joined!(
 pub(super) static SOURCE: LazyLock<String> =
     LazyLock::new(|| constants::declarations() + &wgsl::maths() + Coefficients::WGSL + FILES);
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Kernel {
-    BeginTiles,
-    EmbedTiles,
-    ElementTiles,
-    SkinTiles,
-    GatherTiles,
-    FitLarge,
-    StageTiles,
-    Substep,
-    CountCarried,
-    SplitMasses,
-    FollowNodes,
-    Absorb,
-    Locate,
-    ResolveBodyContacts,
-    ResolveColliderContacts,
-    Check,
-    Fly,
-    PushBalls,
-    MoveBalls,
-    SweepSlopes,
-    SweepSites,
-    Adjust,
-    Survey,
-    ResolveGrab,
-    ApplyForces,
-    Blow,
-    FlowElements,
+macro_rules! kernels {
+    ($($name:ident = $entry_point:literal)*) => {
+        #[derive(Clone, Copy, Debug)]
+        pub(super) enum Kernel { $($name),* }
+
+        /// In the order of [`Kernel`].
+        pub(crate) const ENTRY_POINTS: [&str; [$($entry_point),*].len()] = [$($entry_point),*];
+    };
 }
 
-/// In the order of [`Kernel`].
-pub(super) const ENTRY_POINTS: [&str; 27] = [
-    "begin_tiles",
-    "embed_tiles",
-    "element_tiles",
-    "skin_tiles",
-    "gather_tiles",
-    "fit_large",
-    "stage_tiles",
-    "substep",
-    "count_carried",
-    "split_masses",
-    "follow_nodes",
-    "absorb",
-    "locate",
-    "resolve_body_contacts",
-    "resolve_collider_contacts",
-    "check",
-    "fly",
-    "push_balls",
-    "move_balls",
-    "sweep_slopes",
-    "sweep_sites",
-    "adjust",
-    "survey",
-    "resolve_grab",
-    "apply_forces",
-    "blow",
-    "flow_elements",
-];
+kernels! {
+    BeginTiles = "begin_tiles"
+    EmbedTiles = "embed_tiles"
+    ElementTiles = "element_tiles"
+    SkinTiles = "skin_tiles"
+    GatherTiles = "gather_tiles"
+    FitLarge = "fit_large"
+    StageTiles = "stage_tiles"
+    Substep = "substep"
+    CountCarried = "count_carried"
+    SplitMasses = "split_masses"
+    FollowNodes = "follow_nodes"
+    Absorb = "absorb"
+    Locate = "locate"
+    ResolveBodyContacts = "resolve_body_contacts"
+    ResolveColliderContacts = "resolve_collider_contacts"
+    Check = "check"
+    Fly = "fly"
+    PushBalls = "push_balls"
+    MoveBalls = "move_balls"
+    SweepSlopes = "sweep_slopes"
+    SweepSites = "sweep_sites"
+    Adjust = "adjust"
+    Survey = "survey"
+    ResolveGrab = "resolve_grab"
+    ApplyForces = "apply_forces"
+    Blow = "blow"
+    FlowElements = "flow_elements"
+}
 
 pub(super) struct Pipeline {
     pub pipeline: wgpu::ComputePipeline,
@@ -151,14 +129,11 @@ impl Kernels {
     fn compile(&self, name: &str) -> Pipeline {
         let device = &self.gpu.device;
         let (shaders, reflection) = self.shaders.get_or_init(|| {
-            let module = naga::front::wgsl::parse_str(&SOURCE).expect("a test parses the shaders");
-            let mut validator = naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty());
+            let module = naga::front::wgsl::parse_str(SOURCE.as_str()).expect("a test parses the shaders");
+            let mut validator =
+                naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::MEMORY_DECORATION_COHERENT);
             let info = validator.validate(&module).expect("a test validates the shaders");
-            let source = wgpu::ShaderSource::Wgsl(SOURCE.as_str().into());
-            (
-                device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("compute"), source }),
-                (module, info),
-            )
+            (self.gpu.shaders("compute", SOURCE.as_str()), (module, info))
         });
         let entries = layout_of(reflection, name);
         let layout =

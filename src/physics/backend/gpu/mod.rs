@@ -1,10 +1,11 @@
 //! The backend on compute shaders. `docs/gpu.md` says what runs where.
 //!
-//! The substeps of a step are one submission. Its results are taken only once all of it has succeeded, so after
+//! The results of a step are taken only once all of it has succeeded, so after
 //! any failure the bodies still hold the last good state that was downloaded, and the CPU can go on from that.
 
 mod backend;
 mod batch;
+mod budget;
 mod buffers;
 mod compute;
 mod constants;
@@ -12,6 +13,8 @@ mod dispatch;
 mod ground;
 mod kernels;
 mod library;
+mod orders;
+mod pass;
 mod records;
 mod sand;
 mod stopwatch;
@@ -21,4 +24,6 @@ mod transfer;
 mod words;
 
 pub(super) use self::compute::Compute;
+#[cfg(test)]
+pub(crate) use self::kernels::ENTRY_POINTS;
 pub(crate) use self::kernels::compute_on;

@@ -2,7 +2,7 @@
 //! `vec3f` and its padding.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec3A, Vec4};
+use glam::{IVec3, Vec2, Vec3, Vec3A, Vec4};
 
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::packed::GroundFrame;
@@ -200,9 +200,9 @@ pub(super) struct AppliedForce {
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct GroundPoint {
-    pub coarse: Vec3,
+    pub cell: IVec3,
     pub sunk: f32,
-    pub fine: Vec4,
+    pub rest: Vec4,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]

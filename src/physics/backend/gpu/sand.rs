@@ -2,9 +2,9 @@
 
 use glam::Vec2;
 
-use super::buffers::bytes_of;
 use super::compute::Compute;
 use super::kernels::Kernel;
+use super::orders::{Customer, Readback, bytes_of};
 use super::records::Binding;
 use super::records::{Flow, LANES, Site, Sweep};
 use crate::base::error::Result;
@@ -21,11 +21,8 @@ impl SandDevice for Compute {
         buffers.fill(Binding::Flight, &[flight])?;
         buffers.fill(Binding::Grains, grains)?;
         let wanted = vec![(Binding::Grains, bytes_of::<PackedGrain>(0..grains.len()))];
-        self.submit(
-            |pass| pass.run(Kernel::Fly, (grains.len() as u32).div_ceil(LANES)),
-            wanted,
-            |readback| Ok(readback.take(grains.len()).collect()),
-        )
+        self.dispatch(|pass| pass.run(Kernel::Fly, (grains.len() as u32).div_ceil(LANES)))?;
+        Ok(Readback(&self.fetch(Customer::Flight, wanted)?).take(grains.len()).collect())
     }
 
     fn advance_bed(&mut self, bed: &mut PackedBed, substeps: u32) -> Result<()> {
@@ -40,21 +37,17 @@ impl SandDevice for Compute {
             (Binding::BedPairs, bytes_of::<PackedPair>(0..pairs.len())),
             (Binding::BedPlanes, bytes_of::<PackedPlane>(0..planes.len())),
         ];
-        self.submit(
-            |pass| {
-                for _ in 0..substeps {
-                    pass.run(Kernel::PushBalls, workgroups);
-                    pass.run(Kernel::MoveBalls, workgroups);
-                }
-            },
-            wanted,
-            |readback| {
-                *balls = readback.take(balls.len()).collect();
-                *pairs = readback.take(pairs.len()).collect();
-                *planes = readback.take(planes.len()).collect();
-                Ok(())
-            },
-        )
+        self.dispatch(|pass| {
+            for _ in 0..substeps {
+                pass.run(Kernel::PushBalls, workgroups);
+                pass.run(Kernel::MoveBalls, workgroups);
+            }
+        })?;
+        let mut readback = Readback(&self.fetch(Customer::Bed, wanted)?);
+        *balls = readback.take(balls.len()).collect();
+        *pairs = readback.take(pairs.len()).collect();
+        *planes = readback.take(planes.len()).collect();
+        Ok(())
     }
 
     fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>> {
@@ -73,15 +66,13 @@ impl SandDevice for Compute {
         buffers.fill(Binding::Sites, &sites)?;
         buffers.fill(Binding::SiteFaces, &site_faces)?;
         buffers.fill(Binding::Flows, &vec![Flow::default(); slopes.len()])?;
-        self.submit(
-            |pass| {
-                for _ in 0..sweeps {
-                    pass.run(Kernel::SweepSlopes, sweep.slope_count.div_ceil(LANES));
-                    pass.run(Kernel::SweepSites, sweep.site_count.div_ceil(LANES));
-                }
-            },
-            vec![(Binding::Flows, bytes_of::<Flow>(0..slopes.len()))],
-            |readback| Ok(readback.take::<Flow>(slopes.len()).map(|flow| flow.total).collect()),
-        )
+        self.dispatch(|pass| {
+            for _ in 0..sweeps {
+                pass.run(Kernel::SweepSlopes, sweep.slope_count.div_ceil(LANES));
+                pass.run(Kernel::SweepSites, sweep.site_count.div_ceil(LANES));
+            }
+        })?;
+        let flows = self.fetch(Customer::Slide, vec![(Binding::Flows, bytes_of::<Flow>(0..slopes.len()))])?;
+        Ok(Readback(&flows).take::<Flow>(slopes.len()).map(|flow| flow.total).collect())
     }
 }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use glam::Quat;
 
 use super::batch::Batch;
-use super::buffers::{Readback, bytes_of};
 use super::compute::Compute;
-use super::dispatch;
 use super::kernels::failure;
 use super::library::{plastic_records, point_count};
+use super::orders::{Customer, Readback, bytes_of};
+use super::pass::provide_turns;
 use super::records::Binding;
 use super::records::{LOOP_CUT_SHORT, MAY_CROSS, ROW_BYTES, SUMS_BYTES, Status, TOO_COARSE, WarmStart, Work};
 use crate::base::error::Result;
@@ -41,7 +41,7 @@ impl Compute {
         if let Some((copy, ground)) = self.ground.as_mut().zip(step.ground) {
             copy.follow(ground.terrain, buffers)?;
         }
-        dispatch::provide_turns(batch.substeps, buffers)?;
+        provide_turns(batch.substeps, buffers)?;
         buffers.fill(Binding::Plan, &[batch.plan])?;
         buffers.fill(Binding::Jobs, &batch.jobs)?;
         buffers.fill(Binding::Statuses, &batch.statuses)?;
@@ -97,7 +97,7 @@ impl Compute {
             vec![(Binding::BodyContacts, bytes_of::<BodyContact>(0..batch.body_contacts.len()))],
             self.parts::<WarmStart>(Binding::WarmStarts, &touching_slots),
         ];
-        let read = |readback: &mut Readback<'_>| {
+        let mut read = |readback: &mut Readback<'_>| {
             let statuses = readback.take::<Status>(batch.jobs.len());
             let faults = statuses.clone().fold(0, |all, status| all | status.fault);
             if faults & TOO_COARSE != 0 {
@@ -140,7 +140,8 @@ impl Compute {
             }
             Ok(Outcome::Done)
         };
-        let outcome = self.submit(|pass| pass.run_substeps(batch), ranges.concat(), read)?;
+        self.dispatch(|pass| pass.run_substeps(batch))?;
+        let outcome = read(&mut Readback(&self.fetch(Customer::Bodies, ranges.concat())?))?;
         if outcome == Outcome::Done {
             for slot in wanted {
                 self.stale.remove(&slot);
@@ -156,13 +157,12 @@ impl Compute {
         if slots.is_empty() {
             return Ok(());
         }
-        let read = |readback: &mut Readback<'_>| {
+        let mut read = |readback: &mut Readback<'_>| {
             for &slot in slots {
                 take_particles(&mut bodies[slot], readback);
             }
-            Ok(())
         };
-        self.submit(|_| (), self.parts::<Particle>(Binding::Particles, slots), read)?;
+        read(&mut Readback(&self.fetch(Customer::Bodies, self.parts::<Particle>(Binding::Particles, slots))?));
         for &slot in slots {
             self.stale.remove(&slot);
             let body = &mut bodies[slot];
@@ -182,7 +182,7 @@ impl Compute {
             return Ok(());
         }
         let ranges = [self.parts::<Work>(Binding::Work, slots), self.parts::<WarmStart>(Binding::WarmStarts, slots)];
-        let read = |readback: &mut Readback<'_>| {
+        let mut read = |readback: &mut Readback<'_>| {
             for &slot in slots {
                 let body = &mut bodies[slot];
                 body.loads.fill(Default::default());
@@ -197,7 +197,7 @@ impl Compute {
             }
             Ok(())
         };
-        self.submit(|_| (), ranges.concat(), read)
+        read(&mut Readback(&self.fetch(Customer::Bodies, ranges.concat())?))
     }
 
     /// The bytes of some bodies in a buffer with a `T` for each particle and node. Neighbouring ranges are joined.

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::super::Compute;
 use super::super::buffers::Buffers;
 use super::super::kernels::Kernels;
@@ -58,7 +60,7 @@ fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_dev
             world.simulation().backend().device_use().unwrap()
         });
         assert!(after.uploaded - before.uploaded < 576 * count, "{after:?}");
-        after.dispatches - before.dispatches
+        after.all_dispatches() - before.all_dispatches()
     });
     assert!(one > 0 && one == many, "{one} and {many}");
 }
@@ -116,4 +118,36 @@ fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
     assert!(world.backend() == BackendKind::Cpu && world.warnings().len() == 1);
     // It was read in step 30, and has taken one more on the CPU.
     assert!((measured.center.x - 3.1).abs() < 1e-3 && (measured.velocity.x - 6.0).abs() < 1e-3, "{measured:?}");
+}
+
+/// A weightless ring of so many particles, whose substep is too long for a `limit` on its corrections.
+fn jolted(cage: u32, limit: f32) -> World {
+    let keys = format!("shape = 'torus'\ncage = {cage}\ninterior = 'hollow'\nself_collision = false");
+    let (mut world, mut rng) =
+        (world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\n{keys}")), fastrand::Rng::with_seed(4));
+    let mut random = || 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
+    edit(&mut world, |body| {
+        let reach = 0.1 * body.rest.spacing;
+        for particle in body.points_mut() {
+            (particle.position, particle.velocity) = (1.1 * particle.position + reach * random(), random());
+        }
+        body.tuning.correction_limit = limit;
+    });
+    world
+}
+
+#[test]
+fn a_body_too_large_to_take_a_substep_in_pieces_takes_the_whole_step_again_with_more() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let after_a_step = |limit: f32, factor: u32| {
+        let mut world = jolted(20_000, limit);
+        edit(&mut world, |body| body.tuning.substeps *= factor);
+        world.set_backend(BackendKind::Gpu).unwrap();
+        world.step();
+        assert_eq!(world.backend(), BackendKind::Gpu, "{:?}", world.warnings());
+        first(&world).live().iter().map(|particle| particle.velocity).collect::<Vec<_>>()
+    };
+    let retaken = after_a_step(0.05, 1);
+    let finer = [1, 2, 4, 8].into_iter().find(|&factor| after_a_step(f32::INFINITY, factor) == retaken);
+    assert!(finer > Some(1), "{finer:?}");
 }

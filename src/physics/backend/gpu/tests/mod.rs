@@ -1,6 +1,5 @@
 mod device;
 mod shaders;
-mod twins;
 
 use crate::physics::soft::Body;
 use crate::{Scene, Simd, World};

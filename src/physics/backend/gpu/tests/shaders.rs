@@ -1,9 +1,15 @@
 //! The shaders against the rules of every platform, and against the layouts in Rust.
 
+use glam::DVec3;
+use wgpu::naga;
+
 use super::super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
 use super::super::records::*;
 use crate::base::device::testing::{assert_alike, translate_everywhere, validated, wgsl_struct};
-use crate::physics::contact::packed::{BodyContact, ColliderFrame, ContactMaterial, GroundFrame, Tolerances};
+use crate::base::device::wgsl::suited_to;
+use crate::physics::contact::packed::{
+    BodyContact, ColliderFrame, ContactMaterial, GroundFrame, STATION_CELL, Station, Tolerances,
+};
 use crate::physics::sand::device::*;
 use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
 use crate::physics::soft::{Airflow, Coefficients, Edge, Held, Particle, Spring, Wind};
@@ -11,6 +17,60 @@ use crate::physics::soft::{Airflow, Coefficients, Edge, Held, Particle, Spring, 
 #[test]
 fn the_shaders_translate_for_vulkan_metal_and_directx() {
     translate_everywhere(&SOURCE);
+}
+
+/// Whether some statements have a storage barrier, or call a function that has one.
+fn waits_for_storage(module: &naga::Module, block: &naga::Block) -> bool {
+    use naga::Statement::*;
+    let within = |block| waits_for_storage(module, block);
+    block.iter().any(|statement| match statement {
+        ControlBarrier(barrier) | MemoryBarrier(barrier) => barrier.contains(naga::Barrier::STORAGE),
+        Call { function, .. } => within(&module.functions[*function].body),
+        Block(block) => within(block),
+        If { accept, reject, .. } => within(accept) || within(reject),
+        Loop { body, continuing, .. } => within(body) || within(continuing),
+        Switch { cases, .. } => cases.iter().any(|case| within(&case.body)),
+        _ => false,
+    })
+}
+
+#[test]
+fn every_buffer_through_which_lanes_may_pass_data_is_coherent() {
+    let (module, info) = &validated(&SOURCE);
+    let mut checked = 0;
+    for (index, entry) in module.entry_points.iter().enumerate() {
+        for (handle, variable) in module.global_variables.iter() {
+            let is_written = info.get_entry_point(index)[handle].contains(naga::valid::GlobalUse::WRITE);
+            if variable.binding.is_some() && is_written && waits_for_storage(module, &entry.function.body) {
+                let is_coherent = variable.memory_decorations.contains(naga::MemoryDecorations::COHERENT);
+                assert!(is_coherent, "`{}` needs {:?} to be @coherent", entry.name, variable.name);
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 0);
+}
+
+#[test]
+fn a_device_without_optional_features_gets_shaders_that_need_none() {
+    let module = naga::front::wgsl::parse_str(&suited_to(wgpu::Features::empty(), &SOURCE)).unwrap();
+    naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::empty()).validate(&module).unwrap();
+}
+
+#[test]
+fn the_ground_is_resolved_far_from_the_origin_in_whatever_order_a_compiler_adds() {
+    let module = &validated(&SOURCE).0;
+    for name in ["Station", "GroundPoint"] {
+        let cell = &module.types[wgsl_struct(module, name).0[0].ty].inner;
+        assert_eq!(cell.scalar_kind(), Some(naga::ScalarKind::Sint), "{name}");
+    }
+    // Here an f32 resolves 4 mm.
+    let (origin, offset) = (DVec3::new(40_000.0, 3_000.5, -65_000.25), DVec3::new(0.012_345_6, -0.100_1, 0.25));
+    let [from, to] = [origin, origin + offset].map(Station::at);
+    let [a, b, c] = [(to.cell - from.cell).as_vec3() * STATION_CELL as f32, to.rest.truncate(), -from.rest.truncate()];
+    for sum in [a + (b + c), (a + b) + c, (a + c) + b] {
+        assert!(sum.as_dvec3().distance(offset) < 1e-7, "{sum}");
+    }
 }
 
 #[test]
@@ -52,7 +112,8 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Tolerances", Tolerances: slop skin gentle_speed);
     assert_alike!(module, "ContactMaterial", ContactMaterial: friction restitution);
     assert_alike!(module, "GroundFrame", GroundFrame:
-        origin ceiling low high tolerances material modulus exponent density face face_count);
+        origin low high tolerances material modulus exponent density face face_count ceiling);
+    assert_alike!(module, "Station", Station: cell rest);
     assert_alike!(module, "Job", Job:
         ground_frame shape tube_radius shift brake leak pull  h substeps
         scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
@@ -89,7 +150,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Site", Site: rise inverse_area faces);
     assert_alike!(module, "Sweep", Sweep: factor slope_count site_count);
     assert_alike!(module, "WarmStart", WarmStart: force face vector_area impulses);
-    assert_alike!(module, "GroundPoint", GroundPoint: coarse sunk fine);
+    assert_alike!(module, "GroundPoint", GroundPoint: cell sunk rest);
     assert_alike!(module, "GroundFace", GroundFace: corners across);
     assert_alike!(module, "BodyContact", BodyContact:
         corners weights force own impulse skin axis meeting job other_job view);
