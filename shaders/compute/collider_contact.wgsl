@@ -1,4 +1,5 @@
-// The kernel that takes particles out of colliders and the ground, one thread for each.
+// The kernel that takes particles out of colliders and the ground, one thread for each. After the first round of a
+// substep it only puts back those that rows have pushed in.
 
 struct WarmStart {
     // What the particle bore in the last substep.
@@ -75,7 +76,8 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
     var faces: array<Face, MAX_FACES>;
     var sources = vec4u();
     var count = 0u;
-    var has_met_ground = false;
+    // Ground that gives way has done all that it can in the first round.
+    var has_met_ground = turn.stage > 0u && job.ground_frame.modulus >= 0.0;
     var is_wedged = false;
     loop {
         let normals = mat4x3f(
@@ -138,23 +140,28 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
 @compute @workgroup_size(LANES)
 fn resolve_collider_contacts(group: Group, @builtin(local_invocation_index) lane: u32) {
     let thread = tile_thread(group, lane);
-    let job = jobs[thread.job];
     let i = thread.index;
-    if i >= job.shape.particle_count || turn.substep >= job.substeps {
+    let at = jobs[thread.job].first_particle + i;
+    let is_first = turn.stage == 0u;
+    if i >= jobs[thread.job].shape.particle_count || turn.substep >= jobs[thread.job].substeps
+        || !(is_first || work[at].is_pushed != 0u) {
         return;
     }
-    let at = job.first_particle + i;
-    if turn.substep == 0u {
+    let job = jobs[thread.job];
+    work[at].is_pushed = 0u;
+    if moment() == 1u {
         warm_starts[at].impulses = array<ImpulseSum, MAX_FACES>();
     }
-    if turn.substep == 0u && job.ground_frame.face != NONE {
+    if moment() == 1u && job.ground_frame.face != NONE {
         warm_starts[at].vector_area = vector_area(job, i);
     }
     var force = vec3f();
     if particles[at].inverse_mass != 0.0 {
-        force = resolve_particle(job, i, warm_starts[at].force);
+        force = resolve_particle(job, i, select(vec3f(), warm_starts[at].force, is_first));
     }
-    warm_starts[at].force = force;
-    particles[at].is_borne = f32(!is_zero(force));
-    work[at].load = work[at].force + force;
+    if is_first {
+        warm_starts[at].force = force;
+        particles[at].is_borne = f32(!is_zero(force));
+        work[at].load = work[at].force + force;
+    }
 }

@@ -1,24 +1,6 @@
-// The kernels that follow each pair through a substep, one thread for each: `locate` makes rows for the solver, and
-// `check` makes sure that nothing has crossed.
-
-struct BodyContact {
-    // The first `own` are this body's particles. The rest are the partner's, or the number of its ridge or tip.
-    corners: vec4u,
-    // With these its force has been added to the loads.
-    weights: vec4f,
-    force: vec3f,
-    own: u32,
-    // Summed over the substeps so far, in N·s.
-    impulse: vec3f,
-    skin: f32,
-    // The direction along which it was last seen apart.
-    axis: vec3f,
-    meeting: u32,
-    job: u32,
-    // Repeats the body if the partner is a collider.
-    other_job: u32,
-    view: u32,
-}
+// The kernel that follows each listed pair through a substep. In the first round it makes rows of those that bear a load
+// or come within their skin. In each later one it makes rows of those that the solver has left on a path to cross, and
+// if the last still finds one, the island is given up.
 
 // A pair in one substep.
 struct Sides {
@@ -42,12 +24,24 @@ fn velocities_of(at: vec4u) -> mat4x3f {
     );
 }
 
-fn sides_of(contact: BodyContact) -> Sides {
-    let view = view_now(contact.view);
+fn partner_in(meeting: Meeting) -> ColliderFrame {
+    if meeting.view != NONE {
+        return view_now(meeting.view);
+    }
+    var view = ColliderFrame();
+    view.kind = BODY;
+    view.pivot = meeting.shift;
+    view.tolerances = meeting.tolerances;
+    view.material = meeting.material;
+    return view;
+}
+
+fn sides_of(contact: BodyContact, meeting: Meeting) -> Sides {
+    let view = partner_in(meeting);
     let is_own = vec4u(0u, 1u, 2u, 3u) < vec4u(contact.own);
     let is_collider = !is_own & vec4(view.kind != BODY);
     let all = contact.corners
-        + select(vec4u(jobs[contact.other_job].first_particle), vec4u(jobs[contact.job].first_particle), is_own);
+        + select(vec4u(jobs[meeting.other_job].first_particle), vec4u(jobs[meeting.job].first_particle), is_own);
     let at = select(all, all.xxxx, is_collider);
     var start = positions_of(plan.previous + at);
     var end = positions_of(at);
@@ -103,11 +97,11 @@ fn is_feasible(surface: Surface, corners: vec4u, bears: vec4<bool>, outward: vec
     return true;
 }
 
-fn face_each_other(contact: BodyContact, view: ColliderFrame, found: Closest) -> bool {
-    if !is_feasible(surface_of(jobs[contact.job]), contact.corners, found.weights > vec4f(), -found.normal) {
+fn face_each_other(contact: BodyContact, meeting: Meeting, view: ColliderFrame, found: Closest) -> bool {
+    if !is_feasible(surface_of(jobs[meeting.job]), contact.corners, found.weights > vec4f(), -found.normal) {
         return false;
     } else if view.kind == BODY {
-        return is_feasible(surface_of(jobs[contact.other_job]), contact.corners, found.weights < vec4f(), found.normal);
+        return is_feasible(surface_of(jobs[meeting.other_job]), contact.corners, found.weights < vec4f(), found.normal);
     } else if contact.own == 3u {
         return true;
     }
@@ -130,29 +124,40 @@ fn gap_at_start(sides: Sides, found: Closest) -> f32 {
     return dot(heights - heights.x, found.weights) - sides.view.tip_radius;
 }
 
-// The row has no normal if the pair cannot act in this substep. One that only takes back a load has no weights.
-fn row_of(index: u32) -> Row {
-    let contact = body_contacts[index];
-    let sides = sides_of(contact);
-    let is_loaded = !is_zero(contact.force);
-    let skin = contact.skin * select(1.0, EDGE_SKIN, contact.own == 2u || sides.view.kind != BODY);
-    var row = Row();
-    if !is_loaded && is_surely_apart(contact, sides, NEAR * skin) {
-        return row;
+// The meeting's skin; but parts of one body that are close at rest keep only half of that distance.
+fn skin_of(contact: BodyContact, meeting: Meeting) -> f32 {
+    if meeting.is_kin == 0u {
+        return meeting.tolerances.skin;
     }
-    row.particles = sides.at;
-    row.response.normal.y = f32(is_loaded);
+    let is_own = vec4u(0u, 1u, 2u, 3u) < vec4u(contact.own);
+    let at = 5u * contact.corners
+        + select(vec4u(jobs[meeting.other_job].shape.masses), vec4u(jobs[meeting.job].shape.masses), is_own);
+    let at_rest = mat4x3f(vector_at(at.x), vector_at(at.y), vector_at(at.z), vector_at(at.w));
+    return min(meeting.tolerances.skin, 0.5 * closest(contact.own, at_rest).distance);
+}
 
-    let passage = passage_of(contact, sides);
-    var found = passage.closest;
-    body_contacts[index].axis = found.normal;
-    let apart = found.distance - sides.view.tip_radius;
-    let is_on_border = any(found.weights == vec4f()) && (contact.own == 2u || !is_loaded);
+// The gap that a pair is to keep.
+fn kept_gap(contact: BodyContact, sides: Sides) -> f32 {
+    return contact.skin * select(1.0, EDGE_SKIN, contact.own == 2u || sides.view.kind != BODY);
+}
+
+// Whether a pair is to have a plane in the first round.
+fn is_in_touch(contact: BodyContact, meeting: Meeting, sides: Sides, passage: Passage) -> bool {
+    let is_loaded = !is_zero(contact.force);
+    let skin = kept_gap(contact, sides);
+    let apart = passage.closest.distance - sides.view.tip_radius;
+    let is_on_border = any(passage.closest.weights == vec4f()) && (contact.own == 2u || !is_loaded);
     let is_far = (!is_loaded && apart >= NEAR * skin) || (is_on_border && (contact.own == 2u || apart > BORDER * skin));
     let is_doubtful = passage.is_hit || is_on_border || (!is_loaded && apart < 0.5 * skin);
-    if passage.is_touching || (is_far && !passage.is_hit) || (is_doubtful && !face_each_other(contact, sides.view, found)) {
-        return row;
+    if passage.is_touching || (is_far && !passage.is_hit) {
+        return false;
     }
+    return !is_doubtful || face_each_other(contact, meeting, sides.view, passage.closest);
+}
+
+// It has no weights if the pair has nothing that can move.
+fn row_of(contact: BodyContact, sides: Sides, passage: Passage, h: f32) -> Row {
+    var found = passage.closest;
     if passage.is_hit && gap_at_start(sides, found) < 0.0 {
         found = closest(contact.own, sides.start);
     }
@@ -162,14 +167,14 @@ fn row_of(index: u32) -> Row {
         particles[sides.at.z].inverse_mass, particles[sides.at.w].inverse_mass,
     );
     let inverse_mass = dot(inverse_masses, weights * weights);
+    var row = Row();
     if inverse_mass == 0.0 {
         return row;
     }
-    let h = jobs[contact.job].h;
     let tolerances = sides.view.tolerances;
-    var room = pair_allowance(gap_at_start(sides, found), skin, FLOOR * contact.skin, tolerances, h);
+    var room = pair_allowance(gap_at_start(sides, found), kept_gap(contact, sides), FLOOR * contact.skin, tolerances, h);
     let leverage = saturate(dot(sign(inverse_masses), abs(weights)) / LEAST_LEVERAGE - 1.0);
-    let force = leverage * contact.force;
+    let force = select(vec3f(), leverage * contact.force, turn.stage == 0u);
     room = max(room, leverage * room);
     room += max(min(COMPLIANCE * length(force) * (0.5 * h * h) * least_of(inverse_masses), -room), 0.0);
     row.weights = weights;
@@ -181,41 +186,90 @@ fn row_of(index: u32) -> Row {
     return row;
 }
 
-fn is_due(index: u32) -> bool {
-    return index < plan.contact_count && turn.substep < jobs[body_contacts[index].job].substeps;
+fn comes_before(a: u32, b: BodyContact) -> bool {
+    let kinds = vec2u(4u * body_contacts[a].meeting + body_contacts[a].own, 4u * b.meeting + b.own);
+    let differs = body_contacts[a].corners != b.corners;
+    let is_less = body_contacts[a].corners < b.corners;
+    let by_corners = select(select(select(is_less.w, is_less.z, differs.z), is_less.y, differs.y), is_less.x, differs.x);
+    return select(kinds.x < kinds.y, by_corners, kinds.x == kinds.y);
+}
+
+// Different for every pair, and never 0. It follows from the pair's name among those of its holder, and is scrambled, or rows
+// along a surface would each wait for the last.
+fn rank_of(contact: BodyContact, meeting: Meeting) -> u32 {
+    let holder = holder_of(meeting, contact.own, contact.corners);
+    var before = 0u;
+    for (var other = atomicLoad(&ledger[plan.pair_lists + holder]); other != 0u; other = body_contacts[other].next) {
+        before += u32(comes_before(other, contact));
+    }
+    if before >= MOST_HELD {
+        give_up(jobs[meeting.job].search.island);
+    }
+    return (holder * MOST_HELD + before + 1u) * 0x9e3779b1u;
+}
+
+fn locate_pair(index: u32) {
+    let meeting = meetings[body_contacts[index].meeting];
+    if !is_due(meeting.job) {
+        return;
+    }
+    var contact = body_contacts[index];
+    if contact.skin < 0.0 {
+        contact.skin = skin_of(contact, meeting);
+        body_contacts[index].skin = contact.skin;
+    }
+    let sides = sides_of(contact, meeting);
+    let is_first = turn.stage == 0u;
+    let has_load = is_first && !is_zero(contact.force);
+    if !has_load && is_surely_apart(contact, sides, select(FLOOR * contact.skin, NEAR * kept_gap(contact, sides), is_first)) {
+        return;
+    }
+    let passage = passage_of(contact, sides);
+    body_contacts[index].axis = passage.closest.normal;
+    var is_wanted = passage.is_hit;
+    if is_first {
+        is_wanted = is_in_touch(contact, meeting, sides, passage);
+    }
+    // One with no weights only takes back a load.
+    var row = Row();
+    if is_wanted {
+        row = row_of(contact, sides, passage, jobs[meeting.job].h);
+    }
+    let island = jobs[meeting.job].search.island;
+    let has_weights = any(row.weights != vec4f());
+    if !is_first && passage.is_hit && (turn.stage == ROUNDS || passage.is_touching || !has_weights) {
+        give_up(island);
+    } else if has_weights || has_load {
+        row.particles = sides.at;
+        row.is_tied = u32(is_solid(jobs[meeting.job]) || is_solid(jobs[meeting.other_job]));
+        row.rank = rank_of(contact, meeting);
+        if contact.row_substep == turn.substep + 1u {
+            // It gets another plane, and what it has done so far stands.
+            row.response.push = rows[index].response.push;
+            row.response.impulse = rows[index].response.impulse;
+            row.counted = rows[index].counted;
+            row.next = rows[index].next;
+        } else {
+            row.next = atomicExchange(&ledger[plan.row_lists + LANES * island + (row.rank >> 16u) % LANES], index);
+        }
+        rows[index] = row;
+        body_contacts[index].row_substep = turn.substep + 1u;
+        if is_zero(contact.force) {
+            body_contacts[index].weights = row.weights;
+        }
+        note_row(island);
+    }
 }
 
 @compute @workgroup_size(LANES)
 fn locate(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let index = number(group) * LANES + lane;
-    if is_due(index) {
-        rows[index] = row_of(index);
+    let first = 1u + number(group) * LANES + lane;
+    let count = pair_count();
+    for (var index = first; index <= count; index += plan.pair_threads) {
+        locate_pair(index);
     }
-}
-
-// Each thread takes a pair, and a particle. The pairs were listed for particles that keep in their tubes.
-@compute @workgroup_size(LANES)
-fn check(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let index = number(group) * LANES + lane;
-    if is_due(index) {
-        let contact = body_contacts[index];
-        let sides = sides_of(contact);
-        if !is_surely_apart(contact, sides, FLOOR * contact.skin) && passage_of(contact, sides).is_hit {
-            atomicOr(&statuses[contact.job].fault, MAY_CROSS);
-        }
-    }
-    let thread = tile_thread(group, lane);
-    let job = jobs[thread.job];
-    if job.tube_radius == 0.0 || thread.index >= job.shape.particle_count || turn.substep >= job.substeps {
-        return;
-    }
-    let at = job.first_particle + thread.index;
-    if turn.substep == 0u {
-        particles[2u * plan.previous + at] = particles[plan.previous + at];
-    }
-    let path = particles[2u * plan.previous + at];
-    let strayed = distance(particles[at].position, path.position + path.velocity * (f32(turn.substep + 1u) * job.h));
-    if strayed > job.tube_radius || !is_finite(strayed) {
-        atomicOr(&statuses[thread.job].fault, MAY_CROSS);
+    // No loop would run now to tell whose pairs were left out.
+    if were_loops_cut() {
+        atomicStore(&ledger[LOOPS_CUT], 1u);
     }
 }

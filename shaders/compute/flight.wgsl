@@ -1,4 +1,4 @@
-// The kernel that takes a step of every grain, one thread for each. Positions count from the terrain's middle.
+// The kernels that take a step of every grain, one thread for each. Positions count from the terrain's middle.
 
 struct Grain {
     position: vec3f,
@@ -8,6 +8,8 @@ struct Grain {
     face: u32,
     restitution: f32,
     rolled: f32,
+    // In `grains`.
+    place: u32,
 }
 
 // What all grains meet in one step.
@@ -24,6 +26,7 @@ struct Flight {
     stopping_speed: f32,
     grain_count: u32,
     resolution: f32,
+    new_count: u32,
 }
 
 fn bounce(velocity: vec3f, normal: vec3f, restitution: f32, friction: f32) -> vec3f {
@@ -83,6 +86,15 @@ fn meet_ground(moved: Grain, start: vec3f) -> Grain {
         grain.has_landed = 1u;
     }
     return grain;
+}
+
+// Puts in the grains that the CPU has added, or moved to the places of those that have gone.
+@compute @workgroup_size(LANES)
+fn place_grains(group: Group, @builtin(local_invocation_index) lane: u32) {
+    let index = number(group) * LANES + lane;
+    if index < flight.new_count {
+        grains[new_grains[index].place] = new_grains[index];
+    }
 }
 
 @compute @workgroup_size(LANES)

@@ -11,7 +11,7 @@ struct ColliderFrame {
     shift: vec3f,
     // If it moves, where its views for each substep start; otherwise 0.
     each_substep: u32,
-    // A box's half sides. In x, a sphere's radius, or 1 for a closed body.
+    // A box's half sides. In x, a sphere's radius.
     half: vec3f,
     tip_radius: f32,
     tolerances: Tolerances,
@@ -20,6 +20,8 @@ struct ColliderFrame {
     tree: u32,
     ridges: u32,
     tips: u32,
+    ridge_tree: u32,
+    tip_tree: u32,
 }
 
 fn view_now(index: u32) -> ColliderFrame {

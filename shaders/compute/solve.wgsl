@@ -1,9 +1,14 @@
 // The kernel that solves an island's rows, in one workgroup for each island.
 //
-// Rows that share a particle must take turns. In each round, every waiting row claims its particles with its
+// Rows that share a particle must take turns. In each wave, every waiting row claims its particles with its
 // rank, and those that win all four have their turn. Ranks are fixed, so the result is that of solving the rows
-// one after another in one order, whatever the threads do. They are scrambled, or rows along a surface would
-// each wait for the last.
+// one after another in one order, whatever the threads do.
+//
+// Only the first round's forces become loads. Later ones stop what would cross, and are no guide to the next substep.
+
+// An island with more rows, or with rows that need more waves, would keep its one workgroup busy for too long.
+const MOST_ROWS = 32768u;
+const MOST_WAVES = 1024u;
 
 struct Row {
     response: Response,
@@ -11,32 +16,36 @@ struct Row {
     particles: vec4u,
     weights: vec4f,
     carried: vec3f,
-    round: u32,
+    wave: u32,
+    // What of its impulse has been added to its pair's.
+    counted: vec3f,
     // The next row in one of its thread's lists.
     next: u32,
+    rank: u32,
+    // Whether either side is a solid.
+    is_tied: u32,
 }
 
-// Different for every row, and never 0.
-fn rank(row: u32) -> u32 {
-    return (row + 1u) * 0x9e3779b1u;
-}
-
-fn claim(at: vec4u, rank: u32) {
-    atomicMax(&claims[at.x], rank);
-    atomicMax(&claims[at.y], rank);
-    atomicMax(&claims[at.z], rank);
-    atomicMax(&claims[at.w], rank);
+fn claim(row: u32) {
+    let at = plan.claims + rows[row].particles;
+    let rank = rows[row].rank;
+    atomicMax(&ledger[at.x], rank);
+    atomicMax(&ledger[at.y], rank);
+    atomicMax(&ledger[at.z], rank);
+    atomicMax(&ledger[at.w], rank);
 }
 
 // If so, it gives up its claims.
-fn has_won(at: vec4u, rank: u32) -> bool {
-    let won = atomicLoad(&claims[at.x]) == rank && atomicLoad(&claims[at.y]) == rank
-        && atomicLoad(&claims[at.z]) == rank && atomicLoad(&claims[at.w]) == rank;
+fn has_won(row: u32) -> bool {
+    let at = plan.claims + rows[row].particles;
+    let rank = rows[row].rank;
+    let won = atomicLoad(&ledger[at.x]) == rank && atomicLoad(&ledger[at.y]) == rank
+        && atomicLoad(&ledger[at.z]) == rank && atomicLoad(&ledger[at.w]) == rank;
     if won {
-        atomicStore(&claims[at.x], 0u);
-        atomicStore(&claims[at.y], 0u);
-        atomicStore(&claims[at.z], 0u);
-        atomicStore(&claims[at.w], 0u);
+        atomicStore(&ledger[at.x], 0u);
+        atomicStore(&ledger[at.y], 0u);
+        atomicStore(&ledger[at.z], 0u);
+        atomicStore(&ledger[at.w], 0u);
     }
     return won;
 }
@@ -71,70 +80,67 @@ fn solve_row(index: u32, h: f32, is_last_pass: bool) {
     response.impulse = correct_velocity(response, slip, velocity, HUGE);
     rows[index].response.push = response.push;
     rows[index].response.impulse = response.impulse;
-    let is_tied = is_solid(jobs[body_contacts[index].job]) || is_solid(jobs[body_contacts[index].other_job]);
-    let force = select(vec3f(), lasting_force(response, h, is_tied), is_last_pass);
-    body_contacts[index].force = force;
-    body_contacts[index].impulse += select(vec3f(), response.impulse, is_last_pass);
+    let is_lasting = is_last_pass && turn.stage == 0u;
+    let force = lasting_force(response, h, row.is_tied != 0u);
+    if is_lasting {
+        body_contacts[index].force = force;
+    }
+    if is_last_pass {
+        body_contacts[index].impulse += response.impulse - row.counted;
+        rows[index].counted = response.impulse;
+    }
     for (var i = 0; i < 4; i++) {
         let at = row.particles[i];
         let share = row.weights[i] * particles[at].inverse_mass;
         particles[at].position += (response.push - row.response.push) * share;
         particles[at].velocity += (response.impulse - row.response.impulse) * share;
-        work[at].force += force * row.weights[i];
+        if is_lasting {
+            work[at].force += force * row.weights[i];
+        }
+        if is_last_pass {
+            work[at].is_pushed = 1u;
+        }
     }
-}
-
-var<workgroup> running_count: atomic<u32>;
-var<workgroup> final_count: u32;
-
-// The sum of all lanes' counts. It is a barrier too.
-fn count_all(lane: u32, own: u32) -> u32 {
-    atomicAdd(&running_count, own);
-    storageBarrier();
-    workgroupBarrier();
-    if lane == 0u {
-        final_count = atomicExchange(&running_count, 0u);
-    }
-    return workgroupUniformLoad(&final_count);
 }
 
 @compute @workgroup_size(LANES)
 fn resolve_body_contacts(group: Group, @builtin(local_invocation_index) lane: u32) {
     let index = number(group);
-    if index >= plan.job_count || jobs[index].contact_count == 0u || turn.substep >= jobs[index].substeps {
+    if index >= plan.job_count || jobs[index].search.is_leader == 0u {
         return;
     }
-    let job = jobs[index];
-    if lane == 0u {
-        atomicStore(&running_count, 0u);
+    let island = jobs[index].search.island;
+    if agreed(lane, u32(is_due(index) && has_new_rows(island))) == 0u {
+        return;
     }
-    workgroupBarrier();
-    var waiting = NONE;
+    let list = plan.row_lists + LANES * island + lane;
+    var waiting = atomicLoad(&ledger[list]);
     var own_count = 0u;
     var own_pairs = 0u;
-    for (var row = job.first_contact + lane; row < job.first_contact + job.contact_count; row += LANES) {
-        if !is_zero(rows[row].response.normal) {
-            move_to(&waiting, row);
-            own_count++;
-            own_pairs += u32(any(rows[row].weights != vec4f()));
-        }
+    for (var row = waiting; row != 0u; row = rows[row].next) {
+        own_count++;
+        own_pairs += u32(any(rows[row].weights != vec4f()));
     }
     let pairs = count_all(lane, own_pairs);
-    let count = count_all(lane, own_count);
+    var left = count_all(lane, own_count);
+    if left > MOST_ROWS {
+        give_up(island);
+        return;
+    }
 
-    // Latest round first.
-    var queue = NONE;
-    var rounds = 0u;
-    for (var left = count; left > 0u; rounds++) {
-        for (var row = waiting; row != NONE; row = rows[row].next) {
-            claim(rows[row].particles, rank(row));
+    // Latest wave first.
+    var queue = 0u;
+    var waves = 0u;
+    for (; left > 0u && waves < MOST_WAVES; waves++) {
+        for (var row = waiting; row != 0u; row = rows[row].next) {
+            claim(row);
         }
         storageBarrier();
         var row = waiting;
-        waiting = NONE;
-        while row != NONE {
-            if has_won(rows[row].particles, rank(row)) {
-                rows[row].round = rounds;
+        waiting = 0u;
+        while row != 0u {
+            if has_won(row) {
+                rows[row].wave = waves;
                 row = move_to(&queue, row);
                 own_count--;
             } else {
@@ -143,16 +149,20 @@ fn resolve_body_contacts(group: Group, @builtin(local_invocation_index) lane: u3
         }
         left = count_all(lane, own_count);
     }
+    atomicStore(&ledger[list], queue);
 
+    let h = jobs[index].h;
     let passes = clamp(VISITS / max(pairs, 1u), FEWEST_PASSES, MOST_PASSES);
-    for (var done = 0u; done <= passes; done++) {
+    for (var done = u32(turn.stage > 0u); done <= passes; done++) {
         var row = queue;
-        for (var left = rounds; left > 0u; left--) {
-            for (; row != NONE && rows[row].round == left - 1u; row = rows[row].next) {
-                if done == 0u { move_load(row, job.h); } else { solve_row(row, job.h, done == passes); }
+        for (var wave = waves; wave > 0u; wave--) {
+            for (; row != 0u && rows[row].wave == wave - 1u; row = rows[row].next) {
+                if done == 0u { move_load(row, h); } else { solve_row(row, h, done == passes); }
             }
             storageBarrier();
         }
     }
-    check_loops(index);
+    if left > 0u || were_loops_cut() {
+        give_up(island);
+    }
 }

@@ -112,12 +112,25 @@ struct Held {
     share: f32,
 }
 
+// What the search for pairs needs of a body.
+struct Searching {
+    // Its number among the islands that have meetings; `NONE` if the body has none, and then the rest means nothing.
+    island: u32,
+    // Whether its workgroup stands for the whole island.
+    is_leader: u32,
+    // In `words`: see tubes.wgsl.
+    fans: u32,
+    first_tube: u32,
+    first_box: u32,
+    // The usual length of an edge.
+    spacing: f32,
+}
+
 // One awake body's work in this step.
 struct Job {
     ground_frame: GroundFrame,
     shape: Shape,
-    // How far a particle may leave the path of its first velocity; 0 if the body meets nothing.
-    tube_radius: f32,
+    search: Searching,
     // To be taken from every position, and to multiply every velocity, before the step.
     shift: vec3f,
     brake: f32,
@@ -137,9 +150,9 @@ struct Job {
     // Of the colliders near it.
     first_view: u32,
     view_count: u32,
-    // Of its whole island, if it is the first member.
-    first_contact: u32,
-    contact_count: u32,
+    // Those in which it is the one that searches.
+    first_meeting: u32,
+    meeting_count: u32,
     lattice: Lattice,
     // The point masses that are integrated: a hollow body's particles, or a solid's nodes, which follow its particles.
     first_mass: u32,
@@ -192,6 +205,8 @@ struct Work {
     contact_mass: f32,
     // Summed over the stages so far.
     dx: vec3f,
+    // Whether a row has moved it since it last met the colliders.
+    is_pushed: u32,
     dv: vec3f,
     // Of the elements in a stage. After the last, it collects the forces of touches.
     force: vec3f,
@@ -209,14 +224,26 @@ struct Plan {
     // Large bodies come first.
     large_job_count: u32,
     large_tile_count: u32,
-    contact_count: u32,
-    // Where `particles` has the state from the start of the substep. Twice as far on is that from the start of the step.
+    // Where `particles` has the state from the start of the substep.
     previous: u32,
     applied_count: u32,
+    // The length of `body_contacts`, and how many threads go through it.
+    pair_room: u32,
+    pair_threads: u32,
+    // Of `kept`.
+    kept_count: u32,
+    sums_impulses: u32,
+    // Where the parts of `ledger` start: see ledger.wgsl.
+    loaded: u32,
+    tallies: u32,
+    row_lists: u32,
+    pair_lists: u32,
+    claims: u32,
 }
 
 struct Turn {
     substep: u32,
+    // Of the integrator, or the round of the contacts.
     stage: u32,
 }
 
@@ -241,7 +268,7 @@ struct Turn {
 @group(0) @binding(14) var<storage> ground_faces: array<GroundFace>;
 @group(0) @binding(15) @coherent var<storage, read_write> body_contacts: array<BodyContact>;
 @group(0) @binding(16) @coherent var<storage, read_write> rows: array<Row>;
-@group(0) @binding(17) @coherent var<storage, read_write> claims: array<atomic<u32>>;
+@group(0) @binding(17) @coherent var<storage, read_write> ledger: array<atomic<u32>>;
 @group(0) @binding(18) var<storage> flight: Flight;
 @group(0) @binding(19) var<storage, read_write> grains: array<Grain>;
 @group(0) @binding(20) var<storage> sweeping: Sweep;
@@ -257,6 +284,15 @@ struct Turn {
 @group(0) @binding(30) var<storage, read_write> bed_planes: array<BedPlane>;
 // One for each job, if there is air.
 @group(0) @binding(31) var<storage> airflows: array<Airflow>;
+@group(0) @binding(32) var<storage> meetings: array<Meeting>;
+@group(0) @binding(33) @coherent var<storage, read_write> tubes: array<Tube>;
+@group(0) @binding(34) @coherent var<storage, read_write> boxes: array<SweptBox>;
+// The pairs that bore a load after the last step, and those that do after this one.
+@group(0) @binding(35) var<storage> kept: array<KeptPair>;
+@group(0) @binding(36) var<storage, read_write> keeping: array<KeptPair>;
+// For the number that a meeting has in `kept`, its number now; `NONE` if it has ended.
+@group(0) @binding(37) var<storage> renumbering: array<u32>;
+@group(0) @binding(38) var<storage> new_grains: array<Grain>;
 
 fn job_of_tile(tile: u32) -> u32 {
     var low = 0u;
@@ -307,12 +343,10 @@ fn group_at(groups: u32, key: u32) -> vec2u {
 
 // Mesa's software adapter ends every loop once a thread has taken 65,535 turns in all, and says nothing.
 // A loop of two turns then takes only one, which gives it away.
-fn check_loops(index: u32) {
+fn were_loops_cut() -> bool {
     var turns = 0u;
     while turns <= min(plan.job_count, 1u) {
         turns++;
     }
-    if turns != 2u {
-        atomicOr(&statuses[index].fault, LOOP_CUT_SHORT);
-    }
+    return turns != 2u;
 }

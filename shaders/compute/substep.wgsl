@@ -1,9 +1,6 @@
 // The kernels that integrate. A small body takes a whole substep in one workgroup. A large one is cut into
 // tiles, and takes four dispatches for each stage, and two more if it is a solid with a skin.
 
-// Of particles and nodes times pieces, in one workgroup. Past this it is quicker to take the whole step again, finer.
-const MOST_RETAKEN = 32768u;
-
 // Floats that are not negative are in the order of their bits, and NaN comes last.
 fn note_correction(index: u32, correction: f32) {
     atomicMax(&statuses[index].correction, bitcast<u32>(correction));
@@ -136,6 +133,10 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
     if index >= plan.job_count || turn.substep >= jobs[index].substeps {
         return;
     }
+    // Each substep that is left would only fail again, and as slowly.
+    if agreed(lane, atomicLoad(&statuses[index].fault)) != 0u {
+        return;
+    }
     let first = jobs[index].first_mass;
     let end = first + jobs[index].mass_count;
     var pieces = 1u;
@@ -147,8 +148,8 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
         pieces = 2u;
     }
     for (var piece = 0u; piece < pieces;) {
-        if index < plan.large_job_count && pieces * (end - jobs[index].first_particle) > MOST_RETAKEN {
-            atomicOr(&statuses[index].fault, TOO_COARSE);
+        if pieces > MOST_PIECES_AT_ONCE || (index < plan.large_job_count && pieces * (end - jobs[index].first_particle) > MOST_RETAKEN) {
+            atomicOr(&statuses[index].fault, select(GIVEN_UP, TOO_COARSE, index < plan.large_job_count));
             return;
         }
         for (var at = first + lane; at < end && piece == 0u && pieces > 1u; at += LANES) {
@@ -157,13 +158,15 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
         }
         integrate(index, lane, jobs[index].h / f32(pieces));
         piece++;
-        if !was_accurate(index, lane) && pieces < MAX_PIECES {
+        if !was_accurate(index, lane) {
             piece = 0u;
             pieces *= 2u;
         }
     }
     note_stiffening(index);
-    check_loops(index);
+    if were_loops_cut() {
+        atomicOr(&statuses[index].fault, GIVEN_UP);
+    }
 }
 
 // A workgroup's share of a large body. Its ranges are empty if it has no work in this turn.

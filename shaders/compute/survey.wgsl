@@ -32,27 +32,27 @@ fn ranks(v: vec3f) -> vec3u {
 var<workgroup> greatest: array<atomic<u32>, SURVEYED>;
 
 // Finds the greatest of each of these: the ranks of the position, the bits of the squared speed, the ranks of the
-// position's opposite, and whether something bears on the particle.
+// position's opposite, whether something bears on the particle, and the ranks of the velocity and of its opposite.
 @compute @workgroup_size(LANES)
 fn survey(group: Group, @builtin(local_invocation_index) lane: u32) {
     let index = job_of_tile(number(group));
     let span = tile_span(jobs[index], group, jobs[index].first_particle, jobs[index].shape.particle_count);
-    var high = vec4u();
-    var low = vec4u();
+    var found = array<vec4u, 4>();
     for (var at = span.x + lane; at < span.y; at += LANES) {
         let particle = particles[at];
         let is_sound = is_finite(dot(particle.position + particle.velocity, vec3f(1.0)));
         let speed = select(0x7fffffffu, bitcast<u32>(squared(particle.velocity)), is_sound);
-        high = max(high, vec4u(ranks(particle.position), speed));
-        low = max(low, vec4u(ranks(-particle.position), u32(particle.is_borne)));
+        found[0] = max(found[0], vec4u(ranks(particle.position), speed));
+        found[1] = max(found[1], vec4u(ranks(-particle.position), u32(particle.is_borne)));
+        found[2] = max(found[2], vec4u(ranks(particle.velocity), 0u));
+        found[3] = max(found[3], vec4u(ranks(-particle.velocity), 0u));
     }
     if lane < SURVEYED {
         atomicStore(&greatest[lane], 0u);
     }
     workgroupBarrier();
-    for (var part = 0u; part < 4u; part++) {
-        atomicMax(&greatest[part], high[part]);
-        atomicMax(&greatest[4u + part], low[part]);
+    for (var part = 0u; part < SURVEYED && span.x + lane < span.y; part++) {
+        atomicMax(&greatest[part], found[part / 4u][part % 4u]);
     }
     workgroupBarrier();
     if lane < SURVEYED {

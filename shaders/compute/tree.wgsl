@@ -1,5 +1,6 @@
 // Trees of triangles in `words`. A node is its box, the number of words that it and all below it take, its number
-// of triangles, and each one's corners and velocity. Its children follow it, so a search needs no stack.
+// of triangles, and each one's corners and number. Its children follow it, so a search needs no stack. A ridge or a tip
+// is a triangle whose last corner is repeated.
 
 // For the triangles whose boxes overlap one box.
 struct Search {

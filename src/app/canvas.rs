@@ -55,6 +55,11 @@ impl Canvas {
         self.fault.get().cloned()
     }
 
+    /// Gives the device up, which also ends a simulation's use of it.
+    pub fn fail(&self, why: &str) {
+        self.fault.get_or_init(|| why.into());
+    }
+
     pub fn view_id(&self) -> TextureId {
         self.view.id
     }

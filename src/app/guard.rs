@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, OnceLock};
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 
 /// The crates that talk to the window system, as their folders begin.
 const WINDOW_SYSTEM: [&str; 2] = ["winit-", "xkbcommon-dl-"];
@@ -40,19 +40,18 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     })
 }
 
-/// Runs `work`, within [`guarded`]. A panic from within the graphics libraries becomes an error, and any other goes on.
-pub(super) fn on_device(work: impl FnOnce() -> Result<()>) -> Result<()> {
+/// Runs `work`, within [`guarded`]. A panic from within the graphics libraries gives its message, and any other goes on.
+pub(super) fn on_device<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
     IS_DRAWING.set(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     IS_DRAWING.set(false);
-    outcome.unwrap_or_else(|payload| {
+    outcome.map_err(|payload| {
         if !IS_FROM_GRAPHICS.take() {
             panic::resume_unwind(payload);
         }
         let complaint =
             payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        let cause = format!("the graphics adapter failed: {}", complaint.unwrap_or("it could not draw"));
-        Err(Error::new(cause, "update the graphics driver").of_kind(ErrorKind::Device))
+        complaint.unwrap_or("it could not draw").into()
     })
 }
 

@@ -105,13 +105,15 @@ impl App {
             interface.replace_device(gpu);
         }
         let drawn = guard::on_device(|| self.draw(event_loop));
-        match &self.screen {
-            Some(screen) if screen.has_failed() => {
-                event_loop.set_control_flow(ControlFlow::wait_duration(RETRY));
-                Ok(())
-            }
-            _ => drawn,
+        let Some(screen) = &self.screen else { return Ok(()) };
+        if let Err(complaint) = &drawn {
+            screen.fail(&format!("it was lost in the middle of a frame ({complaint})"));
         }
+        if screen.has_failed() {
+            event_loop.set_control_flow(ControlFlow::wait_duration(RETRY));
+            return Ok(());
+        }
+        drawn.unwrap_or(Ok(()))
     }
 
     /// Draws one frame, and says when the next is wanted.

@@ -52,6 +52,13 @@ impl Screen {
         Ok((Self { input, canvas, window, title, is_hidden: false, failures, lacks_glyphs: false }, gpu))
     }
 
+    /// A device can be lost some time before it says so.
+    pub fn fail(&self, why: &str) {
+        if let Some(canvas) = &self.canvas {
+            canvas.fail(why);
+        }
+    }
+
     pub fn has_failed(&self) -> bool {
         self.canvas.as_ref().is_none_or(|canvas| canvas.fault().is_some())
     }

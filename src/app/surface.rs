@@ -97,7 +97,5 @@ fn staged_fault() -> String {
 /// Stages the loss of the device in the middle of a frame, once.
 fn lose(gpu: &Gpu) {
     gpu.device.destroy();
-    // A destroyed device counts as lost once its work is done.
-    let _ = gpu.device.poll(wgpu::PollType::wait_indefinitely());
     let _ = std::env::var_os(FAULT_FILE).map(std::fs::remove_file);
 }

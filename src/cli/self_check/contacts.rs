@@ -2,7 +2,7 @@
 
 use super::bodies::{ROUNDING, STEP_CHANGE};
 use super::check::{Case, Check};
-use super::rig::{Rig, greatest, require, world_after};
+use super::rig::{Rig, greatest, require, was_handed_back, world_after};
 use crate::base::error::Result;
 
 /// The greater disagreement in the two steps after the first `steps` of a scene, of those that the device takes.
@@ -51,29 +51,30 @@ fn colliders() -> Vec<Case> {
 
 pub(super) const PAIRS: Check = Check {
     name: "vertices, edges and faces",
-    kernels: &["locate", "resolve_body_contacts", "check"],
+    kernels: &["renew_tubes", "search_pairs", "locate", "resolve_body_contacts"],
     tolerance: ROUNDING,
     unit: STEP_CHANGE,
     cases: pairs,
 };
 
+/// Cases in which a cube meets something. `measure` gets the scene, and the steps before the one in which they first touch.
 /// The two backends solve rows in different orders, so these have few enough for that not to matter.
-fn pairs() -> Vec<Case> {
+fn first_touches(measure: fn(&mut Rig, &str, u32) -> Result<f64>) -> Vec<Case> {
     let case = |keys: String| {
         let scene = format!("[world]\ngravity = [0, 0, 0]\n[body.a]\nvelocity = [0.1, -1, 0]\n{keys}");
         Case::new(&keys, move |rig| {
             let mut world = world_after(&scene, 1)?;
-            while world.simulation().bodies()[0].measure().velocity.y <= -0.99 && world.steps() <= 20 {
+            while world.simulation().bodies()[0].measure().velocity.y <= -0.99 {
+                require(world.steps() < 20, "nothing touched")?;
                 world.step();
             }
-            require(world.steps() <= 20, "nothing touched")?;
-            let found = in_two_steps(rig, &scene, world.steps() as u32 - 1)?;
-            require(found.is_some(), "the device handed the steps back").map(|()| greatest(found))
+            measure(rig, &scene, world.steps() as u32 - 1)
         })
     };
     let cube = "shape = 'cube'\ncage = 8\n";
     let scenes = [
         format!("{cube}rotation = [35, 0, 45]\nposition = [0.2, 1.39, -0.1]\n[body.b]\n{cube}"),
+        format!("{cube}rotation = [35, 0, 45]\nposition = [0.2, 1.39, -0.1]\n[body.b]\nshape = 'cube'\ncage = 26"),
         format!("{cube}rotation = [45, 0, 0]\nposition = [0, 1.44, 0]\n[body.b]\n{cube}rotation = [0, 0, 45]"),
         format!(
             "{cube}rotation = [45, 0, 0]\nposition = [0, 1.44, 0]\n[collider.b]\nshape = 'box'\nrotation = [0, 0, 45]"
@@ -85,9 +86,35 @@ fn pairs() -> Vec<Case> {
     scenes.map(case).into()
 }
 
+fn pairs() -> Vec<Case> {
+    first_touches(|rig, scene, steps| {
+        let found = in_two_steps(rig, scene, steps)?;
+        require(found.is_some(), "the device handed the steps back").map(|()| greatest(found))
+    })
+}
+
+pub(super) const EVENTS: Check = Check {
+    name: "contact events",
+    kernels: &["sum_impulses"],
+    tolerance: 1e-3,
+    unit: "the force, or m",
+    cases: events,
+};
+
+fn events() -> Vec<Case> {
+    first_touches(|rig, scene, steps| {
+        let [cpu, gpu] = rig.step_both(|| world_after(scene, steps))?;
+        require(!was_handed_back(&gpu), "the device handed the step back")?;
+        let [cpu, gpu] = [&cpu, &gpu].map(|world| world.simulation().contact_events());
+        require(cpu.len() == gpu.len(), "the events differ in number")?;
+        let pairs = cpu.iter().zip(gpu);
+        Ok(greatest(pairs.flat_map(|(a, b)| [a.force.distance(b.force) / a.force.length(), a.point.distance(b.point)])))
+    })
+}
+
 pub(super) const REPEATING: Check = Check {
     name: "a heap, run twice",
-    kernels: &["substep", "resolve_body_contacts"],
+    kernels: &["restore_pairs", "keep_pairs"],
     tolerance: 0.0,
     unit: "m",
     cases: repeating,

@@ -16,7 +16,7 @@ use super::output;
 use crate::BackendKind;
 use crate::base::error::{Error, ErrorKind, Result};
 
-const CHECKS: [&Check; 15] = [
+const CHECKS: [&Check; 16] = [
     &bodies::FORCES,
     &bodies::SOLIDS,
     &bodies::PIECES,
@@ -25,6 +25,7 @@ const CHECKS: [&Check; 15] = [
     &bodies::RESIDENCE,
     &contacts::COLLIDERS,
     &contacts::PAIRS,
+    &contacts::EVENTS,
     &contacts::REPEATING,
     &sand::FLIGHT,
     &sand::BED,

@@ -14,7 +14,7 @@ fn one_step_apart(rig: &mut Rig, scene: &str, steps: u32) -> Result<[Sand; 2]> {
 }
 
 pub(super) const FLIGHT: Check =
-    Check { name: "grains in flight", kernels: &["fly"], tolerance: 2.5e-5, unit: "m", cases: flight };
+    Check { name: "grains in flight", kernels: &["place_grains", "fly"], tolerance: 2.5e-5, unit: "m", cases: flight };
 
 fn flight() -> Vec<Case> {
     let case = |scene: &'static str| {

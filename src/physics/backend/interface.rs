@@ -9,7 +9,7 @@ use crate::base::arena::Arena;
 use crate::base::error::Result;
 use crate::geometry::terrain::Terrain;
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, Contacts, Ground};
+use crate::physics::contact::{Collider, Ground};
 use crate::physics::islands::Islands;
 use crate::physics::sand::bed::Run;
 use crate::physics::sand::device::SandDevice;
@@ -45,7 +45,7 @@ pub(crate) struct Step<'a, 'g> {
     pub grains: Option<&'a mut Run<'g>>,
     /// In seconds.
     pub duration: f32,
-    /// Whether every body must be current afterwards. Those whose contacts read their particles are anyway.
+    /// Whether every body that moves must be current afterwards. Those whose contacts read their particles are anyway.
     pub downloads_all: bool,
     /// Whether to sum the impulses of contacts, which needs `downloads_all`.
     pub sums_impulses: bool,
@@ -95,7 +95,7 @@ impl DeviceUse {
 #[derive(Clone, Copy)]
 pub(crate) struct Resident<'a> {
     pub gpu: &'a crate::base::device::Gpu,
-    /// They are in the first third.
+    /// They are in the first half.
     pub particles: &'a wgpu::Buffer,
     /// Where those of the body in each slot start.
     pub first_particles: &'a [u32],
@@ -113,7 +113,7 @@ pub(crate) trait Backend: Send + Sync {
     }
 
     /// This and the next four take time in proportion to the one thing.
-    fn add_body(&mut self, _body: &Body, _contacts: &Contacts) -> Result<()> {
+    fn add_body(&mut self, _body: &Body) -> Result<()> {
         Ok(())
     }
 
@@ -141,8 +141,8 @@ pub(crate) trait Backend: Send + Sync {
     /// Takes a body's particles for the true ones.
     fn upload(&mut self, _body: &Body) {}
 
-    /// Takes a body's loads and warm starts for the true ones.
-    fn upload_forces(&mut self, _body: &Body, _contacts: &Contacts) {}
+    /// Takes the loads and warm starts that the body in a slot has for the true ones.
+    fn forget_forces(&mut self, _slot: u32) {}
 
     #[cfg(feature = "gpu")]
     fn resident(&self) -> Option<Resident<'_>> {

@@ -20,8 +20,6 @@ pub(crate) mod shape;
 mod substep;
 
 pub(crate) use approach::Approach;
-#[cfg(feature = "gpu")]
-pub(crate) use body_contact::search_whole_step;
 pub(crate) use body_contact::{BodyContact, ContactSystem, Crossing, Mechanics, Pairing, Surroundings};
 pub use collider::ColliderSettings;
 pub(crate) use collider::{Collider, Travel};

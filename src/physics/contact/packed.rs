@@ -4,7 +4,6 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, IVec3, Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
 
 use super::Collider;
-pub(crate) use super::body_contact::PackedBodyContact as BodyContact;
 pub(crate) use super::response::{ContactMaterial, Tolerances};
 pub(crate) use super::shape::ShapeKind;
 use crate::geometry::mesh::{Bounds, Bvh};
@@ -13,7 +12,7 @@ use crate::physics::soft::Body;
 
 /// The sizes of a node and of a triangle in a [packed tree](pack_tree).
 pub(crate) const NODE_WORDS: usize = 8;
-pub(crate) const TRIANGLE_WORDS: usize = 12;
+pub(crate) const TRIANGLE_WORDS: usize = 10;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -31,6 +30,9 @@ pub(crate) struct ColliderFrame {
     pub tree: u32,
     pub ridges: u32,
     pub tips: u32,
+    pub ridge_tree: u32,
+    pub tip_tree: u32,
+    pub padding: [u32; 2],
 }
 
 /// The side of a [`Station`]'s cells, in m. Two may be 130,000 km apart.
@@ -95,13 +97,18 @@ impl ColliderFrame {
         let (features, tree) = (&collider.features, words.len() as u32);
         let (kind, half, triangles) = collider.shape.packed();
         if let Some((mesh, tree)) = triangles {
-            pack_tree(tree, |face| (mesh.corners(mesh.triangles[face]).map(Vec3A::from), Vec3A::ZERO), words);
+            pack_tree(tree, |face| mesh.corners(mesh.triangles[face]).map(Vec3A::from), words);
         }
         let ridges = words.len() as u32;
         add_points(words, features.ridges.iter().flat_map(|ridge| [ridge.ends, ridge.wings]).flatten());
         let tips = words.len() as u32;
         add_points(words, features.tips.iter().copied());
-        Self { kind: kind as u32, half, tip_radius: features.tip_radius, tree, ridges, tips, ..Self::zeroed() }
+        let ridge_tree = words.len() as u32;
+        pack_tree(&features.ridge_tree, |ridge| [0, 1, 1].map(|end| features.ridges[ridge].ends[end]), words);
+        let tip_tree = words.len() as u32;
+        pack_tree(&features.tip_tree, |tip| [features.tips[tip]; 3], words);
+        let (kind, tip_radius) = (kind as u32, features.tip_radius);
+        Self { kind, half, tip_radius, tree, ridges, tips, ridge_tree, tip_tree, ..Self::zeroed() }
     }
 
     /// Completes the view [of the collider's shape](Self::of_shape), for the `h` seconds that begin `start`
@@ -118,18 +125,6 @@ impl ColliderFrame {
             ..*self
         }
     }
-
-    /// `other` may be `body` itself.
-    pub fn of_body(body: &Body, other: &Body) -> Self {
-        Self {
-            to_body: columns(Mat3A::IDENTITY),
-            pivot: other.origin - body.origin,
-            kind: ShapeKind::Body as u32,
-            tolerances: Tolerances::between(body, other),
-            material: ContactMaterial::between(body, other),
-            ..Self::zeroed()
-        }
-    }
 }
 
 pub(super) fn columns(matrix: Mat3A) -> [Vec4; 3] {
@@ -140,8 +135,11 @@ fn add_points(words: &mut Vec<u32>, points: impl IntoIterator<Item = Vec3A>) {
     words.extend(points.into_iter().flat_map(|point| point.to_array().map(f32::to_bits)));
 }
 
-/// In the form that tree.wgsl describes. `triangle` gives a face's corners and its velocity.
-fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words: &mut Vec<u32>) {
+/// In the form that tree.wgsl describes. `triangle` gives an item's corners.
+fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> [Vec3A; 3], words: &mut Vec<u32>) {
+    if tree.depth_first().next().is_none() {
+        return words.extend([0, 0, 0, 0, 0, 0, NODE_WORDS as u32, 0]);
+    }
     // Where each node above the present one starts.
     let mut open = Vec::new();
     let close = |words: &mut Vec<u32>, open: &mut Vec<usize>, depth: usize| {
@@ -152,7 +150,10 @@ fn pack_tree(tree: &Bvh, triangle: impl Fn(usize) -> ([Vec3A; 3], Vec3A), words:
         open.push(words.len());
         add_points(words, [min, max]);
         words.extend([0, faces.len() as u32]);
-        add_points(words, faces.iter().map(|&face| triangle(face as usize)).flat_map(|([a, b, c], v)| [a, b, c, v]));
+        for &face in faces {
+            add_points(words, triangle(face as usize));
+            words.push(face);
+        }
     }
     close(words, &mut open, 0);
 }

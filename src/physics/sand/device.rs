@@ -8,13 +8,19 @@ use crate::geometry::terrain::Terrain;
 use crate::physics::contact::packed::GroundFrame;
 
 /// The GPU kernels of sand. They change no state but the device's.
+///
+/// Each kind of work is started and later finished. Only finishing may wait, and one wait serves all that has been started.
 pub(crate) trait SandDevice {
-    /// Takes a step of every grain.
-    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<Vec<PackedGrain>>;
-    /// Takes grains that touch through some `substeps`. After a failure they are as they were.
-    fn advance_bed(&mut self, bed: &mut PackedBed, substeps: u32) -> Result<()>;
-    /// Returns the volumes that each face's second and third corner lose to the first, over all `sweeps`.
-    fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>>;
+    /// A step of every grain, each of which knows its place among them.
+    fn start_flight(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<()>;
+    fn finish_flight(&mut self) -> Result<&[PackedGrain]>;
+    /// Some `substeps` of the grains that touch.
+    fn start_bed(&mut self, bed: &PackedBed, substeps: u32) -> Result<()>;
+    /// After a failure the `bed` is as it was.
+    fn finish_bed(&mut self, bed: &mut PackedBed) -> Result<()>;
+    fn start_slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<()>;
+    /// Returns the volumes that each face's second and third corner lose to the first, over all sweeps.
+    fn finish_slide(&mut self) -> Result<Vec<Vec2>>;
 }
 
 /// The device, which is dropped in favour of the CPU if it fails.
@@ -41,7 +47,7 @@ pub(crate) struct PackedGrain {
     pub face: u32,
     pub restitution: f32,
     pub rolled: f32,
-    pub padding: u32,
+    pub place: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -58,6 +64,8 @@ pub(crate) struct PackedFlight {
     pub stopping_speed: f32,
     pub grain_count: u32,
     pub resolution: f32,
+    pub new_count: u32,
+    pub padding: [u32; 3],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -1,9 +1,9 @@
 //! One step of one grain: RK4 through the air, then its meeting with the ground. Nothing else is in its way.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
-use super::device::{PackedFlight, SandDevice};
+use super::device::{PackedFlight, PackedGrain, SandDevice};
 use super::grains::{Grain, GrainKind, GrainState};
 use super::settings::GRAVITY;
 use crate::base::error::Result;
@@ -50,9 +50,12 @@ impl Flight<'_> {
         }
     }
 
-    /// Advances all grains by one step, on a device.
-    pub fn advance_on(&self, device: &mut dyn SandDevice, grains: &mut [Grain]) -> Result<()> {
+    /// Sets a device to advance all grains by one step. Returns the point that their positions count from there.
+    pub fn start_on(&self, device: &mut dyn SandDevice, grains: &[Grain]) -> Result<Vec3> {
+        // While it stays the same, so do the grains that the device has.
         let (terrain, origin) = (self.terrain, self.terrain.top_center().as_vec3());
+        let spacing = (0.125 * terrain.corners()[0].distance(terrain.corners()[1])) as f32;
+        let origin = origin.with_y((origin.y / spacing).round() * spacing);
         let flight = PackedFlight {
             ground_frame: GroundFrame::on(terrain, origin),
             gravity: self.gravity.as_vec3(),
@@ -65,11 +68,20 @@ impl Flight<'_> {
             stopping_speed: self.stopping_speed() as f32,
             grain_count: grains.len() as u32,
             resolution: terrain.resolution() as f32,
+            new_count: 0,
+            padding: [0; 3],
         };
-        let packed: Vec<_> = grains.par_iter().map(|grain| grain.packed(terrain, origin)).collect();
-        let moved = device.fly(flight, &packed, terrain)?;
-        for (grain, moved) in grains.iter_mut().zip(&moved) {
-            grain.unpack(moved, terrain, origin);
+        let pack =
+            |(place, grain): (usize, &Grain)| PackedGrain { place: place as u32, ..grain.packed(terrain, origin) };
+        device
+            .start_flight(flight, &grains.par_iter().enumerate().map(pack).collect::<Vec<_>>(), terrain)
+            .map(|()| origin)
+    }
+
+    /// Takes the results of [`Self::start_on`], which has given the `origin`.
+    pub fn finish_on(&self, device: &mut dyn SandDevice, origin: Vec3, grains: &mut [Grain]) -> Result<()> {
+        for (grain, moved) in grains.iter_mut().zip(device.finish_flight()?) {
+            grain.unpack(moved, self.terrain, origin);
         }
         Ok(())
     }

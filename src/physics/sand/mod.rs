@@ -40,7 +40,7 @@ pub(crate) use self::settings::Soil;
 pub use self::settings::{EmitterSettings, SandMaterial, StampSettings, StampShape, TerrainSettings};
 use self::slide::Slide;
 pub(crate) use self::stamp::Stamp;
-pub(crate) use self::step::Surroundings;
+pub(crate) use self::step::{Begun, Surroundings};
 use self::upkeep::Upkeep;
 use crate::base::error::Result;
 use crate::geometry::mesh::Bounds;

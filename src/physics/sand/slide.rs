@@ -71,9 +71,25 @@ pub(crate) struct Slope {
     limit: f64,
 }
 
+/// A tick that has begun.
+#[derive(Default)]
+pub(crate) struct Tick {
+    /// The vertices of crests that have been rounded.
+    crumbled: Vec<u32>,
+    /// Their number and their over-relaxation, if anything slides.
+    sweeps: Option<(u32, f64)>,
+    is_on_device: bool,
+}
+
 impl Slide {
-    /// As [`Process::tick`](super::Process::tick).
-    pub fn tick(&mut self, terrain: &mut Terrain, changed: &[VertexId], seconds: f64, offload: &mut Offload<'_>) {
+    /// The first half of a [tick](super::Process::tick). The terrain must not change until [`Self::finish`] has ended it.
+    pub fn begin(
+        &mut self,
+        terrain: &mut Terrain,
+        changed: &[VertexId],
+        seconds: f64,
+        offload: &mut Offload<'_>,
+    ) -> Tick {
         self.queue.extend(changed.iter().map(|vertex| vertex.index));
         if !self.can_slide() {
             self.queue.clear();
@@ -84,22 +100,30 @@ impl Slide {
         let crumbled = crest::round(terrain, &self.queue, self.repose_angle);
         let start = Limit::at(self.repose_angle + START);
         self.queue.retain(|&vertex| is_unstable(terrain, vertex, start));
-        if !self.queue.is_empty() {
-            self.run_down(terrain, seconds, offload);
+        if self.queue.is_empty() {
+            return Tick { crumbled, ..Tick::default() };
         }
-        self.queue.extend(crumbled);
-    }
-
-    /// Lets the sand around the queued vertices slide, and queues those that move.
-    fn run_down(&mut self, terrain: &mut Terrain, seconds: f64, offload: &mut Offload<'_>) {
         self.gather(terrain);
         let effort = (PACE * seconds * (GRAVITY / terrain.resolution()).sqrt()).min(MAX_SWEEPS);
-        let (sweeps, factor) = (effort.ceil() as u32, OVER_RELAXATION * effort / effort.ceil());
-        if offload.attempt(|device| self.sweep_on(device, sweeps, factor)).is_none() {
-            for _ in 0..sweeps {
-                self.sweep(factor);
+        let (count, factor) = (effort.ceil() as u32, OVER_RELAXATION * effort / effort.ceil());
+        let is_on_device = offload.attempt(|device| self.start_on(device, count, factor)).is_some();
+        Tick { crumbled, sweeps: Some((count, factor)), is_on_device }
+    }
+
+    pub fn finish(&mut self, tick: Tick, terrain: &mut Terrain, offload: &mut Offload<'_>) {
+        if let Some((count, factor)) = tick.sweeps {
+            if !tick.is_on_device || offload.attempt(|device| self.finish_on(device)).is_none() {
+                for _ in 0..count {
+                    self.sweep(factor);
+                }
             }
+            self.move_vertices(terrain);
         }
+        self.queue.extend(tick.crumbled);
+    }
+
+    /// Gives the terrain the heights that the sweeps have found, and queues the vertices that move.
+    fn move_vertices(&mut self, terrain: &mut Terrain) {
         // Broken sand stays so where it comes to lie.
         for slope in self.slopes.iter().filter(|_| self.repose_angle > BROKEN) {
             let corners = slope.sites.map(|site| (self.sites[site as usize].vertex, self.heights[site as usize]));
@@ -220,10 +244,14 @@ impl Slide {
         self.settle();
     }
 
-    fn sweep_on(&mut self, device: &mut dyn SandDevice, sweeps: u32, factor: f64) -> Result<()> {
+    fn start_on(&self, device: &mut dyn SandDevice, sweeps: u32, factor: f64) -> Result<()> {
         let slopes: Vec<_> = self.slopes.iter().map(|slope| slope.packed(&self.heights)).collect();
         let inverse_areas: Vec<_> = self.sites.iter().map(|site| site.inverse_area as f32).collect();
-        let flows = device.slide(&slopes, &inverse_areas, sweeps, factor as f32)?;
+        device.start_slide(&slopes, &inverse_areas, sweeps, factor as f32)
+    }
+
+    fn finish_on(&mut self, device: &mut dyn SandDevice) -> Result<()> {
+        let flows = device.finish_slide()?;
         for (slope, flow) in self.slopes.iter().zip(flows).filter(|(_, flow)| flow.is_finite()) {
             slope.pass(flow.as_dvec2().to_array(), &mut self.sites);
         }

@@ -8,10 +8,12 @@ use super::dig::{self, Site, Solid};
 use super::flight::{Flight, GRAIN_DRAG};
 use super::grains::{GrainKind, GrainState, deposit};
 use super::rain::Runoff;
+use super::slide::Tick;
 use super::stamp::StampTarget;
 use super::{Processes, Sand, Soil, rain, weather, wind};
 use crate::base::arena::Arena;
 use crate::geometry::mesh::Bounds;
+use crate::geometry::terrain::Terrain;
 use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Collider, Footing, Partner};
 use crate::physics::soft::{Activity, Body, WorldSettings};
@@ -24,6 +26,15 @@ pub(crate) struct Surroundings<'a> {
     pub processes: &'a mut Processes,
     /// The times at which the step started and ended, in seconds.
     pub span: [f64; 2],
+}
+
+/// What a device has been set to do before the bodies' part of a step.
+pub(crate) struct Begun {
+    /// The moment of the terrain's changes before it.
+    before: u64,
+    /// See [`Flight::start_on`]; `None` if no grains fly there.
+    flight_origin: Option<Vec3>,
+    slide: Tick,
 }
 
 impl Sand {
@@ -43,18 +54,51 @@ impl Sand {
             && self.upkeep.is_at_rest(&self.terrain)
     }
 
-    pub fn step(&mut self, around: &mut Surroundings<'_>, offload: &mut Offload<'_>) {
+    /// Starts on a device what a step needs of it, before the bodies move. So there sand slides at the start of a step, and what
+    /// has landed or been dug in it slides in the next.
+    pub fn begin_step(&mut self, around: &mut Surroundings<'_>, offload: &mut Offload<'_>) -> Begun {
+        let (before, seconds) = (self.terrain.moved.now(), around.span[1] - around.span[0]);
+        rain::run_off(&mut self.runoff, &mut self.terrain, &self.soil, seconds);
+        let flight = flight(&self.terrain, &self.soil, around.settings, seconds);
+        let flying = Some(&self.grains.all).filter(|all| !all.is_empty());
+        let flight_origin = flying.and_then(|all| offload.attempt(|device| flight.start_on(device, all)));
+        Begun { before, flight_origin, slide: self.begin_slide(around, offload) }
+    }
+
+    fn begin_slide(&mut self, around: &Surroundings<'_>, offload: &mut Offload<'_>) -> Tick {
+        self.hold_back(around);
+        let ((slide, inbox), seconds, mut tick) = (&mut self.slide, around.span[1] - around.span[0], Tick::default());
+        slide.repose_angle = self.soil.repose_angle;
+        inbox.tick(&mut self.terrain, |terrain, changed| tick = slide.begin(terrain, changed, seconds, offload));
+        tick
+    }
+
+    fn finish_slide(&mut self, tick: Tick, offload: &mut Offload<'_>) {
+        let (slide, inbox) = &mut self.slide;
+        slide.finish(tick, &mut self.terrain, offload);
+        // It has queued what it moved itself.
+        inbox.seen = self.terrain.moved.now();
+    }
+
+    /// The whole step, or the rest of one that has `begun` on a device.
+    pub fn step(&mut self, around: &mut Surroundings<'_>, begun: Option<Begun>, offload: &mut Offload<'_>) {
         let [start, end] = around.span;
-        let (seconds, before) = (end - start, self.terrain.moved.now());
-        self.move_grains(around, offload);
+        let (seconds, has_slid) = (end - start, begun.is_some());
+        let (before, flight_origin) =
+            begun.as_ref().map_or((self.terrain.moved.now(), None), |own| (own.before, own.flight_origin));
+        match begun {
+            Some(begun) => self.finish_slide(begun.slide, offload),
+            None => rain::run_off(&mut self.runoff, &mut self.terrain, &self.soil, seconds),
+        }
+        self.move_grains(around, flight_origin, offload);
         self.grains.bedded = self.bed.len();
         self.dig(around);
         self.loosen(around);
-        self.hold_back(around);
+        if !has_slid {
+            let tick = self.begin_slide(around, offload);
+            self.finish_slide(tick, offload);
+        }
 
-        let (slide, inbox) = &mut self.slide;
-        slide.repose_angle = self.soil.repose_angle;
-        inbox.tick(&mut self.terrain, |terrain, changed| slide.tick(terrain, changed, seconds, offload));
         let before_others = self.terrain.moved.now();
         for (process, inbox) in &mut around.processes.0 {
             inbox.tick(&mut self.terrain, |terrain, changed| process.tick(terrain, changed, seconds));
@@ -147,22 +191,14 @@ impl Sand {
     fn move_grains(
         &mut self,
         Surroundings { settings, bodies, colliders, span, .. }: &mut Surroundings<'_>,
+        flight_origin: Option<Vec3>,
         offload: &mut Offload<'_>,
     ) {
         let (terrain, soil, seconds) = (&mut self.terrain, &self.soil, span[1] - span[0]);
-        rain::run_off(&mut self.runoff, terrain, soil, seconds);
-        let flight = Flight {
-            gravity: settings.gravity.as_dvec3(),
-            wind: settings.wind.as_dvec3(),
-            drag: GRAIN_DRAG + f64::from(settings.air_drag),
-            repose: soil.repose(),
-            ground_wind: wind::near_ground(settings.wind.as_dvec3(), terrain),
-            grain_size: soil.grain_size,
-            terrain,
-            seconds,
-        };
-        if !self.grains.all.is_empty()
-            && offload.attempt(|device| flight.advance_on(device, &mut self.grains.all)).is_none()
+        let flight = flight(terrain, soil, settings, seconds);
+        if flight_origin
+            .and_then(|origin| offload.attempt(|device| flight.finish_on(device, origin, &mut self.grains.all)))
+            .is_none()
         {
             self.grains.fly(|grain| flight.advance(grain));
         }
@@ -263,6 +299,19 @@ impl Sand {
                 around.bodies.rouse(body.id.slot());
             }
         }
+    }
+}
+
+fn flight<'a>(terrain: &'a Terrain, soil: &Soil, settings: &WorldSettings, seconds: f64) -> Flight<'a> {
+    Flight {
+        gravity: settings.gravity.as_dvec3(),
+        wind: settings.wind.as_dvec3(),
+        drag: GRAIN_DRAG + f64::from(settings.air_drag),
+        repose: soil.repose(),
+        ground_wind: wind::near_ground(settings.wind.as_dvec3(), terrain),
+        grain_size: soil.grain_size,
+        terrain,
+        seconds,
     }
 }
 

@@ -24,8 +24,7 @@ impl Simulation {
         body.survey(self.settings.step());
         body.take_checkpoint();
         self.insert_body(body);
-        let (body, contacts) = self.bodies.with_contacts(id.slot());
-        let outcome = self.backend.add_body(body, contacts);
+        let outcome = self.backend.add_body(&self.bodies[id.slot()]);
         self.fall_back_after(outcome);
         id
     }
@@ -154,7 +153,7 @@ impl Simulation {
         let is_resized = is_remade || now.2 != before.2;
         if is_resized {
             self.backend.remove_body(slot);
-            let outcome = self.backend.add_body(&self.bodies.states[place], &self.bodies.contacts[place]);
+            let outcome = self.backend.add_body(&self.bodies.states[place]);
             self.fall_back_after(outcome);
         }
         // It wakes, and the backend gets its new masses.

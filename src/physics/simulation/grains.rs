@@ -4,9 +4,9 @@ use super::Simulation;
 use crate::physics::contact::{Obstacles, Partner};
 use crate::physics::sand::Sand;
 use crate::physics::sand::bed::law::{Basis, Law};
-use crate::physics::sand::bed::{Conditions, Run};
+use crate::physics::sand::bed::{Conditions, Run, Suspended};
 use crate::physics::sand::device::Offload;
-use crate::physics::soft::Activity;
+use crate::physics::soft::{Activity, Body};
 
 impl Simulation {
     /// Admits grains to the bed for a step of `duration` seconds, wakes what they disturb, and finds the bodies that they
@@ -83,27 +83,39 @@ impl Simulation {
         Some(island.substeps)
     }
 
-    /// Takes the step of grains that no moving body may touch.
-    pub(super) fn step_grains_alone(&mut self, duration: f32) {
-        let Self { sand: Some(Sand { bed, terrain, .. }), bodies, colliders, laden, backend, workspace, simd, .. } =
-            self
-        else {
-            return;
-        };
-        if bed.awake.is_empty() {
-            return;
+    /// Takes the step of grains that no moving body may touch. A graphics device is left with the last of it, which is
+    /// returned for [`Self::finish_grains_alone`].
+    pub(super) fn step_grains_alone(&mut self, duration: f32) -> Option<Suspended> {
+        self.sand.as_ref().filter(|sand| !sand.bed.awake.is_empty())?;
+        for &slot in &self.laden {
+            self.bodies[slot].update_tree();
         }
-        for &slot in &*laden {
-            bodies[slot].update_tree();
+        self.run_grains_alone(duration, None, |run, bodies, offload| run.take_alone(bodies, offload))?
+    }
+
+    /// The colliders must still be where the step began.
+    pub(super) fn finish_grains_alone(&mut self, rest: Suspended, duration: f32) {
+        for &slot in &self.laden {
+            self.bodies[slot].update_tree();
         }
-        let conditions =
-            Conditions { terrain, colliders, level: simd.level(), duration, substeps: bed.substeps(duration, false) };
-        let (mut run, mut offload) =
-            (Run::new(bed, workspace, conditions), Offload { device: backend.for_sand(), failure: None });
-        run.take_alone(&laden.iter().map(|&slot| &bodies[slot]).collect::<Vec<_>>(), &mut offload);
-        run.end();
+        self.run_grains_alone(duration, Some(rest.substeps), |run, bodies, offload| run.resume(rest, bodies, offload));
+    }
+
+    fn run_grains_alone<T>(
+        &mut self,
+        duration: f32,
+        substeps: Option<u32>,
+        work: impl FnOnce(Run<'_>, &[&Body], &mut Offload<'_>) -> T,
+    ) -> Option<T> {
+        let Self { sand, bodies, colliders, laden, backend, workspace, simd, .. } = self;
+        let Sand { bed, terrain, .. } = sand.as_mut()?;
+        let substeps = substeps.unwrap_or_else(|| bed.substeps(duration, false));
+        let run = Run::new(bed, workspace, Conditions { terrain, colliders, level: simd.level(), duration, substeps });
+        let mut offload = Offload { device: backend.for_sand(), failure: None };
+        let result = work(run, &laden.iter().map(|&slot| &bodies[slot]).collect::<Vec<_>>(), &mut offload);
         if let Some(failure) = offload.failure {
             self.fall_back(failure);
         }
+        Some(result)
     }
 }

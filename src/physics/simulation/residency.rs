@@ -16,7 +16,7 @@ impl Simulation {
         self.download(Download::Everything);
         backend.reserve(&self.bodies)?;
         for body in self.bodies.iter() {
-            backend.add_body(body, &self.bodies.contacts[self.bodies.place(body.id.slot())])?;
+            backend.add_body(body)?;
         }
         for (handle, collider) in self.colliders.iter() {
             backend.add_collider(handle.slot, collider)?;
@@ -48,7 +48,7 @@ impl Simulation {
     pub(super) fn clear_forces(&mut self, slot: u32) {
         let (body, contacts) = self.bodies.with_contacts(slot);
         contacts.clear_forces(body);
-        self.backend.upload_forces(body, contacts);
+        self.backend.forget_forces(slot);
     }
 
     pub(super) fn fall_back_after(&mut self, outcome: Result<()>) {
@@ -64,6 +64,8 @@ impl Simulation {
         for (body, contacts) in self.bodies.states.iter_mut().zip(&mut self.bodies.contacts) {
             if !lost.is_current(body.id.slot()) {
                 body.survey(self.settings.step());
+                // Its neighbours may be from another step.
+                body.bounds.may_cross = true;
                 self.broad_phase.follow(body);
             }
             body.adjustment = Adjustment::NONE;

@@ -11,7 +11,7 @@ use crate::physics::bodies::Bodies;
 use crate::physics::contact::{Ground, Surroundings};
 use crate::physics::sand::bed::{Conditions, Run};
 use crate::physics::sand::device::Offload;
-use crate::physics::sand::{self, Sand};
+use crate::physics::sand::{self, Begun, Sand};
 use crate::physics::soft::{Activity, Adjustment, Particle, Wind, WorldSettings};
 
 /// The parts of a step, for profiling.
@@ -41,7 +41,8 @@ impl Simulation {
         // What a body presses on colliders with is kept while it sleeps, so it has to be summed in its last step.
         let sums_impulses = results == Results::All || self.is_about_to_sleep(duration);
         // Sand meets bodies on the CPU.
-        let downloads_all = sums_impulses || self.sand.is_some();
+        let reads_all = results == Results::All || self.sand.is_some();
+        let downloads_all = sums_impulses || reads_all;
         // Enter the thread pool once, not for every parallel pass.
         rayon::scope(|_| {
             for collider in self.colliders.values_mut() {
@@ -51,22 +52,27 @@ impl Simulation {
             self.wake_for_joints();
             self.prepare_grains(duration);
             end_phase(Phase::Sand);
-            self.find_contacts(duration, if downloads_all { Download::AllParticles } else { Download::ForContacts });
+            self.find_contacts(duration, if reads_all { Download::AllParticles } else { Download::ForContacts });
             end_phase(Phase::Contacts);
+            let begun = self.begin_sand([start, self.time_after(1)], duration);
             if let Some(sand) = &mut self.sand {
                 sand.find_footings(&mut self.bodies, duration);
             }
-            let with_grains = self.board_grains(duration);
+            let (with_grains, mut lone_grains) = (self.board_grains(duration), None);
             if with_grains.is_none() {
-                self.step_grains_alone(duration);
+                lone_grains = self.step_grains_alone(duration);
                 end_phase(Phase::Sand);
             }
             self.take_substeps(duration, with_grains, [downloads_all, sums_impulses]);
+            if let Some(run) = lone_grains {
+                self.finish_grains_alone(run, duration);
+            }
+            self.count_step(duration);
             end_phase(Phase::Substeps);
             self.survey_bodies(duration);
             self.release_broken_joints();
             end_phase(Phase::Upkeep);
-            self.step_sand(start);
+            self.step_sand(start, begun);
             end_phase(Phase::Sand);
             self.update_sleep(duration);
             self.finish_step();
@@ -82,12 +88,15 @@ impl Simulation {
             self.broad_phase.activate_neighbours(&mut self.bodies, &self.colliders, duration);
         }
         let ground = self.sand.as_ref().map(Sand::ground);
-        let (Bodies { states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
+        let (Bodies { places, states, contacts, active, .. }, colliders) = (&mut self.bodies, &self.colliders);
+        let any_may_cross = states[..*active].iter().any(|body| body.bounds.may_cross);
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
             own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
             let is_on_cpu = body.is_carried() || !own.held_by.is_empty();
             let is_read = body.is_crushed() || body.swells_in_air(&self.settings) || body.tear_strain().is_some();
-            own.reads_particles = own.body_contacts.is_involved || is_read || is_on_cpu;
+            let may_cross = |&slot: &u32| states[places[slot] as usize].bounds.may_cross;
+            let is_in_doubt = any_may_cross && (body.bounds.may_cross || own.neighbours.iter().any(may_cross));
+            own.reads_particles = own.body_contacts.is_involved && is_in_doubt || is_read || is_on_cpu;
             own.plan_frames(body, colliders, ground, duration);
         });
         let backend = self.backend.kind();
@@ -97,9 +106,8 @@ impl Simulation {
             return self.find_contacts(duration, download);
         }
 
-        let Self { bodies, colliders, islands, .. } = self;
+        let Self { bodies, colliders, islands, backend, .. } = self;
         let active = bodies.active;
-        let any_may_cross = bodies.states[..active].iter().any(|body| body.bounds.may_cross);
         for place in (0..active).filter(|_| any_may_cross) {
             let own = &bodies.contacts[place];
             let near_doubt = own.neighbours.iter().any(|&slot| bodies[slot].bounds.may_cross);
@@ -109,7 +117,12 @@ impl Simulation {
         }
         let all = (&mut bodies.states[..active], &bodies.contacts[..active]).into_par_iter();
         all.filter(|(_, own)| own.body_contacts.is_involved).for_each(|(body, _)| {
-            body.bounds.velocities = Bounds::of(body.live().iter().map(Particle::v));
+            // A backend reports them along with the bounds.
+            let (Bounds { min, max }, brake) = (body.bounds.velocities, body.adjustment.brake);
+            body.bounds.velocities = match backend.is_current(body.id.slot()) {
+                true => Bounds::of(body.live().iter().map(Particle::v)),
+                false => Bounds { min: min * brake, max: max * brake },
+            };
         });
         islands.update(bodies, colliders, duration);
         self.list_meetings(duration);
@@ -156,11 +169,19 @@ impl Simulation {
             true => self.events.collect(&mut self.bodies, &self.islands, &self.colliders, duration),
             false => self.events.ended.clear(),
         }
+    }
+
+    /// Moves the colliders and the clock to the end of the step.
+    fn count_step(&mut self, duration: f32) {
         for collider in self.colliders.values_mut() {
             collider.end_step(duration);
         }
         self.clock.steps += 1;
-        self.clock.blown += f64::from(self.settings.wind.length() * duration);
+        self.clock.blown = self.blown_after(duration);
+    }
+
+    fn blown_after(&self, duration: f32) -> f64 {
+        self.clock.blown + f64::from(self.settings.wind.length() * duration)
     }
 
     /// Only a graphics device can fail, and then nothing has moved.
@@ -218,16 +239,33 @@ impl Simulation {
         }
     }
 
+    /// Gives a graphics device its part of the sand's step, so that one wait brings the results of that and of the bodies.
+    fn begin_sand(&mut self, span: [f64; 2], duration: f32) -> Option<Begun> {
+        self.backend.for_sand()?;
+        self.work_on_sand(span, self.blown_after(duration), Sand::begin_step)
+    }
+
     /// The sand's part of the step that began at `start` and has just been counted.
-    fn step_sand(&mut self, start: f64) {
-        let span = [start, self.time()];
-        let Self { sand: Some(sand), settings, bodies, colliders, processes, backend, .. } = self else { return };
+    fn step_sand(&mut self, start: f64, begun: Option<Begun>) {
+        self.work_on_sand([start, self.time()], self.clock.blown, |sand, around, offload| {
+            sand.step(around, begun, offload)
+        });
+    }
+
+    /// `span` has the times of the step, and by its end the wind has `blown` so far.
+    fn work_on_sand<T>(
+        &mut self,
+        span: [f64; 2],
+        blown: f64,
+        work: impl FnOnce(&mut Sand, &mut sand::Surroundings<'_>, &mut Offload<'_>) -> T,
+    ) -> Option<T> {
+        let Self { sand: Some(sand), settings, bodies, colliders, processes, backend, .. } = self else { return None };
         // All the sand feels the gusts of one place.
-        let wind = Wind::around(Vec3::ZERO, self.clock.blown, settings).at(Vec3A::ZERO, 0.0).into();
+        let wind = Wind::around(Vec3::ZERO, blown, settings).at(Vec3A::ZERO, 0.0).into();
         let settings = &WorldSettings { wind, ..settings.clone() };
         let was_full = sand.terrain.is_full();
         let mut offload = Offload { device: backend.for_sand(), failure: None };
-        sand.step(&mut sand::Surroundings { settings, bodies, colliders, processes, span }, &mut offload);
+        let result = work(sand, &mut sand::Surroundings { settings, bodies, colliders, processes, span }, &mut offload);
         let failure = offload.failure;
         if !was_full && sand.terrain.is_full() {
             self.report(Incident::TerrainFull);
@@ -235,6 +273,7 @@ impl Simulation {
         if let Some(failure) = failure {
             self.fall_back(failure);
         }
+        Some(result)
     }
 
     /// Tells the broad phase and the backend what has been done to the bodies since the substeps.

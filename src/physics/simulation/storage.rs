@@ -134,8 +134,13 @@ impl Simulation {
 
     /// In seconds.
     pub fn time(&self) -> f64 {
+        self.time_after(0)
+    }
+
+    /// The time after so many `more` steps.
+    pub(super) fn time_after(&self, more: u64) -> f64 {
         let Clock { steps, epoch, .. } = self.clock;
-        epoch.1 + (steps - epoch.0) as f64 / f64::from(self.settings.rate)
+        epoch.1 + (steps + more - epoch.0) as f64 / f64::from(self.settings.rate)
     }
 
     pub(super) fn report(&mut self, incident: Incident) {

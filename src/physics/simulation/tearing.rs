@@ -51,7 +51,7 @@ impl Simulation {
         body.take_checkpoint();
         contacts.refit(body);
         self.bodies.solvers[place] = Solver::new(self.simd, body);
-        let outcome = self.backend.add_body(body, contacts);
+        let outcome = self.backend.add_body(body);
         self.fall_back_after(outcome);
         self.sift_contacts(slot, |particle| !pieces.is_empty() || split.contains(particle));
         self.wake(slot);
@@ -60,7 +60,6 @@ impl Simulation {
         for piece in &pieces {
             let (body, contacts) = self.bodies.with_contacts(piece.slot());
             contacts.refit(body);
-            self.backend.upload_forces(body, contacts);
         }
         for mut joint in joints {
             for end in joint.ends.iter_mut().filter(|end| end.holder == Holder::Body(id)) {
@@ -95,8 +94,7 @@ impl Simulation {
             self.bodies.with_contacts(owner).1.body_contacts.all = all;
         }
         for member in members {
-            let (body, contacts) = self.bodies.with_contacts(member);
-            self.backend.upload_forces(body, contacts);
+            self.backend.forget_forces(member);
         }
     }
 

@@ -14,8 +14,6 @@ use crate::geometry::mesh::Bounds;
 const STRAY: f32 = 0.25;
 /// But it keeps between these shares of an edge. Wider tubes list more pairs, and narrower ones are left sooner.
 const RADII: [f32; 2] = [0.01, 0.15];
-/// On a device, leaving a tube costs the whole step. So there they allow for a dead stop, up to this share of an edge.
-const WIDEST: f32 = 0.5;
 /// One that has been left is made this many times as wide as would have done.
 const WIDENING: f32 = 3.0;
 /// A particle that moves this many times the body's size in one substep has blown up.
@@ -34,8 +32,6 @@ pub(crate) struct Span {
 /// Which tubes to look at.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Renewal {
-    /// A step begins on a device, where the paths follow the particles' velocities for the whole of it.
-    Ahead,
     /// A window begins.
     All,
     /// The particles have been integrated.
@@ -45,25 +41,18 @@ pub(crate) enum Renewal {
 }
 
 impl Body {
-    /// The radius of the tubes that follow the particles' velocities, in m.
-    pub fn widest_tube(&self) -> f32 {
-        let most = if self.meets_itself() { RADII[1] } else { WIDEST } * self.rest.spacing;
-        (self.bounds.reach + self.bounds.flung).clamp(RADII[1] * self.rest.spacing, most)
-    }
-
     /// Makes sure that every particle is in its tube through a substep.
     pub fn renew_tubes(&mut self, span: Span, renewal: Renewal) {
         let (clusters, has_self_collision) = (self.rest.clusters(), self.has_self_collision());
-        let is_ahead = renewal == Renewal::Ahead;
-        let before: Option<&[Record]> = (!is_ahead).then(|| bytemuck::cast_slice(&self.previous));
+        let before: &[Record] = bytemuck::cast_slice(&self.previous);
         let after: &[Record] = bytemuck::cast_slice(&self.particles);
         // One that is unstable would list every pair that there is, just before it is halted.
         let limit = if self.has_few_substeps() { self.rest.size } else { RUNAWAY * self.rest.size };
-        let radii = if is_ahead { [self.widest_tube(); 2] } else { RADII.map(|share| share * self.rest.spacing) };
+        let radii = RADII.map(|share| share * self.rest.spacing);
         let tubes = &mut self.tubes;
         let had_moved = tubes.has_moved;
         tubes.has_moved = std::mem::take(&mut tubes.is_pushed) || renewal != Renewal::LeftByPush;
-        if renewal == Renewal::All || is_ahead {
+        if renewal == Renewal::All {
             tubes.drift = self.bounds.velocities.center().into();
             tubes.all.resize(clusters.all.len(), Tube::default());
             tubes.paths.resize(LANES * clusters.all.len(), Record::default());
@@ -107,8 +96,8 @@ impl Body {
 
 /// One look at where a body's particles have gone.
 struct Look<'a> {
-    /// The particles at the start of the substep, unless it lies ahead; and now.
-    before: Option<&'a [Record]>,
+    /// The particles at the start of the substep, and now.
+    before: &'a [Record],
     after: &'a [Record],
     span: Span,
     renewal: Renewal,
@@ -151,17 +140,14 @@ impl Look<'_> {
                 }
                 least = (WIDENING * deviation.from_path).min(radii[1]);
             }
-            let (mut from, mut velocity) = (now.first, now.second);
-            if let Some(before) = before {
-                from = Columns::gather(simd, before, &cluster.particles).first;
-                velocity = (now.first - from) * Wide::splat(simd, span.h.recip());
-            }
+            let from = Columns::gather(simd, before, &cluster.particles).first;
+            let velocity = (now.first - from) * Wide::splat(simd, span.h.recip());
             *tube = tube_of(simd, [from, velocity], span, drift, [least, radii[1]]);
             let (start, velocity) = (Wide3::load(simd, &tube.start), Wide3::load(simd, &tube.velocity));
             Columns { first: start, extra: start.x, second: velocity }.store(simd, &mut paths[index]);
             deviation.from_path = 0.0;
             let way = (tube.drift - drift).length() * span.h;
-            is_sound &= (renewal == Renewal::Ahead || way < limit) && tube.bounds.size() < RUNAWAY * limit;
+            is_sound &= way < limit && tube.bounds.size() < RUNAWAY * limit;
             orient(tube, cluster, span, has_self_collision);
             new_count += 1;
         }

@@ -3,11 +3,11 @@
 use bytemuck::Zeroable;
 
 use super::library::Library;
+use super::meetings::Meetings;
 use super::records::{AppliedForce, Fit, Job, Lattice, Plan, Pull, Status, TILE};
 use crate::base::device::wgsl::HUGE;
 use crate::physics::backend::Step;
-use crate::physics::contact::Partner;
-use crate::physics::contact::packed::{BodyContact, ColliderFrame, GroundFrame};
+use crate::physics::contact::packed::{ColliderFrame, GroundFrame};
 use crate::physics::islands::{Island, members};
 use crate::physics::soft::{self, Adjustment, Airflow, Body, Held, MAX_PIECES, NONE, Solid};
 
@@ -17,11 +17,12 @@ pub(super) struct Batch {
     /// The place of each job's body, and the slots of the colliders near it.
     pub bodies: Vec<usize>,
     pub nearby: Vec<Vec<u32>>,
+    /// The job of the body in each active place, or `NONE`.
+    pub job_of: Vec<u32>,
     pub jobs: Vec<Job>,
     pub statuses: Vec<Status>,
     pub views: Vec<ColliderFrame>,
-    /// Island by island, and in each, member by member.
-    pub body_contacts: Vec<BodyContact>,
+    pub meetings: Meetings,
     pub held: Vec<Held>,
     pub applied: Vec<AppliedForce>,
     /// One for each job, or none in a vacuum.
@@ -30,8 +31,6 @@ pub(super) struct Batch {
     pub needs_adjusting: bool,
     pub has_solid: bool,
     pub has_plastic: bool,
-    /// Whether any body may meet something.
-    pub has_tubes: bool,
     /// Whether a large body is a solid with a skin.
     pub has_large_skin: bool,
     /// The most substeps of any body, and of any large one.
@@ -77,9 +76,17 @@ impl Batch {
             let fit = Fit { orientation: body.orientation.as_quat().into(), ..Fit::zeroed() };
             batch.statuses.push(Status { fit, ..Status::zeroed() });
         }
-        (plan.contact_count, plan.previous) = (batch.body_contacts.len() as u32, library.particle_capacity() as u32);
-        plan.applied_count = batch.applied.len() as u32;
+        (plan.previous, plan.applied_count) = (library.particle_capacity() as u32, batch.applied.len() as u32);
+        plan.sums_impulses = step.sums_impulses.into();
+        batch.meetings = Meetings::new(step.bodies, islands, &job_of, &batch.nearby, &mut batch.jobs, library);
+        batch.meetings.lay_out_ledger(plan);
+        batch.job_of = job_of;
         batch
+    }
+
+    /// How much of the ledger the CPU needs.
+    pub fn ledger_words_read(&self) -> usize {
+        if self.meetings.all.is_empty() { 0 } else { self.plan.row_lists as usize }
     }
 
     fn add_grab(&mut self, body: &Body, h: f32) -> Pull {
@@ -93,36 +100,25 @@ impl Batch {
         let members = &step.bodies.states[island.places.clone()];
         let fineness = if members.iter().any(|body| library.place(body.id.slot()).is_large()) { fineness } else { 1 };
         let substeps = fineness * island.finest_substeps;
-        let (h, first_contact) = (step.duration / substeps as f32, self.body_contacts.len() as u32);
+        let h = step.duration / substeps as f32;
         self.substeps = self.substeps.max(substeps);
         // A body that another flings in mid-step goes at most twice as fast as that one.
         let flung = 2.0 * members.iter().map(|body| body.bounds.reach).fold(0.0, f32::max);
 
         for (index, body) in island.places.clone().zip(members) {
             let (place, job) = (library.place(body.id.slot()), job_of[index]);
-            let add_colliders = |views: &mut Vec<ColliderFrame>, colliders: &[u32]| {
-                let view = |collider: u32, substep: u32| {
-                    library.collider(collider).seen_from(body, &step.colliders[collider], substep as f32 * h, h)
-                };
-                let first = views.len();
-                views.extend(colliders.iter().map(|&collider| view(collider, 0)));
-                for (slot, &collider) in (first..).zip(colliders).filter(|entry| step.colliders[*entry.1].is_moving()) {
-                    views[slot].each_substep = views.len() as u32;
-                    views.extend((0..substeps).map(|substep| view(collider, substep)));
-                }
-                first as u32
-            };
             let region = body.region().grown(flung + body.rest.size);
             let near = step.colliders.iter().filter(|(_, collider)| collider.may_reach(&region, step.duration));
             let nearby: Vec<_> = near.map(|(handle, _)| handle.slot).collect();
-            let first_view = add_colliders(&mut self.views, &nearby);
-            step.bodies.contacts[index].body_contacts.pack(job, &mut self.body_contacts, |partner| match partner {
-                Partner::Collider(collider) => [job, add_colliders(&mut self.views, &[collider])],
-                Partner::Body(other) => {
-                    self.views.push(ColliderFrame::of_body(body, &step.bodies[other]));
-                    [job_of[step.bodies.place(other)], self.views.len() as u32 - 1]
-                }
-            });
+            let view = |collider: u32, substep: u32| {
+                library.collider(collider).seen_from(body, &step.colliders[collider], substep as f32 * h, h)
+            };
+            let first_view = self.views.len();
+            self.views.extend(nearby.iter().map(|&collider| view(collider, 0)));
+            for (at, &collider) in (first_view..).zip(&nearby).filter(|entry| step.colliders[*entry.1].is_moving()) {
+                self.views[at].each_substep = self.views.len() as u32;
+                self.views.extend((0..substeps).map(|substep| view(collider, substep)));
+            }
 
             let Adjustment { shift, brake } = body.adjustment;
             self.needs_adjusting |= body.adjustment != Adjustment::NONE;
@@ -133,10 +129,7 @@ impl Batch {
                 substeps,
                 padding: [0; 3],
             }));
-            let is_involved = step.bodies.contacts[index].body_contacts.is_involved;
-            self.has_tubes |= is_involved;
             self.jobs[job as usize] = Job {
-                tube_radius: if is_involved { body.widest_tube() } else { 0.0 },
                 shift,
                 brake,
                 leak: body.leak.extend(0.0),
@@ -170,13 +163,11 @@ impl Batch {
                 view_count: nearby.len() as u32,
                 h,
                 substeps,
-                first_view,
+                first_view: first_view as u32,
                 coefficients: body.coefficients,
                 ..Job::zeroed()
             };
             self.nearby[job as usize] = nearby;
         }
-        let leader = &mut self.jobs[job_of[island.places.start] as usize];
-        (leader.first_contact, leader.contact_count) = (first_contact, self.body_contacts.len() as u32 - first_contact);
     }
 }

@@ -24,16 +24,28 @@ impl Binding {
             | Self::Work
             | Self::TileSums
             | Self::WarmStarts
-            | Self::Claims
             | Self::Held
             | Self::Airflows
             | Self::Applied => "particles",
             Self::EndForces | Self::WingForces => "struts",
-            Self::Views | Self::BodyContacts | Self::Rows => "contacts",
+            Self::Views
+            | Self::BodyContacts
+            | Self::Rows
+            | Self::Ledger
+            | Self::Meetings
+            | Self::Tubes
+            | Self::Boxes
+            | Self::Kept
+            | Self::Keeping
+            | Self::Renumbering => "contacts",
             Self::GroundPoints | Self::GroundFaces => "terrain",
-            Self::Flight | Self::Grains | Self::BedLaw | Self::BedBalls | Self::BedPairs | Self::BedPlanes => {
-                "loose sand"
-            }
+            Self::Flight
+            | Self::Grains
+            | Self::NewGrains
+            | Self::BedLaw
+            | Self::BedBalls
+            | Self::BedPairs
+            | Self::BedPlanes => "loose sand",
             Self::Sweeping | Self::Slopes | Self::Flows | Self::Sites | Self::SiteFaces => "sliding sand",
         }
     }
@@ -43,6 +55,8 @@ pub(super) struct Buffers {
     pub kernels: Arc<Kernels>,
     /// In the order of [`Binding`].
     all: Vec<wgpu::Buffer>,
+    /// What [`Self::update`] has put in each.
+    shadows: Vec<Vec<u32>>,
     /// The most bytes that one may have.
     pub limit: u64,
     /// All bytes so far.
@@ -57,7 +71,13 @@ impl Buffers {
             let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE | BufferUsages::COPY_SRC };
             gpu.buffer(usage | BufferUsages::COPY_DST, LEAST_BYTES)
         };
-        Self { all: Binding::ALL.iter().map(buffer).collect(), limit: gpu.largest_storage(), uploaded: 0, kernels }
+        Self {
+            all: Binding::ALL.iter().map(buffer).collect(),
+            shadows: vec![Vec::new(); Binding::ALL.len()],
+            limit: gpu.largest_storage(),
+            uploaded: 0,
+            kernels,
+        }
     }
 
     pub fn get(&self, binding: Binding) -> &wgpu::Buffer {
@@ -91,22 +111,28 @@ impl Buffers {
         Ok(true)
     }
 
+    /// [`Self::grow`], with room to spare if it has to.
+    pub fn extend(&mut self, binding: Binding, bytes: usize) -> Result<()> {
+        let roomy = (bytes + bytes / 2).min(self.limit as usize).max(bytes);
+        if bytes as u64 > self.get(binding).size() { self.grow(binding, roomy) } else { Ok(()) }
+    }
+
     /// Makes room for `bytes`, and keeps what the buffer holds.
     pub fn grow(&mut self, binding: Binding, bytes: usize) -> Result<()> {
         let old = self.get(binding).clone();
         if bytes as u64 > old.size() {
             self.admit(binding, bytes)?;
             self.all[binding as usize] = self.kernels.buffer(old.usage(), bytes as u64)?;
-            self.copy(&old, self.get(binding), old.size())?;
+            self.copy(|encoder| encoder.copy_buffer_to_buffer(&old, 0, self.get(binding), 0, old.size()))?;
         }
         Ok(())
     }
 
-    /// Copies the first `bytes` of one buffer to another, on the device.
-    pub fn copy(&self, from: &wgpu::Buffer, to: &wgpu::Buffer, bytes: u64) -> Result<()> {
+    /// Submits the copies that `record` makes on the device.
+    pub fn copy(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> Result<()> {
         let gpu = &self.kernels.gpu;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(from, 0, to, 0, bytes);
+        record(&mut encoder);
         gpu.guarded(|| _ = gpu.queue.submit([encoder.finish()])).map_err(failure)
     }
 
@@ -123,6 +149,26 @@ impl Buffers {
     /// Replaces all that a buffer holds.
     pub fn fill<T: Pod>(&mut self, binding: Binding, items: &[T]) -> Result<()> {
         self.reserve(binding, size_of_val(items)).map(|_| self.write(binding, 0, items))
+    }
+
+    /// [`Self::fill`] for a buffer that only this writes. It uploads from the first word that has changed to the last.
+    pub fn update<T: Pod>(&mut self, binding: Binding, items: &[T]) -> Result<()> {
+        let (words, mut old): (&[u32], _) =
+            (bytemuck::cast_slice(items), std::mem::take(&mut self.shadows[binding as usize]));
+        if self.reserve(binding, size_of_val(items))? {
+            old.clear();
+        }
+        let mut changed = (0..words.len()).filter(|&index| old.get(index) != Some(&words[index]));
+        if let Some(first) = changed.next() {
+            self.write(binding, first, &words[first..=changed.next_back().unwrap_or(first)]);
+        }
+        words.clone_into(&mut old);
+        self.shadows[binding as usize] = old;
+        Ok(())
+    }
+
+    pub fn swap(&mut self, a: Binding, b: Binding) {
+        self.all.swap(a as usize, b as usize);
     }
 
     pub fn bind(&self, kernel: Kernel) -> wgpu::BindGroup {

@@ -1,18 +1,21 @@
 //! The state of the GPU backend, and submitting work to its device.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use super::backups::Backups;
 use super::buffers::Buffers;
 use super::ground::GroundCopy;
 use super::kernels::{ENTRY_POINTS, Kernels};
 use super::library::Library;
-use super::orders::{Customer, Orders};
+use super::orders::{Customer, Orders, Part};
+use super::pairs::Pairs;
 use super::pass::Pass;
 use super::records::Binding;
 use super::stopwatch::Stopwatch;
 use crate::base::error::Result;
 use crate::physics::backend::Cpu;
+use crate::physics::sand::device::PackedGrain;
 
 pub(crate) struct Compute {
     pub(super) buffers: Buffers,
@@ -20,8 +23,13 @@ pub(crate) struct Compute {
     pub(super) ground: Option<GroundCopy>,
     /// The slots of the bodies whose own particles are stale, and by how many steps.
     pub(super) stale: BTreeMap<u32, u32>,
-    /// What a step changes, from before one that may have to be taken again.
-    pub(super) backups: [Option<wgpu::Buffer>; 3],
+    /// The slots of those whose loads and warm starts are newer on the device, and of those where they are newer on the CPU.
+    pub(super) stale_forces: BTreeSet<u32>,
+    pub(super) unsent_forces: BTreeSet<u32>,
+    pub(super) pairs: Pairs,
+    pub(super) backups: Backups,
+    /// What the `Grains` buffer held when it was last read.
+    pub(super) grains: Vec<PackedGrain>,
     /// For the islands that are handed back, and how many there have been.
     pub(super) cpu: Cpu,
     pub(super) handed_back: u64,
@@ -40,7 +48,11 @@ impl Compute {
             library: Library::new(&mut buffers)?,
             ground: None,
             stale: BTreeMap::new(),
-            backups: Default::default(),
+            stale_forces: BTreeSet::new(),
+            unsent_forces: BTreeSet::new(),
+            pairs: Pairs::default(),
+            backups: Backups::default(),
+            grains: Vec::new(),
             cpu: Cpu::default(),
             handed_back: 0,
             orders: Orders::new(&buffers.kernels),
@@ -58,20 +70,13 @@ impl Compute {
         pass.end()
     }
 
-    /// Asks for some bytes of the bound buffers, with the next wait.
-    pub(super) fn order(&mut self, customer: Customer, wanted: Vec<(Binding, Range<usize>)>) {
-        let parts = wanted.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes));
-        self.orders.place(customer, parts.collect());
+    /// Some bytes of the buffers that are bound now.
+    pub(super) fn parts(&self, ranges: Vec<(Binding, Range<usize>)>) -> Vec<Part> {
+        ranges.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes)).collect()
     }
 
     /// See [`Orders::collect`].
     pub(super) fn collect(&mut self, customer: Customer) -> Result<Vec<u8>> {
         self.orders.collect(customer, &self.buffers.kernels)
-    }
-
-    /// Waits for the `wanted` bytes.
-    pub(super) fn fetch(&mut self, customer: Customer, wanted: Vec<(Binding, Range<usize>)>) -> Result<Vec<u8>> {
-        self.order(customer, wanted);
-        self.collect(customer)
     }
 }

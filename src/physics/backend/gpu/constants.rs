@@ -1,6 +1,6 @@
 //! Every constant that the compute shaders share with Rust, which documents them.
 
-use super::records::{CARRIER_WORDS, CELL_WORDS, LANES, LOOP_CUT_SHORT, MAY_CROSS, SURVEYED, TILE, TOO_COARSE};
+use super::records::*;
 use crate::base::device::wgsl::constants;
 use crate::physics::contact::body_contact::detect::{BORDER, CONE_SLACK, RECOVERY};
 use crate::physics::contact::body_contact::meeting::{EDGE_SKIN, FLOOR, NEAR};
@@ -20,19 +20,20 @@ use crate::physics::soft::elements::elasticity::{
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
 use crate::physics::soft::elements::hinge::LEAST_YIELDING;
 use crate::physics::soft::elements::plasticity::{LEAST_FLOWING, MOST_FLOW, MOST_WEDGE};
-use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
+use crate::physics::soft::{NONE, ROTATION_TOLERANCE};
 
 pub(super) fn declarations() -> String {
     let mut wgsl = constants! {
-        u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, MAY_CROSS, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
+        u32: NONE, LANES, TILE, GIVEN_UP, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
-        u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
+        u32: MOST_PIECES_AT_ONCE, MOST_RETAKEN, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
         f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, FOLDED, FOLDING, FOLD_STIFFENING;
         f32: MOST_FLOW, MOST_WEDGE, LEAST_FLOWING, LEAST_YIELDING, PLATE_DRAG, PLATE_LIFT, NOSE, SKIN_FRICTION;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
-        f32: LEAST_LEVERAGE;
+        u32: ROUNDS, MOST_HELD, PAIRS_FOUND, PAIRS_KEPT, LOOPS_CUT, FIRST_ISLAND, ISLAND_WORDS, TALLY_WORDS;
+        f32: LEAST_LEVERAGE, TALLY_UNITS;
         f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE, STATION_CELL;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL, SHEAR, CORE;

@@ -3,7 +3,7 @@
 use super::batch::Batch;
 use super::kernels::Kernel;
 use super::pass::Pass;
-use super::records::{LANES, TILE, Turn};
+use super::records::{LANES, ROUNDS, TILE, Turn};
 
 impl Pass<'_> {
     pub fn run_substeps(&mut self, batch: &Batch) {
@@ -16,6 +16,10 @@ impl Pass<'_> {
         if batch.has_solid {
             self.run(Kernel::CountCarried, tile_groups);
             self.run(Kernel::SplitMasses, tile_groups);
+        }
+        let (has_meetings, pair_groups) = (!batch.meetings.all.is_empty(), plan.pair_threads / LANES);
+        if has_meetings && plan.kept_count > 0 {
+            self.run(Kernel::RestorePairs, plan.kept_count.div_ceil(LANES));
         }
         for substep in 0..batch.substeps {
             self.turn = Turn { substep, stage: 0 };
@@ -51,17 +55,29 @@ impl Pass<'_> {
             if batch.has_solid {
                 self.run(Kernel::FollowNodes, tile_groups);
             }
-            if plan.contact_count > 0 {
-                self.run(Kernel::Locate, plan.contact_count.div_ceil(LANES));
-                self.run(Kernel::ResolveBodyContacts, plan.job_count);
-            }
-            self.run(Kernel::ResolveColliderContacts, tile_groups);
-            if batch.has_tubes {
-                self.run(Kernel::Check, tile_groups.max(plan.contact_count.div_ceil(LANES)));
+            for round in 0..=if has_meetings { ROUNDS } else { 0 } {
+                self.turn.stage = round;
+                if has_meetings {
+                    self.run(Kernel::RenewTubes, plan.job_count);
+                    self.run(Kernel::SearchPairs, tile_groups);
+                    self.run(Kernel::Locate, pair_groups);
+                }
+                if has_meetings && round < ROUNDS {
+                    self.run(Kernel::ResolveBodyContacts, plan.job_count);
+                }
+                if round < ROUNDS {
+                    self.run(Kernel::ResolveColliderContacts, tile_groups);
+                }
             }
             if batch.has_solid {
                 self.run(Kernel::Absorb, tile_groups);
             }
+        }
+        if has_meetings {
+            self.run(Kernel::KeepPairs, pair_groups);
+        }
+        if has_meetings && plan.sums_impulses != 0 {
+            self.run(Kernel::SumImpulses, pair_groups);
         }
         self.run(Kernel::Survey, plan.tile_count);
     }

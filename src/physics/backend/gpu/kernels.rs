@@ -16,7 +16,8 @@ macro_rules! joined {
 
 const FILES: &str = joined!(
     "state" "edge" "cage" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact"
-    "surface" "proximity" "detect" "solve" "flight" "bed" "slide" "survey" "grab" "air" "plasticity"
+    "surface" "proximity" "ledger" "tubes" "search" "detect" "solve" "kept" "flight" "bed" "slide" "survey" "grab" "air"
+    "plasticity"
 );
 
 pub(super) static SOURCE: LazyLock<String> =
@@ -45,10 +46,15 @@ kernels! {
     SplitMasses = "split_masses"
     FollowNodes = "follow_nodes"
     Absorb = "absorb"
+    RestorePairs = "restore_pairs"
+    RenewTubes = "renew_tubes"
+    SearchPairs = "search_pairs"
     Locate = "locate"
     ResolveBodyContacts = "resolve_body_contacts"
     ResolveColliderContacts = "resolve_collider_contacts"
-    Check = "check"
+    KeepPairs = "keep_pairs"
+    SumImpulses = "sum_impulses"
+    PlaceGrains = "place_grains"
     Fly = "fly"
     PushBalls = "push_balls"
     MoveBalls = "move_balls"

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::buffers::Buffers;
 use super::records::Binding;
 use super::records::{Shape, TILE, TRIPLE_BYTES, WarmStart, Work};
-use super::words::{PackedSolid, Words, pack_scheme, pack_shape, pack_solid};
+use super::words::{PackedSolid, Words, pack_fans, pack_scheme, pack_shape, pack_solid};
 use crate::base::error::Result;
 use crate::physics::contact::Collider;
 use crate::physics::contact::packed::ColliderFrame;
@@ -79,6 +79,8 @@ pub(super) struct Place {
     rest: Arc<Rest>,
     pub shape: Shape,
     pub solid: Option<SolidPlace>,
+    /// Where its fans are in `words`, once it has met something.
+    pub fans: Option<u32>,
     /// See [`point_count`] and [`force_count`].
     pub particles: Range<usize>,
     pub forces: Range<usize>,
@@ -155,6 +157,7 @@ pub(super) struct Library {
     colliders: FxHashMap<u32, (ColliderFrame, Range<usize>)>,
     rests: Uploads<Shape>,
     solids: Uploads<PackedSolid>,
+    fans: Uploads<u32>,
     particles: Pool,
     forces: Pool,
     edges: Pool,
@@ -165,12 +168,11 @@ pub(super) struct Library {
 
 impl Library {
     pub fn new(buffers: &mut Buffers) -> Result<Self> {
-        const FOR_PARTICLES: [(Binding, usize); 4] = [
+        const FOR_PARTICLES: [(Binding, usize); 3] = [
             (Binding::Work, size_of::<Work>()),
-            // They are followed by their states at the start of the substep, and at the start of the step.
-            (Binding::Particles, 3 * size_of::<Particle>()),
+            // They are followed by their states at the start of the substep.
+            (Binding::Particles, 2 * size_of::<Particle>()),
             (Binding::WarmStarts, size_of::<WarmStart>()),
-            (Binding::Claims, size_of::<u32>()),
         ];
         let (mut words, mut packed) = (Pool::new(&[(Binding::Words, size_of::<u32>())]), Words::default());
         let schemes = INTEGRATORS.map(|integrator| pack_scheme(integrator, &mut packed));
@@ -183,6 +185,7 @@ impl Library {
             colliders: FxHashMap::default(),
             rests: Uploads::default(),
             solids: Uploads::default(),
+            fans: Uploads::default(),
             particles: Pool::new(&FOR_PARTICLES),
             forces: Pool::new(&[(Binding::EndForces, 3 * TRIPLE_BYTES), (Binding::WingForces, 2 * TRIPLE_BYTES)]),
             edges: Pool::new(&[(Binding::Edges, size_of::<Edge>())]),
@@ -225,7 +228,15 @@ impl Library {
         self.first_particles[slot as usize] = particles.start as u32;
         self.places.insert(
             slot,
-            Place { rest: body.rest.clone(), shape, solid, particles, forces, plastic_records: plastic_records(body) },
+            Place {
+                rest: body.rest.clone(),
+                shape,
+                solid,
+                fans: None,
+                particles,
+                forces,
+                plastic_records: plastic_records(body),
+            },
         );
         Ok(self.place(slot))
     }
@@ -256,13 +267,30 @@ impl Library {
         Ok(SolidPlace { rest: rest.clone(), packed: upload.packed })
     }
 
+    /// Makes sure that the body in a slot has its fans.
+    pub fn provide_fans(&mut self, slot: u32, buffers: &mut Buffers) -> Result<()> {
+        let Some(place) = self.places.get_mut(&slot).filter(|place| place.fans.is_none()) else { return Ok(()) };
+        let upload = match self.fans.entry(address(&place.rest)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(entry) => {
+                entry.insert(Upload::new(&mut self.words, buffers, |words| pack_fans(&place.rest, words))?)
+            }
+        };
+        upload.users += 1;
+        place.fans = Some(upload.packed);
+        Ok(())
+    }
+
     pub fn remove_body(&mut self, slot: u32) {
-        let Some(Place { rest, solid, particles, forces, .. }) = self.places.remove(&slot) else { return };
+        let Some(Place { rest, solid, fans, particles, forces, .. }) = self.places.remove(&slot) else { return };
         self.particles.free.free_range(particles);
         self.forces.free.free_range(forces);
         if let Some([words, edges]) = release(&mut self.rests, address(&rest)) {
             self.words.free.free_range(words);
             self.edges.free.free_range(edges);
+        }
+        if let Some([words, _]) = fans.and_then(|_| release(&mut self.fans, address(&rest))) {
+            self.words.free.free_range(words);
         }
         if let Some([words, _]) = solid.and_then(|solid| release(&mut self.solids, address(&solid.rest))) {
             self.words.free.free_range(words);
@@ -273,7 +301,8 @@ impl Library {
         let mut packed = Vec::new();
         let mut frame = ColliderFrame::of_shape(collider, &mut packed);
         let words = self.words.take(packed.len(), buffers)?;
-        for offset in [&mut frame.tree, &mut frame.ridges, &mut frame.tips] {
+        for offset in [&mut frame.tree, &mut frame.ridges, &mut frame.tips, &mut frame.ridge_tree, &mut frame.tip_tree]
+        {
             *offset += words.start as u32;
         }
         buffers.write(Binding::Words, words.start, &packed);

@@ -4,6 +4,7 @@
 //! any failure the bodies still hold the last good state that was downloaded, and the CPU can go on from that.
 
 mod backend;
+mod backups;
 mod batch;
 mod budget;
 mod buffers;
@@ -13,10 +14,13 @@ mod dispatch;
 mod ground;
 mod kernels;
 mod library;
+mod meetings;
 mod orders;
+mod pairs;
 mod pass;
 mod records;
 mod sand;
+mod step;
 mod stopwatch;
 #[cfg(test)]
 mod tests;

@@ -5,13 +5,13 @@ use bytemuck::{Pod, Zeroable};
 use super::budget::Budget;
 use super::buffers::Buffers;
 use super::kernels::{ENTRY_POINTS, Kernel, failure};
-use super::records::{Binding, Turn};
+use super::records::{Binding, ROUNDS, Turn};
 use super::stopwatch::Lap;
 use crate::base::device::dispatch;
 use crate::base::error::Result;
 
-/// The most stages of an integrator.
-const TURNS_IN_SUBSTEP: u32 = 4;
+/// No integrator has more stages than the contacts have rounds.
+const TURNS_IN_SUBSTEP: u32 = ROUNDS + 1;
 
 /// A dispatch chooses its turn by an offset, which must be a multiple of 256.
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{IVec3, Vec2, Vec3, Vec3A, Vec4};
 
 use crate::geometry::mesh::Bounds;
-use crate::physics::contact::packed::GroundFrame;
+use crate::physics::contact::packed::{ContactMaterial, GroundFrame, Tolerances};
 use crate::physics::soft::elements::elasticity::CellShape;
 use crate::physics::soft::{Coefficients, Survey};
 
@@ -15,12 +15,33 @@ pub(super) const LANES: u32 = 128;
 pub(super) const TILE: u32 = 4 * LANES;
 
 /// The bits of `Status::fault`.
-pub(super) const LOOP_CUT_SHORT: u32 = 1;
+pub(super) const GIVEN_UP: u32 = 1;
 pub(super) const TOO_COARSE: u32 = 2;
-pub(super) const MAY_CROSS: u32 = 4;
+
+/// A workgroup takes a substep again in at most so many pieces, and so integrates at most 31 times. A small body that needs
+/// more is given up.
+pub(super) const MOST_PIECES_AT_ONCE: u32 = 16;
+/// The most particles and nodes times pieces. Past this it is quicker to take a large body's whole step again, finer.
+pub(super) const MOST_RETAKEN: u32 = 32_768;
+
+/// How often the rows of a substep may be solved. One more round checks the last.
+pub(super) const ROUNDS: u32 = 4;
+/// The most pairs that one particle may hold, and the most tubes. A row's rank is a `u32` made of both.
+pub(super) const MOST_HELD: u32 = 512;
+pub(super) const MOST_TUBES: usize = (u32::MAX / MOST_HELD) as usize;
+
+/// The places in the ledger, and the sizes of its entries. ledger.wgsl describes it.
+pub(super) const PAIRS_FOUND: usize = 0;
+pub(super) const PAIRS_KEPT: usize = 1;
+pub(super) const LOOPS_CUT: usize = 2;
+pub(super) const FIRST_ISLAND: usize = 3;
+pub(super) const ISLAND_WORDS: usize = 2;
+pub(super) const TALLY_WORDS: usize = size_of::<Tally>() / 4;
+/// What a tally's sum comes to if all of its terms are as large as the greatest.
+pub(super) const TALLY_UNITS: f32 = (1 << 30) as f32;
 
 /// The words of `Status::survey`.
-pub(super) const SURVEYED: usize = 8;
+pub(super) const SURVEYED: usize = 16;
 
 /// The words of a cell, and of a particle's carriers.
 pub(super) const CELL_WORDS: usize = 8 + size_of::<CellShape>() / 4;
@@ -29,7 +50,10 @@ pub(super) const CARRIER_WORDS: usize = 16;
 /// The sizes of what only shaders look into.
 pub(super) const TRIPLE_BYTES: usize = 12;
 pub(super) const SUMS_BYTES: usize = 160;
-pub(super) const ROW_BYTES: usize = 128;
+pub(super) const ROW_BYTES: usize = 144;
+pub(super) const PAIR_BYTES: usize = 96;
+pub(super) const TUBE_BYTES: usize = 32;
+pub(super) const BOX_BYTES: usize = 64;
 
 macro_rules! bindings {
     ($($name:ident)*) => {
@@ -45,8 +69,8 @@ macro_rules! bindings {
 
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
-    GroundFaces BodyContacts Rows Claims Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
-    BedLaw BedBalls BedPairs BedPlanes Airflows
+    GroundFaces BodyContacts Rows Ledger Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
+    BedLaw BedBalls BedPairs BedPlanes Airflows Meetings Tubes Boxes Kept Keeping Renumbering NewGrains
 );
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -89,11 +113,64 @@ pub(super) struct Pull {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
+pub(super) struct Searching {
+    pub island: u32,
+    pub is_leader: u32,
+    pub fans: u32,
+    pub first_tube: u32,
+    pub first_box: u32,
+    pub spacing: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Meeting {
+    pub shift: Vec3,
+    pub job: u32,
+    pub tolerances: Tolerances,
+    pub other_job: u32,
+    pub material: ContactMaterial,
+    pub view: u32,
+    pub is_kin: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct KeptPair {
+    pub corners: [u32; 4],
+    pub weights: Vec4,
+    pub force: Vec3,
+    pub own: u32,
+    pub meeting: u32,
+    pub padding: [u32; 3],
+}
+
+/// A meeting's impulse in a step, as kept.wgsl sums it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Tally {
+    count: u32,
+    greatest: [f32; 2],
+    impulse: IVec3,
+    weight: i32,
+    moment: IVec3,
+}
+
+impl Tally {
+    /// The impulse on the body that searches, in N·s, and its mean point from that body's origin.
+    pub fn impulse(&self) -> Option<[Vec3; 2]> {
+        let [unit, moment_unit] = self.greatest.map(|greatest| greatest * (self.count as f32 / TALLY_UNITS));
+        let point = || self.moment.as_vec3() / self.weight as f32 * (moment_unit / unit);
+        (self.weight > 0 && unit > 0.0).then(|| [self.impulse.as_vec3() * unit, point()])
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Job {
     pub ground_frame: GroundFrame,
     pub shape: Shape,
-    pub tube_radius: f32,
-    pub alignment: u32,
+    pub search: Searching,
     pub shift: Vec3,
     pub brake: f32,
     pub leak: Vec4,
@@ -108,8 +185,8 @@ pub(super) struct Job {
     pub tile_count: u32,
     pub first_view: u32,
     pub view_count: u32,
-    pub first_contact: u32,
-    pub contact_count: u32,
+    pub first_meeting: u32,
+    pub meeting_count: u32,
     pub lattice: Lattice,
     pub first_mass: u32,
     pub mass_count: u32,
@@ -147,12 +224,24 @@ pub(super) struct Status {
 }
 
 impl Status {
-    /// What survey.wgsl found, and whether a collider or the ground bears on the body.
-    pub fn survey(&self) -> (Survey, bool) {
-        let [x, y, z, speed, minus_x, minus_y, minus_z, is_borne] = self.survey;
+    pub fn survey(&self) -> Survey {
+        Survey { bounds: self.ranked_bounds(0), top_speed: f32::from_bits(self.survey[3]).sqrt() }
+    }
+
+    /// Whether a collider or the ground bears on the body.
+    pub fn is_borne(&self) -> bool {
+        self.survey[7] != 0
+    }
+
+    /// Around the particles' velocities.
+    pub fn velocities(&self) -> Bounds {
+        self.ranked_bounds(8)
+    }
+
+    fn ranked_bounds(&self, first: usize) -> Bounds {
         let float = |rank: u32| f32::from_bits(if rank >> 31 == 1 { rank & !(1 << 31) } else { !rank });
-        let [min, max] = [[minus_x, minus_y, minus_z], [x, y, z]].map(|ranks| Vec3A::from_array(ranks.map(float)));
-        (Survey { bounds: Bounds { min: -min, max }, top_speed: f32::from_bits(speed).sqrt() }, is_borne != 0)
+        let vector = |first: usize| Vec3A::from_array([0, 1, 2].map(|axis| float(self.survey[first + axis])));
+        Bounds { min: -vector(first + 4), max: vector(first) }
     }
 }
 
@@ -163,7 +252,8 @@ pub(super) struct Work {
     pub free_crowding: f32,
     pub start_velocity: Vec3,
     pub contact_mass: f32,
-    pub dx: Vec4,
+    pub dx: Vec3,
+    pub is_pushed: u32,
     pub dv: Vec4,
     pub force: Vec4,
     pub volume_gradient: Vec4,
@@ -219,9 +309,17 @@ pub(super) struct Plan {
     pub tile_count: u32,
     pub large_job_count: u32,
     pub large_tile_count: u32,
-    pub contact_count: u32,
     pub previous: u32,
     pub applied_count: u32,
+    pub pair_room: u32,
+    pub pair_threads: u32,
+    pub kept_count: u32,
+    pub sums_impulses: u32,
+    pub loaded: u32,
+    pub tallies: u32,
+    pub row_lists: u32,
+    pub pair_lists: u32,
+    pub claims: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

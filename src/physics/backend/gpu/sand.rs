@@ -1,4 +1,4 @@
-//! Grains and sliding on the device. Each goes there and back in every step, since the mesh is edited between.
+//! Grains and sliding on the device. The results come back in every step, since the CPU edits the mesh with them.
 
 use glam::Vec2;
 
@@ -15,42 +15,62 @@ use crate::physics::sand::device::{
 use crate::physics::soft::Groups;
 
 impl SandDevice for Compute {
-    fn fly(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<Vec<PackedGrain>> {
+    fn start_flight(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<()> {
         let buffers = &mut self.buffers;
         self.ground.iter_mut().try_for_each(|copy| copy.follow(terrain, buffers))?;
-        buffers.fill(Binding::Flight, &[flight])?;
-        buffers.fill(Binding::Grains, grains)?;
-        let wanted = vec![(Binding::Grains, bytes_of::<PackedGrain>(0..grains.len()))];
-        self.dispatch(|pass| pass.run(Kernel::Fly, (grains.len() as u32).div_ceil(LANES)))?;
-        Ok(Readback(&self.fetch(Customer::Flight, wanted)?).take(grains.len()).collect())
+        let is_there = |grain: &PackedGrain| {
+            self.grains.get(grain.place as usize).map(bytemuck::bytes_of) == Some(bytemuck::bytes_of(grain))
+        };
+        let new: Vec<_> = grains.iter().filter(|grain| !is_there(grain)).copied().collect();
+        buffers.extend(Binding::Grains, size_of_val(grains))?;
+        buffers.update(Binding::Flight, &[PackedFlight { new_count: new.len() as u32, ..flight }])?;
+        buffers.fill(Binding::NewGrains, &new)?;
+        self.dispatch(|pass| {
+            if !new.is_empty() {
+                pass.run(Kernel::PlaceGrains, (new.len() as u32).div_ceil(LANES));
+            }
+            pass.run(Kernel::Fly, flight.grain_count.div_ceil(LANES));
+        })?;
+        self.orders
+            .place(Customer::Flight, self.parts(vec![(Binding::Grains, bytes_of::<PackedGrain>(0..grains.len()))]));
+        Ok(())
     }
 
-    fn advance_bed(&mut self, bed: &mut PackedBed, substeps: u32) -> Result<()> {
-        let PackedBed { law, balls, pairs, planes } = bed;
+    fn finish_flight(&mut self) -> Result<&[PackedGrain]> {
+        self.grains = bytemuck::pod_collect_to_vec(&self.collect(Customer::Flight)?);
+        Ok(&self.grains)
+    }
+
+    fn start_bed(&mut self, PackedBed { law, balls, pairs, planes }: &PackedBed, substeps: u32) -> Result<()> {
         let (buffers, workgroups) = (&mut self.buffers, law.ball_count.div_ceil(LANES));
-        buffers.fill(Binding::BedLaw, &[*law])?;
+        buffers.update(Binding::BedLaw, &[*law])?;
         buffers.fill(Binding::BedBalls, balls)?;
         buffers.fill(Binding::BedPairs, pairs)?;
         buffers.fill(Binding::BedPlanes, planes)?;
-        let wanted = vec![
-            (Binding::BedBalls, bytes_of::<PackedBall>(0..balls.len())),
-            (Binding::BedPairs, bytes_of::<PackedPair>(0..pairs.len())),
-            (Binding::BedPlanes, bytes_of::<PackedPlane>(0..planes.len())),
-        ];
         self.dispatch(|pass| {
             for _ in 0..substeps {
                 pass.run(Kernel::PushBalls, workgroups);
                 pass.run(Kernel::MoveBalls, workgroups);
             }
         })?;
-        let mut readback = Readback(&self.fetch(Customer::Bed, wanted)?);
+        let wanted = vec![
+            (Binding::BedBalls, bytes_of::<PackedBall>(0..balls.len())),
+            (Binding::BedPairs, bytes_of::<PackedPair>(0..pairs.len())),
+            (Binding::BedPlanes, bytes_of::<PackedPlane>(0..planes.len())),
+        ];
+        self.orders.place(Customer::Bed, self.parts(wanted));
+        Ok(())
+    }
+
+    fn finish_bed(&mut self, PackedBed { balls, pairs, planes, .. }: &mut PackedBed) -> Result<()> {
+        let mut readback = Readback(&self.collect(Customer::Bed)?);
         *balls = readback.take(balls.len()).collect();
         *pairs = readback.take(pairs.len()).collect();
         *planes = readback.take(planes.len()).collect();
         Ok(())
     }
 
-    fn slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<Vec<Vec2>> {
+    fn start_slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<()> {
         let corners = slopes.iter().flat_map(|slope| slope.sites).zip(0..);
         let (groups, mut site_faces) = (Groups::new(inverse_areas.len(), corners), Vec::<u32>::new());
         let site = |(index, &inverse_area): (u32, &f32)| {
@@ -65,14 +85,20 @@ impl SandDevice for Compute {
         buffers.fill(Binding::Slopes, slopes)?;
         buffers.fill(Binding::Sites, &sites)?;
         buffers.fill(Binding::SiteFaces, &site_faces)?;
-        buffers.fill(Binding::Flows, &vec![Flow::default(); slopes.len()])?;
+        buffers.reserve(Binding::Flows, slopes.len() * size_of::<Flow>())?;
+        buffers.copy(|encoder| encoder.clear_buffer(buffers.get(Binding::Flows), 0, None))?;
         self.dispatch(|pass| {
             for _ in 0..sweeps {
                 pass.run(Kernel::SweepSlopes, sweep.slope_count.div_ceil(LANES));
                 pass.run(Kernel::SweepSites, sweep.site_count.div_ceil(LANES));
             }
         })?;
-        let flows = self.fetch(Customer::Slide, vec![(Binding::Flows, bytes_of::<Flow>(0..slopes.len()))])?;
-        Ok(Readback(&flows).take::<Flow>(slopes.len()).map(|flow| flow.total).collect())
+        self.orders.place(Customer::Slide, self.parts(vec![(Binding::Flows, bytes_of::<Flow>(0..slopes.len()))]));
+        Ok(())
+    }
+
+    fn finish_slide(&mut self) -> Result<Vec<Vec2>> {
+        let flows: Vec<Flow> = bytemuck::pod_collect_to_vec(&self.collect(Customer::Slide)?);
+        Ok(flows.into_iter().map(|flow| flow.total).collect())
     }
 }

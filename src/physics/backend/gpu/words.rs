@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::records::{CELL_WORDS, Lattice, Shape};
+use crate::geometry::mesh::Bounds;
 use crate::geometry::mesh::lattice::Cell;
 use crate::physics::soft::elements::elasticity::CellShape;
 use crate::physics::soft::{Edge, Groups, Integrator, Rest, SolidRest};
@@ -24,6 +25,36 @@ pub(super) fn pack_shape(rest: &Rest, first_edge: u32, words: &mut Words) -> Sha
         triangles: words.add(rest.surface.triangles.iter().flatten().copied()),
         gentle_speed: rest.gentle_speed(),
         first_edge,
+    }
+}
+
+/// The leaves of a body's tree, as tubes.wgsl describes them.
+pub(super) fn pack_fans(rest: &Rest, words: &mut Words) -> u32 {
+    let count = rest.particle_count();
+    let (mut order, mut leaf_of): (Vec<_>, _) = ((0..count as u32).collect(), vec![0; count]);
+    sort_into_halves(&mut order, &rest.surface.positions);
+    for (&particle, leaf) in order.iter().zip(0..) {
+        leaf_of[particle as usize] = leaf;
+    }
+    let vertices = (0..count as u32).map(|particle| (0, [particle; 3]));
+    let (edges, faces) =
+        (rest.links().map(|[a, b]| (1, [a, b, b])), rest.surface.triangles.iter().map(|&face| (2, face)));
+    let keyed = |(kind, [a, b, c]): (u32, [u32; 3])| {
+        [a, b, c].map(|corner| (3 * leaf_of[a.min(b).min(c) as usize] + kind, corner))
+    };
+    let corners: Vec<_> = vertices.chain(edges).chain(faces).flat_map(keyed).collect();
+    words.add_groups(3 * count, &Groups::new(3 * count, corners.iter().copied()))
+}
+
+/// Orders particles so that each aligned run of a power of two of them lies close together.
+fn sort_into_halves(particles: &mut [u32], positions: &[Vec3]) {
+    if particles.len() > 2 {
+        let axis = Bounds::of(particles.iter().map(|&own| positions[own as usize])).extent().max_position();
+        let (half, height) = (particles.len().next_power_of_two() / 2, |own: &u32| positions[*own as usize][axis]);
+        particles.select_nth_unstable_by(half, |a, b| height(a).total_cmp(&height(b)).then(a.cmp(b)));
+        let (first, second) = particles.split_at_mut(half);
+        sort_into_halves(first, positions);
+        sort_into_halves(second, positions);
     }
 }
 

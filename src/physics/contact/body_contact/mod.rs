@@ -26,7 +26,8 @@ mod levers;
 mod list;
 mod mechanics;
 pub(crate) mod meeting;
-pub(crate) mod packed;
+#[cfg(feature = "gpu")]
+mod packed;
 mod pairs;
 mod plan;
 pub(crate) mod proximity;
@@ -44,7 +45,4 @@ pub(crate) use self::crossing::Crossing;
 pub(crate) use self::list::BodyContacts;
 pub(crate) use self::mechanics::Mechanics;
 pub(crate) use self::meeting::Surroundings;
-pub(crate) use self::packed::PackedBodyContact;
-#[cfg(feature = "gpu")]
-pub(crate) use self::rounds::search_whole_step;
 pub(crate) use self::system::ContactSystem;

@@ -35,15 +35,6 @@ impl Members<'_> {
     }
 }
 
-/// Lists an island's candidates once for a whole step, from the velocities at its start. `step` is all of it, as
-/// one substep.
-#[cfg(feature = "gpu")]
-pub(crate) fn search_whole_step(bodies: &mut [Body], contacts: &mut [Contacts], step: &Substep<'_>) {
-    let involved = bodies.par_iter_mut().zip(&*contacts).filter(|(_, own)| own.body_contacts.is_involved);
-    involved.for_each(|(body, _)| body.renew_tubes(step.span(), Renewal::Ahead));
-    (&*bodies, contacts).into_par_iter().for_each(|(body, own)| own.body_contacts.search(body, bodies, step));
-}
-
 impl ContactSystem {
     /// Corrects an island's particles, and adds the forces to expect to the bodies' loads. The particles must be in
     /// their tubes, and out of the colliders.

@@ -8,15 +8,25 @@ use crate::base::error::Result;
 use crate::base::wide::LANES;
 use crate::physics::sand::device::{Ball, PackedBall, PackedBed, PackedLaw, PackedPair, PackedPlane, SandDevice};
 
-/// Takes the `balls` of the `chunks` through `count` substeps of `h` seconds.
-pub(super) fn advance_on(
+/// Sets the device to take the `balls` of the `chunks` through `count` substeps of `h` seconds.
+pub(super) fn start_on(
     device: &mut dyn SandDevice,
     (law, h, count): (&Law, f32, u32),
+    chunks: &[Chunk],
+    balls: &[Ball],
+) -> Result<PackedBed> {
+    let bed = pack(law, h, chunks, balls);
+    device.start_bed(&bed, count).map(|()| bed)
+}
+
+/// Takes the results for the `bed` that [`start_on`] has given.
+pub(super) fn finish_on(
+    device: &mut dyn SandDevice,
+    mut bed: PackedBed,
     chunks: &mut [Chunk],
     balls: &mut [Ball],
 ) -> Result<()> {
-    let mut bed = pack(law, h, chunks, balls);
-    device.advance_bed(&mut bed, count)?;
+    device.finish_bed(&mut bed)?;
     for (index, (ball, packed)) in balls.iter_mut().zip(&bed.balls).enumerate() {
         *ball = bytemuck::cast(packed.now);
         let chunk = &mut chunks[index / CHUNK];

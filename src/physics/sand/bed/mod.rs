@@ -17,5 +17,5 @@ mod state;
 mod traffic;
 mod walls;
 
-pub(crate) use self::run::{Conditions, Run, Workspace};
+pub(crate) use self::run::{Conditions, Run, Suspended, Workspace};
 pub(crate) use self::state::Bed;

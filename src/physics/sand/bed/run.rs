@@ -16,8 +16,7 @@ use crate::base::arena::Arena;
 use crate::base::wide::LANES;
 use crate::geometry::terrain::Terrain;
 use crate::physics::contact::{Collider, Obstacles};
-use crate::physics::sand::device::Ball;
-use crate::physics::sand::device::Offload;
+use crate::physics::sand::device::{Ball, Offload, PackedBed};
 use crate::physics::soft::Body;
 
 /// Pairs and planes are listed afresh after so many of the longest substeps, or twice as many in a calm bed.
@@ -74,6 +73,16 @@ pub(crate) struct Run<'a> {
     impulses: Vec<(Other, Vec3A)>,
 }
 
+/// A [`Run`] whose substeps from the `first` on are with a device.
+pub(crate) struct Suspended {
+    pub substeps: u32,
+    first: u32,
+    origin: DVec3,
+    interval: u32,
+    impulses: Vec<(Other, Vec3A)>,
+    packed: PackedBed,
+}
+
 impl<'a> Run<'a> {
     /// The bed must have a grain that is awake.
     pub fn new(bed: &'a mut Bed, work: &'a mut Workspace, conditions: Conditions<'a>) -> Self {
@@ -111,24 +120,50 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Takes the whole step among `bodies` that do not move, whose trees are current.
-    pub fn take_alone(&mut self, bodies: &[&Body], offload: &mut Offload<'_>) {
+    /// Takes the whole step among `bodies` that do not move, whose trees are current, and ends it. But if a device has the last
+    /// substeps it does not wait for them, and returns what [`Self::resume`] needs.
+    pub fn take_alone(mut self, bodies: &[&Body], offload: &mut Offload<'_>) -> Option<Suspended> {
         self.work.carriers = Carriers::default();
         self.work.before.clear();
-        for first in (0..self.conditions.substeps).step_by(self.interval as usize) {
+        let substeps = self.conditions.substeps;
+        for first in (0..substeps).step_by(self.interval as usize) {
             let count = self.length(first);
             self.search(&self.obstacles(bodies.iter().copied(), first), false, count as f32 * self.h);
             let Workspace { chunks, balls: [balls, _], .. } = self.work;
-            if offload
-                .attempt(|device| super::device::advance_on(device, (&self.law, self.h, count), chunks, balls))
-                .is_none()
-            {
-                for index in 0..count {
-                    self.advance([index as f32 * self.h, self.h]);
+            let packed =
+                offload.attempt(|device| super::device::start_on(device, (&self.law, self.h, count), chunks, balls));
+            match packed {
+                Some(packed) if first + count == substeps => {
+                    let Self { origin, interval, impulses, .. } = self;
+                    return Some(Suspended { substeps, first, origin, interval, impulses, packed });
                 }
+                packed => self.finish_alone(first, packed, bodies, offload),
             }
-            self.hand_back(&self.obstacles(bodies.iter().copied(), first + count), count as f32 * self.h);
         }
+        self.end();
+        None
+    }
+
+    /// Ends a step that [`Self::take_alone`] has left to a device.
+    pub fn resume(self, rest: Suspended, bodies: &[&Body], offload: &mut Offload<'_>) {
+        let Suspended { first, origin, interval, impulses, packed, .. } = rest;
+        let mut run = Self { origin, interval, impulses, has_begun: true, ..self };
+        run.finish_alone(first, Some(packed), bodies, offload);
+        run.end();
+    }
+
+    /// Ends the substeps from a search before the `first` to the next, which a device has been given if they are `packed`.
+    fn finish_alone(&mut self, first: u32, packed: Option<PackedBed>, bodies: &[&Body], offload: &mut Offload<'_>) {
+        let (count, Workspace { chunks, balls: [balls, _], .. }) = (self.length(first), &mut *self.work);
+        if packed
+            .and_then(|packed| offload.attempt(|device| super::device::finish_on(device, packed, chunks, balls)))
+            .is_none()
+        {
+            for index in 0..count {
+                self.advance([index as f32 * self.h, self.h]);
+            }
+        }
+        self.hand_back(&self.obstacles(bodies.iter().copied(), first + count), count as f32 * self.h);
     }
 
     /// Gives the bed the forces of the step.

@@ -1,24 +1,15 @@
 //! What is kept on the device, and what happens when it fails.
 
-use std::sync::Arc;
-
 use glam::Vec3;
 
-use super::super::Compute;
-use super::super::buffers::Buffers;
 use super::super::kernels::Kernels;
-use super::{edit, first, world};
+use super::super::records::Status;
+use super::{edit, first, on_own_device, used, world};
 use crate::base::device::testing::or_skip;
-use crate::{BackendKind, Result, World};
+use crate::{BackendKind, World};
 
-/// A world on a device that no other test uses.
-fn on_own_device(text: &str, limit: Option<u64>) -> Option<(World, Arc<Kernels>, Result<()>)> {
-    let (kernels, mut world) = (Arc::new(or_skip(Kernels::open())?), world(text));
-    let mut buffers = Buffers::new(kernels.clone());
-    buffers.limit = limit.unwrap_or(buffers.limit);
-    let outcome = world.simulate(|simulation| simulation.move_to(Box::new(Compute::new(buffers)?)));
-    Some((world, kernels, outcome))
-}
+/// A body's status, and the two ticks of the stopwatch.
+const SUMMARY_BYTES: u64 = size_of::<Status>() as u64 + 16;
 
 #[test]
 fn a_lost_device_leaves_the_cpu_to_go_on_from_the_last_step() {
@@ -57,7 +48,7 @@ fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_dev
         world.set_backend(BackendKind::Gpu).unwrap();
         let [before, after] = [(); 2].map(|()| {
             world.step();
-            world.simulation().backend().device_use().unwrap()
+            used(&world)
         });
         assert!(after.uploaded - before.uploaded < 576 * count, "{after:?}");
         after.all_dispatches() - before.all_dispatches()
@@ -93,11 +84,11 @@ fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
     for cage in [42, 2562] {
         let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
         world.set_backend(BackendKind::Gpu).unwrap();
-        let before = world.simulation().backend().device_use().unwrap().downloaded;
+        let before = used(&world).downloaded;
         for _ in 0..3 {
             world.step_without_readback();
         }
-        assert!(world.simulation().backend().device_use().unwrap().downloaded - before <= 3 * 160);
+        assert!(used(&world).downloaded - before <= 3 * SUMMARY_BYTES);
         let (bounds, top_speed) = (first(&world).bounds.local, first(&world).bounds.top_speed);
         edit(&mut world, |_| ());
         let expected = &first(&world).bounds;
@@ -150,4 +141,14 @@ fn a_body_too_large_to_take_a_substep_in_pieces_takes_the_whole_step_again_with_
     let retaken = after_a_step(0.05, 1);
     let finer = [1, 2, 4, 8].into_iter().find(|&factor| after_a_step(f32::INFINITY, factor) == retaken);
     assert!(finer > Some(1), "{finer:?}");
+}
+
+#[test]
+fn a_small_body_that_needs_more_pieces_than_a_workgroup_may_take_is_handed_back() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [mut cpu, mut gpu] = [(); 2].map(|()| jolted(200, 1e-7));
+    gpu.set_backend(BackendKind::Gpu).unwrap();
+    cpu.step();
+    gpu.step();
+    assert_eq!((used(&gpu).handed_back, gpu.state_hash()), (1, cpu.state_hash()));
 }

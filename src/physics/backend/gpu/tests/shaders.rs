@@ -7,9 +7,7 @@ use super::super::kernels::{ENTRY_POINTS, SOURCE, layout_of};
 use super::super::records::*;
 use crate::base::device::testing::{assert_alike, translate_everywhere, validated, wgsl_struct};
 use crate::base::device::wgsl::suited_to;
-use crate::physics::contact::packed::{
-    BodyContact, ColliderFrame, ContactMaterial, GroundFrame, STATION_CELL, Station, Tolerances,
-};
+use crate::physics::contact::packed::{ColliderFrame, ContactMaterial, GroundFrame, STATION_CELL, Station, Tolerances};
 use crate::physics::sand::device::*;
 use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
 use crate::physics::soft::{Airflow, Coefficients, Edge, Held, Particle, Spring, Wind};
@@ -115,8 +113,8 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
         origin low high tolerances material modulus exponent density face face_count ceiling);
     assert_alike!(module, "Station", Station: cell rest);
     assert_alike!(module, "Job", Job:
-        ground_frame shape tube_radius shift brake leak pull  h substeps
-        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_contact contact_count
+        ground_frame shape search shift brake leak pull  h substeps
+        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_meeting meeting_count
         lattice first_mass mass_count masses tied_mass has_surface_forces plastic yield_limit coefficients);
     assert_alike!(module, "Wind", Wind: mean is_gusty phases swings);
     assert_alike!(module, "Airflow", Airflow: wind spread density flatness);
@@ -130,16 +128,17 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
     assert_alike!(module, "Held", Held: particle share);
     assert_alike!(module, "Work", Work: 
-        start_position free_crowding start_velocity contact_mass dx dv force volume_gradient pull load pinned_crowding);
-    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count contact_count previous applied_count);
+        start_position free_crowding start_velocity contact_mass dx is_pushed dv force volume_gradient pull load pinned_crowding);
+    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count previous applied_count
+        pair_room pair_threads kept_count sums_impulses loaded tallies row_lists pair_lists claims);
     assert_alike!(module, "AppliedForce", AppliedForce: force particle substeps);
     assert_alike!(module, "ImpulseSum", ImpulseSum: impulse source);
     assert_alike!(module, "Turn", Turn: substep stage);
     assert_alike!(module, "ColliderFrame", ColliderFrame:
-        to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips);
-    assert_alike!(module, "Grain", PackedGrain: position kind velocity has_landed face restitution rolled);
+        to_body turned pivot kind shift each_substep half tip_radius tolerances material tree ridges tips ridge_tree tip_tree);
+    assert_alike!(module, "Grain", PackedGrain: position kind velocity has_landed face restitution rolled place);
     assert_alike!(module, "Flight", PackedFlight:
-        ground_frame gravity drag wind repose ground_wind seconds reach stopping_speed grain_count resolution);
+        ground_frame gravity drag wind repose ground_wind seconds reach stopping_speed grain_count resolution new_count);
     assert_alike!(module, "Ball", Ball: position radius velocity contact_mass);
     assert_alike!(module, "BedBall", PackedBall: now next pairs planes inverse_mass);
     assert_alike!(module, "BedPair", PackedPair: force other);
@@ -152,11 +151,12 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "WarmStart", WarmStart: force face vector_area impulses);
     assert_alike!(module, "GroundPoint", GroundPoint: cell sunk rest);
     assert_alike!(module, "GroundFace", GroundFace: corners across);
-    assert_alike!(module, "BodyContact", BodyContact:
-        corners weights force own impulse skin axis meeting job other_job view);
+    assert_alike!(module, "Searching", Searching: island is_leader fans first_tube first_box spacing);
+    assert_alike!(module, "Meeting", Meeting: shift job tolerances other_job material view is_kin);
+    assert_alike!(module, "KeptPair", KeptPair: corners weights force own meeting);
     assert_eq!(
-        ["Triple", "Sums", "Row"].map(|name| wgsl_struct(module, name).1),
-        [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES]
+        ["Triple", "Sums", "Row", "BodyContact", "Tube", "SweptBox"].map(|name| wgsl_struct(module, name).1),
+        [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES, PAIR_BYTES, TUBE_BYTES, BOX_BYTES]
     );
 
     let bound = module.global_variables.iter().filter_map(|(_, variable)| variable.binding.zip(variable.name.as_ref()));
