@@ -33,7 +33,7 @@ fn rest_position(job: Job, particle: u32) -> vec3f {
 // One thread for each particle, before a substep.
 @compute @workgroup_size(LANES)
 fn blow(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let job = jobs[thread.job];
     if thread.index >= job.shape.particle_count || turn.substep >= job.substeps {
         return;

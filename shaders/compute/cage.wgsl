@@ -48,14 +48,14 @@ fn gather_node(job: Job, i: u32) {
 }
 
 // Whether a thread has one of a solid's `count` particles or nodes to work on in this substep.
-fn has_turn(job: Job, thread: TileThread, count: u32) -> bool {
+fn has_turn(job: Job, thread: PointThread, count: u32) -> bool {
     return is_solid(job) && thread.index < count && turn.substep < job.substeps;
 }
 
 // Before a step: the sums of a node's weights in the free particles, and in the pinned ones, over its share of the mass.
 @compute @workgroup_size(LANES)
 fn count_carried(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let job = jobs[thread.job];
     if !is_solid(job) || thread.index >= job.mass_count {
         return;
@@ -74,7 +74,7 @@ fn count_carried(group: Group, @builtin(local_invocation_index) lane: u32) {
 
 @compute @workgroup_size(LANES)
 fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let job = jobs[thread.job];
     if !is_solid(job) || thread.index >= job.shape.particle_count {
         return;
@@ -96,7 +96,7 @@ fn split_masses(group: Group, @builtin(local_invocation_index) lane: u32) {
 // their loads and their slack stretch their ties. The nodes' velocity is kept, from which `absorb` tells what the contacts have done.
 @compute @workgroup_size(LANES)
 fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let job = jobs[thread.job];
     if !has_turn(job, thread, job.shape.particle_count) {
         return;
@@ -122,7 +122,7 @@ fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
 // Hands the impulses of contacts and pins on to the nodes.
 @compute @workgroup_size(LANES)
 fn absorb(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let job = jobs[thread.job];
     if !has_turn(job, thread, job.mass_count) {
         return;

@@ -139,16 +139,16 @@ fn resolve_particle(job: Job, i: u32, expected: vec3f) -> vec3f {
 
 @compute @workgroup_size(LANES)
 fn resolve_collider_contacts(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let i = thread.index;
     let at = jobs[thread.job].first_particle + i;
     let is_first = turn.stage == 0u;
     if i >= jobs[thread.job].shape.particle_count || turn.substep >= jobs[thread.job].substeps
-        || !(is_first || work[at].is_pushed != 0u) {
+        || !(is_first || work[at].pushed_in != 0u) {
         return;
     }
     let job = jobs[thread.job];
-    work[at].is_pushed = 0u;
+    work[at].pushed_in = 0u;
     if moment() == 1u {
         warm_starts[at].impulses = array<ImpulseSum, MAX_FACES>();
     }

@@ -1,6 +1,7 @@
 // The kernel that follows each listed pair through a substep. In the first round it makes rows of those that bear a load
 // or come within their skin. In each later one it makes rows of those that the solver has left on a path to cross, and
-// if the last still finds one, the island is given up.
+// of those that it has brought close, which the next push would make cross. The rounds end when none would cross; if the
+// last still finds one, the island is given up.
 
 // A pair in one substep.
 struct Sides {
@@ -141,7 +142,7 @@ fn kept_gap(contact: BodyContact, sides: Sides) -> f32 {
     return contact.skin * select(1.0, EDGE_SKIN, contact.own == 2u || sides.view.kind != BODY);
 }
 
-// Whether a pair is to have a plane in the first round.
+// Whether a pair is near enough for a row, and faces its partner.
 fn is_in_touch(contact: BodyContact, meeting: Meeting, sides: Sides, passage: Passage) -> bool {
     let is_loaded = !is_zero(contact.force);
     let skin = kept_gap(contact, sides);
@@ -194,8 +195,8 @@ fn comes_before(a: u32, b: BodyContact) -> bool {
     return select(kinds.x < kinds.y, by_corners, kinds.x == kinds.y);
 }
 
-// Different for every pair, and never 0. It follows from the pair's name among those of its holder, and is scrambled, or rows
-// along a surface would each wait for the last.
+// Different for every row, and never 0. It follows from the round and from its pair's name among those of its holder. It is
+// scrambled, or rows along a surface would each wait for the last.
 fn rank_of(contact: BodyContact, meeting: Meeting) -> u32 {
     let holder = holder_of(meeting, contact.own, contact.corners);
     var before = 0u;
@@ -205,7 +206,17 @@ fn rank_of(contact: BodyContact, meeting: Meeting) -> u32 {
     if before >= MOST_HELD {
         give_up(jobs[meeting.job].search.island);
     }
-    return (holder * MOST_HELD + before + 1u) * 0x9e3779b1u;
+    return ((holder * MOST_HELD + before) * ROUNDS + turn.stage + 1u) * 0x9e3779b1u;
+}
+
+// If there is no room, the count tells the CPU so, and the step is taken again.
+fn add_row(island: u32, row: Row) {
+    let index = atomicAdd(&ledger[ROWS_MADE], 1u) + 1u;
+    atomicMax(&ledger[MOST_ROWS_MADE], index);
+    if index < plan.pair_room {
+        rows[index] = row;
+        rows[index].next = atomicExchange(&ledger[plan.row_lists + LANES * island + (row.rank >> 16u) % LANES], index);
+    }
 }
 
 fn locate_pair(index: u32) {
@@ -221,15 +232,15 @@ fn locate_pair(index: u32) {
     let sides = sides_of(contact, meeting);
     let is_first = turn.stage == 0u;
     let has_load = is_first && !is_zero(contact.force);
-    if !has_load && is_surely_apart(contact, sides, select(FLOOR * contact.skin, NEAR * kept_gap(contact, sides), is_first)) {
+    let has_row = contact.row_substep == turn.substep + 1u;
+    let wants_only_hits = has_row || turn.stage == ROUNDS;
+    if !has_load && is_surely_apart(contact, sides, select(NEAR * kept_gap(contact, sides), FLOOR * contact.skin, wants_only_hits)) {
         return;
     }
     let passage = passage_of(contact, sides);
     body_contacts[index].axis = passage.closest.normal;
-    var is_wanted = passage.is_hit;
-    if is_first {
-        is_wanted = is_in_touch(contact, meeting, sides, passage);
-    }
+    let would_cross = passage.is_hit && !is_first;
+    let is_wanted = would_cross || (!wants_only_hits && is_in_touch(contact, meeting, sides, passage));
     // One with no weights only takes back a load.
     var row = Row();
     if is_wanted {
@@ -237,27 +248,22 @@ fn locate_pair(index: u32) {
     }
     let island = jobs[meeting.job].search.island;
     let has_weights = any(row.weights != vec4f());
-    if !is_first && passage.is_hit && (turn.stage == ROUNDS || passage.is_touching || !has_weights) {
+    if would_cross && (turn.stage == ROUNDS || passage.is_touching || !has_weights) {
         give_up(island);
     } else if has_weights || has_load {
         row.particles = sides.at;
         row.is_tied = u32(is_solid(jobs[meeting.job]) || is_solid(jobs[meeting.other_job]));
+        row.is_new = 1u;
+        row.pair = index;
         row.rank = rank_of(contact, meeting);
-        if contact.row_substep == turn.substep + 1u {
-            // It gets another plane, and what it has done so far stands.
-            row.response.push = rows[index].response.push;
-            row.response.impulse = rows[index].response.impulse;
-            row.counted = rows[index].counted;
-            row.next = rows[index].next;
-        } else {
-            row.next = atomicExchange(&ledger[plan.row_lists + LANES * island + (row.rank >> 16u) % LANES], index);
-        }
-        rows[index] = row;
+        add_row(island, row);
         body_contacts[index].row_substep = turn.substep + 1u;
         if is_zero(contact.force) {
             body_contacts[index].weights = row.weights;
         }
-        note_row(island);
+        if is_first || would_cross {
+            note_row(island);
+        }
     }
 }
 

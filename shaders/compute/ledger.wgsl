@@ -3,6 +3,9 @@
 // | Where              | What                                                                              |
 // | PAIRS_FOUND        | How many pairs have been listed. They count from 1, so that 0 can end a list.     |
 // | PAIRS_KEPT         | How many of them are in `keeping`                                                 |
+// | ROWS_MADE          | How many rows this substep has, which count from 1 too                            |
+// | MOST_ROWS_MADE     | The most that any substep has had                                                 |
+// | LATEST_ROW         | The latest moment that has made any island a row                                  |
 // | LOOPS_CUT          | Whether every island is given up                                                  |
 // | FIRST_ISLAND       | For each island: whether it is given up, and the latest moment that made it a row |
 // | `plan.loaded`      | For each meeting, whether it bears a load after the step                          |
@@ -62,6 +65,19 @@ fn give_up(island: u32) {
 
 fn note_row(island: u32) {
     atomicStore(&ledger[FIRST_ISLAND + ISLAND_WORDS * island + 1u], moment());
+    atomicStore(&ledger[LATEST_ROW], moment());
+}
+
+// Sizes the dispatches up to the next `locate`, which have no workgroups if the latest has made no row. One workgroup.
+@compute @workgroup_size(LANES)
+fn plan_round(@builtin(local_invocation_index) lane: u32) {
+    if lane < 3u {
+        let is_needed = atomicLoad(&ledger[LATEST_ROW]) == moment();
+        let workgroups = u32(is_needed) * vec3u(plan.job_count, plan.group_count, plan.pair_threads / LANES)[lane];
+        launches[3u * lane] = min(workgroups, LONGEST_ROW);
+        launches[3u * lane + 1u] = (workgroups + LONGEST_ROW - 1u) / LONGEST_ROW;
+        launches[3u * lane + 2u] = 1u;
+    }
 }
 
 fn has_new_rows(island: u32) -> bool {

@@ -214,7 +214,7 @@ fn search_collider(index: u32, leaf: u32, our_box: SweptBox) {
 
 @compute @workgroup_size(LANES)
 fn search_pairs(group: Group, @builtin(local_invocation_index) lane: u32) {
-    let thread = tile_thread(group, lane);
+    let thread = point_thread(group, lane);
     let job = thread.job;
     if thread.index >= jobs[job].shape.particle_count || !is_due(job) {
         return;

@@ -145,6 +145,8 @@ struct Job {
     correction_limit: f32,
     first_particle: u32,
     first_force: u32,
+    // Of the kernels that have a thread for each particle or node.
+    first_group: u32,
     first_tile: u32,
     tile_count: u32,
     // Of the colliders near it.
@@ -205,8 +207,8 @@ struct Work {
     contact_mass: f32,
     // Summed over the stages so far.
     dx: vec3f,
-    // Whether a row has moved it since it last met the colliders.
-    is_pushed: u32,
+    // Not 0 if a row has moved it since it last met the colliders: see `solve_row`.
+    pushed_in: u32,
     dv: vec3f,
     // Of the elements in a stage. After the last, it collects the forces of touches.
     force: vec3f,
@@ -220,6 +222,7 @@ struct Work {
 // What is the same for all dispatches of a step.
 struct Plan {
     job_count: u32,
+    group_count: u32,
     tile_count: u32,
     // Large bodies come first.
     large_job_count: u32,
@@ -293,6 +296,8 @@ struct Turn {
 // For the number that a meeting has in `kept`, its number now; `NONE` if it has ended.
 @group(0) @binding(37) var<storage> renumbering: array<u32>;
 @group(0) @binding(38) var<storage> new_grains: array<Grain>;
+// The sizes of dispatches that the device decides on: see `plan_round`.
+@group(0) @binding(39) var<storage, read_write> launches: array<u32>;
 
 fn job_of_tile(tile: u32) -> u32 {
     var low = 0u;
@@ -304,16 +309,21 @@ fn job_of_tile(tile: u32) -> u32 {
     return low;
 }
 
-// One of the threads of a kernel that has one for each place in each tile.
-struct TileThread {
+// One of the threads of a kernel that has one for each particle or node.
+struct PointThread {
     job: u32,
     // From the job's first.
     index: u32,
 }
 
-fn tile_thread(group: Group, lane: u32) -> TileThread {
-    let job = job_of_tile(number(group) / (TILE / LANES));
-    return TileThread(job, number(group) * LANES + lane - jobs[job].first_tile * TILE);
+fn point_thread(group: Group, lane: u32) -> PointThread {
+    var low = 0u;
+    var high = plan.job_count;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if jobs[middle].first_group <= number(group) { low = middle; } else { high = middle; }
+    }
+    return PointThread(low, (number(group) - jobs[low].first_group) * LANES + lane);
 }
 
 fn is_solid(job: Job) -> bool {

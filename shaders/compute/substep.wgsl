@@ -148,7 +148,7 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
         pieces = 2u;
     }
     for (var piece = 0u; piece < pieces;) {
-        if pieces > MOST_PIECES_AT_ONCE || (index < plan.large_job_count && pieces * (end - jobs[index].first_particle) > MOST_RETAKEN) {
+        if pieces > 1u && pieces * (end - jobs[index].first_particle) > MOST_RETAKEN {
             atomicOr(&statuses[index].fault, select(GIVEN_UP, TOO_COARSE, index < plan.large_job_count));
             return;
         }
@@ -158,7 +158,7 @@ fn substep(group: Group, @builtin(local_invocation_index) lane: u32) {
         }
         integrate(index, lane, jobs[index].h / f32(pieces));
         piece++;
-        if !was_accurate(index, lane) {
+        if !was_accurate(index, lane) && pieces < MAX_PIECES {
             piece = 0u;
             pieces *= 2u;
         }

@@ -29,10 +29,27 @@ fn ranks(v: vec3f) -> vec3u {
     return select(bits | vec3u(0x80000000u), ~bits, bits >= vec3u(0x80000000u));
 }
 
+// Whether half of the cells that the CPU samples may have collapsed. It allows for rounding, and for any Poisson's ratio.
+fn may_have_collapsed(job: Job) -> bool {
+    let stride = (job.lattice.cell_count + COLLAPSE_SAMPLES - 1u) / COLLAPSE_SAMPLES;
+    var balance = 0;
+    for (var cell = 0u; cell < job.lattice.cell_count; cell += stride) {
+        let word = job.lattice.cells + CELL_WORDS * cell;
+        var sides = mat3x3f();
+        for (var corner = 0u; corner < 8u; corner++) {
+            let signs = 2.0 * vec3f((vec3u(corner) >> vec3u(0u, 1u, 2u)) & vec3u(1u)) - 1.0;
+            sides += outer(particles[job.first_mass + words[word + corner]].position, 0.25 * signs * vector_at(word + 8u));
+        }
+        balance += select(1, -1, determinant(sides) > 1.05 * COLLAPSED);
+    }
+    return is_solid(job) && balance >= 0;
+}
+
 var<workgroup> greatest: array<atomic<u32>, SURVEYED>;
 
 // Finds the greatest of each of these: the ranks of the position, the bits of the squared speed, the ranks of the
-// position's opposite, whether something bears on the particle, and the ranks of the velocity and of its opposite.
+// position's opposite, whether something bears on the particle, the ranks of the velocity, whether the body may have
+// collapsed, and the ranks of the velocity's opposite.
 @compute @workgroup_size(LANES)
 fn survey(group: Group, @builtin(local_invocation_index) lane: u32) {
     let index = job_of_tile(number(group));
@@ -46,6 +63,9 @@ fn survey(group: Group, @builtin(local_invocation_index) lane: u32) {
         found[1] = max(found[1], vec4u(ranks(-particle.position), u32(particle.is_borne)));
         found[2] = max(found[2], vec4u(ranks(particle.velocity), 0u));
         found[3] = max(found[3], vec4u(ranks(-particle.velocity), 0u));
+    }
+    if lane == 0u && number(group) == jobs[index].first_tile {
+        found[2].w = u32(may_have_collapsed(jobs[index]));
     }
     if lane < SURVEYED {
         atomicStore(&greatest[lane], 0u);

@@ -107,6 +107,9 @@ fn around_fan(job: u32, leaf: u32) -> SweptBox {
 @compute @workgroup_size(LANES)
 fn renew_tubes(group: Group, @builtin(local_invocation_index) lane: u32) {
     let job = number(group);
+    if job == 0u && lane == 0u && turn.stage == 0u {
+        atomicStore(&ledger[ROWS_MADE], 0u);
+    }
     if job >= plan.job_count || jobs[job].search.island == NONE || agreed(lane, u32(is_due(job))) == 0u {
         return;
     }

@@ -6,12 +6,12 @@ use super::rig::{Rig, greatest, require, was_handed_back, world_after};
 use crate::base::error::Result;
 
 /// The greater disagreement in the two steps after the first `steps` of a scene, of those that the device takes.
-fn in_two_steps(rig: &mut Rig, scene: &str, steps: u32) -> Result<Option<f64>> {
+fn in_two_steps(rig: &mut Rig, scene: &str, steps: u32) -> Result<f64> {
     let mut found = Vec::new();
     for steps in [steps, steps + 1] {
         found.extend(rig.disagreement_on_device(|| world_after(scene, steps))?);
     }
-    Ok((!found.is_empty()).then(|| greatest(found)))
+    require(!found.is_empty(), "the device handed the steps back").map(|()| greatest(found))
 }
 
 pub(super) const COLLIDERS: Check = Check {
@@ -24,16 +24,14 @@ pub(super) const COLLIDERS: Check = Check {
 
 fn colliders() -> Vec<Case> {
     let case = |ground: &'static str| {
-        let scene = move |body: &str| format!("[body.b]\n{body}\nmass = 50\nvelocity = [1, -3, 0]\n{ground}");
-        Case::new(ground, move |rig| {
-            // Where a ball's faces land on tips or ridges the step is handed back, and a cube lands on its corner instead.
-            let cube = "shape = 'cube'\ncage = 8\nrotation = [45, 0, 35]\nposition = [0, 1.15, 0]";
-            let found = match in_two_steps(rig, &scene("cage = 162\nposition = [0, 0.7, 0]"), 5)? {
-                None => in_two_steps(rig, &scene(cube), 5)?,
-                found => found,
-            };
-            require(found.is_some(), "the device handed the steps back").map(|()| greatest(found))
-        })
+        // A ball's faces would land on tips or ridges, whose many rows the backends solve in different orders. A cube lands on
+        // its corner instead.
+        let body = match ground.contains("sphere") || ground.contains("mesh") {
+            true => "shape = 'cube'\ncage = 8\nrotation = [45, 0, 35]\nposition = [0, 1.15, 0]",
+            false => "cage = 162\nposition = [0, 0.7, 0]",
+        };
+        let scene = format!("[body.b]\n{body}\nmass = 50\nvelocity = [1, -3, 0]\n{ground}");
+        Case::new(ground, move |rig| in_two_steps(rig, &scene, 5))
     };
     let grounds = [
         "[collider.c]\nrotation = [0, 0, 20]",
@@ -51,10 +49,10 @@ fn colliders() -> Vec<Case> {
 
 pub(super) const PAIRS: Check = Check {
     name: "vertices, edges and faces",
-    kernels: &["renew_tubes", "search_pairs", "locate", "resolve_body_contacts"],
+    kernels: &["renew_tubes", "search_pairs", "locate", "plan_round", "resolve_body_contacts"],
     tolerance: ROUNDING,
     unit: STEP_CHANGE,
-    cases: pairs,
+    cases: || first_touches(in_two_steps),
 };
 
 /// Cases in which a cube meets something. `measure` gets the scene, and the steps before the one in which they first touch.
@@ -86,20 +84,8 @@ fn first_touches(measure: fn(&mut Rig, &str, u32) -> Result<f64>) -> Vec<Case> {
     scenes.map(case).into()
 }
 
-fn pairs() -> Vec<Case> {
-    first_touches(|rig, scene, steps| {
-        let found = in_two_steps(rig, scene, steps)?;
-        require(found.is_some(), "the device handed the steps back").map(|()| greatest(found))
-    })
-}
-
-pub(super) const EVENTS: Check = Check {
-    name: "contact events",
-    kernels: &["sum_impulses"],
-    tolerance: 1e-3,
-    unit: "the force, or m",
-    cases: events,
-};
+pub(super) const EVENTS: Check =
+    Check { name: "contact events", kernels: &["sum_impulses"], tolerance: ROUNDING, unit: "the force", cases: events };
 
 fn events() -> Vec<Case> {
     first_touches(|rig, scene, steps| {
@@ -107,8 +93,10 @@ fn events() -> Vec<Case> {
         require(!was_handed_back(&gpu), "the device handed the step back")?;
         let [cpu, gpu] = [&cpu, &gpu].map(|world| world.simulation().contact_events());
         require(cpu.len() == gpu.len(), "the events differ in number")?;
+        // The CPU takes each point in its own substep and the device at the end of the step, in which the cube moves this far.
         let pairs = cpu.iter().zip(gpu);
-        Ok(greatest(pairs.flat_map(|(a, b)| [a.force.distance(b.force) / a.force.length(), a.point.distance(b.point)])))
+        require(pairs.clone().all(|(a, b)| a.point.distance(b.point) < 1.0 / 60.0), "the events' points differ")?;
+        Ok(greatest(pairs.map(|(a, b)| a.force.distance(b.force) / a.force.length())))
     })
 }
 

@@ -16,15 +16,16 @@ macro_rules! thorough {
     )*};
 }
 
+// These have cases that the command leaves out. A test of the command takes all the rest.
 thorough! {
     each_force_and_each_integrator_agrees_with_the_scalar_one: bodies::FORCES,
     solids_agree_with_the_scalar_ones: bodies::SOLIDS,
     a_substep_that_is_too_long_is_taken_again_in_pieces_as_on_the_cpu: bodies::PIECES,
+    hands_forces_and_air_act_as_on_the_cpu: bodies::LOADS,
     contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones: contacts::COLLIDERS,
     grains_that_touch_move_as_on_the_cpu: sand::BED,
 }
 
-/// The checks above have cases that the command leaves out. A test of the command takes the rest.
 #[test]
 fn the_checks_name_every_kernel() {
     for kernel in crate::physics::backend::ENTRY_POINTS {

@@ -134,6 +134,11 @@ pub(crate) trait Backend: Send + Sync {
         true
     }
 
+    /// `false` if the solid in a slot is known not to have collapsed. Its nodes then need not be read, however crushed it is.
+    fn may_have_collapsed(&self, _slot: u32) -> bool {
+        true
+    }
+
     fn download(&mut self, _bodies: &mut Bodies, _what: Download) -> Result<()> {
         Ok(())
     }

@@ -93,7 +93,8 @@ impl Simulation {
         (&states[..*active], &mut contacts[..*active]).into_par_iter().for_each(|(body, own)| {
             own.body_contacts.is_involved = Surroundings::meets_anything(body, &own.neighbours, colliders, duration);
             let is_on_cpu = body.is_carried() || !own.held_by.is_empty();
-            let is_read = body.is_crushed() || body.swells_in_air(&self.settings) || body.tear_strain().is_some();
+            let is_crushed = body.is_crushed() && self.backend.may_have_collapsed(body.id.slot());
+            let is_read = is_crushed || body.swells_in_air(&self.settings) || body.tear_strain().is_some();
             let may_cross = |&slot: &u32| states[places[slot] as usize].bounds.may_cross;
             let is_in_doubt = any_may_cross && (body.bounds.may_cross || own.neighbours.iter().any(may_cross));
             own.reads_particles = own.body_contacts.is_involved && is_in_doubt || is_read || is_on_cpu;

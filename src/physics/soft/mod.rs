@@ -33,7 +33,7 @@ mod rest;
 mod self_collision;
 mod settings;
 mod slimming;
-mod solid;
+pub(crate) mod solid;
 mod solver;
 mod spectrum;
 mod substeps;

@@ -20,6 +20,9 @@ use crate::physics::islands::{Island, members};
 use crate::physics::sand::device::SandDevice;
 use crate::physics::soft::{Body, PlasticState};
 
+/// The device lists pairs for the whole of a step. Where the CPU would list them more often than this, they would be too many.
+const MOST_WINDOWS: u32 = 2;
+
 /// Whether an island has frames or grains, or is dug in, tangled, or too fast for one list of pairs.
 fn needs_cpu(island: &Island, step: &Step<'_, '_>) -> bool {
     let (bodies, contacts) = (&step.bodies.states[island.places.clone()], &step.bodies.contacts[island.places.clone()]);
@@ -27,7 +30,7 @@ fn needs_cpu(island: &Island, step: &Step<'_, '_>) -> bool {
         || island.is_laden && step.grains.is_some()
         || step.ground.is_some_and(|ground| bodies.iter().any(|body| !ground.wedges(body).is_empty()))
         || contacts.iter().any(|own| own.body_contacts.has_tangles())
-        || island.windows > 1
+        || island.windows > MOST_WINDOWS
         || step.bodies.particles > MOST_TUBES && contacts.iter().any(|own| own.body_contacts.is_involved)
 }
 
@@ -84,6 +87,7 @@ impl Backend for Compute {
             RenewTubes,
             SearchPairs,
             Locate,
+            PlanRound,
             ResolveBodyContacts,
             ResolveColliderContacts,
             KeepPairs,
@@ -129,6 +133,10 @@ impl Backend for Compute {
         !self.stale.contains_key(&slot)
     }
 
+    fn may_have_collapsed(&self, slot: u32) -> bool {
+        !self.standing.contains(&slot)
+    }
+
     fn download(&mut self, bodies: &mut Bodies, what: Download) -> Result<()> {
         let mut particles: Vec<_> = match what {
             Download::Body(slot) => vec![slot],
@@ -148,6 +156,7 @@ impl Backend for Compute {
 
     fn upload(&mut self, body: &Body) {
         self.stale.remove(&body.id.slot());
+        self.standing.remove(&body.id.slot());
         let place = self.library.place(body.id.slot());
         self.buffers.write(Binding::Particles, place.particles.start, body.live());
         if let Some(solid) = &body.solid {

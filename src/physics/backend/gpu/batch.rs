@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::library::Library;
 use super::meetings::Meetings;
-use super::records::{AppliedForce, Fit, Job, Lattice, Plan, Pull, Status, TILE};
+use super::records::{AppliedForce, Fit, Job, LANES, Lattice, Plan, Pull, Status, TILE};
 use crate::base::device::wgsl::HUGE;
 use crate::physics::backend::Step;
 use crate::physics::contact::packed::{ColliderFrame, GroundFrame};
@@ -46,7 +46,7 @@ impl Batch {
         let mut batch = Self::default();
         let states = &step.bodies.states;
         let place = |body: usize| library.place(states[body].id.slot());
-        let tiles = |body: usize| place(body).shape.particle_count.max(place(body).mass_count()).div_ceil(TILE);
+        let points = |body: usize| place(body).shape.particle_count.max(place(body).mass_count());
         batch.bodies.extend(members(islands));
         batch.bodies.sort_by_cached_key(|&body| (!place(body).is_large(), states[body].id));
         let mut job_of = vec![NONE; step.bodies.active];
@@ -61,7 +61,8 @@ impl Batch {
 
         let plan = &mut batch.plan;
         for (job, &body) in batch.jobs.iter_mut().zip(&batch.bodies) {
-            (job.first_tile, job.tile_count) = (plan.tile_count, tiles(body));
+            (job.first_tile, job.tile_count) = (plan.tile_count, points(body).div_ceil(TILE));
+            (job.first_group, plan.group_count) = (plan.group_count, plan.group_count + points(body).div_ceil(LANES));
             (plan.job_count, plan.tile_count) = (plan.job_count + 1, plan.tile_count + job.tile_count);
             let (is_large, body) = (place(body).is_large(), &states[body]);
             batch.has_solid |= body.solid.is_some();

@@ -3,7 +3,7 @@
 use super::kernels::Kernel;
 
 /// The cost of a submission, in dispatches of a few workgroups that loop little.
-const MOST_COST: u32 = 256;
+const MOST_COST: u32 = 512;
 /// So many more workgroups cost as much as a dispatch does.
 const WORKGROUPS_AT_ONCE: u32 = 256;
 /// A kernel in which one workgroup may loop for long costs this many times as much.
@@ -44,7 +44,7 @@ mod tests {
     #[test]
     fn a_step_is_cut_into_submissions_that_are_the_shorter_the_more_bodies_there_are() {
         assert_eq!(substeps_in_each_submission(12, 3), [12]);
-        for (bodies, most) in [(1, 16), (1000, 4), (100_000, 1)] {
+        for (bodies, most) in [(1, 32), (1000, 8), (100_000, 1)] {
             let counts = substeps_in_each_submission(4096, bodies);
             assert!(counts.iter().all(|&count| count <= most), "{bodies} bodies: {counts:?}");
         }

@@ -17,7 +17,7 @@ impl Binding {
     /// What a user would call the things that make it grow.
     fn subject(self) -> &'static str {
         match self {
-            Self::Turn | Self::Plan => "substeps",
+            Self::Turn | Self::Plan | Self::Launches => "substeps",
             Self::Jobs | Self::Statuses => "bodies",
             Self::Words | Self::Edges => "shapes",
             Self::Particles
@@ -67,8 +67,11 @@ impl Buffers {
     pub fn new(kernels: Arc<Kernels>) -> Self {
         let gpu = &kernels.gpu;
         let buffer = |binding: &Binding| {
-            let is_uniform = matches!(binding, Binding::Turn | Binding::Plan);
-            let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE | BufferUsages::COPY_SRC };
+            let usage = match binding {
+                Binding::Turn | Binding::Plan => BufferUsages::UNIFORM,
+                Binding::Launches => BufferUsages::STORAGE | BufferUsages::INDIRECT,
+                _ => BufferUsages::STORAGE | BufferUsages::COPY_SRC,
+            };
             gpu.buffer(usage | BufferUsages::COPY_DST, LEAST_BYTES)
         };
         Self {

@@ -26,6 +26,8 @@ pub(crate) struct Compute {
     /// The slots of those whose loads and warm starts are newer on the device, and of those where they are newer on the CPU.
     pub(super) stale_forces: BTreeSet<u32>,
     pub(super) unsent_forces: BTreeSet<u32>,
+    /// Those that the device has found not to have collapsed, in their latest step.
+    pub(super) standing: BTreeSet<u32>,
     pub(super) pairs: Pairs,
     pub(super) backups: Backups,
     /// What the `Grains` buffer held when it was last read.
@@ -50,6 +52,7 @@ impl Compute {
             stale: BTreeMap::new(),
             stale_forces: BTreeSet::new(),
             unsent_forces: BTreeSet::new(),
+            standing: BTreeSet::new(),
             pairs: Pairs::default(),
             backups: Backups::default(),
             grains: Vec::new(),

@@ -3,19 +3,17 @@
 use super::batch::Batch;
 use super::kernels::Kernel;
 use super::pass::Pass;
-use super::records::{LANES, ROUNDS, TILE, Turn};
+use super::records::{LANES, Launch, Plan, ROUNDS, Turn};
 
 impl Pass<'_> {
     pub fn run_substeps(&mut self, batch: &Batch) {
         let plan = &batch.plan;
-        // For kernels with a thread for each place in a tile.
-        let tile_groups = plan.tile_count * (TILE / LANES);
         if batch.needs_adjusting {
             self.run(Kernel::Adjust, plan.tile_count);
         }
         if batch.has_solid {
-            self.run(Kernel::CountCarried, tile_groups);
-            self.run(Kernel::SplitMasses, tile_groups);
+            self.run(Kernel::CountCarried, plan.group_count);
+            self.run(Kernel::SplitMasses, plan.group_count);
         }
         let (has_meetings, pair_groups) = (!batch.meetings.all.is_empty(), plan.pair_threads / LANES);
         if has_meetings && plan.kept_count > 0 {
@@ -30,7 +28,7 @@ impl Pass<'_> {
                 self.run(Kernel::ResolveGrab, plan.job_count);
             }
             if !batch.airflows.is_empty() {
-                self.run(Kernel::Blow, tile_groups);
+                self.run(Kernel::Blow, plan.group_count);
             }
             if substep < batch.large_substeps {
                 self.run(Kernel::BeginTiles, plan.large_tile_count);
@@ -53,24 +51,15 @@ impl Pass<'_> {
                 self.run(Kernel::FlowElements, plan.tile_count);
             }
             if batch.has_solid {
-                self.run(Kernel::FollowNodes, tile_groups);
+                self.run(Kernel::FollowNodes, plan.group_count);
             }
-            for round in 0..=if has_meetings { ROUNDS } else { 0 } {
-                self.turn.stage = round;
-                if has_meetings {
-                    self.run(Kernel::RenewTubes, plan.job_count);
-                    self.run(Kernel::SearchPairs, tile_groups);
-                    self.run(Kernel::Locate, pair_groups);
-                }
-                if has_meetings && round < ROUNDS {
-                    self.run(Kernel::ResolveBodyContacts, plan.job_count);
-                }
-                if round < ROUNDS {
-                    self.run(Kernel::ResolveColliderContacts, tile_groups);
-                }
+            self.turn.stage = 0;
+            match has_meetings {
+                true => self.run_rounds(plan),
+                false => self.run(Kernel::ResolveColliderContacts, plan.group_count),
             }
             if batch.has_solid {
-                self.run(Kernel::Absorb, tile_groups);
+                self.run(Kernel::Absorb, plan.group_count);
             }
         }
         if has_meetings {
@@ -80,5 +69,24 @@ impl Pass<'_> {
             self.run(Kernel::SumImpulses, pair_groups);
         }
         self.run(Kernel::Survey, plan.tile_count);
+    }
+
+    /// The contacts of one substep. The first round is always checked; after that the device leaves out what is not needed.
+    fn run_rounds(&mut self, plan: &Plan) {
+        let run = |pass: &mut Self, kernel: Kernel, launch: Launch, is_certain: bool| {
+            let workgroups = [plan.job_count, plan.group_count, plan.pair_threads / LANES][launch as usize];
+            if is_certain { pass.run(kernel, workgroups) } else { pass.run_if_needed(kernel, launch, workgroups) }
+        };
+        for round in 0..=ROUNDS {
+            self.turn.stage = round;
+            run(self, Kernel::RenewTubes, Launch::Jobs, round <= 1);
+            run(self, Kernel::SearchPairs, Launch::Particles, round <= 1);
+            run(self, Kernel::Locate, Launch::Pairs, round <= 1);
+            if round < ROUNDS {
+                self.run(Kernel::PlanRound, 1);
+                run(self, Kernel::ResolveBodyContacts, Launch::Jobs, false);
+                run(self, Kernel::ResolveColliderContacts, Launch::Particles, round == 0);
+            }
+        }
     }
 }

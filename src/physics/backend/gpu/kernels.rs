@@ -49,6 +49,7 @@ kernels! {
     RestorePairs = "restore_pairs"
     RenewTubes = "renew_tubes"
     SearchPairs = "search_pairs"
+    PlanRound = "plan_round"
     Locate = "locate"
     ResolveBodyContacts = "resolve_body_contacts"
     ResolveColliderContacts = "resolve_collider_contacts"
@@ -107,7 +108,7 @@ impl Kernels {
     }
 
     fn on(gpu: Gpu, fault: Arc<OnceLock<String>>) -> Self {
-        Self { gpu, fault, shaders: OnceLock::new(), pipelines: Default::default() }
+        Self { gpu, fault, shaders: OnceLock::new(), pipelines: std::array::from_fn(|_| OnceLock::new()) }
     }
 
     /// Fails once the device has.

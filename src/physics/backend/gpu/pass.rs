@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::budget::Budget;
 use super::buffers::Buffers;
 use super::kernels::{ENTRY_POINTS, Kernel, failure};
-use super::records::{Binding, ROUNDS, Turn};
+use super::records::{Binding, Launch, ROUNDS, Turn};
 use super::stopwatch::Lap;
 use crate::base::device::dispatch;
 use crate::base::error::Result;
@@ -52,6 +52,16 @@ impl<'a> Pass<'a> {
     }
 
     pub fn run(&mut self, kernel: Kernel, workgroups: u32) {
+        dispatch(self.ready_for(kernel, workgroups), workgroups);
+    }
+
+    /// [`Self::run`], unless `plan_round` has found no need. Its `launch` would have these `workgroups`.
+    pub fn run_if_needed(&mut self, kernel: Kernel, launch: Launch, workgroups: u32) {
+        let (launches, offset) = (self.buffers.get(Binding::Launches), launch as usize * size_of::<[u32; 3]>());
+        self.ready_for(kernel, workgroups).dispatch_workgroups_indirect(launches, offset as u64);
+    }
+
+    fn ready_for(&mut self, kernel: Kernel, workgroups: u32) -> &mut wgpu::ComputePass<'static> {
         if self.budget.is_exceeded_by(kernel, workgroups) {
             self.submit();
         }
@@ -66,8 +76,8 @@ impl<'a> Pass<'a> {
         let offset = (TURNS_IN_SUBSTEP * self.turn.substep + self.turn.stage) * size_of::<PaddedTurn>() as u32;
         pass.set_pipeline(&pipeline.pipeline);
         pass.set_bind_group(0, group, pipeline.bindings.contains(&Binding::Turn).then_some(offset).as_slice());
-        dispatch(pass, workgroups);
         self.dispatches[kernel as usize] += 1;
+        pass
     }
 
     /// Submits what is left.

@@ -18,23 +18,24 @@ pub(super) const TILE: u32 = 4 * LANES;
 pub(super) const GIVEN_UP: u32 = 1;
 pub(super) const TOO_COARSE: u32 = 2;
 
-/// A workgroup takes a substep again in at most so many pieces, and so integrates at most 31 times. A small body that needs
-/// more is given up.
-pub(super) const MOST_PIECES_AT_ONCE: u32 = 16;
-/// The most particles and nodes times pieces. Past this it is quicker to take a large body's whole step again, finer.
+/// The most particles and nodes times pieces in which one workgroup takes a substep again, which bounds its time. Past this a
+/// large body takes the whole step again, finer, and a small one is given up.
 pub(super) const MOST_RETAKEN: u32 = 32_768;
 
 /// How often the rows of a substep may be solved. One more round checks the last.
-pub(super) const ROUNDS: u32 = 4;
-/// The most pairs that one particle may hold, and the most tubes. A row's rank is a `u32` made of both.
+pub(super) const ROUNDS: u32 = 8;
+/// The most pairs that one particle may hold, and the most tubes. A row's rank is a `u32` made of both and of its round.
 pub(super) const MOST_HELD: u32 = 512;
-pub(super) const MOST_TUBES: usize = (u32::MAX / MOST_HELD) as usize;
+pub(super) const MOST_TUBES: usize = (u32::MAX / MOST_HELD / ROUNDS) as usize;
 
 /// The places in the ledger, and the sizes of its entries. ledger.wgsl describes it.
 pub(super) const PAIRS_FOUND: usize = 0;
 pub(super) const PAIRS_KEPT: usize = 1;
-pub(super) const LOOPS_CUT: usize = 2;
-pub(super) const FIRST_ISLAND: usize = 3;
+pub(super) const ROWS_MADE: usize = 2;
+pub(super) const MOST_ROWS_MADE: usize = 3;
+pub(super) const LATEST_ROW: usize = 4;
+pub(super) const LOOPS_CUT: usize = 5;
+pub(super) const FIRST_ISLAND: usize = 6;
 pub(super) const ISLAND_WORDS: usize = 2;
 pub(super) const TALLY_WORDS: usize = size_of::<Tally>() / 4;
 /// What a tally's sum comes to if all of its terms are as large as the greatest.
@@ -55,6 +56,14 @@ pub(super) const PAIR_BYTES: usize = 96;
 pub(super) const TUBE_BYTES: usize = 32;
 pub(super) const BOX_BYTES: usize = 64;
 
+/// What a kernel of the contacts has a workgroup for, in the order of the sizes in `launches`.
+#[derive(Clone, Copy)]
+pub(super) enum Launch {
+    Jobs,
+    Particles,
+    Pairs,
+}
+
 macro_rules! bindings {
     ($($name:ident)*) => {
         /// Named and numbered as in state.wgsl.
@@ -70,7 +79,7 @@ macro_rules! bindings {
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
     GroundFaces BodyContacts Rows Ledger Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
-    BedLaw BedBalls BedPairs BedPlanes Airflows Meetings Tubes Boxes Kept Keeping Renumbering NewGrains
+    BedLaw BedBalls BedPairs BedPlanes Airflows Meetings Tubes Boxes Kept Keeping Renumbering NewGrains Launches
 );
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -181,6 +190,7 @@ pub(super) struct Job {
     pub correction_limit: f32,
     pub first_particle: u32,
     pub first_force: u32,
+    pub first_group: u32,
     pub first_tile: u32,
     pub tile_count: u32,
     pub first_view: u32,
@@ -196,8 +206,8 @@ pub(super) struct Job {
     pub plastic: u32,
     pub yield_limit: f32,
     pub coefficients: Coefficients,
-    /// To a multiple of 16 bytes. What comes before the coefficients is 4 more than one.
-    pub padding: [u8; (4 + size_of::<Coefficients>()).wrapping_neg() % 16],
+    /// To a multiple of 16 bytes. What comes before the coefficients is 8 more than one.
+    pub padding: [u8; (8 + size_of::<Coefficients>()).wrapping_neg() % 16],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -233,6 +243,11 @@ impl Status {
         self.survey[7] != 0
     }
 
+    /// Whether a solid is certain not to have collapsed.
+    pub fn is_standing(&self) -> bool {
+        self.survey[11] == 0
+    }
+
     /// Around the particles' velocities.
     pub fn velocities(&self) -> Bounds {
         self.ranked_bounds(8)
@@ -253,7 +268,7 @@ pub(super) struct Work {
     pub start_velocity: Vec3,
     pub contact_mass: f32,
     pub dx: Vec3,
-    pub is_pushed: u32,
+    pub pushed_in: u32,
     pub dv: Vec4,
     pub force: Vec4,
     pub volume_gradient: Vec4,
@@ -306,6 +321,7 @@ pub(super) struct GroundFace {
 #[repr(C)]
 pub(super) struct Plan {
     pub job_count: u32,
+    pub group_count: u32,
     pub tile_count: u32,
     pub large_job_count: u32,
     pub large_tile_count: u32,

@@ -11,8 +11,8 @@ use super::orders::{Customer, Part, Readback, bytes_of};
 use super::pairs::Pairs;
 use super::pass::provide_turns;
 use super::records::{
-    Binding, FIRST_ISLAND, GIVEN_UP, ISLAND_WORDS, LOOPS_CUT, PAIRS_FOUND, PAIRS_KEPT, SUMS_BYTES, Status, TOO_COARSE,
-    Tally, WarmStart,
+    Binding, FIRST_ISLAND, GIVEN_UP, ISLAND_WORDS, LOOPS_CUT, MOST_ROWS_MADE, PAIRS_FOUND, PAIRS_KEPT, SUMS_BYTES,
+    Status, TOO_COARSE, Tally, WarmStart,
 };
 use super::transfer::{Request, Source, take_particles};
 use crate::base::error::Result;
@@ -44,10 +44,15 @@ impl Report {
         self.ledger.get(word).copied().unwrap_or_default()
     }
 
+    /// For the pairs, and for the rows.
+    fn room_needed(&self) -> u32 {
+        self.count(PAIRS_FOUND).max(self.count(MOST_ROWS_MADE))
+    }
+
     /// Whether the device cannot vouch for a job's step.
     fn doubts(&self, batch: &Batch, job: usize) -> bool {
         let island = batch.jobs[job].search.island;
-        let is_incomplete = self.count(PAIRS_FOUND) >= batch.plan.pair_room || self.count(LOOPS_CUT) != 0;
+        let is_incomplete = self.room_needed() >= batch.plan.pair_room || self.count(LOOPS_CUT) != 0;
         self.statuses[job].fault & GIVEN_UP != 0
             || island != NONE && (is_incomplete || self.count(FIRST_ISLAND + ISLAND_WORDS * island as usize) != 0)
     }
@@ -84,7 +89,7 @@ impl Compute {
 
             let statuses = readback.take(batch.jobs.len()).collect();
             let report = Report { statuses, ledger: readback.take(batch.ledger_words_read()).collect() };
-            let (found, room) = (report.count(PAIRS_FOUND), batch.plan.pair_room);
+            let (found, room) = (report.room_needed(), batch.plan.pair_room);
             self.pairs.note(found);
             if report.statuses.iter().any(|status| status.fault & TOO_COARSE != 0) {
                 fineness *= 2;
@@ -142,7 +147,10 @@ impl Compute {
         let is_wanted = |&job: &usize| {
             let (body, contacts) = (&step.bodies.states[batch.bodies[job]], &step.bodies.contacts[batch.bodies[job]]);
             let is_old = self.stale.get(&body.id.slot()).is_some_and(|steps| steps + 1 >= MAX_STALE_STEPS);
-            step.downloads_all || contacts.reads_particles || is_old
+            // The next step will look for crossings between these.
+            let may_cross = |slot: u32| step.bodies.contacts[step.bodies.place(slot)].body_contacts.may_cross;
+            let is_in_doubt = contacts.neighbours.iter().copied().chain([body.id.slot()]).any(may_cross);
+            step.downloads_all || contacts.reads_particles || is_old || is_in_doubt
         };
         let particles: Vec<_> = (0..batch.jobs.len()).filter(is_wanted).collect();
         let may_touch = |&job: &usize| step.sums_impulses && (step.ground.is_some() || !batch.nearby[job].is_empty());
@@ -183,8 +191,10 @@ impl Compute {
             }
         }
         for (&place, status) in batch.bodies.iter().zip(&report.statuses) {
-            if done.contains(&states[place].id.slot()) {
+            let slot = states[place].id.slot();
+            if done.contains(&slot) {
                 accept_status(status, &mut states[place], &mut contacts[place]);
+                _ = if status.is_standing() { self.standing.insert(slot) } else { self.standing.remove(&slot) };
             }
         }
         for &job in &wanted.impulses {

@@ -12,7 +12,7 @@ mod state;
 mod stress;
 #[cfg(test)]
 mod tests;
-mod untangling;
+pub(crate) mod untangling;
 
 pub(crate) use embedding::Embedding;
 pub(crate) use filling::Filling;

@@ -15,9 +15,9 @@ use crate::physics::soft::{Body, Spring};
 /// An inverted cell makes [`Solid::stiffening`] at least this.
 const CRUSHED_STIFFENING: f32 = 3.0;
 /// A cell has collapsed below this share of its volume, times λ / (λ + 2μ): foam may truly be pressed that far.
-const COLLAPSED: f32 = 0.3;
+pub(crate) const COLLAPSED: f32 = 0.3;
 /// A body has collapsed if half of about so many of its cells have.
-const SAMPLES: usize = 16;
+pub(crate) const SAMPLES: usize = 16;
 /// The shape memory's frequency: in radians for the time that a shear wave takes across the body, but no more than the
 /// second figure in a substep. It is damped critically, so that it flings nothing.
 const PULL: [f32; 2] = [20.0, 0.5];

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::super::kernels::Kernels;
 use super::super::records::Status;
-use super::{edit, first, on_own_device, used, world};
+use super::{edit, first, on_gpu, on_own_device, used, world};
 use crate::base::device::testing::or_skip;
 use crate::{BackendKind, World};
 
@@ -146,9 +146,26 @@ fn a_body_too_large_to_take_a_substep_in_pieces_takes_the_whole_step_again_with_
 #[test]
 fn a_small_body_that_needs_more_pieces_than_a_workgroup_may_take_is_handed_back() {
     let Some(_) = or_skip(Kernels::shared()) else { return };
-    let [mut cpu, mut gpu] = [(); 2].map(|()| jolted(200, 1e-7));
+    let [mut cpu, mut gpu] = [(); 2].map(|()| jolted(1500, 1e-7));
     gpu.set_backend(BackendKind::Gpu).unwrap();
     cpu.step();
     gpu.step();
     assert_eq!((used(&gpu).handed_back, gpu.state_hash()), (1, cpu.state_hash()));
+}
+
+#[test]
+fn the_device_tells_a_solid_that_has_collapsed_from_one_that_is_only_squeezed() {
+    for (flattening, has_collapsed) in [(0.02, true), (0.9, false)] {
+        let mut world = world(
+            "[world]\ngravity = [0, 0, 0]\nrate = 2000\n[body.b]\nshape = 'cube'\ncage = 26\ninterior = 'solid'\ncells = 27",
+        );
+        edit(&mut world, |body| {
+            for point in body.points_mut() {
+                point.position.y *= flattening;
+            }
+        });
+        let Some(mut world) = on_gpu(world) else { return };
+        world.step_without_readback();
+        assert_eq!((world.simulation().backend().may_have_collapsed(0), used(&world).handed_back), (has_collapsed, 0));
+    }
 }

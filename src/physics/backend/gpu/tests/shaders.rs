@@ -114,7 +114,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Station", Station: cell rest);
     assert_alike!(module, "Job", Job:
         ground_frame shape search shift brake leak pull  h substeps
-        scheme correction_limit first_particle first_force first_tile tile_count first_view view_count first_meeting meeting_count
+        scheme correction_limit first_particle first_force first_group first_tile tile_count first_view view_count first_meeting meeting_count
         lattice first_mass mass_count masses tied_mass has_surface_forces plastic yield_limit coefficients);
     assert_alike!(module, "Wind", Wind: mean is_gusty phases swings);
     assert_alike!(module, "Airflow", Airflow: wind spread density flatness);
@@ -128,8 +128,8 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Pull", Pull: hand stiffness velocity damping most mass span);
     assert_alike!(module, "Held", Held: particle share);
     assert_alike!(module, "Work", Work: 
-        start_position free_crowding start_velocity contact_mass dx is_pushed dv force volume_gradient pull load pinned_crowding);
-    assert_alike!(module, "Plan", Plan: job_count tile_count large_job_count large_tile_count previous applied_count
+        start_position free_crowding start_velocity contact_mass dx pushed_in dv force volume_gradient pull load pinned_crowding);
+    assert_alike!(module, "Plan", Plan: job_count group_count tile_count large_job_count large_tile_count previous applied_count
         pair_room pair_threads kept_count sums_impulses loaded tallies row_lists pair_lists claims);
     assert_alike!(module, "AppliedForce", AppliedForce: force particle substeps);
     assert_alike!(module, "ImpulseSum", ImpulseSum: impulse source);
