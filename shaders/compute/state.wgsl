@@ -65,12 +65,16 @@ struct ContactMaterial {
     restitution: f32,
 }
 
+// A point of the world at `cell * STATION_CELL + rest`.
+struct Station {
+    cell: vec3i,
+    rest: vec3f,
+}
+
 // The ground as one body meets it.
 struct GroundFrame {
-    // The body's, in the world.
-    origin: vec3f,
-    // No ground is higher.
-    ceiling: f32,
+    // The body's.
+    origin: Station,
     // The terrain's corners in x and z.
     low: vec2f,
     high: vec2f,
@@ -83,6 +87,8 @@ struct GroundFrame {
     // One near the body; `NONE` if there is no ground.
     face: u32,
     face_count: u32,
+    // No ground is higher.
+    ceiling: f32,
 }
 
 // A hand's spring, and where the patch that it holds starts and ends in `held`.
@@ -106,12 +112,25 @@ struct Held {
     share: f32,
 }
 
+// What the search for pairs needs of a body.
+struct Searching {
+    // Its number among the islands that have meetings; `NONE` if the body has none, and then the rest means nothing.
+    island: u32,
+    // Whether its workgroup stands for the whole island.
+    is_leader: u32,
+    // In `words`: see tubes.wgsl.
+    fans: u32,
+    first_tube: u32,
+    first_box: u32,
+    // The usual length of an edge.
+    spacing: f32,
+}
+
 // One awake body's work in this step.
 struct Job {
     ground_frame: GroundFrame,
     shape: Shape,
-    // How far a particle may leave the path of its first velocity; 0 if the body meets nothing.
-    tube_radius: f32,
+    search: Searching,
     // To be taken from every position, and to multiply every velocity, before the step.
     shift: vec3f,
     brake: f32,
@@ -126,14 +145,16 @@ struct Job {
     correction_limit: f32,
     first_particle: u32,
     first_force: u32,
+    // Of the kernels that have a thread for each particle or node.
+    first_group: u32,
     first_tile: u32,
     tile_count: u32,
     // Of the colliders near it.
     first_view: u32,
     view_count: u32,
-    // Of its whole island, if it is the first member.
-    first_contact: u32,
-    contact_count: u32,
+    // Those in which it is the one that searches.
+    first_meeting: u32,
+    meeting_count: u32,
     lattice: Lattice,
     // The point masses that are integrated: a hollow body's particles, or a solid's nodes, which follow its particles.
     first_mass: u32,
@@ -186,6 +207,8 @@ struct Work {
     contact_mass: f32,
     // Summed over the stages so far.
     dx: vec3f,
+    // Not 0 if a row has moved it since it last met the colliders: see `solve_row`.
+    pushed_in: u32,
     dv: vec3f,
     // Of the elements in a stage. After the last, it collects the forces of touches.
     force: vec3f,
@@ -199,41 +222,56 @@ struct Work {
 // What is the same for all dispatches of a step.
 struct Plan {
     job_count: u32,
+    group_count: u32,
     tile_count: u32,
     // Large bodies come first.
     large_job_count: u32,
     large_tile_count: u32,
-    contact_count: u32,
-    // Where `particles` has the state from the start of the substep. Twice as far on is that from the start of the step.
+    // Where `particles` has the state from the start of the substep.
     previous: u32,
     applied_count: u32,
+    // The length of `body_contacts`, and how many threads go through it.
+    pair_room: u32,
+    pair_threads: u32,
+    // Of `kept`.
+    kept_count: u32,
+    sums_impulses: u32,
+    // Where the parts of `ledger` start: see ledger.wgsl.
+    loaded: u32,
+    tallies: u32,
+    row_lists: u32,
+    pair_lists: u32,
+    claims: u32,
 }
 
 struct Turn {
     substep: u32,
+    // Of the integrator, or the round of the contacts.
     stage: u32,
 }
 
+// What one lane writes before a `storageBarrier` for another to read must be `@coherent`. WGSL promises that of every
+// buffer, but naga does not see to it, and a card may then keep a write in a cache that is the lane's own.
 @group(0) @binding(0) var<uniform> turn: Turn;
 @group(0) @binding(1) var<uniform> plan: Plan;
 @group(0) @binding(2) var<storage> jobs: array<Job>;
 @group(0) @binding(3) var<storage> words: array<u32>;
 @group(0) @binding(4) var<storage> edges: array<Edge>;
-@group(0) @binding(5) var<storage, read_write> statuses: array<Status>;
-@group(0) @binding(6) var<storage, read_write> particles: array<Particle>;
-@group(0) @binding(7) var<storage, read_write> work: array<Work>;
+@group(0) @binding(5) @coherent var<storage, read_write> statuses: array<Status>;
+@group(0) @binding(6) @coherent var<storage, read_write> particles: array<Particle>;
+@group(0) @binding(7) @coherent var<storage, read_write> work: array<Work>;
 // For each edge: the force on each end, and what it adds to the volume gradient of both. After a body's edges, for
 // each of its cells: the force on each corner.
-@group(0) @binding(8) var<storage, read_write> end_forces: array<Triple>;
-@group(0) @binding(9) var<storage, read_write> wing_forces: array<Triple>;
+@group(0) @binding(8) @coherent var<storage, read_write> end_forces: array<Triple>;
+@group(0) @binding(9) @coherent var<storage, read_write> wing_forces: array<Triple>;
 @group(0) @binding(10) var<storage, read_write> tile_sums: array<Sums>;
 @group(0) @binding(11) var<storage> views: array<ColliderFrame>;
 @group(0) @binding(12) var<storage, read_write> warm_starts: array<WarmStart>;
 @group(0) @binding(13) var<storage> ground_points: array<GroundPoint>;
 @group(0) @binding(14) var<storage> ground_faces: array<GroundFace>;
-@group(0) @binding(15) var<storage, read_write> body_contacts: array<BodyContact>;
-@group(0) @binding(16) var<storage, read_write> rows: array<Row>;
-@group(0) @binding(17) var<storage, read_write> claims: array<atomic<u32>>;
+@group(0) @binding(15) @coherent var<storage, read_write> body_contacts: array<BodyContact>;
+@group(0) @binding(16) @coherent var<storage, read_write> rows: array<Row>;
+@group(0) @binding(17) @coherent var<storage, read_write> ledger: array<atomic<u32>>;
 @group(0) @binding(18) var<storage> flight: Flight;
 @group(0) @binding(19) var<storage, read_write> grains: array<Grain>;
 @group(0) @binding(20) var<storage> sweeping: Sweep;
@@ -249,16 +287,17 @@ struct Turn {
 @group(0) @binding(30) var<storage, read_write> bed_planes: array<BedPlane>;
 // One for each job, if there is air.
 @group(0) @binding(31) var<storage> airflows: array<Airflow>;
-
-// Workgroups are laid out in rows, since one row may have only 65,535.
-struct Group {
-    @builtin(workgroup_id) id: vec3u,
-    @builtin(num_workgroups) counts: vec3u,
-}
-
-fn number(group: Group) -> u32 {
-    return group.id.x + group.counts.x * group.id.y;
-}
+@group(0) @binding(32) var<storage> meetings: array<Meeting>;
+@group(0) @binding(33) @coherent var<storage, read_write> tubes: array<Tube>;
+@group(0) @binding(34) @coherent var<storage, read_write> boxes: array<SweptBox>;
+// The pairs that bore a load after the last step, and those that do after this one.
+@group(0) @binding(35) var<storage> kept: array<KeptPair>;
+@group(0) @binding(36) var<storage, read_write> keeping: array<KeptPair>;
+// For the number that a meeting has in `kept`, its number now; `NONE` if it has ended.
+@group(0) @binding(37) var<storage> renumbering: array<u32>;
+@group(0) @binding(38) var<storage> new_grains: array<Grain>;
+// The sizes of dispatches that the device decides on: see `plan_round`.
+@group(0) @binding(39) var<storage, read_write> launches: array<u32>;
 
 fn job_of_tile(tile: u32) -> u32 {
     var low = 0u;
@@ -270,16 +309,21 @@ fn job_of_tile(tile: u32) -> u32 {
     return low;
 }
 
-// One of the threads of a kernel that has one for each place in each tile.
-struct TileThread {
+// One of the threads of a kernel that has one for each particle or node.
+struct PointThread {
     job: u32,
     // From the job's first.
     index: u32,
 }
 
-fn tile_thread(group: Group, lane: u32) -> TileThread {
-    let job = job_of_tile(number(group) / (TILE / LANES));
-    return TileThread(job, number(group) * LANES + lane - jobs[job].first_tile * TILE);
+fn point_thread(group: Group, lane: u32) -> PointThread {
+    var low = 0u;
+    var high = plan.job_count;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if jobs[middle].first_group <= number(group) { low = middle; } else { high = middle; }
+    }
+    return PointThread(low, (number(group) - jobs[low].first_group) * LANES + lane);
 }
 
 fn is_solid(job: Job) -> bool {
@@ -309,12 +353,10 @@ fn group_at(groups: u32, key: u32) -> vec2u {
 
 // Mesa's software adapter ends every loop once a thread has taken 65,535 turns in all, and says nothing.
 // A loop of two turns then takes only one, which gives it away.
-fn check_loops(index: u32) {
+fn were_loops_cut() -> bool {
     var turns = 0u;
     while turns <= min(plan.job_count, 1u) {
         turns++;
     }
-    if turns != 2u {
-        atomicOr(&statuses[index].fault, LOOP_CUT_SHORT);
-    }
+    return turns != 2u;
 }

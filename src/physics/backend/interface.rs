@@ -9,7 +9,7 @@ use crate::base::arena::Arena;
 use crate::base::error::Result;
 use crate::geometry::terrain::Terrain;
 use crate::physics::bodies::Bodies;
-use crate::physics::contact::{Collider, Contacts, Ground};
+use crate::physics::contact::{Collider, Ground};
 use crate::physics::islands::Islands;
 use crate::physics::sand::bed::Run;
 use crate::physics::sand::device::SandDevice;
@@ -45,7 +45,7 @@ pub(crate) struct Step<'a, 'g> {
     pub grains: Option<&'a mut Run<'g>>,
     /// In seconds.
     pub duration: f32,
-    /// Whether every body must be current afterwards. Those whose contacts read their particles are anyway.
+    /// Whether every body that moves must be current afterwards. Those whose contacts read their particles are anyway.
     pub downloads_all: bool,
     /// Whether to sum the impulses of contacts, which needs `downloads_all`.
     pub sums_impulses: bool,
@@ -69,7 +69,12 @@ pub(crate) struct DeviceUse {
     pub adapter: String,
     /// Whether it only imitates a graphics card on the CPU.
     pub is_software: bool,
-    pub dispatches: u64,
+    /// Each kernel's name, and how often it has been dispatched.
+    pub dispatches: Vec<(&'static str, u64)>,
+    /// How often the CPU has waited for it.
+    pub waits: u64,
+    /// Of features that may touch, by its own search.
+    pub pairs_found: u64,
     /// How often the CPU has taken an island's step in its place.
     pub handed_back: u64,
     /// In bytes.
@@ -79,12 +84,18 @@ pub(crate) struct DeviceUse {
     pub seconds: Option<f64>,
 }
 
+impl DeviceUse {
+    pub fn all_dispatches(&self) -> u64 {
+        self.dispatches.iter().map(|kernel| kernel.1).sum()
+    }
+}
+
 /// The particles of all bodies on a graphics device.
 #[cfg(feature = "gpu")]
 #[derive(Clone, Copy)]
 pub(crate) struct Resident<'a> {
     pub gpu: &'a crate::base::device::Gpu,
-    /// They are in the first third.
+    /// They are in the first half.
     pub particles: &'a wgpu::Buffer,
     /// Where those of the body in each slot start.
     pub first_particles: &'a [u32],
@@ -102,7 +113,7 @@ pub(crate) trait Backend: Send + Sync {
     }
 
     /// This and the next four take time in proportion to the one thing.
-    fn add_body(&mut self, _body: &Body, _contacts: &Contacts) -> Result<()> {
+    fn add_body(&mut self, _body: &Body) -> Result<()> {
         Ok(())
     }
 
@@ -123,6 +134,11 @@ pub(crate) trait Backend: Send + Sync {
         true
     }
 
+    /// `false` if the solid in a slot is known not to have collapsed. Its nodes then need not be read, however crushed it is.
+    fn may_have_collapsed(&self, _slot: u32) -> bool {
+        true
+    }
+
     fn download(&mut self, _bodies: &mut Bodies, _what: Download) -> Result<()> {
         Ok(())
     }
@@ -130,8 +146,8 @@ pub(crate) trait Backend: Send + Sync {
     /// Takes a body's particles for the true ones.
     fn upload(&mut self, _body: &Body) {}
 
-    /// Takes a body's loads and warm starts for the true ones.
-    fn upload_forces(&mut self, _body: &Body, _contacts: &Contacts) {}
+    /// Takes the loads and warm starts that the body in a slot has for the true ones.
+    fn forget_forces(&mut self, _slot: u32) {}
 
     #[cfg(feature = "gpu")]
     fn resident(&self) -> Option<Resident<'_>> {

@@ -1,6 +1,5 @@
-//! The buffers that the shaders see, and the copies to and from them.
+//! The buffers that the shaders see, and the copies to them.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Pod;
@@ -18,23 +17,35 @@ impl Binding {
     /// What a user would call the things that make it grow.
     fn subject(self) -> &'static str {
         match self {
-            Self::Turn | Self::Plan => "substeps",
+            Self::Turn | Self::Plan | Self::Launches => "substeps",
             Self::Jobs | Self::Statuses => "bodies",
             Self::Words | Self::Edges => "shapes",
             Self::Particles
             | Self::Work
             | Self::TileSums
             | Self::WarmStarts
-            | Self::Claims
             | Self::Held
             | Self::Airflows
             | Self::Applied => "particles",
             Self::EndForces | Self::WingForces => "struts",
-            Self::Views | Self::BodyContacts | Self::Rows => "contacts",
+            Self::Views
+            | Self::BodyContacts
+            | Self::Rows
+            | Self::Ledger
+            | Self::Meetings
+            | Self::Tubes
+            | Self::Boxes
+            | Self::Kept
+            | Self::Keeping
+            | Self::Renumbering => "contacts",
             Self::GroundPoints | Self::GroundFaces => "terrain",
-            Self::Flight | Self::Grains | Self::BedLaw | Self::BedBalls | Self::BedPairs | Self::BedPlanes => {
-                "loose sand"
-            }
+            Self::Flight
+            | Self::Grains
+            | Self::NewGrains
+            | Self::BedLaw
+            | Self::BedBalls
+            | Self::BedPairs
+            | Self::BedPlanes => "loose sand",
             Self::Sweeping | Self::Slopes | Self::Flows | Self::Sites | Self::SiteFaces => "sliding sand",
         }
     }
@@ -44,29 +55,30 @@ pub(super) struct Buffers {
     pub kernels: Arc<Kernels>,
     /// In the order of [`Binding`].
     all: Vec<wgpu::Buffer>,
-    /// What the CPU can read.
-    staging: wgpu::Buffer,
+    /// What [`Self::update`] has put in each.
+    shadows: Vec<Vec<u32>>,
     /// The most bytes that one may have.
     pub limit: u64,
-    /// All bytes so far, to the device and from it.
+    /// All bytes so far.
     pub uploaded: u64,
-    pub downloaded: u64,
 }
 
 impl Buffers {
     pub fn new(kernels: Arc<Kernels>) -> Self {
         let gpu = &kernels.gpu;
         let buffer = |binding: &Binding| {
-            let is_uniform = matches!(binding, Binding::Turn | Binding::Plan);
-            let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE | BufferUsages::COPY_SRC };
+            let usage = match binding {
+                Binding::Turn | Binding::Plan => BufferUsages::UNIFORM,
+                Binding::Launches => BufferUsages::STORAGE | BufferUsages::INDIRECT,
+                _ => BufferUsages::STORAGE | BufferUsages::COPY_SRC,
+            };
             gpu.buffer(usage | BufferUsages::COPY_DST, LEAST_BYTES)
         };
         Self {
             all: Binding::ALL.iter().map(buffer).collect(),
-            staging: gpu.buffer(BufferUsages::MAP_READ | BufferUsages::COPY_DST, LEAST_BYTES),
+            shadows: vec![Vec::new(); Binding::ALL.len()],
             limit: gpu.largest_storage(),
             uploaded: 0,
-            downloaded: 0,
             kernels,
         }
     }
@@ -102,22 +114,28 @@ impl Buffers {
         Ok(true)
     }
 
+    /// [`Self::grow`], with room to spare if it has to.
+    pub fn extend(&mut self, binding: Binding, bytes: usize) -> Result<()> {
+        let roomy = (bytes + bytes / 2).min(self.limit as usize).max(bytes);
+        if bytes as u64 > self.get(binding).size() { self.grow(binding, roomy) } else { Ok(()) }
+    }
+
     /// Makes room for `bytes`, and keeps what the buffer holds.
     pub fn grow(&mut self, binding: Binding, bytes: usize) -> Result<()> {
         let old = self.get(binding).clone();
         if bytes as u64 > old.size() {
             self.admit(binding, bytes)?;
             self.all[binding as usize] = self.kernels.buffer(old.usage(), bytes as u64)?;
-            self.copy(&old, self.get(binding), old.size())?;
+            self.copy(|encoder| encoder.copy_buffer_to_buffer(&old, 0, self.get(binding), 0, old.size()))?;
         }
         Ok(())
     }
 
-    /// Copies the first `bytes` of one buffer to another, on the device.
-    pub fn copy(&self, from: &wgpu::Buffer, to: &wgpu::Buffer, bytes: u64) -> Result<()> {
+    /// Submits the copies that `record` makes on the device.
+    pub fn copy(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> Result<()> {
         let gpu = &self.kernels.gpu;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(from, 0, to, 0, bytes);
+        record(&mut encoder);
         gpu.guarded(|| _ = gpu.queue.submit([encoder.finish()])).map_err(failure)
     }
 
@@ -136,6 +154,26 @@ impl Buffers {
         self.reserve(binding, size_of_val(items)).map(|_| self.write(binding, 0, items))
     }
 
+    /// [`Self::fill`] for a buffer that only this writes. It uploads from the first word that has changed to the last.
+    pub fn update<T: Pod>(&mut self, binding: Binding, items: &[T]) -> Result<()> {
+        let (words, mut old): (&[u32], _) =
+            (bytemuck::cast_slice(items), std::mem::take(&mut self.shadows[binding as usize]));
+        if self.reserve(binding, size_of_val(items))? {
+            old.clear();
+        }
+        let mut changed = (0..words.len()).filter(|&index| old.get(index) != Some(&words[index]));
+        if let Some(first) = changed.next() {
+            self.write(binding, first, &words[first..=changed.next_back().unwrap_or(first)]);
+        }
+        words.clone_into(&mut old);
+        self.shadows[binding as usize] = old;
+        Ok(())
+    }
+
+    pub fn swap(&mut self, a: Binding, b: Binding) {
+        self.all.swap(a as usize, b as usize);
+    }
+
     pub fn bind(&self, kernel: Kernel) -> wgpu::BindGroup {
         let pipeline = self.kernels.pipeline(kernel);
         let entry = |&binding: &Binding| {
@@ -148,47 +186,4 @@ impl Buffers {
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &pipeline.layout, entries: &entries };
         self.kernels.gpu.device.create_bind_group(&descriptor)
     }
-
-    /// Runs what `encoder` holds, waits for it, and gives `read` the `wanted` bytes, one range after another.
-    pub fn finish<T>(
-        &mut self,
-        mut encoder: wgpu::CommandEncoder,
-        wanted: &[(wgpu::Buffer, Range<usize>)],
-        read: impl FnOnce(Readback<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let gpu = &self.kernels.gpu;
-        let total: u64 = wanted.iter().map(|(_, bytes)| bytes.len() as u64).sum();
-        if total > self.staging.size() {
-            let roomy = (total + total / 4).min(gpu.device.limits().max_buffer_size).max(total);
-            self.staging = self.kernels.buffer(self.staging.usage(), roomy)?;
-        }
-        let mut end = 0;
-        for (source, bytes) in wanted.iter().filter(|(_, bytes)| !bytes.is_empty()) {
-            encoder.copy_buffer_to_buffer(source, bytes.start as u64, &self.staging, end, bytes.len() as u64);
-            end += bytes.len() as u64;
-        }
-        let waited = gpu.wait_for(encoder, &self.staging, total.max(4));
-        // The device's own complaint says more.
-        self.kernels.check().and(waited.map_err(failure))?;
-        let result = read(Readback(&self.staging.get_mapped_range(..total.max(4)).map_err(failure)?));
-        self.staging.unmap();
-        self.downloaded += total;
-        result
-    }
-}
-
-/// Bytes from the device, to be taken from the front.
-pub(super) struct Readback<'a>(&'a [u8]);
-
-impl<'a> Readback<'a> {
-    pub fn take<T: Pod>(&mut self, count: usize) -> impl Iterator<Item = T> + Clone + use<'a, T> {
-        let taken;
-        (taken, self.0) = self.0.split_at(count * size_of::<T>());
-        taken.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
-    }
-}
-
-/// Where a run of items is in a buffer of them.
-pub(super) fn bytes_of<T>(items: Range<usize>) -> Range<usize> {
-    items.start * size_of::<T>()..items.end * size_of::<T>()
 }

@@ -1,17 +1,21 @@
 //! The state of the GPU backend, and submitting work to its device.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::buffers::{Buffers, Readback, bytes_of};
-use super::dispatch::Pass;
+use super::backups::Backups;
+use super::buffers::Buffers;
 use super::ground::GroundCopy;
-use super::kernels::Kernels;
+use super::kernels::{ENTRY_POINTS, Kernels};
 use super::library::Library;
+use super::orders::{Customer, Orders, Part};
+use super::pairs::Pairs;
+use super::pass::Pass;
 use super::records::Binding;
 use super::stopwatch::Stopwatch;
 use crate::base::error::Result;
 use crate::physics::backend::Cpu;
+use crate::physics::sand::device::PackedGrain;
 
 pub(crate) struct Compute {
     pub(super) buffers: Buffers,
@@ -19,14 +23,21 @@ pub(crate) struct Compute {
     pub(super) ground: Option<GroundCopy>,
     /// The slots of the bodies whose own particles are stale, and by how many steps.
     pub(super) stale: BTreeMap<u32, u32>,
-    /// What a step changes, from before one that may have to be taken again.
-    pub(super) backups: [Option<wgpu::Buffer>; 3],
+    /// The slots of those whose loads and warm starts are newer on the device, and of those where they are newer on the CPU.
+    pub(super) stale_forces: BTreeSet<u32>,
+    pub(super) unsent_forces: BTreeSet<u32>,
+    /// Those that the device has found not to have collapsed, in their latest step.
+    pub(super) standing: BTreeSet<u32>,
+    pub(super) pairs: Pairs,
+    pub(super) backups: Backups,
+    /// What the `Grains` buffer held when it was last read.
+    pub(super) grains: Vec<PackedGrain>,
     /// For the islands that are handed back, and how many there have been.
     pub(super) cpu: Cpu,
     pub(super) handed_back: u64,
-    pub(super) stopwatch: Option<Stopwatch>,
-    pub(super) dispatches: u64,
-    pub(super) seconds: f64,
+    pub(super) orders: Orders,
+    /// Of each kernel, so far.
+    pub(super) dispatches: [u64; ENTRY_POINTS.len()],
 }
 
 impl Compute {
@@ -39,43 +50,36 @@ impl Compute {
             library: Library::new(&mut buffers)?,
             ground: None,
             stale: BTreeMap::new(),
-            backups: Default::default(),
+            stale_forces: BTreeSet::new(),
+            unsent_forces: BTreeSet::new(),
+            standing: BTreeSet::new(),
+            pairs: Pairs::default(),
+            backups: Backups::default(),
+            grains: Vec::new(),
             cpu: Cpu::default(),
             handed_back: 0,
-            stopwatch: Stopwatch::new(&buffers.kernels.gpu),
-            dispatches: 0,
-            seconds: 0.0,
+            orders: Orders::new(&buffers.kernels),
+            dispatches: [0; ENTRY_POINTS.len()],
             buffers,
         })
     }
 
-    /// Runs what `record` dispatches, waits for it, and gives `read` the `wanted` bytes.
-    pub(super) fn submit<T>(
-        &mut self,
-        record: impl FnOnce(&mut Pass<'_>),
-        wanted: Vec<(Binding, Range<usize>)>,
-        read: impl FnOnce(&mut Readback<'_>) -> Result<T>,
-    ) -> Result<T> {
+    /// Submits what `record` dispatches, which must be something. It does not wait.
+    pub(super) fn dispatch(&mut self, record: impl FnOnce(&mut Pass<'_>)) -> Result<()> {
         self.buffers.kernels.check()?;
-        let mut encoder = self.buffers.kernels.gpu.device.create_command_encoder(&Default::default());
-        let timestamp_writes = self.stopwatch.as_ref().map(Stopwatch::around_pass);
-        let descriptor = wgpu::ComputePassDescriptor { label: None, timestamp_writes };
-        let mut pass = Pass::new(encoder.begin_compute_pass(&descriptor), &self.buffers);
+        let lap = self.orders.stopwatch.as_mut().and_then(Stopwatch::lap);
+        let mut pass = Pass::new(&self.buffers, lap, &mut self.dispatches);
         record(&mut pass);
-        self.dispatches += pass.dispatches;
-        drop(pass);
+        pass.end()
+    }
 
-        let mut wanted: Vec<_> =
-            wanted.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes)).collect();
-        if let Some(stopwatch) = &self.stopwatch {
-            stopwatch.stop(&mut encoder);
-            wanted.insert(0, (stopwatch.ticks.clone(), bytes_of::<u64>(0..2)));
-        }
-        self.buffers.finish(encoder, &wanted, |mut readback| {
-            if let Some(stopwatch) = &self.stopwatch {
-                self.seconds += readback.take(1).map(|ticks| stopwatch.seconds(ticks)).sum::<f64>();
-            }
-            read(&mut readback)
-        })
+    /// Some bytes of the buffers that are bound now.
+    pub(super) fn parts(&self, ranges: Vec<(Binding, Range<usize>)>) -> Vec<Part> {
+        ranges.into_iter().map(|(binding, bytes)| (self.buffers.get(binding).clone(), bytes)).collect()
+    }
+
+    /// See [`Orders::collect`].
+    pub(super) fn collect(&mut self, customer: Customer) -> Result<Vec<u8>> {
+        self.orders.collect(customer, &self.buffers.kernels)
     }
 }

@@ -1,6 +1,6 @@
 //! Every constant that the compute shaders share with Rust, which documents them.
 
-use super::records::{CARRIER_WORDS, CELL_WORDS, LANES, LOOP_CUT_SHORT, MAY_CROSS, SURVEYED, TILE, TOO_COARSE};
+use super::records::*;
 use crate::base::device::wgsl::constants;
 use crate::physics::contact::body_contact::detect::{BORDER, CONE_SLACK, RECOVERY};
 use crate::physics::contact::body_contact::meeting::{EDGE_SKIN, FLOOR, NEAR};
@@ -9,7 +9,7 @@ use crate::physics::contact::body_contact::solve::{FEWEST_PASSES, MOST_PASSES, V
 use crate::physics::contact::body_contact::system::{COMPLIANCE, LEAST_LEVERAGE};
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::{EDGE_ON, FIRST_BORNE, FULLY_BORNE, HALVINGS, STEEPEST};
-use crate::physics::contact::packed::{NODE_WORDS, ShapeKind, TRIANGLE_WORDS};
+use crate::physics::contact::packed::{NODE_WORDS, STATION_CELL, ShapeKind, TRIANGLE_WORDS};
 use crate::physics::sand::bed::law::{CORE, SHEAR};
 use crate::physics::sand::flight::{FOOTHOLD, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL};
 use crate::physics::sand::grains::GrainKind;
@@ -20,20 +20,25 @@ use crate::physics::soft::elements::elasticity::{
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
 use crate::physics::soft::elements::hinge::LEAST_YIELDING;
 use crate::physics::soft::elements::plasticity::{LEAST_FLOWING, MOST_FLOW, MOST_WEDGE};
+use crate::physics::soft::solid::untangling::{COLLAPSED, SAMPLES};
 use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
 pub(super) fn declarations() -> String {
     let mut wgsl = constants! {
-        u32: NONE, LANES, TILE, LOOP_CUT_SHORT, TOO_COARSE, MAY_CROSS, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
+        u32: NONE, LANES, TILE, GIVEN_UP, TOO_COARSE, SURVEYED, NODE_WORDS, TRIANGLE_WORDS;
         // Bodies.
-        u32: MAX_PIECES, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
+        u32: MAX_PIECES, MOST_RETAKEN, CELL_WORDS, CARRIER_WORDS, NEWTON_STEPS;
         f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, FOLDED, FOLDING, FOLD_STIFFENING;
         f32: MOST_FLOW, MOST_WEDGE, LEAST_FLOWING, LEAST_YIELDING, PLATE_DRAG, PLATE_LIFT, NOSE, SKIN_FRICTION;
+        u32: COLLAPSE_SAMPLES = SAMPLES;
+        f32: COLLAPSED;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;
-        f32: LEAST_LEVERAGE;
-        f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE;
+        u32: ROUNDS, MOST_HELD, PAIRS_FOUND, PAIRS_KEPT, ROWS_MADE, MOST_ROWS_MADE, LATEST_ROW;
+        u32: LOOPS_CUT, FIRST_ISLAND, ISLAND_WORDS, TALLY_WORDS;
+        f32: LEAST_LEVERAGE, TALLY_UNITS;
+        f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE, STATION_CELL;
         // Grains.
         f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL, SHEAR, CORE;
         u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;

@@ -1,22 +1,15 @@
 //! What is kept on the device, and what happens when it fails.
 
-use std::sync::Arc;
+use glam::Vec3;
 
-use super::super::Compute;
-use super::super::buffers::Buffers;
 use super::super::kernels::Kernels;
-use super::{edit, first, world};
+use super::super::records::Status;
+use super::{edit, first, on_gpu, on_own_device, used, world};
 use crate::base::device::testing::or_skip;
-use crate::{BackendKind, Result, World};
+use crate::{BackendKind, World};
 
-/// A world on a device that no other test uses.
-fn on_own_device(text: &str, limit: Option<u64>) -> Option<(World, Arc<Kernels>, Result<()>)> {
-    let (kernels, mut world) = (Arc::new(or_skip(Kernels::open())?), world(text));
-    let mut buffers = Buffers::new(kernels.clone());
-    buffers.limit = limit.unwrap_or(buffers.limit);
-    let outcome = world.simulate(|simulation| simulation.move_to(Box::new(Compute::new(buffers)?)));
-    Some((world, kernels, outcome))
-}
+/// A body's status, and the two ticks of the stopwatch.
+const SUMMARY_BYTES: u64 = size_of::<Status>() as u64 + 16;
 
 #[test]
 fn a_lost_device_leaves_the_cpu_to_go_on_from_the_last_step() {
@@ -55,10 +48,10 @@ fn dispatches_do_not_grow_with_the_bodies_and_what_is_unchanged_stays_on_the_dev
         world.set_backend(BackendKind::Gpu).unwrap();
         let [before, after] = [(); 2].map(|()| {
             world.step();
-            world.simulation().backend().device_use().unwrap()
+            used(&world)
         });
         assert!(after.uploaded - before.uploaded < 576 * count, "{after:?}");
-        after.dispatches - before.dispatches
+        after.all_dispatches() - before.all_dispatches()
     });
     assert!(one > 0 && one == many, "{one} and {many}");
 }
@@ -91,11 +84,11 @@ fn a_body_that_meets_only_planes_sends_back_a_summary_whatever_its_size() {
     for cage in [42, 2562] {
         let mut world = world(&format!("[body.b]\ncage = {cage}\nposition = [0, 0.5, 0]\n[collider.floor]"));
         world.set_backend(BackendKind::Gpu).unwrap();
-        let before = world.simulation().backend().device_use().unwrap().downloaded;
+        let before = used(&world).downloaded;
         for _ in 0..3 {
             world.step_without_readback();
         }
-        assert!(world.simulation().backend().device_use().unwrap().downloaded - before <= 3 * 160);
+        assert!(used(&world).downloaded - before <= 3 * SUMMARY_BYTES);
         let (bounds, top_speed) = (first(&world).bounds.local, first(&world).bounds.top_speed);
         edit(&mut world, |_| ());
         let expected = &first(&world).bounds;
@@ -116,4 +109,63 @@ fn a_body_that_is_lost_with_its_device_goes_on_from_where_it_was_last_seen() {
     assert!(world.backend() == BackendKind::Cpu && world.warnings().len() == 1);
     // It was read in step 30, and has taken one more on the CPU.
     assert!((measured.center.x - 3.1).abs() < 1e-3 && (measured.velocity.x - 6.0).abs() < 1e-3, "{measured:?}");
+}
+
+/// A weightless ring of so many particles, whose substep is too long for a `limit` on its corrections.
+fn jolted(cage: u32, limit: f32) -> World {
+    let keys = format!("shape = 'torus'\ncage = {cage}\ninterior = 'hollow'\nself_collision = false");
+    let (mut world, mut rng) =
+        (world(&format!("[world]\ngravity = [0, 0, 0]\nrate = 1000\n[body.b]\n{keys}")), fastrand::Rng::with_seed(4));
+    let mut random = || 2.0 * Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 1.0;
+    edit(&mut world, |body| {
+        let reach = 0.1 * body.rest.spacing;
+        for particle in body.points_mut() {
+            (particle.position, particle.velocity) = (1.1 * particle.position + reach * random(), random());
+        }
+        body.tuning.correction_limit = limit;
+    });
+    world
+}
+
+#[test]
+fn a_body_too_large_to_take_a_substep_in_pieces_takes_the_whole_step_again_with_more() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let after_a_step = |limit: f32, factor: u32| {
+        let mut world = jolted(20_000, limit);
+        edit(&mut world, |body| body.tuning.substeps *= factor);
+        world.set_backend(BackendKind::Gpu).unwrap();
+        world.step();
+        assert_eq!(world.backend(), BackendKind::Gpu, "{:?}", world.warnings());
+        first(&world).live().iter().map(|particle| particle.velocity).collect::<Vec<_>>()
+    };
+    let retaken = after_a_step(0.05, 1);
+    let finer = [1, 2, 4, 8].into_iter().find(|&factor| after_a_step(f32::INFINITY, factor) == retaken);
+    assert!(finer > Some(1), "{finer:?}");
+}
+
+#[test]
+fn a_small_body_that_needs_more_pieces_than_a_workgroup_may_take_is_handed_back() {
+    let Some(_) = or_skip(Kernels::shared()) else { return };
+    let [mut cpu, mut gpu] = [(); 2].map(|()| jolted(1500, 1e-7));
+    gpu.set_backend(BackendKind::Gpu).unwrap();
+    cpu.step();
+    gpu.step();
+    assert_eq!((used(&gpu).handed_back, gpu.state_hash()), (1, cpu.state_hash()));
+}
+
+#[test]
+fn the_device_tells_a_solid_that_has_collapsed_from_one_that_is_only_squeezed() {
+    for (flattening, has_collapsed) in [(0.02, true), (0.9, false)] {
+        let mut world = world(
+            "[world]\ngravity = [0, 0, 0]\nrate = 2000\n[body.b]\nshape = 'cube'\ncage = 26\ninterior = 'solid'\ncells = 27",
+        );
+        edit(&mut world, |body| {
+            for point in body.points_mut() {
+                point.position.y *= flattening;
+            }
+        });
+        let Some(mut world) = on_gpu(world) else { return };
+        world.step_without_readback();
+        assert_eq!((world.simulation().backend().may_have_collapsed(0), used(&world).handed_back), (has_collapsed, 0));
+    }
 }
