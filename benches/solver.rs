@@ -1,10 +1,11 @@
-//! How the solver scales with particles and with threads, and the cost of its kernel: `cargo bench --bench solver`.
+//! How the solver scales with particles and with threads, and the cost of its kernels: `cargo bench --bench solver`. After
+//! `--`, name any of the parts `growth`, `kernels`, `threads` and `scenes` to run only those.
 
 use std::hint::black_box;
 use std::time::Instant;
 
 use rayon::ThreadPool;
-use squishbox::{Command, Result, Scene, World};
+use squishbox::{Command, Result, Scene, Simd, World};
 
 /// These are stable in four substeps on a ball of any fineness.
 const EQUAL_SUBSTEPS: &str =
@@ -15,10 +16,22 @@ const TURNS: usize = 9;
 
 fn main() -> Result<()> {
     let pools = [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads"));
+    let named: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_wanted = |part: &str| named.is_empty() || named.iter().any(|name| name == part);
     // First, while the process has no freed memory to use again.
-    growth(&pools[0])?;
-    kernel(&pools[0])?;
-    threads(&pools)
+    if is_wanted("growth") {
+        growth(&pools[0])?;
+    }
+    if is_wanted("kernels") {
+        kernels(&pools[0])?;
+    }
+    if is_wanted("threads") {
+        threads(&pools)?;
+    }
+    if is_wanted("scenes") {
+        scenes(&pools)?;
+    }
+    Ok(())
 }
 
 /// Balls that land on a floor, apart from each other.
@@ -86,21 +99,55 @@ fn cycles_per_second() -> f64 {
     2.0 * ROUNDS as f64 / start.elapsed().as_secs_f64()
 }
 
-/// The pass over the edges is what a ball costs more than one that has only its shape memory.
-fn kernel(pool: &ThreadPool) -> Result<()> {
-    let mut worlds = [balls(1, 642, EQUAL_SUBSTEPS)?, balls(1, 642, EQUAL_SUBSTEPS)?];
+/// The pass over the edges is what a ball costs more than one that has only its shape memory, and that one is all passes over
+/// particles. The pass over the cells is what a cube costs more than those passes over its nodes.
+fn kernels(pool: &ThreadPool) -> Result<()> {
+    let cube = "[world]\nsleep = false\ngravity = [0, 0, 0]\n[body.cube]\nshape = 'cube'\ncage = 8\ncells = 512\n\
+                spin = [0, 40, 0]\nyoung_modulus = 10\nsubsteps = 4";
+    let mut worlds =
+        [balls(1, 642, EQUAL_SUBSTEPS)?, balls(1, 642, EQUAL_SUBSTEPS)?, Scene::parse(cube, "solver.toml")?.build()?];
     for key in ["period", "hinge_period", "volume_period"] {
         worlds[1].apply(&Command::set(&format!("body.ball.{key}"), "off")?)?;
     }
+    for world in &mut worlds {
+        world.apply(&Command::set("world.gravity", "[0, 0, 0]")?)?;
+    }
+    let (points, cells) =
+        (particles(&worlds[0]) as f64, worlds[2].bodies().map(|body| body.cells() as f64).sum::<f64>());
     // A closed surface has 3 N − 6 edges, and a step 4 substeps of 4 stages.
-    let evaluations = 16.0 * (3 * particles(&worlds[0]) - 6) as f64;
+    let (edges, nodes, stages) = (3.0 * points - 6.0, (cells.cbrt() + 1.0).powi(3), 16.0);
     let turn = |_| {
-        let [with, without] = worlds.each_mut().map(|world| seconds_per_step(pool, world, 20));
-        [(with - without) / evaluations, cycles_per_second()]
+        let [with, without, solid] = worlds.each_mut().map(|world| seconds_per_step(pool, world, 20) / stages);
+        [(with - without) / edges, without / points, (solid - nodes * without / points) / cells, cycles_per_second()]
     };
     let turns: Vec<_> = (0..10 * TURNS).map(turn).collect();
-    let [seconds, clock] = [0, 1].map(|part| median(turns.iter().map(|turn| turn[part])));
-    println!("an edge: {:.1} ns, or {:.1} cycles at {:.2} GHz", 1e9 * seconds, seconds * clock, 1e-9 * clock);
+    let [edge, particle, cell, clock] = [0, 1, 2, 3].map(|part| median(turns.iter().map(|turn| turn[part])));
+    for (name, seconds) in [("an edge", edge), ("a particle", particle), ("a cell", cell)] {
+        println!("{name}: {:.1} ns, or {:.1} cycles at {:.2} GHz", 1e9 * seconds, seconds * clock, 1e-9 * clock);
+    }
+    Ok(())
+}
+
+/// What SIMD and a second thread give through the first three seconds of whole scenes.
+fn scenes(pools: &[ThreadPool; 2]) -> Result<()> {
+    let job = |name: &str| format!("{}/benches/peers/jobs/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+    let built_in = ["beam", "noodles", "bunny", "blocks", "laundry", "pile"].map(|name| (name, name.to_owned()));
+    for (name, source) in built_in.into_iter().chain(["ball", "bin", "sheet"].map(|name| (name, job(name)))) {
+        let mut scene = Scene::open(source)?;
+        scene.set("world.sleep", "false")?;
+        let mut rivals = [(&pools[0], scene.build()?), (&pools[0], scene.build()?), (&pools[1], scene.build()?)];
+        rivals[0].1.set_simd(Simd::Off);
+        let turns: Vec<_> =
+            (0..18).map(|_| rivals.each_mut().map(|(pool, world)| seconds_per_step(pool, world, 10))).collect();
+        let [lane, one, two] =
+            [0, 1, 2].map(|rival| turns.iter().map(|turn| turn[rival]).sum::<f64>() / turns.len() as f64);
+        println!(
+            "{name:>8}: {:.2} ms a step on one thread, {:.1} times as fast as one lane, {:.2} times as fast on two",
+            1e3 * one,
+            lane / one,
+            one / two
+        );
+    }
     Ok(())
 }
 
