@@ -6,12 +6,16 @@ use super::rig::{Rig, greatest, require, was_handed_back, world_after};
 use crate::base::error::Result;
 
 /// The greater disagreement in the two steps after the first `steps` of a scene, of those that the device takes.
-fn in_two_steps(rig: &mut Rig, scene: &str, steps: u32) -> Result<f64> {
+fn in_two_steps(rig: &mut Rig, scene: &str, steps: u32) -> Result<Option<f64>> {
     let mut found = Vec::new();
     for steps in [steps, steps + 1] {
         found.extend(rig.disagreement_on_device(|| world_after(scene, steps))?);
     }
-    require(!found.is_empty(), "the device handed the steps back").map(|()| greatest(found))
+    Ok((!found.is_empty()).then(|| greatest(found)))
+}
+
+fn taken_by_device(found: Option<f64>) -> Result<f64> {
+    require(found.is_some(), "the device handed the steps back").map(|()| greatest(found))
 }
 
 pub(super) const COLLIDERS: Check = Check {
@@ -24,14 +28,18 @@ pub(super) const COLLIDERS: Check = Check {
 
 fn colliders() -> Vec<Case> {
     let case = |ground: &'static str| {
-        // A ball's faces would land on tips or ridges, whose many rows the backends solve in different orders. A cube lands on
-        // its corner instead.
-        let body = match ground.contains("sphere") || ground.contains("mesh") {
-            true => "shape = 'cube'\ncage = 8\nrotation = [45, 0, 35]\nposition = [0, 1.15, 0]",
-            false => "cage = 162\nposition = [0, 0.7, 0]",
-        };
-        let scene = format!("[body.b]\n{body}\nmass = 50\nvelocity = [1, -3, 0]\n{ground}");
-        Case::new(ground, move |rig| in_two_steps(rig, &scene, 5))
+        let scene = move |body: &str| format!("[body.b]\n{body}\nmass = 50\nvelocity = [1, -3, 0]\n{ground}");
+        Case::new(ground, move |rig| {
+            // A ball's faces land on tips and ridges with many rows, which the backends solve in different orders, and one
+            // that digs itself in is handed back. There a cube lands on its corner instead.
+            let cube = "shape = 'cube'\ncage = 8\nrotation = [45, 0, 35]\nposition = [0, 1.15, 0]";
+            let is_pointed = ground.contains("sphere") || ground.contains("mesh");
+            let ball = (!is_pointed).then(|| in_two_steps(rig, &scene("cage = 162\nposition = [0, 0.7, 0]"), 5));
+            match ball.transpose()?.flatten() {
+                Some(found) => Ok(found),
+                None => taken_by_device(in_two_steps(rig, &scene(cube), 5)?),
+            }
+        })
     };
     let grounds = [
         "[collider.c]\nrotation = [0, 0, 20]",
@@ -52,7 +60,7 @@ pub(super) const PAIRS: Check = Check {
     kernels: &["renew_tubes", "search_pairs", "locate", "plan_round", "resolve_body_contacts"],
     tolerance: ROUNDING,
     unit: STEP_CHANGE,
-    cases: || first_touches(in_two_steps),
+    cases: || first_touches(|rig, scene, steps| taken_by_device(in_two_steps(rig, scene, steps)?)),
 };
 
 /// Cases in which a cube meets something. `measure` gets the scene, and the steps before the one in which they first touch.

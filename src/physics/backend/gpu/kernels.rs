@@ -136,11 +136,11 @@ impl Kernels {
     fn compile(&self, name: &str) -> Pipeline {
         let device = &self.gpu.device;
         let (shaders, reflection) = self.shaders.get_or_init(|| {
-            let module = naga::front::wgsl::parse_str(SOURCE.as_str()).expect("a test parses the shaders");
+            let module = naga::front::wgsl::parse_str(&SOURCE).expect("a test parses the shaders");
             let mut validator =
                 naga::valid::Validator::new(Default::default(), naga::valid::Capabilities::MEMORY_DECORATION_COHERENT);
             let info = validator.validate(&module).expect("a test validates the shaders");
-            (self.gpu.shaders("compute", SOURCE.as_str()), (module, info))
+            (self.gpu.shaders("compute", &SOURCE), (module, info))
         });
         let entries = layout_of(reflection, name);
         let layout =
