@@ -131,9 +131,10 @@ impl Gpu {
             results.map_async(wgpu::MapMode::Read, ..bytes, move |mapped| drop(tell.send(mapped)));
             submitted
         })?);
-        // wgpu panics if the device is lost during the wait, as it is when a driver resets.
+        // wgpu panics if the device is lost during the wait, as it is when a driver resets. If it was lost
+        // before, wgpu complains only that it does not know the submission.
         let wait = AssertUnwindSafe(|| self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }));
-        std::panic::catch_unwind(wait).map_err(|_| "it was lost")??;
+        std::panic::catch_unwind(wait).ok().and_then(|polled| polled.ok()).ok_or("it was lost")?;
         // Another thread that uses the device may be the one to deliver it.
         Ok(news.recv()??)
     }
