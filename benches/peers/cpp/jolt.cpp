@@ -1,4 +1,4 @@
-// Soft bodies over a floor, in Jolt.
+// A stage in Jolt.
 
 #include <Jolt/Jolt.h>
 
@@ -8,6 +8,7 @@
 #include <Jolt/Core/TempAllocator.h>
 #include <Jolt/Physics/Body/BodyCreationSettings.h>
 #include <Jolt/Physics/Collision/Shape/BoxShape.h>
+#include <Jolt/Physics/Collision/Shape/SphereShape.h>
 #include <Jolt/Physics/PhysicsSystem.h>
 #include <Jolt/Physics/SoftBody/SoftBodyCreationSettings.h>
 #include <Jolt/Physics/SoftBody/SoftBodyMotionProperties.h>
@@ -20,9 +21,26 @@
 
 using namespace JPH;
 
+struct JoltSpring {
+  uint32_t ends[2];
+  // In m/N.
+  float compliance;
+};
+
+struct JoltSettings {
+  // For each part.
+  Span<Span<JoltSpring>> springs;
+  // In Pa: a tetrahedron stores half of this times its change of volume squared, over its volume.
+  float volume_modulus;
+  // Negative for no bending.
+  float bend_compliance;
+  float radius;
+  uint32_t steps;
+};
+
 namespace {
 
-constexpr ObjectLayer kFloor = 0, kSoft = 1;
+constexpr ObjectLayer kFixed = 0, kSoft = 1;
 
 // Each object layer has a tree of its own, and the default filters let everything meet.
 struct TreeForEachLayer final : BroadPhaseLayerInterface {
@@ -30,26 +48,36 @@ struct TreeForEachLayer final : BroadPhaseLayerInterface {
   BroadPhaseLayer GetBroadPhaseLayer(ObjectLayer layer) const override { return BroadPhaseLayer(layer); }
 };
 
-void register_once() {
-  if (Factory::sInstance == nullptr) {
-    RegisterDefaultAllocator();
-    Factory::sInstance = new Factory();
-    RegisterTypes();
+Vec3 vector(Triple own) { return Vec3(own.x, own.y, own.z); }
+
+Ref<SoftBodySharedSettings> shape_of(const Part &part, Span<JoltSpring> springs, const JoltSettings &settings) {
+  Ref<SoftBodySharedSettings> shape = new SoftBodySharedSettings;
+  for (size_t i = 0; i < part.positions.size; ++i) {
+    const Triple at = part.positions[i], velocity = part.velocity_at(at);
+    shape->mVertices.emplace_back(Float3(at.x, at.y, at.z), Float3(velocity.x, velocity.y, velocity.z),
+                                  part.inverse_masses[i]);
   }
+  for (const auto &face : part.triangles) shape->AddFace({face[0], face[1], face[2]});
+  if (settings.bend_compliance >= 0) {
+    const SoftBodySharedSettings::VertexAttributes attributes(0, 0, settings.bend_compliance);
+    shape->CreateConstraints(&attributes, 1, SoftBodySharedSettings::EBendType::Dihedral, 0.0f);
+    shape->mEdgeConstraints.clear();
+  }
+  for (const JoltSpring &spring : springs) {
+    // Jolt refuses an edge that cannot move.
+    if (part.inverse_masses[spring.ends[0]] + part.inverse_masses[spring.ends[1]] == 0) continue;
+    shape->mEdgeConstraints.emplace_back(spring.ends[0], spring.ends[1], spring.compliance);
+  }
+  for (const auto &cell : part.tetrahedra) shape->mVolumeConstraints.emplace_back(cell[0], cell[1], cell[2], cell[3]);
+  shape->CalculateEdgeLengths();
+  shape->CalculateVolumeConstraintVolumes();
+  // The constraint is on six times the volume, so its compliance is 36 V over the modulus.
+  for (auto &cell : shape->mVolumeConstraints) cell.mCompliance = 6 * cell.mSixRestVolume / settings.volume_modulus;
+  shape->Optimize();
+  return shape;
 }
 
-}  // namespace
-
-struct JoltSettings {
-  uint32_t iterations;
-  // 0 for none, 1 for distances, 2 for dihedral angles.
-  uint32_t bend;
-  float bend_compliance;
-  // Pressure times volume, in J.
-  float gas;
-};
-
-struct JoltWorld {
+struct JoltWorld final : World {
   TreeForEachLayer layers;
   ObjectVsBroadPhaseLayerFilter any_tree;
   ObjectLayerPairFilter any_pair;
@@ -57,62 +85,76 @@ struct JoltWorld {
   std::unique_ptr<JobSystem> jobs;
   PhysicsSystem system;
   std::vector<Body *> bodies;
-  float step;
+  float frame;
+  int steps;
+
+  JoltWorld(const Stage &stage, const JoltSettings &settings) : frame(stage.frame), steps(settings.steps) {
+    if (stage.threads == 1) {
+      jobs = std::make_unique<JobSystemSingleThreaded>(cMaxPhysicsJobs);
+    } else {
+      // The calling thread works too.
+      jobs = std::make_unique<JobSystemThreadPool>(cMaxPhysicsJobs, cMaxPhysicsBarriers, stage.threads - 1);
+    }
+    system.Init(stage.parts.size + stage.boxes.size + 1, 0, 1024, 1024, layers, any_tree, any_pair);
+    system.SetGravity(vector(stage.gravity));
+    BodyInterface &interface = system.GetBodyInterface();
+
+    auto add_fixed = [&](const Shape *shape, Vec3 center) {
+      BodyCreationSettings body(shape, center, Quat::sIdentity(), EMotionType::Static, kFixed);
+      body.mFriction = stage.friction;
+      interface.CreateAndAddBody(body, EActivation::DontActivate);
+    };
+    for (const FixedBox &box : stage.boxes) add_fixed(new BoxShape(0.5f * vector(box.sides)), vector(box.center));
+    if (stage.obstacle_radius > 0) add_fixed(new SphereShape(stage.obstacle_radius), Vec3::sZero());
+
+    for (size_t i = 0; i < stage.parts.size; ++i) {
+      const auto shape = shape_of(stage.parts[i], settings.springs[i], settings);
+      SoftBodyCreationSettings body(shape, RVec3::sZero(), Quat::sIdentity(), kSoft);
+      body.mNumIterations = stage.substeps;
+      body.mFriction = stage.friction;
+      body.mLinearDamping = 0;
+      body.mAllowSleeping = false;
+#if JPH_VERSION_MAJOR == 5 && JPH_VERSION_MINOR == 0
+      shape->mVertexRadius = settings.radius;
+#else
+      body.mVertexRadius = settings.radius;
+#endif
+      bodies.push_back(interface.CreateSoftBody(body));
+      interface.AddBody(bodies.back()->GetID(), EActivation::Activate);
+    }
+    system.OptimizeBroadPhase();
+  }
+
+  static Array<SoftBodyVertex> &vertices_of(Body *body) {
+    return static_cast<SoftBodyMotionProperties *>(body->GetMotionProperties())->GetVertices();
+  }
+
+  void step() override { system.Update(frame, steps, &scratch, jobs.get()); }
+
+  void slow(float factor) override {
+    for (Body *body : bodies) {
+      for (auto &vertex : vertices_of(body)) vertex.mVelocity *= factor;
+    }
+  }
+
+  void write_vertices(size_t body, Triple *out, size_t count) override {
+    const RMat44 to_world = bodies[body]->GetCenterOfMassTransform();
+    for (size_t i = 0; i < count; ++i) {
+      const Vec3 at = to_world * vertices_of(bodies[body])[i].mPosition;
+      out[i] = {at.GetX(), at.GetY(), at.GetZ()};
+    }
+  }
 };
 
-extern "C" JoltWorld *jolt_new(const Drop *drop, const JoltSettings *settings) {
-  register_once();
-  auto *world = new JoltWorld;
-  world->step = drop->step;
-  if (drop->threads == 1) {
-    world->jobs = std::make_unique<JobSystemSingleThreaded>(cMaxPhysicsJobs);
-  } else {
-    // The calling thread works too.
-    world->jobs = std::make_unique<JobSystemThreadPool>(cMaxPhysicsJobs, cMaxPhysicsBarriers, drop->threads - 1);
-  }
-  world->system.Init(drop->place_count + 1, 0, 1024, 1024, world->layers, world->any_tree, world->any_pair);
-  BodyInterface &bodies = world->system.GetBodyInterface();
+}  // namespace
 
-  BodyCreationSettings floor(new BoxShape(Vec3(kFloorReach, 1, kFloorReach)), RVec3(0, -1, 0), Quat::sIdentity(),
-                             EMotionType::Static, kFloor);
-  floor.mFriction = drop->friction;
-  bodies.CreateAndAddBody(floor, EActivation::DontActivate);
+extern "C" uint32_t jolt_version() { return 100 * JPH_VERSION_MAJOR + JPH_VERSION_MINOR; }
 
-  Ref<SoftBodySharedSettings> shape = new SoftBodySharedSettings;
-  for (uint32_t i = 0; i < drop->position_count; ++i) {
-    const float *at = drop->positions[i];
-    shape->mVertices.emplace_back(Float3(at[0], at[1], at[2]), Float3(0, 0, 0), drop->position_count / drop->mass);
+extern "C" World *jolt_new(const Stage *stage, const JoltSettings *settings) {
+  if (Factory::sInstance == nullptr) {
+    RegisterDefaultAllocator();
+    Factory::sInstance = new Factory();
+    RegisterTypes();
   }
-  for (uint32_t i = 0; i < drop->triangle_count; ++i) {
-    shape->AddFace({drop->triangles[i][0], drop->triangles[i][1], drop->triangles[i][2]});
-  }
-  const SoftBodySharedSettings::VertexAttributes attributes(0, 0, settings->bend_compliance);
-  // With no tolerance, no pair of triangles is taken for a quad and given a further edge.
-  shape->CreateConstraints(&attributes, 1, SoftBodySharedSettings::EBendType(settings->bend), 0.0f);
-  shape->Optimize();
-
-  for (uint32_t i = 0; i < drop->place_count; ++i) {
-    const float *at = drop->places[i];
-    SoftBodyCreationSettings body(shape, RVec3(at[0], at[1], at[2]), Quat::sIdentity(), kSoft);
-    body.mNumIterations = settings->iterations;
-    body.mPressure = settings->gas;
-    body.mFriction = drop->friction;
-    body.mAllowSleeping = false;
-    world->bodies.push_back(bodies.CreateSoftBody(body));
-    bodies.AddBody(world->bodies.back()->GetID(), EActivation::Activate);
-  }
-  world->system.OptimizeBroadPhase();
-  return world;
+  return new JoltWorld(*stage, *settings);
 }
-
-extern "C" void jolt_step(JoltWorld *world) { world->system.Update(world->step, 1, &world->scratch, world->jobs.get()); }
-
-extern "C" void jolt_positions(const JoltWorld *world, uint32_t index, float (*out)[3]) {
-  const Body &body = *world->bodies[index];
-  const RMat44 to_world = body.GetCenterOfMassTransform();
-  for (const auto &vertex : static_cast<const SoftBodyMotionProperties *>(body.GetMotionProperties())->GetVertices()) {
-    (to_world * vertex.mPosition).StoreFloat3(reinterpret_cast<Float3 *>(out++));
-  }
-}
-
-extern "C" void jolt_free(JoltWorld *world) { delete world; }

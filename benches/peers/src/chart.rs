@@ -1,60 +1,127 @@
-//! The results as an SVG: a panel for each contest, with a dot for each engine on a logarithmic scale of time.
+//! Error against time as an SVG, on logarithmic axes, with a panel for each job.
 
-use crate::engines::ENGINES;
+use anyhow::Result;
+
+use crate::engines::{Engine, PEERS};
 use crate::race::Race;
-use crate::report::{figure, title};
+use crate::record;
 
-const COLORS: [&str; 4] = ["#d1495b", "#00798c", "#c98a00", "#6b6f76"];
-/// In pixels.
-const WIDTH: f64 = 760.0;
-const MARGIN: f64 = 90.0;
-const ROW: f64 = 44.0;
+/// For each [`Engine`].
+const COLORS: [&str; 5] = ["#d1495b", "#00798c", "#c98a00", "#6b6f76", "#6a4cc2"];
+/// In pixels: a panel with its labels, and the plot inside it.
+const PANEL: [f64; 2] = [320.0, 270.0];
+const PLOT: [f64; 2] = [255.0, 195.0];
+const CORNER: [f64; 2] = [52.0, 32.0];
+const COLUMNS: usize = 3;
+/// The range of the error over what is allowed. What lies beyond is drawn at the edge.
+const ERRORS: [f64; 2] = [0.05, 30.0];
 
-/// `panels` each hold the races of one contest.
-pub fn svg(panels: &[&[Race]]) -> String {
-    let times =
-        panels.iter().copied().flatten().flat_map(|race| race.laps.iter().flatten()).map(|lap| lap.ms_per_frame);
-    let (least, most) = (times.clone().fold(f64::MAX, f64::min), times.fold(0.0, f64::max));
-    let (first, last) = (least.log10().floor(), most.log10().ceil());
-    let x_of = |ms: f64| MARGIN + (WIDTH - MARGIN - 30.0) * (ms.log10() - first) / (last - first);
-    let text = |x: f64, y: f64, style: &str, words: &str| format!("<text x='{x:.0}' y='{y:.0}' {style}>{words}</text>");
+/// The ms of a frame, and the error.
+type Point = (f64, f64);
 
-    let (mut parts, mut y) = (Vec::new(), 24.0);
-    for ((engine, color), place) in ENGINES.iter().zip(COLORS).zip(0..) {
-        let style = format!("fill='{color}' font-weight='bold'");
-        parts.push(text(MARGIN + 110.0 * f64::from(place), y, &style, &format!("● {}", engine.name())));
+fn text(x: f64, y: f64, style: &str, words: &str) -> String {
+    format!("<text x='{x:.0}' y='{y:.0}' {style}>{words}</text>\n")
+}
+
+/// `races` are on one thread.
+pub fn svg(races: &[Race]) -> Result<String> {
+    let mut panels = races.iter().map(panel).collect::<Result<Vec<_>>>()?;
+    panels.push(legend());
+    let (width, height) = (PANEL[0] * COLUMNS as f64, PANEL[1] * panels.len().div_ceil(COLUMNS) as f64);
+    let mut svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' font-family='sans-serif' font-size='12'>\n\
+         <rect width='100%' height='100%' fill='white'/>\n"
+    );
+    for (index, panel) in panels.iter().enumerate() {
+        let (x, y) = (PANEL[0] * (index % COLUMNS) as f64 + CORNER[0], PANEL[1] * (index / COLUMNS) as f64 + CORNER[1]);
+        svg += &format!("<g transform='translate({x} {y})'>\n{panel}</g>\n");
     }
-    for races in panels.iter().filter(|races| !races.is_empty()) {
-        y += 34.0;
-        let heading =
-            format!("{}: ms a frame on one thread, and times that of Squishbox", title(races[0].entries.contest));
-        parts.push(text(10.0, y, "font-weight='bold'", &heading));
-        let (top, bottom) = (y + 10.0, y + 10.0 + ROW * races.len() as f64);
-        for ms in (first as i32..=last as i32).map(|power| 10f64.powi(power)) {
-            parts.push(format!("<path d='M{:.0} {top}V{bottom}' stroke='#e3e3e3'/>", x_of(ms)));
-            parts.push(text(x_of(ms), bottom + 16.0, "text-anchor='middle' fill='#666'", &ms.to_string()));
-        }
-        for (race, row) in races.iter().zip(0..) {
-            let middle = top + ROW * (f64::from(row) + 0.5);
-            parts.push(text(10.0, middle + 4.0, "", &race.entries.work));
-            let mut dots: Vec<_> =
-                race.laps.iter().enumerate().filter_map(|(i, lap)| Some((i, lap.as_ref()?))).collect();
-            dots.sort_by(|a, b| a.1.ms_per_frame.total_cmp(&b.1.ms_per_frame));
-            // Labels go above and below in turn, clear of their neighbours.
-            for ((engine, lap), offset) in dots.into_iter().zip([-9.0, 17.0, -9.0, 17.0]) {
-                let (x, color) = (x_of(lap.ms_per_frame), COLORS[engine]);
-                parts.push(format!("<circle cx='{x:.0}' cy='{middle}' r='5' fill='{color}'/>"));
-                let style = format!("text-anchor='middle' font-size='11' fill='{color}'");
-                let ratio = race.ratio(engine).filter(|_| engine > 0);
-                parts.extend(ratio.map(|ratio| text(x, middle + offset, &style, &format!("{}×", figure(ratio)))));
+    Ok(svg + "</svg>\n")
+}
+
+/// Each peer's finished trials, from the quickest. They were timed in the search, so they are scaled by how its chosen
+/// setting's time has changed since.
+fn clouds(race: &Race) -> Result<Vec<(Engine, Vec<Point>)>> {
+    let mut clouds = Vec::new();
+    for lap in &race.laps[1..] {
+        let mut records = record::load(race.kind, lap.engine)?;
+        records.retain(|record| record.is_complete(race.kind));
+        let chosen = records.iter().find(|record| record.setting == lap.setting);
+        let scale = chosen.map_or(1.0, |record| lap.ms_per_frame / record.ms_per_frame);
+        let mut points: Vec<Point> = records.iter().map(|own| (scale * own.ms_per_frame, own.verdict.error.into())).collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        clouds.push((lap.engine, points));
+    }
+    Ok(clouds)
+}
+
+fn panel(race: &Race) -> Result<String> {
+    let ([width, height], clouds) = (PLOT, clouds(race)?);
+    let times = clouds.iter().flat_map(|(_, points)| points).map(|point| point.0);
+    let powers = times.chain(race.laps.iter().map(|lap| lap.ms_per_frame)).map(f64::log10);
+    let (first, last) = (powers.clone().fold(f64::MAX, f64::min).floor(), powers.fold(f64::MIN, f64::max).ceil());
+    let x_of = |ms: f64| width * (ms.log10() - first) / (last - first);
+    let y_of = |error: f64| height * (ERRORS[1] / error.clamp(ERRORS[0], ERRORS[1])).ln() / (ERRORS[1] / ERRORS[0]).ln();
+
+    let (gate, grey) = (y_of(1.0), "fill='#555'");
+    let mut svg = text(0.0, -10.0, "font-weight='bold' font-size='14'", race.kind.name());
+    svg += &format!("<rect y='{gate:.0}' width='{width}' height='{:.0}' fill='#eef7ee'/>\n", height - gate);
+    for ms in (first as i32..=last as i32).map(|power| 10f64.powi(power)) {
+        svg += &format!("<path d='M{:.0} 0V{height}' stroke='#ddd'/>\n", x_of(ms));
+        svg += &text(x_of(ms), height + 15.0, &format!("text-anchor='middle' {grey}"), &ms.to_string());
+    }
+    for error in [0.1, 1.0, 10.0] {
+        let stroke = if error == 1.0 { "stroke='#2e7d32' stroke-dasharray='5 3'" } else { "stroke='#ddd'" };
+        svg += &format!("<path d='M0 {:.0}H{width}' {stroke}/>\n", y_of(error));
+        svg += &text(-5.0, y_of(error) + 4.0, &format!("text-anchor='end' {grey}"), &error.to_string());
+    }
+    svg += &text(0.5 * width, height + 31.0, &format!("text-anchor='middle' {grey}"), "ms a frame");
+    svg += &text(-0.5 * height, -32.0, &format!("text-anchor='middle' transform='rotate(-90)' {grey}"), "error over allowed");
+
+    for (engine, points) in &clouds {
+        let (mut dots, mut front, mut least) = (String::new(), String::new(), f64::MAX);
+        for &(ms, error) in points {
+            let (x, y) = (x_of(ms), y_of(error));
+            dots += &format!("M{x:.0} {y:.0}h.1");
+            if error < least {
+                front += &if front.is_empty() { format!("M{x:.0} {y:.0}") } else { format!("H{x:.0}V{y:.0}") };
+                least = error;
             }
         }
-        y = bottom + 16.0;
+        let stroke = format!("fill='none' stroke='{}'", COLORS[*engine as usize]);
+        svg += &format!("<path d='{dots}' {stroke} stroke-width='3.5' stroke-linecap='round' opacity='.35'/>\n");
+        svg += &format!("<path d='{front}' {stroke} stroke-width='1.5'/>\n");
     }
-    format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' width='{WIDTH}' height='{}' font-family='sans-serif' font-size='13'>\n\
-         <rect width='100%' height='100%' fill='white'/>\n{}\n</svg>\n",
-        y + 12.0,
-        parts.join("\n")
-    )
+    for lap in race.laps.iter().rev() {
+        svg += &marker(lap.engine, x_of(lap.ms_per_frame), y_of(lap.verdict.error.into()));
+    }
+    Ok(svg)
+}
+
+fn marker(engine: Engine, x: f64, y: f64) -> String {
+    let paint = format!("fill='{}' stroke='white'", COLORS[engine as usize]);
+    match engine {
+        Engine::Squishbox => format!("<path d='M{x:.0} {y:.0}m0-9 9 9-9 9-9-9z' {paint}/>\n"),
+        _ => format!("<circle cx='{x:.0}' cy='{y:.0}' r='5.5' {paint}/>\n"),
+    }
+}
+
+fn legend() -> String {
+    let (mut svg, mut y) = (String::new(), 8.0);
+    for engine in [Engine::Squishbox].into_iter().chain(PEERS) {
+        let detail = if engine == Engine::Squishbox { "with automatic settings".into() } else { engine.version() };
+        svg += &marker(engine, 0.0, y);
+        svg += &text(16.0, y + 4.0, "font-size='13'", &format!("{} {detail}", engine.name()));
+        y += 22.0;
+    }
+    for line in [
+        "One thread. Lower and further left is better,",
+        "and the green band passes. Small dots are",
+        "settings tried, lines the best for their time,",
+        "and large dots the settings chosen.",
+    ] {
+        y += 17.0;
+        svg += &text(-8.0, y, "fill='#555'", line);
+    }
+    svg
 }

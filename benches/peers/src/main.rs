@@ -1,116 +1,147 @@
-//! Times Squishbox beside Jolt, Rapier and Bullet. `docs/performance.md` gives the method and the results.
+//! Squishbox beside Rapier, Jolt, Bullet and MuJoCo, at equal accuracy. `docs/comparison.md` gives the method.
 
 mod chart;
+mod converge;
 mod engines;
-mod gate;
+mod job;
+mod judge;
+mod mesh;
+mod probe;
 mod race;
+mod record;
 mod report;
 mod search;
 mod setting;
 mod trial;
-mod work;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::engines::{Contest, ENGINES};
-use crate::race::{Entries, Race};
-use crate::work::Work;
+use crate::engines::{Engine, PEERS};
+use crate::job::{Job, Kind};
+use crate::race::Race;
+use crate::setting::Setting;
+use crate::trial::Clock;
 
-/// Searches each engine's settings for the cheapest that keep a dropped body's shape, and times those side by side.
+/// Judges and times Squishbox, with automatic settings, beside each peer's fastest setting that passes.
 #[derive(Parser)]
+#[command(name = "benches/peers/run", bin_name = "benches/peers/run")]
 struct Options {
-    /// Keenan Crane's cow, as a further job on its own 2,930 vertices
-    #[arg(long, value_name = "spot.obj")]
-    spot: Option<PathBuf>,
-    /// Keep what the search finds in this file, and take the peers' settings from it if it is there
-    #[arg(long, value_name = "FILE.json")]
-    settings: Option<PathBuf>,
+    /// [default: all]
+    #[arg(long, global = true, value_delimiter = ',')]
+    jobs: Vec<Kind>,
+    /// [default: all]
+    #[arg(long, global = true, value_delimiter = ',')]
+    engines: Vec<Engine>,
+    #[command(flatten)]
+    timing: Timing,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Args)]
+struct Timing {
     /// The numbers of threads to time with
     #[arg(long, value_name = "N", value_delimiter = ',', default_value = "1,2")]
     threads: Vec<usize>,
-    /// Draw the times on one thread
+    /// Count processor time on one thread, for a busy machine
+    #[arg(long, conflicts_with = "threads")]
+    cpu_time: bool,
+    /// Draw error against time, for the first number of threads
     #[arg(long, value_name = "FILE.svg")]
     chart: Option<PathBuf>,
 }
 
-fn main() -> Result<()> {
-    let options = Options::parse();
-    let spot = options.spot.as_deref().map(Work::spot).transpose()?;
-    let works: Vec<_> = [Work::ball()?, Work::bunny()?].into_iter().chain(spot).chain([Work::balls()?]).collect();
-    let found = with_threads(1, || find_entries(&works, &options))?;
+#[derive(Subcommand)]
+enum Command {
+    /// Search the peers' settings again, and rewrite `searches/`
+    Search {
+        /// Keep the trials that are there, and go on from them
+        #[arg(long)]
+        resume: bool,
+        /// Multiplies the processor time that each search may take
+        #[arg(long, default_value_t = 1.0)]
+        effort: f64,
+    },
+    /// Judge one setting on one thread, and print it as a row of `searches/`
+    Try {
+        job: Kind,
+        engine: Engine,
+        /// Such as "resolution=2 substeps=8"; for Squishbox, keys of a body
+        #[arg(default_value = "")]
+        setting: String,
+        /// Stop if it will take more processor time than this, or is far from passing
+        #[arg(long, value_name = "SECONDS")]
+        budget: Option<f64>,
+    },
+    /// Repeat the fine runs that the bunny and the bin are judged against
+    Converge,
+}
 
-    let mut panels = Vec::new();
-    for contest in [Contest::Full, Contest::Preset, Contest::Open] {
-        for &threads in &options.threads {
-            let race = |work: &Work| {
-                let entries = found.iter().find(|entries| (&*entries.work, entries.contest) == (work.name, contest));
-                Race::run(work, entries.context("the settings are incomplete; delete their file")?)
-            };
-            let races = with_threads(threads, || works.iter().map(race).collect::<Result<Vec<_>>>())?;
-            report::print_times(&races);
-            if threads == 1 {
-                report::print_settings(&races);
-                panels.push(races);
+/// This crate's.
+fn folder() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn main() -> Result<()> {
+    let Options { jobs, engines, timing, command } = Options::parse();
+    let jobs = if jobs.is_empty() { Kind::value_variants() } else { &jobs };
+    let peers: Vec<_> = PEERS.into_iter().filter(|peer| engines.is_empty() || engines.contains(peer)).collect();
+    match command {
+        None => compare(jobs, &peers, &timing),
+        Some(Command::Search { resume, effort }) => {
+            for &kind in jobs {
+                for &peer in &peers {
+                    search::search(kind, peer, if resume { record::load(kind, peer)? } else { Vec::new() }, effort)?;
+                }
             }
+            Ok(())
+        }
+        Some(Command::Try { job, engine, setting, budget }) => with_threads(1, || {
+            println!("{}", probe::here(&Job::open(job)?, engine, &Setting::parse(&setting), budget));
+            Ok(())
+        }),
+        Some(Command::Converge) => converge::print(jobs),
+    }
+}
+
+fn with_threads<T: Send>(threads: usize, action: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(action)
+}
+
+fn compare(jobs: &[Kind], peers: &[Engine], timing: &Timing) -> Result<()> {
+    let (clock, thread_counts) = if timing.cpu_time { (Clock::Cpu, &[1][..]) } else { (Clock::Wall, &timing.threads[..]) };
+    let mut races = Vec::new();
+    for (pass, &threads) in thread_counts.iter().enumerate() {
+        for &kind in jobs {
+            let mut chosen = Vec::new();
+            for &peer in peers {
+                match record::choose(&record::load(kind, peer)?) {
+                    Some(record) => chosen.push((peer, record.clone())),
+                    None => eprintln!("{} has no result on the {}; see `searches/`", peer.name(), kind.name()),
+                }
+            }
+            // Those that fail are often the slowest, and one showing is enough.
+            if pass > 0 && chosen.iter().any(|(_, record)| record.verdict.passes()) {
+                chosen.retain(|(_, record)| record.verdict.passes());
+            }
+            let entries = chosen.into_iter().map(|(peer, record)| (peer, record.setting));
+            let entries: Vec<_> = [(Engine::Squishbox, Setting::default())].into_iter().chain(entries).collect();
+            eprintln!("timing the {} with {threads} thread(s)", kind.name());
+            races.push(with_threads(threads, || Race::run(&Job::open(kind)?, &entries, clock))?);
         }
     }
-    if let Some(path) = &options.chart {
-        let chart = chart::svg(&panels.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    report::print_targets(&races);
+    for same_threads in races.chunks(jobs.len()) {
+        println!("\nWith {} thread(s):", same_threads[0].threads);
+        report::print_details(same_threads);
+        report::print_means(same_threads);
+    }
+    if let Some(path) = &timing.chart {
+        let chart = chart::svg(&races[..jobs.len()])?;
         std::fs::write(path, chart).with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(())
-}
-
-fn with_threads<T: Send>(threads: usize, job: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(job)
-}
-
-fn find_entries(works: &[Work], options: &Options) -> Result<Vec<Entries>> {
-    let saved: Vec<Entries> = match options.settings.as_ref().filter(|path| path.exists()) {
-        Some(path) => serde_json::from_slice(&std::fs::read(path)?).with_context(|| path.display().to_string())?,
-        None => Vec::new(),
-    };
-    let mut found: Vec<Entries> = Vec::new();
-    for work in works {
-        let alone =
-            works.iter().find(|other| other.places.len() < work.places.len() && other.positions == work.positions);
-        let mut all = [Contest::Full, Contest::Open].map(|contest| Entries {
-            work: work.name.into(),
-            contest,
-            settings: Vec::new(),
-        });
-        for (index, engine) in ENGINES.into_iter().enumerate() {
-            // The full contest's winner is the one to beat in the open contest.
-            let mut best = None;
-            for entries in &mut all {
-                let among = |list: &[Entries], name: &str| {
-                    let same = list.iter().find(|other| (&*other.work, other.contest) == (name, entries.contest));
-                    same?.settings.get(index).cloned()
-                };
-                // Squishbox is what changes between runs, and is quick to search. Copies that do not touch take the
-                // setting of one alone, unless rounding fails any of them.
-                let of_one = || among(&found, alone?.name)?.filter(|setting| search::passes(engine, work, setting));
-                let setting = match among(&saved, work.name).filter(|_| index > 0).flatten().or_else(of_one) {
-                    Some(known) => Some(known),
-                    None => {
-                        eprintln!("searching the settings of {} for the {}", engine.name(), work.name);
-                        best = search::cheapest(engine, work, engine.families(entries.contest), best)?;
-                        best.clone().map(|best| best.setting)
-                    }
-                };
-                entries.settings.push(setting);
-            }
-        }
-        let mut preset = Entries { contest: Contest::Preset, ..all[0].clone() };
-        preset.settings[0] =
-            search::cheapest(ENGINES[0], work, ENGINES[0].families(Contest::Preset), None)?.map(|best| best.setting);
-        found.extend(all.into_iter().chain([preset]));
-    }
-    if let Some(path) = &options.settings {
-        std::fs::write(path, serde_json::to_string_pretty(&found)?).with_context(|| path.display().to_string())?;
-    }
-    Ok(found)
 }

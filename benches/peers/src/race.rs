@@ -1,68 +1,95 @@
-//! Timing the engines side by side.
+//! Judging and timing the engines side by side.
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use serde::{Deserialize, Serialize};
+use anyhow::{Context, Result};
 
-use crate::engines::{Contest, ENGINES};
-use crate::gate::Quality;
+use crate::engines::Engine;
+use crate::job::{Job, Kind};
+use crate::judge::Verdict;
 use crate::setting::Setting;
-use crate::trial::Trial;
-use crate::work::Work;
+use crate::trial::{Clock, Trial};
 
 /// Engines take turns of this many frames, so that a busy machine slows all alike.
-const TURN: usize = 20;
-/// The job is run again until this much time has gone by, and the median is kept.
-const ENOUGH: Duration = Duration::from_secs(3);
-
-/// What the search found for a job.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Entries {
-    pub work: String,
-    pub contest: Contest,
-    /// For each of the [`ENGINES`]; `None` if nothing passes.
-    pub settings: Vec<Option<Setting>>,
-}
+const TURN: usize = 30;
+/// An engine runs the job again until it has had this much time, and its median is kept.
+const ENOUGH: Duration = Duration::from_secs(1);
 
 pub struct Lap {
+    pub engine: Engine,
+    pub setting: Setting,
     pub ms_per_frame: f64,
-    pub quality: Quality,
+    pub verdict: Verdict,
 }
 
 pub struct Race {
-    pub entries: Entries,
+    pub kind: Kind,
     pub threads: usize,
-    /// For each engine.
-    pub laps: Vec<Option<Lap>>,
+    /// Squishbox is first.
+    pub laps: Vec<Lap>,
+}
+
+struct Runner {
+    lap: Lap,
+    times: Vec<f64>,
+    spent: Duration,
 }
 
 impl Race {
-    pub fn run(work: &Work, entries: &Entries) -> Result<Self> {
-        let (start, mut rounds) = (Instant::now(), Vec::new());
-        while start.elapsed() < ENOUGH {
-            let begun = ENGINES.iter().zip(&entries.settings).map(|(&engine, setting)| {
-                setting.as_ref().map(|setting| Trial::new(engine, work, setting)).transpose()
-            });
-            let mut trials = begun.collect::<Result<Vec<_>>>()?;
-            while !trials.iter().flatten().all(Trial::is_over) {
-                trials.iter_mut().flatten().for_each(|trial| trial.advance(TURN));
-            }
-            let lap = |trial: Trial<'_>| Lap { ms_per_frame: trial.ms_per_frame(), quality: trial.quality };
-            rounds.push(trials.into_iter().map(|trial| trial.map(lap)).collect::<Vec<_>>());
-        }
-        let median = |engine: usize| {
-            let mut laps: Vec<_> = rounds.iter_mut().filter_map(|round| round[engine].take()).collect();
-            laps.sort_by(|a, b| a.ms_per_frame.total_cmp(&b.ms_per_frame));
-            let middle = laps.len() / 2;
-            laps.into_iter().nth(middle)
+    pub fn run(job: &Job, entries: &[(Engine, Setting)], clock: Clock) -> Result<Self> {
+        let runner = |(engine, setting): (Engine, Setting)| {
+            let lap = Lap { engine, setting, ms_per_frame: 0.0, verdict: Verdict::void("") };
+            Runner { lap, times: Vec::new(), spent: Duration::ZERO }
         };
-        let laps = (0..ENGINES.len()).map(median).collect();
-        Ok(Self { entries: entries.clone(), threads: rayon::current_num_threads(), laps })
+        let mut runners: Vec<_> = entries.iter().cloned().map(runner).collect();
+        while runners.iter().any(|runner| runner.spent < ENOUGH) {
+            round(job, runners.iter_mut().filter(|runner| runner.spent < ENOUGH), clock)?;
+        }
+        let lap = |Runner { lap, mut times, .. }| {
+            times.sort_by(f64::total_cmp);
+            Lap { ms_per_frame: times[(times.len() - 1) / 2], ..lap }
+        };
+        Ok(Self { kind: job.kind, threads: rayon::current_num_threads(), laps: runners.into_iter().map(lap).collect() })
     }
 
-    /// An engine's time over that of Squishbox.
-    pub fn ratio(&self, engine: usize) -> Option<f64> {
-        Some(self.laps[engine].as_ref()?.ms_per_frame / self.laps[0].as_ref()?.ms_per_frame)
+    /// The fastest peer that passes, or the most accurate if none does.
+    pub fn rival(&self) -> Option<&Lap> {
+        let passing = self.laps[1..].iter().filter(|lap| lap.verdict.passes());
+        let fastest = passing.min_by(|a, b| a.ms_per_frame.total_cmp(&b.ms_per_frame));
+        fastest.or_else(|| self.laps[1..].iter().min_by(|a, b| a.verdict.error.total_cmp(&b.verdict.error)))
     }
+
+    /// How many times as fast as that peer Squishbox is.
+    pub fn lead_over(&self, peer: &Lap) -> f64 {
+        peer.ms_per_frame / self.laps[0].ms_per_frame
+    }
+}
+
+/// Each runs the job once, and is judged if it has not been.
+fn round<'a>(job: &Job, runners: impl Iterator<Item = &'a mut Runner>, clock: Clock) -> Result<()> {
+    let mut running = Vec::new();
+    for runner in runners {
+        let (start, Lap { engine, setting, .. }) = (Instant::now(), &runner.lap);
+        let mut trial = Trial::new(job, *engine, setting, clock).with_context(|| format!("{} {setting}", engine.name()))?;
+        trial.is_judged = runner.times.is_empty();
+        // Setting up counts a little, or a run of a millisecond would be set up a thousand times.
+        runner.spent += start.elapsed() / 4;
+        running.push((runner, trial));
+    }
+    while running.iter().any(|(_, trial)| !trial.is_over()) {
+        for (_, trial) in &mut running {
+            let until = trial.frames + TURN;
+            while trial.frames < until && !trial.is_over() {
+                trial.step();
+            }
+        }
+    }
+    for (runner, trial) in running {
+        if trial.is_judged {
+            runner.lap.verdict = trial.verdict();
+        }
+        runner.times.push(trial.ms_per_frame());
+        runner.spent += trial.spent;
+    }
+    Ok(())
 }

@@ -1,57 +1,70 @@
 //! The results, as Markdown tables.
 
-use crate::engines::{Contest, ENGINES};
-use crate::race::Race;
+use crate::engines::PEERS;
+use crate::race::{Lap, Race};
 
-pub fn title(contest: Contest) -> &'static str {
-    match contest {
-        Contest::Full => "Edges and bending on",
-        Contest::Preset => "Squishbox in its hollow rubber",
-        Contest::Open => "Any settings",
+/// To three significant digits.
+pub fn figure(value: f64) -> String {
+    format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize)
+}
+
+pub fn print_heading(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+}
+
+fn mark(lap: &Lap) -> &'static str {
+    if lap.verdict.passes() { "passes" } else { "**fails**" }
+}
+
+/// Each engine's time, answer and setting.
+pub fn print_details(races: &[Race]) {
+    print_heading(&["Job", "Engine", "ms a frame", "Gate", "Result", "Setting"]);
+    for race in races {
+        for (index, lap) in race.laps.iter().enumerate() {
+            let (job, setting) = if index == 0 { (race.kind.name(), "automatic".into()) } else { ("", format!("`{}`", lap.setting)) };
+            let (engine, time) = (lap.engine.name(), figure(lap.ms_per_frame));
+            println!("| {job} | {engine} | {time} | {} | {} | {setting} |", mark(lap), lap.verdict.summary);
+        }
     }
 }
 
-/// To two significant digits, or as a whole number.
-pub fn figure(number: f64) -> String {
-    format!("{number:.*}", (1.0 - number.log10().floor()).max(0.0) as usize)
-}
-
-/// `races` are of one contest and one thread count.
-pub fn print_times(races: &[Race]) {
-    let Some(first) = races.first() else { return };
-    println!(
-        "\n{}, threads: {}. In ms a frame, and times that of Squishbox.\n",
-        title(first.entries.contest),
-        first.threads
-    );
-    println!("| Work | {} |\n|{}", ENGINES.map(|engine| engine.name()).join(" | "), " --- |".repeat(ENGINES.len() + 1));
+/// Squishbox against the best peer on each job, beside the target.
+pub fn print_targets(races: &[Race]) {
+    print_heading(&["Job", "Threads", "Squishbox, ms", "Best peer", "Its ms", "Squishbox's speed over its", "Target", "Met"]);
     for race in races {
-        let cell = |engine: usize| {
-            let Some(lap) = &race.laps[engine] else { return "nothing passes".into() };
-            let ratio = race.ratio(engine).filter(|_| engine > 0).map(|ratio| format!(" ({}×)", figure(ratio)));
-            let caveat = if lap.quality.passes() { "" } else { ", fails the gate" };
-            format!("{}{}{caveat}", figure(lap.ms_per_frame), ratio.unwrap_or_default())
+        let (ours, Some(rival)) = (&race.laps[0], race.rival()) else { continue };
+        let lead = race.lead_over(rival);
+        let met = match (ours.verdict.passes(), lead) {
+            (false, _) => "no: fails the gate",
+            (true, lead) if lead < 1.0 => "no: behind",
+            (true, lead) if lead < race.kind.target() => "no: ahead",
+            _ => "yes",
         };
-        println!("| {} | {} |", race.entries.work, (0..ENGINES.len()).map(cell).collect::<Vec<_>>().join(" | "));
+        println!(
+            "| {} | {} | {} | {}{} | {} | **{}** | {} | {met} |",
+            race.kind.name(),
+            race.threads,
+            figure(ours.ms_per_frame),
+            rival.engine.name(),
+            if rival.verdict.passes() { "" } else { " (closest; none passes)" },
+            figure(rival.ms_per_frame),
+            figure(lead),
+            race.kind.target(),
+        );
     }
-    let mean = |engine: usize| {
-        let logarithms: Vec<_> = races.iter().filter_map(|race| race.ratio(engine)).map(f64::ln).collect();
-        let over = if logarithms.len() < races.len() { format!(" (of {})", logarithms.len()) } else { String::new() };
-        match logarithms.len() {
-            0 => "-".into(),
-            count => format!("{}×{over}", figure((logarithms.iter().sum::<f64>() / count as f64).exp())),
-        }
-    };
-    println!("| Geometric mean | | {} |", (1..ENGINES.len()).map(mean).collect::<Vec<_>>().join(" | "));
 }
 
-pub fn print_settings(races: &[Race]) {
-    println!("\n| Work | Engine | Volume | Shape error | Settings |\n|{}", " --- |".repeat(5));
-    for race in races {
-        for ((engine, lap), setting) in ENGINES.iter().zip(&race.laps).zip(&race.entries.settings) {
-            let Some((lap, setting)) = lap.as_ref().zip(setting.as_ref()) else { continue };
-            let (volume, error) = (100.0 * lap.quality.volume, lap.quality.shape_error);
-            println!("| {} | {} | {volume:.1}% | {error:.4} | {setting} |", race.entries.work, engine.name());
-        }
+/// Squishbox against each peer, over the jobs that both pass.
+pub fn print_means(races: &[Race]) {
+    print_heading(&["Peer", "Jobs that both pass", "Squishbox's speed over its, geometric mean"]);
+    for peer in PEERS {
+        let lead = |race: &Race| {
+            let lap = race.laps.iter().find(|lap| lap.engine == peer)?;
+            (lap.verdict.passes() && race.laps[0].verdict.passes()).then(|| (race.kind.name(), race.lead_over(lap).ln()))
+        };
+        let (jobs, logs): (Vec<_>, Vec<_>) = races.iter().filter_map(lead).unzip();
+        let mean = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
+        let (jobs, mean) = if jobs.is_empty() { ("none".into(), String::new()) } else { (jobs.join(", "), figure(mean)) };
+        println!("| {} {} | {jobs} | {mean} |", peer.name(), peer.version());
     }
 }

@@ -1,59 +1,130 @@
-//! Finding the cheapest setting that passes the gate.
+//! The search for a peer's fastest setting that passes.
+//!
+//! Each family starts at its coarsest size with one substep. A trial that fails leads to the next size and to more
+//! substeps. Whatever is cheap and comes from a near miss is tried first. Once something passes, only what might be
+//! faster is tried. Errors need not fall steadily, so a coarse mesh whose errors happen to cancel is found too.
 
-use std::time::Duration;
+use std::collections::{HashMap, HashSet};
 
 use anyhow::Result;
 
-use crate::engines::Engine;
+use crate::engines::{Engine, Family};
+use crate::job::Kind;
+use crate::probe::{self, TOO_SLOW};
+use crate::record::{self, Record};
 use crate::setting::Setting;
-use crate::trial::Trial;
-use crate::work::{FRAMES, Work};
 
-const EFFORTS: [u32; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 32, 42, 54, 70];
-/// A trial is given up once it has cost this many times the best; the margin is for noise.
-const DEARER: f64 = 1.2;
-/// No body comes back from this shape error, in m.
-const WRECKED: f64 = 0.2;
+const SUBSTEPS: [u32; 18] = [1, 2, 3, 4, 6, 8, 11, 16, 22, 32, 45, 64, 90, 128, 180, 256, 360, 512];
+/// Times are noisy, so a setting may be expected to take this many times the best and still be tried.
+const SLACK: f64 = 1.3;
 
-#[derive(Clone)]
-pub struct Best {
-    pub setting: Setting,
-    cost: Duration,
+/// The processor time for one trial and for one peer's whole search, in seconds.
+fn budgets(kind: Kind) -> (f64, f64) {
+    [(6.0, 60.0), (2.0, 20.0), (15.0, 150.0), (90.0, 300.0), (40.0, 150.0)][kind as usize]
 }
 
-/// Tries all families at each effort in turn, and drops a family once it passes or costs more than the `best` so far.
-pub fn cheapest(
-    engine: &dyn Engine,
-    work: &Work,
-    mut families: Vec<Setting>,
-    mut best: Option<Best>,
-) -> Result<Option<Best>> {
-    for effort in EFFORTS {
-        for family in std::mem::take(&mut families) {
-            let setting = engine.with_effort(&family, effort);
-            let budget = best.as_ref().map_or(Duration::MAX, |best| best.cost.mul_f64(DEARER));
-            let mut trial = Trial::new(engine, work, &setting)?;
-            while !trial.is_over()
-                && trial.spent < budget
-                && trial.quality.passes()
-                && trial.present_quality().shape_error < WRECKED
-            {
-                trial.advance(10);
-            }
-            if trial.is_over() && trial.quality.passes() {
-                let found = Best { setting, cost: trial.spent };
-                best = best.into_iter().chain([found]).min_by_key(|best| best.cost);
-            } else if trial.spent < budget {
-                families.push(family);
-            }
-        }
+/// Indices of a family, of one of its sizes and into [`SUBSTEPS`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Place {
+    family: usize,
+    size: usize,
+    effort: usize,
+}
+
+struct Candidate {
+    place: Place,
+    expected_ms: f64,
+    /// The least goes first.
+    priority: f64,
+}
+
+struct Search {
+    kind: Kind,
+    engine: Engine,
+    families: Vec<Family>,
+    records: Vec<Record>,
+    errors: HashMap<Place, f32>,
+}
+
+/// Goes on from the `records` of an earlier search, if any, until `effort` times the budget has been spent in all.
+pub fn search(kind: Kind, engine: Engine, records: Vec<Record>, effort: f64) -> Result<()> {
+    let mut search = Search { kind, engine, families: engine.families(kind), records, errors: HashMap::new() };
+    let first = |family| Candidate { place: Place { family, size: 0, effort: 0 }, expected_ms: 0.0, priority: 0.0 };
+    let (mut queue, mut tried): (Vec<_>, _) = ((0..search.families.len()).map(first).collect(), HashSet::new());
+    let spent = |search: &Search| search.records.iter().map(|record| record.seconds).sum::<f64>();
+    while spent(&search) < effort * budgets(kind).1 {
+        queue.retain(|own| !tried.contains(&own.place) && own.expected_ms <= search.greatest_ms());
+        let Some(&Candidate { place, .. }) = queue.iter().min_by(|a, b| a.priority.total_cmp(&b.priority)) else { break };
+        tried.insert(place);
+        let record = search.run(search.families[place.family].sizes[place.size].with("substeps", SUBSTEPS[place.effort]))?;
+        search.errors.insert(place, record.verdict.error);
+        queue.extend(search.successors(place, &record));
     }
-    Ok(best)
+    search.trim_substeps()?;
+    let ending = if queue.is_empty() { "nothing left to try" } else { "out of time" };
+    eprintln!("{} on the {}: {} trials in {:.0} s, {ending}", engine.name(), kind.name(), search.records.len(), spent(&search));
+    if let Some(chosen) = record::choose(&search.records) {
+        eprintln!("  {chosen}");
+    }
+    Ok(())
 }
 
-pub fn passes(engine: &dyn Engine, work: &Work, setting: &Setting) -> bool {
-    Trial::new(engine, work, setting).is_ok_and(|mut trial| {
-        trial.advance(FRAMES);
-        trial.quality.passes()
-    })
+impl Search {
+    /// A frame that takes longer than this is of no interest.
+    fn greatest_ms(&self) -> f64 {
+        let allowed = 1e3 * budgets(self.kind).0 / self.kind.frames() as f64;
+        record::fastest_pass(&self.records).map_or(allowed, |best| SLACK * best.ms_per_frame)
+    }
+
+    fn run(&mut self, setting: Setting) -> Result<Record> {
+        if let Some(known) = self.records.iter().find(|record| record.setting == setting) {
+            return Ok(known.clone());
+        }
+        // The first frames, which warm the caches, must not count against a very quick run.
+        let budget = (1e-3 * SLACK * self.greatest_ms() * self.kind.frames() as f64).max(0.2);
+        let record = probe::in_child(self.kind, self.engine, &setting, budget)?;
+        self.records.push(record.clone());
+        record::save(self.kind, self.engine, &self.records)?;
+        Ok(record)
+    }
+
+    fn successors(&self, place: Place, record: &Record) -> Vec<Candidate> {
+        let error = record.verdict.error;
+        // A run that blows up is cheap, and says nothing of how close the first stable one will be.
+        let miss = if error.is_finite() { f64::from(error).clamp(1.0, 10.0) } else { 3.0 };
+        let candidate = |place, growth: f64| Candidate {
+            place,
+            expected_ms: growth * record.ms_per_frame,
+            priority: growth * record.seconds * miss * miss,
+        };
+        let with_effort = |effort| Place { effort, ..place };
+        let fewer = place.effort.checked_sub(1).map(with_effort);
+        if record.verdict.passes() || record.verdict.summary == TOO_SLOW {
+            let is_worth = record.verdict.passes();
+            return fewer.filter(|_| is_worth).map(|place| candidate(place, 0.0)).into_iter().collect();
+        }
+        let mut next = Vec::new();
+        let has_run = record.frames > 0;
+        if place.size + 1 < self.families[place.family].sizes.len() && (error.is_finite() || !has_run) {
+            next.push(candidate(Place { size: place.size + 1, ..place }, 1.5));
+        }
+        let is_same = |before: &f32| (before - error).abs() < 0.005 * error;
+        let has_converged = record.is_complete(self.kind) && fewer.and_then(|own| self.errors.get(&own)).is_some_and(is_same);
+        if place.effort + 1 < SUBSTEPS.len() && has_run && !has_converged {
+            next.push(candidate(with_effort(place.effort + 1), 1.25));
+        }
+        next
+    }
+
+    /// Bisects between the best setting's substeps and the rung below.
+    fn trim_substeps(&mut self) -> Result<()> {
+        let Some(best) = record::fastest_pass(&self.records).map(|best| best.setting.clone()) else { return Ok(()) };
+        let mut passing = best.count("substeps").unwrap_or(1);
+        let mut failing = SUBSTEPS.into_iter().rfind(|&rung| rung < passing).unwrap_or(0);
+        while passing - failing > 1 + passing / 16 {
+            let middle = passing.midpoint(failing);
+            *(if self.run(best.with("substeps", middle))?.verdict.passes() { &mut passing } else { &mut failing }) = middle;
+        }
+        Ok(())
+    }
 }

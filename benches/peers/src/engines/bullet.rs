@@ -1,55 +1,86 @@
-//! Bullet: position-based links, pose matching and pressure. Its soft bodies use one thread.
+//! Bullet: its deformable bodies, explicit and implicit, and for the sheet its classic soft body too.
 
 use std::ffi::c_void;
 
 use anyhow::Result;
-use squishbox::glam::Vec3;
 
-use super::foreign::{Drop, Shim};
-use super::{Contest, Engine, Simulation};
-use crate::setting::Setting;
-use crate::work::Work;
+use super::foreign::{self, StageRecord};
+use super::{Family, Simulation, Stage};
+use crate::job::Kind;
 
-pub struct Bullet;
+/// The `projected` integrator is the explicit one, with contacts held by projection and not by multipliers.
+/// `damping` is in proportion to stiffness, in s, and `margin` is in m. With `faces`, triangles meet fixed things as
+/// nodes do. A sheet's springs have a `stiffness` in N/m, and the classic body takes `iterations` in a substep.
+pub fn families(kind: Kind) -> Vec<Family> {
+    let grids: &[&str] = match kind {
+        Kind::Beam | Kind::Ball => &["model=linear|neo-hookean integrator=explicit|projected|implicit"],
+        Kind::Bunny => &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0|0.002 margin=0.005"],
+        Kind::Bin => &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0.002 margin=0.01|0.025"],
+        Kind::Sheet => &[
+            "model=springs integrator=explicit|projected|implicit stiffness=300|1000 damping=0.0002 self_contacts=on|off margin=0.015",
+            "model=classic iterations=2|8|32 bend=off|on margin=0.015",
+        ],
+    };
+    grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()
+}
 
-/// See `cpp/bullet.cpp`.
+/// The twin of the record in `cpp/bullet.cpp`.
 #[repr(C)]
 struct Settings {
+    model: Model,
+    mu: f32,
+    lambda: f32,
+    stiffness: f32,
+    damping: f32,
+    margin: f32,
     iterations: u32,
-    bends: u32,
-    pose_matching: f32,
-    pressure: f32,
+    is_implicit: bool,
+    projects: bool,
+    bends: bool,
+    has_face_contacts: bool,
+    has_self_contacts: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u32)]
+enum Model {
+    Linear,
+    NeoHookean,
+    Springs,
+    Classic,
 }
 
 unsafe extern "C" {
-    fn bullet_new(drop: &Drop, settings: &Settings) -> *mut c_void;
-    fn bullet_step(world: *mut c_void);
-    fn bullet_positions(world: *mut c_void, copy: u32, out: *mut Vec3);
-    fn bullet_free(world: *mut c_void);
+    fn bullet_new(stage: &StageRecord<'_>, settings: &Settings) -> *mut c_void;
+    safe fn bullet_version() -> u32;
 }
 
-impl Engine for Bullet {
-    fn name(&self) -> &'static str {
-        "Bullet"
-    }
+pub fn version() -> String {
+    format!("{}.{}", bullet_version() / 100, bullet_version() % 100)
+}
 
-    fn families(&self, contest: Contest) -> Vec<Setting> {
-        Setting::grid(&[
-            ("bend", if contest != Contest::Open { &["links"] } else { &["none"] }),
-            ("pose_matching", &["0", "0.2", "0.5", "0.8", "1"]),
-            ("pressure", &["0", "10", "100"]),
-        ])
-    }
-
-    fn start(&self, work: &Work, setting: &Setting) -> Result<Box<dyn Simulation>> {
-        let number = |key| setting.number(key).unwrap_or(0.0);
-        let settings = Settings {
-            iterations: number("iterations") as u32,
-            bends: u32::from(setting.word("bend") == "links"),
-            pose_matching: number("pose_matching"),
-            pressure: number("pressure"),
-        };
-        let shim = Shim { new: bullet_new, step: bullet_step, positions: bullet_positions, free: bullet_free };
-        Ok(shim.start(work, &settings))
-    }
+pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
+    let (setting, (mu, lambda)) = (stage.setting, stage.parts[0].elasticity.lame());
+    let (model, mu, lambda) = match setting.word("model") {
+        // Its stress is μ (1 − 1 / (|F|² + 1)) F + (λ (J − 1) − ¾ μ) cof F. These make that Hooke's law at small strain.
+        "neo-hookean" => (Model::NeoHookean, 4.0 / 3.0 * mu, lambda + 5.0 / 6.0 * mu),
+        "springs" => (Model::Springs, 0.0, 0.0),
+        "classic" => (Model::Classic, 0.0, 0.0),
+        _ => (Model::Linear, mu, lambda),
+    };
+    let settings = Settings {
+        model,
+        mu,
+        lambda,
+        stiffness: setting.number("stiffness").unwrap_or(0.0),
+        damping: setting.number("damping").unwrap_or(0.0),
+        margin: setting.number("margin").unwrap_or(0.005),
+        iterations: setting.count("iterations").unwrap_or(10),
+        is_implicit: setting.word("integrator") == "implicit",
+        projects: setting.word("integrator") == "projected",
+        bends: setting.word("bend") == "on",
+        has_face_contacts: setting.word("faces") == "on",
+        has_self_contacts: setting.word("self_contacts") == "on",
+    };
+    foreign::start(stage, bullet_new, &settings)
 }

@@ -1,77 +1,123 @@
-//! A world behind one of the shims in `cpp/`.
+//! A world behind one of the shims in `cpp/`. The records here are the twins of those in `cpp/shim.h`.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_void};
+use std::marker::PhantomData;
 
+use anyhow::{Result, ensure};
 use squishbox::glam::Vec3;
 
-use super::Simulation;
-use crate::work::{FRICTION, MASS, STEP, Work};
+use super::{Simulation, Stage};
+use crate::job::{FRAME, FRICTION};
 
-/// See `cpp/shim.h`.
 #[repr(C)]
-pub struct Drop {
-    positions: *const Vec3,
-    triangles: *const [u32; 3],
-    places: *const Vec3,
-    counts: [u32; 3],
-    threads: u32,
-    mass: f32,
-    friction: f32,
-    step: f32,
+pub struct Span<'a, T> {
+    data: *const T,
+    size: usize,
+    borrow: PhantomData<&'a T>,
 }
 
-/// A shim's functions, for its settings `S`.
-pub struct Shim<S> {
-    pub new: unsafe extern "C" fn(&Drop, &S) -> *mut c_void,
-    pub step: unsafe extern "C" fn(*mut c_void),
-    pub positions: unsafe extern "C" fn(*mut c_void, u32, *mut Vec3),
-    pub free: unsafe extern "C" fn(*mut c_void),
-}
-
-struct Foreign<S> {
-    shim: Shim<S>,
-    /// From `shim.new`, and not yet freed.
-    world: *mut c_void,
-    particles: usize,
-    copies: usize,
-}
-
-impl<S: 'static> Shim<S> {
-    pub fn start(self, work: &Work, settings: &S) -> Box<dyn Simulation> {
-        let drop = Drop {
-            positions: work.positions.as_ptr(),
-            triangles: work.triangles.as_ptr(),
-            places: work.places.as_ptr(),
-            counts: [work.positions.len(), work.triangles.len(), work.places.len()].map(|count| count as u32),
-            threads: rayon::current_num_threads() as u32,
-            mass: MASS,
-            friction: FRICTION,
-            step: STEP,
-        };
-        // SAFETY: the arrays have the lengths given, and the shim copies them before it returns.
-        let world = unsafe { (self.new)(&drop, settings) };
-        Box::new(Foreign { shim: self, world, particles: work.positions.len(), copies: work.places.len() })
+impl<'a, T> Span<'a, T> {
+    pub fn new(items: &'a [T]) -> Self {
+        Self { data: items.as_ptr(), size: items.len(), borrow: PhantomData }
     }
 }
 
-impl<S> Simulation for Foreign<S> {
+#[repr(C)]
+struct PartRecord<'a> {
+    positions: Span<'a, Vec3>,
+    inverse_masses: Span<'a, f32>,
+    tetrahedra: Span<'a, [u32; 4]>,
+    triangles: Span<'a, [u32; 3]>,
+    strain_rate: Vec3,
+}
+
+#[repr(C)]
+pub struct StageRecord<'a> {
+    parts: Span<'a, PartRecord<'a>>,
+    boxes: Span<'a, [Vec3; 2]>,
+    obstacle_radius: f32,
+    gravity: Vec3,
+    friction: f32,
+    frame: f32,
+    substeps: u32,
+    threads: u32,
+}
+
+unsafe extern "C" {
+    fn shim_error(world: *mut c_void) -> *const c_char;
+    fn shim_step(world: *mut c_void);
+    fn shim_slow(world: *mut c_void, factor: f32);
+    fn shim_vertices(world: *mut c_void, body: usize, out: *mut Vec3, count: usize);
+    fn shim_free(world: *mut c_void);
+}
+
+struct Foreign {
+    /// A `World` of `cpp/shim.h`, not yet freed.
+    world: *mut c_void,
+    vertex_counts: Vec<usize>,
+}
+
+// SAFETY: no world keeps anything that belongs to the thread that made it.
+unsafe impl Send for Foreign {}
+
+/// `new` is a shim's constructor, and `settings` its own record.
+pub fn start<S>(
+    stage: &Stage<'_>,
+    new: unsafe extern "C" fn(&StageRecord<'_>, &S) -> *mut c_void,
+    settings: &S,
+) -> Result<Box<dyn Simulation>> {
+    let inverse_masses: Vec<_> = stage.parts.iter().map(|part| part.inverse_masses()).collect();
+    let parts: Vec<_> = std::iter::zip(stage.parts, &inverse_masses)
+        .map(|(part, inverse_masses)| PartRecord {
+            positions: Span::new(&part.mesh.positions),
+            inverse_masses: Span::new(inverse_masses),
+            tetrahedra: Span::new(&part.mesh.tetrahedra),
+            triangles: Span::new(&part.mesh.triangles),
+            strain_rate: part.strain_rate,
+        })
+        .collect();
+    let boxes = stage.job.boxes();
+    let record = StageRecord {
+        parts: Span::new(&parts),
+        boxes: Span::new(&boxes),
+        obstacle_radius: stage.job.obstacle.unwrap_or(0.0),
+        gravity: stage.job.gravity,
+        friction: FRICTION,
+        frame: FRAME,
+        substeps: stage.substeps,
+        threads: stage.threads,
+    };
+    let vertex_counts = inverse_masses.iter().map(Vec::len).collect();
+    // SAFETY: the spans are alive, and the shim copies what it needs before it returns.
+    let foreign = Foreign { world: unsafe { new(&record, settings) }, vertex_counts };
+    // SAFETY: the world is alive, and owns the string.
+    let error = unsafe { CStr::from_ptr(shim_error(foreign.world)) }.to_string_lossy();
+    ensure!(error.is_empty(), "{error}");
+    Ok(Box::new(foreign))
+}
+
+impl Simulation for Foreign {
     fn step(&mut self) {
         // SAFETY: the world is alive, and only this owns it.
-        unsafe { (self.shim.step)(self.world) }
+        unsafe { shim_step(self.world) }
     }
 
-    fn positions(&self, copy: usize) -> Vec<Vec3> {
-        assert!(copy < self.copies);
-        let mut positions = vec![Vec3::ZERO; self.particles];
-        // SAFETY: the copy exists, and there is room for its particles.
-        unsafe { (self.shim.positions)(self.world, copy as u32, positions.as_mut_ptr()) };
-        positions
+    fn slow(&mut self, factor: f32) {
+        // SAFETY: the world is alive, and only this owns it.
+        unsafe { shim_slow(self.world, factor) }
+    }
+
+    fn vertices(&mut self, body: usize) -> Vec<Vec3> {
+        let mut vertices = vec![Vec3::NAN; self.vertex_counts[body]];
+        // SAFETY: the body exists, and has that many vertices.
+        unsafe { shim_vertices(self.world, body, vertices.as_mut_ptr(), vertices.len()) };
+        vertices
     }
 }
 
-impl<S> std::ops::Drop for Foreign<S> {
+impl Drop for Foreign {
     fn drop(&mut self) {
         // SAFETY: it is freed once, and not used again.
-        unsafe { (self.shim.free)(self.world) }
+        unsafe { shim_free(self.world) }
     }
 }

@@ -1,60 +1,67 @@
-//! Jolt: extended position-based dynamics, with rigid edges, bending and gas pressure.
+//! Jolt: extended position-based dynamics, with a constraint on each edge and on the volume of each tetrahedron.
 
 use std::ffi::c_void;
 
 use anyhow::Result;
-use squishbox::glam::Vec3;
 
-use super::foreign::{Drop, Shim};
-use super::{Contest, Engine, Simulation};
-use crate::setting::Setting;
-use crate::work::Work;
+use super::foreign::{self, Span, StageRecord};
+use super::{Family, Simulation, Stage};
+use crate::job::Kind;
+use crate::mesh::edges;
 
-pub struct Jolt;
+/// Its iterations are `substeps`. `steps` are its collision steps in a frame, each with as many. A sheet's `bend` is
+/// the compliance of its dihedral constraints. Soft bodies meet neither each other nor themselves.
+pub fn families(kind: Kind) -> Vec<Family> {
+    let choices = match kind {
+        Kind::Beam => "split=5|6",
+        Kind::Ball | Kind::Bin => "",
+        Kind::Bunny => "steps=1|2",
+        Kind::Sheet => "bend=off|1000|100|10 steps=1|2|4 radius=0.01",
+    };
+    Family::meshed(kind, choices)
+}
 
-/// See `cpp/jolt.cpp`.
+/// The twins of the records in `cpp/jolt.cpp`.
 #[repr(C)]
-struct Settings {
-    iterations: u32,
-    bend: u32,
+struct Spring {
+    ends: [u32; 2],
+    compliance: f32,
+}
+
+#[repr(C)]
+struct Settings<'a> {
+    springs: Span<'a, Span<'a, Spring>>,
+    volume_modulus: f32,
     bend_compliance: f32,
-    gas: f32,
+    radius: f32,
+    steps: u32,
 }
 
 unsafe extern "C" {
-    fn jolt_new(drop: &Drop, settings: &Settings) -> *mut c_void;
-    fn jolt_step(world: *mut c_void);
-    fn jolt_positions(world: *mut c_void, copy: u32, out: *mut Vec3);
-    fn jolt_free(world: *mut c_void);
+    fn jolt_new(stage: &StageRecord<'_>, settings: &Settings<'_>) -> *mut c_void;
+    safe fn jolt_version() -> u32;
 }
 
-impl Engine for Jolt {
-    fn name(&self) -> &'static str {
-        "Jolt"
-    }
+pub fn version() -> String {
+    format!("{}.{}", jolt_version() / 100, jolt_version() % 100)
+}
 
-    fn families(&self, contest: Contest) -> Vec<Setting> {
-        let pressure = ("pressure", &["0", "1", "3", "10", "30", "100"][..]);
-        match contest {
-            Contest::Full | Contest::Preset => {
-                Setting::grid(&[("bend", &["dihedral"]), ("bend_compliance", &["0", "0.03", "1"]), pressure])
-            }
-            Contest::Open => Setting::grid(&[("bend", &["none", "distance"]), pressure]),
-        }
+pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
+    let mut springs: Vec<Vec<_>> = Vec::new();
+    for part in stage.parts {
+        springs.push(if stage.job.kind == Kind::Sheet {
+            edges(&part.mesh.triangles).into_iter().map(|ends| Spring { ends, compliance: 0.0 }).collect()
+        } else {
+            part.springs().into_iter().map(|(ends, stiffness)| Spring { ends, compliance: stiffness.recip() }).collect()
+        });
     }
-
-    fn start(&self, work: &Work, setting: &Setting) -> Result<Box<dyn Simulation>> {
-        let number = |key| setting.number(key).unwrap_or(0.0);
-        let settings = Settings {
-            iterations: number("iterations") as u32,
-            bend: match setting.word("bend") {
-                "distance" => 1,
-                "dihedral" => 2,
-                _ => 0,
-            },
-            bend_compliance: number("bend_compliance"),
-            gas: number("pressure"),
-        };
-        Ok(Shim { new: jolt_new, step: jolt_step, positions: jolt_positions, free: jolt_free }.start(work, &settings))
-    }
+    let springs: Vec<_> = springs.iter().map(|own| Span::new(own)).collect();
+    let settings = Settings {
+        springs: Span::new(&springs),
+        volume_modulus: stage.parts[0].volume_modulus(),
+        bend_compliance: stage.setting.number("bend").unwrap_or(-1.0),
+        radius: stage.setting.number("radius").unwrap_or(0.0),
+        steps: stage.setting.count("steps").unwrap_or(1),
+    };
+    foreign::start(stage, jolt_new, &settings)
 }

@@ -1,83 +1,167 @@
-//! Rapier: soft constraints for edges, dihedral angles, volume and shape matching.
+//! Rapier: its constraint solver and its implicit FEM solver, each with its three cell models.
 
-use anyhow::{Context, Result};
+use std::f32::consts::TAU;
+
+use anyhow::Result;
 use rapier3d::prelude::*;
 use squishbox::glam::Vec3;
 
-use super::{Contest, Engine, Simulation};
-use crate::setting::Setting;
-use crate::work::{FRICTION, MASS, STEP, Work};
+use super::{Family, Simulation, Stage};
+use crate::job::{FRAME, FRICTION, Kind};
+use crate::mesh::{Part, edges};
 
-pub struct Rapier;
+/// `passes` are the extra Gauss-Seidel passes of a substep, and `cg` the most iterations of the FEM solver. `damping`
+/// is the cells' damping ratio and `radius` the particles', in m. `steps` are whole steps in a frame, each with its
+/// own collision detection and `substeps`. A sheet's `edges` and `bend` are natural frequencies, in Hz.
+pub fn families(kind: Kind) -> Vec<Family> {
+    let grids: &[&str] = match kind {
+        Kind::Beam => &[
+            "solver=constraints model=volume|corotational|neo-hookean passes=0|3 damping=0|1",
+            "solver=fem model=volume|corotational|neo-hookean passes=0 cg=20|200 damping=0",
+        ],
+        Kind::Ball => &[
+            "solver=constraints model=volume|corotational|neo-hookean passes=0|1|3 damping=0",
+            "solver=fem model=volume|corotational|neo-hookean passes=0 cg=5|20 damping=0",
+        ],
+        Kind::Bunny => &[
+            "solver=constraints model=volume|corotational|neo-hookean passes=0|3 damping=0|0.3 radius=0.005",
+            "solver=fem model=volume|corotational|neo-hookean passes=0|3 cg=20 damping=0 radius=0.005",
+        ],
+        Kind::Bin => &[
+            "solver=constraints model=volume|corotational passes=0|3 damping=0.3 radius=0.01|0.025 steps=1|2",
+            "solver=constraints model=neo-hookean passes=1 damping=0.3 radius=0.025",
+            "solver=fem model=corotational passes=3 cg=20 damping=0.3 radius=0.025",
+        ],
+        Kind::Sheet => &["edges=100|1000 bend=off|10 passes=0|3 self_contacts=on|off radius=0.015"],
+    };
+    grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()
+}
 
 struct Running {
     world: PhysicsWorld,
     bodies: Vec<SoftBodyHandle>,
+    steps: u32,
 }
 
-impl Engine for Rapier {
-    fn name(&self) -> &'static str {
-        "Rapier"
+fn vector(own: Vec3) -> Vector {
+    Vector::from_array(own.to_array())
+}
+
+pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
+    let (Stage { job, setting, .. }, mut world) = (stage, PhysicsWorld::new());
+    let steps = setting.count("steps").unwrap_or(1);
+    world.gravity = vector(job.gravity);
+    let parameters = &mut world.integration_parameters;
+    parameters.dt = FRAME / steps as f32;
+    parameters.num_solver_iterations = stage.substeps as usize;
+    if let Some(iterations) = setting.count("cg") {
+        parameters.soft_bodies.fem.max_linear_iterations = iterations as usize;
     }
 
-    /// The numbers are natural frequencies, in Hz.
-    fn families(&self, contest: Contest) -> Vec<Setting> {
-        let (edges, bend): (&[&str], _) = match contest {
-            Contest::Full | Contest::Preset => (&["30"], "10"),
-            Contest::Open => (&["off", "30"], "off"),
-        };
-        Setting::grid(&[
-            ("edges", edges),
-            ("bend", &[bend]),
-            ("shape", &["10", "30", "100"]),
-            ("volume", &["off", "30"]),
-            ("extra_passes", &["0", "3"]),
-        ])
+    for [center, sides] in job.boxes() {
+        let wall = ColliderBuilder::cuboid(0.5 * sides.x, 0.5 * sides.y, 0.5 * sides.z);
+        world.insert_collider(wall.translation(vector(center)).friction(FRICTION), None);
+    }
+    if let Some(radius) = job.obstacle {
+        world.insert_collider(ColliderBuilder::ball(radius).friction(FRICTION), None);
     }
 
-    fn start(&self, work: &Work, setting: &Setting) -> Result<Box<dyn Simulation>> {
-        let mut world = PhysicsWorld::new();
-        let parameters = &mut world.integration_parameters;
-        parameters.dt = STEP;
-        parameters.num_solver_iterations = setting.number("iterations").unwrap_or(1.0) as usize;
-        // These would add to the cost at the landing, and the gate does not need them.
-        parameters.soft_bodies.max_extra_substeps = 0;
-        world
-            .insert_collider(ColliderBuilder::cuboid(50.0, 1.0, 50.0).translation(-Vector::Y).friction(FRICTION), None);
-
-        let vector = |at: &Vec3| Vector::from_array(at.to_array());
-        let softness = |key| SpringCoefficients::new(setting.number(key).unwrap_or(1.0), 1.0);
-        let mut body = SoftBodyBuilder::trimesh(work.positions.iter().map(vector).collect(), work.triangles.clone())
-            .context("the mesh is empty")?
-            .mass(MASS)
-            .material(SoftBodyMaterial {
-                edge_softness: softness("edges"),
-                bend_softness: softness("bend"),
-                volume_softness: softness("volume"),
-                shape_matching_softness: softness("shape"),
-                ..Default::default()
-            })
-            .volume_preservation(setting.number("volume").is_some())
-            .additional_pgs_iterations(setting.number("extra_passes").unwrap_or(0.0) as usize)
-            .surface_collider(ColliderBuilder::ball(0.05).density(0.0).friction(FRICTION))
+    let mut bodies = Vec::new();
+    for part in stage.parts {
+        let builder = SoftBodyBuilder::new(part.mesh.positions.iter().copied().map(vector).collect())
+            .masses(part.masses.clone())
+            .pinned_particles(part.pinned.iter().copied())
+            .additional_pgs_iterations(setting.count("passes").unwrap_or(3) as usize)
+            .self_contacts(setting.word("self_contacts") == "on")
+            .particle_radius(setting.number("radius").unwrap_or(0.01))
             .can_sleep(false);
-        if setting.number("edges").is_none() {
-            body.edges.clear();
+        let builder = if job.kind == Kind::Sheet { sheet(builder, part, stage) } else { solid(builder, part, stage) };
+        let handle = world.insert_soft_body(if job.kind.has_contacts() {
+            builder.surface_collider(ColliderBuilder::ball(0.05).density(0.0).friction(FRICTION))
+        } else {
+            builder.no_surface_collider()
+        });
+        for (index, &position) in part.mesh.positions.iter().enumerate() {
+            world.soft_bodies[handle].set_particle_velocity(index, vector(part.strain_rate * position));
         }
-        if setting.number("bend").is_none() {
-            body.dihedrals.clear();
-        }
-        let bodies = work.places.iter().map(|at| world.insert_soft_body(body.clone().translated(vector(at)))).collect();
-        Ok(Box::new(Running { world, bodies }))
+        bodies.push(handle);
     }
+    Ok(Box::new(Running { world, bodies, steps }))
+}
+
+fn sheet(builder: SoftBodyBuilder, part: &Part, stage: &Stage<'_>) -> SoftBodyBuilder {
+    let softness = |key| stage.setting.number(key).map(|frequency| SpringCoefficients::new(frequency, 1.0));
+    let mut builder = builder.surface(part.mesh.triangles.clone()).edges(edges(&part.mesh.triangles));
+    if let Some(softness) = softness("edges") {
+        builder.material.edge_softness = softness;
+    }
+    if let Some(softness) = softness("bend") {
+        (builder.material.bend_softness, builder.dihedrals) = (softness, builder.surface_dihedrals());
+    }
+    builder
+}
+
+fn solid(builder: SoftBodyBuilder, part: &Part, stage: &Stage<'_>) -> SoftBodyBuilder {
+    let damping = stage.setting.number("damping").unwrap_or(1.0);
+    let is_fem = stage.setting.word("solver") == "fem";
+    let builder = builder
+        .cells(part.mesh.tetrahedra.clone())
+        .solver(if is_fem { SoftBodySolver::Fem } else { SoftBodySolver::Constraints })
+        .material(SoftBodyMaterial {
+            young_modulus: part.elasticity.young_modulus,
+            poisson_ratio: part.elasticity.poisson_ratio,
+            elastic_damping_ratio: damping,
+            ..Default::default()
+        });
+    match stage.setting.word("model") {
+        "volume" => with_springs(builder.cell_model(SoftBodyCellModel::Volume), part, damping),
+        "neo-hookean" => builder.cell_model(SoftBodyCellModel::NeoHookean),
+        _ => builder.cell_model(SoftBodyCellModel::Corotational),
+    }
+}
+
+/// The volume model takes frequencies and no modulus. A constraint of stiffness `k` has `ω² = k Σ |∇ᵢ|² / mᵢ`.
+fn with_springs(mut builder: SoftBodyBuilder, part: &Part, damping: f32) -> SoftBodyBuilder {
+    let inverse_masses = part.inverse_masses();
+    let softness = |squared: f32| SpringCoefficients::new(squared.sqrt() / TAU, damping);
+    for (edge, stiffness) in part.springs() {
+        let mobility: f32 = edge.iter().map(|&end| inverse_masses[end as usize]).sum();
+        if mobility > 0.0 {
+            builder.edge_softness.push((builder.edges.len() as u32, softness(stiffness * mobility)));
+            builder.edges.push(edge);
+        }
+    }
+    // All cells share one frequency, so it is set for the mean compliance of the volume.
+    let (mut volume, mut compliance) = (0.0, 0.0);
+    for &cell in &part.mesh.tetrahedra {
+        let of_corner = |corner: usize| {
+            let [a, b, c] = part.mesh.corners([1, 2, 3].map(|offset| cell[(corner + offset) % 4]));
+            ((b - a).cross(c - a) / 6.0).length_squared() * inverse_masses[cell[corner] as usize]
+        };
+        volume += part.mesh.volume_of(cell);
+        compliance += (0..4).map(of_corner).sum::<f32>();
+    }
+    builder.material.volume_softness = softness(part.volume_modulus() * compliance / volume);
+    builder
 }
 
 impl Simulation for Running {
     fn step(&mut self) {
-        self.world.step();
+        for _ in 0..self.steps {
+            self.world.step();
+        }
     }
 
-    fn positions(&self, copy: usize) -> Vec<Vec3> {
-        self.world.soft_bodies[self.bodies[copy]].particle_positions().map(|at| at.to_array().into()).collect()
+    fn slow(&mut self, factor: f32) {
+        for &handle in &self.bodies {
+            let body = &mut self.world.soft_bodies[handle];
+            for index in 0..body.num_particles() {
+                body.set_particle_velocity(index, factor * body.particle_velocity(index));
+            }
+        }
+    }
+
+    fn vertices(&mut self, body: usize) -> Vec<Vec3> {
+        self.world.soft_bodies[self.bodies[body]].particle_positions().map(|at| at.to_array().into()).collect()
     }
 }
