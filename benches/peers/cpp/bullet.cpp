@@ -8,9 +8,7 @@
 #include <BulletSoftBody/btSoftRigidDynamicsWorld.h>
 #include <btBulletDynamicsCommon.h>
 
-#include <algorithm>
 #include <memory>
-#include <set>
 #include <vector>
 
 #include "shim.h"
@@ -44,13 +42,8 @@ std::unique_ptr<btSoftBody> body_of(const Part &part, btSoftBodyWorldInfo &info)
   body->initializeDmInverse();
   body->m_tetraScratches.resize(body->m_tetras.size());
   body->m_tetraScratchesTn.resize(body->m_tetras.size());
-  if (part.tetrahedra.size == 0) {
-    std::set<std::pair<uint32_t, uint32_t>> edges;
-    for (const auto &face : part.triangles) {
-      for (int side = 0; side < 3; ++side) edges.insert(std::minmax(face[side], face[(side + 1) % 3]));
-    }
-    for (auto [from, to] : edges) body->appendLink(from, to);
-  }
+  // A solid's links bear no force, but Bullet builds its tree of nodes along them.
+  for (const auto &link : part.links) body->appendLink(link[0], link[1]);
   return body;
 }
 

@@ -24,6 +24,7 @@ struct Part {
   Span<float> inverse_masses;
   Span<uint32_t[4]> tetrahedra;
   Span<uint32_t[3]> triangles;
+  Span<uint32_t[2]> links;
   Triple strain_rate;
 
   Triple velocity_at(Triple at) const { return {strain_rate.x * at.x, strain_rate.y * at.y, strain_rate.z * at.z}; }

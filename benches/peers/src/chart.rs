@@ -43,14 +43,15 @@ pub fn svg(races: &[Race]) -> Result<String> {
 /// setting's time has changed since.
 fn clouds(race: &Race) -> Result<Vec<(Engine, Vec<Point>)>> {
     let mut clouds = Vec::new();
-    for lap in &race.laps[1..] {
-        let mut records = record::load(race.kind, lap.engine)?;
+    for lap in race.laps[1..].chunk_by(|a, b| a.entry.engine == b.entry.engine).map(|laps| &laps[0]) {
+        let mut records = record::load(race.kind, lap.entry.engine)?;
         records.retain(|record| record.is_complete(race.kind));
-        let chosen = records.iter().find(|record| record.setting == lap.setting);
+        let chosen = records.iter().find(|record| record.setting == lap.entry.setting);
         let scale = chosen.map_or(1.0, |record| lap.ms_per_frame / record.ms_per_frame);
-        let mut points: Vec<Point> = records.iter().map(|own| (scale * own.ms_per_frame, own.verdict.error.into())).collect();
+        let mut points: Vec<Point> =
+            records.iter().map(|own| (scale * own.ms_per_frame, own.verdict.error.into())).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        clouds.push((lap.engine, points));
+        clouds.push((lap.entry.engine, points));
     }
     Ok(clouds)
 }
@@ -61,7 +62,8 @@ fn panel(race: &Race) -> Result<String> {
     let powers = times.chain(race.laps.iter().map(|lap| lap.ms_per_frame)).map(f64::log10);
     let (first, last) = (powers.clone().fold(f64::MAX, f64::min).floor(), powers.fold(f64::MIN, f64::max).ceil());
     let x_of = |ms: f64| width * (ms.log10() - first) / (last - first);
-    let y_of = |error: f64| height * (ERRORS[1] / error.clamp(ERRORS[0], ERRORS[1])).ln() / (ERRORS[1] / ERRORS[0]).ln();
+    let y_of =
+        |error: f64| height * (ERRORS[1] / error.clamp(ERRORS[0], ERRORS[1])).ln() / (ERRORS[1] / ERRORS[0]).ln();
 
     let (gate, grey) = (y_of(1.0), "fill='#555'");
     let mut svg = text(0.0, -10.0, "font-weight='bold' font-size='14'", race.kind.name());
@@ -76,7 +78,12 @@ fn panel(race: &Race) -> Result<String> {
         svg += &text(-5.0, y_of(error) + 4.0, &format!("text-anchor='end' {grey}"), &error.to_string());
     }
     svg += &text(0.5 * width, height + 31.0, &format!("text-anchor='middle' {grey}"), "ms a frame");
-    svg += &text(-0.5 * height, -32.0, &format!("text-anchor='middle' transform='rotate(-90)' {grey}"), "error over allowed");
+    svg += &text(
+        -0.5 * height,
+        -32.0,
+        &format!("text-anchor='middle' transform='rotate(-90)' {grey}"),
+        "error over allowed",
+    );
 
     for (engine, points) in &clouds {
         let (mut dots, mut front, mut least) = (String::new(), String::new(), f64::MAX);
@@ -93,15 +100,21 @@ fn panel(race: &Race) -> Result<String> {
         svg += &format!("<path d='{front}' {stroke} stroke-width='1.5'/>\n");
     }
     for lap in race.laps.iter().rev() {
-        svg += &marker(lap.engine, x_of(lap.ms_per_frame), y_of(lap.verdict.error.into()));
+        let engine = lap.entry.engine;
+        let is_lucky = race.kind.can_pass_by_luck() && lap.verdict.passes() && !lap.entry.is_confirmed;
+        svg += &marker(engine, x_of(lap.ms_per_frame), y_of(lap.verdict.error.into()), is_lucky);
     }
     Ok(svg)
 }
 
-fn marker(engine: Engine, x: f64, y: f64) -> String {
-    let paint = format!("fill='{}' stroke='white'", COLORS[engine as usize]);
+fn marker(engine: Engine, x: f64, y: f64, is_hollow: bool) -> String {
+    let color = COLORS[engine as usize];
+    let paint = format!("fill='{color}' stroke='white'");
     match engine {
         Engine::Squishbox => format!("<path d='M{x:.0} {y:.0}m0-9 9 9-9 9-9-9z' {paint}/>\n"),
+        _ if is_hollow => {
+            format!("<circle cx='{x:.0}' cy='{y:.0}' r='4.5' fill='white' stroke='{color}' stroke-width='2'/>\n")
+        }
         _ => format!("<circle cx='{x:.0}' cy='{y:.0}' r='5.5' {paint}/>\n"),
     }
 }
@@ -110,7 +123,7 @@ fn legend() -> String {
     let (mut svg, mut y) = (String::new(), 8.0);
     for engine in [Engine::Squishbox].into_iter().chain(PEERS) {
         let detail = if engine == Engine::Squishbox { "with automatic settings".into() } else { engine.version() };
-        svg += &marker(engine, 0.0, y);
+        svg += &marker(engine, 0.0, y, false);
         svg += &text(16.0, y + 4.0, "font-size='13'", &format!("{} {detail}", engine.name()));
         y += 22.0;
     }
@@ -118,7 +131,8 @@ fn legend() -> String {
         "One thread. Lower and further left is better,",
         "and the green band passes. Small dots are",
         "settings tried, lines the best for their time,",
-        "and large dots the settings chosen.",
+        "and large dots the settings chosen. A hollow",
+        "one fails with twice the substeps.",
     ] {
         y += 17.0;
         svg += &text(-8.0, y, "fill='#555'", line);

@@ -40,6 +40,11 @@ impl Kind {
         !matches!(self, Self::Beam | Self::Ball)
     }
 
+    /// Whether a gate is a number that can be missed on either side, so that two errors can cancel.
+    pub fn can_pass_by_luck(self) -> bool {
+        matches!(self, Self::Beam | Self::Ball | Self::Bunny)
+    }
+
     pub fn file(self) -> PathBuf {
         crate::folder().join(format!("jobs/{}.toml", self.name()))
     }

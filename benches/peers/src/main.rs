@@ -112,28 +112,19 @@ fn with_threads<T: Send>(threads: usize, action: impl FnOnce() -> Result<T> + Se
 }
 
 fn compare(jobs: &[Kind], peers: &[Engine], timing: &Timing) -> Result<()> {
-    let (clock, thread_counts) = if timing.cpu_time { (Clock::Cpu, &[1][..]) } else { (Clock::Wall, &timing.threads[..]) };
+    let (clock, thread_counts) =
+        if timing.cpu_time { (Clock::Cpu, &[1][..]) } else { (Clock::Wall, &timing.threads[..]) };
     let mut races = Vec::new();
     for (pass, &threads) in thread_counts.iter().enumerate() {
         for &kind in jobs {
-            let mut chosen = Vec::new();
-            for &peer in peers {
-                match record::choose(&record::load(kind, peer)?) {
-                    Some(record) => chosen.push((peer, record.clone())),
-                    None => eprintln!("{} has no result on the {}; see `searches/`", peer.name(), kind.name()),
-                }
-            }
-            // Those that fail are often the slowest, and one showing is enough.
-            if pass > 0 && chosen.iter().any(|(_, record)| record.verdict.passes()) {
-                chosen.retain(|(_, record)| record.verdict.passes());
-            }
-            let entries = chosen.into_iter().map(|(peer, record)| (peer, record.setting));
-            let entries: Vec<_> = [(Engine::Squishbox, Setting::default())].into_iter().chain(entries).collect();
+            let entries = race::entries(kind, peers, pass == 0)?;
             eprintln!("timing the {} with {threads} thread(s)", kind.name());
             races.push(with_threads(threads, || Race::run(&Job::open(kind)?, &entries, clock))?);
         }
     }
     report::print_targets(&races);
+    println!("\nAgainst settings that still pass with twice the substeps:");
+    report::print_confirmed(&races);
     for same_threads in races.chunks(jobs.len()) {
         println!("\nWith {} thread(s):", same_threads[0].threads);
         report::print_details(same_threads);

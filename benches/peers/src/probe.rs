@@ -19,8 +19,12 @@ pub const TOO_SLOW: &str = "too slow";
 /// `budget` is for the engine's steps, in seconds of processor time.
 pub fn here(job: &Job, engine: Engine, setting: &Setting, budget: Option<f64>) -> Record {
     let start = cpu_time();
-    let record = |ms_per_frame, verdict, frames| {
-        Record { setting: setting.clone(), ms_per_frame, verdict, frames, seconds: (cpu_time() - start).as_secs_f64() }
+    let record = |ms_per_frame, verdict, frames| Record {
+        setting: setting.clone(),
+        ms_per_frame,
+        verdict,
+        frames,
+        seconds: (cpu_time() - start).as_secs_f64(),
     };
     let mut trial = match Trial::new(job, engine, setting, Clock::Cpu) {
         Ok(trial) => trial,

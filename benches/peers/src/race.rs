@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use crate::engines::Engine;
 use crate::job::{Job, Kind};
 use crate::judge::Verdict;
+use crate::record;
 use crate::setting::Setting;
 use crate::trial::{Clock, Trial};
 
@@ -15,9 +16,16 @@ const TURN: usize = 30;
 /// An engine runs the job again until it has had this much time, and its median is kept.
 const ENOUGH: Duration = Duration::from_secs(1);
 
-pub struct Lap {
+#[derive(Clone)]
+pub struct Entry {
     pub engine: Engine,
     pub setting: Setting,
+    /// Whether the search saw it pass with twice the substeps too.
+    pub is_confirmed: bool,
+}
+
+pub struct Lap {
+    pub entry: Entry,
     pub ms_per_frame: f64,
     pub verdict: Verdict,
 }
@@ -25,8 +33,31 @@ pub struct Lap {
 pub struct Race {
     pub kind: Kind,
     pub threads: usize,
-    /// Squishbox is first.
+    /// Squishbox is first. A peer's fastest setting is followed by its fastest confirmed one, if that is another.
     pub laps: Vec<Lap>,
+}
+
+/// Squishbox, and what the searches chose for each of the `peers`. Those that fail are often the slowest, so they can
+/// be left out where some other passes.
+pub fn entries(kind: Kind, peers: &[Engine], with_failures: bool) -> Result<Vec<Entry>> {
+    let mut chosen = Vec::new();
+    for &engine in peers {
+        let records = record::load(kind, engine)?;
+        let Some(fastest) = record::choose(&records) else {
+            eprintln!("{} has no result on the {}; see `searches/`", engine.name(), kind.name());
+            continue;
+        };
+        let confirmed = record::fastest_confirmed(&records).filter(|_| kind.can_pass_by_luck());
+        for record in [fastest].into_iter().chain(confirmed.filter(|own| own.setting != fastest.setting)) {
+            let is_confirmed = confirmed.is_some_and(|own| own.setting == record.setting);
+            chosen.push((Entry { engine, setting: record.setting.clone(), is_confirmed }, record.verdict.passes()));
+        }
+    }
+    if !with_failures && chosen.iter().any(|&(_, passes)| passes) {
+        chosen.retain(|&(_, passes)| passes);
+    }
+    let ours = Entry { engine: Engine::Squishbox, setting: Setting::default(), is_confirmed: false };
+    Ok([ours].into_iter().chain(chosen.into_iter().map(|(entry, _)| entry)).collect())
 }
 
 struct Runner {
@@ -36,9 +67,9 @@ struct Runner {
 }
 
 impl Race {
-    pub fn run(job: &Job, entries: &[(Engine, Setting)], clock: Clock) -> Result<Self> {
-        let runner = |(engine, setting): (Engine, Setting)| {
-            let lap = Lap { engine, setting, ms_per_frame: 0.0, verdict: Verdict::void("") };
+    pub fn run(job: &Job, entries: &[Entry], clock: Clock) -> Result<Self> {
+        let runner = |entry| {
+            let lap = Lap { entry, ms_per_frame: 0.0, verdict: Verdict::void("") };
             Runner { lap, times: Vec::new(), spent: Duration::ZERO }
         };
         let mut runners: Vec<_> = entries.iter().cloned().map(runner).collect();
@@ -59,6 +90,12 @@ impl Race {
         fastest.or_else(|| self.laps[1..].iter().min_by(|a, b| a.verdict.error.total_cmp(&b.verdict.error)))
     }
 
+    /// The fastest peer that passes with twice the substeps too.
+    pub fn confirmed_rival(&self) -> Option<&Lap> {
+        let confirmed = self.laps[1..].iter().filter(|lap| lap.entry.is_confirmed && lap.verdict.passes());
+        confirmed.min_by(|a, b| a.ms_per_frame.total_cmp(&b.ms_per_frame))
+    }
+
     /// How many times as fast as that peer Squishbox is.
     pub fn lead_over(&self, peer: &Lap) -> f64 {
         peer.ms_per_frame / self.laps[0].ms_per_frame
@@ -69,8 +106,9 @@ impl Race {
 fn round<'a>(job: &Job, runners: impl Iterator<Item = &'a mut Runner>, clock: Clock) -> Result<()> {
     let mut running = Vec::new();
     for runner in runners {
-        let (start, Lap { engine, setting, .. }) = (Instant::now(), &runner.lap);
-        let mut trial = Trial::new(job, *engine, setting, clock).with_context(|| format!("{} {setting}", engine.name()))?;
+        let (start, Entry { engine, setting, .. }) = (Instant::now(), &runner.lap.entry);
+        let mut trial =
+            Trial::new(job, *engine, setting, clock).with_context(|| format!("{} {setting}", engine.name()))?;
         trial.is_judged = runner.times.is_empty();
         // Setting up counts a little, or a run of a millisecond would be set up a thousand times.
         runner.spent += start.elapsed() / 4;

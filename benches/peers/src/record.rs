@@ -77,6 +77,17 @@ pub fn fastest_pass(records: &[Record]) -> Option<&Record> {
     cheapest(records.iter().filter(|record| record.verdict.passes()))
 }
 
+/// The fastest that passes and still does with twice the substeps. One that does not owes its answer to an error in
+/// time that cancels an error in space, as when a solver that has not converged softens a mesh that is too stiff.
+pub fn fastest_confirmed(records: &[Record]) -> Option<&Record> {
+    let passing = records.iter().filter(|record| record.verdict.passes());
+    let is_confirmed = |record: &&Record| {
+        let finer = record.setting.with_twice_the_substeps();
+        passing.clone().any(|other| other.setting == finer)
+    };
+    cheapest(passing.clone().filter(is_confirmed))
+}
+
 /// The fastest that passes. Otherwise the fastest of those that come within a twentieth of the least error, among
 /// those that ran furthest.
 pub fn choose(records: &[Record]) -> Option<&Record> {

@@ -13,7 +13,11 @@ pub fn print_heading(columns: &[&str]) {
 }
 
 fn mark(lap: &Lap) -> &'static str {
-    if lap.verdict.passes() { "passes" } else { "**fails**" }
+    match (lap.verdict.passes(), lap.entry.is_confirmed) {
+        (false, _) => "**fails**",
+        (true, false) => "passes",
+        (true, true) => "passes, confirmed",
+    }
 }
 
 /// Each engine's time, answer and setting.
@@ -21,8 +25,12 @@ pub fn print_details(races: &[Race]) {
     print_heading(&["Job", "Engine", "ms a frame", "Gate", "Result", "Setting"]);
     for race in races {
         for (index, lap) in race.laps.iter().enumerate() {
-            let (job, setting) = if index == 0 { (race.kind.name(), "automatic".into()) } else { ("", format!("`{}`", lap.setting)) };
-            let (engine, time) = (lap.engine.name(), figure(lap.ms_per_frame));
+            let (job, setting) = if index == 0 {
+                (race.kind.name(), "automatic".into())
+            } else {
+                ("", format!("`{}`", lap.entry.setting))
+            };
+            let (engine, time) = (lap.entry.engine.name(), figure(lap.ms_per_frame));
             println!("| {job} | {engine} | {time} | {} | {} | {setting} |", mark(lap), lap.verdict.summary);
         }
     }
@@ -30,7 +38,16 @@ pub fn print_details(races: &[Race]) {
 
 /// Squishbox against the best peer on each job, beside the target.
 pub fn print_targets(races: &[Race]) {
-    print_heading(&["Job", "Threads", "Squishbox, ms", "Best peer", "Its ms", "Squishbox's speed over its", "Target", "Met"]);
+    print_heading(&[
+        "Job",
+        "Threads",
+        "Squishbox, ms",
+        "Best peer",
+        "Its ms",
+        "Squishbox's speed over its",
+        "Target",
+        "Met",
+    ]);
     for race in races {
         let (ours, Some(rival)) = (&race.laps[0], race.rival()) else { continue };
         let lead = race.lead_over(rival);
@@ -45,7 +62,7 @@ pub fn print_targets(races: &[Race]) {
             race.kind.name(),
             race.threads,
             figure(ours.ms_per_frame),
-            rival.engine.name(),
+            rival.entry.engine.name(),
             if rival.verdict.passes() { "" } else { " (closest; none passes)" },
             figure(rival.ms_per_frame),
             figure(lead),
@@ -54,17 +71,35 @@ pub fn print_targets(races: &[Race]) {
     }
 }
 
+/// Squishbox against the best peer whose pass is not luck, on the jobs where it could be.
+pub fn print_confirmed(races: &[Race]) {
+    print_heading(&["Job", "Threads", "Best peer", "Its ms", "Squishbox's speed over its"]);
+    for race in races.iter().filter(|race| race.kind.can_pass_by_luck()) {
+        let cells = race.confirmed_rival().map_or("none | |".into(), |rival| {
+            format!(
+                "{} | {} | **{}**",
+                rival.entry.engine.name(),
+                figure(rival.ms_per_frame),
+                figure(race.lead_over(rival))
+            )
+        });
+        println!("| {} | {} | {cells} |", race.kind.name(), race.threads);
+    }
+}
+
 /// Squishbox against each peer, over the jobs that both pass.
 pub fn print_means(races: &[Race]) {
     print_heading(&["Peer", "Jobs that both pass", "Squishbox's speed over its, geometric mean"]);
     for peer in PEERS {
         let lead = |race: &Race| {
-            let lap = race.laps.iter().find(|lap| lap.engine == peer)?;
-            (lap.verdict.passes() && race.laps[0].verdict.passes()).then(|| (race.kind.name(), race.lead_over(lap).ln()))
+            let lap = race.laps.iter().find(|lap| lap.entry.engine == peer)?;
+            (lap.verdict.passes() && race.laps[0].verdict.passes())
+                .then(|| (race.kind.name(), race.lead_over(lap).ln()))
         };
         let (jobs, logs): (Vec<_>, Vec<_>) = races.iter().filter_map(lead).unzip();
         let mean = (logs.iter().sum::<f64>() / logs.len() as f64).exp();
-        let (jobs, mean) = if jobs.is_empty() { ("none".into(), String::new()) } else { (jobs.join(", "), figure(mean)) };
+        let (jobs, mean) =
+            if jobs.is_empty() { ("none".into(), String::new()) } else { (jobs.join(", "), figure(mean)) };
         println!("| {} {} | {jobs} | {mean} |", peer.name(), peer.version());
     }
 }

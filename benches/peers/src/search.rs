@@ -2,7 +2,8 @@
 //!
 //! Each family starts at its coarsest size with one substep. A trial that fails leads to the next size and to more
 //! substeps. Whatever is cheap and comes from a near miss is tried first. Once something passes, only what might be
-//! faster is tried. Errors need not fall steadily, so a coarse mesh whose errors happen to cancel is found too.
+//! faster is tried. Errors need not fall steadily, so a coarse mesh whose errors happen to cancel is found too. The
+//! search then goes on, to the fastest setting that twice the substeps confirm.
 
 use std::collections::{HashMap, HashSet};
 
@@ -54,16 +55,29 @@ pub fn search(kind: Kind, engine: Engine, records: Vec<Record>, effort: f64) -> 
     let spent = |search: &Search| search.records.iter().map(|record| record.seconds).sum::<f64>();
     while spent(&search) < effort * budgets(kind).1 {
         queue.retain(|own| !tried.contains(&own.place) && own.expected_ms <= search.greatest_ms());
-        let Some(&Candidate { place, .. }) = queue.iter().min_by(|a, b| a.priority.total_cmp(&b.priority)) else { break };
+        let Some(&Candidate { place, .. }) = queue.iter().min_by(|a, b| a.priority.total_cmp(&b.priority)) else {
+            break;
+        };
         tried.insert(place);
-        let record = search.run(search.families[place.family].sizes[place.size].with("substeps", SUBSTEPS[place.effort]))?;
+        let setting = search.families[place.family].sizes[place.size].with("substeps", SUBSTEPS[place.effort]);
+        let record = search.run(&setting, 1.0)?;
+        let is_confirmed = search.confirms(&setting)?;
         search.errors.insert(place, record.verdict.error);
-        queue.extend(search.successors(place, &record));
+        queue.extend(search.successors(place, &record, is_confirmed));
     }
-    search.trim_substeps()?;
+    search.trim_substeps(record::fastest_pass, |search, setting| Ok(search.run(setting, 1.0)?.verdict.passes()))?;
+    if kind.can_pass_by_luck() {
+        search.trim_substeps(record::fastest_confirmed, Search::confirms)?;
+    }
     let ending = if queue.is_empty() { "nothing left to try" } else { "out of time" };
-    eprintln!("{} on the {}: {} trials in {:.0} s, {ending}", engine.name(), kind.name(), search.records.len(), spent(&search));
-    if let Some(chosen) = record::choose(&search.records) {
+    eprintln!(
+        "{} on the {}: {} trials in {:.0} s, {ending}",
+        engine.name(),
+        kind.name(),
+        search.records.len(),
+        spent(&search)
+    );
+    for chosen in [record::choose(&search.records), record::fastest_confirmed(&search.records)].into_iter().flatten() {
         eprintln!("  {chosen}");
     }
     Ok(())
@@ -73,22 +87,30 @@ impl Search {
     /// A frame that takes longer than this is of no interest.
     fn greatest_ms(&self) -> f64 {
         let allowed = 1e3 * budgets(self.kind).0 / self.kind.frames() as f64;
-        record::fastest_pass(&self.records).map_or(allowed, |best| SLACK * best.ms_per_frame)
+        let best = if self.kind.can_pass_by_luck() { record::fastest_confirmed } else { record::fastest_pass };
+        best(&self.records).map_or(allowed, |best| SLACK * best.ms_per_frame)
     }
 
-    fn run(&mut self, setting: Setting) -> Result<Record> {
-        if let Some(known) = self.records.iter().find(|record| record.setting == setting) {
+    /// Whether a setting passes, and where that can be luck, whether it does with twice the substeps too.
+    fn confirms(&mut self, setting: &Setting) -> Result<bool> {
+        Ok(self.run(setting, 1.0)?.verdict.passes()
+            && (!self.kind.can_pass_by_luck() || self.run(&setting.with_twice_the_substeps(), 2.0)?.verdict.passes()))
+    }
+
+    /// It may take `allowance` times as long as a setting of interest.
+    fn run(&mut self, setting: &Setting, allowance: f64) -> Result<Record> {
+        if let Some(known) = self.records.iter().find(|record| record.setting == *setting) {
             return Ok(known.clone());
         }
         // The first frames, which warm the caches, must not count against a very quick run.
-        let budget = (1e-3 * SLACK * self.greatest_ms() * self.kind.frames() as f64).max(0.2);
-        let record = probe::in_child(self.kind, self.engine, &setting, budget)?;
+        let budget = (1e-3 * allowance * SLACK * self.greatest_ms() * self.kind.frames() as f64).max(0.2);
+        let record = probe::in_child(self.kind, self.engine, setting, budget)?;
         self.records.push(record.clone());
         record::save(self.kind, self.engine, &self.records)?;
         Ok(record)
     }
 
-    fn successors(&self, place: Place, record: &Record) -> Vec<Candidate> {
+    fn successors(&self, place: Place, record: &Record, is_confirmed: bool) -> Vec<Candidate> {
         let error = record.verdict.error;
         // A run that blows up is cheap, and says nothing of how close the first stable one will be.
         let miss = if error.is_finite() { f64::from(error).clamp(1.0, 10.0) } else { 3.0 };
@@ -99,31 +121,35 @@ impl Search {
         };
         let with_effort = |effort| Place { effort, ..place };
         let fewer = place.effort.checked_sub(1).map(with_effort);
-        if record.verdict.passes() || record.verdict.summary == TOO_SLOW {
-            let is_worth = record.verdict.passes();
-            return fewer.filter(|_| is_worth).map(|place| candidate(place, 0.0)).into_iter().collect();
+        let mut next = Vec::from_iter(fewer.filter(|_| record.verdict.passes()).map(|place| candidate(place, 0.0)));
+        if is_confirmed || record.verdict.summary == TOO_SLOW {
+            return next;
         }
-        let mut next = Vec::new();
         let has_run = record.frames > 0;
         if place.size + 1 < self.families[place.family].sizes.len() && (error.is_finite() || !has_run) {
             next.push(candidate(Place { size: place.size + 1, ..place }, 1.5));
         }
         let is_same = |before: &f32| (before - error).abs() < 0.005 * error;
-        let has_converged = record.is_complete(self.kind) && fewer.and_then(|own| self.errors.get(&own)).is_some_and(is_same);
+        let has_converged =
+            record.is_complete(self.kind) && fewer.and_then(|own| self.errors.get(&own)).is_some_and(is_same);
         if place.effort + 1 < SUBSTEPS.len() && has_run && !has_converged {
             next.push(candidate(with_effort(place.effort + 1), 1.25));
         }
         next
     }
 
-    /// Bisects between the best setting's substeps and the rung below.
-    fn trim_substeps(&mut self) -> Result<()> {
-        let Some(best) = record::fastest_pass(&self.records).map(|best| best.setting.clone()) else { return Ok(()) };
+    /// Bisects between the `best` setting's substeps and the rung below, for the fewest that meet a `test`.
+    fn trim_substeps(
+        &mut self,
+        best: fn(&[Record]) -> Option<&Record>,
+        test: fn(&mut Self, &Setting) -> Result<bool>,
+    ) -> Result<()> {
+        let Some(best) = best(&self.records).map(|best| best.setting.clone()) else { return Ok(()) };
         let mut passing = best.count("substeps").unwrap_or(1);
         let mut failing = SUBSTEPS.into_iter().rfind(|&rung| rung < passing).unwrap_or(0);
         while passing - failing > 1 + passing / 16 {
             let middle = passing.midpoint(failing);
-            *(if self.run(best.with("substeps", middle))?.verdict.passes() { &mut passing } else { &mut failing }) = middle;
+            *(if test(self, &best.with("substeps", middle))? { &mut passing } else { &mut failing }) = middle;
         }
         Ok(())
     }

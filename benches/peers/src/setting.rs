@@ -25,6 +25,10 @@ impl Setting {
         setting
     }
 
+    pub fn with_twice_the_substeps(&self) -> Self {
+        self.with("substeps", 2 * self.count("substeps").unwrap_or(1))
+    }
+
     pub fn join(&self, other: &Self) -> Self {
         Self(self.0.clone().into_iter().chain(other.0.clone()).collect())
     }

@@ -15,7 +15,7 @@ const ESCAPE: f32 = 30.0;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Clock {
     Wall,
-    /// The processor time of all threads, which other programs disturb far less.
+    /// The processor time of this thread, which other programs disturb far less.
     Cpu,
 }
 
@@ -30,7 +30,7 @@ impl Clock {
 pub fn cpu_time() -> Duration {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: it writes only to `time`.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 

@@ -14,11 +14,15 @@ use crate::job::Kind;
 pub fn families(kind: Kind) -> Vec<Family> {
     let grids: &[&str] = match kind {
         Kind::Beam | Kind::Ball => &["model=linear|neo-hookean integrator=explicit|projected|implicit"],
-        Kind::Bunny => &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0|0.002 margin=0.005"],
-        Kind::Bin => &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0.002 margin=0.01|0.025"],
+        Kind::Bunny => {
+            &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0|0.002 margin=0.005"]
+        }
+        Kind::Bin => {
+            &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0.002 margin=0.01|0.025"]
+        }
         Kind::Sheet => &[
             "model=springs integrator=explicit|projected|implicit stiffness=300|1000 damping=0.0002 self_contacts=on|off margin=0.015",
-            "model=classic iterations=2|8|32 bend=off|on margin=0.015",
+            "model=classic iterations=2|8 bend=off|on diagonals=on|off margin=0.015",
         ],
     };
     grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()

@@ -28,6 +28,7 @@ struct PartRecord<'a> {
     inverse_masses: Span<'a, f32>,
     tetrahedra: Span<'a, [u32; 4]>,
     triangles: Span<'a, [u32; 3]>,
+    links: Span<'a, [u32; 2]>,
     strain_rate: Vec3,
 }
 
@@ -73,6 +74,7 @@ pub fn start<S>(
             inverse_masses: Span::new(inverse_masses),
             tetrahedra: Span::new(&part.mesh.tetrahedra),
             triangles: Span::new(&part.mesh.triangles),
+            links: Span::new(&part.links),
             strain_rate: part.strain_rate,
         })
         .collect();

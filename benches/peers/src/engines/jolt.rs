@@ -7,16 +7,16 @@ use anyhow::Result;
 use super::foreign::{self, Span, StageRecord};
 use super::{Family, Simulation, Stage};
 use crate::job::Kind;
-use crate::mesh::edges;
+use crate::mesh::is_thread;
 
-/// Its iterations are `substeps`. `steps` are its collision steps in a frame, each with as many. A sheet's `bend` is
-/// the compliance of its dihedral constraints. Soft bodies meet neither each other nor themselves.
+/// Its iterations are `substeps`. `steps` are its collision steps in a frame, each with as many. A sheet's `bend` and
+/// `diagonals` are compliances. Soft bodies meet neither each other nor themselves.
 pub fn families(kind: Kind) -> Vec<Family> {
     let choices = match kind {
         Kind::Beam => "split=5|6",
         Kind::Ball | Kind::Bin => "",
         Kind::Bunny => "steps=1|2",
-        Kind::Sheet => "bend=off|1000|100|10 steps=1|2|4 radius=0.01",
+        Kind::Sheet => "bend=off|10000|1000 diagonals=off|0|0.02 steps=1|2 radius=0.01",
     };
     Family::meshed(kind, choices)
 }
@@ -50,7 +50,9 @@ pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
     let mut springs: Vec<Vec<_>> = Vec::new();
     for part in stage.parts {
         springs.push(if stage.job.kind == Kind::Sheet {
-            edges(&part.mesh.triangles).into_iter().map(|ends| Spring { ends, compliance: 0.0 }).collect()
+            let shear = stage.setting.number("diagonals").unwrap_or(0.0);
+            let compliance = |ends| if is_thread(part.mesh.corners(ends)) { 0.0 } else { shear };
+            part.links.iter().map(|&ends| Spring { ends, compliance: compliance(ends) }).collect()
         } else {
             part.springs().into_iter().map(|(ends, stiffness)| Spring { ends, compliance: stiffness.recip() }).collect()
         });

@@ -116,7 +116,13 @@ impl Engine {
             let alone = |part: &Part| {
                 let parts = std::slice::from_ref(part);
                 let share = parts[0].elasticity.young_modulus / job.bodies[0].elasticity.young_modulus;
-                start(&Stage { job, parts, setting, substeps: (substeps as f32 * share.sqrt()).ceil() as u32, threads: 1 })
+                start(&Stage {
+                    job,
+                    parts,
+                    setting,
+                    substeps: (substeps as f32 * share.sqrt()).ceil() as u32,
+                    threads: 1,
+                })
             };
             Box::new(Apart(parts.iter().map(alone).collect::<Result<_>>()?))
         } else {

@@ -12,13 +12,14 @@ use crate::job::{FRAME, FRICTION, Kind};
 use crate::mesh::Part;
 
 /// An interpolated flex has `cells` along its longest side, and carries the mesh of its `resolution`. `damping` is in
-/// proportion to stiffness, in s, and `radius` is in m. A sheet has `edges` held by constraints, or a modulus in Pa.
+/// proportion to stiffness, in s, and `radius` is in m. A sheet has `edges` held by constraints, or a modulus in Pa
+/// and a `shear` modulus. `ipc` is its barrier contact, which rules crossings out.
 pub fn families(kind: Kind) -> Vec<Family> {
     let integrators = "integrator=euler|discrete solver=cg|newton";
     let (full, interpolated, cells) = match kind {
         Kind::Beam => ("", "resolution=1 aspect=1", "cells=1|2|3|4|5|6|8|12|20|40"),
         Kind::Ball => ("", "resolution=2", "cells=1|2|3|4|6"),
-        Kind::Bunny => ("damping=0|0.002", "damping=0|0.002 resolution=250|1000", "cells=2|3|4|5|6|8|10|12|16"),
+        Kind::Bunny => ("damping=0|0.001", "damping=0.001 resolution=400", "cells=3|4|6|8|10|12|16"),
         Kind::Bin => {
             let common = "integrator=euler|discrete solver=cg radius=0.01";
             let mut families = Family::meshed(kind, &format!("dof=full {common}"));
@@ -27,9 +28,9 @@ pub fn families(kind: Kind) -> Vec<Family> {
         }
         Kind::Sheet => {
             let grids = [
-                "integrator=discrete solver=cg|newton edges=1e6 damping=0.002 self_contacts=on|off radius=0.005",
-                "integrator=discrete solver=cg|newton edges=1e6 damping=0.002 self_contacts=on radius=0.005 ipc=on",
-                "integrator=euler|discrete solver=cg edges=equality self_contacts=on|off radius=0.005",
+                "integrator=discrete solver=cg|newton edges=2e6 shear=2e4 damping=0.002 self_contacts=on radius=0.01",
+                "integrator=discrete solver=cg|newton edges=2e6 shear=2e4 damping=0.002 self_contacts=on radius=0.005 ipc=on",
+                "integrator=euler|discrete solver=cg edges=equality self_contacts=on|off radius=0.01",
             ];
             return grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect();
         }
@@ -83,18 +84,16 @@ fn model(stage: &Stage<'_>) -> Result<String> {
     let Stage { job, setting, .. } = stage;
     let (step, triple) = (FRAME / stage.substeps as f32, |own: Vec3| list(own.to_array()));
     let is_discrete = setting.word("integrator") == "discrete";
-    // The manual's advice for contacts that give least. The discrete integrator may go below two steps.
-    let time_constant = if is_discrete { step.min(0.004) } else { 2.0 * step };
-    let firm = format!("solref='{time_constant} 1' solimp='0.99 0.999 0.001'");
-    let surface = format!("friction='{FRICTION}' {firm}");
+    // Two steps is the manual's advice for contacts that give little.
+    let time_constant = (2.0 * step).max(0.002);
+    let surface = format!("friction='{FRICTION}' solref='{time_constant} 1' solimp='0.99 0.999 0.001'");
     let mut text = format!(
-        "<mujoco><size memory='{}'/><option timestep='{step}' gravity='{}' integrator='{}' solver='{}' tolerance='{}'>\
+        "<mujoco><size memory='{}'/><option timestep='{step}' gravity='{}' integrator='{}' solver='{}' tolerance='1e-6'>\
          <flag contact='{}' autoreset='disable'/></option><worldbody>",
         if job.kind.has_contacts() { "2G" } else { "200M" },
         triple(job.gravity),
         if is_discrete { "discrete" } else { "Euler" },
         if setting.word("solver") == "cg" { "CG" } else { "Newton" },
-        setting.number("tolerance").unwrap_or(1e-6),
         if job.kind.has_contacts() { "enable" } else { "disable" },
     );
     if job.has_floor {
@@ -117,7 +116,7 @@ fn model(stage: &Stage<'_>) -> Result<String> {
              <contact {surface} selfcollide='{}' ipc='{}'/></flexcomp></body>",
             setting.number("radius").unwrap_or(0.001),
             shape(stage, part),
-            material(stage, part, &firm),
+            material(stage, part),
             if setting.word("self_contacts") == "on" { "auto" } else { "none" },
             setting.word("ipc") == "on",
         )?;
@@ -131,12 +130,17 @@ fn shape(stage: &Stage<'_>, part: &Part) -> String {
     let (dimension, elements) =
         if mesh.tetrahedra.is_empty() { (2, mesh.triangles.concat()) } else { (3, mesh.tetrahedra.concat()) };
     let points = list(mesh.positions.iter().flat_map(|point| point.to_array()));
-    let common = format!("dim='{dimension}' point='{points}' element='{}'", list(elements));
+    let mut common = format!("dim='{dimension}' point='{points}' element='{}'", list(elements));
+    if dimension == 2 {
+        // These give the directions of warp and weft.
+        common += &format!(" texcoord='{}'", list(mesh.positions.iter().flat_map(|point| [point.x, point.z])));
+    }
     let Some(order) = order(stage) else {
         let pins = if part.pinned.is_empty() { String::new() } else { format!("<pin id='{}'/>", list(&part.pinned)) };
         return format!("{common} mass='{mass}'>{pins}");
     };
-    let [low, high] = [Vec3::min, Vec3::max].map(|pick| mesh.positions.iter().copied().reduce(pick).unwrap_or_default());
+    let [low, high] =
+        [Vec3::min, Vec3::max].map(|pick| mesh.positions.iter().copied().reduce(pick).unwrap_or_default());
     let along = stage.setting.number("cells").unwrap_or(1.0);
     let cells = ((high - low) * along / (high - low).max_element()).round().max(Vec3::ONE).as_uvec3();
     let mut pins = String::new();
@@ -148,15 +152,17 @@ fn shape(stage: &Stage<'_>, part: &Part) -> String {
     format!("{common} mass='{mass}' dof='{}' cellcount='{}'>{pins}", stage.setting.word("dof"), list(cells.to_array()))
 }
 
-/// `firm` has the attributes of a stiff constraint.
-fn material(stage: &Stage<'_>, part: &Part, firm: &str) -> String {
+fn material(stage: &Stage<'_>, part: &Part) -> String {
     let damping = stage.setting.number("damping").unwrap_or(0.0);
     match stage.setting.word("edges") {
         "" => {
             let (young, poisson) = (part.elasticity.young_modulus, part.elasticity.poisson_ratio);
             format!("<elasticity young='{young}' poisson='{poisson}' damping='{damping}'/>")
         }
-        "equality" => format!("<edge equality='true' {firm}/>"),
-        young => format!("<elasticity young='{young}' poisson='0.3' damping='{damping}' thickness='5e-4' elastic2d='both'/>"),
+        "equality" => "<edge equality='true' solref='0.002 1' solimp='0.99 0.999 0.001'/>".into(),
+        young => format!(
+            "<elasticity young='{young}' shear='{}' damping='{damping}' thickness='5e-4' elastic2d='both'/>",
+            stage.setting.number("shear").unwrap_or(0.0)
+        ),
     }
 }

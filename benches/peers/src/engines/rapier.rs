@@ -8,7 +8,7 @@ use squishbox::glam::Vec3;
 
 use super::{Family, Simulation, Stage};
 use crate::job::{FRAME, FRICTION, Kind};
-use crate::mesh::{Part, edges};
+use crate::mesh::Part;
 
 /// `passes` are the extra Gauss-Seidel passes of a substep, and `cg` the most iterations of the FEM solver. `damping`
 /// is the cells' damping ratio and `radius` the particles', in m. `steps` are whole steps in a frame, each with its
@@ -32,7 +32,7 @@ pub fn families(kind: Kind) -> Vec<Family> {
             "solver=constraints model=neo-hookean passes=1 damping=0.3 radius=0.025",
             "solver=fem model=corotational passes=3 cg=20 damping=0.3 radius=0.025",
         ],
-        Kind::Sheet => &["edges=100|1000 bend=off|10 passes=0|3 self_contacts=on|off radius=0.015"],
+        Kind::Sheet => &["edges=300 bend=off|10 diagonals=on|off passes=0|3 self_contacts=on|off radius=0.015"],
     };
     grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()
 }
@@ -91,7 +91,7 @@ pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
 
 fn sheet(builder: SoftBodyBuilder, part: &Part, stage: &Stage<'_>) -> SoftBodyBuilder {
     let softness = |key| stage.setting.number(key).map(|frequency| SpringCoefficients::new(frequency, 1.0));
-    let mut builder = builder.surface(part.mesh.triangles.clone()).edges(edges(&part.mesh.triangles));
+    let mut builder = builder.surface(part.mesh.triangles.clone()).edges(part.links.clone());
     if let Some(softness) = softness("edges") {
         builder.material.edge_softness = softness;
     }

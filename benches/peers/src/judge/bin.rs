@@ -13,7 +13,7 @@ use crate::mesh::edges;
 /// As a share of the smaller body's size.
 const OVERLAP: f32 = 0.02;
 /// The bodies' mean strain at rest in a converged run. `run converge` shows where it comes from.
-const STRAIN: f32 = 0.05;
+const STRAIN: f32 = 0.035;
 /// No two heaps are alike, so this is wider than the other jobs' tolerance.
 const STRAIN_TOLERANCE: f32 = 0.25;
 /// Frames between looks.
@@ -35,9 +35,8 @@ pub struct Heap {
 
 impl Heap {
     pub fn new(job: &Job, rest: &[Surface]) -> Self {
-        let inner_face = |axis: usize| {
-            job.walls.iter().map(|[center, sides]| center[axis] - 0.5 * sides[axis]).fold(0.0, f32::max)
-        };
+        let inner_face =
+            |axis: usize| job.walls.iter().map(|[center, sides]| center[axis] - 0.5 * sides[axis]).fold(0.0, f32::max);
         Self {
             rest: rest.to_vec(),
             edges: rest.iter().map(|surface| edges(&surface.triangles)).collect(),

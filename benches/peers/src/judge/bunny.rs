@@ -7,8 +7,8 @@ use super::{Judge, Surface, TOLERANCE, Verdict, signed_percent, worse};
 use crate::job::Kind;
 
 /// In m. `run converge` shows where they come from.
-const SQUASH: f32 = 0.05;
-const SAG: f32 = 0.01;
+const SQUASH: f32 = 0.0413;
+const SAG: f32 = 0.0093;
 /// The worst of so many last frames counts.
 const AT_REST: usize = 20;
 /// How far it may ever sink into the floor, and rest above it; in m.

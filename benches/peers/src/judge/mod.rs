@@ -28,7 +28,10 @@ impl Verdict {
 
     /// Each figure is over its limit. The `errors` measure accuracy; `conditions` count only where they are broken.
     fn new(errors: &[f32], conditions: &[f32], summary: String) -> Self {
-        let all = errors.iter().map(|error| error.abs()).chain(conditions.iter().copied().filter(|own| own.is_nan() || *own > 1.0));
+        let all = errors
+            .iter()
+            .map(|error| error.abs())
+            .chain(conditions.iter().copied().filter(|own| own.is_nan() || *own > 1.0));
         Self { error: all.map(|error| if error.is_nan() { f32::INFINITY } else { error }).fold(0.0, f32::max), summary }
     }
 

@@ -5,10 +5,12 @@ use squishbox::glam::{Vec3, Vec3Swizzles};
 use super::bvh::{Bvh, distance_to_triangle};
 use super::{Judge, Surface, Verdict};
 use crate::job::{Job, Kind};
-use crate::mesh::edges;
+use crate::mesh::{edges, is_thread};
 
-/// Of any edge.
+/// Of any edge along the warp or the weft, while it hangs. Diagonals are free, since cloth must shear to fit a ball.
 const STRETCH: f32 = 0.05;
+/// It counts as hanging through so many last frames.
+const HANGING: usize = 60;
 /// A triangle that is deeper in the ball than this has crossed it, in m.
 const GRAZE: f32 = 0.001;
 /// The sheet's middle may end so far from the top of the ball, in m.
@@ -18,8 +20,9 @@ const EVERY: usize = 4;
 
 pub struct Drape {
     radius: f32,
+    edges: Vec<[u32; 2]>,
     /// Each with its length at rest.
-    edges: Vec<([u32; 2], f32)>,
+    threads: Vec<([u32; 2], f32)>,
     middle: u32,
     corners: [u32; 4],
     stretch: f32,
@@ -35,11 +38,15 @@ impl Drape {
             (0..rest.positions.len() as u32).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
         };
         let half = 0.5 * job.bodies[0].size.x;
+        let edges = edges(&rest.triangles);
+        let threads = edges.iter().filter(|&&edge| is_thread(rest.corners(edge)));
         Self {
             radius: job.obstacle.unwrap_or(0.0),
-            edges: edges(&rest.triangles).into_iter().map(|edge| (edge, length(rest, edge))).collect(),
+            threads: threads.map(|&edge| (edge, length(rest, edge))).collect(),
+            edges,
             middle: nearest(Vec3::ZERO),
-            corners: [(half, half), (half, -half), (-half, half), (-half, -half)].map(|(x, z)| nearest(Vec3::new(x, 0.0, z))),
+            corners: [(half, half), (half, -half), (-half, half), (-half, -half)]
+                .map(|(x, z)| nearest(Vec3::new(x, 0.0, z))),
             stretch: 0.0,
             crossings: 0,
             is_draped: true,
@@ -48,7 +55,7 @@ impl Drape {
 
     fn count_crossings(&self, surface: &Surface) -> usize {
         let bvh = Bvh::new(surface);
-        let through_itself = self.edges.iter().map(|&(edge, _)| {
+        let through_itself = self.edges.iter().map(|&edge| {
             bvh.crossings(surface.corners(edge), |triangle| !edge.iter().any(|end| triangle.contains(end)))
         });
         let in_ball = surface.faces().filter(|&face| distance_to_triangle(Vec3::ZERO, face) < self.radius - GRAZE);
@@ -64,7 +71,13 @@ fn length(surface: &Surface, edge: [u32; 2]) -> f32 {
 impl Judge for Drape {
     fn look(&mut self, frame: usize, surfaces: &[Surface]) {
         let surface = &surfaces[0];
-        self.stretch = self.edges.iter().map(|&(edge, rest)| length(surface, edge) / rest - 1.0).fold(self.stretch, f32::max);
+        if frame + HANGING > Kind::Sheet.frames() {
+            self.stretch = self
+                .threads
+                .iter()
+                .map(|&(edge, rest)| length(surface, edge) / rest - 1.0)
+                .fold(self.stretch, f32::max);
+        }
         if frame.is_multiple_of(EVERY) {
             self.crossings = self.crossings.max(self.count_crossings(surface));
         }

@@ -49,7 +49,10 @@ fn fill(surface: &Surface, stem: &Path) -> Result<Mesh> {
     std::fs::write(stem.with_extension("off"), text)?;
     // Keep the surface, add points inside until cells are well shaped, then flip and smooth slivers away.
     let run = Command::new("tetgen").arg("-pYq1.3/15O7/7o/150zQ").arg(stem.with_extension("off")).output();
-    ensure!(run.context("cannot run TetGen; Debian's package is tetgen")?.status.success(), "TetGen refused the surface");
+    ensure!(
+        run.context("cannot run TetGen; Debian's package is tetgen")?.status.success(),
+        "TetGen refused the surface"
+    );
     let positions = rows(&stem.with_extension("1.node"))?.into_iter().map(Vec3::from_array).collect();
     Ok(Mesh::solid(positions, rows(&stem.with_extension("1.ele"))?))
 }

@@ -27,6 +27,8 @@ pub struct Mesh {
 /// A body of a job, meshed and in its place.
 pub struct Part {
     pub mesh: Mesh,
+    /// The edges of the tetrahedra, or those of a sheet that hold.
+    pub links: Vec<[u32; 2]>,
     /// Of each vertex, in kg.
     pub masses: Vec<f32>,
     pub pinned: Vec<u32>,
@@ -39,7 +41,8 @@ impl Mesh {
     /// Orients the tetrahedra and finds their surface.
     fn solid(positions: Vec<Vec3>, tetrahedra: Vec<[u32; 4]>) -> Self {
         let mut mesh = Self { positions, ..Self::default() };
-        let orient = |[a, b, c, d]: [u32; 4]| if mesh.volume_of([a, b, c, d]) > 0.0 { [a, b, c, d] } else { [b, a, c, d] };
+        let orient =
+            |[a, b, c, d]: [u32; 4]| if mesh.volume_of([a, b, c, d]) > 0.0 { [a, b, c, d] } else { [b, a, c, d] };
         mesh.tetrahedra = tetrahedra.into_iter().map(orient).collect();
         let mut unpaired = BTreeMap::new();
         for &[a, b, c, d] in &mesh.tetrahedra {
@@ -84,10 +87,15 @@ pub fn edges(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
     all.map(|[a, b]| [a.min(b), a.max(b)]).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
+/// Whether an edge of a sheet at rest runs along its warp or its weft.
+pub fn is_thread([from, to]: [Vec3; 2]) -> bool {
+    (to.x - from.x).abs().min((to.z - from.z).abs()) < 0.1 * from.distance(to)
+}
+
 impl Part {
     /// The setting's `resolution` is the cells across a box, the layers from a ball's centre to its surface, or the
     /// vertices on the bunny's surface. A beam's cells are `aspect` times as long as wide, and a box's are `split`
-    /// into five or six tetrahedra.
+    /// into five or six tetrahedra. A sheet may leave its `diagonals` off, and then shears freely, as loose weave does.
     pub fn new(job: &Job, body: &Body, setting: &Setting) -> Result<Self> {
         let resolution = || setting.count("resolution").filter(|&count| count > 0).context("give a `resolution`");
         let in_six = setting.word("split") == "6";
@@ -123,8 +131,21 @@ impl Part {
         }
         let is_pinned = |vertex: &u32| body.shape == Shape::Cantilever && mesh.positions[*vertex as usize].x < 1e-4;
         let pinned = (0..masses.len() as u32).filter(is_pinned).collect();
+        let faces: Vec<_> =
+            mesh.tetrahedra.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, b, d], [a, c, d]]).collect();
+        let mut links = edges(if faces.is_empty() { &mesh.triangles } else { &faces });
+        if setting.word("diagonals") == "off" {
+            links.retain(|&link| is_thread(mesh.corners(link)));
+        }
         let squeeze = if job.kind == Kind::Ball { 2.0 * STRIKE / body.size.y } else { 0.0 };
-        Ok(Self { mesh, masses, pinned, strain_rate: squeeze * Vec3::new(0.5, -1.0, 0.5), elasticity: body.elasticity })
+        Ok(Self {
+            mesh,
+            links,
+            masses,
+            pinned,
+            strain_rate: squeeze * Vec3::new(0.5, -1.0, 0.5),
+            elasticity: body.elasticity,
+        })
     }
 
     /// In 1/kg, and 0 where pinned.

@@ -26,7 +26,8 @@ pub fn cuboid(sides: Vec3, cells: [u32; 3], in_six: bool) -> Mesh {
     let index = |node: UVec3| (node.x * (cells.y + 1) + node.y) * (cells.z + 1) + node.z;
     let split: &[_] = if in_six { &SIX } else { &FIVE };
     // Each cube is the mirror image of its neighbours, so their faces match and no diagonal is favoured.
-    let of_cube = |cube: UVec3| split.iter().map(move |cell| cell.map(|corner| index(cube + (bits(corner) ^ (cube & 1)))));
+    let of_cube =
+        |cube: UVec3| split.iter().map(move |cell| cell.map(|corner| index(cube + (bits(corner) ^ (cube & 1)))));
     Mesh::solid(positions, grid(cells).flat_map(of_cube).collect())
 }
 
@@ -35,7 +36,8 @@ pub fn cuboid(sides: Vec3, cells: [u32; 3], in_six: bool) -> Mesh {
 pub fn ball(layers: u32) -> Mesh {
     let golden = 0.5 + 1.25f32.sqrt();
     let rectangle = [(1.0, golden), (1.0, -golden), (-1.0, golden), (-1.0, -golden)];
-    let tips: Vec<_> = rectangle.iter().flat_map(|&(a, b)| [vec3(0.0, a, b), vec3(a, b, 0.0), vec3(b, 0.0, a)]).collect();
+    let tips: Vec<_> =
+        rectangle.iter().flat_map(|&(a, b)| [vec3(0.0, a, b), vec3(a, b, 0.0), vec3(b, 0.0, a)]).collect();
     let are_joined = |a: u32, b: u32| a < b && tips[a as usize].distance(tips[b as usize]) < 2.1;
     let is_face = |face: &UVec3| are_joined(face.x, face.y) && are_joined(face.y, face.z) && are_joined(face.x, face.z);
 
