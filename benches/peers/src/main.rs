@@ -76,7 +76,7 @@ enum Command {
         #[arg(long, value_name = "SECONDS")]
         budget: Option<f64>,
     },
-    /// Repeat the fine runs that the bunny and the bin are judged against
+    /// Repeat the fine runs that the bunny is judged against
     Converge,
 }
 

@@ -21,7 +21,7 @@ const SLACK: f64 = 1.3;
 
 /// The processor time for one trial and for one peer's whole search, in seconds.
 fn budgets(kind: Kind) -> (f64, f64) {
-    [(6.0, 60.0), (2.0, 20.0), (15.0, 150.0), (90.0, 300.0), (40.0, 150.0)][kind as usize]
+    [(10.0, 80.0), (2.0, 20.0), (15.0, 100.0), (90.0, 150.0), (60.0, 120.0)][kind as usize]
 }
 
 /// Indices of a family, of one of its sizes and into [`SUBSTEPS`].

@@ -17,11 +17,9 @@ pub fn families(kind: Kind) -> Vec<Family> {
         Kind::Bunny => {
             &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0|0.002 margin=0.005"]
         }
-        Kind::Bin => {
-            &["model=linear|neo-hookean integrator=explicit|projected|implicit damping=0.002 margin=0.01|0.025"]
-        }
+        Kind::Bin => &["model=linear|neo-hookean integrator=projected|implicit damping=0 margin=0.025"],
         Kind::Sheet => &[
-            "model=springs integrator=explicit|projected|implicit stiffness=300|1000 damping=0.0002 self_contacts=on|off margin=0.015",
+            "model=springs integrator=projected|implicit stiffness=300 damping=0 diagonals=on|off self_contacts=on margin=0.015",
             "model=classic iterations=2|8 bend=off|on diagonals=on|off margin=0.015",
         ],
     };

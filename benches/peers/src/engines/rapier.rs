@@ -13,6 +13,7 @@ use crate::mesh::Part;
 /// `passes` are the extra Gauss-Seidel passes of a substep, and `cg` the most iterations of the FEM solver. `damping`
 /// is the cells' damping ratio and `radius` the particles', in m. `steps` are whole steps in a frame, each with its
 /// own collision detection and `substeps`. A sheet's `edges` and `bend` are natural frequencies, in Hz.
+/// `speculation` turns on speculative contacts between edges.
 pub fn families(kind: Kind) -> Vec<Family> {
     let grids: &[&str] = match kind {
         Kind::Beam => &[
@@ -28,9 +29,10 @@ pub fn families(kind: Kind) -> Vec<Family> {
             "solver=fem model=volume|corotational|neo-hookean passes=0|3 cg=20 damping=0 radius=0.005",
         ],
         Kind::Bin => &[
-            "solver=constraints model=volume|corotational passes=0|3 damping=0.3 radius=0.01|0.025 steps=1|2",
-            "solver=constraints model=neo-hookean passes=1 damping=0.3 radius=0.025",
-            "solver=fem model=corotational passes=3 cg=20 damping=0.3 radius=0.025",
+            "solver=constraints model=volume|corotational passes=0|2 damping=0.1 radius=0.025 steps=1|2 speculation=on",
+            "solver=constraints model=volume passes=0 damping=0.1 radius=0.025 steps=1|2|4",
+            "solver=constraints model=neo-hookean passes=0 damping=0.1 radius=0.025 speculation=on",
+            "solver=fem model=corotational passes=2 cg=20 damping=0.1 radius=0.025 speculation=on",
         ],
         Kind::Sheet => &["edges=300 bend=off|10 diagonals=on|off passes=0|3 self_contacts=on|off radius=0.015"],
     };
@@ -54,6 +56,7 @@ pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
     let parameters = &mut world.integration_parameters;
     parameters.dt = FRAME / steps as f32;
     parameters.num_solver_iterations = stage.substeps as usize;
+    parameters.soft_bodies.recovery.edge_speculation = setting.word("speculation") == "on";
     if let Some(iterations) = setting.count("cg") {
         parameters.soft_bodies.fem.max_linear_iterations = iterations as usize;
     }

@@ -6,16 +6,15 @@ use squishbox::glam::{Mat3, Vec3};
 
 use super::bvh::Bvh;
 use super::surface::boxes_meet;
-use super::{Judge, Surface, Verdict, signed_percent};
+use super::{Judge, Surface, Verdict};
 use crate::job::{Job, Kind};
 use crate::mesh::edges;
 
 /// As a share of the smaller body's size.
 const OVERLAP: f32 = 0.02;
-/// The bodies' mean strain at rest in a converged run. `run converge` shows where it comes from.
-const STRAIN: f32 = 0.035;
-/// No two heaps are alike, so this is wider than the other jobs' tolerance.
-const STRAIN_TOLERANCE: f32 = 0.25;
+/// In free-standing columns the mean strain is `ρ g / E` times the mean height. Neighbours prop each other up, by as
+/// much as the heap happens to, so the strain may be this far from that.
+const STRAIN_TOLERANCE: f32 = 0.5;
 /// Frames between looks.
 const EVERY: usize = 4;
 const AT_REST: usize = 20;
@@ -31,6 +30,10 @@ pub struct Heap {
     overlap: f32,
     lost: usize,
     strains: Vec<f32>,
+    /// Of the bodies' centroids, in m.
+    mean_height: f32,
+    /// `ρ g / E`, in 1/m.
+    strain_by_height: f32,
 }
 
 impl Heap {
@@ -45,6 +48,8 @@ impl Heap {
             overlap: 0.0,
             lost: 0,
             strains: Vec::new(),
+            mean_height: 0.0,
+            strain_by_height: job.bodies[0].density * job.gravity.length() / job.bodies[0].elasticity.young_modulus,
         }
     }
 
@@ -103,7 +108,9 @@ impl Judge for Heap {
     fn look(&mut self, frame: usize, surfaces: &[Surface]) {
         if frame.is_multiple_of(EVERY) {
             self.overlap = self.overlap.max(self.deepest_overlap(surfaces));
-            self.lost = surfaces.iter().filter(|surface| self.outside(surface.volume_and_centroid().1) > 0.0).count();
+            let centroids: Vec<_> = surfaces.iter().map(|surface| surface.volume_and_centroid().1).collect();
+            self.lost = centroids.iter().filter(|&&centroid| self.outside(centroid) > 0.0).count();
+            self.mean_height = centroids.iter().sum::<Vec3>().y / centroids.len() as f32;
         }
         if frame + AT_REST > Kind::Bin.frames() {
             self.strains.extend(self.rest.iter().zip(surfaces).map(|(rest, now)| mean_strain(rest, now)));
@@ -119,8 +126,9 @@ impl Judge for Heap {
         let mut conditions = vec![2.0 * self.lost as f32];
         if !self.strains.is_empty() {
             let strain = self.strains.iter().sum::<f32>() / self.strains.len() as f32;
-            summary += &format!(", strain {:.2}% ({})", 100.0 * strain, signed_percent(strain / STRAIN - 1.0));
-            conditions.push((strain / STRAIN - 1.0).abs() / STRAIN_TOLERANCE);
+            let share = strain / (self.strain_by_height * self.mean_height);
+            summary += &format!(", strain {share:.2} of a column's at a mean height of {:.2} m", self.mean_height);
+            conditions.push((share - 1.0).abs() / STRAIN_TOLERANCE);
         }
         Verdict::new(&[self.least_error()], &conditions, summary)
     }

@@ -7,8 +7,10 @@ use super::{Judge, Surface, TOLERANCE, Verdict, signed_percent, worse};
 use crate::job::Kind;
 
 /// In m. `run converge` shows where they come from.
-const SQUASH: f32 = 0.0413;
-const SAG: f32 = 0.0093;
+const SQUASH: f32 = 0.0415;
+const SAG: f32 = 0.0081;
+/// This is under 1% of the height. Fine runs scatter by 15% of the sag, with how the ears settle and the feet stick.
+const SAG_TOLERANCE: f32 = 0.25;
 /// The worst of so many last frames counts.
 const AT_REST: usize = 20;
 /// How far it may ever sink into the floor, and rest above it; in m.
@@ -65,6 +67,6 @@ impl Judge for Squash {
         if self.off_floor.abs() > FLOOR_TOLERANCE {
             summary += &format!(", {:+.0} mm off the floor", 1e3 * self.off_floor);
         }
-        Verdict::new(&[squash / TOLERANCE, sag / TOLERANCE], &[self.off_floor.abs() / FLOOR_TOLERANCE], summary)
+        Verdict::new(&[squash / TOLERANCE, sag / SAG_TOLERANCE], &[self.off_floor.abs() / FLOOR_TOLERANCE], summary)
     }
 }
