@@ -1,6 +1,7 @@
 //! The search for a peer's fastest setting that passes.
 //!
-//! Each family starts at its coarsest size with one substep. A trial that fails leads to the next size and to more
+//! Each family starts at its coarsest size with one substep, or with the `substeps` that it names.
+//! A trial that fails leads to the next size and to more
 //! substeps. Whatever is cheap and comes from a near miss is tried first. Once something passes, only what might be
 //! faster is tried. Errors need not fall steadily, so a coarse mesh whose errors happen to cancel is found too. The
 //! search then goes on, to the fastest setting that twice the substeps confirm.
@@ -50,8 +51,11 @@ struct Search {
 /// Goes on from the `records` of an earlier search, if any, until `effort` times the budget has been spent in all.
 pub fn search(kind: Kind, engine: Engine, records: Vec<Record>, effort: f64) -> Result<()> {
     let mut search = Search { kind, engine, families: engine.families(kind), records, errors: HashMap::new() };
-    let first = |family| Candidate { place: Place { family, size: 0, effort: 0 }, expected_ms: 0.0, priority: 0.0 };
-    let (mut queue, mut tried): (Vec<_>, _) = ((0..search.families.len()).map(first).collect(), HashSet::new());
+    let first = |(family, own): (usize, &Family)| {
+        let effort = SUBSTEPS.partition_point(|&rung| rung < own.sizes[0].count("substeps").unwrap_or(1));
+        Candidate { place: Place { family, size: 0, effort }, expected_ms: 0.0, priority: 0.0 }
+    };
+    let (mut queue, mut tried): (Vec<_>, _) = (search.families.iter().enumerate().map(first).collect(), HashSet::new());
     let spent = |search: &Search| search.records.iter().map(|record| record.seconds).sum::<f64>();
     while spent(&search) < effort * budgets(kind).1 {
         queue.retain(|own| !tried.contains(&own.place) && own.expected_ms <= search.greatest_ms());
@@ -114,10 +118,12 @@ impl Search {
         let error = record.verdict.error;
         // A run that blows up is cheap, and says nothing of how close the first stable one will be.
         let miss = if error.is_finite() { f64::from(error).clamp(1.0, 10.0) } else { 3.0 };
+        // A run that was stopped must not look cheap, or nearly right, for that.
+        let rest = if error.is_finite() { self.kind.frames() as f64 / record.frames as f64 } else { 1.0 };
         let candidate = |place, growth: f64| Candidate {
             place,
             expected_ms: growth * record.ms_per_frame,
-            priority: growth * record.seconds * miss * miss,
+            priority: growth * record.seconds * (rest * miss).powi(2),
         };
         let with_effort = |effort| Place { effort, ..place };
         let fewer = place.effort.checked_sub(1).map(with_effort);

@@ -16,7 +16,7 @@ pub fn families(kind: Kind) -> Vec<Family> {
         Kind::Beam => "split=5|6",
         Kind::Ball | Kind::Bin => "",
         Kind::Bunny => "steps=1|2",
-        Kind::Sheet => "bend=off|10000|1000 diagonals=off|0|0.02 steps=1|2 radius=0.01",
+        Kind::Sheet => "bend=off|1000|300|100|30 diagonals=0|0.02|0.1 radius=0.01 substeps=11",
     };
     Family::meshed(kind, choices)
 }

@@ -21,16 +21,16 @@ pub fn families(kind: Kind) -> Vec<Family> {
         Kind::Ball => ("", "resolution=2", "cells=1|2|3|4|6"),
         Kind::Bunny => ("damping=0|0.001", "damping=0.001 resolution=400", "cells=3|4|6|8|10|12|16"),
         Kind::Bin => {
-            let common = "integrator=euler|discrete solver=cg radius=0.01";
-            let mut families = Family::meshed(kind, &format!("dof=full {common}"));
+            let common = "integrator=euler|discrete solver=cg radius=0.01|0.025";
+            let mut families = Family::meshed(kind, "dof=full integrator=discrete solver=cg radius=0.01 substeps=2");
             families.extend(Family::grid(&format!("dof=trilinear|quadratic resolution=2 {common}"), "cells=1|2"));
             return families;
         }
         Kind::Sheet => {
             let grids = [
-                "integrator=discrete solver=cg|newton edges=2e6 shear=2e4 damping=0.002 self_contacts=on radius=0.01",
-                "integrator=discrete solver=cg|newton edges=2e6 shear=2e4 damping=0.002 self_contacts=on radius=0.005 ipc=on",
-                "integrator=euler|discrete solver=cg edges=equality self_contacts=on|off radius=0.01",
+                "integrator=discrete solver=cg edges=5e5|2e6 shear=2e4 damping=0.002 self_contacts=on radius=0.01|0.018",
+                "integrator=discrete solver=cg|newton edges=5e5|2e6 shear=2e4 damping=0.002 self_contacts=on radius=0.005 ipc=on",
+                "integrator=euler solver=cg edges=equality self_contacts=on radius=0.01 substeps=2",
             ];
             return grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect();
         }

@@ -29,12 +29,15 @@ pub fn families(kind: Kind) -> Vec<Family> {
             "solver=fem model=volume|corotational|neo-hookean passes=0|3 cg=20 damping=0 radius=0.005",
         ],
         Kind::Bin => &[
-            "solver=constraints model=volume|corotational passes=0|2 damping=0.1 radius=0.025 steps=1|2 speculation=on",
-            "solver=constraints model=volume passes=0 damping=0.1 radius=0.025 steps=1|2|4",
-            "solver=constraints model=neo-hookean passes=0 damping=0.1 radius=0.025 speculation=on",
-            "solver=fem model=corotational passes=2 cg=20 damping=0.1 radius=0.025 speculation=on",
+            "solver=constraints model=volume|corotational passes=0|2 damping=0.1 radius=0.025 steps=1|2 speculation=on substeps=6",
+            "solver=constraints model=volume passes=0 damping=0.1 radius=0.025 steps=1|2|4 substeps=4",
+            "solver=constraints model=neo-hookean passes=0 damping=0.1 radius=0.025 speculation=on substeps=6",
+            "solver=fem model=corotational passes=2 cg=20 damping=0.1 radius=0.025 speculation=on substeps=2",
         ],
-        Kind::Sheet => &["edges=300 bend=off|10 diagonals=on|off passes=0|3 self_contacts=on|off radius=0.015"],
+        Kind::Sheet => &[
+            "edges=1000 bend=off diagonals=on|off passes=0 self_contacts=on radius=0.005|0.015 substeps=8",
+            "edges=1000 bend=10|30|100 diagonals=on|off passes=0 self_contacts=off radius=0.005 substeps=8",
+        ],
     };
     grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()
 }
