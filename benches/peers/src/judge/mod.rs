@@ -7,6 +7,8 @@ mod bunny;
 mod bvh;
 mod sheet;
 mod surface;
+#[cfg(test)]
+mod tests;
 
 pub use self::surface::Surface;
 use crate::job::{Job, Kind};
