@@ -21,7 +21,7 @@ struct BulletSettings {
   float mu, lambda, stiffness, damping, margin;
   // Of the classic body's links, or of the deformable world's contacts.
   uint32_t iterations;
-  bool is_implicit, projects, bends, has_face_contacts, has_self_contacts;
+  bool is_implicit, projects, bends, has_self_contacts;
 };
 
 namespace {
@@ -130,7 +130,7 @@ struct BulletWorld final : World {
     info = &own->getWorldInfo();
     own->setImplicit(settings.is_implicit);
     own->setLineSearch(false);
-    // The implicit solver works only so.
+    // Without projection the implicit solver leaves the elastic forces out.
     own->setUseProjection(settings.is_implicit || settings.projects);
     own->getSolverInfo().m_numIterations = settings.iterations;
     elasticity = elasticity_of(settings);
@@ -139,7 +139,6 @@ struct BulletWorld final : World {
     for (const Part &part : stage.parts) {
       btSoftBody *body = add_soft(stage, part, settings);
       body->m_cfg.collisions = stage.has_contacts() ? Flag::SDF_RD | Flag::SDF_RDN : 0;
-      if (settings.has_face_contacts) body->m_cfg.collisions |= Flag::SDF_RDF;
       if (stage.parts.size > 1 || settings.has_self_contacts) body->m_cfg.collisions |= Flag::VF_DD;
       body->setSelfCollision(settings.has_self_contacts);
       // The default suits bodies of about 1 kg. With this, Bullet's own cap on the push between bodies governs.

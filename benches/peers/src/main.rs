@@ -103,7 +103,7 @@ fn main() -> Result<()> {
             println!("{}", probe::here(&Job::open(job)?, engine, &Setting::parse(&setting), budget));
             Ok(())
         }),
-        Some(Command::Converge) => converge::print(jobs),
+        Some(Command::Converge) => converge::print(),
     }
 }
 

@@ -19,6 +19,8 @@ use crate::setting::Setting;
 const SUBSTEPS: [u32; 18] = [1, 2, 3, 4, 6, 8, 11, 16, 22, 32, 45, 64, 90, 128, 180, 256, 360, 512];
 /// Times are noisy, so a setting may be expected to take this many times the best and still be tried.
 const SLACK: f64 = 1.3;
+/// A run of fewer frames says little of its speed, since the first ones build trees and fill caches.
+const WARM: usize = 15;
 
 /// The processor time for one trial and for one peer's whole search, in seconds.
 fn budgets(kind: Kind) -> (f64, f64) {
@@ -122,7 +124,7 @@ impl Search {
         let rest = if error.is_finite() { self.kind.frames() as f64 / record.frames as f64 } else { 1.0 };
         let candidate = |place, growth: f64| Candidate {
             place,
-            expected_ms: growth * record.ms_per_frame,
+            expected_ms: if record.frames < WARM { 0.0 } else { growth * record.ms_per_frame },
             priority: growth * record.seconds * (rest * miss).powi(2),
         };
         let with_effort = |effort| Place { effort, ..place };

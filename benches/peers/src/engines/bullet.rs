@@ -9,8 +9,8 @@ use super::{Family, Simulation, Stage};
 use crate::job::Kind;
 
 /// The `projected` integrator is the explicit one, with contacts held by projection and not by multipliers.
-/// `damping` is in proportion to stiffness, in s, and `margin` is in m. With `faces`, triangles meet fixed things as
-/// nodes do. A sheet's springs have a `stiffness` in N/m, and the classic body takes `iterations` in a substep.
+/// `damping` is in proportion to stiffness, in s, and `margin` is in m. A sheet's springs have a `stiffness` in N/m,
+/// and the classic body takes `iterations` in a substep.
 pub fn families(kind: Kind) -> Vec<Family> {
     let grids: &[&str] = match kind {
         Kind::Beam | Kind::Ball => &["model=linear|neo-hookean integrator=explicit|projected|implicit"],
@@ -43,7 +43,6 @@ struct Settings {
     is_implicit: bool,
     projects: bool,
     bends: bool,
-    has_face_contacts: bool,
     has_self_contacts: bool,
 }
 
@@ -85,7 +84,6 @@ pub fn start(stage: &Stage<'_>) -> Result<Box<dyn Simulation>> {
         is_implicit: setting.word("integrator") == "implicit",
         projects: setting.word("integrator") == "projected",
         bends: setting.word("bend") == "on",
-        has_face_contacts: setting.word("faces") == "on",
         has_self_contacts: setting.word("self_contacts") == "on",
     };
     foreign::start(stage, bullet_new, &settings)

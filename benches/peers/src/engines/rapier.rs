@@ -8,12 +8,12 @@ use squishbox::glam::Vec3;
 
 use super::{Family, Simulation, Stage};
 use crate::job::{FRAME, FRICTION, Kind};
-use crate::mesh::Part;
+use crate::mesh::{Part, is_thread};
 
 /// `passes` are the extra Gauss-Seidel passes of a substep, and `cg` the most iterations of the FEM solver. `damping`
 /// is the cells' damping ratio and `radius` the particles', in m. `steps` are whole steps in a frame, each with its
-/// own collision detection and `substeps`. A sheet's `edges` and `bend` are natural frequencies, in Hz.
-/// `speculation` turns on speculative contacts between edges.
+/// own collision detection and `substeps`. A sheet's `edges`, `diagonals` and `bend` are natural frequencies,
+/// in Hz. `speculation` turns on speculative contacts between edges.
 pub fn families(kind: Kind) -> Vec<Family> {
     let grids: &[&str] = match kind {
         Kind::Beam => &[
@@ -37,6 +37,7 @@ pub fn families(kind: Kind) -> Vec<Family> {
         Kind::Sheet => &[
             "edges=1000 bend=off diagonals=on|off passes=0 self_contacts=on radius=0.005|0.015 substeps=8",
             "edges=1000 bend=10|30|100 diagonals=on|off passes=0 self_contacts=off radius=0.005 substeps=8",
+            "edges=10000 bend=100 diagonals=30 passes=1|3 self_contacts=off radius=0.005 substeps=11",
         ],
     };
     grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()
@@ -100,6 +101,10 @@ fn sheet(builder: SoftBodyBuilder, part: &Part, stage: &Stage<'_>) -> SoftBodyBu
     let mut builder = builder.surface(part.mesh.triangles.clone()).edges(part.links.clone());
     if let Some(softness) = softness("edges") {
         builder.material.edge_softness = softness;
+    }
+    if let Some(softness) = softness("diagonals") {
+        let diagonals = (0..).zip(&part.links).filter(|&(_, &link)| !is_thread(part.mesh.corners(link)));
+        builder.edge_softness = diagonals.map(|(index, _)| (index, softness)).collect();
     }
     if let Some(softness) = softness("bend") {
         (builder.material.bend_softness, builder.dihedrals) = (softness, builder.surface_dihedrals());
