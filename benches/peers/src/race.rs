@@ -22,6 +22,8 @@ pub struct Entry {
     pub setting: Setting,
     /// Whether the search saw it pass with twice the substeps too.
     pub is_confirmed: bool,
+    /// Fewer than the job has if the search gave up on it. It could go on to hang.
+    pub frames: usize,
 }
 
 pub struct Lap {
@@ -50,13 +52,17 @@ pub fn entries(kind: Kind, peers: &[Engine], with_failures: bool) -> Result<Vec<
         let confirmed = record::fastest_confirmed(&records).filter(|_| kind.can_pass_by_luck());
         for record in [fastest].into_iter().chain(confirmed.filter(|own| own.setting != fastest.setting)) {
             let is_confirmed = confirmed.is_some_and(|own| own.setting == record.setting);
-            chosen.push((Entry { engine, setting: record.setting.clone(), is_confirmed }, record.verdict.passes()));
+            chosen.push((
+                Entry { engine, setting: record.setting.clone(), is_confirmed, frames: record.frames },
+                record.verdict.passes(),
+            ));
         }
     }
     if !with_failures && chosen.iter().any(|&(_, passes)| passes) {
         chosen.retain(|&(_, passes)| passes);
     }
-    let ours = Entry { engine: Engine::Squishbox, setting: Setting::default(), is_confirmed: false };
+    let ours =
+        Entry { engine: Engine::Squishbox, setting: Setting::default(), is_confirmed: false, frames: kind.frames() };
     Ok([ours].into_iter().chain(chosen.into_iter().map(|(entry, _)| entry)).collect())
 }
 
@@ -109,7 +115,7 @@ fn round<'a>(job: &Job, runners: impl Iterator<Item = &'a mut Runner>, clock: Cl
         let (start, Entry { engine, setting, .. }) = (Instant::now(), &runner.lap.entry);
         let mut trial =
             Trial::new(job, *engine, setting, clock).with_context(|| format!("{} {setting}", engine.name()))?;
-        trial.is_judged = runner.times.is_empty();
+        (trial.is_judged, trial.length) = (runner.times.is_empty(), runner.lap.entry.frames);
         // Setting up counts a little, or a run of a millisecond would be set up a thousand times.
         runner.spent += start.elapsed() / 4;
         running.push((runner, trial));

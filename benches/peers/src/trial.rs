@@ -44,6 +44,8 @@ pub struct Trial<'a> {
     pub is_judged: bool,
     has_blown_up: bool,
     pub frames: usize,
+    /// It is over after so many.
+    pub length: usize,
     /// In the engine's steps.
     pub spent: Duration,
 }
@@ -54,12 +56,23 @@ impl<'a> Trial<'a> {
         let surface = |(body, triangles)| Surface::new(simulation.vertices(body), triangles);
         let surfaces: Vec<_> = triangles.into_iter().enumerate().map(surface).collect();
         let judge = judge::judge(job, &surfaces);
-        let spent = Duration::ZERO;
-        Ok(Self { job, clock, simulation, surfaces, judge, is_judged: true, has_blown_up: false, frames: 0, spent })
+        let (length, spent) = (job.kind.frames(), Duration::ZERO);
+        Ok(Self {
+            job,
+            clock,
+            simulation,
+            surfaces,
+            judge,
+            is_judged: true,
+            has_blown_up: false,
+            frames: 0,
+            length,
+            spent,
+        })
     }
 
     pub fn is_over(&self) -> bool {
-        self.has_blown_up || self.frames == self.job.kind.frames()
+        self.has_blown_up || self.frames == self.length
     }
 
     pub fn step(&mut self) {
@@ -87,6 +100,13 @@ impl<'a> Trial<'a> {
     }
 
     pub fn verdict(&self) -> Verdict {
-        if self.has_blown_up { Verdict::void("blew up") } else { self.judge.verdict() }
+        if self.has_blown_up {
+            return Verdict::void("blew up");
+        }
+        let mut verdict = self.judge.verdict();
+        if self.frames < self.job.kind.frames() {
+            verdict.summary = format!("stopped after {} frames: {}", self.frames, verdict.summary);
+        }
+        verdict
     }
 }

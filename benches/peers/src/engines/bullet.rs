@@ -22,9 +22,9 @@ pub fn families(kind: Kind) -> Vec<Family> {
             "model=linear integrator=implicit damping=0 margin=0.025 substeps=4",
         ],
         Kind::Sheet => &[
-            "model=springs integrator=projected stiffness=300 damping=0 self_contacts=on margin=0.015 substeps=32",
-            "model=springs integrator=implicit stiffness=300 damping=0.001 self_contacts=on margin=0.015 substeps=4",
             "model=classic iterations=2|8 bend=off|on diagonals=on|off margin=0.015 substeps=4",
+            "model=springs integrator=projected stiffness=300 damping=0 self_contacts=on margin=0.015 substeps=32",
+            "model=springs integrator=implicit stiffness=300 damping=0.001 margin=0.015 substeps=4",
         ],
     };
     grids.iter().flat_map(|choices| Family::meshed(kind, choices)).collect()

@@ -14,7 +14,9 @@ use crate::mesh::is_thread;
 pub fn families(kind: Kind) -> Vec<Family> {
     let choices = match kind {
         Kind::Beam => "split=5|6",
-        Kind::Ball | Kind::Bin => "",
+        Kind::Ball => "",
+        // Nothing can pass, so one reasonable mesh stands for all.
+        Kind::Bin => return Family::grid("resolution=2 substeps=8", ""),
         Kind::Bunny => "steps=1|2",
         Kind::Sheet => "bend=off|1000|300|100|30 diagonals=0|0.02|0.1 radius=0.01 substeps=11",
     };

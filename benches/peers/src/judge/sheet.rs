@@ -96,7 +96,9 @@ impl Judge for Drape {
 
     fn verdict(&self) -> Verdict {
         let (remark, undraped) = if self.is_draped { ("", 0.0) } else { (", not draped", 10.0) };
-        let summary = format!("stretch {:.1}%, {} crossings{remark}", 100.0 * self.stretch, self.crossings);
+        let stretch =
+            if self.stretch > 0.0 { format!("stretch {:.1}%, ", 100.0 * self.stretch) } else { String::new() };
+        let summary = format!("{stretch}{} crossings{remark}", self.crossings);
         Verdict::new(&[self.least_error()], &[undraped], summary)
     }
 }

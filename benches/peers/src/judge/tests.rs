@@ -66,6 +66,6 @@ fn a_sheet_that_loops_through_itself_has_crossings() {
         let path = |along: f32| vec3(along - radius * (5.0 * along).sin(), 2.0 + radius * (5.0 * along).cos(), 0.0);
         verdict(&Job::open(Kind::Sheet).unwrap(), |_, _, point| path(point.x).with_z(point.z + 0.1 * point.x)).summary
     };
-    assert!(curl(0.1).contains(" 0 crossings"));
-    assert!(!curl(0.3).contains(" 0 crossings"));
+    assert!(curl(0.1).contains(", 0 crossings"));
+    assert!(!curl(0.3).contains(", 0 crossings"));
 }
