@@ -9,7 +9,7 @@ use crate::record;
 /// For each [`Engine`].
 const COLORS: [&str; 5] = ["#d1495b", "#00798c", "#c98a00", "#6b6f76", "#6a4cc2"];
 /// In pixels: a panel with its labels, and the plot inside it.
-const PANEL: [f64; 2] = [320.0, 270.0];
+const PANEL: [f64; 2] = [325.0, 270.0];
 const PLOT: [f64; 2] = [255.0, 195.0];
 const CORNER: [f64; 2] = [52.0, 32.0];
 const COLUMNS: usize = 3;
