@@ -41,7 +41,8 @@ impl Job {
         let pose = |index: u32| {
             let cell = vec3((index % across) as f32, (index / (across * deep)) as f32, (index / across % deep) as f32);
             // Multiples of irrational numbers, which never repeat.
-            let [a, b, c] = [0.754_877_7, 0.569_840_3, 0.414_213_6].map(|step| (f64::from(index) * step).fract() as f32);
+            let [a, b, c] =
+                [0.754_877_7, 0.569_840_3, 0.414_213_6].map(|step| (f64::from(index) * step).fract() as f32);
             ((cell + 0.5) * SPACING - half + 0.3 * Vec3::Y, Quat::from_euler(EulerRot::YXZ, 6.3 * a, 6.3 * b, 6.3 * c))
         };
         let sides = 2.0 * half + vec3(2.0, 10.0, 2.0);
@@ -91,7 +92,12 @@ impl Job {
         let handles: Vec<_> = self.boxes.iter().map(add).collect();
         let seconds = timed(|| world.step());
         let bodies = handles.iter().map(|&handle| &world.bodies[handle]);
-        (seconds, bodies.map(|own| (own.translation().to_array().into(), Quat::from_array(own.rotation().to_array()))).collect())
+        (
+            seconds,
+            bodies
+                .map(|own| (own.translation().to_array().into(), Quat::from_array(own.rotation().to_array())))
+                .collect(),
+        )
     }
 }
 
@@ -107,7 +113,8 @@ fn timed(mut step: impl FnMut()) -> f64 {
 fn deepest_overlap(poses: &[(Vec3, Quat)]) -> f32 {
     let overlap = |(a, b): (&(Vec3, Quat), &(Vec3, Quat))| {
         let [ours, theirs] = [a.1, b.1].map(|rotation| Vec3::AXES.map(|axis| rotation * axis));
-        let products = ours.into_iter().flat_map(|own| theirs.map(|other| own.cross(other))).filter(|own| own.length() > 0.01);
+        let products =
+            ours.into_iter().flat_map(|own| theirs.map(|other| own.cross(other))).filter(|own| own.length() > 0.01);
         let depth = |axis: Vec3| {
             let reach: f32 = ours.iter().chain(&theirs).map(|own| own.dot(axis).abs()).sum();
             0.5 * SIDE * reach - (a.0 - b.0).dot(axis).abs()
@@ -127,13 +134,17 @@ fn main() -> Result<()> {
             let (job, pool) = (Job::new(across, deep), rayon::ThreadPoolBuilder::new().num_threads(threads).build()?);
             let (mut best, mut overlaps) = ([f64::MAX; 2], [0.0; 2]);
             for _ in 0..options.turns {
-                for (engine, (seconds, poses)) in [pool.install(|| job.ours())?, pool.install(|| job.rapier())].into_iter().enumerate() {
+                for (engine, (seconds, poses)) in
+                    [pool.install(|| job.ours())?, pool.install(|| job.rapier())].into_iter().enumerate()
+                {
                     (best[engine], overlaps[engine]) = (best[engine].min(1e3 * seconds), 1e3 * deepest_overlap(&poses));
                 }
             }
             let ([ours, theirs], [our_overlap, their_overlap], count) = (best, overlaps, job.boxes.len());
             let ratio = ours / theirs;
-            println!("| {count} | {threads} | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_overlap:.2} against {their_overlap:.2} |");
+            println!(
+                "| {count} | {threads} | {ours:.2} | {theirs:.2} | {ratio:.2} | {our_overlap:.2} against {their_overlap:.2} |"
+            );
         }
     }
     Ok(())
