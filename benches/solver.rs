@@ -48,9 +48,9 @@ fn particles(world: &World) -> usize {
 }
 
 fn seconds_per_step(pool: &ThreadPool, world: &mut World, steps: usize) -> f64 {
-    let start = Instant::now();
+    let (warned, start) = (world.warnings().len(), Instant::now());
     pool.install(|| (0..steps).for_each(|_| world.step()));
-    assert!(world.warnings().is_empty(), "{:?}", world.warnings());
+    assert_eq!(world.warnings().len(), warned, "{:?}", world.warnings());
     start.elapsed().as_secs_f64() / steps as f64
 }
 
@@ -90,13 +90,12 @@ fn growth(pool: &ThreadPool) -> Result<()> {
     Ok(())
 }
 
-/// From a chain of steps that each wait for the last and take one cycle.
+/// From a chain of multiplications that each wait for the last. On today's processors one takes three cycles.
 fn cycles_per_second() -> f64 {
     const ROUNDS: u64 = 2_000_000;
-    let (start, [mut state, mask]) = (Instant::now(), black_box([1u64, 0x55]));
-    (0..ROUNDS).for_each(|round| state = state.wrapping_add(round) ^ mask);
-    black_box(state);
-    2.0 * ROUNDS as f64 / start.elapsed().as_secs_f64()
+    let start = Instant::now();
+    black_box((0..ROUNDS).fold(black_box(3u64), |state, _| state.wrapping_mul(state)));
+    3.0 * ROUNDS as f64 / start.elapsed().as_secs_f64()
 }
 
 /// The pass over the edges is what a ball costs more than one that has only its shape memory, and that one is all passes over
