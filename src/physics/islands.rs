@@ -174,7 +174,6 @@ impl Island {
         let windows = ((between.max(most) / WINDOW_TRAVEL).ceil() as u32).clamp(1, substeps);
         let (longest_substep, has_frames) = (duration / for_speed as f32, for_frames.is_some());
         let is_laden = contacts.iter().any(|own| own.is_laden);
-
         Self { places, substeps, finest_substeps, windows, longest_substep, has_frames, is_laden, cost }
     }
 

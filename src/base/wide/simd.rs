@@ -63,19 +63,6 @@ impl<S: Simd> lane::LaneSet for S {
     }
 
     #[inline(always)]
-    fn scatter_add_first(self, [x, y, z]: [Wide<S>; 3], records: &mut [Record], indices: &Lanes<u32>) {
-        let zero = Wide::splat(self, 0.0);
-        let values = [x, y, z, zero, zero, zero, zero, zero];
-        #[cfg(target_arch = "x86_64")]
-        if let Some([low, high]) = halves(self) {
-            let ([a, b, c, ..], [x, y, z, ..]) = (half_of(low, &values), half_of(high, &values));
-            low.scatter_add_first([a, b, c], records, indices);
-            return high.scatter_add_first([x, y, z], records, indices);
-        }
-        self.scatter_add(values, records, indices);
-    }
-
-    #[inline(always)]
     fn scatter_add(self, values: [Wide<S>; 8], records: &mut [Record], indices: &Lanes<u32>) {
         #[cfg(target_arch = "x86_64")]
         if let Some([low, high]) = halves(self) {

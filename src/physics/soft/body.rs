@@ -10,7 +10,7 @@ use super::{
 };
 use crate::base::arena::Handle;
 use crate::base::error::Result;
-use crate::base::wide::{LANES, Lanes};
+use crate::base::wide::{LANES, Lanes, clear};
 use crate::physics::id::BodyId;
 use crate::physics::rigid::Frame;
 
@@ -339,7 +339,7 @@ impl Body {
 
     /// Drops the forces that are expected in the next substep.
     pub fn clear_loads(&mut self) {
-        self.loads.fill(Default::default());
+        clear(&mut self.loads);
     }
 
     /// Positions from the origin, in the order of the cage's vertices.

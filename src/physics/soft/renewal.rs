@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::tubes::Deviation;
@@ -148,7 +148,7 @@ impl Look<'_> {
             deviation.from_path = 0.0;
             let way = (tube.drift - drift).length() * span.h;
             is_sound &= way < limit && tube.bounds.size() < RUNAWAY * limit;
-            tube.axes = axes(cluster, &paths[index], span.start);
+            tube.axes = axes(cluster, tube, span.start);
             if has_self_collision && !cluster.has_notch {
                 [tube.flatness, tube.altitude] = flatness(simd, cluster, &paths[index], tube.axes[0], span);
             }
@@ -189,13 +189,9 @@ fn tube_of<S: Simd>(
 
 /// The [`Tube::axes`] of a cluster at a time.
 #[inline]
-fn axes(cluster: &Cluster, paths: &[Record; LANES], time: f32) -> [Vec3A; 2] {
+fn axes(cluster: &Cluster, tube: &Tube, time: f32) -> [Vec3A; 2] {
     let sides = |face: usize| {
-        let at = |lane: usize| {
-            let [start, velocity]: [Vec3A; 2] = bytemuck::cast::<_, [Vec4; 2]>(paths[lane]).map(Vec3A::from_vec4);
-            start + velocity * time
-        };
-        let [a, b, c] = cluster.faces.corners(face).map(at);
+        let [a, b, c] = cluster.faces.corners(face).map(|lane| tube.at(lane, time));
         [b - a, c - a]
     };
     let samples = [0, cluster.faces.count / 2, cluster.faces.count - 1].map(sides);

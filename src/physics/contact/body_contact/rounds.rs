@@ -40,7 +40,8 @@ impl ContactSystem {
     /// Corrects an island's particles, and adds the forces to expect to the bodies' loads. The particles must be in
     /// their tubes, and out of the colliders.
     ///
-    /// If the island has frames, they are in the `table`, and the `mechanism` has the rest of what acts on them. If not, it may have `helpers` for its [regions](super::regions).
+    /// If the island has frames, they are in the `table`, and the `mechanism` has the rest of what acts on them. If not,
+    /// it may have `helpers` for its [regions](super::regions).
     pub fn resolve(
         &mut self,
         helpers: &mut [Self],

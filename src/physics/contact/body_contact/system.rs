@@ -287,17 +287,15 @@ impl ContactSystem {
                 }
             }
             let mut warm_starts = last.iter().peekable();
-            found.retain(|located| {
+            let is_taken = |located: &Located| places.contains(&meetings[located.meeting as usize].place);
+            for located in found.iter().filter(|located| is_taken(located)) {
                 let meeting = &meetings[located.meeting as usize];
-                if !places.contains(&meeting.place) {
-                    return true;
-                }
                 let key = (meeting.partner, located.pairing);
                 while warm_starts.next_if(|contact| contact.key < key).is_some() {}
                 let force = warm_starts.next_if(|contact| contact.key == key).map_or(Vec3A::ZERO, |own| own.force);
                 self.add_pair(members, (seat, meeting), located, force);
-                false
-            });
+            }
+            found.retain(|located| !is_taken(located));
             last.retain(|contact| !places.contains(&meeting_with(contact.key.0).place));
             let own = &mut members.contacts[seat].body_contacts;
             (own.found, own.all, own.meetings) = (found, last, meetings);

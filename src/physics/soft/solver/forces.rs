@@ -94,15 +94,16 @@ impl Forces {
                 }),
             }
             if coefficients.act_on_surface() && !patch.fan_lengths.is_empty() {
-                let (edges, PatchForces { records, volume: enclosed, .. }) = ((patch, yielded.as_chunks().0), &mut *found);
-match volume.is_off() {
-true => for_lanes!(level, patch.lanes_used, lanes => {
-                    edge_forces::<_, false>(lanes, edges, strut, hinge, trial, records);
-                }),
-false => for_lanes!(level, patch.lanes_used, lanes => {
-                    *enclosed += edge_forces::<_, true>(lanes, edges, strut, hinge, trial, records);
-                }),
-}
+                let PatchForces { records, volume: enclosed, .. } = &mut *found;
+                let edges = (patch, yielded.as_chunks().0);
+                match volume.is_off() {
+                    true => for_lanes!(level, patch.lanes_used, lanes => {
+                        edge_forces::<_, false>(lanes, edges, strut, hinge, trial, records);
+                    }),
+                    false => for_lanes!(level, patch.lanes_used, lanes => {
+                        *enclosed += edge_forces::<_, true>(lanes, edges, strut, hinge, trial, records);
+                    }),
+                }
             }
             if !elasticity.is_off() && !patch.cells.is_empty() {
                 let next_nodes = Span::of(trial.chunks(layout.patch_len).nth(index + 1).unwrap_or_default());

@@ -13,7 +13,7 @@ use super::particles::{self, Block, StageInputs, StageOutput};
 use super::simd::Simd;
 use super::skin::Skin;
 use super::yielding;
-use crate::base::wide::{LANES, LaneSet, Lanes, Record, clear, for_lanes};
+use crate::base::wide::{LANES, LaneSet, Lanes, Record, for_lanes};
 use crate::physics::soft::{
     Body, Coefficients, Element, Embedding, Layout, MAX_PIECES, Particle, Rest, RigidFit, Solid, Tuning, add_load,
 };
@@ -149,7 +149,7 @@ impl Solver {
             solid.stiffening = solid.stiffening.max(self.stages.forces.stiffening());
             self.exchange.follow(body, h);
         } else {
-            clear(&mut body.loads);
+            body.clear_loads();
         }
         yielding::flow(self.stages.level, body);
     }
