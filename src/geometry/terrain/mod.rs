@@ -7,6 +7,7 @@
 
 mod api;
 mod build;
+mod ceiling;
 mod check;
 mod force;
 pub(crate) mod hints;

@@ -58,6 +58,11 @@ impl Clearances {
         }
     }
 
+    /// Leaves a particle no room.
+    pub fn deny(&mut self, particle: usize) {
+        self.blocks[particle / LANES].radii.0[particle % LANES] = 0.0;
+    }
+
     /// Finds the `suspects`, and returns how far any particle has strayed from its anchor.
     pub fn look(&mut self, particles: &[Particle]) -> f32 {
         dispatch!(Level::new(), simd => {

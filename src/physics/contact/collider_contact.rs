@@ -17,7 +17,7 @@ use super::collider::ColliderFrame;
 use super::ground::{GroundFrame, GroundProbe};
 use super::impulses::{Impulses, Partner};
 use super::response::Response;
-use super::shape::Path;
+use super::shape::sweep::Path;
 use super::{Approach, Collider, Escape, Ground, Substep};
 use crate::base::arena::Arena;
 use crate::base::wide::LANES;
@@ -138,12 +138,16 @@ impl ColliderContacts {
             self.clearances.avoid(&collider.shape, &view, margin);
             self.nearby.push((handle.slot, view));
         }
-        let ceiling = ground.map_or(f32::MIN, |ground| GroundFrame::new(&ground, body).ceiling());
-        self.is_low = bounds.min.y - self.reach < ceiling;
+        let ceiling = ground.map_or(f32::MIN, |ground| ground.ceiling(body, self.reach <= body.bounds.reach));
+        let wedges = ground.map_or(&[][..], |ground| ground.wedges(body));
+        self.is_low = bounds.min.y - self.reach < ceiling || !wedges.is_empty();
         if self.is_low {
             self.probes.resize(self.forces.len(), GroundProbe::NEW);
             GroundProbe::renew_all(&mut self.probes, body);
             self.clearances.stay_above(ceiling);
+            for (particle, _) in wedges.iter().enumerate().filter(|(_, force)| **force != Vec3A::ZERO) {
+                self.clearances.deny(particle);
+            }
         }
     }
 

@@ -7,7 +7,7 @@
 use glam::{Vec3A, Vec3Swizzles};
 
 use super::collider::ColliderFrame;
-use super::shape::Path;
+use super::shape::sweep::Path;
 use super::{Collider, Ground};
 use crate::base::arena::Arena;
 use crate::geometry::mesh::{Bounds, blend};

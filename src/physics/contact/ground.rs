@@ -43,6 +43,8 @@ pub(crate) struct Footing {
     /// For each particle, the most force with which the sand beside and over the body stops it, in N. It is empty for a
     /// body that only lies on the ground.
     pub wedges: Vec<Vec3A>,
+    /// How high the ground can be within the reach that the body has at the start of the step.
+    pub ceiling: Option<f64>,
 }
 
 /// How ground bears a load, in SI units.
@@ -80,6 +82,14 @@ impl<'a> Ground<'a> {
         self.footings.get(body.id.slot() as usize).map_or(&[], |own| &own.wedges)
     }
 
+    /// No particle meets the ground under it higher than this above the body's origin. That is lower while the body `keeps`
+    /// within its reach.
+    pub fn ceiling(&self, body: &Body, keeps: bool) -> f32 {
+        let nearby = self.footings.get(body.id.slot() as usize).and_then(|own| own.ceiling).filter(|_| keeps);
+        let height = nearby.unwrap_or(self.terrain.ceiling()) - f64::from(body.origin.y);
+        height as f32 + STEEPEST * Tolerances::against_collider(body, 0.0).skin
+    }
+
     /// How far below a body sand is kept, in m. A sheet needs that, or the sand would show through it.
     pub fn clearance(body: &Body) -> f32 {
         if body.rest.volume.is_some() { 0.0 } else { 0.75 * Tolerances::against_collider(body, 0.0).skin }
@@ -95,7 +105,7 @@ impl<'a> Ground<'a> {
     pub fn packed_for(&self, body: &Body) -> packed::GroundFrame {
         let (ground_frame, bearing) = (GroundFrame::new(self, body), &self.bearing);
         packed::GroundFrame {
-            ceiling: ground_frame.ceiling(),
+            ceiling: if ground_frame.wedges.is_empty() { self.ceiling(body, false) } else { f32::MAX },
             tolerances: ground_frame.tolerances,
             material: ground_frame.material,
             modulus: if bearing.is_rigid() { -1.0 } else { ground_frame.modulus as f32 },
@@ -173,14 +183,6 @@ impl<'a> GroundFrame<'a> {
             Response::new(normal, 0.0, mass, before.v(), ContactMaterial::default(), &self.tolerances),
             force.length(),
         ))
-    }
-
-    /// No particle meets the ground higher than this above the body's origin.
-    pub fn ceiling(&self) -> f32 {
-        if !self.wedges.is_empty() {
-            return f32::MAX;
-        }
-        (self.terrain.ceiling() - self.origin.y) as f32 + STEEPEST * self.tolerances.skin
     }
 
     /// The contact of a particle that would move by `motion` and end with `velocity`, and the most force

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::device::Offload;
-use super::dig::{self, Site, Solid};
+use super::dig::{self, Site, Solid, Sounding};
 use super::flight::{Flight, GRAIN_DRAG};
 use super::grains::{GrainKind, GrainState, deposit};
 use super::rain::Runoff;
@@ -140,18 +140,28 @@ impl Sand {
         let Self { terrain, grains, soil, imprints, collider_imprints, .. } = self;
         let (coarsest, seconds) =
             (Soil::grain_size(&self.settings, terrain.resolution(), f64::MAX), (span[1] - span[0]) as f32);
-        let mut site =
-            Site { terrain, grains, soil, seconds: span[1] - span[0], coarsest, grain_size: soil.grain_size };
-        let mut awake: Vec<_> = bodies.awake().map(|body| body.id.slot()).collect();
-        awake.sort_unstable();
-        for slot in awake {
-            let (body, imprint) = (&mut bodies[slot], entry(imprints, slot));
-            if f64::from(body.world_bounds().min.y) > site.terrain.ceiling() + site.terrain.resolution() {
-                std::mem::take(imprint).lift(site.terrain);
-                continue;
+        let sound = |body: &mut Body| {
+            let slot = body.id.slot();
+            if f64::from(body.world_bounds().min.y) > terrain.ceiling() + terrain.resolution() {
+                return (slot, None);
             }
             body.update_tree();
-            let braking = imprint.renew(&mut site, &Solid::of_body(body, seconds));
+            let held = imprints.get(slot as usize).map_or(&[][..], |imprint| &imprint.held);
+            (slot, Some(Sounding::of(&Solid::of_body(body, seconds), terrain, soil, held)))
+        };
+        let active = bodies.active;
+        let mut awake: Vec<_> =
+            bodies.states[..active].par_iter_mut().filter(|body| body.is_awake()).map(sound).collect();
+        awake.sort_unstable_by_key(|own| own.0);
+        let mut site =
+            Site { terrain, grains, soil, seconds: span[1] - span[0], coarsest, grain_size: soil.grain_size };
+        for (slot, sounding) in awake {
+            let (body, imprint) = (&mut bodies[slot], entry(imprints, slot));
+            let Some(sounding) = sounding else {
+                std::mem::take(imprint).lift(site.terrain);
+                continue;
+            };
+            let braking = imprint.renew(&mut site, &Solid::of_body(body, seconds), &sounding);
             if braking > 0.0 {
                 body.slow((1.0 - braking as f32 * seconds / body.bounds.top_speed).max(0.0));
             }
@@ -159,7 +169,8 @@ impl Sand {
         for (handle, collider) in colliders.iter() {
             if collider.is_moving() && collider.shape.bounds().is_some() {
                 let solid = Solid::of_collider(handle.slot, collider, site.terrain, seconds);
-                entry(collider_imprints, handle.slot).renew(&mut site, &solid);
+                let sounding = Sounding::of(&solid, site.terrain, site.soil, &[]);
+                entry(collider_imprints, handle.slot).renew(&mut site, &solid, &sounding);
             } else if let Some(imprint) = collider_imprints.get_mut(handle.slot as usize) {
                 imprint.force = Vec3::ZERO;
                 if collider.is_moving() {

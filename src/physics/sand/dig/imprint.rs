@@ -5,6 +5,7 @@ use glam::{DVec2, Vec3, Vec3Swizzles};
 
 use super::resistance::{Tread, on_collider};
 use super::solid::{HEADROOM, STEEP, Sample, Solid, Span};
+use super::sounding::Sounding;
 use super::spoil::{Site, Slice};
 use crate::geometry::terrain::{HalfEdge, Mark, Terrain, VertexId};
 use crate::physics::sand::heap::Hollow;
@@ -65,15 +66,14 @@ struct Cutting {
 
 impl Imprint {
     /// Digs for a step that a solid has just taken. Returns the deceleration that it suffers from the ground, in m/s².
-    pub(in crate::physics::sand) fn renew(&mut self, site: &mut Site<'_>, solid: &Solid<'_>) -> f64 {
+    pub(in crate::physics::sand) fn renew(
+        &mut self,
+        site: &mut Site<'_>,
+        solid: &Solid<'_>,
+        sounding: &Sounding,
+    ) -> f64 {
         let (spacing, resolution) = (solid.spacing(site.terrain), site.terrain.resolution());
-        let mut samples =
-            if site.soil.bearing.is_rigid() { Vec::new() } else { solid.samples(site.terrain, spacing, 0.0, |_| true) };
-        let highest = |sample: &Sample| {
-            site.terrain.face_points(sample.ground).iter().map(|own| own.height).fold(f64::MIN, f64::max)
-        };
-        let is_wall = |sample: &Sample| sample.normal.y.abs() < STEEP && sample.point.y < highest(sample);
-        samples.retain(|sample| sample.depth > -HEADROOM * resolution || is_wall(sample));
+        let samples = &sounding.samples;
         let touching: Vec<_> = samples.iter().copied().filter(|sample| sample.depth > -TOUCHING * resolution).collect();
         let tread = Tread::of(solid, &touching, spacing);
         self.slack = tread.as_ref().map_or(self.slack, |tread| tread.slack(self.slack, site.seconds));
@@ -81,11 +81,11 @@ impl Imprint {
             self.force = on_collider(solid, site.terrain, site.soil, &touching, self.slack).into();
         }
 
-        let bites = self.bites(site, solid, &samples);
+        let bites = self.bites(site, solid, sounding);
         let before = std::mem::replace(self, Self { slack: self.slack, force: self.force, ..Self::default() });
         before.unmark(site.terrain);
         let mut cutting = self.cut(site, solid, &bites, &before);
-        self.bar_edges(site.terrain, solid, &samples);
+        self.bar_edges(site.terrain, solid, samples);
         if let Some(tread) = tread {
             drag(site, solid, &tread, &bites, &mut cutting);
         }
@@ -127,7 +127,12 @@ impl Imprint {
     }
 
     /// The vertices that a solid reaches, in rising order.
-    fn bites(&self, site: &mut Site<'_>, solid: &Solid<'_>, samples: &[Sample]) -> Vec<(u32, Bite)> {
+    fn bites(
+        &self,
+        site: &mut Site<'_>,
+        solid: &Solid<'_>,
+        sounding @ Sounding { samples, .. }: &Sounding,
+    ) -> Vec<(u32, Bite)> {
         let (terrain, seconds, repose) = (&mut *site.terrain, site.seconds as f32, site.soil.repose());
         let (spacing, resolution) = (solid.spacing(terrain), terrain.resolution());
         let mut seeds = Vec::new();
@@ -141,7 +146,7 @@ impl Imprint {
             let (point, was_covered) = (terrain.point(vertex), self.covered.binary_search(&terrain.id(vertex)).is_ok());
             let reaches = |span: &Span| span.under < point.height + HEADROOM * resolution;
             let swept = || is_sweeping.then(|| solid.swept(point.at, seconds, point.height)).flatten().filter(reaches);
-            let span = solid.spans(point.at).next().filter(reaches).or_else(swept)?;
+            let span = sounding.lowest_span(solid, terrain, vertex).filter(reaches).or_else(swept)?;
             let speed = span.velocities[1].length();
             let is_still = is_body && speed < BURIAL_SPEEDS[usize::from(was_covered)];
             let is_out_of_reach =

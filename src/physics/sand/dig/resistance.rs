@@ -44,12 +44,18 @@ struct Face {
 }
 
 /// The most force that the ground can put on each piece of the sides and the top, in N, as they will be in `ahead` seconds.
-/// It is empty unless some are deeper than `least`.
-fn earth_pressure(solid: &Solid<'_>, terrain: &Terrain, soil: &Soil, ahead: f32, least: f64) -> Vec<(Sample, Vec3A)> {
+/// It is empty unless some are deeper than `least`. The `ceiling` must hold within [`sounded`] of the solid.
+fn earth_pressure(
+    solid: &Solid<'_>,
+    (terrain, ceiling): (&Terrain, f64),
+    soil: &Soil,
+    ahead: f32,
+    least: f64,
+) -> Vec<(Sample, Vec3A)> {
     let (is_two_sided, spacing) = (solid.obstacle.is_two_sided(), solid.spacing(terrain));
     let is_side = |normal: Vec3A| bearing_share(if is_two_sided { -normal.y.abs() } else { normal.y }) < 1.0;
     let (mut faces, mut ground) = (Vec::new(), 0);
-    for sample in solid.samples(terrain, 0.5 * spacing, ahead, is_side) {
+    for sample in solid.samples((terrain, ceiling), 0.5 * spacing, ahead, is_side) {
         let (closing, speed) = (sample.velocity.dot(sample.normal), sample.velocity.length());
         let normal = if is_two_sided && closing < 0.0 { -sample.normal } else { sample.normal };
         if speed > AT_REST && sample.velocity.dot(normal) < 0.05 * speed {
@@ -80,6 +86,11 @@ fn earth_pressure(solid: &Solid<'_>, terrain: &Terrain, soil: &Soil, ahead: f32,
         (sample, way * (pressure as f32 * sample.area * (1.0 - bearing_share(normal.y))))
     };
     faces.into_iter().map(force).collect()
+}
+
+/// How far from a solid the ground may press on it in the coming step, in m.
+fn sounded(solid: &Solid<'_>, terrain: &Terrain) -> f32 {
+    solid.obstacle.travel + (BESIDE * solid.spacing(terrain)) as f32
 }
 
 /// The ratio of the pressure on the `faces` to the weight of the sand over them.
@@ -114,9 +125,16 @@ pub(in crate::physics::sand) fn footing(
     slack: f32,
     seconds: f32,
 ) -> Footing {
-    let mut footing = Footing { slack, wedges: Vec::new() };
-    let Some(body) = solid.obstacle.body().filter(|_| !soil.bearing.is_rigid()) else { return footing };
-    for (sample, force) in earth_pressure(solid, terrain, soil, 0.5 * seconds, SHALLOW * terrain.resolution()) {
+    let mut footing = Footing { slack, ..Footing::default() };
+    let Some(body) = solid.obstacle.body() else { return footing };
+    let ceiling = solid.ceiling(terrain, sounded(solid, terrain).max(body.bounds.reach));
+    footing.ceiling = Some(ceiling);
+    if soil.bearing.is_rigid() {
+        return footing;
+    }
+    for (sample, force) in
+        earth_pressure(solid, (terrain, ceiling), soil, 0.5 * seconds, SHALLOW * terrain.resolution())
+    {
         footing.wedges.resize(body.rest.particle_count(), Vec3A::ZERO);
         for (corner, weight) in
             body.rest.surface.triangles[sample.face as usize].into_iter().zip(sample.weights.to_array())
@@ -145,7 +163,8 @@ pub(super) fn on_collider(solid: &Solid<'_>, terrain: &Terrain, soil: &Soil, tou
         // One that is pressed straight in does not slip.
         -(normal + (10.0 * slip).clamp_length_max(1.0) * (friction * (1.0 - slack))) * load
     };
-    let sides = earth_pressure(solid, terrain, soil, 0.0, 0.0).into_iter();
+    let ceiling = solid.ceiling(terrain, sounded(solid, terrain));
+    let sides = earth_pressure(solid, (terrain, ceiling), soil, 0.0, 0.0).into_iter();
     let pushed = sides.filter(|(sample, force)| sample.velocity.dot(*force) < 0.0).map(|own| own.1);
     touching.iter().map(pressed).chain(pushed).sum()
 }

@@ -12,6 +12,8 @@ use crate::physics::soft::Body;
 pub(super) const HEADROOM: f64 = 0.3;
 /// A wider thing is given vertices further apart than the resolution.
 const MOST_SPACINGS: f64 = 256.0;
+/// Looking for the highest ground near something may take in so many faces. Past that it would cost more than it saves.
+const MOST_FACES: usize = 16_384;
 /// A face is steep if its normal rises by less than this.
 pub(super) const STEEP: f32 = 0.5;
 
@@ -115,10 +117,22 @@ impl<'a> Solid<'a> {
         f64::from(self.velocity.length()) * seconds < 0.1 * f64::from(self.obstacle.travel)
     }
 
-    /// The pieces of its surface that are over the terrain and no higher than that reaches, about `spacing` apart. Each is
-    /// taken `ahead` seconds further on its way, and only from faces whose normals are `wanted`.
-    pub fn samples(&self, terrain: &Terrain, spacing: f64, ahead: f32, wanted: impl Fn(Vec3A) -> bool) -> Vec<Sample> {
-        let ([low, high], ceiling) = (terrain.corners(), terrain.ceiling() + HEADROOM * terrain.resolution());
+    /// How high the ground can be within `margin` of it.
+    pub fn ceiling(&self, terrain: &Terrain, margin: f32) -> f64 {
+        let Bounds { min, max } = self.obstacle.bounds.grown(margin);
+        terrain.ceiling_within([min, max].map(|corner| self.base.xz() + corner.xz().as_dvec2()), MOST_FACES)
+    }
+
+    /// The pieces of its surface that are over the terrain and no higher than a [`Self::ceiling`] reaches, about `spacing`
+    /// apart. Each is taken `ahead` seconds further on its way, and only from faces whose normals are `wanted`.
+    pub fn samples(
+        &self,
+        (terrain, ceiling): (&Terrain, f64),
+        spacing: f64,
+        ahead: f32,
+        wanted: impl Fn(Vec3A) -> bool,
+    ) -> Vec<Sample> {
+        let ([low, high], ceiling) = (terrain.corners(), ceiling + HEADROOM * terrain.resolution());
         let corners =
             [(low, f64::from(f32::MIN / 8.0)), (high, ceiling)].map(|(at, y)| self.local(DVec3::new(at.x, y, at.y)));
         let bounds = self.obstacle.bounds;
