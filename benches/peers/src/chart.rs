@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::engines::{Engine, PEERS};
-use crate::race::Race;
+use crate::race::{Lap, Race};
 use crate::record;
 
 /// For each [`Engine`].
@@ -39,7 +39,7 @@ pub fn svg(races: &[Race]) -> Result<String> {
     Ok(svg + "</svg>\n")
 }
 
-/// Each peer's finished trials, from the quickest. They were timed in the search, so they are scaled by how its chosen
+/// Each engine's finished trials, from the quickest. They were timed in the search, so they are scaled by how its chosen
 /// setting's time has changed since.
 fn clouds(race: &Race) -> Result<Vec<(Engine, Vec<Point>)>> {
     let mut clouds = Vec::new();
@@ -99,31 +99,36 @@ fn panel(race: &Race) -> Result<String> {
         svg += &format!("<path d='{dots}' {stroke} stroke-width='3.5' stroke-linecap='round' opacity='.35'/>\n");
         svg += &format!("<path d='{front}' {stroke} stroke-width='1.5'/>\n");
     }
-    for lap in race.laps.iter().rev() {
-        let engine = lap.entry.engine;
-        let is_lucky = race.kind.can_pass_by_luck() && lap.verdict.passes() && !lap.entry.is_confirmed;
-        svg += &marker(engine, x_of(lap.ms_per_frame), y_of(lap.verdict.error.into()), is_lucky);
+    let place = |lap: &Lap| (x_of(lap.ms_per_frame), y_of(lap.verdict.error.into()));
+    for lap in race.laps[1..].iter().rev() {
+        let can_be_lucky = race.kind.can_pass_by_luck() && lap.entry.engine != Engine::Squishbox;
+        svg += &dot(lap.entry.engine, place(lap), can_be_lucky && lap.verdict.passes() && !lap.entry.is_confirmed);
     }
-    Ok(svg)
+    Ok(svg + &diamond(place(&race.laps[0])))
 }
 
-fn marker(engine: Engine, x: f64, y: f64, is_hollow: bool) -> String {
+/// For Squishbox with automatic settings.
+fn diamond((x, y): (f64, f64)) -> String {
+    format!(
+        "<path d='M{x:.0} {y:.0}m0-9 9 9-9 9-9-9z' fill='{}' stroke='white'/>\n",
+        COLORS[Engine::Squishbox as usize]
+    )
+}
+
+fn dot(engine: Engine, (x, y): (f64, f64), is_hollow: bool) -> String {
     let color = COLORS[engine as usize];
-    let paint = format!("fill='{color}' stroke='white'");
-    match engine {
-        Engine::Squishbox => format!("<path d='M{x:.0} {y:.0}m0-9 9 9-9 9-9-9z' {paint}/>\n"),
-        _ if is_hollow => {
-            format!("<circle cx='{x:.0}' cy='{y:.0}' r='4.5' fill='white' stroke='{color}' stroke-width='2'/>\n")
-        }
-        _ => format!("<circle cx='{x:.0}' cy='{y:.0}' r='5.5' {paint}/>\n"),
+    match is_hollow {
+        true => format!("<circle cx='{x:.0}' cy='{y:.0}' r='4.5' fill='white' stroke='{color}' stroke-width='2'/>\n"),
+        false => format!("<circle cx='{x:.0}' cy='{y:.0}' r='5.5' fill='{color}' stroke='white'/>\n"),
     }
 }
 
 fn legend() -> String {
-    let (mut svg, mut y) = (String::new(), 8.0);
+    let mut svg = diamond((0.0, -14.0)) + &text(16.0, -10.0, "font-size='13'", "Squishbox with automatic settings");
+    let mut y = 8.0;
     for engine in [Engine::Squishbox].into_iter().chain(PEERS) {
-        let detail = if engine == Engine::Squishbox { "with automatic settings".into() } else { engine.version() };
-        svg += &marker(engine, 0.0, y, false);
+        let detail = if engine == Engine::Squishbox { "with a search".into() } else { engine.version() };
+        svg += &dot(engine, (0.0, y), false);
         svg += &text(16.0, y + 4.0, "font-size='13'", &format!("{} {detail}", engine.name()));
         y += 22.0;
     }

@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::engines::{Engine, PEERS};
+use crate::engines::Engine;
 use crate::job::{Job, Kind};
 use crate::race::Race;
 use crate::setting::Setting;
@@ -56,7 +56,7 @@ struct Timing {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Search the peers' settings again, and rewrite `searches/`
+    /// Search the engines' settings again, and rewrite `searches/`
     Search {
         /// Keep the trials that are there, and go on from them
         #[arg(long)]
@@ -88,13 +88,18 @@ fn folder() -> &'static Path {
 fn main() -> Result<()> {
     let Options { jobs, engines, timing, command } = Options::parse();
     let jobs = if jobs.is_empty() { Kind::value_variants() } else { &jobs };
-    let peers: Vec<_> = PEERS.into_iter().filter(|peer| engines.is_empty() || engines.contains(peer)).collect();
+    let engines = if engines.is_empty() { Engine::value_variants() } else { &engines };
     match command {
-        None => compare(jobs, &peers, &timing),
+        None => compare(jobs, engines, &timing),
         Some(Command::Search { resume, effort }) => {
             for &kind in jobs {
-                for &peer in &peers {
-                    search::search(kind, peer, if resume { record::load(kind, peer)? } else { Vec::new() }, effort)?;
+                for &engine in engines {
+                    search::search(
+                        kind,
+                        engine,
+                        if resume { record::load(kind, engine)? } else { Vec::new() },
+                        effort,
+                    )?;
                 }
             }
             Ok(())
@@ -111,13 +116,13 @@ fn with_threads<T: Send>(threads: usize, action: impl FnOnce() -> Result<T> + Se
     rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(action)
 }
 
-fn compare(jobs: &[Kind], peers: &[Engine], timing: &Timing) -> Result<()> {
+fn compare(jobs: &[Kind], engines: &[Engine], timing: &Timing) -> Result<()> {
     let (clock, thread_counts) =
         if timing.cpu_time { (Clock::Cpu, &[1][..]) } else { (Clock::Wall, &timing.threads[..]) };
     let mut races = Vec::new();
     for (pass, &threads) in thread_counts.iter().enumerate() {
         for &kind in jobs {
-            let entries = race::entries(kind, peers, pass == 0)?;
+            let entries = race::entries(kind, engines, pass == 0)?;
             eprintln!("timing the {} with {threads} thread(s)", kind.name());
             races.push(with_threads(threads, || Race::run(&Job::open(kind)?, &entries, clock))?);
         }
@@ -125,6 +130,8 @@ fn compare(jobs: &[Kind], peers: &[Engine], timing: &Timing) -> Result<()> {
     report::print_targets(&races);
     println!("\nAgainst settings that still pass with twice the substeps:");
     report::print_confirmed(&races);
+    println!("\nWith a search over Squishbox's settings too:");
+    report::print_searched(&races);
     for same_threads in races.chunks(jobs.len()) {
         println!("\nWith {} thread(s):", same_threads[0].threads);
         report::print_details(same_threads);

@@ -35,15 +35,15 @@ pub struct Lap {
 pub struct Race {
     pub kind: Kind,
     pub threads: usize,
-    /// Squishbox is first. A peer's fastest setting is followed by its fastest confirmed one, if that is another.
+    /// Squishbox with automatic settings is first. An engine's fastest setting is followed by its fastest confirmed one, if that is another.
     pub laps: Vec<Lap>,
 }
 
-/// Squishbox, and what the searches chose for each of the `peers`. Those that fail are often the slowest, so they can
+/// Squishbox as it comes, and what the searches chose for each of the `engines`. Those that fail are often the slowest, so they can
 /// be left out where some other passes.
-pub fn entries(kind: Kind, peers: &[Engine], with_failures: bool) -> Result<Vec<Entry>> {
+pub fn entries(kind: Kind, engines: &[Engine], with_failures: bool) -> Result<Vec<Entry>> {
     let mut chosen = Vec::new();
-    for &engine in peers {
+    for &engine in engines {
         let records = record::load(kind, engine)?;
         let Some(fastest) = record::choose(&records) else {
             eprintln!("{} has no result on the {}; see `searches/`", engine.name(), kind.name());
@@ -89,16 +89,25 @@ impl Race {
         Ok(Self { kind: job.kind, threads: rayon::current_num_threads(), laps: runners.into_iter().map(lap).collect() })
     }
 
+    fn peers(&self) -> impl Iterator<Item = &Lap> {
+        self.laps.iter().filter(|lap| lap.entry.engine != Engine::Squishbox)
+    }
+
+    /// Squishbox with the setting that a search has chosen.
+    pub fn searched(&self) -> Option<&Lap> {
+        self.laps[1..].iter().find(|lap| lap.entry.engine == Engine::Squishbox)
+    }
+
     /// The fastest peer that passes, or the most accurate if none does.
     pub fn rival(&self) -> Option<&Lap> {
-        let passing = self.laps[1..].iter().filter(|lap| lap.verdict.passes());
+        let passing = self.peers().filter(|lap| lap.verdict.passes());
         let fastest = passing.min_by(|a, b| a.ms_per_frame.total_cmp(&b.ms_per_frame));
-        fastest.or_else(|| self.laps[1..].iter().min_by(|a, b| a.verdict.error.total_cmp(&b.verdict.error)))
+        fastest.or_else(|| self.peers().min_by(|a, b| a.verdict.error.total_cmp(&b.verdict.error)))
     }
 
     /// The fastest peer that passes with twice the substeps too.
     pub fn confirmed_rival(&self) -> Option<&Lap> {
-        let confirmed = self.laps[1..].iter().filter(|lap| lap.entry.is_confirmed && lap.verdict.passes());
+        let confirmed = self.peers().filter(|lap| lap.entry.is_confirmed && lap.verdict.passes());
         confirmed.min_by(|a, b| a.ms_per_frame.total_cmp(&b.ms_per_frame))
     }
 

@@ -87,6 +87,29 @@ pub fn print_confirmed(races: &[Race]) {
     }
 }
 
+/// Squishbox against the best peer, when both have had a search.
+pub fn print_searched(races: &[Race]) {
+    print_heading(&[
+        "Job",
+        "Threads",
+        "Squishbox, ms",
+        "Its speed over the best peer's",
+        "Over the best confirmed peer's",
+    ]);
+    for race in races {
+        let Some(ours) = race.searched().filter(|lap| lap.verdict.passes()) else { continue };
+        let lead =
+            |peer: Option<&Lap>| peer.map_or(String::new(), |peer| figure(peer.ms_per_frame / ours.ms_per_frame));
+        let (job, time) = (race.kind.name(), figure(ours.ms_per_frame));
+        println!(
+            "| {job} | {} | {time} | **{}** | {} |",
+            race.threads,
+            lead(race.rival()),
+            lead(race.confirmed_rival())
+        );
+    }
+}
+
 /// Squishbox against each peer, over the jobs that both pass.
 pub fn print_means(races: &[Race]) {
     print_heading(&["Peer", "Jobs that both pass", "Squishbox's speed over its, geometric mean"]);

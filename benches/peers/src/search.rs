@@ -53,6 +53,9 @@ struct Search {
 /// Goes on from the `records` of an earlier search, if any, until `effort` times the budget has been spent in all.
 pub fn search(kind: Kind, engine: Engine, records: Vec<Record>, effort: f64) -> Result<()> {
     let mut search = Search { kind, engine, families: engine.families(kind), records, errors: HashMap::new() };
+    if engine == Engine::Squishbox {
+        return search.try_all();
+    }
     let first = |(family, own): (usize, &Family)| {
         let effort = SUBSTEPS.partition_point(|&rung| rung < own.sizes[0].count("substeps").unwrap_or(1));
         Candidate { place: Place { family, size: 0, effort }, expected_ms: 0.0, priority: 0.0 }
@@ -90,6 +93,17 @@ pub fn search(kind: Kind, engine: Engine, records: Vec<Record>, effort: f64) -> 
 }
 
 impl Search {
+    /// For an engine that chooses its own substeps, and so has few settings.
+    fn try_all(&mut self) -> Result<()> {
+        for setting in self.engine.families(self.kind).iter().flat_map(|family| &family.sizes) {
+            self.run(setting, 1.0)?;
+        }
+        if let Some(chosen) = record::choose(&self.records) {
+            eprintln!("{} on the {}: {chosen}", self.engine.name(), self.kind.name());
+        }
+        Ok(())
+    }
+
     /// A frame that takes longer than this is of no interest.
     fn greatest_ms(&self) -> f64 {
         let allowed = 1e3 * budgets(self.kind).0 / self.kind.frames() as f64;

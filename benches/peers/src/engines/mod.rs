@@ -92,7 +92,7 @@ impl Engine {
 
     pub fn families(self, kind: Kind) -> Vec<Family> {
         match self {
-            Self::Squishbox => Vec::new(),
+            Self::Squishbox => ours::families(kind),
             Self::Rapier => rapier::families(kind),
             Self::Jolt => jolt::families(kind),
             Self::Bullet => bullet::families(kind),

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use squishbox::glam::Vec3;
 use squishbox::{BodyId, Scene, World};
 
-use super::{Simulation, Started};
+use super::{Family, Simulation, Started};
 use crate::job::{Job, Kind};
 use crate::setting::Setting;
 
@@ -16,7 +16,21 @@ struct Running {
     bodies: Vec<BodyId>,
 }
 
-/// The comparison gives no setting. Convergence studies give keys, such as `cells`, that are set on every body.
+/// What a user might try who has one job to speed up. The substeps stay automatic.
+pub fn families(kind: Kind) -> Vec<Family> {
+    let sizes = match kind {
+        Kind::Beam => "cells=5|11|20|44|88 cage=26|50|100|200",
+        Kind::Ball => "cells=1|8|16|27|40|64|120 cage=12|42|92|162",
+        Kind::Bunny => "cells=10|20|40|80|150 cage=60|100|150|250|400",
+        Kind::Bin => "cells=1|8|16|27 cage=42|56",
+        Kind::Sheet => "stiffness=0.8|1",
+    };
+    // Only the sheet may come to touch itself.
+    let meetings = if kind == Kind::Sheet { "self_collision=true|false" } else { "self_collision=false" };
+    Family::grid(&format!("integrator=rk4|leapfrog {meetings}"), sizes)
+}
+
+/// The setting has keys of a body, which are set on every body. It is empty for the headline figures.
 pub fn start(job: &Job, setting: &Setting) -> Result<Started> {
     let mut scene = Scene::open(job.kind.file())?;
     for (key, value) in &setting.0 {
