@@ -9,7 +9,7 @@ use std::time::Instant;
 use squishbox::glam::Vec2;
 use squishbox::{Result, Scene, World};
 
-use self::theory::{Rod, ball_mode, elastica, finite_ball, hertz};
+use self::theory::{Rod, ball_mode, elastica, finite_ball, hertz, jelly_damping};
 
 const GAMMAS: [f32; 5] = [1.0, 3.0, 10.0, 30.0, 100.0];
 const MORE_CELLS: u32 = 2500;
@@ -56,6 +56,7 @@ fn accuracy() {
     ] {
         println!("{name}: sag {:.3?}", GAMMAS.map(|gamma| rod.sag(gamma)));
     }
+    println!("ball of jelly: damping ratio {:.3?}", [0.3, 0.47, 0.49].map(jelly_damping));
     for keys in ["", "cells = 8000\ncage = 5000"] {
         println!("ball {keys:?}: mode {:.3}, {:.3}", ball_mode(0.3, 2.646, keys), ball_mode(0.45, 2.662, keys));
         for share in [0.02, 0.05, 0.1] {

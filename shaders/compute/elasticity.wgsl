@@ -4,6 +4,7 @@ struct Elasticity {
     mu: f32,
     lambda: f32,
     retardation: f32,
+    bulk_retardation: f32,
 }
 
 struct CellShape {
@@ -67,7 +68,9 @@ fn cell_gradient(material: Elasticity, cell: CellShape, shape: Derivatives, rate
     let det = dot(f[0], cofactor[0]);
     let roots = polar(norm, sum_of(areas), det);
 
-    let retardation = 4.0 * material.retardation / (norm + 1.0);
+    let easing = 4.0 / (norm + 1.0);
+    let retardation = easing * material.retardation;
+    let swelling = sum_of(column_dots(cofactor, rate.first));
     let bends = transpose(f) * (q + rate.second * retardation) + transpose(rate.first) * q * retardation;
     let spreads = 0.5 * mu * (cell.moments.yzx + cell.moments.zxy);
     // Entry k of each is for the plate across axis k.
@@ -84,6 +87,7 @@ fn cell_gradient(material: Elasticity, cell: CellShape, shape: Derivatives, rate
     let crush = saturate(1.0 - det / CRUSHED);
     let crushing = crush * CRUSHING * wave_modulus;
     let tension = (det - 1.0) * material.lambda - crush * crushing;
+    let damped = tension + swelling * easing * material.lambda * material.bulk_retardation;
     let folding = dot(column_dots(q, q), spreads);
     let shear = 2.0 * mu * cell.volume + folding;
     let turning = shear * roots.z;
@@ -98,7 +102,7 @@ fn cell_gradient(material: Elasticity, cell: CellShape, shape: Derivatives, rate
     let modulus = bulk * most(areas) + abs(tension * roots.x) / 6.0 + mu * (2.0 / 9.0 * norm + 4.0 / 3.0);
     stiffest = max(stiffest, modulus / wave_modulus + select(0.0, FOLD_STIFFENING * FOLDING * wedge, folded > 0.0));
     return Derivatives(
-        f * stress + cofactor * (cell.volume * tension - turning * roots.x) + q * transpose(couples),
+        f * stress + cofactor * (cell.volume * damped - turning * roots.x) + q * transpose(couples),
         f * couples + mat3x3f(q[0] * unfolding.x, q[1] * unfolding.y, q[2] * unfolding.z),
         shape.third * (cell.warping * mu),
     );

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use super::elements::elasticity::{Elasticity, SolidMaterial};
 use super::elements::element::{Oscillator, Spring};
 use super::material::{Material, OFF, REFERENCE_PARTICLES};
-use super::{BodySettings, Rest, SolidRest};
+use super::{BodySettings, Rest, SolidRest, WorldSettings};
 use crate::base::param::Time;
 
 /// Soft enough for ears to sway, and firm enough for thin legs to stand.
@@ -15,6 +15,10 @@ const DECAY_PER_BOUNCE: f32 = 0.2;
 /// No damping takes a rebound much below this, and more would only cost substeps.
 const LEAST_REBOUND: f32 = 0.03;
 
+/// Cloth gives to a squeeze as if its struts had this period. It does to a pull too if its substeps are fixed, since scenes of
+/// format 1 have chosen those for it.
+const SLACK_CLOTH_PERIOD: f32 = 0.016;
+
 /// The damping ratio with which a solid ball rebounds at 1/e of its speed.
 const DAMPING_PER_BOUNCE: f32 = 1.0;
 /// More would only make it creep back into shape.
@@ -22,7 +26,7 @@ const MOST_DAMPING: f32 = 1.5;
 /// Viscosity gives up to this share of a bulky solid's damping ratio.
 const VISCOUS_SHARE: f32 = 0.75;
 /// It damps the stiffest mode at no less than so many times its frequency. The cells cannot resolve that mode, and every
-/// impact sets it ringing.
+/// impact sets it ringing. It mostly changes their volume, so bulk viscosity makes up what is lacking, and spares the wobble.
 const LEAST_VISCOSITY: f32 = 0.3;
 /// Viscosity damps the stiffest mode at up to so many times its frequency, which past 1 multiplies the substeps. A
 /// lively solid gets the first figure, and a dead one up to the second: its damping ratio times the next.
@@ -57,6 +61,8 @@ pub(crate) struct Times {
     /// `None` if it is elastic at any strain.
     pub yielding: Option<Yielding>,
     pub strut: Oscillator,
+    /// The share of its stiffness that a strut loses while it is squeezed.
+    pub buckling: f32,
     pub hinge: Oscillator,
     pub volume: Oscillator,
     pub shape: Oscillator,
@@ -67,18 +73,18 @@ pub(crate) struct Times {
 }
 
 impl Times {
-    /// For a solid of `mass` kg, under `gravity` in m/s². It has no skin or shape memory but what is asked for.
+    /// For a solid of `mass` kg. It has no skin or shape memory but what is asked for.
     ///
     /// Its damping is Rayleigh's. Viscosity damps fast modes, but would need many substeps to reach the slowest mode of a
     /// slender body. So the rest is the shape memory's damping, which acts alike on all modes but the rigid ones.
     pub fn of_solid(
-        settings: &BodySettings,
+        (settings, world): (&BodySettings, &WorldSettings),
         (rest, solid): (&Rest, &SolidRest),
         material: Material,
-        [mass, gravity]: [f32; 2],
+        mass: f32,
     ) -> Self {
         let (preset, volume) = (material.solid_preset(), rest.volume.unwrap_or_default());
-        let density = mass / volume;
+        let (density, gravity) = (mass / volume, world.gravity.length());
         let young_modulus =
             settings.young_modulus.unwrap_or(preset.specific_modulus * settings.stiffness * density * rest.size);
         let poisson_ratio = settings.poisson_ratio.unwrap_or(preset.poisson_ratio);
@@ -91,16 +97,18 @@ impl Times {
         let bending = (free * GYRATION_PER_THICKNESS * volume / (rest.area * rest.size)).min(BULK_MODE) * crossing;
         let slowest =
             (bending * if solid.has_firm_clamp() { clamped / free } else { 1.0 }).hypot((gravity / rest.size).sqrt());
-        let Elasticity { mu, lambda, .. } = Elasticity::new(young_modulus, poisson_ratio, 0.0);
-        let shear = mu / mass * solid.spectrum.shear;
-        let fastest = (shear + lambda / mass * solid.spectrum.bulk).sqrt();
+        let Elasticity { mu, lambda, .. } = Elasticity::inviscid(young_modulus, poisson_ratio);
+        let (shear, bulk) = (mu / mass * solid.spectrum.shear, lambda / mass * solid.spectrum.bulk);
+        let fastest = (shear + bulk).sqrt();
         let viscous_limit = (VISCOUS_LIMIT_PER_RATIO * damping_ratio).clamp(VISCOUS_LIMITS[0], VISCOUS_LIMITS[1]);
         let retardation = (2.0 * VISCOUS_SHARE * damping_ratio / (BULK_MODE * crossing))
-            .max(LEAST_VISCOSITY * fastest / shear)
+            .max(LEAST_VISCOSITY / shear.sqrt())
             .min(viscous_limit * fastest / shear);
+        let lacking = LEAST_VISCOSITY * fastest - retardation * shear;
+        let bulk_retardation = if bulk > 0.0 { lacking.max(0.0) / bulk } else { 0.0 };
         let drag = (2.0 * damping_ratio * slowest - retardation * bending.min(slowest).powi(2)).max(0.0);
 
-        let hollow = Self::of_hollow(settings, rest, material, mass);
+        let hollow = Self::of_hollow((settings, world), rest, material, mass);
         let yield_stress =
             settings.yield_stress.or((material == Material::Clay).then_some(CLAY_STRAIN * young_modulus));
         let asked = |chosen: Oscillator, period: Option<Time>, decay: Option<Time>, otherwise: f32| match period {
@@ -110,9 +118,10 @@ impl Times {
         let shape = asked(hollow.shape, settings.shape_period, settings.shape_decay, 2.0 / drag);
         Self {
             material,
-            solid: Some(SolidMaterial { young_modulus, poisson_ratio, retardation }),
+            solid: Some(SolidMaterial { young_modulus, poisson_ratio, retardation, bulk_retardation }),
             yielding: yield_stress.map(|stress| Yielding { stress, angle: PI }),
             strut: asked(hollow.strut, settings.period, settings.decay, f32::INFINITY),
+            buckling: hollow.buckling,
             hinge: asked(hollow.hinge, settings.hinge_period, settings.hinge_decay, f32::INFINITY),
             volume: asked(hollow.volume, settings.volume_period, settings.volume_decay, f32::INFINITY),
             limb_period: shape.period,
@@ -122,10 +131,18 @@ impl Times {
     }
 
     /// For a sheet or a hollow body of `mass` kg.
-    pub fn of_hollow(settings: &BodySettings, rest: &Rest, material: Material, mass: f32) -> Self {
+    pub fn of_hollow(
+        (settings, world): (&BodySettings, &WorldSettings),
+        rest: &Rest,
+        material: Material,
+        mass: f32,
+    ) -> Self {
         // Shape memory and the volume force would undo every dent, so a shell that yields stands by itself, as clay's does.
         let is_shell = settings.yield_stress.is_some() && material != Material::Cloth;
-        let preset = if is_shell { Material::Clay } else { material }.preset();
+        let mut preset = if is_shell { Material::Clay } else { material }.preset();
+        if material == Material::Cloth && settings.substeps.or(world.substeps).is_some() {
+            preset.strut.0 = SLACK_CLOTH_PERIOD;
+        }
         // Sag is g·P², so P ∝ √size makes a body sag by the same share of itself at any size.
         let whole = (rest.size / settings.stiffness).sqrt();
         // A skin's stretch stiffness is that of one strut, m/P² with m ∝ 1/N, so P ∝ 1/√N holds it.
@@ -157,6 +174,10 @@ impl Times {
             solid: None,
             yielding: settings.yield_stress.or(of_clay).map(yielding),
             strut,
+            buckling: match (material, settings.period) {
+                (Material::Cloth, None) => 1.0 - (preset.strut.0 / SLACK_CLOTH_PERIOD).powi(2),
+                _ => 0.0,
+            },
             hinge: choose(preset.hinge, local, settings.hinge_period, settings.hinge_decay),
             volume: match closed {
                 true => choose(preset.volume, whole, settings.volume_period, settings.volume_decay),
@@ -175,7 +196,18 @@ impl Times {
     pub fn of_frames(material: Material) -> Self {
         let off = Oscillator { period: f32::INFINITY, decay: f32::INFINITY };
         let (solid, limb_period, pressure) = (None, f32::INFINITY, 0.0);
-        Self { material, solid, yielding: None, strut: off, hinge: off, volume: off, shape: off, limb_period, pressure }
+        Self {
+            material,
+            solid,
+            yielding: None,
+            strut: off,
+            buckling: 0.0,
+            hinge: off,
+            volume: off,
+            shape: off,
+            limb_period,
+            pressure,
+        }
     }
 
     /// Each time under the key that overrides it.

@@ -74,6 +74,13 @@ fn a_free_ball_rings_at_its_lowest_squashing_mode() {
 }
 
 #[test]
+fn a_jelly_ball_has_the_damping_ratio_of_jelly_however_well_it_keeps_its_volume() {
+    for poisson_ratio in [0.3, 0.47, 0.49] {
+        assert_within(0.25, jelly_damping(poisson_ratio) / 0.05, poisson_ratio);
+    }
+}
+
+#[test]
 fn a_ball_sinks_on_a_plane_by_hertzs_law() {
     for share in [0.02, 0.05] {
         for poisson_ratio in [0.0, 0.3, 0.45] {

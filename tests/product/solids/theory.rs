@@ -293,21 +293,39 @@ fn ball(world: &str, young_modulus: f32, poisson_ratio: f32, keys: &str) -> Worl
     Scene::parse(&text, "ball.toml").and_then(|scene| scene.build()).unwrap_or_else(|error| panic!("{error}"))
 }
 
-/// The frequency of a free ball's lowest squashing mode. `expected` is `ω R / √(μ/ρ)`.
-pub fn ball_mode(poisson_ratio: f32, expected: f32, keys: &str) -> f32 {
-    let (shear_speed, keys) = (3.0, format!("restitution = 1\n{keys}"));
+/// A free ball that has been poked at its poles, and the frequency in rad/s for which `ω R / √(μ/ρ)` is `expected`.
+fn struck_ball(poisson_ratio: f32, expected: f32, keys: &str) -> (World, f32) {
+    let shear_speed = 3.0;
     let young_modulus = 2.0 * (1.0 + poisson_ratio) * DENSITY * shear_speed * shear_speed;
-    let mut world = ball("gravity = [0, 0, 0]", young_modulus, poisson_ratio, &keys);
+    let mut world = ball("gravity = [0, 0, 0]", young_modulus, poisson_ratio, keys);
     let id = world.body("ball").unwrap().id();
     for (pole, inward) in [(Vec3::ZERO, Vec3::Y), (Vec3::Y, Vec3::NEG_Y)] {
         world.body_mut(id).unwrap().poke(pole, 0.1 * inward).unwrap();
     }
-    let elongation = |world: &World| {
-        let arms = world.body("ball").unwrap().cage_vertices().into_iter().map(|point| point - 0.5 * Vec3::Y);
-        arms.map(|arm| 3.0 * arm.y * arm.y - arm.length_squared()).sum()
-    };
-    let expected = expected * shear_speed / 0.5;
+    (world, expected * shear_speed / 0.5)
+}
+
+fn elongation(world: &World) -> f32 {
+    let arms = world.body("ball").unwrap().cage_vertices().into_iter().map(|point| point - 0.5 * Vec3::Y);
+    arms.map(|arm| 3.0 * arm.y * arm.y - arm.length_squared()).sum()
+}
+
+/// The frequency of a free ball's lowest squashing mode. `expected` is `ω R / √(μ/ρ)`.
+pub fn ball_mode(poisson_ratio: f32, expected: f32, keys: &str) -> f32 {
+    let (mut world, expected) = struck_ball(poisson_ratio, expected, &format!("restitution = 1\n{keys}"));
     strongest_frequency(&mut world, expected, elongation) / expected
+}
+
+/// The damping ratio of that mode in jelly, from how much of it is left after three periods more.
+pub fn jelly_damping(poisson_ratio: f32) -> f32 {
+    let (mut world, frequency) = struck_ball(poisson_ratio, 2.66, "material = 'jelly'");
+    let strengths = [(); 5].map(|()| {
+        let mut squares = Vec::new();
+        run(&mut world, TAU / frequency, |world| squares.push(elongation(world).powi(2)));
+        (squares.iter().sum::<f32>().sqrt(), world.time() as f32)
+    });
+    let [(early, start), (late, end)] = [strengths[1], strengths[4]];
+    (early / late).ln() / (frequency * (end - start))
 }
 
 /// How far a ball's centre sinks on a smooth plane, under a weight with which Hertz has it sink by `share` of its radius.

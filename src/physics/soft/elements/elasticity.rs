@@ -23,8 +23,8 @@
 //! Folding is nothing at small strains. It stands in for the corners that would turn inside out, which J at the centroid
 //! cannot see: without it a flattened cell folds over, and a thin limb can stay tucked into itself.
 //!
-//! Damping is Kelvin-Voigt: a stress `2 μ τ Ė` from the rate of Green's strain, and the same for bending. No rigid
-//! motion changes that strain, so none is braked.
+//! Damping is Kelvin-Voigt: a stress `2 μ τ Ė` from the rate of Green's strain, the same for bending, and a tension
+//! `λ τᵥ J̇`. No rigid motion changes that strain or J, so none is braked.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DQuat, DVec3, Vec3};
@@ -67,11 +67,13 @@ pub(crate) struct SolidMaterial {
     pub poisson_ratio: f32,
     /// See [`Elasticity`].
     pub retardation: f32,
+    pub bulk_retardation: f32,
 }
 
 impl SolidMaterial {
     pub fn elasticity(&self) -> Elasticity {
-        Elasticity::new(self.young_modulus, self.poisson_ratio, self.retardation)
+        let &Self { young_modulus, poisson_ratio, retardation, bulk_retardation } = self;
+        Elasticity { retardation, bulk_retardation, ..Elasticity::inviscid(young_modulus, poisson_ratio) }
     }
 }
 
@@ -82,8 +84,9 @@ pub(crate) struct Elasticity {
     /// Lamé's parameters, in Pa.
     pub mu: f32,
     pub lambda: f32,
-    /// τ, in s.
+    /// τ and τᵥ, in s.
     pub retardation: f32,
+    pub bulk_retardation: f32,
 }
 
 /// What the kernel needs of a cell's shape.
@@ -235,9 +238,9 @@ impl<S: LaneSet> Frame<S> {
 
 impl Elasticity {
     /// `young_modulus` is in Pa.
-    pub fn new(young_modulus: f32, poisson_ratio: f32, retardation: f32) -> Self {
+    pub fn inviscid(young_modulus: f32, poisson_ratio: f32) -> Self {
         let mu = young_modulus / (2.0 * (1.0 + poisson_ratio));
-        Self { mu, lambda: 2.0 * mu * poisson_ratio / (1.0 - 2.0 * poisson_ratio), retardation }
+        Self { mu, lambda: 2.0 * mu * poisson_ratio / (1.0 - 2.0 * poisson_ratio), ..Self::default() }
     }
 
     pub(super) fn poisson_ratio(&self) -> f32 {
@@ -345,8 +348,8 @@ impl Law {
         shape: &Derivatives<S>,
         rate: &Derivatives<S>,
     ) -> (Derivatives<S>, S::Float) {
-        let &Self { material: Elasticity { mu, lambda, retardation }, nu, wave_modulus, plate_modulus, compliance } =
-            self;
+        let &Self { material, nu, wave_modulus, plate_modulus, compliance } = self;
+        let Elasticity { mu, lambda, retardation, bulk_retardation } = material;
         let (f, q, zero, one) = (&shape.first, &shape.second, lanes.splat(0.0), lanes.splat(1.0));
         let (volume, moments) = (cell.volume.load(lanes), Wide3::load(lanes, &cell.moments));
         let moments = [moments.x, moments.y, moments.z];
@@ -358,7 +361,9 @@ impl Law {
         let Polar { trace, pairs, gain } = Polar::<S>::new(lanes, norm, areas[0] + areas[1] + areas[2], det);
 
         // A stretched cell would otherwise be damped as the square of its stretch.
-        let retardation = lanes.splat(4.0 * retardation) / (norm + one);
+        let easing = lanes.splat(4.0) / (norm + one);
+        let retardation = easing * retardation;
+        let swelling = cofactor[0].dot(rate.first[0]) + cofactor[1].dot(rate.first[1]) + cofactor[2].dot(rate.first[2]);
         let mut bends = [[zero; 3]; 3];
         let (mut spreads, mut folding) = ([zero; 3], zero);
         for k in 0..3 {
@@ -384,7 +389,8 @@ impl Law {
         // ∂E/∂F = F A + cofactor × normal + the bending's part, where A is symmetric.
         let shear = volume.mul_add(lanes.splat(2.0 * mu), folding);
         let (turning, viscosity) = (shear * gain, volume * retardation * mu);
-        let (identity, normal) = (shear - turning * (pairs + norm), volume.mul_sub(tension, turning * trace));
+        let damped = swelling.mul_add(easing * (lambda * bulk_retardation), tension);
+        let (identity, normal) = (shear - turning * (pairs + norm), volume.mul_sub(damped, turning * trace));
         let mut stress = [[zero; 3]; 3];
         for k in 0..3 {
             let [i, j] = others(k);
@@ -480,8 +486,8 @@ impl Element for Elasticity {
     }
 
     fn bound(&self, _: Self::Source, mass: f32, spectrum: &Spectrum) -> ModeBound {
-        let shear = self.mu / mass * spectrum.shear;
-        let mode = Spring { stiffness: shear + self.lambda / mass * spectrum.bulk, damping: self.retardation * shear };
+        let (shear, bulk) = (self.mu / mass * spectrum.shear, self.lambda / mass * spectrum.bulk);
+        let mode = Spring { stiffness: shear + bulk, damping: self.retardation * shear + self.bulk_retardation * bulk };
         let extra_stiffness = (LEAST_LAMBDA * self.mu - self.lambda).max(0.0) / mass * spectrum.bulk;
         ModeBound { mode, extra_stiffness }
     }

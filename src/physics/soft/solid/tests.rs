@@ -109,7 +109,10 @@ fn without_damping_a_solid_keeps_its_energy() {
     for skin in ["", &format!("{SKIN}decay = 'off'\nhinge_decay = 'off'\nvolume_decay = 'off'")] {
         let keys = format!("material = 'jelly'\ncage = 162\nrestitution = 1\nsubsteps = 40\n{skin}");
         let mut world = deformed(&keys, |point| point * Vec3::new(1.2, 0.7, 1.0) + 0.02 * ripple(point));
-        let inviscid = |body: &mut Body| body.tuning.coefficients.elasticity.retardation = 0.0;
+        let inviscid = |body: &mut Body| {
+            let elasticity = &mut body.tuning.coefficients.elasticity;
+            (elasticity.retardation, elasticity.bulk_retardation) = (0.0, 0.0);
+        };
         world.simulate(|simulation| simulation.edit_body(0, inviscid));
         let (start, mut most_kinetic) = (first(&world).energy(Vec3::ZERO).total(), 0.0f64);
         for _ in 0..60 {

@@ -86,6 +86,9 @@ pub struct Elasticity {
     pub lambda: f32,
     /// The viscosity over `mu`, in s.
     pub retardation: f32,
+    /// The bulk viscosity over `lambda`, in s.
+    #[serde(default)]
+    pub bulk_retardation: f32,
 }
 
 /// The rest shape of a body that may yield.

@@ -119,7 +119,7 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Wind", Wind: mean is_gusty phases swings);
     assert_alike!(module, "Airflow", Airflow: wind spread density flatness);
     assert_alike!(module, "Lattice", Lattice: cell_count cells corners carriers carried is_held_fast);
-    assert_alike!(module, "Elasticity", Elasticity: mu lambda retardation);
+    assert_alike!(module, "Elasticity", Elasticity: mu lambda retardation bulk_retardation);
     assert_alike!(module, "Spring", Spring: stiffness damping);
     assert_alike!(module, "Volume", Volume: spring rest_volume rest_pressure initial_pressure);
     assert_alike!(module, "ShapeMemory", ShapeMemory: spring least_firmness);
