@@ -281,9 +281,9 @@ struct Turn {
 @group(0) @binding(24) var<storage> site_faces: array<u32>;
 @group(0) @binding(25) var<storage> held: array<Held>;
 @group(0) @binding(26) var<storage> applied: array<AppliedForce>;
-@group(0) @binding(27) var<storage> bed_law: BedLaw;
-@group(0) @binding(28) var<storage, read_write> bed_balls: array<BedBall>;
-@group(0) @binding(29) var<storage, read_write> bed_pairs: array<BedPair>;
+@group(0) @binding(27) var<storage> bed_step: BedStep;
+@group(0) @binding(28) var<storage, read_write> bed_grains: array<BedGrain>;
+@group(0) @binding(29) var<storage, read_write> bed_pairs: array<Link>;
 @group(0) @binding(30) var<storage, read_write> bed_planes: array<BedPlane>;
 // One for each job, if there is air.
 @group(0) @binding(31) var<storage> airflows: array<Airflow>;
@@ -298,6 +298,17 @@ struct Turn {
 @group(0) @binding(38) var<storage> new_grains: array<Grain>;
 // The sizes of dispatches that the device decides on: see `plan_round`.
 @group(0) @binding(39) var<storage, read_write> launches: array<u32>;
+// The first grain of each bucket of the grid: its slot plus one, or zero. All are zero between searches.
+@group(0) @binding(40) var<storage, read_write> bed_buckets: array<atomic<u32>>;
+// All walls at each search, and at the end of the step.
+@group(0) @binding(41) var<storage> bed_walls: array<BedWall>;
+@group(0) @binding(42) var<storage, read_write> bed_loads: array<BedLoad>;
+@group(0) @binding(43) var<storage> bed_edits: array<BedEdit>;
+@group(0) @binding(44) var<storage, read_write> bed_reports: array<BedReport>;
+// Those on their way from the CPU or to it.
+@group(0) @binding(45) var<storage, read_write> bed_links: array<Link>;
+// How many grains' links the CPU wants, and then their slots.
+@group(0) @binding(46) var<storage> bed_wanted: array<u32>;
 
 fn job_of_tile(tile: u32) -> u32 {
     var low = 0u;
@@ -354,8 +365,13 @@ fn group_at(groups: u32, key: u32) -> vec2u {
 // Mesa's software adapter ends every loop once a thread has taken 65,535 turns in all, and says nothing.
 // A loop of two turns then takes only one, which gives it away.
 fn were_loops_cut() -> bool {
+    return is_loop_cut(plan.job_count);
+}
+
+// `positive` is any such number that the compiler cannot know.
+fn is_loop_cut(positive: u32) -> bool {
     var turns = 0u;
-    while turns <= min(plan.job_count, 1u) {
+    while turns <= min(positive, 1u) {
         turns++;
     }
     return turns != 2u;

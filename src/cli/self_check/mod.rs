@@ -16,7 +16,7 @@ use super::output;
 use crate::BackendKind;
 use crate::base::error::{Error, ErrorKind, Result};
 
-const CHECKS: [&Check; 16] = [
+const CHECKS: [&Check; 18] = [
     &bodies::FORCES,
     &bodies::SOLIDS,
     &bodies::PIECES,
@@ -29,6 +29,8 @@ const CHECKS: [&Check; 16] = [
     &contacts::REPEATING,
     &sand::FLIGHT,
     &sand::BED,
+    &sand::GUARD,
+    &sand::BED_FORCES,
     &sand::SLIDING,
     &sand::CONSERVATION,
     &skins::POSITIONS,

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use glam::Vec3;
 
 use crate::base::error::{Error, Result};
+use crate::physics::backend::Download;
 use crate::physics::soft::Body;
 use crate::{BackendKind, Scene, Simd, World};
 
@@ -45,7 +46,7 @@ impl Rig {
     pub fn on_device(&mut self, mut world: World, work: impl FnOnce(&mut World) -> Result<()>) -> Result<World> {
         world.set_backend(BackendKind::Gpu)?;
         work(&mut world)?;
-        world.download();
+        world.simulate(|simulation| simulation.download(Download::Everything));
         require(world.backend() == BackendKind::Gpu, &world.warnings().join("; "))?;
         let dispatches = world.simulation().backend().device_use().into_iter().flat_map(|device| device.dispatches);
         self.kernels_run.extend(dispatches.filter(|kernel| kernel.1 > 0).map(|kernel| kernel.0));

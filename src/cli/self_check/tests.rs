@@ -24,6 +24,8 @@ thorough! {
     hands_forces_and_air_act_as_on_the_cpu: bodies::LOADS,
     contacts_with_each_kind_of_collider_and_of_ground_agree_with_the_scalar_ones: contacts::COLLIDERS,
     grains_that_touch_move_as_on_the_cpu: sand::BED,
+    grains_are_put_back_through_a_mesh_as_on_the_cpu: sand::GUARD,
+    grains_press_on_each_other_and_on_colliders_as_on_the_cpu: sand::BED_FORCES,
 }
 
 #[test]

@@ -59,7 +59,7 @@ pub(crate) enum Download {
     /// Those of the active bodies whose contacts read them.
     ForContacts,
     AllParticles,
-    /// The warm starts too.
+    /// The warm starts too, and the forces between grains.
     Everything,
 }
 
@@ -73,7 +73,7 @@ pub(crate) struct DeviceUse {
     pub dispatches: Vec<(&'static str, u64)>,
     /// How often the CPU has waited for it.
     pub waits: u64,
-    /// Of features that may touch, by its own search.
+    /// Of features or grains that may touch, by its own search.
     pub pairs_found: u64,
     /// How often the CPU has taken an island's step in its place.
     pub handed_back: u64,
@@ -154,7 +154,7 @@ pub(crate) trait Backend: Send + Sync {
         None
     }
 
-    /// What flies grains and slides sand, if the CPU does not.
+    /// What moves grains and slides sand, if the CPU does not.
     fn for_sand(&mut self) -> Option<&mut dyn SandDevice> {
         None
     }

@@ -1,8 +1,9 @@
 //! The interface through which sand offloads work to the GPU, and its records. The shaders document their fields.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec3A};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 
+use super::bed::grain::{Link, Links, Other};
 use crate::base::error::{Error, Result};
 use crate::geometry::terrain::Terrain;
 use crate::physics::contact::packed::GroundFrame;
@@ -14,10 +15,12 @@ pub(crate) trait SandDevice {
     /// A step of every grain, each of which knows its place among them.
     fn start_flight(&mut self, flight: PackedFlight, grains: &[PackedGrain], terrain: &Terrain) -> Result<()>;
     fn finish_flight(&mut self) -> Result<&[PackedGrain]>;
-    /// Some `substeps` of the grains that touch.
-    fn start_bed(&mut self, bed: &PackedBed, substeps: u32) -> Result<()>;
-    /// After a failure the `bed` is as it was.
-    fn finish_bed(&mut self, bed: &mut PackedBed) -> Result<()>;
+    /// A step of the grains that touch. The device keeps them, and uploads only those that differ from what it has.
+    fn start_bed(&mut self, bed: PackedBed<'_>, terrain: &Terrain) -> Result<()>;
+    fn finish_bed(&mut self) -> Result<BedResults>;
+    /// Reading the links of the grains with these ids, as they are after all that has been started.
+    fn start_links(&mut self, ids: &[Other]) -> Result<()>;
+    fn finish_links(&mut self) -> Result<Vec<Links>>;
     fn start_slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<()>;
     /// Returns the volumes that each face's second and third corner lose to the first, over all sweeps.
     fn finish_slide(&mut self) -> Result<Vec<Vec2>>;
@@ -79,79 +82,96 @@ pub(crate) struct PackedSlope {
     pub give: Vec2,
 }
 
-/// A grain of the bed as its neighbours see it, on the CPU too.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C, align(32))]
-pub(crate) struct Ball {
-    pub position: Vec3,
-    pub radius: f32,
-    pub velocity: Vec3,
-    /// What the stiffness of its contacts goes with: its volume, or less in a crowd.
-    pub contact_mass: f32,
+/// The grains that touch, before a step. The backend fills in what only it knows: counts, slots and the colliders' shapes.
+pub(crate) struct PackedBed<'a> {
+    pub step: BedStep,
+    /// The same colliders at each search, and at the end.
+    pub walls: Vec<BedWall>,
+    /// Each with its links, unless the device has those.
+    pub grains: Vec<(BedEdit, &'a [Link])>,
 }
 
-impl Ball {
-    #[inline]
-    pub fn x(&self) -> Vec3A {
-        self.position.into()
-    }
-
-    #[inline]
-    pub fn v(&self) -> Vec3A {
-        self.velocity.into()
-    }
-}
-
-/// The grains that touch, from one search for their contacts to the next.
-pub(crate) struct PackedBed {
-    pub law: PackedLaw,
-    pub balls: Vec<PackedBall>,
-    pub pairs: Vec<PackedPair>,
-    pub planes: Vec<PackedPlane>,
-}
+/// A report for each grain that moves, in their order, and the impulse on each wall over the density.
+pub(crate) type BedResults = (Vec<BedReport>, Vec<(Other, Vec3A)>);
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct PackedBall {
-    /// Each is a [`Ball`], which would align this to more than the shaders do.
-    pub now: [f32; 8],
-    pub next: [f32; 8],
-    pub pairs: [u32; 2],
-    pub planes: [u32; 2],
-    pub inverse_mass: f32,
-    pub padding: [u32; 3],
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct PackedPair {
-    pub force: Vec3,
-    pub other: u32,
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct PackedPlane {
-    pub normal: Vec3,
-    pub offset: f32,
-    pub velocity: Vec3,
-    pub friction: f32,
-    pub force: Vec3,
-    pub stiffness: f32,
-    pub impulse: Vec3,
-    pub damping: f32,
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct PackedLaw {
+pub(crate) struct BedStep {
+    pub ground_frame: GroundFrame,
     pub gravity: Vec3,
     pub h: f32,
+    pub up: Vec3,
     pub stiffness: f32,
     pub damping: f32,
     pub relaxation: f32,
     pub friction: f32,
     pub adhesion: f32,
-    pub ball_count: u32,
-    pub padding: [u32; 2],
+    pub wall_friction: f32,
+    pub grain_size: f32,
+    pub margin: f32,
+    pub cell: f32,
+    pub pace: f32,
+    pub impulse_unit: f32,
+    pub substeps: u32,
+    pub interval: u32,
+    pub searches: u32,
+    pub wall_count: u32,
+    pub load_count: u32,
+    pub moving_count: u32,
+    pub grain_count: u32,
+    pub edit_count: u32,
+    pub bucket_mask: u32,
+    pub padding: u32,
+}
+
+impl BedStep {
+    /// In this step.
+    pub fn search_count(&self) -> u32 {
+        self.substeps.div_ceil(self.interval)
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct BedWall {
+    pub rotation: Vec4,
+    pub position: Vec3,
+    pub kind: u32,
+    pub velocity: Vec3,
+    pub tree: u32,
+    pub spin: Vec3,
+    pub friction: f32,
+    pub half: Vec3,
+    pub other: Other,
+    pub low: Vec3,
+    pub travel: f32,
+    pub high: Vec3,
+    pub is_moving: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct BedEdit {
+    pub position: Vec3,
+    pub radius: f32,
+    pub velocity: Vec3,
+    pub volume: f32,
+    pub id: Other,
+    pub holder: Other,
+    pub role: u32,
+    pub face: u32,
+    pub renewed: u32,
+    pub slot: u32,
+    pub source: u32,
+    pub links_end: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct BedReport {
+    pub position: Vec3,
+    pub velocity: Vec3,
+    pub holder: Other,
+    pub face: u32,
+    pub summary: u32,
 }

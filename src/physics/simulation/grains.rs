@@ -83,7 +83,7 @@ impl Simulation {
         Some(island.substeps)
     }
 
-    /// Takes the step of grains that no moving body may touch. A graphics device is left with the last of it, which is
+    /// Takes the step of grains that no moving body may touch. If a graphics device has to be waited for, the rest is
     /// returned for [`Self::finish_grains_alone`].
     pub(super) fn step_grains_alone(&mut self, duration: f32) -> Option<Suspended> {
         self.sand.as_ref().filter(|sand| !sand.bed.awake.is_empty())?;

@@ -32,10 +32,21 @@ impl Simulation {
         }
     }
 
-    /// Makes the bodies' own copies current.
+    /// Makes the bodies' own copies current, and for [`Download::Everything`] the links of the grains.
     pub fn download(&mut self, what: Download) {
-        let outcome = self.backend.download(&mut self.bodies, what);
+        let outcome = self.try_download(what);
         self.fall_back_after(outcome);
+    }
+
+    fn try_download(&mut self, what: Download) -> Result<()> {
+        let Self { backend, bodies, sand, .. } = self;
+        let bed = sand.as_mut().filter(|_| what == Download::Everything).map(|sand| &mut sand.bed);
+        // They are ordered first, so that one wait brings both.
+        if let Some((bed, device)) = bed.as_ref().zip(backend.for_sand()) {
+            bed.order_links(device)?;
+        }
+        backend.download(bodies, what)?;
+        bed.zip(backend.for_sand()).map_or(Ok(()), |(bed, device)| bed.take_links(device))
     }
 
     /// Gives the backend a body's particles, which must be current, after they have been changed.

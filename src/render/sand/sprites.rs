@@ -70,12 +70,11 @@ impl Sprites {
         }
         for grain in sand.bed.grains() {
             let position = place(grain.position, grain.velocity);
-            let Some(first) = grain.links.all().first() else {
+            if grain.links.is_empty() {
                 clouds.push(cloud(position, grain.velocity, grain.volume, grain.luck, IN_A_STREAM));
                 continue;
-            };
-            let is_walled = first.other.partner().is_some();
-            let spread = if is_walled { AT_A_WALL } else { IN_A_HEAP };
+            }
+            let spread = if grain.links.is_at_wall() { AT_A_WALL } else { IN_A_HEAP };
             heaps.push(Sprite { position, radius: grain.radius, streak: Vec3::ZERO, luck: grain.luck, spread });
         }
         water.extend(sand.runoff().iter().map(|runoff| {

@@ -109,11 +109,7 @@ impl Stored<Vec<bed::Link>> for Links {
     }
 
     fn load(record: Vec<bed::Link>) -> Result<Self> {
-        let mut links = Self::default();
-        for link in record {
-            links.push(Stored::load(link)?);
-        }
-        Ok(links)
+        record.into_iter().map(Link::load).collect()
     }
 }
 

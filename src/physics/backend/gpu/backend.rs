@@ -3,6 +3,7 @@
 //! The device finds and solves the contacts of soft bodies, and checks that nothing crosses. An island that needs more, or for
 //! which it cannot vouch, is handed back, and takes that step on the CPU.
 
+use super::bed_slots::BedSlots;
 use super::buffers::Buffers;
 use super::compute::Compute;
 use super::ground::GroundCopy;
@@ -43,10 +44,13 @@ impl Backend for Compute {
         let (mut handed_back, on_device): (Vec<_>, Vec<_>) =
             step.islands.awake.iter().cloned().partition(|island| needs_cpu(island, step));
         let request = self.request_all_of(slots_of(&handed_back, step.bodies), step.bodies);
+        // Grains on bodies take this step on the CPU. Their links come with the bodies' wait, so taking them cannot fail after it.
+        step.grains.iter().try_for_each(|run| run.order_links(self))?;
         match on_device.is_empty() {
             true => self.fetch(&request, Source::Latest, step.bodies)?,
             false => handed_back.extend(self.advance_on_device(&on_device, request, step)?),
         }
+        step.grains.iter_mut().try_for_each(|run| run.take_links(self))?;
         handed_back.sort_by_key(|island| island.places.start);
         self.handed_back += handed_back.len() as u64;
         self.cpu.advance_islands(&handed_back, step);
@@ -119,12 +123,21 @@ impl Backend for Compute {
             self.buffers.kernels.prepare(&[
                 Kernel::PlaceGrains,
                 Kernel::Fly,
+                Kernel::EditGrains,
+                Kernel::BinGrains,
+                Kernel::CatchArrivals,
+                Kernel::FindPairs,
+                Kernel::FindPlanes,
                 Kernel::PushBalls,
-                Kernel::MoveBalls,
+                Kernel::GuardGrains,
+                Kernel::RenewLinks,
+                Kernel::ReportGrains,
+                Kernel::GatherLinks,
                 Kernel::SweepSlopes,
                 Kernel::SweepSites,
             ])?;
         }
+        self.bed_slots = BedSlots::default();
         self.ground = terrain.map(|terrain| GroundCopy::new(terrain, &mut self.buffers)).transpose()?;
         Ok(())
     }

@@ -18,7 +18,11 @@ pub(super) struct Budget {
 impl Budget {
     /// Counts a dispatch. Returns whether it must begin a new submission.
     pub fn is_exceeded_by(&mut self, kernel: Kernel, workgroups: u32) -> bool {
-        let is_long = matches!(kernel, Kernel::Substep | Kernel::SearchPairs | Kernel::ResolveBodyContacts);
+        use Kernel::*;
+        let is_long = matches!(
+            kernel,
+            Substep | SearchPairs | ResolveBodyContacts | CatchArrivals | FindPairs | FindPlanes | GuardGrains
+        );
         let cost = (1 + workgroups / WORKGROUPS_AT_ONCE) * if is_long { LONG } else { 1 };
         let is_exceeded = self.spent > 0 && self.spent + cost > MOST_COST;
         self.spent = cost + if is_exceeded { 0 } else { self.spent };

@@ -11,7 +11,7 @@ use super::records::Turn;
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// Enough for one item of any buffer.
-const LEAST_BYTES: u64 = 256;
+const LEAST_BYTES: u64 = 320;
 
 impl Binding {
     /// What a user would call the things that make it grow.
@@ -42,8 +42,15 @@ impl Binding {
             Self::Flight
             | Self::Grains
             | Self::NewGrains
-            | Self::BedLaw
-            | Self::BedBalls
+            | Self::BedStep
+            | Self::BedGrains
+            | Self::BedBuckets
+            | Self::BedWalls
+            | Self::BedLoads
+            | Self::BedEdits
+            | Self::BedReports
+            | Self::BedLinks
+            | Self::BedWanted
             | Self::BedPairs
             | Self::BedPlanes => "loose sand",
             Self::Sweeping | Self::Slopes | Self::Flows | Self::Sites | Self::SiteFaces => "sliding sand",

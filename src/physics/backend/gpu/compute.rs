@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use bytemuck::Zeroable;
+
 use super::backups::Backups;
+use super::bed_slots::BedSlots;
 use super::buffers::Buffers;
 use super::ground::GroundCopy;
 use super::kernels::{ENTRY_POINTS, Kernels};
@@ -15,7 +18,7 @@ use super::records::Binding;
 use super::stopwatch::Stopwatch;
 use crate::base::error::Result;
 use crate::physics::backend::Cpu;
-use crate::physics::sand::device::PackedGrain;
+use crate::physics::sand::device::{BedStep, PackedGrain};
 
 pub(crate) struct Compute {
     pub(super) buffers: Buffers,
@@ -32,6 +35,9 @@ pub(crate) struct Compute {
     pub(super) backups: Backups,
     /// What the `Grains` buffer held when it was last read.
     pub(super) grains: Vec<PackedGrain>,
+    /// The grains that touch, and their latest step.
+    pub(super) bed_slots: BedSlots,
+    pub(super) bed_step: BedStep,
     /// For the islands that are handed back, and how many there have been.
     pub(super) cpu: Cpu,
     pub(super) handed_back: u64,
@@ -56,6 +62,8 @@ impl Compute {
             pairs: Pairs::default(),
             backups: Backups::default(),
             grains: Vec::new(),
+            bed_slots: BedSlots::default(),
+            bed_step: BedStep::zeroed(),
             cpu: Cpu::default(),
             handed_back: 0,
             orders: Orders::new(&buffers.kernels),

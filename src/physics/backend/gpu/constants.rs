@@ -10,7 +10,12 @@ use crate::physics::contact::body_contact::system::{COMPLIANCE, LEAST_LEVERAGE};
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES, PARALLEL_FACES};
 use crate::physics::contact::ground::{EDGE_ON, FIRST_BORNE, FULLY_BORNE, HALVINGS, STEEPEST};
 use crate::physics::contact::packed::{NODE_WORDS, STATION_CELL, ShapeKind, TRIANGLE_WORDS};
-use crate::physics::sand::bed::law::{CORE, SHEAR};
+use crate::physics::sand::bed::chunk::{ALIGNED, LOCAL_DAMPING, MOST_PAIRS, RINGING_SPEED};
+use crate::physics::sand::bed::grain::{BEARING, LINKS, Other, Role, Summary};
+use crate::physics::sand::bed::guard::{self, GRAZING, INWARDS};
+use crate::physics::sand::bed::law::{CORE, CROWD, SHEAR};
+use crate::physics::sand::bed::run::{CATCHERS, LANDING_SPEED};
+use crate::physics::sand::bed::walls::{ADVANCES, HIDING, MOST_PLANES};
 use crate::physics::sand::flight::{FOOTHOLD, GROUND_DRAG, IMPACT_FRICTION, LONGEST_ROLL};
 use crate::physics::sand::grains::GrainKind;
 use crate::physics::soft::air::{NOSE, PLATE_DRAG, PLATE_LIFT, SKIN_FRICTION};
@@ -40,8 +45,17 @@ pub(super) fn declarations() -> String {
         f32: LEAST_LEVERAGE, TALLY_UNITS;
         f32: STEEPEST, EDGE_ON, FIRST_BORNE, FULLY_BORNE, STATION_CELL;
         // Grains.
-        f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL, SHEAR, CORE;
+        f32: GROUND_DRAG, IMPACT_FRICTION, FOOTHOLD, LONGEST_ROLL;
         u32: BLOWN = GrainKind::Blown, RAIN = GrainKind::Rain;
+        // Grains that touch.
+        f32: SHEAR, CORE, CROWD, LANDING_SPEED, RINGING_SPEED, LOCAL_DAMPING, ALIGNED, HIDING, GRAZING, INWARDS, BEARING;
+        u32: LINKS, MOST_PAIRS, MOST_PLANES, PLANE_ROOM, CATCHERS, WALL_ADVANCES = ADVANCES, GUARD_ROUNDS = guard::ROUNDS;
+        u32: NOTHING = Other::NOTHING.0, GROUND = Other::GROUND.0, FIRST_WALL = Other::BODIES;
+        u32: AWAKE = Role::Awake, ARRIVING = Role::Arriving;
+        u32: TOUCHES = Summary::TOUCHES, ON_GROUND = Summary::ON_GROUND, AT_WALL = Summary::AT_WALL;
+        u32: BORNE = Summary::BORNE, TRODDEN = Summary::TRODDEN, PINCHED = Summary::PINCHED;
+        u32: CARRIED = Summary::CARRIED, HAS_STRUCK = Summary::HAS_STRUCK, IS_ARRIVING = Summary::IS_ARRIVING;
+        u32: WAS_CUT = Summary::WAS_CUT, SUMMARY_BITS = Summary::BITS;
     };
     for &(name, kind) in ShapeKind::ALL {
         wgsl += &format!("const {} = {}u;\n", name.to_uppercase(), kind as u32);
@@ -55,10 +69,13 @@ mod tests {
 
     /// WGSL demands a `default` in every switch, so its compiler cannot find a missing case.
     #[test]
-    fn every_collider_shape_has_a_case_in_the_sweep_shader() {
+    fn every_collider_shape_has_a_case_in_the_shaders_of_particles_and_of_grains() {
         let sweep = include_str!("../../../../shaders/compute/sweep.wgsl");
+        let walls = include_str!("../../../../shaders/compute/bed_walls.wgsl");
         for (name, _) in ShapeKind::ALL {
             assert!(sweep.contains(&format!("case {}", name.to_uppercase())), "sweep.wgsl has no case for {name}");
+            let is_case = |line: &str| line.trim().starts_with("case ") && line.contains(&name.to_uppercase());
+            assert!(walls.lines().any(is_case), "bed_walls.wgsl has no case for {name}");
         }
     }
 }

@@ -17,7 +17,7 @@ macro_rules! joined {
 const FILES: &str = joined!(
     "state" "edge" "cage" "fit" "stage" "substep" "response" "tree" "sweep" "ground" "collider_contact"
     "surface" "proximity" "ledger" "tubes" "search" "detect" "solve" "kept" "flight" "bed" "slide" "survey" "grab" "air"
-    "plasticity"
+    "plasticity" "bed_pairs" "bed_walls" "bed_links" "bed_transfer"
 );
 
 pub(super) static SOURCE: LazyLock<String> =
@@ -57,8 +57,16 @@ kernels! {
     SumImpulses = "sum_impulses"
     PlaceGrains = "place_grains"
     Fly = "fly"
+    EditGrains = "edit_grains"
+    BinGrains = "bin_grains"
+    CatchArrivals = "catch_arrivals"
+    FindPairs = "find_pairs"
+    FindPlanes = "find_planes"
     PushBalls = "push_balls"
-    MoveBalls = "move_balls"
+    GuardGrains = "guard_grains"
+    RenewLinks = "renew_links"
+    ReportGrains = "report_grains"
+    GatherLinks = "gather_links"
     SweepSlopes = "sweep_slopes"
     SweepSites = "sweep_sites"
     Adjust = "adjust"

@@ -6,6 +6,8 @@
 mod backend;
 mod backups;
 mod batch;
+mod bed;
+mod bed_slots;
 mod budget;
 mod buffers;
 mod compute;

@@ -15,6 +15,7 @@ pub(super) enum Customer {
     Bodies,
     Flight,
     Bed,
+    Links,
     Slide,
 }
 
@@ -28,7 +29,7 @@ enum Order {
 
 pub(super) struct Orders {
     /// By [`Customer`].
-    all: [Option<Order>; 4],
+    all: [Option<Order>; 5],
     /// What the CPU can read.
     staging: wgpu::Buffer,
     pub stopwatch: Option<Stopwatch>,

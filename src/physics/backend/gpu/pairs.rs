@@ -28,7 +28,7 @@ const MOST_FOR_A_THREAD: u32 = 32;
 pub(super) struct Pairs {
     /// What the steps so far call for; `None` before the first with a meeting.
     pub room: Option<u32>,
-    /// In the latest step, and in all.
+    /// In the latest step; and in all, with those of grains.
     latest_count: u32,
     pub found: u64,
     /// How many the `Kept` buffer has, and the meetings that they refer to.

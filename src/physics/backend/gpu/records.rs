@@ -6,6 +6,8 @@ use glam::{IVec3, Vec2, Vec3, Vec3A, Vec4};
 
 use crate::geometry::mesh::Bounds;
 use crate::physics::contact::packed::{ContactMaterial, GroundFrame, Tolerances};
+use crate::physics::sand::bed::grain::Other;
+use crate::physics::sand::bed::walls::MOST_PLANES;
 use crate::physics::soft::elements::elasticity::CellShape;
 use crate::physics::soft::{Coefficients, Survey};
 
@@ -55,6 +57,11 @@ pub(super) const ROW_BYTES: usize = 144;
 pub(super) const PAIR_BYTES: usize = 96;
 pub(super) const TUBE_BYTES: usize = 32;
 pub(super) const BOX_BYTES: usize = 64;
+pub(super) const BED_GRAIN_BYTES: usize = 320;
+pub(super) const BED_PLANE_BYTES: usize = 64;
+
+/// The planes that a grain may have, with that of the ground.
+pub(super) const PLANE_ROOM: usize = MOST_PLANES + 1;
 
 /// What a kernel of the contacts has a workgroup for, in the order of the sizes in `launches`.
 #[derive(Clone, Copy)]
@@ -79,7 +86,8 @@ macro_rules! bindings {
 bindings!(
     Turn Plan Jobs Words Edges Statuses Particles Work EndForces WingForces TileSums Views WarmStarts GroundPoints
     GroundFaces BodyContacts Rows Ledger Flight Grains Sweeping Slopes Flows Sites SiteFaces Held Applied
-    BedLaw BedBalls BedPairs BedPlanes Airflows Meetings Tubes Boxes Kept Keeping Renumbering NewGrains Launches
+    BedStep BedGrains BedPairs BedPlanes Airflows Meetings Tubes Boxes Kept Keeping Renumbering NewGrains Launches
+    BedBuckets BedWalls BedLoads BedEdits BedReports BedLinks BedWanted
 );
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -366,4 +374,11 @@ pub(super) struct Sweep {
     pub factor: f32,
     pub slope_count: u32,
     pub site_count: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct BedLoad {
+    pub other: Other,
+    pub words: [u32; 6],
 }

@@ -4,14 +4,13 @@ use glam::Vec2;
 
 use super::compute::Compute;
 use super::kernels::Kernel;
-use super::orders::{Customer, Readback, bytes_of};
+use super::orders::{Customer, bytes_of};
 use super::records::Binding;
 use super::records::{Flow, LANES, Site, Sweep};
 use crate::base::error::Result;
 use crate::geometry::terrain::Terrain;
-use crate::physics::sand::device::{
-    PackedBall, PackedBed, PackedFlight, PackedGrain, PackedPair, PackedPlane, PackedSlope, SandDevice,
-};
+use crate::physics::sand::bed::grain::{Links, Other};
+use crate::physics::sand::device::{BedResults, PackedBed, PackedFlight, PackedGrain, PackedSlope, SandDevice};
 use crate::physics::soft::Groups;
 
 impl SandDevice for Compute {
@@ -41,33 +40,21 @@ impl SandDevice for Compute {
         Ok(&self.grains)
     }
 
-    fn start_bed(&mut self, PackedBed { law, balls, pairs, planes }: &PackedBed, substeps: u32) -> Result<()> {
-        let (buffers, workgroups) = (&mut self.buffers, law.ball_count.div_ceil(LANES));
-        buffers.update(Binding::BedLaw, &[*law])?;
-        buffers.fill(Binding::BedBalls, balls)?;
-        buffers.fill(Binding::BedPairs, pairs)?;
-        buffers.fill(Binding::BedPlanes, planes)?;
-        self.dispatch(|pass| {
-            for _ in 0..substeps {
-                pass.run(Kernel::PushBalls, workgroups);
-                pass.run(Kernel::MoveBalls, workgroups);
-            }
-        })?;
-        let wanted = vec![
-            (Binding::BedBalls, bytes_of::<PackedBall>(0..balls.len())),
-            (Binding::BedPairs, bytes_of::<PackedPair>(0..pairs.len())),
-            (Binding::BedPlanes, bytes_of::<PackedPlane>(0..planes.len())),
-        ];
-        self.orders.place(Customer::Bed, self.parts(wanted));
-        Ok(())
+    fn start_bed(&mut self, bed: PackedBed<'_>, terrain: &Terrain) -> Result<()> {
+        self.ground.iter_mut().try_for_each(|copy| copy.follow(terrain, &mut self.buffers))?;
+        self.step_bed(bed)
     }
 
-    fn finish_bed(&mut self, PackedBed { balls, pairs, planes, .. }: &mut PackedBed) -> Result<()> {
-        let mut readback = Readback(&self.collect(Customer::Bed)?);
-        *balls = readback.take(balls.len()).collect();
-        *pairs = readback.take(pairs.len()).collect();
-        *planes = readback.take(planes.len()).collect();
-        Ok(())
+    fn finish_bed(&mut self) -> Result<BedResults> {
+        self.collect_bed()
+    }
+
+    fn start_links(&mut self, ids: &[Other]) -> Result<()> {
+        self.gather_links(ids)
+    }
+
+    fn finish_links(&mut self) -> Result<Vec<Links>> {
+        self.collect_links()
     }
 
     fn start_slide(&mut self, slopes: &[PackedSlope], inverse_areas: &[f32], sweeps: u32, factor: f32) -> Result<()> {

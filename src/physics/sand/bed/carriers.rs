@@ -5,13 +5,13 @@
 
 use glam::{DVec3, Vec3, Vec3A};
 
+use super::ball::Ball;
 use super::chunk::{CHUNK, Chunk};
 use super::grain::{BedGrain, Link, Other};
 use super::law::{CORE, Law, WallSpring};
 use super::walls::Touch;
 use crate::base::wide::LANES;
 use crate::geometry::mesh::blend;
-use crate::physics::sand::device::Ball;
 use crate::physics::soft::Body;
 
 /// `k h² / m` and `c h / m` for a share `m` of a body. The force is held through the body's substep, which takes `k h / 2` from

@@ -3,6 +3,7 @@
 use fearless_simd::{Level, dispatch};
 use glam::{DVec3, Vec3, Vec3A};
 
+use super::ball::Ball;
 use super::grain::{BedGrain, Link, Other, Role};
 use super::grid::{Grid, clusters};
 use super::kernel::{self, Block, Slot};
@@ -10,15 +11,16 @@ use super::law::{CORE, CROWD, Law, WallSpring};
 use super::walls::{Nearby, Probe, Touch, Walls};
 use crate::base::wide::{LANES, Lanes, Record, for_lanes};
 use crate::geometry::mesh::Bounds;
-use crate::physics::sand::device::Ball;
 
 pub(crate) const CHUNK: usize = 32 * LANES;
 /// A grain has about eight. Only one that is poured into a closed vessel can have more than this.
-const MOST_PAIRS: usize = 24;
+pub(crate) const MOST_PAIRS: usize = 24;
 /// Contacts hardly damp the slow ringing of a whole heap. So a grain below this speed, in [paces](Law::pace), loses the next
 /// share of each change of its velocity (local damping: Cundall 1987). Steady motion loses nothing.
-const RINGING_SPEED: f32 = 0.1;
-const LOCAL_DAMPING: f32 = 0.5;
+pub(crate) const RINGING_SPEED: f32 = 0.1;
+pub(crate) const LOCAL_DAMPING: f32 = 0.5;
+/// A wall's force is kept if its cosine with the normal is this share of that of the angle of friction. The wall may have turned.
+pub(crate) const ALIGNED: f32 = 0.9;
 
 /// A grain's contact with a wall that it cannot move.
 #[derive(Clone, Copy)]
@@ -258,8 +260,7 @@ impl Chunk {
 /// The force that a grain last had from this wall, in about this direction. `taken` has a bit for each link that another
 /// plane has.
 fn last_force(grain: &BedGrain, touch: &Touch, taken: &mut u32) -> Vec3A {
-    // The cosine of the angle of friction, less a little for the turning of the wall.
-    let least = 0.9 / touch.friction.hypot(1.0);
+    let least = ALIGNED / touch.friction.hypot(1.0);
     for (index, link) in grain.links.all().iter().enumerate().filter(|own| own.1.other == touch.other) {
         let force = Vec3A::from(link.force);
         if *taken >> index & 1 == 0 && force.dot(touch.normal) > least * force.length() {

@@ -1,14 +1,19 @@
 //! A grain of the bed, and the contact forces that it remembers.
 
-use glam::{DVec3, Vec3};
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec3, Vec3A};
 
 use crate::physics::contact::Partner;
 
 /// The contacts whose forces a grain remembers. It has about five.
 pub(crate) const LINKS: usize = 10;
+/// A wall whose force has this share upwards bears a grain, and downwards treads on it. Against the ground's
+/// force it pinches it.
+pub(crate) const BEARING: f32 = 0.5;
 
 /// What a grain touches or rests on, in one word: another grain, a body, a collider or the ground.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(transparent)]
 pub(crate) struct Other(pub u32);
 
 impl Other {
@@ -45,11 +50,40 @@ impl Other {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Link {
-    pub other: Other,
     /// On the grain, over the density.
     pub force: Vec3,
+    pub other: Other,
+}
+
+/// What a grain's links say of it, as bits. It is all that the CPU needs of them between steps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summary(pub u16);
+
+impl Summary {
+    /// It touches anything, the ground, and a body or a collider.
+    pub const TOUCHES: u16 = 1;
+    pub const ON_GROUND: u16 = 1 << 1;
+    pub const AT_WALL: u16 = 1 << 2;
+    /// See [`BEARING`].
+    pub const BORNE: u16 = 1 << 3;
+    pub const TRODDEN: u16 = 1 << 4;
+    pub const PINCHED: u16 = 1 << 5;
+    /// Only a device sets these: it touches a collider that moves, a wall has pushed it in the step, and it is still arriving.
+    pub const CARRIED: u16 = 1 << 6;
+    pub const HAS_STRUCK: u16 = 1 << 7;
+    pub const IS_ARRIVING: u16 = 1 << 8;
+    /// A software adapter has ended one of its searches early.
+    pub const WAS_CUT: u16 = 1 << 9;
+    pub const BITS: u32 = u16::BITS;
+
+    /// Whether it has any of these `bits`.
+    #[inline]
+    pub fn has(self, bits: u16) -> bool {
+        self.0 & bits != 0
+    }
 }
 
 /// Those in use come first, and of those the walls.
@@ -57,22 +91,80 @@ pub(crate) struct Link {
 pub(crate) struct Links {
     all: [Link; LINKS],
     count: u32,
+    /// If only a device has them. Then there are none here.
+    on_device: Option<Summary>,
 }
 
 impl Default for Links {
     fn default() -> Self {
-        Self { all: [Link { other: Other::NOTHING, force: Vec3::ZERO }; LINKS], count: 0 }
+        Self { all: [Link { other: Other::NOTHING, force: Vec3::ZERO }; LINKS], count: 0, on_device: None }
+    }
+}
+
+impl FromIterator<Link> for Links {
+    fn from_iter<I: IntoIterator<Item = Link>>(all: I) -> Self {
+        let mut links = Self::default();
+        for link in all {
+            links.push(link);
+        }
+        links
     }
 }
 
 impl Links {
+    pub fn on_device(summary: Summary) -> Self {
+        Self { on_device: Some(summary), ..Self::default() }
+    }
+
+    pub fn are_on_device(&self) -> bool {
+        self.on_device.is_some()
+    }
+
+    /// Whether a device has them, and has reported any of these `bits` of a [`Summary`].
+    #[inline]
+    pub fn are_reported(&self, bits: u16) -> bool {
+        self.on_device.is_some_and(|summary| summary.has(bits))
+    }
+
+    /// Wherever they are.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.count == 0 && !self.are_reported(Summary::TOUCHES)
+    }
+
+    /// Whether the first is to a body or a collider, wherever they are.
+    pub fn is_at_wall(&self) -> bool {
+        self.are_reported(Summary::AT_WALL) || self.all().first().is_some_and(|link| link.other.partner().is_some())
+    }
+
+    /// `up` is against gravity.
+    pub fn summary(&self, up: Vec3A) -> Summary {
+        self.on_device.unwrap_or_else(|| {
+            let bit = |bit: u16, is_set: bool| bit * u16::from(is_set);
+            let from_ground = self.force_of(Other::GROUND).normalize_or_zero();
+            let mut bits = 0;
+            for &Link { force, other } in self.all() {
+                bits |= Summary::TOUCHES | bit(Summary::ON_GROUND, other == Other::GROUND);
+                if other.partner().is_some() {
+                    let way = force.normalize();
+                    let rise = up.dot(way.into());
+                    bits |=
+                        Summary::AT_WALL | bit(Summary::BORNE, rise > BEARING) | bit(Summary::TRODDEN, rise < -BEARING);
+                    bits |= bit(Summary::PINCHED, way.dot(from_ground) < -BEARING);
+                }
+            }
+            Summary(bits)
+        })
+    }
+
+    /// Those that are here.
     #[inline]
     pub fn all(&self) -> &[Link] {
         &self.all[..self.count as usize]
     }
 
     pub fn clear(&mut self) {
-        self.count = 0;
+        (self.count, self.on_device) = (0, None);
     }
 
     /// One that finds no room is forgotten, and builds up its force again.
@@ -129,11 +221,7 @@ pub(crate) struct BedGrain {
 }
 
 impl BedGrain {
-    pub fn touches(&self, other: Other) -> bool {
-        self.links.all().iter().any(|link| link.other == other)
-    }
-
-    /// The walls that it touches, and its holder.
+    /// Its holder, and the walls that it touches unless a device has its links.
     pub fn bearers(&self) -> impl Iterator<Item = Other> {
         self.links.all().iter().map(|link| link.other).take_while(|other| other.is_wall()).chain([self.holder])
     }

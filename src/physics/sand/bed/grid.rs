@@ -6,9 +6,9 @@ use fearless_simd::prelude::*;
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
+use super::ball::Ball;
 use super::law::Law;
 use crate::base::wide::{LANES, Wide};
-use crate::physics::sand::device::Ball;
 
 /// The bits of each of a cell's three numbers in a key.
 const BITS: u32 = 21;

@@ -3,16 +3,18 @@
 
 use glam::{Vec3, Vec3A};
 
+use super::ball::Ball;
 use super::grid::clusters;
 use super::law::{CORE, Law};
 use crate::geometry::mesh::{Bounds, blend, nearest_on_triangle};
 use crate::physics::contact::{Obstacle, Obstacles};
-use crate::physics::sand::device::Ball;
 
 /// A grain that is put back through one triangle may have crossed its neighbour. So many are undone.
-const ROUNDS: usize = 4;
+pub(crate) const ROUNDS: usize = 4;
 /// A path that passes within this share of a radius of a triangle has crossed it.
-const GRAZING: f32 = 0.1;
+pub(crate) const GRAZING: f32 = 0.1;
+/// A grain is put back this share of the way towards the triangle's middle, so that in a crease it is not left behind the next.
+pub(crate) const INWARDS: f32 = 0.01;
 
 /// The obstacles as they are now, and where their triangles were at the search.
 pub(super) struct Guard<'a> {
@@ -47,8 +49,7 @@ impl Guard<'_> {
                     let [(then, _), (now, front)] = sweep.ends;
                     let (weights, normal) = (nearest_on_triangle(ball.x(), now), front * side);
                     let closing = ((blend(now, weights) - blend(then, weights)) / self.seconds - ball.v()).dot(normal);
-                    // A little towards the middle, so that in a crease it is not left behind the next triangle.
-                    let point = blend(now, weights.lerp(Vec3::splat(1.0 / 3.0), 0.01));
+                    let point = blend(now, weights.lerp(Vec3::splat(1.0 / 3.0), INWARDS));
                     ball.position = (point + normal * (CORE * CORE * ball.radius)).into();
                     ball.velocity += Vec3::from(normal * closing.max(0.0));
                 }

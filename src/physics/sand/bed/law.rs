@@ -20,7 +20,7 @@ const SUBSTEP: f64 = 0.0292;
 const STIFFNESS: f32 = 0.28;
 const DAMPING: f32 = 0.06;
 /// A grain that overlaps more others than this shares that stiffness among them.
-pub(super) const CROWD: f32 = 7.0;
+pub(crate) const CROWD: f32 = 7.0;
 /// The stiffness and damping along a contact, over those across it.
 pub(crate) const SHEAR: f32 = 0.5;
 /// `τ`, in √(grain size / g).

@@ -3,19 +3,20 @@
 //! A grain in flight is admitted before a step in which it may meet something. After the step it leaves if it touches
 //! nothing, or lies on the ground.
 
+mod ball;
 mod carriers;
 pub(crate) mod chunk;
 mod device;
 pub(crate) mod grain;
 mod grid;
-mod guard;
+pub(crate) mod guard;
 pub(crate) mod kernel;
 pub(crate) mod law;
-mod run;
+pub(crate) mod run;
 pub(crate) mod sleep;
 mod state;
 mod traffic;
-mod walls;
+pub(crate) mod walls;
 
 pub(crate) use self::run::{Conditions, Run, Suspended, Workspace};
 pub(crate) use self::state::Bed;

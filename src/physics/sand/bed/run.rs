@@ -4,8 +4,10 @@ use fearless_simd::{Level, dispatch};
 use glam::{DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
+use super::ball::Ball;
 use super::carriers::Carriers;
 use super::chunk::{CHUNK, Chunk, Crowd, Tag, add_to};
+use super::device::Started;
 use super::grain::{BedGrain, Other, Role};
 use super::grid::Grid;
 use super::guard::Guard;
@@ -13,19 +15,20 @@ use super::law::Law;
 use super::state::Bed;
 use super::walls::Walls;
 use crate::base::arena::Arena;
+use crate::base::error::Result;
 use crate::base::wide::LANES;
 use crate::geometry::terrain::Terrain;
 use crate::physics::contact::{Collider, Obstacles};
-use crate::physics::sand::device::{Ball, Offload, PackedBed};
+use crate::physics::sand::device::{Offload, SandDevice};
 use crate::physics::soft::Body;
 
 /// Pairs and planes are listed afresh after so many of the longest substeps, or twice as many in a calm bed.
 const SEARCH_AFTER: f32 = 8.5;
 /// An arriving grain is caught by so many that it overlaps, if those are held.
-const CATCHERS: usize = 2;
+pub(crate) const CATCHERS: usize = 2;
 /// It keeps at most this speed against them, in [paces](Law::pace). The rest of its momentum goes to their holder.
 /// With much less, a plug would grow up a dense stream faster than its sand could spread, and with more it would wash the heap away.
-const LANDING_SPEED: f32 = 1.0;
+pub(crate) const LANDING_SPEED: f32 = 1.0;
 /// The rate that a load has asked for falls by this factor in a step.
 const EASING: f32 = 0.97;
 
@@ -73,14 +76,12 @@ pub(crate) struct Run<'a> {
     impulses: Vec<(Other, Vec3A)>,
 }
 
-/// A [`Run`] whose substeps from the `first` on are with a device.
+/// A [`Run`] that waits for a device.
 pub(crate) struct Suspended {
     pub substeps: u32,
-    first: u32,
-    origin: DVec3,
     interval: u32,
-    impulses: Vec<(Other, Vec3A)>,
-    packed: PackedBed,
+    /// `None` if the device is only to give the grains' links back.
+    started: Option<Started>,
 }
 
 impl<'a> Run<'a> {
@@ -120,50 +121,60 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Takes the whole step among `bodies` that do not move, whose trees are current, and ends it. But if a device has the last
-    /// substeps it does not wait for them, and returns what [`Self::resume`] needs.
+    /// Takes the whole step among `bodies` that do not move, whose trees are current, and ends it. But if there is a device it
+    /// does not wait for that, and returns what [`Self::resume`] needs. A device knows no bodies as walls, so it takes the step
+    /// only if there are none.
     pub fn take_alone(mut self, bodies: &[&Body], offload: &mut Offload<'_>) -> Option<Suspended> {
+        let started = offload.attempt(|device| {
+            if !bodies.is_empty() {
+                return self.bed.order_links(device).map(|()| None);
+            }
+            self.begin();
+            // Not for the device: the bed's own passes over its grains count on neighbours being side by side.
+            self.sort();
+            self.bed.start_on(device, self.conditions, self.interval).map(Some)
+        });
+        let Some(started) = started else {
+            self.take_on_cpu(bodies);
+            return None;
+        };
+        Some(Suspended { substeps: self.conditions.substeps, interval: self.interval, started })
+    }
+
+    /// Ends a step that [`Self::take_alone`] has left. If the device has failed, the CPU takes it.
+    pub fn resume(self, Suspended { interval, started, .. }: Suspended, bodies: &[&Body], offload: &mut Offload<'_>) {
+        let mut run = Self { interval, has_begun: started.is_some(), ..self };
+        let impulses = offload.attempt(|device| match started {
+            Some(started) => run.bed.finish_on(device, started).map(Some),
+            None => run.take_links(device).map(|()| None),
+        });
+        match impulses.flatten() {
+            Some(impulses) => run.bed.set_loads(&impulses, run.conditions.duration),
+            None => run.take_on_cpu(bodies),
+        }
+    }
+
+    /// See [`Bed::order_links`]. Substeps on the CPU need them.
+    pub fn order_links(&self, device: &mut dyn SandDevice) -> Result<()> {
+        self.bed.order_links(device)
+    }
+
+    pub fn take_links(&mut self, device: &mut dyn SandDevice) -> Result<()> {
+        self.bed.take_links(device)
+    }
+
+    fn take_on_cpu(mut self, bodies: &[&Body]) {
         self.work.carriers = Carriers::default();
         self.work.before.clear();
-        let substeps = self.conditions.substeps;
-        for first in (0..substeps).step_by(self.interval as usize) {
+        for first in (0..self.conditions.substeps).step_by(self.interval as usize) {
             let count = self.length(first);
             self.search(&self.obstacles(bodies.iter().copied(), first), false, count as f32 * self.h);
-            let Workspace { chunks, balls: [balls, _], .. } = self.work;
-            let packed =
-                offload.attempt(|device| super::device::start_on(device, (&self.law, self.h, count), chunks, balls));
-            match packed {
-                Some(packed) if first + count == substeps => {
-                    let Self { origin, interval, impulses, .. } = self;
-                    return Some(Suspended { substeps, first, origin, interval, impulses, packed });
-                }
-                packed => self.finish_alone(first, packed, bodies, offload),
-            }
-        }
-        self.end();
-        None
-    }
-
-    /// Ends a step that [`Self::take_alone`] has left to a device.
-    pub fn resume(self, rest: Suspended, bodies: &[&Body], offload: &mut Offload<'_>) {
-        let Suspended { first, origin, interval, impulses, packed, .. } = rest;
-        let mut run = Self { origin, interval, impulses, has_begun: true, ..self };
-        run.finish_alone(first, Some(packed), bodies, offload);
-        run.end();
-    }
-
-    /// Ends the substeps from a search before the `first` to the next, which a device has been given if they are `packed`.
-    fn finish_alone(&mut self, first: u32, packed: Option<PackedBed>, bodies: &[&Body], offload: &mut Offload<'_>) {
-        let (count, Workspace { chunks, balls: [balls, _], .. }) = (self.length(first), &mut *self.work);
-        if packed
-            .and_then(|packed| offload.attempt(|device| super::device::finish_on(device, packed, chunks, balls)))
-            .is_none()
-        {
             for index in 0..count {
                 self.advance([index as f32 * self.h, self.h]);
             }
+            self.hand_back(&self.obstacles(bodies.iter().copied(), first + count), count as f32 * self.h);
         }
-        self.hand_back(&self.obstacles(bodies.iter().copied(), first + count), count as f32 * self.h);
+        self.end();
     }
 
     /// Gives the bed the forces of the step.
@@ -172,8 +183,7 @@ impl<'a> Run<'a> {
         for &(holder, force) in work.chunks.iter().flat_map(|chunk| &chunk.on_sleepers) {
             add_to(&mut impulses, holder, law.up * (law.up.dot(force) * duration));
         }
-        bed.loads.clear();
-        bed.loads.extend(impulses.iter().map(|&(other, sum)| (other, Vec3::from(sum) * (law.density / duration))));
+        bed.set_loads(&impulses, duration);
     }
 
     /// The substeps from the search before this one to the next.
@@ -210,12 +220,18 @@ impl<'a> Run<'a> {
         self.work.before = now;
     }
 
-    fn search(&mut self, obstacles: &Obstacles<'_>, are_carriers: bool, seconds: f32) {
+    /// Adds the sleepers that may be touched, once.
+    fn begin(&mut self) {
         if !std::mem::replace(&mut self.has_begun, true) {
             self.bed.sleepers.lend_shell(&self.law, &mut self.bed.awake);
             self.bed.load_rate *= EASING;
         }
+    }
+
+    fn search(&mut self, obstacles: &Obstacles<'_>, are_carriers: bool, seconds: f32) {
+        self.begin();
         self.sort();
+        self.make_balls();
         self.catch_arrivals(are_carriers);
         let (Workspace { grid, tags, balls: [balls, next], starts, chunks, .. }, grains) =
             (&mut *self.work, &mut self.bed.awake);
@@ -234,13 +250,18 @@ impl<'a> Run<'a> {
         next.resize(balls.len(), Ball::default());
     }
 
-    /// Puts the grains in the order of their cells, and makes their balls and tags.
+    /// Puts the grains in the order of their cells.
     fn sort(&mut self) {
-        let (Workspace { grid, spare, tags, balls: [balls, _], .. }, grains) = (&mut *self.work, &mut self.bed.awake);
-        let (origin, searches) = (self.origin, self.bed.searches);
+        let (Workspace { grid, spare, .. }, grains, origin) = (&mut *self.work, &mut self.bed.awake, self.origin);
         grid.sort(grains.par_iter().map(|grain| (grain.position - origin).as_vec3()), self.law.cell());
         grid.sorted.par_iter().with_min_len(CHUNK).map(|own| grains[own.1 as usize]).collect_into_vec(spare);
         std::mem::swap(grains, spare);
+    }
+
+    /// Makes the balls and tags of the sorted grains, and lets them be found.
+    fn make_balls(&mut self) {
+        let (Workspace { grid, tags, balls: [balls, _], .. }, grains) = (&mut *self.work, &self.bed.awake);
+        let (origin, searches) = (self.origin, self.bed.searches);
         let seen = grains.par_iter().with_min_len(CHUNK).map(|grain| {
             let &BedGrain { velocity, radius, id, holder, role, .. } = grain;
             let (position, contact_mass) = ((grain.position - origin).as_vec3(), grain.volume as f32);

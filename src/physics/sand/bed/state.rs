@@ -1,6 +1,6 @@
 //! What the bed keeps from one step to the next, and what wakes it.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec3A};
 use rustc_hash::FxHashSet;
 
 use super::grain::{BedGrain, Links, Other, Role};
@@ -175,6 +175,13 @@ impl Bed {
             tops.get(&[x, z]).is_some_and(|&top| top > y)
                 || block.rests_on(|other| other == Other::GROUND) && (-reach..=reach).any(beside)
         });
+    }
+
+    /// From the `impulses` of a step of `duration` seconds, which are over the density.
+    pub(super) fn set_loads(&mut self, impulses: &[(Other, Vec3A)], duration: f32) {
+        self.loads.clear();
+        self.loads
+            .extend(impulses.iter().map(|&(other, sum)| (other, Vec3::from(sum) * (self.law.density / duration))));
     }
 
     /// In N.

@@ -4,9 +4,9 @@ use glam::{DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::grain::{BedGrain, Other, Role};
+use super::grain::{BedGrain, Other, Role, Summary};
 use super::law::Law;
-use super::sleep::{around, block_at, blocks_of};
+use super::sleep::{BlockKey, around, block_at, blocks_of};
 use super::state::Bed;
 use super::walls::{Nearby, Probe, Walls};
 use crate::geometry::terrain::{Mark, Terrain};
@@ -26,9 +26,6 @@ const RATTLING_SPEED: f32 = 0.5;
 /// A grain that comes down on the ground joins it. Beside something that moves in the ground it must be quiet for this many
 /// seconds first, or a scoop would lose what it has just cut.
 const MERGING_TIME: f32 = 0.1;
-/// A wall whose force has this share upwards bears a grain, and downwards treads on it. Against the ground's
-/// force it pinches it.
-const BEARING: f32 = 0.5;
 /// A grain of more than so many times the usual volume is split as it comes in, but into no more than the next figure.
 const LARGEST: f64 = 1.3;
 const MOST_PARTS: f64 = 8.0;
@@ -89,6 +86,18 @@ impl Bed {
         bodies
     }
 
+    /// The places of the grains that will fall asleep after a step of `seconds`, if nothing stirs them.
+    pub(super) fn about_to_sleep(&self, seconds: f32) -> Vec<usize> {
+        let is_due = |grain: &BedGrain| grain.quiet + seconds >= QUIET_TIME;
+        let awake = || self.awake.iter().enumerate().filter(|own| own.1.role == Role::Awake);
+        let mut places: Vec<_> = awake().filter(|own| is_due(own.1)).map(|own| own.0).collect();
+        if !places.is_empty() {
+            let restless = blocks_near(awake().map(|own| own.1).filter(|grain| !is_due(grain)), &self.law);
+            places.retain(|&place| !restless.contains(&block_at(self.awake[place].position, &self.law)));
+        }
+        places
+    }
+
     /// Ends a step of `seconds`. Grains that touch nothing go back to those `flying`, those on the ground join it, and quiet
     /// blocks fall asleep unless they rest on something that `is_moving`. The ground may stand through a sheet between
     /// its vertices, so it takes no grain that `is_on_sheet`.
@@ -105,12 +114,13 @@ impl Bed {
             if grain.role == Role::Still {
                 return Fate::Copy;
             }
-            let is_carried = grain.bearers().filter_map(Other::partner).any(&is_moving);
+            let is_carried = grain.links.are_reported(Summary::CARRIED)
+                || grain.bearers().filter_map(Other::partner).any(&is_moving);
             grain.drift /= 1.0 + seconds / MEMORY;
             let is_slow = grain.drift.length() < QUIET_SPEED * MEMORY * law.pace;
             let is_quiet = is_slow && grain.velocity.length() < RATTLING_SPEED * law.pace && !is_carried;
             grain.quiet = if is_quiet { grain.quiet + seconds } else { 0.0 };
-            grain.adrift = if grain.links.all().is_empty() { grain.adrift + seconds } else { 0.0 };
+            grain.adrift = if grain.links.is_empty() { grain.adrift + seconds } else { 0.0 };
             match () {
                 _ if grain.role == Role::Arriving || grain.adrift > ADRIFT_TIME => Fate::Flies,
                 _ if may_merge(grain, ground, &law, is_carried) && !is_on_sheet(grain.position) => Fate::Merges,
@@ -120,10 +130,11 @@ impl Bed {
         let mut fates: Vec<_> = self.awake.par_iter_mut().with_min_len(BATCH).map(fate).collect();
         let staying = || self.awake.iter().zip(&fates).filter(|own| *own.1 == Fate::Stays).map(|own| own.0);
         if staying().any(|grain| grain.quiet >= QUIET_TIME) {
-            let restless = blocks_of(staying().filter(|grain| grain.quiet < QUIET_TIME), &law);
-            let restless: FxHashSet<_> = restless.into_iter().flat_map(around).collect();
+            let restless = blocks_near(staying().filter(|grain| grain.quiet < QUIET_TIME), &law);
             for (grain, fate) in self.awake.iter().zip(&mut fates).filter(|own| own.0.quiet >= QUIET_TIME) {
-                if *fate == Fate::Stays && !restless.contains(&block_at(grain.position, &law)) {
+                // A sleeper needs its links. One that was not foreseen to sleep gets them in the next step.
+                let may_sleep = *fate == Fate::Stays && !grain.links.are_on_device();
+                if may_sleep && !restless.contains(&block_at(grain.position, &law)) {
                     *fate = Fate::Sleeps;
                 }
             }
@@ -166,6 +177,11 @@ enum Fate {
     Copy,
 }
 
+/// The blocks of some grains, and those around them.
+fn blocks_near<'a>(grains: impl Iterator<Item = &'a BedGrain>, law: &Law) -> FxHashSet<BlockKey> {
+    blocks_of(grains, law).into_iter().flat_map(around).collect()
+}
+
 /// Whether a grain lies on or under ground that can take it. It `is_carried` if it touches something that moves.
 fn may_merge(grain: &BedGrain, terrain: &Terrain, law: &Law, is_carried: bool) -> bool {
     if grain.position.y - 2.0 * f64::from(grain.radius) > terrain.ceiling() {
@@ -173,17 +189,13 @@ fn may_merge(grain: &BedGrain, terrain: &Terrain, law: &Law, is_carried: bool) -
     }
     let spot = terrain.locate(grain.position.xz(), grain.face);
     let held = terrain.face_points(spot.face).iter().filter(|corner| corner.is(Mark::Held)).count();
-    let is_on_it = grain.touches(Other::GROUND);
+    let summary = grain.links.summary(law.up);
+    let is_on_it = summary.has(Summary::ON_GROUND);
     if !is_on_it && grain.position.y - terrain.height_of(&spot) > 1.1 * f64::from(grain.radius) {
         return false;
     }
-    let walls = grain.links.all().iter().filter(|link| link.other.partner().is_some());
-    let pushes = walls.map(|link| link.force.normalize());
-    let mut rises = pushes.clone().map(|push| law.up.dot(push.into()));
+    let is_stuck = is_on_it && !is_carried && grain.holder == Other::GROUND;
     // A thin floor may lie at the level of the ground.
-    let (is_borne, is_trodden) = (rises.clone().any(|rise| rise > BEARING), rises.any(|rise| rise < -BEARING));
-    let from_ground = grain.links.force_of(Other::GROUND).normalize_or_zero();
-    let is_pinched = pushes.clone().any(|push| push.dot(from_ground) < -BEARING);
-    let is_wedged = !is_borne && (is_trodden || is_pinched || is_on_it && !is_carried && grain.holder == Other::GROUND);
+    let is_wedged = !summary.has(Summary::BORNE) && (summary.has(Summary::TRODDEN | Summary::PINCHED) || is_stuck);
     held == 0 || is_wedged || held < 3 && grain.quiet > MERGING_TIME
 }

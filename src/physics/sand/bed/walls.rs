@@ -9,9 +9,11 @@ use crate::geometry::terrain::Terrain;
 use crate::physics::contact::{Facet, Obstacle, Obstacles};
 
 /// A grain in a corner of more walls meets the nearest so many.
-const MOST_PLANES: usize = 4;
+pub(crate) const MOST_PLANES: usize = 4;
 /// Steps of conservative advancement along a grain's path.
-const ADVANCES: usize = 3;
+pub(crate) const ADVANCES: usize = 3;
+/// A plane hides those of the same wall whose points lie less than this share of a grain's radius in front of it.
+pub(crate) const HIDING: f32 = 0.02;
 
 /// What grains may meet over the next `seconds`, seen from the origin of the obstacles.
 pub(super) struct Walls<'a> {
@@ -132,7 +134,7 @@ impl Walls<'_> {
             touches.extend(self.approach(probe, (seat, obstacle, facet.face), nearest, velocity));
         }
         if touches.len() > 1 {
-            keep_distinct(touches, 0.02 * probe.radius);
+            keep_distinct(touches, HIDING * probe.radius);
         }
         touches
     }

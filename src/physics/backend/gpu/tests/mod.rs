@@ -1,3 +1,4 @@
+mod bed;
 mod contacts;
 mod device;
 mod sand;

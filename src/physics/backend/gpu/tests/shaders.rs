@@ -8,6 +8,7 @@ use super::super::records::*;
 use crate::base::device::testing::{assert_alike, translate_everywhere, validated, wgsl_struct};
 use crate::base::device::wgsl::suited_to;
 use crate::physics::contact::packed::{ColliderFrame, ContactMaterial, GroundFrame, STATION_CELL, Station, Tolerances};
+use crate::physics::sand::bed::grain::Link;
 use crate::physics::sand::device::*;
 use crate::physics::soft::elements::{elasticity::Elasticity, shape_memory::ShapeMemory, volume::Volume};
 use crate::physics::soft::{Airflow, Coefficients, Edge, Held, Particle, Spring, Wind};
@@ -139,11 +140,16 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Grain", PackedGrain: position kind velocity has_landed face restitution rolled place);
     assert_alike!(module, "Flight", PackedFlight:
         ground_frame gravity drag wind repose ground_wind seconds reach stopping_speed grain_count resolution new_count);
-    assert_alike!(module, "Ball", Ball: position radius velocity contact_mass);
-    assert_alike!(module, "BedBall", PackedBall: now next pairs planes inverse_mass);
-    assert_alike!(module, "BedPair", PackedPair: force other);
-    assert_alike!(module, "BedPlane", PackedPlane: normal offset velocity friction force stiffness impulse damping);
-    assert_alike!(module, "BedLaw", PackedLaw: gravity h stiffness damping relaxation friction adhesion ball_count);
+    assert_alike!(module, "Link", Link: force other);
+    assert_alike!(module, "BedStep", BedStep:
+        ground_frame gravity h up stiffness damping relaxation friction adhesion wall_friction grain_size margin cell pace
+        impulse_unit substeps interval searches wall_count load_count moving_count grain_count edit_count bucket_mask);
+    assert_alike!(module, "BedWall", BedWall:
+        rotation position kind velocity tree spin friction half other low travel high is_moving);
+    assert_alike!(module, "BedEdit", BedEdit:
+        position radius velocity volume id holder role face renewed slot source links_end);
+    assert_alike!(module, "BedReport", BedReport: position velocity holder face summary);
+    assert_alike!(module, "BedLoad", BedLoad: other words);
     assert_alike!(module, "Slope", PackedSlope: sites limit second third gradient give);
     assert_alike!(module, "Flow", Flow: latest total);
     assert_alike!(module, "Site", Site: rise inverse_area faces);
@@ -155,8 +161,9 @@ fn structs_and_bindings_are_laid_out_alike_in_rust_and_wgsl() {
     assert_alike!(module, "Meeting", Meeting: shift job tolerances other_job material view is_kin);
     assert_alike!(module, "KeptPair", KeptPair: corners weights force own meeting);
     assert_eq!(
-        ["Triple", "Sums", "Row", "BodyContact", "Tube", "SweptBox"].map(|name| wgsl_struct(module, name).1),
-        [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES, PAIR_BYTES, TUBE_BYTES, BOX_BYTES]
+        ["Triple", "Sums", "Row", "BodyContact", "Tube", "SweptBox", "BedGrain", "BedPlane"]
+            .map(|name| wgsl_struct(module, name).1),
+        [TRIPLE_BYTES, SUMS_BYTES, ROW_BYTES, PAIR_BYTES, TUBE_BYTES, BOX_BYTES, BED_GRAIN_BYTES, BED_PLANE_BYTES]
     );
 
     let bound = module.global_variables.iter().filter_map(|(_, variable)| variable.binding.zip(variable.name.as_ref()));
