@@ -23,7 +23,7 @@ fn edge_forces(job: Job, index: u32) {
     let x = mat3x3f(p1.position - p0.position, p2.position - p0.position, p3.position - p0.position);
     let v = mat3x3f(p1.velocity - p0.velocity, p2.velocity - p0.velocity, p3.velocity - p0.velocity);
     let bending = hinge(edge, job.coefficients.hinge.spring, x, v);
-    let on_end = bending[0] + strut(edge, job.coefficients.strut, x[0], v[0]);
+    let on_end = bending[0] + strut(edge, job.coefficients.strut.spring, x[0], v[0]);
 
     let slot = job.first_force + index;
     end_forces[3u * slot] = packed(-(on_end + bending[1] + bending[2]));

@@ -2,12 +2,10 @@
 
 struct Strut {
     spring: Spring,
-    buckling: f32,
 }
 
 // The force on end 1.
-fn strut(edge: Edge, own: Strut, h: vec3f, velocity: vec3f) -> vec3f {
+fn strut(edge: Edge, spring: Spring, h: vec3f, velocity: vec3f) -> vec3f {
     let u = unit(h);
-    let stretch = length(h) - edge.length;
-    return edge.strut_weight * resist(own.spring, max(stretch, stretch * (1.0 - own.buckling)), dot(velocity, u)) * u;
+    return edge.strut_weight * resist(spring, length(h) - edge.length, dot(velocity, u)) * u;
 }

@@ -10,7 +10,7 @@ use crate::snapshots::compare_with_unbroken;
 use crate::support::*;
 
 /// A ball falls through a sheet that is held along two sides, in the first half second.
-const RIP: &str = "[body.s]\nshape = 'cloth'\ncage = 256\ntear_strain = 0.15\nposition = [0, 0.6, 0]\n\
+const RIP: &str = "[body.s]\nshape = 'cloth'\ncage = 256\nstiffness = 4\ntear_strain = 0.15\nposition = [0, 0.6, 0]\n\
     pin_region = [[[-1, 0, -1], [-0.49, 1, 1]], [[0.49, 0, -1], [1, 1, 1]]]\n\
     [body.ball]\nmaterial = 'rigid'\nsize = 0.25\nmass = 20\nposition = [0.02, 0.8, 0.03]\nvelocity = [0, -2, 0]\n\
     [collider.floor]\n[probe.p]\nbody = 's'\nposition = [0.2, 0.6, 0.1]\n";
@@ -67,7 +67,7 @@ fn a_tear_is_the_same_on_any_number_of_threads_and_through_any_snapshot() {
     compare_with_unbroken(Scene::parse(RIP, "rip.toml").unwrap(), 1, 40, build);
     compare_with_unbroken(
         Scene::parse(
-            &format!("{RIP}[world]\nair_density = 1").replace("tear_strain", "yield_stress = 9\ntear_strain"),
+            &format!("{RIP}[world]\nair_density = 1").replace("stiffness", "yield_stress = 9\nstiffness"),
             "rip.toml",
         )
         .unwrap(),
@@ -178,7 +178,7 @@ fn a_model_is_drawn_apart_where_its_cage_has_parted() {
 
 #[test]
 fn a_tear_is_recorded_in_gltf_and_reported_as_one_body_and_a_point_cache_refuses_it_before_the_run() {
-    let folder = folder_with(&[("s.toml", &RIP.replace("0.15", "0.1"))]);
+    let folder = folder_with(&[("s.toml", RIP)]);
     run_in(folder.path(), "run s.toml --seconds 0.6 --record a.glb --record a.csv --export b.glb --report r.json");
     judge("gltf.js", folder.path(), &["a.glb", "b.glb"]);
     let report: Value = serde_json::from_slice(&std::fs::read(folder.path().join("r.json")).unwrap()).unwrap();
@@ -252,7 +252,7 @@ fn what_cannot_tear_says_so() {
 fn a_heavy_box_that_lands_on_the_crumpled_remains_flings_nothing() {
     for (strain, x, speed) in [(0.5, 0.059008963, 4.8058786), (0.03, 0.06028979, 3.7874074)] {
         let mut world = world(&format!(
-            "[body.s]\nshape = 'cloth'\nstiffness = 2.5\nposition = [0, 1, 0]\npins = [0, 24, 600, 624]\ntear_strain = {strain}\n\
+            "[body.s]\nshape = 'cloth'\nstiffness = 10\nposition = [0, 1, 0]\npins = [0, 24, 600, 624]\ntear_strain = {strain}\n\
              [body.b]\nshape = 'cube'\nmaterial = 'rigid'\nsize = 0.35\nmass = 25\nposition = [{x}, 1.4, 0.03]\n\
              rotation = [20, 30, 10]\nvelocity = [0, -{speed}, 0]\n[collider.floor]"
         ));
@@ -266,7 +266,7 @@ fn a_heavy_box_that_lands_on_the_crumpled_remains_flings_nothing() {
 
 #[test]
 fn scraps_that_hang_side_by_side_from_pins_come_to_rest() {
-    let sheet = RIP.replace("256\ntear_strain = 0.15", "100\nstiffness = 0.25").replace("mass = 20", "mass = 5");
+    let sheet = RIP.replace("256\nstiffness = 4\ntear_strain = 0.15", "100").replace("mass = 20", "mass = 5");
     for strain in [0.02, 0.1] {
         let mut world = world(&format!("{sheet}[[change]]\nat = 0.3\nkey = 'body.s.tear_strain'\nvalue = {strain}"));
         watch(&mut world, 4.0, |world| {

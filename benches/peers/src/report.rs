@@ -38,23 +38,14 @@ pub fn print_details(races: &[Race]) {
 
 /// Squishbox against the best peer on each job, beside the target.
 pub fn print_targets(races: &[Race]) {
-    print_heading(&[
-        "Job",
-        "Threads",
-        "Squishbox, ms",
-        "Best peer",
-        "Its ms",
-        "Squishbox's speed over its",
-        "Target",
-        "Met",
-    ]);
+    print_heading(&["Job", "Threads", "Squishbox, ms", "Best peer", "Its ms", "Lead", "Target", "Met"]);
     for race in races {
         let (ours, Some(rival)) = (&race.laps[0], race.rival()) else { continue };
         let lead = race.lead_over(rival);
         let met = match (ours.verdict.passes(), lead) {
-            (false, _) => "no: fails the gate",
-            (true, lead) if lead < 1.0 => "no: behind",
-            (true, lead) if lead < race.kind.target() => "no: ahead",
+            (false, _) => "no: it fails",
+            (true, lead) if lead < 1.0 => "no, and slower",
+            (true, lead) if lead < race.kind.target() => "no, but faster",
             _ => "yes",
         };
         println!(
@@ -73,7 +64,7 @@ pub fn print_targets(races: &[Race]) {
 
 /// Squishbox against the best peer whose pass is not luck, on the jobs where it could be.
 pub fn print_confirmed(races: &[Race]) {
-    print_heading(&["Job", "Threads", "Best peer", "Its ms", "Squishbox's speed over its"]);
+    print_heading(&["Job", "Threads", "Best peer", "Its ms", "Lead"]);
     for race in races.iter().filter(|race| race.kind.can_pass_by_luck()) {
         let cells = race.confirmed_rival().map_or("none | |".into(), |rival| {
             format!(
@@ -89,13 +80,7 @@ pub fn print_confirmed(races: &[Race]) {
 
 /// Squishbox against the best peer, when both have had a search.
 pub fn print_searched(races: &[Race]) {
-    print_heading(&[
-        "Job",
-        "Threads",
-        "Squishbox, ms",
-        "Its speed over the best peer's",
-        "Over the best confirmed peer's",
-    ]);
+    print_heading(&["Job", "Threads", "Squishbox, ms", "Lead over the best peer", "Over the best confirmed one"]);
     for race in races {
         let Some(ours) = race.searched().filter(|lap| lap.verdict.passes()) else { continue };
         let lead =
@@ -112,7 +97,7 @@ pub fn print_searched(races: &[Race]) {
 
 /// Squishbox against each peer, over the jobs that both pass.
 pub fn print_means(races: &[Race]) {
-    print_heading(&["Peer", "Jobs that both pass", "Squishbox's speed over its, geometric mean"]);
+    print_heading(&["Peer", "Jobs that both pass", "Squishbox's lead, geometric mean"]);
     for peer in PEERS {
         let lead = |race: &Race| {
             let lap = race.laps.iter().find(|lap| lap.entry.engine == peer)?;

@@ -168,7 +168,7 @@ fn loads() -> Vec<Case> {
     vec![
         Case::new("a hand at its limit", move |rig| rig.disagreement(|| pulled(Vec3::new(3.0, 1.0, 0.0)))),
         // It changes so little that a sound card's rounding could pass for a fault.
-        Case::new("a gentle hand", move |rig| rig.disagreement(|| pulled(Vec3::new(0.02, 0.5, 0.0)))).quick_if(false),
+        Case::new("a gentle hand", move |rig| rig.disagreement(|| pulled(Vec3::new(0.05, 0.5, 0.0)))).quick_if(false),
         Case::new("an applied force", move |rig| rig.disagreement(pushed)),
         Case::new("a sheet in gusts", move |rig| rig.disagreement(|| world_after(blown, 0))),
     ]

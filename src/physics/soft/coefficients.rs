@@ -83,7 +83,7 @@ impl Coefficients {
         world: &WorldSettings,
     ) -> Self {
         Self {
-            strut: Strut { spring: Spring::new(times.strut, mass), buckling: times.buckling },
+            strut: Strut { spring: Spring::new(times.strut, mass) },
             hinge: Hinge { spring: Spring::new(times.hinge, mass) },
             volume: Volume::new(times.volume, times.pressure, mass, rest.size, rest.volume, spectrum),
             shape: ShapeMemory::new(times.shape, times.limb_period),

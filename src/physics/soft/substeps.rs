@@ -67,10 +67,10 @@ impl Tuning {
             let [mass, heaviness] = buoyed(own_mass, world.air_density * volume(rest).unwrap_or(0.0));
             let (times, spectrum) = match Interior::choose(body, world, rest, material) {
                 _ if make != Make::Soft => (Times::of_frames(material), &rest.spectrum),
-                Interior::Hollow => (Times::of_hollow((body, world), rest, material, mass), &rest.spectrum),
+                Interior::Hollow => (Times::of_hollow(body, rest, material, mass), &rest.spectrum),
                 Interior::Solid => {
                     let solid = filling.solid(rest);
-                    (Times::of_solid((body, world), (rest, solid), material, mass), &solid.spectrum)
+                    (Times::of_solid(body, (rest, solid), material, [mass, world.gravity.length()]), &solid.spectrum)
                 }
             };
             let coefficients = Coefficients::new(&times, [mass, heaviness], rest, spectrum, world);

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use super::elements::elasticity::{Elasticity, SolidMaterial};
 use super::elements::element::{Oscillator, Spring};
 use super::material::{Material, OFF, REFERENCE_PARTICLES};
-use super::{BodySettings, Rest, SolidRest, WorldSettings};
+use super::{BodySettings, Rest, SolidRest};
 use crate::base::param::Time;
 
 /// Soft enough for ears to sway, and firm enough for thin legs to stand.
@@ -14,10 +14,6 @@ const LIMB_PERIOD: f32 = 0.16;
 const DECAY_PER_BOUNCE: f32 = 0.2;
 /// No damping takes a rebound much below this, and more would only cost substeps.
 const LEAST_REBOUND: f32 = 0.03;
-
-/// Cloth gives to a squeeze as if its struts had this period. It does to a pull too if its substeps are fixed, since scenes of
-/// format 1 have chosen those for it.
-const SLACK_CLOTH_PERIOD: f32 = 0.016;
 
 /// The damping ratio with which a solid ball rebounds at 1/e of its speed.
 const DAMPING_PER_BOUNCE: f32 = 1.0;
@@ -61,8 +57,6 @@ pub(crate) struct Times {
     /// `None` if it is elastic at any strain.
     pub yielding: Option<Yielding>,
     pub strut: Oscillator,
-    /// The share of its stiffness that a strut loses while it is squeezed.
-    pub buckling: f32,
     pub hinge: Oscillator,
     pub volume: Oscillator,
     pub shape: Oscillator,
@@ -73,18 +67,18 @@ pub(crate) struct Times {
 }
 
 impl Times {
-    /// For a solid of `mass` kg. It has no skin or shape memory but what is asked for.
+    /// For a solid of `mass` kg, under `gravity` in m/s². It has no skin or shape memory but what is asked for.
     ///
     /// Its damping is Rayleigh's. Viscosity damps fast modes, but would need many substeps to reach the slowest mode of a
     /// slender body. So the rest is the shape memory's damping, which acts alike on all modes but the rigid ones.
     pub fn of_solid(
-        (settings, world): (&BodySettings, &WorldSettings),
+        settings: &BodySettings,
         (rest, solid): (&Rest, &SolidRest),
         material: Material,
-        mass: f32,
+        [mass, gravity]: [f32; 2],
     ) -> Self {
         let (preset, volume) = (material.solid_preset(), rest.volume.unwrap_or_default());
-        let (density, gravity) = (mass / volume, world.gravity.length());
+        let density = mass / volume;
         let young_modulus =
             settings.young_modulus.unwrap_or(preset.specific_modulus * settings.stiffness * density * rest.size);
         let poisson_ratio = settings.poisson_ratio.unwrap_or(preset.poisson_ratio);
@@ -108,7 +102,7 @@ impl Times {
         let bulk_retardation = if bulk > 0.0 { lacking.max(0.0) / bulk } else { 0.0 };
         let drag = (2.0 * damping_ratio * slowest - retardation * bending.min(slowest).powi(2)).max(0.0);
 
-        let hollow = Self::of_hollow((settings, world), rest, material, mass);
+        let hollow = Self::of_hollow(settings, rest, material, mass);
         let yield_stress =
             settings.yield_stress.or((material == Material::Clay).then_some(CLAY_STRAIN * young_modulus));
         let asked = |chosen: Oscillator, period: Option<Time>, decay: Option<Time>, otherwise: f32| match period {
@@ -121,7 +115,6 @@ impl Times {
             solid: Some(SolidMaterial { young_modulus, poisson_ratio, retardation, bulk_retardation }),
             yielding: yield_stress.map(|stress| Yielding { stress, angle: PI }),
             strut: asked(hollow.strut, settings.period, settings.decay, f32::INFINITY),
-            buckling: hollow.buckling,
             hinge: asked(hollow.hinge, settings.hinge_period, settings.hinge_decay, f32::INFINITY),
             volume: asked(hollow.volume, settings.volume_period, settings.volume_decay, f32::INFINITY),
             limb_period: shape.period,
@@ -131,18 +124,10 @@ impl Times {
     }
 
     /// For a sheet or a hollow body of `mass` kg.
-    pub fn of_hollow(
-        (settings, world): (&BodySettings, &WorldSettings),
-        rest: &Rest,
-        material: Material,
-        mass: f32,
-    ) -> Self {
+    pub fn of_hollow(settings: &BodySettings, rest: &Rest, material: Material, mass: f32) -> Self {
         // Shape memory and the volume force would undo every dent, so a shell that yields stands by itself, as clay's does.
         let is_shell = settings.yield_stress.is_some() && material != Material::Cloth;
-        let mut preset = if is_shell { Material::Clay } else { material }.preset();
-        if material == Material::Cloth && settings.substeps.or(world.substeps).is_some() {
-            preset.strut.0 = SLACK_CLOTH_PERIOD;
-        }
+        let preset = if is_shell { Material::Clay } else { material }.preset();
         // Sag is g·P², so P ∝ √size makes a body sag by the same share of itself at any size.
         let whole = (rest.size / settings.stiffness).sqrt();
         // A skin's stretch stiffness is that of one strut, m/P² with m ∝ 1/N, so P ∝ 1/√N holds it.
@@ -174,10 +159,6 @@ impl Times {
             solid: None,
             yielding: settings.yield_stress.or(of_clay).map(yielding),
             strut,
-            buckling: match (material, settings.period) {
-                (Material::Cloth, None) => 1.0 - (preset.strut.0 / SLACK_CLOTH_PERIOD).powi(2),
-                _ => 0.0,
-            },
             hinge: choose(preset.hinge, local, settings.hinge_period, settings.hinge_decay),
             volume: match closed {
                 true => choose(preset.volume, whole, settings.volume_period, settings.volume_decay),
@@ -196,18 +177,7 @@ impl Times {
     pub fn of_frames(material: Material) -> Self {
         let off = Oscillator { period: f32::INFINITY, decay: f32::INFINITY };
         let (solid, limb_period, pressure) = (None, f32::INFINITY, 0.0);
-        Self {
-            material,
-            solid,
-            yielding: None,
-            strut: off,
-            buckling: 0.0,
-            hinge: off,
-            volume: off,
-            shape: off,
-            limb_period,
-            pressure,
-        }
+        Self { material, solid, yielding: None, strut: off, hinge: off, volume: off, shape: off, limb_period, pressure }
     }
 
     /// Each time under the key that overrides it.

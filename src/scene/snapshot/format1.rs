@@ -211,7 +211,6 @@ impl BodyState {
             frequency: 0.0,
             steady_tautness: 0.0,
             slimming: 0.0,
-            buckling: 0.0,
             id,
             name,
             table,

@@ -209,7 +209,6 @@ fn body_of(
         checkpoint: Stored::load(record.checkpoint)?,
         contacts: Stored::load(record.contacts)?,
     };
-    body.coefficients.strut.buckling = record.buckling.clamp(0.0, 1.0);
     if let Some(solid::Solid { nodes, stiffening, elasticity }) = record.solid {
         (body.solid, body.coefficients.elasticity) =
             (Some(SolidState { nodes, stiffening }), Stored::load(elasticity)?);

@@ -198,7 +198,7 @@ impl Stored<world::Contacts> for ContactsState {
 impl Stored<physics::Coefficients> for Coefficients {
     #[deny(unused_variables)]
     fn store(&self) -> physics::Coefficients {
-        // The elasticity is stored with the solid, and the struts' buckling with the body.
+        // The elasticity is stored with the solid.
         let Self { strut, hinge, volume, shape, elasticity: _, field, drag } = *self;
         let Volume { rest_volume, rest_pressure, initial_pressure: first_pressure, spring } = volume;
         physics::Coefficients {
@@ -218,7 +218,7 @@ impl Stored<physics::Coefficients> for Coefficients {
     fn load(record: physics::Coefficients) -> Result<Self> {
         let physics::Coefficients { rest_volume, rest_pressure, first_pressure: initial_pressure, .. } = record;
         Ok(Self {
-            strut: Strut { spring: Stored::load(record.strut)?, buckling: 0.0 },
+            strut: Strut { spring: Stored::load(record.strut)? },
             hinge: Hinge { spring: Stored::load(record.hinge)? },
             volume: Volume { spring: Stored::load(record.volume)?, rest_volume, rest_pressure, initial_pressure },
             shape: ShapeMemory { spring: Stored::load(record.shape)?, least_firmness: record.least_firmness },

@@ -281,7 +281,6 @@ fn body_record(
         settings: body.settings.store(),
         default_material: body.default_material.store(),
         coefficients: body.coefficients.store(),
-        buckling: body.coefficients.strut.buckling,
         origin: body.origin.store(),
         particles: body.particles.store(),
         applied: body.applied.store(),

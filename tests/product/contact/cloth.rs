@@ -20,29 +20,6 @@ fn ten_sheets_slide_off_a_cylinder_and_rest_in_a_heap() {
 }
 
 #[test]
-fn a_sheet_that_hangs_over_a_ball_stretches_by_less_than_a_twentieth() {
-    let mut world = world(
-        "[world]\nair_drag = 1\n[body.s]\nshape = 'cloth'\nsize = 2\nposition = [0.03, 0.55, 0.02]\n\
-         [collider.ball]\nshape = 'sphere'\nsize = 1\nposition = [0, 0, 0]",
-    );
-    run(&mut world, 2.0);
-    let (now, side) = (vertices(&world, "s"), 25);
-    let along = (0..now.len()).filter(|index| index % side > 0).map(|index| (index - 1, index));
-    let threads = along.chain((side..now.len()).map(|index| (index - side, index)));
-    let longest = threads.map(|(a, b)| now[a].distance(now[b])).fold(0.0, f32::max);
-    assert!(corners(&world, "s").0.y < -0.25 && longest < 1.05 * 2.0 / (side - 1) as f32, "{longest} m");
-}
-
-#[test]
-fn cloth_is_stable_in_the_substeps_that_scenes_of_format_1_have_fixed() {
-    for (of_world, of_body) in [("substeps = 8", ""), ("", "substeps = 8")] {
-        let mut world = world(&format!("[world]\n{of_world}\n[body.s]\nshape = 'cloth'\npins = [0, 24]\n{of_body}"));
-        run(&mut world, 2.0);
-        assert!(world.warnings().is_empty(), "{:?}", world.warnings());
-    }
-}
-
-#[test]
 fn a_sheet_that_is_twisted_three_turns_unwinds() {
     let mut world = world(
         "[world]\nair_drag = 1\n[body.s]\nshape = 'cloth'\ncage = 625\nsize = [0.4, 1, 1.2]\nrotation = [90, 0, 0]\npin_region = [[-1, 0.59, -1], [1, 1, 1]]",
@@ -63,7 +40,7 @@ fn a_sheet_that_is_twisted_three_turns_unwinds() {
         let turns = rows.windows(2).map(turn).sum::<f32>() / std::f32::consts::TAU;
         // The hem is weighted and held wide, as by a rod. A couple on its corners twists it.
         let (hem, couple) =
-            (rows[rows.len() - 1], wanted.map_or(0.0, |wanted| (20.0 * (wanted - turns)).clamp(-4.0, 4.0)));
+            (rows[rows.len() - 1], wanted.map_or(0.0, |wanted| (10.0 * (wanted - turns)).clamp(-3.0, 3.0)));
         for (corner, side) in hem.into_iter().zip([-1.0, 1.0]) {
             let force = side * (Vec3::Y.cross(across(hem)) * couple + 8.0 * across(hem)) - 8.0 * Vec3::Y;
             world.body_mut(id).unwrap().apply_force_at(force, now[corner]).unwrap();

@@ -141,7 +141,7 @@ fn soft_bodies_hang_from_joints_by_their_weight() {
             + &joint("top", "ball", &["soft"], [0.0, 0.25, 0.0], "")
             + &joint("bottom", "ball", &["load", "soft"], [0.0, -0.25, 0.0], "");
         let mut world = world(&text);
-        run(&mut world, 8.0);
+        run(&mut world, 5.0);
         let [top, bottom] = ["top", "bottom"].map(|name| world.joint(name).unwrap());
         assert_near(top.force().y, 1.5 * G, 0.01);
         assert_near(bottom.force().y, 0.5 * G, 0.01);

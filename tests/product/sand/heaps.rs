@@ -162,8 +162,7 @@ fn a_plate_bears_a_ball_in_a_heap_whether_they_sleep_or_not() {
 fn a_heap_on_a_soft_body_comes_to_rest() {
     let cushion =
         "[body.cushion]\nshape = 'cube'\nsize = [0.6, 0.2, 0.6]\ncage = 56\nposition = [0, 0.1, 0]\nmass = 20\n";
-    // It is stretchy, so that the sand sloshes. With no air, nothing else would stop its bouncing soon.
-    let sheet = "[body.sheet]\nshape = 'cloth'\nperiod = 0.02\nposition = [0, 0.5, 0]\npins = [0, 24, 600, 624]\n";
+    let sheet = "[body.sheet]\nshape = 'cloth'\nsize = 1\nposition = [0, 0.5, 0]\npins = [0, 24, 600, 624]\n";
     for bearer in [cushion, sheet] {
         let mut world = world(&format!("[terrain]\n{bearer}{}", pour(0.002, 1.0, 0.7)));
         run(&mut world, 2.0);

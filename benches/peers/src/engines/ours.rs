@@ -21,9 +21,9 @@ pub fn families(kind: Kind) -> Vec<Family> {
     let sizes = match kind {
         Kind::Beam => "cells=5|11|20|44|88 cage=26|50|100|200",
         Kind::Ball => "cells=1|8|16|27|40|64|120 cage=12|42|92|162",
-        Kind::Bunny => "cells=10|20|40|80|150 cage=60|100|150|250|400",
+        Kind::Bunny => "cells=10|20|40|80|150 cage=60|100|150|250|400|600|1000",
         Kind::Bin => "cells=1|8|16|27 cage=42|56",
-        Kind::Sheet => "stiffness=0.8|1",
+        Kind::Sheet => "stiffness=3|3.5|4|5",
     };
     // Only the sheet may come to touch itself.
     let meetings = if kind == Kind::Sheet { "self_collision=true|false" } else { "self_collision=false" };

@@ -5,9 +5,9 @@
 use bytemuck::Zeroable;
 use glam::{DVec3, Vec3, Vec3A, Vec3Swizzles};
 
+use super::conditions::Conditions;
 use super::grain::{BedGrain, Links, Other, Role, Summary};
 use super::law::Law;
-use super::run::Conditions;
 use super::state::Bed;
 use crate::base::error::Result;
 use crate::geometry::mesh::Bounds;

@@ -6,6 +6,7 @@
 mod ball;
 mod carriers;
 pub(crate) mod chunk;
+mod conditions;
 mod device;
 pub(crate) mod grain;
 mod grid;
@@ -18,5 +19,6 @@ mod state;
 mod traffic;
 pub(crate) mod walls;
 
-pub(crate) use self::run::{Conditions, Run, Suspended, Workspace};
+pub(crate) use self::conditions::Conditions;
+pub(crate) use self::run::{Run, Suspended, Workspace};
 pub(crate) use self::state::Bed;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::ball::Ball;
 use super::carriers::Carriers;
 use super::chunk::{CHUNK, Chunk, Crowd, Tag, add_to};
+use super::conditions::Conditions;
 use super::device::Started;
 use super::grain::{BedGrain, Other, Role};
 use super::grid::Grid;
@@ -14,11 +15,9 @@ use super::guard::Guard;
 use super::law::Law;
 use super::state::Bed;
 use super::walls::Walls;
-use crate::base::arena::Arena;
 use crate::base::error::Result;
 use crate::base::wide::LANES;
-use crate::geometry::terrain::Terrain;
-use crate::physics::contact::{Collider, Obstacles};
+use crate::physics::contact::Obstacles;
 use crate::physics::sand::device::{Offload, SandDevice};
 use crate::physics::soft::Body;
 
@@ -46,17 +45,6 @@ pub(crate) struct Workspace {
     carriers: Carriers,
     /// See [`Guard::before`].
     before: Vec<(Vec<Vec3A>, f32)>,
-}
-
-/// What stays the same through a step.
-#[derive(Clone, Copy)]
-pub(crate) struct Conditions<'a> {
-    pub terrain: &'a Terrain,
-    pub colliders: &'a Arena<Collider>,
-    /// `None` for one lane at a time.
-    pub level: Option<Level>,
-    pub duration: f32,
-    pub substeps: u32,
 }
 
 pub(crate) struct Run<'a> {

@@ -6,9 +6,6 @@
 //!
 //!    E = ½ k (L − L0)²            f1 = −[k (L − L0) + d (v1 − v0)·u] u = −f0
 //! ```
-//!
-//! While it is shorter than at rest, k is less by the share `buckling`. That stands in for the wrinkles that are finer than
-//! the mesh, without which stiff triangles would lock and not drape.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -24,7 +21,6 @@ use crate::physics::soft::spectrum::{Inertia, Spectrum};
 pub(crate) struct Strut {
     /// Times an edge's `strut_weight`: N/m and N·s/m.
     pub spring: Spring,
-    pub buckling: f32,
 }
 
 /// The rest data of one strut for each lane. An idle lane has zero weight.
@@ -52,9 +48,7 @@ impl Strut {
     pub fn force<S: LaneSet>(&self, lanes: S, rest: &StrutLanes, spoke: &Spoke<'_, S>) -> S::Float {
         let Spring { stiffness, damping } = self.spring;
         let rate = spoke.arm.v.dot(spoke.arm.x) * spoke.inverse_length;
-        let squeeze = rest.length.load(lanes) - spoke.length;
-        let resisted = squeeze.min(squeeze * (1.0 - self.buckling));
-        let push = resisted.mul_add(lanes.splat(stiffness), rate * -damping);
+        let push = (rest.length.load(lanes) - spoke.length).mul_add(lanes.splat(stiffness), rate * -damping);
         push * (rest.weight.load(lanes) * spoke.inverse_length)
     }
 
@@ -89,20 +83,16 @@ impl Element for Strut {
     }
 
     fn ramped(&self, target: &Self, ramp: Ramp) -> Self {
-        Self {
-            spring: self.spring.ramped(target.spring, ramp),
-            buckling: 1.0 - ramp.toward(1.0 - self.buckling, 1.0 - target.buckling),
-        }
+        Self { spring: self.spring.ramped(target.spring, ramp) }
     }
 
     fn for_mass_times(&self, factor: f32) -> Self {
-        Self { spring: self.spring.scaled(factor), ..*self }
+        Self { spring: self.spring.scaled(factor) }
     }
 
     fn energy(&self, pose: &Pose<'_>) -> f64 {
         let stretch = |edge: &Edge| Self::strain(edge, |particle| pose.position(particle)) * edge.length;
-        let square = |stretch: f32| stretch * stretch.max(stretch * (1.0 - self.buckling));
-        let weighted = pose.edges.iter().map(|edge| f64::from(edge.strut_weight * square(stretch(edge))));
+        let weighted = pose.edges.iter().map(|edge| f64::from(edge.strut_weight * stretch(edge).powi(2)));
         0.5 * f64::from(self.spring.stiffness) * weighted.sum::<f64>()
     }
 

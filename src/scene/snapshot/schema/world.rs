@@ -144,9 +144,6 @@ pub struct Body {
     pub default_material: Material,
     /// Those in force, which may still be easing towards what the settings come to.
     pub coefficients: Coefficients,
-    /// The share of their stiffness that its struts lose while they are squeezed.
-    #[serde(default)]
-    pub buckling: f32,
     /// The point that positions are measured from, in m.
     pub origin: Vec3,
     /// Each particle's position in m, velocity in m/s and contact load in N.
