@@ -108,7 +108,8 @@ fn follow_nodes(group: Group, @builtin(local_invocation_index) lane: u32) {
         let stretch = work[at].load * (0.5 * job.h * job.h * particle.inverse_mass);
         let before = embedded(job, plan.previous + job.first_mass, thread.index);
         let slack = particles[plan.previous + at].position - before.position - stretch;
-        particle.position += slack * max(1.0 - job.shape.gentle_speed * job.h / max(length(slack), TINY), 0.0);
+        let taken_up = max(job.shape.gentle_speed * job.h / max(length(slack), TINY), job.h / SLACK_TIME);
+        particle.position += slack * max(1.0 - taken_up, 0.0);
         particle.position += stretch;
         particles[at] = particle;
         work[at].force = vec3f();

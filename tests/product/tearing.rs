@@ -265,6 +265,35 @@ fn a_heavy_box_that_lands_on_the_crumpled_remains_flings_nothing() {
 }
 
 #[test]
+fn a_box_that_pinches_scraps_on_the_floor_gains_no_energy() {
+    let drops = [
+        (0.0, 0.5, 0.1, 25.0, [0.019, 1.6, -0.085], [32, 29, 2]),
+        (1.2, 0.5, 0.15, 60.0, [0.003, 1.6, -0.061], [0, 45, 31]),
+        (1.2, 0.5, 0.15, 25.0, [-0.08, 1.6, 0.0], [0, 15, 28]),
+        (1.2, 1.0, 0.1, 60.0, [-0.098, 1.6, 0.069], [31, 18, 0]),
+        (0.0, 1.0, 0.1, 25.0, [-0.03, 1.6, -0.043], [45, 2, 40]),
+        (1.2, 0.5, 0.15, 60.0, [-0.068, 1.6, -0.044], [5, 2, 13]),
+    ];
+    for drop @ (air, stiffness, strain, mass, position, rotation) in drops {
+        let mut world = world(&format!(
+            "[world]\nair_density = {air}\n[body.s]\nshape = 'cloth'\nsize = 1.4\ncage = 256\nstiffness = {stiffness}\n\
+             tear_strain = {strain}\nposition = [0, 1, 0]\npin_region = [[[-1, 0, -1], [-0.69, 2, 1]], [[0.69, 0, -1], [1, 2, 1]]]\n\
+             [body.b]\nshape = 'cube'\nmaterial = 'rigid'\nsize = 0.3\nmass = {mass}\nposition = {position:?}\n\
+             rotation = {rotation:?}\n[collider.floor]"
+        ));
+        let mut least = f32::MAX;
+        watch(&mut world, 1.5, |world| {
+            let cube = measure(world, "b");
+            // As the height that it could reach, in m. It starts with 1.6, and the sheet's own would add under 0.05.
+            let energy = cube.center.y + cube.kinetic_energy / (mass * 9.81);
+            least = least.min(energy);
+            assert!(energy < least + 0.05, "{drop:?}: from {least} to {energy} m at {} s", world.time());
+        });
+        assert!(least < 0.3, "{drop:?} must reach the floor");
+    }
+}
+
+#[test]
 fn scraps_that_hang_side_by_side_from_pins_come_to_rest() {
     let sheet = RIP.replace("256\nstiffness = 4\ntear_strain = 0.15", "100").replace("mass = 20", "mass = 5");
     for strain in [0.02, 0.1] {

@@ -8,6 +8,9 @@ use glam::Vec3A;
 
 use crate::physics::soft::Body;
 
+/// Surfaces strike each other if they close at over this share of the gentle speed.
+pub(super) const LEAST_BLOW: f32 = 0.5;
+
 /// Lengths and speeds that scale with a body, so that it behaves alike at any size.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -87,7 +90,7 @@ impl Response {
         tolerances: &Tolerances,
     ) -> Self {
         let speed = (-approach.dot(normal)).max(0.0);
-        let rebound = if speed > 0.5 * tolerances.gentle_speed { material.restitution * speed } else { 0.0 };
+        let rebound = if speed > LEAST_BLOW * tolerances.gentle_speed { material.restitution * speed } else { 0.0 };
         let (friction, slop, shock) = (material.friction, tolerances.slop, mass * (speed + rebound));
         Self { normal, allowance, friction, mass, slop, rebound, shock, ..Self::default() }
     }
@@ -105,6 +108,17 @@ impl Response {
     /// As if it had been made with this effective mass.
     pub fn set_mass(&mut self, mass: f32, approach: Vec3A) {
         (self.mass, self.shock) = (mass, mass * ((-approach.dot(self.normal)).max(0.0) + self.rebound));
+    }
+
+    pub fn is_loaded(&self) -> bool {
+        self.impulse != Vec3A::ZERO
+    }
+
+    /// The products of its push with a relative displacement, and of its impulse with a relative velocity; each beyond what it
+    /// aims for. Neither is positive once it is solved.
+    #[inline]
+    pub fn work(&self, [slip, velocity]: [Vec3A; 2]) -> [f32; 2] {
+        [self.push.dot(slip + self.normal * self.allowance), self.impulse.dot(velocity - self.normal * self.rebound)]
     }
 
     pub fn slop(&self) -> f32 {

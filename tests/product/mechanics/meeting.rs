@@ -58,6 +58,19 @@ fn a_heavy_brick_lands_on_a_rug_and_a_net_catches_a_ball() {
 }
 
 #[test]
+fn a_box_lies_still_on_three_rugs() {
+    let rugs = "[world]\nsleep = false\nsettle = false\n[body.rug]\nshape = 'cloth'\ncage = 289\nmass = 0.3\n\
+        position = [0, 0.014, 0]\ncopies = [1, 3, 1]\nspacing = [0, 0.01, 0]\n";
+    let cube = rigid("box", "cube", "0.2", [0.01, 0.14, 0.02], "mass = 2\nrotation = [0, 20, 0]");
+    let mut world = world(&format!("{rugs}{cube}{FLOOR}"));
+    run_uncrossed(&mut world, 1.5);
+    watch(&mut world, 1.0, |world| {
+        let cube = measure(world, "box");
+        assert!(cube.velocity.length() < 0.01 && cube.center.y < 0.12, "{cube:?} at {} s", world.time());
+    });
+}
+
+#[test]
 fn concave_rigid_rings_hang_in_each_other() {
     let upper = rigid(
         "upper",

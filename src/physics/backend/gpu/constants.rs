@@ -25,6 +25,7 @@ use crate::physics::soft::elements::elasticity::{
 use crate::physics::soft::elements::fan::MIN_FULLNESS;
 use crate::physics::soft::elements::hinge::LEAST_YIELDING;
 use crate::physics::soft::elements::plasticity::{LEAST_FLOWING, MOST_FLOW, MOST_WEDGE};
+use crate::physics::soft::solid::embedding::SLACK_TIME;
 use crate::physics::soft::solid::untangling::{COLLAPSED, SAMPLES};
 use crate::physics::soft::{MAX_PIECES, NONE, ROTATION_TOLERANCE};
 
@@ -36,7 +37,7 @@ pub(super) fn declarations() -> String {
         f32: MIN_FULLNESS, ROTATION_TOLERANCE, CRUSHED, CRUSHING, DEGENERATE, FOLDED, FOLDING, FOLD_STIFFENING;
         f32: MOST_FLOW, MOST_WEDGE, LEAST_FLOWING, LEAST_YIELDING, PLATE_DRAG, PLATE_LIFT, NOSE, SKIN_FRICTION;
         u32: COLLAPSE_SAMPLES = SAMPLES;
-        f32: COLLAPSED;
+        f32: COLLAPSED, SLACK_TIME;
         // Contacts.
         u32: MAX_FACES, CORNER_PASSES, HALVINGS, MAX_ADVANCES, FEWEST_PASSES, MOST_PASSES, VISITS;
         f32: PARALLEL_FACES, PARALLEL_EDGES, CONE_SLACK, NEAR, BORDER, RECOVERY, EDGE_SKIN, FLOOR, COMPLIANCE;

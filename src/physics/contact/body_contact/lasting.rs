@@ -3,8 +3,10 @@
 use glam::Vec3A;
 
 use super::ContactSystem;
-use super::row::{Row, rows_of};
-use crate::physics::soft::Body;
+use super::row::{Point, Row, Source, rows_of};
+use super::system::Blow;
+use crate::physics::contact::response::LEAST_BLOW;
+use crate::physics::soft::{Body, NONE};
 
 /// Springs that a substep can follow hold no load that would move a particle by more than so many edges in it.
 const MOST_LOAD: f32 = 4.0;
@@ -21,6 +23,46 @@ impl ContactSystem {
         for row in rows {
             let is_zoned = |point: u32| (point as usize) < zones.len() && zones[zoning.find(point) as usize].is_formed;
             if row.points.into_iter().any(is_zoned) {
+                row.response.end();
+            }
+        }
+    }
+
+    /// The force that stops a frame will not recur. A row allows for that by its own mass, which is far too little if a light
+    /// particle lies between the frame and what stops it. So rows that bear on each other are judged together: they have met a
+    /// blow if their sides were closing, on the mean, at more than a gentle speed.
+    pub(super) fn end_blows(&mut self, bodies: &[Body], h: f32) {
+        let Self { points, rows, frame_points, zoning: groups, blows, .. } = self;
+        let is_light = |point: &Point| point.frame == NONE && bodies[point.seat as usize].solid.is_none();
+        let strikes = |row: &Row| row.levers != NONE && row.points.iter().any(|&own| is_light(&points[own as usize]));
+        if frame_points.is_empty() || !rows.iter().any(strikes) {
+            return;
+        }
+        groups.renew(0, points.len());
+        for (point, index) in points.iter().zip(0..).filter(|(point, _)| point.frame != NONE) {
+            groups.join(frame_points[point.frame as usize], index);
+        }
+        for row in rows.iter().filter(|row| row.response.is_loaded()) {
+            groups.join_all(row.points);
+        }
+        blows.clear();
+        blows.resize(points.len(), Blow::default());
+        for row in rows.iter().filter(|row| row.response.is_loaded()) {
+            let (blow, normal) = (&mut blows[groups.find(row.points[0]) as usize], row.response.normal);
+            let (pressed, body) =
+                (row.response.impulse.dot(normal), &bodies[points[row.points[0] as usize].seat as usize]);
+            let start = |point: u32| {
+                let Point { seat, particle, .. } = points[point as usize];
+                bodies[seat as usize].previous[particle as usize].v()
+            };
+            let velocity: Vec3A =
+                row.points.into_iter().zip(row.weights.to_array()).map(|(own, weight)| start(own) * weight).sum();
+            blow.work += pressed * (row.carried / h - velocity).dot(normal);
+            blow.gentle_work += if strikes(row) { pressed * LEAST_BLOW * body.rest.gentle_speed() } else { 0.0 };
+        }
+        for row in rows.iter_mut().filter(|row| !matches!(row.source, Source::Pair { is_tied: true, .. })) {
+            let Blow { work, gentle_work } = blows[groups.find(row.points[0]) as usize];
+            if gentle_work > 0.0 && work > gentle_work {
                 row.response.end();
             }
         }

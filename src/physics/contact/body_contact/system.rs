@@ -54,6 +54,14 @@ pub(super) struct Zone {
     pub velocity: Vec3A,
 }
 
+/// Of a group of rows, in J: the sum of each one's impulse times the speed at which its sides were closing; and the most that
+/// this is without a blow.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Blow {
+    pub work: f32,
+    pub gentle_work: f32,
+}
+
 /// The members of an island.
 pub(super) struct Members<'a> {
     pub bodies: &'a mut [Body],
@@ -121,6 +129,8 @@ pub(crate) struct ContactSystem {
     /// Once there is any zone, both have an entry for each point.
     pub(super) zoning: UnionFind,
     pub(super) zones: Vec<Zone>,
+    /// One for each point, while blows are looked for. That groups the points in `zoning`.
+    pub(super) blows: Vec<Blow>,
 }
 
 impl Default for ContactSystem {
@@ -150,6 +160,7 @@ impl Default for ContactSystem {
             taken,
             zoning,
             zones,
+            blows: Vec::new(),
         }
     }
 }
@@ -418,6 +429,7 @@ impl ContactSystem {
     pub(super) fn finish(&mut self, members: &mut Members<'_>) {
         let Members { bodies, contacts, substep, .. } = members;
         self.end_zoned_rows();
+        self.end_blows(bodies, substep.h);
         self.end_unbalanced_rows(bodies, substep.h);
         for row in self.rows.drain(..) {
             let seat = self.points[row.points[0] as usize].seat as usize;

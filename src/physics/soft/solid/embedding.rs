@@ -22,7 +22,7 @@
 //! does not change with a body's company. Only a fast collision stiffens them, or they would stretch by much of the body.
 //!
 //! A particle that has been moved without a force, as by an impact zone, leaves *slack* in its tie. That is taken up at a
-//! gentle speed, so it flings nothing.
+//! gentle speed, or faster if there is much of it. That adds no velocity, so it flings nothing.
 
 use std::ops::{AddAssign, Mul};
 
@@ -33,6 +33,9 @@ use glam::{Vec3, Vec3A};
 use crate::base::wide::Record;
 use crate::geometry::mesh::lattice::{Lattice, trilinear_weights};
 use crate::physics::soft::order::patch_len;
+
+/// Slack that would last longer than this at a gentle speed falls by a factor of e in this time, in s.
+pub(crate) const SLACK_TIME: f32 = 0.2;
 
 /// The nodes that carry one particle.
 #[derive(Clone, Copy, Debug)]

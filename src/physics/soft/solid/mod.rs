@@ -3,7 +3,7 @@
 //! The lattice's nodes have the mass, and are what the integrator moves. The cage's particles are points of its cells.
 //! Contacts, grabs and pins act on those as on any others, and the [`Embedding`] hands their effect on to the nodes.
 
-mod embedding;
+pub(crate) mod embedding;
 mod filling;
 mod fitting;
 mod masses;

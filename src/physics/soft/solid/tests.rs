@@ -166,3 +166,17 @@ fn the_stress_in_a_stretched_bar_is_its_modulus_times_its_strain() {
         assert!((stress / 50.0 - 1.0).abs() < 0.02, "{stress} Pa");
     }
 }
+
+#[test]
+fn a_particle_that_is_left_far_from_its_place_is_back_in_a_second_and_flings_nothing() {
+    let mut world = world("size = 0.4\ncage = 42");
+    let place = |world: &World| first(world).origin + first(world).particles[0].position;
+    let home = place(&world);
+    world.simulate(|simulation| simulation.edit_body(0, |body| body.particles[0].position += 2.0 * Vec3::Y));
+    world.step();
+    assert!(place(&world).distance(home) > 1.0, "{} for {home}", place(&world));
+    for _ in 0..60 {
+        world.step();
+    }
+    assert!(place(&world).distance(home) < 1e-3 && first(&world).measure().kinetic_energy < 1e-6);
+}

@@ -5,6 +5,7 @@ use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
 use crate::base::wide::{LANES, Lanes, Record, clear};
+use crate::physics::soft::solid::embedding::SLACK_TIME;
 use crate::physics::soft::{Body, Embedding, Particle, Solid, add_load, for_each_load};
 
 /// Writes where the nodes put each particle.
@@ -87,7 +88,7 @@ impl Exchange {
     /// Takes the particles that are not pinned to where the nodes put them, and as far from there as their loads stretch
     /// their ties. A tie that is stretched by more or less than that has slack, which is taken up gently.
     pub fn follow(&mut self, body: &mut Body, h: f32) {
-        let most = body.rest.gentle_speed() * h;
+        let [most, long] = [h, SLACK_TIME].map(|time| body.rest.gentle_speed() * time);
         let Body { solid: Some(Solid { rest, nodes, .. }), particles, previous, .. } = body else { return };
         std::mem::swap(particles, previous);
         let stretch = |particles: &mut [Particle]| {
@@ -109,7 +110,7 @@ impl Exchange {
                 *particle = if before.inverse_mass > 0.0 { place } else { *before };
                 particle.inverse_mass = before.inverse_mass;
                 if slack.length_squared() > most * most && before.inverse_mass > 0.0 {
-                    particle.position += Vec3::from(slack * (1.0 - most / slack.length()));
+                    particle.position += Vec3::from(slack * (1.0 - most / slack.length().min(long)).max(0.0));
                 }
             }));
         });
