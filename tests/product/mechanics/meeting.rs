@@ -71,6 +71,23 @@ fn a_box_lies_still_on_three_rugs() {
 }
 
 #[test]
+fn a_cushion_under_light_sheets_bears_a_heavy_box() {
+    let cushion =
+        "[body.cushion]\nshape = 'cube'\ncage = 56\nsize = [0.7, 0.2, 0.7]\nmass = 20\nposition = [0, 0.101, 0]\n";
+    let cube = rigid("box", "cube", "0.3", [0.025, 0.6, 0.036], "mass = 30\nrotation = [18, 43, 40]");
+    for layers in [1, 2] {
+        let sheets = format!(
+            "[body.sheet]\nshape = 'cloth'\ncage = 169\nmass = 0.1\nposition = [0, 0.23, 0]\n\
+             copies = [1, {layers}, 1]\nspacing = [0, 0.02, 0]\n"
+        );
+        let mut world = world(&format!("{cushion}{sheets}{cube}{FLOOR}"));
+        run_uncrossed(&mut world, 2.0);
+        let [cushion, cube] = ["cushion", "box"].map(|name| measure(&world, name));
+        assert!(cushion.volume > 0.97 * cushion.rest_volume && cube.center.y > 0.33, "{cushion:?} under {cube:?}");
+    }
+}
+
+#[test]
 fn concave_rigid_rings_hang_in_each_other() {
     let upper = rigid(
         "upper",

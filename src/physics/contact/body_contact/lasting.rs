@@ -4,7 +4,7 @@ use glam::Vec3A;
 
 use super::ContactSystem;
 use super::row::{Point, Row, Source, rows_of};
-use super::system::Blow;
+use super::system::{Blow, Zone};
 use crate::physics::contact::response::LEAST_BLOW;
 use crate::physics::soft::{Body, NONE};
 
@@ -14,14 +14,22 @@ const MOST_LOAD: f32 = 4.0;
 const HEAVY: f32 = 4.0;
 
 impl ContactSystem {
-    /// The rows of a zone could not be met, so their forces are no guide to the next.
-    pub(super) fn end_zoned_rows(&mut self) {
-        let Self { rows, zones, zoning, .. } = self;
+    /// The rows of a zone could not be met, so their forces are no guide to the next. But they last where a frame bears on a solid
+    /// that has room to give. A zone does not stretch its ties, so the frame would sink in for ever if they began afresh each time.
+    pub(super) fn end_zoned_rows(&mut self, bodies: &[Body]) {
+        let Self { points, rows, zones, zoning, .. } = self;
         if zones.is_empty() {
             return;
         }
+        for (point, index) in points.iter().zip(0..zones.len() as u32) {
+            let zone = &mut zones[zoning.find(index) as usize];
+            zone.has_frame |= point.frame != NONE;
+            zone.has_tie |= bodies[point.seat as usize].solid.is_some();
+        }
+        let ends_rows = |zone: &Zone| zone.is_formed && (zone.is_stuck() || !(zone.has_frame && zone.has_tie));
         for row in rows {
-            let is_zoned = |point: u32| (point as usize) < zones.len() && zones[zoning.find(point) as usize].is_formed;
+            let is_zoned =
+                |point: u32| (point as usize) < zones.len() && ends_rows(&zones[zoning.find(point) as usize]);
             if row.points.into_iter().any(is_zoned) {
                 row.response.end();
             }

@@ -48,6 +48,9 @@ pub(super) struct Zone {
     pub is_due: bool,
     /// How often colliders have stopped it.
     pub strikes: u32,
+    /// Whether any of its points is carried by a frame, and any tied to a solid. Both are found at the end of the substep.
+    pub has_frame: bool,
+    pub has_tie: bool,
     /// In kg.
     pub mass: f32,
     pub motion: Vec3A,
@@ -428,7 +431,7 @@ impl ContactSystem {
     /// Hands the rows' forces to the bodies, as what to expect in the next substep, and empties the system.
     pub(super) fn finish(&mut self, members: &mut Members<'_>) {
         let Members { bodies, contacts, substep, .. } = members;
-        self.end_zoned_rows();
+        self.end_zoned_rows(bodies);
         self.end_blows(bodies, substep.h);
         self.end_unbalanced_rows(bodies, substep.h);
         for row in self.rows.drain(..) {

@@ -18,7 +18,7 @@ const MOST_STRIKES: u32 = 12;
 const WALL_PASSES: usize = 12;
 
 impl Zone {
-    fn is_stuck(&self) -> bool {
+    pub(super) fn is_stuck(&self) -> bool {
         self.strikes >= MOST_STRIKES
     }
 }
