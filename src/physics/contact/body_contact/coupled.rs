@@ -34,13 +34,12 @@ impl ContactSystem {
         while let Some(row) = taken.members().get(next).map(|&index| &rows[index as usize]) {
             next += 1;
             moved.extend(row.points);
-            let passes_on = row.levers != NONE || row.response.is_loaded();
-            for point in row.points.into_iter().filter(|&point| passes_on && points[point as usize].frame == NONE) {
-                if reached.insert(point) {
-                    for other in rows_of(rows, points, point) {
-                        taken.insert(other as u32);
-                    }
-                }
+            if row.levers == NONE && !row.response.is_loaded() {
+                continue;
+            }
+            let is_new_and_free = |&point: &u32| points[point as usize].frame == NONE && reached.insert(point);
+            for other in row.points.into_iter().filter(is_new_and_free).flat_map(|point| rows_of(rows, points, point)) {
+                taken.insert(other as u32);
             }
         }
         let is_exact = |&row: &u32| rows[row as usize].is_plane() && rows[row as usize].levers == NONE;

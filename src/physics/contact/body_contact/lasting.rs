@@ -3,8 +3,9 @@
 use glam::Vec3A;
 
 use super::ContactSystem;
-use super::row::{Point, Row, Source, rows_of};
+use super::row::{Point, Row, Source, approach, rows_of};
 use super::system::{Blow, Zone};
+use super::zones::group_by_frames;
 use crate::physics::contact::response::LEAST_BLOW;
 use crate::physics::soft::{Body, NONE};
 
@@ -26,11 +27,11 @@ impl ContactSystem {
             zone.has_frame |= point.frame != NONE;
             zone.has_tie |= bodies[point.seat as usize].solid.is_some();
         }
-        let ends_rows = |zone: &Zone| zone.is_formed && (zone.is_stuck() || !(zone.has_frame && zone.has_tie));
+        let is_no_guide = |zone: &Zone| zone.is_formed && (zone.is_stuck() || !(zone.has_frame && zone.has_tie));
         for row in rows {
-            let is_zoned =
-                |point: u32| (point as usize) < zones.len() && ends_rows(&zones[zoning.find(point) as usize]);
-            if row.points.into_iter().any(is_zoned) {
+            let ends_row =
+                |point: u32| (point as usize) < zones.len() && is_no_guide(&zones[zoning.find(point) as usize]);
+            if row.points.into_iter().any(ends_row) {
                 row.response.end();
             }
         }
@@ -46,10 +47,7 @@ impl ContactSystem {
         if frame_points.is_empty() || !rows.iter().any(strikes) {
             return;
         }
-        groups.renew(0, points.len());
-        for (point, index) in points.iter().zip(0..).filter(|(point, _)| point.frame != NONE) {
-            groups.join(frame_points[point.frame as usize], index);
-        }
+        group_by_frames(groups, 0, points, frame_points);
         for row in rows.iter().filter(|row| row.response.is_loaded()) {
             groups.join_all(row.points);
         }
@@ -59,13 +57,8 @@ impl ContactSystem {
             let (blow, normal) = (&mut blows[groups.find(row.points[0]) as usize], row.response.normal);
             let (pressed, body) =
                 (row.response.impulse.dot(normal), &bodies[points[row.points[0] as usize].seat as usize]);
-            let start = |point: u32| {
-                let Point { seat, particle, .. } = points[point as usize];
-                bodies[seat as usize].previous[particle as usize].v()
-            };
-            let velocity: Vec3A =
-                row.points.into_iter().zip(row.weights.to_array()).map(|(own, weight)| start(own) * weight).sum();
-            blow.work += pressed * (row.carried / h - velocity).dot(normal);
+            let own = row.points.map(|point| &points[point as usize]);
+            blow.work -= pressed * approach(bodies, own, row.weights, row.carried / h).dot(normal);
             blow.gentle_work += if strikes(row) { pressed * LEAST_BLOW * body.rest.gentle_speed() } else { 0.0 };
         }
         for row in rows.iter_mut().filter(|row| !matches!(row.source, Source::Pair { is_tied: true, .. })) {

@@ -5,7 +5,7 @@ use glam::{Vec3A, Vec4};
 use super::Pairing;
 use crate::physics::contact::Partner;
 use crate::physics::contact::response::Response;
-use crate::physics::soft::NONE;
+use crate::physics::soft::{Body, NONE};
 
 /// A row is still changing while a pass moves its pair by more than this share of its skin.
 const TOLERANCE: f32 = 0.3;
@@ -155,6 +155,13 @@ pub(super) fn apply(points: &mut [Point], indices: [u32; 4], weights: Vec4, push
         point.motion += push * share;
         point.velocity += impulse * share;
     }
+}
+
+/// The relative velocity of a pair at the start of the substep. A collider's side of it moves at `carried`, in m/s.
+#[inline]
+pub(super) fn approach(bodies: &[Body], points: [&Point; 4], weights: Vec4, carried: Vec3A) -> Vec3A {
+    let velocities = points.map(|point| bodies[point.seat as usize].previous[point.particle as usize].v());
+    velocities.into_iter().zip(weights.to_array()).fold(-carried, |sum, (velocity, weight)| sum + velocity * weight)
 }
 
 /// Returns the further push and impulse, less what has only been passed on to planes.

@@ -7,7 +7,7 @@ use super::index_set::IndexSet;
 use super::levers::Levers;
 use super::meeting::Meeting;
 use super::pairs::Located;
-use super::row::{Point, Row, Source, apply, rows_of, solve_row};
+use super::row::{Point, Row, Source, apply, approach, rows_of, solve_row};
 use super::{BodyContact, Crossing, Pairing};
 use crate::geometry::mesh::UnionFind;
 use crate::physics::contact::collider_contact::{CORNER_PASSES, MAX_FACES};
@@ -320,11 +320,10 @@ impl ContactSystem {
         let (&Located { pairing, normal, mut carried, allowance, skin, .. }, (seat, meeting)) = (located, owner);
         let (points, weights) = self.stencil(members, owner, &pairing, located.weights);
         let h = members.substep.h;
-        let (mut inverse_mass, mut approach) = (0.0, -carried / h);
+        let approach = approach(members.bodies, points.map(|index| &self.points[index as usize]), weights, carried / h);
+        let mut inverse_mass = 0.0;
         for (index, weight) in points.into_iter().zip(weights.to_array()) {
-            let point = &self.points[index as usize];
-            inverse_mass += point.inverse_mass * weight * weight;
-            approach += members.bodies[point.seat as usize].previous[point.particle as usize].v() * weight;
+            inverse_mass += self.points[index as usize].inverse_mass * weight * weight;
         }
         let mut levers = self.has_frames(points).then(|| self.levers_of(members, points, weights));
         let seats = [seat, meeting.place - members.substep.first_place];

@@ -7,8 +7,9 @@
 use glam::Vec3A;
 
 use super::ContactSystem;
-use super::row::rows_of;
+use super::row::{Point, rows_of};
 use super::system::Zone;
+use crate::geometry::mesh::UnionFind;
 use crate::physics::rigid::FrameTable;
 use crate::physics::soft::NONE;
 
@@ -23,15 +24,19 @@ impl Zone {
     }
 }
 
+/// Keeps the groups of the first `kept` points. Each later one is by itself, or with all the points of its frame.
+pub(super) fn group_by_frames(groups: &mut UnionFind, kept: usize, points: &[Point], frame_points: &[u32]) {
+    groups.renew(kept, points.len());
+    for (point, index) in points.iter().zip(0..).skip(kept).filter(|(point, _)| point.frame != NONE) {
+        groups.join(frame_points[point.frame as usize], index);
+    }
+}
+
 impl ContactSystem {
     /// Takes the rows from `first_new` on as things that zones must stop. Returns whether any zone has changed.
     pub(super) fn grow_zones(&mut self, first_new: usize) -> bool {
         let Self { points, rows, zoning, zones, frame_points, breached, .. } = self;
-        zoning.renew(zones.len(), points.len());
-        // All points of a frame go into a zone together.
-        for (point, index) in points.iter().zip(0..).skip(zones.len()).filter(|(point, _)| point.frame != NONE) {
-            zoning.join(frame_points[point.frame as usize], index);
-        }
+        group_by_frames(zoning, zones.len(), points, frame_points);
         zones.resize(points.len(), Zone::default());
         let mut has_changed = false;
         for row in rows[first_new..].iter().chain(breached.iter().map(|&row| &rows[row as usize])) {
